@@ -1,0 +1,33 @@
+/* What the boot loader told us, whichever way the kernel was started. */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+#define BOOT_MEMORY_RANGES 128
+
+struct boot_range {
+	uint64_t start, end; /* physical */
+};
+
+/* The firmware's linear RGB framebuffer; `address` is 0 if there is none. */
+struct boot_framebuffer {
+	uint64_t address;
+	uint32_t width, height, pitch_bytes, bits_per_pixel;
+	struct {
+		uint8_t offset, length; /* in bits */
+	} red, green, blue;
+};
+
+struct boot_info {
+	const char *protocol;
+	struct boot_range memory[BOOT_MEMORY_RANGES]; /* usable RAM */
+	size_t memory_count;
+	struct boot_range initramfs; /* empty if there is none; never freed */
+	struct boot_framebuffer framebuffer;
+	uint64_t acpi_root; /* physical address of the RSDT or XSDT, or 0 */
+};
+
+extern struct boot_info boot_info;
+
+/* Fills boot_info and the command line from what entry.S found in EAX and EBX. */
+void boot_info_init(uint32_t magic, uint32_t address);

@@ -1,0 +1,15 @@
+/* Time, from the ACPI timer, whose rate is fixed and needs no calibration. */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+/* Nanoseconds since boot. All deadlines are on this clock. */
+uint64_t clock_now_ns(void);
+
+/* Nanoseconds since 1970. */
+uint64_t clock_wall_ns(void);
+
+/* Sees to it that an interrupt comes no later than the deadline. */
+void clock_wake_by(uint64_t deadline_ns);
+
+void clock_init(void);

@@ -1,0 +1,81 @@
+/* Open files and descriptors: what a device implements, and what processes need of files. */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+#define O_RDONLY 0
+#define O_WRONLY 1
+#define O_RDWR 2
+#define O_ACCMODE 3
+#define O_NOCTTY 0x100
+#define O_NONBLOCK 0x800
+#define O_CLOEXEC 0x80000
+
+#define POLLIN 0x1
+#define POLLOUT 0x4
+#define POLLERR 0x8
+#define POLLHUP 0x10
+
+struct file;
+struct store;
+struct vm_object;
+
+/* Every method is optional and may sleep, but for poll. */
+struct file_ops {
+	int (*open)(struct file *file);
+	void (*release)(struct file *file);
+	/* The caller keeps the position, and advances it by the count returned. */
+	ssize_t (*read)(struct file *file, void __user *to, size_t bytes, uint64_t offset);
+	ssize_t (*write)(struct file *file, const void __user *from, size_t bytes, uint64_t offset);
+	/* For stat and SEEK_END. */
+	uint64_t (*size)(struct file *file);
+	long (*ioctl)(struct file *file, uint32_t request, void __user *argument);
+	int (*fsync)(struct file *file);
+	/* Checks the range, and gives a new reference to what backs the file. */
+	int (*mmap)(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object);
+	/* The POLL bits that hold now. Call poll_notify() when they may have changed. */
+	unsigned (*poll)(struct file *file);
+	bool stream; /* cannot seek */
+};
+
+struct file {
+	const struct file_ops *ops;
+	void *context; /* what the node was registered with */
+	void *private; /* the methods' own, for this open file */
+	unsigned flags;
+};
+
+void poll_notify(void);
+
+/* Makes /dev/PATH, and the folders that lead to it. Returns 0 or an errno. */
+int dev_register(const char *path, unsigned major, unsigned minor, const struct file_ops *ops,
+		 void *context);
+
+/* Opens a path as the current process would. Returns 0 or an errno. */
+int file_open(const char *path, unsigned flags, struct file **file);
+
+/* Opens a regular file that may be executed, and gives its bytes, with no new reference. */
+int file_open_executable(const char *path, struct file **file, struct store **store);
+
+/* A file with no name, or NULL. */
+struct file *file_create(const struct file_ops *ops, void *context, unsigned flags);
+
+struct file *file_get(struct file *file);
+void file_put(struct file *file); /* may sleep */
+
+/* A new reference to the descriptor's file, or NULL. */
+struct file *fd_get(int fd);
+
+/* Gives the lowest free descriptor a reference of its own. Returns it, or an errno. */
+int fd_install(struct file *file, bool close_on_exec);
+int fd_close(int fd);
+
+#define FD_LIMIT 1024
+
+/* A process's descriptors, working directory and umask: a copy, or for NULL a first, empty one. */
+struct fs_context *fs_context_create(const struct fs_context *from);
+void fs_context_exec(struct fs_context *context); /* closes what is marked close-on-exec */
+void fs_context_destroy(struct fs_context *context);
+
+/* Unpacks the initramfs, which stays in memory. On failure log_fatal has named the cause. */
+int initramfs_unpack(const void *archive, size_t bytes);

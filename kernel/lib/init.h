@@ -1,0 +1,30 @@
+/*
+ * Start-up functions. INITCALL(stage, function) in any file has the function run once at boot, in
+ * a thread that may sleep, with no list to edit. The order within a stage is not defined.
+ */
+#pragma once
+
+#define INIT_EARLY 0	 /* the serial log; runs before there is memory or a thread */
+#define INIT_FILES 1	 /* the root file system, /dev, /proc and /sys */
+#define INIT_SUBSYSTEM 2 /* whatever must be ready before a device registers */
+#define INIT_BUS 3	 /* PCI and its drivers */
+#define INIT_PLATFORM 4	 /* devices on no bus */
+#define INIT_FALLBACK 5	 /* drivers for what nobody else took */
+#define INIT_LATE 6	 /* users of devices */
+#define INIT_STAGES 7
+
+struct initcall {
+	long stage;
+	void (*function)(void);
+};
+
+#define INITCALL(stage, function)                                                        \
+	static const struct initcall initcall_##function                                 \
+		__attribute__((used, section(".table.initcall"), aligned(8))) = { stage, \
+										  function }
+
+/*
+ * More tables that the linker gathers. TABLE_ENTRY(name) on a const object adds it to a table
+ * that linker.ld lists, between the symbols NAME_start and NAME_end.
+ */
+#define TABLE_ENTRY(name) __attribute__((used, section(".table." #name), aligned(8)))

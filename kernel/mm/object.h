@@ -1,0 +1,43 @@
+/* Something that programs can map: a file's pages, shared memory or a display's buffer. */
+#pragma once
+
+#include "kernel/lib/list.h"
+
+struct vm_object;
+
+struct vm_object_ops {
+	/*
+	 * Gives page `index` as the address and cache bits of a page-table entry. Returns 0,
+	 * -ENOMEM, -ENXIO beyond the end, or -EAGAIN after it slept.
+	 */
+	int (*page)(struct vm_object *object, size_t index, uint64_t *entry);
+	void (*release)(struct vm_object *object);
+
+	/* Optional. */
+	void (*dirtied)(struct vm_object *object, size_t index);
+	void (*mapped)(struct vm_object *object, bool mapped); /* first mapping made, last gone */
+	int (*sync)(struct vm_object *object);
+};
+
+struct vm_object {
+	const struct vm_object_ops *ops;
+	size_t references;
+	struct list areas; /* its mappings, each holding a reference */
+};
+
+/* The caller has the first reference. */
+void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops);
+struct vm_object *vm_object_get(struct vm_object *object);
+void vm_object_put(struct vm_object *object);
+
+/* Takes its pages from `first` on out of all page tables; the next access asks for them again. */
+void vm_object_revoke(struct vm_object *object, size_t first);
+
+/* Calls `dirtied` for each page that a program has stored to since the last time. */
+void vm_object_collect_dirty(struct vm_object *object);
+
+/* A shared, writable mapping in the current program, wherever there is room. Returns 0 or errno. */
+int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address);
+
+/* Where the current program has the first `bytes` mapped shared and writable; 0 if nowhere. */
+uintptr_t vm_object_find(struct vm_object *object, size_t bytes);

@@ -1,0 +1,23 @@
+/* Kernel mappings outside the direct map. Each has an unmapped guard page on both sides. */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+/* Device registers, uncached, at any address and alignment; NULL if memory is short. */
+void __iomem *vmap_registers(uintptr_t address, size_t bytes);
+
+/* A framebuffer or firmware table: cached if it is in RAM, and write-combining otherwise. */
+void *vmap_memory(uintptr_t address, size_t bytes);
+
+/* Zeroed pages that need not be contiguous, or NULL. */
+void *vmap_alloc(size_t bytes);
+
+/* Undoes vmap_memory or vmap_alloc. NULL is fine. */
+void vmap_free(void *memory);
+
+static inline void vmap_free_registers(void __iomem *registers)
+{
+	vmap_free((void __force *)registers);
+}
+
+bool vmap_contains(const void *memory);

@@ -1,0 +1,41 @@
+/*
+ * Sleeping and waking.
+ *
+ * There is one processor, and kernel code runs with interrupts off until it sleeps, calls
+ * sched_pause() or returns to a program. So it needs no lock but for what it holds across a sleep,
+ * and no wake-up can be lost in
+ *
+ *	while (!ready)
+ *		if ((error = wait_on(&queue, deadline_ns)))
+ *			return error;
+ */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+/* All zero is an empty queue, and an unlocked mutex. */
+struct wait_queue {
+	struct thread *first;
+};
+
+struct mutex {
+	struct thread *owner;
+	struct wait_queue waiters;
+};
+
+/* Return 0 when woken, -ETIMEDOUT, or -ERESTARTSYS for a signal. A NULL queue just sleeps. */
+int wait_on(struct wait_queue *queue, uint64_t deadline_ns);
+int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns);
+
+/* Never sleeps; fine in an interrupt handler. */
+void wake_all(struct wait_queue *queue);
+
+/* First come, first served. Not recursive. */
+void mutex_lock(struct mutex *mutex);
+void mutex_unlock(struct mutex *mutex);
+
+/* In a long loop: takes pending interrupts, and lets others run if it is their turn. */
+void sched_pause(void);
+
+/* Starts a kernel thread, which ends when the function returns. Returns 0 or -ENOMEM. */
+int kernel_thread_start(void (*function)(void *context), void *context);
