@@ -1,0 +1,151 @@
+/* Reads the preferred timing and the size from VESA's E-EDID 1.x and its DisplayID extension. */
+#include "kernel/fb/edid.h"
+
+#include "kernel/lib/string.h"
+
+/* Offsets in the first block. */
+#define WIDTH_CM 21
+#define HEIGHT_CM 22
+#define DESCRIPTORS 54
+#define EXTENSION_COUNT 126
+
+#define DESCRIPTOR_BYTES 18
+#define DESCRIPTOR_INTERLACED 0x80
+#define CLOCK_UNIT_KHZ 10
+
+#define DISPLAYID_TAG 0x70
+#define DISPLAYID_LENGTH 2
+#define DISPLAYID_ITEMS 5
+#define DISPLAYID_CHECKSUM_BYTES 2 /* its own and the block's */
+#define ITEM_HEADER_BYTES 3	   /* tag, revision, length */
+#define ITEM_TIMINGS 0x03
+#define TIMING_BYTES 20
+#define TIMING_PREFERRED 0x80
+
+static const uint8_t signature[] = { 0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00 };
+
+static bool checksum_holds(const uint8_t *block)
+{
+	uint8_t sum = 0;
+
+	for (size_t i = 0; i < EDID_BLOCK_BYTES; i++)
+		sum += block[i];
+	return sum == 0;
+}
+
+static uint32_t word_at(const uint8_t *at)
+{
+	return at[0] | (uint32_t)at[1] << 8;
+}
+
+/* A descriptor keeps a number's low bits apart from its high ones, which share a byte. */
+static uint32_t join(uint32_t low, unsigned low_bits, uint8_t shared, unsigned shift, unsigned bits)
+{
+	return low | ((shared >> shift) & ((1U << bits) - 1)) << low_bits;
+}
+
+/* Some displays claim a sync that ends after the blanking does. */
+static struct edid_axis axis(uint32_t active, uint32_t blanking, uint32_t front, uint32_t sync)
+{
+	return (struct edid_axis){ active, front, sync, blanking - MIN(blanking, front + sync) };
+}
+
+static bool read_descriptor(const uint8_t *d, struct edid_info *info)
+{
+	struct edid_info found = {
+		.pixel_clock_khz = word_at(d) * CLOCK_UNIT_KHZ,
+		.horizontal = axis(join(d[2], 8, d[4], 4, 4), join(d[3], 8, d[4], 0, 4),
+				   join(d[8], 8, d[11], 6, 2), join(d[9], 8, d[11], 4, 2)),
+		.vertical =
+			axis(join(d[5], 8, d[7], 4, 4), join(d[6], 8, d[7], 0, 4),
+			     join(d[10] >> 4, 4, d[11], 2, 2), join(d[10] & 0xf, 4, d[11], 0, 2)),
+		.width_mm = join(d[12], 8, d[14], 4, 4),
+		.height_mm = join(d[13], 8, d[14], 0, 4),
+	};
+
+	/* With no clock it is a name, a serial number or the like. */
+	if (!found.pixel_clock_khz || !found.horizontal.active || !found.vertical.active)
+		return false;
+	if (d[17] & DESCRIPTOR_INTERLACED)
+		found.vertical.active *= 2; /* it counted one field */
+	*info = found;
+	return true;
+}
+
+/* DisplayID stores each number less one, and the sync's polarity on top of the front porch. */
+static struct edid_axis displayid_axis(const uint8_t *at)
+{
+	return axis(word_at(at) + 1, word_at(at + 2) + 1, (word_at(at + 4) & 0x7fff) + 1,
+		    word_at(at + 6) + 1);
+}
+
+static bool read_displayid_timings(const uint8_t *timing, size_t bytes, struct edid_info *info)
+{
+	for (; bytes >= TIMING_BYTES; timing += TIMING_BYTES, bytes -= TIMING_BYTES) {
+		if (!(timing[3] & TIMING_PREFERRED))
+			continue;
+		*info = (struct edid_info){
+			.pixel_clock_khz =
+				(word_at(timing) + (timing[2] << 16) + 1) * CLOCK_UNIT_KHZ,
+			.horizontal = displayid_axis(timing + 4),
+			.vertical = displayid_axis(timing + 12),
+		};
+		return true;
+	}
+	return false;
+}
+
+static bool read_displayid(const uint8_t *block, struct edid_info *info)
+{
+	size_t at = DISPLAYID_ITEMS, end = at + block[DISPLAYID_LENGTH];
+
+	if (block[0] != DISPLAYID_TAG || !checksum_holds(block) ||
+	    end > EDID_BLOCK_BYTES - DISPLAYID_CHECKSUM_BYTES)
+		return false;
+	while (at + ITEM_HEADER_BYTES <= end) {
+		size_t tag = block[at], bytes = block[at + 2];
+
+		at += ITEM_HEADER_BYTES;
+		if (!range_fits(at, bytes, end))
+			return false;
+		if (tag == ITEM_TIMINGS && read_displayid_timings(block + at, bytes, info))
+			return true;
+		at += bytes;
+	}
+	return false;
+}
+
+static bool read_timing(const uint8_t *edid, size_t length, struct edid_info *info)
+{
+	for (size_t at = DESCRIPTORS; at < EXTENSION_COUNT; at += DESCRIPTOR_BYTES)
+		if (read_descriptor(edid + at, info))
+			return true;
+	for (size_t at = EDID_BLOCK_BYTES; at < length; at += EDID_BLOCK_BYTES)
+		if (read_displayid(edid + at, info))
+			return true;
+	return false;
+}
+
+size_t edid_length(const uint8_t *edid, size_t bytes)
+{
+	if (bytes < EDID_BLOCK_BYTES || memcmp(edid, signature, sizeof(signature)) != 0 ||
+	    !checksum_holds(edid))
+		return 0;
+	return MIN(bytes / EDID_BLOCK_BYTES, edid[EXTENSION_COUNT] + 1UL) * EDID_BLOCK_BYTES;
+}
+
+bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info)
+{
+	size_t length = edid_length(edid, bytes);
+
+	if (!length || !read_timing(edid, length, info))
+		return false;
+	if (!info->width_mm || !info->height_mm) {
+		/* With only one of the two set, it is an aspect ratio. */
+		bool known = edid[WIDTH_CM] && edid[HEIGHT_CM];
+
+		info->width_mm = known ? edid[WIDTH_CM] * 10 : 0;
+		info->height_mm = known ? edid[HEIGHT_CM] * 10 : 0;
+	}
+	return true;
+}
