@@ -1,0 +1,32 @@
+"""Fixtures for the VM tests. harness.py is the reference for what a Vm can do."""
+
+import contextlib
+
+import pytest
+
+pytest.register_assert_rewrite("harness")
+
+from harness import Vm  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def vm():
+    """A machine with one VGA card, shared by a module. Define your own `vm` for another."""
+    with Vm() as machine:
+        yield machine
+
+
+@pytest.fixture
+def boot():
+    """boot(...) takes Vm's arguments and gives a machine that lasts for this test."""
+    with contextlib.ExitStack() as machines:
+        yield lambda *args, **options: machines.enter_context(Vm(*args, **options))
+
+
+@pytest.fixture(autouse=True)
+def healthy_kernels():
+    """Blame a panic or a UBSan report on the test that caused it, also in a shared machine."""
+    yield
+    for machine in Vm.running:
+        machine.kill_programs()
+        machine.check_log()

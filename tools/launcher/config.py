@@ -1,0 +1,35 @@
+"""What a machine is made of."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .cpio import Entry
+
+BOOT_METHODS = ("direct", "bios", "uefi")
+
+
+def image_path(name: str) -> str:
+    """The images stand beside the package once installed, and in build/ in a checkout."""
+    home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+    folder = os.path.join(home, "images")
+    if not os.path.isdir(folder):
+        folder = os.path.join(os.path.dirname(home), "build")
+    return os.path.join(os.environ.get("GAULEY_IMAGES") or folder, name)
+
+
+class Config(NamedTuple):
+    devices: Sequence[str] = ("VGA",)       # displays, each as QEMU's -device takes it
+    boot: str = "direct"                    # one of BOOT_METHODS
+    machine: str = "q35"
+    cpu: str = "max"
+    memory_mib: int | None = None           # None: sized to fit the files
+    cmdline: str = ""                       # words after console=ttyS0
+    kernel: str = image_path("gauley.elf")
+    initramfs: str | None = image_path("initramfs.cpio")
+    files: Mapping[str, Entry] = {}         # laid over the initramfs, by guest path
+    agent: bool = True                      # run the agent in place of /init
+    kvm: bool = True                        # where it works
+    window: bool = False
+    gdb_port: int | None = None             # wait there for a debugger
+    qemu_args: Sequence[str] = ()

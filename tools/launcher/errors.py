@@ -1,0 +1,23 @@
+"""What can go wrong, each with the exit status that `gauley` gives for it."""
+
+
+class Failure(Exception):
+    """The launcher cannot go on. The text says why, and what to do."""
+
+    status = 125
+
+
+class TimedOut(Failure):
+    """The time allowed has passed."""
+
+    status = 124
+
+
+class Panic(Failure):
+    """The kernel panicked. The text holds its message and backtrace."""
+
+    status = 123
+
+
+class Stopped(Failure):
+    """QEMU ended by itself: the guest powered off, or the window was closed."""

@@ -1,0 +1,63 @@
+"""A running QEMU with its console, agent and screens."""
+
+import os
+
+from . import qemu
+from .agent import Agent
+from .config import Config
+from .console import Console, Sink
+from .errors import Failure, Stopped
+from .qmp import Qmp
+from .watch import Watch
+
+
+class Machine:
+    """Starts at once; `close`, or leaving the `with` block, ends it."""
+
+    def __init__(self, config: Config, echo: Sink | None = None) -> None:
+        """`echo` is given the console's output as it arrives."""
+        self.config = config
+        self.watch = Watch()
+        self._qemu_log = qemu.memory_file("log")
+        self._screen = qemu.memory_file("screen")
+        with qemu.Command() as command:
+            command.add_machine(config)
+            self._serial_ports = [command.add_channel(name, "-serial")
+                                  for name in ("console", "agent")]
+            self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
+            self.process = command.start(self._qemu_log, self._screen)
+        self.console = Console(self._serial_ports[0], self.watch, echo)
+        self.agent = Agent(self._serial_ports[1], self.watch)
+        self._console_reader = self.watch.spawn(self._follow_console)
+        self.watch.spawn(self.agent.read_to_end)
+
+    def __enter__(self) -> "Machine":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self._console_reader.join(timeout=1)
+        self.qmp.close()
+        for file in (self._qemu_log, self._screen):
+            file.close()
+
+    def screendump(self, display: int = 0, head: int = 0) -> bytes:
+        """What a display shows now, as a PPM file."""
+        self.qmp("screendump", filename=qemu.path_of(self._screen),
+                 device=qemu.device_ids(self.config)[display], head=head)
+        descriptor = self._screen.fileno()
+        return os.pread(descriptor, os.fstat(descriptor).st_size, 0)
+
+    def _follow_console(self) -> None:
+        """QEMU holds the console open for as long as it lives."""
+        self.console.read_to_end()
+        if self.process.wait() == 0:
+            last_words = self.console.text().strip().rpartition("\n")[2]
+            raise Stopped("the machine stopped" + (f" after: {last_words}" if last_words else ""))
+        self._qemu_log.seek(0)
+        complaint = self._qemu_log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        raise Failure(complaint or f"QEMU ended with status {self.process.returncode}")

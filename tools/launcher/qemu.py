@@ -1,0 +1,158 @@
+"""Turn a Config into QEMU's command line and the files that it names, and start QEMU.
+
+Every file reaches QEMU as an inherited descriptor, and those made here live in memory. So no path
+needs quoting, and nothing is left behind however the launcher ends.
+"""
+
+import ctypes
+import os
+import signal
+import socket
+import subprocess
+from typing import BinaryIO
+
+from . import cpio
+from .config import Config, image_path
+from .errors import Failure
+
+PROGRAM = "qemu-system-x86_64"
+AGENT = "/sbin/gauley-agent"
+OVMF_PATHS = ("/usr/share/ovmf/OVMF.fd", "/usr/share/qemu/OVMF.fd", "/usr/share/edk2/x64/OVMF.fd")
+SPARE_MEMORY_MIB = 512
+SECTOR_BYTES = 512
+PR_SET_PDEATHSIG = 1
+
+
+def memory_file(name: str) -> BinaryIO:
+    return open(os.memfd_create(name), "w+b")
+
+
+def path_of(file: BinaryIO) -> str:
+    """A name for an open file, good in this process and in a child that inherits it."""
+    return f"/proc/self/fd/{file.fileno()}"
+
+
+def device_ids(config: Config) -> list[str]:
+    """The name by which QMP knows each display: its own id= if it has one."""
+    return [device.partition(",id=")[2].partition(",")[0] or f"display{index}"
+            for index, device in enumerate(config.devices)]
+
+
+def _require_image(path: str) -> str:
+    if not os.path.isfile(path):
+        raise Failure(f"{path} is missing; build it with `make image`")
+    return path
+
+
+def _find_ovmf() -> str:
+    for path in OVMF_PATHS:
+        if os.path.isfile(path):
+            return path
+    raise Failure("booting by UEFI needs OVMF; install it with `sudo apt install ovmf`")
+
+
+def _grub_quote(word: str) -> str:
+    return "'" + word.replace("'", "'\\''") + "'"
+
+
+class Command:
+    """A command line under construction. Leaving the `with` block closes our copy of its files."""
+
+    def __init__(self) -> None:
+        self.argv = [PROGRAM, "-nodefaults", "-no-user-config", "-no-reboot", "-name", "Gauley"]
+        self._owned: list[BinaryIO | socket.socket] = []
+
+    def __enter__(self) -> "Command":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for file in self._owned:
+            file.close()
+
+    def pass_file(self, file: BinaryIO) -> str:
+        file.flush()
+        self._owned.append(file)
+        return path_of(file)
+
+    def add_channel(self, name: str, option: str) -> socket.socket:
+        """Connect a serial port or monitor to a socket, and return the other end."""
+        ours, theirs = socket.socketpair()
+        self._owned.append(theirs)
+        self.argv += ["-chardev", f"socket,id={name},fd={theirs.fileno()}",
+                      option, f"chardev:{name}"]
+        return ours
+
+    def add_machine(self, config: Config) -> None:
+        self.argv += ["-machine", config.machine, "-cpu", config.cpu]
+        if config.kvm and os.access("/dev/kvm", os.R_OK | os.W_OK):
+            self.argv += ["-accel", "kvm"]      # QEMU takes the first accelerator that works
+        self.argv += ["-accel", "tcg", "-display", "gtk" if config.window else "none"]
+        for device, name in zip(config.devices, device_ids(config)):
+            self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]
+        if config.gdb_port:
+            self.argv += ["-S", "-gdb", f"tcp:127.0.0.1:{config.gdb_port}"]
+        self._add_boot(config)
+        self.argv += config.qemu_args
+
+    def _add_boot(self, config: Config) -> None:
+        words = ["console=ttyS0", *[f"rdinit={AGENT}"] * config.agent, *config.cmdline.split()]
+        kernel = self.pass_file(open(_require_image(config.kernel), "rb"))
+        initramfs = self._make_initramfs(config)
+        size_mib = os.path.getsize(initramfs) >> 20 if initramfs else 0
+        # Twice: a program that maps all its files privately needs their size again.
+        self.argv += ["-m", str(config.memory_mib or SPARE_MEMORY_MIB + 2 * size_mib)]
+        if config.boot == "direct":
+            self.argv += ["-kernel", kernel, "-append", " ".join(words)]
+            self.argv += ["-initrd", initramfs] if initramfs else []
+            return
+        iso = self.pass_file(open(_require_image(image_path("gauley.iso")), "rb"))
+        disk = self._make_launch_disk(kernel, initramfs, words)
+        self.argv += ["-drive", f"if=none,id=iso,format=raw,readonly=on,file={iso}",
+                      "-device", "ide-cd,drive=iso,bus=ide.0,bootindex=0",
+                      "-drive", f"if=none,id=launch,format=raw,file={disk}",
+                      "-device", "ide-hd,drive=launch,bus=ide.1,bootindex=1"]
+        if config.boot == "uefi":
+            self.argv += ["-bios", _find_ovmf()]
+
+    def _make_initramfs(self, config: Config) -> str | None:
+        if not config.initramfs and not config.files:
+            return None
+        archive = memory_file("initramfs")
+        if config.initramfs:
+            size = os.path.getsize(_require_image(config.initramfs))
+            cpio.append_file(archive, config.initramfs, size)
+        if config.files:
+            cpio.write(archive, config.files)
+        return self.pass_file(archive)
+
+    def _make_launch_disk(self, kernel: str, initramfs: str | None, words: list[str]) -> str:
+        """GRUB reads an archive as a file system; boot/grub.cfg looks for this one."""
+        script = f"multiboot2 /gauley.elf {' '.join(map(_grub_quote, words))}\n"
+        files = {"gauley.elf": cpio.copy_of(kernel)}
+        if initramfs:
+            script += "module2 --nounzip /initramfs.cpio\n"
+            files["initramfs.cpio"] = cpio.copy_of(initramfs)
+        files["gauley-launch.cfg"] = cpio.regular(os.fsencode(script))
+        disk = memory_file("launch")
+        cpio.write(disk, files)
+        cpio.pad(disk, 2048 * SECTOR_BYTES)     # a BIOS ignores a disk below one cylinder
+        return self.pass_file(disk)
+
+    def start(self, log: BinaryIO, *shared: BinaryIO) -> "subprocess.Popen[bytes]":
+        """Start QEMU. It is killed when the calling thread ends, even by SIGKILL."""
+        prctl = ctypes.CDLL(None).prctl
+        parent = os.getpid()
+
+        def die_with_parent() -> None:
+            prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+            if os.getppid() != parent:
+                os._exit(1)
+
+        inherited = [file.fileno() for file in self._owned] + [file.fileno() for file in shared]
+        try:
+            return subprocess.Popen(self.argv, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                                    pass_fds=inherited, start_new_session=True,
+                                    preexec_fn=die_with_parent)
+        except FileNotFoundError:
+            raise Failure(f"{PROGRAM} is not on PATH; install it with "
+                          "`sudo apt install qemu-system-x86`") from None
