@@ -1,0 +1,47 @@
+/* Questions about a mode's description. All but fb_mode_valid() take only valid ones. */
+#pragma once
+
+#include "kernel/fb/fb_dev.h"
+#include "kernel/fb/port.h"
+
+/* Whether the layers are known, of one size, within the limits and inside the buffer. */
+bool fb_mode_valid(const struct fb_mode_info *mode);
+
+/* "BGRA32" and so on. */
+const char *fb_format_name(uint32_t format);
+
+/* The BPP of WxH-BPP: all layers together, and 15 for XRGB1555. */
+unsigned int fb_mode_depth(const struct fb_mode_info *mode);
+
+static inline size_t fb_mode_info_bytes(const struct fb_mode_info *mode)
+{
+	return sizeof(*mode) + mode->layer_count * sizeof(mode->layer_infos[0]);
+}
+
+static inline struct fb_size fb_mode_size(const struct fb_mode_info *mode)
+{
+	return (struct fb_size){ (uint32_t)mode->layer_infos[0].width,
+				 (uint32_t)mode->layer_infos[0].height };
+}
+
+static inline uint32_t fb_mode_format(const struct fb_mode_info *mode)
+{
+	return mode->layer_infos[0].format;
+}
+
+static inline bool fb_mode_is_text(const struct fb_mode_info *mode)
+{
+	return fb_mode_format(mode) >= FB_FORMAT_ASCII &&
+	       fb_mode_format(mode) <= FB_FORMAT_VGA_ATTR;
+}
+
+static inline bool fb_mode_has_palette(const struct fb_mode_info *mode)
+{
+	return fb_mode_format(mode) == FB_FORMAT_INDEX8 ||
+	       fb_mode_format(mode) == FB_FORMAT_BIT_PLANE;
+}
+
+static inline bool fb_size_equal(struct fb_size a, struct fb_size b)
+{
+	return a.width == b.width && a.height == b.height;
+}
