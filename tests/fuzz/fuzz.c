@@ -1,0 +1,49 @@
+/* libFuzzer's entry points. Seeds are written to the folder that GAULEY_CORPUS names, if any. */
+#include "tests/fuzz/fuzz.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+int LLVMFuzzerInitialize(int *argc, char ***argv);
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes);
+
+static const char *corpus;
+
+void fuzz_seed(const void *data, size_t bytes)
+{
+	static unsigned count;
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/seed-%u", corpus, count++);
+	FILE *file = fopen(path, "wb");
+
+	HOST_REQUIRE(file && fwrite(data, 1, bytes, file) == bytes && fclose(file) == 0,
+		     "cannot write %s", path);
+}
+
+void fuzz_seed_text(const char *text)
+{
+	fuzz_seed(text, strlen(text));
+}
+
+void *fuzz_copy(const uint8_t *data, size_t bytes)
+{
+	void *copy = calloc(1, bytes + 1);
+
+	HOST_REQUIRE(copy, "the host is out of memory");
+	return memcpy(copy, data, bytes);
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+	corpus = getenv("GAULEY_CORPUS");
+	if (corpus)
+		fuzz_make_seeds();
+	return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
+{
+	fuzz_one(data, bytes);
+	return 0;
+}

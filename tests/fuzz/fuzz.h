@@ -1,0 +1,19 @@
+/*
+ * What the fuzzers share. Each tests/fuzz/fuzz_NAME.c defines the two functions below, and reports
+ * a wrong result with HOST_REQUIRE.
+ */
+#pragma once
+
+#include "tests/unit/support/host.h"
+
+/* Tries one input, in memory of exactly its size, and leaves no state behind. */
+void fuzz_one(const uint8_t *data, size_t bytes);
+
+/* Passes a few valid inputs to fuzz_seed(), for the fuzzer to start from. */
+void fuzz_make_seeds(void);
+
+void fuzz_seed(const void *data, size_t bytes);
+void fuzz_seed_text(const char *text);
+
+/* A copy with a NUL added. The caller frees it. */
+void *fuzz_copy(const uint8_t *data, size_t bytes);
