@@ -1,0 +1,97 @@
+/* Finds the PCI devices and offers each to the drivers. */
+#include "drivers/pci/pci.h"
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+
+#define BUSES 256
+#define SLOTS 32
+#define FUNCTIONS 8
+
+#define REG_IDS 0x00
+#define REG_CLASS 0x0a
+#define REG_HEADER_TYPE 0x0e
+#define REG_SECONDARY_BUS 0x19 /* of a bridge */
+
+#define NO_VENDOR 0xffff
+#define HEADER_BRIDGE 0x01
+#define HEADER_MULTI_FUNCTION 0x80
+
+extern const struct pci_driver pci_drivers_start[], pci_drivers_end[];
+
+/* Returns whether a driver for these IDs took the device. */
+static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t device_id)
+{
+	for (const struct pci_driver *driver = pci_drivers_start; driver != pci_drivers_end;
+	     driver++) {
+		int error;
+
+		if (driver->vendor_id != vendor_id || driver->device_id != device_id)
+			continue;
+		error = driver->probe(pci);
+		if (!error)
+			return true;
+		if (error != -ENODEV)
+			log_info("pci %s: %s failed with error %d", pci->name, driver->name,
+				 -error);
+	}
+	return false;
+}
+
+static void bind_driver(const struct pci_device *pci)
+{
+	bool fallback_only = pci->class == PCI_CLASS_DISPLAY && cmdline_value("nomodeset");
+
+	if (fallback_only || !offer(pci, pci->vendor_id, pci->device_id))
+		offer(pci, 0, 0);
+}
+
+/* Fills in the device at pci's bus, slot and function. False if there is none. */
+static bool identify(struct pci_device *pci)
+{
+	uint32_t ids = pci_read32(pci, REG_IDS);
+	uint16_t class;
+
+	pci->vendor_id = ids;
+	pci->device_id = ids >> 16;
+	if (pci->vendor_id == NO_VENDOR || !pci->vendor_id)
+		return false;
+	class = pci_read16(pci, REG_CLASS);
+	pci->class = class >> 8;
+	pci->subclass = class;
+	snprintf(pci->name, sizeof(pci->name), "%02x:%02x.%x", pci->bus, pci->slot % SLOTS,
+		 pci->function % FUNCTIONS);
+	return true;
+}
+
+static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[BUSES])
+{
+	uint8_t functions = 1;
+
+	for (uint8_t function = 0; function < functions; function++) {
+		struct pci_device pci = { .bus = bus, .slot = slot, .function = function };
+		uint8_t header;
+
+		if (!identify(&pci))
+			continue;
+		header = pci_read8(&pci, REG_HEADER_TYPE);
+		if (header & HEADER_MULTI_FUNCTION)
+			functions = FUNCTIONS;
+		if ((header & ~HEADER_MULTI_FUNCTION) == HEADER_BRIDGE)
+			bus_exists[pci_read8(&pci, REG_SECONDARY_BUS)] = true;
+		else
+			bind_driver(&pci);
+	}
+}
+
+/* The bus behind a bridge has a higher number than the bridge's own, so one pass finds them all. */
+static void pci_scan(void)
+{
+	bool bus_exists[BUSES] = { [0] = true };
+
+	for (unsigned bus = 0; bus < BUSES; bus++)
+		for (unsigned slot = 0; bus_exists[bus] && slot < SLOTS; slot++)
+			scan_slot(bus, slot, bus_exists);
+}
+INITCALL(INIT_BUS, pci_scan);

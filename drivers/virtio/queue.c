@@ -1,0 +1,110 @@
+/* A split virtqueue: handing requests to the device, and waiting for them to come back. */
+#include "drivers/virtio/layout.h"
+#include "kernel/arch/clock.h"
+#include "kernel/arch/io.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/page.h"
+
+/*
+ * A host answers most requests sooner than this processor could halt and be woken, so the ring is
+ * watched for a while first. Reading the clock stops an emulator's other threads: do it seldom.
+ */
+#define WATCH_NS NS_PER_MS
+#define LOOKS_PER_CLOCK_READ 20000
+
+int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buffers, size_t count)
+{
+	volatile struct virtio_available *available = &queue->rings->available;
+	uint64_t free = queue->free;
+	uint16_t first = 0;
+
+	if (queue->broken)
+		return -EIO;
+	/* Backwards, so that each descriptor knows its successor. */
+	for (size_t i = count; i--;) {
+		struct virtio_descriptor descriptor = {
+			.address = virt_to_phys(buffers[i].memory),
+			.bytes = buffers[i].bytes,
+			.flags = (buffers[i].device_writes ? VIRTIO_DESCRIPTOR_WRITE : 0) |
+				 (i + 1 < count ? VIRTIO_DESCRIPTOR_NEXT : 0),
+			.next = first,
+		};
+
+		if (!free)
+			return -ENOSPC;
+		first = __builtin_ctzl(free);
+		free &= ~BIT(first);
+		queue->rings->descriptors[first] = descriptor;
+	}
+	queue->chains[first] = queue->free & ~free;
+	queue->free = free;
+	available->ring[available->count % queue->size] = first;
+	barrier();
+	available->count++;
+	return first;
+}
+
+void virtio_queue_notify(struct virtio_queue *queue)
+{
+	memory_fence();
+	if (!(queue->rings->used.flags & VIRTIO_USED_NO_NOTIFY))
+		mmio_write16(queue->doorbell, queue->index);
+}
+
+static bool has_used(const struct virtio_queue *queue)
+{
+	return queue->rings->used.count != queue->taken;
+}
+
+static bool watch_briefly(const struct virtio_queue *queue)
+{
+	for (unsigned i = 0; i < LOOKS_PER_CLOCK_READ; i++)
+		if (has_used(queue))
+			return true;
+	return false;
+}
+
+static bool wait_for_used(struct virtio_queue *queue, uint64_t timeout_ns)
+{
+	uint64_t start_ns;
+
+	if (watch_briefly(queue))
+		return true;
+	start_ns = clock_now_ns();
+	do {
+		if (watch_briefly(queue))
+			return true;
+	} while (clock_now_ns() - start_ns < MIN(timeout_ns, WATCH_NS));
+
+	queue->rings->available.flags = 0;
+	memory_fence();
+	while (!has_used(queue))
+		if (wait_uninterruptible(&queue->device->waiters, start_ns + timeout_ns))
+			break;
+	queue->rings->available.flags = VIRTIO_AVAILABLE_NO_INTERRUPT;
+	return has_used(queue);
+}
+
+int virtio_queue_take(struct virtio_queue *queue, uint32_t *written_bytes, uint64_t timeout_ns)
+{
+	volatile struct virtio_used *used = &queue->rings->used;
+	uint16_t slot = queue->taken % queue->size;
+	uint32_t first;
+
+	if (queue->broken)
+		return -EIO;
+	if (!wait_for_used(queue, timeout_ns))
+		return -ETIMEDOUT;
+	barrier();
+	first = used->ring[slot].first;
+	queue->broken = first >= queue->size || !queue->chains[first] ||
+			(uint16_t)(used->count - queue->taken) >
+				(uint16_t)(queue->rings->available.count - queue->taken);
+	if (queue->broken)
+		return -EIO;
+	*written_bytes = used->ring[slot].written_bytes;
+	queue->taken++;
+	queue->free |= queue->chains[first];
+	queue->chains[first] = 0;
+	return (int)first;
+}

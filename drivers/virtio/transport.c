@@ -1,0 +1,239 @@
+/* Virtio over PCI: finding the registers, agreeing on features, interrupts, setting up queues. */
+#include "drivers/virtio/layout.h"
+#include "kernel/arch/clock.h"
+#include "kernel/arch/io.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/vmap.h"
+
+#define RESET_TIMEOUT_NS NS_PER_S
+#define MAX_VENDOR_CAPABILITIES 16 /* so that a list that loops ends */
+
+enum {
+	CONFIG_VECTOR,
+	QUEUE_VECTOR,
+	VECTORS
+};
+
+static void config_interrupt(void *context)
+{
+	struct virtio_device *device = context;
+
+	if (device->config_changed)
+		device->config_changed(device);
+}
+
+static void queue_interrupt(void *context)
+{
+	struct virtio_device *device = context;
+
+	wake_all(&device->waiters);
+}
+
+/* The line may be shared. Reading the status lowers it. */
+static void intx_interrupt(void *context)
+{
+	struct virtio_device *device = context;
+	uint8_t status = mmio_read8(device->interrupt_status);
+
+	if (status & VIRTIO_INTERRUPT_CONFIG)
+		config_interrupt(device);
+	if (status & VIRTIO_INTERRUPT_QUEUE)
+		queue_interrupt(device);
+}
+
+static int attach_interrupts(struct virtio_device *device, const struct pci_device *pci)
+{
+	static irq_handler *const handlers[VECTORS] = { config_interrupt, queue_interrupt };
+
+	device->msix = !pci_attach_msix(pci, handlers, VECTORS, device);
+	if (!device->msix)
+		return pci_attach_intx(pci, intx_interrupt, device) ? -EIO : 0;
+	mmio_write16(&device->common->config_vector, CONFIG_VECTOR);
+	return mmio_read16(&device->common->config_vector) == CONFIG_VECTOR ? 0 : -EIO;
+}
+
+/* Notes the first capability of each type, which is the one that the device prefers. */
+static void find_capabilities(const struct pci_device *pci, uint8_t caps[VIRTIO_CAP_TYPES])
+{
+	uint8_t cap = 0;
+
+	for (unsigned i = 0; i < MAX_VENDOR_CAPABILITIES; i++) {
+		uint8_t type;
+
+		cap = pci_find_capability(pci, PCI_CAPABILITY_VENDOR, cap);
+		if (!cap)
+			return;
+		type = pci_read8(pci, cap + VIRTIO_CAP_TYPE);
+		if (type < VIRTIO_CAP_TYPES && !caps[type] &&
+		    pci_bar_address(pci, pci_read8(pci, cap + VIRTIO_CAP_BAR)))
+			caps[type] = cap;
+	}
+}
+
+static void __iomem *map_capability(const struct pci_device *pci, uint8_t cap, size_t bytes)
+{
+	if (!cap || !bytes || pci_read32(pci, cap + VIRTIO_CAP_LENGTH) < bytes)
+		return NULL;
+	return pci_map(pci, pci_read8(pci, cap + VIRTIO_CAP_BAR),
+		       pci_read32(pci, cap + VIRTIO_CAP_OFFSET), bytes);
+}
+
+static int map_registers(struct virtio_device *device, const struct pci_device *pci)
+{
+	uint8_t caps[VIRTIO_CAP_TYPES] = { 0 }, doorbells;
+
+	find_capabilities(pci, caps);
+	doorbells = caps[VIRTIO_CAP_DOORBELLS];
+	if (!doorbells)
+		return -EIO;
+	device->doorbell_bytes = pci_read32(pci, doorbells + VIRTIO_CAP_LENGTH);
+	device->doorbell_step = pci_read32(pci, doorbells + VIRTIO_CAP_DOORBELL_STEP);
+	device->doorbells = map_capability(pci, doorbells, device->doorbell_bytes);
+	device->common = map_capability(pci, caps[VIRTIO_CAP_COMMON], sizeof(*device->common));
+	device->interrupt_status = map_capability(pci, caps[VIRTIO_CAP_INTERRUPT_STATUS], 1);
+	device->config = map_capability(pci, caps[VIRTIO_CAP_CONFIG], device->config_bytes);
+	if (!device->doorbells || !device->common || !device->interrupt_status ||
+	    (device->config_bytes && !device->config))
+		return -EIO;
+	return 0;
+}
+
+static void unmap_registers(struct virtio_device *device)
+{
+	vmap_free_registers(device->config);
+	vmap_free_registers(device->interrupt_status);
+	vmap_free_registers(device->common);
+	vmap_free_registers(device->doorbells);
+}
+
+static void add_status(struct virtio_device *device, uint8_t status)
+{
+	mmio_write8(&device->common->status, mmio_read8(&device->common->status) | status);
+}
+
+static int reset(struct virtio_device *device)
+{
+	uint64_t deadline_ns = clock_now_ns() + RESET_TIMEOUT_NS;
+
+	mmio_write8(&device->common->status, 0);
+	while (mmio_read8(&device->common->status)) {
+		if (clock_now_ns() >= deadline_ns)
+			return -EIO;
+		wait_uninterruptible(NULL, clock_now_ns() + NS_PER_MS);
+	}
+	return 0;
+}
+
+static int agree_on_features(struct virtio_device *device)
+{
+	struct virtio_common __iomem *common = device->common;
+	/* No IOMMU is ever turned on, so the platform's addresses are physical ones. */
+	uint64_t wanted =
+		device->features | VIRTIO_FEATURE_VERSION_1 | VIRTIO_FEATURE_ACCESS_PLATFORM;
+
+	add_status(device, VIRTIO_STATUS_ACKNOWLEDGE);
+	add_status(device, VIRTIO_STATUS_DRIVER);
+	device->features = 0;
+	for (unsigned half = 0; half < 2; half++) {
+		uint32_t accepted;
+
+		mmio_write32(&common->offered_select, half);
+		accepted = mmio_read32(&common->offered_features) & wanted >> 32 * half;
+		mmio_write32(&common->accepted_select, half);
+		mmio_write32(&common->accepted_features, accepted);
+		device->features |= (uint64_t)accepted << 32 * half;
+	}
+	if (!(device->features & VIRTIO_FEATURE_VERSION_1))
+		return -EIO;
+	add_status(device, VIRTIO_STATUS_FEATURES_OK);
+	return mmio_read8(&common->status) & VIRTIO_STATUS_FEATURES_OK ? 0 : -EIO;
+}
+
+int virtio_open(struct virtio_device *device, const struct pci_device *pci)
+{
+	int error = map_registers(device, pci);
+
+	if (error) {
+		unmap_registers(device);
+		return error;
+	}
+	pci_enable(pci, PCI_ENABLE_MEMORY | PCI_ENABLE_DMA);
+	error = reset(device);
+	if (!error)
+		error = agree_on_features(device);
+	if (!error)
+		error = attach_interrupts(device, pci);
+	if (error)
+		virtio_close(device);
+	return error;
+}
+
+static void write_address(uint32_t __iomem *halves, uint64_t address)
+{
+	mmio_write32(&halves[0], address);
+	mmio_write32(&halves[1], address >> 32);
+}
+
+/* Gives the rings to the selected queue. */
+static void enable_queue(struct virtio_common __iomem *common, const struct virtio_queue *queue)
+{
+	uintptr_t rings = virt_to_phys(queue->rings);
+
+	mmio_write16(&common->queue_size, queue->size);
+	write_address(common->queue_descriptors,
+		      rings + offsetof(struct virtio_rings, descriptors));
+	write_address(common->queue_available, rings + offsetof(struct virtio_rings, available));
+	write_address(common->queue_used, rings + offsetof(struct virtio_rings, used));
+	mmio_write16(&common->queue_enable, 1);
+}
+
+int virtio_add_queue(struct virtio_device *device, struct virtio_queue *queue, uint16_t index,
+		     uint16_t descriptors)
+{
+	struct virtio_common __iomem *common = device->common;
+	uint64_t doorbell;
+	uint16_t size;
+
+	mmio_write16(&common->queue_select, index);
+	size = mmio_read16(&common->queue_size);
+	size = MIN(size, VIRTIO_QUEUE_MAX_SIZE);
+	doorbell = (uint64_t)mmio_read16(&common->queue_doorbell) * device->doorbell_step;
+	if (!size || size < descriptors || (size & (size - 1)) ||
+	    !range_fits(doorbell, sizeof(uint16_t), device->doorbell_bytes))
+		return -EIO;
+	if (device->msix) {
+		mmio_write16(&common->queue_vector, QUEUE_VECTOR);
+		if (mmio_read16(&common->queue_vector) != QUEUE_VECTOR)
+			return -EIO;
+	}
+	queue->rings = page_alloc();
+	if (!queue->rings)
+		return -ENOMEM;
+	queue->rings->available.flags = VIRTIO_AVAILABLE_NO_INTERRUPT;
+	queue->device = device;
+	queue->doorbell = (uint8_t __iomem *)device->doorbells + doorbell;
+	queue->index = index;
+	queue->size = size;
+	queue->free = UINT64_MAX >> (64 - size);
+	queue->next = device->queues;
+	device->queues = queue;
+	enable_queue(common, queue);
+	return 0;
+}
+
+void virtio_start(struct virtio_device *device)
+{
+	add_status(device, VIRTIO_STATUS_DRIVER_OK);
+}
+
+void virtio_close(struct virtio_device *device)
+{
+	/* A device that will not reset may still write to its rings, so it keeps them. */
+	if (!reset(device))
+		for (struct virtio_queue *queue = device->queues; queue; queue = queue->next)
+			page_free(queue->rings);
+	add_status(device, VIRTIO_STATUS_FAILED);
+	irq_detach(device);
+	unmap_registers(device);
+}
