@@ -1,0 +1,10 @@
+# The console's fonts, converted from Debian's fonts-spleen.
+
+SPLEEN_DIR ?= /usr/share/consolefonts
+FONT_TABLES := $(BUILD)/generated/font_tables.c
+
+KERNEL_GENERATED += $(FONT_TABLES)
+
+$(FONT_TABLES): tools/font/convert.py
+	@mkdir -p $(@D)
+	/usr/bin/python3 $< $(SPLEEN_DIR) $@
