@@ -1,0 +1,57 @@
+/* What the files of the terminal layer share. */
+#pragma once
+
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/proc/signal.h"
+#include "kernel/tty/tty.h"
+
+#define TTY_TAB_COLUMNS 8
+#define TTY_DELETE 0x7f
+
+/* An item of input is a byte with these flags. */
+#define TTY_ENDS_LINE 0x100
+#define TTY_NO_BYTE 0x200 /* the end-of-file character ends a line, but is not read */
+
+static inline bool tty_local(const struct tty *tty, uint32_t flag)
+{
+	return tty->settings.local_flags & flag;
+}
+
+static inline uint16_t *tty_item(struct tty *tty, size_t position)
+{
+	return &tty->input.items[position % TTY_INPUT_SIZE];
+}
+
+/* Whether the byte goes on with a UTF-8 character, and so takes no column. */
+static inline bool tty_continues(const struct tty *tty, uint8_t byte)
+{
+	return (tty->settings.input_flags & IUTF8) && (byte & 0xc0) == 0x80;
+}
+
+/* input.c */
+void tty_discard_input(struct tty *tty);
+void tty_input_mode_changed(struct tty *tty);
+
+/* read.c */
+void tty_listen(struct tty *tty);
+size_t tty_readable_bytes(struct tty *tty);
+bool tty_can_read(const struct tty *tty);
+ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offset);
+
+/* output.c */
+bool tty_can_write(const struct tty *tty);
+void tty_put(struct tty *tty, uint8_t byte);
+void tty_set_stopped(struct tty *tty, bool stopped);
+int tty_drain(struct tty *tty);
+ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset);
+
+/* session.c */
+int tty_check_foreground(struct tty *tty, int signal);
+void tty_signal_foreground(struct tty *tty, int signal);
+int tty_take_control(struct tty *tty, bool steal);
+int tty_give_up_control(struct tty *tty, struct process *process);
+int tty_set_foreground(struct tty *tty, int group);
+
+/* ioctl.c */
+long tty_ioctl(struct file *file, uint32_t request, void __user *argument);

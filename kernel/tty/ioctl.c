@@ -1,0 +1,140 @@
+/* The requests that every terminal answers. */
+#include "kernel/lib/string.h"
+#include "kernel/mm/user.h"
+#include "kernel/tty/internal.h"
+
+static int put_int(void __user *to, int value)
+{
+	return copy_to_user(to, &value, sizeof(value));
+}
+
+static int set_settings(struct tty *tty, uint32_t request, const void __user *from)
+{
+	struct termios settings;
+	int error = copy_from_user(&settings, from, sizeof(settings));
+
+	if (!error && request != TCSETS)
+		error = tty_drain(tty);
+	if (error)
+		return error;
+	if (request == TCSETSF)
+		tty_discard_input(tty);
+	if ((settings.local_flags ^ tty->settings.local_flags) & ICANON)
+		tty_input_mode_changed(tty);
+	/* Without IXON, no key could start the output again. */
+	if (tty->settings.input_flags & ~settings.input_flags & IXON)
+		tty_set_stopped(tty, false);
+	tty->settings = settings;
+	tty_listen(tty);
+	tty_wake(tty);
+	return 0;
+}
+
+static int control_flow(struct tty *tty, uintptr_t action)
+{
+	if (action > TCION)
+		return -EINVAL;
+	if (action >= TCIOFF)
+		tty_put(tty, tty->settings.characters[action == TCIOFF ? VSTOP : VSTART]);
+	tty_set_stopped(tty, action >= TCIOFF ? tty->output.stopped : action == TCOOFF);
+	return 0;
+}
+
+static int discard(struct tty *tty, uintptr_t queues)
+{
+	if (queues > TCIOFLUSH)
+		return -EINVAL;
+	if (queues != TCOFLUSH)
+		tty_discard_input(tty);
+	if (queues != TCIFLUSH)
+		tty->output.sent = tty->output.end;
+	tty_listen(tty);
+	tty_wake(tty);
+	return 0;
+}
+
+void tty_resize(struct tty *tty, struct winsize size)
+{
+	if (!memcmp(&tty->size, &size, sizeof(size)))
+		return;
+	tty->size = size;
+	tty_signal_foreground(tty, SIGWINCH);
+}
+
+static int set_size(struct tty *tty, const void __user *from)
+{
+	struct winsize size;
+
+	if (copy_from_user(&size, from, sizeof(size)))
+		return -EFAULT;
+	tty_resize(tty, size);
+	return 0;
+}
+
+static int set_foreground(struct tty *tty, const void __user *from)
+{
+	int group;
+
+	if (copy_from_user(&group, from, sizeof(group)))
+		return -EFAULT;
+	return tty_set_foreground(tty, group);
+}
+
+/* The requests that a job in the background is stopped for. */
+static long change(struct tty *tty, uint32_t request, void __user *argument)
+{
+	int error = tty_check_foreground(tty, SIGTTOU);
+
+	if (error)
+		return error;
+	switch (request) {
+	case TCSBRK: /* tcdrain(); no break is sent */
+		return tty_drain(tty);
+	case TCXONC:
+		return control_flow(tty, (uintptr_t)argument);
+	case TCFLSH:
+		return discard(tty, (uintptr_t)argument);
+	case TIOCSPGRP:
+		return set_foreground(tty, argument);
+	default:
+		return set_settings(tty, request, argument);
+	}
+}
+
+long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
+{
+	struct tty *tty = file->private;
+	bool controlling = current_process()->tty == tty;
+
+	switch (request) {
+	case TCSETS:
+	case TCSETSW:
+	case TCSETSF:
+	case TCSBRK:
+	case TCXONC:
+	case TCFLSH:
+	case TIOCSPGRP:
+		return change(tty, request, argument);
+	case TCGETS:
+		return copy_to_user(argument, &tty->settings, sizeof(tty->settings));
+	case TIOCGWINSZ:
+		return copy_to_user(argument, &tty->size, sizeof(tty->size));
+	case TIOCSWINSZ:
+		return set_size(tty, argument);
+	case TIOCINQ:
+		tty_listen(tty);
+		return put_int(argument, (int)tty_readable_bytes(tty));
+	case TIOCOUTQ:
+		return put_int(argument, (int)(tty->output.end - tty->output.sent));
+	case TIOCSCTTY:
+		return tty_take_control(tty, (uintptr_t)argument == 1);
+	case TIOCNOTTY:
+		return tty_give_up_control(tty, current_process());
+	case TIOCGPGRP:
+		return controlling ? put_int(argument, tty->foreground_group) : -ENOTTY;
+	case TIOCGSID:
+		return controlling ? put_int(argument, tty->session) : -ENOTTY;
+	default:
+		return tty->ops->ioctl ? tty->ops->ioctl(tty, request, argument) : -ENOTTY;
+	}
+}

@@ -1,0 +1,125 @@
+/* Writing to a terminal: newline translation, and the queue that the driver sends from. */
+#include "kernel/arch/clock.h"
+#include "kernel/mm/user.h"
+#include "kernel/tty/internal.h"
+
+#define CHUNK_BYTES 256
+#define LONGEST_TRANSLATION 2 /* a newline becomes CR LF */
+#define BUSY_POLL_NS NS_PER_MS
+
+static size_t room(const struct tty *tty)
+{
+	return TTY_OUTPUT_SIZE - (tty->output.end - tty->output.sent);
+}
+
+bool tty_can_write(const struct tty *tty)
+{
+	return room(tty) >= (size_t)CHUNK_BYTES * LONGEST_TRANSLATION;
+}
+
+bool tty_has_output(const struct tty *tty)
+{
+	return tty->output.sent != tty->output.end && !tty->output.stopped;
+}
+
+size_t tty_take_output(struct tty *tty, char *to, size_t limit)
+{
+	size_t count = tty->output.stopped ? 0 : MIN(limit, tty->output.end - tty->output.sent);
+
+	for (size_t i = 0; i < count; i++)
+		to[i] = tty->output.bytes[tty->output.sent++ % TTY_OUTPUT_SIZE];
+	return count;
+}
+
+/* Also follows the column, which erasing a tab needs. */
+static void queue(struct tty *tty, uint8_t byte)
+{
+	unsigned *column = &tty->output.column;
+
+	tty->output.bytes[tty->output.end++ % TTY_OUTPUT_SIZE] = (char)byte;
+	if (byte >= ' ')
+		*column += byte != TTY_DELETE && !tty_continues(tty, byte);
+	else if (byte == '\r')
+		*column = 0;
+	else if (byte == '\t')
+		*column = ROUND_UP(*column + 1, TTY_TAB_COLUMNS);
+	else if (byte == '\b' && *column)
+		--*column;
+}
+
+/* Writers wait for room first. Echo cannot, so it is lost while the device takes nothing. */
+void tty_put(struct tty *tty, uint8_t byte)
+{
+	uint32_t flags = (tty->settings.output_flags & OPOST) ? tty->settings.output_flags : 0;
+
+	if (room(tty) < LONGEST_TRANSLATION) {
+		tty->ops->transmit(tty);
+		if (room(tty) < LONGEST_TRANSLATION)
+			return;
+	}
+	if (byte == '\n' && (flags & ONLCR))
+		queue(tty, '\r');
+	queue(tty, byte == '\r' && (flags & OCRNL) ? '\n' : byte);
+}
+
+void tty_set_stopped(struct tty *tty, bool stopped)
+{
+	tty->output.stopped = stopped;
+	tty->ops->transmit(tty);
+	tty_wake(tty);
+}
+
+/* Waits until all output has left the device. */
+int tty_drain(struct tty *tty)
+{
+	int error = 0;
+
+	while (error != -ERESTARTSYS) {
+		bool queued = tty->output.sent != tty->output.end;
+
+		if (!queued && !(tty->ops->busy && tty->ops->busy(tty)))
+			return 0;
+		/* No interrupt tells when the very last byte has gone. */
+		error = wait_on(&tty->changed, queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
+	}
+	return error;
+}
+
+static int write_chunk(struct file *file, const char __user *from, size_t bytes)
+{
+	struct tty *tty = file->private;
+	uint8_t chunk[CHUNK_BYTES];
+	int error = copy_from_user(chunk, from, bytes);
+
+	while (!error && !tty_can_write(tty))
+		error = (file->flags & O_NONBLOCK) ? -EAGAIN : wait_on(&tty->changed, NEVER);
+	if (error)
+		return error;
+	for (size_t i = 0; i < bytes; i++)
+		tty_put(tty, chunk[i]);
+	tty->ops->transmit(tty);
+	return 0;
+}
+
+ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
+{
+	struct tty *tty = file->private;
+	int error = tty_local(tty, TOSTOP) ? tty_check_foreground(tty, SIGTTOU) : 0;
+	size_t count = 0;
+
+	while (!error && count < bytes) {
+		size_t length = MIN(bytes - count, CHUNK_BYTES);
+
+		error = write_chunk(file, (const char __user *)from + count, length);
+		if (error)
+			break;
+		count += length;
+		sched_pause();
+		if (signal_pending())
+			error = -ERESTARTSYS;
+	}
+	/* The machine may be switched off next, and a program's last words must not be lost. */
+	if (!error && !(file->flags & O_NONBLOCK))
+		tty_drain(tty);
+	return count ? (ssize_t)count : error;
+}

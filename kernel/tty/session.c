@@ -1,0 +1,77 @@
+/* Job control: a session's controlling terminal, and which of its groups is in the foreground. */
+#include "kernel/tty/internal.h"
+
+/* Returns 0 if the caller may use the terminal. One in the background gets SIGTTIN or SIGTTOU. */
+int tty_check_foreground(struct tty *tty, int signal)
+{
+	struct process *process = current_process();
+
+	if (process->tty != tty || process->group == tty->foreground_group)
+		return 0;
+	if (signal_is_refused(signal))
+		return signal == SIGTTIN ? -EIO : 0;
+	signal_group(process->group, signal);
+	return -ERESTARTSYS;
+}
+
+void tty_signal_foreground(struct tty *tty, int signal)
+{
+	if (tty->foreground_group)
+		signal_group(tty->foreground_group, signal);
+}
+
+static void detach_session(struct tty *tty)
+{
+	list_for_each(process, &processes, struct process, link)
+		if (process->tty == tty)
+			process->tty = NULL;
+	tty->session = tty->foreground_group = 0;
+}
+
+int tty_take_control(struct tty *tty, bool steal)
+{
+	struct process *process = current_process();
+
+	if (!process || process->id != process->session)
+		return -EPERM;
+	if (process->tty == tty)
+		return 0;
+	if (process->tty || (tty->session && !steal))
+		return -EPERM;
+	detach_session(tty);
+	process->tty = tty;
+	tty->session = process->session;
+	tty->foreground_group = process->group;
+	tty_listen(tty); /* for Ctrl-C, even if nobody reads */
+	return 0;
+}
+
+int tty_give_up_control(struct tty *tty, struct process *process)
+{
+	if (process->tty != tty)
+		return -ENOTTY;
+	process->tty = NULL;
+	if (process->id == tty->session) {
+		tty_signal_foreground(tty, SIGHUP);
+		tty_signal_foreground(tty, SIGCONT);
+		detach_session(tty);
+	}
+	return 0;
+}
+
+int tty_set_foreground(struct tty *tty, int group)
+{
+	if (current_process()->tty != tty)
+		return -ENOTTY;
+	if (group < 0)
+		return -EINVAL;
+	list_for_each(process, &processes, struct process, link) {
+		if (process->group != group)
+			continue;
+		if (process->session != tty->session)
+			return -EPERM;
+		tty->foreground_group = group;
+		return 0;
+	}
+	return -ESRCH;
+}

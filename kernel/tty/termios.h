@@ -1,0 +1,98 @@
+/* Linux's terminal settings and requests, as far as Gauley acts on them. Other bits are stored. */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+#define TERMIOS_CONTROL_CHARACTERS 19
+
+struct termios {
+	uint32_t input_flags, output_flags, control_flags, local_flags;
+	uint8_t line;
+	uint8_t characters[TERMIOS_CONTROL_CHARACTERS]; /* 0 turns a special character off */
+};
+
+struct winsize {
+	uint16_t rows, columns, width_pixels, height_pixels;
+};
+
+/* Places in termios.characters. VTIME is in tenths of a second. */
+enum {
+	VINTR,
+	VQUIT,
+	VERASE,
+	VKILL,
+	VEOF,
+	VTIME,
+	VMIN,
+	VSTART = 8,
+	VSTOP,
+	VSUSP,
+	VEOL,
+	VREPRINT,
+	VWERASE = 14,
+	VLNEXT,
+	VEOL2,
+};
+
+/* input_flags */
+#define ISTRIP 0x20
+#define INLCR 0x40
+#define IGNCR 0x80
+#define ICRNL 0x100
+#define IXON 0x400
+#define IXANY 0x800
+#define IUTF8 0x4000
+
+/* output_flags */
+#define OPOST 0x1
+#define ONLCR 0x4
+#define OCRNL 0x8
+
+/* control_flags */
+#define B115200 0x1002
+#define CS8 0x30
+#define CREAD 0x80
+#define CLOCAL 0x800
+
+/* local_flags */
+#define ISIG 0x1
+#define ICANON 0x2
+#define ECHO 0x8
+#define ECHOE 0x10
+#define ECHOK 0x20
+#define ECHONL 0x40
+#define NOFLSH 0x80
+#define TOSTOP 0x100
+#define ECHOCTL 0x200
+#define ECHOKE 0x800
+#define IEXTEN 0x8000
+
+#define TCGETS 0x5401
+#define TCSETS 0x5402
+#define TCSETSW 0x5403
+#define TCSETSF 0x5404
+#define TCSBRK 0x5409
+#define TCXONC 0x540a
+#define TCFLSH 0x540b
+#define TIOCSCTTY 0x540e
+#define TIOCGPGRP 0x540f
+#define TIOCSPGRP 0x5410
+#define TIOCOUTQ 0x5411
+#define TIOCGWINSZ 0x5413
+#define TIOCSWINSZ 0x5414
+#define TIOCINQ 0x541b /* also called FIONREAD */
+#define TIOCNOTTY 0x5422
+#define TIOCGSID 0x5429
+
+/* The arguments of TCXONC and of TCFLSH. */
+enum {
+	TCOOFF,
+	TCOON,
+	TCIOFF,
+	TCION
+};
+enum {
+	TCIFLUSH,
+	TCOFLUSH,
+	TCIOFLUSH
+};

@@ -1,0 +1,144 @@
+/* The terminals' nodes: one for each, /dev/console and /dev/tty. */
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/tty/internal.h"
+
+#define ALIAS_MAJOR 5
+#define CONTROL(letter) ((letter)&0x1f)
+
+static const struct termios initial_settings = {
+	.input_flags = ICRNL | IXON | IUTF8,
+	.output_flags = OPOST | ONLCR,
+	.control_flags = B115200 | CS8 | CREAD | CLOCAL,
+	.local_flags = ISIG | ICANON | ECHO | ECHOE | ECHOK | ECHOCTL | ECHOKE | IEXTEN,
+	.characters = {
+		[VINTR] = CONTROL('C'),
+		[VQUIT] = CONTROL('\\'),
+		[VERASE] = TTY_DELETE,
+		[VKILL] = CONTROL('U'),
+		[VEOF] = CONTROL('D'),
+		[VMIN] = 1,
+		[VSTART] = CONTROL('Q'),
+		[VSTOP] = CONTROL('S'),
+		[VSUSP] = CONTROL('Z'),
+		[VREPRINT] = CONTROL('R'),
+		[VWERASE] = CONTROL('W'),
+		[VLNEXT] = CONTROL('V'),
+	},
+};
+
+static struct list terminals = LIST_INIT(terminals);
+
+/* `name` may go on with a comma and options, as in console=ttyS0,115200. */
+static struct tty *find(const char *name)
+{
+	list_for_each(tty, &terminals, struct tty, link) {
+		size_t length = strlen(tty->name);
+
+		if (!strncmp(name, tty->name, length) && (!name[length] || name[length] == ','))
+			return tty;
+	}
+	return NULL;
+}
+
+static int attach(struct file *file, struct tty *tty)
+{
+	if (!tty)
+		return -ENXIO;
+	file->private = tty;
+	tty->open_count++;
+	return 0;
+}
+
+static int open_terminal(struct file *file)
+{
+	/* A session leader that has no terminal yet gets this one, if it is free. */
+	if (!(file->flags & O_NOCTTY) && (file->flags & O_ACCMODE) != O_WRONLY)
+		tty_take_control(file->context, false);
+	return attach(file, file->context);
+}
+
+static int open_console(struct file *file)
+{
+	const char *choices[] = { cmdline_value("console"), "ttyS0", "tty0" };
+	struct tty *tty = NULL;
+
+	for (size_t i = 0; !tty && i < ARRAY_SIZE(choices); i++)
+		tty = choices[i] ? find(choices[i]) : NULL;
+	return attach(file, tty);
+}
+
+static int open_controlling(struct file *file)
+{
+	return attach(file, current_process()->tty);
+}
+
+static void release(struct file *file)
+{
+	struct tty *tty = file->private;
+
+	if (!--tty->open_count)
+		tty->listening = false;
+}
+
+static unsigned poll(struct file *file)
+{
+	struct tty *tty = file->private;
+
+	if (!tty->listening)
+		tty_listen(tty);
+	return (tty_can_read(tty) ? POLLIN : 0) | (tty_can_write(tty) ? POLLOUT : 0);
+}
+
+#define TTY_FILE_OPS(open_function)                                                                \
+	{                                                                                          \
+		.open = (open_function), .release = release, .read = tty_read, .write = tty_write, \
+		.ioctl = tty_ioctl, .poll = poll, .stream = true                                   \
+	}
+
+static const struct file_ops terminal_ops = TTY_FILE_OPS(open_terminal);
+static const struct file_ops console_ops = TTY_FILE_OPS(open_console);
+static const struct file_ops controlling_ops = TTY_FILE_OPS(open_controlling);
+
+int tty_add_node(struct tty *tty, const char *name, unsigned minor)
+{
+	return dev_register(name, TTY_MAJOR, minor, &terminal_ops, tty);
+}
+
+int tty_register(struct tty *tty, const struct tty_ops *ops, const char *name, unsigned minor)
+{
+	int error = tty_add_node(tty, name, minor);
+
+	if (error)
+		return error;
+	tty->ops = ops;
+	tty->name = name;
+	tty->settings = initial_settings;
+	list_append(&terminals, &tty->link);
+	return 0;
+}
+
+void tty_wake(struct tty *tty)
+{
+	wake_all(&tty->changed);
+	poll_notify();
+}
+
+void tty_process_ended(struct process *process, bool killed)
+{
+	list_for_each(tty, &terminals, struct tty, link) {
+		tty_give_up_control(tty, process);
+		if (tty->ops->process_ended)
+			tty->ops->process_ended(tty, process, killed);
+	}
+}
+
+static void tty_init(void)
+{
+	if (dev_register("tty", ALIAS_MAJOR, 0, &controlling_ops, NULL) ||
+	    dev_register("console", ALIAS_MAJOR, 1, &console_ops, NULL))
+		panic("no memory for /dev/console");
+}
+INITCALL(INIT_SUBSYSTEM, tty_init);
