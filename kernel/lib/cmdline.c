@@ -1,0 +1,62 @@
+/* Splits the command line into words once, and looks them up. */
+#include "kernel/lib/cmdline.h"
+
+#include "kernel/lib/string.h"
+
+static char line[CMDLINE_BYTES];
+static char words[CMDLINE_BYTES]; /* without their quotes, each ended by a NUL */
+static size_t words_bytes;
+
+void cmdline_init(const char *text)
+{
+	size_t length = strnlen(text, sizeof(line) - 1);
+	bool quoted = false;
+
+	memcpy(line, text, length);
+	line[length] = '\0';
+
+	words_bytes = 0;
+	for (size_t i = 0; i <= length; i++) {
+		if (line[i] == '"')
+			quoted = !quoted;
+		else
+			words[words_bytes++] = !quoted && (uint8_t)line[i] <= ' ' ? '\0' : line[i];
+	}
+}
+
+const char *cmdline_text(void)
+{
+	return line;
+}
+
+/* The last value of `key`; if `wanted` is not NULL, only that value counts. */
+static const char *find(const char *key, const char *wanted)
+{
+	size_t key_length = strlen(key);
+	const char *found = NULL;
+
+	for (const char *word = words; word < words + words_bytes; word += strlen(word) + 1) {
+		const char *value;
+
+		if (!*word || strncmp(word, key, key_length) != 0)
+			continue;
+		value = word + key_length;
+		if (*value == '=')
+			value++;
+		else if (*value)
+			continue;
+		if (!wanted || !strcmp(value, wanted))
+			found = value;
+	}
+	return found;
+}
+
+const char *cmdline_value(const char *key)
+{
+	return find(key, NULL);
+}
+
+bool cmdline_has(const char *key, const char *value)
+{
+	return find(key, value) != NULL;
+}

@@ -1,0 +1,115 @@
+/* The ELF parser: after it, exec can trust every number. */
+#include "kernel/proc/elf.h"
+
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+
+#define MAX_HEADERS 64
+#define MACHINE_X86_64 62
+
+enum {
+	TYPE_EXECUTABLE = 2,
+	TYPE_SHARED = 3
+};
+enum {
+	SEGMENT_LOAD = 1,
+	SEGMENT_INTERPRETER = 3
+};
+enum {
+	SEGMENT_EXECUTABLE = 1,
+	SEGMENT_WRITABLE = 2
+};
+
+struct file_header {
+	uint8_t identity[16];
+	uint16_t type, machine;
+	uint32_t version;
+	uint64_t entry, headers_offset, sections_offset;
+	uint32_t flags;
+	uint16_t bytes, header_bytes, header_count, section_bytes, section_count, names_section;
+};
+
+struct program_header {
+	uint32_t type, flags;
+	uint64_t offset, address, physical_address, file_bytes, memory_bytes, alignment;
+};
+
+static bool fetch(const struct elf_file *file, void *to, size_t bytes, uint64_t offset)
+{
+	if (!range_fits(offset, bytes, file->bytes))
+		return false;
+	file->read(file->context, to, bytes, offset);
+	return true;
+}
+
+static bool is_program(const struct file_header *header)
+{
+	static const uint8_t little_endian_64[] = { 0x7f, 'E', 'L', 'F', 2, 1 };
+
+	return !memcmp(header->identity, little_endian_64, sizeof(little_endian_64)) &&
+	       (header->type == TYPE_EXECUTABLE || header->type == TYPE_SHARED) &&
+	       header->machine == MACHINE_X86_64 &&
+	       header->header_bytes == ELF_PROGRAM_HEADER_BYTES &&
+	       header->header_count <= MAX_HEADERS && header->headers_offset < ELF_ADDRESS_LIMIT;
+}
+
+static bool add_segment(const struct elf_file *file, const struct program_header *header,
+			struct elf_image *image)
+{
+	if (image->segment_count == ELF_MAX_SEGMENTS || header->file_bytes > header->memory_bytes ||
+	    !range_fits(header->offset, header->file_bytes, file->bytes) ||
+	    !range_fits(header->address, header->memory_bytes, ELF_ADDRESS_LIMIT) ||
+	    header->address < image->end ||
+	    header->address % PAGE_BYTES != header->offset % PAGE_BYTES)
+		return false;
+	image->segments[image->segment_count++] = (struct elf_segment){
+		.address = header->address,
+		.memory_bytes = header->memory_bytes,
+		.offset = header->offset,
+		.file_bytes = header->file_bytes,
+		.writable = header->flags & SEGMENT_WRITABLE,
+		.executable = header->flags & SEGMENT_EXECUTABLE,
+	};
+	image->end = header->address + header->memory_bytes;
+	return true;
+}
+
+static bool read_interpreter(const struct elf_file *file, const struct program_header *header,
+			     struct elf_image *image)
+{
+	return header->file_bytes >= 2 && header->file_bytes <= sizeof(image->interpreter) &&
+	       fetch(file, image->interpreter, header->file_bytes, header->offset) &&
+	       !image->interpreter[header->file_bytes - 1];
+}
+
+int elf_parse(const struct elf_file *file, struct elf_image *image)
+{
+	struct file_header header;
+	bool entry_is_code = false;
+
+	memset(image, 0, sizeof(*image));
+	if (!fetch(file, &header, sizeof(header), 0) || !is_program(&header))
+		return -ENOEXEC;
+	image->relocatable = header.type == TYPE_SHARED;
+	image->entry = header.entry;
+	image->header_count = header.header_count;
+
+	for (size_t i = 0; i < header.header_count; i++) {
+		struct program_header part;
+
+		if (!fetch(file, &part, sizeof(part), header.headers_offset + i * sizeof(part)))
+			return -ENOEXEC;
+		if (part.type == SEGMENT_INTERPRETER && !read_interpreter(file, &part, image))
+			return -ENOEXEC;
+		if (part.type != SEGMENT_LOAD || !part.memory_bytes)
+			continue;
+		if (!add_segment(file, &part, image))
+			return -ENOEXEC;
+		if (header.headers_offset - part.offset < part.file_bytes)
+			image->headers_address = part.address + header.headers_offset - part.offset;
+		if (header.entry - part.address < part.file_bytes &&
+		    (part.flags & SEGMENT_EXECUTABLE))
+			entry_is_code = true;
+	}
+	return entry_is_code ? 0 : -ENOEXEC;
+}
