@@ -80,6 +80,9 @@ enum host_access {
 };
 void host_protect(const void *memory, size_t bytes, enum host_access access);
 
+/* Whether a program's mapping leads to the memory that starts here. */
+bool host_is_reachable(const void *memory);
+
 /* Fails if a program could reach memory that has been freed. */
 void host_check_regions(void);
 

@@ -172,6 +172,15 @@ bool host_mapping_is_suspended(const void *address)
 	return !mapping_at(address)->region->backed;
 }
 
+bool host_is_reachable(const void *memory)
+{
+	for (size_t i = 0; i < MAPPING_LIMIT; i++)
+		if (mappings[i].region && mappings[i].region->backed &&
+		    mappings[i].region->memory == memory)
+			return true;
+	return false;
+}
+
 void host_check_regions(void)
 {
 	for (size_t i = 0; i < MAPPING_LIMIT; i++)
