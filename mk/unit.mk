@@ -2,27 +2,46 @@
 
 HOST_CC ?= gcc
 UNIT := $(BUILD)/unit
-UNIT_CFLAGS := -std=gnu11 -O1 -g -I. $(WARNINGS) -fsanitize=address,undefined \
-	-fno-sanitize-recover=all -I/usr/include/pixman-1
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+# Tables in tests leave out the fields that are zero.
+UNIT_CFLAGS := -std=gnu11 -O1 -g -I. $(WARNINGS) -Wno-missing-field-initializers $(SANITIZERS) \
+	-I/usr/include/pixman-1
 UNIT_LIBS := -lcmocka -lpixman-1 -lyuv -lm
 
 # The kernel's files that also build on the host, and what the tests share.
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
-	tests/unit/support/*.c)
+	kernel/lib/cmdline.c kernel/proc/elf.c tests/unit/support/*.c)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(UNIT)/%,$(wildcard tests/unit/test_*.c))
 
 $(UNIT)/%.o: %.c
 	@mkdir -p $(@D)
-	$(HOST_CC) $(UNIT_CFLAGS) -MMD -MP -c $< -o $@
+	$(call say,HOSTCC,$@)
+	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) -MMD -MP -c $< -o $@
 
 $(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o)
 	rm -f $@ && ar qcs $@ $^
 
 $(UNIT_TESTS): $(UNIT)/%: $(UNIT)/tests/unit/%.o $(UNIT)/libhost.a
-	$(HOST_CC) $(UNIT_CFLAGS) $^ $(UNIT_LIBS) -o $@
+	$(call say,HOSTLD,$@)
+	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) $^ $(UNIT_LIBS) -o $@
 
-.PHONY: unit
+.PHONY: unit coverage
 unit: $(UNIT_TESTS) ## Run the host tests
-	@status=0; for test in $^; do $$test || status=1; done; exit $$status
+	@status=0; for test in $^; do \
+		$$test || { echo "[  FAILED  ] $$test"; status=1; }; \
+	done; exit $$status
+
+COVERAGE := $(BUILD)/coverage
+COVERED := kernel/fb kernel/pixel kernel/display
+COVERAGE_LEAST_PERCENT := 95
+GCOVR := gcovr --root . $(COVERAGE)/kernel
+
+coverage: ## Report the host tests' line coverage, and fail if it is too low
+	mkdir -p $(COVERAGE)/html && find $(COVERAGE) -name '*.gcda' -delete
+	$(MAKE) unit UNIT=$(COVERAGE) COVERAGE_FLAGS='--coverage -O0'
+	$(GCOVR) --filter kernel/ --html-details $(COVERAGE)/html/index.html
+	@status=0; for part in $(COVERED); do \
+		$(GCOVR) --filter $$part/ --fail-under-line $(COVERAGE_LEAST_PERCENT) || status=1; \
+	done; echo "Line by line: $(COVERAGE)/html/index.html"; exit $$status
 
 -include $(shell find $(UNIT) -name '*.d' 2>/dev/null)

@@ -5,7 +5,11 @@
 
 #include "kernel/pixel/format.h"
 
-enum need { ANY_TIME, LOADED, UNLOADED };
+enum need {
+	ANY_TIME,
+	LOADED,
+	UNLOADED
+};
 
 static const struct {
 	const char *name;
@@ -151,8 +155,10 @@ static int unload_buffer(struct fb_dev *dev, void __phys **base)
 
 	if (fails(fake, FAKE_UNLOAD_BUFFER))
 		return -EIO;
-	HOST_REQUIRE(phys_address(*base) == (uintptr_t)fake->buffer, "unload_buffer of another base");
-	HOST_REQUIRE(!host_is_reachable(fake->buffer), "unload_buffer while a program can reach it");
+	HOST_REQUIRE(phys_address(*base) == (uintptr_t)fake->buffer,
+		     "unload_buffer of another base");
+	HOST_REQUIRE(!host_is_reachable(fake->buffer),
+		     "unload_buffer while a program can reach it");
 	free(fake->buffer);
 	fake->buffer = NULL;
 	return 0;

@@ -3,8 +3,8 @@
  * takes every liberty that is left to a driver: each load gives new memory, full of rubbish and of
  * the exact size, a mode's description is freed when it is put, and nothing shows until a flush.
  *
- *	struct fake *fake = fake_create(&(struct fake_config){ .modes = { { FB_FORMAT_RGB565, 9, 7 } } });
- *	fb_dev_register(&fake->dev);
+ *	struct fake *fake = fake_create(&(struct fake_config){ .modes = { { FB_FORMAT_RGB565, 9, 7 }
+ *} }); fb_dev_register(&fake->dev);
  */
 #pragma once
 
@@ -64,9 +64,9 @@ struct fake {
 	struct fake_config config;
 
 	/* For tests to set. */
-	unsigned fail_nth_call;	      /* of any method, counted down; 0 for none */
-	unsigned long failing;	      /* BIT() of each method that fails every time */
-	struct fb_size window;	      /* preferred_size's answer */
+	unsigned fail_nth_call;		    /* of any method, counted down; 0 for none */
+	unsigned long failing;		    /* BIT() of each method that fails every time */
+	struct fb_size window;		    /* preferred_size's answer */
 	void (*flushed)(struct fake *fake); /* runs after each flush */
 
 	/* For tests to read, and to reset. */

@@ -11,20 +11,21 @@ static const struct {
 	unsigned bytes;
 	const char *order;
 } formats[] = {
-	[FB_FORMAT_RGBA32] = { 4, "RGBA" }, [FB_FORMAT_BGRA32] = { 4, "BGRA" },
-	[FB_FORMAT_GRBA32] = { 4, "GRBA" }, [FB_FORMAT_GBRA32] = { 4, "GBRA" },
-	[FB_FORMAT_RBGA32] = { 4, "RBGA" }, [FB_FORMAT_BRGA32] = { 4, "BRGA" },
-	[FB_FORMAT_BGR24] = { 3, "BGR" },   [FB_FORMAT_MONO8] = { 1, NULL },
-	[FB_FORMAT_MONO16] = { 2, NULL },   [FB_FORMAT_MONO32] = { 4, NULL },
-	[FB_FORMAT_MONO64] = { 8, NULL },   [FB_FORMAT_ASCII] = { 1, NULL },
-	[FB_FORMAT_VGA_CHAR] = { 2, NULL }, [FB_FORMAT_RGB565] = { 2, NULL },
-	[FB_FORMAT_XRGB1555] = { 2, NULL }, [FB_FORMAT_INDEX8] = { 1, NULL },
+	[FB_FORMAT_RGBA32] = { 4, "RGBA" },  [FB_FORMAT_BGRA32] = { 4, "BGRA" },
+	[FB_FORMAT_GRBA32] = { 4, "GRBA" },  [FB_FORMAT_GBRA32] = { 4, "GBRA" },
+	[FB_FORMAT_RBGA32] = { 4, "RBGA" },  [FB_FORMAT_BRGA32] = { 4, "BRGA" },
+	[FB_FORMAT_BGR24] = { 3, "BGR" },    [FB_FORMAT_MONO8] = { 1, NULL },
+	[FB_FORMAT_MONO16] = { 2, NULL },    [FB_FORMAT_MONO32] = { 4, NULL },
+	[FB_FORMAT_MONO64] = { 8, NULL },    [FB_FORMAT_ASCII] = { 1, NULL },
+	[FB_FORMAT_VGA_CHAR] = { 2, NULL },  [FB_FORMAT_RGB565] = { 2, NULL },
+	[FB_FORMAT_XRGB1555] = { 2, NULL },  [FB_FORMAT_INDEX8] = { 1, NULL },
 	[FB_FORMAT_BIT_PLANE] = { 0, NULL },
 };
 
 struct fb_mode_info *fake_describe(const struct fake_mode *mode)
 {
-	bool text = mode->format == FB_FORMAT_VGA_CHAR, planar = mode->format == FB_FORMAT_BIT_PLANE;
+	bool text = mode->format == FB_FORMAT_VGA_CHAR,
+	     planar = mode->format == FB_FORMAT_BIT_PLANE;
 	uint32_t count = planar ? mode->planes : 1U + text;
 	uint64_t stride = formats[mode->format].bytes;
 	uint64_t along = mode->column_major ? mode->height : mode->width;

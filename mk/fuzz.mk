@@ -1,0 +1,36 @@
+# Fuzzers: every tests/fuzz/fuzz_NAME.c is a libFuzzer program, run under ASan and UBSan.
+
+FUZZ_CC ?= clang
+FUZZ := $(BUILD)/fuzz
+FUZZERS ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
+FUZZ_SECONDS ?= 600
+FUZZ_SMOKE_RUNS := 2000
+FUZZ_PROGRAMS := $(FUZZERS:%=$(FUZZ)/fuzz_%)
+
+$(FUZZ)/%.o: %.c
+	@mkdir -p $(@D)
+	$(call say,FUZZCC,$@)
+	$(FUZZ_CC) $(UNIT_CFLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
+
+# Only the kernel's own branches guide the search.
+FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)
+
+# HOST_SOURCES is complete only once all of mk/ has been read.
+FUZZ_OBJECTS = $(HOST_SOURCES:%.c=$(FUZZ)/%.o)
+.SECONDEXPANSION:
+$(FUZZ)/libhost.a: $$(FUZZ_OBJECTS)
+	rm -f $@ && ar qcs $@ $^
+
+$(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(FUZZ)/libhost.a
+	$(call say,FUZZLD,$@)
+	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lm -o $@
+
+.PHONY: fuzz fuzz-smoke
+fuzz: $(FUZZ_PROGRAMS) ## Run each of FUZZERS (all) for FUZZ_SECONDS (600)
+	@tests/fuzz/run.sh $(FUZZ)/corpus -max_total_time=$(FUZZ_SECONDS) $^
+
+fuzz-smoke: $(FUZZ_PROGRAMS) ## Run each fuzzer briefly, from a fixed seed
+	@rm -rf $(FUZZ)/smoke
+	@tests/fuzz/run.sh $(FUZZ)/smoke "-seed=1 -reload=0 -runs=$(FUZZ_SMOKE_RUNS)" $^
+
+-include $(shell find $(FUZZ) -name '*.d' 2>/dev/null)
