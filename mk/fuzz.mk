@@ -18,8 +18,8 @@ FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)
 # HOST_SOURCES is complete only once all of mk/ has been read.
 FUZZ_OBJECTS = $(HOST_SOURCES:%.c=$(FUZZ)/%.o)
 .SECONDEXPANSION:
-$(FUZZ)/libhost.a: $$(FUZZ_OBJECTS)
-	rm -f $@ && ar qcs $@ $^
+$(FUZZ)/libhost.a: $$(FUZZ_OBJECTS) mk/unit.mk
+	rm -f $@ && ar qcs $@ $(filter %.o,$^)
 
 $(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(FUZZ)/libhost.a
 	$(call say,FUZZLD,$@)

@@ -18,8 +18,8 @@ $(UNIT)/%.o: %.c
 	$(call say,HOSTCC,$@)
 	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) -MMD -MP -c $< -o $@
 
-$(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o)
-	rm -f $@ && ar qcs $@ $^
+$(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o) mk/unit.mk
+	rm -f $@ && ar qcs $@ $(filter %.o,$^)
 
 $(UNIT_TESTS): $(UNIT)/%: $(UNIT)/tests/unit/%.o $(UNIT)/libhost.a
 	$(call say,HOSTLD,$@)
