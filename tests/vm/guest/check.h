@@ -13,6 +13,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #include "kernel/lib/base.h"
 
@@ -54,6 +55,14 @@
 		if (errno != (expected))                                                   \
 			FAIL("%s gave \"%s\", not %s", #call, strerror(errno), #expected); \
 	} while (0)
+
+static inline uint64_t monotonic_ns(void)
+{
+	struct timespec now;
+
+	CHECK_OK(clock_gettime(CLOCK_MONOTONIC, &now));
+	return now.tv_sec * NS_PER_S + now.tv_nsec;
+}
 
 struct test_case {
 	const char *name;
