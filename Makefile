@@ -1,18 +1,36 @@
 # Gauley. `make help` lists the targets; each file in mk/ builds one part.
 
 BUILD := build
+PYTHON ?= /usr/bin/python3
 WARNINGS := -Wall -Wextra -Werror -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototypes \
 	-Wno-unused-parameter
 
 .DEFAULT_GOAL := image
 .DELETE_ON_ERROR:
 .SECONDARY:
+MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-include $(sort $(wildcard mk/*.mk))
+# Parallel unless told otherwise; but `make clean image` must take its goals in turn.
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+ifneq ($(filter clean,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+
+# A recipe announces itself with $(call say,CC). V=1 shows the commands as well.
+say = @printf '  %-8s%s\n' '$(1)' '$(or $(2),$@)'
+ifneq ($(V),1)
+.SILENT:
+endif
+
+# Packages come first, since the other files may ask about the tools as they are read.
+include mk/packages.mk
+include $(filter-out mk/packages.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: help clean
 help: ## List the targets
-	@grep -hE '^[a-z_.-]+:.*## ' Makefile mk/*.mk | sed -E 's/:.*## /\t/' | sort | expand -t 24
+	grep -hE '^[a-z_.-]+:.*## ' Makefile mk/*.mk | sed -E 's/:.*## /\t/' | sort | expand -t 24
 
 clean: ## Remove all that was built
-	rm -rf $(BUILD)
+	rm -rf $(BUILD) compile_commands.json

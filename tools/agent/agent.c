@@ -3,7 +3,6 @@
  * input, output and exit status over a serial port of its own, so that none of it mixes with the
  * console. It allocates nothing, and so keeps working when the guest's memory has run out.
  */
-#define _GNU_SOURCE
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -315,10 +314,12 @@ static void open_port(void)
 
 int main(void)
 {
+	const struct sigaction action = { .sa_handler = on_child_ended, .sa_flags = SA_RESTART };
+
 	open_port();
 	if (pipe2(child_ended, O_CLOEXEC | O_NONBLOCK))
 		err(1, "pipe");
-	signal(SIGCHLD, on_child_ended);
+	sigaction(SIGCHLD, &action, NULL);
 	signal(SIGPIPE, SIG_IGN);
 	send_event(EVENT_READY, NULL, AGENT_GREETING, strlen(AGENT_GREETING));
 	for (;;)

@@ -21,3 +21,9 @@ class Panic(Failure):
 
 class Stopped(Failure):
     """QEMU ended by itself: the guest powered off, or the window was closed."""
+
+
+class OutputClosed(Failure):
+    """Nobody reads our output any more; like any filter, we end without a word."""
+
+    status = 141

@@ -24,23 +24,22 @@ def _first_bytes(path: str) -> bytes:
         return file.read(256)
 
 
-def _libraries_of(program: str) -> list[str]:
-    """Ask the host's loader, which alone knows all the places where it looks."""
+def _libraries_of(program: str) -> tuple[list[str], list[str]]:
+    """The paths of those found and the names of the rest, as the host's loader sees them."""
     try:
         listing = subprocess.run(["ldd", program], capture_output=True,
                                  env={**os.environ, "LC_ALL": "C"}).stdout
     except FileNotFoundError:
         raise Failure("ldd is not on PATH; install it with `sudo apt install libc-bin`") from None
-    paths = []
+    found, missing = [], []
     for line in os.fsdecode(listing).splitlines():
         name, _, place = line.strip().rpartition(" => ")
+        path = place.rpartition(" (0x")[0]
         if place == "not found":
-            raise Failure(f"{program} needs {name}, which is not on this machine; "
-                          "install it, or name its folder in LD_LIBRARY_PATH")
-        path, address, _ = place.rpartition(" (0x")
-        if address and "/" in path:
-            paths.append(path)
-    return paths
+            missing.append(name)
+        elif "/" in path:
+            found.append(path)
+    return found, missing
 
 
 class HostFiles:
@@ -68,18 +67,37 @@ class HostFiles:
         self.add(path)
         start = _first_bytes(path)
         if start.startswith(b"#!"):
-            self._add_interpreter(os.fsdecode(start[2:].partition(b"\n")[0]).split())
-        elif start.startswith(b"\x7fELF"):
-            libraries = _libraries_of(os.path.realpath(path))
-            for library in libraries:
-                self.add(library)
-            if libraries and os.path.isfile(LOADER_CACHE):
-                self.add(LOADER_CACHE)
+            self._add_interpreter(path, os.fsdecode(start[2:].partition(b"\n")[0]).split())
+        elif missing := self._add_libraries(path):
+            raise Failure(f"{path} needs {missing[0]}, which is not on this machine; "
+                          "install it, or name its folder in LD_LIBRARY_PATH")
 
-    def _add_interpreter(self, words: list[str]) -> None:
+    def add_with_libraries(self, path: str) -> None:
+        """Like `add`, with such libraries as can be found for the programs among the files."""
+        known = set(self.entries)
+        self.add(path)
+        for name in self.entries.keys() - known:
+            entry = self.entries[name]
+            if entry.source and (entry.mode & stat.S_IXUSR or ".so" in os.path.basename(name)):
+                self._add_libraries(entry.source)
+
+    def _add_libraries(self, program: str) -> list[str]:
+        """Return the names of those that were not found."""
+        if not _first_bytes(program).startswith(b"\x7fELF"):
+            return []
+        found, missing = _libraries_of(os.path.realpath(program))
+        for library in found:
+            self.add(library)
+        if found and os.path.isfile(LOADER_CACHE):
+            self.add(LOADER_CACHE)
+        return missing
+
+    def _add_interpreter(self, script: str, words: list[str]) -> None:
         """Scripts for `sh` get the guest's shell; any other interpreter is the host's."""
         if not words or words[0] == "/bin/sh" or words[0] in self.entries:
             return
+        if not os.path.isfile(words[0]):
+            raise Failure(f"{script} needs {words[0]}, which is not on this machine; install it")
         self.add_program(words[0])
         if os.path.basename(words[0]) == "env" and words[1:] and words[1] != "sh":
             import shutil

@@ -1,6 +1,7 @@
 """A running QEMU with its console, agent and screens."""
 
 import os
+from typing import TypeVar
 
 from . import qemu
 from .agent import Agent
@@ -9,6 +10,8 @@ from .console import Console, Sink
 from .errors import Failure, Stopped
 from .qmp import Qmp
 from .watch import Watch
+
+Self = TypeVar("Self")
 
 
 class Machine:
@@ -26,12 +29,13 @@ class Machine:
                                   for name in ("console", "agent")]
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
             self.process = command.start(self._qemu_log, self._screen)
+        self.argv = command.argv
         self.console = Console(self._serial_ports[0], self.watch, echo)
         self.agent = Agent(self._serial_ports[1], self.watch)
         self._console_reader = self.watch.spawn(self._follow_console)
         self.watch.spawn(self.agent.read_to_end)
 
-    def __enter__(self) -> "Machine":
+    def __enter__(self: Self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:

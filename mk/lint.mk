@@ -1,0 +1,67 @@
+# Static checks, and the compilation database. A check that passes leaves a stamp, so only what
+# changed is checked again.
+
+LINT := $(BUILD)/lint
+TREE := $(shell find .ci boot drivers kernel sysfs tests tools uapi -type f ! -name '*.pyc' \
+	2>/dev/null | sort)
+SCRIPTS := $(foreach file,$(TREE),$(if $(suffix $(notdir $(file))),,$(file)))
+scripts_for = $(shell grep -lE '^.!/.*$(1)' $(SCRIPTS))
+
+FILES ?= $(TREE)
+LINT_C := $(filter %.c %.h,$(FILES))
+LINT_PYTHON = $(filter %.py $(call scripts_for,python),$(FILES))
+LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
+
+# A C file is built for the kernel, for the guest, or else for the host.
+KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/%
+GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
+MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
+flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
+	$(KERNEL_CFLAGS) $(call kernel_registers,$(1)), \
+	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(MUSL_INCLUDES),$(UNIT_CFLAGS))))
+# Clang does not know all of GCC's options for code generation, and needs none of them.
+clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% \
+	-nostd% -isystem -idirafter -include /% %.h,$(call flags_for,$(1))) -Wno-unknown-warning-option
+
+LINT_INPUTS := $(filter %.h,$(TREE)) mk/lint.mk $(KERNEL_GENERATED)
+
+$(LINT)/%.tidy: % $(LINT_INPUTS) $(filter %/.clang-tidy,$(TREE)) .clang-tidy
+	$(call say,TIDY,$<)
+	mkdir -p $(@D)
+	clang-tidy --quiet $< -- $(call clang_flags_for,$<) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	mv $@.log $@
+
+$(LINT)/%.sparse: % $(LINT_INPUTS)
+	$(call say,SPARSE,$<)
+	mkdir -p $(@D)
+	sparse -Wsparse-error $(filter-out -W%,$(call flags_for,$<)) $<
+	touch $@
+
+.PHONY: lint lint-format lint-tidy lint-sparse lint-python lint-types lint-shell
+lint: lint-format lint-python lint-shell lint-types lint-sparse lint-tidy ## Run the static checks; FILES='a.c b.py' limits them
+
+lint-format:
+	$(if $(LINT_C),clang-format --dry-run -Werror $(LINT_C))
+
+lint-tidy: $(patsubst %,$(LINT)/%.tidy,$(filter %.c,$(LINT_C)))
+
+lint-sparse: $(patsubst %,$(LINT)/%.sparse,$(filter $(KERNEL_PATTERNS),$(filter %.c,$(LINT_C))))
+
+lint-python:
+	$(if $(LINT_PYTHON),$(PYTHON) -m flake8 $(LINT_PYTHON))
+
+lint-types:
+	$(if $(filter-out tests/%,$(LINT_PYTHON)),$(PYTHON) -m mypy --cache-dir $(LINT)/mypy \
+		$(filter-out tests/%,$(LINT_PYTHON)))
+
+lint-shell:
+	$(if $(LINT_SHELL),shellcheck $(LINT_SHELL))
+
+compile_command = {"directory": "$(CURDIR)", "file": "$(1)", \
+	"command": "clang $(subst ",\",$(call clang_flags_for,$(1))) -c $(1)"},
+
+.PHONY: compile_commands.json
+compile_commands.json: $(KERNEL_GENERATED) ## Write the compilation database for clangd
+	$(call say,GEN)
+	$(file >$@,[)$(foreach c,$(filter %.c,$(TREE)),$(file >>$@,$(call compile_command,$(c))))
+	sed -i '$$s/,$$/\n]/' $@

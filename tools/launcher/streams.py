@@ -1,0 +1,41 @@
+"""The launcher's own standard streams, unbuffered so that any thread may use them."""
+
+import os
+import select
+
+from .errors import Failure, OutputClosed
+
+STDIN, STDOUT, STDERR = 0, 1, 2
+
+
+def _write(descriptor: int, data: bytes) -> None:
+    while data:
+        try:
+            data = data[os.write(descriptor, data):]
+        except BlockingIOError:
+            select.select([], [descriptor], [])
+        except BrokenPipeError:
+            raise OutputClosed from None
+        except OSError as error:
+            raise Failure(f"cannot write the output: {error.strerror}") from None
+
+
+def write_stdout(data: bytes) -> None:
+    _write(STDOUT, data)
+
+
+def write_stderr(data: bytes) -> None:
+    _write(STDERR, data)
+
+
+def say(message: str) -> None:
+    write_stderr(os.fsencode(f"gauley: {message}\n"))
+
+
+def read_stdin() -> bytes:
+    """The next bytes, or none at the end. An input that cannot be read counts as empty."""
+    try:
+        select.select([STDIN], [], [])
+        return os.read(STDIN, 1 << 16)
+    except OSError:
+        return b""
