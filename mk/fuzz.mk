@@ -9,7 +9,7 @@ FUZZ_PROGRAMS := $(FUZZERS:%=$(FUZZ)/fuzz_%)
 
 $(FUZZ)/%.o: %.c
 	@mkdir -p $(@D)
-	$(call say,FUZZCC,$@)
+	$(call say,FUZZCC)
 	$(FUZZ_CC) $(UNIT_CFLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
 
 # Only the kernel's own branches guide the search.
@@ -22,7 +22,7 @@ $(FUZZ)/libhost.a: $$(FUZZ_OBJECTS) mk/unit.mk
 	rm -f $@ && ar qcs $@ $(filter %.o,$^)
 
 $(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(FUZZ)/libhost.a
-	$(call say,FUZZLD,$@)
+	$(call say,FUZZLD)
 	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lm -o $@
 
 .PHONY: fuzz fuzz-smoke

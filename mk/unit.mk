@@ -15,14 +15,14 @@ UNIT_TESTS := $(patsubst tests/unit/%.c,$(UNIT)/%,$(wildcard tests/unit/test_*.c
 
 $(UNIT)/%.o: %.c
 	@mkdir -p $(@D)
-	$(call say,HOSTCC,$@)
+	$(call say,HOSTCC)
 	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) -MMD -MP -c $< -o $@
 
 $(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o) mk/unit.mk
 	rm -f $@ && ar qcs $@ $(filter %.o,$^)
 
 $(UNIT_TESTS): $(UNIT)/%: $(UNIT)/tests/unit/%.o $(UNIT)/libhost.a
-	$(call say,HOSTLD,$@)
+	$(call say,HOSTLD)
 	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) $^ $(UNIT_LIBS) -o $@
 
 .PHONY: unit coverage

@@ -34,5 +34,5 @@ void host_fail(const char *format, ...)
 	fputc('\n', stderr);
 	va_end(arguments);
 	__sanitizer_print_stack_trace();
-	abort();
+	exit(EXIT_FAILURE);
 }
