@@ -136,5 +136,6 @@ def test_a_header_stands_alone_in_standard_c(header):
 
 
 def test_the_layers_go_with_linuxs_own_fb_header(evaluate):
-    assert evaluate(["linux/fb.h", "uapi/aicfb.h"], ["AICFB_WAIT_FOR_VSYNC == FBIO_WAITFORVSYNC"]) \
-        == {"AICFB_WAIT_FOR_VSYNC == FBIO_WAITFORVSYNC": 1}
+    headers = ["sys/ioctl.h", "linux/fb.h", "uapi/aicfb.h"]
+    ours, theirs = evaluate(headers, ["AICFB_WAIT_FOR_VSYNC", "FBIO_WAITFORVSYNC"]).values()
+    assert ours == theirs
