@@ -7,16 +7,26 @@
 #define O_WRONLY 1
 #define O_RDWR 2
 #define O_ACCMODE 3
+#define O_CREAT 0x40
+#define O_EXCL 0x80
 #define O_NOCTTY 0x100
+#define O_TRUNC 0x200
+#define O_APPEND 0x400
 #define O_NONBLOCK 0x800
+#define O_DIRECTORY 0x10000
+#define O_NOFOLLOW 0x20000
 #define O_CLOEXEC 0x80000
+#define O_PATH 0x200000
+#define O_TMPFILE 0x400000
 
 #define POLLIN 0x1
+#define POLLPRI 0x2
 #define POLLOUT 0x4
 #define POLLERR 0x8
 #define POLLHUP 0x10
 
 struct file;
+struct node;
 struct store;
 struct vm_object;
 
@@ -43,6 +53,11 @@ struct file {
 	void *context; /* what the node was registered with */
 	void *private; /* the methods' own, for this open file */
 	unsigned flags;
+
+	/* The file system's own. */
+	struct node *node;
+	uint64_t position;
+	size_t references;
 };
 
 void poll_notify(void);
@@ -70,7 +85,8 @@ struct file *fd_get(int fd);
 int fd_install(struct file *file, bool close_on_exec);
 int fd_close(int fd);
 
-#define FD_LIMIT 1024
+#define FD_LIMIT 1024	     /* in one process */
+#define OPEN_FILE_LIMIT 4096 /* in all processes together */
 
 /* A process's descriptors, working directory and umask: a copy, or for NULL a first, empty one. */
 struct fs_context *fs_context_create(const struct fs_context *from);

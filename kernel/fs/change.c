@@ -1,0 +1,114 @@
+/* The system calls that change a file's permissions, owner and times. */
+#include "kernel/arch/clock.h"
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/syscall/syscall.h"
+
+#define KEEP_ID UINT32_MAX
+#define UTIME_NOW 0x3fffffff
+#define UTIME_OMIT 0x3ffffffe
+
+/* Finds the node and notes that it changes. With no path, it is the descriptor's. */
+static int begin_change(int at, const char __user *text, unsigned flags, struct node **node)
+{
+	struct path path;
+	int error = text || at == AT_FDCWD ? path_from_user(at, text, walk_flags_of(flags), &path)
+					   : path_walk(at, "", WALK_MAY_BE_EMPTY, &path);
+
+	if (error)
+		return error;
+	*node = path.node;
+	path.node->changed = timespec_of(clock_wall_ns());
+	return 0;
+}
+
+SYSCALL(fchmodat, int at, const char __user *text, uint32_t mode)
+{
+	struct node *node;
+	int error = begin_change(at, text, 0, &node);
+
+	if (!error)
+		node->mode = (node->mode & MODE_TYPE) | (mode & MODE_PERMISSIONS);
+	return error;
+}
+
+SYSCALL(chmod, const char __user *text, uint32_t mode)
+{
+	return sys_fchmodat(AT_FDCWD, text, mode);
+}
+
+SYSCALL(fchmod, int fd, uint32_t mode)
+{
+	return fd < 0 ? -EBADF : sys_fchmodat(fd, NULL, mode);
+}
+
+SYSCALL(fchownat, int at, const char __user *text, uint32_t owner, uint32_t group, unsigned flags)
+{
+	struct node *node;
+	int error = begin_change(at, text, flags, &node);
+
+	if (error)
+		return error;
+	if (owner != KEEP_ID)
+		node->owner = owner;
+	if (group != KEEP_ID)
+		node->group = group;
+	return 0;
+}
+
+SYSCALL(chown, const char __user *text, uint32_t owner, uint32_t group)
+{
+	return sys_fchownat(AT_FDCWD, text, owner, group, 0);
+}
+
+SYSCALL(lchown, const char __user *text, uint32_t owner, uint32_t group)
+{
+	return sys_fchownat(AT_FDCWD, text, owner, group, AT_SYMLINK_NOFOLLOW);
+}
+
+SYSCALL(fchown, int fd, uint32_t owner, uint32_t group)
+{
+	return fd < 0 ? -EBADF : sys_fchownat(fd, NULL, owner, group, 0);
+}
+
+static bool time_is_valid(struct timespec time)
+{
+	return (uint64_t)time.nanoseconds < NS_PER_S || time.nanoseconds == UTIME_NOW ||
+	       time.nanoseconds == UTIME_OMIT;
+}
+
+static void set_time(struct timespec *time, struct timespec wanted, struct timespec now)
+{
+	if (wanted.nanoseconds != UTIME_OMIT)
+		*time = wanted.nanoseconds == UTIME_NOW ? now : wanted;
+}
+
+SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user *from,
+	unsigned flags)
+{
+	struct timespec times[2] = { { 0, UTIME_NOW }, { 0, UTIME_NOW } };
+	struct node *node;
+
+	if (from && copy_from_user(times, from, sizeof(times)))
+		return -EFAULT;
+	if (!time_is_valid(times[0]) || !time_is_valid(times[1]))
+		return -EINVAL;
+
+	int error = begin_change(at, text, flags, &node);
+
+	if (error)
+		return error;
+	set_time(&node->accessed, times[0], node->changed);
+	set_time(&node->modified, times[1], node->changed);
+	return 0;
+}
+
+SYSCALL(umask, uint32_t mask)
+{
+	uint32_t old = current_fs()->umask;
+
+	current_fs()->umask = mask & 0777;
+	return old;
+}

@@ -1,0 +1,68 @@
+/* ioctl and the sync calls. */
+#include "kernel/fs/context.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/syscall/syscall.h"
+
+#define FIONBIO 0x5421
+#define FIONCLEX 0x5450
+#define FIOCLEX 0x5451
+
+static int set_nonblocking(struct file *file, const void __user *argument)
+{
+	int on;
+
+	if (copy_from_user(&on, argument, sizeof(on)))
+		return -EFAULT;
+	file->flags = on ? file->flags | O_NONBLOCK : file->flags & ~O_NONBLOCK;
+	return 0;
+}
+
+/* The request has 32 bits, whatever the C library puts above them. */
+SYSCALL(ioctl, int fd, uint32_t request, void __user *argument)
+{
+	struct file *file = fd_get(fd);
+	long result = 0;
+
+	if (!file)
+		return -EBADF;
+	if (request == FIOCLEX || request == FIONCLEX)
+		current_fs()->descriptors[fd].close_on_exec = request == FIOCLEX;
+	else if (request == FIONBIO)
+		result = set_nonblocking(file, argument);
+	else
+		result = file->ops->ioctl ? file->ops->ioctl(file, request, argument) : -ENOTTY;
+	file_put(file);
+	return result;
+}
+
+SYSCALL(fsync, int fd)
+{
+	struct file *file = fd_get(fd);
+	int error = 0;
+
+	if (!file)
+		return -EBADF;
+	if (file->ops->fsync)
+		error = file->ops->fsync(file);
+	else if (file->ops->stream)
+		error = -EINVAL;
+	file_put(file);
+	return error;
+}
+
+SYSCALL(fdatasync, int fd)
+{
+	return sys_fsync(fd);
+}
+
+/* Files live in memory alone, so there is nothing to write back and nothing to read ahead. */
+SYSCALL(sync, void)
+{
+	return 0;
+}
+
+SYSCALL(fadvise64, int fd)
+{
+	return fd_peek(current_fs(), fd) ? 0 : -EBADF;
+}

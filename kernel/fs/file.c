@@ -1,0 +1,215 @@
+/* Open files: how they are made from paths and nodes, and how they end. */
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/syscall/syscall.h"
+
+#define MFD_CLOEXEC 1
+#define MFD_ALLOW_SEALING 2
+
+/* So many files can be opened however short memory is, which lets the shell clean up. */
+#define ASSURED_FILES 64
+
+static const struct file_ops no_ops = { .stream = true };
+
+/* Stands behind all files that have no node of their own. Its reference is never dropped. */
+static struct node nameless_node = {
+	.mode = 0600,
+	.references = 1,
+	.names = LIST_INIT(nameless_node.names),
+	.entries = LIST_INIT(nameless_node.entries),
+	.published = true,
+};
+
+static size_t open_files;
+
+static struct file *allocate(struct node *node, const struct file_ops *ops, void *context,
+			     unsigned flags)
+{
+	bool allowed = open_files < ASSURED_FILES ||
+		       (open_files < OPEN_FILE_LIMIT && memory_can_spare(sizeof(struct file)));
+	struct file *file = allowed ? kmalloc(sizeof(*file)) : NULL;
+
+	if (!file)
+		return NULL;
+	*file = (struct file){ .ops = ops,
+			       .context = context,
+			       .flags = flags,
+			       .node = node_get(node),
+			       .references = 1 };
+	open_files++;
+	return file;
+}
+
+static void discard(struct file *file)
+{
+	node_put(file->node);
+	kfree(file);
+	open_files--;
+}
+
+struct file *file_create(const struct file_ops *ops, void *context, unsigned flags)
+{
+	return allocate(&nameless_node, ops, context, flags);
+}
+
+struct file *file_get(struct file *file)
+{
+	file->references++;
+	return file;
+}
+
+void file_put(struct file *file)
+{
+	if (--file->references)
+		return;
+	if (file->ops->release)
+		file->ops->release(file);
+	discard(file);
+}
+
+static int check_access(const struct file *file)
+{
+	const struct node *node = file->node;
+
+	if (file->flags & O_PATH)
+		return 0;
+	if (file->flags & O_DIRECTORY)
+		return file->flags & (O_ACCMODE | O_CREAT | O_TRUNC) ? -EISDIR : 0;
+	if (node_is(node, MODE_LINK))
+		return -ELOOP;
+	if (!file->ops)
+		return -ENXIO;
+	if (node_is(node, MODE_REGULAR) && ((file_may_read(file) && !file->ops->read) ||
+					    (file_may_write(file) && !file->ops->write)))
+		return -EACCES;
+	return 0;
+}
+
+int file_open_node(struct node *node, unsigned flags, struct file **opened)
+{
+	const struct file_ops *ops = flags & O_DIRECTORY ? &folder_ops : node->ops;
+	struct file *file = allocate(node, flags & O_PATH ? &no_ops : ops, node->context, flags);
+
+	if (!file)
+		return open_files == OPEN_FILE_LIMIT ? -ENFILE : -ENOMEM;
+
+	int error = check_access(file);
+
+	if (!error && file->ops->open)
+		error = file->ops->open(file);
+	if (error) {
+		discard(file);
+		return error;
+	}
+	*opened = file;
+	return 0;
+}
+
+static int create_and_open(const struct path *path, unsigned flags, uint32_t mode,
+			   struct file **file)
+{
+	int error = path->as_folder ? -EISDIR : path_check_creation(path);
+
+	if (error)
+		return error;
+	error = entry_add_new(path->folder, path->name,
+			      node_create_regular(masked_permissions(mode), NULL, 0));
+	if (error)
+		return error;
+
+	struct entry *entry = entry_find(path->folder, path->name);
+
+	error = file_open_node(entry->node, flags, file);
+	if (error)
+		entry_remove(entry);
+	return error;
+}
+
+static int open_path(int at, const char *text, unsigned flags, uint32_t mode, struct file **file)
+{
+	if (flags & O_PATH)
+		flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW;
+	if (flags & O_TMPFILE)
+		return -EOPNOTSUPP;
+	if (flags & O_CREAT && flags & O_DIRECTORY)
+		return -EINVAL;
+
+	bool exclusive = flags & O_CREAT && flags & O_EXCL;
+	unsigned how = (flags & O_CREAT ? WALK_MAY_LACK : 0) |
+		       (flags & O_NOFOLLOW || exclusive ? 0 : WALK_FOLLOW);
+	struct path path;
+	int error = path_walk(at, text, how, &path);
+
+	if (error)
+		return error;
+	if (!path.node)
+		return create_and_open(&path, flags, mode, file);
+	if (exclusive)
+		return -EEXIST;
+	if (flags & O_DIRECTORY && !node_can_be_entered(path.node))
+		return -ENOTDIR;
+	if (path.as_folder || node_is(path.node, MODE_FOLDER))
+		flags |= O_DIRECTORY;
+	return file_open_node(path.node, flags, file);
+}
+
+int file_open(const char *path, unsigned flags, struct file **file)
+{
+	return open_path(AT_FDCWD, path, flags, 0, file);
+}
+
+int file_open_executable(const char *text, struct file **file, struct store **store)
+{
+	struct path path;
+	int error = path_walk(AT_FDCWD, text, WALK_FOLLOW, &path);
+
+	if (error)
+		return error;
+	if (!path.node->store || !(path.node->mode & MODE_EXECUTE))
+		return -EACCES;
+	*store = path.node->store;
+	return file_open_node(path.node, O_RDONLY, file);
+}
+
+SYSCALL(openat, int at, const char __user *path, unsigned flags, uint32_t mode)
+{
+	struct file *file;
+	char *text;
+	int error = path_copy(path, &text);
+
+	if (!error)
+		error = open_path(at, text, flags, mode, &file);
+	kfree(text);
+	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
+}
+
+SYSCALL(open, const char __user *path, unsigned flags, uint32_t mode)
+{
+	return sys_openat(AT_FDCWD, path, flags, mode);
+}
+
+SYSCALL(creat, const char __user *path, uint32_t mode)
+{
+	return sys_openat(AT_FDCWD, path, O_WRONLY | O_CREAT | O_TRUNC, mode);
+}
+
+/* The name only labels the file on Linux, so it is not read. */
+SYSCALL(memfd_create, const char __user *name, unsigned flags)
+{
+	if (flags & ~(MFD_CLOEXEC | MFD_ALLOW_SEALING))
+		return -EINVAL;
+
+	struct node *node = node_create_regular(0777, NULL, 0);
+	struct file *file;
+
+	if (!node)
+		return -ENOMEM;
+
+	int error = file_open_node(node, O_RDWR, &file);
+
+	node_put(node);
+	return error ? error : fd_install_new(file, flags & MFD_CLOEXEC);
+}

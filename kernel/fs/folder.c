@@ -1,0 +1,148 @@
+/* Listing folders, and the working directory. */
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/syscall/syscall.h"
+
+#define DIRENT_TYPE_SHIFT 12
+
+struct dirent {
+	uint64_t number;
+	uint64_t next_position;
+	uint16_t record_bytes;
+	uint8_t type;
+	char name[];
+};
+
+/* Records are gathered here first: a copy to the program may sleep, and the folder change. */
+struct listing {
+	char *records;
+	size_t used, size;
+	uint64_t position; /* of the first name not listed yet */
+	bool full;
+};
+
+static ssize_t folder_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	return -EISDIR;
+}
+
+const struct file_ops folder_ops = { .read = folder_read };
+
+static void list(struct listing *listing, uint64_t position, const char *name, uint64_t number,
+		 uint32_t mode)
+{
+	if (position < listing->position)
+		return;
+
+	size_t length = strlen(name);
+	size_t bytes = ROUND_UP(offsetof(struct dirent, name) + length + 1, sizeof(uint64_t));
+	struct dirent *record = (struct dirent *)(listing->records + listing->used);
+
+	listing->full |= bytes > listing->size - listing->used;
+	if (listing->full)
+		return;
+	record->number = number;
+	record->next_position = listing->position = position + 1;
+	record->record_bytes = (uint16_t)bytes;
+	record->type = (uint8_t)(mode >> DIRENT_TYPE_SHIFT);
+	memcpy(record->name, name, length);
+	listing->used += bytes;
+}
+
+static void list_folder(struct listing *listing, struct node *folder)
+{
+	const struct node *parent = node_parent(folder);
+
+	if (!parent)
+		return;
+	if (folder->populate)
+		folder->populate(folder);
+	list(listing, 0, ".", folder->number, MODE_FOLDER);
+	list(listing, 1, "..", parent->number, MODE_FOLDER);
+	list_for_each(entry, &folder->entries, struct entry, in_folder) {
+		list(listing, entry->position, entry->name, entry->node->number, entry->node->mode);
+		if (listing->full)
+			break;
+	}
+}
+
+static long read_folder(struct file *file, void __user *to, size_t size)
+{
+	struct listing listing = { .size = MIN(size, PAGE_BYTES), .position = file->position };
+
+	if (file->ops != &folder_ops)
+		return -ENOTDIR;
+	listing.records = kmalloc(PAGE_BYTES);
+	if (!listing.records)
+		return -ENOMEM;
+	list_folder(&listing, file->node);
+
+	int error = listing.full && !listing.used ? -EINVAL
+						  : copy_to_user(to, listing.records, listing.used);
+
+	kfree(listing.records);
+	if (error)
+		return error;
+	file->position = listing.position;
+	return (long)listing.used;
+}
+
+SYSCALL(getdents64, int fd, void __user *to, unsigned size)
+{
+	struct file *file = fd_get(fd);
+
+	if (!file)
+		return -EBADF;
+
+	long result = read_folder(file, to, size);
+
+	file_put(file);
+	return result;
+}
+
+static int change_directory(struct node *node)
+{
+	struct fs_context *context = current_fs();
+
+	if (!node_can_be_entered(node))
+		return -ENOTDIR;
+	node_get(node);
+	node_put(context->directory);
+	context->directory = node;
+	return 0;
+}
+
+SYSCALL(chdir, const char __user *text)
+{
+	struct path path;
+	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+
+	return error ? error : change_directory(path.node);
+}
+
+SYSCALL(fchdir, int fd)
+{
+	struct file *file = fd_peek(current_fs(), fd);
+
+	return file ? change_directory(file->node) : -EBADF;
+}
+
+SYSCALL(getcwd, char __user *to, size_t size)
+{
+	char *text = kmalloc(PATH_BYTES);
+
+	if (!text)
+		return -ENOMEM;
+
+	ssize_t length = node_path(current_fs()->directory, text, PATH_BYTES);
+	long error = length;
+
+	if (length >= 0)
+		error = (size_t)length < size ? copy_to_user(to, text, length + 1) : -ERANGE;
+	kfree(text);
+	return error ? error : length + 1;
+}

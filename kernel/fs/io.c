@@ -1,0 +1,286 @@
+/* Reading, writing and seeking: from the system calls to a file's methods. */
+#include "kernel/fs/context.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/store.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/signal.h"
+#include "kernel/proc/wait.h"
+#include "kernel/syscall/syscall.h"
+
+#define TRANSFER_LIMIT_BYTES (2 * GIB - PAGE_BYTES) /* more makes a short read or write */
+#define IOVEC_LIMIT 1024
+#define SENDFILE_CHUNK_BYTES (64 * KIB)
+
+enum direction {
+	READ,
+	WRITE,
+};
+
+enum {
+	SEEK_SET,
+	SEEK_CUR,
+	SEEK_END,
+};
+
+struct iovec {
+	void __user *base;
+	size_t bytes;
+};
+
+/* One call's use of a file. */
+struct transfer {
+	struct file *file;
+	enum direction direction;
+	uint64_t *position; /* the file's, or the call's own */
+};
+
+/* A NULL position means the file's. On success the caller must put the file. */
+static int begin(struct transfer *transfer, int fd, enum direction direction, uint64_t *position)
+{
+	struct file *file = fd_peek(current_fs(), fd);
+
+	if (!file)
+		return -EBADF;
+	if (position && file->ops->stream)
+		return -ESPIPE;
+	if (!(direction == READ ? file_may_read(file) : file_may_write(file)))
+		return -EBADF;
+	if (direction == READ ? !file->ops->read : !file->ops->write)
+		return -EINVAL;
+	transfer->file = file_get(file);
+	transfer->direction = direction;
+	transfer->position = position ? position : &file->position;
+	return 0;
+}
+
+static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t bytes)
+{
+	struct file *file = transfer->file;
+	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->node->store;
+	uint64_t offset = appends ? store_size(file->node->store) : *transfer->position;
+
+	if (!range_fits(offset, bytes, INT64_MAX))
+		return -EINVAL;
+	bytes = MIN(bytes, TRANSFER_LIMIT_BYTES);
+
+	ssize_t count = transfer->direction == READ ? file->ops->read(file, buffer, bytes, offset)
+						    : file->ops->write(file, buffer, bytes, offset);
+
+	if (count > 0 && !file->ops->stream)
+		*transfer->position = offset + count;
+	return count;
+}
+
+static ssize_t move_from_kernel(const struct transfer *transfer, void *buffer, size_t bytes)
+{
+	user_access_kernel(true);
+
+	ssize_t count = move(transfer, (void __force __user *)buffer, bytes);
+
+	user_access_kernel(false);
+	return count;
+}
+
+static long move_buffer(int fd, enum direction direction, void __user *buffer, size_t bytes,
+			uint64_t *position)
+{
+	struct transfer transfer;
+	long result = begin(&transfer, fd, direction, position);
+
+	if (result)
+		return result;
+	result = move(&transfer, buffer, bytes);
+	file_put(transfer.file);
+	return result;
+}
+
+SYSCALL(read, int fd, void __user *to, size_t bytes)
+{
+	return move_buffer(fd, READ, to, bytes, NULL);
+}
+
+SYSCALL(write, int fd, void __user *from, size_t bytes)
+{
+	return move_buffer(fd, WRITE, from, bytes, NULL);
+}
+
+SYSCALL(pread64, int fd, void __user *to, size_t bytes, uint64_t offset)
+{
+	return move_buffer(fd, READ, to, bytes, &offset);
+}
+
+SYSCALL(pwrite64, int fd, void __user *from, size_t bytes, uint64_t offset)
+{
+	return move_buffer(fd, WRITE, from, bytes, &offset);
+}
+
+/* Makes one write of the pieces, so that a pipe or an attribute gets a line of stdio's whole. */
+static ssize_t write_gathered(const struct transfer *transfer, const struct iovec *pieces,
+			      size_t count, size_t total)
+{
+	char *buffer = kmalloc(total);
+	ssize_t result = buffer ? 0 : -ENOMEM;
+
+	for (size_t i = 0, at = 0; i < count && !result; at += pieces[i++].bytes)
+		if (pieces[i].bytes)
+			result = copy_from_user(buffer + at, pieces[i].base, pieces[i].bytes);
+	if (!result)
+		result = move_from_kernel(transfer, buffer, total);
+	kfree(buffer);
+	return result;
+}
+
+static bool would_wait_to_read(const struct transfer *transfer)
+{
+	struct file *file = transfer->file;
+
+	return transfer->direction == READ && file->ops->poll && !(file->ops->poll(file) & POLLIN);
+}
+
+static ssize_t move_pieces(const struct transfer *transfer, const struct iovec *pieces,
+			   size_t count)
+{
+	size_t total = 0;
+	ssize_t done = 0;
+
+	for (size_t i = 0; i < count; i++)
+		if (add_overflows(total, pieces[i].bytes, &total) || total > INT64_MAX)
+			return -EINVAL;
+	if (transfer->direction == WRITE && total && total <= PAGE_BYTES)
+		return write_gathered(transfer, pieces, count, total);
+
+	for (size_t i = 0; i < count && !(done && would_wait_to_read(transfer)); i++) {
+		ssize_t moved =
+			pieces[i].bytes ? move(transfer, pieces[i].base, pieces[i].bytes) : 0;
+
+		if (moved < 0)
+			return done ? done : moved;
+		done += moved;
+		if ((size_t)moved < pieces[i].bytes)
+			break;
+	}
+	return done;
+}
+
+static long move_vector(int fd, enum direction direction, const struct iovec __user *vector,
+			size_t count, uint64_t *position)
+{
+	struct transfer transfer;
+	long result = count > IOVEC_LIMIT ? -EINVAL : begin(&transfer, fd, direction, position);
+
+	if (result)
+		return result;
+	if (count) {
+		size_t bytes = count * sizeof(struct iovec);
+		struct iovec *pieces = kmalloc(bytes);
+
+		result = pieces ? copy_from_user(pieces, vector, bytes) : -ENOMEM;
+		if (!result)
+			result = move_pieces(&transfer, pieces, count);
+		kfree(pieces);
+	}
+	file_put(transfer.file);
+	return result;
+}
+
+SYSCALL(readv, int fd, const struct iovec __user *vector, size_t count)
+{
+	return move_vector(fd, READ, vector, count, NULL);
+}
+
+SYSCALL(writev, int fd, const struct iovec __user *vector, size_t count)
+{
+	return move_vector(fd, WRITE, vector, count, NULL);
+}
+
+SYSCALL(preadv, int fd, const struct iovec __user *vector, size_t count, uint64_t offset)
+{
+	return move_vector(fd, READ, vector, count, &offset);
+}
+
+SYSCALL(pwritev, int fd, const struct iovec __user *vector, size_t count, uint64_t offset)
+{
+	return move_vector(fd, WRITE, vector, count, &offset);
+}
+
+/* The source is an ordinary file; for any other, EINVAL sends programs to read and write. */
+static ssize_t send(const struct transfer *out, const struct transfer *in, size_t bytes)
+{
+	struct store *store = in->file->node->store;
+
+	if (!store)
+		return -EINVAL;
+
+	size_t chunk = memory_can_spare(SENDFILE_CHUNK_BYTES) ? SENDFILE_CHUNK_BYTES : PAGE_BYTES;
+	char *buffer = kmalloc(chunk);
+	ssize_t result = buffer ? 0 : -ENOMEM;
+	size_t done = 0;
+
+	while (buffer && done < bytes && !(done && signal_pending())) {
+		uint64_t offset = *in->position;
+		size_t count = store_read_kernel(store, buffer, MIN(chunk, bytes - done), offset);
+
+		result = count ? move_from_kernel(out, buffer, count) : 0;
+		if (result <= 0)
+			break;
+		*in->position = offset + result;
+		done += result;
+		sched_pause();
+	}
+	kfree(buffer);
+	return done ? (ssize_t)done : result;
+}
+
+SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t bytes)
+{
+	struct transfer in, out;
+	uint64_t offset = 0;
+
+	if (user_offset && copy_from_user(&offset, user_offset, sizeof(offset)))
+		return -EFAULT;
+
+	long result = offset > INT64_MAX ? -EINVAL
+					 : begin(&in, in_fd, READ, user_offset ? &offset : NULL);
+
+	if (result)
+		return result;
+	result = begin(&out, out_fd, WRITE, NULL);
+	if (!result) {
+		result = send(&out, &in, MIN(bytes, TRANSFER_LIMIT_BYTES));
+		file_put(out.file);
+	}
+	file_put(in.file);
+	if (user_offset && copy_to_user(user_offset, &offset, sizeof(offset)))
+		return -EFAULT;
+	return result;
+}
+
+static long seek(struct file *file, int64_t offset, unsigned whence)
+{
+	uint64_t base = whence == SEEK_CUR ? file->position : 0;
+	int64_t position;
+
+	if (file->ops->stream)
+		return -ESPIPE;
+	if (whence == SEEK_END && file->ops->size)
+		base = file->ops->size(file);
+	if (whence > SEEK_END || add_overflows(base, offset, &position) || position < 0)
+		return -EINVAL;
+	file->position = (uint64_t)position;
+	return position;
+}
+
+SYSCALL(lseek, int fd, int64_t offset, unsigned whence)
+{
+	struct file *file = fd_get(fd);
+
+	if (!file)
+		return -EBADF;
+
+	long result = seek(file, offset, whence);
+
+	file_put(file);
+	return result;
+}

@@ -1,0 +1,190 @@
+/* Walks paths. A walk never sleeps, so it sees the tree at one instant. */
+#include "kernel/fs/path.h"
+
+#include "kernel/fs/context.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+
+static void jump(struct path *path, struct node *node, bool as_folder)
+{
+	path->node = node;
+	path->entry = NULL;
+	path->as_folder = as_folder;
+}
+
+static int start(int at, const char *text, struct path *path)
+{
+	const struct fs_context *context = current_fs();
+
+	path->folder = NULL;
+	if (text[0] == '/' || !context) {
+		jump(path, root_node, true);
+	} else if (at == AT_FDCWD) {
+		jump(path, context->directory, true);
+	} else {
+		const struct file *file = fd_peek(context, at);
+
+		if (!file)
+			return -EBADF;
+		jump(path, file->node, file->flags & O_DIRECTORY);
+	}
+	return 0;
+}
+
+static int make_missing_folder(struct path *path)
+{
+	int error = entry_add_new(path->folder, path->name, node_create(MODE_FOLDER | 0755));
+
+	if (error)
+		return error;
+	path->node = entry_find(path->folder, path->name)->node;
+	path->node->sealed = path->node->published = path->folder->sealed;
+	return 0;
+}
+
+/* Goes down by one name. */
+static int step(struct path *path, const char *name, size_t length, unsigned how)
+{
+	int error = 0;
+
+	if (!path->node)
+		error = how & WALK_MAKE_FOLDERS ? make_missing_folder(path) : -ENOENT;
+	if (error)
+		return error;
+
+	struct node *folder = path->node;
+	bool gets_first_child = how & WALK_MAKE_FOLDERS && folder->sealed;
+
+	if (!node_can_be_entered(folder) && !gets_first_child)
+		return -ENOTDIR;
+	if (length >= NAME_BYTES)
+		return -ENAMETOOLONG;
+	memcpy(path->name, name, length);
+	path->name[length] = '\0';
+	path->folder = folder;
+
+	if (!strcmp(path->name, ".") || !strcmp(path->name, "..")) {
+		jump(path, length == 1 ? folder : node_parent(folder), true);
+		return path->node ? 0 : -ENOENT;
+	}
+	if (folder->populate)
+		folder->populate(folder);
+	path->entry = entry_find(folder, path->name);
+	path->node = path->entry ? path->entry->node : NULL;
+	path->as_folder = false;
+	return 0;
+}
+
+/* Moves to where a link's text starts, and gives that text. */
+static const char *enter_link(struct path *path)
+{
+	struct node *link = path->node;
+
+	if (link->follow)
+		jump(path, link->follow(link), false);
+	else
+		jump(path, link->target[0] == '/' ? root_node : path->folder, true);
+	return link->target;
+}
+
+static const char *skip_slashes(const char *text)
+{
+	while (*text == '/')
+		text++;
+	return text;
+}
+
+static bool follows_link(const char *rest, unsigned how)
+{
+	if (how & WALK_NAME)
+		return *skip_slashes(rest);
+	return *rest || how & WALK_FOLLOW;
+}
+
+static int walk(const char *text, unsigned how, struct path *path)
+{
+	const char *pending[LINK_LIMIT]; /* the rest of each text that a link interrupted */
+	size_t depth = 0, links = 0;
+
+	while (*text || depth) {
+		if (!*text)
+			text = pending[--depth];
+		if (*text == '/') {
+			text = skip_slashes(text);
+			path->as_folder = true;
+			continue;
+		}
+
+		const char *name = text;
+
+		while (*text && *text != '/')
+			text++;
+
+		int error = step(path, name, (size_t)(text - name), how);
+
+		if (error)
+			return error;
+		if (!path->node || !node_is(path->node, MODE_LINK) ||
+		    !(depth || follows_link(text, how)))
+			continue;
+		if (links++ == LINK_LIMIT)
+			return -ELOOP;
+		if (*text)
+			pending[depth++] = text;
+		text = enter_link(path);
+		if (!path->node)
+			return -ENOENT;
+	}
+	return 0;
+}
+
+int path_walk(int at, const char *text, unsigned how, struct path *path)
+{
+	if (!*text && !(how & WALK_MAY_BE_EMPTY))
+		return -ENOENT;
+
+	int error = start(at, text, path);
+
+	if (!error)
+		error = walk(text, how, path);
+	if (error)
+		return error;
+	if (!path->node)
+		return how & WALK_MAY_LACK ? 0 : -ENOENT;
+	if (path->as_folder && !(how & WALK_NAME) && !node_can_be_entered(path->node))
+		return -ENOTDIR;
+	return 0;
+}
+
+int path_copy(const char __user *from, char **text)
+{
+	*text = kmalloc(PATH_BYTES);
+	if (!*text)
+		return -ENOMEM;
+
+	ssize_t length = copy_string_from_user(*text, from, PATH_BYTES);
+
+	return length < 0 ? (int)length : 0;
+}
+
+int path_from_user(int at, const char __user *text, unsigned how, struct path *path)
+{
+	char *copy;
+	int error = path_copy(text, &copy);
+
+	if (!error)
+		error = path_walk(at, copy, how, path);
+	kfree(copy);
+	return error;
+}
+
+int path_check_creation(const struct path *path)
+{
+	if (path->node)
+		return -EEXIST;
+	if (!node_parent(path->folder))
+		return -ENOENT;
+	return path->folder->sealed ? -EACCES : 0;
+}

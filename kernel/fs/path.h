@@ -1,0 +1,46 @@
+/* From the text of a path to the node that it names. */
+#pragma once
+
+#include "kernel/fs/node.h"
+
+#define LINK_LIMIT 40 /* symbolic links followed for one path */
+
+#define AT_FDCWD (-100)
+#define AT_SYMLINK_NOFOLLOW 0x100
+#define AT_REMOVEDIR 0x200
+#define AT_SYMLINK_FOLLOW 0x400
+#define AT_EMPTY_PATH 0x1000
+
+enum {
+	WALK_FOLLOW = 1,       /* follow a link at the end too */
+	WALK_MAY_LACK = 2,     /* the last name need not exist */
+	WALK_NAME = 4,	       /* stop at the last name, whatever it is and despite a slash */
+	WALK_MAY_BE_EMPTY = 8, /* an empty path is the descriptor's own node */
+	WALK_MAKE_FOLDERS = 16,
+};
+
+/* Holds no references, so it is good only until the next sleep. */
+struct path {
+	struct node *node;   /* NULL if the last name does not exist */
+	struct node *folder; /* where the last name was looked for */
+	struct entry *entry; /* NULL if the node was reached by "/", ".", ".." or a /proc link */
+	bool as_folder;	     /* the text ended in "/", "." or ".." */
+	char name[NAME_BYTES];
+};
+
+/* A relative path starts at the descriptor `at`, or AT_FDCWD. These return 0 or an errno. */
+int path_walk(int at, const char *text, unsigned how, struct path *path);
+int path_from_user(int at, const char __user *text, unsigned how, struct path *path);
+
+/* Copies a path into memory that the caller frees, even after an error. */
+int path_copy(const char __user *from, char **text);
+
+/* Whether a program may create the last name. */
+int path_check_creation(const struct path *path);
+
+/* What a system call's AT_SYMLINK_NOFOLLOW and AT_EMPTY_PATH ask of a walk. */
+static inline unsigned walk_flags_of(unsigned at_flags)
+{
+	return (at_flags & AT_SYMLINK_NOFOLLOW ? 0 : WALK_FOLLOW) |
+	       (at_flags & AT_EMPTY_PATH ? WALK_MAY_BE_EMPTY : 0);
+}

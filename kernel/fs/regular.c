@@ -1,0 +1,84 @@
+/* Ordinary files, whose bytes are in a store. */
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/store.h"
+#include "kernel/syscall/syscall.h"
+
+static int resize(struct node *node, uint64_t bytes)
+{
+	int error = store_resize(node->store, bytes);
+
+	if (!error)
+		node_mark_modified(node);
+	return error;
+}
+
+static int regular_open(struct file *file)
+{
+	return file->flags & O_TRUNC ? resize(file->node, 0) : 0;
+}
+
+static ssize_t regular_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	return store_read(file->node->store, to, bytes, offset);
+}
+
+static ssize_t regular_write(struct file *file, const void __user *from, size_t bytes,
+			     uint64_t offset)
+{
+	ssize_t written = store_write(file->node->store, from, bytes, offset);
+
+	if (written > 0)
+		node_mark_modified(file->node);
+	return written;
+}
+
+static uint64_t regular_size(struct file *file)
+{
+	return store_size(file->node->store);
+}
+
+static int regular_mmap(struct file *file, uint64_t offset, uint64_t bytes,
+			struct vm_object **object)
+{
+	if (!range_fits(offset, bytes, INT64_MAX))
+		return -EOVERFLOW;
+	*object = vm_object_get(store_object(file->node->store));
+	return 0;
+}
+
+const struct file_ops regular_ops = {
+	.open = regular_open,
+	.read = regular_read,
+	.write = regular_write,
+	.size = regular_size,
+	.mmap = regular_mmap,
+};
+
+/* As with O_TRUNC, a published file keeps its size: dd truncates what it writes to. */
+static int truncate(struct node *node, int64_t bytes)
+{
+	if (bytes < 0 || !node_is(node, MODE_REGULAR))
+		return -EINVAL;
+	return node->store ? resize(node, (uint64_t)bytes) : 0;
+}
+
+SYSCALL(truncate, const char __user *text, int64_t bytes)
+{
+	struct path path;
+	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+
+	if (error)
+		return error;
+	return node_is(path.node, MODE_FOLDER) ? -EISDIR : truncate(path.node, bytes);
+}
+
+SYSCALL(ftruncate, int fd, int64_t bytes)
+{
+	struct file *file = fd_peek(current_fs(), fd);
+
+	if (!file)
+		return -EBADF;
+	return file_may_write(file) ? truncate(file->node, bytes) : -EINVAL;
+}

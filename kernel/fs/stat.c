@@ -1,0 +1,220 @@
+/* The system calls that describe a file or the file system. */
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/store.h"
+#include "kernel/mm/user.h"
+#include "kernel/syscall/syscall.h"
+
+#define FILE_SYSTEM_MINOR 1
+#define MINOR_BITS 8
+#define BLOCK_BYTES 512
+#define STATX_BASIC_STATS 0x7ff
+#define TMPFS_MAGIC 0x01021994
+
+#define X_OK 1
+#define ACCESS_BITS 7
+
+struct stat {
+	uint64_t file_system, number, links;
+	uint32_t mode, owner, group, padding;
+	uint64_t device, size, block_bytes, blocks;
+	struct timespec accessed, modified, changed;
+	uint64_t reserved[3];
+};
+
+/* Its times have 32 bits of nanoseconds and 32 of zeros, which a timespec also gives. */
+struct statx {
+	uint32_t mask, block_bytes;
+	uint64_t attributes;
+	uint32_t links, owner, group, mode;
+	uint64_t number, size, blocks, attributes_mask;
+	struct timespec accessed, born, changed, modified;
+	uint32_t major, minor, file_system_major, file_system_minor;
+	uint64_t reserved[14];
+};
+
+struct statfs {
+	uint64_t type, block_bytes, blocks, free_blocks, available_blocks, nodes, free_nodes, id;
+	uint64_t name_limit, fragment_bytes, flags, reserved[4];
+};
+
+/* May sleep, so the caller holds the node. */
+static void describe(struct file *file, struct stat *stat)
+{
+	const struct node *node = file->node;
+	uint64_t size = node->target_bytes;
+	uint32_t mode = node->mode;
+
+	if (file->flags & O_DIRECTORY && !node_is(node, MODE_FOLDER))
+		mode = MODE_FOLDER | MODE_READ | MODE_EXECUTE;
+	else if (file->ops && file->ops->size && !node_is(node, MODE_DEVICE))
+		size = file->ops->size(file);
+	*stat = (struct stat){
+		.file_system = FILE_SYSTEM_MINOR,
+		.number = node->number,
+		.links = node_link_count(node),
+		.mode = mode,
+		.owner = node->owner,
+		.group = node->group,
+		.device = node->major << MINOR_BITS | node->minor,
+		.size = size,
+		.block_bytes = PAGE_BYTES,
+		.blocks = DIV_ROUND_UP(size, BLOCK_BYTES),
+		.accessed = node->accessed,
+		.modified = node->modified,
+		.changed = node->changed,
+	};
+}
+
+static void describe_node(struct node *node, bool as_folder, struct stat *stat)
+{
+	struct file unopened = { .ops = node->ops,
+				 .context = node->context,
+				 .flags = as_folder ? O_DIRECTORY : 0,
+				 .node = node_get(node) };
+
+	describe(&unopened, stat);
+	node_put(node);
+}
+
+static int describe_fd(int fd, struct stat *stat)
+{
+	struct file *file = fd_get(fd);
+
+	if (!file)
+		return -EBADF;
+	if (file->flags & O_PATH)
+		describe_node(file->node, file->flags & O_DIRECTORY, stat);
+	else
+		describe(file, stat);
+	file_put(file);
+	return 0;
+}
+
+static int describe_at(int at, const char __user *text, unsigned flags, struct stat *stat)
+{
+	struct path path;
+	int error = path_from_user(at, text, walk_flags_of(flags), &path);
+
+	if (error)
+		return error;
+
+	/* glibc's fstat comes this way, and an open file may have a size of its own. */
+	if (at != AT_FDCWD && !path.folder && path.node != root_node)
+		return describe_fd(at, stat);
+	describe_node(path.node, path.as_folder, stat);
+	return 0;
+}
+
+SYSCALL(fstat, int fd, struct stat __user *to)
+{
+	struct stat stat;
+	int error = describe_fd(fd, &stat);
+
+	return error ? error : copy_to_user(to, &stat, sizeof(stat));
+}
+
+SYSCALL(newfstatat, int at, const char __user *text, struct stat __user *to, unsigned flags)
+{
+	struct stat stat;
+	int error = describe_at(at, text, flags, &stat);
+
+	return error ? error : copy_to_user(to, &stat, sizeof(stat));
+}
+
+SYSCALL(stat, const char __user *text, struct stat __user *to)
+{
+	return sys_newfstatat(AT_FDCWD, text, to, 0);
+}
+
+SYSCALL(lstat, const char __user *text, struct stat __user *to)
+{
+	return sys_newfstatat(AT_FDCWD, text, to, AT_SYMLINK_NOFOLLOW);
+}
+
+SYSCALL(statx, int at, const char __user *text, unsigned flags, unsigned mask,
+	struct statx __user *to)
+{
+	struct stat stat;
+	int error = describe_at(at, text, flags, &stat);
+
+	if (error)
+		return error;
+
+	struct statx statx = {
+		.mask = STATX_BASIC_STATS,
+		.block_bytes = (uint32_t)stat.block_bytes,
+		.links = (uint32_t)stat.links,
+		.owner = stat.owner,
+		.group = stat.group,
+		.mode = stat.mode,
+		.number = stat.number,
+		.size = stat.size,
+		.blocks = stat.blocks,
+		.accessed = stat.accessed,
+		.changed = stat.changed,
+		.modified = stat.modified,
+		.major = (uint32_t)(stat.device >> MINOR_BITS),
+		.minor = (uint32_t)(stat.device % BIT(MINOR_BITS)),
+		.file_system_minor = FILE_SYSTEM_MINOR,
+	};
+
+	return copy_to_user(to, &statx, sizeof(statx));
+}
+
+/* Everyone is root, who needs a permission only to execute. */
+SYSCALL(faccessat2, int at, const char __user *text, unsigned access, unsigned flags)
+{
+	struct path path;
+	int error = access & ~ACCESS_BITS ? -EINVAL
+					  : path_from_user(at, text, walk_flags_of(flags), &path);
+
+	if (error)
+		return error;
+
+	bool executable =
+		path.as_folder || node_is(path.node, MODE_FOLDER) || path.node->mode & MODE_EXECUTE;
+
+	return access & X_OK && !executable ? -EACCES : 0;
+}
+
+SYSCALL(faccessat, int at, const char __user *text, unsigned access)
+{
+	return sys_faccessat2(at, text, access, 0);
+}
+
+SYSCALL(access, const char __user *text, unsigned access)
+{
+	return sys_faccessat2(AT_FDCWD, text, access, 0);
+}
+
+static int describe_file_system(struct statfs __user *to)
+{
+	size_t limit = store_limit_bytes();
+	size_t free_blocks = (limit - MIN(limit, store_used_bytes())) / PAGE_BYTES;
+	struct statfs statfs = {
+		.type = TMPFS_MAGIC,
+		.block_bytes = PAGE_BYTES,
+		.blocks = limit / PAGE_BYTES,
+		.free_blocks = free_blocks,
+		.available_blocks = free_blocks,
+		.name_limit = NAME_BYTES - 1,
+		.fragment_bytes = PAGE_BYTES,
+	};
+
+	return copy_to_user(to, &statfs, sizeof(statfs));
+}
+
+SYSCALL(statfs, const char __user *text, struct statfs __user *to)
+{
+	struct path path;
+	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+
+	return error ? error : describe_file_system(to);
+}
+
+SYSCALL(fstatfs, int fd, struct statfs __user *to)
+{
+	return fd_peek(current_fs(), fd) ? describe_file_system(to) : -EBADF;
+}
