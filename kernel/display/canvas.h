@@ -1,0 +1,59 @@
+/*
+ * Drawing on a display from inside the kernel, as a console does. The canvas is the visible part of
+ * the picture of /dev/fbN, in whatever format and rotation a program last gave that.
+ */
+#pragma once
+
+#include "kernel/fb/fb.h"
+#include "kernel/pixel/image.h"
+
+struct display;
+
+enum display_event {
+	DISPLAY_RESHAPED, /* there is a new, cleared picture, perhaps of another size or format */
+	DISPLAY_WRITTEN,  /* a program has written a picture with write() */
+	DISPLAY_UNMAPPED, /* the last mapping is gone */
+};
+
+struct display_canvas {
+	/*
+	 * In a text mode a pixel is a cell: with format.bits 16, a code page 437 character and then
+	 * a VGA attribute; with 8, an ASCII character. Store those through planes[0].
+	 */
+	struct pixel_image image;
+	bool text;
+};
+
+/* The device's display, made on first use. NULL if that fails. */
+struct display *display_of(struct fb *fb);
+
+/* There is one listener. It may be called with the device's lock held, and must not sleep. */
+void display_listen(struct display *display,
+		    void (*listener)(void *context, enum display_event event), void *context);
+
+/* Whether a program has /dev/fbN or /sys/fbdev/fbN mapped. Never sleeps. */
+bool display_mapped(const struct display *display);
+
+/*
+ * Takes the lock, undoes any pan and lends out the canvas, ready for the pixel functions. Until
+ * display_end_drawing() the caller must not sleep. Returns 0, -EBUSY if mapped, or another errno.
+ */
+int display_begin_drawing(struct display *display, struct display_canvas *canvas);
+
+/* Notes a part of the canvas that was drawn on. */
+void display_drawn(struct display *display, struct fb_rect area);
+
+/* Returns when those parts are on the screen, and gives the lock back. */
+int display_end_drawing(struct display *display);
+
+/*
+ * Undoes what a program may have left that hides or tints the canvas: blanking, layers, colour
+ * operations, palette and pan. Format, size and rotation stay. May sleep.
+ */
+int display_uncover(struct display *display);
+
+/*
+ * For a panic: from now on the functions above ignore the lock and any mapping. False if the device
+ * is between two modes and cannot be drawn on.
+ */
+bool display_seize(struct display *display);

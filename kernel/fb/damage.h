@@ -1,0 +1,31 @@
+/* Rectangles, and the parts of a picture that have changed. */
+#pragma once
+
+#include "kernel/fb/fb_dev.h"
+
+#define FB_DAMAGE_BANDS 8
+
+/*
+ * A few rectangles, top to bottom, that share no row. They may cover more than was added. Neither
+ * their number nor the work of keeping them grows with the picture. All zero is none.
+ */
+struct fb_damage {
+	size_t count;
+	struct fb_rect bands[FB_DAMAGE_BANDS + 1];
+};
+
+/* An empty rectangle adds nothing. */
+void fb_damage_add(struct fb_damage *damage, struct fb_rect area);
+
+/* What lies in both. All zero if nothing does. */
+struct fb_rect fb_rect_intersect(struct fb_rect a, struct fb_rect b);
+
+static inline bool fb_rect_empty(struct fb_rect area)
+{
+	return !area.width || !area.height;
+}
+
+static inline struct fb_rect fb_rect_of(struct fb_size size)
+{
+	return (struct fb_rect){ 0, 0, size.width, size.height };
+}

@@ -1,0 +1,207 @@
+/* The list of devices: registering one, giving it its first mode, and its lock. */
+#include "kernel/fb/edid.h"
+#include "kernel/fb/parse.h"
+#include "kernel/fb/private.h"
+
+static struct fb *devices[FB_DEV_LIMIT];
+static struct fb_mode_request first_mode; /* all zero asks for mode 0 */
+
+struct fb *fb_get(size_t number)
+{
+	return number < FB_DEV_LIMIT ? devices[number] : NULL;
+}
+
+void fb_prefer_mode(const char *text)
+{
+	first_mode = (struct fb_mode_request){ 0 };
+	if (text && fb_parse_mode(text, strlen(text), &first_mode))
+		port_log("fb: video=%s ignored: write it as 1024x768 or 1024x768-16", text);
+}
+
+void fb_lock(struct fb *fb)
+{
+	if (!fb->lock_broken)
+		port_lock(fb->lock);
+}
+
+void fb_unlock(struct fb *fb)
+{
+	if (!fb->lock_broken)
+		port_unlock(fb->lock);
+}
+
+bool fb_break_lock(struct fb *fb)
+{
+	fb->lock_broken = true;
+	return fb->memory && !fb->changing;
+}
+
+void fb_attach(struct fb *fb, const struct fb_client_ops *ops, void *context,
+	       struct fb_buffer *buffer)
+{
+	fb->client = ops;
+	fb->client_context = context;
+	fb->client_buffer = buffer;
+}
+
+void fb_notify(struct fb *fb, enum fb_event event)
+{
+	if (fb->client)
+		fb->client->notify(fb, event);
+}
+
+int fb_expose(struct fb *fb)
+{
+	if (!fb->memory)
+		return -EIO;
+	return fb->client ? fb->client->expose(fb) : 0;
+}
+
+bool fb_pinned(const struct fb *fb)
+{
+	return fb->root->mapped || (fb->client_buffer && fb->client_buffer->mapped);
+}
+
+/* Keeps a corrupt EDID as it came, for whoever wants to see what is wrong with it. */
+void fb_read_edid(struct fb *fb)
+{
+	struct fb_dev *dev = fb->dev;
+	ssize_t got = dev->ops->read_edid ? dev->ops->read_edid(dev, fb->edid, FB_EDID_LIMIT) : 0;
+	size_t bytes = got > 0 ? MIN((size_t)got, FB_EDID_LIMIT) : 0;
+	size_t length = edid_length(fb->edid, bytes);
+
+	fb->edid_bytes = length ? length : bytes;
+}
+
+static bool is_complete(const struct fb_dev *dev)
+{
+	const struct fb_dev_ops *ops = dev->ops;
+
+	return dev->name && ops && ops->get_mode_info && ops->put_mode_info && ops->set_mode &&
+	       ops->get_mode && ops->load_buffer && ops->unload_buffer && ops->flush_buffer &&
+	       !ops->describe_custom == !ops->set_custom;
+}
+
+static void destroy(struct fb *fb)
+{
+	fb_watch_stop(&fb->root_watch);
+	if (fb->timer)
+		port_timer_destroy(fb->timer);
+	if (fb->lock)
+		port_lock_destroy(fb->lock);
+	fb_buffer_put(fb->root);
+	if (fb->memory)
+		port_unmap_buffer(fb->memory);
+	port_free_pages(fb->tail);
+	for (size_t i = 0; i < fb->mode_count; i++)
+		port_free(fb->modes[i]);
+	port_free(fb);
+}
+
+static struct fb *create(struct fb_dev *dev, unsigned int number)
+{
+	struct fb *fb = port_alloc(sizeof(*fb));
+
+	if (!fb)
+		return NULL;
+	fb->dev = dev;
+	fb->number = number;
+	list_init(&fb->watches);
+	fb->root_watch = (struct fb_watch){ .fb = fb, .stored = fb_root_stored };
+	fb->root = fb_buffer_create();
+	fb->lock = port_lock_create();
+	fb->timer = port_timer_create(fb_tick, fb);
+	if (!fb->root || !fb->lock || !fb->timer) {
+		destroy(fb);
+		return NULL;
+	}
+	return fb;
+}
+
+static int enter_first_mode(struct fb *fb)
+{
+	struct fb_mode mode;
+
+	if (first_mode.index || first_mode.size.width) {
+		if (!fb_find_mode(fb, &first_mode, &mode) && !fb_enter(fb, &mode))
+			return 0;
+		port_log("fb%u: cannot set the mode that video= asks for", fb->number);
+	}
+	return fb_enter(fb, &(struct fb_mode){ .index = 0 });
+}
+
+static int start(struct fb *fb)
+{
+	int error = fb_read_modes(fb);
+
+	if (error)
+		return error;
+	fb_read_edid(fb);
+	error = enter_first_mode(fb);
+	if (!error)
+		error = fb_flush(fb);
+	if (error)
+		fb_unload(fb);
+	else if (fb->setting.mode.index == fb->mode_count)
+		fb->custom = fb->setting.mode.custom;
+	return error;
+}
+
+static int add(struct fb_dev *dev)
+{
+	unsigned int number = 0;
+	struct fb *fb;
+	int error;
+
+	while (fb_get(number))
+		number++;
+	if (number == FB_DEV_LIMIT)
+		return -ENOSPC;
+	fb = create(dev, number);
+	if (!fb)
+		return -ENOMEM;
+	error = start(fb);
+	if (error) {
+		destroy(fb);
+		return error;
+	}
+	devices[number] = dev->core = fb;
+	return 0;
+}
+
+int fb_dev_register(struct fb_dev *dev)
+{
+	const struct fb_mode_info *mode;
+	int error;
+
+	if (!is_complete(dev)) {
+		port_log("fb: %s lacks its name or a required method",
+			 dev->name ? dev->name : "a driver");
+		return -EINVAL;
+	}
+	error = dev->core ? -EEXIST : add(dev);
+	if (error) {
+		port_log("fb: cannot register %s: error %d", dev->name, -error);
+		return error;
+	}
+	mode = fb_current(dev->core);
+	port_log("fb%u: %s, %ux%u %s, %zu modes", dev->core->number, dev->name,
+		 fb_mode_size(mode).width, fb_mode_size(mode).height,
+		 fb_format_name(fb_mode_format(mode)), dev->core->mode_count);
+	return 0;
+}
+
+int fb_dev_unregister(struct fb_dev *dev)
+{
+	struct fb *fb = dev->core;
+	int error;
+
+	fb_lock(fb);
+	error = fb->client || fb_pinned(fb) ? -EBUSY : fb_unload(fb);
+	if (!error)
+		devices[fb->number] = dev->core = NULL;
+	fb_unlock(fb);
+	if (!error)
+		destroy(fb);
+	return error;
+}
