@@ -1,7 +1,7 @@
 /*
  * Pictures in memory, and moving pixels between them. Every format is read into, and written from,
  * rows of 0xAARRGGBB colours. Rows and rectangles must lie inside their pictures, and a source must
- * not overlap its destination. Planes need no alignment. No call uses more than 5 KiB of stack.
+ * not overlap its destination. Planes need no alignment. No call uses more than 6 KiB of stack.
  */
 #pragma once
 
@@ -88,8 +88,8 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour);
 
 /*
  * Converts `area` of `from`, turned by `rotation`, to the rectangle of `to` whose top left corner
- * is (x, y). Into XRGB8888 or ARGB8888, and between equal formats, nothing is copied twice. Faster
- * than a call for each row.
+ * is (x, y). Into XRGB8888 or ARGB8888, and between equal formats of whole bytes, nothing is copied
+ * twice. Faster than a call for each row.
  */
 void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
 		   const struct pixel_image *from, struct pixel_rect area,

@@ -1,0 +1,163 @@
+/* The AVX2 tier's scaling, blending and colour matrix. */
+#include "kernel/pixel/fast/avx2.h"
+
+/*
+ * Mixes each pair of adjacent levels by a pair of shares that add up to 255. The instruction wants
+ * the levels signed; lowering them by 128 takes 128 * 255 from the sum, and flipping the sum's top
+ * bit gives that back with the 128 that rounds.
+ */
+AVX2 INLINE __m256i mix_pairs(__m256i lowered_levels, __m256i shares)
+{
+	return _mm256_mulhi_epu16(_mm256_maddubs_epi16(shares, lowered_levels) ^ splat16(0x8000),
+				  splat16(257));
+}
+
+AVX2 INLINE __m256i lower(__m256i levels)
+{
+	return levels ^ splat16(0x8080);
+}
+
+AVX2 INLINE __m256i mix(__m256i a, __m256i b, __m256i low_shares, __m256i high_shares)
+{
+	a = lower(a);
+	b = lower(b);
+	return _mm256_packus_epi16(mix_pairs(_mm256_unpacklo_epi8(a, b), low_shares),
+				   mix_pairs(_mm256_unpackhi_epi8(a, b), high_shares));
+}
+
+/* The source pairs of scaled pixels 0, 1, 4 and 5, with each level beside its neighbour's. */
+AVX2 INLINE __m256i load_pairs(const uint32_t *source, const uint32_t *columns)
+{
+	static const unsigned int pixels[] = { 0, 1, 4, 5 };
+	__m256i pairs[4];
+
+	UNROLLED
+	for (unsigned int i = 0; i < 4; i++)
+		pairs[i] = _mm256_set1_epi64x((long long)load64(source + columns[pixels[i]]));
+	return _mm256_shuffle_epi8(
+		_mm256_blend_epi32(_mm256_blend_epi32(pairs[0], pairs[1], 0x0c),
+				   _mm256_blend_epi32(pairs[2], pairs[3], 0xc0), 0xf0),
+		BOTH_HALVES(0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15));
+}
+
+AVX2 size_t pixel_avx2_stretch(const struct pixel_job *job, size_t at, size_t end)
+{
+	const uint32_t *source = job->from[0], *columns = job->from[1], *weights = job->from[2];
+	uint32_t *to = job->to;
+
+	for (; at + 8 <= end; at += 8) {
+		__m256i shares = load256(weights + at);
+		__m256i low = mix_pairs(lower(load_pairs(source, columns + at)),
+					_mm256_unpacklo_epi32(shares, shares));
+		__m256i high = mix_pairs(lower(load_pairs(source, columns + at + 2)),
+					 _mm256_unpackhi_epi32(shares, shares));
+
+		store256(to + at, _mm256_packus_epi16(low, high));
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_mix(const struct pixel_job *job, size_t at, size_t end)
+{
+	const uint32_t *upper = job->from[0], *under = job->from[1];
+	__m256i shares = splat16((int)((255 - job->share) | job->share << 8));
+	uint32_t *to = job->to;
+
+	for (; at + 8 <= end; at += 8)
+		store256(to + at, mix(load256(upper + at), load256(under + at), shares, shares));
+	return at;
+}
+
+/* Multiplies each byte by a share out of 255, which stands in both 16-bit lanes of its pixel. */
+AVX2 INLINE __m256i scale(__m256i levels, __m256i shares)
+{
+	__m256i even = _mm256_mullo_epi16(levels & splat16(0xff), shares);
+	__m256i odd = _mm256_mullo_epi16(_mm256_srli_epi16(levels, 8), shares);
+
+	even = _mm256_mulhi_epu16(_mm256_add_epi16(even, splat16(128)), splat16(257));
+	odd = _mm256_mulhi_epu16(_mm256_add_epi16(odd, splat16(128)), splat16(257));
+	return even | _mm256_slli_epi16(odd, 8);
+}
+
+/* Pixels that, blended by their own alpha and nothing else, do what `blend` asks of `above`. */
+AVX2 INLINE __m256i make_plain(__m256i above, const struct pixel_blend *blend)
+{
+	__m256i opaque = splat32(PIXEL_OPAQUE), faded = above;
+	__m256i hidden = _mm256_cmpeq_epi32(above | opaque, splat32(blend->key) | opaque);
+
+	if (!blend->pixel_alpha)
+		faded |= opaque;
+	faded = scale(faded, splat16(blend->alpha));
+	if (!blend->premultiplied)
+		faded = (faded & opaque) | (above & ~opaque);
+	return faded & ~(hidden & splat16(-blend->keyed));
+}
+
+/* `plain` is a constant: true for the usual blend, by the pixels' own alpha and nothing else. */
+AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain)
+{
+	const __m256i alphas =
+		BOTH_HALVES(3, -1, 3, -1, 7, -1, 7, -1, 11, -1, 11, -1, 15, -1, 15, -1);
+	const __m256i low_alphas = BOTH_HALVES(3, 3, 3, 3, 3, 3, 3, 3, 7, 7, 7, 7, 7, 7, 7, 7);
+	const __m256i high_alphas = _mm256_add_epi8(low_alphas, splat16(0x0808));
+	const struct pixel_blend blend = *job->blend;
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 8 <= end; at += 8) {
+		__m256i above = load256(from + at), below = load256(to + at);
+
+		if (!plain)
+			above = make_plain(above, &blend);
+		if (blend.premultiplied)
+			below = _mm256_adds_epu8(above,
+						 scale(below, _mm256_shuffle_epi8(~above, alphas)));
+		else
+			below = mix(below, above,
+				    _mm256_shuffle_epi8(above, low_alphas) ^ splat16(0xff),
+				    _mm256_shuffle_epi8(above, high_alphas) ^ splat16(0xff));
+		store256(to + at, below | splat32(PIXEL_OPAQUE));
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_blend(const struct pixel_job *job, size_t at, size_t end)
+{
+	if (job->blend->pixel_alpha && job->blend->alpha == 255 && !job->blend->keyed)
+		return blend_row(job, at, end, true);
+	return blend_row(job, at, end, false);
+}
+
+AVX2 size_t pixel_avx2_matrix(const struct pixel_job *job, size_t at, size_t end)
+{
+	const __m256i greens =
+		BOTH_HALVES(1, -1, -1, -1, 5, -1, -1, -1, 9, -1, -1, -1, 13, -1, -1, -1);
+	const __m256i to_pixels = BOTH_HALVES(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+	__m256i blue_red_gains[3], green_one_gains[3];
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	UNROLLED
+	for (unsigned int channel = 0; channel < 3; channel++) {
+		blue_red_gains[channel] = splat32(blue_red_pair(job->matrix, channel));
+		green_one_gains[channel] = splat32(green_offset_pair(job->matrix, channel));
+	}
+	for (; at + 8 <= end; at += 8) {
+		__m256i pixels = load256(from + at), blue_red = pixels & splat16(0xff), levels[3];
+		__m256i green_one =
+			_mm256_shuffle_epi8(pixels, greens) | splat32(MATRIX_HALF << 16);
+
+		UNROLLED
+		for (unsigned int i = 0; i < 3; i++)
+			levels[i] = _mm256_srai_epi32(
+				_mm256_add_epi32(_mm256_madd_epi16(blue_red, blue_red_gains[i]),
+						 _mm256_madd_epi16(green_one, green_one_gains[i])),
+				8);
+
+		__m256i bytes = _mm256_packus_epi16(_mm256_packs_epi32(levels[2], levels[1]),
+						    _mm256_packs_epi32(levels[0], splat32(255)));
+
+		store256(to + at, _mm256_shuffle_epi8(bytes, to_pixels));
+	}
+	return at;
+}

@@ -1,0 +1,151 @@
+/* The AVX2 tier's copying, transposing and readers of RGB. */
+#include "kernel/pixel/fast/avx2.h"
+
+AVX2 size_t pixel_avx2_copy(const struct pixel_job *job, size_t at, size_t end)
+{
+	const uint8_t *from = job->from[0];
+	uint8_t *to = job->to;
+
+	for (; at + 128 <= end; at += 128) {
+		UNROLLED
+		for (size_t i = 0; i < 128; i += 32)
+			store256(to + at + i, load256(from + at + i));
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_fill(const struct pixel_job *job, size_t at, size_t end)
+{
+	__m256i colours = splat32(job->colours[0]);
+	uint32_t *to = job->to;
+
+	for (; at + 32 <= end; at += 32) {
+		UNROLLED
+		for (size_t i = 0; i < 32; i += 8)
+			store256(to + at + i, colours);
+	}
+	return at;
+}
+
+/* Four columns of eight rows become four rows of eight. */
+AVX2 INLINE void transpose_block(uint32_t *to, ptrdiff_t to_pitch, const uint32_t *from,
+				 ptrdiff_t from_pitch)
+{
+	__m256i rows[4];
+
+	UNROLLED
+	for (ptrdiff_t i = 0; i < 4; i++)
+		rows[i] = load_halves(from + i * from_pitch, from + (i + 4) * from_pitch);
+
+	__m256i upper_left = _mm256_unpacklo_epi32(rows[0], rows[1]);
+	__m256i upper_right = _mm256_unpackhi_epi32(rows[0], rows[1]);
+	__m256i lower_left = _mm256_unpacklo_epi32(rows[2], rows[3]);
+	__m256i lower_right = _mm256_unpackhi_epi32(rows[2], rows[3]);
+
+	store256(to, _mm256_unpacklo_epi64(upper_left, lower_left));
+	store256(to + to_pitch, _mm256_unpackhi_epi64(upper_left, lower_left));
+	store256(to + 2 * to_pitch, _mm256_unpacklo_epi64(upper_right, lower_right));
+	store256(to + 3 * to_pitch, _mm256_unpackhi_epi64(upper_right, lower_right));
+}
+
+AVX2 size_t pixel_avx2_transpose(const struct pixel_job *job, size_t at, size_t end)
+{
+	ptrdiff_t to_pitch = job->to_pitch_pixels, from_pitch = job->from_pitch_pixels;
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 8 <= end; at += 8) {
+		UNROLLED
+		for (ptrdiff_t y = 0; y < TRANSPOSE_ROWS; y += 4)
+			transpose_block(to + y * to_pitch + at, to_pitch,
+					from + (ptrdiff_t)at * from_pitch + y, from_pitch);
+	}
+	return at;
+}
+
+/* `starts` has, in each byte of a pixel, where that pixel begins in its half. NO_BYTE survives. */
+AVX2 INLINE __m256i shuffle_control(const struct pixel_job *job, __m256i starts)
+{
+	return _mm256_add_epi8(splat32(load32(job->shuffle.source)), starts);
+}
+
+#define EACH_BYTE(value) ((value)*0x01010101)
+#define STARTS(first, step)                                                             \
+	EACH_BYTE(first), EACH_BYTE((first) + (step)), EACH_BYTE((first) + 2 * (step)), \
+		EACH_BYTE((first) + 3 * (step))
+
+AVX2 size_t pixel_avx2_shuffle32(const struct pixel_job *job, size_t at, size_t end)
+{
+	__m256i control = shuffle_control(job, _mm256_setr_epi32(STARTS(0, 4), STARTS(0, 4)));
+	__m256i set = splat32(job->shuffle.set);
+	const uint8_t *from = job->from[0];
+	uint8_t *to = job->to;
+
+	for (; at + 32 <= end; at += 32) {
+		UNROLLED
+		for (size_t i = 0; i < 128; i += 32)
+			store256(to + 4 * at + i,
+				 _mm256_shuffle_epi8(load256(from + 4 * at + i), control) | set);
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_shuffle24(const struct pixel_job *job, size_t at, size_t end)
+{
+	/* The high half is loaded four bytes early, so as not to read beyond the eighth pixel. */
+	__m256i control = shuffle_control(job, _mm256_setr_epi32(STARTS(0, 3), STARTS(4, 3)));
+	__m256i set = splat32(job->shuffle.set);
+	const uint8_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 32 <= end; at += 32) {
+		UNROLLED
+		for (size_t i = 0; i < 32; i += 8) {
+			const uint8_t *eight = from + 3 * (at + i);
+
+			store256(to + at + i,
+				 _mm256_shuffle_epi8(load_halves(eight, eight + 8), control) | set);
+		}
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_rgb565(const struct pixel_job *job, size_t at, size_t end)
+{
+	const uint8_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	/* The high half of a product with two bits set is a field, repeated. */
+	for (; at + 16 <= end; at += 16) {
+		__m256i pixels =
+			_mm256_permute4x64_epi64(load256(from + 2 * at), _MM_SHUFFLE(3, 1, 2, 0));
+		__m256i red = _mm256_mulhi_epu16(pixels & splat16(0xf800), splat16(0x0108));
+		__m256i green = _mm256_mulhi_epu16(pixels & splat16(0x07e0), splat16(0x2080));
+		__m256i blue = _mm256_mulhi_epu16(_mm256_slli_epi16(pixels, 11), splat16(0x0108));
+		__m256i low = blue | _mm256_slli_epi16(green, 8), high = red | splat16(0xff00);
+
+		store256(to + at, _mm256_unpacklo_epi16(low, high));
+		store256(to + at + 8, _mm256_unpackhi_epi16(low, high));
+	}
+	return at;
+}
+
+AVX2 size_t pixel_avx2_bits(const struct pixel_job *job, size_t at, size_t end)
+{
+	/* Each pixel's bit is shifted to the bottom, where it chooses between two colours. */
+	__m256i shifts = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7) ^
+			 splat32(job->format->high_bits_first ? 7 : 0);
+	__m256i colours = _mm256_set1_epi64x((long long)load64(job->colours));
+	const uint8_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 32 <= end; at += 32) {
+		__m256i bits = _mm256_srlv_epi32(splat32(load32(from + at / 8)), shifts);
+
+		UNROLLED
+		for (int i = 0; i < 32; i += 8)
+			store256(to + at + i,
+				 _mm256_permutevar8x32_epi32(colours, _mm256_srli_epi32(bits, i)));
+	}
+	return at;
+}

@@ -1,0 +1,141 @@
+/*
+ * The fast paths. Each does as much of a job as suits it, from pixel `at` towards `end`, and
+ * returns where it stopped. Lower tiers take up what is left and the general path finishes, so no
+ * fast path has code for a ragged end. Each must give exactly the general path's bytes.
+ */
+#pragma once
+
+#include "kernel/pixel/compose.h"
+#include "kernel/pixel/tier.h"
+
+/* The jobs, and what each uses besides `to` and `from[0]`. */
+enum pixel_op {
+	PIXEL_OP_NONE,
+	PIXEL_OP_COPY,	     /* counts bytes, not pixels */
+	PIXEL_OP_FILL,	     /* colours[0] */
+	PIXEL_OP_SHUFFLE32,  /* shuffle */
+	PIXEL_OP_SHUFFLE24,  /* shuffle */
+	PIXEL_OP_RGB565,     /* */
+	PIXEL_OP_INDEX8,     /* palette */
+	PIXEL_OP_BITS,	     /* colours, format; starts and stops at whole bytes */
+	PIXEL_OP_SEMIPLANAR, /* yuv, format; from[1] is chroma, a pair for two pixels */
+	PIXEL_OP_PLANAR,     /* yuv, format; from[1] and from[2] are chroma, in the planes' order */
+	PIXEL_OP_YUV_PACKED, /* yuv, format */
+	PIXEL_OP_TRANSPOSE,  /* pitches; TRANSPOSE_ROWS columns of `from` become rows of `to` */
+	PIXEL_OP_STRETCH,    /* from[1] and from[2] are a scaler's columns and weights */
+	PIXEL_OP_MIX,	     /* share, out of 255, of from[1] */
+	PIXEL_OP_BLEND,	     /* blend */
+	PIXEL_OP_MATRIX,     /* matrix */
+	PIXEL_OP_GAMMA,	     /* gamma */
+	PIXEL_OP_COUNT,
+};
+
+#define TRANSPOSE_ROWS 8
+
+/* Byte i of a result is byte source[i] of the pixel, or 0 for NO_BYTE; then `set` is ORed in. */
+#define NO_BYTE 0x80
+struct pixel_shuffle {
+	uint8_t source[4];
+	uint32_t set;
+};
+
+/*
+ * A YUV channel is the sum of three terms, each rounded to a whole level: the gain times luma plus
+ * bias, and a gain times each of U - 128 and V - 128. The numbers of fraction bits make a term one
+ * rounding multiplication of 16-bit lanes, and let three terms share a 64-bit word.
+ */
+#define YUV_GAIN_BITS 10
+#define YUV_BIAS_BITS 5
+
+struct pixel_job {
+	void *to;
+	const void *from[3];
+	const struct pixel_format *format;
+	union {
+		uint32_t colours[2];
+		struct pixel_shuffle shuffle;
+		const uint32_t *palette;
+		const struct pixel_yuv_matrix *yuv;
+		struct {
+			ptrdiff_t to_pitch_pixels, from_pitch_pixels;
+		};
+		uint32_t share;
+		const struct pixel_blend *blend;
+		const struct pixel_matrix *matrix;
+		const struct pixel_gamma *gamma;
+	};
+};
+
+/* Offers a job of `count` pixels to the tiers in force. Returns how many they did. */
+size_t pixel_run_fast(enum pixel_op op, const struct pixel_job *job, size_t count);
+
+typedef size_t pixel_fast_path(const struct pixel_job *job, size_t at, size_t end);
+
+pixel_fast_path pixel_words_copy, pixel_words_fill, pixel_words_shuffle32, pixel_words_shuffle24,
+	pixel_words_rgb565, pixel_words_index8, pixel_words_bits, pixel_words_semiplanar,
+	pixel_words_planar, pixel_words_yuv_packed, pixel_words_transpose, pixel_words_stretch,
+	pixel_words_mix, pixel_words_blend, pixel_words_gamma;
+
+pixel_fast_path pixel_sse2_copy, pixel_sse2_fill, pixel_sse2_shuffle32, pixel_sse2_rgb565,
+	pixel_sse2_bits, pixel_sse2_semiplanar, pixel_sse2_planar, pixel_sse2_yuv_packed,
+	pixel_sse2_transpose, pixel_sse2_stretch, pixel_sse2_mix, pixel_sse2_blend,
+	pixel_sse2_matrix;
+
+pixel_fast_path pixel_avx2_copy, pixel_avx2_fill, pixel_avx2_shuffle32, pixel_avx2_shuffle24,
+	pixel_avx2_rgb565, pixel_avx2_bits, pixel_avx2_semiplanar, pixel_avx2_planar,
+	pixel_avx2_yuv_packed, pixel_avx2_transpose, pixel_avx2_stretch, pixel_avx2_mix,
+	pixel_avx2_blend, pixel_avx2_matrix;
+
+/* For the pieces of an inner loop, which the compiler must see whole. */
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* Little-endian loads and stores at any alignment. */
+INLINE uint32_t load32(const void *from)
+{
+	uint32_t value;
+
+	__builtin_memcpy(&value, from, sizeof(value));
+	return value;
+}
+
+INLINE uint64_t load64(const void *from)
+{
+	uint64_t value;
+
+	__builtin_memcpy(&value, from, sizeof(value));
+	return value;
+}
+
+INLINE void store32(void *to, uint32_t value)
+{
+	__builtin_memcpy(to, &value, sizeof(value));
+}
+
+INLINE void store64(void *to, uint64_t value)
+{
+	__builtin_memcpy(to, &value, sizeof(value));
+}
+
+/* The gains of the chroma component that comes first (0) or second (1) in memory. */
+INLINE const int16_t *chroma_gains(const struct pixel_job *job, unsigned int which)
+{
+	return which == job->format->v_first ? job->yuv->u_gain : job->yuv->v_gain;
+}
+
+/*
+ * A row of the colour matrix as two pairs of 16-bit factors: for blue and red, and for green and
+ * MATRIX_HALF, which brings in the offset and the rounding together.
+ */
+#define MATRIX_HALF 128
+
+INLINE uint32_t blue_red_pair(const struct pixel_matrix *matrix, unsigned int channel)
+{
+	return (uint16_t)matrix->rows[channel][2] | (uint32_t)matrix->rows[channel][0] << 16;
+}
+
+INLINE uint32_t green_offset_pair(const struct pixel_matrix *matrix, unsigned int channel)
+{
+	return (uint16_t)matrix->rows[channel][1] | (uint32_t)(2 * matrix->rows[channel][3] + 1)
+							    << 16;
+}

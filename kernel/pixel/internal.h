@@ -1,0 +1,159 @@
+/*
+ * What the files of kernel/pixel share. The general path has two halves: values.c moves a pixel's
+ * value out of and into memory whatever it means, and colour.c turns values into colours and back
+ * wherever they lie. YUV and HAM, whose pixels depend on their neighbours, have a file each.
+ */
+#pragma once
+
+#include "kernel/pixel/fast/fast.h"
+
+/* The pixels that a function holds on the stack at a time. Even, so as not to split chroma. */
+#define CHUNK_PIXELS 256
+
+#define RGB_MASK 0x00ffffffU
+
+static inline size_t smaller(size_t a, size_t b)
+{
+	return a < b ? a : b;
+}
+
+/* A mask of up to 32 bits. */
+static inline uint32_t low_bits(unsigned int count)
+{
+	return (uint32_t)((1ULL << count) - 1);
+}
+
+/* Channel 0 is red, 1 green and 2 blue. */
+static inline unsigned int channel_shift(unsigned int channel)
+{
+	return 16 - 8 * channel;
+}
+
+static inline int channel_of(uint32_t colour, unsigned int channel)
+{
+	return (int)(colour >> channel_shift(channel) & 0xff);
+}
+
+static inline uint32_t clamp_level(int level)
+{
+	level = level < 0 ? 0 : level;
+	return level > 255 ? 255 : (uint32_t)level;
+}
+
+/* The nearest whole number to product / 255, for a product of two levels. */
+static inline uint32_t divide_by_255(uint32_t product)
+{
+	return (product + 128) * 257 >> 16;
+}
+
+/* Multiplying a value of `bits` (0 to 8) by this repeats it all the way down from bit 23. */
+static inline uint32_t bit_repeater(unsigned int bits)
+{
+	static const uint32_t repeaters[] = {
+		0,
+		RGB_MASK / 1,
+		RGB_MASK / 3,
+		RGB_MASK / 7,
+		RGB_MASK / 15,
+		RGB_MASK / 31,
+		RGB_MASK / 63,
+		RGB_MASK / 127,
+		RGB_MASK / 255,
+	};
+
+	return repeaters[bits];
+}
+
+static inline uint32_t widen(uint32_t value, unsigned int bits)
+{
+	return value * bit_repeater(bits) >> 16;
+}
+
+/* The value of `bits` (0 to 32) that is nearest to a level. */
+static inline uint32_t narrow(uint32_t level, unsigned int bits)
+{
+	return (uint32_t)(((uint64_t)level * low_bits(bits) + 127) / 255);
+}
+
+/* The bits that a packed pixel takes up: those that do not divide a byte are padded to one. */
+static inline unsigned int stored_bits(const struct pixel_format *format)
+{
+	return format->bits < 8 && 8 % format->bits ? 8 : format->bits;
+}
+
+static inline uint8_t *row_start(const struct pixel_image *image, unsigned int plane, uint32_t y)
+{
+	return image->planes[plane].base + y * image->planes[plane].pitch_bytes;
+}
+
+static inline const uint32_t *palette_of(const struct pixel_image *image)
+{
+	return image->palette ? image->palette : pixel_default_palette;
+}
+
+/* Whether a row is an array of pixels, with nothing between them. */
+static inline bool is_contiguous(const struct pixel_image *image)
+{
+	return image->format.layout == PIXEL_PACKED &&
+	       (!image->step_bytes || image->step_bytes * 8 == stored_bits(&image->format));
+}
+
+/* layout.c */
+unsigned int pixel_tile_height(const struct pixel_format *format);
+/* The pixel at (x, y) if rows are aligned arrays of ARGB8888 or XRGB8888, and otherwise NULL. */
+uint32_t *pixel_colours_at(const struct pixel_image *image, uint32_t x, uint32_t y);
+
+/* format.c: which byte holds blue, green, red and alpha. False unless each is a whole byte. */
+bool pixel_byte_order(const struct pixel_format *format, struct pixel_shuffle *order);
+
+/* values.c: of a 64-bit pixel, the value is the high half. */
+void pixel_fetch(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+		 uint32_t *values);
+void pixel_store(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+		 const uint32_t *values);
+
+/* colour.c: both work in place. */
+void pixel_decode(const struct pixel_image *image, uint32_t *values, size_t count);
+void pixel_encode(const struct pixel_image *image, uint32_t *colours, size_t count);
+
+/* palette.c */
+unsigned int pixel_distance(uint32_t a, uint32_t b);
+uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colour);
+void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *colours,
+			 size_t count);
+
+/* ham.c: like the two above, for a run that starts at (x, y). */
+void pixel_decode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *values,
+		      size_t count);
+void pixel_encode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *colours,
+		      size_t count);
+
+/* read.c: a reader chooses its fast path once, for many rows. It must stay where it is made. */
+struct pixel_reader {
+	const struct pixel_image *image;
+	enum pixel_op op;
+	struct pixel_job job;
+	struct pixel_yuv_matrix yuv_matrix;
+};
+
+void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *image);
+void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
+		       uint32_t *colours);
+
+/* yuv.c */
+void pixel_read_yuv(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
+		    uint32_t *colours);
+void pixel_write_yuv(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+		     const uint32_t *colours);
+
+/* space.c */
+struct pixel_yuv {
+	uint8_t y, u, v;
+};
+
+struct pixel_yuv pixel_to_yuv(enum pixel_space space, uint32_t colour);
+
+/* rotate.c: pixel_convert() for any rotation but upright. */
+void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
+			  const struct pixel_image *from, struct pixel_rect area,
+			  enum pixel_rotation rotation);

@@ -1,0 +1,94 @@
+/* Reading a row of any format as colours: by a fast path where there is one, then generally. */
+#include "kernel/pixel/internal.h"
+
+static const struct pixel_format rgb565 = PIXEL_FORMAT_RGB(16, 11, 5, 5, 6, 0, 5, 0, 0);
+
+static enum pixel_op plan_yuv(struct pixel_reader *reader)
+{
+	const struct pixel_image *image = reader->image;
+
+	if (!image->yuv_matrix)
+		pixel_yuv_matrix_init(&reader->yuv_matrix, image->format.space, NULL);
+	reader->job.yuv = image->yuv_matrix ? image->yuv_matrix : &reader->yuv_matrix;
+	if (!image->format.chroma_shift_x)
+		return PIXEL_OP_NONE;
+	if (image->format.layout == PIXEL_YUV_PACKED)
+		return PIXEL_OP_YUV_PACKED;
+	return image->format.layout == PIXEL_YUV_PLANAR ? PIXEL_OP_PLANAR : PIXEL_OP_SEMIPLANAR;
+}
+
+static enum pixel_op plan(struct pixel_reader *reader)
+{
+	const struct pixel_image *image = reader->image;
+	const struct pixel_format *format = &image->format;
+	struct pixel_job *job = &reader->job;
+
+	if (format->model == PIXEL_YUV)
+		return plan_yuv(reader);
+	if (!is_contiguous(image))
+		return PIXEL_OP_NONE;
+	if (pixel_byte_order(format, &job->shuffle))
+		return format->bits == 32 ? PIXEL_OP_SHUFFLE32 : PIXEL_OP_SHUFFLE24;
+	if (pixel_format_equal(format, &rgb565))
+		return PIXEL_OP_RGB565;
+	if (format->bits == 8 && format->model == PIXEL_INDEXED) {
+		job->palette = palette_of(image);
+		return PIXEL_OP_INDEX8;
+	}
+	if (format->bits == 1) {
+		job->colours[0] = 0;
+		job->colours[1] = 1;
+		pixel_decode(image, job->colours, 2);
+		return PIXEL_OP_BITS;
+	}
+	return PIXEL_OP_NONE;
+}
+
+void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *image)
+{
+	reader->image = image;
+	reader->job.format = &image->format;
+	reader->op = plan(reader);
+}
+
+static void read_generally(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			   uint32_t *colours)
+{
+	pixel_fetch(image, x, y, count, colours);
+	if (image->format.model == PIXEL_HAM)
+		pixel_decode_ham(image, x, y, colours, count);
+	else
+		pixel_decode(image, colours, count);
+}
+
+void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
+		       uint32_t *colours)
+{
+	const struct pixel_image *image = reader->image;
+	size_t done = 0;
+
+	if (image->format.model == PIXEL_YUV) {
+		pixel_read_yuv(reader, x, y, count, colours);
+		return;
+	}
+	if (reader->op == PIXEL_OP_BITS && x % 8) {
+		done = smaller(count, 8 - x % 8);
+		read_generally(image, x, y, done, colours);
+	}
+	if (reader->op != PIXEL_OP_NONE) {
+		reader->job.to = colours + done;
+		reader->job.from[0] = row_start(image, 0, y) + (x + done) * image->format.bits / 8;
+		done += pixel_run_fast(reader->op, &reader->job, count - done);
+	}
+	if (done < count)
+		read_generally(image, x + done, y, count - done, colours + done);
+}
+
+void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
+		uint32_t *colours)
+{
+	struct pixel_reader reader;
+
+	pixel_reader_init(&reader, image);
+	pixel_reader_read(&reader, x, y, count, colours);
+}
