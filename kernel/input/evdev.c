@@ -1,0 +1,124 @@
+/* /dev/input/eventN: each open file has a queue of events of its own. */
+#include "kernel/input/evdev.h"
+
+#include "kernel/arch/clock.h"
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/user.h"
+
+#define INPUT_MAJOR 13
+#define FIRST_MINOR 64
+#define WRITE_LIMIT_BYTES (READER_EVENTS * sizeof(struct input_event))
+
+void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
+{
+	struct timeval now = timeval_of(reader->monotonic ? clock_now_ns() : clock_wall_ns());
+
+	/* A reader that falls behind is told so, and can ask for the keys' state afresh. */
+	if (reader->end - reader->read == READER_EVENTS) {
+		reader->read = reader->end;
+		reader->events[reader->end++ % READER_EVENTS] =
+			(struct input_event){ now, EV_SYN, SYN_DROPPED, 0 };
+	}
+	reader->events[reader->end++ % READER_EVENTS] =
+		(struct input_event){ now, type, code, value };
+}
+
+static int evdev_open(struct file *file)
+{
+	struct input_device *device = file->context;
+	int error = device->open ? device->open() : 0;
+	struct input_reader *reader;
+
+	if (error)
+		return error;
+	reader = memory_can_spare(sizeof(*reader)) ? kmalloc(sizeof(*reader)) : NULL;
+	if (!reader)
+		return -ENOMEM;
+	reader->device = device;
+	list_append(&device->readers, &reader->link);
+	file->private = reader;
+	return 0;
+}
+
+static void evdev_release(struct file *file)
+{
+	struct input_reader *reader = file->private;
+
+	if (reader->device->grabber == reader)
+		reader->device->grabber = NULL;
+	list_remove(&reader->link);
+	kfree(reader);
+}
+
+static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	struct input_reader *reader = file->private;
+	int error = bytes < sizeof(struct input_event) ? -EINVAL : 0;
+	size_t count = 0;
+
+	if (!bytes)
+		return 0;
+	while (!error && reader->read == reader->end)
+		error = (file->flags & O_NONBLOCK) ? -EAGAIN
+						   : wait_on(&reader->device->arrived, NEVER);
+	while (!error && reader->read != reader->end &&
+	       bytes - count >= sizeof(struct input_event)) {
+		size_t position = reader->read;
+		struct input_event event = reader->events[position % READER_EVENTS];
+
+		error = copy_to_user((char __user *)to + count, &event, sizeof(event));
+		if (error)
+			break;
+		/* The copy may have slept, while the queue overflowed. */
+		reader->read = MAX(reader->read, position + 1);
+		count += sizeof(event);
+	}
+	return count ? (ssize_t)count : error;
+}
+
+/* Events that are written count as the device's own. */
+static ssize_t evdev_write(struct file *file, const void __user *from, size_t bytes,
+			   uint64_t offset)
+{
+	struct input_event event;
+	size_t count = 0;
+
+	if (bytes && bytes < sizeof(event))
+		return -EINVAL;
+	for (; count + sizeof(event) <= MIN(bytes, WRITE_LIMIT_BYTES); count += sizeof(event)) {
+		if (copy_from_user(&event, (const char __user *)from + count, sizeof(event)))
+			return count ? (ssize_t)count : -EFAULT;
+		input_report(file->context, event.type, event.code, event.value);
+	}
+	return (ssize_t)count;
+}
+
+static unsigned evdev_poll(struct file *file)
+{
+	const struct input_reader *reader = file->private;
+
+	return POLLOUT | (reader->read != reader->end ? POLLIN : 0);
+}
+
+static const struct file_ops evdev_ops = {
+	.open = evdev_open,
+	.release = evdev_release,
+	.read = evdev_read,
+	.write = evdev_write,
+	.ioctl = evdev_ioctl,
+	.poll = evdev_poll,
+	.stream = true,
+};
+
+int input_register(struct input_device *device, unsigned number)
+{
+	char path[sizeof("input/event4294967295")];
+
+	list_init(&device->readers);
+	snprintf(path, sizeof(path), "input/event%u", number);
+	return dev_register(path, INPUT_MAJOR, FIRST_MINOR + number, &evdev_ops, device);
+}
