@@ -1,0 +1,125 @@
+/* Filling, scrolling and resizing the grid of cells. */
+#include "kernel/console/grid.h"
+
+#include "kernel/fb/port.h"
+
+static void fill(struct cell *cells, size_t count, struct cell cell)
+{
+	for (size_t i = 0; i < count; i++)
+		cells[i] = cell;
+}
+
+/* These two move stored lines by one. The line that falls off comes in blank at the other end. */
+static void roll_up(struct grid *grid, unsigned first, unsigned end, struct cell blank)
+{
+	struct cell *line = grid->lines[first];
+
+	for (unsigned i = first; i + 1 < end; i++)
+		grid->lines[i] = grid->lines[i + 1];
+	grid->lines[end - 1] = line;
+	fill(line, grid->line_cells, blank);
+}
+
+static void roll_down(struct grid *grid, unsigned first, unsigned end, struct cell blank)
+{
+	struct cell *line = grid->lines[end - 1];
+
+	for (unsigned i = end - 1; i > first; i--)
+		grid->lines[i] = grid->lines[i - 1];
+	grid->lines[first] = line;
+	fill(line, grid->line_cells, blank);
+}
+
+/* One allocation holds the pointers and then the cells. The old lines become the last ones. */
+static int enlarge(struct grid *grid, unsigned line_cells, unsigned line_count, struct cell blank)
+{
+	size_t cell_count = (size_t)line_cells * line_count;
+	struct cell **lines = port_alloc(line_count * sizeof(void *) + cell_count * sizeof(blank));
+	unsigned added = line_count - grid->line_count;
+	struct cell *cells;
+
+	if (!lines)
+		return -ENOMEM;
+	cells = (struct cell *)(lines + line_count);
+	fill(cells, cell_count, blank);
+	for (unsigned i = 0; i < line_count; i++) {
+		lines[i] = cells + (size_t)i * line_cells;
+		if (i >= added)
+			memcpy(lines[i], grid->lines[i - added], grid->line_cells * sizeof(blank));
+	}
+	port_free(grid->lines);
+	grid->lines = lines;
+	grid->line_cells = line_cells;
+	grid->line_count = line_count;
+	return 0;
+}
+
+int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *anchor,
+		struct cell blank)
+{
+	if (!columns || !rows || columns > GRID_MAX_SIDE || rows > GRID_MAX_SIDE)
+		return -EINVAL;
+	if ((columns > grid->line_cells || rows > grid->line_count) &&
+	    enlarge(grid, MAX(columns, grid->line_cells), MAX(rows, grid->line_count), blank))
+		return -ENOMEM;
+
+	/* Rows below the anchor go first, then those at the top. They return in the other order. */
+	for (; grid->rows > rows; grid->rows--) {
+		if (*anchor + 1 < grid->rows) {
+			roll_down(grid, 0, grid->line_count, blank);
+		} else {
+			grid->history++;
+			--*anchor;
+		}
+	}
+	for (; grid->rows < rows; grid->rows++) {
+		if (grid->history) {
+			grid->history--;
+			++*anchor;
+		} else {
+			roll_up(grid, 0, grid->line_count, blank);
+		}
+	}
+	grid->columns = columns;
+	return 0;
+}
+
+void grid_destroy(struct grid *grid)
+{
+	port_free(grid->lines);
+}
+
+void grid_fill(struct grid *grid, unsigned row, unsigned first, unsigned end, struct cell cell)
+{
+	fill(grid_row(grid, row) + first, (end < grid->columns ? end : grid->line_cells) - first,
+	     cell);
+}
+
+void grid_scroll(struct grid *grid, unsigned first, unsigned end, int count, struct cell blank)
+{
+	unsigned hidden = grid->line_count - grid->rows;
+	int height = (int)(end - first);
+
+	for (count = CLAMP(count, -height, height); count < 0; count++)
+		roll_down(grid, hidden + first, hidden + end, blank);
+	for (; count > 0; count--) {
+		roll_up(grid, first ? hidden + first : 0, hidden + end, blank);
+		if (!first && grid->history < hidden)
+			grid->history++;
+	}
+}
+
+void grid_shift(struct grid *grid, unsigned row, unsigned column, int count, struct cell blank)
+{
+	struct cell *cells = grid_row(grid, row) + column;
+	size_t width = grid->columns - column;
+	size_t gap = MIN((size_t)(count < 0 ? -count : count), width);
+
+	if (count < 0) {
+		memmove(cells, cells + gap, (width - gap) * sizeof(blank));
+		grid_fill(grid, row, grid->columns - gap, grid->columns, blank);
+	} else {
+		memmove(cells + gap, cells, (width - gap) * sizeof(blank));
+		fill(cells, gap, blank);
+	}
+}

@@ -1,0 +1,136 @@
+/* What each key types, as on the Linux console. */
+#include "kernel/console/keyboard.h"
+
+#include "kernel/input/input.h"
+#include "kernel/lib/string.h"
+
+#define RELEASED 0x80
+#define PREFIX_EXTENDED 0xe0
+#define CASE_BIT ('a' - 'A')
+
+/* Each follows ESC [. */
+static const char *const function_keys[] = {
+	"[A",
+	"[B",
+	"[C",
+	"[D",
+	"[E",
+	"17~",
+	"18~",
+	"19~",
+	"20~",
+	"21~",
+	"23~",
+	"24~",
+	[FUNCTION_HOME] = "1~",
+	"2~",
+	"3~",
+	"4~",
+	"5~",
+	"6~",
+};
+
+static unsigned held_modifiers(const struct keyboard *keyboard)
+{
+	unsigned modifiers = 0;
+
+	for (unsigned key = 0; key < KEYMAP_KEYS; key++) {
+		uint16_t symbol = keyboard->down[key] ? keymap_symbol(key, 0) : 0;
+
+		if (symbol >> 8 == KIND_MODIFIER)
+			modifiers |= BIT((uint8_t)symbol);
+	}
+	return modifiers;
+}
+
+/* The key that one on the keypad stands for. */
+static uint16_t keypad_symbol(const struct keyboard *keyboard, uint8_t value)
+{
+	static const char characters[] = "0123456789+-*/\r,.";
+	static const uint16_t unlocked[] = {
+		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_INSERT),
+		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_END),
+		KEY_SYMBOL(KIND_ARROW, ARROW_DOWN),
+		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_PAGE_DOWN),
+		KEY_SYMBOL(KIND_ARROW, ARROW_LEFT),
+		KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NOTHING),
+		KEY_SYMBOL(KIND_ARROW, ARROW_RIGHT),
+		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_HOME),
+		KEY_SYMBOL(KIND_ARROW, ARROW_UP),
+		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_PAGE_UP),
+		[KEYPAD_DOT] = KEY_SYMBOL(KIND_FUNCTION, FUNCTION_DELETE),
+	};
+
+	if (!(keyboard->locks & LOCK_NUM) && unlocked[value])
+		return unlocked[value];
+	return KEY_SYMBOL(KIND_CHARACTER, characters[value]);
+}
+
+static size_t type_symbol(const struct keyboard *keyboard, const struct terminal_modes *modes,
+			  uint16_t symbol, char *bytes)
+{
+	uint8_t value = (uint8_t)symbol;
+
+	switch (symbol >> 8) {
+	case KIND_CHARACTER:
+		bytes[0] = (char)value;
+		return 1;
+	case KIND_LETTER:
+		bytes[0] = (char)((keyboard->locks & LOCK_CAPS) ? value ^ CASE_BIT : value);
+		return 1;
+	case KIND_META:
+		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c", value);
+	case KIND_FUNCTION:
+		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033[%s", function_keys[value]);
+	case KIND_ARROW:
+		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c%c",
+				modes->application_keys ? 'O' : '[', "BDCA"[value]);
+	case KIND_SPECIAL:
+		if (value != SPECIAL_ENTER)
+			return 0;
+		return snprintf(bytes, KEYBOARD_MAX_BYTES, "%s", modes->newline ? "\r\n" : "\r");
+	default:
+		return 0;
+	}
+}
+
+static size_t type_key(struct keyboard *keyboard, const struct terminal_modes *modes, unsigned key,
+		       bool repeated, char *bytes)
+{
+	uint16_t symbol = keymap_symbol(key, held_modifiers(keyboard));
+
+	if (!repeated && symbol == KEY_SYMBOL(KIND_SPECIAL, SPECIAL_CAPS_LOCK))
+		keyboard->locks ^= LOCK_CAPS;
+	if (!repeated && symbol == KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NUM_LOCK))
+		keyboard->locks ^= LOCK_NUM;
+	if (symbol >> 8 == KIND_KEYPAD)
+		symbol = keypad_symbol(keyboard, (uint8_t)symbol);
+	return type_symbol(keyboard, modes, symbol, bytes);
+}
+
+size_t keyboard_translate(struct keyboard *keyboard, const struct terminal_modes *modes,
+			  unsigned type, unsigned code, int value, char bytes[KEYBOARD_MAX_BYTES])
+{
+	unsigned released = value == KEY_RELEASED ? RELEASED : 0;
+	size_t count = 0;
+
+	if (type == EV_MSC && code == MSC_SCAN)
+		keyboard->scan_code = (uint8_t)value;
+	if (type != EV_KEY || code >= KEYMAP_KEYS || (released && !keyboard->down[code]))
+		return 0;
+	keyboard->down[code] = !released;
+	switch (keyboard->mode) {
+	case K_OFF:
+		return 0;
+	case K_RAW:
+		if (keyboard->scan_code & SCAN_EXTENDED)
+			bytes[count++] = (char)PREFIX_EXTENDED;
+		bytes[count++] = (char)((keyboard->scan_code & ~SCAN_EXTENDED) | released);
+		return count;
+	case K_MEDIUMRAW:
+		bytes[0] = (char)(code | released);
+		return 1;
+	default:
+		return released ? 0 : type_key(keyboard, modes, code, value == KEY_REPEATED, bytes);
+	}
+}
