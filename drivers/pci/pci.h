@@ -35,8 +35,19 @@ struct pci_driver {
 	int (*probe)(const struct pci_device *pci);
 };
 
-/* `PCI_DRIVER(name) = { ... };` in any file adds a driver. */
+/* `PCI_DRIVER(name) = { ... };` in any file adds a driver. Under `nomodeset`, displays are offered
+ * to fallbacks alone. */
 #define PCI_DRIVER(name) static const struct pci_driver name TABLE_ENTRY(pci_drivers)
+
+/* Whether the device answers at VGA's fixed ports. */
+static inline bool pci_is_vga(const struct pci_device *pci)
+{
+	return pci->class == PCI_CLASS_DISPLAY && pci->subclass == PCI_SUBCLASS_VGA;
+}
+
+/* After the scan: whether any device is VGA, and whether a display with a driver pci_decodes(). */
+bool pci_has_vga(void);
+bool pci_driven_card_decodes(uint64_t address);
 
 /* Configuration space. Offsets are aligned to the size of the access. */
 uint32_t pci_read32(const struct pci_device *pci, uint8_t offset);

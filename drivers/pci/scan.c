@@ -8,6 +8,7 @@
 #define BUSES 256
 #define SLOTS 32
 #define FUNCTIONS 8
+#define MAX_CARDS 16
 
 #define REG_IDS 0x00
 #define REG_CLASS 0x0a
@@ -19,6 +20,25 @@
 #define HEADER_MULTI_FUNCTION 0x80
 
 extern const struct pci_driver pci_drivers_start[], pci_drivers_end[];
+
+/* The display cards that have a driver. */
+static struct pci_device driven_cards[MAX_CARDS];
+static size_t driven_card_count;
+
+static bool vga_present;
+
+bool pci_driven_card_decodes(uint64_t address)
+{
+	for (size_t i = 0; i < driven_card_count; i++)
+		if (pci_decodes(&driven_cards[i], address))
+			return true;
+	return false;
+}
+
+bool pci_has_vga(void)
+{
+	return vga_present;
+}
 
 /* Returns whether a driver for these IDs took the device. */
 static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t device_id)
@@ -41,10 +61,14 @@ static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t dev
 
 static void bind_driver(const struct pci_device *pci)
 {
-	bool fallback_only = pci->class == PCI_CLASS_DISPLAY && cmdline_value("nomodeset");
+	bool display = pci->class == PCI_CLASS_DISPLAY;
+	bool native_allowed = !display || !cmdline_value("nomodeset");
+	bool taken =
+		(native_allowed && offer(pci, pci->vendor_id, pci->device_id)) || offer(pci, 0, 0);
 
-	if (fallback_only || !offer(pci, pci->vendor_id, pci->device_id))
-		offer(pci, 0, 0);
+	if (display && taken && driven_card_count < MAX_CARDS)
+		driven_cards[driven_card_count++] = *pci;
+	vga_present |= pci_is_vga(pci);
 }
 
 /* Fills in the device at pci's bus, slot and function. False if there is none. */

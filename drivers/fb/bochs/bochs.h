@@ -1,0 +1,106 @@
+/*
+ * The Bochs display adapter, which QEMU has as VGA, secondary-vga, isa-vga and bochs-display. All
+ * have the VBE registers; all but the last are VGA cards as well.
+ */
+#pragma once
+
+#include "kernel/arch/io.h"
+#include "kernel/fb/fb_dev.h"
+
+#define VGA_PLANES 4
+#define VGA_MODE_COUNT 4
+#define VBE_FORMAT_COUNT 7
+
+/* In a PCI card's BAR 2. */
+#define BOCHS_MMIO_EDID 0x000
+#define BOCHS_MMIO_VGA 0x400 /* the ports from VGA_FIRST_PORT on */
+#define BOCHS_MMIO_VBE 0x500
+#define BOCHS_MMIO_BYTES 0x600
+
+#define VGA_FIRST_PORT 0x3c0
+#define VBE_INDEX_PORT 0x1ce
+#define VBE_DATA_PORT 0x1cf
+
+enum vbe_register {
+	VBE_ID,
+	VBE_WIDTH,
+	VBE_HEIGHT,
+	VBE_DEPTH,
+	VBE_ENABLE,
+	VBE_BANK,
+	VBE_VIRTUAL_WIDTH,
+	VBE_VIRTUAL_HEIGHT,
+	VBE_X_OFFSET,
+	VBE_Y_OFFSET,
+	VBE_MEMORY_64K,
+};
+
+#define VBE_ENABLE_ON 0x01
+#define VBE_ENABLE_8_BIT_DAC 0x20
+#define VBE_ENABLE_LINEAR 0x40
+#define VBE_ENABLE_KEEP_MEMORY 0x80
+
+/* Starts as a struct fb_mode_info. */
+struct bochs_mode {
+	uint64_t buffer_size;
+	uint32_t layer_count, reserved;
+	struct fb_layer_info layers[VGA_PLANES];
+	const struct vga_setup *legacy; /* NULL in a VBE mode */
+};
+
+struct bochs {
+	struct fb_dev dev;
+	uint8_t __iomem *mmio; /* NULL if the registers are at I/O ports */
+	uint64_t memory_address;
+	size_t memory_bytes;
+	bool is_vga;
+
+	struct bochs_mode modes[FB_LISTED_MODES(VBE_FORMAT_COUNT) + VGA_MODE_COUNT];
+	size_t mode_count;
+
+	ssize_t index; /* of `mode`, or an errno */
+	struct bochs_mode mode;
+	struct fb_pan pan;
+
+	/* While a mode with several layers is loaded: what programs draw in, and where it goes. */
+	uint8_t *buffer, *planes;
+};
+
+static inline uint16_t vbe_read(const struct bochs *card, enum vbe_register index)
+{
+	if (card->mmio)
+		return mmio_read16(card->mmio + BOCHS_MMIO_VBE + index * sizeof(uint16_t));
+	io_write16(VBE_INDEX_PORT, index);
+	return io_read16(VBE_DATA_PORT);
+}
+
+static inline void vbe_write(const struct bochs *card, enum vbe_register index, uint16_t value)
+{
+	if (card->mmio) {
+		mmio_write16(card->mmio + BOCHS_MMIO_VBE + index * sizeof(uint16_t), value);
+	} else {
+		io_write16(VBE_INDEX_PORT, index);
+		io_write16(VBE_DATA_PORT, value);
+	}
+}
+
+/* device.c */
+extern const struct fb_dev_ops bochs_ops;
+
+/* vbe.c */
+int vbe_describe(const struct bochs *card, uint32_t format, struct fb_size size,
+		 struct fb_packed_mode *mode);
+int vbe_list_modes(struct bochs *card, struct fb_size preferred);
+struct bochs_mode vbe_mode(const struct fb_packed_mode *packed);
+int vbe_set_mode(const struct bochs *card, const struct bochs_mode *mode);
+int vbe_pan(const struct bochs *card, struct fb_pan pan);
+
+/* vga.c */
+bool vga_is_present(const struct bochs *card);
+void vga_list_modes(struct bochs *card);
+struct bochs_mode vga_planar_mode(struct fb_size size);
+int vga_set_up(const struct bochs *card, const struct bochs_mode *mode);
+void vga_set_palette(const struct bochs *card, const uint32_t *colours);
+size_t vga_planes_bytes(const struct bochs_mode *mode);
+void vga_load_font(const struct bochs *card);
+void vga_copy_to_planes(const struct bochs *card, struct fb_rect area);

@@ -1,0 +1,80 @@
+/* Finding Bochs adapters, on PCI and on ISA. */
+#include "drivers/fb/bochs/bochs.h"
+#include "drivers/fb/firmware.h"
+#include "drivers/fb/preferred.h"
+#include "drivers/pci/pci.h"
+#include "kernel/fb/port.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/vmap.h"
+
+#define MEMORY_BAR 0
+#define MMIO_BAR 2
+#define ISA_MEMORY_ADDRESS 0xe0000000
+
+#define VBE_ID_FAMILY 0xb0c0 /* the low four bits are a version */
+#define VBE_ID_VERSION 0x000f
+
+static int start_card(struct bochs *card)
+{
+	int error;
+
+	if ((vbe_read(card, VBE_ID) & ~VBE_ID_VERSION) != VBE_ID_FAMILY)
+		return -ENODEV;
+	card->memory_bytes = 64 * KIB * vbe_read(card, VBE_MEMORY_64K);
+	card->memory_bytes = MIN(card->memory_bytes, PORT_REGION_MAX_BYTES);
+	card->is_vga = vga_is_present(card);
+	error = vbe_list_modes(card, fb_size_from_edid(&card->dev, FB_FALLBACK_SIZE));
+	if (error)
+		return error;
+	if (card->is_vga)
+		vga_list_modes(card);
+	return fb_dev_register(&card->dev);
+}
+
+static int add_card(uint64_t memory_address, uint8_t __iomem *mmio)
+{
+	struct bochs *card = kmalloc(sizeof(*card));
+	int error;
+
+	if (!card)
+		return -ENOMEM;
+	card->dev = (struct fb_dev){ .name = "bochs", .ops = &bochs_ops };
+	card->mmio = mmio;
+	card->memory_address = memory_address;
+	card->index = -ENODATA;
+	error = start_card(card);
+	if (error)
+		kfree(card);
+	return error;
+}
+
+static int probe_pci(const struct pci_device *pci)
+{
+	uint64_t memory_address = pci_bar_address(pci, MEMORY_BAR);
+	uint8_t __iomem *mmio = pci_map(pci, MMIO_BAR, 0, BOCHS_MMIO_BYTES);
+	int error = -ENXIO;
+
+	/* The primary card can do with ports. */
+	if (memory_address && (mmio || pci_is_vga(pci))) {
+		pci_enable(pci, PCI_ENABLE_MEMORY);
+		error = add_card(memory_address, mmio);
+	}
+	if (error)
+		vmap_free_registers(mmio);
+	return error;
+}
+
+PCI_DRIVER(bochs_driver) = {
+	.name = "bochs",
+	.vendor_id = 0x1234,
+	.device_id = 0x1111,
+	.probe = probe_pci,
+};
+
+/* If there is a VGA card on PCI, it is what answers at the ports. */
+static void probe_isa(void)
+{
+	if (!pci_has_vga() && !firmware_fb_is_kept() && !add_card(ISA_MEMORY_ADDRESS, NULL))
+		firmware_fb_replace();
+}
+INITCALL(INIT_PLATFORM, probe_isa);

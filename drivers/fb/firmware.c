@@ -1,0 +1,223 @@
+/*
+ * The framebuffer that UEFI's GOP or the VESA BIOS set up: one mode, on any card that has no driver
+ * of its own. Programs get the framebuffer itself if a mode can describe it. If not (an unusual
+ * layout, or an address inside a page), they get a BGRA32 buffer, which a flush converts.
+ */
+#include "drivers/fb/firmware.h"
+#include "boot/boot_info.h"
+#include "drivers/pci/pci.h"
+#include "kernel/arch/io.h"
+#include "kernel/fb/fb_dev.h"
+#include "kernel/fb/port.h"
+#include "kernel/lib/cmdline.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/vmap.h"
+#include "kernel/pixel/image.h"
+
+static const uint32_t direct_formats[] = {
+	FB_FORMAT_BGRA32, FB_FORMAT_RGBA32, FB_FORMAT_GRBA32, FB_FORMAT_GBRA32,	  FB_FORMAT_RBGA32,
+	FB_FORMAT_BRGA32, FB_FORMAT_BGR24,  FB_FORMAT_RGB565, FB_FORMAT_XRGB1555,
+};
+
+struct firmware_fb {
+	struct fb_dev dev;
+	struct fb_packed_mode mode;
+	struct pixel_image screen;
+	void *buffer; /* while loaded, if converting */
+};
+
+static bool spoken_for;
+
+static struct firmware_fb *firmware_of(struct fb_dev *dev)
+{
+	return container_of(dev, struct firmware_fb, dev);
+}
+
+static struct fb_mode_info *get_mode_info(struct fb_dev *dev, size_t index)
+{
+	return index == 0 ? fb_packed_mode_info(&firmware_of(dev)->mode) : NULL;
+}
+
+static int nothing_to_do(struct fb_dev *dev, size_t index)
+{
+	return 0;
+}
+
+static ssize_t get_mode(struct fb_dev *dev)
+{
+	return 0;
+}
+
+static int load_direct(struct fb_dev *dev, void __phys **base_out)
+{
+	*base_out = phys_pointer(boot_info.framebuffer.address);
+	return 0;
+}
+
+static int unload_direct(struct fb_dev *dev, void __phys **base)
+{
+	return 0;
+}
+
+static int flush_direct(struct fb_dev *dev)
+{
+	memory_fence();
+	return 0;
+}
+
+static const struct fb_dev_ops direct_ops = {
+	.get_mode_info = get_mode_info,
+	.put_mode_info = nothing_to_do,
+	.set_mode = nothing_to_do,
+	.get_mode = get_mode,
+	.load_buffer = load_direct,
+	.unload_buffer = unload_direct,
+	.flush_buffer = flush_direct,
+};
+
+static int unload_converted(struct fb_dev *dev, void __phys **base)
+{
+	struct firmware_fb *fb = firmware_of(dev);
+
+	vmap_free(fb->screen.planes[0].base);
+	contiguous_free(fb->buffer, fb->mode.buffer_size);
+	return 0;
+}
+
+static int load_converted(struct fb_dev *dev, void __phys **base_out)
+{
+	struct firmware_fb *fb = firmware_of(dev);
+	struct pixel_plane *screen = &fb->screen.planes[0];
+	uint64_t address = boot_info.framebuffer.address;
+
+	fb->buffer = contiguous_alloc(fb->mode.buffer_size);
+	if (!fb->buffer)
+		return -ENOMEM;
+	screen->base = vmap_memory(address, screen->pitch_bytes * fb->screen.height);
+	if (!screen->base) {
+		contiguous_free(fb->buffer, fb->mode.buffer_size);
+		return -ENOMEM;
+	}
+	*base_out = phys_pointer(virt_to_phys(fb->buffer));
+	return 0;
+}
+
+static int convert_rect(struct fb_dev *dev, struct fb_rect area)
+{
+	struct firmware_fb *fb = firmware_of(dev);
+	struct pixel_image buffer;
+
+	pixel_image_init(&buffer, &pixel_xrgb8888, fb->screen.width, fb->screen.height, fb->buffer);
+	port_claim_vectors();
+	pixel_convert(&fb->screen, area.x, area.y, &buffer,
+		      (struct pixel_rect){ area.x, area.y, area.width, area.height },
+		      PIXEL_UPRIGHT);
+	memory_fence();
+	return 0;
+}
+
+static int convert_all(struct fb_dev *dev)
+{
+	const struct pixel_image *screen = &firmware_of(dev)->screen;
+
+	return convert_rect(dev, (struct fb_rect){ 0, 0, screen->width, screen->height });
+}
+
+static const struct fb_dev_ops converted_ops = {
+	.get_mode_info = get_mode_info,
+	.put_mode_info = nothing_to_do,
+	.set_mode = nothing_to_do,
+	.get_mode = get_mode,
+	.load_buffer = load_converted,
+	.unload_buffer = unload_converted,
+	.flush_buffer = convert_all,
+	.flush_rect = convert_rect,
+};
+
+/* False if what the boot loader says makes no picture. */
+static bool describe_screen(struct pixel_image *screen, const struct boot_framebuffer *given)
+{
+	uint32_t pixel_bytes = DIV_ROUND_UP((uint64_t)given->bits_per_pixel, 8);
+
+	screen->format = (struct pixel_format)PIXEL_FORMAT_RGB(
+		pixel_bytes * 8, given->red.offset, given->red.length, given->green.offset,
+		given->green.length, given->blue.offset, given->blue.length, 0, 0, );
+	screen->width = given->width;
+	screen->height = given->height;
+	screen->planes[0].pitch_bytes = given->pitch_bytes;
+	return pixel_bytes <= sizeof(uint32_t) && pixel_format_valid(&screen->format) &&
+	       given->pitch_bytes >= (uint64_t)given->width * pixel_bytes;
+}
+
+/* The layer format that has this layout, or 0. */
+static uint32_t direct_format(const struct pixel_format *layout)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(direct_formats); i++) {
+		struct pixel_format candidate;
+
+		pixel_format_of_layer(direct_formats[i], &candidate);
+		if (pixel_format_equal(&candidate, layout))
+			return direct_formats[i];
+	}
+	return 0;
+}
+
+static int register_framebuffer(void)
+{
+	static struct firmware_fb fb;
+	const struct boot_framebuffer *given = &boot_info.framebuffer;
+	struct fb_size size = { given->width, given->height };
+	uint32_t format;
+
+	spoken_for = true;
+	if (!describe_screen(&fb.screen, given)) {
+		port_log("firmware: cannot use a framebuffer of %ux%u, %u bits, pitch %u",
+			 size.width, size.height, given->bits_per_pixel, given->pitch_bytes);
+		return -EINVAL;
+	}
+	format = direct_format(&fb.screen.format);
+	if (format && given->address % PAGE_BYTES == 0) {
+		fb.mode = fb_packed_mode(format, size, given->pitch_bytes);
+		fb.dev = (struct fb_dev){ .name = "firmware",
+					  .ops = &direct_ops,
+					  .shows_stores = true };
+	} else {
+		fb.mode = fb_packed_mode(FB_FORMAT_BGRA32, size, 0);
+		fb.dev = (struct fb_dev){ .name = "firmware",
+					  .ops = &converted_ops,
+					  .loads_zeroed = true };
+	}
+	return fb_dev_register(&fb.dev);
+}
+
+/* On a card, the framebuffer takes that card's place in PCI order... */
+static int probe_card(const struct pci_device *pci)
+{
+	uint64_t address = boot_info.framebuffer.address;
+
+	if (!address || spoken_for || pci->class != PCI_CLASS_DISPLAY || !pci_decodes(pci, address))
+		return -ENODEV;
+	return register_framebuffer();
+}
+
+PCI_DRIVER(firmware_driver) = { .name = "firmware", .probe = probe_card };
+
+/* ...and anywhere else it comes last. */
+static void probe_elsewhere(void)
+{
+	uint64_t address = boot_info.framebuffer.address;
+
+	if (address && !spoken_for && !pci_driven_card_decodes(address))
+		register_framebuffer();
+}
+INITCALL(INIT_FALLBACK, probe_elsewhere);
+
+bool firmware_fb_is_kept(void)
+{
+	return cmdline_value("nomodeset") != NULL;
+}
+
+void firmware_fb_replace(void)
+{
+	spoken_for = true;
+}

@@ -1,0 +1,129 @@
+/*
+ * QEMU's ramfb: a display that shows whatever part of RAM it is pointed at. It has the seven
+ * required methods and no more, and is the example in docs/writing-a-driver.md.
+ */
+#include "drivers/fb/firmware.h"
+#include "drivers/fb/preferred.h"
+#include "drivers/fw_cfg/fw_cfg.h"
+#include "kernel/fb/fb_dev.h"
+#include "kernel/lib/init.h"
+#include "kernel/mm/page.h"
+
+#define DRM_FORMAT_XRGB8888 0x34325258 /* "XR24" */
+
+/* The file etc/ramfb, big-endian. */
+struct ramfb_config {
+	uint64_t address;
+	uint32_t drm_format, flags;
+	uint32_t width, height, pitch_bytes;
+} __packed;
+
+static const uint32_t formats[] = { FB_FORMAT_BGRA32 };
+
+/* A machine has one at most. */
+static struct {
+	struct fb_dev dev;
+	uint16_t config_key;
+	struct fb_packed_mode modes[FB_LISTED_MODES(ARRAY_SIZE(formats))];
+	size_t mode_count, current;
+} ramfb;
+
+static struct fb_mode_info *ramfb_get_mode_info(struct fb_dev *dev, size_t index)
+{
+	return index < ramfb.mode_count ? fb_packed_mode_info(&ramfb.modes[index]) : NULL;
+}
+
+static int ramfb_put_mode_info(struct fb_dev *dev, size_t index)
+{
+	return 0;
+}
+
+/* The device learns of a mode together with its buffer, in ramfb_load_buffer(). */
+static int ramfb_set_mode(struct fb_dev *dev, size_t index)
+{
+	ramfb.current = index;
+	return 0;
+}
+
+static ssize_t ramfb_get_mode(struct fb_dev *dev)
+{
+	return (ssize_t)ramfb.current;
+}
+
+static int show(const struct fb_layer_info *layer, uintptr_t address)
+{
+	struct ramfb_config config = {
+		.address = __builtin_bswap64(address),
+		.drm_format = __builtin_bswap32(DRM_FORMAT_XRGB8888),
+		.width = __builtin_bswap32(layer->width),
+		.height = __builtin_bswap32(layer->height),
+		.pitch_bytes = __builtin_bswap32(layer->pitch),
+	};
+
+	return fw_cfg_write(ramfb.config_key, &config, sizeof(config));
+}
+
+static int ramfb_load_buffer(struct fb_dev *dev, void __phys **base_out)
+{
+	const struct fb_packed_mode *mode = &ramfb.modes[ramfb.current];
+	void *buffer = contiguous_alloc(mode->buffer_size);
+	int error;
+
+	if (!buffer)
+		return -ENOMEM;
+	error = show(&mode->layer, virt_to_phys(buffer));
+	if (error) {
+		contiguous_free(buffer, mode->buffer_size);
+		return error;
+	}
+	*base_out = phys_pointer(virt_to_phys(buffer));
+	return 0;
+}
+
+/* The device cannot be turned off. It reads the freed memory until the load that follows. */
+static int ramfb_unload_buffer(struct fb_dev *dev, void __phys **base)
+{
+	contiguous_free(phys_to_virt(phys_address(*base)), ramfb.modes[ramfb.current].buffer_size);
+	return 0;
+}
+
+static int ramfb_flush_buffer(struct fb_dev *dev)
+{
+	return 0;
+}
+
+static const struct fb_dev_ops ramfb_ops = {
+	.get_mode_info = ramfb_get_mode_info,
+	.put_mode_info = ramfb_put_mode_info,
+	.set_mode = ramfb_set_mode,
+	.get_mode = ramfb_get_mode,
+	.load_buffer = ramfb_load_buffer,
+	.unload_buffer = ramfb_unload_buffer,
+	.flush_buffer = ramfb_flush_buffer,
+};
+
+static void ramfb_probe(void)
+{
+	const struct fb_mode_range range = {
+		.preferred = FB_FALLBACK_SIZE,
+		.least = { 640, 480 },
+		.most = { 1920, 1080 },
+		.formats = formats,
+		.format_count = ARRAY_SIZE(formats),
+	};
+	int key = fw_cfg_find("etc/ramfb");
+
+	if (key < 0 || firmware_fb_is_kept())
+		return;
+	ramfb.config_key = key;
+	ramfb.mode_count = fb_list_modes(&range, ramfb.modes);
+	ramfb.dev = (struct fb_dev){
+		.name = "ramfb",
+		.ops = &ramfb_ops,
+		.shows_stores = true,
+		.loads_zeroed = true,
+	};
+	if (!fb_dev_register(&ramfb.dev))
+		firmware_fb_replace();
+}
+INITCALL(INIT_PLATFORM, ramfb_probe);

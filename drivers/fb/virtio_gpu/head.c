@@ -1,0 +1,259 @@
+/* One head of a virtio GPU: its modes, and the resource that it shows. */
+#include "drivers/fb/preferred.h"
+#include "drivers/fb/virtio_gpu/gpu.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+
+#define LEAST_PIXELS 16 /* across and down, that QEMU scans out */
+
+static const uint32_t formats[GPU_FORMAT_COUNT] = { FB_FORMAT_BGRA32, FB_FORMAT_RGBA32 };
+
+static struct gpu_head *head_of(struct fb_dev *dev)
+{
+	return container_of(dev, struct gpu_head, dev);
+}
+
+static struct fb_mode_info *gpu_get_mode_info(struct fb_dev *dev, size_t index)
+{
+	struct gpu_head *head = head_of(dev);
+
+	return index < head->mode_count ? fb_packed_mode_info(&head->modes[index]) : NULL;
+}
+
+static int gpu_put_mode_info(struct fb_dev *dev, size_t index)
+{
+	return 0;
+}
+
+/* The host learns of a mode together with its buffer, in gpu_load_buffer(). */
+static int gpu_set_mode(struct fb_dev *dev, size_t index)
+{
+	struct gpu_head *head = head_of(dev);
+
+	head->mode = head->modes[index];
+	head->index = index;
+	return 0;
+}
+
+static ssize_t gpu_get_mode(struct fb_dev *dev)
+{
+	return (ssize_t)head_of(dev)->index;
+}
+
+static int gpu_describe_custom(struct fb_dev *dev, uint32_t format, struct fb_size size,
+			       struct fb_packed_mode *mode)
+{
+	if ((format != FB_FORMAT_BGRA32 && format != FB_FORMAT_RGBA32) ||
+	    size.height < LEAST_PIXELS)
+		return -EINVAL;
+	size.width = MAX(size.width, LEAST_PIXELS);
+	*mode = fb_packed_mode(format, size, 0);
+	return 0;
+}
+
+static int gpu_set_custom(struct fb_dev *dev, const struct fb_packed_mode *mode)
+{
+	struct gpu_head *head = head_of(dev);
+
+	head->mode = *mode;
+	head->index = head->mode_count;
+	return 0;
+}
+
+static struct fb_rect whole_mode(const struct gpu_head *head)
+{
+	return (struct fb_rect){ 0, 0, head->mode.layer.width, head->mode.layer.height };
+}
+
+/* For requests that change what the host holds. */
+static int run(struct gpu_head *head, const struct gpu_request *requests, size_t count)
+{
+	head->in_doubt = gpu_run(head->gpu, requests, count, NULL) != 0;
+	return head->in_doubt ? -EIO : 0;
+}
+
+/* A refusal will do: after a failure the host may never have made it. */
+static int destroy_spare(struct gpu_head *head)
+{
+	struct gpu_request request = { .header.type = GPU_DESTROY, .destroy = { head->spare } };
+	int error = head->spare_may_exist ? gpu_run(head->gpu, &request, 1, NULL) : 0;
+
+	head->spare_may_exist = error == -ETIMEDOUT;
+	return error == -ETIMEDOUT ? -EIO : 0;
+}
+
+/* Shows the buffer through a new resource, and only then lets the old one go. */
+static int show_buffer(struct gpu_head *head)
+{
+	const struct fb_rect all = whole_mode(head);
+	const uint32_t fresh = head->spare;
+	const uint32_t format = head->mode.layer.format == FB_FORMAT_BGRA32 ? GPU_FORMAT_B8G8R8X8
+									    : GPU_FORMAT_R8G8B8X8;
+	const struct gpu_request requests[GPU_BATCH_LIMIT] = {
+		{ .header.type = GPU_CREATE, .create = { fresh, format, all.width, all.height } },
+		{ .header.type = GPU_ATTACH,
+		  .attach = { fresh, 1, virt_to_phys(head->buffer), head->mode.buffer_size } },
+		{ .header.type = GPU_TRANSFER, .transfer = { all, 0, fresh } },
+		{ .header.type = GPU_SET_SCANOUT, .set_scanout = { all, head->number, fresh } },
+		{ .header.type = GPU_FLUSH, .flush = { all, fresh } },
+	};
+
+	if (destroy_spare(head))
+		return -EIO;
+	head->spare_may_exist = true;
+	if (run(head, requests, ARRAY_SIZE(requests)))
+		return -EIO;
+	head->spare = head->shown;
+	head->spare_may_exist = head->shown_exists;
+	head->shown = fresh;
+	head->shown_exists = true;
+	destroy_spare(head); /* or else next time */
+	return 0;
+}
+
+static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
+{
+	struct gpu_head *head = head_of(dev);
+
+	head->buffer = contiguous_alloc(head->mode.buffer_size);
+	if (!head->buffer)
+		return -ENOMEM;
+	if (show_buffer(head)) {
+		destroy_spare(head);
+		contiguous_free(head->buffer, head->mode.buffer_size);
+		return -EIO;
+	}
+	*base_out = phys_pointer(virt_to_phys(head->buffer));
+	return 0;
+}
+
+/* The resource stays, so the host keeps showing the last picture. */
+static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
+{
+	struct gpu_head *head = head_of(dev);
+	struct gpu_request request = { .header.type = GPU_DETACH };
+
+	if (head->in_doubt && show_buffer(head))
+		return -EIO;
+	request.detach.resource = head->shown;
+	if (run(head, &request, 1))
+		return -EIO;
+	contiguous_free(head->buffer, head->mode.buffer_size);
+	return 0;
+}
+
+static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
+{
+	struct gpu_head *head = head_of(dev);
+	uint64_t offset = area.y * head->mode.layer.pitch + area.x * head->mode.layer.stride;
+	const struct gpu_request requests[] = {
+		{ .header.type = GPU_TRANSFER, .transfer = { area, offset, head->shown } },
+		{ .header.type = GPU_FLUSH, .flush = { area, head->shown } },
+	};
+
+	return head->in_doubt ? show_buffer(head) : run(head, requests, ARRAY_SIZE(requests));
+}
+
+static int gpu_flush_buffer(struct fb_dev *dev)
+{
+	return gpu_flush_rect(dev, whole_mode(head_of(dev)));
+}
+
+static ssize_t gpu_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
+{
+	struct gpu_head *head = head_of(dev);
+	struct gpu_request request = { .header.type = GPU_GET_EDID, .get_edid = { head->number } };
+	struct gpu_reply reply;
+
+	if (!(head->gpu->virtio.features & GPU_FEATURE_EDID))
+		return 0;
+	if (gpu_run(head->gpu, &request, 1, &reply) || reply.edid.bytes > sizeof(reply.edid.data))
+		return -EIO;
+	bytes = MIN(bytes, reply.edid.bytes);
+	memcpy(edid, reply.edid.data, bytes);
+	return (ssize_t)bytes;
+}
+
+static bool can_show(struct fb_size size)
+{
+	return MIN(size.width, size.height) >= LEAST_PIXELS &&
+	       MAX(size.width, size.height) <= FB_SIZE_LIMIT;
+}
+
+/* An event does not say which head it is about. For the others, this gives -ENODATA. */
+static int gpu_preferred_size(struct fb_dev *dev, struct fb_size *size)
+{
+	struct gpu_head *head = head_of(dev);
+	struct gpu_request request = { .header.type = GPU_GET_DISPLAY_INFO };
+	struct gpu_reply reply;
+	const struct gpu_display *display = &reply.displays[head->number];
+	struct fb_size window;
+
+	if (gpu_run(head->gpu, &request, 1, &reply))
+		return -EIO;
+	window = (struct fb_size){ display->area.width, display->area.height };
+	if (!display->enabled || !can_show(window) ||
+	    !memcmp(&window, &head->window, sizeof(window)))
+		return -ENODATA;
+	*size = head->window = window;
+	return 0;
+}
+
+static const struct fb_dev_ops gpu_ops = {
+	.get_mode_info = gpu_get_mode_info,
+	.put_mode_info = gpu_put_mode_info,
+	.set_mode = gpu_set_mode,
+	.get_mode = gpu_get_mode,
+	.load_buffer = gpu_load_buffer,
+	.unload_buffer = gpu_unload_buffer,
+	.flush_buffer = gpu_flush_buffer,
+	.flush_rect = gpu_flush_rect,
+	.describe_custom = gpu_describe_custom,
+	.set_custom = gpu_set_custom,
+	.read_edid = gpu_read_edid,
+	.preferred_size = gpu_preferred_size,
+};
+
+/* Mode 0 has the EDID's size, or else the window's. */
+static int list_modes(struct gpu_head *head)
+{
+	struct fb_size fallback = FB_FALLBACK_SIZE;
+	struct fb_mode_range range = {
+		.most = { FB_SIZE_LIMIT, FB_SIZE_LIMIT },
+		.formats = formats,
+		.format_count = ARRAY_SIZE(formats),
+	};
+
+	if (gpu_preferred_size(&head->dev, &fallback) == -EIO)
+		return -EIO;
+	range.preferred = fb_size_from_edid(&head->dev, fallback);
+	if (!can_show(range.preferred))
+		range.preferred = fallback;
+	head->mode_count = fb_list_modes(&range, head->modes);
+	head->mode = head->modes[0];
+	return 0;
+}
+
+int gpu_add_head(struct gpu *gpu, uint32_t number)
+{
+	struct gpu_head *head = kmalloc(sizeof(*head));
+	int error;
+
+	if (!head)
+		return -ENOMEM;
+	head->dev = (struct fb_dev){ .name = "virtio-gpu", .ops = &gpu_ops, .loads_zeroed = true };
+	head->gpu = gpu;
+	head->number = number;
+	head->shown = 2 * number + 1; /* 0 means no resource */
+	head->spare = 2 * number + 2;
+	gpu->heads[number] = head;
+	error = list_modes(head);
+	if (!error)
+		error = fb_dev_register(&head->dev);
+	if (error) {
+		gpu->heads[number] = NULL;
+		kfree(head);
+	}
+	return error;
+}

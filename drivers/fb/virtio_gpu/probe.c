@@ -1,0 +1,72 @@
+/* Finding virtio GPUs (QEMU's virtio-gpu-pci and virtio-vga), and hearing of resized windows. */
+#include "drivers/fb/virtio_gpu/gpu.h"
+#include "kernel/arch/io.h"
+#include "kernel/mm/heap.h"
+
+static void config_changed(struct virtio_device *virtio)
+{
+	struct gpu *gpu = container_of(virtio, struct gpu, virtio);
+	struct gpu_config __iomem *config = virtio->config;
+
+	if (!(mmio_read32(&config->events) & GPU_EVENT_DISPLAY))
+		return;
+	mmio_write32(&config->clear_events, GPU_EVENT_DISPLAY);
+	for (size_t i = 0; i < GPU_MAX_HEADS; i++)
+		if (gpu->heads[i])
+			fb_dev_resized(&gpu->heads[i]->dev);
+}
+
+/* Succeeds if any head does. */
+static int add_heads(struct gpu *gpu)
+{
+	struct gpu_config __iomem *config = gpu->virtio.config;
+	uint32_t count = mmio_read32(&config->head_count);
+	int error = -EIO;
+
+	if (count > GPU_MAX_HEADS)
+		return -EIO;
+	for (uint32_t i = 0; i < count; i++) {
+		int head_error = gpu_add_head(gpu, i);
+
+		if (error)
+			error = head_error;
+	}
+	return error;
+}
+
+static int probe(const struct pci_device *pci)
+{
+	struct gpu *gpu = kmalloc(sizeof(*gpu));
+	int error;
+
+	if (!gpu)
+		return -ENOMEM;
+	gpu->virtio.features = GPU_FEATURE_EDID;
+	gpu->virtio.config_bytes = sizeof(struct gpu_config);
+	gpu->virtio.config_changed = config_changed;
+	error = virtio_open(&gpu->virtio, pci);
+	if (error)
+		goto free;
+	error = gpu_control_init(gpu);
+	if (error)
+		goto close;
+	virtio_start(&gpu->virtio);
+	error = add_heads(gpu);
+	if (error)
+		goto close;
+	return 0;
+
+close:
+	virtio_close(&gpu->virtio);
+	gpu_control_free(gpu);
+free:
+	kfree(gpu);
+	return error;
+}
+
+PCI_DRIVER(virtio_gpu_driver) = {
+	.name = "virtio-gpu",
+	.vendor_id = VIRTIO_VENDOR_ID,
+	.device_id = VIRTIO_DEVICE_ID(GPU_DEVICE_TYPE),
+	.probe = probe,
+};
