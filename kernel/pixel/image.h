@@ -1,7 +1,7 @@
 /*
  * Pictures in memory, and moving pixels between them. Every format is read into, and written from,
  * rows of 0xAARRGGBB colours. Rows and rectangles must lie inside their pictures, and a source must
- * not overlap its destination. Planes need no alignment. No call uses more than 6 KiB of stack.
+ * not overlap its destination. Planes need no alignment. No call uses more than 4 KiB of stack.
  */
 #pragma once
 

@@ -6,7 +6,7 @@
 
 /* Of the destination. A row of a tile fills a cache line, or a write-combining buffer. */
 #define TILE_WIDTH 16
-#define TILE_HEIGHT 32
+#define TILE_HEIGHT 16
 
 /* A rectangle of colours in memory. */
 struct grid {
