@@ -1,0 +1,104 @@
+/* Joins the terminal emulator to /dev/tty1, the keyboard and the kernel's log. */
+#include "kernel/console/console.h"
+
+#include "kernel/input/input.h"
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+
+/* The size while there is no display. */
+#define FIRST_COLUMNS 80
+#define FIRST_ROWS 25
+#define CHUNK_BYTES 128
+#define PANIC_END "panic: end\n"
+#define ERASE_BELOW "\r\n\033[J"
+
+static struct console console = { .keyboard = { .mode = K_UNICODE, .locks = LOCK_NUM } };
+
+static void type(const char *bytes, size_t count)
+{
+	if (!count || !console.tty.open_count)
+		return;
+	for (size_t i = 0; i < count; i++)
+		tty_receive(&console.tty, bytes[i]);
+	tty_wake(&console.tty);
+}
+
+static void transmit(struct tty *tty)
+{
+	/* A reply is echoed, which calls this again. The echo then waits for the loop below. */
+	static bool running;
+	struct terminal *terminal = &console.terminal;
+	char bytes[CHUNK_BYTES];
+
+	if (running)
+		return;
+	running = true;
+	while (tty_has_output(tty)) {
+		terminal_write(terminal, bytes, tty_take_output(tty, bytes, sizeof(bytes)));
+		type(terminal->reply, terminal->reply_bytes);
+		terminal->reply_bytes = 0;
+		screen_note_output();
+	}
+	running = false;
+}
+
+static const struct tty_ops console_ops = {
+	.transmit = transmit,
+	.ioctl = console_ioctl,
+	.process_ended = console_process_ended,
+};
+
+static void hear(unsigned event, unsigned code, int value)
+{
+	char bytes[KEYBOARD_MAX_BYTES];
+	size_t count = keyboard_translate(&console.keyboard, &console.terminal.modes, event, code,
+					  value, bytes);
+
+	if (count && value != KEY_RELEASED)
+		screen_note_key();
+	type(bytes, count);
+}
+
+static void write_log(const char *text, size_t bytes)
+{
+	static bool cleared_for_panic;
+	struct terminal *terminal = &console.terminal;
+
+	/* No half-read sequence, region or colour that a program left may hide a panic. */
+	if (panicking && !cleared_for_panic) {
+		cleared_for_panic = true;
+		terminal_soft_reset(terminal);
+		terminal_write(terminal, ERASE_BELOW, strlen(ERASE_BELOW));
+	}
+	for (size_t i = 0; i < bytes; i++) {
+		if (text[i] == '\n')
+			terminal_write(terminal, "\r", 1);
+		terminal_write(terminal, &text[i], 1);
+	}
+	terminal->reply_bytes = 0;
+	/* Not before the end: were drawing to fail too, the serial port would lose the backtrace.
+	 */
+	if (panicking && bytes == strlen(PANIC_END) && !memcmp(text, PANIC_END, bytes))
+		screen_show_panic();
+	else
+		screen_note_output();
+}
+
+static void console_init(void)
+{
+	static struct log_console log = { .write = write_log };
+
+	if (terminal_init(&console.terminal, FIRST_COLUMNS, FIRST_ROWS) ||
+	    tty_register(&console.tty, &console_ops, "tty0", 0) ||
+	    tty_add_node(&console.tty, "tty1", 1))
+		panic("no memory for /dev/tty0");
+	console.tty.size = (struct winsize){ .rows = FIRST_ROWS, .columns = FIRST_COLUMNS };
+	input_listen(hear);
+	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {
+		screen_start(&console);
+		log_add_console(&log);
+	}
+}
+INITCALL(INIT_LATE, console_init);

@@ -1,0 +1,33 @@
+/*
+ * Draws a terminal on a canvas of any format, text modes included. It remembers what it drew and
+ * draws only the cells that differ, so it never reads the canvas, and scrolling by a thousand lines
+ * costs no more than by one. Never sleeps, and builds on the host.
+ */
+#pragma once
+
+#include "kernel/console/terminal.h"
+#include "kernel/display/canvas.h"
+#include "kernel/font/font.h"
+
+/* All zero is a painter that has drawn nothing. */
+struct painter {
+	const struct font *font; /* NULL in a text mode */
+	unsigned columns, rows;
+	struct cell *shown;
+	uint32_t palette[TERMINAL_BASIC_COLOURS]; /* that `shown` was drawn with */
+	bool valid; /* clear this to have the whole canvas drawn afresh */
+};
+
+/*
+ * Chooses the font, and gives the terminal as many cells as the canvas holds. Returns 0, -ENOMEM,
+ * or -EINVAL if that is none.
+ */
+int painter_fit(struct painter *painter, struct terminal *terminal,
+		const struct display_canvas *canvas);
+
+/* For the canvas that was last fitted. Calls `drawn` for each part that it changes. */
+void painter_draw(struct painter *painter, const struct terminal *terminal,
+		  const struct display_canvas *canvas,
+		  void (*drawn)(void *context, struct fb_rect area), void *context);
+
+void painter_destroy(struct painter *painter);

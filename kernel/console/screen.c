@@ -1,0 +1,162 @@
+/*
+ * When the console draws, and when it leaves the display to programs.
+ *
+ * Output only changes the terminal's cells. A timer draws them later, and rests for a refresh after
+ * each time, so a flood of text is never held up by more than it takes to show some of it.
+ */
+#include "kernel/arch/clock.h"
+#include "kernel/console/console.h"
+#include "kernel/console/painter.h"
+#include "kernel/fb/port.h"
+#include "kernel/lib/log.h"
+
+#define REST_NS (NS_PER_S / FB_REFRESH_HZ)
+
+/* What the display shows. */
+enum content {
+	CONSOLE,
+	PICTURE, /* a program's, until there is output */
+	/*
+	 * One from a command typed at the console, until a key is typed. Output is drawn over it a
+	 * line at a time, or the shell's next prompt would wipe it before anybody saw it.
+	 */
+	OWN_PICTURE,
+};
+
+static struct {
+	struct console *console;
+	struct display *display;
+	struct port_timer *timer;
+	struct painter painter;
+	enum content content;
+	bool pending;	/* something waits to be drawn */
+	bool returning; /* and whatever a program left behind is to be undone first */
+	uint64_t rested_ns;
+	int last_mapper; /* the process that gave up the last mapping */
+} screen;
+
+static void schedule(void)
+{
+	if (!screen.pending && screen.timer && !panicking)
+		port_timer_set(screen.timer, screen.rested_ns);
+	screen.pending = true;
+}
+
+static void note_drawn(void *context, struct fb_rect area)
+{
+	display_drawn(context, area);
+}
+
+/* The caller holds the canvas. */
+static void paint(const struct display_canvas *canvas)
+{
+	struct console *console = screen.console;
+	struct painter *painter = &screen.painter;
+
+	if (painter_fit(painter, &console->terminal, canvas))
+		return;
+	if (!painter->valid)
+		tty_resize(&console->tty,
+			   (struct winsize){ painter->rows, painter->columns, canvas->image.width,
+					     canvas->image.height });
+	painter_draw(painter, &console->terminal, canvas, note_drawn, screen.display);
+}
+
+static bool may_draw(void)
+{
+	return panicking || (screen.content != PICTURE && !screen.console->graphics &&
+			     !display_mapped(screen.display));
+}
+
+/* Each call into the display may sleep while a program takes over, so it asks again after each. */
+static void draw(void *context)
+{
+	struct display_canvas canvas;
+
+	if (screen.returning && may_draw()) {
+		screen.returning = false;
+		screen.painter.valid = false;
+		display_uncover(screen.display);
+	}
+	screen.pending = false;
+	if (!may_draw() || display_begin_drawing(screen.display, &canvas))
+		return;
+	if (may_draw())
+		paint(&canvas);
+	screen.rested_ns = clock_now_ns() + REST_NS;
+	display_end_drawing(screen.display);
+}
+
+void screen_come_back(void)
+{
+	screen.content = CONSOLE;
+	screen.returning = true;
+	schedule();
+}
+
+void screen_note_output(void)
+{
+	if (!screen.display || screen.console->graphics || display_mapped(screen.display))
+		return;
+	if (screen.content == PICTURE)
+		screen_come_back();
+	else
+		schedule();
+}
+
+void screen_note_key(void)
+{
+	if (screen.content == OWN_PICTURE)
+		screen.content = PICTURE;
+}
+
+void screen_note_killed(const struct process *process)
+{
+	if (process->id == screen.last_mapper)
+		screen_come_back();
+}
+
+static void display_changed(void *context, enum display_event event)
+{
+	struct process *process = current_process();
+
+	if (event == DISPLAY_RESHAPED) {
+		/* A program that set the mode for its own use gets a moment to map it, still black.
+		 */
+		screen.rested_ns = clock_now_ns() + REST_NS;
+		screen.painter.valid = false;
+		screen.content = CONSOLE;
+		schedule();
+		return;
+	}
+	screen.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;
+	if (event == DISPLAY_UNMAPPED && screen.returning) { /* KD_TEXT came while it was mapped */
+		schedule();
+		return;
+	}
+	screen.returning = false;
+	screen.content = process && process->tty == &screen.console->tty ? OWN_PICTURE : PICTURE;
+}
+
+void screen_show_panic(void)
+{
+	if (!screen.display || !display_seize(screen.display))
+		return;
+	screen_come_back();
+	draw(NULL);
+}
+
+void screen_start(struct console *console)
+{
+	struct display *display = fb_get(0) ? display_of(fb_get(0)) : NULL;
+
+	screen.timer = display ? port_timer_create(draw, NULL) : NULL;
+	if (!screen.timer) {
+		log_info("console: there is no display to draw on");
+		return;
+	}
+	screen.console = console;
+	screen.display = display;
+	display_listen(display, display_changed, NULL);
+	draw(NULL); /* so that the log and init find the terminal at its true size */
+}
