@@ -1,0 +1,210 @@
+/*
+ * The compositor. It cuts what has changed along the layers' edges into cells, each wholly inside
+ * or outside every layer. A cell with one opaque, unscaled source is converted straight into the
+ * driver's buffer; any other is made a row at a time. Nothing here sleeps, so no program sees, and
+ * no flush carries, half a frame.
+ */
+#include "kernel/display/private.h"
+
+struct cell {
+	struct fb_rect area;
+	const struct source *below; /* opaque; NULL for black */
+	const struct source *above; /* to be blended; may be NULL */
+};
+
+static struct pixel_rect pixel_rect_of(struct fb_rect area)
+{
+	return (struct pixel_rect){ area.x, area.y, area.width, area.height };
+}
+
+/* Where a part of the program's screen lies in the driver's mode. */
+static struct pixel_rect output_area(const struct display_state *state, struct fb_rect area)
+{
+	struct pixel_rect turned = pixel_rotate_rect(pixel_rect_of(area), state->picture.size.width,
+						     state->picture.size.height, state->rotation);
+
+	turned.x += state->origin_x;
+	turned.y += state->origin_y;
+	return turned;
+}
+
+/* Converts the part of `from` at (x, y) to `area` of the screen. */
+static void put(const struct display *display, struct fb_rect area, const struct pixel_image *from,
+		uint32_t x, uint32_t y)
+{
+	struct pixel_rect to = output_area(display->state, area);
+
+	pixel_convert(&display->scene->output, to.x, to.y, from,
+		      (struct pixel_rect){ x, y, area.width, area.height },
+		      display->state->rotation);
+}
+
+static bool is_scaled(const struct source *source)
+{
+	return source->crop.width != source->place.width ||
+	       source->crop.height != source->place.height;
+}
+
+static uint32_t source_x(const struct source *source, uint32_t x)
+{
+	return source->crop.x + x - source->place.x;
+}
+
+static uint32_t source_y(const struct source *source, uint32_t y)
+{
+	return source->crop.y + y - source->place.y;
+}
+
+static void read_row(const struct source *source, struct fb_rect row, uint32_t *colours)
+{
+	pixel_read(&source->image, source_x(source, row.x), source_y(source, row.y), row.width,
+		   colours);
+}
+
+static void start_scaler(struct pixel_scaler *scaler, const struct cell *cell, void *scratch)
+{
+	const struct source *source = cell->below;
+	struct pixel_scaling scaling = { .crop = pixel_rect_of(source->crop),
+					 .width = source->place.width,
+					 .height = source->place.height,
+					 .first_x = cell->area.x - source->place.x,
+					 .count = cell->area.width };
+
+	pixel_scaler_init(scaler, &source->image, &scaling, scratch);
+}
+
+static void compose_rows(const struct display *display, const struct cell *cell)
+{
+	const struct display_colour *colour = &display->state->colour;
+	struct scratch *scratch = display->scene->scratch;
+	struct fb_rect row = { cell->area.x, cell->area.y, cell->area.width, 1 };
+	bool scaled = cell->below && is_scaled(cell->below);
+	uint32_t *colours = scratch->below;
+	struct pixel_scaler scaler;
+	struct pixel_image result;
+
+	pixel_image_init(&result, &pixel_xrgb8888, row.width, 1, colours);
+	if (scaled)
+		start_scaler(&scaler, cell, scratch->scaler);
+	for (; row.y < cell->area.y + cell->area.height; row.y++) {
+		if (scaled)
+			pixel_scale_row(&scaler, row.y - cell->below->place.y, colours);
+		else if (cell->below)
+			read_row(cell->below, row, colours);
+		else
+			pixel_fill(colours, PIXEL_OPAQUE, row.width);
+		if (cell->above) {
+			read_row(cell->above, row, scratch->above);
+			pixel_blend(colours, scratch->above, row.width, &cell->above->blend);
+		}
+		if (colour->matrix.enable)
+			pixel_apply_matrix(colours, colours, row.width, &scratch->matrix);
+		if (colour->gamma.enable)
+			pixel_apply_gamma(colours, colours, row.width, &scratch->gamma);
+		put(display, row, &result, 0, 0);
+	}
+}
+
+static void fill_black(const struct display *display, struct fb_rect area)
+{
+	pixel_fill_rect(&display->scene->output, output_area(display->state, area), PIXEL_OPAQUE);
+}
+
+static void draw_cell(const struct display *display, const struct cell *cell)
+{
+	const struct display_colour *colour = &display->state->colour;
+	const struct source *below = cell->below;
+
+	if (cell->above || colour->matrix.enable || colour->gamma.enable ||
+	    (below && is_scaled(below)))
+		compose_rows(display, cell);
+	else if (below)
+		put(display, cell->area, &below->image, source_x(below, cell->area.x),
+		    source_y(below, cell->area.y));
+	else
+		fill_black(display, cell->area);
+}
+
+/* Shortens the span of *length from `at` to the first of two edges that lies inside it. */
+static void cut(uint32_t at, uint32_t *length, uint32_t start, uint32_t extent)
+{
+	uint32_t edge = start > at ? start : start + extent;
+
+	if (edge > at)
+		*length = MIN(*length, edge - at);
+}
+
+/* The cell at the left of a band that no layer starts or ends in. */
+static struct cell first_cell(const struct scene *scene, struct fb_rect band)
+{
+	struct cell cell = { .area = band };
+
+	for (size_t i = 0; i < scene->source_count; i++) {
+		const struct source *source = &scene->sources[i];
+		struct fb_rect overlap = fb_rect_intersect(source->place, band);
+
+		if (fb_rect_empty(overlap))
+			continue;
+		cut(band.x, &cell.area.width, overlap.x, overlap.width);
+		if (overlap.x != band.x)
+			continue;
+		/* Windows come after the video and do not overlap, so an opaque one hides it. */
+		if (display_is_opaque(&source->blend))
+			cell.below = source;
+		else
+			cell.above = source;
+	}
+	return cell;
+}
+
+static void draw_area(const struct display *display, struct fb_rect area)
+{
+	const struct scene *scene = display->scene;
+
+	while (area.height) {
+		struct fb_rect band = area;
+
+		for (size_t i = 0; i < scene->source_count; i++)
+			cut(band.y, &band.height, scene->sources[i].place.y,
+			    scene->sources[i].place.height);
+		area.y += band.height;
+		area.height -= band.height;
+		while (band.width) {
+			struct cell cell = first_cell(scene, band);
+
+			draw_cell(display, &cell);
+			band.x += cell.area.width;
+			band.width -= cell.area.width;
+		}
+	}
+}
+
+static void redraw(struct display *display, struct fb_rect area)
+{
+	port_claim_vectors();
+	if (display->soft_blank)
+		fill_black(display, area);
+	else
+		draw_area(display, area);
+	display->converted_pixels += (uint64_t)area.width * area.height;
+}
+
+void display_draw(struct fb *fb)
+{
+	struct display *display = fb->client_context;
+	struct fb_damage *damage = &display->scene->damage;
+	struct fb_rect screen = fb_rect_of(display->state->picture.size);
+
+	for (size_t i = 0; i < damage->count && display->scene->output.width; i++) {
+		struct fb_rect area = fb_rect_intersect(damage->bands[i], screen);
+		struct pixel_rect output;
+
+		if (fb_rect_empty(area))
+			continue;
+		if (!display->direct)
+			redraw(display, area);
+		output = output_area(display->state, area);
+		fb_damage(fb, (struct fb_rect){ output.x, output.y, output.width, output.height });
+	}
+	damage->count = 0;
+}
