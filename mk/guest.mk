@@ -3,19 +3,40 @@
 GUEST_CC ?= musl-gcc
 GUEST := $(BUILD)/guest
 GUEST_CFLAGS := -std=gnu11 -O2 -I. -D_GNU_SOURCE $(WARNINGS) -ffunction-sections -fdata-sections \
-	-fno-asynchronous-unwind-tables
+	-fno-asynchronous-unwind-tables -isystem /usr/include/stb
 GUEST_LDFLAGS := -static -s -Wl,--gc-sections -Wl,-z,noseparate-code
 
 guest_objects = $(patsubst %.c,$(GUEST)/obj/%.o,$(wildcard $(1)))
 
 define guest_link
-@mkdir -p $(@D)
+$(call say,LD)
+mkdir -p $(@D)
 $(GUEST_CC) $(GUEST_LDFLAGS) $^ -o $@
 endef
 
 $(GUEST)/obj/%.o: %.c
-	@mkdir -p $(@D)
+	$(call say,CC)
+	mkdir -p $(@D)
 	$(GUEST_CC) $(GUEST_CFLAGS) -MMD -MP -c $< -o $@
+
+# fbctl and the demos use the kernel's own pixel code and fonts. The linker keeps what each needs.
+GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
+	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
+GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers)
+GUEST_FORMAT_NAMES := $(GUEST)/formats.txt
+
+$(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c) $(GUEST_DRAW)
+	$(guest_link)
+
+$(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
+		$(call guest_objects,tools/demos/demo.c tools/demos/landscape.c) $(GUEST_DRAW)
+	$(guest_link)
+
+# For the launcher, which checks a name before it boots anything.
+$(GUEST_FORMAT_NAMES): $(GUEST)/bin/fbctl
+	$(call say,GEN)
+	$< formats >$@
+	sed -i 's/ .*//' $@
 
 # Each tests/vm/guest/NAME.c is a program.
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))
@@ -26,5 +47,9 @@ $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/%.o
 .PHONY: guest guest-tests
 guest: $(GUEST_PROGRAMS) ## Build fbctl and the demos
 guest-tests: $(GUEST_TESTS) ## Build the programs that the VM tests run in the guest
+
+.PHONY: screenshots
+screenshots: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio ## Take the pictures in docs/images again
+	PYTHONPATH=tools $(PYTHON) tests/vm/screenshots.py
 
 -include $(shell find $(GUEST)/obj -name '*.d' 2>/dev/null)

@@ -194,7 +194,7 @@ def decode(data, var, pitch, palette=None):
 def visible(picture, var):
     """The part of the virtual picture that is panned to, turned as it shows."""
     panned = np.roll(picture, (-var.yoffset, -var.xoffset), (0, 1))[:var.yres, :var.xres]
-    return np.rot90(panned, {0: 0, 1: -1, 2: 2, 3: 1, 90: 1, 180: 2, 270: 3}[var.rotate])
+    return np.rot90(panned, -var.rotate)
 
 
 def on_screen(picture, screen_shape):

@@ -29,7 +29,7 @@ FORMATS = {
     **depths("pal-reversed", [2, 4], model.VISUAL_PSEUDO, nonstd=model.REVERSED),
     **depths("static", [4, 8], model.VISUAL_STATIC, nonstd=model.STATIC),
     **depths("grey", [2, 4, 8], model.VISUAL_STATIC, grayscale=1),
-    **depths("grey", [16], None, grayscale=1),
+    **depths("grey", [16], model.VISUAL_TRUE, grayscale=1),
     **depths("mono10-", [1], model.VISUAL_MONO10),
     **depths("mono10-", [2, 4, 8], model.VISUAL_MONO10, nonstd=model.MONO10),
     **depths("mono01-", [1, 2, 4, 8], model.VISUAL_MONO01, nonstd=model.MONO01),
@@ -66,7 +66,7 @@ def check_description(var, fix, visual, fields):
     for name, value in fields.items():
         reported = getattr(var, name)
         assert (reported if isinstance(value, int) else tuple(reported)) == value, name
-    assert visual in (None, fix.visual)
+    assert fix.visual == visual
     if var.grayscale > 1:
         assert fix.type == model.TYPE_FOURCC
         return
@@ -90,8 +90,12 @@ def show_noise(fb, name, geometry, seed, rotate=0):
     (visual, fields), (size, virtual, pan) = FORMATS[name], geometry
     var = fb.put(size, virtual, xoffset=pan[0], yoffset=pan[1], rotate=rotate, **fields)
     fix = fb.fix()
+    # The virtual size is raised to whole chroma samples.
+    steps = model.YUV_CODES.get(model.CODE_NAMES.get(var.grayscale), ("", 1, 1))[1:]
+    virtual = tuple(ceil_div(length, step) * step for length, step in zip(virtual, steps))
     assert ((var.xres, var.yres), (var.xres_virtual, var.yres_virtual),
-            (var.xoffset, var.yoffset)) == geometry
+            (var.xoffset, var.yoffset)) == (size, virtual, pan)
+    assert var.rotate == {90: 3, 180: 2, 270: 1}.get(rotate, rotate)
     check_description(var, fix, visual, fields)
     palette = None
     if visual in (model.VISUAL_PSEUDO, model.VISUAL_DIRECT) and seed % 2:

@@ -1,0 +1,61 @@
+/* The start and end of a demo. */
+#include "tools/demos/demo.h"
+
+#include <err.h>
+#include <errno.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static long frame_count = LONG_MAX;
+static struct fb_var_screeninfo original;
+static volatile sig_atomic_t interrupted;
+
+static void interrupt(int number)
+{
+	interrupted = true;
+}
+
+void demo_start(struct screen *screen, const char *summary, int argc, char **argv)
+{
+	bool has_device = argc >= 3 && !strcmp(argv[1], "-d");
+	int first = has_device ? 3 : 1;
+
+	if (argc > first)
+		frame_count = parse_number(argv[first], INT_MAX);
+	if (argc > first + 1 || frame_count < 0) {
+		bool asked = !strcmp(argv[first], "--help") || !strcmp(argv[first], "-h");
+
+		fprintf(asked ? stdout : stderr,
+			"Usage: %s [-d DEVICE] [FRAMES]\n%s\nWithout FRAMES, it runs until "
+			"Ctrl-C.\n",
+			program_invocation_short_name, summary);
+		exit(asked ? 0 : 2);
+	}
+	screen_open(screen, has_device ? argv[2] : NULL);
+	if (screen->fix.type == FB_TYPE_TEXT)
+		errx(1, "%s is in a text mode; try `fbctl mode 0`", screen->name);
+	original = screen->var;
+	signal(SIGINT, interrupt);
+	signal(SIGTERM, interrupt);
+}
+
+void demo_put(struct screen *screen, const struct fb_var_screeninfo *var)
+{
+	if (!screen_put(screen, var))
+		err(1, "cannot set up %s at %ux%u", screen->name, var->xres, var->yres);
+}
+
+bool demo_wants(struct screen *screen, long frame)
+{
+	if (interrupted)
+		demo_put(screen, &original);
+	return !interrupted && frame < frame_count;
+}
+
+int to_and_fro(long time, int range)
+{
+	return range > 0 ? range - (int)labs(time % (2L * range) - range) : 0;
+}

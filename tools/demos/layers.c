@@ -1,0 +1,184 @@
+/*
+ * A video player's screen. An NV12 picture in a dma-buf is the video layer, and drifts and zooms as
+ * its crop changes. /dev/fbN, in ARGB, is the translucent interface above it. The kernel does all
+ * the converting, scaling and blending.
+ */
+#include <err.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/mman.h>
+
+#include "tools/demos/demo.h"
+#include "tools/demos/landscape.h"
+#include "uapi/aicfb.h"
+
+#define LUMA_BYTES (LANDSCAPE_WIDTH * LANDSCAPE_HEIGHT)
+#define PICTURE_BYTES (LUMA_BYTES * 3 / 2)
+#define CLIP_FRAMES 240 /* from one end of the progress bar to the other */
+#define CHROMA_STEP 2
+
+#define GLASS 0x90101428U
+#define FAINT 0x50ffffffU
+#define DIM 0xc0ffffffU
+#define ACCENT 0xffffb45aU
+
+struct player {
+	struct aicfb_layer_data video;
+	int progress; /* up to CLIP_FRAMES */
+};
+
+/* The interface is laid out on a grid of 160 by 100, whatever the screen's size. */
+static struct box on_grid(int width, int height, struct box box)
+{
+	return (struct box){ box.x * width / 160, box.y * height / 100, box.width * width / 160,
+			     box.height * height / 100 };
+}
+
+#define AT(...) on_grid(canvas->width, canvas->height, (struct box){ __VA_ARGS__ })
+
+static const struct box controls = { 6, 79, 148, 15 };
+
+static void draw_pause_button(const struct canvas *canvas, struct box place)
+{
+	int radius = place.height / 2, x = place.x + radius, y = place.y + radius;
+	int bar = radius / 4;
+
+	draw_round_box(canvas, box_around(x, y, radius), radius, ACCENT);
+	for (int left = -3; left <= 1; left += 4)
+		draw_round_box(canvas,
+			       (struct box){ x + left * bar / 2, y - 3 * bar / 2, bar, 3 * bar },
+			       bar / 3, GLASS | BLACK);
+}
+
+static void draw_progress(const struct canvas *canvas, struct box track, int progress)
+{
+	struct box done = { track.x, track.y, track.width * progress / CLIP_FRAMES, track.height };
+
+	draw_round_box(canvas, track, track.height / 2, FAINT);
+	draw_round_box(canvas, done, track.height / 2, ACCENT);
+	draw_round_box(canvas,
+		       box_around(done.x + done.width, done.y + done.height / 2, done.height),
+		       done.height, WHITE);
+}
+
+static void draw_controls(const struct canvas *canvas, const struct player *player)
+{
+	const struct aicfb_layer_data *video = &player->video;
+	struct box panel = on_grid(canvas->width, canvas->height, controls);
+	char status[64];
+
+	if (!canvas_crosses(canvas, panel))
+		return;
+	snprintf(status, sizeof(status), "%dx%d scaled to %dx%d", video->buf.crop.width,
+		 video->buf.crop.height, video->scale_size.width, video->scale_size.height);
+	draw_round_box(canvas, panel, panel.height / 5, GLASS);
+	draw_pause_button(canvas, AT(10, 82, 9, 9));
+	draw_text(canvas, AT(23, 82, 60, 4), ALIGN_LEFT, WHITE, "Evening on the river");
+	draw_text(canvas, AT(90, 83, 59, 3), ALIGN_RIGHT, DIM, status);
+	draw_progress(canvas, AT(23, 89, 126, 1), player->progress);
+}
+
+static void draw_legend(const struct canvas *canvas)
+{
+	static const char *const lines[][2] = {
+		{ "UI", "ARGB8888" },
+		{ "video", "NV12" },
+		{ "scaling", "bilinear" },
+	};
+	struct box panel = AT(112, 6, 42, 19);
+
+	draw_round_box(canvas, panel, panel.height / 6, GLASS);
+	for (int i = 0; i < (int)ARRAY_SIZE(lines); i++) {
+		draw_text(canvas, AT(116, 9 + 5 * i, 17, 3), ALIGN_LEFT, DIM, lines[i][0]);
+		draw_text(canvas, AT(133, 9 + 5 * i, 17, 3), ALIGN_RIGHT, ACCENT, lines[i][1]);
+	}
+}
+
+static void draw_interface(const struct canvas *canvas, const void *player)
+{
+	draw_text(canvas, AT(7, 5, 60, 8), ALIGN_LEFT, WHITE, "Gauley");
+	draw_text(canvas, AT(7, 13, 70, 3), ALIGN_LEFT, DIM, "overlay layers on any display");
+	draw_legend(canvas);
+	draw_controls(canvas, player);
+}
+
+/* Returns a dma-buf that holds the landscape. */
+static int make_picture(void)
+{
+	static const struct pixel_format nv12 = PIXEL_FORMAT_YUV(PIXEL_YUV_SEMIPLANAR, 1, 1);
+	struct dma_heap_allocation_data buffer = { .len = PICTURE_BYTES, .fd_flags = O_RDWR };
+	struct surface surface = { .box = { 0, 0, LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT } };
+	int heap = open("/dev/dma_heap/reserved", O_RDWR);
+
+	if (heap < 0)
+		err(1, "/dev/dma_heap/reserved");
+	checked_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, "DMA_HEAP_IOCTL_ALLOC", &buffer);
+
+	void *pixels = mmap(NULL, PICTURE_BYTES, PROT_WRITE, MAP_SHARED, (int)buffer.fd, 0);
+
+	if (pixels == MAP_FAILED)
+		err(1, "cannot map the picture");
+	pixel_image_init(&surface.image, &nv12, LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT, pixels);
+	paint_landscape(&surface);
+	return (int)buffer.fd;
+}
+
+/* Both planes are in one buffer, so they are given by address. */
+static struct aicfb_layer_data make_video_layer(const struct screen *screen)
+{
+	struct dma_buf_info picture = { .fd = make_picture() };
+
+	screen_request(screen, AICFB_ADD_DMABUF, &picture);
+	return (struct aicfb_layer_data){
+		.enable = 1,
+		.layer_id = AICFB_LAYER_TYPE_VIDEO,
+		.scale_size = { screen->var.xres, screen->var.yres },
+		.buf = { .buf_type = MPP_PHY_ADDR,
+			 .phy_addr = { picture.phy_addr, picture.phy_addr + LUMA_BYTES },
+			 .stride = { LANDSCAPE_WIDTH, LANDSCAPE_WIDTH },
+			 .size = { LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT },
+			 .crop_en = 1,
+			 .format = MPP_FMT_NV12 },
+	};
+}
+
+/* From the whole picture to three quarters of it. */
+static struct mpp_rect crop_at(int progress)
+{
+	int across = ROUND_DOWN(LANDSCAPE_WIDTH / 4 * progress / CLIP_FRAMES, CHROMA_STEP);
+	int down = ROUND_DOWN(LANDSCAPE_HEIGHT / 4 * progress / CLIP_FRAMES, CHROMA_STEP);
+
+	return (struct mpp_rect){ ROUND_DOWN(across / 3, CHROMA_STEP),
+				  ROUND_DOWN(down / 2, CHROMA_STEP), LANDSCAPE_WIDTH - across,
+				  LANDSCAPE_HEIGHT - down };
+}
+
+int main(int argc, char **argv)
+{
+	static struct screen screen;
+
+	demo_start(&screen, "Moves and scales an NV12 picture under a translucent interface.", argc,
+		   argv);
+	demo_put(&screen, &(struct fb_var_screeninfo){ .xres = screen.var.xres,
+						       .yres = screen.var.yres,
+						       .bits_per_pixel = 32,
+						       .red = { .offset = 16, .length = 8 },
+						       .green = { .offset = 8, .length = 8 },
+						       .blue = { .offset = 0, .length = 8 },
+						       .transp = { .offset = 24, .length = 8 } });
+
+	struct player player = { .video = make_video_layer(&screen) };
+	struct surface interface = screen_map(&screen);
+	struct box changing = interface.box;
+
+	for (long frame = 0; demo_wants(&screen, frame); frame++) {
+		player.progress = to_and_fro(frame + CLIP_FRAMES / 3, CLIP_FRAMES);
+		player.video.buf.crop = crop_at(player.progress);
+		surface_paint_rows(&interface, changing.y, changing.height, draw_interface,
+				   &player);
+		changing = on_grid(interface.box.width, interface.box.height, controls);
+		screen_request(&screen, AICFB_UPDATE_LAYER_CONFIG, &player.video);
+		screen_request(&screen, AICFB_WAIT_FOR_VSYNC, NULL);
+	}
+	return 0;
+}

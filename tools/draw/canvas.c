@@ -1,0 +1,145 @@
+/* Boxes, discs and text, a row at a time. */
+#include "tools/draw/canvas.h"
+
+#include <string.h>
+
+#include "kernel/font/font.h"
+
+#define ALPHA_SHIFT 24
+
+uint32_t mix(uint32_t from, uint32_t to, int share)
+{
+	uint32_t mixed = 0;
+
+	for (int shift = 0; shift <= ALPHA_SHIFT; shift += 8) {
+		uint32_t a = from >> shift & FULL, b = to >> shift & FULL;
+
+		mixed |= (a * (FULL - share) + b * share + FULL / 2) / FULL << shift;
+	}
+	return mixed;
+}
+
+uint32_t gradient(const uint32_t *stops, int stop_count, int position, int length)
+{
+	int last = MAX(length - 1, 1);
+	int along = CLAMP(position, 0, last) * (stop_count - 1) * FULL / last;
+	int stop = MIN(along / FULL, stop_count - 2);
+
+	return mix(stops[stop], stops[stop + 1], along - stop * FULL);
+}
+
+struct box box_around(int x, int y, int radius)
+{
+	return (struct box){ x - radius, y - radius, 2 * radius, 2 * radius };
+}
+
+bool canvas_crosses(const struct canvas *canvas, struct box box)
+{
+	return canvas->y >= box.y && canvas->y < box.y + box.height;
+}
+
+/* Lays a colour over one pixel, of which it covers `coverage` parts in FULL. */
+static inline void plot(const struct canvas *canvas, int x, uint32_t colour, int coverage)
+{
+	uint32_t alpha = (colour >> ALPHA_SHIFT) * coverage / FULL;
+
+	if (x < 0 || x >= canvas->width || !alpha)
+		return;
+	if (alpha < FULL) {
+		uint32_t below = canvas->row[x];
+		uint32_t total = alpha + (below >> ALPHA_SHIFT) * (FULL - alpha) / FULL;
+
+		colour = (mix(below, colour, alpha * FULL / total) & ~BLACK) | total << ALPHA_SHIFT;
+	}
+	canvas->row[x] = colour;
+}
+
+void draw_box(const struct canvas *canvas, struct box box, uint32_t colour)
+{
+	if (!canvas_crosses(canvas, box))
+		return;
+	for (int x = box.x; x < box.x + box.width; x++)
+		plot(canvas, x, colour, FULL);
+}
+
+/* How far a pixel lies inside the rounded stretch at either end of a side, in half pixels. */
+static int into_corner(int at, int side, int radius)
+{
+	return MAX(0, 2 * (radius - MIN(at, side - 1 - at)) - 1);
+}
+
+/* The colour of column x is colours[x * step]. */
+static void draw_round(const struct canvas *canvas, struct box box, int radius,
+		       const uint32_t *colours, int step)
+{
+	if (!canvas_crosses(canvas, box))
+		return;
+
+	long r = 2L * MAX(radius, 1);
+	long dy = into_corner(canvas->y - box.y, box.height, radius);
+
+	for (int x = MAX(box.x, 0); x < MIN(box.x + box.width, canvas->width); x++) {
+		long dx = into_corner(x - box.x, box.width, radius);
+		/* Near the edge, r^2 - d^2 is about 2r(r - d), which saves a square root. */
+		long inside = r * r - dx * dx - dy * dy + 2 * r;
+
+		if (inside >= 4 * r || !dx || !dy)
+			plot(canvas, x, colours[x * step], FULL);
+		else if (inside > 0)
+			plot(canvas, x, colours[x * step], inside * FULL / (4 * r));
+	}
+}
+
+void draw_round_box(const struct canvas *canvas, struct box box, int radius, uint32_t colour)
+{
+	draw_round(canvas, box, radius, &colour, 0);
+}
+
+void draw_round_cutout(const struct canvas *canvas, struct box box, int radius,
+		       const uint32_t *source)
+{
+	draw_round(canvas, box, radius, source, 1);
+}
+
+static const struct text_size {
+	const struct font *font;
+	int scale;
+} text_sizes[] = {
+	{ &font_16x32, 4 }, { &font_16x32, 3 }, { &font_16x32, 2 }, { &font_16x32, 1 },
+	{ &font_12x24, 1 }, { &font_8x16, 1 },	{ &font_5x8, 1 },
+};
+
+static void draw_glyphs(const struct canvas *canvas, struct box box, const struct text_size *size,
+			uint32_t colour, const char *text)
+{
+	const struct font *font = size->font;
+	int line = (canvas->y - box.y) / size->scale;
+
+	for (int x = 0; x < box.width; x++) {
+		int column = x / size->scale % font->width;
+		const uint8_t *glyph = font_glyph(font, text[x / size->scale / font->width]);
+
+		if (glyph[line * font->row_bytes + column / 8] & 0x80 >> column % 8)
+			plot(canvas, box.x + x, colour, FULL);
+	}
+}
+
+void draw_text(const struct canvas *canvas, struct box box, enum alignment alignment,
+	       uint32_t colour, const char *text)
+{
+	if (!canvas_crosses(canvas, box))
+		return;
+	for (size_t i = 0; i < ARRAY_SIZE(text_sizes); i++) {
+		const struct text_size *size = &text_sizes[i];
+		struct box line = { .width = (int)strlen(text) * size->font->width * size->scale,
+				    .height = size->font->height * size->scale };
+
+		if (line.width > box.width || line.height > box.height)
+			continue;
+		line.x = box.x + (box.width - line.width) * (int)alignment / ALIGN_RIGHT;
+		line.y = box.y + (box.height - line.height) / 2;
+		if (canvas_crosses(canvas, line))
+			draw_glyphs(canvas, line, size, colour, text);
+		return;
+	}
+}

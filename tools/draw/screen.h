@@ -1,0 +1,29 @@
+/* /dev/fbN for programs that draw. On failure, these end the program with a message. */
+#pragma once
+
+#include "tools/draw/surface.h"
+#include "uapi/fbdev.h"
+
+struct screen {
+	char name[16]; /* "fb0" */
+	int fd;
+	struct fb_var_screeninfo var;
+	struct fb_fix_screeninfo fix;
+	uint32_t palette[PIXEL_PALETTE_SIZE];
+};
+
+/* The device is written "1", "fb1" or "/dev/fb1". NULL means $FRAMEBUFFER, or else the first. */
+void screen_open(struct screen *screen, const char *device);
+
+/* Asks for another format or size. False, with errno set, if that is refused. */
+bool screen_put(struct screen *screen, const struct fb_var_screeninfo *wanted);
+
+/* Maps the buffer and returns the part that shows. Not for text modes. */
+struct surface screen_map(struct screen *screen);
+
+#define screen_request(screen, request, argument) \
+	checked_ioctl((screen)->fd, request, #request, argument)
+void checked_ioctl(int fd, unsigned int request, const char *name, void *argument);
+
+/* A decimal number up to `limit` with nothing after it but blanks, or -1. */
+long parse_number(const char *text, long limit);

@@ -1,0 +1,119 @@
+/* Paints a scene a row at a time, with Floyd-Steinberg dithering. */
+#include "tools/draw/surface.h"
+
+#include <err.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHANNELS 3
+#define ERROR_UNIT 16 /* errors are kept in sixteenths of a level */
+
+typedef int channel_errors[CHANNELS];
+
+void *allocate(size_t count, size_t size_bytes)
+{
+	void *memory = calloc(count, size_bytes);
+
+	if (!memory)
+		errx(1, "out of memory");
+	return memory;
+}
+
+static bool has_few_colours(const struct pixel_format *format)
+{
+	switch (format->model) {
+	case PIXEL_RGB:
+	case PIXEL_DIRECT:
+		return MIN(format->red.length, MIN(format->green.length, format->blue.length)) < 8;
+	case PIXEL_GREY:
+		return format->bits < 8;
+	case PIXEL_HAM: /* a pixel's colour depends on the one before, and the writer sees to that
+			 */
+	case PIXEL_YUV:
+		return false;
+	default:
+		return true;
+	}
+}
+
+static bool is_grey(const struct pixel_format *format)
+{
+	return format->model == PIXEL_GREY || format->model == PIXEL_MONO01 ||
+	       format->model == PIXEL_MONO10;
+}
+
+/* Without this, a tint that the format cannot show would pile up as error and smear. */
+static uint32_t to_grey(uint32_t colour)
+{
+	static const struct pixel_image grey = { .format = { .model = PIXEL_GREY, .bits = 8 } };
+
+	return pixel_quantise(&grey, colour);
+}
+
+/*
+ * Replaces each colour by one that the image has, and hands the difference on to its neighbours.
+ * errors[x + 1] is what column x inherits from the row above, and then what it leaves to the next.
+ */
+static void dither(const struct pixel_image *image, uint32_t *row, int width,
+		   channel_errors *errors)
+{
+	channel_errors rightwards = { 0 }, diagonal = { 0 };
+
+	for (int x = 0; x < width; x++) {
+		uint32_t colour = is_grey(&image->format) ? to_grey(row[x]) : row[x];
+		uint32_t wanted = colour & BLACK;
+
+		for (int c = 0; c < CHANNELS; c++) {
+			int level = (int)(colour >> 8 * c & FULL) +
+				    (rightwards[c] + errors[x + 1][c]) / ERROR_UNIT;
+
+			wanted |= (uint32_t)CLAMP(level, 0, FULL) << 8 * c;
+		}
+		row[x] = pixel_quantise(image, wanted);
+		for (int c = 0; c < CHANNELS; c++) {
+			int error = (int)(wanted >> 8 * c & FULL) - (int)(row[x] >> 8 * c & FULL);
+
+			rightwards[c] = 7 * error;
+			errors[x][c] += 3 * error;
+			errors[x + 1][c] = 5 * error + diagonal[c];
+			diagonal[c] = error;
+		}
+	}
+	memset(errors[0], 0, sizeof(errors[0]));
+}
+
+static uint32_t image_row(const struct surface *surface, int y)
+{
+	return (surface->box.y + y) % surface->image.height;
+}
+
+void surface_paint_rows(const struct surface *surface, int top, int count, scene_fn *scene,
+			const void *context)
+{
+	const struct box *box = &surface->box;
+	struct canvas canvas = { box->width, box->height, top,
+				 allocate(box->width, sizeof(*canvas.row)) };
+	channel_errors *errors = allocate(box->width + 1, sizeof(*errors));
+
+	for (; canvas.y < MIN(top + count, box->height); canvas.y++) {
+		pixel_fill(canvas.row, 0, box->width);
+		scene(&canvas, context);
+		if (has_few_colours(&surface->image.format))
+			dither(&surface->image, canvas.row, box->width, errors);
+		pixel_write(&surface->image, box->x, image_row(surface, canvas.y), box->width,
+			    canvas.row);
+	}
+	free(errors);
+	free(canvas.row);
+}
+
+void surface_paint(const struct surface *surface, scene_fn *scene, const void *context)
+{
+	surface_paint_rows(surface, 0, surface->box.height, scene, context);
+}
+
+void surface_read_row(const struct surface *surface, int y, uint32_t *colours)
+{
+	pixel_read(&surface->image, surface->box.x, image_row(surface, y), surface->box.width,
+		   colours);
+}

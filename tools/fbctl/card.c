@@ -1,0 +1,166 @@
+/*
+ * The test card. Each part gives away one kind of fault:
+ *
+ *	a white line round the outermost pixels		a lost edge, an offset
+ *	the grid and the round disc			a wrong pitch or aspect
+ *	lettered bars and corner discs			swapped colours, a turned picture
+ *	ramps						lost or misplaced low bits
+ *	gratings					scaling, pixel order within a byte
+ */
+#include "tools/fbctl/card.h"
+
+#include <stdlib.h>
+
+#include "tools/draw/surface.h"
+
+#define RED 0xffff0000U
+#define GREEN 0xff00ff00U
+#define BLUE 0xff0000ffU
+#define BACKGROUND 0xff202838U
+#define GRID 0xff8890a0U
+
+#define CELLS 16      /* of the grid, along the shorter side */
+#define DISC_CELLS 7  /* the radius */
+#define DISC_STEPS 28 /* bands are measured in these parts of the disc's height */
+
+static const struct swatch {
+	uint32_t colour, ink;
+	const char *letter;
+} bars[] = {
+	{ WHITE, BLACK, "W" },	      { RED | GREEN, BLACK, "Y" }, { GREEN | BLUE, BLACK, "C" },
+	{ GREEN, BLACK, "G" },	      { RED | BLUE, WHITE, "M" },  { RED, WHITE, "R" },
+	{ BLUE, WHITE, "B" },	      { BLACK, WHITE, "K" },
+}, corners[] = {
+	{ RED, WHITE, "R" }, { GREEN, BLACK, "G" }, { BLUE, WHITE, "B" }, { WHITE, BLACK, "W" },
+};
+
+static struct box inset(struct box box, int across, int down)
+{
+	return (struct box){ box.x + across, box.y + down, box.width - 2 * across,
+			     box.height - 2 * down };
+}
+
+static struct box column(struct box box, int index, int count)
+{
+	int left = box.width * index / count, right = box.width * (index + 1) / count;
+
+	return (struct box){ box.x + left, box.y, right - left, box.height };
+}
+
+static struct box band(struct box disc, int first_step, int end_step)
+{
+	int top = disc.height * first_step / DISC_STEPS, end = disc.height * end_step / DISC_STEPS;
+
+	return (struct box){ disc.x, disc.y + top, disc.width, end - top };
+}
+
+static void draw_ramp(const struct canvas *canvas, struct box box, const uint32_t *stops, int count)
+{
+	for (int x = 0; canvas_crosses(canvas, box) && x < box.width; x++)
+		draw_box(canvas, column(box, x, box.width), gradient(stops, count, x, box.width));
+}
+
+static void draw_bars(const struct canvas *canvas, struct box box)
+{
+	struct box letters = { box.x, box.y + box.height * 5 / 8, box.width, box.height / 3 };
+
+	for (int i = 0; i < (int)ARRAY_SIZE(bars); i++) {
+		draw_box(canvas, column(box, i, ARRAY_SIZE(bars)), bars[i].colour);
+		draw_text(canvas, column(letters, i, ARRAY_SIZE(bars)), ALIGN_CENTRE, bars[i].ink,
+			  bars[i].letter);
+	}
+}
+
+static void draw_gratings(const struct canvas *canvas, struct box box)
+{
+	static const int line_widths[] = { 8, 6, 4, 3, 2, 1, 2, 3, 4, 6, 8 };
+
+	for (int i = 0; canvas_crosses(canvas, box) && i < (int)ARRAY_SIZE(line_widths); i++) {
+		struct box part = column(box, i, ARRAY_SIZE(line_widths));
+
+		for (int x = 0; x < part.width; x++)
+			draw_box(canvas, column(part, x, part.width),
+				 x / line_widths[i] % 2 ? BLACK : WHITE);
+	}
+}
+
+/* What the disc shows, not yet cut round. */
+static void draw_bands(const struct canvas *canvas, struct box disc, const char *caption)
+{
+	static const uint32_t ramps[][2] = {
+		{ BLACK, RED },	  { BLACK, GREEN }, { BLACK, BLUE },
+		{ BLACK, WHITE }, { BLACK, WHITE },
+	};
+	static const uint32_t hues[] = { RED,  RED | GREEN, GREEN, GREEN | BLUE,
+					 BLUE, RED | BLUE,  RED };
+	int margin = disc.width / 8;
+
+	draw_box(canvas, disc, BLACK);
+	draw_text(canvas, inset(band(disc, 2, 5), 2 * margin, 0), ALIGN_CENTRE, WHITE, "GAULEY");
+	draw_bars(canvas, band(disc, 6, 13));
+	draw_text(canvas, inset(band(disc, 13, 15), margin / 4, 0), ALIGN_CENTRE, WHITE, caption);
+	for (int i = 0; i < (int)ARRAY_SIZE(ramps); i++)
+		draw_ramp(canvas, band(disc, 15 + i, 16 + i), ramps[i], 2);
+	draw_gratings(canvas, band(disc, 20, 23));
+	draw_ramp(canvas, inset(band(disc, 23, DISC_STEPS), margin / 2, 0), hues, ARRAY_SIZE(hues));
+}
+
+static void draw_disc(const struct canvas *canvas, int cell, const char *caption)
+{
+	int radius = DISC_CELLS * cell, rim = DIV_ROUND_UP(cell, 16);
+	struct box disc = box_around(canvas->width / 2, canvas->height / 2, radius);
+	struct canvas bands = *canvas;
+
+	bands.row = allocate(canvas->width, sizeof(*bands.row));
+	draw_bands(&bands, disc, caption);
+	draw_round_box(canvas, inset(disc, -rim, -rim), radius + rim, WHITE);
+	draw_round_cutout(canvas, disc, radius, bands.row);
+	free(bands.row);
+}
+
+static void draw_corners(const struct canvas *canvas, int cell)
+{
+	int from_edge = 2 * cell, rim = DIV_ROUND_UP(cell, 16);
+
+	for (size_t i = 0; i < ARRAY_SIZE(corners); i++) {
+		struct box disc = box_around(i % 2 ? canvas->width - from_edge : from_edge,
+					     i / 2 ? canvas->height - from_edge : from_edge, cell);
+
+		draw_round_box(canvas, disc, cell, WHITE);
+		draw_round_box(canvas, inset(disc, rim, rim), cell - rim, corners[i].colour);
+		draw_text(canvas, inset(disc, cell / 3, cell / 3), ALIGN_CENTRE, corners[i].ink,
+			  corners[i].letter);
+	}
+}
+
+/* The grid, the chequered frame inside the edge, and the edge itself. */
+static void draw_ground(const struct canvas *canvas, int cell)
+{
+	int width = canvas->width, height = canvas->height, y = canvas->y;
+	/* Counted from a whole number of cells before the centre, so that a line runs through it.
+	 */
+	int grid_y = y + cell - height / 2 % cell, first_x = cell - width / 2 % cell;
+
+	for (int x = 0; x < width; x++) {
+		int from_edge = MIN(MIN(x, width - 1 - x), MIN(y, height - 1 - y));
+		int grid_x = x + first_x;
+
+		if (from_edge == 0)
+			canvas->row[x] = WHITE;
+		else if (from_edge <= 2)
+			canvas->row[x] = BLACK;
+		else if (from_edge <= 2 + cell / 4)
+			canvas->row[x] = (grid_x / cell + grid_y / cell) % 2 ? WHITE : BLACK;
+		else
+			canvas->row[x] = grid_x % cell && grid_y % cell ? BACKGROUND : GRID;
+	}
+}
+
+void draw_card(const struct canvas *canvas, const void *caption)
+{
+	int cell = MIN(canvas->width, canvas->height) / CELLS;
+
+	draw_ground(canvas, MAX(cell, 4));
+	draw_corners(canvas, cell);
+	draw_disc(canvas, cell, caption);
+}

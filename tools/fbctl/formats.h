@@ -1,0 +1,16 @@
+/* Plain names for the pixel formats of /dev/fbN. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "uapi/fbdev.h"
+
+/* Prints a line for each: its name, then what it is. */
+void list_formats(void);
+
+/* Sets the fields of *var that choose a format. False if the name is unknown. Ignores case. */
+bool choose_format(const char *name, struct fb_var_screeninfo *var);
+bool choose_colorspace(const char *name, struct fb_var_screeninfo *var);
+
+/* "custom" if it has none. Valid until the next call. */
+const char *format_name(const struct fb_var_screeninfo *var);
