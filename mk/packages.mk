@@ -22,7 +22,7 @@ PACKAGES_test := $(PACKAGES_fuzz) $(PACKAGES_vm-test)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
-PACKAGES_bench := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(PACKAGES_bench-host) python3-numpy xz-utils
+PACKAGES_bench := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(PACKAGES_bench-host) python3-numpy zstd
 
 NEEDED_PACKAGES := $(sort $(foreach goal,$(or $(MAKECMDGOALS),image),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))

@@ -1,0 +1,142 @@
+"""What the benchmark measures. Each row takes a device and a number of rounds, and gives Figures.
+
+A round takes one sample of each side, back to back, so that a busy moment falls on both.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from harness import ROOT
+from launcher.errors import Failure
+from systems import Bench, boot, time_boot
+
+IDLE_S = 2
+MEMORY_STEP_MIB = 16
+MEMORY_MOST_MIB = 256
+SMALL_BOOT_TIMEOUT_S = 20
+
+
+class Figure(NamedTuple):
+    """`kind` says how to judge it: "faster" is theirs / ours, at least the target; "cost" is
+    ours / theirs, at most the target; "amount" is ours alone, at most the target."""
+
+    title: str
+    kind: str
+    target: float
+    unit: str
+    ours: list
+    theirs: list = []
+    peer: str = ""
+
+
+def paired(ours, theirs, rounds):
+    return map(list, zip(*((ours(), theirs()) for _ in range(rounds))))
+
+
+def first_pixel(device, rounds):
+    samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "linux", device),
+                     rounds)
+    return [Figure("QEMU's start to a first pixel", "faster", 12, "s", *samples, "Linux")]
+
+
+def against_linux(title, measure, targets, device, rounds, format_name="xrgb8888"):
+    with boot("gauley", device) as gauley, boot("linux", device) as linux:
+        samples = paired(partial(measure, Bench(gauley, format_name)),
+                         partial(measure, Bench(linux)), rounds)
+    return [Figure(title, "faster", targets[device != "VGA"], "s", *samples, "Linux")]
+
+
+def boot_overhead(device, rounds):
+    samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "empty", device),
+                     rounds)
+    return [Figure("QEMU's start to a first pixel", "cost", 2, "s", *samples, "an empty kernel")]
+
+
+def launcher(device, rounds):
+    def run_true():
+        start = time.perf_counter()
+        subprocess.run([sys.executable, ROOT / "tools/gauley", "run", "--device", device, "--",
+                        "true"], stdin=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - start
+
+    run_true()      # Python compiles the package once
+    samples = paired(run_true, partial(time_boot, "empty", device), rounds)
+    return [Figure("`gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
+
+
+def least_memory(system, device):
+    for memory_mib in range(MEMORY_STEP_MIB, MEMORY_MOST_MIB, MEMORY_STEP_MIB):
+        try:
+            time_boot(system, device, memory_mib, SMALL_BOOT_TIMEOUT_S)
+            return memory_mib
+        except (AssertionError, Failure):
+            pass
+    raise Failure(f"{system} shows nothing even in {MEMORY_MOST_MIB} MiB")
+
+
+def memory(device, rounds):
+    return [Figure("least memory that shows 1280x800", "amount", 16, "MiB",
+                   [least_memory("gauley", device)], [least_memory("linux", device)], "Linux")]
+
+
+def processor_seconds(pid):
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def idle(device, rounds):
+    flushes, load = [], []
+    with boot("gauley", device) as vm:
+        bench = Bench(vm)
+        bench.fill()
+        bench.settle()
+        for _ in range(rounds):
+            flushes_before, seconds_before = bench.flushes(), processor_seconds(vm.pid)
+            time.sleep(IDLE_S)
+            load.append(100 * (processor_seconds(vm.pid) - seconds_before) / IDLE_S)
+            flushes.append(bench.flushes() - flushes_before)
+    return [Figure(f"idle with the screen mapped: flushes in {IDLE_S} s", "amount", 0, "", flushes),
+            Figure("idle with the screen mapped: QEMU's share of a core", "amount", 3, "%", load)]
+
+
+def scaling(device, rounds):
+    """Neither cost should grow at all; the targets allow a tenth for noise."""
+    memory_option = ",vgamem_mb=64" if device == "VGA" else ""
+    with boot("gauley", f"{device},xres=3840,yres=2160{memory_option}") as large_vm, \
+            boot("gauley", device) as small_vm:
+        large, small = Bench(large_vm), Bench(small_vm)
+        assert large_vm.screen().shape == (2160, 3840, 3)
+        squares = paired(large.square, small.square, rounds)
+        frames = paired(lambda: large.fill() / (3840 * 2160), lambda: small.fill() / (1280 * 800),
+                        rounds)
+    return [Figure("fill 64x64 at 3840x2160", "cost", 1.1, "s", *squares, "at 1280x800"),
+            Figure("fill a frame at 3840x2160, per pixel", "cost", 1.1, "s", *frames,
+                   "at 1280x800")]
+
+
+BOTH = ("VGA", "virtio-gpu-pci")
+
+# name: (measurement, devices). Targets against Linux are for the two devices in that order.
+ROWS = {
+    "first-pixel": (first_pixel, BOTH),
+    "fill": (partial(against_linux, "fill a frame and `fsync`", Bench.fill, (5, 3)), BOTH),
+    "square": (partial(against_linux, "fill 64x64 and `fsync`", Bench.square, (5, 2.5)), BOTH),
+    "write": (partial(against_linux, "`write` a frame", Bench.write, (5, 3)), BOTH),
+    "ioctl": (partial(against_linux, "`FBIOGET_VSCREENINFO`", Bench.query, (1.5, 1.5)), BOTH),
+    "store": (partial(against_linux, "a store until a screendump has it", Bench.store, (2, 2)),
+              BOTH),
+    "rgb565": (partial(against_linux, "fill an RGB565 frame (Linux: XRGB)", Bench.fill, (1.8, 1.8),
+                       format_name="rgb565"), BOTH),
+    "nv12": (partial(against_linux, "fill an NV12 frame (Linux: XRGB)", Bench.fill, (0.5, 0.5),
+                     format_name="nv12"), BOTH),
+    "boot": (boot_overhead, BOTH),
+    "launcher": (launcher, ("VGA",)),
+    "scaling": (scaling, BOTH),
+    "memory": (memory, ("VGA",)),
+    "idle": (idle, BOTH),
+}
