@@ -29,6 +29,7 @@ class Config(NamedTuple):
     initramfs: str | None = image_path("initramfs.cpio")
     files: Mapping[str, Entry] = {}         # laid over the initramfs, by guest path
     agent: bool = True                      # run the agent in place of /init
+    iso_alone: bool = False                 # by firmware: boot only what the ISO itself holds
     kvm: bool = True                        # where it works
     window: bool = False
     gdb_port: int | None = None             # wait there for a debugger

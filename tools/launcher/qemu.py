@@ -106,11 +106,12 @@ class Command:
             self.argv += ["-initrd", initramfs] if initramfs else []
             return
         iso = self.pass_file(open(_require_image(image_path("gauley.iso")), "rb"))
-        disk = self._make_launch_disk(kernel, initramfs, words)
         self.argv += ["-drive", f"if=none,id=iso,format=raw,readonly=on,file={iso}",
-                      "-device", "ide-cd,drive=iso,bus=ide.0,bootindex=0",
-                      "-drive", f"if=none,id=launch,format=raw,file={disk}",
-                      "-device", "ide-hd,drive=launch,bus=ide.1,bootindex=1"]
+                      "-device", "ide-cd,drive=iso,bus=ide.0,bootindex=0"]
+        if not config.iso_alone:
+            disk = self._make_launch_disk(kernel, initramfs, words)
+            self.argv += ["-drive", f"if=none,id=launch,format=raw,file={disk}",
+                          "-device", "ide-hd,drive=launch,bus=ide.1,bootindex=1"]
         if config.boot == "uefi":
             self.argv += ["-bios", _find_ovmf()]
 

@@ -1,0 +1,47 @@
+# Installing. The launcher and its images stay together in lib/gauley, and bin/gauley is a relative
+# link to it, so the tree works wherever it is put.
+
+PREFIX ?= /usr/local
+VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.py)
+DEB_TREE := $(BUILD)/deb
+DEB := $(BUILD)/gauley_$(VERSION)_all.deb
+
+# Through the environment, a path stays one word whatever is in it.
+install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
+deb: export TARGET = $(DEB_TREE)/usr
+
+define install_tree
+umask 022 && rm -rf "$$TARGET/lib/gauley/launcher" && mkdir -p "$$TARGET/bin"
+install -D -m 755 -t "$$TARGET/lib/gauley" tools/gauley
+install -D -m 644 -t "$$TARGET/lib/gauley/launcher" tools/launcher/*.py
+umask 022 && $(PYTHON) -m compileall -q --invalidation-mode checked-hash -d launcher \
+	"$$TARGET/lib/gauley/launcher"
+for image in $(IMAGES:$(BUILD)/%=%); do \
+	install -D -m 644 $(BUILD)/$$image "$$TARGET/lib/gauley/images/$$image" || exit; \
+done
+ln -sf ../lib/gauley/gauley "$$TARGET/bin/gauley"
+install -D -m 644 -t "$$TARGET/include/gauley" uapi/*.h
+install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
+endef
+
+.PHONY: install uninstall deb
+install: image ## Install the launcher, images, headers and manual page under PREFIX (and DESTDIR)
+	$(call say,INSTALL,$(subst ','\'',$(TARGET)))
+	$(install_tree)
+
+uninstall: ## Remove what `make install` put under PREFIX
+	rm -rf "$$TARGET/lib/gauley" "$$TARGET/include/gauley"
+	rm -f "$$TARGET/bin/gauley" "$$TARGET/share/man/man1/gauley.1"
+
+# Built-Using names the sources of the BusyBox, GRUB, musl and fonts that the images hold.
+deb: image ## Build a Debian package in build/
+	$(call say,DEB,$(DEB))
+	rm -rf $(DEB_TREE)
+	$(install_tree)
+	gzip -9n $(DEB_TREE)/usr/share/man/man1/gauley.1
+	install -d -m 755 $(DEB_TREE) $(DEB_TREE)/DEBIAN
+	sources=$$(dpkg-query --show --showformat '$${source:Package} (= $${source:Version}), ' \
+		busybox-static grub-pc-bin musl-dev libstb-dev fonts-spleen) && \
+	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$${sources%, }/" \
+		-e "s/@SIZE@/$$(du -sk $(DEB_TREE) | cut -f1)/" tools/control.in >$(DEB_TREE)/DEBIAN/control
+	dpkg-deb --root-owner-group -Zgzip --build $(DEB_TREE) $(DEB) >/dev/null

@@ -1,0 +1,281 @@
+"""The `gauley` command, run as a user runs it."""
+
+import os
+import random
+import re
+import signal
+import subprocess
+import sys
+import termios
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import host
+from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
+from host import GAULEY
+
+PROMPT = r"gauley:[^#]*# "
+# Bytes "abc\n" as XRGB8888.
+PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
+PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
+PANIC = "echo c > /proc/sysrq-trigger"
+
+SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
+                "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot"}
+FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb"},
+         "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """Every test works in a folder whose name is hard to quote."""
+    path = tmp_path / "my 'pänel', $1"
+    path.mkdir()
+    monkeypatch.chdir(path)
+    return path
+
+
+def gauley(*arguments, **options):
+    return host.run(GAULEY, *arguments, **options)
+
+
+def picture(path):
+    return np.asarray(Image.open(path))
+
+
+def write_program(path, text):
+    Path(path).write_text(text)
+    Path(path).chmod(0o755)
+
+
+def assert_one_line(result, status, *words):
+    message = result.stderr.decode()
+    assert (result.returncode, result.stdout) == (status, b""), message
+    assert message.count("\n") == 1 and all(word in message for word in words), message
+
+
+@pytest.fixture
+def linked_program():
+    """./program, which needs lib/libanswer.so."""
+    os.mkdir("lib")
+    host.check("gcc", "-xc", "-shared", "-fPIC", "-o", "lib/libanswer.so", "-",
+               stdin=b"int answer(void) { return 42; }")
+    host.check("gcc", "-xc", "-o", "program", "-", "-Llib", "-lanswer", "-Wl,-rpath,$ORIGIN/lib",
+               stdin=b"int answer(void); int main(void) { return answer(); }")
+
+
+@pytest.mark.parametrize("action", FLAGS)
+def test_flags_are_frozen_and_documented(action):
+    listed = re.findall(r"(?m)^  -.*?(?:  |$)", host.check(GAULEY, action, "--help"))
+    assert set(re.findall(r"--[a-z]+", " ".join(listed))) == FLAGS[action]
+    for page in ("docs/launcher.md", "tools/gauley.1"):
+        text = (ROOT / page).read_text().replace("\\-", "-")
+        assert FLAGS[action] - {"--help"} <= set(re.findall(r"--[a-z]+", text)), page
+
+
+def test_arguments_arrive_exactly():
+    arguments = [b"", b"a b", b"--", b"--verbose", b"$HOME `x` 'q\" \\", b"two\nlines\r",
+                 "é€".encode(), b"\xff\x03", b"x" * 5000]
+    result = gauley("run", "--", "printf", r"%s\0", *arguments)
+    assert (result.returncode, result.stderr) == (0, b"")
+    assert result.stdout.split(b"\0") == [*arguments, b""]
+
+
+def test_streams_and_status_are_exact():
+    data = bytes(range(256)) + random.Random(1).randbytes(20000)
+    result = gauley("run", "--", "sh", "-c", "cat; printf 'oops\n' >&2; exit 7", stdin=data)
+    assert (result.returncode, result.stdout, result.stderr) == (7, data, b"oops\n")
+
+
+@pytest.mark.parametrize("line, status", [("kill -SEGV $$", 139), ("sleep 1000 & exit 3", 3)])
+def test_status_without_reading_input(line, status):
+    assert gauley("run", "sh", "-c", line, stdin=bytes(200000)).returncode == status
+
+
+def test_without_a_command_or_terminal_the_input_is_a_script():
+    result = gauley("run", "--env", "WHO=a b=c", stdin=b'echo "$WHO"\nexit 4\n')
+    assert (result.returncode, result.stdout) == (4, b"a b=c\n")
+
+
+def test_files_keep_their_paths_and_the_directory_is_ours(folder):
+    os.makedirs("data/empty")
+    Path("data/grüße 1.txt").write_text("inside\n")
+    Path("../outside").write_text("outside\n")
+    Path("left behind").touch()
+    os.symlink("../../outside", "data/link")
+    write_program("my script", "#!/bin/sh\npwd; ls; cat data/gr* data/link; test -d data/empty")
+    output = host.check(GAULEY, "run", "--add", "data", "--", "./my script")
+    assert output == f"{folder}\ndata\nmy script\ninside\noutside\n"
+
+
+def test_a_host_program_comes_with_its_libraries(linked_program):
+    assert gauley("run", "--", "./program").returncode == 42
+    assert gauley("run", "--add", "program", "--", "sh", "-c", "./program").returncode == 42
+    os.remove("lib/libanswer.so")
+    assert_one_line(gauley("run", "--", "./program"), 125, "libanswer.so", "install")
+
+
+def test_a_script_comes_with_its_interpreter():
+    write_program("script", "#!/usr/bin/env bash\necho ${BASH_VERSION:+bash}\n")
+    assert host.check(GAULEY, "run", "--", "./script") == "bash\n"
+
+
+def test_mode_format_and_rotation_as_people_type_them():
+    output = host.check(GAULEY, "run", "--mode", " 1024X768", "--format", "RGB565", "--rotate",
+                        "270", "--device", "Virtio-GPU-PCI", "--device", "vga", "--boot", "Direct",
+                        "--screenshot", "ä b.png", "--", "sh", "-c",
+                        "cd /sys/class/graphics; ls; cd fb0; cat bits_* virtual_size rotate")
+    assert output.split() == ["fb0", "fb1", "16", "1024,768", "1"]
+    assert picture("ä b.png").shape == (1024, 768, 3)
+
+
+def test_expect_counts_and_marks_the_differences():
+    def run(*options):
+        return gauley("run", "--mode", "160x120", *options, "--", "sh", "-c", PAINT)
+
+    assert run("--screenshot", "golden.png").returncode == 0
+    assert_picture(picture("golden.png"), PAINTED)
+    changed = PAINTED.copy()
+    changed[10:12, 20:23, 2] += 3
+    Image.fromarray(changed).convert("RGBA").save("changed.png")
+    assert run("--expect", "changed.png", "--tolerance", "3").returncode == 0
+    assert_one_line(run("--expect", "changed.png", "--tolerance", "2"), 1, "6 pixels differ",
+                    "changed.diff.png")
+    marked = (picture("changed.diff.png") == (255, 0, 255)).all(axis=2)
+    assert np.array_equal(marked, (changed != PAINTED).any(axis=2))
+    Image.fromarray(PAINTED[:100]).save("short.png")
+    assert_one_line(run("--expect", "short.png"), 1, "3200 pixels", "160x120", "160x100")
+
+
+def test_after_takes_the_picture_of_a_running_program():
+    host.check(GAULEY, "run", "--mode", "160x120", "--after", "0.3", "--screenshot", "a.png", "--",
+               "sleep", "1000")
+    assert_picture(picture("a.png"), np.zeros_like(PAINTED))
+
+
+def test_timeout():
+    result = gauley("run", "--timeout", ".5", "--screenshot", "late.png", "--", "sleep", "1000")
+    assert_one_line(result, 124, "timed out")
+    assert picture("late.png").size
+
+
+def test_a_panic_is_reported_with_its_backtrace():
+    result = gauley("run", "--", "sh", "-c", PANIC)
+    assert (result.returncode, result.stdout) == (123, b"")
+    assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*sys_write", result.stderr.decode())
+
+
+def test_a_program_that_prints_a_panic_is_not_one():
+    assert gauley("run", "--", "printf", r"panic: no\npanic: end\n").returncode == 0
+
+
+def test_powering_off_is_not_success():
+    assert_one_line(gauley("run", "--", "poweroff", "-f"), 125, "stopped")
+
+
+def test_verbose_keeps_the_output_exact():
+    result = gauley("run", "--verbose", "--memory", "64", "--append", "extra=1", "--", "echo", "hi")
+    assert result.stdout == b"hi\n"
+    assert all(word in result.stderr for word in (b"-m 64", b"extra=1", b"fb0"))
+
+
+def test_a_closed_pipe_ends_it_quietly():
+    result = host.run("bash", "-c", '"$0" run -- yes | head -n 1; echo $PIPESTATUS', GAULEY)
+    assert (result.stdout, result.stderr) == (b"y\n141\n", b"")
+
+
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+def test_qemu_never_outlives_the_launcher(number):
+    def is_gone():
+        try:
+            return "zombie" in Path(f"/proc/{qemu}/status").read_text()
+        except OSError:
+            return True
+
+    with subprocess.Popen([GAULEY, "run", "--", "sh", "-c", "echo up; sleep 1000"],
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as launcher:
+        assert launcher.stdout.readline() == b"up\n"
+        qemu = int(host.check("pgrep", "--parent", str(launcher.pid)))
+        assert not is_gone()
+        launcher.send_signal(number)
+    wait_until(is_gone, "QEMU to end")
+
+
+def test_interactive_shell():
+    with host.Terminal(GAULEY, "run") as terminal:
+        terminal.expect(PROMPT)
+        terminal.type("sh -c 'echo $((6 * 7)); exec sleep 1000'\r")
+        terminal.expect("42")
+        terminal.type("\x03")
+        terminal.expect(PROMPT)
+        terminal.type("\x01s")
+        terminal.expect("screen saved")
+        assert picture("screen.png").any()
+        terminal.type("\x01x")
+        assert terminal.process.wait(TIMEOUT_S) == 0
+        assert termios.tcgetattr(terminal.device)[3] & termios.ECHO
+
+
+def test_sweep_shows_each_panel_and_its_status():
+    result = gauley("sweep", "--formats", "XRGB8888,rgb565", "--sizes", "160X120,9x8000", "--",
+                    "sh", "-c", f"{PAINT}; grep -q 32 /sys/class/graphics/fb0/bits_per_pixel")
+    progress = [line.partition(" (")[0] for line in result.stderr.decode().splitlines()]
+    assert progress == ["[1/4] xrgb8888 160x120: exit 0", "[2/4] xrgb8888 9x8000: refused",
+                        "[3/4] rgb565 160x120: exit 1", "[4/4] rgb565 9x8000: refused"]
+    assert (result.returncode, result.stdout) == (1, b"1 of 4 panels passed; see sweep.png\n")
+    sheet = picture("sweep.png")
+    assert (sheet == PAINTED[0, 0]).all(axis=2).sum() == 160 * 120
+    labels = [sheet[y, x] for y in (13, 175) for x in (13, 425)]
+    assert [bool(green > red) for red, green, _ in labels] == [True, False, False, False]
+
+
+def test_sweep_goes_on_after_a_hang():
+    result = gauley("sweep", "--format", "mono01,nv12", "--mode", "64x64", "--timeout", "0.2", "-o",
+                    "sheet.png", "--", "sleep", "1000")
+    assert (result.returncode, result.stderr.count(b"timed out")) == (1, 2)
+    assert picture("sheet.png").size
+
+
+@pytest.mark.parametrize("arguments, status, words", [
+    ("", 2, ["--help"]),
+    ("run --frobnicate", 2, ["--frobnicate", "--help"]),
+    ("run --format rgb556", 2, ["rgb556", "try rgb5", "fbctl formats"]),
+    ("run --mode 1024", 2, ["1024x768"]),
+    ("run --mode 9000x10", 2, ["8192"]),
+    ("run --rotate 45", 2, ["45", "270"]),
+    ("run --timeout -1", 2, ["seconds"]),
+    ("run --after nan", 2, ["seconds"]),
+    ("run --tolerance 256", 2, ["255"]),
+    ("run --boot floppy", 2, ["uefi"]),
+    ("sweep", 2, ["name the program"]),
+    ("run --add nothing", 125, ["nothing does not exist"]),
+    ("run --add /dev/null", 125, ["guest has its own"]),
+    ("run --add huge", 125, ["1024 MiB"]),
+    ("run -- ./nothing", 125, ["./nothing does not exist"]),
+    ("run -- ./text", 125, ["chmod +x"]),
+    ("run -- ./", 125, ["--add"]),
+    ("run --expect nothing.png", 125, ["nothing.png", "--screenshot"]),
+    ("run --expect text", 125, ["text", "picture"]),
+    ("run --expect ok.png --screenshot ./ok.png", 125, ["overwrite"]),
+    ("run --screenshot no/a.png", 125, ["make the folder no"]),
+    ("run --device none --screenshot a.png", 125, ["--device"]),
+    ("run --device nonsense", 125, ["nonsense"]),
+    ("run --mode 8192x8192", 125, ["--mode"]),
+    ("run --window", 125, ["desktop", "--screenshot"]),
+    ("run -- nonsense", 127, ["nonsense", "path"]),
+])
+def test_a_mistake_gets_one_line(arguments, status, words):
+    Path("text").write_text("text")
+    Image.new("RGB", (1, 1)).save("ok.png")
+    with open("huge", "wb") as sparse:
+        sparse.truncate(2 << 30)
+    assert_one_line(gauley(*arguments.split()), status, *words)
+
+
+def test_missing_qemu_and_images(folder):
+    assert_one_line(host.run(sys.executable, GAULEY, "run", PATH=folder), 125,
+                    "apt install qemu-system-x86")
+    assert_one_line(gauley("run", GAULEY_IMAGES=folder), 125, "gauley.elf", "make image")

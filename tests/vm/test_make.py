@@ -1,0 +1,169 @@
+"""The make goals that a newcomer types, package set-up, and the count that .ci/run gives."""
+
+import json
+import shutil
+import socket
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import host
+from harness import ROOT, TIMEOUT_S
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """Built from nothing, by the first command in the README."""
+    tree = host.copy_sources(tmp_path_factory.mktemp("make") / "clone")
+    (tree / "tour.log").write_text(host.make(tree, "run"))
+    return tree
+
+
+def assert_shows_a_card(path):
+    screen = np.asarray(Image.open(path))
+    assert screen.shape == (800, 1280, 3)
+    assert len(np.unique(screen[::8, ::8].reshape(-1, 3), axis=0)) > 8
+
+
+def assert_works_alone(clone, prefix):
+    """With the checkout gone."""
+    hidden = clone.rename(clone.with_name("hidden"))
+    try:
+        host.check(prefix / "bin/gauley", "run", "--boot", "bios", "--format", "rgb565",
+                   "--screenshot", "card.png", "--", "fbctl", "card", cwd=prefix, GAULEY_IMAGES="")
+    finally:
+        hidden.rename(clone)
+    assert_shows_a_card(prefix / "card.png")
+    (prefix / "card.png").unlink()
+    host.check("gcc", "-fsyntax-only", "-xc", "-I", prefix / "include", "-", stdin=b"".join(
+        b"#include <gauley/%s.h>\n" % name for name in (b"fb", b"fbdev", b"aicfb")))
+    assert list(prefix.glob("share/man/man1/gauley.1*"))
+
+
+def test_run_without_a_terminal_gives_a_tour(clone):
+    tour = (clone / "tour.log").read_text()
+    assert "cat /sys/fbdev/fb0/mode\n3\n" in tour and "build/screen.png" in tour
+    assert_shows_a_card(clone / "build/screen.png")
+
+
+def test_run_in_a_terminal_gives_a_shell(clone):
+    (clone / "build/screen.png").unlink(missing_ok=True)
+    with host.Terminal("make", "run", cwd=clone) as terminal:
+        terminal.expect("saves the screen to build/screen.png")
+        terminal.expect(r"gauley:\S+# ")
+        terminal.type("echo $((6 * 7))\r")
+        terminal.expect(r"42[\s\S]*# ")
+        terminal.type("false; exit\r")
+        assert terminal.process.wait(TIMEOUT_S) == 0
+    assert_shows_a_card(clone / "build/screen.png")
+
+
+def test_a_second_build_does_nothing(clone):
+    assert "build/" not in host.make(clone, "image")
+
+
+def test_gdb_stops_in_the_kernel(clone):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    output = host.make(clone, "gdb", f"GDB_PORT={port}", "GDB_ARGS=-batch -ex backtrace")
+    assert "#0  kmain" in output
+
+
+def test_help_and_the_compilation_database(clone):
+    goals = {line.split()[0] for line in host.make(clone, "help").splitlines()}
+    assert goals >= {"image", "run", "test", "lint", "bench", "gdb", "install", "deb", "fuzz",
+                     "coverage", "compile_commands.json"}
+    host.make(clone, "compile_commands.json")
+    entries = json.loads((clone / "compile_commands.json").read_text())
+    assert {entry["file"].partition("/")[0] for entry in entries} >= {"kernel", "drivers", "tools"}
+
+
+def test_install_and_uninstall(clone, tmp_path):
+    place = (f"DESTDIR={tmp_path}/stage", "PREFIX=/opt/it's a pläce")
+    host.make(clone, "install", *place)
+    assert_works_alone(clone, tmp_path / "stage/opt/it's a pläce")
+    host.make(clone, "uninstall", *place)
+    assert all(path.is_dir() for path in tmp_path.rglob("*"))
+
+
+def test_deb(clone, tmp_path):
+    host.make(clone, "deb")
+    package, = clone.glob("build/gauley_*.deb")
+    depends = host.check("dpkg-deb", "--field", package, "Depends")
+    assert {name.split()[0] for name in depends.split(",")} == {
+        "python3", "python3-pil", "qemu-system-x86", "ovmf"}
+    host.check("dpkg-deb", "--extract", package, tmp_path)
+    assert_works_alone(clone, tmp_path / "usr")
+
+
+@pytest.fixture
+def mock_path(tmp_path):
+    """A PATH with only the given shell scripts and real programs."""
+    def make_path(*real, **scripts):
+        folder = tmp_path / "bin"
+        folder.mkdir()
+        for name in real:
+            (folder / name).symlink_to(shutil.which(name))
+        for name, body in scripts.items():
+            (folder / name.replace("_", "-")).write_text(f"#!/bin/sh\n{body}\n")
+            (folder / name.replace("_", "-")).chmod(0o755)
+        return folder
+
+    return make_path
+
+
+DEBIAN = {"dpkg_query": "printf 'installed=gcc config-files=ovmf '; exit 1",
+          "apt_get": 'echo "apt-get $*" >&2'}
+
+
+def install_packages(path, *packages):
+    result = host.run(ROOT / "tools/install-packages", *packages, PATH=path)
+    return result.returncode, result.stdout.decode(), result.stderr.decode()
+
+
+@pytest.mark.parametrize("user", [0, 1000])
+def test_only_missing_packages_are_installed_and_named(mock_path, user):
+    path = mock_path("env", **DEBIAN, id=f"echo {user}", sudo='echo sudo >&2; exec "$@"')
+    assert install_packages(path, "gcc") == (0, "", "")
+    status, said, ran = install_packages(path, "gcc", "ovmf", "gcc-doc")
+    assert status == 0 and said.endswith(": ovmf gcc-doc\n")
+    assert ran.endswith("install --yes --no-install-recommends ovmf gcc-doc\n")
+    assert ("sudo" in ran) == (user != 0)
+
+
+def test_without_sudo_the_command_for_root_is_given(mock_path):
+    status, said, ran = install_packages(mock_path(**DEBIAN, id="echo 1000"), "gcc", "ovmf")
+    assert (status, ran) == (1, "") and said.endswith("apt-get install ovmf\n")
+
+
+def test_elsewhere_the_packages_are_listed(mock_path):
+    status, said, _ = install_packages(mock_path(), "gcc", "ovmf")
+    assert status == 0 and said.endswith(" gcc ovmf\n")
+
+
+@pytest.mark.parametrize("goal", ["run", "test"])
+def test_packages_come_before_any_tool_is_needed(mock_path, goal):
+    path = mock_path("make", "env", "nproc", id="echo 0", dpkg_query="exit 1", apt_get="exit 1")
+    result = host.run("make", goal, cwd=ROOT, PATH=path)
+    assert result.returncode != 0 and b"not found" not in result.stderr
+    assert {b"gcc", b"python3", b"qemu-system-x86"} <= set(result.stderr.split())
+
+
+GOOD = "[ RUN      ] a\n[       OK ] a\nPASS fuzz_elf\n5 passed, 1 skipped in 1.0s\n"
+BAD = ("[ RUN      ] a\n[  FAILED  ] a\n[  FAILED  ] 1 test(s), listed below:\n[  FAILED  ] a\n"
+       "FAIL fuzz_elf\n2 failed, 5 passed, 1 error in 1.0s\n")
+
+
+@pytest.mark.parametrize("output, test_status, lint_status, verdict", [
+    (GOOD, 0, 0, "8 passed, 0 failed"),
+    (GOOD, 0, 2, "7 passed, 1 failed"),
+    (BAD, 2, 0, "6 passed, 5 failed"),
+    ("cc: error", 2, 0, "1 passed, 1 failed"),
+], ids=["good", "lint", "tests", "build"])
+def test_ci_counts(mock_path, tmp_path, output, test_status, lint_status, verdict):
+    shutil.copytree(ROOT / ".ci", tmp_path / ".ci")
+    path = mock_path(make=f'[ "$2" = lint ] && exit {lint_status}; echo "$OUT"; exit {test_status}')
+    result = host.run(tmp_path / ".ci/run", PATH=f"{path}:/usr/bin:/bin", OUT=output)
+    assert result.stdout.decode().splitlines()[-1] == verdict
+    assert (result.returncode == 0) == verdict.endswith(" 0 failed")

@@ -1,0 +1,58 @@
+"""The commands that the README and docs/ show do work, and their links lead somewhere.
+
+The words after a block's opening fence say what happens to it:
+
+    sh            runs on the host, in a copy of the tree, with `gauley` on PATH
+    sh guest      runs in the guest's shell, in one machine for the page
+    sh norun      is only parsed: it is slow, interactive or needs root
+    c file=NAME   is saved under that name, for the page's later blocks
+"""
+
+import os
+import re
+
+import pytest
+
+import host
+from harness import ROOT
+
+PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"),
+                                                        *ROOT.glob("docs/**/*.md")])
+
+
+def blocks(page):
+    found = re.findall(r"^ *```(.*?)\n(.*?)^ *```$", (ROOT / page).read_text(), re.M | re.S)
+    return [(label.strip(), text) for label, text in found]
+
+
+def pages_with(label):
+    return [page for page in PAGES if label in dict(blocks(page))]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_blocks_are_labelled_and_links_are_whole(page):
+    for label, text in blocks(page):
+        assert re.fullmatch(r"sh( guest| norun)?|text|python|make|c|\w+ file=\S+", label), text
+        if label == "sh norun":
+            host.check("sh", "-n", stdin=text.encode())
+    for target in re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", (ROOT / page).read_text()):
+        assert ((ROOT / page).parent / target).exists(), target
+
+
+@pytest.mark.parametrize("page", pages_with("sh"))
+def test_host_commands(page, tmp_path):
+    tree = host.copy_built_tree(tmp_path / "tree")
+    for label, text in blocks(page):
+        if name := label.partition(" file=")[2]:
+            (tree / name).write_text(text)
+        elif label == "sh":
+            host.check("sh", "-exc", text, cwd=tree, timeout=host.BUILD_TIMEOUT_S, GAULEY_IMAGES="",
+                       PATH=f"{tree}/tools:{os.environ['PATH']}")
+
+
+@pytest.mark.parametrize("page", pages_with("sh guest"))
+def test_guest_commands(page, boot):
+    vm = boot(test_programs=False)
+    for label, text in blocks(page):
+        if label == "sh guest":
+            vm.check(["sh", "-exc", text], cwd="/tmp")
