@@ -161,19 +161,6 @@ int file_open(const char *path, unsigned flags, struct file **file)
 	return open_path(AT_FDCWD, path, flags, 0, file);
 }
 
-int file_open_executable(const char *text, struct file **file, struct store **store)
-{
-	struct path path;
-	int error = path_walk(AT_FDCWD, text, WALK_FOLLOW, &path);
-
-	if (error)
-		return error;
-	if (!path.node->store || !(path.node->mode & MODE_EXECUTE))
-		return -EACCES;
-	*store = path.node->store;
-	return file_open_node(path.node, O_RDONLY, file);
-}
-
 SYSCALL(openat, int at, const char __user *path, unsigned flags, uint32_t mode)
 {
 	struct file *file;

@@ -27,6 +27,7 @@ struct node {
 	const struct file_ops *ops;
 	void *context;
 	struct store *store; /* an ordinary file's bytes */
+	unsigned running;    /* how often it is open as a program */
 	const struct attribute *attribute;
 
 	/* For /proc. One brings the children up to date, the other makes a link lead to a node. */

@@ -7,7 +7,7 @@
 
 static int resize(struct node *node, uint64_t bytes)
 {
-	int error = store_resize(node->store, bytes);
+	int error = node->running ? -ETXTBSY : store_resize(node->store, bytes);
 
 	if (!error)
 		node_mark_modified(node);
@@ -16,6 +16,8 @@ static int resize(struct node *node, uint64_t bytes)
 
 static int regular_open(struct file *file)
 {
+	if (file->node->running && file_may_write(file))
+		return -ETXTBSY;
 	return file->flags & O_TRUNC ? resize(file->node, 0) : 0;
 }
 
@@ -55,6 +57,31 @@ const struct file_ops regular_ops = {
 	.size = regular_size,
 	.mmap = regular_mmap,
 };
+
+static void executable_release(struct file *file)
+{
+	file->node->running--;
+}
+
+/* While it is open, the file cannot be cut or opened for writing under the running program. */
+int file_open_executable(const char *text, struct file **file, struct store **store)
+{
+	static const struct file_ops executable_ops = { .release = executable_release };
+	struct path path;
+	int error = path_walk(AT_FDCWD, text, WALK_FOLLOW, &path);
+
+	if (error)
+		return error;
+	if (!path.node->store || !(path.node->mode & MODE_EXECUTE))
+		return -EACCES;
+	error = file_open_node(path.node, O_RDONLY, file);
+	if (error)
+		return error;
+	(*file)->ops = &executable_ops;
+	path.node->running++;
+	*store = path.node->store;
+	return 0;
+}
 
 /* As with O_TRUNC, a published file keeps its size: dd truncates what it writes to. */
 static int truncate(struct node *node, int64_t bytes)
