@@ -1,0 +1,179 @@
+/*
+ * Checks each contender's pixels, times them in turns, and prints a Markdown table.
+ * Usage: host [TIER]
+ */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "kernel/pixel/tier.h"
+#include "tests/bench/host/bench.h"
+
+#define ROUNDS 61
+#define LEAST_TURN_S 0.0005
+
+#define OURS 0
+#define MEMCPY 1
+#define FIRST_PEER 2
+
+struct contender {
+	struct peer peer;
+	int repeats; /* in a turn */
+	double seconds[ROUNDS];
+};
+
+static void copy_frame(const struct bench *bench)
+{
+	memcpy(bench->target.planes[0].base, bench->overlay, target_bytes(bench));
+}
+
+static void check(const struct bench *bench, const struct job *job, struct peer peer,
+		  const uint8_t *expected, int tolerance)
+{
+	const uint8_t *target = bench->target.planes[0].base;
+
+	reset_target(bench);
+	peer.run(bench);
+	for (size_t i = 0; i < target_bytes(bench); i++) {
+		if (i % 4 != 3 && abs(target[i] - expected[i]) > tolerance) {
+			fprintf(stderr, "%s: %s gives %d and not %d at byte %zu\n", job->title,
+				peer.name, target[i], expected[i], i);
+			exit(EXIT_FAILURE);
+		}
+	}
+}
+
+/* The measure of all is the general path, which the host tests hold to the formulas. */
+static void check_all(const struct bench *bench, const struct job *job)
+{
+	enum pixel_tier tier = pixel_current_tier();
+	uint8_t *expected = malloc(target_bytes(bench));
+
+	if (!expected)
+		abort();
+	pixel_select_tier(PIXEL_TIER_GENERAL);
+	reset_target(bench);
+	job->ours(bench);
+	memcpy(expected, bench->target.planes[0].base, target_bytes(bench));
+	pixel_select_tier(tier);
+	check(bench, job, (struct peer){ "Gauley", job->ours }, expected, 0);
+	for (int i = 0; i < MAX_PEERS && job->peers[i].run; i++)
+		check(bench, job, job->peers[i], expected, job->tolerance);
+	free(expected);
+}
+
+static double thread_seconds(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+	return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+/* The first run is not counted: it brings the contender's own buffers into the cache. */
+static double take_turn(const struct bench *bench, struct peer peer, int repeats)
+{
+	peer.run(bench);
+
+	double start = thread_seconds();
+
+	for (int i = 0; i < repeats; i++)
+		peer.run(bench);
+	return (thread_seconds() - start) / repeats;
+}
+
+static int by_size(const void *a, const void *b)
+{
+	double left = *(const double *)a, right = *(const double *)b;
+
+	return (left > right) - (left < right);
+}
+
+static double quartile(const double values[ROUNDS], int which)
+{
+	double sorted[ROUNDS];
+
+	memcpy(sorted, values, sizeof(sorted));
+	qsort(sorted, ROUNDS, sizeof(*sorted), by_size);
+	return sorted[which * (ROUNDS - 1) / 4];
+}
+
+static double median_us(const struct contender *contender)
+{
+	return 1e6 * quartile(contender->seconds, 2);
+}
+
+static void race(const struct bench *bench, struct contender *contenders, int count)
+{
+	for (int i = 0; i < count; i++)
+		contenders[i].repeats =
+			(int)ceil(LEAST_TURN_S / take_turn(bench, contenders[i].peer, 1));
+	for (int round = 0; round < ROUNDS; round++) {
+		for (int i = 0; i < count; i++) {
+			/* Forwards and backwards, so that none always follows the same other. */
+			struct contender *next = &contenders[round % 2 ? i : count - 1 - i];
+
+			next->seconds[round] = take_turn(bench, next->peer, next->repeats);
+		}
+	}
+}
+
+/* Prints a job's row, and returns how many times as fast as the fastest peer it is. */
+static double measure(const struct job *job, uint32_t width, uint32_t height)
+{
+	struct contender contenders[FIRST_PEER + MAX_PEERS] = {
+		[OURS].peer.run = job->ours, [MEMCPY].peer.run = copy_frame
+	};
+	const struct contender *best = &contenders[FIRST_PEER];
+	int count = FIRST_PEER;
+	double ratios[ROUNDS];
+	struct bench bench;
+
+	for (int i = 0; i < MAX_PEERS && job->peers[i].run; i++)
+		contenders[count++].peer = job->peers[i];
+	bench_open(&bench, job, width, height);
+	check_all(&bench, job);
+	race(&bench, contenders, count);
+	bench_close(&bench);
+	for (int i = FIRST_PEER; i < count; i++)
+		if (median_us(&contenders[i]) < median_us(best))
+			best = &contenders[i];
+	for (int round = 0; round < ROUNDS; round++)
+		ratios[round] = best->seconds[round] / contenders[OURS].seconds[round];
+	printf("| %s | %ux%u | %.1f | %.1f (%s) | %.1f | %.2f (%.2f to %.2f) |\n", job->title,
+	       width, height, median_us(&contenders[OURS]), median_us(best), best->peer.name,
+	       median_us(&contenders[MEMCPY]), quartile(ratios, 2), quartile(ratios, 1),
+	       quartile(ratios, 3));
+	return quartile(ratios, 2);
+}
+
+int main(int argc, char **argv)
+{
+	static const uint32_t sizes[2][2] = { { 1920, 1080 }, { 320, 240 } };
+	enum pixel_tier best = __builtin_cpu_supports("avx2") ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
+	enum pixel_tier tier = best;
+	double means[2] = { 1, 1 };
+
+	if (argc > 2 || (argc == 2 && !pixel_tier_by_name(argv[1], &tier)) || tier > best) {
+		fprintf(stderr, "usage: %s [general|words|sse2|avx2, if the processor has it]\n",
+			argv[0]);
+		return EXIT_FAILURE;
+	}
+	pixel_select_tier(tier);
+	setvbuf(stdout, NULL, _IOLBF, 0);
+	printf("| | size | Gauley, µs | fastest peer, µs | `memcpy`, µs | times as fast |\n");
+	printf("| --- | --- | --- | --- | --- | --- |\n");
+	for (int size = 0; size < 2; size++)
+		for (size_t i = 0; i < operation_count; i++)
+			means[size] *= pow(measure(&operations[i], sizes[size][0], sizes[size][1]),
+					   1.0 / (double)operation_count);
+	measure(&scene, sizes[0][0], sizes[0][1]);
+	printf("\nGeometric mean of the single operations, in the `%s` tier: %.2f times as fast at "
+	       "%ux%u "
+	       "and %.2f at %ux%u.\n",
+	       pixel_tier_name(tier), means[0], sizes[0][0], sizes[0][1], means[1], sizes[1][0],
+	       sizes[1][1]);
+	return EXIT_SUCCESS;
+}
