@@ -284,7 +284,7 @@ static void scales_as_both_do(void **state)
 
 	scale_into_ours(&image, (struct pixel_scaling){ whole, 64, 32, 0, 64 });
 	ARGBScale(source_bytes, PITCH, WIDTH, HEIGHT, their_bytes, PITCH, 64, 32, kFilterBilinear);
-	assert_agree(2);
+	assert_agree(3); /* it rounds down at each step, and its shares are out of 127 */
 }
 
 static void the_matrix_acts_as_in_libyuv(void **state)
