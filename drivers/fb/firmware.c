@@ -26,7 +26,7 @@ struct firmware_fb {
 	void *buffer; /* while loaded, if converting */
 };
 
-static bool spoken_for;
+static bool replaced;
 
 static struct firmware_fb *firmware_of(struct fb_dev *dev)
 {
@@ -169,7 +169,6 @@ static int register_framebuffer(void)
 	struct fb_size size = { given->width, given->height };
 	uint32_t format;
 
-	spoken_for = true;
 	if (!describe_screen(&fb.screen, given)) {
 		port_log("firmware: cannot use a framebuffer of %ux%u, %u bits, pitch %u",
 			 size.width, size.height, given->bits_per_pixel, given->pitch_bytes);
@@ -195,7 +194,7 @@ static int probe_card(const struct pci_device *pci)
 {
 	uint64_t address = boot_info.framebuffer.address;
 
-	if (!address || spoken_for || pci->class != PCI_CLASS_DISPLAY || !pci_decodes(pci, address))
+	if (!address || pci->class != PCI_CLASS_DISPLAY || !pci_decodes(pci, address))
 		return -ENODEV;
 	return register_framebuffer();
 }
@@ -207,7 +206,7 @@ static void probe_elsewhere(void)
 {
 	uint64_t address = boot_info.framebuffer.address;
 
-	if (address && !spoken_for && !pci_driven_card_decodes(address))
+	if (address && !replaced && !pci_driven_card_decodes(address))
 		register_framebuffer();
 }
 INITCALL(INIT_FALLBACK, probe_elsewhere);
@@ -219,5 +218,5 @@ bool firmware_fb_is_kept(void)
 
 void firmware_fb_replace(void)
 {
-	spoken_for = true;
+	replaced = true;
 }

@@ -48,8 +48,27 @@ int gpu_control_init(struct gpu *gpu)
 				2 * GPU_BATCH_LIMIT);
 }
 
+/* Nothing is sent while a batch is unanswered, so only the first buffer to come can be in it. */
+void gpu_free_buffer(struct gpu *gpu, void *buffer, size_t bytes)
+{
+	if (gpu->unanswered && !gpu->abandoned) {
+		gpu->abandoned = buffer;
+		gpu->abandoned_bytes = bytes;
+	} else {
+		contiguous_free(buffer, bytes);
+	}
+}
+
+static void free_abandoned(struct gpu *gpu)
+{
+	if (gpu->abandoned)
+		contiguous_free(gpu->abandoned, gpu->abandoned_bytes);
+	gpu->abandoned = NULL;
+}
+
 void gpu_control_free(struct gpu *gpu)
 {
+	free_abandoned(gpu);
 	if (gpu->exchange)
 		contiguous_free(gpu->exchange, sizeof(*gpu->exchange));
 }
@@ -66,6 +85,7 @@ static int collect(struct gpu *gpu, uint32_t *written_bytes, uint64_t timeout_ns
 			return number;
 		written_bytes[number] = bytes;
 	}
+	free_abandoned(gpu);
 	return 0;
 }
 

@@ -34,6 +34,8 @@ struct gpu {
 	size_t unanswered; /* requests that the device still has */
 	uint64_t fence;
 	bool failing;
+	void *abandoned; /* a buffer to free when nothing is unanswered */
+	size_t abandoned_bytes;
 };
 
 /* control.c */
@@ -49,6 +51,9 @@ void gpu_control_free(struct gpu *gpu);
  */
 int gpu_run(struct gpu *gpu, const struct gpu_request *requests, size_t count,
 	    struct gpu_reply *reply);
+
+/* Frees a buffer once no request can read it. Call it before sleeping again after gpu_run(). */
+void gpu_free_buffer(struct gpu *gpu, void *buffer, size_t bytes);
 
 /* head.c */
 

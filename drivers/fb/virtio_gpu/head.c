@@ -79,7 +79,7 @@ static int destroy_spare(struct gpu_head *head)
 	struct gpu_request request = { .header.type = GPU_DESTROY, .destroy = { head->spare } };
 	int error = head->spare_may_exist ? gpu_run(head->gpu, &request, 1, NULL) : 0;
 
-	head->spare_may_exist = error == -ETIMEDOUT;
+	head->spare_may_exist = error != 0;
 	return error == -ETIMEDOUT ? -EIO : 0;
 }
 
@@ -112,6 +112,13 @@ static int show_buffer(struct gpu_head *head)
 	return 0;
 }
 
+static void free_buffer(struct gpu_head *head)
+{
+	if (head->buffer)
+		gpu_free_buffer(head->gpu, head->buffer, head->mode.buffer_size);
+	head->buffer = NULL;
+}
+
 static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 {
 	struct gpu_head *head = head_of(dev);
@@ -120,8 +127,8 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	if (!head->buffer)
 		return -ENOMEM;
 	if (show_buffer(head)) {
+		free_buffer(head);
 		destroy_spare(head);
-		contiguous_free(head->buffer, head->mode.buffer_size);
 		return -EIO;
 	}
 	*base_out = phys_pointer(virt_to_phys(head->buffer));
@@ -139,7 +146,7 @@ static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 	request.detach.resource = head->shown;
 	if (run(head, &request, 1))
 		return -EIO;
-	contiguous_free(head->buffer, head->mode.buffer_size);
+	free_buffer(head);
 	return 0;
 }
 
@@ -253,6 +260,7 @@ int gpu_add_head(struct gpu *gpu, uint32_t number)
 		error = fb_dev_register(&head->dev);
 	if (error) {
 		gpu->heads[number] = NULL;
+		free_buffer(head);
 		kfree(head);
 	}
 	return error;
