@@ -9,6 +9,7 @@ UNIT_CFLAGS := -std=gnu11 -O1 -g -I. $(WARNINGS) -Wno-missing-field-initializers
 UNIT_LIBS := -lcmocka -lpixman-1 -lyuv -lm
 
 # The kernel's files that also build on the host, and what the tests share.
+HOST_SOURCES += $(filter-out %/boot.c,$(wildcard kernel/conformance/*.c))
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
 	kernel/lib/cmdline.c kernel/proc/elf.c tests/unit/support/*.c)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(UNIT)/%,$(wildcard tests/unit/test_*.c))

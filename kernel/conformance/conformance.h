@@ -1,0 +1,22 @@
+/*
+ * Checks a driver against fb_dev.h by calling it directly, as the core would. It needs only the
+ * port, so it runs on the host too. Whether the right picture appears can only be seen from
+ * outside: that half of the kit is tests/vm/conformance.py.
+ */
+#pragma once
+
+#include "kernel/fb/fb_dev.h"
+
+struct conformance_options {
+	/* Gets "ok NAME", "FAIL NAME: what is wrong" or "skip NAME: why" for each check. */
+	void (*report)(void *context, const char *line);
+	void *context;
+	/* How much is allocated, of any memory that the driver might use. */
+	size_t (*used_bytes)(void);
+};
+
+/*
+ * The device must be unloaded and have no other caller: not registered yet, or lent by fb_borrow().
+ * It is left unloaded, in any mode. Returns how many checks failed.
+ */
+unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options);

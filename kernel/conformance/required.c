@@ -1,0 +1,203 @@
+/* The conformance checks of the seven required methods. */
+#include "kernel/conformance/trial.h"
+
+/* Enough for the least leak to add up to a page, which may be all that used_bytes can see. */
+#define LEAK_ROUNDS 512
+
+bool check_methods(struct trial *trial)
+{
+	const struct fb_dev_ops *ops = trial->ops;
+
+	if (!trial->dev->name || !ops)
+		return trial_fail(trial, "the device has no name, or no table of methods");
+	if (!ops->get_mode_info || !ops->put_mode_info || !ops->set_mode || !ops->get_mode ||
+	    !ops->load_buffer || !ops->unload_buffer || !ops->flush_buffer)
+		return trial_fail(trial, "one of the seven required methods is missing");
+	if (!ops->describe_custom != !ops->set_custom)
+		return trial_fail(trial, "describe_custom and set_custom go together");
+	if (ops->preferred_size && !ops->set_custom)
+		return trial_fail(trial, "preferred_size needs custom sizes");
+	return true;
+}
+
+static bool mode_exists(struct trial *trial, size_t index)
+{
+	if (!trial->ops->get_mode_info(trial->dev, index))
+		return false;
+	trial->ops->put_mode_info(trial->dev, index);
+	return true;
+}
+
+bool check_modes(struct trial *trial)
+{
+	/* Indexes that would be 0 or negative in a narrower or signed type. */
+	static const size_t huge[] = { BIT(16), BIT(31), BIT(32), SIZE_MAX };
+
+	while (trial->mode_count <= FB_MODE_LIMIT && mode_exists(trial, trial->mode_count))
+		trial->mode_count++;
+	if (!trial->mode_count)
+		return trial_fail(trial, "there is no mode 0");
+	if (trial->mode_count > FB_MODE_LIMIT)
+		return trial_fail(trial, "there are more than %d modes", FB_MODE_LIMIT);
+	for (size_t i = trial->mode_count; i <= FB_MODE_LIMIT + ARRAY_SIZE(huge); i++) {
+		size_t index = i <= FB_MODE_LIMIT ? i : huge[i - FB_MODE_LIMIT - 1];
+
+		if (mode_exists(trial, index))
+			return trial_fail(trial, "mode %zu exists, but mode %zu does not", index,
+					  trial->mode_count);
+	}
+	return true;
+}
+
+/* Tries the layers one at a time, to name the one that is wrong. */
+static bool explain_layers(struct trial *trial)
+{
+	const struct fb_mode_info *mode = &trial->mode;
+
+	if (!mode->layer_count || mode->layer_count > FB_LAYER_LIMIT)
+		return trial_fail(trial, "mode %zu has %u layers", trial->index, mode->layer_count);
+	for (uint32_t i = 0; i < mode->layer_count; i++) {
+		struct fb_packed_mode alone = { mode->buffer_size, 1, 0, mode->layer_infos[i] };
+		const struct fb_layer_info *layer = &alone.layer;
+
+		if (!fb_format_bits(layer->format) ||
+		    (layer->order != FB_ORDER_ROW_MAJOR && layer->order != FB_ORDER_COLUMN_MAJOR))
+			return trial_fail(trial,
+					  "mode %zu, layer %u: unknown format %u or order %u",
+					  trial->index, i, layer->format, layer->order);
+		if (!fb_mode_valid(fb_packed_mode_info(&alone)))
+			return trial_fail(trial,
+					  "mode %zu, layer %u: %lux%lu at offset %lu, stride %lu, "
+					  "pitch %lu does not fit buffer_size %lu",
+					  trial->index, i, layer->width, layer->height,
+					  layer->offset, layer->stride, layer->pitch,
+					  mode->buffer_size);
+	}
+	return trial_fail(trial, "the layers of mode %zu differ in size", trial->index);
+}
+
+bool check_layers(struct trial *trial)
+{
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		if (!trial_describe(trial, i))
+			return false;
+		if (!fb_mode_valid(&trial->mode))
+			return explain_layers(trial);
+	}
+	return true;
+}
+
+/* Runs `round` until any caches are full, and then as often again. */
+static bool leaks_nothing(struct trial *trial, trial_check *round, const char *what)
+{
+	size_t used_bytes = 0;
+
+	for (size_t i = 0; i < 2UL * LEAK_ROUNDS; i++) {
+		if (i == LEAK_ROUNDS)
+			used_bytes = trial->used_bytes();
+		if (!round(trial))
+			return false;
+	}
+	return trial->used_bytes() <= used_bytes ||
+	       trial_fail(trial, "%d rounds of %s leaked %zu bytes", LEAK_ROUNDS, what,
+			  trial->used_bytes() - used_bytes);
+}
+
+/* Gets the mode being tried, and holds it while the next one comes and goes. */
+static bool hold_mode(struct trial *trial)
+{
+	size_t index = trial->index;
+	const struct fb_mode_info *held = trial->ops->get_mode_info(trial->dev, index);
+	bool same;
+
+	if (!held)
+		return trial_fail(trial, "mode %zu has vanished", index);
+	mode_exists(trial, (index + 1) % trial->mode_count);
+	same = !memcmp(held, &trial->mode, fb_mode_info_bytes(&trial->mode));
+	return trial_expect_0(trial, "put_mode_info",
+			      trial->ops->put_mode_info(trial->dev, index)) &&
+	       (same ||
+		trial_fail(trial, "the description of mode %zu changed before its put", index));
+}
+
+bool check_get_put(struct trial *trial)
+{
+	for (size_t i = 0; i < trial->mode_count; i++)
+		if (!trial_describe(trial, i) || !hold_mode(trial))
+			return false;
+	return leaks_nothing(trial, hold_mode, "get and put");
+}
+
+bool check_set_mode(struct trial *trial)
+{
+	for (trial->index = 0; trial->index < trial->mode_count; trial->index++) {
+		ssize_t current;
+
+		if (!trial_expect_0(trial, "set_mode",
+				    trial->ops->set_mode(trial->dev, trial->index)))
+			return false;
+		current = trial->ops->get_mode(trial->dev);
+		if (current != (ssize_t)trial->index)
+			return trial_fail(trial, "get_mode gave %ld after mode %zu was set",
+					  current, trial->index);
+	}
+	return true;
+}
+
+static bool buffer_is_sound(struct trial *trial)
+{
+	size_t bytes = trial->mode.buffer_size, room_bytes = trial->dev->room_bytes;
+
+	if (room_bytes % PAGE_BYTES)
+		return trial_fail(trial, "room_bytes, %zu, is not whole pages", room_bytes);
+	/* A buffer that equals itself one byte on is all one value. */
+	if (trial->dev->loads_zeroed &&
+	    (trial->memory[0] || memcmp(trial->memory, trial->memory + 1, bytes - 1)))
+		return trial_fail(trial,
+				  "loads_zeroed is set, but mode %zu starts with other bytes",
+				  trial->index);
+	trial_mark(trial);
+	return trial_marks_kept(trial, "load_buffer");
+}
+
+bool check_load(struct trial *trial)
+{
+	return trial_in_modes(trial, NULL, buffer_is_sound);
+}
+
+static bool flush(struct trial *trial)
+{
+	trial_mark(trial);
+	return trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev)) &&
+	       trial_marks_kept(trial, "flush_buffer");
+}
+
+static bool cycle(struct trial *trial)
+{
+	return trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, trial->index)) &&
+	       trial_with_buffer(trial, flush);
+}
+
+/* Every mode twice, which finds a large leak in any; then the smallest often, for a small one. */
+bool check_cycles(struct trial *trial)
+{
+	size_t used_bytes, smallest = 0, least_bytes = SIZE_MAX;
+
+	if (!trial_in_modes(trial, NULL, flush))
+		return false;
+	used_bytes = trial->used_bytes();
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		if (!trial_describe(trial, i) || !cycle(trial))
+			return false;
+		if (trial->mode.buffer_size < least_bytes) {
+			least_bytes = trial->mode.buffer_size;
+			smallest = i;
+		}
+	}
+	if (trial->used_bytes() > used_bytes)
+		return trial_fail(trial,
+				  "set, load, flush and unload in each mode leaked %zu bytes",
+				  trial->used_bytes() - used_bytes);
+	return trial_describe(trial, smallest) &&
+	       leaks_nothing(trial, cycle, "set, load, flush and unload");
+}

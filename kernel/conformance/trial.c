@@ -1,0 +1,149 @@
+/* Runs the conformance checks in turn, and takes a driver through its modes for them. */
+#include "kernel/conformance/trial.h"
+
+#define MARK 0x5a
+
+#define OPTIONAL(method) offsetof(struct fb_dev_ops, method)
+
+static const struct {
+	const char *name;
+	trial_check *run;
+	size_t method; /* where the optional method is that it needs; 0 for none */
+	bool vital;    /* it is not safe to go on if this fails */
+} checks[] = {
+	{ "methods", check_methods, 0, true },
+	{ "modes", check_modes, 0, true },
+	{ "layers", check_layers, 0, true },
+	{ "get_put", check_get_put, 0, false },
+	{ "set_mode", check_set_mode, 0, true },
+	{ "load", check_load, 0, true },
+	{ "cycles", check_cycles, 0, false },
+	{ "flush_rect", check_flush_rect, OPTIONAL(flush_rect), false },
+	{ "pan", check_pan, OPTIONAL(pan), false },
+	{ "set_palette", check_palette, OPTIONAL(set_palette), false },
+	{ "blank", check_blank, OPTIONAL(blank), false },
+	{ "wait_vsync", check_vsync, OPTIONAL(wait_vsync), false },
+	{ "custom", check_custom, OPTIONAL(describe_custom), false },
+	{ "read_edid", check_edid, OPTIONAL(read_edid), false },
+	{ "preferred_size", check_preferred_size, OPTIONAL(preferred_size), false },
+};
+
+bool trial_fail(struct trial *trial, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	if (!trial->complaint[0])
+		vsnprintf(trial->complaint, sizeof(trial->complaint), format, arguments);
+	va_end(arguments);
+	return false;
+}
+
+bool trial_expect_0(struct trial *trial, const char *method, int result)
+{
+	return !result || trial_fail(trial, "%s gave %d in mode %zu", method, result, trial->index);
+}
+
+bool trial_describe(struct trial *trial, size_t index)
+{
+	const struct fb_mode_info *mode = trial->ops->get_mode_info(trial->dev, index);
+
+	trial->index = index;
+	if (!mode)
+		return trial_fail(trial, "mode %zu has vanished", index);
+	memcpy(trial->mode_room, mode, MIN(fb_mode_info_bytes(mode), sizeof(trial->mode_room)));
+	trial->ops->put_mode_info(trial->dev, index);
+	return true;
+}
+
+static bool with_mapping(struct trial *trial, void __phys *base, trial_check *check)
+{
+	bool passed;
+
+	if (phys_address(base) % PAGE_BYTES)
+		return trial_fail(trial, "the buffer of mode %zu, at 0x%lx, is not page-aligned",
+				  trial->index, phys_address(base));
+	trial->memory = port_map_buffer(base, trial->mode.buffer_size);
+	if (!trial->memory)
+		return trial_fail(trial, "the buffer of mode %zu cannot be mapped", trial->index);
+	passed = check(trial);
+	port_unmap_buffer(trial->memory);
+	return passed;
+}
+
+bool trial_with_buffer(struct trial *trial, trial_check *check)
+{
+	void __phys *base = NULL;
+	bool passed;
+
+	if (!trial_expect_0(trial, "load_buffer", trial->ops->load_buffer(trial->dev, &base)))
+		return false;
+	passed = with_mapping(trial, base, check);
+	return trial_expect_0(trial, "unload_buffer",
+			      trial->ops->unload_buffer(trial->dev, &base)) &&
+	       passed;
+}
+
+bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
+		    trial_check *check)
+{
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		if (!trial_describe(trial, i))
+			return false;
+		if (wanted && !wanted(&trial->mode))
+			continue;
+		if (!trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, i)) ||
+		    !trial_with_buffer(trial, check))
+			return false;
+	}
+	return true;
+}
+
+void trial_mark(struct trial *trial)
+{
+	trial->memory[0] = trial->memory[trial->mode.buffer_size - 1] = MARK;
+}
+
+bool trial_marks_kept(struct trial *trial, const char *after)
+{
+	const volatile uint8_t *memory = trial->memory;
+
+	return (memory[0] == MARK && memory[trial->mode.buffer_size - 1] == MARK) ||
+	       trial_fail(trial, "the buffer of mode %zu has lost what was written, after %s",
+			  trial->index, after);
+}
+
+static bool has_method(const struct fb_dev_ops *ops, size_t offset)
+{
+	void (*method)(void);
+
+	memcpy(&method, (const char *)ops + offset, sizeof(method));
+	return method != NULL;
+}
+
+unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options)
+{
+	struct trial trial = { .dev = dev, .ops = dev->ops, .used_bytes = options->used_bytes };
+	const char *blocker = NULL;
+	unsigned int failures = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
+		const char *name = checks[i].name;
+		char line[2 * TRIAL_LINE_BYTES];
+
+		trial.complaint[0] = '\0';
+		if (blocker) {
+			snprintf(line, sizeof(line), "skip %s: %s must pass first", name, blocker);
+		} else if (checks[i].method && !has_method(dev->ops, checks[i].method)) {
+			snprintf(line, sizeof(line), "skip %s: left to the core", name);
+		} else if (checks[i].run(&trial)) {
+			snprintf(line, sizeof(line), "ok %s", name);
+		} else {
+			snprintf(line, sizeof(line), "FAIL %s: %s", name, trial.complaint);
+			blocker = checks[i].vital ? name : NULL;
+			failures++;
+		}
+		options->report(options->context, line);
+	}
+	return failures;
+}

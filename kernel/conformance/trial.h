@@ -1,0 +1,55 @@
+/* What the checks share. */
+#pragma once
+
+#include "kernel/conformance/conformance.h"
+#include "kernel/fb/describe.h"
+
+#define TRIAL_LINE_BYTES 160
+
+struct trial {
+	struct fb_dev *dev;
+	const struct fb_dev_ops *ops;
+	size_t (*used_bytes)(void);
+	size_t mode_count;
+	char complaint[TRIAL_LINE_BYTES]; /* the first of the check under way */
+
+	/* The mode being tried. */
+	size_t index;
+	union {
+		struct fb_mode_info mode;
+		uint8_t mode_room[sizeof(struct fb_mode_info) +
+				  FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
+	};
+	uint8_t *memory; /* while it is loaded */
+};
+
+/* Checks, and all below, return whether things went well. */
+typedef bool trial_check(struct trial *trial);
+
+/* Notes what is wrong, and returns false. */
+PRINTF_LIKE(2) bool trial_fail(struct trial *trial, const char *format, ...);
+
+/* Complains unless the method's result is 0. */
+bool trial_expect_0(struct trial *trial, const char *method, int result);
+
+/* Makes a fixed mode the one being tried, without setting it. */
+bool trial_describe(struct trial *trial, size_t index);
+
+/* Loads the mode being tried, which is set; runs `check`; unloads. */
+bool trial_with_buffer(struct trial *trial, trial_check *check);
+
+/* Sets each fixed mode that `wanted` picks (NULL for all), for trial_with_buffer(). */
+bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
+		    trial_check *check);
+
+/* Marks both ends of the loaded buffer, and sees that `after` has left the marks alone. */
+void trial_mark(struct trial *trial);
+bool trial_marks_kept(struct trial *trial, const char *after);
+
+/* required.c */
+trial_check check_methods, check_modes, check_layers, check_get_put, check_set_mode, check_load,
+	check_cycles;
+
+/* optional.c */
+trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync, check_custom,
+	check_edid, check_preferred_size;

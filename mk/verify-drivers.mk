@@ -1,0 +1,31 @@
+# Testing display drivers: on a mock machine, with the conformance kit, and by soaking.
+
+# The drivers themselves, built for the host. The mock machine's headers come before the kernel's.
+MACHINE := tests/unit/machine
+MACHINE_TESTS := $(UNIT)/test_virtio_gpu $(UNIT)/test_firmware_fb
+MACHINE_OBJECTS := $(patsubst %.c,$(UNIT)/%.o,$(wildcard $(MACHINE)/*.c drivers/pci/*.c \
+	drivers/virtio/*.c drivers/fb/virtio_gpu/*.c drivers/fb/firmware.c drivers/fb/preferred.c))
+
+$(MACHINE_OBJECTS): UNIT_CFLAGS += -iquote $(MACHINE)
+$(MACHINE_TESTS): $(MACHINE_OBJECTS)
+$(MACHINE_TESTS): UNIT_LIBS += $(UNIT)/libhost.a -T $(MACHINE)/tables.ld
+
+# A kernel whose first display can be broken on purpose, to show that the kit notices.
+$(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/kernel/break_driver.o $(BUILD)/gauley.elf
+	@mkdir -p $(@D)
+	$(call say,LD)
+	$(kernel_link) --defsym=symbols=text_end $< $(patsubst %,$(BUILD)/kernel/%.o,$(basename \
+		$(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) $(KERNEL_GENERATED))) -o $@
+
+vm-test: $(BUILD)/broken/gauley.elf
+
+DEVICE ?= VGA
+
+.PHONY: conformance soak
+conformance: export DEVICE := $(DEVICE)
+conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot uefi --cmdline nomodeset'
+	GAULEY_IMAGES=$(BUILD) PYTHONPATH=tools $(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
+
+soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
+	GAULEY_IMAGES=$(abspath $(BUILD)) GAULEY_SOAK=full $(PYTHON) -m pytest -q -s \
+		tests/vm/test_soak.py $(ARGS)

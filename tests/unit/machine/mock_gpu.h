@@ -1,0 +1,72 @@
+/*
+ * A virtio GPU for the mock machine's slot, which misbehaves on request. It takes its layouts from
+ * Linux's headers, not from the driver's, and ends the test if the driver breaks the protocol.
+ */
+#pragma once
+
+#include <sys/uio.h>
+
+#include "kernel/fb/fb_dev.h"
+#include "tests/unit/machine/machine.h"
+#include "tests/unit/support/fake_edid.h"
+
+#define MOCK_HEADS 2
+#define MOCK_RESOURCES 8
+
+enum mock_fault {
+	MOCK_REFUSES, /* and does not carry the request out, as it does with the others */
+	MOCK_WRONG_TYPE,
+	MOCK_WRONG_FENCE,
+	MOCK_SHORT_REPLY,
+	MOCK_LONG_REPLY,
+	MOCK_STALLS, /* until `stalled` is cleared and it is notified again */
+	MOCK_PASSING_FAULTS,
+
+	/* After these, nothing in the queue can be trusted. */
+	MOCK_UNKNOWN_REQUEST = MOCK_PASSING_FAULTS,
+	MOCK_IDLE_REQUEST,
+	MOCK_COUNT_JUMPS,
+	MOCK_FAULTS
+};
+
+struct mock_resource {
+	uint32_t width, height;
+	uint32_t *pixels; /* NULL if there is no such resource */
+	const uint8_t *backing;
+	size_t backing_bytes;
+};
+
+struct mock_gpu {
+	/* For tests to set. */
+	uint64_t features;
+	uint32_t head_count;
+	uint16_t queue_size, msix_vectors;
+	bool refuses_features, never_resets;
+	bool slow; /* works only while the driver sleeps */
+	struct fb_size windows[MOCK_HEADS];
+	uint8_t edid[FAKE_EDID_BYTES];
+	uint32_t edid_bytes;
+	enum mock_fault fault;
+	unsigned faulty_request; /* counted down; 0 for none */
+	bool stalled;
+
+	/* For tests to read. */
+	unsigned notifications, interrupts, disabled_outputs;
+	uint64_t transferred_pixels;
+	struct mock_resource resources[MOCK_RESOURCES];
+	uint32_t scanouts[MOCK_HEADS];
+	uint32_t *screens[MOCK_HEADS]; /* the scanned-out resource, as far as it was flushed */
+};
+
+extern struct mock_gpu mock_gpu;
+
+/* Makes a sound device with one head of 64x48, which a test may alter before it plugs it in. */
+void mock_gpu_reset(void);
+void mock_gpu_plug_in(void);
+
+void mock_gpu_resize(unsigned head, struct fb_size size);
+unsigned mock_gpu_resource_count(void);
+
+/* Between the mock's files. Carries out a request, and returns the length of the reply. */
+uint32_t mock_gpu_execute(struct iovec request, struct iovec reply);
+void mock_gpu_drop_resources(void);
