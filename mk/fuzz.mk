@@ -10,7 +10,7 @@ FUZZ_PROGRAMS := $(FUZZERS:%=$(FUZZ)/fuzz_%)
 $(FUZZ)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call say,FUZZCC)
-	$(FUZZ_CC) $(UNIT_CFLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
+	$(FUZZ_CC) $(UNIT_CFLAGS) $(HOST_FILE_FLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
 
 # Only the kernel's own branches guide the search.
 FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)

@@ -12,12 +12,16 @@ UNIT_LIBS := -lcmocka -lpixman-1 -lyuv -lm
 HOST_SOURCES += $(filter-out %/boot.c,$(wildcard kernel/conformance/*.c))
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
 	kernel/lib/cmdline.c kernel/proc/elf.c tests/unit/support/*.c)
+HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c file.c initramfs.c node.c \
+	path.c tree.c)
+# kernel/fs has names of its own that the C library's headers also use.
+HOST_FILE_FLAGS = $(if $(filter kernel/fs/%,$<),-ffreestanding)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(UNIT)/%,$(wildcard tests/unit/test_*.c))
 
 $(UNIT)/%.o: %.c
 	@mkdir -p $(@D)
 	$(call say,HOSTCC)
-	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) -MMD -MP -c $< -o $@
+	$(HOST_CC) $(UNIT_CFLAGS) $(HOST_FILE_FLAGS) $(COVERAGE_FLAGS) -MMD -MP -c $< -o $@
 
 $(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o) mk/unit.mk
 	rm -f $@ && ar qcs $@ $(filter %.o,$^)

@@ -67,9 +67,6 @@ int host_msync(void *mapping);
 /* A mapping of at least the region's first `bytes`, or NULL. */
 void *host_find_mapping(const struct port_region *region, size_t bytes);
 
-/* Whether an access would sleep because the region is suspended. With one thread it must not. */
-bool host_mapping_is_suspended(const void *mapping);
-
 /* Ends the program: removes all its mappings. */
 void host_unmap_all(void);
 
@@ -88,4 +85,5 @@ void host_check_regions(void);
 
 /* Log. It also goes to standard error if the environment has GAULEY_LOG. */
 
+void host_log(const char *format, va_list arguments);
 const char *host_last_log(void);

@@ -6,15 +6,20 @@
 
 static char last_line[256];
 
+void host_log(const char *format, va_list arguments)
+{
+	vsnprintf(last_line, sizeof(last_line), format, arguments);
+	if (getenv("GAULEY_LOG"))
+		fprintf(stderr, "log: %s\n", last_line);
+}
+
 void port_log(const char *format, ...)
 {
 	va_list arguments;
 
 	va_start(arguments, format);
-	vsnprintf(last_line, sizeof(last_line), format, arguments);
+	host_log(format, arguments);
 	va_end(arguments);
-	if (getenv("GAULEY_LOG"))
-		fprintf(stderr, "log: %s\n", last_line);
 }
 
 const char *host_last_log(void)

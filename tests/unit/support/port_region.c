@@ -7,7 +7,6 @@
 #include "kernel/lib/list.h"
 #include "tests/unit/support/host.h"
 
-#define REGION_PAGES (PORT_REGION_MAX_BYTES / PAGE_BYTES)
 #define MAPPING_LIMIT 64
 #define MAPPINGS_BASE (1UL << 56) /* no pointer of the host's is as high */
 #define MAPPING_SPACING (4 * GIB)
@@ -19,7 +18,7 @@ struct port_region {
 	bool backed;
 	uint8_t *memory, *tail;
 	size_t bytes;
-	bool dirty[REGION_PAGES];
+	bool *dirty; /* for each page */
 };
 
 static struct mapping {
@@ -59,6 +58,7 @@ void port_region_put(struct port_region *region)
 	if (region->ops->release)
 		region->ops->release(region->context);
 	host_atomic_depth--;
+	free(region->dirty);
 	port_free(region);
 }
 
@@ -72,7 +72,8 @@ static void check_backing(const struct port_region *region)
 void port_region_back(struct port_region *region, void *memory, size_t bytes, void *tail)
 {
 	HOST_REQUIRE(bytes <= PORT_REGION_MAX_BYTES, "a region of %zu bytes", bytes);
-	memset(region->dirty, 0, DIV_ROUND_UP(region->bytes, PAGE_BYTES));
+	free(region->dirty);
+	region->dirty = calloc(bytes / PAGE_BYTES + 1, sizeof(bool));
 	region->backed = true;
 	region->memory = memory;
 	region->bytes = bytes;
@@ -165,11 +166,6 @@ void *host_find_mapping(const struct port_region *region, size_t bytes)
 		if (mappings[i].region == region && mappings[i].bytes >= bytes)
 			return address_of(&mappings[i]);
 	return NULL;
-}
-
-bool host_mapping_is_suspended(const void *address)
-{
-	return !mapping_at(address)->region->backed;
 }
 
 bool host_is_reachable(const void *memory)

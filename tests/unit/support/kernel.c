@@ -1,0 +1,106 @@
+/*
+ * Stands in for the rest of the kernel, as far as kernel/fs, kernel/fbdev and sysfs need it. Every
+ * mappable object is a region of the host port, and a store is one with no contents.
+ */
+#include "kernel/arch/clock.h"
+#include "kernel/fs/file.h"
+#include "kernel/lib/log.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/store.h"
+#include "kernel/port/region.h"
+#include "tests/unit/support/host.h"
+
+const struct file_ops regular_ops, folder_ops, fifo_ops;
+
+void *kmalloc(size_t bytes)
+{
+	return port_alloc(bytes);
+}
+
+void kfree(void *memory)
+{
+	port_free(memory);
+}
+
+size_t memory_total_bytes(void)
+{
+	return host_memory_limit_bytes;
+}
+
+bool memory_can_spare(size_t bytes)
+{
+	return range_fits(host_live_bytes(), bytes, host_memory_limit_bytes);
+}
+
+uint64_t clock_wall_ns(void)
+{
+	return port_now_ns();
+}
+
+void log_fatal(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	host_log(format, arguments);
+	va_end(arguments);
+}
+
+void panic(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	host_log(format, arguments);
+	va_end(arguments);
+	host_fail("panic: %s", host_last_log());
+}
+
+ssize_t copy_string_from_user(char *to, const char __user *from, size_t size)
+{
+	for (size_t i = 0; i < size; i++) {
+		if (copy_from_user(to + i, from + i, 1))
+			return -EFAULT;
+		if (!to[i])
+			return (ssize_t)i;
+	}
+	return -ENAMETOOLONG;
+}
+
+struct vm_object *port_region_object(struct port_region *region)
+{
+	return (struct vm_object *)region;
+}
+
+struct vm_object *vm_object_get(struct vm_object *object)
+{
+	port_region_get((struct port_region *)object);
+	return object;
+}
+
+void vm_object_put(struct vm_object *object)
+{
+	port_region_put((struct port_region *)object);
+}
+
+int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address)
+{
+	*address = (uintptr_t)host_map((struct port_region *)object, bytes);
+	return 0;
+}
+
+uintptr_t vm_object_find(struct vm_object *object, size_t bytes)
+{
+	return (uintptr_t)host_find_mapping((struct port_region *)object, bytes);
+}
+
+struct store *store_create(const void *origin, size_t size)
+{
+	return (struct store *)port_region_create(NULL, NULL);
+}
+
+struct vm_object *store_object(struct store *store)
+{
+	return (struct vm_object *)store;
+}
