@@ -35,10 +35,16 @@ static uint64_t area(const struct fb_mode_info *mode)
 	return mode->layer_infos[0].width * mode->layer_infos[0].height;
 }
 
+static bool has_own_format(const struct search *search, const struct fb_mode_info *mode)
+{
+	return !(search->fb->dev->inexact_formats & BIT(fb_mode_format(mode))) &&
+	       display_mode_matches(mode, search->picture);
+}
+
 static bool is_ideal(const struct search *search, const struct fb_mode_info *mode)
 {
 	return search->own_format && fb_size_equal(fb_mode_size(mode), search->size) &&
-	       display_mode_matches(mode, search->picture);
+	       has_own_format(search, mode);
 }
 
 static unsigned int merit(const struct search *search, const struct fb_mode_info *mode)
@@ -80,7 +86,7 @@ static const struct fb_mode_info *own_format(const struct search *search)
 {
 	for (size_t i = 0; i < search->fb->mode_count; i++)
 		if (search->fb->modes[i]->layer_count == 1 &&
-		    display_mode_matches(search->fb->modes[i], search->picture))
+		    has_own_format(search, search->fb->modes[i]))
 			return search->fb->modes[i];
 	return NULL;
 }

@@ -174,3 +174,11 @@ int display_commit(struct display *display)
 		display_tell(display, DISPLAY_RESHAPED);
 	return error;
 }
+
+int display_finish(struct display *display, int error)
+{
+	if (!error)
+		return display_commit(display);
+	display_abandon(display);
+	return error;
+}

@@ -28,13 +28,9 @@ static int take_mode(struct fb *fb, const struct fb_mode *mode)
 	struct display_state *draft = display_edit(display);
 	int error = describe_mode(fb, draft, mode);
 
-	if (error) {
-		display_abandon(display);
-		return error;
-	}
 	draft->fresh = !fb_same_mode(fb, mode, &fb->setting.mode) ||
 		       !same_picture(&draft->picture, &display->state->picture);
-	return display_commit(display);
+	return display_finish(display, error);
 }
 
 static void notify(struct fb *fb, enum fb_event event)

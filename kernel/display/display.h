@@ -105,6 +105,9 @@ struct display_state *display_edit(struct display *display);
 int display_commit(struct display *display);
 void display_abandon(struct display *display);
 
+/* Commits the draft if `error` is 0, and else abandons it and returns the error. */
+int display_finish(struct display *display, int error);
+
 /*
  * Gives the draft this format, these sizes and this rotation, and finds a mode for them. Another
  * format or size starts a new picture: unpanned, with its first palette, alone on the screen.

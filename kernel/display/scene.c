@@ -150,8 +150,12 @@ void scene_build(struct display *display)
 	if (!fb->memory || !display->buffer->memory)
 		return;
 	display_mode_image(&scene->output, fb_current(fb), fb->memory);
+	/* Indices are copied as they are between pictures that have the very same palette. */
 	if (display_uses_palette(&scene->output.format))
-		scene->output.palette = fb->setting.palette;
+		scene->output.palette =
+			memcmp(fb->setting.palette, state->palette, sizeof(state->palette))
+				? fb->setting.palette
+				: state->palette;
 	for (size_t i = 0; i < DISPLAY_LAYERS; i++) {
 		if (state->layers[i].enabled && state->layers[i].planes[0].buffer)
 			add_layer(display, i);

@@ -133,6 +133,10 @@ struct fb_dev {
 	 */
 	size_t room_bytes;
 
+	/* BIT(format) for formats whose colours come out a little off: they are never chosen
+	 * unasked. */
+	uint64_t inexact_formats;
+
 	struct fb *core; /* private */
 };
 

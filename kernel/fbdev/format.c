@@ -138,8 +138,11 @@ static bool legacy_format(const struct fb_var_screeninfo *var,
 	*format = (struct pixel_format){ .model = model,
 					 .layout = layout,
 					 .bits = stored_bits(depth) };
-	return depth <= INDEX_BITS_LIMIT ||
-	       (model == PIXEL_GREY && !(var->nonstd & ~FB_NONSTD_REV_PIX_IN_B));
+	if (depth > INDEX_BITS_LIMIT)
+		return model == PIXEL_GREY && !(var->nonstd & ~FB_NONSTD_REV_PIX_IN_B);
+	if (layout == PIXEL_PACKED)
+		return model == PIXEL_HAM || 8 % depth == 0;
+	return depth == 1 || (model != PIXEL_MONO01 && model != PIXEL_MONO10);
 }
 
 bool fbdev_format_of_var(const struct fb_var_screeninfo *var,
@@ -150,7 +153,7 @@ bool fbdev_format_of_var(const struct fb_var_screeninfo *var,
 	if (!legacy_format(var, previous, format))
 		return false;
 	format->high_bits_first = (var->nonstd & FB_NONSTD_REV_PIX_IN_B) &&
-				  format->layout == PIXEL_PACKED && format->bits < 8;
+				  format->layout == PIXEL_PACKED && 4 % format->bits == 0;
 	return pixel_format_valid(format);
 }
 

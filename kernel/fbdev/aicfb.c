@@ -1,0 +1,186 @@
+/* AICFB requests about the screen, and the buffers and addresses that layers may use. */
+#include "kernel/fbdev/private.h"
+#include "kernel/fs/file.h"
+
+/* A dma-buf that a descriptor has added. */
+struct added {
+	struct fb_buffer *buffer;
+	struct list link;
+};
+
+int aicfb_finish(struct display *display, int error)
+{
+	error = display_finish(display, !error && display->state->picture.text ? -EINVAL : error);
+	if (!error)
+		fb_notify(display->fb, FB_EVENT_WRITTEN);
+	return error;
+}
+
+int aicfb_get_layer_num(struct fbdev_file *file, union argument *argument)
+{
+	argument->layer_num = (struct aicfb_layer_num){ .vi_num = 1, .ui_num = 1 };
+	return 0;
+}
+
+int aicfb_get_capability(struct fbdev_file *file, union argument *argument)
+{
+	static const uint32_t flags[] = {
+		[AICFB_LAYER_TYPE_VIDEO] = AICFB_CAP_SCALING_FLAG,
+		[AICFB_LAYER_TYPE_UI] =
+			AICFB_CAP_4_RECT_WIN_FLAG | AICFB_CAP_ALPHA_FLAG | AICFB_CAP_CK_FLAG,
+	};
+	uint32_t id = argument->capability.layer_id;
+
+	if (id >= ARRAY_SIZE(flags))
+		return -EINVAL;
+	argument->capability =
+		(struct aicfb_layer_capability){ id, id, FB_SIZE_LIMIT, FB_SIZE_LIMIT, flags[id] };
+	return 0;
+}
+
+int aicfb_get_screen_size(struct fbdev_file *file, union argument *argument)
+{
+	struct fb_size size = file->fbdev->display->state->picture.size;
+
+	argument->size = (struct mpp_size){ (int32_t)size.width, (int32_t)size.height };
+	return 0;
+}
+
+/* Its mapping can be written, so the descriptor must allow that. */
+int aicfb_get_screen_info(struct fbdev_file *file, union argument *argument)
+{
+	struct display *display = file->fbdev->display;
+	const struct display_picture *picture = &display->state->picture;
+	struct aicfb_screeninfo *screen = &argument->screen;
+	uintptr_t address = 0;
+	int error = file->writable ? fbdev_map_for_caller(display->buffer, picture->bytes, &address)
+				   : 0;
+
+	memset(screen, 0, sizeof(*screen));
+	screen->format = mpp_format_encode(&picture->format);
+	screen->bits_per_pixel = picture->format.bits;
+	screen->stride = picture->pitch_bytes;
+	screen->width = picture->size.width;
+	screen->height = picture->size.height;
+	screen->framebuffer = (unsigned char *)address;
+	screen->smem_len = (uint32_t)picture->bytes;
+	return error;
+}
+
+int aicfb_pan(struct fbdev_file *file, union argument *argument)
+{
+	struct display *display = file->fbdev->display;
+	uint32_t y;
+
+	if (mul_overflows(argument->index, display->state->picture.size.height, &y))
+		return -EINVAL;
+	display_edit(display);
+	return display_finish(display, display_set_pan(display, 0, y, false));
+}
+
+/* Another device's picture will not do: it moves and changes its size under another lock. */
+int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct fb_buffer **buffer)
+{
+	int error = dma_file_buffer(fd, buffer);
+
+	if (error || dma_buf_address(*buffer) || *buffer == file->fbdev->display->buffer)
+		return error;
+	fb_buffer_put(*buffer);
+	*buffer = NULL;
+	return -EINVAL;
+}
+
+static uint32_t address_of(const struct display *display, const struct fb_buffer *buffer)
+{
+	return buffer == display->buffer ? fbdev_address(display) : dma_buf_address(buffer);
+}
+
+int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct fb_buffer **buffer,
+		    size_t *offset)
+{
+	struct display *display = file->fbdev->display;
+	struct fb_buffer *found = display->buffer;
+
+	list_for_each(added, &file->added, struct added, link)
+		if (address - address_of(display, added->buffer) < added->buffer->bytes)
+			found = added->buffer;
+	*offset = address - address_of(display, found);
+	if (*offset >= found->bytes)
+		return -EINVAL;
+	fb_buffer_get(found);
+	*buffer = found;
+	return 0;
+}
+
+static struct added *find_added(const struct fbdev_file *file, const struct fb_buffer *buffer)
+{
+	list_for_each(added, &file->added, struct added, link)
+		if (added->buffer == buffer)
+			return added;
+	return NULL;
+}
+
+static int remember(struct fbdev_file *file, struct fb_buffer *buffer)
+{
+	struct added *added = port_alloc(sizeof(*added));
+
+	if (!added)
+		return -ENOMEM;
+	fb_buffer_get(buffer);
+	added->buffer = buffer;
+	list_append(&file->added, &added->link);
+	return 0;
+}
+
+static void forget(struct added *added)
+{
+	list_remove(&added->link);
+	fb_buffer_put(added->buffer);
+	port_free(added);
+}
+
+int aicfb_add_dma_buf(struct fbdev_file *file, union argument *argument)
+{
+	struct fb_buffer *buffer;
+	int error = aicfb_buffer_of_fd(file, argument->dma_buf.fd, &buffer);
+
+	if (error)
+		return error;
+	if (!find_added(file, buffer))
+		error = remember(file, buffer);
+	argument->dma_buf.phy_addr = address_of(file->fbdev->display, buffer);
+	fb_buffer_put(buffer);
+	return error;
+}
+
+int aicfb_remove_dma_buf(struct fbdev_file *file, union argument *argument)
+{
+	struct fb_buffer *buffer;
+	struct added *added;
+	int error = aicfb_buffer_of_fd(file, argument->dma_buf.fd, &buffer);
+
+	if (error)
+		return error;
+	added = find_added(file, buffer);
+	fb_buffer_put(buffer);
+	if (!added)
+		return -EINVAL;
+	forget(added);
+	return 0;
+}
+
+int aicfb_to_dma_buf(struct fbdev_file *file, union argument *argument)
+{
+	struct display *display = file->fbdev->display;
+	int fd =
+		dma_file_install(display->buffer, O_CLOEXEC | (file->writable ? O_RDWR : O_RDONLY));
+
+	argument->dma_buf = (struct dma_buf_info){ fd, fbdev_address(display) };
+	return MIN(fd, 0);
+}
+
+void aicfb_release(struct fbdev_file *file)
+{
+	list_for_each_safe(added, &file->added, struct added, link)
+		forget(added);
+}

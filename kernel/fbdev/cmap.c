@@ -1,0 +1,75 @@
+/* The colour map: 256 entries in every format, kept to 8 bits a channel. */
+#include "kernel/fbdev/private.h"
+
+#define CHANNELS 4	    /* red, green, blue and transparency, which is always 0 */
+#define BYTE_TO_LEVEL 0x101 /* widens 8 bits to 16 */
+
+static const uint8_t channel_shifts[] = { 16, 8, 0 };
+
+static uint16_t __user *channel_of(const struct fb_cmap *cmap, size_t channel)
+{
+	uint16_t *const pointers[CHANNELS] = { cmap->red, cmap->green, cmap->blue, cmap->transp };
+
+	return (uint16_t __force __user *)pointers[channel];
+}
+
+static size_t channel_count(const struct fb_cmap *cmap)
+{
+	return cmap->transp ? CHANNELS : ARRAY_SIZE(channel_shifts);
+}
+
+int fbdev_get_cmap(struct fbdev_file *file, union argument *argument)
+{
+	const uint32_t *palette = file->fbdev->display->state->palette;
+	const struct fb_cmap *cmap = &argument->cmap;
+
+	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE))
+		return -EINVAL;
+	for (size_t channel = 0; channel < channel_count(cmap); channel++) {
+		uint16_t levels[PIXEL_PALETTE_SIZE] = { 0 };
+
+		for (size_t i = 0; i < cmap->len && channel < ARRAY_SIZE(channel_shifts); i++)
+			levels[i] = (uint8_t)(palette[cmap->start + i] >> channel_shifts[channel]) *
+				    BYTE_TO_LEVEL;
+		if (copy_to_user(channel_of(cmap, channel), levels, cmap->len * sizeof(levels[0])))
+			return -EFAULT;
+	}
+	return 0;
+}
+
+static int read_cmap(const struct fb_cmap *cmap, uint32_t *colours)
+{
+	for (size_t channel = 0; channel < channel_count(cmap); channel++) {
+		uint16_t levels[PIXEL_PALETTE_SIZE];
+
+		if (copy_from_user(levels, channel_of(cmap, channel),
+				   cmap->len * sizeof(levels[0])))
+			return -EFAULT;
+		for (size_t i = 0; i < cmap->len && channel < ARRAY_SIZE(channel_shifts); i++) {
+			colours[i] &= ~((uint32_t)UINT8_MAX << channel_shifts[channel]);
+			colours[i] |= (uint32_t)(levels[i] >> 8) << channel_shifts[channel];
+		}
+	}
+	return 0;
+}
+
+/* True colour has no use for a map, but many programs load one whatever the format. */
+static bool is_writable(const struct display *display)
+{
+	struct fb_fix_screeninfo fix;
+
+	fbdev_describe_fix(display, &fix);
+	return fix.visual != FB_VISUAL_STATIC_PSEUDOCOLOR && fix.visual != FB_VISUAL_MONO01 &&
+	       fix.visual != FB_VISUAL_MONO10;
+}
+
+int fbdev_put_cmap(struct fbdev_file *file, union argument *argument)
+{
+	struct display *display = file->fbdev->display;
+	const struct fb_cmap *cmap = &argument->cmap;
+
+	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE) || !is_writable(display))
+		return -EINVAL;
+	return display_finish(display,
+			      read_cmap(cmap, display_edit(display)->palette + cmap->start));
+}

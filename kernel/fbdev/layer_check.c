@@ -1,0 +1,158 @@
+/* Turns a program's description of a layer into one that the display can trust. */
+#include "kernel/fbdev/private.h"
+
+#define SCALE_LIMIT 32 /* times, up or down */
+
+static bool read_size(struct mpp_size asked, const struct pixel_format *format,
+		      struct fb_size *size)
+{
+	if (asked.width < 0 || asked.height < 0 || asked.width > FB_SIZE_LIMIT ||
+	    asked.height > FB_SIZE_LIMIT)
+		return false;
+	size->width = (uint32_t)ROUND_DOWN((uint32_t)asked.width, BIT(format->chroma_shift_x));
+	size->height = (uint32_t)ROUND_DOWN((uint32_t)asked.height, BIT(format->chroma_shift_y));
+	return size->width && size->height;
+}
+
+/* One direction of a crop: in whole chroma samples, and clipped to the buffer. */
+static bool read_span(int32_t asked_start, int32_t asked_length, uint32_t size, unsigned int shift,
+		      uint32_t *start, uint32_t *length)
+{
+	if (asked_start < 0 || (uint32_t)asked_start >= size || asked_length < 0)
+		return false;
+	*start = (uint32_t)asked_start >> shift << shift;
+	*length = MIN((uint32_t)asked_length >> shift << shift, size - *start);
+	return *length;
+}
+
+static bool read_crop(const struct mpp_buf *buf, struct display_layer *layer)
+{
+	layer->crop = fb_rect_of(layer->size);
+	return !buf->crop_en ||
+	       (read_span(buf->crop.x, buf->crop.width, layer->size.width,
+			  layer->format.chroma_shift_x, &layer->crop.x, &layer->crop.width) &&
+		read_span(buf->crop.y, buf->crop.height, layer->size.height,
+			  layer->format.chroma_shift_y, &layer->crop.y, &layer->crop.height));
+}
+
+static bool read_scaled(int32_t asked, uint32_t cropped, uint32_t *scaled)
+{
+	*scaled = asked ? (uint32_t)asked : cropped;
+	return asked >= 0 && *scaled <= cropped * SCALE_LIMIT && *scaled * SCALE_LIMIT >= cropped;
+}
+
+static bool read_shape(const struct aicfb_layer_data *data, struct display_layer *layer)
+{
+	bool is_video = data->layer_id == AICFB_LAYER_TYPE_VIDEO;
+	struct mpp_size scale = is_video ? data->scale_size : (struct mpp_size){ 0 };
+
+	if (!mpp_format_decode(data->buf.format, &layer->format) ||
+	    (layer->format.model == PIXEL_YUV && !is_video))
+		return false;
+	if (layer->format.model == PIXEL_YUV)
+		layer->format.space = MPP_BUF_COLOR_SPACE_GET(data->buf.flags);
+	layer->premultiplied = data->buf.flags & MPP_BUF_IS_PREMULTIPLY;
+	return read_size(data->buf.size, &layer->format, &layer->size) &&
+	       read_crop(&data->buf, layer) &&
+	       read_scaled(scale.width, layer->crop.width, &layer->place.width) &&
+	       read_scaled(scale.height, layer->crop.height, &layer->place.height);
+}
+
+static int read_plane(const struct fbdev_file *file, const struct mpp_buf *buf, unsigned int index,
+		      struct display_layer *layer)
+{
+	struct display_plane *plane = &layer->planes[index];
+	uint64_t bytes;
+	int error;
+
+	plane->pitch_bytes = buf->stride[MIN(index, 1U)];
+	if (!pixel_plane_size(&layer->format, index, layer->size.width, layer->size.height,
+			      plane->pitch_bytes, &bytes))
+		return -EINVAL;
+	if (buf->buf_type == MPP_DMA_BUF_FD)
+		error = aicfb_buffer_of_fd(file, buf->fd[index], &plane->buffer);
+	else
+		error = aicfb_buffer_at(file, buf->phy_addr[index], &plane->buffer, &plane->offset);
+	if (error)
+		return error;
+	return range_fits(plane->offset, bytes, plane->buffer->bytes) ? 0 : -EINVAL;
+}
+
+static int read_buffer(const struct fbdev_file *file, const struct aicfb_layer_data *data,
+		       struct display_layer *layer)
+{
+	int error = 0;
+
+	if (data->buf.buf_type > MPP_PHY_ADDR || !read_shape(data, layer))
+		return -EINVAL;
+	for (unsigned int i = 0; i < pixel_plane_count(&layer->format) && !error; i++)
+		error = read_plane(file, &data->buf, i, layer);
+	return error;
+}
+
+struct mpp_buf aicfb_describe_picture(const struct display *display)
+{
+	const struct display_state *state = display->state;
+	const struct display_picture *picture = &state->picture;
+	uint64_t offset = (uint64_t)state->pan_y * picture->pitch_bytes;
+
+	if (state->pan_x)
+		offset += pixel_min_pitch(&picture->format, 0, state->pan_x);
+	return (struct mpp_buf){
+		.buf_type = MPP_PHY_ADDR,
+		.phy_addr = { fbdev_address(display) + (uint32_t)offset },
+		.stride = { picture->pitch_bytes },
+		.size = { (int32_t)picture->size.width, (int32_t)picture->size.height },
+		.format = mpp_format_encode(&picture->format),
+	};
+}
+
+/* Whether it is what we would say of /dev/fbN, whose format need not be one of AICFB's. */
+static bool is_picture(const struct display *display, const struct mpp_buf *buf)
+{
+	struct mpp_buf own = aicfb_describe_picture(display);
+	bool whole = !buf->crop_en ||
+		     (!buf->crop.x && !buf->crop.y && buf->crop.width >= own.size.width &&
+		      buf->crop.height >= own.size.height);
+
+	return buf->buf_type == own.buf_type && buf->phy_addr[0] == own.phy_addr[0] &&
+	       buf->stride[0] == own.stride[0] && buf->size.width == own.size.width &&
+	       buf->size.height == own.size.height && buf->format == own.format && whole &&
+	       !(buf->flags & MPP_BUF_IS_PREMULTIPLY);
+}
+
+int aicfb_layer_index(const struct aicfb_layer_data *data)
+{
+	if (data->layer_id == AICFB_LAYER_TYPE_VIDEO && !data->rect_id)
+		return DISPLAY_VIDEO;
+	if (data->layer_id == AICFB_LAYER_TYPE_UI && data->rect_id < AICFB_WINDOW_NUM)
+		return DISPLAY_WINDOW + (int)data->rect_id;
+	return -EINVAL;
+}
+
+int aicfb_draft_layer(const struct fbdev_file *file, const struct aicfb_layer_data *data)
+{
+	struct display *display = file->fbdev->display;
+	struct fb_size screen = display->state->picture.size;
+	int index = aicfb_layer_index(data), error = 0;
+	struct display_layer layer;
+
+	if (index < 0)
+		return index;
+	memset(&layer, 0, sizeof(layer));
+	layer.enabled = data->enable;
+	layer.asked = *data;
+	if (layer.enabled) {
+		layer.place.x = (uint32_t)data->pos.x;
+		layer.place.y = (uint32_t)data->pos.y;
+		if (layer.place.x >= screen.width || layer.place.y >= screen.height)
+			return -EINVAL;
+		if (index != DISPLAY_WINDOW || !is_picture(display, &data->buf))
+			error = read_buffer(file, data, &layer);
+	}
+	if (!error)
+		display_set_layer(display, (size_t)index, &layer);
+	for (size_t i = 0; i < AICFB_PLANE_NUM; i++)
+		fb_buffer_put(layer.planes[i].buffer);
+	return error;
+}

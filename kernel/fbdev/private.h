@@ -1,0 +1,97 @@
+/* What the files of kernel/fbdev need of each other. */
+#pragma once
+
+#include "kernel/fbdev/fbdev.h"
+#include "kernel/mm/user.h"
+
+/*
+ * The 32-bit addresses that layers use are only handles. Devices have the lower ones, a region's
+ * worth each, and dma-bufs the rest.
+ */
+#define DEVICE_ADDRESS_SLOTS 8
+#define DMA_BUF_FIRST_ADDRESS ((DEVICE_ADDRESS_SLOTS + 1) * PORT_REGION_MAX_BYTES)
+
+static inline uint32_t fbdev_address(const struct display *display)
+{
+	return (uint32_t)((display->fb->number % DEVICE_ADDRESS_SLOTS + 1) * PORT_REGION_MAX_BYTES);
+}
+
+/* A copy of any request's argument, so that handlers need not touch the program's memory. */
+union argument {
+	uintptr_t value; /* of a request that takes no pointer, or follows it by itself */
+	uint32_t index;
+	struct fb_var_screeninfo var;
+	struct fb_fix_screeninfo fix;
+	struct fb_cmap cmap;
+	struct aicfb_layer_num layer_num;
+	struct aicfb_layer_capability capability;
+	struct aicfb_layer_data layer;
+	struct aicfb_layer_data_doc layer_doc;
+	struct aicfb_alpha_config alpha;
+	struct aicfb_ck_config key;
+	struct aicfb_disp_prop properties;
+	struct aicfb_ccm_config matrix;
+	struct aicfb_gamma_config gamma;
+	struct aicfb_screeninfo screen;
+	struct mpp_size size;
+	struct dma_buf_info dma_buf;
+};
+
+/* Returns 0 or an errno. */
+typedef int request_handler(struct fbdev_file *file, union argument *argument);
+
+/* requests.c */
+long fbdev_request(struct fbdev_file *file, uint32_t number, void __user *pointer);
+
+/* cmap.c */
+request_handler fbdev_get_cmap, fbdev_put_cmap;
+
+/* screen.c; the caller holds the lock */
+void fbdev_describe_fix(const struct display *display, struct fb_fix_screeninfo *fix);
+
+/* timing.c */
+void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var);
+
+/* aicfb.c, layers.c and colour.c; the caller holds the lock */
+request_handler aicfb_get_layer_num, aicfb_get_capability, aicfb_get_screen_size,
+	aicfb_get_screen_info, aicfb_pan, aicfb_add_dma_buf, aicfb_remove_dma_buf, aicfb_to_dma_buf;
+request_handler aicfb_get_layer, aicfb_update_layer, aicfb_get_layer_doc, aicfb_update_layer_doc,
+	aicfb_update_list, aicfb_get_fb_layer;
+request_handler aicfb_get_alpha, aicfb_update_alpha, aicfb_get_key, aicfb_update_key,
+	aicfb_get_properties, aicfb_set_properties, aicfb_get_matrix, aicfb_update_matrix,
+	aicfb_get_gamma, aicfb_update_gamma;
+
+/* Commits the draft if `error` is 0 and the mode can have layers, and else abandons it. */
+int aicfb_finish(struct display *display, int error);
+
+/* These give a new reference. They return 0, -EBADF or -EINVAL. */
+int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct fb_buffer **buffer);
+int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct fb_buffer **buffer,
+		    size_t *offset);
+void aicfb_release(struct fbdev_file *file);
+
+/* layer_check.c; the caller holds the lock */
+int aicfb_layer_index(const struct aicfb_layer_data *data); /* or -EINVAL */
+int aicfb_draft_layer(const struct fbdev_file *file, const struct aicfb_layer_data *data);
+struct mpp_buf aicfb_describe_picture(const struct display *display);
+
+/* mpp_format.c */
+bool mpp_format_decode(uint32_t code, struct pixel_format *format);
+uint32_t mpp_format_encode(const struct pixel_format *format); /* MPP_FMT_MAX if it has no code */
+
+/* dma_buf.c */
+#define DMA_BUF_LIMIT 256 /* in the whole system */
+#define DMA_BUF_TOTAL_BYTES GIB
+
+int dma_buf_create(uint64_t bytes, struct fb_buffer **buffer);
+uint32_t dma_buf_address(const struct fb_buffer *buffer); /* 0 if it is no dma-buf */
+
+/* dma_file.c: a new descriptor for the buffer, or an errno; and a new reference to a descriptor's.
+ */
+int dma_file_install(struct fb_buffer *buffer, unsigned int flags);
+int dma_file_buffer(int fd, struct fb_buffer **buffer);
+
+/* file.c: where the caller has the first `bytes` mapped, after mapping them if need be. */
+int fbdev_map_for_caller(struct fb_buffer *buffer, size_t bytes, uintptr_t *address);
+int fbdev_offer_mapping(struct fb_buffer *buffer, uint64_t offset, uint64_t bytes,
+			struct vm_object **object);

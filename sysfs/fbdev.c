@@ -1,0 +1,228 @@
+/* /sys/fbdev/fbN: the driver's own buffer, with its modes as children. */
+#include "kernel/fb/parse.h"
+#include "kernel/fs/tree.h"
+#include "kernel/mm/user.h"
+#include "kernel/pixel/tier.h"
+#include "sysfs/sysfs.h"
+
+#define NO_INDEX UINT64_MAX
+
+static ssize_t read_root(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	struct fb *fb = file->context;
+
+	return fbdev_read(fb, fb->root, to, bytes, offset);
+}
+
+static ssize_t write_root(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
+{
+	struct fb *fb = file->context;
+
+	return fbdev_write(fb, fb->root, from, bytes, offset);
+}
+
+static uint64_t root_size(struct file *file)
+{
+	return fb_current(file->context)->buffer_size;
+}
+
+static int sync_root(struct file *file)
+{
+	return fb_sync(file->context);
+}
+
+static int map_root(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
+{
+	struct fb *fb = file->context;
+
+	return fbdev_mmap(fb, fb->root, offset, bytes, object);
+}
+
+static const struct file_ops root_ops = {
+	.read = read_root,
+	.write = write_root,
+	.size = root_size,
+	.fsync = sync_root,
+	.mmap = map_root,
+};
+
+/* The index last written to each `info`. A descriptor that wrote one keeps its own in `private`. */
+static uint64_t last_chosen[FB_DEV_LIMIT];
+
+static const struct fb_mode_info *chosen_mode(const struct file *file)
+{
+	const struct fb *fb = file->context;
+	const uint64_t *own = file->private;
+
+	return fb_mode_info(fb, own ? *own : last_chosen[fb->number]);
+}
+
+static uint64_t info_size(struct file *file)
+{
+	const struct fb_mode_info *mode = chosen_mode(file);
+
+	return mode ? fb_mode_info_bytes(mode) : 0;
+}
+
+static ssize_t read_info(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	/* The custom mode may change while the copy to the program sleeps. */
+	uint8_t copy[sizeof(struct fb_mode_info) + FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
+	uint64_t size = info_size(file);
+
+	if (offset >= size)
+		return 0;
+	memcpy(copy, chosen_mode(file), size);
+	bytes = MIN(bytes, size - offset);
+	return copy_to_user(to, copy + offset, bytes) ? -EFAULT : (ssize_t)bytes;
+}
+
+static ssize_t write_info(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
+{
+	const struct fb *fb = file->context;
+	char text[ATTRIBUTE_WRITE_BYTES];
+	uint64_t index = NO_INDEX;
+	int error = -EINVAL;
+
+	if (!bytes)
+		return 0;
+	if (bytes <= sizeof(text)) {
+		if (copy_from_user(text, from, bytes))
+			return -EFAULT;
+		error = fb_parse_number(text, bytes, &index);
+	}
+	if (!file->private)
+		file->private = port_alloc(sizeof(index));
+	if (!file->private)
+		return -ENOMEM;
+	*(uint64_t *)file->private = last_chosen[fb->number] = index;
+	return error ? error : (ssize_t)bytes;
+}
+
+static void release_info(struct file *file)
+{
+	port_free(file->private);
+}
+
+static const struct file_ops info_ops = {
+	.release = release_info,
+	.read = read_info,
+	.write = write_info,
+	.size = info_size,
+};
+
+static int show_mode(void *context, struct text *text)
+{
+	struct fb *fb = context;
+	bool lost;
+
+	fb_lock(fb);
+	lost = !fb->memory;
+	text_printf(text, "%zu\n", fb->setting.mode.index);
+	fb_unlock(fb);
+	return lost ? -EIO : 0;
+}
+
+static int store_mode(void *context, const char *text, size_t bytes)
+{
+	struct fb_mode_request request;
+	int error = fb_parse_mode(text, bytes, &request);
+
+	return error ? error : fb_set_mode(context, &request);
+}
+
+static int show_modes(void *context, struct text *text)
+{
+	const struct fb *fb = context;
+	const struct fb_mode_info *mode;
+
+	for (size_t i = 0; (mode = fb_mode_info(fb, i)); i++) {
+		char name[SYSFS_PATH_BYTES];
+
+		snprintf(name, sizeof(name), "%ux%u-%u", fb_mode_size(mode).width,
+			 fb_mode_size(mode).height, fb_mode_depth(mode));
+		text_printf(text, "%-3zu %-13s %s%s%s%s\n", i, name,
+			    fb_format_name(fb_mode_format(mode)),
+			    fb_mode_is_text(mode) ? " text" : "",
+			    i == fb->mode_count ? " custom" : "",
+			    i == fb->setting.mode.index ? " (current)" : "");
+	}
+	return 0;
+}
+
+static int show_name(void *context, struct text *text)
+{
+	text_printf(text, "%s\n", ((struct fb *)context)->dev->name);
+	return 0;
+}
+
+static int show_edid(void *context, struct text *text)
+{
+	struct fb *fb = context;
+
+	fb_lock(fb);
+	text_append(text, fb->edid, fb->edid_bytes);
+	fb_unlock(fb);
+	return 0;
+}
+
+/* Takes no lock, so that it answers while the device hangs. */
+static int show_stats(void *context, struct text *text)
+{
+	const struct fb *fb = context;
+	const struct display *display = fb->client_context;
+	const struct {
+		const char *name;
+		uint64_t value;
+	} lines[] = {
+		{ "flushes", fb->stats.flushes },
+		{ "flushed_bytes", fb->stats.flushed_bytes },
+		{ "flush_errors", fb->stats.flush_errors },
+		{ "mode_changes", fb->stats.mode_changes },
+		{ "direct", !display || display->direct },
+		{ "converted_pixels", display ? display->converted_pixels : 0 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++)
+		text_printf(text, "%s %llu\n", lines[i].name, (unsigned long long)lines[i].value);
+	text_printf(text, "pixel_tier %s\n", pixel_tier_name(pixel_current_tier()));
+	return 0;
+}
+
+static const struct attribute attributes[] = {
+	{ "mode", show_mode, store_mode }, { "modes", show_modes, NULL },
+	{ "name", show_name, NULL },	   { "edid", show_edid, NULL },
+	{ "stats", show_stats, NULL },
+};
+
+static void make_path(char *path, const struct fb *fb, const char *child)
+{
+	snprintf(path, SYSFS_PATH_BYTES, "/sys/fbdev/fb%u%s", fb->number, child);
+}
+
+int sysfs_add_fb(struct fb *fb)
+{
+	char root[SYSFS_PATH_BYTES], info[SYSFS_PATH_BYTES];
+	int error;
+
+	make_path(root, fb, "");
+	make_path(info, fb, "/info");
+	error = tree_add_file(root, &root_ops, fb);
+	if (error)
+		return error;
+	last_chosen[fb->number] = 0;
+	error = tree_add_file(info, &info_ops, fb);
+	if (!error)
+		error = tree_add_attributes(root, attributes, ARRAY_SIZE(attributes), fb);
+	if (error)
+		tree_remove(root);
+	return error;
+}
+
+void sysfs_remove_fb(struct fb *fb)
+{
+	char root[SYSFS_PATH_BYTES];
+
+	make_path(root, fb, "");
+	tree_remove(root);
+}

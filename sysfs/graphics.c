@@ -1,0 +1,198 @@
+/* /sys/class/graphics/fbN and /proc/fb, as Linux has them. A write is the matching request. */
+#include "kernel/fb/parse.h"
+#include "kernel/fs/tree.h"
+#include "sysfs/sysfs.h"
+
+static struct fb_var_screeninfo var_of(struct fbdev *fbdev)
+{
+	struct fb_var_screeninfo var;
+
+	fbdev_get_var(fbdev, &var);
+	return var;
+}
+
+static int parse_field(const char *text, size_t bytes, uint32_t *field)
+{
+	uint64_t number;
+
+	if (fb_parse_number(text, bytes, &number) || number > UINT32_MAX)
+		return -EINVAL;
+	*field = (uint32_t)number;
+	return 0;
+}
+
+static int show_name(void *context, struct text *text)
+{
+	text_printf(text, "%s\n", ((struct fbdev *)context)->display->fb->dev->name);
+	return 0;
+}
+
+static int show_depth(void *context, struct text *text)
+{
+	text_printf(text, "%u\n", var_of(context).bits_per_pixel);
+	return 0;
+}
+
+/* Asks for the depth's default format, whatever the present one is. */
+static int store_depth(void *context, const char *text, size_t bytes)
+{
+	struct fb_var_screeninfo var = var_of(context);
+	int error = parse_field(text, bytes, &var.bits_per_pixel);
+
+	var.red = var.green = var.blue = var.transp = (struct fb_bitfield){ 0 };
+	var.grayscale = var.nonstd = 0;
+	return error ? error : fbdev_put_var(context, &var);
+}
+
+static int show_virtual_size(void *context, struct text *text)
+{
+	struct fb_var_screeninfo var = var_of(context);
+
+	text_printf(text, "%u,%u\n", var.xres_virtual, var.yres_virtual);
+	return 0;
+}
+
+static int store_virtual_size(void *context, const char *text, size_t bytes)
+{
+	struct fb_var_screeninfo var = var_of(context);
+	int error = fb_parse_pair(text, bytes, &var.xres_virtual, &var.yres_virtual);
+
+	return error ? error : fbdev_put_var(context, &var);
+}
+
+static int show_stride(void *context, struct text *text)
+{
+	struct fb_fix_screeninfo fix;
+
+	fbdev_get_fix(context, &fix);
+	text_printf(text, "%u\n", fix.line_length);
+	return 0;
+}
+
+static bool listed_before(const struct fb *fb, size_t index, struct fb_size size)
+{
+	for (size_t i = 0; i < index; i++)
+		if (!fb_mode_is_text(fb->modes[i]) &&
+		    fb_size_equal(fb_mode_size(fb->modes[i]), size))
+			return true;
+	return false;
+}
+
+/* Programs take the first line for the screen's size, so the present one leads. */
+static int show_modes(void *context, struct text *text)
+{
+	const struct fb *fb = ((struct fbdev *)context)->display->fb;
+	struct fb_var_screeninfo var = var_of(context);
+
+	text_printf(text, "U:%ux%up-%u\n", var.xres, var.yres, FB_REFRESH_HZ);
+	for (size_t i = 0; i < fb->mode_count; i++) {
+		struct fb_size size = fb_mode_size(fb->modes[i]);
+
+		if (!fb_mode_is_text(fb->modes[i]) && !listed_before(fb, i, size) &&
+		    !fb_size_equal(size, (struct fb_size){ var.xres, var.yres }))
+			text_printf(text, "U:%ux%up-%u\n", size.width, size.height, FB_REFRESH_HZ);
+	}
+	return 0;
+}
+
+static int show_pan(void *context, struct text *text)
+{
+	struct fb_var_screeninfo var = var_of(context);
+
+	text_printf(text, "%u,%u\n", var.xoffset, var.yoffset);
+	return 0;
+}
+
+static int store_pan(void *context, const char *text, size_t bytes)
+{
+	uint32_t x, y;
+	int error = fb_parse_pair(text, bytes, &x, &y);
+
+	return error ? error : fbdev_pan(context, x, y, var_of(context).vmode & FB_VMODE_YWRAP);
+}
+
+static int show_rotate(void *context, struct text *text)
+{
+	text_printf(text, "%u\n", var_of(context).rotate);
+	return 0;
+}
+
+static int store_rotate(void *context, const char *text, size_t bytes)
+{
+	struct fb_var_screeninfo var = var_of(context);
+	int error = parse_field(text, bytes, &var.rotate);
+
+	return error ? error : fbdev_put_var(context, &var);
+}
+
+static int show_blank(void *context, struct text *text)
+{
+	struct display *display = ((struct fbdev *)context)->display;
+
+	fb_lock(display->fb);
+	text_printf(text, "%u\n", display->state->blank_level);
+	fb_unlock(display->fb);
+	return 0;
+}
+
+static int store_blank(void *context, const char *text, size_t bytes)
+{
+	uint64_t level;
+	int error = fb_parse_number(text, bytes, &level);
+
+	return error ? error : fbdev_blank(context, level);
+}
+
+static const struct attribute attributes[] = {
+	{ "name", show_name, NULL },
+	{ "bits_per_pixel", show_depth, store_depth },
+	{ "virtual_size", show_virtual_size, store_virtual_size },
+	{ "stride", show_stride, NULL },
+	{ "modes", show_modes, NULL },
+	{ "pan", show_pan, store_pan },
+	{ "rotate", show_rotate, store_rotate },
+	{ "blank", show_blank, store_blank },
+};
+
+static void make_path(char *path, const struct fbdev *fbdev)
+{
+	snprintf(path, SYSFS_PATH_BYTES, "/sys/class/graphics/fb%u", fbdev->display->fb->number);
+}
+
+int sysfs_add_graphics(struct fbdev *fbdev)
+{
+	char path[SYSFS_PATH_BYTES];
+	int error;
+
+	make_path(path, fbdev);
+	error = tree_add_attributes(path, attributes, ARRAY_SIZE(attributes), fbdev);
+	if (error)
+		tree_remove(path);
+	return error;
+}
+
+void sysfs_remove_graphics(struct fbdev *fbdev)
+{
+	char path[SYSFS_PATH_BYTES];
+
+	make_path(path, fbdev);
+	tree_remove(path);
+}
+
+static int show_devices(void *context, struct text *text)
+{
+	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++)
+		if (fb_get(number))
+			text_printf(text, "%u %s\n", number, fb_get(number)->dev->name);
+	return 0;
+}
+
+int sysfs_add_lists(void)
+{
+	static const struct attribute list = { "fb", show_devices, NULL };
+	int error = tree_add_folder("/sys/fbdev");
+
+	if (!error)
+		error = tree_add_folder("/sys/class/graphics");
+	return error ? error : tree_add_attributes("/proc", &list, 1, NULL);
+}

@@ -1,0 +1,28 @@
+/* Brings the framebuffer subsystem up at boot, and gives each device its files. */
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/init.h"
+#include "sysfs/sysfs.h"
+
+static void start_subsystem(void)
+{
+	fb_prefer_mode(cmdline_value("video"));
+	if (sysfs_add_lists() || dma_heap_register())
+		port_log("fb: no memory for /proc/fb and /dev/dma_heap");
+}
+INITCALL(INIT_SUBSYSTEM, start_subsystem);
+
+static bool publish(struct fb *fb)
+{
+	struct display *display = sysfs_add_fb(fb) ? NULL : display_of(fb);
+	struct fbdev *fbdev = display ? fbdev_create(display) : NULL;
+
+	return fbdev && !sysfs_add_graphics(fbdev);
+}
+
+static void publish_devices(void)
+{
+	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++)
+		if (fb_get(number) && !publish(fb_get(number)))
+			port_log("fb%u: could not make all its files", number);
+}
+INITCALL(INIT_LATE, publish_devices);
