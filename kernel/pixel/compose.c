@@ -69,10 +69,10 @@ void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points)
 			uint32_t point = position / 255, share = position % 255;
 			uint32_t level = divide_by_255(points[point] * (255 - share) +
 						       points[point + (share != 0)] * share);
+			uint32_t *entry = &gamma->levels[channel][input];
 
-			/* Each entry stands in its channel, so a colour is three of them ORed. */
-			gamma->levels[channel][input] =
-				PIXEL_OPAQUE | level << channel_shift(channel);
+			*entry = PIXEL_OPAQUE | level << channel_shift(channel);
+			gamma->changes[channel][input] = level ^ (input % 128 < 16 ? 0 : channel_of(entry[-16], channel));
 		}
 	}
 }

@@ -83,7 +83,8 @@ void pixel_apply_matrix(uint32_t *to, const uint32_t *from, size_t count,
 
 /* Private; under 4 KiB. */
 struct pixel_gamma {
-	uint32_t levels[3][256];
+	uint32_t levels[3][256]; /* each in its channel, so that a colour is three of them ORed */
+	uint8_t changes[3][256]; /* a level XOR the one 16 before it in the same half of the table */
 };
 
 /*

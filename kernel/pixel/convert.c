@@ -14,7 +14,9 @@ static bool share_values(const struct pixel_image *a, const struct pixel_image *
 /* Whether each row of `width` pixels starts where the one above ends. */
 static bool is_gapless(const struct pixel_image *image, uint32_t width)
 {
-	return is_contiguous(image) && image->format.model != PIXEL_HAM &&
+	bool pairs = image->format.layout == PIXEL_YUV_PACKED && width == image->width;
+
+	return (pairs || is_contiguous(image)) && image->format.model != PIXEL_HAM &&
 	       image->planes[0].pitch_bytes * 8 == (size_t)width * stored_bits(&image->format);
 }
 

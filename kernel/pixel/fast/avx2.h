@@ -35,3 +35,36 @@ AVX2 INLINE __m256i splat16(int value)
 {
 	return _mm256_set1_epi16((short)value);
 }
+
+/*
+ * Stores 32 opaque pixels from a vector each of red, green and blue. The low halves hold the even
+ * groups of four pixels, and the high halves the odd ones.
+ */
+AVX2 INLINE void store_channels(uint32_t *to, const __m256i levels[3])
+{
+	__m256i blue_green = _mm256_unpacklo_epi8(levels[2], levels[1]);
+	__m256i red_alpha = _mm256_unpacklo_epi8(levels[0], splat16(-1));
+
+	store256(to, _mm256_unpacklo_epi16(blue_green, red_alpha));
+	store256(to + 8, _mm256_unpackhi_epi16(blue_green, red_alpha));
+	blue_green = _mm256_unpackhi_epi8(levels[2], levels[1]);
+	red_alpha = _mm256_unpackhi_epi8(levels[0], splat16(-1));
+	store256(to + 16, _mm256_unpacklo_epi16(blue_green, red_alpha));
+	store256(to + 24, _mm256_unpackhi_epi16(blue_green, red_alpha));
+}
+
+AVX2 INLINE __m256i load_twice(const void *from)
+{
+	return _mm256_broadcastsi128_si256(_mm_loadu_si128(from));
+}
+
+/*
+ * Asks early for what a loop will reach soon. The processor's own guess starts afresh at each page,
+ * and after each stage of a row. An address beyond the buffer does no harm.
+ */
+#define PREFETCH_BYTES 4096
+
+INLINE void prefetch_after(const void *address)
+{
+	__builtin_prefetch((const void *)((uintptr_t)address + PREFETCH_BYTES));
+}

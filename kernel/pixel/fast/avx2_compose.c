@@ -1,4 +1,4 @@
-/* The AVX2 tier's scaling, blending and colour matrix. */
+/* The AVX2 tier's scaling, blending, colour matrix and gamma. */
 #include "kernel/pixel/fast/avx2.h"
 
 /*
@@ -107,6 +107,7 @@ AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end,
 	for (; at + 8 <= end; at += 8) {
 		__m256i above = load256(from + at), below = load256(to + at);
 
+		prefetch_after(from + at);
 		if (!plain)
 			above = make_plain(above, &blend);
 		if (blend.premultiplied)
@@ -128,11 +129,13 @@ AVX2 size_t pixel_avx2_blend(const struct pixel_job *job, size_t at, size_t end)
 	return blend_row(job, at, end, false);
 }
 
+/* Makes four pixels four of each channel, or the other way round. */
+#define SWAP_PIXELS_AND_CHANNELS BOTH_HALVES(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)
+
 AVX2 size_t pixel_avx2_matrix(const struct pixel_job *job, size_t at, size_t end)
 {
 	const __m256i greens =
 		BOTH_HALVES(1, -1, -1, -1, 5, -1, -1, -1, 9, -1, -1, -1, 13, -1, -1, -1);
-	const __m256i to_pixels = BOTH_HALVES(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
 	__m256i blue_red_gains[3], green_one_gains[3];
 	const uint32_t *from = job->from[0];
 	uint32_t *to = job->to;
@@ -157,7 +160,59 @@ AVX2 size_t pixel_avx2_matrix(const struct pixel_job *job, size_t at, size_t end
 		__m256i bytes = _mm256_packus_epi16(_mm256_packs_epi32(levels[2], levels[1]),
 						    _mm256_packs_epi32(levels[0], splat32(255)));
 
-		store256(to + at, _mm256_shuffle_epi8(bytes, to_pixels));
+		store256(to + at, _mm256_shuffle_epi8(bytes, SWAP_PIXELS_AND_CHANNELS));
+	}
+	return at;
+}
+
+/* The inverse of store_channels(). */
+AVX2 INLINE void load_channels(__m256i levels[3], const uint32_t *from)
+{
+	__m256i fours[4];
+
+	UNROLLED
+	for (size_t i = 0; i < 4; i++)
+		fours[i] = _mm256_shuffle_epi8(load256(from + 8 * i), SWAP_PIXELS_AND_CHANNELS);
+
+	__m256i left = _mm256_unpacklo_epi32(fours[0], fours[1]);
+	__m256i right = _mm256_unpacklo_epi32(fours[2], fours[3]);
+
+	levels[0] = _mm256_unpacklo_epi64(_mm256_unpackhi_epi32(fours[0], fours[1]), _mm256_unpackhi_epi32(fours[2], fours[3]));
+	levels[1] = _mm256_unpackhi_epi64(left, right);
+	levels[2] = _mm256_unpacklo_epi64(left, right);
+}
+
+/*
+ * A shuffle looks up 16 entries, and gives zero for a negative index. So as the index steps down by
+ * 16, the changes up to the wanted entry add up to it. That is done in both halves of the table.
+ */
+AVX2 INLINE __m256i look_up(const uint8_t changes[256], __m256i levels)
+{
+	__m256i index = levels & splat16(0x7f7f), low = splat16(0), high = splat16(0);
+
+	UNROLLED
+	for (size_t i = 0; i < 128; i += 16) {
+		low ^= _mm256_shuffle_epi8(load_twice(changes + i), index);
+		high ^= _mm256_shuffle_epi8(load_twice(changes + 128 + i), index);
+		index = _mm256_subs_epi8(index, splat16(0x1010));
+	}
+	return _mm256_blendv_epi8(low, high, levels);
+}
+
+AVX2 size_t pixel_avx2_gamma(const struct pixel_job *job, size_t at, size_t end)
+{
+	const struct pixel_gamma *gamma = job->gamma;
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 32 <= end; at += 32) {
+		__m256i levels[3];
+
+		load_channels(levels, from + at);
+		UNROLLED
+		for (unsigned int channel = 0; channel < 3; channel++)
+			levels[channel] = look_up(gamma->changes[channel], levels[channel]);
+		store_channels(to + at, levels);
 	}
 	return at;
 }

@@ -4,128 +4,121 @@
  */
 #include "kernel/pixel/fast/avx2.h"
 
-struct factors {
-	__m256i luma_gain, bias, gains[2][3];
+/* Sixteen pairs of pixels in 16-bit lanes, with YUV_BIAS_BITS of fraction. Chroma is about zero. */
+struct samples {
+	__m256i even, odd, u, v;
 };
 
-AVX2 INLINE struct factors factors_of(const struct pixel_job *job)
+/* Multiplying bytes by this picks the even (0) or odd (1) ones, and gives them a fraction. */
+AVX2 INLINE __m256i picker(bool which)
 {
-	struct factors factors;
-
-	factors.luma_gain = splat16(job->yuv->luma_gain);
-	factors.bias = splat16(job->yuv->bias);
-	UNROLLED
-	for (unsigned int i = 0; i < 6; i++)
-		factors.gains[i / 3][i % 3] = splat16(chroma_gains(job, i / 3)[i % 3]);
-	return factors;
+	return splat16(1 << (YUV_BIAS_BITS + 8 * which));
 }
 
-/* Multiplying bytes by these picks the even or the odd ones and gives them their fraction bits. */
-#define EVEN splat16(1 << YUV_BIAS_BITS)
-#define ODD splat16(1 << (YUV_BIAS_BITS + 8))
-
-AVX2 INLINE __m256i luma_term(const struct factors *factors, __m256i luma, __m256i which)
+AVX2 INLINE __m256i pick_luma(__m256i bytes, bool which)
 {
-	return _mm256_mulhrs_epi16(
-		_mm256_add_epi16(_mm256_maddubs_epi16(luma, which), factors->bias),
-		factors->luma_gain);
+	return _mm256_maddubs_epi16(bytes, picker(which));
 }
 
-/*
- * `luma` and the pairs in `chroma` are in the order that the unpacking at the end undoes: of the
- * groups of four pixels, the even ones in the low half and the odd ones in the high half.
- */
-AVX2 INLINE void store_yuv(uint32_t *to, const struct factors *factors, __m256i luma,
-			   __m256i chroma)
+AVX2 INLINE __m256i pick_chroma(__m256i bytes, bool which)
 {
-	const __m256i interleave =
-		BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
-	__m256i even = luma_term(factors, luma, EVEN), odd = luma_term(factors, luma, ODD);
-	__m256i centred = chroma ^ splat16(0x8080), levels[3], opaque = splat16(-1);
-	__m256i first = _mm256_maddubs_epi16(EVEN, centred),
-		second = _mm256_maddubs_epi16(ODD, centred);
-
-	UNROLLED
-	for (unsigned int channel = 0; channel < 3; channel++) {
-		__m256i tint =
-			_mm256_add_epi16(_mm256_mulhrs_epi16(first, factors->gains[0][channel]),
-					 _mm256_mulhrs_epi16(second, factors->gains[1][channel]));
-
-		levels[channel] =
-			_mm256_shuffle_epi8(_mm256_packus_epi16(_mm256_add_epi16(even, tint),
-								_mm256_add_epi16(odd, tint)),
-					    interleave);
-	}
-
-	__m256i low = _mm256_unpacklo_epi8(levels[2], levels[1]);
-	__m256i high = _mm256_unpacklo_epi8(levels[0], opaque);
-
-	store256(to, _mm256_unpacklo_epi16(low, high));
-	store256(to + 8, _mm256_unpackhi_epi16(low, high));
-	low = _mm256_unpackhi_epi8(levels[2], levels[1]);
-	high = _mm256_unpackhi_epi8(levels[0], opaque);
-	store256(to + 16, _mm256_unpacklo_epi16(low, high));
-	store256(to + 24, _mm256_unpackhi_epi16(low, high));
+	return _mm256_maddubs_epi16(picker(which), bytes ^ splat16(0x8080));
 }
 
+/* Puts groups of four bytes in the order that store_channels() wants. */
 AVX2 INLINE __m256i deal_groups(__m256i bytes)
 {
 	return _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
 }
 
-AVX2 size_t pixel_avx2_semiplanar(const struct pixel_job *job, size_t at, size_t end)
+AVX2 INLINE struct samples load_semiplanar(const uint8_t *lumas, const uint8_t *chromas, bool v_first)
 {
+	__m256i luma = deal_groups(load256(lumas)), chroma = deal_groups(load256(chromas));
+
+	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), pick_chroma(chroma, v_first), pick_chroma(chroma, !v_first) };
+}
+
+AVX2 INLINE __m256i load_chroma_plane(const uint8_t *from)
+{
+	const __m256i deal = _mm256_setr_epi8(0, 0, 1, 1, 4, 4, 5, 5, 8, 8, 9, 9, 12, 12, 13, 13,
+					      2, 2, 3, 3, 6, 6, 7, 7, 10, 10, 11, 11, 14, 14, 15, 15);
+
+	return pick_chroma(_mm256_shuffle_epi8(load_twice(from), deal), 0);
+}
+
+AVX2 INLINE struct samples load_planar(const uint8_t *lumas, const uint8_t *us, const uint8_t *vs)
+{
+	__m256i luma = deal_groups(load256(lumas));
+
+	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), load_chroma_plane(us), load_chroma_plane(vs) };
+}
+
+/* Loads that overlap by a pixel take the place of shifts. Pairs 0 to 7 alternate with 8 to 15. */
+AVX2 INLINE struct samples load_packed(const uint8_t *from, bool chroma_first, bool v_first)
+{
+	__m256i even = _mm256_blend_epi16(load256(from), load256(from + 30), 0xaa);
+	__m256i odd = _mm256_blend_epi16(load256(from + 2), load256(from + 32), 0xaa);
+
+	even = _mm256_permute4x64_epi64(even, _MM_SHUFFLE(3, 1, 2, 0));
+	odd = _mm256_permute4x64_epi64(odd, _MM_SHUFFLE(3, 1, 2, 0));
+
+	__m256i first = pick_chroma(even, !chroma_first), second = pick_chroma(odd, !chroma_first);
+
+	return (struct samples){ pick_luma(even, chroma_first), pick_luma(odd, chroma_first), v_first ? second : first, v_first ? first : second };
+}
+
+/* `layout` and `hue` are constants. Unless the hue is turned, red has no U and blue no V. */
+AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end, enum pixel_layout layout, bool hue, bool v_first)
+{
+	const __m256i in_order = layout == PIXEL_YUV_PACKED ? BOTH_HALVES(0, 8, 2, 10, 4, 12, 6, 14, 1, 9, 3, 11, 5, 13, 7, 15) : BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
+	const struct pixel_yuv_matrix matrix = *job->yuv;
 	const uint8_t *lumas = job->from[0], *chromas = job->from[1];
-	const struct factors factors = factors_of(job);
+	const uint8_t *us = job->from[1 + v_first], *vs = job->from[2 - v_first];
+	bool chroma_first = job->format->chroma_first;
 	uint32_t *to = job->to;
 
-	for (; at + 32 <= end; at += 32)
-		store_yuv(to + at, &factors, deal_groups(load256(lumas + at)),
-			  deal_groups(load256(chromas + at)));
+	for (; at + 32 <= end; at += 32) {
+		struct samples in = layout == PIXEL_YUV_PACKED ? load_packed(lumas + 2 * at, chroma_first, v_first)
+			: layout == PIXEL_YUV_PLANAR ? load_planar(lumas + at, us + at / 2, vs + at / 2)
+			: load_semiplanar(lumas + at, chromas + at, v_first);
+		__m256i bias = splat16(matrix.bias), gain = splat16(matrix.luma_gain), levels[3];
+		__m256i even = _mm256_mulhrs_epi16(_mm256_add_epi16(in.even, bias), gain);
+		__m256i odd = _mm256_mulhrs_epi16(_mm256_add_epi16(in.odd, bias), gain);
+
+		UNROLLED
+		for (unsigned int channel = 0; channel < 3; channel++) {
+			__m256i tint = splat16(0);
+
+			if (hue || channel != 0)
+				tint = _mm256_mulhrs_epi16(in.u, splat16(matrix.u_gain[channel]));
+			if (hue || channel != 2)
+				tint = _mm256_add_epi16(tint, _mm256_mulhrs_epi16(in.v, splat16(matrix.v_gain[channel])));
+			levels[channel] = _mm256_shuffle_epi8(_mm256_packus_epi16(_mm256_add_epi16(even, tint), _mm256_add_epi16(odd, tint)), in_order);
+		}
+		store_channels(to + at, levels);
+	}
 	return at;
+}
+
+/* The usual case gets a loop of its own. */
+AVX2 INLINE size_t read_layout(const struct pixel_job *job, size_t at, size_t end, enum pixel_layout layout)
+{
+	if (job->yuv->u_gain[0] || job->yuv->v_gain[2] || job->format->v_first)
+		return read_yuv(job, at, end, layout, true, job->format->v_first);
+	return read_yuv(job, at, end, layout, false, false);
+}
+
+AVX2 size_t pixel_avx2_semiplanar(const struct pixel_job *job, size_t at, size_t end)
+{
+	return read_layout(job, at, end, PIXEL_YUV_SEMIPLANAR);
 }
 
 AVX2 size_t pixel_avx2_planar(const struct pixel_job *job, size_t at, size_t end)
 {
-	const __m256i deal =
-		_mm256_setr_epi8(0, -1, 1, -1, 4, -1, 5, -1, 8, -1, 9, -1, 12, -1, 13, -1, 2, -1, 3,
-				 -1, 6, -1, 7, -1, 10, -1, 11, -1, 14, -1, 15, -1);
-	const uint8_t *lumas = job->from[0], *firsts = job->from[1], *seconds = job->from[2];
-	const struct factors factors = factors_of(job);
-	uint32_t *to = job->to;
-
-	for (; at + 32 <= end; at += 32) {
-		__m256i first = _mm256_broadcastsi128_si256(
-			_mm_loadu_si128((const void *)(firsts + at / 2)));
-		__m256i second = _mm256_broadcastsi128_si256(
-			_mm_loadu_si128((const void *)(seconds + at / 2)));
-
-		store_yuv(to + at, &factors, deal_groups(load256(lumas + at)),
-			  _mm256_shuffle_epi8(first, deal) |
-				  _mm256_shuffle_epi8(second, _mm256_alignr_epi8(deal, deal, 15)));
-	}
-	return at;
+	return read_layout(job, at, end, PIXEL_YUV_PLANAR);
 }
 
 AVX2 size_t pixel_avx2_yuv_packed(const struct pixel_job *job, size_t at, size_t end)
 {
-	/* Puts the luma of eight pixels before their chroma. */
-	const __m256i sort = BOTH_HALVES(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15) ^
-			     splat16(job->format->chroma_first ? 0x0101 : 0);
-	const struct factors factors = factors_of(job);
-	const uint8_t *from = job->from[0];
-	uint32_t *to = job->to;
-
-	for (; at + 32 <= end; at += 32) {
-		__m256i left =
-			_mm256_permute4x64_epi64(load256(from + 2 * at), _MM_SHUFFLE(3, 1, 2, 0));
-		__m256i right = _mm256_permute4x64_epi64(load256(from + 2 * at + 32),
-							 _MM_SHUFFLE(3, 1, 2, 0));
-
-		left = _mm256_shuffle_epi8(left, sort);
-		right = _mm256_shuffle_epi8(right, sort);
-		store_yuv(to + at, &factors, _mm256_unpacklo_epi64(left, right),
-			  _mm256_unpackhi_epi64(left, right));
-	}
-	return at;
+	return read_layout(job, at, end, PIXEL_YUV_PACKED);
 }

@@ -84,7 +84,7 @@ pixel_fast_path pixel_sse2_copy, pixel_sse2_fill, pixel_sse2_shuffle32, pixel_ss
 pixel_fast_path pixel_avx2_copy, pixel_avx2_fill, pixel_avx2_shuffle32, pixel_avx2_shuffle24,
 	pixel_avx2_rgb565, pixel_avx2_bits, pixel_avx2_semiplanar, pixel_avx2_planar,
 	pixel_avx2_yuv_packed, pixel_avx2_transpose, pixel_avx2_stretch, pixel_avx2_mix,
-	pixel_avx2_blend, pixel_avx2_matrix;
+	pixel_avx2_blend, pixel_avx2_matrix, pixel_avx2_gamma;
 
 /* For the pieces of an inner loop, which the compiler must see whole. */
 #define INLINE static inline __attribute__((always_inline))

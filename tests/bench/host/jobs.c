@@ -48,9 +48,7 @@ static void pixman_draw(const struct bench *bench)
 
 static void give_pixman(struct bench *bench, pixman_format_code_t code, void *bits)
 {
-	int pitch_bytes = code == PIXMAN_yv12
-				  ? (int)bench->source.width
-				  : (int)bench->source.width * PIXMAN_FORMAT_BPP(code) / 8;
+	int pitch_bytes = (int)bench->source.width * (code == PIXMAN_yv12 ? 8 : (int)PIXMAN_FORMAT_BPP(code)) / 8;
 
 	bench->pixman_source =
 		pixman_image_create_bits(code, SIZE(bench->source), bits, pitch_bytes);
@@ -319,14 +317,14 @@ const struct job operations[] = {
 	{ "scale up",
 	  ARGB8888,
 	  GROWN,
-	  3,
+	  5,
 	  prepare_scale,
 	  our_scale,
 	  { PIXMAN(pixman_draw), LIBYUV(libyuv_scale) } },
 	{ "scale down",
 	  ARGB8888,
 	  SHRUNK,
-	  3,
+	  5,
 	  prepare_scale,
 	  our_scale,
 	  { PIXMAN(pixman_draw), LIBYUV(libyuv_scale) } },
@@ -411,8 +409,7 @@ CHAIN(scale_first, pixman)
 const struct job scene = {
 	"whole scene",
 	NV12,
-	GROWN,
-	8,
+	GROWN, 12,
 	prepare_scene,
 	our_scene,
 	{

@@ -24,9 +24,10 @@ struct contender {
 	double seconds[ROUNDS];
 };
 
+/* The source's buffer is as large as the target, whatever its format. */
 static void copy_frame(const struct bench *bench)
 {
-	memcpy(bench->target.planes[0].base, bench->overlay, target_bytes(bench));
+	memcpy(bench->target.planes[0].base, bench->source.planes[0].base, target_bytes(bench));
 }
 
 static void check(const struct bench *bench, const struct job *job, struct peer peer,
@@ -111,12 +112,18 @@ static void race(const struct bench *bench, struct contender *contenders, int co
 		contenders[i].repeats =
 			(int)ceil(LEAST_TURN_S / take_turn(bench, contenders[i].peer, 1));
 	for (int round = 0; round < ROUNDS; round++) {
-		for (int i = 0; i < count; i++) {
-			/* Forwards and backwards, so that none always follows the same other. */
-			struct contender *next = &contenders[round % 2 ? i : count - 1 - i];
+		struct contender *order[FIRST_PEER + MAX_PEERS];
 
-			next->seconds[round] = take_turn(bench, next->peer, next->repeats);
+		/* Shuffled, since each leaves the caches in its own state for the next. */
+		for (int i = 0; i < count; i++) {
+			long other = random() % (i + 1);
+
+			order[i] = &contenders[i];
+			order[i] = order[other];
+			order[other] = &contenders[i];
 		}
+		for (int i = 0; i < count; i++)
+			order[i]->seconds[round] = take_turn(bench, order[i]->peer, order[i]->repeats);
 	}
 }
 
