@@ -127,7 +127,8 @@ def test_show_takes_jpeg_and_alpha_and_shrinks(vm):
     vm.sh("fbctl show /glass.png")
     assert_picture(vm.screen(), (40, 20, 10))
     vm.sh("fbctl show /large.png")
-    assert_picture(vm.screen(), model.on_screen(blocks(decode(FILES["/large.png"]), 3), (64, 96, 3)))
+    third = blocks(decode(FILES["/large.png"]), 3)
+    assert_picture(vm.screen(), model.on_screen(third, (64, 96, 3)))
 
 
 @pytest.mark.parametrize("name", NAMES)

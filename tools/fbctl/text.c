@@ -12,6 +12,7 @@
 
 #define UPPER_HALF_BLOCK 0xdf
 #define WHITE_ON_BLACK 0x0f
+#define CELL_WIDTH 8
 #define MAX_ROWS_OF_TALL_CELLS 30 /* with more rows, a cell is square */
 
 struct cell {
@@ -58,7 +59,7 @@ void text_paint(const struct screen *screen, scene_fn *scene, const void *contex
 {
 	static const struct pixel_format sixteen_colours = { .model = PIXEL_INDEXED, .bits = 4 };
 	struct text text = map_text(screen);
-	int tall = text.font->height / text.font->width; /* square pixels in a cell */
+	int tall = text.font->height / CELL_WIDTH; /* square pixels in a cell */
 	struct surface surface = { .box = { 0, 0, text.columns, text.rows * tall } };
 	uint8_t *indices = allocate(surface.box.height, text.columns);
 
@@ -89,16 +90,16 @@ struct picture text_grab(const struct screen *screen)
 {
 	struct text text = map_text(screen);
 	const struct font *font = text.font;
-	struct picture picture = picture_new(text.columns * font->width, text.rows * font->height);
+	struct picture picture = picture_new(text.columns * CELL_WIDTH, text.rows * font->height);
 
 	for (int y = 0; y < picture.height; y++) {
-		for (int x = 0; x < picture.width; x += font->width) {
+		for (int x = 0; x < picture.width; x += CELL_WIDTH) {
 			struct cell cell =
-				text.cells[y / font->height * text.columns + x / font->width];
+				text.cells[y / font->height * text.columns + x / CELL_WIDTH];
 			uint8_t bits =
 				font_glyph(font, font_cp437[cell.character])[y % font->height];
 
-			for (int i = 0; i < font->width; i++) {
+			for (int i = 0; i < CELL_WIDTH; i++) {
 				int index = bits & 0x80 >> i ? cell.attribute & 15
 							     : cell.attribute >> 4;
 
