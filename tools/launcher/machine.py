@@ -63,5 +63,5 @@ class Machine:
             last_words = self.console.text().strip().rpartition("\n")[2]
             raise Stopped("the machine stopped" + (f" after: {last_words}" if last_words else ""))
         self._qemu_log.seek(0)
-        complaint = self._qemu_log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        complaint = " ".join(self._qemu_log.read().decode(errors="replace").split())
         raise Failure(complaint or f"QEMU ended with status {self.process.returncode}")

@@ -102,6 +102,8 @@ class Command:
         # Twice: a program that maps all its files privately needs their size again.
         self.argv += ["-m", str(config.memory_mib or SPARE_MEMORY_MIB + 2 * size_mib)]
         if config.boot == "direct":
+            # There are no disks, and the BIOS would take 20 ms to find that out.
+            self.argv += ["-machine", "sata=off"] if config.machine == "q35" else []
             self.argv += ["-kernel", kernel, "-append", " ".join(words)]
             self.argv += ["-initrd", initramfs] if initramfs else []
             return
