@@ -72,7 +72,8 @@ void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points)
 			uint32_t *entry = &gamma->levels[channel][input];
 
 			*entry = PIXEL_OPAQUE | level << channel_shift(channel);
-			gamma->changes[channel][input] = level ^ (input % 128 < 16 ? 0 : channel_of(entry[-16], channel));
+			gamma->changes[channel][input] =
+				level ^ (input % 128 < 16 ? 0 : channel_of(entry[-16], channel));
 		}
 	}
 }

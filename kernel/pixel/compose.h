@@ -84,7 +84,8 @@ void pixel_apply_matrix(uint32_t *to, const uint32_t *from, size_t count,
 /* Private; under 4 KiB. */
 struct pixel_gamma {
 	uint32_t levels[3][256]; /* each in its channel, so that a colour is three of them ORed */
-	uint8_t changes[3][256]; /* a level XOR the one 16 before it in the same half of the table */
+	uint8_t changes[3]
+		       [256]; /* a level XOR the one 16 before it in the same half of the table */
 };
 
 /*
@@ -93,6 +94,6 @@ struct pixel_gamma {
  */
 void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points);
 
-/* `to` may be `from`, and is only written. The result's alpha is 255. */
+/* `to` may be `from`. The result's alpha is 255. */
 void pixel_apply_gamma(uint32_t *to, const uint32_t *from, size_t count,
 		       const struct pixel_gamma *gamma);

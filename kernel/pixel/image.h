@@ -71,9 +71,16 @@ bool pixel_image_of_mode(struct pixel_image *image, const struct fb_mode_info *m
 bool pixel_rows_touched(const struct pixel_image *image, unsigned int plane, const void *start,
 			size_t size_bytes, uint32_t *first, uint32_t *end);
 
+/* The pixel at (x, y) if rows are aligned arrays of ARGB8888 or XRGB8888, and otherwise NULL. */
+uint32_t *pixel_colours_at(const struct pixel_image *image, uint32_t x, uint32_t y);
+
 /* Reads `count` pixels from (x, y) rightwards. Alpha is 255 if the format has none. */
 void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
 		uint32_t *colours);
+
+/* The same colours, but left where they are if the picture is ARGB8888 and else put in `spare`. */
+const uint32_t *pixel_view(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
+			   uint32_t *spare);
 
 /*
  * Writes `count` pixels from (x, y) rightwards, each as the nearest that the format has, without

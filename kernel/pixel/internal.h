@@ -100,8 +100,6 @@ static inline bool is_contiguous(const struct pixel_image *image)
 
 /* layout.c */
 unsigned int pixel_tile_height(const struct pixel_format *format);
-/* The pixel at (x, y) if rows are aligned arrays of ARGB8888 or XRGB8888, and otherwise NULL. */
-uint32_t *pixel_colours_at(const struct pixel_image *image, uint32_t x, uint32_t y);
 
 /* format.c: which byte holds blue, green, red and alpha. False unless each is a whole byte. */
 bool pixel_byte_order(const struct pixel_format *format, struct pixel_shuffle *order);

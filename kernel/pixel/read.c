@@ -92,3 +92,14 @@ void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_
 	pixel_reader_init(&reader, image);
 	pixel_reader_read(&reader, x, y, count, colours);
 }
+
+const uint32_t *pixel_view(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
+			   uint32_t *spare)
+{
+	const uint32_t *direct = pixel_colours_at(image, x, y);
+
+	if (direct && image->format.alpha.length)
+		return direct;
+	pixel_read(image, x, y, count, spare);
+	return spare;
+}

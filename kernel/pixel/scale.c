@@ -66,7 +66,7 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 		 */
 		scaler->weights[i] = ((255 - tap.share) | tap.share << 8) * 0x00010001;
 	}
-	scaler->source[1] = 0; /* the pair of a source that is one pixel wide */
+	scaler->source[1] = 0;
 }
 
 static uint32_t mix(uint32_t a, uint32_t b, uint32_t share_of_b)
@@ -82,11 +82,11 @@ static uint32_t mix(uint32_t a, uint32_t b, uint32_t share_of_b)
 
 static const uint32_t *source_row(const struct pixel_scaler *scaler, uint32_t y)
 {
-	const uint32_t *direct = pixel_colours_at(scaler->image, scaler->source_x, y);
-
-	if (direct && scaler->image->format.alpha.length && scaler->source_count > 1)
-		return direct;
-	pixel_read(scaler->image, scaler->source_x, y, scaler->source_count, scaler->source);
+	if (scaler->source_count > 1)
+		return pixel_view(scaler->image, scaler->source_x, y, scaler->source_count,
+				  scaler->source);
+	/* A lone pixel is copied, so that there is one beside it to load. */
+	pixel_read(scaler->image, scaler->source_x, y, 1, scaler->source);
 	return scaler->source;
 }
 

@@ -34,6 +34,11 @@ static void check_row(const struct pixel_image *image, const struct pixel_adjust
 	for (uint32_t i = 0; i < area.width; i++)
 		assert_colour_near(row[i], one_pixel(image, area.x + i, area.y, adjustment),
 				   tolerance);
+	uint32_t *spare = random_colours(area.width);
+
+	assert_memory_equal(pixel_view(image, area.x, area.y, area.width, spare), row,
+			    area.width * sizeof(*row));
+	free(spare);
 	free(row);
 }
 

@@ -7,7 +7,7 @@
 #include "tests/unit/support/test.h"
 
 /* More than two turns of the widest loop, and every place within a 32-byte vector. */
-#define MAX_WIDTH 100
+#define MAX_WIDTH 140
 #define OFFSETS 8
 #define OUTPUT_PIXELS (OFFSETS + MAX_WIDTH * 20 + 40)
 

@@ -177,26 +177,37 @@ AVX2 INLINE void load_channels(__m256i levels[3], const uint32_t *from)
 	__m256i left = _mm256_unpacklo_epi32(fours[0], fours[1]);
 	__m256i right = _mm256_unpacklo_epi32(fours[2], fours[3]);
 
-	levels[0] = _mm256_unpacklo_epi64(_mm256_unpackhi_epi32(fours[0], fours[1]), _mm256_unpackhi_epi32(fours[2], fours[3]));
+	levels[0] = _mm256_unpacklo_epi64(_mm256_unpackhi_epi32(fours[0], fours[1]),
+					  _mm256_unpackhi_epi32(fours[2], fours[3]));
 	levels[1] = _mm256_unpackhi_epi64(left, right);
 	levels[2] = _mm256_unpacklo_epi64(left, right);
 }
 
 /*
  * A shuffle looks up 16 entries, and gives zero for a negative index. So as the index steps down by
- * 16, the changes up to the wanted entry add up to it. That is done in both halves of the table.
+ * 16, the changes up to the wanted entry add up to it. That is done in both halves of the table,
+ * and for two vectors at once, which share the loading of it.
  */
-AVX2 INLINE __m256i look_up(const uint8_t changes[256], __m256i levels)
+AVX2 INLINE void look_up(const uint8_t changes[256], __m256i *first, __m256i *second)
 {
-	__m256i index = levels & splat16(0x7f7f), low = splat16(0), high = splat16(0);
+	__m256i indices[2] = { *first & splat16(0x7f7f), *second & splat16(0x7f7f) };
+	__m256i low[2] = { splat16(0), splat16(0) }, high[2] = { splat16(0), splat16(0) };
 
 	UNROLLED
-	for (size_t i = 0; i < 128; i += 16) {
-		low ^= _mm256_shuffle_epi8(load_twice(changes + i), index);
-		high ^= _mm256_shuffle_epi8(load_twice(changes + 128 + i), index);
-		index = _mm256_subs_epi8(index, splat16(0x1010));
+	for (size_t step = 0; step < 128; step += 16) {
+		UNROLLED
+		for (size_t i = 0; i < 2; i++) {
+			low[i] ^= _mm256_shuffle_epi8(load_twice(changes + step), indices[i]);
+			high[i] ^=
+				_mm256_shuffle_epi8(load_twice(changes + 128 + step), indices[i]);
+			indices[i] = _mm256_subs_epi8(indices[i], splat16(0x1010));
+			/* Keeps the compiler from regrouping the sums, and running out of
+			 * registers. */
+			__asm__("" : "+x"(low[i]), "+x"(high[i]));
+		}
 	}
-	return _mm256_blendv_epi8(low, high, levels);
+	*first = _mm256_blendv_epi8(low[0], high[0], *first);
+	*second = _mm256_blendv_epi8(low[1], high[1], *second);
 }
 
 AVX2 size_t pixel_avx2_gamma(const struct pixel_job *job, size_t at, size_t end)
@@ -205,14 +216,16 @@ AVX2 size_t pixel_avx2_gamma(const struct pixel_job *job, size_t at, size_t end)
 	const uint32_t *from = job->from[0];
 	uint32_t *to = job->to;
 
-	for (; at + 32 <= end; at += 32) {
-		__m256i levels[3];
+	for (; at + 64 <= end; at += 64) {
+		__m256i left[3], right[3];
 
-		load_channels(levels, from + at);
+		load_channels(left, from + at);
+		load_channels(right, from + at + 32);
 		UNROLLED
 		for (unsigned int channel = 0; channel < 3; channel++)
-			levels[channel] = look_up(gamma->changes[channel], levels[channel]);
-		store_channels(to + at, levels);
+			look_up(gamma->changes[channel], &left[channel], &right[channel]);
+		store_channels(to + at, left);
+		store_channels(to + at + 32, right);
 	}
 	return at;
 }

@@ -31,17 +31,19 @@ AVX2 INLINE __m256i deal_groups(__m256i bytes)
 	return _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
 }
 
-AVX2 INLINE struct samples load_semiplanar(const uint8_t *lumas, const uint8_t *chromas, bool v_first)
+AVX2 INLINE struct samples load_semiplanar(const uint8_t *lumas, const uint8_t *chromas,
+					   bool v_first)
 {
 	__m256i luma = deal_groups(load256(lumas)), chroma = deal_groups(load256(chromas));
 
-	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), pick_chroma(chroma, v_first), pick_chroma(chroma, !v_first) };
+	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1),
+				 pick_chroma(chroma, v_first), pick_chroma(chroma, !v_first) };
 }
 
 AVX2 INLINE __m256i load_chroma_plane(const uint8_t *from)
 {
-	const __m256i deal = _mm256_setr_epi8(0, 0, 1, 1, 4, 4, 5, 5, 8, 8, 9, 9, 12, 12, 13, 13,
-					      2, 2, 3, 3, 6, 6, 7, 7, 10, 10, 11, 11, 14, 14, 15, 15);
+	const __m256i deal = _mm256_setr_epi8(0, 0, 1, 1, 4, 4, 5, 5, 8, 8, 9, 9, 12, 12, 13, 13, 2,
+					      2, 3, 3, 6, 6, 7, 7, 10, 10, 11, 11, 14, 14, 15, 15);
 
 	return pick_chroma(_mm256_shuffle_epi8(load_twice(from), deal), 0);
 }
@@ -50,7 +52,8 @@ AVX2 INLINE struct samples load_planar(const uint8_t *lumas, const uint8_t *us, 
 {
 	__m256i luma = deal_groups(load256(lumas));
 
-	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), load_chroma_plane(us), load_chroma_plane(vs) };
+	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), load_chroma_plane(us),
+				 load_chroma_plane(vs) };
 }
 
 /* Loads that overlap by a pixel take the place of shifts. Pairs 0 to 7 alternate with 8 to 15. */
@@ -64,13 +67,18 @@ AVX2 INLINE struct samples load_packed(const uint8_t *from, bool chroma_first, b
 
 	__m256i first = pick_chroma(even, !chroma_first), second = pick_chroma(odd, !chroma_first);
 
-	return (struct samples){ pick_luma(even, chroma_first), pick_luma(odd, chroma_first), v_first ? second : first, v_first ? first : second };
+	return (struct samples){ pick_luma(even, chroma_first), pick_luma(odd, chroma_first),
+				 v_first ? second : first, v_first ? first : second };
 }
 
 /* `layout` and `hue` are constants. Unless the hue is turned, red has no U and blue no V. */
-AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end, enum pixel_layout layout, bool hue, bool v_first)
+AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end,
+			    enum pixel_layout layout, bool hue, bool v_first)
 {
-	const __m256i in_order = layout == PIXEL_YUV_PACKED ? BOTH_HALVES(0, 8, 2, 10, 4, 12, 6, 14, 1, 9, 3, 11, 5, 13, 7, 15) : BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
+	const __m256i in_order =
+		layout == PIXEL_YUV_PACKED
+			? BOTH_HALVES(0, 8, 2, 10, 4, 12, 6, 14, 1, 9, 3, 11, 5, 13, 7, 15)
+			: BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
 	const struct pixel_yuv_matrix matrix = *job->yuv;
 	const uint8_t *lumas = job->from[0], *chromas = job->from[1];
 	const uint8_t *us = job->from[1 + v_first], *vs = job->from[2 - v_first];
@@ -78,9 +86,11 @@ AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end, 
 	uint32_t *to = job->to;
 
 	for (; at + 32 <= end; at += 32) {
-		struct samples in = layout == PIXEL_YUV_PACKED ? load_packed(lumas + 2 * at, chroma_first, v_first)
-			: layout == PIXEL_YUV_PLANAR ? load_planar(lumas + at, us + at / 2, vs + at / 2)
-			: load_semiplanar(lumas + at, chromas + at, v_first);
+		struct samples in = layout == PIXEL_YUV_PACKED
+					    ? load_packed(lumas + 2 * at, chroma_first, v_first)
+				    : layout == PIXEL_YUV_PLANAR
+					    ? load_planar(lumas + at, us + at / 2, vs + at / 2)
+					    : load_semiplanar(lumas + at, chromas + at, v_first);
 		__m256i bias = splat16(matrix.bias), gain = splat16(matrix.luma_gain), levels[3];
 		__m256i even = _mm256_mulhrs_epi16(_mm256_add_epi16(in.even, bias), gain);
 		__m256i odd = _mm256_mulhrs_epi16(_mm256_add_epi16(in.odd, bias), gain);
@@ -92,8 +102,13 @@ AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end, 
 			if (hue || channel != 0)
 				tint = _mm256_mulhrs_epi16(in.u, splat16(matrix.u_gain[channel]));
 			if (hue || channel != 2)
-				tint = _mm256_add_epi16(tint, _mm256_mulhrs_epi16(in.v, splat16(matrix.v_gain[channel])));
-			levels[channel] = _mm256_shuffle_epi8(_mm256_packus_epi16(_mm256_add_epi16(even, tint), _mm256_add_epi16(odd, tint)), in_order);
+				tint = _mm256_add_epi16(
+					tint,
+					_mm256_mulhrs_epi16(in.v, splat16(matrix.v_gain[channel])));
+			levels[channel] = _mm256_shuffle_epi8(
+				_mm256_packus_epi16(_mm256_add_epi16(even, tint),
+						    _mm256_add_epi16(odd, tint)),
+				in_order);
 		}
 		store_channels(to + at, levels);
 	}
@@ -101,7 +116,8 @@ AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end, 
 }
 
 /* The usual case gets a loop of its own. */
-AVX2 INLINE size_t read_layout(const struct pixel_job *job, size_t at, size_t end, enum pixel_layout layout)
+AVX2 INLINE size_t read_layout(const struct pixel_job *job, size_t at, size_t end,
+			       enum pixel_layout layout)
 {
 	if (job->yuv->u_gain[0] || job->yuv->v_gain[2] || job->format->v_first)
 		return read_yuv(job, at, end, layout, true, job->format->v_first);

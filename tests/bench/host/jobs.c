@@ -48,7 +48,8 @@ static void pixman_draw(const struct bench *bench)
 
 static void give_pixman(struct bench *bench, pixman_format_code_t code, void *bits)
 {
-	int pitch_bytes = (int)bench->source.width * (code == PIXMAN_yv12 ? 8 : (int)PIXMAN_FORMAT_BPP(code)) / 8;
+	int pitch_bytes = (int)bench->source.width *
+			  (code == PIXMAN_yv12 ? 8 : (int)PIXMAN_FORMAT_BPP(code)) / 8;
 
 	bench->pixman_source =
 		pixman_image_create_bits(code, SIZE(bench->source), bits, pitch_bytes);
@@ -354,14 +355,16 @@ static void our_scene(const struct bench *bench)
 {
 	uint32_t width = bench->target.width;
 	uint32_t *row = (uint32_t *)(bench->scratch + target_bytes(bench)) - width;
+	struct pixel_image overlay;
 	struct pixel_scaler scaler;
 
+	pixel_image_init(&overlay, &pixel_argb8888, SIZE(bench->target), bench->overlay);
 	start_scaler(bench, &scaler);
 	for (uint32_t y = 0; y < bench->target.height; y++) {
 		pixel_scale_row(&scaler, y, row);
-		pixel_blend(row, bench->overlay + (size_t)y * width, width, &over);
+		pixel_blend(row, pixel_view(&overlay, 0, y, width, row - width), width, &over);
 		pixel_apply_matrix(row, row, width, &matrix);
-		pixel_apply_gamma(target_row(bench, y), row, width, &curves);
+		pixel_apply_gamma(pixel_colours_at(&bench->target, 0, y), row, width, &curves);
 	}
 }
 
@@ -409,7 +412,8 @@ CHAIN(scale_first, pixman)
 const struct job scene = {
 	"whole scene",
 	NV12,
-	GROWN, 12,
+	GROWN,
+	12,
 	prepare_scene,
 	our_scene,
 	{

@@ -123,7 +123,8 @@ static void race(const struct bench *bench, struct contender *contenders, int co
 			order[other] = &contenders[i];
 		}
 		for (int i = 0; i < count; i++)
-			order[i]->seconds[round] = take_turn(bench, order[i]->peer, order[i]->repeats);
+			order[i]->seconds[round] =
+				take_turn(bench, order[i]->peer, order[i]->repeats);
 	}
 }
 
