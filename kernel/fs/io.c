@@ -124,8 +124,7 @@ static ssize_t write_gathered(const struct transfer *transfer, const struct iove
 	ssize_t result = buffer ? 0 : -ENOMEM;
 
 	for (size_t i = 0, at = 0; i < count && !result; at += pieces[i++].bytes)
-		if (pieces[i].bytes)
-			result = copy_from_user(buffer + at, pieces[i].base, pieces[i].bytes);
+		result = copy_from_user(buffer + at, pieces[i].base, pieces[i].bytes);
 	if (!result)
 		result = move_from_kernel(transfer, buffer, total);
 	kfree(buffer);
@@ -172,15 +171,14 @@ static long move_vector(int fd, enum direction direction, const struct iovec __u
 
 	if (result)
 		return result;
-	if (count) {
-		size_t bytes = count * sizeof(struct iovec);
-		struct iovec *pieces = kmalloc(bytes);
 
-		result = pieces ? copy_from_user(pieces, vector, bytes) : -ENOMEM;
-		if (!result)
-			result = move_pieces(&transfer, pieces, count);
-		kfree(pieces);
-	}
+	size_t bytes = count * sizeof(struct iovec);
+	struct iovec *pieces = kmalloc(bytes);
+
+	result = pieces ? copy_from_user(pieces, vector, bytes) : -ENOMEM;
+	if (!result)
+		result = move_pieces(&transfer, pieces, count);
+	kfree(pieces);
 	file_put(transfer.file);
 	return result;
 }

@@ -102,8 +102,6 @@ static int poll(struct pollfd __user *entries, unsigned count, uint64_t deadline
 
 	if (count > FD_LIMIT)
 		return -EINVAL;
-	if (!count)
-		return wait_until_ready(scan_poll, &request, deadline_ns);
 	request.entries = kmalloc(bytes);
 
 	int result = request.entries ? copy_from_user(request.entries, entries, bytes) : -ENOMEM;

@@ -14,6 +14,8 @@
 #include "kernel/proc/process.h"
 
 #define NUMBER_BYTES 12
+#define STAT_FIELDS_BEFORE_SIZES 16
+#define STAT_FIELDS_AFTER_SIZES 28
 #define NS_PER_CENTISECOND (10 * NS_PER_MS)
 
 static struct node *self_link;
@@ -21,7 +23,7 @@ static struct node *self_link;
 /* A context is a process's id, or in /proc/PID/fd/N that times FD_LIMIT plus N. */
 static void *context_of(long number)
 {
-	return (void *)number; /* NOLINT(performance-no-int-to-ptr) */
+	return (void *)number;
 }
 
 static struct process *living_process(long id)
@@ -85,22 +87,28 @@ static int show_process_cmdline(void *context, struct text *text)
 	return 0;
 }
 
-/* Linux's 52 fields; those after the session are not kept, and read as 0. */
+static void print_zeros(struct text *text, int count)
+{
+	while (count--)
+		text_printf(text, " 0");
+}
+
+/* Linux's 52 fields, of which the first six and the two sizes are kept. */
 static int show_process_stat(void *context, struct text *text)
 {
-	enum {
-		KEPT_FIELDS = 6,
-		FIELDS = 52
-	};
 	const struct process *process = living_process((long)context);
 
 	if (!process)
 		return -ESRCH;
+
+	size_t bytes = process_memory_bytes(process);
+
 	text_printf(text, "%d (%s) %c %d %d %d", process->id, process->name,
 		    process == current_process() ? 'R' : 'S',
 		    process->parent ? process->parent->id : 0, process->group, process->session);
-	for (int field = KEPT_FIELDS; field < FIELDS; field++)
-		text_printf(text, " 0");
+	print_zeros(text, STAT_FIELDS_BEFORE_SIZES);
+	text_printf(text, " %zu %zu", bytes, bytes / PAGE_BYTES);
+	print_zeros(text, STAT_FIELDS_AFTER_SIZES);
 	text_printf(text, "\n");
 	return 0;
 }
