@@ -55,12 +55,6 @@ static uint32_t source_y(const struct source *source, uint32_t y)
 	return source->crop.y + y - source->place.y;
 }
 
-static void read_row(const struct source *source, struct fb_rect row, uint32_t *colours)
-{
-	pixel_read(&source->image, source_x(source, row.x), source_y(source, row.y), row.width,
-		   colours);
-}
-
 static void start_scaler(struct pixel_scaler *scaler, const struct cell *cell, void *scratch)
 {
 	const struct source *source = cell->below;
@@ -73,36 +67,70 @@ static void start_scaler(struct pixel_scaler *scaler, const struct cell *cell, v
 	pixel_scaler_init(scaler, &source->image, &scaling, scratch);
 }
 
-static void compose_rows(const struct display *display, const struct cell *cell)
+static void read_below(const struct source *below, struct pixel_scaler *scaler, struct fb_rect row,
+		       uint32_t *colours)
 {
-	const struct display_colour *colour = &display->state->colour;
+	if (!below)
+		pixel_fill(colours, PIXEL_OPAQUE, row.width);
+	else if (is_scaled(below))
+		pixel_scale_row(scaler, row.y - below->place.y, colours);
+	else
+		pixel_read(&below->image, source_x(below, row.x), source_y(below, row.y), row.width,
+			   colours);
+}
+
+/* The row in the driver's buffer, if that holds colours as they are; else NULL. */
+static uint32_t *output_colours(const struct display *display, struct fb_rect row)
+{
+	const struct display_state *state = display->state;
+
+	if (state->rotation != PIXEL_UPRIGHT)
+		return NULL;
+	return pixel_colours_at(&display->scene->output, state->origin_x + row.x,
+				state->origin_y + row.y);
+}
+
+/*
+ * The last stage writes to the driver's buffer itself if it can. Blending cannot: it would read the
+ * card's memory, which is slow, and the display might catch the row without its window.
+ */
+static void compose_row(const struct display *display, const struct cell *cell,
+			struct pixel_scaler *scaler, struct fb_rect row)
+{
+	const struct source *above = cell->above;
 	struct scratch *scratch = display->scene->scratch;
-	struct fb_rect row = { cell->area.x, cell->area.y, cell->area.width, 1 };
-	bool scaled = cell->below && is_scaled(cell->below);
+	bool matrix = display->state->colour.matrix.enable;
+	bool gamma = display->state->colour.gamma.enable;
 	uint32_t *colours = scratch->below;
-	struct pixel_scaler scaler;
+	uint32_t *output = above && !matrix && !gamma ? NULL : output_colours(display, row);
+	uint32_t *last = output ? output : colours;
 	struct pixel_image result;
 
+	read_below(cell->below, scaler, row, matrix || gamma ? colours : last);
+	if (above)
+		pixel_blend(colours,
+			    pixel_view(&above->image, source_x(above, row.x),
+				       source_y(above, row.y), row.width, scratch->above),
+			    row.width, &above->blend);
+	if (matrix)
+		pixel_apply_matrix(gamma ? colours : last, colours, row.width, &scratch->matrix);
+	if (gamma)
+		pixel_apply_gamma(last, colours, row.width, &scratch->gamma);
+	if (output)
+		return;
 	pixel_image_init(&result, &pixel_xrgb8888, row.width, 1, colours);
-	if (scaled)
-		start_scaler(&scaler, cell, scratch->scaler);
-	for (; row.y < cell->area.y + cell->area.height; row.y++) {
-		if (scaled)
-			pixel_scale_row(&scaler, row.y - cell->below->place.y, colours);
-		else if (cell->below)
-			read_row(cell->below, row, colours);
-		else
-			pixel_fill(colours, PIXEL_OPAQUE, row.width);
-		if (cell->above) {
-			read_row(cell->above, row, scratch->above);
-			pixel_blend(colours, scratch->above, row.width, &cell->above->blend);
-		}
-		if (colour->matrix.enable)
-			pixel_apply_matrix(colours, colours, row.width, &scratch->matrix);
-		if (colour->gamma.enable)
-			pixel_apply_gamma(colours, colours, row.width, &scratch->gamma);
-		put(display, row, &result, 0, 0);
-	}
+	put(display, row, &result, 0, 0);
+}
+
+static void compose_rows(const struct display *display, const struct cell *cell)
+{
+	struct fb_rect row = { cell->area.x, cell->area.y, cell->area.width, 1 };
+	struct pixel_scaler scaler;
+
+	if (cell->below && is_scaled(cell->below))
+		start_scaler(&scaler, cell, display->scene->scratch->scaler);
+	for (; row.y < cell->area.y + cell->area.height; row.y++)
+		compose_row(display, cell, &scaler, row);
 }
 
 static void fill_black(const struct display *display, struct fb_rect area)
