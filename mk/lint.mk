@@ -13,15 +13,16 @@ LINT_PYTHON = $(filter %.py $(call scripts_for,python),$(FILES))
 LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
 
 # A C file is built for the kernel, for the guest, or else for the host.
-KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/%
+KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/% tests/vm/kernel/%
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
 flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 	$(KERNEL_CFLAGS) $(call kernel_registers,$(1)), \
-	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(MUSL_INCLUDES),$(UNIT_CFLAGS))))
+	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(MUSL_INCLUDES), \
+	$(UNIT_CFLAGS) $(if $(filter $(MACHINE)/%,$(1)),-iquote$(MACHINE)))))
 # Clang does not know all of GCC's options for code generation, and needs none of them.
 clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% \
-	-nostd% -isystem -idirafter -include /% %.h,$(call flags_for,$(1))) -Wno-unknown-warning-option
+	-nostd% -isystem -idirafter -iquote% -include /% %.h,$(call flags_for,$(1))) -Wno-unknown-warning-option
 
 LINT_INPUTS := $(filter %.h,$(TREE)) mk/lint.mk $(KERNEL_GENERATED)
 
@@ -45,7 +46,10 @@ lint-format:
 
 lint-tidy: $(patsubst %,$(LINT)/%.tidy,$(filter %.c,$(LINT_C)))
 
-lint-sparse: $(patsubst %,$(LINT)/%.sparse,$(filter $(KERNEL_PATTERNS),$(filter %.c,$(LINT_C))))
+# Sparse cannot parse the compiler's vector headers; the files that use them see no marked pointer.
+SPARSE_FILES := $(filter-out kernel/pixel/fast/sse2% kernel/pixel/fast/avx2% tests/% %.h, \
+	$(filter $(KERNEL_PATTERNS),$(LINT_C)))
+lint-sparse: $(SPARSE_FILES:%=$(LINT)/%.sparse)
 
 lint-python:
 	$(if $(LINT_PYTHON),$(PYTHON) -m flake8 $(LINT_PYTHON))
