@@ -37,9 +37,26 @@ struct job {
 	struct peer peers[MAX_PEERS];
 };
 
-/* jobs.c */
-extern const struct job operations[], scene;
-extern const size_t operation_count;
+/* Each list ends with a job that has no title. A peer is in every job that it can do. */
+extern const struct job conversions[], stages[], scene;
+
+/* For the lists, and for libyuv's arguments. */
+#define PIXMAN(run)           \
+	{                     \
+		"pixman", run \
+	}
+#define LIBYUV(run)           \
+	{                     \
+		"libyuv", run \
+	}
+#define XRGB8888 PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 0, 0)
+#define ARGB8888 PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 24, 8)
+#define NV12 PIXEL_FORMAT_YUV(PIXEL_YUV_SEMIPLANAR, 1, 1)
+#define PLANE(image, n) (image).planes[n].base, (int)(image).planes[n].pitch_bytes
+#define SIZE(image) (int)(image).width, (int)(image).height
+#define SOURCE(n) PLANE(bench->source, n)
+#define TARGET PLANE(bench->target, 0)
+#define TO_TARGET TARGET, SIZE(bench->target)
 
 /* pictures.c */
 void bench_open(struct bench *bench, const struct job *job, uint32_t width, uint32_t height);
@@ -49,3 +66,8 @@ size_t target_bytes(const struct bench *bench);
 void reset_target(const struct bench *bench);
 /* Fills the source with slow waves, so that half a pixel's shift changes little. */
 void smooth_source(struct bench *bench);
+uint32_t *target_row(const struct bench *bench, size_t y);
+size_t target_pixels(const struct bench *bench);
+/* The first makes `bits` pixman's source, of the source's size. The second draws that. */
+void give_pixman(struct bench *bench, pixman_format_code_t code, void *bits);
+void pixman_draw(const struct bench *bench);

@@ -157,12 +157,25 @@ static double measure(const struct job *job, uint32_t width, uint32_t height)
 	return quartile(ratios, 2);
 }
 
+/* Returns the geometric mean of the ratios. */
+static double measure_operations(uint32_t width, uint32_t height)
+{
+	const struct job *lists[] = { conversions, stages };
+	double product = 1;
+	int count = 0;
+
+	for (int i = 0; i < 2; i++)
+		for (const struct job *job = lists[i]; job->title; job++, count++)
+			product *= measure(job, width, height);
+	return pow(product, 1.0 / count);
+}
+
 int main(int argc, char **argv)
 {
 	static const uint32_t sizes[2][2] = { { 1920, 1080 }, { 320, 240 } };
 	enum pixel_tier best = __builtin_cpu_supports("avx2") ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
 	enum pixel_tier tier = best;
-	double means[2] = { 1, 1 };
+	double means[2];
 
 	if (argc > 2 || (argc == 2 && !pixel_tier_by_name(argv[1], &tier)) || tier > best) {
 		fprintf(stderr, "usage: %s [general|words|sse2|avx2, if the processor has it]\n",
@@ -174,9 +187,7 @@ int main(int argc, char **argv)
 	printf("| | size | Gauley, µs | fastest peer, µs | `memcpy`, µs | times as fast |\n");
 	printf("| --- | --- | --- | --- | --- | --- |\n");
 	for (int size = 0; size < 2; size++)
-		for (size_t i = 0; i < operation_count; i++)
-			means[size] *= pow(measure(&operations[i], sizes[size][0], sizes[size][1]),
-					   1.0 / (double)operation_count);
+		means[size] = measure_operations(sizes[size][0], sizes[size][1]);
 	measure(&scene, sizes[0][0], sizes[0][1]);
 	printf("\nGeometric mean of the single operations, in the `%s` tier: %.2f times as fast at "
 	       "%ux%u "

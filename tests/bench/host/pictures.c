@@ -105,3 +105,28 @@ void smooth_source(struct bench *bench)
 		pixel_write(&bench->source, 0, y, bench->source.width, row);
 	}
 }
+
+uint32_t *target_row(const struct bench *bench, size_t y)
+{
+	return (uint32_t *)bench->target.planes[0].base + y * bench->target.width;
+}
+
+size_t target_pixels(const struct bench *bench)
+{
+	return target_bytes(bench) / sizeof(uint32_t);
+}
+
+void pixman_draw(const struct bench *bench)
+{
+	pixman_image_composite32(PIXMAN_OP_SRC, bench->pixman_source, NULL, bench->pixman_target, 0,
+				 0, 0, 0, 0, 0, SIZE(bench->target));
+}
+
+void give_pixman(struct bench *bench, pixman_format_code_t code, void *bits)
+{
+	int pitch_bytes = (int)bench->source.width *
+			  (code == PIXMAN_yv12 ? 8 : (int)PIXMAN_FORMAT_BPP(code)) / 8;
+
+	bench->pixman_source =
+		pixman_image_create_bits(code, SIZE(bench->source), bits, pitch_bytes);
+}
