@@ -35,8 +35,11 @@ static uint32_t held_colour(const struct pixel_image *image, uint32_t x, uint32_
 		x -= count;
 		pixel_fetch(image, x, y, count, values);
 		while (count--) {
-			colour |= apply(image, 0, values[count]) & unknown;
-			unknown &= ~command_masks[values[count] >> data_bits(image)];
+			uint32_t found = unknown & command_masks[values[count] >> data_bits(image)];
+
+			if (found)
+				colour |= apply(image, 0, values[count]) & found;
+			unknown &= ~found;
 		}
 	}
 	return colour | (palette_of(image)[0] & unknown);

@@ -4,9 +4,7 @@
  */
 #include "kernel/pixel/internal.h"
 
-/* Of the destination. A row of a tile fills a cache line, or a write-combining buffer. */
-#define TILE_WIDTH 16
-#define TILE_HEIGHT 16
+#define TILE_PIXELS 256
 
 /* A rectangle of colours in memory. */
 struct grid {
@@ -90,7 +88,7 @@ static void turn_tile(const struct pixel_image *to, struct pixel_rect tile,
 		      struct pixel_reader *reader, struct pixel_rect source,
 		      enum pixel_rotation rotation)
 {
-	uint32_t upright[TILE_WIDTH * TILE_HEIGHT], turned[TILE_WIDTH * TILE_HEIGHT];
+	uint32_t upright[TILE_PIXELS], turned[TILE_PIXELS];
 	struct grid from = { upright, source.width }, direct = grid_at(to, tile.x, tile.y);
 
 	for (size_t row = 0; row < source.height; row++)
@@ -103,6 +101,17 @@ static void turn_tile(const struct pixel_image *to, struct pixel_rect tile,
 	turn((struct grid){ turned, tile.width }, from, tile.width, tile.height, rotation);
 	for (size_t row = 0; row < tile.height; row++)
 		pixel_write(to, tile.x, tile.y + row, tile.width, turned + row * tile.width);
+}
+
+/* In the destination. Even, so as not to split chroma. */
+static uint32_t best_tile_width(const struct pixel_format *from, enum pixel_rotation rotation)
+{
+	if (rotation == PIXEL_UPSIDE_DOWN)
+		return TILE_PIXELS;
+	/* Each run of HAM may have to look back to the start of its row, so read long ones. */
+	if (from->model == PIXEL_HAM)
+		return 2;
+	return 16; /* a cache line, or a write-combining buffer */
 }
 
 void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
@@ -119,8 +128,8 @@ void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
 		return;
 	}
 
-	uint32_t tile_width = rotation == PIXEL_UPSIDE_DOWN ? TILE_WIDTH * TILE_HEIGHT : TILE_WIDTH;
-	uint32_t tile_height = TILE_WIDTH * TILE_HEIGHT / tile_width;
+	uint32_t tile_width = best_tile_width(&from->format, rotation);
+	uint32_t tile_height = TILE_PIXELS / tile_width;
 	enum pixel_rotation back = 4 - rotation;
 	struct pixel_reader reader;
 

@@ -4,9 +4,12 @@
 /* Where the samples of a pixel and those on its right are, as far as the end of a tile. */
 struct samples {
 	uint8_t *luma;
-	uint8_t *chroma[2]; /* in memory's order; NULL if the format has luma alone */
+	uint8_t *chroma[2]; /* in memory's order */
 	size_t luma_step, chroma_step;
 };
+
+/* Stands in, at a step of 0, for the chroma of a format that has luma alone. Never written. */
+static uint8_t no_chroma = 128;
 
 INLINE uint8_t *byte_at(const struct pixel_image *image, unsigned int plane, size_t offset,
 			uint32_t y)
@@ -46,7 +49,9 @@ INLINE struct samples locate(const struct pixel_image *image, size_t x, uint32_t
 					 1,
 					 1 };
 	default:
-		return (struct samples){ row_start(image, 0, y) + x, { NULL, NULL }, 1, 0 };
+		return (struct samples){
+			row_start(image, 0, y) + x, { &no_chroma, &no_chroma }, 1, 0
+		};
 	}
 }
 
@@ -71,8 +76,8 @@ static void read_run(const struct pixel_job *job, const struct samples *samples,
 
 	for (; at < end; at++) {
 		size_t offset = (at >> job->format->chroma_shift_x) * samples->chroma_step;
-		int first = samples->chroma[0] ? samples->chroma[0][offset] - 128 : 0;
-		int second = samples->chroma[1] ? samples->chroma[1][offset] - 128 : 0;
+		int first = samples->chroma[0][offset] - 128;
+		int second = samples->chroma[1][offset] - 128;
 		int luma = term((samples->luma[at * samples->luma_step] << YUV_BIAS_BITS) +
 					job->yuv->bias,
 				job->yuv->luma_gain, YUV_GAIN_BITS + YUV_BIAS_BITS);
@@ -126,9 +131,9 @@ static void write_group(const struct pixel_image *image, size_t x, uint32_t y, s
 		u += yuv.u;
 		v += yuv.v;
 	}
-	if (samples.chroma[0] && !(y & format->chroma_shift_y)) {
-		*samples.chroma[format->v_first] = (uint8_t)(u >> (count - 1));
-		*samples.chroma[!format->v_first] = (uint8_t)(v >> (count - 1));
+	if (samples.chroma_step && !(y & format->chroma_shift_y)) {
+		*samples.chroma[format->v_first] = (uint8_t)(u >> count / 2);
+		*samples.chroma[!format->v_first] = (uint8_t)(v >> count / 2);
 	}
 }
 
