@@ -15,7 +15,7 @@ struct search {
 bool display_wants_own_format(const struct display *display, const struct display_state *state)
 {
 	if (state->picture.format.model == PIXEL_INDEXED && !display->fb->dev->ops->set_palette &&
-	    memcmp(state->palette, pixel_default_palette, sizeof(state->palette)))
+	    memcmp(state->palette, pixel_default_palette, sizeof(state->palette)) != 0)
 		return false;
 	return state->rotation == PIXEL_UPRIGHT && display_is_plain(state);
 }

@@ -80,7 +80,13 @@ static int change(struct display *display)
 	return change_to(display, shadow);
 }
 
-#define DIFFER(a, b, field) (memcmp(&(a)->field, &(b)->field, sizeof((a)->field)) != 0)
+/* A draft starts as a copy of every byte, padding included. */
+static bool bytes_differ(const void *a, const void *b, size_t bytes)
+{
+	return memcmp(a, b, bytes) != 0;
+}
+
+#define DIFFER(a, b, field) bytes_differ(&(a)->field, &(b)->field, sizeof((a)->field))
 
 static void damage_differences(struct display *display)
 {

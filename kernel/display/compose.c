@@ -1,16 +1,9 @@
 /*
- * The compositor. It cuts what has changed along the layers' edges into cells, each wholly inside
- * or outside every layer. A cell with one opaque, unscaled source is converted straight into the
- * driver's buffer; any other is made a row at a time. Nothing here sleeps, so no program sees, and
- * no flush carries, half a frame.
+ * The compositor, which draws what has changed a cell at a time. A cell with one opaque, unscaled
+ * source is converted straight into the driver's buffer; any other is made a row at a time. Nothing
+ * here sleeps, so no flush carries half a frame.
  */
 #include "kernel/display/private.h"
-
-struct cell {
-	struct fb_rect area;
-	const struct source *below; /* opaque; NULL for black */
-	const struct source *above; /* to be blended; may be NULL */
-};
 
 static struct pixel_rect pixel_rect_of(struct fb_rect area)
 {
@@ -153,67 +146,17 @@ static void draw_cell(const struct display *display, const struct cell *cell)
 		fill_black(display, cell->area);
 }
 
-/* Shortens the span of *length from `at` to the first of two edges that lies inside it. */
-static void cut(uint32_t at, uint32_t *length, uint32_t start, uint32_t extent)
-{
-	uint32_t edge = start > at ? start : start + extent;
-
-	if (edge > at)
-		*length = MIN(*length, edge - at);
-}
-
-/* The cell at the left of a band that no layer starts or ends in. */
-static struct cell first_cell(const struct scene *scene, struct fb_rect band)
-{
-	struct cell cell = { .area = band };
-
-	for (size_t i = 0; i < scene->source_count; i++) {
-		const struct source *source = &scene->sources[i];
-		struct fb_rect overlap = fb_rect_intersect(source->place, band);
-
-		if (fb_rect_empty(overlap))
-			continue;
-		cut(band.x, &cell.area.width, overlap.x, overlap.width);
-		if (overlap.x != band.x)
-			continue;
-		/* Windows come after the video and do not overlap, so an opaque one hides it. */
-		if (display_is_opaque(&source->blend))
-			cell.below = source;
-		else
-			cell.above = source;
-	}
-	return cell;
-}
-
-static void draw_area(const struct display *display, struct fb_rect area)
-{
-	const struct scene *scene = display->scene;
-
-	while (area.height) {
-		struct fb_rect band = area;
-
-		for (size_t i = 0; i < scene->source_count; i++)
-			cut(band.y, &band.height, scene->sources[i].place.y,
-			    scene->sources[i].place.height);
-		area.y += band.height;
-		area.height -= band.height;
-		while (band.width) {
-			struct cell cell = first_cell(scene, band);
-
-			draw_cell(display, &cell);
-			band.x += cell.area.width;
-			band.width -= cell.area.width;
-		}
-	}
-}
-
 static void redraw(struct display *display, struct fb_rect area)
 {
+	struct cell_walk walk = { .rest = area };
+	struct cell cell;
+
 	port_claim_vectors();
 	if (display->soft_blank)
 		fill_black(display, area);
 	else
-		draw_area(display, area);
+		while (scene_next_cell(display->scene, &walk, &cell))
+			draw_cell(display, &cell);
 	display->converted_pixels += (uint64_t)area.width * area.height;
 }
 

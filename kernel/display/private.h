@@ -36,6 +36,21 @@ struct scene {
 	struct scratch *scratch;
 };
 
+/* A rectangle that is wholly inside or outside every source. */
+struct cell {
+	struct fb_rect area;
+	const struct source *below; /* opaque; NULL for black */
+	const struct source *above; /* to be blended; may be NULL */
+};
+
+/* Start with `rest` the area to go through, and `band` zero. */
+struct cell_walk {
+	struct fb_rect rest, band;
+};
+
+/* cell.c: false after the last. */
+bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell);
+
 /* state.c */
 void display_reset_layers(struct display_state *state);
 void display_reset_colour(struct display_state *state);

@@ -28,6 +28,17 @@ static struct fb_rect area_of_rows(const struct source *source, uint32_t first, 
 				 (uint32_t)(bottom - top) };
 }
 
+/* Leaves out what an opaque window hides. */
+static void damage_source(struct scene *scene, const struct source *source, struct fb_rect area)
+{
+	struct cell_walk walk = { .rest = area };
+	struct cell cell;
+
+	while (scene_next_cell(scene, &walk, &cell))
+		if (cell.below == source || cell.above == source)
+			fb_damage_add(&scene->damage, cell.area);
+}
+
 static void stored(struct fb_watch *watch, size_t offset, size_t bytes)
 {
 	struct display *display = watch->fb->client_context;
@@ -42,7 +53,7 @@ static void stored(struct fb_watch *watch, size_t offset, size_t bytes)
 			if (source->buffers[plane] == watch->buffer &&
 			    pixel_rows_touched(&source->image, plane,
 					       watch->buffer->memory + offset, bytes, &first, &end))
-				fb_damage_add(&scene->damage, area_of_rows(source, first, end));
+				damage_source(scene, source, area_of_rows(source, first, end));
 	}
 }
 

@@ -51,7 +51,7 @@ void fb_merge_tail(struct fb *fb)
 		return;
 	real = fb->memory + fb->room_bytes - bytes;
 	agreed = fb->tail + PAGE_BYTES;
-	if (memcmp(fb->tail, agreed, bytes))
+	if (memcmp(fb->tail, agreed, bytes) != 0)
 		for (size_t i = 0; i < bytes; i++)
 			if (fb->tail[i] != agreed[i])
 				real[i] = fb->tail[i];

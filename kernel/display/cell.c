@@ -1,0 +1,54 @@
+/* Cuts a part of the screen along the layers' edges, and says what shows in each piece. */
+#include "kernel/display/private.h"
+
+/* Shortens the span of *length from `at` to the first of two edges that lies inside it. */
+static void cut(uint32_t at, uint32_t *length, uint32_t start, uint32_t extent)
+{
+	uint32_t edge = start > at ? start : start + extent;
+
+	if (edge > at)
+		*length = MIN(*length, edge - at);
+}
+
+/* The cell at the left of a band that no layer starts or ends in. */
+static struct cell first_cell(const struct scene *scene, struct fb_rect band)
+{
+	struct cell cell = { .area = band };
+
+	for (size_t i = 0; i < scene->source_count; i++) {
+		const struct source *source = &scene->sources[i];
+		struct fb_rect overlap = fb_rect_intersect(source->place, band);
+
+		if (fb_rect_empty(overlap))
+			continue;
+		cut(band.x, &cell.area.width, overlap.x, overlap.width);
+		if (overlap.x != band.x)
+			continue;
+		/* Windows come after the video and do not overlap, so an opaque one hides it. */
+		if (display_is_opaque(&source->blend))
+			cell.below = source;
+		else
+			cell.above = source;
+	}
+	return cell;
+}
+
+bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell)
+{
+	struct fb_rect *band = &walk->band;
+
+	if (!band->width) {
+		if (fb_rect_empty(walk->rest))
+			return false;
+		*band = walk->rest;
+		for (size_t i = 0; i < scene->source_count; i++)
+			cut(band->y, &band->height, scene->sources[i].place.y,
+			    scene->sources[i].place.height);
+		walk->rest.y += band->height;
+		walk->rest.height -= band->height;
+	}
+	*cell = first_cell(scene, *band);
+	band->x += cell->area.width;
+	band->width -= cell->area.width;
+	return true;
+}
