@@ -16,14 +16,14 @@ $(FUZZ)/%.o: %.c
 FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)
 
 # HOST_SOURCES is complete only once all of mk/ has been read.
-FUZZ_OBJECTS = $(HOST_SOURCES:%.c=$(FUZZ)/%.o)
+FUZZ_OBJECTS = $(patsubst %.c,$(FUZZ)/%.o,$(filter-out kernel/conformance/%,$(HOST_SOURCES)))
 .SECONDEXPANSION:
 $(FUZZ)/libhost.a: $$(FUZZ_OBJECTS) mk/unit.mk
 	rm -f $@ && ar qcs $@ $(filter %.o,$^)
 
 $(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(FUZZ)/libhost.a
 	$(call say,FUZZLD)
-	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lm -o $@
+	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lcmocka -lm -o $@
 
 .PHONY: fuzz fuzz-smoke
 fuzz: $(FUZZ_PROGRAMS) ## Run each of FUZZERS (all) for FUZZ_SECONDS (600)

@@ -14,7 +14,7 @@ struct fb_var_screeninfo var_of(uint32_t width, uint32_t height, uint32_t bits_p
 
 struct fb_var_screeninfo put_var(struct fb_var_screeninfo var)
 {
-	assert_ok(program_ioctl(fb, FBIOPUT_VSCREENINFO, &var));
+	assert_ok(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &var));
 	return var;
 }
 
@@ -22,7 +22,7 @@ void pan_to(uint32_t x, uint32_t y, uint32_t vmode)
 {
 	struct fb_var_screeninfo var = { .xoffset = x, .yoffset = y, .vmode = vmode };
 
-	assert_ok(program_ioctl(fb, FBIOPAN_DISPLAY, &var));
+	assert_ok(program_ioctl(fb0, FBIOPAN_DISPLAY, &var));
 }
 
 uint8_t *map_file(int fd, size_t bytes)
@@ -35,7 +35,7 @@ uint8_t *map_file(int fd, size_t bytes)
 
 uint8_t *map_fb(void)
 {
-	return map_file(fb, get_fix().smem_len);
+	return map_file(fb0, get_fix().smem_len);
 }
 
 static uint8_t *noise(size_t bytes)
@@ -59,7 +59,7 @@ void write_noise(void)
 {
 	size_t bytes = get_fix().smem_len;
 	uint8_t *data = noise(bytes);
-	ssize_t written = program_pwrite(fb, data, bytes, 0);
+	ssize_t written = program_pwrite(fb0, data, bytes, 0);
 
 	free(data);
 	assert_int_equal(written, bytes);
@@ -72,7 +72,7 @@ void put_random_palette(void)
 			       levels[2] };
 
 	random_fill(levels, sizeof(levels));
-	assert_ok(program_ioctl(fb, FBIOPUTCMAP, &map));
+	assert_ok(program_ioctl(fb0, FBIOPUTCMAP, &map));
 }
 
 void assert_screen_is_black(void)
@@ -112,7 +112,7 @@ static uint64_t contents_hash(void)
 	uint8_t page[PAGE_BYTES];
 	uint64_t hash = 1, offset = 0;
 
-	for (ssize_t got; (got = program_pread(fb, page, sizeof(page), offset)); offset += got) {
+	for (ssize_t got; (got = program_pread(fb0, page, sizeof(page), offset)); offset += got) {
 		assert_true(got > 0);
 		for (ssize_t i = 0; i < got; i++)
 			hash = mix(hash, page[i]);
@@ -123,8 +123,8 @@ static uint64_t contents_hash(void)
 void take_snapshot(struct snapshot *snapshot)
 {
 	memset(snapshot, 0, sizeof(*snapshot));
-	assert_ok(program_ioctl(fb, FBIOGET_VSCREENINFO, &snapshot->var));
-	assert_ok(program_ioctl(fb, FBIOGET_FSCREENINFO, &snapshot->fix));
+	assert_ok(program_ioctl(fb0, FBIOGET_VSCREENINFO, &snapshot->var));
+	assert_ok(program_ioctl(fb0, FBIOGET_FSCREENINFO, &snapshot->fix));
 
 	/* Another descriptor, since one remembers the layout that it last used. */
 	int fd = program_open("/dev/fb0");
@@ -181,7 +181,7 @@ void check_refused(uint32_t request, void *argument, size_t bytes, int error, co
 
 	take_snapshot(&before);
 	memcpy(sent, argument, bytes);
-	_assert_int_equal(-program_ioctl(fb, request, argument), error, file, line);
+	_assert_int_equal(-program_ioctl(fb0, request, argument), error, file, line);
 	_assert_memory_equal(argument, sent, bytes, file, line);
 	const char *change = change_since(&before);
 

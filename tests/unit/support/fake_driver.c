@@ -169,8 +169,6 @@ static int flush(struct fake *fake, struct fb_rect area)
 	if (!fake->dev.shows_stores)
 		fake_scan_out(fake, area);
 	fake->flushed_pixels += (uint64_t)area.width * area.height;
-	if (fake->flushed)
-		fake->flushed(fake);
 	return 0;
 }
 

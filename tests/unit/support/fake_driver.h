@@ -64,10 +64,9 @@ struct fake {
 	struct fake_config config;
 
 	/* For tests to set. */
-	unsigned fail_nth_call;		    /* of any method, counted down; 0 for none */
-	unsigned long failing;		    /* BIT() of each method that fails every time */
-	struct fb_size window;		    /* preferred_size's answer */
-	void (*flushed)(struct fake *fake); /* runs after each flush */
+	unsigned fail_nth_call; /* of any method, counted down; 0 for none */
+	unsigned long failing;	/* BIT() of each method that fails every time */
+	struct fb_size window;	/* preferred_size's answer */
 
 	/* For tests to read, and to reset. */
 	unsigned calls[FAKE_METHOD_COUNT];

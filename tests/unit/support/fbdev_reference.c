@@ -202,10 +202,10 @@ static void read_device(void)
 	var = get_var();
 	fix = get_fix();
 	contents = realloc(contents, fix.smem_len);
-	HOST_REQUIRE(program_pread(fb, contents, fix.smem_len, 0) == fix.smem_len, "a short read");
+	HOST_REQUIRE(program_pread(fb0, contents, fix.smem_len, 0) == fix.smem_len, "a short read");
 	for (uint32_t i = 0; i < 256; i++)
 		program_ioctl(
-			fb, FBIOGETCMAP,
+			fb0, FBIOGETCMAP,
 			&(struct fb_cmap){ i, 1, palette[0] + i, palette[1] + i, palette[2] + i });
 }
 

@@ -29,6 +29,7 @@ bool host_allocation_failure_pending(void);
 
 /* Allocations fail that would take host_live_bytes() past this. */
 extern size_t host_memory_limit_bytes;
+#define HOST_MEMORY_BYTES GIB /* at first */
 
 /* Whether the range is page-aligned and inside port_alloc_pages() or port_map_buffer() memory. */
 bool host_pages_are_live(const void *memory, size_t bytes);
@@ -66,6 +67,9 @@ int host_msync(void *mapping);
 
 /* A mapping of at least the region's first `bytes`, or NULL. */
 void *host_find_mapping(const struct port_region *region, size_t bytes);
+
+/* Whether its region is suspended. With one thread, an access would then never end. */
+bool host_mapping_would_sleep(const void *mapping);
 
 /* Ends the program: removes all its mappings. */
 void host_unmap_all(void);

@@ -17,7 +17,7 @@ struct block {
 	size_t bytes;
 };
 
-size_t host_memory_limit_bytes = GIB;
+size_t host_memory_limit_bytes = HOST_MEMORY_BYTES;
 
 static struct list blocks = LIST_INIT(blocks);
 static size_t live_allocations, live_bytes;

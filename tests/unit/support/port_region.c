@@ -168,6 +168,11 @@ void *host_find_mapping(const struct port_region *region, size_t bytes)
 	return NULL;
 }
 
+bool host_mapping_would_sleep(const void *address)
+{
+	return !mapping_at(address)->region->backed;
+}
+
 bool host_is_reachable(const void *memory)
 {
 	for (size_t i = 0; i < MAPPING_LIMIT; i++)

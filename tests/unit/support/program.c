@@ -31,6 +31,7 @@ void program_boot(void)
 	root_node = node_create(MODE_FOLDER);
 	program.fs = fs_context_create(NULL);
 	HOST_REQUIRE(!tree_add_folder("/dev") && !tree_add_folder("/sys"), "cannot make folders");
+	entry_find(root_node, "sys")->node->sealed = true;
 }
 
 void program_exit(void)

@@ -14,7 +14,7 @@
 #define RIG_REFRESH_NS (NS_PER_S / 60 + 1)
 
 extern struct fake *fake;
-extern int fb;
+extern int fb0;
 
 /* Seven methods and one BGRA32 mode of RIG_WIDTH x RIG_HEIGHT. */
 extern const struct fake_config plain_driver;
@@ -35,6 +35,10 @@ enum rich_mode {
 };
 
 void rig_start(const struct fake_config *config);
+
+/* The same in two steps: all but the device, and then the device, which may fail. */
+void rig_boot(const struct fake_config *config);
+bool rig_attach(void);
 
 /* Ends the program, takes everything down, and fails if anything is left. Fits cmocka's teardown.
  */

@@ -1,0 +1,285 @@
+/*
+ * Fuzzes sequences of fbdev and AICFB requests, mixed with stores, mappings, mode changes and
+ * failures, against the real subsystem on the strict fake driver.
+ *
+ * The input chooses the driver's abilities, and then steps. A request starts from a valid argument,
+ * and the input changes a few of its words, so that most requests are nearly valid.
+ */
+#include "kernel/display/canvas.h"
+#include "kernel/pixel/tier.h"
+#include "tests/fuzz/fuzz.h"
+#include "tests/unit/support/layers.h"
+
+#define STEP_LIMIT 24
+#define BUFFER_COUNT 2
+#define BUFFER_BYTES (3 * PAGE_BYTES)
+#define SPARE_BYTES (512 * KIB) /* that one request may take, which keeps pictures small */
+#define WHOLE_WORD 0xf8		/* a byte from here up says that four more make the number */
+
+static const uint8_t *input, *input_end;
+static int buffers[BUFFER_COUNT];
+static uint8_t *mappings[1 + BUFFER_COUNT], *root_mapping;
+
+static uint32_t take_byte(void)
+{
+	return input < input_end ? *input++ : 0;
+}
+
+static uint32_t take_number(void)
+{
+	uint32_t first = take_byte(), number = 0;
+
+	if (first < WHOLE_WORD)
+		return first;
+	for (int shift = 0; shift < 32; shift += 8)
+		number |= take_byte() << shift;
+	return number;
+}
+
+union argument {
+	uint32_t words[64];
+	struct fb_var_screeninfo var;
+	struct aicfb_layer_data layer;
+	struct aicfb_layer_data_doc doc;
+	struct {
+		uint32_t count;
+		struct aicfb_layer_data layers[2];
+	} list;
+};
+
+static struct aicfb_layer_data some_layer(void)
+{
+	uint32_t choice = take_byte(), window = choice % 8;
+	struct aicfb_layer_data layer = { true, VIDEO };
+
+	layer.buf = (struct mpp_buf){ .fd = { buffers[0], buffers[1], buffers[1] },
+				      .stride = { 128, 128 },
+				      .size = { 20, 14 },
+				      .crop = { 2, 2, 10, 10 },
+				      .format = scene_format(take_byte() % SCENE_FORMATS) };
+	if (choice & 8)
+		program_ioctl(fb0, AICFB_GET_FB_LAYER_CONFIG, &layer);
+	layer.layer_id = window < AICFB_WINDOW_NUM ? UI : VIDEO;
+	layer.rect_id = window < AICFB_WINDOW_NUM ? window : 0;
+	layer.pos.x = 20 * (int32_t)layer.rect_id;
+	return layer;
+}
+
+static void start_var(union argument *argument)
+{
+	argument->var = get_var();
+}
+
+static void start_layer(union argument *argument)
+{
+	argument->layer = some_layer();
+}
+
+static void start_doc(union argument *argument)
+{
+	argument->doc.layer_id = take_byte() % 2;
+	program_ioctl(fb0, AICFB_GET_LAYER_CONFIG_DOC, argument);
+}
+
+static void start_list(union argument *argument)
+{
+	argument->list.count = 2;
+	argument->list.layers[0] = some_layer();
+	argument->list.layers[1] = some_layer();
+}
+
+static void start_buffer(union argument *argument)
+{
+	argument->words[0] = buffers[0];
+}
+
+static void start_ones(union argument *argument)
+{
+	argument->words[0] = argument->words[1] = 1;
+}
+
+static const struct request {
+	uint32_t number, words;
+	void (*start)(union argument *argument);
+} requests[] = {
+	{ FBIOPUT_VSCREENINFO, 36, start_var },
+	{ FBIOPUT_VSCREENINFO, 8, start_var },
+	{ FBIOPAN_DISPLAY, 34, start_var },
+	{ AICFB_UPDATE_LAYER_CONFIG, 23, start_layer },
+	{ AICFB_UPDATE_LAYER_CONFIG_DOC, 25, start_doc },
+	{ AICFB_UPDATE_LAYER_CONFIG_LISTS, 47, start_list },
+	{ AICFB_GET_LAYER_CONFIG, 3, start_layer },
+	{ AICFB_GET_LAYER_CAPABILITY, 1, start_ones },
+	{ AICFB_UPDATE_ALPHA_CONFIG, 4, start_ones },
+	{ AICFB_UPDATE_CK_CONFIG, 3, start_ones },
+	{ AICFB_SET_DISP_PROP, 4, start_ones },
+	{ AICFB_UPDATE_CCM_CONFIG, 13, start_ones },
+	{ AICFB_UPDATE_GAMMA_CONFIG, 49, start_ones },
+	{ AICFB_PAN_DISPLAY, 1, start_ones },
+	{ AICFB_ADD_DMABUF, 1, start_buffer },
+	{ AICFB_RM_DMABUF, 1, start_buffer },
+	{ AICFB_TO_DMABUF_FD, 1, start_ones },
+	{ AICFB_GET_SCREENINFO, 1, start_ones },
+	{ AICFB_POWEROFF, 1, start_ones },
+	{ AICFB_POWERON, 1, start_ones },
+	{ FBIO_WAITFORVSYNC, 1, start_ones },
+};
+
+/* One allocation or one call into the driver may fail. Then too a refusal must change nothing. */
+static void issue(uint32_t number, void *argument)
+{
+	uint32_t failure = take_byte();
+	struct snapshot before;
+
+	host_advance(RIG_REFRESH_NS);
+	take_snapshot(&before);
+	host_memory_limit_bytes = host_live_bytes() + SPARE_BYTES;
+	host_fail_allocation(failure / 16 == 14 ? failure % 16 : 0);
+	fake->fail_nth_call = failure / 16 == 15 ? failure % 16 : 0;
+	long result = program_ioctl(fb0, number, argument);
+
+	host_memory_limit_bytes = HOST_MEMORY_BYTES;
+	host_fail_allocation(0);
+	fake->fail_nth_call = 0;
+	HOST_REQUIRE(result <= 0, "request %#x gave %ld", number, result);
+	if (result)
+		assert_unchanged(&before);
+}
+
+static void step_request(void)
+{
+	static union argument argument[8]; /* room for the longest list */
+	const struct request *request = &requests[take_byte() % ARRAY_SIZE(requests)];
+
+	memset(argument, 0, sizeof(argument));
+	request->start(argument);
+	for (uint32_t changes = take_byte() % 6; changes; changes--) {
+		uint32_t word = take_byte() % request->words;
+
+		argument->words[word] = take_number();
+	}
+	issue(request->number, argument);
+}
+
+static void step_palette(void)
+{
+	uint16_t levels[256];
+	struct fb_cmap map = {
+		.start = take_number(), .red = levels, .green = levels, .blue = levels
+	};
+
+	map.len = take_number();
+	random_fill(levels, sizeof(levels));
+	issue(take_byte() % 4 ? FBIOPUTCMAP : FBIOGETCMAP, &map);
+}
+
+static void step_store(void)
+{
+	uint32_t which = take_byte() % (ARRAY_SIZE(mappings) + 1), offset = take_byte() * 97;
+	uint8_t noise[2000];
+
+	random_fill(noise, sizeof(noise));
+	if (which == ARRAY_SIZE(mappings))
+		program_pwrite(fb0, noise, sizeof(noise), offset);
+	else if (mappings[which])
+		copy_to_user(mappings[which] + offset, noise, sizeof(noise));
+}
+
+static void step_map(void)
+{
+	bool root = take_byte() % 4 == 0;
+	uint8_t **mapping = root ? &root_mapping : &mappings[0];
+	int fd = program_open(root ? SYSFS : "/dev/fb0");
+
+	if (*mapping) {
+		host_unmap(*mapping);
+		*mapping = NULL;
+	} else {
+		*mapping = map_file(fd, program_size(fd));
+	}
+	program_close(fd);
+}
+
+static void step_mode(void)
+{
+	program_echo(SYSFS "/mode", (char[]){ (char)('0' + take_byte() % (RICH_CUSTOM + 1)), 0 });
+}
+
+static void start(void)
+{
+	struct fake_config config = rich_driver;
+	uint32_t methods = take_byte(), traits = take_byte();
+
+	config.optional &= ~(methods % 32 << FAKE_FLUSH_RECT | (methods & 32 ? FAKE_CUSTOM : 0));
+	config.shows_stores = traits & 1;
+	config.loads_zeroed = traits & 2;
+	config.room_bytes = traits & 4 ? 3 * PAGE_BYTES : 8 * PAGE_BYTES;
+	config.modes[0] = (struct fake_mode){ FB_FORMAT_BGRA32, 64, 20, traits & 8,
+					      .column_major = traits & 16 };
+	pixel_select_tier(traits / 32 % PIXEL_TIER_AVX2);
+	random_seed(1);
+	rig_start(&config);
+	root_mapping = mappings[0] = NULL;
+	for (size_t i = 0; i < BUFFER_COUNT; i++) {
+		buffers[i] = allocate_dma_buf(BUFFER_BYTES);
+		mappings[1 + i] = map_file(buffers[i], BUFFER_BYTES);
+		store_noise(mappings[1 + i], BUFFER_BYTES);
+	}
+	write_noise();
+}
+
+/* What was drawn bit by bit must equal what is drawn from scratch. */
+static void check_against_a_redraw(void)
+{
+	struct aicfb_disp_prop properties, other;
+
+	host_advance(RIG_REFRESH_NS);
+	uint64_t drawn = screen_hash();
+
+	assert_ok(program_ioctl(fb0, AICFB_GET_DISP_PROP, &properties));
+	other = properties;
+	other.hue = !other.hue;
+	program_ioctl(fb0, AICFB_SET_DISP_PROP, &other);
+	program_ioctl(fb0, AICFB_SET_DISP_PROP, &properties);
+	HOST_REQUIRE(screen_hash() == drawn, "a redraw changed the screen");
+}
+
+void fuzz_one(const uint8_t *data, size_t bytes)
+{
+	static void (*const steps[])(void) = { step_request, step_request, step_request,
+					       step_request, step_palette, step_store,
+					       step_map,     step_mode };
+
+	input = data;
+	input_end = data + bytes;
+	start();
+	for (int step = 0; step < STEP_LIMIT && input < input_end; step++)
+		steps[take_byte() % ARRAY_SIZE(steps)]();
+	check_against_a_redraw();
+	assert_ok(display_uncover(display_of(fake->dev.core)));
+	assert_screen_shows_fb();
+	rig_stop(NULL);
+}
+
+void fuzz_make_seeds(void)
+{
+	static const uint32_t fourccs[] = { V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_YUYV,
+					    V4L2_PIX_FMT_YUV420, V4L2_PIX_FMT_ARGB444 };
+	uint8_t seed[40];
+
+	for (size_t i = 0; i < ARRAY_SIZE(fourccs); i++) {
+		/* A PUT with two changes: yres_virtual, and grayscale. Then a store. */
+		const uint8_t put[] = {
+			0, 0, 0, 0, 2, 3, 60, 7, WHOLE_WORD, 0, 0, 0, 0, 0, 5, 3, 1
+		};
+
+		memcpy(seed, put, sizeof(put));
+		memcpy(seed + 9, &fourccs[i], sizeof(fourccs[i]));
+		fuzz_seed(seed, sizeof(put));
+	}
+	for (uint64_t i = 1; i <= 32; i++) {
+		random_seed(i);
+		random_fill(seed, sizeof(seed));
+		fuzz_seed(seed, sizeof(seed));
+	}
+}
