@@ -23,6 +23,8 @@ static int start_card(struct bochs *card)
 	card->memory_bytes = 64 * KIB * vbe_read(card, VBE_MEMORY_64K);
 	card->memory_bytes = MIN(card->memory_bytes, PORT_REGION_MAX_BYTES);
 	card->is_vga = vga_is_present(card);
+	/* QEMU does not widen the first to the full range, and gives the second a 6-bit palette. */
+	card->dev.inexact_formats = BIT(FB_FORMAT_XRGB1555) | BIT(FB_FORMAT_BIT_PLANE);
 	error = vbe_list_modes(card, fb_size_from_edid(&card->dev, FB_FALLBACK_SIZE));
 	if (error)
 		return error;
