@@ -15,12 +15,12 @@ struct trial {
 
 	/* The mode being tried. */
 	size_t index;
+	uint8_t *memory; /* while it is loaded */
 	union {
 		struct fb_mode_info mode;
 		uint8_t mode_room[sizeof(struct fb_mode_info) +
 				  FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
 	};
-	uint8_t *memory; /* while it is loaded */
 };
 
 /* Checks, and all below, return whether things went well. */
