@@ -94,8 +94,7 @@ static inline const uint32_t *palette_of(const struct pixel_image *image)
 /* Whether a row is an array of pixels, with nothing between them. */
 static inline bool is_contiguous(const struct pixel_image *image)
 {
-	return image->format.layout == PIXEL_PACKED &&
-	       (!image->step_bytes || image->step_bytes * 8 == stored_bits(&image->format));
+	return image->format.layout == PIXEL_PACKED && !image->step_bytes;
 }
 
 /* layout.c */

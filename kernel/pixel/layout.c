@@ -143,6 +143,8 @@ bool pixel_image_of_mode(struct pixel_image *image, const struct fb_mode_info *m
 	image->planes[0].base = (uint8_t *)base + layer->offset;
 	image->planes[0].pitch_bytes = by_rows ? layer->pitch : layer->stride;
 	image->step_bytes = by_rows ? layer->stride : layer->pitch;
+	if (image->step_bytes == image->format.bits / 8U)
+		image->step_bytes = 0;
 	return by_rows || layer->order == FB_ORDER_COLUMN_MAJOR;
 }
 

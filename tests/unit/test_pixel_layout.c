@@ -103,6 +103,30 @@ static void drivers_formats_are_written_as_named(void **state)
 	}
 }
 
+static void adjacent_pixels_have_no_step(void **state)
+{
+	struct fb_layer_info layer = { FB_FORMAT_BGRA32, FB_ORDER_ROW_MAJOR, 3, 2, 0, 4, 12 };
+	struct pixel_image image;
+	uint32_t buffer[6];
+
+	assert_true(image_of_layers(&image, layer, 1, buffer));
+	assert_int_equal(image.step_bytes, 0);
+	assert_ptr_equal(pixel_colours_at(&image, 1, 1), &buffer[4]);
+}
+
+static void a_rectangle_turns_with_its_picture(void **state)
+{
+	static const struct pixel_rect turned[] = {
+		{ 1, 2, 3, 4 }, { 14, 1, 4, 3 }, { 6, 14, 3, 4 }, { 2, 6, 4, 3 }
+	};
+
+	for (int rotation = 0; rotation < 4; rotation++) {
+		struct pixel_rect area = pixel_rotate_rect(turned[0], 10, 20, rotation);
+
+		assert_memory_equal(&area, &turned[rotation], sizeof(area));
+	}
+}
+
 static void a_planar_mode_has_a_layer_for_each_bit(void **state)
 {
 	struct fb_layer_info plane = { FB_FORMAT_BIT_PLANE, FB_ORDER_ROW_MAJOR, 16, 4, 0, 0, 2 };
@@ -194,6 +218,8 @@ int main(void)
 		cmocka_unit_test(buffers_are_padded_only_as_their_format_needs),
 		cmocka_unit_test(sizes_that_are_empty_short_or_overflow_are_refused),
 		cmocka_unit_test(drivers_formats_are_written_as_named),
+		cmocka_unit_test(adjacent_pixels_have_no_step),
+		cmocka_unit_test(a_rectangle_turns_with_its_picture),
 		cmocka_unit_test(a_planar_mode_has_a_layer_for_each_bit),
 		cmocka_unit_test(some_modes_make_no_picture),
 		cmocka_unit_test(every_row_that_a_store_changes_is_named),
