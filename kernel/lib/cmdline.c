@@ -29,6 +29,13 @@ const char *cmdline_text(void)
 	return line;
 }
 
+static bool matches(const char *value, const char *wanted)
+{
+	size_t length = strlen(wanted);
+
+	return !strncmp(value, wanted, length) && (!value[length] || value[length] == ',');
+}
+
 /* The last value of `key`; if `wanted` is not NULL, only that value counts. */
 static const char *find(const char *key, const char *wanted)
 {
@@ -45,7 +52,7 @@ static const char *find(const char *key, const char *wanted)
 			value++;
 		else if (*value)
 			continue;
-		if (!wanted || !strcmp(value, wanted))
+		if (!wanted || matches(value, wanted))
 			found = value;
 	}
 	return found;

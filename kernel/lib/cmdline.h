@@ -14,5 +14,5 @@ const char *cmdline_text(void);
 /* The value of the last word with this key ("" for a bare word), or NULL. */
 const char *cmdline_value(const char *key);
 
-/* Whether any word is `key=value`. */
+/* Whether any word is `key=value` or `key=value,options`. */
 bool cmdline_has(const char *key, const char *value);

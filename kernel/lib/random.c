@@ -1,0 +1,29 @@
+/* The SplitMix64 generator, stirred with the time stamp counter at each call. */
+#include "kernel/lib/random.h"
+
+#include "kernel/arch/cpu.h"
+#include "kernel/lib/string.h"
+
+static uint64_t state;
+
+static uint64_t next(void)
+{
+	uint64_t value = state += 0x9e3779b97f4a7c15;
+
+	value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
+	value = (value ^ value >> 27) * 0x94d049bb133111eb;
+	return value ^ value >> 31;
+}
+
+void random_fill(void *to, size_t bytes)
+{
+	uint64_t value;
+
+	state = next() ^ cpu_timestamp();
+	for (; bytes >= sizeof(value); to += sizeof(value), bytes -= sizeof(value)) {
+		value = next();
+		__builtin_memcpy(to, &value, sizeof(value));
+	}
+	value = next();
+	memcpy(to, &value, bytes);
+}
