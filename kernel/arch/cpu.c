@@ -1,0 +1,169 @@
+/* Sets the processor up: protection features, descriptor tables and the system call entry. */
+#include "kernel/arch/cpu.h"
+
+#include "kernel/arch/trap.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/vmap.h"
+
+#define MSR_PAT 0x277
+#define MSR_EFER 0xc0000080
+#define MSR_STAR 0xc0000081
+#define MSR_LSTAR 0xc0000082
+#define MSR_FMASK 0xc0000084
+
+#define EFER_SYSCALL BIT(0)
+#define EFER_NO_EXECUTE BIT(11)
+
+#define CR4_PAE BIT(5)
+#define CR4_FXSAVE BIT(9)
+#define CR4_SIMD_EXCEPTIONS BIT(10)
+#define CR4_XSAVE BIT(18)
+#define CR4_SMEP BIT(20)
+#define CR4_SMAP BIT(21)
+
+#define CPUID_1_ECX_XSAVE BIT(26)
+#define CPUID_1_ECX_AVX BIT(28)
+#define CPUID_7_EBX_AVX2 BIT(5)
+#define CPUID_7_EBX_SMEP BIT(7)
+#define CPUID_7_EBX_SMAP BIT(20)
+#define CPUID_HYPERVISOR 0x40000000
+
+/* As after a reset, but that entry 1 (PTE_WRITE_COMBINING) is write-combining. */
+#define PAGE_ATTRIBUTES 0x0007040600070106
+
+#define GATE_KERNEL 0x8e
+#define GATE_USER 0xee
+#define DESCRIPTOR_TASK_STATE 0x89UL
+#define EMERGENCY_STACK_BYTES (16 * KIB)
+
+struct cpuid {
+	uint32_t eax, ebx, ecx, edx;
+};
+
+struct task_state {
+	uint32_t reserved;
+	void *kernel_stack; /* vectors.S knows its offset */
+	uint64_t unused[3];
+	void *interrupt_stacks[7];
+	uint16_t reserved_too[5], io_map;
+} __packed;
+
+struct gate {
+	uint16_t offset_low, selector;
+	uint8_t interrupt_stack, type;
+	uint16_t offset_middle;
+	uint32_t offset_high, reserved;
+};
+
+struct table_pointer {
+	uint16_t limit;
+	void *base;
+} __packed;
+
+extern struct task_state task_state;
+
+struct cpu_features cpu;
+struct task_state task_state = { .io_map = sizeof(struct task_state) };
+
+static struct gate gates[VECTOR_COUNT];
+static uint64_t descriptors[TASK_STATE / 8 + 2] = {
+	[KERNEL_CODE / 8] = 0x00af9b000000ffff,
+	[KERNEL_DATA / 8] = 0x00cf93000000ffff,
+	[USER_DATA / 8] = 0x00cff3000000ffff,
+	[USER_CODE / 8] = 0x00affb000000ffff,
+};
+
+static struct cpuid cpuid(uint32_t leaf)
+{
+	struct cpuid result;
+
+	__asm__("cpuid"
+		: "=a"(result.eax), "=b"(result.ebx), "=c"(result.ecx), "=d"(result.edx)
+		: "a"(leaf), "c"(0));
+	return result;
+}
+
+static void enable_features(void)
+{
+	uint32_t basic = cpuid(1).ecx, extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
+	struct cpuid hypervisor = cpuid(CPUID_HYPERVISOR);
+	uint64_t cr4 = CR4_PAE | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
+
+	cpu.smap = extended & CPUID_7_EBX_SMAP;
+	cpu.xsave = basic & CPUID_1_ECX_XSAVE;
+	cpu.avx = cpu.xsave && (basic & CPUID_1_ECX_AVX);
+	cpu.avx2 = cpu.avx && (extended & CPUID_7_EBX_AVX2);
+	cpu.emulated = !memcmp((char *)&hypervisor + sizeof(hypervisor.eax), "TCGTCGTCGTCG", 12);
+
+	cr4 |= (cpu.xsave ? CR4_XSAVE : 0) | (cpu.smap ? CR4_SMAP : 0) |
+	       (extended & CPUID_7_EBX_SMEP ? CR4_SMEP : 0);
+	__asm__ volatile("mov %0, %%cr4" : : "r"(cr4));
+	msr_write(MSR_EFER, msr_read(MSR_EFER) | EFER_SYSCALL | EFER_NO_EXECUTE);
+	msr_write(MSR_PAT, PAGE_ATTRIBUTES);
+}
+
+static void load_descriptors(void)
+{
+	struct table_pointer pointer = { sizeof(descriptors) - 1, descriptors };
+	uintptr_t base = (uintptr_t)&task_state;
+
+	descriptors[TASK_STATE / 8] = (sizeof(task_state) - 1) | (base & 0xffffff) << 16 |
+				      DESCRIPTOR_TASK_STATE << 40 | (base >> 24 & 0xff) << 56;
+	descriptors[TASK_STATE / 8 + 1] = base >> 32;
+	__asm__ volatile("lgdt %0; ltr %w1; lldt %w2"
+			 :
+			 : "m"(pointer), "r"(TASK_STATE), "r"(0)
+			 : "memory");
+}
+
+static void load_gates(void)
+{
+	struct table_pointer pointer = { sizeof(gates) - 1, gates };
+
+	for (size_t vector = 0; vector < VECTOR_COUNT; vector++) {
+		uintptr_t stub = (uintptr_t)vector_stubs + vector * VECTOR_STUB_BYTES;
+
+		gates[vector] = (struct gate){
+			.offset_low = (uint16_t)stub,
+			.offset_middle = (uint16_t)(stub >> 16),
+			.offset_high = (uint32_t)(stub >> 32),
+			.selector = KERNEL_CODE,
+			.type = vector == VECTOR_BREAKPOINT ? GATE_USER : GATE_KERNEL,
+		};
+	}
+	__asm__ volatile("lidt %0" : : "m"(pointer) : "memory");
+}
+
+void cpu_init(void)
+{
+	load_descriptors();
+	load_gates();
+	enable_features();
+	msr_write(MSR_STAR, (uint64_t)(USER_DATA - 8) << 48 | (uint64_t)KERNEL_CODE << 32);
+	msr_write(MSR_LSTAR, (uintptr_t)syscall_entry);
+	msr_write(MSR_FMASK, FLAG_TRAP | FLAG_INTERRUPTS | FLAG_DIRECTION | FLAG_NESTED_TASK |
+				     FLAG_ALIGNMENT_CHECK);
+}
+
+void cpu_init_emergency_stack(void)
+{
+	void *stack = vmap_alloc(EMERGENCY_STACK_BYTES);
+
+	if (!stack)
+		panic("too little memory to boot");
+	task_state.interrupt_stacks[0] = stack + EMERGENCY_STACK_BYTES;
+	gates[VECTOR_NMI].interrupt_stack = 1;
+	gates[VECTOR_DOUBLE_FAULT].interrupt_stack = 1;
+}
+
+void cpu_set_kernel_stack(void *end)
+{
+	task_state.kernel_stack = end;
+}
+
+_Noreturn void cpu_halt(void)
+{
+	for (;;)
+		__asm__ volatile("cli; hlt");
+}

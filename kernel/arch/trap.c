@@ -1,0 +1,106 @@
+/* Exceptions and interrupts: a program's fault becomes a signal, and the kernel's a panic. */
+#include "kernel/arch/trap.h"
+
+#include "kernel/arch/cpu.h"
+#include "kernel/arch/irq.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/panic.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/thread.h"
+
+#define FAULT_WRITE BIT(1)
+#define FAULT_FETCH BIT(4)
+
+static const struct exception {
+	const char *name;
+	int signal; /* 0 if no program can cause it */
+} exceptions[VECTOR_FIRST_IRQ] = {
+	[0] = { "division error", SIGFPE },
+	[1] = { "debug trap", SIGTRAP },
+	[VECTOR_NMI] = { "non-maskable interrupt", 0 },
+	[VECTOR_BREAKPOINT] = { "breakpoint", SIGTRAP },
+	[6] = { "invalid instruction", SIGILL },
+	[VECTOR_DOUBLE_FAULT] = { "double fault (kernel stack overflow?)", 0 },
+	[11] = { "missing segment", SIGBUS },
+	[12] = { "stack fault", SIGBUS },
+	[13] = { "protection fault", SIGSEGV },
+	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV },
+	[16] = { "floating-point error", SIGFPE },
+	[17] = { "alignment fault", SIGBUS },
+	[18] = { "machine check", 0 },
+	[19] = { "vector floating-point error", SIGFPE },
+};
+
+static bool from_program(const struct trap_frame *frame)
+{
+	return frame->cs != KERNEL_CODE;
+}
+
+static void fail(const struct trap_frame *frame, int signal, int code, uintptr_t address)
+{
+	const char *name = exceptions[frame->vector].name;
+
+	if (!signal || !from_program(frame))
+		panic_at(frame->rip, frame->r.rbp, "%s (vector %lu, code %lx, address %lx)",
+			 name ? name : "exception", frame->vector, frame->code, address);
+	if (!signal_fault(signal, code, address))
+		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
+			 name, frame->rip, address);
+}
+
+static void page_fault(struct trap_frame *frame)
+{
+	bool copying =
+		frame->rip >= (uintptr_t)user_copy && frame->rip < (uintptr_t)user_copy_failed;
+	unsigned access = frame->code & FAULT_WRITE   ? PROT_WRITE
+			  : frame->code & FAULT_FETCH ? PROT_EXEC
+						      : PROT_READ;
+	uintptr_t address;
+	int error;
+
+	__asm__ volatile("mov %%cr2, %0" : "=r"(address));
+	if (!from_program(frame) && !(copying && address < USER_END))
+		fail(frame, 0, 0, address);
+
+	do
+		error = space_fault(address, access);
+	while (error == -EAGAIN || (error == -ENOMEM && process_kill_largest()));
+
+	if (!error)
+		return;
+	if (!from_program(frame))
+		frame->rip = (uintptr_t)user_copy_failed;
+	else if (error == -ENOMEM)
+		signal_process(current->process, SIGKILL);
+	else if (error == -ENXIO)
+		fail(frame, SIGBUS, BUS_ADRERR, address);
+	else
+		fail(frame, SIGSEGV, error == -EACCES ? SEGV_ACCERR : SEGV_MAPERR, address);
+}
+
+void trap_handle(struct trap_frame *frame)
+{
+	cpu_forbid_user_access();
+	if (frame->vector >= VECTOR_FIRST_IRQ)
+		irq_dispatch((unsigned)frame->vector);
+	else if (frame->vector == VECTOR_PAGE_FAULT)
+		page_fault(frame);
+	else
+		fail(frame, exceptions[frame->vector].signal, SI_KERNEL, frame->rip);
+
+	if (from_program(frame))
+		trap_prepare_return(frame);
+}
+
+void trap_prepare_return(struct trap_frame *frame)
+{
+	if (turn_is_over)
+		sched_yield();
+	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
+	    (long)frame->r.rax == -ERESTARTSYS)
+		signal_deliver(frame);
+	/* Returning to a non-canonical address would fault in the kernel. */
+	if (frame->rip >= USER_END)
+		process_exit(SIGSEGV);
+	fpu_load(current->fpu);
+}

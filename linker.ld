@@ -1,0 +1,57 @@
+/*
+ * The kernel is loaded at 1 MiB and runs in the top 2 GiB of the address space. Code, constants
+ * and data each start a page, so that each gets its own permissions.
+ */
+ENTRY(boot_entry)
+
+KERNEL_BASE = 0xffffffff80000000;
+
+PHDRS
+{
+	boot PT_LOAD FLAGS(5);
+	text PT_LOAD FLAGS(5);
+	rodata PT_LOAD FLAGS(4);
+	data PT_LOAD FLAGS(6);
+	note PT_NOTE FLAGS(4);
+}
+
+SECTIONS
+{
+	. = 1M;
+	.boot : { KEEP(*(.boot.header)) *(.boot) } :boot
+	.note : { KEEP(*(.note.pvh)) } :boot :note
+
+	. = ALIGN(4K) + KERNEL_BASE;
+	.text : AT(ADDR(.text) - KERNEL_BASE) {
+		text_start = .;
+		*(.text .text.*)
+		text_end = .;
+	} :text
+
+	. = ALIGN(4K);
+	.rodata : AT(ADDR(.rodata) - KERNEL_BASE) {
+		rodata_start = .;
+		initcall_start = .;
+		KEEP(*(.table.initcall))
+		initcall_end = .;
+		pci_drivers_start = .;
+		KEEP(*(.table.pci_drivers))
+		pci_drivers_end = .;
+		*(.rodata .rodata.*)
+	} :rodata
+
+	. = ALIGN(4K);
+	.data : AT(ADDR(.data) - KERNEL_BASE) {
+		data_start = .;
+		*(.data .data.*)
+	} :data
+
+	.bss ALIGN(4K) : AT(ADDR(.bss) - KERNEL_BASE) {
+		bss_start = .;
+		*(.bss .bss.* COMMON)
+		. = ALIGN(4K);
+		kernel_end = .;
+	} :data
+
+	/DISCARD/ : { *(.eh_frame .comment .note.*) }
+}
