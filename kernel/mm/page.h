@@ -1,9 +1,8 @@
 /* Physical memory. All of it is mapped at DIRECT_MAP. Nothing here sleeps. */
 #pragma once
 
+#include "kernel/arch/layout.h"
 #include "kernel/lib/base.h"
-
-#define DIRECT_MAP 0xffff800000000000UL
 
 static inline void *phys_to_virt(uintptr_t address)
 {

@@ -12,3 +12,9 @@ int copy_to_user(void __user *to, const void *from, size_t bytes);
 
 /* Returns the length, -EFAULT, or -ENAMETOOLONG if the text and its NUL do not fit. */
 ssize_t copy_string_from_user(char *to, const char __user *from, size_t size);
+
+/*
+ * While this is on, the current thread's "user" pointers are the kernel's own, and unchecked. For
+ * passing a kernel buffer to a file's read or write method, and for nothing else.
+ */
+void user_access_kernel(bool allow);

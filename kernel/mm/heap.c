@@ -1,0 +1,95 @@
+/*
+ * Small blocks come from slabs: pages cut into blocks of one size, and freed when empty. A larger
+ * block is a page of its own, or several through vmap.
+ */
+#include "kernel/mm/heap.h"
+
+#include "kernel/lib/list.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/vmap.h"
+
+struct block {
+	struct block *next;
+};
+
+/* At the start of its page. */
+struct slab {
+	struct list link; /* in its class's list while it has a free block */
+	struct block *free;
+	uint32_t used, class;
+};
+
+static const size_t class_bytes[] = { 32, 64, 96, 128, 192, 256, 496, 1008, 2032 };
+static struct list partial[ARRAY_SIZE(class_bytes)];
+
+static void push(struct slab *slab, struct block *block)
+{
+	if (!slab->free)
+		list_append(&partial[slab->class], &slab->link);
+	block->next = slab->free;
+	slab->free = block;
+}
+
+static struct slab *slab_with_room(uint32_t class)
+{
+	size_t bytes = class_bytes[class];
+	struct slab *slab;
+
+	if (!partial[class].next)
+		list_init(&partial[class]);
+	slab = list_first(&partial[class], struct slab, link);
+	if (slab)
+		return slab;
+	slab = page_alloc();
+	if (!slab)
+		return NULL;
+	slab->class = class;
+	for (size_t offset = sizeof(*slab); offset + bytes <= PAGE_BYTES; offset += bytes)
+		push(slab, (void *)slab + offset);
+	return slab;
+}
+
+static void *slab_alloc(uint32_t class)
+{
+	struct slab *slab = slab_with_room(class);
+	struct block *block;
+
+	if (!slab)
+		return NULL;
+	block = slab->free;
+	slab->free = block->next;
+	slab->used++;
+	if (!slab->free)
+		list_remove(&slab->link);
+	return memset(block, 0, class_bytes[class]);
+}
+
+static void slab_free(struct block *block)
+{
+	struct slab *slab = (void *)ROUND_DOWN((uintptr_t)block, PAGE_BYTES);
+
+	push(slab, block);
+	if (!--slab->used) {
+		list_remove(&slab->link);
+		page_free(slab);
+	}
+}
+
+void *kmalloc(size_t bytes)
+{
+	for (uint32_t class = 0; class < ARRAY_SIZE(class_bytes); class ++)
+		if (bytes <= class_bytes[class])
+			return slab_alloc(class);
+	return bytes <= PAGE_BYTES ? page_alloc() : vmap_alloc(bytes);
+}
+
+void kfree(void *memory)
+{
+	if (!memory || vmap_contains(memory))
+		vmap_free(memory);
+	else if ((uintptr_t)memory % PAGE_BYTES)
+		slab_free(memory);
+	else
+		page_free(memory);
+}

@@ -1,0 +1,178 @@
+/* The pages of an area: demand paging, copy-on-write, and taking them away again. */
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/frame.h"
+#include "kernel/mm/space.h"
+#include "kernel/mm/table.h"
+#include "kernel/mm/user.h"
+
+#define PTE_RIGHTS (PTE_PRESENT | PTE_WRITE | PTE_USER | PTE_NO_EXECUTE)
+
+static bool must_copy_to_write(const struct area *area, uint64_t entry)
+{
+	return !area->backing.shared &&
+	       (!(entry & PTE_COUNTED) || frame_is_shared(entry & PTE_ADDRESS));
+}
+
+static uint64_t with_rights(const struct area *area, uint64_t entry)
+{
+	unsigned protection = area->backing.protection;
+
+	entry = (entry & ~PTE_RIGHTS) | PTE_USER;
+	if (protection)
+		entry |= PTE_PRESENT;
+	if ((protection & PROT_WRITE) && !must_copy_to_write(area, entry))
+		entry |= PTE_WRITE;
+	return protection & PROT_EXEC ? entry : entry | PTE_NO_EXECUTE;
+}
+
+static void set_entry(struct address_space *space, uint64_t *entry, uint64_t value)
+{
+	if (*entry & PTE_COUNTED) {
+		frame_put(*entry & PTE_ADDRESS);
+		space->resident_pages--;
+	}
+	if (value & PTE_COUNTED)
+		space->resident_pages++;
+	*entry = value;
+}
+
+/* Gives the entry a page of its own: a copy of the one that it has, or zeros. */
+static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
+{
+	uintptr_t frame = frame_alloc();
+
+	if (!frame)
+		return -ENOMEM;
+	if (!*entry)
+		memset(phys_to_virt(frame), 0, PAGE_BYTES);
+	else if (*entry & PTE_COUNTED)
+		memcpy(phys_to_virt(frame), table_of(*entry), PAGE_BYTES);
+	else /* perhaps a device's memory, which only the program's own mapping reaches */
+		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
+			       PAGE_BYTES);
+	set_entry(area->space, entry, frame | PTE_COUNTED);
+	return 0;
+}
+
+static void take_from_object(struct area *area, uint64_t *entry, uint64_t page)
+{
+	if (page & PTE_COUNTED)
+		frame_get(page & PTE_ADDRESS);
+	set_entry(area->space, entry, with_rights(area, page));
+}
+
+/* Display buffers are used whole, and their pages exist already: one fault fills the table. */
+static void map_neighbours(struct area *area, uintptr_t address, uint64_t *entry)
+{
+	struct vm_object *object = area->backing.object;
+	uintptr_t first = ROUND_DOWN(address, TABLE_SPAN), end = MIN(first + TABLE_SPAN, area->end);
+	uint64_t *table = entry - (address - first) / PAGE_BYTES, page;
+
+	for (uintptr_t at = MAX(first, area->start); at < end; at += PAGE_BYTES) {
+		entry = &table[(at - first) / PAGE_BYTES];
+		if (!*entry && !object->ops->page(object, area_index(area, at), &page))
+			take_from_object(area, entry, page);
+	}
+}
+
+static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entry)
+{
+	struct vm_object *object = area->backing.object;
+	uint64_t page;
+	int error = object->ops->page(object, area_index(area, address), &page);
+
+	/* After a sleep, the area and the entry may be gone. */
+	if (error)
+		return error;
+	take_from_object(area, entry, page);
+	if (!(page & PTE_COUNTED))
+		map_neighbours(area, address, entry);
+	return 0;
+}
+
+int space_fault(uintptr_t address, unsigned access)
+{
+	struct address_space *space = active_space;
+	struct area *area = space && !space->discarded ? space_area_from(space, address) : NULL;
+	uint64_t *entry;
+	bool was_there;
+	int error = 0;
+
+	if (!area || area->start > address)
+		return -EFAULT;
+	/* The processor cannot forbid reading what it may write or run. */
+	if (!(area->backing.protection & (access == PROT_READ ? PROT_ALL : access)))
+		return -EACCES;
+	address = ROUND_DOWN(address, PAGE_BYTES);
+	entry = table_entry(space->root, address);
+	if (!entry)
+		return -ENOMEM;
+
+	was_there = *entry;
+	if (!*entry)
+		error = area->backing.object ? fill_from_object(area, address, entry)
+					     : make_private(area, address, entry);
+	if (!error && access == PROT_WRITE && must_copy_to_write(area, *entry)) {
+		was_there = true;
+		error = make_private(area, address, entry);
+	}
+	if (error)
+		return error;
+	*entry = with_rights(area, *entry);
+	if (was_there)
+		tlb_flush(address, address + PAGE_BYTES);
+	return 0;
+}
+
+void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end)
+{
+	struct vm_object *object = area->backing.shared ? area->backing.object : NULL;
+	uint64_t *entry;
+	bool any = false;
+
+	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end)); any = true) {
+		if ((*entry & PTE_DIRTY) && object && object->ops->dirtied)
+			object->ops->dirtied(object, area_index(area, at));
+		set_entry(area->space, entry, 0);
+	}
+	if (any)
+		space_flush(area->space, start, end);
+}
+
+void area_protect_pages(struct area *area)
+{
+	uint64_t *entry;
+
+	for (uintptr_t at = area->start; (entry = table_next(area->space->root, &at, area->end));
+	     at += PAGE_BYTES)
+		*entry = with_rights(area, *entry);
+	space_flush(area->space, area->start, area->end);
+}
+
+int area_share_pages(struct area *area, uintptr_t start, uintptr_t end, struct address_space *space,
+		     uintptr_t to)
+{
+	uint64_t *entry;
+	int error = 0;
+
+	if (area->backing.shared)
+		return 0;
+	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end));
+	     at += PAGE_BYTES) {
+		uint64_t *copy =
+			memory_can_spare(0) ? table_entry(space->root, to + at - start) : NULL;
+
+		if (!copy) {
+			error = -ENOMEM;
+			break;
+		}
+		if (*entry & PTE_COUNTED) {
+			frame_get(*entry & PTE_ADDRESS);
+			*entry &= ~PTE_WRITE;
+			set_entry(space, copy, *entry);
+		}
+	}
+	space_flush(area->space, start, end);
+	return error;
+}

@@ -1,0 +1,177 @@
+/* Walks page tables, and builds the kernel's. */
+#include "kernel/mm/table.h"
+
+#include "boot/boot_info.h"
+#include "kernel/lib/log.h"
+
+/* Levels, by the lowest address bit that indexes them. */
+#define SHIFT_ROOT 39
+#define SHIFT_DIRECTORY 21
+#define SHIFT_PAGE 12
+#define SHIFT_STEP 9
+
+#define FLUSH_SINGLY_PAGES 32 /* beyond this, dropping the whole TLB is cheaper */
+
+uint64_t kernel_root[TABLE_ENTRIES] __attribute__((aligned(PAGE_BYTES)));
+static uintptr_t loaded_root;
+
+static size_t index_of(uintptr_t address, unsigned shift)
+{
+	return (address >> shift) % TABLE_ENTRIES;
+}
+
+static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
+{
+	for (unsigned shift = SHIFT_ROOT; shift > level; shift -= SHIFT_STEP) {
+		uint64_t *entry = &table[index_of(address, shift)];
+
+		if (!*entry) {
+			void *page = page_alloc();
+
+			if (!page)
+				return NULL;
+			*entry = virt_to_phys(page) | PTE_PRESENT | PTE_WRITE |
+				 (address < USER_END ? PTE_USER : 0);
+		}
+		table = table_of(*entry);
+	}
+	return &table[index_of(address, level)];
+}
+
+uint64_t *table_entry(uint64_t *root, uintptr_t address)
+{
+	return make_entry(root, address, SHIFT_PAGE);
+}
+
+/* Walks down to *shift, or to the first entry that is empty or a large page, and says how far. */
+static uint64_t *walk(uint64_t *table, uintptr_t address, unsigned *shift)
+{
+	for (unsigned level = SHIFT_ROOT;; level -= SHIFT_STEP) {
+		uint64_t *entry = &table[index_of(address, level)];
+
+		if (level == *shift || !*entry || (*entry & PTE_LARGE)) {
+			*shift = level;
+			return entry;
+		}
+		table = table_of(*entry);
+	}
+}
+
+static uint64_t *next_at_level(uint64_t *root, uintptr_t *address, uintptr_t end, unsigned level)
+{
+	while (*address < end) {
+		unsigned shift = level;
+		uint64_t *entry = walk(root, *address, &shift);
+
+		if (*entry)
+			return entry;
+		*address = (*address | (BIT(shift) - 1)) + 1;
+	}
+	return NULL;
+}
+
+uint64_t *table_next_directory_entry(uint64_t *root, uintptr_t *address, uintptr_t end)
+{
+	return next_at_level(root, address, end, SHIFT_DIRECTORY);
+}
+
+uint64_t *table_next(uint64_t *root, uintptr_t *address, uintptr_t end)
+{
+	for (uint64_t *directory; (directory = table_next_directory_entry(root, address, end));) {
+		uint64_t *table = table_of(*directory);
+
+		for (size_t i = index_of(*address, SHIFT_PAGE); i < TABLE_ENTRIES && *address < end;
+		     i++, *address += PAGE_BYTES)
+			if (table[i])
+				return &table[i];
+	}
+	return NULL;
+}
+
+static bool is_empty(const uint64_t *table)
+{
+	for (size_t i = 0; i < TABLE_ENTRIES; i++)
+		if (table[i])
+			return false;
+	return true;
+}
+
+void table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
+{
+	/* The kernel's entries in the root are copied into every space, and so must stay. */
+	unsigned top = start < USER_END ? SHIFT_ROOT : SHIFT_ROOT - SHIFT_STEP;
+
+	for (unsigned level = SHIFT_DIRECTORY; level <= top; level += SHIFT_STEP) {
+		uint64_t *entry;
+
+		for (uintptr_t at = start; (entry = next_at_level(root, &at, end, level));
+		     at = (at | (BIT(level) - 1)) + 1) {
+			if (is_empty(table_of(*entry))) {
+				page_free(table_of(*entry));
+				*entry = 0;
+			}
+		}
+	}
+}
+
+uint64_t kernel_entry(uintptr_t address)
+{
+	unsigned shift = SHIFT_PAGE;
+	uint64_t entry = address >= DIRECT_MAP ? *walk(kernel_root, address, &shift) : 0;
+
+	return entry ? (entry & ~PTE_LARGE) + ROUND_DOWN(address % BIT(shift), PAGE_BYTES) : 0;
+}
+
+static void flush_all(void)
+{
+	__asm__ volatile("mov %0, %%cr3" : : "r"(loaded_root) : "memory");
+}
+
+void table_load(uint64_t *root)
+{
+	loaded_root = root ? virt_to_phys(root) : (uintptr_t)kernel_root - KERNEL_BASE;
+	flush_all();
+}
+
+void tlb_flush(uintptr_t start, uintptr_t end)
+{
+	if (end - start > FLUSH_SINGLY_PAGES * PAGE_BYTES)
+		flush_all();
+	else
+		for (; start < end; start += PAGE_BYTES)
+			__asm__ volatile("invlpg (%0)" : : "r"(start) : "memory");
+}
+
+static void map_at_boot(uintptr_t base, uintptr_t start, uintptr_t end, uint64_t flags)
+{
+	while (start < end) {
+		bool large = start % TABLE_SPAN == 0 && end - start >= TABLE_SPAN;
+		uint64_t *entry =
+			make_entry(kernel_root, base + start, large ? SHIFT_DIRECTORY : SHIFT_PAGE);
+
+		if (!entry)
+			panic("too little memory to boot");
+		*entry = start | flags | (large ? PTE_LARGE : 0);
+		start += large ? TABLE_SPAN : PAGE_BYTES;
+	}
+}
+
+static void map_section(const char *start, const char *end, uint64_t flags)
+{
+	map_at_boot(KERNEL_BASE, (uintptr_t)start - KERNEL_BASE, (uintptr_t)end - KERNEL_BASE,
+		    flags);
+}
+
+void tables_init(void)
+{
+	/* The direct map leaves the kernel out, so that its code has no writable alias. */
+	for (size_t i = 0; i < boot_info.memory_count; i++)
+		map_at_boot(DIRECT_MAP,
+			    MAX(boot_info.memory[i].start, (uintptr_t)kernel_end - KERNEL_BASE),
+			    boot_info.memory[i].end, PTE_KERNEL_DATA);
+	map_section(text_start, rodata_start, PTE_PRESENT);
+	map_section(rodata_start, data_start, PTE_PRESENT | PTE_NO_EXECUTE);
+	map_section(data_start, kernel_end, PTE_KERNEL_DATA);
+	ASSERT(make_entry(kernel_root, VMAP_START, SHIFT_ROOT - SHIFT_STEP));
+	table_load(NULL);
+}

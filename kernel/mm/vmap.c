@@ -1,0 +1,128 @@
+/* Hands out kernel addresses between VMAP_START and VMAP_END, first fit. */
+#include "kernel/mm/vmap.h"
+
+#include "kernel/lib/log.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/table.h"
+
+#define GUARD_BYTES PAGE_BYTES
+
+struct mapping {
+	uintptr_t start, end;
+	bool owns_pages;
+	struct list link;
+};
+
+static struct list mappings = LIST_INIT(mappings); /* in order of address */
+
+bool vmap_contains(const void *memory)
+{
+	return (uintptr_t)memory >= VMAP_START && (uintptr_t)memory < VMAP_END;
+}
+
+static struct mapping *reserve(size_t bytes)
+{
+	struct list *before = &mappings;
+	uintptr_t start = VMAP_START + GUARD_BYTES;
+	struct mapping *mapping;
+
+	if (!bytes || bytes > VMAP_END - VMAP_START)
+		return NULL;
+	bytes = ROUND_UP(bytes, PAGE_BYTES);
+	list_for_each(other, &mappings, struct mapping, link) {
+		if (start + bytes + GUARD_BYTES <= other->start) {
+			before = &other->link;
+			break;
+		}
+		start = other->end + GUARD_BYTES;
+	}
+	if (start + bytes > VMAP_END)
+		return NULL;
+	mapping = kmalloc(sizeof(*mapping));
+	if (mapping) {
+		mapping->start = start;
+		mapping->end = start + bytes;
+		list_append(before, &mapping->link);
+	}
+	return mapping;
+}
+
+static void release(struct mapping *mapping)
+{
+	uint64_t *entry;
+
+	for (uintptr_t at = mapping->start; (entry = table_next(kernel_root, &at, mapping->end));) {
+		if (mapping->owns_pages)
+			page_free(table_of(*entry));
+		*entry = 0;
+	}
+	table_prune(kernel_root, mapping->start, mapping->end);
+	tlb_flush(mapping->start, mapping->end);
+	list_remove(&mapping->link);
+	kfree(mapping);
+}
+
+static void *map_physical(uintptr_t address, size_t bytes, uint64_t caching)
+{
+	size_t offset = address % PAGE_BYTES;
+	struct mapping *mapping = reserve(offset + bytes);
+
+	if (!mapping)
+		return NULL;
+	address -= offset;
+	for (uintptr_t at = mapping->start; at < mapping->end; at += PAGE_BYTES) {
+		uint64_t *entry = table_entry(kernel_root, at);
+
+		if (!entry) {
+			release(mapping);
+			return NULL;
+		}
+		*entry = (address + at - mapping->start) | PTE_KERNEL_DATA | caching;
+	}
+	return (void *)(mapping->start + offset);
+}
+
+void __iomem *vmap_registers(uintptr_t address, size_t bytes)
+{
+	return (void __force __iomem *)map_physical(address, bytes, PTE_UNCACHED);
+}
+
+void *vmap_memory(uintptr_t address, size_t bytes)
+{
+	bool is_ram = address < VMAP_START - DIRECT_MAP && kernel_entry(DIRECT_MAP + address);
+
+	return map_physical(address, bytes, is_ram ? 0 : PTE_WRITE_COMBINING);
+}
+
+void *vmap_alloc(size_t bytes)
+{
+	struct mapping *mapping = memory_can_spare(bytes) ? reserve(bytes) : NULL;
+
+	if (!mapping)
+		return NULL;
+	mapping->owns_pages = true;
+	for (uintptr_t at = mapping->start; at < mapping->end; at += PAGE_BYTES) {
+		uint64_t *entry = table_entry(kernel_root, at);
+		void *page = entry ? page_alloc() : NULL;
+
+		if (!page) {
+			release(mapping);
+			return NULL;
+		}
+		*entry = virt_to_phys(page) | PTE_KERNEL_DATA;
+	}
+	return (void *)mapping->start;
+}
+
+void vmap_free(void *memory)
+{
+	if (!memory)
+		return;
+	list_for_each(mapping, &mappings, struct mapping, link) {
+		if (mapping->start == ROUND_DOWN((uintptr_t)memory, PAGE_BYTES)) {
+			release(mapping);
+			return;
+		}
+	}
+	panic("vmap_free: %p is not mapped", memory);
+}

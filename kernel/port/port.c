@@ -1,0 +1,147 @@
+/* kernel/fb/port.h on Gauley, but for regions. */
+#include "kernel/fb/port.h"
+
+#include "kernel/arch/clock.h"
+#include "kernel/arch/fpu.h"
+#include "kernel/lib/log.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/vmap.h"
+#include "kernel/proc/wait.h"
+
+struct port_lock {
+	struct mutex mutex;
+};
+
+struct port_timer {
+	void (*function)(void *context);
+	void *context;
+	uint64_t deadline_ns;
+	bool stopping, stopped;
+	struct wait_queue changed;
+};
+
+void *port_alloc(size_t bytes)
+{
+	return kmalloc(bytes);
+}
+
+void port_free(void *memory)
+{
+	kfree(memory);
+}
+
+void *port_alloc_pages(size_t bytes)
+{
+	return vmap_alloc(bytes);
+}
+
+void port_free_pages(void *memory)
+{
+	vmap_free(memory);
+}
+
+void *port_map_buffer(void __phys *base, size_t bytes)
+{
+	return vmap_memory(phys_address(base), bytes);
+}
+
+void port_unmap_buffer(void *memory)
+{
+	vmap_free(memory);
+}
+
+struct port_lock *port_lock_create(void)
+{
+	return kmalloc(sizeof(struct port_lock));
+}
+
+void port_lock_destroy(struct port_lock *lock)
+{
+	kfree(lock);
+}
+
+void port_lock(struct port_lock *lock)
+{
+	mutex_lock(&lock->mutex);
+}
+
+void port_unlock(struct port_lock *lock)
+{
+	mutex_unlock(&lock->mutex);
+}
+
+void port_claim_vectors(void)
+{
+	fpu_release();
+}
+
+uint64_t port_now_ns(void)
+{
+	return clock_now_ns();
+}
+
+int port_sleep_until(uint64_t deadline_ns)
+{
+	int error = wait_on(NULL, deadline_ns);
+
+	return error == -ETIMEDOUT ? 0 : error;
+}
+
+static void timer_thread(void *context)
+{
+	struct port_timer *timer = context;
+
+	while (!timer->stopping) {
+		if (wait_uninterruptible(&timer->changed, timer->deadline_ns) != -ETIMEDOUT ||
+		    timer->stopping)
+			continue;
+		timer->deadline_ns = NEVER;
+		timer->function(timer->context);
+		/* A function that always finds itself late must not starve the programs. */
+		sched_pause();
+	}
+	timer->stopped = true;
+	wake_all(&timer->changed);
+}
+
+struct port_timer *port_timer_create(void (*function)(void *context), void *context)
+{
+	struct port_timer *timer = kmalloc(sizeof(*timer));
+
+	if (!timer)
+		return NULL;
+	*timer = (struct port_timer){ function, context, .deadline_ns = NEVER };
+	if (kernel_thread_start(timer_thread, timer)) {
+		kfree(timer);
+		return NULL;
+	}
+	return timer;
+}
+
+void port_timer_destroy(struct port_timer *timer)
+{
+	if (!timer)
+		return;
+	timer->stopping = true;
+	wake_all(&timer->changed);
+	while (!timer->stopped)
+		wait_uninterruptible(&timer->changed, NEVER);
+	kfree(timer);
+}
+
+void port_timer_set(struct port_timer *timer, uint64_t deadline_ns)
+{
+	if (deadline_ns < timer->deadline_ns) {
+		timer->deadline_ns = deadline_ns;
+		wake_all(&timer->changed);
+	}
+}
+
+void port_log(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	log_line(false, format, arguments);
+	va_end(arguments);
+}
