@@ -1,20 +1,39 @@
-/* Processes, as the rest of the kernel sees them. */
+/* Processes: what a program's threads share. */
 #pragma once
 
 #include "kernel/lib/list.h"
+#include "kernel/proc/signal.h"
+#include "kernel/proc/wait.h"
 
-#define THREAD_LIMIT 256 /* in all processes together */
+#define THREAD_LIMIT 256 /* in all, counting processes that nobody has waited for */
+#define INIT_ID 1
 
 struct process {
 	int id, group, session;
 	char name[16];
+	char arguments[128]; /* the first of them, each ended by a NUL */
+	size_t argument_bytes;
 	struct process *parent;
-	struct address_space *memory;
-	struct fs_context *fs;	 /* descriptors, working directory, umask; NULL once it has ended */
-	struct file *executable; /* /proc/self/exe */
-	struct tty *tty;	 /* controlling terminal: inherited, and dropped by setsid */
-	struct list link;	 /* in `processes` */
-	bool ended;		 /* and not yet waited for */
+	struct list link; /* in `processes` */
+
+	struct address_space *memory; /* these three are NULL once it has ended */
+	struct fs_context *fs;	      /* descriptors, working directory, umask */
+	struct file *executable;      /* /proc/self/exe */
+	struct tty *tty;	      /* controlling terminal: inherited, and dropped by setsid */
+
+	size_t thread_count;
+	bool borrows_memory; /* from a parent that waits in vfork */
+	bool stopped, ending;
+	bool ended; /* and not yet waited for */
+	int status; /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
+	struct wait_queue changed; /* a thread or a child has, or it may continue */
+
+	uint64_t cpu_ns, children_cpu_ns;
+	uint64_t alarm_ns, alarm_interval_ns; /* 0 if there is none */
+
+	uint64_t pending; /* signals that all its threads block */
+	struct signal_action actions[SIGNAL_MAX + 1];
+	struct signal_cause causes[SIGNAL_MAX + 1];
 };
 
 extern struct list processes;
@@ -24,3 +43,34 @@ struct process *current_process(void);
 
 /* NULL if there is none. */
 struct process *process_find(int id);
+
+/* The memory that it has in its page tables. */
+size_t process_memory_bytes(const struct process *process);
+
+/* Makes the current kernel thread the first process. Returns 0 or -ENOMEM. */
+int process_become_init(void);
+
+/* Replaces the current program by one given no arguments but its path. Returns 0 or an errno. */
+int process_exec(const char *path, const char *const *environment);
+
+/* Ends the current process with a status as wait4 gives it. */
+_Noreturn void process_exit(int status);
+
+/* Has the process's other threads end, which they do as soon as they run. */
+void process_end_other_threads(struct process *process);
+
+/* Reports a new `status` to its parent. */
+void process_notify_parent(struct process *process, int status);
+
+/* Gives up the process's address space for another, or for NULL. */
+void process_set_memory(struct process *process, struct address_space *memory);
+
+/* Memory has run out: kills whoever holds most. False if that cannot help the caller. */
+bool process_kill_largest(void);
+
+/* Signals the processes whose alarm is due, and returns the time of the next. */
+uint64_t process_ring_alarms(uint64_t now_ns);
+
+#define STATUS_EXITED(code) (((code)&0xff) << 8)
+#define STATUS_STOPPED(signal) ((signal) << 8 | 0x7f)
+#define STATUS_CONTINUED 0xffff

@@ -28,6 +28,40 @@ enum {
 	SIGNAL_MAX = 64,
 };
 
+/* Values of si_code. */
+enum {
+	SI_TKILL = -6,
+	SI_USER = 0,
+	SEGV_MAPERR = 1,
+	SEGV_ACCERR = 2,
+	BUS_ADRERR = 2,
+	SI_KERNEL = 128
+};
+
+#define SIGNAL_BIT(signal) BIT((signal)-1)
+#define SIGNALS_UNBLOCKABLE (SIGNAL_BIT(SIGKILL) | SIGNAL_BIT(SIGSTOP))
+
+#define SIG_DFL 0
+#define SIG_IGN 1
+
+#define SA_NOCLDSTOP BIT(0)
+#define SA_NOCLDWAIT BIT(1)
+#define SA_ONSTACK BIT(27)
+#define SA_RESTART BIT(28)
+#define SA_NODEFER BIT(30)
+#define SA_RESETHAND BIT(31)
+
+/* As rt_sigaction takes it. */
+struct signal_action {
+	uint64_t handler, flags, restorer, mask;
+};
+
+/* As in siginfo_t: a fault's address, or the sender's process id. */
+struct signal_cause {
+	int code;
+	uint64_t source;
+};
+
 struct process;
 
 /* Neither sleeps; both are fine in an interrupt handler. The second returns 0 or -ESRCH. */

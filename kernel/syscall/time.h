@@ -11,6 +11,12 @@ struct timeval {
 	int64_t seconds, microseconds;
 };
 
+/* All processor time counts as the program's. */
+struct rusage {
+	struct timeval user, system;
+	int64_t counters[14];
+};
+
 static inline struct timespec timespec_of(uint64_t ns)
 {
 	return (struct timespec){ (int64_t)(ns / NS_PER_S), (int64_t)(ns % NS_PER_S) };

@@ -1,0 +1,139 @@
+/* Boot: from the loader's hand-over to the first program. */
+#include "boot/boot_info.h"
+#include "kernel/arch/acpi.h"
+#include "kernel/arch/clock.h"
+#include "kernel/arch/cpu.h"
+#include "kernel/arch/irq.h"
+#include "kernel/fs/file.h"
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/mm/frame.h"
+#include "kernel/mm/table.h"
+#include "kernel/pixel/tier.h"
+#include "kernel/proc/thread.h"
+
+extern const struct initcall initcall_start[], initcall_end[];
+
+_Noreturn void kernel_main(uint32_t magic, uint32_t information);
+
+static void run_stage(long stage)
+{
+	for (const struct initcall *call = initcall_start; call != initcall_end; call++)
+		if (call->stage == stage)
+			call->function();
+}
+
+static void select_pixel_tier(void)
+{
+	enum pixel_tier best = cpu.avx2 ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
+	enum pixel_tier tier = cpu.emulated ? PIXEL_TIER_WORDS : best, wanted;
+	const char *name = cmdline_value("pixel");
+
+	if (name && !pixel_tier_by_name(name, &wanted))
+		log_info("pixel=%s: choose general, words, sse2 or avx2", name);
+	else if (name && wanted > best)
+		log_info("pixel=%s: this processor lacks it", name);
+	else if (name)
+		tier = wanted;
+	pixel_select_tier(tier);
+	log_info("pixel: %s tier", pixel_tier_name(tier));
+}
+
+static int open_console(void)
+{
+	struct file *console;
+	int error = file_open("/dev/console", O_RDWR, &console);
+
+	if (error)
+		return error;
+	for (int fd = 0; fd <= 2 && error >= 0; fd++)
+		error = fd_install(console, false);
+	file_put(console);
+	return MIN(error, 0);
+}
+
+static const char *why_not_run(int error)
+{
+	switch (-error) {
+	case ENOENT:
+	case ENOTDIR:
+		return "no such file, or no interpreter for it, in the initramfs";
+	case EACCES:
+	case EISDIR:
+		return "not an executable file";
+	case ENOEXEC:
+		return "not an x86-64 program or a #! script";
+	case ELOOP:
+		return "too many links or interpreters";
+	default:
+		return "out of memory";
+	}
+}
+
+/* False if it has logged why not. */
+static bool start_init(void)
+{
+	static const char *const environment[] = { "HOME=/", "TERM=linux", "PATH=/bin:/usr/bin",
+						   NULL };
+	const struct boot_range *archive = &boot_info.initramfs;
+	const char *path = cmdline_value("rdinit");
+	int error;
+
+	if (!path || !*path)
+		path = "/init";
+	if (archive->start == archive->end) {
+		log_fatal("no initramfs: give one with -initrd, or as the first Multiboot2 module");
+		return false;
+	}
+	if (!kernel_entry(DIRECT_MAP + archive->start) ||
+	    !kernel_entry(DIRECT_MAP + archive->end - 1)) {
+		log_fatal("the initramfs does not fit in memory beside the kernel");
+		return false;
+	}
+	if (initramfs_unpack(phys_to_virt(archive->start), archive->end - archive->start))
+		return false;
+
+	error = process_become_init();
+	if (!error && open_console())
+		log_fatal("cannot open /dev/console: init runs without one");
+	if (!error)
+		error = process_exec(path, environment);
+	if (error)
+		log_fatal("cannot run init %s: %s", path, why_not_run(error));
+	return !error;
+}
+
+/* The first thread. It returns as process 1. */
+static void boot(void *context)
+{
+	for (long stage = INIT_FILES; stage < INIT_STAGES; stage++)
+		run_stage(stage);
+	if (!start_init()) {
+		log_fatal("boot failed; powering off");
+		acpi_power_off();
+	}
+}
+
+_Noreturn void kernel_main(uint32_t magic, uint32_t information)
+{
+	cpu_init();
+	fpu_init();
+	boot_info_init(magic, information);
+	run_stage(INIT_EARLY);
+
+	frames_init();
+	tables_init();
+	frames_add_high_memory();
+	cpu_init_emergency_stack();
+	acpi_init();
+	irq_init();
+	clock_init();
+	log_info("Gauley, by %s, with %zu KiB free", boot_info.protocol, memory_free_bytes() / KIB);
+	select_pixel_tier();
+
+	if (kernel_thread_start(boot, NULL))
+		panic("too little memory to boot");
+	sched_exit();
+}

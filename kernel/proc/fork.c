@@ -1,0 +1,194 @@
+/* New processes and threads: clone, fork and vfork. */
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/space.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+#define CLONE_VM BIT(8)
+#define CLONE_FS BIT(9)
+#define CLONE_FILES BIT(10)
+#define CLONE_SIGHAND BIT(11)
+#define CLONE_VFORK BIT(14)
+#define CLONE_THREAD BIT(16)
+#define CLONE_SYSVSEM BIT(18)
+#define CLONE_SETTLS BIT(19)
+#define CLONE_PARENT_SETTID BIT(20)
+#define CLONE_CHILD_CLEARTID BIT(21)
+#define CLONE_DETACHED BIT(22)
+#define CLONE_CHILD_SETTID BIT(24)
+
+/* A thread shares all of these and the memory, and a process none of them. */
+#define CLONE_SHARE_ALL (CLONE_THREAD | CLONE_FS | CLONE_FILES | CLONE_SIGHAND)
+#define CLONE_KNOWN                                                                       \
+	(0xff | CLONE_SHARE_ALL | CLONE_VM | CLONE_VFORK | CLONE_SYSVSEM | CLONE_SETTLS | \
+	 CLONE_PARENT_SETTID | CLONE_CHILD_CLEARTID | CLONE_DETACHED | CLONE_CHILD_SETTID)
+
+#define ID_LIMIT 32768
+
+static bool id_is_used(int id)
+{
+	list_for_each(process, &processes, struct process, link)
+		if (process->id == id || process->group == id || process->session == id)
+			return true;
+	return thread_find(id);
+}
+
+static int next_id(void)
+{
+	static int id = INIT_ID;
+
+	do
+		id = id % (ID_LIMIT - 1) + 1;
+	while (id_is_used(id));
+	return id;
+}
+
+static bool at_thread_limit(void)
+{
+	size_t count = 0;
+
+	list_for_each(process, &processes, struct process, link)
+		count += MAX(process->thread_count, 1);
+	return count >= THREAD_LIMIT;
+}
+
+static void join(struct thread *thread, struct process *process, int id)
+{
+	thread->id = id;
+	thread->process = process;
+	process->thread_count++;
+}
+
+int process_become_init(void)
+{
+	struct process *init = kmalloc(sizeof(*init));
+
+	if (init)
+		init->fs = fs_context_create(NULL);
+	if (!init || !init->fs) {
+		kfree(init);
+		return -ENOMEM;
+	}
+	init->id = INIT_ID;
+	list_append(&processes, &init->link);
+	join(current, init, INIT_ID);
+	return 0;
+}
+
+static struct process *copy_process(struct process *parent, int id, uint64_t flags)
+{
+	struct process *child = kmalloc(sizeof(*child));
+
+	if (!child)
+		return NULL;
+	if (flags & CLONE_VM) {
+		child->memory = parent->memory;
+		child->memory->references++;
+	} else {
+		child->memory = space_create(parent->memory);
+	}
+	child->fs = child->memory ? fs_context_create(parent->fs) : NULL;
+	if (!child->fs) {
+		process_set_memory(child, NULL);
+		kfree(child);
+		return NULL;
+	}
+	child->id = id;
+	child->group = parent->group;
+	child->session = parent->session;
+	child->tty = parent->tty;
+	child->parent = parent;
+	child->executable = file_get(parent->executable);
+	child->borrows_memory = flags & CLONE_VFORK;
+	child->argument_bytes = parent->argument_bytes;
+	memcpy(child->arguments, parent->arguments, sizeof(child->arguments));
+	memcpy(child->name, parent->name, sizeof(child->name));
+	memcpy(child->actions, parent->actions, sizeof(child->actions));
+	list_append(&processes, &child->link);
+	return child;
+}
+
+/* Runs in the new thread, as only there is its memory loaded. */
+static void store_id(void *address)
+{
+	copy_to_user((void __force __user *)address, &current->id, sizeof(current->id));
+}
+
+static void wait_for_vfork(int id)
+{
+	uint64_t blocked = current->blocked;
+	struct process *child;
+
+	current->blocked = ~SIGNAL_BIT(SIGKILL);
+	while ((child = process_find(id)) && child->borrows_memory)
+		if (wait_on(&current->process->changed, NEVER))
+			break;
+	current->blocked = blocked;
+}
+
+SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t __user *child_id,
+	uint64_t tls)
+{
+	struct process *process = current->process;
+	bool is_thread = flags & CLONE_SHARE_ALL;
+	struct thread *thread;
+	int id;
+
+	if ((flags & ~CLONE_KNOWN) || (is_thread && (~flags & (CLONE_SHARE_ALL | CLONE_VM))))
+		return -EINVAL;
+	if ((flags & CLONE_SETTLS) && tls >= USER_END)
+		return -EPERM;
+	/* The new one would outlive the kill that is on its way. */
+	if (current->pending & SIGNAL_BIT(SIGKILL))
+		return -EINTR;
+	if (at_thread_limit())
+		return -EAGAIN;
+	thread = thread_create();
+	if (!thread)
+		return -ENOMEM;
+	id = next_id();
+	if (!is_thread)
+		process = copy_process(process, id, flags);
+	if (!process) {
+		thread_destroy(thread);
+		return -ENOMEM;
+	}
+	join(thread, process, id);
+
+	fpu_release();
+	*thread->fpu = *current->fpu;
+	*thread->frame = *current->frame;
+	thread->frame->r.rax = 0;
+	if (stack)
+		thread->frame->rsp = stack;
+	thread->fs_base = flags & CLONE_SETTLS ? tls : current->fs_base;
+	thread->blocked = current->blocked;
+	if (!is_thread)
+		thread->signal_stack = current->signal_stack;
+	if (flags & CLONE_CHILD_CLEARTID)
+		thread->clear_at_exit = child_id;
+	if (flags & CLONE_CHILD_SETTID) {
+		thread->function = store_id;
+		thread->context = (void __force *)child_id;
+	}
+	if (flags & CLONE_PARENT_SETTID)
+		copy_to_user(parent_id, &id, sizeof(id));
+	sched_start(thread);
+	if (flags & CLONE_VFORK)
+		wait_for_vfork(id);
+	return id;
+}
+
+SYSCALL(fork, void)
+{
+	return sys_clone(SIGCHLD, 0, NULL, NULL, 0);
+}
+
+SYSCALL(vfork, void)
+{
+	return sys_clone(CLONE_VM | CLONE_VFORK | SIGCHLD, 0, NULL, NULL, 0);
+}

@@ -1,0 +1,229 @@
+/* Maps an ELF program and its interpreter, and lays out the stack that they start on. */
+#include "kernel/proc/load.h"
+
+#include "kernel/arch/layout.h"
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/random.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/space.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/elf.h"
+
+#define PROGRAM_BASE 0x555500000000UL /* if it is position-independent */
+#define INTERPRETER_BASE 0x7e0000000000UL
+
+enum {
+	AT_NULL = 0,
+	AT_PHDR = 3,
+	AT_PHENT = 4,
+	AT_PHNUM = 5,
+	AT_PAGESZ = 6,
+	AT_BASE = 7,
+	AT_ENTRY = 9,
+	AT_UID = 11,
+	AT_EUID = 12,
+	AT_GID = 13,
+	AT_EGID = 14,
+	AT_CLKTCK = 17,
+	AT_SECURE = 23,
+	AT_RANDOM = 25,
+	AT_EXECFN = 31,
+};
+
+struct module {
+	struct store *store; /* NULL for the interpreter of a program that has none */
+	struct elf_image image;
+	uintptr_t base;
+};
+
+struct modules {
+	struct module program, interpreter;
+};
+
+static void read_store(void *store, void *to, size_t bytes, uint64_t offset)
+{
+	store_read_kernel(store, to, bytes, offset);
+}
+
+static int parse(struct module *module, uintptr_t base)
+{
+	struct elf_file file = { store_size(module->store), read_store, module->store };
+	int error = elf_parse(&file, &module->image);
+
+	module->base = module->image.relocatable ? base : 0;
+	if (!error && module->base + module->image.segments[0].address < USER_START)
+		return -ENOEXEC;
+	return error;
+}
+
+static int put(uintptr_t address, const void *from, size_t bytes)
+{
+	return copy_to_user((void __force __user *)address, from, bytes) ? -ENOMEM : 0;
+}
+
+static int clear_to_page_end(uintptr_t address)
+{
+	static const char zeros[256];
+	int error = 0;
+
+	for (size_t step; address % PAGE_BYTES && !error; address += step) {
+		step = sizeof(zeros) - address % sizeof(zeros);
+		error = put(address, zeros, step);
+	}
+	return error;
+}
+
+static int map_segment(const struct module *module, const struct elf_segment *segment)
+{
+	uintptr_t address = module->base + segment->address,
+		  start = ROUND_DOWN(address, PAGE_BYTES);
+	uintptr_t file_end = address + segment->file_bytes;
+	uintptr_t end = ROUND_UP(address + segment->memory_bytes, PAGE_BYTES);
+	struct backing zeros = { .protection = PROT_READ | PROT_WRITE };
+	struct backing file = { store_object(module->store), segment->offset / PAGE_BYTES,
+				.protection = zeros.protection };
+	int error = space_map(active_space, start, end, &zeros);
+
+	if (!error && segment->file_bytes) {
+		error = space_map(active_space, start, ROUND_UP(file_end, PAGE_BYTES), &file);
+		if (!error && segment->memory_bytes > segment->file_bytes)
+			error = clear_to_page_end(file_end);
+	}
+	if (error)
+		return error;
+	return space_protect(active_space, start, end,
+			     PROT_READ | (segment->writable ? PROT_WRITE : 0) |
+				     (segment->executable ? PROT_EXEC : 0));
+}
+
+static int map_module(const struct module *module)
+{
+	int error = 0;
+
+	for (size_t i = 0; i < module->image.segment_count && !error; i++)
+		error = map_segment(module, &module->image.segments[i]);
+	return error;
+}
+
+/* Copies the strings to `text`, and their addresses and a NULL to *vector, which moves past them.
+ */
+static int put_strings(const struct strings *strings, uintptr_t text, uintptr_t *vector)
+{
+	int error = put(text, strings->text, strings->bytes);
+
+	for (size_t at = 0; at < strings->bytes && !error; at += strlen(strings->text + at) + 1) {
+		uintptr_t address = text + at;
+
+		error = put(*vector, &address, sizeof(address));
+		*vector += sizeof(address);
+	}
+	*vector += sizeof(uintptr_t);
+	return error;
+}
+
+static int build_stack(struct program *program, const struct modules *modules,
+		       const struct strings *arguments, const struct strings *environment)
+{
+	static const struct backing stack = { .protection = PROT_READ | PROT_WRITE };
+	const struct module *main = &modules->program;
+	uint8_t seed[16];
+	uintptr_t seed_at = USER_END - sizeof(seed), environment_at = seed_at - environment->bytes;
+	uintptr_t arguments_at = environment_at - arguments->bytes, vector;
+	const uint64_t auxiliary[][2] = {
+		{ AT_PHDR, main->base + main->image.headers_address },
+		{ AT_PHENT, ELF_PROGRAM_HEADER_BYTES },
+		{ AT_PHNUM, main->image.header_count },
+		{ AT_PAGESZ, PAGE_BYTES },
+		{ AT_BASE, modules->interpreter.base },
+		{ AT_ENTRY, main->base + main->image.entry },
+		{ AT_UID, 0 },
+		{ AT_EUID, 0 },
+		{ AT_GID, 0 },
+		{ AT_EGID, 0 },
+		{ AT_CLKTCK, 100 },
+		{ AT_SECURE, 0 },
+		{ AT_RANDOM, seed_at },
+		{ AT_EXECFN, arguments_at },
+		{ AT_NULL, 0 },
+	};
+	size_t words = 1 + arguments->count + 1 + environment->count + 1;
+
+	random_fill(seed, sizeof(seed));
+	program->stack =
+		ROUND_DOWN(arguments_at - sizeof(auxiliary) - words * sizeof(uint64_t), 16);
+	vector = program->stack + sizeof(arguments->count);
+	if (program->stack < USER_END - STACK_LIMIT_BYTES / 2)
+		return -E2BIG;
+	if (space_map(active_space, USER_END - STACK_LIMIT_BYTES, USER_END, &stack) ||
+	    put(seed_at, seed, sizeof(seed)) ||
+	    put(program->stack, &arguments->count, sizeof(arguments->count)) ||
+	    put_strings(arguments, arguments_at, &vector) ||
+	    put_strings(environment, environment_at, &vector))
+		return -ENOMEM;
+	return put(vector, auxiliary, sizeof(auxiliary));
+}
+
+/* Nothing here sleeps, so the new space stays the active one. */
+static int build_space(struct program *program, const struct modules *modules,
+		       const struct strings *arguments, const struct strings *environment)
+{
+	const struct module *main = &modules->program;
+	const struct module *first = modules->interpreter.store ? &modules->interpreter : main;
+	struct address_space *old = active_space;
+	int error;
+
+	program->space = space_create(NULL);
+	if (!program->space)
+		return -ENOMEM;
+	program->entry = first->base + first->image.entry;
+	program->space->heap_start = ROUND_UP(main->base + main->image.end, PAGE_BYTES);
+	program->space->heap_end = program->space->heap_start;
+
+	space_activate(program->space);
+	error = map_module(main);
+	if (!error)
+		error = map_module(&modules->interpreter);
+	if (!error)
+		error = build_stack(program, modules, arguments, environment);
+	if (error) {
+		space_activate(old);
+		space_put(program->space);
+	}
+	return error;
+}
+
+static int open_interpreter(struct module *module, const char *path)
+{
+	struct file *file;
+	int error = file_open_executable(path, &file, &module->store);
+
+	if (error) {
+		module->store = NULL;
+		return error;
+	}
+	vm_object_get(store_object(module->store));
+	file_put(file);
+	return parse(module, INTERPRETER_BASE);
+}
+
+int program_load(struct program *program, struct store *executable, const struct strings *arguments,
+		 const struct strings *environment)
+{
+	struct modules *modules = kmalloc(sizeof(*modules));
+	int error;
+
+	if (!modules)
+		return -ENOMEM;
+	modules->program.store = executable;
+	error = parse(&modules->program, PROGRAM_BASE);
+	if (!error && modules->program.image.interpreter[0])
+		error = open_interpreter(&modules->interpreter, modules->program.image.interpreter);
+	if (!error)
+		error = build_space(program, modules, arguments, environment);
+	if (modules->interpreter.store)
+		vm_object_put(store_object(modules->interpreter.store));
+	kfree(modules);
+	return error;
+}

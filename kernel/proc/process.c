@@ -1,0 +1,142 @@
+/* The list of processes, and their ids, groups and sessions. */
+#include "kernel/lib/errno.h"
+#include "kernel/lib/log.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+struct list processes = LIST_INIT(processes);
+
+struct process *current_process(void)
+{
+	return current->process;
+}
+
+struct process *process_find(int id)
+{
+	list_for_each(process, &processes, struct process, link)
+		if (process->id == id)
+			return process;
+	return NULL;
+}
+
+size_t process_memory_bytes(const struct process *process)
+{
+	return process->memory ? process->memory->resident_pages * PAGE_BYTES : 0;
+}
+
+void process_set_memory(struct process *process, struct address_space *memory)
+{
+	struct address_space *old = process->memory;
+
+	process->memory = memory;
+	if (old)
+		space_put(old);
+	if (process->borrows_memory)
+		wake_all(&process->parent->changed);
+	process->borrows_memory = false;
+}
+
+bool process_kill_largest(void)
+{
+	struct process *largest = NULL;
+	struct address_space *space;
+
+	list_for_each(process, &processes, struct process, link)
+		if (process->memory && process->memory != process_find(INIT_ID)->memory &&
+		    process_memory_bytes(process) > (largest ? process_memory_bytes(largest) : 0))
+			largest = process;
+	if (!largest)
+		return false;
+
+	log_info("out of memory: killed %s[%d], which had %zu KiB", largest->name, largest->id,
+		 process_memory_bytes(largest) / KIB);
+	space = largest->memory;
+	list_for_each(process, &processes, struct process, link)
+		if (process->memory == space)
+			signal_process(process, SIGKILL);
+	/* Its pages go now, since it may be waiting for something that the caller holds. */
+	space_discard(space);
+	return space != active_space;
+}
+
+static struct process *find_or_self(int id)
+{
+	return id ? process_find(id) : current->process;
+}
+
+static bool group_is_in_session(int group, int session)
+{
+	list_for_each(process, &processes, struct process, link)
+		if (process->group == group && process->session == session)
+			return true;
+	return false;
+}
+
+SYSCALL(getpid, void)
+{
+	return current->process->id;
+}
+
+SYSCALL(gettid, void)
+{
+	return current->id;
+}
+
+SYSCALL(getppid, void)
+{
+	return current->process->parent ? current->process->parent->id : 0;
+}
+
+SYSCALL(getpgid, int id)
+{
+	struct process *process = find_or_self(id);
+
+	return process ? process->group : -ESRCH;
+}
+
+SYSCALL(getpgrp, void)
+{
+	return current->process->group;
+}
+
+SYSCALL(getsid, int id)
+{
+	struct process *process = find_or_self(id);
+
+	return process ? process->session : -ESRCH;
+}
+
+SYSCALL(setpgid, int id, int group)
+{
+	struct process *self = current->process, *process = find_or_self(id);
+
+	if (group < 0)
+		return -EINVAL;
+	if (!process || (process != self && process->parent != self))
+		return -ESRCH;
+	if (!group)
+		group = process->id;
+	if (process->session != self->session || process->session == process->id ||
+	    (group != process->id && !group_is_in_session(group, self->session)))
+		return -EPERM;
+	process->group = group;
+	return 0;
+}
+
+SYSCALL(setsid, void)
+{
+	struct process *self = current->process;
+
+	if (group_is_in_session(self->id, self->session))
+		return -EPERM;
+	self->session = self->group = self->id;
+	self->tty = NULL;
+	return self->id;
+}
+
+SYSCALL(set_tid_address, uint32_t __user *address)
+{
+	current->clear_at_exit = address;
+	return current->id;
+}

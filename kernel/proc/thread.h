@@ -1,0 +1,121 @@
+/* Threads: what the scheduler runs, and what signals are delivered to. */
+#pragma once
+
+#include "kernel/arch/fpu.h"
+#include "kernel/arch/trap.h"
+#include "kernel/proc/process.h"
+
+/* As sigaltstack takes it. */
+struct signal_stack {
+	uint64_t base;
+	int32_t flags, padding;
+	uint64_t bytes;
+};
+
+struct thread {
+	int id;
+	struct process *process; /* NULL in a kernel thread */
+	struct list link;	 /* in `threads` */
+
+	void *stack;		  /* ends in `frame` and `fpu` */
+	struct trap_frame *frame; /* the program's registers */
+	struct fpu_state *fpu;
+	uint64_t fs_base;
+	struct switch_frame *saved;
+	void (*function)(void *context);
+	void *context;
+
+	struct list run_link;
+	uint64_t fair_ns; /* of those ready to run, the one with the least goes next */
+	uint64_t cpu_ns;
+
+	bool sleeping, interruptible;
+	struct wait_queue *queue;
+	struct thread *next_waiter;
+	uint64_t deadline_ns;
+	int wake_reason;
+
+	uint64_t pending, blocked;
+	uint64_t awaited;   /* in sigtimedwait, and so not to be dropped as ignored */
+	bool mask_borrowed; /* `blocked` goes back to `saved_mask` when the call returns */
+	uint64_t saved_mask;
+	struct signal_stack signal_stack;
+
+	uint32_t __user *clear_at_exit;
+	bool kernel_pointers; /* see user_access_kernel() */
+};
+
+extern struct thread *current;
+extern struct list threads;
+
+/* thread.c */
+
+/* A thread in no process that does not run yet, or NULL. */
+struct thread *thread_create(void);
+void thread_destroy(struct thread *thread);
+struct thread *thread_find(int id);
+_Noreturn void thread_main(void);
+
+/* sched.c */
+
+extern bool turn_is_over;
+
+void sched_start(struct thread *thread);
+void sched_wake(struct thread *thread, int reason);
+void sched_yield(void);
+
+/* Runs other threads until the current one, which the caller has marked as sleeping, is woken. */
+void sched_switch(void);
+void sched_finish_switch(void);
+_Noreturn void sched_exit(void);
+
+/* Brings the current thread's and process's processor time up to date. */
+void sched_account(void);
+
+/* The timer's interrupt. Returns when it is next needed. */
+uint64_t sched_tick(uint64_t now_ns);
+
+/* exit.c: ends the current thread, and with the last one its process. */
+_Noreturn void thread_exit(void);
+
+/* futex.c */
+int futex_wake(uint32_t __user *address, int count);
+
+/* signal.c, deliver.c */
+
+/* The signals that it would take now. */
+static inline uint64_t thread_signals(const struct thread *thread)
+{
+	return (thread->pending | thread->process->pending) & ~thread->blocked;
+}
+
+/* To one thread, or for NULL to any that does not block it. */
+void signal_send(struct process *process, struct thread *thread, int signal,
+		 struct signal_cause cause);
+void signal_thread(struct thread *thread, int signal);
+
+/* For the current thread's own fault, which cannot be refused. True if a handler will run. */
+bool signal_fault(int signal, int code, uintptr_t address);
+
+/* Takes the first of these pending signals from the current thread or its process. */
+int signal_take(uint64_t signals);
+bool signal_is_ignored(const struct process *process, int signal);
+bool signal_stops(int signal);
+
+/* Acts on the pending signals, and settles an interrupted system call. */
+void signal_deliver(struct trap_frame *frame);
+
+/* siginfo_t */
+struct signal_info {
+	int32_t signal, error, code, padding;
+	uint64_t source, rest[13];
+};
+
+static inline struct signal_info signal_info_of(int signal)
+{
+	const struct signal_cause *cause = &current->process->causes[signal];
+
+	return (struct signal_info){ .signal = signal,
+				     .code = cause->code,
+				     .source = cause->source };
+}

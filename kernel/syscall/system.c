@@ -1,0 +1,169 @@
+/* The system calls that describe the machine: its name, memory, limits, log and power. */
+#include "kernel/arch/acpi.h"
+#include "kernel/arch/clock.h"
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/random.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/load.h"
+#include "kernel/proc/process.h"
+#include "kernel/syscall/syscall.h"
+
+enum {
+	SYSLOG_READ_ALL = 3,
+	SYSLOG_READ_CLEAR = 4,
+	SYSLOG_CLEAR = 5,
+	SYSLOG_SIZE = 10
+};
+enum {
+	RLIMIT_STACK = 3,
+	RLIMIT_CORE = 4,
+	RLIMIT_NPROC = 6,
+	RLIMIT_NOFILE = 7,
+	RLIMIT_COUNT = 16
+};
+
+#define REBOOT_MAGIC 0xfee1dead
+#define REBOOT_RESTART 0x01234567
+#define REBOOT_HALT 0xcdef0123
+#define REBOOT_POWER_OFF 0x4321fedc
+#define RANDOM_MOST_BYTES MIB /* in one call */
+
+struct system_info {
+	uint64_t uptime_s, loads[3], total, free, shared, buffers, total_swap, free_swap;
+	uint64_t process_count, total_high, free_high, unit_bytes;
+};
+
+struct limit {
+	uint64_t soft, hard;
+};
+
+SYSCALL(uname, void __user *out)
+{
+	/* The release is that of the Linux whose interface this is: glibc checks it. */
+	static const char names[6][65] = {
+		"Gauley", "gauley", "6.12.0-gauley", "#1", "x86_64", ""
+	};
+
+	return copy_to_user(out, names, sizeof(names));
+}
+
+SYSCALL(sysinfo, struct system_info __user *out)
+{
+	struct system_info info = { .uptime_s = clock_now_ns() / NS_PER_S,
+				    .total = memory_total_bytes(),
+				    .free = memory_free_bytes(),
+				    .unit_bytes = 1 };
+
+	list_for_each(process, &processes, struct process, link)
+		info.process_count++;
+	return copy_to_user(out, &info, sizeof(info));
+}
+
+static long read_log(char __user *out, size_t size)
+{
+	char *text = kmalloc(size);
+	long result;
+
+	if (!text)
+		return -ENOMEM;
+	result = (long)log_read(text, size);
+	if (copy_to_user(out, text, (size_t)result))
+		result = -EFAULT;
+	kfree(text);
+	return result;
+}
+
+SYSCALL(syslog, int action, char __user *out, int size)
+{
+	long result = 0;
+
+	if (action == SYSLOG_SIZE)
+		return LOG_BYTES;
+	if (action < SYSLOG_READ_ALL || action > SYSLOG_CLEAR || size < 0)
+		return -EINVAL;
+	if (action != SYSLOG_CLEAR)
+		result = read_log(out, MIN((size_t)size, LOG_BYTES));
+	if (action != SYSLOG_READ_ALL && result >= 0)
+		log_clear();
+	return result;
+}
+
+SYSCALL(getrandom, void __user *out, size_t bytes)
+{
+	bytes = MIN(bytes, RANDOM_MOST_BYTES);
+	for (size_t done = 0, step; done < bytes; done += step) {
+		char random[256];
+
+		step = MIN(bytes - done, sizeof(random));
+		random_fill(random, step);
+		if (copy_to_user(out + done, random, step))
+			return done ? (long)done : -EFAULT;
+	}
+	return (long)bytes;
+}
+
+SYSCALL(reboot, uint32_t magic, uint32_t second_magic, uint32_t command)
+{
+	if (magic != REBOOT_MAGIC ||
+	    (command != REBOOT_POWER_OFF && command != REBOOT_HALT && command != REBOOT_RESTART))
+		return -EINVAL;
+	acpi_power_off();
+}
+
+static uint64_t limit_of(unsigned resource)
+{
+	switch (resource) {
+	case RLIMIT_STACK:
+		return STACK_LIMIT_BYTES;
+	case RLIMIT_CORE:
+		return 0;
+	case RLIMIT_NPROC:
+		return THREAD_LIMIT;
+	case RLIMIT_NOFILE:
+		return FD_LIMIT;
+	default:
+		return UINT64_MAX;
+	}
+}
+
+/* The limits are fixed: setting one succeeds only if it changes nothing. */
+SYSCALL(prlimit64, int id, unsigned resource, const struct limit __user *wanted,
+	struct limit __user *out)
+{
+	struct limit limit = { limit_of(resource), limit_of(resource) }, given = limit;
+
+	if (resource >= RLIMIT_COUNT)
+		return -EINVAL;
+	if (id && !process_find(id))
+		return -ESRCH;
+	if (wanted && copy_from_user(&given, wanted, sizeof(given)))
+		return -EFAULT;
+	if (given.soft != limit.soft || given.hard != limit.hard)
+		return -EPERM;
+	return out ? copy_to_user(out, &limit, sizeof(limit)) : 0;
+}
+
+SYSCALL(getrlimit, unsigned resource, struct limit __user *out)
+{
+	return out ? sys_prlimit64(0, resource, NULL, out) : -EFAULT;
+}
+
+SYSCALL(setrlimit, unsigned resource, const struct limit __user *wanted)
+{
+	return wanted ? sys_prlimit64(0, resource, wanted, NULL) : -EFAULT;
+}
+
+SYSCALL(sched_getaffinity, int id, size_t bytes, void __user *out)
+{
+	const uint64_t only_processor = 1;
+
+	if (bytes < sizeof(only_processor))
+		return -EINVAL;
+	return copy_to_user(out, &only_processor, sizeof(only_processor))
+		       ? -EFAULT
+		       : (long)sizeof(only_processor);
+}
