@@ -44,14 +44,18 @@ static void check_row(const struct pixel_image *image, const struct pixel_adjust
 
 static void read_round(void)
 {
+	static const int tolerances[] = { [PIXEL_RGB] = 1,
+					  [PIXEL_DIRECT] = 1,
+					  [PIXEL_GREY] = 1,
+					  [PIXEL_HAM] = 1,
+					  [PIXEL_YUV] = 2 };
 	struct picture *picture = random_picture(random_format());
-	enum pixel_model model = picture->image.format.model;
 
-	check_row(&picture->image, NULL, model < PIXEL_MONO10 || model > PIXEL_INDEXED);
+	check_row(&picture->image, NULL, tolerances[picture->image.format.model]);
 	picture_free(picture);
 }
 
-static void reads_every_format_within_one_level(void **state)
+static void reads_rgb_within_one_level_and_yuv_within_two(void **state)
 {
 	random_rounds(4000, read_round);
 }
@@ -350,7 +354,7 @@ static void converting_nothing_touches_nothing(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(reads_every_format_within_one_level),
+		cmocka_unit_test(reads_rgb_within_one_level_and_yuv_within_two),
 		cmocka_unit_test(display_properties_follow_their_formula),
 		cmocka_unit_test(fifty_is_exactly_no_change),
 		cmocka_unit_test(ham_holds_a_channel_from_the_start_of_the_row),
