@@ -6,7 +6,7 @@ import pytest
 import fbmodel as model
 from fbmodel import ceil_div, fourcc, truecolor
 from harness import Vm, assert_picture
-from puppet import Puppet, noise
+from puppet import Puppet, noise, stats
 
 
 def depths(name, bits, visual, **fields):
@@ -136,7 +136,7 @@ def general_screens():
 
 
 def tier_screens(vm, tier):
-    assert tier in vm.sh("cat /sys/fbdev/fb0/stats; dmesg | grep -i pixel")
+    assert stats(vm)["pixel_tier"] == tier
     fb = Puppet(vm).open_fb()
     cases = [(name, 0) for name in FORMATS] + [("x8r8g8b8", 1), ("r5g6b5", 3)]
     return [show_noise(fb, name, GEOMETRIES[3], 7, rotate) for name, rotate in cases]
@@ -151,4 +151,5 @@ def test_tier_shows_the_same_and_keeps_vector_registers(boot, general_screens, t
 
 def test_a_tier_that_the_processor_lacks_is_not_used(boot):
     vm = boot("virtio-gpu-pci", cpu="qemu64", cmdline="pixel=avx2")
+    assert stats(vm)["pixel_tier"] != "avx2"
     show_noise(Puppet(vm).open_fb(), "r5g6b5", GEOMETRIES[1], 2)

@@ -311,7 +311,9 @@ def test_buffers_live_until_their_last_user_goes(vm, fb):
         else:
             video.close()
             other.puppet.program.wait()
-        fb.puppet.allocate(2**21).fill(0xffffffff)  # over any page that was freed too soon
+        scribble = fb.puppet.allocate(2**22)  # over any page that was freed too soon
+        scribble.fill(0xffffffff)
+        scribble.unmap()
         fb.ioctl(aic.POWER_OFF)
         fb.ioctl(aic.POWER_ON)
         expect(fb, aic.with_video(black(), video), 2)
@@ -321,7 +323,7 @@ def test_buffers_live_until_their_last_user_goes(vm, fb):
     before = free_kib(vm)
     for kill in False, True:
         show_and_leave(kill)
-    wait_until(lambda: before - free_kib(vm) < 2 * 2048 + 64, "the buffers to be freed", 5)
+    wait_until(lambda: before - free_kib(vm) < 64, "the buffers to be freed", 5)
 
 
 BAD_VIDEO = [
