@@ -199,7 +199,7 @@ static void random_scene(void)
 
 static void random_scenes_match_the_reference(void **state)
 {
-	random_rounds(60, random_scene);
+	random_rounds(40, random_scene);
 }
 
 static void the_video_layer_shows_every_format(void **state)

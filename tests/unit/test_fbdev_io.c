@@ -178,6 +178,13 @@ static void a_palette_starts_standard_and_is_exact(void **state)
 	assert_int_equal(fake_pixel(fake, 0, 0), 0x1235fd);
 	put_var(get_var());
 	assert_int_equal(colour_of_entry(200), 0x1235fd);
+
+	struct fb_var_screeninfo fixed = get_var();
+
+	fixed.nonstd = FB_NONSTD_STATIC_PSEUDOCOLOR;
+	put_var(fixed);
+	assert_int_equal(colour_of_entry(200), 0xff00d7);
+	assert_screen_shows_fb();
 }
 
 static void palette_ranges_are_checked(void **state)

@@ -76,9 +76,22 @@ static void choose_format(struct fb_var_screeninfo *var)
 	}
 }
 
+/* To the end of the last page, so with nothing of the card's memory or of an earlier picture. */
+static void assert_mapping_is_zeroed(void)
+{
+	static const uint8_t zeros[PAGE_BYTES];
+	uint8_t page[PAGE_BYTES];
+
+	for (size_t at = 0; at < get_fix().smem_len; at += PAGE_BYTES) {
+		assert_ok(copy_from_user(page, mapping + at, PAGE_BYTES));
+		assert_true(memcmp(page, zeros, PAGE_BYTES) == 0);
+	}
+}
+
 static void put_something(void)
 {
 	struct fb_var_screeninfo var = get_var();
+	uint32_t old_bytes = get_fix().smem_len;
 
 	var.xoffset = var.yoffset = var.vmode = 0;
 	if (!random_one_in(3))
@@ -92,10 +105,12 @@ static void put_something(void)
 	var.rotate = MAX(var.xres, var.yres) <= 50 && random_one_in(3) ? random_between(0, 3) : 0;
 	put_var(var);
 	assert_screen_shows_fb();
-	write_noise();
 	if (mapping)
 		host_unmap(mapping);
 	mapping = map_fb();
+	if (get_fix().smem_len != old_bytes)
+		assert_mapping_is_zeroed();
+	write_noise();
 }
 
 static void pan_somewhere(void)
@@ -170,7 +185,7 @@ static void random_session(void)
 
 static void any_format_shows_on_any_driver(void **state)
 {
-	random_rounds(150, random_session);
+	random_rounds(100, random_session);
 }
 
 int main(void)

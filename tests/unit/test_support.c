@@ -1,4 +1,5 @@
 /* The fake driver and the host port really do end a test that breaks their rules. */
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -18,30 +19,32 @@ static void __phys *base;
 	} while (0)
 
 static int messages[2];
+static pid_t child;
 
 static bool start_child(void)
 {
 	fflush(stdout);
 	assert_ok(pipe(messages));
-	if (fork())
+	child = fork();
+	assert_true(child >= 0);
+	if (child)
 		return false;
 	dup2(messages[1], STDERR_FILENO);
 	return true;
 }
 
-/* Closing the pipe after the first line spares the child its backtrace. */
+/* The child's backtrace is slow to make, and not needed. */
 static void assert_child_failed_with(const char *words)
 {
 	FILE *stream = fdopen(messages[0], "r");
 	char line[256] = "";
-	int status;
 
 	close(messages[1]);
 	assert_non_null(fgets(line, sizeof(line), stream));
 	fclose(stream);
-	wait(&status);
-	assert_int_not_equal(status, 0);
-	if (!strstr(line, words))
+	kill(child, SIGKILL);
+	waitpid(child, NULL, 0);
+	if (!strstr(line, "FAILED: ") || !strstr(line, words))
 		fail_msg("\"%s\" is not in: %s", words, line);
 }
 
