@@ -47,7 +47,7 @@ static void scale_round(void)
 {
 	struct pixel_format format = random_one_in(3) ? pixel_argb8888 : random_format();
 	struct picture *picture =
-		picture_create(format, random_between(1, 100), random_between(1, 40));
+		picture_of_noise(format, random_between(1, 100), random_between(1, 40));
 	struct pixel_scaling scaling = { .crop = random_area(picture->image.width,
 							     picture->image.height) };
 	struct pixel_scaler scaler;

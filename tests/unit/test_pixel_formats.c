@@ -228,7 +228,7 @@ static void the_default_palette_is_console_cube_and_greys(void **state)
 
 static void initial_palette_round(void)
 {
-	struct picture *picture = picture_create(random_format(), 50, 1);
+	struct picture *picture = picture_of_noise(random_format(), 50, 1);
 	struct pixel_image *image = &picture->image;
 	uint32_t without[50], with[50];
 

@@ -12,8 +12,8 @@ static struct picture *random_picture(struct pixel_format format)
 	bool wide = random_one_in(4);
 
 	select_random_tier();
-	return picture_create(format, random_between(1, wide ? 600 : 70),
-			      random_between(1, wide ? 3 : 70));
+	return picture_of_noise(format, random_between(1, wide ? 600 : 70),
+				random_between(1, wide ? 3 : 70));
 }
 
 static uint32_t read_one(const struct pixel_image *image, uint32_t x, uint32_t y)
@@ -163,7 +163,7 @@ static void writes_its_own_pixels_and_no_others(void **state)
 /* No colour that the picture happens to hold is nearer than the one chosen, but for rounding. */
 static void nearest_round(void)
 {
-	struct picture *picture = picture_create(random_plain_format(), 256, 1);
+	struct picture *picture = picture_of_noise(random_plain_format(), 256, 1);
 	const struct pixel_image *image = &picture->image;
 	enum pixel_model model = image->format.model;
 	uint32_t held[256], colour = random_word();
@@ -234,7 +234,7 @@ static void filling_equals_writing_each_row(void **state)
 static void yuv_write_round(void)
 {
 	struct picture *picture =
-		picture_create(random_yuv_format(), random_between(1, 140), random_between(1, 5));
+		picture_of_noise(random_yuv_format(), random_between(1, 140), random_between(1, 5));
 	const struct pixel_image *image = &picture->image;
 	uint32_t colour = PIXEL_OPAQUE | random_word();
 
@@ -267,7 +267,7 @@ static void a_pair_shares_the_mean_of_its_chroma(void **state)
 static void ham_reaches_a_colour_within_four_pixels(void **state)
 {
 	for (uint8_t bits = 6; bits <= 8; bits += 2) {
-		struct picture *picture = picture_create(
+		struct picture *picture = picture_of_noise(
 			(struct pixel_format){ PIXEL_HAM, PIXEL_PLANES, bits }, 300, 1);
 
 		pixel_fill_rect(&picture->image, (struct pixel_rect){ 5, 0, 295, 1 }, 0x3c8ed9);
@@ -313,7 +313,7 @@ static void convert_round(void)
 	const struct pixel_format formats[] = { pixel_xrgb8888, pixel_argb8888, from->image.format,
 						random_format() };
 	struct picture *to =
-		picture_create(formats[random_between(0, 3)], width + margin, height + margin);
+		picture_of_noise(formats[random_between(0, 3)], width + margin, height + margin);
 	uint32_t *row = random_colours(width);
 
 	if (random_one_in(2))

@@ -53,7 +53,7 @@ static void compare_tiers(operation *run, unsigned int rounds)
 static void read_format(uint32_t *out, uint32_t width, struct pixel_format format)
 {
 	uint32_t x = random_between(0, 9);
-	struct picture *picture = picture_create(format, x + width, 1);
+	struct picture *picture = picture_of_noise(format, x + width, 1);
 	struct pixel_adjustment extremes = { 0 };
 	struct pixel_yuv_matrix matrix;
 

@@ -123,7 +123,7 @@ static void create_stepped_plane(struct picture *picture)
 	allocate_plane(picture, 0, random_between(0, 3));
 }
 
-struct picture *picture_create(struct pixel_format format, uint32_t width, uint32_t height)
+struct picture *picture_of_noise(struct pixel_format format, uint32_t width, uint32_t height)
 {
 	struct picture *picture = calloc(1, sizeof(*picture));
 	bool may_step =

@@ -17,7 +17,7 @@ struct pixel_format random_format(void);
 struct pixel_format random_yuv_format(void);
 
 /* With random contents, alignment, pitches, step and palette. */
-struct picture *picture_create(struct pixel_format format, uint32_t width, uint32_t height);
+struct picture *picture_of_noise(struct pixel_format format, uint32_t width, uint32_t height);
 /* The same bytes and layout in other memory. */
 struct picture *picture_clone(const struct picture *picture);
 void picture_free(struct picture *picture);
