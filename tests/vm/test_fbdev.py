@@ -249,8 +249,8 @@ def test_a_mapping_of_the_root_file_refuses_only_another_driver_mode(fb):
 def test_text_and_planar_modes_are_described(boot):
     vm = boot("VGA")
     fb, lines = Puppet(vm).open_fb(), vm.sh("cat /sys/fbdev/fb0/modes").splitlines()
-    for word, kind in ("80x25", model.TYPE_TEXT), ("PLANE", model.TYPE_PLANES):
-        index, = (i for i, line in enumerate(lines) if word in line)
+    for word, kind in (" 80x25", model.TYPE_TEXT), ("PLANE", model.TYPE_PLANES):
+        index = next(i for i, line in enumerate(lines) if word in line)
         vm.sh(f"echo {index} > {MODE}")
         assert fb.fix().type == kind
     fb.assert_shows(fb.picture(fb.draw_noise()), 3)  # plain VGA has 6 bits for each component

@@ -97,7 +97,7 @@ static void draw_legend(const struct canvas *canvas)
 static void draw_interface(const struct canvas *canvas, const void *player)
 {
 	draw_text(canvas, AT(7, 5, 60, 8), ALIGN_LEFT, WHITE, "Gauley");
-	draw_text(canvas, AT(7, 13, 70, 3), ALIGN_LEFT, DIM, "overlay layers on any display");
+	draw_text(canvas, AT(7, 14, 70, 3), ALIGN_LEFT, DIM, "overlay layers on any display");
 	draw_legend(canvas);
 	draw_controls(canvas, player);
 }
