@@ -20,7 +20,7 @@ gdb: image ## Boot under gdb and stop in the kernel; the console goes to build/g
 	setsid $(GAULEY) run --verbose --gdb $(GDB_PORT) $(if $(DESKTOP),--window) $(ARGS) -- \
 		$(or $(COMMAND),sh -c 'fbctl card; sleep 1000000') </dev/null >$(BUILD)/gdb.log 2>&1 & \
 	trap "kill $$! 2>/dev/null" EXIT; trap : INT; \
-	gdb -q $(BUILD)/gauley.elf -ex 'target remote 127.0.0.1:$(GDB_PORT)' -ex 'hbreak kmain' \
+	gdb -q $(BUILD)/gauley.elf -ex 'target remote 127.0.0.1:$(GDB_PORT)' -ex 'hbreak kernel_main' \
 		-ex continue $(GDB_ARGS)
 
 test: unit fuzz-smoke vm-test ## Run the host tests, the fuzzers briefly, and the VM tests

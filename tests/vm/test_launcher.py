@@ -3,7 +3,9 @@
 import os
 import random
 import re
+import shutil
 import signal
+import socket
 import subprocess
 import sys
 import termios
@@ -16,12 +18,12 @@ from PIL import Image
 import host
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
+from launcher.qemu import PROGRAM
 
 PROMPT = r"gauley:[^#]*# "
 # Bytes "abc\n" as XRGB8888.
 PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
 PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
-PANIC = "echo c > /proc/sysrq-trigger"
 
 SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot"}
@@ -40,6 +42,15 @@ def folder(tmp_path, monkeypatch):
 
 def gauley(*arguments, **options):
     return host.run(GAULEY, *arguments, **options)
+
+
+def start_sleeper(*options, **settings):
+    """Return the launcher once its command runs."""
+    launcher = subprocess.Popen([GAULEY, "run", *options, "--", "sh", "-c", "echo up; sleep 100"],
+                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                stderr=subprocess.PIPE, env=host.environment(**settings))
+    assert launcher.stdout.readline() == b"up\n"
+    return launcher
 
 
 def picture(path):
@@ -162,10 +173,18 @@ def test_timeout():
     assert picture("late.png").size
 
 
-def test_a_panic_is_reported_with_its_backtrace():
-    result = gauley("run", "--", "sh", "-c", PANIC)
-    assert (result.returncode, result.stdout) == (123, b"")
-    assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*sys_write", result.stderr.decode())
+def test_a_panic_is_reported_with_its_backtrace(folder):
+    """A non-maskable interrupt panics the kernel. It comes through a monitor that we slip in."""
+    write_program(PROGRAM, f'#!/bin/sh\nexec {shutil.which(PROGRAM)} "$@" '
+                           "-qmp unix:monitor,server=on,wait=off\n")
+    with start_sleeper("--screenshot", "panic.png", PATH=folder) as launcher, \
+            socket.socket(socket.AF_UNIX) as monitor:
+        monitor.connect("monitor")
+        monitor.sendall(b'{"execute": "qmp_capabilities"}{"execute": "inject-nmi"}')
+        stdout, stderr = launcher.communicate(timeout=TIMEOUT_S)
+    assert (launcher.returncode, stdout) == (123, b"")
+    assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*\w+\+0x", stderr.decode()), stderr
+    assert picture("panic.png").any()
 
 
 def test_a_program_that_prints_a_panic_is_not_one():
@@ -195,9 +214,7 @@ def test_qemu_never_outlives_the_launcher(number):
         except OSError:
             return True
 
-    with subprocess.Popen([GAULEY, "run", "--", "sh", "-c", "echo up; sleep 1000"],
-                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE) as launcher:
-        assert launcher.stdout.readline() == b"up\n"
+    with start_sleeper() as launcher:
         qemu = int(host.check("pgrep", "--parent", str(launcher.pid)))
         assert not is_gone()
         launcher.send_signal(number)

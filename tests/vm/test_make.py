@@ -67,7 +67,7 @@ def test_gdb_stops_in_the_kernel(clone):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     output = host.make(clone, "gdb", f"GDB_PORT={port}", "GDB_ARGS=-batch -ex backtrace")
-    assert "#0  kmain" in output
+    assert "#0  kernel_main" in output
 
 
 def test_help_and_the_compilation_database(clone):
