@@ -137,23 +137,17 @@ void fb_tick(void *context)
 	fb_unlock(fb);
 }
 
-static int show_everything(struct fb *fb)
-{
-	uint64_t flushes = fb->stats.flushes;
-	int error = fb_refresh(fb);
-
-	/* Stores that nobody watched may still be on their way to the card. */
-	if (!error && fb->stats.flushes == flushes && any_mapped(fb, true))
-		error = count_flush(fb, fb->dev->ops->flush_buffer(fb->dev), 0);
-	return error;
-}
-
 int fb_sync(struct fb *fb)
 {
+	uint64_t flushes;
 	int error;
 
 	fb_lock(fb);
-	error = show_everything(fb);
+	flushes = fb->stats.flushes;
+	error = fb_refresh(fb);
+	/* Stores that nobody watched may still be on their way to the card. */
+	if (!error && fb->stats.flushes == flushes && any_mapped(fb, true))
+		error = count_flush(fb, fb->dev->ops->flush_buffer(fb->dev), 0);
 	fb_unlock(fb);
 	return error;
 }
@@ -165,7 +159,7 @@ int fb_wait_vsync(struct fb *fb)
 	int error;
 
 	fb_lock(fb);
-	error = show_everything(fb);
+	error = fb_refresh(fb);
 	if (!error && dev->ops->wait_vsync)
 		error = fb_result(dev->ops->wait_vsync(dev));
 	fb_unlock(fb);
