@@ -45,7 +45,7 @@ static void every_mode_can_follow_every_other_and_starts_black(void **state)
 
 static void takes_a_number_as_people_type_it(void **state)
 {
-	static const char *const texts[] = { "2", " 2 ", "\t2\r\n", BOM "2\n", "002", "\n\n2" };
+	static const char *const texts[] = { "2", " 2 ", "\t2\r\n", (BOM "2\n"), "002", "\n\n2" };
 	rig_start(&rich_driver);
 	int fd = program_open(SYSFS "/mode");
 

@@ -75,7 +75,7 @@ static uint32_t entry(uint32_t index)
 static uint32_t ham_colour(uint32_t x, uint32_t y)
 {
 	static const unsigned shifts[] = { [1] = 0, [2] = 16, [3] = 8 };
-	uint32_t bits = var.bits_per_pixel - 2, colour = entry(0);
+	uint32_t bits = var.bits_per_pixel == 6 ? 4 : 6, colour = entry(0);
 
 	for (uint32_t i = 0; i <= x; i++) {
 		uint32_t action = value_at(i, y) >> bits, data = value_at(i, y) & (BIT(bits) - 1);

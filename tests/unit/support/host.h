@@ -62,14 +62,14 @@ size_t host_held_locks(void);
 #define HOST_BAD_POINTER ((void *)16)
 
 void *host_map(struct port_region *region, size_t bytes);
-void host_unmap(void *mapping);
-int host_msync(void *mapping);
+void host_unmap(void *address);
+int host_msync(void *address);
 
 /* A mapping of at least the region's first `bytes`, or NULL. */
 void *host_find_mapping(const struct port_region *region, size_t bytes);
 
 /* Whether its region is suspended. With one thread, an access would then never end. */
-bool host_mapping_would_sleep(const void *mapping);
+bool host_mapping_would_sleep(const void *address);
 
 /* Ends the program: removes all its mappings. */
 void host_unmap_all(void);

@@ -110,18 +110,18 @@ static int byte_at(const struct scene_layer *layer, int plane, size_t column, si
 static struct colour rgb_sample(const struct scene_layer *layer, int x, int y)
 {
 	const struct rgb_format *format = &rgb_formats[layer->data.buf.format];
-	int below = rgb_bits(layer->data.buf.format);
+	int bytes = rgb_bits(layer->data.buf.format) / 8;
 	struct colour colour = { .alpha = 255 };
 	uint32_t word = 0;
 
-	for (int i = 0; i < below / 8; i++)
-		word |= (uint32_t)byte_at(layer, 0, x * below / 8 + i, y) << 8 * i;
+	for (int i = 0; i < bytes; i++) /* the first component ends up at the top */
+		word = word >> 8 | (uint32_t)byte_at(layer, 0, x * bytes + i, y) << 24;
 	for (int i = 0; format->order[i]; i++) {
-		int bits = format->bits[i] - '0', level = 0;
+		unsigned bits = format->bits[i] - '0', level = 0;
 
-		below -= bits;
-		for (int bit = 0; bit < 8; bit++) /* widened by repeating */
-			level = level << 1 | (word >> (below + bits - 1 - bit % bits) & 1);
+		for (unsigned bit = 0; bit < 8; bit++) /* widened by repeating */
+			level = level << 1 | word << bit % bits >> 31;
+		word <<= bits;
 		if (format->order[i] == 'A')
 			colour.alpha = level;
 		for (int c = 0; c < 3; c++)
