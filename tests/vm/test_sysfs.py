@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from harness import Vm, assert_picture
-from puppet import BAD_POINTERS, PAGE_BYTES, WAIT_FOR_VSYNC, Puppet, fails, stats
+from puppet import BAD_POINTERS, PAGE_BYTES, Puppet, fails, stats
 
 ROOT = "/sys/fbdev/fb0"
 BLACK, ORANGE, ORANGE_WORD = (0, 0, 0), (255, 128, 16), 0xff8010
@@ -258,11 +258,9 @@ def test_an_idle_mapping_makes_no_flush(vm, puppet, depth):
     memory.noise(1)
     fb.fsync()
     before = stats(vm)
-    for _ in range(10):
-        memory.peek(0, 4)
-        fb.ioctl(WAIT_FOR_VSYNC)
-    assert (stats(vm)["flushes"], stats(vm)["flushed_bytes"]) == (before["flushes"],
-                                                                  before["flushed_bytes"])
+    memory.sum()  # reading is no change
+    vm.sh("sleep 0.1")  # six refreshes
+    assert stats(vm) == before
 
 
 def test_stats_count_what_is_flushed(boot):
