@@ -50,6 +50,8 @@ static inline void *list_member(const struct list *head, const struct list *link
 #define list_next(head, item, type, field) \
 	((type *)list_member(head, (item)->field.next, offsetof(type, field)))
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type and a declared name can have none. */
+
 /* Declares `item`, a `type *`. */
 #define list_for_each(item, head, type, field)                 \
 	for (type *item = list_first(head, type, field); item; \
@@ -59,3 +61,5 @@ static inline void *list_member(const struct list *head, const struct list *link
 #define list_for_each_safe(item, head, type, field)                    \
 	for (type *item = list_first(head, type, field), *item##_next; \
 	     item && (item##_next = list_next(head, item, type, field), true); item = item##_next)
+
+/* NOLINTEND(bugprone-macro-parentheses) */

@@ -20,25 +20,30 @@ struct slab {
 	uint32_t used, class;
 };
 
-static const size_t class_bytes[] = { 32, 64, 96, 128, 192, 256, 496, 1008, 2032 };
-static struct list partial[ARRAY_SIZE(class_bytes)];
+#define CLASS(index, bytes) [index] = { bytes, LIST_INIT(classes[index].partial) }
+
+/* The larger sizes are the largest of which 8, 4 and 2 fit a slab. */
+static struct size_class {
+	size_t bytes;
+	struct list partial;
+} classes[] = {
+	CLASS(0, 32),  CLASS(1, 64),  CLASS(2, 96),   CLASS(3, 128),  CLASS(4, 192),
+	CLASS(5, 256), CLASS(6, 496), CLASS(7, 1008), CLASS(8, 2032),
+};
 
 static void push(struct slab *slab, struct block *block)
 {
 	if (!slab->free)
-		list_append(&partial[slab->class], &slab->link);
+		list_append(&classes[slab->class].partial, &slab->link);
 	block->next = slab->free;
 	slab->free = block;
 }
 
 static struct slab *slab_with_room(uint32_t class)
 {
-	size_t bytes = class_bytes[class];
-	struct slab *slab;
+	size_t bytes = classes[class].bytes;
+	struct slab *slab = list_first(&classes[class].partial, struct slab, link);
 
-	if (!partial[class].next)
-		list_init(&partial[class]);
-	slab = list_first(&partial[class], struct slab, link);
 	if (slab)
 		return slab;
 	slab = page_alloc();
@@ -62,7 +67,7 @@ static void *slab_alloc(uint32_t class)
 	slab->used++;
 	if (!slab->free)
 		list_remove(&slab->link);
-	return memset(block, 0, class_bytes[class]);
+	return memset(block, 0, classes[class].bytes);
 }
 
 static void slab_free(struct block *block)
@@ -78,8 +83,8 @@ static void slab_free(struct block *block)
 
 void *kmalloc(size_t bytes)
 {
-	for (uint32_t class = 0; class < ARRAY_SIZE(class_bytes); class ++)
-		if (bytes <= class_bytes[class])
+	for (uint32_t class = 0; class < ARRAY_SIZE(classes); class ++)
+		if (bytes <= classes[class].bytes)
 			return slab_alloc(class);
 	return bytes <= PAGE_BYTES ? page_alloc() : vmap_alloc(bytes);
 }

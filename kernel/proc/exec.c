@@ -31,7 +31,8 @@ static int grow(struct strings *strings)
 	text = kmalloc(capacity);
 	if (!text)
 		return -ENOMEM;
-	memcpy(text, strings->text, strings->bytes);
+	if (strings->text)
+		memcpy(text, strings->text, strings->bytes);
 	kfree(strings->text);
 	strings->text = text;
 	strings->capacity = capacity;

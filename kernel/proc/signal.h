@@ -74,5 +74,5 @@ bool signal_pending(void);
 /* Whether the current thread blocks or ignores it. */
 bool signal_is_refused(int signal);
 
-/* For ppoll and pselect6: this mask holds until the system call returns. NULL changes nothing. */
-int signal_mask_during_call(const uint64_t __user *mask, size_t mask_bytes);
+/* For ppoll and pselect6: the mask holds until the system call returns. NULL changes nothing. */
+int signal_mask_during_call(const uint64_t __user *from, size_t mask_bytes);
