@@ -132,7 +132,7 @@ class Bench:
         time.sleep(LONGEST_REFRESH_S * (1 + self._random.random()))
         start = time.perf_counter()
         self._time("store", 0, pattern & 0xFFFFFF)
-        while self.vm.machine.screendump()[:32].split(b"\n", 3)[3][:3] != bytes(colour):
+        while self.vm.machine.screendump().rows[:3] != bytes(colour):
             assert time.perf_counter() - start < 5, "the store never showed"
         return time.perf_counter() - start
 

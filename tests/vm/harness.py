@@ -8,7 +8,6 @@ Every wait has a time limit and ends at once if the kernel panics. A panic or a 
 the console fails the test. Pictures are numpy arrays of uint8, shaped (height, width, RGB).
 """
 
-import io
 import os
 import re
 import shlex
@@ -279,7 +278,9 @@ class Vm:
 
     def screen(self, display=0, head=0):
         """What the display shows now; nothing is flushed for you."""
-        return np.asarray(Image.open(io.BytesIO(self.machine.screendump(display, head))))
+        width, height, pitch_bytes, rows = self.machine.screendump(display, head)
+        padded = np.frombuffer(rows, np.uint8).reshape(height, pitch_bytes)
+        return padded[:, :3 * width].reshape(height, width, 3)
 
     def wait_screen(self, expected, tolerance=0, display=0, head=0, timeout=SCREEN_TIMEOUT_S):
         """Wait for a picture, an (r, g, b) all over, or a function of the screen to be true."""

@@ -19,6 +19,7 @@ import host
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from launcher.qemu import PROGRAM
+from launcher.qmp import Qmp
 
 PROMPT = r"gauley:[^#]*# "
 # Bytes "abc\n" as XRGB8888.
@@ -167,6 +168,12 @@ def test_after_takes_the_picture_of_a_running_program():
     assert_picture(picture("a.png"), np.zeros_like(PAINTED))
 
 
+def test_a_screenshot_of_odd_width():
+    host.check(GAULEY, "run", "--device", "virtio-gpu-pci", "--mode", "157x120", "--screenshot",
+               "odd.png", "--", "sh", "-c", f"{PAINT}; true")
+    assert_picture(picture("odd.png"), PAINTED[:, :157])
+
+
 def test_timeout():
     result = gauley("run", "--timeout", ".5", "--screenshot", "late.png", "--", "sleep", "1000")
     assert_one_line(result, 124, "timed out")
@@ -180,7 +187,10 @@ def test_a_panic_is_reported_with_its_backtrace(folder):
     with start_sleeper("--screenshot", "panic.png", PATH=folder) as launcher, \
             socket.socket(socket.AF_UNIX) as monitor:
         monitor.connect("monitor")
-        monitor.sendall(b'{"execute": "qmp_capabilities"}{"execute": "inject-nmi"}')
+        qmp = Qmp(monitor)
+        wait_until(lambda: "HLT=1" in qmp("human-monitor-command",
+                                          **{"command-line": "info registers"}), "an idle kernel")
+        qmp("inject-nmi")
         stdout, stderr = launcher.communicate(timeout=TIMEOUT_S)
     assert (launcher.returncode, stdout) == (123, b"")
     assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*\w+\+0x", stderr.decode()), stderr
@@ -237,11 +247,11 @@ def test_interactive_shell():
 
 
 def test_sweep_shows_each_panel_and_its_status():
-    result = gauley("sweep", "--formats", "XRGB8888,rgb565", "--sizes", "160X120,9x8000", "--",
+    result = gauley("sweep", "--formats", "XRGB8888,rgb565", "--sizes", "160X120,8192x8192", "--",
                     "sh", "-c", f"{PAINT}; grep -q 32 /sys/class/graphics/fb0/bits_per_pixel")
     progress = [line.partition(" (")[0] for line in result.stderr.decode().splitlines()]
-    assert progress == ["[1/4] xrgb8888 160x120: exit 0", "[2/4] xrgb8888 9x8000: refused",
-                        "[3/4] rgb565 160x120: exit 1", "[4/4] rgb565 9x8000: refused"]
+    assert progress == ["[1/4] xrgb8888 160x120: exit 0", "[2/4] xrgb8888 8192x8192: refused",
+                        "[3/4] rgb565 160x120: exit 1", "[4/4] rgb565 8192x8192: refused"]
     assert (result.returncode, result.stdout) == (1, b"1 of 4 panels passed; see sweep.png\n")
     sheet = picture("sweep.png")
     assert (sheet == PAINTED[0, 0]).all(axis=2).sum() == 160 * 120

@@ -1,7 +1,8 @@
 """A running QEMU with its console, agent and screens."""
 
 import os
-from typing import TypeVar
+import re
+from typing import NamedTuple, TypeVar
 
 from . import qemu
 from .agent import Agent
@@ -12,6 +13,15 @@ from .qmp import Qmp
 from .watch import Watch
 
 Self = TypeVar("Self")
+
+
+class Screen(NamedTuple):
+    """Rows of red, green and blue bytes. QEMU 7.2 pads them, which a PPM reader does not expect."""
+
+    width: int
+    height: int
+    pitch_bytes: int
+    rows: bytes
 
 
 class Machine:
@@ -49,12 +59,17 @@ class Machine:
         for file in (self._qemu_log, self._screen):
             file.close()
 
-    def screendump(self, display: int = 0, head: int = 0) -> bytes:
-        """What a display shows now, as a PPM file."""
+    def screendump(self, display: int = 0, head: int = 0) -> Screen:
+        """What a display shows now."""
         self.qmp("screendump", filename=qemu.path_of(self._screen),
                  device=qemu.device_ids(self.config)[display], head=head)
         descriptor = self._screen.fileno()
-        return os.pread(descriptor, os.fstat(descriptor).st_size, 0)
+        header = re.match(rb"P6\n(\d+) (\d+)\n255\n", os.pread(descriptor, 32, 0))
+        if not header:
+            raise Failure("QEMU's screendump is not a PPM file")
+        rows = os.pread(descriptor, os.fstat(descriptor).st_size, header.end())
+        width, height = int(header[1]), int(header[2])
+        return Screen(width, height, len(rows) // height, rows)
 
     def _follow_console(self) -> None:
         """QEMU holds the console open for as long as it lives."""

@@ -1,10 +1,10 @@
 """Save screenshots and compare them. Only runs that need Pillow import this."""
 
 import functools
-import io
 import os
 
 from .errors import Failure
+from .machine import Screen
 from .streams import say
 
 try:
@@ -16,8 +16,9 @@ MARK_COLOUR = (255, 0, 255)
 DIMMING = 4
 
 
-def decode(screendump: bytes) -> Image.Image:
-    return Image.open(io.BytesIO(screendump))
+def decode(screendump: Screen) -> Image.Image:
+    width, height, pitch_bytes, rows = screendump
+    return Image.frombytes("RGB", (width, height), rows, "raw", "RGB", pitch_bytes)
 
 
 def check_writable(path: str) -> None:
@@ -75,11 +76,11 @@ class Inspection:
         if screenshot and expect and os.path.realpath(screenshot) == os.path.realpath(expect):
             raise Failure(f"--screenshot would overwrite {expect}; give it another name")
 
-    def keep(self, screendump: bytes) -> None:
+    def keep(self, screendump: Screen) -> None:
         if self._screenshot:
             save(decode(screendump), self._screenshot)
 
-    def matches(self, screendump: bytes) -> bool:
+    def matches(self, screendump: Screen) -> bool:
         """If not, say so and write a picture of where."""
         if not self._expect or not self._expected:
             return True

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PIL import Image, ImageDraw
 
 from . import picture
+from .machine import Screen
 
 CELL_WIDTH, CELL_HEIGHT = 400, 300
 LABEL_HEIGHT = 30
@@ -24,7 +25,7 @@ class Panel(NamedTuple):
     image: Image.Image | None
 
 
-def thumbnail(screendump: bytes) -> Image.Image:
+def thumbnail(screendump: Screen) -> Image.Image:
     image = picture.decode(screendump)
     image.thumbnail((CELL_WIDTH, CELL_HEIGHT))
     return image
