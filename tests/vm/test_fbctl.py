@@ -142,7 +142,7 @@ def test_show_and_grab_in_every_format(vm, name):
     if re.search("grey|mono|y16|planar1", name):
         assert np.abs(seen - (wanted @ LUMA)[..., None]).max() < 6
     elif not re.fullmatch(r"(pal|static|planar|ilbm|iplan)[2-7](-rev)?", name):  # cannot mix these
-        assert np.abs(seen - wanted).max() < 6
+        assert np.abs(seen - wanted).max() < (12 if name == "ham6" else 6)  # 16 levels, undithered
 
 
 def test_show_and_grab_follow_the_palette_and_the_pan(vm):
@@ -181,7 +181,7 @@ def test_card_at_the_smallest_sizes(vm):
 
 @pytest.mark.parametrize("cells", ["80x25", "80x50"])
 def test_text_modes(vm, cells):
-    index = re.search(rf"(\d+)\D+{cells} ", vm.sh("fbctl modes"))[1]
+    index = re.search(rf"(\d+)\D+{cells}-", vm.sh("fbctl modes"))[1]
     assert vm.sh(f"fbctl mode {index}; fbctl card; fbctl format") == "text\n"
     assert f"{cells} text".encode() in vm.get("/sys/fbdev/fb0")[::2]
     picture = grab(vm)

@@ -24,7 +24,7 @@ LARGEST = 2**31 - 1
 
 @pytest.fixture(scope="module", params=["VGA", "virtio-gpu-pci"])
 def vm(request):
-    with Vm(request.param) as machine:
+    with Vm(request.param, memory_mib=96) as machine:
         yield machine
 
 
