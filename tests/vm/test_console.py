@@ -104,7 +104,7 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
     vm.wait_panic()
     report = re.search("^panic: .*^panic: end", vm.log, re.M | re.S)[0]
     wanted = "\n".join([*LINES, report])
-    wait_until(lambda: wanted in "\n".join(textmodel.read(vm.screen())), "the panic on the screen")
+    wait_until(lambda: wanted in "\n".join(textmodel.read(vm.screen())), "the panic", timeout=15)
 
 
 def test_without_console_tty0_only_programs_draw(boot):

@@ -26,7 +26,7 @@ def vm():
 @pytest.fixture
 def port(vm):
     """/dev/ttyS0 with the usual settings and no input, and the log's old output skipped."""
-    vm.sh("stty -F /dev/ttyS0 sane iutf8 -ixany; echo -n mark > /dev/ttyS0")
+    vm.sh("stty -F /dev/ttyS0 sane ixon iutf8; printf '\\rmark' > /dev/ttyS0")
     vm.console_expect("mark")
     file = Puppet(vm).open("/dev/ttyS0", os.O_RDWR | os.O_NOCTTY)
     file.ioctl(termios.TCFLSH, termios.TCIOFLUSH)
@@ -149,9 +149,9 @@ def test_the_controlling_terminal(port):
         get_int(port, termios.TIOCGPGRP)
     port.ioctl(termios.TIOCSCTTY)
     assert get_int(puppet.open("/dev/tty"), termios.TIOCGPGRP) == puppet.program.pid
-    with fails(errno.EPERM):
-        port.ioctl(termios.TIOCSPGRP, struct.pack("i", 1))
     other = Puppet(port.vm).open("/dev/ttyS0")
+    with fails(errno.EPERM):
+        port.ioctl(termios.TIOCSPGRP, struct.pack("i", other.puppet.program.pid))
     with fails(errno.EPERM):
         other.ioctl(termios.TIOCSCTTY)
     puppet.program.kill()
@@ -186,13 +186,13 @@ def test_job_control_in_the_shell(boot):
         vm.console_expect(answer)
 
     vm.console_expect(PROMPT)
-    enter("cat\n", "cat\r\n")
+    enter("(echo $((6 * 7)); exec cat)\n", "42\r\n")
     enter("x\n", "x\r\nx\r\n")
     enter("\x1a", rb"(?s)Stopped.*" + PROMPT)
     enter("bg; until jobs > /tmp/jobs; grep tty /tmp/jobs; do :; done\n",
           re.escape("Stopped (tty input)"))
     vm.console_expect(PROMPT)
-    enter("fg\n", "cat\r\n")
+    enter("fg\n", r"cat ?\)\r\n")
     enter("y\n", "y\r\ny\r\n")
     enter("\x03", PROMPT)
     enter("echo status $?\n", "status 130")
