@@ -20,7 +20,7 @@ KDSETMODE, KDGETMODE, KD_TEXT, KD_GRAPHICS = 0x4b3a, 0x4b3b, 0, 1
 VT_OPENQRY, VT_GETMODE, VT_SETMODE, VT_GETSTATE = 0x5600, 0x5601, 0x5602, 0x5603
 VT_ACTIVATE, VT_WAITACTIVE = 0x5606, 0x5607
 RESET = "\033c"
-LINES = ["Gauley", "Déjà vu, ½ × 3"]
+LINES = ["Gauley", "Déjà vu, ½ ÷ 3"]
 HELLO = page(640, 480, LINES)
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 FBI = shutil.which("fbi") or "fbi"
@@ -95,7 +95,7 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
     say(vm, RESET + "\n".join(LINES))
     vm.wait_screen(page(width, height, LINES))
 
-    say(vm, "\033[30m\033[2;3r\033]0;")     # all of which would hide what follows
+    say(vm, "\033[30m\033[1;2r\033[2H\033]0;")     # all of which would hide what follows
     fb = Puppet(vm).open_fb()
     open_tty(fb.puppet).ioctl(KDSETMODE, KD_GRAPHICS)
     fb.map().noise(1)
