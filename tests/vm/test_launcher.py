@@ -194,7 +194,7 @@ def test_a_panic_is_reported_with_its_backtrace(folder):
         stdout, stderr = launcher.communicate(timeout=TIMEOUT_S)
     assert (launcher.returncode, stdout) == (123, b"")
     assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*\w+\+0x", stderr.decode()), stderr
-    assert picture("panic.png").any()
+    assert picture("panic.png").shape == (800, 1280, 3)
 
 
 def test_a_program_that_prints_a_panic_is_not_one():

@@ -11,7 +11,8 @@ from .machine import Screen
 
 CELL_WIDTH, CELL_HEIGHT = 400, 300
 LABEL_HEIGHT = 30
-LABEL_SCALE = 2     # Pillow's built-in font is 6 by 11 pixels
+LABEL_SCALE = 2
+GLYPH_WIDTH = 6     # in Pillow's built-in font
 GAP = 12
 BACKGROUND = (72, 72, 80)
 PASSED_COLOUR = (24, 110, 56)
@@ -32,9 +33,12 @@ def thumbnail(screendump: Screen) -> Image.Image:
 
 
 def _label(panel: Panel) -> Image.Image:
-    label = Image.new("RGB", (CELL_WIDTH // LABEL_SCALE, LABEL_HEIGHT // LABEL_SCALE),
+    """A text too long for the cell is squeezed, never cut."""
+    text = f"{panel.name}: {panel.verdict}"
+    width = max(CELL_WIDTH // LABEL_SCALE, (len(text) + 1) * GLYPH_WIDTH)
+    label = Image.new("RGB", (width, LABEL_HEIGHT // LABEL_SCALE),
                       PASSED_COLOUR if panel.passed else FAILED_COLOUR)
-    ImageDraw.Draw(label).text((3, 2), f"{panel.name}: {panel.verdict}", fill="white")
+    ImageDraw.Draw(label).text((GLYPH_WIDTH // 2, 2), text, fill="white")
     return label.resize((CELL_WIDTH, LABEL_HEIGHT), Image.NEAREST)
 
 
