@@ -12,6 +12,7 @@
 #include <sys/mman.h>
 
 #include "kernel/fbdev/format.h"
+#include "kernel/pixel/tier.h"
 
 #define BLANKS " \t\r\n"
 
@@ -73,7 +74,8 @@ bool screen_put(struct screen *screen, const struct fb_var_screeninfo *wanted)
 	return true;
 }
 
-static void read_palette(struct screen *screen, const struct pixel_format *format)
+/* NULL for the initial palette, which kernel/pixel searches much faster. */
+static const uint32_t *read_palette(struct screen *screen, const struct pixel_format *format)
 {
 	uint16_t red[PIXEL_PALETTE_SIZE], green[PIXEL_PALETTE_SIZE], blue[PIXEL_PALETTE_SIZE];
 	unsigned int bits =
@@ -81,14 +83,20 @@ static void read_palette(struct screen *screen, const struct pixel_format *forma
 	struct fb_cmap cmap = {
 		.len = 1U << MIN(bits, 8), .red = red, .green = green, .blue = blue
 	};
+	bool changed = false;
 
-	pixel_initial_palette(format, screen->palette);
 	if (screen->fix.visual != FB_VISUAL_PSEUDOCOLOR &&
 	    screen->fix.visual != FB_VISUAL_DIRECTCOLOR)
-		return;
+		return NULL;
 	screen_request(screen, FBIOGETCMAP, &cmap);
-	for (uint32_t i = 0; i < cmap.len; i++)
-		screen->palette[i] = BLACK | red[i] >> 8 << 16 | green[i] >> 8 << 8 | blue[i] >> 8;
+	pixel_initial_palette(format, screen->palette);
+	for (uint32_t i = 0; i < cmap.len; i++) {
+		uint32_t colour = BLACK | red[i] >> 8 << 16 | green[i] >> 8 << 8 | blue[i] >> 8;
+
+		changed |= colour != (screen->palette[i] | BLACK);
+		screen->palette[i] = colour;
+	}
+	return changed ? screen->palette : NULL;
 }
 
 struct surface screen_map(struct screen *screen)
@@ -102,7 +110,7 @@ struct surface screen_map(struct screen *screen)
 		err(1, "cannot map %s", screen->name);
 	if (!fbdev_image_of_var(&surface.image, var, screen->fix.line_length, base))
 		errx(1, "%s has a format that this program does not know", screen->name);
-	read_palette(screen, &surface.image.format);
-	surface.image.palette = screen->palette;
+	surface.image.palette = read_palette(screen, &surface.image.format);
+	pixel_select_tier(PIXEL_TIER_WORDS); /* good both on a processor and in an emulator */
 	return surface;
 }

@@ -7,8 +7,21 @@
 
 #define CHANNELS 3
 #define ERROR_UNIT 16 /* errors are kept in sixteenths of a level */
+#define MEMO_BITS 12
 
 typedef int channel_errors[CHANNELS];
+
+/* The search for the nearest colour is slow, and pictures repeat their colours. */
+struct memo {
+	uint32_t wanted, nearest;
+};
+
+struct ditherer {
+	const struct pixel_image *image;
+	struct memo memos[1 << MEMO_BITS];
+	/* errors[x + 1] is what column x inherits from the row above, then what it hands down. */
+	channel_errors errors[];
+};
 
 void *allocate(size_t count, size_t size_bytes)
 {
@@ -50,17 +63,23 @@ static uint32_t to_grey(uint32_t colour)
 	return pixel_quantise(&grey, colour);
 }
 
-/*
- * Replaces each colour by one that the image has, and hands the difference on to its neighbours.
- * errors[x + 1] is what column x inherits from the row above, and then what it leaves to the next.
- */
-static void dither(const struct pixel_image *image, uint32_t *row, int width,
-		   channel_errors *errors)
+static uint32_t nearest(struct ditherer *ditherer, uint32_t wanted)
 {
+	struct memo *memo = &ditherer->memos[wanted * 0x9e3779b1U >> (32 - MEMO_BITS)];
+
+	if (memo->wanted != wanted || !wanted)
+		*memo = (struct memo){ wanted, pixel_quantise(ditherer->image, wanted) };
+	return memo->nearest;
+}
+
+/* Replaces each colour by one that the image has, and hands the difference to its neighbours. */
+static void dither(struct ditherer *ditherer, uint32_t *row, int width)
+{
+	channel_errors *errors = ditherer->errors;
 	channel_errors rightwards = { 0 }, diagonal = { 0 };
 
 	for (int x = 0; x < width; x++) {
-		uint32_t colour = is_grey(&image->format) ? to_grey(row[x]) : row[x];
+		uint32_t colour = is_grey(&ditherer->image->format) ? to_grey(row[x]) : row[x];
 		uint32_t wanted = colour & BLACK;
 
 		for (int c = 0; c < CHANNELS; c++) {
@@ -69,7 +88,7 @@ static void dither(const struct pixel_image *image, uint32_t *row, int width,
 
 			wanted |= (uint32_t)CLAMP(level, 0, FULL) << 8 * c;
 		}
-		row[x] = pixel_quantise(image, wanted);
+		row[x] = nearest(ditherer, wanted);
 		for (int c = 0; c < CHANNELS; c++) {
 			int error = (int)(wanted >> 8 * c & FULL) - (int)(row[x] >> 8 * c & FULL);
 
@@ -93,17 +112,19 @@ void surface_paint_rows(const struct surface *surface, int top, int count, scene
 	const struct box *box = &surface->box;
 	struct canvas canvas = { box->width, box->height, top,
 				 allocate(box->width, sizeof(*canvas.row)) };
-	channel_errors *errors = allocate(box->width + 1, sizeof(*errors));
+	struct ditherer *ditherer =
+		allocate(1, sizeof(*ditherer) + (box->width + 1) * sizeof(channel_errors));
 
+	ditherer->image = &surface->image;
 	for (; canvas.y < MIN(top + count, box->height); canvas.y++) {
 		pixel_fill(canvas.row, 0, box->width);
 		scene(&canvas, context);
 		if (has_few_colours(&surface->image.format))
-			dither(&surface->image, canvas.row, box->width, errors);
+			dither(ditherer, canvas.row, box->width);
 		pixel_write(&surface->image, box->x, image_row(surface, canvas.y), box->width,
 			    canvas.row);
 	}
-	free(errors);
+	free(ditherer);
 	free(canvas.row);
 }
 

@@ -20,6 +20,7 @@
 #define GRID 0xff8890a0U
 
 #define CELLS 16      /* of the grid, along the shorter side */
+#define MIN_CELL 10   /* pixels; below it, a grid or a dithered tint would be mere noise */
 #define DISC_CELLS 7  /* the radius */
 #define DISC_STEPS 28 /* bands are measured in these parts of the disc's height */
 
@@ -134,7 +135,7 @@ static void draw_corners(const struct canvas *canvas, int cell)
 }
 
 /* The grid, the chequered frame inside the edge, and the edge itself. */
-static void draw_ground(const struct canvas *canvas, int cell)
+static void draw_ground(const struct canvas *canvas, int cell, uint32_t background)
 {
 	int width = canvas->width, height = canvas->height, y = canvas->y;
 	/* Counted from a whole number of cells before the centre, so that a line runs through it.
@@ -152,7 +153,7 @@ static void draw_ground(const struct canvas *canvas, int cell)
 		else if (from_edge <= 2 + cell / 4)
 			canvas->row[x] = (grid_x / cell + grid_y / cell) % 2 ? WHITE : BLACK;
 		else
-			canvas->row[x] = grid_x % cell && grid_y % cell ? BACKGROUND : GRID;
+			canvas->row[x] = grid_x % cell && grid_y % cell ? background : GRID;
 	}
 }
 
@@ -160,7 +161,7 @@ void draw_card(const struct canvas *canvas, const void *caption)
 {
 	int cell = MIN(canvas->width, canvas->height) / CELLS;
 
-	draw_ground(canvas, MAX(cell, 4));
+	draw_ground(canvas, MAX(cell, MIN_CELL), cell < MIN_CELL ? BLACK : BACKGROUND);
 	draw_corners(canvas, cell);
 	draw_disc(canvas, cell, caption);
 }
