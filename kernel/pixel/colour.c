@@ -1,27 +1,29 @@
 /* The general path's second half: the colour of a value, and the value nearest to a colour. */
 #include "kernel/pixel/internal.h"
 
-/* The top eight bits or fewer of a field. */
+/* The top eight bits or fewer of a field, and what repeats them from bit 55 of a product down. */
 struct top_bits {
-	uint32_t shift, mask, repeater;
+	uint32_t shift, mask;
+	uint64_t repeater;
 };
 
 static struct top_bits top_bits(struct pixel_field field)
 {
 	unsigned int length = smaller(field.length, 8);
+	unsigned int shift = length ? field.offset + field.length - length : 0;
 
-	return (struct top_bits){ length ? field.offset + field.length - length : 0,
-				  low_bits(length), bit_repeater(length) };
+	return (struct top_bits){ shift, low_bits(length) << shift,
+				  (uint64_t)bit_repeater(length) << (32 - shift) };
 }
 
 static uint32_t top_value(struct top_bits top, uint32_t value)
 {
-	return value >> top.shift & top.mask;
+	return (value & top.mask) >> top.shift;
 }
 
 static uint32_t top_level(struct top_bits top, uint32_t value)
 {
-	return top_value(top, value) * top.repeater >> 16;
+	return (uint32_t)((value & top.mask) * top.repeater >> 48);
 }
 
 static uint32_t mirror_bits(uint32_t value)
@@ -53,19 +55,13 @@ static void mirror_fields(const struct pixel_format *format, uint32_t *values, s
 	}
 }
 
-/* The table that a format's fields index, or NULL if they are levels already. */
-static const uint32_t *direct_table(const struct pixel_image *image)
+/* Inlined twice, so that the usual case has no test for `table` in its loop. */
+INLINE void decode_fields(const struct pixel_format *format, const uint32_t *table,
+			  uint32_t *values, size_t count)
 {
-	return image->format.model == PIXEL_DIRECT ? image->palette : NULL;
-}
-
-static void decode_fields(const struct pixel_image *image, uint32_t *values, size_t count)
-{
-	const struct pixel_format *format = &image->format;
 	struct top_bits red = top_bits(format->red), green = top_bits(format->green);
 	struct top_bits blue = top_bits(format->blue), alpha = top_bits(format->alpha);
 	uint32_t opaque = format->alpha.length ? 0 : PIXEL_OPAQUE;
-	const uint32_t *table = direct_table(image);
 
 	mirror_fields(format, values, count);
 	for (size_t i = 0; i < count; i++) {
@@ -81,41 +77,74 @@ static void decode_fields(const struct pixel_image *image, uint32_t *values, siz
 	}
 }
 
-/* The entry of one channel of a table that is nearest to a level, as a field of `length` bits. */
-static uint32_t nearest_entry(const uint32_t *table, unsigned int channel, unsigned int length,
+static void decode_rgb(const struct pixel_image *image, uint32_t *values, size_t count)
+{
+	decode_fields(&image->format, NULL, values, count);
+}
+
+static void decode_direct(const struct pixel_image *image, uint32_t *values, size_t count)
+{
+	decode_fields(&image->format, image->palette, values, count);
+}
+
+/* narrow(), to a field's place, with its division done once for a whole row. */
+struct narrower {
+	uint64_t factor; /* with 24 fraction bits */
+	uint32_t place;
+};
+
+static struct narrower narrower(struct pixel_field field)
+{
+	return (struct narrower){ ((uint64_t)low_bits(field.length) << 24) / 255,
+				  (uint32_t)(1ULL << field.offset) };
+}
+
+static uint32_t in_field(struct narrower field, uint8_t level)
+{
+	return (uint32_t)((level * field.factor + (1 << 23)) >> 24) * field.place;
+}
+
+static void encode_rgb(const struct pixel_image *image, uint32_t *colours, size_t count)
+{
+	const struct pixel_format *format = &image->format;
+	struct narrower red = narrower(format->red), green = narrower(format->green);
+	struct narrower blue = narrower(format->blue), alpha = narrower(format->alpha);
+
+	for (size_t i = 0; i < count; i++)
+		colours[i] = in_field(alpha, colours[i] >> 24) | in_field(red, colours[i] >> 16) |
+			     in_field(green, colours[i] >> 8) | in_field(blue, colours[i]);
+	mirror_fields(format, colours, count);
+}
+
+/* The entry of one channel of a table that is nearest to a level, itself widened to a level. */
+static uint32_t nearest_entry(const uint32_t *table, unsigned int channel, struct pixel_field field,
 			      int level)
 {
+	unsigned int bits = smaller(field.length, 8);
 	uint32_t best = 0;
 
-	for (uint32_t i = 1; i <= low_bits(smaller(length, 8)); i++)
+	for (uint32_t i = 1; i <= low_bits(bits); i++)
 		if (__builtin_abs(channel_of(table[i], channel) - level) <
 		    __builtin_abs(channel_of(table[best], channel) - level))
 			best = i;
-	return length > 8 ? narrow(best, length) : best;
+	return widen(best, bits);
 }
 
-static void encode_fields(const struct pixel_image *image, uint32_t *colours, size_t count)
+static void encode_direct(const struct pixel_image *image, uint32_t *colours, size_t count)
 {
-	const struct pixel_format *format = &image->format;
-	const struct pixel_field fields[] = { format->red, format->green, format->blue };
-	const struct pixel_field alpha = format->alpha;
-	const uint32_t *table = direct_table(image);
+	const struct pixel_field fields[] = { image->format.red, image->format.green,
+					      image->format.blue };
 
-	for (size_t i = 0; i < count; i++) {
-		uint64_t value = (uint64_t)narrow(colours[i] >> 24, alpha.length) << alpha.offset;
+	for (size_t i = 0; i < count && image->palette; i++) {
+		uint32_t entries = colours[i] >> 24;
 
-		UNROLLED
-		for (unsigned int channel = 0; channel < 3; channel++) {
-			unsigned int length = fields[channel].length;
-			int level = channel_of(colours[i], channel);
-			uint64_t bits = table ? nearest_entry(table, channel, length, level)
-					      : narrow(level, length);
-
-			value |= bits << fields[channel].offset;
-		}
-		colours[i] = (uint32_t)value;
+		for (unsigned int channel = 0; channel < 3; channel++)
+			entries = entries << 8 |
+				  nearest_entry(image->palette, channel, fields[channel],
+						channel_of(colours[i], channel));
+		colours[i] = entries;
 	}
-	mirror_fields(format, colours, count);
+	encode_rgb(image, colours, count);
 }
 
 static unsigned int value_bits(const struct pixel_image *image)
@@ -181,8 +210,8 @@ static const struct {
 	void (*decode)(const struct pixel_image *image, uint32_t *values, size_t count);
 	void (*encode)(const struct pixel_image *image, uint32_t *colours, size_t count);
 } models[] = {
-	[PIXEL_RGB] = { decode_fields, encode_fields },
-	[PIXEL_DIRECT] = { decode_fields, encode_fields },
+	[PIXEL_RGB] = { decode_rgb, encode_rgb },
+	[PIXEL_DIRECT] = { decode_direct, encode_direct },
 	[PIXEL_GREY] = { decode_grey, encode_grey },
 	[PIXEL_MONO10] = { decode_mono, encode_mono },
 	[PIXEL_MONO01] = { decode_mono, encode_mono },

@@ -5,6 +5,8 @@
 #include "kernel/pixel/internal.h"
 
 #define TILE_PIXELS 256
+/* Source rows that are transposed together: few enough for their pages to stay in the TLB. */
+#define BLOCK_WIDTH 128
 
 /* A rectangle of colours in memory. */
 struct grid {
@@ -34,8 +36,8 @@ static struct grid bottom_up(struct grid grid, ptrdiff_t height)
 	return (struct grid){ grid.start + (height - 1) * grid.pitch_pixels, -grid.pitch_pixels };
 }
 
-/* In this and the next two, the size is the destination's. */
-static void transpose(struct grid to, struct grid from, ptrdiff_t width, ptrdiff_t height)
+/* In this and the next three, the size is the destination's. */
+static void transpose_block(struct grid to, struct grid from, ptrdiff_t width, ptrdiff_t height)
 {
 	struct pixel_job job = { .to_pitch_pixels = to.pitch_pixels,
 				 .from_pitch_pixels = from.pitch_pixels };
@@ -52,6 +54,15 @@ static void transpose(struct grid to, struct grid from, ptrdiff_t width, ptrdiff
 				to.start[y * to.pitch_pixels + x] =
 					from.start[x * from.pitch_pixels + y];
 	}
+}
+
+static void transpose(struct grid to, struct grid from, ptrdiff_t width, ptrdiff_t height)
+{
+	for (ptrdiff_t x = 0; x < width; x += BLOCK_WIDTH)
+		transpose_block(
+			(struct grid){ to.start + x, to.pitch_pixels },
+			(struct grid){ from.start + x * from.pitch_pixels, from.pitch_pixels },
+			(ptrdiff_t)smaller(width - x, BLOCK_WIDTH), height);
 }
 
 static void mirror(struct grid to, struct grid from, ptrdiff_t width, ptrdiff_t height)

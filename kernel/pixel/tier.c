@@ -23,7 +23,7 @@ static pixel_fast_path *const paths[PIXEL_OP_COUNT][PIXEL_TIER_COUNT - 1] = {
 	[PIXEL_OP_STRETCH] = { pixel_words_stretch, pixel_sse2_stretch, pixel_avx2_stretch },
 	[PIXEL_OP_MIX] = { pixel_words_mix, pixel_sse2_mix, pixel_avx2_mix },
 	[PIXEL_OP_BLEND] = { pixel_words_blend, pixel_sse2_blend, pixel_avx2_blend },
-	[PIXEL_OP_MATRIX] = { NULL, pixel_sse2_matrix, pixel_avx2_matrix },
+	[PIXEL_OP_MATRIX] = { pixel_words_matrix, pixel_sse2_matrix, pixel_avx2_matrix },
 	[PIXEL_OP_GAMMA] = { pixel_words_gamma, NULL, pixel_avx2_gamma },
 };
 

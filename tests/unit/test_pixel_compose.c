@@ -147,7 +147,7 @@ static void blending_follows_its_formula_in_every_mode(void **state)
 
 static void matrix_round(void)
 {
-	int limit = random_one_in(4) ? PIXEL_MATRIX_LIMIT : 400;
+	int limit = PIXEL_MATRIX_LIMIT >> random_between(0, 6);
 	uint32_t *from = random_colours(ROW_PIXELS), row[ROW_PIXELS];
 	struct pixel_matrix matrix;
 	int32_t entries[12];

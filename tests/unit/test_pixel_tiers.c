@@ -184,7 +184,7 @@ static void correct(uint32_t *out, uint32_t width)
 {
 	uint32_t *colours = random_colours(width);
 	uint8_t points[3 * PIXEL_GAMMA_POINTS];
-	int limit = random_one_in(4) ? PIXEL_MATRIX_LIMIT : 200;
+	int limit = PIXEL_MATRIX_LIMIT >> random_between(0, 6);
 	struct pixel_matrix matrix;
 	struct pixel_gamma gamma;
 	int32_t entries[12];

@@ -74,7 +74,7 @@ typedef size_t pixel_fast_path(const struct pixel_job *job, size_t at, size_t en
 pixel_fast_path pixel_words_copy, pixel_words_fill, pixel_words_shuffle32, pixel_words_shuffle24,
 	pixel_words_rgb565, pixel_words_index8, pixel_words_bits, pixel_words_semiplanar,
 	pixel_words_planar, pixel_words_yuv_packed, pixel_words_transpose, pixel_words_stretch,
-	pixel_words_mix, pixel_words_blend, pixel_words_gamma;
+	pixel_words_mix, pixel_words_blend, pixel_words_matrix, pixel_words_gamma;
 
 pixel_fast_path pixel_sse2_copy, pixel_sse2_fill, pixel_sse2_shuffle32, pixel_sse2_rgb565,
 	pixel_sse2_bits, pixel_sse2_semiplanar, pixel_sse2_planar, pixel_sse2_yuv_packed,
@@ -89,6 +89,9 @@ pixel_fast_path pixel_avx2_copy, pixel_avx2_fill, pixel_avx2_shuffle32, pixel_av
 /* For the pieces of an inner loop, which the compiler must see whole. */
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
+
+/* For both pixels of a 64-bit word. */
+#define BOTH(value) ((value)*0x100000001ULL)
 
 /* Little-endian loads and stores at any alignment. */
 INLINE uint32_t load32(const void *from)

@@ -83,7 +83,7 @@ INLINE uint32_t blend_pixel(uint32_t below, uint32_t above, const struct pixel_b
 
 size_t pixel_words_blend(const struct pixel_job *job, size_t at, size_t end)
 {
-	const uint64_t opaque = PIXEL_OPAQUE * 0x100000001ULL;
+	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
 	const struct pixel_blend blend = *job->blend;
 	/* Most of a user interface is clear or solid. These bits say so, if any can. */
 	uint64_t clear_bits = blend.premultiplied ? ~0ULL : opaque;

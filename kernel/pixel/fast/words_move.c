@@ -5,7 +5,6 @@
  */
 #include "kernel/pixel/fast/fast.h"
 
-#define BOTH(value) ((value)*0x100000001ULL)
 #define BLOCK_WORDS 16
 
 size_t pixel_words_copy(const struct pixel_job *job, size_t at, size_t end)

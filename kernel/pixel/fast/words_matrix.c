@@ -1,6 +1,6 @@
 /*
- * The words tier's readers of YUV. Blue, green and red are worked out together, in three lanes of
- * one word, and clamped without a branch.
+ * The words tier's readers of YUV and its colour matrix. Blue, green and red are worked out
+ * together, in three lanes of one word, and clamped without a branch.
  */
 #include "kernel/pixel/fast/fast.h"
 
@@ -12,6 +12,22 @@
 /* ...and a whole sum by 1 << this. */
 #define SUM_RAISE_BIT 12
 #define LUMA_BITS (YUV_GAIN_BITS + YUV_BIAS_BITS)
+
+/* Signed numbers, which borrow from the lane above until something is added to them. */
+INLINE uint64_t in_lanes(int64_t red, int64_t green, int64_t blue)
+{
+	return ((uint64_t)red << 2 * LANE_BITS) + ((uint64_t)green << LANE_BITS) + (uint64_t)blue;
+}
+
+/* The colour of three raised sums, without alpha. */
+INLINE uint64_t clamp_lanes(uint64_t sums)
+{
+	uint64_t positive = sums >> SUM_RAISE_BIT & LANES(1);
+	uint64_t too_high = (sums - LANES(256)) >> SUM_RAISE_BIT & LANES(1);
+	uint64_t levels = (sums | too_high * 255) & positive * 255;
+
+	return (uint16_t)(levels | levels >> (LANE_BITS - 8)) | levels >> 2 * LANE_BITS << 16;
+}
 
 /* A term is (sample * gain + start) >> its fraction bits. */
 struct factors {
@@ -31,8 +47,7 @@ INLINE struct factors factors_of(const struct pixel_job *job)
 	for (unsigned int which = 0; which < 2; which++) {
 		const int16_t *gains = chroma_gains(job, which);
 
-		factors.gains[which] = ((uint64_t)gains[0] << 2 * LANE_BITS) +
-				       ((uint64_t)gains[1] << LANE_BITS) + (uint64_t)gains[2];
+		factors.gains[which] = in_lanes(gains[0], gains[1], gains[2]);
 		factors.starts[which] = LANES((2 * TERM_RAISE + 1) << (YUV_GAIN_BITS - 1)) -
 					128 * factors.gains[which];
 	}
@@ -45,16 +60,10 @@ INLINE uint64_t chroma_term(const struct factors *factors, unsigned int which, u
 	       LANES(2 * TERM_RAISE - 1);
 }
 
-/* Red, green and blue, without alpha. */
 INLINE uint64_t colour_of(const struct factors *factors, uint8_t luma, uint64_t chroma)
 {
-	uint64_t sums =
-		chroma + LANES((luma * factors->luma_gain + factors->luma_start) >> LUMA_BITS);
-	uint64_t positive = sums >> SUM_RAISE_BIT & LANES(1);
-	uint64_t too_high = (sums - LANES(256)) >> SUM_RAISE_BIT & LANES(1);
-	uint64_t levels = (sums | too_high * 255) & positive * 255;
-
-	return (uint16_t)(levels | levels >> (LANE_BITS - 8)) | levels >> 2 * LANE_BITS << 16;
+	return clamp_lanes(chroma +
+			   LANES((luma * factors->luma_gain + factors->luma_start) >> LUMA_BITS));
 }
 
 INLINE void store_pair(uint32_t *to, const struct factors *factors, uint8_t left, uint8_t right,
@@ -63,7 +72,7 @@ INLINE void store_pair(uint32_t *to, const struct factors *factors, uint8_t left
 	uint64_t chroma = chroma_term(factors, 0, first) + chroma_term(factors, 1, second);
 
 	store64(to, colour_of(factors, left, chroma) | colour_of(factors, right, chroma) << 32 |
-			    PIXEL_OPAQUE * 0x100000001ULL);
+			    BOTH(PIXEL_OPAQUE));
 }
 
 size_t pixel_words_semiplanar(const struct pixel_job *job, size_t at, size_t end)
@@ -113,6 +122,54 @@ size_t pixel_words_yuv_packed(const struct pixel_job *job, size_t at, size_t end
 		UNROLLED
 		for (size_t i = 0; i < 4; i += 2, luma >>= 32, chroma >>= 32)
 			store_pair(to + at + i, &factors, luma, luma >> 16, chroma, chroma >> 16);
+	}
+	return at;
+}
+
+/* Whether no sum can outgrow its lane. Only gains beyond about 15 can make one. */
+static bool fits_lanes(const struct pixel_matrix *matrix)
+{
+	for (unsigned int channel = 0; channel < 3; channel++) {
+		int reach_levels = 0;
+
+		for (unsigned int i = 0; i < 4; i++)
+			reach_levels += __builtin_abs(matrix->rows[channel][i]);
+		if (reach_levels >= (1 << SUM_RAISE_BIT) - 256)
+			return false;
+	}
+	return true;
+}
+
+INLINE uint64_t transform(const uint64_t columns[4], uint64_t colour)
+{
+	uint64_t sums = (colour >> 16 & 0xff) * columns[0] + (colour >> 8 & 0xff) * columns[1] +
+			(colour & 0xff) * columns[2] + columns[3];
+
+	return clamp_lanes(sums >> 8 & LANES((2 << SUM_RAISE_BIT) - 1));
+}
+
+size_t pixel_words_matrix(const struct pixel_job *job, size_t at, size_t end)
+{
+	const int16_t(*rows)[4] = job->matrix->rows;
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
+	uint64_t columns[4];
+
+	if (!fits_lanes(job->matrix))
+		return at;
+	UNROLLED
+	for (unsigned int i = 0; i < 4; i++)
+		columns[i] = in_lanes(rows[0][i], rows[1][i], rows[2][i]);
+	columns[3] = (columns[3] + LANES(1 << SUM_RAISE_BIT)) * 256 + LANES(128);
+	for (; at + 4 <= end; at += 4) {
+		UNROLLED
+		for (size_t i = 0; i < 4; i += 2) {
+			uint64_t pair = load64(from + at + i);
+
+			store64(to + at + i, transform(columns, pair) |
+						     transform(columns, pair >> 32) << 32 |
+						     BOTH(PIXEL_OPAQUE));
+		}
 	}
 	return at;
 }
