@@ -17,8 +17,8 @@ enum content {
 	CONSOLE,
 	PICTURE, /* a program's, until there is output */
 	/*
-	 * One from a command typed at the console, until a key is typed. Output is drawn over it a
-	 * line at a time, or the shell's next prompt would wipe it before anybody saw it.
+	 * One from a command typed at the console, until the next key. That session's output is
+	 * drawn over it, or the next prompt would wipe the picture before anybody saw it.
 	 */
 	OWN_PICTURE,
 };
@@ -32,8 +32,15 @@ static struct {
 	bool pending;	/* something waits to be drawn */
 	bool returning; /* and whatever a program left behind is to be undone first */
 	uint64_t rested_ns;
+	bool typed_at;	 /* ever */
 	int last_mapper; /* the process that gave up the last mapping */
 } screen;
+
+static bool called_from_console(void)
+{
+	return screen.typed_at && current_process() &&
+	       current_process()->tty == &screen.console->tty;
+}
 
 static void schedule(void)
 {
@@ -98,7 +105,7 @@ void screen_note_output(void)
 {
 	if (!screen.display || screen.console->graphics || display_mapped(screen.display))
 		return;
-	if (screen.content == PICTURE)
+	if (screen.content == PICTURE || (screen.content == OWN_PICTURE && !called_from_console()))
 		screen_come_back();
 	else
 		schedule();
@@ -106,6 +113,7 @@ void screen_note_output(void)
 
 void screen_note_key(void)
 {
+	screen.typed_at = true;
 	if (screen.content == OWN_PICTURE)
 		screen.content = PICTURE;
 }
@@ -135,7 +143,7 @@ static void display_changed(void *context, enum display_event event)
 		return;
 	}
 	screen.returning = false;
-	screen.content = process && process->tty == &screen.console->tty ? OWN_PICTURE : PICTURE;
+	screen.content = called_from_console() ? OWN_PICTURE : PICTURE;
 }
 
 void screen_show_panic(void)

@@ -53,9 +53,10 @@ def vm(machine):
 
 @pytest.fixture
 def shell(vm):
-    say(vm, RESET)
     vm.start("exec sh -i <>/dev/tty1 >&0 2>&0", env={"PS1": "$ ", "TERM": "linux"})
     wait_text(vm, "$")
+    vm.press("ctrl", "l")
+    vm.wait_screen(page(640, 480, ["$ "]))
     return vm
 
 
