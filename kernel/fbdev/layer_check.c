@@ -58,9 +58,22 @@ static bool read_shape(const struct aicfb_layer_data *data, struct display_layer
 	       read_scaled(scale.height, layer->crop.height, &layer->place.height);
 }
 
-static int read_plane(const struct fbdev_file *file, const struct mpp_buf *buf, unsigned int index,
-		      struct display_layer *layer)
+/*
+ * A program may read a window, put a descriptor in the place of its address and say so with the
+ * flag alone. No address is as low as a descriptor.
+ */
+static bool names_descriptors(const struct aicfb_layer_data *data)
 {
+	return data->buf.buf_type == MPP_DMA_BUF_FD ||
+	       (data->layer_id == AICFB_LAYER_TYPE_UI &&
+		(data->buf.flags & MPP_BUF_PAN_DISPLAY_DMABUF) &&
+		data->buf.phy_addr[0] < DEVICE_FIRST_ADDRESS);
+}
+
+static int read_plane(const struct fbdev_file *file, const struct aicfb_layer_data *data,
+		      unsigned int index, struct display_layer *layer)
+{
+	const struct mpp_buf *buf = &data->buf;
 	struct display_plane *plane = &layer->planes[index];
 	uint64_t bytes;
 	int error;
@@ -69,7 +82,7 @@ static int read_plane(const struct fbdev_file *file, const struct mpp_buf *buf, 
 	if (!pixel_plane_size(&layer->format, index, layer->size.width, layer->size.height,
 			      plane->pitch_bytes, &bytes))
 		return -EINVAL;
-	if (buf->buf_type == MPP_DMA_BUF_FD)
+	if (names_descriptors(data))
 		error = aicfb_buffer_of_fd(file, buf->fd[index], &plane->buffer);
 	else
 		error = aicfb_buffer_at(file, buf->phy_addr[index], &plane->buffer, &plane->offset);
@@ -86,7 +99,7 @@ static int read_buffer(const struct fbdev_file *file, const struct aicfb_layer_d
 	if (data->buf.buf_type > MPP_PHY_ADDR || !read_shape(data, layer))
 		return -EINVAL;
 	for (unsigned int i = 0; i < pixel_plane_count(&layer->format) && !error; i++)
-		error = read_plane(file, &data->buf, i, layer);
+		error = read_plane(file, data, i, layer);
 	return error;
 }
 

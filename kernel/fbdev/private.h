@@ -9,11 +9,13 @@
  * worth each, and dma-bufs the rest.
  */
 #define DEVICE_ADDRESS_SLOTS 8
-#define DMA_BUF_FIRST_ADDRESS ((DEVICE_ADDRESS_SLOTS + 1) * PORT_REGION_MAX_BYTES)
+#define DEVICE_FIRST_ADDRESS PORT_REGION_MAX_BYTES
+#define DMA_BUF_FIRST_ADDRESS (DEVICE_FIRST_ADDRESS + DEVICE_ADDRESS_SLOTS * PORT_REGION_MAX_BYTES)
 
 static inline uint32_t fbdev_address(const struct display *display)
 {
-	return (uint32_t)((display->fb->number % DEVICE_ADDRESS_SLOTS + 1) * PORT_REGION_MAX_BYTES);
+	return (uint32_t)(DEVICE_FIRST_ADDRESS +
+			  display->fb->number % DEVICE_ADDRESS_SLOTS * PORT_REGION_MAX_BYTES);
 }
 
 /* A copy of any request's argument, so that handlers need not touch the program's memory. */
