@@ -87,8 +87,7 @@ static bool start_init(void)
 		log_fatal("no initramfs: give one with -initrd, or as the first Multiboot2 module");
 		return false;
 	}
-	if (!kernel_entry(DIRECT_MAP + archive->start) ||
-	    !kernel_entry(DIRECT_MAP + archive->end - 1)) {
+	if (archive->start < (uintptr_t)kernel_end - KERNEL_BASE && archive->end > MIB) {
 		log_fatal("the initramfs does not fit in memory beside the kernel");
 		return false;
 	}

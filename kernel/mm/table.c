@@ -162,6 +162,16 @@ static void map_section(const char *start, const char *end, uint64_t flags)
 		    flags);
 }
 
+/* QEMU may load it into RAM that the firmware has set aside, as it does for ramfb's buffer. */
+static void map_initramfs(void)
+{
+	const struct boot_range *range = &boot_info.initramfs;
+
+	for (uintptr_t at = ROUND_DOWN(range->start, PAGE_BYTES); at < range->end; at += PAGE_BYTES)
+		if (!kernel_entry(DIRECT_MAP + at))
+			map_at_boot(DIRECT_MAP, at, at + PAGE_BYTES, PTE_PRESENT | PTE_NO_EXECUTE);
+}
+
 void tables_init(void)
 {
 	/* The direct map leaves the kernel out, so that its code has no writable alias. */
@@ -169,6 +179,7 @@ void tables_init(void)
 		map_at_boot(DIRECT_MAP,
 			    MAX(boot_info.memory[i].start, (uintptr_t)kernel_end - KERNEL_BASE),
 			    boot_info.memory[i].end, PTE_KERNEL_DATA);
+	map_initramfs();
 	map_section(text_start, rodata_start, PTE_PRESENT);
 	map_section(rodata_start, data_start, PTE_PRESENT | PTE_NO_EXECUTE);
 	map_section(data_start, kernel_end, PTE_KERNEL_DATA);
