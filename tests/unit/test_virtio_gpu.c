@@ -83,15 +83,16 @@ static void arm_fault(unsigned number, unsigned requests)
 	machine_now_ns = 0;
 }
 
-CASES(a_flush_is_one_notification_and_only_the_damage, 1)
+CASES(a_flush_is_one_notification_and_only_the_damage, 2)
 {
+	const struct fb_rect areas[] = { { 5, 7, 11, 3 }, { 0, 0, 64, 2 } };
 	struct fb *fb = boot();
 
 	mock_gpu.notifications = mock_gpu.transferred_pixels = 0;
-	assert_int_equal(draw(fb, (struct fb_rect){ 5, 7, 11, 3 }, 1), 0);
+	assert_int_equal(draw(fb, areas[number], 1), 0);
 	assert_shows_buffer(fb, first_size);
 	assert_int_equal(mock_gpu.notifications, 1);
-	assert_int_equal(mock_gpu.transferred_pixels, 11 * 3);
+	assert_int_equal(mock_gpu.transferred_pixels, areas[number].width * areas[number].height);
 	assert_int_equal(mock_gpu.interrupts, 0);
 }
 

@@ -150,16 +150,33 @@ static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 	return 0;
 }
 
+static struct gpu_request transfer(const struct gpu_head *head, struct fb_rect area)
+{
+	uint64_t offset = area.y * head->mode.layer.pitch + area.x * head->mode.layer.stride;
+
+	return (struct gpu_request){ .header.type = GPU_TRANSFER,
+				     .transfer = { area, offset, head->shown } };
+}
+
 static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 {
 	struct gpu_head *head = head_of(dev);
-	uint64_t offset = area.y * head->mode.layer.pitch + area.x * head->mode.layer.stride;
-	const struct gpu_request requests[] = {
-		{ .header.type = GPU_TRANSFER, .transfer = { area, offset, head->shown } },
-		{ .header.type = GPU_FLUSH, .flush = { area, head->shown } },
-	};
+	struct fb_rect all = whole_mode(head), rest = area;
+	struct gpu_request requests[3];
+	size_t count = 0;
 
-	return head->in_doubt ? show_buffer(head) : run(head, requests, ARRAY_SIZE(requests));
+	if (head->in_doubt)
+		return show_buffer(head);
+	/* Asked for whole rows from the top, however few, QEMU 7.2 copies the whole picture. */
+	if (!area.y && area.width == all.width && area.height < all.height) {
+		requests[count++] = transfer(head, (struct fb_rect){ 0, 0, 1, area.height });
+		rest.x++;
+		rest.width--;
+	}
+	requests[count++] = transfer(head, rest);
+	requests[count++] =
+		(struct gpu_request){ .header.type = GPU_FLUSH, .flush = { area, head->shown } };
+	return run(head, requests, count);
 }
 
 static int gpu_flush_buffer(struct fb_dev *dev)

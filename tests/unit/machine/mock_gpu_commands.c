@@ -93,6 +93,8 @@ static uint32_t transfer(const union request *request, void *reply)
 	if (!resource->backing)
 		return REFUSED;
 	require_inside(resource, area);
+	if (!request->transfer.offset && area.width == resource->width)
+		area.height = resource->height; /* as QEMU 7.2 does */
 	for (size_t y = 0; y < area.height; y++) {
 		size_t from = request->transfer.offset + y * resource->width * sizeof(uint32_t);
 		size_t bytes = area.width * sizeof(uint32_t);
