@@ -202,6 +202,24 @@ static void pans_by_index(void **state)
 	assert_refused(AICFB_PAN_DISPLAY, (index = 1U << 31, &index), EINVAL);
 }
 
+static void a_pan_takes_over_from_a_flip_by_address(void **state)
+{
+	struct aicfb_layer_data layer;
+
+	rig_start(&rich_driver);
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 32 });
+	write_noise();
+	assert_ok(program_ioctl(fb0, AICFB_GET_FB_LAYER_CONFIG, &layer));
+	layer.buf.phy_addr[0] += 30 * layer.buf.stride[0];
+	assert_ok(program_ioctl(fb0, AICFB_UPDATE_LAYER_CONFIG, &layer));
+	uint64_t second_page = screen_hash();
+
+	pan_to(0, 1, 0);
+	assert_screen_shows_fb();
+	pan_to(0, 30, 0);
+	assert_int_equal(screen_hash(), second_page);
+}
+
 static void power_off_is_black_whatever_the_gamma(void **state)
 {
 	layers_start(&plain_driver);
@@ -287,6 +305,7 @@ int main(void)
 		RIG_TEST(the_framebuffer_can_be_a_dma_buf),
 		RIG_TEST(screen_info_maps_the_framebuffer_once),
 		RIG_TEST(pans_by_index),
+		RIG_TEST(a_pan_takes_over_from_a_flip_by_address),
 		RIG_TEST(power_off_is_black_whatever_the_gamma),
 		RIG_TEST(a_put_of_another_format_resets_the_layers),
 		RIG_TEST(a_layer_keeps_its_buffers_until_it_lets_go),

@@ -93,6 +93,28 @@ static void an_incomplete_driver_is_refused(void **state)
 	fake_destroy(fake);
 }
 
+static int load_unaligned(struct fb_dev *dev, void __phys **base)
+{
+	*base = phys_pointer(PAGE_BYTES + 64);
+	return 0;
+}
+
+static int unload_nothing(struct fb_dev *dev, void __phys **base)
+{
+	function_called();
+	return 0;
+}
+
+static void an_unaligned_buffer_is_refused_and_unloaded(void **state)
+{
+	fake = fake_create(&plain_driver);
+	fake->ops.load_buffer = load_unaligned;
+	fake->ops.unload_buffer = unload_nothing;
+	expect_function_call(unload_nothing);
+	assert_not_registered(EIO);
+	fake_destroy(fake);
+}
+
 static size_t spoilt_word;
 static uint64_t spoilt_value;
 
@@ -273,6 +295,7 @@ int main(void)
 		cmocka_unit_test(a_device_starts_loaded_and_black_in_mode_0),
 		cmocka_unit_test(devices_are_numbered_in_order_up_to_the_limit),
 		cmocka_unit_test(an_incomplete_driver_is_refused),
+		cmocka_unit_test(an_unaligned_buffer_is_refused_and_unloaded),
 		cmocka_unit_test(a_mode_that_makes_no_sense_is_refused),
 		cmocka_unit_test(video_chooses_the_first_mode),
 		cmocka_unit_test(a_borrowed_driver_comes_back_with_its_picture),

@@ -252,6 +252,41 @@ static void a_request_is_all_or_nothing(void **state)
 	fail_each(&plain_driver, requests, ARRAY_SIZE(requests));
 }
 
+/* False if the operation ended before the nth call. */
+static bool break_for_a_while(const struct scenario *scenario, unsigned nth)
+{
+	uint8_t page[PAGE_BYTES], *mapping;
+
+	prepare(&rich_driver, scenario);
+	fake->stays_broken = true;
+	arm(false, nth);
+	scenario->operation();
+	bool came = disarm();
+
+	scenario->operation();
+	host_advance(RIG_REFRESH_NS);
+	program_pread(fb0, page, sizeof(page), 0);
+	program_pwrite(fb0, page, sizeof(page), 0);
+	if (!program_mmap(fb0, 1, &mapping))
+		store_noise(mapping, PAGE_BYTES);
+	fake->failing = 0;
+	scenario->operation();
+	host_unmap_all();
+	assert_ok(program_echo(SYSFS "/mode", "0"));
+	write_noise();
+	assert_screen_shows_fb();
+	assert_mapping_still_works();
+	rig_stop(NULL);
+	return came;
+}
+
+static void a_device_that_breaks_at_any_point_can_recover(void **state)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(requests); i++)
+		for (unsigned nth = 1; break_for_a_while(&requests[i], nth); nth++)
+			;
+}
+
 static void a_device_that_fails_to_come_up_leaks_nothing(void **state)
 {
 	for (int allocation = 0; allocation < 2; allocation++) {
@@ -350,6 +385,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_mode_change_is_all_or_nothing),
 		RIG_TEST(a_request_is_all_or_nothing),
+		RIG_TEST(a_device_that_breaks_at_any_point_can_recover),
 		RIG_TEST(a_device_that_fails_to_come_up_leaks_nothing),
 		RIG_TEST(a_buffer_that_cannot_be_made_leaks_nothing),
 		RIG_TEST(a_failed_flush_is_reported_and_made_up_for),

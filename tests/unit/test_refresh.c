@@ -155,6 +155,20 @@ static void the_device_pans_blanks_and_looks_up_colours_if_it_can(void **state)
 	assert_true(fake->blanked);
 }
 
+static void the_root_file_is_still_the_screen_while_the_device_pans(void **state)
+{
+	uint32_t first;
+
+	rig_start(&rich_driver);
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, 0, 30, .bits_per_pixel = 32 });
+	write_noise();
+	assert_int_equal(fake->pan.y, 30);
+	assert_int_equal(program_pread(program_open(SYSFS), &first, sizeof(first), 0),
+			 sizeof(first));
+	assert_int_equal(first & 0xffffff, fake_pixel(fake, 0, 0));
+	assert_screen_shows_fb();
+}
+
 static void a_card_that_shows_stores_is_not_watched(void **state)
 {
 	struct fake_config card = wide_driver;
@@ -227,6 +241,7 @@ int main(void)
 		RIG_TEST(a_layer_redraws_only_what_it_covers_and_shows),
 		RIG_TEST(nothing_is_copied_unless_something_is_on),
 		RIG_TEST(the_device_pans_blanks_and_looks_up_colours_if_it_can),
+		RIG_TEST(the_root_file_is_still_the_screen_while_the_device_pans),
 		RIG_TEST(a_card_that_shows_stores_is_not_watched),
 		RIG_TEST(no_store_is_lost_in_a_switch_between_direct_and_shadow),
 	};

@@ -58,6 +58,8 @@ static bool fails(struct fake *fake, enum fake_method method)
 	if (!(fake->fail_nth_call && --fake->fail_nth_call == 0) && !(fake->failing & BIT(method)))
 		return false;
 	fake->last_failed = method;
+	if (fake->stays_broken)
+		fake->failing = BIT(FAKE_METHOD_COUNT) - 1;
 	return true;
 }
 

@@ -65,6 +65,7 @@ struct fake {
 
 	/* For tests to set. */
 	unsigned fail_nth_call; /* of any method, counted down; 0 for none */
+	bool stays_broken;	/* after that call, every method fails */
 	unsigned long failing;	/* BIT() of each method that fails every time */
 	struct fb_size window;	/* preferred_size's answer */
 
