@@ -71,46 +71,66 @@ AVX2 INLINE struct samples load_packed(const uint8_t *from, bool chroma_first, b
 				 v_first ? second : first, v_first ? first : second };
 }
 
-/* `layout` and `hue` are constants. Unless the hue is turned, red has no U and blue no V. */
-AVX2 INLINE size_t read_yuv(const struct pixel_job *job, size_t at, size_t end,
-			    enum pixel_layout layout, bool hue, bool v_first)
+AVX2 INLINE struct samples load_samples(const struct pixel_job *job, size_t at,
+					enum pixel_layout layout, bool v_first, bool chroma_first)
 {
-	const __m256i in_order =
-		layout == PIXEL_YUV_PACKED
-			? BOTH_HALVES(0, 8, 2, 10, 4, 12, 6, 14, 1, 9, 3, 11, 5, 13, 7, 15)
-			: BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15);
-	const struct pixel_yuv_matrix matrix = *job->yuv;
-	const uint8_t *lumas = job->from[0], *chromas = job->from[1];
-	const uint8_t *us = job->from[1 + v_first], *vs = job->from[2 - v_first];
-	bool chroma_first = job->format->chroma_first;
-	uint32_t *to = job->to;
+	const uint8_t *planes[] = { job->from[0], job->from[1], job->from[2] };
+
+	if (layout == PIXEL_YUV_PACKED)
+		return load_packed(planes[0] + 2 * at, chroma_first, v_first);
+	if (layout == PIXEL_YUV_SEMIPLANAR)
+		return load_semiplanar(planes[0] + at, planes[1] + at, v_first);
+	return load_planar(planes[0] + at, planes[v_first ? 2 : 1] + at / 2,
+			   planes[v_first ? 1 : 2] + at / 2);
+}
+
+/* Interleaves the even and odd pixels that the layout's loader made. */
+AVX2 INLINE __m256i in_order(__m256i levels, enum pixel_layout layout)
+{
+	if (layout == PIXEL_YUV_PACKED)
+		return _mm256_shuffle_epi8(
+			levels, BOTH_HALVES(0, 8, 2, 10, 4, 12, 6, 14, 1, 9, 3, 11, 5, 13, 7, 15));
+	return _mm256_shuffle_epi8(
+		levels, BOTH_HALVES(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
+}
+
+AVX2 INLINE __m256i term(__m256i samples, int16_t gain)
+{
+	return _mm256_mulhrs_epi16(samples, splat16(gain));
+}
+
+/* The even pixels' levels, then the odd ones'. Unless the hue is turned, red has no U, blue no V.
+ */
+AVX2 INLINE __m256i channel_levels(const struct pixel_yuv_matrix *matrix, struct samples in,
+				   unsigned int channel, bool hue)
+{
+	__m256i even = term(_mm256_add_epi16(in.even, splat16(matrix->bias)), matrix->luma_gain);
+	__m256i odd = term(_mm256_add_epi16(in.odd, splat16(matrix->bias)), matrix->luma_gain);
+	__m256i tint = splat16(0);
+
+	if (hue || channel != 0)
+		tint = term(in.u, matrix->u_gain[channel]);
+	if (hue || channel != 2)
+		tint = _mm256_add_epi16(tint, term(in.v, matrix->v_gain[channel]));
+	return _mm256_packus_epi16(_mm256_add_epi16(even, tint), _mm256_add_epi16(odd, tint));
+}
+
+/* `layout` and `hue` are constants. The loop works on copies, which its stores cannot change. */
+AVX2 INLINE size_t read_yuv(struct pixel_job job, size_t at, size_t end, enum pixel_layout layout,
+			    bool hue, bool v_first)
+{
+	const struct pixel_yuv_matrix matrix = *job.yuv;
+	bool chroma_first = job.format->chroma_first;
 
 	for (; at + 32 <= end; at += 32) {
-		struct samples in = layout == PIXEL_YUV_PACKED
-					    ? load_packed(lumas + 2 * at, chroma_first, v_first)
-				    : layout == PIXEL_YUV_PLANAR
-					    ? load_planar(lumas + at, us + at / 2, vs + at / 2)
-					    : load_semiplanar(lumas + at, chromas + at, v_first);
-		__m256i bias = splat16(matrix.bias), gain = splat16(matrix.luma_gain), levels[3];
-		__m256i even = _mm256_mulhrs_epi16(_mm256_add_epi16(in.even, bias), gain);
-		__m256i odd = _mm256_mulhrs_epi16(_mm256_add_epi16(in.odd, bias), gain);
+		struct samples in = load_samples(&job, at, layout, v_first, chroma_first);
+		__m256i levels[3];
 
 		UNROLLED
-		for (unsigned int channel = 0; channel < 3; channel++) {
-			__m256i tint = splat16(0);
-
-			if (hue || channel != 0)
-				tint = _mm256_mulhrs_epi16(in.u, splat16(matrix.u_gain[channel]));
-			if (hue || channel != 2)
-				tint = _mm256_add_epi16(
-					tint,
-					_mm256_mulhrs_epi16(in.v, splat16(matrix.v_gain[channel])));
-			levels[channel] = _mm256_shuffle_epi8(
-				_mm256_packus_epi16(_mm256_add_epi16(even, tint),
-						    _mm256_add_epi16(odd, tint)),
-				in_order);
-		}
-		store_channels(to + at, levels);
+		for (unsigned int channel = 0; channel < 3; channel++)
+			levels[channel] =
+				in_order(channel_levels(&matrix, in, channel, hue), layout);
+		store_channels((uint32_t *)job.to + at, levels);
 	}
 	return at;
 }
@@ -120,8 +140,8 @@ AVX2 INLINE size_t read_layout(const struct pixel_job *job, size_t at, size_t en
 			       enum pixel_layout layout)
 {
 	if (job->yuv->u_gain[0] || job->yuv->v_gain[2] || job->format->v_first)
-		return read_yuv(job, at, end, layout, true, job->format->v_first);
-	return read_yuv(job, at, end, layout, false, false);
+		return read_yuv(*job, at, end, layout, true, job->format->v_first);
+	return read_yuv(*job, at, end, layout, false, false);
 }
 
 AVX2 size_t pixel_avx2_semiplanar(const struct pixel_job *job, size_t at, size_t end)
