@@ -13,7 +13,7 @@ for program; do
 	corpus=$folder/$name
 	mkdir -p "$corpus"
 	# shellcheck disable=SC2086 # the options are several words
-	if GAULEY_CORPUS=$corpus "$program" $options -timeout=60 -artifact_prefix="$corpus-" \
+	if GAULEY_CORPUS=$corpus "$program" $options -timeout=60 -len_control=0 -artifact_prefix="$corpus-" \
 		"$corpus" >"$corpus.log" 2>&1; then
 		echo "PASS $name"
 		sed -n 's/^Done /    /p' "$corpus.log"

@@ -150,6 +150,22 @@ static void an_added_buffer_has_an_address_until_it_is_removed(void **state)
 	assert_refused(AICFB_RM_DMABUF, &info, EINVAL);
 }
 
+static void a_flag_alone_can_say_that_a_window_has_a_descriptor(void **state)
+{
+	layers_start(&plain_driver);
+	struct picture window =
+		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 1, 2, 30, 20 });
+
+	window.layer.data.buf.buf_type = MPP_PHY_ADDR;
+	show_picture(&window);
+	assert_screen_shows_scene();
+	window.layer.data.buf.flags = 0;
+	assert_refused(AICFB_UPDATE_LAYER_CONFIG, &window.layer.data, EINVAL);
+	base.layer.data.buf.flags = MPP_BUF_PAN_DISPLAY_DMABUF; /* with a real address */
+	show_picture(&base);
+	assert_screen_shows_scene();
+}
+
 static void the_framebuffer_can_be_a_dma_buf(void **state)
 {
 	struct dma_buf_info info;
@@ -302,6 +318,7 @@ int main(void)
 		RIG_TEST(takes_the_documented_layout_and_then_lists_of_it),
 		RIG_TEST(a_list_is_checked_as_a_whole_and_shows_in_one_frame),
 		RIG_TEST(an_added_buffer_has_an_address_until_it_is_removed),
+		RIG_TEST(a_flag_alone_can_say_that_a_window_has_a_descriptor),
 		RIG_TEST(the_framebuffer_can_be_a_dma_buf),
 		RIG_TEST(screen_info_maps_the_framebuffer_once),
 		RIG_TEST(pans_by_index),

@@ -52,8 +52,6 @@ extern void (*host_meanwhile)(void);
 /* While this is above 0, to sleep is a failure. */
 extern unsigned host_atomic_depth;
 
-size_t host_held_locks(void);
-
 /*
  * Programs. A program's pointer is any pointer of the test's, or an address that host_map() gave,
  * which only copy_from_user() and copy_to_user() can follow. The first page is bad, NULL included.

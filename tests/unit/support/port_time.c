@@ -61,11 +61,6 @@ void port_unlock(struct port_lock *lock)
 	held_locks--;
 }
 
-size_t host_held_locks(void)
-{
-	return held_locks;
-}
-
 /* The host's kernel saves the vector registers. */
 void port_claim_vectors(void)
 {
