@@ -14,9 +14,9 @@ static int unload_and_leak(struct fb_dev *dev, void __phys **base)
 	return port_alloc(1) ? sound->unload_buffer(dev, base) : -ENOMEM;
 }
 
-static int flush_from_the_top(struct fb_dev *dev, struct fb_rect area)
+static int flush_too_narrow(struct fb_dev *dev, struct fb_rect area)
 {
-	area.y = 0;
+	area.width = 1;
 	return sound->flush_rect(dev, area);
 }
 
@@ -55,7 +55,7 @@ static void break_driver(void)
 	if (cmdline_has("break", "colour_order"))
 		fb->modes[1]->layer_infos[0].format = FB_FORMAT_RGBA32;
 	if (cmdline_has("break", "flush_rect"))
-		broken.flush_rect = flush_from_the_top;
+		broken.flush_rect = flush_too_narrow;
 	if (cmdline_has("break", "custom"))
 		broken.set_custom = set_custom_too_narrow;
 	if (cmdline_has("break", "pan"))
