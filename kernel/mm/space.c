@@ -76,7 +76,7 @@ static struct area *area_create(struct address_space *space, uintptr_t start, ui
 	if (!area)
 		return NULL;
 	*area = (struct area){ .start = start, .end = end, .backing = *backing, .space = space };
-	list_init(&area->link);
+	area->link = (struct list)LIST_INIT(area->link);
 	space->area_count++;
 	if (object) {
 		bool first = list_empty(&object->areas);
