@@ -81,11 +81,17 @@ AVX2 size_t pixel_avx2_shuffle32(const struct pixel_job *job, size_t at, size_t 
 	const uint8_t *from = job->from[0];
 	uint8_t *to = job->to;
 
-	for (; at + 32 <= end; at += 32) {
+	/* The caches set the pace here, and they do best with runs of loads and runs of stores. */
+	for (; at + 64 <= end; at += 64) {
+		__m256i pixels[8];
+
 		UNROLLED
-		for (size_t i = 0; i < 128; i += 32)
-			store256(to + 4 * at + i,
-				 _mm256_shuffle_epi8(load256(from + 4 * at + i), control) | set);
+		for (size_t i = 0; i < 8; i++)
+			pixels[i] =
+				_mm256_shuffle_epi8(load256(from + 4 * at + 32 * i), control) | set;
+		UNROLLED
+		for (size_t i = 0; i < 8; i++)
+			store256(to + 4 * at + 32 * i, pixels[i]);
 	}
 	return at;
 }
