@@ -1,4 +1,5 @@
 /* Reading, writing and seeking: from the system calls to a file's methods. */
+#include "kernel/arch/layout.h"
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
@@ -73,6 +74,12 @@ static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t
 	return count;
 }
 
+/* So that a method may add its count to the pointer, and never wrap it round. */
+static ssize_t move_for_user(const struct transfer *transfer, void __user *buffer, size_t bytes)
+{
+	return (uintptr_t __force)buffer > USER_END ? -EFAULT : move(transfer, buffer, bytes);
+}
+
 static ssize_t move_from_kernel(const struct transfer *transfer, void *buffer, size_t bytes)
 {
 	user_access_kernel(true);
@@ -91,7 +98,7 @@ static long move_buffer(int fd, enum direction direction, void __user *buffer, s
 
 	if (result)
 		return result;
-	result = move(&transfer, buffer, bytes);
+	result = move_for_user(&transfer, buffer, bytes);
 	file_put(transfer.file);
 	return result;
 }
@@ -151,8 +158,9 @@ static ssize_t move_pieces(const struct transfer *transfer, const struct iovec *
 		return write_gathered(transfer, pieces, count, total);
 
 	for (size_t i = 0; i < count && !(done && would_wait_to_read(transfer)); i++) {
-		ssize_t moved =
-			pieces[i].bytes ? move(transfer, pieces[i].base, pieces[i].bytes) : 0;
+		ssize_t moved = pieces[i].bytes
+					? move_for_user(transfer, pieces[i].base, pieces[i].bytes)
+					: 0;
 
 		if (moved < 0)
 			return done ? done : moved;

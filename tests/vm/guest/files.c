@@ -302,6 +302,7 @@ static void simple_devices_work(void)
 	CHECK(all_bytes_are(bytes, sizeof(bytes), 0));
 	CHECK_EQ(read(open("/dev/null", O_RDONLY), bytes, 1), 0);
 	CHECK_EQ(write(open("/dev/null", O_WRONLY | O_TRUNC), bytes, 5), 5);
+	CHECK_ERRNO(syscall(SYS_write, open("/dev/null", O_WRONLY), -1L, 5), EFAULT);
 	CHECK_ERRNO(write(open("/dev/full", O_WRONLY), bytes, 1), ENOSPC);
 	CHECK(S_ISCHR(status_of("/dev/null").st_mode) && status_of("/dev/null").st_rdev == 0x103);
 }
