@@ -30,9 +30,9 @@ def page_in(vm, *programs):
     vm.sh(f"pagein /proc/1/exe $(which busybox pagein {' '.join(programs)})")
 
 
-def assert_memory_returns(vm, before_kib):
+def assert_memory_returns(vm, before_kib, slack_kib=0):
     """Waits, since orphans and the display's buffers go a moment after their last user."""
     try:
-        wait_until(lambda: free_kib(vm) >= before_kib, timeout=10)
+        wait_until(lambda: free_kib(vm) >= before_kib - slack_kib, timeout=10)
     except AssertionError:
         raise AssertionError(f"{before_kib - free_kib(vm)} KiB did not come back") from None

@@ -59,10 +59,10 @@ static inline int outcome_of_access(volatile void *address, bool write)
 	_exit(0);
 }
 
-/* `sharing` is MAP_PRIVATE or MAP_SHARED. */
-static inline void *map_anonymous(size_t bytes, int sharing)
+/* The flags have MAP_PRIVATE or MAP_SHARED. */
+static inline void *map_anonymous(size_t bytes, int flags)
 {
-	return CHECK_OK(mmap(NULL, bytes, PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS, -1, 0));
+	return CHECK_OK(mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags | MAP_ANONYMOUS, -1, 0));
 }
 
 static inline bool all_bytes_are(const void *memory, size_t bytes, uint8_t value)

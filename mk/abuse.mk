@@ -1,0 +1,15 @@
+# The random run from ring 3. `make test` includes a short one.
+
+ABUSE := $(BUILD)/guest/tests/abuse
+GUEST_TESTS += $(ABUSE)
+
+$(ABUSE): $(patsubst %.c,$(BUILD)/guest/obj/%.o,$(wildcard tests/vm/guest/abuse/*.c))
+	$(guest_link)
+
+SEED ?= 1
+CALLS ?= 1000000
+
+.PHONY: abuse
+abuse: image kernel-ubsan guest-tests ## Make a million random calls on each driver; SEED=, CALLS=, ONLY=
+	GAULEY_ABUSE_SEED=$(SEED) GAULEY_ABUSE_CALLS=$(CALLS) \
+		$(PYTHON) -m pytest -v --durations=0 tests/vm/test_abuse.py -k '$(ONLY)'

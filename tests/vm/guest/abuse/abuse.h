@@ -1,0 +1,63 @@
+/* What the parts of `abuse` share. main.c says what the program does. */
+#pragma once
+
+#include <sys/syscall.h>
+
+#include "tests/vm/guest/child.h"
+
+/* Workers map, unmap and protect only these slots, so their own code and stacks stay whole. */
+#define PLAYGROUND 0x200000000000L
+#define SLOT_BYTES (512 * KIB)
+#define SLOTS 8
+
+/* Descriptors have fixed numbers, so that no choice depends on what an earlier call returned. */
+enum {
+	FD_FBDEV = 0,
+	FD_HEAP,
+	FD_BUFFER, /* the first of BUFFERS dma-bufs */
+	BUFFERS = 3,
+	FD_OTHER = FD_BUFFER + BUFFERS,
+	FD_COUNT = 16,
+};
+
+#define SCRATCH_BYTES (16 * KIB)
+#define PICK(array) ((array)[below(ARRAY_SIZE(array))])
+#define ONE_OF(...) PICK(((const long[]){ __VA_ARGS__ }))
+
+/* Something that a worker may do. Returns the result of its main call. */
+struct action {
+	const char *name;
+	unsigned weight;
+	long (*run)(const struct action *action);
+	long number;	       /* of the system call or request */
+	const char *arguments; /* a letter for each: see calls.c */
+	void (*fill)(void *argument);
+	size_t bytes; /* of the request's argument */
+};
+
+extern const struct action system_actions[], display_actions[]; /* each ends in a NULL name */
+
+/* choose.c: each thread's own sequence of choices. */
+extern __thread uint8_t *scratch; /* SCRATCH_BYTES, and then a page that cannot be touched */
+void begin_choices(uint64_t seed);
+uint64_t next_random(void);
+long below(long limit);
+bool one_in(long count);
+long odd_number(void);
+long odd_pointer(void);
+long some_slot(void);
+long some_fd(void);
+void spoil(void *data, size_t bytes);
+long place(const void *data, size_t bytes);
+
+/* main.c */
+extern bool may_pin_mode; /* false in runs of workers, or the mode could never change */
+long call(long number, long a, long b, long c, long d, long e, long f);
+void act_repeatedly(long count);
+void stop_counting(void);
+
+/* calls.c */
+long keep_as(long fd, long wanted);
+
+/* display.c */
+void open_display(void);

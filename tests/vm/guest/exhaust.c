@@ -1,0 +1,189 @@
+/*
+ * exhaust KIND: takes one kind of thing until the kernel refuses, prints how many it got and the
+ * errno, and keeps them until its input ends. Run it in an empty folder.
+ */
+#include <fcntl.h>
+#include <pthread.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+
+#include "tests/vm/guest/child.h"
+#include "uapi/aicfb.h"
+
+#define STACK_BYTES (8 * KIB)
+#define VAST_BYTES (64 * KIB * GIB)
+#define FILES_PER_PROCESS 1000
+
+static long taken;
+static char page[PAGE_BYTES];
+
+static void wait_for_end_of_input(void)
+{
+	while (read(0, page, 1) > 0)
+		continue;
+}
+
+static void *keep_waiting(void *unused)
+{
+	wait_for_end_of_input();
+	return NULL;
+}
+
+static bool take_process(void)
+{
+	pid_t child = fork();
+
+	if (!child) {
+		wait_for_end_of_input();
+		_exit(0);
+	}
+	return child > 0;
+}
+
+static bool take_zombie(void)
+{
+	pid_t child = fork();
+
+	if (!child)
+		_exit(0);
+	sched_yield();
+	return child > 0;
+}
+
+static bool take_thread(void)
+{
+	pthread_attr_t attributes;
+	pthread_t thread;
+
+	pthread_attr_init(&attributes);
+	pthread_attr_setstacksize(&attributes, STACK_BYTES);
+	errno = pthread_create(&thread, &attributes, keep_waiting, NULL);
+	return !errno;
+}
+
+/* Never refused: it ends with the program's death. */
+static bool touch_next(size_t step_bytes)
+{
+	static char *vast;
+
+	if (!vast)
+		vast = map_anonymous(VAST_BYTES, MAP_PRIVATE | MAP_NORESERVE);
+	vast[taken * step_bytes] = 1;
+	return true;
+}
+
+static bool take_memory(void)
+{
+	return touch_next(PAGE_BYTES);
+}
+
+static bool take_page_tables(void)
+{
+	return touch_next(GIB);
+}
+
+/* Neighbours differ, so that they cannot be merged. */
+static bool take_mapping(void)
+{
+	return mmap(NULL, 1, taken % 2 * PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) !=
+	       MAP_FAILED;
+}
+
+static bool take_descriptor(void)
+{
+	return dup(0) >= 0;
+}
+
+/* A child keeps each thousand, since one process cannot hold them all. */
+static bool take_open_file(void)
+{
+	if (taken % FILES_PER_PROCESS == 0) {
+		CHECK(take_process());
+		for (int fd = 3; fd < 3 + FILES_PER_PROCESS; fd++)
+			close(fd);
+	}
+	return open("/dev/null", O_RDONLY) >= 0;
+}
+
+static bool take_full_pipe(void)
+{
+	int ends[2];
+
+	if (pipe2(ends, O_NONBLOCK))
+		return false;
+	while (write(ends[1], page, sizeof(page)) > 0)
+		continue;
+	return errno == EAGAIN;
+}
+
+static bool take_file_page(void)
+{
+	static int fd;
+
+	if (!fd)
+		fd = CHECK_OK(creat("large", 0644));
+	return write(fd, page, sizeof(page)) > 0;
+}
+
+static bool take_empty_file(void)
+{
+	char name[32];
+
+	snprintf(name, sizeof(name), "%ld", taken);
+	return !mknod(name, S_IFREG | 0644, 0);
+}
+
+static bool take_buffer_of(size_t bytes)
+{
+	struct dma_heap_allocation_data data = { .len = bytes, .fd_flags = O_RDWR };
+	static int heap;
+
+	if (!heap)
+		heap = CHECK_OK(open("/dev/dma_heap/system", O_RDWR));
+	return !ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &data);
+}
+
+static bool take_small_buffer(void)
+{
+	return take_buffer_of(1);
+}
+
+static bool take_large_buffer(void)
+{
+	return take_buffer_of(256 * KIB);
+}
+
+static const struct {
+	const char *kind;
+	bool (*take)(void);
+} takers[] = {
+	{ "processes", take_process },
+	{ "zombies", take_zombie },
+	{ "threads", take_thread },
+	{ "memory", take_memory },
+	{ "page-tables", take_page_tables },
+	{ "mappings", take_mapping },
+	{ "descriptors", take_descriptor },
+	{ "open-files", take_open_file },
+	{ "pipes", take_full_pipe },
+	{ "file-pages", take_file_page },
+	{ "empty-files", take_empty_file },
+	{ "small-buffers", take_small_buffer },
+	{ "large-buffers", take_large_buffer },
+};
+
+int main(int argc, char **argv)
+{
+	for (size_t i = 0; argc == 2 && i < ARRAY_SIZE(takers); i++) {
+		if (strcmp(argv[1], takers[i].kind) != 0)
+			continue;
+		while (takers[i].take())
+			taken++;
+		dprintf(1, "%ld %d\n", taken, errno);
+		wait_for_end_of_input();
+		while (wait(NULL) > 0)
+			continue;
+		return 0;
+	}
+	FAIL("usage: exhaust KIND");
+}

@@ -1,0 +1,56 @@
+"""Random calls from ring 3 leave the kernel whole. `make abuse` is the long run."""
+
+import os
+
+import pytest
+
+from guests import assert_memory_returns, clean_up, free_kib, in_empty_folder, page_in
+from harness import UBSAN_KERNEL, assert_picture
+
+SEED = int(os.environ.get("GAULEY_ABUSE_SEED", 1))
+CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 10000))
+TRACE = "trace" if os.environ.get("GAULEY_ABUSE_TRACE") else ""
+CALLS_PER_S_AT_LEAST = 200    # only to tell a hang from a slow machine
+SLACK_KIB = 16      # the heap's living blocks may end up spread over a few more pages
+CONSOLE_SLACK_KIB = 512     # the console keeps room for the text of the largest mode so far
+
+MACHINES = {
+    "bochs": dict(devices="VGA,xres=640,yres=480"),
+    "virtio": dict(devices="virtio-gpu-pci,xres=640,yres=480"),
+    "ramfb": dict(devices="ramfb"),
+    "firmware": dict(devices="VGA", boot="bios", cmdline="nomodeset"),
+    "ubsan": dict(devices="VGA,xres=640,yres=480", kernel=UBSAN_KERNEL, cmdline="console=tty0"),
+}
+
+
+def abuse(vm, seed, calls):
+    """Return {action: (tried, succeeded)}."""
+    report = vm.sh(in_empty_folder(f"abuse {seed} {calls} {TRACE}"),
+                   timeout=60 + calls / CALLS_PER_S_AT_LEAST)
+    clean_up(vm)
+    return {name: (int(tried), int(succeeded))
+            for name, tried, succeeded in map(str.split, report.splitlines())}
+
+
+def show_card(vm):
+    """Choosing a mode also undoes the formats, layers and colours that programs left."""
+    vm.sh("echo 0 > /sys/fbdev/fb0/mode && fbctl card")
+    return vm.screen()
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_the_card_shows_and_memory_returns(boot, name):
+    vm = boot(**MACHINES[name], memory_mib=64)
+    card = show_card(vm)
+    assert card.any()
+    page_in(vm, "abuse")
+    before = free_kib(vm)
+
+    counts = abuse(vm, SEED * len(MACHINES) + list(MACHINES).index(name), CALLS)
+
+    for action in ("FBIOPUT_VSCREENINFO", "AICFB_UPDATE_LAYER_CONFIG", "/sys/fbdev/fb0/info",
+                   "mmap", "openat", "write"):
+        tried, succeeded = counts[action]
+        assert tried / 20 < succeeded < tried, f"{action} is not nearly valid"
+    assert_picture(show_card(vm), card)
+    assert_memory_returns(vm, before, CONSOLE_SLACK_KIB if name == "ubsan" else SLACK_KIB)

@@ -1,0 +1,125 @@
+"""docs/limits.md is true: each limit is met with an error, and the shell lives through it."""
+
+import errno
+import os
+import re
+import signal
+import subprocess
+
+import pytest
+
+from guests import WORK, assert_memory_returns, free_kib, in_empty_folder, page_in
+from harness import BUILD, ROOT, Vm, assert_picture, wait_until
+
+MANUAL = (ROOT / "docs/limits.md").read_text()
+MEMORY_MIB = 32
+OTHERS_AT_MOST = 24     # processes, descriptors and so on that are not the offender's
+
+
+def stated(what):
+    return int(re.search(rf"^\| {what} \| (\d+)", MANUAL, re.MULTILINE)[1])
+
+
+@pytest.fixture(scope="module")
+def vm():
+    with Vm("VGA,xres=640,yres=480", memory_mib=MEMORY_MIB) as machine:
+        page_in(machine, "exhaust")
+        yield machine
+
+
+@pytest.fixture
+def shell(vm):
+    """One that is there before the trouble, and must run a pipeline after it."""
+    shell = vm.start("sh")
+    assert shell.ask("echo ready | cat") == "ready"
+    before = free_kib(vm)
+    yield shell
+    assert shell.ask(f"rm -rf {WORK}; echo alive | cat") == "alive"
+    assert_memory_returns(vm, before)
+
+
+def exhaust(vm, shell, kind):
+    """Return the offender, still holding what it took, with the count and the errno."""
+    offender = vm.start(in_empty_folder(f"exhaust {kind}"))
+    count, error = map(int, offender.readline().split())
+    assert shell.ask("echo alive") == "alive"
+    return offender, count, errno.errorcode[error]
+
+
+@pytest.mark.parametrize("kind, what, error", [
+    ("processes", "Processes and threads", "EAGAIN"),
+    ("zombies", "Processes and threads", "EAGAIN"),
+    ("threads", "Processes and threads", "EAGAIN"),
+    ("mappings", "Mappings in a process", "ENOMEM"),
+    ("descriptors", "Descriptors in a process", "EMFILE"),
+    ("small-buffers", "Dma-bufs", "ENOMEM"),
+    ("open-files", "Open files", "ENFILE"),
+])
+def test_a_counted_limit_is_as_stated(vm, shell, kind, what, error):
+    offender, count, found = exhaust(vm, shell, kind)
+    assert offender.wait().status == 0
+    assert found == error and stated(what) - OTHERS_AT_MOST <= count <= stated(what)
+
+
+@pytest.mark.parametrize("kind, error", [("large-buffers", "ENOMEM"), ("pipes", "EMFILE")])
+def test_the_shell_can_kill_a_hoarder(vm, shell, kind, error):
+    offender, _, found = exhaust(vm, shell, kind)
+    shell.send(f"kill -9 {offender.pid}")
+    assert (found, offender.wait().status) == (error, 128 + signal.SIGKILL)
+
+
+@pytest.mark.parametrize("kind, share", [("file-pages", 2), ("empty-files", 8)])
+def test_programs_still_run_with_a_full_tmp(vm, shell, kind, share):
+    before = free_kib(vm)
+    offender, _, found = exhaust(vm, shell, kind)
+    assert (found, offender.wait().status) == ("ENOSPC", 0)
+    # Twice the share allows for what the allocator rounds up.
+    assert 0 < before - free_kib(vm) < MEMORY_MIB * 1024 * min(2 / share, 1 / 2)
+    assert shell.ask("seq 3 | sort -r | xargs") == "3 2 1"
+
+
+@pytest.mark.parametrize("kind", ["memory", "page-tables"])
+def test_a_memory_hog_dies_alone(vm, shell, kind):
+    command = f"exhaust {kind} < /dev/null; echo $?"
+    vm.sh("dmesg -c")
+    assert shell.ask(command) == str(128 + signal.SIGKILL)
+    assert re.findall(r"out of memory: killed (\w+)", vm.sh("dmesg")) == ["exhaust"]
+
+
+def test_the_console_shell_lives_through_a_fork_bomb(boot):
+    vm = boot([], agent=False, memory_mib=16, cmdline="rdinit=/bin/sh", test_programs=False)
+    vm.console_expect("# ")
+    vm.console_send("setsid sh -c 'echo group $$; b() { b | b & sleep 1000; }; b' &\n")
+    group = vm.console_expect(r"group (\d+)")[1].decode()
+    vm.console_expect("can't fork")
+    vm.console_send(f"kill -9 -{group}\n")
+
+    def runs_a_pipeline():
+        vm.console_send("echo x | tr x y\necho status $?.\n")
+        return vm.console_expect(r"status (\d+)\.")[1] == b"0"
+
+    wait_until(runs_a_pipeline)
+
+
+@pytest.mark.parametrize("device", ["virtio-gpu-pci", "ramfb"])
+def test_a_large_mode_finds_its_buffer_after_churn(boot, device):
+    """The buffer is a third of free memory. GAULEY_CHURN_ROUNDS makes the run longer."""
+    rounds = int(os.environ.get("GAULEY_CHURN_ROUNDS", 10))
+    large = "echo 1920x1080 > /sys/fbdev/fb0/mode; fbctl card"
+    vm = boot(device, memory_mib=40)
+    vm.sh(large)
+    card = vm.screen()
+    vm.sh("echo 640x480 > /sys/fbdev/fb0/mode")
+    churn = vm.start(in_empty_folder(f"churn 1 {rounds}"))
+    assert churn.readline(timeout=60 + rounds) == "scattered"
+    vm.sh(f"set -e; {large}")
+    assert card.shape == (1080, 1920, 3)
+    assert_picture(vm.screen(), card)
+    assert churn.wait()[::2] == (0, b"")
+
+
+def test_the_list_of_system_calls_is_the_kernels():
+    symbols = subprocess.check_output(["nm", BUILD / "gauley.elf"], text=True)
+    section = MANUAL.partition("\n## System calls\n")[2]
+    listed = re.findall(r"`(\w+)`", "\n".join(re.findall(r"^\|.*", section, re.MULTILINE)))
+    assert sorted(listed) == sorted(re.findall(r" T sys_(\w+)$", symbols, re.MULTILINE))
