@@ -26,7 +26,7 @@ struct file *fd_peek(const struct fs_context *context, int fd);
 int fd_install_new(struct file *file, bool close_on_exec);
 
 /* Opens a node, as a folder if the flags have O_DIRECTORY. Returns 0 or an errno. */
-int file_open_node(struct node *node, unsigned flags, struct file **file);
+int file_open_node(struct node *node, unsigned flags, struct file **opened);
 
 static inline bool file_may_read(const struct file *file)
 {

@@ -61,20 +61,24 @@ static bool parse_field(const uint8_t *text, uint32_t *value)
 	return true;
 }
 
-/* This and the next return what is wrong, or NULL. */
-static const char *parse_header(const struct cpio_reader *reader, uint32_t fields[FIELD_COUNT])
+static const char *explain_bad_magic(const struct cpio_reader *reader)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(other_formats); i++)
 		if (starts_with(reader, other_formats[i].magic))
 			return other_formats[i].problem;
+	return "no newc cpio header stands here";
+}
 
+/* This and the next return what is wrong, or NULL. */
+static const char *parse_header(const struct cpio_reader *reader, uint32_t fields[FIELD_COUNT])
+{
 	bool whole = range_fits(reader->offset, HEADER_BYTES, reader->bytes);
 	bool newc = starts_with(reader, "070701") || starts_with(reader, "070702");
 
 	if (!whole && (newc || reader->in_archive))
 		return "it is cut short in a header";
 	if (!newc)
-		return "no newc cpio header stands here";
+		return explain_bad_magic(reader);
 	for (size_t i = 0; i < FIELD_COUNT; i++)
 		if (!parse_field(reader->data + reader->offset + MAGIC_BYTES + i * FIELD_BYTES,
 				 &fields[i]))
@@ -84,7 +88,7 @@ static const char *parse_header(const struct cpio_reader *reader, uint32_t field
 
 static const char *parse_entry(struct cpio_reader *reader, struct cpio_entry *entry)
 {
-	uint32_t fields[FIELD_COUNT];
+	uint32_t fields[FIELD_COUNT] = { 0 };
 	const char *problem = parse_header(reader, fields);
 
 	if (problem)

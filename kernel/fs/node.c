@@ -9,20 +9,21 @@
 #include "kernel/mm/store.h"
 
 #define BUCKET_COUNT 1024
+#define NODE_MEMORY_SHARE 8 /* one part in this many */
 
 struct node *root_node;
 
 static struct entry *buckets[BUCKET_COUNT]; /* all entries, by folder and name */
 static size_t used_bytes;
 
-/* Empty files outlive their maker, so they get a share of memory and no more. */
+bool nodes_fill_their_share(void)
+{
+	return used_bytes >= memory_total_bytes() / NODE_MEMORY_SHARE;
+}
+
 static void *allocate(size_t bytes)
 {
-	if (used_bytes + bytes > memory_total_bytes() / NODE_MEMORY_SHARE ||
-	    !memory_can_spare(bytes))
-		return NULL;
-
-	void *memory = kmalloc(bytes);
+	void *memory = memory_can_spare(bytes) ? kmalloc(bytes) : NULL;
 
 	if (memory)
 		used_bytes += bytes;
@@ -213,15 +214,19 @@ void entry_remove(struct entry *entry)
 	release(entry, sizeof(*entry) + strlen(entry->name) + 1);
 }
 
+static struct entry *first_child(const struct entry *entry)
+{
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a removed entry is off the list */
+	return list_first(&entry->node->entries, struct entry, in_folder);
+}
+
 /* Without recursion, as folders may nest deeper than the stack allows. */
 void entry_remove_with_children(struct entry *entry)
 {
-	for (bool last = false; !last;) {
-		struct entry *leaf = entry;
-
-		while (!list_empty(&leaf->node->entries))
-			leaf = list_first(&leaf->node->entries, struct entry, in_folder);
-		last = leaf == entry;
+	for (struct entry *leaf; (leaf = first_child(entry));) {
+		while (first_child(leaf))
+			leaf = first_child(leaf);
 		entry_remove(leaf);
 	}
+	entry_remove(entry);
 }

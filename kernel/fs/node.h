@@ -9,9 +9,8 @@
 #include "kernel/lib/list.h"
 #include "kernel/syscall/time.h"
 
-#define NAME_BYTES 256	    /* with the NUL */
-#define PATH_BYTES 4096	    /* with the NUL */
-#define NODE_MEMORY_SHARE 8 /* nodes and entries together may fill one part in this many */
+#define NAME_BYTES 256	/* with the NUL */
+#define PATH_BYTES 4096 /* with the NUL */
 
 struct node {
 	uint64_t number;
@@ -66,6 +65,9 @@ static inline bool node_can_be_entered(const struct node *node)
 struct node *node_create(uint32_t mode);
 struct node *node_create_link(const char *target, size_t bytes);
 struct node *node_create_regular(uint32_t permissions, const void *origin, size_t bytes);
+
+/* Empty files outlive their maker, so programs get no new names then. Pipes and /proc go on. */
+bool nodes_fill_their_share(void);
 
 struct node *node_get(struct node *node);
 void node_put(struct node *node);

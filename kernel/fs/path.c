@@ -186,5 +186,7 @@ int path_check_creation(const struct path *path)
 		return -EEXIST;
 	if (!node_parent(path->folder))
 		return -ENOENT;
-	return path->folder->sealed ? -EACCES : 0;
+	if (path->folder->sealed)
+		return -EACCES;
+	return nodes_fill_their_share() ? -ENOSPC : 0;
 }

@@ -64,22 +64,22 @@ static void executable_release(struct file *file)
 }
 
 /* While it is open, the file cannot be cut or opened for writing under the running program. */
-int file_open_executable(const char *text, struct file **file, struct store **store)
+int file_open_executable(const char *path, struct file **file, struct store **store)
 {
 	static const struct file_ops executable_ops = { .release = executable_release };
-	struct path path;
-	int error = path_walk(AT_FDCWD, text, WALK_FOLLOW, &path);
+	struct path found;
+	int error = path_walk(AT_FDCWD, path, WALK_FOLLOW, &found);
 
 	if (error)
 		return error;
-	if (!path.node->store || !(path.node->mode & MODE_EXECUTE))
+	if (!found.node->store || !(found.node->mode & MODE_EXECUTE))
 		return -EACCES;
-	error = file_open_node(path.node, O_RDONLY, file);
+	error = file_open_node(found.node, O_RDONLY, file);
 	if (error)
 		return error;
 	(*file)->ops = &executable_ops;
-	path.node->running++;
-	*store = path.node->store;
+	found.node->running++;
+	*store = found.node->store;
 	return 0;
 }
 

@@ -71,26 +71,26 @@ int tree_add_attributes(const char *folder, const struct attribute *table, size_
 	return error;
 }
 
-void tree_remove(const char *text)
+void tree_remove(const char *path)
 {
-	struct path path;
+	struct path found;
 
-	if (!path_walk(AT_FDCWD, text, WALK_NAME, &path) && path.entry)
-		entry_remove_with_children(path.entry);
+	if (!path_walk(AT_FDCWD, path, WALK_NAME, &found) && found.entry)
+		entry_remove_with_children(found.entry);
 }
 
-int dev_register(const char *name, unsigned major, unsigned minor, const struct file_ops *ops,
+int dev_register(const char *path, unsigned major, unsigned minor, const struct file_ops *ops,
 		 void *context)
 {
 	struct node *node = create_with_ops(MODE_DEVICE | 0666, ops, context);
-	char path[TREE_PATH_BYTES];
+	char absolute[TREE_PATH_BYTES];
 
 	if (node) {
 		node->major = (uint16_t)major;
 		node->minor = (uint16_t)minor;
 	}
-	snprintf(path, sizeof(path), "/dev/%s", name);
-	return publish_at(path, node);
+	snprintf(absolute, sizeof(absolute), "/dev/%s", path);
+	return publish_at(absolute, node);
 }
 
 static void add_sealed_folder(const char *name)

@@ -72,10 +72,10 @@ def test_the_shell_can_kill_a_hoarder(vm, shell, kind, error):
 def test_programs_still_run_with_a_full_tmp(vm, shell, kind, share):
     before = free_kib(vm)
     offender, _, found = exhaust(vm, shell, kind)
+    assert shell.ask("cut -d ' ' -f 3 /proc/self/stat | cat | cat") == "R"
     assert (found, offender.wait().status) == ("ENOSPC", 0)
     # Twice the share allows for what the allocator rounds up.
     assert 0 < before - free_kib(vm) < MEMORY_MIB * 1024 * min(2 / share, 1 / 2)
-    assert shell.ask("seq 3 | sort -r | xargs") == "3 2 1"
 
 
 @pytest.mark.parametrize("kind", ["memory", "page-tables"])
