@@ -43,7 +43,6 @@ struct virtio_common {
 
 #define VIRTIO_DESCRIPTOR_NEXT 0x01
 #define VIRTIO_DESCRIPTOR_WRITE 0x02
-#define VIRTIO_AVAILABLE_NO_INTERRUPT 0x01
 #define VIRTIO_USED_NO_NOTIFY 0x01
 
 struct virtio_descriptor {

@@ -5,13 +5,6 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/page.h"
 
-/*
- * A host answers most requests sooner than this processor could halt and be woken, so the ring is
- * watched for a while first. Reading the clock stops an emulator's other threads: do it seldom.
- */
-#define WATCH_NS NS_PER_MS
-#define LOOKS_PER_CLOCK_READ 20000
-
 int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buffers, size_t count)
 {
 	volatile struct virtio_available *available = &queue->rings->available;
@@ -56,32 +49,17 @@ static bool has_used(const struct virtio_queue *queue)
 	return queue->rings->used.count != queue->taken;
 }
 
-static bool watch_briefly(const struct virtio_queue *queue)
-{
-	for (unsigned i = 0; i < LOOKS_PER_CLOCK_READ; i++)
-		if (has_used(queue))
-			return true;
-	return false;
-}
-
+/* Spinning first is no quicker, even for a short request: it competes with the host's own work. */
 static bool wait_for_used(struct virtio_queue *queue, uint64_t timeout_ns)
 {
-	uint64_t start_ns;
+	uint64_t deadline_ns;
 
-	if (watch_briefly(queue))
+	if (has_used(queue))
 		return true;
-	start_ns = clock_now_ns();
-	do {
-		if (watch_briefly(queue))
-			return true;
-	} while (clock_now_ns() - start_ns < MIN(timeout_ns, WATCH_NS));
-
-	queue->rings->available.flags = 0;
-	memory_fence();
+	deadline_ns = clock_now_ns() + timeout_ns;
 	while (!has_used(queue))
-		if (wait_uninterruptible(&queue->device->waiters, start_ns + timeout_ns))
+		if (wait_uninterruptible(&queue->device->waiters, deadline_ns))
 			break;
-	queue->rings->available.flags = VIRTIO_AVAILABLE_NO_INTERRUPT;
 	return has_used(queue);
 }
 

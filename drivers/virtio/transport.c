@@ -210,7 +210,6 @@ int virtio_add_queue(struct virtio_device *device, struct virtio_queue *queue, u
 	queue->rings = page_alloc();
 	if (!queue->rings)
 		return -ENOMEM;
-	queue->rings->available.flags = VIRTIO_AVAILABLE_NO_INTERRUPT;
 	queue->device = device;
 	queue->doorbell = (uint8_t __iomem *)device->doorbells + doorbell;
 	queue->index = index;

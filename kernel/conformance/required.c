@@ -152,7 +152,7 @@ static bool buffer_is_sound(struct trial *trial)
 		return trial_fail(trial, "room_bytes, %zu, is not whole pages", room_bytes);
 	/* A buffer that equals itself one byte on is all one value. */
 	if (trial->dev->loads_zeroed &&
-	    (trial->memory[0] || memcmp(trial->memory, trial->memory + 1, bytes - 1)))
+	    (trial->memory[0] || memcmp(trial->memory, trial->memory + 1, bytes - 1) != 0))
 		return trial_fail(trial,
 				  "loads_zeroed is set, but mode %zu starts with other bytes",
 				  trial->index);

@@ -93,7 +93,6 @@ CASES(a_flush_is_one_notification_and_only_the_damage, 2)
 	assert_shows_buffer(fb, first_size);
 	assert_int_equal(mock_gpu.notifications, 1);
 	assert_int_equal(mock_gpu.transferred_pixels, areas[number].width * areas[number].height);
-	assert_int_equal(mock_gpu.interrupts, 0);
 }
 
 CASES(the_rings_wrap, 1)

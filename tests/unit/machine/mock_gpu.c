@@ -39,7 +39,6 @@ static void set_config(size_t offset, uint64_t value, size_t bytes)
 
 static void interrupt(uint16_t vector, uint8_t status)
 {
-	mock_gpu.interrupts++;
 	bar.interrupt_status |= status;
 	if (!(machine_pci_config[MSIX_CAPABILITY + PCI_MSIX_FLAGS + 1] << 8 &
 	      PCI_MSIX_FLAGS_ENABLE))

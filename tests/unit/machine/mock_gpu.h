@@ -51,7 +51,7 @@ struct mock_gpu {
 	bool stalled;
 
 	/* For tests to read. */
-	unsigned notifications, interrupts, disabled_outputs;
+	unsigned notifications, disabled_outputs;
 	uint64_t transferred_pixels;
 	struct mock_resource resources[MOCK_RESOURCES];
 	uint32_t scanouts[MOCK_HEADS];
