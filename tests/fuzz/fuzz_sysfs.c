@@ -17,8 +17,11 @@ static void write_text(const char *path, const uint8_t *text, size_t bytes)
 	struct fb_var_screeninfo before = get_var(), after;
 	ssize_t mode = fake->index;
 	int fd = program_open(path);
+
+	host_memory_limit_bytes = host_live_bytes() + MIB; /* which keeps pictures small */
 	ssize_t result = program_pwrite(fd, text, bytes, 0);
 
+	host_memory_limit_bytes = HOST_MEMORY_BYTES;
 	program_close(fd);
 	after = get_var();
 	HOST_REQUIRE(strncmp(program_cat(path), "error", 5) != 0, "%s cannot be read", path);
@@ -36,7 +39,6 @@ static void write_text(const char *path, const uint8_t *text, size_t bytes)
 void fuzz_one(const uint8_t *data, size_t bytes)
 {
 	rig_start(&rich_driver);
-	host_memory_limit_bytes = host_live_bytes() + MIB;
 	for (size_t at = 2, count = 0; at <= bytes && count < WRITE_LIMIT; count++) {
 		size_t length = MIN(data[at - 1], bytes - at);
 

@@ -344,6 +344,17 @@ static void only_the_root_files_mapping_makes_it_busy(void **state)
 	put_var(small);
 }
 
+static void a_pinned_mode_will_do_for_a_width_that_rounds_up_to_it(void **state)
+{
+	rig_start(&rich_driver);
+	map_file(program_open(SYSFS), PAGE_BYTES);
+	put_var(var_of(RIG_WIDTH - 4, RIG_HEIGHT, 32));
+	assert_int_equal(program_pwrite(fb0, "\x33\x22\x11", 3, 0), 3);
+	assert_int_equal(fake->index, RICH_BGRA32);
+	assert_int_equal(fake_pixel(fake, 0, 0), 0x112233);
+	assert_screen_shows_fb();
+}
+
 static void a_write_to_mode_describes_the_drivers_mode_again(void **state)
 {
 	rig_start(&rich_driver);
@@ -373,6 +384,7 @@ int main(void)
 		RIG_TEST(rotation_turns_the_picture),
 		RIG_TEST(a_new_buffer_is_zeroed_and_mappings_lead_to_it),
 		RIG_TEST(only_the_root_files_mapping_makes_it_busy),
+		RIG_TEST(a_pinned_mode_will_do_for_a_width_that_rounds_up_to_it),
 		RIG_TEST(a_write_to_mode_describes_the_drivers_mode_again),
 	};
 

@@ -145,11 +145,10 @@ static unsigned quarter_turns_clockwise(void)
 	return var.rotate < 4 ? var.rotate : 4 - var.rotate / 90;
 }
 
-static uint32_t expected_pixel(uint32_t x, uint32_t y)
+static uint32_t expected_pixel(uint32_t x, uint32_t y, bool rounded_up)
 {
 	unsigned turns = quarter_turns_clockwise();
 	uint32_t width = turns % 2 ? var.yres : var.xres, height = turns % 2 ? var.xres : var.yres;
-	bool rounded_up = fake->height == height && fake->index == (ssize_t)fake->mode_count;
 
 	x -= rounded_up ? 0 : (fake->width - width) / 2;
 	y -= (fake->height - height) / 2;
@@ -209,24 +208,38 @@ static void read_device(void)
 			&(struct fb_cmap){ i, 1, palette[0] + i, palette[1] + i, palette[2] + i });
 }
 
-const char *fbdev_reference_difference(void)
+static const char *difference(bool rounded_up)
 {
 	static char text[256];
 
-	read_device();
 	for (uint32_t y = 0; fix.type != FB_TYPE_TEXT && y < fake->height; y++)
 		for (uint32_t x = 0; x < fake->width; x++) {
-			if (is_close(fake_pixel(fake, x, y), expected_pixel(x, y)))
+			if (is_close(fake_pixel(fake, x, y), expected_pixel(x, y, rounded_up)))
 				continue;
 			snprintf(text, sizeof(text),
 				 "(%u, %u) of %ux%u in format %u is %06x, not %06x: %ux%u of %ux%u "
 				 "at "
 				 "(%u, %u), %u bpp, grayscale %#x, nonstd %#x, rotate %u",
 				 x, y, fake->width, fake->height, fake->mode->layer_infos[0].format,
-				 fake_pixel(fake, x, y), expected_pixel(x, y), var.xres, var.yres,
-				 var.xres_virtual, var.yres_virtual, var.xoffset, var.yoffset,
-				 var.bits_per_pixel, var.grayscale, var.nonstd, var.rotate);
+				 fake_pixel(fake, x, y), expected_pixel(x, y, rounded_up), var.xres,
+				 var.yres, var.xres_virtual, var.yres_virtual, var.xoffset,
+				 var.yoffset, var.bits_per_pixel, var.grayscale, var.nonstd,
+				 var.rotate);
 			return text;
 		}
 	return NULL;
+}
+
+const char *fbdev_reference_difference(void)
+{
+	read_device();
+	bool sideways = quarter_turns_clockwise() % 2;
+	uint32_t width = sideways ? var.yres : var.xres, height = sideways ? var.xres : var.yres;
+	bool could_be_custom = fake->ops.set_custom && fake->height == height &&
+			       fake->width == ROUND_UP(width, fake->config.width_step);
+
+	if (fake->index == (ssize_t)fake->mode_count)
+		return difference(true);
+	/* A pinned mode of just the custom one's size stands in for it. */
+	return could_be_custom && !difference(true) ? NULL : difference(false);
 }
