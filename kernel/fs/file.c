@@ -134,7 +134,7 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 		flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW;
 	if (flags & O_TMPFILE)
 		return -EOPNOTSUPP;
-	if (flags & O_CREAT && flags & O_DIRECTORY)
+	if ((flags & O_ACCMODE) == O_ACCMODE || (flags & O_CREAT && flags & O_DIRECTORY))
 		return -EINVAL;
 
 	bool exclusive = flags & O_CREAT && flags & O_EXCL;

@@ -217,8 +217,6 @@ static int pipe_open(struct file *file)
 {
 	struct node *node = file->node;
 
-	if (!file_may_read(file) && !file_may_write(file))
-		return -EINVAL;
 	if (!node->context)
 		node->context = kmalloc(sizeof(struct pipe));
 

@@ -25,11 +25,12 @@ MACHINES = {
 
 def abuse(vm, seed, calls):
     """Return {action: (tried, succeeded)}."""
-    report = vm.sh(in_empty_folder(f"abuse {seed} {calls} {TRACE}"),
-                   timeout=60 + calls / CALLS_PER_S_AT_LEAST)
+    result = vm.run(in_empty_folder(f"abuse {seed} {calls} {TRACE}"),
+                    timeout=60 + calls / CALLS_PER_S_AT_LEAST)
+    assert result.status == 0, f"{result.errors}the console ends:\n{vm.log[-4000:]}"
     clean_up(vm)
     return {name: (int(tried), int(succeeded))
-            for name, tried, succeeded in map(str.split, report.splitlines())}
+            for name, tried, succeeded in map(str.split, result.text.splitlines())}
 
 
 def show_card(vm):

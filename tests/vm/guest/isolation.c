@@ -133,6 +133,19 @@ static void another_process_is_out_of_reach(void)
 	end_child(other);
 }
 
+static void a_running_program_cannot_be_changed(void)
+{
+	const char *path = "/proc/1/exe";
+	int fd = CHECK_OK(open(path, O_RDONLY));
+	void *mapping = CHECK_OK(mmap(NULL, 1, PROT_READ, MAP_SHARED, fd, 0));
+
+	CHECK_ERRNO(mprotect(mapping, 1, READ_WRITE), EACCES);
+	CHECK_ERRNO(open(path, O_RDWR), ETXTBSY);
+	CHECK_ERRNO(open(path, O_RDONLY | O_TRUNC), ETXTBSY);
+	CHECK_ERRNO(truncate(path, 0), ETXTBSY);
+	CHECK_ERRNO(open(path, O_WRONLY | O_RDWR), EINVAL);
+}
+
 /* Takes nearly all free pages and writes the secret in them. */
 static uint8_t *hoard(size_t *bytes)
 {
@@ -376,6 +389,7 @@ static const struct test_case cases[] = {
 	CASE(kernel_memory_is_out_of_reach),
 	CASE(devices_are_out_of_reach),
 	CASE(another_process_is_out_of_reach),
+	CASE(a_running_program_cannot_be_changed),
 	CASE(recycled_memory_is_zero),
 	CASE(a_new_picture_is_zero_to_the_end_of_its_page),
 	CASE(a_new_mode_is_zero_to_the_end_of_its_page),
