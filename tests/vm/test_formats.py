@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import aicfb
 import fbmodel as model
 from fbmodel import ceil_div, fourcc, truecolor
 from harness import Vm, assert_picture
@@ -135,17 +136,30 @@ def general_screens():
         return tier_screens(vm, "general")
 
 
+def show_scene(fb):
+    """Every stage of composition at once. test_layers.py checks what each should give."""
+    fb.put((157, 90), **truecolor("a8r8g8b8"))
+    video = aicfb.Picture(fb.puppet, aicfb.NV12, (72, 120), scale_size=(150, 81), pos=(3, 1))
+    fb.ioctl(aicfb.UPDATE_LAYER, video.layer)
+    fb.ioctl(aicfb.UPDATE_MATRIX, aicfb.words(1, 200, 90, -30, 4, 0, 256, 9, 0, 30, -20, 300, -9))
+    fb.ioctl(aicfb.UPDATE_GAMMA, aicfb.words(1) + noise(192, seed=1).tobytes())
+    fb.draw_noise()
+    return fb.vm.screen()
+
+
 def tier_screens(vm, tier):
     assert stats(vm)["pixel_tier"] == tier
     fb = Puppet(vm).open_fb()
     cases = [(name, 0) for name in FORMATS] + [("x8r8g8b8", 1), ("r5g6b5", 3)]
-    return [show_noise(fb, name, GEOMETRIES[3], 7, rotate) for name, rotate in cases]
+    screens = {case: show_noise(fb, case[0], GEOMETRIES[3], 7, case[1]) for case in cases}
+    return {**screens, "scene": show_scene(fb)}
 
 
 @pytest.mark.parametrize("tier", ["words", "sse2", "avx2"])
 def test_tier_shows_the_same_and_keeps_vector_registers(boot, general_screens, tier):
     vm = boot("virtio-gpu-pci", cpu="max", cmdline=f"pixel={tier}")
-    assert np.array_equal(tier_screens(vm, tier), general_screens)
+    assert [case for case, screen in tier_screens(vm, tier).items()
+            if not np.array_equal(screen, general_screens[case])] == []
     vm.check(["vectors"])
 
 
