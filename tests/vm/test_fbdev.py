@@ -148,7 +148,7 @@ def test_only_the_visible_size_has_to_fit_the_card(vm, fb):
 
 def test_the_smallest_mode_that_holds_the_picture(boot):
     fb = Puppet(boot("ramfb")).open_fb()
-    for size, screen in ((640, 480), (640, 480)), ((641, 100), (800, 600)):
+    for size, screen in ((640, 480), (640, 480)), ((641, 481), (800, 600)):
         fb.put(size)
         fb.assert_shows(fb.picture(fb.draw_noise()))
         assert fb.vm.screen().shape[1::-1] == screen
