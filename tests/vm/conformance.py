@@ -29,19 +29,19 @@ class Skip(Exception):
 
 def one_of_each_format(screen):
     """The smallest mode of each."""
-    modes = sorted(screen.modes(), key=lambda mode: mode.buffer_size, reverse=True)
+    modes = sorted(screen.first_modes, key=lambda mode: mode.buffer_size, reverse=True)
     return {mode.format: mode for mode in modes}.values()
 
 
 def check_modes(screen):
-    for mode in screen.modes():
-        screen.try_mode(mode.index, seed=1 + mode.index % 2)
+    for mode in screen.first_modes:
+        screen.try_mode(mode, seed=1 + mode.index % 2)
 
 
 def check_updates(screen):
     """Short writes, which flush less than the whole screen."""
     for mode in one_of_each_format(screen):
-        screen.set_mode(mode.index)
+        screen.set_mode(mode)
         data = screen.paint(mode).copy()
         for offset in (mode.buffer_size // 3, mode.buffer_size - 40):
             data[offset:offset + 40] ^= 0x35
@@ -133,7 +133,7 @@ def run(device, cmdline="", **options):
             yield f"FAIL register: {'; '.join(reasons) or f'no driver took {device}'}"
         for number in range(count):
             screen = Screen(vm, number, head=number)
-            yield f"fb{number}: {screen.driver} on {device}, {len(screen.modes())} modes"
+            yield f"fb{number}: {screen.driver} on {device}, {len(screen.first_modes)} modes"
             yield from re.findall(rf"fb{number}: conformance: (.*)", log)
             for name in SCREEN_CHECKS:
                 yield verdict(name, screen)

@@ -130,11 +130,14 @@ class Screen:
 
     def describe(self, index):
         self._info.write(b"%d" % index, 0)
-        if not (info := self._info.read(MODE_HEADER.size + 8 * LAYER.size, 0)):
+        if not (info := self._info.read(MODE_HEADER.size + LAYER.size, 0)):
             return None
+        buffer_size, layer_count, _ = MODE_HEADER.unpack_from(info)
+        if layer_count > 1:
+            info = self._info.read(MODE_HEADER.size + layer_count * LAYER.size, 0)
         layers = [Layer(FORMATS[code], *rest)
                   for code, *rest in LAYER.iter_unpack(info[MODE_HEADER.size:])]
-        return Mode(index, MODE_HEADER.unpack_from(info)[0], layers)
+        return Mode(index, buffer_size, layers)
 
     def modes(self):
         modes = []
@@ -142,12 +145,20 @@ class Screen:
             modes.append(mode)
         return modes
 
+    @functools.cached_property
+    def first_modes(self):
+        """modes() as it was when first asked for, since reading them takes a while."""
+        return self.modes()
+
     @property
     def mode(self):
         return self.describe(int(self._mode.read(32, 0)))
 
     def set_mode(self, request):
-        """Takes an index or WxH[-BPP], and returns the Mode."""
+        """Takes an index, WxH[-BPP] or a Mode, and returns the Mode."""
+        if isinstance(request, Mode):
+            self._mode.write(b"%d" % request.index, 0)
+            return request
         self._mode.write(str(request).encode(), 0)
         return self.mode
 
@@ -171,8 +182,10 @@ class Screen:
             expected = decode(mode, data)
             if screen.shape[:2] == (2 * len(expected), 2 * expected.shape[1]):
                 screen = screen[::2, ::2]  # VGA's 320x200 sends everything twice
-        kept = np.uint8(0xff00 >> COMPARED_BITS.get(mode.format, 8) & 0xff)
-        assert_picture(screen & kept, expected & kept)
+        if mode.format in COMPARED_BITS:
+            kept = np.uint8(0xff00 >> COMPARED_BITS[mode.format] & 0xff)
+            screen, expected = screen & kept, expected & kept
+        assert_picture(screen, expected)
 
     def try_mode(self, request, seed=1):
         """Set a mode, paint it and see that it shows."""

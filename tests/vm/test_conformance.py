@@ -12,8 +12,8 @@ CHECKS_PER_HEAD = 15 + len(conformance.SCREEN_CHECKS)
 
 @pytest.mark.parametrize("device, options, driver", [
     ("VGA", {}, "bochs"),
-    ("secondary-vga,vgamem_mb=4", {}, "bochs"),
-    ("isa-vga,vgamem_mb=4", {"machine": "pc"}, "bochs"),
+    ("secondary-vga", {}, "bochs"),
+    ("isa-vga", {"machine": "pc"}, "bochs"),
     ("bochs-display,xres=1001,yres=701", {}, "bochs"),
     ("virtio-gpu-pci", {}, "virtio-gpu"),
     ("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),

@@ -53,13 +53,13 @@ def test_any_mode_can_follow_any_other(boot, device):
     screen = Screen(boot(device))
     modes = screen.modes()
     chosen = [mode for mode in modes[:-4] if mode.size == (320, 200)] + modes[-4:]
-    assert len(chosen) == len(VGA_FORMATS) + 4
-    for pair in itertools.combinations(chosen, 2):
-        for seed, mode in enumerate([*pair, pair[0]]):
-            if screen.mode.index != mode.index:
-                screen.set_mode(mode.index)
-                assert not screen.look().any(), f"{mode} does not start black"
-                screen.try_mode(mode.index, seed=1 + seed % 2)
+    assert len(chosen) == 11
+    # There are 11, a prime: going round once with each step takes every ordered pair once.
+    screen.set_mode(chosen[0])
+    for step, turn in itertools.product(range(1, 11), range(1, 12)):
+        mode = screen.set_mode(chosen[step * turn % 11])
+        assert not screen.look().any(), f"{mode} does not start black"
+        screen.assert_shows(mode, screen.paint(mode, seed=1 + turn % 2))
 
 
 def test_cards_of_every_kind_work_at_once_in_pci_order(boot):
