@@ -1,6 +1,6 @@
 # Booting and testing. ARGS goes to the launcher, or to pytest.
 
-GAULEY := GAULEY_IMAGES=$(BUILD) $(PYTHON) tools/gauley
+GAULEY := env GAULEY_IMAGES=$(BUILD) $(PYTHON) tools/gauley
 SCREENSHOT := $(BUILD)/screen.png
 GDB_PORT ?= 1234
 TEST_WORKERS ?= 2

@@ -83,7 +83,8 @@ class Command:
         return ours
 
     def add_machine(self, config: Config) -> None:
-        self.argv += ["-machine", config.machine, "-cpu", config.cpu]
+        # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
+        self.argv += ["-machine", f"{config.machine},smm=off", "-cpu", config.cpu]
         if config.kvm and os.access("/dev/kvm", os.R_OK | os.W_OK):
             self.argv += ["-accel", "kvm"]      # QEMU takes the first accelerator that works
         self.argv += ["-accel", "tcg", "-display", "gtk" if config.window else "none"]

@@ -61,8 +61,10 @@ def _run_shell(session: Session, screenshot: str) -> int:
         session.agent.sync_displays()
         picture.save(picture.decode(session.screendump()), screenshot)
 
-    if session.config.devices:
-        say(f"Ctrl-A S saves the screen to {screenshot}; --window or --vnc shows it live")
+    if session.config.window:
+        say("the window has a shell too; Ctrl-Alt-G frees the mouse")
+    elif session.config.devices:
+        say(f"Ctrl-A S saves the screen to {screenshot}; `gauley run --vnc` shows it live")
     say("`exit` or Ctrl-A X ends the machine")
     with Terminal(session, save_screen if session.config.devices else None):
         job = session.start(["/init"], write_stdout, write_stderr)
