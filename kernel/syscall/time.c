@@ -195,15 +195,16 @@ SYSCALL(getitimer, int which, struct itimerval __user *out)
 	return which == ITIMER_REAL ? copy_to_user(out, &alarm, sizeof(alarm)) : -EINVAL;
 }
 
-SYSCALL(setitimer, int which, const struct itimerval __user *wanted, struct itimerval __user *old)
+/* `wanted` is a struct itimerval, at any alignment. */
+SYSCALL(setitimer, int which, const struct timeval __user *wanted, struct itimerval __user *old)
 {
 	uint64_t value_ns = 0, interval_ns = 0;
 	long error = which == ITIMER_REAL ? 0 : -EINVAL;
 
 	if (!error && wanted)
-		error = timeval_from_user(&wanted->interval, &interval_ns);
+		error = timeval_from_user(wanted, &interval_ns);
 	if (!error && wanted)
-		error = timeval_from_user(&wanted->value, &value_ns);
+		error = timeval_from_user(wanted + 1, &value_ns);
 	if (!error && old)
 		error = sys_getitimer(which, old);
 	if (!error)
