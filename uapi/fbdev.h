@@ -14,6 +14,7 @@
 #define FBIOGETCMAP 0x4604	     /* struct fb_cmap */
 #define FBIOPUTCMAP 0x4605	     /* struct fb_cmap */
 #define FBIOPAN_DISPLAY 0x4606	     /* struct fb_var_screeninfo: offsets and vmode alone count */
+#define FBIOGET_CON2FBMAP 0x460f     /* struct fb_con2fbmap */
 #define FBIOBLANK 0x4611	     /* no pointer: the argument is an FB_BLANK_* level */
 #define FBIO_WAITFORVSYNC 0x40044620 /* a uint32_t holding 0, or NULL */
 
@@ -129,6 +130,12 @@ struct fb_var_screeninfo {
 struct fb_cmap {
 	uint32_t start, len;
 	uint16_t *red, *green, *blue, *transp;
+};
+
+/* Which display a virtual console is on. */
+struct fb_con2fbmap {
+	uint32_t console; /* set by the caller, from 1 to 63 */
+	uint32_t framebuffer;
 };
 
 /* Every level but the first shows black. */

@@ -13,7 +13,7 @@ from harness import ROOT
 LINUX_HEADERS = ["linux/fb.h", "linux/videodev2.h", "linux/dma-heap.h", "linux/dma-buf.h"]
 OUR_HEADERS = ["uapi/fb.h", "uapi/fbdev.h", "uapi/aicfb.h"]
 LINUX_STRUCTURES = ["fb_fix_screeninfo", "fb_bitfield", "fb_var_screeninfo", "fb_cmap",
-                    "dma_heap_allocation_data", "dma_buf_sync"]
+                    "fb_con2fbmap", "dma_heap_allocation_data", "dma_buf_sync"]
 
 # What Linux does not have. Each structure's size, and the offset of each field.
 STRUCTURES = {
