@@ -30,23 +30,26 @@ static void roll_down(struct grid *grid, unsigned first, unsigned end, struct ce
 	fill(line, grid->line_cells, blank);
 }
 
-/* One allocation holds the pointers and then the cells. The old lines become the last ones. */
-static int enlarge(struct grid *grid, unsigned line_cells, unsigned line_count, struct cell blank)
+/* One allocation holds the pointers and then the cells. The last lines stay the last. */
+static int reallocate(struct grid *grid, unsigned line_cells, unsigned line_count,
+		      struct cell blank)
 {
 	size_t cell_count = (size_t)line_cells * line_count;
-	struct cell **lines = port_alloc(line_count * sizeof(void *) + cell_count * sizeof(blank));
-	unsigned added = line_count - grid->line_count;
+	struct cell **lines;
 	struct cell *cells;
 
+	if (line_cells == grid->line_cells && line_count == grid->line_count)
+		return 0;
+	lines = port_alloc(line_count * sizeof(void *) + cell_count * sizeof(blank));
 	if (!lines)
 		return -ENOMEM;
 	cells = (struct cell *)(lines + line_count);
 	fill(cells, cell_count, blank);
-	for (unsigned i = 0; i < line_count; i++) {
+	for (unsigned i = 0; i < line_count; i++)
 		lines[i] = cells + (size_t)i * line_cells;
-		if (i >= added)
-			memcpy(lines[i], grid->lines[i - added], grid->line_cells * sizeof(blank));
-	}
+	for (unsigned back = 1; back <= MIN(line_count, grid->line_count); back++)
+		memcpy(lines[line_count - back], grid->lines[grid->line_count - back],
+		       MIN(line_cells, grid->line_cells) * sizeof(blank));
 	port_free(grid->lines);
 	grid->lines = lines;
 	grid->line_cells = line_cells;
@@ -54,16 +57,9 @@ static int enlarge(struct grid *grid, unsigned line_cells, unsigned line_count, 
 	return 0;
 }
 
-int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *anchor,
-		struct cell blank)
+/* Rows below the anchor go first, then those at the top. They return in the other order. */
+static void set_rows(struct grid *grid, unsigned rows, unsigned *anchor, struct cell blank)
 {
-	if (!columns || !rows || columns > GRID_MAX_SIDE || rows > GRID_MAX_SIDE)
-		return -EINVAL;
-	if ((columns > grid->line_cells || rows > grid->line_count) &&
-	    enlarge(grid, MAX(columns, grid->line_cells), MAX(rows, grid->line_count), blank))
-		return -ENOMEM;
-
-	/* Rows below the anchor go first, then those at the top. They return in the other order. */
 	for (; grid->rows > rows; grid->rows--) {
 		if (*anchor + 1 < grid->rows) {
 			roll_down(grid, 0, grid->line_count, blank);
@@ -80,7 +76,23 @@ int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *an
 			roll_up(grid, 0, grid->line_count, blank);
 		}
 	}
+}
+
+int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *anchor,
+		struct cell blank)
+{
+	unsigned line_cells = MAX(columns, MIN(grid->line_cells, GRID_KEPT_COLUMNS));
+	unsigned line_count = MAX(rows, MIN(grid->line_count, GRID_KEPT_LINES));
+
+	if (!columns || !rows || columns > GRID_MAX_SIDE || rows > GRID_MAX_SIDE)
+		return -EINVAL;
+	if (reallocate(grid, line_cells, MAX(line_count, grid->line_count), blank))
+		return -ENOMEM;
 	grid->columns = columns;
+	set_rows(grid, rows, anchor, blank);
+	/* Only now is it known which lines can go. If this fails, they merely stay. */
+	reallocate(grid, line_cells, line_count, blank);
+	grid->history = MIN(grid->history, grid->line_count - rows);
 	return 0;
 }
 

@@ -1,14 +1,18 @@
 /*
  * The console's text: a grid of character cells.
  *
- * Its storage never shrinks. What a smaller size hides, on the right and at the top, shows again
- * when the grid grows, so text outlasts a visit to a small mode.
+ * What a smaller size hides, on the right and at the top, shows again when the grid grows, so text
+ * outlasts a visit to a small mode.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
 #define GRID_MAX_SIDE 2048
+
+/* Storage beyond this is given back as soon as it does not show. */
+#define GRID_KEPT_COLUMNS 256
+#define GRID_KEPT_LINES 128
 
 #define CELL_UNDERLINE 0x1
 

@@ -240,6 +240,18 @@ static void cleared_text_does_not_return(void **state)
 	assert_string_equal(screen(), "x||||");
 }
 
+static void a_huge_size_gives_its_memory_back(void **state)
+{
+	assert_int_equal(terminal_resize(&terminal, GRID_MAX_SIDE, 4), 0);
+	assert_int_equal(terminal_resize(&terminal, 6, GRID_MAX_SIDE), 0);
+	send(CSI "1000H" FULL);
+	assert_int_equal(terminal_resize(&terminal, 6, 4), 0);
+	assert_string_equal(screen(), "abcdef|ghijkl|mnopqr|stuvwx|");
+	assert_in_range(host_live_bytes(), 1, 300 * KIB);
+	assert_int_equal(terminal_resize(&terminal, 6, GRID_MAX_SIDE), 0);
+	assert_int_equal(grid_row(&terminal.grid, terminal.cursor.row)[0].character, 's');
+}
+
 static void a_refused_size_changes_nothing(void **state)
 {
 	send(FULL);
@@ -286,6 +298,7 @@ int main(void)
 		TEST(text_outlasts_a_smaller_size),
 		TEST(shrinking_drops_the_rows_below_the_cursor_first),
 		TEST(cleared_text_does_not_return),
+		TEST(a_huge_size_gives_its_memory_back),
 		TEST(a_refused_size_changes_nothing),
 		TEST(a_reset_recovers_from_anything),
 	};
