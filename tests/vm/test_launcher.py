@@ -216,6 +216,11 @@ def test_a_closed_pipe_ends_it_quietly():
     assert (result.stdout, result.stderr) == (b"y\n141\n", b"")
 
 
+def test_closed_streams_are_no_trouble():
+    assert host.run("sh", "-c", '"$0" run -- sh -c "cat; echo; exit 5" <&- >&- 2>&-',
+                    GAULEY).returncode == 5
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
 def test_qemu_never_outlives_the_launcher(number):
     def is_gone():

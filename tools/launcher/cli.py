@@ -7,7 +7,7 @@ from typing import NoReturn
 from . import VERSION, values
 from .config import BOOT_METHODS
 from .errors import Failure, OutputClosed
-from .streams import say
+from .streams import reserve, say
 
 GDB_PORT = 1234
 SWEEP_TIMEOUT_S = 10
@@ -110,6 +110,7 @@ def main(arguments: list[str]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _exit_on_signal)
+    reserve()
     options = parse(arguments)
     try:
         if options.action == "sweep":

@@ -8,6 +8,13 @@ from .errors import Failure, OutputClosed
 STDIN, STDOUT, STDERR = 0, 1, 2
 
 
+def reserve() -> None:
+    """A closed stream's number would go to the next file that we open."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= STDERR:
+        pass
+    os.close(descriptor)
+
+
 def _write(descriptor: int, data: bytes) -> None:
     while data:
         try:
