@@ -25,6 +25,7 @@ union argument {
 	struct fb_var_screeninfo var;
 	struct fb_fix_screeninfo fix;
 	struct fb_cmap cmap;
+	struct fb_con2fbmap console_map;
 	struct aicfb_layer_num layer_num;
 	struct aicfb_layer_capability capability;
 	struct aicfb_layer_data layer;

@@ -1,6 +1,8 @@
 /* The table of requests on /dev/fbN, and the copying of their arguments. */
 #include "kernel/fbdev/private.h"
 
+#define LAST_CONSOLE 63 /* as Linux numbers them, from 1 */
+
 enum {
 	IN = 1,	    /* the argument is read */
 	OUT = 2,    /* and is written, if the request succeeds */
@@ -35,6 +37,15 @@ static int pan(struct fbdev_file *file, union argument *argument)
 static int blank(struct fbdev_file *file, union argument *argument)
 {
 	return fbdev_blank(file->fbdev, (uint32_t)argument->value);
+}
+
+/* The console is always on the first display. */
+static int get_console_map(struct fbdev_file *file, union argument *argument)
+{
+	if (!argument->console_map.console || argument->console_map.console > LAST_CONSOLE)
+		return -EINVAL;
+	argument->console_map.framebuffer = 0;
+	return 0;
 }
 
 static int power_on(struct fbdev_file *file, union argument *argument)
@@ -74,6 +85,7 @@ static const struct request {
 	{ FBIOGETCMAP, BYTES(cmap), IN | LOCKED, fbdev_get_cmap },
 	{ FBIOPUTCMAP, BYTES(cmap), IN | LOCKED, fbdev_put_cmap },
 	{ FBIOBLANK, 0, 0, blank },
+	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, get_console_map },
 
 	{ AICFB_UPDATE_LAYER_CONFIG, BYTES(layer), IN | LOCKED, aicfb_update_layer },
 	{ AICFB_UPDATE_LAYER_CONFIG_DOC, BYTES(layer_doc), IN | LOCKED, aicfb_update_layer_doc },
