@@ -108,6 +108,14 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
     wait_until(lambda: wanted in "\n".join(textmodel.read(vm.screen())), "the panic", timeout=15)
 
 
+def test_a_panic_reaches_the_serial_port_even_if_the_log_does_not(boot):
+    vm = boot(agent=False, may_panic=True, qemu_args=["-append", "console=tty0"])
+    wait_text(vm, "gauley:/#")
+    vm.qmp("inject-nmi")
+    vm.wait_panic()
+    assert vm.log.startswith("panic: ")
+
+
 def test_without_console_tty0_only_programs_draw(boot):
     vm = boot()
     say(vm, "unseen\n")
