@@ -13,7 +13,7 @@ CHECKS_PER_HEAD = 15 + len(conformance.SCREEN_CHECKS)
 @pytest.mark.parametrize("device, options, driver", [
     ("VGA", {}, "bochs"),
     ("secondary-vga", {}, "bochs"),
-    ("isa-vga", {"machine": "pc"}, "bochs"),
+    ("isa-vga", {}, "bochs"),
     ("bochs-display,xres=1001,yres=701", {}, "bochs"),
     ("virtio-gpu-pci", {}, "virtio-gpu"),
     ("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),
