@@ -110,8 +110,10 @@ struct fb_dev_ops {
 	/* Copies up to `bytes` of the raw EDID, and returns how many: 0 if none. At any time. */
 	ssize_t (*read_edid)(struct fb_dev *dev, void *edid, size_t bytes);
 
-	/* The size of the host's window, or -ENODATA if that is not new. Asked after
-	 * fb_dev_resized(). Needs custom sizes. */
+	/*
+	 * The size of the host's window, or -ENODATA if that is not new. Asked after
+	 * fb_dev_resized(). Needs custom sizes.
+	 */
 	int (*preferred_size)(struct fb_dev *dev, struct fb_size *size);
 };
 
