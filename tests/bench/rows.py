@@ -130,8 +130,9 @@ ROWS = {
     "ioctl": (partial(against_linux, "`FBIOGET_VSCREENINFO`", Bench.query, (1.5, 1.5)), BOTH),
     "store": (partial(against_linux, "a store until a screendump has it", Bench.store, (2, 2)),
               BOTH),
+    # VGA scans RGB565 out as it is, so there would be no conversion to time.
     "rgb565": (partial(against_linux, "fill an RGB565 frame (Linux: XRGB)", Bench.fill, (1.8, 1.8),
-                       format_name="rgb565"), BOTH),
+                       format_name="rgb565"), ("virtio-gpu-pci",)),
     "nv12": (partial(against_linux, "fill an NV12 frame (Linux: XRGB)", Bench.fill, (0.5, 0.5),
                      format_name="nv12"), BOTH),
     "boot": (boot_overhead, BOTH),
