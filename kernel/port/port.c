@@ -6,6 +6,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/vmap.h"
+#include "kernel/pixel/tier.h"
 #include "kernel/proc/wait.h"
 
 struct port_lock {
@@ -72,7 +73,8 @@ void port_unlock(struct port_lock *lock)
 
 void port_claim_vectors(void)
 {
-	fpu_release();
+	if (pixel_uses_vectors())
+		fpu_release();
 }
 
 uint64_t port_now_ns(void)
