@@ -12,7 +12,7 @@ CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 10000))
 TRACE = "trace" if os.environ.get("GAULEY_ABUSE_TRACE") else ""
 CALLS_PER_S_AT_LEAST = 200    # only to tell a hang from a slow machine
 SLACK_KIB = 16      # the heap's living blocks may end up spread over a few more pages
-CONSOLE_SLACK_KIB = 512     # the console keeps room for the text of the largest mode so far
+CONSOLE_SLACK_KIB = 512     # the console keeps some room for the text of larger modes
 
 MACHINES = {
     "bochs": dict(devices="VGA,xres=640,yres=480"),
