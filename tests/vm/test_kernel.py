@@ -12,7 +12,7 @@ PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads"]
 
 @pytest.fixture(scope="module")
 def vm():
-    with Vm(programs=["/usr/bin/sort", "/usr/bin/stat"]) as machine:
+    with Vm(programs=["/usr/bin/sort", "/usr/bin/stat", "/usr/bin/ls"]) as machine:
         page_in(machine, *PROGRAMS)
         yield machine
 
@@ -38,6 +38,7 @@ def test_a_missing_call_is_logged_once_by_name(vm):
 def test_dynamic_glibc_programs_run(vm):
     assert vm.check(["/usr/bin/sort", "-n"], stdin="10\n9\n").text == "9\n10\n"
     assert vm.sh("/usr/bin/stat -c '%F %t:%T' /dev/null") == "character special file 1:3\n"
+    assert vm.check(["/usr/bin/ls", "-la", "/dev"]).errors == ""
 
 
 def test_the_wall_clock_is_the_hosts(vm):
