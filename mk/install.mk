@@ -5,6 +5,8 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.py)
 DEB_TREE := $(BUILD)/deb
 DEB := $(BUILD)/gauley_$(VERSION)_all.deb
+# The packages whose code or data the images hold. Their notices go wherever the images do.
+BUNDLED := busybox-static grub-pc-bin musl-dev libstb-dev fonts-spleen
 
 # Through the environment, a path stays one word whatever is in it.
 install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
@@ -22,6 +24,10 @@ done
 ln -sf ../lib/gauley/gauley "$$TARGET/bin/gauley"
 install -D -m 644 -t "$$TARGET/include/gauley" uapi/*.h
 install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
+for package in $(BUNDLED); do \
+	notice=/usr/share/doc/$$package/copyright; \
+	[ ! -e $$notice ] || install -D -m 644 $$notice "$$TARGET/share/doc/gauley/$$package.copyright" || exit; \
+done
 endef
 
 .PHONY: install uninstall deb
@@ -30,10 +36,9 @@ install: image ## Install the launcher, images, headers and manual page under PR
 	$(install_tree)
 
 uninstall: ## Remove what `make install` put under PREFIX
-	rm -rf "$$TARGET/lib/gauley" "$$TARGET/include/gauley"
+	rm -rf "$$TARGET/lib/gauley" "$$TARGET/include/gauley" "$$TARGET/share/doc/gauley"
 	rm -f "$$TARGET/bin/gauley" "$$TARGET/share/man/man1/gauley.1"
 
-# Built-Using names the sources of the BusyBox, GRUB, musl and fonts that the images hold.
 deb: image ## Build a Debian package in build/
 	$(call say,DEB,$(DEB))
 	rm -rf $(DEB_TREE)
@@ -41,7 +46,7 @@ deb: image ## Build a Debian package in build/
 	gzip -9n $(DEB_TREE)/usr/share/man/man1/gauley.1
 	install -d -m 755 $(DEB_TREE) $(DEB_TREE)/DEBIAN
 	sources=$$(dpkg-query --show --showformat '$${source:Package} (= $${source:Version}), ' \
-		busybox-static grub-pc-bin musl-dev libstb-dev fonts-spleen) && \
+		$(BUNDLED)) && \
 	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$${sources%, }/" \
 		-e "s/@SIZE@/$$(du -sk $(DEB_TREE) | cut -f1)/" tools/control.in >$(DEB_TREE)/DEBIAN/control
 	dpkg-deb --root-owner-group -Zgzip --build $(DEB_TREE) $(DEB) >/dev/null

@@ -39,6 +39,7 @@ def assert_works_alone(clone, prefix):
     host.check("gcc", "-fsyntax-only", "-xc", "-I", prefix / "include", "-", stdin=b"".join(
         b"#include <gauley/%s.h>\n" % name for name in (b"fb", b"fbdev", b"aicfb")))
     assert list(prefix.glob("share/man/man1/gauley.1*"))
+    assert "Redistribution" in (prefix / "share/doc/gauley/fonts-spleen.copyright").read_text()
 
 
 def test_run_without_a_terminal_gives_a_tour(clone):
