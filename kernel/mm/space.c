@@ -248,6 +248,16 @@ void space_put(struct address_space *space)
 	kfree(space);
 }
 
+size_t space_bytes(const struct address_space *space)
+{
+	size_t pages = space->resident_pages;
+
+	for (uintptr_t at = 0; table_next_directory_entry(space->root, &at, USER_END);
+	     at += TABLE_SPAN)
+		pages++;
+	return pages * PAGE_BYTES;
+}
+
 void space_discard(struct address_space *space)
 {
 	space->discarded = true;

@@ -48,6 +48,9 @@ struct address_space *space_create(struct address_space *from);
 void space_put(struct address_space *space);
 void space_activate(struct address_space *space);
 
+/* The pages that it has mapped, but for devices' and the kernel's, and its last-level tables. */
+size_t space_bytes(const struct address_space *space);
+
 /* Frees the pages of a space whose programs are being killed. Later faults in it fail. */
 void space_discard(struct address_space *space);
 

@@ -22,7 +22,7 @@ struct process *process_find(int id)
 
 size_t process_memory_bytes(const struct process *process)
 {
-	return process->memory ? process->memory->resident_pages * PAGE_BYTES : 0;
+	return process->memory ? space_bytes(process->memory) : 0;
 }
 
 void process_set_memory(struct process *process, struct address_space *memory)
