@@ -68,16 +68,18 @@ uintptr_t space_find_room(struct address_space *space, size_t bytes)
 static struct area *area_create(struct address_space *space, uintptr_t start, uintptr_t end,
 				const struct backing *backing)
 {
-	struct vm_object *object = backing->object;
 	struct area *area = NULL;
+	struct vm_object *object;
 
 	if (space->area_count < AREA_LIMIT && memory_can_spare(sizeof(*area)))
 		area = kmalloc(sizeof(*area));
 	if (!area)
 		return NULL;
 	*area = (struct area){ .start = start, .end = end, .backing = *backing, .space = space };
-	area->link = (struct list)LIST_INIT(area->link);
+	list_init(&area->link);
+	list_init(&area->object_link);
 	space->area_count++;
+	object = area->backing.object;
 	if (object) {
 		bool first = list_empty(&object->areas);
 
