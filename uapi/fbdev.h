@@ -145,12 +145,14 @@ struct fb_con2fbmap {
 #define FB_BLANK_HSYNC_SUSPEND 3
 #define FB_BLANK_POWERDOWN 4
 
-#define V4L2_COLORSPACE_DEFAULT 0   /* as SMPTE170M */
-#define V4L2_COLORSPACE_SMPTE170M 1 /* BT.601, limited range */
-#define V4L2_COLORSPACE_REC709 3    /* BT.709, limited range */
-#define V4L2_COLORSPACE_JPEG 7	    /* BT.601, full range */
-#define V4L2_COLORSPACE_SRGB 8	    /* for RGB and grey, which ignore the colour space */
-#define V4L2_COLORSPACE_BT2020 10   /* BT.2020, limited range */
+#define V4L2_COLORSPACE_DEFAULT 0	/* as SMPTE170M */
+#define V4L2_COLORSPACE_SMPTE170M 1	/* BT.601, limited range */
+#define V4L2_COLORSPACE_REC709 3	/* BT.709, limited range */
+#define V4L2_COLORSPACE_470_SYSTEM_M 5	/* as SMPTE170M */
+#define V4L2_COLORSPACE_470_SYSTEM_BG 6 /* as SMPTE170M */
+#define V4L2_COLORSPACE_JPEG 7		/* BT.601, full range */
+#define V4L2_COLORSPACE_SRGB 8		/* as SMPTE170M; RGB and grey ignore the colour space */
+#define V4L2_COLORSPACE_BT2020 10	/* BT.2020, limited range */
 
 #define v4l2_fourcc(a, b, c, d) \
 	((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)

@@ -1,6 +1,7 @@
 /* Reads and writes the format fields of struct fb_var_screeninfo. */
 #include "kernel/fbdev/format.h"
 #include "kernel/lib/base.h"
+#include "kernel/pixel/named.h"
 
 #define DEPTH_LIMIT 32
 #define INDEX_BITS_LIMIT 8
@@ -33,10 +34,10 @@ static const struct {
 	uint32_t depth;
 	struct pixel_format format;
 } defaults[] = {
-	{ 15, PIXEL_FORMAT_RGB(16, 10, 5, 5, 5, 0, 5, 0, 0) },
-	{ 16, PIXEL_FORMAT_RGB(16, 11, 5, 5, 6, 0, 5, 0, 0) },
-	{ 24, PIXEL_FORMAT_RGB(24, 16, 8, 8, 8, 0, 8, 0, 0) },
-	{ DEPTH_LIMIT, PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 0, 0) },
+	{ 15, { PIXEL_XRGB1555 } },
+	{ 16, { PIXEL_RGB565 } },
+	{ 24, { PIXEL_RGB888 } },
+	{ DEPTH_LIMIT, { PIXEL_XRGB8888 } },
 };
 
 /* Takes the first of the choices' flags that is set out of *flags. False if none is. */

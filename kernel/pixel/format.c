@@ -1,26 +1,27 @@
 /* Checking and comparing formats, and the formats of drivers' layers. */
 #include "kernel/pixel/internal.h"
+#include "kernel/pixel/named.h"
 #include "uapi/fb.h"
 
 #define BYTES32(r, g, b) PIXEL_FORMAT_RGB(32, 8 * (r), 8, 8 * (g), 8, 8 * (b), 8, 0, 0)
 
-const struct pixel_format pixel_argb8888 = PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 24, 8);
-const struct pixel_format pixel_xrgb8888 = BYTES32(2, 1, 0);
+const struct pixel_format pixel_argb8888 = { PIXEL_ARGB8888 };
+const struct pixel_format pixel_xrgb8888 = { PIXEL_XRGB8888 };
 
 static const struct pixel_format layer_formats[] = {
-	[FB_FORMAT_RGBA32] = BYTES32(0, 1, 2),
-	[FB_FORMAT_BGRA32] = BYTES32(2, 1, 0),
+	[FB_FORMAT_RGBA32] = { PIXEL_XBGR8888 },
+	[FB_FORMAT_BGRA32] = { PIXEL_XRGB8888 },
 	[FB_FORMAT_GRBA32] = BYTES32(1, 0, 2),
 	[FB_FORMAT_GBRA32] = BYTES32(2, 0, 1),
 	[FB_FORMAT_RBGA32] = BYTES32(0, 2, 1),
 	[FB_FORMAT_BRGA32] = BYTES32(1, 2, 0),
-	[FB_FORMAT_MONO8] = { .model = PIXEL_GREY, .bits = 8 },
-	[FB_FORMAT_MONO16] = { .model = PIXEL_GREY, .bits = 16 },
+	[FB_FORMAT_MONO8] = { PIXEL_GREY8 },
+	[FB_FORMAT_MONO16] = { PIXEL_GREY16 },
 	[FB_FORMAT_MONO32] = { .model = PIXEL_GREY, .bits = 32 },
 	[FB_FORMAT_MONO64] = { .model = PIXEL_GREY, .bits = 64 },
-	[FB_FORMAT_BGR24] = PIXEL_FORMAT_RGB(24, 16, 8, 8, 8, 0, 8, 0, 0),
-	[FB_FORMAT_RGB565] = PIXEL_FORMAT_RGB(16, 11, 5, 5, 6, 0, 5, 0, 0),
-	[FB_FORMAT_XRGB1555] = PIXEL_FORMAT_RGB(16, 10, 5, 5, 5, 0, 5, 0, 0),
+	[FB_FORMAT_BGR24] = { PIXEL_RGB888 },
+	[FB_FORMAT_RGB565] = { PIXEL_RGB565 },
+	[FB_FORMAT_XRGB1555] = { PIXEL_XRGB1555 },
 	[FB_FORMAT_INDEX8] = { .model = PIXEL_INDEXED, .bits = 8 },
 	[FB_FORMAT_BIT_PLANE] = { .model = PIXEL_INDEXED, .layout = PIXEL_PLANES, .bits = 1 },
 };

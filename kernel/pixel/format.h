@@ -70,18 +70,22 @@ struct pixel_format {
 	uint8_t tile_width; /* semiplanar: 64 or 128 if the planes are made of tiles, else 0 */
 };
 
-/* Initialisers. The first takes an offset and a length for each of red, green, blue and alpha. */
-#define PIXEL_FORMAT_RGB(depth, r, r_bits, g, g_bits, b, b_bits, a, a_bits, ...)  \
-	{                                                                         \
-		.model = PIXEL_RGB, .bits = (depth), .red = { r, r_bits, false }, \
-		.green = { g, g_bits, false }, .blue = { b, b_bits, false },      \
-		.alpha = { a, a_bits, false }, __VA_ARGS__                        \
+/* The inside of an initialiser. named.h has the usual formats. */
+#define PIXEL_RGB_FIELDS(depth, r, r_bits, g, g_bits, b, b_bits, a, a_bits) \
+	.model = PIXEL_RGB, .bits = (depth), .red = { r, r_bits, false },   \
+	.green = { g, g_bits, false }, .blue = { b, b_bits, false }, .alpha = { a, a_bits, false }
+#define PIXEL_YUV_FIELDS(how, shift_x, shift_y)                                           \
+	.model = PIXEL_YUV, .layout = (how), .bits = 8 + (16 >> ((shift_x) + (shift_y))), \
+	.chroma_shift_x = (shift_x), .chroma_shift_y = (shift_y)
+
+/* Whole initialisers, which may set more fields after these. */
+#define PIXEL_FORMAT_RGB(depth, r, r_bits, g, g_bits, b, b_bits, a, a_bits, ...)                 \
+	{                                                                                        \
+		PIXEL_RGB_FIELDS(depth, r, r_bits, g, g_bits, b, b_bits, a, a_bits), __VA_ARGS__ \
 	}
-/* E.g. NV21 is PIXEL_FORMAT_YUV(PIXEL_YUV_SEMIPLANAR, 1, 1, .v_first = true). */
-#define PIXEL_FORMAT_YUV(how, shift_x, shift_y, ...)                                              \
-	{                                                                                         \
-		.model = PIXEL_YUV, .layout = (how), .bits = 8 + (16 >> ((shift_x) + (shift_y))), \
-		.chroma_shift_x = (shift_x), .chroma_shift_y = (shift_y), __VA_ARGS__             \
+#define PIXEL_FORMAT_YUV(how, shift_x, shift_y, ...)                 \
+	{                                                            \
+		PIXEL_YUV_FIELDS(how, shift_x, shift_y), __VA_ARGS__ \
 	}
 #define PIXEL_FORMAT_YUV400                                           \
 	{                                                             \
@@ -101,9 +105,8 @@ bool pixel_format_of_layer(uint32_t layer_format, struct pixel_format *format);
 	((uint32_t)(a) | (uint32_t)(b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
 
 struct pixel_fourcc {
-	uint32_t code; /* V4L2's */
-	const char
-		*name; /* in lower case; RGB ones run from a little-endian word's high bit down */
+	uint32_t code;	  /* V4L2's */
+	const char *name; /* in lower case */
 	struct pixel_format format;
 };
 

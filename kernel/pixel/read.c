@@ -1,7 +1,8 @@
 /* Reading a row of any format as colours: by a fast path where there is one, then generally. */
 #include "kernel/pixel/internal.h"
+#include "kernel/pixel/named.h"
 
-static const struct pixel_format rgb565 = PIXEL_FORMAT_RGB(16, 11, 5, 5, 6, 0, 5, 0, 0);
+static const struct pixel_format rgb565 = { PIXEL_RGB565 };
 
 static enum pixel_op plan_yuv(struct pixel_reader *reader)
 {

@@ -43,7 +43,7 @@ FORMATS = {
     **depths("ham-planar", [6, 8], model.VISUAL_PSEUDO, nonstd=model.HAM | model.PLANES),
     **depths("ham", [8], model.VISUAL_PSEUDO, nonstd=model.HAM),
     **{name.strip(): code(name) for name in model.CODE_NAMES.values()},
-    **{f"NV12-space{space}": code("NV12", colorspace=space) for space in (1, 3, 7, 10)},
+    **{f"NV12-space{space}": code("NV12", colorspace=space) for space in (1, 3, 7, 8, 10)},
     "GREY-space3": code("GREY", colorspace=3),
 }
 
