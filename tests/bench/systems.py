@@ -20,7 +20,7 @@ NV12 = int.from_bytes(b"NV12", "little")
 
 def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB):
     """`system` is "gauley", "linux" or "empty"."""
-    shared = dict(kvm=False, memory_mib=memory_mib, test_programs=False, agent=init == AGENT)
+    shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT)
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
     files = {"/fbbench": BENCH / "fbbench"}

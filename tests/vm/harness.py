@@ -24,6 +24,7 @@ from launcher.config import Config, image_path
 from launcher.errors import Panic, Stopped
 from launcher.hostfiles import HostFiles
 from launcher.machine import Machine
+from launcher.values import accelerator
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(image_path(""))
@@ -191,7 +192,7 @@ class Vm:
                    serial console instead of the agent behind run, sh, start, put and get
 
     GAULEY_TEST_KERNEL and GAULEY_TEST_CMDLINE in the environment change every machine's default
-    kernel and add to its command line.
+    kernel and add to its command line. GAULEY_ACCEL=kvm runs them under KVM.
     """
 
     running = []
@@ -199,6 +200,7 @@ class Vm:
     def __init__(self, devices="VGA", *, files=(), add=(), programs=(), test_programs=True,
                  may_panic=False, cmdline="", kernel=None, **options):
         kernel = kernel or os.environ.get("GAULEY_TEST_KERNEL") or BUILD / "gauley.elf"
+        options.setdefault("accel", accelerator(os.environ.get("GAULEY_ACCEL") or "tcg"))
         config = Config(devices=[devices] if isinstance(devices, str) else devices,
                         files=_guest_files(files, add, programs, test_programs),
                         cmdline=f"{os.environ.get('GAULEY_TEST_CMDLINE', '')} {cmdline}",

@@ -27,7 +27,8 @@ PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
 PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
 
 SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
-                "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot"}
+                "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
+                "--accel"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 

@@ -1,12 +1,14 @@
 """The command line of `gauley`. docs/launcher.md is its manual."""
 
 import argparse
+import os
 import signal
 from typing import NoReturn
 
 from . import VERSION, values
 from .config import BOOT_METHODS
 from .errors import Failure, OutputClosed
+from .options import Options
 from .streams import reserve, say
 
 GDB_PORT = 1234
@@ -35,8 +37,10 @@ def _add_shared_options(parser: Parser) -> None:
         help=f"a display (repeatable; default VGA): {', '.join(values.DISPLAYS)}")
     add("--boot", type=values.word, choices=BOOT_METHODS, default="direct",
         help="how to start the kernel (default direct, the fastest)")
-    add("--memory", type=values.integer(16, 8192), metavar="MIB",
-        help="the guest's memory (default: sized to fit)")
+    add("--accel", type=values.accelerator, metavar="tcg|kvm",
+        help="how QEMU runs the guest (default: GAULEY_ACCEL, or else tcg)")
+    add("--memory", type=values.memory, metavar="SIZE",
+        help="the guest's memory, like 256M or 1G (default: sized to fit)")
     add("--append", default="", metavar="WORDS", help="add to the kernel's command line")
     add("--rotate", type=values.rotation, metavar="N",
         help="turn the picture: 1 or cw, 2, 3 or ccw; 90, 180, 270 count counter-clockwise")
@@ -66,9 +70,10 @@ def _add_run_options(parser: Parser) -> None:
 
 def _add_sweep_options(parser: Parser) -> None:
     add = parser.add_argument
-    add("--mode", "--sizes", action="extend", type=values.sizes, metavar="WxH,...",
+    add("--mode", "--sizes", dest="sizes", action="extend", type=values.sizes, metavar="WxH,...",
         help="the sizes to try (default: a small, an odd and a large one)")
-    add("--format", "--formats", action="extend", type=values.formats, metavar="NAME,...",
+    add("--format", "--formats", dest="formats", action="extend", type=values.formats,
+        metavar="NAME,...",
         help="the formats to try, or `all` (default: eight of different kinds)")
     add("--output", "--screenshot", "-o", default="sweep.png", metavar="FILE.png",
         help="the contact sheet (default sweep.png)")
@@ -98,7 +103,16 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.command += arguments[split:] if options.command else arguments[split + 1:]
     if options.action == "sweep" and not options.command:
         sweep.error("name the program to try; for example `gauley sweep -- fbctl card`")
+    try:
+        options.accel = options.accel or values.accelerator(os.environ.get("GAULEY_ACCEL") or "tcg")
+    except argparse.ArgumentTypeError as error:
+        parser.error(f"GAULEY_ACCEL: {error}")
     return options
+
+
+def _options_of(parsed: argparse.Namespace) -> Options:
+    return Options(**{name: value for name, value in vars(parsed).items()
+                      if name in Options._fields and value is not None})
 
 
 def _exit_on_signal(number: int, frame: object) -> NoReturn:
@@ -111,13 +125,13 @@ def main(arguments: list[str]) -> int:
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _exit_on_signal)
     reserve()
-    options = parse(arguments)
+    parsed = parse(arguments)
     try:
-        if options.action == "sweep":
+        if parsed.action == "sweep":
             from .sweep import sweep
-            return sweep(options)
+            return sweep(_options_of(parsed), parsed.sizes, parsed.formats, parsed.output)
         from .run import run
-        return run(options)
+        return run(_options_of(parsed))
     except OutputClosed as failure:
         return failure.status
     except Failure as failure:

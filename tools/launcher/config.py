@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .cpio import Entry
 
 BOOT_METHODS = ("direct", "bios", "uefi")
+ACCELERATORS = ("tcg", "kvm")
 
 
 def image_path(name: str) -> str:
@@ -30,7 +31,7 @@ class Config(NamedTuple):
     files: Mapping[str, Entry] = {}         # laid over the initramfs, by guest path
     agent: bool = True                      # run the agent in place of /init
     iso_alone: bool = False                 # by firmware: boot only what the ISO itself holds
-    kvm: bool = True                        # where it works
+    accel: str = "tcg"                      # one of ACCELERATORS
     window: bool = False
     gdb_port: int | None = None             # wait there for a debugger
     qemu_args: Sequence[str] = ()

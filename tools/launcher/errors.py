@@ -19,6 +19,10 @@ class Panic(Failure):
     status = 123
 
 
+class QemuFailed(Failure):
+    """QEMU refused to start, or crashed. The text is its own complaint."""
+
+
 class Stopped(Failure):
     """QEMU ended by itself: the guest powered off, or the window was closed."""
 

@@ -8,7 +8,7 @@ from . import qemu
 from .agent import Agent
 from .config import Config
 from .console import Console, Sink
-from .errors import Failure, Stopped
+from .errors import Failure, QemuFailed, Stopped
 from .qmp import Qmp
 from .watch import Watch
 
@@ -32,13 +32,13 @@ class Machine:
         self.config = config
         self.watch = Watch()
         self._qemu_log = qemu.memory_file("log")
-        self._screen = qemu.memory_file("screen")
+        self._dump = qemu.memory_file("dump")
         with qemu.Command() as command:
             command.add_machine(config)
             self._serial_ports = [command.add_channel(name, "-serial")
                                   for name in ("console", "agent")]
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
-            self.process = command.start(self._qemu_log, self._screen)
+            self.process = command.start(self._qemu_log, self._dump)
         self.argv = command.argv
         self.console = Console(self._serial_ports[0], self.watch, echo)
         self.agent = Agent(self._serial_ports[1], self.watch)
@@ -56,20 +56,25 @@ class Machine:
         self.process.wait()
         self._console_reader.join(timeout=1)
         self.qmp.close()
-        for file in (self._qemu_log, self._screen):
+        for file in (self._qemu_log, self._dump):
             file.close()
 
     def screendump(self, display: int = 0, head: int = 0) -> Screen:
         """What a display shows now."""
-        self.qmp("screendump", filename=qemu.path_of(self._screen),
+        self.qmp("screendump", filename=qemu.path_of(self._dump),
                  device=qemu.device_ids(self.config)[display], head=head)
-        descriptor = self._screen.fileno()
+        descriptor = self._dump.fileno()
         header = re.match(rb"P6\n(\d+) (\d+)\n255\n", os.pread(descriptor, 32, 0))
         if not header:
             raise Failure("QEMU's screendump is not a PPM file")
         rows = os.pread(descriptor, os.fstat(descriptor).st_size, header.end())
         width, height = int(header[1]), int(header[2])
         return Screen(width, height, len(rows) // height, rows)
+
+    def read_memory(self, physical_address: int, size_bytes: int) -> bytes:
+        self.qmp("pmemsave", val=physical_address, size=size_bytes,
+                 filename=qemu.path_of(self._dump))
+        return os.pread(self._dump.fileno(), size_bytes, 0)
 
     def _follow_console(self) -> None:
         """QEMU holds the console open for as long as it lives."""
@@ -79,4 +84,4 @@ class Machine:
             raise Stopped("the machine stopped" + (f" after: {last_words}" if last_words else ""))
         self._qemu_log.seek(0)
         complaint = " ".join(self._qemu_log.read().decode(errors="replace").split())
-        raise Failure(complaint or f"QEMU ended with status {self.process.returncode}")
+        raise QemuFailed(complaint or f"QEMU ended with status {self.process.returncode}")

@@ -2,9 +2,11 @@
 
 import functools
 import os
+import warnings
 
 from .errors import Failure
 from .machine import Screen
+from .options import Options
 from .streams import say
 
 try:
@@ -14,6 +16,7 @@ except ImportError:
 
 MARK_COLOUR = (255, 0, 255)
 DIMMING = 4
+WIDTH_STEP_PIXELS = 8   # of the cards that round a width up
 
 
 def decode(screendump: Screen) -> Image.Image:
@@ -41,13 +44,31 @@ def save(image: Image.Image, path: str) -> None:
         raise Failure(f"cannot write {path}: {error.strerror}") from None
 
 
+def _as_rgb(image: Image.Image) -> Image.Image:
+    """A screen has no transparency, and 8 bits a colour.
+
+    Pillow reads the high byte of 16-bit colour, but would clip 16-bit grey.
+    """
+    image.load()
+    image.info.pop("transparency", None)
+    if image.mode.startswith("I"):
+        samples = image.convert("I").tobytes("raw", "I;16B")
+        image = Image.frombytes("L", image.size, samples[::2])
+    return image.convert("RGB")
+
+
 def _load(path: str) -> Image.Image:
     try:
-        with Image.open(path) as image:
-            return image.convert("RGB")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")     # about metadata, which does not count here
+            warnings.simplefilter("error", Image.DecompressionBombWarning)
+            with Image.open(path) as image:
+                return _as_rgb(image)
+    except (Image.DecompressionBombWarning, Image.DecompressionBombError):
+        raise Failure(f"{path} is larger than any screen; make it with --screenshot") from None
     except FileNotFoundError:
         raise Failure(f"{path} does not exist; make it with --screenshot") from None
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
+    except (OSError, SyntaxError, ValueError):
         raise Failure(f"{path} cannot be read as a picture; make it with --screenshot") from None
 
 
@@ -63,14 +84,27 @@ def _wrong_pixels(screen: Image.Image, expected: Image.Image, tolerance: int) ->
     return mask
 
 
+def _without_margin(screen: Image.Image, size: tuple[int, int]) -> Image.Image:
+    """Cut off the black that a card adds when it rounds the width of `size` up."""
+    width, height = size
+    if screen.size != (width + -width % WIDTH_STEP_PIXELS, height):
+        return screen
+    if screen.crop((width, 0, *screen.size)).getbbox():
+        return screen
+    return screen.crop((0, 0, *size))
+
+
 class Inspection:
     """What --screenshot and --expect ask for. Making one checks both files."""
 
-    def __init__(self, screenshot: str | None, expect: str | None, tolerance: int) -> None:
+    def __init__(self, options: Options) -> None:
+        screenshot, expect, mode = options.screenshot, options.expect, options.mode
         self._screenshot = screenshot
         self._expect = expect
         self._expected = _load(expect) if expect else None
-        self._tolerance = tolerance
+        self._tolerance = options.tolerance
+        self._asked_size = mode and ((mode.height, mode.width) if options.rotate % 2
+                                     else (mode.width, mode.height))
         if screenshot:
             check_writable(screenshot)
         if screenshot and expect and os.path.realpath(screenshot) == os.path.realpath(expect):
@@ -85,6 +119,8 @@ class Inspection:
         if not self._expect or not self._expected:
             return True
         screen = decode(screendump)
+        if self._expected.size == self._asked_size:
+            screen = _without_margin(screen, self._expected.size)
         mask = _wrong_pixels(screen, self._expected, self._tolerance)
         count = mask.histogram()[255]
         if not count:

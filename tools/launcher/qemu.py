@@ -17,7 +17,6 @@ from .errors import Failure
 
 PROGRAM = "qemu-system-x86_64"
 AGENT = "/sbin/gauley-agent"
-OVMF_PATHS = ("/usr/share/ovmf/OVMF.fd", "/usr/share/qemu/OVMF.fd", "/usr/share/edk2/x64/OVMF.fd")
 SPARE_MEMORY_MIB = 512
 SECTOR_BYTES = 512
 PR_SET_PDEATHSIG = 1
@@ -42,13 +41,6 @@ def _require_image(path: str) -> str:
     if not os.path.isfile(path):
         raise Failure(f"{path} is missing; build it with `make image`")
     return path
-
-
-def _find_ovmf() -> str:
-    for path in OVMF_PATHS:
-        if os.path.isfile(path):
-            return path
-    raise Failure("booting by UEFI needs OVMF; install it with `sudo apt install ovmf`")
 
 
 def _grub_quote(word: str) -> str:
@@ -85,9 +77,7 @@ class Command:
     def add_machine(self, config: Config) -> None:
         # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
         self.argv += ["-machine", f"{config.machine},smm=off", "-cpu", config.cpu]
-        if config.kvm and os.access("/dev/kvm", os.R_OK | os.W_OK):
-            self.argv += ["-accel", "kvm"]      # QEMU takes the first accelerator that works
-        self.argv += ["-accel", "tcg", "-display", "gtk" if config.window else "none"]
+        self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
         for device, name in zip(config.devices, device_ids(config)):
             self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]
         if config.gdb_port:
@@ -116,7 +106,22 @@ class Command:
             self.argv += ["-drive", f"if=none,id=launch,format=raw,file={disk}",
                           "-device", "ide-hd,drive=launch,bus=ide.1,bootindex=1"]
         if config.boot == "uefi":
-            self.argv += ["-bios", _find_ovmf()]
+            self._add_ovmf()
+
+    def _add_ovmf(self) -> None:
+        """The firmware writes to its variables, so it gets a copy."""
+        from . import ovmf
+        firmware = ovmf.find()
+        code = self.pass_file(open(firmware.code, "rb"))
+        if not firmware.variables:
+            self.argv += ["-bios", code]
+            return
+        copy = memory_file("variables")
+        cpio.append_file(copy, firmware.variables, os.path.getsize(firmware.variables))
+        variables = self.pass_file(copy)
+        self.argv += [
+            "-drive", f"if=pflash,format={ovmf.image_format(code)},readonly=on,file={code}",
+            "-drive", f"if=pflash,format={ovmf.image_format(variables)},file={variables}"]
 
     def _make_initramfs(self, config: Config) -> str | None:
         if not config.initramfs and not config.files:

@@ -18,6 +18,9 @@ class Qmp:
         self._replies = channel.makefile("rb")
         self._greeted = False
 
+    def set_timeout(self, seconds: float) -> None:
+        self._channel.settimeout(seconds)
+
     def close(self) -> None:
         self._replies.close()
         self._channel.close()
@@ -30,7 +33,8 @@ class Qmp:
                 self._greeted = True
             return self._exchange(command, arguments)
         except TimeoutError:
-            raise Failure(f"QEMU did not answer {command} in {TIMEOUT_S} s") from None
+            raise Failure(f"QEMU did not answer {command} in "
+                          f"{self._channel.gettimeout():g} s") from None
         except OSError:
             raise Stopped(f"QEMU ended before {command}") from None
 

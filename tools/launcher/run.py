@@ -2,11 +2,13 @@
 
 import os
 import signal
-from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import suppress
 
 from .agent import Job
 from .config import Config
 from .errors import Failure, Panic, Stopped, TimedOut
+from .options import Options
 from .session import Session, plan
 from .streams import STDIN, read_stdin, say, write_stderr, write_stdout
 
@@ -20,7 +22,7 @@ def _check_window() -> None:
         raise Failure("--window needs a desktop; use --screenshot FILE.png or --vnc instead")
 
 
-def _plan(options: Namespace, interactive: bool) -> Config:
+def _plan(options: Options, interactive: bool) -> Config:
     config = plan(options)
     if options.window:
         _check_window()
@@ -32,7 +34,7 @@ def _plan(options: Namespace, interactive: bool) -> Config:
                            qemu_args=VNC_ARGUMENTS if options.vnc else ())
 
 
-def _announce(session: Session, options: Namespace) -> None:
+def _announce(session: Session, options: Options) -> None:
     if options.gdb:
         say(f"waiting for: gdb {session.config.kernel} -ex 'target remote 127.0.0.1:{options.gdb}'")
     if options.vnc:
@@ -45,7 +47,7 @@ def _forward_input(job: Job) -> None:
     job.close_input()
 
 
-def _run_command(session: Session, command: list[str]) -> int:
+def _run_command(session: Session, command: Sequence[str]) -> int:
     # In the background, reading the terminal then fails instead of stopping us.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
     job = session.start(command, write_stdout, write_stderr)
@@ -71,13 +73,13 @@ def _run_shell(session: Session, screenshot: str) -> int:
         return session.finish(job)
 
 
-def run(options: Namespace) -> int:
+def run(options: Options) -> int:
     interactive = not options.command and os.isatty(STDIN)
     config = _plan(options, interactive)
     inspection = None
     if options.screenshot or options.expect:
         from .picture import Inspection
-        inspection = Inspection(options.screenshot, options.expect, options.tolerance)
+        inspection = Inspection(options)
 
     with Session(config, options, write_stdout if interactive else None) as session:
         try:
@@ -85,7 +87,7 @@ def run(options: Namespace) -> int:
                 session.limit_time(options.timeout)
             _announce(session, options)
             session.wait_booted()
-            session.set_display(options.mode, options.format)
+            session.set_display()
             if interactive:
                 status = _run_shell(session, options.screenshot or MANUAL_SCREENSHOT)
             else:
@@ -95,7 +97,8 @@ def run(options: Namespace) -> int:
             session.agent.sync_displays()
         except (Panic, TimedOut):
             if inspection:
-                inspection.keep(session.screendump())
+                with suppress(Stopped):
+                    inspection.keep(session.screendump())
             raise
         except Stopped:
             if interactive and session.agent.ready and not options.expect:

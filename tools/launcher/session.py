@@ -2,18 +2,23 @@
 
 import os
 import threading
-from argparse import Namespace
+from collections.abc import Sequence
 
 from .agent import Job
 from .config import Config
 from .console import Sink
-from .errors import Failure, TimedOut
+from .errors import Failure, QemuFailed, TimedOut
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
 from .machine import Machine
+from .options import DEFAULT_FORMAT, Options
 from .streams import say, write_stderr
 
 BOOT_TIMEOUT_S = 120
-DEFAULT_FORMAT = "xrgb8888"
+# Where /dev/kvm is itself emulated, it opens and then takes minutes to boot anything.
+KVM_SILENCE_S = 5
+# A boot that is given less time than this has not hung.
+HANG_MIN_S = 1
+WITHOUT_KVM = "use --accel tcg, or leave out --accel and GAULEY_ACCEL"
 
 
 def _bring_command(files: HostFiles, name: str) -> None:
@@ -27,15 +32,16 @@ def _bring_command(files: HostFiles, name: str) -> None:
     files.add_program(name)
 
 
-def plan(options: Namespace) -> Config:
+def plan(options: Options) -> Config:
     files = HostFiles()
     files.add_directory(os.getcwd())
     if options.command:
         _bring_command(files, options.command[0])
     for path in options.add:
         files.add_with_libraries(path)
-    devices = [device for device in options.device or ["VGA"] if device != "none"]
-    return Config(devices=devices, boot=options.boot, memory_mib=options.memory,
+    devices = [device for device in options.device if device != "none"]
+    return Config(devices=devices, boot=options.boot, accel=options.accel,
+                  memory_mib=options.memory,
                   cmdline=("" if options.verbose else "quiet ") + options.append,
                   files=files.entries)
 
@@ -43,7 +49,7 @@ def plan(options: Namespace) -> Config:
 class Session(Machine):
     """A machine that runs one command as the options say."""
 
-    def __init__(self, config: Config, options: Namespace, echo: Sink | None = None) -> None:
+    def __init__(self, config: Config, options: Options, echo: Sink | None = None) -> None:
         super().__init__(config, echo or (write_stderr if options.verbose else None))
         self._options = options
         self._deadline: threading.Timer | None = None
@@ -66,16 +72,39 @@ class Session(Machine):
         self._deadline.start()
 
     def wait_booted(self) -> None:
-        timeout_s = None if self.config.gdb_port else BOOT_TIMEOUT_S
-        if not self.watch.wait(lambda: self.agent.ready, timeout_s):
-            raise Failure(f"the guest did not boot in {timeout_s} s; --verbose shows its log")
+        try:
+            self._wait_for_agent()
+        except QemuFailed as failure:
+            if self.config.accel != "kvm":
+                raise
+            raise QemuFailed(f"QEMU could not start with KVM ({failure}); {WITHOUT_KVM}") from None
+        except TimedOut as failure:
+            if (self._options.timeout or 0) < HANG_MIN_S:
+                raise
+            raise TimedOut(self._describe_hang(f"{failure}, before the guest had booted")) from None
 
-    def set_display(self, size: str | None, format_name: str | None) -> None:
-        rotation = self._options.rotate
-        if not (size or format_name or rotation):
+    def _wait_for_agent(self) -> None:
+        timeout_s = None if self.config.gdb_port else BOOT_TIMEOUT_S
+        if timeout_s and self.config.accel == "kvm" and self.config.boot == "direct":
+            if not self.watch.wait(lambda: self.agent.ready or self.console.log, KVM_SILENCE_S):
+                raise Failure(self._describe_hang(f"the guest was silent for {KVM_SILENCE_S} s"))
+        if not self.watch.wait(lambda: self.agent.ready, timeout_s):
+            raise Failure(self._describe_hang(f"the guest did not boot in {timeout_s} s"))
+
+    def _describe_hang(self, problem: str) -> str:
+        from .lastwords import last_lines
+        if self.config.accel == "kvm":
+            problem += f"; KVM may not work on this machine, so {WITHOUT_KVM}"
+        if lines := last_lines(self):
+            return "\n  ".join([f"{problem}; the kernel's last lines:", *lines])
+        return problem
+
+    def set_display(self) -> None:
+        mode, format_name, rotation = self._options.mode, self._options.format, self._options.rotate
+        if not (mode or format_name or rotation):
             return
-        argv = ["/bin/fbctl", "format", format_name or DEFAULT_FORMAT]
-        argv += ["--size", size] if size else []
+        argv = ["/bin/fbctl", "format", format_name or (mode.format if mode else DEFAULT_FORMAT)]
+        argv += ["--size", str(mode)] if mode else []
         argv += ["--rotate", str(rotation)] if rotation else []
         complaint = bytearray()
         job = self.agent.start(argv, lambda output: None, complaint.extend)
@@ -84,7 +113,7 @@ class Session(Machine):
             reason = complaint.decode(errors="replace").strip().removeprefix("fbctl: ")
             raise Failure(f"{reason}; try another --mode, --format or --device")
 
-    def start(self, argv: list[str], stdout: Sink, stderr: Sink) -> Job:
+    def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink) -> Job:
         env = {name: os.environ[name] for name in ["LD_LIBRARY_PATH"] if name in os.environ}
         cwd = os.getcwd() if os.getcwd() in self.config.files else "/"
         return self.agent.start(argv, stdout, stderr, cwd, env | dict(self._options.env))

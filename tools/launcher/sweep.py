@@ -1,29 +1,29 @@
 """`gauley sweep`: one command on many panels, each in a fresh machine."""
 
 import itertools
-from argparse import Namespace
+from collections.abc import Sequence
 
 from . import picture, sheet
 from .config import Config
 from .errors import Failure, Panic, TimedOut
+from .options import Mode, Options
 from .session import Session, plan
 from .streams import say, write_stderr, write_stdout
 
 DEFAULT_FORMATS = ("xrgb8888", "rgb888", "rgb565", "xrgb1555", "pal8", "grey8", "mono01", "nv12")
-DEFAULT_SIZES = ("320x240", "250x122", "800x480")
+DEFAULT_SIZES = (Mode(320, 240), Mode(250, 122), Mode(800, 480))
 STATUS_SOME_FAILED = 1
 
 
-def _try_panel(config: Config, options: Namespace, size: str,
-               format_name: str) -> tuple[sheet.Panel, str]:
+def _try_panel(config: Config, options: Options) -> tuple[sheet.Panel, str]:
     """Return the panel, and a line that may explain a failure."""
     output = bytearray()
     sink = write_stderr if options.verbose else output.extend
-    name = f"{format_name} {size}"
+    name = f"{options.format} {options.mode}"
     with Session(config, options) as session:
         session.wait_booted()
         try:
-            session.set_display(size, format_name)
+            session.set_display()
         except Failure as failure:
             return sheet.Panel(name, "refused", False, None), str(failure)
         try:
@@ -43,21 +43,22 @@ def _try_panel(config: Config, options: Namespace, size: str,
     return panel, output.decode(errors="replace").strip().rpartition("\n")[2]
 
 
-def sweep(options: Namespace) -> int:
+def sweep(options: Options, sizes: Sequence[Mode] | None, formats: Sequence[str] | None,
+          output: str) -> int:
     config = plan(options)
     if not config.devices:
         raise Failure("there is no screen to look at; choose a --device")
-    picture.check_writable(options.output)
-    sizes, formats = options.mode or DEFAULT_SIZES, options.format or DEFAULT_FORMATS
+    picture.check_writable(output)
+    sizes, formats = sizes or DEFAULT_SIZES, formats or DEFAULT_FORMATS
     total = len(sizes) * len(formats)
     panels: list[sheet.Panel] = []
     for number, (format_name, size) in enumerate(itertools.product(formats, sizes), 1):
-        panel, reason = _try_panel(config, options, size, format_name)
+        panel, reason = _try_panel(config, options._replace(mode=size, format=format_name))
         panels.append(panel)
         remark = f" ({reason})" if reason and not panel.passed else ""
         write_stderr(f"[{number}/{total}] {panel.name}: {panel.verdict}{remark}\n".encode())
-    picture.save(sheet.compose(panels, len(sizes)), options.output)
+    picture.save(sheet.compose(panels, len(sizes)), output)
     failed = sum(not panel.passed for panel in panels)
-    summary = f"{total - failed} of {total} panels passed; see {options.output}\n"
+    summary = f"{total - failed} of {total} panels passed; see {output}\n"
     write_stdout(summary.encode(errors="surrogateescape"))
     return STATUS_SOME_FAILED if failed else 0

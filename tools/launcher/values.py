@@ -3,13 +3,23 @@
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from typing import TypeVar
 
-from .config import image_path
+from .config import ACCELERATORS, image_path
+from .options import DEFAULT_FORMAT, Mode
+
+Item = TypeVar("Item")
 
 SIDE_MAX_PIXELS = 8192
 SECONDS_MAX = 1_000_000
+MEMORY_MIN_MIB, MEMORY_MAX_MIB = 16, 8192
+MIB_PER_UNIT = {"k": 1 / 1024, "m": 1, "g": 1024}
+# What Linux's video=800x480-16@60 means by each depth.
+DEPTHS = {"1": "mono10", "2": "pal2", "4": "pal4", "8": "pal8", "15": "xrgb1555", "16": "rgb565",
+          "24": "rgb888", "32": DEFAULT_FORMAT}
 # As in fb_var_screeninfo.rotate: quarter turns go clockwise, and degrees counter-clockwise.
-ROTATIONS = {"0": 0, "1": 1, "2": 2, "3": 3, "90": 3, "180": 2, "270": 1, "cw": 1, "ccw": 3}
+ROTATIONS = {"0": 0, "1": 1, "2": 2, "3": 3, "90": 3, "180": 2, "270": 1,
+             "-90": 1, "-180": 2, "-270": 3, "cw": 1, "ccw": 3}
 DISPLAYS = ("VGA", "secondary-vga", "bochs-display", "isa-vga", "virtio-gpu-pci", "virtio-vga",
             "ramfb", "none")
 
@@ -18,38 +28,57 @@ def word(text: str) -> str:
     return text.strip().lower()
 
 
-def size(text: str) -> str:
-    match = re.fullmatch(r"([0-9]{1,9})\s*[x×]\s*([0-9]{1,9})", word(text))
+def size(text: str) -> Mode:
+    """The refresh rate of Linux's form is read and dropped, as no display of QEMU's has one."""
+    match = re.fullmatch(r"([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})m?r?"
+                         r"(?:-([0-9]+))?(?:@[0-9.]+(?:hz)?)?", word(text))
     if not match:
         raise ArgumentTypeError(f"{text!r} is not a size; write it like 1024x768")
     width, height = int(match[1]), int(match[2])
     if not (0 < width <= SIDE_MAX_PIXELS and 0 < height <= SIDE_MAX_PIXELS):
         raise ArgumentTypeError(f"{text!r} is out of range; use sides of 1 to {SIDE_MAX_PIXELS}")
-    return f"{width}x{height}"
+    if match[3] and match[3] not in DEPTHS:
+        raise ArgumentTypeError(f"{text!r} has an unknown depth; use {', '.join(DEPTHS)}")
+    return Mode(width, height, DEPTHS.get(match[3], DEFAULT_FORMAT))
 
 
-def format_names() -> list[str]:
+def _format_table() -> list[str]:
+    """fbctl's table. A line is our name and its aliases, or `NAME: why that is refused`."""
     try:
-        with open(image_path("guest/formats.txt"), encoding="ascii") as names:
-            return names.read().split()
+        with open(image_path("guest/formats.txt"), encoding="ascii") as table:
+            return table.read().splitlines()
     except FileNotFoundError as error:
         raise ArgumentTypeError(f"{error.filename} is missing; run `make image`") from None
 
 
+def _format_key(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name.lower()).replace("gray", "grey")
+
+
+def format_names() -> list[str]:
+    return [line.split()[0] for line in _format_table() if ":" not in line]
+
+
 def format_name(text: str) -> str:
-    if word(text) in format_names():
-        return word(text)
-    import difflib
-    guesses = difflib.get_close_matches(word(text), format_names(), 1)
-    guess = f"try {guesses[0]}, or " if guesses else ""
+    key = _format_key(text)
+    for line in _format_table():
+        names, colon, answer = line.partition(":")
+        if key not in map(_format_key, names.split()):
+            continue
+        if colon:
+            raise ArgumentTypeError(f"{text!r} is not one of our names; {answer.strip()}")
+        return names.split()[0]
+    # Only swapped letters are guessed at: any other near name is apt to be another layout.
+    guesses = [name for name in format_names() if sorted(_format_key(name)) == sorted(key)]
+    guess = f"try {' or '.join(guesses)}, or " if guesses else ""
     raise ArgumentTypeError(f"unknown format {text!r}; {guess}see `gauley run -- fbctl formats`")
 
 
-def _items(text: str, read: Callable[[str], str]) -> list[str]:
+def _items(text: str, read: Callable[[str], Item]) -> list[Item]:
     return [read(item) for item in text.strip(", ").split(",")]
 
 
-def sizes(text: str) -> list[str]:
+def sizes(text: str) -> list[Mode]:
     return _items(text, size)
 
 
@@ -67,6 +96,24 @@ def device(text: str) -> str:
     """Mend the case of a display that we know; QEMU judges the rest."""
     name, comma, properties = text.strip().partition(",")
     return {known.lower(): known for known in DISPLAYS}.get(word(name), name) + comma + properties
+
+
+def accelerator(text: str) -> str:
+    if word(text) not in ACCELERATORS:
+        raise ArgumentTypeError(f"{text!r} is not an accelerator; use {' or '.join(ACCELERATORS)}")
+    return word(text)
+
+
+def memory(text: str) -> int:
+    """In MiB. As for QEMU, M and MB mean MiB too."""
+    match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)\s*(?:([kmg])i?b?)?", word(text))
+    if not match:
+        raise ArgumentTypeError(f"{text!r} is not an amount of memory; write it like 256M or 1G")
+    size_mib = float(match[1]) * MIB_PER_UNIT[match[2] or "m"]
+    if not MEMORY_MIN_MIB <= size_mib <= MEMORY_MAX_MIB:
+        raise ArgumentTypeError(f"{text!r} is out of range; "
+                                f"use {MEMORY_MIN_MIB} to {MEMORY_MAX_MIB} MiB")
+    return round(size_mib)
 
 
 def seconds(text: str) -> float:
