@@ -16,6 +16,7 @@
 #define EFER_NO_EXECUTE BIT(11)
 
 #define CR4_PAE BIT(5)
+#define CR4_MACHINE_CHECK BIT(6) /* without it, a hardware error resets the machine unexplained */
 #define CR4_FXSAVE BIT(9)
 #define CR4_SIMD_EXCEPTIONS BIT(10)
 #define CR4_XSAVE BIT(18)
@@ -88,7 +89,7 @@ static void enable_features(void)
 {
 	uint32_t basic = cpuid(1).ecx, extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
 	struct cpuid hypervisor = cpuid(CPUID_HYPERVISOR);
-	uint64_t cr4 = CR4_PAE | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
+	uint64_t cr4 = CR4_PAE | CR4_MACHINE_CHECK | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
 
 	cpu.smap = extended & CPUID_7_EBX_SMAP;
 	cpu.xsave = basic & CPUID_1_ECX_XSAVE;
@@ -155,6 +156,7 @@ void cpu_init_emergency_stack(void)
 	task_state.interrupt_stacks[0] = stack + EMERGENCY_STACK_BYTES;
 	gates[VECTOR_NMI].interrupt_stack = 1;
 	gates[VECTOR_DOUBLE_FAULT].interrupt_stack = 1;
+	gates[VECTOR_MACHINE_CHECK].interrupt_stack = 1;
 }
 
 void cpu_set_kernel_stack(void *end)

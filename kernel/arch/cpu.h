@@ -14,7 +14,7 @@ extern struct cpu_features cpu;
 
 void cpu_init(void);
 
-/* Gives double faults and NMIs a stack of their own. Needs vmap. */
+/* Gives double faults, machine checks and NMIs a stack of their own. Needs vmap. */
 void cpu_init_emergency_stack(void);
 
 /* Where the next trap or system call from a program puts its frame. */

@@ -17,7 +17,6 @@ static const struct exception {
 } exceptions[VECTOR_FIRST_IRQ] = {
 	[0] = { "division error", SIGFPE },
 	[1] = { "debug trap", SIGTRAP },
-	[VECTOR_NMI] = { "non-maskable interrupt", 0 },
 	[VECTOR_BREAKPOINT] = { "breakpoint", SIGTRAP },
 	[6] = { "invalid instruction", SIGILL },
 	[VECTOR_DOUBLE_FAULT] = { "double fault (kernel stack overflow?)", 0 },
@@ -27,7 +26,7 @@ static const struct exception {
 	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV },
 	[16] = { "floating-point error", SIGFPE },
 	[17] = { "alignment fault", SIGBUS },
-	[18] = { "machine check", 0 },
+	[VECTOR_MACHINE_CHECK] = { "machine check", 0 },
 	[19] = { "vector floating-point error", SIGFPE },
 };
 
@@ -78,11 +77,34 @@ static void page_fault(struct trap_frame *frame)
 		fail(frame, SIGSEGV, error == -EACCES ? SEGV_ACCERR : SEGV_MAPERR, address);
 }
 
+/* An NMI can come in the middle of anything, even of the log, so the next interrupt reports it. */
+static unsigned unreported_nmis;
+
+static void report_nmis(void)
+{
+	unsigned count = __atomic_exchange_n(&unreported_nmis, 0, __ATOMIC_RELAXED);
+
+	while (count--)
+		log_info("NMI: a non-maskable interrupt came; carrying on");
+}
+
+static void interrupt(unsigned vector)
+{
+	report_nmis();
+	irq_dispatch(vector);
+}
+
 void trap_handle(struct trap_frame *frame)
 {
+	/* It runs on the emergency stack, where no other thread may be given a turn. */
+	if (frame->vector == VECTOR_NMI) {
+		unreported_nmis++;
+		return;
+	}
+
 	cpu_forbid_user_access();
 	if (frame->vector >= VECTOR_FIRST_IRQ)
-		irq_dispatch((unsigned)frame->vector);
+		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
 		page_fault(frame);
 	else
