@@ -7,6 +7,7 @@
 #include "kernel/fs/file.h"
 #include "kernel/fs/mode.h"
 #include "kernel/lib/list.h"
+#include "kernel/proc/wait.h"
 #include "kernel/syscall/time.h"
 
 #define NAME_BYTES 256	/* with the NUL */
@@ -27,6 +28,8 @@ struct node {
 	void *context;
 	struct store *store; /* an ordinary file's bytes */
 	unsigned running;    /* how often it is open as a program */
+	struct mutex
+		transfer_lock; /* keeps a read or write of the store and its position together */
 	const struct attribute *attribute;
 
 	/* For /proc. One brings the children up to date, the other makes a link lead to a node. */

@@ -190,3 +190,14 @@ int path_check_creation(const struct path *path)
 		return -EACCES;
 	return nodes_fill_their_share() ? -ENOSPC : 0;
 }
+
+int path_create_regular(const struct path *path, uint32_t permissions, struct node **node)
+{
+	*node = node_create_regular(permissions, NULL, 0);
+
+	int error = entry_add_new(path->folder, path->name, *node);
+
+	if (!error)
+		node_get(*node);
+	return error;
+}

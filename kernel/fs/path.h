@@ -38,6 +38,9 @@ int path_copy(const char __user *from, char **text);
 /* Whether a program may create the last name. */
 int path_check_creation(const struct path *path);
 
+/* Makes an empty file with the last name, and gives a reference to it. May sleep. */
+int path_create_regular(const struct path *path, uint32_t permissions, struct node **node);
+
 /* What a system call's AT_SYMLINK_NOFOLLOW and AT_EMPTY_PATH ask of a walk. */
 static inline unsigned walk_flags_of(unsigned at_flags)
 {
