@@ -1,4 +1,5 @@
 /* Open files: how they are made from paths and nodes, and how they end. */
+#include "kernel/event/epoll.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
@@ -39,8 +40,14 @@ static struct file *allocate(struct node *node, const struct file_ops *ops, void
 			       .flags = flags,
 			       .node = node_get(node),
 			       .references = 1 };
+	list_init(&file->watches);
 	open_files++;
 	return file;
+}
+
+static int allocation_error(void)
+{
+	return open_files == OPEN_FILE_LIMIT ? -ENFILE : -ENOMEM;
 }
 
 static void discard(struct file *file)
@@ -55,6 +62,23 @@ struct file *file_create(const struct file_ops *ops, void *context, unsigned fla
 	return allocate(&nameless_node, ops, context, flags);
 }
 
+int fd_create(const struct file_ops *ops, void *context, struct poll_source *source, unsigned flags)
+{
+	struct file *file = file_create(ops, context, flags);
+
+	if (!file) {
+		ops->release(&(struct file){ .context = context });
+		return allocation_error();
+	}
+	file->source = source;
+	return fd_install_new(file, flags & O_CLOEXEC);
+}
+
+void file_free_context(struct file *file)
+{
+	kfree(file->context);
+}
+
 struct file *file_get(struct file *file)
 {
 	file->references++;
@@ -65,6 +89,7 @@ void file_put(struct file *file)
 {
 	if (--file->references)
 		return;
+	epoll_forget(file);
 	if (file->ops->release)
 		file->ops->release(file);
 	discard(file);
@@ -94,7 +119,7 @@ int file_open_node(struct node *node, unsigned flags, struct file **opened)
 	struct file *file = allocate(node, flags & O_PATH ? &no_ops : ops, node->context, flags);
 
 	if (!file)
-		return open_files == OPEN_FILE_LIMIT ? -ENFILE : -ENOMEM;
+		return allocation_error();
 
 	int error = check_access(file);
 

@@ -1,7 +1,7 @@
 /* Open files and descriptors: what a device implements, and what processes need of files. */
 #pragma once
 
-#include "kernel/lib/base.h"
+#include "kernel/lib/list.h"
 
 #define O_RDONLY 0
 #define O_WRONLY 1
@@ -24,9 +24,14 @@
 #define POLLOUT 0x4
 #define POLLERR 0x8
 #define POLLHUP 0x10
+#define POLLNVAL 0x20
+#define POLLRDNORM 0x40
+#define POLLWRNORM 0x100
+#define POLLRDHUP 0x2000
 
 struct file;
 struct node;
+struct poll_source;
 struct store;
 struct vm_object;
 
@@ -43,7 +48,7 @@ struct file_ops {
 	int (*fsync)(struct file *file);
 	/* Checks the range, and gives a new reference to what backs the file. */
 	int (*mmap)(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object);
-	/* The POLL bits that hold now. Call poll_notify() when they may have changed. */
+	/* The POLL bits that hold now. See poll.h for how to announce a change. */
 	unsigned (*poll)(struct file *file);
 	bool stream; /* cannot seek */
 };
@@ -53,13 +58,16 @@ struct file {
 	void *context; /* what the node was registered with */
 	void *private; /* the methods' own, for this open file */
 	unsigned flags;
+	struct poll_source *source; /* what announces that it is ready */
 
 	/* The file system's own. */
 	struct node *node;
 	uint64_t position;
 	size_t references;
+	struct list watches; /* epoll's, which hold no reference */
 };
 
+/* Announces input for the files that have no source of their own. */
 void poll_notify(void);
 
 /* Makes /dev/PATH, and the folders that lead to it. Returns 0 or an errno. */
@@ -74,6 +82,13 @@ int file_open_executable(const char *path, struct file **file, struct store **st
 
 /* A file with no name, or NULL. */
 struct file *file_create(const struct file_ops *ops, void *context, unsigned flags);
+
+/* Makes such a file with a descriptor, which it returns. On an error, it releases the file. */
+int fd_create(const struct file_ops *ops, void *context, struct poll_source *source,
+	      unsigned flags);
+
+/* A release method for a context that is one block of the heap. */
+void file_free_context(struct file *file);
 
 struct file *file_get(struct file *file);
 void file_put(struct file *file); /* may sleep */

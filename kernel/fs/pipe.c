@@ -1,12 +1,12 @@
 /* Pipes, and FIFOs, which are pipes with a name. Pages are taken and freed as data passes. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
 #include "kernel/proc/signal.h"
-#include "kernel/proc/wait.h"
 #include "kernel/syscall/syscall.h"
 
 #define PIPE_PAGES 16
@@ -22,7 +22,7 @@ struct chunk {
 struct pipe {
 	unsigned readers, writers;
 	unsigned reader_opens, writer_opens; /* ever */
-	struct wait_queue changed;
+	struct poll_source source;
 
 	struct mutex lock; /* guards the chunks, as a copy may sleep */
 	struct chunk chunks[PIPE_PAGES];
@@ -30,12 +30,6 @@ struct pipe {
 };
 
 static size_t pages_in_pipes;
-
-static void notify(struct pipe *pipe)
-{
-	wake_all(&pipe->changed);
-	poll_notify();
-}
 
 static struct chunk *chunk_at(struct pipe *pipe, unsigned index)
 {
@@ -102,13 +96,6 @@ static int give(struct pipe *pipe, const void __user *from, size_t bytes)
 	return 0;
 }
 
-static int wait_for_change(const struct file *file)
-{
-	struct pipe *pipe = file->private;
-
-	return file->flags & O_NONBLOCK ? -EAGAIN : wait_on(&pipe->changed, NEVER);
-}
-
 static ssize_t pipe_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct pipe *pipe = file->private;
@@ -117,7 +104,7 @@ static ssize_t pipe_read(struct file *file, void __user *to, size_t bytes, uint6
 
 	while (bytes && !done && !result && (pipe->count || pipe->writers)) {
 		if (!pipe->count) {
-			result = wait_for_change(file);
+			result = poll_wait_for(file, NEVER);
 			continue;
 		}
 		mutex_lock(&pipe->lock);
@@ -126,7 +113,7 @@ static ssize_t pipe_read(struct file *file, void __user *to, size_t bytes, uint6
 			done += MAX(result, 0);
 		}
 		mutex_unlock(&pipe->lock);
-		notify(pipe);
+		poll_announce(&pipe->source, POLLOUT);
 	}
 	return done ? (ssize_t)done : result;
 }
@@ -150,9 +137,9 @@ static ssize_t pipe_write(struct file *file, const void __user *from, size_t byt
 		mutex_unlock(&pipe->lock);
 		if (!error) {
 			done += piece;
-			notify(pipe);
+			poll_announce(&pipe->source, POLLIN);
 		} else if (error == -EAGAIN) {
-			error = pipe->readers ? wait_for_change(file) : 0;
+			error = pipe->readers ? poll_wait_for(file, NEVER) : 0;
 		}
 	}
 	return done ? (ssize_t)done : error;
@@ -189,7 +176,8 @@ static void pipe_release(struct file *file)
 
 	pipe->readers -= file_may_read(file);
 	pipe->writers -= file_may_write(file);
-	notify(pipe);
+	if (!pipe->readers || !pipe->writers)
+		poll_announce(&pipe->source, POLLHUP);
 	if (pipe->readers || pipe->writers)
 		return;
 	while (pipe->count)
@@ -209,7 +197,7 @@ static int wait_for_other_end(struct file *file)
 	if (file->flags & O_NONBLOCK)
 		return pipe->readers ? 0 : -ENXIO;
 	while (*opens == before && !error)
-		error = wait_on(&pipe->changed, NEVER);
+		error = wait_on(&pipe->source.waiters, NEVER);
 	return error;
 }
 
@@ -228,7 +216,8 @@ static int pipe_open(struct file *file)
 	pipe->reader_opens += file_may_read(file);
 	pipe->writers += file_may_write(file);
 	pipe->writer_opens += file_may_write(file);
-	notify(pipe);
+	file->source = &pipe->source;
+	poll_announce(&pipe->source, 0);
 	if (!node_parent(node) || (pipe->readers && pipe->writers))
 		return 0;
 

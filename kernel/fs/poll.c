@@ -1,227 +1,102 @@
-/* poll and select. All waiters share one queue, and look at their files again when it wakes. */
+/* Announcing that files are ready, and waiting until they are. */
+#include "kernel/fs/poll.h"
+
 #include "kernel/arch/clock.h"
-#include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/user.h"
-#include "kernel/proc/signal.h"
-#include "kernel/proc/wait.h"
-#include "kernel/syscall/syscall.h"
-
-#define POLLNVAL 0x20
-#define POLLRDNORM 0x40
-#define POLLWRNORM 0x100
-
-#define SET_COUNT 3
-#define WORD_BITS 64
-
-struct pollfd {
-	int fd;
-	uint16_t wanted, found;
-};
-
-struct poll_request {
-	struct pollfd *entries;
-	size_t count;
-};
-
-struct select_request {
-	int count;
-	uint64_t wanted[SET_COUNT][FD_LIMIT / WORD_BITS], found[SET_COUNT][FD_LIMIT / WORD_BITS];
-};
-
-struct signal_mask_argument {
-	const uint64_t __user *mask;
-	size_t bytes;
-};
-
-/* What makes a descriptor ready in select's sets for reading, writing and exceptions. */
-static const unsigned set_events[SET_COUNT] = { POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR,
-						POLLPRI };
 
 static struct wait_queue pollers;
+static uint64_t announcements;
+static struct poll_source common_source; /* of the files that have none of their own */
 
-void poll_notify(void)
+/* A scan never sleeps, so there is one at a time. */
+static uint64_t scan_number, scan_again_ns;
+
+void poll_note(struct poll_source *source, unsigned events)
 {
+	announcements++;
+	if (events & POLLIN)
+		source->input = announcements;
+	if (events & POLLOUT)
+		source->output = announcements;
+	if (events & (POLLHUP | POLLERR))
+		source->hang_up = announcements;
+}
+
+void poll_announce(struct poll_source *source, unsigned events)
+{
+	poll_note(source, events);
+	wake_all(&source->waiters);
 	wake_all(&pollers);
 }
 
-static unsigned events_of(int fd)
+void poll_notify(void)
 {
-	struct file *file = fd_peek(current_fs(), fd);
+	poll_announce(&common_source, POLLIN);
+}
 
-	if (!file)
-		return POLLNVAL;
+void poll_again_at(uint64_t deadline_ns)
+{
+	scan_again_ns = MIN(scan_again_ns, deadline_ns);
+}
 
+int poll_wait_for(const struct file *file, uint64_t deadline_ns)
+{
+	return file->flags & O_NONBLOCK ? -EAGAIN : wait_on(&file->source->waiters, deadline_ns);
+}
+
+unsigned poll_events(struct file *file)
+{
 	unsigned events = file->ops->poll ? file->ops->poll(file) : POLLIN | POLLOUT;
 
 	return events | (events & POLLIN ? POLLRDNORM : 0) | (events & POLLOUT ? POLLWRNORM : 0);
 }
 
-/* Returns what `scan` finds, 0 at the deadline, or -EINTR: these calls never start again. */
-static int wait_until_ready(int (*scan)(void *request), void *request, uint64_t deadline_ns)
+uint64_t poll_last_announcement(const struct file *file, unsigned wanted)
+{
+	const struct poll_source *source = file->source ? file->source : &common_source;
+	uint64_t input = wanted & (POLLIN | POLLRDNORM) ? source->input : 0;
+	uint64_t output = wanted & (POLLOUT | POLLWRNORM) ? source->output : 0;
+
+	return MAX(source->hang_up, MAX(input, output));
+}
+
+uint64_t poll_scan_number(void)
+{
+	return scan_number;
+}
+
+int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadline_ns)
 {
 	for (;;) {
+		scan_number++;
+		scan_again_ns = deadline_ns;
+
 		int ready = scan(request);
 
-		if (ready || (deadline_ns != NEVER && clock_now_ns() >= deadline_ns))
+		if (ready || !deadline_ns ||
+		    (deadline_ns != NEVER && clock_now_ns() >= deadline_ns))
 			return ready;
-		if (wait_on(&pollers, deadline_ns) == -ERESTARTSYS)
-			return -EINTR;
+		if (wait_on(&pollers, scan_again_ns) == -ERESTARTSYS) {
+			/* A file that is ready goes before a signal that came meanwhile. */
+			scan_number++;
+			ready = scan(request);
+			return ready ? ready : -EINTR;
+		}
 	}
 }
 
-static int deadline_from_user(const struct timespec __user *timeout, uint64_t *deadline_ns)
+uint64_t poll_deadline_of_ms(int timeout_ms)
+{
+	if (timeout_ms <= 0)
+		return timeout_ms ? NEVER : 0;
+	return deadline_after(timeout_ms * NS_PER_MS);
+}
+
+int poll_deadline_from_user(const struct timespec __user *timeout, uint64_t *deadline_ns)
 {
 	uint64_t ns = NEVER;
 	int error = timeout ? timespec_from_user(timeout, &ns) : 0;
 
 	*deadline_ns = deadline_after(ns);
 	return error;
-}
-
-static int scan_poll(void *context)
-{
-	const struct poll_request *request = context;
-	int ready = 0;
-
-	for (size_t i = 0; i < request->count; i++) {
-		struct pollfd *entry = &request->entries[i];
-		unsigned reported = entry->wanted | POLLERR | POLLHUP | POLLNVAL;
-
-		entry->found = entry->fd < 0 ? 0 : events_of(entry->fd) & reported;
-		ready += entry->found != 0;
-	}
-	return ready;
-}
-
-static int poll(struct pollfd __user *entries, unsigned count, uint64_t deadline_ns)
-{
-	struct poll_request request = { .count = count };
-	size_t bytes = count * sizeof(struct pollfd);
-
-	if (count > FD_LIMIT)
-		return -EINVAL;
-	request.entries = kmalloc(bytes);
-
-	int result = request.entries ? copy_from_user(request.entries, entries, bytes) : -ENOMEM;
-
-	if (!result)
-		result = wait_until_ready(scan_poll, &request, deadline_ns);
-	if (result >= 0 && copy_to_user(entries, request.entries, bytes))
-		result = -EFAULT;
-	kfree(request.entries);
-	return result;
-}
-
-SYSCALL(poll, struct pollfd __user *entries, unsigned count, int timeout_ms)
-{
-	return poll(entries, count,
-		    timeout_ms < 0 ? NEVER : deadline_after(timeout_ms * NS_PER_MS));
-}
-
-SYSCALL(ppoll, struct pollfd __user *entries, unsigned count, const struct timespec __user *timeout,
-	const uint64_t __user *mask, size_t mask_bytes)
-{
-	uint64_t deadline_ns;
-	int error = deadline_from_user(timeout, &deadline_ns);
-
-	if (!error)
-		error = signal_mask_during_call(mask, mask_bytes);
-	return error ? error : poll(entries, count, deadline_ns);
-}
-
-static int scan_select(void *context)
-{
-	struct select_request *request = context;
-	int ready = 0;
-
-	for (int set = 0; set < SET_COUNT; set++) {
-		for (int fd = 0; fd < request->count; fd++) {
-			uint64_t bit = BIT(fd % WORD_BITS);
-			unsigned events =
-				request->wanted[set][fd / WORD_BITS] & bit ? events_of(fd) : 0;
-
-			if (events & POLLNVAL)
-				return -EBADF;
-			if (events & set_events[set]) {
-				request->found[set][fd / WORD_BITS] |= bit;
-				ready++;
-			}
-		}
-	}
-	return ready;
-}
-
-static int select(int count, uint64_t __user *const sets[SET_COUNT], uint64_t deadline_ns)
-{
-	if (count < 0)
-		return -EINVAL;
-
-	struct select_request request = { .count = MIN(count, FD_LIMIT) };
-	size_t bytes = DIV_ROUND_UP(request.count, WORD_BITS) * sizeof(uint64_t);
-
-	for (int set = 0; set < SET_COUNT; set++)
-		if (sets[set] && copy_from_user(request.wanted[set], sets[set], bytes))
-			return -EFAULT;
-
-	int ready = wait_until_ready(scan_select, &request, deadline_ns);
-
-	for (int set = 0; set < SET_COUNT && ready >= 0; set++)
-		if (sets[set] && copy_to_user(sets[set], request.found[set], bytes))
-			return -EFAULT;
-	return ready;
-}
-
-static uint64_t ns_until(uint64_t deadline_ns)
-{
-	uint64_t now_ns = clock_now_ns();
-
-	return deadline_ns - MIN(deadline_ns, now_ns);
-}
-
-/* Both forms give back the time that is left; as on Linux, a read-only timeout is no error. */
-SYSCALL(select, int count, uint64_t __user *readable, uint64_t __user *writable,
-	uint64_t __user *exceptional, struct timeval __user *timeout)
-{
-	uint64_t __user *const sets[] = { readable, writable, exceptional };
-	uint64_t ns = NEVER;
-	int result = timeout ? timeval_from_user(timeout, &ns) : 0;
-
-	if (result)
-		return result;
-
-	uint64_t deadline_ns = deadline_after(ns);
-
-	result = select(count, sets, deadline_ns);
-	if (timeout) {
-		struct timeval left = timeval_of(ns_until(deadline_ns));
-
-		copy_to_user(timeout, &left, sizeof(left));
-	}
-	return result;
-}
-
-SYSCALL(pselect6, int count, uint64_t __user *readable, uint64_t __user *writable,
-	uint64_t __user *exceptional, struct timespec __user *timeout,
-	const struct signal_mask_argument __user *user_mask)
-{
-	uint64_t __user *const sets[] = { readable, writable, exceptional };
-	struct signal_mask_argument mask = { NULL, 0 };
-	uint64_t deadline_ns;
-	int result = deadline_from_user(timeout, &deadline_ns);
-
-	if (!result && user_mask)
-		result = copy_from_user(&mask, user_mask, sizeof(mask));
-	if (!result)
-		result = signal_mask_during_call(mask.mask, mask.bytes);
-	if (result)
-		return result;
-	result = select(count, sets, deadline_ns);
-	if (timeout) {
-		struct timespec left = timespec_of(ns_until(deadline_ns));
-
-		copy_to_user(timeout, &left, sizeof(left));
-	}
-	return result;
 }

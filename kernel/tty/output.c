@@ -80,7 +80,8 @@ int tty_drain(struct tty *tty)
 		if (!queued && !(tty->ops->busy && tty->ops->busy(tty)))
 			return 0;
 		/* No interrupt tells when the very last byte has gone. */
-		error = wait_on(&tty->changed, queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
+		error = wait_on(&tty->source.waiters,
+				queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
 	}
 	return error;
 }
@@ -92,7 +93,7 @@ static int write_chunk(struct file *file, const char __user *from, size_t bytes)
 	int error = copy_from_user(chunk, from, bytes);
 
 	while (!error && !tty_can_write(tty))
-		error = (file->flags & O_NONBLOCK) ? -EAGAIN : wait_on(&tty->changed, NEVER);
+		error = (file->flags & O_NONBLOCK) ? -EAGAIN : wait_on(&tty->source.waiters, NEVER);
 	if (error)
 		return error;
 	for (size_t i = 0; i < bytes; i++)

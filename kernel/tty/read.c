@@ -78,7 +78,7 @@ static int wait_for_input(struct file *file, uint64_t deadline_ns)
 	int error = (file->flags & O_NONBLOCK) ? -EAGAIN : 0;
 
 	while (!error && tty->input.read == tty->input.ready)
-		error = wait_on(&tty->changed, deadline_ns);
+		error = wait_on(&tty->source.waiters, deadline_ns);
 	return error ? error : tty_check_foreground(tty, SIGTTIN);
 }
 

@@ -48,6 +48,7 @@ static int attach(struct file *file, struct tty *tty)
 	if (!tty)
 		return -ENXIO;
 	file->private = tty;
+	file->source = &tty->source;
 	tty->open_count++;
 	return 0;
 }
@@ -122,8 +123,7 @@ int tty_register(struct tty *tty, const struct tty_ops *ops, const char *name, u
 
 void tty_wake(struct tty *tty)
 {
-	wake_all(&tty->changed);
-	poll_notify();
+	poll_announce(&tty->source, POLLIN | POLLOUT);
 }
 
 void tty_process_ended(struct process *process, bool killed)

@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "kernel/fs/poll.h"
 #include "kernel/proc/process.h"
-#include "kernel/proc/wait.h"
 #include "kernel/tty/termios.h"
 
 #define TTY_MAJOR 4
@@ -38,7 +38,7 @@ struct tty {
 	int session, foreground_group; /* 0 unless it is a controlling terminal */
 	unsigned open_count;
 	bool listening; /* an open file has asked for input, or chosen how it is treated */
-	struct wait_queue changed;
+	struct poll_source source;
 
 	/* Programs may read from `read` to `ready`. From there to `end` is the line being edited.
 	 */

@@ -3,6 +3,7 @@
  * mappable object is a region of the host port, and a store is one with no contents.
  */
 #include "kernel/arch/clock.h"
+#include "kernel/event/epoll.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
@@ -12,6 +13,10 @@
 #include "tests/unit/support/host.h"
 
 const struct file_ops regular_ops, folder_ops, fifo_ops;
+
+void epoll_forget(struct file *file)
+{
+}
 
 void *kmalloc(size_t bytes)
 {

@@ -1,0 +1,119 @@
+/* signalfd: the signals that are pending for whoever reads, as a file. */
+#include "kernel/event/signalfd.h"
+
+#include "kernel/fs/context.h"
+#include "kernel/fs/poll.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+/* struct signalfd_siginfo */
+struct signal_record {
+	uint32_t signal;
+	int32_t error, code;
+	uint32_t sender, user;
+	int32_t fd;
+	uint32_t timer, band, overruns, trap;
+	int32_t status, value;
+	uint64_t pointer, rest[9];
+};
+
+static struct poll_source all_signals;
+static size_t file_count;
+
+void signalfd_announce(void)
+{
+	if (file_count)
+		poll_announce(&all_signals, POLLIN);
+}
+
+static uint64_t readable_signals(const struct file *file)
+{
+	const uint64_t *mask = file->context;
+
+	return (current->pending | current->process->pending) & *mask;
+}
+
+static struct signal_record take_record(uint64_t signals)
+{
+	struct signal_info info = signal_info_of(signal_take(signals));
+
+	return (struct signal_record){ .signal = info.signal,
+				       .code = info.code,
+				       .sender = (uint32_t)info.source };
+}
+
+static ssize_t signals_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	struct signal_record record;
+	int error = bytes < sizeof(record) ? -EINVAL : 0;
+	size_t done = 0;
+
+	while (!error && !readable_signals(file))
+		error = poll_wait_for(file, NEVER);
+	while (!error && bytes - done >= sizeof(record) && readable_signals(file)) {
+		record = take_record(readable_signals(file));
+		error = copy_to_user((char __user *)to + done, &record, sizeof(record));
+		done += error ? 0 : sizeof(record);
+	}
+	return done ? (ssize_t)done : error;
+}
+
+static unsigned signals_poll(struct file *file)
+{
+	return readable_signals(file) ? POLLIN : 0;
+}
+
+static void signals_release(struct file *file)
+{
+	file_count--;
+	kfree(file->context);
+}
+
+static const struct file_ops signals_ops = {
+	.release = signals_release,
+	.read = signals_read,
+	.poll = signals_poll,
+	.stream = true,
+};
+
+static int create(uint64_t mask, unsigned flags)
+{
+	uint64_t *context = kmalloc(sizeof(mask));
+
+	if (!context)
+		return -ENOMEM;
+	*context = mask;
+	file_count++;
+	return fd_create(&signals_ops, context, &all_signals, O_RDWR | flags);
+}
+
+SYSCALL(signalfd4, int fd, const uint64_t __user *from, size_t mask_bytes, unsigned flags)
+{
+	uint64_t mask;
+
+	if (mask_bytes != sizeof(mask) || flags & ~(O_CLOEXEC | O_NONBLOCK))
+		return -EINVAL;
+	if (copy_from_user(&mask, from, sizeof(mask)))
+		return -EFAULT;
+	mask &= ~SIGNALS_UNBLOCKABLE;
+	if (fd == -1)
+		return create(mask, flags);
+
+	const struct file *file = fd_peek(current_fs(), fd);
+
+	if (!file)
+		return -EBADF;
+	if (file->ops != &signals_ops)
+		return -EINVAL;
+	*(uint64_t *)file->context = mask;
+	signalfd_announce();
+	return fd;
+}
+
+SYSCALL(signalfd, int fd, const uint64_t __user *from, size_t mask_bytes)
+{
+	return sys_signalfd4(fd, from, mask_bytes, 0);
+}

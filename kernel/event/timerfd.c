@@ -1,0 +1,163 @@
+/*
+ * timerfd: a timer that is read as a file. Nothing runs when it expires: whoever waits for it
+ * sleeps until then, and whoever looks at it counts the expiries.
+ */
+#include "kernel/arch/clock.h"
+#include "kernel/fs/context.h"
+#include "kernel/fs/poll.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/syscall/syscall.h"
+
+#define TFD_TIMER_ABSTIME 1
+#define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
+
+enum {
+	TFD_REALTIME = 0,
+	TFD_MONOTONIC = 1,
+	TFD_BOOTTIME = 7,
+};
+
+struct timer_setting {
+	struct timespec interval, value;
+};
+
+struct timer {
+	bool wall;	      /* absolute times count from 1970 */
+	uint64_t next_ns;     /* NEVER if it is stopped */
+	uint64_t interval_ns; /* 0 for a single expiry */
+	uint64_t expiries;    /* not yet read */
+	struct poll_source source;
+};
+
+/* Returns the time until the next expiry, or 0 if there is none. */
+static uint64_t count_expiries(struct timer *timer)
+{
+	uint64_t now_ns = clock_now_ns(), interval_ns = timer->interval_ns;
+
+	if (timer->next_ns <= now_ns) {
+		uint64_t late_ns = now_ns - timer->next_ns;
+
+		if (!timer->expiries)
+			poll_note(&timer->source, POLLIN);
+		timer->expiries += 1 + (interval_ns ? late_ns / interval_ns : 0);
+		if (!interval_ns ||
+		    add_overflows(now_ns - late_ns % interval_ns, interval_ns, &timer->next_ns))
+			timer->next_ns = NEVER;
+	}
+	return timer->next_ns == NEVER ? 0 : timer->next_ns - now_ns;
+}
+
+static ssize_t timer_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	struct timer *timer = file->context;
+
+	if (bytes < sizeof(uint64_t))
+		return -EINVAL;
+	for (count_expiries(timer); !timer->expiries; count_expiries(timer)) {
+		int error = poll_wait_for(file, timer->next_ns);
+
+		if (error && error != -ETIMEDOUT)
+			return error;
+	}
+
+	uint64_t expiries = timer->expiries;
+
+	/* An edge-triggered waiter has ignored the timer while it was unread. */
+	timer->expiries = 0;
+	if (timer->next_ns != NEVER)
+		poll_announce(&timer->source, 0);
+	return copy_to_user(to, &expiries, sizeof(expiries)) ? -EFAULT : (ssize_t)sizeof(expiries);
+}
+
+static unsigned timer_poll(struct file *file)
+{
+	struct timer *timer = file->context;
+
+	if (timer->next_ns != NEVER)
+		count_expiries(timer);
+	if (timer->expiries)
+		return POLLIN;
+	poll_again_at(timer->next_ns);
+	return 0;
+}
+
+static const struct file_ops timer_ops = {
+	.release = file_free_context,
+	.read = timer_read,
+	.poll = timer_poll,
+	.stream = true,
+};
+
+SYSCALL(timerfd_create, int clock, unsigned flags)
+{
+	if (flags & ~(O_CLOEXEC | O_NONBLOCK) ||
+	    (clock != TFD_REALTIME && clock != TFD_MONOTONIC && clock != TFD_BOOTTIME))
+		return -EINVAL;
+
+	struct timer *timer = kmalloc(sizeof(*timer));
+
+	if (!timer)
+		return -ENOMEM;
+	timer->wall = clock == TFD_REALTIME;
+	timer->next_ns = NEVER;
+	return fd_create(&timer_ops, timer, &timer->source, O_RDWR | flags);
+}
+
+/* The timer is good until the next sleep. */
+static int find_timer(int fd, struct timer **timer, struct timer_setting *setting)
+{
+	const struct file *file = fd_peek(current_fs(), fd);
+
+	if (!file)
+		return -EBADF;
+	if (file->ops != &timer_ops)
+		return -EINVAL;
+	*timer = file->context;
+	setting->interval = timespec_of((*timer)->interval_ns);
+	setting->value = timespec_of(count_expiries(*timer));
+	return 0;
+}
+
+static uint64_t first_expiry(const struct timer *timer, uint64_t value_ns, bool absolute)
+{
+	if (!value_ns)
+		return NEVER;
+	if (absolute && timer->wall)
+		return MIN(clock_from_wall(value_ns), NEVER - 1);
+	return MIN(absolute ? value_ns : deadline_after(value_ns), NEVER - 1);
+}
+
+/* `wanted` is a struct timer_setting, at any alignment. */
+SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *wanted,
+	struct timer_setting __user *old_out)
+{
+	uint64_t interval_ns, value_ns;
+	struct timer_setting old;
+	struct timer *timer;
+	int error = timespec_from_user(wanted, &interval_ns);
+
+	if (!error)
+		error = timespec_from_user(wanted + 1, &value_ns);
+	if (!error && flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET))
+		error = -EINVAL;
+	if (!error)
+		error = find_timer(fd, &timer, &old);
+	if (error)
+		return error;
+	timer->next_ns = first_expiry(timer, value_ns, flags & TFD_TIMER_ABSTIME);
+	timer->interval_ns = interval_ns;
+	timer->expiries = 0;
+	poll_announce(&timer->source, 0);
+	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+}
+
+SYSCALL(timerfd_gettime, int fd, struct timer_setting __user *out)
+{
+	struct timer_setting setting;
+	struct timer *timer;
+	int error = find_timer(fd, &timer, &setting);
+
+	return error ? error : copy_to_user(out, &setting, sizeof(setting));
+}
