@@ -137,19 +137,14 @@ static int create_and_open(const struct path *path, unsigned flags, uint32_t mod
 			   struct file **file)
 {
 	int error = path->as_folder ? -EISDIR : path_check_creation(path);
+	struct node *node;
 
+	if (!error)
+		error = path_create_regular(path, masked_permissions(mode), &node);
 	if (error)
 		return error;
-	error = entry_add_new(path->folder, path->name,
-			      node_create_regular(masked_permissions(mode), NULL, 0));
-	if (error)
-		return error;
-
-	struct entry *entry = entry_find(path->folder, path->name);
-
-	error = file_open_node(entry->node, flags, file);
-	if (error)
-		entry_remove(entry);
+	error = file_open_node(node, flags, file);
+	node_put(node);
 	return error;
 }
 
@@ -168,10 +163,15 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 	struct path path;
 	int error = path_walk(at, text, how, &path);
 
+	if (!error && !path.node) {
+		error = create_and_open(&path, flags, mode, file);
+		if (error != -EEXIST || exclusive)
+			return error;
+		/* Somebody else made it meanwhile. */
+		error = path_walk(at, text, how & ~WALK_MAY_LACK, &path);
+	}
 	if (error)
 		return error;
-	if (!path.node)
-		return create_and_open(&path, flags, mode, file);
 	if (exclusive)
 		return -EEXIST;
 	if (flags & O_DIRECTORY && !node_can_be_entered(path.node))

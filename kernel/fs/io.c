@@ -56,7 +56,7 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 	return 0;
 }
 
-static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t bytes)
+static ssize_t move_at_position(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
 	struct file *file = transfer->file;
 	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->node->store;
@@ -71,6 +71,21 @@ static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t
 
 	if (count > 0 && !file->ops->stream)
 		*transfer->position = offset + count;
+	return count;
+}
+
+/* An ordinary file's methods may sleep, and its users must not take the same place meanwhile. */
+static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t bytes)
+{
+	struct node *node = transfer->file->node;
+
+	if (!node->store)
+		return move_at_position(transfer, buffer, bytes);
+	mutex_lock(&node->transfer_lock);
+
+	ssize_t count = move_at_position(transfer, buffer, bytes);
+
+	mutex_unlock(&node->transfer_lock);
 	return count;
 }
 
@@ -228,7 +243,10 @@ static ssize_t send(const struct transfer *out, const struct transfer *in, size_
 		uint64_t offset = *in->position;
 		size_t count = store_read_kernel(store, buffer, MIN(chunk, bytes - done), offset);
 
-		result = count ? move_from_kernel(out, buffer, count) : 0;
+		if (count)
+			result = move_from_kernel(out, buffer, count);
+		else
+			result = offset < store_size(store) ? -EIO : 0;
 		if (result <= 0)
 			break;
 		*in->position = offset + result;
