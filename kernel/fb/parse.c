@@ -2,7 +2,7 @@
 #include "kernel/fb/parse.h"
 
 #define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define MARK_BYTES (sizeof(BYTE_ORDER_MARK) - 1)
+#define TIMES_SIGN "\xc3\x97"
 
 struct scanner {
 	const char *at, *end;
@@ -20,12 +20,28 @@ static void skip_blanks(struct scanner *in)
 		in->at++;
 }
 
+static char lower_case(char character)
+{
+	return character >= 'A' && character <= 'Z' ? (char)(character - 'A' + 'a') : character;
+}
+
+/* Moves past `word` if it comes next, in either case. */
+static bool take(struct scanner *in, const char *word)
+{
+	const char *at = in->at;
+
+	for (; *word; word++, at++)
+		if (at == in->end || lower_case(*at) != *word)
+			return false;
+	in->at = at;
+	return true;
+}
+
 static struct scanner start(const char *text, size_t bytes)
 {
 	struct scanner in = { text, text + bytes };
 
-	if (bytes >= MARK_BYTES && !memcmp(text, BYTE_ORDER_MARK, MARK_BYTES))
-		in.at += MARK_BYTES;
+	take(&in, BYTE_ORDER_MARK);
 	skip_blanks(&in);
 	return in;
 }
@@ -34,14 +50,6 @@ static bool finished(struct scanner in)
 {
 	skip_blanks(&in);
 	return in.at == in.end;
-}
-
-static bool take(struct scanner *in, char character)
-{
-	if (in->at == in->end || *in->at != character)
-		return false;
-	in->at++;
-	return true;
 }
 
 static bool take_number(struct scanner *in, uint64_t limit, uint64_t *number)
@@ -71,7 +79,7 @@ int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *sec
 	struct scanner in = start(text, bytes);
 	uint64_t a, b;
 
-	if (!take_number(&in, UINT32_MAX, &a) || !take(&in, ','))
+	if (!take_number(&in, UINT32_MAX, &a) || !take(&in, ","))
 		return -EINVAL;
 	skip_blanks(&in);
 	if (!take_number(&in, UINT32_MAX, &b) || !finished(in))
@@ -91,18 +99,51 @@ static bool take_positive(struct scanner *in, uint32_t *number)
 	return true;
 }
 
+static bool take_size(struct scanner *in, struct fb_size *size)
+{
+	if (!take_positive(in, &size->width))
+		return false;
+	skip_blanks(in);
+	if (!take(in, "x") && !take(in, "*") && !take(in, TIMES_SIGN))
+		return false;
+	skip_blanks(in);
+	return take_positive(in, &size->height);
+}
+
+/* A refresh rate such as 60, 59.94 or 60Hz. No driver can choose one, so it is not kept. */
+static bool take_rate(struct scanner *in)
+{
+	uint64_t unused;
+
+	if (!take_number(in, UINT32_MAX, &unused))
+		return false;
+	if (take(in, ".") && !take_number(in, UINT32_MAX, &unused))
+		return false;
+	take(in, "hz");
+	return true;
+}
+
+static bool take_mode_name(struct scanner *in, struct fb_mode_request *request)
+{
+	if (!take_size(in, &request->size))
+		return false;
+	/* In Linux, these letters choose how a monitor's timings are calculated. */
+	take(in, "m");
+	take(in, "r");
+	if (take(in, "-") && !take_positive(in, &request->depth))
+		return false;
+	if (take(in, "@") && !take_rate(in))
+		return false;
+	return finished(*in);
+}
+
 int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request)
 {
 	struct scanner in = start(text, bytes);
 	struct fb_mode_request result = { 0 };
 
-	if (fb_parse_number(text, bytes, &result.index)) {
-		if (!take_positive(&in, &result.size.width) ||
-		    !(take(&in, 'x') || take(&in, 'X')) || !take_positive(&in, &result.size.height))
-			return -EINVAL;
-		if ((take(&in, '-') && !take_positive(&in, &result.depth)) || !finished(in))
-			return -EINVAL;
-	}
+	if (fb_parse_number(text, bytes, &result.index) && !take_mode_name(&in, &result))
+		return -EINVAL;
 	*request = result;
 	return 0;
 }
