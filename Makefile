@@ -2,8 +2,9 @@
 
 BUILD := build
 PYTHON ?= /usr/bin/python3
-WARNINGS := -Wall -Wextra -Werror -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototypes \
-	-Wno-unused-parameter
+# A newer compiler's warning must not stop a user's build. .ci/run sets WERROR=yes.
+WARNINGS := -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototypes \
+	-Wno-unused-parameter $(if $(filter yes 1,$(WERROR)),-Werror)
 
 .DEFAULT_GOAL := image
 .DELETE_ON_ERROR:
@@ -30,7 +31,9 @@ include $(filter-out mk/packages.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: help clean
 help: ## List the targets
-	grep -hE '^[a-z_.-]+:.*## ' Makefile mk/*.mk | sed -E 's/:.*## /\t/' | sort | expand -t 24
+	grep -hE '^[a-z0-9_.-]+:.*## ' Makefile mk/*.mk | sed -E 's/:.*## /\t/' | sort | expand -t 24
 
+# In `make clean image`, the packages are unpacked by now and still needed.
 clean: ## Remove all that was built
-	rm -rf $(BUILD) compile_commands.json
+	rm -rf $(if $(BUILDING_GOALS),$(filter-out $(UNPACKED),$(wildcard $(BUILD)/*)),$(BUILD))
+	rm -f compile_commands.json

@@ -1,12 +1,11 @@
 # The console's fonts, converted from Debian's fonts-spleen.
 
-SPLEEN_DIR ?= /usr/share/consolefonts
 FONT_TABLES := $(BUILD)/generated/font_tables.c
 
 KERNEL_GENERATED += $(FONT_TABLES)
 HOST_SOURCES += $(FONT_TABLES) kernel/font/font.c
 
-$(FONT_TABLES): tools/font/convert.py
+$(FONT_TABLES): tools/font/convert.py $(wildcard $(SPLEEN_DIR)/spleen-*)
 	@mkdir -p $(@D)
 	$(call say,GEN)
 	/usr/bin/python3 $< $(SPLEEN_DIR) $@

@@ -3,7 +3,7 @@
 GUEST_CC ?= musl-gcc
 GUEST := $(BUILD)/guest
 GUEST_CFLAGS := -std=gnu11 -O2 -I. -D_GNU_SOURCE $(WARNINGS) -ffunction-sections -fdata-sections \
-	-fno-asynchronous-unwind-tables -isystem /usr/include/stb
+	-fno-asynchronous-unwind-tables -isystem $(STB_DIR)
 GUEST_LDFLAGS := -static -s -Wl,--gc-sections -Wl,-z,noseparate-code
 
 guest_objects = $(patsubst %.c,$(GUEST)/obj/%.o,$(wildcard $(1)))
@@ -31,6 +31,8 @@ $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c) $
 $(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
 		$(call guest_objects,tools/demos/demo.c tools/demos/landscape.c) $(GUEST_DRAW)
 	$(guest_link)
+
+$(GUEST)/obj/tools/fbctl/stb.o: $(wildcard $(STB_DIR)/stb_image*.h)
 
 # For the launcher, which checks a name before it boots anything.
 $(GUEST_FORMAT_NAMES): $(GUEST)/bin/fbctl

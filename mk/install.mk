@@ -6,7 +6,13 @@ VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.p
 DEB_TREE := $(BUILD)/deb
 DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 # The packages whose code or data the images hold. Their notices go wherever the images do.
-BUNDLED := busybox-static grub-pc-bin musl-dev libstb-dev fonts-spleen
+BUNDLED := $(CONTENTS) grub-pc-bin musl-dev
+notice_of = $(wildcard $(call packaged,$(1),/usr/share/doc/$(1)/copyright))
+
+# A command that prints the name and version of a package's source.
+source_of = $(if $(wildcard $(UNPACKED)/$(1)),dpkg-deb,dpkg-query) --show \
+	--showformat '$${source:Package} (= $${source:Version}), ' \
+	$(or $(wildcard $(UNPACKED)/$(1)/package.deb),$(1))
 
 # Through the environment, a path stays one word whatever is in it.
 install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
@@ -24,9 +30,9 @@ done
 ln -sf ../lib/gauley/gauley "$$TARGET/bin/gauley"
 install -D -m 644 -t "$$TARGET/include/gauley" uapi/*.h
 install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
-for package in $(BUNDLED); do \
-	notice=/usr/share/doc/$$package/copyright; \
-	[ ! -e $$notice ] || install -D -m 644 $$notice "$$TARGET/share/doc/gauley/$$package.copyright" || exit; \
+for notice in $(foreach package,$(BUNDLED),$(call notice_of,$(package))); do \
+	package=$$(basename $${notice%/*}); \
+	install -D -m 644 $$notice "$$TARGET/share/doc/gauley/$$package.copyright" || exit; \
 done
 endef
 
@@ -45,8 +51,7 @@ deb: image ## Build a Debian package in build/
 	$(install_tree)
 	gzip -9n $(DEB_TREE)/usr/share/man/man1/gauley.1
 	install -d -m 755 $(DEB_TREE) $(DEB_TREE)/DEBIAN
-	sources=$$(dpkg-query --show --showformat '$${source:Package} (= $${source:Version}), ' \
-		$(BUNDLED)) && \
+	sources=$$($(foreach package,$(BUNDLED),$(call source_of,$(package)) &&) :) && \
 	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$${sources%, }/" \
 		-e "s/@SIZE@/$$(du -sk $(DEB_TREE) | cut -f1)/" tools/control.in >$(DEB_TREE)/DEBIAN/control
 	dpkg-deb --root-owner-group -Zgzip --build $(DEB_TREE) $(DEB) >/dev/null

@@ -22,7 +22,8 @@ flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 	$(UNIT_CFLAGS) $(if $(filter $(MACHINE)/%,$(1)),-iquote$(MACHINE)))))
 # Clang does not know all of GCC's options for code generation, and needs none of them.
 clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% \
-	-nostd% -isystem -idirafter -iquote% -include /% %.h,$(call flags_for,$(1))) -Wno-unknown-warning-option
+	-nostd% -isystem -idirafter -iquote% -include /% %.h,$(call flags_for,$(1))) \
+	-Werror -Wno-unknown-warning-option
 
 LINT_INPUTS := $(filter %.h,$(TREE)) mk/lint.mk $(KERNEL_GENERATED)
 

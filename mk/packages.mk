@@ -1,13 +1,13 @@
-# The Debian packages that each goal needs. Those that are missing are installed before anything is
-# built; SETUP=no leaves that to you.
+# The Debian packages that each goal needs. Before anything is built, missing tools are installed,
+# and what only goes into the images is unpacked under build/. SETUP=no leaves both to you.
 
 DESKTOP := $(DISPLAY)$(WAYLAND_DISPLAY)
 
 LAUNCHER_PACKAGES := python3 python3-pil qemu-system-x86 ovmf
-HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev fonts-spleen python3
+HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
 
-PACKAGES_image := gcc binutils libc6-dev musl-tools libstb-dev fonts-spleen busybox-static python3 \
-	grub-common grub-pc-bin grub-efi-amd64-bin xorriso mtools
+PACKAGES_image := gcc binutils libc6-dev musl-tools python3 grub-common grub-pc-bin \
+	grub-efi-amd64-bin xorriso mtools
 PACKAGES_install := $(PACKAGES_image)
 PACKAGES_deb := $(PACKAGES_image)
 PACKAGES_run := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(if $(DESKTOP),qemu-system-gui)
@@ -25,13 +25,29 @@ PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy spar
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(PACKAGES_bench-host) python3-numpy zstd
+PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
-NEEDED_PACKAGES := $(sort $(foreach goal,$(or $(MAKECMDGOALS),image),$(PACKAGES_$(goal))))
+# These only go into the images. Installing busybox-static would remove a user's busybox.
+CONTENTS := $(if $(BUSYBOX),,busybox-static) $(if $(SPLEEN_DIR),,fonts-spleen) libstb-dev
+UNPACKED := $(BUILD)/packages
+
+GOALS := $(or $(MAKECMDGOALS),image)
+BUILDING_GOALS := $(filter-out help clean uninstall test-debian13,$(GOALS))
+NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 
-ifeq ($(if $(NEEDED_PACKAGES),$(filter no,$(SETUP))$(DRY_RUN),nothing),)
-$(shell tools/install-packages $(NEEDED_PACKAGES) >&2)
-ifneq ($(.SHELLSTATUS),0)
-$(error Packages are missing)
+set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are missing))
+
+ifeq ($(filter no,$(SETUP))$(DRY_RUN),)
+$(if $(NEEDED_PACKAGES),$(call set_up,tools/install-packages $(NEEDED_PACKAGES)))
+$(if $(BUILDING_GOALS),$(call set_up,tools/unpack-packages $(UNPACKED) $(CONTENTS)))
 endif
-endif
+
+# $(call packaged,PACKAGE,PATH) is the unpacked package's PATH, or else the system's.
+packaged = $(or $(wildcard $(UNPACKED)/$(1)$(2)),$(2))
+
+# BusyBox is in /usr/bin from Debian 13 on.
+BUSYBOX ?= $(or $(wildcard $(UNPACKED)/busybox-static/usr/bin/busybox),$(call \
+	packaged,busybox-static,/bin/busybox))
+SPLEEN_DIR ?= $(call packaged,fonts-spleen,/usr/share/consolefonts)
+STB_DIR := $(call packaged,libstb-dev,/usr/include/stb)

@@ -5,7 +5,7 @@ SCREENSHOT := $(BUILD)/screen.png
 GDB_PORT ?= 1234
 TEST_WORKERS ?= 2
 
-.PHONY: run gdb test vm-test
+.PHONY: run gdb test vm-test test-debian13
 run: image ## Boot to a shell; ARGS='--device ramfb' passes options to `gauley run`
 	if [ ! -t 0 ]; then \
 		$(GAULEY) run --timeout 60 --screenshot $(SCREENSHOT) $(ARGS) -- tools/tour </dev/null && \
@@ -27,3 +27,11 @@ test: unit fuzz-smoke vm-test ## Run the host tests, the fuzzers briefly, and th
 
 vm-test: image guest-tests kernel-ubsan ## Run the VM tests; ARGS='-k NAME' chooses some
 	GAULEY_IMAGES=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(TEST_WORKERS) --dist loadfile $(ARGS)
+
+DOWNLOADS ?= /var/cache/gauley/debian13
+DEBIAN_GOALS ?= run test
+
+test-debian13: export DOWNLOADS := $(DOWNLOADS)
+test-debian13: export MIRROR := $(MIRROR)
+test-debian13: ## Make DEBIAN_GOALS (run test) in a fresh Debian 13 root; needs root; MIRROR=, DOWNLOADS=
+	tools/test-in-debian trixie "$$DOWNLOADS" "$$MIRROR" $(DEBIAN_GOALS)

@@ -1,6 +1,8 @@
 """The make goals that a newcomer types, package set-up, and the count that .ci/run gives."""
 
+import hashlib
 import json
+import os
 import shutil
 import socket
 
@@ -9,13 +11,15 @@ import pytest
 from PIL import Image
 
 import host
-from harness import ROOT, TIMEOUT_S
+from harness import BUILD, ROOT, TIMEOUT_S
 
 
 @pytest.fixture(scope="module")
 def clone(tmp_path_factory):
     """Built from nothing, by the first command in the README."""
     tree = host.copy_sources(tmp_path_factory.mktemp("make") / "clone")
+    if (BUILD / "packages").exists():       # so that the tests need no network
+        shutil.copytree(BUILD / "packages", tree / "build/packages", symlinks=True)
     (tree / "tour.log").write_text(host.make(tree, "run"))
     return tree
 
@@ -129,13 +133,79 @@ def test_only_missing_packages_are_installed_and_named(mock_path, user):
     assert install_packages(path, "gcc") == (0, "", "")
     status, said, ran = install_packages(path, "gcc", "ovmf", "gcc-doc")
     assert status == 0 and said.endswith(": ovmf gcc-doc\n")
-    assert ran.endswith("install --yes --no-install-recommends ovmf gcc-doc\n")
+    assert ran.endswith("--no-remove install --yes --no-install-recommends ovmf gcc-doc\n")
     assert ("sudo" in ran) == (user != 0)
 
 
 def test_without_sudo_the_command_for_root_is_given(mock_path):
     status, said, ran = install_packages(mock_path(**DEBIAN, id="echo 1000"), "gcc", "ovmf")
     assert (status, ran) == (1, "") and said.endswith("apt-get install ovmf\n")
+
+
+@pytest.fixture
+def archive(tmp_path):
+    """Settings for a real apt that knows one source, a folder, and has no package lists yet."""
+    folder, index = tmp_path / "archive", ""
+    folder.mkdir()
+    for name, file in [("busybox-static", "usr/bin/busybox"), ("libstb-dev", "usr/include/stb/x.h"),
+                       ("fonts-spleen", "usr/share/consolefonts/x")]:
+        control = (f"Package: {name}\nSource: {name}-source (1:7)\nVersion: 1:7+b1\n"
+                   "Architecture: all\nMaintainer: none\nDescription: none\n")
+        for path, text in [("DEBIAN/control", control), (file, ""),
+                           (f"usr/share/doc/{name}/copyright", f"notice of {name}")]:
+            (tmp_path / name / path).parent.mkdir(0o755, parents=True)
+            (tmp_path / name / path).write_text(text)
+        host.check("dpkg-deb", "--build", tmp_path / name, folder / f"{name}.deb")
+        data = (folder / f"{name}.deb").read_bytes()
+        index += (f"{control}Filename: ./{name}.deb\nSize: {len(data)}\n"
+                  f"SHA256: {hashlib.sha256(data).hexdigest()}\n\n")
+    (folder / "Packages").write_text(index)
+    (tmp_path / "apt").mkdir()
+    (tmp_path / "apt/sources.list").write_text(f"deb [trusted=yes] copy:{folder} ./\n")
+    (tmp_path / "apt.conf").write_text("".join(
+        f'Dir::{name} "{tmp_path}/apt";\n' for name in ("Etc", "State", "Cache")))
+    return {"APT_CONFIG": tmp_path / "apt.conf"}
+
+
+def test_contents_are_unpacked_and_credited(clone, archive, mock_path, tmp_path):
+    """On a machine that has every tool, none of the contents, and no way to become root."""
+    path = mock_path(sudo="exit 1", id="echo 1000", dpkg_query=f"""
+        case "$*" in *busybox* | *spleen* | *libstb*) exit 1 ;; esac
+        exec {shutil.which("dpkg-query")} "$@" """)
+    settings = archive | {"PATH": f"{path}:{os.environ['PATH']}"}
+    build = tmp_path / "build"
+    shutil.copytree(clone / "build", build, ignore=shutil.ignore_patterns("packages", "*.deb"))
+    host.make(clone, "deb", "--assume-old=image", f"BUILD={build}", **settings)
+    package, = build.glob("gauley_*.deb")
+    sources = host.check("dpkg-deb", "--field", package, "Built-Using")
+    for name in "busybox-static", "fonts-spleen", "libstb-dev":
+        assert f"{name}-source (= 1:7)" in sources
+        notice = build / f"deb/usr/share/doc/gauley/{name}.copyright"
+        assert notice.read_text() == f"notice of {name}"
+    assert "musl (= " in sources and "grub2 (= " in sources
+
+    shutil.rmtree(tmp_path / "archive")
+    host.make(clone, "clean", "compile_commands.json", "--assume-old=compile_commands.json",
+              f"BUILD={build}", **settings)
+    assert [path.name for path in build.iterdir()] == ["packages"]
+    commands = host.make(clone, "--dry-run", "image", f"BUILD={build}", **settings)
+    for used in ("busybox-static/usr/bin/busybox", "libstb-dev/usr/include/stb",
+                 "fonts-spleen/usr/share/consolefonts"):
+        assert f"{build}/packages/{used}" in commands
+
+
+def test_a_failed_download_is_explained_and_leaves_nothing(archive, tmp_path):
+    result = host.run(ROOT / "tools/unpack-packages", tmp_path / "out", "no-such-thing", **archive)
+    assert result.returncode == 1 and b"Cannot download no-such-thing" in result.stdout
+    assert not list((tmp_path / "out").iterdir())
+
+
+def test_a_warning_stops_only_a_strict_build(clone):
+    (clone / "warns.c").write_text("static int unused;\n")
+    target = "build/guest/obj/warns.o"
+    assert host.run("make", target, cwd=clone, WERROR="yes").returncode != 0
+    result = host.run("make", target, cwd=clone, WERROR="")
+    assert result.returncode == 0 and b"warning" in result.stderr
 
 
 def test_elsewhere_the_packages_are_listed(mock_path):
@@ -164,7 +234,8 @@ BAD = ("[ RUN      ] a\n[  FAILED  ] a\n[  FAILED  ] 1 test(s), listed below:\n[
 ], ids=["good", "lint", "tests", "build"])
 def test_ci_counts(mock_path, tmp_path, output, test_status, lint_status, verdict):
     shutil.copytree(ROOT / ".ci", tmp_path / ".ci")
-    path = mock_path(make=f'[ "$2" = lint ] && exit {lint_status}; echo "$OUT"; exit {test_status}')
+    path = mock_path(make=f'[ "$2" = lint ] && exit {lint_status}; [ "$WERROR" = yes ] && '
+                     f'echo "$OUT"; exit {test_status}')
     result = host.run(tmp_path / ".ci/run", PATH=f"{path}:/usr/bin:/bin", OUT=output)
     assert result.stdout.decode().splitlines()[-1] == verdict
     assert (result.returncode == 0) == verdict.endswith(" 0 failed")
