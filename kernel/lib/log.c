@@ -4,23 +4,25 @@
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/string.h"
 
-static char text[LOG_BYTES];
-static size_t text_bytes;
+/* The launcher reads these two by name from the memory of a machine that hangs. */
+static char log_text[LOG_BYTES];
+static size_t log_text_bytes;
+
 static struct list consoles = LIST_INIT(consoles);
 
 size_t log_read(char *to, size_t size)
 {
-	size_t start = text_bytes - MIN(size, text_bytes);
+	size_t start = log_text_bytes - MIN(size, log_text_bytes);
 
-	while (start && text[start - 1] != '\n')
+	while (start && log_text[start - 1] != '\n')
 		start++;
-	memmove(to, text + start, text_bytes - start);
-	return text_bytes - start;
+	memmove(to, log_text + start, log_text_bytes - start);
+	return log_text_bytes - start;
 }
 
 void log_clear(void)
 {
-	text_bytes = 0;
+	log_text_bytes = 0;
 }
 
 void log_line(bool fatal, const char *format, va_list arguments)
@@ -32,10 +34,10 @@ void log_line(bool fatal, const char *format, va_list arguments)
 	bytes = strlen(line);
 	line[bytes++] = '\n';
 
-	if (text_bytes + bytes > sizeof(text))
-		text_bytes = log_read(text, sizeof(text) * 3 / 4);
-	memcpy(text + text_bytes, line, bytes);
-	text_bytes += bytes;
+	if (log_text_bytes + bytes > sizeof(log_text))
+		log_text_bytes = log_read(log_text, sizeof(log_text) * 3 / 4);
+	memcpy(log_text + log_text_bytes, line, bytes);
+	log_text_bytes += bytes;
 
 	if (fatal || !cmdline_value("quiet"))
 		list_for_each(console, &consoles, struct log_console, link)
@@ -63,6 +65,6 @@ void log_fatal(const char *format, ...)
 void log_add_console(struct log_console *console)
 {
 	list_append(&consoles, &console->link);
-	if (text_bytes && !cmdline_value("quiet"))
-		console->write(text, text_bytes);
+	if (log_text_bytes && !cmdline_value("quiet"))
+		console->write(log_text, log_text_bytes);
 }
