@@ -3,7 +3,6 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
-#include "kernel/mm/store.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/proc/wait.h"
@@ -59,15 +58,10 @@ static ssize_t refuse(struct file *file, const void __user *from, size_t bytes, 
 	return -ENOSPC;
 }
 
+/* With no object, the mapping is anonymous memory. */
 static int map_zeros(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
-	struct store *store = range_fits(offset, bytes, STORE_MAX_BYTES)
-				      ? store_create(NULL, offset + bytes)
-				      : NULL;
-
-	if (!store)
-		return -ENOMEM;
-	*object = store_object(store);
+	*object = NULL;
 	return 0;
 }
 

@@ -35,25 +35,24 @@ static bool could_never_fit(const struct backing *backing, size_t bytes)
 	       bytes > memory_total_bytes();
 }
 
-static int back_with_file(struct backing *backing, int fd, uint64_t offset, size_t bytes)
+/* Gives the backing a reference to the file's object, if the file has one. */
+static int back_with_file(struct backing *backing, struct file *file, uint64_t offset, size_t bytes)
 {
-	struct file *file = fd_get(fd);
 	int error;
 
-	if (!file)
-		return -EBADF;
-	backing->first_index = offset / PAGE_BYTES;
 	backing->never_writable = backing->shared && (file->flags & O_ACCMODE) == O_RDONLY;
 	if ((file->flags & O_ACCMODE) == O_WRONLY ||
 	    (backing->never_writable && (backing->protection & PROT_WRITE)))
-		error = -EACCES;
-	else if (!file->ops->mmap)
-		error = -ENODEV;
-	else if (!range_fits(offset, bytes, INT64_MAX))
-		error = -EOVERFLOW;
-	else
-		error = file->ops->mmap(file, offset, bytes, &backing->object);
-	file_put(file);
+		return -EACCES;
+	if (!file->ops->mmap)
+		return -ENODEV;
+	if (!range_fits(offset, bytes, INT64_MAX))
+		return -EOVERFLOW;
+	error = file->ops->mmap(file, offset, bytes, &backing->object);
+	if (!error && backing->object) {
+		backing->first_index = offset / PAGE_BYTES;
+		backing->node = file->node;
+	}
 	return error;
 }
 
@@ -70,19 +69,17 @@ static int back_with_store(struct backing *backing, size_t bytes)
 static long place(uintptr_t start, size_t bytes, int flags, const struct backing *backing)
 {
 	bool fixed = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
-	bool valid = start >= USER_START && range_end(start, bytes);
-	bool free = valid && space_is_free(active_space, start, start + bytes);
 	int error;
 
-	if (fixed && !valid)
+	if (fixed && (start < USER_START || !range_end(start, bytes)))
 		return -EINVAL;
-	if ((flags & MAP_FIXED_NOREPLACE) && !free)
+	if ((flags & MAP_FIXED_NOREPLACE) && !space_is_free(active_space, start, start + bytes))
 		return -EEXIST;
-	if (!fixed && !free)
-		start = space_find_room(active_space, bytes);
-	if (!start || (could_never_fit(backing, bytes) && !(flags & MAP_NORESERVE)))
+	if (could_never_fit(backing, bytes) && !(flags & MAP_NORESERVE))
 		return -ENOMEM;
-	error = space_map(active_space, start, start + bytes, backing);
+	start = ROUND_DOWN(start, PAGE_BYTES);
+	error = fixed ? space_map(active_space, start, start + bytes, backing)
+		      : space_map_anywhere(active_space, &start, bytes, backing);
 	return error ? error : (long)start;
 }
 
@@ -91,6 +88,7 @@ SYSCALL(mmap, uintptr_t start, size_t bytes, unsigned protection, int flags, int
 {
 	struct backing backing = { .protection = protection & PROT_ALL,
 				   .shared = flags & MAP_SHARED };
+	struct file *file = NULL;
 	long result = 0;
 
 	if (!bytes || offset % PAGE_BYTES || !(flags & MAP_TYPE))
@@ -98,15 +96,18 @@ SYSCALL(mmap, uintptr_t start, size_t bytes, unsigned protection, int flags, int
 	bytes = range_end(0, bytes);
 	if (!bytes)
 		return -ENOMEM;
-	if (!(flags & MAP_ANONYMOUS))
-		result = back_with_file(&backing, fd, offset, bytes);
-	else if (backing.shared)
+	if (!(flags & MAP_ANONYMOUS)) {
+		file = fd_get(fd);
+		result = file ? back_with_file(&backing, file, offset, bytes) : -EBADF;
+	}
+	if (!result && !backing.object && backing.shared)
 		result = back_with_store(&backing, bytes);
-	if (result)
-		return result;
-	result = place(start, bytes, flags, &backing);
+	if (!result)
+		result = place(start, bytes, flags, &backing);
 	if (backing.object)
 		vm_object_put(backing.object);
+	if (file)
+		file_put(file);
 	return result;
 }
 
@@ -215,7 +216,7 @@ static long for_each_area(uintptr_t start, size_t bytes,
 
 static int forget(struct area *area, uintptr_t start, uintptr_t end)
 {
-	area_drop_pages(area, start, end);
+	area_drop_pages(area, start, end, false);
 	return 0;
 }
 

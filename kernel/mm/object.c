@@ -1,5 +1,4 @@
 /* What an object can do to the mappings that programs have of it. */
-#include "kernel/lib/errno.h"
 #include "kernel/mm/space.h"
 #include "kernel/mm/table.h"
 
@@ -22,14 +21,24 @@ void vm_object_put(struct vm_object *object)
 		object->ops->release(object);
 }
 
-void vm_object_revoke(struct vm_object *object, size_t first)
+static void drop_pages(struct vm_object *object, size_t first, bool keep_own)
 {
 	list_for_each(area, &object->areas, struct area, object_link) {
 		size_t kept = first - MIN(first, area->backing.first_index);
 
 		if (first < area_index(area, area->end))
-			area_drop_pages(area, area->start + kept * PAGE_BYTES, area->end);
+			area_drop_pages(area, area->start + kept * PAGE_BYTES, area->end, keep_own);
 	}
+}
+
+void vm_object_revoke(struct vm_object *object, size_t first)
+{
+	drop_pages(object, first, true);
+}
+
+void vm_object_truncate(struct vm_object *object, size_t first)
+{
+	drop_pages(object, first, false);
 }
 
 /* The addresses whose entries a scan has changed. */
@@ -91,7 +100,7 @@ static void scan_area(struct area *area)
 void vm_object_collect_dirty(struct vm_object *object)
 {
 	list_for_each(area, &object->areas, struct area, object_link)
-		if (area->backing.shared)
+		if (area->backing.shared && area->touched)
 			scan_area(area);
 }
 
@@ -99,9 +108,8 @@ int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address)
 {
 	struct backing backing = { object, 0, PROT_READ | PROT_WRITE, .shared = true };
 
-	bytes = ROUND_UP(bytes, PAGE_BYTES);
-	*address = space_find_room(active_space, bytes);
-	return *address ? space_map(active_space, *address, *address + bytes, &backing) : -ENOMEM;
+	*address = 0;
+	return space_map_anywhere(active_space, address, ROUND_UP(bytes, PAGE_BYTES), &backing);
 }
 
 uintptr_t vm_object_find(struct vm_object *object, size_t bytes)
@@ -109,7 +117,7 @@ uintptr_t vm_object_find(struct vm_object *object, size_t bytes)
 	list_for_each(area, &object->areas, struct area, object_link)
 		if (area->space == active_space && area->backing.shared &&
 		    (area->backing.protection & PROT_WRITE) && !area->backing.first_index &&
-		    area->end - area->start >= bytes)
+		    space_reach(active_space, area->end) - area->start >= bytes)
 			return area->start;
 	return 0;
 }

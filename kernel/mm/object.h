@@ -17,6 +17,12 @@ struct vm_object_ops {
 	void (*dirtied)(struct vm_object *object, size_t index);
 	void (*mapped)(struct vm_object *object, bool mapped); /* first mapping made, last gone */
 	int (*sync)(struct vm_object *object);
+	/*
+	 * For an object that may grow under its mappings: how many bytes a shared mapping of its
+	 * first `bytes` is to span, or 0 for no more than that. Not asked if the address is fixed.
+	 * Must not sleep.
+	 */
+	size_t (*reach)(struct vm_object *object, size_t bytes);
 };
 
 struct vm_object {
@@ -30,8 +36,14 @@ void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops);
 struct vm_object *vm_object_get(struct vm_object *object);
 void vm_object_put(struct vm_object *object);
 
-/* Takes its pages from `first` on out of all page tables; the next access asks for them again. */
+/*
+ * Takes its pages from `first` on out of all page tables; the next access asks for them again.
+ * Private mappings keep the copies that they have made.
+ */
 void vm_object_revoke(struct vm_object *object, size_t first);
+
+/* The same for a file that is cut short, which takes the copies with it. */
+void vm_object_truncate(struct vm_object *object, size_t first);
 
 /* Calls `dirtied` for each page that a program has stored to since the last time. */
 void vm_object_collect_dirty(struct vm_object *object);

@@ -51,7 +51,7 @@ static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 	else /* perhaps a device's memory, which only the program's own mapping reaches */
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
-	set_entry(area->space, entry, frame | PTE_COUNTED);
+	set_entry(area->space, entry, frame | PTE_COUNTED | PTE_OWN);
 	return 0;
 }
 
@@ -109,6 +109,7 @@ int space_fault(uintptr_t address, unsigned access)
 	if (!entry)
 		return -ENOMEM;
 
+	area->touched = true;
 	was_there = *entry;
 	if (!*entry)
 		error = area->backing.object ? fill_from_object(area, address, entry)
@@ -125,16 +126,20 @@ int space_fault(uintptr_t address, unsigned access)
 	return 0;
 }
 
-void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end)
+void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end, bool keep_own)
 {
 	struct vm_object *object = area->backing.shared ? area->backing.object : NULL;
 	uint64_t *entry;
 	bool any = false;
 
-	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end)); any = true) {
+	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end));
+	     at += PAGE_BYTES) {
+		if (keep_own && (*entry & PTE_OWN))
+			continue;
 		if ((*entry & PTE_DIRTY) && object && object->ops->dirtied)
 			object->ops->dirtied(object, area_index(area, at));
 		set_entry(area->space, entry, 0);
+		any = true;
 	}
 	if (any)
 		space_flush(area->space, start, end);

@@ -1,6 +1,7 @@
 /* Address spaces and their lists of areas. paging.c fills and empties the page tables. */
 #include "kernel/mm/space.h"
 
+#include "kernel/fs/node.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/frame.h"
@@ -64,6 +65,14 @@ uintptr_t space_find_room(struct address_space *space, size_t bytes)
 	return range_fits(USER_START, bytes, end) ? end - bytes : 0;
 }
 
+uintptr_t space_reach(struct address_space *space, uintptr_t end)
+{
+	for (struct area *area = space_area_from(space, end);
+	     area && area->start <= end && area->backing.extension; area = next_area(area))
+		end = area->end;
+	return end;
+}
+
 /* The new area is on no space's list yet. */
 static struct area *area_create(struct address_space *space, uintptr_t start, uintptr_t end,
 				const struct backing *backing)
@@ -79,6 +88,8 @@ static struct area *area_create(struct address_space *space, uintptr_t start, ui
 	list_init(&area->link);
 	list_init(&area->object_link);
 	space->area_count++;
+	if (backing->node)
+		node_get(backing->node);
 	object = area->backing.object;
 	if (object) {
 		bool first = list_empty(&object->areas);
@@ -101,6 +112,8 @@ static void area_destroy(struct area *area)
 			object->ops->mapped(object, false);
 		vm_object_put(object);
 	}
+	if (area->backing.node)
+		node_put(area->backing.node);
 	area->space->last_found = NULL;
 	area->space->area_count--;
 	list_remove(&area->link);
@@ -118,6 +131,7 @@ static bool split_at(struct address_space *space, uintptr_t address)
 	rest = area_create(space, address, area->end, &backing);
 	if (!rest)
 		return false;
+	rest->touched = area->touched;
 	area->end = address;
 	list_append(area->link.next, &rest->link);
 	return true;
@@ -134,9 +148,12 @@ static void join_at(struct address_space *space, uintptr_t address)
 	    first->backing.protection == second->backing.protection &&
 	    first->backing.shared == second->backing.shared &&
 	    first->backing.never_writable == second->backing.never_writable &&
+	    first->backing.extension == second->backing.extension &&
+	    first->backing.node == second->backing.node &&
 	    (!first->backing.object ||
 	     area_index(first, first->end) == second->backing.first_index)) {
 		first->end = second->end;
+		first->touched |= second->touched;
 		area_destroy(second);
 	}
 }
@@ -145,12 +162,13 @@ int space_unmap(struct address_space *space, uintptr_t start, uintptr_t end)
 {
 	if (space_is_free(space, start, end))
 		return 0;
+	end = space_reach(space, end);
 	if (!split_at(space, start) || !split_at(space, end))
 		return -ENOMEM;
 	for (struct area *area = space_area_from(space, start), *next; area && area->start < end;
 	     area = next) {
 		next = next_area(area);
-		area_drop_pages(area, area->start, area->end);
+		area_drop_pages(area, area->start, area->end, false);
 		area_destroy(area);
 	}
 	table_prune(space->root, start, end);
@@ -177,10 +195,41 @@ int space_map(struct address_space *space, uintptr_t start, uintptr_t end,
 	return 0;
 }
 
+static size_t span_bytes(const struct backing *backing, size_t bytes)
+{
+	struct vm_object *object = backing->object;
+	size_t reach = backing->shared && !backing->first_index && object->ops->reach
+			       ? object->ops->reach(object, bytes)
+			       : 0;
+
+	return MAX(bytes, ROUND_UP(reach, PAGE_BYTES));
+}
+
+int space_map_anywhere(struct address_space *space, uintptr_t *start, size_t bytes,
+		       const struct backing *backing)
+{
+	size_t span = span_bytes(backing, bytes);
+	struct backing extension = *backing;
+
+	if (*start < USER_START || !range_fits(*start, span, USER_END) ||
+	    !space_is_free(space, *start, *start + span))
+		*start = space_find_room(space, span);
+	if (!*start || space_map(space, *start, *start + bytes, backing))
+		return -ENOMEM;
+	extension.first_index += bytes / PAGE_BYTES;
+	extension.extension = true;
+	if (span > bytes && space_map(space, *start + bytes, *start + span, &extension)) {
+		space_unmap(space, *start, *start + bytes);
+		return -ENOMEM;
+	}
+	return 0;
+}
+
 int space_protect(struct address_space *space, uintptr_t start, uintptr_t end, unsigned protection)
 {
 	struct area *area = space_area_from(space, start);
 
+	end = space_reach(space, end);
 	for (uintptr_t at = start; at < end; at = area->end, area = next_area(area)) {
 		if (!area || area->start > at)
 			return -ENOMEM;

@@ -13,6 +13,8 @@
 
 #define AREA_LIMIT 4000 /* in one space */
 
+struct node;
+
 /* What an area holds. */
 struct backing {
 	struct vm_object *object; /* NULL for zeros */
@@ -20,11 +22,14 @@ struct backing {
 	unsigned protection;
 	bool shared;	     /* stores reach the object; otherwise they copy the page */
 	bool never_writable; /* shared, of a file that is open only for reading */
+	bool extension;	     /* beyond what was asked for: see `reach` in object.h */
+	struct node *node;   /* the file that was mapped, for its name; may be NULL */
 };
 
 struct area {
 	uintptr_t start, end;
 	struct backing backing;
+	bool touched; /* until then it has nothing in the page tables that could be dirty */
 	struct address_space *space;
 	struct list link;	 /* in the space, in order of address */
 	struct list object_link; /* in the object */
@@ -61,9 +66,18 @@ bool space_is_free(struct address_space *space, uintptr_t start, uintptr_t end);
 /* The highest place with that much room, or 0. */
 uintptr_t space_find_room(struct address_space *space, size_t bytes);
 
-/* These return 0, -ENOMEM or -EACCES. A mapping replaces what was there. */
+/* The end of the extension that goes on from an address, or else that address. */
+uintptr_t space_reach(struct address_space *space, uintptr_t end);
+
+/*
+ * These return 0, -ENOMEM or -EACCES. A mapping replaces what was there. What they do to the end of
+ * a mapping they do to its extension too.
+ */
 int space_map(struct address_space *space, uintptr_t start, uintptr_t end,
 	      const struct backing *backing);
+/* At *start if there is room, or else wherever there is; sets *start. Makes the extension. */
+int space_map_anywhere(struct address_space *space, uintptr_t *start, size_t bytes,
+		       const struct backing *backing);
 int space_unmap(struct address_space *space, uintptr_t start, uintptr_t end);
 int space_protect(struct address_space *space, uintptr_t start, uintptr_t end, unsigned protection);
 
@@ -87,8 +101,8 @@ static inline struct backing area_backing_from(const struct area *area, uintptr_
 	return backing;
 }
 
-/* Takes a part of an area's pages out of the page tables. */
-void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end);
+/* Takes a part of an area's pages out of the page tables, perhaps but for its private copies. */
+void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end, bool keep_own);
 
 /* Brings its entries in line with its protection. */
 void area_protect_pages(struct area *area);

@@ -80,7 +80,7 @@ static int make_page(struct store *store, size_t index)
 
 static void drop_pages(struct store *store, size_t first)
 {
-	vm_object_revoke(&store->object, first);
+	vm_object_truncate(&store->object, first);
 	for (size_t index = first; index < store->capacity; index++) {
 		if (store->frames[index]) {
 			frame_put(store->frames[index]);

@@ -12,6 +12,7 @@
 #define PTE_DIRTY BIT(6)
 #define PTE_LARGE BIT(7)
 #define PTE_COUNTED BIT(9) /* ours: it holds a reference to a movable page */
+#define PTE_OWN BIT(10)	   /* ours: the page is a private copy, and not an object's */
 #define PTE_NO_EXECUTE BIT(63)
 #define PTE_ADDRESS 0x000ffffffffff000UL
 

@@ -1,8 +1,10 @@
 /* Mappings and copy-on-write behave as on Linux. Run it in an empty folder. */
 #include <fcntl.h>
+#include <sys/ioctl.h>
 #include <sys/syscall.h>
 
 #include "tests/vm/guest/child.h"
+#include "uapi/fbdev.h"
 
 #define BYTES (4 * PAGE_BYTES)
 #define READ_WRITE (PROT_READ | PROT_WRITE)
@@ -127,6 +129,54 @@ static void past_the_end_of_a_file_is_sigbus(void)
 	CHECK_EQ(outcome_of_access(mapping + PAGE_BYTES, false), KILLED_BY(SIGBUS));
 }
 
+static void cutting_a_file_drops_private_copies(void)
+{
+	int fd = create_file(BYTES);
+	char *mapping = CHECK_OK(mmap(NULL, BYTES, READ_WRITE, MAP_PRIVATE, fd, 0));
+
+	memset(mapping, 'm', BYTES);
+	CHECK(!ftruncate(fd, PAGE_BYTES) && !ftruncate(fd, BYTES));
+	CHECK(all_bytes_are(mapping, PAGE_BYTES, 'm'));
+	CHECK(all_bytes_are(mapping + PAGE_BYTES, BYTES - PAGE_BYTES, 0));
+}
+
+static void dev_zero_maps_as_anonymous_memory(void)
+{
+	int fd = CHECK_OK(open("/dev/zero", O_RDWR));
+	char *own = CHECK_OK(mmap(NULL, BYTES, READ_WRITE, MAP_PRIVATE, fd, BYTES));
+	char *common = CHECK_OK(mmap(NULL, BYTES, READ_WRITE, MAP_SHARED, fd, 0));
+
+	CHECK(!outcome_of_access(own, true) && !outcome_of_access(common, true));
+	CHECK(all_bytes_are(own, BYTES, 0) && common[0] == 1);
+}
+
+static void a_private_mapping_of_dev_zero_costs_its_size(void)
+{
+	const size_t bytes = 8 * MIB, before = free_memory_bytes();
+	int fd = CHECK_OK(open("/dev/zero", O_RDWR));
+
+	memset(CHECK_OK(mmap(NULL, bytes, READ_WRITE, MAP_PRIVATE, fd, 0)), 1, bytes);
+	CHECK(before - free_memory_bytes() < bytes + bytes / 8);
+}
+
+static void a_private_mapping_of_a_display_keeps_its_copies(void)
+{
+	int fd = CHECK_OK(open("/dev/fb0", O_RDWR));
+	char *mapping = CHECK_OK(mmap(NULL, BYTES, READ_WRITE, MAP_PRIVATE, fd, 0));
+	struct fb_var_screeninfo old, var;
+
+	memset(mapping, 'm', PAGE_BYTES);
+	CHECK_OK(ioctl(fd, FBIOGET_VSCREENINFO, &old));
+	var = old;
+	var.xres = var.xres_virtual = 320;
+	var.bits_per_pixel = 8;
+	CHECK_OK(ioctl(fd, FBIOPUT_VSCREENINFO, &var));
+	CHECK_EQ(pwrite(fd, "w", 1, PAGE_BYTES), 1);
+	CHECK(all_bytes_are(mapping, PAGE_BYTES, 'm') && mapping[PAGE_BYTES] == 'w');
+	CHECK_OK(ioctl(fd, FBIOPUT_VSCREENINFO, &old));
+	CHECK(all_bytes_are(mapping, PAGE_BYTES, 'm'));
+}
+
 static void impossible_mappings_are_refused(void)
 {
 	int flags = MAP_PRIVATE | MAP_ANONYMOUS;
@@ -170,6 +220,10 @@ static const struct test_case cases[] = {
 	CASE(a_shared_file_mapping_is_the_file),
 	CASE(a_private_file_mapping_leaves_the_file_alone),
 	CASE(past_the_end_of_a_file_is_sigbus),
+	CASE(cutting_a_file_drops_private_copies),
+	CASE(dev_zero_maps_as_anonymous_memory),
+	CASE(a_private_mapping_of_dev_zero_costs_its_size),
+	CASE(a_private_mapping_of_a_display_keeps_its_copies),
 	CASE(impossible_mappings_are_refused),
 	CASE(the_break_grows_and_shrinks),
 	CASE(the_stack_grows_on_demand),
