@@ -158,7 +158,7 @@ SYSCALL(mremap, uintptr_t start, size_t old_bytes, size_t bytes, int flags)
 		return bytes < end - start && space_unmap(active_space, new_end, end) ? -ENOMEM
 										      : (long)start;
 	/* A display's mapping was checked against its size when it was made. */
-	if (area->backing.object && area->backing.object->ops->dirtied)
+	if (area->backing.object && area->backing.object->ops->mapped)
 		return -EFAULT;
 	if (could_never_fit(&area->backing, bytes))
 		return -ENOMEM;

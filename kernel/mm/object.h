@@ -14,6 +14,8 @@ struct vm_object_ops {
 	void (*release)(struct vm_object *object);
 
 	/* Optional. */
+	/* Like `page`, but only for one that is in memory already. Neither sleeps nor allocates. */
+	bool (*peek)(struct vm_object *object, size_t index, uint64_t *entry);
 	void (*dirtied)(struct vm_object *object, size_t index);
 	void (*mapped)(struct vm_object *object, bool mapped); /* first mapping made, last gone */
 	int (*sync)(struct vm_object *object);

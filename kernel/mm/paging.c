@@ -7,6 +7,7 @@
 #include "kernel/mm/user.h"
 
 #define PTE_RIGHTS (PTE_PRESENT | PTE_WRITE | PTE_USER | PTE_NO_EXECUTE)
+#define FILE_NEIGHBOUR_BYTES (16 * PAGE_BYTES)
 
 static bool must_copy_to_write(const struct area *area, uint64_t entry)
 {
@@ -40,17 +41,25 @@ static void set_entry(struct address_space *space, uint64_t *entry, uint64_t val
 /* Gives the entry a page of its own: a copy of the one that it has, or zeros. */
 static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 {
-	uintptr_t frame = frame_alloc();
+	uint64_t old = *entry;
+	uintptr_t frame;
 
-	if (!frame)
-		return -ENOMEM;
-	if (!*entry)
+	/* Finding memory may take a file's page out of the tables, and would then free it. */
+	if (old & PTE_COUNTED)
+		frame_pin(old & PTE_ADDRESS);
+	frame = frame_alloc();
+	if (frame && !old)
 		memset(phys_to_virt(frame), 0, PAGE_BYTES);
-	else if (*entry & PTE_COUNTED)
-		memcpy(phys_to_virt(frame), table_of(*entry), PAGE_BYTES);
-	else /* perhaps a device's memory, which only the program's own mapping reaches */
+	else if (frame && (old & PTE_COUNTED))
+		memcpy(phys_to_virt(frame), table_of(old), PAGE_BYTES);
+	else if (frame) /* perhaps a device's memory, which only the program's own mapping reaches
+			 */
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
+	if (old & PTE_COUNTED)
+		frame_unpin(old & PTE_ADDRESS);
+	if (!frame)
+		return -ENOMEM;
 	set_entry(area->space, entry, frame | PTE_COUNTED | PTE_OWN);
 	return 0;
 }
@@ -62,16 +71,21 @@ static void take_from_object(struct area *area, uint64_t *entry, uint64_t page)
 	set_entry(area->space, entry, with_rights(area, page));
 }
 
-/* Display buffers are used whole, and their pages exist already: one fault fills the table. */
-static void map_neighbours(struct area *area, uintptr_t address, uint64_t *entry)
+static bool device_page(struct vm_object *object, size_t index, uint64_t *entry)
 {
-	struct vm_object *object = area->backing.object;
-	uintptr_t first = ROUND_DOWN(address, TABLE_SPAN), end = MIN(first + TABLE_SPAN, area->end);
-	uint64_t *table = entry - (address - first) / PAGE_BYTES, page;
+	return !object->ops->page(object, index, entry);
+}
+
+/* Spares faults: maps the pages that `find` has in the aligned span around an entry. */
+static void map_neighbours(struct area *area, uintptr_t address, uint64_t *entry, size_t span,
+			   bool (*find)(struct vm_object *object, size_t index, uint64_t *entry))
+{
+	uintptr_t first = ROUND_DOWN(address, span), end = MIN(first + span, area->end);
+	uint64_t *entries = entry - (address - first) / PAGE_BYTES, page;
 
 	for (uintptr_t at = MAX(first, area->start); at < end; at += PAGE_BYTES) {
-		entry = &table[(at - first) / PAGE_BYTES];
-		if (!*entry && !object->ops->page(object, area_index(area, at), &page))
+		entry = &entries[(at - first) / PAGE_BYTES];
+		if (!*entry && find(area->backing.object, area_index(area, at), &page))
 			take_from_object(area, entry, page);
 	}
 }
@@ -86,8 +100,12 @@ static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entr
 	if (error)
 		return error;
 	take_from_object(area, entry, page);
+	/* Display buffers are used whole, and their pages exist already: one fault fills the table.
+	 */
 	if (!(page & PTE_COUNTED))
-		map_neighbours(area, address, entry);
+		map_neighbours(area, address, entry, TABLE_SPAN, device_page);
+	else if (object->ops->peek)
+		map_neighbours(area, address, entry, FILE_NEIGHBOUR_BYTES, object->ops->peek);
 	return 0;
 }
 

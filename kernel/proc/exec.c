@@ -207,7 +207,7 @@ static int exec(struct request *request)
 		error = open_program(request, &file, &store);
 	if (error)
 		return error;
-	error = program_load(&program, store, &request->arguments, &request->environment);
+	error = program_load(&program, file, store, &request->arguments, &request->environment);
 	if (!error && !become_only_thread(process)) {
 		space_put(program.space);
 		space_activate(process->memory);

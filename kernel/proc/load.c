@@ -10,6 +10,7 @@
 #include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/elf.h"
+#include "kernel/proc/thread.h"
 
 #define PROGRAM_BASE 0x555500000000UL /* if it is position-independent */
 #define INTERPRETER_BASE 0x7e0000000000UL
@@ -33,7 +34,9 @@ enum {
 };
 
 struct module {
-	struct store *store; /* NULL for the interpreter of a program that has none */
+	struct file *file; /* NULL for the interpreter of a program that has none */
+	struct store *store;
+	bool unreadable;
 	struct elf_image image;
 	uintptr_t base;
 };
@@ -42,16 +45,23 @@ struct modules {
 	struct module program, interpreter;
 };
 
-static void read_store(void *store, void *to, size_t bytes, uint64_t offset)
+static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
 {
-	store_read_kernel(store, to, bytes, offset);
+	struct module *module = context;
+
+	if (store_read_kernel(module->store, to, bytes, offset) < bytes) {
+		memset(to, 0, bytes);
+		module->unreadable = true;
+	}
 }
 
 static int parse(struct module *module, uintptr_t base)
 {
-	struct elf_file file = { store_size(module->store), read_store, module->store };
+	struct elf_file file = { store_size(module->store), read_module, module };
 	int error = elf_parse(&file, &module->image);
 
+	if (module->unreadable)
+		return -EIO;
 	module->base = module->image.relocatable ? base : 0;
 	if (!error && module->base + module->image.segments[0].address < USER_START)
 		return -ENOEXEC;
@@ -83,7 +93,7 @@ static int map_segment(const struct module *module, const struct elf_segment *se
 	uintptr_t end = ROUND_UP(address + segment->memory_bytes, PAGE_BYTES);
 	struct backing zeros = { .protection = PROT_READ | PROT_WRITE };
 	struct backing file = { store_object(module->store), segment->offset / PAGE_BYTES,
-				.protection = zeros.protection };
+				.protection = zeros.protection, .node = module->file->node };
 	int error = space_map(active_space, start, end, &zeros);
 
 	if (!error && segment->file_bytes) {
@@ -165,13 +175,11 @@ static int build_stack(struct program *program, const struct modules *modules,
 	return put(vector, auxiliary, sizeof(auxiliary));
 }
 
-/* Nothing here sleeps, so the new space stays the active one. */
 static int build_space(struct program *program, const struct modules *modules,
 		       const struct strings *arguments, const struct strings *environment)
 {
 	const struct module *main = &modules->program;
-	const struct module *first = modules->interpreter.store ? &modules->interpreter : main;
-	struct address_space *old = active_space;
+	const struct module *first = modules->interpreter.file ? &modules->interpreter : main;
 	int error;
 
 	program->space = space_create(NULL);
@@ -181,14 +189,16 @@ static int build_space(struct program *program, const struct modules *modules,
 	program->space->heap_start = ROUND_UP(main->base + main->image.end, PAGE_BYTES);
 	program->space->heap_end = program->space->heap_start;
 
+	current->loading = program->space;
 	space_activate(program->space);
 	error = map_module(main);
 	if (!error)
 		error = map_module(&modules->interpreter);
 	if (!error)
 		error = build_stack(program, modules, arguments, environment);
+	current->loading = NULL;
 	if (error) {
-		space_activate(old);
+		space_activate(current->process->memory);
 		space_put(program->space);
 	}
 	return error;
@@ -199,31 +209,29 @@ static int open_interpreter(struct module *module, const char *path)
 	struct file *file;
 	int error = file_open_executable(path, &file, &module->store);
 
-	if (error) {
-		module->store = NULL;
+	if (error)
 		return error;
-	}
-	vm_object_get(store_object(module->store));
-	file_put(file);
+	module->file = file;
 	return parse(module, INTERPRETER_BASE);
 }
 
-int program_load(struct program *program, struct store *executable, const struct strings *arguments,
-		 const struct strings *environment)
+int program_load(struct program *program, struct file *file, struct store *store,
+		 const struct strings *arguments, const struct strings *environment)
 {
 	struct modules *modules = kmalloc(sizeof(*modules));
 	int error;
 
 	if (!modules)
 		return -ENOMEM;
-	modules->program.store = executable;
+	modules->program.file = file;
+	modules->program.store = store;
 	error = parse(&modules->program, PROGRAM_BASE);
 	if (!error && modules->program.image.interpreter[0])
 		error = open_interpreter(&modules->interpreter, modules->program.image.interpreter);
 	if (!error)
 		error = build_space(program, modules, arguments, environment);
-	if (modules->interpreter.store)
-		vm_object_put(store_object(modules->interpreter.store));
+	if (modules->interpreter.file)
+		file_put(modules->interpreter.file);
 	kfree(modules);
 	return error;
 }

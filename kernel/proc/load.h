@@ -11,11 +11,13 @@ struct strings {
 	size_t bytes, capacity, count;
 };
 
+struct file;
+
 struct program {
 	struct address_space *space;
 	uintptr_t entry, stack;
 };
 
-/* Returns 0 with the new space active, or an errno with nothing changed. */
-int program_load(struct program *program, struct store *executable, const struct strings *arguments,
-		 const struct strings *environment);
+/* `store` has the file's bytes. Returns 0 or an errno, and leaves the process as it is. */
+int program_load(struct program *program, struct file *file, struct store *store,
+		 const struct strings *arguments, const struct strings *environment);

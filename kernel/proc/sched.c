@@ -129,8 +129,8 @@ static void run_next(void)
 		return;
 
 	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
-	if (current->process && current->process->memory) {
-		space_activate(current->process->memory);
+	if (current->process && (current->loading || current->process->memory)) {
+		space_activate(current->loading ? current->loading : current->process->memory);
 		cpu_set_kernel_stack(current->frame + 1);
 		msr_write(MSR_FS_BASE, current->fs_base);
 	}

@@ -14,8 +14,9 @@ struct signal_stack {
 
 struct thread {
 	int id;
-	struct process *process; /* NULL in a kernel thread */
-	struct list link;	 /* in `threads` */
+	struct process *process;       /* NULL in a kernel thread */
+	struct list link;	       /* in `threads` */
+	struct address_space *loading; /* what it runs in while exec fills that, or NULL */
 
 	void *stack;		  /* ends in `frame` and `fpu` */
 	struct trap_frame *frame; /* the program's registers */
