@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harness import assert_picture
-from screens import Screen
+from screens import Screen, decode
 
 VGA_FORMATS = {"BGRA32", "BGR24", "RGB565", "XRGB1555", "INDEX8", "MONO8", "BIT_PLANE"}
 
@@ -45,6 +45,15 @@ def test_legacy_layouts(vm):
     assert [(layer.format, layer.offset, layer.stride, layer.pitch) for layer in planar.layers] == [
         ("BIT_PLANE", 38400 * plane, 0, 80) for plane in range(4)]
     assert (chained.format, chained.size, chained.buffer_size) == ("INDEX8", (320, 200), 64000)
+
+
+def test_bit_planes_of_every_size_show_in_the_colours_of_a_6_bit_palette(vm):
+    screen = Screen(vm)
+    planar = [mode for mode in screen.modes() if mode.format == "BIT_PLANE"]
+    assert [mode.index for mode in planar] == [*range(96, 112), 114]
+    for mode in planar:
+        levels = decode(mode, screen.paint(screen.set_mode(mode))) >> 2
+        assert_picture(screen.look(), levels << 2 | (levels & 1) * 3)
 
 
 @pytest.mark.parametrize("device", ["VGA", "isa-vga"])

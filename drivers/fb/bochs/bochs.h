@@ -46,7 +46,14 @@ struct bochs_mode {
 	uint32_t layer_count, reserved;
 	struct fb_layer_info layers[VGA_PLANES];
 	const struct vga_setup *legacy; /* NULL in a VBE mode */
+	const struct font *font;	/* NULL but in a text mode */
 };
+
+/* The 16-colour modes have 6 bits for a component of a colour, as on the original VGA. */
+static inline bool has_narrow_palette(const struct bochs_mode *mode)
+{
+	return mode->layer_count > 1;
+}
 
 struct bochs {
 	struct fb_dev dev;
@@ -101,6 +108,8 @@ void vga_list_modes(struct bochs *card);
 struct bochs_mode vga_planar_mode(struct fb_size size);
 int vga_set_up(const struct bochs *card, const struct bochs_mode *mode);
 void vga_set_palette(const struct bochs *card, const uint32_t *colours);
+
+/* planes.c */
 size_t vga_planes_bytes(const struct bochs_mode *mode);
 void vga_load_font(const struct bochs *card);
 void vga_copy_to_planes(const struct bochs *card, struct fb_rect area);

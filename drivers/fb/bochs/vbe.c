@@ -121,19 +121,21 @@ static unsigned int depth_of(const struct bochs_mode *mode)
 {
 	uint32_t format = mode->layers[0].format;
 
-	return format == FB_FORMAT_XRGB1555 ? 15 : fb_format_bits(format) * mode->layer_count;
+	if (format == FB_FORMAT_BIT_PLANE)
+		return 8; /* planes.c says why */
+	return format == FB_FORMAT_XRGB1555 ? 15 : fb_format_bits(format);
 }
 
 int vbe_set_mode(const struct bochs *card, const struct bochs_mode *mode)
 {
 	const struct fb_layer_info *layer = &mode->layers[0];
+	uint16_t dac = has_narrow_palette(mode) ? 0 : VBE_ENABLE_8_BIT_DAC;
 	/* The core clears the buffer: QEMU's own clearing would not reach an open window. */
 	const struct setting settings[] = {
 		{ VBE_DEPTH, depth_of(mode) },
 		{ VBE_WIDTH, layer->width },
 		{ VBE_HEIGHT, layer->height },
-		{ VBE_ENABLE, VBE_ENABLE_ON | VBE_ENABLE_8_BIT_DAC | VBE_ENABLE_LINEAR |
-				      VBE_ENABLE_KEEP_MEMORY },
+		{ VBE_ENABLE, VBE_ENABLE_ON | dac | VBE_ENABLE_LINEAR | VBE_ENABLE_KEEP_MEMORY },
 		{ VBE_VIRTUAL_WIDTH, layer->pitch * 8 / fb_format_bits(layer->format) },
 		{ VBE_X_OFFSET, 0 },
 		{ VBE_Y_OFFSET, 0 },

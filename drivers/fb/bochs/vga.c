@@ -1,11 +1,4 @@
-/*
- * The card as a VGA: its registers, palette and font, and the modes of the original.
- *
- * Text and bit planes live in four planes of memory, which share addresses. The linear framebuffer
- * shows them interleaved, byte n of plane p at 4n + p. No mode can describe that, so programs draw
- * in RAM and a flush copies from there. Unlike the window at 0xa0000, this works on every card of
- * several, and at the speed of memory.
- */
+/* The card as a VGA: its registers and palette, and the modes of the original. */
 #include "drivers/fb/bochs/bochs.h"
 #include "kernel/font/font.h"
 
@@ -27,8 +20,6 @@
 #define ATTRIBUTE_COLOURS 16	  /* its first registers map a pixel to a palette entry */
 #define ATTRIBUTE_SCREEN_ON 0x20
 
-#define FONT_PLANE 2
-#define FONT_SLOT_LINES 32
 #define TEXT_COLUMNS 80
 #define TEXT_CELL_BYTES 2
 
@@ -140,10 +131,10 @@ int vga_set_up(const struct bochs *card, const struct bochs_mode *mode)
 	struct vga_registers values = mode->legacy ? *mode->legacy->registers : planar_registers;
 	bool stayed;
 
-	if (mode->legacy && mode->legacy->font)
+	if (mode->font)
 		values.crtc[CRTC_ROW_HEIGHT] =
 			(values.crtc[CRTC_ROW_HEIGHT] & CRTC_ROW_HEIGHT_KEPT) |
-			(mode->legacy->font->height - 1);
+			(mode->font->height - 1);
 	vga_write(card, PORT_MISC, values.misc);
 	vga_write(card, PORT_DAC_MASK, 0xff);
 	stayed = set_register(card, PORT_CRTC, CRTC_PROTECT, 0) &&
@@ -156,8 +147,7 @@ int vga_set_up(const struct bochs *card, const struct bochs_mode *mode)
 
 void vga_set_palette(const struct bochs *card, const uint32_t *colours)
 {
-	/* The 16-colour modes have 6 bits for a component, whatever the DAC is set to. */
-	unsigned int dropped_bits = card->mode.layer_count > 1 ? 2 : 0;
+	unsigned int dropped_bits = has_narrow_palette(&card->mode) ? 2 : 0;
 
 	vga_write(card, PORT_DAC_INDEX, 0);
 	for (size_t i = 0; i < FB_PALETTE_SIZE; i++)
@@ -211,46 +201,6 @@ void vga_list_modes(struct bochs *card)
 		else
 			*mode = vbe_mode(&packed);
 		mode->legacy = setup;
-	}
-}
-
-/* How much of the linear framebuffer a mode with several layers uses. */
-size_t vga_planes_bytes(const struct bochs_mode *mode)
-{
-	size_t font_bytes = (size_t)FONT_CP437_COUNT * FONT_SLOT_LINES * VGA_PLANES;
-
-	return MAX(mode->buffer_size / mode->layer_count * VGA_PLANES, font_bytes);
-}
-
-/* If the mode has one. Every other mode overwrites it. */
-void vga_load_font(const struct bochs *card)
-{
-	const struct font *font = card->mode.legacy ? card->mode.legacy->font : NULL;
-
-	for (size_t i = 0; font && i < FONT_CP437_COUNT; i++) {
-		const uint8_t *glyph = font_glyph(font, font_cp437[i]);
-
-		for (size_t y = 0; y < font->height; y++)
-			card->planes[(i * FONT_SLOT_LINES + y) * VGA_PLANES + FONT_PLANE] =
-				glyph[y];
-	}
-}
-
-/* Layer i goes to plane i. A byte of a layer is a text cell's, or eight pixels'. */
-void vga_copy_to_planes(const struct bochs *card, struct fb_rect area)
-{
-	for (size_t plane = 0; plane < card->mode.layer_count; plane++) {
-		const struct fb_layer_info *layer = &card->mode.layers[plane];
-		size_t per_byte = 8 / fb_format_bits(layer->format), step = MAX(layer->stride, 1);
-		size_t first = area.x / per_byte, end = DIV_ROUND_UP(area.x + area.width, per_byte);
-
-		for (size_t y = area.y; y < area.y + area.height; y++) {
-			const uint8_t *from = card->buffer + layer->offset + y * layer->pitch;
-			uint8_t *to =
-				card->planes + y * (layer->width / per_byte) * VGA_PLANES + plane;
-
-			for (size_t x = first; x < end; x++)
-				to[x * VGA_PLANES] = from[x * step];
-		}
+		mode->font = setup->font;
 	}
 }

@@ -1,0 +1,91 @@
+/*
+ * The modes with several layers: text and bit planes. Programs draw them in RAM, and a flush copies
+ * from there to the linear framebuffer. Unlike the window at 0xa0000, this works on every card of
+ * several, and at the speed of memory.
+ *
+ * The original VGA's modes live in four planes of memory, which the linear framebuffer shows
+ * interleaved: byte n of plane p is at 4n + p. From QEMU 9 on, their scan-out wraps at the
+ * original's 256 KiB. So the VBE sizes of bit planes are shown with a byte for each pixel instead.
+ */
+#include "drivers/fb/bochs/bochs.h"
+#include "kernel/font/font.h"
+
+#define FONT_PLANE 2
+#define FONT_SLOT_LINES 32
+
+/* How much of the linear framebuffer a mode with several layers uses. */
+size_t vga_planes_bytes(const struct bochs_mode *mode)
+{
+	size_t font_bytes = (size_t)FONT_CP437_COUNT * FONT_SLOT_LINES * VGA_PLANES;
+
+	if (!mode->legacy)
+		return mode->layers[0].width * mode->layers[0].height;
+	return MAX(mode->buffer_size / mode->layer_count * VGA_PLANES, font_bytes);
+}
+
+/* If the mode has one. Every other mode overwrites it. */
+void vga_load_font(const struct bochs *card)
+{
+	const struct font *font = card->mode.font;
+
+	for (size_t i = 0; font && i < FONT_CP437_COUNT; i++) {
+		const uint8_t *glyph = font_glyph(font, font_cp437[i]);
+
+		for (size_t y = 0; y < font->height; y++)
+			card->planes[(i * FONT_SLOT_LINES + y) * VGA_PLANES + FONT_PLANE] =
+				glyph[y];
+	}
+}
+
+/* Layer i goes to plane i. A byte of a layer is a text cell's, or eight pixels'. */
+static void interleave(const struct bochs *card, struct fb_rect area)
+{
+	for (size_t plane = 0; plane < card->mode.layer_count; plane++) {
+		const struct fb_layer_info *layer = &card->mode.layers[plane];
+		size_t per_byte = 8 / fb_format_bits(layer->format), step = MAX(layer->stride, 1);
+		size_t first = area.x / per_byte, end = DIV_ROUND_UP(area.x + area.width, per_byte);
+
+		for (size_t y = area.y; y < area.y + area.height; y++) {
+			const uint8_t *from = card->buffer + layer->offset + y * layer->pitch;
+			uint8_t *to =
+				card->planes + y * (layer->width / per_byte) * VGA_PLANES + plane;
+
+			for (size_t x = first; x < end; x++)
+				to[x * VGA_PLANES] = from[x * step];
+		}
+	}
+}
+
+/* Gives each bit a byte of its own, the highest bit first in memory. */
+static uint64_t spread_bits(uint8_t bits)
+{
+	return bits * 0x8040201008040201UL >> 7 & 0x0101010101010101;
+}
+
+static void merge_into_bytes(const struct bochs *card, struct fb_rect area)
+{
+	const struct fb_layer_info *layers = card->mode.layers;
+	size_t first = area.x / 8, end = DIV_ROUND_UP(area.x + area.width, 8);
+	uint64_t *groups = (uint64_t *)card->planes; /* of eight pixels */
+
+	for (size_t y = area.y; y < area.y + area.height; y++) {
+		size_t row = y * layers[0].pitch;
+
+		for (size_t at = row + first; at < row + end; at++) {
+			uint64_t group = 0;
+
+			for (size_t plane = 0; plane < VGA_PLANES; plane++)
+				group |= spread_bits(card->buffer[layers[plane].offset + at])
+					 << plane;
+			groups[at] = group;
+		}
+	}
+}
+
+void vga_copy_to_planes(const struct bochs *card, struct fb_rect area)
+{
+	if (card->mode.legacy)
+		interleave(card, area);
+	else
+		merge_into_bytes(card, area);
+}
