@@ -25,7 +25,8 @@ GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/
 GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers)
 GUEST_FORMAT_NAMES := $(GUEST)/formats.txt
 
-$(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c) $(GUEST_DRAW)
+$(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
+		kernel/fb/parse.c) $(GUEST_DRAW)
 	$(guest_link)
 
 $(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
@@ -37,8 +38,7 @@ $(GUEST)/obj/tools/fbctl/stb.o: $(wildcard $(STB_DIR)/stb_image*.h)
 # For the launcher, which checks a name before it boots anything.
 $(GUEST_FORMAT_NAMES): $(GUEST)/bin/fbctl
 	$(call say,GEN)
-	$< formats >$@
-	sed -i 's/ .*//' $@
+	$< aliases >$@
 
 # Each tests/vm/guest/NAME.c is a program.
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))

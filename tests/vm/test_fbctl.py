@@ -12,7 +12,7 @@ import fbmodel as model
 from harness import BUILD, ROOT, Vm, assert_picture, wait_until
 from puppet import Puppet, noise
 
-NAMES = (BUILD / "guest/formats.txt").read_text().split()
+NAMES = re.findall(r"(?m)^[^\s:]+(?= |$)", (BUILD / "guest/formats.txt").read_text())
 SMALL = noise(30 * 41 * 3, seed=1).reshape(30, 41, 3)
 SMOOTH = np.dstack(np.broadcast_arrays(np.arange(96) * 2 + 30, np.arange(64)[:, None] * 3 + 30,
                                        128)).astype(np.uint8)
@@ -59,7 +59,7 @@ def grab(vm):
 
 def test_help_names_every_command(vm):
     text = vm.sh("fbctl --help")
-    for command in "modes mode info formats format card show grab".split():
+    for command in "modes mode info formats aliases format card show grab".split():
         assert f"\n  {command} " in text
     assert vm.run("fbctl") == (2, b"", text.encode())
 
@@ -99,7 +99,9 @@ def test_the_device_option(vm, option):
     ("dance", "unknown command"), ("card now", "wrong arguments"), ("show", "wrong arguments"),
     ("card --rotate 1", "wrong arguments"), ("mode 9999", "fbctl modes"), ("mode ''", "no mode"),
     ("info 9999", "no mode 9999"), ("info x", "no mode number"), ("format rgb999", "fbctl formats"),
-    ("format pal8 --size 9", "no size"), ("format pal8 --size 9000x9", "smaller size"),
+    ("format pal8 --size 9", "no size"), ("format pal8 --size 9000x9", "over 8192"),
+    ("format pal8 --size 8192x8192", "smaller size"), ("format pal8 --size 64x48-32", "8 bits"),
+    ("format pal8 --rotate -1", "no rotation"), ("format rgb32", "v4l2-rgb32"),
     ("format pal8 --rotate 45", "no rotation"), ("format nv12 --colorspace x", "colour space"),
     ("-d 7 card", "/dev/fb7"), ("-d x card", "no display"), ("show /none", "No such file"),
     ("show /tmp", "Is a directory"), ("show /empty", "cannot read"), ("show /bin/sh", "PNG, JPEG"),

@@ -18,7 +18,7 @@ static void interrupt(int number)
 	interrupted = true;
 }
 
-void demo_start(struct screen *screen, const char *summary, int argc, char **argv)
+void demo_start(struct framebuffer *fb, const char *summary, int argc, char **argv)
 {
 	bool has_device = argc >= 3 && !strcmp(argv[1], "-d");
 	int first = has_device ? 3 : 1;
@@ -34,24 +34,24 @@ void demo_start(struct screen *screen, const char *summary, int argc, char **arg
 			program_invocation_short_name, summary);
 		exit(asked ? 0 : 2);
 	}
-	screen_open(screen, has_device ? argv[2] : NULL);
-	if (screen->fix.type == FB_TYPE_TEXT)
-		errx(1, "%s is in a text mode; try `fbctl mode 0`", screen->name);
-	original = screen->var;
+	framebuffer_open(fb, has_device ? argv[2] : NULL);
+	if (fb->fix.type == FB_TYPE_TEXT)
+		errx(1, "%s is in a text mode; try `fbctl mode 0`", fb->name);
+	original = fb->var;
 	signal(SIGINT, interrupt);
 	signal(SIGTERM, interrupt);
 }
 
-void demo_put(struct screen *screen, const struct fb_var_screeninfo *var)
+void demo_put(struct framebuffer *fb, const struct fb_var_screeninfo *var)
 {
-	if (!screen_put(screen, var))
-		err(1, "cannot set up %s at %ux%u", screen->name, var->xres, var->yres);
+	if (!framebuffer_put(fb, var))
+		err(1, "cannot set up %s at %ux%u", fb->name, var->xres, var->yres);
 }
 
-bool demo_wants(struct screen *screen, long frame)
+bool demo_wants(struct framebuffer *fb, long frame)
 {
 	if (interrupted)
-		demo_put(screen, &original);
+		demo_put(fb, &original);
 	return !interrupted && frame < frame_count;
 }
 

@@ -1,19 +1,19 @@
 /* What the demos share: the command line `[-d DEVICE] [FRAMES]`, and a tidy end. */
 #pragma once
 
-#include "tools/draw/screen.h"
+#include "tools/draw/framebuffer.h"
 
-/* Opens the screen. `summary` is for --help. */
-void demo_start(struct screen *screen, const char *summary, int argc, char **argv);
+/* Opens the framebuffer. `summary` is for --help. */
+void demo_start(struct framebuffer *fb, const char *summary, int argc, char **argv);
 
 /* Changes the format or size, or ends the program with a message. */
-void demo_put(struct screen *screen, const struct fb_var_screeninfo *var);
+void demo_put(struct framebuffer *fb, const struct fb_var_screeninfo *var);
 
 /*
  * Whether to draw this frame. After FRAMES frames the last one stays on the screen, for a
  * screenshot. After Ctrl-C the screen gets back the format that it had.
  */
-bool demo_wants(struct screen *screen, long frame);
+bool demo_wants(struct framebuffer *fb, long frame);
 
 /* Runs from 0 up to `range` and back, again and again, as `time` grows. */
 int to_and_fro(long time, int range);

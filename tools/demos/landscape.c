@@ -96,16 +96,16 @@ static uint32_t land_at(int x, int y, int count)
 	return mix(land_at(x, y, count - 1), colour, depth * FULL / SUBPIXELS);
 }
 
-static void draw_landscape(const struct canvas *canvas, const void *unused)
+static void draw_landscape(const struct scanline *scan, const void *unused)
 {
-	int out = MAX(canvas->y - SHORE_Y, 0); /* how far out on the river */
+	int out = MAX(scan->y - SHORE_Y, 0); /* how far out on the river */
 	int ripple = (int)((random_at(out) + sinf(sqrtf(out) * 9)) * (1 + (float)out / 24));
 
 	for (int x = 0; x < LANDSCAPE_WIDTH; x++) {
 		uint32_t colour = land_at(CLAMP(x + (out ? ripple : 0), 0, LANDSCAPE_WIDTH - 1),
-					  canvas->y - 5 * out / 2, ARRAY_SIZE(ridges));
+					  scan->y - 5 * out / 2, ARRAY_SIZE(ridges));
 
-		canvas->row[x] = out ? mix(colour, WATER, 24 + out / 6) : colour;
+		scan->row[x] = out ? mix(colour, WATER, 24 + out / 6) : colour;
 	}
 }
 

@@ -1,4 +1,4 @@
-/* A river gorge at sunset, computed so that the image carries no picture file. */
+/* A river gorge at sunset, computed so that the initramfs carries no image file. */
 #pragma once
 
 #include "tools/draw/surface.h"

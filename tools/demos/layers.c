@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <sys/mman.h>
 
+#include "kernel/fbdev/format.h"
+#include "kernel/pixel/named.h"
 #include "tools/demos/demo.h"
 #include "tools/demos/landscape.h"
 #include "uapi/aicfb.h"
@@ -34,51 +36,50 @@ static struct box on_grid(int width, int height, struct box box)
 			     box.height * height / 100 };
 }
 
-#define AT(...) on_grid(canvas->width, canvas->height, (struct box){ __VA_ARGS__ })
+#define AT(...) on_grid(scan->width, scan->height, (struct box){ __VA_ARGS__ })
 
 static const struct box controls = { 6, 79, 148, 15 };
 
-static void draw_pause_button(const struct canvas *canvas, struct box place)
+static void draw_pause_button(const struct scanline *scan, struct box place)
 {
 	int radius = place.height / 2, x = place.x + radius, y = place.y + radius;
 	int bar = radius / 4;
 
-	draw_round_box(canvas, box_around(x, y, radius), radius, ACCENT);
+	draw_round_box(scan, box_around(x, y, radius), radius, ACCENT);
 	for (int left = -3; left <= 1; left += 4)
-		draw_round_box(canvas,
+		draw_round_box(scan,
 			       (struct box){ x + left * bar / 2, y - 3 * bar / 2, bar, 3 * bar },
 			       bar / 3, GLASS | BLACK);
 }
 
-static void draw_progress(const struct canvas *canvas, struct box track, int progress)
+static void draw_progress(const struct scanline *scan, struct box track, int progress)
 {
 	struct box done = { track.x, track.y, track.width * progress / CLIP_FRAMES, track.height };
 
-	draw_round_box(canvas, track, track.height / 2, FAINT);
-	draw_round_box(canvas, done, track.height / 2, ACCENT);
-	draw_round_box(canvas,
-		       box_around(done.x + done.width, done.y + done.height / 2, done.height),
+	draw_round_box(scan, track, track.height / 2, FAINT);
+	draw_round_box(scan, done, track.height / 2, ACCENT);
+	draw_round_box(scan, box_around(done.x + done.width, done.y + done.height / 2, done.height),
 		       done.height, WHITE);
 }
 
-static void draw_controls(const struct canvas *canvas, const struct player *player)
+static void draw_controls(const struct scanline *scan, const struct player *player)
 {
 	const struct aicfb_layer_data *video = &player->video;
-	struct box panel = on_grid(canvas->width, canvas->height, controls);
+	struct box panel = on_grid(scan->width, scan->height, controls);
 	char status[64];
 
-	if (!canvas_crosses(canvas, panel))
+	if (!scanline_crosses(scan, panel))
 		return;
 	snprintf(status, sizeof(status), "%dx%d scaled to %dx%d", video->buf.crop.width,
 		 video->buf.crop.height, video->scale_size.width, video->scale_size.height);
-	draw_round_box(canvas, panel, panel.height / 5, GLASS);
-	draw_pause_button(canvas, AT(10, 82, 9, 9));
-	draw_text(canvas, AT(23, 82, 60, 4), ALIGN_LEFT, WHITE, "Evening on the river");
-	draw_text(canvas, AT(90, 83, 59, 3), ALIGN_RIGHT, DIM, status);
-	draw_progress(canvas, AT(23, 89, 126, 1), player->progress);
+	draw_round_box(scan, panel, panel.height / 5, GLASS);
+	draw_pause_button(scan, AT(10, 82, 9, 9));
+	draw_text(scan, AT(23, 82, 60, 4), ALIGN_LEFT, WHITE, "Evening on the river");
+	draw_text(scan, AT(90, 83, 59, 3), ALIGN_RIGHT, DIM, status);
+	draw_progress(scan, AT(23, 89, 126, 1), player->progress);
 }
 
-static void draw_legend(const struct canvas *canvas)
+static void draw_legend(const struct scanline *scan)
 {
 	static const char *const lines[][2] = {
 		{ "UI", "ARGB8888" },
@@ -87,25 +88,25 @@ static void draw_legend(const struct canvas *canvas)
 	};
 	struct box panel = AT(112, 6, 42, 19);
 
-	draw_round_box(canvas, panel, panel.height / 6, GLASS);
+	draw_round_box(scan, panel, panel.height / 6, GLASS);
 	for (int i = 0; i < (int)ARRAY_SIZE(lines); i++) {
-		draw_text(canvas, AT(116, 9 + 5 * i, 17, 3), ALIGN_LEFT, DIM, lines[i][0]);
-		draw_text(canvas, AT(133, 9 + 5 * i, 17, 3), ALIGN_RIGHT, ACCENT, lines[i][1]);
+		draw_text(scan, AT(116, 9 + 5 * i, 17, 3), ALIGN_LEFT, DIM, lines[i][0]);
+		draw_text(scan, AT(133, 9 + 5 * i, 17, 3), ALIGN_RIGHT, ACCENT, lines[i][1]);
 	}
 }
 
-static void draw_interface(const struct canvas *canvas, const void *player)
+static void draw_interface(const struct scanline *scan, const void *player)
 {
-	draw_text(canvas, AT(7, 5, 60, 8), ALIGN_LEFT, WHITE, "Gauley");
-	draw_text(canvas, AT(7, 14, 70, 3), ALIGN_LEFT, DIM, "overlay layers on any display");
-	draw_legend(canvas);
-	draw_controls(canvas, player);
+	draw_text(scan, AT(7, 5, 60, 8), ALIGN_LEFT, WHITE, "Gauley");
+	draw_text(scan, AT(7, 14, 70, 3), ALIGN_LEFT, DIM, "overlay layers on any display");
+	draw_legend(scan);
+	draw_controls(scan, player);
 }
 
 /* Returns a dma-buf that holds the landscape. */
 static int make_picture(void)
 {
-	static const struct pixel_format nv12 = PIXEL_FORMAT_YUV(PIXEL_YUV_SEMIPLANAR, 1, 1);
+	static const struct pixel_format nv12 = { PIXEL_NV12 };
 	struct dma_heap_allocation_data buffer = { .len = PICTURE_BYTES, .fd_flags = O_RDWR };
 	struct surface surface = { .box = { 0, 0, LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT } };
 	int heap = open("/dev/dma_heap/reserved", O_RDWR);
@@ -124,15 +125,15 @@ static int make_picture(void)
 }
 
 /* Both planes are in one buffer, so they are given by address. */
-static struct aicfb_layer_data make_video_layer(const struct screen *screen)
+static struct aicfb_layer_data make_video_layer(const struct framebuffer *fb)
 {
 	struct dma_buf_info picture = { .fd = make_picture() };
 
-	screen_request(screen, AICFB_ADD_DMABUF, &picture);
+	framebuffer_request(fb, AICFB_ADD_DMABUF, &picture);
 	return (struct aicfb_layer_data){
 		.enable = 1,
 		.layer_id = AICFB_LAYER_TYPE_VIDEO,
-		.scale_size = { screen->var.xres, screen->var.yres },
+		.scale_size = { fb->var.xres, fb->var.yres },
 		.buf = { .buf_type = MPP_PHY_ADDR,
 			 .phy_addr = { picture.phy_addr, picture.phy_addr + LUMA_BYTES },
 			 .stride = { LANDSCAPE_WIDTH, LANDSCAPE_WIDTH },
@@ -155,30 +156,28 @@ static struct mpp_rect crop_at(int progress)
 
 int main(int argc, char **argv)
 {
-	static struct screen screen;
+	static struct framebuffer fb;
 
-	demo_start(&screen, "Moves and scales an NV12 picture under a translucent interface.", argc,
+	demo_start(&fb, "Moves and scales an NV12 picture under a translucent interface.", argc,
 		   argv);
-	demo_put(&screen, &(struct fb_var_screeninfo){ .xres = screen.var.xres,
-						       .yres = screen.var.yres,
-						       .bits_per_pixel = 32,
-						       .red = { .offset = 16, .length = 8 },
-						       .green = { .offset = 8, .length = 8 },
-						       .blue = { .offset = 0, .length = 8 },
-						       .transp = { .offset = 24, .length = 8 } });
 
-	struct player player = { .video = make_video_layer(&screen) };
-	struct surface interface = screen_map(&screen);
+	struct fb_var_screeninfo var = { .xres = fb.var.xres, .yres = fb.var.yres };
+
+	fbdev_describe_format(&(struct pixel_format){ PIXEL_ARGB8888 }, &var);
+	demo_put(&fb, &var);
+
+	struct player player = { .video = make_video_layer(&fb) };
+	struct surface interface = framebuffer_map(&fb);
 	struct box changing = interface.box;
 
-	for (long frame = 0; demo_wants(&screen, frame); frame++) {
+	for (long frame = 0; demo_wants(&fb, frame); frame++) {
 		player.progress = to_and_fro(frame + CLIP_FRAMES / 3, CLIP_FRAMES);
 		player.video.buf.crop = crop_at(player.progress);
 		surface_paint_rows(&interface, changing.y, changing.height, draw_interface,
 				   &player);
 		changing = on_grid(interface.box.width, interface.box.height, controls);
-		screen_request(&screen, AICFB_UPDATE_LAYER_CONFIG, &player.video);
-		screen_request(&screen, AICFB_WAIT_FOR_VSYNC, NULL);
+		framebuffer_request(&fb, AICFB_UPDATE_LAYER_CONFIG, &player.video);
+		framebuffer_request(&fb, AICFB_WAIT_FOR_VSYNC, NULL);
 	}
 	return 0;
 }

@@ -19,56 +19,55 @@ static const struct ball {
 	{ 0xff46a0ff, 2, 6, 470 }, { 0xffc878ff, 6, 4, 690 },
 };
 
-static void draw_ball(const struct canvas *canvas, const struct ball *ball, long frame)
+static void draw_ball(const struct scanline *scan, const struct ball *ball, long frame)
 {
-	int radius = MIN(canvas->width, canvas->height) / 10;
-	long time = (frame + ball->head_start) * canvas->width;
-	int x = radius + to_and_fro(time * ball->speed_x / SPEED_UNIT, canvas->width - 2 * radius);
-	int y = radius + to_and_fro(time * ball->speed_y / SPEED_UNIT, canvas->height - 2 * radius);
+	int radius = MIN(scan->width, scan->height) / 10;
+	long time = (frame + ball->head_start) * scan->width;
+	int x = radius + to_and_fro(time * ball->speed_x / SPEED_UNIT, scan->width - 2 * radius);
+	int y = radius + to_and_fro(time * ball->speed_y / SPEED_UNIT, scan->height - 2 * radius);
 
-	draw_round_box(canvas, box_around(x, y, radius), radius, ball->colour);
-	draw_round_box(canvas, box_around(x - radius / 3, y - radius / 3, radius / 4), radius / 4,
+	draw_round_box(scan, box_around(x, y, radius), radius, ball->colour);
+	draw_round_box(scan, box_around(x - radius / 3, y - radius / 3, radius / 4), radius / 4,
 		       mix(ball->colour, WHITE, FULL / 2));
 }
 
-static void draw_frame(const struct canvas *canvas, const void *context)
+static void draw_frame(const struct scanline *scan, const void *context)
 {
 	long frame = *(const long *)context;
-	struct box label = { 0, canvas->height / 32, canvas->width, canvas->height / 16 };
+	struct box label = { 0, scan->height / 32, scan->width, scan->height / 16 };
 	char text[64];
 
-	pixel_fill(canvas->row, gradient(backdrop, ARRAY_SIZE(backdrop), canvas->y, canvas->height),
-		   canvas->width);
+	pixel_fill(scan->row, gradient(backdrop, ARRAY_SIZE(backdrop), scan->y, scan->height),
+		   scan->width);
 	for (size_t i = 0; i < ARRAY_SIZE(balls); i++)
-		draw_ball(canvas, &balls[i], frame);
-	if (canvas_crosses(canvas, label)) {
+		draw_ball(scan, &balls[i], frame);
+	if (scanline_crosses(scan, label)) {
 		snprintf(text, sizeof(text), "frame %ld, buffer %ld", frame, (frame + 1) % BUFFERS);
-		draw_text(canvas, label, ALIGN_CENTRE, WHITE, text);
+		draw_text(scan, label, ALIGN_CENTRE, WHITE, text);
 	}
 }
 
 int main(int argc, char **argv)
 {
-	static struct screen screen;
+	static struct framebuffer fb;
 
-	demo_start(&screen, "Bounces balls in two buffers, panning between them on vsync.", argc,
-		   argv);
+	demo_start(&fb, "Bounces balls in two buffers, panning between them on vsync.", argc, argv);
 
-	struct fb_var_screeninfo var = screen.var;
-	uint32_t buffer_rows = ROUND_UP(var.yres, screen.fix.ypanstep);
+	struct fb_var_screeninfo var = fb.var;
+	uint32_t buffer_rows = ROUND_UP(var.yres, fb.fix.ypanstep);
 
 	var.yres_virtual = BUFFERS * buffer_rows;
 	var.xoffset = var.yoffset = 0;
-	demo_put(&screen, &var);
+	demo_put(&fb, &var);
 
-	struct surface hidden = screen_map(&screen);
+	struct surface hidden = framebuffer_map(&fb);
 
-	for (long frame = 0; demo_wants(&screen, frame); frame++) {
+	for (long frame = 0; demo_wants(&fb, frame); frame++) {
 		var.yoffset = (frame + 1) % BUFFERS * buffer_rows;
 		hidden.box.y = var.yoffset;
 		surface_paint(&hidden, draw_frame, &frame);
-		screen_request(&screen, FBIOPAN_DISPLAY, &var);
-		screen_request(&screen, FBIO_WAITFORVSYNC, NULL);
+		framebuffer_request(&fb, FBIOPAN_DISPLAY, &var);
+		framebuffer_request(&fb, FBIO_WAITFORVSYNC, NULL);
 	}
 	return 0;
 }

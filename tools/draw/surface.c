@@ -1,9 +1,11 @@
-/* Paints a scene a row at a time, with Floyd-Steinberg dithering. */
+/* Paints a drawing a row at a time, with Floyd-Steinberg dithering. */
 #include "tools/draw/surface.h"
 
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "kernel/pixel/named.h"
 
 #define CHANNELS 3
 #define ERROR_UNIT 16 /* errors are kept in sixteenths of a level */
@@ -58,7 +60,7 @@ static bool is_grey(const struct pixel_format *format)
 /* Without this, a tint that the format cannot show would pile up as error and smear. */
 static uint32_t to_grey(uint32_t colour)
 {
-	static const struct pixel_image grey = { .format = { .model = PIXEL_GREY, .bits = 8 } };
+	static const struct pixel_image grey = { .format = { PIXEL_GREY8 } };
 
 	return pixel_quantise(&grey, colour);
 }
@@ -106,31 +108,31 @@ static uint32_t image_row(const struct surface *surface, int y)
 	return (surface->box.y + y) % surface->image.height;
 }
 
-void surface_paint_rows(const struct surface *surface, int top, int count, scene_fn *scene,
+void surface_paint_rows(const struct surface *surface, int top, int count, drawing_fn *drawing,
 			const void *context)
 {
 	const struct box *box = &surface->box;
-	struct canvas canvas = { box->width, box->height, top,
-				 allocate(box->width, sizeof(*canvas.row)) };
+	struct scanline scan = { box->width, box->height, top,
+				 allocate(box->width, sizeof(*scan.row)) };
 	struct ditherer *ditherer =
 		allocate(1, sizeof(*ditherer) + (box->width + 1) * sizeof(channel_errors));
 
 	ditherer->image = &surface->image;
-	for (; canvas.y < MIN(top + count, box->height); canvas.y++) {
-		pixel_fill(canvas.row, 0, box->width);
-		scene(&canvas, context);
+	for (; scan.y < MIN(top + count, box->height); scan.y++) {
+		pixel_fill(scan.row, 0, box->width);
+		drawing(&scan, context);
 		if (has_few_colours(&surface->image.format))
-			dither(ditherer, canvas.row, box->width);
-		pixel_write(&surface->image, box->x, image_row(surface, canvas.y), box->width,
-			    canvas.row);
+			dither(ditherer, scan.row, box->width);
+		pixel_write(&surface->image, box->x, image_row(surface, scan.y), box->width,
+			    scan.row);
 	}
 	free(ditherer);
-	free(canvas.row);
+	free(scan.row);
 }
 
-void surface_paint(const struct surface *surface, scene_fn *scene, const void *context)
+void surface_paint(const struct surface *surface, drawing_fn *drawing, const void *context)
 {
-	surface_paint_rows(surface, 0, surface->box.height, scene, context);
+	surface_paint_rows(surface, 0, surface->box.height, drawing, context);
 }
 
 void surface_read_row(const struct surface *surface, int y, uint32_t *colours)

@@ -1,8 +1,8 @@
-/* Puts a scene into pixels of any format, dithered if the format has few colours. */
+/* Puts a drawing into pixels of any format, dithered if the format has few colours. */
 #pragma once
 
 #include "kernel/pixel/image.h"
-#include "tools/draw/canvas.h"
+#include "tools/draw/shapes.h"
 
 /* A window onto an image. Rows below the image's last one wrap round to its first. */
 struct surface {
@@ -10,10 +10,10 @@ struct surface {
 	struct box box;
 };
 
-void surface_paint(const struct surface *surface, scene_fn *scene, const void *context);
+void surface_paint(const struct surface *surface, drawing_fn *drawing, const void *context);
 
 /* Only `count` rows from `top` down. */
-void surface_paint_rows(const struct surface *surface, int top, int count, scene_fn *scene,
+void surface_paint_rows(const struct surface *surface, int top, int count, drawing_fn *drawing,
 			const void *context);
 
 void surface_read_row(const struct surface *surface, int y, uint32_t *colours);

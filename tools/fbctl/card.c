@@ -55,38 +55,38 @@ static struct box band(struct box disc, int first_step, int end_step)
 	return (struct box){ disc.x, disc.y + top, disc.width, end - top };
 }
 
-static void draw_ramp(const struct canvas *canvas, struct box box, const uint32_t *stops, int count)
+static void draw_ramp(const struct scanline *scan, struct box box, const uint32_t *stops, int count)
 {
-	for (int x = 0; canvas_crosses(canvas, box) && x < box.width; x++)
-		draw_box(canvas, column(box, x, box.width), gradient(stops, count, x, box.width));
+	for (int x = 0; scanline_crosses(scan, box) && x < box.width; x++)
+		draw_box(scan, column(box, x, box.width), gradient(stops, count, x, box.width));
 }
 
-static void draw_bars(const struct canvas *canvas, struct box box)
+static void draw_bars(const struct scanline *scan, struct box box)
 {
 	struct box letters = { box.x, box.y + box.height * 5 / 8, box.width, box.height / 3 };
 
 	for (int i = 0; i < (int)ARRAY_SIZE(bars); i++) {
-		draw_box(canvas, column(box, i, ARRAY_SIZE(bars)), bars[i].colour);
-		draw_text(canvas, column(letters, i, ARRAY_SIZE(bars)), ALIGN_CENTRE, bars[i].ink,
+		draw_box(scan, column(box, i, ARRAY_SIZE(bars)), bars[i].colour);
+		draw_text(scan, column(letters, i, ARRAY_SIZE(bars)), ALIGN_CENTRE, bars[i].ink,
 			  bars[i].letter);
 	}
 }
 
-static void draw_gratings(const struct canvas *canvas, struct box box)
+static void draw_gratings(const struct scanline *scan, struct box box)
 {
 	static const int line_widths[] = { 8, 6, 4, 3, 2, 1, 2, 3, 4, 6, 8 };
 
-	for (int i = 0; canvas_crosses(canvas, box) && i < (int)ARRAY_SIZE(line_widths); i++) {
+	for (int i = 0; scanline_crosses(scan, box) && i < (int)ARRAY_SIZE(line_widths); i++) {
 		struct box part = column(box, i, ARRAY_SIZE(line_widths));
 
 		for (int x = 0; x < part.width; x++)
-			draw_box(canvas, column(part, x, part.width),
+			draw_box(scan, column(part, x, part.width),
 				 x / line_widths[i] % 2 ? BLACK : WHITE);
 	}
 }
 
 /* What the disc shows, not yet cut round. */
-static void draw_bands(const struct canvas *canvas, struct box disc, const char *caption)
+static void draw_bands(const struct scanline *scan, struct box disc, const char *caption)
 {
 	static const uint32_t ramps[][2] = {
 		{ BLACK, RED },	  { BLACK, GREEN }, { BLACK, BLUE },
@@ -96,48 +96,48 @@ static void draw_bands(const struct canvas *canvas, struct box disc, const char 
 					 BLUE, RED | BLUE,  RED };
 	int margin = disc.width / 8;
 
-	draw_box(canvas, disc, BLACK);
-	draw_text(canvas, inset(band(disc, 2, 5), 2 * margin, 0), ALIGN_CENTRE, WHITE, "GAULEY");
-	draw_bars(canvas, band(disc, 6, 13));
-	draw_text(canvas, inset(band(disc, 13, 15), margin / 4, 0), ALIGN_CENTRE, WHITE, caption);
+	draw_box(scan, disc, BLACK);
+	draw_text(scan, inset(band(disc, 2, 5), 2 * margin, 0), ALIGN_CENTRE, WHITE, "GAULEY");
+	draw_bars(scan, band(disc, 6, 13));
+	draw_text(scan, inset(band(disc, 13, 15), margin / 4, 0), ALIGN_CENTRE, WHITE, caption);
 	for (int i = 0; i < (int)ARRAY_SIZE(ramps); i++)
-		draw_ramp(canvas, band(disc, 15 + i, 16 + i), ramps[i], 2);
-	draw_gratings(canvas, band(disc, 20, 23));
-	draw_ramp(canvas, inset(band(disc, 23, DISC_STEPS), margin / 2, 0), hues, ARRAY_SIZE(hues));
+		draw_ramp(scan, band(disc, 15 + i, 16 + i), ramps[i], 2);
+	draw_gratings(scan, band(disc, 20, 23));
+	draw_ramp(scan, inset(band(disc, 23, DISC_STEPS), margin / 2, 0), hues, ARRAY_SIZE(hues));
 }
 
-static void draw_disc(const struct canvas *canvas, int cell, const char *caption)
+static void draw_disc(const struct scanline *scan, int cell, const char *caption)
 {
 	int radius = DISC_CELLS * cell, rim = DIV_ROUND_UP(cell, 16);
-	struct box disc = box_around(canvas->width / 2, canvas->height / 2, radius);
-	struct canvas bands = *canvas;
+	struct box disc = box_around(scan->width / 2, scan->height / 2, radius);
+	struct scanline bands = *scan;
 
-	bands.row = allocate(canvas->width, sizeof(*bands.row));
+	bands.row = allocate(scan->width, sizeof(*bands.row));
 	draw_bands(&bands, disc, caption);
-	draw_round_box(canvas, inset(disc, -rim, -rim), radius + rim, WHITE);
-	draw_round_cutout(canvas, disc, radius, bands.row);
+	draw_round_box(scan, inset(disc, -rim, -rim), radius + rim, WHITE);
+	draw_round_cutout(scan, disc, radius, bands.row);
 	free(bands.row);
 }
 
-static void draw_corners(const struct canvas *canvas, int cell)
+static void draw_corners(const struct scanline *scan, int cell)
 {
 	int from_edge = 2 * cell, rim = DIV_ROUND_UP(cell, 16);
 
 	for (size_t i = 0; i < ARRAY_SIZE(corners); i++) {
-		struct box disc = box_around(i % 2 ? canvas->width - from_edge : from_edge,
-					     i / 2 ? canvas->height - from_edge : from_edge, cell);
+		struct box disc = box_around(i % 2 ? scan->width - from_edge : from_edge,
+					     i / 2 ? scan->height - from_edge : from_edge, cell);
 
-		draw_round_box(canvas, disc, cell, WHITE);
-		draw_round_box(canvas, inset(disc, rim, rim), cell - rim, corners[i].colour);
-		draw_text(canvas, inset(disc, cell / 3, cell / 3), ALIGN_CENTRE, corners[i].ink,
+		draw_round_box(scan, disc, cell, WHITE);
+		draw_round_box(scan, inset(disc, rim, rim), cell - rim, corners[i].colour);
+		draw_text(scan, inset(disc, cell / 3, cell / 3), ALIGN_CENTRE, corners[i].ink,
 			  corners[i].letter);
 	}
 }
 
 /* The grid, the chequered frame inside the edge, and the edge itself. */
-static void draw_ground(const struct canvas *canvas, int cell, uint32_t background)
+static void draw_ground(const struct scanline *scan, int cell, uint32_t background)
 {
-	int width = canvas->width, height = canvas->height, y = canvas->y;
+	int width = scan->width, height = scan->height, y = scan->y;
 	/* Counted from a whole number of cells before the centre, so that a line runs through it.
 	 */
 	int grid_y = y + cell - height / 2 % cell, first_x = cell - width / 2 % cell;
@@ -147,21 +147,21 @@ static void draw_ground(const struct canvas *canvas, int cell, uint32_t backgrou
 		int grid_x = x + first_x;
 
 		if (from_edge == 0)
-			canvas->row[x] = WHITE;
+			scan->row[x] = WHITE;
 		else if (from_edge <= 2)
-			canvas->row[x] = BLACK;
+			scan->row[x] = BLACK;
 		else if (from_edge <= 2 + cell / 4)
-			canvas->row[x] = (grid_x / cell + grid_y / cell) % 2 ? WHITE : BLACK;
+			scan->row[x] = (grid_x / cell + grid_y / cell) % 2 ? WHITE : BLACK;
 		else
-			canvas->row[x] = grid_x % cell && grid_y % cell ? background : GRID;
+			scan->row[x] = grid_x % cell && grid_y % cell ? background : GRID;
 	}
 }
 
-void draw_card(const struct canvas *canvas, const void *caption)
+void draw_card(const struct scanline *scan, const void *caption)
 {
-	int cell = MIN(canvas->width, canvas->height) / CELLS;
+	int cell = MIN(scan->width, scan->height) / CELLS;
 
-	draw_ground(canvas, MAX(cell, MIN_CELL), cell < MIN_CELL ? BLACK : BACKGROUND);
-	draw_corners(canvas, cell);
-	draw_disc(canvas, cell, caption);
+	draw_ground(scan, MAX(cell, MIN_CELL), cell < MIN_CELL ? BLACK : BACKGROUND);
+	draw_corners(scan, cell);
+	draw_disc(scan, cell, caption);
 }

@@ -1,7 +1,7 @@
 /* The test card, at any size. */
 #pragma once
 
-#include "tools/draw/canvas.h"
+#include "tools/draw/shapes.h"
 
-/* A scene_fn whose context is the caption, a string. */
-void draw_card(const struct canvas *canvas, const void *caption);
+/* A drawing_fn whose context is the caption, a string. */
+void draw_card(const struct scanline *scan, const void *caption);

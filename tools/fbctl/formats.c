@@ -1,26 +1,25 @@
-/* The table of format names. The V4L2 codes and their names come from kernel/pixel. */
+/* Our names for formats. Bit fields, and the V4L2 codes with their names, come from kernel/pixel.
+ */
 #include "tools/fbctl/formats.h"
 
 #include <stdio.h>
 #include <string.h>
 
+#include "kernel/fbdev/format.h"
 #include "kernel/lib/base.h"
-#include "kernel/pixel/format.h"
+#include "kernel/pixel/named.h"
 
 struct format {
 	char name[24];
 	char description[56];
-	uint32_t bits, grayscale, nonstd;
-	struct fb_bitfield fields[4]; /* red, green, blue, alpha; all zero where there are none */
+	struct pixel_format pixel; /* only its depth and its bit fields, if it has any */
+	uint32_t grayscale, nonstd;
 };
 
 /* clang-format off */
-#define FIELDS(r, r_bits, g, g_bits, b, b_bits, a, a_bits) \
-	{ { r, r_bits, 0 }, { g, g_bits, 0 }, { b, b_bits, 0 }, { a, a_bits, 0 } }
-#define RGB(name, bits, ...) { name, "truecolor", bits, 0, 0, FIELDS(__VA_ARGS__) }
-#define DIRECT(name, bits, ...) \
-	{ name, "directcolor", bits, 0, FB_NONSTD_DIRECTCOLOR, FIELDS(__VA_ARGS__) }
-#define PLAIN(name, what, bits, grey, nonstd) { name, what, bits, grey, nonstd, { { 0 } } }
+#define RGB(name, fields) { name, "truecolor", { fields }, 0, 0 }
+#define DIRECT(name, fields) { name, "directcolor", { fields }, 0, FB_NONSTD_DIRECTCOLOR }
+#define PLAIN(name, what, depth, grey, nonstd) { name, what, { .bits = (depth) }, grey, nonstd }
 #define BIT_PLANES(n) \
 	PLAIN("planar" #n, "bit planes, one after another", n, 0, FB_NONSTD_PLANES), \
 	PLAIN("ilbm" #n, "bit planes, interleaved by lines", n, 0, FB_NONSTD_INTERLEAVED_LINES), \
@@ -29,27 +28,27 @@ struct format {
 #define REVERSED FB_NONSTD_REV_PIX_IN_B
 
 static const struct format legacy_formats[] = {
-	RGB("xrgb8888", 32, 16, 8, 8, 8, 0, 8, 0, 0),
-	RGB("argb8888", 32, 16, 8, 8, 8, 0, 8, 24, 8),
-	RGB("xbgr8888", 32, 0, 8, 8, 8, 16, 8, 0, 0),
-	RGB("abgr8888", 32, 0, 8, 8, 8, 16, 8, 24, 8),
-	RGB("rgbx8888", 32, 24, 8, 16, 8, 8, 8, 0, 0),
-	RGB("rgba8888", 32, 24, 8, 16, 8, 8, 8, 0, 8),
-	RGB("bgrx8888", 32, 8, 8, 16, 8, 24, 8, 0, 0),
-	RGB("bgra8888", 32, 8, 8, 16, 8, 24, 8, 0, 8),
-	RGB("xrgb2101010", 32, 20, 10, 10, 10, 0, 10, 0, 0),
-	RGB("rgb888", 24, 16, 8, 8, 8, 0, 8, 0, 0),
-	RGB("bgr888", 24, 0, 8, 8, 8, 16, 8, 0, 0),
-	RGB("rgb666", 24, 12, 6, 6, 6, 0, 6, 0, 0),
-	RGB("rgb565", 16, 11, 5, 5, 6, 0, 5, 0, 0),
-	RGB("bgr565", 16, 0, 5, 5, 6, 11, 5, 0, 0),
-	RGB("xrgb1555", 16, 10, 5, 5, 5, 0, 5, 0, 0),
-	RGB("argb1555", 16, 10, 5, 5, 5, 0, 5, 15, 1),
-	RGB("xrgb4444", 16, 8, 4, 4, 4, 0, 4, 0, 0),
-	RGB("argb4444", 16, 8, 4, 4, 4, 0, 4, 12, 4),
-	RGB("rgb332", 8, 5, 3, 2, 3, 0, 2, 0, 0),
-	DIRECT("direct8888", 32, 16, 8, 8, 8, 0, 8, 0, 0),
-	DIRECT("direct565", 16, 11, 5, 5, 6, 0, 5, 0, 0),
+	RGB("xrgb8888", PIXEL_XRGB8888),
+	RGB("argb8888", PIXEL_ARGB8888),
+	RGB("xbgr8888", PIXEL_XBGR8888),
+	RGB("abgr8888", PIXEL_ABGR8888),
+	RGB("rgbx8888", PIXEL_RGBX8888),
+	RGB("rgba8888", PIXEL_RGBA8888),
+	RGB("bgrx8888", PIXEL_BGRX8888),
+	RGB("bgra8888", PIXEL_BGRA8888),
+	RGB("xrgb2101010", PIXEL_XRGB2101010),
+	RGB("rgb888", PIXEL_RGB888),
+	RGB("bgr888", PIXEL_BGR888),
+	RGB("rgb666", PIXEL_RGB666),
+	RGB("rgb565", PIXEL_RGB565),
+	RGB("bgr565", PIXEL_BGR565),
+	RGB("xrgb1555", PIXEL_XRGB1555),
+	RGB("argb1555", PIXEL_ARGB1555),
+	RGB("xrgb4444", PIXEL_XRGB4444),
+	RGB("argb4444", PIXEL_ARGB4444),
+	RGB("rgb332", PIXEL_RGB332),
+	DIRECT("direct8888", PIXEL_XRGB8888),
+	DIRECT("direct565", PIXEL_RGB565),
 	PLAIN("pal8", "palette", 8, 0, 0),
 	PLAIN("pal4", "palette", 4, 0, 0),
 	PLAIN("pal2", "palette", 2, 0, 0),
@@ -101,7 +100,7 @@ static const struct {
 /* RGB and grey get a prefix, since their plain names mean the bit fields that programs expect. */
 static struct format of_fourcc(const struct pixel_fourcc *fourcc)
 {
-	struct format format = { .bits = fourcc->format.bits, .grayscale = fourcc->code };
+	struct format format = { .pixel.bits = fourcc->format.bits, .grayscale = fourcc->code };
 	uint32_t letters = fourcc->code & INT32_MAX;
 
 	snprintf(format.name, sizeof(format.name), "%s%s",
@@ -127,7 +126,14 @@ void list_formats(void)
 	struct format format;
 
 	for (size_t i = 0; nth_format(i, &format); i++)
-		printf("%-20s%2u bpp  %s\n", format.name, format.bits, format.description);
+		printf("%-20s%2u bpp  %s\n", format.name, format.pixel.bits, format.description);
+}
+
+static void describe(const struct format *format, struct fb_var_screeninfo *var)
+{
+	var->grayscale = format->grayscale;
+	var->nonstd = format->nonstd;
+	fbdev_describe_format(&format->pixel, var);
 }
 
 bool choose_format(const char *name, struct fb_var_screeninfo *var)
@@ -135,18 +141,19 @@ bool choose_format(const char *name, struct fb_var_screeninfo *var)
 	struct format format;
 
 	for (size_t i = 0; nth_format(i, &format); i++) {
-		if (strcasecmp(name, format.name) != 0)
-			continue;
-		var->bits_per_pixel = format.bits;
-		var->grayscale = format.grayscale;
-		var->nonstd = format.nonstd;
-		var->red = format.fields[0];
-		var->green = format.fields[1];
-		var->blue = format.fields[2];
-		var->transp = format.fields[3];
-		return true;
+		if (!strcasecmp(name, format.name)) {
+			describe(&format, var);
+			return true;
+		}
 	}
 	return false;
+}
+
+const char *nth_format_name(size_t index)
+{
+	static struct format format;
+
+	return nth_format(index, &format) ? format.name : NULL;
 }
 
 bool choose_colorspace(const char *name, struct fb_var_screeninfo *var)
@@ -160,17 +167,27 @@ bool choose_colorspace(const char *name, struct fb_var_screeninfo *var)
 	return false;
 }
 
+static bool same_format(const struct fb_var_screeninfo *a, const struct fb_var_screeninfo *b)
+{
+	const struct fb_bitfield a_fields[] = { a->red, a->green, a->blue, a->transp };
+	const struct fb_bitfield b_fields[] = { b->red, b->green, b->blue, b->transp };
+
+	return a->bits_per_pixel == b->bits_per_pixel && a->grayscale == b->grayscale &&
+	       a->nonstd == b->nonstd && !memcmp(a_fields, b_fields, sizeof(a_fields));
+}
+
 const char *format_name(const struct fb_var_screeninfo *var)
 {
 	static struct format format;
-	struct fb_bitfield fields[] = { var->red, var->green, var->blue, var->transp };
+	struct fb_var_screeninfo current = *var, named;
 
 	/* An index or a grey level is reported as three equal fields. */
 	if (var->red.offset == var->green.offset)
-		memset(fields, 0, sizeof(fields));
+		current.red = current.green = current.blue = current.transp =
+			(struct fb_bitfield){ 0 };
 	for (size_t i = 0; nth_format(i, &format); i++) {
-		if (format.bits == var->bits_per_pixel && format.grayscale == var->grayscale &&
-		    format.nonstd == var->nonstd && !memcmp(format.fields, fields, sizeof(fields)))
+		describe(&format, &named);
+		if (same_format(&current, &named))
 			return format.name;
 	}
 	return "custom";

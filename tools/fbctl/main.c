@@ -8,12 +8,16 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "kernel/fb/parse.h"
+#include "tools/fbctl/aliases.h"
 #include "tools/fbctl/card.h"
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/modes.h"
 #include "tools/fbctl/text.h"
 
 #define EXIT_USAGE 2
+#define FULL_TURN 360 /* degrees */
+#define QUARTER_TURN 90
 
 static const char help[] =
 	"Usage: fbctl [-d DEVICE] COMMAND\n"
@@ -22,10 +26,11 @@ static const char help[] =
 	"  mode [N | WxH[-BPP]]  set the mode, or print it\n"
 	"  info [N]              describe the display, or its mode N\n"
 	"  formats               list the pixel formats\n"
+	"  aliases               list their other names, such as ffmpeg's and V4L2's\n"
 	"  format [NAME]         set the pixel format of /dev/fbN, or print it\n"
 	"    --size WxH            the visible size (default: as it is)\n"
 	"    --virtual WxH         the size in memory (default: the visible size)\n"
-	"    --rotate N            0 to 3 quarter turns clockwise; 90, 180, 270 the other way\n"
+	"    --rotate N            0 to 3 quarter turns clockwise, or degrees the other way\n"
 	"    --colorspace NAME     of YUV: bt601 (default), bt709, bt2020 or jpeg\n"
 	"  card                  draw the test card\n"
 	"  show FILE             show a PNG, JPEG, BMP or PPM file, centred, shrunk if too large\n"
@@ -36,47 +41,47 @@ static const char help[] =
 	"\n"
 	"The FILE - is standard input or output.\n";
 
-static struct screen screen;
+static struct framebuffer fb;
 static struct fb_var_screeninfo wanted; /* what the options of `format` ask for */
+static uint32_t wanted_depth;		/* from a size like 640x480-16; else 0 */
 static bool has_format_options;
 
 static void run_modes(const char *unused)
 {
-	print_modes(&screen, true);
+	print_modes(&fb, true);
 }
 
 static void run_mode(const char *mode)
 {
 	if (mode)
-		set_mode(&screen, mode);
+		set_mode(&fb, mode);
 	else
-		print_modes(&screen, false);
+		print_modes(&fb, false);
 }
 
 static bool in_text_mode(void)
 {
-	return screen.fix.type == FB_TYPE_TEXT;
+	return fb.fix.type == FB_TYPE_TEXT;
 }
 
 static const char *current_format(void)
 {
-	return in_text_mode() ? "text" : format_name(&screen.var);
+	return in_text_mode() ? "text" : format_name(&fb.var);
 }
 
 static void run_info(const char *mode)
 {
-	const struct fb_var_screeninfo *var = &screen.var;
-	long index = mode ? parse_number(mode, INT_MAX) : current_mode(&screen);
+	const struct fb_var_screeninfo *var = &fb.var;
+	long index = mode ? parse_number(mode, INT_MAX) : current_mode(&fb);
 
 	if (index < 0)
 		errx(EXIT_USAGE, "'%s' is no mode number; `fbctl modes` lists them", mode);
-	print_mode_info(&screen, index);
+	print_mode_info(&fb, index);
 	if (mode)
 		return;
-	printf("device    %s, %.16s, %ux%u mm\n", screen.name, screen.fix.id, var->width,
-	       var->height);
+	printf("device    %s, %.16s, %ux%u mm\n", fb.name, fb.fix.id, var->width, var->height);
 	printf("format    %s, %u bpp, %u bytes a line\n", current_format(), var->bits_per_pixel,
-	       screen.fix.line_length);
+	       fb.fix.line_length);
 	printf("size      %ux%u at %u,%u of %ux%u, rotate %u\n", var->xres, var->yres, var->xoffset,
 	       var->yoffset, var->xres_virtual, var->yres_virtual, var->rotate);
 }
@@ -84,6 +89,32 @@ static void run_info(const char *mode)
 static void run_formats(const char *unused)
 {
 	list_formats();
+}
+
+static void run_aliases(const char *unused)
+{
+	list_aliases();
+}
+
+/* Sets the format in `wanted`. */
+static void want_format(const char *name)
+{
+	if (!choose_format(name, &wanted)) {
+		const struct spelling *spelling = find_spelling(name);
+
+		if (!spelling)
+			errx(EXIT_USAGE, "unknown format '%s'; `fbctl formats` lists them", name);
+		if (spelling->advice)
+			errx(EXIT_USAGE, "'%s' is not one of our names: %s", name,
+			     spelling->advice);
+		choose_format(spelling->name, &wanted);
+	}
+
+	uint32_t colour_bits = wanted.red.length + wanted.green.length + wanted.blue.length;
+
+	if (wanted_depth && wanted_depth != wanted.bits_per_pixel && wanted_depth != colour_bits)
+		errx(EXIT_USAGE, "%s has %u bits a pixel, but the size asks for %u", name,
+		     wanted.bits_per_pixel, wanted_depth);
 }
 
 static void run_format(const char *name)
@@ -94,71 +125,70 @@ static void run_format(const char *name)
 	}
 	if (!name)
 		errx(EXIT_USAGE, "name a format too; `fbctl formats` lists them");
-	if (!choose_format(name, &wanted))
-		errx(EXIT_USAGE, "unknown format '%s'; `fbctl formats` lists them", name);
+	want_format(name);
 	if (!wanted.xres) {
 		/* Text is measured in characters, so take the display's own size instead. */
-		const struct fb_layer_info *preferred = mode_info(&screen, 0)->layer_infos;
+		const struct fb_layer_info *preferred = mode_info(&fb, 0)->layer_infos;
 
-		wanted.xres = in_text_mode() ? preferred->width : screen.var.xres;
-		wanted.yres = in_text_mode() ? preferred->height : screen.var.yres;
+		wanted.xres = in_text_mode() ? preferred->width : fb.var.xres;
+		wanted.yres = in_text_mode() ? preferred->height : fb.var.yres;
 	}
-	if (!screen_put(&screen, &wanted))
-		errx(1, "%s cannot show %s at %ux%u: %s", screen.name, name, wanted.xres,
-		     wanted.yres, errno == EINVAL ? "try a smaller size" : strerror(errno));
+	if (!framebuffer_put(&fb, &wanted))
+		errx(1, "%s cannot show %s at %ux%u: %s", fb.name, name, wanted.xres, wanted.yres,
+		     errno == EINVAL ? "try a smaller size" : strerror(errno));
 }
 
-static void paint(scene_fn *scene, const void *context, const char *text_caption)
+static void paint(drawing_fn *drawing, const void *context, const char *text_caption)
 {
 	if (in_text_mode()) {
-		text_paint(&screen, scene, context, text_caption);
+		text_paint(&fb, drawing, context, text_caption);
 	} else {
-		struct surface surface = screen_map(&screen);
+		struct surface surface = framebuffer_map(&fb);
 
-		surface_paint(&surface, scene, context);
+		surface_paint(&surface, drawing, context);
 	}
-	if (fsync(screen.fd))
-		err(1, "%s", screen.name);
+	if (fsync(fb.fd))
+		err(1, "%s", fb.name);
 }
 
 static void run_card(const char *unused)
 {
 	char caption[64];
 
-	snprintf(caption, sizeof(caption), " %ux%u %s ", screen.var.xres, screen.var.yres,
+	snprintf(caption, sizeof(caption), " %ux%u %s ", fb.var.xres, fb.var.yres,
 		 current_format());
 	paint(draw_card, caption, caption);
 }
 
 static void run_show(const char *path)
 {
-	struct picture picture = picture_load(path);
+	struct bitmap bitmap = bitmap_load(path);
 
-	paint(draw_picture, &picture, "");
-	free(picture.samples);
+	paint(draw_bitmap, &bitmap, "");
+	free(bitmap.samples);
 }
 
-static struct picture grab_pixels(void)
+static struct bitmap grab_pixels(void)
 {
-	struct surface surface = screen_map(&screen);
-	struct picture picture = picture_new(surface.box.width, surface.box.height);
-	uint32_t *row = allocate(picture.width, sizeof(*row));
+	struct surface surface = framebuffer_map(&fb);
+	struct bitmap bitmap = bitmap_new(surface.box.width, surface.box.height);
+	uint32_t *row = allocate(bitmap.width, sizeof(*row));
 
-	for (int y = 0; y < picture.height; y++) {
+	for (int y = 0; y < bitmap.height; y++) {
 		surface_read_row(&surface, y, row);
-		for (int x = 0; x < picture.width; x++)
-			picture_set(&picture, x, y, row[x]);
+		for (int x = 0; x < bitmap.width; x++)
+			bitmap_set(&bitmap, x, y, row[x]);
 	}
 	free(row);
-	return picture;
+	return bitmap;
 }
 
 static void run_grab(const char *path)
 {
-	struct picture picture = in_text_mode() ? text_grab(&screen) : grab_pixels();
+	struct bitmap bitmap = in_text_mode() ? text_grab(&fb) : grab_pixels();
 
-	picture_save_png(&picture, path);
-	free(picture.samples);
+	bitmap_save_png(&bitmap, path);
+	free(bitmap.samples);
 }
 
 static const struct command {
@@ -166,31 +196,39 @@ static const struct command {
 	void (*run)(const char *argument);
 	int min_arguments, max_arguments;
 } commands[] = {
-	{ "modes", run_modes, 0, 0 },	{ "mode", run_mode, 0, 1 },
-	{ "info", run_info, 0, 1 },	{ "formats", run_formats, 0, 0 },
-	{ "format", run_format, 0, 1 }, { "card", run_card, 0, 0 },
-	{ "show", run_show, 1, 1 },	{ "grab", run_grab, 1, 1 },
+	{ "modes", run_modes, 0, 0 },	  { "mode", run_mode, 0, 1 },
+	{ "info", run_info, 0, 1 },	  { "formats", run_formats, 0, 0 },
+	{ "format", run_format, 0, 1 },	  { "card", run_card, 0, 0 },
+	{ "show", run_show, 1, 1 },	  { "grab", run_grab, 1, 1 },
+	{ "aliases", run_aliases, 0, 0 },
 };
 
 static void parse_size(const char *text, uint32_t *width, uint32_t *height)
 {
-	char *end;
-	long across = strtol(text, &end, 10);
-	long down = *end == 'x' || *end == 'X' ? parse_number(end + 1, INT_MAX) : -1;
+	struct fb_mode_request request;
 
-	if (across <= 0 || across > INT_MAX || down <= 0)
-		errx(EXIT_USAGE, "'%s' is no size; write it like 640x480", text);
-	*width = across;
-	*height = down;
+	if (fb_parse_mode(text, strlen(text), &request) || !request.size.width)
+		errx(EXIT_USAGE,
+		     "'%s' is no size; write it like 640x480, or a smaller size if a side is over "
+		     "%d",
+		     text, (int)FB_SIZE_LIMIT);
+	*width = request.size.width;
+	*height = request.size.height;
+	wanted_depth = request.depth ?: wanted_depth;
 }
 
 static uint32_t parse_rotation(const char *text)
 {
-	long number = parse_number(text, 270);
+	const char *digits = text + strspn(text, " \t");
+	bool negative = *digits == '-';
+	long number = parse_number(digits + negative, FULL_TURN - QUARTER_TURN);
 
-	if (number < 0 || (number > FB_ROTATE_CCW && number % 90))
-		errx(EXIT_USAGE, "'%s' is no rotation; write 0, 1, 2, 3, 90, 180 or 270", text);
-	return number;
+	if (!negative && number >= 0 && number <= FB_ROTATE_CCW)
+		return number;
+	if (number <= 0 || number % QUARTER_TURN)
+		errx(EXIT_USAGE, "'%s' is no rotation; write 0, 1, 2, 3, 90, 180, 270 or -90",
+		     text);
+	return negative ? FULL_TURN - number : number;
 }
 
 /* Returns the device that they name, or NULL. */
@@ -261,8 +299,8 @@ int main(int argc, char **argv)
 	if (arguments < command->min_arguments || arguments > command->max_arguments ||
 	    (has_format_options && command->run != run_format))
 		errx(EXIT_USAGE, "wrong arguments for %s; see `fbctl --help`", command->name);
-	if (command->run != run_formats)
-		screen_open(&screen, device);
+	if (command->run != run_formats && command->run != run_aliases)
+		framebuffer_open(&fb, device);
 	command->run(argv[optind + 1]);
 	if (fflush(stdout))
 		err(1, "standard output");

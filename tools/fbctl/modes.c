@@ -12,11 +12,11 @@
 
 #include "kernel/fb/describe.h"
 
-int sysfs_open(const struct screen *screen, const char *child, int flags)
+int sysfs_open(const struct framebuffer *fb, const char *child, int flags)
 {
 	char path[64];
 
-	snprintf(path, sizeof(path), "/sys/fbdev/%s%s", screen->name, child);
+	snprintf(path, sizeof(path), "/sys/fbdev/%s%s", fb->name, child);
 
 	int fd = open(path, flags);
 
@@ -25,51 +25,51 @@ int sysfs_open(const struct screen *screen, const char *child, int flags)
 	return fd;
 }
 
-long current_mode(const struct screen *screen)
+long current_mode(const struct framebuffer *fb)
 {
 	char text[32] = "";
-	int fd = sysfs_open(screen, "/mode", O_RDONLY);
+	int fd = sysfs_open(fb, "/mode", O_RDONLY);
 
 	if (read(fd, text, sizeof(text) - 1) < 0)
-		err(1, "cannot read the mode of %s", screen->name);
+		err(1, "cannot read the mode of %s", fb->name);
 	close(fd);
 	return strtol(text, NULL, 10);
 }
 
-const struct fb_mode_info *mode_info(const struct screen *screen, long index)
+const struct fb_mode_info *mode_info(const struct framebuffer *fb, long index)
 {
 	static union {
 		struct fb_mode_info mode;
 		char room[sizeof(struct fb_mode_info) +
 			  PIXEL_MAX_PLANES * sizeof(struct fb_layer_info)];
 	} info;
-	int fd = sysfs_open(screen, "/info", O_RDWR);
+	int fd = sysfs_open(fb, "/info", O_RDWR);
 
 	if (dprintf(fd, "%ld", index) < 0 || pread(fd, &info, sizeof(info), 0) <= 0)
-		errx(1, "%s has no mode %ld; `fbctl modes` lists them", screen->name, index);
+		errx(1, "%s has no mode %ld; `fbctl modes` lists them", fb->name, index);
 	close(fd);
 	return &info.mode;
 }
 
-void set_mode(const struct screen *screen, const char *text)
+void set_mode(const struct framebuffer *fb, const char *text)
 {
-	int fd = sysfs_open(screen, "/mode", O_WRONLY);
+	int fd = sysfs_open(fb, "/mode", O_WRONLY);
 
 	/* With the NUL, so that empty text is refused like any other that names no mode. */
 	if (write(fd, text, strlen(text) + 1) >= 0)
 		close(fd);
 	else if (errno == EINVAL)
-		errx(1, "%s has no mode '%s'; `fbctl modes` lists them", screen->name, text);
+		errx(1, "%s has no mode '%s'; `fbctl modes` lists them", fb->name, text);
 	else if (errno == EBUSY)
-		errx(1, "a program has %s mapped; end it to change the mode", screen->name);
+		errx(1, "a program has %s mapped; end it to change the mode", fb->name);
 	else
 		err(1, "cannot set mode %s", text);
 }
 
-void print_modes(const struct screen *screen, bool all)
+void print_modes(const struct framebuffer *fb, bool all)
 {
-	FILE *modes = fdopen(sysfs_open(screen, "/modes", O_RDONLY), "r");
-	long current = current_mode(screen);
+	FILE *modes = fdopen(sysfs_open(fb, "/modes", O_RDONLY), "r");
+	long current = current_mode(fb);
 	char line[256];
 
 	if (!modes)
@@ -83,9 +83,9 @@ void print_modes(const struct screen *screen, bool all)
 	fclose(modes);
 }
 
-void print_mode_info(const struct screen *screen, long index)
+void print_mode_info(const struct framebuffer *fb, long index)
 {
-	const struct fb_mode_info *mode = mode_info(screen, index);
+	const struct fb_mode_info *mode = mode_info(fb, index);
 
 	printf("mode      %ld, %" PRIu64 " bytes\n", index, mode->buffer_size);
 	for (uint32_t i = 0; i < MIN(mode->layer_count, PIXEL_MAX_PLANES); i++) {

@@ -1,4 +1,4 @@
-/* Turns a scene into character cells, and character cells into a picture. */
+/* Turns a drawing into character cells, and character cells into a bitmap. */
 #include "tools/fbctl/text.h"
 
 #include <err.h>
@@ -26,9 +26,9 @@ struct text {
 	const struct font *font;
 };
 
-static struct text map_text(const struct screen *screen)
+static struct text map_text(const struct framebuffer *fb)
 {
-	const struct fb_mode_info *mode = mode_info(screen, current_mode(screen));
+	const struct fb_mode_info *mode = mode_info(fb, current_mode(fb));
 	const struct fb_layer_info *layer = &mode->layer_infos[0];
 
 	if (layer->format != FB_FORMAT_VGA_CHAR ||
@@ -36,10 +36,10 @@ static struct text map_text(const struct screen *screen)
 		errx(1, "this text mode cannot show pictures; choose another with `fbctl mode`");
 
 	struct cell *cells = mmap(NULL, mode->buffer_size, PROT_READ | PROT_WRITE, MAP_SHARED,
-				  sysfs_open(screen, "", O_RDWR), 0);
+				  sysfs_open(fb, "", O_RDWR), 0);
 
 	if (cells == MAP_FAILED)
-		err(1, "cannot map %s", screen->name);
+		err(1, "cannot map %s", fb->name);
 	return (struct text){ cells, layer->width, layer->height,
 			      layer->height > MAX_ROWS_OF_TALL_CELLS ? &font_8x8 : &font_8x16 };
 }
@@ -54,18 +54,18 @@ static void write_caption(const struct text *text, const char *caption)
 		cells[i] = (struct cell){ caption[i], WHITE_ON_BLACK };
 }
 
-void text_paint(const struct screen *screen, scene_fn *scene, const void *context,
+void text_paint(const struct framebuffer *fb, drawing_fn *drawing, const void *context,
 		const char *caption)
 {
 	static const struct pixel_format sixteen_colours = { .model = PIXEL_INDEXED, .bits = 4 };
-	struct text text = map_text(screen);
+	struct text text = map_text(fb);
 	int tall = text.font->height / CELL_WIDTH; /* square pixels in a cell */
 	struct surface surface = { .box = { 0, 0, text.columns, text.rows * tall } };
 	uint8_t *indices = allocate(surface.box.height, text.columns);
 
 	pixel_image_init(&surface.image, &sixteen_colours, text.columns, surface.box.height,
 			 indices);
-	surface_paint(&surface, scene, context);
+	surface_paint(&surface, drawing, context);
 
 	size_t pitch_bytes = surface.image.planes[0].pitch_bytes;
 
@@ -86,14 +86,14 @@ void text_paint(const struct screen *screen, scene_fn *scene, const void *contex
 	free(indices);
 }
 
-struct picture text_grab(const struct screen *screen)
+struct bitmap text_grab(const struct framebuffer *fb)
 {
-	struct text text = map_text(screen);
+	struct text text = map_text(fb);
 	const struct font *font = text.font;
-	struct picture picture = picture_new(text.columns * CELL_WIDTH, text.rows * font->height);
+	struct bitmap bitmap = bitmap_new(text.columns * CELL_WIDTH, text.rows * font->height);
 
-	for (int y = 0; y < picture.height; y++) {
-		for (int x = 0; x < picture.width; x += CELL_WIDTH) {
+	for (int y = 0; y < bitmap.height; y++) {
+		for (int x = 0; x < bitmap.width; x += CELL_WIDTH) {
 			struct cell cell =
 				text.cells[y / font->height * text.columns + x / CELL_WIDTH];
 			uint8_t bits =
@@ -103,9 +103,9 @@ struct picture text_grab(const struct screen *screen)
 				int index = bits & 0x80 >> i ? cell.attribute & 15
 							     : cell.attribute >> 4;
 
-				picture_set(&picture, x + i, y, pixel_default_palette[index]);
+				bitmap_set(&bitmap, x + i, y, pixel_default_palette[index]);
 			}
 		}
 	}
-	return picture;
+	return bitmap;
 }

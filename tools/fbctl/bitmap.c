@@ -1,5 +1,5 @@
-/* Loads, saves and draws pictures. */
-#include "tools/fbctl/picture.h"
+/* Loads, saves and draws bitmaps. */
+#include "tools/fbctl/bitmap.h"
 
 #include <ctype.h>
 #include <err.h>
@@ -40,31 +40,31 @@ static int pnm_binary_sample(FILE *file, const char *path, int max_level)
 }
 
 /* stb reads neither the text forms, nor any range but 0 to 255, and misses a short file. */
-static struct picture load_pnm(FILE *file, const char *path)
+static struct bitmap load_pnm(FILE *file, const char *path)
 {
 	int kind = getc(file);
 
 	if (kind != '2' && kind != '3' && kind != '5' && kind != '6')
 		errx(1, "%s is not a PNG, JPEG, BMP or PPM file", path);
 
-	struct picture picture = { .channels = kind == '3' || kind == '6' ? RGB_CHANNELS : 1 };
+	struct bitmap bitmap = { .channels = kind == '3' || kind == '6' ? RGB_CHANNELS : 1 };
 
-	picture.width = pnm_number(file, path, MAX_SIDE);
-	picture.height = pnm_number(file, path, MAX_SIDE);
+	bitmap.width = pnm_number(file, path, MAX_SIDE);
+	bitmap.height = pnm_number(file, path, MAX_SIDE);
 
 	int max_level = pnm_number(file, path, PNM_MAX_LEVEL);
-	size_t count = (size_t)picture.width * picture.height * picture.channels;
+	size_t count = (size_t)bitmap.width * bitmap.height * bitmap.channels;
 
 	if (!count || !max_level)
 		errx(1, "%s is empty", path);
-	picture.samples = allocate(count, 1);
+	bitmap.samples = allocate(count, 1);
 	for (size_t i = 0; i < count; i++) {
 		int level = kind <= '3' ? pnm_number(file, path, max_level)
 					: pnm_binary_sample(file, path, max_level);
 
-		picture.samples[i] = (level * FULL + max_level / 2) / max_level;
+		bitmap.samples[i] = (level * FULL + max_level / 2) / max_level;
 	}
-	return picture;
+	return bitmap;
 }
 
 /* Our own reading, to notice a short file: stb would take zeros for the rest of a BMP or JPEG. */
@@ -93,24 +93,24 @@ static int source_ended(void *context)
 	return feof(((struct source *)context)->file);
 }
 
-static struct picture load_with_stb(FILE *file, const char *path)
+static struct bitmap load_with_stb(FILE *file, const char *path)
 {
 	static const stbi_io_callbacks callbacks = { source_read, source_skip, source_ended };
 	struct source source = { .file = file };
-	struct picture picture;
+	struct bitmap bitmap;
 
-	picture.samples = stbi_load_from_callbacks(&callbacks, &source, &picture.width,
-						   &picture.height, &picture.channels, 0);
-	if (!picture.samples)
+	bitmap.samples = stbi_load_from_callbacks(&callbacks, &source, &bitmap.width,
+						  &bitmap.height, &bitmap.channels, 0);
+	if (!bitmap.samples)
 		errx(1, "cannot read %s as PNG, JPEG, BMP or PPM: %s", path, stbi_failure_reason());
 	if (source.ran_out)
 		errx(1, "%s is cut short", path);
-	if (picture.width <= 0 || picture.height <= 0)
+	if (bitmap.width <= 0 || bitmap.height <= 0)
 		errx(1, "%s is empty", path);
-	return picture;
+	return bitmap;
 }
 
-struct picture picture_load(const char *path)
+struct bitmap bitmap_load(const char *path)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "rb") : stdin;
 	int first = file ? getc(file) : EOF;
@@ -120,10 +120,10 @@ struct picture picture_load(const char *path)
 	if (first != 'P')
 		ungetc(first, file);
 
-	struct picture picture = first == 'P' ? load_pnm(file, path) : load_with_stb(file, path);
+	struct bitmap bitmap = first == 'P' ? load_pnm(file, path) : load_with_stb(file, path);
 
 	fclose(file);
-	return picture;
+	return bitmap;
 }
 
 /* Called once, with the whole file, so nothing is overwritten unless encoding succeeded. */
@@ -137,45 +137,45 @@ static void write_file(void *path, void *data, int size_bytes)
 		fclose(file);
 }
 
-void picture_save_png(const struct picture *picture, const char *path)
+void bitmap_save_png(const struct bitmap *bitmap, const char *path)
 {
-	if (!stbi_write_png_to_func(write_file, (char *)path, picture->width, picture->height,
-				    picture->channels, picture->samples, 0))
+	if (!stbi_write_png_to_func(write_file, (char *)path, bitmap->width, bitmap->height,
+				    bitmap->channels, bitmap->samples, 0))
 		errx(1, "out of memory");
 }
 
-struct picture picture_new(int width, int height)
+struct bitmap bitmap_new(int width, int height)
 {
-	return (struct picture){ width, height, RGB_CHANNELS,
-				 allocate((size_t)width * height, RGB_CHANNELS) };
+	return (struct bitmap){ width, height, RGB_CHANNELS,
+				allocate((size_t)width * height, RGB_CHANNELS) };
 }
 
-static uint8_t *pixel_at(const struct picture *picture, int x, int y)
+static uint8_t *pixel_at(const struct bitmap *bitmap, int x, int y)
 {
-	return picture->samples + ((size_t)y * picture->width + x) * picture->channels;
+	return bitmap->samples + ((size_t)y * bitmap->width + x) * bitmap->channels;
 }
 
-void picture_set(struct picture *picture, int x, int y, uint32_t colour)
+void bitmap_set(struct bitmap *bitmap, int x, int y, uint32_t colour)
 {
-	uint8_t *pixel = pixel_at(picture, x, y);
+	uint8_t *pixel = pixel_at(bitmap, x, y);
 
 	pixel[0] = colour >> 16;
 	pixel[1] = colour >> 8;
 	pixel[2] = colour;
 }
 
-/* The mean colour of a part of the picture, laid over black. */
-static uint32_t average(const struct picture *picture, int left, int top, int right, int bottom)
+/* The mean colour of a part of the bitmap, laid over black. */
+static uint32_t average(const struct bitmap *bitmap, int left, int top, int right, int bottom)
 {
-	bool has_colour = picture->channels >= RGB_CHANNELS, has_alpha = picture->channels % 2 == 0;
+	bool has_colour = bitmap->channels >= RGB_CHANNELS, has_alpha = bitmap->channels % 2 == 0;
 	uint64_t sums[RGB_CHANNELS] = { 0 },
 		 total = (uint64_t)(right - left) * (bottom - top) * FULL;
 	uint32_t colour = FULL;
 
 	for (int y = top; y < bottom; y++) {
 		for (int x = left; x < right; x++) {
-			const uint8_t *pixel = pixel_at(picture, x, y);
-			uint64_t alpha = has_alpha ? pixel[picture->channels - 1] : FULL;
+			const uint8_t *pixel = pixel_at(bitmap, x, y);
+			uint64_t alpha = has_alpha ? pixel[bitmap->channels - 1] : FULL;
 
 			for (int c = 0; c < RGB_CHANNELS; c++)
 				sums[c] += pixel[has_colour ? c : 0] * alpha;
@@ -186,29 +186,28 @@ static uint32_t average(const struct picture *picture, int left, int top, int ri
 	return colour;
 }
 
-static struct box place(const struct picture *picture, const struct canvas *canvas)
+static struct box place(const struct bitmap *bitmap, const struct scanline *scan)
 {
-	long width = MIN(picture->width, canvas->width);
-	long height = MIN(picture->height, canvas->height);
+	long width = MIN(bitmap->width, scan->width);
+	long height = MIN(bitmap->height, scan->height);
 
-	if (width * picture->height < height * picture->width)
-		height = MAX(1, width * picture->height / picture->width);
+	if (width * bitmap->height < height * bitmap->width)
+		height = MAX(1, width * bitmap->height / bitmap->width);
 	else
-		width = MAX(1, height * picture->width / picture->height);
-	return (struct box){ (canvas->width - width) / 2, (canvas->height - height) / 2, width,
+		width = MAX(1, height * bitmap->width / bitmap->height);
+	return (struct box){ (scan->width - width) / 2, (scan->height - height) / 2, width,
 			     height };
 }
 
-void draw_picture(const struct canvas *canvas, const void *context)
+void draw_bitmap(const struct scanline *scan, const void *context)
 {
-	const struct picture *picture = context;
-	struct box box = place(picture, canvas);
-	long y = canvas->y - box.y;
+	const struct bitmap *bitmap = context;
+	struct box box = place(bitmap, scan);
+	long y = scan->y - box.y;
 
-	pixel_fill(canvas->row, BLACK, canvas->width);
-	for (long x = 0; canvas_crosses(canvas, box) && x < box.width; x++)
-		canvas->row[box.x + x] = average(picture, x * picture->width / box.width,
-						 y * picture->height / box.height,
-						 (x + 1) * picture->width / box.width,
-						 (y + 1) * picture->height / box.height);
+	pixel_fill(scan->row, BLACK, scan->width);
+	for (long x = 0; scanline_crosses(scan, box) && x < box.width; x++)
+		scan->row[box.x + x] = average(
+			bitmap, x * bitmap->width / box.width, y * bitmap->height / box.height,
+			(x + 1) * bitmap->width / box.width, (y + 1) * bitmap->height / box.height);
 }

@@ -1,5 +1,5 @@
 /* Boxes, discs and text, a row at a time. */
-#include "tools/draw/canvas.h"
+#include "tools/draw/shapes.h"
 
 #include <string.h>
 
@@ -33,33 +33,33 @@ struct box box_around(int x, int y, int radius)
 	return (struct box){ x - radius, y - radius, 2 * radius, 2 * radius };
 }
 
-bool canvas_crosses(const struct canvas *canvas, struct box box)
+bool scanline_crosses(const struct scanline *scan, struct box box)
 {
-	return canvas->y >= box.y && canvas->y < box.y + box.height;
+	return scan->y >= box.y && scan->y < box.y + box.height;
 }
 
 /* Lays a colour over one pixel, of which it covers `coverage` parts in FULL. */
-static inline void plot(const struct canvas *canvas, int x, uint32_t colour, int coverage)
+static inline void plot(const struct scanline *scan, int x, uint32_t colour, int coverage)
 {
 	uint32_t alpha = (colour >> ALPHA_SHIFT) * coverage / FULL;
 
-	if (x < 0 || x >= canvas->width || !alpha)
+	if (x < 0 || x >= scan->width || !alpha)
 		return;
 	if (alpha < FULL) {
-		uint32_t below = canvas->row[x];
+		uint32_t below = scan->row[x];
 		uint32_t total = alpha + (below >> ALPHA_SHIFT) * (FULL - alpha) / FULL;
 
 		colour = (mix(below, colour, alpha * FULL / total) & ~BLACK) | total << ALPHA_SHIFT;
 	}
-	canvas->row[x] = colour;
+	scan->row[x] = colour;
 }
 
-void draw_box(const struct canvas *canvas, struct box box, uint32_t colour)
+void draw_box(const struct scanline *scan, struct box box, uint32_t colour)
 {
-	if (!canvas_crosses(canvas, box))
+	if (!scanline_crosses(scan, box))
 		return;
 	for (int x = box.x; x < box.x + box.width; x++)
-		plot(canvas, x, colour, FULL);
+		plot(scan, x, colour, FULL);
 }
 
 /* How far a pixel lies inside the rounded stretch at either end of a side, in half pixels. */
@@ -69,36 +69,36 @@ static int into_corner(int at, int side, int radius)
 }
 
 /* The colour of column x is colours[x * step]. */
-static void draw_round(const struct canvas *canvas, struct box box, int radius,
+static void draw_round(const struct scanline *scan, struct box box, int radius,
 		       const uint32_t *colours, int step)
 {
-	if (!canvas_crosses(canvas, box))
+	if (!scanline_crosses(scan, box))
 		return;
 
 	long r = 2L * MAX(radius, 1);
-	long dy = into_corner(canvas->y - box.y, box.height, radius);
+	long dy = into_corner(scan->y - box.y, box.height, radius);
 
-	for (int x = MAX(box.x, 0); x < MIN(box.x + box.width, canvas->width); x++) {
+	for (int x = MAX(box.x, 0); x < MIN(box.x + box.width, scan->width); x++) {
 		long dx = into_corner(x - box.x, box.width, radius);
 		/* Near the edge, r^2 - d^2 is about 2r(r - d), which saves a square root. */
 		long inside = r * r - dx * dx - dy * dy + 2 * r;
 
 		if (inside >= 4 * r || !dx || !dy)
-			plot(canvas, x, colours[x * step], FULL);
+			plot(scan, x, colours[x * step], FULL);
 		else if (inside > 0)
-			plot(canvas, x, colours[x * step], inside * FULL / (4 * r));
+			plot(scan, x, colours[x * step], inside * FULL / (4 * r));
 	}
 }
 
-void draw_round_box(const struct canvas *canvas, struct box box, int radius, uint32_t colour)
+void draw_round_box(const struct scanline *scan, struct box box, int radius, uint32_t colour)
 {
-	draw_round(canvas, box, radius, &colour, 0);
+	draw_round(scan, box, radius, &colour, 0);
 }
 
-void draw_round_cutout(const struct canvas *canvas, struct box box, int radius,
+void draw_round_cutout(const struct scanline *scan, struct box box, int radius,
 		       const uint32_t *source)
 {
-	draw_round(canvas, box, radius, source, 1);
+	draw_round(scan, box, radius, source, 1);
 }
 
 static const struct text_size {
@@ -109,25 +109,25 @@ static const struct text_size {
 	{ &font_12x24, 1 }, { &font_8x16, 1 },	{ &font_5x8, 1 },
 };
 
-static void draw_glyphs(const struct canvas *canvas, struct box box, const struct text_size *size,
+static void draw_glyphs(const struct scanline *scan, struct box box, const struct text_size *size,
 			uint32_t colour, const char *text)
 {
 	const struct font *font = size->font;
-	int line = (canvas->y - box.y) / size->scale;
+	int line = (scan->y - box.y) / size->scale;
 
 	for (int x = 0; x < box.width; x++) {
 		int column = x / size->scale % font->width;
 		const uint8_t *glyph = font_glyph(font, text[x / size->scale / font->width]);
 
 		if (glyph[line * font->row_bytes + column / 8] & 0x80 >> column % 8)
-			plot(canvas, box.x + x, colour, FULL);
+			plot(scan, box.x + x, colour, FULL);
 	}
 }
 
-void draw_text(const struct canvas *canvas, struct box box, enum alignment alignment,
+void draw_text(const struct scanline *scan, struct box box, enum alignment alignment,
 	       uint32_t colour, const char *text)
 {
-	if (!canvas_crosses(canvas, box))
+	if (!scanline_crosses(scan, box))
 		return;
 	for (size_t i = 0; i < ARRAY_SIZE(text_sizes); i++) {
 		const struct text_size *size = &text_sizes[i];
@@ -138,8 +138,8 @@ void draw_text(const struct canvas *canvas, struct box box, enum alignment align
 			continue;
 		line.x = box.x + (box.width - line.width) * (int)alignment / ALIGN_RIGHT;
 		line.y = box.y + (box.height - line.height) / 2;
-		if (canvas_crosses(canvas, line))
-			draw_glyphs(canvas, line, size, colour, text);
+		if (scanline_crosses(scan, line))
+			draw_glyphs(scan, line, size, colour, text);
 		return;
 	}
 }

@@ -1,5 +1,5 @@
 /* Opens and maps /dev/fbN, and describes its buffer to kernel/pixel. */
-#include "tools/draw/screen.h"
+#include "tools/draw/framebuffer.h"
 
 #include <ctype.h>
 #include <err.h>
@@ -40,13 +40,13 @@ static const char *without_prefix(const char *text, const char *prefix)
 	return strncasecmp(text, prefix, strlen(prefix)) ? text : text + strlen(prefix);
 }
 
-static void read_state(struct screen *screen)
+static void read_state(struct framebuffer *fb)
 {
-	screen_request(screen, FBIOGET_VSCREENINFO, &screen->var);
-	screen_request(screen, FBIOGET_FSCREENINFO, &screen->fix);
+	framebuffer_request(fb, FBIOGET_VSCREENINFO, &fb->var);
+	framebuffer_request(fb, FBIOGET_FSCREENINFO, &fb->fix);
 }
 
-void screen_open(struct screen *screen, const char *device)
+void framebuffer_open(struct framebuffer *fb, const char *device)
 {
 	char path[32];
 
@@ -56,61 +56,58 @@ void screen_open(struct screen *screen, const char *device)
 
 	if (index < 0)
 		errx(2, "'%s' is no display; write 1, fb1 or /dev/fb1", device);
-	snprintf(screen->name, sizeof(screen->name), "fb%d", (int)index);
-	snprintf(path, sizeof(path), "/dev/%s", screen->name);
-	screen->fd = open(path, O_RDWR);
-	if (screen->fd < 0)
+	snprintf(fb->name, sizeof(fb->name), "fb%d", (int)index);
+	snprintf(path, sizeof(path), "/dev/%s", fb->name);
+	fb->fd = open(path, O_RDWR);
+	if (fb->fd < 0)
 		err(1, "cannot open %s (/proc/fb lists the displays)", path);
-	read_state(screen);
+	read_state(fb);
 }
 
-bool screen_put(struct screen *screen, const struct fb_var_screeninfo *wanted)
+bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wanted)
 {
 	struct fb_var_screeninfo granted = *wanted;
 
-	if (ioctl(screen->fd, FBIOPUT_VSCREENINFO, &granted))
+	if (ioctl(fb->fd, FBIOPUT_VSCREENINFO, &granted))
 		return false;
-	read_state(screen);
+	read_state(fb);
 	return true;
 }
 
 /* NULL for the initial palette, which kernel/pixel searches much faster. */
-static const uint32_t *read_palette(struct screen *screen, const struct pixel_format *format)
+static const uint32_t *read_palette(struct framebuffer *fb, const struct pixel_format *format)
 {
 	uint16_t red[PIXEL_PALETTE_SIZE], green[PIXEL_PALETTE_SIZE], blue[PIXEL_PALETTE_SIZE];
-	unsigned int bits =
-		MAX(screen->var.red.length, MAX(screen->var.green.length, screen->var.blue.length));
+	unsigned int bits = MAX(fb->var.red.length, MAX(fb->var.green.length, fb->var.blue.length));
 	struct fb_cmap cmap = {
 		.len = 1U << MIN(bits, 8), .red = red, .green = green, .blue = blue
 	};
 	bool changed = false;
 
-	if (screen->fix.visual != FB_VISUAL_PSEUDOCOLOR &&
-	    screen->fix.visual != FB_VISUAL_DIRECTCOLOR)
+	if (fb->fix.visual != FB_VISUAL_PSEUDOCOLOR && fb->fix.visual != FB_VISUAL_DIRECTCOLOR)
 		return NULL;
-	screen_request(screen, FBIOGETCMAP, &cmap);
-	pixel_initial_palette(format, screen->palette);
+	framebuffer_request(fb, FBIOGETCMAP, &cmap);
+	pixel_initial_palette(format, fb->palette);
 	for (uint32_t i = 0; i < cmap.len; i++) {
 		uint32_t colour = BLACK | red[i] >> 8 << 16 | green[i] >> 8 << 8 | blue[i] >> 8;
 
-		changed |= colour != (screen->palette[i] | BLACK);
-		screen->palette[i] = colour;
+		changed |= colour != (fb->palette[i] | BLACK);
+		fb->palette[i] = colour;
 	}
-	return changed ? screen->palette : NULL;
+	return changed ? fb->palette : NULL;
 }
 
-struct surface screen_map(struct screen *screen)
+struct surface framebuffer_map(struct framebuffer *fb)
 {
-	const struct fb_var_screeninfo *var = &screen->var;
+	const struct fb_var_screeninfo *var = &fb->var;
 	struct surface surface = { .box = { var->xoffset, var->yoffset, var->xres, var->yres } };
-	void *base =
-		mmap(NULL, screen->fix.smem_len, PROT_READ | PROT_WRITE, MAP_SHARED, screen->fd, 0);
+	void *base = mmap(NULL, fb->fix.smem_len, PROT_READ | PROT_WRITE, MAP_SHARED, fb->fd, 0);
 
 	if (base == MAP_FAILED)
-		err(1, "cannot map %s", screen->name);
-	if (!fbdev_image_of_var(&surface.image, var, screen->fix.line_length, base))
-		errx(1, "%s has a format that this program does not know", screen->name);
-	surface.image.palette = read_palette(screen, &surface.image.format);
+		err(1, "cannot map %s", fb->name);
+	if (!fbdev_image_of_var(&surface.image, var, fb->fix.line_length, base))
+		errx(1, "%s has a format that this program does not know", fb->name);
+	surface.image.palette = read_palette(fb, &surface.image.format);
 	pixel_select_tier(PIXEL_TIER_WORDS); /* good both on a processor and in an emulator */
 	return surface;
 }

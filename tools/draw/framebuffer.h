@@ -4,7 +4,7 @@
 #include "tools/draw/surface.h"
 #include "uapi/fbdev.h"
 
-struct screen {
+struct framebuffer {
 	char name[16]; /* "fb0" */
 	int fd;
 	struct fb_var_screeninfo var;
@@ -13,16 +13,16 @@ struct screen {
 };
 
 /* The device is written "1", "fb1" or "/dev/fb1". NULL means $FRAMEBUFFER, or else the first. */
-void screen_open(struct screen *screen, const char *device);
+void framebuffer_open(struct framebuffer *fb, const char *device);
 
 /* Asks for another format or size. False, with errno set, if that is refused. */
-bool screen_put(struct screen *screen, const struct fb_var_screeninfo *wanted);
+bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wanted);
 
 /* Maps the buffer and returns the part that shows. Not for text modes. */
-struct surface screen_map(struct screen *screen);
+struct surface framebuffer_map(struct framebuffer *fb);
 
-#define screen_request(screen, request, argument) \
-	checked_ioctl((screen)->fd, request, #request, argument)
+#define framebuffer_request(fb, request, argument) \
+	checked_ioctl((fb)->fd, request, #request, argument)
 void checked_ioctl(int fd, unsigned int request, const char *name, void *argument);
 
 /* A decimal number up to `limit` with nothing after it but blanks, or -1. */
