@@ -4,7 +4,7 @@ import contextlib
 
 import pytest
 
-pytest.register_assert_rewrite("harness")
+pytest.register_assert_rewrite("harness", "launching")
 
 from harness import Vm  # noqa: E402
 
@@ -30,3 +30,12 @@ def healthy_kernels():
     for machine in Vm.running:
         machine.kill_programs()
         machine.check_log()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """Work in a folder whose name is hard to quote."""
+    path = tmp_path / "my 'pänel', $1"
+    path.mkdir()
+    monkeypatch.chdir(path)
+    return path

@@ -16,34 +16,22 @@ import pytest
 from PIL import Image
 
 import host
+from hardware import machine_check
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from launcher.qemu import PROGRAM
 from launcher.qmp import Qmp
+from launching import PAINT, PAINTED, assert_one_line, gauley, picture, write_program
+
+pytestmark = pytest.mark.usefixtures("folder")
 
 PROMPT = r"gauley:[^#]*# "
-# Bytes "abc\n" as XRGB8888.
-PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
-PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
 
 SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
                 "--accel"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    """Every test works in a folder whose name is hard to quote."""
-    path = tmp_path / "my 'pänel', $1"
-    path.mkdir()
-    monkeypatch.chdir(path)
-    return path
-
-
-def gauley(*arguments, **options):
-    return host.run(GAULEY, *arguments, **options)
 
 
 def start_sleeper(*options, **settings):
@@ -53,21 +41,6 @@ def start_sleeper(*options, **settings):
                                 stderr=subprocess.PIPE, env=host.environment(**settings))
     assert launcher.stdout.readline() == b"up\n"
     return launcher
-
-
-def picture(path):
-    return np.asarray(Image.open(path))
-
-
-def write_program(path, text):
-    Path(path).write_text(text)
-    Path(path).chmod(0o755)
-
-
-def assert_one_line(result, status, *words):
-    message = result.stderr.decode()
-    assert (result.returncode, result.stdout) == (status, b""), message
-    assert message.count("\n") == 1 and all(word in message for word in words), message
 
 
 @pytest.fixture
@@ -145,6 +118,26 @@ def test_mode_format_and_rotation_as_people_type_them():
     assert picture("ä b.png").shape == (1024, 768, 3)
 
 
+@pytest.mark.parametrize("mode, bits", [("800×480", 32), ("800*480", 32), ("800 x 480", 32),
+                                        ("800x480-16@60", 16), ("800x480M@59.94Hz", 32)])
+def test_spellings_of_a_size(mode, bits):
+    output = host.check(GAULEY, "run", "--mode", mode, "--rotate", "-90", "--", "sh", "-c",
+                        "cd /sys/class/graphics/fb0; cat virtual_size bits_per_pixel rotate")
+    assert output.split() == ["800,480", str(bits), "1"]
+
+
+@pytest.mark.parametrize("typed, name", [("gray8", "grey8"), ("RGB-565", "rgb565")])
+def test_spellings_of_a_format(typed, name):
+    result = gauley("sweep", "--format", typed, "--mode", "64x64", "--", "fbctl", "card")
+    assert result.stderr.decode() == f"[1/1] {name} 64x64: exit 0\n"
+
+
+@pytest.mark.parametrize("typed, mib", [("256M", 256), ("1g", 1024), ("0.5 GiB", 512),
+                                        ("64MB", 64), ("65536k", 64)])
+def test_spellings_of_memory(typed, mib):
+    assert f" -m {mib} " in gauley("run", "--verbose", "--memory", typed, "true").stderr.decode()
+
+
 def test_expect_counts_and_marks_the_differences():
     def run(*options):
         return gauley("run", "--mode", "160x120", *options, "--", "sh", "-c", PAINT)
@@ -182,7 +175,7 @@ def test_timeout():
 
 
 def test_a_panic_is_reported_with_its_backtrace(folder):
-    """A non-maskable interrupt panics the kernel. It comes through a monitor that we slip in."""
+    """A machine check panics the kernel. It comes through a monitor that we slip in."""
     write_program(PROGRAM, f'#!/bin/sh\nexec {shutil.which(PROGRAM)} "$@" '
                            "-qmp unix:monitor,server=on,wait=off\n")
     with start_sleeper("--screenshot", "panic.png", PATH=folder) as launcher, \
@@ -191,7 +184,7 @@ def test_a_panic_is_reported_with_its_backtrace(folder):
         qmp = Qmp(monitor)
         wait_until(lambda: "HLT=1" in qmp("human-monitor-command",
                                           **{"command-line": "info registers"}), "an idle kernel")
-        qmp("inject-nmi")
+        machine_check(qmp)
         stdout, stderr = launcher.communicate(timeout=TIMEOUT_S)
     assert (launcher.returncode, stdout) == (123, b"")
     assert re.search(r"kernel panicked\npanic: .*\n(.*\n)*.*\w+\+0x", stderr.decode()), stderr
@@ -278,6 +271,10 @@ def test_sweep_goes_on_after_a_hang():
     ("run --format rgb556", 2, ["rgb556", "try rgb5", "fbctl formats"]),
     ("run --mode 1024", 2, ["1024x768"]),
     ("run --mode 9000x10", 2, ["8192"]),
+    ("run --mode 800x480-17", 2, ["depth", "16"]),
+    ("run --memory 1T", 2, ["256M"]),
+    ("run --memory 9G", 2, ["8192"]),
+    ("run --accel xen", 2, ["tcg", "kvm"]),
     ("run --rotate 45", 2, ["45", "270"]),
     ("run --timeout -1", 2, ["seconds"]),
     ("run --after nan", 2, ["seconds"]),

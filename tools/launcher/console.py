@@ -1,15 +1,18 @@
-"""The serial console: keeps what the guest printed, and notices a kernel panic."""
+"""The serial console: keeps what the guest printed, and notices when the kernel gives up."""
 
+import re
 import socket
 from collections.abc import Callable
 
-from .errors import Panic
+from .errors import Panic, Stopped
 from .watch import Watch
 
 Sink = Callable[[bytes], object]
 
 PANIC_START = b"panic: "
 PANIC_END = b"\npanic: end"
+REFUSAL = re.compile(rb"(Gauley cannot run on this machine: .*?)\r?\n")
+REFUSAL_MAX_BYTES = 256
 
 
 def receive(channel: socket.socket) -> bytes:
@@ -48,6 +51,8 @@ class Console:
                 self._echo(data)
             if PANIC_END in self.log[-len(data) - len(PANIC_END):]:
                 self._report_panic()
+            if refusal := REFUSAL.search(self.log[-len(data) - REFUSAL_MAX_BYTES:]):
+                self._watch.fail(Stopped(refusal[1].decode(errors="replace")))
             self._watch.notify()
 
     def _report_panic(self) -> None:

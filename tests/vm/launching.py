@@ -1,0 +1,36 @@
+"""What the tests of the `gauley` command share."""
+
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import host
+
+# Bytes "abc\n" as XRGB8888.
+PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
+PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
+
+
+def gauley(*arguments, **options):
+    return host.run(host.GAULEY, *arguments, **options)
+
+
+def picture(path):
+    return np.asarray(Image.open(path))
+
+
+def write_program(path, text):
+    Path(path).write_text(text)
+    Path(path).chmod(0o755)
+
+
+def compile_program(path, source, *flags):
+    Path(f"{path}.c").write_text(source)
+    host.check("gcc", "-D_GNU_SOURCE", "-o", path, f"{path}.c", *flags)
+
+
+def assert_one_line(result, status, *words):
+    message = result.stderr.decode()
+    assert (result.returncode, result.stdout) == (status, b""), message
+    assert message.count("\n") == 1 and all(word in message for word in words), message
