@@ -93,7 +93,7 @@ static bool take_positive(struct scanner *in, uint32_t *number)
 {
 	uint64_t value;
 
-	if (!take_number(in, FB_SIZE_LIMIT, &value) || !value)
+	if (!take_number(in, INT32_MAX, &value) || !value)
 		return false;
 	*number = (uint32_t)value;
 	return true;
@@ -137,12 +137,24 @@ static bool take_mode_name(struct scanner *in, struct fb_mode_request *request)
 	return finished(*in);
 }
 
-int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request)
+int fb_parse_size(const char *text, size_t bytes, struct fb_mode_request *request)
 {
 	struct scanner in = start(text, bytes);
 	struct fb_mode_request result = { 0 };
 
-	if (fb_parse_number(text, bytes, &result.index) && !take_mode_name(&in, &result))
+	if (!take_mode_name(&in, &result))
+		return -EINVAL;
+	*request = result;
+	return 0;
+}
+
+int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request)
+{
+	struct fb_mode_request result = { 0 };
+
+	if (fb_parse_number(text, bytes, &result.index) && fb_parse_size(text, bytes, &result))
+		return -EINVAL;
+	if (MAX(result.size.width, result.size.height) > FB_SIZE_LIMIT)
 		return -EINVAL;
 	*request = result;
 	return 0;

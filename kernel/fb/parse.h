@@ -13,7 +13,10 @@ int fb_parse_number(const char *text, size_t bytes, uint64_t *number);
 int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *second);
 
 /*
- * An index, or WxH[M][R][-BPP][@RATE] as in Linux's video=, in either case. The x may also be a
- * star or a multiplication sign, and may have blanks round it. M, R and the rate are ignored.
+ * WxH[M][R][-BPP][@RATE] as in Linux's video=, in either case. The x may also be a star or a
+ * multiplication sign, and may have blanks round it. M, R and the rate are ignored.
  */
+int fb_parse_size(const char *text, size_t bytes, struct fb_mode_request *request);
+
+/* An index, or a size whose sides are at most FB_SIZE_LIMIT. */
 int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request);

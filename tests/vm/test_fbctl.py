@@ -82,6 +82,8 @@ def test_the_options_of_format(vm):
     var = fb.var()
     assert (var.xres, var.yres, var.xres_virtual, var.yres_virtual) == (100, 60, 200, 70)
     assert (var.grayscale, var.rotate, var.colorspace) == (model.fourcc("NV12"), 3, 3)
+    vm.sh("fbctl format pal8 --virtual 100x20000")
+    assert fb.var().yres_virtual == 20000
     vm.sh("fbctl format mono01")
     assert (fb.var().xres_virtual, fb.var().rotate, fb.fix().visual) == (100, 0, 0)
 
@@ -99,7 +101,7 @@ def test_the_device_option(vm, option):
     ("dance", "unknown command"), ("card now", "wrong arguments"), ("show", "wrong arguments"),
     ("card --rotate 1", "wrong arguments"), ("mode 9999", "fbctl modes"), ("mode ''", "no mode"),
     ("info 9999", "no mode 9999"), ("info x", "no mode number"), ("format rgb999", "fbctl formats"),
-    ("format pal8 --size 9", "no size"), ("format pal8 --size 9000x9", "over 8192"),
+    ("format pal8 --size 9", "no size"), ("format pal8 --size 9000x9", "smaller size"),
     ("format pal8 --size 8192x8192", "smaller size"), ("format pal8 --size 64x48-32", "8 bits"),
     ("format pal8 --rotate -1", "no rotation"), ("format rgb32", "v4l2-rgb32"),
     ("format pal8 --rotate 45", "no rotation"), ("format nv12 --colorspace x", "colour space"),

@@ -27,7 +27,8 @@ def vm():
                                      "fbctl format xrgb8888 --size '{}'"])
 def test_one_spelling_of_a_size(vm, command):
     for size in SIZES:
-        assert "size      800x480 " in vm.sh(f"fbctl mode 640x400; {command.format(size)}; fbctl info")
+        vm.sh(f"fbctl mode 640x400; {command.format(size)}")
+        assert "size      800x480 " in vm.sh("fbctl info")
     for size in "800 480", "800xx480", "800x480@", "800x480@60-32", "800x480@60.", "8 00x480":
         assert vm.run(command.format(size)).status != 0
 
@@ -88,7 +89,8 @@ def test_v4l2s_names_give_v4l2s_codes(vm):
     header = Path("/usr/include/linux/videodev2.h").read_text()
     listed = vm.sh("fbctl formats")
     fb, count = Puppet(vm).open_fb(), 0
-    for macro, big, letters in re.findall(r"(V4L2_PIX_FMT_\w+)\s+v4l2_fourcc(_be)?\((.*?)\)", header):
+    macros = re.findall(r"(V4L2_PIX_FMT_\w+)\s+v4l2_fourcc(_be)?\((.*?)\)", header)
+    for macro, big, letters in macros:
         code = "".join(re.findall("'(.)'", letters))
         if f"'{code}'{' with bit 31 set' if big else ''}\n" in listed:
             vm.sh(f"fbctl format {macro} --size 64x48")

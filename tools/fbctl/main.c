@@ -33,7 +33,7 @@ static const char help[] =
 	"    --rotate N            0 to 3 quarter turns clockwise, or degrees the other way\n"
 	"    --colorspace NAME     of YUV: bt601 (default), bt709, bt2020 or jpeg\n"
 	"  card                  draw the test card\n"
-	"  show FILE             show a PNG, JPEG, BMP or PPM file, centred, shrunk if too large\n"
+	"  show FILE             show a PNG, JPEG, GIF, BMP or Netpbm file, shrunk if too large\n"
 	"  grab FILE.png         save what /dev/fbN holds\n"
 	"\n"
 	"  -d, --device DEVICE   1, fb1 or /dev/fb1 (default: $FRAMEBUFFER, or fb0)\n"
@@ -207,11 +207,8 @@ static void parse_size(const char *text, uint32_t *width, uint32_t *height)
 {
 	struct fb_mode_request request;
 
-	if (fb_parse_mode(text, strlen(text), &request) || !request.size.width)
-		errx(EXIT_USAGE,
-		     "'%s' is no size; write it like 640x480, or a smaller size if a side is over "
-		     "%d",
-		     text, (int)FB_SIZE_LIMIT);
+	if (fb_parse_size(text, strlen(text), &request))
+		errx(EXIT_USAGE, "'%s' is no size; write it like 640x480", text);
 	*width = request.size.width;
 	*height = request.size.height;
 	wanted_depth = request.depth ?: wanted_depth;
