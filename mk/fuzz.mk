@@ -12,7 +12,7 @@ $(FUZZ)/%.o: %.c
 	$(call say,FUZZCC)
 	$(FUZZ_CC) $(UNIT_CFLAGS) $(HOST_FILE_FLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
 
-# Only the kernel's own branches guide the search.
+# Only the product's own branches guide the search.
 FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)
 
 # HOST_SOURCES is complete only once all of mk/ has been read.
@@ -24,6 +24,8 @@ $(FUZZ)/libhost.a: $$(FUZZ_OBJECTS) mk/unit.mk
 $(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(FUZZ)/libhost.a
 	$(call say,FUZZLD)
 	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lcmocka -lm -o $@
+
+$(FUZZ)/fuzz_bitmap: $(patsubst %,$(FUZZ)/tools/fbctl/%.o,bmp decode netpbm reader)
 
 .PHONY: fuzz fuzz-smoke
 fuzz: $(FUZZ_PROGRAMS) ## Run each of FUZZERS (all) for FUZZ_SECONDS (600)

@@ -1,7 +1,7 @@
 /* The parts of stb that fbctl uses. */
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
-#define STBI_ONLY_BMP
+#define STBI_ONLY_GIF
 #define STBI_NO_LINEAR
 #define STBI_NO_SIMD /* slower than plain code under an emulator */
 #define STBI_FAILURE_USERMSG
