@@ -1,5 +1,6 @@
 """What the tests of the `gauley` command share."""
 
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,15 @@ PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
 
 def gauley(*arguments, **options):
     return host.run(host.GAULEY, *arguments, **options)
+
+
+def start_sleeper(*options, command=("sh", "-c", "echo up; sleep 100"), **settings):
+    """Return the launcher once its command runs."""
+    launcher = subprocess.Popen([host.GAULEY, "run", *options, "--", *command],
+                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                stderr=subprocess.PIPE, env=host.environment(**settings))
+    assert launcher.stdout.readline() == b"up\n"
+    return launcher
 
 
 def picture(path):

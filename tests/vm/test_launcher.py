@@ -6,7 +6,6 @@ import re
 import shutil
 import signal
 import socket
-import subprocess
 import sys
 import termios
 from pathlib import Path
@@ -21,7 +20,8 @@ from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from launcher.qemu import PROGRAM
 from launcher.qmp import Qmp
-from launching import PAINT, PAINTED, assert_one_line, gauley, picture, write_program
+from launching import (PAINT, PAINTED, assert_one_line, gauley, picture, start_sleeper,
+                       write_program)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -29,18 +29,9 @@ PROMPT = r"gauley:[^#]*# "
 
 SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
-                "--accel"}
+                "--accel", "--root", "--share", "--tty", "--quiet", "--core"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
-
-
-def start_sleeper(*options, **settings):
-    """Return the launcher once its command runs."""
-    launcher = subprocess.Popen([GAULEY, "run", *options, "--", "sh", "-c", "echo up; sleep 100"],
-                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                                stderr=subprocess.PIPE, env=host.environment(**settings))
-    assert launcher.stdout.readline() == b"up\n"
-    return launcher
 
 
 @pytest.fixture
@@ -126,7 +117,8 @@ def test_spellings_of_a_size(mode, bits):
     assert output.split() == ["800,480", str(bits), "1"]
 
 
-@pytest.mark.parametrize("typed, name", [("gray8", "grey8"), ("RGB-565", "rgb565")])
+@pytest.mark.parametrize("typed, name", [("gray8", "grey8"), ("RGB-565", "rgb565"),
+                                         ("bgr24", "rgb888"), ("rgb24", "bgr888")])
 def test_spellings_of_a_format(typed, name):
     result = gauley("sweep", "--format", typed, "--mode", "64x64", "--", "fbctl", "card")
     assert result.stderr.decode() == f"[1/1] {name} 64x64: exit 0\n"
@@ -240,6 +232,8 @@ def test_interactive_shell():
         terminal.type("\x01s")
         terminal.expect("screen saved")
         assert picture("screen.png").any()
+        terminal.type("echo $((6 * 8))\r")
+        terminal.expect("48")
         terminal.type("\x01x")
         assert terminal.process.wait(TIMEOUT_S) == 0
         assert termios.tcgetattr(terminal.device)[3] & termios.ECHO
@@ -281,6 +275,15 @@ def test_sweep_goes_on_after_a_hang():
     ("run --tolerance 256", 2, ["255"]),
     ("run --boot floppy", 2, ["uefi"]),
     ("sweep", 2, ["name the program"]),
+    ("run --root=", 2, ["empty"]),
+    ("run --root nothing", 125, ["nothing", "check the name"]),
+    ("run --root text", 125, ["text", "unpack"]),
+    ("run --share nothing", 125, ["nothing", "make it"]),
+    ("run --share text", 125, ["text", "folder that holds it"]),
+    ("run --share /", 125, ["guest has its own"]),
+    ("run --share /proc", 125, ["guest has its own"]),
+    ("run --core no/core", 125, ["make the folder no"]),
+    ("run --device none --tty", 125, ["--device"]),
     ("run --add nothing", 125, ["nothing does not exist"]),
     ("run --add /dev/null", 125, ["guest has its own"]),
     ("run --add huge", 125, ["1024 MiB"]),

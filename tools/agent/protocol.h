@@ -12,6 +12,7 @@
 
 #define JOBS_MAX 16
 #define REQUEST_PAYLOAD_MAX 1024
+#define EVENT_CHUNK_BYTES 4096
 #define DESCRIPTION_MAX (128 * 1024)
 
 struct frame_header {
@@ -25,19 +26,37 @@ struct frame_header {
  * environment's NAME=value settings, an empty string, then the arguments.
  */
 enum request {
-	REQUEST_DESCRIBE = 'D', /* a piece of the description, with more to come */
-	REQUEST_START = 'X',	/* its last piece: start the job */
-	REQUEST_INPUT = 'I', /* standard input, or its end if empty; then await EVENT_INPUT_TAKEN */
-	REQUEST_SIGNAL = 'K', /* one byte: the signal for the job's process group */
-	REQUEST_SYNC = 'F',   /* fsync every display */
+	REQUEST_DESCRIBE = 'D',	  /* a piece of the description, with more to come */
+	REQUEST_PLACE = 'P',	  /* one byte: an enum place for the job being described */
+	REQUEST_START = 'X',	  /* the description's last piece: start the job */
+	REQUEST_INPUT = 'I',	  /* input, or its end if empty; then await EVENT_INPUT_TAKEN */
+	REQUEST_SIGNAL = 'K',	  /* one byte: the signal for the job's process group */
+	REQUEST_SIGNAL_ALL = 'A', /* the same for every process but the agent */
+	REQUEST_DRAIN = 'O',	  /* send all the output that the job has written so far */
+	REQUEST_SYNC_DISPLAYS = 'F',
+	REQUEST_SYNC_SHARES = 'S',
+	REQUEST_READ = 'R',  /* a path: send that file as EVENT_CONTENT */
+	REQUEST_WRITE = 'W', /* the path of a file that exists, NUL, and text to write to it */
+};
+
+enum place {
+	PLACE_NOWHERE,	  /* in a session of its own, with no terminal; the default */
+	PLACE_AT_CONSOLE, /* in the foreground of /dev/tty1, but with pipes for its streams */
+	PLACE_ON_SCREEN,  /* the same, with its streams on that terminal */
 };
 
 enum event {
 	EVENT_READY = 'r',   /* AGENT_GREETING, once */
-	EVENT_DONE = 'd',    /* the last request is carried out */
+	EVENT_DONE = 'd',    /* the last request is over; 32 bits of negative errno if it failed */
+	EVENT_CONTENT = 'c', /* a piece of a file */
 	EVENT_STARTED = 's', /* 32 bits: the process id */
 	EVENT_INPUT_TAKEN = 't',
 	EVENT_STDOUT = '1',
 	EVENT_STDERR = '2',
-	EVENT_EXITED = 'x', /* 32 bits: the status as a shell gives it; the slot is free again */
+	EVENT_EXITED = 'x', /* a struct job_end; the slot is free again */
+};
+
+struct job_end {
+	uint16_t status; /* as a shell gives it */
+	uint16_t signal; /* that ended it, or 0 */
 };

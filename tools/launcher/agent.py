@@ -1,5 +1,6 @@
 """Run programs in the guest through its agent. tools/agent/protocol.h describes the frames."""
 
+import enum
 import os
 import socket
 import struct
@@ -11,16 +12,24 @@ from .errors import Failure
 from .watch import Watch
 
 HEADER = struct.Struct("<cBH")
+JOB_END = struct.Struct("<HH")
 REQUEST_PAYLOAD_MAX = 1024
 DESCRIPTION_MAX = 128 * 1024
 JOBS_MAX = 16
 ANSWER_TIMEOUT_S = 60
 
-DESCRIBE, START, INPUT, SIGNAL, SYNC = b"D", b"X", b"I", b"K", b"F"
-READY, DONE, STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED = (
-    b"r", b"d", b"s", b"t", b"1", b"2", b"x")
+DESCRIBE, PLACE, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O"
+SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
+READY, DONE, CONTENT = b"r", b"d", b"c"
+STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED = b"s", b"t", b"1", b"2", b"x"
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin", "HOME": "/root", "TERM": "linux"}
+
+
+class Place(enum.IntEnum):
+    NOWHERE = 0         # a session of its own, with no terminal
+    AT_CONSOLE = 1      # the foreground of /dev/tty1, with pipes for its streams
+    ON_SCREEN = 2       # the same, with its streams on that terminal
 
 
 def _chunks(data: bytes) -> list[bytes]:
@@ -33,6 +42,7 @@ class Job:
     def __init__(self, agent: "Agent", slot: int, stdout: Sink, stderr: Sink) -> None:
         self.pid: int | None = None
         self.status: int | None = None      # as a shell gives it: 128 + N after signal N
+        self.signal = 0                     # that ended it
         self._agent = agent
         self._slot = slot
         self._sinks = {STDOUT: stdout, STDERR: stderr}
@@ -51,6 +61,11 @@ class Job:
         if self.status is None:
             self._agent.request(SIGNAL, self._slot, bytes([signal]))
 
+    def drain(self) -> None:
+        """Return when the sinks have all that it has written so far."""
+        if self.status is None:
+            self._agent.request(DRAIN, self._slot, b"")
+
     def _send_input(self, chunk: bytes) -> None:
         self._agent.watch.wait(lambda: self._input_taken or self.status is not None)
         if self.status is None:
@@ -61,7 +76,8 @@ class Job:
         if kind == STARTED:
             self.pid = int.from_bytes(payload, "little")
         elif kind == EXITED:
-            self.status = int.from_bytes(payload, "little")
+            status, self.signal = JOB_END.unpack(payload)
+            self.status = status
         elif kind == INPUT_TAKEN:
             self._input_taken = True
         else:
@@ -76,10 +92,12 @@ class Agent:
         self._channel = channel
         self._jobs: dict[int, Job] = {}
         self._turn = threading.RLock()
-        self._done = False
+        self._done = True
+        self._errno = 0
+        self._content = bytearray()
 
     def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink, cwd: str = "/",
-              env: Mapping[str, str] = {}) -> Job:
+              env: Mapping[str, str] = {}, place: Place = Place.NOWHERE) -> Job:
         settings = [f"{name}={value}" for name, value in {**ENVIRONMENT, **env}.items()]
         description = b"".join(os.fsencode(text) + b"\0" for text in (cwd, *settings, "", *argv))
         if len(description) > DESCRIPTION_MAX:
@@ -88,22 +106,51 @@ class Agent:
         with self._turn:
             slot = self._free_slot()
             job = self._jobs[slot] = Job(self, slot, stdout, stderr)
+            if place:
+                self.request(PLACE, slot, bytes([place]))
             *first, last = _chunks(description)
             for chunk in first:
                 self.request(DESCRIBE, slot, chunk)
             self.request(START, slot, last)
         return job
 
+    def kill_all(self, signal: int) -> None:
+        """Signal every process but the agent."""
+        self.request(SIGNAL_ALL, 0, bytes([signal]))
+
     def sync_displays(self) -> None:
         """Return when all that was drawn is on the displays."""
-        self.request(SYNC, 0, b"")
+        self.request(SYNC_DISPLAYS, 0, b"")
 
-    def request(self, kind: bytes, slot: int, payload: bytes) -> None:
+    def sync_shares(self) -> None:
+        """Return when all that was written to shares is on this machine."""
+        if errno := self.request(SYNC_SHARES, 0, b""):
+            raise Failure(f"cannot write all of the command's files: {os.strerror(errno)}")
+
+    def read_file(self, path: str) -> bytes:
         with self._turn:
+            if errno := self.request(READ, 0, os.fsencode(path)):
+                raise Failure(f"cannot read the guest's {path}: {os.strerror(errno)}")
+            return bytes(self._content)
+
+    def write_file(self, path: str, text: str) -> None:
+        """Give a short text to one of the kernel's files."""
+        if errno := self.request(WRITE, 0, os.fsencode(f"{path}\0{text}")):
+            raise Failure(f"cannot write the guest's {path}: {os.strerror(errno)}")
+
+    def request(self, kind: bytes, slot: int, payload: bytes) -> int:
+        """Return 0, or the errno with which it failed."""
+        with self._turn:
+            self._await_answer()    # to a request whose caller gave up
             self._done = False
+            self._content.clear()
             transmit(self._channel, HEADER.pack(kind, slot, len(payload)) + payload)
-            if not self.watch.wait(lambda: self._done, self.answer_timeout_s):
-                raise Failure("the guest stopped answering; --verbose shows its log")
+            self._await_answer()
+            return self._errno
+
+    def _await_answer(self) -> None:
+        if not self.watch.wait(lambda: self._done, self.answer_timeout_s):
+            raise Failure("the guest stopped answering; --verbose shows its log")
 
     def _free_slot(self) -> int:
         for slot in range(JOBS_MAX):
@@ -136,7 +183,10 @@ class Agent:
 
     def _handle(self, kind: bytes, slot: int, payload: bytes) -> None:
         if kind == DONE:
+            self._errno = -int.from_bytes(payload, "little", signed=True)
             self._done = True
+        elif kind == CONTENT:
+            self._content += payload
         elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED):
             job = self._jobs.pop(slot) if kind == EXITED else self._jobs[slot]
             job.handle(kind, payload)

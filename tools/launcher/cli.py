@@ -31,6 +31,13 @@ def _add_shared_options(parser: Parser) -> None:
     add = parser.add_argument
     add("--add", action="append", default=[], metavar="PATH",
         help="bring a file or folder into the guest, at the same path (repeatable)")
+    add("--root", type=values.root, metavar="/|none|DIR",
+        help="what else the guest sees: this machine's system folders (the default for a "
+             "command, unless --add names a file in them), nothing, or a board's file system")
+    add("--share", action="append", type=values.path, metavar="DIR",
+        help="let the guest write to a folder, at the same path (repeatable)")
+    add("--tty", action="store_true",
+        help="put the command's streams on the console, and show that on the screen")
     add("--env", action="append", default=[], type=values.setting, metavar="NAME=VALUE",
         help="set a variable for the command (repeatable)")
     add("--device", action="append", type=values.device, metavar="NAME",
@@ -46,6 +53,8 @@ def _add_shared_options(parser: Parser) -> None:
         help="turn the picture: 1 or cw, 2, 3 or ccw; 90, 180, 270 count counter-clockwise")
     add("--after", type=values.seconds, metavar="SECONDS",
         help="take the picture this long after the command starts, and end with status 0")
+    add("--core", type=values.path, metavar="FILE", help="save a core file if a program crashes")
+    add("--quiet", action="store_true", help="leave out the report on why the command failed")
     add("--verbose", action="store_true",
         help="show QEMU's command line and the kernel's log on standard error")
     add("command", nargs=argparse.REMAINDER, metavar="COMMAND ARG...",

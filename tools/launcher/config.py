@@ -19,6 +19,22 @@ def image_path(name: str) -> str:
     return os.path.join(os.environ.get("GAULEY_IMAGES") or folder, name)
 
 
+class Attachment(NamedTuple):
+    """Where the guest shows a part of an export. docs/files.md explains the kinds."""
+
+    kind: str           # system, root, share or hide
+    source: str         # a path inside the export
+    target: str         # the guest's path
+
+
+class Export(NamedTuple):
+    """A folder of this machine that QEMU serves by virtio-9p."""
+
+    folder: str
+    writable: bool
+    attachments: Sequence[Attachment]
+
+
 class Config(NamedTuple):
     devices: Sequence[str] = ("VGA",)       # displays, each as QEMU's -device takes it
     boot: str = "direct"                    # one of BOOT_METHODS
@@ -29,6 +45,8 @@ class Config(NamedTuple):
     kernel: str = image_path("gauley.elf")
     initramfs: str | None = image_path("initramfs.cpio")
     files: Mapping[str, Entry] = {}         # laid over the initramfs, by guest path
+    exports: Sequence[Export] = ()
+    exported_bytes: int = 0                 # of those files that are known to be needed
     agent: bool = True                      # run the agent in place of /init
     iso_alone: bool = False                 # by firmware: boot only what the ISO itself holds
     accel: str = "tcg"                      # one of ACCELERATORS

@@ -1,13 +1,15 @@
-"""Write newc archives, the format of an initramfs."""
+"""Write and list newc archives, the format of an initramfs."""
 
 import os
 import stat
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from .errors import Failure
 
 MAGIC = b"070701"
+HEADER_BYTES = 110
 ALIGNMENT = 4
 
 
@@ -39,6 +41,17 @@ def copy_of(source: str) -> Entry:
 
 def size_of(entry: Entry) -> int:
     return os.path.getsize(entry.source) if entry.source else len(entry.data)
+
+
+def paths_in(archive: str) -> set[str]:
+    """The guest's paths of an archive's members; none if it is missing."""
+    paths = set()
+    with suppress(FileNotFoundError), open(archive, "rb") as file:
+        while (header := file.read(HEADER_BYTES)).startswith(MAGIC):
+            size, name_size = int(header[54:62], 16), int(header[94:102], 16)
+            paths.add("/" + os.fsdecode(file.read(name_size)[:-1]))
+            file.seek(-file.tell() % ALIGNMENT + size + -size % ALIGNMENT, os.SEEK_CUR)
+    return paths
 
 
 def pad(output: BinaryIO, alignment: int = ALIGNMENT) -> None:

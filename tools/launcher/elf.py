@@ -1,15 +1,17 @@
 """Read the segments and symbols of a 64-bit ELF file."""
 
+import mmap
+import os
 import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
 MAGIC = b"\x7fELF\x02\x01"      # 64 bits, little-endian
-TABLES = struct.Struct("<32xQQ6xHHHH")
-SEGMENT = struct.Struct("<I4xQQQQQ")
-SECTION = struct.Struct("<4xI16xQQI")
+HEADER = struct.Struct("<32xQQ8xH2xH")
+SEGMENT = struct.Struct("<I4xQQQQQ8x")
+SECTION = struct.Struct("<4xI16xQQI20x")
 SYMBOL = struct.Struct("<I4xQQ")
-PT_LOAD = 1
+PT_LOAD, PT_INTERP = 1, 3
 SYMBOL_TABLES = (2, 11)         # SHT_SYMTAB, and SHT_DYNSYM, which stripping leaves
 
 
@@ -33,29 +35,40 @@ class Elf:
 
     def __init__(self, path: str) -> None:
         with open(path, "rb") as file:
-            self._data = file.read()
-        if not self._data.startswith(MAGIC):
+            self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        if self._data[:len(MAGIC)] != MAGIC:
             raise ValueError(f"{path} is not a 64-bit ELF file")
-        try:
-            (segments_at, sections_at, segment_bytes, segments,
-             section_bytes, sections) = TABLES.unpack_from(self._data)
-            self._segments = [
-                Segment(*SEGMENT.unpack_from(self._data, segments_at + index * segment_bytes))
-                for index in range(segments)]
-            self._sections = [SECTION.unpack_from(self._data, sections_at + index * section_bytes)
-                              for index in range(sections)]
-            self.symbols = list(self._read_symbols())
-        except (struct.error, IndexError, OverflowError):
-            raise ValueError(f"{path} is damaged") from None
+        segments_at, sections_at, segments, sections = self._table(HEADER, 0, 1)[0]
+        self._segments = [Segment(*row) for row in self._table(SEGMENT, segments_at, segments)]
+        self._sections = dict(enumerate(self._table(SECTION, sections_at, sections)))
 
-    def _read_symbols(self) -> Iterator[Symbol]:
-        for kind, offset, size, link in self._sections:
-            if kind in SYMBOL_TABLES:
+    def _table(self, row: struct.Struct, offset: int, count: int) -> list[tuple[int, ...]]:
+        if offset + count * row.size > len(self._data):
+            raise ValueError("the ELF file is cut short")
+        return list(row.iter_unpack(self._data[offset:offset + count * row.size]))
+
+    def _string(self, offset: int) -> str:
+        if offset >= len(self._data):
+            raise ValueError("the ELF file is cut short")
+        return os.fsdecode(self._data[offset:self._data.find(b"\0", offset)])
+
+    def symbols(self) -> Iterator[Symbol]:
+        for kind, offset, size, link in self._sections.values():
+            if kind in SYMBOL_TABLES and link in self._sections:
                 names_at = self._sections[link][1]
-                for name_at, *place in SYMBOL.iter_unpack(self._data[offset:offset + size]):
-                    start = names_at + name_at
-                    name = self._data[start:self._data.index(0, start)]
-                    yield Symbol(name.decode(errors="replace"), *place)
+                for name_at, *place in self._table(SYMBOL, offset, size // SYMBOL.size):
+                    yield Symbol(self._string(names_at + name_at), *place)
+
+    def interpreter(self) -> str | None:
+        """The path of the dynamic loader that a program asks for."""
+        return next((self._string(segment.offset) for segment in self._segments
+                     if segment.kind == PT_INTERP), None)
+
+    def address_of_offset(self, offset: int) -> int:
+        for segment in self._segments:
+            if segment.kind == PT_LOAD and 0 <= offset - segment.offset < segment.file_bytes:
+                return segment.address + offset - segment.offset
+        raise ValueError(f"no segment holds the offset {offset:#x}")
 
     def physical_address(self, address: int) -> int:
         for segment in self._segments:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 DEFAULT_FORMAT = "xrgb8888"
+NO_ROOT = "none"
 
 
 class Mode(NamedTuple):
@@ -20,6 +21,9 @@ class Options(NamedTuple):
 
     command: Sequence[str] = ()
     add: Sequence[str] = ()
+    root: str | None = None         # /, none or a folder; None chooses by the other options
+    share: Sequence[str] = ()
+    tty: bool = False
     env: Sequence[tuple[str, str]] = ()
 
     device: Sequence[str] = ("VGA",)
@@ -40,4 +44,6 @@ class Options(NamedTuple):
     tolerance: int = 0
     after: float | None = None
     timeout: float | None = None
+    core: str | None = None
+    quiet: bool = False
     verbose: bool = False

@@ -7,7 +7,7 @@ import warnings
 from .errors import Failure
 from .machine import Screen
 from .options import Options
-from .streams import say
+from .streams import check_writable, say
 
 try:
     from PIL import Image, ImageChops
@@ -22,17 +22,6 @@ WIDTH_STEP_PIXELS = 8   # of the cards that round a width up
 def decode(screendump: Screen) -> Image.Image:
     width, height, pitch_bytes, rows = screendump
     return Image.frombytes("RGB", (width, height), rows, "raw", "RGB", pitch_bytes)
-
-
-def check_writable(path: str) -> None:
-    """Find out before the run, and not after it."""
-    folder = os.path.dirname(path) or "."
-    if os.path.isdir(path):
-        raise Failure(f"{path} is a folder; name a file, like screen.png")
-    if not os.path.isdir(folder):
-        raise Failure(f"cannot write {path}; make the folder {folder} first")
-    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise Failure(f"cannot write {path}; choose a place where you may")
 
 
 def save(image: Image.Image, path: str) -> None:
@@ -106,7 +95,7 @@ class Inspection:
         self._asked_size = mode and ((mode.height, mode.width) if options.rotate % 2
                                      else (mode.width, mode.height))
         if screenshot:
-            check_writable(screenshot)
+            check_writable(screenshot, "screen.png")
         if screenshot and expect and os.path.realpath(screenshot) == os.path.realpath(expect):
             raise Failure(f"--screenshot would overwrite {expect}; give it another name")
 

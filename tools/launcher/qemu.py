@@ -9,14 +9,16 @@ import os
 import signal
 import socket
 import subprocess
+from collections.abc import Sequence
 from typing import BinaryIO
 
 from . import cpio
-from .config import Config, image_path
+from .config import Config, Export, image_path
 from .errors import Failure
 
 PROGRAM = "qemu-system-x86_64"
 AGENT = "/sbin/gauley-agent"
+ATTACHMENTS_MEMBER = ".attach"
 SPARE_MEMORY_MIB = 512
 SECTOR_BYTES = 512
 PR_SET_PDEATHSIG = 1
@@ -43,6 +45,18 @@ def _require_image(path: str) -> str:
     return path
 
 
+def _export_tag(index: int) -> str:
+    return f"export{index}"
+
+
+def _attachments(exports: Sequence[Export]) -> cpio.Entry:
+    """The records that tell the kernel where to show each export."""
+    fields = [field for index, export in enumerate(exports)
+              for kind, source, target in export.attachments
+              for field in (kind, "" if kind == "hide" else _export_tag(index), source, target)]
+    return cpio.regular(b"".join(os.fsencode(field) + b"\0" for field in fields))
+
+
 def _grub_quote(word: str) -> str:
     return "'" + word.replace("'", "'\\''") + "'"
 
@@ -53,6 +67,7 @@ class Command:
     def __init__(self) -> None:
         self.argv = [PROGRAM, "-nodefaults", "-no-user-config", "-no-reboot", "-name", "Gauley"]
         self._owned: list[BinaryIO | socket.socket] = []
+        self._folders: list[int] = []
 
     def __enter__(self) -> "Command":
         return self
@@ -60,6 +75,8 @@ class Command:
     def __exit__(self, *exception: object) -> None:
         for file in self._owned:
             file.close()
+        for descriptor in self._folders:
+            os.close(descriptor)
 
     def pass_file(self, file: BinaryIO) -> str:
         file.flush()
@@ -80,16 +97,25 @@ class Command:
         self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
         for device, name in zip(config.devices, device_ids(config)):
             self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]
+        for index, export in enumerate(config.exports):
+            self._add_export(export, _export_tag(index))
         if config.gdb_port:
             self.argv += ["-S", "-gdb", f"tcp:127.0.0.1:{config.gdb_port}"]
         self._add_boot(config)
         self.argv += config.qemu_args
 
+    def _add_export(self, export: Export, tag: str) -> None:
+        self._folders.append(os.open(export.folder, os.O_RDONLY | os.O_DIRECTORY))
+        self.argv += [
+            "-fsdev", f"local,id={tag},path=/proc/self/fd/{self._folders[-1]},security_model=none,"
+                      f"multidevs=remap,readonly={'off' if export.writable else 'on'}",
+            "-device", f"virtio-9p-pci,fsdev={tag},mount_tag={tag},vectors=0,ioeventfd=off"]
+
     def _add_boot(self, config: Config) -> None:
         words = ["console=ttyS0", *[f"rdinit={AGENT}"] * config.agent, *config.cmdline.split()]
         kernel = self.pass_file(open(_require_image(config.kernel), "rb"))
         initramfs = self._make_initramfs(config)
-        size_mib = os.path.getsize(initramfs) >> 20 if initramfs else 0
+        size_mib = ((os.path.getsize(initramfs) if initramfs else 0) + config.exported_bytes) >> 20
         # Twice: a program that maps all its files privately needs their size again.
         self.argv += ["-m", str(config.memory_mib or SPARE_MEMORY_MIB + 2 * size_mib)]
         if config.boot == "direct":
@@ -130,6 +156,8 @@ class Command:
         if config.initramfs:
             size = os.path.getsize(_require_image(config.initramfs))
             cpio.append_file(archive, config.initramfs, size)
+        if config.exports:
+            cpio.write(archive, {ATTACHMENTS_MEMBER: _attachments(config.exports)})
         if config.files:
             cpio.write(archive, config.files)
         return self.pass_file(archive)
@@ -160,7 +188,7 @@ class Command:
         inherited = [file.fileno() for file in self._owned] + [file.fileno() for file in shared]
         try:
             return subprocess.Popen(self.argv, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                                    pass_fds=inherited, start_new_session=True,
+                                    pass_fds=inherited + self._folders, start_new_session=True,
                                     preexec_fn=die_with_parent)
         except FileNotFoundError:
             raise Failure(f"{PROGRAM} is not on PATH; install it with "

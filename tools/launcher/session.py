@@ -1,58 +1,50 @@
-"""The steps that `run` and `sweep` share: plan a machine, boot it, run the command in it."""
+"""The steps that `run` and `sweep` share: boot a machine, run the command in it, and wind up."""
 
 import os
-import threading
+import signal
 from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 
-from .agent import Job
-from .config import Config
+from .agent import Job, Place
+from .boot import wait_booted
 from .console import Sink
-from .errors import Failure, QemuFailed, TimedOut
-from .hostfiles import GUEST_DIRECTORIES, HostFiles
-from .machine import Machine
+from .errors import Failure
+from .machine import Machine, Screen
 from .options import DEFAULT_FORMAT, Options
+from .plan import Plan
 from .streams import say, write_stderr
 
-BOOT_TIMEOUT_S = 120
-# Where /dev/kvm is itself emulated, it opens and then takes minutes to boot anything.
-KVM_SILENCE_S = 5
-# A boot that is given less time than this has not hung.
-HANG_MIN_S = 1
-WITHOUT_KVM = "use --accel tcg, or leave out --accel and GAULEY_ACCEL"
+STATS_PATH = "/sys/fbdev/fb0/stats"
+NOTHING_DRAWN = "nothing was ever drawn on /dev/fb0"
+# For winding up after a timeout or Ctrl-C, when the guest may hang.
+GRACE_S = 5
 
 
-def _bring_command(files: HostFiles, name: str) -> None:
-    """A bare name is the guest's program. So is a path in /bin that this machine lacks."""
-    if "/" not in name or (os.path.dirname(name) in GUEST_DIRECTORIES and not os.path.exists(name)):
-        return
-    if os.path.isdir(name):
-        raise Failure(f"{name} is a folder; name a program, and bring folders with --add")
-    if os.path.exists(name) and not os.access(name, os.X_OK):
-        raise Failure(f"{name} is not executable; make it so with `chmod +x`")
-    files.add_program(name)
-
-
-def plan(options: Options) -> Config:
-    files = HostFiles()
-    files.add_directory(os.getcwd())
-    if options.command:
-        _bring_command(files, options.command[0])
-    for path in options.add:
-        files.add_with_libraries(path)
-    devices = [device for device in options.device if device != "none"]
-    return Config(devices=devices, boot=options.boot, accel=options.accel,
-                  memory_mib=options.memory,
-                  cmdline=("" if options.verbose else "quiet ") + options.append,
-                  files=files.entries)
+def _environment(options: Options) -> dict[str, str]:
+    env = {name: os.environ[name] for name in ["LD_LIBRARY_PATH"] if name in os.environ}
+    env |= options.env
+    # AddressSanitizer's check for leaks needs ptrace. A later setting overrides an earlier one.
+    env["ASAN_OPTIONS"] = ":".join(filter(None, ["detect_leaks=0", env.get("ASAN_OPTIONS")]))
+    return env
 
 
 class Session(Machine):
     """A machine that runs one command as the options say."""
 
-    def __init__(self, config: Config, options: Options, echo: Sink | None = None) -> None:
-        super().__init__(config, echo or (write_stderr if options.verbose else None))
+    def __init__(self, plan: Plan, options: Options, echo: Sink | None = None) -> None:
+        self.job: Job | None = None
+        self._files = plan.files
         self._options = options
-        self._deadline: threading.Timer | None = None
+        self._cores = None
+        config = plan.config
+        with ExitStack() as cleanup:
+            if options.core:
+                from .cores import Cores
+                self._cores = Cores(options.core)
+                cleanup.callback(self._cores.close)
+                config = config._replace(exports=[*config.exports, self._cores.export])
+            super().__init__(config, echo or (write_stderr if options.verbose else None))
+            self._cleanup = cleanup.pop_all()
         if config.gdb_port:
             self.agent.answer_timeout_s = None      # a breakpoint may hold it for any time
         if options.verbose:
@@ -60,44 +52,14 @@ class Session(Machine):
             say(shlex.join(self.argv))
 
     def close(self) -> None:
-        if self._deadline:
-            self._deadline.cancel()
-        super().close()
-
-    def limit_time(self, seconds: float) -> None:
-        """Make every wait fail once this much time has passed."""
-        self._deadline = threading.Timer(
-            seconds, self.watch.fail, [TimedOut(f"timed out after {seconds:g} s")])
-        self._deadline.daemon = True
-        self._deadline.start()
+        with self._cleanup:
+            super().close()
 
     def wait_booted(self) -> None:
-        try:
-            self._wait_for_agent()
-        except QemuFailed as failure:
-            if self.config.accel != "kvm":
-                raise
-            raise QemuFailed(f"QEMU could not start with KVM ({failure}); {WITHOUT_KVM}") from None
-        except TimedOut as failure:
-            if (self._options.timeout or 0) < HANG_MIN_S:
-                raise
-            raise TimedOut(self._describe_hang(f"{failure}, before the guest had booted")) from None
-
-    def _wait_for_agent(self) -> None:
-        timeout_s = None if self.config.gdb_port else BOOT_TIMEOUT_S
-        if timeout_s and self.config.accel == "kvm" and self.config.boot == "direct":
-            if not self.watch.wait(lambda: self.agent.ready or self.console.log, KVM_SILENCE_S):
-                raise Failure(self._describe_hang(f"the guest was silent for {KVM_SILENCE_S} s"))
-        if not self.watch.wait(lambda: self.agent.ready, timeout_s):
-            raise Failure(self._describe_hang(f"the guest did not boot in {timeout_s} s"))
-
-    def _describe_hang(self, problem: str) -> str:
-        from .lastwords import last_lines
-        if self.config.accel == "kvm":
-            problem += f"; KVM may not work on this machine, so {WITHOUT_KVM}"
-        if lines := last_lines(self):
-            return "\n  ".join([f"{problem}; the kernel's last lines:", *lines])
-        return problem
+        wait_booted(self)
+        if self._cores:
+            from .cores import PATTERN, PATTERN_PATH
+            self.agent.write_file(PATTERN_PATH, PATTERN)
 
     def set_display(self) -> None:
         mode, format_name, rotation = self._options.mode, self._options.format, self._options.rotate
@@ -113,12 +75,70 @@ class Session(Machine):
             reason = complaint.decode(errors="replace").strip().removeprefix("fbctl: ")
             raise Failure(f"{reason}; try another --mode, --format or --device")
 
-    def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink) -> Job:
-        env = {name: os.environ[name] for name in ["LD_LIBRARY_PATH"] if name in os.environ}
-        cwd = os.getcwd() if os.getcwd() in self.config.files else "/"
-        return self.agent.start(argv, stdout, stderr, cwd, env | dict(self._options.env))
+    def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
+              place: Place | None = None) -> Job:
+        """Start the command, at the console unless another `place` is given."""
+        if place is None:
+            place = Place.ON_SCREEN if self._options.tty else Place.AT_CONSOLE
+        cwd = os.getcwd() if self._files.is_visible(os.getcwd()) else "/"
+        self.job = self.agent.start(argv, stdout, stderr, cwd, _environment(self._options), place)
+        return self.job
 
     def finish(self, job: Job) -> int:
         """Wait for the command's status; 0 if it is still running at --after."""
         self.watch.wait(lambda: job.status is not None, self._options.after)
         return job.status or 0
+
+    def take_picture(self, go_on: bool = False) -> Screen:
+        """Programs are stopped for it, so that it shows no request half done."""
+        self.agent.kill_all(signal.SIGSTOP)
+        self.agent.sync_displays()
+        screen = self.screendump()
+        if go_on:
+            self.agent.kill_all(signal.SIGCONT)
+        return screen
+
+    def take_last_picture(self) -> Screen:
+        """After a panic or a timeout: from outside alone, if the guest does not answer."""
+        if self.agent.ready and not self.watch.failure:
+            self.watch.limit_time(GRACE_S)
+            with suppress(Failure):
+                return self.take_picture()
+        return self.screendump()
+
+    def wind_up(self) -> None:
+        """Fetch all that the command has written: its output, its files and its core."""
+        if self.job:
+            self.job.drain()
+        if any(export.writable for export in self.config.exports):
+            self.agent.sync_shares()
+        if self._cores and self.job:
+            from .failures import PATH, Failures
+            if crash := Failures(self.agent.read_file(PATH)).crash_of(self.job.pid):
+                if not self._cores.keep(crash.pid):
+                    raise Failure(f"the guest could not write {self._options.core}")
+
+    def wind_up_early(self) -> None:
+        """The run is cut short. Save what can be saved, without hiding the cause."""
+        if self.job and not self.watch.failure:
+            self.watch.limit_time(GRACE_S)
+            try:
+                self.wind_up()
+            except Failure as failure:
+                say(f"some of what the command wrote may be lost: {failure}")
+
+    def nothing_drawn(self) -> bool:
+        """Whether a picture would be blank for that reason. --tty puts text on it."""
+        with suppress(Failure):
+            return not self._options.tty and b"drawn 0" in self.agent.read_file(STATS_PATH)
+        return False
+
+    def explain(self) -> list[str]:
+        """What the guest knows about why the command failed."""
+        from . import failures, report
+        content = b""
+        with suppress(Failure):
+            content = self.agent.read_file(failures.PATH)
+        if not self.job:
+            return []
+        return report.explain(self.job, failures.Failures(content), self._files, self._options)

@@ -1,4 +1,4 @@
-"""The launcher's own standard streams, unbuffered so that any thread may use them."""
+"""The launcher's own input and output. The streams are unbuffered, so any thread may use them."""
 
 import os
 import select
@@ -46,3 +46,14 @@ def read_stdin() -> bytes:
         return os.read(STDIN, 1 << 16)
     except OSError:
         return b""
+
+
+def check_writable(path: str, example: str) -> None:
+    """Find out before the run, and not after it."""
+    folder = os.path.dirname(path) or "."
+    if os.path.isdir(path):
+        raise Failure(f"{path} is a folder; name a file, like {example}")
+    if not os.path.isdir(folder):
+        raise Failure(f"cannot write {path}; make the folder {folder} first")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise Failure(f"cannot write {path}; choose a place where you may")

@@ -2,61 +2,76 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from . import picture, sheet
-from .config import Config
 from .errors import Failure, Panic, TimedOut
 from .options import Mode, Options
-from .session import Session, plan
-from .streams import say, write_stderr, write_stdout
+from .plan import Plan, plan
+from .session import NOTHING_DRAWN, Session
+from .streams import check_writable, say, write_stderr, write_stdout
 
 DEFAULT_FORMATS = ("xrgb8888", "rgb888", "rgb565", "xrgb1555", "pal8", "grey8", "mono01", "nv12")
 DEFAULT_SIZES = (Mode(320, 240), Mode(250, 122), Mode(800, 480))
 STATUS_SOME_FAILED = 1
 
 
-def _try_panel(config: Config, options: Options) -> tuple[sheet.Panel, str]:
-    """Return the panel, and a line that may explain a failure."""
+class Trial(NamedTuple):
+    panel: sheet.Panel
+    reason: str                     # a line that may explain a failure
+    report: Sequence[str] = ()
+
+
+def _try_panel(planned: Plan, options: Options) -> Trial:
     output = bytearray()
     sink = write_stderr if options.verbose else output.extend
     name = f"{options.format} {options.mode}"
-    with Session(config, options) as session:
+    with Session(planned, options) as session:
         session.wait_booted()
         try:
             session.set_display()
         except Failure as failure:
-            return sheet.Panel(name, "refused", False, None), str(failure)
+            return Trial(sheet.Panel(name, "refused", False, None), str(failure))
         try:
             if options.timeout:
-                session.limit_time(options.timeout + (options.after or 0))
+                session.watch.limit_time(options.timeout + (options.after or 0))
             job = session.start(options.command, sink, sink)
             job.close_input()
             passed = session.finish(job) == 0
             verdict = "running" if job.status is None else f"exit {job.status}"
-            session.agent.sync_displays()
-        except TimedOut:
-            verdict, passed = "timed out", False
-        except Panic as panic:
-            say(str(panic))
-            verdict, passed = "panic", False
-        panel = sheet.Panel(name, verdict, passed, sheet.thumbnail(session.screendump()))
-    return panel, output.decode(errors="replace").strip().rpartition("\n")[2]
+            screen = session.take_picture()
+            session.wind_up()
+        except (TimedOut, Panic) as failure:
+            if isinstance(failure, Panic):
+                say(str(failure))
+            verdict, passed = "panic" if isinstance(failure, Panic) else "timed out", False
+            screen = session.take_last_picture()
+            session.wind_up_early()
+        report = [] if passed else session.explain()
+        report += [NOTHING_DRAWN] * session.nothing_drawn()
+    return Trial(sheet.Panel(name, verdict, passed, sheet.thumbnail(screen)),
+                 output.decode(errors="replace").strip().rpartition("\n")[2], report)
 
 
 def sweep(options: Options, sizes: Sequence[Mode] | None, formats: Sequence[str] | None,
           output: str) -> int:
-    config = plan(options)
-    if not config.devices:
-        raise Failure("there is no screen to look at; choose a --device")
-    picture.check_writable(output)
+    planned = plan(options._replace(screenshot=output))
+    check_writable(output, "sweep.png")
     sizes, formats = sizes or DEFAULT_SIZES, formats or DEFAULT_FORMATS
     total = len(sizes) * len(formats)
     panels: list[sheet.Panel] = []
+    said: set[str] = set()
     for number, (format_name, size) in enumerate(itertools.product(formats, sizes), 1):
-        panel, reason = _try_panel(config, options._replace(mode=size, format=format_name))
+        core = options.core and f"{options.core}.{format_name}-{size}"
+        panel, reason, report = _try_panel(
+            planned, options._replace(mode=size, format=format_name, core=core))
         panels.append(panel)
         remark = f" ({reason})" if reason and not panel.passed else ""
         write_stderr(f"[{number}/{total}] {panel.name}: {panel.verdict}{remark}\n".encode())
+        for line in report:
+            if line not in said and not options.quiet:
+                say(line)
+        said.update(report)
     picture.save(sheet.compose(panels, len(sizes)), output)
     failed = sum(not panel.passed for panel in panels)
     summary = f"{total - failed} of {total} panels passed; see {output}\n"

@@ -1,12 +1,13 @@
 """Read the values of options, as people type them."""
 
+import os
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
 from .config import ACCELERATORS, image_path
-from .options import DEFAULT_FORMAT, Mode
+from .options import DEFAULT_FORMAT, NO_ROOT, Mode
 
 Item = TypeVar("Item")
 
@@ -96,6 +97,17 @@ def device(text: str) -> str:
     """Mend the case of a display that we know; QEMU judges the rest."""
     name, comma, properties = text.strip().partition(",")
     return {known.lower(): known for known in DISPLAYS}.get(word(name), name) + comma + properties
+
+
+def path(text: str) -> str:
+    """A shell leaves the ~ in --share=~/out alone."""
+    if not text:
+        raise ArgumentTypeError("the name is empty; give a path")
+    return text if os.path.lexists(text) else os.path.expanduser(text)
+
+
+def root(text: str) -> str:
+    return NO_ROOT if word(text) == NO_ROOT else path(text)
 
 
 def accelerator(text: str) -> str:

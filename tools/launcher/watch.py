@@ -1,9 +1,10 @@
-"""The one place where a caller waits on a machine, so that no wait outlasts a panic."""
+"""The one place where a caller waits on a machine, so no wait outlasts a panic or a time limit."""
 
 import threading
+import time
 from collections.abc import Callable
 
-from .errors import Failure
+from .errors import Failure, TimedOut
 
 
 class Watch:
@@ -12,6 +13,12 @@ class Watch:
     def __init__(self) -> None:
         self._news = threading.Condition()
         self.failure: Failure | None = None
+        self.limit_s: float | None = None
+        self._deadline: float | None = None
+
+    def limit_time(self, seconds: float) -> None:
+        """Make later waits raise TimedOut once this much time has passed, or until a new limit."""
+        self.limit_s, self._deadline = seconds, time.monotonic() + seconds
 
     def notify(self) -> None:
         with self._news:
@@ -25,12 +32,17 @@ class Watch:
 
     def wait(self, condition: Callable[[], object], timeout_s: float | None = None) -> bool:
         """Return whether `condition` came true in time; raise if the machine failed first."""
+        left_s = None if self._deadline is None else self._deadline - time.monotonic()
+        limited = left_s is not None and (timeout_s is None or left_s <= timeout_s)
         with self._news:
-            self._news.wait_for(lambda: condition() or self.failure, timeout_s)
+            self._news.wait_for(lambda: condition() or self.failure,
+                                left_s if limited else timeout_s)
             if condition():
                 return True
             if self.failure:
                 raise self.failure
+            if limited:
+                raise TimedOut(f"timed out after {self.limit_s:g} s")
             return False
 
     def spawn(self, work: Callable[[], object]) -> threading.Thread:
@@ -38,6 +50,8 @@ class Watch:
         def guarded() -> None:
             try:
                 work()
+            except TimedOut:
+                pass    # whoever set the limit meets it in a wait of their own
             except Failure as failure:
                 self.fail(failure)
 

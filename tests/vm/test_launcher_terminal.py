@@ -1,0 +1,78 @@
+"""The terminal and the streams that the `gauley` command gives to a program."""
+
+import pytest
+
+import host
+from host import GAULEY
+from launching import assert_one_line, compile_program, gauley, picture
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+AT_A_CONSOLE = """
+#include <assert.h>
+#include <fcntl.h>
+#include <linux/vt.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+int main(void)
+{
+    int tty = open("/dev/tty", O_RDWR);
+    struct vt_stat terminals;
+    struct stat stream;
+
+    assert(!ioctl(tty, VT_GETSTATE, &terminals) && terminals.v_active == 1);
+    assert(getsid(0) != getpid() && getpgrp() == getpid() && tcgetpgrp(tty) == getpid());
+    for (int fd = 0; fd < 3; fd++)
+        assert(!fstat(fd, &stream) && S_ISFIFO(stream.st_mode));
+    assert(!ioctl(tty, TIOCNOTTY) && open("/dev/tty", O_RDWR) < 0);
+}
+"""
+
+
+def test_the_command_starts_as_if_typed_at_the_console():
+    compile_program("program", AT_A_CONSOLE)
+    result = gauley("run", "--", "./program")
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_the_console_shows_only_with_tty():
+    def run(*options):
+        result = gauley("run", "--mode", "320x200", "--screenshot", "a.png", *options, "--", "sh",
+                        "-c", r"printf '\033[42m\033[2J' > /dev/tty")
+        assert result.returncode == 0
+        return tuple(picture("a.png")[100, 160])
+
+    assert run() == (0, 0, 0)
+    assert run("--tty") == (0, 170, 0)
+
+
+def test_tty_puts_all_three_streams_on_the_screen():
+    result = gauley("run", "--tty", "--mode", "320x200", "--screenshot", "a.png", "--", "sh", "-c",
+                    r"[ -t 0 ] && printf '\033[41m  ' && printf '\033[44m  ' >&2 && exit 3")
+    assert (result.returncode, result.stdout, result.stderr) == (3, b"", b"")
+    assert picture("a.png")[4, [5, 15]].tolist() == [[170, 0, 0], [0, 0, 170]]
+
+
+def test_with_tty_a_command_that_cannot_start_is_still_explained():
+    assert_one_line(gauley("run", "--tty", "--", "nonsense"), 127, "nonsense")
+
+
+@pytest.mark.parametrize("option, status", [("--after", 0), ("--timeout", 124)])
+def test_output_is_whole_when_a_run_is_cut_short(option, status):
+    """The reader stalls until then, so most of the output is still in the guest's pipe."""
+    line = 'set -o pipefail; "$0" run $1 4 -- sh -c "seq 22000; sleep 1000" | { sleep 6; cat; }'
+    result = host.run("bash", "-c", line, GAULEY, option)
+    assert result.returncode == status
+    assert result.stdout.decode().split() == [str(number) for number in range(1, 22001)]
+
+
+def test_after_ends_a_program_that_never_stops_writing():
+    result = gauley("run", "--after", "0.5", "--", "yes")
+    assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_the_leak_check_is_off_unless_asked_for():
+    assert host.check(GAULEY, "run", "--env", "ASAN_OPTIONS=verbosity=1", "--", "sh", "-c",
+                      "echo $ASAN_OPTIONS") == "detect_leaks=0:verbosity=1\n"

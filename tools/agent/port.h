@@ -1,0 +1,11 @@
+/* The serial port to the launcher. A failure of it ends the agent. */
+#pragma once
+
+#include <stddef.h>
+
+#include "tools/agent/protocol.h"
+
+/* Returns its descriptor, to poll. */
+int port_open(void);
+void port_read(void *data, size_t length);
+void port_send(enum event kind, unsigned slot, const void *payload, size_t length);
