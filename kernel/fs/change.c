@@ -1,14 +1,13 @@
 /* The system calls that change a file's permissions, owner and times. */
 #include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
 #define KEEP_ID UINT32_MAX
-#define UTIME_NOW 0x3fffffff
-#define UTIME_OMIT 0x3ffffffe
 
 /* Finds the node and notes that it changes. With no path, it is the descriptor's. */
 static int begin_change(int at, const char __user *text, unsigned flags, struct node **node)
@@ -21,6 +20,7 @@ static int begin_change(int at, const char __user *text, unsigned flags, struct 
 		return error;
 	*node = path.node;
 	path.node->changed = timespec_of(clock_wall_ns());
+	path.node->altered = true;
 	return 0;
 }
 
@@ -29,9 +29,12 @@ SYSCALL(fchmodat, int at, const char __user *text, uint32_t mode)
 	struct node *node;
 	int error = begin_change(at, text, 0, &node);
 
-	if (!error)
-		node->mode = (node->mode & MODE_TYPE) | (mode & MODE_PERMISSIONS);
-	return error;
+	if (error)
+		return error;
+	if (share_of(node))
+		return share_set_permissions(node, mode);
+	node->mode = (node->mode & MODE_TYPE) | (mode & MODE_PERMISSIONS);
+	return 0;
 }
 
 SYSCALL(chmod, const char __user *text, uint32_t mode)
@@ -102,7 +105,7 @@ SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user
 		return error;
 	set_time(&node->accessed, times[0], node->changed);
 	set_time(&node->modified, times[1], node->changed);
-	return 0;
+	return share_of(node) ? share_set_times(node, times) : 0;
 }
 
 SYSCALL(umask, uint32_t mask)

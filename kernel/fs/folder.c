@@ -1,5 +1,6 @@
 /* Listing folders, and the working directory. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -30,7 +31,13 @@ static ssize_t folder_read(struct file *file, void __user *to, size_t bytes, uin
 	return -EISDIR;
 }
 
-const struct file_ops folder_ops = { .read = folder_read };
+static void folder_release(struct file *file)
+{
+	kfree(file->private);
+}
+
+/* `private` is a snapshot if the folder has a remote. */
+const struct file_ops folder_ops = { .read = folder_read, .release = folder_release };
 
 static void list(struct listing *listing, uint64_t position, const char *name, uint64_t number,
 		 uint32_t mode)
@@ -53,7 +60,18 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 	listing->used += bytes;
 }
 
-static void list_folder(struct listing *listing, struct node *folder)
+static void list_snapshot(struct listing *listing, const struct snapshot *snapshot)
+{
+	uint64_t position = FIRST_ENTRY_POSITION;
+
+	for (const struct listed *name = snapshot_next(snapshot, NULL); name && !listing->full;
+	     name = snapshot_next(snapshot, name))
+		if (name->type)
+			list(listing, position++, name->text, name->number, name->type);
+}
+
+static void list_folder(struct listing *listing, struct node *folder,
+			const struct snapshot *snapshot)
 {
 	const struct node *parent = node_parent(folder);
 
@@ -61,28 +79,50 @@ static void list_folder(struct listing *listing, struct node *folder)
 		return;
 	if (folder->populate)
 		folder->populate(folder);
-	list(listing, 0, ".", folder->number, MODE_FOLDER);
-	list(listing, 1, "..", parent->number, MODE_FOLDER);
+	list(listing, 0, ".", export_number(folder), MODE_FOLDER);
+	list(listing, 1, "..", export_number(parent), MODE_FOLDER);
+	if (snapshot) {
+		list_snapshot(listing, snapshot);
+		return;
+	}
 	list_for_each(entry, &folder->entries, struct entry, in_folder) {
-		list(listing, entry->position, entry->name, entry->node->number, entry->node->mode);
+		list(listing, entry->position, entry->name, export_number(entry->node),
+		     entry->node->mode);
 		if (listing->full)
 			break;
 	}
 }
 
+/* A listing that starts again sees what has changed. */
+static int take_snapshot(struct file *file)
+{
+	struct snapshot *snapshot;
+
+	if (!file->node->remote || (file->private && file->position))
+		return 0;
+
+	int error = export_list(file->node, &snapshot);
+
+	if (!error) {
+		kfree(file->private);
+		file->private = snapshot;
+	}
+	return error;
+}
+
 static long read_folder(struct file *file, void __user *to, size_t size)
 {
+	int error = file->ops == &folder_ops ? take_snapshot(file) : -ENOTDIR;
 	struct listing listing = { .size = MIN(size, PAGE_BYTES), .position = file->position };
 
-	if (file->ops != &folder_ops)
-		return -ENOTDIR;
+	if (error)
+		return error;
 	listing.records = kmalloc(PAGE_BYTES);
 	if (!listing.records)
 		return -ENOMEM;
-	list_folder(&listing, file->node);
-
-	int error = listing.full && !listing.used ? -EINVAL
-						  : copy_to_user(to, listing.records, listing.used);
+	list_folder(&listing, file->node, file->private);
+	error = listing.full && !listing.used ? -EINVAL
+					      : copy_to_user(to, listing.records, listing.used);
 
 	kfree(listing.records);
 	if (error)

@@ -1,10 +1,21 @@
 /* Fills the root from the initramfs. Files' bytes are not copied: they stay in the archive. */
 #include "kernel/fs/cpio.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/store.h"
+
+#define TABLE_NAME ".attach"
+
+/* How a member stands to the host's tree, if that is the root. */
+enum rank {
+	NO_ROOT,
+	BEHIND_ROOT, /* the image */
+	BEFORE_ROOT, /* what follows the table */
+};
 
 /* A file of the current archive that may have more names to come. */
 struct linked_file {
@@ -88,18 +99,40 @@ static void set_details(struct node *node, const struct cpio_entry *entry)
 	node->accessed = node->modified = (struct timespec){ entry->modified_s, 0 };
 }
 
+/* A folder or a link only leads to other members, and must not hide a folder of the root's. */
+static bool gives_way(const struct cpio_entry *entry, enum rank rank)
+{
+	uint32_t type = entry->mode & MODE_TYPE;
+	bool leads_on = type == MODE_FOLDER || type == MODE_LINK;
+	struct path path;
+
+	return rank == BEFORE_ROOT && leads_on &&
+	       !path_walk(AT_FDCWD, entry->name, WALK_FOLLOW, &path) && path.node->remote &&
+	       node_is(path.node, MODE_FOLDER);
+}
+
+static bool is_in_the_way(int error)
+{
+	return error == -ENOTDIR || error == -ENOENT || error == -ELOOP || error == -EACCES;
+}
+
 /* Devices, sockets, and whatever would stand in the place of the kernel's nodes are left out. */
-static int unpack(const struct cpio_entry *entry)
+static int unpack(const struct cpio_entry *entry, enum rank rank)
 {
 	uint32_t type = entry->mode & MODE_TYPE;
 	struct path path;
 
 	if (type != MODE_REGULAR && type != MODE_FOLDER && type != MODE_LINK && type != MODE_FIFO)
 		return 0;
+	if (gives_way(entry, rank))
+		return 0;
 
 	int error = path_walk(AT_FDCWD, entry->name, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_FOLDERS,
 			      &path);
 
+	/* The image only fills gaps. The root's links may lead two of its names to one place. */
+	if (rank == BEHIND_ROOT && (error ? is_in_the_way(error) : path.node != NULL))
+		return 0;
 	if (error)
 		return error;
 	if (path.node ? path.node->published || !path.entry : path.folder->sealed)
@@ -122,7 +155,11 @@ static const char *cause_of(int error)
 {
 	switch (error) {
 	case -ENOSPC:
+	case -ENOMEM:
 		return "memory is too small for so many files";
+	case -EIO:
+	case -EACCES:
+		return "the host's folder cannot be read";
 	case -ENOTDIR:
 		return "a part of its path is not a folder";
 	case -ENAMETOOLONG:
@@ -132,9 +169,23 @@ static const char *cause_of(int error)
 	}
 }
 
-int initramfs_unpack(const void *archive, size_t bytes)
+static bool is_table(const struct cpio_entry *entry)
 {
-	struct cpio_reader reader = { .data = archive, .bytes = bytes };
+	return !strcmp(entry->name + (entry->name[0] == '/'), TABLE_NAME);
+}
+
+/* Leaves the table empty if there is none. */
+static void find_table(struct cpio_reader reader, struct cpio_entry *table)
+{
+	while (cpio_next(&reader, table) > 0)
+		if (is_table(table))
+			return;
+	*table = (struct cpio_entry){ 0 };
+}
+
+static int unpack_all(struct cpio_reader reader)
+{
+	enum rank rank = root_node->remote ? BEHIND_ROOT : NO_ROOT;
 	struct cpio_entry entry;
 	unsigned current_archive = 0;
 	int result;
@@ -143,7 +194,11 @@ int initramfs_unpack(const void *archive, size_t bytes)
 		if (reader.archive != current_archive)
 			forget_linked_files();
 		current_archive = reader.archive;
-		result = unpack(&entry);
+		if (is_table(&entry)) {
+			rank = root_node->remote ? BEFORE_ROOT : NO_ROOT;
+			continue;
+		}
+		result = unpack(&entry, rank);
 		if (result) {
 			log_fatal("initramfs: cannot unpack %.*s: %s", NAME_BYTES / 2, entry.name,
 				  cause_of(result));
@@ -154,4 +209,18 @@ int initramfs_unpack(const void *archive, size_t bytes)
 		log_fatal("initramfs: broken at byte %zu: %s", reader.offset, reader.problem);
 	forget_linked_files();
 	return result;
+}
+
+int initramfs_unpack(const void *archive, size_t bytes)
+{
+	struct cpio_reader reader = { .data = archive, .bytes = bytes };
+	struct cpio_entry table;
+
+	find_table(reader, &table);
+
+	int error = exports_attach(table.data, table.bytes, ATTACH_FIRST);
+
+	if (!error)
+		error = unpack_all(reader);
+	return error ? error : exports_attach(table.data, table.bytes, ATTACH_LAST);
 }

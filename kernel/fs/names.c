@@ -1,5 +1,6 @@
 /* The system calls that make, remove and change names. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -32,6 +33,8 @@ SYSCALL(mkdirat, int at, const char __user *text, uint32_t mode)
 
 	if (error)
 		return error;
+	if (share_of(path.folder))
+		return share_make_folder(path.folder, path.name, masked_permissions(mode));
 	return entry_add_new(path.folder, path.name,
 			     node_create(MODE_FOLDER | masked_permissions(mode)));
 }
@@ -41,20 +44,24 @@ SYSCALL(mkdir, const char __user *text, uint32_t mode)
 	return sys_mkdirat(AT_FDCWD, text, mode);
 }
 
-/* Devices come only from their drivers. */
+/* Devices come only from their drivers. FIFOs and sockets stay in memory, even in a share. */
 SYSCALL(mknodat, int at, const char __user *text, uint32_t mode)
 {
 	uint32_t type = mode & MODE_TYPE, permissions = masked_permissions(mode);
 	struct path path;
+	struct node *node;
 	int error = find_new_name(at, text, false, &path);
 
 	if (error)
 		return error;
-	if (type == MODE_FIFO)
+	if (type == MODE_FIFO || type == MODE_SOCKET)
 		return entry_add_new(path.folder, path.name, node_create(type | permissions));
 	if (type && type != MODE_REGULAR)
 		return -EPERM;
-	return entry_add_new(path.folder, path.name, node_create_regular(permissions, NULL, 0));
+	error = path_create_regular(&path, permissions, &node);
+	if (!error)
+		node_put(node);
+	return error;
 }
 
 SYSCALL(mknod, const char __user *text, uint32_t mode)
@@ -70,7 +77,9 @@ SYSCALL(symlinkat, const char __user *target, int at, const char __user *text)
 
 	if (!error)
 		error = *copy ? find_new_name(at, text, false, &path) : -ENOENT;
-	if (!error)
+	if (!error && share_of(path.folder))
+		error = share_make_link(path.folder, path.name, copy);
+	else if (!error)
 		error = entry_add_new(path.folder, path.name, node_create_link(copy, strlen(copy)));
 	kfree(copy);
 	return error;
@@ -93,8 +102,12 @@ static ssize_t describe_link(struct node *link, char *to)
 		return -ENOENT;
 	if (node_parent(node))
 		return node_path(node, to, PATH_BYTES);
-	return snprintf(to, PATH_BYTES, "%s:[%lu]", node_is(node, MODE_FIFO) ? "pipe" : "unnamed",
-			node->number);
+
+	const char *kind = node_is(node, MODE_FIFO)	? "pipe"
+			   : node_is(node, MODE_SOCKET) ? "socket"
+							: "unnamed";
+
+	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, node->number);
 }
 
 SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
@@ -136,17 +149,29 @@ static int check_removal(const struct path *path, bool folder)
 	return path->node->published ? -EPERM : 0;
 }
 
+/* In a share the host has the last word, as cached entries may be out of date. */
+static bool has_children(const struct node *node)
+{
+	list_for_each(entry, &node->entries, struct entry, in_folder)
+		if (!share_of(entry->node) || !entry_is_cached(entry))
+			return true;
+	return false;
+}
+
 SYSCALL(unlinkat, int at, const char __user *text, unsigned flags)
 {
 	struct path path;
-	int error = flags & ~AT_REMOVEDIR ? -EINVAL : path_from_user(at, text, WALK_NAME, &path);
+	unsigned how = WALK_NAME | (flags ? WALK_TO_REMOVE : 0);
+	int error = flags & ~AT_REMOVEDIR ? -EINVAL : path_from_user(at, text, how, &path);
 
 	if (!error)
 		error = check_removal(&path, flags);
 	if (error)
 		return error;
-	if (!list_empty(&path.node->entries))
+	if (has_children(path.node))
 		return -ENOTEMPTY;
+	if (share_of(path.node))
+		return share_remove(path.folder, path.name, flags);
 	entry_remove(path.entry);
 	return 0;
 }
@@ -170,13 +195,25 @@ static int find_old_and_new(int old_at, const char __user *old_text, unsigned ol
 
 	if (!error)
 		error = path_copy(new_text, &new_copy);
-	if (!error)
-		error = path_walk(old_at, old_copy, old_how, old);
-	if (!error)
-		error = path_walk(new_at, new_copy, WALK_NEW_NAME, new);
+	if (!error) {
+		const struct route routes[] = {
+			{ old_at, old_copy, old_how, old },
+			{ new_at, new_copy, WALK_NEW_NAME | WALK_TO_REMOVE, new },
+		};
+
+		error = path_walk_all(routes, ARRAY_SIZE(routes));
+	}
 	kfree(old_copy);
 	kfree(new_copy);
 	return error;
+}
+
+/* Each share is a file system of its own. What only memory can hold may have a name anywhere. */
+static bool crosses_over(const struct node *node, const struct path *new)
+{
+	if (node_is(node, MODE_FIFO) || node_is(node, MODE_SOCKET))
+		return new->node &&share_of(new->node);
+	return share_of(node) != share_of(new->folder);
 }
 
 SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
@@ -196,21 +233,18 @@ SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char 
 		return error;
 	if (node_is(old.node, MODE_FOLDER))
 		return -EPERM;
-	if (old.node->published)
+	if (old.node->published || crosses_over(old.node, &new))
 		return -EXDEV;
-	return node_parent(old.node) ? entry_add(new.folder, new.name, old.node) : -ENOENT;
+	if (!node_parent(old.node))
+		return -ENOENT;
+	if (share_of(old.node))
+		return share_add_name(new.folder, new.name, old.node);
+	return entry_add(new.folder, new.name, old.node);
 }
 
 SYSCALL(link, const char __user *old_text, const char __user *new_text)
 {
 	return sys_linkat(AT_FDCWD, old_text, AT_FDCWD, new_text, 0);
-}
-
-static bool contains(const struct node *folder, const struct node *node)
-{
-	while (node != folder && node != root_node)
-		node = node_parent(node);
-	return node == folder;
 }
 
 static int check_rename(const struct path *old, const struct path *new)
@@ -222,9 +256,11 @@ static int check_rename(const struct path *old, const struct path *new)
 		error = new->node ? check_removal(new, folder) : check_new_name(new, folder);
 	if (error || old->node == new->node)
 		return error;
-	if (contains(old->node, new->folder))
+	if (node_contains(old->node, new->folder))
 		return -EINVAL;
-	return new->node && !list_empty(&new->node->entries) ? -ENOTEMPTY : 0;
+	if (crosses_over(old->node, new))
+		return -EXDEV;
+	return new->node &&has_children(new->node) ? -ENOTEMPTY : 0;
 }
 
 SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
@@ -241,6 +277,8 @@ SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const ch
 		error = flags && new.node ? -EEXIST : check_rename(&old, &new);
 	if (error || old.node == new.node)
 		return error;
+	if (share_of(old.node))
+		return share_rename(old.folder, old.name, new.folder, new.name);
 
 	/* The one step that can fail comes first. */
 	error = entry_add(new.folder, new.name, old.node);

@@ -1,6 +1,7 @@
 /*
  * The one file system. Everything with a name is a node in memory, and a folder is a node with a
  * list of entries. Nothing here sleeps, so a node needs a reference only across a sleep.
+ * Folders of the host lie behind some folders, whose entries then come on demand: see export.h.
  */
 #pragma once
 
@@ -13,6 +14,10 @@
 #define NAME_BYTES 256	/* with the NUL */
 #define PATH_BYTES 4096 /* with the NUL */
 
+/* In the nanoseconds of a time that is to be set. */
+#define UTIME_NOW 0x3fffffff
+#define UTIME_OMIT 0x3ffffffe
+
 struct node {
 	uint64_t number;
 	uint32_t mode, owner, group;
@@ -23,6 +28,10 @@ struct node {
 	struct list entries; /* its children, oldest first */
 	bool published;	     /* the kernel's: programs cannot remove, rename or link it */
 	bool sealed;	     /* programs cannot add children */
+
+	struct remote *remote; /* the host's file or folder behind it, or NULL */
+	struct list absences;  /* entries for names that are known not to be here */
+	bool altered;	       /* it may differ from what the host has */
 
 	const struct file_ops *ops;
 	void *context;
@@ -41,12 +50,20 @@ struct node {
 };
 
 struct entry {
-	struct node *folder, *node;
+	struct node *folder, *node; /* an absence has no node */
 	struct list in_folder, in_node;
 	struct entry *next_in_bucket;
 	uint64_t position; /* for readdir: grows along the folder's list */
+
+	/* These matter in a folder that has a remote. */
+	struct list in_cache; /* empty unless it only repeats what the host said */
+	uint64_t checked; /* the last walk that may believe it; 0 if it is older than the remote */
+	bool covers;	  /* the host may have this name, so an absence must outlive the entry */
+
 	char name[];
 };
+
+#define ALWAYS UINT64_MAX
 
 #define FIRST_ENTRY_POSITION 2 /* after "." and ".." */
 
@@ -72,6 +89,10 @@ struct node *node_create_regular(uint32_t permissions, const void *origin, size_
 /* Empty files outlive their maker, so programs get no new names then. Pipes and /proc go on. */
 bool nodes_fill_their_share(void);
 
+/* Memory that counts towards that share. */
+void *node_memory_alloc(size_t bytes);
+void node_memory_free(void *memory, size_t bytes);
+
 struct node *node_get(struct node *node);
 void node_put(struct node *node);
 
@@ -82,11 +103,15 @@ size_t node_link_count(const struct node *node);
 /* The folder that holds its first name. The root is its own; NULL if the node has no name. */
 struct node *node_parent(const struct node *node);
 
+/* Whether the node is the folder, or lies anywhere below it. */
+bool node_contains(const struct node *folder, const struct node *node);
+
 /* Writes its absolute path and a NUL. Returns the length, -ENOENT or -ENAMETOOLONG. */
 ssize_t node_path(const struct node *node, char *to, size_t size);
 
 /* NULL if there is none. */
 struct entry *entry_find(struct node *folder, const char *name);
+struct entry *entry_find_or_absence(struct node *folder, const char *name);
 
 /* The entry has a reference of its own. Returns 0 or -ENOSPC. */
 int entry_add(struct node *folder, const char *name, struct node *node);
@@ -96,3 +121,23 @@ int entry_add_new(struct node *folder, const char *name, struct node *node);
 
 void entry_remove(struct entry *entry);
 void entry_remove_with_children(struct entry *entry);
+
+/* Keeps the host's file of this name from showing. Returns 0 or -ENOSPC. */
+int entry_hide(struct node *folder, const char *name);
+
+/*
+ * Notes what the host says of a name that has no entry: a node, which gains a reference, or NULL.
+ * The folder does not count as changed, nor when such an entry is dropped. NULL if there is no
+ * room.
+ */
+struct entry *entry_cache(struct node *folder, const char *name, struct node *node);
+void entry_drop(struct entry *entry);
+
+static inline bool entry_is_cached(const struct entry *entry)
+{
+	return !list_empty(&entry->in_cache);
+}
+
+/* Those entries, the least recently used first. */
+extern struct list cached_entries;
+extern size_t cached_entry_count;

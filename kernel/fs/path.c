@@ -1,11 +1,17 @@
-/* Walks paths. A walk never sleeps, so it sees the tree at one instant. */
+/*
+ * Walks paths. When the host has to be asked about a name, the walk sleeps and then starts again.
+ * So its last try sees the tree at one instant.
+ */
 #include "kernel/fs/path.h"
 
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+
+#define TRY_LIMIT 4096 /* reached only if names leave the cache as fast as they come */
 
 static void jump(struct path *path, struct node *node, bool as_folder)
 {
@@ -71,6 +77,9 @@ static int step(struct path *path, const char *name, size_t length, unsigned how
 	}
 	if (folder->populate)
 		folder->populate(folder);
+	error = folder->remote ? export_look_up(folder, path->name, path->walk) : 0;
+	if (error)
+		return error;
 	path->entry = entry_find(folder, path->name);
 	path->node = path->entry ? path->entry->node : NULL;
 	path->as_folder = false;
@@ -140,7 +149,8 @@ static int walk(const char *text, unsigned how, struct path *path)
 	return 0;
 }
 
-int path_walk(int at, const char *text, unsigned how, struct path *path)
+/* Returns -EAGAIN after it slept. */
+static int try_walk(int at, const char *text, unsigned how, struct path *path)
 {
 	if (!*text && !(how & WALK_MAY_BE_EMPTY))
 		return -ENOENT;
@@ -155,7 +165,28 @@ int path_walk(int at, const char *text, unsigned how, struct path *path)
 		return how & WALK_MAY_LACK ? 0 : -ENOENT;
 	if (path->as_folder && !(how & WALK_NAME) && !node_can_be_entered(path->node))
 		return -ENOTDIR;
-	return 0;
+	return how & WALK_TO_REMOVE && path->node->remote ? export_find_a_child(path->node) : 0;
+}
+
+int path_walk_all(const struct route *routes, size_t count)
+{
+	uint64_t number = export_begin_walk();
+	int error = -EAGAIN;
+
+	for (unsigned tries = 0; error == -EAGAIN && tries < TRY_LIMIT; tries++) {
+		error = 0;
+		for (const struct route *route = routes; route < routes + count && !error;
+		     route++) {
+			route->path->walk = number;
+			error = try_walk(route->at, route->text, route->how, route->path);
+		}
+	}
+	return error == -EAGAIN ? -ENOMEM : error;
+}
+
+int path_walk(int at, const char *text, unsigned how, struct path *path)
+{
+	return path_walk_all(&(struct route){ at, text, how, path }, 1);
 }
 
 int path_copy(const char __user *from, char **text)
@@ -193,6 +224,8 @@ int path_check_creation(const struct path *path)
 
 int path_create_regular(const struct path *path, uint32_t permissions, struct node **node)
 {
+	if (share_of(path->folder))
+		return share_create(path->folder, path->name, permissions, node);
 	*node = node_create_regular(permissions, NULL, 0);
 
 	int error = entry_add_new(path->folder, path->name, *node);

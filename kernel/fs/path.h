@@ -17,6 +17,7 @@ enum {
 	WALK_NAME = 4,	       /* stop at the last name, whatever it is and despite a slash */
 	WALK_MAY_BE_EMPTY = 8, /* an empty path is the descriptor's own node */
 	WALK_MAKE_FOLDERS = 16,
+	WALK_TO_REMOVE = 32, /* a folder at the end has an entry unless it is empty */
 };
 
 /* Holds no references, so it is good only until the next sleep. */
@@ -25,12 +26,27 @@ struct path {
 	struct node *folder; /* where the last name was looked for */
 	struct entry *entry; /* NULL if the node was reached by "/", ".", ".." or a /proc link */
 	bool as_folder;	     /* the text ended in "/", "." or ".." */
+	uint64_t walk;	     /* its number: see export_begin_walk() */
 	char name[NAME_BYTES];
 };
 
-/* A relative path starts at the descriptor `at`, or AT_FDCWD. These return 0 or an errno. */
+/* The arguments of one walk. */
+struct route {
+	int at;
+	const char *text;
+	unsigned how;
+	struct path *path;
+};
+
+/*
+ * A relative path starts at the descriptor `at`, or AT_FDCWD. These return 0 or an errno. They may
+ * sleep, but not below /dev, /proc and /sys.
+ */
 int path_walk(int at, const char *text, unsigned how, struct path *path);
 int path_from_user(int at, const char __user *text, unsigned how, struct path *path);
+
+/* Several walks whose results hold together. */
+int path_walk_all(const struct route *routes, size_t count);
 
 /* Copies a path into memory that the caller frees, even after an error. */
 int path_copy(const char __user *from, char **text);

@@ -9,6 +9,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/cache.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/store.h"
 #include "kernel/proc/process.h"
@@ -45,9 +46,8 @@ static int show_meminfo(void *context, struct text *text)
 		const char *label;
 		size_t bytes;
 	} lines[] = {
-		{ "MemTotal:", memory_total_bytes() },
-		{ "MemFree:", memory_free_bytes() },
-		{ "MemAvailable:", memory_free_bytes() },
+		{ "MemTotal:", memory_total_bytes() },	  { "MemFree:", memory_free_bytes() },
+		{ "MemAvailable:", memory_free_bytes() }, { "Cached:", cache_bytes() },
 		{ "Shmem:", store_used_bytes() },
 	};
 

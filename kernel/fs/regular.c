@@ -1,5 +1,6 @@
 /* Ordinary files, whose bytes are in a store. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/store.h"
@@ -7,10 +8,14 @@
 
 static int resize(struct node *node, uint64_t bytes)
 {
-	int error = node->running ? -ETXTBSY : store_resize(node->store, bytes);
+	if (node->running)
+		return -ETXTBSY;
+
+	int error = store_resize(node_get(node)->store, bytes);
 
 	if (!error)
 		node_mark_modified(node);
+	node_put(node);
 	return error;
 }
 
@@ -18,11 +23,17 @@ static int regular_open(struct file *file)
 {
 	if (file->node->running && file_may_write(file))
 		return -ETXTBSY;
-	return file->flags & O_TRUNC ? resize(file->node, 0) : 0;
+
+	int error = file->flags & O_TRUNC ? resize(file->node, 0) : 0;
+
+	return !error && file->node->remote ? export_open(file->node, file_may_write(file)) : error;
 }
 
 static ssize_t regular_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
+	/* The host may have added to it. */
+	if (offset >= store_size(file->node->store))
+		share_refresh(file->node);
 	return store_read(file->node->store, to, bytes, offset);
 }
 
@@ -41,6 +52,11 @@ static uint64_t regular_size(struct file *file)
 	return store_size(file->node->store);
 }
 
+static int regular_fsync(struct file *file)
+{
+	return share_of(file->node) ? share_sync(file->node) : 0;
+}
+
 static int regular_mmap(struct file *file, uint64_t offset, uint64_t bytes,
 			struct vm_object **object)
 {
@@ -55,6 +71,7 @@ const struct file_ops regular_ops = {
 	.read = regular_read,
 	.write = regular_write,
 	.size = regular_size,
+	.fsync = regular_fsync,
 	.mmap = regular_mmap,
 };
 

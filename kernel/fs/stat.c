@@ -1,5 +1,6 @@
 /* The system calls that describe a file or the file system. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/store.h"
@@ -11,6 +12,7 @@
 #define BLOCK_BYTES 512
 #define STATX_BASIC_STATS 0x7ff
 #define TMPFS_MAGIC 0x01021994
+#define P9_MAGIC 0x01021997
 
 #define X_OK 1
 #define ACCESS_BITS 7
@@ -51,9 +53,9 @@ static void describe(struct file *file, struct stat *stat)
 	else if (file->ops && file->ops->size && !node_is(node, MODE_DEVICE))
 		size = file->ops->size(file);
 	*stat = (struct stat){
-		.file_system = FILE_SYSTEM_MINOR,
-		.number = node->number,
-		.links = node_link_count(node),
+		.file_system = FILE_SYSTEM_MINOR + export_index(node),
+		.number = export_number(node),
+		.links = share_of(node) ? share_link_count(node) : node_link_count(node),
 		.mode = mode,
 		.owner = node->owner,
 		.group = node->group,
@@ -84,6 +86,7 @@ static int describe_fd(int fd, struct stat *stat)
 
 	if (!file)
 		return -EBADF;
+	share_refresh(file->node);
 	if (file->flags & O_PATH)
 		describe_node(file->node, file->flags & O_DIRECTORY, stat);
 	else
@@ -103,7 +106,12 @@ static int describe_at(int at, const char __user *text, unsigned flags, struct s
 	/* glibc's fstat comes this way, and an open file may have a size of its own. */
 	if (at != AT_FDCWD && !path.folder && path.node != root_node)
 		return describe_fd(at, stat);
+	node_get(path.node);
+	/* The walk has asked the host about a name that came from there. */
+	if (!path.entry || !entry_is_cached(path.entry))
+		share_refresh(path.node);
 	describe_node(path.node, path.as_folder, stat);
+	node_put(path.node);
 	return 0;
 }
 
@@ -157,7 +165,7 @@ SYSCALL(statx, int at, const char __user *text, unsigned flags, unsigned mask,
 		.modified = stat.modified,
 		.major = (uint32_t)(stat.device >> MINOR_BITS),
 		.minor = (uint32_t)(stat.device % BIT(MINOR_BITS)),
-		.file_system_minor = FILE_SYSTEM_MINOR,
+		.file_system_minor = (uint32_t)stat.file_system,
 	};
 
 	return copy_to_user(to, &statx, sizeof(statx));
@@ -189,7 +197,28 @@ SYSCALL(access, const char __user *text, unsigned access)
 	return sys_faccessat2(AT_FDCWD, text, access, 0);
 }
 
-static int describe_file_system(struct statfs __user *to)
+static int describe_share(struct node *node, struct statfs __user *to)
+{
+	struct p9_space space;
+	int error = share_get_space(node, &space);
+
+	if (error)
+		return error;
+
+	struct statfs statfs = {
+		.type = P9_MAGIC,
+		.block_bytes = space.block_bytes,
+		.blocks = space.blocks,
+		.free_blocks = space.free_blocks,
+		.available_blocks = space.available_blocks,
+		.name_limit = NAME_BYTES - 1,
+		.fragment_bytes = space.block_bytes,
+	};
+
+	return copy_to_user(to, &statfs, sizeof(statfs));
+}
+
+static int describe_memory(struct statfs __user *to)
 {
 	size_t limit = store_limit_bytes();
 	size_t free_blocks = (limit - MIN(limit, store_used_bytes())) / PAGE_BYTES;
@@ -206,17 +235,24 @@ static int describe_file_system(struct statfs __user *to)
 	return copy_to_user(to, &statfs, sizeof(statfs));
 }
 
+static int describe_file_system(struct node *node, struct statfs __user *to)
+{
+	return share_of(node) ? describe_share(node, to) : describe_memory(to);
+}
+
 SYSCALL(statfs, const char __user *text, struct statfs __user *to)
 {
 	struct path path;
 	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
 
-	return error ? error : describe_file_system(to);
+	return error ? error : describe_file_system(path.node, to);
 }
 
 SYSCALL(fstatfs, int fd, struct statfs __user *to)
 {
-	return fd_peek(current_fs(), fd) ? describe_file_system(to) : -EBADF;
+	const struct file *file = fd_peek(current_fs(), fd);
+
+	return file ? describe_file_system(file->node, to) : -EBADF;
 }
 
 /* There are no extended attributes. ls and cp take this answer quietly, but complain of ENOSYS. */

@@ -21,10 +21,11 @@ bool frame_is_shared(uintptr_t frame);
 /* A reference that also keeps the page where it is, for use across a sleep. */
 void frame_pin(uintptr_t frame);
 void frame_unpin(uintptr_t frame);
+bool frame_is_pinned(uintptr_t frame);
 
 /*
- * After moving pages the allocator calls these two, which replace each movable page that they
- * know by frame_follow() of it.
+ * After moving pages the allocator calls these two and caches_follow_frames(), which replace each
+ * movable page that they know by frame_follow() of it.
  */
 void spaces_follow_frames(void);
 void stores_follow_frames(void);

@@ -2,11 +2,13 @@
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/cache.h"
 #include "kernel/mm/frame.h"
 #include "kernel/mm/table.h"
 
 #define WORD_BITS 64
 #define BOOT_MAPPED_BYTES (4 * GIB)
+#define UNCACHED_SHARE 8 /* one part of memory in this many */
 
 /* Values in `counts`, where 0 means free or the kernel's own. */
 #define PIN (1U << 22)	 /* above any number of plain references */
@@ -61,6 +63,21 @@ static size_t reserve_pages(void)
 	return CLAMP(total_pages / 32, 512 * KIB / PAGE_BYTES, 4 * MIB / PAGE_BYTES);
 }
 
+/* The cache keeps as much as the reserve: with less, programs would only wait for their code. */
+static size_t spare_cached_pages(void)
+{
+	return cache_clean_pages() - MIN(cache_clean_pages(), reserve_pages());
+}
+
+/* Whether so many pages are free, once the cache has given back what it can. */
+static bool make_free(size_t pages)
+{
+	while (free_pages < pages)
+		if (!spare_cached_pages() || !cache_reclaim())
+			return false;
+	return true;
+}
+
 size_t memory_total_bytes(void)
 {
 	return total_pages * PAGE_BYTES;
@@ -68,7 +85,7 @@ size_t memory_total_bytes(void)
 
 size_t memory_free_bytes(void)
 {
-	return free_pages * PAGE_BYTES;
+	return (free_pages + spare_cached_pages()) * PAGE_BYTES;
 }
 
 bool memory_can_spare(size_t bytes)
@@ -78,6 +95,7 @@ bool memory_can_spare(size_t bytes)
 
 void *page_alloc(void)
 {
+	make_free(reserve_pages() / 2);
 	return free_pages ? memset(phys_to_virt(take_lowest()), 0, PAGE_BYTES) : NULL;
 }
 
@@ -91,6 +109,8 @@ uintptr_t frame_alloc(void)
 {
 	uintptr_t frame;
 
+	/* The cache yields early, or the kernel's own pages would be strewn all over memory. */
+	make_free(MIN(free_pages + 1, total_pages / UNCACHED_SHARE));
 	/* Running programs may have half of the reserve; the kernel keeps the other. */
 	if (free_pages <= reserve_pages() / 2)
 		return 0;
@@ -127,6 +147,11 @@ void frame_pin(uintptr_t frame)
 void frame_unpin(uintptr_t frame)
 {
 	drop(frame, PIN);
+}
+
+bool frame_is_pinned(uintptr_t frame)
+{
+	return counts[frame / PAGE_BYTES] >= PIN;
 }
 
 bool frame_is_shared(uintptr_t frame)
@@ -175,6 +200,7 @@ static void take_run(size_t first, size_t pages)
 	if (moved) {
 		spaces_follow_frames();
 		stores_follow_frames();
+		caches_follow_frames();
 		memset(counts + first, 0, pages * sizeof(*counts));
 	}
 }
@@ -183,7 +209,7 @@ void *contiguous_alloc(size_t bytes)
 {
 	size_t pages = DIV_ROUND_UP(bytes, PAGE_BYTES), first;
 
-	if (!memory_can_spare(bytes))
+	if (!memory_can_spare(bytes) || !make_free(pages + reserve_pages() / 2))
 		return NULL;
 	first = find_run(pages, false);
 	if (!first)

@@ -1,4 +1,7 @@
-/* Physical memory. All of it is mapped at DIRECT_MAP. Nothing here sleeps. */
+/*
+ * Physical memory. All of it is mapped at DIRECT_MAP. Nothing here sleeps. Files' clean pages
+ * count as free, and an allocation takes them back as needed: see cache.h.
+ */
 #pragma once
 
 #include "kernel/arch/layout.h"

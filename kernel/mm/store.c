@@ -3,8 +3,10 @@
 
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/cache.h"
 #include "kernel/mm/frame.h"
 #include "kernel/mm/heap.h"
+#include "kernel/mm/space.h"
 #include "kernel/mm/table.h"
 #include "kernel/mm/user.h"
 
@@ -13,6 +15,8 @@ struct store {
 	size_t size;
 	const char *origin; /* what a page that was never made holds; zeros beyond it */
 	size_t origin_bytes;
+	struct cache
+		*cache;	   /* stands in for the origin, and if it writes through for all the rest */
 	uintptr_t *frames; /* 0 where there is none; all beyond `size` is zeros */
 	size_t capacity;
 	struct list link;
@@ -30,6 +34,33 @@ static struct store *store_of(struct vm_object *object)
 static uintptr_t frame_at(const struct store *store, size_t index)
 {
 	return index < store->capacity ? store->frames[index] : 0;
+}
+
+static bool writes_through(const struct store *store)
+{
+	return store->cache && store->cache->writes_through;
+}
+
+/* Whether a page's bytes are the cache's, in memory or not. */
+static bool is_cached(const struct store *store, size_t index)
+{
+	return store->cache && !frame_at(store, index) && index * PAGE_BYTES < store->cache->bytes;
+}
+
+/* The frame that has a page now, or 0. */
+static uintptr_t find_frame(struct store *store, size_t index)
+{
+	return is_cached(store, index) ? cache_find(store->cache, index) : frame_at(store, index);
+}
+
+/* Returns 0 once the page is in memory or not the cache's, or an errno. May sleep. */
+static int fetch(struct store *store, size_t index)
+{
+	int error = 0;
+
+	while (!error && is_cached(store, index) && !find_frame(store, index))
+		error = cache_fill(store->cache, index);
+	return error;
 }
 
 static bool grow_array(struct store *store, size_t index)
@@ -52,7 +83,7 @@ static bool grow_array(struct store *store, size_t index)
 	return true;
 }
 
-/* Returns 0, -ENOSPC or -ENOMEM. */
+/* Returns 0, -ENOSPC, -ENOMEM, or -EAGAIN if the page must be fetched first. */
 static int make_page(struct store *store, size_t index)
 {
 	size_t offset = index * PAGE_BYTES;
@@ -67,12 +98,20 @@ static int make_page(struct store *store, size_t index)
 		return -ENOSPC;
 	if (index >= store->capacity && !grow_array(store, index))
 		return -ENOSPC;
-	frame = frame_alloc();
-	if (!frame)
-		return -ENOMEM;
-	if (known)
-		memcpy(phys_to_virt(frame), store->origin + offset, known);
-	memset(phys_to_virt(frame) + known, 0, PAGE_BYTES - known);
+	if (is_cached(store, index)) {
+		/* It stays the same frame, so mappings that have it see what is written. */
+		frame = cache_find(store->cache, index);
+		if (!frame)
+			return -EAGAIN;
+		cache_give_away(store->cache, index);
+	} else {
+		frame = frame_alloc();
+		if (!frame)
+			return -ENOMEM;
+		if (known)
+			memcpy(phys_to_virt(frame), store->origin + offset, known);
+		memset(phys_to_virt(frame) + known, 0, PAGE_BYTES - known);
+	}
 	store->frames[index] = frame;
 	used_bytes += PAGE_BYTES;
 	return 0;
@@ -96,14 +135,59 @@ static void drop_pages(struct store *store, size_t first)
 	}
 }
 
-static int object_page(struct vm_object *object, size_t index, uint64_t *entry)
+static bool mappings_may_store(const struct store *store)
+{
+	list_for_each(area, &store->object.areas, struct area, object_link)
+		if (area->backing.shared && !area->backing.never_writable)
+			return true;
+	return false;
+}
+
+static bool object_peek(struct vm_object *object, size_t index, uint64_t *entry)
 {
 	struct store *store = store_of(object);
-	int error =
-		index < DIV_ROUND_UP(store->size, PAGE_BYTES) ? make_page(store, index) : -ENXIO;
+	bool must_stay = is_cached(store, index) && mappings_may_store(store);
+	uintptr_t frame = must_stay ? 0 : find_frame(store, index);
 
-	*entry = frame_at(store, index) | PTE_COUNTED;
+	*entry = frame | PTE_COUNTED;
+	return frame && index < DIV_ROUND_UP(store_size(store), PAGE_BYTES);
+}
+
+static int prepare_page(struct store *store, size_t index)
+{
+	if (index >= DIV_ROUND_UP(store_size(store), PAGE_BYTES))
+		return -ENXIO;
+	if (!is_cached(store, index))
+		return make_page(store, index);
+	if (!find_frame(store, index)) {
+		int error = cache_fill(store->cache, index);
+
+		return !error ? -EAGAIN : error == -ENOMEM ? error : -ENXIO;
+	}
+	if (!mappings_may_store(store))
+		return 0;
+	return writes_through(store) ? cache_hold(store->cache, index) : make_page(store, index);
+}
+
+static int object_page(struct vm_object *object, size_t index, uint64_t *entry)
+{
+	struct store *store = store_of(vm_object_get(object));
+	int error = prepare_page(store, index);
+
+	*entry = find_frame(store, index) | PTE_COUNTED;
+	vm_object_put(object);
 	return error == -ENOSPC ? -ENXIO : error;
+}
+
+static void object_dirtied(struct vm_object *object, size_t index)
+{
+	if (writes_through(store_of(object)))
+		cache_mark_dirty(store_of(object)->cache, index);
+}
+
+static int object_sync(struct vm_object *object)
+{
+	return writes_through(store_of(object)) ? cache_write_back(store_of(object)->cache) : 0;
 }
 
 static void object_release(struct vm_object *object)
@@ -111,13 +195,23 @@ static void object_release(struct vm_object *object)
 	struct store *store = store_of(object);
 
 	drop_pages(store, 0);
+	if (store->cache) {
+		cache_set_size(store->cache, 0);
+		store->cache->ops->release(store->cache);
+	}
 	list_remove(&store->link);
 	kfree(store);
 }
 
 struct store *store_create(const void *origin, size_t size)
 {
-	static const struct vm_object_ops ops = { .page = object_page, .release = object_release };
+	static const struct vm_object_ops ops = {
+		.page = object_page,
+		.release = object_release,
+		.peek = object_peek,
+		.dirtied = object_dirtied,
+		.sync = object_sync,
+	};
 	struct store *store = size <= STORE_MAX_BYTES ? kmalloc(sizeof(*store)) : NULL;
 
 	if (!store)
@@ -130,6 +224,20 @@ struct store *store_create(const void *origin, size_t size)
 	return store;
 }
 
+struct store *store_create_cached(struct cache *cache)
+{
+	struct store *store = store_create(NULL, cache->bytes);
+
+	if (!store)
+		return NULL;
+	if (!cache_init(cache, &store->object)) {
+		vm_object_put(&store->object);
+		return NULL;
+	}
+	store->cache = cache;
+	return store;
+}
+
 struct vm_object *store_object(struct store *store)
 {
 	return &store->object;
@@ -137,7 +245,7 @@ struct vm_object *store_object(struct store *store)
 
 size_t store_size(const struct store *store)
 {
-	return store->size;
+	return writes_through(store) ? store->cache->bytes : store->size;
 }
 
 int store_resize(struct store *store, size_t size)
@@ -147,6 +255,10 @@ int store_resize(struct store *store, size_t size)
 
 	if (size > STORE_MAX_BYTES)
 		return -EFBIG;
+	if (writes_through(store))
+		return cache_resize(store->cache, size);
+	if (store->cache)
+		cache_set_size(store->cache, MIN(store->cache->bytes, size));
 	if (last)
 		memset(phys_to_virt(last) + end % PAGE_BYTES, 0, PAGE_BYTES - end % PAGE_BYTES);
 	if (size < store->size)
@@ -157,10 +269,10 @@ int store_resize(struct store *store, size_t size)
 }
 
 /* The bytes at an offset. Cuts *bytes to as many as follow there, which is 0 at the end. */
-static const void *piece_at(const struct store *store, size_t offset, size_t *bytes)
+static const void *piece_at(struct store *store, size_t offset, size_t *bytes)
 {
-	uintptr_t frame = frame_at(store, offset / PAGE_BYTES);
-	size_t limit = offset < store->size ? store->size - offset : 0;
+	uintptr_t frame = find_frame(store, offset / PAGE_BYTES);
+	size_t limit = offset < store_size(store) ? store_size(store) - offset : 0;
 
 	*bytes = MIN(MIN(*bytes, limit), PAGE_BYTES - offset % PAGE_BYTES);
 	if (frame)
@@ -173,46 +285,67 @@ static const void *piece_at(const struct store *store, size_t offset, size_t *by
 
 size_t store_read_kernel(struct store *store, void *to, size_t bytes, size_t offset)
 {
-	for (size_t done = 0;;) {
+	size_t done = 0;
+
+	while (done < bytes && !fetch(store, (offset + done) / PAGE_BYTES)) {
 		size_t step = bytes - done;
 		const void *piece = piece_at(store, offset + done, &step);
 
 		if (!step)
-			return done;
+			break;
 		memcpy(to + done, piece, step);
 		done += step;
 	}
+	return done;
+}
+
+/* Returns the count, which is 0 at the end, or an errno. */
+static ssize_t read_piece(struct store *store, void __user *to, size_t bytes, size_t offset)
+{
+	int error = fetch(store, offset / PAGE_BYTES);
+
+	if (error)
+		return error;
+
+	const void *piece = piece_at(store, offset, &bytes);
+	uintptr_t frame = find_frame(store, offset / PAGE_BYTES);
+
+	if (frame)
+		frame_pin(frame);
+	error = bytes ? copy_to_user(to, piece, bytes) : 0;
+	if (frame)
+		frame_unpin(frame);
+	return error ? error : (ssize_t)bytes;
 }
 
 ssize_t store_read(struct store *store, void __user *to, size_t bytes, size_t offset)
 {
-	for (size_t done = 0;;) {
-		size_t step = bytes - done;
-		const void *piece = piece_at(store, offset + done, &step);
-		uintptr_t frame = frame_at(store, (offset + done) / PAGE_BYTES);
-		int error;
+	size_t done = 0;
 
-		if (!step)
-			return (ssize_t)done;
-		if (frame)
-			frame_pin(frame);
-		error = copy_to_user(to + done, piece, step);
-		if (frame)
-			frame_unpin(frame);
-		if (error)
-			return done ? (ssize_t)done : error;
-		done += step;
+	while (done < bytes) {
+		ssize_t count = read_piece(store, to + done, bytes - done, offset + done);
+
+		if (count <= 0)
+			return done ? (ssize_t)done : count;
+		done += (size_t)count;
 	}
+	return (ssize_t)done;
 }
 
 static int write_piece(struct store *store, const void __user *from, size_t bytes, size_t offset)
 {
+	size_t index = offset / PAGE_BYTES;
 	uintptr_t frame;
 	int error;
 
-	if (make_page(store, offset / PAGE_BYTES))
-		return -ENOSPC;
-	frame = store->frames[offset / PAGE_BYTES];
+	do {
+		error = fetch(store, index);
+		if (!error)
+			error = make_page(store, index);
+	} while (error == -EAGAIN);
+	if (error)
+		return error == -ENOMEM ? -ENOSPC : error;
+	frame = store->frames[index];
 	frame_pin(frame);
 	error = copy_from_user(phys_to_virt(frame) + offset % PAGE_BYTES, from, bytes);
 	frame_unpin(frame);
@@ -225,6 +358,8 @@ ssize_t store_write(struct store *store, const void __user *from, size_t bytes, 
 {
 	if (!range_fits(offset, bytes, STORE_MAX_BYTES))
 		return -EFBIG;
+	if (writes_through(store))
+		return cache_write(store->cache, from, bytes, offset);
 	for (size_t done = 0, step; done < bytes; done += step) {
 		int error;
 

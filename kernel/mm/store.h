@@ -8,6 +8,7 @@
 
 #define STORE_MAX_BYTES (16 * GIB)
 
+struct cache;
 struct store;
 
 /*
@@ -15,6 +16,12 @@ struct store;
  * that is NULL. A page is copied only when it is first written or mapped. NULL if memory is short.
  */
 struct store *store_create(const void *origin, size_t size);
+
+/*
+ * A store whose bytes come through a cache, which it releases in the end; NULL if memory is short.
+ * Reading, writing and resizing it sleep, and may give any errno.
+ */
+struct store *store_create_cached(struct cache *cache);
 
 /* The same thing as an object, with no new reference. vm_object_put() on it frees the store. */
 struct vm_object *store_object(struct store *store);
@@ -27,6 +34,8 @@ int store_resize(struct store *store, size_t size);
 /* Reads stop at the end, writes extend it. They return the count, -EFAULT, -ENOSPC or -EFBIG. */
 ssize_t store_read(struct store *store, void __user *to, size_t bytes, size_t offset);
 ssize_t store_write(struct store *store, const void __user *from, size_t bytes, size_t offset);
+
+/* Short at the end of the store, and after an error. */
 size_t store_read_kernel(struct store *store, void *to, size_t bytes, size_t offset);
 
 /* What all stores together hold, and may hold. */

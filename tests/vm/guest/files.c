@@ -11,7 +11,9 @@
 
 #include "tests/vm/guest/child.h"
 
+#ifndef RENAME_NOREPLACE
 #define RENAME_NOREPLACE 1
+#endif
 
 static int create(const char *path, const char *text)
 {

@@ -1,0 +1,310 @@
+/* The requests of 9P2000.L, field by field. */
+#include "drivers/9p/message.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+
+#define NOBODY UINT32_MAX /* as a fid, a user or a group: new files are those of QEMU's user */
+#define BASIC_STATUS 0x7ff
+#define OPEN_READ_WRITE 02
+#define OPEN_NEW 0300
+#define REMOVE_FOLDER 0x200
+#define LISTED_TYPE_SHIFT 12
+#define LISTED_TYPES 16
+#define LISTING_REPLY_LIMIT 65536 /* so that a listing that loops ends */
+
+static struct p9_server *begin(struct p9_fid *fid, enum p9_type type)
+{
+	p9_begin(fid->server, type);
+	p9_put(fid->server, fid->number, 4);
+	return fid->server;
+}
+
+static struct p9_server *begin_with_name(struct p9_fid *fid, enum p9_type type, const char *name)
+{
+	p9_put_text(begin(fid, type), name);
+	return fid->server;
+}
+
+static int call_and_end(struct p9_server *server)
+{
+	p9_call(server);
+	return p9_end(server);
+}
+
+static struct p9_identity get_identity(struct p9_server *server)
+{
+	struct p9_identity identity;
+
+	p9_get(server, 1);
+	identity.version = p9_get(server, 4);
+	identity.number = p9_get(server, 8);
+	return identity;
+}
+
+static struct p9_fid *create_fid(struct p9_server *server)
+{
+	struct p9_fid *fid = kmalloc(sizeof(*fid));
+
+	if (fid)
+		*fid = (struct p9_fid){ .server = server, .number = ++server->last_fid };
+	return fid;
+}
+
+/* After an error the server has no such fid. */
+static int end_with_fid(struct p9_server *server, struct p9_fid **fid)
+{
+	int error = p9_end(server);
+
+	if (error) {
+		kfree(*fid);
+		*fid = NULL;
+	}
+	return error;
+}
+
+int p9_attach(struct p9_server *server, struct p9_fid **fid)
+{
+	*fid = create_fid(server);
+	if (!*fid)
+		return -ENOMEM;
+	begin(*fid, P9_ATTACH);
+	p9_put(server, NOBODY, 4);
+	p9_put_text(server, "");
+	p9_put_text(server, "");
+	p9_put(server, NOBODY, 4);
+	p9_call(server);
+	get_identity(server);
+	return end_with_fid(server, fid);
+}
+
+int p9_walk(struct p9_fid *from, const char *name, struct p9_fid **fid)
+{
+	struct p9_server *server = from->server;
+	unsigned names = name ? 1 : 0;
+
+	*fid = create_fid(server);
+	if (!*fid)
+		return -ENOMEM;
+	begin(from, P9_WALK);
+	p9_put(server, (*fid)->number, 4);
+	p9_put(server, names, 2);
+	if (name)
+		p9_put_text(server, name);
+	p9_call(server);
+	p9_require(server, p9_get(server, 2) == names);
+	if (name)
+		get_identity(server);
+	return end_with_fid(server, fid);
+}
+
+static struct p9_time get_time(struct p9_server *server)
+{
+	int64_t seconds = (int64_t)p9_get(server, 8);
+	uint64_t nanoseconds = p9_get(server, 8);
+
+	return (struct p9_time){ seconds, (int64_t)MIN(nanoseconds, NS_PER_S - 1) };
+}
+
+int p9_get_status(struct p9_fid *fid, struct p9_status *status)
+{
+	struct p9_server *server = begin(fid, P9_GETATTR);
+
+	p9_put(server, BASIC_STATUS, 8);
+	p9_call(server);
+	p9_require(server, (p9_get(server, 8) & BASIC_STATUS) == BASIC_STATUS);
+	status->identity = get_identity(server);
+	status->mode = p9_get(server, 4);
+	p9_get(server, 8); /* the owner and the group */
+	status->links = p9_get(server, 8);
+	p9_get(server, 8); /* a device's number */
+	status->bytes = p9_get(server, 8);
+	p9_get(server, 8); /* the size of a block */
+	p9_get(server, 8); /* the count of blocks */
+	status->accessed = get_time(server);
+	status->modified = get_time(server);
+	status->changed = get_time(server);
+	p9_require(server, status->bytes <= INT64_MAX);
+	return p9_end(server);
+}
+
+static void put_time(struct p9_server *server, struct p9_time time)
+{
+	p9_put(server, (uint64_t)time.seconds, 8);
+	p9_put(server, (uint64_t)time.nanoseconds, 8);
+}
+
+int p9_set_status(struct p9_fid *fid, unsigned what, const struct p9_status *status)
+{
+	struct p9_server *server = begin(fid, P9_SETATTR);
+
+	p9_put(server, what, 4);
+	p9_put(server, status->mode, 4);
+	p9_put(server, NOBODY, 4);
+	p9_put(server, NOBODY, 4);
+	p9_put(server, status->bytes, 8);
+	put_time(server, status->accessed);
+	put_time(server, status->modified);
+	return call_and_end(server);
+}
+
+int p9_get_space(struct p9_fid *fid, struct p9_space *space)
+{
+	struct p9_server *server = begin(fid, P9_STATFS);
+
+	p9_call(server);
+	p9_get(server, 4); /* the type */
+	space->block_bytes = p9_get(server, 4);
+	space->blocks = p9_get(server, 8);
+	space->free_blocks = p9_get(server, 8);
+	space->available_blocks = p9_get(server, 8);
+	return p9_end(server);
+}
+
+int p9_read_link(struct p9_fid *fid, char *to)
+{
+	struct p9_server *server = begin(fid, P9_READLINK);
+
+	p9_call(server);
+	p9_get_text(server, to, P9_PATH_BYTES);
+	return p9_end(server);
+}
+
+int p9_open(struct p9_fid *fid, bool writable, struct p9_identity *identity)
+{
+	struct p9_server *server = begin(fid, P9_LOPEN);
+
+	p9_put(server, writable ? OPEN_READ_WRITE : 0, 4);
+	p9_call(server);
+	*identity = get_identity(server);
+	return p9_end(server);
+}
+
+int p9_sync(struct p9_fid *fid)
+{
+	p9_put(begin(fid, P9_FSYNC), 0, 4);
+	return call_and_end(fid->server);
+}
+
+static ssize_t transfer(struct p9_fid *fid, enum p9_type type, uint64_t offset, void *const *pages,
+			size_t bytes)
+{
+	struct p9_server *server = begin(fid, type);
+
+	p9_put(server, offset, 8);
+	p9_put(server, bytes, 4);
+	server->pages = pages;
+	server->page_bytes = bytes;
+	p9_call(server);
+
+	size_t count = p9_get(server, 4);
+
+	p9_require(server, type == P9_READ ? count == server->page_bytes : count <= bytes);
+
+	int error = p9_end(server);
+
+	return error ? error : (ssize_t)count;
+}
+
+ssize_t p9_read(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes)
+{
+	return transfer(fid, P9_READ, offset, pages, bytes);
+}
+
+ssize_t p9_write(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes)
+{
+	return transfer(fid, P9_WRITE, offset, pages, bytes);
+}
+
+/* Visits one reply's names, and moves *position past them. It stays at the folder's end. */
+static int list_some(struct p9_fid *fid, uint64_t *position, p9_visitor *visit, void *context)
+{
+	struct p9_server *server = begin(fid, P9_READDIR);
+	const struct p9_message *reply = &server->reply;
+	char name[P9_NAME_BYTES];
+
+	p9_put(server, *position, 8);
+	p9_put(server, P9_MESSAGE_BYTES - P9_COUNTED_BYTES, 4);
+	p9_call(server);
+	p9_require(server, p9_get(server, 4) + P9_COUNTED_BYTES == reply->end);
+	while (!server->error && reply->offset < reply->end) {
+		uint64_t number = get_identity(server).number;
+
+		*position = p9_get(server, 8);
+
+		uint32_t type = p9_get(server, 1);
+
+		p9_get_text(server, name, sizeof(name));
+		p9_require(server, type < LISTED_TYPES && !strchr(name, '/'));
+		if (!server->error && strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
+			server->error = visit(context, name, type << LISTED_TYPE_SHIFT, number);
+	}
+	return p9_end(server);
+}
+
+int p9_list(struct p9_fid *fid, p9_visitor *visit, void *context)
+{
+	uint64_t position = 0;
+
+	for (unsigned i = 0; i < LISTING_REPLY_LIMIT; i++) {
+		uint64_t before = position;
+		int error = list_some(fid, &position, visit, context);
+
+		if (error || position == before)
+			return error;
+	}
+	return -EOVERFLOW;
+}
+
+int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions)
+{
+	struct p9_server *server = begin_with_name(fid, P9_LCREATE, name);
+
+	p9_put(server, OPEN_READ_WRITE | OPEN_NEW, 4);
+	p9_put(server, permissions, 4);
+	p9_put(server, NOBODY, 4);
+	return call_and_end(server);
+}
+
+int p9_make_folder(struct p9_fid *folder, const char *name, uint32_t permissions)
+{
+	struct p9_server *server = begin_with_name(folder, P9_MKDIR, name);
+
+	p9_put(server, permissions, 4);
+	p9_put(server, NOBODY, 4);
+	return call_and_end(server);
+}
+
+int p9_make_link(struct p9_fid *folder, const char *name, const char *target)
+{
+	struct p9_server *server = begin_with_name(folder, P9_SYMLINK, name);
+
+	p9_put_text(server, target);
+	p9_put(server, NOBODY, 4);
+	return call_and_end(server);
+}
+
+int p9_add_name(struct p9_fid *folder, const char *name, struct p9_fid *file)
+{
+	struct p9_server *server = begin(folder, P9_LINK);
+
+	p9_put(server, file->number, 4);
+	p9_put_text(server, name);
+	return call_and_end(server);
+}
+
+int p9_remove(struct p9_fid *folder, const char *name, bool is_folder)
+{
+	p9_put(begin_with_name(folder, P9_UNLINKAT, name), is_folder ? REMOVE_FOLDER : 0, 4);
+	return call_and_end(folder->server);
+}
+
+int p9_rename(struct p9_fid *folder, const char *name, struct p9_fid *new_folder,
+	      const char *new_name)
+{
+	struct p9_server *server = begin_with_name(folder, P9_RENAMEAT, name);
+
+	p9_put(server, new_folder->number, 4);
+	p9_put_text(server, new_name);
+	return call_and_end(server);
+}

@@ -1,0 +1,292 @@
+/* Cached pages: finding them, reading them ahead, and giving the least used back. */
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/cached_page.h"
+#include "kernel/mm/frame.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/space.h"
+#include "kernel/mm/table.h"
+
+#define PAGES_PER_BUCKET 4
+#define SMALL_MEMORY_BYTES (48 * MIB)
+#define SMALL_RUN_PAGES 8
+
+static struct cached_page **buckets;
+static size_t bucket_count;
+static struct list clean_queue = LIST_INIT(clean_queue);
+static size_t clean_pages, held_pages;
+
+bool cache_init(struct cache *cache, struct vm_object *object)
+{
+	cache->object = object;
+	list_init(&cache->pages);
+	list_init(&cache->held);
+	list_init(&cache->held_link);
+	if (!buckets) {
+		bucket_count = memory_total_bytes() / PAGE_BYTES / PAGES_PER_BUCKET;
+		buckets = kmalloc(bucket_count * sizeof(struct cached_page *));
+	}
+	return buckets;
+}
+
+static struct cached_page **bucket_of(const struct cache *cache, size_t index)
+{
+	return &buckets[((uintptr_t)cache + index) % bucket_count];
+}
+
+struct cached_page *cached_page_find(const struct cache *cache, size_t index)
+{
+	struct cached_page *page = *bucket_of(cache, index);
+
+	while (page && (page->cache != cache || page->index != index))
+		page = page->next_in_bucket;
+	return page;
+}
+
+uintptr_t cache_find(struct cache *cache, size_t index)
+{
+	struct cached_page *page = cached_page_find(cache, index);
+
+	if (!page)
+		return 0;
+	page->used = true;
+	return page->frame;
+}
+
+static void enqueue(struct cached_page *page)
+{
+	list_append(page->held ? &page->cache->held : &clean_queue, &page->in_queue);
+	++*(page->held ? &held_pages : &clean_pages);
+}
+
+static void dequeue(struct cached_page *page)
+{
+	list_remove(&page->in_queue);
+	--*(page->held ? &held_pages : &clean_pages);
+}
+
+void cached_page_set_held(struct cached_page *page, bool held)
+{
+	if (page->held == held)
+		return;
+	dequeue(page);
+	page->held = held;
+	enqueue(page);
+}
+
+/* The entry by which an area shows this very page and not a copy, or NULL. */
+static uint64_t *entry_in(struct area *area, const struct cached_page *page, uintptr_t *address)
+{
+	if (page->index < area->backing.first_index || page->index >= area_index(area, area->end))
+		return NULL;
+	*address = area->start + (page->index - area->backing.first_index) * PAGE_BYTES;
+
+	uint64_t *entry = table_next(area->space->root, address, *address + PAGE_BYTES);
+
+	return entry && (*entry & PTE_ADDRESS) == page->frame ? entry : NULL;
+}
+
+void cached_page_unmap(struct cached_page *page)
+{
+	uintptr_t address;
+
+	list_for_each(area, &page->cache->object->areas, struct area, object_link)
+		if (entry_in(area, page, &address))
+			area_drop_pages(area, address, address + PAGE_BYTES, true);
+	page->exposed = false;
+}
+
+/* Leaves the frame to the caller. */
+static void remove(struct cached_page *page)
+{
+	struct cached_page **link = bucket_of(page->cache, page->index);
+
+	while (*link != page)
+		link = &(*link)->next_in_bucket;
+	*link = page->next_in_bucket;
+	dequeue(page);
+	list_remove(&page->in_cache);
+	kfree(page);
+}
+
+static void drop(struct cached_page *page)
+{
+	cached_page_unmap(page);
+	frame_put(page->frame);
+	remove(page);
+}
+
+void cache_give_away(struct cache *cache, size_t index)
+{
+	remove(cached_page_find(cache, index));
+}
+
+void cache_set_size(struct cache *cache, size_t bytes)
+{
+	size_t end = MIN(bytes, cache->bytes);
+	const struct cached_page *last = cached_page_find(cache, end / PAGE_BYTES);
+
+	if (last && end % PAGE_BYTES)
+		memset(phys_to_virt(last->frame) + end % PAGE_BYTES, 0,
+		       PAGE_BYTES - end % PAGE_BYTES);
+	if (bytes < cache->bytes) {
+		list_for_each_safe(page, &cache->pages, struct cached_page, in_cache)
+			if (page->index >= DIV_ROUND_UP(bytes, PAGE_BYTES))
+				drop(page);
+	}
+	cache->bytes = bytes;
+}
+
+void cache_forget(struct cache *cache)
+{
+	list_for_each_safe(page, &cache->pages, struct cached_page, in_cache)
+		if (!page->held)
+			drop(page);
+}
+
+void *run_page_alloc(void)
+{
+	uintptr_t frame = frame_alloc();
+
+	if (!frame)
+		return NULL;
+	frame_pin(frame);
+	frame_put(frame);
+	return phys_to_virt(frame);
+}
+
+void run_pages_unpin(void *const *pages, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		frame_unpin(virt_to_phys(pages[i]));
+}
+
+/* The file may have been cut while the page was read. */
+static int insert(struct cache *cache, size_t index, void *memory)
+{
+	if (index * PAGE_BYTES >= cache->bytes)
+		return 0;
+
+	size_t known = MIN(cache->bytes - index * PAGE_BYTES, PAGE_BYTES);
+	struct cached_page *page = kmalloc(sizeof(*page)), **bucket = bucket_of(cache, index);
+
+	if (!page)
+		return -ENOMEM;
+	memset(memory + known, 0, PAGE_BYTES - known);
+	page->cache = cache;
+	page->index = (uint32_t)index;
+	page->frame = virt_to_phys(memory);
+	page->next_in_bucket = *bucket;
+	*bucket = page;
+	frame_get(page->frame);
+	list_append(&cache->pages, &page->in_cache);
+	enqueue(page);
+	return 0;
+}
+
+/* The missing pages around one, within an aligned window. Returns their count. */
+static size_t choose_run(const struct cache *cache, size_t index, size_t *first)
+{
+	size_t window =
+		memory_total_bytes() < SMALL_MEMORY_BYTES ? SMALL_RUN_PAGES : CACHE_RUN_PAGES;
+	size_t start = ROUND_DOWN(index, window), end = index + 1;
+	size_t limit = MIN(start + window, DIV_ROUND_UP(cache->bytes, PAGE_BYTES));
+
+	for (*first = index; *first > start && !cached_page_find(cache, *first - 1);)
+		--*first;
+	while (end < limit && !cached_page_find(cache, end))
+		end++;
+	return end - *first;
+}
+
+static int read_run(struct cache *cache, size_t index)
+{
+	void *pages[CACHE_RUN_PAGES];
+	size_t first, wanted = choose_run(cache, index, &first), count = 0;
+
+	for (; count < wanted; count++) {
+		pages[count] = run_page_alloc();
+		if (!pages[count])
+			break;
+	}
+	if (!count)
+		return -ENOMEM;
+	first = MAX(first + count, index + 1) - count;
+
+	size_t offset = first * PAGE_BYTES;
+	int error = cache->ops->read(cache, offset, pages,
+				     MIN(count * PAGE_BYTES, cache->bytes - offset));
+
+	for (size_t i = 0; i < count && !error; i++)
+		error = insert(cache, first + i, pages[i]);
+	run_pages_unpin(pages, count);
+	return error;
+}
+
+int cache_fill(struct cache *cache, size_t index)
+{
+	int error = 0;
+
+	mutex_lock(&cache->lock);
+	if (index * PAGE_BYTES < cache->bytes && !cached_page_find(cache, index))
+		error = read_run(cache, index);
+	mutex_unlock(&cache->lock);
+	return error;
+}
+
+/* Clears the marks that it reads. A stale TLB only makes the page look older than it is. */
+static bool take_use(struct cached_page *page)
+{
+	bool used = page->used;
+	uintptr_t address;
+
+	page->used = false;
+	list_for_each(area, &page->cache->object->areas, struct area, object_link) {
+		uint64_t *entry = entry_in(area, page, &address);
+
+		if (entry && *entry & PTE_ACCESSED) {
+			*entry &= ~PTE_ACCESSED;
+			used = true;
+		}
+	}
+	return used;
+}
+
+/* A page that was used goes to the queue's end, for a second chance. */
+bool cache_reclaim(void)
+{
+	for (size_t looks = 2 * clean_pages; looks; looks--) {
+		struct cached_page *page = list_first(&clean_queue, struct cached_page, in_queue);
+		bool used = take_use(page);
+
+		if (!used && !frame_is_pinned(page->frame)) {
+			drop(page);
+			return true;
+		}
+		dequeue(page);
+		enqueue(page);
+	}
+	return false;
+}
+
+size_t cache_clean_pages(void)
+{
+	return clean_pages;
+}
+
+size_t cache_held_pages(void)
+{
+	return held_pages;
+}
+
+size_t cache_bytes(void)
+{
+	return (clean_pages + held_pages) * PAGE_BYTES;
+}
+
+void caches_follow_frames(void)
+{
+	for (size_t i = 0; buckets && i < bucket_count; i++)
+		for (struct cached_page *page = buckets[i]; page; page = page->next_in_bucket)
+			page->frame = frame_follow(page->frame);
+}

@@ -1,0 +1,204 @@
+/*
+ * Changing a cached file whose changes go outside. A write goes at once, and so has its own error.
+ * Pages that programs store to are held in memory until they have been written back.
+ */
+#include "kernel/arch/clock.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/cached_page.h"
+#include "kernel/mm/frame.h"
+#include "kernel/mm/user.h"
+
+#define HELD_MEMORY_SHARE 8 /* one part in this many */
+#define WRITE_BACK_EVERY_NS NS_PER_S
+
+static struct list held_caches = LIST_INIT(held_caches);
+static bool writer_runs;
+
+/* Brings the pages in memory in line with a write. */
+static void note_write(struct cache *cache, size_t offset, void *const *pages, size_t bytes)
+{
+	if (offset + bytes > cache->bytes)
+		cache_set_size(cache, offset + bytes);
+	for (size_t done = 0, step; done < bytes; done += step) {
+		size_t from = done % PAGE_BYTES, to = (offset + done) % PAGE_BYTES;
+		uintptr_t frame = cache_find(cache, (offset + done) / PAGE_BYTES);
+
+		step = MIN(bytes - done, PAGE_BYTES - MAX(from, to));
+		if (frame)
+			memcpy(phys_to_virt(frame) + to, pages[done / PAGE_BYTES] + from, step);
+	}
+}
+
+/* The bytes are copied before the lock is taken, as they may lie in a mapping of this very file. */
+static ssize_t write_run(struct cache *cache, const void __user *from, size_t bytes, size_t offset)
+{
+	void *pages[CACHE_RUN_PAGES];
+	size_t count = 0, copied = 0;
+	ssize_t result = 0;
+
+	while (!result && copied < bytes && count < CACHE_RUN_PAGES) {
+		size_t step = MIN(bytes - copied, PAGE_BYTES);
+
+		pages[count] = run_page_alloc();
+		result = pages[count] ? copy_from_user(pages[count++], from + copied, step)
+				      : -ENOMEM;
+		if (!result)
+			copied += step;
+	}
+	if (copied) {
+		mutex_lock(&cache->lock);
+		result = cache->ops->write(cache, offset, pages, copied);
+		if (result > 0)
+			note_write(cache, offset, pages, (size_t)result);
+		mutex_unlock(&cache->lock);
+	}
+	run_pages_unpin(pages, count);
+	return result;
+}
+
+ssize_t cache_write(struct cache *cache, const void __user *from, size_t bytes, size_t offset)
+{
+	size_t done = 0;
+
+	while (done < bytes) {
+		ssize_t count = write_run(cache, from + done, bytes - done, offset + done);
+
+		if (count < 0)
+			return done ? (ssize_t)done : count;
+		done += (size_t)count;
+	}
+	return (ssize_t)done;
+}
+
+int cache_resize(struct cache *cache, size_t bytes)
+{
+	mutex_lock(&cache->lock);
+
+	int error = cache->ops->resize(cache, bytes);
+
+	if (!error) {
+		if (bytes < cache->bytes)
+			vm_object_truncate(cache->object, DIV_ROUND_UP(bytes, PAGE_BYTES));
+		cache_set_size(cache, bytes);
+	}
+	mutex_unlock(&cache->lock);
+	return error;
+}
+
+/* Writes a dirty page and those that follow it. A store that comes meanwhile marks it again. */
+static int write_back_run(struct cache *cache, size_t first)
+{
+	void *pages[CACHE_RUN_PAGES];
+	size_t count = 0, offset = first * PAGE_BYTES;
+
+	for (; count < CACHE_RUN_PAGES; count++) {
+		struct cached_page *page = cached_page_find(cache, first + count);
+
+		if (!page || !page->dirty)
+			break;
+		page->dirty = false;
+		frame_pin(page->frame);
+		pages[count] = phys_to_virt(page->frame);
+	}
+
+	size_t bytes = MIN(count * PAGE_BYTES, cache->bytes - offset), whole = 0;
+	ssize_t written = 0;
+
+	/* After a short write, the next one says why. */
+	while (whole < bytes) {
+		written = cache->ops->write(cache, offset + whole, pages + whole / PAGE_BYTES,
+					    bytes - whole);
+		if (written >= 0 && (size_t)written < MIN(bytes - whole, PAGE_BYTES))
+			written = -ENOSPC;
+		if (written < 0)
+			break;
+		whole += (size_t)written;
+		if (whole < bytes)
+			whole = ROUND_DOWN(whole, PAGE_BYTES);
+	}
+	for (size_t i = whole / PAGE_BYTES; written < 0 && i < count; i++)
+		cache_mark_dirty(cache, first + i);
+	run_pages_unpin(pages, count);
+	return written < 0 ? (int)written : 0;
+}
+
+/* Only a holder of the lock takes pages off the held list, so a loop over it may sleep. */
+int cache_write_back(struct cache *cache)
+{
+	int error = 0;
+
+	mutex_lock(&cache->lock);
+	list_for_each(page, &cache->held, struct cached_page, in_queue)
+		cached_page_unmap(page);
+	list_for_each(page, &cache->held, struct cached_page, in_queue)
+		if (page->dirty && !error)
+			error = write_back_run(cache, page->index);
+	list_for_each_safe(page, &cache->held, struct cached_page, in_queue)
+		cached_page_set_held(page, page->dirty || page->exposed);
+	if (error && !cache->failing)
+		cache->ops->report_loss(cache, error);
+	cache->failing = error;
+	mutex_unlock(&cache->lock);
+	return error;
+}
+
+int caches_write_back(void)
+{
+	static struct mutex lock; /* for taking caches off the list */
+	int first_error = 0;
+
+	mutex_lock(&lock);
+	list_for_each_safe(cache, &held_caches, struct cache, held_link) {
+		int error = cache_write_back(cache);
+		bool removed = cache->object->references == 1;
+
+		if (removed || list_empty(&cache->held)) {
+			list_remove(&cache->held_link);
+			vm_object_put(cache->object);
+		} else if (!first_error) {
+			first_error = error;
+		}
+	}
+	mutex_unlock(&lock);
+	return first_error;
+}
+
+static void write_back_regularly(void *context)
+{
+	while (!list_empty(&held_caches)) {
+		wait_uninterruptible(NULL, clock_now_ns() + WRITE_BACK_EVERY_NS);
+		caches_write_back();
+	}
+	writer_runs = false;
+}
+
+static bool too_much_is_held(void)
+{
+	return cache_held_pages() * PAGE_BYTES >= memory_total_bytes() / HELD_MEMORY_SHARE;
+}
+
+int cache_hold(struct cache *cache, size_t index)
+{
+	struct cached_page *page = cached_page_find(cache, index);
+
+	if (!page->held && too_much_is_held())
+		return caches_write_back() && too_much_is_held() ? -ENXIO : -EAGAIN;
+	cached_page_set_held(page, true);
+	page->exposed = true;
+	if (list_empty(&cache->held_link)) {
+		vm_object_get(cache->object);
+		list_append(&held_caches, &cache->held_link);
+	}
+	if (!writer_runs)
+		writer_runs = !kernel_thread_start(write_back_regularly, NULL);
+	return 0;
+}
+
+void cache_mark_dirty(struct cache *cache, size_t index)
+{
+	struct cached_page *page = cached_page_find(cache, index);
+
+	if (page && page->held)
+		page->dirty = true;
+}
