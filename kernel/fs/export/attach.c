@@ -133,14 +133,14 @@ static int attach_share(const struct record *record)
 	return error;
 }
 
+/* In the order in which they are done. The image fills the gap that hiding leaves in a root. */
 static const struct kind {
 	const char *name;
 	enum attach_time time;
 	int (*attach)(const struct record *record);
 } kinds[] = {
-	{ "root", ATTACH_FIRST, attach_root },
-	{ "system", ATTACH_LAST, attach_system },
-	{ "hide", ATTACH_LAST, hide },
+	{ "root", ATTACH_FIRST, attach_root },	  { "hide", ATTACH_FIRST, hide },
+	{ "system", ATTACH_LAST, attach_system }, { "hide", ATTACH_LAST, hide },
 	{ "share", ATTACH_LAST, attach_share },
 };
 
@@ -153,16 +153,15 @@ static const char *next_field(const char *table, size_t bytes, size_t *offset)
 	return end ? field : NULL;
 }
 
-/* NULL if the record is not valid. */
-static const struct kind *kind_of(const struct record *record)
+static bool is_valid(const struct record *record)
 {
 	for (size_t i = 0; record->place && *record->place == '/' && i < ARRAY_SIZE(kinds); i++)
 		if (!strcmp(kinds[i].name, record->kind))
-			return &kinds[i];
-	return NULL;
+			return true;
+	return false;
 }
 
-int exports_attach(const char *table, size_t bytes, enum attach_time time)
+static int attach_kind(const char *table, size_t bytes, const struct kind *kind)
 {
 	for (size_t offset = 0; offset < bytes;) {
 		size_t start = offset;
@@ -172,15 +171,12 @@ int exports_attach(const char *table, size_t bytes, enum attach_time time)
 		record.tag = next_field(table, bytes, &offset);
 		record.source = next_field(table, bytes, &offset);
 		record.place = next_field(table, bytes, &offset);
-
-		const struct kind *kind = kind_of(&record);
-
-		if (!kind) {
+		if (!is_valid(&record)) {
 			log_fatal("initramfs: .attach is broken at byte %zu", start);
 			return -EINVAL;
 		}
 
-		int error = kind->time == time ? kind->attach(&record) : 0;
+		int error = strcmp(record.kind, kind->name) == 0 ? kind->attach(&record) : 0;
 
 		if (error) {
 			log_fatal("initramfs: cannot attach %.*s: error %d", NAME_BYTES / 2,
@@ -189,6 +185,16 @@ int exports_attach(const char *table, size_t bytes, enum attach_time time)
 		}
 	}
 	return 0;
+}
+
+int exports_attach(const char *table, size_t bytes, enum attach_time time)
+{
+	int error = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds) && !error; i++)
+		if (kinds[i].time == time)
+			error = attach_kind(table, bytes, &kinds[i]);
+	return error;
 }
 
 /* As on Linux, but whatever is written, both names and pages go. */
