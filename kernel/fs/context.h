@@ -28,6 +28,10 @@ int fd_install_new(struct file *file, bool close_on_exec);
 /* Opens a node, as a folder if the flags have O_DIRECTORY. Returns 0 or an errno. */
 int file_open_node(struct node *node, unsigned flags, struct file **opened);
 
+/* A file with no name, for which stat gives this type. Returns 0 or an errno. */
+int file_create_of_type(uint32_t type, const struct file_ops *ops, unsigned flags,
+			struct file **file);
+
 static inline bool file_may_read(const struct file *file)
 {
 	unsigned access = file->flags & (O_ACCMODE | O_PATH);

@@ -5,6 +5,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
+#include "kernel/socket/rights.h"
 #include "kernel/syscall/syscall.h"
 
 #define MFD_CLOEXEC 1
@@ -62,6 +63,18 @@ struct file *file_create(const struct file_ops *ops, void *context, unsigned fla
 	return allocate(&nameless_node, ops, context, flags);
 }
 
+int file_create_of_type(uint32_t type, const struct file_ops *ops, unsigned flags,
+			struct file **file)
+{
+	struct node *node = node_create(type | 0777);
+
+	if (!node)
+		return -ENOMEM;
+	*file = allocate(node, ops, NULL, flags);
+	node_put(node);
+	return *file ? 0 : allocation_error();
+}
+
 int fd_create(const struct file_ops *ops, void *context, struct poll_source *source, unsigned flags)
 {
 	struct file *file = file_create(ops, context, flags);
@@ -87,8 +100,11 @@ struct file *file_get(struct file *file)
 
 void file_put(struct file *file)
 {
-	if (--file->references)
+	if (--file->references) {
+		if (file->references == file->in_flight && node_is(file->node, MODE_SOCKET))
+			rights_collect();
 		return;
+	}
 	epoll_forget(file);
 	if (file->ops->release)
 		file->ops->release(file);

@@ -33,6 +33,7 @@ struct file;
 struct node;
 struct poll_source;
 struct store;
+struct vector;
 struct vm_object;
 
 /* Every method is optional and may sleep, but for poll. */
@@ -42,6 +43,9 @@ struct file_ops {
 	/* The caller keeps the position, and advances it by the count returned. */
 	ssize_t (*read)(struct file *file, void __user *to, size_t bytes, uint64_t offset);
 	ssize_t (*write)(struct file *file, const void __user *from, size_t bytes, uint64_t offset);
+	/* For a stream that must see all the pieces of one readv or writev together. */
+	ssize_t (*read_vector)(struct file *file, struct vector *to);
+	ssize_t (*write_vector)(struct file *file, struct vector *from);
 	/* For stat and SEEK_END. */
 	uint64_t (*size)(struct file *file);
 	long (*ioctl)(struct file *file, uint32_t request, void __user *argument);
@@ -64,6 +68,7 @@ struct file {
 	struct node *node;
 	uint64_t position;
 	size_t references;
+	size_t in_flight;    /* how many of them wait in sockets */
 	struct list watches; /* epoll's, which hold no reference */
 };
 

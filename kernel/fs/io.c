@@ -1,6 +1,7 @@
 /* Reading, writing and seeking: from the system calls to a file's methods. */
 #include "kernel/arch/layout.h"
 #include "kernel/fs/context.h"
+#include "kernel/fs/vector.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
@@ -11,7 +12,6 @@
 #include "kernel/syscall/syscall.h"
 
 #define TRANSFER_LIMIT_BYTES (2 * GIB - PAGE_BYTES) /* more makes a short read or write */
-#define IOVEC_LIMIT 1024
 #define SENDFILE_CHUNK_BYTES (64 * KIB)
 
 enum direction {
@@ -23,11 +23,6 @@ enum {
 	SEEK_SET,
 	SEEK_CUR,
 	SEEK_END,
-};
-
-struct iovec {
-	void __user *base;
-	size_t bytes;
 };
 
 /* One call's use of a file. */
@@ -139,14 +134,12 @@ SYSCALL(pwrite64, int fd, void __user *from, size_t bytes, uint64_t offset)
 }
 
 /* Makes one write of the pieces, so that a pipe or an attribute gets a line of stdio's whole. */
-static ssize_t write_gathered(const struct transfer *transfer, const struct iovec *pieces,
-			      size_t count, size_t total)
+static ssize_t write_gathered(const struct transfer *transfer, struct vector *vector)
 {
+	size_t total = vector->left_bytes;
 	char *buffer = kmalloc(total);
-	ssize_t result = buffer ? 0 : -ENOMEM;
+	ssize_t result = buffer ? vector_read(vector, buffer, total) : -ENOMEM;
 
-	for (size_t i = 0, at = 0; i < count && !result; at += pieces[i++].bytes)
-		result = copy_from_user(buffer + at, pieces[i].base, pieces[i].bytes);
 	if (!result)
 		result = move_from_kernel(transfer, buffer, total);
 	kfree(buffer);
@@ -160,19 +153,20 @@ static bool would_wait_to_read(const struct transfer *transfer)
 	return transfer->direction == READ && file->ops->poll && !(file->ops->poll(file) & POLLIN);
 }
 
-static ssize_t move_pieces(const struct transfer *transfer, const struct iovec *pieces,
-			   size_t count)
+static ssize_t move_pieces(const struct transfer *transfer, struct vector *vector)
 {
-	size_t total = 0;
+	const struct iovec *pieces = vector->pieces;
+	struct file *file = transfer->file;
 	ssize_t done = 0;
 
-	for (size_t i = 0; i < count; i++)
-		if (add_overflows(total, pieces[i].bytes, &total) || total > INT64_MAX)
-			return -EINVAL;
-	if (transfer->direction == WRITE && total && total <= PAGE_BYTES)
-		return write_gathered(transfer, pieces, count, total);
+	if (transfer->direction == READ && file->ops->read_vector)
+		return file->ops->read_vector(file, vector);
+	if (transfer->direction == WRITE && file->ops->write_vector)
+		return file->ops->write_vector(file, vector);
+	if (transfer->direction == WRITE && vector->left_bytes && vector->left_bytes <= PAGE_BYTES)
+		return write_gathered(transfer, vector);
 
-	for (size_t i = 0; i < count && !(done && would_wait_to_read(transfer)); i++) {
+	for (size_t i = 0; i < vector->count && !(done && would_wait_to_read(transfer)); i++) {
 		ssize_t moved = pieces[i].bytes
 					? move_for_user(transfer, pieces[i].base, pieces[i].bytes)
 					: 0;
@@ -186,22 +180,19 @@ static ssize_t move_pieces(const struct transfer *transfer, const struct iovec *
 	return done;
 }
 
-static long move_vector(int fd, enum direction direction, const struct iovec __user *vector,
+static long move_vector(int fd, enum direction direction, const struct iovec __user *pieces,
 			size_t count, uint64_t *position)
 {
 	struct transfer transfer;
-	long result = count > IOVEC_LIMIT ? -EINVAL : begin(&transfer, fd, direction, position);
+	struct vector vector;
+	long result = begin(&transfer, fd, direction, position);
 
 	if (result)
 		return result;
-
-	size_t bytes = count * sizeof(struct iovec);
-	struct iovec *pieces = kmalloc(bytes);
-
-	result = pieces ? copy_from_user(pieces, vector, bytes) : -ENOMEM;
+	result = vector_from_user(&vector, pieces, count);
 	if (!result)
-		result = move_pieces(&transfer, pieces, count);
-	kfree(pieces);
+		result = move_pieces(&transfer, &vector);
+	kfree(vector.pieces);
 	file_put(transfer.file);
 	return result;
 }

@@ -10,11 +10,16 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/store.h"
 #include "kernel/port/region.h"
+#include "kernel/socket/rights.h"
 #include "tests/unit/support/host.h"
 
 const struct file_ops regular_ops, folder_ops, fifo_ops;
 
 void epoll_forget(struct file *file)
+{
+}
+
+void rights_collect(void)
 {
 }
 

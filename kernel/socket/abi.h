@@ -1,0 +1,68 @@
+/* Linux's numbers and structures for sockets. */
+#pragma once
+
+#include "kernel/fs/vector.h"
+
+#define AF_UNSPEC 0
+#define AF_UNIX 1
+#define AF_NETLINK 16
+#define NETLINK_KOBJECT_UEVENT 15
+
+#define SOCK_STREAM 1
+#define SOCK_DGRAM 2
+#define SOCK_RAW 3
+#define SOCK_SEQPACKET 5
+#define SOCK_TYPE_BITS 0xf /* the others are O_NONBLOCK and O_CLOEXEC */
+
+#define SOL_SOCKET 1
+#define SCM_RIGHTS 1
+#define SCM_CREDENTIALS 2
+
+#define MSG_OOB 0x1
+#define MSG_PEEK 0x2
+#define MSG_CTRUNC 0x8
+#define MSG_TRUNC 0x20
+#define MSG_DONTWAIT 0x40
+#define MSG_WAITALL 0x100
+#define MSG_NOSIGNAL 0x4000
+#define MSG_CMSG_CLOEXEC 0x40000000
+
+/* struct sockaddr_un and struct sockaddr_nl */
+union address {
+	struct {
+		uint16_t family;
+		char path[108 + 1]; /* with room for a NUL that the program left out */
+	};
+	struct {
+		uint16_t family, padding;
+		uint32_t port, groups;
+	} netlink;
+};
+
+#define FAMILY_BYTES sizeof(uint16_t)
+#define ADDRESS_BYTES (FAMILY_BYTES + 108)
+
+/* struct ucred */
+struct credentials {
+	int32_t process;
+	uint32_t user, group;
+};
+
+/* struct msghdr */
+struct message_header {
+	void __user *name;
+	int32_t name_bytes;
+	struct iovec __user *pieces;
+	size_t piece_count;
+	char __user *control;
+	size_t control_bytes;
+	uint32_t flags;
+};
+
+/* struct cmsghdr. Its data follows, and the next begins at a multiple of CONTROL_ALIGNMENT. */
+struct control_header {
+	size_t bytes; /* with the header */
+	int32_t level, type;
+};
+
+#define CONTROL_ALIGNMENT sizeof(size_t)

@@ -1,0 +1,189 @@
+/* setsockopt and getsockopt. Only the timeouts and SO_PASSCRED change what a socket does. */
+#include "kernel/mm/user.h"
+#include "kernel/socket/socket.h"
+#include "kernel/syscall/syscall.h"
+
+enum {
+	SO_DEBUG = 1,
+	SO_REUSEADDR,
+	SO_TYPE,
+	SO_ERROR,
+	SO_DONTROUTE,
+	SO_BROADCAST,
+	SO_SNDBUF,
+	SO_RCVBUF,
+	SO_KEEPALIVE,
+	SO_OOBINLINE,
+	SO_PRIORITY = 12,
+	SO_LINGER,
+	SO_PASSCRED = 16,
+	SO_PEERCRED,
+	SO_RCVTIMEO = 20,
+	SO_SNDTIMEO,
+	SO_ATTACH_FILTER = 26,
+	SO_DETACH_FILTER,
+	SO_ACCEPTCONN = 30,
+	SO_SNDBUFFORCE = 32,
+	SO_RCVBUFFORCE,
+	SO_PROTOCOL = 38,
+	SO_DOMAIN,
+};
+
+#define SWITCHES                                                                     \
+	(BIT(SO_DEBUG) | BIT(SO_REUSEADDR) | BIT(SO_DONTROUTE) | BIT(SO_BROADCAST) | \
+	 BIT(SO_KEEPALIVE) | BIT(SO_OOBINLINE) | BIT(SO_PASSCRED))
+#define LEAST_BUFFER_BYTES 2304
+#define NOBODY UINT32_MAX
+
+union option_value {
+	int number;
+	int linger[2];
+	struct credentials credentials;
+	struct timeval timeout;
+};
+
+bool socket_passes_credentials(const struct socket *socket)
+{
+	return socket->switches & BIT(SO_PASSCRED);
+}
+
+static bool is_switch(unsigned option)
+{
+	return option <= SO_PASSCRED && SWITCHES & BIT(option);
+}
+
+static int set_timeout(uint64_t *timeout_ns, const void __user *from, size_t bytes)
+{
+	uint64_t ns;
+
+	if (bytes < sizeof(struct timeval))
+		return -EINVAL;
+
+	int error = timeval_from_user(from, &ns);
+
+	if (error)
+		return error == -EINVAL ? -EDOM : error;
+	*timeout_ns = ns ? ns : NEVER;
+	return 0;
+}
+
+/* Linux shows twice what was asked for. */
+static int buffer_bytes(int asked)
+{
+	return 2 * CLAMP(asked, LEAST_BUFFER_BYTES, (int)SOCKET_QUEUE_BYTES);
+}
+
+static int set_option(struct socket *socket, unsigned option, const void __user *from, int bytes)
+{
+	int number;
+
+	if (bytes < (int)sizeof(number))
+		return -EINVAL;
+	if (copy_from_user(&number, from, sizeof(number)))
+		return -EFAULT;
+	switch (option) {
+	case SO_RCVTIMEO:
+		return set_timeout(&socket->receive_timeout_ns, from, bytes);
+	case SO_SNDTIMEO:
+		return set_timeout(&socket->send_timeout_ns, from, bytes);
+	case SO_SNDBUF:
+	case SO_SNDBUFFORCE:
+		socket->send_buffer_bytes = buffer_bytes(number);
+		return 0;
+	case SO_RCVBUF:
+	case SO_RCVBUFFORCE:
+		socket->receive_buffer_bytes = buffer_bytes(number);
+		return 0;
+	case SO_LINGER: /* what is sent has arrived already */
+	case SO_PRIORITY:
+		return 0;
+	case SO_ATTACH_FILTER: /* where nothing comes, any filter does its job */
+	case SO_DETACH_FILTER:
+		return socket->family == AF_NETLINK ? 0 : -ENOPROTOOPT;
+	default:
+		if (!is_switch(option))
+			return -ENOPROTOOPT;
+		socket->switches = (socket->switches & ~BIT(option)) | (number ? BIT(option) : 0);
+		return 0;
+	}
+}
+
+SYSCALL(setsockopt, int fd, int level, unsigned option, const void __user *from, int bytes)
+{
+	struct socket *socket;
+	int error = socket_get(fd, &socket);
+
+	if (error)
+		return error;
+	error = level == SOL_SOCKET ? set_option(socket, option, from, bytes) : -EOPNOTSUPP;
+	return socket_put(socket, error);
+}
+
+/* Returns the option's value, which is never negative, or an errno. */
+static int get_number(struct socket *socket, unsigned option)
+{
+	switch (option) {
+	case SO_TYPE:
+		return socket->family == AF_NETLINK ? SOCK_RAW : socket->type;
+	case SO_DOMAIN:
+		return socket->family;
+	case SO_PROTOCOL:
+		return socket->family == AF_NETLINK ? NETLINK_KOBJECT_UEVENT : 0;
+	case SO_ERROR:
+		return -socket_take_error(socket);
+	case SO_ACCEPTCONN:
+		return socket->state == LISTENING;
+	case SO_SNDBUF:
+		return socket->send_buffer_bytes;
+	case SO_RCVBUF:
+		return socket->receive_buffer_bytes;
+	case SO_PRIORITY:
+		return 0;
+	default:
+		return is_switch(option) ? !!(socket->switches & BIT(option)) : -ENOPROTOOPT;
+	}
+}
+
+/* Returns the value's size, or an errno. */
+static int get_option(struct socket *socket, unsigned option, union option_value *value)
+{
+	uint32_t owner = socket->peer_process ? 0 : NOBODY;
+	uint64_t ns = option == SO_RCVTIMEO ? socket->receive_timeout_ns : socket->send_timeout_ns;
+
+	switch (option) {
+	case SO_PEERCRED:
+		value->credentials = (struct credentials){ socket->peer_process, owner, owner };
+		return sizeof(value->credentials);
+	case SO_RCVTIMEO:
+	case SO_SNDTIMEO:
+		value->timeout = timeval_of(ns == NEVER ? 0 : ns);
+		return sizeof(value->timeout);
+	case SO_LINGER:
+		value->linger[0] = value->linger[1] = 0;
+		return sizeof(value->linger);
+	default:
+		value->number = get_number(socket, option);
+		return value->number < 0 ? value->number : (int)sizeof(value->number);
+	}
+}
+
+SYSCALL(getsockopt, int fd, int level, unsigned option, void __user *to, int __user *bytes_in_out)
+{
+	union option_value value;
+	struct socket *socket;
+	int room, bytes = socket_get(fd, &socket);
+
+	if (bytes)
+		return bytes;
+	bytes = level == SOL_SOCKET ? get_option(socket, option, &value) : -EOPNOTSUPP;
+	if (socket_put(socket, bytes) < 0)
+		return bytes;
+	if (copy_from_user(&room, bytes_in_out, sizeof(room)))
+		return -EFAULT;
+	if (room < 0)
+		return -EINVAL;
+	bytes = MIN(bytes, room);
+	if (copy_to_user(to, &value, bytes))
+		return -EFAULT;
+	return copy_to_user(bytes_in_out, &bytes, sizeof(bytes));
+}

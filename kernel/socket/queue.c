@@ -1,0 +1,113 @@
+/* The messages that wait in a socket, and how much memory they may take. */
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/socket/socket.h"
+
+#define SOCKET_MEMORY_SHARE \
+	8 /* beyond one part of memory in this many, a queue holds one message */
+#define SMALL_BLOCK_BYTES (PAGE_BYTES / 2)
+#define INVITING_BYTES (SOCKET_QUEUE_BYTES / 4) /* so that a write after POLLOUT seldom waits */
+
+static size_t bytes_in_messages;
+
+/* What the heap spends on a block, at most. */
+static size_t cost(size_t payload_bytes)
+{
+	size_t bytes = sizeof(struct message) + payload_bytes;
+
+	return bytes <= SMALL_BLOCK_BYTES ? 2 * bytes : ROUND_UP(bytes, PAGE_BYTES);
+}
+
+static size_t cost_of(const struct message *message)
+{
+	return cost(message->end + message->name_bytes);
+}
+
+static bool within_share(void)
+{
+	return bytes_in_messages < memory_total_bytes() / SOCKET_MEMORY_SHARE;
+}
+
+size_t message_page_capacity(const struct socket_name *name)
+{
+	return PAGE_BYTES - sizeof(struct message) - name->bytes;
+}
+
+struct message *message_create(size_t bytes, const struct socket_name *name)
+{
+	size_t payload_bytes = bytes + name->bytes, spent = cost(payload_bytes);
+	bool allowed = spent > PAGE_BYTES ? within_share() && memory_can_spare(spent)
+					  : within_share() || memory_can_spare(spent);
+	struct message *message = allowed ? kmalloc(sizeof(*message) + payload_bytes) : NULL;
+
+	if (!message)
+		return NULL;
+	message->end = bytes;
+	message->name_bytes = name->bytes;
+	memcpy(message->data + bytes, &name->address, name->bytes);
+	bytes_in_messages += spent;
+	return message;
+}
+
+void message_free(struct message *message)
+{
+	bytes_in_messages -= cost_of(message);
+	rights_give_up(message->rights);
+	kfree(message);
+}
+
+static bool holds_less_than(struct socket *socket, size_t bytes)
+{
+	bool less = !socket->queued_bytes || (socket->queued_bytes < bytes && within_share() &&
+					      memory_can_spare(PAGE_BYTES));
+
+	socket->awaited_room |= !less;
+	return less;
+}
+
+bool queue_has_room(struct socket *socket)
+{
+	return holds_less_than(socket, SOCKET_QUEUE_BYTES);
+}
+
+bool queue_invites_writing(struct socket *socket)
+{
+	return holds_less_than(socket, INVITING_BYTES);
+}
+
+void queue_add(struct socket *socket, struct message *message)
+{
+	list_append(&socket->messages, &message->link);
+	socket->queued_bytes += cost_of(message);
+	rights_depart(message->rights);
+	poll_announce(&socket->source, POLLIN);
+}
+
+static void drop(struct socket *socket, struct message *message)
+{
+	list_remove(&message->link);
+	socket->queued_bytes -= cost_of(message);
+	rights_land(message->rights);
+	message_free(message);
+}
+
+void queue_remove_first(struct socket *socket)
+{
+	drop(socket, list_first(&socket->messages, struct message, link));
+	if (!socket->awaited_room)
+		return;
+	wake_all(&socket_room);
+	if (!queue_invites_writing(socket))
+		return;
+	socket->awaited_room = false;
+	list_for_each(writer, &sockets, struct socket, link)
+		if (writer->peer == socket)
+			poll_announce(&writer->source, POLLOUT);
+}
+
+void queue_clear(struct socket *socket)
+{
+	list_for_each_safe(message, &socket->messages, struct message, link)
+		drop(socket, message);
+}

@@ -1,0 +1,214 @@
+/* Sending. A message is filled first, as that may sleep, and then finds its socket. */
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/process.h"
+#include "kernel/socket/rights.h"
+#include "kernel/socket/socket.h"
+#include "kernel/syscall/syscall.h"
+
+#define CONTROL_LIMIT_BYTES (20 * KIB)
+
+static int find_datagram_target(struct socket *socket, const struct socket_name *name,
+				struct socket **target)
+{
+	int error = name->bytes ? socket_find(socket, name, target) : 0;
+
+	if (error)
+		return error;
+	if (!*target) {
+		error = socket->state == CONNECTED ? -ECONNREFUSED : -ENOTCONN;
+		socket->state = UNCONNECTED;
+		return error;
+	}
+	return (*target)->state == CONNECTED && (*target)->peer != socket ? -EPERM : 0;
+}
+
+static int find_target(struct socket *socket, const struct socket_name *name,
+		       struct socket **target)
+{
+	int error = 0;
+
+	*target = socket->peer;
+	if (socket->type == SOCK_DGRAM)
+		error = find_datagram_target(socket, name, target);
+	else if (socket->type == SOCK_STREAM && name->bytes)
+		error = socket->state == CONNECTED ? -EISCONN : -EOPNOTSUPP;
+	else if (socket->state != CONNECTED)
+		error = -ENOTCONN;
+	if (error)
+		return error;
+	return socket->write_shut || !*target || (*target)->read_shut ? -EPIPE : 0;
+}
+
+static int deliver(struct socket *socket, struct exchange *exchange, struct message *message,
+		   uint64_t deadline_ns)
+{
+	for (;;) {
+		struct socket *target;
+		int error = find_target(socket, &exchange->name, &target);
+
+		if (error)
+			return error;
+		if (queue_has_room(target)) {
+			message->sender =
+				exchange->sender ? exchange->sender : current_process()->id;
+			message->rights = exchange->rights;
+			exchange->rights = NULL;
+			queue_add(target, message);
+			return 0;
+		}
+		error = socket_wait(socket, &socket_room, exchange->flags, deadline_ns);
+		if (error)
+			return error;
+	}
+}
+
+static int send_message(struct socket *socket, struct exchange *exchange, size_t bytes,
+			uint64_t deadline_ns)
+{
+	struct message *message = message_create(bytes, &socket->name);
+
+	if (!message)
+		return -ENOBUFS;
+
+	int error = vector_read(exchange->data, message->data, bytes);
+
+	if (!error)
+		error = deliver(socket, exchange, message, deadline_ns);
+	if (error)
+		message_free(message);
+	return error;
+}
+
+static ssize_t send_stream(struct socket *socket, struct exchange *exchange, uint64_t deadline_ns)
+{
+	struct socket *target;
+	int error = find_target(socket, &exchange->name, &target);
+	size_t done = 0;
+
+	while (!error && exchange->data->left_bytes) {
+		size_t bytes =
+			MIN(exchange->data->left_bytes, message_page_capacity(&socket->name));
+
+		error = send_message(socket, exchange, bytes, deadline_ns);
+		done += error ? 0 : bytes;
+	}
+	if (done)
+		return (ssize_t)done;
+	if (error == -EPIPE && !(exchange->flags & MSG_NOSIGNAL))
+		signal_process(current_process(), SIGPIPE);
+	return error;
+}
+
+ssize_t socket_send(struct socket *socket, struct exchange *exchange)
+{
+	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
+	size_t bytes = exchange->data->left_bytes;
+
+	if (exchange->flags & MSG_OOB)
+		return -EOPNOTSUPP;
+	if (socket->type == SOCK_STREAM)
+		return send_stream(socket, exchange, deadline_ns);
+	if (bytes > SOCKET_QUEUE_BYTES)
+		return -EMSGSIZE;
+
+	int error = send_message(socket, exchange, bytes, deadline_ns);
+
+	return error ? error : (ssize_t)bytes;
+}
+
+SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const void __user *name,
+	int name_bytes)
+{
+	struct iovec piece = { from, bytes };
+	struct vector data = vector_of(&piece);
+	struct exchange exchange = { .data = &data, .flags = flags };
+	struct socket *socket;
+	int error = socket_get(fd, &socket);
+
+	if (error)
+		return error;
+	if (name && name_bytes)
+		error = name_from_user(&exchange.name, name, name_bytes);
+	return socket_put(socket, error ? error : socket_send(socket, &exchange));
+}
+
+/* Root may speak for any process. */
+static int read_credentials(struct exchange *exchange, const char __user *from, size_t bytes)
+{
+	struct credentials credentials;
+
+	if (bytes != sizeof(credentials))
+		return -EINVAL;
+	if (copy_from_user(&credentials, from, bytes))
+		return -EFAULT;
+	exchange->sender = credentials.process;
+	return process_find(credentials.process) ? 0 : -ESRCH;
+}
+
+static int read_control(struct exchange *exchange, const char __user *control, size_t bytes)
+{
+	struct control_header header;
+	int error = bytes > CONTROL_LIMIT_BYTES ? -ENOBUFS : 0;
+
+	for (size_t at = 0; !error && at + sizeof(header) <= bytes;
+	     at += ROUND_UP(header.bytes, CONTROL_ALIGNMENT)) {
+		if (copy_from_user(&header, control + at, sizeof(header)))
+			return -EFAULT;
+		if (header.bytes < sizeof(header) || header.bytes > bytes - at)
+			return -EINVAL;
+
+		const char __user *data = control + at + sizeof(header);
+		size_t data_bytes = header.bytes - sizeof(header);
+
+		if (header.level != SOL_SOCKET)
+			continue;
+		if (header.type == SCM_RIGHTS)
+			error = rights_add(&exchange->rights, data, data_bytes / sizeof(int));
+		else if (header.type == SCM_CREDENTIALS)
+			error = read_credentials(exchange, data, data_bytes);
+		else
+			error = -EINVAL;
+	}
+	return error;
+}
+
+static ssize_t send_described(struct socket *socket, const struct message_header *header,
+			      unsigned flags)
+{
+	struct vector data;
+	struct exchange exchange = { .data = &data, .flags = flags };
+	ssize_t result = vector_from_user(&data, header->pieces, header->piece_count);
+
+	if (!result && header->name && header->name_bytes)
+		result = name_from_user(&exchange.name, header->name, header->name_bytes);
+	if (!result)
+		result = read_control(&exchange, header->control, header->control_bytes);
+
+	bool had_rights = exchange.rights;
+
+	if (!result)
+		result = socket_send(socket, &exchange);
+	kfree(data.pieces);
+	if (had_rights) {
+		rights_give_up(exchange.rights);
+		rights_settle();
+		/* Another thread may have closed what was sent, while this one waited. */
+		rights_collect();
+	}
+	return result;
+}
+
+SYSCALL(sendmsg, int fd, const struct message_header __user *from, unsigned flags)
+{
+	struct message_header header;
+	struct socket *socket;
+	int error = socket_get(fd, &socket);
+
+	if (error)
+		return error;
+	error = copy_from_user(&header, from, sizeof(header));
+	if (!error && header.piece_count > IOVEC_LIMIT)
+		error = -EMSGSIZE;
+	return socket_put(socket, error ? error : send_described(socket, &header, flags));
+}
