@@ -1,8 +1,11 @@
 # The images: the kernel (kernel.mk), the initramfs, and one GRUB ISO for BIOS and UEFI.
 
-BUSYBOX ?= /bin/busybox
 AGENT := $(GUEST)/gauley-agent
-GRUB_MODULES := normal configfile search search_fs_file test multiboot2 all_video newc iso9660 boot
+
+# What boot/grub.cfg uses, and the partition maps that grub-mkrescue's own start-up script loads.
+GRUB_PARTITION_MAPS := acorn amiga apple bsd dfly dvh gpt msdos plan sun sunpc
+GRUB_MODULES := normal configfile search test regexp multiboot2 all_video newc iso9660 boot \
+	echo serial terminal terminfo sleep true $(GRUB_PARTITION_MAPS:%=part_%)
 
 # All that the launcher needs for `--boot direct`, and then for every way of booting.
 DIRECT_IMAGES := $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio $(GUEST_FORMAT_NAMES)
@@ -19,10 +22,13 @@ $(BUILD)/initramfs.cpio: $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS) $(shell find tool
 	$(call say,CPIO)
 	$(PYTHON) tools/make-initramfs $@ $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS)
 
-$(BUILD)/gauley.iso: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio boot/grub.cfg
+# fs.lst is emptied: at each disk that it cannot read, GRUB would try to load all that it lists.
+$(BUILD)/gauley.iso: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio boot/grub.cfg mk/image.mk
 	$(call say,ISO)
 	rm -rf $(BUILD)/iso
 	install -D -m 644 -t $(BUILD)/iso/boot $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio
 	install -D -m 644 -t $(BUILD)/iso/boot/grub boot/grub.cfg
+	for platform in i386-pc x86_64-efi; do \
+		install -D -m 644 /dev/null $(BUILD)/iso/boot/grub/$$platform/fs.lst; done
 	grub-mkrescue --install-modules='$(GRUB_MODULES)' --fonts= --locales= --themes= -o $@ \
 		$(BUILD)/iso -volid GAULEY >$@.log 2>&1 || { cat $@.log; exit 1; }
