@@ -3,6 +3,7 @@
  * information at EBX. Maps the first 4 GiB, enters 64-bit mode and calls kernel_main(magic, EBX).
  */
 #include "boot/protocols.h"
+#include "boot/refuse.h"
 #include "kernel/arch/layout.h"
 
 #define PHYSICAL(symbol) (symbol - KERNEL_BASE)
@@ -12,6 +13,14 @@
 #define CR4_PAE 0x20
 #define MSR_EFER 0xc0000080
 #define EFER_LONG_MODE 0x100
+#define CPUID_1_EDX_NEEDED 0x8060 /* MSRs, PAE and CMOV, which every x86-64 has */
+#define CPUID_EXTENDED 0x80000000
+#define CPUID_EXTENDED_1_EDX_LONG_MODE 0x20000000
+
+/* In PVH's start_info, and in its first module. */
+#define PVH_MODULE_COUNT 12
+#define PVH_MODULES 16
+#define PVH_MODULE_ADDRESS 0
 
 .macro tag type, flags, words:vararg
 	.balign 8
@@ -39,12 +48,36 @@ header_end:
 	.section .boot, "ax"
 	.code32
 pvh_entry:
-	mov $PVH_MAGIC, %eax
+	/* Short of memory, QEMU loads the initramfs over the kernel. This page is the last to go. */
+	cmpl $0, PVH_MODULE_COUNT(%ebx)
+	je 1f
+	mov PVH_MODULES(%ebx), %eax
+	mov $no_room, %esi
+	cmpl $PHYSICAL(kernel_end), PVH_MODULE_ADDRESS(%eax)
+	jb refuse_early
+1:	mov $PVH_MAGIC, %eax
 	.globl boot_entry
 boot_entry:
 	cli
 	cld
 	mov %eax, %ebp
+	mov %ebx, %edi
+
+	mov $not_64_bit, %esi
+	mov $1, %eax
+	cpuid
+	not %edx
+	test $CPUID_1_EDX_NEEDED, %edx
+	jnz refuse_early
+	mov $CPUID_EXTENDED, %eax
+	cpuid
+	cmp $CPUID_EXTENDED, %eax
+	jbe refuse_early
+	mov $CPUID_EXTENDED + 1, %eax
+	cpuid
+	test $CPUID_EXTENDED_1_EDX_LONG_MODE, %edx
+	jz refuse_early
+	mov %edi, %ebx
 
 	mov $PHYSICAL(bss_start), %edi
 	mov $PHYSICAL(kernel_end), %ecx
@@ -53,7 +86,7 @@ boot_entry:
 	xor %eax, %eax
 	rep stosl
 
-	mov $PHYSICAL(directories), %edi
+	mov $PHYSICAL(boot_directories), %edi
 	mov $LARGE_PAGE, %eax
 1:	mov %eax, (%edi)
 	add $8, %edi
@@ -62,14 +95,15 @@ boot_entry:
 
 	/* One third-level table serves address 0, DIRECT_MAP and KERNEL_BASE. */
 	.irp gigabyte, 0, 1, 2, 3
-	movl $PHYSICAL(directories) + \gigabyte * 4096 + TABLE, PHYSICAL(gigabytes) + \gigabyte * 8
+	movl $PHYSICAL(boot_directories) + \gigabyte * 4096 + TABLE, \
+		PHYSICAL(gigabytes) + \gigabyte * 8
 	.endr
-	movl $PHYSICAL(directories) + TABLE, PHYSICAL(gigabytes) + 510 * 8
+	movl $PHYSICAL(boot_directories) + TABLE, PHYSICAL(gigabytes) + 510 * 8
 	.irp slot, 0, 256, 511
-	movl $PHYSICAL(gigabytes) + TABLE, PHYSICAL(root) + \slot * 8
+	movl $PHYSICAL(gigabytes) + TABLE, PHYSICAL(boot_root) + \slot * 8
 	.endr
 
-	mov $PHYSICAL(root), %eax
+	mov $PHYSICAL(boot_root), %eax
 	mov %eax, %cr3
 	mov $CR4_PAE, %eax
 	mov %eax, %cr4
@@ -95,6 +129,13 @@ long_mode:
 	mov $kernel_main, %rax
 	call *%rax
 
+no_room:
+	.ascii REFUSAL
+	.asciz "too little memory for the initramfs\r\n"
+not_64_bit:
+	.ascii REFUSAL
+	.asciz "the processor is not a 64-bit one (x86-64)\r\n"
+
 	.balign 8
 descriptors:
 	.quad 0, 0x00af9b000000ffff
@@ -104,10 +145,12 @@ descriptors_pointer:
 
 	.bss
 	.balign 4096
-root:	.skip 4096
+	.globl boot_root, boot_directories
+boot_root:
+	.skip 4096
 gigabytes:
 	.skip 4096
-directories:
+boot_directories:
 	.skip 4 * 4096
 	.skip 8192 /* used until the first thread starts */
 boot_stack_end:

@@ -1,5 +1,6 @@
 /* Boot: from the loader's hand-over to the first program. */
 #include "boot/boot_info.h"
+#include "boot/refuse.h"
 #include "kernel/arch/acpi.h"
 #include "kernel/arch/clock.h"
 #include "kernel/arch/cpu.h"
@@ -14,6 +15,8 @@
 #include "kernel/pixel/tier.h"
 #include "kernel/proc/thread.h"
 
+#define LEAST_FREE_BYTES (2 * MIB) /* with which a shell still starts on the screen */
+
 extern const struct initcall initcall_start[], initcall_end[];
 
 _Noreturn void kernel_main(uint32_t magic, uint32_t information);
@@ -23,6 +26,20 @@ static void run_stage(long stage)
 	for (const struct initcall *call = initcall_start; call != initcall_end; call++)
 		if (call->stage == stage)
 			call->function();
+}
+
+static void require_memory(void)
+{
+	uint64_t needed_bytes =
+		boot_info.initramfs.end - boot_info.initramfs.start + LEAST_FREE_BYTES;
+	uint64_t first_free = (uintptr_t)kernel_end - KERNEL_BASE, bytes = 0;
+
+	for (size_t i = 0; i < boot_info.memory_count; i++)
+		bytes += MAX(boot_info.memory[i].end, first_free) -
+			 MAX(boot_info.memory[i].start, first_free);
+	if (bytes < needed_bytes)
+		boot_refuse("too little memory, by at least %lu KiB",
+			    DIV_ROUND_UP(needed_bytes - bytes, KIB));
 }
 
 static void select_pixel_tier(void)
@@ -87,10 +104,6 @@ static bool start_init(void)
 		log_fatal("no initramfs: give one with -initrd, or as the first Multiboot2 module");
 		return false;
 	}
-	if (archive->start < (uintptr_t)kernel_end - KERNEL_BASE && archive->end > MIB) {
-		log_fatal("the initramfs does not fit in memory beside the kernel");
-		return false;
-	}
 	if (initramfs_unpack(phys_to_virt(archive->start), archive->end - archive->start))
 		return false;
 
@@ -117,11 +130,13 @@ static void boot(void *context)
 
 _Noreturn void kernel_main(uint32_t magic, uint32_t information)
 {
-	cpu_init();
-	fpu_init();
+	cpu_init_traps();
 	boot_info_init(magic, information);
 	run_stage(INIT_EARLY);
+	cpu_init_features();
+	fpu_init();
 
+	require_memory();
 	frames_init();
 	tables_init();
 	frames_add_high_memory();
@@ -133,6 +148,6 @@ _Noreturn void kernel_main(uint32_t magic, uint32_t information)
 	select_pixel_tier();
 
 	if (kernel_thread_start(boot, NULL))
-		panic("too little memory to boot");
+		boot_refuse("too little memory");
 	sched_exit();
 }

@@ -1,20 +1,10 @@
-/* The clock counts the ACPI timer's ticks. There is no regular tick: the 8254 gives single shots.
- */
+/* The clock counts the ACPI timer's ticks. There is no regular tick, only single alarms. */
 #include "kernel/arch/clock.h"
 
 #include "kernel/arch/acpi.h"
+#include "kernel/arch/alarm.h"
 #include "kernel/arch/io.h"
-#include "kernel/arch/irq.h"
 #include "kernel/proc/thread.h"
-
-#define PIT_LINE 0
-#define PIT_COUNTER 0x40
-#define PIT_COMMAND 0x43
-#define PIT_SINGLE_SHOT 0x30
-#define PIT_HZ 1193182
-
-/* Within the 8254's 16 bits, and so short that the ACPI timer cannot wrap unseen. */
-#define LONGEST_SHOT_NS (54 * NS_PER_MS)
 
 #define RTC_INDEX 0x70
 #define RTC_DATA 0x71
@@ -53,25 +43,22 @@ uint64_t clock_from_wall(uint64_t wall_ns)
 
 void clock_wake_by(uint64_t deadline_ns)
 {
-	uint64_t now_ns, count;
+	uint64_t now_ns;
 
 	if (deadline_ns >= shot_ns)
 		return;
 	now_ns = clock_now_ns();
-	shot_ns = CLAMP(deadline_ns, now_ns, now_ns + LONGEST_SHOT_NS);
-	count = (shot_ns - now_ns) * PIT_HZ / NS_PER_S + 2;
-	io_write8(PIT_COMMAND, PIT_SINGLE_SHOT);
-	io_write8(PIT_COUNTER, (uint8_t)count);
-	io_write8(PIT_COUNTER, (uint8_t)(count >> 8));
+	shot_ns = CLAMP(deadline_ns, now_ns, now_ns + ALARM_LONGEST_NS);
+	alarm_set(now_ns, shot_ns - now_ns);
 }
 
-static void shot_fired(void *context)
+static void shot_fired(void)
 {
 	uint64_t now_ns = clock_now_ns(), next_ns;
 
 	shot_ns = NEVER;
 	next_ns = sched_tick(now_ns);
-	clock_wake_by(MIN(next_ns, now_ns + LONGEST_SHOT_NS));
+	clock_wake_by(MIN(next_ns, now_ns + ALARM_LONGEST_NS));
 }
 
 static unsigned rtc_read(uint8_t reg, bool binary)
@@ -103,6 +90,6 @@ void clock_init(void)
 {
 	last_count = acpi_timer_read();
 	boot_wall_ns = rtc_seconds() * NS_PER_S;
-	irq_attach_line(PIT_LINE, shot_fired, &shot_ns);
-	clock_wake_by(LONGEST_SHOT_NS);
+	alarm_init(shot_fired);
+	clock_wake_by(ALARM_LONGEST_NS);
 }

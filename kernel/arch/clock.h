@@ -1,4 +1,4 @@
-/* Time, from the ACPI timer, whose rate is fixed and needs no calibration. */
+/* Time: since boot, since 1970, and an interrupt when a deadline comes. */
 #pragma once
 
 #include "kernel/lib/base.h"

@@ -1,8 +1,8 @@
 /* Sets the processor up: protection features, descriptor tables and the system call entry. */
 #include "kernel/arch/cpu.h"
 
+#include "boot/refuse.h"
 #include "kernel/arch/trap.h"
-#include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/vmap.h"
 
@@ -23,12 +23,15 @@
 #define CR4_SMEP BIT(20)
 #define CR4_SMAP BIT(21)
 
+#define CPUID_1_EDX_MACHINE_CHECK BIT(7)
+#define CPUID_1_EDX_APIC BIT(9)
 #define CPUID_1_ECX_XSAVE BIT(26)
 #define CPUID_1_ECX_AVX BIT(28)
 #define CPUID_7_EBX_AVX2 BIT(5)
 #define CPUID_7_EBX_SMEP BIT(7)
 #define CPUID_7_EBX_SMAP BIT(20)
 #define CPUID_HYPERVISOR 0x40000000
+#define CPUID_EXTENDED_1 0x80000001
 
 /* As after a reset, but that entry 1 (PTE_WRITE_COMBINING) is write-combining. */
 #define PAGE_ATTRIBUTES 0x0007040600070106
@@ -85,20 +88,43 @@ static struct cpuid cpuid(uint32_t leaf)
 	return result;
 }
 
+static void require_features(void)
+{
+	static const struct {
+		uint32_t leaf, edx_bit;
+		const char *name;
+	} needed[] = {
+		{ 1, 0, "FPU" },
+		{ 1, 4, "TSC" },
+		{ 1, 16, "PAT" },
+		{ 1, 24, "FXSR" },
+		{ 1, 25, "SSE" },
+		{ 1, 26, "SSE2" },
+		{ CPUID_EXTENDED_1, 11, "SYSCALL" },
+		{ CPUID_EXTENDED_1, 20, "NX (no-execute)" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(needed); i++)
+		if (!(cpuid(needed[i].leaf).edx & BIT(needed[i].edx_bit)))
+			boot_refuse("the processor lacks %s", needed[i].name);
+}
+
 static void enable_features(void)
 {
-	uint32_t basic = cpuid(1).ecx, extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
-	struct cpuid hypervisor = cpuid(CPUID_HYPERVISOR);
-	uint64_t cr4 = CR4_PAE | CR4_MACHINE_CHECK | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
+	uint32_t extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
+	struct cpuid basic = cpuid(1), hypervisor = cpuid(CPUID_HYPERVISOR);
+	uint64_t cr4 = CR4_PAE | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
 
+	cpu.apic = basic.edx & CPUID_1_EDX_APIC;
 	cpu.smap = extended & CPUID_7_EBX_SMAP;
-	cpu.xsave = basic & CPUID_1_ECX_XSAVE;
-	cpu.avx = cpu.xsave && (basic & CPUID_1_ECX_AVX);
+	cpu.xsave = basic.ecx & CPUID_1_ECX_XSAVE;
+	cpu.avx = cpu.xsave && (basic.ecx & CPUID_1_ECX_AVX);
 	cpu.avx2 = cpu.avx && (extended & CPUID_7_EBX_AVX2);
 	cpu.emulated = !memcmp((char *)&hypervisor + sizeof(hypervisor.eax), "TCGTCGTCGTCG", 12);
 
 	cr4 |= (cpu.xsave ? CR4_XSAVE : 0) | (cpu.smap ? CR4_SMAP : 0) |
-	       (extended & CPUID_7_EBX_SMEP ? CR4_SMEP : 0);
+	       (extended & CPUID_7_EBX_SMEP ? CR4_SMEP : 0) |
+	       (basic.edx & CPUID_1_EDX_MACHINE_CHECK ? CR4_MACHINE_CHECK : 0);
 	__asm__ volatile("mov %0, %%cr4" : : "r"(cr4));
 	msr_write(MSR_EFER, msr_read(MSR_EFER) | EFER_SYSCALL | EFER_NO_EXECUTE);
 	msr_write(MSR_PAT, PAGE_ATTRIBUTES);
@@ -136,10 +162,15 @@ static void load_gates(void)
 	__asm__ volatile("lidt %0" : : "m"(pointer) : "memory");
 }
 
-void cpu_init(void)
+void cpu_init_traps(void)
 {
 	load_descriptors();
 	load_gates();
+}
+
+void cpu_init_features(void)
+{
+	require_features();
 	enable_features();
 	msr_write(MSR_STAR, (uint64_t)(USER_DATA - 8) << 48 | (uint64_t)KERNEL_CODE << 32);
 	msr_write(MSR_LSTAR, (uintptr_t)syscall_entry);
@@ -152,7 +183,7 @@ void cpu_init_emergency_stack(void)
 	void *stack = vmap_alloc(EMERGENCY_STACK_BYTES);
 
 	if (!stack)
-		panic("too little memory to boot");
+		boot_refuse("too little memory");
 	task_state.interrupt_stacks[0] = stack + EMERGENCY_STACK_BYTES;
 	gates[VECTOR_NMI].interrupt_stack = 1;
 	gates[VECTOR_DOUBLE_FAULT].interrupt_stack = 1;

@@ -6,13 +6,17 @@
 #define MSR_FS_BASE 0xc0000100
 
 struct cpu_features {
-	bool smap, xsave, avx, avx2;
+	bool apic, smap, xsave, avx, avx2;
 	bool emulated; /* by QEMU's TCG, where vector code is slower than plain */
 };
 
 extern struct cpu_features cpu;
 
-void cpu_init(void);
+/* From here on, an exception is a panic and not a reset. */
+void cpu_init_traps(void);
+
+/* Refuses a processor that lacks a feature which the kernel needs. */
+void cpu_init_features(void);
 
 /* Gives double faults, machine checks and NMIs a stack of their own. Needs vmap. */
 void cpu_init_emergency_stack(void);

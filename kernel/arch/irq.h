@@ -8,7 +8,8 @@
 
 typedef void irq_handler(void *context);
 
-/* Adds a handler to line 0 to 15, ISA or PCI INTx. Lines may be shared. Returns 0 or an errno. */
+/* Adds a handler to a line, as the firmware numbers them. It may be shared. Returns 0 or an errno.
+ */
 int irq_attach_line(unsigned line, irq_handler *handler, void *context);
 
 /* What a device writes, and where, to raise a message-signalled interrupt. */

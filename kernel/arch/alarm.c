@@ -1,0 +1,109 @@
+/*
+ * Single shots from the 8254, or from the local APIC's timer where that or the 8259s are missing.
+ *
+ * The APIC timer's rate is unknown, and the boot does not wait to measure it. The kernel starts
+ * from a rate that is surely too low, so that the first shots come early, and each shot shows how
+ * fast the timer counts at least.
+ */
+#include "kernel/arch/alarm.h"
+
+#include "boot/refuse.h"
+#include "kernel/arch/clock.h"
+#include "kernel/arch/controllers.h"
+#include "kernel/arch/io.h"
+#include "kernel/lib/log.h"
+
+#define PIT_LINE 0
+#define PIT_COUNTER 0x40
+#define PIT_COMMAND 0x43
+#define PIT_LATCH 0x00
+#define PIT_SINGLE_SHOT 0x30
+#define PIT_HZ 1193182
+#define PIT_TRIAL_NS (5 * NS_PER_US)
+
+#define LAPIC_LEAST_KHZ 1000
+#define LONG_SHOT_NS (ALARM_LONGEST_NS / 2)
+
+static void (*ring)(void);
+static bool uses_pit;
+
+static struct {
+	uint64_t rate_khz;
+	uint64_t start_ns; /* of the last shot, like `count` */
+	uint32_t count;
+} lapic = { .rate_khz = LAPIC_LEAST_KHZ };
+
+static void pit_start(uint16_t count)
+{
+	io_write8(PIT_COMMAND, PIT_SINGLE_SHOT);
+	io_write8(PIT_COUNTER, (uint8_t)count);
+	io_write8(PIT_COUNTER, (uint8_t)(count >> 8));
+}
+
+static unsigned pit_read_after_pause(void)
+{
+	uint64_t end_ns = clock_now_ns() + PIT_TRIAL_NS;
+	unsigned low;
+
+	while (clock_now_ns() < end_ns)
+		continue;
+	io_write8(PIT_COMMAND, PIT_LATCH);
+	low = io_read8(PIT_COUNTER);
+	return low | io_read8(PIT_COUNTER) << 8;
+}
+
+/* Recent chipsets keep the 8254's registers but stop its clock. */
+static bool pit_counts(void)
+{
+	unsigned first;
+
+	pit_start(UINT16_MAX);
+	first = pit_read_after_pause();
+	return pit_read_after_pause() != first;
+}
+
+static void pit_fired(void *context)
+{
+	ring();
+}
+
+static void lapic_fired(void *context)
+{
+	/* In this order, so that any delay makes the rate too low and never too high. */
+	uint64_t counted = lapic.count - lapic_timer_left();
+	uint64_t elapsed_ns = clock_now_ns() - lapic.start_ns + 1;
+	uint64_t rate_khz = counted * NS_PER_MS / elapsed_ns;
+
+	/* A long shot may also lower it, so that one wrong reading of the clock does not last. */
+	lapic.rate_khz =
+		MAX(rate_khz, elapsed_ns >= LONG_SHOT_NS ? LAPIC_LEAST_KHZ : lapic.rate_khz);
+	ring();
+}
+
+void alarm_set(uint64_t now_ns, uint64_t delay_ns)
+{
+	if (uses_pit) {
+		pit_start((uint16_t)(delay_ns * PIT_HZ / NS_PER_S + 2));
+		return;
+	}
+	lapic.start_ns = now_ns;
+	lapic.count = (uint32_t)MIN(delay_ns * lapic.rate_khz / NS_PER_MS + 1, UINT32_MAX);
+	lapic_timer_start(lapic.count);
+}
+
+void alarm_init(void (*handler)(void))
+{
+	int vector;
+
+	ring = handler;
+	uses_pit = irq_uses_pic() && pit_counts();
+	if (uses_pit) {
+		irq_attach_line(PIT_LINE, pit_fired, &uses_pit);
+		return;
+	}
+	vector = irq_attach_local(lapic_fired, &lapic);
+	if (vector < 0)
+		boot_refuse("it has neither an 8254 timer nor a local APIC");
+	lapic_timer_init((unsigned)vector);
+	log_info("timer: the local APIC's");
+}

@@ -1,0 +1,50 @@
+/* The two 8259 interrupt controllers, the second cascaded through a line of the first. */
+#include "kernel/arch/controllers.h"
+#include "kernel/arch/io.h"
+
+#define PIC_FIRST 0x20
+#define PIC_SECOND 0xa0
+#define PIC_DATA 1
+#define PIC_INITIALISE 0x11
+#define PIC_8086_MODE 0x01
+#define PIC_END_OF_LINE 0x60 /* plus the line; harmless after a spurious interrupt */
+#define PIC_LINES 8
+#define PIC_CASCADE_LINE 2
+
+static unsigned enabled_lines;
+
+static void enable(unsigned line, bool enabled)
+{
+	unsigned mask;
+
+	enabled_lines = enabled ? enabled_lines | BIT(line) : enabled_lines & ~BIT(line);
+	mask = ~(enabled_lines | BIT(PIC_CASCADE_LINE));
+	io_write8(PIC_FIRST + PIC_DATA, (uint8_t)mask);
+	io_write8(PIC_SECOND + PIC_DATA, (uint8_t)(mask >> PIC_LINES));
+}
+
+static void finish(unsigned line)
+{
+	if (line >= PIC_LINES)
+		io_write8(PIC_SECOND, PIC_END_OF_LINE + line - PIC_LINES);
+	io_write8(PIC_FIRST, PIC_END_OF_LINE + (line < PIC_LINES ? line : PIC_CASCADE_LINE));
+}
+
+static void set_up(uint16_t port, uint8_t first_vector, uint8_t cascade)
+{
+	io_write8(port, PIC_INITIALISE);
+	io_write8(port + PIC_DATA, first_vector);
+	io_write8(port + PIC_DATA, cascade);
+	io_write8(port + PIC_DATA, PIC_8086_MODE);
+}
+
+const struct line_controller *pic_init(void)
+{
+	static const struct line_controller pic = { enable, finish };
+
+	set_up(PIC_FIRST, VECTOR_FIRST_IRQ, BIT(PIC_CASCADE_LINE));
+	set_up(PIC_SECOND, VECTOR_FIRST_IRQ + PIC_LINES, PIC_CASCADE_LINE);
+	enable(0, false);
+	/* Where there is none, the mask does not read back. */
+	return io_read8(PIC_FIRST + PIC_DATA) == (uint8_t)~BIT(PIC_CASCADE_LINE) ? &pic : NULL;
+}
