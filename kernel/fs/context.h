@@ -32,6 +32,9 @@ int file_open_node(struct node *node, unsigned flags, struct file **opened);
 int file_create_of_type(uint32_t type, const struct file_ops *ops, unsigned flags,
 			struct file **file);
 
+/* Where lseek's two arguments lead. Returns 0 or -EINVAL. */
+int file_locate(struct file *file, int64_t offset, unsigned whence, int64_t *position);
+
 static inline bool file_may_read(const struct file *file)
 {
 	unsigned access = file->flags & (O_ACCMODE | O_PATH);

@@ -1,5 +1,6 @@
 /* Each process's table of descriptors, and the system calls that rearrange it. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/lock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
@@ -61,8 +62,11 @@ static void replace(struct fs_context *context, int fd, struct file *file, bool 
 
 	context->descriptors[fd].file = file ? file_get(file) : NULL;
 	context->descriptors[fd].close_on_exec = close_on_exec;
-	if (old)
-		file_put(old);
+	if (!old)
+		return;
+	if (!(old->flags & O_PATH))
+		lock_drop_all(old->node, context);
+	file_put(old);
 }
 
 struct fs_context *fs_context_create(const struct fs_context *from)
@@ -197,8 +201,9 @@ SYSCALL(dup2, int fd, int new_fd)
 	return sys_dup3(fd, new_fd, 0);
 }
 
-SYSCALL(fcntl, int fd, int command, unsigned argument)
+SYSCALL(fcntl, int fd, int command, void __user *pointer)
 {
+	unsigned argument = (uintptr_t __force)pointer;
 	struct fs_context *context = current_fs();
 	struct file *file = fd_peek(context, fd);
 
@@ -220,6 +225,9 @@ SYSCALL(fcntl, int fd, int command, unsigned argument)
 	case F_SETFL:
 		file->flags = (file->flags & ~CHANGEABLE_FLAGS) | (argument & CHANGEABLE_FLAGS);
 		return 0;
+	case F_GETLK ... F_SETLKW:
+	case F_OFD_GETLK ... F_OFD_SETLKW:
+		return lock_control(fd, command, pointer);
 	default:
 		return -EINVAL;
 	}

@@ -1,6 +1,7 @@
 /* Open files: how they are made from paths and nodes, and how they end. */
 #include "kernel/event/epoll.h"
 #include "kernel/fs/context.h"
+#include "kernel/fs/lock.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
@@ -106,6 +107,7 @@ void file_put(struct file *file)
 		return;
 	}
 	epoll_forget(file);
+	lock_drop_all(file->node, file);
 	if (file->ops->release)
 		file->ops->release(file);
 	discard(file);

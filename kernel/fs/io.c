@@ -272,17 +272,24 @@ SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t by
 	return result;
 }
 
-static long seek(struct file *file, int64_t offset, unsigned whence)
+int file_locate(struct file *file, int64_t offset, unsigned whence, int64_t *position)
 {
 	uint64_t base = whence == SEEK_CUR ? file->position : 0;
-	int64_t position;
 
-	if (file->ops->stream)
-		return -ESPIPE;
 	if (whence == SEEK_END && file->ops->size)
 		base = file->ops->size(file);
-	if (whence > SEEK_END || add_overflows(base, offset, &position) || position < 0)
+	if (whence > SEEK_END || add_overflows(base, offset, position) || *position < 0)
 		return -EINVAL;
+	return 0;
+}
+
+static long seek(struct file *file, int64_t offset, unsigned whence)
+{
+	int64_t position;
+	int error = file->ops->stream ? -ESPIPE : file_locate(file, offset, whence, &position);
+
+	if (error)
+		return error;
 	file->position = (uint64_t)position;
 	return position;
 }

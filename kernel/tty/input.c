@@ -198,11 +198,15 @@ void tty_receive(struct tty *tty, uint8_t byte)
 		tty->ops->transmit(tty);
 }
 
+/* With nothing to read, no room will come: go on, so that the line can be ended or erased. */
+bool tty_has_input_room(const struct tty *tty)
+{
+	return room(tty) >= 2 || tty->input.ready == tty->input.read;
+}
+
 bool tty_wants_input(const struct tty *tty)
 {
-	/* With nothing to read, no room will come: go on, so that the line can be ended or erased.
-	 */
-	return tty->listening && (room(tty) >= 2 || tty->input.ready == tty->input.read);
+	return tty->listening && tty_has_input_room(tty);
 }
 
 void tty_discard_input(struct tty *tty)

@@ -3,9 +3,11 @@
 
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/tty/tty.h"
 
+#define TTY_ALIAS_MAJOR 5
 #define TTY_TAB_COLUMNS 8
 #define TTY_DELETE 0x7f
 
@@ -29,7 +31,30 @@ static inline bool tty_continues(const struct tty *tty, uint8_t byte)
 	return (tty->settings.input_flags & IUTF8) && (byte & 0xc0) == 0x80;
 }
 
+static inline int tty_put_int(void __user *to, int value)
+{
+	return copy_to_user(to, &value, sizeof(value));
+}
+
+/* tty.c */
+void tty_set_up(struct tty *tty, const struct tty_ops *ops);
+int tty_open(struct file *file); /* the terminal that is the file's context */
+void tty_release(struct file *file);
+unsigned tty_poll(struct file *file);
+int tty_redirect_console(struct file *file);
+struct file *tty_get_write_target(struct file *file);
+
+/* May end the terminal, by its `closed` method. */
+void tty_hang_up(struct tty *tty);
+
+#define TTY_FILE_OPS(open_function)                                                      \
+	{                                                                                \
+		.open = (open_function), .release = tty_release, .read = tty_read,       \
+		.write = tty_write, .ioctl = tty_ioctl, .poll = tty_poll, .stream = true \
+	}
+
 /* input.c */
+bool tty_has_input_room(const struct tty *tty);
 void tty_discard_input(struct tty *tty);
 void tty_input_mode_changed(struct tty *tty);
 
@@ -49,6 +74,7 @@ ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint
 /* session.c */
 int tty_check_foreground(struct tty *tty, int signal);
 void tty_signal_foreground(struct tty *tty, int signal);
+void tty_end_session(struct tty *tty);
 int tty_take_control(struct tty *tty, bool steal);
 int tty_give_up_control(struct tty *tty, struct process *process);
 int tty_set_foreground(struct tty *tty, int group);

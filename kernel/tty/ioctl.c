@@ -3,21 +3,18 @@
 #include "kernel/mm/user.h"
 #include "kernel/tty/internal.h"
 
-static int put_int(void __user *to, int value)
-{
-	return copy_to_user(to, &value, sizeof(value));
-}
+#define BAUD 115200
 
 static int set_settings(struct tty *tty, uint32_t request, const void __user *from)
 {
 	struct termios settings;
 	int error = copy_from_user(&settings, from, sizeof(settings));
 
-	if (!error && request != TCSETS)
+	if (!error && request != TCSETS && request != TCSETS2)
 		error = tty_drain(tty);
 	if (error)
 		return error;
-	if (request == TCSETSF)
+	if (request == TCSETSF || request == TCSETSF2)
 		tty_discard_input(tty);
 	if ((settings.local_flags ^ tty->settings.local_flags) & ICANON)
 		tty_input_mode_changed(tty);
@@ -26,6 +23,24 @@ static int set_settings(struct tty *tty, uint32_t request, const void __user *fr
 		tty_set_stopped(tty, false);
 	tty->settings = settings;
 	tty_listen(tty);
+	tty_wake(tty);
+	return 0;
+}
+
+static int get_settings_with_speeds(const struct tty *tty, void __user *to)
+{
+	struct termios2 settings = { tty->settings, BAUD, BAUD };
+
+	return copy_to_user(to, &settings, sizeof(settings));
+}
+
+static int type_byte(struct tty *tty, const void __user *from)
+{
+	uint8_t byte;
+
+	if (copy_from_user(&byte, from, sizeof(byte)))
+		return -EFAULT;
+	tty_receive(tty, byte);
 	tty_wake(tty);
 	return 0;
 }
@@ -89,6 +104,7 @@ static long change(struct tty *tty, uint32_t request, void __user *argument)
 		return error;
 	switch (request) {
 	case TCSBRK: /* tcdrain(); no break is sent */
+	case TCSBRKP:
 		return tty_drain(tty);
 	case TCXONC:
 		return control_flow(tty, (uintptr_t)argument);
@@ -106,34 +122,51 @@ long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
 	struct tty *tty = file->private;
 	bool controlling = current_process()->tty == tty;
 
+	if (tty->hung_up)
+		return -EIO;
 	switch (request) {
 	case TCSETS:
 	case TCSETSW:
 	case TCSETSF:
+	case TCSETS2:
+	case TCSETSW2:
+	case TCSETSF2:
 	case TCSBRK:
+	case TCSBRKP:
 	case TCXONC:
 	case TCFLSH:
 	case TIOCSPGRP:
 		return change(tty, request, argument);
 	case TCGETS:
 		return copy_to_user(argument, &tty->settings, sizeof(tty->settings));
+	case TCGETS2:
+		return get_settings_with_speeds(tty, argument);
+	case TIOCEXCL: /* which never keeps root out */
+	case TIOCNXCL:
+		return 0;
+	case TIOCGETD: /* the ordinary line discipline */
+		return tty_put_int(argument, 0);
+	case TIOCSTI:
+		return type_byte(tty, argument);
+	case TIOCCONS:
+		return tty_redirect_console(file);
 	case TIOCGWINSZ:
 		return copy_to_user(argument, &tty->size, sizeof(tty->size));
 	case TIOCSWINSZ:
 		return set_size(tty, argument);
 	case TIOCINQ:
 		tty_listen(tty);
-		return put_int(argument, (int)tty_readable_bytes(tty));
+		return tty_put_int(argument, (int)tty_readable_bytes(tty));
 	case TIOCOUTQ:
-		return put_int(argument, (int)(tty->output.end - tty->output.sent));
+		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
 	case TIOCSCTTY:
 		return tty_take_control(tty, (uintptr_t)argument == 1);
 	case TIOCNOTTY:
 		return tty_give_up_control(tty, current_process());
 	case TIOCGPGRP:
-		return controlling ? put_int(argument, tty->foreground_group) : -ENOTTY;
+		return controlling ? tty_put_int(argument, tty->foreground_group) : -ENOTTY;
 	case TIOCGSID:
-		return controlling ? put_int(argument, tty->session) : -ENOTTY;
+		return controlling ? tty_put_int(argument, tty->session) : -ENOTTY;
 	default:
 		return tty->ops->ioctl ? tty->ops->ioctl(tty, request, argument) : -ENOTTY;
 	}

@@ -74,6 +74,8 @@ int tty_drain(struct tty *tty)
 {
 	int error = 0;
 
+	if (tty->ops->never_drains)
+		return 0;
 	while (error != -ERESTARTSYS) {
 		bool queued = tty->output.sent != tty->output.end;
 
@@ -92,17 +94,17 @@ static int write_chunk(struct file *file, const char __user *from, size_t bytes)
 	uint8_t chunk[CHUNK_BYTES];
 	int error = copy_from_user(chunk, from, bytes);
 
-	while (!error && !tty_can_write(tty))
-		error = (file->flags & O_NONBLOCK) ? -EAGAIN : wait_on(&tty->source.waiters, NEVER);
-	if (error)
-		return error;
+	while (!error && !tty->hung_up && !tty_can_write(tty))
+		error = poll_wait_for(file, NEVER);
+	if (error || tty->hung_up)
+		return error ? error : -EIO;
 	for (size_t i = 0; i < bytes; i++)
 		tty_put(tty, chunk[i]);
 	tty->ops->transmit(tty);
 	return 0;
 }
 
-ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
+static ssize_t write_all(struct file *file, const void __user *from, size_t bytes)
 {
 	struct tty *tty = file->private;
 	int error = tty_local(tty, TOSTOP) ? tty_check_foreground(tty, SIGTTOU) : 0;
@@ -123,4 +125,13 @@ ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint
 	if (!error && !(file->flags & O_NONBLOCK))
 		tty_drain(tty);
 	return count ? (ssize_t)count : error;
+}
+
+ssize_t tty_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
+{
+	struct file *target = tty_get_write_target(file);
+	ssize_t result = write_all(target, from, bytes);
+
+	file_put(target);
+	return result;
 }

@@ -77,7 +77,7 @@ static int wait_for_input(struct file *file, uint64_t deadline_ns)
 	struct tty *tty = file->private;
 	int error = (file->flags & O_NONBLOCK) ? -EAGAIN : 0;
 
-	while (!error && tty->input.read == tty->input.ready)
+	while (!error && !tty->hung_up && tty->input.read == tty->input.ready)
 		error = wait_on(&tty->source.waiters, deadline_ns);
 	return error ? error : tty_check_foreground(tty, SIGTTIN);
 }
@@ -91,7 +91,7 @@ ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offs
 
 	if (!tty->listening)
 		tty_listen(tty);
-	while (result >= 0 && count < bytes && !line_ended) {
+	while (result >= 0 && count < bytes && !line_ended && !tty->hung_up) {
 		if (tty->input.read == tty->input.ready) {
 			uint64_t deadline_ns = read_deadline(tty, count);
 

@@ -28,6 +28,20 @@ static void detach_session(struct tty *tty)
 	tty->session = tty->foreground_group = 0;
 }
 
+/* For a terminal that is lost. */
+void tty_end_session(struct tty *tty)
+{
+	struct process *leader = tty->session ? process_find(tty->session) : NULL;
+
+	if (leader && leader->group != tty->foreground_group) {
+		signal_process(leader, SIGHUP);
+		signal_process(leader, SIGCONT);
+	}
+	tty_signal_foreground(tty, SIGHUP);
+	tty_signal_foreground(tty, SIGCONT);
+	detach_session(tty);
+}
+
 int tty_take_control(struct tty *tty, bool steal)
 {
 	struct process *process = current_process();

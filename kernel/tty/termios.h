@@ -11,6 +11,12 @@ struct termios {
 	uint8_t characters[TERMIOS_CONTROL_CHARACTERS]; /* 0 turns a special character off */
 };
 
+/* What newer C libraries use. */
+struct termios2 {
+	struct termios settings;
+	uint32_t input_baud, output_baud;
+};
+
 struct winsize {
 	uint16_t rows, columns, width_pixels, height_pixels;
 };
@@ -74,15 +80,29 @@ enum {
 #define TCSBRK 0x5409
 #define TCXONC 0x540a
 #define TCFLSH 0x540b
+#define TIOCEXCL 0x540c
+#define TIOCNXCL 0x540d
 #define TIOCSCTTY 0x540e
 #define TIOCGPGRP 0x540f
 #define TIOCSPGRP 0x5410
 #define TIOCOUTQ 0x5411
+#define TIOCSTI 0x5412
 #define TIOCGWINSZ 0x5413
 #define TIOCSWINSZ 0x5414
 #define TIOCINQ 0x541b /* also called FIONREAD */
+#define TIOCCONS 0x541d
+#define TIOCPKT 0x5420
 #define TIOCNOTTY 0x5422
+#define TIOCGETD 0x5424
+#define TCSBRKP 0x5425
 #define TIOCGSID 0x5429
+#define TCGETS2 0x802c542a
+#define TCSETS2 0x402c542b
+#define TCSETSW2 0x402c542c
+#define TCSETSF2 0x402c542d
+#define TIOCGPTN 0x80045430
+#define TIOCSPTLCK 0x40045431
+#define TIOCGPTPEER 0x5441
 
 /* The arguments of TCXONC and of TCFLSH. */
 enum {

@@ -1,11 +1,12 @@
 /* The terminals' nodes: one for each, /dev/console and /dev/tty. */
+#include "kernel/fs/node.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/tty/internal.h"
 
-#define ALIAS_MAJOR 5
+#define CONSOLE_MINOR 1
 #define CONTROL(letter) ((letter)&0x1f)
 
 static const struct termios initial_settings = {
@@ -30,14 +31,16 @@ static const struct termios initial_settings = {
 };
 
 static struct list terminals = LIST_INIT(terminals);
+static struct file *redirection; /* gets what is written to the console, after TIOCCONS */
 
 /* `name` may go on with a comma and options, as in console=ttyS0,115200. */
 static struct tty *find(const char *name)
 {
 	list_for_each(tty, &terminals, struct tty, link) {
-		size_t length = strlen(tty->name);
+		size_t length = tty->name ? strlen(tty->name) : 0;
 
-		if (!strncmp(name, tty->name, length) && (!name[length] || name[length] == ','))
+		if (length && !strncmp(name, tty->name, length) &&
+		    (!name[length] || name[length] == ','))
 			return tty;
 	}
 	return NULL;
@@ -53,7 +56,7 @@ static int attach(struct file *file, struct tty *tty)
 	return 0;
 }
 
-static int open_terminal(struct file *file)
+int tty_open(struct file *file)
 {
 	/* A session leader that has no terminal yet gets this one, if it is free. */
 	if (!(file->flags & O_NOCTTY) && (file->flags & O_ACCMODE) != O_WRONLY)
@@ -76,30 +79,75 @@ static int open_controlling(struct file *file)
 	return attach(file, current_process()->tty);
 }
 
-static void release(struct file *file)
+void tty_release(struct file *file)
 {
 	struct tty *tty = file->private;
 
-	if (!--tty->open_count)
-		tty->listening = false;
+	if (--tty->open_count)
+		return;
+	tty->listening = false;
+	if (tty->ops->closed)
+		tty->ops->closed(tty);
 }
 
-static unsigned poll(struct file *file)
+unsigned tty_poll(struct file *file)
 {
 	struct tty *tty = file->private;
 
+	if (tty->hung_up)
+		return POLLIN | POLLOUT | POLLERR | POLLHUP;
 	if (!tty->listening)
 		tty_listen(tty);
 	return (tty_can_read(tty) ? POLLIN : 0) | (tty_can_write(tty) ? POLLOUT : 0);
 }
 
-#define TTY_FILE_OPS(open_function)                                                                \
-	{                                                                                          \
-		.open = (open_function), .release = release, .read = tty_read, .write = tty_write, \
-		.ioctl = tty_ioctl, .poll = poll, .stream = true                                   \
-	}
+/* As on Linux, /dev/tty0 counts too. */
+static bool is_console(const struct file *file)
+{
+	const struct node *node = file->node;
 
-static const struct file_ops terminal_ops = TTY_FILE_OPS(open_terminal);
+	return node->minor == (node->major == TTY_MAJOR ? 0 : CONSOLE_MINOR) &&
+	       (node->major == TTY_MAJOR || node->major == TTY_ALIAS_MAJOR);
+}
+
+static void end_redirection(void)
+{
+	struct file *old = redirection;
+
+	redirection = NULL;
+	if (old)
+		file_put(old);
+}
+
+int tty_redirect_console(struct file *file)
+{
+	if (is_console(file))
+		end_redirection();
+	else if (redirection)
+		return -EBUSY;
+	else
+		redirection = file_get(file);
+	return 0;
+}
+
+struct file *tty_get_write_target(struct file *file)
+{
+	return file_get(redirection && is_console(file) ? redirection : file);
+}
+
+void tty_hang_up(struct tty *tty)
+{
+	tty->hung_up = true;
+	tty_discard_input(tty);
+	tty_end_session(tty);
+	poll_announce(&tty->source, POLLHUP);
+	if (!tty->open_count)
+		tty->ops->closed(tty);
+	else if (redirection && redirection->private == tty)
+		end_redirection();
+}
+
+static const struct file_ops terminal_ops = TTY_FILE_OPS(tty_open);
 static const struct file_ops console_ops = TTY_FILE_OPS(open_console);
 static const struct file_ops controlling_ops = TTY_FILE_OPS(open_controlling);
 
@@ -108,16 +156,21 @@ int tty_add_node(struct tty *tty, const char *name, unsigned minor)
 	return dev_register(name, TTY_MAJOR, minor, &terminal_ops, tty);
 }
 
+void tty_set_up(struct tty *tty, const struct tty_ops *ops)
+{
+	tty->ops = ops;
+	tty->settings = initial_settings;
+	list_append(&terminals, &tty->link);
+}
+
 int tty_register(struct tty *tty, const struct tty_ops *ops, const char *name, unsigned minor)
 {
 	int error = tty_add_node(tty, name, minor);
 
 	if (error)
 		return error;
-	tty->ops = ops;
 	tty->name = name;
-	tty->settings = initial_settings;
-	list_append(&terminals, &tty->link);
+	tty_set_up(tty, ops);
 	return 0;
 }
 
@@ -137,8 +190,8 @@ void tty_process_ended(struct process *process, bool killed)
 
 static void tty_init(void)
 {
-	if (dev_register("tty", ALIAS_MAJOR, 0, &controlling_ops, NULL) ||
-	    dev_register("console", ALIAS_MAJOR, 1, &console_ops, NULL))
+	if (dev_register("tty", TTY_ALIAS_MAJOR, 0, &controlling_ops, NULL) ||
+	    dev_register("console", TTY_ALIAS_MAJOR, CONSOLE_MINOR, &console_ops, NULL))
 		panic("no memory for /dev/console");
 }
 INITCALL(INIT_SUBSYSTEM, tty_init);

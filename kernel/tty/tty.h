@@ -10,7 +10,7 @@
 
 #define TTY_MAJOR 4
 #define TTY_INPUT_SIZE 4096 /* also the longest line, with its newline */
-#define TTY_OUTPUT_SIZE 1024
+#define TTY_OUTPUT_SIZE 8192
 
 struct tty;
 
@@ -26,17 +26,22 @@ struct tty_ops {
 	long (*ioctl)(struct tty *tty, uint32_t request, void __user *argument);
 	/* Any process has ended, and its memory and descriptors are gone. */
 	void (*process_ended)(struct tty *tty, const struct process *process, bool killed);
+	/* Its last file has been closed, or it has been hung up with none open. */
+	void (*closed)(struct tty *tty);
+	/* Output counts as sent once it is queued. */
+	bool never_drains;
 };
 
 /* The positions in both rings only ever grow, and are reduced when used. */
 struct tty {
 	const struct tty_ops *ops;
-	const char *name;
+	const char *name; /* NULL for a pseudo-terminal */
 	struct list link;
 	struct termios settings;
 	struct winsize size;
 	int session, foreground_group; /* 0 unless it is a controlling terminal */
 	unsigned open_count;
+	bool hung_up;	/* its other end has gone for good */
 	bool listening; /* an open file has asked for input, or chosen how it is treated */
 	struct poll_source source;
 

@@ -7,7 +7,7 @@ import pytest
 from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
 from harness import BUILD, TIMEOUT_S, Vm
 
-PROGRAMS = ["events", "sockets", "rights"]
+PROGRAMS = ["events", "sockets", "rights", "terminals", "locks"]
 CASES = [(program, case) for program in PROGRAMS for case in cases_of(program)]
 
 

@@ -5,6 +5,7 @@
 #include "kernel/arch/clock.h"
 #include "kernel/event/epoll.h"
 #include "kernel/fs/file.h"
+#include "kernel/fs/lock.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
@@ -21,6 +22,15 @@ void epoll_forget(struct file *file)
 
 void rights_collect(void)
 {
+}
+
+void lock_drop_all(const struct node *node, const void *owner)
+{
+}
+
+int lock_control(int fd, int command, void __user *argument)
+{
+	host_fail("the host tests have no file locks");
 }
 
 void *kmalloc(size_t bytes)

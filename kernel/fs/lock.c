@@ -1,0 +1,289 @@
+/*
+ * Advisory locks. All are ranges of a node's bytes, and differ in who owns them: a POSIX lock is
+ * the process's, and an OFD lock the open file's. So is a flock, which meets only other flocks.
+ */
+#include "kernel/fs/lock.h"
+
+#include "kernel/fs/context.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/process.h"
+#include "kernel/syscall/syscall.h"
+
+#define LOCK_LIMIT 1024 /* ranges, on all files together */
+#define NO_PROCESS (-1)
+
+#define LOCK_SH 1
+#define LOCK_EX 2
+#define LOCK_NB 4
+#define LOCK_UN 8
+
+enum {
+	F_RDLCK,
+	F_WRLCK,
+	F_UNLCK,
+};
+
+struct flock {
+	int16_t type, whence;
+	int64_t start, bytes; /* 0 bytes reach to the end, however the file grows */
+	int32_t process;
+};
+
+/* The owner keeps the node open for as long as it has a lock on it. */
+struct lock {
+	const struct node *node;
+	const void *owner;
+	int process; /* NO_PROCESS if an open file owns it */
+	bool is_flock;
+	int type;
+	uint64_t first, last;
+	struct list link; /* in `held` or `awaited` */
+};
+
+static struct list held = LIST_INIT(held), awaited = LIST_INIT(awaited);
+static size_t held_count;
+static struct wait_queue changed;
+
+/* Whether they are of one kind on one node, and at most `reach` bytes short of overlapping. */
+static bool meet(const struct lock *a, const struct lock *b, unsigned reach)
+{
+	return a->node == b->node && a->is_flock == b->is_flock && a->first <= b->last + reach &&
+	       b->first <= a->last + reach;
+}
+
+static const struct lock *find_obstacle(const struct lock *wanted)
+{
+	list_for_each(lock, &held, struct lock, link)
+		if (wanted->type != F_UNLCK && lock->owner != wanted->owner &&
+		    meet(lock, wanted, 0) && (lock->type == F_WRLCK || wanted->type == F_WRLCK))
+			return lock;
+	return NULL;
+}
+
+static void drop(struct lock *lock)
+{
+	list_remove(&lock->link);
+	kfree(lock);
+	held_count--;
+	wake_all(&changed);
+}
+
+static struct lock *add(struct lock wanted)
+{
+	struct lock *lock = held_count < LOCK_LIMIT ? kmalloc(sizeof(*lock)) : NULL;
+
+	if (lock) {
+		*lock = wanted;
+		list_append(&held, &lock->link);
+		held_count++;
+	}
+	return lock;
+}
+
+/* A lock that the range lies in the middle of becomes two. False if there is no room for that. */
+static bool split_around(const struct lock *range)
+{
+	list_for_each(lock, &held, struct lock, link) {
+		if (lock->owner != range->owner || !meet(lock, range, 0) ||
+		    lock->type == range->type || lock->first >= range->first ||
+		    lock->last <= range->last)
+			continue;
+
+		struct lock *upper = add(*lock);
+
+		if (upper) {
+			upper->first = range->last + 1;
+			lock->last = range->last;
+		}
+		return upper;
+	}
+	return true;
+}
+
+/* Gives the range its new type, and joins it to its neighbours of that type. */
+static int apply(struct lock range)
+{
+	struct lock *added = range.type == F_UNLCK ? NULL : add(range);
+
+	if (range.type != F_UNLCK && !added)
+		return -ENOLCK;
+	if (!split_around(&range)) {
+		if (added)
+			drop(added);
+		return -ENOLCK;
+	}
+	list_for_each_safe(lock, &held, struct lock, link) {
+		bool joins = added && lock->type == range.type;
+
+		if (lock == added || lock->owner != range.owner || !meet(lock, &range, joins))
+			continue;
+		if (joins) {
+			added->first = MIN(added->first, lock->first);
+			added->last = MAX(added->last, lock->last);
+			drop(lock);
+		} else if (lock->first < range.first) {
+			lock->last = range.first - 1;
+		} else if (lock->last > range.last) {
+			lock->first = range.last + 1;
+		} else {
+			drop(lock);
+		}
+	}
+	wake_all(&changed);
+	return 0;
+}
+
+void lock_drop_all(const struct node *node, const void *owner)
+{
+	list_for_each_safe(lock, &held, struct lock, link)
+		if (lock->node == node && lock->owner == owner)
+			drop(lock);
+}
+
+static const struct lock *find_obstacle_of(const void *owner)
+{
+	list_for_each(wanted, &awaited, struct lock, link)
+		if (wanted->owner == owner)
+			return find_obstacle(wanted);
+	return NULL;
+}
+
+/* Follows who waits for whom. As on Linux, only processes' locks count. */
+static bool would_deadlock(const struct lock *wanted)
+{
+	const struct lock *obstacle = wanted->process == NO_PROCESS ? NULL : find_obstacle(wanted);
+
+	for (int steps = 0; obstacle && obstacle->process != NO_PROCESS && steps < THREAD_LIMIT;
+	     steps++) {
+		if (obstacle->owner == wanted->owner)
+			return true;
+		obstacle = find_obstacle_of(obstacle->owner);
+	}
+	return false;
+}
+
+static int wait_until_free(struct lock *wanted, bool may_wait)
+{
+	int error = 0;
+
+	while (!error && find_obstacle(wanted)) {
+		if (!may_wait)
+			return -EAGAIN;
+		if (would_deadlock(wanted))
+			return -EDEADLK;
+		list_append(&awaited, &wanted->link);
+		error = wait_on(&changed, NEVER);
+		list_remove(&wanted->link);
+	}
+	return error;
+}
+
+/* A change of type lets go first, as on Linux. */
+static int flock(struct file *file, int type, bool may_wait)
+{
+	struct lock wanted = { .node = file->node,
+			       .owner = file,
+			       .process = NO_PROCESS,
+			       .is_flock = true,
+			       .type = F_UNLCK };
+	int error = apply(wanted);
+
+	wanted.type = type;
+	if (!error)
+		error = wait_until_free(&wanted, may_wait);
+	return error ? error : apply(wanted);
+}
+
+SYSCALL(flock, int fd, unsigned operation)
+{
+	unsigned kind = operation & ~LOCK_NB;
+	int type = kind == LOCK_SH ? F_RDLCK : kind == LOCK_EX ? F_WRLCK : F_UNLCK;
+
+	if (type == F_UNLCK && kind != LOCK_UN)
+		return -EINVAL;
+
+	struct file *file = fd_get(fd);
+
+	if (!file)
+		return -EBADF;
+
+	int error = file->flags & O_PATH ? -EBADF : flock(file, type, !(operation & LOCK_NB));
+
+	file_put(file);
+	return error;
+}
+
+static int find_range(struct file *file, const struct flock *asked, struct lock *lock)
+{
+	int64_t first, last = INT64_MAX;
+	int error = file_locate(file, asked->start, asked->whence, &first);
+
+	if (error)
+		return error;
+	if (asked->bytes > 0 && add_overflows(first, asked->bytes - 1, &last))
+		return -EOVERFLOW;
+	if (asked->bytes < 0) {
+		last = first - 1;
+		first += asked->bytes;
+	}
+	lock->first = (uint64_t)first;
+	lock->last = (uint64_t)last;
+	return first < 0 ? -EINVAL : 0;
+}
+
+static int describe_obstacle(const struct lock *wanted, struct flock *answer, void __user *to)
+{
+	const struct lock *lock = find_obstacle(wanted);
+
+	answer->type = (int16_t)(lock ? lock->type : F_UNLCK);
+	if (lock) {
+		answer->whence = 0;
+		answer->start = (int64_t)lock->first;
+		answer->bytes =
+			lock->last == INT64_MAX ? 0 : (int64_t)(lock->last - lock->first + 1);
+		answer->process = lock->process;
+	}
+	return copy_to_user(to, answer, sizeof(*answer));
+}
+
+static int control(struct file *file, int fd, int command, void __user *argument)
+{
+	bool by_file = command >= F_OFD_GETLK;
+	struct flock asked;
+
+	if (copy_from_user(&asked, argument, sizeof(asked)))
+		return -EFAULT;
+
+	struct lock wanted = { .node = file->node,
+			       .owner = by_file ? (void *)file : (void *)current_fs(),
+			       .process = by_file ? NO_PROCESS : current_process()->id,
+			       .type = asked.type };
+	int error = find_range(file, &asked, &wanted);
+
+	if (error)
+		return error;
+	if (asked.type < F_RDLCK || asked.type > F_UNLCK || (by_file && asked.process))
+		return -EINVAL;
+	if (command == F_GETLK || command == F_OFD_GETLK)
+		return asked.type == F_UNLCK ? -EINVAL
+					     : describe_obstacle(&wanted, &asked, argument);
+	if ((asked.type == F_RDLCK && !file_may_read(file)) ||
+	    (asked.type == F_WRLCK && !file_may_write(file)))
+		return -EBADF;
+	error = wait_until_free(&wanted, command == F_SETLKW || command == F_OFD_SETLKW);
+	if (error)
+		return error;
+	/* If another thread has closed the descriptor, nothing would ever drop the lock. */
+	return by_file || fd_peek(current_fs(), fd) == file ? apply(wanted) : -EBADF;
+}
+
+int lock_control(int fd, int command, void __user *argument)
+{
+	struct file *file = fd_get(fd);
+	int error = file->flags & O_PATH ? -EBADF : control(file, fd, command, argument);
+
+	file_put(file);
+	return error;
+}

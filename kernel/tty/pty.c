@@ -1,0 +1,279 @@
+/*
+ * Pseudo-terminals. Each open of /dev/ptmx makes a terminal, /dev/pts/N, and is its master: what
+ * the master writes is typed there, and what it reads is that terminal's output.
+ */
+#include "kernel/fs/context.h"
+#include "kernel/fs/publish.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
+#include "kernel/mm/user.h"
+#include "kernel/tty/internal.h"
+
+#define PTY_LIMIT 64
+#define PTMX_MINOR 2
+#define SLAVE_MAJOR 136
+#define CHUNK_BYTES 256
+
+/* Lasts until its master and all its slaves are closed. */
+struct pty {
+	struct tty tty;
+	struct poll_source master;
+	unsigned number;
+	struct node *node; /* the slave's */
+	bool locked;	   /* the slave cannot be opened yet */
+	bool slave_was_open;
+	bool packets;	  /* each read begins with a status byte */
+	bool awaits_room; /* the master has found the input full */
+};
+
+static struct pty *ptys[PTY_LIMIT];
+static struct node *folder;
+
+static struct pty *pty_of(struct tty *tty)
+{
+	return container_of(tty, struct pty, tty);
+}
+
+static void transmit(struct tty *tty)
+{
+	if (tty_has_output(tty))
+		poll_announce(&pty_of(tty)->master, POLLIN);
+}
+
+static bool can_type(struct pty *pty)
+{
+	pty->awaits_room |= !tty_has_input_room(&pty->tty);
+	return tty_has_input_room(&pty->tty);
+}
+
+static void resume_input(struct tty *tty)
+{
+	struct pty *pty = pty_of(tty);
+
+	if (pty->awaits_room && tty_has_input_room(tty)) {
+		pty->awaits_room = false;
+		poll_announce(&pty->master, POLLOUT);
+	}
+}
+
+static void destroy(struct pty *pty)
+{
+	ptys[pty->number] = NULL;
+	list_remove(&pty->tty.link);
+	kfree(pty);
+}
+
+static void last_slave_closed(struct tty *tty)
+{
+	struct pty *pty = pty_of(tty);
+
+	pty->slave_was_open = true;
+	if (tty->hung_up)
+		destroy(pty);
+	else
+		poll_announce(&pty->master, POLLHUP);
+}
+
+static const struct tty_ops pty_ops = {
+	.transmit = transmit,
+	.resume_input = resume_input,
+	.closed = last_slave_closed,
+	.never_drains = true,
+};
+
+static bool slaves_have_left(const struct pty *pty)
+{
+	return pty->slave_was_open && !pty->tty.open_count;
+}
+
+/* A descriptor may still lead to the node when the master has gone. */
+static int slave_open(struct file *file)
+{
+	struct tty *tty = file->context;
+
+	return !tty || pty_of(tty)->locked ? -EIO : tty_open(file);
+}
+
+static const struct file_ops slave_ops = TTY_FILE_OPS(slave_open);
+
+static ssize_t master_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+{
+	struct pty *pty = pty_of(file->private);
+	size_t done = 0;
+	int error = 0;
+
+	while (bytes && !error && !tty_has_output(&pty->tty))
+		error = slaves_have_left(pty) ? -EIO : poll_wait_for(file, NEVER);
+	while (!error && done < bytes && tty_has_output(&pty->tty)) {
+		char chunk[CHUNK_BYTES] = { 0 };
+		size_t count = pty->packets && !done;
+
+		count += tty_take_output(&pty->tty, chunk + count,
+					 MIN(bytes - done, sizeof(chunk)) - count);
+		error = copy_to_user((char __user *)to + done, chunk, count);
+		done += error ? 0 : count;
+		poll_announce(&pty->tty.source, POLLOUT);
+	}
+	return done ? (ssize_t)done : error;
+}
+
+static int wait_for_room(struct file *file)
+{
+	struct pty *pty = pty_of(file->private);
+	int error = 0;
+
+	while (!error && !can_type(pty))
+		error = slaves_have_left(pty) ? -EIO : poll_wait_for(file, NEVER);
+	return error;
+}
+
+static ssize_t master_write(struct file *file, const void __user *from, size_t bytes,
+			    uint64_t offset)
+{
+	struct pty *pty = pty_of(file->private);
+	size_t done = 0;
+	int error = 0;
+
+	while (!error && done < bytes) {
+		uint8_t chunk[CHUNK_BYTES];
+		size_t count = MIN(bytes - done, sizeof(chunk));
+
+		error = copy_from_user(chunk, (const char __user *)from + done, count);
+		if (!error)
+			error = wait_for_room(file);
+		for (size_t i = 0; !error && i < count && can_type(pty); i++, done++)
+			tty_receive(&pty->tty, chunk[i]);
+		tty_wake(&pty->tty);
+		sched_pause();
+		if (!error && signal_pending())
+			error = -ERESTARTSYS;
+	}
+	return done ? (ssize_t)done : error;
+}
+
+static unsigned master_poll(struct file *file)
+{
+	struct pty *pty = pty_of(file->private);
+
+	return (tty_has_output(&pty->tty) ? POLLIN : 0) | (can_type(pty) ? POLLOUT : 0) |
+	       (slaves_have_left(pty) ? POLLHUP : 0);
+}
+
+static int set_switch(bool *on, const void __user *from)
+{
+	int value;
+
+	if (copy_from_user(&value, from, sizeof(value)))
+		return -EFAULT;
+	*on = value;
+	return 0;
+}
+
+static int open_slave(struct pty *pty, unsigned flags)
+{
+	struct file *file;
+	int error = file_open_node(pty->node, flags & (O_ACCMODE | O_NOCTTY | O_NONBLOCK), &file);
+
+	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
+}
+
+/* Any other request is about the slave. */
+static long master_ioctl(struct file *file, uint32_t request, void __user *argument)
+{
+	struct tty *tty = file->private;
+	struct pty *pty = pty_of(tty);
+
+	switch (request) {
+	case TIOCGPTN:
+		return tty_put_int(argument, (int)pty->number);
+	case TIOCSPTLCK:
+		return set_switch(&pty->locked, argument);
+	case TIOCPKT:
+		return set_switch(&pty->packets, argument);
+	case TIOCGPTPEER:
+		return open_slave(pty, (uintptr_t)argument);
+	case TIOCINQ:
+		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
+	case TIOCGPGRP:
+		return tty_put_int(argument, tty->foreground_group);
+	case TIOCGSID:
+		return tty->session ? tty_put_int(argument, tty->session) : -ENOTTY;
+	case TIOCCONS:
+		return -EINVAL;
+	default:
+		return tty_ioctl(file, request, argument);
+	}
+}
+
+static int add_slave_node(struct pty *pty)
+{
+	struct node *node = node_create(MODE_DEVICE | 0620);
+	char name[sizeof("4294967295")];
+
+	snprintf(name, sizeof(name), "%u", pty->number);
+	if (publish(folder, name, node))
+		return -ENOMEM;
+	node->ops = &slave_ops;
+	node->context = &pty->tty;
+	node->major = SLAVE_MAJOR;
+	node->minor = (uint16_t)pty->number;
+	pty->node = node;
+	return 0;
+}
+
+static int master_open(struct file *file)
+{
+	unsigned number = 0;
+
+	while (number < PTY_LIMIT && ptys[number])
+		number++;
+	if (number == PTY_LIMIT)
+		return -ENOSPC;
+
+	struct pty *pty = memory_can_spare(sizeof(*pty)) ? kmalloc(sizeof(*pty)) : NULL;
+
+	if (!pty)
+		return -ENOMEM;
+	pty->number = number;
+	pty->locked = true;
+	if (add_slave_node(pty)) {
+		kfree(pty);
+		return -ENOMEM;
+	}
+	ptys[number] = pty;
+	tty_set_up(&pty->tty, &pty_ops);
+	file->private = &pty->tty;
+	file->source = &pty->master;
+	return 0;
+}
+
+static void master_release(struct file *file)
+{
+	struct pty *pty = pty_of(file->private);
+
+	pty->node->context = NULL;
+	entry_remove(list_first(&pty->node->names, struct entry, in_node));
+	tty_hang_up(&pty->tty);
+}
+
+static const struct file_ops master_ops = {
+	.open = master_open,
+	.release = master_release,
+	.read = master_read,
+	.write = master_write,
+	.ioctl = master_ioctl,
+	.poll = master_poll,
+	.stream = true,
+};
+
+static void pty_init(void)
+{
+	ASSERT(!dev_register("ptmx", TTY_ALIAS_MAJOR, PTMX_MINOR, &master_ops, NULL));
+	ASSERT(!tree_add_folder("/dev/pts"));
+	folder = entry_find(entry_find(root_node, "dev")->node, "pts")->node;
+	folder->sealed = true;
+}
+INITCALL(INIT_SUBSYSTEM, pty_init);
