@@ -1,6 +1,7 @@
 /* ioctl and the sync calls. */
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
+#include "kernel/mm/cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
@@ -56,12 +57,13 @@ SYSCALL(fdatasync, int fd)
 	return sys_fsync(fd);
 }
 
-/* Files live in memory alone, so there is nothing to write back and nothing to read ahead. */
 SYSCALL(sync, void)
 {
+	caches_write_back();
 	return 0;
 }
 
+/* Advice may be ignored. */
 SYSCALL(fadvise64, int fd)
 {
 	return fd_peek(current_fs(), fd) ? 0 : -EBADF;

@@ -201,7 +201,7 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 
 int file_open(const char *path, unsigned flags, struct file **file)
 {
-	return open_path(AT_FDCWD, path, flags, 0, file);
+	return open_path(AT_FDCWD, path, flags, 0600, file);
 }
 
 SYSCALL(openat, int at, const char __user *path, unsigned flags, uint32_t mode)

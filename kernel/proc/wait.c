@@ -40,6 +40,35 @@ int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns)
 	return sleep(queue, deadline_ns, false);
 }
 
+static uint64_t fatal_signals(const struct process *process)
+{
+	uint64_t fatal = 0;
+
+	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
+		if (process->actions[signal].handler == SIG_DFL && !signal_stops(signal) &&
+		    !signal_is_ignored(process, signal))
+			fatal |= SIGNAL_BIT(signal);
+	return fatal;
+}
+
+bool thread_is_killed(void)
+{
+	return signal_pending() && thread_signals(current) & fatal_signals(current->process);
+}
+
+int wait_killable(struct wait_queue *queue, uint64_t deadline_ns)
+{
+	uint64_t blocked = current->blocked;
+
+	if (current->process)
+		current->blocked |= ~fatal_signals(current->process);
+
+	int result = wait_on(queue, deadline_ns);
+
+	current->blocked = blocked;
+	return result;
+}
+
 void wake_all(struct wait_queue *queue)
 {
 	while (queue->first)
@@ -55,6 +84,17 @@ void mutex_lock(struct mutex *mutex)
 		wait_uninterruptible(&mutex->waiters, NEVER);
 	else
 		mutex->owner = current;
+}
+
+int mutex_lock_killable(struct mutex *mutex)
+{
+	if (panicking)
+		return 0;
+	ASSERT(mutex->owner != current);
+	if (mutex->owner)
+		return wait_killable(&mutex->waiters, NEVER) ? -EINTR : 0;
+	mutex->owner = current;
+	return 0;
 }
 
 void mutex_unlock(struct mutex *mutex)

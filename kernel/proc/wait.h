@@ -27,11 +27,19 @@ struct mutex {
 int wait_on(struct wait_queue *queue, uint64_t deadline_ns);
 int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns);
 
+/*
+ * Whether the current thread has a signal that ends it: SIGKILL, or one that is fatal as it has no
+ * handler. Only such a signal interrupts wait_killable().
+ */
+bool thread_is_killed(void);
+int wait_killable(struct wait_queue *queue, uint64_t deadline_ns);
+
 /* Never sleeps; fine in an interrupt handler. */
 void wake_all(struct wait_queue *queue);
 
 /* First come, first served. Not recursive. */
 void mutex_lock(struct mutex *mutex);
+int mutex_lock_killable(struct mutex *mutex); /* 0, or -EINTR without the mutex */
 void mutex_unlock(struct mutex *mutex);
 
 /* In a long loop: takes pending interrupts, and lets others run if it is their turn. */
