@@ -7,7 +7,7 @@ from .config import Config
 from .errors import Failure
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
 from .options import NO_ROOT, Options
-from .roots import Root, SystemRoot, TreeRoot
+from .roots import Root, SystemRoot, TreeRoot, in_system_folder
 
 INIT = "/init"
 VNC_ARGUMENTS = ("-vnc", "127.0.0.1:0,to=99")
@@ -19,7 +19,9 @@ class Plan(NamedTuple):
 
 
 def _choose_root(options: Options) -> Root:
-    name = options.root or NO_ROOT
+    """Whoever picks system files by hand gets only those, and so keeps their pictures."""
+    by_hand = not options.command or any(map(in_system_folder, options.add))
+    name = options.root or (NO_ROOT if by_hand else "/")
     if name == NO_ROOT:
         return Root()
     if os.path.realpath(name) == "/":
