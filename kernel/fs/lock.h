@@ -1,7 +1,9 @@
 /* What descriptors and files need of the locks on files. */
 #pragma once
 
-#include "kernel/fs/node.h"
+#include "kernel/lib/base.h"
+
+struct node;
 
 enum {
 	F_GETLK = 5,
