@@ -13,6 +13,7 @@
 #define KDGKBMODE 0x4b44
 #define KDSKBMODE 0x4b45
 #define KDGKBENT 0x4b46
+#define KDSKBENT 0x4b47
 #define KDGKBLED 0x4b64
 #define KDSKBLED 0x4b65
 
@@ -87,6 +88,16 @@ static int get_key(void __user *argument)
 	return copy_to_user(argument, &entry, sizeof(entry));
 }
 
+static int set_key(const void __user *from)
+{
+	struct key_entry entry;
+
+	if (copy_from_user(&entry, from, sizeof(entry)))
+		return -EFAULT;
+	keymap_set_symbol(entry.key, entry.modifiers, entry.symbol);
+	return 0;
+}
+
 static int set_switching(struct console *console, const void __user *from)
 {
 	struct vt_mode mode;
@@ -146,6 +157,8 @@ long console_ioctl(struct tty *tty, uint32_t request, void __user *argument)
 		return put_byte(argument, KB_101);
 	case KDGKBENT:
 		return get_key(argument);
+	case KDSKBENT:
+		return set_key(argument);
 	case KDGETLED:
 	case KDGKBLED:
 		return put_byte(argument, console->keyboard.locks);

@@ -37,7 +37,7 @@ static unsigned held_modifiers(const struct keyboard *keyboard)
 	for (unsigned key = 0; key < KEYMAP_KEYS; key++) {
 		uint16_t symbol = keyboard->down[key] ? keymap_symbol(key, 0) : 0;
 
-		if (symbol >> 8 == KIND_MODIFIER)
+		if (symbol >> 8 == KIND_MODIFIER && (uint8_t)symbol < MODIFIER_COUNT)
 			modifiers |= BIT((uint8_t)symbol);
 	}
 	return modifiers;
@@ -61,9 +61,28 @@ static uint16_t keypad_symbol(const struct keyboard *keyboard, uint8_t value)
 		[KEYPAD_DOT] = KEY_SYMBOL(KIND_FUNCTION, FUNCTION_DELETE),
 	};
 
+	if (value > KEYPAD_DOT)
+		return KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NOTHING);
 	if (!(keyboard->locks & LOCK_NUM) && unlocked[value])
 		return unlocked[value];
 	return KEY_SYMBOL(KIND_CHARACTER, characters[value]);
+}
+
+/* Outside K_UNICODE, only Latin-1 can be typed. */
+static size_t type_character(const struct keyboard *keyboard, uint16_t character, char *bytes)
+{
+	size_t count = character < 0x80 || keyboard->mode != K_UNICODE ? 1
+		       : character < 0x800			       ? 2
+								       : 3;
+
+	if (count == 1) {
+		bytes[0] = (char)character;
+		return character <= UINT8_MAX;
+	}
+	for (size_t i = count - 1; i; i--, character >>= 6)
+		bytes[i] = (char)(0x80 | (character & 0x3f));
+	bytes[0] = (char)((count == 2 ? 0xc0 : 0xe0) | character);
+	return count;
 }
 
 static size_t type_symbol(const struct keyboard *keyboard, const struct terminal_modes *modes,
@@ -73,16 +92,21 @@ static size_t type_symbol(const struct keyboard *keyboard, const struct terminal
 
 	switch (symbol >> 8) {
 	case KIND_CHARACTER:
-		bytes[0] = (char)value;
-		return 1;
+		return type_character(keyboard, value, bytes);
 	case KIND_LETTER:
-		bytes[0] = (char)((keyboard->locks & LOCK_CAPS) ? value ^ CASE_BIT : value);
-		return 1;
+		return type_character(
+			keyboard, keyboard->locks & LOCK_CAPS ? value ^ CASE_BIT : value, bytes);
+	case KIND_COUNT ... UINT8_MAX:
+		return type_character(keyboard, symbol ^ KEY_UNICODE_FLIP, bytes);
 	case KIND_META:
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c", value);
 	case KIND_FUNCTION:
+		if (value >= ARRAY_SIZE(function_keys) || !function_keys[value])
+			return 0;
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033[%s", function_keys[value]);
 	case KIND_ARROW:
+		if (value > ARROW_UP)
+			return 0;
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c%c",
 				modes->application_keys ? 'O' : '[', "BDCA"[value]);
 	case KIND_SPECIAL:

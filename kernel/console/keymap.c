@@ -1,4 +1,4 @@
-/* The US keyboard layout. */
+/* The US keyboard layout, and the changes that programs make to it. */
 #include "kernel/console/keymap.h"
 
 #define FUNCTION(value) KEY_SYMBOL(KIND_FUNCTION, value)
@@ -58,6 +58,9 @@ static const uint16_t others[KEYMAP_KEYS] = {
 	[111] = FUNCTION(FUNCTION_DELETE),
 };
 
+/* The bits in which each symbol differs from the US layout's. */
+static uint16_t changes[KEYMAP_TABLES][KEYMAP_KEYS];
+
 static uint8_t with_control(uint8_t character)
 {
 	switch (character) {
@@ -88,11 +91,28 @@ static uint16_t character_symbol(unsigned key, unsigned modifiers)
 	return KEY_SYMBOL((modifiers & BIT(MODIFIER_ALT)) ? KIND_META : kind, character);
 }
 
-uint16_t keymap_symbol(unsigned key, unsigned modifiers)
+static uint16_t us_symbol(unsigned key, unsigned modifiers)
 {
 	if (key < sizeof(plain) && plain[key])
 		return character_symbol(key, modifiers);
 	if (key >= KEY_F1 && key <= KEY_F10)
 		return FUNCTION(FUNCTION_F1 + key - KEY_F1);
 	return key < KEYMAP_KEYS && others[key] ? others[key] : SPECIAL(SPECIAL_NOTHING);
+}
+
+static bool can_be_typed(unsigned key, unsigned modifiers)
+{
+	return key < KEYMAP_KEYS && modifiers < KEYMAP_TABLES;
+}
+
+uint16_t keymap_symbol(unsigned key, unsigned modifiers)
+{
+	return us_symbol(key, modifiers) ^
+	       (can_be_typed(key, modifiers) ? changes[modifiers][key] : 0);
+}
+
+void keymap_set_symbol(unsigned key, unsigned modifiers, uint16_t symbol)
+{
+	if (can_be_typed(key, modifiers))
+		changes[modifiers][key] = us_symbol(key, modifiers) ^ symbol;
 }

@@ -1,4 +1,4 @@
-/* The US keyboard layout, in the key symbols that KDGKBENT shows to programs. */
+/* The keyboard layout, US at first, in the key symbols of KDGKBENT and KDSKBENT. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -15,7 +15,10 @@ enum key_kind {
 	KIND_MODIFIER,
 	KIND_META,	  /* a character typed with Alt */
 	KIND_LETTER = 11, /* a character that Caps Lock changes */
+	KIND_COUNT = 15,  /* from here on, a symbol is a Unicode character with some bits flipped */
 };
+
+#define KEY_UNICODE_FLIP 0xf000
 
 enum {
 	FUNCTION_F1,
@@ -51,10 +54,15 @@ enum {
 	MODIFIER_SHIFT,
 	MODIFIER_RIGHT_ALT,
 	MODIFIER_CONTROL,
-	MODIFIER_ALT
+	MODIFIER_ALT,
+	MODIFIER_COUNT
 };
 
 #define KEYMAP_KEYS 128
+#define KEYMAP_TABLES BIT(MODIFIER_COUNT)
 
 /* `modifiers` has BIT(MODIFIER_...) for each that is held. Any key code may be asked for. */
 uint16_t keymap_symbol(unsigned key, unsigned modifiers);
+
+/* Takes any values. A symbol that the console cannot act on types nothing. */
+void keymap_set_symbol(unsigned key, unsigned modifiers, uint16_t symbol);

@@ -75,6 +75,27 @@ static void raw_modes(void **state)
 	TYPES("A", KEY_A);
 }
 
+static void a_changed_key_types_its_symbol(void **state)
+{
+	uint16_t old = keymap_symbol(KEY_Q, 0);
+
+	keymap_set_symbol(KEY_Q, 0, KEY_SYMBOL(KIND_CHARACTER, 0xe9));
+	TYPES("\u00e9Q", KEY_Q, KEY_LEFTSHIFT, KEY_Q, UP(KEY_LEFTSHIFT));
+	keymap_set_symbol(KEY_Q, 0, 0x20ac ^ KEY_UNICODE_FLIP);
+	TYPES("\u20ac", KEY_Q);
+	keyboard.mode = K_XLATE;
+	TYPES("", KEY_Q);
+
+	/* The sanitizers judge these. */
+	for (unsigned symbol = 0; symbol <= KEY_SYMBOL(KIND_COUNT, 0); symbol++) {
+		keymap_set_symbol(KEY_Q, 0, (uint16_t)symbol);
+		assert_true(strlen(type((const int[]){ KEY_Q, UP(KEY_Q), 0 })) <
+			    KEYBOARD_MAX_BYTES);
+	}
+	keymap_set_symbol(KEY_Q, 0, old);
+	assert_int_equal(keymap_symbol(KEY_Q, 0), KEY_SYMBOL(KIND_LETTER, 'q'));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -82,6 +103,7 @@ int main(void)
 		cmocka_unit_test_setup(modifiers, set_up),
 		cmocka_unit_test_setup(function_keys_and_the_keypad, set_up),
 		cmocka_unit_test_setup(raw_modes, set_up),
+		cmocka_unit_test_setup(a_changed_key_types_its_symbol, set_up),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
