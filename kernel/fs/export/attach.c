@@ -128,9 +128,11 @@ static int attach_share(const struct record *record)
 	error = make_folder(&path);
 	if (!error)
 		error = put_behind(path.node, record);
-	if (!error)
-		path.node->remote->export->shared = path.node->published = true;
-	return error;
+	if (error)
+		return error;
+	path.node->remote->export->shared = path.node->published = true;
+	path.node->remote->export->place = record->place;
+	return 0;
 }
 
 /* In the order in which they are done. The image fills the gap that hiding leaves in a root. */
@@ -195,6 +197,22 @@ int exports_attach(const char *table, size_t bytes, enum attach_time time)
 		if (kinds[i].time == time)
 			error = attach_kind(table, bytes, &kinds[i]);
 	return error;
+}
+
+void shares_describe(struct text *text)
+{
+	list_for_each(export, &exports, struct export, link) {
+		if (!export->shared)
+			continue;
+		text_printf(text, "%s ", export->tag);
+		for (const char *next = export->place; *next; next++) {
+			if (strchr(" \t\n\\", *next))
+				text_printf(text, "\\%03o", *next);
+			else
+				text_append(text, next, 1);
+		}
+		text_printf(text, " 9p rw,nosuid,nodev 0 0\n");
+	}
 }
 
 /* As on Linux, but whatever is written, both names and pages go. */

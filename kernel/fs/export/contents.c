@@ -23,7 +23,7 @@ static struct remote *remote_of(struct cache *cache)
 
 bool node_is_idle(const struct node *node)
 {
-	return node->references == 1 && node_parent(node) &&
+	return node->references == node_link_count(node) &&
 	       (!node->store || store_object(node->store)->references == 1);
 }
 
@@ -36,6 +36,15 @@ void remote_set_handle(struct remote *remote, struct p9_fid *handle, bool writes
 	list_remove(&remote->handle_link);
 	if (handle)
 		list_append(&handles, &remote->handle_link);
+}
+
+struct node *remote_find_twin(const struct remote *remote)
+{
+	list_for_each(other, &handles, struct remote, handle_link)
+		if (other->export == remote->export && other->node &&
+		    other->identity.number == remote->identity.number)
+			return other->node;
+	return NULL;
 }
 
 static void close_an_idle_file(void)

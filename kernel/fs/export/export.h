@@ -20,6 +20,11 @@ enum attach_time {
 /* Acts on the table that docs/files.md describes, which must stay. A failure is logged. */
 int exports_attach(const char *table, size_t bytes, enum attach_time time);
 
+struct text;
+
+/* A line of /proc/mounts for each share. Does not sleep. */
+void shares_describe(struct text *text);
+
 /* remote.c. These do not sleep. */
 
 /* The share that a node belongs to, or NULL. */

@@ -115,6 +115,9 @@ static int confirm(struct node *folder, const char *name, uint64_t walk)
 
 	if (!entry || !entry_is_cached(entry) || !share_of(folder))
 		return -ESTALE;
+	/* Its fid may stand for another of its names. */
+	if (entry->node->remote->linked || (entry->node->store && entry->node->remote->links > 1))
+		return -ESTALE;
 
 	struct node *node = node_get(entry->node);
 	int error = remote_refresh(node->remote);
@@ -126,6 +129,28 @@ static int confirm(struct node *folder, const char *name, uint64_t walk)
 	return error;
 }
 
+/* The names of an open file in a share lead to one node, whose fid is that of the latest. */
+static struct node *join_twin(struct node *fetched)
+{
+	struct node *twin = share_of(fetched) ? remote_find_twin(fetched->remote) : NULL;
+
+	if (!twin)
+		return fetched;
+
+	struct remote *remote = node_get(twin)->remote;
+	struct p9_fid *fid = fetched->remote->fid;
+
+	mutex_lock(&remote->cache.lock);
+	fetched->remote->fid = remote->fid;
+	remote->fid = fid;
+	remote->removed = false;
+	remote->linked = true;
+	mutex_unlock(&remote->cache.lock);
+	node_put(fetched);
+	remote_refresh(remote);
+	return twin;
+}
+
 int export_ask(struct node *folder, const char *name)
 {
 	uint64_t walk = last_walk;
@@ -135,6 +160,8 @@ int export_ask(struct node *folder, const char *name)
 	if (error != -ESTALE)
 		return error;
 	error = remote_fetch(folder->remote, name, &fetched);
+	if (fetched)
+		fetched = join_twin(fetched);
 	if (!error)
 		error = note(folder, name, fetched, walk);
 	if (fetched)

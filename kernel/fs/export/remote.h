@@ -9,6 +9,7 @@ struct export
 	const char *tag;
 	unsigned index;
 	bool shared;
+	const char *place; /* of a share, in the tree */
 	bool hides;	   /* what not every user may read */
 	struct mutex lock; /* from asking the host about a name until the answer is in the tree */
 	struct p9_fid *top;
@@ -29,6 +30,7 @@ struct remote {
 
 	bool stale;   /* the host's file is no longer this one */
 	bool removed; /* from a share, by a program */
+	bool linked;  /* a node of a share that was found by a second name */
 	bool emptied; /* a folder none of whose names on the host show any more */
 
 	struct cache cache;
@@ -77,5 +79,8 @@ void remote_make_room_for_handle(void);
 /* Takes over an open fid, or for NULL closes the file. */
 void remote_set_handle(struct remote *remote, struct p9_fid *handle, bool writes);
 
-/* Whether its name is all that holds the node. */
+/* The node of the same file, if the host has that open for us. */
+struct node *remote_find_twin(const struct remote *remote);
+
+/* Whether its names are all that hold the node. */
 bool node_is_idle(const struct node *node);
