@@ -15,7 +15,7 @@ HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c ker
 HOST_SOURCES += sysfs/fbdev.c sysfs/graphics.c kernel/lib/cmdline.c kernel/proc/elf.c
 HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c entry.c file.c initramfs.c \
 	node.c path.c tree.c)
-HOST_SOURCES += $(wildcard drivers/9p/message.c drivers/9p/requests.c)
+HOST_SOURCES += drivers/9p/message.c drivers/9p/requests.c
 # kernel/fs has names of its own that the C library's headers also use.
 HOST_FILE_FLAGS = $(if $(filter kernel/fs/%,$<),-ffreestanding)
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(UNIT)/%,$(wildcard tests/unit/test_*.c))

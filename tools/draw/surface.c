@@ -13,7 +13,7 @@
 
 typedef int channel_errors[CHANNELS];
 
-/* The search for the nearest colour is slow, and pictures repeat their colours. */
+/* The search for the nearest colour is slow, and drawings repeat their colours. */
 struct memo {
 	uint32_t wanted, nearest;
 };
@@ -42,8 +42,7 @@ static bool has_few_colours(const struct pixel_format *format)
 		return MIN(format->red.length, MIN(format->green.length, format->blue.length)) < 8;
 	case PIXEL_GREY:
 		return format->bits < 8;
-	case PIXEL_HAM: /* a pixel's colour depends on the one before, and the writer sees to that
-			 */
+	case PIXEL_HAM: /* pixel_write() chooses each colour from the one before */
 	case PIXEL_YUV:
 		return false;
 	default:

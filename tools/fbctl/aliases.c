@@ -146,8 +146,7 @@ static void add_v4l2_names(const struct pixel_fourcc *fourcc)
 	const char *name = format_name(&var), *macro = v4l2_macro(fourcc);
 	char code[sizeof(fourcc->code) + 1] = "";
 
-	/* Few programs can draw on a FOURCC format, so a bare name prefers the same in bit fields.
-	 */
+	/* Few programs can draw on a FOURCC format, so a bare name prefers bit fields. */
 	add("", macro, choose_format(fourcc->name, &unused) ? fourcc->name : name, NULL);
 	add("v4l2-", macro, name, NULL);
 	add("v4l2_pix_fmt_", macro, name, NULL);

@@ -138,8 +138,7 @@ static void draw_corners(const struct scanline *scan, int cell)
 static void draw_ground(const struct scanline *scan, int cell, uint32_t background)
 {
 	int width = scan->width, height = scan->height, y = scan->y;
-	/* Counted from a whole number of cells before the centre, so that a line runs through it.
-	 */
+	/* Counted from whole cells before the centre, so that a line runs through it. */
 	int grid_y = y + cell - height / 2 % cell, first_x = cell - width / 2 % cell;
 
 	for (int x = 0; x < width; x++) {

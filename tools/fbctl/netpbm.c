@@ -83,8 +83,7 @@ static void read_pam_header(struct reader *in, struct netpbm *pnm)
 		} else if (!strcmp(word, "MAXVAL")) {
 			pnm->max_level = read_number(in, MAX_LEVEL);
 		} else if (!strcmp(word, "TUPLTYPE")) {
-			/* The depth tells the usual types apart, but not this one from RGB_ALPHA.
-			 */
+			/* The depth tells the types apart, except CMYK from RGB_ALPHA. */
 			while (peek_byte(in) == ' ')
 				read_byte(in);
 			if (peek_byte(in) == 'C')
@@ -129,8 +128,7 @@ static void read_header(struct reader *in, struct netpbm *pnm)
 	if (!pnm->max_level)
 		refuse(in, "its largest level is 0");
 
-	/* One blank ends the header: the byte after it is a sample even if it looks like another.
-	 */
+	/* One blank ends the header: the next byte is a sample, even if it is a blank too. */
 	if (peek_byte(in) == '#')
 		skip_comment(in);
 
