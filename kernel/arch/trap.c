@@ -14,20 +14,21 @@
 static const struct exception {
 	const char *name;
 	int signal; /* 0 if no program can cause it */
+	int code;   /* 0 if the signal comes with no address */
 } exceptions[VECTOR_FIRST_IRQ] = {
-	[0] = { "division error", SIGFPE },
-	[1] = { "debug trap", SIGTRAP },
-	[VECTOR_BREAKPOINT] = { "breakpoint", SIGTRAP },
-	[6] = { "invalid instruction", SIGILL },
-	[VECTOR_DOUBLE_FAULT] = { "double fault (kernel stack overflow?)", 0 },
-	[11] = { "missing segment", SIGBUS },
-	[12] = { "stack fault", SIGBUS },
-	[13] = { "protection fault", SIGSEGV },
-	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV },
-	[16] = { "floating-point error", SIGFPE },
-	[17] = { "alignment fault", SIGBUS },
-	[VECTOR_MACHINE_CHECK] = { "machine check", 0 },
-	[19] = { "vector floating-point error", SIGFPE },
+	[0] = { "division error", SIGFPE, FPE_INTDIV },
+	[1] = { "debug trap", SIGTRAP, TRAP_TRACE },
+	[VECTOR_BREAKPOINT] = { "breakpoint", SIGTRAP, 0 },
+	[6] = { "invalid instruction", SIGILL, ILL_ILLOPN },
+	[VECTOR_DOUBLE_FAULT] = { "double fault (kernel stack overflow?)", 0, 0 },
+	[11] = { "missing segment", SIGBUS, 0 },
+	[12] = { "stack fault", SIGBUS, 0 },
+	[13] = { "protection fault", SIGSEGV, 0 },
+	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV, 0 },
+	[16] = { "floating-point error", SIGFPE, 0 },
+	[17] = { "alignment fault", SIGBUS, 0 },
+	[VECTOR_MACHINE_CHECK] = { "machine check", 0, 0 },
+	[19] = { "vector floating-point error", SIGFPE, 0 },
 };
 
 static bool from_program(const struct trap_frame *frame)
@@ -42,7 +43,7 @@ static void fail(const struct trap_frame *frame, int signal, int code, uintptr_t
 	if (!signal || !from_program(frame))
 		panic_at(frame->rip, frame->r.rbp, "%s (vector %lu, code %lx, address %lx)",
 			 name ? name : "exception", frame->vector, frame->code, address);
-	if (!signal_fault(signal, code, address))
+	if (!signal_fault((struct fault){ signal, code, address, frame->rip }))
 		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
 			 name, frame->rip, address);
 }
@@ -107,8 +108,11 @@ void trap_handle(struct trap_frame *frame)
 		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
 		page_fault(frame);
+	else if (exceptions[frame->vector].code)
+		fail(frame, exceptions[frame->vector].signal, exceptions[frame->vector].code,
+		     frame->rip);
 	else
-		fail(frame, exceptions[frame->vector].signal, SI_KERNEL, frame->rip);
+		fail(frame, exceptions[frame->vector].signal, SI_KERNEL, 0);
 
 	if (from_program(frame))
 		trap_prepare_return(frame);
@@ -123,6 +127,6 @@ void trap_prepare_return(struct trap_frame *frame)
 		signal_deliver(frame);
 	/* Returning to a non-canonical address would fault in the kernel. */
 	if (frame->rip >= USER_END)
-		process_exit(SIGSEGV);
+		process_die((struct signal_info){ .signal = SIGSEGV, .code = SI_KERNEL });
 	fpu_load(current->fpu);
 }

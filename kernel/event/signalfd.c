@@ -38,11 +38,17 @@ static uint64_t readable_signals(const struct file *file)
 
 static struct signal_record take_record(uint64_t signals)
 {
-	struct signal_info info = signal_info_of(signal_take(signals));
+	struct signal_info info = signal_take(signals);
+	bool timer = info.code == SI_TIMER, child = info.signal == SIGCHLD && info.code > SI_USER;
 
 	return (struct signal_record){ .signal = info.signal,
 				       .code = info.code,
-				       .sender = (uint32_t)info.source };
+				       .sender = timer ? 0 : (uint32_t)info.source,
+				       .timer = timer ? (uint32_t)info.source : 0,
+				       .overruns = timer ? (uint32_t)(info.source >> 32) : 0,
+				       .status = child ? (int32_t)info.value : 0,
+				       .value = child ? 0 : (int32_t)info.value,
+				       .pointer = child ? 0 : info.value };
 }
 
 static ssize_t signals_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)

@@ -144,6 +144,21 @@ int space_fault(uintptr_t address, unsigned access)
 	return 0;
 }
 
+void space_read(struct address_space *space, void *to, uintptr_t address, size_t bytes)
+{
+	for (size_t done = 0, step; done < bytes; done += step) {
+		size_t offset = (address + done) % PAGE_BYTES;
+		uintptr_t page = address + done - offset;
+		const uint64_t *entry = table_next(space->root, &page, page + PAGE_BYTES);
+
+		step = MIN(bytes - done, PAGE_BYTES - offset);
+		if (entry && (*entry & PTE_COUNTED))
+			memcpy(to + done, (char *)table_of(*entry) + offset, step);
+		else
+			memset(to + done, 0, step);
+	}
+}
+
 void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end, bool keep_own)
 {
 	struct vm_object *object = area->backing.shared ? area->backing.object : NULL;

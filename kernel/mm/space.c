@@ -252,6 +252,7 @@ static bool copy_areas(struct address_space *space, struct address_space *from)
 {
 	space->heap_start = from->heap_start;
 	space->heap_end = from->heap_end;
+	space->start_data = from->start_data;
 	list_for_each(area, &from->areas, struct area, link) {
 		struct area *copy = area_create(space, area->start, area->end, &area->backing);
 

@@ -35,12 +35,21 @@ struct area {
 	struct list object_link; /* in the object */
 };
 
+#define AUXILIARY_ENTRIES 15
+
+/* What exec put on the stack, for /proc and core files. */
+struct start_data {
+	uintptr_t stack, arguments, environment, environment_end;
+	uint64_t auxiliary[AUXILIARY_ENTRIES][2];
+};
+
 struct address_space {
 	uint64_t *root;
 	struct list areas;
 	struct area *last_found;
 	size_t area_count, resident_pages, references;
 	uintptr_t heap_start, heap_end; /* brk */
+	struct start_data start_data;
 	bool discarded;
 	struct list link;
 };
@@ -86,6 +95,9 @@ int space_protect(struct address_space *space, uintptr_t start, uintptr_t end, u
  * -EACCES, -ENXIO beyond the object's end, -ENOMEM, or -EAGAIN to be called again.
  */
 int space_fault(uintptr_t address, unsigned access);
+
+/* Copies from any space, with no fault: a page that is not in its tables reads as zeros. */
+void space_read(struct address_space *space, void *to, uintptr_t address, size_t bytes);
 
 static inline size_t area_index(const struct area *area, uintptr_t address)
 {

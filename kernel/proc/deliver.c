@@ -29,12 +29,15 @@ struct handler_frame {
 	struct signal_info info;
 };
 
+static const struct signal_info bad_frame = { .signal = SIGSEGV, .code = SI_KERNEL };
+
 static bool on_signal_stack(uint64_t rsp)
 {
 	return rsp - 1 - current->signal_stack.base < current->signal_stack.bytes;
 }
 
-static bool enter_handler(struct trap_frame *frame, int signal, const struct signal_action *action)
+static bool enter_handler(struct trap_frame *frame, const struct signal_info *info,
+			  const struct signal_action *action)
 {
 	const struct signal_stack *stack = &current->signal_stack;
 	bool change_stack =
@@ -42,6 +45,7 @@ static bool enter_handler(struct trap_frame *frame, int signal, const struct sig
 	uint64_t top = change_stack ? stack->base + stack->bytes : frame->rsp - RED_ZONE_BYTES;
 	uint64_t fpu = ROUND_DOWN(top - sizeof(struct fpu_state), _Alignof(struct fpu_state));
 	uint64_t rsp = ROUND_DOWN(fpu - sizeof(struct handler_frame), 16) - 8;
+	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
 	struct handler_frame saved = {
 		.return_address = action->restorer,
 		.context = { .stack = *stack,
@@ -50,10 +54,13 @@ static bool enter_handler(struct trap_frame *frame, int signal, const struct sig
 			     .rip = frame->rip,
 			     .rflags = frame->rflags,
 			     .selectors = frame->cs,
+			     .error_code = faulted ? frame->code : 0,
+			     .vector = faulted ? frame->vector : 0,
+			     .fault_address = faulted ? current->fault.address : 0,
 			     .fpu = (void __force __user *)fpu,
 			     .mask = current->mask_borrowed ? current->saved_mask
 							    : current->blocked },
-		.info = signal_info_of(signal),
+		.info = *info,
 	};
 
 	fpu_release();
@@ -66,11 +73,12 @@ static bool enter_handler(struct trap_frame *frame, int signal, const struct sig
 	frame->rsp = rsp;
 	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
 	frame->r.rax = 0;
-	frame->r.rdi = (uint64_t)signal;
+	frame->r.rdi = (uint64_t)info->signal;
 	frame->r.rsi = rsp + offsetof(struct handler_frame, info);
 	frame->r.rdx = rsp + offsetof(struct handler_frame, context);
 	current->mask_borrowed = false;
-	current->blocked |= action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(signal));
+	current->blocked |=
+		action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(info->signal));
 	current->blocked &= ~SIGNALS_UNBLOCKABLE;
 	return true;
 }
@@ -83,7 +91,7 @@ SYSCALL(rt_sigreturn, void)
 	fpu_reset(current->fpu);
 	if (copy_from_user(&context, (void __force __user *)frame->rsp, sizeof(context)) ||
 	    (context.fpu && copy_from_user(current->fpu, context.fpu, sizeof(*current->fpu))))
-		process_exit(SIGSEGV);
+		process_die(bad_frame);
 	fpu_sanitise(current->fpu);
 	current->blocked = context.mask & ~SIGNALS_UNBLOCKABLE;
 	frame->r = context.r;
@@ -105,6 +113,8 @@ SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_sta
 			return -EFAULT;
 		if (old.flags == SS_ONSTACK)
 			return -EPERM;
+		if (stack.flags == SS_ONSTACK)
+			stack.flags = 0;
 		if (stack.flags && stack.flags != SS_DISABLE)
 			return -EINVAL;
 		if (!stack.flags && stack.bytes < MIN_SIGNAL_STACK_BYTES)
@@ -133,8 +143,9 @@ static void wait_while_stopped(struct process *process)
 	current->blocked = blocked;
 }
 
-static void act_on(struct trap_frame *frame, int signal)
+static void act_on(struct trap_frame *frame, struct signal_info info)
 {
+	int signal = info.signal;
 	struct process *process = current->process;
 	struct signal_action action = process->actions[signal];
 
@@ -147,13 +158,14 @@ static void act_on(struct trap_frame *frame, int signal)
 		if (action.flags & SA_RESETHAND)
 			process->actions[signal].handler = SIG_DFL;
 		settle_call(frame, action.flags & SA_RESTART);
-		if (!enter_handler(frame, signal, &action))
-			process_exit(SIGSEGV);
+		/* With no stack left for the handler, a fault is reported as it came. */
+		if (!enter_handler(frame, &info, &action))
+			process_die(signal == SIGSEGV ? info : bad_frame);
 	} else if (signal_stops(signal)) {
 		process->stopped = true;
 		process_notify_parent(process, STATUS_STOPPED(signal));
 	} else {
-		process_exit(signal);
+		process_die(info);
 	}
 }
 

@@ -1,38 +1,12 @@
 /* The ELF parser: after it, exec can trust every number. */
 #include "kernel/proc/elf.h"
 
+#include "kernel/arch/core.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
+#include "kernel/proc/elf_format.h"
 
 #define MAX_HEADERS 64
-#define MACHINE_X86_64 62
-
-enum {
-	TYPE_EXECUTABLE = 2,
-	TYPE_SHARED = 3
-};
-enum {
-	SEGMENT_LOAD = 1,
-	SEGMENT_INTERPRETER = 3
-};
-enum {
-	SEGMENT_EXECUTABLE = 1,
-	SEGMENT_WRITABLE = 2
-};
-
-struct file_header {
-	uint8_t identity[16];
-	uint16_t type, machine;
-	uint32_t version;
-	uint64_t entry, headers_offset, sections_offset;
-	uint32_t flags;
-	uint16_t bytes, header_bytes, header_count, section_bytes, section_count, names_section;
-};
-
-struct program_header {
-	uint32_t type, flags;
-	uint64_t offset, address, physical_address, file_bytes, memory_bytes, alignment;
-};
 
 static bool fetch(const struct elf_file *file, void *to, size_t bytes, uint64_t offset)
 {
@@ -44,12 +18,12 @@ static bool fetch(const struct elf_file *file, void *to, size_t bytes, uint64_t 
 
 static bool is_program(const struct file_header *header)
 {
-	static const uint8_t little_endian_64[] = { 0x7f, 'E', 'L', 'F', 2, 1 };
+	static const uint8_t little_endian_64[] = { 0x7f, 'E',	    'L',
+						    'F',  CLASS_64, LITTLE_ENDIAN_DATA };
 
 	return !memcmp(header->identity, little_endian_64, sizeof(little_endian_64)) &&
 	       (header->type == TYPE_EXECUTABLE || header->type == TYPE_SHARED) &&
-	       header->machine == MACHINE_X86_64 &&
-	       header->header_bytes == ELF_PROGRAM_HEADER_BYTES &&
+	       header->machine == ELF_MACHINE && header->header_bytes == ELF_PROGRAM_HEADER_BYTES &&
 	       header->header_count <= MAX_HEADERS && header->headers_offset < ELF_ADDRESS_LIMIT;
 }
 
@@ -101,6 +75,8 @@ int elf_parse(const struct elf_file *file, struct elf_image *image)
 			return -ENOEXEC;
 		if (part.type == SEGMENT_INTERPRETER && !read_interpreter(file, &part, image))
 			return -ENOEXEC;
+		if (part.type == SEGMENT_STACK)
+			image->executable_stack = part.flags & SEGMENT_EXECUTABLE;
 		if (part.type != SEGMENT_LOAD || !part.memory_bytes)
 			continue;
 		if (!add_segment(file, &part, image))

@@ -17,6 +17,7 @@ struct elf_segment {
 
 struct elf_image {
 	bool relocatable; /* all addresses count from wherever it is loaded */
+	bool executable_stack;
 	uint64_t entry, end;
 	uint64_t headers_address, header_count;
 	char interpreter[256]; /* empty if it has none */

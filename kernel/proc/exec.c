@@ -1,5 +1,4 @@
-/* execve: gathers the arguments, follows #! lines, and puts a loaded program in the old one's
- * place. */
+/* execve: gathers the arguments, follows #! lines, and replaces the running program. */
 #include "kernel/arch/cpu.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
@@ -137,7 +136,7 @@ static int open_program(struct request *request, struct file **file, struct stor
 {
 	for (int depth = 0; depth <= SCRIPT_DEPTH; depth++) {
 		char line[SCRIPT_LINE_BYTES] = "";
-		int error = file_open_executable(request->path.text, file, store);
+		int error = program_open(request->path.text, file, store);
 
 		if (error)
 			return error;
@@ -171,6 +170,7 @@ static void start_program(const struct request *request, const struct program *p
 	memcpy(process->name, request->name, sizeof(process->name));
 	process->argument_bytes = MIN(request->arguments.bytes, sizeof(process->arguments));
 	memcpy(process->arguments, request->arguments.text, process->argument_bytes);
+	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
 		process->actions[signal] = (struct signal_action){
 			.handler = process->actions[signal].handler == SIG_IGN ? SIG_IGN : SIG_DFL
@@ -179,6 +179,7 @@ static void start_program(const struct request *request, const struct program *p
 	process_set_memory(process, program->space);
 	space_activate(program->space);
 	current->signal_stack = (struct signal_stack){ 0 };
+	current->fault = (struct fault){ 0 };
 	current->clear_at_exit = NULL;
 	current->fs_base = 0;
 	msr_write(MSR_FS_BASE, 0);

@@ -63,6 +63,14 @@ static void join(struct thread *thread, struct process *process, int id)
 	process->thread_count++;
 }
 
+static void enlist(struct process *process, int id)
+{
+	process->id = id;
+	list_init(&process->signal_queue);
+	timers_init(process);
+	list_append(&processes, &process->link);
+}
+
 int process_become_init(void)
 {
 	struct process *init = kmalloc(sizeof(*init));
@@ -73,8 +81,7 @@ int process_become_init(void)
 		kfree(init);
 		return -ENOMEM;
 	}
-	init->id = INIT_ID;
-	list_append(&processes, &init->link);
+	enlist(init, INIT_ID);
 	join(current, init, INIT_ID);
 	return 0;
 }
@@ -97,7 +104,6 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 		kfree(child);
 		return NULL;
 	}
-	child->id = id;
 	child->group = parent->group;
 	child->session = parent->session;
 	child->tty = parent->tty;
@@ -108,7 +114,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	memcpy(child->arguments, parent->arguments, sizeof(child->arguments));
 	memcpy(child->name, parent->name, sizeof(child->name));
 	memcpy(child->actions, parent->actions, sizeof(child->actions));
-	list_append(&processes, &child->link);
+	enlist(child, id);
 	return child;
 }
 

@@ -2,7 +2,7 @@
 #include "kernel/proc/load.h"
 
 #include "kernel/arch/layout.h"
-#include "kernel/fs/file.h"
+#include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/random.h"
 #include "kernel/lib/string.h"
@@ -10,6 +10,7 @@
 #include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/elf.h"
+#include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
 
 #define PROGRAM_BASE 0x555500000000UL /* if it is position-independent */
@@ -136,12 +137,15 @@ static int put_strings(const struct strings *strings, uintptr_t text, uintptr_t 
 static int build_stack(struct program *program, const struct modules *modules,
 		       const struct strings *arguments, const struct strings *environment)
 {
-	static const struct backing stack = { .protection = PROT_READ | PROT_WRITE };
 	const struct module *main = &modules->program;
+	const struct backing stack = { .protection = main->image.executable_stack
+							     ? PROT_ALL
+							     : PROT_READ | PROT_WRITE };
+	struct start_data *start = &program->space->start_data;
 	uint8_t seed[16];
 	uintptr_t seed_at = USER_END - sizeof(seed), environment_at = seed_at - environment->bytes;
 	uintptr_t arguments_at = environment_at - arguments->bytes, vector;
-	const uint64_t auxiliary[][2] = {
+	const uint64_t auxiliary[AUXILIARY_ENTRIES][2] = {
 		{ AT_PHDR, main->base + main->image.headers_address },
 		{ AT_PHENT, ELF_PROGRAM_HEADER_BYTES },
 		{ AT_PHNUM, main->image.header_count },
@@ -164,6 +168,9 @@ static int build_stack(struct program *program, const struct modules *modules,
 	program->stack =
 		ROUND_DOWN(arguments_at - sizeof(auxiliary) - words * sizeof(uint64_t), 16);
 	vector = program->stack + sizeof(arguments->count);
+	*start = (struct start_data){ program->stack, arguments_at, environment_at,
+				      .environment_end = seed_at };
+	memcpy(start->auxiliary, auxiliary, sizeof(auxiliary));
 	if (program->stack < USER_END - STACK_LIMIT_BYTES / 2)
 		return -E2BIG;
 	if (space_map(active_space, USER_END - STACK_LIMIT_BYTES, USER_END, &stack) ||
@@ -204,10 +211,19 @@ static int build_space(struct program *program, const struct modules *modules,
 	return error;
 }
 
+int program_open(const char *path, struct file **file, struct store **store)
+{
+	int error = file_open_executable(path, file, store);
+
+	if (error == -ENOENT)
+		failure_note_path(AT_FDCWD, path);
+	return error;
+}
+
 static int open_interpreter(struct module *module, const char *path)
 {
 	struct file *file;
-	int error = file_open_executable(path, &file, &module->store);
+	int error = program_open(path, &file, &module->store);
 
 	if (error)
 		return error;

@@ -18,6 +18,9 @@ struct program {
 	uintptr_t entry, stack;
 };
 
+/* file_open_executable(), which also notes a path that is missing. */
+int program_open(const char *path, struct file **file, struct store **store);
+
 /* `store` has the file's bytes. Returns 0 or an errno, and leaves the process as it is. */
 int program_load(struct program *program, struct file *file, struct store *store,
 		 const struct strings *arguments, const struct strings *environment);

@@ -2,6 +2,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/space.h"
+#include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
@@ -51,6 +52,7 @@ bool process_kill_largest(void)
 
 	log_info("out of memory: killed %s[%d], which had %zu KiB", largest->name, largest->id,
 		 process_memory_bytes(largest) / KIB);
+	failure_note_memory(largest, process_memory_bytes(largest));
 	space = largest->memory;
 	list_for_each(process, &processes, struct process, link)
 		if (process->memory == space)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/lib/list.h"
-#include "kernel/proc/signal.h"
+#include "kernel/proc/timer.h"
 #include "kernel/proc/wait.h"
 
 #define THREAD_LIMIT 256 /* in all, counting processes that nobody has waited for */
@@ -29,11 +29,13 @@ struct process {
 	struct wait_queue changed; /* a thread or a child has, or it may continue */
 
 	uint64_t cpu_ns, children_cpu_ns;
-	uint64_t alarm_ns, alarm_interval_ns; /* 0 if there is none */
+	struct timer interval_timers[INTERVAL_TIMERS];
+	struct list timers;
+	int next_timer_id;
 
 	uint64_t pending; /* signals that all its threads block */
 	struct signal_action actions[SIGNAL_MAX + 1];
-	struct signal_cause causes[SIGNAL_MAX + 1];
+	struct list signal_queue; /* for its threads too */
 };
 
 extern struct list processes;
@@ -68,9 +70,8 @@ void process_set_memory(struct process *process, struct address_space *memory);
 /* Memory has run out: kills whoever holds most. False if that cannot help the caller. */
 bool process_kill_largest(void);
 
-/* Signals the processes whose alarm is due, and returns the time of the next. */
-uint64_t process_ring_alarms(uint64_t now_ns);
-
+#define STATUS_SIGNAL(status) ((status)&0x7f)
 #define STATUS_EXITED(code) (((code)&0xff) << 8)
 #define STATUS_STOPPED(signal) ((signal) << 8 | 0x7f)
+#define STATUS_CORE_SAVED 0x80
 #define STATUS_CONTINUED 0xffff

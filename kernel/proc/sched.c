@@ -82,11 +82,11 @@ uint64_t sched_tick(uint64_t now_ns)
 {
 	uint64_t next_ns;
 
-	if (!idle && list_empty(&ready)) {
+	if (!idle)
 		sched_account();
+	if (!idle && list_empty(&ready))
 		fair_now_ns = MAX(fair_now_ns, current->fair_ns);
-	}
-	next_ns = process_ring_alarms(now_ns);
+	next_ns = timers_tick(now_ns);
 	list_for_each(thread, &threads, struct thread, link) {
 		if (thread->sleeping && thread->deadline_ns <= now_ns)
 			sched_wake(thread, -ETIMEDOUT);

@@ -1,4 +1,5 @@
 /* Sending signals, and the system calls that choose what they do. deliver.c acts on them. */
+#include "kernel/event/signalfd.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
@@ -15,8 +16,6 @@ enum {
 	SIG_UNBLOCK,
 	SIG_SETMASK
 };
-
-static const struct signal_cause from_kernel = { SI_KERNEL, 0 };
 
 bool signal_stops(int signal)
 {
@@ -41,19 +40,24 @@ bool signal_is_refused(int signal)
 	       current->process->actions[signal].handler == SIG_IGN;
 }
 
-void signal_thread(struct thread *thread, int signal)
+static void wake_for_signal(struct thread *thread)
 {
-	thread->pending |= SIGNAL_BIT(signal);
 	if (thread->sleeping && thread->interruptible && thread_signals(thread))
 		sched_wake(thread, -ERESTARTSYS);
 }
 
+void thread_kill(struct thread *thread)
+{
+	thread->pending |= SIGNAL_BIT(SIGKILL);
+	wake_for_signal(thread);
+}
+
 static void discard(struct process *process, uint64_t signals)
 {
-	process->pending &= ~signals;
+	pending_discard(process, NULL, signals);
 	list_for_each(thread, &threads, struct thread, link)
 		if (thread->process == process)
-			thread->pending &= ~signals;
+			pending_discard(process, thread, signals);
 }
 
 static struct thread *find_taker(const struct process *process, int signal)
@@ -64,13 +68,15 @@ static struct thread *find_taker(const struct process *process, int signal)
 	return NULL;
 }
 
+/* One that is ending already may be writing its core file. */
 static void kill_at_once(struct process *process)
 {
+	if (!process->ending)
+		process->status = SIGKILL;
 	process->ending = true;
-	process->status = SIGKILL;
 	process_end_other_threads(process);
 	if (process == current->process)
-		signal_thread(current, SIGKILL);
+		thread_kill(current);
 }
 
 static void resume(struct process *process)
@@ -83,116 +89,51 @@ static void resume(struct process *process)
 	}
 }
 
-void signal_send(struct process *process, struct thread *thread, int signal,
-		 struct signal_cause cause)
+int signal_queue(struct process *process, struct queued_signal sent)
 {
-	if (process->ending)
-		return;
-	if (signal == SIGKILL) {
+	if (sent.signal == SIGKILL)
 		kill_at_once(process);
-		return;
-	}
-	if (signal == SIGCONT)
+	if (process->ending)
+		return 0;
+	if (sent.signal == SIGCONT)
 		resume(process);
-	if (!thread)
-		thread = find_taker(process, signal);
-	if (thread && !((thread->blocked | thread->awaited) & SIGNAL_BIT(signal)) &&
-	    signal_is_ignored(process, signal))
-		return;
-	process->causes[signal] = cause;
-	if (thread)
-		signal_thread(thread, signal);
-	else
-		process->pending |= SIGNAL_BIT(signal);
+	if (!sent.thread)
+		sent.thread = find_taker(process, sent.signal);
+	if (sent.thread &&
+	    !((sent.thread->blocked | sent.thread->awaited) & SIGNAL_BIT(sent.signal)) &&
+	    signal_is_ignored(process, sent.signal))
+		return 0;
+	if (!pending_add(process, &sent))
+		return -EAGAIN;
+	if (sent.thread)
+		wake_for_signal(sent.thread);
+	signalfd_announce();
+	return 0;
+}
+
+int signal_send(struct process *process, struct thread *thread, int signal,
+		struct signal_cause cause)
+{
+	return signal_queue(process, (struct queued_signal){
+					     .thread = thread, .signal = signal, .cause = cause });
 }
 
 void signal_process(struct process *process, int signal)
 {
-	signal_send(process, NULL, signal, from_kernel);
+	signal_send(process, NULL, signal, (struct signal_cause){ .code = SI_KERNEL });
 }
 
-bool signal_fault(int signal, int code, uintptr_t address)
+bool signal_fault(struct fault fault)
 {
-	struct signal_action *action = &current->process->actions[signal];
+	struct signal_action *action = &current->process->actions[fault.signal];
 
-	if (signal_is_refused(signal))
+	if (signal_is_refused(fault.signal))
 		action->handler = SIG_DFL;
-	current->blocked &= ~SIGNAL_BIT(signal);
-	signal_send(current->process, current, signal, (struct signal_cause){ code, address });
+	current->blocked &= ~SIGNAL_BIT(fault.signal);
+	current->fault = fault;
+	signal_send(current->process, current, fault.signal,
+		    (struct signal_cause){ fault.code, fault.address, 0 });
 	return action->handler != SIG_DFL;
-}
-
-int signal_take(uint64_t signals)
-{
-	int signal = signals & SIGNAL_BIT(SIGKILL) ? SIGKILL : __builtin_ffsl((long)signals);
-
-	if (current->pending & SIGNAL_BIT(signal))
-		current->pending &= ~SIGNAL_BIT(signal);
-	else
-		current->process->pending &= ~SIGNAL_BIT(signal);
-	return signal;
-}
-
-/* Init gets only the signals that it has a handler for: its end would be everybody's. */
-static bool accepts(const struct process *process, int signal)
-{
-	return signal && (process->id != INIT_ID || process->actions[signal].handler != SIG_DFL);
-}
-
-static bool is_addressed(const struct process *process, int id)
-{
-	if (id == -1)
-		return process->id != INIT_ID && process != current->process;
-	return id > 0 ? process->id == id : -process->group == id;
-}
-
-/* `id` as kill takes it, but that 0 means group 0. */
-static int send_to_all(int id, int signal, struct signal_cause cause)
-{
-	int result = -ESRCH;
-
-	list_for_each(process, &processes, struct process, link) {
-		if (!is_addressed(process, id))
-			continue;
-		if (accepts(process, signal))
-			signal_send(process, NULL, signal, cause);
-		result = 0;
-	}
-	return result;
-}
-
-int signal_group(int group, int signal)
-{
-	return send_to_all(-group, signal, from_kernel);
-}
-
-SYSCALL(kill, int id, int signal)
-{
-	if (signal < 0 || signal > SIGNAL_MAX)
-		return -EINVAL;
-	return send_to_all(id ? id : -current->process->group, signal,
-			   (struct signal_cause){ SI_USER, (uint64_t)current->process->id });
-}
-
-SYSCALL(tkill, int id, int signal)
-{
-	struct thread *thread = thread_find(id);
-
-	if (id <= 0 || signal < 0 || signal > SIGNAL_MAX)
-		return -EINVAL;
-	if (!thread)
-		return -ESRCH;
-	if (accepts(thread->process, signal))
-		signal_send(thread->process, thread, signal,
-			    (struct signal_cause){ SI_TKILL, (uint64_t)current->process->id });
-	return 0;
-}
-
-SYSCALL(tgkill, int process_id, int id, int signal)
-{
-	struct thread *thread = thread_find(id);
-
-	return thread && thread->process->id != process_id ? -ESRCH : sys_tkill(id, signal);
 }
 
 SYSCALL(rt_sigaction, int signal, const struct signal_action __user *wanted,
@@ -296,6 +237,6 @@ SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct signal_info __user 
 	current->awaited = 0;
 	if (!wanted)
 		return error == -ETIMEDOUT ? -EAGAIN : -EINTR;
-	info = signal_info_of(signal_take(wanted));
+	info = signal_take(wanted);
 	return info_out && copy_to_user(info_out, &info, sizeof(info)) ? -EFAULT : info.signal;
 }

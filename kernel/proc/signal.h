@@ -1,7 +1,7 @@
 /* Signals, with Linux's numbers. */
 #pragma once
 
-#include "kernel/lib/base.h"
+#include "kernel/lib/list.h"
 
 enum {
 	SIGHUP = 1,
@@ -9,6 +9,7 @@ enum {
 	SIGQUIT = 3,
 	SIGILL = 4,
 	SIGTRAP = 5,
+	SIGABRT = 6,
 	SIGBUS = 7,
 	SIGFPE = 8,
 	SIGKILL = 9,
@@ -24,14 +25,24 @@ enum {
 	SIGTTIN = 21,
 	SIGTTOU = 22,
 	SIGURG = 23,
+	SIGXCPU = 24,
+	SIGXFSZ = 25,
+	SIGVTALRM = 26,
+	SIGPROF = 27,
 	SIGWINCH = 28,
+	SIGSYS = 31,
+	SIGRTMIN = 32, /* from here on, a signal can be pending more than once */
 	SIGNAL_MAX = 64,
 };
 
 /* Values of si_code. */
 enum {
 	SI_TKILL = -6,
+	SI_TIMER = -2,
 	SI_USER = 0,
+	FPE_INTDIV = 1,
+	ILL_ILLOPN = 2,
+	TRAP_TRACE = 2,
 	SEGV_MAPERR = 1,
 	SEGV_ACCERR = 2,
 	BUS_ADRERR = 2,
@@ -40,6 +51,11 @@ enum {
 
 #define SIGNAL_BIT(signal) BIT((signal)-1)
 #define SIGNALS_UNBLOCKABLE (SIGNAL_BIT(SIGKILL) | SIGNAL_BIT(SIGSTOP))
+#define SIGNALS_OF_FAULTS                                                                     \
+	(SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGTRAP) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGFPE) | \
+	 SIGNAL_BIT(SIGSEGV))
+
+#define QUEUED_SIGNAL_LIMIT 1024 /* in all processes together */
 
 #define SIG_DFL 0
 #define SIG_IGN 1
@@ -56,13 +72,22 @@ struct signal_action {
 	uint64_t handler, flags, restorer, mask;
 };
 
-/* As in siginfo_t: a fault's address, or the sender's process id. */
+/* As in siginfo_t. */
 struct signal_cause {
 	int code;
-	uint64_t source;
+	uint64_t source; /* a fault's address, the sender's process id, or a timer's id */
+	uint64_t value;	 /* what the sender or timer gave, or a child's status */
 };
 
 struct process;
+
+struct queued_signal {
+	struct thread *thread; /* NULL for any of the process */
+	int signal;
+	struct signal_cause cause;
+	struct timer *timer; /* that it is a part of, or NULL */
+	struct list link;    /* in the process, oldest first */
+};
 
 /* Neither sleeps; both are fine in an interrupt handler. The second returns 0 or -ESRCH. */
 void signal_process(struct process *process, int signal);

@@ -12,6 +12,17 @@ struct signal_stack {
 	uint64_t bytes;
 };
 
+/* siginfo_t */
+struct signal_info {
+	int32_t signal, error, code, padding;
+	uint64_t source, value, rest[12];
+};
+
+struct fault {
+	int signal, code;
+	uintptr_t address, pc;
+};
+
 struct thread {
 	int id;
 	struct process *process;       /* NULL in a kernel thread */
@@ -41,6 +52,7 @@ struct thread {
 	bool mask_borrowed; /* `blocked` goes back to `saved_mask` when the call returns */
 	uint64_t saved_mask;
 	struct signal_stack signal_stack;
+	struct fault fault; /* its last, as a handler may send the signal again to die of it */
 
 	uint32_t __user *clear_at_exit;
 	bool kernel_pointers; /* see user_access_kernel() */
@@ -82,6 +94,21 @@ _Noreturn void thread_exit(void);
 /* futex.c */
 int futex_wake(uint32_t __user *address, int count);
 
+/* exit.c: ends the current process as the signal's default action does. */
+_Noreturn void process_die(struct signal_info info);
+
+/* pending.c */
+
+/* False if a real-time signal finds the queue full, and its sender can be told. */
+bool pending_add(struct process *process, const struct queued_signal *sent);
+void pending_withdraw(struct process *process, struct queued_signal *queued);
+
+/* Drops what is pending for one thread, or for NULL what waits for any. */
+void pending_discard(struct process *process, struct thread *thread, uint64_t signals);
+
+/* Takes the first of these pending signals from the current thread or its process. */
+struct signal_info signal_take(uint64_t signals);
+
 /* signal.c, deliver.c */
 
 /* The signals that it would take now. */
@@ -90,33 +117,19 @@ static inline uint64_t thread_signals(const struct thread *thread)
 	return (thread->pending | thread->process->pending) & ~thread->blocked;
 }
 
-/* To one thread, or for NULL to any that does not block it. */
-void signal_send(struct process *process, struct thread *thread, int signal,
-		 struct signal_cause cause);
-void signal_thread(struct thread *thread, int signal);
+/* To one thread, or for NULL to any that does not block it. They return 0 or -EAGAIN. */
+int signal_send(struct process *process, struct thread *thread, int signal,
+		struct signal_cause cause);
+int signal_queue(struct process *process, struct queued_signal sent);
+
+/* Has one thread end, as soon as it runs. */
+void thread_kill(struct thread *thread);
 
 /* For the current thread's own fault, which cannot be refused. True if a handler will run. */
-bool signal_fault(int signal, int code, uintptr_t address);
+bool signal_fault(struct fault fault);
 
-/* Takes the first of these pending signals from the current thread or its process. */
-int signal_take(uint64_t signals);
 bool signal_is_ignored(const struct process *process, int signal);
 bool signal_stops(int signal);
 
 /* Acts on the pending signals, and settles an interrupted system call. */
 void signal_deliver(struct trap_frame *frame);
-
-/* siginfo_t */
-struct signal_info {
-	int32_t signal, error, code, padding;
-	uint64_t source, rest[13];
-};
-
-static inline struct signal_info signal_info_of(int signal)
-{
-	const struct signal_cause *cause = &current->process->causes[signal];
-
-	return (struct signal_info){ .signal = signal,
-				     .code = cause->code,
-				     .source = cause->source };
-}

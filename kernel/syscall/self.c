@@ -70,13 +70,3 @@ SYSCALL(set_robust_list, void)
 {
 	return -ENOSYS;
 }
-
-SYSCALL(rseq, void)
-{
-	return -ENOSYS;
-}
-
-SYSCALL(clone3, void)
-{
-	return -ENOSYS;
-}

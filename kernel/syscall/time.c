@@ -1,4 +1,4 @@
-/* The system calls for clocks, sleeping and alarms. */
+/* The system calls for clocks, sleeping and processor time. */
 #include "kernel/syscall/time.h"
 
 #include "kernel/arch/acpi.h"
@@ -6,27 +6,12 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
+#include "kernel/syscall/clocks.h"
 #include "kernel/syscall/syscall.h"
 
-enum {
-	CLOCK_REALTIME = 0,
-	CLOCK_MONOTONIC = 1,
-	CLOCK_PROCESS_CPUTIME = 2,
-	CLOCK_THREAD_CPUTIME = 3,
-	CLOCK_REALTIME_COARSE = 5,
-	CLOCK_BOOTTIME = 7, /* the last; the others count from boot too */
-};
-
-#define TIMER_ABSTIME 1
-#define ITIMER_REAL 0
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD 1
 #define CLOCK_TICK_NS (10 * NS_PER_MS)
-#define SHORTEST_INTERVAL_NS (100 * NS_PER_US)
-
-struct itimerval {
-	struct timeval interval, value;
-};
 
 /* Both structures are seconds, then a count of smaller units. */
 static int duration_from_user(const void __user *from, uint64_t unit_ns, uint64_t *ns)
@@ -71,30 +56,56 @@ static uint64_t time_until(uint64_t deadline_ns)
 	return deadline_ns - MIN(deadline_ns, now_ns);
 }
 
-static bool is_wall(unsigned clock)
+static int owner_of(int clock)
 {
-	return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE;
+	return ~clock / CPU_CLOCK_ID_STEP;
 }
 
-static bool is_cpu(unsigned clock)
+int cpu_clock_read(int clock, uint64_t *ns)
 {
-	return clock == CLOCK_PROCESS_CPUTIME || clock == CLOCK_THREAD_CPUTIME;
-}
+	const struct thread *thread =
+		clock & CPU_CLOCK_OF_THREAD ? thread_find(owner_of(clock)) : NULL;
+	const struct process *process =
+		clock & CPU_CLOCK_OF_THREAD ? NULL : process_find(owner_of(clock));
 
-SYSCALL(clock_gettime, unsigned clock, struct timespec __user *out)
-{
-	if (clock > CLOCK_BOOTTIME)
+	if (!thread && !process)
 		return -EINVAL;
-	if (!is_cpu(clock))
-		return timespec_to_user(out, is_wall(clock) ? clock_wall_ns() : clock_now_ns());
-	sched_account();
-	return timespec_to_user(out, clock == CLOCK_THREAD_CPUTIME ? current->cpu_ns
-								   : current->process->cpu_ns);
+	*ns = thread ? thread->cpu_ns : process->cpu_ns;
+	return 0;
 }
 
-SYSCALL(clock_getres, unsigned clock, struct timespec __user *out)
+int clock_resolve(int *clock)
 {
-	if (clock > CLOCK_BOOTTIME)
+	bool own = *clock < 0 ? !owner_of(*clock)
+			      : *clock == CLOCK_PROCESS_CPUTIME || *clock == CLOCK_THREAD_CPUTIME;
+	bool of_thread = *clock < 0 ? *clock & CPU_CLOCK_OF_THREAD : *clock == CLOCK_THREAD_CPUTIME;
+	uint64_t ns;
+
+	if (*clock > CLOCK_BOOTTIME || (*clock < 0 && (*clock & CPU_CLOCK_KIND) == CPU_CLOCK_KIND))
+		return -EINVAL;
+	if (own)
+		*clock = of_thread ? process_clock(current->id) | CPU_CLOCK_OF_THREAD
+				   : process_clock(current->process->id);
+	return clock_is_cpu(*clock) ? cpu_clock_read(*clock, &ns) : 0;
+}
+
+SYSCALL(clock_gettime, int clock, struct timespec __user *out)
+{
+	uint64_t ns = 0;
+
+	if (clock_resolve(&clock))
+		return -EINVAL;
+	if (!clock_is_cpu(clock))
+		return timespec_to_user(out,
+					clock_is_wall(clock) ? clock_wall_ns() : clock_now_ns());
+	sched_account();
+	cpu_clock_read(clock, &ns);
+	return timespec_to_user(out, ns);
+}
+
+SYSCALL(clock_getres, int clock, struct timespec __user *out)
+{
+	if (clock_resolve(&clock))
 		return -EINVAL;
 	return out ? timespec_to_user(out, DIV_ROUND_UP(NS_PER_S, ACPI_TIMER_HZ)) : 0;
 }
@@ -116,18 +127,18 @@ SYSCALL(time, long __user *out)
 	return out && copy_to_user(out, &seconds, sizeof(seconds)) ? -EFAULT : seconds;
 }
 
-SYSCALL(clock_nanosleep, unsigned clock, int flags, const struct timespec __user *time,
+SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *time,
 	struct timespec __user *left)
 {
 	uint64_t ns;
-	int error =
-		clock > CLOCK_BOOTTIME || is_cpu(clock) ? -EINVAL : timespec_from_user(time, &ns);
+	int error = clock_resolve(&clock) || clock_is_cpu(clock) ? -EINVAL
+								 : timespec_from_user(time, &ns);
 
 	if (error)
 		return error;
 	if (!(flags & TIMER_ABSTIME))
 		ns = deadline_after(ns);
-	else if (is_wall(clock))
+	else if (clock_is_wall(clock))
 		ns = clock_from_wall(ns);
 	if (wait_on(NULL, ns) == -ETIMEDOUT)
 		return 0;
@@ -138,78 +149,6 @@ SYSCALL(clock_nanosleep, unsigned clock, int flags, const struct timespec __user
 SYSCALL(nanosleep, const struct timespec __user *time, struct timespec __user *left)
 {
 	return sys_clock_nanosleep(CLOCK_MONOTONIC, 0, time, left);
-}
-
-uint64_t process_ring_alarms(uint64_t now_ns)
-{
-	uint64_t next_ns = NEVER;
-
-	list_for_each(process, &processes, struct process, link) {
-		uint64_t interval_ns = process->alarm_interval_ns;
-
-		if (process->alarm_ns && process->alarm_ns <= now_ns) {
-			signal_process(process, SIGALRM);
-			/* It keeps its rhythm, and drops the beats that it missed. */
-			if (!interval_ns ||
-			    add_overflows(now_ns - (now_ns - process->alarm_ns) % interval_ns,
-					  interval_ns, &process->alarm_ns))
-				process->alarm_ns = 0;
-		}
-		if (process->alarm_ns)
-			next_ns = MIN(next_ns, process->alarm_ns);
-	}
-	return next_ns;
-}
-
-static struct itimerval get_alarm(void)
-{
-	const struct process *process = current->process;
-	uint64_t left_ns = time_until(process->alarm_ns);
-
-	return (struct itimerval){ timeval_of(process->alarm_interval_ns),
-				   timeval_of(process->alarm_ns ? MAX(left_ns, NS_PER_US) : 0) };
-}
-
-static void set_alarm(uint64_t value_ns, uint64_t interval_ns)
-{
-	struct process *process = current->process;
-
-	process->alarm_ns = value_ns ? deadline_after(value_ns) : 0;
-	process->alarm_interval_ns = interval_ns ? MAX(interval_ns, SHORTEST_INTERVAL_NS) : 0;
-	if (value_ns)
-		clock_wake_by(process->alarm_ns);
-}
-
-SYSCALL(alarm, unsigned seconds)
-{
-	struct timeval old = get_alarm().value;
-
-	set_alarm(seconds * NS_PER_S, 0);
-	return old.seconds + (old.microseconds > 0);
-}
-
-SYSCALL(getitimer, int which, struct itimerval __user *out)
-{
-	struct itimerval alarm = get_alarm();
-
-	return which == ITIMER_REAL ? copy_to_user(out, &alarm, sizeof(alarm)) : -EINVAL;
-}
-
-/* `wanted` is a struct itimerval, at any alignment. */
-SYSCALL(setitimer, int which, const struct timeval __user *wanted, struct itimerval __user *old)
-{
-	uint64_t value_ns = 0, interval_ns = 0;
-	long error = which == ITIMER_REAL ? 0 : -EINVAL;
-
-	if (!error && wanted)
-		error = timeval_from_user(wanted, &interval_ns);
-	if (!error && wanted)
-		error = timeval_from_user(wanted + 1, &value_ns);
-	if (!error && old)
-		error = sys_getitimer(which, old);
-	if (!error)
-		set_alarm(value_ns, interval_ns);
-	return error;
 }
 
 SYSCALL(getrusage, int who, struct rusage __user *out)

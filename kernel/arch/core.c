@@ -1,0 +1,63 @@
+/* A thread's registers, laid out as in Linux's core files. */
+#include "kernel/arch/core.h"
+
+#include "kernel/arch/cpu.h"
+#include "kernel/lib/string.h"
+#include "kernel/proc/thread.h"
+
+#define NT_PRFPREG 2
+#define NT_X86_XSTATE 0x202
+#define FXSAVE_BYTES 512
+#define ENABLED_COMPONENTS_AT 464 /* in the part that the processor leaves to software */
+#define COMPONENTS_UP_TO_AVX 7
+
+/* Debuggers know a 64-bit program by these selectors. */
+#define LINUX_USER_CODE 0x33
+#define LINUX_USER_DATA 0x2b
+
+struct core_registers core_registers_of(const struct thread *thread)
+{
+	const struct trap_frame *frame = thread->frame;
+	const struct registers *r = &frame->r;
+
+	return (struct core_registers){
+		r->r15,
+		r->r14,
+		r->r13,
+		r->r12,
+		r->rbp,
+		r->rbx,
+		r->r11,
+		r->r10,
+		r->r9,
+		r->r8,
+		r->rax,
+		r->rcx,
+		r->rdx,
+		r->rsi,
+		r->rdi,
+		.call = frame->vector == VECTOR_SYSCALL ? frame->code : UINT64_MAX,
+		.rip = frame->rip,
+		.cs = LINUX_USER_CODE,
+		.rflags = frame->rflags,
+		.rsp = frame->rsp,
+		.ss = LINUX_USER_DATA,
+		.fs_base = thread->fs_base,
+	};
+}
+
+void core_add_register_notes(struct thread *thread,
+			     void (*add)(void *context, const char *owner, uint32_t type,
+					 const void *data, size_t bytes),
+			     void *context)
+{
+	const uint64_t components = COMPONENTS_UP_TO_AVX;
+	struct fpu_state state;
+
+	fpu_release();
+	state = *thread->fpu;
+	memcpy((char *)&state + ENABLED_COMPONENTS_AT, &components, sizeof(components));
+	add(context, "CORE", NT_PRFPREG, &state, FXSAVE_BYTES);
+	if (cpu.avx)
+		add(context, "LINUX", NT_X86_XSTATE, &state, sizeof(state));
+}

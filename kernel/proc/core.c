@@ -1,0 +1,236 @@
+/*
+ * Writes an ELF core file: headers and notes, which are gathered at one instant, and then memory.
+ * It holds only pages that a debugger cannot get from a file, and is written strictly in order.
+ */
+#include "kernel/proc/core.h"
+
+#include "kernel/arch/core.h"
+#include "kernel/fs/node.h"
+#include "kernel/fs/tree.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/space.h"
+#include "kernel/mm/table.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/elf_format.h"
+
+#define MOST_HEADERS 0xfffe
+
+struct core {
+	struct core_buffer head; /* the file's header, those of the segments, and the notes */
+	size_t header_count;
+	char *page;
+	struct file *file;
+};
+
+static char pattern[ATTRIBUTE_WRITE_BYTES + 1];
+
+/* The first page of a file is saved too, as it has the build's id. */
+static bool is_saved(const struct area *area, uintptr_t address)
+{
+	uintptr_t at = address;
+	const uint64_t *entry = table_next(area->space->root, &at, address + PAGE_BYTES);
+	const struct backing *backing = &area->backing;
+
+	if (!backing->protection)
+		return false;
+	if (backing->node && !backing->shared && !area_index(area, address))
+		return true;
+	return entry && (*entry & (backing->shared ? PTE_COUNTED : PTE_OWN));
+}
+
+/* A segment is a run of saved pages, and then all up to the next such run. */
+static struct program_header segment_from(const struct area *area, uintptr_t start)
+{
+	unsigned protection = area->backing.protection;
+	uintptr_t saved_end = start, end;
+
+	while (saved_end < area->end && is_saved(area, saved_end))
+		saved_end += PAGE_BYTES;
+	for (end = saved_end;
+	     table_next(area->space->root, &end, area->end) && !is_saved(area, end);)
+		end += PAGE_BYTES;
+	return (struct program_header){
+		.type = SEGMENT_LOAD,
+		.flags = (protection & PROT_READ ? SEGMENT_READABLE : 0) |
+			 (protection & PROT_WRITE ? SEGMENT_WRITABLE : 0) |
+			 (protection & PROT_EXEC ? SEGMENT_EXECUTABLE : 0),
+		.address = start,
+		.file_bytes = saved_end - start,
+		.memory_bytes = MIN(end, area->end) - start,
+		.alignment = PAGE_BYTES,
+	};
+}
+
+/* Leaves room for the file's header and that of the notes, and for the segments' offsets. */
+static size_t gather(struct core *core, const struct signal_info *info)
+{
+	size_t notes_offset;
+
+	core->head.bytes = sizeof(struct file_header) + sizeof(struct program_header);
+	core->header_count = 1;
+	list_for_each(area, &current->process->memory->areas, struct area, link) {
+		for (uintptr_t at = area->start; at < area->end; core->header_count++) {
+			struct program_header segment = segment_from(area, at);
+
+			core_append(&core->head, &segment, sizeof(segment));
+			at += segment.memory_bytes;
+		}
+	}
+	notes_offset = core->head.bytes;
+	core_append_notes(&core->head, info, core->page);
+	return notes_offset;
+}
+
+static struct program_header *headers_of(const struct core *core)
+{
+	return (struct program_header *)(core->head.data + sizeof(struct file_header));
+}
+
+static int make_head(struct core *core, const struct signal_info *info)
+{
+	struct program_header *headers;
+	size_t offset;
+
+	gather(core, info);
+	core->head.data = kmalloc(ROUND_UP(core->head.bytes, PAGE_BYTES));
+	if (!core->head.data)
+		return -ENOMEM;
+	core->head.capacity = ROUND_UP(core->head.bytes, PAGE_BYTES);
+	offset = gather(core, info);
+	if (core->head.bytes > core->head.capacity || core->header_count > MOST_HEADERS)
+		return -EFBIG;
+
+	*(struct file_header *)core->head.data = (struct file_header){
+		.identity = { 0x7f, 'E', 'L', 'F', CLASS_64, LITTLE_ENDIAN_DATA, ELF_VERSION },
+		.type = TYPE_CORE,
+		.machine = ELF_MACHINE,
+		.version = ELF_VERSION,
+		.headers_offset = sizeof(struct file_header),
+		.bytes = sizeof(struct file_header),
+		.header_bytes = sizeof(*headers),
+		.header_count = (uint16_t)core->header_count,
+	};
+	headers = headers_of(core);
+	headers[0] = (struct program_header){ .type = SEGMENT_NOTES,
+					      .offset = offset,
+					      .file_bytes = core->head.bytes - offset };
+	offset = core->head.capacity;
+	for (size_t i = 1; i < core->header_count; offset += headers[i++].file_bytes)
+		headers[i].offset = offset;
+	return 0;
+}
+
+static int open_file(struct core *core)
+{
+	char *path = core->page;
+	size_t length = 0;
+
+	/* An id has at most five digits, so the path fits. */
+	for (const char *at = pattern; *at; at++) {
+		if (at[0] == '%' && at[1] == 'p')
+			length += (size_t)snprintf(path + length, PAGE_BYTES - length, "%d",
+						   current->process->id);
+		else
+			path[length++] = *at;
+		if (at[0] == '%' && (at[1] == 'p' || at[1] == '%'))
+			at++;
+	}
+	path[length] = '\0';
+	return file_open(path, O_WRONLY | O_CREAT | O_TRUNC, &core->file);
+}
+
+static int write_all(struct file *file, const char *data, size_t bytes)
+{
+	while (bytes) {
+		ssize_t count = -EINVAL;
+
+		user_access_kernel(true);
+		if (file->ops->write)
+			count = file->ops->write(file, (const void __force __user *)data, bytes,
+						 file->position);
+		user_access_kernel(false);
+		if (count <= 0)
+			return count ? (int)count : -EIO;
+		file->position += (size_t)count;
+		data += count;
+		bytes -= (size_t)count;
+	}
+	return 0;
+}
+
+static int write_segment(struct core *core, const struct program_header *segment)
+{
+	int error = 0;
+
+	for (size_t done = 0; done < segment->file_bytes && !error; done += PAGE_BYTES) {
+		if (copy_from_user(core->page,
+				   (const void __force __user *)(segment->address + done),
+				   PAGE_BYTES))
+			memset(core->page, 0, PAGE_BYTES);
+		sched_pause();
+		error = signal_pending() ? -EINTR : write_all(core->file, core->page, PAGE_BYTES);
+	}
+	return error;
+}
+
+static int write_core(struct core *core)
+{
+	int error = open_file(core);
+
+	if (error)
+		return error;
+	error = write_all(core->file, core->head.data, core->head.capacity);
+	for (size_t i = 1; i < core->header_count && !error; i++)
+		error = write_segment(core, &headers_of(core)[i]);
+	if (!error && core->file->ops->fsync)
+		error = core->file->ops->fsync(core->file);
+	file_put(core->file);
+	return error;
+}
+
+bool core_save(const struct signal_info *info)
+{
+	struct core core = { 0 };
+	int error;
+
+	if (!pattern[0])
+		return false;
+	core.page = kmalloc(PAGE_BYTES);
+	error = core.page ? make_head(&core, info) : -ENOMEM;
+	current->blocked = ~SIGNAL_BIT(SIGKILL);
+	if (!error)
+		error = write_core(&core);
+	if (error)
+		log_info("%s[%d]: no whole core file (errno %d)", current->process->name,
+			 current->process->id, -error);
+	kfree(core.head.data);
+	kfree(core.page);
+	return !error;
+}
+
+static int show_pattern(void *context, struct text *text)
+{
+	text_printf(text, "%s\n", pattern);
+	return 0;
+}
+
+static int store_pattern(void *context, const char *text, size_t bytes)
+{
+	const char *newline = strchr(text, '\n');
+
+	snprintf(pattern, sizeof(pattern), "%.*s",
+		 (int)(newline ? (size_t)(newline - text) : bytes), text);
+	return 0;
+}
+
+static void publish_pattern(void)
+{
+	static const struct attribute attribute = { "core_pattern", show_pattern, store_pattern };
+
+	ASSERT(!tree_add_attributes("/proc/sys/kernel", &attribute, 1, NULL));
+}
+INITCALL(INIT_SUBSYSTEM, publish_pattern);

@@ -1,0 +1,154 @@
+/* The notes of a core file, as Linux writes them: the process, its threads and its files. */
+#include "kernel/arch/core.h"
+#include "kernel/fs/node.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/core.h"
+
+#define NOTE_ALIGNMENT 4
+
+enum {
+	NT_PRSTATUS = 1,
+	NT_PRPSINFO = 3,
+	NT_AUXV = 6,
+	NT_SIGINFO = 0x53494749,
+	NT_FILE = 0x46494c45,
+};
+
+struct identity {
+	int32_t id, parent, group, session;
+};
+
+/* struct elf_prstatus */
+struct thread_note {
+	int32_t signal, code, error, current_signal;
+	uint64_t pending, blocked;
+	struct identity identity;
+	struct timeval user_time, other_times[3];
+	struct core_registers registers;
+	int64_t has_fpu;
+};
+
+/* struct elf_prpsinfo */
+struct process_note {
+	uint64_t state, flags;
+	uint32_t user, group;
+	struct identity identity;
+	char name[16], arguments[80];
+};
+
+void core_append(struct core_buffer *buffer, const void *data, size_t bytes)
+{
+	if (range_fits(buffer->bytes, bytes, buffer->capacity))
+		memcpy(buffer->data + buffer->bytes, data, bytes);
+	buffer->bytes += bytes;
+}
+
+static void align(struct core_buffer *buffer)
+{
+	buffer->bytes = ROUND_UP(buffer->bytes, NOTE_ALIGNMENT);
+}
+
+static void start_note(struct core_buffer *buffer, const char *owner, uint32_t type, size_t bytes)
+{
+	const uint32_t header[] = { (uint32_t)strlen(owner) + 1, (uint32_t)bytes, type };
+
+	core_append(buffer, header, sizeof(header));
+	core_append(buffer, owner, header[0]);
+	align(buffer);
+}
+
+static void add_note(void *buffer, const char *owner, uint32_t type, const void *data, size_t bytes)
+{
+	start_note(buffer, owner, type, bytes);
+	core_append(buffer, data, bytes);
+	align(buffer);
+}
+
+static struct identity identity_of(const struct process *process, int id)
+{
+	return (struct identity){ id, process->parent ? process->parent->id : 0, process->group,
+				  process->session };
+}
+
+static void add_thread(struct core_buffer *buffer, struct thread *thread, int signal)
+{
+	const struct thread_note note = {
+		.signal = signal,
+		.current_signal = signal,
+		.pending = thread->pending & ~SIGNAL_BIT(SIGKILL),
+		.blocked = thread->blocked,
+		.identity = identity_of(thread->process, thread->id),
+		.user_time = timeval_of(thread->cpu_ns),
+		.registers = core_registers_of(thread),
+		.has_fpu = true,
+	};
+
+	add_note(buffer, "CORE", NT_PRSTATUS, &note, sizeof(note));
+	core_add_register_notes(thread, add_note, buffer);
+}
+
+static void add_process(struct core_buffer *buffer, const struct process *process)
+{
+	const struct start_data *start = &process->memory->start_data;
+	struct process_note note = { .identity = identity_of(process, process->id) };
+	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.arguments) - 1);
+
+	memcpy(note.name, process->name, sizeof(note.name));
+	space_read(process->memory, note.arguments, start->arguments, bytes);
+	for (size_t i = 0; i < bytes; i++)
+		if (!note.arguments[i])
+			note.arguments[i] = ' ';
+	add_note(buffer, "CORE", NT_PRPSINFO, &note, sizeof(note));
+	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, sizeof(start->auxiliary));
+}
+
+static bool find_path(const struct area *area, char *path)
+{
+	const struct node *node = area->backing.node;
+
+	return node && node_is(node, MODE_REGULAR) && node_path(node, path, PATH_BYTES) > 0;
+}
+
+/* A count and the page's size, then each mapping's place, then each one's path. */
+static void append_files(struct core_buffer *buffer, struct address_space *space, char *path)
+{
+	uint64_t header[] = { 0, PAGE_BYTES };
+
+	list_for_each(area, &space->areas, struct area, link)
+		header[0] += find_path(area, path);
+	core_append(buffer, header, sizeof(header));
+	list_for_each(area, &space->areas, struct area, link) {
+		const uint64_t place[] = { area->start, area->end, area->backing.first_index };
+
+		if (find_path(area, path))
+			core_append(buffer, place, sizeof(place));
+	}
+	list_for_each(area, &space->areas, struct area, link)
+		if (find_path(area, path))
+			core_append(buffer, path, strlen(path) + 1);
+}
+
+static void add_files(struct core_buffer *buffer, struct address_space *space, char *path)
+{
+	struct core_buffer measured = { 0 };
+
+	append_files(&measured, space, path);
+	start_note(buffer, "CORE", NT_FILE, measured.bytes);
+	append_files(buffer, space, path);
+	align(buffer);
+}
+
+/* Debuggers take the first thread for the one that got the signal. */
+void core_append_notes(struct core_buffer *buffer, const struct signal_info *info, char *scratch)
+{
+	struct process *process = current->process;
+
+	add_thread(buffer, current, info->signal);
+	add_note(buffer, "CORE", NT_SIGINFO, info, sizeof(*info));
+	add_process(buffer, process);
+	add_files(buffer, process->memory, scratch);
+	list_for_each(thread, &threads, struct thread, link)
+		if (thread->process == process && thread != current)
+			add_thread(buffer, thread, info->signal);
+}

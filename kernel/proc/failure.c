@@ -1,0 +1,205 @@
+/*
+ * /proc/failures: a line for each thing that went wrong, with tabs between its fields. Each kind
+ * of line has room of its own, so that a search through many paths does not push out a crash.
+ */
+#include "kernel/proc/failure.h"
+
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/fs/tree.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/process.h"
+
+#define LINE_BYTES KIB /* a longer line is left out */
+#define RECENT_LINES 256
+#define HASH_FACTOR 16777619U
+
+/* The newest lines of one kind. */
+struct journal {
+	char *text;
+	size_t size, bytes;
+};
+
+static char death_text[4 * KIB], lack_text[2 * KIB], path_text[24 * KIB];
+static struct journal deaths = { death_text, sizeof(death_text), 0 };
+static struct journal lacks = { lack_text, sizeof(lack_text), 0 };
+static struct journal paths = { path_text, sizeof(path_text), 0 };
+
+/* Hashes of lines that the journals hold, so that a program's retries do not fill one. */
+static uint32_t recent[RECENT_LINES];
+static size_t recent_count;
+
+/* Nothing sleeps between the start of a line and its end. */
+static char line[LINE_BYTES];
+static size_t line_bytes;
+
+PRINTF_LIKE(1) static void add_format(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	line_bytes +=
+		(size_t)vsnprintf(line + line_bytes, sizeof(line) - line_bytes, format, arguments);
+	line_bytes = MIN(line_bytes, sizeof(line));
+	va_end(arguments);
+}
+
+static void start_line(const char *kind)
+{
+	line_bytes = 0;
+	add_format("%s", kind);
+}
+
+static void add_character(char character)
+{
+	if (line_bytes < sizeof(line))
+		line[line_bytes++] = character;
+}
+
+static void add_text(const char *text)
+{
+	for (; *text; text++)
+		add_character((uint8_t)*text < ' ' ? '?' : *text);
+}
+
+static void add_field(const char *text)
+{
+	add_character('\t');
+	add_text(text);
+}
+
+/* The field is empty for a node with no name. */
+static void add_path_of(const struct node *node)
+{
+	static char path[LINE_BYTES];
+
+	add_field(node && node_path(node, path, sizeof(path)) > 0 ? path : "");
+}
+
+static void drop_older_half(struct journal *journal)
+{
+	size_t start = journal->bytes / 2;
+
+	while (start && journal->text[start - 1] != '\n')
+		start++;
+	journal->bytes -= start;
+	memmove(journal->text, journal->text + start, journal->bytes);
+	recent_count = 0;
+}
+
+static bool is_recent(uint32_t hash)
+{
+	for (size_t i = 0; i < MIN(recent_count, RECENT_LINES); i++)
+		if (recent[i] == hash)
+			return true;
+	return false;
+}
+
+static void end_line(struct journal *journal)
+{
+	uint32_t hash = 1;
+
+	add_character('\n');
+	for (size_t i = 0; i < line_bytes; i++)
+		hash = (hash ^ (uint8_t)line[i]) * HASH_FACTOR;
+	if (line_bytes == sizeof(line) || is_recent(hash))
+		return;
+	if (journal->bytes + line_bytes > journal->size)
+		drop_older_half(journal);
+	recent[recent_count++ % RECENT_LINES] = hash;
+	memcpy(journal->text + journal->bytes, line, line_bytes);
+	journal->bytes += line_bytes;
+}
+
+void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
+{
+	const struct process *process = current_process();
+	const struct area *area = space_area_from(process->memory, pc);
+	const struct node *node = area && area->start <= pc ? area->backing.node : NULL;
+	size_t offset = node ? area_index(area, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
+
+	start_line("signal");
+	add_format("\t%d", process->id);
+	add_field(process->name);
+	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", signal, code, address, pc, offset);
+	add_path_of(node);
+	end_line(&deaths);
+}
+
+void failure_note_memory(const struct process *killed, size_t bytes)
+{
+	start_line("memory");
+	add_format("\t%d", killed->id);
+	add_field(killed->name);
+	add_format("\t%zu", bytes / KIB);
+	end_line(&deaths);
+}
+
+void failure_note_call(const char *name)
+{
+	start_line("call");
+	add_field(name);
+	end_line(&lacks);
+}
+
+void failure_note_ioctl(const struct file *file, uint32_t request)
+{
+	start_line("ioctl");
+	add_format("\t0x%x", request);
+	add_path_of(file->node);
+	end_line(&lacks);
+}
+
+/* Nobody can bring in what is missing there. */
+static bool is_the_kernels(const char *path, size_t length)
+{
+	static const char *const folders[] = { "/proc/", "/sys/", "/dev/", "/run/udev/" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
+		if (length >= strlen(folders[i]) && !memcmp(path, folders[i], strlen(folders[i])))
+			return true;
+	return false;
+}
+
+void failure_note_path(int at, const char *path)
+{
+	const struct file *file = at == AT_FDCWD ? NULL : fd_peek(current_fs(), at);
+	const struct node *folder = file ? file->node : current_fs()->directory;
+	const char *whole = line + sizeof("path");
+
+	start_line("path");
+	if (path[0] == '/' || folder == root_node)
+		add_field("");
+	else
+		add_path_of(folder);
+	if (path[0] != '/')
+		add_character('/');
+	add_text(path);
+	if (*path && !is_the_kernels(whole, line_bytes - sizeof("path")))
+		end_line(&paths);
+}
+
+static int show_failures(void *context, struct text *text)
+{
+	text_append(text, deaths.text, deaths.bytes);
+	text_append(text, lacks.text, lacks.bytes);
+	text_append(text, paths.text, paths.bytes);
+	return 0;
+}
+
+static int forget_failures(void *context, const char *text, size_t bytes)
+{
+	deaths.bytes = lacks.bytes = paths.bytes = recent_count = 0;
+	return 0;
+}
+
+static void publish_failures(void)
+{
+	static const struct attribute failures = { "failures", show_failures, forget_failures };
+
+	ASSERT(!tree_add_attributes("/proc", &failures, 1, NULL));
+}
+INITCALL(INIT_SUBSYSTEM, publish_failures);

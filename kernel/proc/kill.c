@@ -1,0 +1,107 @@
+/* The system calls that send signals, and whom each of them reaches. */
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+static bool is_valid(int signal)
+{
+	return signal >= 0 && signal <= SIGNAL_MAX;
+}
+
+static struct signal_cause from_caller(int code)
+{
+	return (struct signal_cause){ code, (uint64_t)current->process->id, 0 };
+}
+
+/* Init gets only the signals that it has a handler for: its end would be everybody's. */
+static int send(struct process *process, struct thread *thread, int signal,
+		struct signal_cause cause)
+{
+	if (!signal || (process->id == INIT_ID && process->actions[signal].handler == SIG_DFL))
+		return 0;
+	return signal_send(process, thread, signal, cause);
+}
+
+static bool is_addressed(const struct process *process, int id)
+{
+	if (id == -1)
+		return process->id != INIT_ID && process != current->process;
+	return id > 0 ? process->id == id : -process->group == id;
+}
+
+/* `id` as kill takes it, but that 0 means group 0. */
+static int send_to_all(int id, int signal, struct signal_cause cause)
+{
+	int result = -ESRCH;
+
+	list_for_each(process, &processes, struct process, link)
+		if (is_addressed(process, id))
+			result = send(process, NULL, signal, cause);
+	return result;
+}
+
+/* A process id of 0 is any. */
+static int send_to_thread(int process_id, int id, int signal, struct signal_cause cause)
+{
+	struct thread *thread = thread_find(id);
+
+	if (id <= 0 || !is_valid(signal))
+		return -EINVAL;
+	if (!thread || (process_id && thread->process->id != process_id))
+		return -ESRCH;
+	return send(thread->process, thread, signal, cause);
+}
+
+int signal_group(int group, int signal)
+{
+	return send_to_all(-group, signal, (struct signal_cause){ .code = SI_KERNEL });
+}
+
+SYSCALL(kill, int id, int signal)
+{
+	if (!is_valid(signal))
+		return -EINVAL;
+	return send_to_all(id ? id : -current->process->group, signal, from_caller(SI_USER));
+}
+
+SYSCALL(tkill, int id, int signal)
+{
+	return send_to_thread(0, id, signal, from_caller(SI_TKILL));
+}
+
+SYSCALL(tgkill, int process_id, int id, int signal)
+{
+	return process_id > 0 ? send_to_thread(process_id, id, signal, from_caller(SI_TKILL))
+			      : -EINVAL;
+}
+
+/* Only to itself may a thread pose as the kernel, or as kill. */
+static int read_cause(const struct signal_info __user *from, int id, struct signal_cause *cause)
+{
+	struct signal_info info;
+
+	if (copy_from_user(&info, from, sizeof(info)))
+		return -EFAULT;
+	*cause = (struct signal_cause){ info.code, info.source, info.value };
+	return (info.code >= SI_USER || info.code == SI_TKILL) && id != current->id ? -EPERM : 0;
+}
+
+SYSCALL(rt_sigqueueinfo, int id, int signal, const struct signal_info __user *info)
+{
+	struct signal_cause cause;
+	int error = is_valid(signal) ? read_cause(info, id, &cause) : -EINVAL;
+
+	if (error)
+		return error;
+	return id > 0 ? send_to_all(id, signal, cause) : -ESRCH;
+}
+
+SYSCALL(rt_tgsigqueueinfo, int process_id, int id, int signal,
+	const struct signal_info __user *info)
+{
+	struct signal_cause cause;
+	int error = process_id > 0 ? read_cause(info, id, &cause) : -EINVAL;
+
+	return error ? error : send_to_thread(process_id, id, signal, cause);
+}

@@ -1,0 +1,108 @@
+/*
+ * Pending signals. Each is a bit in its thread or process, and has an entry in the process's queue
+ * that says where it came from. If there is no room for the entry, the bit stands alone.
+ */
+#include "kernel/mm/heap.h"
+#include "kernel/proc/thread.h"
+
+static size_t allocated_count;
+
+static uint64_t *bits_of(struct process *process, struct thread *thread)
+{
+	return thread ? &thread->pending : &process->pending;
+}
+
+static struct queued_signal *find(struct process *process, const struct thread *thread, int signal)
+{
+	list_for_each(queued, &process->signal_queue, struct queued_signal, link)
+		if (queued->thread == thread && queued->signal == signal)
+			return queued;
+	return NULL;
+}
+
+static void dequeue(struct queued_signal *queued)
+{
+	list_remove(&queued->link);
+	if (!queued->timer) {
+		kfree(queued);
+		allocated_count--;
+	}
+}
+
+/* A full queue holds back only real-time signals, as there cannot be many of the others. */
+static struct queued_signal *allocate(int signal)
+{
+	bool allowed = signal < SIGRTMIN || allocated_count < QUEUED_SIGNAL_LIMIT;
+	struct queued_signal *queued = allowed ? kmalloc(sizeof(*queued)) : NULL;
+
+	if (queued)
+		allocated_count++;
+	return queued;
+}
+
+bool pending_add(struct process *process, const struct queued_signal *sent)
+{
+	uint64_t *bits = bits_of(process, sent->thread);
+	struct queued_signal *queued;
+
+	if (!sent->timer && sent->signal < SIGRTMIN && (*bits & SIGNAL_BIT(sent->signal)))
+		return true;
+	queued = sent->timer ? &sent->timer->queued : allocate(sent->signal);
+	if (!queued && sent->signal >= SIGRTMIN && sent->cause.code < SI_USER)
+		return false;
+	if (queued) {
+		*queued = *sent;
+		list_append(&process->signal_queue, &queued->link);
+	}
+	*bits |= SIGNAL_BIT(sent->signal);
+	return true;
+}
+
+void pending_withdraw(struct process *process, struct queued_signal *queued)
+{
+	struct thread *thread = queued->thread;
+	int signal = queued->signal;
+
+	dequeue(queued);
+	if (!find(process, thread, signal))
+		*bits_of(process, thread) &= ~SIGNAL_BIT(signal);
+}
+
+void pending_discard(struct process *process, struct thread *thread, uint64_t signals)
+{
+	*bits_of(process, thread) &= ~signals;
+	list_for_each_safe(queued, &process->signal_queue, struct queued_signal, link)
+		if (queued->thread == thread && (signals & SIGNAL_BIT(queued->signal)))
+			dequeue(queued);
+}
+
+/* A fault goes before the rest, so that its handler sees the instruction that caused it. */
+static int first_of(uint64_t signals)
+{
+	if (signals & SIGNAL_BIT(SIGKILL))
+		return SIGKILL;
+	return __builtin_ffsl(
+		(long)(signals & SIGNALS_OF_FAULTS ? signals & SIGNALS_OF_FAULTS : signals));
+}
+
+struct signal_info signal_take(uint64_t signals)
+{
+	struct process *process = current->process;
+	struct signal_info info = { .signal = first_of(signals) };
+	struct thread *thread = current->pending & SIGNAL_BIT(info.signal) ? current : NULL;
+	struct queued_signal *queued = find(process, thread, info.signal);
+
+	if (!queued) {
+		*bits_of(process, thread) &= ~SIGNAL_BIT(info.signal);
+		return info;
+	}
+	info.code = queued->cause.code;
+	info.source = queued->cause.source;
+	info.value = queued->cause.value;
+	if (queued->timer) {
+		queued->timer->overruns = queued->timer->missed;
+		info.source |= (uint64_t)queued->timer->overruns << 32;
+	}
+	pending_withdraw(process, queued);
+	return info;
+}

@@ -1,0 +1,304 @@
+/* POSIX timers, setitimer and alarm. */
+#include "kernel/arch/clock.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/heap.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/clocks.h"
+#include "kernel/syscall/syscall.h"
+#include "kernel/syscall/time.h"
+
+#define SHORTEST_INTERVAL_NS (100 * NS_PER_US)
+#define CPU_CLOCK_STEP_NS NS_PER_MS /* a clock that may stand still is not read more often */
+#define ITIMER_REAL 0
+
+enum {
+	SIGEV_SIGNAL = 0,
+	SIGEV_NONE = 1,
+	SIGEV_THREAD = 2, /* the C library's business: to the kernel, the same as SIGEV_SIGNAL */
+	SIGEV_THREAD_ID = 4,
+};
+
+/* The start of struct sigevent. */
+struct signal_event {
+	uint64_t value;
+	int32_t signal, notify, thread_id;
+};
+
+struct setting {
+	uint64_t interval_ns, value_ns;
+};
+
+static struct list running = LIST_INIT(running);
+static size_t timer_count;
+
+static void init(struct timer *timer, struct process *process, int clock, int signal)
+{
+	*timer = (struct timer){ .process = process, .clock = clock, .signal = signal };
+	list_init(&timer->link);
+	list_init(&timer->running_link);
+	list_init(&timer->queued.link);
+}
+
+void timers_init(struct process *process)
+{
+	struct timer *timers = process->interval_timers;
+
+	list_init(&process->timers);
+	init(&timers[0], process, CLOCK_MONOTONIC, SIGALRM);
+	init(&timers[1], process, process_clock(process->id), SIGVTALRM);
+	init(&timers[2], process, process_clock(process->id), SIGPROF);
+}
+
+static void destroy(struct timer *timer)
+{
+	if (!list_empty(&timer->queued.link))
+		pending_withdraw(timer->process, &timer->queued);
+	list_remove(&timer->running_link);
+	list_remove(&timer->link);
+	kfree(timer);
+	timer_count--;
+}
+
+void timers_delete(struct process *process)
+{
+	list_for_each_safe(timer, &process->timers, struct timer, link)
+		destroy(timer);
+}
+
+void timers_end(struct process *process)
+{
+	timers_delete(process);
+	for (size_t i = 0; i < INTERVAL_TIMERS; i++)
+		list_remove(&process->interval_timers[i].running_link);
+}
+
+static void send(struct timer *timer, uint64_t expiries)
+{
+	struct thread *thread = timer->thread_id ? thread_find(timer->thread_id) : NULL;
+
+	if (list_empty(&timer->link)) {
+		signal_process(timer->process, timer->signal);
+	} else if (!list_empty(&timer->queued.link)) {
+		timer->missed = (uint32_t)MIN(timer->missed + expiries, INT32_MAX);
+	} else if (!timer->thread_id || (thread && thread->process == timer->process)) {
+		timer->missed = (uint32_t)MIN(expiries - 1, INT32_MAX);
+		signal_queue(timer->process,
+			     (struct queued_signal){
+				     .thread = thread,
+				     .signal = timer->signal,
+				     .cause = { SI_TIMER, (uint64_t)timer->id, timer->value },
+				     .timer = timer });
+	}
+}
+
+/* It keeps its rhythm, however late it is. */
+static void expire(struct timer *timer, uint64_t now_ns)
+{
+	uint64_t late_ns = now_ns - timer->next_ns, interval_ns = timer->interval_ns;
+
+	if (!interval_ns ||
+	    add_overflows(now_ns - late_ns % interval_ns, interval_ns, &timer->next_ns))
+		list_remove(&timer->running_link);
+	if (timer->signal)
+		send(timer, 1 + (interval_ns ? late_ns / interval_ns : 0));
+}
+
+/* Acts if the timer is due. Returns the time that it has left, or 0 if it is stopped. */
+static uint64_t update(struct timer *timer, uint64_t now_ns)
+{
+	if (clock_is_cpu(timer->clock) && cpu_clock_read(timer->clock, &now_ns))
+		list_remove(&timer->running_link);
+	if (!list_empty(&timer->running_link) && timer->next_ns <= now_ns)
+		expire(timer, now_ns);
+	return list_empty(&timer->running_link) ? 0 : timer->next_ns - now_ns;
+}
+
+static uint64_t next_look(struct timer *timer, uint64_t now_ns)
+{
+	uint64_t left_ns = update(timer, now_ns), next_ns;
+
+	if (left_ns && clock_is_cpu(timer->clock))
+		left_ns = MAX(left_ns, CPU_CLOCK_STEP_NS);
+	return !left_ns || add_overflows(now_ns, left_ns, &next_ns) ? NEVER : next_ns;
+}
+
+uint64_t timers_tick(uint64_t now_ns)
+{
+	uint64_t first_ns = NEVER;
+
+	list_for_each_safe(timer, &running, struct timer, running_link) {
+		uint64_t next_ns = next_look(timer, now_ns);
+
+		first_ns = MIN(first_ns, next_ns);
+	}
+	return first_ns;
+}
+
+static struct setting get(struct timer *timer)
+{
+	sched_account();
+	return (struct setting){ timer->interval_ns, update(timer, clock_now_ns()) };
+}
+
+/* Returns the setting that it had. */
+static struct setting set(struct timer *timer, struct setting setting, bool absolute)
+{
+	struct setting old = get(timer);
+	uint64_t now_ns = clock_now_ns(), start_ns = now_ns;
+
+	list_remove(&timer->running_link);
+	timer->interval_ns = setting.interval_ns && setting.value_ns
+				     ? MAX(setting.interval_ns, SHORTEST_INTERVAL_NS)
+				     : 0;
+	if (!setting.value_ns)
+		return old;
+	if (clock_is_cpu(timer->clock))
+		cpu_clock_read(timer->clock, &start_ns);
+	if (absolute)
+		timer->next_ns = clock_is_wall(timer->clock) ? clock_from_wall(setting.value_ns)
+							     : setting.value_ns;
+	else if (add_overflows(start_ns, setting.value_ns, &timer->next_ns))
+		timer->next_ns = NEVER;
+	list_append(&running, &timer->running_link);
+	clock_wake_by(next_look(timer, now_ns));
+	return old;
+}
+
+static struct timer *find(int id)
+{
+	list_for_each(timer, &current->process->timers, struct timer, link)
+		if (timer->id == id)
+			return timer;
+	return NULL;
+}
+
+static bool is_valid(const struct signal_event *event)
+{
+	const struct thread *thread = thread_find(event->thread_id);
+
+	if (event->notify == SIGEV_NONE)
+		return true;
+	if (event->signal < 1 || event->signal > SIGNAL_MAX)
+		return false;
+	if (event->notify == SIGEV_THREAD_ID)
+		return thread && thread->process == current->process;
+	return event->notify == SIGEV_SIGNAL || event->notify == SIGEV_THREAD;
+}
+
+SYSCALL(timer_create, int clock, const struct signal_event __user *from, int __user *id_out)
+{
+	struct process *process = current->process;
+	int id = process->next_timer_id;
+	struct signal_event event = { .value = (uint64_t)id, .signal = SIGALRM };
+	struct timer *timer;
+
+	process->next_timer_id = id == INT32_MAX ? 0 : id + 1;
+	if ((from && copy_from_user(&event, from, sizeof(event))) ||
+	    copy_to_user(id_out, &id, sizeof(id)))
+		return -EFAULT;
+	if (clock_resolve(&clock) || !is_valid(&event))
+		return -EINVAL;
+	timer = timer_count < TIMER_LIMIT && !find(id) ? kmalloc(sizeof(*timer)) : NULL;
+	if (!timer)
+		return -EAGAIN;
+	init(timer, process, clock, event.notify == SIGEV_NONE ? 0 : event.signal);
+	timer->id = id;
+	timer->thread_id = event.notify == SIGEV_THREAD_ID ? event.thread_id : 0;
+	timer->value = event.value;
+	list_append(&process->timers, &timer->link);
+	timer_count++;
+	return 0;
+}
+
+SYSCALL(timer_delete, int id)
+{
+	struct timer *timer = find(id);
+
+	if (!timer)
+		return -EINVAL;
+	destroy(timer);
+	return 0;
+}
+
+static int timespecs_to_user(void __user *to, struct setting setting)
+{
+	const struct timespec times[] = { timespec_of(setting.interval_ns),
+					  timespec_of(setting.value_ns) };
+
+	return copy_to_user(to, times, sizeof(times));
+}
+
+/* `wanted` is the interval and then the value. */
+SYSCALL(timer_settime, int id, int flags, const struct timespec __user *wanted,
+	void __user *old_out)
+{
+	struct setting setting;
+	struct timer *timer;
+	int error = wanted ? timespec_from_user(wanted, &setting.interval_ns) : -EINVAL;
+
+	if (!error)
+		error = timespec_from_user(wanted + 1, &setting.value_ns);
+	if (error)
+		return error;
+	timer = find(id);
+	if (!timer)
+		return -EINVAL;
+	setting = set(timer, setting, flags & TIMER_ABSTIME);
+	return old_out ? timespecs_to_user(old_out, setting) : 0;
+}
+
+SYSCALL(timer_gettime, int id, void __user *out)
+{
+	struct timer *timer = find(id);
+
+	return timer ? timespecs_to_user(out, get(timer)) : -EINVAL;
+}
+
+SYSCALL(timer_getoverrun, int id)
+{
+	const struct timer *timer = find(id);
+
+	return timer ? (long)timer->overruns : -EINVAL;
+}
+
+/* A timer that runs never seems to be stopped. */
+static int timevals_to_user(void __user *to, struct setting setting)
+{
+	const struct timeval times[] = {
+		timeval_of(setting.interval_ns),
+		timeval_of(setting.value_ns ? MAX(setting.value_ns, NS_PER_US) : 0)
+	};
+
+	return copy_to_user(to, times, sizeof(times));
+}
+
+SYSCALL(getitimer, unsigned which, void __user *out)
+{
+	if (which >= INTERVAL_TIMERS)
+		return -EINVAL;
+	return timevals_to_user(out, get(&current->process->interval_timers[which]));
+}
+
+SYSCALL(setitimer, unsigned which, const struct timeval __user *wanted, void __user *old_out)
+{
+	struct setting setting = { 0 };
+	int error = which < INTERVAL_TIMERS ? 0 : -EINVAL;
+
+	if (!error && wanted)
+		error = timeval_from_user(wanted, &setting.interval_ns);
+	if (!error && wanted)
+		error = timeval_from_user(wanted + 1, &setting.value_ns);
+	if (error)
+		return error;
+	setting = set(&current->process->interval_timers[which], setting, false);
+	return old_out ? timevals_to_user(old_out, setting) : 0;
+}
+
+SYSCALL(alarm, unsigned seconds)
+{
+	struct setting old = set(&current->process->interval_timers[ITIMER_REAL],
+				 (struct setting){ 0, seconds * NS_PER_S }, false);
+
+	return (long)(old.value_ns / NS_PER_S + (old.value_ns % NS_PER_S > 0));
+}

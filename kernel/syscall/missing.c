@@ -1,0 +1,95 @@
+/* What programs asked for and did not find: system calls, requests to devices, and files. */
+#include "kernel/syscall/missing.h"
+
+#include "kernel/arch/layout.h"
+#include "kernel/fs/context.h"
+#include "kernel/fs/path.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/heap.h"
+#include "kernel/proc/failure.h"
+#include "kernel/proc/process.h"
+#include "kernel/syscall/syscall.h"
+
+#define MEMORY_MAJOR 1
+
+/* By these, a program asks whether a file is a terminal. */
+#define TCGETS 0x5401
+#define TIOCGPGRP 0x540f
+#define TIOCGWINSZ 0x5413
+
+/* The calls by which programs look for files. Each takes a path first, or after a folder. */
+static const struct {
+	const char *name;
+	bool has_folder;
+} searches[] = {
+	{ "openat", true },	{ "newfstatat", true }, { "statx", true }, { "faccessat", true },
+	{ "faccessat2", true }, { "open", false },	{ "stat", false }, { "lstat", false },
+	{ "access", false },	{ "chdir", false },
+};
+
+/* One line in the log for each call, and one for all the numbers that are none. */
+void missing_call(const char *name, uint64_t number)
+{
+	static bool logged[SYSCALL_COUNT + 1];
+	bool *once = &logged[name ? number : SYSCALL_COUNT];
+	char digits[sizeof("18446744073709551615")];
+
+	if (!*once)
+		log_info("%s: no system call %s (%lu)", current_process()->name,
+			 name ? name : "has this number", number);
+	*once = true;
+	snprintf(digits, sizeof(digits), "%lu", number);
+	failure_note_call(name ? name : digits);
+}
+
+/* Linux too has no requests for ordinary files, or for /dev/null and its kin. */
+static void missing_request(int fd, uint32_t request)
+{
+	const struct file *file = fd_peek(current_fs(), fd);
+
+	if (file && node_is(file->node, MODE_DEVICE) && file->node->major != MEMORY_MAJOR &&
+	    request != TCGETS && request != TIOCGPGRP && request != TIOCGWINSZ)
+		failure_note_ioctl(file, request);
+}
+
+static void missing_file(int at, uint64_t path)
+{
+	char *text;
+
+	if (!path_copy((const char __force __user *)path, &text))
+		failure_note_path(at, text);
+	kfree(text);
+}
+
+void missing_argument(const char *name, const uint64_t *arguments, long error)
+{
+	if (error == -ENOTTY && !strcmp(name, "ioctl"))
+		missing_request((int)arguments[0], (uint32_t)arguments[1]);
+	for (size_t i = 0; error == -ENOENT && i < ARRAY_SIZE(searches); i++) {
+		if (strcmp(name, searches[i].name) != 0)
+			continue;
+		if (searches[i].has_folder)
+			missing_file((int)arguments[0], arguments[1]);
+		else
+			missing_file(AT_FDCWD, arguments[0]);
+		return;
+	}
+}
+
+/* C libraries and runtimes try these, and do as well without: nobody need hear of them. */
+#define DONE_WITHOUT(name)      \
+	SYSCALL(name, void)     \
+	{                       \
+		return -ENOSYS; \
+	}
+
+DONE_WITHOUT(clone3)
+DONE_WITHOUT(rseq)
+DONE_WITHOUT(pidfd_open)
+DONE_WITHOUT(io_uring_setup)
+DONE_WITHOUT(pkey_alloc)
+DONE_WITHOUT(get_mempolicy)
+DONE_WITHOUT(set_mempolicy)
+DONE_WITHOUT(mbind)
