@@ -2,6 +2,8 @@
  * /proc. A process's folder is made when somebody looks, and goes with the process's descriptors.
  * Nodes know their process only by its id, as an open file may outlive it.
  */
+#include "kernel/fs/proc.h"
+
 #include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/publish.h"
@@ -12,12 +14,9 @@
 #include "kernel/mm/cache.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/store.h"
-#include "kernel/proc/process.h"
+#include "kernel/proc/thread.h"
 
 #define NUMBER_BYTES 12
-#define STAT_FIELDS_BEFORE_SIZES 16
-#define STAT_FIELDS_AFTER_SIZES 28
-#define NS_PER_CENTISECOND (10 * NS_PER_MS)
 
 static struct node *self_link;
 
@@ -25,13 +24,6 @@ static struct node *self_link;
 static void *context_of(long number)
 {
 	return (void *)number;
-}
-
-static struct process *living_process(long id)
-{
-	struct process *process = process_find((int)id);
-
-	return process && process->fs ? process : NULL;
 }
 
 static int show_cmdline(void *context, struct text *text)
@@ -66,69 +58,65 @@ static int show_uptime(void *context, struct text *text)
 {
 	uint64_t ns = clock_now_ns();
 
-	text_printf(text, "%lu.%02lu 0.00\n", ns / NS_PER_S, ns % NS_PER_S / NS_PER_CENTISECOND);
+	text_printf(text, "%lu.%02lu 0.00\n", ns / NS_PER_S, ns % NS_PER_S / CLOCK_TICK_NS);
 	return 0;
 }
 
-static const struct attribute system_attributes[] = {
-	{ .name = "cmdline", .show = show_cmdline },
-	{ .name = "meminfo", .show = show_meminfo },
-	{ .name = "mounts", .show = show_mounts },
-	{ .name = "uptime", .show = show_uptime },
+static int show_cpuinfo(void *context, struct text *text)
+{
+	text_printf(text, "processor\t: 0\nphysical id\t: 0\ncore id\t\t: 0\ncpu cores\t: 1\n\n");
+	return 0;
+}
+
+/* All the time that is not idle counts as programs'. */
+static int show_stat(void *context, struct text *text)
+{
+	uint64_t now_ns = clock_now_ns(), idle_ns = sched_idle_ns();
+	static const char *const labels[] = { "cpu ", "cpu0" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(labels); i++)
+		text_printf(text, "%s %lu 0 0 %lu 0 0 0 0 0 0\n", labels[i],
+			    (now_ns - idle_ns) / CLOCK_TICK_NS, idle_ns / CLOCK_TICK_NS);
+	text_printf(text, "btime %lu\n", (clock_wall_ns() - now_ns) / NS_PER_S);
+	return 0;
+}
+
+static int show_processors(void *context, struct text *text)
+{
+	text_printf(text, "0\n");
+	return 0;
+}
+
+static const struct attribute processor_attributes[] = {
+	{ .name = "online", .show = show_processors },
+	{ .name = "possible", .show = show_processors },
+	{ .name = "present", .show = show_processors },
 };
 
-static int show_process_cmdline(void *context, struct text *text)
-{
-	const struct process *process = living_process((long)context);
-
-	if (!process)
-		return -ESRCH;
-	text_append(text, process->arguments, process->argument_bytes);
-	return 0;
-}
-
-static void print_zeros(struct text *text, int count)
-{
-	while (count--)
-		text_printf(text, " 0");
-}
-
-/* Linux's 52 fields, of which the first six and the two sizes are kept. */
-static int show_process_stat(void *context, struct text *text)
-{
-	const struct process *process = living_process((long)context);
-
-	if (!process)
-		return -ESRCH;
-
-	size_t bytes = process_memory_bytes(process);
-
-	text_printf(text, "%d (%s) %c %d %d %d", process->id, process->name,
-		    process == current_process() ? 'R' : 'S',
-		    process->parent ? process->parent->id : 0, process->group, process->session);
-	print_zeros(text, STAT_FIELDS_BEFORE_SIZES);
-	text_printf(text, " %zu %zu", bytes, bytes / PAGE_BYTES);
-	print_zeros(text, STAT_FIELDS_AFTER_SIZES);
-	text_printf(text, "\n");
-	return 0;
-}
-
-static const struct attribute process_attributes[] = {
-	{ .name = "cmdline", .show = show_process_cmdline },
-	{ .name = "stat", .show = show_process_stat },
+static const struct attribute system_attributes[] = {
+	{ .name = "cpuinfo", .show = show_cpuinfo }, { .name = "stat", .show = show_stat },
+	{ .name = "cmdline", .show = show_cmdline }, { .name = "meminfo", .show = show_meminfo },
+	{ .name = "mounts", .show = show_mounts },   { .name = "uptime", .show = show_uptime },
 };
 
 static struct node *follow_exe(struct node *link)
 {
-	const struct process *process = living_process((long)link->context);
+	const struct process *process = proc_living_process((long)link->context);
 
 	return process && process->executable ? process->executable->node : NULL;
+}
+
+static struct node *follow_directory(struct node *link)
+{
+	const struct process *process = proc_living_process((long)link->context);
+
+	return process ? process->fs->directory : NULL;
 }
 
 static struct node *follow_descriptor(struct node *link)
 {
 	long number = (long)link->context;
-	const struct process *process = living_process(number / FD_LIMIT);
+	const struct process *process = proc_living_process(number / FD_LIMIT);
 	const struct file *file = process ? fd_peek(process->fs, (int)(number % FD_LIMIT)) : NULL;
 
 	return file ? file->node : NULL;
@@ -159,10 +147,10 @@ static struct node *create_folder(void (*populate)(struct node *folder), long id
 /* NULL once the process has ended, even if a later one has its id. */
 static const struct process *owner_of(const struct node *folder)
 {
-	return node_parent(folder) ? living_process((long)folder->context) : NULL;
+	return node_parent(folder) ? proc_living_process((long)folder->context) : NULL;
 }
 
-/* In these three, what memory does not allow is missing until the next look. */
+/* In these, what memory does not allow is missing until the next look. */
 static void populate_descriptors(struct node *folder)
 {
 	const struct process *process = owner_of(folder);
@@ -181,6 +169,36 @@ static void populate_descriptors(struct node *folder)
 	}
 }
 
+static void add_files(struct node *folder, size_t count)
+{
+	for (const struct attribute *file = proc_process_files; count--; file++)
+		if (!entry_find(folder, file->name))
+			publish(folder, file->name, attribute_create(file, folder->context));
+}
+
+static void populate_thread(struct node *folder)
+{
+	if (owner_of(folder))
+		add_files(folder, PROC_THREAD_FILES);
+}
+
+static void populate_threads(struct node *folder)
+{
+	const struct process *process = owner_of(folder);
+	char name[NUMBER_BYTES];
+
+	list_for_each_safe(entry, &folder->entries, struct entry, in_folder)
+		if (owner_of(entry->node) != process)
+			entry_remove_with_children(entry);
+	list_for_each(thread, &threads, struct thread, link) {
+		if (!process || thread->process != process)
+			continue;
+		snprintf(name, sizeof(name), "%d", thread->id);
+		if (!entry_find(folder, name))
+			publish(folder, name, create_folder(populate_thread, thread->id));
+	}
+}
+
 static void populate_process(struct node *folder)
 {
 	const struct process *process = owner_of(folder);
@@ -191,10 +209,13 @@ static void populate_process(struct node *folder)
 		publish(folder, "exe", create_link(follow_exe, process->id));
 	if (!entry_find(folder, "fd"))
 		publish(folder, "fd", create_folder(populate_descriptors, process->id));
-	for (size_t i = 0; i < ARRAY_SIZE(process_attributes); i++)
-		if (!entry_find(folder, process_attributes[i].name))
-			publish(folder, process_attributes[i].name,
-				attribute_create(&process_attributes[i], folder->context));
+	if (!entry_find(folder, "cwd"))
+		publish(folder, "cwd", create_link(follow_directory, process->id));
+	if (!entry_find(folder, "task"))
+		publish(folder, "task", create_folder(populate_threads, process->id));
+	if (!entry_find(folder, "mounts"))
+		publish(folder, "mounts", node_create_link("../mounts", strlen("../mounts")));
+	add_files(folder, proc_process_file_count);
 }
 
 static void populate_proc(struct node *folder)
@@ -222,5 +243,7 @@ void proc_init(void)
 	ASSERT(!publish(folder, "self", self_link));
 	ASSERT(!tree_add_attributes("/proc", system_attributes, ARRAY_SIZE(system_attributes),
 				    NULL));
+	ASSERT(!tree_add_attributes("/sys/devices/system/cpu", processor_attributes,
+				    ARRAY_SIZE(processor_attributes), NULL));
 	folder->populate = populate_proc;
 }

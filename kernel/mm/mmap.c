@@ -4,6 +4,9 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/space.h"
 #include "kernel/mm/store.h"
+#include "kernel/mm/table.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/wait.h"
 #include "kernel/syscall/syscall.h"
 
 #define MAP_SHARED 0x1
@@ -11,11 +14,18 @@
 #define MAP_TYPE 0x3 /* both bits: shared, with the flags checked */
 #define MAP_FIXED 0x10
 #define MAP_ANONYMOUS 0x20
+#define MAP_32BIT 0x40
 #define MAP_NORESERVE 0x4000
 #define MAP_FIXED_NOREPLACE 0x100000
 
 #define MREMAP_MAYMOVE 1
+#define PROT_GROWSDOWN 0x01000000
+#define MCL_ALL 7
+
 #define MADV_DONTNEED 4
+/* Those about read-ahead, freeing, fork's leaving out, merging, huge pages, cores and ageing. */
+#define MADV_HINTS 0x33fd0fUL
+
 #define MS_ASYNC 1
 #define MS_INVALIDATE 2
 #define MS_SYNC 4
@@ -77,6 +87,12 @@ static long place(uintptr_t start, size_t bytes, int flags, const struct backing
 		return -EEXIST;
 	if (could_never_fit(backing, bytes) && !(flags & MAP_NORESERVE))
 		return -ENOMEM;
+	if (!fixed && (flags & MAP_32BIT)) {
+		start = space_find_room(active_space, bytes, 2 * GIB);
+		fixed = true;
+	}
+	if (fixed && !start)
+		return -ENOMEM;
 	start = ROUND_DOWN(start, PAGE_BYTES);
 	error = fixed ? space_map(active_space, start, start + bytes, backing)
 		      : space_map_anywhere(active_space, &start, bytes, backing);
@@ -120,18 +136,22 @@ SYSCALL(munmap, uintptr_t start, size_t bytes)
 
 SYSCALL(mprotect, uintptr_t start, size_t bytes, unsigned protection)
 {
+	const struct area *area = space_area_from(active_space, start);
 	uintptr_t end = range_end(start, bytes);
 
-	if (start % PAGE_BYTES || (protection & ~PROT_ALL))
+	if (start % PAGE_BYTES || (protection & ~(PROT_ALL | PROT_GROWSDOWN)))
 		return -EINVAL;
 	if (!bytes)
 		return 0;
-	return end ? space_protect(active_space, start, end, protection) : -ENOMEM;
+	/* This is how the dynamic linker makes the whole stack executable. */
+	if ((protection & PROT_GROWSDOWN) && area)
+		start = MIN(start, area->start);
+	return end ? space_protect(active_space, start, end, protection & PROT_ALL) : -ENOMEM;
 }
 
 static long move(uintptr_t start, uintptr_t end, size_t bytes, const struct backing *backing)
 {
-	uintptr_t to = space_find_room(active_space, bytes);
+	uintptr_t to = space_find_room(active_space, bytes, MMAP_END);
 
 	if (!to || space_map(active_space, to, to + bytes, backing))
 		return -ENOMEM;
@@ -220,8 +240,11 @@ static int forget(struct area *area, uintptr_t start, uintptr_t end)
 	return 0;
 }
 
-SYSCALL(madvise, uintptr_t start, size_t bytes, int advice)
+/* Advice that would change what a program sees is refused, so that it does not rely on it. */
+SYSCALL(madvise, uintptr_t start, size_t bytes, unsigned advice)
 {
+	if (advice != MADV_DONTNEED && (advice >= 64 || !(MADV_HINTS & BIT(advice))))
+		return -EINVAL;
 	return for_each_area(start, bytes, advice == MADV_DONTNEED ? forget : NULL);
 }
 
@@ -254,4 +277,30 @@ SYSCALL(mlock, uintptr_t start, size_t bytes)
 SYSCALL(munlock, uintptr_t start, size_t bytes)
 {
 	return sys_mlock(start, bytes);
+}
+
+SYSCALL(mlockall, int flags)
+{
+	return !flags || (flags & ~MCL_ALL) ? -EINVAL : 0;
+}
+
+SYSCALL(munlockall, void)
+{
+	return 0;
+}
+
+/* A page counts as in memory once this program has touched it. */
+SYSCALL(mincore, uintptr_t start, size_t bytes, uint8_t __user *out)
+{
+	long error = for_each_area(start, bytes, NULL);
+
+	for (size_t done = 0; done < bytes && !error; done += PAGE_BYTES) {
+		uintptr_t page = start + done;
+		uint8_t present = table_next(active_space->root, &page, page + PAGE_BYTES) != NULL;
+
+		error = copy_to_user(out++, &present, 1);
+		if (done % TABLE_SPAN == 0)
+			sched_pause();
+	}
+	return error;
 }

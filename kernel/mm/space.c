@@ -8,8 +8,6 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/table.h"
 
-#define MMAP_END 0x00007f0000000000UL /* leaves the stack room */
-
 struct address_space *active_space;
 static struct list spaces = LIST_INIT(spaces);
 
@@ -50,10 +48,8 @@ bool space_is_free(struct address_space *space, uintptr_t start, uintptr_t end)
 	return !area || area->start >= end;
 }
 
-uintptr_t space_find_room(struct address_space *space, size_t bytes)
+uintptr_t space_find_room(struct address_space *space, size_t bytes, uintptr_t end)
 {
-	uintptr_t end = MMAP_END;
-
 	for (struct list *link = space->areas.previous; link != &space->areas;
 	     link = link->previous) {
 		struct area *area = container_of(link, struct area, link);
@@ -213,7 +209,7 @@ int space_map_anywhere(struct address_space *space, uintptr_t *start, size_t byt
 
 	if (*start < USER_START || !range_fits(*start, span, USER_END) ||
 	    !space_is_free(space, *start, *start + span))
-		*start = space_find_room(space, span);
+		*start = space_find_room(space, span, MMAP_END);
 	if (!*start || space_map(space, *start, *start + bytes, backing))
 		return -ENOMEM;
 	extension.first_index += bytes / PAGE_BYTES;

@@ -11,7 +11,8 @@
 #define PROT_EXEC 4U
 #define PROT_ALL 7U
 
-#define AREA_LIMIT 4000 /* in one space */
+#define AREA_LIMIT 4000		      /* in one space */
+#define MMAP_END 0x00007f0000000000UL /* leaves the stack room */
 
 struct node;
 
@@ -72,8 +73,8 @@ void space_discard(struct address_space *space);
 struct area *space_area_from(struct address_space *space, uintptr_t address);
 bool space_is_free(struct address_space *space, uintptr_t start, uintptr_t end);
 
-/* The highest place with that much room, or 0. */
-uintptr_t space_find_room(struct address_space *space, size_t bytes);
+/* The highest place with that much room below `end`, or 0. */
+uintptr_t space_find_room(struct address_space *space, size_t bytes, uintptr_t end);
 
 /* The end of the extension that goes on from an address, or else that address. */
 uintptr_t space_reach(struct address_space *space, uintptr_t end);

@@ -128,6 +128,8 @@ static void settle_call(struct trap_frame *frame, bool restart)
 {
 	if (frame->vector != VECTOR_SYSCALL || (long)frame->r.rax != -ERESTARTSYS)
 		return;
+	restart |= current->must_restart;
+	current->must_restart = false;
 	frame->r.rax = restart ? frame->code : (uint64_t)-EINTR;
 	if (restart)
 		frame->rip -= SYSCALL_INSTRUCTION_BYTES;

@@ -6,6 +6,7 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/futex.h"
 #include "kernel/proc/load.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
@@ -16,7 +17,7 @@
 
 struct request {
 	struct strings path, arguments, environment;
-	char name[sizeof(((struct process *)NULL)->name)];
+	char name[TASK_NAME_BYTES];
 };
 
 static int grow(struct strings *strings)
@@ -157,6 +158,8 @@ static bool become_only_thread(struct process *process)
 	if (current->pending & SIGNAL_BIT(SIGKILL))
 		return false;
 	process_end_other_threads(process);
+	space_activate(process->memory);
+	futex_abandon_locks();
 	while (process->thread_count > 1)
 		wait_uninterruptible(&process->changed, NEVER);
 	current->id = process->id;
@@ -168,8 +171,7 @@ static void start_program(const struct request *request, const struct program *p
 	struct process *process = current->process;
 
 	memcpy(process->name, request->name, sizeof(process->name));
-	process->argument_bytes = MIN(request->arguments.bytes, sizeof(process->arguments));
-	memcpy(process->arguments, request->arguments.text, process->argument_bytes);
+	process->undumpable = false;
 	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
 		process->actions[signal] = (struct signal_action){

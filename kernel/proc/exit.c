@@ -5,6 +5,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/core.h"
 #include "kernel/proc/failure.h"
+#include "kernel/proc/futex.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/tty/tty.h"
 
@@ -18,6 +19,8 @@ static void give_children_to_init(const struct process *process)
 		if (child->parent != process)
 			continue;
 		child->parent = process_find(INIT_ID);
+		if (child->orphan_signal)
+			signal_process(child, child->orphan_signal);
 		if (child->ended)
 			process_notify_parent(child, child->status);
 	}
@@ -61,6 +64,7 @@ _Noreturn void thread_exit(void)
 	struct process *process = current->process;
 	const uint32_t zero = 0;
 
+	futex_abandon_locks();
 	if (current->clear_at_exit && process->thread_count > 1 && !process->ending &&
 	    !copy_to_user(current->clear_at_exit, &zero, sizeof(zero)))
 		futex_wake(current->clear_at_exit, 1);
@@ -115,7 +119,7 @@ _Noreturn void process_die(struct signal_info info)
 
 	if (begin_exit(process, info.signal) && (SIGNAL_BIT(info.signal) & DUMPING_CORE)) {
 		note_crash(&info);
-		if (core_save(&info))
+		if (!process->undumpable && core_save(&info))
 			process->status |= STATUS_CORE_SAVED;
 	}
 	thread_exit();

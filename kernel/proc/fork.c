@@ -1,4 +1,5 @@
 /* New processes and threads: clone, fork and vfork. */
+#include "kernel/arch/clock.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -66,6 +67,7 @@ static void join(struct thread *thread, struct process *process, int id)
 static void enlist(struct process *process, int id)
 {
 	process->id = id;
+	process->start_ns = clock_now_ns();
 	list_init(&process->signal_queue);
 	timers_init(process);
 	list_append(&processes, &process->link);
@@ -110,9 +112,10 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	child->parent = parent;
 	child->executable = file_get(parent->executable);
 	child->borrows_memory = flags & CLONE_VFORK;
-	child->argument_bytes = parent->argument_bytes;
-	memcpy(child->arguments, parent->arguments, sizeof(child->arguments));
-	memcpy(child->name, parent->name, sizeof(child->name));
+	child->kill_bias = parent->kill_bias;
+	child->undumpable = parent->undumpable;
+	child->no_new_privileges = parent->no_new_privileges;
+	memcpy(child->name, thread_name(current), sizeof(child->name));
 	memcpy(child->actions, parent->actions, sizeof(child->actions));
 	enlist(child, id);
 	return child;
@@ -173,6 +176,11 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t _
 		thread->frame->rsp = stack;
 	thread->fs_base = flags & CLONE_SETTLS ? tls : current->fs_base;
 	thread->blocked = current->blocked;
+	thread->scheduling = current->scheduling;
+	if (current->scheduling.policy & SCHED_RESET_ON_FORK)
+		thread->scheduling =
+			(struct scheduling){ .nice = MAX(current->scheduling.nice, 0) };
+	memcpy(thread->name, thread_name(current), sizeof(thread->name));
 	if (!is_thread)
 		thread->signal_stack = current->signal_stack;
 	if (flags & CLONE_CHILD_CLEARTID)

@@ -1,4 +1,6 @@
 /* futex: sleeping on a word of a program's memory. */
+#include "kernel/proc/futex.h"
+
 #include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/space.h"
@@ -12,13 +14,19 @@ enum {
 	FUTEX_WAKE = 1,
 	FUTEX_REQUEUE = 3,
 	FUTEX_CMP_REQUEUE = 4,
+	FUTEX_WAKE_OP = 5,
+	FUTEX_LOCK_PI = 6,
+	FUTEX_UNLOCK_PI = 7,
+	FUTEX_TRYLOCK_PI = 8,
 	FUTEX_WAIT_BITSET = 9,
 	FUTEX_WAKE_BITSET = 10,
+	FUTEX_LOCK_PI2 = 13,
 	FUTEX_PRIVATE = 128,
 	FUTEX_CLOCK_REALTIME = 256,
 };
 
 #define ALL_BITS UINT32_MAX
+#define OPERAND_IS_SHIFT 8
 
 /* A word is named by its place in an object that is shared, or else in an address space. */
 struct key {
@@ -68,7 +76,7 @@ static int wait(const uint32_t __user *word, uint32_t expected, uint32_t bits, u
 	if (list_empty(&waiter.link))
 		return 0;
 	list_remove(&waiter.link);
-	return error == -ERESTARTSYS && deadline_ns != NEVER ? -EINTR : error;
+	return error;
 }
 
 /* Wakes up to `count` waiters, and has up to `move_count` more wait on `other`. */
@@ -94,22 +102,82 @@ static int wake(const uint32_t __user *word, uint32_t bits, int count, const uin
 	return woken + moved;
 }
 
-int futex_wake(uint32_t __user *address, int count)
+int futex_wait(const uint32_t __user *word, uint32_t expected, uint64_t deadline_ns)
 {
-	return wake(address, ALL_BITS, count, NULL, 0);
+	return wait(word, expected, ALL_BITS, deadline_ns);
 }
 
+int futex_wake(uint32_t __user *word, int count)
+{
+	return wake(word, ALL_BITS, count, NULL, 0);
+}
+
+int futex_read_to_change(uint32_t __user *word, uint32_t *value)
+{
+	int error;
+
+	do
+		error = space_fault((uintptr_t __force)word, PROT_WRITE);
+	while (error == -EAGAIN);
+	return error ? -EFAULT : copy_from_user(value, word, sizeof(*value));
+}
+
+/* Changes `other` as `code` says, and wakes its waiters too if its old value passes a test. */
+static int change_and_wake(uint32_t __user *word, int count, uint32_t __user *other,
+			   int other_count, uint32_t code)
+{
+	unsigned change = code >> 28 & ~OPERAND_IS_SHIFT, test = code >> 24 & 0xf;
+	int32_t bound = (int32_t)(code << 20) >> 20;
+	uint32_t operand = (uint32_t)((int32_t)(code << 8) >> 20), old;
+
+	if ((uintptr_t __force)other % sizeof(*other))
+		return -EINVAL;
+	if (futex_read_to_change(other, &old))
+		return -EFAULT;
+	if (code >> 28 & OPERAND_IS_SHIFT)
+		operand = 1U << operand % 32;
+
+	const int32_t value = (int32_t)old;
+	const uint32_t results[] = { operand, old + operand, old | operand, old & ~operand,
+				     old ^ operand };
+	const bool passes[] = { (value == bound), (value != bound), (value < bound),
+				(value <= bound), (value > bound),  (value >= bound) };
+
+	if (change >= ARRAY_SIZE(results) || test >= ARRAY_SIZE(passes))
+		return -ENOSYS;
+	copy_to_user(other, &results[change], sizeof(*other));
+	count = futex_wake(word, count);
+	return count + (passes[test] ? futex_wake(other, other_count) : 0);
+}
+
+/* Only FUTEX_WAIT counts from now, and FUTEX_LOCK_PI always goes by the wall clock. */
+static int read_deadline(int command, bool wall, const struct timespec __user *timeout,
+			 uint64_t *deadline_ns)
+{
+	int error = timespec_from_user(timeout, deadline_ns);
+
+	if (command == FUTEX_WAIT)
+		*deadline_ns = deadline_after(*deadline_ns);
+	else if (wall || command == FUTEX_LOCK_PI)
+		*deadline_ns = clock_from_wall(*deadline_ns);
+	return error;
+}
+
+/* For the commands that do not wait, `timeout` is a second count. */
 SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 	const struct timespec __user *timeout, uint32_t __user *other, uint32_t last)
 {
 	int command = operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME), error = 0;
-	uint64_t time_ns = NEVER;
+	int second_count = (int)(uintptr_t __force)timeout;
+	uint64_t deadline_ns = NEVER;
 
 	if ((uintptr_t __force)word % sizeof(*word) ||
 	    (!last && (command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET)))
 		return -EINVAL;
-	if (timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET))
-		error = timespec_from_user(timeout, &time_ns);
+	if (timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET ||
+			command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2))
+		error = read_deadline(command, operation & FUTEX_CLOCK_REALTIME, timeout,
+				      &deadline_ns);
 	if (command == FUTEX_CMP_REQUEUE)
 		error = expect(word, last);
 	if (error)
@@ -117,17 +185,26 @@ SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 
 	switch (command) {
 	case FUTEX_WAIT:
-		return wait(word, value, ALL_BITS, deadline_after(time_ns));
 	case FUTEX_WAIT_BITSET:
-		return wait(word, value, last,
-			    operation & FUTEX_CLOCK_REALTIME ? clock_from_wall(time_ns) : time_ns);
+		error = wait(word, value, command == FUTEX_WAIT ? ALL_BITS : last, deadline_ns);
+		return error == -ERESTARTSYS && timeout ? -EINTR : error;
 	case FUTEX_WAKE:
 		return futex_wake(word, (int)value);
 	case FUTEX_WAKE_BITSET:
 		return wake(word, last, (int)value, NULL, 0);
 	case FUTEX_REQUEUE:
 	case FUTEX_CMP_REQUEUE:
-		return wake(word, ALL_BITS, (int)value, other, (int)(uintptr_t __force)timeout);
+		return wake(word, ALL_BITS, (int)value, other, second_count);
+	case FUTEX_WAKE_OP:
+		return change_and_wake(word, (int)value, other, second_count, last);
+	case FUTEX_LOCK_PI:
+	case FUTEX_LOCK_PI2:
+		return futex_lock(word, deadline_ns);
+	case FUTEX_TRYLOCK_PI:
+		error = futex_lock(word, 0);
+		return error == -ETIMEDOUT ? -EAGAIN : error;
+	case FUTEX_UNLOCK_PI:
+		return futex_unlock(word);
 	default:
 		return -ENOSYS;
 	}

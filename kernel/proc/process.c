@@ -1,6 +1,7 @@
 /* The list of processes, and their ids, groups and sessions. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
+#include "kernel/mm/page.h"
 #include "kernel/mm/space.h"
 #include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
@@ -38,14 +39,25 @@ void process_set_memory(struct process *process, struct address_space *memory)
 	process->borrows_memory = false;
 }
 
+/* 0 for one that must be spared, or whose end would free nothing. */
+static size_t kill_score(const struct process *process)
+{
+	long bytes = (long)process_memory_bytes(process);
+
+	if (!bytes || process->memory == process_find(INIT_ID)->memory ||
+	    process->kill_bias == -KILL_BIAS_MAX)
+		return 0;
+	bytes += process->kill_bias * (long)(memory_total_bytes() / KILL_BIAS_MAX);
+	return (size_t)MAX(bytes, 1);
+}
+
 bool process_kill_largest(void)
 {
 	struct process *largest = NULL;
 	struct address_space *space;
 
 	list_for_each(process, &processes, struct process, link)
-		if (process->memory && process->memory != process_find(INIT_ID)->memory &&
-		    process_memory_bytes(process) > (largest ? process_memory_bytes(largest) : 0))
+		if (kill_score(process) > (largest ? kill_score(largest) : 0))
 			largest = process;
 	if (!largest)
 		return false;

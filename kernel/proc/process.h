@@ -7,12 +7,12 @@
 
 #define THREAD_LIMIT 256 /* in all, counting processes that nobody has waited for */
 #define INIT_ID 1
+#define TASK_NAME_BYTES 16
+#define KILL_BIAS_MAX 1000
 
 struct process {
 	int id, group, session;
-	char name[16];
-	char arguments[128]; /* the first of them, each ended by a NUL */
-	size_t argument_bytes;
+	char name[TASK_NAME_BYTES];
 	struct process *parent;
 	struct list link; /* in `processes` */
 
@@ -28,7 +28,11 @@ struct process {
 	int status; /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
 	struct wait_queue changed; /* a thread or a child has, or it may continue */
 
-	uint64_t cpu_ns, children_cpu_ns;
+	int kill_bias; /* oom_score_adj: thousandths of memory that it counts as holding besides */
+	int orphan_signal; /* what it gets when its parent ends, or 0 */
+	bool undumpable, no_new_privileges;
+
+	uint64_t start_ns, cpu_ns, children_cpu_ns;
 	struct timer interval_timers[INTERVAL_TIMERS];
 	struct list timers;
 	int next_timer_id;
@@ -67,7 +71,8 @@ void process_notify_parent(struct process *process, int status);
 /* Gives up the process's address space for another, or for NULL. */
 void process_set_memory(struct process *process, struct address_space *memory);
 
-/* Memory has run out: kills whoever holds most. False if that cannot help the caller. */
+/* Memory has run out: kills whoever counts as holding most. False if that cannot help the caller.
+ */
 bool process_kill_largest(void);
 
 #define STATUS_SIGNAL(status) ((status)&0x7f)

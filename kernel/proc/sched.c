@@ -10,8 +10,6 @@
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
-#define TURN_NS (4 * NS_PER_MS)
-
 static struct thread boot_thread;
 struct thread *current = &boot_thread;
 bool turn_is_over;
@@ -19,7 +17,7 @@ bool turn_is_over;
 static struct list ready = LIST_INIT(ready); /* in order of fair_ns */
 static struct thread *exited;		     /* still on its stack until the next one runs */
 static bool idle;
-static uint64_t turn_start_ns, accounted_ns;
+static uint64_t turn_start_ns, accounted_ns, idle_ns;
 static uint64_t fair_now_ns = TURN_NS; /* about the fair_ns of those who are running */
 
 static void enqueue(struct thread *thread)
@@ -78,6 +76,11 @@ void sched_account(void)
 		current->process->cpu_ns += spent_ns;
 }
 
+uint64_t sched_idle_ns(void)
+{
+	return idle_ns;
+}
+
 uint64_t sched_tick(uint64_t now_ns)
 {
 	uint64_t next_ns;
@@ -113,10 +116,13 @@ static void run_next(void)
 	struct thread *previous = current;
 
 	if (list_empty(&ready)) {
+		uint64_t start_ns = accounted_ns;
+
 		for (idle = true; list_empty(&ready);)
 			cpu_wait_for_interrupt();
 		idle = false;
 		accounted_ns = clock_now_ns();
+		idle_ns += accounted_ns - start_ns;
 	}
 	current = list_first(&ready, struct thread, run_link);
 	list_remove(&current->run_link);

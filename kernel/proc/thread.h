@@ -23,8 +23,16 @@ struct fault {
 	uintptr_t address, pc;
 };
 
+#define SCHED_RESET_ON_FORK 0x40000000 /* a flag in a policy */
+
+/* What a program has asked for: see priority.c. */
+struct scheduling {
+	int policy, priority, nice;
+};
+
 struct thread {
 	int id;
+	char name[TASK_NAME_BYTES];    /* see thread_name() */
 	struct process *process;       /* NULL in a kernel thread */
 	struct list link;	       /* in `threads` */
 	struct address_space *loading; /* what it runs in while exec fills that, or NULL */
@@ -40,6 +48,7 @@ struct thread {
 	struct list run_link;
 	uint64_t fair_ns; /* of those ready to run, the one with the least goes next */
 	uint64_t cpu_ns;
+	struct scheduling scheduling;
 
 	bool sleeping, interruptible;
 	struct wait_queue *queue;
@@ -51,15 +60,23 @@ struct thread {
 	uint64_t awaited;   /* in sigtimedwait, and so not to be dropped as ignored */
 	bool mask_borrowed; /* `blocked` goes back to `saved_mask` when the call returns */
 	uint64_t saved_mask;
+	bool must_restart; /* the interrupted call starts again, even without SA_RESTART */
 	struct signal_stack signal_stack;
 	struct fault fault; /* its last, as a handler may send the signal again to die of it */
 
 	uint32_t __user *clear_at_exit;
+	uintptr_t robust_list;
 	bool kernel_pointers; /* see user_access_kernel() */
 };
 
 extern struct thread *current;
 extern struct list threads;
+
+/* The first thread's name is that of the process. */
+static inline char *thread_name(struct thread *thread)
+{
+	return thread->id == thread->process->id ? thread->process->name : thread->name;
+}
 
 /* thread.c */
 
@@ -71,11 +88,16 @@ _Noreturn void thread_main(void);
 
 /* sched.c */
 
+#define TURN_NS (4 * NS_PER_MS)
+
 extern bool turn_is_over;
 
 void sched_start(struct thread *thread);
 void sched_wake(struct thread *thread, int reason);
 void sched_yield(void);
+
+/* How long the processor has had nothing to do. */
+uint64_t sched_idle_ns(void);
 
 /* Runs other threads until the current one, which the caller has marked as sleeping, is woken. */
 void sched_switch(void);
@@ -90,9 +112,6 @@ uint64_t sched_tick(uint64_t now_ns);
 
 /* exit.c: ends the current thread, and with the last one its process. */
 _Noreturn void thread_exit(void);
-
-/* futex.c */
-int futex_wake(uint32_t __user *address, int count);
 
 /* exit.c: ends the current process as the signal's default action does. */
 _Noreturn void process_die(struct signal_info info);

@@ -1,4 +1,4 @@
-/* The system calls by which a program sets itself up: its user, name and thread pointer. */
+/* The system calls by which a program sets itself up: its thread pointer, name and the like. */
 #include "kernel/arch/cpu.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -8,31 +8,17 @@
 
 #define ARCH_SET_FS 0x1002
 #define ARCH_GET_FS 0x1003
-#define PR_SET_NAME 15
-#define PR_GET_NAME 16
 
-/* There is one user, root, in one group. */
-#define ROOT_ONLY(kind)                 \
-	SYSCALL(get##kind, void)        \
-	{                               \
-		return 0;               \
-	}                               \
-	SYSCALL(gete##kind, void)       \
-	{                               \
-		return 0;               \
-	}                               \
-	SYSCALL(set##kind, unsigned id) \
-	{                               \
-		return id ? -EPERM : 0; \
-	}
-
-ROOT_ONLY(uid)
-ROOT_ONLY(gid)
-
-SYSCALL(getgroups, int count)
-{
-	return count < 0 ? -EINVAL : 0;
-}
+enum {
+	PR_SET_PDEATHSIG = 1,
+	PR_GET_PDEATHSIG = 2,
+	PR_GET_DUMPABLE = 3,
+	PR_SET_DUMPABLE = 4,
+	PR_SET_NAME = 15,
+	PR_GET_NAME = 16,
+	PR_SET_NO_NEW_PRIVS = 38,
+	PR_GET_NO_NEW_PRIVS = 39,
+};
 
 SYSCALL(arch_prctl, int code, uint64_t address)
 {
@@ -48,25 +34,48 @@ SYSCALL(arch_prctl, int code, uint64_t address)
 	return 0;
 }
 
-SYSCALL(prctl, int option, char __user *text)
+static int set_name(const char __user *text)
 {
-	struct process *process = current->process;
-	char name[sizeof(process->name)] = "";
+	char name[TASK_NAME_BYTES] = "";
 
-	if (option == PR_GET_NAME)
-		return copy_to_user(text, process->name, sizeof(name));
-	if (option != PR_SET_NAME)
-		return -EINVAL;
 	if (copy_string_from_user(name, text, sizeof(name) - 1) == -EFAULT)
 		return -EFAULT;
-	if (current->id == process->id)
-		memcpy(process->name, name, sizeof(name));
+	memcpy(thread_name(current), name, sizeof(name));
 	return 0;
 }
 
-/* glibc tries these at each start, and does without: the log need not mention them. */
-
-SYSCALL(set_robust_list, void)
+SYSCALL(prctl, int option, uint64_t value)
 {
-	return -ENOSYS;
+	struct process *process = current->process;
+	void __user *pointer = (void __force __user *)value;
+
+	switch (option) {
+	case PR_SET_PDEATHSIG:
+		if (value > SIGNAL_MAX)
+			return -EINVAL;
+		process->orphan_signal = (int)value;
+		return 0;
+	case PR_GET_PDEATHSIG:
+		return copy_to_user(pointer, &process->orphan_signal, sizeof(int));
+	case PR_SET_DUMPABLE:
+		if (value > 1)
+			return -EINVAL;
+		process->undumpable = !value;
+		return 0;
+	case PR_GET_DUMPABLE:
+		return !process->undumpable;
+	case PR_SET_NAME:
+		return set_name(pointer);
+	case PR_GET_NAME:
+		return copy_to_user(pointer, thread_name(current), TASK_NAME_BYTES);
+	case PR_SET_NO_NEW_PRIVS:
+		if (value != 1)
+			return -EINVAL;
+		process->no_new_privileges = true;
+		return 0;
+	case PR_GET_NO_NEW_PRIVS:
+		return process->no_new_privileges;
+	default:
+		return -EINVAL;
+	}
 }

@@ -24,6 +24,7 @@ enum {
 	RLIMIT_CORE = 4,
 	RLIMIT_NPROC = 6,
 	RLIMIT_NOFILE = 7,
+	RLIMIT_SIGPENDING = 11,
 	RLIMIT_COUNT = 16
 };
 
@@ -127,6 +128,8 @@ static uint64_t limit_of(unsigned resource)
 		return THREAD_LIMIT;
 	case RLIMIT_NOFILE:
 		return FD_LIMIT;
+	case RLIMIT_SIGPENDING:
+		return QUEUED_SIGNAL_LIMIT;
 	default:
 		return UINT64_MAX;
 	}
@@ -157,15 +160,4 @@ SYSCALL(getrlimit, unsigned resource, struct limit __user *out)
 SYSCALL(setrlimit, unsigned resource, const struct limit __user *wanted)
 {
 	return wanted ? sys_prlimit64(0, resource, wanted, NULL) : -EFAULT;
-}
-
-SYSCALL(sched_getaffinity, int id, size_t bytes, void __user *out)
-{
-	const uint64_t only_processor = 1;
-
-	if (bytes < sizeof(only_processor))
-		return -EINVAL;
-	return copy_to_user(out, &only_processor, sizeof(only_processor))
-		       ? -EFAULT
-		       : (long)sizeof(only_processor);
 }

@@ -11,7 +11,6 @@
 
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD 1
-#define CLOCK_TICK_NS (10 * NS_PER_MS)
 
 /* Both structures are seconds, then a count of smaller units. */
 static int duration_from_user(const void __user *from, uint64_t unit_ns, uint64_t *ns)

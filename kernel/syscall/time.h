@@ -3,6 +3,8 @@
 
 #include "kernel/lib/base.h"
 
+#define CLOCK_TICK_NS (10 * NS_PER_MS) /* the unit of times() and of /proc */
+
 struct timespec {
 	int64_t seconds, nanoseconds;
 };

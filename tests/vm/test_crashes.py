@@ -172,3 +172,11 @@ def test_a_core_that_nobody_reads_can_be_killed(vm, folder):
     program = vm.start([folder / "crash", "store"])
     wait_until(lambda: records(vm, "signal"))
     assert program.kill().status == 128 + signal.SIGSEGV
+
+
+def test_address_sanitizer_tells_clean_from_overflowing(vm, folder):
+    env = {"ASAN_OPTIONS": "detect_leaks=0"}
+    assert vm.run([folder / "overflow"], env=env) == (0, b"", b"")
+    result = vm.run([folder / "overflow", "further"], env=env)
+    assert result.status == 1 and "heap-buffer-overflow" in result.errors
+    assert "WRITE of size 1" in result.errors

@@ -1,0 +1,245 @@
+/* What the files in /proc/PID say, in Linux's formats. */
+#include "kernel/fs/context.h"
+#include "kernel/fs/proc.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/thread.h"
+
+#define STAT_FIELDS_AFTER_STACK 24
+#define MAPS_NAME_COLUMN 73
+#define DEFAULT_PRIORITY 20
+
+/* Whom a file is about. A process whose first thread has ended has no `thread`. */
+struct subject {
+	struct process *process;
+	struct thread *thread;
+	int id;
+};
+
+struct process *proc_living_process(long id)
+{
+	const struct thread *thread = thread_find((int)id);
+	struct process *process = thread ? thread->process : process_find((int)id);
+
+	return process && process->fs && process->memory ? process : NULL;
+}
+
+/* Defines show_NAME, for an attribute, by a function that is given a living subject. */
+#define SHOW(name)                                                                    \
+	static void print_##name(struct subject of, struct text *text);               \
+	static int show_##name(void *context, struct text *text)                      \
+	{                                                                             \
+		int id = (int)(long)context;                                          \
+		struct subject of = { proc_living_process(id), thread_find(id), id }; \
+                                                                                      \
+		if (!of.process)                                                      \
+			return -ESRCH;                                                \
+		print_##name(of, text);                                               \
+		return 0;                                                             \
+	}                                                                             \
+	static void print_##name(struct subject of, struct text *text)
+
+static const char *name_of(struct subject of)
+{
+	return of.thread ? thread_name(of.thread) : of.process->name;
+}
+
+static const char *state_of(struct subject of)
+{
+	if (of.process->stopped)
+		return "T (stopped)";
+	return of.thread && !of.thread->sleeping ? "R (running)" : "S (sleeping)";
+}
+
+static int parent_of(const struct process *process)
+{
+	return process->parent ? process->parent->id : 0;
+}
+
+static size_t mapped_bytes(struct address_space *space)
+{
+	size_t bytes = 0;
+
+	list_for_each(area, &space->areas, struct area, link)
+		bytes += area->end - area->start;
+	return bytes;
+}
+
+static void print_memory(struct text *text, struct address_space *space, uintptr_t start,
+			 uintptr_t end)
+{
+	char piece[256];
+
+	for (size_t step; start < end; start += step) {
+		step = MIN(end - start, sizeof(piece));
+		space_read(space, piece, start, step);
+		text_append(text, piece, step);
+	}
+}
+
+SHOW(comm)
+{
+	text_printf(text, "%s\n", name_of(of));
+}
+
+/* Linux's 52 fields. Those for what is not counted here are 0. */
+SHOW(stat)
+{
+	const struct process *process = of.process;
+	uint64_t cpu_ns = of.id != process->id && of.thread ? of.thread->cpu_ns : process->cpu_ns;
+	int nice = of.thread ? of.thread->scheduling.nice : 0;
+
+	text_printf(text, "%d (%s) %c %d %d %d 0 0 0 0 0 0 0", of.id, name_of(of), state_of(of)[0],
+		    parent_of(process), process->group, process->session);
+	text_printf(text, " %lu 0 %lu 0 %d %d %zu 0 %lu", cpu_ns / CLOCK_TICK_NS,
+		    process->children_cpu_ns / CLOCK_TICK_NS, DEFAULT_PRIORITY + nice, nice,
+		    process->thread_count, process->start_ns / CLOCK_TICK_NS);
+	text_printf(text, " %zu %zu 0 0 0 %lu", mapped_bytes(process->memory),
+		    process_memory_bytes(process) / PAGE_BYTES, process->memory->start_data.stack);
+	for (int i = 0; i < STAT_FIELDS_AFTER_STACK; i++)
+		text_printf(text, " 0");
+	text_printf(text, "\n");
+}
+
+SHOW(status)
+{
+	const struct process *process = of.process;
+	uint64_t ignored = 0, caught = 0;
+
+	for (int signal = 1; signal <= SIGNAL_MAX; signal++) {
+		uint64_t handler = process->actions[signal].handler;
+
+		ignored |= handler == SIG_IGN ? SIGNAL_BIT(signal) : 0;
+		caught |= handler > SIG_IGN ? SIGNAL_BIT(signal) : 0;
+	}
+	text_printf(text, "Name:\t%s\nUmask:\t%04o\nState:\t%s\n", name_of(of), process->fs->umask,
+		    state_of(of));
+	text_printf(text, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\nTracerPid:\t0\n", process->id, of.id,
+		    parent_of(process));
+	text_printf(text, "Uid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n");
+	text_printf(text, "VmSize:\t%8zu kB\nVmRSS:\t%8zu kB\n",
+		    mapped_bytes(process->memory) / KIB, process_memory_bytes(process) / KIB);
+	text_printf(text, "Threads:\t%zu\n", process->thread_count);
+	text_printf(text, "SigPnd:\t%016lx\nShdPnd:\t%016lx\nSigBlk:\t%016lx\n",
+		    of.thread ? of.thread->pending : 0, process->pending,
+		    of.thread ? of.thread->blocked : 0);
+	text_printf(text, "SigIgn:\t%016lx\nSigCgt:\t%016lx\n", ignored, caught);
+	text_printf(text, "Cpus_allowed:\t1\nCpus_allowed_list:\t0\n");
+}
+
+SHOW(statm)
+{
+	text_printf(text, "%zu %zu 0 0 0 0 0\n", mapped_bytes(of.process->memory) / PAGE_BYTES,
+		    process_memory_bytes(of.process) / PAGE_BYTES);
+}
+
+SHOW(cmdline)
+{
+	struct address_space *space = of.process->memory;
+
+	print_memory(text, space, space->start_data.arguments, space->start_data.environment);
+}
+
+SHOW(environ)
+{
+	struct address_space *space = of.process->memory;
+
+	print_memory(text, space, space->start_data.environment, space->start_data.environment_end);
+}
+
+SHOW(auxv)
+{
+	const struct start_data *start = &of.process->memory->start_data;
+
+	text_append(text, start->auxiliary, sizeof(start->auxiliary));
+}
+
+static const char *area_name(const struct area *area)
+{
+	static char path[PATH_BYTES];
+	const struct address_space *space = area->space;
+
+	if (area->backing.node)
+		return node_path(area->backing.node, path, sizeof(path)) > 0 ? path : "(deleted)";
+	if (area->start <= space->start_data.stack && space->start_data.stack < area->end)
+		return "[stack]";
+	return area->start < space->heap_end && area->end > space->heap_start ? "[heap]" : NULL;
+}
+
+static void print_area(struct text *text, const struct area *area)
+{
+	const struct backing *backing = &area->backing;
+	const char *name = area_name(area);
+	char start[MAPS_NAME_COLUMN + 32];
+
+	snprintf(start, sizeof(start), "%08lx-%08lx %c%c%c%c %08zx 00:00 %lu", area->start,
+		 area->end, backing->protection & PROT_READ ? 'r' : '-',
+		 backing->protection & PROT_WRITE ? 'w' : '-',
+		 backing->protection & PROT_EXEC ? 'x' : '-', backing->shared ? 's' : 'p',
+		 backing->object ? backing->first_index * PAGE_BYTES : 0,
+		 backing->node ? backing->node->number : 0);
+	text_printf(text, "%-*s ", name ? MAPS_NAME_COLUMN - 1 : 0, start);
+	for (const char *newline; name && (newline = strchr(name, '\n')); name = newline + 1)
+		text_printf(text, "%.*s\\012", (int)(newline - name), name);
+	text_printf(text, "%s\n", name ? name : "");
+}
+
+SHOW(maps)
+{
+	list_for_each(area, &of.process->memory->areas, struct area, link)
+		print_area(text, area);
+}
+
+SHOW(oom_score_adj)
+{
+	text_printf(text, "%d\n", of.process->kill_bias);
+}
+
+static int store_comm(void *context, const char *text, size_t bytes)
+{
+	struct thread *thread = thread_find((int)(long)context);
+
+	if (!thread)
+		return -ESRCH;
+	if (thread->process != current->process)
+		return -EINVAL;
+	snprintf(thread_name(thread), TASK_NAME_BYTES, "%s", text);
+	return 0;
+}
+
+static const char *skip_blanks(const char *text)
+{
+	while (*text && strchr(" \t\r\n", *text))
+		text++;
+	return text;
+}
+
+static int store_oom_score_adj(void *context, const char *text, size_t bytes)
+{
+	struct process *process = proc_living_process((long)context);
+	const char *sign = skip_blanks(text), *digits = sign + (*sign == '-' || *sign == '+');
+	int value = 0;
+
+	for (text = digits; *text >= '0' && *text <= '9' && value <= KILL_BIAS_MAX; text++)
+		value = value * 10 + *text - '0';
+	if (text == digits || *skip_blanks(text) || value > KILL_BIAS_MAX)
+		return -EINVAL;
+	if (!process)
+		return -ESRCH;
+	process->kill_bias = *sign == '-' ? -value : value;
+	return 0;
+}
+
+const struct attribute proc_process_files[] = {
+	{ .name = "comm", .show = show_comm, .store = store_comm },
+	{ .name = "stat", .show = show_stat },
+	{ .name = "status", .show = show_status },
+	{ .name = "auxv", .show = show_auxv },
+	{ .name = "cmdline", .show = show_cmdline },
+	{ .name = "environ", .show = show_environ },
+	{ .name = "maps", .show = show_maps },
+	{ .name = "oom_score_adj", .show = show_oom_score_adj, .store = store_oom_score_adj },
+	{ .name = "statm", .show = show_statm },
+};
+const size_t proc_process_file_count = ARRAY_SIZE(proc_process_files);

@@ -1,0 +1,120 @@
+/*
+ * Futexes that hold their owner's id: those of priority-inheriting mutexes, which are plain locks
+ * here as priorities play no part, and those of robust ones.
+ */
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/futex.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+#define HAS_WAITERS 0x80000000U
+#define OWNER_DIED 0x40000000U
+#define OWNER_ID 0x3fffffffU
+
+#define ROBUST_LIST_LIMIT 2048 /* so that a list with a loop ends */
+#define LINK_INHERITS 1UL      /* a flag in the address of a link */
+
+/* struct robust_list_head. Each link is the address of the next, and the last leads back here. */
+struct robust_list {
+	uint64_t first;
+	uint64_t word_offset; /* from a link to its futex */
+	uint64_t changing;    /* a link that is being added or removed, or 0 */
+};
+
+static int store(uint32_t __user *word, uint32_t value)
+{
+	return copy_to_user(word, &value, sizeof(value));
+}
+
+int futex_lock(uint32_t __user *word, uint64_t deadline_ns)
+{
+	for (;;) {
+		uint32_t value;
+		int error = futex_read_to_change(word, &value);
+
+		if (error)
+			return error;
+		if (!(value & OWNER_ID))
+			return store(word, (value & OWNER_DIED) | (uint32_t)current->id);
+		if ((value & OWNER_ID) == (uint32_t)current->id)
+			return -EDEADLK;
+		if (!thread_find((int)(value & OWNER_ID)))
+			return -ESRCH;
+		store(word, value | HAS_WAITERS);
+		error = futex_wait(word, value | HAS_WAITERS, deadline_ns);
+		/* A C library would take EINTR for success, so the call always starts again. */
+		current->must_restart = error == -ERESTARTSYS;
+		if (error && error != -EAGAIN)
+			return error;
+	}
+}
+
+/* All waiters wake and try again, and those who lose mark the word anew. */
+int futex_unlock(uint32_t __user *word)
+{
+	uint32_t value;
+
+	if (futex_read_to_change(word, &value))
+		return -EFAULT;
+	if ((value & OWNER_ID) != (uint32_t)current->id)
+		return -EPERM;
+	store(word, 0);
+	futex_wake(word, INT32_MAX);
+	return 0;
+}
+
+static void abandon(uint64_t link, const struct robust_list *list)
+{
+	uintptr_t address = (link & ~LINK_INHERITS) + list->word_offset;
+	uint32_t __user *word = (void __force __user *)address;
+	uint32_t value;
+
+	if (address % sizeof(value) || futex_read_to_change(word, &value))
+		return;
+	if ((value & OWNER_ID) == (uint32_t)current->id)
+		store(word, (value & HAS_WAITERS) | OWNER_DIED);
+	futex_wake(word, INT32_MAX);
+}
+
+void futex_abandon_locks(void)
+{
+	uintptr_t head = current->robust_list;
+	struct robust_list list;
+	uint64_t link, next;
+
+	current->robust_list = 0;
+	if (!head || copy_from_user(&list, (void __force __user *)head, sizeof(list)))
+		return;
+	link = list.first;
+	for (int i = 0; i < ROBUST_LIST_LIMIT && link != head; i++, link = next) {
+		if (copy_from_user(&next, (void __force __user *)(link & ~LINK_INHERITS),
+				   sizeof(next)))
+			break;
+		abandon(link, &list);
+	}
+	if (list.changing)
+		abandon(list.changing, &list);
+}
+
+SYSCALL(set_robust_list, uintptr_t head, size_t bytes)
+{
+	if (bytes != sizeof(struct robust_list))
+		return -EINVAL;
+	current->robust_list = head;
+	return 0;
+}
+
+SYSCALL(get_robust_list, int id, uintptr_t __user *head_out, size_t __user *bytes_out)
+{
+	const struct thread *thread = id ? thread_find(id) : current;
+	const size_t bytes = sizeof(struct robust_list);
+	uintptr_t head;
+
+	if (!thread)
+		return -ESRCH;
+	head = thread->robust_list;
+	return copy_to_user(bytes_out, &bytes, sizeof(bytes))
+		       ? -EFAULT
+		       : copy_to_user(head_out, &head, sizeof(head));
+}

@@ -1,0 +1,398 @@
+/*
+ * What language runtimes ask about their own process, and the rarer locks and mappings that they
+ * use. It passes on Linux too, with or without root. Run it in an empty folder.
+ */
+#include <dirent.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <sched.h>
+#include <setjmp.h>
+#include <sys/auxv.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+
+#include "tests/vm/guest/child.h"
+
+#define READ_WRITE (PROT_READ | PROT_WRITE)
+#define FUTEX_WAIT 0
+#define FUTEX_WAKE_OP 5
+#define ADD_3_AND_WAKE_IF_WAS_5 0x10003005
+
+static char text[64 * KIB];
+static pthread_mutex_t *mutex;
+static int ends[2];
+
+static size_t read_text(const char *path)
+{
+	int fd = CHECK_OK(open(path, O_RDONLY));
+	size_t bytes = 0;
+
+	for (ssize_t count; (count = CHECK_OK(read(fd, text + bytes, sizeof(text) - 1 - bytes)));)
+		bytes += count;
+	text[bytes] = '\0';
+	close(fd);
+	return bytes;
+}
+
+static ssize_t write_text(const char *path, const char *words)
+{
+	return write(CHECK_OK(open(path, O_WRONLY)), words, strlen(words));
+}
+
+static long status_field(const char *label)
+{
+	read_text("/proc/self/status");
+	CHECK(strstr(text, label));
+	return strtol(strstr(text, label) + strlen(label), NULL, 10);
+}
+
+static pthread_t start_thread(void *(*function)(void *))
+{
+	pthread_t thread;
+
+	CHECK_EQ(pthread_create(&thread, NULL, function, NULL), 0);
+	return thread;
+}
+
+static void *wait_for_a_byte(void *unused)
+{
+	char byte;
+
+	CHECK_EQ(read(ends[0], &byte, 1), 1);
+	return NULL;
+}
+
+static void maps_names_files_and_the_stack(void)
+{
+	int fd = CHECK_OK(open("two\nlines", O_RDWR | O_CREAT, 0644));
+	char *file = CHECK_OK(mmap(NULL, PAGE_BYTES, PROT_READ, MAP_SHARED, fd, 2 * PAGE_BYTES));
+	char expected[64], *line;
+	uintptr_t start, end;
+
+	read_text("/proc/self/maps");
+	snprintf(expected, sizeof(expected), "%lx-%lx r--s 00002000 ", (long)file,
+		 (long)file + PAGE_BYTES);
+	line = strstr(text, expected);
+	CHECK(line && !strncmp(strchr(line, '\n') - 13, "/two\\012lines", 13));
+	line = strstr(text, " [stack]\n");
+	CHECK(line);
+	start = strtoul((char *)memrchr(text, '\n', line - text) + 1, &line, 16);
+	end = strtoul(line + 1, NULL, 16);
+	CHECK(start < (uintptr_t)expected && (uintptr_t)expected < end);
+}
+
+static void another_process_shows_its_arguments_and_environment(void)
+{
+	char long_argument[3 * PAGE_BYTES] = "", path[32];
+	pid_t child;
+
+	memset(long_argument, 'a', sizeof(long_argument) - 1);
+	CHECK_OK(pipe(ends));
+	child = CHECK_OK(fork());
+	if (!child) {
+		dup2(ends[1], 1);
+		execle("/bin/sh", "sh", "-c", "echo; kill -STOP $$", long_argument, NULL,
+		       (char *[]){ "A=1", "B=", NULL });
+	}
+	wait_for_a_byte(NULL);
+	snprintf(path, sizeof(path), "/proc/%d/environ", child);
+	CHECK(read_text(path) == 7 && !memcmp(text, "A=1\0B=", 7));
+	snprintf(path, sizeof(path), "/proc/%d/cmdline", child);
+	CHECK(read_text(path) == 26 + sizeof(long_argument) && !strcmp(text + 26, long_argument));
+	end_child(child);
+}
+
+static void status_and_auxv_describe_the_process(void)
+{
+	const uint64_t page_size[] = { AT_PAGESZ, PAGE_BYTES };
+	long resident_kib = status_field("\nVmRSS:");
+
+	CHECK(status_field("\nPid:") == getpid() && status_field("\nPPid:") == getppid());
+	CHECK(!status_field("\nTracerPid:") && status_field("\nThreads:") == 1);
+	memset(map_anonymous(8 * MIB, MAP_PRIVATE), 1, 8 * MIB);
+	CHECK(status_field("\nVmRSS:") > resident_kib + 4096);
+	CHECK(memmem(text, read_text("/proc/self/auxv"), page_size, sizeof(page_size)));
+	CHECK(realpath("/proc/self/cwd", text) && !strcmp(text, getcwd(NULL, 0)));
+	CHECK(read_text("/sys/devices/system/cpu/online") && text[0] == '0');
+	CHECK(read_text("/proc/stat") && strstr(text, "\ncpu0 "));
+}
+
+static int count_threads(void)
+{
+	DIR *folder = opendir("/proc/self/task");
+	int count = 0;
+
+	for (struct dirent *entry; (entry = readdir(folder));)
+		count += entry->d_name[0] != '.';
+	closedir(folder);
+	return count;
+}
+
+static void threads_have_names_of_their_own(void)
+{
+	pthread_t thread;
+
+	CHECK_OK(pipe(ends));
+	CHECK_OK(prctl(PR_SET_NAME, "first"));
+	thread = start_thread(wait_for_a_byte);
+	CHECK(!pthread_getname_np(thread, text, 16) && !strcmp(text, "first"));
+	CHECK_EQ(pthread_setname_np(thread, "second"), 0);
+	CHECK(!pthread_getname_np(thread, text, 16) && !strcmp(text, "second"));
+	CHECK(read_text("/proc/self/comm") && !strcmp(text, "first\n"));
+	CHECK_EQ(count_threads(), 2);
+	CHECK(write(ends[1], "", 1) == 1 && !pthread_join(thread, NULL));
+	while (count_threads() != 1)
+		sched_yield();
+}
+
+static void check_inherited_settings(void)
+{
+	CHECK(read_text("/proc/self/oom_score_adj") && !strcmp(text, "1000\n"));
+	CHECK(getpriority(PRIO_PROCESS, 0) == 19 &&
+	      syscall(SYS_sched_getscheduler, 0) == SCHED_BATCH);
+	CHECK_EQ(prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0), 1);
+}
+
+static void settings_are_kept_and_inherited(void)
+{
+	CHECK_ERRNO(write_text("/proc/self/oom_score_adj", "1001"), EINVAL);
+	CHECK_ERRNO(write_text("/proc/self/oom_score_adj", "1x"), EINVAL);
+	CHECK_OK(write_text("/proc/self/oom_score_adj", " 1000\n"));
+	CHECK_OK(setpriority(PRIO_PROCESS, 0, 99));
+	CHECK_OK(syscall(SYS_sched_setscheduler, 0, SCHED_BATCH, &(int){ 0 }));
+	CHECK_OK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0));
+	CHECK_EQ(outcome(spawn(check_inherited_settings)), 0);
+}
+
+static void scheduling_calls_check_their_arguments(void)
+{
+	struct timespec turn;
+	cpu_set_t set;
+	int priority = 1;
+
+	CHECK(sched_get_priority_min(SCHED_FIFO) == 1 && sched_get_priority_max(SCHED_RR) == 99);
+	CHECK(!sched_get_priority_min(SCHED_OTHER) && !sched_get_priority_max(SCHED_IDLE));
+	CHECK_ERRNO(sched_get_priority_max(99), EINVAL);
+	CHECK_ERRNO(syscall(SYS_sched_setscheduler, 0, SCHED_OTHER, &priority), EINVAL);
+	CHECK_ERRNO(syscall(SYS_sched_setscheduler, 0, SCHED_FIFO, &(int){ 0 }), EINVAL);
+	CHECK_ERRNO(syscall(SYS_sched_setparam, 0, &priority), EINVAL);
+	CHECK_ERRNO(syscall(SYS_sched_getparam, INT32_MAX, &priority), ESRCH);
+	CHECK(!syscall(SYS_sched_getparam, 0, &priority) && !priority);
+	CHECK_OK(sched_rr_get_interval(0, &turn));
+	CHECK(!sched_getaffinity(0, sizeof(set), &set) && CPU_ISSET(sched_getcpu(), &set));
+	CHECK_OK(sched_setaffinity(0, sizeof(set), &set));
+	CPU_ZERO(&set);
+	CHECK_ERRNO(sched_setaffinity(0, sizeof(set), &set), EINVAL);
+	CHECK(CHECK_OK(syscall(SYS_membarrier, 0, 0)) & 8);
+}
+
+static void ids_can_be_set_to_what_they_are(void)
+{
+	uid_t real = -1, effective = -1, saved = -1;
+
+	CHECK(!getresuid(&real, &effective, &saved) && real == getuid() && saved == effective);
+	CHECK(!setresuid(real, -1, real) && !setreuid(-1, real) && !seteuid(real));
+	CHECK(!getresgid(&real, &effective, &saved) && real == getgid() && saved == effective);
+	CHECK(!setresgid(-1, real, -1) && !setregid(real, real));
+	CHECK_ERRNO(getresuid(&real, BAD_POINTER, &saved), EFAULT);
+}
+
+static void exit_with_7(void)
+{
+	_exit(7);
+}
+
+static void waitid_can_look_without_taking(void)
+{
+	pid_t child = spawn(wait_for_ever);
+	siginfo_t info = { .si_pid = 1 };
+
+	CHECK(!waitid(P_PID, child, &info, WEXITED | WNOHANG) && !info.si_pid);
+	CHECK_ERRNO(waitid(P_ALL, 0, &info, WNOHANG), EINVAL);
+	CHECK(!kill(child, SIGSTOP) && !waitid(P_ALL, 0, &info, WSTOPPED));
+	CHECK(info.si_code == CLD_STOPPED && info.si_status == SIGSTOP);
+	CHECK(!kill(child, SIGKILL) && !waitid(P_PGID, getpgrp(), &info, WEXITED));
+	CHECK(info.si_code == CLD_KILLED && info.si_status == SIGKILL);
+	child = spawn(exit_with_7);
+	CHECK_OK(waitid(P_PID, child, &info, WEXITED | WNOWAIT));
+	CHECK(info.si_pid == child && info.si_code == CLD_EXITED && info.si_status == 7);
+	CHECK_EQ(outcome(child), 7);
+	CHECK_ERRNO(waitid(P_ALL, 0, &info, WEXITED), ECHILD);
+}
+
+static void die_with_the_parent(void)
+{
+	CHECK_OK(prctl(PR_SET_PDEATHSIG, SIGTERM));
+	CHECK_EQ(write(ends[1], "", 1), 1);
+	wait_for_ever();
+}
+
+static void leave_an_orphan(void)
+{
+	spawn(die_with_the_parent);
+	wait_for_a_byte(NULL);
+}
+
+static void an_orphan_gets_the_signal_that_it_asked_for(void)
+{
+	CHECK_OK(pipe(ends));
+	CHECK_EQ(outcome(spawn(leave_an_orphan)), 0);
+	close(ends[1]);
+	CHECK_EQ(read(ends[0], text, 1), 0);
+}
+
+static void make_mutex(int protocol, int robustness)
+{
+	pthread_mutexattr_t attributes;
+
+	mutex = map_anonymous(sizeof(pthread_mutex_t), MAP_SHARED);
+	CHECK(!pthread_mutexattr_init(&attributes) &&
+	      !pthread_mutexattr_setpshared(&attributes, 1));
+	CHECK_EQ(pthread_mutexattr_setprotocol(&attributes, protocol), 0);
+	CHECK_EQ(pthread_mutexattr_setrobust(&attributes, robustness), 0);
+	CHECK_EQ(pthread_mutex_init(mutex, &attributes), 0);
+}
+
+static void *count_under_the_lock(void *unused)
+{
+	for (int i = 0; i < 50; i++) {
+		CHECK_EQ(pthread_mutex_lock(mutex), 0);
+
+		char count = text[0];
+
+		usleep(100);
+		text[0] = (char)(count + 1);
+		CHECK_EQ(pthread_mutex_unlock(mutex), 0);
+	}
+	return NULL;
+}
+
+static void an_inheriting_mutex_excludes(void)
+{
+	make_mutex(PTHREAD_PRIO_INHERIT, PTHREAD_MUTEX_STALLED);
+
+	pthread_t first = start_thread(count_under_the_lock),
+		  second = start_thread(count_under_the_lock);
+
+	CHECK(!pthread_join(first, NULL) && !pthread_join(second, NULL));
+	CHECK_EQ(text[0], 100);
+}
+
+static void die_holding_the_lock(void)
+{
+	CHECK(!pthread_mutex_lock(mutex) && write(ends[1], "", 1) == 1);
+	usleep(10000);
+	kill(getpid(), SIGKILL);
+}
+
+static void a_robust_mutex_outlives_its_owner(void)
+{
+	CHECK_OK(pipe(ends));
+	for (int protocol = PTHREAD_PRIO_NONE; protocol <= PTHREAD_PRIO_INHERIT; protocol++) {
+		make_mutex(protocol, PTHREAD_MUTEX_ROBUST);
+
+		pid_t child = spawn(die_holding_the_lock);
+
+		wait_for_a_byte(NULL);
+		CHECK_EQ(pthread_mutex_lock(mutex), EOWNERDEAD);
+		CHECK(!pthread_mutex_consistent(mutex) && !pthread_mutex_unlock(mutex));
+		CHECK_EQ(outcome(child), KILLED_BY(SIGKILL));
+	}
+}
+
+static int second_word = 5;
+
+static void *wait_on_second_word(void *unused)
+{
+	while (syscall(SYS_futex, &second_word, FUTEX_WAIT, 5, NULL))
+		continue;
+	return NULL;
+}
+
+static void a_futex_is_changed_and_woken_at_once(void)
+{
+	pthread_t thread = start_thread(wait_on_second_word);
+	int first_word = 0;
+
+	while (!CHECK_OK(syscall(SYS_futex, &first_word, FUTEX_WAKE_OP, 1, 1, &second_word,
+				 ADD_3_AND_WAKE_IF_WAS_5))) {
+		second_word = 5;
+		usleep(1000);
+	}
+	CHECK(second_word == 8 && !pthread_join(thread, NULL));
+}
+
+static sigjmp_buf recovery;
+static siginfo_t fault;
+
+static void recover(int number, siginfo_t *info, void *context)
+{
+	fault = *info;
+	siglongjmp(recovery, 1);
+}
+
+static void faults_have_the_codes_that_runtimes_test(void)
+{
+	struct sigaction action = { .sa_sigaction = recover, .sa_flags = SA_SIGINFO };
+	static volatile int zero, seven = 7;
+
+	CHECK(!sigaction(SIGFPE, &action, NULL) && !sigaction(SIGILL, &action, NULL));
+	if (!sigsetjmp(recovery, 1))
+		zero = seven / zero;
+	CHECK(fault.si_signo == SIGFPE && fault.si_code == FPE_INTDIV);
+	if (!sigsetjmp(recovery, 1))
+		__builtin_trap();
+	CHECK(fault.si_signo == SIGILL && fault.si_code == ILL_ILLOPN);
+}
+
+static void rarer_calls_on_memory_answer(void)
+{
+	char *low = map_anonymous(2 * PAGE_BYTES, MAP_PRIVATE | MAP_32BIT);
+	unsigned char present[2];
+
+	CHECK((uintptr_t)low < 2 * GIB);
+	low[PAGE_BYTES] = 1;
+	CHECK(!mincore(low, 2 * PAGE_BYTES, present) && !(present[0] & 1) && (present[1] & 1));
+	CHECK_OK(madvise(low, PAGE_BYTES, MADV_FREE));
+	CHECK_ERRNO(madvise(low, PAGE_BYTES, 9999), EINVAL);
+	CHECK_OK(munmap(low, PAGE_BYTES));
+	CHECK_ERRNO(mincore(low, 2 * PAGE_BYTES, present), ENOMEM);
+	CHECK_ERRNO(mlockall(0), EINVAL);
+	CHECK_OK(munlockall());
+}
+
+static void the_stack_can_be_made_executable(void)
+{
+	uintptr_t page = ROUND_DOWN((uintptr_t)__builtin_frame_address(0), PAGE_BYTES);
+
+	CHECK_OK(mprotect((void *)page, PAGE_BYTES, READ_WRITE | PROT_EXEC | PROT_GROWSDOWN));
+	read_text("/proc/self/maps");
+
+	const char *line = strstr(text, " rwxp ");
+
+	CHECK(line && strtoul((char *)memrchr(text, '\n', line - text) + 1, NULL, 16) < page);
+}
+
+static const struct test_case cases[] = {
+	CASE(maps_names_files_and_the_stack),
+	CASE(another_process_shows_its_arguments_and_environment),
+	CASE(status_and_auxv_describe_the_process),
+	CASE(threads_have_names_of_their_own),
+	CASE(settings_are_kept_and_inherited),
+	CASE(scheduling_calls_check_their_arguments),
+	CASE(ids_can_be_set_to_what_they_are),
+	CASE(waitid_can_look_without_taking),
+	CASE(an_orphan_gets_the_signal_that_it_asked_for),
+	CASE(an_inheriting_mutex_excludes),
+	CASE(a_robust_mutex_outlives_its_owner),
+	CASE(a_futex_is_changed_and_woken_at_once),
+	CASE(faults_have_the_codes_that_runtimes_test),
+	CASE(rarer_calls_on_memory_answer),
+	CASE(the_stack_can_be_made_executable),
+};
+
+int main(int argc, char **argv)
+{
+	return run_cases(cases, ARRAY_SIZE(cases), argc, argv);
+}
