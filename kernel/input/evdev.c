@@ -9,8 +9,6 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
 
-#define INPUT_MAJOR 13
-#define FIRST_MINOR 64
 #define WRITE_LIMIT_BYTES (READER_EVENTS * sizeof(struct input_event))
 
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
@@ -41,6 +39,7 @@ static int evdev_open(struct file *file)
 	reader->device = device;
 	list_append(&device->readers, &reader->link);
 	file->private = reader;
+	file->source = &device->source;
 	return 0;
 }
 
@@ -62,9 +61,10 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 
 	if (!bytes)
 		return 0;
-	while (!error && reader->read == reader->end)
-		error = (file->flags & O_NONBLOCK) ? -EAGAIN
-						   : wait_on(&reader->device->arrived, NEVER);
+	while (!error && !reader->revoked && reader->read == reader->end)
+		error = poll_wait_for(file, NEVER);
+	if (reader->revoked)
+		return -ENODEV;
 	while (!error && reader->read != reader->end &&
 	       bytes - count >= sizeof(struct input_event)) {
 		size_t position = reader->read;
@@ -84,9 +84,12 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 static ssize_t evdev_write(struct file *file, const void __user *from, size_t bytes,
 			   uint64_t offset)
 {
+	const struct input_reader *reader = file->private;
 	struct input_event event;
 	size_t count = 0;
 
+	if (reader->revoked)
+		return -ENODEV;
 	if (bytes && bytes < sizeof(event))
 		return -EINVAL;
 	for (; count + sizeof(event) <= MIN(bytes, WRITE_LIMIT_BYTES); count += sizeof(event)) {
@@ -101,6 +104,8 @@ static unsigned evdev_poll(struct file *file)
 {
 	const struct input_reader *reader = file->private;
 
+	if (reader->revoked)
+		return POLLHUP | POLLERR;
 	return POLLOUT | (reader->read != reader->end ? POLLIN : 0);
 }
 
@@ -114,11 +119,10 @@ static const struct file_ops evdev_ops = {
 	.stream = true,
 };
 
-int input_register(struct input_device *device, unsigned number)
+int evdev_register(struct input_device *device)
 {
 	char path[sizeof("input/event4294967295")];
 
-	list_init(&device->readers);
-	snprintf(path, sizeof(path), "input/event%u", number);
-	return dev_register(path, INPUT_MAJOR, FIRST_MINOR + number, &evdev_ops, device);
+	snprintf(path, sizeof(path), "input/event%u", device->number);
+	return dev_register(path, INPUT_MAJOR, evdev_minor(device), &evdev_ops, device);
 }

@@ -4,11 +4,15 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/failure.h"
+#include "kernel/syscall/clocks.h"
 
 #define EVIOCGVERSION 0x80044501
 #define EVIOCGID 0x80084502
 #define EVIOCGREP 0x80084503
+#define EVIOCGEFFECTS 0x80044584
 #define EVIOCGRAB 0x40044590
+#define EVIOCREVOKE 0x40044591
 #define EVIOCSCLOCKID 0x400445a0
 
 /* These carry the size of the caller's buffer in SIZE_FIELD. */
@@ -18,26 +22,23 @@
 #define EVIOCGPHYS 0x80004507
 #define EVIOCGUNIQ 0x80004508
 #define EVIOCGPROP 0x80004509
+#define EVIOCGMTSLOTS 0x8000450a
 #define EVIOCGKEY 0x80004518
 #define EVIOCGLED 0x80004519
 #define EVIOCGSND 0x8000451a
 #define EVIOCGSW 0x8000451b
-#define EVIOCGBIT 0x80004520 /* plus the type */
+#define EVIOCGBIT 0x80004520	   /* plus the type */
+#define BIT_AND_AXIS_REQUESTS 0x60 /* from EVIOCGBIT to the last EVIOCGABS */
+#define TYPE_FIELD 0xff00U
 
 #define EV_VERSION 0x010001
-
-enum {
-	CLOCK_REALTIME,
-	CLOCK_MONOTONIC,
-	CLOCK_BOOTTIME = 7
-};
 
 struct answer {
 	const void *data; /* NULL if there is none */
 	size_t bytes;
 };
 
-static const uint64_t no_bits[2];
+static const uint64_t no_bits;
 
 static struct answer word(const uint64_t *bits)
 {
@@ -51,46 +52,42 @@ static struct answer text(const char *string)
 
 static struct answer describe(const struct input_device *device, uint32_t request)
 {
+	struct input_bits bits = input_capabilities(device, request - EVIOCGBIT);
+
 	switch (request) {
 	case EVIOCGNAME:
 		return text(device->name);
 	case EVIOCGPHYS:
 		return text(device->location);
+	case EVIOCGPROP:
+		return word(&device->properties);
 	case EVIOCGKEY:
 		return (struct answer){ device->keys_down, sizeof(device->keys_down) };
-	case EVIOCGBIT:
-		return word(&device->types);
-	case EVIOCGBIT + EV_KEY:
-		return (struct answer){ device->keys, sizeof(device->keys) };
-	case EVIOCGBIT + EV_REL:
-		return word(&device->axes);
-	case EVIOCGBIT + EV_MSC:
-		return word(&device->misc);
-	case EVIOCGBIT + EV_FF:
-		return (struct answer){ no_bits, sizeof(no_bits) };
-	case EVIOCGBIT + EV_ABS:
-	case EVIOCGBIT + EV_SW:
-	case EVIOCGBIT + EV_LED:
-	case EVIOCGBIT + EV_SND:
-	case EVIOCGPROP:
 	case EVIOCGLED:
 	case EVIOCGSND:
 	case EVIOCGSW:
-		return word(no_bits);
+		return word(&no_bits);
 	default:
-		return (struct answer){ NULL, 0 };
+		return (struct answer){ bits.words, bits.count * sizeof(*bits.words) };
 	}
 }
 
 /* Returns how many bytes the caller got. Like Linux, evdev says EINVAL to an unknown request. */
-static long answer_sized(const struct input_device *device, uint32_t request, void __user *to)
+static long answer_sized(const struct file *file, uint32_t request, void __user *to)
 {
-	struct answer answer = describe(device, request & ~SIZE_FIELD);
+	uint32_t kind = request & ~SIZE_FIELD;
+	struct answer answer = describe(file->context, kind);
 	size_t bytes = MIN(answer.bytes, (request & SIZE_FIELD) >> SIZE_SHIFT);
 
-	if (!answer.data)
-		return (request & ~SIZE_FIELD) == EVIOCGUNIQ ? -ENOENT : -EINVAL;
-	return copy_to_user(to, answer.data, bytes) ? -EFAULT : (long)bytes;
+	if (answer.data)
+		return copy_to_user(to, answer.data, bytes) ? -EFAULT : (long)bytes;
+	if (kind == EVIOCGUNIQ)
+		return -ENOENT;
+	/* Linux too refuses questions about what a device does not have. */
+	if ((request & TYPE_FIELD) == (EVIOCGBIT & TYPE_FIELD) &&
+	    kind - EVIOCGBIT >= BIT_AND_AXIS_REQUESTS && kind != EVIOCGMTSLOTS)
+		failure_note_ioctl(file, request);
+	return -EINVAL;
 }
 
 static int grab(struct input_reader *reader, bool wanted)
@@ -100,6 +97,15 @@ static int grab(struct input_reader *reader, bool wanted)
 	if (device->grabber != (wanted ? NULL : reader))
 		return wanted ? -EBUSY : -EINVAL;
 	device->grabber = wanted ? reader : NULL;
+	return 0;
+}
+
+static int revoke(struct input_reader *reader)
+{
+	grab(reader, false);
+	list_remove(&reader->link);
+	reader->revoked = true;
+	poll_announce(&reader->device->source, POLLHUP);
 	return 0;
 }
 
@@ -121,7 +127,10 @@ long evdev_ioctl(struct file *file, uint32_t request, void __user *argument)
 	static const uint32_t repeat_ms[] = { 500, 92 };
 	static const int32_t version = EV_VERSION;
 	const struct input_device *device = file->context;
+	struct input_reader *reader = file->private;
 
+	if (reader->revoked)
+		return -ENODEV;
 	switch (request) {
 	case EVIOCGVERSION:
 		return copy_to_user(argument, &version, sizeof(version));
@@ -131,11 +140,15 @@ long evdev_ioctl(struct file *file, uint32_t request, void __user *argument)
 		if (!(device->types & BIT(EV_REP)))
 			return -ENOSYS;
 		return copy_to_user(argument, repeat_ms, sizeof(repeat_ms));
+	case EVIOCGEFFECTS:
+		return copy_to_user(argument, &no_bits, sizeof(int32_t));
+	case EVIOCREVOKE:
+		return argument ? -EINVAL : revoke(reader);
 	case EVIOCGRAB:
-		return grab(file->private, argument != NULL);
+		return grab(reader, argument != NULL);
 	case EVIOCSCLOCKID:
-		return set_clock(file->private, argument);
+		return set_clock(reader, argument);
 	default:
-		return answer_sized(device, request, argument);
+		return answer_sized(file, request, argument);
 	}
 }

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "kernel/lib/list.h"
-#include "kernel/proc/wait.h"
+#include "kernel/fs/poll.h"
+#include "kernel/fs/tree.h"
 
 enum {
 	EV_SYN,
@@ -56,6 +56,7 @@ struct input_device {
 	} id;
 	/* A bit for each type of event, and for each code, that it can report. */
 	uint64_t types, axes, misc, keys[KEY_WORDS];
+	uint64_t properties; /* Linux's INPUT_PROP bits */
 	/* Optional. Runs at every open, and may sleep. Returns 0 or an errno. */
 	int (*open)(void);
 
@@ -64,7 +65,11 @@ struct input_device {
 	bool reported; /* something, since the last SYN_REPORT */
 	struct list readers;
 	struct input_reader *grabber; /* if set, nobody else gets events */
-	struct wait_queue arrived;
+	struct poll_source source;
+	unsigned number;
+	struct list link; /* in `input_devices` */
+	struct attribute udev_record;
+	char udev_name[sizeof("c13:4294967295")];
 };
 
 static inline void input_add_key(struct input_device *device, unsigned key)
@@ -72,7 +77,7 @@ static inline void input_add_key(struct input_device *device, unsigned key)
 	device->keys[key / 64] |= BIT(key % 64);
 }
 
-/* Makes /dev/input/eventNUMBER. Returns 0 or an errno. */
+/* Makes /dev/input/eventNUMBER and what describes it, at boot or later. Returns 0 or an errno. */
 int input_register(struct input_device *device, unsigned number);
 
 /*

@@ -2,6 +2,7 @@
 #include "kernel/arch/acpi.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/log.h"
+#include "kernel/mm/cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/core.h"
 #include "kernel/proc/failure.h"
@@ -32,6 +33,7 @@ static _Noreturn void init_ended(int status)
 		log_fatal("init was killed by signal %d; powering off", STATUS_SIGNAL(status));
 	else
 		log_info("init ended with status %d; powering off", status >> 8);
+	caches_write_back();
 	acpi_power_off();
 }
 

@@ -3,6 +3,7 @@
 import errno
 import os
 import struct
+import subprocess
 import termios
 import time
 
@@ -18,9 +19,40 @@ SYN_DROPPED = (EV_SYN, 3, 0)
 REL_X, REL_Y, REL_WHEEL = 0, 1, 8
 KEY_A, BTN_LEFT = 30, 0x110
 VERSION, ID, NAME, UNIQUE, KEYS_DOWN, BITS = 0x01, 0x02, 0x06, 0x08, 0x18, 0x20
-GRAB, SET_CLOCK = 0x40044590, 0x400445a0
+GRAB, REVOKE, SET_CLOCK = 0x40044590, 0x40044591, 0x400445a0
 KDGKBMODE, KDSKBMODE, KDGKBENT = 0x4b44, 0x4b45, 0x4b46
 K_RAW, K_MEDIUMRAW, K_UNICODE, K_OFF = 0, 2, 3, 4
+
+# As libinput does it: by class and property, then once more by the device's numbers.
+LIST_BY_UDEV = r"""
+#include <libudev.h>
+#include <stdio.h>
+
+static void list(struct udev *udev, const char *property)
+{
+    struct udev_enumerate *search = udev_enumerate_new(udev);
+    struct udev_list_entry *entry;
+
+    udev_enumerate_add_match_subsystem(search, "input");
+    udev_enumerate_add_match_property(search, property, "1");
+    udev_enumerate_add_match_is_initialized(search);
+    udev_enumerate_scan_devices(search);
+    udev_list_entry_foreach(entry, udev_enumerate_get_list_entry(search)) {
+        struct udev_device *device =
+            udev_device_new_from_syspath(udev, udev_list_entry_get_name(entry));
+
+        device = udev_device_new_from_devnum(udev, 'c', udev_device_get_devnum(device));
+        printf("%s %s %s\n", property, udev_device_get_devnode(device),
+               udev_device_get_property_value(udev_device_get_parent(device), "NAME"));
+    }
+}
+
+int main(void)
+{
+    list(udev_new(), "ID_INPUT_KEYBOARD");
+    list(udev_new(), "ID_INPUT_MOUSE");
+}
+"""
 
 
 @pytest.fixture
@@ -146,6 +178,65 @@ def test_bad_requests(keyboard):
     for pointer in BAD_POINTERS:
         with fails(errno.EFAULT):
             keyboard.ioctl(0x80084500 | NAME, pointer)
+
+
+def test_a_revoked_reader_gives_up_its_grab(vm, keyboard):
+    other = keyboard.puppet.open("/dev/input/event0")
+    other.ioctl(GRAB, 1)
+    other.ioctl(REVOKE, 0)
+    vm.press("a")
+    assert report(keyboard) == [(EV_KEY, KEY_A, 1)]
+    with fails(errno.ENODEV):
+        other.read(EVENT.size)
+
+
+def test_mice_speaks_ps2_and_has_a_wheel_on_request(vm):
+    mice = Puppet(vm).open("/dev/input/mice")
+    vm.mouse_move(7, 9)
+    assert mice.read(8) == bytes([0x28, 7, 256 - 9])
+    for down in 1, 0:
+        vm.mouse_button("right", bool(down))
+        assert read_exactly(mice, 3) == bytes([0x08 | down << 1, 0, 0])
+    mice.write(bytes([0xf3, 200, 0xf3, 100, 0xf3, 80, 0xf2]))
+    assert mice.read(8) == bytes([0xfa, 3])
+    vm.mouse_button("wheel-up", True)
+    vm.mouse_button("wheel-up", False)
+    assert mice.read(8) == bytes([0x08, 0, 0, 0xff])
+    mice.write(b"\xff")
+    assert mice.read(8) == bytes([0xfa, 0xaa, 0])
+
+
+def test_mice_splits_a_long_move_and_keeps_each_click(mouse):
+    mice = mouse.puppet.open("/dev/input/mice", os.O_RDONLY | os.O_NONBLOCK)
+    for event in (EV_REL, REL_X, -100), (EV_REL, REL_X, -100), (EV_KEY, BTN_LEFT, 1), \
+            (EV_KEY, BTN_LEFT, 0):
+        mouse.write(EVENT.pack(0, 0, *event) + EVENT.pack(0, 0, *SYN))
+    assert [tuple(mice.read(8)) for _ in range(4)] == [
+        (0x18, 256 - 127, 0), (0x18, 256 - 73, 0), (0x09, 0, 0), (0x08, 0, 0)]
+    with fails(errno.EAGAIN):
+        mice.read(8)
+
+
+def test_sys_and_proc_agree_with_the_requests(vm, keyboard, mouse):
+    for number, file in enumerate([keyboard, mouse]):
+        folder = f"/sys/class/input/event{number}"
+        name = query(file, NAME, 80)[:-1].decode()
+        assert vm.sh(f"cat {folder}/dev {folder}/device/name") == f"13:{64 + number}\n{name}\n"
+        for kind, code in ("ev", EV_SYN), ("key", EV_KEY), ("rel", EV_REL), ("abs", EV_ABS):
+            words = vm.sh(f"cat {folder}/device/capabilities/{kind}").split()
+            value = int("".join(word.zfill(16) for word in words), 16)
+            assert value == sum(1 << bit for bit in bits(file, BITS + code))
+        entry = vm.sh("cat /proc/bus/input/devices").split("\n\n")[number]
+        assert f'Name="{name}"' in entry and f"event{number} " in entry
+
+
+def test_libudev_finds_a_keyboard_and_a_mouse(boot, tmp_path):
+    program = tmp_path / "list"
+    subprocess.run(["cc", "-xc", "-", "-o", program, "-ludev"], input=LIST_BY_UDEV, text=True,
+                   check=True)
+    assert boot([], programs=[program]).check([program]).text.splitlines() == [
+        'ID_INPUT_KEYBOARD /dev/input/event0 "PS/2 keyboard"',
+        'ID_INPUT_MOUSE /dev/input/event1 "PS/2 mouse"']
 
 
 def test_keys_type_into_the_console(vm, tty):
