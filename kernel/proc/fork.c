@@ -129,14 +129,11 @@ static void store_id(void *address)
 
 static void wait_for_vfork(int id)
 {
-	uint64_t blocked = current->blocked;
 	struct process *child;
 
-	current->blocked = ~SIGNAL_BIT(SIGKILL);
 	while ((child = process_find(id)) && child->borrows_memory)
-		if (wait_on(&current->process->changed, NEVER))
+		if (wait_killable(&current->process->changed, NEVER))
 			break;
-	current->blocked = blocked;
 }
 
 SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t __user *child_id,
