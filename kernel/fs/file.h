@@ -62,7 +62,7 @@ struct file {
 	void *context; /* what the node was registered with */
 	void *private; /* the methods' own, for this open file */
 	unsigned flags;
-	struct poll_source *source; /* what announces that it is ready */
+	struct poll_source *source; /* a file with a poll method must have one */
 
 	/* The file system's own. */
 	struct node *node;
@@ -71,9 +71,6 @@ struct file {
 	size_t in_flight;    /* how many of them wait in sockets */
 	struct list watches; /* epoll's, which hold no reference */
 };
-
-/* Announces input for the files that have no source of their own. */
-void poll_notify(void);
 
 /* Makes /dev/PATH, and the folders that lead to it. Returns 0 or an errno. */
 int dev_register(const char *path, unsigned major, unsigned minor, const struct file_ops *ops,

@@ -6,7 +6,6 @@
 
 static struct wait_queue pollers;
 static uint64_t announcements;
-static struct poll_source common_source; /* of the files that have none of their own */
 
 /* A scan never sleeps, so there is one at a time. */
 static uint64_t scan_number, scan_again_ns;
@@ -29,11 +28,6 @@ void poll_announce(struct poll_source *source, unsigned events)
 	wake_all(&pollers);
 }
 
-void poll_notify(void)
-{
-	poll_announce(&common_source, POLLIN);
-}
-
 void poll_again_at(uint64_t deadline_ns)
 {
 	scan_again_ns = MIN(scan_again_ns, deadline_ns);
@@ -53,7 +47,7 @@ unsigned poll_events(struct file *file)
 
 uint64_t poll_last_announcement(const struct file *file, unsigned wanted)
 {
-	const struct poll_source *source = file->source ? file->source : &common_source;
+	const struct poll_source *source = file->source;
 	uint64_t input = wanted & (POLLIN | POLLRDNORM) ? source->input : 0;
 	uint64_t output = wanted & (POLLOUT | POLLWRNORM) ? source->output : 0;
 

@@ -50,7 +50,7 @@ def test_the_card_shows_and_memory_returns(boot, name):
     counts = abuse(vm, SEED * len(MACHINES) + list(MACHINES).index(name), CALLS)
 
     for action in ("FBIOPUT_VSCREENINFO", "AICFB_UPDATE_LAYER_CONFIG", "/sys/fbdev/fb0/info",
-                   "mmap", "openat", "write"):
+                   "mmap", "openat", "write", "epoll_ctl", "sendmsg", "lock"):
         tried, succeeded = counts[action]
         assert tried / 20 < succeeded < tried, f"{action} is not nearly valid"
     assert_picture(show_card(vm), card)

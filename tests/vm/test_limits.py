@@ -54,6 +54,11 @@ def exhaust(vm, shell, kind):
     ("descriptors", "Descriptors in a process", "EMFILE"),
     ("small-buffers", "Dma-bufs", "ENOMEM"),
     ("open-files", "Open files", "ENFILE"),
+    ("watches", "Files watched by epoll", "ENOSPC"),
+    ("sockets", "Sockets", "ENFILE"),
+    ("in-flight", "Descriptors on their way through sockets", "ETOOMANYREFS"),
+    ("terminals", "Pseudo-terminals", "ENOSPC"),
+    ("locks", "Locked ranges of files", "ENOLCK"),
 ])
 def test_a_counted_limit_is_as_stated(vm, shell, kind, what, error):
     offender, count, found = exhaust(vm, shell, kind)
@@ -61,7 +66,10 @@ def test_a_counted_limit_is_as_stated(vm, shell, kind, what, error):
     assert found == error and stated(what) - OTHERS_AT_MOST <= count <= stated(what)
 
 
-@pytest.mark.parametrize("kind, error", [("large-buffers", "ENOMEM"), ("pipes", "EMFILE")])
+@pytest.mark.parametrize("kind, error", [
+    ("large-buffers", "ENOMEM"), ("pipes", "EMFILE"), ("streams", "EMFILE"),
+    ("datagrams", "ENOBUFS"), ("in-flight", "ETOOMANYREFS"), ("sockets", "ENFILE"),
+    ("watches", "ENOSPC"), ("terminals", "ENOSPC"), ("locks", "ENOLCK")])
 def test_the_shell_can_kill_a_hoarder(vm, shell, kind, error):
     offender, _, found = exhaust(vm, shell, kind)
     shell.send(f"kill -9 {offender.pid}")

@@ -4,10 +4,13 @@
  */
 #include <fcntl.h>
 #include <pthread.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 
 #include "tests/vm/guest/child.h"
+#include "tests/vm/guest/socket.h"
 #include "uapi/aicfb.h"
 
 #define STACK_BYTES (8 * KIB)
@@ -116,6 +119,83 @@ static bool take_full_pipe(void)
 	return errno == EAGAIN;
 }
 
+/* Each of a hundred counters is watched by every set. */
+static bool take_watch(void)
+{
+	static int counters[100], set;
+	size_t index = taken % ARRAY_SIZE(counters);
+
+	if (!index)
+		set = CHECK_OK(epoll_create1(0));
+	if (!counters[index])
+		counters[index] = CHECK_OK(eventfd(0, 0));
+	return !epoll_ctl(set, EPOLL_CTL_ADD, counters[index], &(struct epoll_event){ 0 });
+}
+
+/* A connection stays in the backlog when its caller has gone, and takes no descriptor. */
+static bool take_socket(void)
+{
+	struct name name = path_name("door");
+
+	if (!taken)
+		CHECK_OK(listen(bound_to(name, SOCK_STREAM), INT32_MAX));
+
+	int fd = socket(AF_UNIX, SOCK_STREAM, 0);
+
+	return fd >= 0 && !connect(fd, NAME(name)) && !close(fd);
+}
+
+static bool fill_socket(int type, size_t bytes)
+{
+	static char data[200 * KIB];
+	int ends[2];
+
+	if (socketpair(AF_UNIX, type | SOCK_NONBLOCK, 0, ends))
+		return false;
+	while (write(ends[1], data, bytes) > 0)
+		continue;
+	return errno == EAGAIN;
+}
+
+static bool take_full_stream(void)
+{
+	return fill_socket(SOCK_STREAM, 1);
+}
+
+static bool take_large_datagram(void)
+{
+	return fill_socket(SOCK_DGRAM, 200 * KIB);
+}
+
+/* Each is a socket that was sent to itself, and that a socket in use still leads to. */
+static bool take_descriptor_in_flight(void)
+{
+	static struct pair keeper, knot;
+
+	if (!taken)
+		keeper = pair_of(SOCK_STREAM);
+	if (taken % 2 == 0) {
+		knot = pair_of(SOCK_DGRAM);
+		return send_rights(knot.near, &knot.far, 1) > 0;
+	}
+	return send_rights(keeper.near, &knot.far, 1) > 0 && !close(knot.near) && !close(knot.far);
+}
+
+static bool take_terminal(void)
+{
+	return open("/dev/ptmx", O_RDWR) >= 0;
+}
+
+/* With gaps between them, so that they cannot be joined. */
+static bool take_lock(void)
+{
+	static int fd;
+
+	if (!fd)
+		fd = CHECK_OK(creat("locked", 0644));
+	return !fcntl(fd, F_SETLK, &(struct flock){ F_WRLCK, SEEK_SET, 2 * taken, 1, 0 });
+}
+
 static bool take_file_page(void)
 {
 	static int fd;
@@ -166,6 +246,13 @@ static const struct {
 	{ "descriptors", take_descriptor },
 	{ "open-files", take_open_file },
 	{ "pipes", take_full_pipe },
+	{ "watches", take_watch },
+	{ "sockets", take_socket },
+	{ "streams", take_full_stream },
+	{ "datagrams", take_large_datagram },
+	{ "in-flight", take_descriptor_in_flight },
+	{ "terminals", take_terminal },
+	{ "locks", take_lock },
 	{ "file-pages", take_file_page },
 	{ "empty-files", take_empty_file },
 	{ "small-buffers", take_small_buffer },

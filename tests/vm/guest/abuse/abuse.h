@@ -30,12 +30,19 @@ struct action {
 	unsigned weight;
 	long (*run)(const struct action *action);
 	long number;	       /* of the system call or request */
-	const char *arguments; /* a letter for each: see calls.c */
+	const char *arguments; /* a letter for each: see calls.c and events.c */
 	void (*fill)(void *argument);
-	size_t bytes; /* of the request's argument */
+	size_t bytes;  /* of the request's argument */
+	long first_fd; /* of those that a new descriptor may replace */
 };
 
-extern const struct action system_actions[], display_actions[]; /* each ends in a NULL name */
+/* clang-format off */
+#define CALL(call, how_often, letters) { #call, how_often, run_call, SYS_##call, letters, .fill = NULL }
+#define OWN(label, how_often, runner) { .name = (label), .weight = (how_often), .run = (runner) }
+/* clang-format on */
+
+/* Each ends in a NULL name. */
+extern const struct action system_actions[], event_actions[], display_actions[];
 
 /* choose.c: each thread's own sequence of choices. */
 extern __thread uint8_t *scratch; /* SCRATCH_BYTES, and then a page that cannot be touched */
@@ -57,7 +64,12 @@ void act_repeatedly(long count);
 void stop_counting(void);
 
 /* calls.c */
+long run_call(const struct action *action);
 long keep_as(long fd, long wanted);
+
+/* events.c */
+long some_event_argument(char kind);
+void open_events(void);
 
 /* display.c */
 void open_display(void);

@@ -143,11 +143,11 @@ static long some_argument(char kind)
 	case '-':
 		return -1;
 	default:
-		return 0;
+		return some_event_argument(kind);
 	}
 }
 
-static long run_call(const struct action *action)
+long run_call(const struct action *action)
 {
 	long a[6] = { 0 };
 
@@ -243,9 +243,7 @@ static long run_fork(const struct action *action)
 }
 
 /* clang-format off */
-#define CALL(call, how_often, letters) { #call, how_often, run_call, SYS_##call, letters, NULL, 0 }
-#define OPENER(call, how_often, letters) { #call, how_often, run_opener, SYS_##call, letters, NULL, 0 }
-#define OWN(label, how_often, runner) { .name = (label), .weight = (how_often), .run = (runner) }
+#define OPENER(call, how_often, letters) { #call, how_often, run_opener, SYS_##call, letters, .fill = NULL }
 
 const struct action system_actions[] = {
 	CALL(read, 30, "fbl"), CALL(write, 30, "fbl"), CALL(pread64, 20, "fbll"),
