@@ -13,7 +13,7 @@ from puppet import Puppet, fails
 
 TIOCSPTLCK, KDGKBENT, KDSKBENT = 0x40045431, 0x4b46, 0x4b47
 KEY_Q = 16
-PROGRAMS = ["events", "sockets", "rights", "terminals", "locks"]
+PROGRAMS = ["events", "sockets", "rights", "terminals", "locks", "timers", "runtimes"]
 CASES = [(program, case) for program in PROGRAMS for case in cases_of(program)]
 
 

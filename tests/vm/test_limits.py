@@ -53,6 +53,8 @@ def exhaust(vm, shell, kind):
     ("mappings", "Mappings in a process", "ENOMEM"),
     ("descriptors", "Descriptors in a process", "EMFILE"),
     ("small-buffers", "Dma-bufs", "ENOMEM"),
+    ("timers", "POSIX timers", "EAGAIN"),
+    ("queued-signals", "Queued signals", "EAGAIN"),
     ("open-files", "Open files", "ENFILE"),
     ("watches", "Files watched by epoll", "ENOSPC"),
     ("sockets", "Sockets", "ENFILE"),

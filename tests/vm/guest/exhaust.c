@@ -196,6 +196,25 @@ static bool take_lock(void)
 	return !fcntl(fd, F_SETLK, &(struct flock){ F_WRLCK, SEEK_SET, 2 * taken, 1, 0 });
 }
 
+static bool take_timer(void)
+{
+	struct itimerspec often = { { 0, 1 }, { 0, 1 } };
+	timer_t timer;
+
+	signal(SIGALRM, SIG_IGN);
+	return !timer_create(CLOCK_MONOTONIC, NULL, &timer) &&
+	       !timer_settime(timer, 0, &often, NULL);
+}
+
+static bool take_queued_signal(void)
+{
+	sigset_t all;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, NULL);
+	return !sigqueue(getpid(), SIGRTMAX, (union sigval){ 0 });
+}
+
 static bool take_file_page(void)
 {
 	static int fd;
@@ -253,6 +272,8 @@ static const struct {
 	{ "in-flight", take_descriptor_in_flight },
 	{ "terminals", take_terminal },
 	{ "locks", take_lock },
+	{ "timers", take_timer },
+	{ "queued-signals", take_queued_signal },
 	{ "file-pages", take_file_page },
 	{ "empty-files", take_empty_file },
 	{ "small-buffers", take_small_buffer },

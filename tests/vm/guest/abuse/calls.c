@@ -20,7 +20,9 @@ static const char *const kernel_paths[] = {
 	"/dev/dma_heap/system", "/dev/fd/3", "/dev/fd/9", "/proc/self/exe", "/proc/self/fd/",
 	"/proc/self/stat", "/proc/meminfo", "/proc/fb", "/sys/fbdev/fb0", "/sys/fbdev/fb0/",
 	"/sys/fbdev/fb0/info", "/sys/fbdev/fb0/../fb0/modes", "/sys/fbdev/fb0/edid",
-	"/sys/fbdev/fb0/stats", "/sys/class/graphics/fb0/modes",
+	"/sys/fbdev/fb0/stats", "/sys/class/graphics/fb0/modes", "/dev/input/mice",
+	"/proc/self/maps", "/proc/self/environ", "/proc/self/status", "/proc/self/task/",
+	"/proc/self/comm", "/proc/failures", "/sys/class/input/event1/device/uevent",
 };
 /* clang-format on */
 
@@ -138,6 +140,10 @@ static long some_argument(char kind)
 		return ONE_OF(0, SIGUSR1, SIGCONT, SIGCHLD, 65, -1);
 	case 'G': /* a signal whose handler may be anything, as it never comes */
 		return ONE_OF(SIGPWR, SIGRTMAX, SIGKILL, 0, 65);
+	case 'U': /* a futex command that changes a word and never waits */
+		return ONE_OF(5, 7, 8);
+	case 'H': /* the size of a robust list's head */
+		return one_in(10) ? odd_number() : 24;
 	case '8':
 		return one_in(10) ? odd_number() : 8;
 	case '-':
@@ -182,6 +188,23 @@ static long run_pipe(const struct action *action)
 
 	keep_as(ends[0], first);
 	keep_as(ends[1], second);
+	return result;
+}
+
+/* Makes and starts a timer, and deletes one of the last few. */
+static long run_timer(const struct action *action)
+{
+	struct sigevent event = { .sigev_signo = (int)some_argument('g'),
+				  .sigev_notify = (int)below(5) };
+	long clock = one_in(4) ? -below(64) : below(9), result;
+	int id = 0;
+
+	event.sigev_notify_thread_id = gettid();
+	call(SYS_timer_create, clock, place(&event, sizeof(event)), (long)&id, 0, 0, 0);
+	result = call(SYS_timer_settime, id, below(2), some_time(), some_buffer(), 0, 0);
+	call(SYS_timer_gettime, id - below(4), some_buffer(), 0, 0, 0, 0);
+	call(SYS_timer_delete, id - below(2), 0, 0, 0, 0, 0);
+	call(SYS_timer_delete, id - 2, 0, 0, 0, 0, 0);
 	return result;
 }
 
@@ -278,6 +301,12 @@ const struct action system_actions[] = {
 	CALL(uname, 2, "b"), CALL(sysinfo, 2, "b"), CALL(getrusage, 2, "sb"),
 	CALL(prlimit64, 2, "ps0b"), CALL(sched_getaffinity, 2, "plb"), CALL(sched_yield, 2, ""),
 	CALL(syslog, 2, "sbl"), CALL(getpgid, 1, "p"),
+
+	OWN("timer", 3, run_timer), CALL(rt_sigqueueinfo, 2, "pgb"), CALL(waitid, 2, "ssbxb"),
+	CALL(futex, 4, "bUssbl"), CALL(set_robust_list, 1, "bH"), CALL(get_robust_list, 1, "pbb"),
+	CALL(sched_setscheduler, 1, "psb"), CALL(sched_getparam, 1, "pb"),
+	CALL(sched_setaffinity, 1, "plb"), CALL(setpriority, 1, "spl"), CALL(getresuid, 1, "bbb"),
+	CALL(prctl, 1, "sb"), CALL(mincore, 2, "aLb"),
 	{ NULL },
 };
 /* clang-format on */
