@@ -184,6 +184,7 @@ static void handle_signals(void)
 	CHECK(!sigaction(SIGSEGV, &fault, NULL) && !sigaction(SIGBUS, &fault, NULL));
 	CHECK_OK(sigaction(SIGUSR1, &tick, NULL));
 	signal(SIGALRM, SIG_IGN);
+	signal(SIGVTALRM, SIG_IGN);
 	signal(SIGPIPE, SIG_IGN);
 }
 
