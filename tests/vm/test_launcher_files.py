@@ -149,7 +149,7 @@ def test_as_many_shares_as_stated():
         os.mkdir(f"out{number}")
         options += ["--share", f"out{number}"]
     assert_one_line(gauley("run", *options, "--", "true"), 125, "15 shares")
-    sh("for share in out*; do touch $share/seen; done", *options[2:])
+    sh("for share in out*; do touch $share/seen; done", *options[2:], "--core", "core")
     assert len(list(Path().glob("out*/seen"))) == 15
 
 

@@ -5,11 +5,19 @@ import shutil
 import tempfile
 
 from .config import Attachment, Export
+from .elf import Elf
 from .streams import check_writable
 
 GUEST_FOLDER = "/.gauley-cores"
 PATTERN_PATH = "/proc/sys/kernel/core_pattern"
 PATTERN = f"{GUEST_FOLDER}/%p"
+
+
+def _is_whole(core: str) -> bool:
+    try:
+        return Elf(core).is_whole()
+    except (OSError, ValueError):
+        return False
 
 
 class Cores:
@@ -25,9 +33,9 @@ class Cores:
         self.export = Export(self._folder, True, [Attachment("share", "", GUEST_FOLDER)])
 
     def keep(self, pid: int) -> bool:
-        """Save that process's under the target's name, if it left one."""
+        """Save that process's under the target's name, if it left a whole one."""
         core = os.path.join(self._folder, str(pid))
-        if os.path.islink(core) or not os.path.isfile(core):
+        if os.path.islink(core) or not _is_whole(core):
             return False
         if os.path.lexists(self._target):
             shutil.copyfile(core, self._target)     # it may be a link or a device

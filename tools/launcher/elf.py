@@ -59,6 +59,10 @@ class Elf:
                 for name_at, *place in self._table(SYMBOL, offset, size // SYMBOL.size):
                     yield Symbol(self._string(names_at + name_at), *place)
 
+    def is_whole(self) -> bool:
+        return all(segment.offset + segment.file_bytes <= len(self._data)
+                   for segment in self._segments if segment.file_bytes)
+
     def interpreter(self) -> str | None:
         """The path of the dynamic loader that a program asks for."""
         return next((self._string(segment.offset) for segment in self._segments

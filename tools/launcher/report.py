@@ -10,7 +10,7 @@ from .elf import Elf
 from .failures import Crash, Failures
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
 from .options import Options
-from .roots import FIRST_ON_PATH, TIME_ZONE, SystemRoot, TreeRoot, in_system_folder, is_under
+from .roots import FIRST_ON_PATH, TIME_ZONE, SystemRoot, in_system_folder, is_under
 
 NAMES_MAX = 8       # in one line
 FILES_MAX = 5       # with a line each
@@ -111,10 +111,10 @@ def _missing_files(missed: list[str], files: HostFiles, options: Options) -> lis
         root = "--root / " if keep_root and in_system_folder(path) else ""
         lines.append(f"could not open {path}, which this machine has; "
                      f"bring it with {root}--add {shlex.quote(path)}")
-    if rest := paths[FILES_MAX:]:
-        rootless = not isinstance(files.root, (SystemRoot, TreeRoot))
-        advice = "; --root / brings the system's" if rootless and in_system_folder(rest[-1]) else ""
-        lines.append(f"could not open {len(rest)} more that this machine has{advice}")
+    if len(paths) > FILES_MAX:
+        lines.append(f"could not open {len(paths) - FILES_MAX} more that this machine has")
+    if not files.root.exports and any(map(in_system_folder, paths)):
+        lines.append("--root / brings all of this machine's system folders")
     return lines
 
 

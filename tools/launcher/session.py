@@ -116,7 +116,8 @@ class Session(Machine):
             from .failures import PATH, Failures
             if crash := Failures(self.agent.read_file(PATH)).crash_of(self.job.pid):
                 if not self._cores.keep(crash.pid):
-                    raise Failure(f"the guest could not write {self._options.core}")
+                    raise Failure(f"the guest could not write all of {self._options.core}; "
+                                  "is the disk full?")
 
     def wind_up_early(self) -> None:
         """The run is cut short. Save what can be saved, without hiding the cause."""
@@ -130,7 +131,8 @@ class Session(Machine):
     def nothing_drawn(self) -> bool:
         """Whether a picture would be blank for that reason. --tty puts text on it."""
         with suppress(Failure):
-            return not self._options.tty and b"drawn 0" in self.agent.read_file(STATS_PATH)
+            stats = self.agent.read_file(STATS_PATH).splitlines()
+            return not self._options.tty and [b"drawn", b"0"] in map(bytes.split, stats)
         return False
 
     def explain(self) -> list[str]:
