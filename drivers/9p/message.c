@@ -161,7 +161,7 @@ void p9_call(struct p9_server *server)
 /* The server drops a fid even if it answers with an error. */
 static void close_forgotten(struct p9_server *server)
 {
-	for (struct p9_fid *fid; (fid = list_first(&server->forgotten, struct p9_fid, link));) {
+	list_for_each_safe(fid, &server->forgotten, struct p9_fid, link) {
 		start_request(server, P9_CLUNK);
 		p9_put(server, fid->number, 4);
 		list_remove(&fid->link);

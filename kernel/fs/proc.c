@@ -6,6 +6,7 @@
 
 #include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/publish.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/errno.h"
@@ -51,6 +52,7 @@ static int show_meminfo(void *context, struct text *text)
 static int show_mounts(void *context, struct text *text)
 {
 	text_printf(text, "tmpfs / tmpfs rw 0 0\n");
+	shares_describe(text);
 	return 0;
 }
 

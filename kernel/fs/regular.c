@@ -24,7 +24,10 @@ static int regular_open(struct file *file)
 	if (file->node->running && file_may_write(file))
 		return -ETXTBSY;
 
-	int error = file->flags & O_TRUNC ? resize(file->node, 0) : 0;
+	/* A new file in a share may have a mode that lets nobody cut it. */
+	bool cuts =
+		file->flags & O_TRUNC && (store_size(file->node->store) || !share_of(file->node));
+	int error = cuts ? resize(file->node, 0) : 0;
 
 	return !error && file->node->remote ? export_open(file->node, file_may_write(file)) : error;
 }

@@ -12,6 +12,8 @@
 #define BLOCK_BYTES 512
 #define STATX_BASIC_STATS 0x7ff
 #define TMPFS_MAGIC 0x01021994
+#define SYSFS_MAGIC 0x62656572
+#define PROC_MAGIC 0x9fa0
 #define P9_MAGIC 0x01021997
 
 #define X_OK 1
@@ -218,12 +220,22 @@ static int describe_share(struct node *node, struct statfs __user *to)
 	return copy_to_user(to, &statfs, sizeof(statfs));
 }
 
-static int describe_memory(struct statfs __user *to)
+/* libudev takes nothing for a device that is not in sysfs. */
+static uint64_t type_of(const struct node *node)
+{
+	while (node && node_parent(node) != root_node)
+		node = node_parent(node);
+	if (node == entry_find(root_node, "sys")->node)
+		return SYSFS_MAGIC;
+	return node == entry_find(root_node, "proc")->node ? PROC_MAGIC : TMPFS_MAGIC;
+}
+
+static int describe_memory(const struct node *node, struct statfs __user *to)
 {
 	size_t limit = store_limit_bytes();
 	size_t free_blocks = (limit - MIN(limit, store_used_bytes())) / PAGE_BYTES;
 	struct statfs statfs = {
-		.type = TMPFS_MAGIC,
+		.type = type_of(node),
 		.block_bytes = PAGE_BYTES,
 		.blocks = limit / PAGE_BYTES,
 		.free_blocks = free_blocks,
@@ -237,7 +249,7 @@ static int describe_memory(struct statfs __user *to)
 
 static int describe_file_system(struct node *node, struct statfs __user *to)
 {
-	return share_of(node) ? describe_share(node, to) : describe_memory(to);
+	return share_of(node) ? describe_share(node, to) : describe_memory(node, to);
 }
 
 SYSCALL(statfs, const char __user *text, struct statfs __user *to)

@@ -1,4 +1,4 @@
-"""The host's folders in the guest: their order, what stays hidden, and what the guest can change."""
+"""The host's folders in the guest: their order, what is hidden, and what the guest can change."""
 
 import hashlib
 import os
@@ -164,7 +164,8 @@ def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_
     (tmp_path / "etc/shadow").chmod(0o640)
     (tmp_path / "etc/closed").chmod(0o751)
     os.mkfifo(tmp_path / "etc/fifo")
-    attachments = [Attachment("system", path, f"/{path}") for path in ("etc", "usr", "var/cache/fonts")]
+    folders = ("etc", "usr", "var/cache/fonts")
+    attachments = [Attachment("system", path, f"/{path}") for path in folders]
     attachments += [Attachment("hide", "", "/etc/localtime")]
     vm = boot([], exports=[Export(str(tmp_path), False, attachments)])
     assert vm.sh("cat /etc/open /var/cache/fonts/list; head -c 5 /etc/passwd") == "openfontsroot:"
@@ -176,8 +177,8 @@ def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_
 
 
 def test_16_mib_read_more_than_they_hold_and_get_it_all_back(boot, tmp_path):
-    large = noise(24 * MIB)
-    make_tree(tmp_path, {"large": large, **{f"many/{i}": b"x" for i in range(1500)}})
+    large = noise(18 * MIB)
+    make_tree(tmp_path, {"large": large, **{f"many/{i}": b"x" for i in range(800)}})
     vm = boot("bochs-display,xres=320,yres=200", exports=[as_root(tmp_path)], memory_mib=16,
               test_programs=False, files={f"/usr/local/bin/{name}": BUILD / "guest/tests" / name
                                           for name in ("mapper", "pagein")})
@@ -187,13 +188,29 @@ def test_16_mib_read_more_than_they_hold_and_get_it_all_back(boot, tmp_path):
     before = free_kib(vm)
     assert vm.sh("md5sum </large").split()[0] == hashlib.md5(large).hexdigest()
     assert vm.sh("mapper read /large") == f"mapped\n{sum(large)}\n"
-    assert vm.sh("cat /many/* | wc -c") == "1500\n"
-    # The cache is full now, and must give way to one contiguous buffer's worth and to files.
+    assert vm.sh("cat /many/* | wc -c") == "800\n"
+    # The cache is full now, and must give way to a file in memory.
     vm.sh("cat /large >/dev/null; head -c 4000000 /dev/zero >/tmp/own; rm /tmp/own")
-    vm.sh("for i in 1 2 3 4; do cat /large >/dev/null & mapper read /large </dev/null & "
+    vm.sh("for i in 1 2 3; do cat /large >/dev/null & mapper read /large </dev/null & "
           "ls -l /many >/dev/null & sleep 0.$i; kill -9 $(jobs -p); wait; done 2>&1")
     drop_caches(vm)
     assert_memory_returns(vm, before, slack_kib=16)
+
+
+def test_a_full_cache_gives_way_to_a_display_while_programs_use_it(boot, tmp_path):
+    large = noise(30 * MIB)
+    make_tree(tmp_path, {"root/large": large, "root/own": noise(MIB // 2), "share/file": b"x"})
+    vm = boot("ramfb", memory_mib=32,
+              exports=[as_root(tmp_path / "root"), as_share(tmp_path / "share", "/s")])
+    vm.sh("echo 640x480 >/sys/fbdev/fb0/mode; cat /large >/dev/null")
+    users = [vm.start(command) for command in (
+        "mapper read /large </dev/null", "shuffle bytes 1 /own", "shuffle bytes 2 /s/file")]
+    vm.sh("for size in 1920x1080 640x480 1600x1200; do echo $size >/sys/fbdev/fb0/mode || exit; "
+          "done")
+    results = [user.wait() for user in users]
+    assert [result.status for result in results] == [0, 0, 0], results
+    assert results[0].text == f"mapped\n{sum(large)}\n"
+    assert vm.screen().shape == (1200, 1600, 3)
 
 
 def test_a_silent_device_times_out(boot, tmp_path):

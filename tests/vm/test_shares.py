@@ -12,7 +12,7 @@ from trees import as_share, drop_caches, make_tree, noise
 
 MIB = 1 << 20
 MAPPER = BUILD / "guest/tests/mapper"
-# These count on what only memory gives: an owner, setuid bits, or times that reading leaves alone.
+# The one left out counts on owners and setuid bits, which a share does not keep.
 CASES = [("files", case) for case in cases_of("files") if case != "permissions_and_times_are_kept"]
 CASES += [("memory", case) for case in cases_of("memory") if "file" in case]
 
@@ -103,6 +103,13 @@ def test_the_hosts_changes_show(vm, folder):
     assert vm.sh("ls; cat file/inner", cwd=there) == "file\ninner"
 
 
+def test_a_file_made_read_only_can_be_written_by_its_maker(vm, folder):
+    here, there = folder
+    vm.sh("umask 222; echo text >file; mapper fill mapped 5000; sync", cwd=there)
+    assert ((here / "file").read_text(), (here / "file").stat().st_mode) == ("text\n", 0o100444)
+    assert (here / "mapped").read_bytes() == b"m" * 5000
+
+
 def test_no_setuid_bit_or_special_file_reaches_the_host(vm, folder):
     here, there = folder
     make_tree(here, {"old": b""})
@@ -116,7 +123,8 @@ def test_no_setuid_bit_or_special_file_reaches_the_host(vm, folder):
 
 def test_each_share_is_a_file_system_of_its_own(vm, top, folder):
     here, there = folder
-    vm.sh("echo moved >/tmp/file; mv /tmp/file .; cp file copy; mv file '/deep down/two'", cwd=there)
+    vm.sh("echo moved >/tmp/file; mv /tmp/file .; cp file copy; mv file '/deep down/two'",
+          cwd=there)
     assert (top / "two/file").read_text() == "moved\n"
     assert "cross-device" in vm.run("ln copy /tmp/link", cwd=there).errors
     assert vm.run("rmdir /one || mv /one /other").status == 1
@@ -127,7 +135,7 @@ def test_each_share_is_a_file_system_of_its_own(vm, top, folder):
 
 def test_many_files_stay_within_qemus_descriptors(vm, folder):
     vm.sh("for i in $(seq 600); do echo $i >$i; done; cat * | wc -l | grep -x 600", cwd=folder[1])
-    assert len(os.listdir(f"/proc/{vm.pid}/fd")) < 200
+    assert len(os.listdir(f"/proc/{vm.pid}/fd")) < 330
 
 
 def test_paths_with_commas_blanks_and_accents_work(tmp_path):

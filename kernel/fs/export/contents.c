@@ -9,7 +9,7 @@
 #include "kernel/mm/store.h"
 #include "kernel/syscall/syscall.h"
 
-#define HANDLES_KEPT 128 /* with more open on the host, those that nothing uses are closed */
+#define HANDLES_KEPT 256 /* with more open on the host, those that nothing uses are closed */
 
 _Static_assert(CACHE_RUN_PAGES <= P9_MAX_PAGES, "a run is one request");
 
@@ -148,8 +148,9 @@ static int write_zeros(struct cache *cache, size_t offset, size_t end)
 }
 
 /*
- * QEMU before 10 resizes by path. A file with no name left is seen by nobody else, so it is enough
- * that the host's is at least as long, and zeros beyond the end.
+ * QEMU 7.2 resizes by path, which the file's mode may forbid, or which may be gone. A file with no
+ * name left is seen by nobody else, so it is enough that the host's is at least as long, and zeros
+ * beyond the end.
  */
 static int resize(struct cache *cache, size_t bytes)
 {
@@ -163,7 +164,11 @@ static int resize(struct cache *cache, size_t bytes)
 	int error = remote_check(remote, &status);
 
 	status.bytes = bytes;
-	return error ? error : p9_set_status(remote->fid, P9_SET_BYTES, &status);
+	if (!error)
+		error = p9_set_status(remote->fid, P9_SET_BYTES, &status);
+	if (error == -EACCES && remote->handle_writes && bytes >= cache->bytes)
+		return bytes > cache->bytes ? write_zeros(cache, bytes - 1, bytes) : 0;
+	return error;
 }
 
 static void report_loss(struct cache *cache, int error)

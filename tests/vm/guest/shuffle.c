@@ -121,7 +121,7 @@ static long change_names(size_t action, const char *path, const char *other)
 /* Where several errors apply, kernels differ in which they give. */
 static void shuffle_names(void)
 {
-	char path[PATH_BYTES], other[PATH_BYTES];
+	char path[PATH_BYTES] = "", other[PATH_BYTES] = "";
 
 	umask(022);
 	for (unsigned step = 0; step < STEPS; step++) {
