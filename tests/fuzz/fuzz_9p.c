@@ -218,8 +218,11 @@ void fuzz_make_seeds(void)
 		add_reply(replies[i].type, replies[i].body, replies[i].known, replies[i].bytes);
 		if (replies[i].call == LIST)
 			add_reply(P9_READDIR, BODY(""), 4);
-		if (replies[i].call == ATTACH || replies[i].call == WALK)
+		if (replies[i].call == ATTACH || replies[i].call == WALK) {
+			seed[seed_bytes++] = RENAME;
 			add_reply(P9_CLUNK, BODY(""), 0);
+			add_reply(P9_RENAMEAT, BODY(""), 0);
+		}
 		fuzz_one(seed, seed_bytes);
 		HOST_REQUIRE(!fuzzed.broken, "seed %zu is refused", i);
 		fuzz_seed(seed, seed_bytes);

@@ -202,15 +202,15 @@ def test_a_full_cache_gives_way_to_a_display_while_programs_use_it(boot, tmp_pat
     make_tree(tmp_path, {"root/large": large, "root/own": noise(MIB // 2), "share/file": b"x"})
     vm = boot("ramfb", memory_mib=32,
               exports=[as_root(tmp_path / "root"), as_share(tmp_path / "share", "/s")])
-    vm.sh("echo 640x480 >/sys/fbdev/fb0/mode; cat /large >/dev/null")
+    vm.sh("echo 640x480-32 >/sys/fbdev/fb0/mode; cat /large >/dev/null")
     users = [vm.start(command) for command in (
         "mapper read /large </dev/null", "shuffle bytes 1 /own", "shuffle bytes 2 /s/file")]
-    vm.sh("for size in 1920x1080 640x480 1600x1200; do echo $size >/sys/fbdev/fb0/mode || exit; "
-          "done")
+    for size in ("1920x1080", "640x480", "1280x800"):
+        vm.sh(f"echo {size}-32 >/sys/fbdev/fb0/mode")
     results = [user.wait() for user in users]
     assert [result.status for result in results] == [0, 0, 0], results
     assert results[0].text == f"mapped\n{sum(large)}\n"
-    assert vm.screen().shape == (1200, 1600, 3)
+    assert vm.screen().shape == (800, 1280, 3)
 
 
 def test_a_silent_device_times_out(boot, tmp_path):
