@@ -83,6 +83,7 @@ int process_become_init(void)
 		kfree(init);
 		return -ENOMEM;
 	}
+	limits_init(init->limits);
 	enlist(init, INIT_ID);
 	join(current, init, INIT_ID);
 	return 0;
@@ -116,6 +117,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	child->undumpable = parent->undumpable;
 	child->no_new_privileges = parent->no_new_privileges;
 	memcpy(child->name, thread_name(current), sizeof(child->name));
+	memcpy(child->limits, parent->limits, sizeof(child->limits));
 	memcpy(child->actions, parent->actions, sizeof(child->actions));
 	enlist(child, id);
 	return child;

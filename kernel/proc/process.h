@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/lib/list.h"
+#include "kernel/proc/limit.h"
 #include "kernel/proc/timer.h"
 #include "kernel/proc/wait.h"
 
@@ -31,6 +32,7 @@ struct process {
 	int kill_bias; /* oom_score_adj: thousandths of memory that it counts as holding besides */
 	int orphan_signal; /* what it gets when its parent ends, or 0 */
 	bool undumpable, no_new_privileges;
+	struct limit limits[LIMIT_COUNT];
 
 	uint64_t start_ns, cpu_ns, children_cpu_ns;
 	struct timer interval_timers[INTERVAL_TIMERS];

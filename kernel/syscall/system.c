@@ -1,7 +1,6 @@
-/* The system calls that describe the machine: its name, memory, limits, log and power. */
+/* The system calls that describe the machine: its name, memory, log and power. */
 #include "kernel/arch/acpi.h"
 #include "kernel/arch/clock.h"
-#include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
@@ -9,7 +8,6 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
-#include "kernel/proc/load.h"
 #include "kernel/proc/process.h"
 #include "kernel/syscall/syscall.h"
 
@@ -18,14 +16,6 @@ enum {
 	SYSLOG_READ_CLEAR = 4,
 	SYSLOG_CLEAR = 5,
 	SYSLOG_SIZE = 10
-};
-enum {
-	RLIMIT_STACK = 3,
-	RLIMIT_CORE = 4,
-	RLIMIT_NPROC = 6,
-	RLIMIT_NOFILE = 7,
-	RLIMIT_SIGPENDING = 11,
-	RLIMIT_COUNT = 16
 };
 
 #define REBOOT_MAGIC 0xfee1dead
@@ -39,16 +29,14 @@ struct system_info {
 	uint64_t process_count, total_high, free_high, unit_bytes;
 };
 
-struct limit {
-	uint64_t soft, hard;
-};
-
 SYSCALL(uname, void __user *out)
 {
-	/* The release is that of the Linux whose interface this is: glibc checks it. */
-	static const char names[6][65] = {
-		"Gauley", "gauley", "6.12.0-gauley", "#1", "x86_64", ""
-	};
+	/*
+	 * It names the Linux whose interface this is: glibc checks the release, and Java starts no
+	 * process on a system whose name it does not know.
+	 */
+	static const char names[6][65] = { "Linux",	"gauley", "6.12.0-gauley",
+					   "#1 Gauley", "x86_64", "" };
 
 	return copy_to_user(out, names, sizeof(names));
 }
@@ -115,49 +103,4 @@ SYSCALL(reboot, uint32_t magic, uint32_t second_magic, uint32_t command)
 		return -EINVAL;
 	caches_write_back();
 	acpi_power_off();
-}
-
-static uint64_t limit_of(unsigned resource)
-{
-	switch (resource) {
-	case RLIMIT_STACK:
-		return STACK_LIMIT_BYTES;
-	case RLIMIT_CORE:
-		return 0;
-	case RLIMIT_NPROC:
-		return THREAD_LIMIT;
-	case RLIMIT_NOFILE:
-		return FD_LIMIT;
-	case RLIMIT_SIGPENDING:
-		return QUEUED_SIGNAL_LIMIT;
-	default:
-		return UINT64_MAX;
-	}
-}
-
-/* The limits are fixed: setting one succeeds only if it changes nothing. */
-SYSCALL(prlimit64, int id, unsigned resource, const struct limit __user *wanted,
-	struct limit __user *out)
-{
-	struct limit limit = { limit_of(resource), limit_of(resource) }, given = limit;
-
-	if (resource >= RLIMIT_COUNT)
-		return -EINVAL;
-	if (id && !process_find(id))
-		return -ESRCH;
-	if (wanted && copy_from_user(&given, wanted, sizeof(given)))
-		return -EFAULT;
-	if (given.soft != limit.soft || given.hard != limit.hard)
-		return -EPERM;
-	return out ? copy_to_user(out, &limit, sizeof(limit)) : 0;
-}
-
-SYSCALL(getrlimit, unsigned resource, struct limit __user *out)
-{
-	return out ? sys_prlimit64(0, resource, NULL, out) : -EFAULT;
-}
-
-SYSCALL(setrlimit, unsigned resource, const struct limit __user *wanted)
-{
-	return wanted ? sys_prlimit64(0, resource, wanted, NULL) : -EFAULT;
 }

@@ -5,6 +5,11 @@
 
 #define UNCHANGED UINT32_MAX
 
+#define CAPABILITY_VERSION_1 0x19980330 /* has one word in each set, and the later ones two */
+#define CAPABILITY_VERSION_2 0x20071026
+#define CAPABILITY_VERSION_3 0x20080522
+#define CAPABILITIES_ABOVE_31 0x1ff
+
 static long set_ids(uint32_t real, uint32_t effective, uint32_t saved)
 {
 	bool stays_root = (!real || real == UNCHANGED) && (!effective || effective == UNCHANGED) &&
@@ -71,4 +76,24 @@ SYSCALL(setgroups, int count, const uint32_t __user *groups)
 	if (count && copy_from_user(&group, groups, sizeof(group)))
 		return -EFAULT;
 	return count > 1 || group ? -EPERM : 0;
+}
+
+/* Root has them all. A caller that gives an unknown version is told the newest. */
+SYSCALL(capget, uint32_t __user *header, void __user *out)
+{
+	/* The effective, permitted and inheritable sets. */
+	static const uint32_t sets[2][3] = { { UINT32_MAX, UINT32_MAX, 0 },
+					     { CAPABILITIES_ABOVE_31, CAPABILITIES_ABOVE_31, 0 } };
+	uint32_t version;
+
+	if (copy_from_user(&version, header, sizeof(version)))
+		return -EFAULT;
+	if (version == CAPABILITY_VERSION_1)
+		return out ? copy_to_user(out, sets, sizeof(sets[0])) : 0;
+	if (version == CAPABILITY_VERSION_2 || version == CAPABILITY_VERSION_3)
+		return out ? copy_to_user(out, sets, sizeof(sets)) : 0;
+	version = CAPABILITY_VERSION_3;
+	if (copy_to_user(header, &version, sizeof(version)))
+		return -EFAULT;
+	return out ? -EINVAL : 0;
 }

@@ -11,6 +11,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
+#include <sys/utsname.h>
 
 #include "tests/vm/guest/child.h"
 
@@ -148,10 +149,13 @@ static void threads_have_names_of_their_own(void)
 
 static void check_inherited_settings(void)
 {
+	struct rlimit limit;
+
 	CHECK(read_text("/proc/self/oom_score_adj") && !strcmp(text, "1000\n"));
 	CHECK(getpriority(PRIO_PROCESS, 0) == 19 &&
 	      syscall(SYS_sched_getscheduler, 0) == SCHED_BATCH);
 	CHECK_EQ(prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0), 1);
+	CHECK(!getrlimit(RLIMIT_NOFILE, &limit) && limit.rlim_cur == 100 && limit.rlim_max == 200);
 }
 
 static void settings_are_kept_and_inherited(void)
@@ -159,6 +163,9 @@ static void settings_are_kept_and_inherited(void)
 	CHECK_ERRNO(write_text("/proc/self/oom_score_adj", "1001"), EINVAL);
 	CHECK_ERRNO(write_text("/proc/self/oom_score_adj", "1x"), EINVAL);
 	CHECK_OK(write_text("/proc/self/oom_score_adj", " 1000\n"));
+	CHECK_ERRNO(setrlimit(RLIMIT_NOFILE, (&(struct rlimit){ 200, 100 })), EINVAL);
+	CHECK_ERRNO(setrlimit(RLIMIT_NOFILE, (&(struct rlimit){ 100, RLIM_INFINITY })), EPERM);
+	CHECK_OK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 100, 200 }));
 	CHECK_OK(setpriority(PRIO_PROCESS, 0, 99));
 	CHECK_OK(syscall(SYS_sched_setscheduler, 0, SCHED_BATCH, &(int){ 0 }));
 	CHECK_OK(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0));
@@ -196,6 +203,17 @@ static void ids_can_be_set_to_what_they_are(void)
 	CHECK(!getresgid(&real, &effective, &saved) && real == getgid() && saved == effective);
 	CHECK(!setresgid(-1, real, -1) && !setregid(real, real));
 	CHECK_ERRNO(getresuid(&real, BAD_POINTER, &saved), EFAULT);
+}
+
+static void the_system_is_a_linux_with_capabilities(void)
+{
+	uint32_t header[2] = { 0 }, sets[2][3];
+	struct utsname names;
+
+	CHECK(!uname(&names) && !strcmp(names.sysname, "Linux"));
+	CHECK_ERRNO(syscall(SYS_capget, header, sets), EINVAL);
+	CHECK_EQ(header[0], 0x20080522);
+	CHECK(!syscall(SYS_capget, header, sets) && !(sets[0][0] & ~sets[0][1]));
 }
 
 static void exit_with_7(void)
@@ -382,6 +400,7 @@ static const struct test_case cases[] = {
 	CASE(settings_are_kept_and_inherited),
 	CASE(scheduling_calls_check_their_arguments),
 	CASE(ids_can_be_set_to_what_they_are),
+	CASE(the_system_is_a_linux_with_capabilities),
 	CASE(waitid_can_look_without_taking),
 	CASE(an_orphan_gets_the_signal_that_it_asked_for),
 	CASE(an_inheriting_mutex_excludes),

@@ -1,0 +1,73 @@
+/*
+ * getrlimit and setrlimit. Start-up scripts and programs set limits, and stop if they cannot. So a
+ * process keeps what it sets and passes that on, though only the kernel's fixed limits hold.
+ */
+#include "kernel/fs/file.h"
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/load.h"
+#include "kernel/proc/process.h"
+#include "kernel/syscall/syscall.h"
+
+enum {
+	RLIMIT_STACK = 3,
+	RLIMIT_CORE = 4,
+	RLIMIT_NPROC = 6,
+	RLIMIT_NOFILE = 7,
+	RLIMIT_SIGPENDING = 11,
+};
+
+#define UNLIMITED UINT64_MAX
+
+void limits_init(struct limit limits[LIMIT_COUNT])
+{
+	for (size_t i = 0; i < LIMIT_COUNT; i++)
+		limits[i] = (struct limit){ UNLIMITED, UNLIMITED };
+	limits[RLIMIT_CORE].soft = 0;
+	limits[RLIMIT_STACK] = (struct limit){ STACK_LIMIT_BYTES, STACK_LIMIT_BYTES };
+	limits[RLIMIT_NPROC] = (struct limit){ THREAD_LIMIT, THREAD_LIMIT };
+	limits[RLIMIT_NOFILE] = (struct limit){ FD_LIMIT, FD_LIMIT };
+	limits[RLIMIT_SIGPENDING] = (struct limit){ QUEUED_SIGNAL_LIMIT, QUEUED_SIGNAL_LIMIT };
+}
+
+/* Nobody is promised more than the kernel has. */
+static int check(unsigned resource, struct limit wanted)
+{
+	struct limit most[LIMIT_COUNT];
+
+	limits_init(most);
+	if (wanted.soft > wanted.hard)
+		return -EINVAL;
+	return wanted.hard > most[resource].hard ? -EPERM : 0;
+}
+
+SYSCALL(prlimit64, int id, unsigned resource, const struct limit __user *from,
+	struct limit __user *old_out)
+{
+	struct limit wanted, old;
+	struct process *process;
+	int error = resource < LIMIT_COUNT ? 0 : -EINVAL;
+
+	if (!error && from)
+		error = copy_from_user(&wanted, from, sizeof(wanted)) ? -EFAULT
+								      : check(resource, wanted);
+	if (error)
+		return error;
+	process = id ? process_find(id) : current_process();
+	if (!process)
+		return -ESRCH;
+	old = process->limits[resource];
+	if (from)
+		process->limits[resource] = wanted;
+	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+}
+
+SYSCALL(getrlimit, unsigned resource, struct limit __user *out)
+{
+	return out ? sys_prlimit64(0, resource, NULL, out) : -EFAULT;
+}
+
+SYSCALL(setrlimit, unsigned resource, const struct limit __user *wanted)
+{
+	return wanted ? sys_prlimit64(0, resource, wanted, NULL) : -EFAULT;
+}
