@@ -199,7 +199,7 @@ static int build_space(struct program *program, const struct modules *modules,
 	current->loading = program->space;
 	space_activate(program->space);
 	error = map_module(main);
-	if (!error)
+	if (!error && modules->interpreter.file)
 		error = map_module(&modules->interpreter);
 	if (!error)
 		error = build_stack(program, modules, arguments, environment);

@@ -20,9 +20,9 @@ static struct queued_signal *find(struct process *process, const struct thread *
 	return NULL;
 }
 
-static void dequeue(struct queued_signal *queued)
+/* Takes an entry that is on no list. */
+static void release(struct queued_signal *queued)
 {
-	list_remove(&queued->link);
 	if (!queued->timer) {
 		kfree(queued);
 		allocated_count--;
@@ -60,20 +60,21 @@ bool pending_add(struct process *process, const struct queued_signal *sent)
 
 void pending_withdraw(struct process *process, struct queued_signal *queued)
 {
-	struct thread *thread = queued->thread;
-	int signal = queued->signal;
-
-	dequeue(queued);
-	if (!find(process, thread, signal))
-		*bits_of(process, thread) &= ~SIGNAL_BIT(signal);
+	list_remove(&queued->link);
+	if (!find(process, queued->thread, queued->signal))
+		*bits_of(process, queued->thread) &= ~SIGNAL_BIT(queued->signal);
+	release(queued);
 }
 
 void pending_discard(struct process *process, struct thread *thread, uint64_t signals)
 {
 	*bits_of(process, thread) &= ~signals;
-	list_for_each_safe(queued, &process->signal_queue, struct queued_signal, link)
-		if (queued->thread == thread && (signals & SIGNAL_BIT(queued->signal)))
-			dequeue(queued);
+	list_for_each_safe(queued, &process->signal_queue, struct queued_signal, link) {
+		if (queued->thread == thread && (signals & SIGNAL_BIT(queued->signal))) {
+			list_remove(&queued->link);
+			release(queued);
+		}
+	}
 }
 
 /* A fault goes before the rest, so that its handler sees the instruction that caused it. */

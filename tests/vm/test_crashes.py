@@ -110,6 +110,15 @@ def test_only_signals_that_dump_core_are_told(vm, folder):
     assert [record[2:5] for record in records(vm, "signal")] == [["6", "-6", "0x0"]]
 
 
+def test_the_end_of_memory_is_told_and_oom_score_adj_chooses(boot):
+    vm = boot([], memory_mib=32)
+    volunteer = vm.start("echo 1000 > /proc/self/oom_score_adj; echo ready; exec sleep 1000")
+    assert volunteer.readline() == "ready"
+    assert vm.run(["exhaust", "memory"]).status == volunteer.wait().status == 128 + signal.SIGKILL
+    first, second = records(vm, "memory")
+    assert int(first[0]) == volunteer.pid and second[1] == "exhaust" and int(second[2]) > 16384
+
+
 def test_missing_calls_and_requests_are_told_once(vm, folder):
     for _ in range(2):
         vm.check(["processes", "an_unknown_call_gives_enosys"])

@@ -357,11 +357,41 @@ static void faults_have_the_codes_that_runtimes_test(void)
 
 	CHECK(!sigaction(SIGFPE, &action, NULL) && !sigaction(SIGILL, &action, NULL));
 	if (!sigsetjmp(recovery, 1))
-		zero = seven / zero;
+		zero = seven / zero; /* NOLINT(clang-analyzer-core.DivideZero) */
 	CHECK(fault.si_signo == SIGFPE && fault.si_code == FPE_INTDIV);
 	if (!sigsetjmp(recovery, 1))
 		__builtin_trap();
 	CHECK(fault.si_signo == SIGILL && fault.si_code == ILL_ILLOPN);
+}
+
+static _Thread_local char *volatile own_page;
+
+static void open_own_page(int number, siginfo_t *info, void *context)
+{
+	CHECK_EQ(info->si_addr, own_page);
+	mprotect(own_page, PAGE_BYTES, READ_WRITE);
+}
+
+static void *fault_often(void *unused)
+{
+	own_page = map_anonymous(PAGE_BYTES, MAP_PRIVATE);
+	for (int i = 0; i < 2000; i++) {
+		CHECK_OK(mprotect(own_page, PAGE_BYTES, PROT_NONE));
+		*own_page = 1;
+	}
+	return NULL;
+}
+
+static void threads_that_fault_together_get_their_own_addresses(void)
+{
+	struct sigaction action = { .sa_sigaction = open_own_page, .sa_flags = SA_SIGINFO };
+
+	CHECK_OK(sigaction(SIGSEGV, &action, NULL));
+
+	pthread_t thread = start_thread(fault_often);
+
+	fault_often(NULL);
+	CHECK_EQ(pthread_join(thread, NULL), 0);
 }
 
 static void rarer_calls_on_memory_answer(void)
@@ -407,6 +437,7 @@ static const struct test_case cases[] = {
 	CASE(a_robust_mutex_outlives_its_owner),
 	CASE(a_futex_is_changed_and_woken_at_once),
 	CASE(faults_have_the_codes_that_runtimes_test),
+	CASE(threads_that_fault_together_get_their_own_addresses),
 	CASE(rarer_calls_on_memory_answer),
 	CASE(the_stack_can_be_made_executable),
 };
