@@ -1,4 +1,4 @@
-/* /sys/fbdev/fbN: the driver's own buffer, with its modes as children. */
+/* /sys/fbdev/fbN: a display's frame, with the driver's modes as children. */
 #include "kernel/fb/parse.h"
 #include "kernel/fs/tree.h"
 #include "kernel/mm/user.h"
@@ -7,35 +7,41 @@
 
 #define NO_INDEX UINT64_MAX
 
+/* Every node's context is the display. */
+static struct fb *fb_of(const struct display *display)
+{
+	return display->fb;
+}
+
 static ssize_t read_root(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	struct fb *fb = file->context;
+	struct display *display = file->context;
 
-	return fbdev_read(fb, fb->root, to, bytes, offset);
+	return fbdev_read(display, display->frame, to, bytes, offset);
 }
 
 static ssize_t write_root(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
 {
-	struct fb *fb = file->context;
+	struct display *display = file->context;
 
-	return fbdev_write(fb, fb->root, from, bytes, offset);
+	return fbdev_write(display, display->frame, from, bytes, offset);
 }
 
 static uint64_t root_size(struct file *file)
 {
-	return fb_current(file->context)->buffer_size;
+	return ((struct display *)file->context)->current->plan.bytes[FRAME];
 }
 
 static int sync_root(struct file *file)
 {
-	return fb_sync(file->context);
+	return display_buffer_sync(((struct display *)file->context)->frame);
 }
 
 static int map_root(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
-	struct fb *fb = file->context;
+	struct display *display = file->context;
 
-	return fbdev_mmap(fb, fb->root, offset, bytes, object);
+	return fbdev_mmap(display, display->frame, offset, bytes, object);
 }
 
 static const struct file_ops root_ops = {
@@ -51,7 +57,7 @@ static uint64_t last_chosen[FB_DEV_LIMIT];
 
 static const struct fb_mode_info *chosen_mode(const struct file *file)
 {
-	const struct fb *fb = file->context;
+	const struct fb *fb = fb_of(file->context);
 	const uint64_t *own = file->private;
 
 	return fb_mode_info(fb, own ? *own : last_chosen[fb->number]);
@@ -79,7 +85,7 @@ static ssize_t read_info(struct file *file, void __user *to, size_t bytes, uint6
 
 static ssize_t write_info(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
 {
-	const struct fb *fb = file->context;
+	const struct fb *fb = fb_of(file->context);
 	char text[ATTRIBUTE_WRITE_BYTES];
 	uint64_t index = NO_INDEX;
 	int error = -EINVAL;
@@ -113,14 +119,10 @@ static const struct file_ops info_ops = {
 
 static int show_mode(void *context, struct text *text)
 {
-	struct fb *fb = context;
-	bool lost;
+	const struct display *display = context;
 
-	fb_lock(fb);
-	lost = !fb->memory;
-	text_printf(text, "%zu\n", fb->setting.mode.index);
-	fb_unlock(fb);
-	return lost ? -EIO : 0;
+	text_printf(text, "%zu\n", display->current->plan.mode.index);
+	return display->lost ? -EIO : 0;
 }
 
 static int store_mode(void *context, const char *text, size_t bytes)
@@ -128,12 +130,13 @@ static int store_mode(void *context, const char *text, size_t bytes)
 	struct fb_mode_request request;
 	int error = fb_parse_mode(text, bytes, &request);
 
-	return error ? error : fb_set_mode(context, &request);
+	return error ? error : display_set_mode(context, &request);
 }
 
 static int show_modes(void *context, struct text *text)
 {
-	const struct fb *fb = context;
+	const struct display *display = context;
+	const struct fb *fb = display->fb;
 	const struct fb_mode_info *mode;
 
 	for (size_t i = 0; (mode = fb_mode_info(fb, i)); i++) {
@@ -145,20 +148,20 @@ static int show_modes(void *context, struct text *text)
 			    fb_format_name(fb_mode_format(mode)),
 			    fb_mode_is_text(mode) ? " text" : "",
 			    i == fb->mode_count ? " custom" : "",
-			    i == fb->setting.mode.index ? " (current)" : "");
+			    i == display->current->plan.mode.index ? " (current)" : "");
 	}
 	return 0;
 }
 
 static int show_name(void *context, struct text *text)
 {
-	text_printf(text, "%s\n", ((struct fb *)context)->dev->name);
+	text_printf(text, "%s\n", fb_of(context)->dev->name);
 	return 0;
 }
 
 static int show_edid(void *context, struct text *text)
 {
-	struct fb *fb = context;
+	struct fb *fb = fb_of(context);
 
 	fb_lock(fb);
 	text_append(text, fb->edid, fb->edid_bytes);
@@ -166,11 +169,21 @@ static int show_edid(void *context, struct text *text)
 	return 0;
 }
 
+/* Stores that show by themselves are not looked for until somebody asks. */
+static bool is_drawn(struct display *display)
+{
+	if (!display->drawn) {
+		display_buffer_collect(display->buffer);
+		display_buffer_collect(display->frame);
+	}
+	return display->drawn;
+}
+
 /* Takes no lock, so that it answers while the device hangs. */
 static int show_stats(void *context, struct text *text)
 {
-	const struct fb *fb = context;
-	const struct display *display = fb->client_context;
+	struct display *display = context;
+	const struct fb *fb = display->fb;
 	const struct {
 		const char *name;
 		uint64_t value;
@@ -179,8 +192,9 @@ static int show_stats(void *context, struct text *text)
 		{ "flushed_bytes", fb->stats.flushed_bytes },
 		{ "flush_errors", fb->stats.flush_errors },
 		{ "mode_changes", fb->stats.mode_changes },
-		{ "direct", !display || display->direct },
-		{ "converted_pixels", display ? display->converted_pixels : 0 },
+		{ "direct", display->current->plan.places[PICTURE] == IN_DEVICE },
+		{ "converted_pixels", display->converted_pixels },
+		{ "drawn", is_drawn(display) },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++)
@@ -200,29 +214,30 @@ static void make_path(char *path, const struct fb *fb, const char *child)
 	snprintf(path, SYSFS_PATH_BYTES, "/sys/fbdev/fb%u%s", fb->number, child);
 }
 
-int sysfs_add_fb(struct fb *fb)
+int sysfs_add_fb(struct display *display)
 {
+	const struct fb *fb = display->fb;
 	char root[SYSFS_PATH_BYTES], info[SYSFS_PATH_BYTES];
 	int error;
 
 	make_path(root, fb, "");
 	make_path(info, fb, "/info");
-	error = tree_add_file(root, &root_ops, fb);
+	error = tree_add_file(root, &root_ops, display);
 	if (error)
 		return error;
 	last_chosen[fb->number] = 0;
-	error = tree_add_file(info, &info_ops, fb);
+	error = tree_add_file(info, &info_ops, display);
 	if (!error)
-		error = tree_add_attributes(root, attributes, ARRAY_SIZE(attributes), fb);
+		error = tree_add_attributes(root, attributes, ARRAY_SIZE(attributes), display);
 	if (error)
 		tree_remove(root);
 	return error;
 }
 
-void sysfs_remove_fb(struct fb *fb)
+void sysfs_remove_fb(struct display *display)
 {
 	char root[SYSFS_PATH_BYTES];
 
-	make_path(root, fb, "");
+	make_path(root, display->fb, "");
 	tree_remove(root);
 }

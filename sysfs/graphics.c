@@ -129,9 +129,7 @@ static int show_blank(void *context, struct text *text)
 {
 	struct display *display = ((struct fbdev *)context)->display;
 
-	fb_lock(display->fb);
-	text_printf(text, "%u\n", display->state->blank_level);
-	fb_unlock(display->fb);
+	text_printf(text, "%u\n", display->current->state.blank_level);
 	return 0;
 }
 
@@ -154,20 +152,25 @@ static const struct attribute attributes[] = {
 	{ "blank", show_blank, store_blank },
 };
 
-static void make_path(char *path, const struct fbdev *fbdev)
+static void make_path(char *path, const char *folder, const struct fbdev *fbdev)
 {
-	snprintf(path, SYSFS_PATH_BYTES, "/sys/class/graphics/fb%u", fbdev->display->fb->number);
+	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", folder, fbdev->display->fb->number);
 }
 
+/* The class holds only a link, as on Linux. Xorg takes no device whose link it cannot read. */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
-	char path[SYSFS_PATH_BYTES];
+	char path[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
 	int error;
 
-	make_path(path, fbdev);
+	make_path(path, "/sys/devices/virtual", fbdev);
 	error = tree_add_attributes(path, attributes, ARRAY_SIZE(attributes), fbdev);
+	make_path(path, "/sys/class", fbdev);
+	make_path(target, "../../devices/virtual", fbdev);
+	if (!error)
+		error = tree_add_link(path, target);
 	if (error)
-		tree_remove(path);
+		sysfs_remove_graphics(fbdev);
 	return error;
 }
 
@@ -175,7 +178,9 @@ void sysfs_remove_graphics(struct fbdev *fbdev)
 {
 	char path[SYSFS_PATH_BYTES];
 
-	make_path(path, fbdev);
+	make_path(path, "/sys/class", fbdev);
+	tree_remove(path);
+	make_path(path, "/sys/devices/virtual", fbdev);
 	tree_remove(path);
 }
 
@@ -194,5 +199,7 @@ int sysfs_add_lists(void)
 
 	if (!error)
 		error = tree_add_folder("/sys/class/graphics");
+	if (!error)
+		error = tree_add_folder("/sys/devices/virtual/graphics");
 	return error ? error : tree_add_attributes("/proc", &list, 1, NULL);
 }

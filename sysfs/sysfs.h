@@ -9,8 +9,8 @@
 #define SYSFS_PATH_BYTES 48
 
 /* /sys/fbdev/fbN and its children. */
-int sysfs_add_fb(struct fb *fb);
-void sysfs_remove_fb(struct fb *fb);
+int sysfs_add_fb(struct display *display);
+void sysfs_remove_fb(struct display *display);
 
 /* /sys/class/graphics/fbN. */
 int sysfs_add_graphics(struct fbdev *fbdev);

@@ -37,6 +37,8 @@
 #define AICFB_GET_SCREENINFO 0x80284662		   /* struct aicfb_screeninfo */
 #define AICFB_POWERON 0x80044663		   /* unused */
 #define AICFB_POWEROFF 0x80044664		   /* unused */
+#define AICFB_GET_DMA_COHERENT 0x80014663	   /* char: a flag that changes nothing */
+#define AICFB_SET_DMA_COHERENT 0x40014664	   /* char */
 #define AICFB_UPDATE_CCM_CONFIG 0x80344665	   /* struct aicfb_ccm_config */
 #define AICFB_GET_CCM_CONFIG 0x80344666		   /* struct aicfb_ccm_config */
 #define AICFB_UPDATE_GAMMA_CONFIG 0x80c44667	   /* struct aicfb_gamma_config */

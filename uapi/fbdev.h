@@ -15,6 +15,7 @@
 #define FBIOPUTCMAP 0x4605	     /* struct fb_cmap */
 #define FBIOPAN_DISPLAY 0x4606	     /* struct fb_var_screeninfo: offsets and vmode alone count */
 #define FBIOGET_CON2FBMAP 0x460f     /* struct fb_con2fbmap */
+#define FBIOPUT_CON2FBMAP 0x4610     /* struct fb_con2fbmap */
 #define FBIOBLANK 0x4611	     /* no pointer: the argument is an FB_BLANK_* level */
 #define FBIO_WAITFORVSYNC 0x40044620 /* a uint32_t holding 0, or NULL */
 

@@ -108,10 +108,12 @@ static int convert_rect(struct fb_dev *dev, struct fb_rect area)
 	struct pixel_image buffer;
 
 	pixel_image_init(&buffer, &pixel_xrgb8888, fb->screen.width, fb->screen.height, fb->buffer);
-	port_claim_vectors();
-	pixel_convert(&fb->screen, area.x, area.y, &buffer,
-		      (struct pixel_rect){ area.x, area.y, area.width, area.height },
-		      PIXEL_UPRIGHT);
+	for (struct fb_rect row = { area.x, area.y, area.width, 1 }; row.y < area.y + area.height;
+	     row.y++) {
+		port_pause();
+		port_claim_vectors();
+		pixel_convert(&fb->screen, row.x, row.y, &buffer, row, PIXEL_UPRIGHT);
+	}
 	memory_fence();
 	return 0;
 }

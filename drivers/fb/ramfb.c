@@ -10,6 +10,7 @@
 #include "kernel/mm/page.h"
 
 #define DRM_FORMAT_XRGB8888 0x34325258 /* "XR24" */
+#define LEAST_PIXELS 16		       /* across and down, that QEMU takes */
 
 /* The file etc/ramfb, big-endian. */
 struct ramfb_config {
@@ -26,6 +27,7 @@ static struct {
 	uint16_t config_key;
 	struct fb_packed_mode modes[FB_LISTED_MODES(ARRAY_SIZE(formats))];
 	size_t mode_count, current;
+	void *black_page;
 } ramfb;
 
 static struct fb_mode_info *ramfb_get_mode_info(struct fb_dev *dev, size_t index)
@@ -80,11 +82,17 @@ static int ramfb_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	return 0;
 }
 
-/* The device cannot be turned off. It reads the freed memory until the load that follows. */
+/* The device cannot be turned off, so it is given something else to show first. */
 static int ramfb_unload_buffer(struct fb_dev *dev, void __phys **base)
 {
-	contiguous_free(phys_to_virt(phys_address(*base)), ramfb.modes[ramfb.current].buffer_size);
-	return 0;
+	struct fb_packed_mode least =
+		fb_packed_mode(FB_FORMAT_BGRA32, (struct fb_size){ LEAST_PIXELS, LEAST_PIXELS }, 0);
+	int error = show(&least.layer, virt_to_phys(ramfb.black_page));
+
+	if (!error)
+		contiguous_free(phys_to_virt(phys_address(*base)),
+				ramfb.modes[ramfb.current].buffer_size);
+	return error;
 }
 
 static int ramfb_flush_buffer(struct fb_dev *dev)
@@ -114,6 +122,9 @@ static void ramfb_probe(void)
 	int key = fw_cfg_find("etc/ramfb");
 
 	if (key < 0 || firmware_fb_is_kept())
+		return;
+	ramfb.black_page = page_alloc();
+	if (!ramfb.black_page)
 		return;
 	ramfb.config_key = key;
 	ramfb.mode_count = fb_list_modes(&range, ramfb.modes);

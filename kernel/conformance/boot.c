@@ -1,9 +1,6 @@
-/* With `fb_conformance` on the command line, checks every registered device and logs the results.
- */
+/* Checks the registered devices at boot, before they have displays, and logs the results. */
 #include "kernel/conformance/conformance.h"
 #include "kernel/fb/fb.h"
-#include "kernel/lib/cmdline.h"
-#include "kernel/lib/init.h"
 #include "kernel/mm/page.h"
 
 static void report(void *context, const char *line)
@@ -21,21 +18,22 @@ static size_t used_bytes(void)
 static void check_device(struct fb *fb)
 {
 	const struct conformance_options options = { report, fb, used_bytes };
+	struct fb_mode mode = fb->mode;
 
-	if (fb_borrow(fb)) {
+	if (fb_unload(fb)) {
 		report(fb, "FAIL load: the first mode cannot be unloaded");
 		return;
 	}
 	conformance_check(fb->dev, &options);
-	if (fb_give_back(fb))
+	if (fb_enter(fb, &mode))
 		report(fb, "FAIL cycles: the first mode cannot be set again");
 }
 
-static void check_devices(void)
+void conformance_check_all(void)
 {
-	if (!cmdline_value("fb_conformance"))
-		return;
-	for (size_t number = 0; fb_get(number); number++)
+	for (size_t number = 0; fb_get(number); number++) {
+		fb_lock(fb_get(number));
 		check_device(fb_get(number));
+		fb_unlock(fb_get(number));
+	}
 }
-INITCALL(INIT_LATE, check_devices);

@@ -20,3 +20,6 @@ struct conformance_options {
  * It is left unloaded, in any mode. Returns how many checks failed.
  */
 unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options);
+
+/* On this kernel: checks every registered device, none of which may have a display yet. */
+void conformance_check_all(void);

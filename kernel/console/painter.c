@@ -13,6 +13,8 @@ struct job {
 	const struct painter *painter;
 	const struct terminal *terminal;
 	const struct pixel_image *image;
+	void (*drawn)(void *context, struct fb_rect area);
+	void *context;
 };
 
 /* A cell's background and foreground. */
@@ -162,8 +164,7 @@ static struct cell appearance(struct cell cell, bool reversed)
 	return cell;
 }
 
-/* Brings a row of `shown` up to date. Returns the cells that changed, with a width of 0 for none.
- */
+/* Brings a row of `shown` up to date. Returns the cells that changed: 0 wide for none. */
 static struct fb_rect update_row(struct painter *painter, const struct terminal *terminal,
 				 unsigned row)
 {
@@ -188,8 +189,7 @@ static struct fb_rect update_row(struct painter *painter, const struct terminal 
 	return changed;
 }
 
-/* Takes cells, and returns the same area in the canvas's units. */
-static struct fb_rect draw_cells(const struct job *job, struct fb_rect area)
+static void draw_cells(const struct job *job, struct fb_rect area)
 {
 	const struct painter *painter = job->painter;
 	const struct cell *cells = painter->shown + (size_t)area.y * painter->columns;
@@ -197,15 +197,19 @@ static struct fb_rect draw_cells(const struct job *job, struct fb_rect area)
 
 	if (!font) {
 		draw_text(job->image, area.x, area.y, cells + area.x, area.width);
-		return area;
+		job->drawn(job->context, area);
+		return;
 	}
 	/* In hold-and-modify, a pixel's colour depends on those to its left. */
 	if (job->image->format.model == PIXEL_HAM)
 		area.width = painter->columns - area.x;
-	for (unsigned x = area.x, end = area.x + area.width; x < end; x += RUN_CELLS)
-		draw_run(job, x, area.y, cells + x, MIN(end - x, RUN_CELLS));
-	return (struct fb_rect){ area.x * font->width, area.y * font->height,
-				 area.width * font->width, font->height };
+	for (unsigned x = area.x, end = area.x + area.width; x < end; x += RUN_CELLS) {
+		unsigned count = MIN(end - x, RUN_CELLS);
+
+		draw_run(job, x, area.y, cells + x, count);
+		job->drawn(job->context, (struct fb_rect){ x * font->width, area.y * font->height,
+							   count * font->width, font->height });
+	}
 }
 
 static void clear(struct painter *painter, const struct job *job)
@@ -216,28 +220,28 @@ static void clear(struct painter *painter, const struct job *job)
 		painter->shown[i] = empty_cell;
 	memcpy(painter->palette, job->terminal->palette, sizeof(painter->palette));
 	painter->valid = true;
-	if (painter->font)
-		pixel_fill_rect(image, (struct pixel_rect){ 0, 0, image->width, image->height },
-				painter->palette[empty_cell.background]);
-	for (unsigned row = 0; !painter->font && row < painter->rows; row++)
-		draw_text(image, 0, row, painter->shown, painter->columns);
+	for (struct fb_rect row = { 0, 0, image->width, 1 }; row.y < image->height; row.y++) {
+		if (painter->font)
+			pixel_fill_rect(image, row, painter->palette[empty_cell.background]);
+		else
+			draw_text(image, 0, row.y, painter->shown, painter->columns);
+		job->drawn(job->context, row);
+	}
 }
 
 void painter_draw(struct painter *painter, const struct terminal *terminal,
 		  const struct display_canvas *canvas,
 		  void (*drawn)(void *context, struct fb_rect area), void *context)
 {
-	const struct job job = { painter, terminal, &canvas->image };
+	const struct job job = { painter, terminal, &canvas->image, drawn, context };
 
 	if (!painter->valid ||
-	    memcmp(painter->palette, terminal->palette, sizeof(painter->palette)) != 0) {
+	    memcmp(painter->palette, terminal->palette, sizeof(painter->palette)) != 0)
 		clear(painter, &job);
-		drawn(context, (struct fb_rect){ 0, 0, canvas->image.width, canvas->image.height });
-	}
 	for (unsigned row = 0; row < painter->rows; row++) {
 		struct fb_rect changed = update_row(painter, terminal, row);
 
 		if (changed.width)
-			drawn(context, draw_cells(&job, changed));
+			draw_cells(&job, changed);
 	}
 }

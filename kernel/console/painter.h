@@ -1,7 +1,7 @@
 /*
  * Draws a terminal on a canvas of any format, text modes included. It remembers what it drew and
  * draws only the cells that differ, so it never reads the canvas, and scrolling by a thousand lines
- * costs no more than by one. Never sleeps, and builds on the host.
+ * costs no more than by one. It builds on the host.
  */
 #pragma once
 
@@ -25,7 +25,10 @@ struct painter {
 int painter_fit(struct painter *painter, struct terminal *terminal,
 		const struct display_canvas *canvas);
 
-/* For the canvas that was last fitted. Calls `drawn` for each part that it changes. */
+/*
+ * For the canvas that was last fitted. Calls `drawn` for each small part that it changes. That may
+ * sleep, and the terminal's text may change meanwhile.
+ */
 void painter_draw(struct painter *painter, const struct terminal *terminal,
 		  const struct display_canvas *canvas,
 		  void (*drawn)(void *context, struct fb_rect area), void *context);

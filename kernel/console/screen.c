@@ -55,7 +55,7 @@ static void note_drawn(void *context, struct fb_rect area)
 }
 
 /* The caller holds the canvas. */
-static void paint(const struct display_canvas *canvas)
+static void paint(struct display *display, const struct display_canvas *canvas)
 {
 	struct console *console = screen.console;
 	struct painter *painter = &screen.painter;
@@ -66,7 +66,7 @@ static void paint(const struct display_canvas *canvas)
 		tty_resize(&console->tty,
 			   (struct winsize){ painter->rows, painter->columns, canvas->image.width,
 					     canvas->image.height });
-	painter_draw(painter, &console->terminal, canvas, note_drawn, screen.display);
+	painter_draw(painter, &console->terminal, canvas, note_drawn, display);
 }
 
 static bool may_draw(void)
@@ -78,20 +78,23 @@ static bool may_draw(void)
 /* Each call into the display may sleep while a program takes over, so it asks again after each. */
 static void draw(void *context)
 {
+	struct display *display = screen.display;
 	struct display_canvas canvas;
 
 	if (screen.returning && may_draw()) {
 		screen.returning = false;
 		screen.painter.valid = false;
-		display_uncover(screen.display);
+		display_uncover(display);
 	}
 	screen.pending = false;
-	if (!may_draw() || display_begin_drawing(screen.display, &canvas))
+	if (!may_draw() || display_begin_drawing(display, &canvas))
 		return;
 	if (may_draw())
-		paint(&canvas);
+		paint(display, &canvas);
 	screen.rested_ns = clock_now_ns() + REST_NS;
-	display_end_drawing(screen.display);
+	display_end_drawing(display);
+	if (screen.returning && may_draw())
+		schedule();
 }
 
 void screen_come_back(void)
@@ -124,13 +127,18 @@ void screen_note_killed(const struct process *process)
 		screen_come_back();
 }
 
-static void display_changed(void *context, enum display_event event)
+static void display_changed(struct display *display, enum display_event event)
 {
 	struct process *process = current_process();
 
+	if (event == DISPLAY_CHOSEN && display != screen.display) {
+		screen.display = display;
+		screen_come_back();
+	}
+	if (event == DISPLAY_CHOSEN || display != screen.display)
+		return;
 	if (event == DISPLAY_RESHAPED) {
-		/* A program that set the mode for its own use gets a moment to map it, still black.
-		 */
+		/* A program that set the mode gets a moment to map it, while it is still black. */
 		screen.rested_ns = clock_now_ns() + REST_NS;
 		screen.painter.valid = false;
 		screen.content = CONSOLE;
@@ -165,6 +173,6 @@ void screen_start(struct console *console)
 	}
 	screen.console = console;
 	screen.display = display;
-	display_listen(display, display_changed, NULL);
+	display_listen(display_changed);
 	draw(NULL); /* so that the log and init find the terminal at its true size */
 }

@@ -1,6 +1,6 @@
 /*
  * Drawing on a display from inside the kernel, as a console does. The canvas is the visible part of
- * the picture of /dev/fbN, in whatever format and rotation a program last gave that.
+ * the picture, in whatever format and rotation a program last gave that.
  */
 #pragma once
 
@@ -11,8 +11,9 @@ struct display;
 
 enum display_event {
 	DISPLAY_RESHAPED, /* there is a new, cleared picture, perhaps of another size or format */
-	DISPLAY_WRITTEN,  /* a program has written a picture with write() */
+	DISPLAY_WRITTEN,  /* a program has put something on it with a call */
 	DISPLAY_UNMAPPED, /* the last mapping is gone */
+	DISPLAY_CHOSEN,	  /* a program wants the console on it */
 };
 
 struct display_canvas {
@@ -27,20 +28,19 @@ struct display_canvas {
 /* The device's display, made on first use. NULL if that fails. */
 struct display *display_of(struct fb *fb);
 
-/* There is one listener. It may be called with the device's lock held, and must not sleep. */
-void display_listen(struct display *display,
-		    void (*listener)(void *context, enum display_event event), void *context);
+/* There is one listener for all displays. It may be called with a lock held, and must not sleep. */
+void display_listen(void (*listener)(struct display *display, enum display_event event));
 
-/* Whether a program has /dev/fbN or /sys/fbdev/fbN mapped. Never sleeps. */
+/* Whether a program has mapped anything that the display shows. Never sleeps. */
 bool display_mapped(const struct display *display);
 
 /*
- * Takes the lock, undoes any pan and lends out the canvas, ready for the pixel functions. Until
- * display_end_drawing() the caller must not sleep. Returns 0, -EBUSY if mapped, or another errno.
+ * Takes the lock, undoes any pan and lends out the canvas, ready for the pixel functions. Returns
+ * 0, -EBUSY if mapped, or another errno.
  */
 int display_begin_drawing(struct display *display, struct display_canvas *canvas);
 
-/* Notes a part of the canvas that was drawn on. */
+/* Notes a part of the canvas that was drawn on, and lets others run. Call it often. */
 void display_drawn(struct display *display, struct fb_rect area);
 
 /* Returns when those parts are on the screen, and gives the lock back. */

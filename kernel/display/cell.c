@@ -24,11 +24,9 @@ static struct cell first_cell(const struct scene *scene, struct fb_rect band)
 		cut(band.x, &cell.area.width, overlap.x, overlap.width);
 		if (overlap.x != band.x)
 			continue;
-		/* Windows come after the video and do not overlap, so an opaque one hides it. */
 		if (display_is_opaque(&source->blend))
-			cell.below = source;
-		else
-			cell.above = source;
+			cell.sources = 0;
+		cell.sources |= 1U << i;
 	}
 	return cell;
 }

@@ -5,20 +5,11 @@
 #include "kernel/display/private.h"
 
 struct search {
-	struct fb *fb;
+	const struct fb *fb;
 	const struct display_picture *picture;
-	struct fb_size size; /* of the picture once it is turned */
+	struct fb_size size; /* of the screen once it is turned */
 	bool own_format;     /* is wanted */
 };
-
-/* Whether a mode in the picture's format would show it with no conversion. */
-bool display_wants_own_format(const struct display *display, const struct display_state *state)
-{
-	if (state->picture.format.model == PIXEL_INDEXED && !display->fb->dev->ops->set_palette &&
-	    memcmp(state->palette, pixel_default_palette, sizeof(state->palette)) != 0)
-		return false;
-	return state->rotation == PIXEL_UPRIGHT && display_is_plain(state);
-}
 
 static bool holds(const struct fb_mode_info *mode, struct fb_size size)
 {
@@ -106,46 +97,60 @@ static bool find_custom(const struct search *search, struct fb_mode *mode)
 	       try_custom(search, best_format(search->fb), mode) || try_custom(search, own, mode);
 }
 
-static int find_mode(const struct search *search, struct display_state *state)
+static int find_mode(const struct search *search, struct display_plan *plan)
 {
-	struct fb *fb = search->fb;
+	const struct fb *fb = search->fb;
 	size_t index = 0;
 	const struct fb_mode_info *fixed = smallest_fixed(search, &index);
 	bool exact = fixed && fb_size_equal(fb_mode_size(fixed), search->size);
 
-	state->origin_x = state->origin_y = 0;
-	state->mode = fb->setting.mode;
+	plan->mode = fb->mode;
 	if (is_ideal(search, fb_current(fb)))
 		return 0;
 	if ((!exact || merit(search, fixed) < fb_mode_quality(best_format(fb))) &&
-	    find_custom(search, &state->mode))
+	    find_custom(search, &plan->mode))
 		return 0;
 	if (!fixed)
 		return -EINVAL;
-	state->mode = (struct fb_mode){ .index = index };
-	state->origin_x = (fb_mode_size(fixed).width - search->size.width) / 2;
-	state->origin_y = (fb_mode_size(fixed).height - search->size.height) / 2;
+	plan->mode = (struct fb_mode){ .index = index };
+	plan->origin_x = (fb_mode_size(fixed).width - search->size.width) / 2;
+	plan->origin_y = (fb_mode_size(fixed).height - search->size.height) / 2;
 	return 0;
 }
 
-/* Sets the state's mode and origin. */
-int display_choose_mode(struct display *display, struct display_state *state)
+/* The mode cannot change, but any format will do if the size is right. */
+static int keep_pinned_mode(const struct fb *fb, struct display_plan *plan)
 {
-	struct fb *fb = display->fb;
-	struct fb_size size = state->picture.size;
-	bool sideways =
-		state->rotation == PIXEL_CLOCKWISE || state->rotation == PIXEL_COUNTER_CLOCKWISE;
-	struct search search = { fb, &state->picture,
-				 sideways ? (struct fb_size){ size.height, size.width } : size,
-				 display_wants_own_format(display, state) };
-	int error = find_mode(&search, state);
+	struct fb_size size = fb_mode_size(fb_info_of(fb, &plan->mode));
 
-	if (error || !fb->root->mapped)
-		return error;
-	/* The mode is pinned, but any format will do if the size is right. */
-	size = fb_mode_size(fb_info_of(fb, &state->mode));
-	if (!fb_size_equal(size, fb_mode_size(fb_current(fb))) || !holds(fb_current(fb), size))
+	if (!fb_same_mode(fb, &plan->mode, &fb->mode) &&
+	    !(fb_size_equal(size, fb_mode_size(fb_current(fb))) && holds(fb_current(fb), size)))
 		return -EBUSY;
-	state->mode = fb->setting.mode;
+	plan->mode = fb->mode;
+	return 0;
+}
+
+int display_choose_mode(const struct plan_input *input, struct display_plan *plan)
+{
+	const struct display_state *state = input->state;
+	const struct display_plan *previous = input->previous;
+	const struct search search = { input->fb, &state->picture, plan->wish.size,
+				       plan->wish.own_format };
+	int error = 0;
+
+	plan->origin_x = plan->origin_y = 0;
+	if (state->has_mode && search.own_format)
+		plan->mode = state->mode;
+	else
+		error = find_mode(&search, plan);
+	if (!error && plan->wish.pinned)
+		error = keep_pinned_mode(input->fb, plan);
+	if (!error || !previous || !fb_size_equal(previous->wish.size, search.size))
+		return error;
+
+	/* No better mode can be had, and the old one still holds the screen. */
+	plan->mode = previous->mode;
+	plan->origin_x = previous->origin_x;
+	plan->origin_y = previous->origin_y;
 	return 0;
 }

@@ -1,83 +1,29 @@
-/* Making a draft the display's state: all of it in one frame, or none of it. */
+/* Making a draft the display's state: plan, provide, apply, and the one place that goes back. */
 #include "kernel/display/private.h"
 
-static void swap_states(struct display *display)
+static int plan_draft(struct display *display)
 {
-	struct display_state *state = display->state;
+	struct display_setup *draft = display->draft;
+	const struct plan_input input = {
+		.state = &draft->state,
+		.fb = display->fb,
+		.declined = draft->declined,
+		.frame_mapped = display->frame->mapped,
+		.previous = display_picture_is_new(display) ? NULL : &display->current->plan,
+	};
 
-	display->state = display->draft;
-	display->draft = state;
+	return display_make_plan(&input, &draft->plan);
 }
 
-static bool needs_change(const struct display *display)
+/* Whether the picture or the frame changes its memory or its contents. */
+static bool must_move(const struct display *display)
 {
-	const struct display_state *state = display->state, *draft = display->draft;
+	const struct display_plan *old = &display->current->plan, *new = &display->draft->plan;
 
-	return draft->fresh || draft->rotation != state->rotation || !display->fb->memory ||
-	       !fb_same_mode(display->fb, &draft->mode, &state->mode);
-}
-
-/* Whether it is clear, before the mode is set, that the draft's picture needs a shadow. */
-static bool needs_shadow(const struct display *display)
-{
-	const struct display_state *draft = display->draft;
-	const struct fb_mode_info *mode = fb_info_of(display->fb, &draft->mode);
-
-	return !display_mode_matches(mode, &draft->picture) ||
-	       draft->picture.bytes > MAX(mode->buffer_size, display->fb->dev->room_bytes);
-}
-
-static void back_with_shadow(struct display *display)
-{
-	if (!display->direct && display->shadow)
-		fb_buffer_back(display->buffer, display->shadow, display->state->picture.bytes,
-			       NULL);
-}
-
-/* Shows the draft in a black buffer of its mode. Its picture is in `shadow`, or is yet to be. */
-static int change_to(struct display *display, uint8_t *shadow)
-{
-	uint8_t *old_shadow = display->shadow;
-	bool was_direct = display->direct;
-	int error = fb_begin_change(display->fb, &display->draft->mode);
-
-	if (!error) {
-		swap_states(display);
-		display->direct = display->soft_pan = false;
-		display->shadow = shadow;
-		display->scene->damage.count = 0;
-		back_with_shadow(display);
-		scene_damage_all(display);
-		error = fb_end_change(display->fb, display_show(display));
-		shadow = display->shadow;
-		if (error)
-			swap_states(display);
-	}
-	if (error) {
-		display->direct = was_direct;
-		display->shadow = old_shadow;
-		back_with_shadow(display);
-	}
-	if (shadow != old_shadow)
-		port_free_pages(error ? shadow : old_shadow);
-	return error;
-}
-
-static int change(struct display *display)
-{
-	uint8_t *shadow = NULL;
-
-	if (!display->draft->fresh) {
-		int error = display_to_shadow(display);
-
-		return error ? error : change_to(display, display->shadow);
-	}
-	if (needs_shadow(display)) {
-		shadow = port_alloc_pages(display->draft->picture.bytes);
-		if (!shadow)
-			return -ENOMEM;
-	}
-	return change_to(display, shadow);
+	return display->lost || display_picture_is_new(display) ||
+	       !fb_same_mode(display->fb, &old->mode, &new->mode) ||
+	       old->places[PICTURE] != new->places[PICTURE] ||
+	       old->places[FRAME] != new->places[FRAME];
 }
 
 /* A draft starts as a copy of every byte, padding included. */
@@ -86,105 +32,139 @@ static bool bytes_differ(const void *a, const void *b, size_t bytes)
 	return memcmp(a, b, bytes) != 0;
 }
 
-#define DIFFER(a, b, field) bytes_differ(&(a)->field, &(b)->field, sizeof((a)->field))
+#define DIFFER(field) bytes_differ(&old->field, &new->field, sizeof(old->field))
 
+/* What has to be drawn again, on the way there or back. */
 static void damage_differences(struct display *display)
 {
-	const struct display_state *old = display->state, *new = display->draft;
-
-	/* The video layer decides whether the first window's alpha counts. */
-	if (DIFFER(old, new, colour) || DIFFER(old, new, layers[DISPLAY_VIDEO].enabled))
-		scene_damage_all(display);
-	/* A device that pans and looks colours up by itself needs nothing drawn for that. */
-	if (!display->direct &&
-	    (DIFFER(old, new, pan_x) || DIFFER(old, new, pan_y) ||
-	     (display_uses_palette(&new->picture.format) && DIFFER(old, new, palette))))
-		scene_damage_all(display);
-	for (size_t i = 0; i < DISPLAY_LAYERS; i++) {
-		if (!DIFFER(old, new, layers[i]))
-			continue;
-		fb_damage_add(&display->scene->damage, display_layer_area(old, i));
-		fb_damage_add(&display->scene->damage, display_layer_area(new, i));
-	}
-}
-
-static int update(struct display *display)
-{
-	int error;
-
-	damage_differences(display);
-	swap_states(display);
-	error = display_show(display);
-	if (error)
-		swap_states(display);
-	return error;
-}
-
-/* Layers look best in the device's best format, and without them the picture's own is faster. */
-static void reconsider_mode(struct display *display)
-{
-	struct display_state *draft = display->draft;
-	const struct display_state *state = display->state;
-
-	if (needs_change(display) ||
-	    display_wants_own_format(display, draft) == display_wants_own_format(display, state))
-		return;
-	if (display_choose_mode(display, draft)) {
-		draft->mode = state->mode;
-		draft->origin_x = state->origin_x;
-		draft->origin_y = state->origin_y;
-	}
-}
-
-static int provide_scratch(struct display *display)
-{
+	const struct display_setup *old = display->current, *new = display->draft;
 	struct scene *scene = display->scene;
 
-	if (scene->scratch || display_is_plain(display->draft))
-		return 0;
-	scene->scratch = port_alloc(sizeof(*scene->scratch) +
-				    pixel_scaler_bytes(FB_SIZE_LIMIT, FB_SIZE_LIMIT));
-	return scene->scratch ? 0 : -ENOMEM;
+	if (!plan_composes(&old->plan) || !plan_composes(&new->plan))
+		return;
+	scene->border_damaged |=
+		DIFFER(state.rotation) || DIFFER(plan.shares_palette) ||
+		(display_uses_palette(&new->state.picture.format) && DIFFER(state.palette));
+	if (scene->border_damaged || DIFFER(state.colour) || DIFFER(state.pan_x) ||
+	    DIFFER(state.pan_y))
+		fb_damage_add(&scene->damage, FB_EVERYWHERE);
+	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++) {
+		if ((old->state.layers[i].enabled || new->state.layers[i].enabled) &&
+		    DIFFER(state.layers[i])) {
+			fb_damage_add(&scene->damage, display_layer_area(&old->state, i));
+			fb_damage_add(&scene->damage, display_layer_area(&new->state, i));
+		}
+	}
 }
 
-static void free_spares(struct display *display)
+/* What is in the device needs no copy once the move is over. */
+static void free_copies(struct display *display)
 {
-	if (display->direct) {
-		port_free_pages(display->shadow);
-		display->shadow = NULL;
+	struct display_setup *setup = display->current;
+
+	for (enum display_part part = 0; part < PART_COUNT && !display->lost; part++) {
+		if (setup->plan.places[part] != IN_RAM) {
+			port_free_pages(setup->memory.blocks[part]);
+			setup->memory.blocks[part] = NULL;
+		}
 	}
-	if (display_is_plain(display->state)) {
-		port_free(display->scene->scratch);
-		display->scene->scratch = NULL;
-	}
-	display_release_layers(display->draft);
 }
 
-int display_commit(struct display *display)
+static int provide_and_apply(struct display *display)
 {
-	bool fresh = display->draft->fresh;
-	int error = provide_scratch(display);
+	struct display_setup *old = display->current, *new = display->draft;
+	int error = display_provide(display);
 
-	if (!error) {
-		reconsider_mode(display);
-		error = needs_change(display) ? change(display) : update(display);
-	}
 	if (error) {
-		/* Some of the draft may have been drawn. If this fails too, the damage stays. */
-		scene_damage_all(display);
-		display_show(display);
+		display_free_memory(&new->memory, &old->memory);
+		return error;
 	}
-	free_spares(display);
-	display->commits++;
-	if (!error && fresh)
-		display_tell(display, DISPLAY_RESHAPED);
+	damage_differences(display);
+	error = display_apply(display, new);
+	if (error) {
+		display_free_memory(&new->memory, &old->memory);
+		damage_differences(display);
+		display_apply(display, old); /* what fails here, the next request tries again */
+		return error;
+	}
+	display_free_memory(&old->memory, &new->memory);
+	display->current = new;
+	display->draft = old;
+	display->lost = false;
+	return 0;
+}
+
+static int attempt(struct display *display)
+{
+	int error = plan_draft(display);
+	bool suspends;
+
+	if (error)
+		return error;
+	/* Whoever has the frame mapped must not see it half drawn. */
+	suspends = must_move(display) ||
+		   (display->frame->mapped && plan_composes(&display->draft->plan));
+	if (suspends)
+		display_suspend(display);
+	/* A frame that may be kept must be up to date first. */
+	if (suspends && !display->lost && display->current->state.frame_use != FRAME_UNUSED)
+		display_draw(display);
+	display->moving = must_move(display);
+	error = provide_and_apply(display);
+	if (display->moving) {
+		free_copies(display);
+		port_unreserve();
+	}
+	display->moving = false;
+	if (suspends)
+		display_resume(display);
 	return error;
+}
+
+static int commit(struct display *display)
+{
+	struct display_setup *draft = display->draft;
+	bool is_new = display_picture_is_new(display);
+	unsigned int declined;
+	int error;
+
+	if (is_new) {
+		draft->declined = 0;
+		draft->state.frame_use = FRAME_UNUSED;
+	}
+	/* With each thing that the driver declines, the next plan leaves more to software. */
+	do {
+		declined = draft->declined;
+		error = attempt(display);
+	} while (error && draft->declined != declined);
+	display_watch(display);
+	if (error)
+		return error;
+
+	/* Drawing on a frame that is the picture is drawing on the picture. */
+	if (draft->plan.places[FRAME] == IS_PICTURE)
+		draft->state.frame_use = FRAME_UNUSED;
+	else if (display->frame->mapped)
+		draft->state.frame_use = FRAME_DRAWN;
+	fb_keep_mode(display->fb);
+	display->commits++;
+	if (is_new)
+		display_tell(display, DISPLAY_RESHAPED);
+	return 0;
 }
 
 int display_finish(struct display *display, int error)
 {
 	if (!error)
-		return display_commit(display);
-	display_abandon(display);
+		error = commit(display);
+	display_release_layers(&display->draft->state);
+	return error;
+}
+
+int display_try(struct display *display)
+{
+	int error = plan_draft(display);
+
+	display_release_layers(&display->draft->state);
 	return error;
 }

@@ -1,181 +1,238 @@
 /*
- * The compositor, which draws what has changed a cell at a time. A cell with one opaque, unscaled
- * source is converted straight into the driver's buffer; any other is made a row at a time. Nothing
- * here sleeps, so no flush carries half a frame.
+ * The compositor, which draws what has changed into the frame a cell at a time. A cell with one
+ * opaque, unscaled source is converted straight into it; any other is made a row at a time. Others
+ * run between strips of rows, but nothing is flushed before the end.
  */
 #include "kernel/display/private.h"
 
-static struct pixel_rect pixel_rect_of(struct fb_rect area)
-{
-	return (struct pixel_rect){ area.x, area.y, area.width, area.height };
-}
+#define STRIP_PIXELS 32768 /* a few milliseconds under an emulator, in the slowest format */
+#define TILE_ROWS 16	   /* turning is fastest in multiples of this */
 
-/* Where a part of the program's screen lies in the driver's mode. */
-static struct pixel_rect output_area(const struct display_state *state, struct fb_rect area)
-{
-	struct pixel_rect turned = pixel_rotate_rect(pixel_rect_of(area), state->picture.size.width,
-						     state->picture.size.height, state->rotation);
+#define for_each_source(source, scene, cell)  \
+	for (uint32_t rest = (cell)->sources; \
+	     rest && ((source) = &(scene)->sources[__builtin_ctz(rest)], true); rest &= rest - 1)
 
-	turned.x += state->origin_x;
-	turned.y += state->origin_y;
+/* Where a part of the screen lies in the frame. */
+static struct fb_rect frame_area(const struct scene *scene, struct fb_rect area)
+{
+	const struct display_setup *setup = scene->setup;
+	struct fb_size size = setup->state.picture.size;
+	struct fb_rect turned =
+		pixel_rotate_rect(area, size.width, size.height, setup->state.rotation);
+
+	turned.x += setup->plan.origin_x;
+	turned.y += setup->plan.origin_y;
 	return turned;
 }
 
-/* Converts the part of `from` at (x, y) to `area` of the screen. */
-static void put(const struct display *display, struct fb_rect area, const struct pixel_image *from,
-		uint32_t x, uint32_t y)
+/* The part of an unscaled source that shows in this part of the screen. */
+static struct fb_rect source_area(const struct source *source, struct fb_rect area)
 {
-	struct pixel_rect to = output_area(display->state, area);
-
-	pixel_convert(&display->scene->output, to.x, to.y, from,
-		      (struct pixel_rect){ x, y, area.width, area.height },
-		      display->state->rotation);
+	area.x += source->crop.x - source->place.x;
+	area.y += source->crop.y - source->place.y;
+	return area;
 }
 
-static bool is_scaled(const struct source *source)
+static void convert(const struct scene *scene, struct fb_rect area, const struct pixel_image *from,
+		    struct fb_rect from_area)
 {
-	return source->crop.width != source->place.width ||
-	       source->crop.height != source->place.height;
+	struct fb_rect to = frame_area(scene, area);
+
+	pixel_convert(&scene->frame, to.x, to.y, from, from_area, scene->setup->state.rotation);
 }
 
-static uint32_t source_x(const struct source *source, uint32_t x)
+static void start_scaler(struct source *source, struct fb_rect area)
 {
-	return source->crop.x + x - source->place.x;
-}
-
-static uint32_t source_y(const struct source *source, uint32_t y)
-{
-	return source->crop.y + y - source->place.y;
-}
-
-static void start_scaler(struct pixel_scaler *scaler, const struct cell *cell, void *scratch)
-{
-	const struct source *source = cell->below;
-	struct pixel_scaling scaling = { .crop = pixel_rect_of(source->crop),
+	struct pixel_scaling scaling = { .crop = source->crop,
 					 .width = source->place.width,
 					 .height = source->place.height,
-					 .first_x = cell->area.x - source->place.x,
-					 .count = cell->area.width };
+					 .first_x = area.x - source->place.x,
+					 .count = area.width };
 
-	pixel_scaler_init(scaler, &source->image, &scaling, scratch);
+	pixel_scaler_init(&source->scaler, &source->image, &scaling, source->scaler_memory);
 }
 
-static void read_below(const struct source *below, struct pixel_scaler *scaler, struct fb_rect row,
-		       uint32_t *colours)
+/* Puts a row of an opaque source in `colours`, or blends one of any other over them. */
+static void add_row(struct source *source, struct fb_rect row, uint32_t *colours, uint32_t *spare)
 {
-	if (!below)
-		pixel_fill(colours, PIXEL_OPAQUE, row.width);
-	else if (is_scaled(below))
-		pixel_scale_row(scaler, row.y - below->place.y, colours);
+	struct fb_rect from = source_area(source, row);
+	bool opaque = display_is_opaque(&source->blend);
+	const uint32_t *above = spare;
+
+	if (source->scaler_memory)
+		pixel_scale_row(&source->scaler, row.y - source->place.y, opaque ? colours : spare);
+	else if (opaque)
+		pixel_read(&source->image, from.x, from.y, row.width, colours);
 	else
-		pixel_read(&below->image, source_x(below, row.x), source_y(below, row.y), row.width,
-			   colours);
+		above = pixel_view(&source->image, from.x, from.y, row.width, spare);
+	if (!opaque)
+		pixel_blend(colours, above, row.width, &source->blend);
 }
 
-/* The row in the driver's buffer, if that holds colours as they are; else NULL. */
-static uint32_t *output_colours(const struct display *display, struct fb_rect row)
+/* The row in the frame, if that holds colours as they are; else NULL. */
+static uint32_t *frame_colours(const struct scene *scene, struct fb_rect row)
 {
-	const struct display_state *state = display->state;
-
-	if (state->rotation != PIXEL_UPRIGHT)
+	if (scene->setup->state.rotation != PIXEL_UPRIGHT)
 		return NULL;
-	return pixel_colours_at(&display->scene->output, state->origin_x + row.x,
-				state->origin_y + row.y);
+	row = frame_area(scene, row);
+	return pixel_colours_at(&scene->frame, row.x, row.y);
 }
 
 /*
- * The last stage writes to the driver's buffer itself if it can. Blending cannot: it would read the
- * card's memory, which is slow, and the display might catch the row without its window.
+ * The last stage writes to the frame itself if it can. Blending cannot: it would read the card's
+ * memory, which is slow, and the display might catch the row without its upper layers.
  */
-static void compose_row(const struct display *display, const struct cell *cell,
-			struct pixel_scaler *scaler, struct fb_rect row)
+static void compose_row(struct scene *scene, const struct cell *cell, struct fb_rect row)
 {
-	const struct source *above = cell->above;
-	struct scratch *scratch = display->scene->scratch;
-	bool matrix = display->state->colour.matrix.enable;
-	bool gamma = display->state->colour.gamma.enable;
-	uint32_t *colours = scratch->below;
-	uint32_t *output = above && !matrix && !gamma ? NULL : output_colours(display, row);
-	uint32_t *last = output ? output : colours;
+	const struct display_colour *colour = &scene->setup->state.colour;
+	struct scratch *scratch = scene->setup->memory.scratch;
+	struct source *source =
+		cell->sources ? &scene->sources[__builtin_ctz(cell->sources)] : NULL;
+	bool on_black = !source || !display_is_opaque(&source->blend);
+	bool blends = source && (on_black || (cell->sources & (cell->sources - 1)));
+	bool tinted = colour->has_matrix || colour->has_gamma;
+	uint32_t *direct = blends && !tinted ? NULL : frame_colours(scene, row);
+	uint32_t *last = direct ? direct : scratch->below,
+		 *colours = tinted ? scratch->below : last;
 	struct pixel_image result;
 
-	read_below(cell->below, scaler, row, matrix || gamma ? colours : last);
-	if (above)
-		pixel_blend(colours,
-			    pixel_view(&above->image, source_x(above, row.x),
-				       source_y(above, row.y), row.width, scratch->above),
-			    row.width, &above->blend);
-	if (matrix)
-		pixel_apply_matrix(gamma ? colours : last, colours, row.width, &scratch->matrix);
-	if (gamma)
+	if (on_black)
+		pixel_fill(colours, PIXEL_OPAQUE, row.width);
+	for_each_source(source, scene, cell) add_row(source, row, colours, scratch->above);
+	if (colour->has_matrix)
+		pixel_apply_matrix(colour->has_gamma ? colours : last, colours, row.width,
+				   &colour->matrix);
+	if (colour->has_gamma)
 		pixel_apply_gamma(last, colours, row.width, &scratch->gamma);
-	if (output)
+	if (direct)
 		return;
-	pixel_image_init(&result, &pixel_xrgb8888, row.width, 1, colours);
-	put(display, row, &result, 0, 0);
+	pixel_image_init(&result, &pixel_xrgb8888, row.width, 1, last);
+	convert(scene, row, &result, (struct fb_rect){ 0, 0, row.width, 1 });
 }
 
-static void compose_rows(const struct display *display, const struct cell *cell)
+static void draw_strip(struct scene *scene, const struct cell *cell, struct fb_rect strip)
 {
-	struct fb_rect row = { cell->area.x, cell->area.y, cell->area.width, 1 };
-	struct pixel_scaler scaler;
+	const struct display_colour *colour = &scene->setup->state.colour;
+	const struct source *first =
+		cell->sources ? &scene->sources[__builtin_ctz(cell->sources)] : NULL;
+	bool alone =
+		!colour->has_matrix && !colour->has_gamma && !(cell->sources & (cell->sources - 1));
 
-	if (cell->below && is_scaled(cell->below))
-		start_scaler(&scaler, cell, display->scene->scratch->scaler);
-	for (; row.y < cell->area.y + cell->area.height; row.y++)
-		compose_row(display, cell, &scaler, row);
-}
-
-static void fill_black(const struct display *display, struct fb_rect area)
-{
-	pixel_fill_rect(&display->scene->output, output_area(display->state, area), PIXEL_OPAQUE);
-}
-
-static void draw_cell(const struct display *display, const struct cell *cell)
-{
-	const struct display_colour *colour = &display->state->colour;
-	const struct source *below = cell->below;
-
-	if (cell->above || colour->matrix.enable || colour->gamma.enable ||
-	    (below && is_scaled(below)))
-		compose_rows(display, cell);
-	else if (below)
-		put(display, cell->area, &below->image, source_x(below, cell->area.x),
-		    source_y(below, cell->area.y));
+	if (alone && !first)
+		pixel_fill_rect(&scene->frame, frame_area(scene, strip), PIXEL_OPAQUE);
+	else if (alone && !first->scaler_memory && display_is_opaque(&first->blend))
+		convert(scene, strip, &first->image, source_area(first, strip));
 	else
-		fill_black(display, cell->area);
+		for (uint32_t y = strip.y; y < strip.y + strip.height; y++)
+			compose_row(scene, cell, (struct fb_rect){ strip.x, y, strip.width, 1 });
 }
 
-static void redraw(struct display *display, struct fb_rect area)
+static uint32_t strip_rows(uint64_t row_pixels)
+{
+	uint32_t rows = (uint32_t)MAX(STRIP_PIXELS / row_pixels, 1);
+
+	return rows < TILE_ROWS ? rows : ROUND_DOWN(rows, TILE_ROWS);
+}
+
+/* Counts the pixels since others last had a turn, and gives them one if it is time. */
+static int spend(uint64_t *spent_pixels, uint64_t pixels)
+{
+	int error = 0;
+
+	if (*spent_pixels + pixels > STRIP_PIXELS) {
+		*spent_pixels = 0;
+		error = port_pause();
+	}
+	*spent_pixels += pixels;
+	port_claim_vectors();
+	return error;
+}
+
+static int draw_cell(struct scene *scene, const struct cell *cell, uint64_t *spent_pixels)
+{
+	struct fb_rect strip = cell->area;
+	uint32_t end = strip.y + strip.height;
+	uint64_t row_pixels = 0;
+	struct source *source;
+
+	port_claim_vectors();
+	for_each_source(source, scene, cell)
+	{
+		/* These may read all of a row that is left of the crop's end. */
+		bool reads_more = source->scaler_memory || source->image.format.model == PIXEL_HAM;
+
+		row_pixels += strip.width + (reads_more ? source->crop.x + source->crop.width : 0);
+		if (source->scaler_memory)
+			start_scaler(source, cell->area);
+	}
+	row_pixels = MAX(row_pixels, strip.width);
+	for (; strip.y < end; strip.y += strip.height) {
+		strip.height = MIN(strip_rows(row_pixels), end - strip.y);
+		if (spend(spent_pixels, row_pixels * strip.height))
+			return -EINTR;
+		draw_strip(scene, cell, strip);
+	}
+	return 0;
+}
+
+/* In a palette that has no black, that is the darkest colour. */
+static void draw_border(struct display *display, uint64_t *spent_pixels)
+{
+	const struct scene *scene = display->scene;
+	const struct pixel_image *frame = &scene->frame;
+	struct fb_rect screen = frame_area(scene, fb_rect_of(scene->setup->state.picture.size));
+	uint32_t right = screen.x + screen.width;
+
+	if (screen.width == frame->width && screen.height == frame->height)
+		return;
+	for (uint32_t y = 0; y < frame->height; y++) {
+		bool beside = y >= screen.y && y < screen.y + screen.height;
+
+		spend(spent_pixels, frame->width);
+		pixel_fill_rect(frame, (struct fb_rect){ 0, y, beside ? screen.x : right, 1 },
+				PIXEL_OPAQUE);
+		pixel_fill_rect(frame, (struct fb_rect){ right, y, frame->width - right, 1 },
+				PIXEL_OPAQUE);
+	}
+	fb_damage(display->fb, FB_EVERYWHERE);
+}
+
+static int draw_area(struct display *display, struct fb_rect area, uint64_t *spent_pixels)
 {
 	struct cell_walk walk = { .rest = area };
 	struct cell cell;
 
-	port_claim_vectors();
-	if (display->soft_blank)
-		fill_black(display, area);
-	else
-		while (scene_next_cell(display->scene, &walk, &cell))
-			draw_cell(display, &cell);
+	while (scene_next_cell(display->scene, &walk, &cell))
+		if (draw_cell(display->scene, &cell, spent_pixels))
+			return -EINTR;
 	display->converted_pixels += (uint64_t)area.width * area.height;
+	return 0;
 }
 
-void display_draw(struct fb *fb)
+int display_draw(struct display *display)
 {
-	struct display *display = fb->client_context;
-	struct fb_damage *damage = &display->scene->damage;
-	struct fb_rect screen = fb_rect_of(display->state->picture.size);
+	struct scene *scene = display->scene;
+	const struct display_plan *plan = &scene->setup->plan;
+	struct fb_rect screen = fb_rect_of(scene->setup->state.picture.size);
+	struct fb_damage damage = scene->damage; /* more may come between strips */
+	bool composes = plan_composes(plan) && scene->frame.width;
+	uint64_t spent_pixels = 0;
 
-	for (size_t i = 0; i < damage->count && display->scene->output.width; i++) {
-		struct fb_rect area = fb_rect_intersect(damage->bands[i], screen);
-		struct pixel_rect output;
+	scene->damage.count = 0;
+	if (composes && scene->border_damaged)
+		draw_border(display, &spent_pixels);
+	scene->border_damaged = false;
+	for (size_t i = 0; i < damage.count; i++) {
+		struct fb_rect area = fb_rect_intersect(damage.bands[i], screen);
 
-		if (fb_rect_empty(area))
-			continue;
-		if (!display->direct)
-			redraw(display, area);
-		output = output_area(display->state, area);
-		fb_damage(fb, (struct fb_rect){ output.x, output.y, output.width, output.height });
+		if (composes && draw_area(display, area, &spent_pixels)) {
+			fb_damage_merge(&scene->damage, &damage);
+			port_timer_set(display->fb->timer, 0);
+			return -EINTR;
+		}
+		if (plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE)
+			fb_damage(display->fb, frame_area(scene, area));
 	}
-	damage->count = 0;
+	display_merge_tail(display);
+	return 0;
 }

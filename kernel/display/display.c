@@ -1,104 +1,166 @@
-/* A display's life: made on top of a device, and started afresh when its mode is set from outside.
- */
+/* A display's life: made on top of a device, and started afresh when its mode is set by name. */
 #include "kernel/display/private.h"
 
-/* Makes a state describe the driver's mode, and nothing more. */
-static int describe_mode(struct fb *fb, struct display_state *state, const struct fb_mode *mode)
+struct list displays = LIST_INIT(displays);
+static void (*the_listener)(struct display *display, enum display_event event);
+
+void display_listen(void (*listener)(struct display *display, enum display_event event))
 {
-	display_release_layers(state);
-	memset(state, 0, sizeof(*state));
-	state->mode = *mode;
-	display_picture_of_mode(&state->picture, fb_info_of(fb, mode));
-	pixel_initial_palette(&state->picture.format, state->palette);
-	display_reset_layers(state);
-	display_reset_colour(state);
-	return display_lay_out(&state->picture, fb_info_of(fb, mode));
+	the_listener = listener;
 }
 
-static bool same_picture(const struct display_picture *a, const struct display_picture *b)
+void display_tell(struct display *display, enum display_event event)
 {
-	return pixel_format_equal(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
-	       fb_size_equal(a->virtual_size, b->virtual_size) &&
-	       a->pitch_bytes == b->pitch_bytes && a->bytes == b->bytes;
+	display->drawn |= event == DISPLAY_WRITTEN;
+	if (the_listener)
+		the_listener(display, event);
 }
 
-static int take_mode(struct fb *fb, const struct fb_mode *mode)
+/* The picture is kept only if it already describes that mode, and the device is in it. */
+static int take_mode(struct display *display, const struct fb_mode *mode)
 {
-	struct display *display = fb->client_context;
+	const struct fb_mode_info *info = fb_info_of(display->fb, mode);
+	const struct display_plan *plan = &display->current->plan;
 	struct display_state *draft = display_edit(display);
-	int error = describe_mode(fb, draft, mode);
+	struct display_picture picture;
+	struct display_plan layout;
+	int error;
 
-	draft->fresh = !fb_same_mode(fb, mode, &fb->setting.mode) ||
-		       !same_picture(&draft->picture, &display->state->picture);
+	display_picture_of_mode(&picture, info);
+	error = display_lay_out(&picture, info, &layout);
+	display_set_picture(display, &picture, PIXEL_UPRIGHT);
+	display_reset(display);
+	if (error || !fb_same_mode(display->fb, mode, &plan->mode) ||
+	    layout.pitch_bytes != plan->pitch_bytes ||
+	    layout.bytes[PICTURE] != plan->bytes[PICTURE])
+		draft->pictures++;
+	draft->has_mode = true;
+	draft->mode = *mode;
+	draft->modes++;
 	return display_finish(display, error);
 }
 
-static void notify(struct fb *fb, enum fb_event event)
+static bool is_pinned(const struct display *display)
 {
-	struct display *display = fb->client_context;
-
-	if (event == FB_EVENT_RELOADED)
-		scene_build(display);
-	else if (event == FB_EVENT_WRITTEN)
-		display_tell(display, DISPLAY_WRITTEN);
-	else if (!display_mapped(display))
-		display_tell(display, DISPLAY_UNMAPPED);
+	return display->buffer->mapped || display->frame->mapped;
 }
 
-/* The caller holds the lock. */
-static void destroy(struct display *display)
+static int set_mode(struct display *display, const struct fb_mode_request *request)
 {
-	if (display->scene) {
-		scene_stop(display->scene);
-		port_free(display->scene->scratch);
+	struct fb *fb = display->fb;
+	struct fb_mode mode;
+	int error = fb_find_mode(fb, request, &mode);
+
+	if (error)
+		return error;
+	if (request->size.width &&
+	    !fb_size_equal(fb_mode_size(fb_info_of(fb, &mode)), request->size))
+		return -EINVAL;
+	if (!fb_same_mode(fb, &mode, &display->current->plan.mode))
+		return is_pinned(display) ? -EBUSY : take_mode(display, &mode);
+
+	/* The current mode always succeeds, but is still the way to start afresh. */
+	if (!is_pinned(display))
+		take_mode(display, &mode);
+	return display->lost ? -EIO : 0;
+}
+
+int display_set_mode(struct display *display, const struct fb_mode_request *request)
+{
+	int error = fb_lock_killable(display->fb);
+
+	if (error)
+		return error;
+	error = set_mode(display, request);
+	fb_unlock(display->fb);
+	return error;
+}
+
+static void tick(void *context)
+{
+	struct display *display = context;
+	struct fb_mode mode;
+
+	fb_lock(display->fb);
+	if (fb_window_mode(display->fb, &mode) && (is_pinned(display) || take_mode(display, &mode)))
+		fb_offer_mode(display->fb, &mode);
+	/* A failure keeps its damage, so the next fsync hears of it. */
+	if (!display_refresh(display) || display_mapped(display))
+		display_watch(display);
+	fb_unlock(display->fb);
+}
+
+static void free_buffer(struct display_buffer *buffer)
+{
+	port_free(buffer);
+}
+
+static struct display_buffer *create_buffer(void)
+{
+	struct display_buffer *buffer = port_alloc(sizeof(*buffer));
+
+	if (buffer && display_buffer_init(buffer, free_buffer)) {
+		port_free(buffer);
+		return NULL;
 	}
-	if (display->buffer)
-		fb_buffer_back(display->buffer, NULL, 0, NULL);
-	fb_unalias(display->fb);
-	fb_attach(display->fb, NULL, NULL, NULL);
-	display_release_layers(display->state);
-	fb_buffer_put(display->buffer);
-	port_free_pages(display->shadow);
+	return buffer;
+}
+
+void display_destroy(struct display *display)
+{
+	if (display->fb->timer)
+		port_timer_destroy(display->fb->timer);
+	display->fb->timer = NULL;
+	list_remove(&display->link);
+	display_release_layers(&display->current->state);
+	display_free_memory(&display->current->memory, &(struct display_memory){ 0 });
+	display_buffer_put(display->buffer);
+	display_buffer_put(display->frame);
+	port_free_pages(display->tail);
 	port_free(display->scene);
 	port_free(display);
 }
 
+/* The first setup has no picture, and so nothing to keep. */
 static struct display *create(struct fb *fb)
 {
-	static const struct fb_client_ops ops = { take_mode, display_expose, display_draw, notify };
 	struct display *display = port_alloc(sizeof(*display));
+	int error = -ENOMEM;
 
 	if (!display)
 		return NULL;
 	display->fb = fb;
-	display->state = &display->states[0];
-	display->draft = &display->states[1];
-	display->buffer = fb_buffer_create();
+	display->current = &display->setups[0];
+	display->draft = &display->setups[1];
+	display->current->plan = (struct display_plan){ .mode = fb->mode, .pan = fb->pan };
+	display->buffer = create_buffer();
+	display->frame = create_buffer();
 	display->scene = port_alloc(sizeof(*display->scene));
-	fb_attach(fb, &ops, display, display->buffer);
-	if (!display->buffer || !display->scene ||
-	    describe_mode(fb, display->state, &fb->setting.mode) || display_show(display)) {
-		destroy(display);
+	display->tail = port_alloc_pages(2 * PAGE_BYTES);
+	list_init(&display->link);
+	if (display->buffer && display->frame && display->scene && display->tail)
+		fb->timer = port_timer_create(tick, display);
+	if (fb->timer) {
+		display->buffer->may_grow = true;
+		scene_build(display, display->current);
+		list_append(&displays, &display->link);
+		fb_lock(fb);
+		error = take_mode(display, &fb->mode);
+		fb_unlock(fb);
+	}
+	if (error) {
+		display_destroy(display);
 		return NULL;
 	}
+	if (fb->resized)
+		port_timer_set(fb->timer, 0);
 	return display;
 }
 
 struct display *display_of(struct fb *fb)
 {
-	struct display *display;
-
-	fb_lock(fb);
-	display = fb->client ? fb->client_context : create(fb);
-	fb_unlock(fb);
-	return display;
-}
-
-void display_destroy(struct display *display)
-{
-	struct fb *fb = display->fb;
-
-	fb_lock(fb);
-	destroy(display);
-	fb_unlock(fb);
+	list_for_each(display, &displays, struct display, link)
+		if (display->fb == fb)
+			return display;
+	return create(fb);
 }

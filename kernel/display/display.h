@@ -1,117 +1,88 @@
 /*
- * A display shows what programs asked for on whatever its driver has: a picture in any format, with
- * pan, rotation, palette, overlay layers and colour operations.
+ * A display owns all that is shown on a device: a picture in any format, with pan, rotation and
+ * palette, the layers around it, and the frame that they make in the driver's mode.
  *
- * All that was asked for is one struct display_state. To change it, take the device's lock, call
- * display_edit(), change the draft, and commit or abandon that. A commit is on the screen when it
- * returns, or else changes nothing.
+ * To change what it shows, take the device's lock, call display_edit(), change the draft, and
+ * finish. That plans, provides and applies: the draft is on the screen when the call returns, or
+ * else nothing has changed. docs/display.md follows a request and a pixel through it.
  */
 #pragma once
 
 #include "kernel/display/canvas.h"
-#include "kernel/pixel/compose.h"
-#include "uapi/aicfb.h"
+#include "kernel/display/plan.h"
+#include "kernel/lib/list.h"
 
-#define DISPLAY_VIDEO 0	 /* the lowest layer */
-#define DISPLAY_WINDOW 1 /* the first of the windows above it */
-#define DISPLAY_LAYERS (DISPLAY_WINDOW + AICFB_WINDOW_NUM)
-
-/* What /dev/fbN holds. Its planes follow each other. */
-struct display_picture {
-	struct pixel_format format;
-	struct fb_size size, virtual_size;
-	bool text; /* its pixels are a text mode's cells */
-
-	/* The display chooses these. */
-	uint32_t pitch_bytes; /* of the first plane */
-	size_t bytes;
+/* The RAM that a plan needs. During a move, it also has copies of what is in the device. */
+struct display_memory {
+	uint8_t *blocks[PART_COUNT];
+	bool frame_drawn; /* blocks[FRAME] is up to date but for the scene's damage */
+	struct scratch *scratch;
+	size_t scratch_bytes;
 };
 
-struct display_plane {
-	struct fb_buffer
-		*buffer; /* the state has a reference; NULL if the format has fewer planes */
-	size_t offset;
-	uint32_t pitch_bytes;
+struct display_setup {
+	struct display_state state;
+	unsigned int declined; /* enum display_declined */
+	struct display_plan plan;
+	struct display_memory memory;
 };
 
-/* A first window with no buffer shows the picture, and only `enabled` and the corner count. */
-struct display_layer {
-	bool enabled, premultiplied;
-	struct pixel_format format;
-	struct fb_size size;
-	struct display_plane planes[AICFB_PLANE_NUM]; /* each fits its buffer */
-	struct fb_rect crop;			      /* inside `size` */
-	struct fb_rect place; /* of the scaled crop; may reach past the screen's far edges */
-	struct aicfb_layer_data asked; /* only to be read back */
-};
-
-struct display_colour {
-	struct aicfb_alpha_config alpha;
-	bool alpha_asked; /* the first window's own alpha counts even with no video below it */
-	struct aicfb_ck_config key;
-	struct aicfb_disp_prop properties;
-	struct aicfb_ccm_config matrix; /* within PIXEL_MATRIX_LIMIT */
-	struct aicfb_gamma_config gamma;
-};
-
-/* How a program named the format, only to be read back. */
-struct display_label {
-	uint32_t grayscale, nonstd, colorspace;
-};
-
-struct display_state {
-	struct display_picture picture;
-	struct display_label label;
-	enum pixel_rotation rotation;
-	uint32_t pan_x, pan_y; /* rows past the last virtual one wrap round to the first */
-	bool wrap;
-	uint32_t blank_level; /* any but 0 is black */
-	uint32_t palette[PIXEL_PALETTE_SIZE];
-	struct display_layer layers[DISPLAY_LAYERS];
-	struct display_colour colour;
-
-	/* The display chooses these. */
-	struct fb_mode mode;
-	uint32_t origin_x, origin_y; /* of the turned picture in the mode */
-	bool fresh;		     /* in a draft: the picture starts anew, cleared */
-};
-
-/* Others may read it under the lock; only kernel/display writes it. */
+/* Only kernel/display writes it. */
 struct display {
 	struct fb *fb;
-	struct fb_buffer *buffer; /* the picture, as programs map it */
-	struct display_state *state, *draft;
-	uint64_t commits; /* grows with each; may be read without the lock */
+	struct display_buffer *buffer, *frame; /* the picture and the frame, as programs map them */
+	struct list link;
 
-	bool direct;	 /* the picture is in the driver's buffer */
-	uint8_t *shadow; /* or else here */
-	bool soft_blank; /* the device cannot blank, so we draw black */
-	bool soft_pan;	 /* the device could not pan this picture, so do not ask it again */
-	struct scene *scene;
+	/* These may be read without the lock, until the reader sleeps. */
+	struct display_setup *current; /* the last that was committed */
+	uint64_t commits;
+	bool lost;  /* the device could neither change nor go back; each request tries again */
+	bool drawn; /* a program or the console has put something on it, ever */
 	uint64_t converted_pixels;
 
-	void (*listener)(void *context, enum display_event event);
-	void *listener_context;
-	struct display_state states[2];
+	/* Under the lock. */
+	struct display_setup *draft;
+	bool moving; /* the buffers are between two places */
+	struct scene *scene;
+	uint8_t *tail; /* see display_merge_tail() */
+	struct display_setup setups[2];
 };
 
-/* Frees the display, which nothing may be using. The picture is lost unless it was direct. */
+/* Frees the display, which nothing may be using. */
 void display_destroy(struct display *display);
+
+/* These take the lock. Each returns 0 or an errno. */
+
+/*
+ * Starts afresh with a picture that describes the mode. -EINVAL if there is no such mode, -EBUSY if
+ * a mapping pins another.
+ */
+int display_set_mode(struct display *display, const struct fb_mode_request *request);
+
+/* Returns at the next refresh, with all that was drawn on the screen. */
+int display_wait_vsync(struct display *display);
+
+/*
+ * Lets the kernel at the memory of the display's picture or frame, for a program or for itself.
+ * After success the caller has the lock. It reports its changes to display_buffer_written(), and
+ * ends with display_end_drawing() to show them, or with fb_unlock() if there were none.
+ */
+int display_begin_access(struct display *display, struct display_buffer *buffer, bool drawing);
 
 /* For the rest, the caller holds the lock. */
 
 /* Starts a draft, as a copy of the state. */
 struct display_state *display_edit(struct display *display);
-int display_commit(struct display *display);
-void display_abandon(struct display *display);
 
 /* Commits the draft if `error` is 0, and else abandons it and returns the error. */
 int display_finish(struct display *display, int error);
 
+/* Plans the draft and abandons it: gives the error that committing would, memory apart. */
+int display_try(struct display *display);
+
 /*
- * Gives the draft this format, these sizes and this rotation, and finds a mode for them. Another
- * format or size starts a new picture: unpanned, with its first palette, alone on the screen.
- * -EINVAL if it is too large or no mode holds it, -EBUSY if the mode it needs cannot be set now.
+ * Gives the draft this picture and rotation. Any picture but the present one starts anew: cleared,
+ * unpanned, with its first palette and alone on the screen. Returns 0.
  */
 int display_set_picture(struct display *display, const struct display_picture *picture,
 			enum pixel_rotation rotation);
@@ -119,8 +90,15 @@ int display_set_picture(struct display *display, const struct display_picture *p
 /* Pans the draft, or gives -EINVAL. */
 int display_set_pan(struct display *display, uint32_t x, uint32_t y, bool wrap);
 
+/* Under a manual refresh, lets the stores so far show at the next commit or refresh. */
+void display_show_held(struct display *display);
+
 /* Replaces one of the draft's layers, and takes references to its buffers. */
 void display_set_layer(struct display *display, size_t index, const struct display_layer *layer);
 
-/* Where a layer lies on the screen, clipped. Empty if it is off. */
-struct fb_rect display_layer_area(const struct display_state *state, size_t index);
+/* All of a setup's picture, as it would lie at `base`. */
+void display_picture_image(struct pixel_image *image, const struct display_setup *setup,
+			   void *base);
+
+/* Tells the listener. */
+void display_tell(struct display *display, enum display_event event);

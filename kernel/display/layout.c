@@ -15,8 +15,8 @@ static bool has_cells(const struct fb_mode_info *mode)
 }
 
 /*
- * False if the mode is no picture, as text is not. Its values then pass for grey levels, so that
- * they can still be copied and cleared.
+ * False if the mode holds text or something else that is not pixels. Its values then pass for grey
+ * levels, so that they can still be copied and cleared.
  */
 bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base)
 {
@@ -43,16 +43,23 @@ bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mo
 /* For questions about a mode that has no buffer: only the differences of its addresses count. */
 static uint8_t nowhere[1];
 
-void display_picture_image(struct pixel_image *image, const struct display_picture *picture,
-			   void *base)
+static uint64_t lay_planes(struct pixel_image *image, const struct display_picture *picture,
+			   uint32_t pitch_bytes, void *base)
 {
 	pixel_image_init(image, &picture->format, picture->virtual_size.width,
 			 picture->virtual_size.height, base);
-	image->planes[0].pitch_bytes = picture->pitch_bytes;
+	return pixel_image_pad(image, pitch_bytes);
+}
+
+void display_picture_image(struct pixel_image *image, const struct display_setup *setup, void *base)
+{
+	lay_planes(image, &setup->state.picture, setup->plan.pitch_bytes, base);
+	if (display_uses_palette(&image->format))
+		image->palette = setup->state.palette;
 }
 
 /* Displays ignore alpha. */
-bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b)
+static bool same_pixels(const struct pixel_format *a, const struct pixel_format *b)
 {
 	struct pixel_format like_a = *b;
 
@@ -66,7 +73,7 @@ bool display_mode_matches(const struct fb_mode_info *mode, const struct display_
 	struct pixel_image image;
 
 	return display_mode_image(&image, mode, nowhere) != picture->text &&
-	       display_same_pixels(&image.format, &picture->format);
+	       same_pixels(&image.format, &picture->format);
 }
 
 void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode)
@@ -82,29 +89,48 @@ void display_picture_of_mode(struct display_picture *picture, const struct fb_mo
 		picture->format.bits = MIN(image.format.bits, GREY_BITS_LIMIT);
 }
 
-/* Chooses pitch and size: with no padding, unless the mode's own lets it be shown directly. */
-int display_lay_out(struct display_picture *picture, const struct fb_mode_info *mode)
+/* Unless a pitch was asked for, there is no padding but what lets the mode show it directly. */
+int display_lay_out(const struct display_picture *picture, const struct fb_mode_info *mode,
+		    struct display_plan *plan)
 {
 	const struct fb_layer_info *layer = &mode->layer_infos[0];
 	struct fb_size size = picture->virtual_size;
+	uint64_t pitch_bytes = pixel_min_pitch(&picture->format, 0, size.width), bytes;
 	struct pixel_image image;
-	uint64_t bytes;
+	bool like_mode;
 
-	if (!pixel_buffer_size(&picture->format, size.width, size.height, &bytes) ||
-	    bytes > PORT_REGION_MAX_BYTES)
+	if (picture->pitch_bytes && picture->pitch_bytes < pitch_bytes)
 		return -EINVAL;
-	picture->pitch_bytes = (uint32_t)pixel_min_pitch(&picture->format, 0, size.width);
-	picture->bytes = bytes;
-
+	pitch_bytes = MAX(pitch_bytes, picture->pitch_bytes);
+	if (pitch_bytes > PORT_REGION_MAX_BYTES)
+		return -EINVAL;
 	display_mode_image(&image, mode, nowhere);
-	if (!display_mode_matches(mode, picture) || image.step_bytes || layer->offset ||
-	    !fb_size_equal(fb_mode_size(mode), picture->size) || size.width != layer->width)
-		return 0;
-	if (pixel_plane_count(&picture->format) == 1 &&
-	    layer->pitch * size.height <= PORT_REGION_MAX_BYTES) {
-		picture->pitch_bytes = (uint32_t)layer->pitch;
-		picture->bytes = layer->pitch * size.height;
-	}
-	picture->bytes = MAX(picture->bytes, mode->buffer_size);
-	return 0;
+	like_mode = !picture->pitch_bytes && display_mode_matches(mode, picture) &&
+		    !image.step_bytes && !layer->offset &&
+		    fb_size_equal(fb_mode_size(mode), picture->size) && size.width == layer->width;
+	if (like_mode && pixel_plane_count(&picture->format) == 1 &&
+	    layer->pitch * size.height <= PORT_REGION_MAX_BYTES)
+		pitch_bytes = layer->pitch;
+	bytes = lay_planes(&image, picture, (uint32_t)pitch_bytes, NULL);
+	plan->pitch_bytes = (uint32_t)pitch_bytes;
+	plan->bytes[PICTURE] = like_mode ? MAX(bytes, mode->buffer_size) : bytes;
+	return bytes <= PORT_REGION_MAX_BYTES ? 0 : -EINVAL;
+}
+
+/* Whether the mode would show the picture's own bytes, given the first plane's pitch. */
+bool display_lies_like(const struct fb_mode_info *mode, const struct display_picture *picture,
+		       const struct display_plan *plan)
+{
+	struct pixel_image frame, image;
+
+	if (!fb_size_equal(fb_mode_size(mode), picture->size) ||
+	    display_mode_image(&frame, mode, nowhere) == picture->text ||
+	    !same_pixels(&frame.format, &picture->format) || frame.step_bytes)
+		return false;
+	lay_planes(&image, picture, plan->pitch_bytes, nowhere);
+	for (unsigned int i = 0; i < pixel_plane_count(&image.format); i++)
+		if (frame.planes[i].base != image.planes[i].base ||
+		    (i && frame.planes[i].pitch_bytes != image.planes[i].pitch_bytes))
+			return false;
+	return true;
 }

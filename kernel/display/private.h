@@ -3,44 +3,48 @@
 
 #include "kernel/display/display.h"
 
-#define SOURCE_LIMIT (DISPLAY_LAYERS + 1) /* a picture that wraps is two */
-#define WATCH_LIMIT (1 + AICFB_PLANE_NUM + AICFB_WINDOW_NUM)
+#define SOURCE_LIMIT (2 * DISPLAY_LAYER_LIMIT) /* a picture that wraps is two */
+#define BUFFER_LIMIT (PART_COUNT + DISPLAY_LAYER_LIMIT * DISPLAY_PLANE_LIMIT)
 
 /* A layer, ready to be read. */
 struct source {
 	struct pixel_image image;
-	struct fb_buffer *buffers[PIXEL_MAX_PLANES]; /* that each plane is in */
+	struct display_buffer *buffers[PIXEL_MAX_PLANES]; /* that each plane is in */
 	struct fb_rect crop, place;
 	struct pixel_blend blend;
+	struct pixel_yuv_matrix yuv_matrix;
+	void *scaler_memory; /* NULL unless it is scaled */
+	struct pixel_scaler scaler;
 };
 
 /* Needed only while a layer or colour operation is on. */
 struct scratch {
 	uint32_t below[FB_SIZE_LIMIT], above[FB_SIZE_LIMIT];
 	struct pixel_gamma gamma;
-	struct pixel_matrix matrix;
-	uint32_t scaler[];
+	uint8_t scaler_memory[];
 };
 
 /*
- * The state as the compositor needs it. Positions are on the program's screen, before rotation.
- * Whoever finds stores to a shared buffer adds damage, without this display's lock.
+ * The setup that is being shown, as the compositor needs it. Positions are on the screen, before
+ * rotation. Whoever finds stores to a shared buffer adds damage, without this display's lock.
  */
 struct scene {
-	struct pixel_image output; /* the driver's buffer */
+	const struct display_setup *setup;
+	struct pixel_image frame;
 	struct source sources[SOURCE_LIMIT];
 	size_t source_count;
-	struct pixel_yuv_matrix video_matrix;
-	struct fb_watch watches[WATCH_LIMIT];
-	struct fb_damage damage;
-	struct scratch *scratch;
+	struct display_buffer *buffers[BUFFER_LIMIT]; /* all that it shows, each once */
+	size_t buffer_count;
+
+	struct fb_damage damage; /* not yet drawn */
+	struct fb_damage held;	 /* stores that wait for a manual refresh */
+	bool border_damaged;	 /* the part of the mode that is not the screen */
 };
 
 /* A rectangle that is wholly inside or outside every source. */
 struct cell {
 	struct fb_rect area;
-	const struct source *below; /* opaque; NULL for black */
-	const struct source *above; /* to be blended; may be NULL */
+	uint32_t sources; /* BIT() of each that shows in it; only the lowest may be opaque */
 };
 
 /* Start with `rest` the area to go through, and `band` zero. */
@@ -48,50 +52,71 @@ struct cell_walk {
 	struct fb_rect rest, band;
 };
 
-/* cell.c: false after the last. */
-bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell);
+extern struct list displays;
 
 /* state.c */
-void display_reset_layers(struct display_state *state);
-void display_reset_colour(struct display_state *state);
 void display_release_layers(struct display_state *state);
+void display_reset(struct display *display);
 bool display_uses_palette(const struct pixel_format *format);
-struct pixel_blend display_window_blend(const struct display_state *state, size_t index);
 bool display_is_plain(const struct display_state *state); /* the picture alone, as it is */
 
 /* layout.c */
 bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
-void display_picture_image(struct pixel_image *image, const struct display_picture *picture,
-			   void *base);
-bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b);
 bool display_mode_matches(const struct fb_mode_info *mode, const struct display_picture *picture);
 void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode);
-int display_lay_out(struct display_picture *picture, const struct fb_mode_info *mode);
+int display_lay_out(const struct display_picture *picture, const struct fb_mode_info *mode,
+		    struct display_plan *plan);
+bool display_lies_like(const struct fb_mode_info *mode, const struct display_picture *picture,
+		       const struct display_plan *plan);
 
-/* choose.c */
-bool display_wants_own_format(const struct display *display, const struct display_state *state);
-int display_choose_mode(struct display *display, struct display_state *state);
+/* choose.c: fills in the mode and the origin for the plan's wish. */
+int display_choose_mode(const struct plan_input *input, struct display_plan *plan);
 
-/* scanout.c */
-int display_to_shadow(struct display *display);
-int display_show(struct display *display);
-int display_expose(struct fb *fb);
+/* provide.c */
+int display_provide(struct display *display);
+int display_fill_memory(struct display_setup *setup);
+void display_free_memory(struct display_memory *memory, const struct display_memory *kept);
+
+/* apply.c */
+int display_apply(struct display *display, struct display_setup *setup);
+void display_suspend(struct display *display);
+void display_resume(struct display *display);
+
+/* refresh.c */
+bool display_has_tail(const struct display *display);
+void display_merge_tail(struct display *display);
+void display_collect(struct display *display);
+void display_watch(struct display *display);
+int display_refresh(struct display *display);
+int display_sync(struct display *display, const struct display_buffer *buffer);
 
 /* scene.c */
-void scene_build(struct display *display);
-void scene_stop(struct scene *scene);
-void scene_damage_all(struct display *display);
+void scene_build(struct display *display, const struct display_setup *setup);
+bool scene_shows(const struct scene *scene, const struct display_buffer *buffer);
+void scene_damage_bytes(struct scene *scene, struct fb_damage *damage,
+			const struct display_buffer *buffer, size_t offset, size_t bytes);
 
-/* compose.c */
-void display_draw(struct fb *fb);
+/* cell.c: false after the last. */
+bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell);
 
-static inline void display_tell(struct display *display, enum display_event event)
-{
-	if (display->listener)
-		display->listener(display->listener_context, event);
-}
+/* compose.c: draws the damage. -EINTR, with the damage kept, if the caller is being killed. */
+int display_draw(struct display *display);
 
 static inline bool display_is_opaque(const struct pixel_blend *blend)
 {
 	return !blend->pixel_alpha && !blend->keyed && blend->alpha == UINT8_MAX;
+}
+
+/* What a layer needs to be scaled; 0 if it is not. */
+static inline size_t display_scaler_bytes(const struct display_layer *layer)
+{
+	if (!layer->enabled || !layer->planes[0].buffer ||
+	    (layer->crop.width == layer->place.width && layer->crop.height == layer->place.height))
+		return 0;
+	return ROUND_UP(pixel_scaler_bytes(FB_SIZE_LIMIT, FB_SIZE_LIMIT), sizeof(uint64_t));
+}
+
+static inline bool display_picture_is_new(const struct display *display)
+{
+	return display->draft->state.pictures != display->current->state.pictures;
 }

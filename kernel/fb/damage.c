@@ -1,4 +1,4 @@
-/* Keeps the changed parts of a picture as a short list of bands. */
+/* Keeps the changed parts of an image as a short list of bands. */
 #include "kernel/fb/damage.h"
 #include "kernel/fb/port.h"
 
@@ -67,4 +67,10 @@ void fb_damage_add(struct fb_damage *damage, struct fb_rect area)
 	replace(damage, first, end, area);
 	if (damage->count > FB_DAMAGE_BANDS)
 		join_closest(damage);
+}
+
+void fb_damage_merge(struct fb_damage *damage, const struct fb_damage *more)
+{
+	for (size_t i = 0; i < more->count; i++)
+		fb_damage_add(damage, more->bands[i]);
 }

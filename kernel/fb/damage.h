@@ -1,13 +1,14 @@
-/* Rectangles, and the parts of a picture that have changed. */
+/* Rectangles, and the parts of an image that have changed. */
 #pragma once
 
 #include "kernel/fb/fb_dev.h"
 
 #define FB_DAMAGE_BANDS 8
+#define FB_EVERYWHERE ((struct fb_rect){ 0, 0, FB_SIZE_LIMIT, FB_SIZE_LIMIT })
 
 /*
  * A few rectangles, top to bottom, that share no row. They may cover more than was added. Neither
- * their number nor the work of keeping them grows with the picture. All zero is none.
+ * their number nor the work of keeping them grows with the image. All zero is none.
  */
 struct fb_damage {
 	size_t count;
@@ -16,6 +17,7 @@ struct fb_damage {
 
 /* An empty rectangle adds nothing. */
 void fb_damage_add(struct fb_damage *damage, struct fb_rect area);
+void fb_damage_merge(struct fb_damage *damage, const struct fb_damage *more);
 
 /* What lies in both. All zero if nothing does. */
 struct fb_rect fb_rect_intersect(struct fb_rect a, struct fb_rect b);

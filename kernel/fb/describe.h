@@ -41,6 +41,11 @@ static inline bool fb_mode_has_palette(const struct fb_mode_info *mode)
 	       fb_mode_format(mode) == FB_FORMAT_BIT_PLANE;
 }
 
+static inline struct fb_pan fb_no_pan(const struct fb_mode_info *mode)
+{
+	return (struct fb_pan){ 0, 0, (uint32_t)mode->layer_infos[0].pitch };
+}
+
 static inline bool fb_size_equal(struct fb_size a, struct fb_size b)
 {
 	return a.width == b.width && a.height == b.height;

@@ -9,6 +9,7 @@
 
 #include "kernel/lib/base.h"
 #include "kernel/lib/errno.h"
+#include "kernel/pixel/rect.h"
 #include "uapi/fb.h"
 
 #define FB_DEV_LIMIT 16
@@ -22,10 +23,6 @@ struct fb_dev;
 
 struct fb_size {
 	uint32_t width, height;
-};
-
-struct fb_rect {
-	uint32_t x, y, width, height;
 };
 
 /* A struct fb_mode_info with one layer, in a form that can stand in an array. */
@@ -58,8 +55,7 @@ struct fb_dev_ops {
 	/* The current index, or an errno if no mode is set. */
 	ssize_t (*get_mode)(struct fb_dev *dev);
 
-	/* Gives the mode's buffer_size bytes, page-aligned. Only while unloaded, with a mode set.
-	 */
+	/* Gives buffer_size bytes, page-aligned. Only while unloaded, with a mode set. */
 	int (*load_buffer)(struct fb_dev *dev, void __phys **base_out);
 
 	/* *base is what load_buffer gave. After a failure the buffer counts as still loaded. */
@@ -115,6 +111,12 @@ struct fb_dev_ops {
 	 * fb_dev_resized(). Needs custom sizes.
 	 */
 	int (*preferred_size)(struct fb_dev *dev, struct fb_size *size);
+
+	/*
+	 * How much RAM load_buffer takes in this mode, for the core to reserve. At any time. Needed
+	 * only if some modes are in RAM and others in the card.
+	 */
+	size_t (*ram_bytes)(struct fb_dev *dev, const struct fb_mode_info *mode);
 };
 
 /* A driver embeds this in its own structure, zeroed, and finds that again with container_of. */
@@ -136,8 +138,7 @@ struct fb_dev {
 	 */
 	size_t room_bytes;
 
-	/* BIT(format) for formats whose colours come out a little off: they are never chosen
-	 * unasked. */
+	/* BIT(format) for formats whose colours are slightly wrong, which /dev/fbN then avoids. */
 	uint64_t inexact_formats;
 
 	struct fb *core; /* private */
@@ -145,11 +146,11 @@ struct fb_dev {
 
 /*
  * Makes the device the next fbN, sets its first mode and loads the buffer. Returns 0, or an errno
- * after a log line that says what is wrong. Call it before INIT_LATE.
+ * after a log line that says what is wrong. Call it by INIT_FALLBACK.
  */
 int fb_dev_register(struct fb_dev *dev);
 
-/* Unloads and forgets the device, or gives -EBUSY while it has a display or is mapped. */
+/* Unloads and forgets the device, or gives -EBUSY while it has a display. */
 int fb_dev_unregister(struct fb_dev *dev);
 
 /* Says that preferred_size may have a new answer. Fine in an interrupt, and before registering. */

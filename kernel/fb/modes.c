@@ -1,10 +1,11 @@
 /*
  * A device's modes: the fixed ones, which are read once, the custom one, finding the mode that
- * somebody names, and following the host's window.
+ * somebody names, and what the display says that it prefers.
  */
+#include "kernel/fb/edid.h"
 #include "kernel/fb/private.h"
 
-static int keep_mode(struct fb *fb, const struct fb_mode_info *mode)
+static int copy_mode(struct fb *fb, const struct fb_mode_info *mode)
 {
 	struct fb_mode_info *copy;
 
@@ -32,7 +33,7 @@ int fb_read_modes(struct fb *fb)
 
 		if (!mode)
 			break;
-		error = index < FB_MODE_LIMIT ? keep_mode(fb, mode) : -E2BIG;
+		error = index < FB_MODE_LIMIT ? copy_mode(fb, mode) : -E2BIG;
 		put_error = fb_result(dev->ops->put_mode_info(dev, index));
 		if (error || put_error)
 			return error ? error : put_error;
@@ -74,7 +75,8 @@ unsigned int fb_mode_quality(const struct fb_mode_info *mode)
 	return 2 * fb_mode_depth(mode) + (format == FB_FORMAT_BGRA32);
 }
 
-int fb_describe_custom(struct fb *fb, uint32_t format, struct fb_size size, struct fb_mode *mode)
+int fb_describe_custom(const struct fb *fb, uint32_t format, struct fb_size size,
+		       struct fb_mode *mode)
 {
 	struct fb_dev *dev = fb->dev;
 	const struct fb_layer_info *layer = &mode->custom.layer;
@@ -114,7 +116,7 @@ static const struct fb_mode_info *best_fixed(const struct fb *fb, struct fb_size
 	return best;
 }
 
-int fb_find_mode(struct fb *fb, const struct fb_mode_request *request, struct fb_mode *mode)
+int fb_find_mode(const struct fb *fb, const struct fb_mode_request *request, struct fb_mode *mode)
 {
 	const struct fb_mode_info *like;
 
@@ -127,46 +129,31 @@ int fb_find_mode(struct fb *fb, const struct fb_mode_request *request, struct fb
 	return like ? fb_describe_custom(fb, fb_mode_format(like), request->size, mode) : -EINVAL;
 }
 
-static int take_mode(struct fb *fb, const struct fb_mode *mode)
+void fb_keep_mode(struct fb *fb)
 {
-	int error;
-
-	if (fb->client)
-		return fb->client->take_mode(fb, mode);
-	if (fb->memory && fb_same_mode(fb, mode, &fb->setting.mode))
-		return 0;
-	error = fb_begin_change(fb, mode);
-	return error ? error : fb_end_change(fb, fb_flush(fb));
+	if (fb->mode.index == fb->mode_count) {
+		fb->custom = fb->mode.custom;
+	} else if (fb->offer.layer_count) {
+		fb->custom = fb->offer;
+		fb->offer.layer_count = 0;
+	}
 }
 
-static int set_mode(struct fb *fb, const struct fb_mode_request *request)
+void fb_offer_mode(struct fb *fb, const struct fb_mode *mode)
 {
-	struct fb_mode mode;
-	int error = fb_find_mode(fb, request, &mode);
-
-	if (error)
-		return error;
-	if (request->size.width &&
-	    !fb_size_equal(fb_mode_size(fb_info_of(fb, &mode)), request->size))
-		return -EINVAL;
-	if (!fb_same_mode(fb, &mode, &fb->setting.mode))
-		return fb_pinned(fb) ? -EBUSY : take_mode(fb, &mode);
-
-	/* The current mode always succeeds, but is still the way to make the client start afresh.
-	 */
-	if (!fb_pinned(fb))
-		take_mode(fb, &mode);
-	return fb->memory ? 0 : -EIO;
+	fb->offer = mode->custom;
+	fb_keep_mode(fb);
 }
 
-int fb_set_mode(struct fb *fb, const struct fb_mode_request *request)
+/* Keeps a corrupt EDID as it came, for whoever wants to see what is wrong with it. */
+void fb_read_edid(struct fb *fb)
 {
-	int error;
+	struct fb_dev *dev = fb->dev;
+	ssize_t got = dev->ops->read_edid ? dev->ops->read_edid(dev, fb->edid, FB_EDID_LIMIT) : 0;
+	size_t bytes = got > 0 ? MIN((size_t)got, FB_EDID_LIMIT) : 0;
+	size_t length = edid_length(fb->edid, bytes);
 
-	fb_lock(fb);
-	error = set_mode(fb, request);
-	fb_unlock(fb);
-	return error;
+	fb->edid_bytes = length ? length : bytes;
 }
 
 void fb_dev_resized(struct fb_dev *dev)
@@ -174,30 +161,25 @@ void fb_dev_resized(struct fb_dev *dev)
 	if (!dev->core)
 		return;
 	dev->core->resized = true;
-	port_timer_set(dev->core->timer, 0);
+	if (dev->core->timer)
+		port_timer_set(dev->core->timer, 0);
 }
 
-void fb_follow_resize(struct fb *fb)
+bool fb_window_mode(struct fb *fb, struct fb_mode *mode)
 {
 	struct fb_dev *dev = fb->dev;
-	struct fb_mode mode;
 	struct fb_size size;
 
+	if (!fb->resized || !dev->ops->preferred_size)
+		return false;
 	fb->resized = false;
-	if (!dev->ops->preferred_size || dev->ops->preferred_size(dev, &size))
-		return;
+	if (dev->ops->preferred_size(dev, &size))
+		return false;
 	fb_read_edid(fb);
 	fb->offer.layer_count = 0;
 	/* A window also takes the size of each mode that we set, and says so. */
 	if (fb_size_equal(size, fb_mode_size(fb_current(fb))))
-		return;
-	if (fb_describe_custom(fb, fb_mode_format(fb_current(fb)), size, &mode) &&
-	    fb_describe_custom(fb, fb_mode_format(fb->modes[0]), size, &mode))
-		return;
-	if (!fb_pinned(fb) && !take_mode(fb, &mode))
-		return;
-	if (fb->setting.mode.index == fb->mode_count)
-		fb->offer = mode.custom;
-	else
-		fb->custom = mode.custom;
+		return false;
+	return !fb_describe_custom(fb, fb_mode_format(fb_current(fb)), size, mode) ||
+	       !fb_describe_custom(fb, fb_mode_format(fb->modes[0]), size, mode);
 }

@@ -3,6 +3,7 @@
  * log. kernel/port is Gauley's implementation, and the host tests have another.
  *
  * Callers assume that they lose the processor only where a function here says that it may sleep.
+ * A port may leave out the functions marked optional: defaults.c stands in for them.
  */
 #pragma once
 
@@ -24,6 +25,17 @@ void *port_map_buffer(void __phys *base, size_t bytes);
 void port_unmap_buffer(void *memory);
 
 /*
+ * Optional. Sets memory aside for the calling thread; false if there is not that much. Until
+ * port_unreserve(), that and all the pages that the thread frees serve only its own allocations, a
+ * driver's included. Those allocations may sleep.
+ */
+bool port_reserve(size_t bytes);
+void port_unreserve(void);
+
+/* Optional. Whether a driver's buffer is in the machine's memory and not in a card's. */
+bool port_is_ram(void __phys *address);
+
+/*
  * Regions. A region is what programs map. The memory behind it can be exchanged under their
  * mappings, and it knows which pages they have stored to.
  */
@@ -32,10 +44,13 @@ struct port_region;
 
 /* All optional. Only `sync` may sleep. */
 struct port_region_ops {
-	void (*mapped)(void *context,
-		       bool mapped);	/* the first mapping was made, the last is gone */
+	/* The first mapping was made, or the last is gone. */
+	void (*mapped)(void *context, bool mapped);
 	int (*sync)(void *context);	/* msync */
 	void (*release)(void *context); /* the last reference is gone */
+
+	/* Whether a shared mapping of the first `bytes` is to leave room for growth. */
+	bool (*may_grow)(void *context, size_t bytes);
 };
 
 #define PORT_REGION_MAX_BYTES (256 * MIB)
@@ -47,8 +62,8 @@ void port_region_put(struct port_region *region);
 
 /*
  * Shows programs the `bytes` at `memory` from now on, and forgets which pages were dirty. If `tail`
- * is not NULL, that page stands in for the last, partial one. A mapping that reaches further finds
- * a page of scrap there. Cannot fail.
+ * is not NULL, that page stands in for the last, partial one. A mapping that reached further
+ * before finds a page of scrap there. Cannot fail.
  */
 void port_region_back(struct port_region *region, void *memory, size_t bytes, void *tail);
 
@@ -72,6 +87,12 @@ void port_lock_destroy(struct port_lock *lock);
 void port_lock(struct port_lock *lock); /* may sleep; not recursive */
 void port_unlock(struct port_lock *lock);
 
+/* Optional. As port_lock(), but gives up with -EINTR if the caller is being killed. */
+int port_lock_killable(struct port_lock *lock);
+
+/* Optional; may sleep. Lets others run in a long job. -EINTR if the caller is being killed. */
+int port_pause(void);
+
 /* Call before using vector registers, and again after anything that may sleep. */
 void port_claim_vectors(void);
 
@@ -88,8 +109,7 @@ struct port_timer;
 struct port_timer *port_timer_create(void (*function)(void *context), void *context);
 void port_timer_destroy(struct port_timer *timer); /* may sleep, until the function has returned */
 
-/* Runs the function once, at the deadline or at an earlier one already set. Fine in an interrupt.
- */
+/* Runs the function once, by the earliest deadline that was set. Fine in an interrupt. */
 void port_timer_set(struct port_timer *timer, uint64_t deadline_ns);
 
 /* Log. One line, without its newline. */

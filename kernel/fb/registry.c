@@ -1,5 +1,4 @@
 /* The list of devices: registering one, giving it its first mode, and its lock. */
-#include "kernel/fb/edid.h"
 #include "kernel/fb/parse.h"
 #include "kernel/fb/private.h"
 
@@ -24,53 +23,15 @@ void fb_lock(struct fb *fb)
 		port_lock(fb->lock);
 }
 
+int fb_lock_killable(struct fb *fb)
+{
+	return fb->lock_broken ? 0 : port_lock_killable(fb->lock);
+}
+
 void fb_unlock(struct fb *fb)
 {
 	if (!fb->lock_broken)
 		port_unlock(fb->lock);
-}
-
-bool fb_break_lock(struct fb *fb)
-{
-	fb->lock_broken = true;
-	return fb->memory && !fb->changing;
-}
-
-void fb_attach(struct fb *fb, const struct fb_client_ops *ops, void *context,
-	       struct fb_buffer *buffer)
-{
-	fb->client = ops;
-	fb->client_context = context;
-	fb->client_buffer = buffer;
-}
-
-void fb_notify(struct fb *fb, enum fb_event event)
-{
-	if (fb->client)
-		fb->client->notify(fb, event);
-}
-
-int fb_expose(struct fb *fb)
-{
-	if (!fb->memory)
-		return -EIO;
-	return fb->client ? fb->client->expose(fb) : 0;
-}
-
-bool fb_pinned(const struct fb *fb)
-{
-	return fb->root->mapped || (fb->client_buffer && fb->client_buffer->mapped);
-}
-
-/* Keeps a corrupt EDID as it came, for whoever wants to see what is wrong with it. */
-void fb_read_edid(struct fb *fb)
-{
-	struct fb_dev *dev = fb->dev;
-	ssize_t got = dev->ops->read_edid ? dev->ops->read_edid(dev, fb->edid, FB_EDID_LIMIT) : 0;
-	size_t bytes = got > 0 ? MIN((size_t)got, FB_EDID_LIMIT) : 0;
-	size_t length = edid_length(fb->edid, bytes);
-
-	fb->edid_bytes = length ? length : bytes;
 }
 
 static bool is_complete(const struct fb_dev *dev)
@@ -84,38 +45,13 @@ static bool is_complete(const struct fb_dev *dev)
 
 static void destroy(struct fb *fb)
 {
-	fb_watch_stop(&fb->root_watch);
-	if (fb->timer)
-		port_timer_destroy(fb->timer);
 	if (fb->lock)
 		port_lock_destroy(fb->lock);
-	fb_buffer_put(fb->root);
 	if (fb->memory)
 		port_unmap_buffer(fb->memory);
-	port_free_pages(fb->tail);
 	for (size_t i = 0; i < fb->mode_count; i++)
 		port_free(fb->modes[i]);
 	port_free(fb);
-}
-
-static struct fb *create(struct fb_dev *dev, unsigned int number)
-{
-	struct fb *fb = port_alloc(sizeof(*fb));
-
-	if (!fb)
-		return NULL;
-	fb->dev = dev;
-	fb->number = number;
-	list_init(&fb->watches);
-	fb->root_watch = (struct fb_watch){ .fb = fb, .stored = fb_root_stored };
-	fb->root = fb_buffer_create();
-	fb->lock = port_lock_create();
-	fb->timer = port_timer_create(fb_tick, fb);
-	if (!fb->root || !fb->lock || !fb->timer) {
-		destroy(fb);
-		return NULL;
-	}
-	return fb;
 }
 
 static int enter_first_mode(struct fb *fb)
@@ -142,8 +78,8 @@ static int start(struct fb *fb)
 		error = fb_flush(fb);
 	if (error)
 		fb_unload(fb);
-	else if (fb->setting.mode.index == fb->mode_count)
-		fb->custom = fb->setting.mode.custom;
+	else
+		fb_keep_mode(fb);
 	return error;
 }
 
@@ -157,10 +93,13 @@ static int add(struct fb_dev *dev)
 		number++;
 	if (number == FB_DEV_LIMIT)
 		return -ENOSPC;
-	fb = create(dev, number);
+	fb = port_alloc(sizeof(*fb));
 	if (!fb)
 		return -ENOMEM;
-	error = start(fb);
+	fb->dev = dev;
+	fb->number = number;
+	fb->lock = port_lock_create();
+	error = fb->lock ? start(fb) : -ENOMEM;
 	if (error) {
 		destroy(fb);
 		return error;
@@ -197,7 +136,7 @@ int fb_dev_unregister(struct fb_dev *dev)
 	int error;
 
 	fb_lock(fb);
-	error = fb->client || fb_pinned(fb) ? -EBUSY : fb_unload(fb);
+	error = fb->timer ? -EBUSY : fb_unload(fb);
 	if (!error)
 		devices[fb->number] = dev->core = NULL;
 	fb_unlock(fb);

@@ -4,17 +4,9 @@
 
 /* A dma-buf that a descriptor has added. */
 struct added {
-	struct fb_buffer *buffer;
+	struct display_buffer *buffer;
 	struct list link;
 };
-
-int aicfb_finish(struct display *display, int error)
-{
-	error = display_finish(display, !error && display->state->picture.text ? -EINVAL : error);
-	if (!error)
-		fb_notify(display->fb, FB_EVENT_WRITTEN);
-	return error;
-}
 
 int aicfb_get_layer_num(struct fbdev_file *file, union argument *argument)
 {
@@ -40,66 +32,86 @@ int aicfb_get_capability(struct fbdev_file *file, union argument *argument)
 
 int aicfb_get_screen_size(struct fbdev_file *file, union argument *argument)
 {
-	struct fb_size size = file->fbdev->display->state->picture.size;
+	struct fb_size size = fbdev_state(file->fbdev)->picture.size;
 
 	argument->size = (struct mpp_size){ (int32_t)size.width, (int32_t)size.height };
 	return 0;
 }
 
+static int map_for_caller(struct display *display, uintptr_t *address)
+{
+	int error = display_begin_access(display, display->buffer, true);
+
+	if (error)
+		return error;
+	error = fbdev_map_for_caller(display->buffer, display->buffer->bytes, address);
+	fb_unlock(display->fb);
+	return error;
+}
+
 /* Its mapping can be written, so the descriptor must allow that. */
 int aicfb_get_screen_info(struct fbdev_file *file, union argument *argument)
 {
-	struct display *display = file->fbdev->display;
-	const struct display_picture *picture = &display->state->picture;
 	struct aicfb_screeninfo *screen = &argument->screen;
 	uintptr_t address = 0;
-	int error = file->writable ? fbdev_map_for_caller(display->buffer, picture->bytes, &address)
-				   : 0;
+	int error = file->writable ? map_for_caller(file->fbdev->display, &address) : 0;
+	const struct display_setup *setup = file->fbdev->display->current;
+	const struct display_picture *picture = &setup->state.picture;
 
 	memset(screen, 0, sizeof(*screen));
 	screen->format = mpp_format_encode(&picture->format);
 	screen->bits_per_pixel = picture->format.bits;
-	screen->stride = picture->pitch_bytes;
+	screen->stride = setup->plan.pitch_bytes;
 	screen->width = picture->size.width;
 	screen->height = picture->size.height;
 	screen->framebuffer = (unsigned char *)address;
-	screen->smem_len = (uint32_t)picture->bytes;
+	screen->smem_len = (uint32_t)setup->plan.bytes[PICTURE];
 	return error;
 }
 
 int aicfb_pan(struct fbdev_file *file, union argument *argument)
 {
-	struct display *display = file->fbdev->display;
-	uint32_t y;
+	struct fbdev_pan pan = { 0 };
 
-	if (mul_overflows(argument->index, display->state->picture.size.height, &y))
+	if (mul_overflows(argument->index, fbdev_state(file->fbdev)->picture.size.height, &pan.y))
 		return -EINVAL;
-	display_edit(display);
-	return display_finish(display, display_set_pan(display, 0, y, false));
+	return fbdev_pan_file(file, &pan);
+}
+
+int aicfb_get_coherent(struct fbdev_file *file, union argument *argument)
+{
+	argument->flag = file->fbdev->coherent_dma;
+	return 0;
+}
+
+int aicfb_set_coherent(struct fbdev_file *file, union argument *argument)
+{
+	file->fbdev->coherent_dma = argument->flag;
+	return 0;
 }
 
 /* Another device's picture will not do: it moves and changes its size under another lock. */
-int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct fb_buffer **buffer)
+int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct display_buffer **buffer)
 {
 	int error = dma_file_buffer(fd, buffer);
 
 	if (error || dma_buf_address(*buffer) || *buffer == file->fbdev->display->buffer)
 		return error;
-	fb_buffer_put(*buffer);
+	display_buffer_put(*buffer);
 	*buffer = NULL;
 	return -EINVAL;
 }
 
-static uint32_t address_of(const struct display *display, const struct fb_buffer *buffer)
+static uint32_t address_of(const struct display *display, const struct display_buffer *buffer)
 {
 	return buffer == display->buffer ? fbdev_address(display) : dma_buf_address(buffer);
 }
 
-int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct fb_buffer **buffer,
+int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct display_buffer **buffer,
 		    size_t *offset)
 {
 	struct display *display = file->fbdev->display;
-	struct fb_buffer *found = display->buffer;
+	struct display_buffer *found = display->buffer;
 
 	list_for_each(added, &file->added, struct added, link)
 		if (address - address_of(display, added->buffer) < added->buffer->bytes)
@@ -107,12 +119,12 @@ int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct fb_b
 	*offset = address - address_of(display, found);
 	if (*offset >= found->bytes)
 		return -EINVAL;
-	fb_buffer_get(found);
+	display_buffer_get(found);
 	*buffer = found;
 	return 0;
 }
 
-static struct added *find_added(const struct fbdev_file *file, const struct fb_buffer *buffer)
+static struct added *find_added(const struct fbdev_file *file, const struct display_buffer *buffer)
 {
 	list_for_each(added, &file->added, struct added, link)
 		if (added->buffer == buffer)
@@ -120,13 +132,25 @@ static struct added *find_added(const struct fbdev_file *file, const struct fb_b
 	return NULL;
 }
 
-static int remember(struct fbdev_file *file, struct fb_buffer *buffer)
+struct display_buffer *aicfb_added_buffer(const struct fbdev_file *file, int fd)
+{
+	struct display_buffer *buffer;
+	struct added *added;
+
+	if (aicfb_buffer_of_fd(file, fd, &buffer))
+		return NULL;
+	added = find_added(file, buffer);
+	display_buffer_put(buffer);
+	return added ? added->buffer : NULL;
+}
+
+static int remember(struct fbdev_file *file, struct display_buffer *buffer)
 {
 	struct added *added = port_alloc(sizeof(*added));
 
 	if (!added)
 		return -ENOMEM;
-	fb_buffer_get(buffer);
+	display_buffer_get(buffer);
 	added->buffer = buffer;
 	list_append(&file->added, &added->link);
 	return 0;
@@ -135,13 +159,13 @@ static int remember(struct fbdev_file *file, struct fb_buffer *buffer)
 static void forget(struct added *added)
 {
 	list_remove(&added->link);
-	fb_buffer_put(added->buffer);
+	display_buffer_put(added->buffer);
 	port_free(added);
 }
 
 int aicfb_add_dma_buf(struct fbdev_file *file, union argument *argument)
 {
-	struct fb_buffer *buffer;
+	struct display_buffer *buffer;
 	int error = aicfb_buffer_of_fd(file, argument->dma_buf.fd, &buffer);
 
 	if (error)
@@ -149,20 +173,20 @@ int aicfb_add_dma_buf(struct fbdev_file *file, union argument *argument)
 	if (!find_added(file, buffer))
 		error = remember(file, buffer);
 	argument->dma_buf.phy_addr = address_of(file->fbdev->display, buffer);
-	fb_buffer_put(buffer);
+	display_buffer_put(buffer);
 	return error;
 }
 
 int aicfb_remove_dma_buf(struct fbdev_file *file, union argument *argument)
 {
-	struct fb_buffer *buffer;
+	struct display_buffer *buffer;
 	struct added *added;
 	int error = aicfb_buffer_of_fd(file, argument->dma_buf.fd, &buffer);
 
 	if (error)
 		return error;
 	added = find_added(file, buffer);
-	fb_buffer_put(buffer);
+	display_buffer_put(buffer);
 	if (!added)
 		return -EINVAL;
 	forget(added);

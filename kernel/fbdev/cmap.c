@@ -18,20 +18,25 @@ static size_t channel_count(const struct fb_cmap *cmap)
 	return cmap->transp ? CHANNELS : ARRAY_SIZE(channel_shifts);
 }
 
+/* As on Linux, a request that runs past the end gets the entries that there are. */
 int fbdev_get_cmap(struct fbdev_file *file, union argument *argument)
 {
-	const uint32_t *palette = file->fbdev->display->state->palette;
 	const struct fb_cmap *cmap = &argument->cmap;
+	uint32_t colours[PIXEL_PALETTE_SIZE];
+	size_t count;
 
-	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE))
+	if (cmap->start >= PIXEL_PALETTE_SIZE || !cmap->len)
 		return -EINVAL;
+	count = MIN(cmap->len, PIXEL_PALETTE_SIZE - cmap->start);
+	/* The palette may change while a copy to the program sleeps. */
+	memcpy(colours, fbdev_state(file->fbdev)->palette + cmap->start, count * sizeof(*colours));
 	for (size_t channel = 0; channel < channel_count(cmap); channel++) {
 		uint16_t levels[PIXEL_PALETTE_SIZE] = { 0 };
 
-		for (size_t i = 0; i < cmap->len && channel < ARRAY_SIZE(channel_shifts); i++)
-			levels[i] = (uint8_t)(palette[cmap->start + i] >> channel_shifts[channel]) *
-				    BYTE_TO_LEVEL;
-		if (copy_to_user(channel_of(cmap, channel), levels, cmap->len * sizeof(levels[0])))
+		for (size_t i = 0; i < count && channel < ARRAY_SIZE(channel_shifts); i++)
+			levels[i] =
+				(uint8_t)(colours[i] >> channel_shifts[channel]) * BYTE_TO_LEVEL;
+		if (copy_to_user(channel_of(cmap, channel), levels, count * sizeof(levels[0])))
 			return -EFAULT;
 	}
 	return 0;
@@ -54,22 +59,20 @@ static int read_cmap(const struct fb_cmap *cmap, uint32_t *colours)
 }
 
 /* True colour has no use for a map, but many programs load one whatever the format. */
-static bool is_writable(const struct display *display)
+static bool is_writable(struct fbdev *fbdev)
 {
 	struct fb_fix_screeninfo fix;
 
-	fbdev_describe_fix(display, &fix);
+	fbdev_get_fix(fbdev, &fix);
 	return fix.visual != FB_VISUAL_STATIC_PSEUDOCOLOR && fix.visual != FB_VISUAL_MONO01 &&
 	       fix.visual != FB_VISUAL_MONO10;
 }
 
 int fbdev_put_cmap(struct fbdev_file *file, union argument *argument)
 {
-	struct display *display = file->fbdev->display;
 	const struct fb_cmap *cmap = &argument->cmap;
 
-	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE) || !is_writable(display))
+	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE) || !is_writable(file->fbdev))
 		return -EINVAL;
-	return display_finish(display,
-			      read_cmap(cmap, display_edit(display)->palette + cmap->start));
+	return read_cmap(cmap, fbdev_draft(file->fbdev)->palette + cmap->start);
 }

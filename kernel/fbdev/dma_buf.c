@@ -2,7 +2,7 @@
 #include "kernel/fbdev/private.h"
 
 struct dma_buf {
-	struct fb_buffer buffer;
+	struct display_buffer buffer;
 	uint32_t address;
 	struct list link;
 };
@@ -10,7 +10,7 @@ struct dma_buf {
 static struct list buffers = LIST_INIT(buffers); /* by address */
 static size_t buffer_count, total_bytes;
 
-static void release(struct fb_buffer *buffer)
+static void release(struct display_buffer *buffer)
 {
 	struct dma_buf *dma_buf = container_of(buffer, struct dma_buf, buffer);
 
@@ -21,7 +21,7 @@ static void release(struct fb_buffer *buffer)
 	port_free(dma_buf);
 }
 
-uint32_t dma_buf_address(const struct fb_buffer *buffer)
+uint32_t dma_buf_address(const struct display_buffer *buffer)
 {
 	if (buffer->release != release)
 		return 0;
@@ -48,7 +48,7 @@ static struct list *find_gap(size_t bytes, uint32_t *found)
 	return address + bytes <= UINT32_MAX ? before : NULL;
 }
 
-int dma_buf_create(uint64_t bytes, struct fb_buffer **buffer)
+int dma_buf_create(uint64_t bytes, struct display_buffer **buffer)
 {
 	struct dma_buf *dma_buf;
 	struct list *before;
@@ -63,12 +63,14 @@ int dma_buf_create(uint64_t bytes, struct fb_buffer **buffer)
 		return -ENOMEM;
 	dma_buf = port_alloc(sizeof(*dma_buf));
 	memory = port_alloc_pages(bytes);
-	if (!dma_buf || !memory || fb_buffer_init(&dma_buf->buffer, release)) {
+	if (!dma_buf || !memory || display_buffer_init(&dma_buf->buffer, release)) {
 		port_free_pages(memory);
 		port_free(dma_buf);
 		return -ENOMEM;
 	}
-	fb_buffer_back(&dma_buf->buffer, memory, bytes, NULL);
+	dma_buf->buffer.memory = memory;
+	dma_buf->buffer.bytes = bytes;
+	port_region_back(dma_buf->buffer.region, memory, bytes, NULL);
 	dma_buf->address = address;
 	list_append(before, &dma_buf->link);
 	buffer_count++;

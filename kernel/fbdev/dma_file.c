@@ -6,17 +6,17 @@
 
 static void release_buffer(struct file *file)
 {
-	fb_buffer_put(file->context);
+	display_buffer_put(file->context);
 }
 
 static uint64_t buffer_size(struct file *file)
 {
-	return ((struct fb_buffer *)file->context)->bytes;
+	return ((struct display_buffer *)file->context)->bytes;
 }
 
 static int sync_buffer(struct file *file)
 {
-	return fb_buffer_sync(file->context);
+	return display_buffer_sync(file->context);
 }
 
 static long buffer_ioctl(struct file *file, uint32_t request, void __user *argument)
@@ -48,27 +48,27 @@ static const struct file_ops buffer_ops = {
 	.mmap = map_buffer,
 };
 
-int dma_file_install(struct fb_buffer *buffer, unsigned int flags)
+int dma_file_install(struct display_buffer *buffer, unsigned int flags)
 {
 	struct file *file = file_create(&buffer_ops, buffer, flags & O_ACCMODE);
 	int fd;
 
 	if (!file)
 		return -ENOMEM;
-	fb_buffer_get(buffer);
+	display_buffer_get(buffer);
 	fd = fd_install(file, flags & O_CLOEXEC);
 	file_put(file);
 	return fd;
 }
 
-int dma_file_buffer(int fd, struct fb_buffer **buffer)
+int dma_file_buffer(int fd, struct display_buffer **buffer)
 {
 	struct file *file = fd_get(fd);
 
 	if (!file)
 		return -EBADF;
 	*buffer = file->ops == &buffer_ops ? file->context : NULL;
-	fb_buffer_get(*buffer);
+	display_buffer_get(*buffer);
 	file_put(file);
 	return *buffer ? 0 : -EINVAL;
 }
@@ -76,7 +76,7 @@ int dma_file_buffer(int fd, struct fb_buffer **buffer)
 static long heap_ioctl(struct file *file, uint32_t request, void __user *argument)
 {
 	struct dma_heap_allocation_data data;
-	struct fb_buffer *buffer;
+	struct display_buffer *buffer;
 	int error, fd;
 
 	if (request != DMA_HEAP_IOCTL_ALLOC)
@@ -90,7 +90,7 @@ static long heap_ioctl(struct file *file, uint32_t request, void __user *argumen
 	if (error)
 		return error;
 	fd = dma_file_install(buffer, data.fd_flags);
-	fb_buffer_put(buffer);
+	display_buffer_put(buffer);
 	if (fd < 0)
 		return fd;
 	data.fd = (uint32_t)fd;

@@ -6,7 +6,7 @@
 #define FBDEV_MAJOR 29
 #define PATH_BYTES 16
 
-int fbdev_offer_mapping(struct fb_buffer *buffer, uint64_t offset, uint64_t bytes,
+int fbdev_offer_mapping(struct display_buffer *buffer, uint64_t offset, uint64_t bytes,
 			struct vm_object **object)
 {
 	if (!range_fits(offset, bytes, ROUND_UP(buffer->bytes, PAGE_BYTES)))
@@ -15,7 +15,7 @@ int fbdev_offer_mapping(struct fb_buffer *buffer, uint64_t offset, uint64_t byte
 	return 0;
 }
 
-int fbdev_map_for_caller(struct fb_buffer *buffer, size_t bytes, uintptr_t *address)
+int fbdev_map_for_caller(struct display_buffer *buffer, size_t bytes, uintptr_t *address)
 {
 	struct vm_object *object = port_region_object(buffer->region);
 
@@ -51,7 +51,7 @@ static ssize_t read_device(struct file *file, void __user *to, size_t bytes, uin
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_read(display->fb, display->buffer, to, bytes, offset);
+	return fbdev_read(display, display->buffer, to, bytes, offset);
 }
 
 static ssize_t write_device(struct file *file, const void __user *from, size_t bytes,
@@ -59,12 +59,12 @@ static ssize_t write_device(struct file *file, const void __user *from, size_t b
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_write(display->fb, display->buffer, from, bytes, offset);
+	return fbdev_write(display, display->buffer, from, bytes, offset);
 }
 
 static uint64_t device_size(struct file *file)
 {
-	return display_of_file(file)->buffer->bytes;
+	return display_of_file(file)->current->plan.bytes[PICTURE];
 }
 
 static long device_ioctl(struct file *file, uint32_t request, void __user *argument)
@@ -74,14 +74,14 @@ static long device_ioctl(struct file *file, uint32_t request, void __user *argum
 
 static int sync_device(struct file *file)
 {
-	return fb_sync(display_of_file(file)->fb);
+	return display_buffer_sync(display_of_file(file)->buffer);
 }
 
 static int map_device(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_mmap(display->fb, display->buffer, offset, bytes, object);
+	return fbdev_mmap(display, display->buffer, offset, bytes, object);
 }
 
 static const struct file_ops device_ops = {

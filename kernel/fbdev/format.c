@@ -226,6 +226,6 @@ bool fbdev_image_of_var(struct pixel_image *image, const struct fb_var_screeninf
 	if (!fbdev_format_of_var(var, NULL, &format))
 		return false;
 	pixel_image_init(image, &format, var->xres_virtual, var->yres_virtual, base);
-	image->planes[0].pitch_bytes = line_length; /* only a lone plane is ever padded */
+	pixel_image_pad(image, line_length);
 	return true;
 }

@@ -20,8 +20,7 @@ bool fbdev_format_of_var(const struct fb_var_screeninfo *var,
  */
 void fbdev_describe_format(const struct pixel_format *format, struct fb_var_screeninfo *var);
 
-/* Fills in type, type_aux and visual, given a `var` that describes `format` and fix->line_length.
- */
+/* Fills in type, type_aux and visual. `var` describes `format`, and line_length is set. */
 void fbdev_describe_layout(const struct pixel_format *format, const struct fb_var_screeninfo *var,
 			   struct fb_fix_screeninfo *fix);
 

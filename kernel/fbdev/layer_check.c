@@ -51,7 +51,6 @@ static bool read_shape(const struct aicfb_layer_data *data, struct display_layer
 		return false;
 	if (layer->format.model == PIXEL_YUV)
 		layer->format.space = MPP_BUF_COLOR_SPACE_GET(data->buf.flags);
-	layer->premultiplied = data->buf.flags & MPP_BUF_IS_PREMULTIPLY;
 	return read_size(data->buf.size, &layer->format, &layer->size) &&
 	       read_crop(&data->buf, layer) &&
 	       read_scaled(scale.width, layer->crop.width, &layer->place.width) &&
@@ -103,27 +102,28 @@ static int read_buffer(const struct fbdev_file *file, const struct aicfb_layer_d
 	return error;
 }
 
-struct mpp_buf aicfb_describe_picture(const struct display *display)
+/* The state's picture is the display's present one, though it may be panned elsewhere. */
+struct mpp_buf aicfb_describe_picture(const struct fbdev *fbdev, const struct display_state *state)
 {
-	const struct display_state *state = display->state;
 	const struct display_picture *picture = &state->picture;
-	uint64_t offset = (uint64_t)state->pan_y * picture->pitch_bytes;
+	uint32_t pitch_bytes = fbdev->display->current->plan.pitch_bytes;
+	uint64_t offset = (uint64_t)state->pan_y * pitch_bytes;
 
 	if (state->pan_x)
 		offset += pixel_min_pitch(&picture->format, 0, state->pan_x);
 	return (struct mpp_buf){
 		.buf_type = MPP_PHY_ADDR,
-		.phy_addr = { fbdev_address(display) + (uint32_t)offset },
-		.stride = { picture->pitch_bytes },
+		.phy_addr = { fbdev_address(fbdev->display) + (uint32_t)offset },
+		.stride = { pitch_bytes },
 		.size = { (int32_t)picture->size.width, (int32_t)picture->size.height },
 		.format = mpp_format_encode(&picture->format),
 	};
 }
 
 /* Whether it is what we would say of /dev/fbN, whose format need not be one of AICFB's. */
-static bool is_picture(const struct display *display, const struct mpp_buf *buf)
+static bool is_picture(const struct fbdev *fbdev, const struct mpp_buf *buf)
 {
-	struct mpp_buf own = aicfb_describe_picture(display);
+	struct mpp_buf own = aicfb_describe_picture(fbdev, fbdev_draft(fbdev));
 	bool whole = !buf->crop_en ||
 		     (!buf->crop.x && !buf->crop.y && buf->crop.width >= own.size.width &&
 		      buf->crop.height >= own.size.height);
@@ -137,16 +137,24 @@ static bool is_picture(const struct display *display, const struct mpp_buf *buf)
 int aicfb_layer_index(const struct aicfb_layer_data *data)
 {
 	if (data->layer_id == AICFB_LAYER_TYPE_VIDEO && !data->rect_id)
-		return DISPLAY_VIDEO;
+		return AICFB_VIDEO;
 	if (data->layer_id == AICFB_LAYER_TYPE_UI && data->rect_id < AICFB_WINDOW_NUM)
-		return DISPLAY_WINDOW + (int)data->rect_id;
+		return AICFB_WINDOW + (int)data->rect_id;
 	return -EINVAL;
+}
+
+static bool same_pixels(const struct display_layer *a, const struct display_layer *b)
+{
+	return a->planes[0].buffer == b->planes[0].buffer &&
+	       a->planes[0].offset == b->planes[0].offset &&
+	       a->planes[0].pitch_bytes == b->planes[0].pitch_bytes &&
+	       pixel_format_equal(&a->format, &b->format) && fb_size_equal(a->size, b->size);
 }
 
 int aicfb_draft_layer(const struct fbdev_file *file, const struct aicfb_layer_data *data)
 {
-	struct display *display = file->fbdev->display;
-	struct fb_size screen = display->state->picture.size;
+	struct fbdev *fbdev = file->fbdev;
+	struct fb_size screen = fbdev_draft(fbdev)->picture.size;
 	int index = aicfb_layer_index(data), error = 0;
 	struct display_layer layer;
 
@@ -154,18 +162,21 @@ int aicfb_draft_layer(const struct fbdev_file *file, const struct aicfb_layer_da
 		return index;
 	memset(&layer, 0, sizeof(layer));
 	layer.enabled = data->enable;
-	layer.asked = *data;
 	if (layer.enabled) {
 		layer.place.x = (uint32_t)data->pos.x;
 		layer.place.y = (uint32_t)data->pos.y;
 		if (layer.place.x >= screen.width || layer.place.y >= screen.height)
 			return -EINVAL;
-		if (index != DISPLAY_WINDOW || !is_picture(display, &data->buf))
+		if (index != AICFB_WINDOW || !is_picture(fbdev, &data->buf))
 			error = read_buffer(file, data, &layer);
 	}
+	/* A window that is given other pixels is no longer the one that a pan put there. */
+	if (index == AICFB_WINDOW && !same_pixels(&layer, &fbdev_draft(fbdev)->layers[index]))
+		aicfb_forget_pan(fbdev);
+	fbdev->draft.layers.asked[index] = *data;
 	if (!error)
-		display_set_layer(display, (size_t)index, &layer);
-	for (size_t i = 0; i < AICFB_PLANE_NUM; i++)
-		fb_buffer_put(layer.planes[i].buffer);
+		display_set_layer(fbdev->display, (size_t)index, &layer);
+	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT; i++)
+		display_buffer_put(layer.planes[i].buffer);
 	return error;
 }

@@ -46,31 +46,37 @@ static struct aicfb_layer_data_doc to_documented(const struct aicfb_layer_data *
 	return doc;
 }
 
+struct aicfb_layer_data aicfb_describe_layer(const struct fbdev *fbdev,
+					     const struct aicfb_layers *layers,
+					     const struct display_state *state, size_t index)
+{
+	const struct display_layer *layer = &state->layers[index];
+	struct aicfb_layer_data data = layers->asked[index];
+
+	data.enable = layer->enabled;
+	data.layer_id = index == AICFB_VIDEO ? AICFB_LAYER_TYPE_VIDEO : AICFB_LAYER_TYPE_UI;
+	data.rect_id = index == AICFB_VIDEO ? 0 : (uint32_t)index - AICFB_WINDOW;
+	if (layer->enabled)
+		data.pos = (struct mpp_point){ (int32_t)layer->place.x, (int32_t)layer->place.y };
+	/* A first window that was turned off with no description comes back as the picture. */
+	if (index == AICFB_WINDOW &&
+	    (layer->enabled ? !layer->planes[0].buffer : !data.buf.size.width))
+		data.buf = aicfb_describe_picture(fbdev, state);
+	return data;
+}
+
 /* Fills in the layer that *data names. */
-static int describe_layer(const struct display *display, struct aicfb_layer_data *data)
+static int get_layer(struct fbdev *fbdev, struct aicfb_layer_data *data)
 {
 	int index = aicfb_layer_index(data);
-	const struct display_layer *layer;
-	struct aicfb_layer_data result;
 
 	if (index < 0)
 		return index;
-	layer = &display->state->layers[index];
-	result = layer->asked;
-	result.enable = layer->enabled;
-	result.layer_id = data->layer_id;
-	result.rect_id = data->rect_id;
-	if (layer->enabled)
-		result.pos = (struct mpp_point){ (int32_t)layer->place.x, (int32_t)layer->place.y };
-	/* A first window that was turned off with no description comes back as the picture. */
-	if (index == DISPLAY_WINDOW &&
-	    (layer->enabled ? !layer->planes[0].buffer : !result.buf.size.width))
-		result.buf = aicfb_describe_picture(display);
-	*data = result;
+	*data = aicfb_describe_layer(fbdev, &fbdev_notes(fbdev)->layers, fbdev_state(fbdev),
+				     (size_t)index);
 	return 0;
 }
 
-/* Only a request that succeeds says which layout the program uses. */
 static int note_layout(struct fbdev_file *file, bool documented, int error)
 {
 	if (!error)
@@ -80,13 +86,13 @@ static int note_layout(struct fbdev_file *file, bool documented, int error)
 
 int aicfb_get_layer(struct fbdev_file *file, union argument *argument)
 {
-	return note_layout(file, false, describe_layer(file->fbdev->display, &argument->layer));
+	return note_layout(file, false, get_layer(file->fbdev, &argument->layer));
 }
 
 int aicfb_get_layer_doc(struct fbdev_file *file, union argument *argument)
 {
 	struct aicfb_layer_data data = from_documented(&argument->layer_doc);
-	int error = describe_layer(file->fbdev->display, &data);
+	int error = get_layer(file->fbdev, &data);
 
 	argument->layer_doc = to_documented(&data);
 	return note_layout(file, true, error);
@@ -94,32 +100,28 @@ int aicfb_get_layer_doc(struct fbdev_file *file, union argument *argument)
 
 int aicfb_get_fb_layer(struct fbdev_file *file, union argument *argument)
 {
-	argument->layer =
-		(struct aicfb_layer_data){ .enable = true,
-					   .layer_id = AICFB_LAYER_TYPE_UI,
-					   .buf = aicfb_describe_picture(file->fbdev->display) };
-	return 0;
+	argument->layer = (struct aicfb_layer_data){ .layer_id = AICFB_LAYER_TYPE_UI };
+	return get_layer(file->fbdev, &argument->layer);
 }
 
 static bool windows_overlap(const struct display_state *state)
 {
-	for (size_t i = DISPLAY_WINDOW; i < DISPLAY_LAYERS; i++)
-		for (size_t j = DISPLAY_WINDOW; j < i; j++)
+	for (size_t i = AICFB_WINDOW; i < AICFB_LAYERS; i++)
+		for (size_t j = AICFB_WINDOW; j < i; j++)
 			if (!fb_rect_empty(fb_rect_intersect(display_layer_area(state, i),
 							     display_layer_area(state, j))))
 				return true;
 	return false;
 }
 
-static int finish_layers(struct display *display, int error)
+static int check_layers(const struct fbdev_file *file, int error)
 {
-	return aicfb_finish(display, !error && windows_overlap(display->draft) ? -EINVAL : error);
+	return !error && windows_overlap(fbdev_draft(file->fbdev)) ? -EINVAL : error;
 }
 
 static int update(struct fbdev_file *file, const struct aicfb_layer_data *data)
 {
-	display_edit(file->fbdev->display);
-	return finish_layers(file->fbdev->display, aicfb_draft_layer(file, data));
+	return check_layers(file, aicfb_draft_layer(file, data));
 }
 
 int aicfb_update_layer(struct fbdev_file *file, union argument *argument)
@@ -156,8 +158,7 @@ int aicfb_update_list(struct fbdev_file *file, union argument *argument)
 		return -EFAULT;
 	if (count > AICFB_LIST_MAX)
 		return -EINVAL;
-	display_edit(file->fbdev->display);
 	for (size_t i = 0; i < count && !error; i++)
 		error = draft_entry(file, entries, i);
-	return finish_layers(file->fbdev->display, error);
+	return check_layers(file, error);
 }

@@ -1,13 +1,12 @@
 /* The table of requests on /dev/fbN, and the copying of their arguments. */
 #include "kernel/fbdev/private.h"
 
-#define LAST_CONSOLE 63 /* as Linux numbers them, from 1 */
-
 enum {
 	IN = 1,	    /* the argument is read */
 	OUT = 2,    /* and is written, if the request succeeds */
 	PROBE = 4,  /* the request has effects, so make sure first that it can be written */
-	LOCKED = 8, /* the handler needs the device's lock */
+	EDITS = 8,  /* the handler changes the drafts, which are then committed */
+	AICFB = 16, /* likewise, for a change that counts as drawing and needs a picture */
 };
 
 static int get_var(struct fbdev_file *file, union argument *argument)
@@ -27,25 +26,20 @@ static int get_fix(struct fbdev_file *file, union argument *argument)
 	return 0;
 }
 
+/* ArtInChip's driver takes a dma-buf in the first reserved word. */
 static int pan(struct fbdev_file *file, union argument *argument)
 {
-	return fbdev_pan(file->fbdev, argument->var.xoffset, argument->var.yoffset,
-			 argument->var.vmode & FB_VMODE_YWRAP);
+	const struct fb_var_screeninfo *var = &argument->var;
+
+	return fbdev_pan_file(file, &(struct fbdev_pan){ var->xoffset, var->yoffset,
+							 var->vmode & FB_VMODE_YWRAP,
+							 (int)var->reserved[0] });
 }
 
 /* The level is an int, so the register's high half may hold anything. */
 static int blank(struct fbdev_file *file, union argument *argument)
 {
 	return fbdev_blank(file->fbdev, (uint32_t)argument->value);
-}
-
-/* The console is always on the first display. */
-static int get_console_map(struct fbdev_file *file, union argument *argument)
-{
-	if (!argument->console_map.console || argument->console_map.console > LAST_CONSOLE)
-		return -EINVAL;
-	argument->console_map.framebuffer = 0;
-	return 0;
 }
 
 static int power_on(struct fbdev_file *file, union argument *argument)
@@ -66,7 +60,7 @@ static int wait_for_vsync(struct fbdev_file *file, union argument *argument)
 	if (argument->value &&
 	    copy_from_user(&output, (const void __user *)argument->value, sizeof(output)))
 		return -EFAULT;
-	return fb_wait_vsync(file->fbdev->display->fb);
+	return display_wait_vsync(file->fbdev->display);
 }
 
 #define BYTES(member) sizeof(((union argument *)NULL)->member)
@@ -82,51 +76,60 @@ static const struct request {
 	{ FBIO_WAITFORVSYNC, 0, 0, wait_for_vsync },
 	{ FBIOGET_FSCREENINFO, BYTES(fix), OUT, get_fix },
 	{ FBIOPUT_VSCREENINFO, BYTES(var), IN | OUT | PROBE, put_var },
-	{ FBIOGETCMAP, BYTES(cmap), IN | LOCKED, fbdev_get_cmap },
-	{ FBIOPUTCMAP, BYTES(cmap), IN | LOCKED, fbdev_put_cmap },
+	{ FBIOGETCMAP, BYTES(cmap), IN, fbdev_get_cmap },
+	{ FBIOPUTCMAP, BYTES(cmap), IN | EDITS, fbdev_put_cmap },
 	{ FBIOBLANK, 0, 0, blank },
-	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, get_console_map },
+	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, fbdev_get_console_map },
+	{ FBIOPUT_CON2FBMAP, BYTES(console_map), IN, fbdev_put_console_map },
 
-	{ AICFB_UPDATE_LAYER_CONFIG, BYTES(layer), IN | LOCKED, aicfb_update_layer },
-	{ AICFB_UPDATE_LAYER_CONFIG_DOC, BYTES(layer_doc), IN | LOCKED, aicfb_update_layer_doc },
-	{ AICFB_UPDATE_LAYER_CONFIG_LISTS, 0, LOCKED, aicfb_update_list },
-	{ AICFB_PAN_DISPLAY, BYTES(index), IN | LOCKED, aicfb_pan },
-	{ AICFB_GET_LAYER_CONFIG, BYTES(layer), IN | OUT | LOCKED, aicfb_get_layer },
-	{ AICFB_GET_LAYER_CONFIG_DOC, BYTES(layer_doc), IN | OUT | LOCKED, aicfb_get_layer_doc },
-	{ AICFB_GET_FB_LAYER_CONFIG, BYTES(layer), OUT | LOCKED, aicfb_get_fb_layer },
+	{ AICFB_UPDATE_LAYER_CONFIG, BYTES(layer), IN | AICFB, aicfb_update_layer },
+	{ AICFB_UPDATE_LAYER_CONFIG_DOC, BYTES(layer_doc), IN | AICFB, aicfb_update_layer_doc },
+	{ AICFB_UPDATE_LAYER_CONFIG_LISTS, 0, AICFB, aicfb_update_list },
+	{ AICFB_PAN_DISPLAY, BYTES(index), IN, aicfb_pan },
+	{ AICFB_GET_LAYER_CONFIG, BYTES(layer), IN | OUT, aicfb_get_layer },
+	{ AICFB_GET_LAYER_CONFIG_DOC, BYTES(layer_doc), IN | OUT, aicfb_get_layer_doc },
+	{ AICFB_GET_FB_LAYER_CONFIG, BYTES(layer), OUT, aicfb_get_fb_layer },
 	{ AICFB_GET_LAYER_NUM, BYTES(layer_num), OUT, aicfb_get_layer_num },
 	{ AICFB_GET_LAYER_CAPABILITY, BYTES(capability), IN | OUT, aicfb_get_capability },
-	{ AICFB_GET_SCREEN_SIZE, BYTES(size), OUT | LOCKED, aicfb_get_screen_size },
-	{ AICFB_GET_SCREENINFO, BYTES(screen), OUT | PROBE | LOCKED, aicfb_get_screen_info },
-	{ AICFB_ADD_DMABUF, BYTES(dma_buf), IN | OUT | PROBE | LOCKED, aicfb_add_dma_buf },
-	{ AICFB_RM_DMABUF, BYTES(dma_buf), IN | LOCKED, aicfb_remove_dma_buf },
+	{ AICFB_GET_SCREEN_SIZE, BYTES(size), OUT, aicfb_get_screen_size },
+	{ AICFB_GET_SCREENINFO, BYTES(screen), OUT | PROBE, aicfb_get_screen_info },
+	{ AICFB_ADD_DMABUF, BYTES(dma_buf), IN | OUT | PROBE, aicfb_add_dma_buf },
+	{ AICFB_RM_DMABUF, BYTES(dma_buf), IN, aicfb_remove_dma_buf },
 	{ AICFB_TO_DMABUF_FD, BYTES(dma_buf), OUT | PROBE, aicfb_to_dma_buf },
-	{ AICFB_GET_ALPHA_CONFIG, BYTES(alpha), IN | OUT | LOCKED, aicfb_get_alpha },
-	{ AICFB_UPDATE_ALPHA_CONFIG, BYTES(alpha), IN | LOCKED, aicfb_update_alpha },
-	{ AICFB_GET_CK_CONFIG, BYTES(key), IN | OUT | LOCKED, aicfb_get_key },
-	{ AICFB_GET_CK_CONFIG_LINUX, BYTES(key), IN | OUT | LOCKED, aicfb_get_key },
-	{ AICFB_UPDATE_CK_CONFIG, BYTES(key), IN | LOCKED, aicfb_update_key },
-	{ AICFB_UPDATE_CK_CONFIG_LINUX, BYTES(key), IN | LOCKED, aicfb_update_key },
-	{ AICFB_GET_DISP_PROP, BYTES(properties), OUT | LOCKED, aicfb_get_properties },
-	{ AICFB_SET_DISP_PROP, BYTES(properties), IN | LOCKED, aicfb_set_properties },
-	{ AICFB_GET_CCM_CONFIG, BYTES(matrix), OUT | LOCKED, aicfb_get_matrix },
-	{ AICFB_UPDATE_CCM_CONFIG, BYTES(matrix), IN | LOCKED, aicfb_update_matrix },
-	{ AICFB_GET_GAMMA_CONFIG, BYTES(gamma), OUT | LOCKED, aicfb_get_gamma },
-	{ AICFB_UPDATE_GAMMA_CONFIG, BYTES(gamma), IN | LOCKED, aicfb_update_gamma },
+	{ AICFB_GET_ALPHA_CONFIG, BYTES(alpha), IN | OUT, aicfb_get_alpha },
+	{ AICFB_UPDATE_ALPHA_CONFIG, BYTES(alpha), IN | AICFB, aicfb_update_alpha },
+	{ AICFB_GET_CK_CONFIG, BYTES(key), IN | OUT, aicfb_get_key },
+	{ AICFB_GET_CK_CONFIG_LINUX, BYTES(key), IN | OUT, aicfb_get_key },
+	{ AICFB_UPDATE_CK_CONFIG, BYTES(key), IN | AICFB, aicfb_update_key },
+	{ AICFB_UPDATE_CK_CONFIG_LINUX, BYTES(key), IN | AICFB, aicfb_update_key },
+	{ AICFB_GET_DISP_PROP, BYTES(properties), OUT, aicfb_get_properties },
+	{ AICFB_SET_DISP_PROP, BYTES(properties), IN | AICFB, aicfb_set_properties },
+	{ AICFB_GET_CCM_CONFIG, BYTES(matrix), OUT, aicfb_get_matrix },
+	{ AICFB_UPDATE_CCM_CONFIG, BYTES(matrix), IN | AICFB, aicfb_update_matrix },
+	{ AICFB_GET_GAMMA_CONFIG, BYTES(gamma), OUT, aicfb_get_gamma },
+	{ AICFB_UPDATE_GAMMA_CONFIG, BYTES(gamma), IN | AICFB, aicfb_update_gamma },
 	{ AICFB_POWERON, 0, 0, power_on },
 	{ AICFB_POWEROFF, 0, 0, power_off },
+	{ AICFB_GET_DMA_COHERENT, BYTES(flag), OUT, aicfb_get_coherent },
+	{ AICFB_SET_DMA_COHERENT, BYTES(flag), IN, aicfb_set_coherent },
 };
 
 static int handle(const struct request *request, struct fbdev_file *file, union argument *argument)
 {
-	struct fb *fb = file->fbdev->display->fb;
+	bool documented_layout = file->documented_layout;
 	int error;
 
-	if (!(request->flags & LOCKED))
+	if (!(request->flags & (EDITS | AICFB)))
 		return request->handler(file, argument);
-	fb_lock(fb);
+	error = fbdev_edit(file->fbdev);
+	if (error)
+		return error;
 	error = request->handler(file, argument);
-	fb_unlock(fb);
+	error = request->flags & AICFB ? aicfb_finish(file->fbdev, error)
+				       : fbdev_finish(file->fbdev, error);
+	/* Only a request that succeeds says which layout the program uses. */
+	if (error)
+		file->documented_layout = documented_layout;
 	return error;
 }
 

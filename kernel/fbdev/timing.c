@@ -1,5 +1,4 @@
-/* Video timings and the display's size in millimetres, which programs read but which drive nothing.
- */
+/* Video timings and the size in millimetres, which programs read but which drive nothing. */
 #include "kernel/fb/edid.h"
 #include "kernel/fbdev/private.h"
 
@@ -17,6 +16,24 @@ static uint64_t blanking(struct edid_axis axis)
 	return (uint64_t)axis.front_porch + axis.sync + axis.back_porch;
 }
 
+/* So many pixels at the density that the display has in its preferred mode. */
+static uint32_t millimetres(uint32_t pixels, uint32_t display_mm, uint32_t display_pixels)
+{
+	if (!display_mm)
+		return UNKNOWN_MM;
+	return MAX((pixels * display_mm + display_pixels / 2) / display_pixels, 1U);
+}
+
+static void describe_size(const struct edid_info *edid, struct fb_var_screeninfo *var)
+{
+	bool sideways = var->rotate == FB_ROTATE_CW || var->rotate == FB_ROTATE_CCW;
+	uint32_t mm[] = { edid->width_mm, edid->height_mm };
+	uint32_t pixels[] = { edid->horizontal.active, edid->vertical.active };
+
+	var->width = millimetres(var->xres, mm[sideways], pixels[sideways]);
+	var->height = millimetres(var->yres, mm[!sideways], pixels[!sideways]);
+}
+
 void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var)
 {
 	struct edid_axis horizontal = usual_horizontal, vertical = usual_vertical;
@@ -24,8 +41,7 @@ void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var)
 	uint64_t pixels_per_s;
 
 	edid_parse(fb->edid, fb->edid_bytes, &edid);
-	var->width = edid.width_mm ? edid.width_mm : UNKNOWN_MM;
-	var->height = edid.height_mm ? edid.height_mm : UNKNOWN_MM;
+	describe_size(&edid, var);
 	if (edid.horizontal.active == var->xres && edid.vertical.active == var->yres) {
 		horizontal = edid.horizontal;
 		vertical = edid.vertical;
@@ -37,8 +53,7 @@ void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var)
 	var->vsync_len = vertical.sync;
 	var->upper_margin = vertical.back_porch;
 
-	/* Programs work out the refresh rate from these, so they must give the one that vsync has.
-	 */
+	/* Programs work out the refresh rate from these, so it must be that of vsync. */
 	pixels_per_s = (var->xres + blanking(horizontal)) * (var->yres + blanking(vertical)) *
 		       FB_REFRESH_HZ;
 	var->pixclock = (uint32_t)((PS_PER_S + pixels_per_s / 2) / pixels_per_s);

@@ -1,56 +1,47 @@
 /*
- * Reading, writing and mapping the driver's buffer or the picture. Bytes go straight between the
- * program and the buffer, under the lock. The program's pointer may lead into a mapping of this
- * very device: that is suspended only by a holder of the lock, so the copy cannot wait for itself.
+ * Reading, writing and mapping a display's picture or frame. Bytes go straight between the program
+ * and the buffer, under the lock. The program's pointer may lead into a mapping of this very
+ * device: that is suspended only by a holder of the lock, so the copy cannot wait for itself.
  */
 #include "kernel/fbdev/private.h"
 
-static int prepare(struct fb *fb, const struct fb_buffer *buffer)
+/* One of `to` and `from` is the program's. Lets others run on the way. */
+static int copy(uint8_t *memory, uint8_t __user *to, const uint8_t __user *from, size_t bytes,
+		bool writing)
 {
-	int error = buffer == fb->root ? fb_expose(fb) : 0;
+	int error = 0;
 
-	fb_merge_tail(fb);
-	return buffer->memory ? error : -EIO;
+	for (size_t done = 0; done < bytes && !error; done += FB_STRIP_BYTES) {
+		size_t step = MIN(bytes - done, FB_STRIP_BYTES);
+
+		error = done ? port_pause() : 0;
+		if (!error)
+			error = writing ? copy_from_user(memory + done, from + done, step)
+					: copy_to_user(to + done, memory + done, step);
+	}
+	return error;
 }
 
-static ssize_t read_locked(struct fb *fb, struct fb_buffer *buffer, void __user *to, size_t bytes,
-			   uint64_t offset)
+ssize_t fbdev_read(struct display *display, struct display_buffer *buffer, void __user *to,
+		   size_t bytes, uint64_t offset)
 {
-	int error = prepare(fb, buffer);
-
-	if (error || offset >= buffer->bytes)
-		return error;
-	bytes = MIN(bytes, buffer->bytes - offset);
-	error = copy_to_user(to, buffer->memory + offset, bytes);
-	return error ? error : (ssize_t)bytes;
-}
-
-ssize_t fbdev_read(struct fb *fb, struct fb_buffer *buffer, void __user *to, size_t bytes,
-		   uint64_t offset)
-{
-	ssize_t result;
-
-	fb_lock(fb);
-	result = read_locked(fb, buffer, to, bytes, offset);
-	fb_unlock(fb);
-	return result;
-}
-
-/* Finds a range that runs off the end of the program's memory before any of it is drawn. */
-static int probe_end(const void __user *from, size_t bytes)
-{
-	uint8_t last;
-
-	return copy_from_user(&last, (const uint8_t __user *)from + bytes - 1, 1);
-}
-
-static ssize_t write_locked(struct fb *fb, struct fb_buffer *buffer, const void __user *from,
-			    size_t bytes, uint64_t offset)
-{
-	int error = prepare(fb, buffer), flush_error;
+	int error = display_begin_access(display, buffer, false);
 
 	if (error)
 		return error;
+	bytes = offset < buffer->bytes ? MIN(bytes, buffer->bytes - offset) : 0;
+	if (bytes)
+		error = copy(buffer->memory + offset, to, NULL, bytes, false);
+	fb_unlock(display->fb);
+	return error ? error : (ssize_t)bytes;
+}
+
+/* Returns how much of a write fits. Finds a range that runs off the program's memory beforehand. */
+static ssize_t check_write(const struct display_buffer *buffer, const uint8_t __user *from,
+			   size_t bytes, uint64_t offset)
+{
+	uint8_t last;
+
 	if (offset > buffer->bytes)
 		return -EFBIG;
 	if (!bytes)
@@ -58,39 +49,40 @@ static ssize_t write_locked(struct fb *fb, struct fb_buffer *buffer, const void 
 	if (offset == buffer->bytes)
 		return -ENOSPC;
 	bytes = MIN(bytes, buffer->bytes - offset);
-	if (probe_end(from, bytes))
-		return -EFAULT;
-
-	error = copy_from_user(buffer->memory + offset, from, bytes);
-	fb_buffer_stored(buffer, offset, bytes);
-	fb_notify(fb, FB_EVENT_WRITTEN);
-	flush_error = fb_refresh(fb);
-	if (error || flush_error)
-		return error ? error : flush_error;
-	return (ssize_t)bytes;
+	return copy_from_user(&last, from + bytes - 1, 1) ? -EFAULT : (ssize_t)bytes;
 }
 
-ssize_t fbdev_write(struct fb *fb, struct fb_buffer *buffer, const void __user *from, size_t bytes,
-		    uint64_t offset)
+ssize_t fbdev_write(struct display *display, struct display_buffer *buffer, const void __user *from,
+		    size_t bytes, uint64_t offset)
 {
-	ssize_t result;
+	int error = display_begin_access(display, buffer, true), flush_error;
+	ssize_t count;
 
-	fb_lock(fb);
-	result = write_locked(fb, buffer, from, bytes, offset);
-	fb_unlock(fb);
-	return result;
+	if (error)
+		return error;
+	count = check_write(buffer, from, bytes, offset);
+	if (count <= 0) {
+		fb_unlock(display->fb);
+		return count;
+	}
+	error = copy(buffer->memory + offset, NULL, from, (size_t)count, true);
+	display_buffer_written(buffer, offset, (size_t)count);
+	display_tell(display, DISPLAY_WRITTEN);
+	flush_error = display_end_drawing(display);
+	if (error || flush_error)
+		return error ? error : flush_error;
+	return count;
 }
 
 /* The caller maps the object before it next sleeps, so no mode change can come between. */
-int fbdev_mmap(struct fb *fb, struct fb_buffer *buffer, uint64_t offset, uint64_t bytes,
-	       struct vm_object **object)
+int fbdev_mmap(struct display *display, struct display_buffer *buffer, uint64_t offset,
+	       uint64_t bytes, struct vm_object **object)
 {
-	int error;
+	int error = display_begin_access(display, buffer, true);
 
-	fb_lock(fb);
-	error = prepare(fb, buffer);
-	if (!error)
-		error = fbdev_offer_mapping(buffer, offset, bytes, object);
-	fb_unlock(fb);
+	if (error)
+		return error;
+	error = fbdev_offer_mapping(buffer, offset, bytes, object);
+	fb_unlock(display->fb);
 	return error;
 }

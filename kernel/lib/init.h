@@ -10,8 +10,9 @@
 #define INIT_BUS 3	 /* PCI and its drivers */
 #define INIT_PLATFORM 4	 /* devices on no bus */
 #define INIT_FALLBACK 5	 /* drivers for what nobody else took */
-#define INIT_LATE 6	 /* users of devices */
-#define INIT_STAGES 7
+#define INIT_DISPLAYS 6	 /* each display device gets its files */
+#define INIT_LATE 7	 /* users of devices */
+#define INIT_STAGES 8
 
 struct initcall {
 	long stage;

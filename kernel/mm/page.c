@@ -2,6 +2,7 @@
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/allowance.h"
 #include "kernel/mm/cache.h"
 #include "kernel/mm/frame.h"
 #include "kernel/mm/table.h"
@@ -90,7 +91,8 @@ size_t memory_free_bytes(void)
 
 bool memory_can_spare(size_t bytes)
 {
-	return range_fits(reserve_pages() * PAGE_BYTES, bytes, memory_free_bytes());
+	return range_fits(reserve_pages() * PAGE_BYTES + allowance_total_bytes(), bytes,
+			  memory_free_bytes());
 }
 
 void *page_alloc(void)
@@ -107,12 +109,13 @@ void page_free(void *page)
 
 uintptr_t frame_alloc(void)
 {
+	/* Running programs may have half of the reserve; the kernel keeps the other. */
+	size_t kept_pages = reserve_pages() / 2 + allowance_total_bytes() / PAGE_BYTES;
 	uintptr_t frame;
 
 	/* The cache yields early, or the kernel's own pages would be strewn all over memory. */
 	make_free(MIN(free_pages + 1, total_pages / UNCACHED_SHARE));
-	/* Running programs may have half of the reserve; the kernel keeps the other. */
-	if (free_pages <= reserve_pages() / 2)
+	if (!make_free(kept_pages + 1))
 		return 0;
 	frame = take_highest();
 	counts[frame / PAGE_BYTES] = 1;
@@ -209,7 +212,10 @@ void *contiguous_alloc(size_t bytes)
 {
 	size_t pages = DIV_ROUND_UP(bytes, PAGE_BYTES), first;
 
-	if (!memory_can_spare(bytes) || !make_free(pages + reserve_pages() / 2))
+	if (!allowance_covers(bytes))
+		return NULL;
+	make_free(pages + reserve_pages() / 2);
+	if (free_pages < pages)
 		return NULL;
 	first = find_run(pages, false);
 	if (!first)
@@ -217,13 +223,20 @@ void *contiguous_alloc(size_t bytes)
 	if (!first)
 		return NULL;
 	take_run(first, pages);
-	return memset(phys_to_virt(first * PAGE_BYTES), 0, pages * PAGE_BYTES);
+	allowance_spend(bytes);
+	for (size_t done = 0; done < pages * PAGE_BYTES; done += ALLOWANCE_PAUSE_BYTES) {
+		memset(phys_to_virt(first * PAGE_BYTES + done), 0,
+		       MIN(pages * PAGE_BYTES - done, ALLOWANCE_PAUSE_BYTES));
+		allowance_pause();
+	}
+	return phys_to_virt(first * PAGE_BYTES);
 }
 
 void contiguous_free(void *memory, size_t bytes)
 {
 	for (size_t offset = 0; memory && offset < bytes; offset += PAGE_BYTES)
 		page_free(memory + offset);
+	allowance_refund(memory ? bytes : 0);
 }
 
 static bool overlaps(const struct boot_range *range, uintptr_t start, size_t bytes)

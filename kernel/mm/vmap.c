@@ -2,6 +2,7 @@
 #include "kernel/mm/vmap.h"
 
 #include "kernel/lib/log.h"
+#include "kernel/mm/allowance.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/table.h"
 
@@ -52,8 +53,10 @@ static void release(struct mapping *mapping)
 	uint64_t *entry;
 
 	for (uintptr_t at = mapping->start; (entry = table_next(kernel_root, &at, mapping->end));) {
-		if (mapping->owns_pages)
+		if (mapping->owns_pages) {
 			page_free(table_of(*entry));
+			allowance_refund(PAGE_BYTES);
+		}
 		*entry = 0;
 	}
 	table_prune(kernel_root, mapping->start, mapping->end);
@@ -87,16 +90,19 @@ void __iomem *vmap_registers(uintptr_t address, size_t bytes)
 	return (void __force __iomem *)map_physical(address, bytes, PTE_UNCACHED);
 }
 
+bool vmap_is_ram(uintptr_t address)
+{
+	return address < VMAP_START - DIRECT_MAP && kernel_entry(DIRECT_MAP + address);
+}
+
 void *vmap_memory(uintptr_t address, size_t bytes)
 {
-	bool is_ram = address < VMAP_START - DIRECT_MAP && kernel_entry(DIRECT_MAP + address);
-
-	return map_physical(address, bytes, is_ram ? 0 : PTE_WRITE_COMBINING);
+	return map_physical(address, bytes, vmap_is_ram(address) ? 0 : PTE_WRITE_COMBINING);
 }
 
 void *vmap_alloc(size_t bytes)
 {
-	struct mapping *mapping = memory_can_spare(bytes) ? reserve(bytes) : NULL;
+	struct mapping *mapping = allowance_covers(bytes) ? reserve(bytes) : NULL;
 
 	if (!mapping)
 		return NULL;
@@ -110,6 +116,9 @@ void *vmap_alloc(size_t bytes)
 			return NULL;
 		}
 		*entry = virt_to_phys(page) | PTE_KERNEL_DATA;
+		allowance_spend(PAGE_BYTES);
+		if (at % ALLOWANCE_PAUSE_BYTES == 0)
+			allowance_pause();
 	}
 	return (void *)mapping->start;
 }

@@ -8,6 +8,7 @@ void __iomem *vmap_registers(uintptr_t address, size_t bytes);
 
 /* A framebuffer or firmware table: cached if it is in RAM, and write-combining otherwise. */
 void *vmap_memory(uintptr_t address, size_t bytes);
+bool vmap_is_ram(uintptr_t address);
 
 /* Zeroed pages that need not be contiguous, or NULL. */
 void *vmap_alloc(size_t bytes);

@@ -13,7 +13,7 @@
 #define PIXEL_MAX_SCALED (1U << 20)
 
 struct pixel_scaling {
-	struct pixel_rect crop;	 /* of the source */
+	struct fb_rect crop;	 /* of the source */
 	uint32_t width, height;	 /* that the crop is scaled to */
 	uint32_t first_x, count; /* the columns wanted of each scaled row; at least one */
 };
@@ -43,7 +43,7 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 /* The wanted columns of scaled row `y`. Rows may come in any order; downwards is fastest. */
 void pixel_scale_row(struct pixel_scaler *scaler, uint32_t y, uint32_t *colours);
 
-/* The first and last row of the source picture that scaled row `y` depends on. */
+/* The first and last row of the source image that scaled row `y` depends on. */
 void pixel_scaling_rows(const struct pixel_scaling *scaling, uint32_t y, uint32_t *first,
 			uint32_t *last);
 

@@ -1,8 +1,7 @@
-/* Converting a rectangle from one picture to another, by the shortest way that the two allow. */
+/* Converting a rectangle from one image to another, by the shortest way that the two allow. */
 #include "kernel/pixel/internal.h"
 
-/* Whether a value means the same in both, wherever it stands. */
-static bool share_values(const struct pixel_image *a, const struct pixel_image *b)
+bool pixel_share_values(const struct pixel_image *a, const struct pixel_image *b)
 {
 	enum pixel_model model = a->format.model;
 
@@ -21,7 +20,7 @@ static bool is_gapless(const struct pixel_image *image, uint32_t width)
 }
 
 static void copy_bytes(const struct pixel_image *to, uint32_t x, uint32_t y,
-		       const struct pixel_image *from, struct pixel_rect area)
+		       const struct pixel_image *from, struct fb_rect area)
 {
 	size_t size_bytes = stored_bits(&from->format) / 8;
 
@@ -32,7 +31,7 @@ static void copy_bytes(const struct pixel_image *to, uint32_t x, uint32_t y,
 }
 
 static void read_directly(const struct pixel_image *to, uint32_t x, uint32_t y,
-			  const struct pixel_image *from, struct pixel_rect area)
+			  const struct pixel_image *from, struct fb_rect area)
 {
 	struct pixel_reader reader;
 
@@ -43,9 +42,9 @@ static void read_directly(const struct pixel_image *to, uint32_t x, uint32_t y,
 }
 
 static void convert_in_chunks(const struct pixel_image *to, uint32_t x, uint32_t y,
-			      const struct pixel_image *from, struct pixel_rect area)
+			      const struct pixel_image *from, struct fb_rect area)
 {
-	bool by_value = share_values(to, from);
+	bool by_value = pixel_share_values(to, from);
 	uint32_t chunk[CHUNK_PIXELS];
 	struct pixel_reader reader;
 
@@ -67,20 +66,20 @@ static void convert_in_chunks(const struct pixel_image *to, uint32_t x, uint32_t
 	}
 }
 
-/* Makes one long row of an area whose rows follow each other in both pictures. */
-static struct pixel_rect join_rows(const struct pixel_image *to, const struct pixel_image *from,
-				   struct pixel_rect area)
+/* Makes one long row of an area whose rows follow each other in both images. */
+static struct fb_rect join_rows(const struct pixel_image *to, const struct pixel_image *from,
+				struct fb_rect area)
 {
 	uint32_t pixels;
 
 	if (is_gapless(to, area.width) && is_gapless(from, area.width) &&
 	    !__builtin_mul_overflow(area.width, area.height, &pixels))
-		return (struct pixel_rect){ area.x, area.y, pixels, 1 };
+		return (struct fb_rect){ area.x, area.y, pixels, 1 };
 	return area;
 }
 
 void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
-		   const struct pixel_image *from, struct pixel_rect area,
+		   const struct pixel_image *from, struct fb_rect area,
 		   enum pixel_rotation rotation)
 {
 	if (!area.width || !area.height)
@@ -90,7 +89,7 @@ void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
 		return;
 	}
 	area = join_rows(to, from, area);
-	if (share_values(to, from) && is_contiguous(to) && is_contiguous(from) &&
+	if (pixel_share_values(to, from) && is_contiguous(to) && is_contiguous(from) &&
 	    stored_bits(&from->format) >= 8)
 		copy_bytes(to, x, y, from, area);
 	else if (pixel_colours_at(to, x, y))

@@ -129,7 +129,7 @@ unsigned int pixel_plane_count(const struct pixel_format *format);
 uint64_t pixel_min_pitch(const struct pixel_format *format, unsigned int plane, uint32_t width);
 
 /*
- * The bytes from a plane's first to its last, the last row being unpadded. False if the picture is
+ * The bytes from a plane's first to its last, the last row being unpadded. False if the image is
  * empty, the pitch too small (or, if tiled, not whole tiles) or the size overflows.
  */
 bool pixel_plane_size(const struct pixel_format *format, unsigned int plane, uint32_t width,

@@ -45,13 +45,15 @@ static uint32_t held_colour(const struct pixel_image *image, uint32_t x, uint32_
 	return colour | (palette_of(image)[0] & unknown);
 }
 
-void pixel_decode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *values,
-		      size_t count)
+void pixel_decode_ham(const struct pixel_image *image, struct ham_end ends[HAM_ROWS], uint32_t x,
+		      uint32_t y, uint32_t *values, size_t count)
 {
-	uint32_t held = held_colour(image, x, y);
+	struct ham_end *end = &ends[y % HAM_ROWS];
+	uint32_t held = x && end->x == x && end->y == y ? end->colour : held_colour(image, x, y);
 
 	for (size_t i = 0; i < count; i++)
 		values[i] = held = apply(image, held, values[i]);
+	*end = (struct ham_end){ x + (uint32_t)count, y, held };
 }
 
 /* Of the best value for each command, the one that comes nearest to `colour`. */

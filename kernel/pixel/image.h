@@ -1,17 +1,16 @@
 /*
- * Pictures in memory, and moving pixels between them. Every format is read into, and written from,
- * rows of 0xAARRGGBB colours. Rows and rectangles must lie inside their pictures, and a source must
+ * Images in memory, and moving pixels between them. Every format is read into, and written from,
+ * rows of 0xAARRGGBB colours. Rows and rectangles must lie inside their images, and a source must
  * not overlap its destination. Planes need no alignment. No call uses more than 4 KiB of stack.
  */
 #pragma once
 
 #include "kernel/pixel/format.h"
+#include "kernel/pixel/rect.h"
 
 struct fb_mode_info;
 
-struct pixel_rect {
-	uint32_t x, y, width, height;
-};
+#define pixel_rect fb_rect /* a name that drivers may use */
 
 /* The numbers are those of fb_var_screeninfo.rotate. */
 enum pixel_rotation {
@@ -54,19 +53,25 @@ struct pixel_image {
 	const struct pixel_yuv_matrix *yuv_matrix;
 };
 
-/* A picture that fills pixel_buffer_size() bytes at `base`. */
+/* An image that fills pixel_buffer_size() bytes at `base`. */
 void pixel_image_init(struct pixel_image *image, const struct pixel_format *format, uint32_t width,
 		      uint32_t height, void *base);
 
 /*
- * The picture of a driver's mode whose buffer is at `base`, in any order and at any stride. False
- * for a text mode, or layers that make no picture. The layers must lie inside the buffer.
+ * Gives such an image's first plane this pitch, which is at least the one that it has, and the
+ * other planes theirs in proportion. Returns the bytes that all of them now fill.
+ */
+uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes);
+
+/*
+ * The image of a driver's mode whose buffer is at `base`, in any order and at any stride. False
+ * for a text mode, or layers that make no image. The layers must lie inside the buffer.
  */
 bool pixel_image_of_mode(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
 
 /*
  * The rows from *first up to but not including *end that depend on the `size_bytes` at `start` by
- * way of `plane`. False if there are none. Not for column-major pictures.
+ * way of `plane`. False if there are none. Not for column-major images.
  */
 bool pixel_rows_touched(const struct pixel_image *image, unsigned int plane, const void *start,
 			size_t size_bytes, uint32_t *first, uint32_t *end);
@@ -78,7 +83,7 @@ uint32_t *pixel_colours_at(const struct pixel_image *image, uint32_t x, uint32_t
 void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
 		uint32_t *colours);
 
-/* The same colours, but left where they are if the picture is ARGB8888 and else put in `spare`. */
+/* The same colours, but left where they are if the image is ARGB8888 and else put in `spare`. */
 const uint32_t *pixel_view(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
 			   uint32_t *spare);
 
@@ -99,14 +104,14 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour);
  * twice. Faster than a call for each row.
  */
 void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
-		   const struct pixel_image *from, struct pixel_rect area,
+		   const struct pixel_image *from, struct fb_rect area,
 		   enum pixel_rotation rotation);
 
-/* Where `area` of a picture of width x height lies once the picture is turned. */
-struct pixel_rect pixel_rotate_rect(struct pixel_rect area, uint32_t width, uint32_t height,
-				    enum pixel_rotation rotation);
+/* Where `area` of an image of width x height lies once the image is turned. */
+struct fb_rect pixel_rotate_rect(struct fb_rect area, uint32_t width, uint32_t height,
+				 enum pixel_rotation rotation);
 
-void pixel_fill_rect(const struct pixel_image *image, struct pixel_rect area, uint32_t colour);
+void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour);
 
 /* The tier's fastest fill and copy. */
 void pixel_fill(uint32_t *colours, uint32_t colour, size_t count);

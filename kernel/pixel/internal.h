@@ -119,9 +119,21 @@ uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colo
 void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *colours,
 			 size_t count);
 
-/* ham.c: like the two above, for a run that starts at (x, y). */
-void pixel_decode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *values,
-		      size_t count);
+/* convert.c: whether a value means the same in both, wherever it stands. */
+bool pixel_share_values(const struct pixel_image *a, const struct pixel_image *b);
+
+/*
+ * ham.c: like those of colour.c, for a run that starts at (x, y). A run that starts where the last
+ * one of its row ended need not look back, for any HAM_ROWS rows that follow each other.
+ */
+#define HAM_ROWS 16
+
+struct ham_end {
+	uint32_t x, y, colour; /* x is 0 for none */
+};
+
+void pixel_decode_ham(const struct pixel_image *image, struct ham_end ends[HAM_ROWS], uint32_t x,
+		      uint32_t y, uint32_t *values, size_t count);
 void pixel_encode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *colours,
 		      size_t count);
 
@@ -130,7 +142,10 @@ struct pixel_reader {
 	const struct pixel_image *image;
 	enum pixel_op op;
 	struct pixel_job job;
-	struct pixel_yuv_matrix yuv_matrix;
+	union {
+		struct pixel_yuv_matrix yuv_matrix;
+		struct ham_end ham_ends[HAM_ROWS];
+	};
 };
 
 void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *image);
@@ -152,5 +167,5 @@ struct pixel_yuv pixel_to_yuv(enum pixel_space space, uint32_t colour);
 
 /* rotate.c: pixel_convert() for any rotation but upright. */
 void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
-			  const struct pixel_image *from, struct pixel_rect area,
+			  const struct pixel_image *from, struct fb_rect area,
 			  enum pixel_rotation rotation);

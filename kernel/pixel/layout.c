@@ -1,4 +1,4 @@
-/* The sizes of planes, and where a picture's planes lie in a buffer. */
+/* The sizes of planes, and where an image's planes lie in a buffer. */
 #include "kernel/pixel/internal.h"
 #include "uapi/fb.h"
 
@@ -27,7 +27,7 @@ unsigned int pixel_tile_height(const struct pixel_format *format)
 	return format->tile_width ? PIXEL_TILE_BYTES / format->tile_width : 1;
 }
 
-/* One row of the plane serves 1 << this many rows of the picture. */
+/* One row of the plane serves 1 << this many rows of the image. */
 static unsigned int row_shift(const struct pixel_format *format, unsigned int plane)
 {
 	return plane ? format->chroma_shift_y : 0;
@@ -97,15 +97,26 @@ bool pixel_buffer_size(const struct pixel_format *format, uint32_t width, uint32
 void pixel_image_init(struct pixel_image *image, const struct pixel_format *format, uint32_t width,
 		      uint32_t height, void *base)
 {
-	uintptr_t next = (uintptr_t)base; /* may be 0, to learn the offsets */
-
 	*image = (struct pixel_image){ .format = *format, .width = width, .height = height };
-	for (unsigned int plane = 0; plane < pixel_plane_count(&image->format); plane++) {
-		size_t pitch_bytes = pixel_min_pitch(&image->format, plane, width);
+	image->planes[0].base = base;
+	pixel_image_pad(image, pixel_min_pitch(&image->format, 0, width));
+}
 
-		image->planes[plane] = (struct pixel_plane){ (uint8_t *)next, pitch_bytes };
-		next += pitch_bytes * plane_rows(&image->format, plane, height);
+uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes)
+{
+	const struct pixel_format *format = &image->format;
+	uintptr_t base = (uintptr_t)image->planes[0].base; /* may be 0, to learn the offsets */
+	size_t samples = format->layout == PIXEL_YUV_SEMIPLANAR ? 2 : 1; /* in a chroma plane */
+	uint64_t bytes = 0;
+
+	for (unsigned int plane = 0; plane < pixel_plane_count(format); plane++) {
+		size_t pitch =
+			plane ? samples * pitch_bytes >> format->chroma_shift_x : pitch_bytes;
+
+		image->planes[plane] = (struct pixel_plane){ (uint8_t *)(base + bytes), pitch };
+		bytes += pitch * plane_rows(format, plane, image->height);
 	}
+	return bytes;
 }
 
 static bool take_bit_planes(struct pixel_image *image, const struct fb_mode_info *mode,

@@ -26,6 +26,8 @@ static enum pixel_op plan(struct pixel_reader *reader)
 
 	if (format->model == PIXEL_YUV)
 		return plan_yuv(reader);
+	if (format->model == PIXEL_HAM)
+		__builtin_memset(reader->ham_ends, 0, sizeof(reader->ham_ends));
 	if (!is_contiguous(image))
 		return PIXEL_OP_NONE;
 	if (pixel_byte_order(format, &job->shuffle))
@@ -52,12 +54,14 @@ void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *im
 	reader->op = plan(reader);
 }
 
-static void read_generally(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+static void read_generally(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
 			   uint32_t *colours)
 {
+	const struct pixel_image *image = reader->image;
+
 	pixel_fetch(image, x, y, count, colours);
 	if (image->format.model == PIXEL_HAM)
-		pixel_decode_ham(image, x, y, colours, count);
+		pixel_decode_ham(image, reader->ham_ends, x, y, colours, count);
 	else
 		pixel_decode(image, colours, count);
 }
@@ -74,7 +78,7 @@ void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size
 	}
 	if (reader->op == PIXEL_OP_BITS && x % 8) {
 		done = smaller(count, 8 - x % 8);
-		read_generally(image, x, y, done, colours);
+		read_generally(reader, x, y, done, colours);
 	}
 	if (reader->op != PIXEL_OP_NONE) {
 		reader->job.to = colours + done;
@@ -82,7 +86,7 @@ void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size
 		done += pixel_run_fast(reader->op, &reader->job, count - done);
 	}
 	if (done < count)
-		read_generally(image, x + done, y, count - done, colours + done);
+		read_generally(reader, x + done, y, count - done, colours + done);
 }
 
 void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,

@@ -1,10 +1,11 @@
 /*
- * Turning a picture. A quarter turn is a transposition with one of the two pictures taken bottom
- * up. A picture that is not made of colours already goes through a tile on the stack.
+ * Turning an image. A quarter turn is a transposition with one of the two images taken bottom
+ * up. An image that is not made of colours already goes through a tile on the stack.
  */
 #include "kernel/pixel/internal.h"
 
-#define TILE_PIXELS 256
+#define TILE_SIDE HAM_ROWS /* of colours, also a cache line or a write-combining buffer */
+#define TILE_PIXELS (TILE_SIDE * TILE_SIDE)
 /* Source rows that are transposed together: few enough for their pages to stay in the TLB. */
 #define BLOCK_WIDTH 128
 
@@ -14,18 +15,18 @@ struct grid {
 	ptrdiff_t pitch_pixels;
 };
 
-struct pixel_rect pixel_rotate_rect(struct pixel_rect area, uint32_t width, uint32_t height,
-				    enum pixel_rotation rotation)
+struct fb_rect pixel_rotate_rect(struct fb_rect area, uint32_t width, uint32_t height,
+				 enum pixel_rotation rotation)
 {
 	uint32_t right = width - area.x - area.width, below = height - area.y - area.height;
 
 	switch (rotation) {
 	case PIXEL_CLOCKWISE:
-		return (struct pixel_rect){ below, area.x, area.height, area.width };
+		return (struct fb_rect){ below, area.x, area.height, area.width };
 	case PIXEL_UPSIDE_DOWN:
-		return (struct pixel_rect){ right, below, area.width, area.height };
+		return (struct fb_rect){ right, below, area.width, area.height };
 	case PIXEL_COUNTER_CLOCKWISE:
-		return (struct pixel_rect){ area.y, right, area.height, area.width };
+		return (struct fb_rect){ area.y, right, area.height, area.width };
 	default:
 		return area;
 	}
@@ -87,49 +88,50 @@ static void turn(struct grid to, struct grid from, uint32_t width, uint32_t heig
 		mirror(to, bottom_up(from, height), width, height);
 }
 
-/* Its start is NULL if the picture is not made of colours. */
+/* Its start is NULL if the image is not made of colours. */
 static struct grid grid_at(const struct pixel_image *image, uint32_t x, uint32_t y)
 {
 	return (struct grid){ pixel_colours_at(image, x, y),
 			      (ptrdiff_t)(image->planes[0].pitch_bytes / sizeof(uint32_t)) };
 }
 
-/* `source` of the reader's picture becomes `tile` of `to`. */
-static void turn_tile(const struct pixel_image *to, struct pixel_rect tile,
-		      struct pixel_reader *reader, struct pixel_rect source,
+/* `source` of the reader's image becomes `tile` of `to`. */
+static void turn_tile(const struct pixel_image *to, struct fb_rect tile,
+		      struct pixel_reader *reader, struct fb_rect source,
 		      enum pixel_rotation rotation)
 {
 	uint32_t upright[TILE_PIXELS], turned[TILE_PIXELS];
 	struct grid from = { upright, source.width }, direct = grid_at(to, tile.x, tile.y);
+	bool by_value = !direct.start && pixel_share_values(to, reader->image);
 
-	for (size_t row = 0; row < source.height; row++)
-		pixel_reader_read(reader, source.x, source.y + row, source.width,
-				  upright + row * source.width);
+	for (size_t row = 0; row < source.height; row++) {
+		uint32_t *pixels = upright + row * source.width;
+
+		if (by_value)
+			pixel_fetch(reader->image, source.x, source.y + row, source.width, pixels);
+		else
+			pixel_reader_read(reader, source.x, source.y + row, source.width, pixels);
+	}
 	if (direct.start) {
 		turn(direct, from, tile.width, tile.height, rotation);
 		return;
 	}
 	turn((struct grid){ turned, tile.width }, from, tile.width, tile.height, rotation);
-	for (size_t row = 0; row < tile.height; row++)
-		pixel_write(to, tile.x, tile.y + row, tile.width, turned + row * tile.width);
-}
-
-/* In the destination. Even, so as not to split chroma. */
-static uint32_t best_tile_width(const struct pixel_format *from, enum pixel_rotation rotation)
-{
-	if (rotation == PIXEL_UPSIDE_DOWN)
-		return TILE_PIXELS;
-	/* Each run of HAM may have to look back to the start of its row, so read long ones. */
-	if (from->model == PIXEL_HAM)
-		return 2;
-	return 16; /* a cache line, or a write-combining buffer */
+	for (size_t row = 0; row < tile.height; row++) {
+		if (by_value)
+			pixel_store(to, tile.x, tile.y + row, tile.width,
+				    turned + row * tile.width);
+		else
+			pixel_write(to, tile.x, tile.y + row, tile.width,
+				    turned + row * tile.width);
+	}
 }
 
 void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
-			  const struct pixel_image *from, struct pixel_rect area,
+			  const struct pixel_image *from, struct fb_rect area,
 			  enum pixel_rotation rotation)
 {
-	struct pixel_rect size = pixel_rotate_rect(area, from->width, from->height, rotation);
+	struct fb_rect size = pixel_rotate_rect(area, from->width, from->height, rotation);
 	struct grid to_grid = grid_at(to, x, y), from_grid = grid_at(from, area.x, area.y);
 
 	/* Unless XRGB becomes ARGB, whose alpha must be set, colours need only be moved. */
@@ -139,24 +141,33 @@ void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
 		return;
 	}
 
-	uint32_t tile_width = best_tile_width(&from->format, rotation);
-	uint32_t tile_height = TILE_PIXELS / tile_width;
-	enum pixel_rotation back = 4 - rotation;
+	/*
+	 * Tiles go in the destination's order, which YUV and HAM need of it. But HAM is read fast
+	 * only from left to right, so from HAM into any other format they go in the source's.
+	 */
+	bool by_source = from->format.model == PIXEL_HAM && to->format.model != PIXEL_HAM &&
+			 to->format.model != PIXEL_YUV;
+	struct fb_rect whole = by_source ? area : size;
+	enum pixel_rotation across = by_source ? rotation : 4 - rotation;
+	uint32_t tile_width = rotation == PIXEL_UPSIDE_DOWN ? TILE_PIXELS : TILE_SIDE;
 	struct pixel_reader reader;
 
 	pixel_reader_init(&reader, from);
-	for (struct pixel_rect tile = { 0 }; tile.y < size.height; tile.y += tile.height) {
-		tile.height = smaller(size.height - tile.y, tile_height);
-		for (tile.x = 0; tile.x < size.width; tile.x += tile.width) {
-			tile.width = smaller(size.width - tile.x, tile_width - (x + tile.x) % 2);
+	for (struct fb_rect tile = { 0 }; tile.y < whole.height; tile.y += tile.height) {
+		tile.height = smaller(whole.height - tile.y, TILE_PIXELS / tile_width);
+		for (tile.x = 0; tile.x < whole.width; tile.x += tile.width) {
+			/* Ends on an even column, so as not to split chroma. */
+			tile.width = smaller(whole.width - tile.x, tile_width - (x + tile.x) % 2);
 
-			struct pixel_rect source =
-				pixel_rotate_rect(tile, size.width, size.height, back);
-			struct pixel_rect target = { x + tile.x, y + tile.y, tile.width,
-						     tile.height };
+			struct fb_rect other =
+				pixel_rotate_rect(tile, whole.width, whole.height, across);
+			struct fb_rect source = by_source ? tile : other;
+			struct fb_rect target = by_source ? other : tile;
 
 			source.x += area.x;
 			source.y += area.y;
+			target.x += x;
+			target.y += y;
 			turn_tile(to, target, &reader, source, rotation);
 		}
 	}

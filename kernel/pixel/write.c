@@ -1,4 +1,4 @@
-/* Writing colours to a picture of any format, and filling and copying. */
+/* Writing colours to an image of any format, and filling and copying. */
 #include "kernel/pixel/internal.h"
 
 void pixel_copy(void *to, const void *from, size_t size_bytes)
@@ -89,7 +89,7 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour)
 	return colour;
 }
 
-void pixel_fill_rect(const struct pixel_image *image, struct pixel_rect area, uint32_t colour)
+void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour)
 {
 	bool by_value = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM;
 	uint32_t chunk[CHUNK_PIXELS], value = colour;

@@ -4,6 +4,7 @@
 #include "kernel/arch/clock.h"
 #include "kernel/arch/fpu.h"
 #include "kernel/lib/log.h"
+#include "kernel/mm/allowance.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/pixel/tier.h"
@@ -51,6 +52,21 @@ void port_unmap_buffer(void *memory)
 	vmap_free(memory);
 }
 
+bool port_reserve(size_t bytes)
+{
+	return allowance_add(bytes);
+}
+
+void port_unreserve(void)
+{
+	allowance_end();
+}
+
+bool port_is_ram(void __phys *address)
+{
+	return vmap_is_ram(phys_address(address));
+}
+
 struct port_lock *port_lock_create(void)
 {
 	return kmalloc(sizeof(struct port_lock));
@@ -69,6 +85,17 @@ void port_lock(struct port_lock *lock)
 void port_unlock(struct port_lock *lock)
 {
 	mutex_unlock(&lock->mutex);
+}
+
+int port_lock_killable(struct port_lock *lock)
+{
+	return mutex_lock_killable(&lock->mutex);
+}
+
+int port_pause(void)
+{
+	sched_pause();
+	return thread_is_killed() && !panicking ? -EINTR : 0;
 }
 
 void port_claim_vectors(void)

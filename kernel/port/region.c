@@ -17,6 +17,7 @@ struct port_region {
 	struct wait_queue backed_again;
 	void *memory, *tail, *scrap;
 	size_t bytes;
+	size_t most_pages; /* that it has had while mapped; beyond them, an access is a fault */
 
 	uint64_t *dirty;	       /* a bit for each page */
 	size_t dirty_first, dirty_end; /* no bit outside them is set */
@@ -43,6 +44,8 @@ static int region_page(struct vm_object *object, size_t index, uint64_t *entry)
 		vm_object_put(object);
 		return -EAGAIN;
 	}
+	if (index >= region->most_pages)
+		return -EFAULT;
 	if (index >= page_count(region))
 		page = region->scrap;
 	else if (region->tail && index == region->bytes / PAGE_BYTES)
@@ -68,6 +71,7 @@ static void region_mapped(struct vm_object *object, bool mapped)
 {
 	struct port_region *region = region_of(object);
 
+	region->most_pages = page_count(region);
 	if (region->ops->mapped)
 		region->ops->mapped(region->context, mapped);
 }
@@ -77,6 +81,15 @@ static int region_sync(struct vm_object *object)
 	struct port_region *region = region_of(object);
 
 	return region->ops->sync ? region->ops->sync(region->context) : 0;
+}
+
+static size_t region_reach(struct vm_object *object, size_t bytes)
+{
+	struct port_region *region = region_of(object);
+
+	return region->ops->may_grow && region->ops->may_grow(region->context, bytes)
+		       ? PORT_REGION_MAX_BYTES
+		       : 0;
 }
 
 static void destroy(struct port_region *region)
@@ -103,6 +116,7 @@ struct port_region *port_region_create(const struct port_region_ops *ops, void *
 		.dirtied = region_dirtied,
 		.mapped = region_mapped,
 		.sync = region_sync,
+		.reach = region_reach,
 	};
 	static const struct port_region_ops no_ops;
 	struct port_region *region = kmalloc(sizeof(*region));
@@ -180,6 +194,7 @@ void port_region_back(struct port_region *region, void *memory, size_t bytes, vo
 	region->memory = memory;
 	region->bytes = bytes;
 	region->tail = tail;
+	region->most_pages = MAX(region->most_pages, page_count(region));
 	region->backed = true;
 	wake_all(&region->backed_again);
 }

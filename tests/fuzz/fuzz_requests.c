@@ -231,16 +231,17 @@ static void start(void)
 /* What was drawn bit by bit must equal what is drawn from scratch. */
 static void check_against_a_redraw(void)
 {
-	struct aicfb_disp_prop properties, other;
+	struct aicfb_gamma_config gamma, other;
 
 	host_advance(RIG_REFRESH_NS);
 	uint64_t drawn = screen_hash();
 
-	assert_ok(program_ioctl(fb0, AICFB_GET_DISP_PROP, &properties));
-	other = properties;
-	other.hue = !other.hue;
-	program_ioctl(fb0, AICFB_SET_DISP_PROP, &other);
-	program_ioctl(fb0, AICFB_SET_DISP_PROP, &properties);
+	assert_ok(program_ioctl(fb0, AICFB_GET_GAMMA_CONFIG, &gamma));
+	other = gamma;
+	other.enable = true;
+	other.gamma_lut[0][0] ^= 1;
+	program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &other);
+	program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &gamma);
 	HOST_REQUIRE(screen_hash() == drawn, "a redraw changed the screen");
 }
 

@@ -5,7 +5,7 @@
 static struct display *display;
 static unsigned events[DISPLAY_UNMAPPED + 1];
 
-static void count_event(void *context, enum display_event event)
+static void count_event(struct display *changed, enum display_event event)
 {
 	events[event]++;
 }
@@ -16,7 +16,7 @@ static void start(void)
 	host_unmap_all();
 	display = display_of(fake->dev.core);
 	memset(events, 0, sizeof(events));
-	display_listen(display, count_event, NULL);
+	display_listen(count_event);
 }
 
 static void draw_white_square(void)
@@ -25,7 +25,7 @@ static void draw_white_square(void)
 
 	assert_ok(display_begin_drawing(display, &canvas));
 	assert_false(canvas.text);
-	pixel_fill_rect(&canvas.image, (struct pixel_rect){ 3, 4, 5, 6 }, 0xffffffff);
+	pixel_fill_rect(&canvas.image, (struct fb_rect){ 3, 4, 5, 6 }, 0xffffffff);
 	display_drawn(display, (struct fb_rect){ 3, 4, 5, 6 });
 	assert_ok(display_end_drawing(display));
 }

@@ -1,4 +1,4 @@
-/* kernel/fb by itself: registering a driver, its first mode, lending it out, and damage. */
+/* kernel/fb by itself: registering a driver, its first mode, entering others, and damage. */
 #include "kernel/fb/fb.h"
 #include "tests/unit/support/checks.h"
 
@@ -26,20 +26,6 @@ static void assert_not_registered(int error)
 	assert_int_equal(host_live_allocations(), 0);
 }
 
-static int set_index(uint64_t index)
-{
-	return fb_set_mode(core, &(struct fb_mode_request){ .index = index });
-}
-
-static void draw_noise(void)
-{
-	uint8_t *mapping = host_map(core->root->region, fake->mode->buffer_size);
-
-	store_noise(mapping, fake->mode->buffer_size);
-	assert_ok(host_msync(mapping));
-	host_unmap(mapping);
-}
-
 static void a_device_starts_loaded_and_black_in_mode_0(void **state)
 {
 	register_fake(&rich_driver);
@@ -48,10 +34,10 @@ static void a_device_starts_loaded_and_black_in_mode_0(void **state)
 	assert_int_equal(fake->modes_held, 0);
 	assert_screen_is_black();
 	assert_errno(fb_dev_register(&fake->dev), EEXIST);
-	draw_noise();
-	assert_ok(set_index(0));
 	assert_int_equal(fake->calls[FAKE_SET_MODE], 1);
-	assert_ok(set_index(RICH_PLANES));
+	assert_ok(fb_enter(core, &(struct fb_mode){ .index = RICH_PLANES }));
+	assert_ok(fb_flush(core));
+	assert_int_equal(fake->index, RICH_PLANES);
 	assert_screen_is_black();
 	unregister_fake();
 }
@@ -186,23 +172,16 @@ static void video_chooses_the_first_mode(void **state)
 	}
 }
 
-static void a_borrowed_driver_comes_back_with_its_picture(void **state)
+static void an_unloaded_driver_can_be_called_directly(void **state)
 {
 	register_fake(&rich_driver);
-	draw_noise();
-	uint64_t picture = screen_hash();
-	void *mapping = host_map(core->root->region, 1);
-
-	assert_errno(fb_borrow(core), EBUSY);
-	assert_errno(fb_dev_unregister(&fake->dev), EBUSY);
-	host_unmap(mapping);
 	fake->failing = BIT(FAKE_UNLOAD_BUFFER);
-	assert_errno(fb_borrow(core), EIO);
+	assert_errno(fb_unload(core), EIO);
 	fake->failing = 0;
-	assert_ok(fb_borrow(core));
+	assert_ok(fb_unload(core));
 	assert_ok(fake->ops.set_mode(&fake->dev, RICH_TEXT));
-	assert_ok(fb_give_back(core));
-	assert_int_equal(screen_hash(), picture);
+	assert_ok(fb_enter(core, &(struct fb_mode){ .index = 0 }));
+	assert_int_equal(fake->index, 0);
 	unregister_fake();
 }
 
@@ -217,8 +196,10 @@ static void resize_window(uint32_t width, uint32_t height)
 
 static void a_windows_size_is_taken_unless_the_mode_is_pinned(void **state)
 {
-	register_fake(&rich_driver);
-	void *mapping = host_map(core->root->region, 1);
+	rig_start(&rich_driver);
+	core = fake->dev.core;
+	assert_errno(fb_dev_unregister(&fake->dev), EBUSY);
+	void *mapping = map_fb();
 
 	resize_window(64, 20);
 	assert_int_equal(fake->index, 0);
@@ -227,18 +208,17 @@ static void a_windows_size_is_taken_unless_the_mode_is_pinned(void **state)
 	resize_window(72, 20);
 	assert_true(fake->index == RICH_CUSTOM && fake->width == 72);
 
-	mapping = host_map(core->root->region, 1);
+	mapping = map_fb();
 	resize_window(80, 20);
 	assert_int_equal(fb_mode_size(fb_mode_info(core, RICH_CUSTOM)).width, 72);
 	host_unmap(mapping);
-	assert_ok(set_index(0));
-	assert_ok(set_index(RICH_CUSTOM));
+	assert_ok(program_echo(SYSFS "/mode", "0"));
+	assert_ok(program_echo(SYSFS "/mode", "8"));
 	assert_int_equal(fake->width, 80);
 
 	resize_window(0, 0);
 	resize_window(9000, 20);
 	assert_int_equal(fake->width, 80);
-	unregister_fake();
 }
 
 static void lists_the_usual_sizes_that_fit(void **state)
@@ -298,8 +278,8 @@ int main(void)
 		cmocka_unit_test(an_unaligned_buffer_is_refused_and_unloaded),
 		cmocka_unit_test(a_mode_that_makes_no_sense_is_refused),
 		cmocka_unit_test(video_chooses_the_first_mode),
-		cmocka_unit_test(a_borrowed_driver_comes_back_with_its_picture),
-		cmocka_unit_test(a_windows_size_is_taken_unless_the_mode_is_pinned),
+		cmocka_unit_test(an_unloaded_driver_can_be_called_directly),
+		RIG_TEST(a_windows_size_is_taken_unless_the_mode_is_pinned),
 		cmocka_unit_test(lists_the_usual_sizes_that_fit),
 		cmocka_unit_test(damage_covers_all_that_was_added),
 	};

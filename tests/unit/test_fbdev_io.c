@@ -201,8 +201,22 @@ static void palette_ranges_are_checked(void **state)
 		struct fb_cmap map = { ranges[i][0], ranges[i][1], levels, levels, levels };
 
 		assert_refused(FBIOPUTCMAP, &map, EINVAL);
-		assert_refused(FBIOGETCMAP, &map, EINVAL);
 	}
+}
+
+static void reading_past_the_palettes_end_gives_what_there_is(void **state)
+{
+	uint16_t levels[3] = { 1, 1, 1 };
+	struct fb_cmap map = { 254, UINT32_MAX, levels, levels, levels };
+
+	rig_start(driver);
+	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 8));
+	assert_ok(program_ioctl(fb0, FBIOGETCMAP, &map));
+	assert_memory_equal(levels, ((uint16_t[]){ 0xe4e4, 0xeeee, 1 }), sizeof(levels));
+	map.start = 256;
+	assert_refused(FBIOGETCMAP, &map, EINVAL);
+	map.start = map.len = 0;
+	assert_refused(FBIOGETCMAP, &map, EINVAL);
 }
 
 static void only_writable_palettes_change_the_picture(void **state)
@@ -301,6 +315,7 @@ int main(void)
 		RIG_TEST(subsampled_formats_pan_by_their_chroma),
 		RIG_TEST(a_palette_starts_standard_and_is_exact),
 		RIG_TEST(palette_ranges_are_checked),
+		RIG_TEST(reading_past_the_palettes_end_gives_what_there_is),
 		RIG_TEST(only_writable_palettes_change_the_picture),
 		RIG_TEST(a_blanked_display_is_black_and_the_picture_comes_back),
 		RIG_TEST(vsync_returns_at_the_next_refresh_with_all_shown),

@@ -91,7 +91,7 @@ static void any_other_is_converted(void **state)
 		assert_int_equal(fb_mode_format(fb_current(fb)), FB_FORMAT_BGRA32);
 		((uint32_t *)fb->memory)[3 * WIDTH + 7] = ORANGE;
 		fb_damage(fb, (struct fb_rect){ 7, 3, 1, 1 });
-		assert_int_equal(fb_sync(fb), 0);
+		assert_int_equal(fb_flush(fb), 0);
 		memcpy(&shown, row + 7 * pixel_bytes, pixel_bytes);
 		for (size_t i = 0; i < sizeof(layout->fields); i += 2)
 			colour_bits |= (BIT(layout->fields[i + 1]) - 1) << layout->fields[i];

@@ -56,7 +56,7 @@ static void scale_round(void)
 	scaling.width = random_scaled_size(scaling.crop.width);
 	scaling.height = random_scaled_size(scaling.crop.height);
 
-	struct pixel_rect wanted = random_area(scaling.width, scaling.height);
+	struct fb_rect wanted = random_area(scaling.width, scaling.height);
 
 	scaling.first_x = wanted.x;
 	scaling.count = wanted.width < 150 ? wanted.width : 150;

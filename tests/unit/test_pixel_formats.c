@@ -130,7 +130,7 @@ static void yuv_codes_have_the_layouts_of_v4l2(void **state)
 		assert_int_equal(size, strlen(codes[i].bytes));
 		assert_int_equal(format.bits, 2 * size);
 		pixel_image_init(&image, &format, 2, 2, bytes);
-		pixel_fill_rect(&image, (struct pixel_rect){ 0, 0, 2, 2 }, 0xff0000);
+		pixel_fill_rect(&image, (struct fb_rect){ 0, 0, 2, 2 }, 0xff0000);
 		for (size_t at = 0; at < size; at++)
 			assert_int_equal(bytes[at], codes[i].bytes[at] == 'y'	? 81
 						    : codes[i].bytes[at] == 'u' ? 90

@@ -116,12 +116,12 @@ static void adjacent_pixels_have_no_step(void **state)
 
 static void a_rectangle_turns_with_its_picture(void **state)
 {
-	static const struct pixel_rect turned[] = {
+	static const struct fb_rect turned[] = {
 		{ 1, 2, 3, 4 }, { 14, 1, 4, 3 }, { 6, 14, 3, 4 }, { 2, 6, 4, 3 }
 	};
 
 	for (int rotation = 0; rotation < 4; rotation++) {
-		struct pixel_rect area = pixel_rotate_rect(turned[0], 10, 20, rotation);
+		struct fb_rect area = pixel_rotate_rect(turned[0], 10, 20, rotation);
 
 		assert_memory_equal(&area, &turned[rotation], sizeof(area));
 	}

@@ -15,7 +15,7 @@
 #define PIXELS (WIDTH * HEIGHT)
 #define PITCH (4 * WIDTH)
 
-static const struct pixel_rect whole = { 0, 0, WIDTH, HEIGHT };
+static const struct fb_rect whole = { 0, 0, WIDTH, HEIGHT };
 static uint32_t source[PIXELS], ours[PIXELS], theirs[PIXELS];
 static uint8_t *const source_bytes = (uint8_t *)source, *const their_bytes = (uint8_t *)theirs;
 
@@ -216,7 +216,7 @@ static void turns_as_libyuv_does(void **state)
 {
 	for (int rotation = PIXEL_CLOCKWISE; rotation <= PIXEL_COUNTER_CLOCKWISE; rotation++) {
 		struct pixel_image image = random_source(pixel_argb8888), target;
-		struct pixel_rect size = pixel_rotate_rect(whole, WIDTH, HEIGHT, rotation);
+		struct fb_rect size = pixel_rotate_rect(whole, WIDTH, HEIGHT, rotation);
 
 		pixel_image_init(&target, &pixel_argb8888, size.width, size.height, ours);
 		pixel_convert(&target, 0, 0, &image, whole, rotation);

@@ -27,7 +27,7 @@ static uint32_t read_one(const struct pixel_image *image, uint32_t x, uint32_t y
 static void check_row(const struct pixel_image *image, const struct pixel_adjustment *adjustment,
 		      int tolerance)
 {
-	struct pixel_rect area = random_area(image->width, image->height);
+	struct fb_rect area = random_area(image->width, image->height);
 	uint32_t *row = random_colours(area.width);
 
 	pixel_read(image, area.x, area.y, area.width, row);
@@ -137,7 +137,7 @@ static void write_round(void)
 	struct picture *picture = random_picture(random_plain_format()),
 		       *before = picture_clone(picture);
 	const struct pixel_image *image = &picture->image;
-	struct pixel_rect area = random_area(image->width, image->height);
+	struct fb_rect area = random_area(image->width, image->height);
 	uint32_t *row = random_colours(area.width);
 
 	pixel_write(image, area.x, area.y, area.width, row);
@@ -212,7 +212,7 @@ static void fill_round(void)
 {
 	struct picture *picture = random_picture(random_format()),
 		       *by_rows = picture_clone(picture);
-	struct pixel_rect area = random_area(picture->image.width, picture->image.height);
+	struct fb_rect area = random_area(picture->image.width, picture->image.height);
 	uint32_t colour = random_word(), *row = random_colours(area.width);
 
 	for (uint32_t i = 0; i < area.width; i++)
@@ -240,7 +240,7 @@ static void yuv_write_round(void)
 
 	if (image->format.layout == PIXEL_PACKED)
 		colour = PIXEL_OPAQUE | (colour & 0xff) * 0x010101;
-	pixel_fill_rect(image, (struct pixel_rect){ 0, 0, image->width, image->height }, colour);
+	pixel_fill_rect(image, (struct fb_rect){ 0, 0, image->width, image->height }, colour);
 	for (uint32_t i = 0; i < image->width * image->height; i++)
 		assert_colour_near(one_pixel(image, i % image->width, i / image->width, NULL),
 				   colour, 2);
@@ -270,7 +270,7 @@ static void ham_reaches_a_colour_within_four_pixels(void **state)
 		struct picture *picture = picture_of_noise(
 			(struct pixel_format){ PIXEL_HAM, PIXEL_PLANES, bits }, 300, 1);
 
-		pixel_fill_rect(&picture->image, (struct pixel_rect){ 5, 0, 295, 1 }, 0x3c8ed9);
+		pixel_fill_rect(&picture->image, (struct fb_rect){ 5, 0, 295, 1 }, 0x3c8ed9);
 		for (uint32_t x = 8; x < 300; x++)
 			assert_colour_near(one_pixel(&picture->image, x, 0, NULL), 0xff3c8ed9,
 					   bits == 6 ? 8 : 2);
@@ -279,7 +279,7 @@ static void ham_reaches_a_colour_within_four_pixels(void **state)
 }
 
 /* The source of pixel (x, y) of a turned area. */
-static uint32_t read_turned(const struct pixel_image *image, struct pixel_rect area, int rotation,
+static uint32_t read_turned(const struct pixel_image *image, struct fb_rect area, int rotation,
 			    uint32_t x, uint32_t y)
 {
 	uint32_t right = area.x + area.width - 1, bottom = area.y + area.height - 1;
@@ -304,7 +304,7 @@ static void assert_same_colours(const struct pixel_image *a, const struct pixel_
 static void convert_round(void)
 {
 	struct picture *from = random_picture(random_one_in(4) ? pixel_argb8888 : random_format());
-	struct pixel_rect area = random_area(from->image.width, from->image.height);
+	struct fb_rect area = random_area(from->image.width, from->image.height);
 	int rotation = random_one_in(3) ? 0 : random_between(0, 3),
 	    margin = random_one_in(2) ? 0 : 3;
 	uint32_t width = rotation % 2 ? area.height : area.width,
@@ -347,7 +347,7 @@ static void converting_nothing_touches_nothing(void **state)
 	pixel_image_init(&source, &pixel_argb8888, 1, 1, &from);
 	pixel_image_init(&target, &pixel_argb8888, 1, 1, &to);
 	for (int rotation = 0; rotation < 4; rotation++)
-		pixel_convert(&target, 0, 0, &source, (struct pixel_rect){ 0, 0, 1, 0 }, rotation);
+		pixel_convert(&target, 0, 0, &source, (struct fb_rect){ 0, 0, 1, 0 }, rotation);
 	assert_int_equal(to, 2);
 }
 

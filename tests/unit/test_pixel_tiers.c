@@ -137,7 +137,7 @@ static void turn(uint32_t *out, uint32_t width)
 	random_fill(colours, sizeof(*colours) * width * height);
 	pixel_image_init(&from, &pixel_argb8888, height, width, colours);
 	pixel_image_init(&to, &pixel_argb8888, width + 1, height, out);
-	pixel_convert(&to, 0, 0, &from, (struct pixel_rect){ 0, 0, height, width },
+	pixel_convert(&to, 0, 0, &from, (struct fb_rect){ 0, 0, height, width },
 		      random_one_in(2) ? PIXEL_CLOCKWISE : PIXEL_COUNTER_CLOCKWISE);
 	free(colours);
 }

@@ -5,7 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "kernel/fb/fb.h"
+#include "kernel/display/display.h"
 #include "tests/unit/machine/mock_gpu.h"
 #include "tests/unit/support/test.h"
 
@@ -48,12 +48,19 @@ static struct fb *boot(void)
 {
 	mock_gpu_plug_in();
 	machine_boot();
+	for (size_t number = 0; fb_get(number) && !host_allocation_failure_pending(); number++)
+		display_of(fb_get(number));
 	return fb_get(0);
 }
 
 static int set_size(struct fb *fb, struct fb_size size)
 {
-	return fb_set_mode(fb, &(struct fb_mode_request){ .size = size });
+	return display_set_mode(display_of(fb), &(struct fb_mode_request){ .size = size });
+}
+
+static int sync_display(struct fb *fb)
+{
+	return display_buffer_sync(display_of(fb)->buffer);
 }
 
 static int draw(struct fb *fb, struct fb_rect area, uint32_t seed)
@@ -64,7 +71,7 @@ static int draw(struct fb *fb, struct fb_rect area, uint32_t seed)
 		for (uint32_t x = area.x; x < area.x + area.width; x++)
 			pixels[y * width + x] = seed << 16 | y << 8 | x;
 	fb_damage(fb, area);
-	return fb_sync(fb);
+	return sync_display(fb);
 }
 
 static void assert_shows_buffer(const struct fb *fb, struct fb_size size)
@@ -171,7 +178,7 @@ CASES(a_fault_in_a_flush_gives_eio_and_then_passes, MOCK_PASSING_FAULTS *FLUSH_R
 	assert_int_equal(draw(fb, (struct fb_rect){ 1, 2, 3, 4 }, 1), -EIO);
 	assert_true(machine_now_ns < FEW_SECONDS_NS);
 	mock_gpu.stalled = false;
-	assert_int_equal(fb_sync(fb), 0);
+	assert_int_equal(sync_display(fb), 0);
 	assert_shows_buffer(fb, first_size);
 	assert_int_equal(mock_gpu_resource_count(), 1);
 }
@@ -200,7 +207,7 @@ CASES(a_stall_in_a_mode_change_gives_eio_and_then_passes, MODE_CHANGE_REQUESTS)
 
 	arm_fault(MOCK_STALLS * MODE_CHANGE_REQUESTS + number, MODE_CHANGE_REQUESTS);
 	assert_int_equal(set_size(fb, other_size), -EIO);
-	assert_int_equal(fb_sync(fb) ?: set_size(fb, other_size), -EIO);
+	assert_int_equal(sync_display(fb) ?: set_size(fb, other_size), -EIO);
 	assert_true(machine_now_ns < FEW_SECONDS_NS);
 	mock_gpu.stalled = false;
 	assert_int_equal(set_size(fb, other_size), 0);
@@ -217,7 +224,7 @@ CASES(a_corrupt_queue_gives_eio_for_good, (MOCK_FAULTS - MOCK_PASSING_FAULTS) * 
 
 	arm_fault(MOCK_PASSING_FAULTS * FLUSH_REQUESTS + number, FLUSH_REQUESTS);
 	assert_int_equal(draw(fb, fb_rect_of(first_size), 1), -EIO);
-	assert_int_equal(fb_sync(fb), -EIO);
+	assert_int_equal(sync_display(fb), -EIO);
 	assert_int_equal(set_size(fb, other_size), -EIO);
 	assert_true(machine_now_ns < FEW_SECONDS_NS);
 }

@@ -48,7 +48,16 @@ def test_timings_give_60_hz_and_millimetres_come_from_the_edid(vm, fb):
     clocks = ((var.left_margin + var.xres + var.right_margin + var.hsync_len) *
               (var.upper_margin + var.yres + var.lower_margin + var.vsync_len))
     assert 1e12 / var.pixclock / clocks == pytest.approx(60, abs=0.5)
-    assert (var.width, var.height) == pytest.approx((10 * edid[21], 10 * edid[22]), abs=10)
+    native = fb.put((1280, 800))
+    assert (native.width, native.height) == pytest.approx((10 * edid[21], 10 * edid[22]), abs=10)
+
+
+@pytest.mark.parametrize("size, rotate, millimetres", [
+    ((1280, 800), 0, (325, 203)), ((480, 272), 0, (122, 69)), ((480, 272), 1, (122, 69)),
+    ((1, 64), 0, (1, 16))])
+def test_millimetres_follow_the_size_at_the_displays_density(fb, size, rotate, millimetres):
+    var = fb.put(size, rotate=rotate)
+    assert (var.width, var.height) == millimetres
 
 
 def test_a_write_to_mode_takes_back_what_a_program_chose(vm, fb):

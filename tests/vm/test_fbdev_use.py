@@ -173,8 +173,9 @@ def test_entries_beyond_the_palette_are_refused(fb):
     for start, count in (255, 2), (256, 1), (2**32 - 1, 2):
         with fails(errno.EINVAL):
             fb.set_palette([(1, 2, 3)] * count, start)
-        with fails(errno.EINVAL):
-            fb.palette(count, start)
+    with fails(errno.EINVAL):
+        fb.palette(1, 256)
+    assert fb.palette(2, 255).tolist() == [[0xeeee] * 3, [0] * 3]   # as far as it goes
     assert np.array_equal(fb.palette(256), model.default_palette() * 257)
 
 

@@ -120,6 +120,12 @@ static int bochs_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	return 0;
 }
 
+/* Text and bit planes are drawn in RAM and copied to the card. */
+static size_t bochs_ram_bytes(struct fb_dev *dev, const struct fb_mode_info *mode)
+{
+	return mode->layer_count == 1 ? 0 : mode->buffer_size;
+}
+
 static int bochs_flush_rect(struct fb_dev *dev, struct fb_rect area)
 {
 	if (card_of(dev)->buffer)
@@ -189,4 +195,5 @@ const struct fb_dev_ops bochs_ops = {
 	.describe_custom = bochs_describe_custom,
 	.set_custom = bochs_set_custom,
 	.read_edid = bochs_read_edid,
+	.ram_bytes = bochs_ram_bytes,
 };

@@ -8,6 +8,7 @@
  * original's 256 KiB. So the VBE sizes of bit planes are shown with a byte for each pixel instead.
  */
 #include "drivers/fb/bochs/bochs.h"
+#include "kernel/fb/port.h"
 #include "kernel/font/font.h"
 
 #define FONT_PLANE 2
@@ -71,6 +72,7 @@ static void merge_into_bytes(const struct bochs *card, struct fb_rect area)
 	for (size_t y = area.y; y < area.y + area.height; y++) {
 		size_t row = y * layers[0].pitch;
 
+		port_pause();
 		for (size_t at = row + first; at < row + end; at++) {
 			uint64_t group = 0;
 

@@ -6,7 +6,7 @@
 
 static void convert(const struct bench *bench, enum pixel_rotation rotation)
 {
-	struct pixel_rect whole = { 0, 0, bench->source.width, bench->source.height };
+	struct fb_rect whole = { 0, 0, bench->source.width, bench->source.height };
 
 	pixel_convert(&bench->target, 0, 0, &bench->source, whole, rotation);
 }

@@ -143,7 +143,11 @@ static int load_buffer(struct fb_dev *dev, void __phys **base_out)
 	HOST_REQUIRE(fake->mode, "load_buffer with no mode set");
 	if (fails(fake, FAKE_LOAD_BUFFER))
 		return -EIO;
-	fake->buffer = rubbish(buffer_bytes(fake));
+	fake->buffer = fake->config.in_ram ? port_alloc_pages(buffer_bytes(fake))
+					   : rubbish(buffer_bytes(fake));
+	if (!fake->buffer)
+		return -ENOMEM;
+	memset(fake->buffer, FAKE_RUBBISH, buffer_bytes(fake));
 	if (fake->fresh && dev->loads_zeroed)
 		memset(fake->buffer, 0, fake->mode->buffer_size);
 	fake->fresh = false;
@@ -161,7 +165,7 @@ static int unload_buffer(struct fb_dev *dev, void __phys **base)
 		     "unload_buffer of another base");
 	HOST_REQUIRE(!host_is_reachable(fake->buffer),
 		     "unload_buffer while a program can reach it");
-	free(fake->buffer);
+	(fake->config.in_ram ? port_free_pages : free)(fake->buffer);
 	fake->buffer = NULL;
 	return 0;
 }
@@ -210,6 +214,8 @@ static int pan(struct fb_dev *dev, struct fb_pan to)
 	HOST_REQUIRE(line_end <= to.pitch_bytes &&
 			     layer->offset + last_line + line_end <= buffer_bytes(fake),
 		     "pan to (%u, %u) at pitch %u leaves the room", to.x, to.y, to.pitch_bytes);
+	if ((fake->declining & BIT(FAKE_PAN)) && (to.x || to.pitch_bytes != layer->pitch))
+		return -EINVAL;
 	fake->pan = to;
 	return 0;
 }
@@ -232,6 +238,8 @@ static int blank(struct fb_dev *dev, bool black)
 {
 	if (fails(fake_of(dev), FAKE_BLANK))
 		return -EIO;
+	if (black && (fake_of(dev)->declining & BIT(FAKE_BLANK)))
+		return -EOPNOTSUPP;
 	fake_of(dev)->blanked = black;
 	return 0;
 }

@@ -2,9 +2,6 @@
  * A strict fake display driver. It ends the test if the core breaks any promise of fb_dev.h, and
  * takes every liberty that is left to a driver: each load gives new memory, full of rubbish and of
  * the exact size, a mode's description is freed when it is put, and nothing shows until a flush.
- *
- *	struct fake *fake = fake_create(&(struct fake_config){ .modes = { { FB_FORMAT_RGB565, 9, 7 }
- *} }); fb_dev_register(&fake->dev);
  */
 #pragma once
 
@@ -53,6 +50,7 @@ struct fake_config {
 	unsigned long optional;			 /* BIT() of each optional method that it has */
 	bool shows_stores, loads_zeroed;	 /* as in struct fb_dev */
 	size_t room_bytes;			 /* likewise; also limits custom modes */
+	bool in_ram;				 /* its buffer comes out of the port's memory */
 	uint32_t width_step;			 /* of custom modes; 0 for any width */
 	struct edid_info edid;			 /* what read_edid describes */
 	/* If set, may spoil each description before the core sees it. */
@@ -64,10 +62,11 @@ struct fake {
 	struct fake_config config;
 
 	/* For tests to set. */
-	unsigned fail_nth_call; /* of any method, counted down; 0 for none */
-	bool stays_broken;	/* after that call, every method fails */
-	unsigned long failing;	/* BIT() of each method that fails every time */
-	struct fb_size window;	/* preferred_size's answer */
+	unsigned fail_nth_call;	 /* of any method, counted down; 0 for none */
+	bool stays_broken;	 /* after that call, every method fails */
+	unsigned long declining; /* BIT() of pan and blank, if they are to say that they cannot */
+	unsigned long failing;	 /* BIT() of each method that fails every time */
+	struct fb_size window;	 /* preferred_size's answer */
 
 	/* For tests to read, and to reset. */
 	unsigned calls[FAKE_METHOD_COUNT];

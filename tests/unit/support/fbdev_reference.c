@@ -145,6 +145,41 @@ static unsigned quarter_turns_clockwise(void)
 	return var.rotate < 4 ? var.rotate : 4 - var.rotate / 90;
 }
 
+/* How many entries of the picture's palette the device must show exactly; 0 if it need not. */
+static uint32_t shared_entries(void)
+{
+	uint32_t format = fake->mode->layer_infos[0].format;
+	uint32_t depth = format == FB_FORMAT_INDEX8 ? 8 : fake->mode->layer_count;
+	bool indexed = (fix.visual == FB_VISUAL_PSEUDOCOLOR && !(var.nonstd & FB_NONSTD_HAM));
+
+	if (format != FB_FORMAT_INDEX8 && format != FB_FORMAT_BIT_PLANE)
+		return 0;
+	return indexed && fake->ops.set_palette && depth >= var.bits_per_pixel ? 1U << depth : 0;
+}
+
+static int level(uint32_t colour, int component)
+{
+	return (int)(colour >> 8 * component & 0xff);
+}
+
+/* Black, unless the device shows a palette that has none. */
+static uint32_t border_colour(void)
+{
+	uint32_t darkest = 0;
+	int least = INT32_MAX;
+
+	for (uint32_t i = 0; i < shared_entries(); i++) {
+		int length = 0;
+
+		for (int c = 0; c < 3; c++)
+			length += level(entry(i), c) * level(entry(i), c);
+		if (length < least)
+			darkest = entry(i);
+		least = MIN(least, length);
+	}
+	return darkest;
+}
+
 static uint32_t expected_pixel(uint32_t x, uint32_t y, bool rounded_up)
 {
 	unsigned turns = quarter_turns_clockwise();
@@ -153,16 +188,11 @@ static uint32_t expected_pixel(uint32_t x, uint32_t y, bool rounded_up)
 	x -= rounded_up ? 0 : (fake->width - width) / 2;
 	y -= (fake->height - height) / 2;
 	if (x >= width || y >= height)
-		return 0;
+		return border_colour();
 	const uint32_t across[] = { x, y, width - 1 - x, height - 1 - y };
 
 	return colour_at(var.xoffset + across[turns],
 			 (var.yoffset + across[(turns + 1) % 4]) % var.yres_virtual);
-}
-
-static int level(uint32_t colour, int component)
-{
-	return (int)(colour >> 8 * component & 0xff);
 }
 
 static int distance(uint32_t a, uint32_t b)
@@ -178,6 +208,8 @@ static bool is_close(uint32_t shown, uint32_t wanted)
 {
 	uint32_t luma = (299 * level(wanted, 2) + 587 * level(wanted, 1) + 114 * level(wanted, 0));
 
+	if (shared_entries())
+		return shown == wanted;
 	switch (fake->mode->layer_infos[0].format) {
 	case FB_FORMAT_MONO8 ... FB_FORMAT_MONO64:
 		return distance(shown, luma / 1000 * 0x010101) <= 2;
@@ -217,9 +249,9 @@ static const char *difference(bool rounded_up)
 			if (is_close(fake_pixel(fake, x, y), expected_pixel(x, y, rounded_up)))
 				continue;
 			snprintf(text, sizeof(text),
-				 "(%u, %u) of %ux%u in format %u is %06x, not %06x: %ux%u of %ux%u "
-				 "at "
-				 "(%u, %u), %u bpp, grayscale %#x, nonstd %#x, rotate %u",
+				 "(%u, %u) of %ux%u in format %u is %06x, not %06x: "
+				 "%ux%u of %ux%u at (%u, %u), "
+				 "%u bpp, grayscale %#x, nonstd %#x, rotate %u",
 				 x, y, fake->width, fake->height, fake->mode->layer_infos[0].format,
 				 fake_pixel(fake, x, y), expected_pixel(x, y, rounded_up), var.xres,
 				 var.yres, var.xres_virtual, var.yres_virtual, var.xoffset,

@@ -31,6 +31,9 @@ bool host_allocation_failure_pending(void);
 extern size_t host_memory_limit_bytes;
 #define HOST_MEMORY_BYTES GIB /* at first */
 
+/* Lowers that limit as far as can be, as programs would that take all that is not reserved. */
+void host_take_all_memory(void);
+
 /* Whether the range is page-aligned and inside port_alloc_pages() or port_map_buffer() memory. */
 bool host_pages_are_live(const void *memory, size_t bytes);
 
@@ -42,6 +45,10 @@ size_t host_armed_timers(void);
 
 /* Makes the next port_sleep_until() return -ERESTARTSYS. */
 void host_interrupt_next_sleep(void);
+
+/* While this is set, the caller is being killed: port_pause() says so, but not to a timer. */
+extern bool host_killed;
+extern unsigned host_pauses; /* counts the calls */
 
 /* Marks a point where a kernel might run something else. A fake driver's methods call it. */
 void host_may_sleep(void);

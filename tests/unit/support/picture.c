@@ -172,9 +172,9 @@ void assert_same_bytes(const struct picture *a, const struct picture *b)
 				    a->plane_bytes[plane]);
 }
 
-struct pixel_rect random_area(uint32_t width, uint32_t height)
+struct fb_rect random_area(uint32_t width, uint32_t height)
 {
-	struct pixel_rect area = { 0, 0, width, height };
+	struct fb_rect area = { 0, 0, width, height };
 
 	if (!random_one_in(3)) {
 		area.x = random_between(0, (int)width - 1);

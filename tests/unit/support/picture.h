@@ -23,7 +23,7 @@ struct picture *picture_clone(const struct picture *picture);
 void picture_free(struct picture *picture);
 void assert_same_bytes(const struct picture *a, const struct picture *b);
 
-struct pixel_rect random_area(uint32_t width, uint32_t height);
+struct fb_rect random_area(uint32_t width, uint32_t height);
 
 /* `count` random colours, many of them clear, solid or extreme. The caller frees them. */
 uint32_t *random_colours(size_t count);

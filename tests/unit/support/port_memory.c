@@ -22,12 +22,34 @@ size_t host_memory_limit_bytes = HOST_MEMORY_BYTES;
 static struct list blocks = LIST_INIT(blocks);
 static size_t live_allocations, live_bytes;
 static unsigned allocations_until_failure;
+static bool reserving;
+static size_t reserved_bytes;
 
 static bool must_fail(size_t bytes)
 {
 	if (allocations_until_failure && --allocations_until_failure == 0)
 		return true;
-	return !range_fits(live_bytes, bytes, host_memory_limit_bytes);
+	return bytes && !range_fits(live_bytes + reserved_bytes, bytes, host_memory_limit_bytes);
+}
+
+bool port_reserve(size_t bytes)
+{
+	if (bytes && must_fail(bytes))
+		return false;
+	reserving = true;
+	reserved_bytes += bytes;
+	return true;
+}
+
+void port_unreserve(void)
+{
+	reserving = false;
+	reserved_bytes = 0;
+}
+
+void host_take_all_memory(void)
+{
+	host_memory_limit_bytes = live_bytes + reserved_bytes;
 }
 
 static void *remember(enum block_kind kind, void *memory, size_t bytes)
@@ -71,16 +93,32 @@ void port_free(void *memory)
 
 void *port_alloc_pages(size_t bytes)
 {
-	if (must_fail(bytes))
-		return NULL;
 	bytes = ROUND_UP(bytes, PAGE_BYTES);
+	size_t own_bytes = MIN(bytes, reserved_bytes);
+
+	if (reserving)
+		host_may_sleep();
+	if (must_fail(bytes - own_bytes))
+		return NULL;
+	reserved_bytes -= own_bytes;
 	return memset(remember(BLOCK_PAGES, aligned_alloc(PAGE_BYTES, bytes), bytes), 0, bytes);
 }
 
 void port_free_pages(void *memory)
 {
+	size_t before = live_bytes;
+
 	forget(BLOCK_PAGES, memory);
 	free(memory);
+	reserved_bytes += reserving ? before - live_bytes : 0;
+}
+
+bool port_is_ram(void __phys *address)
+{
+	list_for_each(block, &blocks, struct block, link)
+		if (block->kind == BLOCK_PAGES && block->memory == (void __force *)address)
+			return true;
+	return false;
 }
 
 /* On the host, a physical address is just a pointer. */

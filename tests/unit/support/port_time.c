@@ -15,12 +15,13 @@ struct port_timer {
 };
 
 void (*host_meanwhile)(void);
-unsigned host_atomic_depth;
+unsigned host_atomic_depth, host_pauses;
+bool host_killed;
 
 static struct list timers = LIST_INIT(timers);
 static uint64_t now_ns = NS_PER_S;
 static size_t held_locks;
-static bool interrupt_pending;
+static bool interrupt_pending, in_timer;
 
 void host_may_sleep(void)
 {
@@ -59,6 +60,13 @@ void port_unlock(struct port_lock *lock)
 	HOST_REQUIRE(lock->held, "a lock is released that is not held");
 	lock->held = false;
 	held_locks--;
+}
+
+int port_pause(void)
+{
+	host_pauses++;
+	host_may_sleep();
+	return host_killed && !in_timer ? -EINTR : 0;
 }
 
 /* The host's kernel saves the vector registers. */
@@ -123,9 +131,9 @@ static void run_until(uint64_t deadline_ns)
 	while (!held_locks && (timer = first_due(deadline_ns))) {
 		now_ns = MAX(now_ns, timer->deadline_ns);
 		timer->deadline_ns = NEVER;
-		timer->running = true;
+		timer->running = in_timer = true;
 		timer->function(timer->context);
-		timer->running = false;
+		timer->running = in_timer = false;
 		HOST_REQUIRE(!held_locks, "a timer's function returned with a lock held");
 	}
 	now_ns = MAX(now_ns, deadline_ns);

@@ -1,4 +1,4 @@
-/* Brings the subsystem up on a fake driver as sysfs/start.c does at boot, and down again. */
+/* Brings the subsystem up on a fake driver as kernel/port/start.c does at boot, and down again. */
 #include "tests/unit/support/rig.h"
 
 #include "sysfs/sysfs.h"
@@ -44,11 +44,11 @@ void rig_boot(const struct fake_config *config)
 
 bool rig_attach(void)
 {
-	if (fb_dev_register(&fake->dev) || sysfs_add_fb(fake->dev.core))
+	if (fb_dev_register(&fake->dev))
 		return false;
 	display = display_of(fake->dev.core);
 	fbdev = display ? fbdev_create(display) : NULL;
-	if (!fbdev || sysfs_add_graphics(fbdev))
+	if (!fbdev || sysfs_add_fb(display) || sysfs_add_graphics(fbdev))
 		return false;
 	fb0 = program_open("/dev/fb0");
 	return fb0 >= 0;
@@ -64,6 +64,8 @@ static void stop_failing(void)
 {
 	host_memory_limit_bytes = HOST_MEMORY_BYTES;
 	host_meanwhile = NULL;
+	host_killed = false;
+	display_listen(NULL);
 	host_fail_allocation(0);
 	host_protect(NULL, 0, HOST_NO_ACCESS);
 	fake->failing = fake->fail_nth_call = 0;
@@ -80,14 +82,14 @@ int rig_stop(void **unused)
 		sysfs_remove_graphics(fbdev);
 		fbdev_destroy(fbdev);
 	}
-	if (display)
+	if (display) {
+		sysfs_remove_fb(display);
 		display_destroy(display);
+	}
 	fbdev = NULL;
 	display = NULL;
-	if (fake->dev.core) {
-		sysfs_remove_fb(fake->dev.core);
+	if (fake->dev.core)
 		HOST_REQUIRE(!fb_dev_unregister(&fake->dev), "cannot unregister the device");
-	}
 	fake_destroy(fake);
 	program_shut_down();
 	HOST_REQUIRE(!host_live_allocations(), "%zu allocations of %zu bytes leaked",

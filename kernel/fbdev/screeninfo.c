@@ -6,7 +6,7 @@
 #define TURNS 4
 
 static void describe_var(const struct fb *fb, const struct display_state *state,
-			 struct fb_var_screeninfo *var)
+			 const struct fbdev_label *label, struct fb_var_screeninfo *var)
 {
 	const struct display_picture *picture = &state->picture;
 
@@ -18,53 +18,43 @@ static void describe_var(const struct fb *fb, const struct display_state *state,
 		.xoffset = state->pan_x,
 		.yoffset = state->pan_y,
 		.bits_per_pixel = picture->format.bits,
-		.grayscale = state->label.grayscale,
-		.nonstd = state->label.nonstd,
+		.grayscale = label->grayscale,
+		.nonstd = label->nonstd,
 		.vmode = state->wrap ? FB_VMODE_YWRAP : 0,
 		.rotate = state->rotation,
-		.colorspace = state->label.colorspace,
+		.colorspace = label->colorspace,
 	};
 	if (!picture->text)
 		fbdev_describe_format(&picture->format, var);
 	fbdev_describe_timing(fb, var);
 }
 
-/* The caller holds the lock. */
-static const struct fb_var_screeninfo *current_var(struct fbdev *fbdev)
+void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 {
 	struct display *display = fbdev->display;
 
 	if (fbdev->var_commits != display->commits)
-		describe_var(display->fb, display->state, &fbdev->var);
+		describe_var(display->fb, fbdev_state(fbdev), &fbdev_notes(fbdev)->label,
+			     &fbdev->var);
 	fbdev->var_commits = display->commits;
-	return &fbdev->var;
-}
-
-void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
-{
-	if (fbdev->var_commits != fbdev->display->commits) {
-		fb_lock(fbdev->display->fb);
-		current_var(fbdev);
-		fb_unlock(fbdev->display->fb);
-	}
 	*var = fbdev->var;
 }
 
-void fbdev_describe_fix(const struct display *display, struct fb_fix_screeninfo *fix)
+void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix)
 {
-	const struct display_state *state = display->state;
-	const struct display_picture *picture = &state->picture;
-	struct fb_var_screeninfo var = { .grayscale = state->label.grayscale,
-					 .nonstd = state->label.nonstd };
+	const struct display *display = fbdev->display;
+	const struct display_picture *picture = &fbdev_state(fbdev)->picture;
+	const struct fbdev_label *label = &fbdev_notes(fbdev)->label;
+	struct fb_var_screeninfo var = { .grayscale = label->grayscale, .nonstd = label->nonstd };
 	const char *name = display->fb->dev->name;
 
 	memset(fix, 0, sizeof(*fix));
 	memcpy(fix->id, name, strnlen(name, sizeof(fix->id) - 1));
 	fix->smem_start = fbdev_address(display);
-	fix->smem_len = (uint32_t)picture->bytes;
+	fix->smem_len = (uint32_t)display->current->plan.bytes[PICTURE];
 	fix->xpanstep = (uint16_t)BIT(picture->format.chroma_shift_x);
 	fix->ypanstep = fix->ywrapstep = (uint16_t)BIT(picture->format.chroma_shift_y);
-	fix->line_length = picture->pitch_bytes;
+	fix->line_length = display->current->plan.pitch_bytes;
 	fix->capabilities = FB_CAP_FOURCC;
 	fbdev_describe_layout(&picture->format, &var, fix);
 	if (picture->text) {
@@ -72,13 +62,6 @@ void fbdev_describe_fix(const struct display *display, struct fb_fix_screeninfo 
 		fix->type_aux = picture->format.bits > 8 ? FB_AUX_TEXT_CGA : 0;
 		fix->visual = FB_VISUAL_STATIC_PSEUDOCOLOR;
 	}
-}
-
-void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix)
-{
-	fb_lock(fbdev->display->fb);
-	fbdev_describe_fix(fbdev->display, fix);
-	fb_unlock(fbdev->display->fb);
 }
 
 static bool read_rotation(uint32_t rotate, enum pixel_rotation *rotation)
@@ -120,56 +103,56 @@ static bool keeps_text(const struct fb_var_screeninfo *var, const struct display
 	       var->grayscale <= 1;
 }
 
-static int draft_pan(struct display *display, const struct fb_var_screeninfo *var,
+static int draft_pan(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 		     const struct fb_var_screeninfo *previous)
 {
+	struct fbdev_file file = { .fbdev = fbdev, .added = LIST_INIT(file.added) };
+	struct fbdev_pan pan = { var->xoffset, var->yoffset, var->vmode & FB_VMODE_YWRAP, 0 };
+	bool is_new = fbdev_draft(fbdev)->pictures != fbdev_state(fbdev)->pictures;
 	/* A program that leaves the old offsets in place does not mind if they no longer fit. */
 	bool left_over = var->xoffset == previous->xoffset && var->yoffset == previous->yoffset;
-	int error =
-		display_set_pan(display, var->xoffset, var->yoffset, var->vmode & FB_VMODE_YWRAP);
+	int error = fbdev_draft_pan(&file, &pan);
 
-	return left_over && display->draft->fresh ? 0 : error;
+	return left_over && is_new ? 0 : error;
 }
 
-static int draft_var(struct display *display, const struct fb_var_screeninfo *var,
-		     const struct fb_var_screeninfo *previous)
+static int draft_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var)
 {
-	struct display_state *draft = display->draft;
+	struct display_state *draft = fbdev_draft(fbdev);
+	struct fb_var_screeninfo previous;
 	struct display_picture picture;
 	enum pixel_rotation rotation;
-	int error;
 
+	fbdev_get_var(fbdev, &previous);
 	if (keeps_text(var, &draft->picture))
-		return var->rotate ? -EINVAL : draft_pan(display, var, previous);
-	if (!read_picture(var, previous, &picture) || !read_rotation(var->rotate, &rotation))
+		return var->rotate ? -EINVAL : draft_pan(fbdev, var, &previous);
+	if (!read_picture(var, &previous, &picture) || !read_rotation(var->rotate, &rotation))
 		return -EINVAL;
-	error = display_set_picture(display, &picture, rotation);
-	if (error)
-		return error;
-	draft->label = var->grayscale > 1
-			       ? (struct display_label){ var->grayscale, 0, var->colorspace }
-			       : (struct display_label){ var->grayscale, var->nonstd, 0 };
-	if (draft->label.nonstd & FB_NONSTD_STATIC_PSEUDOCOLOR)
+	display_set_picture(fbdev->display, &picture, rotation);
+	fbdev_catch_up(&fbdev->draft, draft);
+	fbdev->draft.label = var->grayscale > 1
+				     ? (struct fbdev_label){ var->grayscale, 0, var->colorspace }
+				     : (struct fbdev_label){ var->grayscale, var->nonstd, 0 };
+	if (fbdev->draft.label.nonstd & FB_NONSTD_STATIC_PSEUDOCOLOR)
 		pixel_initial_palette(&picture.format, draft->palette);
-	return draft_pan(display, var, previous);
+	return draft_pan(fbdev, var, &previous);
 }
 
 int fbdev_put_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 {
-	struct display *display = fbdev->display;
 	struct fb_var_screeninfo granted;
-	int error;
+	int error = fbdev_edit(fbdev);
 
-	fb_lock(display->fb);
-	display_edit(display);
-	error = draft_var(display, var, current_var(fbdev));
-	if (!error)
-		describe_var(display->fb, display->draft, &granted);
-	if (!error && (var->activate & FB_ACTIVATE_MASK) == FB_ACTIVATE_NOW)
-		error = display_commit(display);
-	else
-		display_abandon(display);
-	fb_unlock(display->fb);
+	if (error)
+		return error;
+	error = draft_var(fbdev, var);
+	describe_var(fbdev->display->fb, fbdev_draft(fbdev), &fbdev->draft.label, &granted);
+	if (error || (var->activate & FB_ACTIVATE_MASK) == FB_ACTIVATE_NOW) {
+		error = fbdev_finish(fbdev, error);
+	} else {
+		error = display_try(fbdev->display);
+		fb_unlock(fbdev->display->fb);
+	}
 	if (error)
 		return error;
 	granted.activate = var->activate;
@@ -177,28 +160,12 @@ int fbdev_put_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 	return 0;
 }
 
-int fbdev_pan(struct fbdev *fbdev, uint32_t x, uint32_t y, bool wrap)
-{
-	struct display *display = fbdev->display;
-	int error;
-
-	fb_lock(display->fb);
-	display_edit(display);
-	error = display_finish(display, display_set_pan(display, x, y, wrap));
-	fb_unlock(display->fb);
-	return error;
-}
-
 int fbdev_blank(struct fbdev *fbdev, uint64_t level)
 {
-	struct display *display = fbdev->display;
-	int error;
+	int error = level > FB_BLANK_POWERDOWN ? -EINVAL : fbdev_edit(fbdev);
 
-	if (level > FB_BLANK_POWERDOWN)
-		return -EINVAL;
-	fb_lock(display->fb);
-	display_edit(display)->blank_level = (uint32_t)level;
-	error = display_commit(display);
-	fb_unlock(display->fb);
-	return error;
+	if (error)
+		return error;
+	fbdev_draft(fbdev)->blank_level = (uint32_t)level;
+	return fbdev_finish(fbdev, 0);
 }

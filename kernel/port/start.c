@@ -1,4 +1,5 @@
 /* Brings the framebuffer subsystem up at boot, and gives each device its files. */
+#include "kernel/conformance/conformance.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
 #include "sysfs/sysfs.h"
@@ -13,16 +14,18 @@ INITCALL(INIT_SUBSYSTEM, start_subsystem);
 
 static bool publish(struct fb *fb)
 {
-	struct display *display = sysfs_add_fb(fb) ? NULL : display_of(fb);
+	struct display *display = display_of(fb);
 	struct fbdev *fbdev = display ? fbdev_create(display) : NULL;
 
-	return fbdev && !sysfs_add_graphics(fbdev);
+	return fbdev && !sysfs_add_fb(display) && !sysfs_add_graphics(fbdev);
 }
 
-static void publish_devices(void)
+static void start_displays(void)
 {
+	if (cmdline_value("fb_conformance"))
+		conformance_check_all();
 	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++)
 		if (fb_get(number) && !publish(fb_get(number)))
 			port_log("fb%u: could not make all its files", number);
 }
-INITCALL(INIT_LATE, publish_devices);
+INITCALL(INIT_DISPLAYS, start_displays);

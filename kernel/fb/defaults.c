@@ -1,0 +1,29 @@
+/* What stands in for the optional functions of port.h where a port leaves them out. */
+#include "kernel/fb/port.h"
+
+#define DEFAULT __attribute__((weak))
+
+DEFAULT bool port_reserve(size_t bytes)
+{
+	return true;
+}
+
+DEFAULT void port_unreserve(void)
+{
+}
+
+DEFAULT bool port_is_ram(void __phys *address)
+{
+	return true;
+}
+
+DEFAULT int port_lock_killable(struct port_lock *lock)
+{
+	port_lock(lock);
+	return 0;
+}
+
+DEFAULT int port_pause(void)
+{
+	return 0;
+}

@@ -1,0 +1,35 @@
+/* Which display each of Linux's consoles is on. Only the first of them exists here. */
+#include "kernel/fbdev/private.h"
+
+#define CONSOLES 63 /* numbered from 1 */
+
+static uint8_t console_displays[CONSOLES];
+
+static bool is_console(const struct fb_con2fbmap *map)
+{
+	return map->console >= 1 && map->console <= CONSOLES;
+}
+
+int fbdev_get_console_map(struct fbdev_file *file, union argument *argument)
+{
+	struct fb_con2fbmap *map = &argument->console_map;
+
+	if (!is_console(map))
+		return -EINVAL;
+	map->framebuffer = console_displays[map->console - 1];
+	return 0;
+}
+
+int fbdev_put_console_map(struct fbdev_file *file, union argument *argument)
+{
+	const struct fb_con2fbmap *map = &argument->console_map;
+	struct fb *fb = fb_get(map->framebuffer);
+	struct display *display = fb ? display_of(fb) : NULL;
+
+	if (!is_console(map) || !display)
+		return -EINVAL;
+	console_displays[map->console - 1] = (uint8_t)map->framebuffer;
+	if (map->console == 1)
+		display_tell(display, DISPLAY_CHOSEN);
+	return 0;
+}
