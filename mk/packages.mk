@@ -17,7 +17,8 @@ PACKAGES_coverage := $(HOST_TEST_PACKAGES) gcovr
 PACKAGES_fuzz := $(HOST_TEST_PACKAGES) clang libclang-rt-dev
 PACKAGES_fuzz-smoke := $(PACKAGES_fuzz)
 PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
-	python3-pytest-xdist linux-libc-dev fbset fbcat fbi ffmpeg fontconfig fonts-dejavu-core gdb git procps
+	python3-pytest-xdist linux-libc-dev fbset fbcat fbi ffmpeg fontconfig fonts-dejavu-core gdb git procps \
+	libudev-dev
 PACKAGES_conformance := $(PACKAGES_vm-test)
 PACKAGES_soak := $(PACKAGES_vm-test)
 PACKAGES_test := $(PACKAGES_fuzz) $(PACKAGES_vm-test)

@@ -39,7 +39,7 @@ static int evdev_open(struct file *file)
 	reader->device = device;
 	list_append(&device->readers, &reader->link);
 	file->private = reader;
-	file->source = &device->source;
+	file->source = &input_source;
 	return 0;
 }
 

@@ -1,6 +1,7 @@
 /* What the files of kernel/input share. */
 #pragma once
 
+#include "kernel/fs/poll.h"
 #include "kernel/input/input.h"
 #include "kernel/syscall/time.h"
 
@@ -31,6 +32,7 @@ struct input_bits {
 /* input.c */
 
 extern struct list input_devices;
+extern struct poll_source input_source; /* for all of them, as there are few */
 
 /* The codes of one type that a device can report; for EV_SYN, the types. */
 struct input_bits input_capabilities(const struct input_device *device, unsigned type);

@@ -105,7 +105,7 @@ static int revoke(struct input_reader *reader)
 	grab(reader, false);
 	list_remove(&reader->link);
 	reader->revoked = true;
-	poll_announce(&reader->device->source, POLLHUP);
+	poll_announce(&input_source, POLLHUP);
 	return 0;
 }
 

@@ -4,6 +4,7 @@
 #define FIRST_KEYS 0xfffffffeUL /* Escape to S, by which udev knows a keyboard */
 
 struct list input_devices = LIST_INIT(input_devices);
+struct poll_source input_source;
 static void (*the_listener)(unsigned type, unsigned code, int value);
 
 void input_listen(void (*listener)(unsigned type, unsigned code, int value))
@@ -109,5 +110,5 @@ void input_report(struct input_device *device, unsigned type, unsigned code, int
 			mice_report(type, code, value);
 	}
 	if (type == EV_SYN)
-		poll_announce(&device->source, POLLIN);
+		poll_announce(&input_source, POLLIN);
 }

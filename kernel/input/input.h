@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "kernel/fs/poll.h"
 #include "kernel/fs/tree.h"
+#include "kernel/proc/wait.h"
 
 enum {
 	EV_SYN,
@@ -65,7 +65,6 @@ struct input_device {
 	bool reported; /* something, since the last SYN_REPORT */
 	struct list readers;
 	struct input_reader *grabber; /* if set, nobody else gets events */
-	struct poll_source source;
 	unsigned number;
 	struct list link; /* in `input_devices` */
 	struct attribute udev_record;
