@@ -154,3 +154,16 @@ def test_a_core_that_is_cut_short_is_an_error():
                       host.GAULEY)
     assert result.returncode == 125 and b"could not write all of core" in result.stderr
     assert sorted(os.listdir()) == ["ui", "ui.c"]
+
+
+@pytest.mark.parametrize("options, line, said", [
+    (["--screenshot", "a.png"], "true", True),
+    (["--screenshot", "a.png", "--format", "pal8", "--rotate", "1"], "true", True),
+    (["--screenshot", "a.png", "--after", "0.2"], "sleep 1000", True),
+    (["--screenshot", "a.png", "--quiet"], "true", False),
+    (["--screenshot", "a.png"], "head -c 4 /dev/zero > /dev/fb0", False),
+    (["--screenshot", "a.png"], "fbctl card", False),
+    ([], "true", False)])
+def test_a_picture_of_nothing_is_remarked_on(options, line, said):
+    lines = report_of("--mode", "64x64", *options, "--", "sh", "-c", line, status=0)
+    assert lines == ["gauley: nothing was ever drawn on /dev/fb0"] * said
