@@ -9,7 +9,7 @@ import pytest
 
 import host
 from guests import assert_memory_returns, free_kib, page_in
-from harness import BUILD, Vm
+from harness import BUILD, UBSAN_KERNEL, Vm
 from launcher import cpio
 from launcher.config import Attachment, Export
 from launcher.errors import Stopped
@@ -17,6 +17,8 @@ from trees import as_root, as_share, drop_caches, make_tree, noise, state_of
 
 ODD = "a, b=ü 日本"
 MIB = 1 << 20
+ABUSE_SEED = int(os.environ.get("GAULEY_ABUSE_SEED", 1))
+ABUSE_CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 3000))
 SMALL_TREE = {"a/a/a": b"one", "a/b": b"two", "a/c": None, "b/a": "../a", "b/d/b": b"", "c": b"3"}
 
 
@@ -211,6 +213,20 @@ def test_a_full_cache_gives_way_to_a_display_while_programs_use_it(boot, tmp_pat
     assert [result.status for result in results] == [0, 0, 0], results
     assert results[0].text == f"mapped\n{sum(large)}\n"
     assert vm.screen().shape == (800, 1280, 3)
+
+
+@pytest.mark.parametrize("place", ["/work", "/s"])
+def test_random_calls_change_nothing_outside_a_share(boot, tmp_path, place):
+    top = make_tree(tmp_path, {"beside": b"kept", "share": None})
+    for folder in ("root/work", "share"):
+        make_tree(top / folder, SMALL_TREE)
+    before = state_of(top / "root", times=True)
+    vm = boot("VGA,xres=640,yres=480", kernel=UBSAN_KERNEL, memory_mib=64,
+              exports=[as_root(top / "root"), as_share(top / "share", "/s")])
+    vm.sh(f"abuse {ABUSE_SEED} {ABUSE_CALLS}", cwd=place, timeout=60 + ABUSE_CALLS / 100)
+    assert state_of(top / "root", times=True) == before
+    assert sorted(os.listdir(top)) == ["beside", "root", "share"]
+    assert not any(path.lstat().st_mode & (stat.S_ISUID | stat.S_ISGID) for path in top.rglob("*"))
 
 
 def test_a_silent_device_times_out(boot, tmp_path):
