@@ -52,8 +52,7 @@ static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 		memset(phys_to_virt(frame), 0, PAGE_BYTES);
 	else if (frame && (old & PTE_COUNTED))
 		memcpy(phys_to_virt(frame), table_of(old), PAGE_BYTES);
-	else if (frame) /* perhaps a device's memory, which only the program's own mapping reaches
-			 */
+	else if (frame) /* perhaps a device's memory, which only this mapping reaches */
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
 	if (old & PTE_COUNTED)
@@ -100,8 +99,7 @@ static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entr
 	if (error)
 		return error;
 	take_from_object(area, entry, page);
-	/* Display buffers are used whole, and their pages exist already: one fault fills the table.
-	 */
+	/* A display's buffer is used whole, and exists already: one fault fills the table. */
 	if (!(page & PTE_COUNTED))
 		map_neighbours(area, address, entry, TABLE_SPAN, device_page);
 	else if (object->ops->peek)

@@ -73,8 +73,7 @@ void process_notify_parent(struct process *process, int status);
 /* Gives up the process's address space for another, or for NULL. */
 void process_set_memory(struct process *process, struct address_space *memory);
 
-/* Memory has run out: kills whoever counts as holding most. False if that cannot help the caller.
- */
+/* Memory has run out: kills whoever counts as largest. False if that cannot help the caller. */
 bool process_kill_largest(void);
 
 #define STATUS_SIGNAL(status) ((status)&0x7f)
