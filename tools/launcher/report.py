@@ -8,13 +8,14 @@ import subprocess
 from .agent import Job
 from .elf import Elf
 from .failures import Crash, Failures
-from .hostfiles import GUEST_DIRECTORIES, HostFiles
+from .hostfiles import GUEST_DIRECTORIES, LOADER_CACHE, HostFiles
 from .options import Options
-from .roots import FIRST_ON_PATH, TIME_ZONE, SystemRoot, in_system_folder, is_under
+from .roots import FIRST_ON_PATH, TIME_ZONE, Root, SystemRoot, TreeRoot, in_system_folder, is_under
 
 NAMES_MAX = 8       # in one line
 FILES_MAX = 5       # with a line each
 ADDR2LINE_TIMEOUT_S = 20
+LIBRARY_FOLDERS = ("/lib", "/usr/lib", "/lib64", "/usr/lib64")
 
 
 def _signal_name(number: int) -> str:
@@ -86,6 +87,14 @@ def _only_searched(path: str, missed: list[str]) -> bool:
             and os.path.exists(f"/usr/bin/{name}"))
 
 
+def _loader_looked(path: str, root: Root) -> bool:
+    """A tree's loader tries this machine's places too, before it finds a library in its own."""
+    name = os.path.basename(path)
+    return isinstance(root, TreeRoot) and in_system_folder(path) and (
+        path == LOADER_CACHE or os.path.isdir(path)
+        or any(root.own_file(f"{folder}/{name}") for folder in LIBRARY_FOLDERS))
+
+
 def _could_be_added(missed: list[str], files: HostFiles) -> list[str]:
     """The newest first, and the user's own files before the system's."""
     found: dict[str, str] = {}
@@ -94,7 +103,7 @@ def _could_be_added(missed: list[str], files: HostFiles) -> list[str]:
             continue
         real_path, tidy_path = os.path.realpath(path), os.path.normpath(path)
         if not (files.is_visible(tidy_path) or tidy_path in (*TIME_ZONE, *files.root.hidden)
-                or _only_searched(tidy_path, missed)):
+                or _only_searched(tidy_path, missed) or _loader_looked(tidy_path, files.root)):
             same = os.path.realpath(tidy_path) == real_path
             found.setdefault(real_path, tidy_path if same else path)
     innermost = [path for path in found.values()
