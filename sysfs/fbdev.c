@@ -176,7 +176,7 @@ static bool is_drawn(struct display *display)
 		display_buffer_collect(display->buffer);
 		display_buffer_collect(display->frame);
 	}
-	return display->drawn;
+	return display->drawn || display->buffer->held_end;
 }
 
 /* Takes no lock, so that it answers while the device hangs. */
@@ -184,6 +184,8 @@ static int show_stats(void *context, struct text *text)
 {
 	struct display *display = context;
 	const struct fb *fb = display->fb;
+	struct fb_size mode_size;
+	struct fb_rect screen = display_screen_area(display, &mode_size);
 	const struct {
 		const char *name;
 		uint64_t value;
@@ -195,6 +197,11 @@ static int show_stats(void *context, struct text *text)
 		{ "direct", display->current->plan.places[PICTURE] == IN_DEVICE },
 		{ "converted_pixels", display->converted_pixels },
 		{ "drawn", is_drawn(display) },
+		{ "panel", display->current->state.picture.fixed },
+		{ "screen_x", screen.x },
+		{ "screen_y", screen.y },
+		{ "screen_width", screen.width },
+		{ "screen_height", screen.height },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++)

@@ -18,6 +18,7 @@
 #define FBIOPUT_CON2FBMAP 0x4610     /* struct fb_con2fbmap */
 #define FBIOBLANK 0x4611	     /* no pointer: the argument is an FB_BLANK_* level */
 #define FBIO_WAITFORVSYNC 0x40044620 /* a uint32_t holding 0, or NULL */
+#define FBIOPUT_PANEL 0x40ac46f0     /* struct fb_panel; Gauley's own */
 
 /* How pixels lie in memory. */
 #define FB_TYPE_PACKED_PIXELS 0
@@ -125,6 +126,18 @@ struct fb_var_screeninfo {
 	uint32_t rotate;
 	uint32_t colorspace; /* V4L2_COLORSPACE_*, for YUV */
 	uint32_t reserved[4];
+};
+
+#define FB_PANEL_REFUSE_PUT 1	  /* a PUT of another size or format is EINVAL, and not ignored */
+#define FB_PANEL_MANUAL_REFRESH 2 /* stores show only at fsync, msync, a pan or a PUT */
+
+/* A board's display, which the device is to behave like until its sysfs mode is written. */
+struct fb_panel {
+	/* xres, yres, format and rotate as for a PUT; width and height, or 0 for 100 dpi */
+	struct fb_var_screeninfo var;
+	uint32_t line_length; /* 0 for no padding */
+	uint32_t buffers;     /* screens in the virtual size; 0 means 1 */
+	uint32_t flags;	      /* FB_PANEL_* */
 };
 
 /* `len` palette entries from `start` on. Full scale is 0xffff, and transp may be NULL. */

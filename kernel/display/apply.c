@@ -85,6 +85,8 @@ static void point_buffers(struct display *display, const struct display_setup *s
 		buffers[part]->memory = place == IS_PICTURE ? display->buffer->memory : memory;
 		buffers[part]->bytes = buffers[part]->memory ? setup->plan.bytes[part] : 0;
 	}
+	display->buffer->shown_offset = setup->plan.shown_offset;
+	display->buffer->may_grow = !setup->state.picture.fixed;
 }
 
 static int move(struct display *display, struct display_setup *setup)

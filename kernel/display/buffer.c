@@ -78,22 +78,14 @@ static void damage_frame(struct fb *fb, size_t offset, size_t bytes)
 	}
 }
 
-static void changed(struct display_buffer *buffer, size_t offset, size_t bytes, bool by_mapping)
+static void damage_displays(const struct display_buffer *buffer, size_t offset, size_t bytes)
 {
-	if (offset >= buffer->bytes)
-		return;
-	bytes = MIN(bytes, buffer->bytes - offset);
 	list_for_each(display, &displays, struct display, link) {
-		struct scene *scene = display->scene;
-		bool held = by_mapping && buffer == display->buffer &&
-			    scene->setup->state.picture.manual_refresh;
-
-		if (!scene_shows(scene, buffer))
+		if (!scene_shows(display->scene, buffer))
 			continue;
 		display->drawn = true;
 		if (buffer != display->frame)
-			scene_damage_bytes(scene, held ? &scene->held : &scene->damage, buffer,
-					   offset, bytes);
+			scene_damage_bytes(display->scene, buffer, offset, bytes);
 		else if (buffer->memory == display->fb->memory)
 			damage_frame(display->fb, offset, bytes);
 	}
@@ -101,12 +93,38 @@ static void changed(struct display_buffer *buffer, size_t offset, size_t bytes, 
 
 void display_buffer_written(struct display_buffer *buffer, size_t offset, size_t bytes)
 {
-	changed(buffer, offset, bytes, false);
+	if (offset >= buffer->bytes)
+		return;
+	bytes = MIN(bytes, buffer->bytes - offset);
+	if (buffer->shown_offset)
+		fb_copy(buffer->memory + buffer->shown_offset + offset, buffer->memory + offset,
+			bytes);
+	damage_displays(buffer, offset, bytes);
 }
 
 static void region_dirty(void *context, size_t offset, size_t bytes)
 {
-	changed(context, offset, bytes, true);
+	struct display_buffer *buffer = context;
+
+	if (!buffer->shown_offset) {
+		display_buffer_written(buffer, offset, bytes);
+		return;
+	}
+	buffer->held_first = buffer->held_end ? MIN(buffer->held_first, offset) : offset;
+	buffer->held_end = MAX(buffer->held_end, offset + bytes);
+}
+
+void display_buffer_show_held(struct display_buffer *buffer)
+{
+	size_t end;
+
+	if (!buffer->shown_offset)
+		return;
+	display_buffer_collect(buffer);
+	end = buffer->held_end;
+	buffer->held_end = 0;
+	if (end)
+		display_buffer_written(buffer, buffer->held_first, end - buffer->held_first);
 }
 
 void display_buffer_collect(struct display_buffer *buffer)

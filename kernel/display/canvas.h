@@ -34,6 +34,9 @@ void display_listen(void (*listener)(struct display *display, enum display_event
 /* Whether a program has mapped anything that the display shows. Never sleeps. */
 bool display_mapped(const struct display *display);
 
+/* Where the turned screen lies in the driver's mode, and the size of that. Never sleeps. */
+struct fb_rect display_screen_area(const struct display *display, struct fb_size *mode_size);
+
 /*
  * Takes the lock, undoes any pan and lends out the canvas, ready for the pixel functions. Returns
  * 0, -EBUSY if mapped, or another errno.

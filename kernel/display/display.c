@@ -16,6 +16,15 @@ void display_tell(struct display *display, enum display_event event)
 		the_listener(display, event);
 }
 
+struct fb_rect display_screen_area(const struct display *display, struct fb_size *mode_size)
+{
+	const struct display_plan *plan = &display->current->plan;
+
+	*mode_size = fb_mode_size(fb_info_of(display->fb, &plan->mode));
+	return (struct fb_rect){ plan->origin_x, plan->origin_y, plan->wish.size.width,
+				 plan->wish.size.height };
+}
+
 /* The picture is kept only if it already describes that mode, and the device is in it. */
 static int take_mode(struct display *display, const struct fb_mode *mode)
 {
@@ -82,7 +91,9 @@ static void tick(void *context)
 	struct fb_mode mode;
 
 	fb_lock(display->fb);
-	if (fb_window_mode(display->fb, &mode) && (is_pinned(display) || take_mode(display, &mode)))
+	if (fb_window_mode(display->fb, &mode) &&
+	    (is_pinned(display) || display->current->state.picture.fixed ||
+	     take_mode(display, &mode)))
 		fb_offer_mode(display->fb, &mode);
 	/* A failure keeps its damage, so the next fsync hears of it. */
 	if (!display_refresh(display) || display_mapped(display))
@@ -141,7 +152,6 @@ static struct display *create(struct fb *fb)
 	if (display->buffer && display->frame && display->scene && display->tail)
 		fb->timer = port_timer_create(tick, display);
 	if (fb->timer) {
-		display->buffer->may_grow = true;
 		scene_build(display, display->current);
 		list_append(&displays, &display->link);
 		fb_lock(fb);

@@ -90,9 +90,6 @@ int display_set_picture(struct display *display, const struct display_picture *p
 /* Pans the draft, or gives -EINVAL. */
 int display_set_pan(struct display *display, uint32_t x, uint32_t y, bool wrap);
 
-/* Under a manual refresh, lets the stores so far show at the next commit or refresh. */
-void display_show_held(struct display *display);
-
 /* Replaces one of the draft's layers, and takes references to its buffers. */
 void display_set_layer(struct display *display, size_t index, const struct display_layer *layer);
 

@@ -113,6 +113,8 @@ int display_make_plan(const struct plan_input *input, struct display_plan *plan)
 		return error;
 	mode = fb_info_of(input->fb, &plan->mode);
 	plan->bytes[FRAME] = mode->buffer_size;
+	if (input->state->picture.manual_refresh)
+		plan->shown_offset = ROUND_UP(plan->bytes[PICTURE], PAGE_BYTES);
 	plan->device_blanks = input->state->blank_level && input->fb->dev->ops->blank &&
 			      !(input->declined & DECLINED_BLANK);
 	plan->shares_palette = shares_palette(input, mode);

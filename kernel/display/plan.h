@@ -39,6 +39,7 @@ struct display_plan {
 	uint32_t origin_x, origin_y; /* of the turned screen in the mode */
 	uint32_t pitch_bytes;	     /* of the picture's first plane */
 	size_t bytes[PART_COUNT];
+	size_t shown_offset; /* of the picture's second copy, under a manual refresh */
 	enum display_place places[PART_COUNT]; /* with neither in the device, that shows zeros */
 	size_t scratch_bytes;		       /* that the compositor needs */
 

@@ -37,7 +37,6 @@ struct scene {
 	size_t buffer_count;
 
 	struct fb_damage damage; /* not yet drawn */
-	struct fb_damage held;	 /* stores that wait for a manual refresh */
 	bool border_damaged;	 /* the part of the mode that is not the screen */
 };
 
@@ -88,13 +87,13 @@ void display_merge_tail(struct display *display);
 void display_collect(struct display *display);
 void display_watch(struct display *display);
 int display_refresh(struct display *display);
-int display_sync(struct display *display, const struct display_buffer *buffer);
+int display_sync(struct display *display, struct display_buffer *buffer);
 
 /* scene.c */
 void scene_build(struct display *display, const struct display_setup *setup);
 bool scene_shows(const struct scene *scene, const struct display_buffer *buffer);
-void scene_damage_bytes(struct scene *scene, struct fb_damage *damage,
-			const struct display_buffer *buffer, size_t offset, size_t bytes);
+void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
+			size_t bytes);
 
 /* cell.c: false after the last. */
 bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell);

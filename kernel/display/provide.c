@@ -25,7 +25,7 @@ static bool is_black(const uint8_t *memory, size_t bytes)
 
 static size_t block_bytes(const struct display_plan *plan, enum display_part part)
 {
-	return ROUND_UP(plan->bytes[part], PAGE_BYTES);
+	return ROUND_UP(plan->bytes[part], PAGE_BYTES) + (part == PICTURE ? plan->shown_offset : 0);
 }
 
 static size_t ram_bytes(const struct fb *fb, const struct display_plan *plan)
@@ -69,7 +69,7 @@ int display_fill_memory(struct display_setup *setup)
 
 		if (setup->plan.places[part] != IN_RAM || *block)
 			continue;
-		*block = port_alloc_pages(setup->plan.bytes[part]);
+		*block = port_alloc_pages(block_bytes(&setup->plan, part));
 		if (!*block)
 			return -ENOMEM;
 	}

@@ -76,17 +76,6 @@ void display_collect(struct display *display)
 			display_buffer_collect(scene->buffers[i]);
 }
 
-void display_show_held(struct display *display)
-{
-	struct scene *scene = display->scene;
-
-	if (!display->current->state.picture.manual_refresh)
-		return;
-	display_buffer_collect(display->buffer);
-	fb_damage_merge(&scene->damage, &scene->held);
-	scene->held.count = 0;
-}
-
 int display_refresh(struct display *display)
 {
 	int error;
@@ -99,7 +88,7 @@ int display_refresh(struct display *display)
 }
 
 /* This one takes the lock. */
-int display_sync(struct display *display, const struct display_buffer *buffer)
+int display_sync(struct display *display, struct display_buffer *buffer)
 {
 	struct fb *fb = display->fb;
 	int error = display_begin_access(display, display->buffer, false);
@@ -107,8 +96,7 @@ int display_sync(struct display *display, const struct display_buffer *buffer)
 
 	if (error)
 		return error;
-	if (buffer == display->buffer)
-		display_show_held(display);
+	display_buffer_show_held(buffer);
 	error = display_refresh(display);
 	if (!error && fb->stats.flushes == flushes && any_mapped(display, true))
 		error = fb_drain(fb);

@@ -24,19 +24,23 @@ static struct fb_rect area_of_rows(const struct source *source, uint32_t first, 
 }
 
 /* Leaves out what an opaque layer hides. */
-static void damage_source(const struct scene *scene, struct fb_damage *damage, size_t index,
-			  struct fb_rect area)
+static void damage_source(struct scene *scene, size_t index, struct fb_rect area)
 {
 	struct cell_walk walk = { .rest = area };
 	struct cell cell;
 
 	while (scene_next_cell(scene, &walk, &cell))
 		if (cell.sources & BIT(index))
-			fb_damage_add(damage, cell.area);
+			fb_damage_add(&scene->damage, cell.area);
 }
 
-void scene_damage_bytes(struct scene *scene, struct fb_damage *damage,
-			const struct display_buffer *buffer, size_t offset, size_t bytes)
+static uint8_t *shown_memory(const struct display_buffer *buffer, size_t offset)
+{
+	return (uint8_t *)((uintptr_t)buffer->memory + buffer->shown_offset + offset);
+}
+
+void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
+			size_t bytes)
 {
 	for (size_t i = 0; i < scene->source_count; i++) {
 		const struct source *source = &scene->sources[i];
@@ -45,9 +49,9 @@ void scene_damage_bytes(struct scene *scene, struct fb_damage *damage,
 		for (unsigned int plane = 0; plane < PIXEL_MAX_PLANES && source->buffers[plane];
 		     plane++)
 			if (source->buffers[plane] == buffer &&
-			    pixel_rows_touched(&source->image, plane, buffer->memory + offset,
+			    pixel_rows_touched(&source->image, plane, shown_memory(buffer, offset),
 					       bytes, &first, &end))
-				damage_source(scene, damage, i, area_of_rows(source, first, end));
+				damage_source(scene, i, area_of_rows(source, first, end));
 	}
 }
 
@@ -82,7 +86,8 @@ static void add_picture_rows(struct display *display, const struct display_layer
 	struct source *source = new_source(display->scene, layer);
 	uint32_t width = state->picture.size.width;
 
-	display_picture_image(&source->image, display->scene->setup, display->buffer->memory);
+	display_picture_image(&source->image, display->scene->setup,
+			      shown_memory(display->buffer, 0));
 	for (unsigned int i = 0; i < pixel_plane_count(&state->picture.format); i++)
 		source->buffers[i] = display->buffer;
 	source->crop = (struct fb_rect){ state->pan_x, y, width, height };
@@ -113,10 +118,10 @@ static void add_layer(struct scene *scene, const struct display_layer *layer, vo
 	source->scaler_memory = display_scaler_bytes(layer) ? scaler_memory : NULL;
 	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT && layer->planes[i].buffer; i++) {
 		const struct display_plane *plane = &layer->planes[i];
-		uintptr_t base = (uintptr_t)plane->buffer->memory + plane->offset;
 
 		source->image.planes[i] =
-			(struct pixel_plane){ (uint8_t *)base, plane->pitch_bytes };
+			(struct pixel_plane){ shown_memory(plane->buffer, plane->offset),
+					      plane->pitch_bytes };
 		source->buffers[i] = plane->buffer;
 		add_buffer(scene, plane->buffer);
 	}

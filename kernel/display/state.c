@@ -68,7 +68,7 @@ static bool same_picture(const struct display_picture *a, const struct display_p
 {
 	return pixel_format_equal(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
 	       fb_size_equal(a->virtual_size, b->virtual_size) &&
-	       a->pitch_bytes == b->pitch_bytes && a->text == b->text &&
+	       a->pitch_bytes == b->pitch_bytes && a->text == b->text && a->fixed == b->fixed &&
 	       a->manual_refresh == b->manual_refresh;
 }
 

@@ -15,7 +15,8 @@ struct display_picture {
 	struct fb_size size, virtual_size;
 	uint32_t pitch_bytes; /* of the first plane; 0 leaves it to the plan */
 	bool text;	      /* its pixels are a text mode's cells */
-	bool manual_refresh;  /* stores through a mapping show only when it is synced */
+	bool fixed; /* it is a panel's: nothing is to make it grow, or follow the host's window */
+	bool manual_refresh; /* stores through a mapping show only when it is synced */
 };
 
 struct display_plane {

@@ -20,6 +20,13 @@ struct fbdev_label {
 	uint32_t grayscale, nonstd, colorspace;
 };
 
+/* Counts only while the picture is `fixed`. */
+struct fbdev_panel {
+	bool refuses_put, pans;
+	uint32_t virtual_height; /* that a program has been granted; the picture may have more */
+	uint32_t width_mm, height_mm;
+};
+
 struct aicfb_layers {
 	struct aicfb_layer_data asked[AICFB_LAYERS];
 	bool panned;		   /* a pan has put a dma-buf in the first window */
@@ -38,6 +45,7 @@ struct aicfb_colour {
 /* What programs asked for, in their own terms. The display's state is made from it. */
 struct fbdev_notes {
 	struct fbdev_label label;
+	struct fbdev_panel panel;
 	struct aicfb_layers layers;
 	struct aicfb_colour colour;
 	uint64_t pictures, uncovered, modes; /* the display's counts, when they were taken */

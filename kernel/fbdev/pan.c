@@ -107,11 +107,13 @@ int fbdev_draft_pan(const struct fbdev_file *file, const struct fbdev_pan *pan)
 	struct fbdev *fbdev = file->fbdev;
 	struct display_buffer *buffer =
 		pan->dma_buf ? aicfb_added_buffer(file, pan->dma_buf) : NULL;
-	int error = display_set_pan(fbdev->display, pan->x, pan->y, pan->wrap);
+	int error;
 
+	if (fbdev_draft(fbdev)->picture.fixed && !panel_allows_pan(fbdev, pan))
+		return -EINVAL;
+	error = display_set_pan(fbdev->display, pan->x, pan->y, pan->wrap);
 	if (error)
 		return error;
-	display_show_held(fbdev->display);
 	if (buffer)
 		return fbdev_draft(fbdev)->picture.text ? -EINVAL
 							: show_dma_buf(fbdev, pan->dma_buf, buffer);
@@ -125,7 +127,12 @@ int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan)
 {
 	int error = fbdev_edit(file->fbdev);
 
-	return error ? error : fbdev_finish(file->fbdev, fbdev_draft_pan(file, pan));
+	if (error)
+		return error;
+	error = fbdev_draft_pan(file, pan);
+	if (!error)
+		display_buffer_show_held(file->fbdev->display->buffer);
+	return fbdev_finish(file->fbdev, error);
 }
 
 int fbdev_pan(struct fbdev *fbdev, uint32_t x, uint32_t y, bool wrap)

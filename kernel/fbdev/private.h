@@ -25,6 +25,7 @@ union argument {
 	char flag;
 	struct fb_var_screeninfo var;
 	struct fb_fix_screeninfo fix;
+	struct fb_panel panel;
 	struct fb_cmap cmap;
 	struct fb_con2fbmap console_map;
 	struct aicfb_layer_num layer_num;
@@ -75,6 +76,13 @@ long fbdev_request(struct fbdev_file *file, uint32_t number, void __user *pointe
 /* cmap.c and console_map.c */
 request_handler fbdev_get_cmap, fbdev_put_cmap, fbdev_get_console_map, fbdev_put_console_map;
 
+/* screeninfo.c: what `var` asks for, or false; and making that the draft's, under var's name. */
+bool fbdev_read_picture(const struct fb_var_screeninfo *var,
+			const struct fb_var_screeninfo *previous, struct display_picture *picture,
+			enum pixel_rotation *rotation);
+void fbdev_draft_picture(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
+			 const struct display_picture *picture, enum pixel_rotation rotation);
+
 /* timing.c */
 void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var);
 
@@ -88,6 +96,16 @@ struct fbdev_pan {
 int fbdev_draft_pan(const struct fbdev_file *file, const struct fbdev_pan *pan);
 int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan); /* all of it */
 void aicfb_forget_pan(struct fbdev *fbdev);
+
+/* panel.c: all but the first are for a display that is a panel. */
+request_handler fbdev_put_panel;
+
+/* False if `var` asks for another size or format; else notes the virtual height that it gets. */
+bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
+		     const struct fb_var_screeninfo *previous);
+bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan);
+void panel_describe_var(const struct fbdev_panel *panel, struct fb_var_screeninfo *var);
+void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninfo *fix);
 
 /* aicfb.c */
 request_handler aicfb_get_layer_num, aicfb_get_capability, aicfb_get_screen_size,

@@ -79,6 +79,7 @@ static const struct request {
 	{ FBIOGETCMAP, BYTES(cmap), IN, fbdev_get_cmap },
 	{ FBIOPUTCMAP, BYTES(cmap), IN | EDITS, fbdev_put_cmap },
 	{ FBIOBLANK, 0, 0, blank },
+	{ FBIOPUT_PANEL, BYTES(panel), IN | EDITS, fbdev_put_panel },
 	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, fbdev_get_console_map },
 	{ FBIOPUT_CON2FBMAP, BYTES(console_map), IN, fbdev_put_console_map },
 

@@ -6,8 +6,9 @@
 #define TURNS 4
 
 static void describe_var(const struct fb *fb, const struct display_state *state,
-			 const struct fbdev_label *label, struct fb_var_screeninfo *var)
+			 const struct fbdev_notes *notes, struct fb_var_screeninfo *var)
 {
+	const struct fbdev_label *label = &notes->label;
 	const struct display_picture *picture = &state->picture;
 
 	*var = (struct fb_var_screeninfo){
@@ -27,6 +28,8 @@ static void describe_var(const struct fb *fb, const struct display_state *state,
 	if (!picture->text)
 		fbdev_describe_format(&picture->format, var);
 	fbdev_describe_timing(fb, var);
+	if (picture->fixed)
+		panel_describe_var(&notes->panel, var);
 }
 
 void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
@@ -34,8 +37,7 @@ void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 	struct display *display = fbdev->display;
 
 	if (fbdev->var_commits != display->commits)
-		describe_var(display->fb, fbdev_state(fbdev), &fbdev_notes(fbdev)->label,
-			     &fbdev->var);
+		describe_var(display->fb, fbdev_state(fbdev), fbdev_notes(fbdev), &fbdev->var);
 	fbdev->var_commits = display->commits;
 	*var = fbdev->var;
 }
@@ -57,6 +59,8 @@ void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix)
 	fix->line_length = display->current->plan.pitch_bytes;
 	fix->capabilities = FB_CAP_FOURCC;
 	fbdev_describe_layout(&picture->format, &var, fix);
+	if (picture->fixed)
+		panel_describe_fix(&fbdev_notes(fbdev)->panel, fix);
 	if (picture->text) {
 		fix->type = FB_TYPE_TEXT;
 		fix->type_aux = picture->format.bits > 8 ? FB_AUX_TEXT_CGA : 0;
@@ -84,11 +88,13 @@ static bool read_virtual(uint32_t asked, uint32_t visible, unsigned int chroma_s
 	return raised <= INT32_MAX;
 }
 
-static bool read_picture(const struct fb_var_screeninfo *var,
-			 const struct fb_var_screeninfo *previous, struct display_picture *picture)
+bool fbdev_read_picture(const struct fb_var_screeninfo *var,
+			const struct fb_var_screeninfo *previous, struct display_picture *picture,
+			enum pixel_rotation *rotation)
 {
 	*picture = (struct display_picture){ .size = { var->xres, var->yres } };
 	return var->xres && var->yres && var->xres <= FB_SIZE_LIMIT && var->yres <= FB_SIZE_LIMIT &&
+	       read_rotation(var->rotate, rotation) &&
 	       fbdev_format_of_var(var, previous, &picture->format) &&
 	       read_virtual(var->xres_virtual, var->xres, picture->format.chroma_shift_x,
 			    &picture->virtual_size.width) &&
@@ -108,33 +114,46 @@ static int draft_pan(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 {
 	struct fbdev_file file = { .fbdev = fbdev, .added = LIST_INIT(file.added) };
 	struct fbdev_pan pan = { var->xoffset, var->yoffset, var->vmode & FB_VMODE_YWRAP, 0 };
-	bool is_new = fbdev_draft(fbdev)->pictures != fbdev_state(fbdev)->pictures;
-	/* A program that leaves the old offsets in place does not mind if they no longer fit. */
 	bool left_over = var->xoffset == previous->xoffset && var->yoffset == previous->yoffset;
+	bool resized = fbdev_draft(fbdev)->pictures != fbdev_state(fbdev)->pictures ||
+		       var->yres_virtual != previous->yres_virtual;
 	int error = fbdev_draft_pan(&file, &pan);
 
-	return left_over && is_new ? 0 : error;
+	/* A program that leaves the old offsets in place does not mind if they no longer fit. */
+	return error && left_over && resized ? display_set_pan(fbdev->display, 0, 0, false) : error;
+}
+
+void fbdev_draft_picture(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
+			 const struct display_picture *picture, enum pixel_rotation rotation)
+{
+	display_set_picture(fbdev->display, picture, rotation);
+	fbdev_catch_up(&fbdev->draft, fbdev_draft(fbdev));
+	fbdev->draft.label = var->grayscale > 1
+				     ? (struct fbdev_label){ var->grayscale, 0, var->colorspace }
+				     : (struct fbdev_label){ var->grayscale, var->nonstd, 0 };
+	if (fbdev->draft.label.nonstd & FB_NONSTD_STATIC_PSEUDOCOLOR)
+		pixel_initial_palette(&picture->format, fbdev_draft(fbdev)->palette);
 }
 
 static int draft_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var)
 {
-	struct display_state *draft = fbdev_draft(fbdev);
+	const struct display_picture *old = &fbdev_draft(fbdev)->picture;
 	struct fb_var_screeninfo previous;
 	struct display_picture picture;
 	enum pixel_rotation rotation;
 
 	fbdev_get_var(fbdev, &previous);
-	if (keeps_text(var, &draft->picture))
-		return var->rotate ? -EINVAL : draft_pan(fbdev, var, &previous);
-	if (!read_picture(var, &previous, &picture) || !read_rotation(var->rotate, &rotation))
-		return -EINVAL;
-	display_set_picture(fbdev->display, &picture, rotation);
-	fbdev_catch_up(&fbdev->draft, draft);
-	fbdev->draft.label = var->grayscale > 1
-				     ? (struct fbdev_label){ var->grayscale, 0, var->colorspace }
-				     : (struct fbdev_label){ var->grayscale, var->nonstd, 0 };
-	if (fbdev->draft.label.nonstd & FB_NONSTD_STATIC_PSEUDOCOLOR)
-		pixel_initial_palette(&picture.format, draft->palette);
+	if (old->fixed) {
+		if (!panel_takes_var(fbdev, var, &previous))
+			return fbdev->draft.panel.refuses_put ? -EINVAL : 0;
+	} else if (keeps_text(var, old)) {
+		if (var->rotate)
+			return -EINVAL;
+	} else {
+		if (!fbdev_read_picture(var, &previous, &picture, &rotation))
+			return -EINVAL;
+		fbdev_draft_picture(fbdev, var, &picture, rotation);
+	}
 	return draft_pan(fbdev, var, &previous);
 }
 
@@ -146,9 +165,12 @@ int fbdev_put_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 	if (error)
 		return error;
 	error = draft_var(fbdev, var);
-	describe_var(fbdev->display->fb, fbdev_draft(fbdev), &fbdev->draft.label, &granted);
-	if (error || (var->activate & FB_ACTIVATE_MASK) == FB_ACTIVATE_NOW) {
-		error = fbdev_finish(fbdev, error);
+	describe_var(fbdev->display->fb, fbdev_draft(fbdev), &fbdev->draft, &granted);
+	if (error) {
+		fbdev_finish(fbdev, error);
+	} else if ((var->activate & FB_ACTIVATE_MASK) == FB_ACTIVATE_NOW) {
+		display_buffer_show_held(fbdev->display->buffer);
+		error = fbdev_finish(fbdev, 0);
 	} else {
 		error = display_try(fbdev->display);
 		fb_unlock(fbdev->display->fb);

@@ -113,9 +113,8 @@ static uint32_t fourcc_colour(uint32_t x, uint32_t y)
 	HOST_REQUIRE(pixel_format_of_fourcc(var.grayscale, var.colorspace, &format),
 		     "an unknown FOURCC was granted");
 	pixel_image_init(&image, &format, var.xres_virtual, var.yres_virtual, contents);
-	if (pixel_plane_count(&format) == 1)
-		image.planes[0].pitch_bytes = fix.line_length;
-	HOST_REQUIRE(image.planes[0].pitch_bytes == fix.line_length, "a wrong line_length");
+	HOST_REQUIRE(pixel_image_pad(&image, fix.line_length) <= fix.smem_len,
+		     "a wrong line_length");
 	pixel_read(&image, x, y, 1, &colour);
 	return colour & WHITE;
 }
