@@ -5,6 +5,9 @@ DESKTOP := $(DISPLAY)$(WAYLAND_DISPLAY)
 
 LAUNCHER_PACKAGES := python3 python3-pil qemu-system-x86 ovmf
 HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
+TOOLKIT_PACKAGES := g++ pkg-config qtbase5-dev libsdl1.2-dev gstreamer1.0-tools \
+	gstreamer1.0-plugins-base gstreamer1.0-plugins-bad golang-go fbterm xinit xserver-xorg-core \
+	xserver-xorg-video-fbdev x11-apps
 
 PACKAGES_image := gcc binutils libc6-dev musl-tools python3 grub-common grub-pc-bin \
 	grub-efi-amd64-bin xorriso mtools
@@ -18,7 +21,7 @@ PACKAGES_fuzz := $(HOST_TEST_PACKAGES) clang libclang-rt-dev
 PACKAGES_fuzz-smoke := $(PACKAGES_fuzz)
 PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
 	python3-pytest-xdist linux-libc-dev fbset fbcat fbi ffmpeg fontconfig fonts-dejavu-core gdb git procps \
-	libudev-dev
+	libudev-dev $(TOOLKIT_PACKAGES)
 PACKAGES_conformance := $(PACKAGES_vm-test)
 PACKAGES_soak := $(PACKAGES_vm-test)
 PACKAGES_test := $(PACKAGES_fuzz) $(PACKAGES_vm-test)

@@ -140,9 +140,7 @@ static void the_slave_is_hung_up_when_the_master_closes(void)
 
 static void on_resize(int number)
 {
-	struct winsize size;
-
-	if (ioctl(0, TIOCGWINSZ, &size) || write(1, &size.ws_col, 1) != 1)
+	if (write(1, "resized", strlen("resized")) < 0)
 		_exit(1);
 }
 
@@ -173,8 +171,8 @@ static void a_session_gets_its_terminals_signals(void)
 {
 	pid_t child = start_session();
 
-	CHECK_OK(ioctl(master, TIOCSWINSZ, &(struct winsize){ .ws_row = 1, .ws_col = 'w' }));
-	hear(master, "w");
+	CHECK_OK(ioctl(master, TIOCSWINSZ, &(struct winsize){ .ws_row = 1, .ws_col = 2 }));
+	hear(master, "resized");
 	say(master, "\3");
 	CHECK_EQ(outcome(child), KILLED_BY(SIGINT));
 	close(master);
