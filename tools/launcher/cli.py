@@ -3,7 +3,7 @@
 import argparse
 import os
 import signal
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from . import VERSION, values
 from .config import BOOT_METHODS
@@ -12,6 +12,7 @@ from .options import Options
 from .streams import reserve, say
 
 GDB_PORT = 1234
+HELP_COLUMNS = 78
 SWEEP_TIMEOUT_S = 10
 STATUS_USAGE = 2
 STATUS_SIGNALLED = 128
@@ -20,7 +21,16 @@ RUN_EPILOG = """The exit status is the command's own, or 1 if the screen differs
 for a bad option, 123 after a kernel panic, 124 at --timeout and 125 if the launcher fails."""
 
 
+class Formatter(argparse.HelpFormatter):
+    def __init__(self, prog: str) -> None:
+        """To find the width, argparse would import shutil and three compressors at every start."""
+        super().__init__(prog, width=HELP_COLUMNS)
+
+
 class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=Formatter, **settings)
+
     def error(self, message: str) -> NoReturn:
         """One line, with a pointer to the help unless it has advice of its own."""
         say(message if ";" in message else f"{message}; see `{self.prog} --help`")

@@ -1,6 +1,5 @@
 """A client for QMP, QEMU's control protocol."""
 
-import json
 import socket
 from typing import Any
 
@@ -39,6 +38,7 @@ class Qmp:
             raise Stopped(f"QEMU ended before {command}") from None
 
     def _exchange(self, command: str, arguments: dict[str, object]) -> Any:
+        import json
         self._channel.sendall(json.dumps({"execute": command, "arguments": arguments}).encode())
         for line in self._replies:
             message = json.loads(line)
