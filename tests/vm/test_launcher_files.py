@@ -40,7 +40,7 @@ def test_a_shell_has_no_system_folders_unless_asked():
 def test_the_image_keeps_its_names_and_the_rest_of_this_machine_stays_out():
     Path("mine").touch()
     output = sh("echo $PATH; which ls gcc; wc -l < /etc/passwd; date +%Z; "
-                "ls mine /etc/localtime /etc/shadow /var/lib 2>/dev/null; true")
+                "ls mine /etc/localtime /etc/fb.modes /etc/shadow /var/lib 2>/dev/null; true")
     assert output.split() == ["/usr/local/bin:/bin:/sbin:/usr/bin", "/bin/ls", "/usr/bin/gcc", "1",
                               "UTC"]
 

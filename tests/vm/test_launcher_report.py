@@ -93,6 +93,7 @@ def test_what_gauley_lacks_is_named_only_after_a_failure():
 @pytest.mark.parametrize("options, command", [
     ([], "cat 'my font' nowhere 2>/dev/null; cat 'my font'"),
     (["--root", "none"], "cat /usr/include/stdio.h"),
+    ([], "cat /etc/fb.modes"),
     ([], "/bin/bash -c true && cat /usr/include/stdio.h")])
 def test_the_advice_on_a_missing_file_works(options, command):
     Path("my font").touch()

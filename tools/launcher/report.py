@@ -10,7 +10,8 @@ from .elf import Elf
 from .failures import Crash, Failures
 from .hostfiles import GUEST_DIRECTORIES, LOADER_CACHE, HostFiles
 from .options import Options
-from .roots import FIRST_ON_PATH, TIME_ZONE, Root, SystemRoot, TreeRoot, in_system_folder, is_under
+from .roots import (FIRST_ON_PATH, TIME_ZONE, VIDEO_MODES, Root, SystemRoot, TreeRoot,
+                    in_system_folder, is_under)
 
 NAMES_MAX = 8       # in one line
 FILES_MAX = 5       # with a line each
@@ -97,12 +98,13 @@ def _loader_looked(path: str, root: Root) -> bool:
 
 def _could_be_added(missed: list[str], files: HostFiles) -> list[str]:
     """The newest first, and the user's own files before the system's."""
+    unwanted = {*TIME_ZONE, *files.root.hidden} - {VIDEO_MODES}
     found: dict[str, str] = {}
     for path in reversed(missed):
         if not (os.path.isfile(path) or os.path.isdir(path)) or not os.access(path, os.R_OK):
             continue
         real_path, tidy_path = os.path.realpath(path), os.path.normpath(path)
-        if not (files.is_visible(tidy_path) or tidy_path in (*TIME_ZONE, *files.root.hidden)
+        if not (files.is_visible(tidy_path) or tidy_path in unwanted
                 or _only_searched(tidy_path, missed) or _loader_looked(tidy_path, files.root)):
             same = os.path.realpath(tidy_path) == real_path
             found.setdefault(real_path, tidy_path if same else path)

@@ -9,6 +9,8 @@ from .errors import Failure
 
 FONT_CACHE = "/var/cache/fontconfig"
 TIME_ZONE = ("/etc/localtime", "/etc/timezone")
+# Where this exists, SDL and DirectFB leave the size that --mode set for one of its modes.
+VIDEO_MODES = "/etc/fb.modes"
 # The only folder on the guest's PATH that comes before the image's programs.
 FIRST_ON_PATH = "/usr/local/bin"
 LINKS_MAX = 40
@@ -70,8 +72,9 @@ class SystemRoot(Root):
                 self._folders.append(folder)
         self._image = cpio.paths_in(image_path("initramfs.cpio"))
         rivals = os.listdir(FIRST_ON_PATH) if os.access(FIRST_ON_PATH, os.R_OK) else []
-        self.hidden = [*TIME_ZONE, *(f"{FIRST_ON_PATH}/{name}" for name in rivals
-                                     if f"/bin/{name}" in self._image)]
+        self.hidden = [*TIME_ZONE, VIDEO_MODES]
+        self.hidden += [f"{FIRST_ON_PATH}/{name}" for name in rivals
+                        if f"/bin/{name}" in self._image]
         attachments = [Attachment("system", os.path.realpath(folder)[1:], folder)
                        for folder in self._folders]
         attachments += [Attachment("hide", "", path) for path in self.hidden]
