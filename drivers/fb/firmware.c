@@ -3,15 +3,9 @@
  * of its own. Programs get the framebuffer itself if a mode can describe it. If not (an unusual
  * layout, or an address inside a page), they get a BGRA32 buffer, which a flush converts.
  */
-#include "drivers/fb/firmware.h"
 #include "boot/boot_info.h"
-#include "drivers/pci/pci.h"
-#include "kernel/arch/io.h"
-#include "kernel/fb/fb_dev.h"
-#include "kernel/fb/port.h"
+#include "drivers/driver.h"
 #include "kernel/lib/cmdline.h"
-#include "kernel/mm/page.h"
-#include "kernel/mm/vmap.h"
 #include "kernel/pixel/image.h"
 
 static const uint32_t direct_formats[] = {
@@ -79,8 +73,8 @@ static int unload_converted(struct fb_dev *dev, void __phys **base)
 {
 	struct firmware_fb *fb = firmware_of(dev);
 
-	vmap_free(fb->screen.planes[0].base);
-	contiguous_free(fb->buffer, fb->mode.buffer_size);
+	port_unmap_buffer(fb->screen.planes[0].base);
+	port_free_dma(fb->buffer, fb->mode.buffer_size);
 	return 0;
 }
 
@@ -90,15 +84,16 @@ static int load_converted(struct fb_dev *dev, void __phys **base_out)
 	struct pixel_plane *screen = &fb->screen.planes[0];
 	uint64_t address = boot_info.framebuffer.address;
 
-	fb->buffer = contiguous_alloc(fb->mode.buffer_size);
+	fb->buffer = port_alloc_dma(fb->mode.buffer_size);
 	if (!fb->buffer)
 		return -ENOMEM;
-	screen->base = vmap_memory(address, screen->pitch_bytes * fb->screen.height);
+	screen->base =
+		port_map_buffer(phys_pointer(address), screen->pitch_bytes * fb->screen.height);
 	if (!screen->base) {
-		contiguous_free(fb->buffer, fb->mode.buffer_size);
+		port_free_dma(fb->buffer, fb->mode.buffer_size);
 		return -ENOMEM;
 	}
-	*base_out = phys_pointer(virt_to_phys(fb->buffer));
+	*base_out = phys_pointer(port_dma_address(fb->buffer));
 	return 0;
 }
 

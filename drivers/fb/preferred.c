@@ -1,7 +1,5 @@
 /* The size of a display's mode 0. */
-#include "drivers/fb/preferred.h"
-#include "kernel/fb/edid.h"
-#include "kernel/fb/port.h"
+#include "drivers/driver.h"
 
 struct fb_size fb_size_from_edid(struct fb_dev *dev, struct fb_size fallback)
 {

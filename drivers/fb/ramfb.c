@@ -1,13 +1,8 @@
 /*
  * QEMU's ramfb: a display that shows whatever part of RAM it is pointed at. It has the seven
- * required methods and no more, and is the example in docs/writing-a-driver.md.
+ * required methods and no more.
  */
-#include "drivers/fb/firmware.h"
-#include "drivers/fb/preferred.h"
-#include "drivers/fw_cfg/fw_cfg.h"
-#include "kernel/fb/fb_dev.h"
-#include "kernel/lib/init.h"
-#include "kernel/mm/page.h"
+#include "drivers/driver.h"
 
 #define DRM_FORMAT_XRGB8888 0x34325258 /* "XR24" */
 #define LEAST_PIXELS 16		       /* across and down, that QEMU takes */
@@ -27,7 +22,7 @@ static struct {
 	uint16_t config_key;
 	struct fb_packed_mode modes[FB_LISTED_MODES(ARRAY_SIZE(formats))];
 	size_t mode_count, current;
-	void *black_page;
+	void *buffer, *black_page;
 } ramfb;
 
 static struct fb_mode_info *ramfb_get_mode_info(struct fb_dev *dev, size_t index)
@@ -52,7 +47,7 @@ static ssize_t ramfb_get_mode(struct fb_dev *dev)
 	return (ssize_t)ramfb.current;
 }
 
-static int show(const struct fb_layer_info *layer, uintptr_t address)
+static int show(const struct fb_layer_info *layer, uint64_t address)
 {
 	struct ramfb_config config = {
 		.address = __builtin_bswap64(address),
@@ -68,17 +63,18 @@ static int show(const struct fb_layer_info *layer, uintptr_t address)
 static int ramfb_load_buffer(struct fb_dev *dev, void __phys **base_out)
 {
 	const struct fb_packed_mode *mode = &ramfb.modes[ramfb.current];
-	void *buffer = contiguous_alloc(mode->buffer_size);
+	void *buffer = port_alloc_dma(mode->buffer_size);
 	int error;
 
 	if (!buffer)
 		return -ENOMEM;
-	error = show(&mode->layer, virt_to_phys(buffer));
+	error = show(&mode->layer, port_dma_address(buffer));
 	if (error) {
-		contiguous_free(buffer, mode->buffer_size);
+		port_free_dma(buffer, mode->buffer_size);
 		return error;
 	}
-	*base_out = phys_pointer(virt_to_phys(buffer));
+	ramfb.buffer = buffer;
+	*base_out = phys_pointer(port_dma_address(buffer));
 	return 0;
 }
 
@@ -87,11 +83,10 @@ static int ramfb_unload_buffer(struct fb_dev *dev, void __phys **base)
 {
 	struct fb_packed_mode least =
 		fb_packed_mode(FB_FORMAT_BGRA32, (struct fb_size){ LEAST_PIXELS, LEAST_PIXELS }, 0);
-	int error = show(&least.layer, virt_to_phys(ramfb.black_page));
+	int error = show(&least.layer, port_dma_address(ramfb.black_page));
 
 	if (!error)
-		contiguous_free(phys_to_virt(phys_address(*base)),
-				ramfb.modes[ramfb.current].buffer_size);
+		port_free_dma(ramfb.buffer, ramfb.modes[ramfb.current].buffer_size);
 	return error;
 }
 
@@ -123,7 +118,7 @@ static void ramfb_probe(void)
 
 	if (key < 0 || firmware_fb_is_kept())
 		return;
-	ramfb.black_page = page_alloc();
+	ramfb.black_page = port_alloc_dma(PAGE_BYTES);
 	if (!ramfb.black_page)
 		return;
 	ramfb.config_key = key;

@@ -1,14 +1,14 @@
 /* QEMU's firmware configuration device, through its DMA interface. It is big-endian throughout. */
-#include "drivers/fw_cfg/fw_cfg.h"
-#include "kernel/arch/clock.h"
-#include "kernel/arch/io.h"
-#include "kernel/lib/errno.h"
-#include "kernel/lib/string.h"
-#include "kernel/mm/page.h"
+#include "drivers/driver.h"
 
-#define PORT_DMA_HIGH 0x514
-#define PORT_DMA_LOW 0x518	 /* writing it starts the transfer */
-#define DMA_SIGNATURE 0x554d4551 /* "QEMU", which PORT_DMA_HIGH reads as */
+/* Where the DMA register is: among a PC's ports, or from port_fw_cfg_address() on. */
+#define DMA_PORT 0x514
+#define DMA_OFFSET 16
+
+/* Its halves. */
+#define DMA_HIGH 0
+#define DMA_LOW 4		 /* writing it starts the transfer */
+#define DMA_SIGNATURE 0x554d4551 /* "QEMU", which DMA_HIGH reads as */
 
 #define CONTROL_ERROR 0x01
 #define CONTROL_READ 0x02
@@ -36,20 +36,41 @@ static struct {
 	};
 } * dma;
 
+static uint8_t __iomem *mmio; /* NULL if the register is at I/O ports */
+
+static void write_half(unsigned int half, uint32_t value)
+{
+	if (mmio)
+		mmio_write32(mmio + half, __builtin_bswap32(value));
+	else
+		io_write32(DMA_PORT + half, __builtin_bswap32(value));
+}
+
+static bool is_present(void)
+{
+	uint64_t address = port_fw_cfg_address();
+
+	if (!address)
+		return io_read32(DMA_PORT + DMA_HIGH) == DMA_SIGNATURE;
+	if (!mmio)
+		mmio = port_map_registers(address + DMA_OFFSET, sizeof(uint64_t));
+	return mmio && mmio_read32(mmio + DMA_HIGH) == DMA_SIGNATURE;
+}
+
 static int transfer(uint32_t control, size_t bytes)
 {
-	uint64_t request = virt_to_phys(dma), deadline_ns = 0;
+	uint64_t request = port_dma_address(dma), deadline_ns = 0;
 
 	dma->control = __builtin_bswap32(control);
 	dma->bytes = __builtin_bswap32(bytes);
-	dma->address = __builtin_bswap64(virt_to_phys(dma->data));
-	io_write32(PORT_DMA_HIGH, __builtin_bswap32(request >> 32));
-	io_write32(PORT_DMA_LOW, __builtin_bswap32(request));
+	dma->address = __builtin_bswap64(port_dma_address(dma->data));
+	write_half(DMA_HIGH, request >> 32);
+	write_half(DMA_LOW, request);
 	/* QEMU has finished by now, though its interface allows it not to have. */
 	while ((control = __builtin_bswap32(dma->control))) {
 		if (!deadline_ns)
-			deadline_ns = clock_now_ns() + TIMEOUT_NS;
-		if ((control & CONTROL_ERROR) || clock_now_ns() >= deadline_ns)
+			deadline_ns = device_deadline(TIMEOUT_NS);
+		if ((control & CONTROL_ERROR) || port_real_ns() >= deadline_ns)
 			return -EIO;
 	}
 	barrier();
@@ -58,8 +79,8 @@ static int transfer(uint32_t control, size_t bytes)
 
 int fw_cfg_find(const char *name)
 {
-	if (!dma && io_read32(PORT_DMA_HIGH) == DMA_SIGNATURE)
-		dma = page_alloc();
+	if (!dma && is_present())
+		dma = port_alloc_dma(PAGE_BYTES);
 	if (!dma || transfer(CONTROL_SELECT(KEY_DIRECTORY) | CONTROL_READ, sizeof(dma->file_count)))
 		return -ENOENT;
 	for (uint16_t left = __builtin_bswap32(dma->file_count); left; left--) {

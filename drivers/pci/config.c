@@ -1,11 +1,5 @@
-/* A PCI device's configuration space: access through I/O ports, BARs and capabilities. */
-#include "drivers/pci/pci.h"
-#include "kernel/arch/io.h"
-#include "kernel/mm/vmap.h"
-
-#define ADDRESS_PORT 0xcf8
-#define ADDRESS_ENABLE BIT(31)
-#define DATA_PORT 0xcfc
+/* A PCI device's configuration space: its registers, BARs and capabilities. */
+#include "drivers/driver.h"
 
 #define REG_COMMAND 0x04
 #define REG_STATUS 0x06
@@ -19,33 +13,36 @@
 #define BAR_PORTS BIT(0)
 #define BAR_64_BIT BIT(2)
 #define BAR_FLAGS 0xfU
+#define BAR_PORT_FLAGS 0x3U
 
-/* Returns the port at which the register now appears. */
-static uint16_t select_register(const struct pci_device *pci, uint8_t offset)
+static uint32_t place_of(const struct pci_device *pci, uint8_t offset)
 {
-	io_write32(ADDRESS_PORT, ADDRESS_ENABLE | pci->bus << 16 | pci->slot << 11 |
-					 pci->function << 8 | (offset & ~3));
-	return DATA_PORT + (offset & 3);
+	return pci->bus << 16 | pci->slot << 11 | pci->function << 8 | offset;
 }
 
 uint32_t pci_read32(const struct pci_device *pci, uint8_t offset)
 {
-	return io_read32(select_register(pci, offset));
+	return port_pci_read(place_of(pci, offset), sizeof(uint32_t));
 }
 
 uint16_t pci_read16(const struct pci_device *pci, uint8_t offset)
 {
-	return io_read16(select_register(pci, offset));
+	return port_pci_read(place_of(pci, offset), sizeof(uint16_t));
 }
 
 uint8_t pci_read8(const struct pci_device *pci, uint8_t offset)
 {
-	return io_read8(select_register(pci, offset));
+	return port_pci_read(place_of(pci, offset), sizeof(uint8_t));
+}
+
+void pci_write32(const struct pci_device *pci, uint8_t offset, uint32_t value)
+{
+	port_pci_write(place_of(pci, offset), sizeof(value), value);
 }
 
 void pci_write16(const struct pci_device *pci, uint8_t offset, uint16_t value)
 {
-	io_write16(select_register(pci, offset), value);
+	port_pci_write(place_of(pci, offset), sizeof(value), value);
 }
 
 void pci_enable(const struct pci_device *pci, uint16_t bits)
@@ -66,23 +63,31 @@ uint64_t pci_bar_address(const struct pci_device *pci, unsigned bar)
 		return 0;
 	if (low & BAR_64_BIT)
 		high = pci_read32(pci, REG_BAR(bar + 1));
+	if (high && sizeof(uintptr_t) < sizeof(uint64_t))
+		return 0;
 	return high << 32 | (low & ~BAR_FLAGS);
+}
+
+uint16_t pci_bar_port(const struct pci_device *pci, unsigned bar)
+{
+	uint32_t value = bar < PCI_BARS ? pci_read32(pci, REG_BAR(bar)) : 0;
+
+	return (value & BAR_PORTS) && value <= UINT16_MAX ? value & ~BAR_PORT_FLAGS : 0;
 }
 
 /* Which bits of a BAR's register can be set. */
 static uint32_t settable_bits(const struct pci_device *pci, unsigned bar)
 {
-	uint16_t port = select_register(pci, REG_BAR(bar));
-	uint32_t saved = io_read32(port), bits;
+	uint32_t saved = pci_read32(pci, REG_BAR(bar)), bits;
 
-	io_write32(port, UINT32_MAX);
-	bits = io_read32(port);
-	io_write32(port, saved);
+	pci_write32(pci, REG_BAR(bar), UINT32_MAX);
+	bits = pci_read32(pci, REG_BAR(bar));
+	pci_write32(pci, REG_BAR(bar), saved);
 	return bits;
 }
 
 /* A BAR is aligned to its size, so the lowest address bit that can be set is the size. */
-static uint64_t bar_bytes(const struct pci_device *pci, unsigned bar)
+uint64_t pci_bar_bytes(const struct pci_device *pci, unsigned bar)
 {
 	uint16_t command = pci_read16(pci, REG_COMMAND);
 	uint64_t bits;
@@ -102,7 +107,7 @@ bool pci_decodes(const struct pci_device *pci, uint64_t address)
 		uint64_t start = pci_bar_address(pci, bar);
 
 		if (start && start <= address &&
-		    (start == address || address - start < bar_bytes(pci, bar)))
+		    (start == address || address - start < pci_bar_bytes(pci, bar)))
 			return true;
 		if ((pci_read32(pci, REG_BAR(bar)) & (BAR_PORTS | BAR_64_BIT)) == BAR_64_BIT)
 			bar++;
@@ -114,7 +119,7 @@ void __iomem *pci_map(const struct pci_device *pci, unsigned bar, uint32_t offse
 {
 	uint64_t start = pci_bar_address(pci, bar);
 
-	return start ? vmap_registers(start + offset, bytes) : NULL;
+	return start ? port_map_registers(start + offset, bytes) : NULL;
 }
 
 uint8_t pci_find_capability(const struct pci_device *pci, uint8_t id, uint8_t after)

@@ -1,8 +1,5 @@
 /* A PCI device's interrupts: MSI-X, or the INTx line that the firmware routed. */
-#include "drivers/pci/pci.h"
-#include "kernel/arch/io.h"
-#include "kernel/lib/errno.h"
-#include "kernel/mm/vmap.h"
+#include "drivers/driver.h"
 
 #define REG_INTERRUPT_LINE 0x3c
 #define REG_INTERRUPT_PIN 0x3d
@@ -49,7 +46,7 @@ int pci_attach_msix(const struct pci_device *pci, irq_handler *const *handlers, 
 		return -ENOMEM;
 	for (unsigned i = 0; i < count && !error; i++)
 		error = attach_vector(&table[i], handlers[i], context);
-	vmap_free_registers(table);
+	port_unmap_registers(table);
 	if (error)
 		irq_detach(context);
 	else

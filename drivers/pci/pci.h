@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "kernel/arch/irq.h"
+#include "drivers/port.h"
 #include "kernel/lib/init.h"
 
 #define PCI_BARS 6
@@ -16,6 +16,7 @@
 #define PCI_CAPABILITY_MSIX 0x11
 
 /* For pci_enable(). */
+#define PCI_ENABLE_PORTS 0x0001
 #define PCI_ENABLE_MEMORY 0x0002
 #define PCI_ENABLE_DMA 0x0004
 
@@ -33,7 +34,7 @@ struct pci_driver {
 	uint16_t vendor_id, device_id;
 	/* Returns 0 if it took the device, -ENODEV to decline it quietly, or another errno. */
 	int (*probe)(const struct pci_device *pci);
-};
+} __attribute__((aligned(8))); /* as TABLE_ENTRY() aligns it */
 
 /* `PCI_DRIVER(name) = { ... };` in any file adds a driver. Under `nomodeset`, displays are offered
  * to fallbacks alone. */
@@ -54,17 +55,22 @@ uint32_t pci_read32(const struct pci_device *pci, uint8_t offset);
 uint16_t pci_read16(const struct pci_device *pci, uint8_t offset);
 uint8_t pci_read8(const struct pci_device *pci, uint8_t offset);
 void pci_write16(const struct pci_device *pci, uint8_t offset, uint16_t value);
+void pci_write32(const struct pci_device *pci, uint8_t offset, uint32_t value);
 
 /* Sets bits in the command register. */
 void pci_enable(const struct pci_device *pci, uint16_t bits);
 
-/* Where a 32-bit or 64-bit memory BAR lies; 0 if it is for ports, absent or not assigned. */
+/* Where a 32-bit or 64-bit memory BAR lies; 0 if it is for ports, absent or out of reach. */
 uint64_t pci_bar_address(const struct pci_device *pci, unsigned bar);
 
-/* Whether an address lies in a memory BAR. Slow: it turns the device off to measure one. */
+/* The first port of an I/O BAR; 0 if it is for memory, absent or not assigned. */
+uint16_t pci_bar_port(const struct pci_device *pci, unsigned bar);
+
+/* A memory BAR's size, and whether an address lies in any. Slow: they turn the device off. */
+uint64_t pci_bar_bytes(const struct pci_device *pci, unsigned bar);
 bool pci_decodes(const struct pci_device *pci, uint64_t address);
 
-/* Maps registers in a memory BAR, for vmap_free_registers() to undo. NULL on failure. */
+/* Maps registers in a memory BAR, for port_unmap_registers() to undo. NULL on failure. */
 void __iomem *pci_map(const struct pci_device *pci, unsigned bar, uint32_t offset, size_t bytes);
 
 /* Where the first capability with this ID is, after the one at `after` if that is not 0; or 0. */

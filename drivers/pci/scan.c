@@ -1,9 +1,5 @@
 /* Finds the PCI devices and offers each to the drivers. */
-#include "drivers/pci/pci.h"
-#include "kernel/lib/cmdline.h"
-#include "kernel/lib/errno.h"
-#include "kernel/lib/log.h"
-#include "kernel/lib/string.h"
+#include "drivers/driver.h"
 
 #define BUSES 256
 #define SLOTS 32
@@ -53,7 +49,7 @@ static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t dev
 		if (!error)
 			return true;
 		if (error != -ENODEV)
-			log_info("pci %s: %s failed with error %d", pci->name, driver->name,
+			port_log("pci %s: %s failed with error %d", pci->name, driver->name,
 				 -error);
 	}
 	return false;
@@ -62,7 +58,7 @@ static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t dev
 static void bind_driver(const struct pci_device *pci)
 {
 	bool display = pci->class == PCI_CLASS_DISPLAY;
-	bool native_allowed = !display || !cmdline_value("nomodeset");
+	bool native_allowed = !display || !firmware_fb_is_kept();
 	bool taken =
 		(native_allowed && offer(pci, pci->vendor_id, pci->device_id)) || offer(pci, 0, 0);
 

@@ -1,7 +1,7 @@
 /* What a virtio device and its driver share: the PCI transport's registers, and a split queue. */
 #pragma once
 
-#include "drivers/virtio/virtio.h"
+#include "drivers/virtio/transport.h"
 
 #define VIRTIO_FEATURE_VERSION_1 BIT(32)
 #define VIRTIO_FEATURE_ACCESS_PLATFORM BIT(33)

@@ -1,9 +1,6 @@
 /* A split virtqueue: handing requests to the device, and waiting for them to come back. */
+#include "drivers/driver.h"
 #include "drivers/virtio/layout.h"
-#include "kernel/arch/clock.h"
-#include "kernel/arch/io.h"
-#include "kernel/lib/errno.h"
-#include "kernel/mm/page.h"
 
 int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buffers, size_t count)
 {
@@ -16,7 +13,7 @@ int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buf
 	/* Backwards, so that each descriptor knows its successor. */
 	for (size_t i = count; i--;) {
 		struct virtio_descriptor descriptor = {
-			.address = virt_to_phys(buffers[i].memory),
+			.address = port_dma_address(buffers[i].memory),
 			.bytes = buffers[i].bytes,
 			.flags = (buffers[i].device_writes ? VIRTIO_DESCRIPTOR_WRITE : 0) |
 				 (i + 1 < count ? VIRTIO_DESCRIPTOR_NEXT : 0),
@@ -25,7 +22,7 @@ int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buf
 
 		if (!free)
 			return -ENOSPC;
-		first = __builtin_ctzl(free);
+		first = __builtin_ctzll(free);
 		free &= ~BIT(first);
 		queue->rings->descriptors[first] = descriptor;
 	}
@@ -54,11 +51,11 @@ static bool wait_for_used(struct virtio_queue *queue, uint64_t timeout_ns)
 {
 	uint64_t deadline_ns;
 
-	if (has_used(queue))
-		return true;
-	deadline_ns = clock_now_ns() + timeout_ns;
+	if (has_used(queue) || !timeout_ns)
+		return has_used(queue);
+	deadline_ns = device_deadline(timeout_ns);
 	while (!has_used(queue))
-		if (wait_uninterruptible(&queue->device->waiters, deadline_ns))
+		if (port_wait(&queue->device->waiters, deadline_ns))
 			break;
 	return has_used(queue);
 }

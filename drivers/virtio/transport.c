@@ -1,10 +1,6 @@
 /* Virtio over PCI: finding the registers, agreeing on features, interrupts, setting up queues. */
+#include "drivers/driver.h"
 #include "drivers/virtio/layout.h"
-#include "kernel/arch/clock.h"
-#include "kernel/arch/io.h"
-#include "kernel/lib/errno.h"
-#include "kernel/mm/page.h"
-#include "kernel/mm/vmap.h"
 
 #define RESET_TIMEOUT_NS NS_PER_S
 #define MAX_VENDOR_CAPABILITIES 16 /* so that a list that loops ends */
@@ -27,7 +23,7 @@ static void queue_interrupt(void *context)
 {
 	struct virtio_device *device = context;
 
-	wake_all(&device->waiters);
+	port_wake(&device->waiters);
 }
 
 /* The line may be shared. Reading the status lowers it. */
@@ -47,8 +43,12 @@ static int attach_interrupts(struct virtio_device *device, const struct pci_devi
 	static irq_handler *const handlers[VECTORS] = { config_interrupt, queue_interrupt };
 
 	device->msix = !pci_attach_msix(pci, handlers, VECTORS, device);
-	if (!device->msix)
-		return pci_attach_intx(pci, intx_interrupt, device) ? -EIO : 0;
+	if (!device->msix) {
+		int error = pci_attach_intx(pci, intx_interrupt, device);
+
+		/* In a kernel with no interrupts, port_wait() polls. */
+		return error && error != -EOPNOTSUPP ? -EIO : 0;
+	}
 	mmio_write16(&device->common->config_vector, CONFIG_VECTOR);
 	return mmio_read16(&device->common->config_vector) == CONFIG_VECTOR ? 0 : -EIO;
 }
@@ -101,10 +101,10 @@ static int map_registers(struct virtio_device *device, const struct pci_device *
 
 static void unmap_registers(struct virtio_device *device)
 {
-	vmap_free_registers(device->config);
-	vmap_free_registers(device->interrupt_status);
-	vmap_free_registers(device->common);
-	vmap_free_registers(device->doorbells);
+	port_unmap_registers(device->config);
+	port_unmap_registers(device->interrupt_status);
+	port_unmap_registers(device->common);
+	port_unmap_registers(device->doorbells);
 }
 
 static void add_status(struct virtio_device *device, uint8_t status)
@@ -114,14 +114,12 @@ static void add_status(struct virtio_device *device, uint8_t status)
 
 static int reset(struct virtio_device *device)
 {
-	uint64_t deadline_ns = clock_now_ns() + RESET_TIMEOUT_NS;
+	uint64_t deadline_ns = device_deadline(RESET_TIMEOUT_NS);
 
 	mmio_write8(&device->common->status, 0);
-	while (mmio_read8(&device->common->status)) {
-		if (clock_now_ns() >= deadline_ns)
+	while (mmio_read8(&device->common->status))
+		if (!device_poll(deadline_ns))
 			return -EIO;
-		wait_uninterruptible(NULL, clock_now_ns() + NS_PER_MS);
-	}
 	return 0;
 }
 
@@ -178,7 +176,7 @@ static void write_address(uint32_t __iomem *halves, uint64_t address)
 /* Gives the rings to the selected queue. */
 static void enable_queue(struct virtio_common __iomem *common, const struct virtio_queue *queue)
 {
-	uintptr_t rings = virt_to_phys(queue->rings);
+	uint64_t rings = port_dma_address(queue->rings);
 
 	mmio_write16(&common->queue_size, queue->size);
 	write_address(common->queue_descriptors,
@@ -207,7 +205,7 @@ int virtio_add_queue(struct virtio_device *device, struct virtio_queue *queue, u
 		if (mmio_read16(&common->queue_vector) != QUEUE_VECTOR)
 			return -EIO;
 	}
-	queue->rings = page_alloc();
+	queue->rings = port_alloc_dma(PAGE_BYTES);
 	if (!queue->rings)
 		return -ENOMEM;
 	queue->device = device;
@@ -231,7 +229,7 @@ void virtio_close(struct virtio_device *device)
 	/* A device that will not reset may still write to its rings, so it keeps them. */
 	if (!reset(device))
 		for (struct virtio_queue *queue = device->queues; queue; queue = queue->next)
-			page_free(queue->rings);
+			port_free_dma(queue->rings, PAGE_BYTES);
 	add_status(device, VIRTIO_STATUS_FAILED);
 	irq_detach(device);
 	unmap_registers(device);

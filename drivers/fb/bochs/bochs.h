@@ -4,8 +4,7 @@
  */
 #pragma once
 
-#include "kernel/arch/io.h"
-#include "kernel/fb/fb_dev.h"
+#include "drivers/driver.h"
 
 #define VGA_PLANES 4
 #define VGA_MODE_COUNT 4
@@ -46,7 +45,7 @@ struct bochs_mode {
 	uint32_t layer_count, reserved;
 	struct fb_layer_info layers[VGA_PLANES];
 	const struct vga_setup *legacy; /* NULL in a VBE mode */
-	const struct font *font;	/* NULL but in a text mode */
+	unsigned int font_height;	/* 0 but in a text mode */
 };
 
 /* The 16-colour modes have 6 bits for a component of a colour, as on the original VGA. */

@@ -1,10 +1,5 @@
 /* The Bochs adapter's methods. */
 #include "drivers/fb/bochs/bochs.h"
-#include "kernel/fb/edid.h"
-#include "kernel/lib/string.h"
-#include "kernel/mm/page.h"
-#include "kernel/mm/vmap.h"
-#include "kernel/pixel/format.h"
 
 #define EDID_EXTENSION_COUNT 126 /* where in the first block */
 
@@ -95,8 +90,8 @@ static int bochs_unload_buffer(struct fb_dev *dev, void __phys **base)
 	struct bochs *card = card_of(dev);
 
 	if (card->buffer)
-		contiguous_free(card->buffer, card->mode.buffer_size);
-	vmap_free(card->planes);
+		port_free_dma(card->buffer, card->mode.buffer_size);
+	port_unmap_buffer(card->planes);
 	card->buffer = card->planes = NULL;
 	return 0;
 }
@@ -109,14 +104,15 @@ static int bochs_load_buffer(struct fb_dev *dev, void __phys **base_out)
 		*base_out = phys_pointer(card->memory_address);
 		return 0;
 	}
-	card->buffer = contiguous_alloc(card->mode.buffer_size);
-	card->planes = vmap_memory(card->memory_address, vga_planes_bytes(&card->mode));
+	card->buffer = port_alloc_dma(card->mode.buffer_size);
+	card->planes =
+		port_map_buffer(phys_pointer(card->memory_address), vga_planes_bytes(&card->mode));
 	if (!card->buffer || !card->planes) {
 		bochs_unload_buffer(dev, base_out);
 		return -ENOMEM;
 	}
 	vga_load_font(card);
-	*base_out = phys_pointer(virt_to_phys(card->buffer));
+	*base_out = phys_pointer(port_dma_address(card->buffer));
 	return 0;
 }
 

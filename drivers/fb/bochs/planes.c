@@ -8,16 +8,15 @@
  * original's 256 KiB. So the VBE sizes of bit planes are shown with a byte for each pixel instead.
  */
 #include "drivers/fb/bochs/bochs.h"
-#include "kernel/fb/port.h"
-#include "kernel/font/font.h"
 
 #define FONT_PLANE 2
+#define FONT_CHARACTERS 256
 #define FONT_SLOT_LINES 32
 
 /* How much of the linear framebuffer a mode with several layers uses. */
 size_t vga_planes_bytes(const struct bochs_mode *mode)
 {
-	size_t font_bytes = (size_t)FONT_CP437_COUNT * FONT_SLOT_LINES * VGA_PLANES;
+	size_t font_bytes = (size_t)FONT_CHARACTERS * FONT_SLOT_LINES * VGA_PLANES;
 
 	if (!mode->legacy)
 		return mode->layers[0].width * mode->layers[0].height;
@@ -27,12 +26,12 @@ size_t vga_planes_bytes(const struct bochs_mode *mode)
 /* If the mode has one. Every other mode overwrites it. */
 void vga_load_font(const struct bochs *card)
 {
-	const struct font *font = card->mode.font;
+	unsigned int height = card->mode.font_height;
 
-	for (size_t i = 0; font && i < FONT_CP437_COUNT; i++) {
-		const uint8_t *glyph = font_glyph(font, font_cp437[i]);
+	for (size_t i = 0; height && i < FONT_CHARACTERS; i++) {
+		const uint8_t *glyph = port_text_glyph(i, height);
 
-		for (size_t y = 0; y < font->height; y++)
+		for (size_t y = 0; y < height; y++)
 			card->planes[(i * FONT_SLOT_LINES + y) * VGA_PLANES + FONT_PLANE] =
 				glyph[y];
 	}
@@ -60,7 +59,7 @@ static void interleave(const struct bochs *card, struct fb_rect area)
 /* Gives each bit a byte of its own, the highest bit first in memory. */
 static uint64_t spread_bits(uint8_t bits)
 {
-	return bits * 0x8040201008040201UL >> 7 & 0x0101010101010101;
+	return bits * 0x8040201008040201ULL >> 7 & 0x0101010101010101;
 }
 
 static void merge_into_bytes(const struct bochs *card, struct fb_rect area)

@@ -1,11 +1,5 @@
 /* Finding Bochs adapters, on PCI and on ISA. */
 #include "drivers/fb/bochs/bochs.h"
-#include "drivers/fb/firmware.h"
-#include "drivers/fb/preferred.h"
-#include "drivers/pci/pci.h"
-#include "kernel/fb/port.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/vmap.h"
 
 #define MEMORY_BAR 0
 #define MMIO_BAR 2
@@ -35,7 +29,7 @@ static int start_card(struct bochs *card)
 
 static int add_card(uint64_t memory_address, uint8_t __iomem *mmio)
 {
-	struct bochs *card = kmalloc(sizeof(*card));
+	struct bochs *card = port_alloc(sizeof(*card));
 	int error;
 
 	if (!card)
@@ -46,7 +40,7 @@ static int add_card(uint64_t memory_address, uint8_t __iomem *mmio)
 	card->index = -ENODATA;
 	error = start_card(card);
 	if (error)
-		kfree(card);
+		port_free(card);
 	return error;
 }
 
@@ -62,7 +56,7 @@ static int probe_pci(const struct pci_device *pci)
 		error = add_card(memory_address, mmio);
 	}
 	if (error)
-		vmap_free_registers(mmio);
+		port_unmap_registers(mmio);
 	return error;
 }
 

@@ -3,8 +3,6 @@
  * errors. It changes a value that it does not like, so each is read back.
  */
 #include "drivers/fb/bochs/bochs.h"
-#include "drivers/fb/preferred.h"
-#include "kernel/fb/port.h"
 
 #define VGA_WIDTH_STEP 8
 #define PLAIN_LEAST_PIXELS 64 /* across and down, on a card that is not VGA */

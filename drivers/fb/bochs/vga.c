@@ -1,6 +1,5 @@
 /* The card as a VGA: its registers and palette, and the modes of the original. */
 #include "drivers/fb/bochs/bochs.h"
-#include "kernel/font/font.h"
 
 #define PORT_ATTRIBUTE 0x3c0 /* an index, then a value */
 #define PORT_ATTRIBUTE_READ 0x3c1
@@ -64,12 +63,12 @@ static const struct vga_setup {
 	uint32_t format;
 	struct fb_size size;
 	const struct vga_registers *registers;
-	const struct font *font;
+	unsigned int font_height;
 } setups[VGA_MODE_COUNT] = {
-	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 25 }, &text_registers, &font_8x16 },
-	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 50 }, &text_registers, &font_8x8 },
-	{ FB_FORMAT_BIT_PLANE, { 640, 480 }, &planar_registers, NULL },
-	{ FB_FORMAT_INDEX8, { 320, 200 }, &chained_registers, NULL },
+	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 25 }, &text_registers, 16 },
+	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 50 }, &text_registers, 8 },
+	{ FB_FORMAT_BIT_PLANE, { 640, 480 }, &planar_registers, 0 },
+	{ FB_FORMAT_INDEX8, { 320, 200 }, &chained_registers, 0 },
 };
 
 static uint8_t vga_read(const struct bochs *card, uint16_t port)
@@ -131,10 +130,10 @@ int vga_set_up(const struct bochs *card, const struct bochs_mode *mode)
 	struct vga_registers values = mode->legacy ? *mode->legacy->registers : planar_registers;
 	bool stayed;
 
-	if (mode->font)
+	if (mode->font_height)
 		values.crtc[CRTC_ROW_HEIGHT] =
 			(values.crtc[CRTC_ROW_HEIGHT] & CRTC_ROW_HEIGHT_KEPT) |
-			(mode->font->height - 1);
+			(mode->font_height - 1);
 	vga_write(card, PORT_MISC, values.misc);
 	vga_write(card, PORT_DAC_MASK, 0xff);
 	stayed = set_register(card, PORT_CRTC, CRTC_PROTECT, 0) &&
@@ -192,15 +191,18 @@ void vga_list_modes(struct bochs *card)
 {
 	for (const struct vga_setup *setup = setups; setup < setups + VGA_MODE_COUNT; setup++) {
 		struct fb_packed_mode packed = fb_packed_mode(setup->format, setup->size, 0);
-		struct bochs_mode *mode = &card->modes[card->mode_count++];
+		struct bochs_mode *mode = &card->modes[card->mode_count];
 
-		if (setup->font)
+		if (setup->font_height && !port_text_glyph(' ', setup->font_height))
+			continue;
+		card->mode_count++;
+		if (setup->font_height)
 			*mode = text_mode(setup->size);
 		else if (setup->format == FB_FORMAT_BIT_PLANE)
 			*mode = vga_planar_mode(setup->size);
 		else
 			*mode = vbe_mode(&packed);
 		mode->legacy = setup;
-		mode->font = setup->font;
+		mode->font_height = setup->font_height;
 	}
 }

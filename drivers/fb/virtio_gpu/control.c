@@ -1,7 +1,5 @@
 /* The virtio GPU's control queue: sending requests, and trusting no reply. */
 #include "drivers/fb/virtio_gpu/gpu.h"
-#include "kernel/fb/port.h"
-#include "kernel/mm/page.h"
 
 #define TIMEOUT_NS (3 * NS_PER_S)
 #define RETRY_TIMEOUT_NS (100 * NS_PER_MS) /* for a device that has already missed that */
@@ -41,8 +39,9 @@ static const struct command *command_of(const struct gpu_request *request)
 
 int gpu_control_init(struct gpu *gpu)
 {
-	gpu->exchange = contiguous_alloc(sizeof(*gpu->exchange));
-	if (!gpu->exchange)
+	gpu->exchange = port_alloc_dma(sizeof(*gpu->exchange));
+	gpu->lock = port_lock_create();
+	if (!gpu->exchange || !gpu->lock)
 		return -ENOMEM;
 	return virtio_add_queue(&gpu->virtio, &gpu->control, GPU_CONTROL_QUEUE,
 				2 * GPU_BATCH_LIMIT);
@@ -55,22 +54,24 @@ void gpu_free_buffer(struct gpu *gpu, void *buffer, size_t bytes)
 		gpu->abandoned = buffer;
 		gpu->abandoned_bytes = bytes;
 	} else {
-		contiguous_free(buffer, bytes);
+		port_free_dma(buffer, bytes);
 	}
 }
 
 static void free_abandoned(struct gpu *gpu)
 {
 	if (gpu->abandoned)
-		contiguous_free(gpu->abandoned, gpu->abandoned_bytes);
+		port_free_dma(gpu->abandoned, gpu->abandoned_bytes);
 	gpu->abandoned = NULL;
 }
 
 void gpu_control_free(struct gpu *gpu)
 {
 	free_abandoned(gpu);
+	if (gpu->lock)
+		port_lock_destroy(gpu->lock);
 	if (gpu->exchange)
-		contiguous_free(gpu->exchange, sizeof(*gpu->exchange));
+		port_free_dma(gpu->exchange, sizeof(*gpu->exchange));
 }
 
 /* Notifies, and waits until the device has no request left. Notes the replies' sizes by request. */
@@ -146,11 +147,11 @@ int gpu_run(struct gpu *gpu, const struct gpu_request *requests, size_t count,
 {
 	int error;
 
-	mutex_lock(&gpu->lock);
+	port_lock(gpu->lock);
 	error = exchange(gpu, requests, count);
 	gpu->failing = error != 0;
 	if (!error && reply)
 		*reply = gpu->exchange->replies[count - 1];
-	mutex_unlock(&gpu->lock);
+	port_unlock(gpu->lock);
 	return error;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "drivers/fb/virtio_gpu/protocol.h"
-#include "drivers/virtio/virtio.h"
+#include "drivers/virtio/transport.h"
 
 #define GPU_BATCH_LIMIT 5 /* requests in one notification */
 #define GPU_FORMAT_COUNT 2
@@ -28,7 +28,7 @@ struct gpu {
 	struct virtio_device virtio;
 	struct gpu_head *heads[GPU_MAX_HEADS]; /* NULL where there is none */
 
-	struct mutex lock;
+	struct port_lock *lock;
 	struct virtio_queue control;
 	struct gpu_exchange *exchange;
 	size_t unanswered; /* requests that the device still has */

@@ -1,9 +1,5 @@
 /* One head of a virtio GPU: its modes, and the resource that it shows. */
-#include "drivers/fb/preferred.h"
 #include "drivers/fb/virtio_gpu/gpu.h"
-#include "kernel/lib/string.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/page.h"
 
 #define LEAST_PIXELS 16 /* across and down, that QEMU scans out */
 
@@ -93,7 +89,7 @@ static int show_buffer(struct gpu_head *head)
 	const struct gpu_request requests[GPU_BATCH_LIMIT] = {
 		{ .header.type = GPU_CREATE, .create = { fresh, format, all.width, all.height } },
 		{ .header.type = GPU_ATTACH,
-		  .attach = { fresh, 1, virt_to_phys(head->buffer), head->mode.buffer_size } },
+		  .attach = { fresh, 1, port_dma_address(head->buffer), head->mode.buffer_size } },
 		{ .header.type = GPU_TRANSFER, .transfer = { all, 0, fresh } },
 		{ .header.type = GPU_SET_SCANOUT, .set_scanout = { all, head->number, fresh } },
 		{ .header.type = GPU_FLUSH, .flush = { all, fresh } },
@@ -123,7 +119,7 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 {
 	struct gpu_head *head = head_of(dev);
 
-	head->buffer = contiguous_alloc(head->mode.buffer_size);
+	head->buffer = port_alloc_dma(head->mode.buffer_size);
 	if (!head->buffer)
 		return -ENOMEM;
 	if (show_buffer(head)) {
@@ -131,7 +127,7 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 		destroy_spare(head);
 		return -EIO;
 	}
-	*base_out = phys_pointer(virt_to_phys(head->buffer));
+	*base_out = phys_pointer(port_dma_address(head->buffer));
 	return 0;
 }
 
@@ -261,7 +257,7 @@ static int list_modes(struct gpu_head *head)
 
 int gpu_add_head(struct gpu *gpu, uint32_t number)
 {
-	struct gpu_head *head = kmalloc(sizeof(*head));
+	struct gpu_head *head = port_alloc(sizeof(*head));
 	int error;
 
 	if (!head)
@@ -278,7 +274,7 @@ int gpu_add_head(struct gpu *gpu, uint32_t number)
 	if (error) {
 		gpu->heads[number] = NULL;
 		free_buffer(head);
-		kfree(head);
+		port_free(head);
 	}
 	return error;
 }

@@ -1,7 +1,5 @@
 /* Finding virtio GPUs (QEMU's virtio-gpu-pci and virtio-vga), and hearing of resized windows. */
 #include "drivers/fb/virtio_gpu/gpu.h"
-#include "kernel/arch/io.h"
-#include "kernel/mm/heap.h"
 
 static void config_changed(struct virtio_device *virtio)
 {
@@ -36,7 +34,7 @@ static int add_heads(struct gpu *gpu)
 
 static int probe(const struct pci_device *pci)
 {
-	struct gpu *gpu = kmalloc(sizeof(*gpu));
+	struct gpu *gpu = port_alloc(sizeof(*gpu));
 	int error;
 
 	if (!gpu)
@@ -60,7 +58,7 @@ close:
 	virtio_close(&gpu->virtio);
 	gpu_control_free(gpu);
 free:
-	kfree(gpu);
+	port_free(gpu);
 	return error;
 }
 

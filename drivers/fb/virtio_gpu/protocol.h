@@ -1,7 +1,7 @@
 /* The 2D part of the virtio GPU device's protocol. */
 #pragma once
 
-#include "kernel/fb/fb_dev.h"
+#include "drivers/driver.h"
 
 #define GPU_DEVICE_TYPE 16
 #define GPU_FEATURE_EDID BIT(1)

@@ -2,15 +2,7 @@
 #include "tests/unit/machine/machine.h"
 
 #include "boot/boot_info.h"
-#include "kernel/arch/clock.h"
-#include "kernel/arch/irq.h"
-#include "kernel/lib/init.h"
-#include "kernel/lib/log.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/page.h"
-#include "kernel/mm/vmap.h"
-#include "kernel/proc/wait.h"
-#include "tests/unit/machine/kernel/arch/io.h"
+#include "drivers/driver.h"
 
 #define PCI_ADDRESS_PORT 0xcf8
 #define PCI_DATA_PORT 0xcfc
@@ -101,12 +93,12 @@ void irq_detach(void *context)
 			vectors[i].handler = NULL;
 }
 
-uint64_t clock_now_ns(void)
+uint64_t port_real_ns(void)
 {
 	return machine_now_ns += CLOCK_READ_NS;
 }
 
-int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns)
+int port_wait(struct port_event *event, uint64_t deadline_ns)
 {
 	HOST_REQUIRE(deadline_ns != NEVER, "a wait for a device has no timeout");
 	host_may_sleep();
@@ -119,75 +111,34 @@ int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns)
 	return -ETIMEDOUT;
 }
 
-void wake_all(struct wait_queue *queue)
+void port_wake(struct port_event *event)
 {
 	woken = true;
 }
 
-void mutex_lock(struct mutex *mutex)
-{
-	HOST_REQUIRE(!mutex->owner, "deadlock: the mutex is already held");
-	mutex->owner = (struct thread *)mutex;
-}
-
-void mutex_unlock(struct mutex *mutex)
-{
-	mutex->owner = NULL;
-}
-
-void *kmalloc(size_t bytes)
-{
-	return port_alloc(bytes);
-}
-
-void kfree(void *memory)
-{
-	port_free(memory);
-}
-
-void *contiguous_alloc(size_t bytes)
+void *port_alloc_dma(size_t bytes)
 {
 	return port_alloc_pages(bytes);
 }
 
-void contiguous_free(void *memory, size_t bytes)
+void port_free_dma(void *memory, size_t bytes)
 {
 	HOST_REQUIRE(host_pages_are_live(memory, bytes), "%zu bytes is not what was given", bytes);
 	port_free_pages(memory);
 }
 
-void *page_alloc(void)
+/* As in the host port, a physical address is just a pointer. */
+uint64_t port_dma_address(const void *memory)
 {
-	return contiguous_alloc(PAGE_BYTES);
+	return (uintptr_t)memory;
 }
 
-void page_free(void *page)
-{
-	contiguous_free(page, PAGE_BYTES);
-}
-
-void *vmap_memory(uintptr_t address, size_t bytes)
+void *port_map_registers(uint64_t address, size_t bytes)
 {
 	return port_map_buffer(phys_pointer(address), bytes);
 }
 
-void *vmap_registers(uintptr_t address, size_t bytes)
+void port_unmap_registers(void *registers)
 {
-	return vmap_memory(address, bytes);
-}
-
-void vmap_free(void *memory)
-{
-	port_unmap_buffer(memory);
-}
-
-void log_info(const char *format, ...)
-{
-	char line[200];
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(line, sizeof(line), format, arguments);
-	va_end(arguments);
-	port_log("%s", line);
+	port_unmap_buffer(registers);
 }

@@ -7,7 +7,7 @@
 #include <linux/virtio_pci.h>
 #include <linux/virtio_ring.h>
 
-#include "tests/unit/machine/kernel/arch/io.h"
+#include "tests/unit/machine/drivers/io.h"
 
 #define BAR 4
 #define MSIX_CAPABILITY 0xc0

@@ -1,4 +1,4 @@
-/* Stands in for the kernel's io.h, and sends each access to the mock machine. */
+/* Stands in for the drivers' io.h, and sends each access to the mock machine. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -14,6 +14,7 @@ void mock_gpu_write(void *address, size_t bytes, uint32_t value);
 #define io_read8(port) ((uint8_t)machine_in(port, 1))
 #define io_read16(port) ((uint16_t)machine_in(port, 2))
 #define io_read32(port) machine_in(port, 4)
+#define io_write8(port, value) machine_out(port, 1, value)
 #define io_write16(port, value) machine_out(port, 2, value)
 #define io_write32(port, value) machine_out(port, 4, value)
 

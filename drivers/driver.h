@@ -1,0 +1,39 @@
+/*
+ * The one header of a display driver. A driver that includes nothing else also runs in any other
+ * kernel that has the core. docs/writing-a-driver.md lists all that it gives.
+ */
+#pragma once
+
+#include "drivers/fb/firmware.h"   /* taking over from the firmware */
+#include "drivers/fb/preferred.h"  /* mode 0, from an EDID */
+#include "drivers/fw_cfg/fw_cfg.h" /* QEMU's firmware files */
+#include "drivers/io.h"		   /* registers, in memory or at ports */
+#include "drivers/pci/pci.h"	   /* PCI_DRIVER(), BARs and interrupts */
+#include "drivers/port.h"	   /* DMA memory, the real clock and sleeping */
+#include "kernel/fb/edid.h"	   /* reading an EDID */
+#include "kernel/fb/fb_dev.h"	   /* the methods, and fb_dev_register() */
+#include "kernel/fb/port.h"	   /* the heap, locks and the log */
+#include "kernel/lib/init.h"	   /* INITCALL() */
+#include "kernel/pixel/format.h"   /* pixel_default_palette */
+
+static inline uint64_t device_deadline(uint64_t timeout_ns)
+{
+	return port_real_ns() + timeout_ns;
+}
+
+/*
+ * Sleeps for a moment, or gives false if the deadline has passed:
+ *
+ *	while (is_busy(card))
+ *		if (!device_poll(deadline_ns))
+ *			return -EIO;
+ */
+static inline bool device_poll(uint64_t deadline_ns)
+{
+	uint64_t now_ns = port_real_ns();
+
+	if (now_ns >= deadline_ns)
+		return false;
+	port_wait(NULL, MIN(deadline_ns, now_ns + NS_PER_MS));
+	return true;
+}
