@@ -43,6 +43,7 @@ static void damage_differences(struct display *display)
 	if (!plan_composes(&old->plan) || !plan_composes(&new->plan))
 		return;
 	scene->border_damaged |=
+		(old->state.frame_use == FRAME_DRAWN && new->state.frame_use != FRAME_DRAWN) ||
 		DIFFER(state.rotation) || DIFFER(plan.shares_palette) ||
 		(display_uses_palette(&new->state.picture.format) && DIFFER(state.palette));
 	if (scene->border_damaged || DIFFER(state.colour) || DIFFER(state.pan_x) ||

@@ -23,7 +23,8 @@ import fbmodel
 from harness import assert_picture
 
 SYSCALLS = {"read": 0, "write": 1, "open": 2, "close": 3, "fstat": 5, "lseek": 8, "mmap": 9,
-            "munmap": 11, "ioctl": 16, "pread": 17, "pwrite": 18, "msync": 26, "fsync": 74}
+            "munmap": 11, "ioctl": 16, "pread": 17, "pwrite": 18, "msync": 26, "fsync": 74,
+            "sysinfo": 99}
 GET_VAR, PUT_VAR, GET_FIX, GET_CMAP, PUT_CMAP, PAN = 0x4600, 0x4601, 0x4602, 0x4604, 0x4605, 0x4606
 BLANK, WAIT_FOR_VSYNC = 0x4611, 0x40044620
 ACTIVATE_TEST, YWRAP = 2, 256

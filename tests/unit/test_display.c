@@ -1,0 +1,233 @@
+/* kernel/display by itself: its plan, any number of layers, and drawing in strips. */
+#include "kernel/display/display.h"
+#include "kernel/pixel/named.h"
+#include "tests/unit/support/checks.h"
+
+#define WIDE 1024
+#define TALL 256
+
+static const struct fake_config large_driver = {
+	.modes = { { FB_FORMAT_BGRA32, WIDE, TALL } },
+	.optional = BIT(FAKE_FLUSH_RECT),
+};
+
+static struct display *the_display(void)
+{
+	return display_of(fake->dev.core);
+}
+
+static unsigned driver_calls(void)
+{
+	unsigned calls = 0;
+
+	for (enum fake_method method = 0; method < FAKE_METHOD_COUNT; method++)
+		calls += method == FAKE_DESCRIBE_CUSTOM ? 0 : fake->calls[method];
+	return calls;
+}
+
+static void a_plan_follows_its_causes_and_touches_nothing(void **state)
+{
+	static const struct {
+		uint32_t virtual_height, blank_level;
+		enum display_frame_use frame_use;
+		unsigned int declined;
+		enum display_place picture, frame;
+	} cases[] = {
+		{ 30, 0, FRAME_DRAWN, 0, IN_DEVICE, IS_PICTURE },
+		{ 30, 1, FRAME_UNUSED, 0, IN_DEVICE, IS_PICTURE },
+		{ 30, 1, FRAME_UNUSED, DECLINED_BLANK, IN_RAM, IS_PICTURE },
+		{ 60, 0, FRAME_UNUSED, 0, IN_DEVICE, NOWHERE },
+		{ 60, 0, FRAME_READ, 0, IN_RAM, IN_DEVICE },
+		{ 60, 0, FRAME_UNUSED, DECLINED_PAN, IN_RAM, IN_DEVICE },
+		{ 6000, 0, FRAME_UNUSED, 0, IN_RAM, IN_DEVICE },
+		{ 60, 1, FRAME_UNUSED, DECLINED_BLANK, IN_RAM, NOWHERE },
+		{ 60, 1, FRAME_DRAWN, DECLINED_BLANK, IN_RAM, IN_RAM },
+	};
+
+	rig_start(&rich_driver);
+	struct display_state asked = the_display()->current->state;
+	size_t allocations = host_live_allocations();
+	unsigned calls = driver_calls();
+
+	asked.has_mode = false;
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		const struct plan_input input = { &asked, fake->dev.core, cases[i].declined };
+		struct display_plan plan;
+
+		asked.picture = (struct display_picture){ { PIXEL_XRGB8888 },
+							  { 40, 30 },
+							  { 40, cases[i].virtual_height } };
+		asked.blank_level = cases[i].blank_level;
+		asked.frame_use = cases[i].frame_use;
+		assert_ok(display_make_plan(&input, &plan));
+		assert_int_equal(plan.mode.index, RICH_SMALL);
+		assert_int_equal(plan.places[PICTURE], cases[i].picture);
+		assert_int_equal(plan.places[FRAME], cases[i].frame);
+	}
+	assert_int_equal(driver_calls(), calls);
+	assert_int_equal(host_live_allocations(), allocations);
+}
+
+static bool is_direct(void)
+{
+	return strstr(program_cat(SYSFS "/stats"), "direct 1");
+}
+
+static void the_device_pans_again_once_the_frame_is_left_alone(void **state)
+{
+	uint8_t byte = 0;
+
+	rig_start(&rich_driver);
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 32 });
+	write_noise();
+	int frame = program_open(SYSFS);
+
+	for (uint32_t use = 0; use < 3; use++) {
+		if (use == 0)
+			assert_int_equal(program_pread(frame, &byte, 1, 0), 1);
+		else if (use == 1)
+			assert_int_equal(program_pwrite(frame, &byte, 1, 0), 1);
+		else
+			host_unmap(map_file(frame, 1));
+		assert_false(is_direct());
+		pan_to(0, 1 + use, 0);
+		assert_true(is_direct());
+		assert_screen_shows_fb();
+	}
+}
+
+static void a_turned_palette_picture_keeps_its_colours(void **state)
+{
+	struct fake_config small_card = rich_driver;
+	struct fb_var_screeninfo var = var_of(200, 160, 8);
+
+	small_card.room_bytes = 64 * KIB; /* too little for it in 32 bits */
+	rig_start(&small_card);
+	for (var.rotate = FB_ROTATE_CW; var.rotate <= FB_ROTATE_CCW; var.rotate++) {
+		put_var(var);
+		write_noise();
+		put_random_palette();
+		assert_int_equal(fake->mode->layer_infos[0].format, FB_FORMAT_INDEX8);
+		assert_screen_shows_fb();
+	}
+}
+
+/* Each layer is the picture's first pixel, scaled up, at a third of full opacity. */
+static void any_number_of_layers_blend_in_one_place(void **state)
+{
+	struct display_layer layer = {
+		true, { PIXEL_XRGB8888 }, { 1, 1 }, .crop = { 0, 0, 1, 1 }, .blend.alpha = 85
+	};
+	double level = 0;
+
+	rig_start(&plain_driver);
+	struct display *display = the_display();
+
+	assert_int_equal(program_pwrite(fb0, "\xff\xff\xff", 3, 0), 3);
+	layer.planes[0] = (struct display_plane){ display->buffer, 0, 4 };
+	fb_lock(display->fb);
+	display_edit(display);
+	for (uint32_t i = 0; i < DISPLAY_LAYER_LIMIT; i++) {
+		layer.place = (struct fb_rect){ i, 0, 20, 20 };
+		display_set_layer(display, i, &layer);
+	}
+	assert_ok(display_finish(display, 0));
+	fb_unlock(display->fb);
+	for (uint32_t x = 0; x < DISPLAY_LAYER_LIMIT; x++) {
+		level += (255 - level) / 3;
+		assert_in_range(fake_pixel(fake, x, 5) & 0xff, level - 2, level + 2);
+	}
+	assert_int_equal(fake_pixel(fake, 5, 20), 0);
+}
+
+static unsigned flushes_before, turns;
+static uint64_t converted_before;
+static uint8_t *frame_mapping;
+
+static void look_meanwhile(void)
+{
+	if (fake->busy || the_display()->converted_pixels != converted_before ||
+	    !the_display()->draft->state.colour.has_gamma)
+		return;
+	turns++;
+	assert_int_equal(fake->calls[FAKE_FLUSH_RECT], flushes_before);
+	assert_true(!host_pauses || host_mapping_would_sleep(frame_mapping));
+}
+
+static void others_run_between_strips_and_see_no_half_frame(void **state)
+{
+	struct aicfb_gamma_config dark = { .enable = true };
+
+	rig_start(&large_driver);
+	put_var(var_of(WIDE, TALL, 16));
+	write_noise();
+	frame_mapping = map_file(program_open(SYSFS), 1);
+	flushes_before = fake->calls[FAKE_FLUSH_RECT];
+	converted_before = the_display()->converted_pixels;
+	host_pauses = turns = 0;
+	host_meanwhile = look_meanwhile;
+	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &dark));
+	assert_true(turns >= WIDE * TALL / 65536);
+	assert_screen_is_black();
+}
+
+static void the_timer_finishes_the_frame_of_a_killed_program(void **state)
+{
+	rig_start(&large_driver);
+	put_var(var_of(WIDE, TALL, 16));
+	store_noise(map_fb(), get_fix().smem_len);
+	host_killed = true;
+	assert_errno(program_fsync(fb0), EINTR);
+	assert_screen_is_black();
+	host_unmap_all();
+	host_advance(RIG_REFRESH_NS);
+	host_killed = false;
+	assert_screen_shows_fb();
+}
+
+static void a_lost_display_comes_back_with_its_picture(void **state)
+{
+	struct fb_var_screeninfo small = var_of(40, 30, 32);
+
+	rig_start(&rich_driver);
+	write_noise();
+	uint64_t before = screen_hash();
+
+	fake->failing = BIT(FAKE_LOAD_BUFFER);
+	assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &small), EIO);
+	assert_errno(program_fsync(fb0), EIO);
+	fake->failing = 0;
+	assert_ok(program_fsync(fb0));
+	assert_int_equal(screen_hash(), before);
+}
+
+static void drawn_tells_of_stores_that_nobody_watches(void **state)
+{
+	struct fake_config card = rich_driver;
+
+	card.shows_stores = true;
+	rig_start(&card);
+	put_var(var_of(40, 30, 32));
+	uint8_t *mapping = map_fb();
+
+	assert_ok(program_fsync(fb0));
+	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 0"));
+	store_noise(mapping, 4);
+	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 1"));
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		RIG_TEST(a_plan_follows_its_causes_and_touches_nothing),
+		RIG_TEST(the_device_pans_again_once_the_frame_is_left_alone),
+		RIG_TEST(a_turned_palette_picture_keeps_its_colours),
+		RIG_TEST(any_number_of_layers_blend_in_one_place),
+		RIG_TEST(others_run_between_strips_and_see_no_half_frame),
+		RIG_TEST(the_timer_finishes_the_frame_of_a_killed_program),
+		RIG_TEST(a_lost_display_comes_back_with_its_picture),
+		RIG_TEST(drawn_tells_of_stores_that_nobody_watches),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,343 @@
+/*
+ * Seeded runs in which memory is short and stays short, and in which sysfs, /dev/fb0, the console
+ * and blanking are mixed. After each step the screen must agree with the reference.
+ */
+#include <stdlib.h>
+
+#include "kernel/display/canvas.h"
+#include "tests/unit/support/checks.h"
+
+#define PICK(array) (array)[random_between(0, ARRAY_SIZE(array) - 1)]
+#define STEPS 40
+#define PATCH_BYTES 300
+
+static int frame_fd, mode_fd;
+static uint8_t *picture_mapping, *frame_mapping;
+static size_t limit_bytes;
+static bool blank;
+
+/* What was last drawn through sysfs, while nothing has drawn over it. */
+static struct {
+	bool intact;
+	size_t offset, bytes;
+	uint8_t data[PATCH_BYTES];
+} patch;
+
+static bool frame_is_marked; /* so the screen is the frame, but need not be the picture */
+
+static void start(void)
+{
+	struct fake_config config = rich_driver;
+
+	config.in_ram = random_one_in(2);
+	config.room_bytes = config.in_ram || random_one_in(4) ? 0 : config.room_bytes;
+	config.optional &= random_word() | FAKE_CUSTOM | BIT(FAKE_SET_PALETTE);
+	config.shows_stores = random_one_in(2);
+	rig_start(&config);
+	fake->declining = random_one_in(3) ? BIT(FAKE_PAN) | BIT(FAKE_BLANK) : 0;
+	frame_fd = program_open(SYSFS);
+	mode_fd = program_open(SYSFS "/mode");
+	picture_mapping = frame_mapping = NULL;
+	blank = patch.intact = frame_is_marked = false;
+	limit_bytes = host_live_bytes() + PAGE_BYTES * random_between(0, 24);
+}
+
+static uint64_t palette_sum(void)
+{
+	uint16_t levels[3][256];
+	uint64_t sum = 0;
+
+	assert_ok(program_ioctl(fb0, FBIOGETCMAP,
+				&(struct fb_cmap){ 0, 256, levels[0], levels[1], levels[2] }));
+	for (size_t i = 0; i < 256; i++)
+		sum = sum * 31 + levels[0][i] + 3UL * levels[1][i] + 7UL * levels[2][i];
+	return sum;
+}
+
+static struct snapshot before;
+static uint64_t palette_before;
+
+/* The checks themselves get all the memory that they want. Others may take all that is freed. */
+static void press(void)
+{
+	take_snapshot(&before);
+	palette_before = palette_sum();
+	host_memory_limit_bytes = MAX(limit_bytes, host_live_bytes());
+	host_meanwhile = random_one_in(2) ? host_take_all_memory : NULL;
+}
+
+/* True if it was done. A refusal must have changed nothing. */
+static bool release(long result)
+{
+	host_meanwhile = NULL;
+	host_memory_limit_bytes = HOST_MEMORY_BYTES;
+	if (result >= 0)
+		return true;
+	assert_true(result == -ENOMEM || result == -EBUSY || result == -EINVAL);
+	assert_unchanged(&before);
+	assert_int_equal(palette_sum(), palette_before);
+	return false;
+}
+
+static bool request(uint32_t number, void *argument)
+{
+	press();
+	return release(program_ioctl(fb0, number, argument));
+}
+
+static void unmap(uint8_t **mapping)
+{
+	if (*mapping)
+		host_unmap(*mapping);
+	*mapping = NULL;
+}
+
+static void put(void)
+{
+	static const uint32_t depths[] = { 32, 32, 24, 16, 8, 4 };
+	static const uint32_t sizes[][2] = { { RIG_WIDTH, RIG_HEIGHT }, { 40, 30 }, { 37, 41 } };
+	const uint32_t *size = PICK(sizes);
+	struct fb_var_screeninfo var = var_of(size[0], size[1], PICK(depths));
+
+	var.xres_virtual = var.xres + 8 * random_one_in(4);
+	var.yres_virtual = var.yres * random_between(1, 2);
+	var.rotate = random_one_in(4) ? FB_ROTATE_UD : 0;
+	if (!request(FBIOPUT_VSCREENINFO, &var))
+		return;
+	patch.intact = false;
+	if (get_fix().smem_len != before.fix.smem_len) {
+		frame_is_marked = false;
+		unmap(&picture_mapping);
+	}
+}
+
+static void set_mode(void)
+{
+	char text[] = { (char)('0' + random_between(0, RICH_PLANES)), 0 };
+	struct fb_mode_info *mode = fake_describe(&rich_driver.modes[text[0] - '0']);
+	bool needs_less = mode->buffer_size <= fake->mode->buffer_size || !fake->config.in_ram;
+	bool changes = fake->index != text[0] - '0';
+
+	free(mode);
+	unmap(&picture_mapping);
+	unmap(&frame_mapping);
+	press();
+	if (!release(program_pwrite(mode_fd, text, 1, 0))) {
+		assert_false(needs_less);
+		return;
+	}
+	patch.intact = false;
+	frame_is_marked &= !changes;
+	blank = atoi(program_cat(GRAPHICS "/blank"));
+	assert_false(changes && blank);
+}
+
+static void pan(void)
+{
+	struct fb_var_screeninfo var = get_var();
+
+	var.xoffset = random_between(0, (int)(var.xres_virtual - var.xres));
+	var.yoffset = random_between(0, (int)(var.yres_virtual - var.yres));
+	if (request(FBIOPAN_DISPLAY, &var) &&
+	    (var.xoffset != before.var.xoffset || var.yoffset != before.var.yoffset))
+		patch.intact = frame_is_marked = false;
+}
+
+static void toggle_blank(void)
+{
+	blank ^= request(FBIOBLANK, (void *)(uintptr_t)!blank);
+}
+
+static void change_palette(void)
+{
+	uint16_t levels[16];
+
+	random_fill(levels, sizeof(levels));
+	if (request(FBIOPUTCMAP, &(struct fb_cmap){ 1, 15, levels, levels + 1, levels }))
+		patch.intact = false;
+}
+
+static void toggle_matrix(void)
+{
+	struct aicfb_ccm_config same = { random_one_in(2),
+					 { 256, 0, 0, 0, 0, 256, 0, 0, 0, 0, 256, 0 } };
+
+	if (request(AICFB_UPDATE_CCM_CONFIG, &same))
+		patch.intact = false;
+}
+
+static void toggle_mapping(void)
+{
+	bool frame = random_one_in(2);
+	uint8_t **mapping = frame ? &frame_mapping : &picture_mapping;
+	int fd = frame ? frame_fd : fb0;
+
+	if (*mapping) {
+		unmap(mapping);
+		return;
+	}
+	press();
+	release(program_mmap(fd, program_size(fd), mapping));
+}
+
+static bool draw(int fd, uint8_t *mapping, const uint8_t *data, size_t bytes, size_t offset)
+{
+	press();
+	return release(mapping ? copy_to_user(mapping + offset, data, bytes)
+			       : program_pwrite(fd, data, bytes, offset));
+}
+
+static void draw_picture(void)
+{
+	uint8_t data[PATCH_BYTES];
+
+	random_fill(data, sizeof(data));
+	assert_true(draw(fb0, picture_mapping, data, sizeof(data),
+			 random_between(0, (int)get_fix().smem_len - PATCH_BYTES)));
+	patch.intact = false;
+}
+
+static void draw_frame(void)
+{
+	patch.bytes = PATCH_BYTES;
+	patch.offset = random_between(0, (int)program_size(frame_fd) - PATCH_BYTES);
+	random_fill(patch.data, patch.bytes);
+	patch.intact = draw(frame_fd, frame_mapping, patch.data, patch.bytes, patch.offset);
+	frame_is_marked |= patch.intact;
+}
+
+static void draw_as_console(void)
+{
+	struct display *display = display_of(fake->dev.core);
+	struct fb_rect area = { 1, random_between(0, 20), 9, 9 };
+	struct display_canvas canvas;
+
+	press();
+	if (!release(display_begin_drawing(display, &canvas)))
+		return;
+	pixel_fill_rect(&canvas.image, area, random_word());
+	display_drawn(display, area);
+	assert_ok(display_end_drawing(display));
+	patch.intact = false;
+}
+
+static void assert_patch_is_there(void)
+{
+	uint8_t seen[PATCH_BYTES];
+
+	assert_int_equal(program_pread(frame_fd, seen, patch.bytes, patch.offset), patch.bytes);
+	assert_memory_equal(seen, patch.data, patch.bytes);
+	if (!blank)
+		assert_memory_equal(fake->buffer + patch.offset, patch.data, patch.bytes);
+}
+
+/* Where the mode is pinned to one with a palette, the matrix's result has the default colours. */
+static bool is_exact(void)
+{
+	struct aicfb_ccm_config matrix;
+
+	assert_ok(program_ioctl(fb0, AICFB_GET_CCM_CONFIG, &matrix));
+	return !matrix.enable || !fb_mode_has_palette(fake->mode);
+}
+
+static void check(void)
+{
+	uint64_t shown;
+
+	host_advance(RIG_REFRESH_NS);
+	if (blank)
+		assert_screen_is_black();
+	else if (!frame_is_marked && is_exact())
+		assert_screen_shows_fb();
+	/* Nothing is left unflushed. */
+	shown = screen_hash();
+	fake_scan_out(fake, (struct fb_rect){ 0, 0, fake->width, fake->height });
+	assert_int_equal(screen_hash(), shown);
+	if (patch.intact && random_one_in(2))
+		assert_patch_is_there();
+}
+
+static void random_session(void)
+{
+	static void (*const steps[])(void) = {
+		put,
+		put,
+		set_mode,
+		pan,
+		toggle_blank,
+		toggle_blank,
+		change_palette,
+		toggle_matrix,
+		toggle_mapping,
+		draw_picture,
+		draw_picture,
+		draw_frame,
+		draw_frame,
+		draw_as_console,
+	};
+
+	start();
+	for (int step = 0; step < STEPS; step++) {
+		PICK(steps)();
+		check();
+	}
+	rig_stop(NULL);
+}
+
+static void mixed_use_with_little_memory_loses_nothing(void **state)
+{
+	random_rounds(40, random_session);
+}
+
+/* With nothing free, and others taking whatever is freed. */
+static void a_smaller_picture_takes_the_old_ones_memory(void **state)
+{
+	struct fake_config config = rich_driver;
+	struct fb_var_screeninfo small = var_of(40, 30, 4),
+				 large = var_of(RIG_WIDTH, RIG_HEIGHT, 4);
+
+	config.in_ram = true;
+	config.room_bytes = 0;
+	for (int fails = 0; fails < 2; fails++) {
+		rig_start(&config);
+		put_var(large);
+		write_noise();
+		host_take_all_memory();
+		host_meanwhile = host_take_all_memory;
+		fake->failing = fails ? BIT(FAKE_FLUSH_RECT) : 0;
+		assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &small), fails ? EIO : 0);
+		fake->failing = 0;
+		release(0);
+		assert_int_equal(fake->width, fails ? RIG_WIDTH : 40);
+		write_noise();
+		assert_screen_shows_fb();
+		rig_stop(NULL);
+	}
+}
+
+static void a_refusal_for_memory_does_not_touch_the_device(void **state)
+{
+	struct fake_config config = rich_driver;
+
+	config.in_ram = true;
+	config.room_bytes = 0;
+	rig_start(&config);
+	assert_ok(program_echo(SYSFS "/mode", "1"));
+	mode_fd = program_open(SYSFS "/mode");
+	memset(fake->calls, 0, sizeof(fake->calls));
+	host_memory_limit_bytes = host_live_bytes() + 2 * PAGE_BYTES;
+	assert_errno(program_pwrite(mode_fd, "0", 1, 0), ENOMEM);
+	for (enum fake_method method = 0; method < FAKE_METHOD_COUNT; method++)
+		assert_int_equal(fake->calls[method], 0);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		RIG_TEST(mixed_use_with_little_memory_loses_nothing),
+		RIG_TEST(a_smaller_picture_takes_the_old_ones_memory),
+		RIG_TEST(a_refusal_for_memory_does_not_touch_the_device),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,86 @@
+/*
+ * Counts the turns that a second process gets while a slow frame is drawn, or kills the drawer in
+ * the middle of one. It counts turns and pixels, not time, so a busy host changes nothing.
+ */
+#include <fcntl.h>
+#include <signal.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "tests/vm/guest/check.h"
+#include "uapi/fbdev.h"
+
+#define WIDTH 2560
+#define HEIGHT 1440
+
+static char frame[WIDTH * HEIGHT];
+
+static unsigned long statistic(const char *name)
+{
+	char text[512] = "";
+	int fd = open("/sys/fbdev/fb0/stats", O_RDONLY);
+
+	CHECK(read(fd, text, sizeof(text) - 1) > 0 && !close(fd) && strstr(text, name));
+	return strtoul(strstr(text, name) + strlen(name), NULL, 10);
+}
+
+/* Only green is ever set, so that each pixel depends on all those to its left. */
+static pid_t start_frame(int *fb)
+{
+	struct fb_var_screeninfo var = { .xres = WIDTH,
+					 .yres = HEIGHT,
+					 .bits_per_pixel = 8,
+					 .nonstd = FB_NONSTD_HAM,
+					 .rotate = FB_ROTATE_CW };
+	pid_t drawer;
+
+	*fb = open("/dev/fb0", O_RDWR);
+	CHECK(!ioctl(*fb, FBIOPUT_VSCREENINFO, &var));
+	memset(frame, 0xff, sizeof(frame));
+	drawer = fork();
+	if (!drawer)
+		_exit(pwrite(*fb, frame, sizeof(frame), 0) != sizeof(frame));
+	while (!statistic("drawn "))
+		usleep(100);
+	return drawer;
+}
+
+static void turns(void)
+{
+	struct fb_fix_screeninfo fix;
+	int fb, status;
+	pid_t drawer = start_frame(&fb);
+	unsigned long converted = statistic("converted_pixels "), count = 0;
+
+	for (; statistic("converted_pixels ") == converted; usleep(100), count++)
+		CHECK(!ioctl(fb, FBIOGET_FSCREENINFO, &fix));
+	CHECK(waitpid(drawer, &status, 0) == drawer && !status);
+	printf("%lu\n", count);
+}
+
+/* A second victim only waits for the display. Both must be gone before the frame is complete. */
+static void killing(void)
+{
+	int fb, status;
+	pid_t victims[2] = { start_frame(&fb) };
+	unsigned long flushes = statistic("flushes ");
+
+	victims[1] = fork();
+	if (!victims[1])
+		_exit(fsync(fb));
+	usleep(1000);
+	for (int i = 1; i >= 0; i--)
+		CHECK(!kill(victims[i], SIGKILL) && waitpid(victims[i], &status, 0) == victims[i] &&
+		      WTERMSIG(status) == SIGKILL);
+	CHECK(statistic("flushes ") == flushes);
+}
+
+static const struct test_case cases[] = { CASE(turns), CASE(killing) };
+
+int main(int argc, char **argv)
+{
+	run_cases(cases, ARRAY_SIZE(cases), argc, argv);
+	return 0;
+}
