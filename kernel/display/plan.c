@@ -49,10 +49,13 @@ static bool can_pan(const struct plan_input *input, const struct display_plan *p
 	const struct fb *fb = input->fb;
 	bool packed =
 		mode->layer_count == 1 && mode->layer_infos[0].stride && !fb_mode_is_text(mode);
+	/* The room in another mode is not known until that is set. */
+	size_t room_bytes =
+		fb_same_mode(fb, &plan->mode, &fb->mode) ? fb->room_bytes : fb->most_room_bytes;
 
 	return packed && fb->dev->ops->pan && !(input->declined & DECLINED_PAN) &&
 	       !input->state->wrap && plan->bytes[PICTURE] >= mode->buffer_size &&
-	       plan->bytes[PICTURE] <= fb->most_room_bytes;
+	       plan->bytes[PICTURE] <= room_bytes;
 }
 
 static void plan_places(const struct plan_input *input, struct display_plan *plan,

@@ -121,14 +121,16 @@ static int provide_both(struct display *display)
 
 /*
  * A new picture that needs no more memory than the old one can take that one's, and only a failure
- * of the device then loses anything. Not so if it relies on a pan, which the driver may decline.
+ * of the device then loses anything. Not so if it relies on something that the driver may
+ * decline, as doing that in software would take more.
  */
 static bool can_replace(const struct display *display)
 {
 	const struct display_plan *old = &display->current->plan, *new = &display->draft->plan;
 	struct fb_pan no_pan = fb_no_pan(fb_info_of(display->fb, &new->mode));
 
-	return display_picture_is_new(display) && !memcmp(&new->pan, &no_pan, sizeof(no_pan)) &&
+	return display_picture_is_new(display) && !new->device_blanks &&
+	       !memcmp(&new->pan, &no_pan, sizeof(no_pan)) &&
 	       ram_bytes(display->fb, new) <= ram_bytes(display->fb, old);
 }
 

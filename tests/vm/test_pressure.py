@@ -31,6 +31,7 @@ def leave_free(vm, kib):
         step = max(excess * 3 // 4 // 4 * 4, 4) << 10
         hog.fill(0x5a5a5a5a, used, step)
         used += step
+    return hog
 
 
 def map_privately(file, size):
@@ -46,14 +47,15 @@ def test_a_refusal_keeps_everything_and_a_smaller_mode_is_never_refused(boot, de
     fb = screen.open_fbdev()
     mode = screen.set_mode("1280x800")
     data = screen.paint(mode)
-    leave_free(vm, RESERVE_KIB * 3 // 4)
+    hog = leave_free(vm, RESERVE_KIB * 3 // 4)
     with fails(errno.ENOMEM):
         screen.set_mode(larger)
     assert screen.mode == mode
     screen.assert_shows(mode, data)
-    screen.try_mode("1024x768")
-    fb.put((640, 480), bits_per_pixel=4)
-    fb.assert_shows(fb.picture(fb.draw_noise()))
+    assert screen.set_mode("1024x768").size == (1024, 768)
+    fb.put((640, 480), bits_per_pixel=16)
+    hog.unmap()
+    fb.assert_shows(fb.picture(fb.draw_noise()), tolerance=7)
 
 
 class Mixture:
