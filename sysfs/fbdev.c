@@ -196,6 +196,7 @@ static int show_stats(void *context, struct text *text)
 		{ "mode_changes", fb->stats.mode_changes },
 		{ "direct", display->current->plan.places[PICTURE] == IN_DEVICE },
 		{ "converted_pixels", display->converted_pixels },
+		{ "format_changes", display->format_changes },
 		{ "drawn", is_drawn(display) },
 		{ "panel", display->current->state.picture.fixed },
 		{ "screen_x", screen.x },

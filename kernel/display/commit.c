@@ -149,6 +149,8 @@ static int commit(struct display *display)
 		draft->state.frame_use = FRAME_DRAWN;
 	fb_keep_mode(display->fb);
 	display->commits++;
+	display->format_changes += !pixel_format_equal(&draft->state.picture.format,
+						       &display->draft->state.picture.format);
 	if (is_new)
 		display_tell(display, DISPLAY_RESHAPED);
 	return 0;

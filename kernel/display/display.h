@@ -38,7 +38,7 @@ struct display {
 	uint64_t commits;
 	bool lost;  /* the device could neither change nor go back; each request tries again */
 	bool drawn; /* a program or the console has put something on it, ever */
-	uint64_t converted_pixels;
+	uint64_t converted_pixels, format_changes;
 
 	/* Under the lock. */
 	struct display_setup *draft;

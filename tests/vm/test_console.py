@@ -290,3 +290,16 @@ def test_fbi_shows_pictures_and_obeys_its_keys(shell):
     shows(RED, 400)
     shell.type("q")
     wait_text(shell, "status 0", "$")
+
+
+def test_con2fbmap_moves_it_to_another_display(boot):
+    con2fbmap = shutil.which("con2fbmap") or "con2fbmap"
+    vm = boot(["VGA", "secondary-vga"], cmdline="console=tty0 quiet video=640x480",
+              programs=[con2fbmap])
+    say(vm, RESET + "\n".join(LINES))
+    vm.check([con2fbmap, 1, 1])
+    vm.wait_screen(HELLO, display=1)
+    assert "framebuffer 1" in vm.sh([con2fbmap, 1])
+    assert "framebuffer 0" in vm.sh([con2fbmap, 2])
+    for console, display in (0, 0), (64, 0), (1, 2):
+        assert vm.run([con2fbmap, console, display]).status
