@@ -2,7 +2,7 @@
 # link to it, so the tree works wherever it is put.
 
 PREFIX ?= /usr/local
-VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/launcher/__init__.py)
+VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/python/gauley/__init__.py)
 DEB_TREE := $(BUILD)/deb
 DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 # The packages whose code or data the images hold. Their notices go wherever the images do.
@@ -19,11 +19,11 @@ install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 deb: export TARGET = $(DEB_TREE)/usr
 
 define install_tree
-umask 022 && rm -rf "$$TARGET/lib/gauley/launcher" && mkdir -p "$$TARGET/bin"
+umask 022 && rm -rf "$$TARGET/lib/gauley/launcher" "$$TARGET/lib/gauley/python" && mkdir -p "$$TARGET/bin"
 install -D -m 755 -t "$$TARGET/lib/gauley" tools/gauley
-install -D -m 644 -t "$$TARGET/lib/gauley/launcher" tools/launcher/*.py
-umask 022 && $(PYTHON) -m compileall -q --invalidation-mode checked-hash -d launcher \
-	"$$TARGET/lib/gauley/launcher"
+install -D -m 644 -t "$$TARGET/lib/gauley/python/gauley" tools/python/gauley/*.py
+umask 022 && $(PYTHON) -m compileall -q --invalidation-mode checked-hash -d gauley \
+	"$$TARGET/lib/gauley/python/gauley"
 for image in $(IMAGES:$(BUILD)/%=%); do \
 	install -D -m 644 $(BUILD)/$$image "$$TARGET/lib/gauley/images/$$image" || exit; \
 done

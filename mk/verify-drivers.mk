@@ -24,7 +24,7 @@ DEVICE ?= VGA
 .PHONY: conformance soak
 conformance: export DEVICE := $(DEVICE)
 conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot uefi --cmdline nomodeset'
-	GAULEY_IMAGES=$(BUILD) PYTHONPATH=tools $(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
+	GAULEY_IMAGES=$(BUILD) PYTHONPATH=tools/python $(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
 
 soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
 	GAULEY_IMAGES=$(abspath $(BUILD)) GAULEY_SOAK=full $(PYTHON) -m pytest -q -s \

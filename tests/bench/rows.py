@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness import ROOT
-from launcher.errors import Failure
+from gauley.errors import Failure
 from systems import Bench, boot, time_boot
 
 IDLE_S = 2

@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from harness import BUILD, Vm, wait_until
-from launcher.qemu import AGENT
+from gauley.qemu import AGENT
 
 BENCH = BUILD / "bench"
 MEMORY_MIB = 512

@@ -14,8 +14,8 @@ import numpy as np
 
 import fbmodel
 from harness import Vm, assert_picture
-from launcher.config import BOOT_METHODS
-from launcher.errors import Failure
+from gauley.config import BOOT_METHODS
+from gauley.errors import Failure
 from puppet import BLANK, noise
 from screens import TEXT_FORMATS, Screen
 

@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from launcher import cpio
-from launcher.config import Config, image_path
-from launcher.errors import Panic, Stopped
-from launcher.hostfiles import HostFiles
-from launcher.machine import Machine
-from launcher.values import accelerator
+from gauley import cpio
+from gauley.config import Config, image_path
+from gauley.errors import Panic, Stopped
+from gauley.hostfiles import HostFiles
+from gauley.machine import Machine
+from gauley.values import accelerator
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(image_path(""))
@@ -187,7 +187,7 @@ class Vm:
     add, programs  host paths brought in at the same path; programs come with their libraries
     test_programs  put tests/vm/guest/*.c, built, on the guest's PATH
     may_panic      a panic is expected: see wait_panic
-    options        any field of launcher.config.Config: boot, machine, cpu, memory_mib, cmdline,
+    options        any field of gauley.config.Config: boot, machine, cpu, memory_mib, cmdline,
                    kernel, initramfs, qemu_args, and agent=False to run /init (or rdinit=) on the
                    serial console instead of the agent behind run, sh, start, put and get
 

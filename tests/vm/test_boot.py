@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harness import BUILD
-from launcher import cpio
+from gauley import cpio
 
 # Seven pixels with the newline, so that a wrong pitch or offset shifts the rows.
 PATTERN = "0aZ!9zA~5m#Q_x(K3}=b@7Yd,Uq"

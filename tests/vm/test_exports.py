@@ -10,9 +10,9 @@ import pytest
 import host
 from guests import assert_memory_returns, free_kib, page_in
 from harness import BUILD, UBSAN_KERNEL, Vm
-from launcher import cpio
-from launcher.config import Attachment, Export
-from launcher.errors import Stopped
+from gauley import cpio
+from gauley.config import Attachment, Export
+from gauley.errors import Stopped
 from trees import as_root, as_share, drop_caches, make_tree, noise, state_of
 
 ODD = "a, b=ü 日本"

@@ -18,8 +18,8 @@ import host
 from hardware import machine_check
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
-from launcher.qemu import PROGRAM
-from launcher.qmp import Qmp
+from gauley.qemu import PROGRAM
+from gauley.qmp import Qmp
 from launching import (PAINT, PAINTED, assert_one_line, gauley, picture, start_sleeper,
                        write_program)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from launcher import ovmf
-from launcher.qemu import PROGRAM
+from gauley import ovmf
+from gauley.qemu import PROGRAM
 from launching import assert_one_line, gauley, write_program
 
 pytestmark = pytest.mark.usefixtures("folder")

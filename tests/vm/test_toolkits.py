@@ -7,9 +7,9 @@ import pytest
 
 import host
 from harness import ROOT, assert_picture
-from launcher.agent import Place
-from launcher.hostfiles import HostFiles
-from launcher.roots import SystemRoot
+from gauley.agent import Place
+from gauley.hostfiles import HostFiles
+from gauley.roots import SystemRoot
 from launching import gauley, picture
 
 SOURCES = ROOT / "tests/vm/toolkits"

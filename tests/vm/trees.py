@@ -4,7 +4,7 @@ import os
 import random
 import stat
 
-from launcher.config import Attachment, Export
+from gauley.config import Attachment, Export
 
 
 def make_tree(top, files):

@@ -1,5 +1,5 @@
 /*
- * What the launcher (tools/launcher/agent.py) and the agent say to each other on the second serial
+ * What the launcher (tools/python/gauley/agent.py) and the agent say to each other on the second serial
  * port. Each frame is a header and its payload. The launcher sends one request and waits for
  * EVENT_DONE, so the terminal's input buffer never overflows.
  */

@@ -8,14 +8,14 @@ from .cpio import Entry
 
 BOOT_METHODS = ("direct", "bios", "uefi")
 ACCELERATORS = ("tcg", "kvm")
+PACKAGE = os.path.dirname(os.path.realpath(__file__))
+CHECKOUT = os.path.normpath(f"{PACKAGE}/../../..")      # if the package is in one
 
 
 def image_path(name: str) -> str:
-    """The images stand beside the package once installed, and in build/ in a checkout."""
-    home = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-    folder = os.path.join(home, "images")
-    if not os.path.isdir(folder):
-        folder = os.path.join(os.path.dirname(home), "build")
+    """The images are inside a wheel's package, in lib/gauley once installed, or else in build/."""
+    installed = filter(os.path.isdir, [f"{PACKAGE}/images", f"{PACKAGE}/../../images"])
+    folder = os.path.normpath(next(installed, f"{CHECKOUT}/build"))
     return os.path.join(os.environ.get("GAULEY_IMAGES") or folder, name)
 
 
