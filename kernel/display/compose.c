@@ -6,7 +6,7 @@
 #include "kernel/display/private.h"
 
 #define STRIP_PIXELS 32768 /* a few milliseconds under an emulator, in the slowest format */
-#define TILE_ROWS 16	   /* turning is fastest in multiples of this */
+#define TURNED_COLUMNS 128 /* each is a row of the frame, and so a page: few enough for the TLB */
 
 #define for_each_source(source, scene, cell)  \
 	for (uint32_t rest = (cell)->sources; \
@@ -127,13 +127,6 @@ static void draw_strip(struct scene *scene, const struct cell *cell, struct fb_r
 			compose_row(scene, cell, (struct fb_rect){ strip.x, y, strip.width, 1 });
 }
 
-static uint32_t strip_rows(uint64_t row_pixels)
-{
-	uint32_t rows = (uint32_t)MAX(STRIP_PIXELS / row_pixels, 1);
-
-	return rows < TILE_ROWS ? rows : ROUND_DOWN(rows, TILE_ROWS);
-}
-
 /* Counts the pixels since others last had a turn, and gives them one if it is time. */
 static int spend(uint64_t *spent_pixels, uint64_t pixels)
 {
@@ -167,7 +160,7 @@ static int draw_cell(struct scene *scene, const struct cell *cell, uint64_t *spe
 	}
 	row_pixels = MAX(row_pixels, strip.width);
 	for (; strip.y < end; strip.y += strip.height) {
-		strip.height = MIN(strip_rows(row_pixels), end - strip.y);
+		strip.height = (uint32_t)CLAMP(STRIP_PIXELS / row_pixels, 1, end - strip.y);
 		if (spend(spent_pixels, row_pixels * strip.height))
 			return -EINTR;
 		draw_strip(scene, cell, strip);
@@ -197,14 +190,23 @@ static void draw_border(struct display *display, uint64_t *spent_pixels)
 	fb_damage(display->fb, FB_EVERYWHERE);
 }
 
+/* A screen on its side is drawn a few columns at a time, unless its rows must be read whole. */
 static int draw_area(struct display *display, struct fb_rect area, uint64_t *spent_pixels)
 {
-	struct cell_walk walk = { .rest = area };
+	const struct display_state *state = &display->scene->setup->state;
+	bool by_columns =
+		display_is_sideways(state->rotation) && state->picture.format.model != PIXEL_HAM;
+	uint32_t step = by_columns ? TURNED_COLUMNS : area.width;
 	struct cell cell;
 
-	while (scene_next_cell(display->scene, &walk, &cell))
-		if (draw_cell(display->scene, &cell, spent_pixels))
-			return -EINTR;
+	for (uint32_t x = 0; x < area.width; x += step) {
+		struct cell_walk walk = { .rest = { area.x + x, area.y, MIN(step, area.width - x),
+						    area.height } };
+
+		while (scene_next_cell(display->scene, &walk, &cell))
+			if (draw_cell(display->scene, &cell, spent_pixels))
+				return -EINTR;
+	}
 	display->converted_pixels += (uint64_t)area.width * area.height;
 	return 0;
 }

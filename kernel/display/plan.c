@@ -12,8 +12,7 @@ static struct mode_wish wish_of(const struct plan_input *input)
 {
 	const struct display_state *state = input->state;
 	struct fb_size size = state->picture.size;
-	bool sideways =
-		state->rotation == PIXEL_CLOCKWISE || state->rotation == PIXEL_COUNTER_CLOCKWISE;
+	bool sideways = display_is_sideways(state->rotation);
 	bool colours_fit = state->picture.format.model != PIXEL_INDEXED || can_take_palette(input);
 
 	return (struct mode_wish){

@@ -106,6 +106,11 @@ static inline bool display_is_opaque(const struct pixel_blend *blend)
 	return !blend->pixel_alpha && !blend->keyed && blend->alpha == UINT8_MAX;
 }
 
+static inline bool display_is_sideways(enum pixel_rotation rotation)
+{
+	return rotation == PIXEL_CLOCKWISE || rotation == PIXEL_COUNTER_CLOCKWISE;
+}
+
 /* What a layer needs to be scaled; 0 if it is not. */
 static inline size_t display_scaler_bytes(const struct display_layer *layer)
 {
