@@ -1,4 +1,4 @@
-/* The PS/2 mouse, /dev/input/event1. It is left alone until a program first opens it. */
+/* The PS/2 mouse. It is left alone until a program first opens it. */
 #include "drivers/ps2/ps2.h"
 #include "kernel/arch/clock.h"
 #include "kernel/input/input.h"
@@ -27,7 +27,7 @@ static struct input_device mouse = {
 	.location = "isa0060/serio1/input0",
 	.id = { .bus = BUS_I8042, .vendor = 2, .product = 1 },
 	.types = BIT(EV_SYN) | BIT(EV_KEY) | BIT(EV_REL),
-	.axes = BIT(REL_X) | BIT(REL_Y),
+	.relative = BIT(REL_X) | BIT(REL_Y),
 	.open = start,
 };
 
@@ -105,7 +105,7 @@ static int set_up(void)
 	has_wheel = received[1] == ID_WHEEL_MOUSE;
 	if (!ask(PS2_ENABLE_REPORTS, 1))
 		return -ENODEV;
-	mouse.axes |= has_wheel ? BIT(REL_WHEEL) : 0;
+	mouse.relative |= has_wheel ? BIT(REL_WHEEL) : 0;
 	packet_bytes = has_wheel ? WHEEL_PACKET_BYTES : PLAIN_PACKET_BYTES;
 	return 0;
 }
@@ -125,5 +125,5 @@ int ps2_mouse_init(void)
 {
 	for (unsigned button = BTN_LEFT; button <= BTN_MIDDLE; button++)
 		input_add_key(&mouse, button);
-	return input_register(&mouse, 1);
+	return input_register(&mouse);
 }

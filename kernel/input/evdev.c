@@ -11,18 +11,50 @@
 
 #define WRITE_LIMIT_BYTES (READER_EVENTS * sizeof(struct input_event))
 
+/* Leaves the queue as it is if memory is short. */
+static void resize_queue(struct input_reader *reader, size_t capacity)
+{
+	size_t bytes = capacity * sizeof(struct input_event);
+	struct input_event *events = memory_can_spare(bytes) ? kmalloc(bytes) : NULL;
+
+	if (!events)
+		return;
+	for (size_t i = reader->read; i != reader->end; i++)
+		events[i % capacity] = reader->events[i % reader->capacity];
+	kfree(reader->events);
+	reader->events = events;
+	reader->capacity = capacity;
+}
+
+static bool is_full(const struct input_reader *reader)
+{
+	return reader->end - reader->read == reader->capacity;
+}
+
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
 {
 	struct timeval now = timeval_of(reader->monotonic ? clock_now_ns() : clock_wall_ns());
 
+	if (is_full(reader) && reader->device->scripted &&
+	    reader->capacity < READER_SCRIPTED_EVENTS)
+		resize_queue(reader, 2 * reader->capacity);
 	/* A reader that falls behind is told so, and can ask for the keys' state afresh. */
-	if (reader->end - reader->read == READER_EVENTS) {
+	if (is_full(reader)) {
 		reader->read = reader->end;
-		reader->events[reader->end++ % READER_EVENTS] =
+		reader->events[reader->end++ % reader->capacity] =
 			(struct input_event){ now, EV_SYN, SYN_DROPPED, 0 };
 	}
-	reader->events[reader->end++ % READER_EVENTS] =
+	reader->events[reader->end++ % reader->capacity] =
 		(struct input_event){ now, type, code, value };
+}
+
+void evdev_revoke(struct input_reader *reader)
+{
+	if (reader->device->grabber == reader)
+		reader->device->grabber = NULL;
+	list_remove(&reader->link);
+	reader->revoked = true;
+	poll_announce(&input_source, POLLHUP);
 }
 
 static int evdev_open(struct file *file)
@@ -33,9 +65,13 @@ static int evdev_open(struct file *file)
 
 	if (error)
 		return error;
-	reader = memory_can_spare(sizeof(*reader)) ? kmalloc(sizeof(*reader)) : NULL;
-	if (!reader)
+	reader = kmalloc(sizeof(*reader));
+	if (reader)
+		resize_queue(reader, READER_EVENTS);
+	if (!reader || !reader->events) {
+		kfree(reader);
 		return -ENOMEM;
+	}
 	reader->device = device;
 	list_append(&device->readers, &reader->link);
 	file->private = reader;
@@ -50,6 +86,7 @@ static void evdev_release(struct file *file)
 	if (reader->device->grabber == reader)
 		reader->device->grabber = NULL;
 	list_remove(&reader->link);
+	kfree(reader->events);
 	kfree(reader);
 }
 
@@ -61,6 +98,7 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 
 	if (!bytes)
 		return 0;
+	reader->attended = true;
 	while (!error && !reader->revoked && reader->read == reader->end)
 		error = poll_wait_for(file, NEVER);
 	if (reader->revoked)
@@ -68,7 +106,7 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 	while (!error && reader->read != reader->end &&
 	       bytes - count >= sizeof(struct input_event)) {
 		size_t position = reader->read;
-		struct input_event event = reader->events[position % READER_EVENTS];
+		struct input_event event = reader->events[position % reader->capacity];
 
 		error = copy_to_user((char __user *)to + count, &event, sizeof(event));
 		if (error)
@@ -102,8 +140,9 @@ static ssize_t evdev_write(struct file *file, const void __user *from, size_t by
 
 static unsigned evdev_poll(struct file *file)
 {
-	const struct input_reader *reader = file->private;
+	struct input_reader *reader = file->private;
 
+	reader->attended = true;
 	if (reader->revoked)
 		return POLLHUP | POLLERR;
 	return POLLOUT | (reader->read != reader->end ? POLLIN : 0);

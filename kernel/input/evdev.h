@@ -8,6 +8,7 @@
 #define INPUT_MAJOR 13
 #define FIRST_EVENT_MINOR 64
 #define READER_EVENTS 256
+#define READER_SCRIPTED_EVENTS 32768
 
 struct input_event {
 	struct timeval time;
@@ -15,13 +16,22 @@ struct input_event {
 	int32_t value;
 };
 
+/* Since when some input has been seen to lie unread, and the reader's position then. */
+struct input_backlog {
+	bool waiting;
+	size_t position;
+	uint64_t since_ns;
+};
+
 struct input_reader {
 	struct input_device *device;
 	struct list link;
 	bool monotonic; /* times count from boot, not from 1970 */
 	bool revoked;	/* by EVIOCREVOKE: it can only be closed */
-	size_t read, end;
-	struct input_event events[READER_EVENTS];
+	bool attended;	/* it has been read or polled */
+	struct input_backlog backlog;
+	size_t read, end, capacity;
+	struct input_event *events;
 };
 
 struct input_bits {
@@ -38,9 +48,29 @@ extern struct poll_source input_source; /* for all of them, as there are few */
 struct input_bits input_capabilities(const struct input_device *device, unsigned type);
 bool input_is_keyboard(const struct input_device *device);
 bool input_is_mouse(const struct input_device *device);
+bool input_is_touchscreen(const struct input_device *device);
+bool input_has_key(const struct input_device *device, unsigned key);
 
-/* publish.c. Returns 0 or an errno. */
-int input_publish(struct input_device *device);
+/* The value that one finger has on an axis above ABS_MT_SLOT. */
+#define finger_value(device, finger, axis) ((device)->fingers[finger][(axis)-ABS_MT_SLOT - 1])
+
+/* publish.c */
+
+int input_publish(struct input_device *device); /* 0 or an errno */
+void input_withdraw(const struct input_device *device);
+
+/* touchscreen.c. Points are pixels of the screen as it is seen. */
+
+#define INPUT_FOLDER "/sys/kernel/input"
+
+bool touchscreen_covers(uint32_t x, uint32_t y);
+void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y);
+void touchscreen_lift(unsigned finger);
+
+/* words.c */
+
+/* If the line is `verb` and `count` numbers, between blanks and in any case, reads the numbers. */
+bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *numbers, size_t count);
 
 /* mice.c */
 void mice_report(unsigned type, unsigned code, int value);
@@ -53,5 +83,6 @@ static inline unsigned evdev_minor(const struct input_device *device)
 }
 
 int evdev_register(struct input_device *device);
+void evdev_revoke(struct input_reader *reader);
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value);
 long evdev_ioctl(struct file *file, uint32_t request, void __user *argument);

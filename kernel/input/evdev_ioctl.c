@@ -28,7 +28,9 @@
 #define EVIOCGSND 0x8000451a
 #define EVIOCGSW 0x8000451b
 #define EVIOCGBIT 0x80004520	   /* plus the type */
+#define EVIOCGABS 0x80004540	   /* plus the axis */
 #define BIT_AND_AXIS_REQUESTS 0x60 /* from EVIOCGBIT to the last EVIOCGABS */
+#define EVIOCSABS 0x401845c0	   /* plus the axis */
 #define TYPE_FIELD 0xff00U
 
 #define EV_VERSION 0x010001
@@ -54,6 +56,9 @@ static struct answer describe(const struct input_device *device, uint32_t reques
 {
 	struct input_bits bits = input_capabilities(device, request - EVIOCGBIT);
 
+	if (device->absolute && request - EVIOCGABS < ABS_COUNT)
+		return (struct answer){ &device->axes[request - EVIOCGABS],
+					sizeof(struct input_axis) };
 	switch (request) {
 	case EVIOCGNAME:
 		return text(device->name);
@@ -72,20 +77,57 @@ static struct answer describe(const struct input_device *device, uint32_t reques
 	}
 }
 
-/* Returns how many bytes the caller got. Like Linux, evdev says EINVAL to an unknown request. */
+/* The caller's buffer starts with an axis, and gets each finger's value after that. */
+static int answer_fingers(const struct input_device *device, int32_t __user *buffer, size_t bytes)
+{
+	int32_t values[INPUT_FINGERS];
+	uint32_t axis;
+
+	if (bytes < sizeof(axis) || !(device->absolute & BIT(ABS_MT_SLOT)))
+		return -EINVAL;
+	if (copy_from_user(&axis, buffer, sizeof(axis)))
+		return -EFAULT;
+	if (axis <= ABS_MT_SLOT || axis >= ABS_COUNT)
+		return -EINVAL;
+	for (unsigned finger = 0; finger < INPUT_FINGERS; finger++)
+		values[finger] = finger_value(device, finger, axis);
+	return copy_to_user(buffer + 1, values, MIN(sizeof(values), bytes - sizeof(axis)));
+}
+
+/* Calibration tools change what an axis says of itself. The events stay as they are. */
+static int set_axis(struct input_device *device, unsigned axis, const void __user *from)
+{
+	struct input_axis wanted;
+
+	if (!device->absolute || axis == ABS_MT_SLOT)
+		return -EINVAL;
+	if (copy_from_user(&wanted, from, sizeof(wanted)))
+		return -EFAULT;
+	device->axes[axis] = wanted;
+	return 0;
+}
+
+/* Returns how many bytes the caller got, or 0 for an axis. Like Linux, evdev says EINVAL to an
+ * unknown request. */
 static long answer_sized(const struct file *file, uint32_t request, void __user *to)
 {
 	uint32_t kind = request & ~SIZE_FIELD;
 	struct answer answer = describe(file->context, kind);
-	size_t bytes = MIN(answer.bytes, (request & SIZE_FIELD) >> SIZE_SHIFT);
+	size_t room = (request & SIZE_FIELD) >> SIZE_SHIFT, bytes = MIN(answer.bytes, room);
 
+	if (answer.data && copy_to_user(to, answer.data, bytes))
+		return -EFAULT;
 	if (answer.data)
-		return copy_to_user(to, answer.data, bytes) ? -EFAULT : (long)bytes;
+		return kind >= EVIOCGABS ? 0 : (long)bytes;
+	if (kind == EVIOCGMTSLOTS)
+		return answer_fingers(file->context, to, room);
+	if (request - EVIOCSABS < ABS_COUNT)
+		return set_axis(file->context, request - EVIOCSABS, to);
 	if (kind == EVIOCGUNIQ)
 		return -ENOENT;
 	/* Linux too refuses questions about what a device does not have. */
 	if ((request & TYPE_FIELD) == (EVIOCGBIT & TYPE_FIELD) &&
-	    kind - EVIOCGBIT >= BIT_AND_AXIS_REQUESTS && kind != EVIOCGMTSLOTS)
+	    kind - EVIOCGBIT >= BIT_AND_AXIS_REQUESTS)
 		failure_note_ioctl(file, request);
 	return -EINVAL;
 }
@@ -102,10 +144,7 @@ static int grab(struct input_reader *reader, bool wanted)
 
 static int revoke(struct input_reader *reader)
 {
-	grab(reader, false);
-	list_remove(&reader->link);
-	reader->revoked = true;
-	poll_announce(&input_source, POLLHUP);
+	evdev_revoke(reader);
 	return 0;
 }
 

@@ -1,6 +1,10 @@
 /* Sifts what drivers report, and hands it to those who listen. */
 #include "kernel/input/evdev.h"
 
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
+
 #define FIRST_KEYS 0xfffffffeUL /* Escape to S, by which udev knows a keyboard */
 
 struct list input_devices = LIST_INIT(input_devices);
@@ -27,12 +31,13 @@ struct input_bits input_capabilities(const struct input_device *device, unsigned
 	case EV_KEY:
 		return (struct input_bits){ device->keys, KEY_WORDS };
 	case EV_REL:
-		return (struct input_bits){ &device->axes, 1 };
+		return (struct input_bits){ &device->relative, 1 };
+	case EV_ABS:
+		return (struct input_bits){ &device->absolute, 1 };
 	case EV_MSC:
 		return (struct input_bits){ &device->misc, 1 };
 	case EV_FF:
 		return (struct input_bits){ none, 2 };
-	case EV_ABS:
 	case EV_SW:
 	case EV_LED:
 	case EV_SND:
@@ -42,6 +47,11 @@ struct input_bits input_capabilities(const struct input_device *device, unsigned
 	}
 }
 
+bool input_has_key(const struct input_device *device, unsigned key)
+{
+	return has(device->keys, KEY_COUNT, key);
+}
+
 bool input_is_keyboard(const struct input_device *device)
 {
 	return (device->keys[0] & FIRST_KEYS) == FIRST_KEYS;
@@ -49,20 +59,90 @@ bool input_is_keyboard(const struct input_device *device)
 
 bool input_is_mouse(const struct input_device *device)
 {
-	return (device->axes & BIT(REL_X)) && has(device->keys, KEY_COUNT, BTN_LEFT);
+	return input_has_key(device, BTN_LEFT);
 }
 
-int input_register(struct input_device *device, unsigned number)
+bool input_is_touchscreen(const struct input_device *device)
+{
+	return (device->properties & BIT(INPUT_PROP_DIRECT)) && (device->absolute & BIT(ABS_X));
+}
+
+/* INPUT_DEVICES if there is none left. */
+static unsigned choose_number(const struct input_device *device)
+{
+	unsigned keyboard = cmdline_value(TOUCHSCREEN_WORD) ? 1 : 0, mouse = keyboard + 1;
+	uint64_t free = UINT64_MAX;
+
+	list_for_each(other, &input_devices, struct input_device, link)
+		free &= ~BIT(other->number);
+	if (device == touchscreen_device() && keyboard)
+		return 0;
+	if (input_is_keyboard(device) && (free & BIT(keyboard)))
+		return keyboard;
+	if (input_is_mouse(device) && (free & BIT(mouse)))
+		return mouse;
+	return __builtin_ctzl(free & ~(BIT(mouse + 1) - 1));
+}
+
+static void come_to_rest(struct input_device *device)
+{
+	memset(device->keys_down, 0, sizeof(device->keys_down));
+	memset(device->fingers, 0, sizeof(device->fingers));
+	device->finger = 0;
+	for (unsigned finger = 0; finger < INPUT_FINGERS; finger++)
+		finger_value(device, finger, ABS_MT_TRACKING_ID) = -1;
+	for (unsigned axis = 0; axis < ABS_COUNT; axis++)
+		device->axes[axis].value = 0;
+}
+
+int input_register(struct input_device *device)
 {
 	int error;
 
-	device->number = number;
+	device->number = choose_number(device);
+	if (device->number >= INPUT_DEVICES)
+		return -ENFILE;
 	list_init(&device->readers);
-	error = evdev_register(device);
-	if (error)
-		return error;
+	come_to_rest(device);
 	list_append(&input_devices, &device->link);
-	return input_publish(device);
+	error = evdev_register(device) ?: input_publish(device);
+	if (error)
+		input_unregister(device);
+	return error;
+}
+
+void input_unregister(struct input_device *device)
+{
+	while (!list_empty(&device->readers))
+		evdev_revoke(list_first(&device->readers, struct input_reader, link));
+	list_remove(&device->link);
+	input_withdraw(device);
+}
+
+static void deliver(struct input_device *device, unsigned type, unsigned code, int value)
+{
+	list_for_each(reader, &device->readers, struct input_reader, link)
+		if (!device->grabber || reader == device->grabber)
+			evdev_queue(reader, type, code, value);
+}
+
+/* As on Linux, readers hear of another slot only once there is news about its finger. */
+static bool track_axis(struct input_device *device, unsigned axis, int value)
+{
+	int32_t *told_finger = &device->axes[ABS_MT_SLOT].value;
+	int32_t *last = axis > ABS_MT_SLOT ? &finger_value(device, device->finger, axis)
+					   : &device->axes[axis].value;
+
+	if (axis == ABS_MT_SLOT && value >= 0 && value < INPUT_FINGERS)
+		device->finger = value;
+	if (axis == ABS_MT_SLOT || *last == value)
+		return false;
+	*last = value;
+	if (axis > ABS_MT_SLOT && *told_finger != (int32_t)device->finger) {
+		*told_finger = (int32_t)device->finger;
+		deliver(device, EV_ABS, ABS_MT_SLOT, *told_finger);
+	}
+	return true;
 }
 
 static bool track_key(struct input_device *device, unsigned key, int *value)
@@ -84,9 +164,11 @@ static bool is_news(struct input_device *device, unsigned type, unsigned code, i
 	case EV_SYN:
 		return code == SYN_REPORT && device->reported;
 	case EV_KEY:
-		return has(device->keys, KEY_COUNT, code) && track_key(device, code, value);
+		return input_has_key(device, code) && track_key(device, code, value);
 	case EV_REL:
-		return has(&device->axes, 64, code) && *value;
+		return has(&device->relative, 64, code) && *value;
+	case EV_ABS:
+		return has(&device->absolute, ABS_COUNT, code) && track_axis(device, code, *value);
 	case EV_MSC:
 		return has(&device->misc, 64, code);
 	default:
@@ -99,9 +181,7 @@ void input_report(struct input_device *device, unsigned type, unsigned code, int
 	if (!is_news(device, type, code, &value))
 		return;
 	device->reported = type != EV_SYN;
-	list_for_each(reader, &device->readers, struct input_reader, link)
-		if (!device->grabber || reader == device->grabber)
-			evdev_queue(reader, type, code, value);
+	deliver(device, type, code, value);
 	/* A key that was down before a grab, as Enter often is, must not stay down for others. */
 	if (!device->grabber || (type == EV_KEY && value == KEY_RELEASED)) {
 		if (the_listener)

@@ -5,49 +5,13 @@
 #pragma once
 
 #include "kernel/fs/tree.h"
+#include "kernel/input/codes.h"
 #include "kernel/proc/wait.h"
 
-enum {
-	EV_SYN,
-	EV_KEY,
-	EV_REL,
-	EV_ABS,
-	EV_MSC,
-	EV_SW
-};
-enum {
-	EV_LED = 0x11,
-	EV_SND,
-	EV_REP = 0x14,
-	EV_FF
-};
-enum {
-	SYN_REPORT,
-	SYN_DROPPED = 3
-};
-enum {
-	REL_X,
-	REL_Y,
-	REL_WHEEL = 8
-};
-enum {
-	MSC_SCAN = 4
-}; /* a PC scan code, plus SCAN_EXTENDED if it follows 0xe0 */
-enum {
-	BTN_LEFT = 0x110,
-	BTN_RIGHT,
-	BTN_MIDDLE,
-	KEY_COUNT = 0x300
-};
-enum {
-	KEY_RELEASED,
-	KEY_PRESSED,
-	KEY_REPEATED
-}; /* the values of EV_KEY */
-
-#define SCAN_EXTENDED 0x80
-#define BUS_I8042 0x11
 #define KEY_WORDS (KEY_COUNT / 64)
+#define INPUT_DEVICES 32
+#define INPUT_FINGERS 10
+#define FINGER_AXES (ABS_COUNT - ABS_MT_SLOT - 1)
 
 struct input_device {
 	const char *name, *location;
@@ -55,14 +19,18 @@ struct input_device {
 		uint16_t bus, vendor, product, version;
 	} id;
 	/* A bit for each type of event, and for each code, that it can report. */
-	uint64_t types, axes, misc, keys[KEY_WORDS];
-	uint64_t properties; /* Linux's INPUT_PROP bits */
+	uint64_t types, relative, absolute, misc, keys[KEY_WORDS];
+	struct input_axis axes[ABS_COUNT]; /* the absolute ones; the input layer keeps the values */
+	uint64_t properties;		   /* Linux's INPUT_PROP bits */
 	/* Optional. Runs at every open, and may sleep. Returns 0 or an errno. */
 	int (*open)(void);
 
 	/* The input layer's own. */
 	uint64_t keys_down[KEY_WORDS];
-	bool reported; /* something, since the last SYN_REPORT */
+	int32_t fingers[INPUT_FINGERS][FINGER_AXES];
+	unsigned finger; /* the last that ABS_MT_SLOT chose */
+	bool reported;	 /* something, since the last SYN_REPORT */
+	bool scripted;	 /* the events being reported come from a script, and must not be lost */
 	struct list readers;
 	struct input_reader *grabber; /* if set, nobody else gets events */
 	unsigned number;
@@ -76,14 +44,44 @@ static inline void input_add_key(struct input_device *device, unsigned key)
 	device->keys[key / 64] |= BIT(key % 64);
 }
 
-/* Makes /dev/input/eventNUMBER and what describes it, at boot or later. Returns 0 or an errno. */
-int input_register(struct input_device *device, unsigned number);
+/*
+ * Makes /dev/input/eventN and what describes it, at boot or later. The first keyboard and the first
+ * mouse have fixed numbers, and so has a touch screen that is there at boot. Returns 0 or an errno.
+ */
+int input_register(struct input_device *device);
+
+/* Files that are open get ENODEV. They still point to the device, which must therefore stay. */
+void input_unregister(struct input_device *device);
 
 /*
- * Report a group of events, then SYN_REPORT. What says nothing is dropped: no motion, the release
- * of a key that is up, and a second press unless the device has EV_REP. Never sleeps.
+ * Report a group of events, then SYN_REPORT. What says nothing is dropped: no motion, an axis's
+ * present value, the release of a key that is up, and a second press unless the device has EV_REP.
+ * Never sleeps.
  */
 void input_report(struct input_device *device, unsigned type, unsigned code, int value);
+
+/* One whole group: the key's PC scan code if it has one, the key, and SYN_REPORT. */
+void input_report_key(struct input_device *device, unsigned key, bool pressed);
+
+/* The key with that value of MSC_SCAN, or 0. */
+unsigned input_key_of_scan_code(uint8_t scan_code);
+
+#define TOUCHSCREEN_WORD "touchscreen" /* on the kernel's command line: there is one at boot */
+
+struct input_device *touchscreen_device(void); /* NULL if there is none */
+
+/* Makes a pointer the first finger on the touch screen, if any. Its axes span the whole mode. */
+void touchscreen_point(const struct input_axis *x, const struct input_axis *y, bool pressed);
+
+/*
+ * Whether a script has lines left, or input waits on a descriptor that a program reads or polls.
+ * Nothing announces a change. Never sleeps.
+ */
+bool input_pending(void);
+
+/* Names the terminal that the listener types on, so that its unread input counts too. */
+struct tty;
+void input_watch_terminal(const struct tty *tty);
 
 /* Sets the one function that hears all devices. It must not sleep. */
 void input_listen(void (*listener)(unsigned type, unsigned code, int value));

@@ -16,7 +16,9 @@
 static const struct {
 	const char *label;
 	unsigned type;
-} capabilities[] = { { "EV", EV_SYN }, { "KEY", EV_KEY }, { "REL", EV_REL }, { "MSC", EV_MSC } };
+} capabilities[] = {
+	{ "EV", EV_SYN }, { "KEY", EV_KEY }, { "REL", EV_REL }, { "ABS", EV_ABS }, { "MSC", EV_MSC }
+};
 
 /* Words in hexadecimal, the highest first, from the first that is not zero. */
 static void print_bits(struct text *text, const struct input_device *device, unsigned type)
@@ -88,6 +90,8 @@ static int show_udev_record(void *context, struct text *text)
 		text_printf(text, "E:ID_INPUT_KEY=1\nE:ID_INPUT_KEYBOARD=1\n");
 	if (input_is_mouse(device))
 		text_printf(text, "E:ID_INPUT_MOUSE=1\n");
+	if (input_is_touchscreen(device))
+		text_printf(text, "E:ID_INPUT_TOUCHSCREEN=1\n");
 	text_printf(text, "V:1\n");
 	return 0;
 }
@@ -160,6 +164,25 @@ int input_publish(struct input_device *device)
 		(struct attribute){ .name = device->udev_name, .show = show_udev_record };
 	return error ? error
 		     : tree_add_attributes("/run/udev/data", &device->udev_record, 1, device);
+}
+
+void input_withdraw(const struct input_device *device)
+{
+	static const char *const by_number[] = { "/dev/input/event", "/sys/class/input/event",
+						 "/sys/class/input/input",
+						 "/sys/" DEVICES "/input" };
+	static const char *const by_minor[] = { "/sys/dev/char/", "/run/udev/data/c" };
+	char path[NAME_BYTES];
+
+	for (size_t i = 0; i < ARRAY_SIZE(by_number); i++) {
+		snprintf(path, sizeof(path), "%s%u", by_number[i], device->number);
+		tree_remove(path);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(by_minor); i++) {
+		snprintf(path, sizeof(path), "%s%u:%u", by_minor[i], INPUT_MAJOR,
+			 evdev_minor(device));
+		tree_remove(path);
+	}
 }
 
 static int show_list(void *context, struct text *text)

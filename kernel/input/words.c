@@ -1,0 +1,39 @@
+/* Reads the lines that are written to the files in /sys/kernel/input. */
+#include "kernel/fb/parse.h"
+#include "kernel/input/evdev.h"
+#include "kernel/lib/string.h"
+
+#define CASE_BIT ('a' - 'A')
+
+/* Moves *at to the next word, and returns its length. */
+static size_t next_word(const char **at, const char *end)
+{
+	size_t length = 0;
+
+	while (*at < end && (uint8_t)(*at)[0] <= ' ')
+		++*at;
+	while (*at + length < end && (uint8_t)(*at)[length] > ' ')
+		length++;
+	return length;
+}
+
+bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *numbers, size_t count)
+{
+	const char *end = line + bytes;
+
+	if (next_word(&line, end) != strlen(verb))
+		return false;
+	while (*verb)
+		if ((*line++ | CASE_BIT) != *verb++)
+			return false;
+	for (size_t i = 0; i < count; i++) {
+		size_t length = next_word(&line, end);
+		uint64_t number;
+
+		if (fb_parse_number(line, length, &number) || number > UINT32_MAX)
+			return false;
+		numbers[i] = (uint32_t)number;
+		line += length;
+	}
+	return !next_word(&line, end);
+}
