@@ -23,7 +23,7 @@ $(GUEST)/obj/%.o: %.c
 GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
 	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
 GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers)
-GUEST_FORMAT_NAMES := $(GUEST)/formats.txt
+GUEST_TABLES := $(GUEST)/formats.txt $(GUEST)/panels.txt
 
 $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
 		kernel/fb/parse.c) $(GUEST_DRAW)
@@ -35,10 +35,14 @@ $(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
 
 $(GUEST)/obj/tools/fbctl/stb.o: $(wildcard $(STB_DIR)/stb_image*.h)
 
-# For the launcher, which checks a name before it boots anything.
-$(GUEST_FORMAT_NAMES): $(GUEST)/bin/fbctl
+# For the launcher, which checks a format or a panel before it boots anything.
+$(GUEST)/formats.txt: $(GUEST)/bin/fbctl
 	$(call say,GEN)
 	$< aliases >$@
+
+$(GUEST)/panels.txt: $(GUEST)/bin/fbctl
+	$(call say,GEN)
+	$< panels --export >$@
 
 # Each tests/vm/guest/NAME.c is a program.
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))

@@ -8,7 +8,7 @@ GRUB_MODULES := normal configfile search test regexp multiboot2 all_video newc i
 	echo serial terminal terminfo sleep true $(GRUB_PARTITION_MAPS:%=part_%)
 
 # All that the launcher needs for `--boot direct`, and then for every way of booting.
-DIRECT_IMAGES := $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio $(GUEST_FORMAT_NAMES)
+DIRECT_IMAGES := $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio $(GUEST_TABLES)
 IMAGES := $(DIRECT_IMAGES) $(BUILD)/gauley.iso
 
 .PHONY: image

@@ -44,7 +44,15 @@ void demo_start(struct framebuffer *fb, const char *summary, int argc, char **ar
 
 void demo_put(struct framebuffer *fb, const struct fb_var_screeninfo *var)
 {
-	if (!framebuffer_put(fb, var))
+	bool granted = framebuffer_put(fb, var);
+
+	/* A panel may say yes and change nothing. */
+	if (framebuffer_is_panel(fb) && (!granted || fb->var.yres_virtual < var->yres_virtual ||
+					 fb->var.bits_per_pixel != var->bits_per_pixel ||
+					 fb->var.transp.length != var->transp.length))
+		errx(1,
+		     "the panel lacks the buffers or the format for this; `fbctl mode 0` ends it");
+	if (!granted)
 		err(1, "cannot set up %s at %ux%u", fb->name, var->xres, var->yres);
 }
 

@@ -54,7 +54,7 @@ int main(int argc, char **argv)
 	demo_start(&fb, "Bounces balls in two buffers, panning between them on vsync.", argc, argv);
 
 	struct fb_var_screeninfo var = fb.var;
-	uint32_t buffer_rows = ROUND_UP(var.yres, fb.fix.ypanstep);
+	uint32_t buffer_rows = ROUND_UP(var.yres, MAX(fb.fix.ypanstep, 1));
 
 	var.yres_virtual = BUFFERS * buffer_rows;
 	var.xoffset = var.yoffset = 0;

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "kernel/fbdev/format.h"
 #include "kernel/pixel/tier.h"
@@ -55,13 +56,28 @@ void framebuffer_open(struct framebuffer *fb, const char *device)
 	long index = parse_number(without_prefix(without_prefix(device, "/dev/"), "fb"), INT_MAX);
 
 	if (index < 0)
-		errx(2, "'%s' is no display; write 1, fb1 or /dev/fb1", device);
-	snprintf(fb->name, sizeof(fb->name), "fb%d", (int)index);
+		errx(EXIT_USAGE, "'%s' is no display; write 1, fb1 or /dev/fb1", device);
+	fb->number = (int)index;
+	snprintf(fb->name, sizeof(fb->name), "fb%d", fb->number);
 	snprintf(path, sizeof(path), "/dev/%s", fb->name);
 	fb->fd = open(path, O_RDWR);
 	if (fb->fd < 0)
 		err(1, "cannot open %s (/proc/fb lists the displays)", path);
 	read_state(fb);
+}
+
+bool framebuffer_is_panel(const struct framebuffer *fb)
+{
+	char path[64], stats[1024] = "";
+
+	snprintf(path, sizeof(path), "/sys/fbdev/%s/stats", fb->name);
+
+	int fd = open(path, O_RDONLY);
+
+	if (fd < 0 || read(fd, stats, sizeof(stats) - 1) < 0)
+		err(1, "%s", path);
+	close(fd);
+	return strstr(stats, "panel 1\n");
 }
 
 bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wanted)

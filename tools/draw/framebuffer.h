@@ -4,9 +4,11 @@
 #include "tools/draw/surface.h"
 #include "uapi/fbdev.h"
 
+#define EXIT_USAGE 2
+
 struct framebuffer {
 	char name[16]; /* "fb0" */
-	int fd;
+	int number, fd;
 	struct fb_var_screeninfo var;
 	struct fb_fix_screeninfo fix;
 	uint32_t palette[PIXEL_PALETTE_SIZE];
@@ -14,6 +16,9 @@ struct framebuffer {
 
 /* The device is written "1", "fb1" or "/dev/fb1". NULL means $FRAMEBUFFER, or else the first. */
 void framebuffer_open(struct framebuffer *fb, const char *device);
+
+/* Whether `fbctl panel` has fixed its format and size. */
+bool framebuffer_is_panel(const struct framebuffer *fb);
 
 /* Asks for another format or size. False, with errno set, if that is refused. */
 bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wanted);

@@ -8,6 +8,7 @@
 
 #include "kernel/lib/base.h"
 #include "kernel/pixel/format.h"
+#include "tools/draw/framebuffer.h"
 #include "tools/fbctl/formats.h"
 
 #define MAX_SPELLINGS 512
@@ -168,10 +169,20 @@ static void collect_spellings(void)
 		add_v4l2_names(&pixel_fourccs[i]);
 }
 
-const struct spelling *find_spelling(const char *text)
+void choose_spelled_format(const char *text, struct fb_var_screeninfo *var)
 {
-	collect_spellings();
-	return look_up(text);
+	if (choose_format(text, var))
+		return;
+	if (!spelling_count)
+		collect_spellings();
+
+	const struct spelling *spelling = look_up(text);
+
+	if (!spelling)
+		errx(EXIT_USAGE, "unknown format '%s'; `fbctl formats` lists them", text);
+	if (spelling->advice)
+		errx(EXIT_USAGE, "'%s' is not one of our names: %s", text, spelling->advice);
+	choose_format(spelling->name, var);
 }
 
 void list_aliases(void)

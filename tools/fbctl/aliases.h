@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include "uapi/fbdev.h"
+
 #define SPELLING_BYTES 32
 
 struct spelling {
@@ -13,8 +15,8 @@ struct spelling {
 	const char *advice;	   /* if it is refused, what to write instead */
 };
 
-/* NULL if the text is neither a name nor an alias. */
-const struct spelling *find_spelling(const char *text);
+/* As choose_format(), but takes aliases too, and ends the program if the text is neither. */
+void choose_spelled_format(const char *text, struct fb_var_screeninfo *var);
 
 /* Prints "NAME ALIAS..." for each format, and then "WORD: ADVICE" for each refused word. */
 void list_aliases(void);

@@ -1,5 +1,4 @@
-/* Our names for formats. Bit fields, and the V4L2 codes with their names, come from kernel/pixel.
- */
+/* Our names for formats. Bit fields, and V4L2's codes and names, come from kernel/pixel. */
 #include "tools/fbctl/formats.h"
 
 #include <stdio.h>
@@ -147,6 +146,14 @@ bool choose_format(const char *name, struct fb_var_screeninfo *var)
 		}
 	}
 	return false;
+}
+
+struct pixel_format pixel_format_of(const struct fb_var_screeninfo *var)
+{
+	struct pixel_format format = { 0 };
+
+	fbdev_format_of_var(var, NULL, &format);
+	return format;
 }
 
 const char *nth_format_name(size_t index)

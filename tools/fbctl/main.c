@@ -13,9 +13,9 @@
 #include "tools/fbctl/card.h"
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/modes.h"
+#include "tools/fbctl/panel.h"
 #include "tools/fbctl/text.h"
 
-#define EXIT_USAGE 2
 #define FULL_TURN 360 /* degrees */
 #define QUARTER_TURN 90
 
@@ -32,6 +32,11 @@ static const char help[] =
 	"    --virtual WxH         the size in memory (default: the visible size)\n"
 	"    --rotate N            0 to 3 quarter turns clockwise, or degrees the other way\n"
 	"    --colorspace NAME     of YUV: bt601 (default), bt709, bt2020 or jpeg\n"
+	"  panels [--export]     list the named panels; with --export, as the launcher reads them\n"
+	"  panel SPEC            make /dev/fbN as strict as a board's, until the next `mode N`\n"
+	"                          SPEC is WxH or a name, then any of ,format=NAME ,pitch=BYTES\n"
+	"                          ,buffers=N ,put=refuse ,refresh=manual ,mm=WxH ,touch=on|WxH\n"
+	"                          It takes --rotate and --colorspace too.\n"
 	"  card                  draw the test card\n"
 	"  show FILE             show a PNG, JPEG, GIF, BMP or Netpbm file, shrunk if too large\n"
 	"  grab FILE.png         save what /dev/fbN holds\n"
@@ -44,7 +49,8 @@ static const char help[] =
 static struct framebuffer fb;
 static struct fb_var_screeninfo wanted; /* what the options of `format` ask for */
 static uint32_t wanted_depth;		/* from a size like 640x480-16; else 0 */
-static bool has_format_options;
+static const char *device;
+static char given_options[8]; /* their letters, but for -d */
 
 static void run_modes(const char *unused)
 {
@@ -99,16 +105,7 @@ static void run_aliases(const char *unused)
 /* Sets the format in `wanted`. */
 static void want_format(const char *name)
 {
-	if (!choose_format(name, &wanted)) {
-		const struct spelling *spelling = find_spelling(name);
-
-		if (!spelling)
-			errx(EXIT_USAGE, "unknown format '%s'; `fbctl formats` lists them", name);
-		if (spelling->advice)
-			errx(EXIT_USAGE, "'%s' is not one of our names: %s", name,
-			     spelling->advice);
-		choose_format(spelling->name, &wanted);
-	}
+	choose_spelled_format(name, &wanted);
 
 	uint32_t colour_bits = wanted.red.length + wanted.green.length + wanted.blue.length;
 
@@ -119,13 +116,15 @@ static void want_format(const char *name)
 
 static void run_format(const char *name)
 {
-	if (!name && !has_format_options) {
+	if (!name && !*given_options) {
 		puts(current_format());
 		return;
 	}
 	if (!name)
 		errx(EXIT_USAGE, "name a format too; `fbctl formats` lists them");
 	want_format(name);
+	if (framebuffer_is_panel(&fb))
+		errx(1, "%s is a panel, whose format is fixed; `fbctl mode 0` ends it", fb.name);
 	if (!wanted.xres) {
 		/* Text is measured in characters, so take the display's own size instead. */
 		const struct fb_layer_info *preferred = mode_info(&fb, 0)->layer_infos;
@@ -136,6 +135,24 @@ static void run_format(const char *name)
 	if (!framebuffer_put(&fb, &wanted))
 		errx(1, "%s cannot show %s at %ux%u: %s", fb.name, name, wanted.xres, wanted.yres,
 		     errno == EINVAL ? "try a smaller size" : strerror(errno));
+}
+
+static void run_panels(const char *unused)
+{
+	if (*given_options)
+		export_panels();
+	else
+		list_panels();
+}
+
+static void run_panel(const char *spec)
+{
+	struct panel panel = parse_panel(spec);
+
+	panel.request.var.rotate = wanted.rotate;
+	panel.request.var.colorspace = wanted.colorspace;
+	framebuffer_open(&fb, device);
+	set_panel(&fb, &panel);
 }
 
 static void paint(drawing_fn *drawing, const void *context, const char *text_caption)
@@ -195,12 +212,15 @@ static const struct command {
 	const char *name;
 	void (*run)(const char *argument);
 	int min_arguments, max_arguments;
+	bool opens_display;
+	const char *options; /* the letters of those that it takes */
 } commands[] = {
-	{ "modes", run_modes, 0, 0 },	  { "mode", run_mode, 0, 1 },
-	{ "info", run_info, 0, 1 },	  { "formats", run_formats, 0, 0 },
-	{ "format", run_format, 0, 1 },	  { "card", run_card, 0, 0 },
-	{ "show", run_show, 1, 1 },	  { "grab", run_grab, 1, 1 },
-	{ "aliases", run_aliases, 0, 0 },
+	{ "modes", run_modes, 0, 0, true, "" },	     { "mode", run_mode, 0, 1, true, "" },
+	{ "info", run_info, 0, 1, true, "" },	     { "formats", run_formats, 0, 0, false, "" },
+	{ "aliases", run_aliases, 0, 0, false, "" }, { "format", run_format, 0, 1, true, "svrc" },
+	{ "panels", run_panels, 0, 0, false, "e" },  { "panel", run_panel, 1, 1, false, "rc" },
+	{ "card", run_card, 0, 0, true, "" },	     { "show", run_show, 1, 1, true, "" },
+	{ "grab", run_grab, 1, 1, true, "" },
 };
 
 static void parse_size(const char *text, uint32_t *width, uint32_t *height)
@@ -228,8 +248,7 @@ static uint32_t parse_rotation(const char *text)
 	return negative ? FULL_TURN - number : number;
 }
 
-/* Returns the device that they name, or NULL. */
-static const char *parse_options(int argc, char **argv)
+static void parse_options(int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "device", required_argument, NULL, 'd' },
@@ -238,15 +257,18 @@ static const char *parse_options(int argc, char **argv)
 		{ "virtual", required_argument, NULL, 'v' },
 		{ "rotate", required_argument, NULL, 'r' },
 		{ "colorspace", required_argument, NULL, 'c' },
+		{ "export", no_argument, NULL, 'e' },
 		{ 0 },
 	};
-	const char *device = NULL;
 
 	for (int option; (option = getopt_long(argc, argv, "d:h", options, NULL)) != -1;) {
-		has_format_options |= option != 'd';
+		if (option != 'd' && !strchr(given_options, option))
+			given_options[strlen(given_options)] = (char)option;
 		switch (option) {
 		case 'd':
 			device = optarg;
+			break;
+		case 'e':
 			break;
 		case 'h':
 			fputs(help, stdout);
@@ -269,7 +291,6 @@ static const char *parse_options(int argc, char **argv)
 			exit(EXIT_USAGE); /* getopt has said why */
 		}
 	}
-	return device;
 }
 
 static const struct command *find_command(const char *name)
@@ -283,8 +304,7 @@ static const struct command *find_command(const char *name)
 
 int main(int argc, char **argv)
 {
-	const char *device = parse_options(argc, argv);
-
+	parse_options(argc, argv);
 	if (optind >= argc) {
 		fputs(help, stderr);
 		return EXIT_USAGE;
@@ -294,9 +314,9 @@ int main(int argc, char **argv)
 	int arguments = argc - optind - 1;
 
 	if (arguments < command->min_arguments || arguments > command->max_arguments ||
-	    (has_format_options && command->run != run_format))
+	    given_options[strspn(given_options, command->options)])
 		errx(EXIT_USAGE, "wrong arguments for %s; see `fbctl --help`", command->name);
-	if (command->run != run_formats && command->run != run_aliases)
+	if (command->opens_display)
 		framebuffer_open(&fb, device);
 	command->run(argv[optind + 1]);
 	if (fflush(stdout))

@@ -1,0 +1,234 @@
+/* Reads a panel's description as people type it: in any case, and with blanks round each part. */
+#include <ctype.h>
+#include <err.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernel/fb/parse.h"
+#include "tools/fbctl/aliases.h"
+#include "tools/fbctl/formats.h"
+#include "tools/fbctl/panel.h"
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+#define MOST_MIB 256
+#define MOST_MM 65535
+#define MOST_TOUCH_RANGE 65536
+
+/* Each returns whether the value is good. */
+
+static bool read_size(const char *text, uint32_t least, uint32_t most, struct fb_size *size)
+{
+	struct fb_mode_request request;
+
+	if (fb_parse_size(text, strlen(text), &request) ||
+	    !isdigit((uint8_t)text[strlen(text) - 1]) || strpbrk(text, "-@"))
+		return false;
+	*size = request.size;
+	return MIN(size->width, size->height) >= least && MAX(size->width, size->height) <= most;
+}
+
+static bool read_count(const char *text, uint32_t *count)
+{
+	long number = parse_number(text, INT32_MAX);
+
+	*count = (uint32_t)number;
+	return number > 0;
+}
+
+static bool read_flag(const char *text, const char *off, const char *on, uint32_t flag,
+		      struct panel *panel)
+{
+	panel->request.flags &= ~flag;
+	panel->request.flags |= strcasecmp(text, on) ? 0 : flag;
+	return !strcasecmp(text, off) || !strcasecmp(text, on);
+}
+
+static bool read_format(const char *text, struct panel *panel)
+{
+	choose_spelled_format(text, &panel->request.var);
+	return true;
+}
+
+static bool read_pitch(const char *text, struct panel *panel)
+{
+	panel->request.line_length = 0;
+	return !strcasecmp(text, "unpadded") || read_count(text, &panel->request.line_length);
+}
+
+static bool read_buffers(const char *text, struct panel *panel)
+{
+	return read_count(text, &panel->request.buffers);
+}
+
+static bool read_put(const char *text, struct panel *panel)
+{
+	return read_flag(text, "ignore", "refuse", FB_PANEL_REFUSE_PUT, panel);
+}
+
+static bool read_refresh(const char *text, struct panel *panel)
+{
+	return read_flag(text, "auto", "manual", FB_PANEL_MANUAL_REFRESH, panel);
+}
+
+static bool read_mm(const char *text, struct panel *panel)
+{
+	struct fb_size size;
+
+	if (!read_size(text, 1, MOST_MM, &size))
+		return false;
+	panel->request.var.width = size.width;
+	panel->request.var.height = size.height;
+	return true;
+}
+
+static bool read_touch(const char *text, struct panel *panel)
+{
+	static const char *const words[] = { "off", "on", "no", "yes", "false", "true", "0", "1" };
+
+	panel->touch_range = (struct fb_size){ 0 };
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		panel->touch = i % 2;
+		if (!strcasecmp(text, words[i]))
+			return true;
+	}
+	panel->touch = true;
+	return read_size(text, 2, MOST_TOUCH_RANGE, &panel->touch_range);
+}
+
+static const struct key {
+	const char *name;
+	bool (*read)(const char *text, struct panel *panel);
+	const char *advice;
+	const char *if_bare; /* the value that the key means by itself, if any */
+} keys[] = {
+	{ "format", read_format, "a name, as in format=rgb565", NULL },
+	{ "pitch", read_pitch, "the bytes in a line, as in pitch=1024", NULL },
+	{ "buffers", read_buffers, "a number of screens, as in buffers=2", NULL },
+	{ "put", read_put, "put=ignore or put=refuse", NULL },
+	{ "refresh", read_refresh, "refresh=auto or refresh=manual", NULL },
+	{ "mm", read_mm, "sides from 1 to 65535, as in mm=95x54", NULL },
+	{ "touch", read_touch, "on, off, or sides from 2 to 65536, as in touch=4096x4096", "on" },
+};
+
+/* Also turns what would break a message's one line into blanks. */
+static char *trim(char *text)
+{
+	char *end = text;
+
+	for (; *end; end++)
+		if (iscntrl((uint8_t)*end))
+			*end = ' ';
+	while (end > text && end[-1] == ' ')
+		*--end = '\0';
+	return text + strspn(text, " ");
+}
+
+/* Cuts the next item that is not empty out of *rest. NULL after the last. */
+static char *next_item(char **rest)
+{
+	while (*rest) {
+		char *item = trim(strsep(rest, ","));
+
+		if (*item)
+			return item;
+	}
+	return NULL;
+}
+
+static const struct key *read_setting(char *item, struct panel *panel)
+{
+	const char *name = trim(strsep(&item, "="));
+
+	for (const struct key *key = keys; key < keys + ARRAY_SIZE(keys); key++) {
+		if (strcasecmp(name, key->name))
+			continue;
+
+		const char *value = item ? trim(item) : key->if_bare ?: "";
+
+		if (!*value || !key->read(value, panel))
+			errx(EXIT_USAGE, "'%s' is no value for %s; write %s", value, key->name,
+			     key->advice);
+		return key;
+	}
+	errx(EXIT_USAGE,
+	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm or touch", name);
+}
+
+static void read_start(const char *item, struct panel *panel)
+{
+	struct fb_size size;
+
+	if (!read_size(item, 1, UINT32_MAX, &size))
+		errx(EXIT_USAGE,
+		     "'%s' is no panel; start with a size like 480x272, or a name from `fbctl "
+		     "panels`",
+		     item);
+	if (MAX(size.width, size.height) > FB_SIZE_LIMIT)
+		errx(EXIT_USAGE, "%s is too large; keep each side to %u", item, FB_SIZE_LIMIT);
+	*panel = (struct panel){ .request = { .var = { .xres = size.width, .yres = size.height },
+					      .buffers = 1 } };
+	choose_format("xrgb8888", &panel->request.var);
+}
+
+static void check_memory(const struct fb_panel *request)
+{
+	const struct fb_var_screeninfo *var = &request->var;
+	struct pixel_format format = pixel_format_of(var);
+	uint32_t least = (uint32_t)pixel_min_pitch(&format, 0, var->xres);
+	uint32_t pitch = request->line_length ?: least;
+	struct pixel_image screen;
+
+	if (pitch < least)
+		errx(EXIT_USAGE, "pitch=%u is below a line of %u pixels in %s; give at least %u",
+		     pitch, var->xres, format_name(var), least);
+	if (format.tile_width && pitch % format.tile_width)
+		errx(EXIT_USAGE, "pitch=%u would cut a tile of %s; give a multiple of %u", pitch,
+		     format_name(var), format.tile_width);
+	pixel_image_init(&screen, &format, var->xres, var->yres, NULL);
+	if (pixel_image_pad(&screen, pitch) > MOST_MIB * MIB / request->buffers)
+		errx(EXIT_USAGE,
+		     "the panel needs more than %d MiB; lower its size, pitch or buffers",
+		     MOST_MIB);
+}
+
+/* Returns whether the settings give a pitch. */
+static bool read_settings(char *rest, struct panel *panel)
+{
+	bool has_pitch = false;
+
+	for (char *item = next_item(&rest); item; item = next_item(&rest))
+		has_pitch |= read_setting(item, panel)->read == read_pitch;
+	return has_pitch;
+}
+
+static char *copy_of(const char *spec)
+{
+	size_t mark = strlen(BYTE_ORDER_MARK);
+
+	spec += strncmp(spec, BYTE_ORDER_MARK, mark) ? 0 : mark;
+	return memcpy(allocate(strlen(spec) + 1, 1), spec, strlen(spec) + 1);
+}
+
+struct panel parse_panel(const char *spec)
+{
+	char *copy = copy_of(spec), *rest = copy;
+	const char *first = next_item(&rest) ?: "";
+	const struct named_panel *named = find_panel(first);
+	struct panel panel;
+
+	if (named)
+		panel = parse_panel(named->spec);
+	else
+		read_start(first, &panel);
+
+	struct pixel_format before = pixel_format_of(&panel.request.var);
+	bool has_pitch = read_settings(rest, &panel);
+	struct pixel_format after = pixel_format_of(&panel.request.var);
+
+	/* A named panel's pitch belongs to its own format. */
+	if (!has_pitch && !pixel_format_equal(&before, &after))
+		panel.request.line_length = 0;
+	check_memory(&panel.request);
+	free(copy);
+	return panel;
+}
