@@ -31,6 +31,8 @@ static struct size_class {
 	CLASS(5, 256), CLASS(6, 496), CLASS(7, 1008), CLASS(8, 2032),
 };
 
+static size_t spare_bytes; /* of the slabs, in no block that is in use */
+
 static void push(struct slab *slab, struct block *block)
 {
 	if (!slab->free)
@@ -50,6 +52,7 @@ static struct slab *slab_with_room(uint32_t class)
 	if (!slab)
 		return NULL;
 	slab->class = class;
+	spare_bytes += PAGE_BYTES;
 	for (size_t offset = sizeof(*slab); offset + bytes <= PAGE_BYTES; offset += bytes)
 		push(slab, (void *)slab + offset);
 	return slab;
@@ -65,6 +68,7 @@ static void *slab_alloc(uint32_t class)
 	block = slab->free;
 	slab->free = block->next;
 	slab->used++;
+	spare_bytes -= classes[class].bytes;
 	if (!slab->free)
 		list_remove(&slab->link);
 	return memset(block, 0, classes[class].bytes);
@@ -75,7 +79,9 @@ static void slab_free(struct block *block)
 	struct slab *slab = (void *)ROUND_DOWN((uintptr_t)block, PAGE_BYTES);
 
 	push(slab, block);
+	spare_bytes += classes[slab->class].bytes;
 	if (!--slab->used) {
+		spare_bytes -= PAGE_BYTES;
 		list_remove(&slab->link);
 		page_free(slab);
 	}
@@ -97,4 +103,9 @@ void kfree(void *memory)
 		slab_free(memory);
 	else
 		page_free(memory);
+}
+
+size_t heap_spare_bytes(void)
+{
+	return spare_bytes;
 }

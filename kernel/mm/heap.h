@@ -8,3 +8,6 @@ void *kmalloc(size_t bytes);
 
 /* NULL is fine. */
 void kfree(void *memory);
+
+/* How much of the pages that the heap holds is not handed out. */
+size_t heap_spare_bytes(void);
