@@ -11,7 +11,7 @@
 #if __STDC_HOSTED__
 #include <sys/types.h>
 #else
-typedef long ssize_t;
+typedef ptrdiff_t ssize_t;
 #endif
 
 /* Pointers that must not be followed directly. sparse checks them. */
@@ -35,7 +35,7 @@ typedef long ssize_t;
 #define GIB (1024 * MIB)
 #define PAGE_BYTES (4 * KIB)
 
-#define NS_PER_US 1000UL
+#define NS_PER_US ((uint64_t)1000)
 #define NS_PER_MS (1000 * NS_PER_US)
 #define NS_PER_S (1000 * NS_PER_MS)
 #define NEVER UINT64_MAX /* a deadline that does not come */
@@ -48,7 +48,7 @@ typedef long ssize_t;
 #define ROUND_UP(value, step) (DIV_ROUND_UP(value, step) * (step))
 #define ROUND_DOWN(value, step) ((value) / (step) * (step))
 
-#define BIT(n) (1UL << (n))
+#define BIT(n) ((uint64_t)1 << (n))
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 

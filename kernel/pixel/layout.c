@@ -113,8 +113,9 @@ uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes)
 		size_t pitch =
 			plane ? samples * pitch_bytes >> format->chroma_shift_x : pitch_bytes;
 
-		image->planes[plane] = (struct pixel_plane){ (uint8_t *)(base + bytes), pitch };
-		bytes += pitch * plane_rows(format, plane, image->height);
+		image->planes[plane].base = (uint8_t *)(base + (uintptr_t)bytes);
+		image->planes[plane].pitch_bytes = pitch;
+		bytes += (uint64_t)pitch * plane_rows(format, plane, image->height);
 	}
 	return bytes;
 }

@@ -3,28 +3,34 @@
 
 static const char *const names[PIXEL_TIER_COUNT] = { "general", "words", "sse2", "avx2" };
 
+#if PIXEL_VECTORS
+#define TIERS(words, sse2, avx2) words, sse2, avx2
+#else
+#define TIERS(words, sse2, avx2) words
+#endif
+
 /* The columns are the tiers from PIXEL_TIER_WORDS up. */
 static pixel_fast_path *const paths[PIXEL_OP_COUNT][PIXEL_TIER_COUNT - 1] = {
-	[PIXEL_OP_COPY] = { pixel_words_copy, pixel_sse2_copy, pixel_avx2_copy },
-	[PIXEL_OP_FILL] = { pixel_words_fill, pixel_sse2_fill, pixel_avx2_fill },
-	[PIXEL_OP_SHUFFLE32] = { pixel_words_shuffle32, pixel_sse2_shuffle32,
-				 pixel_avx2_shuffle32 },
-	[PIXEL_OP_SHUFFLE24] = { pixel_words_shuffle24, NULL, pixel_avx2_shuffle24 },
-	[PIXEL_OP_RGB565] = { pixel_words_rgb565, pixel_sse2_rgb565, pixel_avx2_rgb565 },
-	[PIXEL_OP_INDEX8] = { pixel_words_index8, NULL, NULL },
-	[PIXEL_OP_BITS] = { pixel_words_bits, pixel_sse2_bits, pixel_avx2_bits },
-	[PIXEL_OP_SEMIPLANAR] = { pixel_words_semiplanar, pixel_sse2_semiplanar,
-				  pixel_avx2_semiplanar },
-	[PIXEL_OP_PLANAR] = { pixel_words_planar, pixel_sse2_planar, pixel_avx2_planar },
-	[PIXEL_OP_YUV_PACKED] = { pixel_words_yuv_packed, pixel_sse2_yuv_packed,
-				  pixel_avx2_yuv_packed },
-	[PIXEL_OP_TRANSPOSE] = { pixel_words_transpose, pixel_sse2_transpose,
-				 pixel_avx2_transpose },
-	[PIXEL_OP_STRETCH] = { pixel_words_stretch, pixel_sse2_stretch, pixel_avx2_stretch },
-	[PIXEL_OP_MIX] = { pixel_words_mix, pixel_sse2_mix, pixel_avx2_mix },
-	[PIXEL_OP_BLEND] = { pixel_words_blend, pixel_sse2_blend, pixel_avx2_blend },
-	[PIXEL_OP_MATRIX] = { pixel_words_matrix, pixel_sse2_matrix, pixel_avx2_matrix },
-	[PIXEL_OP_GAMMA] = { pixel_words_gamma, NULL, pixel_avx2_gamma },
+	[PIXEL_OP_COPY] = { TIERS(pixel_words_copy, pixel_sse2_copy, pixel_avx2_copy) },
+	[PIXEL_OP_FILL] = { TIERS(pixel_words_fill, pixel_sse2_fill, pixel_avx2_fill) },
+	[PIXEL_OP_SHUFFLE32] = { TIERS(pixel_words_shuffle32, pixel_sse2_shuffle32,
+				       pixel_avx2_shuffle32) },
+	[PIXEL_OP_SHUFFLE24] = { TIERS(pixel_words_shuffle24, NULL, pixel_avx2_shuffle24) },
+	[PIXEL_OP_RGB565] = { TIERS(pixel_words_rgb565, pixel_sse2_rgb565, pixel_avx2_rgb565) },
+	[PIXEL_OP_INDEX8] = { TIERS(pixel_words_index8, NULL, NULL) },
+	[PIXEL_OP_BITS] = { TIERS(pixel_words_bits, pixel_sse2_bits, pixel_avx2_bits) },
+	[PIXEL_OP_SEMIPLANAR] = { TIERS(pixel_words_semiplanar, pixel_sse2_semiplanar,
+					pixel_avx2_semiplanar) },
+	[PIXEL_OP_PLANAR] = { TIERS(pixel_words_planar, pixel_sse2_planar, pixel_avx2_planar) },
+	[PIXEL_OP_YUV_PACKED] = { TIERS(pixel_words_yuv_packed, pixel_sse2_yuv_packed,
+					pixel_avx2_yuv_packed) },
+	[PIXEL_OP_TRANSPOSE] = { TIERS(pixel_words_transpose, pixel_sse2_transpose,
+				       pixel_avx2_transpose) },
+	[PIXEL_OP_STRETCH] = { TIERS(pixel_words_stretch, pixel_sse2_stretch, pixel_avx2_stretch) },
+	[PIXEL_OP_MIX] = { TIERS(pixel_words_mix, pixel_sse2_mix, pixel_avx2_mix) },
+	[PIXEL_OP_BLEND] = { TIERS(pixel_words_blend, pixel_sse2_blend, pixel_avx2_blend) },
+	[PIXEL_OP_MATRIX] = { TIERS(pixel_words_matrix, pixel_sse2_matrix, pixel_avx2_matrix) },
+	[PIXEL_OP_GAMMA] = { TIERS(pixel_words_gamma, NULL, pixel_avx2_gamma) },
 };
 
 static enum pixel_tier current;
@@ -54,7 +60,7 @@ enum pixel_tier pixel_current_tier(void)
 
 bool pixel_uses_vectors(void)
 {
-	return current >= PIXEL_TIER_SSE2;
+	return PIXEL_VECTORS && current >= PIXEL_TIER_SSE2;
 }
 
 const char *pixel_tier_name(enum pixel_tier tier)

@@ -6,6 +6,15 @@
 
 #include <stdbool.h>
 
+/* The vector tiers are for x86-64. Without them, their files are empty and words stand in. */
+#ifndef PIXEL_VECTORS
+#ifdef __x86_64__
+#define PIXEL_VECTORS 1
+#else
+#define PIXEL_VECTORS 0
+#endif
+#endif
+
 /* Each tier falls back on those before it. */
 enum pixel_tier {
 	PIXEL_TIER_GENERAL, /* no fast paths; in force until one is selected */

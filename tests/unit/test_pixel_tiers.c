@@ -219,8 +219,7 @@ static void tiers_are_found_by_name(void **state)
 		assert_int_equal(found, tier);
 		pixel_select_tier(found);
 		assert_int_equal(pixel_current_tier(), tier);
-		assert_int_equal(pixel_uses_vectors(),
-				 tier == PIXEL_TIER_SSE2 || tier == PIXEL_TIER_AVX2);
+		assert_int_equal(pixel_uses_vectors(), PIXEL_VECTORS && tier >= PIXEL_TIER_SSE2);
 	}
 	assert_true(pixel_tier_by_name("Sse2", &found));
 	assert_int_equal(found, PIXEL_TIER_SSE2);

@@ -1,4 +1,7 @@
 /* The AVX2 tier's scaling, blending, colour matrix and gamma. */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/avx2.h"
 
 /*
@@ -229,3 +232,4 @@ AVX2 size_t pixel_avx2_gamma(const struct pixel_job *job, size_t at, size_t end)
 	}
 	return at;
 }
+#endif

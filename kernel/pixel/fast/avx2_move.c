@@ -1,4 +1,7 @@
 /* The AVX2 tier's copying, transposing and readers of RGB. */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/avx2.h"
 
 AVX2 size_t pixel_avx2_copy(const struct pixel_job *job, size_t at, size_t end)
@@ -155,3 +158,4 @@ AVX2 size_t pixel_avx2_bits(const struct pixel_job *job, size_t at, size_t end)
 	}
 	return at;
 }
+#endif

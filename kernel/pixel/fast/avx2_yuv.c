@@ -2,6 +2,9 @@
  * The AVX2 tier's readers of YUV, 32 pixels at a time. Even and odd pixels stand in separate
  * vectors, so that chroma is worked out once for both and never spread.
  */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/avx2.h"
 
 /* Sixteen pairs of pixels in 16-bit lanes, with YUV_BIAS_BITS of fraction. Chroma is about zero. */
@@ -158,3 +161,4 @@ AVX2 size_t pixel_avx2_yuv_packed(const struct pixel_job *job, size_t at, size_t
 {
 	return read_layout(job, at, end, PIXEL_YUV_PACKED);
 }
+#endif

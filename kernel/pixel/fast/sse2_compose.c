@@ -1,4 +1,7 @@
 /* The SSE2 tier's scaling, blending and colour matrix. */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/sse2.h"
 
 /* Sixteen bytes, or their products, in 16-bit lanes. */
@@ -135,3 +138,4 @@ size_t pixel_sse2_matrix(const struct pixel_job *job, size_t at, size_t end)
 	}
 	return at;
 }
+#endif

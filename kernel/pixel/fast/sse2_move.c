@@ -1,4 +1,7 @@
 /* The SSE2 tier's copying, transposing and readers of RGB. */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/sse2.h"
 
 size_t pixel_sse2_copy(const struct pixel_job *job, size_t at, size_t end)
@@ -111,3 +114,4 @@ size_t pixel_sse2_bits(const struct pixel_job *job, size_t at, size_t end)
 	}
 	return at;
 }
+#endif

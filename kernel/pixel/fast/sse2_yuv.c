@@ -1,4 +1,7 @@
 /* The SSE2 tier's readers of YUV, 16 pixels at a time. */
+#include "kernel/pixel/tier.h"
+
+#if PIXEL_VECTORS
 #include "kernel/pixel/fast/sse2.h"
 
 /* The gains are multiplied by four: see term(). */
@@ -100,3 +103,4 @@ size_t pixel_sse2_yuv_packed(const struct pixel_job *job, size_t at, size_t end)
 	}
 	return at;
 }
+#endif
