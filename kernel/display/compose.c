@@ -33,12 +33,13 @@ static struct fb_rect source_area(const struct source *source, struct fb_rect ar
 	return area;
 }
 
-static void convert(const struct scene *scene, struct fb_rect area, const struct pixel_image *from,
+static void convert(struct scene *scene, struct fb_rect area, const struct pixel_image *from,
 		    struct fb_rect from_area)
 {
 	struct fb_rect to = frame_area(scene, area);
 
-	pixel_convert(&scene->frame, to.x, to.y, from, from_area, scene->setup->state.rotation);
+	pixel_convert_using(scene->spare, &scene->frame, to.x, to.y, from, from_area,
+			    scene->setup->state.rotation);
 }
 
 static void start_scaler(struct source *source, struct fb_rect area)
@@ -94,7 +95,6 @@ static void compose_row(struct scene *scene, const struct cell *cell, struct fb_
 	uint32_t *direct = blends && !tinted ? NULL : frame_colours(scene, row);
 	uint32_t *last = direct ? direct : scratch->below,
 		 *colours = tinted ? scratch->below : last;
-	struct pixel_image result;
 
 	if (on_black)
 		pixel_fill(colours, PIXEL_OPAQUE, row.width);
@@ -106,8 +106,8 @@ static void compose_row(struct scene *scene, const struct cell *cell, struct fb_
 		pixel_apply_gamma(last, colours, row.width, &scratch->gamma);
 	if (direct)
 		return;
-	pixel_image_init(&result, &pixel_xrgb8888, row.width, 1, last);
-	convert(scene, row, &result, (struct fb_rect){ 0, 0, row.width, 1 });
+	pixel_image_init(&scene->row, &pixel_xrgb8888, row.width, 1, last);
+	convert(scene, row, &scene->row, (struct fb_rect){ 0, 0, row.width, 1 });
 }
 
 static void draw_strip(struct scene *scene, const struct cell *cell, struct fb_rect strip)
@@ -119,7 +119,8 @@ static void draw_strip(struct scene *scene, const struct cell *cell, struct fb_r
 		!colour->has_matrix && !colour->has_gamma && !(cell->sources & (cell->sources - 1));
 
 	if (alone && !first)
-		pixel_fill_rect(&scene->frame, frame_area(scene, strip), PIXEL_OPAQUE);
+		pixel_fill_rect_using(scene->spare, &scene->frame, frame_area(scene, strip),
+				      PIXEL_OPAQUE);
 	else if (alone && !first->scaler_memory && display_is_opaque(&first->blend))
 		convert(scene, strip, &first->image, source_area(first, strip));
 	else
@@ -171,7 +172,7 @@ static int draw_cell(struct scene *scene, const struct cell *cell, uint64_t *spe
 /* In a palette that has no black, that is the darkest colour. */
 static void draw_border(struct display *display, uint64_t *spent_pixels)
 {
-	const struct scene *scene = display->scene;
+	struct scene *scene = display->scene;
 	const struct pixel_image *frame = &scene->frame;
 	struct fb_rect screen = frame_area(scene, fb_rect_of(scene->setup->state.picture.size));
 	uint32_t right = screen.x + screen.width;
@@ -182,10 +183,12 @@ static void draw_border(struct display *display, uint64_t *spent_pixels)
 		bool beside = y >= screen.y && y < screen.y + screen.height;
 
 		spend(spent_pixels, frame->width);
-		pixel_fill_rect(frame, (struct fb_rect){ 0, y, beside ? screen.x : right, 1 },
-				PIXEL_OPAQUE);
-		pixel_fill_rect(frame, (struct fb_rect){ right, y, frame->width - right, 1 },
-				PIXEL_OPAQUE);
+		pixel_fill_rect_using(scene->spare, frame,
+				      (struct fb_rect){ 0, y, beside ? screen.x : right, 1 },
+				      PIXEL_OPAQUE);
+		pixel_fill_rect_using(scene->spare, frame,
+				      (struct fb_rect){ right, y, frame->width - right, 1 },
+				      PIXEL_OPAQUE);
 	}
 	fb_damage(display->fb, FB_EVERYWHERE);
 }
@@ -216,19 +219,20 @@ int display_draw(struct display *display)
 	struct scene *scene = display->scene;
 	const struct display_plan *plan = &scene->setup->plan;
 	struct fb_rect screen = fb_rect_of(scene->setup->state.picture.size);
-	struct fb_damage damage = scene->damage; /* more may come between strips */
+	const struct fb_damage *damage = &scene->drawing;
 	bool composes = plan_composes(plan) && scene->frame.width;
 	uint64_t spent_pixels = 0;
 
+	scene->drawing = scene->damage; /* more may come between strips */
 	scene->damage.count = 0;
 	if (composes && scene->border_damaged)
 		draw_border(display, &spent_pixels);
 	scene->border_damaged = false;
-	for (size_t i = 0; i < damage.count; i++) {
-		struct fb_rect area = fb_rect_intersect(damage.bands[i], screen);
+	for (size_t i = 0; i < damage->count; i++) {
+		struct fb_rect area = fb_rect_intersect(damage->bands[i], screen);
 
 		if (composes && draw_area(display, area, &spent_pixels)) {
-			fb_damage_merge(&scene->damage, &damage);
+			fb_damage_merge(&scene->damage, damage);
 			port_timer_set(display->fb->timer, 0);
 			return -EINTR;
 		}

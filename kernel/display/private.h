@@ -38,6 +38,11 @@ struct scene {
 
 	struct fb_damage damage; /* not yet drawn */
 	bool border_damaged;	 /* the part of the mode that is not the screen */
+
+	/* The compositor's, here to keep them off the stack. */
+	struct fb_damage drawing;
+	struct pixel_image row;
+	uint32_t spare[PIXEL_SPARE_PIXELS];
 };
 
 /* A rectangle that is wholly inside or outside every source. */

@@ -1,6 +1,9 @@
 /* Converting a rectangle from one image to another, by the shortest way that the two allow. */
 #include "kernel/pixel/internal.h"
 
+/* Inlined, such a function's reader would take up stack during a turn as well. */
+#define OWN_FRAME static __attribute__((noinline))
+
 bool pixel_share_values(const struct pixel_image *a, const struct pixel_image *b)
 {
 	enum pixel_model model = a->format.model;
@@ -30,8 +33,8 @@ static void copy_bytes(const struct pixel_image *to, uint32_t x, uint32_t y,
 			   area.width * size_bytes);
 }
 
-static void read_directly(const struct pixel_image *to, uint32_t x, uint32_t y,
-			  const struct pixel_image *from, struct fb_rect area)
+OWN_FRAME void read_directly(const struct pixel_image *to, uint32_t x, uint32_t y,
+			     const struct pixel_image *from, struct fb_rect area)
 {
 	struct pixel_reader reader;
 
@@ -41,11 +44,10 @@ static void read_directly(const struct pixel_image *to, uint32_t x, uint32_t y,
 				  (uint32_t *)row_start(to, 0, y + row) + x);
 }
 
-static void convert_in_chunks(const struct pixel_image *to, uint32_t x, uint32_t y,
-			      const struct pixel_image *from, struct fb_rect area)
+OWN_FRAME void convert_in_chunks(uint32_t *chunk, const struct pixel_image *to, uint32_t x,
+				 uint32_t y, const struct pixel_image *from, struct fb_rect area)
 {
 	bool by_value = pixel_share_values(to, from);
-	uint32_t chunk[CHUNK_PIXELS];
 	struct pixel_reader reader;
 
 	pixel_reader_init(&reader, from);
@@ -60,7 +62,7 @@ static void convert_in_chunks(const struct pixel_image *to, uint32_t x, uint32_t
 			} else {
 				pixel_reader_read(&reader, area.x + at, area.y + row, length,
 						  chunk);
-				pixel_write(to, x + at, y + row, length, chunk);
+				pixel_write_spoiling(to, x + at, y + row, length, chunk);
 			}
 		}
 	}
@@ -78,14 +80,14 @@ static struct fb_rect join_rows(const struct pixel_image *to, const struct pixel
 	return area;
 }
 
-void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
-		   const struct pixel_image *from, struct fb_rect area,
-		   enum pixel_rotation rotation)
+INLINE void convert(uint32_t *spare, const struct pixel_image *to, uint32_t x, uint32_t y,
+		    const struct pixel_image *from, struct fb_rect area,
+		    enum pixel_rotation rotation)
 {
 	if (!area.width || !area.height)
 		return;
 	if (rotation != PIXEL_UPRIGHT) {
-		pixel_convert_turned(to, x, y, from, area, rotation);
+		pixel_convert_turned(spare, to, x, y, from, area, rotation);
 		return;
 	}
 	area = join_rows(to, from, area);
@@ -95,5 +97,21 @@ void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
 	else if (pixel_colours_at(to, x, y))
 		read_directly(to, x, y, from, area);
 	else
-		convert_in_chunks(to, x, y, from, area);
+		convert_in_chunks(spare, to, x, y, from, area);
+}
+
+void pixel_convert_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixel_image *to,
+			 uint32_t x, uint32_t y, const struct pixel_image *from,
+			 struct fb_rect area, enum pixel_rotation rotation)
+{
+	convert(spare, to, x, y, from, area, rotation);
+}
+
+void pixel_convert(const struct pixel_image *to, uint32_t x, uint32_t y,
+		   const struct pixel_image *from, struct fb_rect area,
+		   enum pixel_rotation rotation)
+{
+	uint32_t spare[PIXEL_SPARE_PIXELS];
+
+	convert(spare, to, x, y, from, area, rotation);
 }

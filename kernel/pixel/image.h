@@ -1,7 +1,7 @@
 /*
  * Images in memory, and moving pixels between them. Every format is read into, and written from,
  * rows of 0xAARRGGBB colours. Rows and rectangles must lie inside their images, and a source must
- * not overlap its destination. Planes need no alignment. No call uses more than 4 KiB of stack.
+ * not overlap its destination. Planes need no alignment. No call uses more than 3 KiB of stack.
  */
 #pragma once
 
@@ -112,6 +112,15 @@ struct fb_rect pixel_rotate_rect(struct fb_rect area, uint32_t width, uint32_t h
 				 enum pixel_rotation rotation);
 
 void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour);
+
+/* The same two for a caller that is deep in its stack: they work in memory that it lends. */
+#define PIXEL_SPARE_PIXELS 384
+
+void pixel_convert_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixel_image *to,
+			 uint32_t x, uint32_t y, const struct pixel_image *from,
+			 struct fb_rect area, enum pixel_rotation rotation);
+void pixel_fill_rect_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixel_image *image,
+			   struct fb_rect area, uint32_t colour);
 
 /* The tier's fastest fill and copy. */
 void pixel_fill(uint32_t *colours, uint32_t colour, size_t count);

@@ -7,8 +7,9 @@
 
 #include "kernel/pixel/fast/fast.h"
 
-/* The pixels that a function holds on the stack at a time. Even, so as not to split chroma. */
+/* The pixels that a function works on at a time. Even, so as not to split chroma. */
 #define CHUNK_PIXELS 256
+_Static_assert(CHUNK_PIXELS <= PIXEL_SPARE_PIXELS, "a chunk fits the spare memory");
 
 #define RGB_MASK 0x00ffffffU
 
@@ -152,6 +153,10 @@ void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *im
 void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
 		       uint32_t *colours);
 
+/* write.c: pixel_write() that may spoil the colours, and so needs no copy of them. */
+void pixel_write_spoiling(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			  uint32_t *colours);
+
 /* yuv.c */
 void pixel_read_yuv(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
 		    uint32_t *colours);
@@ -165,7 +170,7 @@ struct pixel_yuv {
 
 struct pixel_yuv pixel_to_yuv(enum pixel_space space, uint32_t colour);
 
-/* rotate.c: pixel_convert() for any rotation but upright. */
-void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
+/* rotate.c: pixel_convert_using() for any rotation but upright. */
+void pixel_convert_turned(uint32_t *spare, const struct pixel_image *to, uint32_t x, uint32_t y,
 			  const struct pixel_image *from, struct fb_rect area,
 			  enum pixel_rotation rotation);

@@ -1,11 +1,14 @@
 /*
  * Turning an image. A quarter turn is a transposition with one of the two images taken bottom
- * up. An image that is not made of colours already goes through a tile on the stack.
+ * up. An image that is not made of colours already goes through a tile in spare memory.
  */
 #include "kernel/pixel/internal.h"
 
 #define TILE_SIDE HAM_ROWS /* of colours, also a cache line or a write-combining buffer */
 #define TILE_PIXELS (TILE_SIDE * TILE_SIDE)
+/* What is turned at a time, unless it goes straight to its place. */
+#define BAND_PIXELS (TILE_SIDE * TRANSPOSE_ROWS)
+_Static_assert(TILE_PIXELS + BAND_PIXELS <= PIXEL_SPARE_PIXELS, "both fit the spare memory");
 /* Source rows that are transposed together: few enough for their pages to stay in the TLB. */
 #define BLOCK_WIDTH 128
 
@@ -96,11 +99,11 @@ static struct grid grid_at(const struct pixel_image *image, uint32_t x, uint32_t
 }
 
 /* `source` of the reader's image becomes `tile` of `to`. */
-static void turn_tile(const struct pixel_image *to, struct fb_rect tile,
+static void turn_tile(uint32_t *spare, const struct pixel_image *to, struct fb_rect tile,
 		      struct pixel_reader *reader, struct fb_rect source,
 		      enum pixel_rotation rotation)
 {
-	uint32_t upright[TILE_PIXELS], turned[TILE_PIXELS];
+	uint32_t *upright = spare, *turned = spare + (size_t)TILE_PIXELS;
 	struct grid from = { upright, source.width }, direct = grid_at(to, tile.x, tile.y);
 	bool by_value = !direct.start && pixel_share_values(to, reader->image);
 
@@ -116,18 +119,25 @@ static void turn_tile(const struct pixel_image *to, struct fb_rect tile,
 		turn(direct, from, tile.width, tile.height, rotation);
 		return;
 	}
-	turn((struct grid){ turned, tile.width }, from, tile.width, tile.height, rotation);
-	for (size_t row = 0; row < tile.height; row++) {
-		if (by_value)
-			pixel_store(to, tile.x, tile.y + row, tile.width,
-				    turned + row * tile.width);
-		else
-			pixel_write(to, tile.x, tile.y + row, tile.width,
-				    turned + row * tile.width);
+	for (uint32_t top = 0; top < tile.height; top += TRANSPOSE_ROWS) {
+		uint32_t rows = smaller(tile.height - top, TRANSPOSE_ROWS);
+		struct fb_rect band =
+			pixel_rotate_rect((struct fb_rect){ 0, top, tile.width, rows }, tile.width,
+					  tile.height, 4 - rotation);
+
+		from.start = upright + (size_t)band.y * source.width + band.x;
+		turn((struct grid){ turned, tile.width }, from, tile.width, rows, rotation);
+		for (size_t row = 0; row < rows; row++)
+			if (by_value)
+				pixel_store(to, tile.x, tile.y + top + row, tile.width,
+					    turned + row * tile.width);
+			else
+				pixel_write_spoiling(to, tile.x, tile.y + top + row, tile.width,
+						     turned + row * tile.width);
 	}
 }
 
-void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
+void pixel_convert_turned(uint32_t *spare, const struct pixel_image *to, uint32_t x, uint32_t y,
 			  const struct pixel_image *from, struct fb_rect area,
 			  enum pixel_rotation rotation)
 {
@@ -149,12 +159,14 @@ void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
 			 to->format.model != PIXEL_YUV;
 	struct fb_rect whole = by_source ? area : size;
 	enum pixel_rotation across = by_source ? rotation : 4 - rotation;
-	uint32_t tile_width = rotation == PIXEL_UPSIDE_DOWN ? TILE_PIXELS : TILE_SIDE;
+	uint32_t row_pixels = to_grid.start ? TILE_PIXELS : BAND_PIXELS;
+	uint32_t tile_width = rotation == PIXEL_UPSIDE_DOWN ? row_pixels : TILE_SIDE;
+	uint32_t tile_height = rotation == PIXEL_UPSIDE_DOWN ? 1 : TILE_SIDE;
 	struct pixel_reader reader;
 
 	pixel_reader_init(&reader, from);
 	for (struct fb_rect tile = { 0 }; tile.y < whole.height; tile.y += tile.height) {
-		tile.height = smaller(whole.height - tile.y, TILE_PIXELS / tile_width);
+		tile.height = smaller(whole.height - tile.y, tile_height);
 		for (tile.x = 0; tile.x < whole.width; tile.x += tile.width) {
 			/* Ends on an even column, so as not to split chroma. */
 			tile.width = smaller(whole.width - tile.x, tile_width - (x + tile.x) % 2);
@@ -168,7 +180,7 @@ void pixel_convert_turned(const struct pixel_image *to, uint32_t x, uint32_t y,
 			source.y += area.y;
 			target.x += x;
 			target.y += y;
-			turn_tile(to, target, &reader, source, rotation);
+			turn_tile(spare, to, target, &reader, source, rotation);
 		}
 	}
 }

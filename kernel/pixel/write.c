@@ -39,25 +39,9 @@ static size_t write_shuffled(const struct pixel_image *image, uint32_t x, uint32
 	return pixel_run_fast(PIXEL_OP_SHUFFLE32, &job, count);
 }
 
-static void write_values(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
-			 const uint32_t *colours)
-{
-	uint32_t values[CHUNK_PIXELS / 2];
-
-	for (size_t at = write_shuffled(image, x, y, count, colours), length; at < count;
-	     at += length) {
-		length = smaller(count - at, CHUNK_PIXELS / 2);
-		pixel_copy(values, colours + at, length * sizeof(*values));
-		if (image->format.model == PIXEL_HAM)
-			pixel_encode_ham(image, x + at, y, values, length);
-		else
-			pixel_encode(image, values, length);
-		pixel_store(image, x + at, y, length, values);
-	}
-}
-
-void pixel_write(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
-		 const uint32_t *colours)
+/* Writes what needs no encoding in place: all of a row, a part, or none. Returns how much. */
+static size_t write_unencoded(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			      const uint32_t *colours)
 {
 	uint32_t *direct = pixel_colours_at(image, x, y);
 
@@ -66,7 +50,40 @@ void pixel_write(const struct pixel_image *image, uint32_t x, uint32_t y, uint32
 	else if (image->format.model == PIXEL_YUV)
 		pixel_write_yuv(image, x, y, count, colours);
 	else
-		write_values(image, x, y, count, colours);
+		return write_shuffled(image, x, y, count, colours);
+	return count;
+}
+
+static void encode_and_store(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			     uint32_t *colours)
+{
+	if (image->format.model == PIXEL_HAM)
+		pixel_encode_ham(image, x, y, colours, count);
+	else
+		pixel_encode(image, colours, count);
+	pixel_store(image, x, y, count, colours);
+}
+
+void pixel_write_spoiling(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			  uint32_t *colours)
+{
+	size_t done = write_unencoded(image, x, y, count, colours);
+
+	if (done < count)
+		encode_and_store(image, x + done, y, count - done, colours + done);
+}
+
+void pixel_write(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
+		 const uint32_t *colours)
+{
+	uint32_t copy[CHUNK_PIXELS / 2];
+
+	for (size_t at = write_unencoded(image, x, y, count, colours), length; at < count;
+	     at += length) {
+		length = smaller(count - at, CHUNK_PIXELS / 2);
+		pixel_copy(copy, colours + at, length * sizeof(*copy));
+		encode_and_store(image, x + at, y, length, copy);
+	}
 }
 
 uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour)
@@ -89,26 +106,37 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour)
 	return colour;
 }
 
-void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour)
+void pixel_fill_rect_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixel_image *image,
+			   struct fb_rect area, uint32_t colour)
 {
 	bool by_value = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM;
-	uint32_t chunk[CHUNK_PIXELS], value = colour;
+	uint32_t value = colour;
 
 	if (pixel_colours_at(image, 0, 0)) {
 		for (uint32_t y = area.y; y < area.y + area.height; y++)
 			pixel_fill((uint32_t *)row_start(image, 0, y) + area.x, colour, area.width);
 		return;
 	}
-	if (by_value)
+	if (by_value) {
 		pixel_encode(image, &value, 1);
-	pixel_fill(chunk, value, smaller(area.width, CHUNK_PIXELS));
+		pixel_fill(spare, value, smaller(area.width, CHUNK_PIXELS));
+	}
 	for (uint32_t y = area.y; y < area.y + area.height; y++) {
 		for (uint32_t at = 0, length; at < area.width; at += length) {
 			length = smaller(area.width - at, CHUNK_PIXELS);
-			if (by_value)
-				pixel_store(image, area.x + at, y, length, chunk);
-			else
-				pixel_write(image, area.x + at, y, length, chunk);
+			if (by_value) {
+				pixel_store(image, area.x + at, y, length, spare);
+			} else {
+				pixel_fill(spare, colour, length);
+				pixel_write_spoiling(image, area.x + at, y, length, spare);
+			}
 		}
 	}
+}
+
+void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour)
+{
+	uint32_t spare[PIXEL_SPARE_PIXELS];
+
+	pixel_fill_rect_using(spare, image, area, colour);
 }

@@ -40,10 +40,11 @@ struct rotations {
 	bool in_place; /* no byte moves, and `set` covers any that is dropped */
 };
 
-static struct rotations rotations_of(const struct pixel_shuffle *shuffle)
+INLINE struct rotations rotations_of(const struct pixel_shuffle *shuffle)
 {
 	struct rotations rotations = { .set = BOTH(shuffle->set), .in_place = true };
 
+	UNROLLED
 	for (unsigned int i = 0; i < 4; i++) {
 		uint32_t mask = 0xffU << 8 * i;
 
