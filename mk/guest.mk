@@ -22,7 +22,7 @@ $(GUEST)/obj/%.o: %.c
 # fbctl and the demos use the kernel's own pixel code and fonts. The linker keeps what each needs.
 GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
 	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
-GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers)
+GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers demo-touch)
 GUEST_TABLES := $(GUEST)/formats.txt $(GUEST)/panels.txt
 
 $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
@@ -32,6 +32,8 @@ $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
 $(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
 		$(call guest_objects,tools/demos/demo.c tools/demos/landscape.c) $(GUEST_DRAW)
 	$(guest_link)
+
+$(GUEST)/bin/demo-touch: $(call guest_objects,tools/demos/finger.c tools/demos/home.c)
 
 $(GUEST)/obj/tools/fbctl/stb.o: $(wildcard $(STB_DIR)/stb_image*.h)
 

@@ -3,12 +3,13 @@
 import errno
 import os
 import re
+import socket
 import struct
 
 import pytest
 
-from harness import Vm, wait_until
-from puppet import BAD_POINTERS, Puppet, fails, free_kib, stats
+from harness import TIMEOUT_S, Vm, wait_until
+from puppet import BAD_POINTERS, Puppet, fails, free_kib
 from test_input import EV_ABS, EV_KEY, EV_MSC, EV_REL, EVENT, KEY_A, BTN_LEFT, REL_X, SYN
 
 X, Y, PRESSURE, SLOT, MT_X, MT_Y, MT_ID, MT_PRESSURE = 0, 1, 0x18, 0x2f, 0x35, 0x36, 0x39, 0x3a
@@ -20,7 +21,7 @@ TABLET_MOST = 0x7fff
 
 @pytest.fixture(scope="module")
 def vm():
-    with Vm(cmdline="touchscreen", qemu_args=TABLET) as machine:
+    with Vm(cmdline="touchscreen") as machine:
         yield machine
 
 
@@ -84,14 +85,6 @@ def names(vm):
     listing = vm.sh("cat /proc/bus/input/devices")
     return {int(number): name
             for name, number in re.findall(r'(?s)Name="(.*?)".*?event(\d+)', listing)}
-
-
-def move_mouse(vm, x, y):
-    """As QEMU's window and VNC server scale a pixel."""
-    height, width, _ = vm.screen().shape
-    vm.qmp("input-send-event", events=[
-        {"type": "abs", "data": {"axis": name, "value": pixel * TABLET_MOST // size}}
-        for name, pixel, size in (("x", x, width), ("y", y, height))])
 
 
 def test_a_touch_screen_at_boot_comes_first(vm, glass):
@@ -160,18 +153,24 @@ def test_the_glass_knows_nothing_of_rotation(vm, glass):
     assert pointer(glass) == (30, 400)
 
 
-def test_the_mouse_is_a_finger(vm):
+def test_the_mouse_over_vnc_is_a_finger(boot, tmp_path):
     """The card's widths are multiples of 8, so there is a border to miss."""
-    vm.sh("fbctl panel 474x272 && fbctl panel 474x272,touch=on")
-    left, top = (int(stats(vm)[name]) for name in ("screen_x", "screen_y"))
-    assert left
+    vm = boot(cmdline="touchscreen", qemu_args=[*TABLET, "-vnc", f"unix:{tmp_path}/vnc"])
+    vm.sh("fbctl panel 474x272,touch=on")
     glass = open_events(vm, 0)
-    for x, y, buttons in (-1, 9, (True, False)), (7, 9, ()), (100, 50, (True,)), (999, 51, ()):
-        move_mouse(vm, min(left + x, 479), top + y)
-        for down in buttons:
-            vm.mouse_button("left", down)
-    vm.mouse_button("left", False)
-    press, drag, release = groups(glass, 3)
+    open_events(vm, 2)      # the PS/2 mouse, once in use, must not take the buttons
+    with socket.socket(socket.AF_UNIX) as vnc, vnc.makefile("rb") as replies:
+        vnc.settimeout(TIMEOUT_S)
+        vnc.connect(f"{tmp_path}/vnc")
+        # The version, no password, a shared screen; then the encodings, with absolute pointers.
+        for expected, answer in (12, b"RFB 003.008\n"), (2, b"\1"), (4, b"\1"):
+            replies.read(expected)
+            vnc.sendall(answer)
+        vnc.sendall(struct.pack(">BxHii", 2, 2, 0, -257))
+        for down, x, y in ((1, 476, 9), (0, 476, 9), (0, 7, 9), (1, 100, 50), (1, 479, 51),
+                           (0, 479, 51)):
+            vnc.sendall(struct.pack(">BBHH", 5, down, x, y))
+        press, drag, release = groups(glass, 3)
     assert absolute(X=100, Y=50).items() <= press.items()
     assert drag == absolute(X=473, Y=51, MT_X=473, MT_Y=51)
     assert release[EV_KEY, BTN_TOUCH] == 0
@@ -270,3 +269,24 @@ def test_the_limits_of_a_script(boot):
         script.call("write", text.address, 11 * 256)
     with fails(errno.EAGAIN):
         script.write(b"wait 0")
+
+
+@pytest.mark.parametrize("rotate", range(4))
+def test_the_demo_follows_a_finger_however_it_is_turned(vm, rotate):
+    """Its points are given as it draws them, and turned here as the screen turns them."""
+    def turned(x, y):
+        return [(x, y), (271 - y, x), (479 - x, 271 - y), (y, 479 - x)][rotate]
+
+    def tap(x, y):
+        play(vm, "touch 0 {} {}".format(*turned(x, y)), "lift 0")
+
+    def shows(x, y, colour):
+        vm.wait_screen(lambda screen: tuple(screen[turned(x, y)[::-1]]) == colour)
+
+    vm.sh(f"fbctl panel 480x272,touch=4096x4096,refresh=manual --rotate {rotate}")
+    vm.start(["demo-touch"])
+    shows(384, 109, (0xff, 0x71, 0x52))     # the plus sign
+    tap(408, 30)
+    shows(56, 104, (0x42, 0x4d, 0x63))      # the kitchen's lamp
+    tap(86, 128)
+    shows(56, 104, (0xff, 0xcb, 0x52))

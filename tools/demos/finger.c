@@ -1,0 +1,86 @@
+/* Reads a touch screen as programs should: by the controller's range and the picture's rotation. */
+#include "tools/demos/finger.h"
+
+#include <err.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <stdio.h>
+#include <sys/ioctl.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#define EVIOCGPROP _IOR('E', 0x09, uint64_t)
+#define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_axis)
+#define DEVICES 32
+
+struct event {
+	struct timeval time;
+	uint16_t type, code;
+	int32_t value;
+};
+
+static bool is_touchscreen(struct finger *finger)
+{
+	uint64_t properties = 0;
+
+	return ioctl(finger->fd, (int)EVIOCGPROP, &properties) >= 0 &&
+	       (properties & BIT(INPUT_PROP_DIRECT)) &&
+	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_X), &finger->across) &&
+	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_Y), &finger->along);
+}
+
+void finger_open(struct finger *finger)
+{
+	for (int number = 0; number < DEVICES; number++) {
+		char path[32];
+
+		snprintf(path, sizeof(path), "/dev/input/event%d", number);
+		finger->fd = open(path, O_RDONLY);
+		if (is_touchscreen(finger))
+			return;
+		close(finger->fd);
+	}
+	errx(1, "there is no touch screen; use a panel that has one, such as 480x272,touch=on");
+}
+
+static int scale(const struct input_axis *axis, uint32_t pixels, bool reversed)
+{
+	int64_t steps = MAX((int64_t)axis->maximum - axis->minimum + 1, 1);
+	int pixel = (int)(((int64_t)axis->value - axis->minimum) * pixels / steps);
+
+	return reversed ? (int)pixels - 1 - pixel : pixel;
+}
+
+static void locate(struct finger *finger, const struct fb_var_screeninfo *var)
+{
+	/* Quarter turns clockwise, or degrees the other way. */
+	uint32_t turns = var->rotate <= FB_ROTATE_CCW ? var->rotate : 4 - var->rotate / 90;
+	bool sideways = turns % 2;
+
+	finger->x = scale(sideways ? &finger->along : &finger->across, var->xres,
+			  turns == FB_ROTATE_UD || turns == FB_ROTATE_CCW);
+	finger->y = scale(sideways ? &finger->across : &finger->along, var->yres,
+			  turns == FB_ROTATE_UD || turns == FB_ROTATE_CW);
+}
+
+bool finger_read(struct finger *finger, const struct fb_var_screeninfo *var, int timeout_ms)
+{
+	struct pollfd wanted = { .fd = finger->fd, .events = POLLIN };
+	struct event event;
+
+	if (poll(&wanted, 1, timeout_ms) <= 0)
+		return false;
+	finger->was_down = finger->down;
+	do {
+		if (read(finger->fd, &event, sizeof(event)) != sizeof(event))
+			err(1, "the touch screen");
+		if (event.type == EV_ABS && event.code == ABS_X)
+			finger->across.value = event.value;
+		if (event.type == EV_ABS && event.code == ABS_Y)
+			finger->along.value = event.value;
+		if (event.type == EV_KEY && event.code == BTN_TOUCH)
+			finger->down = event.value;
+	} while (event.type != EV_SYN);
+	locate(finger, var);
+	return true;
+}

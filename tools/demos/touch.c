@@ -1,0 +1,118 @@
+/*
+ * A touch interface for any panel. Each change glides to its end frame by frame, and
+ * then the screen stands still, so the same touches always give the same picture.
+ */
+#include <err.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "tools/demos/demo.h"
+#include "tools/demos/finger.h"
+#include "tools/demos/home.h"
+
+#define FRAME_MS 33
+#define MOST_STARK_BITS 4
+
+static int wanted[SETTINGS] = { [DEGREES] = 20 * ONE, [LOUNGE] = ONE, [DIMMER] = ONE / 3 };
+
+static int scroll(void)
+{
+	return wanted[PAGE] ? GRID_WIDTH : 0;
+}
+
+static enum control control_at(int x, int y)
+{
+	enum control control;
+
+	for (control = 0; control < CONTROLS; control++) {
+		struct box box = controls[control];
+
+		box.x -= control > LIGHTS_TAB ? scroll() : 0;
+		if (x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height)
+			break;
+	}
+	return x >= 0 && x < GRID_WIDTH ? control : CONTROLS;
+}
+
+static void activate(enum control control)
+{
+	if (control == HEATING_TAB || control == LIGHTS_TAB)
+		wanted[PAGE] = control == LIGHTS_TAB ? ONE : 0;
+	if (control == COOLER)
+		wanted[DEGREES] = MAX(wanted[DEGREES] - ONE, COLDEST * ONE);
+	if (control == WARMER)
+		wanted[DEGREES] = MIN(wanted[DEGREES] + ONE, WARMEST * ONE);
+	if (control >= KITCHEN_SWITCH && control <= PORCH_SWITCH)
+		wanted[KITCHEN + control - KITCHEN_SWITCH] ^= ONE;
+}
+
+static void slide_to(int x)
+{
+	struct box box = controls[SLIDER];
+	int along = x + scroll() - box.x - box.height / 2;
+
+	wanted[DIMMER] = CLAMP(along * ONE / (box.width - box.height), 0, ONE);
+}
+
+/* A control acts when the finger that pressed it is lifted from it. */
+static void follow(const struct finger *finger, struct box grid, struct home *home)
+{
+	int x = (finger->x - grid.x) * GRID_WIDTH / grid.width;
+	int y = (finger->y - grid.y) * GRID_HEIGHT / grid.height;
+
+	if (finger->down && !finger->was_down)
+		home->held = control_at(x, y);
+	if (home->held == SLIDER)
+		slide_to(x);
+	if (!finger->down) {
+		if (home->held == control_at(x, y))
+			activate(home->held);
+		home->held = CONTROLS;
+	}
+}
+
+/* Moves each setting half of the way. Returns whether any has further to go. */
+static bool glide(struct home *home)
+{
+	bool moving = false;
+
+	for (int i = 0; i < SETTINGS; i++) {
+		int gap = wanted[i] - home->settings[i];
+
+		home->settings[i] += abs(gap) > 2 ? gap / 2 : gap;
+		moving |= home->settings[i] != wanted[i];
+	}
+	return moving;
+}
+
+int main(int argc, char **argv)
+{
+	static struct framebuffer fb;
+	static struct finger finger;
+	struct home home = { .held = CONTROLS };
+
+	demo_start(&fb, "A thermostat and light switches, for a panel with a touch screen.", argc,
+		   argv);
+	finger_open(&finger);
+
+	struct surface screen = framebuffer_map(&fb);
+	struct box grid = grid_on(screen.box.width, screen.box.height);
+
+	home.stark = fb.var.bits_per_pixel <= MOST_STARK_BITS;
+	for (int i = 0; i < SETTINGS; i++)
+		home.settings[i] = wanted[i];
+	for (long frame = 0; demo_wants(&fb, frame); frame++) {
+		bool moving = glide(&home);
+
+		surface_paint(&screen, draw_home, &home);
+		if (fsync(fb.fd))
+			err(1, "%s", fb.name);
+		if (!demo_wants(&fb, frame + 1))
+			break;
+		if (moving)
+			usleep(FRAME_MS * 1000);
+		for (int ms = moving ? 0 : -1; finger_read(&finger, &fb.var, ms); ms = 0)
+			follow(&finger, grid, &home);
+	}
+	return 0;
+}
