@@ -58,8 +58,11 @@ static int enter(struct display *display, struct display_setup *setup)
 	struct fb *fb = display->fb;
 	int error = 0;
 
-	if (!fb->memory || !fb_same_mode(fb, &fb->mode, &plan->mode))
+	if (!fb->memory || !fb_same_mode(fb, &fb->mode, &plan->mode) ||
+	    fb->mode.room_bytes != plan->mode.room_bytes)
 		error = fb_enter(fb, &plan->mode);
+	if (error == -ENOMEM && plan->mode.room_bytes)
+		setup->declined |= DECLINED_PAN;
 	if (error)
 		return error;
 	if (plan->places[PICTURE] == IN_DEVICE && plan->bytes[PICTURE] > fb->room_bytes) {
@@ -113,7 +116,7 @@ int display_apply(struct display *display, struct display_setup *setup)
 	bool shown = plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE;
 	struct fb *fb = display->fb;
 	int error = display->moving ? move(display, setup) : 0;
-	bool killed;
+	bool later = setup->can_wait && !display->moving && !display->frame->mapped;
 
 	if (setup == display->current)
 		display->lost = error;
@@ -125,14 +128,16 @@ int display_apply(struct display *display, struct display_setup *setup)
 		setup->declined |= DECLINED_BLANK;
 	if (error)
 		return error;
-	display_collect(display);
-	killed = display_draw(display);
+	if (!later) {
+		display_collect(display);
+		later = display_draw(display) == -EINTR;
+	}
 	error = fb_pan(fb, plan->pan);
 	if (error && plan->places[FRAME] == NOWHERE && shown)
 		setup->declined |= DECLINED_PAN;
 	if (!error)
 		error = fb_set_palette(fb, plan->shares_palette && shown ? setup->state.palette
 									 : pixel_default_palette);
-	/* The timer finishes and flushes what a killed caller has left. */
-	return error || killed ? error : fb_flush(fb);
+	/* The timer draws and flushes what can wait, and what a killed caller has left. */
+	return error || later ? error : fb_flush(fb);
 }

@@ -22,6 +22,7 @@ static bool must_move(const struct display *display)
 
 	return display->lost || display_picture_is_new(display) ||
 	       !fb_same_mode(display->fb, &old->mode, &new->mode) ||
+	       old->mode.room_bytes != new->mode.room_bytes ||
 	       old->places[PICTURE] != new->places[PICTURE] ||
 	       old->places[FRAME] != new->places[FRAME];
 }

@@ -23,6 +23,7 @@ struct display_memory {
 struct display_setup {
 	struct display_state state;
 	unsigned int declined; /* enum display_declined */
+	bool can_wait;	       /* for the next refresh to be drawn */
 	struct display_plan plan;
 	struct display_memory memory;
 };
@@ -86,6 +87,9 @@ int display_try(struct display *display);
  */
 int display_set_picture(struct display *display, const struct display_picture *picture,
 			enum pixel_rotation rotation);
+
+/* The draft's palette, to change. Programs set a colour at a time, so it shows at a refresh. */
+uint32_t *display_edit_palette(struct display *display);
 
 /* Pans the draft, or gives -EINVAL. */
 int display_set_pan(struct display *display, uint32_t x, uint32_t y, bool wrap);

@@ -41,20 +41,39 @@ static int plan_mode(const struct plan_input *input, struct display_plan *plan)
 	return display_lay_out(&input->state->picture, fb_info_of(input->fb, &plan->mode), plan);
 }
 
+/* How much there would be to pan in. The room in another mode is not known until that is set. */
+static size_t room_bytes(const struct fb *fb, const struct display_plan *plan,
+			 const struct fb_mode_info *mode)
+{
+	if (fb->dev->ops->load_room)
+		return plan->pitch_bytes == fb_no_pan(mode).pitch_bytes ? PORT_REGION_MAX_BYTES : 0;
+	return fb_same_mode(fb, &plan->mode, &fb->mode) ? fb->room_bytes : fb->most_room_bytes;
+}
+
 /* Whether the device can show the picture by looking at a part of it. */
 static bool can_pan(const struct plan_input *input, const struct display_plan *plan,
 		    const struct fb_mode_info *mode)
 {
-	const struct fb *fb = input->fb;
 	bool packed =
 		mode->layer_count == 1 && mode->layer_infos[0].stride && !fb_mode_is_text(mode);
-	/* The room in another mode is not known until that is set. */
-	size_t room_bytes =
-		fb_same_mode(fb, &plan->mode, &fb->mode) ? fb->room_bytes : fb->most_room_bytes;
 
-	return packed && fb->dev->ops->pan && !(input->declined & DECLINED_PAN) &&
+	return packed && input->fb->dev->ops->pan && !(input->declined & DECLINED_PAN) &&
 	       !input->state->wrap && plan->bytes[PICTURE] >= mode->buffer_size &&
-	       plan->bytes[PICTURE] <= room_bytes;
+	       plan->bytes[PICTURE] <= room_bytes(input->fb, plan, mode);
+}
+
+/* Room in RAM stays while the picture and the mode do, as loading anew makes the screen blink. */
+static size_t room_to_load(const struct plan_input *input, const struct display_plan *plan)
+{
+	const struct display_plan *previous = input->previous;
+
+	if (!input->fb->dev->ops->load_room)
+		return 0;
+	if (plan->places[PICTURE] == IN_DEVICE && plan->bytes[PICTURE] > plan->bytes[FRAME])
+		return ROUND_UP(plan->bytes[PICTURE], PAGE_BYTES);
+	return previous && fb_same_mode(input->fb, &previous->mode, &plan->mode)
+		       ? previous->mode.room_bytes
+		       : 0;
 }
 
 static void plan_places(const struct plan_input *input, struct display_plan *plan,
@@ -122,5 +141,6 @@ int display_make_plan(const struct plan_input *input, struct display_plan *plan)
 	plan->shares_palette = shares_palette(input, mode);
 	plan->scratch_bytes = scratch_bytes(input->state);
 	plan_places(input, plan, mode);
+	plan->mode.room_bytes = room_to_load(input, plan);
 	return 0;
 }

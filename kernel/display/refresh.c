@@ -61,10 +61,8 @@ bool display_mapped(const struct display *display)
 /* Sets the timer if there are stores to look for, or something is left to show. Needs no lock. */
 void display_watch(struct display *display)
 {
-	if (any_mapped(display, false))
+	if (any_mapped(display, false) || display->scene->damage.count || display->fb->damage.count)
 		port_timer_set(display->fb->timer, next_refresh_ns());
-	else if (display->scene->damage.count || display->fb->damage.count)
-		port_timer_set(display->fb->timer, 0);
 }
 
 void display_collect(struct display *display)

@@ -26,11 +26,18 @@ struct display_state *display_edit(struct display *display)
 
 	memcpy(draft, &display->current->state, sizeof(*draft));
 	display->draft->declined = display->current->declined;
+	display->draft->can_wait = false;
 	if (draft->frame_use == FRAME_READ)
 		draft->frame_use = FRAME_UNUSED;
 	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++)
 		hold_buffers(&draft->layers[i]);
 	return draft;
+}
+
+uint32_t *display_edit_palette(struct display *display)
+{
+	display->draft->can_wait = true;
+	return display->draft->state.palette;
 }
 
 void display_set_layer(struct display *display, size_t index, const struct display_layer *layer)

@@ -15,6 +15,7 @@
 struct fb_mode {
 	size_t index;
 	struct fb_packed_mode custom; /* if the index is the one after the fixed modes */
+	size_t room_bytes;	      /* for load_room, or 0; does not make it another mode */
 };
 
 /* An index, or WxH[-BPP]. */

@@ -117,6 +117,13 @@ struct fb_dev_ops {
 	 * only if some modes are in RAM and others in the card.
 	 */
 	size_t (*ram_bytes)(struct fb_dev *dev, const struct fb_mode_info *mode);
+
+	/*
+	 * For a device that shows RAM and can pan in it. As load_buffer, but gives room_bytes:
+	 * whole pages, more than buffer_size. The core then pans up and down in them, at the mode's
+	 * pitch.
+	 */
+	int (*load_room)(struct fb_dev *dev, size_t room_bytes, void __phys **base_out);
 };
 
 /* A driver embeds this in its own structure, zeroed, and finds that again with container_of. */

@@ -7,6 +7,8 @@ size_t fb_ram_bytes(const struct fb *fb, const struct fb_mode *mode)
 	struct fb_dev *dev = fb->dev;
 	const struct fb_mode_info *info = fb_info_of(fb, mode);
 
+	if (mode->room_bytes)
+		return mode->room_bytes;
 	if (dev->ops->ram_bytes)
 		return dev->ops->ram_bytes(dev, info);
 	return !fb->most_room_bytes && port_is_ram(fb->base) ? info->buffer_size : 0;
@@ -52,7 +54,9 @@ static int set_mode(struct fb *fb, const struct fb_mode *mode)
 static int load(struct fb *fb)
 {
 	struct fb_dev *dev = fb->dev;
-	int error = fb_result(dev->ops->load_buffer(dev, &fb->base));
+	size_t asked_bytes = fb->mode.room_bytes;
+	int error = fb_result(asked_bytes ? dev->ops->load_room(dev, asked_bytes, &fb->base)
+					  : dev->ops->load_buffer(dev, &fb->base));
 	size_t room_bytes = ROUND_DOWN(MIN(dev->room_bytes, PORT_REGION_MAX_BYTES), PAGE_BYTES);
 
 	if (error)
@@ -64,7 +68,7 @@ static int load(struct fb *fb)
 		return -EIO;
 	}
 	fb->most_room_bytes = MAX(fb->most_room_bytes, room_bytes);
-	fb->room_bytes = MAX(room_bytes, fb_current(fb)->buffer_size);
+	fb->room_bytes = asked_bytes ? asked_bytes : MAX(room_bytes, fb_current(fb)->buffer_size);
 	fb->memory = port_map_buffer(fb->base, fb->room_bytes);
 	return fb->memory ? 0 : -ENOMEM;
 }

@@ -74,5 +74,5 @@ int fbdev_put_cmap(struct fbdev_file *file, union argument *argument)
 
 	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE) || !is_writable(file->fbdev))
 		return -EINVAL;
-	return read_cmap(cmap, fbdev_draft(file->fbdev)->palette + cmap->start);
+	return read_cmap(cmap, display_edit_palette(file->fbdev->display) + cmap->start);
 }

@@ -51,6 +51,18 @@ def against_linux(title, measure, targets, device, rounds, format_name="xrgb8888
     return [Figure(title, "faster", targets[device != "VGA"], "s", *samples, "Linux")]
 
 
+def against_frame(title, measure, target, device, rounds, format_name="xrgb8888"):
+    with boot("gauley", device) as vm, boot("gauley", device) as plain_vm:
+        samples = paired(partial(measure, Bench(vm, format_name)), Bench(plain_vm).fill, rounds)
+    return [Figure(title, "cost", target, "s", *samples, "a plain frame")]
+
+
+def store_against_vga(device, rounds):
+    with boot("gauley", device) as vm, boot("gauley", "VGA") as vga:
+        samples = paired(Bench(vm).store, Bench(vga).store, rounds)
+    return [Figure("a store until a screendump has it", "cost", 1.2, "s", *samples, "`VGA`")]
+
+
 def boot_overhead(device, rounds):
     samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "empty", device),
                      rounds)
@@ -119,7 +131,8 @@ def scaling(device, rounds):
                    "at 1280x800")]
 
 
-BOTH = ("VGA", "virtio-gpu-pci")
+VIRTIO = ("virtio-gpu-pci",)
+BOTH = ("VGA", *VIRTIO)
 
 # name: (measurement, devices). Targets against Linux are for the two devices in that order.
 ROWS = {
@@ -128,13 +141,17 @@ ROWS = {
     "square": (partial(against_linux, "fill 64x64 and `fsync`", Bench.square, (5, 2.5)), BOTH),
     "write": (partial(against_linux, "`write` a frame", Bench.write, (5, 3)), BOTH),
     "ioctl": (partial(against_linux, "`FBIOGET_VSCREENINFO`", Bench.query, (1.5, 1.5)), BOTH),
-    "store": (partial(against_linux, "a store until a screendump has it", Bench.store, (2, 2)),
+    "store": (partial(against_linux, "a store until a screendump has it", Bench.store, (2, 3)),
               BOTH),
     # VGA scans RGB565 out as it is, so there would be no conversion to time.
     "rgb565": (partial(against_linux, "fill an RGB565 frame (Linux: XRGB)", Bench.fill, (1.8, 1.8),
-                       format_name="rgb565"), ("virtio-gpu-pci",)),
+                       format_name="rgb565"), VIRTIO),
     "nv12": (partial(against_linux, "fill an NV12 frame (Linux: XRGB)", Bench.fill, (0.5, 0.5),
                      format_name="nv12"), BOTH),
+    "flip": (partial(against_frame, "fill a frame and flip the page", Bench.flip, 1.1), VIRTIO),
+    "palette": (partial(against_frame, "256 colours, one a call, and `fsync`", Bench.palette, 25,
+                        format_name="index8"), VIRTIO),
+    "store-vga": (store_against_vga, VIRTIO),
     "boot": (boot_overhead, BOTH),
     "launcher": (launcher, ("VGA",)),
     "scaling": (scaling, BOTH),

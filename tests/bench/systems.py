@@ -70,7 +70,7 @@ def nv12_colour(level):
 
 # For each format: fbbench's arguments, and level -> (pattern, colour on screen, tolerance).
 FORMATS = {"xrgb8888": (None, xrgb_colour), "rgb565": ((16, 0), rgb565_colour),
-           "nv12": ((0, NV12), nv12_colour)}
+           "nv12": ((0, NV12), nv12_colour), "index8": ((8, 0), xrgb_colour)}
 
 
 class Bench:
@@ -102,11 +102,21 @@ class Bench:
             self._counts[command] = max(2, round(count * SAMPLE_S / seconds))
         return self._time(command, self._counts[command], pattern) / self._counts[command]
 
-    def fill(self):
+    def _whole_screen(self, command):
         pattern, colour, tolerance = next(self._colours)
-        seconds = self._each("fill", pattern)
+        seconds = self._each(command, pattern)
         self.vm.wait_screen(colour, tolerance)
         return seconds
+
+    def fill(self):
+        return self._whole_screen("fill")
+
+    def flip(self):
+        self._time("pages", 2, 0)
+        return self._whole_screen("flip")
+
+    def palette(self):
+        return self._whole_screen("palette")
 
     def square(self):
         pattern, colour, _ = next(self._colours)

@@ -96,6 +96,73 @@ static void the_device_pans_again_once_the_frame_is_left_alone(void **state)
 	}
 }
 
+static void start_with_room_in_ram(void)
+{
+	struct fake_config config = rich_driver;
+
+	config.room_bytes = 0;
+	config.in_ram = config.loads_room = true;
+	rig_start(&config);
+}
+
+static void a_device_that_shows_ram_flips_pages_without_a_copy(void **state)
+{
+	uint8_t byte;
+
+	start_with_room_in_ram();
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 90, .bits_per_pixel = 32 });
+	uint64_t converted_pixels = the_display()->converted_pixels;
+	unsigned loads = fake->calls[FAKE_LOAD_BUFFER];
+	uint8_t *mapping = map_fb();
+
+	for (uint32_t page = 1; page <= 3; page++) {
+		store_noise(mapping, get_fix().smem_len);
+		pan_to(0, page % 3 * 30, 0);
+		assert_screen_shows_fb();
+	}
+	assert_int_equal(the_display()->converted_pixels, converted_pixels);
+
+	/* A look at the frame does not make the screen blink. */
+	assert_int_equal(program_pread(program_open(SYSFS), &byte, 1, 0), 1);
+	pan_to(0, 7, 0);
+	assert_true(is_direct());
+	assert_screen_shows_fb();
+	assert_int_equal(fake->calls[FAKE_LOAD_BUFFER], loads);
+}
+
+static void without_room_in_one_piece_pages_flip_in_software(void **state)
+{
+	start_with_room_in_ram();
+	fake->declining = BIT(FAKE_LOAD_BUFFER);
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 32 });
+	write_noise();
+	pan_to(0, 30, 0);
+	assert_false(is_direct());
+	assert_screen_shows_fb();
+}
+
+static void colours_set_one_by_one_cost_one_frame(void **state)
+{
+	rig_start(&plain_driver);
+	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 8));
+	write_noise();
+	for (int waits = 0; waits < 2; waits++) {
+		fake->flushed_pixels = 0;
+		for (uint32_t i = 0; i < 256; i++) {
+			uint16_t level = (uint16_t)random_word();
+
+			assert_ok(program_ioctl(fb0, FBIOPUTCMAP,
+						&(struct fb_cmap){ i, 1, &level, &level, &level }));
+		}
+		if (waits)
+			host_advance(RIG_REFRESH_NS);
+		else
+			assert_ok(program_fsync(fb0));
+		assert_int_equal(fake->flushed_pixels, RIG_WIDTH * RIG_HEIGHT);
+		assert_screen_shows_fb();
+	}
+}
+
 static void a_turned_palette_picture_keeps_its_colours(void **state)
 {
 	struct fake_config small_card = rich_driver;
@@ -221,6 +288,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_plan_follows_its_causes_and_touches_nothing),
 		RIG_TEST(the_device_pans_again_once_the_frame_is_left_alone),
+		RIG_TEST(a_device_that_shows_ram_flips_pages_without_a_copy),
+		RIG_TEST(without_room_in_one_piece_pages_flip_in_software),
+		RIG_TEST(colours_set_one_by_one_cost_one_frame),
 		RIG_TEST(a_turned_palette_picture_keeps_its_colours),
 		RIG_TEST(any_number_of_layers_blend_in_one_place),
 		RIG_TEST(others_run_between_strips_and_see_no_half_frame),

@@ -154,8 +154,11 @@ static const struct scenario requests[] = {
 	SCENARIO(direct, update_layer),	   SCENARIO(panned, update_layer),
 	SCENARIO(odd_sized, update_layer), SCENARIO(layered, update_layer),
 	SCENARIO(direct, update_list),	   SCENARIO(panned, pan_home),
-	SCENARIO(panned, put_palette),	   SCENARIO(direct, blank),
+	SCENARIO(direct, blank),
 };
+
+/* Without a palette in the device, it calls no method before the next refresh. */
+static const struct scenario palette_change = SCENARIO(panned, put_palette);
 
 static void prepare(const struct fake_config *driver, const struct scenario *scenario)
 {
@@ -215,6 +218,8 @@ static bool fail_once(const struct fake_config *driver, const struct scenario *s
 	}
 	struct snapshot after;
 
+	if (scenario->operation == put_palette)
+		host_advance(RIG_REFRESH_NS);
 	take_snapshot(&after);
 	assert_memory_not_equal(&after, &before, sizeof(after));
 	if (!after.layers[0].enable && scenario->operation != blank)
@@ -248,6 +253,12 @@ static void a_mode_change_is_all_or_nothing(void **state)
 
 static void a_request_is_all_or_nothing(void **state)
 {
+	struct fake_config in_ram = rich_driver;
+
+	in_ram.room_bytes = 0;
+	in_ram.loads_room = true;
+	fail_each(&in_ram, requests, ARRAY_SIZE(requests));
+	fail_each(&rich_driver, &palette_change, 1);
 	fail_each(&rich_driver, requests, ARRAY_SIZE(requests));
 	fail_each(&plain_driver, requests, ARRAY_SIZE(requests));
 }
@@ -285,6 +296,8 @@ static void a_device_that_breaks_at_any_point_can_recover(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++)
 		for (unsigned nth = 1; break_for_a_while(&requests[i], nth); nth++)
 			;
+	for (unsigned nth = 1; break_for_a_while(&palette_change, nth); nth++)
+		;
 }
 
 static void a_device_that_fails_to_come_up_leaks_nothing(void **state)

@@ -38,6 +38,7 @@ static void start_random_driver(void)
 	config.optional |= random_one_in(2) ? FAKE_CUSTOM : 0;
 	config.width_step = 1U << random_between(0, 3);
 	config.room_bytes = random_one_in(2) ? 64 * KIB : 0;
+	config.loads_room = !config.room_bytes && random_one_in(2);
 	config.shows_stores = random_one_in(3);
 	config.loads_zeroed = random_one_in(3);
 	rig_start(&config);

@@ -31,6 +31,7 @@ static void start(void)
 
 	config.in_ram = random_one_in(2);
 	config.room_bytes = config.in_ram || random_one_in(4) ? 0 : config.room_bytes;
+	config.loads_room = config.in_ram && random_one_in(2);
 	config.optional &= random_word() | FAKE_CUSTOM | BIT(FAKE_SET_PALETTE);
 	config.shows_stores = random_one_in(2);
 	rig_start(&config);

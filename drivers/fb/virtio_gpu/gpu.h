@@ -17,6 +17,8 @@ struct gpu_head {
 	size_t mode_count, index;
 	struct fb_packed_mode mode;
 	void *buffer;
+	size_t buffer_bytes;
+	uint32_t top_row; /* of the buffer, on the display */
 
 	/* Two resource IDs take turns, so that the old picture stays until the new one is up. */
 	uint32_t shown, spare;

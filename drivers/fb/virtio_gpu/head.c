@@ -79,6 +79,17 @@ static int destroy_spare(struct gpu_head *head)
 	return error == -ETIMEDOUT ? -EIO : 0;
 }
 
+/* The resource has the mode's size, so a pan only changes where in the buffer this reads. */
+static struct gpu_request transfer(const struct gpu_head *head, uint32_t resource,
+				   struct fb_rect area)
+{
+	const struct fb_layer_info *layer = &head->mode.layer;
+	uint64_t offset = (head->top_row + area.y) * layer->pitch + area.x * layer->stride;
+
+	return (struct gpu_request){ .header.type = GPU_TRANSFER,
+				     .transfer = { area, offset, resource } };
+}
+
 /* Shows the buffer through a new resource, and only then lets the old one go. */
 static int show_buffer(struct gpu_head *head)
 {
@@ -89,8 +100,8 @@ static int show_buffer(struct gpu_head *head)
 	const struct gpu_request requests[GPU_BATCH_LIMIT] = {
 		{ .header.type = GPU_CREATE, .create = { fresh, format, all.width, all.height } },
 		{ .header.type = GPU_ATTACH,
-		  .attach = { fresh, 1, port_dma_address(head->buffer), head->mode.buffer_size } },
-		{ .header.type = GPU_TRANSFER, .transfer = { all, 0, fresh } },
+		  .attach = { fresh, 1, port_dma_address(head->buffer), head->buffer_bytes } },
+		transfer(head, fresh, all),
 		{ .header.type = GPU_SET_SCANOUT, .set_scanout = { all, head->number, fresh } },
 		{ .header.type = GPU_FLUSH, .flush = { all, fresh } },
 	};
@@ -111,15 +122,17 @@ static int show_buffer(struct gpu_head *head)
 static void free_buffer(struct gpu_head *head)
 {
 	if (head->buffer)
-		gpu_free_buffer(head->gpu, head->buffer, head->mode.buffer_size);
+		gpu_free_buffer(head->gpu, head->buffer, head->buffer_bytes);
 	head->buffer = NULL;
 }
 
-static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
+static int gpu_load_room(struct fb_dev *dev, size_t room_bytes, void __phys **base_out)
 {
 	struct gpu_head *head = head_of(dev);
 
-	head->buffer = port_alloc_dma(head->mode.buffer_size);
+	head->buffer = port_alloc_dma(room_bytes);
+	head->buffer_bytes = room_bytes;
+	head->top_row = 0;
 	if (!head->buffer)
 		return -ENOMEM;
 	if (show_buffer(head)) {
@@ -129,6 +142,11 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	}
 	*base_out = phys_pointer(port_dma_address(head->buffer));
 	return 0;
+}
+
+static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
+{
+	return gpu_load_room(dev, head_of(dev)->mode.buffer_size, base_out);
 }
 
 /* The resource stays, so the host keeps showing the last picture. */
@@ -146,14 +164,6 @@ static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 	return 0;
 }
 
-static struct gpu_request transfer(const struct gpu_head *head, struct fb_rect area)
-{
-	uint64_t offset = area.y * head->mode.layer.pitch + area.x * head->mode.layer.stride;
-
-	return (struct gpu_request){ .header.type = GPU_TRANSFER,
-				     .transfer = { area, offset, head->shown } };
-}
-
 static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 {
 	struct gpu_head *head = head_of(dev);
@@ -165,11 +175,12 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 		return show_buffer(head);
 	/* Asked for whole rows from the top, however few, QEMU 7.2 copies the whole picture. */
 	if (!area.y && area.width == all.width && area.height < all.height) {
-		requests[count++] = transfer(head, (struct fb_rect){ 0, 0, 1, area.height });
+		requests[count++] =
+			transfer(head, head->shown, (struct fb_rect){ 0, 0, 1, area.height });
 		rest.x++;
 		rest.width--;
 	}
-	requests[count++] = transfer(head, rest);
+	requests[count++] = transfer(head, head->shown, rest);
 	requests[count++] =
 		(struct gpu_request){ .header.type = GPU_FLUSH, .flush = { area, head->shown } };
 	return run(head, requests, count);
@@ -178,6 +189,16 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 static int gpu_flush_buffer(struct fb_dev *dev)
 {
 	return gpu_flush_rect(dev, whole_mode(head_of(dev)));
+}
+
+static int gpu_pan(struct fb_dev *dev, struct fb_pan pan)
+{
+	struct gpu_head *head = head_of(dev);
+
+	if (pan.x || pan.pitch_bytes != head->mode.layer.pitch)
+		return -EINVAL;
+	head->top_row = pan.y;
+	return 0;
 }
 
 static ssize_t gpu_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
@@ -229,10 +250,12 @@ static const struct fb_dev_ops gpu_ops = {
 	.unload_buffer = gpu_unload_buffer,
 	.flush_buffer = gpu_flush_buffer,
 	.flush_rect = gpu_flush_rect,
+	.pan = gpu_pan,
 	.describe_custom = gpu_describe_custom,
 	.set_custom = gpu_set_custom,
 	.read_edid = gpu_read_edid,
 	.preferred_size = gpu_preferred_size,
+	.load_room = gpu_load_room,
 };
 
 /* Mode 0 has the EDID's size, or else the window's. */

@@ -20,13 +20,14 @@
 #define FIRST_PIXEL 0xFF8040
 #define SQUARE_SIDE 64
 #define SQUARE_CORNER 128
+#define PALETTE_SIZE 256
 
 static int fb;
 static struct fb_var_screeninfo var;
 static struct fb_fix_screeninfo fix;
 static uint8_t *screen;
 static uint8_t *frame;
-static size_t frame_bytes;
+static size_t frame_bytes, mapped_bytes;
 
 static void request(unsigned int number, void *argument)
 {
@@ -47,7 +48,8 @@ static void map_screen(void)
 	frame_bytes = (size_t)fix.line_length * var.yres;
 	if (var.grayscale == V4L2_PIX_FMT_NV12)
 		frame_bytes += frame_bytes / 2;
-	screen = mmap(NULL, frame_bytes, PROT_READ | PROT_WRITE, MAP_SHARED, fb, 0);
+	mapped_bytes = var.yres_virtual / var.yres * frame_bytes;
+	screen = mmap(NULL, mapped_bytes, PROT_READ | PROT_WRITE, MAP_SHARED, fb, 0);
 	if (screen == MAP_FAILED)
 		err(1, "mmap");
 }
@@ -86,6 +88,30 @@ static void fill_squares(uint64_t count, uint64_t pattern)
 	}
 }
 
+/* Each frame is drawn in the page that is not shown. */
+static void flip_frames(uint64_t count, uint64_t pattern)
+{
+	while (count--) {
+		var.yoffset = var.yoffset ? 0 : var.yres;
+		fill_bytes(screen + (size_t)var.yoffset * fix.line_length, frame_bytes,
+			   vary(pattern, count));
+		request(FBIOPAN_DISPLAY, &var);
+	}
+}
+
+/* Gives every entry the pattern's colour, one call for each. */
+static void set_palettes(uint64_t count, uint64_t pattern)
+{
+	while (count--) {
+		uint64_t colour = vary(pattern, count);
+		uint16_t red = colour >> 8 & 0xFF00, green = colour & 0xFF00, blue = colour << 8;
+
+		for (uint32_t i = 0; i < PALETTE_SIZE; i++)
+			request(FBIOPUTCMAP, &(struct fb_cmap){ i, 1, &red, &green, &blue, NULL });
+		sync_screen();
+	}
+}
+
 static void prepare_frame(uint64_t unused, uint64_t pattern)
 {
 	free(frame);
@@ -117,27 +143,35 @@ static void store_pixel(uint64_t unused, uint64_t colour)
 	*(volatile uint32_t *)screen = colour;
 }
 
-static void set_format(uint64_t bits_per_pixel, uint64_t fourcc)
+static void put(struct fb_var_screeninfo wanted)
 {
-	struct fb_var_screeninfo wanted = {
-		.xres = var.xres,
-		.yres = var.yres,
-		.bits_per_pixel = bits_per_pixel,
-		.grayscale = fourcc,
-	};
-
-	munmap(screen, frame_bytes);
+	munmap(screen, mapped_bytes);
 	request(FBIOPUT_VSCREENINFO, &wanted);
 	map_screen();
+}
+
+static void set_format(uint64_t bits_per_pixel, uint64_t fourcc)
+{
+	put((struct fb_var_screeninfo){ .xres = var.xres,
+					.yres = var.yres,
+					.bits_per_pixel = bits_per_pixel,
+					.grayscale = fourcc });
+}
+
+static void set_pages(uint64_t count, uint64_t unused)
+{
+	var.yres_virtual = count * var.yres;
+	put(var);
 }
 
 static const struct {
 	const char *name;
 	void (*run)(uint64_t a, uint64_t b);
 } commands[] = {
-	{ "fill", fill_frames },   { "square", fill_squares }, { "prepare", prepare_frame },
-	{ "write", write_frames }, { "query", query },	       { "store", store_pixel },
-	{ "format", set_format },
+	{ "fill", fill_frames },     { "square", fill_squares }, { "prepare", prepare_frame },
+	{ "write", write_frames },   { "query", query },	 { "store", store_pixel },
+	{ "format", set_format },    { "pages", set_pages },	 { "flip", flip_frames },
+	{ "palette", set_palettes },
 };
 
 static void obey(const char *name, uint64_t a, uint64_t b)

@@ -73,6 +73,7 @@ void put_random_palette(void)
 
 	random_fill(levels, sizeof(levels));
 	assert_ok(program_ioctl(fb0, FBIOPUTCMAP, &map));
+	host_advance(RIG_REFRESH_NS);
 }
 
 void assert_screen_is_black(void)

@@ -18,7 +18,7 @@ uint8_t *map_file(int fd, size_t bytes);
 uint8_t *map_fb(void);
 void store_noise(uint8_t *mapping, size_t bytes); /* plain stores, with no call after them */
 void write_noise(void);				  /* over the whole of /dev/fb0 */
-void put_random_palette(void);
+void put_random_palette(void);			  /* and waits for a refresh */
 
 void assert_screen_is_black(void);
 

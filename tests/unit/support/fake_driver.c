@@ -133,16 +133,19 @@ static ssize_t get_mode(struct fb_dev *dev)
 
 static size_t buffer_bytes(const struct fake *fake)
 {
-	return MAX(fake->mode->buffer_size, fake->dev.room_bytes);
+	return MAX(fake->mode->buffer_size, fake->dev.room_bytes + fake->loaded_room_bytes);
 }
 
-static int load_buffer(struct fb_dev *dev, void __phys **base_out)
+static int load(struct fb_dev *dev, size_t room_bytes, void __phys **base_out)
 {
 	struct fake *fake = fake_of(dev);
 
 	HOST_REQUIRE(fake->mode, "load_buffer with no mode set");
 	if (fails(fake, FAKE_LOAD_BUFFER))
 		return -EIO;
+	if (room_bytes && (fake->declining & BIT(FAKE_LOAD_BUFFER)))
+		return -ENOMEM;
+	fake->loaded_room_bytes = room_bytes;
 	fake->buffer = fake->config.in_ram ? port_alloc_pages(buffer_bytes(fake))
 					   : rubbish(buffer_bytes(fake));
 	if (!fake->buffer)
@@ -153,6 +156,18 @@ static int load_buffer(struct fb_dev *dev, void __phys **base_out)
 	fake->fresh = false;
 	*base_out = phys_pointer((uintptr_t)fake->buffer);
 	return 0;
+}
+
+static int load_buffer(struct fb_dev *dev, void __phys **base_out)
+{
+	return load(dev, 0, base_out);
+}
+
+static int load_room(struct fb_dev *dev, size_t room_bytes, void __phys **base_out)
+{
+	HOST_REQUIRE(room_bytes % PAGE_BYTES == 0 && room_bytes > fake_of(dev)->mode->buffer_size,
+		     "load_room of %zu bytes", room_bytes);
+	return load(dev, room_bytes, base_out);
 }
 
 static int unload_buffer(struct fb_dev *dev, void __phys **base)
@@ -214,6 +229,8 @@ static int pan(struct fb_dev *dev, struct fb_pan to)
 	HOST_REQUIRE(line_end <= to.pitch_bytes &&
 			     layer->offset + last_line + line_end <= buffer_bytes(fake),
 		     "pan to (%u, %u) at pitch %u leaves the room", to.x, to.y, to.pitch_bytes);
+	HOST_REQUIRE(!fake->config.loads_room || (!to.x && to.pitch_bytes == layer->pitch),
+		     "pan sideways or at another pitch in room that was loaded");
 	if ((fake->declining & BIT(FAKE_PAN)) && (to.x || to.pitch_bytes != layer->pitch))
 		return -EINVAL;
 	fake->pan = to;
@@ -351,6 +368,7 @@ struct fake *fake_create(const struct fake_config *config)
 	fake->config = *config;
 	fake->config.width_step = MAX(config->width_step, 1);
 	fake->ops = ops_with(config->optional);
+	fake->ops.load_room = config->loads_room ? load_room : NULL;
 	fake->dev = (struct fb_dev){ .name = "fake",
 				     .ops = &fake->ops,
 				     .shows_stores = config->shows_stores,

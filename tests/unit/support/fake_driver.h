@@ -51,6 +51,7 @@ struct fake_config {
 	bool shows_stores, loads_zeroed;	 /* as in struct fb_dev */
 	size_t room_bytes;			 /* likewise; also limits custom modes */
 	bool in_ram;				 /* its buffer comes out of the port's memory */
+	bool loads_room;			 /* has load_room, and so no room_bytes */
 	uint32_t width_step;			 /* of custom modes; 0 for any width */
 	struct edid_info edid;			 /* what read_edid describes */
 	/* If set, may spoil each description before the core sees it. */
@@ -62,11 +63,12 @@ struct fake {
 	struct fake_config config;
 
 	/* For tests to set. */
-	unsigned fail_nth_call;	 /* of any method, counted down; 0 for none */
-	bool stays_broken;	 /* after that call, every method fails */
-	unsigned long declining; /* BIT() of pan and blank, if they are to say that they cannot */
-	unsigned long failing;	 /* BIT() of each method that fails every time */
-	struct fb_size window;	 /* preferred_size's answer */
+	unsigned fail_nth_call; /* of any method, counted down; 0 for none */
+	bool stays_broken;	/* after that call, every method fails */
+	unsigned long
+		declining;     /* BIT() of pan, blank and (for room) load_buffer, if they cannot */
+	unsigned long failing; /* BIT() of each method that fails every time */
+	struct fb_size window; /* preferred_size's answer */
 
 	/* For tests to read, and to reset. */
 	unsigned calls[FAKE_METHOD_COUNT];
@@ -89,6 +91,7 @@ struct fake {
 	unsigned holds[FAKE_MODE_LIMIT];
 	uint64_t *screen; /* the pixels' values when they were last flushed */
 	uint32_t palette[FB_PALETTE_SIZE];
+	size_t loaded_room_bytes;
 	bool busy, fresh;
 };
 
