@@ -31,14 +31,14 @@ uint64_t clock_now_ns(void)
 	return ticks / ACPI_TIMER_HZ * NS_PER_S + ticks % ACPI_TIMER_HZ * NS_PER_S / ACPI_TIMER_HZ;
 }
 
-uint64_t clock_wall_ns(void)
+uint64_t clock_boot_date_ns(void)
 {
-	return boot_wall_ns + clock_now_ns();
+	return boot_wall_ns;
 }
 
-uint64_t clock_from_wall(uint64_t wall_ns)
+uint64_t clock_resolution_ns(void)
 {
-	return wall_ns == NEVER ? NEVER : wall_ns - MIN(wall_ns, boot_wall_ns);
+	return DIV_ROUND_UP(NS_PER_S, ACPI_TIMER_HZ);
 }
 
 void clock_wake_by(uint64_t deadline_ns)

@@ -3,6 +3,7 @@
 
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/irq.h"
+#include "kernel/arch/timestamp.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/panic.h"
 #include "kernel/mm/space.h"
@@ -23,7 +24,7 @@ static const struct exception {
 	[VECTOR_DOUBLE_FAULT] = { "double fault (kernel stack overflow?)", 0, 0 },
 	[11] = { "missing segment", SIGBUS, 0 },
 	[12] = { "stack fault", SIGBUS, 0 },
-	[13] = { "protection fault", SIGSEGV, 0 },
+	[VECTOR_PROTECTION_FAULT] = { "protection fault", SIGSEGV, 0 },
 	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV, 0 },
 	[16] = { "floating-point error", SIGFPE, 0 },
 	[17] = { "alignment fault", SIGBUS, 0 },
@@ -78,6 +79,12 @@ static void page_fault(struct trap_frame *frame)
 		fail(frame, SIGSEGV, error == -EACCES ? SEGV_ACCERR : SEGV_MAPERR, address);
 }
 
+static void protection_fault(struct trap_frame *frame)
+{
+	if (!timestamp_emulate(frame))
+		fail(frame, SIGSEGV, SI_KERNEL, 0);
+}
+
 /* An NMI can come in the middle of anything, even of the log, so the next interrupt reports it. */
 static unsigned unreported_nmis;
 
@@ -108,6 +115,8 @@ void trap_handle(struct trap_frame *frame)
 		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
 		page_fault(frame);
+	else if (frame->vector == VECTOR_PROTECTION_FAULT && from_program(frame))
+		protection_fault(frame);
 	else if (exceptions[frame->vector].code)
 		fail(frame, exceptions[frame->vector].signal, exceptions[frame->vector].code,
 		     frame->rip);

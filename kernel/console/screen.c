@@ -4,11 +4,11 @@
  * Output only changes the terminal's cells. A timer draws them later, and rests for a refresh after
  * each time, so a flood of text is never held up by more than it takes to show some of it.
  */
-#include "kernel/arch/clock.h"
 #include "kernel/console/console.h"
 #include "kernel/console/painter.h"
 #include "kernel/fb/port.h"
 #include "kernel/lib/log.h"
+#include "kernel/time/time.h"
 
 #define REST_NS (NS_PER_S / FB_REFRESH_HZ)
 
@@ -91,7 +91,7 @@ static void draw(void *context)
 		return;
 	if (may_draw())
 		paint(display, &canvas);
-	screen.rested_ns = clock_now_ns() + REST_NS;
+	screen.rested_ns = time_now_ns() + REST_NS;
 	display_end_drawing(display);
 	if (screen.returning && may_draw())
 		schedule();
@@ -139,7 +139,7 @@ static void display_changed(struct display *display, enum display_event event)
 		return;
 	if (event == DISPLAY_RESHAPED) {
 		/* A program that set the mode gets a moment to map it, while it is still black. */
-		screen.rested_ns = clock_now_ns() + REST_NS;
+		screen.rested_ns = time_now_ns() + REST_NS;
 		screen.painter.valid = false;
 		screen.content = CONSOLE;
 		schedule();

@@ -2,13 +2,13 @@
  * timerfd: a timer that is read as a file. Nothing runs when it expires: whoever waits for it
  * sleeps until then, and whoever looks at it counts the expiries.
  */
-#include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
 
 #define TFD_TIMER_ABSTIME 1
 #define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
@@ -34,7 +34,7 @@ struct timer {
 /* Returns the time until the next expiry, or 0 if there is none. */
 static uint64_t count_expiries(struct timer *timer)
 {
-	uint64_t now_ns = clock_now_ns(), interval_ns = timer->interval_ns;
+	uint64_t now_ns = time_now_ns(), interval_ns = timer->interval_ns;
 
 	if (timer->next_ns <= now_ns) {
 		uint64_t late_ns = now_ns - timer->next_ns;
@@ -125,7 +125,7 @@ static uint64_t first_expiry(const struct timer *timer, uint64_t value_ns, bool 
 	if (!value_ns)
 		return NEVER;
 	if (absolute && timer->wall)
-		return MIN(clock_from_wall(value_ns), NEVER - 1);
+		return MIN(time_from_wall(value_ns), NEVER - 1);
 	return MIN(absolute ? value_ns : deadline_after(value_ns), NEVER - 1);
 }
 
@@ -155,6 +155,8 @@ SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *w
 
 SYSCALL(timerfd_gettime, int fd, struct timer_setting __user *out)
 {
+	time_note_reading();
+
 	struct timer_setting setting;
 	struct timer *timer;
 	int error = find_timer(fd, &timer, &setting);

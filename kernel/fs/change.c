@@ -1,11 +1,11 @@
 /* The system calls that change a file's permissions, owner and times. */
-#include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
 
 #define KEEP_ID UINT32_MAX
 
@@ -19,7 +19,7 @@ static int begin_change(int at, const char __user *text, unsigned flags, struct 
 	if (error)
 		return error;
 	*node = path.node;
-	path.node->changed = timespec_of(clock_wall_ns());
+	path.node->changed = timespec_of(time_wall_ns());
 	path.node->altered = true;
 	return 0;
 }

@@ -1,13 +1,13 @@
 /* Nodes, and the memory that they and their entries take. */
 #include "kernel/fs/node.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/fs/export/export.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/store.h"
+#include "kernel/time/time.h"
 
 #define NODE_MEMORY_SHARE 8 /* one part in this many */
 
@@ -49,7 +49,7 @@ static struct node *create(uint32_t mode, size_t target_bytes)
 	list_init(&node->names);
 	list_init(&node->entries);
 	list_init(&node->absences);
-	node->accessed = node->modified = node->changed = timespec_of(clock_wall_ns());
+	node->accessed = node->modified = node->changed = timespec_of(time_wall_ns());
 	if (node_is(node, MODE_FIFO))
 		node->ops = &fifo_ops;
 	return node;
@@ -105,7 +105,7 @@ void node_put(struct node *node)
 
 void node_mark_modified(struct node *node)
 {
-	node->modified = node->changed = timespec_of(clock_wall_ns());
+	node->modified = node->changed = timespec_of(time_wall_ns());
 	node->altered = true;
 }
 

@@ -1,8 +1,8 @@
 /* Announcing that files are ready, and waiting until they are. */
 #include "kernel/fs/poll.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
+#include "kernel/time/time.h"
 
 static struct wait_queue pollers;
 static uint64_t announcements;
@@ -67,8 +67,7 @@ int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadlin
 
 		int ready = scan(request);
 
-		if (ready || !deadline_ns ||
-		    (deadline_ns != NEVER && clock_now_ns() >= deadline_ns))
+		if (ready || !deadline_ns || (deadline_ns != NEVER && time_now_ns() >= deadline_ns))
 			return ready;
 		if (wait_on(&pollers, scan_again_ns) == -ERESTARTSYS) {
 			/* A file that is ready goes before a signal that came meanwhile. */

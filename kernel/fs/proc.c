@@ -4,7 +4,6 @@
  */
 #include "kernel/fs/proc.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/export/export.h"
 #include "kernel/fs/publish.h"
@@ -16,6 +15,7 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/store.h"
 #include "kernel/proc/thread.h"
+#include "kernel/time/time.h"
 
 #define NUMBER_BYTES 12
 
@@ -58,8 +58,10 @@ static int show_mounts(void *context, struct text *text)
 
 static int show_uptime(void *context, struct text *text)
 {
-	uint64_t ns = clock_now_ns();
+	uint64_t ns;
 
+	time_note_reading();
+	ns = time_now_ns();
 	text_printf(text, "%lu.%02lu 0.00\n", ns / NS_PER_S, ns % NS_PER_S / CLOCK_TICK_NS);
 	return 0;
 }
@@ -73,13 +75,13 @@ static int show_cpuinfo(void *context, struct text *text)
 /* All the time that is not idle counts as programs'. */
 static int show_stat(void *context, struct text *text)
 {
-	uint64_t now_ns = clock_now_ns(), idle_ns = sched_idle_ns();
+	uint64_t now_ns = time_now_ns(), idle_ns = time_idle_ns();
 	static const char *const labels[] = { "cpu ", "cpu0" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(labels); i++)
 		text_printf(text, "%s %lu 0 0 %lu 0 0 0 0 0 0\n", labels[i],
 			    (now_ns - idle_ns) / CLOCK_TICK_NS, idle_ns / CLOCK_TICK_NS);
-	text_printf(text, "btime %lu\n", (clock_wall_ns() - now_ns) / NS_PER_S);
+	text_printf(text, "btime %lu\n", (time_wall_ns() - now_ns) / NS_PER_S);
 	return 0;
 }
 

@@ -1,5 +1,4 @@
 /* The system calls poll and select, in all their forms. */
-#include "kernel/arch/clock.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
@@ -7,6 +6,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
 
 #define SET_COUNT 3
 #define WORD_BITS 64
@@ -136,7 +136,7 @@ static int select(int count, uint64_t __user *const sets[SET_COUNT], uint64_t de
 
 static uint64_t ns_until(uint64_t deadline_ns)
 {
-	uint64_t now_ns = clock_now_ns();
+	uint64_t now_ns = time_now_ns();
 
 	return deadline_ns - MIN(deadline_ns, now_ns);
 }

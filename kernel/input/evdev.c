@@ -1,13 +1,13 @@
 /* /dev/input/eventN: each open file has a queue of events of its own. */
 #include "kernel/input/evdev.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
+#include "kernel/time/time.h"
 
 #define WRITE_LIMIT_BYTES (READER_EVENTS * sizeof(struct input_event))
 
@@ -33,7 +33,7 @@ static bool is_full(const struct input_reader *reader)
 
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
 {
-	struct timeval now = timeval_of(reader->monotonic ? clock_now_ns() : clock_wall_ns());
+	struct timeval now = timeval_of(reader->monotonic ? time_now_ns() : time_wall_ns());
 
 	if (is_full(reader) && reader->device->scripted &&
 	    reader->capacity < READER_SCRIPTED_EVENTS)

@@ -3,7 +3,6 @@
  * each once programs have read what came before. So none is lost, and a program that only samples
  * the state still sees every press. docs/panels.md has the language.
  */
-#include "kernel/arch/clock.h"
 #include "kernel/input/evdev.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
@@ -11,6 +10,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/time/time.h"
 #include "kernel/tty/tty.h"
 
 #define SCRIPT_STEPS 2048
@@ -58,8 +58,8 @@ static bool is_awaited(struct input_backlog *backlog, bool unread, size_t positi
 		return false;
 	}
 	if (!backlog->waiting || backlog->position != position)
-		*backlog = (struct input_backlog){ true, position, clock_now_ns() };
-	return clock_now_ns() - backlog->since_ns < PATIENCE_NS;
+		*backlog = (struct input_backlog){ true, position, time_now_ns() };
+	return time_now_ns() - backlog->since_ns < PATIENCE_NS;
 }
 
 static bool terminal_is_behind(void)
@@ -102,7 +102,7 @@ static struct input_device *device_of(const struct step *step)
 
 static void sleep_for(uint64_t ns)
 {
-	wait_on(NULL, clock_now_ns() + ns);
+	wait_on(NULL, time_now_ns() + ns);
 }
 
 static void report(const struct step *step)

@@ -1,14 +1,17 @@
-/* The SplitMix64 generator, stirred with the time stamp counter at each call. */
+/*
+ * The SplitMix64 generator, stirred with the time stamp counter at each call. Under the virtual
+ * clock it is not, and as each thread has its own state, their order does not matter either.
+ */
 #include "kernel/lib/random.h"
 
 #include "kernel/arch/cpu.h"
 #include "kernel/lib/string.h"
-
-static uint64_t state;
+#include "kernel/proc/thread.h"
+#include "kernel/time/time.h"
 
 static uint64_t next(void)
 {
-	uint64_t value = state += 0x9e3779b97f4a7c15;
+	uint64_t value = current->random_state += 0x9e3779b97f4a7c15;
 
 	value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
 	value = (value ^ value >> 27) * 0x94d049bb133111eb;
@@ -19,7 +22,7 @@ void random_fill(void *to, size_t bytes)
 {
 	uint64_t value;
 
-	state = next() ^ cpu_timestamp();
+	current->random_state = next() ^ (time_is_virtual ? 0 : cpu_timestamp());
 	for (; bytes >= sizeof(value); to += sizeof(value), bytes -= sizeof(value)) {
 		value = next();
 		__builtin_memcpy(to, &value, sizeof(value));

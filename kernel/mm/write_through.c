@@ -2,12 +2,12 @@
  * Changing a cached file whose changes go outside. A write goes at once, and so has its own error.
  * Pages that programs store to are held in memory until they have been written back.
  */
-#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/cached_page.h"
 #include "kernel/mm/frame.h"
 #include "kernel/mm/user.h"
+#include "kernel/time/time.h"
 
 #define HELD_MEMORY_SHARE 8 /* one part in this many */
 #define WRITE_BACK_EVERY_NS NS_PER_S
@@ -167,7 +167,7 @@ int caches_write_back(void)
 static void write_back_regularly(void *context)
 {
 	while (!list_empty(&held_caches)) {
-		wait_uninterruptible(NULL, clock_now_ns() + WRITE_BACK_EVERY_NS);
+		wait_on(NULL, time_now_ns() + WRITE_BACK_EVERY_NS);
 		caches_write_back();
 	}
 	writer_runs = false;

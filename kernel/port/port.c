@@ -1,14 +1,14 @@
 /* kernel/fb/port.h on Gauley, but for regions. */
 #include "kernel/fb/port.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/arch/fpu.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/allowance.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/pixel/tier.h"
-#include "kernel/proc/wait.h"
+#include "kernel/proc/thread.h"
+#include "kernel/time/time.h"
 
 struct port_lock {
 	struct mutex mutex;
@@ -106,7 +106,7 @@ void port_claim_vectors(void)
 
 uint64_t port_now_ns(void)
 {
-	return clock_now_ns();
+	return time_now_ns();
 }
 
 int port_sleep_until(uint64_t deadline_ns)
@@ -120,9 +120,9 @@ static void timer_thread(void *context)
 {
 	struct port_timer *timer = context;
 
+	current->makes_rounds = true;
 	while (!timer->stopping) {
-		if (wait_uninterruptible(&timer->changed, timer->deadline_ns) != -ETIMEDOUT ||
-		    timer->stopping)
+		if (wait_on(&timer->changed, timer->deadline_ns) != -ETIMEDOUT || timer->stopping)
 			continue;
 		timer->deadline_ns = NEVER;
 		timer->function(timer->context);

@@ -1,13 +1,14 @@
 /* New processes and threads: clone, fork and vfork. */
-#include "kernel/arch/clock.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
+#include "kernel/lib/random.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
 
 #define CLONE_VM BIT(8)
 #define CLONE_FS BIT(9)
@@ -67,7 +68,7 @@ static void join(struct thread *thread, struct process *process, int id)
 static void enlist(struct process *process, int id)
 {
 	process->id = id;
-	process->start_ns = clock_now_ns();
+	process->start_ns = time_now_ns();
 	list_init(&process->signal_queue);
 	timers_init(process);
 	list_append(&processes, &process->link);
@@ -175,6 +176,7 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t _
 		thread->frame->rsp = stack;
 	thread->fs_base = flags & CLONE_SETTLS ? tls : current->fs_base;
 	thread->blocked = current->blocked;
+	random_fill(&thread->random_state, sizeof(thread->random_state));
 	thread->scheduling = current->scheduling;
 	if (current->scheduling.policy & SCHED_RESET_ON_FORK)
 		thread->scheduling =

@@ -1,13 +1,13 @@
 /* futex: sleeping on a word of a program's memory. */
 #include "kernel/proc/futex.h"
 
-#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time.h"
+#include "kernel/time/time.h"
 
 enum {
 	FUTEX_WAIT = 0,
@@ -159,7 +159,7 @@ static int read_deadline(int command, bool wall, const struct timespec __user *t
 	if (command == FUTEX_WAIT)
 		*deadline_ns = deadline_after(*deadline_ns);
 	else if (wall || command == FUTEX_LOCK_PI)
-		*deadline_ns = clock_from_wall(*deadline_ns);
+		*deadline_ns = time_from_wall(*deadline_ns);
 	return error;
 }
 

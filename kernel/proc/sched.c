@@ -1,6 +1,9 @@
 /*
  * The scheduler. Whoever has had the processor least runs next, so a shell or a display's refresh
  * gets its turn at once however many programs are busy.
+ *
+ * Under the virtual clock, the order must not depend on who was how fast. Threads then run in the
+ * order in which they woke, and each until it sleeps or has used up a long turn.
  */
 #include "kernel/arch/clock.h"
 #include "kernel/arch/cpu.h"
@@ -9,6 +12,10 @@
 #include "kernel/mm/space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
+#include "kernel/time/virtual.h"
+
+#define LONG_TURN_NS (200 * NS_PER_MS)
 
 static struct thread boot_thread;
 struct thread *current = &boot_thread;
@@ -17,15 +24,26 @@ bool turn_is_over;
 static struct list ready = LIST_INIT(ready); /* in order of fair_ns */
 static struct thread *exited;		     /* still on its stack until the next one runs */
 static bool idle;
+static unsigned device_waiters;
 static uint64_t turn_start_ns, accounted_ns, idle_ns;
 static uint64_t fair_now_ns = TURN_NS; /* about the fair_ns of those who are running */
+
+bool thread_sleeps_in_real_time(const struct thread *thread)
+{
+	return thread->sleeping && (thread->awaits_device || !time_is_virtual);
+}
+
+static uint64_t turn_end_ns(void)
+{
+	return turn_start_ns + (time_is_virtual ? LONG_TURN_NS : TURN_NS);
+}
 
 static void enqueue(struct thread *thread)
 {
 	struct list *before = &ready;
 
 	list_for_each(other, &ready, struct thread, run_link) {
-		if (other->fair_ns > thread->fair_ns) {
+		if (other->fair_ns > thread->fair_ns && !time_is_virtual) {
 			before = &other->run_link;
 			break;
 		}
@@ -35,12 +53,15 @@ static void enqueue(struct thread *thread)
 
 static void make_ready(struct thread *thread)
 {
+	/* A long turn counts from when another thread begins to wait for it. */
+	if (time_is_virtual && !idle && list_empty(&ready))
+		turn_start_ns = clock_now_ns();
 	enqueue(thread);
 	if (idle)
 		return;
-	if (thread->fair_ns < current->fair_ns)
+	if (thread->fair_ns < current->fair_ns && !time_is_virtual)
 		turn_is_over = true;
-	clock_wake_by(turn_start_ns + TURN_NS);
+	clock_wake_by(turn_end_ns());
 }
 
 void sched_start(struct thread *thread)
@@ -62,6 +83,7 @@ void sched_wake(struct thread *thread, int reason)
 	thread->fair_ns = MAX(thread->fair_ns, fair_now_ns - TURN_NS);
 	thread->wake_reason = reason;
 	thread->sleeping = false;
+	device_waiters -= thread->awaits_device;
 	make_ready(thread);
 }
 
@@ -71,6 +93,8 @@ void sched_account(void)
 
 	accounted_ns = now_ns;
 	current->fair_ns += spent_ns;
+	if (time_is_virtual)
+		return;
 	current->cpu_ns += spent_ns;
 	if (current->process)
 		current->process->cpu_ns += spent_ns;
@@ -83,23 +107,28 @@ uint64_t sched_idle_ns(void)
 
 uint64_t sched_tick(uint64_t now_ns)
 {
-	uint64_t next_ns;
+	uint64_t next_ns = NEVER;
 
 	if (!idle)
 		sched_account();
 	if (!idle && list_empty(&ready))
 		fair_now_ns = MAX(fair_now_ns, current->fair_ns);
-	next_ns = timers_tick(now_ns);
+	if (time_is_virtual)
+		virtual_watch_readers(now_ns);
+	else
+		next_ns = timers_tick(now_ns);
 	list_for_each(thread, &threads, struct thread, link) {
-		if (thread->sleeping && thread->deadline_ns <= now_ns)
+		if (!thread_sleeps_in_real_time(thread))
+			continue;
+		if (thread->deadline_ns <= now_ns)
 			sched_wake(thread, -ETIMEDOUT);
-		else if (thread->sleeping)
+		else
 			next_ns = MIN(next_ns, thread->deadline_ns);
 	}
 	if (idle || list_empty(&ready))
 		return next_ns;
-	if (now_ns < turn_start_ns + TURN_NS)
-		return MIN(next_ns, turn_start_ns + TURN_NS);
+	if (now_ns < turn_end_ns())
+		return MIN(next_ns, turn_end_ns());
 	turn_is_over = true;
 	return next_ns;
 }
@@ -111,26 +140,36 @@ void sched_finish_switch(void)
 	exited = NULL;
 }
 
+static void wait_for_work(void)
+{
+	uint64_t start_ns = accounted_ns;
+	bool at_rest = !device_waiters;
+
+	for (idle = true; list_empty(&ready);) {
+		if (time_is_virtual && at_rest && virtual_advance())
+			cpu_take_interrupts();
+		else
+			cpu_wait_for_interrupt();
+	}
+	idle = false;
+	accounted_ns = clock_now_ns();
+	if (at_rest)
+		idle_ns += accounted_ns - start_ns;
+}
+
 static void run_next(void)
 {
 	struct thread *previous = current;
 
-	if (list_empty(&ready)) {
-		uint64_t start_ns = accounted_ns;
-
-		for (idle = true; list_empty(&ready);)
-			cpu_wait_for_interrupt();
-		idle = false;
-		accounted_ns = clock_now_ns();
-		idle_ns += accounted_ns - start_ns;
-	}
+	if (list_empty(&ready))
+		wait_for_work();
 	current = list_first(&ready, struct thread, run_link);
 	list_remove(&current->run_link);
 	fair_now_ns = MAX(fair_now_ns, current->fair_ns);
 	turn_start_ns = accounted_ns;
 	turn_is_over = false;
 	if (!list_empty(&ready))
-		clock_wake_by(turn_start_ns + TURN_NS);
+		clock_wake_by(turn_end_ns());
 	if (current == previous)
 		return;
 
@@ -144,8 +183,22 @@ static void run_next(void)
 	sched_finish_switch();
 }
 
+/* Lets nobody overtake a thread because its device is slow. True if it woke within its turn. */
+static bool keep_turn(void)
+{
+	while (current->sleeping && !turn_is_over)
+		cpu_wait_for_interrupt();
+	if (current->sleeping)
+		return false;
+	list_remove(&current->run_link);
+	return true;
+}
+
 void sched_switch(void)
 {
+	device_waiters += current->awaits_device;
+	if (time_is_virtual && current->awaits_device && keep_turn())
+		return;
 	sched_account();
 	run_next();
 }

@@ -51,6 +51,10 @@ struct thread {
 	struct scheduling scheduling;
 
 	bool sleeping, interruptible;
+	bool awaits_device; /* and so its deadline is on the real clock */
+	bool reads_clock;   /* which under the virtual one is a sleep */
+	bool makes_rounds;  /* it has news only after a program has run */
+	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
 	struct wait_queue *queue;
 	struct thread *next_waiter;
 	uint64_t deadline_ns;
@@ -66,6 +70,7 @@ struct thread {
 
 	uint32_t __user *clear_at_exit;
 	uintptr_t robust_list;
+	uint64_t random_state;
 	bool kernel_pointers; /* see user_access_kernel() */
 };
 
@@ -92,11 +97,13 @@ _Noreturn void thread_main(void);
 
 extern bool turn_is_over;
 
+bool thread_sleeps_in_real_time(const struct thread *thread);
+
 void sched_start(struct thread *thread);
 void sched_wake(struct thread *thread, int reason);
 void sched_yield(void);
 
-/* How long the processor has had nothing to do. */
+/* How long, in real time, there has been nothing to run and no device to wait for. */
 uint64_t sched_idle_ns(void);
 
 /* Runs other threads until the current one, which the caller has marked as sleeping, is woken. */

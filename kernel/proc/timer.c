@@ -1,5 +1,4 @@
 /* POSIX timers, setitimer and alarm. */
-#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
@@ -7,6 +6,7 @@
 #include "kernel/syscall/clocks.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time.h"
+#include "kernel/time/time.h"
 
 #define SHORTEST_INTERVAL_NS (100 * NS_PER_US)
 #define CPU_CLOCK_STEP_NS NS_PER_MS /* a clock that may stand still is not read more often */
@@ -138,14 +138,14 @@ uint64_t timers_tick(uint64_t now_ns)
 static struct setting get(struct timer *timer)
 {
 	sched_account();
-	return (struct setting){ timer->interval_ns, update(timer, clock_now_ns()) };
+	return (struct setting){ timer->interval_ns, update(timer, time_now_ns()) };
 }
 
 /* Returns the setting that it had. */
 static struct setting set(struct timer *timer, struct setting setting, bool absolute)
 {
 	struct setting old = get(timer);
-	uint64_t now_ns = clock_now_ns(), start_ns = now_ns;
+	uint64_t now_ns = time_now_ns(), start_ns = now_ns;
 
 	list_remove(&timer->running_link);
 	timer->interval_ns = setting.interval_ns && setting.value_ns
@@ -156,12 +156,12 @@ static struct setting set(struct timer *timer, struct setting setting, bool abso
 	if (clock_is_cpu(timer->clock))
 		cpu_clock_read(timer->clock, &start_ns);
 	if (absolute)
-		timer->next_ns = clock_is_wall(timer->clock) ? clock_from_wall(setting.value_ns)
+		timer->next_ns = clock_is_wall(timer->clock) ? time_from_wall(setting.value_ns)
 							     : setting.value_ns;
 	else if (add_overflows(start_ns, setting.value_ns, &timer->next_ns))
 		timer->next_ns = NEVER;
 	list_append(&running, &timer->running_link);
-	clock_wake_by(next_look(timer, now_ns));
+	time_tick_by(next_look(timer, now_ns));
 	return old;
 }
 
@@ -250,8 +250,10 @@ SYSCALL(timer_settime, int id, int flags, const struct timespec __user *wanted,
 
 SYSCALL(timer_gettime, int id, void __user *out)
 {
-	struct timer *timer = find(id);
+	struct timer *timer;
 
+	time_note_reading();
+	timer = find(id);
 	return timer ? timespecs_to_user(out, get(timer)) : -EINVAL;
 }
 
@@ -277,6 +279,7 @@ SYSCALL(getitimer, unsigned which, void __user *out)
 {
 	if (which >= INTERVAL_TIMERS)
 		return -EINVAL;
+	time_note_reading();
 	return timevals_to_user(out, get(&current->process->interval_timers[which]));
 }
 

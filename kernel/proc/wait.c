@@ -3,10 +3,17 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/proc/thread.h"
+#include "kernel/time/time.h"
+#include "kernel/time/virtual.h"
 
-static int sleep(struct wait_queue *queue, uint64_t deadline_ns, bool interruptible)
+#define INTERRUPTIBLE BIT(0)
+#define FOR_DEVICE BIT(1)
+
+static int sleep(struct wait_queue *queue, uint64_t deadline_ns, unsigned how)
 {
-	if (deadline_ns != NEVER && deadline_ns <= clock_now_ns())
+	bool interruptible = how & INTERRUPTIBLE, for_device = how & FOR_DEVICE;
+
+	if (deadline_ns != NEVER && deadline_ns <= (for_device ? clock_now_ns() : time_now_ns()))
 		return -ETIMEDOUT;
 	if (panicking)
 		return 0;
@@ -24,20 +31,28 @@ static int sleep(struct wait_queue *queue, uint64_t deadline_ns, bool interrupti
 	current->queue = queue;
 	current->deadline_ns = deadline_ns;
 	current->interruptible = interruptible;
+	current->awaits_device = for_device;
+	current->slept_ns = virtual_now_ns();
 	current->sleeping = true;
-	clock_wake_by(deadline_ns);
+	if (thread_sleeps_in_real_time(current))
+		clock_wake_by(deadline_ns);
 	sched_switch();
 	return current->wake_reason;
 }
 
 int wait_on(struct wait_queue *queue, uint64_t deadline_ns)
 {
-	return sleep(queue, deadline_ns, true);
+	return sleep(queue, deadline_ns, INTERRUPTIBLE);
+}
+
+int wait_for_device(struct wait_queue *queue, uint64_t deadline_ns)
+{
+	return sleep(queue, deadline_ns, INTERRUPTIBLE | FOR_DEVICE);
 }
 
 int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns)
 {
-	return sleep(queue, deadline_ns, false);
+	return sleep(queue, deadline_ns, deadline_ns == NEVER ? 0 : FOR_DEVICE);
 }
 
 static uint64_t fatal_signals(const struct process *process)

@@ -23,8 +23,18 @@ struct mutex {
 	struct wait_queue waiters;
 };
 
-/* Return 0 when woken, -ETIMEDOUT, or -ERESTARTSYS for a signal. A NULL queue just sleeps. */
+/*
+ * Returns 0 when woken, -ETIMEDOUT, or -ERESTARTSYS for a signal. A NULL queue just sleeps. The
+ * deadline is on the guest's clock, time_now_ns().
+ */
 int wait_on(struct wait_queue *queue, uint64_t deadline_ns);
+
+/*
+ * The same for drivers, with a deadline on the real clock, clock_now_ns(). Meanwhile the guest is
+ * not idle, and a virtual clock stands still. The second ignores signals, and with no deadline is
+ * taken to wait for another thread.
+ */
+int wait_for_device(struct wait_queue *queue, uint64_t deadline_ns);
 int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns);
 
 /*

@@ -1,6 +1,5 @@
 /* The system calls that describe the machine: its name, memory, log and power. */
 #include "kernel/arch/acpi.h"
-#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
@@ -10,6 +9,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
 
 enum {
 	SYSLOG_READ_ALL = 3,
@@ -43,7 +43,9 @@ SYSCALL(uname, void __user *out)
 
 SYSCALL(sysinfo, struct system_info __user *out)
 {
-	struct system_info info = { .uptime_s = clock_now_ns() / NS_PER_S,
+	time_note_reading();
+
+	struct system_info info = { .uptime_s = time_now_ns() / NS_PER_S,
 				    .total = memory_total_bytes(),
 				    .free = memory_free_bytes(),
 				    .unit_bytes = 1 };

@@ -1,13 +1,14 @@
 /* The system calls for clocks, sleeping and processor time. */
 #include "kernel/syscall/time.h"
 
-#include "kernel/arch/acpi.h"
 #include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/clocks.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/time.h"
+#include "kernel/time/virtual.h"
 
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD 1
@@ -45,12 +46,12 @@ static int timespec_to_user(struct timespec __user *to, uint64_t ns)
 
 uint64_t deadline_after(uint64_t ns)
 {
-	return ns == NEVER || add_overflows(ns, clock_now_ns(), &ns) ? NEVER : ns;
+	return ns == NEVER || add_overflows(ns, time_now_ns(), &ns) ? NEVER : ns;
 }
 
 static uint64_t time_until(uint64_t deadline_ns)
 {
-	uint64_t now_ns = clock_now_ns();
+	uint64_t now_ns = time_now_ns();
 
 	return deadline_ns - MIN(deadline_ns, now_ns);
 }
@@ -92,11 +93,11 @@ SYSCALL(clock_gettime, int clock, struct timespec __user *out)
 {
 	uint64_t ns = 0;
 
+	time_note_reading();
 	if (clock_resolve(&clock))
 		return -EINVAL;
 	if (!clock_is_cpu(clock))
-		return timespec_to_user(out,
-					clock_is_wall(clock) ? clock_wall_ns() : clock_now_ns());
+		return timespec_to_user(out, clock_is_wall(clock) ? time_wall_ns() : time_now_ns());
 	sched_account();
 	cpu_clock_read(clock, &ns);
 	return timespec_to_user(out, ns);
@@ -104,16 +105,20 @@ SYSCALL(clock_gettime, int clock, struct timespec __user *out)
 
 SYSCALL(clock_getres, int clock, struct timespec __user *out)
 {
+	uint64_t resolution_ns = time_is_virtual ? 1 : clock_resolution_ns();
+
 	if (clock_resolve(&clock))
 		return -EINVAL;
-	return out ? timespec_to_user(out, DIV_ROUND_UP(NS_PER_S, ACPI_TIMER_HZ)) : 0;
+	return out ? timespec_to_user(out, resolution_ns) : 0;
 }
 
 SYSCALL(gettimeofday, struct timeval __user *out, void __user *zone)
 {
-	struct timeval now = timeval_of(clock_wall_ns());
 	const int32_t utc[2] = { 0 };
+	struct timeval now;
 
+	time_note_reading();
+	now = timeval_of(time_wall_ns());
 	if (zone && copy_to_user(zone, utc, sizeof(utc)))
 		return -EFAULT;
 	return out ? copy_to_user(out, &now, sizeof(now)) : 0;
@@ -121,9 +126,22 @@ SYSCALL(gettimeofday, struct timeval __user *out, void __user *zone)
 
 SYSCALL(time, long __user *out)
 {
-	long seconds = (long)(clock_wall_ns() / NS_PER_S);
+	long seconds;
 
+	time_note_reading();
+	seconds = (long)(time_wall_ns() / NS_PER_S);
 	return out && copy_to_user(out, &seconds, sizeof(seconds)) ? -EFAULT : seconds;
+}
+
+/* The process that holds the virtual clock would wait for itself, so it sleeps in real time. */
+static int sleep_until(uint64_t deadline_ns)
+{
+	uint64_t real_ns;
+
+	if (!time_is_virtual || !clock_is_kept_by(current->process) ||
+	    add_overflows(clock_now_ns(), time_until(deadline_ns), &real_ns))
+		return wait_on(NULL, deadline_ns);
+	return wait_for_device(NULL, real_ns);
 }
 
 SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *time,
@@ -138,8 +156,8 @@ SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *tim
 	if (!(flags & TIMER_ABSTIME))
 		ns = deadline_after(ns);
 	else if (clock_is_wall(clock))
-		ns = clock_from_wall(ns);
-	if (wait_on(NULL, ns) == -ETIMEDOUT)
+		ns = time_from_wall(ns);
+	if (sleep_until(ns) == -ETIMEDOUT)
 		return 0;
 	return left && !(flags & TIMER_ABSTIME) && timespec_to_user(left, time_until(ns)) ? -EFAULT
 											  : -EINTR;
@@ -156,6 +174,7 @@ SYSCALL(getrusage, int who, struct rusage __user *out)
 
 	if (who < RUSAGE_CHILDREN || who > RUSAGE_THREAD)
 		return -EINVAL;
+	time_note_reading();
 	sched_account();
 	usage.user = timeval_of(who == RUSAGE_CHILDREN ? current->process->children_cpu_ns
 				: who == RUSAGE_THREAD ? current->cpu_ns
@@ -165,10 +184,12 @@ SYSCALL(getrusage, int who, struct rusage __user *out)
 
 SYSCALL(times, void __user *out)
 {
+	time_note_reading();
+
 	const uint64_t ticks[4] = { current->process->cpu_ns / CLOCK_TICK_NS, 0,
 				    current->process->children_cpu_ns / CLOCK_TICK_NS, 0 };
 
 	if (out && copy_to_user(out, ticks, sizeof(ticks)))
 		return -EFAULT;
-	return (long)(clock_now_ns() / CLOCK_TICK_NS);
+	return (long)(time_now_ns() / CLOCK_TICK_NS);
 }

@@ -69,6 +69,14 @@ void tty_set_stopped(struct tty *tty, bool stopped)
 	tty_wake(tty);
 }
 
+/* A serial line is a device to wait for, unless its output is stopped. The deadline is real. */
+static int wait_for_output(struct tty *tty, uint64_t deadline_ns)
+{
+	if (deadline_ns != NEVER || (tty->ops->busy && !tty->output.stopped))
+		return wait_for_device(&tty->source.waiters, deadline_ns);
+	return wait_on(&tty->source.waiters, NEVER);
+}
+
 /* Waits until all output has left the device. */
 int tty_drain(struct tty *tty)
 {
@@ -82,8 +90,7 @@ int tty_drain(struct tty *tty)
 		if (!queued && !(tty->ops->busy && tty->ops->busy(tty)))
 			return 0;
 		/* No interrupt tells when the very last byte has gone. */
-		error = wait_on(&tty->source.waiters,
-				queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
+		error = wait_for_output(tty, queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
 	}
 	return error;
 }
@@ -95,7 +102,7 @@ static int write_chunk(struct file *file, const char __user *from, size_t bytes)
 	int error = copy_from_user(chunk, from, bytes);
 
 	while (!error && !tty->hung_up && !tty_can_write(tty))
-		error = poll_wait_for(file, NEVER);
+		error = file->flags & O_NONBLOCK ? -EAGAIN : wait_for_output(tty, NEVER);
 	if (error || tty->hung_up)
 		return error ? error : -EIO;
 	for (size_t i = 0; i < bytes; i++)

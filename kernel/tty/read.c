@@ -1,6 +1,6 @@
 /* Reading a terminal: a line at a time, or raw by the rules of VMIN and VTIME. */
-#include "kernel/arch/clock.h"
 #include "kernel/mm/user.h"
+#include "kernel/time/time.h"
 #include "kernel/tty/internal.h"
 
 #define CHUNK_BYTES 256
@@ -69,7 +69,7 @@ static uint64_t read_deadline(const struct tty *tty, size_t count)
 	/* With VMIN, the timer runs only between bytes. */
 	if (!timeout_ns || (least && !count))
 		return NEVER;
-	return clock_now_ns() + timeout_ns;
+	return time_now_ns() + timeout_ns;
 }
 
 static int wait_for_input(struct file *file, uint64_t deadline_ns)

@@ -2,7 +2,6 @@
  * Stands in for the rest of the kernel, as far as kernel/fs, kernel/fbdev and sysfs need it. Every
  * mappable object is a region of the host port, and a store is one with no contents.
  */
-#include "kernel/arch/clock.h"
 #include "kernel/event/epoll.h"
 #include "kernel/fs/file.h"
 #include "kernel/fs/lock.h"
@@ -12,6 +11,7 @@
 #include "kernel/mm/store.h"
 #include "kernel/port/region.h"
 #include "kernel/socket/rights.h"
+#include "kernel/time/time.h"
 #include "tests/unit/support/host.h"
 
 const struct file_ops regular_ops, folder_ops, fifo_ops;
@@ -53,7 +53,7 @@ bool memory_can_spare(size_t bytes)
 	return range_fits(host_live_bytes(), bytes, host_memory_limit_bytes);
 }
 
-uint64_t clock_wall_ns(void)
+uint64_t time_wall_ns(void)
 {
 	return port_now_ns();
 }

@@ -1,0 +1,27 @@
+/*
+ * The guest's clock: the time that programs see, and that wait_on() and timers count. It is the
+ * real one of kernel/arch/clock.h, unless the command line says clock=virtual.
+ */
+#pragma once
+
+#include "kernel/lib/base.h"
+
+extern bool time_is_virtual;
+
+/* Nanoseconds since boot. */
+uint64_t time_now_ns(void);
+
+/* Nanoseconds since 1970. */
+uint64_t time_wall_ns(void);
+
+/* The deadline for a time since 1970. */
+uint64_t time_from_wall(uint64_t wall_ns);
+
+/* How much of the time since boot passed with nothing to run and no device to wait for. */
+uint64_t time_idle_ns(void);
+
+/* Sees to it that timers_tick() runs no later than the deadline. */
+void time_tick_by(uint64_t deadline_ns);
+
+/* Call this before telling a program the time, as a reading moves a virtual clock. May sleep. */
+void time_note_reading(void);
