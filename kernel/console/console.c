@@ -39,7 +39,7 @@ static void transmit(struct tty *tty)
 		terminal_write(terminal, bytes, tty_take_output(tty, bytes, sizeof(bytes)));
 		type(terminal->reply, terminal->reply_bytes);
 		terminal->reply_bytes = 0;
-		screen_note_output();
+		view_note_output();
 	}
 	running = false;
 }
@@ -57,7 +57,7 @@ static void hear(unsigned event, unsigned code, int value)
 					  value, bytes);
 
 	if (count && value != KEY_RELEASED)
-		screen_note_key();
+		view_note_key();
 	type(bytes, count);
 }
 
@@ -81,9 +81,9 @@ static void write_log(const char *text, size_t bytes)
 	/* Not before the end: were drawing to fail too, the serial port would lose the backtrace.
 	 */
 	if (panicking && bytes == strlen(PANIC_END) && !memcmp(text, PANIC_END, bytes))
-		screen_show_panic();
+		view_show_panic();
 	else
-		screen_note_output();
+		view_note_output();
 }
 
 static void console_init(void)
@@ -97,7 +97,7 @@ static void console_init(void)
 	console.tty.size = (struct winsize){ .rows = FIRST_ROWS, .columns = FIRST_COLUMNS };
 	input_listen(hear);
 	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {
-		screen_start(&console);
+		view_start(&console);
 		log_add_console(&log);
 	}
 }

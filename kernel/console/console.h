@@ -27,10 +27,10 @@ struct console {
 long console_ioctl(struct tty *tty, uint32_t request, void __user *argument);
 void console_process_ended(struct tty *tty, const struct process *process, bool killed);
 
-/* screen.c. Until screen_start() the others do nothing. Only the first and the last may sleep. */
-void screen_start(struct console *console);
-void screen_note_output(void);
-void screen_note_key(void);
-void screen_note_killed(const struct process *process);
-void screen_come_back(void);
-void screen_show_panic(void);
+/* view.c. Until view_start() the others do nothing. Only the first and the last may sleep. */
+void view_start(struct console *console);
+void view_note_output(void);
+void view_note_key(void);
+void view_note_killed(const struct process *process);
+void view_come_back(void);
+void view_show_panic(void);

@@ -63,7 +63,7 @@ static int set_mode(struct console *console, uintptr_t mode)
 	if (mode > KD_TEXT1)
 		return -EINVAL;
 	if (console->graphics && mode != KD_GRAPHICS)
-		screen_come_back();
+		view_come_back();
 	console->graphics = mode == KD_GRAPHICS;
 	console->graphics_owner = console->graphics ? current_process()->id : 0;
 	return 0;
@@ -187,5 +187,5 @@ void console_process_ended(struct tty *tty, const struct process *process, bool 
 		set_mode(console, KD_TEXT);
 		console->switching = (struct vt_mode){ .mode = VT_AUTO };
 	}
-	screen_note_killed(process);
+	view_note_killed(process);
 }

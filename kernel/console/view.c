@@ -34,19 +34,18 @@ static struct {
 	uint64_t rested_ns;
 	bool typed_at;	 /* ever */
 	int last_mapper; /* the process that gave up the last mapping */
-} screen;
+} view;
 
 static bool called_from_console(void)
 {
-	return screen.typed_at && current_process() &&
-	       current_process()->tty == &screen.console->tty;
+	return view.typed_at && current_process() && current_process()->tty == &view.console->tty;
 }
 
 static void schedule(void)
 {
-	if (!screen.pending && screen.timer && !panicking)
-		port_timer_set(screen.timer, screen.rested_ns);
-	screen.pending = true;
+	if (!view.pending && view.timer && !panicking)
+		port_timer_set(view.timer, view.rested_ns);
+	view.pending = true;
 }
 
 static void note_drawn(void *context, struct fb_rect area)
@@ -57,8 +56,8 @@ static void note_drawn(void *context, struct fb_rect area)
 /* The caller holds the canvas. */
 static void paint(struct display *display, const struct display_canvas *canvas)
 {
-	struct console *console = screen.console;
-	struct painter *painter = &screen.painter;
+	struct console *console = view.console;
+	struct painter *painter = &view.painter;
 
 	if (painter_fit(painter, &console->terminal, canvas))
 		return;
@@ -71,108 +70,108 @@ static void paint(struct display *display, const struct display_canvas *canvas)
 
 static bool may_draw(void)
 {
-	return panicking || (screen.content != PICTURE && !screen.console->graphics &&
-			     !display_mapped(screen.display));
+	return panicking || (view.content != PICTURE && !view.console->graphics &&
+			     !display_mapped(view.display));
 }
 
 /* Each call into the display may sleep while a program takes over, so it asks again after each. */
 static void draw(void *context)
 {
-	struct display *display = screen.display;
+	struct display *display = view.display;
 	struct display_canvas canvas;
 
-	if (screen.returning && may_draw()) {
-		screen.returning = false;
-		screen.painter.valid = false;
+	if (view.returning && may_draw()) {
+		view.returning = false;
+		view.painter.valid = false;
 		display_uncover(display);
 	}
-	screen.pending = false;
+	view.pending = false;
 	if (!may_draw() || display_begin_drawing(display, &canvas))
 		return;
 	if (may_draw())
 		paint(display, &canvas);
-	screen.rested_ns = time_now_ns() + REST_NS;
+	view.rested_ns = time_now_ns() + REST_NS;
 	display_end_drawing(display);
-	if (screen.returning && may_draw())
+	if (view.returning && may_draw())
 		schedule();
 }
 
-void screen_come_back(void)
+void view_come_back(void)
 {
-	screen.content = CONSOLE;
-	screen.returning = true;
+	view.content = CONSOLE;
+	view.returning = true;
 	schedule();
 }
 
-void screen_note_output(void)
+void view_note_output(void)
 {
-	if (!screen.display || screen.console->graphics || display_mapped(screen.display))
+	if (!view.display || view.console->graphics || display_mapped(view.display))
 		return;
-	if (screen.content == PICTURE || (screen.content == OWN_PICTURE && !called_from_console()))
-		screen_come_back();
+	if (view.content == PICTURE || (view.content == OWN_PICTURE && !called_from_console()))
+		view_come_back();
 	else
 		schedule();
 }
 
-void screen_note_key(void)
+void view_note_key(void)
 {
-	screen.typed_at = true;
-	if (screen.content == OWN_PICTURE)
-		screen.content = PICTURE;
+	view.typed_at = true;
+	if (view.content == OWN_PICTURE)
+		view.content = PICTURE;
 }
 
-void screen_note_killed(const struct process *process)
+void view_note_killed(const struct process *process)
 {
-	if (process->id == screen.last_mapper)
-		screen_come_back();
+	if (process->id == view.last_mapper)
+		view_come_back();
 }
 
 static void display_changed(struct display *display, enum display_event event)
 {
 	struct process *process = current_process();
 
-	if (event == DISPLAY_CHOSEN && display != screen.display) {
-		screen.display = display;
-		screen_come_back();
+	if (event == DISPLAY_CHOSEN && display != view.display) {
+		view.display = display;
+		view_come_back();
 	}
-	if (event == DISPLAY_CHOSEN || display != screen.display)
+	if (event == DISPLAY_CHOSEN || display != view.display)
 		return;
 	if (event == DISPLAY_RESHAPED) {
 		/* A program that set the mode gets a moment to map it, while it is still black. */
-		screen.rested_ns = time_now_ns() + REST_NS;
-		screen.painter.valid = false;
-		screen.content = CONSOLE;
+		view.rested_ns = time_now_ns() + REST_NS;
+		view.painter.valid = false;
+		view.content = CONSOLE;
 		schedule();
 		return;
 	}
-	screen.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;
-	if (event == DISPLAY_UNMAPPED && screen.returning) { /* KD_TEXT came while it was mapped */
+	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;
+	if (event == DISPLAY_UNMAPPED && view.returning) { /* KD_TEXT came while it was mapped */
 		schedule();
 		return;
 	}
-	screen.returning = false;
-	screen.content = called_from_console() ? OWN_PICTURE : PICTURE;
+	view.returning = false;
+	view.content = called_from_console() ? OWN_PICTURE : PICTURE;
 }
 
-void screen_show_panic(void)
+void view_show_panic(void)
 {
-	if (!screen.display || !display_seize(screen.display))
+	if (!view.display || !display_seize(view.display))
 		return;
-	screen_come_back();
+	view_come_back();
 	draw(NULL);
 }
 
-void screen_start(struct console *console)
+void view_start(struct console *console)
 {
 	struct display *display = fb_get(0) ? display_of(fb_get(0)) : NULL;
 
-	screen.timer = display ? port_timer_create(draw, NULL) : NULL;
-	if (!screen.timer) {
+	view.timer = display ? port_timer_create(draw, NULL) : NULL;
+	if (!view.timer) {
 		log_info("console: there is no display to draw on");
 		return;
 	}
-	screen.console = console;
-	screen.display = display;
+	view.console = console;
+	view.display = display;
 	display_listen(display_changed);
 	draw(NULL); /* so that the log and init find the terminal at its true size */
 }
