@@ -26,8 +26,8 @@ ifneq ($(V),1)
 endif
 
 # Packages come first, since the other files may ask about the tools as they are read.
-include mk/packages.mk
-include $(filter-out mk/packages.mk,$(sort $(wildcard mk/*.mk)))
+include mk/arch.mk mk/packages.mk
+include $(filter-out mk/arch.mk mk/packages.mk,$(sort $(wildcard mk/*.mk)))
 
 .PHONY: help clean
 help: ## List the targets
@@ -35,5 +35,5 @@ help: ## List the targets
 
 # In `make clean image`, the packages are unpacked by now and still needed.
 clean: ## Remove all that was built
-	rm -rf $(if $(BUILDING_GOALS),$(filter-out $(UNPACKED),$(wildcard $(BUILD)/*)),$(BUILD))
+	rm -rf $(if $(BUILDING_GOALS),$(filter-out $(BUILD)/packages,$(wildcard $(BUILD)/*)),$(BUILD))
 	rm -f compile_commands.json

@@ -1,7 +1,9 @@
 # Programs that run in the guest: static, against musl, and stripped, since they take up its RAM.
 
-GUEST_CC ?= musl-gcc
 GUEST := $(BUILD)/guest
+MUSL := $(CROSS_UNPACKED)/musl-dev
+MUSL_SPECS := $(if $(CROSS),$(if $(GUEST_CC),,$(GUEST)/musl.specs))
+GUEST_CC ?= $(if $(CROSS),$(CROSS_COMPILE)gcc -specs $(MUSL_SPECS),musl-gcc)
 GUEST_CFLAGS := -std=gnu11 -O2 -I. -D_GNU_SOURCE $(WARNINGS) -ffunction-sections -fdata-sections \
 	-fno-asynchronous-unwind-tables -isystem $(STB_DIR)
 GUEST_LDFLAGS := -static -s -Wl,--gc-sections -Wl,-z,noseparate-code
@@ -14,7 +16,12 @@ mkdir -p $(@D)
 $(GUEST_CC) $(GUEST_LDFLAGS) $^ -o $@
 endef
 
-$(GUEST)/obj/%.o: %.c
+# Another processor's musl is not installed, but lies where it was unpacked.
+$(GUEST)/musl.specs: $(MUSL)/usr/lib/$(PROCESSOR)-linux-musl/musl-gcc.specs
+	mkdir -p $(@D)
+	sed 's|/usr/|$(MUSL)&|g' $< >$@
+
+$(GUEST)/obj/%.o: %.c $(MUSL_SPECS)
 	$(call say,CC)
 	mkdir -p $(@D)
 	$(GUEST_CC) $(GUEST_CFLAGS) -MMD -MP -c $< -o $@
@@ -23,7 +30,7 @@ $(GUEST)/obj/%.o: %.c
 GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
 	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
 GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers demo-touch)
-GUEST_TABLES := $(GUEST)/formats.txt $(GUEST)/panels.txt
+GUEST_TABLES := $(if $(CROSS),,$(GUEST)/formats.txt $(GUEST)/panels.txt)
 
 $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
 		kernel/fb/parse.c) $(GUEST_DRAW)
@@ -45,6 +52,11 @@ $(GUEST)/formats.txt: $(GUEST)/bin/fbctl
 $(GUEST)/panels.txt: $(GUEST)/bin/fbctl
 	$(call say,GEN)
 	$< panels --export >$@
+
+# They serve every processor, and only x86-64's fbctl runs here.
+.PHONY: guest-tables
+guest-tables: $(GUEST_TABLES)
+	$(if $(CROSS),+$(MAKE) $(call for_arch,x86_64) $@,:)
 
 # Each tests/vm/guest/NAME.c is a program.
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))

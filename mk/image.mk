@@ -1,4 +1,4 @@
-# The images: the kernel (kernel.mk), the initramfs, and one GRUB ISO for BIOS and UEFI.
+# The images: the kernel (kernel.mk), the initramfs, and for a PC one GRUB ISO for BIOS and UEFI.
 
 AGENT := $(GUEST)/gauley-agent
 
@@ -8,11 +8,12 @@ GRUB_MODULES := normal configfile search test regexp multiboot2 all_video newc i
 	echo serial terminal terminfo sleep true $(GRUB_PARTITION_MAPS:%=part_%)
 
 # All that the launcher needs for `--boot direct`, and then for every way of booting.
-DIRECT_IMAGES := $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio $(GUEST_TABLES)
-IMAGES := $(DIRECT_IMAGES) $(BUILD)/gauley.iso
+DIRECT_IMAGES := $(BUILD)/gauley.elf $(if $(filter arm64,$(ARCH)),$(BUILD)/Image) \
+	$(BUILD)/initramfs.cpio $(GUEST_TABLES)
+IMAGES := $(DIRECT_IMAGES) $(if $(CROSS),,$(BUILD)/gauley.iso)
 
 .PHONY: image
-image: $(IMAGES) ## Build the kernel, the initramfs and the ISO
+image: $(IMAGES) guest-tables ## Build the kernel, the initramfs and the ISO; ARCH=riscv64 or arm64
 
 $(AGENT): $(call guest_objects,tools/agent/*.c)
 	$(guest_link)

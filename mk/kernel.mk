@@ -1,6 +1,5 @@
 # The kernel: every .c and .S file under KERNEL_FOLDERS, and the generated files in KERNEL_GENERATED.
 
-CROSS_COMPILE ?= x86_64-linux-gnu-
 KERNEL_FOLDERS := boot kernel drivers sysfs
 KERNEL_SOURCES := $(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '*.c'))
 KERNEL_ASSEMBLY := $(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '*.S'))

@@ -3,14 +3,18 @@
 
 DESKTOP := $(DISPLAY)$(WAYLAND_DISPLAY)
 
-LAUNCHER_PACKAGES := python3 python3-pil qemu-system-x86 ovmf
+LAUNCHER_PACKAGES := python3 python3-pil $(QEMU_PACKAGE_$(ARCH)) $(if $(CROSS),,ovmf)
 HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
 TOOLKIT_PACKAGES := g++ pkg-config qtbase5-dev libsdl1.2-dev gstreamer1.0-tools \
 	gstreamer1.0-plugins-base gstreamer1.0-plugins-bad golang-go fbterm xinit xserver-xorg-core \
 	xserver-xorg-video-fbdev x11-apps
 
-PACKAGES_image := gcc binutils libc6-dev musl-tools python3 grub-common grub-pc-bin \
-	grub-efi-amd64-bin xorriso mtools
+ISO_PACKAGES := grub-common grub-pc-bin grub-efi-amd64-bin xorriso mtools
+# dpkg-dev unpacks the sources of what Debian has not built for a processor.
+cross_packages = gcc-$(PROCESSOR_$(1))-linux-gnu libc6-dev-$(1)-cross dpkg-dev
+
+PACKAGES_image := gcc binutils libc6-dev musl-tools python3 \
+	$(if $(CROSS),$(call cross_packages,$(ARCH)),$(ISO_PACKAGES))
 PACKAGES_install := $(PACKAGES_image)
 PACKAGES_deb := $(PACKAGES_image)
 PACKAGES_run := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(if $(DESKTOP),qemu-system-gui)
@@ -32,8 +36,10 @@ PACKAGES_bench := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(PACKAGES_bench-host) 
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.
-CONTENTS := $(if $(BUSYBOX),,busybox-static) $(if $(SPLEEN_DIR),,fonts-spleen) libstb-dev
-UNPACKED := $(BUILD)/packages
+CONTENTS := $(if $(CROSS)$(BUSYBOX),,busybox-static) $(if $(SPLEEN_DIR),,fonts-spleen) libstb-dev
+CROSS_CONTENTS := $(if $(CROSS),$(if $(BUSYBOX),,busybox-static) $(if $(GUEST_CC),,musl musl-dev))
+UNPACKED := $(BUILD_ROOT)/packages
+CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
 
 GOALS := $(or $(MAKECMDGOALS),image)
 BUILDING_GOALS := $(filter-out help clean uninstall test-debian13,$(GOALS))
@@ -45,13 +51,20 @@ set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are
 ifeq ($(filter no,$(SETUP))$(DRY_RUN),)
 $(if $(NEEDED_PACKAGES),$(call set_up,tools/install-packages $(NEEDED_PACKAGES)))
 $(if $(BUILDING_GOALS),$(call set_up,tools/unpack-packages $(UNPACKED) $(CONTENTS)))
+$(if $(and $(BUILDING_GOALS),$(strip $(CROSS_CONTENTS))), \
+	$(call set_up,tools/unpack-packages -a $(ARCH) $(CROSS_UNPACKED) $(CROSS_CONTENTS)))
 endif
 
 # $(call packaged,PACKAGE,PATH) is the unpacked package's PATH, or else the system's.
 packaged = $(or $(wildcard $(UNPACKED)/$(1)$(2)),$(2))
 
 # BusyBox is in /usr/bin from Debian 13 on.
+ifeq ($(CROSS),)
 BUSYBOX ?= $(or $(wildcard $(UNPACKED)/busybox-static/usr/bin/busybox),$(call \
 	packaged,busybox-static,/bin/busybox))
+else
+BUSYBOX ?= $(or $(wildcard $(CROSS_UNPACKED)/busybox-static/usr/bin/busybox),$\
+	$(CROSS_UNPACKED)/busybox-static/bin/busybox)
+endif
 SPLEEN_DIR ?= $(call packaged,fonts-spleen,/usr/share/consolefonts)
 STB_DIR := $(call packaged,libstb-dev,/usr/include/stb)

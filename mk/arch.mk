@@ -1,0 +1,37 @@
+# The processor to build for. x86-64 is built in build/, and each other in a folder of its name there.
+
+OTHER_ARCHES := riscv64 arm64
+SPELLINGS_x86_64 := x86_64 x86-64 amd64 X86_64 X86-64 AMD64
+SPELLINGS_riscv64 := riscv64 riscv RISCV64 RISCV
+SPELLINGS_arm64 := arm64 aarch64 ARM64 AARCH64 AArch64
+# As compilers and QEMU call each, and the package that has its QEMU.
+PROCESSOR_x86_64 := x86_64
+PROCESSOR_riscv64 := riscv64
+PROCESSOR_arm64 := aarch64
+QEMU_PACKAGE_x86_64 := qemu-system-x86
+QEMU_PACKAGE_riscv64 := qemu-system-misc
+QEMU_PACKAGE_arm64 := qemu-system-arm
+
+NAMED_ARCH := $(strip $(foreach arch,x86_64 $(OTHER_ARCHES), \
+	$(if $(filter $(SPELLINGS_$(arch)),$(or $(ARCH),x86_64)),$(arch))))
+ifneq ($(words $(NAMED_ARCH)) $(word 2,$(ARCH)),1 )
+# A board's SDK exports an ARCH for its own kernel.
+ifeq ($(origin ARCH),environment)
+$(warning ARCH=$(ARCH) in the environment is not x86_64, riscv64 or arm64; building for x86_64)
+NAMED_ARCH := x86_64
+else
+$(error ARCH=$(ARCH) is unknown; choose x86_64, riscv64 or arm64)
+endif
+endif
+override ARCH := $(NAMED_ARCH)
+
+# Empty for x86-64.
+CROSS := $(filter $(OTHER_ARCHES),$(ARCH))
+PROCESSOR := $(PROCESSOR_$(ARCH))
+CROSS_COMPILE ?= $(PROCESSOR)-linux-gnu-
+
+BUILD_ROOT := $(BUILD)
+override BUILD := $(BUILD_ROOT)$(CROSS:%=/%)
+
+# $(MAKE) $(call for_arch,NAME) GOAL makes a goal for another processor.
+for_arch = ARCH=$(1) BUILD=$(BUILD_ROOT) CROSS_COMPILE=$(PROCESSOR_$(1))-linux-gnu-
