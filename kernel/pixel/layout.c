@@ -102,10 +102,15 @@ void pixel_image_init(struct pixel_image *image, const struct pixel_format *form
 	pixel_image_pad(image, pixel_min_pitch(&image->format, 0, width));
 }
 
+/* The base may be NULL, for a caller that wants to learn the offsets. */
+static uint8_t *plane_at(void *base, uint64_t offset)
+{
+	return (uint8_t *)((uintptr_t)base + (uintptr_t)offset);
+}
+
 uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes)
 {
 	const struct pixel_format *format = &image->format;
-	uintptr_t base = (uintptr_t)image->planes[0].base; /* may be 0, to learn the offsets */
 	size_t samples = format->layout == PIXEL_YUV_SEMIPLANAR ? 2 : 1; /* in a chroma plane */
 	uint64_t bytes = 0;
 
@@ -113,7 +118,7 @@ uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes)
 		size_t pitch =
 			plane ? samples * pitch_bytes >> format->chroma_shift_x : pitch_bytes;
 
-		image->planes[plane].base = (uint8_t *)(base + (uintptr_t)bytes);
+		image->planes[plane].base = plane_at(image->planes[0].base, bytes);
 		image->planes[plane].pitch_bytes = pitch;
 		bytes += (uint64_t)pitch * plane_rows(format, plane, image->height);
 	}
@@ -132,7 +137,7 @@ static bool take_bit_planes(struct pixel_image *image, const struct fb_mode_info
 		if (layer->format != FB_FORMAT_BIT_PLANE || layer->order != FB_ORDER_ROW_MAJOR ||
 		    layer->width != image->width || layer->height != image->height)
 			return false;
-		image->planes[i] = (struct pixel_plane){ base + layer->offset, layer->pitch };
+		image->planes[i] = (struct pixel_plane){ plane_at(base, layer->offset), layer->pitch };
 	}
 	return true;
 }
@@ -152,7 +157,7 @@ bool pixel_image_of_mode(struct pixel_image *image, const struct fb_mode_info *m
 
 	bool by_rows = layer->order == FB_ORDER_ROW_MAJOR;
 
-	image->planes[0].base = (uint8_t *)base + layer->offset;
+	image->planes[0].base = plane_at(base, layer->offset);
 	image->planes[0].pitch_bytes = by_rows ? layer->pitch : layer->stride;
 	image->step_bytes = by_rows ? layer->stride : layer->pitch;
 	if (image->step_bytes == image->format.bits / 8U)
