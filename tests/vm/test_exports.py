@@ -161,7 +161,7 @@ def test_a_mapped_file_that_is_cut_on_the_host_gives_sigbus(vm, fresh):
 def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_path):
     make_tree(tmp_path, {"etc/passwd": b"host's", "etc/open": b"open", "etc/shadow": b"private",
                          "etc/closed/inner": b"", "etc/localtime": b"", "usr/bin/tool": b"",
-                         "var/cache/fonts/list": b"fonts", "var/log": b"", "home/file": b"",
+                         "var/cache/fonts/list": b"fonts", "var/mail": b"", "home/file": b"",
                          "etc/away": "../home/file"})
     (tmp_path / "etc/shadow").chmod(0o640)
     (tmp_path / "etc/closed").chmod(0o751)
@@ -172,7 +172,7 @@ def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_
     vm = boot([], exports=[Export(str(tmp_path), False, attachments)])
     assert vm.sh("cat /etc/open /var/cache/fonts/list; head -c 5 /etc/passwd") == "openfontsroot:"
     for path in ("etc/shadow", "etc/closed/inner", "etc/localtime", "etc/fifo", "etc/away",
-                 "var/log", "home/file", "etc/../home/file"):
+                 "var/mail", "home/file", "etc/../home/file"):
         assert "No such file" in vm.run(["cat", f"/{path}"]).errors, path
     assert vm.sh("ls /etc /usr/bin").split() == ["/etc:", "away", "group", "open", "passwd",
                                                  "profile", "/usr/bin:", "env", "tool"]

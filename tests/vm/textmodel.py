@@ -3,9 +3,12 @@
 import functools
 import gzip
 import io
+from pathlib import Path
 
 import numpy as np
 from PIL import PcfFontFile
+
+from gauley.config import CHECKOUT
 
 GREY = (170, 170, 170)
 BLACK = (0, 0, 0)
@@ -14,7 +17,9 @@ BLACK = (0, 0, 0)
 @functools.cache
 def glyphs(size):
     """{character: array of bool} for Latin-1, in a size such as "8x16"."""
-    with gzip.open(f"/usr/share/fonts/X11/misc/spleen-{size}.pcf.gz") as file:
+    path = Path(f"/usr/share/fonts/X11/misc/spleen-{size}.pcf.gz")
+    unpacked = Path(f"{CHECKOUT}/build/packages/fonts-spleen{path}")
+    with gzip.open(unpacked if unpacked.exists() else path) as file:
         font = PcfFontFile.PcfFontFile(io.BytesIO(file.read()))
     return {chr(code): np.asarray(font.glyph[code][3].convert("L")) > 0
             for code in [*range(32, 127), *range(161, 256)] if font.glyph[code]}
