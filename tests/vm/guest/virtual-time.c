@@ -1,0 +1,101 @@
+/* What a program sees of the virtual clock. The cases that print are compared between runs. */
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/time.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#include "tests/vm/guest/check.h"
+
+#define HOUR_S 3600
+
+/* Readings cost a little, and nothing else does. */
+static void check_passed(uint64_t start_ns, uint64_t seconds)
+{
+	uint64_t passed_ns = monotonic_ns() - start_ns;
+
+	CHECK(passed_ns >= seconds * NS_PER_S && passed_ns < seconds * NS_PER_S + NS_PER_MS);
+}
+
+static void ignore(int number)
+{
+}
+
+static void every_wait_counts_it(void)
+{
+	const struct itimerspec hour = { .it_value.tv_sec = HOUR_S };
+	int timer = CHECK_OK(timerfd_create(CLOCK_REALTIME, 0));
+	uint64_t start_ns = monotonic_ns(), expiries;
+
+	CHECK_EQ(poll(NULL, 0, HOUR_S * 1000), 0);
+	check_passed(start_ns, HOUR_S);
+	CHECK_OK(timerfd_settime(timer, 0, &hour, NULL));
+	CHECK_EQ(read(timer, &expiries, sizeof(expiries)), sizeof(expiries));
+	check_passed(start_ns, 2UL * HOUR_S);
+	signal(SIGALRM, ignore);
+	alarm(HOUR_S);
+	CHECK_ERRNO(pause(), EINTR);
+	check_passed(start_ns, 3UL * HOUR_S);
+}
+
+static void work(unsigned long steps)
+{
+	for (volatile unsigned long i = 0; i < steps; i++)
+		continue;
+}
+
+static void work_takes_no_time(void)
+{
+	uint64_t start_ns = monotonic_ns();
+
+	work(20000000);
+	check_passed(start_ns, 0);
+}
+
+static void a_spin_on_the_clock_ends(void)
+{
+	uint64_t start_ns = monotonic_ns();
+
+	while (monotonic_ns() - start_ns < 10 * NS_PER_S)
+		continue;
+}
+
+static unsigned long hurry;
+
+static void *tell_the_time(void *argument)
+{
+	unsigned long number = (uintptr_t)argument;
+
+	for (int round = 0; round < 5; round++) {
+		usleep(1000 * (1 + number % 2));
+		work(number == hurry ? 0 : 1000000);
+		printf("%lu at %lu\n", number, (unsigned long)monotonic_ns());
+	}
+	return NULL;
+}
+
+/* HURRY names the thread that is quick, which must make no difference. */
+static void threads_tell_the_time(void)
+{
+	const char *word = getenv("HURRY");
+	pthread_t threads[3];
+
+	hurry = word ? strtoul(word, NULL, 10) : 0;
+	for (uintptr_t i = 0; i < ARRAY_SIZE(threads); i++)
+		CHECK_EQ(pthread_create(&threads[i], NULL, tell_the_time, (void *)i), 0);
+	for (size_t i = 0; i < ARRAY_SIZE(threads); i++)
+		CHECK_EQ(pthread_join(threads[i], NULL), 0);
+}
+
+static const struct test_case cases[] = {
+	CASE(every_wait_counts_it),
+	CASE(work_takes_no_time),
+	CASE(a_spin_on_the_clock_ends),
+	CASE(threads_tell_the_time),
+};
+
+int main(int argc, char **argv)
+{
+	return run_cases(cases, ARRAY_SIZE(cases), argc, argv);
+}

@@ -1,0 +1,67 @@
+"""The kernel's virtual clock, and /dev/clock, which holds it back."""
+
+import errno
+import re
+
+import pytest
+
+from harness import Vm, wait_until
+from puppet import Puppet, fails
+
+SECOND = 10**9
+
+
+def reading(clock):
+    return {name: int(value)
+            for name, value in re.findall(r"(\w+)_ns=(\d+)", clock.read(200).decode())}
+
+
+@pytest.fixture(scope="module")
+def vm():
+    with Vm(cmdline="clock=virtual") as machine:
+        yield machine
+
+
+@pytest.mark.parametrize("case", ["every_wait_counts_it", "work_takes_no_time",
+                                  "a_spin_on_the_clock_ends"])
+def test_what_a_program_sees(vm, case):
+    vm.check(["virtual-time", case])
+
+
+def test_two_boots_agree_on_the_date_the_dice_and_who_came_first(boot):
+    script = "date; od -N 16 -x /dev/urandom; virtual-time threads_tell_the_time"
+    first, second = (boot([], cmdline="clock=virtual").sh(script, env={"HURRY": hurry})
+                     for hurry in "02")
+    assert first.startswith("Wed Jan  1 00:00:00 UTC 2025\n")
+    assert first.count(" at ") == 15
+    assert first == second
+
+
+def test_the_real_clock_gives_other_dice(boot):
+    assert len({boot([]).sh("od -N 16 -x /dev/urandom") for _ in range(2)}) == 2
+
+
+def test_the_keeper_lets_it_run_so_far_and_no_further(boot):
+    vm = boot(cmdline="clock=virtual")
+    clock = Puppet(vm).open("/dev/clock")
+    clock.write(b"0")
+    start = reading(clock)["now"]
+    sleeper = vm.start("sleep 100; echo one; sleep 100; echo two")
+    wait_until(lambda: reading(clock)["next"] >= start + 100 * SECOND)
+    assert reading(clock)["now"] == start
+    clock.write(b"%d\n" % (start + 150 * SECOND))
+    assert sleeper.readline() == "one"
+    wait_until(lambda: reading(clock)["now"] == start + 150 * SECOND)
+    assert reading(clock)["idle"] > 149 * SECOND
+    assert sleeper.job.status is None
+    for nonsense in b"soon", b"-1", b"9" * 19, b"1" * 200:
+        with fails(errno.EINVAL):
+            clock.write(nonsense)
+    clock.write(b"never")
+    assert sleeper.readline() == "two"
+
+
+def test_a_store_shows_while_its_program_sleeps(boot):
+    vm = boot("virtio-gpu-pci", cmdline="clock=virtual")
+    Puppet(vm).open_fb().map().fill(0x336699)
+    vm.wait_screen((0x33, 0x66, 0x99))
