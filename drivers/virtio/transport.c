@@ -24,6 +24,8 @@ static void queue_interrupt(void *context)
 	struct virtio_device *device = context;
 
 	port_wake(&device->waiters);
+	if (device->queue_used)
+		device->queue_used(device);
 }
 
 /* The line may be shared. Reading the status lowers it. */

@@ -18,7 +18,9 @@ struct virtio_device {
 	/* Set by the driver before virtio_open(). */
 	uint64_t features;   /* the optional ones that it can use; afterwards, those agreed on */
 	size_t config_bytes; /* how much of the device's configuration it needs */
-	void (*config_changed)(struct virtio_device *device); /* called in an interrupt */
+	/* Optional, and called in an interrupt. */
+	void (*config_changed)(struct virtio_device *device);
+	void (*queue_used)(struct virtio_device *device);
 
 	void __iomem *config;
 

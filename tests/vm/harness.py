@@ -270,7 +270,7 @@ class Vm:
         return self.check(command, **options).text
 
     def put(self, path, data):
-        """Write a file. The serial port is slow: give large ones to Vm(files=...) instead."""
+        """Write a file. Input goes in small pieces: give large ones to Vm(files=...) instead."""
         self.check(f"cat > {shlex.quote(path)}", stdin=data)
 
     def get(self, path):

@@ -175,7 +175,7 @@ def test_bad_requests(port):
 
 
 def test_only_ports_that_exist_have_a_node(vm):
-    assert vm.sh("echo /dev/ttyS*").split() == ["/dev/ttyS0", "/dev/ttyS1"]
+    assert vm.sh("echo /dev/ttyS*").split() == ["/dev/ttyS0"]
 
 
 def test_job_control_in_the_shell(boot):

@@ -35,15 +35,15 @@ static void sync_displays(void)
 
 static int read_file(const char *path)
 {
-	char data[EVENT_CHUNK_BYTES];
 	int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY);
 	ssize_t count;
 	int error;
 
 	if (fd < 0)
 		return -errno;
-	while ((count = read(fd, data, sizeof(data))) > 0)
-		port_send(EVENT_CONTENT, 0, data, count);
+	do
+		count = port_relay(EVENT_CONTENT, 0, fd);
+	while (count > 0);
 	error = count < 0 ? -errno : 0;
 	close(fd);
 	return error;
@@ -151,7 +151,7 @@ int main(void)
 		err(1, "pipe");
 	sigaction(SIGCHLD, &action, NULL);
 	signal(SIGPIPE, SIG_IGN);
-	port_send(EVENT_READY, 0, AGENT_GREETING, strlen(AGENT_GREETING));
+	port_send(EVENT_READY, 0, NULL, 0);
 	for (;;)
 		serve_once();
 }

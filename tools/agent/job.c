@@ -55,12 +55,10 @@ static bool open_pipes(struct job *job, int ends[STREAMS])
 /* Returns whether there was any output. */
 static bool relay_output(struct job *job, int fd)
 {
-	char data[EVENT_CHUNK_BYTES];
-	ssize_t count = read(job->pipes[fd], data, sizeof(data));
+	enum event kind = fd == STDOUT_FILENO ? EVENT_STDOUT : EVENT_STDERR;
+	ssize_t count = port_relay(kind, job - jobs, job->pipes[fd]);
 
-	if (count > 0)
-		send_event(fd == STDOUT_FILENO ? EVENT_STDOUT : EVENT_STDERR, job, data, count);
-	else if (count == 0)
+	if (count == 0)
 		close_descriptor(&job->pipes[fd]);
 	return count > 0;
 }
@@ -88,7 +86,7 @@ static void drain(struct job *job)
 
 		ioctl(job->pipes[fd], FIONREAD, &left);
 		while (left > 0 && relay_output(job, fd))
-			left -= EVENT_CHUNK_BYTES;
+			left -= (int)EVENT_PAYLOAD_MAX;
 	}
 }
 

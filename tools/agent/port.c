@@ -1,24 +1,24 @@
-/* Frames to and from the launcher, over a serial port in raw mode. */
+/* Frames to and from the launcher, over a virtio serial port. */
 #include "tools/agent/port.h"
 
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <termios.h>
+#include <string.h>
 #include <unistd.h>
 
 static int port;
+static struct {
+	struct frame_header header;
+	char payload[EVENT_PAYLOAD_MAX];
+} frame;
 
 int port_open(void)
 {
-	struct termios settings;
-
-	port = open(AGENT_PORT, O_RDWR | O_NOCTTY | O_CLOEXEC);
-	if (port < 0 || tcgetattr(port, &settings))
-		err(1, AGENT_PORT);
-	cfmakeraw(&settings);
-	cfsetspeed(&settings, B115200);
-	if (tcsetattr(port, TCSANOW, &settings))
+	/* Touched now, while there is memory. */
+	memset(&frame, 0, sizeof(frame));
+	port = open(AGENT_PORT, O_RDWR | O_CLOEXEC);
+	if (port < 0)
 		err(1, AGENT_PORT);
 	return port;
 }
@@ -45,10 +45,24 @@ static void write_all(const void *data, size_t length)
 	}
 }
 
+static void send_frame(enum event kind, unsigned slot, size_t length)
+{
+	frame.header = (struct frame_header){ kind, slot, length };
+	write_all(&frame, sizeof(frame.header) + length);
+}
+
 void port_send(enum event kind, unsigned slot, const void *payload, size_t length)
 {
-	struct frame_header header = { kind, slot, length };
+	if (length)
+		memcpy(frame.payload, payload, length);
+	send_frame(kind, slot, length);
+}
 
-	write_all(&header, sizeof(header));
-	write_all(payload, length);
+ssize_t port_relay(enum event kind, unsigned slot, int fd)
+{
+	ssize_t count = read(fd, frame.payload, sizeof(frame.payload));
+
+	if (count > 0)
+		send_frame(kind, slot, count);
+	return count;
 }

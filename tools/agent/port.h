@@ -1,7 +1,7 @@
 /* The serial port to the launcher. A failure of it ends the agent. */
 #pragma once
 
-#include <stddef.h>
+#include <sys/types.h>
 
 #include "tools/agent/protocol.h"
 
@@ -9,3 +9,6 @@
 int port_open(void);
 void port_read(void *data, size_t length);
 void port_send(enum event kind, unsigned slot, const void *payload, size_t length);
+
+/* Sends what one read of the descriptor gives, and returns what that read did. */
+ssize_t port_relay(enum event kind, unsigned slot, int fd);

@@ -1,18 +1,17 @@
 /*
- * What the launcher (tools/python/gauley/agent.py) and the agent say to each other on the second serial
- * port. Each frame is a header and its payload. The launcher sends one request and waits for
- * EVENT_DONE, so the terminal's input buffer never overflows.
+ * What the launcher (tools/python/gauley/agent.py) and the agent say to each other on a virtio
+ * serial port. Each frame is a header and its payload. The launcher sends one request and waits for
+ * EVENT_DONE.
  */
 #pragma once
 
 #include <stdint.h>
 
-#define AGENT_PORT "/dev/ttyS1"
-#define AGENT_GREETING "gauley"
+#define AGENT_PORT "/dev/vport0p1"
 
 #define JOBS_MAX 16
 #define REQUEST_PAYLOAD_MAX 1024
-#define EVENT_CHUNK_BYTES 4096
+#define EVENT_PAYLOAD_MAX (16 * 1024 - sizeof(struct frame_header))
 #define DESCRIPTION_MAX (128 * 1024)
 
 struct frame_header {
@@ -46,7 +45,7 @@ enum place {
 };
 
 enum event {
-	EVENT_READY = 'r',   /* AGENT_GREETING, once */
+	EVENT_READY = 'r',   /* once, at the start */
 	EVENT_DONE = 'd',    /* the last request is over; 32 bits of negative errno if it failed */
 	EVENT_CONTENT = 'c', /* a piece of a file */
 	EVENT_STARTED = 's', /* 32 bits: the process id */

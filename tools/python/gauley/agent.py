@@ -159,17 +159,10 @@ class Agent:
         raise Failure(f"the guest's agent runs at most {JOBS_MAX} programs at once")
 
     def read_to_end(self) -> None:
-        """Firmware talks on every serial port, so frames count from the agent's greeting."""
-        greeting = HEADER.pack(READY, 0, 6) + b"gauley"
         pending = bytearray()
         while data := receive(self._channel):
             pending += data
-            if not self.ready and greeting in pending:
-                del pending[:pending.index(greeting) + len(greeting)]
-                self.ready = True
-                self.watch.notify()
-            if self.ready:
-                self._take_frames(pending)
+            self._take_frames(pending)
 
     def _take_frames(self, pending: bytearray) -> None:
         while len(pending) >= HEADER.size:
@@ -182,7 +175,9 @@ class Agent:
             self.watch.notify()
 
     def _handle(self, kind: bytes, slot: int, payload: bytes) -> None:
-        if kind == DONE:
+        if kind == READY:
+            self.ready = True
+        elif kind == DONE:
             self._errno = -int.from_bytes(payload, "little", signed=True)
             self._done = True
         elif kind == CONTENT:
@@ -191,4 +186,4 @@ class Agent:
             job = self._jobs.pop(slot) if kind == EXITED else self._jobs[slot]
             job.handle(kind, payload)
         else:
-            raise Failure("a program wrote to /dev/ttyS1, which belongs to the launcher")
+            raise Failure("the guest's agent makes no sense; is the image of this version?")

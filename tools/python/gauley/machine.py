@@ -35,13 +35,12 @@ class Machine:
         self._dump = qemu.memory_file("dump")
         with qemu.Command() as command:
             command.add_machine(config)
-            self._serial_ports = [command.add_channel(name, "-serial")
-                                  for name in ("console", "agent")]
+            console, agent = command.add_channel("console", "-serial"), command.add_agent_channel()
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
             self.process = command.start(self._qemu_log, self._dump)
         self.argv = command.argv
-        self.console = Console(self._serial_ports[0], self.watch, echo)
-        self.agent = Agent(self._serial_ports[1], self.watch)
+        self.console = Console(console, self.watch, echo)
+        self.agent = Agent(agent, self.watch)
         self._console_reader = self.watch.spawn(self._follow_console)
         self.watch.spawn(self.agent.read_to_end)
 

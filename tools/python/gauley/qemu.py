@@ -83,13 +83,23 @@ class Command:
         self._owned.append(file)
         return path_of(file)
 
-    def add_channel(self, name: str, option: str) -> socket.socket:
-        """Connect a serial port or monitor to a socket, and return the other end."""
+    def _add_socket(self, name: str) -> socket.socket:
         ours, theirs = socket.socketpair()
         self._owned.append(theirs)
-        self.argv += ["-chardev", f"socket,id={name},fd={theirs.fileno()}",
-                      option, f"chardev:{name}"]
+        self.argv += ["-chardev", f"socket,id={name},fd={theirs.fileno()}"]
         return ours
+
+    def add_channel(self, name: str, option: str) -> socket.socket:
+        """Connect a serial port or monitor to a socket, and return the other end."""
+        self.argv += [option, f"chardev:{name}"]
+        return self._add_socket(name)
+
+    def add_agent_channel(self) -> socket.socket:
+        """The same for the port of drivers/serial/virtio.c. Its slot leaves others their own."""
+        self.argv += ["-device", "virtio-serial-pci,id=agent,addr=1e,max_ports=2,vectors=0,"
+                                 "ioeventfd=off,disable-legacy=on",
+                      "-device", "virtserialport,bus=agent.0,nr=1,chardev=agent"]
+        return self._add_socket("agent")
 
     def add_machine(self, config: Config) -> None:
         # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
