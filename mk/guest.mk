@@ -59,8 +59,10 @@ guest-tables: $(GUEST_TABLES)
 	$(if $(CROSS),+$(MAKE) $(call for_arch,x86_64) $@,:)
 
 # Each tests/vm/guest/NAME.c is a program.
+GUEST_TEST_FLAGS := -iquotetests/vm/guest/$(ARCH)
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))
 
+$(GUEST)/obj/tests/%.o: GUEST_CFLAGS += $(GUEST_TEST_FLAGS)
 $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/%.o
 	$(guest_link)
 

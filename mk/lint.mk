@@ -18,7 +18,7 @@ GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
 flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 	$(KERNEL_CFLAGS) $(call kernel_registers,$(1)), \
-	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(MUSL_INCLUDES), \
+	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(GUEST_TEST_FLAGS) $(MUSL_INCLUDES), \
 	$(UNIT_CFLAGS) $(if $(filter $(MACHINE)/%,$(1)),-iquote$(MACHINE)))))
 # Clang does not know all of GCC's options for code generation, and needs none of them.
 clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% \

@@ -123,7 +123,7 @@ def test_missing_calls_and_requests_are_told_once(vm, folder):
     for _ in range(2):
         vm.check(["processes", "an_unknown_call_gives_enosys"])
         vm.check([folder / "crash", "ioctl"])
-    assert records(vm, "call").count(["tuxcall"]) == 1 and ["rseq"] not in records(vm, "call")
+    assert records(vm, "call").count(["kexec_load"]) == 1 and ["rseq"] not in records(vm, "call")
     assert records(vm, "ioctl") == [["0x46fe", "/dev/fb0"]]
 
 

@@ -32,7 +32,7 @@ def test_registers_survive_without_xsave(boot):
 
 def test_a_missing_call_is_logged_once_by_name(vm):
     vm.check(["processes", "an_unknown_call_gives_enosys"])
-    assert vm.sh("dmesg").count("tuxcall") == 1
+    assert vm.sh("dmesg").count("kexec_load") == 1
 
 
 def test_dynamic_glibc_programs_run(vm):

@@ -106,7 +106,7 @@ static void bad_paths_get_their_errno(void)
 	CHECK_ERRNO(open("none/../a", O_RDONLY), ENOENT);
 	CHECK_ERRNO(open("a/", O_RDONLY), ENOTDIR);
 	CHECK_ERRNO(open("a/..", O_RDONLY), ENOTDIR);
-	CHECK_ERRNO(syscall(SYS_open, BAD_POINTER, O_RDONLY), EFAULT);
+	CHECK_ERRNO(syscall(SYS_openat, AT_FDCWD, BAD_POINTER, O_RDONLY), EFAULT);
 	CHECK_ERRNO(openat(99, "a", O_RDONLY), EBADF);
 	CHECK_ERRNO(openat(open("a", O_RDONLY), "a", O_RDONLY), ENOTDIR);
 	CHECK_OK(openat(99, "/", O_RDONLY));

@@ -2,11 +2,10 @@
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/uio.h>
-#include <ucontext.h>
 
 #include "kernel/arch/layout.h"
+#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/child.h"
 #include "uapi/aicfb.h"
 #include "uapi/fbdev.h"
@@ -14,9 +13,6 @@
 #define SECRET 0xa5
 #define READ_WRITE (PROT_READ | PROT_WRITE)
 #define FUTEX_WAIT 0
-#define FLAG_INTERRUPTS 0x200
-#define FLAGS_IO_PRIVILEGE 0x3000
-#define COM1 0x3f8
 
 static int fb;
 
@@ -63,51 +59,36 @@ static void kernel_memory_is_out_of_reach(void)
 	CHECK_ERRNO(syscall(SYS_getrandom, USER_END, DIRECT_MAP - USER_END + MIB, 0), EFAULT);
 }
 
-static void read_port(void)
+static void forge_the_frame(int number, siginfo_t *info, void *context)
 {
-	__asm__ volatile("inb %%dx, %%al" ::"d"(COM1) : "al");
+	claim_privilege(&((ucontext_t *)context)->uc_mcontext);
 }
 
-static void mask_interrupts(void)
-{
-	__asm__ volatile("cli");
-}
+static const struct crash *attempt;
 
-static void read_page_table_base(void)
+static void attempt_after_a_forged_return(void)
 {
-	__asm__ volatile("mov %%cr3, %%rax" ::: "rax");
-}
-
-static void fake_an_interrupt(void)
-{
-	__asm__ volatile("int $32");
-}
-
-static void claim_privilege(int number, siginfo_t *info, void *context)
-{
-	greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
-
-	registers[REG_EFL] = (registers[REG_EFL] | FLAGS_IO_PRIVILEGE) & ~FLAG_INTERRUPTS;
-	registers[REG_CSGSFS] = KERNEL_CODE;
-}
-
-static void read_port_after_a_forged_return(void)
-{
-	struct sigaction action = { .sa_sigaction = claim_privilege, .sa_flags = SA_SIGINFO };
+	struct sigaction action = { .sa_sigaction = forge_the_frame, .sa_flags = SA_SIGINFO };
 
 	CHECK_OK(sigaction(SIGUSR1, &action, NULL));
 	raise(SIGUSR1);
-	CHECK(__builtin_ia32_readeflags_u64() & FLAG_INTERRUPTS);
-	read_port();
+	attempt->run();
 }
 
 static void devices_are_out_of_reach(void)
 {
-	CHECK_EQ(outcome(spawn(read_port)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(mask_interrupts)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(read_page_table_base)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(fake_an_interrupt)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(read_port_after_a_forged_return)), KILLED_BY(SIGSEGV));
+	static const struct crash attempts[] = { PRIVILEGED };
+
+	for (attempt = attempts; attempt < attempts + ARRAY_SIZE(attempts); attempt++) {
+		int plain = outcome(spawn(attempt->run));
+		int forged = outcome(spawn(attempt_after_a_forged_return));
+
+		/* The kernel may also refuse the forged frame. */
+		if (plain != KILLED_BY(attempt->signal) ||
+		    (forged != plain && forged != KILLED_BY(SIGSEGV)))
+			FAIL("%s ended with %d, and with %d after a forged return", attempt->name,
+			     plain, forged);
+	}
 	CHECK_ERRNO(mknod("mem", S_IFCHR | 0600, 0x101), EPERM);
 }
 
@@ -321,9 +302,9 @@ static void leave_secret_in_kernel(void)
 
 	memset(secret, SECRET, sizeof(secret));
 	secret[255] = '\0';
-	syscall(SYS_rename, secret, secret);
+	rename((char *)secret, (char *)secret);
 	secret[255] = SECRET;
-	syscall(SYS_select, 1024, secret, secret, secret, NULL);
+	syscall(SYS_pselect6, 1024, secret, secret, secret, NULL, NULL);
 	writev(fb, &piece, 1);
 	ioctl(fb, FBIOPUT_VSCREENINFO, secret);
 	ioctl(fb, AICFB_UPDATE_LAYER_CONFIG_DOC, secret);

@@ -98,7 +98,7 @@ static void bad_calls_lose_nothing(void)
 	CHECK_ERRNO(lseek(ends[0], 0, SEEK_SET), ESPIPE);
 	CHECK_ERRNO(pread(ends[0], &byte, 1, 0), ESPIPE);
 	CHECK(readv(ends[0], pieces, 2) == 1 && byte == 'x');
-	CHECK_ERRNO(syscall(SYS_pipe, BAD_POINTER), EFAULT);
+	CHECK_ERRNO(pipe(BAD_POINTER), EFAULT);
 	CHECK_EQ(dup(0), ends[1] + 1);
 }
 
@@ -158,18 +158,23 @@ static void poll_times_out_and_wakes(void)
 	close(ends[1]);
 	CHECK_EQ(events_of(ends[0]), POLLIN | POLLHUP);
 	CHECK_EQ(events_of(ends[1]), POLLNVAL);
-	CHECK_ERRNO(syscall(SYS_poll, BAD_POINTER, 1, 0), EFAULT);
+	CHECK_ERRNO(poll(BAD_POINTER, 1, 0), EFAULT);
 }
 
 static void select_times_out_and_wakes(void)
 {
-	struct timeval timeout = { .tv_usec = WAIT_MS * 1000 };
+	struct timespec timeout = { .tv_nsec = WAIT_MS * NS_PER_MS };
 	fd_set readable, writable;
 
 	FD_ZERO(&readable);
 	FD_SET(ends[0], &readable);
-	CHECK_EQ(syscall(SYS_select, ends[1], &readable, NULL, NULL, &timeout), 0);
-	CHECK(!FD_ISSET(ends[0], &readable) && !timeout.tv_usec);
+	CHECK_EQ(syscall(SYS_pselect6, ends[1], &readable, NULL, NULL, &timeout, NULL), 0);
+	CHECK(!FD_ISSET(ends[0], &readable) && !timeout.tv_nsec);
+#ifdef SYS_select
+	struct timeval older = { .tv_usec = WAIT_MS * 1000 };
+
+	CHECK(!syscall(SYS_select, 0, NULL, NULL, NULL, &older) && !older.tv_usec);
+#endif
 
 	pid_t writer = spawn(write_a_byte);
 

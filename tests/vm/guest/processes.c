@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <sys/time.h>
 
+#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/child.h"
 
 #define SLEEP_NS (20 * NS_PER_MS)
@@ -81,7 +82,7 @@ static void a_broken_elf_file_is_refused(void)
 {
 	static struct {
 		Elf64_Ehdr header;
-		Elf64_Phdr first;
+		Elf64_Phdr segments[2];
 		char rest[MIB];
 	} good, bad;
 	size_t bytes = CHECK_OK(read(open("/proc/self/exe", O_RDONLY), &good, sizeof(good)));
@@ -94,17 +95,20 @@ static void a_broken_elf_file_is_refused(void)
 		CHECK_ERRNO(try_exec("bad"), ENOEXEC); \
 	} while (0)
 
-	CHECK_EQ(good.first.p_type, PT_LOAD);
+	/* On riscv64, a list of attributes comes before it. */
+	Elf64_Phdr *first = &bad.segments[good.segments[0].p_type != PT_LOAD];
+
+	CHECK_EQ(good.segments[first - bad.segments].p_type, PT_LOAD);
 	REFUSED_WITH(bad.header.e_ident[EI_MAG1] = 'X');
-	REFUSED_WITH(bad.header.e_machine = EM_AARCH64);
+	REFUSED_WITH(bad.header.e_machine = EM_S390);
 	REFUSED_WITH(bad.header.e_type = ET_REL);
 	REFUSED_WITH(bad.header.e_phentsize = 1);
 	REFUSED_WITH(bad.header.e_phnum = UINT16_MAX);
 	REFUSED_WITH(bad.header.e_phoff = -8);
-	REFUSED_WITH(bad.first.p_vaddr = 0xffffffff80000000);
-	REFUSED_WITH(bad.first.p_memsz = -PAGE_BYTES);
-	REFUSED_WITH(bad.first.p_filesz = bad.first.p_memsz + 1);
-	REFUSED_WITH(bad.first.p_offset = GIB);
+	REFUSED_WITH(first->p_vaddr = 0xffffffff80000000);
+	REFUSED_WITH(first->p_memsz = -PAGE_BYTES);
+	REFUSED_WITH(first->p_filesz = first->p_memsz + 1);
+	REFUSED_WITH(first->p_offset = GIB);
 	REFUSED_WITH(bytes = PAGE_BYTES);
 	REFUSED_WITH(bytes = sizeof(good.header) - 1);
 }
@@ -163,62 +167,41 @@ static void an_orphan_is_adopted(void)
 	CHECK_EQ(read(ends[0], &byte, 1), 1);
 }
 
-static void divide_by_zero(void)
-{
-	__asm__ volatile("xor %%ecx, %%ecx; div %%ecx" ::: "eax", "ecx", "edx");
-}
-
-static void undefined_instruction(void)
-{
-	__asm__ volatile("ud2");
-}
-
-static void breakpoint(void)
-{
-	__asm__ volatile("int3");
-}
-
-static void single_step_into_a_call(void)
-{
-	__asm__ volatile("pushf; orl $0x100, (%%rsp); popf; syscall" ::"a"(SYS_getpid)
-			 : "rcx", "r11");
-}
-
-static void overflow_the_stack(void)
-{
-	__asm__ volatile("1: sub $4000, %rsp; call 1b");
-}
-
 static void jump_to_no_address(void)
 {
-	__asm__ volatile("jmp *%0" ::"r"(0x8000000000000000));
+	((void (*)(void))INT64_MIN)();
 }
 
 static void run_data(void)
 {
-	static uint8_t return_instruction = 0xc3;
+	static uint32_t code = RETURN_INSTRUCTION;
 
-	__asm__ volatile("call *%0" ::"r"(&return_instruction));
+	((void (*)(void))(uintptr_t)&code)();
 }
 
 static void return_from_no_signal(void)
 {
-	__asm__ volatile("xor %%esp, %%esp; syscall" ::"a"(SYS_rt_sigreturn));
+	call_with_no_stack(SYS_rt_sigreturn, 0, 0);
 }
 
 static void a_crash_ends_only_the_program(void)
 {
+	static const struct crash crashes[] = {
+		FAULTS,
+		CRASH(jump_to_no_address, SIGSEGV),
+		CRASH(run_data, SIGSEGV),
+		CRASH(return_from_no_signal, SIGSEGV),
+		CRASH(abort, SIGABRT),
+	};
+
 	CHECK_EQ(outcome_of_access(BAD_POINTER, false), KILLED_BY(SIGSEGV));
 	CHECK_EQ(outcome_of_access(breakpoint, true), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(divide_by_zero)), KILLED_BY(SIGFPE));
-	CHECK_EQ(outcome(spawn(undefined_instruction)), KILLED_BY(SIGILL));
-	CHECK_EQ(outcome(spawn(breakpoint)), KILLED_BY(SIGTRAP));
-	CHECK_EQ(outcome(spawn(single_step_into_a_call)), KILLED_BY(SIGTRAP));
-	CHECK_EQ(outcome(spawn(overflow_the_stack)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(jump_to_no_address)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(run_data)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(return_from_no_signal)), KILLED_BY(SIGSEGV));
-	CHECK_EQ(outcome(spawn(abort)), KILLED_BY(SIGABRT));
+	for (const struct crash *crash = crashes; crash < crashes + ARRAY_SIZE(crashes); crash++) {
+		int end = outcome(spawn(crash->run));
+
+		if (end != KILLED_BY(crash->signal))
+			FAIL("%s ended with %d, not by signal %d", crash->name, end, crash->signal);
+	}
 }
 
 static void spin(void)
@@ -261,8 +244,8 @@ static void clocks_agree_and_never_go_back(void)
 
 static void an_unknown_call_gives_enosys(void)
 {
-	CHECK_ERRNO(syscall(SYS_tuxcall), ENOSYS);
-	CHECK_ERRNO(syscall(SYS_tuxcall), ENOSYS);
+	CHECK_ERRNO(syscall(SYS_kexec_load), ENOSYS);
+	CHECK_ERRNO(syscall(SYS_kexec_load), ENOSYS);
 	CHECK_ERRNO(syscall(99999), ENOSYS);
 	CHECK_ERRNO(syscall(-1), ENOSYS);
 }

@@ -396,16 +396,18 @@ static void threads_that_fault_together_get_their_own_addresses(void)
 
 static void rarer_calls_on_memory_answer(void)
 {
-	char *low = map_anonymous(2 * PAGE_BYTES, MAP_PRIVATE | MAP_32BIT);
+	char *pages = map_anonymous(2 * PAGE_BYTES, MAP_PRIVATE);
 	unsigned char present[2];
 
-	CHECK((uintptr_t)low < 2 * GIB);
-	low[PAGE_BYTES] = 1;
-	CHECK(!mincore(low, 2 * PAGE_BYTES, present) && !(present[0] & 1) && (present[1] & 1));
-	CHECK_OK(madvise(low, PAGE_BYTES, MADV_FREE));
-	CHECK_ERRNO(madvise(low, PAGE_BYTES, 9999), EINVAL);
-	CHECK_OK(munmap(low, PAGE_BYTES));
-	CHECK_ERRNO(mincore(low, 2 * PAGE_BYTES, present), ENOMEM);
+#ifdef MAP_32BIT
+	CHECK((uintptr_t)map_anonymous(PAGE_BYTES, MAP_PRIVATE | MAP_32BIT) < 2 * GIB);
+#endif
+	pages[PAGE_BYTES] = 1;
+	CHECK(!mincore(pages, 2 * PAGE_BYTES, present) && !(present[0] & 1) && (present[1] & 1));
+	CHECK_OK(madvise(pages, PAGE_BYTES, MADV_FREE));
+	CHECK_ERRNO(madvise(pages, PAGE_BYTES, 9999), EINVAL);
+	CHECK_OK(munmap(pages, PAGE_BYTES));
+	CHECK_ERRNO(mincore(pages, 2 * PAGE_BYTES, present), ENOMEM);
 	CHECK_ERRNO(mlockall(0), EINVAL);
 	CHECK_OK(munlockall());
 }

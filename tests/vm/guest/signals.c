@@ -3,13 +3,12 @@
 #include <sys/syscall.h>
 #include <sys/time.h>
 
+#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/child.h"
 
 #define TICK_US 2000
 #define TICKS_TO_HOLD 40
-#define VECTOR_BYTES 32
-#define EACH_REGISTER(instruction) \
-	".irp n,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15\n" instruction "\n.endr\n"
+#define SPINS 1000000
 
 static volatile sig_atomic_t taken;
 static siginfo_t last;
@@ -155,7 +154,7 @@ static void a_fault_is_mended_on_the_alternate_stack(void)
 static void raise_with_no_stack(void)
 {
 	handle(SIGUSR1, record, 0);
-	__asm__ volatile("xor %%esp, %%esp; syscall" ::"a"(SYS_kill), "D"(getpid()), "S"(SIGUSR1));
+	call_with_no_stack(SYS_kill, getpid(), SIGUSR1);
 }
 
 static void a_signal_with_no_stack_kills(void)
@@ -167,42 +166,24 @@ static void spoil_registers(int number, siginfo_t *info, void *context)
 {
 	CHECK_EQ(fegetround(), FE_TONEAREST);
 	fesetround(FE_TOWARDZERO);
-	__asm__ volatile(EACH_REGISTER("pcmpeqb %xmm\\n, %xmm\\n"));
-	if (__builtin_cpu_supports("avx"))
-		__asm__ volatile("vzeroall");
+	spoil_vector_registers();
 	taken++;
 }
 
-/* clang-format off */
-#define HOLD_VECTORS(move, name, before, after)                                           \
-	__asm__ volatile(EACH_REGISTER(move " 32*\\n(%0), %%" name "\\n")                 \
-			 "1: cmpl %3, %2\n"                                               \
-			 "jl 1b\n"                                                        \
-			 EACH_REGISTER(move " %%" name "\\n, 32*\\n(%1)")                 \
-			 :: "r"(before), "r"(after), "m"(taken), "i"(TICKS_TO_HOLD)       \
-			 : "memory", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5",      \
-			   "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12",     \
-			   "xmm13", "xmm14", "xmm15")
-/* clang-format on */
-
 static void hold_registers(void)
 {
-	uint8_t before[16 * VECTOR_BYTES], after[sizeof(before)];
+	struct registers before, after;
 	int rounding = getpid() % 2 ? FE_UPWARD : FE_DOWNWARD;
-	long double x87 = getpid();
 
-	for (size_t i = 0; i < sizeof(before); i++)
-		before[i] = after[i] = i * 7 + getpid();
+	for (size_t i = 0; i < REGISTER_BYTES; i++)
+		before.bytes[i] = after.bytes[i] = i * 7 + getpid();
 	handle(SIGALRM, spoil_registers, 0);
 	fesetround(rounding);
 	start_ticks();
-	__asm__ volatile("1: cmpl %2, %1; jl 1b" : "+t"(x87) : "m"(taken), "i"(TICKS_TO_HOLD / 2));
-	if (__builtin_cpu_supports("avx"))
-		HOLD_VECTORS("vmovdqu", "ymm", before, after);
-	else
-		HOLD_VECTORS("movdqu", "xmm", before, after);
-	CHECK(!memcmp(before, after, sizeof(before)));
-	CHECK(x87 == getpid() && fegetround() == rounding);
+	while (taken < TICKS_TO_HOLD) {
+		call_holding(&before, &after, SPINS, SYS_getpid, 0, 0, 0);
+		CHECK(!memcmp(&before, &after, sizeof(before)) && fegetround() == rounding);
+	}
 }
 
 static void registers_survive_signals_and_preemption(void)

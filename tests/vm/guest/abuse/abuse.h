@@ -6,7 +6,7 @@
 #include "tests/vm/guest/child.h"
 
 /* Workers map, unmap and protect only these slots, so their own code and stacks stay whole. */
-#define PLAYGROUND 0x200000000000L
+#define PLAYGROUND 0x2000000000L
 #define SLOT_BYTES (512 * KIB)
 #define SLOTS 8
 

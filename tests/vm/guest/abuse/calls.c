@@ -2,13 +2,11 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/uio.h>
-#include <ucontext.h>
 
 #include "tests/vm/guest/abuse/abuse.h"
+#include "tests/vm/guest/assembly.h"
 
 #define CHILD_ACTIONS 30
-#define FPU_STATE_BYTES 576 /* up to the end of the XSAVE header */
-#define ARCH_SET_FS 0x1002
 
 /* None leads out of the working directory to anything that can be removed or overwritten. */
 /* clang-format off */
@@ -220,14 +218,8 @@ static long touch_slot(const struct action *action)
 
 static void spoil_frame(int number, siginfo_t *info, void *context)
 {
-	mcontext_t *machine = &((ucontext_t *)context)->uc_mcontext;
-
-	spoil(machine->fpregs, FPU_STATE_BYTES);
-	spoil(&machine->fpregs->mxcsr, sizeof(machine->fpregs->mxcsr));
-	machine->gregs[ONE_OF(REG_EFL, REG_CSGSFS, REG_RSP)] ^= (long)next_random();
-	machine->gregs[REG_RIP] = ONE_OF(0, INT64_MIN, -PAGE_BYTES, BIT(47));
-	if (one_in(4))
-		machine->fpregs = (void *)odd_pointer();
+	spoil_machine(&((ucontext_t *)context)->uc_mcontext, spoil,
+		      ONE_OF(0, INT64_MIN, -PAGE_BYTES, BIT(47), BIT(48)));
 }
 
 /* What a process does not live through. */
@@ -243,9 +235,12 @@ static void end_badly(void)
 	sigaction(SIGUSR2, &action, NULL);
 	if (one_in(2))
 		raise(SIGUSR2);
+
+	long placed = place(arguments, sizeof(arguments));
+
 	if (one_in(2))
-		syscall(SYS_arch_prctl, ARCH_SET_FS, odd_pointer());
-	syscall(SYS_execve, program, place(arguments, sizeof(arguments)), NULL);
+		set_thread_pointer(odd_pointer());
+	syscall(SYS_execve, program, placed, NULL);
 }
 
 static long run_fork(const struct action *action)
@@ -274,19 +269,19 @@ const struct action system_actions[] = {
 	CALL(preadv, 5, "fvsl"), CALL(pwritev, 5, "fvsl"), CALL(sendfile, 5, "ff0l"),
 	CALL(sendfile, 5, "fftl"), CALL(lseek, 15, "fls"), CALL(fsync, 5, "f"),
 	CALL(ftruncate, 5, "fl"), CALL(truncate, 3, "nl"), CALL(ioctl, 5, "flb"),
-	CALL(getdents64, 10, "fbl"), CALL(poll, 5, "Pss"), CALL(ppoll, 3, "Psbt8"),
-	CALL(select, 3, "s0b0t"), CALL(pselect6, 3, "lbbbtb"),
+	CALL(getdents64, 10, "fbl"), CALL(ppoll, 3, "Psbt8"),
+	CALL(pselect6, 3, "lbbbtb"),
 
-	OPENER(openat, 40, "@nom"), OPENER(creat, 5, "Nm"),
+	OPENER(openat, 40, "@nom"),
 	OPENER(dup, 3, "f"), OPENER(memfd_create, 6, "nz"),
-	OWN("pipe2", 4, run_pipe), CALL(close, 5, "F"), CALL(dup2, 5, "fF"),
+	OWN("pipe2", 4, run_pipe), CALL(close, 5, "F"), CALL(dup3, 5, "fF"),
 	CALL(dup3, 3, "fFx"), CALL(fcntl, 5, "Fsx"), CALL(close_range, 1, "FFs"),
 
 	CALL(newfstatat, 8, "@nbx"), CALL(fstat, 8, "fb"), CALL(statx, 3, "@nxxb"),
 	CALL(statfs, 2, "nb"), CALL(faccessat2, 2, "@nsx"), CALL(readlinkat, 4, "@nbl"),
 	CALL(mkdirat, 4, "@Nm"), CALL(mknodat, 4, "@Nm"), CALL(symlinkat, 3, "n@N"),
 	CALL(linkat, 4, "@n@Nz"), CALL(renameat2, 8, "@N@Nz"), CALL(unlinkat, 16, "@Nz"),
-	CALL(rmdir, 8, "N"), CALL(fchownat, 2, "@nssx"), CALL(utimensat, 2, "@ntx"),
+	CALL(fchownat, 2, "@nssx"), CALL(utimensat, 2, "@ntx"),
 	CALL(getcwd, 2, "bl"), CALL(fchdir, 1, "f"),
 
 	CALL(mmap, 40, "aLrMfO"), CALL(munmap, 25, "aL"), CALL(mprotect, 10, "aLr"),
@@ -307,6 +302,11 @@ const struct action system_actions[] = {
 	CALL(sched_setscheduler, 1, "psb"), CALL(sched_getparam, 1, "pb"),
 	CALL(sched_setaffinity, 1, "plb"), CALL(setpriority, 1, "spl"), CALL(getresuid, 1, "bbb"),
 	CALL(prctl, 1, "sb"), CALL(mincore, 2, "aLb"),
+
+#ifdef SYS_poll /* and the other calls that Linux's generic table left out */
+	CALL(poll, 5, "Pss"), CALL(select, 3, "s0b0t"), OPENER(creat, 5, "Nm"), CALL(dup2, 5, "fF"),
+	CALL(rmdir, 8, "N"),
+#endif
 	{ NULL },
 };
 /* clang-format on */

@@ -195,7 +195,7 @@ static long run_openpty(const struct action *action)
 	long master = FD_TERMINAL + below(3), slave = FD_TERMINAL + below(3);
 	long flags = O_RDWR | O_NOCTTY | (one_in(8) ? 0 : O_NONBLOCK);
 
-	keep_as(call(SYS_open, (long)"/dev/ptmx", flags, 0, 0, 0, 0), master);
+	keep_as(call(SYS_openat, AT_FDCWD, (long)"/dev/ptmx", flags, 0, 0, 0), master);
 	call(SYS_ioctl, master, TIOCSPTLCK, (long)&(int){ 0 }, 0, 0, 0);
 	return keep_as(call(SYS_ioctl, master, TIOCGPTPEER, flags, 0, 0, 0), slave);
 }
@@ -225,7 +225,10 @@ const struct action event_actions[] = {
 	AS("ioctl-event", ioctl, 2, "AQi"), AS("close-event", close, 2, "A"),
 
 	MAKER(epoll_create1, 2, "z", FD_SET), CALL(epoll_ctl, 16, "EcAe"),
-	CALL(epoll_wait, 6, "Ebs0"), CALL(epoll_pwait2, 2, "Ebsti8"),
+#ifdef SYS_epoll_wait
+	CALL(epoll_wait, 3, "Ebs0"),
+#endif
+	CALL(epoll_pwait, 3, "Ebs0"), CALL(epoll_pwait2, 2, "Ebsti8"),
 	MAKER(eventfd2, 2, "sw", FD_EVENT), MAKER(timerfd_create, 2, "sw", FD_EVENT),
 	MAKER(signalfd4, 1, "-i8w", FD_EVENT), CALL(timerfd_settime, 4, "Vstb"),
 	CALL(timerfd_gettime, 1, "Vb"),
