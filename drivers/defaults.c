@@ -4,6 +4,8 @@
 #define DEFAULT __attribute__((weak))
 #define POLL_NS (100 * NS_PER_US)
 
+DEFAULT uint8_t __iomem *port_io_window;
+
 DEFAULT uint64_t port_fw_cfg_address(void)
 {
 	return 0;

@@ -21,6 +21,9 @@
 #define memory_fence() __sync_synchronize()
 #endif
 
+/* Processors other than x86 reach ports through 64 KiB of memory, if the kernel maps that here. */
+extern uint8_t __iomem *port_io_window;
+
 #define MMIO_ACCESSORS(bits)                                                             \
 	static inline uint##bits##_t mmio_read##bits(const void __iomem *address)        \
 	{                                                                                \
@@ -53,9 +56,6 @@
 #else
 
 #define barrier() memory_fence()
-
-/* Other processors reach ports through 64 KiB of memory, which the kernel maps. NULL if none. */
-extern uint8_t __iomem *port_io_window;
 
 #define IO_ACCESSORS(bits)                                                                         \
 	static inline uint##bits##_t io_read##bits(uint16_t port)                                  \

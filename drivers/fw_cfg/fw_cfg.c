@@ -77,6 +77,13 @@ static int transfer(uint32_t control, size_t bytes)
 	return 0;
 }
 
+static bool has_name(const char *entry_name, const char *name)
+{
+	size_t bytes = strlen(name) + 1;
+
+	return bytes <= sizeof(dma->entry.name) && !memcmp(entry_name, name, bytes);
+}
+
 int fw_cfg_find(const char *name)
 {
 	if (!dma && is_present())
@@ -86,7 +93,7 @@ int fw_cfg_find(const char *name)
 	for (uint16_t left = __builtin_bswap32(dma->file_count); left; left--) {
 		if (transfer(CONTROL_READ, sizeof(dma->entry)))
 			break;
-		if (!strncmp(dma->entry.name, name, sizeof(dma->entry.name)))
+		if (has_name(dma->entry.name, name))
 			return __builtin_bswap16(dma->entry.key);
 	}
 	return -ENOENT;

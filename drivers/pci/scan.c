@@ -67,6 +67,19 @@ static void bind_driver(const struct pci_device *pci)
 	vga_present |= pci_is_vga(pci);
 }
 
+/* As lspci does, and without snprintf, which a port need not have. */
+static void give_name(struct pci_device *pci)
+{
+	static const char hex[] = "0123456789abcdef";
+
+	memcpy(pci->name, "00:00.0", sizeof(pci->name));
+	pci->name[0] = hex[pci->bus / 16];
+	pci->name[1] = hex[pci->bus % 16];
+	pci->name[3] = hex[pci->slot / 16];
+	pci->name[4] = hex[pci->slot % 16];
+	pci->name[6] = hex[pci->function];
+}
+
 /* Fills in the device at pci's bus, slot and function. False if there is none. */
 static bool identify(struct pci_device *pci)
 {
@@ -80,8 +93,7 @@ static bool identify(struct pci_device *pci)
 	class = pci_read16(pci, REG_CLASS);
 	pci->class = class >> 8;
 	pci->subclass = class;
-	snprintf(pci->name, sizeof(pci->name), "%02x:%02x.%x", pci->bus, pci->slot % SLOTS,
-		 pci->function % FUNCTIONS);
+	give_name(pci);
 	return true;
 }
 

@@ -1,6 +1,5 @@
 /* AICFB requests about the screen, and the buffers and addresses that layers may use. */
 #include "kernel/fbdev/private.h"
-#include "kernel/fs/file.h"
 
 /* A dma-buf that a descriptor has added. */
 struct added {
@@ -196,8 +195,8 @@ int aicfb_remove_dma_buf(struct fbdev_file *file, union argument *argument)
 int aicfb_to_dma_buf(struct fbdev_file *file, union argument *argument)
 {
 	struct display *display = file->fbdev->display;
-	int fd =
-		dma_file_install(display->buffer, O_CLOEXEC | (file->writable ? O_RDWR : O_RDONLY));
+	int fd = dma_file_install(display->buffer,
+				  DMA_FILE_CLOEXEC | (file->writable ? DMA_FILE_RDWR : 0));
 
 	argument->dma_buf = (struct dma_buf_info){ fd, fbdev_address(display) };
 	return MIN(fd, 0);

@@ -151,6 +151,10 @@ uint32_t mpp_format_encode(const struct pixel_format *format); /* MPP_FMT_MAX if
 int dma_buf_create(uint64_t bytes, struct display_buffer **buffer);
 uint32_t dma_buf_address(const struct display_buffer *buffer); /* 0 if it is no dma-buf */
 
+/* A descriptor's flags are those of Linux's open(), as in a request to a DMA heap. */
+#define DMA_FILE_RDWR 0x2
+#define DMA_FILE_CLOEXEC 0x80000
+
 /* dma_file.c: a new descriptor for a buffer, or an errno; a new reference to a descriptor's. */
 int dma_file_install(struct display_buffer *buffer, unsigned int flags);
 int dma_file_buffer(int fd, struct display_buffer **buffer);
