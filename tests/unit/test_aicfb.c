@@ -196,7 +196,8 @@ static void screen_info_maps_the_framebuffer_once(void **state)
 	assert_memory_equal(&info, &again, sizeof(info));
 	assert_memory_equal(
 		&info,
-		((uint32_t[]){ MPP_FMT_RGB_565, 16, 2 * RIG_WIDTH, RIG_WIDTH, RIG_HEIGHT, 0 }), 24);
+		((uint32_t[]){ MPP_FMT_RGB_565, 16, 2 * RIG_WIDTH, RIG_WIDTH, RIG_HEIGHT, 0 }),
+		offsetof(struct aicfb_screeninfo, framebuffer));
 	assert_int_equal(info.smem_len, get_fix().smem_len);
 	assert_ok(copy_to_user(info.framebuffer, "\x1f", 1));
 	host_advance(RIG_REFRESH_NS);

@@ -3,13 +3,12 @@
  * nothing behind it; copy_from_user() and copy_to_user() do for it what page tables would.
  */
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "kernel/lib/list.h"
 #include "tests/unit/support/host.h"
 
 #define MAPPING_LIMIT 64
-#define MAPPINGS_BASE (1UL << 56) /* no pointer of the host's is as high */
-#define MAPPING_SPACING (4 * GIB)
 
 struct port_region {
 	const struct port_region_ops *ops;
@@ -23,6 +22,7 @@ struct port_region {
 
 static struct mapping {
 	struct port_region *region; /* NULL if the slot is free */
+	void *address;
 	size_t bytes;
 } mappings[MAPPING_LIMIT];
 
@@ -103,16 +103,25 @@ void port_region_take_dirty(struct port_region *region,
 
 /* What follows plays the programs. A kernel has mmap and a page fault handler in its place. */
 
-static void *address_of(const struct mapping *mapping)
-{
-	return (void *)(MAPPINGS_BASE + (mapping - mappings) * MAPPING_SPACING);
-}
-
+/* A mapping owns one more page, so that the address just after it is nobody else's. */
 static struct mapping *mapping_at(const void *address)
 {
-	size_t slot = ((uintptr_t)address - MAPPINGS_BASE) / MAPPING_SPACING;
+	for (struct mapping *mapping = mappings; mapping < mappings + MAPPING_LIMIT; mapping++)
+		if (mapping->address &&
+		    (uintptr_t)address - (uintptr_t)mapping->address < mapping->bytes + PAGE_BYTES)
+			return mapping;
+	return NULL;
+}
 
-	return slot < MAPPING_LIMIT && mappings[slot].region ? &mappings[slot] : NULL;
+/* The addresses of a mapping that is gone stay bad until its slot is used again. */
+static void give_addresses(struct mapping *mapping, size_t bytes)
+{
+	if (mapping->address)
+		munmap(mapping->address, mapping->bytes + PAGE_BYTES);
+	mapping->bytes = ROUND_UP(bytes, PAGE_BYTES);
+	mapping->address = mmap(NULL, mapping->bytes + PAGE_BYTES, PROT_NONE,
+				MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+	HOST_REQUIRE(mapping->address != MAP_FAILED, "the host is out of addresses");
 }
 
 static void report_mapped(struct port_region *region, bool mapped)
@@ -129,11 +138,12 @@ void *host_map(struct port_region *region, size_t bytes)
 
 	while (mapping->region)
 		HOST_REQUIRE(++mapping < mappings + MAPPING_LIMIT, "too many mappings");
-	*mapping = (struct mapping){ region, ROUND_UP(bytes, PAGE_BYTES) };
+	give_addresses(mapping, bytes);
+	mapping->region = region;
 	port_region_get(region);
 	if (region->mappings++ == 0)
 		report_mapped(region, true);
-	return address_of(mapping);
+	return mapping->address;
 }
 
 void host_unmap(void *address)
@@ -150,7 +160,7 @@ void host_unmap_all(void)
 {
 	for (size_t i = 0; i < MAPPING_LIMIT; i++)
 		if (mappings[i].region)
-			host_unmap(address_of(&mappings[i]));
+			host_unmap(mappings[i].address);
 }
 
 int host_msync(void *address)
@@ -164,7 +174,7 @@ void *host_find_mapping(const struct port_region *region, size_t bytes)
 {
 	for (size_t i = 0; i < MAPPING_LIMIT; i++)
 		if (mappings[i].region == region && mappings[i].bytes >= bytes)
-			return address_of(&mappings[i]);
+			return mappings[i].address;
 	return NULL;
 }
 
@@ -213,13 +223,13 @@ static uint8_t *region_page(struct port_region *region, size_t page, bool store)
 static void *translate(uintptr_t address, size_t *bytes, bool store)
 {
 	struct mapping *mapping = mapping_at((void *)address);
-	size_t offset = address % MAPPING_SPACING;
+	size_t offset = mapping ? address - (uintptr_t)mapping->address : 0;
 
 	*bytes = MIN(*bytes, PAGE_BYTES - address % PAGE_BYTES);
-	if (mapping && offset < mapping->bytes)
+	if (mapping && mapping->region && offset < mapping->bytes)
 		return region_page(mapping->region, offset / PAGE_BYTES, store) +
 		       offset % PAGE_BYTES;
-	if (address < PAGE_BYTES || address >= MAPPINGS_BASE)
+	if (address < PAGE_BYTES || mapping)
 		return NULL;
 	if (address < protected.start)
 		*bytes = MIN(*bytes, protected.start - address);
