@@ -2,7 +2,7 @@
 # changed is checked again.
 
 LINT := $(BUILD)/lint
-TREE := $(shell find .ci boot drivers kernel sysfs tests tools uapi -type f ! -name '*.pyc' \
+TREE := $(shell find .ci boot drivers kernel porting sysfs tests tools uapi -type f ! -name '*.pyc' \
 	2>/dev/null | sort)
 SCRIPTS := $(foreach file,$(TREE),$(if $(suffix $(notdir $(file))),,$(file)))
 scripts_for = $(shell grep -lE '^.!/.*$(1)' $(SCRIPTS))
@@ -13,7 +13,7 @@ LINT_PYTHON = $(filter %.py $(call scripts_for,python),$(FILES))
 LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
 
 # A C file is built for the kernel, for the guest, or else for the host.
-KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/% tests/vm/kernel/%
+KERNEL_PATTERNS := boot/% drivers/% kernel/% porting/% sysfs/% tests/vm/kernel/%
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
 flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
@@ -55,9 +55,13 @@ lint-sparse: $(SPARSE_FILES:%=$(LINT)/%.sparse)
 lint-python:
 	$(if $(LINT_PYTHON),$(PYTHON) -m flake8 $(LINT_PYTHON))
 
+TYPED_PYTHON = $(filter-out tests/%,$(LINT_PYTHON))
+MYPY = $(PYTHON) -m mypy --cache-dir $(LINT)/mypy
+
+# Every script is the module __main__, so mypy takes one at a time.
 lint-types:
-	$(if $(filter-out tests/%,$(LINT_PYTHON)),$(PYTHON) -m mypy --cache-dir $(LINT)/mypy \
-		$(filter-out tests/%,$(LINT_PYTHON)))
+	$(if $(filter %.py,$(TYPED_PYTHON)),$(MYPY) $(filter %.py,$(TYPED_PYTHON)))
+	$(foreach script,$(filter-out %.py,$(TYPED_PYTHON)),$(MYPY) $(script) &&) :
 
 lint-shell:
 	$(if $(LINT_SHELL),shellcheck $(LINT_SHELL))

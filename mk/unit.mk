@@ -30,7 +30,9 @@ $(UNIT)/libhost.a: $(HOST_SOURCES:%.c=$(UNIT)/%.o) mk/unit.mk
 
 $(UNIT_TESTS): $(UNIT)/%: $(UNIT)/tests/unit/%.o $(UNIT)/libhost.a
 	$(call say,HOSTLD)
-	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) $^ $(UNIT_LIBS) -o $@
+	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) $(filter %.o,$^) $(filter %.a,$^) $(UNIT_LIBS) -o $@
+
+$(UNIT)/test_plain_region: $(UNIT)/porting/plain_region.o
 
 .PHONY: unit coverage
 unit: $(UNIT_TESTS) ## Run the host tests
