@@ -23,9 +23,12 @@ PACKAGES_unit := $(HOST_TEST_PACKAGES)
 PACKAGES_coverage := $(HOST_TEST_PACKAGES) gcovr
 PACKAGES_fuzz := $(HOST_TEST_PACKAGES) clang libclang-rt-dev
 PACKAGES_fuzz-smoke := $(PACKAGES_fuzz)
+PACKAGES_unit32 := $(HOST_TEST_PACKAGES)
+PACKAGES_subsystem := gcc libc6-dev python3
+PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
 PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
 	python3-pytest-xdist linux-libc-dev fbset fbcat fbi ffmpeg fontconfig fonts-dejavu-core gdb git procps \
-	libudev-dev $(TOOLKIT_PACKAGES)
+	libudev-dev $(TOOLKIT_PACKAGES) $(PACKAGES_stack)
 PACKAGES_conformance := $(PACKAGES_vm-test)
 PACKAGES_soak := $(PACKAGES_vm-test)
 PACKAGES_test := $(PACKAGES_fuzz) $(PACKAGES_vm-test)

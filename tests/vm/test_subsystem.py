@@ -1,0 +1,157 @@
+"""The subsystem away from Gauley: its pack and example kernel, other processors, and its stack."""
+
+import contextlib
+import re
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import host
+from gauley.qmp import Qmp
+from harness import BUILD, ROOT, assert_picture, wait_until
+
+COMPILERS = {"x86_64": ["x86_64-linux-gnu-gcc"], "i386": ["x86_64-linux-gnu-gcc", "-m32"],
+             "arm64": ["aarch64-linux-gnu-gcc"], "riscv64": ["riscv64-linux-gnu-gcc"]}
+
+# All that a port has ever had to supply. Ports exist, so these lists must not grow.
+REQUIRED = """memcpy memmove memset memcmp strlen strnlen port_alloc port_free port_alloc_pages
+    port_free_pages port_map_buffer port_unmap_buffer port_lock_create port_lock_destroy port_lock
+    port_unlock port_claim_vectors port_now_ns port_sleep_until port_timer_create
+    port_timer_destroy port_timer_set port_log""".split()
+REQUIRED_BY_FBDEV = """copy_from_user copy_to_user dma_file_buffer dma_file_install
+    fbdev_map_for_caller fbdev_offer_mapping""".split()
+REQUIRED_BY_DRIVERS = """port_map_registers port_unmap_registers port_alloc_dma port_free_dma
+    port_dma_address port_pci_read port_pci_write pci_drivers_start pci_drivers_end""".split()
+CORE = ["kernel/pixel", "kernel/pixel/fast", "kernel/fb", "kernel/display"]
+PARTS = {"core": ([], []), "fbdev": (["kernel/fbdev"], REQUIRED_BY_FBDEV),
+         "drivers": (["drivers/**"], REQUIRED_BY_DRIVERS)}
+RELEASE = "5a77d6d"
+
+
+def built(target, folders, suffix):
+    """What `make portable` made of the sources that are in those folders now."""
+    paths = [BUILD / "portable" / target / source.relative_to(ROOT).with_suffix(suffix)
+             for folder in folders for source in ROOT.glob(f"{folder}/*.c")]
+    return [path for path in paths if path.exists()]
+
+
+@pytest.mark.parametrize("target", COMPILERS)
+@pytest.mark.parametrize("part", PARTS)
+def test_links_with_nothing_but_a_port_and_libgcc(target, part, tmp_path):
+    folders, names = PARTS[part]
+    (tmp_path / "port.c").write_text("".join(f"void {name}(void) {{}}\n"
+                                             for name in REQUIRED + names))
+    assert all(built(target, [folder], ".o") for folder in CORE + folders)
+    objects = built(target, [*CORE, "porting", *folders], ".o")
+    (tmp_path / "objects").write_text("".join(f'"{path}"\n' for path in objects))
+    host.check(*COMPILERS[target], "-ffreestanding", "-nostdlib", "-static", "-Wl,-e,display_of",
+               "-Wl,--require-defined=display_of", "port.c", "@objects", "-lgcc", cwd=tmp_path)
+
+
+def test_the_released_example_and_port_build_with_the_released_command(tmp_path):
+    if host.run("git", "cat-file", "-e", RELEASE, cwd=ROOT).returncode:
+        pytest.skip("this copy lacks the history that holds the release")
+    host.check("git", "archive", "-o", tmp_path / "release.tar", RELEASE, "docs/porting.md",
+               "tests/unit/support", cwd=ROOT)
+    host.check("tar", "-xf", "release.tar", cwd=tmp_path)
+    for folder in "kernel", "uapi":
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    program, command = re.findall(r"^```.+?\n(.*?)^```$",
+                                  (tmp_path / "docs/porting.md").read_text(), re.M | re.S)
+    today = (ROOT / "docs/porting.md").read_text()
+    assert program in today and command in today    # so test_manual runs them on today's port
+    (tmp_path / "port-example.c").write_text(program)
+    assert host.check("sh", "-ec", command, cwd=tmp_path,
+                      timeout=host.BUILD_TIMEOUT_S) == "ff0000\n"
+
+
+@pytest.mark.parametrize("target", COMPILERS)
+def test_the_stack_is_under_3_kib(target):
+    graphs = built(target, [*CORE, "kernel/fbdev", "porting"], ".ci")
+    report = host.check(ROOT / "tools/stack-usage", *graphs)
+    assert int(re.search(r"(\d+) bytes from kernel/fbdev/: fbdev_request", report)[1]) < 3072
+
+
+@pytest.mark.parametrize("name, text, complaint", [
+    ("kernel/pixel/tier.c", "void out(char *); static void a(void) { char b[2000]; out(b); }"
+     "void (*p)(void) = a; void f(void) { char b[2000]; p(); out(b); }", "must stay under 3072"),
+    ("new.c", "void f(void (*p)(void)) { p(); }", "calls through a pointer"),
+    ("new.c", "static void a(void) {} void (*p)(void) = a;", "what calls new.c:a"),
+    ("new.c", "int f(int n) { return n ? f(n - 1) * f(n - 2) : 2; }", "recursion"),
+    ("new.c", "void out(char *); void f(int n) { char b[n]; out(b); }", "no bound"),
+], ids=["deep", "pointer", "callback", "recursion", "unbounded"])
+def test_the_stack_check_notices(name, text, complaint, tmp_path):
+    (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+    (tmp_path / name).write_text(text)
+    host.check("gcc", "-c", "-fcallgraph-info=su", "-fdump-ipa-cgraph", name, cwd=tmp_path)
+    result = host.run(ROOT / "tools/stack-usage", *tmp_path.glob("*.ci"))
+    assert result.returncode and complaint in result.stderr.decode()
+
+
+@pytest.fixture(scope="module")
+def pack(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pack")
+    host.check("tar", "-xf", BUILD / "gauley-subsystem.tar.gz", cwd=folder)
+    return folder / "gauley-subsystem"
+
+
+@pytest.fixture(scope="module")
+def example(pack):
+    host.make(pack / "porting/example")
+    return pack / "porting/example"
+
+
+def test_every_file_of_the_pack_compiles_with_the_pack_alone(pack):
+    headers = host.check("gcc", "-print-file-name=include").strip()
+    host.check("gcc", "-fsyntax-only", "-ffreestanding", "-nostdinc", f"-isystem{headers}", "-I.",
+               "-DPIXEL_VECTORS=0", *(path.relative_to(pack) for path in pack.rglob("*.c")),
+               cwd=pack, timeout=host.BUILD_TIMEOUT_S)
+
+
+def test_the_links_of_the_packs_page_stay_in_the_pack(pack):
+    targets = re.findall(r"\]\((.*?)\)", (pack / "docs/porting.md").read_text())
+    assert targets and [name for name in targets if not (pack / "docs" / name).exists()] == []
+
+
+def test_the_example_has_at_most_300_lines():
+    assert sum(path.read_text().count("\n") for path in ROOT.glob("porting/example/*")) <= 300
+
+
+@contextlib.contextmanager
+def booted(example, log, *devices):
+    """Gives QMP, once the example has said how it went."""
+    ours, theirs = socket.socketpair()
+    log.touch()
+    qemu = subprocess.Popen(
+        ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", *devices,
+         "-kernel", example / "example.elf", "-serial", f"file:{log}", "-mon", "qmp,mode=control",
+         "-chardev", f"socket,id=qmp,fd={theirs.fileno()}"], pass_fds=[theirs.fileno()])
+    theirs.close()
+    try:
+        wait_until(lambda: re.search("example: .*\n", log.read_text()), "the example's last line")
+        with contextlib.closing(Qmp(ours)) as qmp:
+            yield qmp
+    finally:
+        qemu.kill()
+        qemu.wait()
+
+
+@pytest.mark.parametrize("device", ["VGA", "bochs-display", "ramfb", "virtio-gpu-pci"])
+def test_the_example_shows_the_card_converted(example, device, tmp_path):
+    with booted(example, tmp_path / "log", "-device", device) as qmp:
+        qmp("screendump", filename=str(tmp_path / "screen.ppm"))
+    assert int(re.search(r"converted (\d+) pixels", (tmp_path / "log").read_text())[1]) >= 640 * 480
+    card = np.asarray(Image.open(example / "card.ppm")).astype(int)
+    assert card[[60, 60, 420], [40, 600, 40]].tolist() == [[255, 0, 0], [0, 255, 0], [0, 0, 255]]
+    bits = np.array([5, 6, 5])
+    stored = (card * (2 ** bits - 1) + 127) // 255
+    assert_picture(np.asarray(Image.open(tmp_path / "screen.ppm")),
+                   stored << (8 - bits) | stored >> (2 * bits - 8))
+
+
+def test_the_example_says_when_there_is_no_display(example, tmp_path):
+    with booted(example, tmp_path / "log"):
+        assert "example: no card is shown: error -19\n" in (tmp_path / "log").read_text()
