@@ -2,6 +2,7 @@
 # and what only goes into the images is unpacked under build/. SETUP=no leaves both to you.
 
 DESKTOP := $(DISPLAY)$(WAYLAND_DISPLAY)
+GDB := $(if $(CROSS),gdb-multiarch,gdb)
 
 LAUNCHER_PACKAGES := python3 python3-pil $(QEMU_PACKAGE_$(ARCH)) $(if $(CROSS),,ovmf)
 HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
@@ -18,7 +19,7 @@ PACKAGES_image := gcc binutils libc6-dev musl-tools python3 \
 PACKAGES_install := $(PACKAGES_image)
 PACKAGES_deb := $(PACKAGES_image)
 PACKAGES_run := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(if $(DESKTOP),qemu-system-gui)
-PACKAGES_gdb := $(PACKAGES_run) gdb
+PACKAGES_gdb := $(PACKAGES_run) $(GDB)
 PACKAGES_unit := $(HOST_TEST_PACKAGES)
 PACKAGES_coverage := $(HOST_TEST_PACKAGES) gcovr
 PACKAGES_fuzz := $(HOST_TEST_PACKAGES) clang libclang-rt-dev

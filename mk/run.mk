@@ -1,6 +1,6 @@
 # Booting and testing. ARGS goes to the launcher, or to pytest.
 
-GAULEY := env GAULEY_IMAGES=$(BUILD) $(PYTHON) tools/gauley
+GAULEY_RUN := env GAULEY_IMAGES=$(BUILD_ROOT) $(PYTHON) tools/gauley run $(CROSS:%=--arch %)
 SCREENSHOT := $(BUILD)/screen.png
 GDB_PORT ?= 1234
 TEST_WORKERS ?= 2
@@ -8,19 +8,19 @@ TEST_WORKERS ?= 2
 .PHONY: run gdb test vm-test test-debian13
 run: image ## Boot to a shell; ARGS='--device ramfb' passes options to `gauley run`
 	if [ ! -t 0 ]; then \
-		$(GAULEY) run --timeout 60 --screenshot $(SCREENSHOT) $(ARGS) -- tools/tour </dev/null && \
+		$(GAULEY_RUN) --timeout 60 --screenshot $(SCREENSHOT) $(ARGS) -- tools/tour </dev/null && \
 		echo 'With no terminal to type in, that was a tour. The screen is in $(SCREENSHOT).'; \
 	else \
-		$(GAULEY) run $(if $(DESKTOP),--window) --screenshot $(SCREENSHOT) $(ARGS); \
+		$(GAULEY_RUN) $(if $(DESKTOP),--window) --screenshot $(SCREENSHOT) $(ARGS); \
 		[ $$? -lt 123 ]; \
 	fi
 
 # The breakpoint is a hardware one because the kernel is not in memory yet.
 gdb: image ## Boot under gdb and stop in the kernel; the console goes to build/gdb.log
-	setsid $(GAULEY) run --verbose --gdb $(GDB_PORT) $(if $(DESKTOP),--window) $(ARGS) -- \
+	setsid $(GAULEY_RUN) --verbose --gdb $(GDB_PORT) $(if $(DESKTOP),--window) $(ARGS) -- \
 		$(or $(COMMAND),sh -c 'fbctl card; sleep 1000000') </dev/null >$(BUILD)/gdb.log 2>&1 & \
 	trap "kill $$! 2>/dev/null" EXIT; trap : INT; \
-	gdb -q $(BUILD)/gauley.elf -ex 'target remote 127.0.0.1:$(GDB_PORT)' -ex 'hbreak kernel_main' \
+	$(GDB) -q $(BUILD)/gauley.elf -ex 'target remote 127.0.0.1:$(GDB_PORT)' -ex 'hbreak kernel_main' \
 		-ex continue $(GDB_ARGS)
 
 test: unit fuzz-smoke vm-test ## Run the host tests, the fuzzers briefly, and the VM tests

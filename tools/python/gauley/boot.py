@@ -52,6 +52,8 @@ def _describe_hang(machine: Machine, problem: str) -> str:
 def _describe_refusal(machine: Machine, complaint: str) -> str:
     if machine.config.exports and ("fsdev" in complaint or "virtio-9p" in complaint):
         return f"{complaint}; without QEMU's virtio-9p, use --root none and no --share or --core"
+    if "ramfb device requires fw_cfg" in complaint:
+        return f"this QEMU has no ramfb for {machine.config.arch}; use another --device, or QEMU 8"
     if machine.config.accel == "kvm":
         return f"QEMU could not start with KVM ({complaint}); {WITHOUT_KVM}"
     return complaint

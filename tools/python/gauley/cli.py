@@ -52,6 +52,8 @@ def _add_shared_options(parser: Parser) -> None:
         help="set a variable for the command (repeatable)")
     add("--device", action="append", type=values.device, metavar="NAME",
         help=f"a display (repeatable; default VGA): {', '.join(values.DISPLAYS)}")
+    add("--arch", type=values.arch, metavar="NAME",
+        help="the processor: x86_64, riscv64 or arm64 (default: the command's own, or x86_64)")
     add("--boot", type=values.word, choices=BOOT_METHODS, default="direct",
         help="how to start the kernel (default direct, the fastest)")
     add("--accel", type=values.accelerator, metavar="tcg|kvm",

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from .cpio import Entry
+from .processors import PC, PROCESSORS
 
 BOOT_METHODS = ("direct", "bios", "uefi")
 ACCELERATORS = ("tcg", "kvm")
@@ -12,11 +13,12 @@ PACKAGE = os.path.dirname(os.path.realpath(__file__))
 CHECKOUT = os.path.normpath(f"{PACKAGE}/../../..")      # if the package is in one
 
 
-def image_path(name: str) -> str:
+def image_path(name: str, arch: str = PC) -> str:
     """The images are inside a wheel's package, in lib/gauley once installed, or else in build/."""
     installed = filter(os.path.isdir, [f"{PACKAGE}/images", f"{PACKAGE}/../../images"])
     folder = os.path.normpath(next(installed, f"{CHECKOUT}/build"))
-    return os.path.join(os.environ.get("GAULEY_IMAGES") or folder, name)
+    folder = os.environ.get("GAULEY_IMAGES") or folder
+    return os.path.join(folder, "" if arch == PC else arch, name)
 
 
 class Attachment(NamedTuple):
@@ -36,6 +38,9 @@ class Export(NamedTuple):
 
 
 class Config(NamedTuple):
+    """The defaults are a PC's. For another processor, start from `config_for`."""
+
+    arch: str = PC
     devices: Sequence[str] = ("VGA",)       # displays, each as QEMU's -device takes it
     boot: str = "direct"                    # one of BOOT_METHODS
     machine: str = "q35"
@@ -53,3 +58,9 @@ class Config(NamedTuple):
     window: bool = False
     gdb_port: int | None = None             # wait there for a debugger
     qemu_args: Sequence[str] = ()
+
+
+def config_for(arch: str) -> Config:
+    return Config(arch=arch, machine=PROCESSORS[arch].machine, cpu=PROCESSORS[arch].cpu,
+                  kernel=image_path("gauley.elf", arch),
+                  initramfs=image_path("initramfs.cpio", arch))

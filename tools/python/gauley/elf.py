@@ -4,6 +4,7 @@ import mmap
 import os
 import struct
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 MAGIC = b"\x7fELF\x02\x01"      # 64 bits, little-endian
@@ -11,7 +12,9 @@ HEADER = struct.Struct("<32xQQ8xH2xH")
 SEGMENT = struct.Struct("<I4xQQQQQ8x")
 SECTION = struct.Struct("<4xI16xQQI20x")
 SYMBOL = struct.Struct("<I4xQQ")
-PT_LOAD, PT_INTERP = 1, 3
+DYNAMIC = struct.Struct("<QQ")
+PT_LOAD, PT_DYNAMIC, PT_INTERP = 1, 2, 3
+DT_NULL, DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH = 0, 1, 5, 15, 29
 SYMBOL_TABLES = (2, 11)         # SHT_SYMTAB, and SHT_DYNSYM, which stripping leaves
 
 
@@ -68,6 +71,31 @@ class Elf:
         return next((self._string(segment.offset) for segment in self._segments
                      if segment.kind == PT_INTERP), None)
 
+    def _dynamic_strings(self, *tags: int) -> list[str]:
+        rows = [row for segment in self._segments if segment.kind == PT_DYNAMIC
+                for row in self._table(DYNAMIC, segment.offset, segment.file_bytes // DYNAMIC.size)]
+        rows = list(takewhile(lambda row: row[0] != DT_NULL, rows))
+        table = next((value for tag, value in rows if tag == DT_STRTAB), 0)
+        return [self._string(self._offset_of(table) + value) for tag, value in rows if tag in tags]
+
+    def needed(self) -> list[str]:
+        """The names of the libraries that it was linked against."""
+        return self._dynamic_strings(DT_NEEDED)
+
+    def run_path(self) -> list[str]:
+        return [folder for path in self._dynamic_strings(DT_RPATH, DT_RUNPATH)
+                for folder in path.split(":")]
+
+    def _loaded_at(self, address: int) -> Segment:
+        for segment in self._segments:
+            if segment.kind == PT_LOAD and 0 <= address - segment.address < segment.memory_bytes:
+                return segment
+        raise ValueError(f"no segment holds the address {address:#x}")
+
+    def _offset_of(self, address: int) -> int:
+        segment = self._loaded_at(address)
+        return segment.offset + address - segment.address
+
     def address_of_offset(self, offset: int) -> int:
         for segment in self._segments:
             if segment.kind == PT_LOAD and 0 <= offset - segment.offset < segment.file_bytes:
@@ -75,7 +103,5 @@ class Elf:
         raise ValueError(f"no segment holds the offset {offset:#x}")
 
     def physical_address(self, address: int) -> int:
-        for segment in self._segments:
-            if segment.kind == PT_LOAD and 0 <= address - segment.address < segment.memory_bytes:
-                return segment.physical_address + address - segment.address
-        raise ValueError(f"no segment holds the address {address:#x}")
+        segment = self._loaded_at(address)
+        return segment.physical_address + address - segment.address

@@ -6,6 +6,7 @@ import stat
 from . import cpio
 from .config import Attachment, Export
 from .errors import Failure
+from .processors import PC, WrongProcessor, arch_of, is_for
 from .programs import first_bytes, libraries_of, loader_of
 from .roots import Root, TreeRoot, in_system_folder, is_under
 
@@ -40,7 +41,8 @@ def _route(path: str) -> tuple[dict[str, cpio.Entry], str]:
 class HostFiles:
     """Files are copied into the initramfs, unless a share or the root has them there anyway."""
 
-    def __init__(self, root: Root | None = None) -> None:
+    def __init__(self, root: Root | None = None, arch: str = PC) -> None:
+        self.arch = arch
         self.root = root or Root()
         self.entries = dict(self.root.links)
         self._shares: list[str] = []
@@ -107,9 +109,13 @@ class HostFiles:
         start = first_bytes(path)
         if start.startswith(b"#!"):
             self._add_interpreter(path, os.fsdecode(start[2:].partition(b"\n")[0]).split())
-        elif missing := self._add_libraries(path):
+        elif (arch := arch_of(path)) and arch != self.arch:
+            raise WrongProcessor(f"{path} is for {arch}, but the machine is {self.arch}; "
+                                 f"use a program for {self.arch}, or --arch {arch}")
+        elif missing := self.add_libraries(path):
+            remedy = "install it" if self.arch == PC else "give the board's files with --root"
             raise Failure(f"{path} needs {missing[0]}, which is not on this machine; "
-                          "install it, or name its folder in LD_LIBRARY_PATH")
+                          f"{remedy}, or name its folder in LD_LIBRARY_PATH")
 
     def add_with_libraries(self, path: str) -> None:
         """Like `add`, with such libraries as can be found for the programs among the files."""
@@ -118,7 +124,7 @@ class HostFiles:
         for name in (self.entries.keys() | self._exported) - known:
             if (source := self.source_of(name)) and (os.stat(source).st_mode & stat.S_IXUSR
                                                      or ".so" in os.path.basename(name)):
-                self._add_libraries(source)
+                self.add_libraries(source)
 
     def _need(self, path: str) -> None:
         """Like `add` for one file, but it is left to the root if that shows it."""
@@ -127,10 +133,12 @@ class HostFiles:
         else:
             self.add(path)
 
-    def _add_libraries(self, program: str) -> list[str]:
+    def add_libraries(self, program: str) -> list[str]:
         """Return the names of those that were not found."""
-        if not first_bytes(program).startswith(b"\x7fELF"):
+        if not is_for(program, self.arch):
             return []
+        if self.arch != PC:
+            return self._add_foreign_libraries(program)
         found, missing = libraries_of(os.path.realpath(program))
         if isinstance(self.root, TreeRoot):
             return self._add_libraries_to_tree(program, found, missing)
@@ -152,6 +160,29 @@ class HostFiles:
                 # Without our links, as the tree's /lib need not be laid out like ours.
                 self.entries[library] = cpio.copy_of(library)
         return [] if fits_tree else missing
+
+    def _add_foreign_libraries(self, program: str) -> list[str]:
+        from . import foreign
+        try:
+            found = foreign.libraries_of(os.path.realpath(program), self.arch)
+        except ValueError:      # a damaged file, which the guest will refuse
+            return []
+        loader, in_tree = loader_of(program), isinstance(self.root, TreeRoot)
+        fits_tree = in_tree and (not loader or self.root.own_file(loader))
+        for library in found.own:
+            if not (fits_tree and in_system_folder(library)):
+                self._need(library)
+        if fits_tree:
+            return []
+        for place, library in found.system.items():
+            folder, name = os.path.split(place)
+            if in_tree:
+                self.entries[place] = cpio.copy_of(library)
+            elif place == library:
+                self._need(library)
+            else:
+                self.entries[os.path.join(self._add_route(folder), name)] = cpio.copy_of(library)
+        return found.missing
 
     def _add_interpreter(self, script: str, words: list[str]) -> None:
         """Scripts for `sh` get the guest's shell; any other interpreter is the host's."""

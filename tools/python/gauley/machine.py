@@ -33,7 +33,7 @@ class Machine:
         self.watch = Watch()
         self._qemu_log = qemu.memory_file("log")
         self._dump = qemu.memory_file("dump")
-        with qemu.Command() as command:
+        with qemu.Command(config.arch) as command:
             command.add_machine(config)
             console, agent = command.add_channel("console", "-serial"), command.add_agent_channel()
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))

@@ -26,6 +26,7 @@ class Options(NamedTuple):
     tty: bool = False
     env: Sequence[tuple[str, str]] = ()
 
+    arch: str | None = None         # None: the command's own
     device: Sequence[str] = ("VGA",)
     boot: str = "direct"
     accel: str = "tcg"

@@ -3,10 +3,13 @@
 import os
 from typing import NamedTuple
 
-from .config import Config
+from .agent import ENVIRONMENT
+from .config import Config, config_for
 from .errors import Failure
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
 from .options import NO_ROOT, Options
+from .processors import PC, WrongProcessor, arch_of
+from .programs import first_bytes
 from .roots import Root, SystemRoot, TreeRoot, in_system_folder
 
 INIT = "/init"
@@ -18,14 +21,36 @@ class Plan(NamedTuple):
     files: HostFiles
 
 
-def _choose_root(options: Options) -> Root:
+def _file_of(command: str, tree: Root) -> str | None:
+    """What a command starts, unless that is the image's own program."""
+    if "/" in command:
+        ours = command if os.path.isfile(command) else None
+        return tree.own_file(os.path.join(os.getcwd(), command)) or ours
+    paths = (tree.own_file(f"{folder}/{command}") for folder in ENVIRONMENT["PATH"].split(":"))
+    return next(filter(None, paths), None)
+
+
+def _choose_arch(options: Options) -> str:
+    """That of the command, or of the tree's interpreter for it."""
+    tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
+    program = _file_of(options.command[0] if options.command else "sh", tree)
+    if program and (start := first_bytes(program)).startswith(b"#!"):
+        interpreter = start[2:].partition(b"\n")[0].split()
+        program = tree.own_file(os.fsdecode(interpreter[0])) if interpreter else None
+    arch = arch_of(program) if program else None
+    if arch and options.arch and arch != options.arch:
+        raise WrongProcessor(f"{program} is for {arch}, not {options.arch}; leave out --arch")
+    return arch or options.arch or PC
+
+
+def _choose_root(options: Options, arch: str) -> Root:
     """Whoever picks system files by hand gets only those, and so keeps their pictures."""
     by_hand = not options.command or any(map(in_system_folder, options.add))
     name = options.root or (NO_ROOT if by_hand else "/")
     if name == NO_ROOT:
         return Root()
     if os.path.realpath(name) == "/":
-        return SystemRoot()
+        return SystemRoot(arch)
     # The shell is started by the image's init, not by the one that boots the board.
     return TreeRoot(name, hidden=[] if options.command else [INIT])
 
@@ -33,6 +58,9 @@ def _choose_root(options: Options) -> Root:
 def _bring_command(files: HostFiles, name: str) -> None:
     """A bare name is the guest's program. So is a path in /bin that this machine lacks."""
     if "/" not in name or files.root.own_file(os.path.join(os.getcwd(), name)):
+        # A tree with no C library runs on Debian's cross libraries.
+        if files.arch != PC and (program := _file_of(name, files.root)):
+            files.add_libraries(program)
         return
     if os.path.dirname(name) in GUEST_DIRECTORIES and not os.path.exists(name):
         return
@@ -44,7 +72,8 @@ def _bring_command(files: HostFiles, name: str) -> None:
 
 
 def _gather_files(options: Options) -> HostFiles:
-    files = HostFiles(_choose_root(options))
+    arch = _choose_arch(options)
+    files = HostFiles(_choose_root(options, arch), arch)
     for path in options.share:
         files.share(path)
     files.add_directory(os.getcwd())
@@ -61,8 +90,10 @@ def plan(options: Options) -> Plan:
         raise Failure("there is no screen to look at; choose a --device")
     files = _gather_files(options)
     words = ["console=tty0"] * options.tty + ["quiet"] * (not options.verbose) + [options.append]
-    return Plan(Config(devices=devices, boot=options.boot, accel=options.accel,
-                       memory_mib=options.memory, cmdline=" ".join(words), files=files.entries,
-                       exports=files.exports(), exported_bytes=files.exported_bytes,
-                       window=options.window, gdb_port=options.gdb,
-                       qemu_args=VNC_ARGUMENTS if options.vnc else ()), files)
+    if files.arch != PC and options.boot != "direct":
+        raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")
+    return Plan(config_for(files.arch)._replace(
+        devices=devices, boot=options.boot, accel=options.accel if files.arch == PC else "tcg",
+        memory_mib=options.memory, cmdline=" ".join(words), files=files.entries,
+        exports=files.exports(), exported_bytes=files.exported_bytes, window=options.window,
+        gdb_port=options.gdb, qemu_args=VNC_ARGUMENTS if options.vnc else ()), files)

@@ -13,15 +13,20 @@ from collections.abc import Sequence
 from typing import BinaryIO
 
 from . import cpio
-from .config import Config, Export, image_path
+from .config import CHECKOUT, Config, Export, image_path
 from .errors import Failure
+from .processors import PC, PROCESSORS
 
-PROGRAM = "qemu-system-x86_64"
+PROGRAM = PROCESSORS[PC].qemu
 AGENT = "/sbin/gauley-agent"
 ATTACHMENTS_MEMBER = ".attach"
 SPARE_MEMORY_MIB = 512
 SECTOR_BYTES = 512
 PR_SET_PDEATHSIG = 1
+# `virt` has no PS/2 devices. Its cards need no ROMs, which its QEMU's package does not bring.
+VIRT_ARGUMENTS = ("-global", "pci-device.romfile=",
+                  "-device", "virtio-keyboard-pci,addr=1c,vectors=0",
+                  "-device", "virtio-mouse-pci,addr=1d,vectors=0")
 
 
 def memory_file(name: str) -> BinaryIO:
@@ -39,10 +44,17 @@ def device_ids(config: Config) -> list[str]:
             for index, device in enumerate(config.devices)]
 
 
-def _require_image(path: str) -> str:
+def _require_image(path: str, arch: str = PC) -> str:
     if not os.path.isfile(path):
-        raise Failure(f"{path} is missing; build it with `make image`")
+        goal = "image" if arch == PC else f"image ARCH={arch}"
+        again = "" if path.startswith(CHECKOUT + "/build/") else " in a checkout, and install again"
+        raise Failure(f"{path} is missing; build it with `make {goal}`{again}")
     return path
+
+
+def _boot_file(config: Config) -> str:
+    name = PROCESSORS[config.arch].boot_file
+    return os.path.join(os.path.dirname(config.kernel), name) if name else config.kernel
 
 
 def _export_tag(index: int) -> str:
@@ -64,8 +76,10 @@ def _grub_quote(word: str) -> str:
 class Command:
     """A command line under construction. Leaving the `with` block closes our copy of its files."""
 
-    def __init__(self) -> None:
-        self.argv = [PROGRAM, "-nodefaults", "-no-user-config", "-no-reboot", "-name", "Gauley"]
+    def __init__(self, arch: str = PC) -> None:
+        self._processor = PROCESSORS[arch]
+        self.argv = [self._processor.qemu, "-nodefaults", "-no-user-config", "-no-reboot",
+                     "-name", "Gauley"]
         self._owned: list[BinaryIO | socket.socket] = []
         self._folders: list[int] = []
 
@@ -103,7 +117,8 @@ class Command:
 
     def add_machine(self, config: Config) -> None:
         # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
-        self.argv += ["-machine", f"{config.machine},smm=off", "-cpu", config.cpu]
+        self.argv += ["-machine", config.machine + ",smm=off" * (config.arch == PC)]
+        self.argv += ["-cpu", config.cpu, *(() if config.arch == PC else VIRT_ARGUMENTS)]
         self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
         for device, name in zip(config.devices, device_ids(config)):
             self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]
@@ -123,7 +138,7 @@ class Command:
 
     def _add_boot(self, config: Config) -> None:
         words = ["console=ttyS0", *[f"rdinit={AGENT}"] * config.agent, *config.cmdline.split()]
-        kernel = self.pass_file(open(_require_image(config.kernel), "rb"))
+        kernel = self.pass_file(open(_require_image(_boot_file(config), config.arch), "rb"))
         initramfs = self._make_initramfs(config)
         size_mib = ((os.path.getsize(initramfs) if initramfs else 0) + config.exported_bytes) >> 20
         # Twice: a program that maps all its files privately needs their size again.
@@ -164,7 +179,7 @@ class Command:
             return None
         archive = memory_file("initramfs")
         if config.initramfs:
-            size = os.path.getsize(_require_image(config.initramfs))
+            size = os.path.getsize(_require_image(config.initramfs, config.arch))
             cpio.append_file(archive, config.initramfs, size)
         if config.exports:
             cpio.write(archive, {ATTACHMENTS_MEMBER: _attachments(config.exports)})
@@ -201,5 +216,5 @@ class Command:
                                     pass_fds=inherited + self._folders, start_new_session=True,
                                     preexec_fn=die_with_parent)
         except FileNotFoundError:
-            raise Failure(f"{PROGRAM} is not on PATH; install it with "
-                          "`sudo apt install qemu-system-x86`") from None
+            raise Failure(f"{self._processor.qemu} is not on PATH; install it with "
+                          f"`sudo apt install {self._processor.qemu_package}`") from None

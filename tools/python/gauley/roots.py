@@ -6,6 +6,7 @@ import stat
 from . import cpio
 from .config import Attachment, Export, image_path
 from .errors import Failure
+from .processors import PC
 
 FONT_CACHE = "/var/cache/fontconfig"
 TIME_ZONE = ("/etc/localtime", "/etc/timezone")
@@ -59,7 +60,7 @@ class Root:
 class SystemRoot(Root):
     """`--root /`."""
 
-    def __init__(self) -> None:
+    def __init__(self, arch: str = PC) -> None:
         super().__init__()
         folders = system_folders()
         plain = [folder for folder in folders if not os.path.islink(folder)]
@@ -70,7 +71,7 @@ class SystemRoot(Root):
                 self.links[folder] = cpio.symlink(real_path)
             else:
                 self._folders.append(folder)
-        self._image = cpio.paths_in(image_path("initramfs.cpio"))
+        self._image = cpio.paths_in(image_path("initramfs.cpio", arch))
         rivals = os.listdir(FIRST_ON_PATH) if os.access(FIRST_ON_PATH, os.R_OK) else []
         self.hidden = [*TIME_ZONE, VIDEO_MODES]
         self.hidden += [f"{FIRST_ON_PATH}/{name}" for name in rivals

@@ -10,6 +10,7 @@ from .agent import Job, Place
 from .errors import Failure, Panic, Stopped, TimedOut
 from .options import Options
 from .plan import INIT, plan
+from .processors import PC
 from .session import NOTHING_DRAWN, Session
 from .streams import STDIN, read_stdin, say, write_stderr, write_stdout
 
@@ -27,7 +28,9 @@ def _check_window() -> None:
 
 def _announce(session: Session, options: Options) -> None:
     if options.gdb:
-        say(f"waiting for: gdb {session.config.kernel} -ex 'target remote 127.0.0.1:{options.gdb}'")
+        gdb = "gdb" if session.config.arch == PC else "gdb-multiarch"
+        say(f"waiting for: {gdb} {session.config.kernel} "
+            f"-ex 'target remote 127.0.0.1:{options.gdb}'")
     if options.vnc:
         say(f"the screen is at vnc://127.0.0.1:{session.qmp('query-vnc')['service']}")
 

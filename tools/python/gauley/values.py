@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from .config import ACCELERATORS, image_path
 from .options import DEFAULT_FORMAT, NO_ROOT, Mode
+from .processors import CHOICES, arch_named
 
 Item = TypeVar("Item")
 
@@ -114,6 +115,13 @@ def accelerator(text: str) -> str:
     if word(text) not in ACCELERATORS:
         raise ArgumentTypeError(f"{text!r} is not an accelerator; use {' or '.join(ACCELERATORS)}")
     return word(text)
+
+
+def arch(text: str) -> str:
+    name = arch_named(word(text))
+    if not name:
+        raise ArgumentTypeError(f"{text!r} is not a processor that Gauley has; use {CHOICES}")
+    return name
 
 
 def memory(text: str) -> int:
