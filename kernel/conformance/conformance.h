@@ -11,12 +11,15 @@ struct conformance_options {
 	/* Gets "ok NAME", "FAIL NAME: what is wrong" or "skip NAME: why" for each check. */
 	void (*report)(void *context, const char *line);
 	void *context;
-	/* How much is allocated, of any memory that the driver might use. */
+	/*
+	 * How much is allocated, of any memory that the driver might use. A count of whole pages
+	 * finds a small leak only in the smallest mode; an exact one finds it in any.
+	 */
 	size_t (*used_bytes)(void);
 };
 
 /*
- * The device must be unloaded and have no other caller: not registered yet, or lent by fb_borrow().
+ * The device must be unloaded and have no other caller: not registered yet, or locked by fb_lock().
  * It is left unloaded, in any mode. Returns how many checks failed.
  */
 unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options);

@@ -1,34 +1,43 @@
-/* The conformance checks of the optional methods. */
+/* The conformance checks of the optional methods that act on a loaded buffer. */
 #include "kernel/conformance/trial.h"
-#include "kernel/fb/edid.h"
 #include "kernel/pixel/format.h"
 
 #define VSYNC_WAITS 4
 #define VSYNC_LEAST_NS (2 * NS_PER_MS) /* from one refresh to the next */
 #define VSYNC_MOST_NS NS_PER_S
-#define NO_SUCH_FORMAT 0xffff
-#define GUARD 0xa5
+#define SPAN_COUNT 4UL
+
+/* Along one axis: the first pixel, the last, the middle, or all. */
+static void span(size_t which, uint32_t length, uint32_t *start, uint32_t *count)
+{
+	const uint32_t starts[SPAN_COUNT] = { 0, length - 1, length / 3, 0 };
+	const uint32_t counts[SPAN_COUNT] = { 1, 1, DIV_ROUND_UP(length, 16), length };
+
+	*start = starts[which % SPAN_COUNT];
+	*count = counts[which % SPAN_COUNT];
+}
+
+/* Each pair of spans: the corners, the edges, parts of those, and the inside. */
+#define RECT_COUNT (SPAN_COUNT * SPAN_COUNT)
+
+static bool flush_one_rect(struct trial *trial)
+{
+	struct fb_size size = fb_mode_size(&trial->mode);
+	struct fb_rect area;
+	int result;
+
+	span(trial->round, size.width, &area.x, &area.width);
+	span(trial->round / SPAN_COUNT, size.height, &area.y, &area.height);
+	result = trial->ops->flush_rect(trial->dev, area);
+	return !result || trial_fail(trial, "%ux%u at (%u, %u) gave %d in mode %zu", area.width,
+				     area.height, area.x, area.y, result, trial->index);
+}
 
 static bool flush_rects(struct trial *trial)
 {
-	struct fb_size size = fb_mode_size(&trial->mode);
-	const struct fb_rect areas[] = {
-		{ 0, 0, 1, 1 },
-		{ size.width - 1, size.height - 1, 1, 1 },
-		{ size.width / 2, 0, 1, size.height },
-		{ 0, size.height / 2, size.width, 1 },
-	};
-
 	trial_mark(trial);
-	for (const struct fb_rect *area = areas; area < areas + ARRAY_SIZE(areas); area++) {
-		int result = trial->ops->flush_rect(trial->dev, *area);
-
-		if (result)
-			return trial_fail(trial, "%ux%u at (%u, %u) gave %d in mode %zu",
-					  area->width, area->height, area->x, area->y, result,
-					  trial->index);
-	}
-	return trial_marks_kept(trial, "flush_rect");
+	return trial_repeat(trial, flush_one_rect, RECT_COUNT, "flush_rect") &&
+	       trial_marks_kept(trial, "flush_rect");
 }
 
 bool check_flush_rect(struct trial *trial)
@@ -58,9 +67,14 @@ static bool pan_and_return(struct trial *trial)
 	       trial_marks_kept(trial, "pan");
 }
 
+static bool pan_often(struct trial *trial)
+{
+	return trial_repeat(trial, pan_and_return, 1, "pan");
+}
+
 bool check_pan(struct trial *trial)
 {
-	return trial_in_modes(trial, is_packed, pan_and_return);
+	return trial_in_modes(trial, is_packed, pan_often);
 }
 
 static bool load_palette(struct trial *trial)
@@ -71,9 +85,14 @@ static bool load_palette(struct trial *trial)
 	       trial_marks_kept(trial, "set_palette");
 }
 
+static bool load_palette_often(struct trial *trial)
+{
+	return trial_repeat(trial, load_palette, 1, "set_palette");
+}
+
 bool check_palette(struct trial *trial)
 {
-	return trial_in_modes(trial, fb_mode_has_palette, load_palette);
+	return trial_in_modes(trial, fb_mode_has_palette, load_palette_often);
 }
 
 static bool blank_and_return(struct trial *trial)
@@ -88,9 +107,19 @@ static bool blank_and_return(struct trial *trial)
 		trial_marks_kept(trial, "blank"));
 }
 
+static bool blank_often(struct trial *trial)
+{
+	return trial_repeat(trial, blank_and_return, 1, "blank");
+}
+
 bool check_blank(struct trial *trial)
 {
-	return trial_in_modes(trial, NULL, blank_and_return);
+	return trial_in_modes(trial, NULL, blank_often);
+}
+
+static bool wait_once(struct trial *trial)
+{
+	return trial_expect_0(trial, "wait_vsync", trial->ops->wait_vsync(trial->dev));
 }
 
 static bool time_refreshes(struct trial *trial)
@@ -99,15 +128,16 @@ static bool time_refreshes(struct trial *trial)
 
 	/* The first wait ends a refresh that is already under way. */
 	for (unsigned int i = 0; i <= VSYNC_WAITS; i++) {
-		if (!trial_expect_0(trial, "wait_vsync", trial->ops->wait_vsync(trial->dev)))
+		if (!wait_once(trial))
 			return false;
 		if (i == 0)
 			start_ns = port_now_ns();
 	}
 	period_ns = (port_now_ns() - start_ns) / VSYNC_WAITS;
-	return (period_ns >= VSYNC_LEAST_NS && period_ns <= VSYNC_MOST_NS) ||
-	       trial_fail(trial, "it returns every %lu us, which is no display's refresh",
-			  period_ns / NS_PER_US);
+	if (period_ns < VSYNC_LEAST_NS || period_ns > VSYNC_MOST_NS)
+		return trial_fail(trial, "it returns every %llu us, which is no display's refresh",
+				  (unsigned long long)(period_ns / NS_PER_US));
+	return trial_repeat(trial, wait_once, VSYNC_WAITS, "wait_vsync");
 }
 
 bool check_vsync(struct trial *trial)
@@ -115,97 +145,4 @@ bool check_vsync(struct trial *trial)
 	return trial_describe(trial, 0) &&
 	       trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, 0)) &&
 	       trial_with_buffer(trial, time_refreshes);
-}
-
-static bool custom_is_current(struct trial *trial)
-{
-	ssize_t index = trial->ops->get_mode(trial->dev);
-
-	if (index != (ssize_t)trial->mode_count)
-		return trial_fail(trial, "get_mode gave %ld for a custom mode, not %zu", index,
-				  trial->mode_count);
-	return trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev));
-}
-
-/* Counts the size in *taken unless the device refuses it. */
-static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size, size_t *taken)
-{
-	struct fb_packed_mode mode = { 0 };
-	int result = trial->ops->describe_custom(trial->dev, format, size, &mode);
-
-	if (result == -EINVAL)
-		return true;
-	if (result)
-		return trial_fail(trial, "%ux%u gave %d, and not 0 or -EINVAL", size.width,
-				  size.height, result);
-	if (mode.layer_count != 1 || !fb_mode_valid(fb_packed_mode_info(&mode)) ||
-	    mode.layer.format != format || mode.layer.width < size.width ||
-	    mode.layer.height != size.height)
-		return trial_fail(
-			trial, "%ux%u in format %u was answered by an unfit mode of %lux%lu",
-			size.width, size.height, format, mode.layer.width, mode.layer.height);
-	(*taken)++;
-	trial->index = trial->mode_count;
-	memcpy(trial->mode_room, &mode, sizeof(mode));
-	return trial_expect_0(trial, "set_custom", trial->ops->set_custom(trial->dev, &mode)) &&
-	       trial_with_buffer(trial, custom_is_current);
-}
-
-bool check_custom(struct trial *trial)
-{
-	static const struct fb_size sizes[] = {
-		{ 1, 1 },
-		{ 1, 100 },
-		{ 101, 67 },
-		{ 648, 487 },
-		{ FB_SIZE_LIMIT, 64 },
-		{ 64, FB_SIZE_LIMIT },
-	};
-	uint64_t formats_tried = 0;
-	size_t taken = 0;
-
-	for (size_t i = 0; i < trial->mode_count; i++) {
-		uint32_t format;
-
-		if (!trial_describe(trial, i))
-			return false;
-		format = fb_mode_format(&trial->mode);
-		for (size_t s = 0; s < ARRAY_SIZE(sizes) && !(formats_tried & BIT(format)); s++)
-			if (!try_custom(trial, format, sizes[s], &taken))
-				return false;
-		formats_tried |= BIT(format);
-	}
-	return try_custom(trial, NO_SUCH_FORMAT, (struct fb_size){ 640, 480 }, &taken) &&
-	       (taken || trial_fail(trial, "every size was refused"));
-}
-
-bool check_edid(struct trial *trial)
-{
-	static const size_t limits[] = { 0, 5, EDID_BLOCK_BYTES, FB_EDID_LIMIT };
-	uint8_t edid[FB_EDID_LIMIT + 1];
-	ssize_t bytes = 0;
-
-	for (size_t i = 0; i < ARRAY_SIZE(limits); i++) {
-		memset(edid, GUARD, sizeof(edid));
-		bytes = trial->ops->read_edid(trial->dev, edid, limits[i]);
-		if (bytes < 0)
-			return trial_fail(trial, "it gave %ld; without an EDID, give 0", bytes);
-		if ((size_t)bytes > limits[i] || edid[limits[i]] != GUARD)
-			return trial_fail(trial, "it went past the %zu bytes asked for", limits[i]);
-	}
-	return !bytes || edid_length(edid, bytes) ||
-	       trial_fail(trial, "its %ld bytes are short or corrupt as an EDID", bytes);
-}
-
-bool check_preferred_size(struct trial *trial)
-{
-	struct fb_size size = { 0 };
-	int result = trial->ops->preferred_size(trial->dev, &size);
-
-	if (result == -ENODATA)
-		return true;
-	if (result)
-		return trial_fail(trial, "it gave %d; with no news, give -ENODATA", result);
-	return (MIN(size.width, size.height) && MAX(size.width, size.height) <= FB_SIZE_LIMIT) ||
-	       trial_fail(trial, "%ux%u is no size for a mode", size.width, size.height);
 }

@@ -1,9 +1,6 @@
 /* The conformance checks of the seven required methods. */
 #include "kernel/conformance/trial.h"
 
-/* Enough for the least leak to add up to a page, which may be all that used_bytes can see. */
-#define LEAK_ROUNDS 512
-
 bool check_methods(struct trial *trial)
 {
 	const struct fb_dev_ops *ops = trial->ops;
@@ -49,58 +46,18 @@ bool check_modes(struct trial *trial)
 	return true;
 }
 
-/* Tries the layers one at a time, to name the one that is wrong. */
-static bool explain_layers(struct trial *trial)
-{
-	const struct fb_mode_info *mode = &trial->mode;
-
-	if (!mode->layer_count || mode->layer_count > FB_LAYER_LIMIT)
-		return trial_fail(trial, "mode %zu has %u layers", trial->index, mode->layer_count);
-	for (uint32_t i = 0; i < mode->layer_count; i++) {
-		struct fb_packed_mode alone = { mode->buffer_size, 1, 0, mode->layer_infos[i] };
-		const struct fb_layer_info *layer = &alone.layer;
-
-		if (!fb_format_bits(layer->format) ||
-		    (layer->order != FB_ORDER_ROW_MAJOR && layer->order != FB_ORDER_COLUMN_MAJOR))
-			return trial_fail(trial,
-					  "mode %zu, layer %u: unknown format %u or order %u",
-					  trial->index, i, layer->format, layer->order);
-		if (!fb_mode_valid(fb_packed_mode_info(&alone)))
-			return trial_fail(trial,
-					  "mode %zu, layer %u: %lux%lu at offset %lu, stride %lu, "
-					  "pitch %lu does not fit buffer_size %lu",
-					  trial->index, i, layer->width, layer->height,
-					  layer->offset, layer->stride, layer->pitch,
-					  mode->buffer_size);
-	}
-	return trial_fail(trial, "the layers of mode %zu differ in size", trial->index);
-}
-
 bool check_layers(struct trial *trial)
 {
 	for (size_t i = 0; i < trial->mode_count; i++) {
+		struct fb_mode_fault fault;
+
 		if (!trial_describe(trial, i))
 			return false;
-		if (!fb_mode_valid(&trial->mode))
-			return explain_layers(trial);
+		if (!fb_mode_check(&trial->mode, &fault))
+			return trial_fail(trial, "mode %zu is refused: " FB_FAULT_FORMAT, i,
+					  FB_FAULT_VALUES(fault));
 	}
 	return true;
-}
-
-/* Runs `round` until any caches are full, and then as often again. */
-static bool leaks_nothing(struct trial *trial, trial_check *round, const char *what)
-{
-	size_t used_bytes = 0;
-
-	for (size_t i = 0; i < 2UL * LEAK_ROUNDS; i++) {
-		if (i == LEAK_ROUNDS)
-			used_bytes = trial->used_bytes();
-		if (!round(trial))
-			return false;
-	}
-	return trial->used_bytes() <= used_bytes ||
-	       trial_fail(trial, "%d rounds of %s leaked %zu bytes", LEAK_ROUNDS, what,
-			  trial->used_bytes() - used_bytes);
 }
 
 /* Gets the mode being tried, and holds it while the next one comes and goes. */
@@ -122,25 +79,29 @@ static bool hold_mode(struct trial *trial)
 
 bool check_get_put(struct trial *trial)
 {
+	trial->thorough = true;
 	for (size_t i = 0; i < trial->mode_count; i++)
-		if (!trial_describe(trial, i) || !hold_mode(trial))
+		if (!trial_describe(trial, i) || !trial_repeat(trial, hold_mode, 1, "get and put"))
 			return false;
-	return leaks_nothing(trial, hold_mode, "get and put");
+	return true;
+}
+
+static bool set_and_get(struct trial *trial)
+{
+	ssize_t current;
+
+	if (!trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, trial->index)))
+		return false;
+	current = trial->ops->get_mode(trial->dev);
+	return current == (ssize_t)trial->index ||
+	       trial_fail(trial, "get_mode gave %zd after mode %zu was set", current, trial->index);
 }
 
 bool check_set_mode(struct trial *trial)
 {
-	for (trial->index = 0; trial->index < trial->mode_count; trial->index++) {
-		ssize_t current;
-
-		if (!trial_expect_0(trial, "set_mode",
-				    trial->ops->set_mode(trial->dev, trial->index)))
+	for (trial->index = 0; trial->index < trial->mode_count; trial->index++)
+		if (!trial_repeat(trial, set_and_get, 1, "set_mode and get_mode"))
 			return false;
-		current = trial->ops->get_mode(trial->dev);
-		if (current != (ssize_t)trial->index)
-			return trial_fail(trial, "get_mode gave %ld after mode %zu was set",
-					  current, trial->index);
-	}
 	return true;
 }
 
@@ -172,18 +133,22 @@ static bool flush(struct trial *trial)
 	       trial_marks_kept(trial, "flush_buffer");
 }
 
-static bool cycle(struct trial *trial)
+static bool flush_often(struct trial *trial)
 {
-	return trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, trial->index)) &&
-	       trial_with_buffer(trial, flush);
+	return trial_repeat(trial, flush, 1, "flush_buffer");
 }
 
-/* Every mode twice, which finds a large leak in any; then the smallest often, for a small one. */
+static bool cycle(struct trial *trial)
+{
+	return set_and_get(trial) && trial_with_buffer(trial, flush);
+}
+
+/* Every mode once more, and then the smallest often. A leak in flush_buffer is named first. */
 bool check_cycles(struct trial *trial)
 {
 	size_t used_bytes, smallest = 0, least_bytes = SIZE_MAX;
 
-	if (!trial_in_modes(trial, NULL, flush))
+	if (!trial_in_modes(trial, NULL, flush_often))
 		return false;
 	used_bytes = trial->used_bytes();
 	for (size_t i = 0; i < trial->mode_count; i++) {
@@ -198,6 +163,7 @@ bool check_cycles(struct trial *trial)
 		return trial_fail(trial,
 				  "set, load, flush and unload in each mode leaked %zu bytes",
 				  trial->used_bytes() - used_bytes);
+	trial->thorough = true;
 	return trial_describe(trial, smallest) &&
-	       leaks_nothing(trial, cycle, "set, load, flush and unload");
+	       trial_repeat(trial, cycle, 1, "set, load, flush and unload");
 }

@@ -26,6 +26,7 @@ static const struct {
 	{ "custom", check_custom, OPTIONAL(describe_custom), false },
 	{ "read_edid", check_edid, OPTIONAL(read_edid), false },
 	{ "preferred_size", check_preferred_size, OPTIONAL(preferred_size), false },
+	{ "ram_bytes", check_ram_bytes, OPTIONAL(ram_bytes), false },
 };
 
 bool trial_fail(struct trial *trial, const char *format, ...)
@@ -87,16 +88,57 @@ bool trial_with_buffer(struct trial *trial, trial_check *check)
 bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
 		    trial_check *check)
 {
+	uint64_t least_bytes = UINT64_MAX;
+	size_t smallest = 0;
+
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		if (!trial_describe(trial, i))
+			return false;
+		if ((!wanted || wanted(&trial->mode)) && trial->mode.buffer_size < least_bytes) {
+			least_bytes = trial->mode.buffer_size;
+			smallest = i;
+		}
+	}
 	for (size_t i = 0; i < trial->mode_count; i++) {
 		if (!trial_describe(trial, i))
 			return false;
 		if (wanted && !wanted(&trial->mode))
 			continue;
+		trial->thorough = i == smallest;
 		if (!trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, i)) ||
 		    !trial_with_buffer(trial, check))
 			return false;
 	}
 	return true;
+}
+
+/* Runs the rounds once to fill any caches, and then again to see how much more is in use. */
+static bool measure(struct trial *trial, trial_check *round, size_t rounds, size_t *grown_bytes)
+{
+	size_t before_bytes = 0, after_bytes;
+
+	for (trial->round = 0; trial->round < 2 * rounds; trial->round++) {
+		if (trial->round == rounds)
+			before_bytes = trial->used_bytes();
+		if (!round(trial))
+			return false;
+	}
+	after_bytes = trial->used_bytes();
+	*grown_bytes = after_bytes - MIN(before_bytes, after_bytes);
+	return true;
+}
+
+bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods)
+{
+	size_t grown_bytes;
+
+	if (!measure(trial, round, rounds, &grown_bytes))
+		return false;
+	if ((grown_bytes || trial->thorough) &&
+	    !measure(trial, round, TRIAL_LEAK_ROUNDS, &grown_bytes))
+		return false;
+	return !grown_bytes || trial_fail(trial, "%d rounds of %s leaked %zu bytes in mode %zu",
+					  TRIAL_LEAK_ROUNDS, methods, grown_bytes, trial->index);
 }
 
 void trial_mark(struct trial *trial)
@@ -132,6 +174,7 @@ unsigned int conformance_check(struct fb_dev *dev, const struct conformance_opti
 		char line[2 * TRIAL_LINE_BYTES];
 
 		trial.complaint[0] = '\0';
+		trial.thorough = false;
 		if (blocker) {
 			snprintf(line, sizeof(line), "skip %s: %s must pass first", name, blocker);
 		} else if (checks[i].method && !has_method(dev->ops, checks[i].method)) {

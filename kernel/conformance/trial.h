@@ -6,12 +6,19 @@
 
 #define TRIAL_LINE_BYTES 160
 
+/* Enough for the least leak to add up to a page, which may be all that used_bytes can see. */
+#define TRIAL_LEAK_ROUNDS 512
+
 struct trial {
 	struct fb_dev *dev;
 	const struct fb_dev_ops *ops;
 	size_t (*used_bytes)(void);
 	size_t mode_count;
 	char complaint[TRIAL_LINE_BYTES]; /* the first of the check under way */
+
+	/* For trial_repeat(). */
+	bool thorough; /* rounds are cheap now: trial_in_modes() sets it in the smallest mode */
+	size_t round;
 
 	/* The mode being tried. */
 	size_t index;
@@ -42,6 +49,12 @@ bool trial_with_buffer(struct trial *trial, trial_check *check);
 bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
 		    trial_check *check);
 
+/*
+ * Runs `round`, which calls `methods`, and complains if that leaks. It takes `rounds` of them to
+ * try every case. If `thorough` is set or memory use grows, it runs many more.
+ */
+bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods);
+
 /* Marks both ends of the loaded buffer, and sees that `after` has left the marks alone. */
 void trial_mark(struct trial *trial);
 bool trial_marks_kept(struct trial *trial, const char *after);
@@ -51,5 +64,7 @@ trial_check check_methods, check_modes, check_layers, check_get_put, check_set_m
 	check_cycles;
 
 /* optional.c */
-trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync, check_custom,
-	check_edid, check_preferred_size;
+trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync;
+
+/* answers.c */
+trial_check check_custom, check_edid, check_preferred_size, check_ram_bytes;

@@ -43,36 +43,62 @@ unsigned int fb_mode_depth(const struct fb_mode_info *mode)
 	return depth;
 }
 
-static bool layer_valid(const struct fb_layer_info *layer, uint64_t buffer_size)
+static bool within(struct fb_mode_fault *fault, const char *field, uint64_t value, uint64_t least,
+		   uint64_t most)
 {
+	fault->field = field;
+	fault->value = value;
+	fault->rule = value < least ? "at least" : "at most";
+	fault->bound = value < least ? least : most;
+	return value >= least && value <= most;
+}
+
+/* Each field is judged by those before it, so nothing here can overflow. */
+static bool layer_valid(const struct fb_mode_info *mode, const struct fb_layer_info *layer,
+			struct fb_mode_fault *fault)
+{
+	const struct fb_layer_info *first = mode->layer_infos;
 	bool by_column = layer->order == FB_ORDER_COLUMN_MAJOR;
 	uint64_t along = by_column ? layer->height : layer->width;
 	uint64_t lines = by_column ? layer->width : layer->height;
+	uint64_t bytes = mode->buffer_size, line_bytes;
 	unsigned int bits = fb_format_bits(layer->format);
-	uint64_t line_bytes;
 
-	if (!bits || (!by_column && layer->order != FB_ORDER_ROW_MAJOR))
+	if (!bits) {
+		within(fault, "format", layer->format, FB_FORMAT_BGRA32, FB_FORMAT_BGRA32);
+		fault->rule = "an FB_FORMAT_, such as";
 		return false;
-	if (!along || !lines || along > FB_SIZE_LIMIT || lines > FB_SIZE_LIMIT)
-		return false;
-	if (layer->stride > buffer_size || layer->pitch > buffer_size || layer->stride < bits / 8)
+	}
+	if (!within(fault, "order", layer->order, FB_ORDER_ROW_MAJOR, FB_ORDER_COLUMN_MAJOR) ||
+	    !within(fault, "width", layer->width, MAX(first->width, 1),
+		    MIN(first->width, FB_SIZE_LIMIT)) ||
+	    !within(fault, "height", layer->height, MAX(first->height, 1),
+		    MIN(first->height, FB_SIZE_LIMIT)) ||
+	    !within(fault, "stride", layer->stride, bits / 8, bytes))
 		return false;
 	line_bytes = bits == 1 ? DIV_ROUND_UP(along, 8) : (along - 1) * layer->stride + bits / 8;
-	return layer->pitch >= line_bytes &&
-	       range_fits(layer->offset, (lines - 1) * layer->pitch + line_bytes, buffer_size);
+	return within(fault, "pitch", layer->pitch, line_bytes, UINT64_MAX) &&
+	       within(fault, "buffer_size", bytes, lines * line_bytes, UINT64_MAX) &&
+	       within(fault, "pitch", layer->pitch, line_bytes,
+		      lines > 1 ? (size_t)(bytes - line_bytes) / (size_t)(lines - 1) : bytes) &&
+	       within(fault, "offset", layer->offset, 0,
+		      bytes - line_bytes - (lines - 1) * layer->pitch);
 }
 
-bool fb_mode_valid(const struct fb_mode_info *mode)
+bool fb_mode_check(const struct fb_mode_info *mode, struct fb_mode_fault *fault)
 {
-	if (!mode->layer_count || mode->layer_count > FB_LAYER_LIMIT ||
-	    mode->buffer_size > PORT_REGION_MAX_BYTES)
+	static const char places[FB_LAYER_LIMIT][sizeof("layer 0: ")] = {
+		"layer 0: ", "layer 1: ", "layer 2: ", "layer 3: ",
+		"layer 4: ", "layer 5: ", "layer 6: ", "layer 7: ",
+	};
+
+	fault->place = "";
+	if (!within(fault, "layer_count", mode->layer_count, 1, FB_LAYER_LIMIT) ||
+	    !within(fault, "buffer_size", mode->buffer_size, 1, PORT_REGION_MAX_BYTES))
 		return false;
 	for (uint32_t i = 0; i < mode->layer_count; i++) {
-		const struct fb_layer_info *layer = &mode->layer_infos[i];
-
-		if (!layer_valid(layer, mode->buffer_size) ||
-		    layer->width != mode->layer_infos[0].width ||
-		    layer->height != mode->layer_infos[0].height)
+		fault->place = places[i];
+		if (!layer_valid(mode, &mode->layer_infos[i], fault))
 			return false;
 	}
 	return true;

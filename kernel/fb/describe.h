@@ -1,11 +1,28 @@
-/* Questions about a mode's description. All but fb_mode_valid() take only valid ones. */
+/* Questions about a mode's description. All but the first two take only valid ones. */
 #pragma once
 
 #include "kernel/fb/fb_dev.h"
 #include "kernel/fb/port.h"
 
+/* What is wrong with a description. */
+struct fb_mode_fault {
+	const char *place, *field, *rule;
+	unsigned long long value, bound;
+};
+
+/* For printing one, as "layer 0: pitch is 100, but must be at least 1280". */
+#define FB_FAULT_FORMAT "%s%s is %llu, but must be %s %llu"
+#define FB_FAULT_VALUES(f) (f).place, (f).field, (f).value, (f).rule, (f).bound
+
 /* Whether the layers are known, of one size, within the limits and inside the buffer. */
-bool fb_mode_valid(const struct fb_mode_info *mode);
+bool fb_mode_check(const struct fb_mode_info *mode, struct fb_mode_fault *fault);
+
+static inline bool fb_mode_valid(const struct fb_mode_info *mode)
+{
+	struct fb_mode_fault unused;
+
+	return fb_mode_check(mode, &unused);
+}
 
 /* "BGRA32" and so on. */
 const char *fb_format_name(uint32_t format);

@@ -7,11 +7,12 @@
 
 static int copy_mode(struct fb *fb, const struct fb_mode_info *mode)
 {
+	struct fb_mode_fault fault;
 	struct fb_mode_info *copy;
 
-	if (!fb_mode_valid(mode)) {
-		port_log("fb: mode %zu of %s has no layers, or one that is unknown or does not fit",
-			 fb->mode_count, fb->dev->name);
+	if (!fb_mode_check(mode, &fault)) {
+		port_log("fb: mode %zu of %s is refused: " FB_FAULT_FORMAT, fb->mode_count,
+			 fb->dev->name, FB_FAULT_VALUES(fault));
 		return -EINVAL;
 	}
 	copy = port_alloc(fb_mode_info_bytes(mode));

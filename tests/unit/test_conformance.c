@@ -3,7 +3,7 @@
 #include "tests/unit/support/fake_driver.h"
 #include "tests/unit/support/test.h"
 
-#define CHECK_COUNT 15
+#define CHECK_COUNT 16
 
 static const struct fake_config sound_config = {
 	.modes = { { FB_FORMAT_BGRA32, 9, 7, .padding_bytes = 4 },
@@ -31,11 +31,17 @@ static void add_line(void *context, const char *line)
 	snprintf(report + strlen(report), sizeof(report) - strlen(report), "%s\n", line);
 }
 
+static size_t no_ram(struct fb_dev *dev, const struct fb_mode_info *mode)
+{
+	return 0;
+}
+
 static struct fake *create(const struct fake_config *config)
 {
 	struct fake *fake = fake_create(config);
 
 	fake->window = (struct fb_size){ 30, 20 };
+	fake->ops.ram_bytes = config->optional ? no_ram : NULL;
 	sound = fake->ops;
 	return fake;
 }
@@ -269,11 +275,12 @@ static void broken_descriptions_are_found(void **state)
 	BROKEN(ops->get_mode_info = get_with_a_gap, "FAIL modes: mode 3 exists, but mode 2");
 	BROKEN((ops->get_mode_info = get_by_int, ops->put_mode_info = put_by_int),
 	       "FAIL modes: mode 4294967296 exists");
-	BROKEN(fake->config.spoil = overrun, "FAIL layers: mode 1, layer 0: 8x4 at offset 0");
+	BROKEN(fake->config.spoil = overrun, "FAIL layers: mode 1 is refused: layer 0: buffer_size "
+					     "is 31, but must be at least 32");
 	BROKEN(fake->config.spoil = unknown_format,
-	       "FAIL layers: mode 0, layer 0: unknown format 20");
-	BROKEN(fake->config.spoil = unequal_layers, "FAIL layers: the layers of mode 2 differ");
-	BROKEN(fake->config.spoil = no_layers, "FAIL layers: mode 0 has 0 layers");
+	       "mode 0 is refused: layer 0: format is 20, but");
+	BROKEN(fake->config.spoil = unequal_layers, "layer 3: height is 3, but must be at least 4");
+	BROKEN(fake->config.spoil = no_layers, "refused: layer_count is 0, but must be at least 1");
 	assert_non_null(strstr(report, "skip load: layers must pass first"));
 	BROKEN(ops->get_mode_info = get_leaking, "FAIL get_put: 512 rounds of get and put leaked");
 	BROKEN(ops->get_mode_info = get_into_one_place, "FAIL get_put: the description of mode 0");
@@ -305,6 +312,111 @@ static void broken_optional_methods_are_found(void **state)
 	BROKEN(ops->preferred_size = prefer_nothing, "FAIL preferred_size: 0x0");
 }
 
+static struct fb_layer_info spoilt;
+
+static void replace_layer(struct fb_mode_info *mode, size_t index)
+{
+	mode->layer_infos[0] = spoilt;
+}
+
+/* Mode 0 is 9x7, with a pitch of 40 in 280 bytes. */
+#define REFUSED(field, value, rule)                                                              \
+	do {                                                                                     \
+		spoilt = fb_packed_mode(FB_FORMAT_BGRA32, (struct fb_size){ 9, 7 }, 40).layer;   \
+		spoilt.field = value;                                                            \
+		BROKEN(fake->config.spoil = replace_layer,                                       \
+		       "mode 0 is refused: layer 0: " #field " is " #value ", but must be " rule \
+		       "\n");                                                                    \
+	} while (0)
+
+static void a_refused_mode_names_its_field(void **state)
+{
+	REFUSED(order, 0, "at least 1");
+	REFUSED(order, 3, "at most 2");
+	REFUSED(width, 0, "at least 1");
+	REFUSED(width, 8193, "at most 8192");
+	REFUSED(height, 4294967303, "at most 8192");
+	REFUSED(stride, 3, "at least 4");
+	REFUSED(pitch, 9, "at least 36");
+	REFUSED(pitch, 41, "at most 40");
+	REFUSED(offset, 5, "at most 4");
+}
+
+/* Defines leaky_METHOD, which leaks a byte whenever the condition holds. */
+#define LEAKY(type, method, condition, arguments, ...)                \
+	static type leaky_##method(struct fb_dev *dev, ##__VA_ARGS__) \
+	{                                                             \
+		leaked_bytes += (condition);                          \
+		return sound.method arguments;                        \
+	}
+
+static struct fb_rect leaky_area;
+
+LEAKY(int, set_mode, index == 3, (dev, index), size_t index)
+LEAKY(ssize_t, get_mode, true, (dev))
+LEAKY(int, load_buffer, true, (dev, base), void __phys **base)
+LEAKY(int, flush_buffer, sound.get_mode(dev) == 4, (dev))
+LEAKY(int, flush_rect, !memcmp(&area, &leaky_area, sizeof(area)), (dev, area), struct fb_rect area)
+LEAKY(int, pan, pan.y, (dev, pan), struct fb_pan pan)
+LEAKY(int, set_palette, true, (dev, colours), const uint32_t *colours)
+LEAKY(int, blank, blank, (dev, blank), bool blank)
+LEAKY(int, wait_vsync, true, (dev))
+LEAKY(int, describe_custom, !fb_format_bits(format), (dev, format, size, mode), uint32_t format,
+      struct fb_size size, struct fb_packed_mode *mode)
+LEAKY(int, set_custom, true, (dev, mode), const struct fb_packed_mode *mode)
+LEAKY(ssize_t, read_edid, true, (dev, edid, bytes), void *edid, size_t bytes)
+LEAKY(int, preferred_size, true, (dev, size), struct fb_size *size)
+LEAKY(size_t, ram_bytes, true, (dev, mode), const struct fb_mode_info *mode)
+
+#define LEAKS(method, complaint) BROKEN(ops->method = leaky_##method, complaint)
+
+static void a_leak_in_any_method_is_found(void **state)
+{
+	LEAKS(set_mode, "of set_mode and get_mode leaked 512 bytes in mode 3");
+	LEAKS(get_mode, "of set_mode and get_mode leaked");
+	LEAKS(load_buffer, "FAIL cycles: set, load, flush and unload in each mode leaked 5 bytes");
+	LEAKS(flush_buffer, "of flush_buffer leaked 512 bytes in mode 4");
+	LEAKS(pan, "FAIL pan: 512 rounds of pan leaked");
+	LEAKS(set_palette, "FAIL set_palette: 512 rounds of set_palette leaked");
+	LEAKS(blank, "FAIL blank: 512 rounds of blank leaked");
+	LEAKS(wait_vsync, "FAIL wait_vsync: 512 rounds of wait_vsync leaked");
+	LEAKS(describe_custom, "FAIL custom: 512 rounds of describe_custom leaked");
+	LEAKS(set_custom, "FAIL custom: 512 rounds of describe_custom and set_custom leaked");
+	LEAKS(read_edid, "FAIL read_edid: 512 rounds of read_edid leaked");
+	LEAKS(preferred_size, "FAIL preferred_size: 512 rounds of preferred_size leaked");
+	LEAKS(ram_bytes, "FAIL ram_bytes: 512 rounds of ram_bytes leaked");
+}
+
+static void a_leak_at_any_edge_is_found(void **state)
+{
+	static const struct fb_rect areas[] = {
+		{ 0, 0, 1, 1 }, { 8, 0, 1, 1 }, { 0, 6, 1, 1 }, { 8, 6, 1, 1 }, { 0, 0, 9, 1 },
+		{ 0, 6, 9, 1 }, { 0, 0, 1, 7 }, { 8, 0, 1, 7 }, { 0, 0, 9, 7 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(areas); i++) {
+		leaky_area = areas[i];
+		LEAKS(flush_rect, "FAIL flush_rect: 512 rounds of flush_rect leaked 32 bytes");
+	}
+}
+
+static size_t all_in_ram(struct fb_dev *dev, const struct fb_mode_info *mode)
+{
+	return MAX(mode->buffer_size, dev->room_bytes);
+}
+
+static void ram_bytes_must_be_what_a_load_takes(void **state)
+{
+	struct fake *fake = create(&sound_config);
+
+	fake->config.in_ram = true;
+	fake->ops.ram_bytes = all_in_ram;
+	assert_int_equal(check(fake), 0);
+	BROKEN(fake->config.in_ram = true,
+	       "FAIL ram_bytes: it gave 0 for mode 0, but load_buffer took 32768 bytes");
+	BROKEN(ops->ram_bytes = all_in_ram, "it gave 32768 for mode 0, but load_buffer took 0");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -313,6 +425,10 @@ int main(void)
 		cmocka_unit_test(broken_descriptions_are_found),
 		cmocka_unit_test(broken_buffers_are_found),
 		cmocka_unit_test(broken_optional_methods_are_found),
+		cmocka_unit_test(a_refused_mode_names_its_field),
+		cmocka_unit_test(a_leak_in_any_method_is_found),
+		cmocka_unit_test(a_leak_at_any_edge_is_found),
+		cmocka_unit_test(ram_bytes_must_be_what_a_load_takes),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

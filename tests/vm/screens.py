@@ -15,6 +15,8 @@ FORMATS = {1: "RGBA32", 2: "BGRA32", 3: "GRBA32", 4: "GBRA32", 5: "RBGA32", 6: "
            8: "MONO16", 9: "MONO32", 10: "MONO64", 11: "ASCII", 12: "VGA_CHAR", 13: "VGA_ATTR",
            32: "BGR24", 33: "RGB565", 34: "XRGB1555", 35: "INDEX8", 36: "BIT_PLANE"}
 TEXT_FORMATS = ("ASCII", "VGA_CHAR", "VGA_ATTR")
+PIXEL_BYTES = {"MONO64": 8, "BGR24": 3, "MONO16": 2, "RGB565": 2, "XRGB1555": 2,   # the rest: 4
+               **dict.fromkeys(("MONO8", "INDEX8", *TEXT_FORMATS), 1)}
 WORD_LAYOUTS = {"RGB565": "r5g6b5", "XRGB1555": "x1r5g5b5"}
 # Displays widen narrow components in different ways, and VGA's 16-colour palette has six bits.
 COMPARED_BITS = {"RGB565": 5, "XRGB1555": 5, "BIT_PLANE": 6, **dict.fromkeys(TEXT_FORMATS, 6)}
@@ -39,6 +41,15 @@ class Layer(NamedTuple):
         steps = (self.stride, self.pitch) if self.order == COLUMN_MAJOR else (self.pitch,
                                                                               self.stride)
         return as_strided(data[self.offset:], (self.height, self.width, pixel_bytes), (*steps, 1))
+
+    def invert(self, data, x, y, width, height):
+        if self.format != "BIT_PLANE":
+            self.pixels(data, PIXEL_BYTES.get(self.format, 4))[y:y + height, x:x + width] ^= 0xff
+            return
+        mask = np.zeros((self.height, self.width), np.uint8)
+        mask[y:y + height, x:x + width] = 1
+        packed = np.packbits(mask.T if self.order == COLUMN_MAJOR else mask, axis=1)
+        as_strided(data[self.offset:], packed.shape, (self.pitch, 1))[:] ^= packed
 
     def bits(self, data):
         by_column = self.order == COLUMN_MAJOR
@@ -111,6 +122,18 @@ def expected_text(mode, data, screen):
     return np.where(font[characters][..., None], ink, paper).swapaxes(1, 2).reshape(screen.shape)
 
 
+def significant(mode, picture):
+    """Without the low bits that displays differ in."""
+    bits = COMPARED_BITS.get(mode.format)
+    return picture & np.uint8(0xff00 >> bits & 0xff) if bits else picture
+
+
+def undoubled(screen, expected):
+    """VGA's 320x200 sends everything twice."""
+    doubled = screen.shape[:2] == (2 * len(expected), 2 * expected.shape[1])
+    return screen[::2, ::2] if doubled else screen
+
+
 class Screen:
     """/sys/fbdev/fbN, and the head of a QEMU device that shows it."""
 
@@ -180,12 +203,7 @@ class Screen:
             expected = expected_text(mode, data, screen)
         else:
             expected = decode(mode, data)
-            if screen.shape[:2] == (2 * len(expected), 2 * expected.shape[1]):
-                screen = screen[::2, ::2]  # VGA's 320x200 sends everything twice
-        if mode.format in COMPARED_BITS:
-            kept = np.uint8(0xff00 >> COMPARED_BITS[mode.format] & 0xff)
-            screen, expected = screen & kept, expected & kept
-        assert_picture(screen, expected)
+        assert_picture(significant(mode, undoubled(screen, expected)), significant(mode, expected))
 
     def try_mode(self, request, seed=1):
         """Set a mode, paint it and see that it shows."""

@@ -1,0 +1,201 @@
+/* The conformance checks of custom sizes, and of the optional methods that only answer. */
+#include "kernel/conformance/trial.h"
+#include "kernel/fb/edid.h"
+
+#define NO_SUCH_FORMAT 0xffff
+#define GUARD 0xa5
+#define EDID_LIMIT_COUNT 4
+
+/* What a driver may take besides ram_bytes: page tables and its own notes. */
+#define RAM_SLACK_BYTES(bytes) (2 * PAGE_BYTES + (bytes) / 256)
+
+static bool custom_is_current(struct trial *trial)
+{
+	ssize_t index = trial->ops->get_mode(trial->dev);
+
+	if (index != (ssize_t)trial->mode_count)
+		return trial_fail(trial, "get_mode gave %zd for a custom mode, not %zu", index,
+				  trial->mode_count);
+	return trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev));
+}
+
+/* Asks for the custom mode being tried again, and takes it through a whole cycle. */
+static bool cycle_custom(struct trial *trial)
+{
+	struct fb_packed_mode mode = { 0 };
+
+	return trial_expect_0(trial, "describe_custom",
+			      trial->ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
+							  fb_mode_size(&trial->mode), &mode)) &&
+	       trial_expect_0(trial, "set_custom", trial->ops->set_custom(trial->dev, &mode)) &&
+	       trial_with_buffer(trial, custom_is_current);
+}
+
+static bool ask_in_vain(struct trial *trial)
+{
+	const struct fb_size sizes[] = { { 640, 480 }, { 1, 1 }, { FB_SIZE_LIMIT, FB_SIZE_LIMIT } };
+	size_t which = trial->round % ARRAY_SIZE(sizes);
+	struct fb_packed_mode mode;
+
+	trial->ops->describe_custom(trial->dev,
+				    which ? fb_mode_format(&trial->mode) : NO_SUCH_FORMAT,
+				    sizes[which], &mode);
+	return true;
+}
+
+/* Counts the size in *taken unless the device refuses it. */
+static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size, size_t *taken)
+{
+	struct fb_packed_mode mode = { 0 };
+	int result = trial->ops->describe_custom(trial->dev, format, size, &mode);
+	struct fb_mode_fault fault;
+
+	if (result == -EINVAL)
+		return true;
+	if (result)
+		return trial_fail(trial, "%ux%u gave %d, and not 0 or -EINVAL", size.width,
+				  size.height, result);
+	if (mode.layer_count != 1)
+		return trial_fail(trial, "%ux%u is refused: layer_count is %u, but must be 1",
+				  size.width, size.height, mode.layer_count);
+	if (!fb_mode_check(fb_packed_mode_info(&mode), &fault))
+		return trial_fail(trial, "%ux%u is refused: " FB_FAULT_FORMAT, size.width,
+				  size.height, FB_FAULT_VALUES(fault));
+	if (mode.layer.format != format || mode.layer.width < size.width ||
+	    mode.layer.height != size.height)
+		return trial_fail(
+			trial, "%ux%u in format %u was answered by width %u, height %u, format %u",
+			size.width, size.height, format, (uint32_t)mode.layer.width,
+			(uint32_t)mode.layer.height, mode.layer.format);
+	trial->thorough = (*taken)++ == 0; /* the small sizes come first */
+	trial->index = trial->mode_count;
+	memcpy(trial->mode_room, &mode, sizeof(mode));
+	return trial_repeat(trial, cycle_custom, 1, "describe_custom and set_custom");
+}
+
+bool check_custom(struct trial *trial)
+{
+	static const struct fb_size sizes[] = {
+		{ 1, 1 },
+		{ 1, 100 },
+		{ 101, 67 },
+		{ 648, 487 },
+		{ FB_SIZE_LIMIT, 64 },
+		{ 64, FB_SIZE_LIMIT },
+	};
+	uint64_t formats_tried = 0;
+	size_t taken = 0;
+
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		uint32_t format;
+
+		if (!trial_describe(trial, i))
+			return false;
+		format = fb_mode_format(&trial->mode);
+		for (size_t s = 0; s < ARRAY_SIZE(sizes) && !(formats_tried & BIT(format)); s++)
+			if (!try_custom(trial, format, sizes[s], &taken))
+				return false;
+		formats_tried |= BIT(format);
+	}
+	if (!try_custom(trial, NO_SUCH_FORMAT, (struct fb_size){ 640, 480 }, &taken))
+		return false;
+	trial->thorough = true;
+	return (taken || trial_fail(trial, "every size was refused")) && trial_describe(trial, 0) &&
+	       trial_repeat(trial, ask_in_vain, 1, "describe_custom");
+}
+
+static bool read_edid(struct trial *trial)
+{
+	static const size_t limits[EDID_LIMIT_COUNT] = { 0, 5, EDID_BLOCK_BYTES, FB_EDID_LIMIT };
+	size_t limit = limits[trial->round % EDID_LIMIT_COUNT];
+	uint8_t edid[FB_EDID_LIMIT + 1];
+	ssize_t bytes;
+
+	memset(edid, GUARD, sizeof(edid));
+	bytes = trial->ops->read_edid(trial->dev, edid, limit);
+	if (bytes < 0)
+		return trial_fail(trial, "it gave %zd; without an EDID, give 0", bytes);
+	if ((size_t)bytes > limit || edid[limit] != GUARD)
+		return trial_fail(trial, "it went past the %zu bytes asked for", limit);
+	return !bytes || limit < FB_EDID_LIMIT || edid_length(edid, bytes) ||
+	       trial_fail(trial, "its %zd bytes are short or corrupt as an EDID", bytes);
+}
+
+bool check_edid(struct trial *trial)
+{
+	trial->thorough = true;
+	return trial_describe(trial, 0) &&
+	       trial_repeat(trial, read_edid, EDID_LIMIT_COUNT, "read_edid");
+}
+
+static bool ask_preferred_size(struct trial *trial)
+{
+	struct fb_size size = { 0 };
+	int result = trial->ops->preferred_size(trial->dev, &size);
+
+	if (result == -ENODATA)
+		return true;
+	if (result)
+		return trial_fail(trial, "it gave %d; with no news, give -ENODATA", result);
+	return (MIN(size.width, size.height) && MAX(size.width, size.height) <= FB_SIZE_LIMIT) ||
+	       trial_fail(trial, "%ux%u is no size for a mode", size.width, size.height);
+}
+
+bool check_preferred_size(struct trial *trial)
+{
+	trial->thorough = true;
+	return trial_describe(trial, 0) &&
+	       trial_repeat(trial, ask_preferred_size, 1, "preferred_size");
+}
+
+static bool ask_ram_bytes(struct trial *trial)
+{
+	trial->ops->ram_bytes(trial->dev, &trial->mode);
+	return true;
+}
+
+/* Loads the mode being tried, which is set, and compares what that takes with the answer. */
+static bool load_takes(struct trial *trial, size_t said_bytes)
+{
+	size_t before_bytes = trial->used_bytes(), taken_bytes;
+	void __phys *base = NULL;
+
+	if (!trial_expect_0(trial, "load_buffer", trial->ops->load_buffer(trial->dev, &base)))
+		return false;
+	taken_bytes = trial->used_bytes();
+	taken_bytes -= MIN(before_bytes, taken_bytes);
+	if (!trial_expect_0(trial, "unload_buffer", trial->ops->unload_buffer(trial->dev, &base)))
+		return false;
+	return MAX(said_bytes, taken_bytes) - MIN(said_bytes, taken_bytes) <=
+		       RAM_SLACK_BYTES(taken_bytes) ||
+	       trial_fail(trial, "it gave %zu for mode %zu, but load_buffer took %zu bytes",
+			  said_bytes, trial->index, taken_bytes);
+}
+
+/* As the core does, this asks about a mode while another is still set. */
+bool check_ram_bytes(struct trial *trial)
+{
+	const struct fb_dev_ops *ops = trial->ops;
+	struct fb_packed_mode custom = { 0 };
+	size_t said_bytes;
+
+	trial->thorough = true;
+	for (size_t i = 0; i < trial->mode_count; i++) {
+		if (!trial_describe(trial, i) ||
+		    !trial_repeat(trial, ask_ram_bytes, 1, "ram_bytes"))
+			return false;
+		said_bytes = ops->ram_bytes(trial->dev, &trial->mode);
+		if (!trial_expect_0(trial, "set_mode", ops->set_mode(trial->dev, i)) ||
+		    !load_takes(trial, said_bytes))
+			return false;
+	}
+	if (!trial_describe(trial, 0))
+		return false;
+	if (!ops->describe_custom || ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
+							  (struct fb_size){ 648, 487 }, &custom))
+		return true;
+	trial->index = trial->mode_count;
+	said_bytes = ops->ram_bytes(trial->dev, fb_packed_mode_info(&custom));
+	return trial_expect_0(trial, "set_custom", ops->set_custom(trial->dev, &custom)) &&
+	       load_takes(trial, said_bytes);
+}

@@ -1,0 +1,118 @@
+"""Judge a screen twice, by a screendump and as a VNC viewer, and say why it is wrong."""
+
+import contextlib
+import os
+import tempfile
+
+import numpy as np
+from PIL import Image
+
+import diagnosis
+from harness import Vm, pictures_match
+from gauley.config import Config
+from gauley.qemu import device_ids
+from screens import TEXT_FORMATS, Screen, decode, expected_text, significant, undoubled
+from viewer import LEAST_LIMIT, Viewer
+
+PATIENCE_REFRESHES = 10     # for a device that draws in a thread of its own
+PICTURES = ("expected", "actual", "viewer", "diff")
+
+
+class Wrong(AssertionError):
+    """`pictures` has some of PICTURES."""
+
+    def __init__(self, cause, **pictures):
+        super().__init__(cause)
+        self.pictures = pictures
+
+    def save(self, stem):
+        stem.parent.mkdir(parents=True, exist_ok=True)
+        for name, picture in self.pictures.items():
+            Image.fromarray(picture.astype(np.uint8)).save(f"{stem}-{name}.png", compress_level=1)
+
+
+def _common(*pictures):
+    """The top left that all have. QEMU may round a viewer's width up, and cuts a large screen."""
+    height, width = (min(picture.shape[axis] for picture in pictures) for axis in (0, 1))
+    return [picture[:height, :width] for picture in pictures]
+
+
+def _marked(picture, wrong):
+    return np.where(wrong[..., None], np.uint8((255, 0, 255)), picture // 4)
+
+
+class Witness(Screen):
+    """A Screen with a viewer. Call `settle`, change the picture, and then `expect` the result."""
+
+    def __init__(self, vm, number, viewer):
+        super().__init__(vm, number, head=number)
+        self._viewer = viewer
+        self._last_dump = self._last_seen = None
+
+    def settle(self):
+        """Let QEMU redraw all that it wants to, as after a new mode: that would hide a fault."""
+        self._last_seen = self._viewer.look()
+        self._last_dump = self.look()
+
+    def expect_buffer(self, mode, data, method):
+        """The screen shows these bytes, which `method` was to bring there."""
+        dump = self.look()
+        try:
+            expected = (expected_text(mode, data, dump) if mode.format in TEXT_FORMATS else
+                        decode(mode, data))
+        except AssertionError as failure:
+            raise Wrong(str(failure).partition("\n")[0], actual=dump) from None
+        if not pictures_match(significant(mode, undoubled(dump, expected)),
+                              significant(mode, expected)):
+            raise self._explain(dump, expected, method, diagnosis.Source(mode, data))
+        self._compare_viewer(dump, method)
+
+    def expect(self, expected, method, tolerance=0, source=None):
+        """The screen shows a picture. Give a diagnosis.Source if the device reads known bytes."""
+        dump = self.look()
+        if not pictures_match(dump, expected, tolerance):
+            raise self._explain(dump, expected, method, source, tolerance)
+        self._compare_viewer(dump, method)
+
+    def _explain(self, dump, expected, method, source, tolerance=0):
+        actual, before = (undoubled(picture, expected) for picture in (dump, self._last_dump))
+        pictures = {"expected": expected, "actual": actual, "viewer": self._viewer.look()}
+        cause, wrong = diagnosis.explain(actual, expected, before, method, source, tolerance)
+        if wrong is not None:
+            pictures["diff"] = _marked(actual, wrong)
+        return Wrong(cause, **pictures)
+
+    def _compare_viewer(self, dump, method):
+        """The screendump is right, and so it is what the viewer must have."""
+        for _ in range(PATIENCE_REFRESHES):
+            whole = self._viewer.look()
+            seen, right = _common(whole, dump)
+            fits = (np.minimum(dump.shape[:2], LEAST_LIMIT) <= whole.shape[:2]).all()
+            if fits and np.array_equal(seen, right):
+                self._last_dump, self._last_seen = dump, whole
+                return
+        pictures = {"expected": dump, "actual": dump, "viewer": whole}
+        if not fits:
+            raise Wrong(f"wrong size: a viewer has {diagnosis.size_of(whole)}, not "
+                        f"{diagnosis.size_of(dump)}", **pictures)
+        wrong = (seen != right).any(2)
+        cause, part = (("missing flush", "none") if np.array_equal(whole, self._last_seen) else
+                       ("too small a flush", "only part"))
+        raise Wrong(f"{cause}: a screendump is right, but a viewer was sent {part} of the change "
+                    f"(after {method}; {diagnosis.extent(wrong)})",
+                    diff=_marked(seen, wrong), **pictures)
+
+
+@contextlib.contextmanager
+def watched_vm(device, head=0, qemu_args=(), **options):
+    """Give a Vm and a viewer of one head, through a socket that only this user can reach."""
+    with contextlib.ExitStack() as stack:
+        folder = os.open(stack.enter_context(tempfile.TemporaryDirectory()), os.O_DIRECTORY)
+        stack.callback(os.close, folder)
+        # By this name, the path is short enough for a socket and needs no quoting.
+        path = f"{os.path.realpath('/proc/self')}/fd/{folder}/vnc"
+        # QEMU shows its first head by default, and refuses the name of a device that has none.
+        which = f",display={device_ids(Config(devices=[device]))[0]},head={head}" if head else ""
+        vm = stack.enter_context(
+            Vm(device, qemu_args=[*qemu_args, "-vnc", f"unix:{path}{which}"], **options))
+        yield vm, stack.enter_context(contextlib.closing(Viewer(path)))
