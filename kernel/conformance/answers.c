@@ -6,9 +6,6 @@
 #define GUARD 0xa5
 #define EDID_LIMIT_COUNT 4
 
-/* What a driver may take besides ram_bytes: page tables and its own notes. */
-#define RAM_SLACK_BYTES(bytes) (2 * PAGE_BYTES + (bytes) / 256)
-
 static bool custom_is_current(struct trial *trial)
 {
 	ssize_t index = trial->ops->get_mode(trial->dev);
@@ -146,56 +143,4 @@ bool check_preferred_size(struct trial *trial)
 	trial->thorough = true;
 	return trial_describe(trial, 0) &&
 	       trial_repeat(trial, ask_preferred_size, 1, "preferred_size");
-}
-
-static bool ask_ram_bytes(struct trial *trial)
-{
-	trial->ops->ram_bytes(trial->dev, &trial->mode);
-	return true;
-}
-
-/* Loads the mode being tried, which is set, and compares what that takes with the answer. */
-static bool load_takes(struct trial *trial, size_t said_bytes)
-{
-	size_t before_bytes = trial->used_bytes(), taken_bytes;
-	void __phys *base = NULL;
-
-	if (!trial_expect_0(trial, "load_buffer", trial->ops->load_buffer(trial->dev, &base)))
-		return false;
-	taken_bytes = trial->used_bytes();
-	taken_bytes -= MIN(before_bytes, taken_bytes);
-	if (!trial_expect_0(trial, "unload_buffer", trial->ops->unload_buffer(trial->dev, &base)))
-		return false;
-	return MAX(said_bytes, taken_bytes) - MIN(said_bytes, taken_bytes) <=
-		       RAM_SLACK_BYTES(taken_bytes) ||
-	       trial_fail(trial, "it gave %zu for mode %zu, but load_buffer took %zu bytes",
-			  said_bytes, trial->index, taken_bytes);
-}
-
-/* As the core does, this asks about a mode while another is still set. */
-bool check_ram_bytes(struct trial *trial)
-{
-	const struct fb_dev_ops *ops = trial->ops;
-	struct fb_packed_mode custom = { 0 };
-	size_t said_bytes;
-
-	trial->thorough = true;
-	for (size_t i = 0; i < trial->mode_count; i++) {
-		if (!trial_describe(trial, i) ||
-		    !trial_repeat(trial, ask_ram_bytes, 1, "ram_bytes"))
-			return false;
-		said_bytes = ops->ram_bytes(trial->dev, &trial->mode);
-		if (!trial_expect_0(trial, "set_mode", ops->set_mode(trial->dev, i)) ||
-		    !load_takes(trial, said_bytes))
-			return false;
-	}
-	if (!trial_describe(trial, 0))
-		return false;
-	if (!ops->describe_custom || ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
-							  (struct fb_size){ 648, 487 }, &custom))
-		return true;
-	trial->index = trial->mode_count;
-	said_bytes = ops->ram_bytes(trial->dev, fb_packed_mode_info(&custom));
-	return trial_expect_0(trial, "set_custom", ops->set_custom(trial->dev, &custom)) &&
-	       load_takes(trial, said_bytes);
 }

@@ -45,12 +45,6 @@ bool check_flush_rect(struct trial *trial)
 	return trial_in_modes(trial, NULL, flush_rects);
 }
 
-static bool is_packed(const struct fb_mode_info *mode)
-{
-	return mode->layer_count == 1 && mode->layer_infos[0].order == FB_ORDER_ROW_MAJOR &&
-	       fb_mode_format(mode) != FB_FORMAT_BIT_PLANE && !fb_mode_is_text(mode);
-}
-
 /* A device may refuse any pan but the one that it starts with. */
 static bool pan_and_return(struct trial *trial)
 {
@@ -74,7 +68,7 @@ static bool pan_often(struct trial *trial)
 
 bool check_pan(struct trial *trial)
 {
-	return trial_in_modes(trial, is_packed, pan_often);
+	return trial_in_modes(trial, trial_mode_is_packed, pan_often);
 }
 
 static bool load_palette(struct trial *trial)

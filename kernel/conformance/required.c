@@ -14,6 +14,8 @@ bool check_methods(struct trial *trial)
 		return trial_fail(trial, "describe_custom and set_custom go together");
 	if (ops->preferred_size && !ops->set_custom)
 		return trial_fail(trial, "preferred_size needs custom sizes");
+	if (ops->load_room && !ops->pan)
+		return trial_fail(trial, "load_room needs pan");
 	return true;
 }
 
@@ -105,7 +107,7 @@ bool check_set_mode(struct trial *trial)
 	return true;
 }
 
-static bool buffer_is_sound(struct trial *trial)
+bool trial_check_new_buffer(struct trial *trial)
 {
 	size_t bytes = trial->mode.buffer_size, room_bytes = trial->dev->room_bytes;
 
@@ -123,7 +125,7 @@ static bool buffer_is_sound(struct trial *trial)
 
 bool check_load(struct trial *trial)
 {
-	return trial_in_modes(trial, NULL, buffer_is_sound);
+	return trial_in_modes(trial, NULL, trial_check_new_buffer);
 }
 
 static bool flush(struct trial *trial)

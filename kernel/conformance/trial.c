@@ -27,6 +27,7 @@ static const struct {
 	{ "read_edid", check_edid, OPTIONAL(read_edid), false },
 	{ "preferred_size", check_preferred_size, OPTIONAL(preferred_size), false },
 	{ "ram_bytes", check_ram_bytes, OPTIONAL(ram_bytes), false },
+	{ "load_room", check_load_room, OPTIONAL(load_room), false },
 };
 
 bool trial_fail(struct trial *trial, const char *format, ...)
@@ -57,14 +58,15 @@ bool trial_describe(struct trial *trial, size_t index)
 	return true;
 }
 
-static bool with_mapping(struct trial *trial, void __phys *base, trial_check *check)
+bool trial_with_mapping(struct trial *trial, void __phys *base, size_t bytes, trial_check *check)
 {
 	bool passed;
 
 	if (phys_address(base) % PAGE_BYTES)
 		return trial_fail(trial, "the buffer of mode %zu, at 0x%lx, is not page-aligned",
 				  trial->index, phys_address(base));
-	trial->memory = port_map_buffer(base, trial->mode.buffer_size);
+	trial->memory = port_map_buffer(base, bytes);
+	trial->memory_bytes = bytes;
 	if (!trial->memory)
 		return trial_fail(trial, "the buffer of mode %zu cannot be mapped", trial->index);
 	passed = check(trial);
@@ -79,14 +81,19 @@ bool trial_with_buffer(struct trial *trial, trial_check *check)
 
 	if (!trial_expect_0(trial, "load_buffer", trial->ops->load_buffer(trial->dev, &base)))
 		return false;
-	passed = with_mapping(trial, base, check);
+	passed = trial_with_mapping(trial, base, trial->mode.buffer_size, check);
 	return trial_expect_0(trial, "unload_buffer",
 			      trial->ops->unload_buffer(trial->dev, &base)) &&
 	       passed;
 }
 
-bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
-		    trial_check *check)
+bool trial_mode_is_packed(const struct fb_mode_info *mode)
+{
+	return mode->layer_count == 1 && mode->layer_infos[0].order == FB_ORDER_ROW_MAJOR &&
+	       fb_mode_format(mode) != FB_FORMAT_BIT_PLANE && !fb_mode_is_text(mode);
+}
+
+static bool walk_modes(struct trial *trial, trial_filter *wanted, bool load, trial_check *check)
 {
 	uint64_t least_bytes = UINT64_MAX;
 	size_t smallest = 0;
@@ -106,10 +113,20 @@ bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_inf
 			continue;
 		trial->thorough = i == smallest;
 		if (!trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, i)) ||
-		    !trial_with_buffer(trial, check))
+		    !(load ? trial_with_buffer(trial, check) : check(trial)))
 			return false;
 	}
 	return true;
+}
+
+bool trial_each_mode(struct trial *trial, trial_filter *wanted, trial_check *check)
+{
+	return walk_modes(trial, wanted, false, check);
+}
+
+bool trial_in_modes(struct trial *trial, trial_filter *wanted, trial_check *check)
+{
+	return walk_modes(trial, wanted, true, check);
 }
 
 /* Runs the rounds once to fill any caches, and then again to see how much more is in use. */
@@ -143,14 +160,14 @@ bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const 
 
 void trial_mark(struct trial *trial)
 {
-	trial->memory[0] = trial->memory[trial->mode.buffer_size - 1] = MARK;
+	trial->memory[0] = trial->memory[trial->memory_bytes - 1] = MARK;
 }
 
 bool trial_marks_kept(struct trial *trial, const char *after)
 {
 	const volatile uint8_t *memory = trial->memory;
 
-	return (memory[0] == MARK && memory[trial->mode.buffer_size - 1] == MARK) ||
+	return (memory[0] == MARK && memory[trial->memory_bytes - 1] == MARK) ||
 	       trial_fail(trial, "the buffer of mode %zu has lost what was written, after %s",
 			  trial->index, after);
 }

@@ -23,6 +23,7 @@ struct trial {
 	/* The mode being tried. */
 	size_t index;
 	uint8_t *memory; /* while it is loaded */
+	size_t memory_bytes;
 	union {
 		struct fb_mode_info mode;
 		uint8_t mode_room[sizeof(struct fb_mode_info) +
@@ -42,12 +43,18 @@ bool trial_expect_0(struct trial *trial, const char *method, int result);
 /* Makes a fixed mode the one being tried, without setting it. */
 bool trial_describe(struct trial *trial, size_t index);
 
+/* Maps what the driver has loaded; runs `check`; unmaps. */
+bool trial_with_mapping(struct trial *trial, void __phys *base, size_t bytes, trial_check *check);
+
 /* Loads the mode being tried, which is set; runs `check`; unloads. */
 bool trial_with_buffer(struct trial *trial, trial_check *check);
 
-/* Sets each fixed mode that `wanted` picks (NULL for all), for trial_with_buffer(). */
-bool trial_in_modes(struct trial *trial, bool (*wanted)(const struct fb_mode_info *mode),
-		    trial_check *check);
+typedef bool trial_filter(const struct fb_mode_info *mode);
+trial_filter trial_mode_is_packed;
+
+/* Set each fixed mode that `wanted` picks (NULL for all), and run `check` unloaded, or loaded. */
+bool trial_each_mode(struct trial *trial, trial_filter *wanted, trial_check *check);
+bool trial_in_modes(struct trial *trial, trial_filter *wanted, trial_check *check);
 
 /*
  * Runs `round`, which calls `methods`, and complains if that leaks. It takes `rounds` of them to
@@ -60,6 +67,7 @@ void trial_mark(struct trial *trial);
 bool trial_marks_kept(struct trial *trial, const char *after);
 
 /* required.c */
+trial_check trial_check_new_buffer; /* it is zero if the driver says so, and can be marked */
 trial_check check_methods, check_modes, check_layers, check_get_put, check_set_mode, check_load,
 	check_cycles;
 
@@ -67,4 +75,7 @@ trial_check check_methods, check_modes, check_layers, check_get_put, check_set_m
 trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync;
 
 /* answers.c */
-trial_check check_custom, check_edid, check_preferred_size, check_ram_bytes;
+trial_check check_custom, check_edid, check_preferred_size;
+
+/* ram.c */
+trial_check check_ram_bytes, check_load_room;

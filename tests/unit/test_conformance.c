@@ -3,7 +3,7 @@
 #include "tests/unit/support/fake_driver.h"
 #include "tests/unit/support/test.h"
 
-#define CHECK_COUNT 16
+#define CHECK_COUNT 17
 
 static const struct fake_config sound_config = {
 	.modes = { { FB_FORMAT_BGRA32, 9, 7, .padding_bytes = 4 },
@@ -79,7 +79,7 @@ static void a_sound_driver_passes(void **state)
 	struct fake_config plain = sound_config;
 
 	assert_int_equal(check(create(&sound_config)), 0);
-	assert_int_equal(count("ok "), CHECK_COUNT);
+	assert_int_equal(count("ok "), CHECK_COUNT - 1); /* its room is in the card */
 	plain.optional = 0;
 	assert_int_equal(check(create(&plain)), 0);
 	assert_int_equal(count("ok "), 7);
@@ -407,14 +407,55 @@ static size_t all_in_ram(struct fb_dev *dev, const struct fb_mode_info *mode)
 
 static void ram_bytes_must_be_what_a_load_takes(void **state)
 {
-	struct fake *fake = create(&sound_config);
+	struct fake *honest = create(&sound_config);
 
-	fake->config.in_ram = true;
-	fake->ops.ram_bytes = all_in_ram;
-	assert_int_equal(check(fake), 0);
+	honest->config.in_ram = true;
+	honest->ops.ram_bytes = all_in_ram;
+	assert_int_equal(check(honest), 0);
 	BROKEN(fake->config.in_ram = true,
 	       "FAIL ram_bytes: it gave 0 for mode 0, but load_buffer took 32768 bytes");
 	BROKEN(ops->ram_bytes = all_in_ram, "it gave 32768 for mode 0, but load_buffer took 0");
+}
+
+static int load_no_room(struct fb_dev *dev, size_t room_bytes, void __phys **base_out)
+{
+	return sound.load_buffer(dev, base_out);
+}
+
+static int refuse_pan(struct fb_dev *dev, struct fb_pan pan)
+{
+	return pan.y ? -EINVAL : sound.pan(dev, pan);
+}
+
+LEAKY(int, load_room, true, (dev, room_bytes, base), size_t room_bytes, void __phys **base)
+
+static struct fake *create_with_room(void)
+{
+	struct fake_config config = sound_config;
+	struct fake *fake;
+
+	config.room_bytes = 0;
+	config.in_ram = config.loads_room = config.loads_zeroed = true;
+	fake = create(&config);
+	fake->ops.ram_bytes = NULL;
+	return fake;
+}
+
+#define BROKEN_ROOM(method, replacement, complaint)     \
+	do {                                            \
+		struct fake *fake = create_with_room(); \
+		fake->ops.method = replacement;         \
+		assert_complaint(fake, complaint);      \
+	} while (0)
+
+static void loaded_room_must_be_whole_and_usable(void **state)
+{
+	assert_int_equal(check(create_with_room()), 0);
+	assert_int_equal(count("ok load_room"), 1);
+	BROKEN_ROOM(load_room, load_no_room, "FAIL load_room: it took only");
+	BROKEN_ROOM(load_room, leaky_load_room, "rounds of load_room and unload leaked 512 bytes");
+	BROKEN_ROOM(pan, refuse_pan, "FAIL load_room: pan to the room's last rows gave -22");
+	BROKEN_ROOM(pan, NULL, "FAIL methods: load_room needs pan");
 }
 
 int main(void)
@@ -429,6 +470,7 @@ int main(void)
 		cmocka_unit_test(a_leak_in_any_method_is_found),
 		cmocka_unit_test(a_leak_at_any_edge_is_found),
 		cmocka_unit_test(ram_bytes_must_be_what_a_load_takes),
+		cmocka_unit_test(loaded_room_must_be_whole_and_usable),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

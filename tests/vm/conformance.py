@@ -165,6 +165,18 @@ def check_pan(screen):
         pass
 
 
+def check_flip(screen):
+    """At the mode's own pitch, which is the only pan that a driver with load_room is asked for."""
+    height = screen.first_modes[0].size[1]
+    fb, data = open_fbdev(screen, spare=(0, height))
+    picture = fbmodel.decode(data, fb.var(), fb.fix().line_length)
+    for y in 0, height, 1:
+        fb.pan(0, y)
+        fb.fsync()
+        expect_fbdev(screen, fb, fbmodel.visible(picture, fb.var()),
+                     f"pan to (0, {y})" if y else WHOLE_FLUSH, data)
+
+
 def check_palette(screen):
     fb, data = open_fbdev(screen, bits_per_pixel=8)
     screen.settle()
@@ -189,8 +201,8 @@ def check_blank(screen):
 
 SCREEN_CHECKS = {"screen_modes": check_modes, "screen_updates": check_updates,
                  "screen_custom": check_custom, "screen_stores": check_stores,
-                 "screen_pan": check_pan, "screen_palette": check_palette,
-                 "screen_blank": check_blank}
+                 "screen_pan": check_pan, "screen_flip": check_flip,
+                 "screen_palette": check_palette, "screen_blank": check_blank}
 
 
 def verdict(name, screen, folder):

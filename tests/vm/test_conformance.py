@@ -15,7 +15,7 @@ from screens import Layer, Mode, decode
 from witness import PICTURES, Witness, watched_vm
 
 BROKEN_KERNEL = BUILD / "broken/gauley.elf"
-CHECKS_PER_HEAD = 16 + len(conformance.SCREEN_CHECKS)
+CHECKS_PER_HEAD = 17 + len(conformance.SCREEN_CHECKS)
 
 
 @pytest.mark.parametrize("device, options, driver", [
@@ -45,7 +45,9 @@ def broken(device, faults):
 
 @pytest.mark.parametrize("device, faults, causes", [
     ("virtio-gpu-pci", "flush_rect", {"screen_modes": "missing flush: nothing changed"}),
-    ("virtio-gpu-pci", "narrow_rect", {"screen_updates": r"too small a flush.* x 48\.\.48,"}),
+    ("virtio-gpu-pci", "narrow_rect pan", {
+        "screen_updates": r"too small a flush.* x 48\.\.48,",
+        "screen_flip": "wrong offset: .* 800 lines and 0 bytes earlier"}),
     ("bochs-display", "pan_x blank", {
         "screen_pan": "wrong offset: .* 0 lines and 28 bytes earlier",
         "screen_blank": "no effect: .*after blank;"}),

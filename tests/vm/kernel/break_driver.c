@@ -82,17 +82,6 @@ static int set_low_6_bits(struct fb_dev *dev, const uint32_t *colours)
 	return sound->set_palette(dev, shown);
 }
 
-static int flush_and_crash(struct fb_dev *dev, struct fb_rect area)
-{
-	return *(volatile int *)(uintptr_t)area.x;
-}
-
-static int flush_for_ever(struct fb_dev *dev, struct fb_rect area)
-{
-	for (;;)
-		port_sleep_until(port_now_ns() + NS_PER_S);
-}
-
 /* Modes 1 to 5 no longer say what the device does. The card must have memory to spare. */
 static void misdescribe(struct fb_mode_info **modes)
 {
@@ -168,10 +157,6 @@ static void break_driver(void)
 		broken.set_palette = ignore_palette;
 	if (cmdline_has("break", "palette_bits"))
 		broken.set_palette = set_low_6_bits;
-	if (cmdline_has("break", "crash"))
-		broken.flush_rect = flush_and_crash;
-	if (cmdline_has("break", "hang"))
-		broken.flush_rect = flush_for_ever;
 	if (cmdline_has("break", "blank"))
 		broken.blank = ignore_blank;
 }
