@@ -101,8 +101,9 @@ static bool set_and_get(struct trial *trial)
 
 bool check_set_mode(struct trial *trial)
 {
-	for (trial->index = 0; trial->index < trial->mode_count; trial->index++)
-		if (!trial_repeat(trial, set_and_get, 1, "set_mode and get_mode"))
+	for (size_t i = 0; i < trial->mode_count; i++)
+		if (!trial_describe(trial, i) ||
+		    !trial_repeat(trial, set_and_get, 1, "set_mode and get_mode"))
 			return false;
 	return true;
 }

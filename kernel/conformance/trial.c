@@ -3,6 +3,11 @@
 
 #define MARK 0x5a
 
+/* The most is enough for the least leak to add up to a page, which may be all that can be seen. */
+#define MOST_ROUNDS 512
+#define LEAST_ROUNDS 16
+#define ROUNDS_BUDGET_BYTES (64 * MIB)
+
 #define OPTIONAL(method) offsetof(struct fb_dev_ops, method)
 
 static const struct {
@@ -145,17 +150,25 @@ static bool measure(struct trial *trial, trial_check *round, size_t rounds, size
 	return true;
 }
 
+/* A round may clear or copy the whole buffer, so a large mode gets fewer. */
+static size_t many_rounds(const struct trial *trial)
+{
+	if (trial->thorough)
+		return MOST_ROUNDS;
+	return CLAMP(ROUNDS_BUDGET_BYTES / (size_t)trial->mode.buffer_size, LEAST_ROUNDS,
+		     MOST_ROUNDS);
+}
+
 bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods)
 {
-	size_t grown_bytes;
+	size_t many = many_rounds(trial), grown_bytes;
 
 	if (!measure(trial, round, rounds, &grown_bytes))
 		return false;
-	if ((grown_bytes || trial->thorough) &&
-	    !measure(trial, round, TRIAL_LEAK_ROUNDS, &grown_bytes))
+	if ((grown_bytes || trial->thorough) && !measure(trial, round, many, &grown_bytes))
 		return false;
-	return !grown_bytes || trial_fail(trial, "%d rounds of %s leaked %zu bytes in mode %zu",
-					  TRIAL_LEAK_ROUNDS, methods, grown_bytes, trial->index);
+	return !grown_bytes || trial_fail(trial, "%zu rounds of %s leaked %zu bytes in mode %zu",
+					  many, methods, grown_bytes, trial->index);
 }
 
 void trial_mark(struct trial *trial)

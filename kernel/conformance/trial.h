@@ -6,9 +6,6 @@
 
 #define TRIAL_LINE_BYTES 160
 
-/* Enough for the least leak to add up to a page, which may be all that used_bytes can see. */
-#define TRIAL_LEAK_ROUNDS 512
-
 struct trial {
 	struct fb_dev *dev;
 	const struct fb_dev_ops *ops;
@@ -57,8 +54,8 @@ bool trial_each_mode(struct trial *trial, trial_filter *wanted, trial_check *che
 bool trial_in_modes(struct trial *trial, trial_filter *wanted, trial_check *check);
 
 /*
- * Runs `round`, which calls `methods`, and complains if that leaks. It takes `rounds` of them to
- * try every case. If `thorough` is set or memory use grows, it runs many more.
+ * Runs `round`, which calls `methods`, and complains if that leaks. It takes `rounds` of them, at
+ * most 16, to try every case. If `thorough` is set or memory use grows, it runs many more.
  */
 bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods);
 

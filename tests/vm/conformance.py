@@ -230,7 +230,7 @@ def registration(device, log, count):
 
 
 def run(device, cmdline="", **options):
-    """Yield the lines of the report. Each head gets a boot, as a viewer's is chosen at the start."""
+    """Yield the lines of the report. Each head gets a boot, as a viewer can watch only one."""
     words = [device, options.get("boot", "direct"), cmdline]
     folder = BUILD / "failures" / re.sub(r"\W+", "-", " ".join(words).strip())[:200]
     number, count = 0, 1

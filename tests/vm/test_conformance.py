@@ -60,7 +60,8 @@ def broken(device, faults):
 def test_the_cause_is_named_and_each_check_keeps_its_pictures(tmp_path, device, faults, causes):
     with broken(device, faults) as screen:
         for check, cause in causes.items():
-            assert re.match(f"FAIL {check}: .*{cause}", conformance.verdict(check, screen, tmp_path))
+            line = conformance.verdict(check, screen, tmp_path)
+            assert re.match(f"FAIL {check}: .*{cause}", line), line
     for check in causes:
         expected, actual, viewer = (np.asarray(Image.open(tmp_path / f"fb0-{check}-{name}.png"))
                                     for name in PICTURES[:3])
@@ -104,7 +105,7 @@ def test_leaks_of_one_byte_and_wrong_ram_bytes_are_found_in_the_kernel(boot):
     log = boot("virtio-gpu-pci", kernel=BROKEN_KERNEL,
                cmdline="fb_conformance break=leak break=rect_leak break=ram_bytes").sh("dmesg")
     assert "FAIL cycles: set, load, flush and unload in each mode leaked" in log
-    assert "FAIL flush_rect: 512 rounds of flush_rect leaked" in log
+    assert re.search(r"FAIL flush_rect: \d+ rounds of flush_rect leaked", log)
     assert "FAIL ram_bytes: it gave 0 for mode 0, but load_buffer took 4096" in log
 
 
@@ -117,7 +118,8 @@ def test_a_refused_mode_is_named_though_another_display_works():
 
 def test_each_head_has_a_viewer(tmp_path):
     with watched_vm("virtio-gpu-pci,max_outputs=2,id=card", head=1) as (vm, viewer):
-        assert conformance.verdict("screen_blank", Witness(vm, 1, viewer), tmp_path).startswith("ok")
+        screen = Witness(vm, 1, viewer)
+        assert conformance.verdict("screen_blank", screen, tmp_path) == "ok screen_blank"
 
 
 def test_a_screen_larger_than_a_viewer_gets_passes():
