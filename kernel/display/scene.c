@@ -127,7 +127,8 @@ static void add_layer(struct scene *scene, const struct display_layer *layer, vo
 	}
 	if (layer->format.model != PIXEL_YUV)
 		return;
-	pixel_yuv_matrix_init(&source->yuv_matrix, layer->format.space, &layer->adjustment);
+	pixel_yuv_matrix_init(&source->yuv_matrix, layer->format.space,
+			      layer->has_adjustment ? &layer->adjustment : NULL);
 	source->image.yuv_matrix = &source->yuv_matrix;
 }
 

@@ -34,7 +34,8 @@ struct display_layer {
 	struct fb_rect crop;				  /* inside `size` */
 	struct fb_rect place; /* of the scaled crop; may reach past the screen's far edges */
 	struct pixel_blend blend;
-	struct pixel_adjustment adjustment; /* of YUV; not of the picture */
+	bool has_adjustment; /* counts only for YUV, and not for the picture */
+	struct pixel_adjustment adjustment;
 };
 
 /* What is done to the screen once the layers are blended. */

@@ -59,6 +59,7 @@ void aicfb_translate_colour(const struct fbdev_notes *notes, struct display_stat
 	const struct aicfb_disp_prop *asked = &colour->properties;
 
 	state->layers[AICFB_VIDEO].blend.alpha = UINT8_MAX;
+	state->layers[AICFB_VIDEO].has_adjustment = true;
 	state->layers[AICFB_VIDEO].adjustment =
 		(struct pixel_adjustment){ asked->bright, asked->contrast, asked->saturation,
 					   asked->hue };

@@ -46,6 +46,33 @@ static void a_pan_shows_an_added_dma_buf_until_one_without(void **state)
 	assert_non_null(strstr(program_cat(SYSFS "/stats"), "direct 1"));
 }
 
+/* Whatever the display properties are, which act on the video layer alone. */
+static void a_dma_buf_shows_as_the_same_bytes_do_in_the_picture(void **state)
+{
+	static const uint32_t codes[] = { V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_GREY,
+					  0 };
+	static uint8_t bytes[2 * RIG_WIDTH * RIG_HEIGHT];
+
+	rig_start(&plain_driver);
+	struct dma_buf_info info = { allocate_dma_buf(sizeof(bytes)) };
+
+	random_fill(bytes, sizeof(bytes));
+	assert_ok(copy_to_user(map_file(info.fd, sizeof(bytes)), bytes, sizeof(bytes)));
+	assert_ok(program_ioctl(fb0, AICFB_ADD_DMABUF, &info));
+	assert_ok(program_ioctl(fb0, AICFB_SET_DISP_PROP, &(struct aicfb_disp_prop){ 9, 9, 9, 9 }));
+	for (size_t i = 0; i < ARRAY_SIZE(codes); i++) {
+		put_var((struct fb_var_screeninfo){ RIG_WIDTH, RIG_HEIGHT, .bits_per_pixel = 8,
+						    .grayscale = codes[i] });
+		put_random_palette();
+		assert_true(program_pwrite(fb0, bytes, sizeof(bytes), 0) > 0);
+		uint64_t as_picture = screen_hash();
+
+		write_noise();
+		assert_ok(pan_to_descriptor(info.fd));
+		assert_int_equal(screen_hash(), as_picture);
+	}
+}
+
 static void any_other_value_is_ignored(void **state)
 {
 	layers_start(&rich_driver);
@@ -138,6 +165,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_pan_shows_an_added_dma_buf_until_one_without),
+		RIG_TEST(a_dma_buf_shows_as_the_same_bytes_do_in_the_picture),
 		RIG_TEST(any_other_value_is_ignored),
 		RIG_TEST(a_buffer_that_is_too_small_is_refused),
 		RIG_TEST(undoing_it_undoes_nothing_else),
