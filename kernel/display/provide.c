@@ -91,7 +91,7 @@ static int provide_both(struct display *display)
 {
 	struct display_setup *old = display->current, *new = display->draft;
 	struct fb *fb = display->fb;
-	size_t old_driver_bytes = fb->memory ? fb_ram_bytes(fb, &fb->mode) : 0;
+	size_t old_driver_bytes = fb->loaded ? fb_ram_bytes(fb, &fb->mode) : 0;
 	size_t bytes = MAX(fb_ram_bytes(fb, &new->plan.mode), old_driver_bytes) - old_driver_bytes;
 	bool copies[PART_COUNT];
 
@@ -121,17 +121,18 @@ static int provide_both(struct display *display)
 
 /*
  * A new picture that needs no more memory than the old one can take that one's, and only a failure
- * of the device then loses anything. Not so if it relies on something that the driver may
- * decline, as doing that in software would take more.
+ * of the device then loses anything. If the driver may decline a blank or a pan, the picture must
+ * also fit in RAM, where software would need it.
  */
 static bool can_replace(const struct display *display)
 {
 	const struct display_plan *old = &display->current->plan, *new = &display->draft->plan;
 	struct fb_pan no_pan = fb_no_pan(fb_info_of(display->fb, &new->mode));
+	size_t bytes = ram_bytes(display->fb, new);
 
-	return display_picture_is_new(display) && !new->device_blanks &&
-	       !memcmp(&new->pan, &no_pan, sizeof(no_pan)) &&
-	       ram_bytes(display->fb, new) <= ram_bytes(display->fb, old);
+	if (new->device_blanks || memcmp(&new->pan, &no_pan, sizeof(no_pan)) != 0)
+		bytes += new->places[PICTURE] == IN_DEVICE ? block_bytes(new, PICTURE) : 0;
+	return display_picture_is_new(display) && bytes <= ram_bytes(display->fb, old);
 }
 
 /* The draft gets its blocks from display_apply(), once the driver has freed its old buffer. */

@@ -316,6 +316,32 @@ static void a_smaller_picture_takes_the_old_ones_memory(void **state)
 	}
 }
 
+static void a_much_smaller_picture_does_so_even_if_the_driver_may_decline(void **state)
+{
+	struct fake_config config = rich_driver;
+
+	config.in_ram = config.loads_room = true;
+	config.room_bytes = 0;
+	for (int round = 0; round < 4; round++) {
+		struct fb_var_screeninfo small = { 40, 30, 40, 40, .bits_per_pixel = 32 };
+		bool blanks = round % 2;
+
+		rig_start(&config);
+		write_noise();
+		assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)(uintptr_t)blanks));
+		small.yoffset = blanks ? 0 : 10;
+		fake->declining = round / 2 ? BIT(FAKE_BLANK) | BIT(FAKE_LOAD_BUFFER) : 0;
+		host_take_all_memory();
+		put_var(small);
+		release(0);
+		assert_screen_is_black();
+		assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
+		write_noise();
+		assert_screen_shows_fb();
+		rig_stop(NULL);
+	}
+}
+
 static void a_refusal_for_memory_does_not_touch_the_device(void **state)
 {
 	struct fake_config config = rich_driver;
@@ -337,6 +363,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(mixed_use_with_little_memory_loses_nothing),
 		RIG_TEST(a_smaller_picture_takes_the_old_ones_memory),
+		RIG_TEST(a_much_smaller_picture_does_so_even_if_the_driver_may_decline),
 		RIG_TEST(a_refusal_for_memory_does_not_touch_the_device),
 	};
 
