@@ -116,7 +116,7 @@ int display_apply(struct display *display, struct display_setup *setup)
 	bool shown = plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE;
 	struct fb *fb = display->fb;
 	int error = display->moving ? move(display, setup) : 0;
-	bool later = setup->can_wait && !display->moving && !display->frame->mapped;
+	bool later = display->can_wait && !display->moving && !display->frame->mapped;
 
 	if (setup == display->current)
 		display->lost = error;

@@ -23,7 +23,6 @@ struct display_memory {
 struct display_setup {
 	struct display_state state;
 	unsigned int declined; /* enum display_declined */
-	bool can_wait;	       /* for the next refresh to be drawn */
 	struct display_plan plan;
 	struct display_memory memory;
 };
@@ -43,7 +42,8 @@ struct display {
 
 	/* Under the lock. */
 	struct display_setup *draft;
-	bool moving; /* the buffers are between two places */
+	bool can_wait; /* the draft need not be drawn before the next refresh */
+	bool moving;   /* the buffers are between two places */
 	struct scene *scene;
 	uint8_t *tail; /* see display_merge_tail() */
 	struct display_setup setups[2];

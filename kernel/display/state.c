@@ -26,7 +26,7 @@ struct display_state *display_edit(struct display *display)
 
 	memcpy(draft, &display->current->state, sizeof(*draft));
 	display->draft->declined = display->current->declined;
-	display->draft->can_wait = false;
+	display->can_wait = false;
 	if (draft->frame_use == FRAME_READ)
 		draft->frame_use = FRAME_UNUSED;
 	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++)
@@ -36,7 +36,7 @@ struct display_state *display_edit(struct display *display)
 
 uint32_t *display_edit_palette(struct display *display)
 {
-	display->draft->can_wait = true;
+	display->can_wait = true;
 	return display->draft->state.palette;
 }
 

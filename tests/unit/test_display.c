@@ -163,6 +163,19 @@ static void colours_set_one_by_one_cost_one_frame(void **state)
 	}
 }
 
+static void a_request_that_fails_after_new_colours_is_undone_at_once(void **state)
+{
+	struct fake_config card = plain_driver;
+
+	card.shows_stores = true;
+	rig_start(&card);
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 8 });
+	write_noise();
+	put_random_palette();
+	fake->failing = BIT(FAKE_FLUSH_BUFFER);
+	assert_refused(FBIOPAN_DISPLAY, &(struct fb_var_screeninfo){ .yoffset = 30 }, EIO);
+}
+
 static void a_turned_palette_picture_keeps_its_colours(void **state)
 {
 	struct fake_config small_card = rich_driver;
@@ -291,6 +304,7 @@ int main(void)
 		RIG_TEST(a_device_that_shows_ram_flips_pages_without_a_copy),
 		RIG_TEST(without_room_in_one_piece_pages_flip_in_software),
 		RIG_TEST(colours_set_one_by_one_cost_one_frame),
+		RIG_TEST(a_request_that_fails_after_new_colours_is_undone_at_once),
 		RIG_TEST(a_turned_palette_picture_keeps_its_colours),
 		RIG_TEST(any_number_of_layers_blend_in_one_place),
 		RIG_TEST(others_run_between_strips_and_see_no_half_frame),
