@@ -48,6 +48,20 @@ static struct list *find_gap(size_t bytes, uint32_t *found)
 	return address + bytes <= UINT32_MAX ? before : NULL;
 }
 
+/* Clearing a large buffer takes long. Others may run meanwhile only if its memory is reserved. */
+static void *allocate(size_t bytes)
+{
+	void *memory = port_reserve(bytes) ? port_alloc_pages(bytes) : NULL;
+
+	port_unreserve();
+	return memory;
+}
+
+static bool within_limits(size_t bytes)
+{
+	return buffer_count < DMA_BUF_LIMIT && total_bytes + bytes <= DMA_BUF_TOTAL_BYTES;
+}
+
 int dma_buf_create(uint64_t bytes, struct display_buffer **buffer)
 {
 	struct dma_buf *dma_buf;
@@ -58,12 +72,12 @@ int dma_buf_create(uint64_t bytes, struct display_buffer **buffer)
 	if (!bytes || bytes > PORT_REGION_MAX_BYTES)
 		return -EINVAL;
 	bytes = ROUND_UP(bytes, PAGE_BYTES);
-	before = find_gap(bytes, &address);
-	if (!before || buffer_count == DMA_BUF_LIMIT || total_bytes + bytes > DMA_BUF_TOTAL_BYTES)
-		return -ENOMEM;
-	dma_buf = port_alloc(sizeof(*dma_buf));
-	memory = port_alloc_pages(bytes);
-	if (!dma_buf || !memory || display_buffer_init(&dma_buf->buffer, release)) {
+	memory = within_limits(bytes) ? allocate(bytes) : NULL;
+
+	/* Other buffers may have come and gone by now. */
+	before = memory && within_limits(bytes) ? find_gap(bytes, &address) : NULL;
+	dma_buf = before ? port_alloc(sizeof(*dma_buf)) : NULL;
+	if (!dma_buf || display_buffer_init(&dma_buf->buffer, release)) {
 		port_free_pages(memory);
 		port_free(dma_buf);
 		return -ENOMEM;

@@ -310,6 +310,26 @@ static void every_heap_gives_zeroed_buffers(void **state)
 	}
 }
 
+static struct dma_buf_info rival;
+
+static void allocate_meanwhile(void)
+{
+	if (!rival.fd)
+		rival.fd = allocate_dma_buf(MIB);
+}
+
+static void others_run_and_allocate_while_a_buffer_is_cleared(void **state)
+{
+	rig_start(&plain_driver);
+	host_meanwhile = allocate_meanwhile;
+	struct dma_buf_info own = { allocate_dma_buf(MIB) };
+
+	assert_int_not_equal(rival.fd, 0);
+	assert_ok(program_ioctl(fb0, AICFB_ADD_DMABUF, &rival));
+	assert_ok(program_ioctl(fb0, AICFB_ADD_DMABUF, &own));
+	assert_true(own.phy_addr > rival.phy_addr + MIB);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -328,6 +348,7 @@ int main(void)
 		RIG_TEST(a_put_of_another_format_resets_the_layers),
 		RIG_TEST(a_layer_keeps_its_buffers_until_it_lets_go),
 		RIG_TEST(every_heap_gives_zeroed_buffers),
+		RIG_TEST(others_run_and_allocate_while_a_buffer_is_cleared),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
