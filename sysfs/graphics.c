@@ -52,12 +52,18 @@ static int show_virtual_size(void *context, struct text *text)
 	return 0;
 }
 
+/* Takes Linux's W,H, or a size as it is spelled everywhere else. */
 static int store_virtual_size(void *context, const char *text, size_t bytes)
 {
 	struct fb_var_screeninfo var = var_of(context);
-	int error = fb_parse_pair(text, bytes, &var.xres_virtual, &var.yres_virtual);
+	struct fb_mode_request request = { 0 };
 
-	return error ? error : fbdev_put_var(context, &var);
+	if (fb_parse_pair(text, bytes, &request.size.width, &request.size.height) &&
+	    (fb_parse_size(text, bytes, &request) || request.depth))
+		return -EINVAL;
+	var.xres_virtual = request.size.width;
+	var.yres_virtual = request.size.height;
+	return fbdev_put_var(context, &var);
 }
 
 static int show_stride(void *context, struct text *text)

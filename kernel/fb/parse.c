@@ -37,6 +37,17 @@ static bool take(struct scanner *in, const char *word)
 	return true;
 }
 
+/* The same, with any blanks round it. */
+static bool take_sign(struct scanner *in, const char *sign)
+{
+	bool taken;
+
+	skip_blanks(in);
+	taken = take(in, sign);
+	skip_blanks(in);
+	return taken;
+}
+
 static struct scanner start(const char *text, size_t bytes)
 {
 	struct scanner in = { text, text + bytes };
@@ -79,10 +90,8 @@ int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *sec
 	struct scanner in = start(text, bytes);
 	uint64_t a, b;
 
-	if (!take_number(&in, UINT32_MAX, &a) || !take(&in, ","))
-		return -EINVAL;
-	skip_blanks(&in);
-	if (!take_number(&in, UINT32_MAX, &b) || !finished(in))
+	if (!take_number(&in, UINT32_MAX, &a) || !take_sign(&in, ",") ||
+	    !take_number(&in, UINT32_MAX, &b) || !finished(in))
 		return -EINVAL;
 	*first = (uint32_t)a;
 	*second = (uint32_t)b;
@@ -101,13 +110,9 @@ static bool take_positive(struct scanner *in, uint32_t *number)
 
 static bool take_size(struct scanner *in, struct fb_size *size)
 {
-	if (!take_positive(in, &size->width))
-		return false;
-	skip_blanks(in);
-	if (!take(in, "x") && !take(in, "*") && !take(in, TIMES_SIGN))
-		return false;
-	skip_blanks(in);
-	return take_positive(in, &size->height);
+	return take_positive(in, &size->width) &&
+	       (take_sign(in, "x") || take_sign(in, "*") || take_sign(in, TIMES_SIGN)) &&
+	       take_positive(in, &size->height);
 }
 
 /* A refresh rate such as 60, 59.94 or 60Hz. No driver can choose one, so it is not kept. */

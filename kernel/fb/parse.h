@@ -9,7 +9,7 @@
 
 int fb_parse_number(const char *text, size_t bytes, uint64_t *number);
 
-/* "A,B" */
+/* "A,B", which may have blanks round the comma. */
 int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *second);
 
 /*

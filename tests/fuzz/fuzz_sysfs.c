@@ -6,6 +6,7 @@
 #include "tests/unit/support/checks.h"
 
 #define WRITE_LIMIT 8
+#define ALPHABET "0123456789xX*×mMrR-@.hHzZ, \t\r\n\xef\xbb\xbf" /* of numbers and sizes */
 
 static const char *const files[] = {
 	SYSFS "/mode",	 SYSFS "/info",	     GRAPHICS "/bits_per_pixel", GRAPHICS "/virtual_size",
@@ -27,8 +28,8 @@ static void write_text(const char *path, const uint8_t *text, size_t bytes)
 	HOST_REQUIRE(strncmp(program_cat(path), "error", 5) != 0, "%s cannot be read", path);
 	if (result == (ssize_t)bytes) {
 		for (size_t i = 0; i < bytes; i++)
-			HOST_REQUIRE(strchr("0123456789xX-, \t\r\n\xef\xbb\xbf", text[i]),
-				     "%s took the byte %#x", path, text[i]);
+			HOST_REQUIRE(strchr(ALPHABET, text[i]), "%s took the byte %#x", path,
+				     text[i]);
 		return;
 	}
 	HOST_REQUIRE(result == -EINVAL || result == -ENOMEM, "%s gave %zd", path, result);
@@ -54,6 +55,7 @@ void fuzz_make_seeds(void)
 	static const char *const rows[][ARRAY_SIZE(files)] = {
 		{ "56X33-16\r\n", "8\n", "8", "100, 128", "3,64", "270", "4" },
 		{ "\xef\xbb\xbf 6", "18446744073709551615", "15", "4294967295,1", "0,0", "2", "0" },
+		{ "56 × 33MR-32@59.9Hz", "0", "32", "64*40", "1 , 2", "1", "1" },
 	};
 
 	for (size_t row = 0; row < ARRAY_SIZE(rows); row++) {

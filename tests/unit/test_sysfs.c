@@ -302,7 +302,10 @@ static void class_graphics_sets_the_device(void **state)
 
 	rig_start(&rich_driver);
 	assert_ok(program_echo(GRAPHICS "/bits_per_pixel", "16\n"));
-	assert_ok(program_echo(GRAPHICS "/virtual_size", "100,128\n"));
+	assert_ok(program_echo(GRAPHICS "/virtual_size", "104 X 99\n"));
+	assert_string_equal(program_cat(GRAPHICS "/virtual_size"), "104,99\n");
+	assert_errno(program_echo(GRAPHICS "/virtual_size", "100x128-8"), EINVAL);
+	assert_ok(program_echo(GRAPHICS "/virtual_size", "100 , 128\n"));
 	assert_ok(program_echo(GRAPHICS "/rotate", "2\n"));
 	assert_ok(program_echo(GRAPHICS "/pan", "4,60\n"));
 	write_noise();
