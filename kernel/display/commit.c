@@ -48,7 +48,7 @@ static void damage_differences(struct display *display)
 		DIFFER(state.rotation) || DIFFER(plan.shares_palette) ||
 		(display_uses_palette(&new->state.picture.format) && DIFFER(state.palette));
 	if (scene->border_damaged || DIFFER(state.colour) || DIFFER(state.pan_x) ||
-	    DIFFER(state.pan_y))
+	    DIFFER(state.pan_y) || DIFFER(state.picture.format))
 		fb_damage_add(&scene->damage, FB_EVERYWHERE);
 	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++) {
 		if ((old->state.layers[i].enabled || new->state.layers[i].enabled) &&

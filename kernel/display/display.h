@@ -83,7 +83,8 @@ int display_try(struct display *display);
 
 /*
  * Gives the draft this picture and rotation. Any picture but the present one starts anew: cleared,
- * unpanned, with its first palette and alone on the screen. Returns 0.
+ * unpanned, with its first palette and alone on the screen. An alpha field makes no other picture.
+ * Returns 0.
  */
 int display_set_picture(struct display *display, const struct display_picture *picture,
 			enum pixel_rotation rotation);

@@ -59,7 +59,7 @@ void display_picture_image(struct pixel_image *image, const struct display_setup
 }
 
 /* Displays ignore alpha. */
-static bool same_pixels(const struct pixel_format *a, const struct pixel_format *b)
+bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b)
 {
 	struct pixel_format like_a = *b;
 
@@ -73,7 +73,7 @@ bool display_mode_matches(const struct fb_mode_info *mode, const struct display_
 	struct pixel_image image;
 
 	return display_mode_image(&image, mode, nowhere) != picture->text &&
-	       same_pixels(&image.format, &picture->format);
+	       display_same_pixels(&image.format, &picture->format);
 }
 
 void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode)
@@ -125,7 +125,7 @@ bool display_lies_like(const struct fb_mode_info *mode, const struct display_pic
 
 	if (!fb_size_equal(fb_mode_size(mode), picture->size) ||
 	    display_mode_image(&frame, mode, nowhere) == picture->text ||
-	    !same_pixels(&frame.format, &picture->format) || frame.step_bytes)
+	    !display_same_pixels(&frame.format, &picture->format) || frame.step_bytes)
 		return false;
 	lay_planes(&image, picture, plan->pitch_bytes, nowhere);
 	for (unsigned int i = 0; i < pixel_plane_count(&image.format); i++)

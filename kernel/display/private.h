@@ -66,6 +66,7 @@ bool display_is_plain(const struct display_state *state); /* the picture alone, 
 
 /* layout.c */
 bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
+bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b);
 bool display_mode_matches(const struct fb_mode_info *mode, const struct display_picture *picture);
 void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode);
 int display_lay_out(const struct display_picture *picture, const struct fb_mode_info *mode,

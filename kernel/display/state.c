@@ -73,7 +73,7 @@ void display_reset(struct display *display)
 
 static bool same_picture(const struct display_picture *a, const struct display_picture *b)
 {
-	return pixel_format_equal(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
+	return display_same_pixels(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
 	       fb_size_equal(a->virtual_size, b->virtual_size) &&
 	       a->pitch_bytes == b->pitch_bytes && a->text == b->text && a->fixed == b->fixed &&
 	       a->manual_refresh == b->manual_refresh;
@@ -83,11 +83,12 @@ int display_set_picture(struct display *display, const struct display_picture *p
 			enum pixel_rotation rotation)
 {
 	struct display_state *draft = &display->draft->state;
+	bool stays = same_picture(picture, &draft->picture);
 
 	draft->rotation = rotation;
-	if (same_picture(picture, &draft->picture))
-		return 0;
 	draft->picture = *picture;
+	if (stays)
+		return 0;
 	draft->has_mode = false;
 	draft->pictures++;
 	bare_picture(draft);

@@ -282,7 +282,9 @@ static void the_same_format_and_size_keep_the_picture(void **state)
 		struct fb_var_screeninfo var = get_var();
 
 		var.rotate = rotate % 4;
+		var.transp = (struct fb_bitfield){ .offset = 24, .length = rotate % 2 * 8 };
 		put_var(var);
+		assert_int_equal(get_var().transp.length, var.transp.length);
 		take_snapshot(&after);
 		assert_int_equal(after.contents_hash, before.contents_hash);
 		assert_screen_shows_fb();
