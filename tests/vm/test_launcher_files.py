@@ -49,6 +49,11 @@ def test_a_program_of_this_machine_wins_over_the_images_at_the_same_path():
     assert "coreutils" in host.check(GAULEY, "run", "--", "/usr/bin/env", "--version")
 
 
+def test_bash_and_ldconfig_are_where_scripts_and_ctypes_look():
+    assert "libc.so.6" in sh("/usr/bin/ldd /usr/bin/true")
+    assert "libc.so.6" in sh("/sbin/ldconfig -p")
+
+
 def test_a_script_finds_its_interpreters_modules():
     write_program("script", "#!/usr/bin/python3\nimport json, zlib\nprint(json.dumps([6 * 7]))\n")
     assert host.check(GAULEY, "run", "--", "./script") == "[42]\n"

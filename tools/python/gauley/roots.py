@@ -14,6 +14,8 @@ TIME_ZONE = ("/etc/localtime", "/etc/timezone")
 VIDEO_MODES = "/etc/fb.modes"
 # The only folder on the guest's PATH that comes before the image's programs.
 FIRST_ON_PATH = "/usr/local/bin"
+# Scripts and libraries start these by path, and the image's /bin and /sbin lack them.
+KNOWN_BY_PATH = ("/bin/bash", "/bin/dash", "/sbin/ldconfig")
 LINKS_MAX = 40
 ANYONE_MAY_LIST = stat.S_IROTH | stat.S_IXOTH
 
@@ -71,6 +73,9 @@ class SystemRoot(Root):
                 self.links[folder] = cpio.symlink(real_path)
             else:
                 self._folders.append(folder)
+        for path in filter(os.path.isfile, KNOWN_BY_PATH):
+            if is_under(real_path := os.path.realpath(path), *plain):
+                self.links[path] = cpio.symlink(real_path)
         self._image = cpio.paths_in(image_path("initramfs.cpio", arch))
         rivals = os.listdir(FIRST_ON_PATH) if os.access(FIRST_ON_PATH, os.R_OK) else []
         self.hidden = [*TIME_ZONE, VIDEO_MODES]
