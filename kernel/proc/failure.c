@@ -153,6 +153,13 @@ void failure_note_ioctl(const struct file *file, uint32_t request)
 	end_line(&lacks);
 }
 
+void failure_note_console(void)
+{
+	start_line("console");
+	add_field(current_process()->name);
+	end_line(&lacks);
+}
+
 /* Nobody can bring in what is missing there. */
 static bool is_the_kernels(const char *path, size_t length)
 {

@@ -13,5 +13,8 @@ void failure_note_memory(const struct process *killed, size_t bytes);
 void failure_note_call(const char *name);
 void failure_note_ioctl(const struct file *file, uint32_t request);
 
+/* The current process has sent a request for a console to a standard stream that is a pipe. */
+void failure_note_console(void);
+
 /* A path that does not exist. A relative one starts at the descriptor `at`, or AT_FDCWD. */
 void failure_note_path(int at, const char *path);

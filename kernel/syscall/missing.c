@@ -19,6 +19,8 @@
 #define TIOCGPGRP 0x540f
 #define TIOCGWINSZ 0x5413
 
+#define LAST_STANDARD_STREAM 2
+
 /* The calls by which programs look for files. Each takes a path first, or after a folder. */
 static const struct {
 	const char *name;
@@ -44,11 +46,20 @@ void missing_call(const char *name, uint64_t number)
 	failure_note_call(name ? name : digits);
 }
 
+/* The KD and VT families. */
+static bool is_for_a_console(uint32_t request)
+{
+	return request >> 8 == 'K' || request >> 8 == 'V';
+}
+
 /* Linux too has no requests for ordinary files, or for /dev/null and its kin. */
 static void missing_request(int fd, uint32_t request)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
+	if (file && node_is(file->node, MODE_FIFO) && fd <= LAST_STANDARD_STREAM &&
+	    is_for_a_console(request))
+		failure_note_console();
 	if (file && node_is(file->node, MODE_DEVICE) && file->node->major != MEMORY_MAJOR &&
 	    request != TCGETS && request != TIOCGPGRP && request != TIOCGWINSZ)
 		failure_note_ioctl(file, request);

@@ -90,11 +90,19 @@ def test_what_gauley_lacks_is_named_only_after_a_failure():
     assert report_of("./ui", status=0) == report_of("--quiet", "./ui", "fail", status=1) == []
 
 
+def test_a_program_that_needs_the_console_is_told_how_to_get_it():
+    compile_program("ui", "#include <linux/vt.h>\n#include <sys/ioctl.h>\n"
+                          "int main(void) { struct vt_mode m; return -ioctl(0, VT_GETMODE, &m); }")
+    line, = report_of("./ui", status=1)
+    assert "--tty" in line
+    assert report_of("--tty", "./ui", status=0) == []
+
+
 @pytest.mark.parametrize("options, command", [
     ([], "cat 'my font' nowhere 2>/dev/null; cat 'my font'"),
     (["--root", "none"], "cat /usr/include/stdio.h"),
     ([], "cat /etc/fb.modes"),
-    ([], "/bin/bash -c true && cat /usr/include/stdio.h")])
+    ([], "/bin/gcc --version && cat /usr/include/stdio.h")])
 def test_the_advice_on_a_missing_file_works(options, command):
     Path("my font").touch()
     failed = gauley("run", *options, "--", "sh", "-c", command)

@@ -26,6 +26,7 @@ class Failures:
         self.out_of_memory: list[tuple[int, str]] = []      # process id and name
         self.calls: list[str] = []
         self.ioctls: list[str] = []
+        self.console_users: list[str] = []      # programs that took a pipe for the console
         self.paths: list[str] = []
         for line in dict.fromkeys(os.fsdecode(content).split("\n")):
             self._take(*line.split("\t"))
@@ -42,6 +43,8 @@ class Failures:
             self.calls.append(fields[0])
         elif kind == "ioctl":
             self.ioctls.append(f"{fields[0]} on {fields[1]}")
+        elif kind == "console":
+            self.console_users.append(fields[0])
         elif kind == "path":
             self.paths.append(fields[0])
 

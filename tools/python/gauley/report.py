@@ -81,6 +81,11 @@ def _lacks(what: str, names: list[str]) -> list[str]:
     return [f"Gauley lacks the {what}{'s' * (len(names) > 1)} {listed}"] if names else []
 
 
+def _wanted_console(programs: list[str], options: Options) -> list[str]:
+    return [f"{name} took a pipe for the console; --tty puts its streams on the real one"
+            for name in programs[-1:] if not options.tty]
+
+
 def _only_searched(path: str, missed: list[str]) -> bool:
     """A search along PATH misses in several folders. Only its last stop can matter."""
     folder, name = os.path.split(path)
@@ -133,4 +138,5 @@ def explain(job: Job, failures: Failures, files: HostFiles, options: Options) ->
     command = os.path.basename(options.command[0]) if options.command else "sh"
     return [*_endings(job, command, failures, files),
             *_lacks("system call", failures.calls), *_lacks("ioctl", failures.ioctls),
+            *_wanted_console(failures.console_users, options),
             *_missing_files(failures.paths, files, options)]
