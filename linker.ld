@@ -1,10 +1,10 @@
 /*
- * The kernel is loaded at 1 MiB and runs in the top 2 GiB of the address space. Code, constants
- * and data each start a page, so that each gets its own permissions.
+ * The entry code runs where it is loaded, and the rest KERNEL_BASE above that: the processor's
+ * layout.ld gives both. Code, constants and data each start a page, for their own permissions.
  */
 ENTRY(boot_entry)
 
-KERNEL_BASE = 0xffffffff80000000;
+INCLUDE layout.ld
 
 PHDRS
 {
@@ -17,7 +17,7 @@ PHDRS
 
 SECTIONS
 {
-	. = 1M;
+	. = LOAD_ADDRESS;
 	.boot : { KEEP(*(.boot.header)) *(.boot) } :boot
 	.note : { KEEP(*(.note.pvh)) } :boot :note
 
@@ -37,18 +37,18 @@ SECTIONS
 		pci_drivers_start = .;
 		KEEP(*(.table.pci_drivers))
 		pci_drivers_end = .;
-		*(.rodata .rodata.*)
+		*(.rodata .rodata.* .srodata .srodata.*)
 	} :rodata
 
 	. = ALIGN(4K);
 	.data : AT(ADDR(.data) - KERNEL_BASE) {
 		data_start = .;
-		*(.data .data.*)
+		*(.data .data.* .sdata .sdata.*)
 	} :data
 
 	.bss ALIGN(4K) : AT(ADDR(.bss) - KERNEL_BASE) {
 		bss_start = .;
-		*(.bss .bss.* COMMON)
+		*(.bss .bss.* .sbss .sbss.* COMMON)
 		. = ALIGN(4K);
 		kernel_end = .;
 	} :data

@@ -18,16 +18,31 @@ struct boot_framebuffer {
 	} red, green, blue;
 };
 
+/* The serial port of a machine that is not a PC. Its page is in the direct map, uncached. */
+struct boot_uart {
+	enum {
+		BOOT_UART_NONE,
+		BOOT_UART_16550,
+		BOOT_UART_PL011
+	} kind;
+	uint64_t address;
+	unsigned line;
+};
+
 struct boot_info {
 	const char *protocol;
 	struct boot_range memory[BOOT_MEMORY_RANGES]; /* usable RAM */
 	size_t memory_count;
 	struct boot_range initramfs; /* empty if there is none; never freed */
 	struct boot_framebuffer framebuffer;
+	struct boot_uart uart;
 	uint64_t acpi_root; /* physical address of the RSDT or XSDT, or 0 */
 };
 
 extern struct boot_info boot_info;
 
-/* Fills boot_info and the command line from what entry.S found in EAX and EBX. */
-void boot_info_init(uint32_t magic, uint32_t address);
+/* Fills boot_info and the command line from the two values that entry.S gave kernel_main(). */
+void boot_info_init(uintptr_t first, uintptr_t second);
+
+/* For that function: adds the whole pages of a range of usable RAM. */
+void boot_info_add_memory(uint64_t address, uint64_t bytes);

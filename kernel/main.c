@@ -1,10 +1,8 @@
 /* Boot: from the loader's hand-over to the first program. */
 #include "boot/boot_info.h"
 #include "boot/refuse.h"
-#include "kernel/arch/acpi.h"
 #include "kernel/arch/clock.h"
 #include "kernel/arch/cpu.h"
-#include "kernel/arch/irq.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/errno.h"
@@ -19,7 +17,7 @@
 
 extern const struct initcall initcall_start[], initcall_end[];
 
-_Noreturn void kernel_main(uint32_t magic, uint32_t information);
+_Noreturn void kernel_main(uintptr_t first, uintptr_t second);
 
 static void run_stage(long stage)
 {
@@ -44,13 +42,12 @@ static void require_memory(void)
 
 static void select_pixel_tier(void)
 {
-	enum pixel_tier best = cpu.avx2 ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
-	enum pixel_tier tier = cpu.emulated ? PIXEL_TIER_WORDS : best, wanted;
+	enum pixel_tier tier = cpu_fastest_tier(), wanted;
 	const char *name = cmdline_value("pixel");
 
 	if (name && !pixel_tier_by_name(name, &wanted))
 		log_info("pixel=%s: choose general, words, sse2 or avx2", name);
-	else if (name && wanted > best)
+	else if (name && wanted > cpu_highest_tier())
 		log_info("pixel=%s: this processor lacks it", name);
 	else if (name)
 		tier = wanted;
@@ -81,7 +78,7 @@ static const char *why_not_run(int error)
 	case EISDIR:
 		return "not an executable file";
 	case ENOEXEC:
-		return "not an x86-64 program or a #! script";
+		return "not a program for " PROCESSOR_NAME ", nor a #! script";
 	case ELOOP:
 		return "too many links or interpreters";
 	default:
@@ -124,25 +121,22 @@ static void boot(void *context)
 		run_stage(stage);
 	if (!start_init()) {
 		log_fatal("boot failed; powering off");
-		acpi_power_off();
+		machine_power_off();
 	}
 }
 
-_Noreturn void kernel_main(uint32_t magic, uint32_t information)
+_Noreturn void kernel_main(uintptr_t first, uintptr_t second)
 {
 	cpu_init_traps();
-	boot_info_init(magic, information);
+	boot_info_init(first, second);
 	run_stage(INIT_EARLY);
 	cpu_init_features();
-	fpu_init();
 
 	require_memory();
 	frames_init();
 	tables_init();
 	frames_add_high_memory();
-	cpu_init_emergency_stack();
-	acpi_init();
-	irq_init();
+	machine_init();
 	clock_init();
 	log_info("Gauley, by %s, with %zu KiB free", boot_info.protocol, memory_free_bytes() / KIB);
 	select_pixel_tier();

@@ -1,22 +1,41 @@
-# The kernel: every .c and .S file under KERNEL_FOLDERS, and the generated files in KERNEL_GENERATED.
+# The kernel: every .c and .S file under KERNEL_FOLDERS that is not for other processors alone, and
+# the generated files in KERNEL_GENERATED.
 
 KERNEL_FOLDERS := boot kernel drivers sysfs
-KERNEL_SOURCES := $(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '*.c'))
-KERNEL_ASSEMBLY := $(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '*.S'))
 
-KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
-	-mcmodel=kernel -mno-red-zone -fno-stack-protector -fcf-protection=none \
-	-fno-asynchronous-unwind-tables -fno-strict-aliasing -ffunction-sections \
-	-ffile-prefix-map=$(CURDIR)=. -Wframe-larger-than=2560 -D_MM_MALLOC_H_INCLUDED
+# The files that only some processors take. `virt` is QEMU's machine of that name.
+own_folders = $(foreach name,$1,boot/$(name)/% kernel/arch/$(name)/%)
+OWN_FILES_x86_64 := $(call own_folders,x86_64) drivers/pci/pc.c drivers/ps2/%
+OWN_FILES_riscv64 := $(call own_folders,riscv64 virt)
+OWN_FILES_arm64 := $(call own_folders,arm64 virt)
+OTHERS_FILES := $(filter-out $(OWN_FILES_$(ARCH)), \
+	$(foreach arch,x86_64 $(OTHER_ARCHES),$(OWN_FILES_$(arch))))
+kernel_files = $(filter-out $(OTHERS_FILES),$(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '$1')))
+KERNEL_SOURCES := $(call kernel_files,*.c)
+KERNEL_ASSEMBLY := $(call kernel_files,*.S)
+
+MACHINE_FLAGS_x86_64 := -mcmodel=kernel -mno-red-zone -fcf-protection=none -D_MM_MALLOC_H_INCLUDED
+# This tuning is for a core that loads a word from any address, as QEMU does.
+MACHINE_FLAGS_riscv64 := -march=rv64imac -mabi=lp64 -mcmodel=medany -mno-strict-align \
+	-mtune=thead-c906
+MACHINE_FLAGS_arm64 := -mno-outline-atomics -mbranch-protection=none
+
+COMMON_KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
+	-fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables -fno-strict-aliasing \
+	-ffunction-sections -ffile-prefix-map=$(CURDIR)=. -Wframe-larger-than=2560
+KERNEL_CFLAGS := $(COMMON_KERNEL_CFLAGS) $(MACHINE_FLAGS_$(ARCH))
 
 # Vector registers belong to programs: only files named after a pixel tier may use them.
-kernel_registers = $(if $(findstring avx2,$1),-mavx2,$(if $(findstring sse2,$1),-msse2,\
+registers_x86_64 = $(if $(findstring avx2,$1),-mavx2,$(if $(findstring sse2,$1),-msse2,\
 	-mgeneral-regs-only))
+registers_arm64 = -mgeneral-regs-only
+kernel_registers = $(call registers_$(ARCH),$1)
 # Backtraces follow frame pointers; the pixel loops need the register more.
 kernel_frames = $(if $(filter kernel/pixel/%,$1),,-fno-omit-frame-pointer)
 kernel_compile = $(CROSS_COMPILE)gcc $(KERNEL_CFLAGS) $(call kernel_registers,$<) \
 	$(call kernel_frames,$<) -MMD -MP -c $< -o $@
-kernel_link = $(CROSS_COMPILE)ld -T linker.ld --gc-sections -z max-page-size=4096 -z noexecstack
+kernel_link = $(CROSS_COMPILE)ld -L kernel/arch/$(ARCH) -T linker.ld --gc-sections \
+	-z max-page-size=4096 -z noexecstack
 
 # $(call kernel_rules,folder,flags) makes folder/gauley.elf. It is linked twice: the second time
 # with the names of its functions, which go after the code and so move none of it.
@@ -32,7 +51,7 @@ $1/kernel/%.o: %.S mk/kernel.mk
 	$$(kernel_compile)
 
 $1/gauley.elf: $(patsubst %,$1/kernel/%.o,$(basename $(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) \
-		$(KERNEL_GENERATED))) linker.ld tools/symbols.awk
+		$(KERNEL_GENERATED))) linker.ld kernel/arch/$(ARCH)/layout.ld tools/symbols.awk
 	$$(call say,LD)
 	$$(kernel_link) --defsym=symbols=text_end $$(filter %.o,$$^) -o $1/kernel/unnamed.elf
 	$$(CROSS_COMPILE)nm -n $1/kernel/unnamed.elf | awk -f tools/symbols.awk | \

@@ -16,13 +16,19 @@ LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
 KERNEL_PATTERNS := boot/% drivers/% kernel/% porting/% sysfs/% tests/vm/kernel/%
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
+# A kernel file is checked for the processor that owns it, and otherwise for ARCH.
+arch_of = $(firstword $(foreach arch,$(ARCH) x86_64 $(OTHER_ARCHES), \
+	$(if $(filter $(OWN_FILES_$(arch)),$(1)),$(arch))) $(ARCH))
+kernel_flags = $(COMMON_KERNEL_CFLAGS) $(MACHINE_FLAGS_$(2)) $(call registers_$(2),$(1)) \
+	--target=$(PROCESSOR_$(2))-linux-gnu
 flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
-	$(KERNEL_CFLAGS) $(call kernel_registers,$(1)), \
+	$(call kernel_flags,$(1),$(call arch_of,$(1))), \
 	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(GUEST_TEST_FLAGS) $(MUSL_INCLUDES), \
 	$(UNIT_CFLAGS) $(if $(filter $(MACHINE)/%,$(1)),-iquote$(MACHINE)))))
 # Clang does not know all of GCC's options for code generation, and needs none of them.
-clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% \
-	-nostd% -isystem -idirafter -iquote% -include /% %.h,$(call flags_for,$(1))) \
+clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% --target=% \
+	-nostd% -isystem -idirafter -iquote% -include /% %.h,\
+	$(filter-out -mtune=% -mno-strict-align,$(call flags_for,$(1)))) \
 	-Werror -Wno-unknown-warning-option
 
 LINT_INPUTS := $(filter %.h,$(TREE)) mk/lint.mk $(KERNEL_GENERATED)
@@ -36,7 +42,8 @@ $(LINT)/%.tidy: % $(LINT_INPUTS) $(filter %/.clang-tidy,$(TREE)) .clang-tidy
 $(LINT)/%.sparse: % $(LINT_INPUTS)
 	$(call say,SPARSE,$<)
 	mkdir -p $(@D)
-	sparse -Wsparse-error $(filter-out -W%,$(call flags_for,$<)) $<
+	sparse -Wsparse-error --arch=$(PROCESSOR_$(call arch_of,$<)) \
+		$(filter-out -W% --target=% -march=%,$(call flags_for,$<)) $<
 	touch $@
 
 .PHONY: lint lint-format lint-tidy lint-sparse lint-python lint-types lint-shell

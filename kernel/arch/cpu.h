@@ -1,73 +1,38 @@
-/* The processor: its features, tables and special registers. */
+/* The processor and the machine round it: starting, idling and stopping. */
 #pragma once
 
+#include "kernel/arch/select.h"
 #include "kernel/lib/base.h"
+#include "kernel/pixel/tier.h"
 
-#define MSR_FS_BASE 0xc0000100
-
-struct cpu_features {
-	bool apic, smap, xsave, avx, avx2;
-	bool emulated; /* by QEMU's TCG, where vector code is slower than plain */
-};
-
-extern struct cpu_features cpu;
-
-/* From here on, an exception is a panic and not a reset. */
+/* From here on, an exception is a panic and not a reset or a hang. */
 void cpu_init_traps(void);
 
-/* Refuses a processor that lacks a feature which the kernel needs. */
+/* Refuses a processor that lacks a feature which the kernel needs. Needs only the log. */
 void cpu_init_features(void);
 
-/* Gives double faults, machine checks and NMIs a stack of their own. Needs vmap. */
-void cpu_init_emergency_stack(void);
+/* Sets up the interrupt controller and whatever else the clock needs. Needs vmap. */
+void machine_init(void);
 
-/* Where the next trap or system call from a program puts its frame. */
-void cpu_set_kernel_stack(void *end);
-
+_Noreturn void machine_power_off(void);
 _Noreturn void cpu_halt(void);
 
-static inline uint64_t msr_read(uint32_t msr)
-{
-	uint32_t low, high;
+/* What programs get as AT_HWCAP. */
+uint64_t cpu_capabilities(void);
 
-	__asm__ volatile("rdmsr" : "=a"(low), "=d"(high) : "c"(msr));
-	return (uint64_t)high << 32 | low;
-}
+/* The highest tier that it can run, and the one that it runs fastest. */
+enum pixel_tier cpu_highest_tier(void);
+enum pixel_tier cpu_fastest_tier(void);
 
-static inline void msr_write(uint32_t msr, uint64_t value)
-{
-	__asm__ volatile("wrmsr"
-			 :
-			 : "c"(msr), "a"((uint32_t)(value & UINT32_MAX)),
-			   "d"((uint32_t)(value >> 32)));
-}
+/* Interrupts are off in the kernel but within these two. */
+static inline void cpu_take_interrupts(void);
+static inline void cpu_wait_for_interrupt(void);
 
-static inline uint64_t cpu_timestamp(void)
-{
-	uint32_t low, high;
+/* Round each user_copy(). */
+static inline void cpu_allow_user_access(void);
+static inline void cpu_forbid_user_access(void);
 
-	__asm__ volatile("rdtsc" : "=a"(low), "=d"(high));
-	return (uint64_t)high << 32 | low;
-}
+/* A quick counter, of any rate. */
+static inline uint64_t cpu_timestamp(void);
 
-static inline void cpu_take_interrupts(void)
-{
-	__asm__ volatile("sti; nop; cli" ::: "memory");
-}
-
-static inline void cpu_wait_for_interrupt(void)
-{
-	__asm__ volatile("sti; hlt; cli" ::: "memory");
-}
-
-static inline void cpu_allow_user_access(void)
-{
-	if (cpu.smap)
-		__asm__ volatile("stac" ::: "memory");
-}
-
-static inline void cpu_forbid_user_access(void)
-{
-	if (cpu.smap)
-		__asm__ volatile("clac" ::: "memory");
-}
+#include ARCH_HEADER(cpu.h)

@@ -1,43 +1,21 @@
-/* Saves and loads the x87, SSE and AVX registers. */
+/* Whose values the floating-point and vector registers hold. */
 #include "kernel/arch/fpu.h"
 
-#include "kernel/arch/cpu.h"
 #include "kernel/lib/string.h"
 
-#define COMPONENTS_X87_SSE 0x3U
-#define COMPONENT_AVX 0x4U
-#define DEFAULT_CONTROL 0x037f
-#define DEFAULT_MXCSR 0x1f80
-#define MXCSR_BITS 0xffff
-
 struct fpu_state *fpu_owner;
-static uint32_t components;
-
-void fpu_init(void)
-{
-	components = COMPONENTS_X87_SSE | (cpu.avx ? COMPONENT_AVX : 0);
-	if (cpu.xsave)
-		__asm__ volatile("xsetbv" : : "c"(0), "a"(components), "d"(0));
-}
 
 void fpu_release(void)
 {
-	if (!fpu_owner)
-		return;
-	if (cpu.xsave)
-		__asm__ volatile("xsave64 %0" : "+m"(*fpu_owner) : "a"(components), "d"(0));
-	else
-		__asm__ volatile("fxsave64 %0" : "+m"(*fpu_owner));
+	if (fpu_owner)
+		fpu_save(fpu_owner);
 	fpu_owner = NULL;
 }
 
 void fpu_switch(struct fpu_state *state)
 {
 	fpu_release();
-	if (cpu.xsave)
-		__asm__ volatile("xrstor64 %0" : : "m"(*state), "a"(components), "d"(0));
-	else
-		__asm__ volatile("fxrstor64 %0" : : "m"(*state));
+	fpu_restore(state);
 	fpu_owner = state;
 }
 
@@ -45,13 +23,5 @@ void fpu_reset(struct fpu_state *state)
 {
 	fpu_release();
 	memset(state, 0, sizeof(*state));
-	state->control = DEFAULT_CONTROL;
-	state->mxcsr = DEFAULT_MXCSR;
-}
-
-void fpu_sanitise(struct fpu_state *state)
-{
-	state->mxcsr &= MXCSR_BITS;
-	state->components &= components;
-	memset(state->header_rest, 0, sizeof(state->header_rest));
+	fpu_set_defaults(state);
 }

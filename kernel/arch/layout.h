@@ -1,22 +1,17 @@
-/* The address space, and other numbers that C and assembly share. */
+/*
+ * The address space, for C and assembly. The processor adds KERNEL_BASE, which is what the kernel's
+ * image has added to its physical addresses, and BOOT_MAPPED_BYTES, which is how much of the direct
+ * map its entry code provides.
+ */
 #pragma once
+
+#include "kernel/arch/select.h"
+#include ARCH_HEADER(layout.h)
 
 #define USER_START 0x10000
 #define USER_END 0x00007ffffffff000
 #define DIRECT_MAP 0xffff800000000000 /* all RAM */
 #define VMAP_START 0xffffc00000000000 /* devices, stacks and large buffers */
 #define VMAP_END 0xffffc08000000000
-#define KERNEL_BASE 0xffffffff80000000 /* as in linker.ld */
-
-/* In the order that SYSCALL and SYSRET need. */
-#define KERNEL_CODE 0x08
-#define KERNEL_DATA 0x10
-#define USER_DATA 0x1b
-#define USER_CODE 0x23
-#define TASK_STATE 0x28
-
-#define VECTOR_COUNT 64
-#define VECTOR_STUB_BYTES 16
-#define VECTOR_SYSCALL 256 /* no real vector: marks a system call's frame */
 
 #define SYSCALL_COUNT 451

@@ -1,57 +1,68 @@
-/* Entering and leaving the kernel. vectors.S has the assembly half. */
+/*
+ * Entering and leaving the kernel. A thread's stack ends in these, which the processor defines:
+ *
+ *	struct switch_frame	what context_switch() leaves there; all zero but `resume` at first
+ *	struct trap_frame	the program's registers, with `pc` and `sp` among them
+ *	struct fpu_state	see fpu.h
+ *
+ * It also defines struct core_registers, which is elf_gregset_t, and CALL_RECORD_OFFSET, which is
+ * how far from a frame pointer the caller's frame pointer and the return address lie.
+ */
 #pragma once
 
 #include "kernel/arch/layout.h"
 #include "kernel/lib/base.h"
 
-enum {
-	VECTOR_NMI = 2,
-	VECTOR_BREAKPOINT = 3,
-	VECTOR_DOUBLE_FAULT = 8,
-	VECTOR_PROTECTION_FAULT = 13,
-	VECTOR_PAGE_FAULT = 14,
-	VECTOR_MACHINE_CHECK = 18,
-	VECTOR_FIRST_IRQ = 32,
-};
+struct trap_frame;
 
-#define FLAG_TRAP BIT(8)
-#define FLAG_INTERRUPTS BIT(9)
-#define FLAG_DIRECTION BIT(10)
-#define FLAG_NESTED_TASK BIT(14)
-#define FLAG_ALIGNMENT_CHECK BIT(18)
+static inline bool frame_is_programs(const struct trap_frame *frame);
+static inline uintptr_t frame_base_pointer(const struct trap_frame *frame);
 
-/* In the order of a signal handler's mcontext_t. */
-struct registers {
-	uint64_t r8, r9, r10, r11, r12, r13, r14, r15, rdi, rsi, rbp, rbx, rdx, rax, rcx;
-};
+/* A program's registers as it starts. */
+static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp);
 
-struct trap_frame {
-	struct registers r;
-	uint64_t vector;
-	uint64_t code; /* the processor's error code, or the system call's number */
-	uint64_t rip, cs, rflags, rsp, ss;
-};
+/* The pointer to a thread's own variables. It counts from the next frame_make_current(). */
+static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer);
 
-/* What context_switch() leaves on the stack of a thread that is not running. */
-struct switch_frame {
-	uint64_t r15, r14, r13, r12, rbx, rbp;
-	void (*resume)(void);
-};
+/* Whether a system call made the frame. The others of this group are for one that did. */
+static inline bool frame_is_call(const struct trap_frame *frame);
+static inline uint64_t frame_call_number(const struct trap_frame *frame);
+static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index);
+static inline long frame_result(const struct trap_frame *frame);
+static inline void frame_set_result(struct trap_frame *frame, long result);
 
-void trap_handle(struct trap_frame *frame);
-void syscall_handle(struct trap_frame *frame);
+/* Has the program make the call again, though its result has been set. */
+static inline void frame_restart_call(struct trap_frame *frame);
 
-/* The last thing before a program runs again: gives others a turn and delivers signals. */
-void trap_prepare_return(struct trap_frame *frame);
+#include ARCH_HEADER(frame.h)
 
-extern const char vector_stubs[];
-void syscall_entry(void);
+/* This frame's thread is about to run: the next trap from a program comes here. */
+void frame_make_current(struct trap_frame *frame);
+
 _Noreturn void trap_return(struct trap_frame *frame);
 void context_switch(struct switch_frame **save, struct switch_frame *load);
 
 /* A new thread's `resume`: calls thread_main(). */
 void thread_entry(void);
 
-/* memcpy that returns 0, or -EFAULT by way of user_copy_failed if it faults. */
+/*
+ * memcpy that returns 0. If it faults, trap_page_fault() goes on at user_copy_failed, which follows
+ * it and returns -EFAULT. The same file has memcpy, which must work upwards, and memset.
+ */
 int user_copy(void *to, const void *from, size_t bytes);
 extern const char user_copy_failed[];
+
+/* The rest is what the processor's code calls, in kernel/syscall and kernel/proc/trap.c. */
+
+/* Makes the call, and then does trap_prepare_return(). */
+void syscall_handle(struct trap_frame *frame);
+
+/* `access` is PROT_READ, PROT_WRITE or PROT_EXEC. */
+void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned access);
+
+/* Signals the program. Panics if the kernel did it, or if `signal` is 0. */
+void trap_fail(const struct trap_frame *frame, const char *name, int signal, int code,
+	       uintptr_t address);
+
+/* The last thing before a program runs again: gives others a turn and delivers signals. */
+void trap_prepare_return(struct trap_frame *frame);

@@ -27,11 +27,10 @@ enum {
 	EPOLL_CTL_MOD,
 };
 
-/* Packed on x86-64 alone. On other processors `data` is aligned, and the whole has 16 bytes. */
 struct epoll_event {
 	uint32_t events;
 	uint64_t data;
-} __packed;
+} EPOLL_EVENT_PACKING;
 
 struct epoll {
 	struct list watches; /* those that were reported longest ago come first */

@@ -1,8 +1,10 @@
 /* Open files and descriptors: what a device implements, and what processes need of files. */
 #pragma once
 
+#include "kernel/arch/abi.h"
 #include "kernel/lib/list.h"
 
+/* O_DIRECTORY and O_NOFOLLOW depend on the processor. */
 #define O_RDONLY 0
 #define O_WRONLY 1
 #define O_RDWR 2
@@ -13,8 +15,6 @@
 #define O_TRUNC 0x200
 #define O_APPEND 0x400
 #define O_NONBLOCK 0x800
-#define O_DIRECTORY 0x10000
-#define O_NOFOLLOW 0x20000
 #define O_CLOEXEC 0x80000
 #define O_PATH 0x200000
 #define O_TMPFILE 0x400000

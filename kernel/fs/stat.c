@@ -20,11 +20,7 @@
 #define ACCESS_BITS 7
 
 struct stat {
-	uint64_t file_system, number, links;
-	uint32_t mode, owner, group, padding;
-	uint64_t device, size, block_bytes, blocks;
-	struct timespec accessed, modified, changed;
-	uint64_t reserved[3];
+	STAT_FIELDS;
 };
 
 /* Its times have 32 bits of nanoseconds and 32 of zeros, which a timespec also gives. */

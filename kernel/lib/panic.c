@@ -2,6 +2,7 @@
 #include "kernel/lib/panic.h"
 
 #include "kernel/arch/cpu.h"
+#include "kernel/arch/trap.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/table.h"
 
@@ -35,10 +36,11 @@ static void print_backtrace(uintptr_t instruction, uintptr_t frame_pointer)
 {
 	print_function(instruction);
 	for (int depth = 0; depth < BACKTRACE_DEPTH; depth++) {
-		const struct stack_frame *frame = (const void *)frame_pointer;
+		const struct stack_frame *frame =
+			(const void *)(frame_pointer + CALL_RECORD_OFFSET);
 
 		/* Less one, as a call that never returns may be its function's last instruction. */
-		if (frame_pointer % sizeof(*frame) || !kernel_entry(frame_pointer) ||
+		if (frame_pointer % sizeof(*frame) || !kernel_entry((uintptr_t)frame) ||
 		    !print_function(frame->return_address - 1))
 			return;
 		frame_pointer = frame->caller_frame;

@@ -1,4 +1,4 @@
-/* String and memory functions. memcpy and memset are in kernel/arch/copy.S. */
+/* String and memory functions. memcpy and memset are in each processor's copy.S. */
 #include "kernel/lib/string.h"
 
 void *memmove(void *to, const void *from, size_t bytes)

@@ -83,7 +83,7 @@ static uint64_t *entry_in(struct area *area, const struct cached_page *page, uin
 
 	uint64_t *entry = table_next(area->space->root, address, *address + PAGE_BYTES);
 
-	return entry && (*entry & PTE_ADDRESS) == page->frame ? entry : NULL;
+	return entry && pte_address(*entry) == page->frame ? entry : NULL;
 }
 
 void cached_page_unmap(struct cached_page *page)

@@ -2,6 +2,9 @@
 #include "kernel/mm/space.h"
 #include "kernel/mm/table.h"
 
+#define GROUP_ENTRIES 32
+#define GROUP_BYTES (GROUP_ENTRIES * PAGE_BYTES)
+
 void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops)
 {
 	object->ops = ops;
@@ -53,48 +56,50 @@ static void note(struct changed *changed, uintptr_t address)
 	changed->end = address + PAGE_BYTES;
 }
 
-static void scan_table(struct area *area, uint64_t *table, uintptr_t start, uintptr_t end,
+/* Most entries are clean, so they are looked at a group at a time. */
+static bool group_is_clean(const uint64_t *entries)
+{
+	uint64_t any = 0;
+
+#pragma GCC unroll 32
+	for (size_t i = 0; i < GROUP_ENTRIES; i++)
+		any |= entries[i];
+	return !(any & PTE_DIRTY);
+}
+
+static void scan_group(struct area *area, uint64_t *entries, uintptr_t start,
 		       struct changed *changed)
 {
 	struct vm_object *object = area->backing.object;
-	uint64_t *entry = &table[start / PAGE_BYTES % TABLE_ENTRIES];
+	uintptr_t end = MIN(start + GROUP_BYTES, area->end);
 
-	for (uintptr_t at = start; at < end; at += PAGE_BYTES, entry++) {
+	for (uintptr_t at = MAX(start, area->start); at < end; at += PAGE_BYTES) {
+		uint64_t *entry = &entries[(at - start) / PAGE_BYTES];
+
 		if (*entry & PTE_DIRTY) {
-			*entry &= ~PTE_DIRTY;
+			*entry = pte_with_dirty(*entry, false);
 			object->ops->dirtied(object, area_index(area, at));
 			note(changed, at);
 		}
 	}
 }
 
-/*
- * To set a dirty bit the processor walks the tables, and marks the directory entry as accessed on
- * its way. So an untouched table is passed over, and a small change costs little on any screen. The
- * mark stays on a table that other areas share, as they need it too.
- */
 static void scan_area(struct area *area)
 {
 	struct changed changed = { 0 };
-	bool unmarked = false;
+	uintptr_t at = ROUND_DOWN(area->start, GROUP_BYTES);
 	uint64_t *directory;
 
-	for (uintptr_t at = area->start, end;
-	     (directory = table_next_directory_entry(area->space->root, &at, area->end));
-	     at = end) {
-		end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, area->end);
-		if (!(*directory & PTE_ACCESSED))
-			continue;
-		scan_table(area, table_of(*directory), at, end, &changed);
-		if (end - at == TABLE_SPAN) {
-			*directory &= ~PTE_ACCESSED;
-			unmarked = true;
-		}
+	while ((directory = table_next_directory_entry(area->space->root, &at, area->end))) {
+		uintptr_t end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, area->end);
+		uint64_t *entries = table_of(*directory) + at / PAGE_BYTES % TABLE_ENTRIES;
+
+		for (; at < end; at += GROUP_BYTES, entries += GROUP_ENTRIES)
+			if (!group_is_clean(entries))
+				scan_group(area, entries, at, &changed);
 	}
-	/* Flushing any one page also drops the processor's copies of directory entries. */
-	if (unmarked && !changed.end)
-		note(&changed, area->start);
-	space_flush(area->space, changed.start, changed.end);
+	if (changed.end)
+		space_flush(area->space, changed.start, changed.end);
 }
 
 void vm_object_collect_dirty(struct vm_object *object)

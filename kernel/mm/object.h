@@ -7,7 +7,7 @@ struct vm_object;
 
 struct vm_object_ops {
 	/*
-	 * Gives page `index` as the address and cache bits of a page-table entry. Returns 0,
+	 * Gives page `index` as a page-table entry that has no rights yet. Returns 0,
 	 * -ENOMEM, -ENXIO beyond the end, or -EAGAIN after it slept.
 	 */
 	int (*page)(struct vm_object *object, size_t index, uint64_t *entry);

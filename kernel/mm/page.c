@@ -8,7 +8,6 @@
 #include "kernel/mm/table.h"
 
 #define WORD_BITS 64
-#define BOOT_MAPPED_BYTES (4 * GIB)
 #define UNCACHED_SHARE 8 /* one part of memory in this many */
 
 /* Values in `counts`, where 0 means free or the kernel's own. */
@@ -20,6 +19,17 @@ static uint32_t *counts;
 static size_t page_count, total_pages, free_pages;
 static size_t lowest_word, highest_word; /* no page outside them is free */
 static struct boot_range bookkeeping;
+
+/* Pages are numbered from the kernel's code on, as all below that stays the firmware's. */
+static uintptr_t address_of(size_t page)
+{
+	return (uintptr_t)text_start - KERNEL_BASE + page * PAGE_BYTES;
+}
+
+static size_t page_at(uintptr_t address)
+{
+	return (address - address_of(0)) / PAGE_BYTES;
+}
 
 static bool is_free(size_t page)
 {
@@ -40,7 +50,7 @@ static uintptr_t take(size_t page)
 {
 	free_bits[page / WORD_BITS] &= ~BIT(page % WORD_BITS);
 	free_pages--;
-	return page * PAGE_BYTES;
+	return address_of(page);
 }
 
 /* These two need a free page. */
@@ -103,8 +113,8 @@ void *page_alloc(void)
 
 void page_free(void *page)
 {
-	ASSERT(!is_free(virt_to_phys(page) / PAGE_BYTES));
-	give(virt_to_phys(page) / PAGE_BYTES);
+	ASSERT(!is_free(page_at(virt_to_phys(page))));
+	give(page_at(virt_to_phys(page)));
 }
 
 uintptr_t frame_alloc(void)
@@ -118,13 +128,13 @@ uintptr_t frame_alloc(void)
 	if (!make_free(kept_pages + 1))
 		return 0;
 	frame = take_highest();
-	counts[frame / PAGE_BYTES] = 1;
+	counts[page_at(frame)] = 1;
 	return frame;
 }
 
 static void drop(uintptr_t frame, uint32_t references)
 {
-	size_t page = frame / PAGE_BYTES;
+	size_t page = page_at(frame);
 
 	ASSERT(counts[page] >= references);
 	counts[page] -= references;
@@ -134,7 +144,7 @@ static void drop(uintptr_t frame, uint32_t references)
 
 void frame_get(uintptr_t frame)
 {
-	counts[frame / PAGE_BYTES]++;
+	counts[page_at(frame)]++;
 }
 
 void frame_put(uintptr_t frame)
@@ -144,7 +154,7 @@ void frame_put(uintptr_t frame)
 
 void frame_pin(uintptr_t frame)
 {
-	counts[frame / PAGE_BYTES] += PIN;
+	counts[page_at(frame)] += PIN;
 }
 
 void frame_unpin(uintptr_t frame)
@@ -154,17 +164,17 @@ void frame_unpin(uintptr_t frame)
 
 bool frame_is_pinned(uintptr_t frame)
 {
-	return counts[frame / PAGE_BYTES] >= PIN;
+	return counts[page_at(frame)] >= PIN;
 }
 
 bool frame_is_shared(uintptr_t frame)
 {
-	return counts[frame / PAGE_BYTES] > 1;
+	return counts[page_at(frame)] > 1;
 }
 
 uintptr_t frame_follow(uintptr_t frame)
 {
-	return counts[frame / PAGE_BYTES] == MOVED ? *(uintptr_t *)phys_to_virt(frame) : frame;
+	return counts[page_at(frame)] == MOVED ? *(uintptr_t *)phys_to_virt(frame) : frame;
 }
 
 /* The first page of the highest run that is free, or could be made so; 0 if there is none. */
@@ -189,13 +199,14 @@ static void take_run(size_t first, size_t pages)
 		if (is_free(page))
 			take(page);
 	for (size_t page = first; page < first + pages; page++) {
-		uintptr_t *old = phys_to_virt(page * PAGE_BYTES), new;
+		uintptr_t *old = phys_to_virt(address_of(page)), new;
 
 		if (!counts[page])
 			continue;
 		new = take_highest();
 		memcpy(phys_to_virt(new), old, PAGE_BYTES);
-		counts[new / PAGE_BYTES] = counts[page];
+		icache_sync_page(phys_to_virt(new));
+		counts[page_at(new)] = counts[page];
 		counts[page] = MOVED;
 		*old = new;
 		moved = true;
@@ -225,11 +236,11 @@ void *contiguous_alloc(size_t bytes)
 	take_run(first, pages);
 	allowance_spend(bytes);
 	for (size_t done = 0; done < pages * PAGE_BYTES; done += ALLOWANCE_PAUSE_BYTES) {
-		memset(phys_to_virt(first * PAGE_BYTES + done), 0,
+		memset(phys_to_virt(address_of(first) + done), 0,
 		       MIN(pages * PAGE_BYTES - done, ALLOWANCE_PAUSE_BYTES));
 		allowance_pause();
 	}
-	return phys_to_virt(first * PAGE_BYTES);
+	return phys_to_virt(address_of(first));
 }
 
 void contiguous_free(void *memory, size_t bytes)
@@ -244,7 +255,6 @@ static bool overlaps(const struct boot_range *range, uintptr_t start, size_t byt
 	return start < range->end && start + bytes > range->start;
 }
 
-/* All below the kernel stays the firmware's. */
 static uintptr_t first_usable(const struct boot_range *range)
 {
 	return MAX(range->start, (uintptr_t)kernel_end - KERNEL_BASE);
@@ -260,7 +270,7 @@ static void add_memory(uintptr_t from, uintptr_t to)
 			if (overlaps(&boot_info.initramfs, at, PAGE_BYTES) ||
 			    overlaps(&bookkeeping, at, PAGE_BYTES))
 				continue;
-			give(at / PAGE_BYTES);
+			give(page_at(at));
 			total_pages++;
 		}
 	}
@@ -286,7 +296,7 @@ void frames_init(void)
 	size_t words;
 
 	for (size_t i = 0; i < boot_info.memory_count; i++)
-		page_count = MAX(page_count, boot_info.memory[i].end / PAGE_BYTES);
+		page_count = MAX(page_count, page_at(MAX(boot_info.memory[i].end, address_of(0))));
 	words = DIV_ROUND_UP(page_count, WORD_BITS);
 	free_bits = place_bookkeeping(words * sizeof(*free_bits) + page_count * sizeof(*counts));
 	counts = (uint32_t *)(free_bits + words);

@@ -6,31 +6,33 @@
 #include "kernel/mm/table.h"
 #include "kernel/mm/user.h"
 
-#define PTE_RIGHTS (PTE_PRESENT | PTE_WRITE | PTE_USER | PTE_NO_EXECUTE)
 #define FILE_NEIGHBOUR_BYTES (16 * PAGE_BYTES)
+
+_Static_assert(PROT_WRITE == PAGE_WRITE && PROT_EXEC == PAGE_EXECUTE, "a protection is rights");
 
 static bool must_copy_to_write(const struct area *area, uint64_t entry)
 {
 	return !area->backing.shared &&
-	       (!(entry & PTE_COUNTED) || frame_is_shared(entry & PTE_ADDRESS));
+	       (!(entry & PTE_COUNTED) || frame_is_shared(pte_address(entry)));
 }
 
+/* Only stores to a shared page are of interest, so a private one need never fault to be marked. */
 static uint64_t with_rights(const struct area *area, uint64_t entry)
 {
-	unsigned protection = area->backing.protection;
+	unsigned rights = area->backing.protection | PAGE_USER;
 
-	entry = (entry & ~PTE_RIGHTS) | PTE_USER;
-	if (protection)
-		entry |= PTE_PRESENT;
-	if ((protection & PROT_WRITE) && !must_copy_to_write(area, entry))
-		entry |= PTE_WRITE;
-	return protection & PROT_EXEC ? entry : entry | PTE_NO_EXECUTE;
+	if ((rights & PAGE_WRITE) && must_copy_to_write(area, entry))
+		rights = (rights & ~PAGE_WRITE) | PAGE_READ;
+	if ((rights & PAGE_EXECUTE) && (entry & PTE_COUNTED))
+		icache_sync_page(table_of(entry));
+	entry = pte_with_rights(entry, rights);
+	return area->backing.shared ? entry : pte_with_dirty(entry, true);
 }
 
 static void set_entry(struct address_space *space, uint64_t *entry, uint64_t value)
 {
 	if (*entry & PTE_COUNTED) {
-		frame_put(*entry & PTE_ADDRESS);
+		frame_put(pte_address(*entry));
 		space->resident_pages--;
 	}
 	if (value & PTE_COUNTED)
@@ -46,7 +48,7 @@ static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 
 	/* Finding memory may take a file's page out of the tables, and would then free it. */
 	if (old & PTE_COUNTED)
-		frame_pin(old & PTE_ADDRESS);
+		frame_pin(pte_address(old));
 	frame = frame_alloc();
 	if (frame && !old)
 		memset(phys_to_virt(frame), 0, PAGE_BYTES);
@@ -56,17 +58,20 @@ static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
 	if (old & PTE_COUNTED)
-		frame_unpin(old & PTE_ADDRESS);
+		frame_unpin(pte_address(old));
 	if (!frame)
 		return -ENOMEM;
-	set_entry(area->space, entry, frame | PTE_COUNTED | PTE_OWN);
+	set_entry(area->space, entry, frame_entry(frame) | PTE_OWN);
+	/* The old page must be out of the TLB before the new one can get in. */
+	if (old)
+		tlb_flush(address, address + PAGE_BYTES);
 	return 0;
 }
 
 static void take_from_object(struct area *area, uint64_t *entry, uint64_t page)
 {
 	if (page & PTE_COUNTED)
-		frame_get(page & PTE_ADDRESS);
+		frame_get(pte_address(page));
 	set_entry(area->space, entry, with_rights(area, page));
 }
 
@@ -107,12 +112,29 @@ static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entr
 	return 0;
 }
 
+/*
+ * Where the processor keeps no dirty bits, the first store to each page is a fault. A display is
+ * mostly drawn from top to bottom, so as many of its pages are marked ahead as are dirty behind.
+ */
+static void mark_store(struct area *area, uintptr_t address, uint64_t *entry)
+{
+	uintptr_t table_start = ROUND_DOWN(address, TABLE_SPAN);
+	size_t behind = (address - MAX(table_start, area->start)) / PAGE_BYTES;
+	size_t ahead = (MIN(table_start + TABLE_SPAN, area->end) - address) / PAGE_BYTES - 1;
+
+	*entry = pte_with_dirty(*entry, true);
+	if (*entry & PTE_COUNTED)
+		return;
+	for (size_t i = 1; i <= MIN(behind, ahead) && (*(entry - i) & PTE_DIRTY) && entry[i]; i++)
+		entry[i] = pte_with_dirty(entry[i], true);
+}
+
 int space_fault(uintptr_t address, unsigned access)
 {
 	struct address_space *space = active_space;
 	struct area *area = space && !space->discarded ? space_area_from(space, address) : NULL;
 	uint64_t *entry;
-	bool was_there;
+	uint64_t before;
 	int error = 0;
 
 	if (!area || area->start > address)
@@ -126,18 +148,18 @@ int space_fault(uintptr_t address, unsigned access)
 		return -ENOMEM;
 
 	area->touched = true;
-	was_there = *entry;
-	if (!*entry)
+	before = *entry;
+	if (!before)
 		error = area->backing.object ? fill_from_object(area, address, entry)
 					     : make_private(area, address, entry);
-	if (!error && access == PROT_WRITE && must_copy_to_write(area, *entry)) {
-		was_there = true;
+	if (!error && access == PROT_WRITE && must_copy_to_write(area, *entry))
 		error = make_private(area, address, entry);
-	}
 	if (error)
 		return error;
-	*entry = with_rights(area, *entry);
-	if (was_there)
+	*entry = with_rights(area, *entry) | PTE_ACCESSED;
+	if (access == PROT_WRITE)
+		mark_store(area, address, entry);
+	if (pte_address(before) == pte_address(*entry))
 		tlb_flush(address, address + PAGE_BYTES);
 	return 0;
 }
@@ -204,8 +226,8 @@ int area_share_pages(struct area *area, uintptr_t start, uintptr_t end, struct a
 			break;
 		}
 		if (*entry & PTE_COUNTED) {
-			frame_get(*entry & PTE_ADDRESS);
-			*entry &= ~PTE_WRITE;
+			frame_get(pte_address(*entry));
+			*entry = pte_without_write(*entry);
 			set_entry(space, copy, *entry);
 		}
 	}

@@ -168,8 +168,6 @@ int space_unmap(struct address_space *space, uintptr_t start, uintptr_t end)
 		area_destroy(area);
 	}
 	table_prune(space->root, start, end);
-	/* Dropping any one page drops the processor's copies of the pruned tables too. */
-	space_flush(space, start, start + PAGE_BYTES);
 	return 0;
 }
 
@@ -320,8 +318,8 @@ void spaces_follow_frames(void)
 		for (uintptr_t at = 0; (entry = table_next(space->root, &at, USER_END));
 		     at += PAGE_BYTES)
 			if (*entry & PTE_COUNTED)
-				*entry = (*entry & ~PTE_ADDRESS) |
-					 frame_follow(*entry & PTE_ADDRESS);
+				*entry =
+					pte_with_address(*entry, frame_follow(pte_address(*entry)));
 	}
 	tlb_flush(0, USER_END);
 }

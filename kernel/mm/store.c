@@ -100,7 +100,7 @@ static bool object_peek(struct vm_object *object, size_t index, uint64_t *entry)
 	bool must_stay = is_cached(store, index) && mappings_may_store(store);
 	uintptr_t frame = must_stay ? 0 : find_frame(store, index);
 
-	*entry = frame | PTE_COUNTED;
+	*entry = frame_entry(frame);
 	return frame && index < DIV_ROUND_UP(store_size(store), PAGE_BYTES);
 }
 
@@ -126,7 +126,7 @@ static int object_page(struct vm_object *object, size_t index, uint64_t *entry)
 	struct store *store = store_of(vm_object_get(object));
 	int error = prepare_page(store, index);
 
-	*entry = find_frame(store, index) | PTE_COUNTED;
+	*entry = frame_entry(find_frame(store, index));
 	vm_object_put(object);
 	return error == -ENOSPC ? -ENXIO : error;
 }

@@ -10,10 +10,7 @@
 #define SHIFT_PAGE 12
 #define SHIFT_STEP 9
 
-#define FLUSH_SINGLY_PAGES 32 /* beyond this, dropping the whole TLB is cheaper */
-
 uint64_t kernel_root[TABLE_ENTRIES] __attribute__((aligned(PAGE_BYTES)));
-static uintptr_t loaded_root;
 
 static size_t index_of(uintptr_t address, unsigned shift)
 {
@@ -30,8 +27,7 @@ static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
 
 			if (!page)
 				return NULL;
-			*entry = virt_to_phys(page) | PTE_PRESENT | PTE_WRITE |
-				 (address < USER_END ? PTE_USER : 0);
+			*entry = pte_for_table(virt_to_phys(page), address < USER_END);
 		}
 		table = table_of(*entry);
 	}
@@ -49,7 +45,7 @@ static uint64_t *walk(uint64_t *table, uintptr_t address, unsigned *shift)
 	for (unsigned level = SHIFT_ROOT;; level -= SHIFT_STEP) {
 		uint64_t *entry = &table[index_of(address, level)];
 
-		if (level == *shift || !*entry || (*entry & PTE_LARGE)) {
+		if (level == *shift || !*entry || pte_is_large(*entry)) {
 			*shift = level;
 			return entry;
 		}
@@ -100,6 +96,7 @@ void table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
 {
 	/* The kernel's entries in the root are copied into every space, and so must stay. */
 	unsigned top = start < USER_END ? SHIFT_ROOT : SHIFT_ROOT - SHIFT_STEP;
+	bool removed = false;
 
 	for (unsigned level = SHIFT_DIRECTORY; level <= top; level += SHIFT_STEP) {
 		uint64_t *entry;
@@ -109,57 +106,48 @@ void table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
 			if (is_empty(table_of(*entry))) {
 				page_free(table_of(*entry));
 				*entry = 0;
+				removed = true;
 			}
 		}
 	}
+	if (removed)
+		tlb_flush_tables();
 }
 
 uint64_t kernel_entry(uintptr_t address)
 {
 	unsigned shift = SHIFT_PAGE;
 	uint64_t entry = address >= DIRECT_MAP ? *walk(kernel_root, address, &shift) : 0;
+	uintptr_t offset = ROUND_DOWN(address % BIT(shift), PAGE_BYTES);
 
-	return entry ? (entry & ~PTE_LARGE) + ROUND_DOWN(address % BIT(shift), PAGE_BYTES) : 0;
-}
-
-static void flush_all(void)
-{
-	__asm__ volatile("mov %0, %%cr3" : : "r"(loaded_root) : "memory");
+	return entry ? pte_with_address(pte_bare(entry), pte_address(entry) + offset) : 0;
 }
 
 void table_load(uint64_t *root)
 {
-	loaded_root = root ? virt_to_phys(root) : (uintptr_t)kernel_root - KERNEL_BASE;
-	flush_all();
+	paging_load(root ? virt_to_phys(root) : (uintptr_t)kernel_root - KERNEL_BASE);
 }
 
-void tlb_flush(uintptr_t start, uintptr_t end)
-{
-	if (end - start > FLUSH_SINGLY_PAGES * PAGE_BYTES)
-		flush_all();
-	else
-		for (; start < end; start += PAGE_BYTES)
-			__asm__ volatile("invlpg (%0)" : : "r"(start) : "memory");
-}
-
-static void map_at_boot(uintptr_t base, uintptr_t start, uintptr_t end, uint64_t flags)
+static void map_at_boot(uintptr_t base, uintptr_t start, uintptr_t end, enum caching caching,
+			unsigned rights)
 {
 	while (start < end) {
 		bool large = start % TABLE_SPAN == 0 && end - start >= TABLE_SPAN;
+		uint64_t value = kernel_entry_for(start, caching, rights);
 		uint64_t *entry =
 			make_entry(kernel_root, base + start, large ? SHIFT_DIRECTORY : SHIFT_PAGE);
 
 		if (!entry)
 			panic("too little memory to boot");
-		*entry = start | flags | (large ? PTE_LARGE : 0);
+		*entry = large ? pte_as_large(value) : value;
 		start += large ? TABLE_SPAN : PAGE_BYTES;
 	}
 }
 
-static void map_section(const char *start, const char *end, uint64_t flags)
+static void map_section(const char *start, const char *end, unsigned rights)
 {
 	map_at_boot(KERNEL_BASE, (uintptr_t)start - KERNEL_BASE, (uintptr_t)end - KERNEL_BASE,
-		    flags);
+		    CACHING_NORMAL, rights);
 }
 
 /* QEMU may load it into RAM that the firmware has set aside, as it does for ramfb's buffer. */
@@ -169,7 +157,15 @@ static void map_initramfs(void)
 
 	for (uintptr_t at = ROUND_DOWN(range->start, PAGE_BYTES); at < range->end; at += PAGE_BYTES)
 		if (!kernel_entry(DIRECT_MAP + at))
-			map_at_boot(DIRECT_MAP, at, at + PAGE_BYTES, PTE_PRESENT | PTE_NO_EXECUTE);
+			map_at_boot(DIRECT_MAP, at, at + PAGE_BYTES, CACHING_NORMAL, PAGE_READ);
+}
+
+static void map_uart(void)
+{
+	uintptr_t page = ROUND_DOWN(boot_info.uart.address, PAGE_BYTES);
+
+	if (boot_info.uart.kind != BOOT_UART_NONE)
+		map_at_boot(DIRECT_MAP, page, page + PAGE_BYTES, CACHING_NONE, PAGE_WRITE);
 }
 
 void tables_init(void)
@@ -178,11 +174,12 @@ void tables_init(void)
 	for (size_t i = 0; i < boot_info.memory_count; i++)
 		map_at_boot(DIRECT_MAP,
 			    MAX(boot_info.memory[i].start, (uintptr_t)kernel_end - KERNEL_BASE),
-			    boot_info.memory[i].end, PTE_KERNEL_DATA);
+			    boot_info.memory[i].end, CACHING_NORMAL, PAGE_WRITE);
 	map_initramfs();
-	map_section(text_start, rodata_start, PTE_PRESENT);
-	map_section(rodata_start, data_start, PTE_PRESENT | PTE_NO_EXECUTE);
-	map_section(data_start, kernel_end, PTE_KERNEL_DATA);
+	map_uart();
+	map_section(text_start, rodata_start, PAGE_EXECUTE);
+	map_section(rodata_start, data_start, PAGE_READ);
+	map_section(data_start, kernel_end, PAGE_WRITE);
 	ASSERT(make_entry(kernel_root, VMAP_START, SHIFT_ROOT - SHIFT_STEP));
 	table_load(NULL);
 }

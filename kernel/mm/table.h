@@ -1,22 +1,11 @@
-/* Four-level page tables. An entry that is not zero holds a page, even if it is not present. */
+/*
+ * Page tables. An entry marked PTE_COUNTED holds a reference to a movable page, and in one marked
+ * PTE_OWN that page is a private copy and not an object's.
+ */
 #pragma once
 
+#include "kernel/arch/paging.h"
 #include "kernel/mm/page.h"
-
-#define PTE_PRESENT BIT(0)
-#define PTE_WRITE BIT(1)
-#define PTE_USER BIT(2)
-#define PTE_WRITE_COMBINING BIT(3)
-#define PTE_UNCACHED (BIT(3) | BIT(4))
-#define PTE_ACCESSED BIT(5)
-#define PTE_DIRTY BIT(6)
-#define PTE_LARGE BIT(7)
-#define PTE_COUNTED BIT(9) /* ours: it holds a reference to a movable page */
-#define PTE_OWN BIT(10)	   /* ours: the page is a private copy, and not an object's */
-#define PTE_NO_EXECUTE BIT(63)
-#define PTE_ADDRESS 0x000ffffffffff000UL
-
-#define PTE_KERNEL_DATA (PTE_PRESENT | PTE_WRITE | PTE_ACCESSED | PTE_DIRTY | PTE_NO_EXECUTE)
 
 #define TABLE_ENTRIES 512
 #define TABLE_SPAN (TABLE_ENTRIES * PAGE_BYTES) /* what one last-level table maps */
@@ -32,7 +21,20 @@ void tables_init(void);
 
 static inline uint64_t *table_of(uint64_t entry)
 {
-	return phys_to_virt(entry & PTE_ADDRESS);
+	return phys_to_virt(pte_address(entry));
+}
+
+/* For a movable page, with no rights yet. */
+static inline uint64_t frame_entry(uintptr_t frame)
+{
+	return pte_make(frame, CACHING_NORMAL) | PTE_COUNTED;
+}
+
+/* For one of the kernel's own mappings, which never fault. */
+static inline uint64_t kernel_entry_for(uintptr_t address, enum caching caching, unsigned rights)
+{
+	return pte_with_dirty(pte_with_rights(pte_make(address, caching), rights) | PTE_ACCESSED,
+			      rights & PAGE_WRITE);
 }
 
 /* The entry for an address, making the tables that lead to it; NULL if memory is short. */
@@ -44,14 +46,11 @@ uint64_t *table_next_directory_entry(uint64_t *root, uintptr_t *address, uintptr
 /* The first entry in use from *address on, or NULL. Moves *address to it. */
 uint64_t *table_next(uint64_t *root, uintptr_t *address, uintptr_t end);
 
-/* Frees the empty tables in a range. The caller flushes the TLB. */
+/* Frees the empty tables in a range. */
 void table_prune(uint64_t *root, uintptr_t start, uintptr_t end);
 
-/* An entry that maps the page at this kernel address, or 0. */
+/* An entry with no rights for the page at this kernel address, or 0 if there is none. */
 uint64_t kernel_entry(uintptr_t address);
 
 /* Makes a table the processor's; NULL is the kernel's own. */
 void table_load(uint64_t *root);
-
-/* After changing entries of the loaded table, and after removing kernel mappings. */
-void tlb_flush(uintptr_t start, uintptr_t end);

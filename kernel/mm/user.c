@@ -1,4 +1,4 @@
-/* Copies to and from programs. kernel/arch/trap.c turns a fault in user_copy() into -EFAULT. */
+/* Copies to and from programs. kernel/proc/trap.c turns a fault in user_copy() into -EFAULT. */
 #include "kernel/mm/user.h"
 
 #include "kernel/arch/cpu.h"

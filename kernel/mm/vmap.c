@@ -65,7 +65,7 @@ static void release(struct mapping *mapping)
 	kfree(mapping);
 }
 
-static void *map_physical(uintptr_t address, size_t bytes, uint64_t caching)
+static void *map_physical(uintptr_t address, size_t bytes, enum caching caching)
 {
 	size_t offset = address % PAGE_BYTES;
 	struct mapping *mapping = reserve(offset + bytes);
@@ -80,14 +80,15 @@ static void *map_physical(uintptr_t address, size_t bytes, uint64_t caching)
 			release(mapping);
 			return NULL;
 		}
-		*entry = (address + at - mapping->start) | PTE_KERNEL_DATA | caching;
+		*entry = kernel_entry_for(address + at - mapping->start, caching, PAGE_WRITE);
 	}
+	tlb_note_new_entries();
 	return (void *)(mapping->start + offset);
 }
 
 void __iomem *vmap_registers(uintptr_t address, size_t bytes)
 {
-	return (void __force __iomem *)map_physical(address, bytes, PTE_UNCACHED);
+	return (void __force __iomem *)map_physical(address, bytes, CACHING_NONE);
 }
 
 bool vmap_is_ram(uintptr_t address)
@@ -97,7 +98,8 @@ bool vmap_is_ram(uintptr_t address)
 
 void *vmap_memory(uintptr_t address, size_t bytes)
 {
-	return map_physical(address, bytes, vmap_is_ram(address) ? 0 : PTE_WRITE_COMBINING);
+	return map_physical(address, bytes,
+			    vmap_is_ram(address) ? CACHING_NORMAL : CACHING_WRITE_COMBINED);
 }
 
 void *vmap_alloc(size_t bytes)
@@ -115,11 +117,12 @@ void *vmap_alloc(size_t bytes)
 			release(mapping);
 			return NULL;
 		}
-		*entry = virt_to_phys(page) | PTE_KERNEL_DATA;
+		*entry = kernel_entry_for(virt_to_phys(page), CACHING_NORMAL, PAGE_WRITE);
 		allowance_spend(PAGE_BYTES);
 		if (at % ALLOWANCE_PAUSE_BYTES == 0)
 			allowance_pause();
 	}
+	tlb_note_new_entries();
 	return (void *)mapping->start;
 }
 

@@ -52,7 +52,7 @@ static int region_page(struct vm_object *object, size_t index, uint64_t *entry)
 		page = region->tail;
 	else
 		page = region->memory + index * PAGE_BYTES;
-	*entry = kernel_entry((uintptr_t)page) & (PTE_ADDRESS | PTE_UNCACHED);
+	*entry = kernel_entry((uintptr_t)page);
 	return 0;
 }
 

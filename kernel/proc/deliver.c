@@ -1,39 +1,18 @@
-/* Acts on signals: ends or stops the process, or runs a handler on a frame laid out as Linux's. */
+/* Acts on signals: ends or stops the process, or runs a handler. */
+#include "kernel/arch/signal.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
-#define RED_ZONE_BYTES 128
-#define SYSCALL_INSTRUCTION_BYTES 2
-#define FLAGS_PROGRAMS_OWN 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
-
 #define SS_ONSTACK 1
 #define SS_DISABLE 2
-#define MIN_SIGNAL_STACK_BYTES 2048
-
-/* ucontext_t */
-struct context {
-	uint64_t flags, link;
-	struct signal_stack stack;
-	struct registers r;
-	uint64_t rsp, rip, rflags, selectors, error_code, vector, old_mask, fault_address;
-	struct fpu_state __user *fpu;
-	uint64_t reserved[8];
-	uint64_t mask;
-};
-
-struct handler_frame {
-	uint64_t return_address;
-	struct context context;
-	struct signal_info info;
-};
 
 static const struct signal_info bad_frame = { .signal = SIGSEGV, .code = SI_KERNEL };
 
-static bool on_signal_stack(uint64_t rsp)
+static bool on_signal_stack(uint64_t sp)
 {
-	return rsp - 1 - current->signal_stack.base < current->signal_stack.bytes;
+	return sp - 1 - current->signal_stack.base < current->signal_stack.bytes;
 }
 
 static bool enter_handler(struct trap_frame *frame, const struct signal_info *info,
@@ -41,41 +20,16 @@ static bool enter_handler(struct trap_frame *frame, const struct signal_info *in
 {
 	const struct signal_stack *stack = &current->signal_stack;
 	bool change_stack =
-		(action->flags & SA_ONSTACK) && stack->bytes && !on_signal_stack(frame->rsp);
-	uint64_t top = change_stack ? stack->base + stack->bytes : frame->rsp - RED_ZONE_BYTES;
-	uint64_t fpu = ROUND_DOWN(top - sizeof(struct fpu_state), _Alignof(struct fpu_state));
-	uint64_t rsp = ROUND_DOWN(fpu - sizeof(struct handler_frame), 16) - 8;
-	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
-	struct handler_frame saved = {
-		.return_address = action->restorer,
-		.context = { .stack = *stack,
-			     .r = frame->r,
-			     .rsp = frame->rsp,
-			     .rip = frame->rip,
-			     .rflags = frame->rflags,
-			     .selectors = frame->cs,
-			     .error_code = faulted ? frame->code : 0,
-			     .vector = faulted ? frame->vector : 0,
-			     .fault_address = faulted ? current->fault.address : 0,
-			     .fpu = (void __force __user *)fpu,
-			     .mask = current->mask_borrowed ? current->saved_mask
-							    : current->blocked },
-		.info = *info,
+		(action->flags & SA_ONSTACK) && stack->bytes && !on_signal_stack(frame->sp);
+	const struct handler_call call = {
+		.info = info,
+		.action = action,
+		.stack_end = change_stack ? stack->base + stack->bytes : frame->sp - RED_ZONE_BYTES,
+		.mask = current->mask_borrowed ? current->saved_mask : current->blocked,
 	};
 
-	fpu_release();
-	if (copy_to_user(saved.context.fpu, current->fpu, sizeof(*current->fpu)) ||
-	    copy_to_user((void __force __user *)rsp, &saved, sizeof(saved)))
+	if (!signal_frame_push(frame, &call))
 		return false;
-	fpu_reset(current->fpu);
-
-	frame->rip = action->handler;
-	frame->rsp = rsp;
-	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
-	frame->r.rax = 0;
-	frame->r.rdi = (uint64_t)info->signal;
-	frame->r.rsi = rsp + offsetof(struct handler_frame, info);
-	frame->r.rdx = rsp + offsetof(struct handler_frame, context);
 	current->mask_borrowed = false;
 	current->blocked |=
 		action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(info->signal));
@@ -85,29 +39,19 @@ static bool enter_handler(struct trap_frame *frame, const struct signal_info *in
 
 SYSCALL(rt_sigreturn, void)
 {
-	struct trap_frame *frame = current->frame;
-	struct context context;
+	uint64_t mask;
 
-	fpu_reset(current->fpu);
-	if (copy_from_user(&context, (void __force __user *)frame->rsp, sizeof(context)) ||
-	    (context.fpu && copy_from_user(current->fpu, context.fpu, sizeof(*current->fpu))))
+	if (!signal_frame_pop(current->frame, &mask))
 		process_die(bad_frame);
-	fpu_sanitise(current->fpu);
-	current->blocked = context.mask & ~SIGNALS_UNBLOCKABLE;
-	frame->r = context.r;
-	frame->rsp = context.rsp;
-	frame->rip = context.rip;
-	frame->rflags =
-		(frame->rflags & ~FLAGS_PROGRAMS_OWN) | (context.rflags & FLAGS_PROGRAMS_OWN);
-	frame->vector = 0; /* whatever RAX holds, it is no call's result */
-	return (long)context.r.rax;
+	current->blocked = mask & ~SIGNALS_UNBLOCKABLE;
+	return frame_result(current->frame);
 }
 
 SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_stack __user *old_out)
 {
 	struct signal_stack old = current->signal_stack, stack;
 
-	old.flags = !old.bytes ? SS_DISABLE : on_signal_stack(current->frame->rsp) ? SS_ONSTACK : 0;
+	old.flags = !old.bytes ? SS_DISABLE : on_signal_stack(current->frame->sp) ? SS_ONSTACK : 0;
 	if (wanted) {
 		if (copy_from_user(&stack, wanted, sizeof(stack)))
 			return -EFAULT;
@@ -126,13 +70,14 @@ SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_sta
 
 static void settle_call(struct trap_frame *frame, bool restart)
 {
-	if (frame->vector != VECTOR_SYSCALL || (long)frame->r.rax != -ERESTARTSYS)
+	if (!frame_is_call(frame) || frame_result(frame) != -ERESTARTSYS)
 		return;
 	restart |= current->must_restart;
 	current->must_restart = false;
-	frame->r.rax = restart ? frame->code : (uint64_t)-EINTR;
 	if (restart)
-		frame->rip -= SYSCALL_INSTRUCTION_BYTES;
+		frame_restart_call(frame);
+	else
+		frame_set_result(frame, -EINTR);
 }
 
 static void wait_while_stopped(struct process *process)

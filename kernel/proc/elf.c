@@ -1,7 +1,7 @@
 /* The ELF parser: after it, exec can trust every number. */
 #include "kernel/proc/elf.h"
 
-#include "kernel/arch/core.h"
+#include "kernel/arch/abi.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/proc/elf_format.h"

@@ -1,4 +1,4 @@
-/* Reads and checks the headers of an x86-64 ELF program. Builds on the host too. */
+/* Reads and checks the headers of an ELF program for this processor. Builds on the host too. */
 #pragma once
 
 #include "kernel/lib/base.h"

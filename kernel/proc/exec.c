@@ -1,5 +1,4 @@
 /* execve: gathers the arguments, follows #! lines, and replaces the running program. */
-#include "kernel/arch/cpu.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -183,15 +182,9 @@ static void start_program(const struct request *request, const struct program *p
 	current->signal_stack = (struct signal_stack){ 0 };
 	current->fault = (struct fault){ 0 };
 	current->clear_at_exit = NULL;
-	current->fs_base = 0;
-	msr_write(MSR_FS_BASE, 0);
-	cpu_set_kernel_stack(current->frame + 1);
 	fpu_reset(current->fpu);
-	*current->frame = (struct trap_frame){ .rip = program->entry,
-					       .cs = USER_CODE,
-					       .rflags = FLAG_INTERRUPTS,
-					       .rsp = program->stack,
-					       .ss = USER_DATA };
+	frame_start(current->frame, program->entry, program->stack);
+	frame_make_current(current->frame);
 	fs_context_exec(process->fs);
 }
 

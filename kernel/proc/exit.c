@@ -1,5 +1,5 @@
 /* The end of threads and processes. */
-#include "kernel/arch/acpi.h"
+#include "kernel/arch/cpu.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/cache.h"
@@ -34,7 +34,7 @@ static _Noreturn void init_ended(int status)
 	else
 		log_info("init ended with status %d; powering off", status >> 8);
 	caches_write_back();
-	acpi_power_off();
+	machine_power_off();
 }
 
 static void end_process(struct process *process)
@@ -112,7 +112,7 @@ static void note_crash(const struct signal_info *info)
 		failure_note_signal(fault->signal, fault->code, fault->address, fault->pc);
 	else
 		failure_note_signal(info->signal, info->code,
-				    info->code > SI_USER ? info->source : 0, current->frame->rip);
+				    info->code > SI_USER ? info->source : 0, current->frame->pc);
 }
 
 _Noreturn void process_die(struct signal_info info)

@@ -139,9 +139,11 @@ static void wait_for_vfork(int id)
 			break;
 }
 
-SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t __user *child_id,
-	uint64_t tls)
+SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t fourth,
+	uint64_t fifth)
 {
+	uint32_t __user *child_id = (void __force __user *)(CLONE_TAKES_TLS_FIRST ? fifth : fourth);
+	uint64_t tls = CLONE_TAKES_TLS_FIRST ? fourth : fifth;
 	struct process *process = current->process;
 	bool is_thread = flags & CLONE_SHARE_ALL;
 	struct thread *thread;
@@ -171,10 +173,11 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t _
 	fpu_release();
 	*thread->fpu = *current->fpu;
 	*thread->frame = *current->frame;
-	thread->frame->r.rax = 0;
+	frame_set_result(thread->frame, 0);
 	if (stack)
-		thread->frame->rsp = stack;
-	thread->fs_base = flags & CLONE_SETTLS ? tls : current->fs_base;
+		thread->frame->sp = stack;
+	if (flags & CLONE_SETTLS)
+		frame_set_thread_pointer(thread->frame, tls);
 	thread->blocked = current->blocked;
 	random_fill(&thread->random_state, sizeof(thread->random_state));
 	thread->scheduling = current->scheduling;
@@ -200,10 +203,10 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint32_t _
 
 SYSCALL(fork, void)
 {
-	return sys_clone(SIGCHLD, 0, NULL, NULL, 0);
+	return sys_clone(SIGCHLD, 0, NULL, 0, 0);
 }
 
 SYSCALL(vfork, void)
 {
-	return sys_clone(CLONE_VM | CLONE_VFORK | SIGCHLD, 0, NULL, NULL, 0);
+	return sys_clone(CLONE_VM | CLONE_VFORK | SIGCHLD, 0, NULL, 0, 0);
 }

@@ -1,6 +1,7 @@
 /* Maps an ELF program and its interpreter, and lays out the stack that they start on. */
 #include "kernel/proc/load.h"
 
+#include "kernel/arch/cpu.h"
 #include "kernel/arch/layout.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
@@ -28,6 +29,7 @@ enum {
 	AT_EUID = 12,
 	AT_GID = 13,
 	AT_EGID = 14,
+	AT_HWCAP = 16,
 	AT_CLKTCK = 17,
 	AT_SECURE = 23,
 	AT_RANDOM = 25,
@@ -156,6 +158,7 @@ static int build_stack(struct program *program, const struct modules *modules,
 		{ AT_EUID, 0 },
 		{ AT_GID, 0 },
 		{ AT_EGID, 0 },
+		{ AT_HWCAP, cpu_capabilities() },
 		{ AT_CLKTCK, 100 },
 		{ AT_SECURE, 0 },
 		{ AT_RANDOM, seed_at },

@@ -176,8 +176,7 @@ static void run_next(void)
 	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
 	if (current->process && (current->loading || current->process->memory)) {
 		space_activate(current->loading ? current->loading : current->process->memory);
-		cpu_set_kernel_stack(current->frame + 1);
-		msr_write(MSR_FS_BASE, current->fs_base);
+		frame_make_current(current->frame);
 	}
 	context_switch(&previous->saved, current->saved);
 	sched_finish_switch();

@@ -1,6 +1,7 @@
 /* Signals, with Linux's numbers. */
 #pragma once
 
+#include "kernel/arch/abi.h"
 #include "kernel/lib/list.h"
 
 enum {
@@ -41,10 +42,13 @@ enum {
 	SI_TIMER = -2,
 	SI_USER = 0,
 	FPE_INTDIV = 1,
+	ILL_ILLOPC = 1,
 	ILL_ILLOPN = 2,
+	TRAP_BRKPT = 1,
 	TRAP_TRACE = 2,
 	SEGV_MAPERR = 1,
 	SEGV_ACCERR = 2,
+	BUS_ADRALN = 1,
 	BUS_ADRERR = 2,
 	SI_KERNEL = 128
 };
@@ -66,11 +70,6 @@ enum {
 #define SA_RESTART BIT(28)
 #define SA_NODEFER BIT(30)
 #define SA_RESETHAND BIT(31)
-
-/* As rt_sigaction takes it. */
-struct signal_action {
-	uint64_t handler, flags, restorer, mask;
-};
 
 /* As in siginfo_t. */
 struct signal_cause {

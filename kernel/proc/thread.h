@@ -40,7 +40,6 @@ struct thread {
 	void *stack;		  /* ends in `frame` and `fpu` */
 	struct trap_frame *frame; /* the program's registers */
 	struct fpu_state *fpu;
-	uint64_t fs_base;
 	struct switch_frame *saved;
 	void (*function)(void *context);
 	void *context;

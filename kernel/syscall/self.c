@@ -1,13 +1,9 @@
-/* The system calls by which a program sets itself up: its thread pointer, name and the like. */
-#include "kernel/arch/cpu.h"
+/* prctl, by which a program sets its name and the like. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
-
-#define ARCH_SET_FS 0x1002
-#define ARCH_GET_FS 0x1003
 
 enum {
 	PR_SET_PDEATHSIG = 1,
@@ -19,20 +15,6 @@ enum {
 	PR_SET_NO_NEW_PRIVS = 38,
 	PR_GET_NO_NEW_PRIVS = 39,
 };
-
-SYSCALL(arch_prctl, int code, uint64_t address)
-{
-	if (code == ARCH_GET_FS)
-		return copy_to_user((void __force __user *)address, &current->fs_base,
-				    sizeof(address));
-	if (code != ARCH_SET_FS)
-		return -EINVAL;
-	if (address >= USER_END)
-		return -EPERM;
-	current->fs_base = address;
-	msr_write(MSR_FS_BASE, address);
-	return 0;
-}
 
 static int set_name(const char __user *text)
 {

@@ -1,28 +1,42 @@
-/* Dispatches system calls by table.S. */
+/* Dispatches system calls by the table of table.h. */
+#include "kernel/arch/abi.h"
 #include "kernel/arch/trap.h"
 #include "kernel/lib/errno.h"
 #include "kernel/syscall/missing.h"
 
-/* The calling convention lets a function ignore arguments, and the high half of an int. */
+/* Every calling convention lets a function ignore arguments. */
 extern const struct call {
 	long (*function)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
 	const char *name;
+	const uint8_t *ints;
 } syscall_table[SYSCALL_COUNT];
+
+/* A program may leave anything in the high half of an int. */
+static uint64_t argument(const struct trap_frame *frame, const struct call *call, unsigned index)
+{
+	uint64_t value = frame_argument(frame, index);
+
+	return CALLER_EXTENDS_INTS && (*call->ints & BIT(index)) ? (uint64_t)(int32_t)value : value;
+}
 
 void syscall_handle(struct trap_frame *frame)
 {
 	static const struct call no_call;
-	const struct call *call =
-		frame->code < SYSCALL_COUNT ? &syscall_table[frame->code] : &no_call;
-	struct registers *r = &frame->r;
+	uint64_t number = frame_call_number(frame);
+	const struct call *call = number < SYSCALL_COUNT ? &syscall_table[number] : &no_call;
 	long result = -ENOSYS;
 
 	if (call->function)
-		result = call->function(r->rdi, r->rsi, r->rdx, r->r10, r->r8, r->r9);
+		result = call->function(argument(frame, call, 0), argument(frame, call, 1),
+					argument(frame, call, 2), argument(frame, call, 3),
+					argument(frame, call, 4), argument(frame, call, 5));
 	else
-		missing_call(call->name, frame->code);
-	if (result == -ENOENT || result == -ENOTTY)
-		missing_argument(call->name, (const uint64_t[]){ r->rdi, r->rsi }, result);
-	r->rax = (uint64_t)result;
+		missing_call(call->name, number);
+	if (result == -ENOENT || result == -ENOTTY) {
+		const uint64_t arguments[] = { frame_argument(frame, 0), frame_argument(frame, 1) };
+
+		missing_argument(call->name, arguments, result);
+	}
+	frame_set_result(frame, result);
 	trap_prepare_return(frame);
 }

@@ -1,5 +1,5 @@
 /* The system calls that describe the machine: its name, memory, log and power. */
-#include "kernel/arch/acpi.h"
+#include "kernel/arch/cpu.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
@@ -35,8 +35,8 @@ SYSCALL(uname, void __user *out)
 	 * It names the Linux whose interface this is: glibc checks the release, and Java starts no
 	 * process on a system whose name it does not know.
 	 */
-	static const char names[6][65] = { "Linux",	"gauley", "6.12.0-gauley",
-					   "#1 Gauley", "x86_64", "" };
+	static const char names[6][65] = { "Linux",	"gauley",     "6.12.0-gauley",
+					   "#1 Gauley", MACHINE_NAME, "" };
 
 	return copy_to_user(out, names, sizeof(names));
 }
@@ -104,5 +104,5 @@ SYSCALL(reboot, uint32_t magic, uint32_t second_magic, uint32_t command)
 	    (command != REBOOT_POWER_OFF && command != REBOOT_HALT && command != REBOOT_RESTART))
 		return -EINVAL;
 	caches_write_back();
-	acpi_power_off();
+	machine_power_off();
 }

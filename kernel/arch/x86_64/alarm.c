@@ -9,8 +9,8 @@
 
 #include "boot/refuse.h"
 #include "kernel/arch/clock.h"
-#include "kernel/arch/controllers.h"
 #include "kernel/arch/io.h"
+#include "kernel/arch/x86_64/controllers.h"
 #include "kernel/lib/log.h"
 
 #define PIT_LINE 0

@@ -2,7 +2,7 @@
  * Where Multiboot2 and PVH loaders start the kernel: in 32-bit mode without paging, with their
  * information at EBX. Maps the first 4 GiB, enters 64-bit mode and calls kernel_main(magic, EBX).
  */
-#include "boot/protocols.h"
+#include "boot/x86_64/protocols.h"
 #include "boot/refuse.h"
 #include "kernel/arch/layout.h"
 

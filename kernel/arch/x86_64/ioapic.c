@@ -2,9 +2,9 @@
  * The I/O APICs, which carry the lines on a PC without 8259s. ACPI's MADT says where they are, and
  * which lines are not at the input of their own number, or not edge-triggered and active high.
  */
-#include "kernel/arch/acpi.h"
-#include "kernel/arch/controllers.h"
 #include "kernel/arch/io.h"
+#include "kernel/arch/x86_64/acpi.h"
+#include "kernel/arch/x86_64/controllers.h"
 #include "kernel/mm/vmap.h"
 
 #define WINDOW_INDEX 0x00

@@ -1,5 +1,5 @@
 /* Finds the firmware's ACPI tables, and in them the timer and the power switch. */
-#include "kernel/arch/acpi.h"
+#include "kernel/arch/x86_64/acpi.h"
 
 #include "boot/boot_info.h"
 #include "boot/refuse.h"
@@ -136,7 +136,7 @@ static unsigned soft_off_type(void)
 	return 0;
 }
 
-_Noreturn void acpi_power_off(void)
+_Noreturn void machine_power_off(void)
 {
 	uint16_t request = (uint16_t)(soft_off_type() << SLEEP_TYPE_SHIFT | SLEEP_ENABLE);
 

@@ -1,5 +1,5 @@
 /* Under the virtual clock RDTSC and RDTSCP trap, and count that clock's nanoseconds. */
-#include "kernel/arch/timestamp.h"
+#include "kernel/arch/x86_64/timestamp.h"
 
 #include "kernel/lib/init.h"
 #include "kernel/lib/string.h"
@@ -24,10 +24,10 @@ bool timestamp_emulate(struct trap_frame *frame)
 
 	if (!time_is_virtual)
 		return false;
-	if (is_at(frame->rip, rdtsc, sizeof(rdtsc))) {
-		frame->rip += sizeof(rdtsc);
-	} else if (is_at(frame->rip, rdtscp, sizeof(rdtscp))) {
-		frame->rip += sizeof(rdtscp);
+	if (is_at(frame->pc, rdtsc, sizeof(rdtsc))) {
+		frame->pc += sizeof(rdtsc);
+	} else if (is_at(frame->pc, rdtscp, sizeof(rdtscp))) {
+		frame->pc += sizeof(rdtscp);
 		frame->r.rcx = 0; /* the processor's number */
 	} else {
 		return false;

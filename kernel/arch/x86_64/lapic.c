@@ -1,7 +1,7 @@
 /* The processor's local APIC: it receives messages and the I/O APIC's lines, and has a timer. */
-#include "kernel/arch/controllers.h"
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/io.h"
+#include "kernel/arch/x86_64/controllers.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/vmap.h"
 

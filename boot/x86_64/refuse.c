@@ -23,7 +23,7 @@ static uint8_t *load_boot_tables(uint64_t address)
 		boot_directories[WINDOW_GIGABYTE][i] =
 			(ROUND_DOWN(address, TABLE_SPAN) + i * TABLE_SPAN) | PTE_PRESENT |
 			PTE_WRITE | PTE_LARGE;
-	__asm__ volatile("mov %0, %%cr3" : : "r"((uintptr_t)boot_root - KERNEL_BASE) : "memory");
+	paging_load((uintptr_t)boot_root - KERNEL_BASE);
 	return phys_to_virt(WINDOW_GIGABYTE * GIB + address % TABLE_SPAN);
 }
 

@@ -33,7 +33,7 @@
 #define CPUID_HYPERVISOR 0x40000000
 #define CPUID_EXTENDED_1 0x80000001
 
-/* As after a reset, but that entry 1 (PTE_WRITE_COMBINING) is write-combining. */
+/* As after a reset, but that entry 1 (CACHING_WRITE_COMBINED) is write-combining. */
 #define PAGE_ATTRIBUTES 0x0007040600070106
 
 #define GATE_KERNEL 0x8e
@@ -115,6 +115,7 @@ static void enable_features(void)
 	struct cpuid basic = cpuid(1), hypervisor = cpuid(CPUID_HYPERVISOR);
 	uint64_t cr4 = CR4_PAE | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
 
+	cpu.basic_features = basic.edx;
 	cpu.apic = basic.edx & CPUID_1_EDX_APIC;
 	cpu.smap = extended & CPUID_7_EBX_SMAP;
 	cpu.xsave = basic.ecx & CPUID_1_ECX_XSAVE;
@@ -172,6 +173,7 @@ void cpu_init_features(void)
 {
 	require_features();
 	enable_features();
+	fpu_init();
 	msr_write(MSR_STAR, (uint64_t)(USER_DATA - 8) << 48 | (uint64_t)KERNEL_CODE << 32);
 	msr_write(MSR_LSTAR, (uintptr_t)syscall_entry);
 	msr_write(MSR_FMASK, FLAG_TRAP | FLAG_INTERRUPTS | FLAG_DIRECTION | FLAG_NESTED_TASK |
@@ -190,9 +192,25 @@ void cpu_init_emergency_stack(void)
 	gates[VECTOR_MACHINE_CHECK].interrupt_stack = 1;
 }
 
-void cpu_set_kernel_stack(void *end)
+void frame_make_current(struct trap_frame *frame)
 {
-	task_state.kernel_stack = end;
+	task_state.kernel_stack = &frame->fs_base;
+	msr_write(MSR_FS_BASE, frame->fs_base);
+}
+
+uint64_t cpu_capabilities(void)
+{
+	return cpu.basic_features;
+}
+
+enum pixel_tier cpu_highest_tier(void)
+{
+	return cpu.avx2 ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
+}
+
+enum pixel_tier cpu_fastest_tier(void)
+{
+	return cpu.emulated ? PIXEL_TIER_WORDS : cpu_highest_tier();
 }
 
 _Noreturn void cpu_halt(void)

@@ -37,12 +37,12 @@ struct core_registers core_registers_of(const struct thread *thread)
 		r->rsi,
 		r->rdi,
 		.call = frame->vector == VECTOR_SYSCALL ? frame->code : UINT64_MAX,
-		.rip = frame->rip,
+		.rip = frame->pc,
 		.cs = LINUX_USER_CODE,
 		.rflags = frame->rflags,
-		.rsp = frame->rsp,
+		.rsp = frame->sp,
 		.ss = LINUX_USER_DATA,
-		.fs_base = thread->fs_base,
+		.fs_base = frame->fs_base,
 	};
 }
 

@@ -1,11 +1,10 @@
-/* Exceptions and interrupts: a program's fault becomes a signal, and the kernel's a panic. */
+/* Tells exceptions and interrupts apart. */
 #include "kernel/arch/trap.h"
 
 #include "kernel/arch/cpu.h"
-#include "kernel/arch/irq.h"
-#include "kernel/arch/timestamp.h"
-#include "kernel/lib/errno.h"
-#include "kernel/lib/panic.h"
+#include "kernel/arch/x86_64/controllers.h"
+#include "kernel/arch/x86_64/timestamp.h"
+#include "kernel/lib/log.h"
 #include "kernel/mm/space.h"
 #include "kernel/proc/thread.h"
 
@@ -25,58 +24,28 @@ static const struct exception {
 	[11] = { "missing segment", SIGBUS, 0 },
 	[12] = { "stack fault", SIGBUS, 0 },
 	[VECTOR_PROTECTION_FAULT] = { "protection fault", SIGSEGV, 0 },
-	[VECTOR_PAGE_FAULT] = { "page fault", SIGSEGV, 0 },
 	[16] = { "floating-point error", SIGFPE, 0 },
 	[17] = { "alignment fault", SIGBUS, 0 },
 	[VECTOR_MACHINE_CHECK] = { "machine check", 0, 0 },
 	[19] = { "vector floating-point error", SIGFPE, 0 },
 };
 
-static bool from_program(const struct trap_frame *frame)
-{
-	return frame->cs != KERNEL_CODE;
-}
-
 static void fail(const struct trap_frame *frame, int signal, int code, uintptr_t address)
 {
 	const char *name = exceptions[frame->vector].name;
 
-	if (!signal || !from_program(frame))
-		panic_at(frame->rip, frame->r.rbp, "%s (vector %lu, code %lx, address %lx)",
-			 name ? name : "exception", frame->vector, frame->code, address);
-	if (!signal_fault((struct fault){ signal, code, address, frame->rip }))
-		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
-			 name, frame->rip, address);
+	trap_fail(frame, name ? name : "unknown exception", signal, code, address);
 }
 
 static void page_fault(struct trap_frame *frame)
 {
-	bool copying =
-		frame->rip >= (uintptr_t)user_copy && frame->rip < (uintptr_t)user_copy_failed;
 	unsigned access = frame->code & FAULT_WRITE   ? PROT_WRITE
 			  : frame->code & FAULT_FETCH ? PROT_EXEC
 						      : PROT_READ;
 	uintptr_t address;
-	int error;
 
 	__asm__ volatile("mov %%cr2, %0" : "=r"(address));
-	if (!from_program(frame) && !(copying && address < USER_END))
-		fail(frame, 0, 0, address);
-
-	do
-		error = space_fault(address, access);
-	while (error == -EAGAIN || (error == -ENOMEM && process_kill_largest()));
-
-	if (!error)
-		return;
-	if (!from_program(frame))
-		frame->rip = (uintptr_t)user_copy_failed;
-	else if (error == -ENOMEM)
-		signal_process(current->process, SIGKILL);
-	else if (error == -ENXIO)
-		fail(frame, SIGBUS, BUS_ADRERR, address);
-	else
-		fail(frame, SIGSEGV, error == -EACCES ? SEGV_ACCERR : SEGV_MAPERR, address);
+	trap_page_fault(frame, address, access);
 }
 
 static void protection_fault(struct trap_frame *frame)
@@ -115,27 +84,14 @@ void trap_handle(struct trap_frame *frame)
 		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
 		page_fault(frame);
-	else if (frame->vector == VECTOR_PROTECTION_FAULT && from_program(frame))
+	else if (frame->vector == VECTOR_PROTECTION_FAULT && frame_is_programs(frame))
 		protection_fault(frame);
 	else if (exceptions[frame->vector].code)
 		fail(frame, exceptions[frame->vector].signal, exceptions[frame->vector].code,
-		     frame->rip);
+		     frame->pc);
 	else
 		fail(frame, exceptions[frame->vector].signal, SI_KERNEL, 0);
 
-	if (from_program(frame))
+	if (frame_is_programs(frame))
 		trap_prepare_return(frame);
-}
-
-void trap_prepare_return(struct trap_frame *frame)
-{
-	if (turn_is_over)
-		sched_yield();
-	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
-	    (long)frame->r.rax == -ERESTARTSYS)
-		signal_deliver(frame);
-	/* Returning to a non-canonical address would fault in the kernel. */
-	if (frame->rip >= USER_END)
-		process_die((struct signal_info){ .signal = SIGSEGV, .code = SI_KERNEL });
-	fpu_load(current->fpu);
 }

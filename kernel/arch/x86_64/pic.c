@@ -1,6 +1,6 @@
 /* The two 8259 interrupt controllers, the second cascaded through a line of the first. */
-#include "kernel/arch/controllers.h"
 #include "kernel/arch/io.h"
+#include "kernel/arch/x86_64/controllers.h"
 
 #define PIC_FIRST 0x20
 #define PIC_SECOND 0xa0

@@ -1,5 +1,5 @@
 /* The PVH boot protocol, which `qemu -kernel` uses. */
-#include "boot/protocols.h"
+#include "boot/x86_64/protocols.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/mm/page.h"
 

@@ -20,4 +20,3 @@ void acpi_init(void);
 struct acpi_table *acpi_map_table(const char *signature);
 
 uint32_t acpi_timer_read(void);
-_Noreturn void acpi_power_off(void);

@@ -1,26 +1,7 @@
-/*
- * Linux's x86-64 system calls by number: for each, its function and its name. The functions are
- * weak symbols, so one that no file defines with SYSCALL() is null.
- */
-#include "kernel/arch/layout.h"
+/* Linux's system calls on x86-64, by number. */
+#include "kernel/syscall/table.h"
 
-#define ENTRY_BYTES 16
-
-.macro calls first, names:vararg
-	.org syscall_table + \first * ENTRY_BYTES
-	.irp name, \names
-	.weak sys_\name
-	.quad sys_\name, 1f
-	.pushsection .rodata.names, "a"
-1:	.asciz "\name"
-	.popsection
-	.endr
-.endm
-
-	.section .rodata.syscalls, "a"
-	.balign 8
-	.globl syscall_table
-syscall_table:
+	begin_calls
 	calls 0, read, write, open, close, stat, fstat, lstat, poll, lseek, mmap, mprotect, munmap
 	calls 12, brk, rt_sigaction, rt_sigprocmask, rt_sigreturn, ioctl, pread64, pwrite64, readv
 	calls 20, writev, access, pipe, select, sched_yield, mremap, msync, mincore, madvise
@@ -69,9 +50,4 @@ syscall_table:
 	calls 317, seccomp, getrandom, memfd_create, kexec_file_load, bpf, execveat, userfaultfd
 	calls 324, membarrier, mlock2, copy_file_range, preadv2, pwritev2, pkey_mprotect
 	calls 330, pkey_alloc, pkey_free, statx, io_pgetevents, rseq
-	calls 424, pidfd_send_signal, io_uring_setup, io_uring_enter, io_uring_register, open_tree
-	calls 429, move_mount, fsopen, fsconfig, fsmount, fspick, pidfd_open, clone3, close_range
-	calls 437, openat2, pidfd_getfd, faccessat2, process_madvise, epoll_pwait2, mount_setattr
-	calls 443, quotactl_fd, landlock_create_ruleset, landlock_add_rule, landlock_restrict_self
-	calls 447, memfd_secret, process_mrelease, futex_waitv, set_mempolicy_home_node
-	.org syscall_table + SYSCALL_COUNT * ENTRY_BYTES
+	end_calls

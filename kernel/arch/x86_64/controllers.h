@@ -18,6 +18,8 @@ struct line_controller {
 const struct line_controller *pic_init(void);
 const struct line_controller *ioapic_init(void);
 
+void irq_dispatch(unsigned vector);
+
 /* Whether the lines go through the 8259s. */
 bool irq_uses_pic(void);
 

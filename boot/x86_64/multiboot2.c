@@ -1,5 +1,5 @@
 /* The Multiboot2 boot protocol, which GRUB uses under BIOS and UEFI. */
-#include "boot/protocols.h"
+#include "boot/x86_64/protocols.h"
 #include "kernel/lib/cmdline.h"
 
 enum {

@@ -1,0 +1,17 @@
+/*
+ * Chooses the processor. Each header in kernel/arch says what every processor must give, and takes
+ * the types, constants and inline functions from the header that ARCH_HEADER() names.
+ */
+#pragma once
+
+#define ARCH_QUOTE(path) #path
+
+/* clang-format off */
+#if defined(__aarch64__)
+#define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/arm64/name)
+#elif defined(__riscv)
+#define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/riscv64/name)
+#else
+#define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/x86_64/name)
+#endif
+/* clang-format on */

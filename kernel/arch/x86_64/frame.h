@@ -1,0 +1,121 @@
+/* A thread's registers. vectors.S saves and loads them. */
+#pragma once
+
+#include "kernel/arch/layout.h"
+#include "kernel/lib/base.h"
+
+#define CALL_RECORD_OFFSET 0
+#define SYSCALL_INSTRUCTION_BYTES 2
+
+enum {
+	VECTOR_NMI = 2,
+	VECTOR_BREAKPOINT = 3,
+	VECTOR_DOUBLE_FAULT = 8,
+	VECTOR_PROTECTION_FAULT = 13,
+	VECTOR_PAGE_FAULT = 14,
+	VECTOR_MACHINE_CHECK = 18,
+	VECTOR_FIRST_IRQ = 32,
+};
+
+#define FLAG_TRAP BIT(8)
+#define FLAG_INTERRUPTS BIT(9)
+#define FLAG_DIRECTION BIT(10)
+#define FLAG_NESTED_TASK BIT(14)
+#define FLAG_ALIGNMENT_CHECK BIT(18)
+
+/* In the order of a signal handler's mcontext_t. */
+struct registers {
+	uint64_t r8, r9, r10, r11, r12, r13, r14, r15, rdi, rsi, rbp, rbx, rdx, rax, rcx;
+};
+
+struct trap_frame {
+	struct registers r;
+	uint64_t vector;
+	uint64_t code; /* the processor's error code, or the system call's number */
+	uint64_t pc, cs, rflags, sp, ss;
+	uint64_t fs_base, padding; /* only in a program's frame, and beyond the stack's end */
+};
+
+/* What context_switch() leaves on the stack of a thread that is not running. */
+struct switch_frame {
+	uint64_t r15, r14, r13, r12, rbx, rbp;
+	void (*resume)(void);
+};
+
+/* As FXSAVE and XSAVE write it. */
+struct fpu_state {
+	uint16_t control;
+	uint8_t x87[22];
+	uint32_t mxcsr, mxcsr_mask;
+	uint8_t registers[480];
+	uint64_t components, header_rest[7];
+	uint8_t avx[256];
+} __attribute__((aligned(64)));
+
+/* elf_gregset_t */
+struct core_registers {
+	uint64_t r15, r14, r13, r12, rbp, rbx, r11, r10, r9, r8, rax, rcx, rdx, rsi, rdi, call;
+	uint64_t rip, cs, rflags, rsp, ss, fs_base, gs_base, ds, es, fs, gs;
+};
+
+extern const char vector_stubs[];
+void syscall_entry(void);
+void trap_handle(struct trap_frame *frame);
+
+/* Makes a state that came from a program safe to load. */
+void fpu_sanitise(struct fpu_state *state);
+
+static inline bool frame_is_programs(const struct trap_frame *frame)
+{
+	return frame->cs != KERNEL_CODE;
+}
+
+static inline uintptr_t frame_base_pointer(const struct trap_frame *frame)
+{
+	return frame->r.rbp;
+}
+
+static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+{
+	*frame = (struct trap_frame){
+		.pc = pc, .cs = USER_CODE, .rflags = FLAG_INTERRUPTS, .sp = sp, .ss = USER_DATA
+	};
+}
+
+static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
+{
+	frame->fs_base = pointer;
+}
+
+static inline bool frame_is_call(const struct trap_frame *frame)
+{
+	return frame->vector == VECTOR_SYSCALL;
+}
+
+static inline uint64_t frame_call_number(const struct trap_frame *frame)
+{
+	return frame->code;
+}
+
+static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index)
+{
+	const struct registers *r = &frame->r;
+
+	return (const uint64_t[]){ r->rdi, r->rsi, r->rdx, r->r10, r->r8, r->r9 }[index];
+}
+
+static inline long frame_result(const struct trap_frame *frame)
+{
+	return (long)frame->r.rax;
+}
+
+static inline void frame_set_result(struct trap_frame *frame, long result)
+{
+	frame->r.rax = (uint64_t)result;
+}
+
+static inline void frame_restart_call(struct trap_frame *frame)
+{
+	frame->r.rax = frame->code;
+	frame->pc -= SYSCALL_INSTRUCTION_BYTES;
+}

@@ -1,0 +1,80 @@
+/* The frame on which a signal's handler runs. */
+#include "kernel/arch/signal.h"
+
+#include "kernel/mm/user.h"
+
+#define FLAGS_PROGRAMS_OWN 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
+
+/* ucontext_t */
+struct context {
+	uint64_t flags, link;
+	struct signal_stack stack;
+	struct registers r;
+	uint64_t rsp, rip, rflags, selectors, error_code, vector, old_mask, fault_address;
+	struct fpu_state __user *fpu;
+	uint64_t reserved[8];
+	uint64_t mask;
+};
+
+struct handler_frame {
+	uint64_t return_address;
+	struct context context;
+	struct signal_info info;
+};
+
+bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call)
+{
+	uint64_t fpu =
+		ROUND_DOWN(call->stack_end - sizeof(struct fpu_state), _Alignof(struct fpu_state));
+	uint64_t sp = ROUND_DOWN(fpu - sizeof(struct handler_frame), 16) - 8;
+	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
+	struct handler_frame saved = {
+		.return_address = call->action->restorer,
+		.context = { .stack = current->signal_stack,
+			     .r = frame->r,
+			     .rsp = frame->sp,
+			     .rip = frame->pc,
+			     .rflags = frame->rflags,
+			     .selectors = frame->cs,
+			     .error_code = faulted ? frame->code : 0,
+			     .vector = faulted ? frame->vector : 0,
+			     .fault_address = faulted ? current->fault.address : 0,
+			     .fpu = (void __force __user *)fpu,
+			     .mask = call->mask },
+		.info = *call->info,
+	};
+
+	fpu_release();
+	if (copy_to_user(saved.context.fpu, current->fpu, sizeof(*current->fpu)) ||
+	    copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
+		return false;
+	fpu_reset(current->fpu);
+
+	frame->pc = call->action->handler;
+	frame->sp = sp;
+	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
+	frame->r.rax = 0;
+	frame->r.rdi = (uint64_t)call->info->signal;
+	frame->r.rsi = sp + offsetof(struct handler_frame, info);
+	frame->r.rdx = sp + offsetof(struct handler_frame, context);
+	return true;
+}
+
+bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
+{
+	struct context context;
+
+	fpu_reset(current->fpu);
+	if (copy_from_user(&context, (void __force __user *)frame->sp, sizeof(context)) ||
+	    (context.fpu && copy_from_user(current->fpu, context.fpu, sizeof(*current->fpu))))
+		return false;
+	fpu_sanitise(current->fpu);
+	*mask = context.mask;
+	frame->r = context.r;
+	frame->sp = context.rsp;
+	frame->pc = context.rip;
+	frame->rflags =
+		(frame->rflags & ~FLAGS_PROGRAMS_OWN) | (context.rflags & FLAGS_PROGRAMS_OWN);
+	frame->vector = 0;
+	return true;
+}

@@ -1,0 +1,24 @@
+/* arch_prctl, by which a thread sets the pointer to its own variables. */
+#include "kernel/lib/errno.h"
+#include "kernel/mm/user.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/syscall.h"
+
+#define ARCH_SET_FS 0x1002
+#define ARCH_GET_FS 0x1003
+
+SYSCALL(arch_prctl, int code, uint64_t address)
+{
+	struct trap_frame *frame = current->frame;
+
+	if (code == ARCH_GET_FS)
+		return copy_to_user((void __force __user *)address, &frame->fs_base,
+				    sizeof(address));
+	if (code != ARCH_SET_FS)
+		return -EINVAL;
+	if (address >= USER_END)
+		return -EPERM;
+	frame_set_thread_pointer(frame, address);
+	frame_make_current(frame);
+	return 0;
+}

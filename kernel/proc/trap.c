@@ -1,0 +1,57 @@
+/* What becomes of a trap: a program's fault is a signal, and the kernel's a panic. */
+#include "kernel/arch/trap.h"
+
+#include "kernel/lib/errno.h"
+#include "kernel/lib/panic.h"
+#include "kernel/mm/space.h"
+#include "kernel/proc/thread.h"
+
+#define PAGE_FAULT "page fault"
+
+void trap_fail(const struct trap_frame *frame, const char *name, int signal, int code,
+	       uintptr_t address)
+{
+	if (!signal || !frame_is_programs(frame))
+		panic_at(frame->pc, frame_base_pointer(frame), "%s (address %lx)", name, address);
+	if (!signal_fault((struct fault){ signal, code, address, frame->pc }))
+		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
+			 name, frame->pc, address);
+}
+
+void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned access)
+{
+	bool copying = frame->pc >= (uintptr_t)user_copy && frame->pc < (uintptr_t)user_copy_failed;
+	int error;
+
+	if (!frame_is_programs(frame) && !(copying && address < USER_END))
+		trap_fail(frame, PAGE_FAULT, 0, 0, address);
+
+	do
+		error = space_fault(address, access);
+	while (error == -EAGAIN || (error == -ENOMEM && process_kill_largest()));
+
+	if (!error)
+		return;
+	if (!frame_is_programs(frame))
+		frame->pc = (uintptr_t)user_copy_failed;
+	else if (error == -ENOMEM)
+		signal_process(current->process, SIGKILL);
+	else if (error == -ENXIO)
+		trap_fail(frame, PAGE_FAULT, SIGBUS, BUS_ADRERR, address);
+	else
+		trap_fail(frame, PAGE_FAULT, SIGSEGV, error == -EACCES ? SEGV_ACCERR : SEGV_MAPERR,
+			  address);
+}
+
+void trap_prepare_return(struct trap_frame *frame)
+{
+	if (turn_is_over)
+		sched_yield();
+	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
+	    frame_result(frame) == -ERESTARTSYS)
+		signal_deliver(frame);
+	/* On x86-64, returning to an address that is not canonical would fault in the kernel. */
+	if (frame->pc >= USER_END)
+		process_die((struct signal_info){ .signal = SIGSEGV, .code = SI_KERNEL });
+	fpu_load(current->fpu);
+}

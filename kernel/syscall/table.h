@@ -1,0 +1,36 @@
+/*
+ * Assembly macros that make the table of system calls: for each, its function, its name and which
+ * arguments are ints. The symbols are weak, so a call that no file defines with SYSCALL() is null.
+ */
+#include "kernel/arch/layout.h"
+
+/* clang-format off */
+#define ENTRY_BYTES 24
+
+.macro begin_calls
+	.section .rodata.syscalls, "a"
+	.balign 8
+	.globl syscall_table
+syscall_table:
+.endm
+
+.macro calls first, names:vararg
+	.org syscall_table + \first * ENTRY_BYTES
+	.irp name, \names
+	.weak sys_\name, ints_of_\name
+	.quad sys_\name, 1f, ints_of_\name
+	.pushsection .rodata.names, "a"
+1:	.asciz "\name"
+	.popsection
+	.endr
+.endm
+
+/* The newer calls have the same number on every processor. */
+.macro end_calls
+	calls 424, pidfd_send_signal, io_uring_setup, io_uring_enter, io_uring_register, open_tree
+	calls 429, move_mount, fsopen, fsconfig, fsmount, fspick, pidfd_open, clone3, close_range
+	calls 437, openat2, pidfd_getfd, faccessat2, process_madvise, epoll_pwait2, mount_setattr
+	calls 443, quotactl_fd, landlock_create_ruleset, landlock_add_rule, landlock_restrict_self
+	calls 447, memfd_secret, process_mrelease, futex_waitv, set_mempolicy_home_node
+	.org syscall_table + SYSCALL_COUNT * ENTRY_BYTES
+.endm
