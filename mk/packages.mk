@@ -27,12 +27,13 @@ PACKAGES_fuzz-smoke := $(PACKAGES_fuzz)
 PACKAGES_unit32 := $(HOST_TEST_PACKAGES)
 PACKAGES_subsystem := gcc libc6-dev python3
 PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
-PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
-	python3-pytest-xdist linux-libc-dev fbset fbcat fbi ffmpeg fontconfig fonts-dejavu-core gdb git procps \
-	libudev-dev $(TOOLKIT_PACKAGES) $(PACKAGES_stack)
+PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
+	python3-pytest-xdist
+PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
+	fonts-dejavu-core gdb git procps libudev-dev $(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
 PACKAGES_conformance := $(PACKAGES_vm-test)
 PACKAGES_soak := $(PACKAGES_vm-test)
-PACKAGES_test := $(PACKAGES_fuzz) $(PACKAGES_vm-test)
+PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
@@ -41,6 +42,7 @@ PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.
 CONTENTS := $(if $(CROSS)$(BUSYBOX),,busybox-static) $(if $(SPLEEN_DIR),,fonts-spleen) libstb-dev
+BOARD_PACKAGES := $(if $(filter arm64,$(ARCH)),libc6 fbset fbcat)
 CROSS_CONTENTS := $(if $(CROSS),$(if $(BUSYBOX),,busybox-static) $(if $(GUEST_CC),,musl musl-dev))
 UNPACKED := $(BUILD_ROOT)/packages
 CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
@@ -49,6 +51,7 @@ GOALS := $(or $(MAKECMDGOALS),image)
 BUILDING_GOALS := $(filter-out help clean uninstall test-debian13,$(GOALS))
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
+CROSS_CONTENTS += $(if $(filter test vm-test short-test,$(GOALS)),$(BOARD_PACKAGES))
 
 set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are missing))
 

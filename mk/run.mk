@@ -1,11 +1,10 @@
-# Booting and testing. ARGS goes to the launcher, or to pytest.
+# Booting. ARGS goes to the launcher.
 
 GAULEY_RUN := env GAULEY_IMAGES=$(BUILD_ROOT) $(PYTHON) tools/gauley run $(CROSS:%=--arch %)
 SCREENSHOT := $(BUILD)/screen.png
 GDB_PORT ?= 1234
-TEST_WORKERS ?= 2
 
-.PHONY: run gdb test vm-test test-debian13
+.PHONY: run gdb test-debian13
 run: image ## Boot to a shell; ARGS='--device ramfb' passes options to `gauley run`
 	if [ ! -t 0 ]; then \
 		$(GAULEY_RUN) --timeout 60 --screenshot $(SCREENSHOT) $(ARGS) -- tools/tour </dev/null && \
@@ -22,11 +21,6 @@ gdb: image ## Boot under gdb and stop in the kernel; the console goes to build/g
 	trap "kill $$! 2>/dev/null" EXIT; trap : INT; \
 	$(GDB) -q $(BUILD)/gauley.elf -ex 'target remote 127.0.0.1:$(GDB_PORT)' -ex 'hbreak kernel_main' \
 		-ex continue $(GDB_ARGS)
-
-test: unit fuzz-smoke vm-test ## Run the host tests, the fuzzers briefly, and the VM tests
-
-vm-test: image guest-tests kernel-ubsan ## Run the VM tests; ARGS='-k NAME' chooses some
-	GAULEY_IMAGES=$(abspath $(BUILD)) $(PYTHON) -m pytest -q -n $(TEST_WORKERS) --dist loadfile $(ARGS)
 
 DOWNLOADS ?= /var/cache/gauley/debian13
 DEBIAN_GOALS ?= run test

@@ -24,8 +24,8 @@ DEVICE ?= VGA
 .PHONY: conformance soak
 conformance: export DEVICE := $(DEVICE)
 conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot uefi --cmdline nomodeset'
-	GAULEY_IMAGES=$(BUILD) PYTHONPATH=tools/python $(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
+	GAULEY_IMAGES=$(BUILD_ROOT) GAULEY_TEST_ARCH=$(ARCH) PYTHONPATH=tools/python \
+		$(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
 
 soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
-	GAULEY_IMAGES=$(abspath $(BUILD)) GAULEY_SOAK=full $(PYTHON) -m pytest -q -s \
-		tests/vm/test_soak.py $(ARGS)
+	GAULEY_SOAK=full $(pytest) -q -s tests/vm/test_soak.py $(ARGS)

@@ -20,14 +20,14 @@ import numpy as np
 from PIL import Image
 
 from gauley import cpio
-from gauley.config import Config, image_path
+from gauley.config import config_for
 from gauley.errors import Panic, Stopped
 from gauley.hostfiles import HostFiles
 from gauley.machine import Machine
 from gauley.values import accelerator
+from target import ARCH, BUILD, ON_PC, skip_unless_possible
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILD = Path(image_path(""))
 UBSAN_KERNEL = BUILD / "ubsan/gauley.elf"
 TIMEOUT_S = 60
 SCREEN_TIMEOUT_S = 15
@@ -192,7 +192,8 @@ class Vm:
                    serial console instead of the agent behind run, sh, start, put and get
 
     GAULEY_TEST_KERNEL and GAULEY_TEST_CMDLINE in the environment change every machine's default
-    kernel and add to its command line. GAULEY_ACCEL=kvm runs them under KVM.
+    kernel and add to its command line. GAULEY_ACCEL=kvm runs them under KVM. On another
+    processor (see target.py), a test whose machine needs a PC is skipped.
     """
 
     running = []
@@ -200,11 +201,13 @@ class Vm:
     def __init__(self, devices="VGA", *, files=(), add=(), programs=(), test_programs=True,
                  may_panic=False, cmdline="", kernel=None, **options):
         kernel = kernel or os.environ.get("GAULEY_TEST_KERNEL") or BUILD / "gauley.elf"
-        options.setdefault("accel", accelerator(os.environ.get("GAULEY_ACCEL") or "tcg"))
-        config = Config(devices=[devices] if isinstance(devices, str) else devices,
-                        files=_guest_files(files, add, programs, test_programs),
-                        cmdline=f"{os.environ.get('GAULEY_TEST_CMDLINE', '')} {cmdline}",
-                        kernel=str(kernel), **options)
+        devices = [devices] if isinstance(devices, str) else devices
+        skip_unless_possible(devices, options | {"programs": programs})
+        options.setdefault("accel", accelerator(ON_PC and os.environ.get("GAULEY_ACCEL") or "tcg"))
+        config = config_for(ARCH)._replace(
+            devices=devices, files=_guest_files(files, add, programs, test_programs),
+            cmdline=f"{os.environ.get('GAULEY_TEST_CMDLINE', '')} {cmdline}", kernel=str(kernel),
+            **options)
         self._may_panic = may_panic
         self._programs = []
         self._log_checked = self._console_read = 0

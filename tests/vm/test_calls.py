@@ -10,6 +10,7 @@ import pytest
 from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
 from harness import BUILD, TIMEOUT_S, Vm
 from puppet import Puppet, fails
+from target import pc_only
 
 TIOCSPTLCK, KDGKBENT, KDSKBENT = 0x40045431, 0x4b46, 0x4b47
 KEY_Q = 16
@@ -24,6 +25,7 @@ def vm():
         yield machine
 
 
+@pc_only
 @pytest.mark.parametrize("program, case", CASES)
 def test_case_passes_on_linux(tmp_path, program, case):
     subprocess.run([BUILD / "guest/tests" / program, case], cwd=tmp_path, check=True,

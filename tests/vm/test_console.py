@@ -15,6 +15,7 @@ import textmodel
 from hardware import machine_check
 from harness import Vm, assert_picture, wait_until
 from puppet import BLANK, Puppet, fails, stats
+from target import ON_PC, pc_only
 from textmodel import page, wait_text
 
 KDSETMODE, KDGETMODE, KD_TEXT, KD_GRAPHICS = 0x4b3a, 0x4b3b, 0, 1
@@ -38,7 +39,7 @@ def png(colour):
 def machine():
     fonts = f"<fontconfig><dir>{os.path.dirname(FONT)}</dir><cachedir>/tmp</cachedir></fontconfig>"
     files = {"/red.png": png(RED), "/blue.png": png(BLUE), "/etc/fonts/fonts.conf": fonts}
-    with Vm(cmdline="console=tty0 quiet", programs=[FBI], add=[FONT], files=files) as vm:
+    with Vm(cmdline="console=tty0 quiet", programs=[FBI] * ON_PC, add=[FONT], files=files) as vm:
         yield vm
 
 
@@ -276,6 +277,7 @@ def test_vi_edits_a_file(shell):
     assert lines == [f"line {number}" for number in range(1, 61) if number != 2] + ["The end."]
 
 
+@pc_only
 def test_fbi_shows_pictures_and_obeys_its_keys(shell):
     def shows(colour, width):
         shell.wait_screen(lambda screen: (screen[240] == colour).all(axis=1).sum() == width)

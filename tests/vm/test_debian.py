@@ -1,4 +1,4 @@
-"""Debian's own fbset, fbcat and ffmpeg, unmodified and with their libraries."""
+"""Debian's own fbset, fbcat and ffmpeg, unmodified: this machine's, or arm64's as the root."""
 
 import io
 import shutil
@@ -9,8 +9,11 @@ from PIL import Image
 
 from harness import Vm, assert_picture
 from puppet import Puppet, noise
+from target import BOARD, ON_PC, pc_only
+from trees import as_root
 
-FBSET, FBCAT, FFMPEG = (shutil.which(name) or name for name in ("fbset", "fbcat", "ffmpeg"))
+FBSET, FBCAT, FFMPEG = (ON_PC and shutil.which(name) or name
+                        for name in ("fbset", "fbcat", "ffmpeg"))
 WIDTH, HEIGHT = 96, 64
 CLIP = noise(3 * HEIGHT * WIDTH * 3, seed=1).reshape(3, HEIGHT, WIDTH, 3)
 
@@ -28,7 +31,9 @@ def decode(data):
 
 @pytest.fixture(scope="module")
 def vm():
-    with Vm(programs=[FBSET, FBCAT, FFMPEG], files={"/clip.png": clip_file()}) as machine:
+    on_board = BOARD.exists()
+    with Vm(programs=[] if on_board else [FBSET, FBCAT, FFMPEG],
+            exports=[as_root(BOARD)] * on_board, files={"/clip.png": clip_file()}) as machine:
         yield machine
 
 
@@ -58,6 +63,7 @@ def test_fbcat_returns_what_the_screen_shows(vm, depth):
     assert_picture(decode(vm.check([FBCAT, "/dev/fb0"]).stdout), screen, 1 if depth == 16 else 0)
 
 
+@pc_only
 def test_ffmpeg_plays_a_clip(vm):
     fbset(vm, WIDTH, HEIGHT, WIDTH, HEIGHT, 32)
     vm.check([FFMPEG, "-nostdin", "-threads", "2", "-i", "/clip.png", "-pix_fmt", "bgra",
@@ -65,6 +71,7 @@ def test_ffmpeg_plays_a_clip(vm):
     vm.wait_screen(CLIP[-1])
 
 
+@pc_only
 def test_ffmpeg_records(vm):
     fbset(vm, WIDTH, HEIGHT, WIDTH, HEIGHT, 32)
     Puppet(vm).open_fb().draw_noise()

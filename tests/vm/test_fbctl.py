@@ -9,10 +9,11 @@ import pytest
 from PIL import Image
 
 import fbmodel as model
-from harness import BUILD, ROOT, Vm, assert_picture, wait_until
+from harness import ROOT, Vm, assert_picture, wait_until
 from puppet import Puppet, noise
+from target import BUILD_ROOT
 
-NAMES = re.findall(r"(?m)^[^\s:]+(?= |$)", (BUILD / "guest/formats.txt").read_text())
+NAMES = re.findall(r"(?m)^[^\s:]+(?= |$)", (BUILD_ROOT / "guest/formats.txt").read_text())
 SMALL = noise(30 * 41 * 3, seed=1).reshape(30, 41, 3)
 SMOOTH = np.dstack(np.broadcast_arrays(np.arange(96) * 2 + 30, np.arange(64)[:, None] * 3 + 30,
                                        128)).astype(np.uint8)

@@ -8,6 +8,7 @@ import fbmodel as model
 from fbmodel import ceil_div, fourcc, truecolor
 from harness import Vm, assert_picture
 from puppet import Puppet, noise, stats
+from target import ON_PC
 
 
 def depths(name, bits, visual, **fields):
@@ -155,9 +156,9 @@ def tier_screens(vm, tier):
     return {**screens, "scene": show_scene(fb)}
 
 
-@pytest.mark.parametrize("tier", ["words", "sse2", "avx2"])
+@pytest.mark.parametrize("tier", ["words", "sse2", "avx2"] if ON_PC else ["words"])
 def test_tier_shows_the_same_and_keeps_vector_registers(boot, general_screens, tier):
-    vm = boot("virtio-gpu-pci", cpu="max", cmdline=f"pixel={tier}")
+    vm = boot("virtio-gpu-pci", cmdline=f"pixel={tier}")
     assert [case for case, screen in tier_screens(vm, tier).items()
             if not np.array_equal(screen, general_screens[case])] == []
     vm.check(["vectors"])

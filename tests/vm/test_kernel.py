@@ -12,7 +12,7 @@ PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads"]
 
 @pytest.fixture(scope="module")
 def vm():
-    with Vm(programs=["/usr/bin/sort", "/usr/bin/stat", "/usr/bin/ls"]) as machine:
+    with Vm() as machine:
         page_in(machine, *PROGRAMS)
         yield machine
 
@@ -35,7 +35,8 @@ def test_a_missing_call_is_logged_once_by_name(vm):
     assert vm.sh("dmesg").count("kexec_load") == 1
 
 
-def test_dynamic_glibc_programs_run(vm):
+def test_dynamic_glibc_programs_run(boot):
+    vm = boot(programs=["/usr/bin/sort", "/usr/bin/stat", "/usr/bin/ls"])
     assert vm.check(["/usr/bin/sort", "-n"], stdin="10\n9\n").text == "9\n10\n"
     assert vm.sh("/usr/bin/stat -c '%F %t:%T' /dev/null") == "character special file 1:3\n"
     assert vm.check(["/usr/bin/ls", "-la", "/dev"]).errors == ""

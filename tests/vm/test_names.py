@@ -8,10 +8,11 @@ import pytest
 
 import fbmodel as model
 import host
-from harness import BUILD, Vm, assert_picture
+from harness import Vm, assert_picture
 from puppet import Puppet
+from target import BUILD_ROOT
 
-LINES = [line.split() for line in (BUILD / "guest/formats.txt").read_text().splitlines()]
+LINES = [line.split() for line in (BUILD_ROOT / "guest/formats.txt").read_text().splitlines()]
 MEANINGS = {word: line[0] for line in LINES if not line[0].endswith(":") for word in line}
 SIZES = ["800x480", "800X480", "800×480", "800*480", " 800 x 480 ", "800\t× 480", "800x480-32@60",
          "800x480@59.94Hz", "800x480MR-32"]

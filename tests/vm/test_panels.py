@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 
 import fbmodel
-from harness import BUILD, ROOT, Vm, assert_picture, pictures_match
+from harness import ROOT, Vm, assert_picture, pictures_match
 from puppet import WAIT_FOR_VSYNC, Framebuffer, Puppet, fails, stats
+from target import BUILD_ROOT
 from test_touch import axis, open_events, play
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
-NAMED = dict(re.findall(r"(?m)^panel (\S+) (\S+)", (BUILD / "guest/panels.txt").read_text()))
+NAMED = dict(re.findall(r"(?m)^panel (\S+) (\S+)", (BUILD_ROOT / "guest/panels.txt").read_text()))
 
 
 @pytest.fixture(scope="module")

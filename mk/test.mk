@@ -1,0 +1,33 @@
+# The tests. ARGS goes to pytest.
+
+TEST_WORKERS ?= 2
+# The processors that plain `make test` runs a short set for.
+SHORT_ARCHES :=
+
+# What runs on the other processors too: the whole, and the part of it that is in plain `make test`.
+SHORT_TESTS := processor kernel
+PORTABLE_TESTS := $(SHORT_TESTS) abuse calls clock conformance console debian drivers exports \
+	fbctl fbdev fbdev_use formats initramfs input isolation layers limits panels pressure \
+	serial shares soak sysfs touch virtio_gpu
+
+pytest = GAULEY_IMAGES=$(abspath $(BUILD_ROOT)) GAULEY_TEST_ARCH=$(ARCH) $(PYTHON) -m pytest
+run_tests = $(pytest) -q -n $(TEST_WORKERS) --dist loadfile $(1:%=tests/vm/test_%.py) $(ARGS)
+
+# A board's file system, of Debian's packages.
+BOARD := $(if $(BOARD_PACKAGES),$(BUILD)/board)
+$(BUILD)/board: $(BOARD_PACKAGES:%=$(CROSS_UNPACKED)/%/package.deb)
+	$(call say,GEN)
+	rm -rf $@ && mkdir -p $@/usr/lib && ln -s usr/lib $@/lib
+	for package in $^; do \
+		dpkg-deb --fsys-tarfile $$package | tar -x -m --keep-directory-symlink -C $@ || exit; done
+
+.PHONY: test vm-test short-test
+test: vm-test $(if $(CROSS),,unit fuzz-smoke) ## Run all tests; with ARCH=, that processor's VM tests
+	$(foreach arch,$(if $(CROSS)$(ARGS),,$(SHORT_ARCHES)), \
+		$(MAKE) $(call for_arch,$(arch)) short-test &&) :
+
+vm-test: image guest-tests kernel-ubsan $(BOARD) ## Run the VM tests; ARGS='-k NAME' chooses some
+	$(call run_tests,$(if $(CROSS),$(PORTABLE_TESTS)))
+
+short-test: image guest-tests $(BOARD) ## Run the few VM tests that `make test` has for ARCH=
+	$(call run_tests,$(SHORT_TESTS))

@@ -1,0 +1,43 @@
+"""The processor that the tests run on, which GAULEY_TEST_ARCH names, and what its machine lacks."""
+
+import functools
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from gauley.config import image_path
+from gauley.processors import PC, PROCESSORS
+
+ARCH = os.environ.get("GAULEY_TEST_ARCH") or PC
+ON_PC = ARCH == PC
+BUILD = Path(image_path("", ARCH))
+BUILD_ROOT = Path(image_path(""))
+TOOL_PREFIX = f"{PROCESSORS[ARCH].triplet}-"
+# Debian's own programs with their C library. Debian 12 has none for riscv64.
+BOARD = BUILD / "board"
+
+PC_DISPLAYS = ("isa-vga", "virtio-vga", "cirrus-vga", "qxl-vga", "qxl", "vmware-svga")
+PC_OPTIONS = ("machine", "cpu", "programs")
+
+pc_only = pytest.mark.skipif(not ON_PC, reason="needs a PC")
+
+
+@functools.cache
+def has_ramfb():
+    """QEMU 7.2's RISC-V machine makes its fw_cfg device too late for it."""
+    trial = [PROCESSORS[ARCH].qemu, "-machine", PROCESSORS[ARCH].machine, "-nodefaults", "-S",
+             "-display", "none", "-monitor", "stdio", "-device", "ramfb"]
+    return b"requires fw_cfg" not in subprocess.run(trial, input=b"q\n", capture_output=True).stderr
+
+
+def skip_unless_possible(devices, options):
+    """Only a PC has firmware, certain displays, other chipsets, and this machine's programs."""
+    needs = [device for device in devices if device.partition(",")[0] in PC_DISPLAYS]
+    needs += [name for name in PC_OPTIONS if options.get(name)]
+    needs += ["firmware"] * (options.get("boot", "direct") != "direct")
+    if needs and not ON_PC:
+        pytest.skip(f"needs a PC: {needs[0]}")
+    if not ON_PC and any(device.startswith("ramfb") for device in devices) and not has_ramfb():
+        pytest.skip(f"this QEMU has no ramfb for {ARCH}")
