@@ -11,13 +11,13 @@ OWN_FILES_arm64 := $(call own_folders,arm64 virt)
 OTHERS_FILES := $(filter-out $(OWN_FILES_$(ARCH)), \
 	$(foreach arch,x86_64 $(OTHER_ARCHES),$(OWN_FILES_$(arch))))
 kernel_files = $(filter-out $(OTHERS_FILES),$(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '$1')))
-KERNEL_SOURCES := $(call kernel_files,*.c)
+KERNEL_SOURCES := $(filter-out kernel/vdso/library.c,$(call kernel_files,*.c))
 KERNEL_ASSEMBLY := $(call kernel_files,*.S)
 
 MACHINE_FLAGS_x86_64 := -mcmodel=kernel -mno-red-zone -fcf-protection=none -D_MM_MALLOC_H_INCLUDED
 # This tuning is for a core that loads a word from any address, as QEMU does.
-MACHINE_FLAGS_riscv64 := -march=rv64imac -mabi=lp64 -mcmodel=medany -mno-strict-align \
-	-mtune=thead-c906
+MACHINE_FLAGS_riscv64 := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany \
+	-mno-strict-align -mtune=thead-c906
 MACHINE_FLAGS_arm64 := -mno-outline-atomics -mbranch-protection=none
 
 COMMON_KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
@@ -37,6 +37,18 @@ kernel_compile = $(CROSS_COMPILE)gcc $(KERNEL_CFLAGS) $(call kernel_registers,$<
 kernel_link = $(CROSS_COMPILE)ld -L kernel/arch/$(ARCH) -T linker.ld --gc-sections \
 	-z max-page-size=4096 -z noexecstack
 
+VDSO := $(BUILD)/kernel/vdso.so
+
+$(VDSO).ld: kernel/vdso/library.ld kernel/arch/$(ARCH)/vdso.h
+	@mkdir -p $(@D)
+	$(CROSS_COMPILE)gcc -I. -E -P -x assembler-with-cpp $< -o $@
+
+$(VDSO): kernel/vdso/library.c $(VDSO).ld mk/kernel.mk
+	$(call say,LD)
+	$(CROSS_COMPILE)gcc $(COMMON_KERNEL_CFLAGS) -fpic -nostdlib -shared -s -T $(VDSO).ld -MMD -MP \
+		-Wl,-soname=linux-vdso.so.1,--hash-style=both,--build-id=none,--no-undefined \
+		-Wl,-z,max-page-size=4096 $< -o $@
+
 # $(call kernel_rules,folder,flags) makes folder/gauley.elf. It is linked twice: the second time
 # with the names of its functions, which go after the code and so move none of it.
 define kernel_rules
@@ -50,12 +62,15 @@ $1/kernel/%.o: %.S mk/kernel.mk
 	@mkdir -p $$(@D)
 	$$(kernel_compile)
 
+$1/kernel/kernel/vdso/image.o: $(VDSO)
+$1/kernel/kernel/vdso/image.o: private KERNEL_CFLAGS += -DVDSO_FILE='"$(VDSO)"'
+
 $1/gauley.elf: $(patsubst %,$1/kernel/%.o,$(basename $(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) \
 		$(KERNEL_GENERATED))) linker.ld kernel/arch/$(ARCH)/layout.ld tools/symbols.awk
 	$$(call say,LD)
 	$$(kernel_link) --defsym=symbols=text_end $$(filter %.o,$$^) -o $1/kernel/unnamed.elf
 	$$(CROSS_COMPILE)nm -n $1/kernel/unnamed.elf | awk -f tools/symbols.awk | \
-		$$(CROSS_COMPILE)as -o $1/kernel/symbols.o
+		$$(CROSS_COMPILE)gcc $$(MACHINE_FLAGS_$$(ARCH)) -c -x assembler - -o $1/kernel/symbols.o
 	$$(kernel_link) $$(filter %.o,$$^) $1/kernel/symbols.o -o $$@
 
 -include $(shell find $1/kernel -name '*.d' 2>/dev/null)

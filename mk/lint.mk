@@ -28,7 +28,7 @@ flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 # Clang does not know all of GCC's options for code generation, and needs none of them.
 clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% --target=% \
 	-nostd% -isystem -idirafter -iquote% -include /% %.h,\
-	$(filter-out -mtune=% -mno-strict-align,$(call flags_for,$(1)))) \
+	$(filter-out -march=% -mtune=% -mno-strict-align,$(call flags_for,$(1)))) \
 	-Werror -Wno-unknown-warning-option
 
 LINT_INPUTS := $(filter %.h,$(TREE)) mk/lint.mk $(KERNEL_GENERATED)

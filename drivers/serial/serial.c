@@ -1,8 +1,9 @@
 /*
- * The PC's 16550A serial ports, as terminals and as a console for the log. They run at 115200 baud
+ * 16550A serial ports, as terminals and as a console for the log. On a PC they run at 115200 baud
  * with 8 bits and no parity. Input that the terminal has no room for stays in the port, where it
  * makes an emulator hold back the rest, so none is lost.
  */
+#include "boot/boot_info.h"
 #include "kernel/arch/io.h"
 #include "kernel/arch/irq.h"
 #include "kernel/lib/cmdline.h"
@@ -10,6 +11,7 @@
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
+#include "kernel/mm/page.h"
 #include "kernel/tty/tty.h"
 
 #define REG_DATA 0
@@ -42,6 +44,7 @@
 struct port {
 	const char *name;
 	uint16_t base;
+	uint8_t __iomem *registers; /* NULL if they are at the ports from `base` on */
 	uint8_t irq;
 	bool present;
 	bool shows_log;
@@ -68,12 +71,15 @@ static struct port ports[] = {
 
 static uint8_t get(const struct port *port, unsigned reg)
 {
-	return io_read8(port->base + reg);
+	return port->registers ? mmio_read8(port->registers + reg) : io_read8(port->base + reg);
 }
 
 static void put(const struct port *port, unsigned reg, uint8_t value)
 {
-	io_write8(port->base + reg, value);
+	if (port->registers)
+		mmio_write8(port->registers + reg, value);
+	else
+		io_write8(port->base + reg, value);
 }
 
 static struct port *port_of(struct tty *tty)
@@ -223,6 +229,10 @@ static void serial_start_log(void)
 	static struct log_console console = { .write = write_log };
 	bool named = cmdline_has("console", "tty0") || cmdline_has("console", "tty1");
 
+	if (boot_info.uart.kind == BOOT_UART_16550) {
+		ports[0].registers = (void __force __iomem *)phys_to_virt(boot_info.uart.address);
+		ports[0].irq = boot_info.uart.line;
+	}
 	for (struct port *port = ports; port < PORTS_END; port++) {
 		port->present = get(port, REG_STATUS) != STATUS_NO_PORT;
 		if (!port->present)

@@ -3,12 +3,20 @@
 
 #include "kernel/arch/alarm.h"
 #include "kernel/proc/thread.h"
+#include "kernel/vdso/vdso.h"
 
+struct counter_scale clock_scale;
 static uint64_t boot_wall_ns, shot_ns = NEVER;
 
 uint64_t clock_boot_date_ns(void)
 {
 	return boot_wall_ns;
+}
+
+void clock_set_scale(struct counter_scale scale)
+{
+	clock_scale = scale;
+	vdso_update_clock();
 }
 
 void clock_wake_by(uint64_t deadline_ns)

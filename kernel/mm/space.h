@@ -36,7 +36,7 @@ struct area {
 	struct list object_link; /* in the object */
 };
 
-#define AUXILIARY_ENTRIES 16
+#define AUXILIARY_ENTRIES 17
 
 /* What exec put on the stack, for /proc and core files. */
 struct start_data {

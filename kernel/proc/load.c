@@ -13,6 +13,7 @@
 #include "kernel/proc/elf.h"
 #include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
+#include "kernel/vdso/vdso.h"
 
 #define PROGRAM_BASE 0x555500000000UL /* if it is position-independent */
 #define INTERPRETER_BASE 0x7e0000000000UL
@@ -34,6 +35,7 @@ enum {
 	AT_SECURE = 23,
 	AT_RANDOM = 25,
 	AT_EXECFN = 31,
+	AT_SYSINFO_EHDR = 33,
 };
 
 struct module {
@@ -163,6 +165,7 @@ static int build_stack(struct program *program, const struct modules *modules,
 		{ AT_SECURE, 0 },
 		{ AT_RANDOM, seed_at },
 		{ AT_EXECFN, arguments_at },
+		{ AT_SYSINFO_EHDR, VDSO_ADDRESS },
 		{ AT_NULL, 0 },
 	};
 	size_t words = 1 + arguments->count + 1 + environment->count + 1;
@@ -204,6 +207,8 @@ static int build_space(struct program *program, const struct modules *modules,
 	error = map_module(main);
 	if (!error && modules->interpreter.file)
 		error = map_module(&modules->interpreter);
+	if (!error)
+		error = vdso_map(program->space);
 	if (!error)
 		error = build_stack(program, modules, arguments, environment);
 	current->loading = NULL;

@@ -1,0 +1,223 @@
+/* Takes what the kernel needs from the device tree. On `virt`, no bus but PCI moves addresses. */
+#include "boot/virt/machine.h"
+
+#include "boot/virt/tree.h"
+#include "kernel/lib/cmdline.h"
+#include "kernel/lib/string.h"
+
+/* A GIC's interrupt is a type, a number within that type, and how it triggers. */
+#define GIC_CELLS 3
+#define GIC_FIRST_PRIVATE 16
+#define GIC_FIRST_SHARED 32
+#define VIRTUAL_TIMER 2 /* among the timer's interrupts */
+
+/* In the first of the three cells of a PCI address. */
+#define PCI_SLOT_SHIFT 11
+#define PCI_SPACE(cell) ((cell) >> 24 & 3)
+enum {
+	SPACE_PORTS = 1,
+	SPACE_MEMORY,
+	SPACE_HIGH_MEMORY
+};
+
+struct virt_machine virt;
+
+static unsigned controller_address_cells, interrupt_cells;
+
+static unsigned take_line(struct tree_value *value)
+{
+	uint64_t first = tree_take(value, 1), line;
+
+	if (interrupt_cells != GIC_CELLS)
+		return first;
+	line = tree_take(value, 1) + (first ? GIC_FIRST_PRIVATE : GIC_FIRST_SHARED);
+	tree_take(value, 1);
+	return line;
+}
+
+static unsigned line_of(const struct tree_node *node, unsigned index)
+{
+	struct tree_value interrupts = tree_property(node, "interrupts");
+
+	while (index--)
+		take_line(&interrupts);
+	return take_line(&interrupts);
+}
+
+static struct boot_range take_range(const struct tree_node *node, struct tree_value *value)
+{
+	uint64_t start = tree_take_address(node, value);
+
+	return (struct boot_range){ start, start + tree_take_size(node, value) };
+}
+
+static struct boot_range range_of(const struct tree_node *node)
+{
+	struct tree_value reg = tree_property(node, "reg");
+
+	return take_range(node, &reg);
+}
+
+static void read_controller(const struct tree_node *node, int kind)
+{
+	struct tree_value reg = tree_property(node, "reg");
+
+	virt.controller.kind = kind;
+	for (size_t i = 0; i < ARRAY_SIZE(virt.controller.registers); i++)
+		virt.controller.registers[i] = take_range(node, &reg);
+	controller_address_cells = tree_number(node, "#address-cells", 0);
+	interrupt_cells = tree_number(node, "#interrupt-cells", 1);
+}
+
+static void read_uart(const struct tree_node *node, int kind)
+{
+	uint64_t address = range_of(node).start;
+
+	/* Of two, the first serial port is the lower. */
+	if (!boot_info.uart.address || address < boot_info.uart.address)
+		boot_info.uart = (struct boot_uart){ kind, address, line_of(node, 0) };
+}
+
+static void read_rtc(const struct tree_node *node, int kind)
+{
+	virt.rtc.kind = kind;
+	virt.rtc.address = range_of(node).start;
+}
+
+static void read_fw_cfg(const struct tree_node *node, int kind)
+{
+	virt.fw_cfg = range_of(node).start;
+}
+
+static void read_timer(const struct tree_node *node, int kind)
+{
+	virt.timer_line = line_of(node, VIRTUAL_TIMER);
+}
+
+static void read_psci(const struct tree_node *node, int kind)
+{
+	virt.psci_by_smc = !strcmp(tree_text(node, "method"), "smc");
+}
+
+static void read_pci_windows(const struct tree_node *node)
+{
+	for (struct tree_value ranges = tree_property(node, "ranges"); ranges.bytes;) {
+		uint64_t space = PCI_SPACE(tree_take(&ranges, 1));
+		struct pci_window window;
+
+		window.bus_address = tree_take(&ranges, 2);
+		window.address = tree_take_address(node, &ranges);
+		window.bytes = tree_take(&ranges, 2);
+		if (space == SPACE_PORTS)
+			virt.pci.ports = window;
+		else if (space == SPACE_MEMORY)
+			virt.pci.memory = window;
+		else if (space == SPACE_HIGH_MEMORY)
+			virt.pci.high_memory = window;
+	}
+}
+
+/* Each entry is a PCI address and a pin, then the controller, an address there and a line. */
+static void read_pci_lines(const struct tree_node *node)
+{
+	struct tree_value masks = tree_property(node, "interrupt-map-mask");
+	uint64_t mask = masks.bytes ? tree_take(&masks, 1) : UINT32_MAX;
+
+	for (struct tree_value map = tree_property(node, "interrupt-map"); map.bytes;) {
+		uint64_t place = tree_take(&map, 1), pin;
+		unsigned line;
+
+		tree_take(&map, 2);
+		pin = tree_take(&map, 1) - 1;
+		tree_take(&map, 1);
+		tree_take(&map, controller_address_cells);
+		line = take_line(&map);
+		for (uint64_t slot = 0; pin < PCI_PINS && slot < PCI_SLOTS; slot++)
+			if ((slot << PCI_SLOT_SHIFT & mask) == place)
+				virt.pci.lines[slot][pin] = line;
+	}
+}
+
+static void read_pci(const struct tree_node *node, int kind)
+{
+	virt.pci.configuration = range_of(node);
+	read_pci_windows(node);
+	read_pci_lines(node);
+}
+
+struct device {
+	const char *compatible;
+	void (*read)(const struct tree_node *node, int kind);
+	int kind;
+};
+
+static const struct device controllers[] = {
+	{ "riscv,plic0", read_controller, CONTROLLER_PLIC },
+	{ "arm,cortex-a15-gic", read_controller, CONTROLLER_GIC_2 },
+	{ "arm,gic-v3", read_controller, CONTROLLER_GIC_3 },
+	{ 0 },
+};
+
+static const struct device devices[] = {
+	{ "ns16550a", read_uart, BOOT_UART_16550 },
+	{ "arm,pl011", read_uart, BOOT_UART_PL011 },
+	{ "google,goldfish-rtc", read_rtc, RTC_GOLDFISH },
+	{ "arm,pl031", read_rtc, RTC_PL031 },
+	{ "qemu,fw-cfg-mmio", read_fw_cfg, 0 },
+	{ "arm,armv8-timer", read_timer, 0 },
+	{ "arm,psci-0.2", read_psci, 0 },
+	{ "pci-host-ecam-generic", read_pci, 0 },
+	{ 0 },
+};
+
+static bool is_disabled(const struct tree_node *node)
+{
+	return !strcmp(tree_text(node, "status"), "disabled");
+}
+
+static void read_device(const struct tree_node *node, const struct device *known)
+{
+	for (; known->compatible; known++)
+		if (tree_is_compatible(node, known->compatible) && !is_disabled(node))
+			known->read(node, known->kind);
+}
+
+static void read_memory(const struct tree_node *node)
+{
+	struct tree_value reg = tree_property(node, "reg");
+
+	for (size_t i = 0; reg.bytes && i < BOOT_MEMORY_RANGES; i++) {
+		struct boot_range range = take_range(node, &reg);
+
+		boot_info_add_memory(range.start, range.end - range.start);
+	}
+}
+
+static void read_chosen(const struct tree_node *node)
+{
+	cmdline_init(tree_text(node, "bootargs"));
+	boot_info.initramfs.start = tree_number(node, "linux,initrd-start", 0);
+	boot_info.initramfs.end = tree_number(node, "linux,initrd-end", 0);
+}
+
+/* The controller goes first, as it says how the others' interrupts are written. */
+bool virt_describe(const void *tree, size_t room)
+{
+	struct tree_node start, node;
+
+	if (!tree_open(&start, tree, room))
+		return false;
+	for (node = start; tree_next(&node);)
+		read_device(&node, controllers);
+	for (node = start; tree_next(&node);) {
+		if (!strcmp(node.name, "chosen"))
+			read_chosen(&node);
+		else if (!strcmp(node.name, "cpus"))
+			virt.counter_hz = tree_number(&node, "timebase-frequency", 0);
+		else if (!strcmp(tree_text(&node, "device_type"), "memory") && !is_disabled(&node))
+			read_memory(&node);
+		else
+			read_device(&node, devices);
+	}
+	return true;
+}

@@ -1,0 +1,31 @@
+/* Starting from a device tree, or saying why not. */
+#include "boot/refuse.h"
+#include "boot/virt/machine.h"
+#include "kernel/arch/cpu.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/page.h"
+
+/* The processor's number, and the tree's address. Without a tree there is no port to complain on.
+ */
+void boot_info_init(uintptr_t first, uintptr_t second)
+{
+	boot_info.protocol = "device tree";
+	virt.processor = first;
+	if (second >= BOOT_MAPPED_BYTES ||
+	    !virt_describe(phys_to_virt(second), BOOT_MAPPED_BYTES - second))
+		cpu_halt();
+}
+
+_Noreturn void boot_refuse(const char *format, ...)
+{
+	char cause[LOG_LINE_BYTES];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(cause, sizeof(cause), format, arguments);
+	va_end(arguments);
+	panicking = true; /* so that the serial port gets it, whatever `console=` says */
+	log_fatal(REFUSAL "%s", cause);
+	cpu_halt();
+}

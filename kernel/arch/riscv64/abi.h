@@ -1,0 +1,18 @@
+/* Linux's interface on riscv64: see kernel/arch/abi.h. */
+#pragma once
+
+#include "kernel/arch/virt/abi.h"
+
+#define MACHINE_NAME "riscv64"
+#define PROCESSOR_NAME "riscv64"
+#define ELF_MACHINE 243
+
+#define O_DIRECTORY 0x10000
+#define O_NOFOLLOW 0x20000
+
+#define CALLER_EXTENDS_INTS true
+#define MIN_SIGNAL_STACK_BYTES 2048
+
+struct signal_action {
+	uint64_t handler, flags, mask;
+};

@@ -1,0 +1,21 @@
+/* A thread's registers, laid out as in Linux's core files. */
+#include "kernel/arch/core.h"
+
+#include "kernel/proc/thread.h"
+
+#define NT_PRFPREG 2
+#define FPU_NOTE_BYTES 264
+
+struct core_registers core_registers_of(const struct thread *thread)
+{
+	return thread->frame->all;
+}
+
+void core_add_register_notes(struct thread *thread,
+			     void (*add)(void *context, const char *owner, uint32_t type,
+					 const void *data, size_t bytes),
+			     void *context)
+{
+	fpu_release();
+	add(context, "CORE", NT_PRFPREG, thread->fpu, FPU_NOTE_BYTES);
+}

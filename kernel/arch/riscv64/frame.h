@@ -1,0 +1,99 @@
+/* A thread's registers. vectors.S and fpu.S save and load them. */
+#pragma once
+
+#define CALL_RECORD_OFFSET (-16)
+#define ECALL_BYTES 4
+
+enum {
+	CAUSE_ILLEGAL_INSTRUCTION = 2,
+	CAUSE_SYSTEM_CALL = 8,
+	CAUSE_FETCH_FAULT = 12,
+	CAUSE_LOAD_FAULT = 13,
+	CAUSE_STORE_FAULT = 15,
+};
+
+/* By their numbers, with the program counter in place of x0. */
+struct core_registers {
+	uint64_t x[32];
+};
+
+struct trap_frame {
+	union {
+		struct core_registers all;
+		struct {
+			uint64_t pc, ra, sp, gp, tp, t[3], fp, s1, a[8];
+		};
+	};
+	uint64_t status, cause;
+	uint64_t first_argument; /* of a system call, whose result takes its place */
+	uint64_t padding;
+};
+
+struct switch_frame {
+	void (*resume)(void);
+	uint64_t s[12], padding;
+};
+
+struct fpu_state {
+	uint64_t f[32];
+	uint32_t fcsr;
+} __attribute__((aligned(16)));
+
+void trap_entry(void);
+void trap_handle(struct trap_frame *frame);
+bool fpu_has_doubles(void);
+
+static inline bool frame_is_programs(const struct trap_frame *frame)
+{
+	return !(frame->status & STATUS_FROM_KERNEL);
+}
+
+static inline uintptr_t frame_base_pointer(const struct trap_frame *frame)
+{
+	return frame->fp;
+}
+
+static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+{
+	*frame = (struct trap_frame){ 0 };
+	frame->pc = pc;
+	frame->sp = sp;
+}
+
+static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
+{
+	frame->tp = pointer;
+}
+
+static inline bool frame_is_call(const struct trap_frame *frame)
+{
+	return frame->cause == CAUSE_SYSTEM_CALL;
+}
+
+static inline uint64_t frame_call_number(const struct trap_frame *frame)
+{
+	return frame->a[7];
+}
+
+static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index)
+{
+	return frame->a[index];
+}
+
+static inline long frame_result(const struct trap_frame *frame)
+{
+	return (long)frame->a[0];
+}
+
+static inline void frame_set_result(struct trap_frame *frame, long result)
+{
+	frame->a[0] = (uint64_t)result;
+}
+
+/* The argument might look like a result that asks for a restart, so this is a call no longer. */
+static inline void frame_restart_call(struct trap_frame *frame)
+{
+	frame->a[0] = frame->first_argument;
+	frame->pc -= ECALL_BYTES;
+	frame->cause = 0;
+}

@@ -1,0 +1,61 @@
+/* The frame on which a signal's handler runs. */
+#include "kernel/arch/signal.h"
+
+#include "kernel/mm/user.h"
+#include "kernel/vdso/vdso.h"
+
+/* ucontext_t */
+struct context {
+	uint64_t flags, link;
+	struct signal_stack stack;
+	uint64_t mask, room_for_mask[16];
+	struct core_registers registers;
+	struct fpu_state fpu;
+	uint64_t room_for_quads[32];
+};
+
+_Static_assert(offsetof(struct context, registers) == 176 && sizeof(struct context) == 960,
+	       "Linux's layout");
+
+struct handler_frame {
+	struct signal_info info;
+	struct context context;
+};
+
+bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call)
+{
+	uintptr_t sp = ROUND_DOWN(call->stack_end - sizeof(struct handler_frame), 16);
+	struct handler_frame saved = {
+		.info = *call->info,
+		.context = { .stack = current->signal_stack,
+			     .mask = call->mask,
+			     .registers = frame->all },
+	};
+
+	fpu_release();
+	saved.context.fpu = *current->fpu;
+	if (copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
+		return false;
+
+	frame->pc = call->action->handler;
+	frame->ra = vdso_signal_return();
+	frame->sp = sp;
+	frame->a[0] = (uint64_t)call->info->signal;
+	frame->a[1] = sp + offsetof(struct handler_frame, info);
+	frame->a[2] = sp + offsetof(struct handler_frame, context);
+	return true;
+}
+
+bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
+{
+	struct handler_frame saved;
+
+	if (copy_from_user(&saved, (void __force __user *)frame->sp, sizeof(saved)))
+		return false;
+	fpu_release();
+	*current->fpu = saved.context.fpu;
+	*mask = saved.context.mask;
+	frame->all = saved.context.registers;
+	frame->cause = 0;
+	return true;
+}

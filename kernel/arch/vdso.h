@@ -1,0 +1,11 @@
+/*
+ * What the vDSO needs of a processor, for C and for its linker script:
+ *
+ *	VDSO_VERSION, VDSO_NAME(call)	how Linux's names its functions
+ *	VDSO_SIGNAL_RETURN		assembly that calls rt_sigreturn, where C libraries bring
+ *none CALL_CLOCK_GETTIME, CALL_GETTIMEOFDAY vdso_call(number, first, second)	makes a system call
+ */
+#pragma once
+
+#include "kernel/arch/select.h"
+#include ARCH_HEADER(vdso.h)

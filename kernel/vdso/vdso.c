@@ -1,0 +1,78 @@
+/* Keeps the vDSO's two pages, and maps them into programs. */
+#include "kernel/vdso/vdso.h"
+
+#include "kernel/arch/alarm.h"
+#include "kernel/arch/clock.h"
+#include "kernel/lib/errno.h"
+#include "kernel/lib/init.h"
+#include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/frame.h"
+#include "kernel/mm/table.h"
+#include "kernel/proc/elf_format.h"
+#include "kernel/time/time.h"
+
+enum {
+	DATA_PAGE,
+	CODE_PAGE,
+	PAGES
+};
+
+/* From image.S. */
+extern const struct file_header vdso_image;
+
+static struct vm_object object;
+static uintptr_t frames[PAGES];
+
+static int object_page(struct vm_object *unused, size_t index, uint64_t *entry)
+{
+	if (index >= PAGES)
+		return -ENXIO;
+	*entry = frame_entry(frames[index]);
+	return 0;
+}
+
+static int map_page(struct address_space *space, uintptr_t address, size_t index,
+		    unsigned protection)
+{
+	const struct backing backing = { &object, index, protection, .shared = true,
+					 .never_writable = true };
+
+	return space_map(space, address, address + PAGE_BYTES, &backing);
+}
+
+int vdso_map(struct address_space *space)
+{
+	int error = map_page(space, VDSO_ADDRESS - PAGE_BYTES, DATA_PAGE, PROT_READ);
+
+	return error ? error : map_page(space, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
+}
+
+uintptr_t vdso_signal_return(void)
+{
+	return VDSO_ADDRESS + vdso_image.entry;
+}
+
+void vdso_update_clock(void)
+{
+	if (frames[DATA_PAGE] && !time_is_virtual)
+		*(struct vdso_data *)phys_to_virt(frames[DATA_PAGE]) =
+			(struct vdso_data){ clock_scale, clock_boot_date_ns() };
+}
+
+static void vdso_init(void)
+{
+	/* The first reference is never put, so there is nothing to release. */
+	static const struct vm_object_ops ops = { .page = object_page };
+
+	vm_object_init(&object, &ops);
+	for (size_t i = 0; i < PAGES; i++) {
+		frames[i] = frame_alloc();
+		ASSERT(frames[i]);
+		frame_pin(frames[i]);
+	}
+	memset(phys_to_virt(frames[DATA_PAGE]), 0, PAGE_BYTES);
+	memcpy(phys_to_virt(frames[CODE_PAGE]), &vdso_image, PAGE_BYTES);
+	vdso_update_clock();
+}
+INITCALL(INIT_FILES, vdso_init);

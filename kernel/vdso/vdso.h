@@ -1,0 +1,23 @@
+/*
+ * The vDSO: a library of one page in every program, which reads the clock without a system call.
+ * The page before it holds struct vdso_data.
+ */
+#pragma once
+
+#include "kernel/arch/scale.h"
+#include "kernel/mm/space.h"
+
+#define VDSO_ADDRESS (MMAP_END - PAGE_BYTES)
+
+struct vdso_data {
+	struct counter_scale scale; /* not known while readings must enter the kernel */
+	uint64_t boot_date_ns;
+};
+
+/* Returns 0 or -ENOMEM. */
+int vdso_map(struct address_space *space);
+
+/* Where a signal's handler returns to, if the program has not said. */
+uintptr_t vdso_signal_return(void);
+
+void vdso_update_clock(void);
