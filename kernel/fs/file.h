@@ -19,6 +19,8 @@
 #define O_PATH 0x200000
 #define O_TMPFILE 0x400000
 
+#define FIONREAD 0x541b /* the request for how many bytes a read would find */
+
 #define POLLIN 0x1
 #define POLLPRI 0x2
 #define POLLOUT 0x4

@@ -5,13 +5,11 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
-#include "kernel/proc/process.h"
 #include "kernel/proc/signal.h"
 #include "kernel/syscall/syscall.h"
 
 #define PIPE_PAGES 16
 #define PIPE_MEMORY_SHARE 8 /* beyond one part of memory in this many, pipes hold a page each */
-#define FIONREAD 0x541b
 
 struct chunk {
 	char *page;
@@ -128,7 +126,7 @@ static ssize_t pipe_write(struct file *file, const void __user *from, size_t byt
 		size_t piece = MIN(bytes - done, PAGE_BYTES);
 
 		if (!pipe->readers) {
-			signal_process(current_process(), SIGPIPE);
+			signal_caller(SIGPIPE);
 			error = -EPIPE;
 			break;
 		}

@@ -2,6 +2,7 @@
 #include "kernel/fs/poll.h"
 
 #include "kernel/lib/errno.h"
+#include "kernel/proc/signal.h"
 #include "kernel/time/time.h"
 
 static struct wait_queue pollers;
@@ -73,7 +74,8 @@ int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadlin
 			/* A file that is ready goes before a signal that came meanwhile. */
 			scan_number++;
 			ready = scan(request);
-			return ready ? ready : -EINTR;
+			if (ready || signal_ends_call())
+				return ready ? ready : -EINTR;
 		}
 	}
 }

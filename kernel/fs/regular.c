@@ -4,6 +4,7 @@
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/store.h"
+#include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
 static int resize(struct node *node, uint64_t bytes)
@@ -55,6 +56,13 @@ static uint64_t regular_size(struct file *file)
 	return store_size(file->node->store);
 }
 
+static long regular_ioctl(struct file *file, uint32_t request, void __user *argument)
+{
+	int bytes = (int)(regular_size(file) - file->position);
+
+	return request == FIONREAD ? copy_to_user(argument, &bytes, sizeof(bytes)) : -ENOTTY;
+}
+
 static int regular_fsync(struct file *file)
 {
 	return share_of(file->node) ? share_sync(file->node) : 0;
@@ -74,6 +82,7 @@ const struct file_ops regular_ops = {
 	.read = regular_read,
 	.write = regular_write,
 	.size = regular_size,
+	.ioctl = regular_ioctl,
 	.fsync = regular_fsync,
 	.mmap = regular_mmap,
 };

@@ -262,17 +262,3 @@ SYSCALL(fstatfs, int fd, struct statfs __user *to)
 
 	return file ? describe_file_system(file->node, to) : -EBADF;
 }
-
-/* There are no extended attributes. ls and cp take this answer quietly, but complain of ENOSYS. */
-#define NO_ATTRIBUTES(call)         \
-	SYSCALL(call, void)         \
-	{                           \
-		return -EOPNOTSUPP; \
-	}
-
-NO_ATTRIBUTES(getxattr)
-NO_ATTRIBUTES(lgetxattr)
-NO_ATTRIBUTES(fgetxattr)
-NO_ATTRIBUTES(listxattr)
-NO_ATTRIBUTES(llistxattr)
-NO_ATTRIBUTES(flistxattr)

@@ -116,6 +116,26 @@ static void act_on(struct trap_frame *frame, struct signal_info info)
 	}
 }
 
+/* Whether taking the signal runs no handler, and ends nothing. */
+static bool goes_unnoticed(const struct process *process, int signal)
+{
+	return signal_is_ignored(process, signal) ||
+	       (signal_stops(signal) && process->actions[signal].handler == SIG_DFL);
+}
+
+bool signal_ends_call(void)
+{
+	for (;;) {
+		wait_while_stopped(current->process);
+
+		int signal = __builtin_ffsl((long)thread_signals(current));
+
+		if (!signal || !goes_unnoticed(current->process, signal))
+			return signal;
+		act_on(current->frame, signal_take(SIGNAL_BIT(signal)));
+	}
+}
+
 void signal_deliver(struct trap_frame *frame)
 {
 	for (;;) {

@@ -123,6 +123,12 @@ void signal_process(struct process *process, int signal)
 	signal_send(process, NULL, signal, (struct signal_cause){ .code = SI_KERNEL });
 }
 
+void signal_caller(int signal)
+{
+	signal_send(current->process, current, signal,
+		    (struct signal_cause){ SI_USER, (uint64_t)current->process->id, 0 });
+}
+
 bool signal_fault(struct fault fault)
 {
 	struct signal_action *action = &current->process->actions[fault.signal];
@@ -207,7 +213,9 @@ int signal_mask_during_call(const uint64_t __user *from, size_t mask_bytes)
 
 SYSCALL(pause, void)
 {
-	wait_on(NULL, NEVER);
+	do
+		wait_on(NULL, NEVER);
+	while (!signal_ends_call());
 	return -EINTR;
 }
 

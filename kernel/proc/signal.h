@@ -92,8 +92,17 @@ struct queued_signal {
 void signal_process(struct process *process, int signal);
 int signal_group(int group, int signal);
 
+/* To the current thread, for what its own system call has done. */
+void signal_caller(int signal);
+
 /* Whether the current thread has a signal to take: a long loop should then return early. */
 bool signal_pending(void);
+
+/*
+ * For a call that never starts again, after a signal has woken it. Sits out a stop and drops what
+ * is ignored. False if nothing else is pending, and so the call is to go on waiting.
+ */
+bool signal_ends_call(void);
 
 /* Whether the current thread blocks or ignores it. */
 bool signal_is_refused(int signal);

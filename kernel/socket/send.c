@@ -96,7 +96,7 @@ static ssize_t send_stream(struct socket *socket, struct exchange *exchange, uin
 	if (done)
 		return (ssize_t)done;
 	if (error == -EPIPE && !(exchange->flags & MSG_NOSIGNAL))
-		signal_process(current_process(), SIGPIPE);
+		signal_caller(SIGPIPE);
 	return error;
 }
 

@@ -11,7 +11,6 @@
 #include "kernel/syscall/syscall.h"
 
 #define SIOCOUTQ 0x5411
-#define SIOCINQ 0x541b
 
 struct list sockets = LIST_INIT(sockets);
 struct wait_queue socket_room;
@@ -162,11 +161,11 @@ static long socket_ioctl(struct file *file, uint32_t request, void __user *argum
 	const struct socket *socket = file->context;
 	int bytes = socket->peer ? (int)socket->peer->queued_bytes : 0;
 
-	if (request != SIOCINQ && request != SIOCOUTQ)
+	if (request != FIONREAD && request != SIOCOUTQ)
 		return -ENOTTY;
-	if (request == SIOCINQ && socket->state == LISTENING)
+	if (request == FIONREAD && socket->state == LISTENING)
 		return -EINVAL;
-	if (request == SIOCINQ)
+	if (request == FIONREAD)
 		bytes = readable_bytes(socket);
 	return copy_to_user(argument, &bytes, sizeof(bytes));
 }

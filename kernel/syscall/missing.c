@@ -89,20 +89,35 @@ void missing_argument(const char *name, const uint64_t *arguments, long error)
 	}
 }
 
-/* C libraries and runtimes try these, and do as well without: nobody need hear of them. */
-#define DONE_WITHOUT(name)      \
-	SYSCALL(name, void)     \
-	{                       \
-		return -ENOSYS; \
+#define ALWAYS_GIVES(name, error) \
+	SYSCALL(name, void)       \
+	{                         \
+		return -(error);  \
 	}
 
-DONE_WITHOUT(clone3)
-DONE_WITHOUT(rseq)
-DONE_WITHOUT(pidfd_open)
-DONE_WITHOUT(io_uring_setup)
-DONE_WITHOUT(copy_file_range)
-DONE_WITHOUT(name_to_handle_at)
-DONE_WITHOUT(pkey_alloc)
-DONE_WITHOUT(get_mempolicy)
-DONE_WITHOUT(set_mempolicy)
-DONE_WITHOUT(mbind)
+/* C libraries and runtimes try these, and do as well without: nobody need hear of them. */
+ALWAYS_GIVES(clone3, ENOSYS)
+ALWAYS_GIVES(rseq, ENOSYS)
+ALWAYS_GIVES(pidfd_open, ENOSYS)
+ALWAYS_GIVES(io_uring_setup, ENOSYS)
+ALWAYS_GIVES(copy_file_range, ENOSYS)
+ALWAYS_GIVES(name_to_handle_at, ENOSYS)
+ALWAYS_GIVES(pkey_alloc, ENOSYS)
+ALWAYS_GIVES(get_mempolicy, ENOSYS)
+ALWAYS_GIVES(set_mempolicy, ENOSYS)
+ALWAYS_GIVES(mbind, ENOSYS)
+
+/* Some file systems of Linux say so too. Programs then go another way, but not after ENOSYS. */
+ALWAYS_GIVES(fallocate, EOPNOTSUPP)
+ALWAYS_GIVES(getxattr, EOPNOTSUPP)
+ALWAYS_GIVES(lgetxattr, EOPNOTSUPP)
+ALWAYS_GIVES(fgetxattr, EOPNOTSUPP)
+ALWAYS_GIVES(setxattr, EOPNOTSUPP)
+ALWAYS_GIVES(lsetxattr, EOPNOTSUPP)
+ALWAYS_GIVES(fsetxattr, EOPNOTSUPP)
+ALWAYS_GIVES(listxattr, EOPNOTSUPP)
+ALWAYS_GIVES(llistxattr, EOPNOTSUPP)
+ALWAYS_GIVES(flistxattr, EOPNOTSUPP)
+ALWAYS_GIVES(removexattr, EOPNOTSUPP)
+ALWAYS_GIVES(lremovexattr, EOPNOTSUPP)
+ALWAYS_GIVES(fremovexattr, EOPNOTSUPP)

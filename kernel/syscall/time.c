@@ -157,8 +157,10 @@ SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *tim
 		ns = deadline_after(ns);
 	else if (clock_is_wall(clock))
 		ns = time_from_wall(ns);
-	if (sleep_until(ns) == -ETIMEDOUT)
-		return 0;
+	do {
+		if (sleep_until(ns) == -ETIMEDOUT)
+			return 0;
+	} while (!signal_ends_call());
 	return left && !(flags & TIMER_ABSTIME) && timespec_to_user(left, time_until(ns)) ? -EFAULT
 											  : -EINTR;
 }

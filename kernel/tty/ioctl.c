@@ -154,7 +154,7 @@ long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
 		return copy_to_user(argument, &tty->size, sizeof(tty->size));
 	case TIOCSWINSZ:
 		return set_size(tty, argument);
-	case TIOCINQ:
+	case FIONREAD:
 		tty_listen(tty);
 		return tty_put_int(argument, (int)tty_readable_bytes(tty));
 	case TIOCOUTQ:

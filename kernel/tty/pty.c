@@ -195,7 +195,7 @@ static long master_ioctl(struct file *file, uint32_t request, void __user *argum
 		return set_switch(&pty->packets, argument);
 	case TIOCGPTPEER:
 		return open_slave(pty, (uintptr_t)argument);
-	case TIOCINQ:
+	case FIONREAD:
 		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
 	case TIOCGPGRP:
 		return tty_put_int(argument, tty->foreground_group);

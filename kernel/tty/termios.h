@@ -89,7 +89,6 @@ enum {
 #define TIOCSTI 0x5412
 #define TIOCGWINSZ 0x5413
 #define TIOCSWINSZ 0x5414
-#define TIOCINQ 0x541b /* also called FIONREAD */
 #define TIOCCONS 0x541d
 #define TIOCPKT 0x5420
 #define TIOCNOTTY 0x5422

@@ -8,12 +8,15 @@
 #include <sched.h>
 #include <setjmp.h>
 #include <sys/auxv.h>
+#include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/utsname.h>
+#include <sys/xattr.h>
 
-#include "tests/vm/guest/child.h"
+#include "tests/vm/guest/ready.h"
 
 #define READ_WRITE (PROT_READ | PROT_WRITE)
 #define FUTEX_WAIT 0
@@ -424,6 +427,69 @@ static void the_stack_can_be_made_executable(void)
 	CHECK(line && strtoul((char *)memrchr(text, '\n', line - text) + 1, NULL, 16) < page);
 }
 
+static void *write_with_sigpipe_blocked(void *unused)
+{
+	sigset_t set;
+
+	CHECK(!sigemptyset(&set) && !sigaddset(&set, SIGPIPE));
+	CHECK_EQ(pthread_sigmask(SIG_BLOCK, &set, NULL), 0);
+	CHECK_ERRNO(write(ends[1], "x", 1), EPIPE);
+	CHECK_EQ(sigtimedwait(&set, NULL, &(struct timespec){ 0 }), SIGPIPE);
+	return NULL;
+}
+
+static void sigpipe_goes_to_the_thread_that_wrote(void)
+{
+	signal(SIGPIPE, SIG_DFL);
+	CHECK(!pipe(ends) && !close(ends[0]));
+	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked), NULL), 0);
+	CHECK(!socketpair(AF_UNIX, SOCK_STREAM, 0, ends) && !close(ends[0]));
+	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked), NULL), 0);
+}
+
+static void sleep_for_a_long_time(void)
+{
+	sleep(1000);
+}
+
+static void poll_for_a_long_time(void)
+{
+	poll(NULL, 0, 1000000);
+}
+
+static void pause_once(void)
+{
+	pause();
+}
+
+static void a_wait_goes_on_after_a_stop(void)
+{
+	void (*const waits[])(void) = { sleep_for_a_long_time, poll_for_a_long_time, pause_once };
+
+	for (size_t i = 0; i < ARRAY_SIZE(waits); i++) {
+		pid_t child = spawn(waits[i]);
+
+		pause_briefly();
+		CHECK(!kill(child, SIGSTOP) && waitpid(child, NULL, WUNTRACED) == child);
+		CHECK_OK(kill(child, SIGCONT));
+		pause_briefly();
+		end_child(child);
+	}
+}
+
+/* glibc's posix_fallocate, and cp, go another way after EOPNOTSUPP. After ENOSYS they fail. */
+static void rarer_calls_on_files_answer(void)
+{
+	int fd = CHECK_OK(open("file", O_RDWR | O_CREAT, 0644)), left;
+
+	CHECK_EQ(pwrite(fd, "12345", 5, 0), 5);
+	CHECK_OK(lseek(fd, 2, SEEK_SET));
+	CHECK(!ioctl(fd, FIONREAD, &left) && left == 3);
+	CHECK(!fallocate(fd, 0, 0, PAGE_BYTES) || errno == EOPNOTSUPP);
+	CHECK(!fsetxattr(fd, "user.a", "b", 1, 0) || errno == EOPNOTSUPP);
+	CHECK(!removexattr("file", "user.a") || errno == EOPNOTSUPP);
+}
+
 static const struct test_case cases[] = {
 	CASE(maps_names_files_and_the_stack),
 	CASE(another_process_shows_its_arguments_and_environment),
@@ -442,6 +508,9 @@ static const struct test_case cases[] = {
 	CASE(threads_that_fault_together_get_their_own_addresses),
 	CASE(rarer_calls_on_memory_answer),
 	CASE(the_stack_can_be_made_executable),
+	CASE(sigpipe_goes_to_the_thread_that_wrote),
+	CASE(a_wait_goes_on_after_a_stop),
+	CASE(rarer_calls_on_files_answer),
 };
 
 int main(int argc, char **argv)
