@@ -85,19 +85,23 @@ int display_set_mode(struct display *display, const struct fb_mode_request *requ
 	return error;
 }
 
-static void tick(void *context)
+static void follow_window(struct display *display)
 {
-	struct display *display = context;
 	struct fb_mode mode;
 
-	fb_lock(display->fb);
 	if (fb_window_mode(display->fb, &mode) &&
 	    (is_pinned(display) || display->current->state.picture.fixed ||
 	     take_mode(display, &mode)))
 		fb_offer_mode(display->fb, &mode);
-	/* A failure keeps its damage, so the next fsync hears of it. */
-	if (!display_refresh(display) || display_mapped(display))
-		display_watch(display);
+}
+
+static void tick(void *context)
+{
+	struct display *display = context;
+
+	fb_lock(display->fb);
+	follow_window(display);
+	display_refresh_in_time(display);
 	fb_unlock(display->fb);
 }
 

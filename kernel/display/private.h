@@ -93,6 +93,7 @@ void display_merge_tail(struct display *display);
 void display_collect(struct display *display);
 void display_watch(struct display *display);
 int display_refresh(struct display *display);
+void display_refresh_in_time(struct display *display);
 int display_sync(struct display *display, struct display_buffer *buffer);
 
 /* scene.c */

@@ -85,6 +85,18 @@ int display_refresh(struct display *display)
 	return error ? error : fb_flush(display->fb);
 }
 
+/* The timer's refresh. A failure keeps its damage, so the next fsync hears of it. */
+void display_refresh_in_time(struct display *display)
+{
+	uint64_t flushes = display->fb->stats.flushes;
+
+	if (!display_refresh(display) || display_mapped(display))
+		display_watch(display);
+	/* After a quiet spell, such as before a tap, stores need not wait for the next one. */
+	if (display->fb->stats.flushes == flushes && any_mapped(display, false))
+		port_timer_hurry(display->fb->timer);
+}
+
 /* This one takes the lock. */
 int display_sync(struct display *display, struct display_buffer *buffer)
 {

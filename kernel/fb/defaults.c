@@ -27,3 +27,7 @@ DEFAULT int port_pause(void)
 {
 	return 0;
 }
+
+DEFAULT void port_timer_hurry(struct port_timer *timer)
+{
+}

@@ -112,6 +112,9 @@ void port_timer_destroy(struct port_timer *timer); /* may sleep, until the funct
 /* Runs the function once, by the earliest deadline that was set. Fine in an interrupt. */
 void port_timer_set(struct port_timer *timer, uint64_t deadline_ns);
 
+/* Optional, for the timer's function. Its next run may come early, when programs go to sleep. */
+void port_timer_hurry(struct port_timer *timer);
+
 /* Log. One line, without its newline. */
 
 PRINTF_LIKE(1) void port_log(const char *format, ...);

@@ -18,7 +18,7 @@ struct port_timer {
 	void (*function)(void *context);
 	void *context;
 	uint64_t deadline_ns;
-	bool stopping, stopped;
+	bool hurried, stopping, stopped;
 	struct wait_queue changed;
 };
 
@@ -122,8 +122,10 @@ static void timer_thread(void *context)
 
 	current->makes_rounds = true;
 	while (!timer->stopping) {
+		current->awaits_rest = timer->hurried;
 		if (wait_on(&timer->changed, timer->deadline_ns) != -ETIMEDOUT || timer->stopping)
 			continue;
+		current->awaits_rest = timer->hurried = false;
 		timer->deadline_ns = NEVER;
 		timer->function(timer->context);
 		/* A function that always finds itself late must not starve the programs. */
@@ -164,6 +166,11 @@ void port_timer_set(struct port_timer *timer, uint64_t deadline_ns)
 		timer->deadline_ns = deadline_ns;
 		wake_all(&timer->changed);
 	}
+}
+
+void port_timer_hurry(struct port_timer *timer)
+{
+	timer->hurried = true;
 }
 
 void port_log(const char *format, ...)

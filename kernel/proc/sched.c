@@ -23,7 +23,7 @@ bool turn_is_over;
 
 static struct list ready = LIST_INIT(ready); /* in order of fair_ns */
 static struct thread *exited;		     /* still on its stack until the next one runs */
-static bool idle;
+static bool idle, program_ran;
 static unsigned device_waiters;
 static uint64_t turn_start_ns, accounted_ns, idle_ns;
 static uint64_t fair_now_ns = TURN_NS; /* about the fair_ns of those who are running */
@@ -140,12 +140,26 @@ void sched_finish_switch(void)
 	exited = NULL;
 }
 
+/* Not under the virtual clock, where all sleep at every reading of it. */
+static void announce_rest(void)
+{
+	if (!program_ran || time_is_virtual)
+		return;
+	program_ran = false;
+	list_for_each(thread, &threads, struct thread, link)
+		if (thread->sleeping && thread->awaits_rest)
+			sched_wake(thread, -ETIMEDOUT);
+}
+
 static void wait_for_work(void)
 {
 	uint64_t start_ns = accounted_ns;
 	bool at_rest = !device_waiters;
 
-	for (idle = true; list_empty(&ready);) {
+	idle = true;
+	if (at_rest)
+		announce_rest();
+	while (list_empty(&ready)) {
 		if (time_is_virtual && at_rest && virtual_advance())
 			cpu_take_interrupts();
 		else
@@ -168,6 +182,7 @@ static void run_next(void)
 	fair_now_ns = MAX(fair_now_ns, current->fair_ns);
 	turn_start_ns = accounted_ns;
 	turn_is_over = false;
+	program_ran |= current->process != NULL;
 	if (!list_empty(&ready))
 		clock_wake_by(turn_end_ns());
 	if (current == previous)

@@ -53,6 +53,7 @@ struct thread {
 	bool awaits_device; /* and so its deadline is on the real clock */
 	bool reads_clock;   /* which under the virtual one is a sleep */
 	bool makes_rounds;  /* it has news only after a program has run */
+	bool awaits_rest;   /* its deadline comes early once programs have run, and all sleep */
 	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
 	struct wait_queue *queue;
 	struct thread *next_waiter;
