@@ -27,7 +27,7 @@ flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 	$(UNIT_CFLAGS) $(if $(filter $(MACHINE)/%,$(1)),-iquote$(MACHINE)))))
 # Clang does not know all of GCC's options for code generation, and needs none of them.
 clang_flags_for = $(filter -std=% -I% -D% -U% -W% -O% -ffreestanding -m% --target=% \
-	-nostd% -isystem -idirafter -iquote% -include /% %.h,\
+	-nostd% -isystem -idirafter -iquote% -include /% $(BUILD)/% %.h,\
 	$(filter-out -march=% -mtune=% -mno-strict-align,$(call flags_for,$(1)))) \
 	-Werror -Wno-unknown-warning-option
 

@@ -6,7 +6,8 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/page.h"
 
-/* The processor's number, and the tree's address. Without a tree there is no port to complain on.
+/*
+ * The processor's number, and the tree's address. Without a tree there is no port to complain on.
  */
 void boot_info_init(uintptr_t first, uintptr_t second)
 {

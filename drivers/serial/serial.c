@@ -214,7 +214,8 @@ static void set_up(struct port *port)
 	put(port, REG_LINE_CONTROL, LINE_8N1);
 	put(port, REG_INTERRUPT_ENABLE, 0);
 
-	/* Turning the FIFO on empties the receiver: save its byte, while loopback invites no other.
+	/*
+	 * Turning the FIFO on empties the receiver: save its byte, while loopback invites no other.
 	 */
 	put(port, REG_MODEM_CONTROL, MODEM_LOOPBACK);
 	port->has_early_byte = get(port, REG_STATUS) & STATUS_RECEIVED;

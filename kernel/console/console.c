@@ -78,7 +78,8 @@ static void write_log(const char *text, size_t bytes)
 		terminal_write(terminal, &text[i], 1);
 	}
 	terminal->reply_bytes = 0;
-	/* Not before the end: were drawing to fail too, the serial port would lose the backtrace.
+	/*
+	 * Not before the end: were drawing to fail too, the serial port would lose the backtrace.
 	 */
 	if (panicking && bytes == strlen(PANIC_END) && !memcmp(text, PANIC_END, bytes))
 		view_show_panic();

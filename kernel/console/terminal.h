@@ -75,7 +75,8 @@ void terminal_destroy(struct terminal *terminal);
 /* Sequences may be split anywhere between calls. */
 void terminal_write(struct terminal *terminal, const char *bytes, size_t count);
 
-/* Abandons a sequence half read and undoes modes and style. The text and the cursor's place stay.
+/*
+ * Abandons a sequence half read and undoes modes and style. The text and the cursor's place stay.
  */
 void terminal_soft_reset(struct terminal *terminal);
 

@@ -4,7 +4,8 @@
 #include "kernel/fs/node.h"
 #include "kernel/fs/tree.h"
 
-/* Takes over the reference to `node`, which may be NULL, and gives it a name that is the kernel's.
+/*
+ * Takes over the reference to `node`, which may be NULL, and gives it a name that is the kernel's.
  */
 int publish(struct node *folder, const char *name, struct node *node);
 

@@ -137,7 +137,8 @@ static bool take_bit_planes(struct pixel_image *image, const struct fb_mode_info
 		if (layer->format != FB_FORMAT_BIT_PLANE || layer->order != FB_ORDER_ROW_MAJOR ||
 		    layer->width != image->width || layer->height != image->height)
 			return false;
-		image->planes[i] = (struct pixel_plane){ plane_at(base, layer->offset), layer->pitch };
+		image->planes[i] =
+			(struct pixel_plane){ plane_at(base, layer->offset), layer->pitch };
 	}
 	return true;
 }

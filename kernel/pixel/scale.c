@@ -62,7 +62,8 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 		if (tap.index == last && last > first)
 			tap = (struct tap){ last - 1, 255 };
 		scaler->columns[i] = tap.index - first;
-		/* The bytes are the left share and the right one, twice: what vectors multiply by.
+		/*
+		 * The bytes are the left share and the right one, twice: what vectors multiply by.
 		 */
 		scaler->weights[i] = ((255 - tap.share) | tap.share << 8) * 0x00010001;
 	}

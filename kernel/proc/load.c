@@ -122,7 +122,8 @@ static int map_module(const struct module *module)
 	return error;
 }
 
-/* Copies the strings to `text`, and their addresses and a NULL to *vector, which moves past them.
+/*
+ * Copies the strings to `text`, and their addresses and a NULL to *vector, which moves past them.
  */
 static int put_strings(const struct strings *strings, uintptr_t text, uintptr_t *vector)
 {

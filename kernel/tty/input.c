@@ -95,7 +95,8 @@ static void store(struct tty *tty, uint16_t item)
 {
 	bool completes = (item & TTY_ENDS_LINE) || !tty_local(tty, ICANON);
 
-	/* The last place is kept for the end of the line, or an overlong one could never be read.
+	/*
+	 * The last place is kept for the end of the line, or an overlong one could never be read.
 	 */
 	if (room(tty) < (completes ? 1 : 2))
 		return;

@@ -45,7 +45,8 @@ struct tty {
 	bool listening; /* an open file has asked for input, or chosen how it is treated */
 	struct poll_source source;
 
-	/* Programs may read from `read` to `ready`. From there to `end` is the line being edited.
+	/*
+	 * Programs may read from `read` to `ready`. From there to `end` is the line being edited.
 	 */
 	struct {
 		uint16_t items[TTY_INPUT_SIZE];

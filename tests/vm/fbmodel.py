@@ -13,7 +13,8 @@ TYPE_PACKED, TYPE_PLANES, TYPE_INTERLEAVED, TYPE_TEXT, TYPE_FOURCC = 0, 1, 2, 3,
 # Kr, Kb and whether the range is full.
 BT601, BT709, BT2020 = (0.299, 0.114, False), (0.2126, 0.0722, False), (0.2627, 0.0593, False)
 BT601_FULL, BT709_FULL = (0.299, 0.114, True), (0.2126, 0.0722, True)
-COLORSPACES = {0: BT601, 1: BT601, 3: BT709, 5: BT601, 6: BT601, 7: BT601_FULL, 8: BT601, 10: BT2020}
+COLORSPACES = {0: BT601, 1: BT601, 3: BT709, 5: BT601, 6: BT601, 7: BT601_FULL, 8: BT601,
+               10: BT2020}
 
 # V4L2's RGB codes. The components run from the high bit down; "be" marks a big-endian word.
 RGB_CODES = {

@@ -69,7 +69,8 @@ def absolute(**values):
 
 
 def ask(device, number, size, start=b""):
-    return bytes(device.ioctl(0x80004500 | size << 16 | number, bytearray(start.ljust(size, b"\0"))))
+    request = 0x80004500 | size << 16 | number
+    return bytes(device.ioctl(request, bytearray(start.ljust(size, b"\0"))))
 
 
 def axis(device, code):

@@ -19,9 +19,10 @@
 static bool read_size(const char *text, uint32_t least, uint32_t most, struct fb_size *size)
 {
 	struct fb_mode_request request;
+	size_t length = strlen(text);
 
-	if (fb_parse_size(text, strlen(text), &request) ||
-	    !isdigit((uint8_t)text[strlen(text) - 1]) || strpbrk(text, "-@"))
+	if (!length || !isdigit((uint8_t)text[length - 1]) || strpbrk(text, "-@") ||
+	    fb_parse_size(text, length, &request))
 		return false;
 	*size = request.size;
 	return MIN(size->width, size->height) >= least && MAX(size->width, size->height) <= most;
@@ -140,7 +141,7 @@ static const struct key *read_setting(char *item, struct panel *panel)
 	const char *name = trim(strsep(&item, "="));
 
 	for (const struct key *key = keys; key < keys + ARRAY_SIZE(keys); key++) {
-		if (strcasecmp(name, key->name))
+		if (strcasecmp(name, key->name) != 0)
 			continue;
 
 		const char *value = item ? trim(item) : key->if_bare ?: "";

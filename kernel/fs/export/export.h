@@ -70,7 +70,8 @@ int export_find_a_child(struct node *node);
 int export_open(struct node *node, bool for_writing);
 int share_sync(struct node *node);
 
-/* Takes up what the host has changed in a node of a share, if it is one and the host still has it.
+/*
+ * Takes up what the host has changed in a node of a share, if it is one and the host still has it.
  */
 void share_refresh(struct node *node);
 

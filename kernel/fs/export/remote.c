@@ -122,7 +122,8 @@ void remote_take_status(struct remote *remote, const struct p9_status *status)
 	node->changed = timespec_from(status->changed);
 }
 
-/* A host may give a removed file's number to a new one, but only a link's bytes stay in the node.
+/*
+ * A host may give a removed file's number to a new one, but only a link's bytes stay in the node.
  */
 static bool is_same_file(const struct remote *remote, const struct p9_status *status)
 {

@@ -59,7 +59,8 @@ int remote_check(struct remote *remote, struct p9_status *status);
 
 /* lookup.c */
 
-/* Brings the entry for a name up to date. The caller has the export's lock, and holds the folder.
+/*
+ * Brings the entry for a name up to date. The caller has the export's lock, and holds the folder.
  */
 int export_ask(struct node *folder, const char *name);
 

@@ -102,7 +102,8 @@ AVX2 INLINE __m256i term(__m256i samples, int16_t gain)
 	return _mm256_mulhrs_epi16(samples, splat16(gain));
 }
 
-/* The even pixels' levels, then the odd ones'. Unless the hue is turned, red has no U, blue no V.
+/*
+ * The even pixels' levels, then the odd ones'. Unless the hue is turned, red has no U, blue no V.
  */
 AVX2 INLINE __m256i channel_levels(const struct pixel_yuv_matrix *matrix, struct samples in,
 				   unsigned int channel, bool hue)

@@ -40,7 +40,8 @@ void rig_start(const struct fake_config *config);
 void rig_boot(const struct fake_config *config);
 bool rig_attach(void);
 
-/* Ends the program, takes everything down, and fails if anything is left. Fits cmocka's teardown.
+/*
+ * Ends the program, takes everything down, and fails if anything is left. Fits cmocka's teardown.
  */
 int rig_stop(void **unused);
 

@@ -1,4 +1,5 @@
-/* epoll, eventfd, timerfd and signalfd. The same cases run on the host, as a check against Linux.
+/*
+ * epoll, eventfd, timerfd and signalfd. The same cases run on the host, as a check against Linux.
  */
 #include <fcntl.h>
 #include <sys/epoll.h>
