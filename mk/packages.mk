@@ -37,7 +37,8 @@ PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
-PACKAGES_bench := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(PACKAGES_bench-host) python3-numpy zstd
+PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
+PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.

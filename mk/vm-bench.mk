@@ -1,5 +1,7 @@
 # The benchmark in QEMU, against Debian's Linux and an empty kernel. See docs/performance.md.
 
+$(if $(and $(CROSS),$(filter bench,$(GOALS))),$(error `make bench` measures every processor; leave out ARCH))
+
 VM_BENCH := $(BUILD)/bench
 VM_BENCH_PROGRAMS := $(VM_BENCH)/fbbench $(VM_BENCH)/linux-init
 VM_BENCH_PYTHON := GAULEY_IMAGES=$(abspath $(BUILD)) PYTHONPATH=tools/python:tests/vm $(PYTHON)
@@ -12,13 +14,20 @@ $(VM_BENCH)/empty.elf: tests/bench/empty.S
 	mkdir -p $(@D)
 	$(CROSS_COMPILE)gcc -nostdlib -static -Wl,-Ttext-segment=0x100000,--build-id=none $< -o $@
 
-$(VM_BENCH)/linux/vmlinux: tests/bench/linux.py
+LINUX := $(VM_BENCH)/linux/$(if $(CROSS),Image,vmlinux)
+$(LINUX): tests/bench/linux.py
 	$(call say,FETCH)
-	$(PYTHON) $< $(@D)
+	$(PYTHON) $< $(ARCH) $(@D)
+
+# What the rows that are named after a processor need. Debian 12 has no Linux for riscv64.
+BENCH_ARCHES := $(foreach arch,$(OTHER_ARCHES),$(if $(filter $(arch)-%,$(or $(ROWS),$(arch)-)),$(arch)))
+.PHONY: bench-parts
+bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAMS) $(LINUX))
 
 # The host's part starts only when QEMU's is over, as each needs the machine to itself.
 .PHONY: bench bench-docs
-bench: $(DIRECT_IMAGES) $(VM_BENCH_PROGRAMS) $(VM_BENCH)/empty.elf $(VM_BENCH)/linux/vmlinux ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
+bench: bench-parts $(VM_BENCH)/empty.elf ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
+	$(foreach arch,$(BENCH_ARCHES),$(MAKE) $(call for_arch,$(arch)) bench-parts &&) :
 	$(VM_BENCH_PYTHON) tests/bench/bench.py $(ARGS) $(ROWS)
 	$(if $(ROWS),,$(MAKE) bench-host)
 

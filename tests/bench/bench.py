@@ -43,7 +43,7 @@ def main():
                 kept["rows"].setdefault(name, {})[device] = figures
                 results.save(kept)
                 for figure in figures:
-                    print(f"{name:12}{device:15}{results.sentence(figure)}", flush=True)
+                    print(f"{name:18}{device:15}{results.sentence(figure)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
-"""Fetch Debian's Linux for the benchmark: linux.py FOLDER. Nothing is installed.
+"""Fetch Debian's Linux for the benchmark: linux.py ARCH FOLDER. Nothing is installed.
 
-FOLDER gets `vmlinux`, uncompressed so that QEMU starts it by PVH; `version`; and for each display
-a folder of the modules that it needs, uncompressed and numbered in the order of loading.
+FOLDER gets the kernel, uncompressed, as `vmlinux` (which QEMU starts by PVH) or for arm64 `Image`;
+`version`; and for each display a folder of the modules that it needs, uncompressed and numbered in
+the order of loading.
 """
 
 import lzma
@@ -13,8 +14,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-PACKAGE = "linux-image-6.12-amd64"
+UNPACK = Path(__file__).resolve().parents[2] / "tools/unpack-packages"
 DRIVERS = {"VGA": "bochs", "virtio-gpu-pci": "virtio_gpu"}
+# For the agent's port, unless they are built in.
+CHANNEL_DRIVERS = ("virtio_pci", "virtio_console")
 
 # From the x86 boot protocol's header.
 SETUP_SECTORS_OFFSET = 0x1F1
@@ -22,17 +25,18 @@ PAYLOAD_OFFSET = 0x248
 SECTOR_BYTES = 512
 
 
-def download(scratch):
-    """PACKAGE only depends on the current build, which holds the files."""
-    depends = subprocess.run(["apt-cache", "depends", PACKAGE], capture_output=True, text=True)
-    build = re.search(r"linux-image-6\.12\.\S+", depends.stdout)
-    if not build:
-        sys.exit(f"apt knows no {PACKAGE}; run `sudo apt-get update` on Debian 12 with its "
-                 "security updates enabled")
-    subprocess.run(["apt-get", "-qq", "-o", "APT::Sandbox::User=root", "download", build[0]],
-                   cwd=scratch, check=True)
-    subprocess.run(["dpkg-deb", "--extract", next(scratch.glob("*.deb")), scratch], check=True)
-    return build[0].removeprefix("linux-image-")
+def download(architecture, scratch):
+    """The package only depends on the current build, which holds the files. Returns that name."""
+    def unpack(package):
+        if subprocess.run([UNPACK, "-a", architecture, scratch, package]).returncode:
+            sys.exit("Linux 6.12 comes with Debian 12's security updates; are they enabled?")
+
+    package = f"linux-image-6.12-{architecture}"
+    unpack(package)
+    build = subprocess.check_output(["dpkg-deb", "--field", scratch / package / "package.deb",
+                                     "Depends"], text=True).split()[0]
+    unpack(build)
+    return build
 
 
 def uncompress_kernel(image):
@@ -52,21 +56,28 @@ def with_dependencies(name, paths, loaded):
     return loaded
 
 
-def main(folder):
+def main(arch, folder):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     with tempfile.TemporaryDirectory(dir=folder) as name:
         scratch = Path(name)
-        (folder / "version").write_text(download(scratch))
+        build = download("amd64" if arch == "x86_64" else arch, scratch)
+        (folder / "version").write_text(build.removeprefix("linux-image-"))
         paths = {path.name.partition(".")[0].replace("-", "_"): path
                  for path in scratch.rglob("*.ko.xz")}
         for device, driver in DRIVERS.items():
             (folder / device).mkdir()
-            for index, module in enumerate(with_dependencies(driver, paths, {}).values()):
+            modules = {}
+            for name in [*filter(paths.get, CHANNEL_DRIVERS), driver]:
+                with_dependencies(name, paths, modules)
+            for index, module in enumerate(modules.values()):
                 (folder / device / str(index)).write_bytes(module)
-        kernel = uncompress_kernel(next(scratch.glob("boot/vmlinuz-*")).read_bytes())
-        (folder / "vmlinux").write_bytes(kernel)
+        image = next(scratch.glob("*/boot/vmlinuz-*")).read_bytes()
+        if arch == "x86_64":
+            (folder / "vmlinux").write_bytes(uncompress_kernel(image))
+        else:
+            (folder / "Image").write_bytes(image)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(sys.argv[1], Path(sys.argv[2]).resolve())

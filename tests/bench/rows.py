@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from harness import ROOT
 from gauley.errors import Failure
+from gauley.processors import PC
 from systems import Bench, boot, time_boot
 
 IDLE_S = 2
@@ -38,17 +39,22 @@ def paired(ours, theirs, rounds):
     return map(list, zip(*((ours(), theirs()) for _ in range(rounds))))
 
 
-def first_pixel(device, rounds):
-    samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "linux", device),
-                     rounds)
-    return [Figure("QEMU's start to a first pixel", "faster", 12, "s", *samples, "Linux")]
+def on(arch):
+    return "" if arch == PC else f", on {arch}"
 
 
-def against_linux(title, measure, targets, device, rounds, format_name="xrgb8888"):
-    with boot("gauley", device) as gauley, boot("linux", device) as linux:
+def first_pixel(device, rounds, arch=PC, target=12):
+    samples = paired(partial(time_boot, "gauley", device, arch=arch),
+                     partial(time_boot, "linux", device, arch=arch), rounds)
+    return [Figure(f"QEMU's start to a first pixel{on(arch)}", "faster", target, "s", *samples,
+                   "Linux")]
+
+
+def against_linux(title, measure, targets, device, rounds, format_name="xrgb8888", arch=PC):
+    with boot("gauley", device, arch=arch) as gauley, boot("linux", device, arch=arch) as linux:
         samples = paired(partial(measure, Bench(gauley, format_name)),
                          partial(measure, Bench(linux)), rounds)
-    return [Figure(title, "faster", targets[device != "VGA"], "s", *samples, "Linux")]
+    return [Figure(title + on(arch), "faster", targets[device != "VGA"], "s", *samples, "Linux")]
 
 
 def against_frame(title, measure, target, device, rounds, format_name="xrgb8888"):
@@ -69,16 +75,23 @@ def boot_overhead(device, rounds):
     return [Figure("QEMU's start to a first pixel", "cost", 2, "s", *samples, "an empty kernel")]
 
 
-def launcher(device, rounds):
-    def run_true():
-        start = time.perf_counter()
-        subprocess.run([sys.executable, ROOT / "tools/gauley", "run", "--device", device, "--",
-                        "true"], stdin=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - start
+def run_true(device, arch=PC):
+    start = time.perf_counter()
+    subprocess.run([sys.executable, ROOT / "tools/gauley", "run", "--device", device,
+                    "--arch", arch, "--", "true"], stdin=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
 
-    run_true()      # Python compiles the package once
-    samples = paired(run_true, partial(time_boot, "empty", device), rounds)
+
+def launcher(device, rounds):
+    run_true(device)    # Python compiles the package once
+    samples = paired(partial(run_true, device), partial(time_boot, "empty", device), rounds)
     return [Figure("`gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
+
+
+def launcher_against_pc(arch, device, rounds):
+    run_true(device, arch)
+    samples = paired(partial(run_true, device, arch), partial(run_true, device), rounds)
+    return [Figure(f"`gauley run -- true`{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
 
 
 def least_memory(system, device):
@@ -157,4 +170,9 @@ ROWS = {
     "scaling": (scaling, BOTH),
     "memory": (memory, ("VGA",)),
     "idle": (idle, BOTH),
+    "arm64-first-pixel": (partial(first_pixel, arch="arm64", target=10), BOTH),
+    "arm64-fill": (partial(against_linux, "fill a frame and `fsync`", Bench.fill, (None, 3),
+                           arch="arm64"), VIRTIO),
+    "arm64-launcher": (partial(launcher_against_pc, "arm64"), ("VGA",)),
+    "riscv64-launcher": (partial(launcher_against_pc, "riscv64"), ("VGA",)),
 }

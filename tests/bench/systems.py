@@ -3,10 +3,13 @@
 import itertools
 import random
 import time
+from pathlib import Path
 
 import numpy as np
 
 from harness import BUILD, Vm, wait_until
+from gauley.config import image_path
+from gauley.processors import PC
 from gauley.qemu import AGENT
 
 BENCH = BUILD / "bench"
@@ -18,23 +21,26 @@ SQUARE = np.s_[128:192, 128:192]
 NV12 = int.from_bytes(b"NV12", "little")
 
 
-def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB):
+def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC):
     """`system` is "gauley", "linux" or "empty"."""
-    shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT)
+    bench = Path(image_path("bench", arch))
+    shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
+                  arch=arch)
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
-    files = {"/fbbench": BENCH / "fbbench"}
+    files = {"/fbbench": bench / "fbbench"}
     if system == "gauley":
         return Vm(device, files=files, cmdline=f"quiet rdinit={init}", **shared)
-    files["/linux-init"] = BENCH / "linux-init"
-    files |= {f"/modules/{path.name}": path for path in (BENCH / "linux" / device).iterdir()}
-    return Vm(device, files=files, kernel=BENCH / "linux/vmlinux", **shared,
-              cmdline=f"quiet mitigations=off rdinit=/linux-init -- {init}")
+    files["/linux-init"] = bench / "linux-init"
+    files |= {f"/modules/{path.name}": path for path in (bench / "linux" / device).iterdir()}
+    console = "console=ttyAMA0" * (arch == "arm64")
+    return Vm(device, files=files, kernel=bench / "linux/vmlinux", **shared,
+              cmdline=f"{console} quiet mitigations=off rdinit=/linux-init -- {init}")
 
 
-def time_boot(system, device, memory_mib=MEMORY_MIB, timeout=60):
+def time_boot(system, device, memory_mib=MEMORY_MIB, timeout=60, arch=PC):
     """Seconds from QEMU's start to the first pixel, or to the empty kernel's one character."""
-    with boot(system, device, "/fbbench", memory_mib) as vm:
+    with boot(system, device, "/fbbench", memory_mib, arch) as vm:
         start = time.perf_counter()
         vm.console_expect("!" if system == "empty" else "ready", timeout)
         seconds = time.perf_counter() - start

@@ -199,12 +199,13 @@ class Vm:
     running = []
 
     def __init__(self, devices="VGA", *, files=(), add=(), programs=(), test_programs=True,
-                 may_panic=False, cmdline="", kernel=None, **options):
-        kernel = kernel or os.environ.get("GAULEY_TEST_KERNEL") or BUILD / "gauley.elf"
+                 may_panic=False, cmdline="", kernel=None, arch=ARCH, **options):
+        defaults = config_for(arch)
+        kernel = kernel or os.environ.get("GAULEY_TEST_KERNEL") or defaults.kernel
         devices = [devices] if isinstance(devices, str) else devices
         skip_unless_possible(devices, options | {"programs": programs})
         options.setdefault("accel", accelerator(ON_PC and os.environ.get("GAULEY_ACCEL") or "tcg"))
-        config = config_for(ARCH)._replace(
+        config = defaults._replace(
             devices=devices, files=_guest_files(files, add, programs, test_programs),
             cmdline=f"{os.environ.get('GAULEY_TEST_CMDLINE', '')} {cmdline}", kernel=str(kernel),
             **options)
