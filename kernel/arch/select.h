@@ -7,6 +7,7 @@
 #define ARCH_QUOTE(path) #path
 
 /* clang-format off */
+/* NOLINTBEGIN(bugprone-macro-parentheses): these are paths */
 #if defined(__aarch64__)
 #define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/arm64/name)
 #elif defined(__riscv)
@@ -14,4 +15,5 @@
 #else
 #define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/x86_64/name)
 #endif
+/* NOLINTEND(bugprone-macro-parentheses) */
 /* clang-format on */
