@@ -41,6 +41,8 @@ extern uint8_t __iomem *port_io_window;
 /* As memory_fence(), but not for a load after a store, nor for write-combined stores. */
 #define barrier() __asm__ volatile("" ::: "memory")
 
+#define IO_PORTS_ARE_MEMORY false
+
 #define IO_ACCESSORS(bits)                                                            \
 	static inline uint##bits##_t io_read##bits(uint16_t port)                     \
 	{                                                                             \
@@ -56,6 +58,8 @@ extern uint8_t __iomem *port_io_window;
 #else
 
 #define barrier() memory_fence()
+
+#define IO_PORTS_ARE_MEMORY true /* so an access must be aligned */
 
 #define IO_ACCESSORS(bits)                                                                         \
 	static inline uint##bits##_t io_read##bits(uint16_t port)                                  \

@@ -26,7 +26,7 @@ void *port_alloc_dma(size_t bytes)
 
 void port_free_dma(void *memory, size_t bytes)
 {
-	if (bytes <= PAGE_BYTES)
+	if (memory && bytes <= PAGE_BYTES)
 		page_free(memory);
 	else
 		contiguous_free(memory, bytes);

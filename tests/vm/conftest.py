@@ -1,6 +1,7 @@
 """Fixtures for the VM tests. harness.py is the reference for what a Vm can do."""
 
 import contextlib
+import subprocess
 
 import pytest
 
@@ -30,6 +31,15 @@ def healthy_kernels():
     for machine in Vm.running:
         machine.kill_programs()
         machine.check_log()
+
+
+@pytest.fixture(autouse=True)
+def qxl_module(request):
+    """QXL is a module of QEMU, which Debian 13 has in a package apart."""
+    if "qxl" in request.node.name:
+        listing = subprocess.run(["qemu-system-x86_64", "-device", "help"], capture_output=True)
+        if b'"qxl-vga"' not in listing.stdout:
+            pytest.skip("this QEMU has no qxl-vga; install qemu-system-modules-spice")
 
 
 @pytest.fixture

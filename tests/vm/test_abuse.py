@@ -20,6 +20,9 @@ MACHINES = {
     "ramfb": dict(devices="ramfb"),
     "firmware": dict(devices="VGA", boot="bios", cmdline="nomodeset"),
     "ubsan": dict(devices="VGA,xres=640,yres=480", kernel=UBSAN_KERNEL, cmdline="console=tty0"),
+    "vmware": dict(devices="vmware-svga,vgamem_mb=2"),
+    "qxl": dict(devices="qxl-vga"),
+    "cirrus": dict(devices="cirrus-vga"),
 }
 
 

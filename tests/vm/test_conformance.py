@@ -26,6 +26,9 @@ CHECKS_PER_HEAD = 17 + len(conformance.SCREEN_CHECKS)
     ("virtio-gpu-pci", {}, "virtio-gpu"),
     ("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),
     ("ramfb", {}, "ramfb"),
+    ("vmware-svga", {}, "vmware"),
+    ("qxl-vga,vgamem_mb=8", {}, "qxl"),
+    ("cirrus-vga", {}, "cirrus"),
     ("VGA", {"boot": "bios", "cmdline": "nomodeset"}, "firmware"),
     ("VGA", {"boot": "uefi", "cmdline": "nomodeset"}, "firmware"),
 ], ids=str)
@@ -48,6 +51,13 @@ def broken(device, faults):
     ("virtio-gpu-pci", "narrow_rect pan", {
         "screen_updates": r"too small a flush.* x 48\.\.48,",
         "screen_flip": "wrong offset: .* 800 lines and 0 bytes earlier"}),
+    ("vmware-svga", "flush_rect flush_buffer", {
+        "screen_modes": "missing flush: a screendump is right, but a viewer was sent none"}),
+    ("vmware-svga", "shows_stores", {
+        "screen_stores": "missing flush: .*after plain stores"}),
+    ("vmware-svga", "flush_buffer", {"screen_updates": "missing flush: .*after flush_buffer;"}),
+    ("vmware-svga", "narrow_rect", {
+        "screen_updates": r"too small a flush: .* only part .* x 48\.\.48,"}),
     ("bochs-display", "pan_x blank", {
         "screen_pan": "wrong offset: .* 0 lines and 28 bytes earlier",
         "screen_blank": "no effect: .*after blank;"}),

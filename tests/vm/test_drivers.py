@@ -115,7 +115,7 @@ def test_first_mode(boot, device, size, line):
     ("bios", "isa-vga", "", "bochs"),
     ("bios", "virtio-vga", "", "virtio-gpu"),
     ("bios", "ramfb", "", "ramfb"),
-    ("bios", "vmware-svga", "", "firmware"),
+    ("bios", "ati-vga", "", "firmware"),
     ("uefi", "virtio-gpu-pci", "", "virtio-gpu"),
     ("uefi", "ramfb", "", "ramfb"),
 ])
@@ -126,7 +126,7 @@ def test_a_native_driver_takes_over_from_the_firmware(boot, method, device, cmdl
 
 
 def test_the_firmware_keeps_a_card_without_a_driver_in_its_place(boot):
-    vm = boot(["vmware-svga,addr=3", "bochs-display,addr=4"], boot="bios")
+    vm = boot(["ati-vga,addr=3", "bochs-display,addr=4"], boot="bios")
     assert drivers(vm) == ["firmware", "bochs"]
     for number in 0, 1:
         Screen(vm, number, display=number).try_mode(0)

@@ -184,13 +184,13 @@ def test_a_good_boot_by_bios_shows_no_error_of_grub(boot, tmp_path, iso_alone):
     assert "GRUB" in vm.log and not re.search("error|warning", vm.log, re.IGNORECASE)
 
 
-@pytest.mark.parametrize("device, size", [
-    ("vmware-svga", (1280, 800)),
-    ("cirrus-vga", (1024, 768)),
-    ("vmware-svga,vgamem_mb=2", (1024, 768)),
+@pytest.mark.parametrize("device, cmdline, size", [
+    ("ati-vga", "", (1280, 800)),
+    ("cirrus-vga", "nomodeset", (1024, 768)),
+    ("vmware-svga,vgamem_mb=2", "nomodeset", (1024, 768)),
 ])
-def test_the_size_that_a_bios_is_asked_for(boot, device, size):
-    screen = Screen(boot(device, boot="bios"))
+def test_the_size_that_a_bios_is_asked_for(boot, device, cmdline, size):
+    screen = Screen(boot(device, boot="bios", cmdline=cmdline))
     assert (screen.driver, screen.try_mode(0).size) == ("firmware", size)
 
 

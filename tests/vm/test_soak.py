@@ -27,7 +27,8 @@ def qemu_kib(vm):
 @pytest.mark.parametrize("device, options", [
     ("VGA", {}), ("virtio-gpu-pci", {}), ("ramfb", {}),
     ("VGA", {"boot": "bios", "cmdline": "nomodeset"}),
-], ids=["bochs", "virtio-gpu", "ramfb", "firmware"])
+    ("vmware-svga", {}), ("qxl-vga", {}), ("cirrus-vga", {}),
+], ids=["bochs", "virtio-gpu", "ramfb", "firmware", "vmware", "qxl", "cirrus"])
 def test_soak(boot, device, options):
     vm = boot(device, memory_mib=128, **options)
     screen = Screen(vm)

@@ -1,10 +1,11 @@
 /*
  * The Bochs display adapter, which QEMU has as VGA, secondary-vga, isa-vga and bochs-display. All
- * have the VBE registers; all but the last are VGA cards as well.
+ * have the VBE registers; all but the last are VGA cards as well. qxl-vga starts as such a card.
  */
 #pragma once
 
 #include "drivers/driver.h"
+#include "drivers/fb/vbe.h"
 
 #define VGA_PLANES 4
 #define VGA_MODE_COUNT 4
@@ -17,27 +18,6 @@
 #define BOCHS_MMIO_BYTES 0x600
 
 #define VGA_FIRST_PORT 0x3c0
-#define VBE_INDEX_PORT 0x1ce
-#define VBE_DATA_PORT 0x1cf
-
-enum vbe_register {
-	VBE_ID,
-	VBE_WIDTH,
-	VBE_HEIGHT,
-	VBE_DEPTH,
-	VBE_ENABLE,
-	VBE_BANK,
-	VBE_VIRTUAL_WIDTH,
-	VBE_VIRTUAL_HEIGHT,
-	VBE_X_OFFSET,
-	VBE_Y_OFFSET,
-	VBE_MEMORY_64K,
-};
-
-#define VBE_ENABLE_ON 0x01
-#define VBE_ENABLE_8_BIT_DAC 0x20
-#define VBE_ENABLE_LINEAR 0x40
-#define VBE_ENABLE_KEEP_MEMORY 0x80
 
 /* Starts as a struct fb_mode_info. */
 struct bochs_mode {
@@ -76,22 +56,23 @@ static inline uint16_t vbe_read(const struct bochs *card, enum vbe_register inde
 {
 	if (card->mmio)
 		return mmio_read16(card->mmio + BOCHS_MMIO_VBE + index * sizeof(uint16_t));
-	io_write16(VBE_INDEX_PORT, index);
-	return io_read16(VBE_DATA_PORT);
+	return vbe_port_read(index);
 }
 
 static inline void vbe_write(const struct bochs *card, enum vbe_register index, uint16_t value)
 {
-	if (card->mmio) {
+	if (card->mmio)
 		mmio_write16(card->mmio + BOCHS_MMIO_VBE + index * sizeof(uint16_t), value);
-	} else {
-		io_write16(VBE_INDEX_PORT, index);
-		io_write16(VBE_DATA_PORT, value);
-	}
+	else
+		vbe_port_write(index, value);
 }
 
 /* device.c */
 extern const struct fb_dev_ops bochs_ops;
+
+/* probe.c. `fallback` is the size to prefer without an EDID. */
+int bochs_add_card(const char *name, uint64_t memory_address, uint8_t __iomem *mmio,
+		   struct fb_size fallback);
 
 /* vbe.c */
 int vbe_describe(const struct bochs *card, uint32_t format, struct fb_size size,

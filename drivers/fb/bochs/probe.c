@@ -5,21 +5,18 @@
 #define MMIO_BAR 2
 #define ISA_MEMORY_ADDRESS 0xe0000000
 
-#define VBE_ID_FAMILY 0xb0c0 /* the low four bits are a version */
-#define VBE_ID_VERSION 0x000f
-
-static int start_card(struct bochs *card)
+static int start_card(struct bochs *card, struct fb_size fallback)
 {
 	int error;
 
-	if ((vbe_read(card, VBE_ID) & ~VBE_ID_VERSION) != VBE_ID_FAMILY)
+	if (!vbe_id_is_known(vbe_read(card, VBE_ID)))
 		return -ENODEV;
 	card->memory_bytes = 64 * KIB * vbe_read(card, VBE_MEMORY_64K);
 	card->memory_bytes = MIN(card->memory_bytes, PORT_REGION_MAX_BYTES);
 	card->is_vga = vga_is_present(card);
 	/* QEMU does not widen the first to the full range, and gives the second a 6-bit palette. */
 	card->dev.inexact_formats = BIT(FB_FORMAT_XRGB1555) | BIT(FB_FORMAT_BIT_PLANE);
-	error = vbe_list_modes(card, fb_size_from_edid(&card->dev, FB_FALLBACK_SIZE));
+	error = vbe_list_modes(card, fb_size_from_edid(&card->dev, fallback));
 	if (error)
 		return error;
 	if (card->is_vga)
@@ -27,18 +24,19 @@ static int start_card(struct bochs *card)
 	return fb_dev_register(&card->dev);
 }
 
-static int add_card(uint64_t memory_address, uint8_t __iomem *mmio)
+int bochs_add_card(const char *name, uint64_t memory_address, uint8_t __iomem *mmio,
+		   struct fb_size fallback)
 {
 	struct bochs *card = port_alloc(sizeof(*card));
 	int error;
 
 	if (!card)
 		return -ENOMEM;
-	card->dev = (struct fb_dev){ .name = "bochs", .ops = &bochs_ops };
+	card->dev = (struct fb_dev){ .name = name, .ops = &bochs_ops };
 	card->mmio = mmio;
 	card->memory_address = memory_address;
 	card->index = -ENODATA;
-	error = start_card(card);
+	error = start_card(card, fallback);
 	if (error)
 		port_free(card);
 	return error;
@@ -53,7 +51,7 @@ static int probe_pci(const struct pci_device *pci)
 	/* The primary card can do with ports. */
 	if (memory_address && (mmio || pci_is_vga(pci))) {
 		pci_enable(pci, PCI_ENABLE_MEMORY);
-		error = add_card(memory_address, mmio);
+		error = bochs_add_card("bochs", memory_address, mmio, FB_FALLBACK_SIZE);
 	}
 	if (error)
 		port_unmap_registers(mmio);
@@ -70,7 +68,8 @@ PCI_DRIVER(bochs_driver) = {
 /* If there is a VGA card on PCI, it is what answers at the ports. */
 static void probe_isa(void)
 {
-	if (!pci_has_vga() && !firmware_fb_is_kept() && !add_card(ISA_MEMORY_ADDRESS, NULL))
+	if (!pci_has_vga() && !firmware_fb_is_kept() &&
+	    !bochs_add_card("bochs", ISA_MEMORY_ADDRESS, NULL, FB_FALLBACK_SIZE))
 		firmware_fb_replace();
 }
 INITCALL(INIT_PLATFORM, probe_isa);

@@ -69,8 +69,9 @@ static int choose_first_size(const struct bochs *card, struct fb_size preferred,
 			continue;
 		*size = (struct fb_size){ mode.layer.width, mode.layer.height };
 		if (i)
-			port_log("bochs: the card cannot show %ux%u, falling back to %ux%u",
-				 preferred.width, preferred.height, size->width, size->height);
+			port_log("%s: the card cannot show %ux%u, falling back to %ux%u",
+				 card->dev.name, preferred.width, preferred.height, size->width,
+				 size->height);
 		return 0;
 	}
 	return -EIO;
