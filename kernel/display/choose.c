@@ -112,6 +112,9 @@ static int find_mode(const struct search *search, struct display_plan *plan)
 		return 0;
 	if (!fixed)
 		return -EINVAL;
+	/* A device whose lines are short may still make the size in a narrower format. */
+	if (!exact && try_custom(search, fixed, &plan->mode))
+		return 0;
 	plan->mode = (struct fb_mode){ .index = index };
 	plan->origin_x = (fb_mode_size(fixed).width - search->size.width) / 2;
 	plan->origin_y = (fb_mode_size(fixed).height - search->size.height) / 2;
