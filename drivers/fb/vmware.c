@@ -46,8 +46,8 @@ enum svga_register {
 #define VGA_SCREEN_ON 0x20
 
 /*
- * QEMU starts a display with a notice or with the BIOS's text, in these sizes. It keeps that picture
- * if the card is then set to the same size, so these are shown through the card's VBE registers.
+ * QEMU starts a display with a notice or the BIOS's text, in these sizes. It keeps that picture if
+ * the card is then set to the same size, so these are shown through the card's VBE registers.
  */
 static const struct fb_size start_sizes[] = { { 640, 480 }, { 720, 400 } };
 

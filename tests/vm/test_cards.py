@@ -1,4 +1,4 @@
-"""Every -vga of QEMU shows a picture; and what is special to vmware-svga, qxl-vga and cirrus-vga."""
+"""Every -vga of QEMU shows a picture, and vmware-svga, qxl-vga and cirrus-vga do what they can."""
 
 import errno
 

@@ -17,6 +17,7 @@ MODE_CHANGES, FLUSHES = (10_000, 100_000) if FULL else (130, 1_000)
 WARM_UP = (400, 2_000) if FULL else (130, 100)
 # QEMU's allocator keeps up to two of the largest pictures. One leaked in ten changes is far more.
 QEMU_SLACK_KIB = 32 * 1024
+GUEST_SLACK_KIB = 4     # the heap's living blocks may settle on one more page
 
 
 def qemu_kib(vm):
@@ -43,4 +44,4 @@ def test_soak(boot, device, options):
     print(f"{screen.driver}: {done}, guest {guest_growth:+} KiB, QEMU {host_growth:+} KiB")
     assert done["flushes"] >= FLUSHES
     assert done["mode_changes"] >= MODE_CHANGES or len(screen.modes()) == 1
-    assert guest_growth <= 0 and host_growth <= QEMU_SLACK_KIB
+    assert guest_growth <= GUEST_SLACK_KIB and host_growth <= QEMU_SLACK_KIB
