@@ -31,8 +31,8 @@ PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy pyth
 	python3-pytest-xdist
 PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
 	fonts-dejavu-core gdb git procps libudev-dev $(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
-PACKAGES_conformance := $(PACKAGES_vm-test)
-PACKAGES_soak := $(PACKAGES_vm-test)
+PACKAGES_conformance := $(PACKAGES_short-test)
+PACKAGES_soak := $(PACKAGES_short-test)
 PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil
