@@ -97,6 +97,7 @@ static void console_init(void)
 		panic("no memory for /dev/tty0");
 	console.tty.size = (struct winsize){ .rows = FIRST_ROWS, .columns = FIRST_COLUMNS };
 	input_listen(hear);
+	input_watch_terminal(&console.tty);
 	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {
 		view_start(&console);
 		log_add_console(&log);

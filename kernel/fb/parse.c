@@ -1,7 +1,6 @@
 /* Reads numbers and mode names out of text that need not end in a NUL. */
 #include "kernel/fb/parse.h"
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define TIMES_SIGN "\xc3\x97"
 
 struct scanner {

@@ -7,6 +7,8 @@
 
 #include "kernel/fb/fb.h"
 
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 int fb_parse_number(const char *text, size_t bytes, uint64_t *number);
 
 /* "A,B", which may have blanks round the comma. */

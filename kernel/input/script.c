@@ -65,11 +65,10 @@ static bool is_awaited(struct input_backlog *backlog, bool unread, size_t positi
 static bool terminal_is_behind(void)
 {
 	static struct input_backlog backlog;
+	bool unread =
+		terminal && terminal->attended && terminal->input.read != terminal->input.ready;
 
-	return terminal && is_awaited(&backlog,
-				      terminal->open_count && terminal->listening &&
-					      terminal->input.read != terminal->input.ready,
-				      terminal->input.read);
+	return is_awaited(&backlog, unread, unread ? terminal->input.read : 0);
 }
 
 static bool programs_are_behind(void)

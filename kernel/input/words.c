@@ -20,7 +20,10 @@ static size_t next_word(const char **at, const char *end)
 bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *numbers, size_t count)
 {
 	const char *end = line + bytes;
+	size_t mark_bytes = strlen(BYTE_ORDER_MARK);
 
+	if (bytes >= mark_bytes && !memcmp(line, BYTE_ORDER_MARK, mark_bytes))
+		line += mark_bytes;
 	if (next_word(&line, end) != strlen(verb))
 		return false;
 	while (*verb)

@@ -89,6 +89,7 @@ ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offs
 	bool line_ended = false;
 	size_t count = 0;
 
+	tty->attended = true;
 	if (!tty->listening)
 		tty_listen(tty);
 	while (result >= 0 && count < bytes && !line_ended && !tty->hung_up) {

@@ -85,7 +85,7 @@ void tty_release(struct file *file)
 
 	if (--tty->open_count)
 		return;
-	tty->listening = false;
+	tty->listening = tty->attended = false;
 	if (tty->ops->closed)
 		tty->ops->closed(tty);
 }
@@ -96,6 +96,7 @@ unsigned tty_poll(struct file *file)
 
 	if (tty->hung_up)
 		return POLLIN | POLLOUT | POLLERR | POLLHUP;
+	tty->attended = true;
 	if (!tty->listening)
 		tty_listen(tty);
 	return (tty_can_read(tty) ? POLLIN : 0) | (tty_can_write(tty) ? POLLOUT : 0);

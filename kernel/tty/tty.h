@@ -43,6 +43,7 @@ struct tty {
 	unsigned open_count;
 	bool hung_up;	/* its other end has gone for good */
 	bool listening; /* an open file has asked for input, or chosen how it is treated */
+	bool attended;	/* and one has been read or polled */
 	struct poll_source source;
 
 	/*

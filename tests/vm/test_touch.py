@@ -5,6 +5,7 @@ import os
 import re
 import socket
 import struct
+import termios
 
 import pytest
 
@@ -226,9 +227,24 @@ def test_a_program_that_has_stopped_reading_holds_nobody_up_for_ever(vm, glass):
 def test_scripted_keys_reach_the_console(vm):
     reader = vm.start("exec </dev/tty1; echo ready; head -n 1")
     assert reader.readline() == "ready"
-    play(vm, " PRESS  42\r", "press 30", "release 30", "", "release 42", "press 48", "release 48",
-         "press 28", "release 28")
+    play(vm, "\ufeff PRESS  42\r", "press 30", "release 30", "", "release 42", "press 48",
+         "release 48", "press 28", "release 28")
     assert reader.readline() == "Ab"
+
+
+def test_keys_wait_for_the_console_once_a_program_has_read_it(vm):
+    def unread():
+        return console.ioctl(termios.FIONREAD, bytearray(4))[0]
+
+    console = Puppet(vm).open("/dev/tty1", os.O_RDWR | os.O_NONBLOCK | os.O_NOCTTY)
+    console.ioctl(termios.TCFLSH, termios.TCIFLUSH)
+    for has_read in False, True:
+        play(vm, "release 28", "press 28")
+        wait_until(unread)
+        assert pending(vm) == has_read
+        assert console.read(8) == b"\n"
+    play(vm, "release 28")
+    wait_until(lambda: not pending(vm))
 
 
 @pytest.mark.parametrize("line, error", [

@@ -9,7 +9,6 @@
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/panel.h"
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define MOST_MIB 256
 #define MOST_MM 65535
 #define MOST_TOUCH_RANGE 65536
