@@ -2,19 +2,21 @@
 
 import errno
 import os
+import re
 import struct
 
 import numpy as np
 import pytest
 
 from harness import Vm, assert_picture
-from puppet import BAD_POINTERS, PAGE_BYTES, Puppet, fails, stats
+from puppet import BAD_POINTERS, PAGE_BYTES, SYSCALLS, Puppet, fails, noise, stats
 
 ROOT = "/sys/fbdev/fb0"
 BLACK, ORANGE, ORANGE_WORD = (0, 0, 0), (255, 128, 16), 0xff8010
 WIDTH, HEIGHT = 328, 201
 BUFFER_BYTES = WIDTH * HEIGHT * 4  # no multiple of a page
 BGRA32, ROW_MAJOR = 2, 1
+MS_SYNC = 4
 
 
 # A VGA card shows stores by itself; on virtio-gpu nothing shows until the kernel flushes.
@@ -217,12 +219,22 @@ def test_death_unpins(vm, puppet):
 
 
 def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet):
-    root = puppet.open(ROOT)
+    """A refresh, or VGA by itself, would show it too, so the driver's flushes are counted."""
+    def flushes(text):
+        return int(re.search(rb"(?m)^flushes (\d+)", text)[1])
+
+    root, counts = puppet.open(ROOT), puppet.open(f"{ROOT}/stats", os.O_RDONLY)
     memory = root.map()
-    for seed, sync in enumerate([root.fsync, memory.sync] * 3):
-        data = memory.noise(seed)
-        sync()
-        assert_picture(vm.screen(), as_picture(data))
+    syncs = [f"{SYSCALLS['fsync']} {root.fd}",
+             f"{SYSCALLS['msync']} {memory.address} {memory.size} {MS_SYNC}"]
+    for seed, sync in enumerate(syncs * 3):
+        before = flushes(counts.read(64, 0))
+        # The commands go at once, so that no refresh need come between them.
+        puppet.program.send(f"noise {memory.address} {memory.size} {seed}\ncall {sync}\n"
+                            f"call {SYSCALLS['pread']} {counts.fd} ={'00' * 64} 64 0")
+        _, result, reading = (puppet.program.readline() for _ in range(3))
+        assert result == "0" and flushes(bytes.fromhex(reading.split()[1])) > before
+        assert_picture(vm.screen(), as_picture(noise(memory.size, seed)))
 
 
 @pytest.mark.parametrize("then", ["nothing", "munmap", "exit", "kill"])
