@@ -77,6 +77,12 @@ def test_modes_mode_and_info(vm):
     assert "1280x800 BGRA32, row-major, offset 0, stride 4, pitch 5120" in vm.sh("fbctl info 0")
 
 
+def test_info_gives_millimetres_only_if_they_are_known(boot):
+    vm = boot(["VGA", "virtio-gpu-pci,edid=off"])
+    assert re.search(r"device    fb0, bochs, \d{3}x\d{3} mm\n", vm.sh("fbctl info"))
+    assert "device    fb1, virtio-gpu\n" in vm.sh("fbctl -d 1 info")
+
+
 def test_the_options_of_format(vm):
     vm.sh("fbctl format NV12 --size 100X60 --virtual=200x70 --rotate 3 --colorspace BT709")
     fb = Puppet(vm).open_fb()

@@ -85,7 +85,10 @@ static void run_info(const char *mode)
 	print_mode_info(&fb, index);
 	if (mode)
 		return;
-	printf("device    %s, %.16s, %ux%u mm\n", fb.name, fb.fix.id, var->width, var->height);
+	printf("device    %s, %.16s", fb.name, fb.fix.id);
+	if (var->width != UINT32_MAX) /* which says that the size is unknown */
+		printf(", %ux%u mm", var->width, var->height);
+	putchar('\n');
 	printf("format    %s, %u bpp, %u bytes a line\n", current_format(), var->bits_per_pixel,
 	       fb.fix.line_length);
 	printf("size      %ux%u at %u,%u of %ux%u, rotate %u\n", var->xres, var->yres, var->xoffset,
