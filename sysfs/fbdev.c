@@ -241,11 +241,3 @@ int sysfs_add_fb(struct display *display)
 		tree_remove(root);
 	return error;
 }
-
-void sysfs_remove_fb(struct display *display)
-{
-	char root[SYSFS_PATH_BYTES];
-
-	make_path(root, display->fb, "");
-	tree_remove(root);
-}

@@ -166,28 +166,18 @@ static void make_path(char *path, const char *folder, const struct fbdev *fbdev)
 /* The class holds only a link, as on Linux. Xorg takes no device whose link it cannot read. */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
-	char path[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
+	char folder[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
 	int error;
 
-	make_path(path, "/sys/devices/virtual", fbdev);
-	error = tree_add_attributes(path, attributes, ARRAY_SIZE(attributes), fbdev);
-	make_path(path, "/sys/class", fbdev);
+	make_path(folder, "/sys/devices/virtual", fbdev);
+	make_path(link, "/sys/class", fbdev);
 	make_path(target, "../../devices/virtual", fbdev);
+	error = tree_add_attributes(folder, attributes, ARRAY_SIZE(attributes), fbdev);
 	if (!error)
-		error = tree_add_link(path, target);
+		error = tree_add_link(link, target);
 	if (error)
-		sysfs_remove_graphics(fbdev);
+		tree_remove(folder);
 	return error;
-}
-
-void sysfs_remove_graphics(struct fbdev *fbdev)
-{
-	char path[SYSFS_PATH_BYTES];
-
-	make_path(path, "/sys/class", fbdev);
-	tree_remove(path);
-	make_path(path, "/sys/devices/virtual", fbdev);
-	tree_remove(path);
 }
 
 static int show_devices(void *context, struct text *text)

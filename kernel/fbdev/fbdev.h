@@ -70,11 +70,8 @@ struct fbdev_file {
 	struct list added;	/* the dma-bufs whose addresses it may use */
 };
 
-/* Makes /dev/fbN. NULL on failure. */
+/* Makes /dev/fbN, for good. NULL on failure. */
 struct fbdev *fbdev_create(struct display *display);
-
-/* Removes it; nothing may have it open. The display stays. */
-void fbdev_destroy(struct fbdev *fbdev);
 
 /* Makes /dev/dma_heap. Returns 0 or an errno. */
 int dma_heap_register(void);

@@ -4,7 +4,7 @@
 #include "kernel/port/region.h"
 
 #define FBDEV_MAJOR 29
-#define PATH_BYTES 16
+#define NAME_BYTES 16
 
 int fbdev_offer_mapping(struct display_buffer *buffer, uint64_t offset, uint64_t bytes,
 			struct vm_object **object)
@@ -98,7 +98,7 @@ static const struct file_ops device_ops = {
 struct fbdev *fbdev_create(struct display *display)
 {
 	struct fbdev *fbdev = port_alloc(sizeof(*fbdev));
-	char name[PATH_BYTES];
+	char name[NAME_BYTES];
 
 	if (!fbdev)
 		return NULL;
@@ -110,13 +110,4 @@ struct fbdev *fbdev_create(struct display *display)
 		return NULL;
 	}
 	return fbdev;
-}
-
-void fbdev_destroy(struct fbdev *fbdev)
-{
-	char path[PATH_BYTES];
-
-	snprintf(path, sizeof(path), "/dev/fb%u", fbdev->display->fb->number);
-	tree_remove(path);
-	port_free(fbdev);
 }

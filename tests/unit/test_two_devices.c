@@ -21,7 +21,7 @@ static int stop(void **unused)
 	struct display *display = second_fbdev->display;
 
 	program_exit();
-	fbdev_destroy(second_fbdev);
+	port_free(second_fbdev);
 	display_destroy(display);
 	assert_ok(fb_dev_unregister(&second->dev));
 	fake_destroy(second);

@@ -78,14 +78,9 @@ int rig_stop(void **unused)
 	booted = false;
 	stop_failing();
 	program_exit();
-	if (fbdev) {
-		sysfs_remove_graphics(fbdev);
-		fbdev_destroy(fbdev);
-	}
-	if (display) {
-		sysfs_remove_fb(display);
+	port_free(fbdev);
+	if (display)
 		display_destroy(display);
-	}
 	fbdev = NULL;
 	display = NULL;
 	if (fake->dev.core)
