@@ -78,9 +78,7 @@ static void write_log(const char *text, size_t bytes)
 		terminal_write(terminal, &text[i], 1);
 	}
 	terminal->reply_bytes = 0;
-	/*
-	 * Not before the end: were drawing to fail too, the serial port would lose the backtrace.
-	 */
+	/* A panic is drawn last, so that the serial port has it all even if drawing fails. */
 	if (panicking && bytes == strlen(PANIC_END) && !memcmp(text, PANIC_END, bytes))
 		view_show_panic();
 	else

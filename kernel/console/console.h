@@ -1,6 +1,6 @@
 /*
- * The console: one virtual terminal, /dev/tty0 and /dev/tty1, shown on the first display if the
- * command line has console=tty0. This is what its three files share.
+ * The console: one virtual terminal, /dev/tty0 and /dev/tty1, shown on a display if the command
+ * line has console=tty0. This is what its three files share.
  */
 #pragma once
 

@@ -61,8 +61,7 @@ struct terminal {
 	uint32_t palette[TERMINAL_BASIC_COLOURS];
 	struct terminal_parser parser;
 
-	/* Answers to queries, to be treated as typed. The caller empties it; what overflows is
-	 * lost. */
+	/* Answers to queries, for the caller to take as typed. What overflows is lost. */
 	char reply[TERMINAL_REPLY_BYTES];
 	size_t reply_bytes;
 };
@@ -75,9 +74,7 @@ void terminal_destroy(struct terminal *terminal);
 /* Sequences may be split anywhere between calls. */
 void terminal_write(struct terminal *terminal, const char *bytes, size_t count);
 
-/*
- * Abandons a sequence half read and undoes modes and style. The text and the cursor's place stay.
- */
+/* Abandons a sequence half read and undoes modes and style. Text and cursor stay in place. */
 void terminal_soft_reset(struct terminal *terminal);
 
 /* A cell's colour as 0xAARRGGBB. */

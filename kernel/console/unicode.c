@@ -33,9 +33,7 @@ unsigned unicode_columns(uint32_t character)
 
 uint32_t unicode_of_line_drawing(uint32_t character)
 {
-	/*
-	 * From '_' to '~'. The fonts lack the scan lines at 'o' to 's', which become a plain one.
-	 */
+	/* From '_' to '~'. The fonts lack the scan lines, so 'o' to 's' all look like 'q'. */
 	static const uint16_t shapes[] = {
 		0x0020, 0x25c6, 0x2592, 0x2409, 0x240c, 0x240d, 0x240a, 0x00b0,
 		0x00b1, 0x2591, 0x240b, 0x2518, 0x2510, 0x250c, 0x2514, 0x253c,

@@ -163,7 +163,7 @@ void view_show_panic(void)
 
 void view_start(struct console *console)
 {
-	struct display *display = fb_get(0) ? display_of(fb_get(0)) : NULL;
+	struct display *display = display_of(fb_get(0));
 
 	view.timer = display ? port_timer_create(draw, NULL) : NULL;
 	if (!view.timer) {

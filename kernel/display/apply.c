@@ -33,7 +33,7 @@ static void fill_device(struct display *display, const struct display_setup *set
 {
 	struct fb *fb = display->fb;
 	enum display_part part = setup->plan.places[PICTURE] == IN_DEVICE ? PICTURE : FRAME;
-	bool shown = setup->plan.places[part] == IN_DEVICE;
+	bool shown = plan_fills_device(&setup->plan);
 	const uint8_t *copy = shown ? setup->memory.blocks[part] : NULL;
 	size_t bytes = setup->plan.bytes[part], kept_bytes = 0;
 
@@ -72,7 +72,7 @@ static int enter(struct display *display, struct display_setup *setup)
 	return display_fill_memory(setup);
 }
 
-/* Without the device, a part that belongs there stays in its copy, if it has one. */
+/* Says where each part is. If `device` is NULL, a part that belongs there gets its copy. */
 static void point_buffers(struct display *display, const struct display_setup *setup,
 			  uint8_t *device)
 {
@@ -113,7 +113,7 @@ static int move(struct display *display, struct display_setup *setup)
 int display_apply(struct display *display, struct display_setup *setup)
 {
 	const struct display_plan *plan = &setup->plan;
-	bool shown = plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE;
+	bool shown = plan_fills_device(plan);
 	struct fb *fb = display->fb;
 	int error = display->moving ? move(display, setup) : 0;
 	bool later = display->can_wait && !display->moving && !display->frame->mapped;

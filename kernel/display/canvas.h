@@ -25,7 +25,7 @@ struct display_canvas {
 	bool text;
 };
 
-/* The device's display, made on first use. NULL if that fails. */
+/* The device's display, made on first use. NULL if that fails, or if `fb` is NULL. */
 struct display *display_of(struct fb *fb);
 
 /* There is one listener for all displays. It may be called with a lock held, and must not sleep. */

@@ -27,7 +27,7 @@ static bool must_move(const struct display *display)
 	       old->places[FRAME] != new->places[FRAME];
 }
 
-/* A draft starts as a copy of every byte, padding included. */
+/* Padding does no harm here, since a draft starts as a copy of every byte. */
 static bool bytes_differ(const void *a, const void *b, size_t bytes)
 {
 	return memcmp(a, b, bytes) != 0;
@@ -126,6 +126,7 @@ static int attempt(struct display *display)
 static int commit(struct display *display)
 {
 	struct display_setup *draft = display->draft;
+	const struct display_state *old = &display->current->state;
 	bool is_new = display_picture_is_new(display);
 	unsigned int declined;
 	int error;
@@ -150,8 +151,8 @@ static int commit(struct display *display)
 		draft->state.frame_use = FRAME_DRAWN;
 	fb_keep_mode(display->fb);
 	display->commits++;
-	display->format_changes += !pixel_format_equal(&draft->state.picture.format,
-						       &display->draft->state.picture.format);
+	display->format_changes +=
+		!pixel_format_equal(&draft->state.picture.format, &old->picture.format);
 	if (is_new)
 		display_tell(display, DISPLAY_RESHAPED);
 	return 0;

@@ -12,6 +12,16 @@
 	for (uint32_t rest = (cell)->sources; \
 	     rest && ((source) = &(scene)->sources[__builtin_ctz(rest)], true); rest &= rest - 1)
 
+static struct source *lowest_source(struct scene *scene, const struct cell *cell)
+{
+	return cell->sources ? &scene->sources[__builtin_ctz(cell->sources)] : NULL;
+}
+
+static bool has_several_sources(const struct cell *cell)
+{
+	return cell->sources & (cell->sources - 1);
+}
+
 /* Where a part of the screen lies in the frame. */
 static struct fb_rect frame_area(const struct scene *scene, struct fb_rect area)
 {
@@ -87,18 +97,18 @@ static void compose_row(struct scene *scene, const struct cell *cell, struct fb_
 {
 	const struct display_colour *colour = &scene->setup->state.colour;
 	struct scratch *scratch = scene->setup->memory.scratch;
-	struct source *source =
-		cell->sources ? &scene->sources[__builtin_ctz(cell->sources)] : NULL;
+	struct source *source = lowest_source(scene, cell);
 	bool on_black = !source || !display_is_opaque(&source->blend);
-	bool blends = source && (on_black || (cell->sources & (cell->sources - 1)));
+	bool blends = source && (on_black || has_several_sources(cell));
 	bool tinted = colour->has_matrix || colour->has_gamma;
 	uint32_t *direct = blends && !tinted ? NULL : frame_colours(scene, row);
-	uint32_t *last = direct ? direct : scratch->below,
-		 *colours = tinted ? scratch->below : last;
+	uint32_t *last = direct ? direct : scratch->below;
+	uint32_t *colours = tinted ? scratch->below : last;
 
 	if (on_black)
 		pixel_fill(colours, PIXEL_OPAQUE, row.width);
-	for_each_source(source, scene, cell) add_row(source, row, colours, scratch->above);
+	for_each_source(source, scene, cell)
+		add_row(source, row, colours, scratch->above);
 	if (colour->has_matrix)
 		pixel_apply_matrix(colour->has_gamma ? colours : last, colours, row.width,
 				   &colour->matrix);
@@ -113,10 +123,8 @@ static void compose_row(struct scene *scene, const struct cell *cell, struct fb_
 static void draw_strip(struct scene *scene, const struct cell *cell, struct fb_rect strip)
 {
 	const struct display_colour *colour = &scene->setup->state.colour;
-	const struct source *first =
-		cell->sources ? &scene->sources[__builtin_ctz(cell->sources)] : NULL;
-	bool alone =
-		!colour->has_matrix && !colour->has_gamma && !(cell->sources & (cell->sources - 1));
+	const struct source *first = lowest_source(scene, cell);
+	bool alone = !colour->has_matrix && !colour->has_gamma && !has_several_sources(cell);
 
 	if (alone && !first)
 		pixel_fill_rect_using(scene->spare, &scene->frame, frame_area(scene, strip),
@@ -150,8 +158,7 @@ static int draw_cell(struct scene *scene, const struct cell *cell, uint64_t *spe
 	struct source *source;
 
 	port_claim_vectors();
-	for_each_source(source, scene, cell)
-	{
+	for_each_source(source, scene, cell) {
 		/* These may read all of a row that is left of the crop's end. */
 		bool reads_more = source->scaler_memory || source->image.format.model == PIXEL_HAM;
 
@@ -169,7 +176,7 @@ static int draw_cell(struct scene *scene, const struct cell *cell, uint64_t *spe
 	return 0;
 }
 
-/* In a palette that has no black, that is the darkest colour. */
+/* Blackens the mode round the screen. A palette that has no black gives its darkest colour. */
 static void draw_border(struct display *display, uint64_t *spent_pixels)
 {
 	struct scene *scene = display->scene;
@@ -236,7 +243,7 @@ int display_draw(struct display *display)
 			port_timer_set(display->fb->timer, 0);
 			return -EINTR;
 		}
-		if (plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE)
+		if (plan_fills_device(plan))
 			fb_damage(display->fb, frame_area(scene, area));
 	}
 	display_merge_tail(display);

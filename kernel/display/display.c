@@ -176,5 +176,5 @@ struct display *display_of(struct fb *fb)
 	list_for_each(display, &displays, struct display, link)
 		if (display->fb == fb)
 			return display;
-	return create(fb);
+	return fb ? create(fb) : NULL;
 }

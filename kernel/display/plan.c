@@ -104,7 +104,7 @@ static void plan_places(const struct plan_input *input, struct display_plan *pla
 	}
 }
 
-/* Anything but a picture whose own colours the mode can hold looks best in the default palette. */
+/* A mode with a palette gets the picture's, if that is all it shows; else the default one. */
 static bool shares_palette(const struct plan_input *input, const struct fb_mode_info *mode)
 {
 	const struct pixel_format *format = &input->state->picture.format;

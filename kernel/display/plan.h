@@ -40,8 +40,8 @@ struct display_plan {
 	uint32_t pitch_bytes;	     /* of the picture's first plane */
 	size_t bytes[PART_COUNT];
 	size_t shown_offset; /* of the picture's second copy, under a manual refresh */
-	enum display_place places[PART_COUNT]; /* with neither in the device, that shows zeros */
-	size_t scratch_bytes;		       /* that the compositor needs */
+	enum display_place places[PART_COUNT];
+	size_t scratch_bytes; /* that the compositor needs */
 
 	/* What is left to the device. */
 	struct fb_pan pan;
@@ -59,6 +59,12 @@ struct plan_input {
 
 /* -EINVAL if the picture is too large or no mode holds it, -EBUSY if the mode is pinned. */
 int display_make_plan(const struct plan_input *input, struct display_plan *plan);
+
+/* Whether the device holds the picture or the frame. If not, it shows zeros. */
+static inline bool plan_fills_device(const struct display_plan *plan)
+{
+	return plan->places[PICTURE] == IN_DEVICE || plan->places[FRAME] == IN_DEVICE;
+}
 
 /* Whether the frame is drawn from the layers. */
 static inline bool plan_composes(const struct display_plan *plan)

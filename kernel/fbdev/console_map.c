@@ -23,8 +23,7 @@ int fbdev_get_console_map(struct fbdev_file *file, union argument *argument)
 int fbdev_put_console_map(struct fbdev_file *file, union argument *argument)
 {
 	const struct fb_con2fbmap *map = &argument->console_map;
-	struct fb *fb = fb_get(map->framebuffer);
-	struct display *display = fb ? display_of(fb) : NULL;
+	struct display *display = display_of(fb_get(map->framebuffer));
 
 	if (!is_console(map) || !display)
 		return -EINVAL;

@@ -38,8 +38,8 @@ enum {
 	ABS_COUNT = 0x40
 };
 enum {
-	MSC_SCAN = 4
-}; /* a PC scan code, plus SCAN_EXTENDED if it follows 0xe0 */
+	MSC_SCAN = 4 /* a PC scan code, plus SCAN_EXTENDED if it follows 0xe0 */
+};
 enum {
 	BTN_LEFT = 0x110,
 	BTN_RIGHT,
@@ -47,11 +47,13 @@ enum {
 	BTN_TOUCH = 0x14a,
 	KEY_COUNT = 0x300
 };
+
+/* The values of EV_KEY. */
 enum {
 	KEY_RELEASED,
 	KEY_PRESSED,
 	KEY_REPEATED
-}; /* the values of EV_KEY */
+};
 
 #define SCAN_EXTENDED 0x80
 #define BUS_I8042 0x11

@@ -107,8 +107,7 @@ static int set_axis(struct input_device *device, unsigned axis, const void __use
 	return 0;
 }
 
-/* Returns how many bytes the caller got, or 0 for an axis. Like Linux, evdev says EINVAL to an
- * unknown request. */
+/* Returns how many bytes the caller got, or 0 for an axis. As on Linux, unknown is -EINVAL. */
 static long answer_sized(const struct file *file, uint32_t request, void __user *to)
 {
 	uint32_t kind = request & ~SIZE_FIELD;

@@ -150,7 +150,7 @@ static void describe_axes(void)
 /* A side of 0 is the screen's own. */
 static int attach(uint32_t number, uint32_t width, uint32_t height)
 {
-	struct display *wanted = fb_get(number) ? display_of(fb_get(number)) : NULL;
+	struct display *wanted = display_of(fb_get(number));
 	bool is_new = !display;
 	int error;
 

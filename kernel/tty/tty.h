@@ -46,9 +46,7 @@ struct tty {
 	bool attended;	/* and one has been read or polled */
 	struct poll_source source;
 
-	/*
-	 * Programs may read from `read` to `ready`. From there to `end` is the line being edited.
-	 */
+	/* Programs may read from `read` to `ready`. The line being edited goes on to `end`. */
 	struct {
 		uint16_t items[TTY_INPUT_SIZE];
 		size_t read, ready, end;

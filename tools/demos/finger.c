@@ -53,8 +53,7 @@ static int scale(const struct input_axis *axis, uint32_t pixels, bool reversed)
 
 static void locate(struct finger *finger, const struct fb_var_screeninfo *var)
 {
-	/* Quarter turns clockwise, or degrees the other way. */
-	uint32_t turns = var->rotate <= FB_ROTATE_CCW ? var->rotate : 4 - var->rotate / 90;
+	uint32_t turns = var->rotate; /* quarters, clockwise */
 	bool sideways = turns % 2;
 
 	finger->x = scale(sideways ? &finger->along : &finger->across, var->xres,

@@ -1,5 +1,7 @@
-/* Bitmaps: the pixels of image files. The path "-" is standard input or output. Failure ends the
- * program. */
+/*
+ * Bitmaps: the pixels of image files. The path "-" is standard input or output. Failure ends the
+ * program.
+ */
 #pragma once
 
 #include "tools/draw/shapes.h"
