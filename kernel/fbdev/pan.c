@@ -132,7 +132,10 @@ int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan)
 	error = fbdev_draft_pan(file, pan);
 	if (!error)
 		display_buffer_show_held(file->fbdev->display->buffer);
-	return fbdev_finish(file->fbdev, error);
+	error = fbdev_finish(file->fbdev, error);
+	if (!error && file->fbdev->notes.layers.panned)
+		display_tell(file->fbdev->display, DISPLAY_WRITTEN);
+	return error;
 }
 
 int fbdev_pan(struct fbdev *fbdev, uint32_t x, uint32_t y, bool wrap)

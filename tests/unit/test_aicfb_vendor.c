@@ -73,6 +73,19 @@ static void a_dma_buf_shows_as_the_same_bytes_do_in_the_picture(void **state)
 	}
 }
 
+/* The console and the launcher go by that, also if the buffer is no longer mapped. */
+static void such_a_pan_counts_as_drawing(void **state)
+{
+	rig_start(&plain_driver);
+	struct picture buffer = added_screenful();
+
+	host_unmap_all();
+	assert_ok(pan_to_descriptor(0));
+	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 0"));
+	assert_ok(pan_to_descriptor(buffer.layer.data.buf.fd[0]));
+	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 1"));
+}
+
 static void any_other_value_is_ignored(void **state)
 {
 	layers_start(&rich_driver);
@@ -166,6 +179,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_pan_shows_an_added_dma_buf_until_one_without),
 		RIG_TEST(a_dma_buf_shows_as_the_same_bytes_do_in_the_picture),
+		RIG_TEST(such_a_pan_counts_as_drawing),
 		RIG_TEST(any_other_value_is_ignored),
 		RIG_TEST(a_buffer_that_is_too_small_is_refused),
 		RIG_TEST(undoing_it_undoes_nothing_else),
