@@ -9,7 +9,7 @@ void boot_info_add_memory(uint64_t address, uint64_t bytes)
 				    ROUND_DOWN(address + bytes, PAGE_BYTES) };
 	size_t count = boot_info.memory_count;
 
-	if (range.start >= range.end)
+	if (range.start < address || range.start >= range.end)
 		return;
 	if (count && boot_info.memory[count - 1].end == range.start)
 		boot_info.memory[count - 1].end = range.end;

@@ -45,13 +45,16 @@ static inline uint64_t pte_for_table(uintptr_t address, bool user);
 static inline uint64_t pte_as_large(uint64_t entry);
 static inline bool pte_is_large(uint64_t entry);
 
+/* On every processor, all accesses below a table's entry fault while it lacks this bit. */
+#define PTE_TABLE_OPEN BIT(0)
+
 /* Makes the root at this physical address the processor's, and empties the TLB. */
 static inline void paging_load(uintptr_t root);
 
 /* After changing or removing last-level entries of the loaded root, or the kernel's. */
 static inline void tlb_flush(uintptr_t start, uintptr_t end);
 
-/* After removing tables. */
+/* After removing or closing tables. */
 static inline void tlb_flush_tables(void);
 
 /* After filling empty entries of the kernel's. A program that gets there first only faults. */

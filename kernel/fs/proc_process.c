@@ -5,6 +5,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/space.h"
 #include "kernel/proc/thread.h"
+#include "kernel/vdso/vdso.h"
 
 #define STAT_FIELDS_AFTER_STACK 24
 #define MAPS_NAME_COLUMN 73
@@ -162,6 +163,8 @@ static const char *area_name(const struct area *area)
 
 	if (area->backing.node)
 		return node_path(area->backing.node, path, sizeof(path)) > 0 ? path : "(deleted)";
+	if (vdso_area_name(area))
+		return vdso_area_name(area);
 	if (area->start <= space->start_data.stack && space->start_data.stack < area->end)
 		return "[stack]";
 	return area->start < space->heap_end && area->end > space->heap_start ? "[heap]" : NULL;

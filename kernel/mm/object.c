@@ -2,6 +2,7 @@
 #include "kernel/mm/space.h"
 #include "kernel/mm/table.h"
 
+#define CLOSE_EVERY_SCANS 32
 #define GROUP_ENTRIES 32
 #define GROUP_BYTES (GROUP_ENTRIES * PAGE_BYTES)
 
@@ -9,6 +10,7 @@ void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops)
 {
 	object->ops = ops;
 	object->references = 1;
+	object->scans = 0;
 	list_init(&object->areas);
 }
 
@@ -84,19 +86,44 @@ static void scan_group(struct area *area, uint64_t *entries, uintptr_t start,
 	}
 }
 
-static void scan_area(struct area *area)
+static bool table_is_clean(const uint64_t *table)
+{
+	for (size_t i = 0; i < TABLE_ENTRIES; i += GROUP_ENTRIES)
+		if (!group_is_clean(table + i))
+			return false;
+	return true;
+}
+
+/*
+ * Now and then the tables with no dirty page are closed. Only a fault opens one again, so a closed
+ * table is passed over, and a small change costs as little on any screen.
+ */
+static void scan_area(struct area *area, bool may_close)
 {
 	struct changed changed = { 0 };
-	uintptr_t at = ROUND_DOWN(area->start, GROUP_BYTES);
+	bool closed = false;
 	uint64_t *directory;
 
-	while ((directory = table_next_directory_entry(area->space->root, &at, area->end))) {
-		uintptr_t end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, area->end);
+	for (uintptr_t at = ROUND_DOWN(area->start, GROUP_BYTES), end;
+	     (directory = table_next_directory_entry(area->space->root, &at, area->end));
+	     at = end) {
 		uint64_t *entries = table_of(*directory) + at / PAGE_BYTES % TABLE_ENTRIES;
 
+		end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, area->end);
+		if (!(*directory & PTE_TABLE_OPEN))
+			continue;
+		if (may_close && table_is_clean(table_of(*directory))) {
+			*directory &= ~PTE_TABLE_OPEN;
+			closed = true;
+			continue;
+		}
 		for (; at < end; at += GROUP_BYTES, entries += GROUP_ENTRIES)
 			if (!group_is_clean(entries))
 				scan_group(area, entries, at, &changed);
+	}
+	if (closed) {
+		tlb_flush_tables();
+		changed = (struct changed){ 0, USER_END };
 	}
 	if (changed.end)
 		space_flush(area->space, changed.start, changed.end);
@@ -104,9 +131,11 @@ static void scan_area(struct area *area)
 
 void vm_object_collect_dirty(struct vm_object *object)
 {
+	bool may_close = ++object->scans % CLOSE_EVERY_SCANS == 0;
+
 	list_for_each(area, &object->areas, struct area, object_link)
 		if (area->backing.shared && area->touched)
-			scan_area(area);
+			scan_area(area, may_close);
 }
 
 int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address)

@@ -30,6 +30,7 @@ struct vm_object_ops {
 struct vm_object {
 	const struct vm_object_ops *ops;
 	size_t references;
+	unsigned scans;	   /* for dirty pages, so far */
 	struct list areas; /* its mappings, each holding a reference */
 };
 

@@ -29,6 +29,7 @@ static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
 				return NULL;
 			*entry = pte_for_table(virt_to_phys(page), address < USER_END);
 		}
+		*entry |= PTE_TABLE_OPEN;
 		table = table_of(*entry);
 	}
 	return &table[index_of(address, level)];

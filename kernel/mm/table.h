@@ -37,7 +37,7 @@ static inline uint64_t kernel_entry_for(uintptr_t address, enum caching caching,
 			      rights & PAGE_WRITE);
 }
 
-/* The entry for an address, making the tables that lead to it; NULL if memory is short. */
+/* The entry for an address, making and opening the tables on the way; NULL if memory is short. */
 uint64_t *table_entry(uint64_t *root, uintptr_t address);
 
 /* The directory entry of the first last-level table from *address on, or NULL. Moves *address. */

@@ -48,6 +48,13 @@ int vdso_map(struct address_space *space)
 	return error ? error : map_page(space, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
 }
 
+const char *vdso_area_name(const struct area *area)
+{
+	if (area->backing.object != &object)
+		return NULL;
+	return area->backing.first_index == DATA_PAGE ? "[vvar]" : "[vdso]";
+}
+
 uintptr_t vdso_signal_return(void)
 {
 	return VDSO_ADDRESS + vdso_image.entry;

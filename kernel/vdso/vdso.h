@@ -17,6 +17,9 @@ struct vdso_data {
 /* Returns 0 or -ENOMEM. */
 int vdso_map(struct address_space *space);
 
+/* For /proc/PID/maps; NULL if the area is not one of the two. */
+const char *vdso_area_name(const struct area *area);
+
 /* Where a signal's handler returns to, if the program has not said. */
 uintptr_t vdso_signal_return(void);
 

@@ -63,6 +63,13 @@ def against_frame(title, measure, target, device, rounds, format_name="xrgb8888"
     return [Figure(title, "cost", target, "s", *samples, "a plain frame")]
 
 
+def clock(device, rounds):
+    with boot("gauley", device, program="fbbench-glibc") as gauley, \
+            boot("linux", device, program="fbbench-glibc") as linux:
+        samples = paired(Bench(gauley).clock, Bench(linux).clock, rounds)
+    return [Figure("`clock_gettime` in a glibc program", "cost", 1, "s", *samples, "Linux")]
+
+
 def store_against_vga(device, rounds):
     with boot("gauley", device) as vm, boot("gauley", "VGA") as vga:
         samples = paired(Bench(vm).store, Bench(vga).store, rounds)
@@ -165,6 +172,7 @@ ROWS = {
     "palette": (partial(against_frame, "256 colours, one a call, and `fsync`", Bench.palette, 25,
                         format_name="index8"), VIRTIO),
     "store-vga": (store_against_vga, VIRTIO),
+    "clock": (clock, ("VGA",)),
     "boot": (boot_overhead, BOTH),
     "launcher": (launcher, ("VGA",)),
     "scaling": (scaling, BOTH),

@@ -21,14 +21,14 @@ SQUARE = np.s_[128:192, 128:192]
 NV12 = int.from_bytes(b"NV12", "little")
 
 
-def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC):
+def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fbbench"):
     """`system` is "gauley", "linux" or "empty"."""
     bench = Path(image_path("bench", arch))
     shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
                   arch=arch)
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
-    files = {"/fbbench": bench / "fbbench"}
+    files = {"/fbbench": bench / program}
     if system == "gauley":
         return Vm(device, files=files, cmdline=f"quiet rdinit={init}", **shared)
     files["/linux-init"] = bench / "linux-init"
@@ -141,6 +141,9 @@ class Bench:
 
     def query(self):
         return self._each("query")
+
+    def clock(self):
+        return self._each("clock")
 
     def _store_once(self):
         pattern, colour, _ = next(self._colours)

@@ -7,7 +7,7 @@ import pytest
 from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
 from harness import Vm
 
-PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads"]
+PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads", "vdso"]
 
 
 @pytest.fixture(scope="module")

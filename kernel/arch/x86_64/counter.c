@@ -1,6 +1,11 @@
-/* The clock counts the ACPI timer's ticks, from the date that the CMOS clock gives. */
+/*
+ * The clock starts on the ACPI timer, whose rate is fixed, from the date that the CMOS clock gives.
+ * The time stamp counter is far quicker to read, also for programs, and takes over once its rate
+ * has been learnt in passing: a tenth of a second after the boot under QEMU.
+ */
 #include "kernel/arch/alarm.h"
 #include "kernel/arch/clock.h"
+#include "kernel/arch/cpu.h"
 #include "kernel/arch/io.h"
 #include "kernel/arch/x86_64/acpi.h"
 
@@ -17,16 +22,79 @@ enum {
 	RTC_B = 11
 };
 
+#define SAMPLE_TRIES 4
+#define LEAST_INTERVAL_NS (20 * NS_PER_MS)
+#define LONGEST_INTERVAL_NS (4 * NS_PER_S) /* which still fits when it is shifted by SCALE_SHIFT \
+					    */
+#define PRECISION 10000			   /* one part in this many */
+
+/* Both clocks at one moment. The count may be wrong by `doubt` either way. */
+struct sample {
+	uint64_t ns, count, doubt;
+};
+
 static uint64_t ticks;
 static uint32_t last_count;
 
-uint64_t clock_now_ns(void)
+static uint64_t acpi_now_ns(void)
 {
 	uint32_t count = acpi_timer_read();
 
 	ticks += (count - last_count) & ACPI_TIMER_MASK;
 	last_count = count;
 	return ticks / ACPI_TIMER_HZ * NS_PER_S + ticks % ACPI_TIMER_HZ * NS_PER_S / ACPI_TIMER_HZ;
+}
+
+/* The best of a few, as an emulator may be held up at any instruction. */
+static struct sample take_sample(void)
+{
+	struct sample best = { .doubt = UINT64_MAX };
+
+	for (int i = 0; i < SAMPLE_TRIES; i++) {
+		uint64_t before = cpu_timestamp(), ns = acpi_now_ns();
+		uint64_t doubt = (cpu_timestamp() - before) / 2;
+
+		if (doubt < best.doubt)
+			best = (struct sample){ ns, before + doubt, doubt };
+	}
+	return best;
+}
+
+/* Two intervals in a row must agree: in one, the ACPI timer might have wrapped unseen. */
+static void learn_rate(void)
+{
+	static struct sample start;
+	static uint64_t last_rate;
+	struct sample end = take_sample();
+	uint64_t counts = end.count - start.count, rate = 0;
+
+	if (start.count && end.ns - start.ns < LONGEST_INTERVAL_NS) {
+		if (start.doubt + end.doubt >= counts / PRECISION)
+			return;
+		rate = ((end.ns - start.ns) << SCALE_SHIFT) / counts;
+	}
+	if (MAX(rate, last_rate) - MIN(rate, last_rate) < 2 * rate / PRECISION) {
+		uint64_t now_ns = acpi_now_ns();
+
+		clock_set_scale((struct counter_scale){ cpu_timestamp(), now_ns, rate });
+	}
+	last_rate = rate;
+	start = end;
+}
+
+uint64_t clock_now_ns(void)
+{
+	static uint64_t next_sample_ns;
+	uint64_t now_ns;
+
+	if (clock_scale.ns_per_count)
+		return counter_to_ns(&clock_scale, cpu_timestamp());
+	now_ns = acpi_now_ns();
+	if (cpu.steady_timestamp && now_ns >= next_sample_ns) {
+		next_sample_ns = now_ns + LEAST_INTERVAL_NS;
+		learn_rate();
+	}
+	return now_ns;
 }
 
 uint64_t clock_resolution_ns(void)

@@ -27,11 +27,15 @@
 #define CPUID_1_EDX_APIC BIT(9)
 #define CPUID_1_ECX_XSAVE BIT(26)
 #define CPUID_1_ECX_AVX BIT(28)
+#define CPUID_1_ECX_HYPERVISOR BIT(31)
 #define CPUID_7_EBX_AVX2 BIT(5)
 #define CPUID_7_EBX_SMEP BIT(7)
 #define CPUID_7_EBX_SMAP BIT(20)
 #define CPUID_HYPERVISOR 0x40000000
+#define CPUID_EXTENDED 0x80000000
 #define CPUID_EXTENDED_1 0x80000001
+#define CPUID_POWER 0x80000007
+#define CPUID_POWER_EDX_INVARIANT_TSC BIT(8)
 
 /* As after a reset, but that entry 1 (CACHING_WRITE_COMBINED) is write-combining. */
 #define PAGE_ATTRIBUTES 0x0007040600070106
@@ -121,6 +125,9 @@ static void enable_features(void)
 	cpu.xsave = basic.ecx & CPUID_1_ECX_XSAVE;
 	cpu.avx = cpu.xsave && (basic.ecx & CPUID_1_ECX_AVX);
 	cpu.avx2 = cpu.avx && (extended & CPUID_7_EBX_AVX2);
+	cpu.steady_timestamp = (basic.ecx & CPUID_1_ECX_HYPERVISOR) ||
+			       (cpuid(CPUID_EXTENDED).eax >= CPUID_POWER &&
+				(cpuid(CPUID_POWER).edx & CPUID_POWER_EDX_INVARIANT_TSC));
 	cpu.emulated = !memcmp((char *)&hypervisor + sizeof(hypervisor.eax), "TCGTCGTCGTCG", 12);
 
 	cr4 |= (cpu.xsave ? CR4_XSAVE : 0) | (cpu.smap ? CR4_SMAP : 0) |

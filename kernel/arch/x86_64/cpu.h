@@ -8,7 +8,8 @@
 struct cpu_features {
 	uint32_t basic_features; /* EDX of CPUID 1 */
 	bool apic, smap, xsave, avx, avx2;
-	bool emulated; /* by QEMU's TCG, where vector code is slower than plain */
+	bool steady_timestamp; /* that counter keeps its rate, also while the processor halts */
+	bool emulated;	       /* by QEMU's TCG, where vector code is slower than plain */
 };
 
 extern struct cpu_features cpu;

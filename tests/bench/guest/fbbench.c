@@ -11,6 +11,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "uapi/fbdev.h"
@@ -138,6 +139,15 @@ static void query(uint64_t count, uint64_t unused)
 		errx(1, "wrong answer");
 }
 
+static void read_clock(uint64_t count, uint64_t unused)
+{
+	struct timespec now;
+
+	while (count--)
+		if (clock_gettime(CLOCK_MONOTONIC, &now))
+			err(1, "clock_gettime");
+}
+
 static void store_pixel(uint64_t unused, uint64_t colour)
 {
 	*(volatile uint32_t *)screen = colour;
@@ -171,7 +181,7 @@ static const struct {
 	{ "fill", fill_frames },     { "square", fill_squares }, { "prepare", prepare_frame },
 	{ "write", write_frames },   { "query", query },	 { "store", store_pixel },
 	{ "format", set_format },    { "pages", set_pages },	 { "flip", flip_frames },
-	{ "palette", set_palettes },
+	{ "palette", set_palettes }, { "clock", read_clock },
 };
 
 static void obey(const char *name, uint64_t a, uint64_t b)
