@@ -229,3 +229,18 @@ def test_a_child_draws_through_its_inherited_mapping(vm, fb):
     fb.put(SIZE, **truecolor("b8g8r8"))
     vm.check(["fbdev", "child_fills_white"])
     vm.wait_screen(model.on_screen(np.full((120, 160, 3), 255), vm.screen().shape))
+
+
+def test_stores_are_found_after_a_long_rest(fb):
+    """The kernel stops looking at page tables that have been clean for a few dozen flushes."""
+    fb.put((1280, 800), **truecolor("b8g8r8"))
+    memory = fb.map()
+    data = memory.noise(1)
+    for offset in 0, memory.size // 2, memory.size - 3:
+        for _ in range(70):
+            fb.fsync()
+        assert memory.peek(offset, 3) == bytes(data[offset:offset + 3])
+        data[offset:offset + 3] ^= 0xff
+        memory.poke(offset, data[offset:offset + 3])
+        fb.fsync()
+    fb.assert_shows(fb.picture(data))
