@@ -4,6 +4,7 @@
  */
 #include "kernel/fs/export/remote.h"
 #include "kernel/lib/errno.h"
+#include "kernel/lib/string.h"
 
 static int begin(struct node *node)
 {
@@ -85,6 +86,9 @@ int share_add_name(struct node *folder, const char *name, struct node *node)
 	if (!error)
 		error = p9_add_name(folder->remote->fid, name, node->remote->fid);
 	node->remote->links += !error;
+	/* An open file may come to depend on its new name. */
+	if (!error && node->remote->handle)
+		export_ask(folder, name);
 	node_put(node);
 	return end(folder, error);
 }
@@ -103,6 +107,37 @@ static void forget_name(struct node *folder, const char *name)
 		entry_remove_with_children(entry);
 }
 
+/* Gives a file that has lost a name the fid of another, if the tree has one. */
+static void use_other_name(const struct node *node)
+{
+	const struct entry *entry = list_first(&node->names, struct entry, in_node);
+	char name[NAME_BYTES];
+
+	if (!entry)
+		return;
+
+	struct node *folder = node_get(entry->folder);
+
+	snprintf(name, sizeof(name), "%s", entry->name);
+	export_ask(folder, name);
+	node_put(folder);
+}
+
+static void remove_name(struct node *folder, const char *name)
+{
+	const struct entry *entry = entry_find(folder, name);
+
+	if (!entry)
+		return;
+
+	struct node *node = node_get(entry->node);
+
+	forget_name(folder, name);
+	if (share_of(node))
+		use_other_name(node);
+	node_put(node);
+}
+
 int share_remove(struct node *folder, const char *name, bool is_folder)
 {
 	int error = begin(folder);
@@ -110,7 +145,7 @@ int share_remove(struct node *folder, const char *name, bool is_folder)
 	if (!error)
 		error = p9_remove(folder->remote->fid, name, is_folder);
 	if (!error) {
-		forget_name(folder, name);
+		remove_name(folder, name);
 		/* The host's disk gains the room only when the file is closed. */
 		p9_settle(folder->remote->fid->server);
 	}

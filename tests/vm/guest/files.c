@@ -164,6 +164,17 @@ static void a_file_lives_until_its_last_name_and_user_go(void)
 	CHECK(read(fd, &byte, 1) == 1 && byte == 't');
 }
 
+static void an_open_file_can_be_changed_whichever_name_it_loses(void)
+{
+	int fd = create("a", "text");
+
+	CHECK(!link("a", "b") && !unlink("a"));
+	CHECK_OK(ftruncate(fd, 3));
+	CHECK(!link("b", "c") && !unlink("c"));
+	CHECK_OK(fchmod(fd, 0600));
+	CHECK(holds("b", "tex") && status_of("b").st_mode == (S_IFREG | 0600));
+}
+
 static void rename_replaces_or_refuses(void)
 {
 	create("a", "first");
@@ -339,6 +350,7 @@ static const struct test_case cases[] = {
 	CASE(bad_paths_get_their_errno),
 	CASE(symbolic_links_are_followed),
 	CASE(a_file_lives_until_its_last_name_and_user_go),
+	CASE(an_open_file_can_be_changed_whichever_name_it_loses),
 	CASE(rename_replaces_or_refuses),
 	CASE(the_working_directory_follows_its_folder),
 	CASE(a_listing_survives_removal_of_what_it_gave),
