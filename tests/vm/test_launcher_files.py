@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -119,6 +120,14 @@ def test_the_working_folder_may_be_a_share_and_hold_the_program():
     Path("log").write_text("begun\n")
     host.check(GAULEY, "run", "--share", ".", "--add", "log", "--", "./script")
     assert Path("log").read_text() == "begun\ndone\n"
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="this machine has no /dev/shm")
+def test_the_working_folder_may_be_in_shared_memory():
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        write_program(f"{folder}/script", "#!/bin/sh\npwd\n")
+        output = host.check(GAULEY, "run", "--", "./script", cwd=folder)
+        assert output == f"{os.path.realpath(folder)}\n"
 
 
 STORES_FOR_EVER = """

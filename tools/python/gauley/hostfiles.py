@@ -20,6 +20,11 @@ GUEST_DIRECTORIES = ("/bin", "/sbin")
 LOADER_CACHE = "/etc/ld.so.cache"
 
 
+def _is_reserved(real_path: str) -> bool:
+    """A folder in /dev/shm is an ordinary one, where some people build."""
+    return is_under(real_path, *RESERVED) and not real_path.startswith(SHARED_MEMORY + "/")
+
+
 def _route(path: str) -> tuple[dict[str, cpio.Entry], str]:
     """Walk `path` as the guest would. Return the folders and links passed, and where it ends."""
     passed, here = {}, "/"
@@ -78,8 +83,7 @@ class HostFiles:
         if not os.path.isdir(path):
             advice = "share the folder that holds it" if os.path.exists(path) else "make it first"
             raise Failure(f"--share takes a folder, and {path} is not one; {advice}")
-        if (folder == "/" or os.path.abspath(path) in GUEST_DIRECTORIES
-                or is_under(folder, *RESERVED) and not folder.startswith(SHARED_MEMORY + "/")):
+        if folder == "/" or os.path.abspath(path) in GUEST_DIRECTORIES or _is_reserved(folder):
             raise Failure(f"{path} cannot be shared, as the guest has its own; choose another")
         self.add_directory(path)
         if not is_under(folder, *self._shares):
@@ -92,7 +96,7 @@ class HostFiles:
         """Bring a file or a whole folder, and every symbolic link on the way to it."""
         if not os.path.exists(path):
             raise Failure(f"{path} does not exist; check the name")
-        if is_under(os.path.realpath(path), *RESERVED):
+        if _is_reserved(os.path.realpath(path)):
             raise Failure(f"{path} cannot be brought in, as the guest has its own; copy it first")
         if not os.path.isfile(path) and not os.path.isdir(path):
             raise Failure(f"{path} is not a file or a folder; copy its contents to a file first")
@@ -100,7 +104,7 @@ class HostFiles:
 
     def add_directory(self, path: str) -> None:
         """Bring a folder without its contents."""
-        if not is_under(path, *RESERVED):
+        if not _is_reserved(path):
             self.entries.setdefault(self._add_route(path), cpio.DIRECTORY)
 
     def add_program(self, path: str) -> None:
@@ -226,5 +230,5 @@ class HostFiles:
     def _add_link(self, path: str) -> None:
         """A link inside a folder brings the file that it names, but not another whole folder."""
         self.entries[path] = cpio.symlink(os.readlink(path))
-        if os.path.isfile(path) and not is_under(os.path.realpath(path), *RESERVED):
+        if os.path.isfile(path) and not _is_reserved(os.path.realpath(path)):
             self.add(path)
