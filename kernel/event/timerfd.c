@@ -7,23 +7,17 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/syscall/clocks.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
 
-#define TFD_TIMER_ABSTIME 1
 #define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
-
-enum {
-	TFD_REALTIME = 0,
-	TFD_MONOTONIC = 1,
-	TFD_BOOTTIME = 7,
-};
 
 struct timer_setting {
 	struct timespec interval, value;
 };
 
-struct timer {
+struct timerfd {
 	bool wall;	      /* absolute times count from 1970 */
 	uint64_t next_ns;     /* NEVER if it is stopped */
 	uint64_t interval_ns; /* 0 for a single expiry */
@@ -32,7 +26,7 @@ struct timer {
 };
 
 /* Returns the time until the next expiry, or 0 if there is none. */
-static uint64_t count_expiries(struct timer *timer)
+static uint64_t count_expiries(struct timerfd *timer)
 {
 	uint64_t now_ns = time_now_ns(), interval_ns = timer->interval_ns;
 
@@ -51,7 +45,7 @@ static uint64_t count_expiries(struct timer *timer)
 
 static ssize_t timer_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	struct timer *timer = file->context;
+	struct timerfd *timer = file->context;
 
 	if (bytes < sizeof(uint64_t))
 		return -EINVAL;
@@ -73,7 +67,7 @@ static ssize_t timer_read(struct file *file, void __user *to, size_t bytes, uint
 
 static unsigned timer_poll(struct file *file)
 {
-	struct timer *timer = file->context;
+	struct timerfd *timer = file->context;
 
 	if (timer->next_ns != NEVER)
 		count_expiries(timer);
@@ -93,20 +87,20 @@ static const struct file_ops timer_ops = {
 SYSCALL(timerfd_create, int clock, unsigned flags)
 {
 	if (flags & ~(O_CLOEXEC | O_NONBLOCK) ||
-	    (clock != TFD_REALTIME && clock != TFD_MONOTONIC && clock != TFD_BOOTTIME))
+	    (clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC && clock != CLOCK_BOOTTIME))
 		return -EINVAL;
 
-	struct timer *timer = kmalloc(sizeof(*timer));
+	struct timerfd *timer = kmalloc(sizeof(*timer));
 
 	if (!timer)
 		return -ENOMEM;
-	timer->wall = clock == TFD_REALTIME;
+	timer->wall = clock == CLOCK_REALTIME;
 	timer->next_ns = NEVER;
 	return fd_create(&timer_ops, timer, &timer->source, O_RDWR | flags);
 }
 
 /* The timer is good until the next sleep. */
-static int find_timer(int fd, struct timer **timer, struct timer_setting *setting)
+static int find_timer(int fd, struct timerfd **timer, struct timer_setting *setting)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
@@ -120,7 +114,7 @@ static int find_timer(int fd, struct timer **timer, struct timer_setting *settin
 	return 0;
 }
 
-static uint64_t first_expiry(const struct timer *timer, uint64_t value_ns, bool absolute)
+static uint64_t first_expiry(const struct timerfd *timer, uint64_t value_ns, bool absolute)
 {
 	if (!value_ns)
 		return NEVER;
@@ -135,18 +129,18 @@ SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *w
 {
 	uint64_t interval_ns, value_ns;
 	struct timer_setting old;
-	struct timer *timer;
+	struct timerfd *timer;
 	int error = timespec_from_user(wanted, &interval_ns);
 
 	if (!error)
 		error = timespec_from_user(wanted + 1, &value_ns);
-	if (!error && flags & ~(TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET))
+	if (!error && flags & ~(TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET))
 		error = -EINVAL;
 	if (!error)
 		error = find_timer(fd, &timer, &old);
 	if (error)
 		return error;
-	timer->next_ns = first_expiry(timer, value_ns, flags & TFD_TIMER_ABSTIME);
+	timer->next_ns = first_expiry(timer, value_ns, flags & TIMER_ABSTIME);
 	timer->interval_ns = interval_ns;
 	timer->expiries = 0;
 	poll_announce(&timer->source, 0);
@@ -158,7 +152,7 @@ SYSCALL(timerfd_gettime, int fd, struct timer_setting __user *out)
 	time_note_reading();
 
 	struct timer_setting setting;
-	struct timer *timer;
+	struct timerfd *timer;
 	int error = find_timer(fd, &timer, &setting);
 
 	return error ? error : copy_to_user(out, &setting, sizeof(setting));

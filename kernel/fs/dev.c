@@ -7,7 +7,6 @@
 #include "kernel/proc/signal.h"
 #include "kernel/proc/wait.h"
 
-#define MEMORY_MAJOR 1
 #define BLOCK_BYTES 512
 #define PAUSE_EVERY_BYTES (64 * KIB)
 

@@ -74,6 +74,8 @@ struct file {
 	struct list watches; /* epoll's, which hold no reference */
 };
 
+#define MEMORY_MAJOR 1 /* of /dev/null and its kin */
+
 /* Makes /dev/PATH, and the folders that lead to it. Returns 0 or an errno. */
 int dev_register(const char *path, unsigned major, unsigned minor, const struct file_ops *ops,
 		 void *context);

@@ -209,11 +209,11 @@ static int find_old_and_new(int old_at, const char __user *old_text, unsigned ol
 }
 
 /* Each share is a file system of its own. What only memory can hold may have a name anywhere. */
-static bool crosses_over(const struct node *node, const struct path *new)
+static bool crosses_over(const struct node *node, const struct path *to)
 {
 	if (node_is(node, MODE_FIFO) || node_is(node, MODE_SOCKET))
-		return new->node &&share_of(new->node);
-	return share_of(node) != share_of(new->folder);
+		return to->node && share_of(to->node);
+	return share_of(node) != share_of(to->folder);
 }
 
 SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
@@ -260,7 +260,9 @@ static int check_rename(const struct path *old, const struct path *new)
 		return -EINVAL;
 	if (crosses_over(old->node, new))
 		return -EXDEV;
-	return new->node &&has_children(new->node) ? -ENOTEMPTY : 0;
+	if (!new->node)
+		return 0;
+	return has_children(new->node) ? -ENOTEMPTY : 0;
 }
 
 SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const char __user *new_text,

@@ -37,8 +37,8 @@ struct node {
 	void *context;
 	struct store *store; /* an ordinary file's bytes */
 	unsigned running;    /* how often it is open as a program */
-	struct mutex
-		transfer_lock; /* keeps a read or write of the store and its position together */
+	/* Keeps a read or write of the store and its position together. */
+	struct mutex transfer_lock;
 	const struct attribute *attribute;
 
 	/* For /proc. One brings the children up to date, the other makes a link lead to a node. */

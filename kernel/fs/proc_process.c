@@ -1,5 +1,6 @@
 /* What the files in /proc/PID say, in Linux's formats. */
 #include "kernel/fs/context.h"
+#include "kernel/fs/export/export.h"
 #include "kernel/fs/proc.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -181,7 +182,7 @@ static void print_area(struct text *text, const struct area *area)
 		 backing->protection & PROT_WRITE ? 'w' : '-',
 		 backing->protection & PROT_EXEC ? 'x' : '-', backing->shared ? 's' : 'p',
 		 backing->object ? backing->first_index * PAGE_BYTES : 0,
-		 backing->node ? backing->node->number : 0);
+		 backing->node ? export_number(backing->node) : 0);
 	text_printf(text, "%-*s ", name ? MAPS_NAME_COLUMN - 1 : 0, start);
 	for (const char *newline; name && (newline = strchr(name, '\n')); name = newline + 1)
 		text_printf(text, "%.*s\\012", (int)(newline - name), name);

@@ -6,7 +6,6 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/syscall/syscall.h"
-#include "kernel/time/time.h"
 
 #define SET_COUNT 3
 #define WORD_BITS 64
@@ -134,13 +133,6 @@ static int select(int count, uint64_t __user *const sets[SET_COUNT], uint64_t de
 	return ready;
 }
 
-static uint64_t ns_until(uint64_t deadline_ns)
-{
-	uint64_t now_ns = time_now_ns();
-
-	return deadline_ns - MIN(deadline_ns, now_ns);
-}
-
 /* Both forms give back the time that is left; as on Linux, a read-only timeout is no error. */
 SYSCALL(select, int count, uint64_t __user *readable, uint64_t __user *writable,
 	uint64_t __user *exceptional, struct timeval __user *timeout)
@@ -156,7 +148,7 @@ SYSCALL(select, int count, uint64_t __user *readable, uint64_t __user *writable,
 
 	result = select(count, sets, deadline_ns);
 	if (timeout) {
-		struct timeval left = timeval_of(ns_until(deadline_ns));
+		struct timeval left = timeval_of(time_until(deadline_ns));
 
 		copy_to_user(timeout, &left, sizeof(left));
 	}
@@ -180,7 +172,7 @@ SYSCALL(pselect6, int count, uint64_t __user *readable, uint64_t __user *writabl
 		return result;
 	result = select(count, sets, deadline_ns);
 	if (timeout) {
-		struct timespec left = timespec_of(ns_until(deadline_ns));
+		struct timespec left = timespec_of(time_until(deadline_ns));
 
 		copy_to_user(timeout, &left, sizeof(left));
 	}

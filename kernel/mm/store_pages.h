@@ -9,8 +9,8 @@ struct store {
 	size_t size;
 	const char *origin; /* what a page that was never made holds; zeros beyond it */
 	size_t origin_bytes;
-	struct cache
-		*cache;	   /* stands in for the origin, and if it writes through for all the rest */
+	/* Stands in for the origin, and if it writes through for all the rest. */
+	struct cache *cache;
 	uintptr_t *frames; /* 0 where there is none; all beyond `size` is zeros */
 	size_t capacity;
 	struct list link;

@@ -4,8 +4,8 @@
 #include "kernel/mm/page.h"
 #include "kernel/socket/socket.h"
 
-#define SOCKET_MEMORY_SHARE \
-	8 /* beyond one part of memory in this many, a queue holds one message */
+/* Beyond one part of memory in this many, a queue holds one message. */
+#define SOCKET_MEMORY_SHARE 8
 #define SMALL_BLOCK_BYTES (PAGE_BYTES / 2)
 #define INVITING_BYTES (SOCKET_QUEUE_BYTES / 4) /* so that a write after POLLOUT seldom waits */
 

@@ -11,13 +11,7 @@
 #include "kernel/proc/failure.h"
 #include "kernel/proc/process.h"
 #include "kernel/syscall/syscall.h"
-
-#define MEMORY_MAJOR 1
-
-/* By these, a program asks whether a file is a terminal. */
-#define TCGETS 0x5401
-#define TIOCGPGRP 0x540f
-#define TIOCGWINSZ 0x5413
+#include "kernel/tty/termios.h"
 
 #define LAST_STANDARD_STREAM 2
 
@@ -46,6 +40,11 @@ void missing_call(const char *name, uint64_t number)
 	failure_note_call(name ? name : digits);
 }
 
+static bool asks_if_terminal(uint32_t request)
+{
+	return request == TCGETS || request == TIOCGPGRP || request == TIOCGWINSZ;
+}
+
 /* The KD and VT families. */
 static bool is_for_a_console(uint32_t request)
 {
@@ -61,7 +60,7 @@ static void missing_request(int fd, uint32_t request)
 	    is_for_a_console(request))
 		failure_note_console();
 	if (file && node_is(file->node, MODE_DEVICE) && file->node->major != MEMORY_MAJOR &&
-	    request != TCGETS && request != TIOCGPGRP && request != TIOCGWINSZ)
+	    !asks_if_terminal(request))
 		failure_note_ioctl(file, request);
 }
 

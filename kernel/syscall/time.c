@@ -49,7 +49,7 @@ uint64_t deadline_after(uint64_t ns)
 	return ns == NEVER || add_overflows(ns, time_now_ns(), &ns) ? NEVER : ns;
 }
 
-static uint64_t time_until(uint64_t deadline_ns)
+uint64_t time_until(uint64_t deadline_ns)
 {
 	uint64_t now_ns = time_now_ns();
 

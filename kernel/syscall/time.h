@@ -35,3 +35,6 @@ int timeval_from_user(const struct timeval __user *from, uint64_t *ns);
 
 /* Now plus the duration, at most NEVER. */
 uint64_t deadline_after(uint64_t ns);
+
+/* 0 once the deadline has passed. */
+uint64_t time_until(uint64_t deadline_ns);
