@@ -12,8 +12,10 @@ DIRECT_IMAGES := $(BUILD)/gauley.elf $(if $(filter arm64,$(ARCH)),$(BUILD)/Image
 	$(BUILD)/initramfs.cpio $(GUEST_TABLES)
 IMAGES := $(DIRECT_IMAGES) $(if $(CROSS),,$(BUILD)/gauley.iso)
 
+# The stamp tells the launcher that the images were up to date, even if nothing had to be built.
 .PHONY: image
 image: $(IMAGES) guest-tables ## Build the kernel, the initramfs and the ISO; ARCH=riscv64 or arm64
+	touch $(BUILD)/image.stamp
 
 $(AGENT): $(call guest_objects,tools/agent/*.c)
 	$(guest_link)

@@ -2,7 +2,7 @@
 # link to it, so the tree works wherever it is put.
 
 PREFIX ?= /usr/local
-VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/python/gauley/__init__.py)
+VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/python/gauley/config.py)
 DEB_TREE := $(BUILD)/deb
 DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 # The packages whose code or data the images hold. Their notices go wherever the images do.

@@ -93,7 +93,7 @@ uint64_t virtual_next_ns(void)
 	uint64_t stop_ns = timers_due_ns, program_ran_ns = 0;
 
 	list_for_each(thread, &threads, struct thread, link)
-		if (thread->process)
+		if (thread->process && !clock_is_kept_by(thread->process))
 			program_ran_ns = MAX(program_ran_ns, thread->slept_ns);
 	list_for_each(thread, &threads, struct thread, link)
 		if (!thread->makes_rounds || thread->slept_ns <= program_ran_ns ||

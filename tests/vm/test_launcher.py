@@ -29,8 +29,11 @@ PROMPT = r"gauley:[^#]*# "
 
 SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "--append", "--mode",
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
-                "--accel", "--root", "--share", "--tty", "--quiet", "--core"}
-FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb"},
+                "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
+                "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
+                "--clock"}
+FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
+                               "--virtual", "--record"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 
 

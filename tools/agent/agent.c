@@ -11,6 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "tools/agent/clock.h"
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
 
@@ -19,7 +20,6 @@ static int child_ended[2]; /* a pipe that turns SIGCHLD into something to poll *
 
 static void sync_displays(void)
 {
-	launch_await_console();
 	for (int index = 0;; index++) {
 		char path[32];
 		int fd;
@@ -41,9 +41,10 @@ static int read_file(const char *path)
 
 	if (fd < 0)
 		return -errno;
+	/* A device such as /dev/clock has no end, so a short read counts as one. */
 	do
 		count = port_relay(EVENT_CONTENT, 0, fd);
-	while (count > 0);
+	while (count == EVENT_PAYLOAD_MAX);
 	error = count < 0 ? -errno : 0;
 	close(fd);
 	return error;
@@ -87,6 +88,10 @@ static int carry_out(const struct frame_header *header, const char *payload)
 	case REQUEST_DRAIN:
 		job_drain(header->slot);
 		return 0;
+	case REQUEST_RUN_CLOCK:
+		return clock_run(payload, NO_JOB);
+	case REQUEST_RUN_CLOCK_FOR_JOB:
+		return clock_run(payload, header->slot);
 	case REQUEST_SYNC_DISPLAYS:
 		sync_displays();
 		return 0;
@@ -117,13 +122,17 @@ static void serve_request(void)
 
 static void serve_once(void)
 {
-	struct pollfd fds[2 + JOB_PIPES] = { { port, POLLIN, 0 }, { child_ended[0], POLLIN, 0 } };
+	struct pollfd fds[3 + JOB_PIPES] = { { port, POLLIN, 0 },
+					     { child_ended[0], POLLIN, 0 },
+					     { clock_to_poll(), POLLIN, 0 } };
 	char signals[64];
 
-	jobs_prepare_poll(&fds[2]);
+	jobs_prepare_poll(&fds[3]);
 	if (poll(fds, sizeof(fds) / sizeof(fds[0]), -1) <= 0)
 		return;
-	jobs_relay(&fds[2]);
+	jobs_relay(&fds[3]);
+	if (fds[2].revents)
+		clock_has_stopped();
 	if (fds[0].revents)
 		serve_request();
 	if (fds[1].revents) {
@@ -131,6 +140,7 @@ static void serve_once(void)
 			;
 		jobs_reap();
 	}
+	clock_follow_job();
 }
 
 static void on_child_ended(int number)

@@ -122,6 +122,11 @@ void job_start(unsigned slot)
 	launch_forget();
 }
 
+bool job_is_running(unsigned slot)
+{
+	return jobs[slot].pid;
+}
+
 void job_give_input(unsigned slot, const char *data, size_t length)
 {
 	struct job *job = &jobs[slot];

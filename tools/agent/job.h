@@ -2,6 +2,7 @@
 #pragma once
 
 #include <poll.h>
+#include <stdbool.h>
 
 #include "tools/agent/launch.h"
 
@@ -9,6 +10,7 @@
 
 /* Starts the program that has been described. */
 void job_start(unsigned slot);
+bool job_is_running(unsigned slot);
 
 /* These do nothing to a job that has ended. Input of no length is the end of it. */
 void job_give_input(unsigned slot, const char *data, size_t length);

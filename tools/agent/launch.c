@@ -9,7 +9,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -18,13 +17,10 @@
 #define STATUS_NOT_FOUND 127
 #define CONSOLE "/dev/tty1"
 #define CLEAR_SCREEN "\033[H\033[2J"
-/* The console draws its text at most one refresh late. This is two. */
-#define CONSOLE_LAG_US 34000
 
 static char description[DESCRIPTION_MAX];
 static size_t description_length;
 static enum place next_place;
-static bool console_shown;
 
 void launch_describe(const char *piece, size_t length)
 {
@@ -43,13 +39,6 @@ void launch_forget(void)
 {
 	description_length = 0;
 	next_place = PLACE_NOWHERE;
-}
-
-void launch_await_console(void)
-{
-	/* A child that ends cuts the sleep short. */
-	while (console_shown && usleep(CONSOLE_LAG_US) && errno == EINTR)
-		;
 }
 
 /* Returns a descriptor of the console, now the agent's controlling terminal, or -1. */
@@ -137,7 +126,6 @@ pid_t launch(const int ends[STREAMS])
 
 	if (next_place != PLACE_NOWHERE && console < 0)
 		return -1;
-	console_shown |= next_place == PLACE_ON_SCREEN;
 	pid = fork();
 	if (pid == 0)
 		execute(ends, console);

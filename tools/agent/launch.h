@@ -15,6 +15,3 @@ void launch_place(enum place place);
 /* Gives the program `ends` as its descriptors 0 to 2. Returns its id, or -1 with errno set. */
 pid_t launch(const int ends[STREAMS]);
 void launch_forget(void);
-
-/* Returns when the screen has had time to show what programs wrote to the console. */
-void launch_await_console(void);

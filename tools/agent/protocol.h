@@ -32,6 +32,8 @@ enum request {
 	REQUEST_SIGNAL = 'K',	  /* one byte: the signal for the job's process group */
 	REQUEST_SIGNAL_ALL = 'A', /* the same for every process but the agent */
 	REQUEST_DRAIN = 'O',	  /* send all the output that the job has written so far */
+	REQUEST_RUN_CLOCK = 'C',  /* a limit for /dev/clock, as text */
+	REQUEST_RUN_CLOCK_FOR_JOB = 'J', /* the same, but the job's end stops the clock too */
 	REQUEST_SYNC_DISPLAYS = 'F',
 	REQUEST_SYNC_SHARES = 'S',
 	REQUEST_READ = 'R',  /* a path: send that file as EVENT_CONTENT */
@@ -48,6 +50,7 @@ enum event {
 	EVENT_READY = 'r',   /* once, at the start */
 	EVENT_DONE = 'd',    /* the last request is over; 32 bits of negative errno if it failed */
 	EVENT_CONTENT = 'c', /* a piece of a file */
+	EVENT_CLOCK = 'k',   /* one byte: 1 when it is let run, 0 when it stands and all sleep */
 	EVENT_STARTED = 's', /* 32 bits: the process id */
 	EVENT_INPUT_TAKEN = 't',
 	EVENT_STDOUT = '1',

@@ -1,3 +1,16 @@
-"""Start Gauley in QEMU and talk to it: the code behind the `gauley` command and the VM tests."""
+"""Run a framebuffer program on Gauley in QEMU, touch it and check its pixels.
 
-VERSION = "0.1.0"
+    with gauley.start(["./ui"], panel="480x272,format=rgb565,touch=on") as ui:
+        ui.tap(120, 80)
+        ui.expect("golden/menu.png")
+
+The names below are the interface. The modules behind them also serve the `gauley` command.
+"""
+
+from .config import VERSION
+from .errors import BadOption, Failure, Panic, TimedOut
+from .keywords import start
+from .ui import Ui
+
+__version__ = VERSION
+__all__ = ["VERSION", "BadOption", "Failure", "Panic", "TimedOut", "Ui", "start"]

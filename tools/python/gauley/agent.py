@@ -20,7 +20,8 @@ ANSWER_TIMEOUT_S = 60
 
 DESCRIBE, PLACE, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O"
 SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
-READY, DONE, CONTENT = b"r", b"d", b"c"
+RUN_CLOCK, RUN_CLOCK_FOR_JOB = b"C", b"J"
+READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
 STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED = b"s", b"t", b"1", b"2", b"x"
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin", "HOME": "/root", "TERM": "linux"}
@@ -44,7 +45,7 @@ class Job:
         self.status: int | None = None      # as a shell gives it: 128 + N after signal N
         self.signal = 0                     # that ended it
         self._agent = agent
-        self._slot = slot
+        self.slot = slot
         self._sinks = {STDOUT: stdout, STDERR: stderr}
         self._input_taken = True
 
@@ -59,18 +60,18 @@ class Job:
     def kill(self, signal: int) -> None:
         """Signal its whole process group."""
         if self.status is None:
-            self._agent.request(SIGNAL, self._slot, bytes([signal]))
+            self._agent.request(SIGNAL, self.slot, bytes([signal]))
 
     def drain(self) -> None:
         """Return when the sinks have all that it has written so far."""
         if self.status is None:
-            self._agent.request(DRAIN, self._slot, b"")
+            self._agent.request(DRAIN, self.slot, b"")
 
     def _send_input(self, chunk: bytes) -> None:
         self._agent.watch.wait(lambda: self._input_taken or self.status is not None)
         if self.status is None:
             self._input_taken = not chunk
-            self._agent.request(INPUT, self._slot, chunk)
+            self._agent.request(INPUT, self.slot, chunk)
 
     def handle(self, kind: bytes, payload: bytes) -> None:
         if kind == STARTED:
@@ -87,6 +88,7 @@ class Job:
 class Agent:
     def __init__(self, channel: socket.socket, watch: Watch) -> None:
         self.ready = False
+        self.clock_runs = False
         self.watch = watch
         self.answer_timeout_s: float | None = ANSWER_TIMEOUT_S
         self._channel = channel
@@ -126,6 +128,13 @@ class Agent:
         """Return when all that was written to shares is on this machine."""
         if errno := self.request(SYNC_SHARES, 0, b""):
             raise Failure(f"cannot write all of the command's files: {os.strerror(errno)}")
+
+    def run_clock(self, limit_ns: int | None, job: Job | None = None) -> None:
+        """Let the virtual clock run until then, or until the job ends. See `clock_runs`."""
+        limit = b"never" if limit_ns is None else b"%d" % limit_ns
+        if errno := self.request(RUN_CLOCK_FOR_JOB if job else RUN_CLOCK, job.slot if job else 0,
+                                 limit):
+            raise Failure(f"cannot run the guest's clock: {os.strerror(errno)}")
 
     def read_file(self, path: str) -> bytes:
         with self._turn:
@@ -180,6 +189,8 @@ class Agent:
         elif kind == DONE:
             self._errno = -int.from_bytes(payload, "little", signed=True)
             self._done = True
+        elif kind == CLOCK:
+            self.clock_runs = any(payload)
         elif kind == CONTENT:
             self._content += payload
         elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED):

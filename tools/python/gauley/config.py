@@ -7,6 +7,7 @@ from typing import NamedTuple
 from .cpio import Entry
 from .processors import PC, PROCESSORS
 
+VERSION = "0.1.0"
 BOOT_METHODS = ("direct", "bios", "uefi")
 ACCELERATORS = ("tcg", "kvm")
 PACKAGE = os.path.dirname(os.path.realpath(__file__))

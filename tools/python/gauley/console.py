@@ -34,6 +34,7 @@ def transmit(channel: socket.socket, data: bytes) -> None:
 class Console:
     def __init__(self, channel: socket.socket, watch: Watch, echo: Sink | None) -> None:
         self.log = bytearray()
+        self.most_bytes: int | None = None      # beyond that, the log loses its older half
         self._channel = channel
         self._watch = watch
         self._echo = echo
@@ -53,6 +54,8 @@ class Console:
                 self._report_panic()
             if refusal := REFUSAL.search(self.log[-len(data) - REFUSAL_MAX_BYTES:]):
                 self._watch.fail(Stopped(refusal[1].decode(errors="replace")))
+            if self.most_bytes and len(self.log) > self.most_bytes:
+                del self.log[:-self.most_bytes // 2]
             self._watch.notify()
 
     def _report_panic(self) -> None:

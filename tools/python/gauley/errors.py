@@ -1,10 +1,18 @@
 """What can go wrong, each with the exit status that `gauley` gives for it."""
 
+from argparse import ArgumentTypeError
+
 
 class Failure(Exception):
     """The launcher cannot go on. The text says why, and what to do."""
 
     status = 125
+
+
+class BadOption(Failure, ArgumentTypeError, ValueError):
+    """An option or an argument cannot be right. argparse shows the text as it is."""
+
+    status = 2
 
 
 class TimedOut(Failure):

@@ -13,6 +13,7 @@ from .qmp import Qmp
 from .watch import Watch
 
 Self = TypeVar("Self")
+READER_PATIENCE_S = 1   # a reader may be stuck on an output that nobody takes
 
 
 class Screen(NamedTuple):
@@ -41,8 +42,8 @@ class Machine:
         self.argv = command.argv
         self.console = Console(console, self.watch, echo)
         self.agent = Agent(agent, self.watch)
-        self._console_reader = self.watch.spawn(self._follow_console)
-        self.watch.spawn(self.agent.read_to_end)
+        self._readers = {console: self.watch.spawn(self._follow_console),
+                         agent: self.watch.spawn(self.agent.read_to_end)}
 
     def __enter__(self: Self) -> Self:
         return self
@@ -53,20 +54,24 @@ class Machine:
     def close(self) -> None:
         self.process.kill()
         self.process.wait()
-        self._console_reader.join(timeout=1)
+        for channel, reader in self._readers.items():
+            reader.join(timeout=READER_PATIENCE_S)
+            if not reader.is_alive():
+                channel.close()
         self.qmp.close()
         for file in (self._qemu_log, self._dump):
             file.close()
 
     def screendump(self, display: int = 0, head: int = 0) -> Screen:
         """What a display shows now."""
-        self.qmp("screendump", filename=qemu.path_of(self._dump),
-                 device=qemu.device_ids(self.config)[display], head=head)
         descriptor = self._dump.fileno()
-        header = re.match(rb"P6\n(\d+) (\d+)\n255\n", os.pread(descriptor, 32, 0))
-        if not header:
-            raise Failure("QEMU's screendump is not a PPM file")
-        rows = os.pread(descriptor, os.fstat(descriptor).st_size, header.end())
+        with self.qmp.turn:
+            self.qmp("screendump", filename=qemu.path_of(self._dump),
+                     device=qemu.device_ids(self.config)[display], head=head)
+            header = re.match(rb"P6\n(\d+) (\d+)\n255\n", os.pread(descriptor, 32, 0))
+            if not header:
+                raise Failure("QEMU's screendump is not a PPM file")
+            rows = os.pread(descriptor, os.fstat(descriptor).st_size, header.end())
         width, height = int(header[1]), int(header[2])
         return Screen(width, height, len(rows) // height, rows)
 

@@ -16,6 +16,32 @@ class Mode(NamedTuple):
         return f"{self.width}x{self.height}"
 
 
+class Area(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self))
+
+
+class Panel(NamedTuple):
+    name: str           # as it was typed, but tidy
+    spec: str           # for `fbctl panel`
+    width: int
+    height: int
+    touch: bool
+
+
+class Input(NamedTuple):
+    """A tap, a key or the like."""
+
+    name: str                                   # for messages
+    lines: Sequence[str]                        # for the kernel's script
+    points: Sequence[tuple[int, int]] = ()      # that must be on the touch screen
+
+
 class Options(NamedTuple):
     """values.py turns text into these, and docs/launcher.md says what they mean."""
 
@@ -35,11 +61,19 @@ class Options(NamedTuple):
     window: bool = False
     vnc: bool = False
     gdb: int | None = None
+    clock: str = "real"
 
+    display: int = 0
+    panel: Panel | None = None
     mode: Mode | None = None
+    virtual: Mode | None = None
     format: str | None = None
     rotate: int = 0                 # quarter turns, clockwise
 
+    inputs: Sequence[Input] = ()    # --tap, --swipe, --key and --type, in their order
+    settle: bool = False
+    ignore: Sequence[Area] = ()
+    record: str | None = None
     screenshot: str | None = None
     expect: str | None = None
     tolerance: int = 0
@@ -48,3 +82,10 @@ class Options(NamedTuple):
     core: str | None = None
     quiet: bool = False
     verbose: bool = False
+
+    def size_asked(self) -> tuple[int, int] | None:
+        """Of the picture as it is shown, if the options name one."""
+        size = self.panel or self.mode
+        if not size:
+            return None
+        return (size.height, size.width) if self.rotate % 2 else (size.width, size.height)

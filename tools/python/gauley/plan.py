@@ -4,6 +4,7 @@ import os
 from typing import NamedTuple
 
 from .agent import ENVIRONMENT
+from .checks import check, wants_touch
 from .config import Config, config_for
 from .errors import Failure
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
@@ -11,9 +12,11 @@ from .options import NO_ROOT, Options
 from .processors import PC, WrongProcessor, arch_of
 from .programs import first_bytes
 from .roots import Root, SystemRoot, TreeRoot, in_system_folder
+from .stale import remark_if_stale
 
 INIT = "/init"
 VNC_ARGUMENTS = ("-vnc", "127.0.0.1:0,to=99")
+TABLET_ARGUMENTS = ("-device", "virtio-tablet-pci")     # by which a viewer's mouse is a finger
 
 
 class Plan(NamedTuple):
@@ -85,15 +88,25 @@ def _gather_files(options: Options) -> HostFiles:
 
 
 def plan(options: Options) -> Plan:
+    check(options)
+    planned = plan_with(_gather_files(options), options)
+    if not options.quiet:
+        remark_if_stale(planned.config)
+    return planned
+
+
+def plan_with(files: HostFiles, options: Options) -> Plan:
+    """For options that have been checked, and whose files have been gathered before."""
     devices = [device for device in options.device if device != "none"]
-    if not devices and (options.screenshot or options.expect or options.tty):
-        raise Failure("there is no screen to look at; choose a --device")
-    files = _gather_files(options)
-    words = ["console=tty0"] * options.tty + ["quiet"] * (not options.verbose) + [options.append]
+    words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
+             + ["touchscreen"] * bool(options.panel and options.panel.touch)
+             + ["clock=virtual"] * (options.clock == "virtual") + [options.append])
     if files.arch != PC and options.boot != "direct":
         raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")
+    has_finger = wants_touch(options) and (options.vnc or options.window)
     return Plan(config_for(files.arch)._replace(
         devices=devices, boot=options.boot, accel=options.accel if files.arch == PC else "tcg",
         memory_mib=options.memory, cmdline=" ".join(words), files=files.entries,
         exports=files.exports(), exported_bytes=files.exported_bytes, window=options.window,
-        gdb_port=options.gdb, qemu_args=VNC_ARGUMENTS if options.vnc else ()), files)
+        gdb_port=options.gdb,
+        qemu_args=VNC_ARGUMENTS * options.vnc + TABLET_ARGUMENTS * has_finger), files)

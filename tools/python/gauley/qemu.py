@@ -9,7 +9,9 @@ import os
 import signal
 import socket
 import subprocess
+import threading
 from collections.abc import Sequence
+from queue import SimpleQueue
 from typing import BinaryIO
 
 from . import cpio
@@ -201,7 +203,27 @@ class Command:
         return self.pass_file(disk)
 
     def start(self, log: BinaryIO, *shared: BinaryIO) -> "subprocess.Popen[bytes]":
-        """Start QEMU. It is killed when the calling thread ends, even by SIGKILL."""
+        """Start QEMU, which is killed when this process ends, even by SIGKILL.
+
+        Linux ties that to the thread that started it, so a thread stays for as long as it runs.
+        """
+        outcome: SimpleQueue[subprocess.Popen[bytes] | Exception] = SimpleQueue()
+
+        def start_and_stay() -> None:
+            try:
+                process = self._spawn(log, shared)
+            except Exception as error:
+                outcome.put(error)
+                return
+            outcome.put(process)
+            process.wait()
+
+        threading.Thread(target=start_and_stay, daemon=True).start()
+        if isinstance(result := outcome.get(), Exception):
+            raise result
+        return result
+
+    def _spawn(self, log: BinaryIO, shared: Sequence[BinaryIO]) -> "subprocess.Popen[bytes]":
         prctl = ctypes.CDLL(None).prctl
         parent = os.getpid()
 

@@ -1,6 +1,7 @@
 """A client for QMP, QEMU's control protocol."""
 
 import socket
+import threading
 from typing import Any
 
 from .errors import Failure, Stopped
@@ -16,6 +17,7 @@ class Qmp:
         self._channel = channel
         self._replies = channel.makefile("rb")
         self._greeted = False
+        self.turn = threading.RLock()
 
     def set_timeout(self, seconds: float) -> None:
         self._channel.settimeout(seconds)
@@ -26,11 +28,12 @@ class Qmp:
 
     def __call__(self, command: str, **arguments: object) -> Any:
         try:
-            if not self._greeted:
-                self._replies.readline()
-                self._exchange("qmp_capabilities", {})
-                self._greeted = True
-            return self._exchange(command, arguments)
+            with self.turn:
+                if not self._greeted:
+                    self._replies.readline()
+                    self._exchange("qmp_capabilities", {})
+                    self._greeted = True
+                return self._exchange(command, arguments)
         except TimeoutError:
             raise Failure(f"QEMU did not answer {command} in "
                           f"{self._channel.gettimeout():g} s") from None

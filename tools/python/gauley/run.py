@@ -1,38 +1,20 @@
-"""`gauley run`: one command or an interactive shell, and then a look at the screen."""
+"""`gauley run`: a session with this process's streams, or its terminal, and an exit status."""
 
 import os
 import signal
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from .agent import Job, Place
-from .errors import Failure, Panic, Stopped, TimedOut
+from .driving import drive
+from .errors import Panic, Stopped, TimedOut
 from .options import Options
 from .plan import INIT, plan
-from .processors import PC
-from .session import NOTHING_DRAWN, Session
-from .streams import STDIN, read_stdin, say, write_stderr, write_stdout
-
-if TYPE_CHECKING:
-    from .picture import Inspection
+from .session import Session
+from .streams import STDIN, read_stdin, say, stdin_is_ready, write_stderr, write_stdout
 
 STATUS_DIFFERENT = 1
 MANUAL_SCREENSHOT = "screen.png"
-
-
-def _check_window() -> None:
-    if not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
-        raise Failure("--window needs a desktop; use --screenshot FILE.png or --vnc instead")
-
-
-def _announce(session: Session, options: Options) -> None:
-    if options.gdb:
-        gdb = "gdb" if session.config.arch == PC else "gdb-multiarch"
-        say(f"waiting for: {gdb} {session.config.kernel} "
-            f"-ex 'target remote 127.0.0.1:{options.gdb}'")
-    if options.vnc:
-        say(f"the screen is at vnc://127.0.0.1:{session.qmp('query-vnc')['service']}")
+# These fit the command's pipe, whether it reads them or not.
+EARLY_READS, EARLY_READ_BYTES = 8, 4096
 
 
 def _forward_input(job: Job) -> None:
@@ -41,20 +23,34 @@ def _forward_input(job: Job) -> None:
     job.close_input()
 
 
-def _run_command(session: Session, command: Sequence[str]) -> int:
+def _forward_waiting_input(job: Job) -> bool:
+    """So that it comes at the same virtual time in every run. Returns whether that was all."""
+    for _ in range(EARLY_READS):
+        if not stdin_is_ready():
+            break
+        if not (data := read_stdin(EARLY_READ_BYTES)):
+            job.close_input()
+            return True
+        job.write(data)
+    return False
+
+
+def _run_command(session: Session) -> str | None:
     # In the background, reading the terminal then fails instead of stopping us.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    job = session.start(command, write_stdout, write_stderr)
-    session.watch.spawn(lambda: _forward_input(job))
-    return session.finish(job)
+    job = session.start(session.options.command or ["sh"], write_stdout, write_stderr)
+    if not (session.clock.is_virtual and _forward_waiting_input(job)):
+        session.watch.spawn(lambda: _forward_input(job))
+    return drive(session)
 
 
-def _run_shell(session: Session, screenshot: str) -> int:
+def _run_shell(session: Session) -> str | None:
     from . import picture
     from .terminal import Terminal
+    screenshot = session.options.screenshot or MANUAL_SCREENSHOT
 
     def save_screen() -> None:
-        picture.save(picture.decode(session.take_picture(go_on=True)), screenshot)
+        picture.save(session.view.photograph(), screenshot)
 
     if session.config.window:
         say("the window has a shell too; Ctrl-Alt-G frees the mouse")
@@ -62,80 +58,56 @@ def _run_shell(session: Session, screenshot: str) -> int:
         say(f"Ctrl-A S saves the screen to {screenshot}; `gauley run --vnc` shows it live")
     say("`exit` or Ctrl-A X ends the machine")
     with Terminal(session, save_screen if session.config.devices else None, session.wind_up_early):
-        job = session.start([INIT], write_stdout, write_stderr, Place.NOWHERE)
-        return session.finish(job)
+        session.start([INIT], write_stdout, write_stderr, Place.NOWHERE)
+        return drive(session)
 
 
-def _report(session: Session, options: Options, failed: bool, blank: bool) -> None:
-    if not options.quiet and (failed or blank):
-        for line in session.explain() + [NOTHING_DRAWN] * blank:
+def _is_blank(session: Session) -> bool:
+    options = session.options
+    return bool(options.screenshot or options.expect or options.record) and session.view.is_blank()
+
+
+def _report(session: Session, failed: bool, blank: bool) -> None:
+    if not session.options.quiet and (failed or blank):
+        for line in session.explain() + [session.view.nothing_drawn] * blank:
             say(line)
 
 
-def _conclude(session: Session, options: Options, inspection: "Inspection | None", status: int,
-              interactive: bool) -> int:
-    """The picture comes first, as fetching the output of a program that still runs takes time."""
-    screen = session.take_picture() if inspection else None
-    blank = bool(inspection) and session.nothing_drawn()
-    try:
-        session.wind_up()
-    finally:
-        if inspection and screen:
-            inspection.keep(screen)
-    if inspection and screen and not inspection.matches(screen):
+def _run_to_end(session: Session, interactive: bool) -> int:
+    session.prepare()
+    lost_input = _run_shell(session) if interactive else _run_command(session)
+    status = session.job and session.job.status or 0
+    for problem in filter(None, [lost_input, session.conclude()]):
+        say(problem)
         status = status or STATUS_DIFFERENT
     if not interactive:
-        _report(session, options, bool(status), blank)
+        _report(session, bool(status), _is_blank(session))
     return status
 
 
-def _keep_last_picture(session: Session, inspection: "Inspection | None") -> None:
-    if inspection:
-        with suppress(Stopped):
-            inspection.keep(session.take_last_picture())
-
-
-def _give_up(session: Session, options: Options, inspection: "Inspection | None",
-             failure: TimedOut) -> TimedOut:
-    _keep_last_picture(session, inspection)
+def _give_up(session: Session, failure: TimedOut) -> TimedOut:
+    session.abandon()
     if not session.job:
         return failure
-    session.wind_up_early()
-    _report(session, options, failed=True, blank=False)
-    if inspection and not options.quiet and session.nothing_drawn():
-        return TimedOut(f"{failure}, and {NOTHING_DRAWN}")
+    _report(session, failed=True, blank=False)
+    remark = session.view.nothing_drawn
+    if not session.options.quiet and remark not in str(failure) and _is_blank(session):
+        return TimedOut(f"{failure}, and {remark}")
     return failure
 
 
 def run(options: Options) -> int:
     interactive = not options.command and os.isatty(STDIN)
-    if options.window:
-        _check_window()
     if options.window and interactive:
         options = options._replace(append=f"console=tty0 {options.append}")
-    planned = plan(options)
-    inspection = None
-    if options.screenshot or options.expect:
-        from .picture import Inspection
-        inspection = Inspection(options)
-
-    with Session(planned, options, write_stdout if interactive else None) as session:
+    with Session(plan(options), options, write_stdout if interactive else None) as session:
         try:
-            if options.timeout:
-                session.watch.limit_time(options.timeout)
-            _announce(session, options)
-            session.wait_booted()
-            session.set_display()
-            if interactive:
-                status = _run_shell(session, options.screenshot or MANUAL_SCREENSHOT)
-            else:
-                status = _run_command(session, options.command or ["sh"])
-            return _conclude(session, options, inspection, status, interactive)
+            return _run_to_end(session, interactive)
         except Panic:
-            _keep_last_picture(session, inspection)
+            session.abandon()
             raise
         except TimedOut as failure:
-            raise _give_up(session, options, inspection, failure) from None
+            raise _give_up(session, failure) from None
         except Stopped:
             if interactive and session.agent.ready and not options.expect:
                 return 0

@@ -1,23 +1,31 @@
-"""The steps that `run` and `sweep` share: boot a machine, run the command in it, and wind up."""
+"""The life of one run: boot a machine, start the command, take its picture and wind up.
+
+`gauley run`, `gauley sweep` and `gauley.start` all go through this.
+"""
 
 import os
-import signal
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
 
 from .agent import Job, Place
 from .boot import wait_booted
+from .clock import Clock, VirtualClock
 from .console import Sink
 from .errors import Failure
-from .machine import Machine, Screen
-from .options import DEFAULT_FORMAT, Options
+from .machine import Machine
+from .options import Options
 from .plan import Plan
+from .processors import PC
 from .streams import say, write_stderr
+from .view import View
 
-STATS_PATH = "/sys/fbdev/fb0/stats"
-NOTHING_DRAWN = "nothing was ever drawn on /dev/fb0"
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 # For winding up after a timeout or Ctrl-C, when the guest may hang.
 GRACE_S = 5
+LOG_MOST_BYTES = 1 << 20
 
 
 def _environment(options: Options) -> dict[str, str]:
@@ -32,12 +40,20 @@ class Session(Machine):
     """A machine that runs one command as the options say."""
 
     def __init__(self, plan: Plan, options: Options, echo: Sink | None = None) -> None:
-        self.job: Job | None = None
+        self.options = options
+        self.job: Job | None = None     # the command's
         self._files = plan.files
-        self._options = options
-        self._cores = None
+        self._cwd = os.getcwd() if plan.files.is_visible(os.getcwd()) else "/"
+        self._inspection = self._recording = self._cores = None
+        if options.screenshot or options.expect:
+            from .golden import Inspection
+            self._inspection = Inspection(options)
         config = plan.config
         with ExitStack() as cleanup:
+            if options.record:
+                from .recording import Recording
+                self._recording = Recording(options.record)
+                cleanup.callback(self._recording.save)
             if options.core:
                 from .cores import Cores
                 self._cores = Cores(options.core)
@@ -45,6 +61,9 @@ class Session(Machine):
                 config = config._replace(exports=[*config.exports, self._cores.export])
             super().__init__(config, echo or (write_stderr if options.verbose else None))
             self._cleanup = cleanup.pop_all()
+        self.clock = (VirtualClock if options.clock == "virtual" else Clock)(self.agent)
+        self.view = View(self, self.clock, options)
+        self.console.most_bytes = LOG_MOST_BYTES
         if config.gdb_port:
             self.agent.answer_timeout_s = None      # a breakpoint may hold it for any time
         if options.verbose:
@@ -52,59 +71,80 @@ class Session(Machine):
             say(shlex.join(self.argv))
 
     def close(self) -> None:
+        if self._recording:
+            self._recording.stop()
         with self._cleanup:
             super().close()
 
     def wait_booted(self) -> None:
+        if port := self.options.gdb:
+            gdb = "gdb" if self.config.arch == PC else "gdb-multiarch"
+            say(f"waiting for: {gdb} {self.config.kernel} -ex 'target remote 127.0.0.1:{port}'")
+        if self.options.vnc:
+            say(f"the screen is at vnc://127.0.0.1:{self.qmp('query-vnc')['service']}")
         wait_booted(self)
+        self.clock.begin()
         if self._cores:
             from .cores import PATTERN, PATTERN_PATH
             self.agent.write_file(PATTERN_PATH, PATTERN)
 
-    def set_display(self) -> None:
-        mode, format_name, rotation = self._options.mode, self._options.format, self._options.rotate
-        if not (mode or format_name or rotation):
-            return
-        argv = ["/bin/fbctl", "format", format_name or (mode.format if mode else DEFAULT_FORMAT)]
-        argv += ["--size", str(mode)] if mode else []
-        argv += ["--rotate", str(rotation)] if rotation else []
-        complaint = bytearray()
-        job = self.agent.start(argv, lambda output: None, complaint.extend)
-        self.watch.wait(lambda: job.status is not None)
-        if job.status:
-            reason = complaint.decode(errors="replace").strip().removeprefix("fbctl: ")
-            raise Failure(f"{reason}; try another --mode, --format or --device")
+    def prepare(self) -> None:
+        """All that comes before the command. --timeout counts from here."""
+        if self.options.timeout:
+            self.watch.limit_time(self.options.timeout)
+        self.wait_booted()
+        self.view.set_up()
+        if self._recording:
+            self._recording.begin(self.view, self.clock)
+
+    def start_beside(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
+                     place: Place = Place.NOWHERE) -> Job:
+        """Start a program in the command's folder and environment."""
+        return self.agent.start(argv, stdout, stderr, self._cwd, _environment(self.options), place)
 
     def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
               place: Place | None = None) -> Job:
         """Start the command, at the console unless another `place` is given."""
         if place is None:
-            place = Place.ON_SCREEN if self._options.tty else Place.AT_CONSOLE
-        cwd = os.getcwd() if self._files.is_visible(os.getcwd()) else "/"
-        self.job = self.agent.start(argv, stdout, stderr, cwd, _environment(self._options), place)
+            place = Place.ON_SCREEN if self.options.tty else Place.AT_CONSOLE
+        self.job = self.start_beside(argv, stdout, stderr, place)
         return self.job
 
-    def finish(self, job: Job) -> int:
-        """Wait for the command's status; 0 if it is still running at --after."""
-        self.watch.wait(lambda: job.status is not None, self._options.after)
-        return job.status or 0
+    def conclude(self) -> str | None:
+        """End the run with its picture. Returns how that differs from --expect, if it does."""
+        # The picture comes first, as fetching the output of a program that still runs takes time.
+        screen = self.take_picture() if self._inspection or self._recording else None
+        try:
+            self.wind_up()
+        finally:
+            if self._inspection:
+                self._inspection.keep(screen)
+        return self._inspection.difference(screen) if self._inspection else None
 
-    def take_picture(self, go_on: bool = False) -> Screen:
-        """Programs are stopped for it, so that it shows no request half done."""
-        self.agent.kill_all(signal.SIGSTOP)
-        self.agent.sync_displays()
-        screen = self.screendump()
-        if go_on:
-            self.agent.kill_all(signal.SIGCONT)
+    def abandon(self) -> None:
+        """The run is cut short. Save what can be saved, without hiding the cause."""
+        if self._inspection or self._recording:
+            with suppress(Failure):
+                screen = self.take_last_picture()
+                if self._inspection:
+                    self._inspection.keep(screen)
+        self.wind_up_early()
+
+    def take_picture(self) -> "Image":
+        """Programs stay stopped after it, and a recording ends with it."""
+        screen = self.view.freeze()
+        if self._recording and self._recording.has_begun():
+            self._recording.stop()
+            self._recording.add(screen, self.clock.now_ns())
         return screen
 
-    def take_last_picture(self) -> Screen:
+    def take_last_picture(self) -> "Image":
         """After a panic or a timeout: from outside alone, if the guest does not answer."""
         if self.agent.ready and not self.watch.failure:
             self.watch.limit_time(GRACE_S)
             with suppress(Failure):
                 return self.take_picture()
-        return self.screendump()
+        return self.view.glance()
 
     def wind_up(self) -> None:
         """Fetch all that the command has written: its output, its files and its core."""
@@ -116,31 +156,23 @@ class Session(Machine):
             from .failures import PATH, Failures
             if crash := Failures(self.agent.read_file(PATH)).crash_of(self.job.pid):
                 if not self._cores.keep(crash.pid):
-                    raise Failure(f"the guest could not write all of {self._options.core}; "
+                    raise Failure(f"the guest could not write all of {self.options.core}; "
                                   "is the disk full?")
 
     def wind_up_early(self) -> None:
-        """The run is cut short. Save what can be saved, without hiding the cause."""
-        if self.job and not self.watch.failure:
+        if self.agent.ready and not self.watch.failure:
             self.watch.limit_time(GRACE_S)
             try:
                 self.wind_up()
             except Failure as failure:
                 say(f"some of what the command wrote may be lost: {failure}")
 
-    def nothing_drawn(self) -> bool:
-        """Whether a picture would be blank for that reason. --tty puts text on it."""
-        with suppress(Failure):
-            stats = self.agent.read_file(STATS_PATH).splitlines()
-            return not self._options.tty and [b"drawn", b"0"] in map(bytes.split, stats)
-        return False
-
     def explain(self) -> list[str]:
         """What the guest knows about why the command failed."""
         from . import failures, report
+        if not self.job:
+            return []
         content = b""
         with suppress(Failure):
             content = self.agent.read_file(failures.PATH)
-        if not self.job:
-            return []
-        return report.explain(self.job, failures.Failures(content), self._files, self._options)
+        return report.explain(self.job, failures.Failures(content), self._files, self.options)

@@ -2,6 +2,9 @@
 
 import os
 import select
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
 
 from .errors import Failure, OutputClosed
 
@@ -39,11 +42,15 @@ def say(message: str) -> None:
     write_stderr(os.fsencode(f"gauley: {message}\n"))
 
 
-def read_stdin() -> bytes:
+def stdin_is_ready() -> bool:
+    return bool(select.select([STDIN], [], [], 0)[0])
+
+
+def read_stdin(most_bytes: int = 1 << 16) -> bytes:
     """The next bytes, or none at the end. An input that cannot be read counts as empty."""
     try:
         select.select([STDIN], [], [])
-        return os.read(STDIN, 1 << 16)
+        return os.read(STDIN, most_bytes)
     except OSError:
         return b""
 
@@ -57,3 +64,21 @@ def check_writable(path: str, example: str) -> None:
         raise Failure(f"cannot write {path}; make the folder {folder} first")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise Failure(f"cannot write {path}; choose a place where you may")
+
+
+@contextmanager
+def replacing(path: str) -> Iterator[BinaryIO]:
+    """Write a file whole or not at all. A link stays a link, and a file keeps its permissions."""
+    target = os.path.realpath(path)
+    draft = os.path.join(os.path.dirname(target), f".gauley-{os.urandom(6).hex()}")
+    try:
+        with open(draft, "xb") as file:
+            with suppress(FileNotFoundError):
+                os.chmod(draft, os.stat(target).st_mode)
+            yield file
+        os.replace(draft, target)
+    except OSError as error:
+        raise Failure(f"cannot write {path}: {error.strerror or error}") from None
+    finally:
+        with suppress(OSError):
+            os.unlink(draft)

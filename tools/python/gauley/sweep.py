@@ -1,79 +1,167 @@
 """`gauley sweep`: one command on many panels, each in a fresh machine."""
 
 import itertools
+import os
+import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import NamedTuple
 
-from . import picture, sheet
-from .errors import Failure, Panic, TimedOut
-from .options import Mode, Options
-from .plan import Plan, plan
-from .session import NOTHING_DRAWN, Session
+from . import panels, picture, sheet
+from .checks import check
+from .driving import drive
+from .errors import BadOption, Failure, Panic, TimedOut
+from .hostfiles import HostFiles
+from .options import Mode, Options, Panel
+from .plan import plan, plan_with
+from .session import Session
 from .streams import check_writable, say, write_stderr, write_stdout
 
 DEFAULT_FORMATS = ("xrgb8888", "rgb888", "rgb565", "xrgb1555", "pal8", "grey8", "mono01", "nv12")
 DEFAULT_SIZES = (Mode(320, 240), Mode(250, 122), Mode(800, 480))
+PADDED_PANEL = "320x240,pitch=1536"
+MACHINES_MAX = 4
+TAIL_BYTES = 4096
 STATUS_SOME_FAILED = 1
+# A control sequence, a string up to its terminator, or a short escape.
+ESCAPE = re.compile(r"(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]?|\x1b[]PX^_][^\x07\x1b\n]*(?:\x07|\x1b\\)?"
+                    r"|\x1b[ -/]*[0-~]?")
 
 
 class Trial(NamedTuple):
-    panel: sheet.Panel
-    reason: str                     # a line that may explain a failure
+    name: str
+    options: Options
+    counts: bool = True     # towards the exit status
+
+
+class Outcome(NamedTuple):
+    cell: sheet.Cell
+    reason: str             # a line that may explain a failure
     report: Sequence[str] = ()
 
 
-def _try_panel(planned: Plan, options: Options) -> Trial:
-    output = bytearray()
-    sink = write_stderr if options.verbose else output.extend
-    name = f"{options.format} {options.mode}"
-    with Session(planned, options) as session:
-        session.wait_booted()
-        try:
-            session.set_display()
-        except Failure as failure:
-            return Trial(sheet.Panel(name, "refused", False, None), str(failure))
-        try:
-            if options.timeout:
-                session.watch.limit_time(options.timeout + (options.after or 0))
-            job = session.start(options.command, sink, sink)
-            job.close_input()
-            passed = session.finish(job) == 0
-            verdict = "running" if job.status is None else f"exit {job.status}"
-            screen = session.take_picture()
-            session.wind_up()
-        except (TimedOut, Panic) as failure:
-            if isinstance(failure, Panic):
-                say(str(failure))
-            verdict, passed = "panic" if isinstance(failure, Panic) else "timed out", False
-            screen = session.take_last_picture()
-            session.wind_up_early()
-        report = [] if passed else session.explain()
-        report += [NOTHING_DRAWN] * session.nothing_drawn()
-    return Trial(sheet.Panel(name, verdict, passed, sheet.thumbnail(screen)),
-                 output.decode(errors="replace").strip().rpartition("\n")[2], report)
+def choose_trials(options: Options, asked: Sequence[Panel] | None, sizes: Sequence[Mode] | None,
+                  formats: Sequence[str] | None) -> list[list[Trial]]:
+    """In groups that belong together."""
+    def trial(name: str, chosen: Options, counts: bool = True) -> Trial:
+        core = options.core and f"{options.core}.{name.replace(' ', '-')}"
+        return Trial(name, chosen._replace(core=core), counts)
+
+    if asked and (sizes or formats):
+        raise BadOption("--panel does not go with --mode or --format; give a --panel for each")
+    if asked:
+        return [[trial(panel.name, options._replace(panel=panel))] for panel in asked]
+    groups = [[trial(f"{name} {size}", options._replace(mode=size, format=name))
+               for size in sizes or DEFAULT_SIZES] for name in formats or DEFAULT_FORMATS]
+    if not sizes and not formats:
+        groups.append([trial(PADDED_PANEL, options._replace(panel=panels.read(PADDED_PANEL)),
+                             counts=False)])
+    return groups
 
 
-def sweep(options: Options, sizes: Sequence[Mode] | None, formats: Sequence[str] | None,
-          output: str) -> int:
-    planned = plan(options._replace(screenshot=output))
+def _last_line(output: bytes) -> str:
+    lines = ESCAPE.sub("", output.decode(errors="replace")).expandtabs(1).splitlines()
+    plain = ("".join(filter(str.isprintable, line)).strip() for line in reversed(lines))
+    return next(filter(None, plain), "")
+
+
+def _run(session: Session, name: str) -> Outcome:
+    options, tail = session.options, bytearray()
+
+    def keep_tail(data: bytes) -> None:
+        tail.extend(data)
+        del tail[:-TAIL_BYTES]
+
+    sink = write_stderr if options.verbose else keep_tail
+    format_changes = session.view.stats()["format_changes"]
+    try:
+        if options.timeout:
+            real_after = 0 if session.clock.is_virtual else options.after or 0
+            session.watch.limit_time(options.timeout + real_after)
+        job = session.start(options.command, sink, sink)
+        job.close_input()
+        problem = drive(session)
+        passed = not job.status and not problem
+        verdict = "running" if job.status is None else f"exit {job.status}"
+        screen = session.take_picture()
+        session.wind_up()
+    except (TimedOut, Panic) as failure:
+        if isinstance(failure, Panic):
+            say(str(failure))
+        verdict, passed = "panic" if isinstance(failure, Panic) else "timed out", False
+        problem = str(failure).partition(" settled: ")[2]
+        screen = session.take_last_picture()
+        session.wind_up_early()
+    report = [] if passed else session.explain()
+    with suppress(Failure):
+        stats = session.view.stats()
+        report += [session.view.nothing_drawn] * (not stats["drawn"] and not options.tty)
+        verdict += ", switched format" * (stats["format_changes"] != format_changes)
+    return Outcome(sheet.Cell(name, verdict, passed, sheet.thumbnail(screen)),
+                   problem or _last_line(tail), report)
+
+
+class Sweep:
+    """Tries panels, in as many threads as call it."""
+
+    def __init__(self, files: HostFiles) -> None:
+        self._files = files
+        self._sessions: set[Session] = set()
+        self._ended = False
+
+    def attempt(self, trial: Trial) -> Outcome:
+        with Session(plan_with(self._files, trial.options), trial.options) as session:
+            self._sessions.add(session)
+            try:
+                if self._ended:
+                    raise Failure("the sweep has ended")
+                session.wait_booted()
+                try:
+                    session.view.set_up()
+                except Failure as failure:
+                    return Outcome(sheet.Cell(trial.name, "refused", False, None), str(failure))
+                return _run(session, trial.name)
+            finally:
+                self._sessions.remove(session)
+
+    def end(self) -> None:
+        """Make the attempts that are under way fail at once."""
+        self._ended = True
+        for session in list(self._sessions):
+            session.watch.fail(Failure("the sweep has ended"))
+
+
+def _machines_at_once(options: Options) -> int:
+    """One for each core, unless they would write to the same folder or stream."""
+    alone = options.share or options.verbose
+    return 1 if alone else min(len(os.sched_getaffinity(0)), MACHINES_MAX)
+
+
+def sweep(options: Options, groups: list[list[Trial]], output: str) -> int:
+    trials = list(itertools.chain(*groups))
+    for trial in trials:
+        check(trial.options)
+    attempts = Sweep(plan(trials[0].options._replace(screenshot=output)).files)
     check_writable(output, "sweep.png")
-    sizes, formats = sizes or DEFAULT_SIZES, formats or DEFAULT_FORMATS
-    total = len(sizes) * len(formats)
-    panels: list[sheet.Panel] = []
+    cells: list[sheet.Cell] = []
     said: set[str] = set()
-    for number, (format_name, size) in enumerate(itertools.product(formats, sizes), 1):
-        core = options.core and f"{options.core}.{format_name}-{size}"
-        panel, reason, report = _try_panel(
-            planned, options._replace(mode=size, format=format_name, core=core))
-        panels.append(panel)
-        remark = f" ({reason})" if reason and not panel.passed else ""
-        write_stderr(f"[{number}/{total}] {panel.name}: {panel.verdict}{remark}\n".encode())
-        for line in report:
-            if line not in said and not options.quiet:
-                say(line)
-        said.update(report)
-    picture.save(sheet.compose(panels, len(sizes)), output)
-    failed = sum(not panel.passed for panel in panels)
-    summary = f"{total - failed} of {total} panels passed; see {output}\n"
+    pool = ThreadPoolExecutor(_machines_at_once(options))
+    try:
+        for cell, reason, report in pool.map(attempts.attempt, trials):
+            cells.append(cell)
+            remark = f" ({reason})" if reason and not cell.passed else ""
+            line = f"[{len(cells)}/{len(trials)}] {cell.name}: {cell.verdict}{remark}\n"
+            write_stderr(line.encode())
+            for line in report:
+                if line not in said and not options.quiet:
+                    say(line)
+            said.update(report)
+    finally:
+        attempts.end()
+        pool.shutdown(cancel_futures=True)
+    picture.save(sheet.compose(cells, len(groups[0])), output)
+    summary = f"{sum(cell.passed for cell in cells)} of {len(cells)} panels passed; see {output}\n"
     write_stdout(summary.encode(errors="surrogateescape"))
+    failed = any(trial.counts and not cell.passed for trial, cell in zip(trials, cells))
     return STATUS_SOME_FAILED if failed else 0

@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from .errors import Failure, TimedOut
 
@@ -19,6 +20,18 @@ class Watch:
     def limit_time(self, seconds: float) -> None:
         """Make later waits raise TimedOut once this much time has passed, or until a new limit."""
         self.limit_s, self._deadline = seconds, time.monotonic() + seconds
+
+    @contextmanager
+    def limited(self, seconds: float | None) -> Iterator[None]:
+        """A further limit, for the `with` block alone."""
+        before = self.limit_s, self._deadline
+        if seconds is not None and (not self._deadline
+                                    or time.monotonic() + seconds < self._deadline):
+            self.limit_time(seconds)
+        try:
+            yield
+        finally:
+            self.limit_s, self._deadline = before
 
     def notify(self) -> None:
         with self._news:

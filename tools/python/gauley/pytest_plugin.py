@@ -1,0 +1,16 @@
+"""pytest's option --gauley-update. With xdist, each worker is configured as the controller is."""
+
+from typing import Any
+
+
+def pytest_addoption(parser: Any) -> None:
+    parser.getgroup("gauley").addoption(
+        "--gauley-update", action="store_true",
+        help="record the golden pictures of ui.expect() instead of comparing with them")
+
+
+def pytest_configure(config: Any) -> None:
+    if config.getoption("gauley_update"):
+        from .expecting import Expectation
+        Expectation.updating = True
+        config.add_cleanup(lambda: setattr(Expectation, "updating", False))

@@ -1,0 +1,40 @@
+"""Give input to the guest, through the kernel's script."""
+
+from .agent import Agent
+from .checks import NO_TOUCH, check_points
+from .clock import Span
+from .errors import BadOption
+from .options import Input
+from .view import View
+
+SCRIPT = "/sys/kernel/input/script"
+PENDING = "/sys/kernel/input/pending"
+TOUCHSCREEN = "/sys/kernel/input/touchscreen"
+LINES_AT_ONCE = 48      # of at most 18 bytes, so they fit one request
+LOOK_AGAIN_NS = 10_000_000
+
+
+def input_waits(agent: Agent) -> bool:
+    return agent.read_file(PENDING).strip() != b"0"
+
+
+def check_touch(agent: Agent, view: View, given: Input) -> None:
+    if not given.points:
+        return
+    if agent.read_file(TOUCHSCREEN).strip() == b"off":
+        raise BadOption(NO_TOUCH)
+    stats = view.stats()
+    check_points(given, stats["screen_width"], stats["screen_height"])
+
+
+def play(agent: Agent, view: View, given: Input, span: Span) -> None:
+    """Return when programs have read it all, or the span is over."""
+    check_touch(agent, view, given)
+    for first in range(0, len(given.lines), LINES_AT_ONCE):
+        agent.write_file(SCRIPT, "\n".join(given.lines[first:first + LINES_AT_ONCE]))
+        # A wait comes first, so that a virtual clock has stopped before anything is asked.
+        span.wait(LOOK_AGAIN_NS)
+        while input_waits(agent):
+            if span.is_over():
+                return
+            span.wait(LOOK_AGAIN_NS)
