@@ -5,6 +5,9 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^VERSION = "\(.*\)"/\1/p' tools/python/gauley/config.py)
 DEB_TREE := $(BUILD)/deb
 DEB := $(BUILD)/gauley_$(VERSION)_all.deb
+WHEEL_TREE := $(BUILD)/wheel
+WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
+DIST_INFO := gauley-$(VERSION).dist-info
 # The packages whose code or data the images hold. Their notices go wherever the images do.
 BUNDLED := $(CONTENTS) grub-pc-bin musl-dev
 notice_of = $(wildcard $(call packaged,$(1),/usr/share/doc/$(1)/copyright))
@@ -17,26 +20,43 @@ source_of = $(if $(wildcard $(UNPACKED)/$(1)),dpkg-deb,dpkg-query) --show \
 # Through the environment, a path stays one word whatever is in it.
 install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 deb: export TARGET = $(DEB_TREE)/usr
+wheel: export TARGET = $(WHEEL_TREE)
+
+# Each of these copies into the folder $(1), under TARGET. The package's metadata beside it is how
+# pytest finds the plug-in.
+define copy_package
+install -D -m 644 -t "$$TARGET/$(1)/gauley" tools/python/gauley/*.py tools/python/gauley/py.typed
+install -D -m 644 -t "$$TARGET/$(1)/$(DIST_INFO)" tools/python/gauley.dist-info/*
+echo 'Version: $(VERSION)' >>"$$TARGET/$(1)/$(DIST_INFO)/METADATA"
+endef
+
+define copy_images
+for image in $(IMAGES:$(BUILD)/%=%); do \
+	install -D -m 644 $(BUILD)/$$image "$$TARGET/$(1)/$$image" || exit; \
+done
+endef
+
+define copy_notices
+for notice in $(foreach package,$(BUNDLED),$(call notice_of,$(package))); do \
+	package=$$(basename $${notice%/*}); \
+	install -D -m 644 $$notice "$$TARGET/$(1)/$$package.copyright" || exit; \
+done
+endef
 
 define install_tree
 umask 022 && rm -rf "$$TARGET/lib/gauley/launcher" "$$TARGET/lib/gauley/python" && mkdir -p "$$TARGET/bin"
 install -D -m 755 -t "$$TARGET/lib/gauley" tools/gauley
-install -D -m 644 -t "$$TARGET/lib/gauley/python/gauley" tools/python/gauley/*.py
+$(call copy_package,lib/gauley/python)
 umask 022 && $(PYTHON) -m compileall -q --invalidation-mode checked-hash -d gauley \
 	"$$TARGET/lib/gauley/python/gauley"
-for image in $(IMAGES:$(BUILD)/%=%); do \
-	install -D -m 644 $(BUILD)/$$image "$$TARGET/lib/gauley/images/$$image" || exit; \
-done
+$(call copy_images,lib/gauley/images)
 ln -sf ../lib/gauley/gauley "$$TARGET/bin/gauley"
 install -D -m 644 -t "$$TARGET/include/gauley" uapi/*.h
 install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
-for notice in $(foreach package,$(BUNDLED),$(call notice_of,$(package))); do \
-	package=$$(basename $${notice%/*}); \
-	install -D -m 644 $$notice "$$TARGET/share/doc/gauley/$$package.copyright" || exit; \
-done
+$(call copy_notices,share/doc/gauley)
 endef
 
-.PHONY: install uninstall deb
+.PHONY: install uninstall deb wheel
 install: image ## Install the launcher, images, headers and manual page under PREFIX (and DESTDIR)
 	$(call say,INSTALL,$(subst ','\'',$(TARGET)))
 	$(install_tree)
@@ -50,8 +70,21 @@ deb: image ## Build a Debian package in build/
 	rm -rf $(DEB_TREE)
 	$(install_tree)
 	gzip -9n $(DEB_TREE)/usr/share/man/man1/gauley.1
-	install -d -m 755 $(DEB_TREE) $(DEB_TREE)/DEBIAN
+	install -d -m 755 $(DEB_TREE) $(DEB_TREE)/DEBIAN $(DEB_TREE)/usr/lib/python3 \
+		$(DEB_TREE)/usr/lib/python3/dist-packages
+	ln -s ../../gauley/python/gauley ../../gauley/python/$(DIST_INFO) \
+		$(DEB_TREE)/usr/lib/python3/dist-packages
 	sources=$$($(foreach package,$(BUNDLED),$(call source_of,$(package)) &&) :) && \
 	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$${sources%, }/" \
 		-e "s/@SIZE@/$$(du -sk $(DEB_TREE) | cut -f1)/" tools/control.in >$(DEB_TREE)/DEBIAN/control
 	dpkg-deb --root-owner-group -Zgzip --build $(DEB_TREE) $(DEB) >/dev/null
+
+wheel: image ## Build a Python wheel with the images inside, in build/
+	$(call say,WHEEL,$(WHEEL))
+	rm -rf $(WHEEL_TREE) $(BUILD)/gauley-*.whl
+	$(call copy_package,.)
+	$(call copy_images,gauley/images)
+	$(call copy_notices,$(DIST_INFO)/licenses)
+	printf 'Wheel-Version: 1.0\nGenerator: make\nRoot-Is-Purelib: true\nTag: py3-none-any\n' \
+		>$(WHEEL_TREE)/$(DIST_INFO)/WHEEL
+	$(PYTHON) -m wheel pack --dest-dir $(BUILD) $(WHEEL_TREE) >/dev/null

@@ -8,7 +8,7 @@ LAUNCHER_PACKAGES := python3 python3-pil $(QEMU_PACKAGE_$(ARCH)) $(if $(CROSS),,
 HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
 TOOLKIT_PACKAGES := g++ pkg-config qtbase5-dev libsdl1.2-dev gstreamer1.0-tools \
 	gstreamer1.0-plugins-base gstreamer1.0-plugins-bad golang-go fbterm xinit xserver-xorg-core \
-	xserver-xorg-video-fbdev x11-apps
+	xserver-xorg-video-fbdev x11-apps libts-bin
 
 ISO_PACKAGES := grub-common grub-pc-bin grub-efi-amd64-bin xorriso mtools
 # dpkg-dev unpacks the sources of what Debian has not built for a processor.
@@ -18,6 +18,7 @@ PACKAGES_image := gcc binutils libc6-dev musl-tools python3 \
 	$(if $(CROSS),$(call cross_packages,$(ARCH)),$(ISO_PACKAGES))
 PACKAGES_install := $(PACKAGES_image)
 PACKAGES_deb := $(PACKAGES_image)
+PACKAGES_wheel := $(PACKAGES_image) python3-wheel
 PACKAGES_run := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(if $(DESKTOP),qemu-system-gui)
 PACKAGES_gdb := $(PACKAGES_run) $(GDB)
 PACKAGES_unit := $(HOST_TEST_PACKAGES)
@@ -30,7 +31,8 @@ PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
 PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
 	python3-pytest-xdist
 PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
-	fonts-dejavu-core gdb git procps libudev-dev $(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
+	fonts-dejavu-core gdb git procps libudev-dev python3-wheel python3-venv \
+	$(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
 PACKAGES_conformance := $(PACKAGES_short-test)
 PACKAGES_soak := $(PACKAGES_short-test)
 PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)

@@ -53,7 +53,8 @@ def copy_sources(target):
 def copy_built_tree(target):
     """A copy in which `make image` has nothing to do."""
     shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(".git", "build"))
-    others = ("unit", "fuzz", "coverage", "lint", "bench", "ubsan", "failures", "deb", "pytest")
+    others = ("unit", "fuzz", "coverage", "lint", "bench", "ubsan", "failures", "deb", "wheel",
+              "pytest")
     shutil.copytree(BUILD, target / "build", symlinks=True,
                     ignore=lambda folder, _: others if BUILD.samefile(folder) else ())
     return target

@@ -6,11 +6,22 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+import gauley as package
 import host
+from target import ARCH, BUILD
 
 # Bytes "abc\n" as XRGB8888.
 PAINT = "yes abc | dd of=/dev/fb0 bs=19200 count=4 iflag=fullblock 2>/dev/null"
 PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
+# Changes the first two pixels for ever.
+FLICKER = "while :; do head -c 8 /dev/urandom > /dev/fb0; usleep 20000; done"
+LISTENER = str(BUILD / "guest/tests/listener")
+TOUCH_PANEL = "160x120,touch=on"
+
+
+def start(*command, **options):
+    """`gauley.start`, on the processor under test."""
+    return package.start(command, arch=ARCH, **options)
 
 
 def gauley(*arguments, **options):

@@ -1,10 +1,12 @@
 """The make goals that a newcomer types, package set-up, and the count that .ci/run gives."""
 
+import contextlib
 import hashlib
 import json
 import os
 import shutil
 import socket
+import sys
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from PIL import Image
 
 import host
 from harness import BUILD, ROOT, TIMEOUT_S
+from test_manual import blocks
 
 
 @pytest.fixture(scope="module")
@@ -30,14 +33,32 @@ def assert_shows_a_card(path):
     assert len(np.unique(screen[::8, ::8].reshape(-1, 3), axis=0)) > 8
 
 
-def assert_works_alone(clone, prefix):
-    """With the checkout gone."""
+@contextlib.contextmanager
+def out_of_sight(clone):
     hidden = clone.rename(clone.with_name("hidden"))
     try:
-        host.check(prefix / "bin/gauley", "run", "--boot", "bios", "--format", "rgb565",
-                   "--screenshot", "card.png", "--", "fbctl", "card", cwd=prefix, GAULEY_IMAGES="")
+        yield
     finally:
         hidden.rename(clone)
+
+
+def assert_example_passes(clone, parent, python, **settings):
+    """The test and the commands at the top of docs/python.md."""
+    (_, test), (_, commands), *_ = blocks("docs/python.md")
+    folder = parent / "project"
+    folder.mkdir()
+    (folder / "test_ui.py").write_text(test)
+    with out_of_sight(clone):
+        output = host.check("sh", "-ec", commands.replace("python3", '"$0"'), python, cwd=folder,
+                            timeout=host.BUILD_TIMEOUT_S, GAULEY_IMAGES="", **settings)
+    assert output.count("1 passed") == 2
+    assert sorted(os.listdir(folder / "golden")) == ["home.png", "kitchen.png"]
+
+
+def assert_works_alone(clone, prefix):
+    with out_of_sight(clone):
+        host.check(prefix / "bin/gauley", "run", "--boot", "bios", "--format", "rgb565",
+                   "--screenshot", "card.png", "--", "fbctl", "card", cwd=prefix, GAULEY_IMAGES="")
     assert_shows_a_card(prefix / "card.png")
     (prefix / "card.png").unlink()
     host.check("gcc", "-fsyntax-only", "-xc", "-I", prefix / "include", "-", stdin=b"".join(
@@ -66,6 +87,16 @@ def test_run_in_a_terminal_gives_a_shell(clone):
 
 def test_a_second_build_does_nothing(clone):
     assert "build/" not in host.make(clone, "image")
+
+
+def test_the_launcher_says_when_the_image_is_older_than_its_sources(clone):
+    def complaint():
+        return host.run(clone / "tools/gauley", "run", "true", GAULEY_IMAGES="").stderr.decode()
+
+    (clone / "drivers/fb/notes.h").touch()      # nothing is built from it
+    assert complaint() == "gauley: the image is older than drivers/fb/notes.h; run `make image`\n"
+    host.make(clone, "image")
+    assert complaint() == ""
 
 
 def test_gdb_stops_in_the_kernel(clone):
@@ -100,6 +131,23 @@ def test_deb(clone, tmp_path):
         "python3", "python3-pil", "qemu-system-x86", "ovmf"}
     host.check("dpkg-deb", "--extract", package, tmp_path)
     assert_works_alone(clone, tmp_path / "usr")
+    assert_example_passes(clone, tmp_path, sys.executable,
+                          PYTHONPATH=tmp_path / "usr/lib/python3/dist-packages")
+
+
+def test_wheel(clone, tmp_path):
+    """In an environment of its own, which takes Pillow and pytest from the system."""
+    host.make(clone, "wheel")
+    wheel, = clone.glob("build/gauley-*.whl")
+    host.check(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "env",
+               timeout=host.BUILD_TIMEOUT_S)
+    host.check(tmp_path / "env/bin/pip", "install", "--no-index", "--ignore-installed", "--no-deps",
+               wheel, timeout=host.BUILD_TIMEOUT_S)
+    assert list(tmp_path.glob("env/lib/*/site-packages/gauley/py.typed"))
+    assert_example_passes(clone, tmp_path, tmp_path / "env/bin/python3", PYTHONPATH="")
+    with out_of_sight(clone):
+        assert host.check(tmp_path / "env/bin/gauley", "run", "--boot", "bios", "echo", "up",
+                          cwd=tmp_path, GAULEY_IMAGES="") == "up\n"
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 The words after a block's opening fence say what happens to it:
 
-    sh            runs on the host, in a copy of the tree, with `gauley` on PATH
+    sh            runs on the host, in a copy of the tree, with `gauley` on PATH and its package at hand
     sh guest      runs in the guest's shell, in one machine for the page
     sh norun      is only parsed: it is slow, interactive or needs root
     c file=NAME   is saved under that name, for the page's later blocks
@@ -10,11 +10,13 @@ The words after a block's opening fence say what happens to it:
 
 import os
 import re
+import sys
 
 import pytest
 
 import host
 from harness import ROOT
+from launching import write_program
 
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"),
                                                         *ROOT.glob("docs/**/*.md")])
@@ -42,12 +44,13 @@ def test_blocks_are_labelled_and_links_are_whole(page):
 @pytest.mark.parametrize("page", pages_with("sh"))
 def test_host_commands(page, tmp_path):
     tree = host.copy_built_tree(tmp_path / "tree")
+    write_program(tree / "tools/python3", f'#!/bin/sh\nexec {sys.executable} "$@"\n')
     for label, text in blocks(page):
         if name := label.partition(" file=")[2]:
             (tree / name).write_text(text)
         elif label == "sh":
             host.check("sh", "-exc", text, cwd=tree, timeout=host.BUILD_TIMEOUT_S, GAULEY_IMAGES="",
-                       PATH=f"{tree}/tools:{os.environ['PATH']}")
+                       PATH=f"{tree}/tools:{os.environ['PATH']}", PYTHONPATH=tree / "tools/python")
 
 
 @pytest.mark.parametrize("page", pages_with("sh guest"))
