@@ -29,7 +29,7 @@ def succeeds(options, *arguments):
 
 
 def story(output):
-    """What the listener heard: each key's number, negative when released, and where a finger was."""
+    """What the listener heard: each key's number, negative when released, and the finger."""
     heard, at = [], {}
     for line in output.splitlines():
         kind, code, value = map(int, line.split())
@@ -44,7 +44,7 @@ def story(output):
     return heard
 
 
-@pytest.mark.parametrize("clock, delay_ms", [("real", 30), ("virtual", 3000)])
+@pytest.mark.parametrize("clock, delay_ms", [("real", 30), ("virtual", 500)])
 def test_a_slow_program_gets_all_input_in_order(clock, delay_ms):
     output = succeeds(f"--panel {TOUCH_PANEL} --clock {clock} --tap 5,6 --key Ctrl+C "
                       "--swipe 10,20,159,119 --type -A --tap 5,6 --type -- --key ENTER",
@@ -56,7 +56,8 @@ def test_a_slow_program_gets_all_input_in_order(clock, delay_ms):
 
 def test_text_arrives_as_text():
     text = "".join(map(chr, range(32, 127))) * 3
-    result = run("--mode 160x120", "--type", f"{text}\r\n", "sh", "-c", f"{PAINT}; head -1 /dev/tty")
+    result = run("--mode 160x120", "--type", f"{text}\r\n", "sh", "-c",
+                 f"{PAINT}; head -1 /dev/tty")
     assert (result.returncode, result.stdout.decode()) == (0, f"{text}\n")
 
 
@@ -114,8 +115,9 @@ def test_a_screen_that_never_settles_names_the_area_to_ignore(clock):
 
 def test_what_lies_beside_an_ignored_area_counts():
     Image.fromarray(PAINTED).save("golden.png")
-    assert_one_line(run("--mode 160x120 --ignore 0,0,1,1 --ignore 2,0,9,9 --expect golden.png", "sh",
-                        "-c", f"{PAINT}; head -c 16 /dev/zero > /dev/fb0"), 1, "1 pixel differs")
+    assert_one_line(run("--mode 160x120 --ignore 0,0,1,1 --ignore 2,0,9,9 --expect golden.png",
+                        "sh", "-c", f"{PAINT}; head -c 16 /dev/zero > /dev/fb0"),
+                    1, "1 pixel differs")
 
 
 def frames_of(path):

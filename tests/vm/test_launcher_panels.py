@@ -39,7 +39,8 @@ def test_the_picture_does_not_flush_a_manual_panel():
 def test_display_aims_at_a_head_or_a_card_in_the_order_of_the_kernel(number):
     host.check(GAULEY, "run", "--device", "ramfb", "--device", "virtio-gpu-pci,max_outputs=2",
                "--device", "VGA", "--display", str(number), "--panel", "160x120", "--settle",
-               "--screenshot", "a.png", "sh", "-c", PAINT.replace("fb0", f"fb{number}") + "; sleep 99")
+               "--screenshot", "a.png", "sh", "-c",
+               PAINT.replace("fb0", f"fb{number}") + "; sleep 99")
     assert_picture(picture("a.png"), PAINTED)
 
 
@@ -59,8 +60,8 @@ def test_the_launcher_reads_a_panel_as_the_guest_does(vm):
 
     chance = random.Random(2)
     settings = ("format=RGB-565 format=mono10 format=grey pitch=1024 pitch=100 pitch=unpadded "
-                "buffers=2 buffers=0 buffers=99999 put=REFUSE put=no refresh=manual mm=95×54 mm=0x1 "
-                "touch touch=yes touch=off touch=1x1 touch=512*512 colour=red pitch").split()
+                "buffers=2 buffers=0 buffers=99999 put=REFUSE put=no refresh=manual mm=95×54 "
+                "mm=0x1 touch touch=yes touch=off touch=1x1 touch=512*512 colour=red pitch").split()
     taken = 0
     for _ in range(40):
         spec = " , ".join([chance.choice(["101X77", "ILI9341", "efi_macbook", "ssd1306", "pi"]),

@@ -25,8 +25,12 @@ HOG = """
 
 int main(void)
 {
-    for (;;)
-        memset(mmap(0, 1 << 20, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), 1, 1 << 20);
+    void *blocks[64];
+
+    for (int i = 0; i < 64; i++)
+        blocks[i] = mmap(0, 1 << 20, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    for (int i = 0; i < 64; i++)
+        memset(blocks[i], 1, 1 << 20);
 }
 """
 LACKS = """

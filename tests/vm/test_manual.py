@@ -2,7 +2,7 @@
 
 The words after a block's opening fence say what happens to it:
 
-    sh            runs on the host, in a copy of the tree, with `gauley` on PATH and its package at hand
+    sh            runs on the host, in a copy of the tree, with `gauley` and its package at hand
     sh guest      runs in the guest's shell, in one machine for the page
     sh norun      is only parsed: it is slow, interactive or needs root
     c file=NAME   is saved under that name, for the page's later blocks

@@ -36,8 +36,9 @@ def test_every_long_option_is_a_keyword():
 def test_keywords_take_python_values(folder):
     os.mkdir("out")
     with start("sh", "-c", f"{PAINT}; head -1 /dev/tty; echo $A > out/a; cat", mode=(160, 120),
-               env={"A": "b c"}, share=folder / "out", memory=64, rotate=0, type="--x", key=["enter"],
-               ignore=[(0, 0, 1, 1)], timeout=1e3, screenshot=Path("a.png")) as ui:
+               env={"A": "b c"}, share=folder / "out", memory=64, rotate=0, type="--x",
+               key=["enter"], ignore=[(0, 0, 1, 1)], timeout=1e3,
+               screenshot=Path("a.png")) as ui:
         assert (ui.stdout, ui.returncode) == (b"--x\n", None)
         assert ui.run(["sh", "-c", "echo $A; wc -c"], input="x" * 70000,
                       text=True).stdout == "b c\n70000\n"
@@ -130,12 +131,13 @@ def test_expect_waits_and_explains():
         ui.expect("right.png", timeout=60)
         ui.expect(Path("wrong.png"), tolerance=2)
         ui.expect("wrong.png", ignore=(5, 7, 1, 1), timeout=0)
-        with pytest.raises(AssertionError, match="1 pixel differs.*wrong.diff.png.*wrong.actual.png"):
+        with pytest.raises(AssertionError, match="1 pixel differs.*wrong.diff.*wrong.actual"):
             ui.expect("wrong.png", timeout=0.2)
         with pytest.raises(AssertionError, match="none.png does not exist.*--gauley-update"):
             ui.expect("none.png")
     assert_picture(picture("wrong.actual.png"), PAINTED)
-    assert np.argwhere((picture("wrong.diff.png") == (255, 0, 255)).all(axis=2)).tolist() == [[7, 5]]
+    marked = (picture("wrong.diff.png") == (255, 0, 255)).all(axis=2)
+    assert np.argwhere(marked).tolist() == [[7, 5]]
 
 
 def test_a_crash_fails_the_next_step_even_with_the_right_picture():

@@ -10,6 +10,7 @@ NS_PER_S = 1_000_000_000
 DEVICE = "/dev/clock"
 # Longer than any boot, so that the command starts at the same time however the boot went.
 VIRTUAL_START_NS = NS_PER_S // 10
+END_NS = 100 * 365 * 24 * 3600 * NS_PER_S   # about as far as the virtual clock goes
 
 
 class Moment(NamedTuple):
@@ -79,8 +80,9 @@ class VirtualClock(Clock):
             moment = self.read()
             self._observer(moment.now_ns)
             self._due_ns = moment.now_ns + self._interval_ns
-            # With no end in sight, only input from outside can make something happen.
-            stop_ns = max(self._due_ns, min(moment.next_ns, until_ns or moment.now_ns + NS_PER_S))
+            # If nothing is due, input from outside may still make something happen at any time.
+            is_endless = until_ns is None and moment.next_ns > END_NS
+            stop_ns = self._due_ns if is_endless else max(self._due_ns, moment.next_ns)
         self._run_once(until_ns, job)
 
     def _run_once(self, until_ns: int | None, job: Job | None) -> None:

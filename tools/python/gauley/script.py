@@ -1,5 +1,7 @@
 """Give input to the guest, through the kernel's script."""
 
+import itertools
+
 from .agent import Agent
 from .checks import NO_TOUCH, check_points
 from .clock import Span
@@ -12,6 +14,7 @@ PENDING = "/sys/kernel/input/pending"
 TOUCHSCREEN = "/sys/kernel/input/touchscreen"
 LINES_AT_ONCE = 48      # of at most 18 bytes, so they fit one request
 LOOK_AGAIN_NS = 10_000_000
+MOST_SLOWING = 10       # of that, for a slow program
 
 
 def input_waits(agent: Agent) -> bool:
@@ -32,9 +35,9 @@ def play(agent: Agent, view: View, given: Input, span: Span) -> None:
     check_touch(agent, view, given)
     for first in range(0, len(given.lines), LINES_AT_ONCE):
         agent.write_file(SCRIPT, "\n".join(given.lines[first:first + LINES_AT_ONCE]))
-        # A wait comes first, so that a virtual clock has stopped before anything is asked.
-        span.wait(LOOK_AGAIN_NS)
-        while input_waits(agent):
+        for looks in itertools.count():
+            span.wait(LOOK_AGAIN_NS * min(1 + looks // 4, MOST_SLOWING))
             if span.is_over():
                 return
-            span.wait(LOOK_AGAIN_NS)
+            if not input_waits(agent):
+                break
