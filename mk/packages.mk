@@ -40,7 +40,8 @@ PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy spar
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
-PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd
+PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd \
+	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.

@@ -14,6 +14,11 @@ $(VM_BENCH)/fbbench-glibc: tests/bench/guest/fbbench.c
 	mkdir -p $(@D)
 	$(CROSS_COMPILE)gcc -O2 -I. $(WARNINGS) -static $< -o $@
 
+$(VM_BENCH)/first-frame: tests/bench/guest/first-frame.cpp
+	$(call say,CXX)
+	mkdir -p $(@D)
+	g++ -O2 -fPIC $< -o $@ $$(pkg-config --cflags --libs Qt5Widgets)
+
 $(VM_BENCH)/empty.elf: tests/bench/empty.S
 	$(call say,LD)
 	mkdir -p $(@D)
@@ -31,7 +36,7 @@ bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAM
 
 # The host's part starts only when QEMU's is over, as each needs the machine to itself.
 .PHONY: bench bench-docs
-bench: bench-parts $(VM_BENCH)/empty.elf $(VM_BENCH)/fbbench-glibc ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
+bench: bench-parts $(VM_BENCH)/empty.elf $(VM_BENCH)/fbbench-glibc $(VM_BENCH)/first-frame ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
 	$(foreach arch,$(BENCH_ARCHES),$(MAKE) $(call for_arch,$(arch)) bench-parts &&) :
 	$(VM_BENCH_PYTHON) tests/bench/bench.py $(ARGS) $(ROWS)
 	$(if $(ROWS),,$(MAKE) bench-host)

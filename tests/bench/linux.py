@@ -1,10 +1,11 @@
 """Fetch Debian's Linux for the benchmark: linux.py ARCH FOLDER. Nothing is installed.
 
 FOLDER gets the kernel, uncompressed, as `vmlinux` (which QEMU starts by PVH) or for arm64 `Image`;
-`version`; and for each display a folder of the modules that it needs, uncompressed and numbered in
-the order of loading.
+`version`; the modules that may be needed, uncompressed; and `needs.json`, which lists those of each
+job in the order of loading.
 """
 
+import json
 import lzma
 import re
 import shutil
@@ -15,9 +16,9 @@ import tempfile
 from pathlib import Path
 
 UNPACK = Path(__file__).resolve().parents[2] / "tools/unpack-packages"
-DRIVERS = {"VGA": "bochs", "virtio-gpu-pci": "virtio_gpu"}
-# For the agent's port, unless they are built in.
-CHANNEL_DRIVERS = ("virtio_pci", "virtio_console")
+# Some may be built in.
+DRIVERS = {"VGA": ["bochs"], "virtio-gpu-pci": ["virtio_pci", "virtio_gpu"],
+           "agent": ["virtio_pci", "virtio_console"], "9p": ["virtio_pci", "9pnet_virtio", "9p"]}
 
 # From the x86 boot protocol's header.
 SETUP_SECTORS_OFFSET = 0x1F1
@@ -65,13 +66,13 @@ def main(arch, folder):
         (folder / "version").write_text(build.removeprefix("linux-image-"))
         paths = {path.name.partition(".")[0].replace("-", "_"): path
                  for path in scratch.rglob("*.ko.xz")}
-        for device, driver in DRIVERS.items():
-            (folder / device).mkdir()
-            modules = {}
-            for name in [*filter(paths.get, CHANNEL_DRIVERS), driver]:
+        needs = {job: {} for job in DRIVERS}
+        for job, modules in needs.items():
+            for name in filter(paths.get, DRIVERS[job]):
                 with_dependencies(name, paths, modules)
-            for index, module in enumerate(modules.values()):
-                (folder / device / str(index)).write_bytes(module)
+            for name, module in modules.items():
+                (folder / f"{name}.ko").write_bytes(module)
+        (folder / "needs.json").write_text(json.dumps({job: list(needs[job]) for job in needs}))
         image = next(scratch.glob("*/boot/vmlinuz-*")).read_bytes()
         if arch == "x86_64":
             (folder / "vmlinux").write_bytes(uncompress_kernel(image))

@@ -3,7 +3,7 @@
 import json
 from statistics import median
 
-from rows import Figure
+from figures import Figure
 from systems import BENCH
 
 FILE = BENCH / "results.json"

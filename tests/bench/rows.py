@@ -1,17 +1,12 @@
-"""What the benchmark measures. Each row takes a device and a number of rounds, and gives Figures.
-
-A round takes one sample of each side, back to back, so that a busy moment falls on both.
-"""
+"""The benchmark's rows. Each takes a device and a number of rounds, and gives Figures."""
 
 import os
-import subprocess
-import sys
 import time
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from harness import ROOT
+import waits
+from figures import Figure, on, paired
 from gauley.errors import Failure
 from gauley.processors import PC
 from systems import Bench, boot, time_boot
@@ -20,34 +15,6 @@ IDLE_S = 2
 MEMORY_STEP_MIB = 16
 MEMORY_MOST_MIB = 256
 SMALL_BOOT_TIMEOUT_S = 20
-
-
-class Figure(NamedTuple):
-    """`kind` says how to judge it: "faster" is theirs / ours, at least the target; "cost" is
-    ours / theirs, at most the target; "amount" is ours alone, at most the target."""
-
-    title: str
-    kind: str
-    target: float
-    unit: str
-    ours: list
-    theirs: list = []
-    peer: str = ""
-
-
-def paired(ours, theirs, rounds):
-    return map(list, zip(*((ours(), theirs()) for _ in range(rounds))))
-
-
-def on(arch):
-    return "" if arch == PC else f", on {arch}"
-
-
-def first_pixel(device, rounds, arch=PC, target=12):
-    samples = paired(partial(time_boot, "gauley", device, arch=arch),
-                     partial(time_boot, "linux", device, arch=arch), rounds)
-    return [Figure(f"QEMU's start to a first pixel{on(arch)}", "faster", target, "s", *samples,
-                   "Linux")]
 
 
 def against_linux(title, measure, targets, device, rounds, format_name="xrgb8888", arch=PC):
@@ -74,31 +41,6 @@ def store_against_vga(device, rounds):
     with boot("gauley", device) as vm, boot("gauley", "VGA") as vga:
         samples = paired(Bench(vm).store, Bench(vga).store, rounds)
     return [Figure("a store until a screendump has it", "cost", 1.2, "s", *samples, "`VGA`")]
-
-
-def boot_overhead(device, rounds):
-    samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "empty", device),
-                     rounds)
-    return [Figure("QEMU's start to a first pixel", "cost", 2, "s", *samples, "an empty kernel")]
-
-
-def run_true(device, arch=PC):
-    start = time.perf_counter()
-    subprocess.run([sys.executable, ROOT / "tools/gauley", "run", "--device", device,
-                    "--arch", arch, "--", "true"], stdin=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - start
-
-
-def launcher(device, rounds):
-    run_true(device)    # Python compiles the package once
-    samples = paired(partial(run_true, device), partial(time_boot, "empty", device), rounds)
-    return [Figure("`gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
-
-
-def launcher_against_pc(arch, device, rounds):
-    run_true(device, arch)
-    samples = paired(partial(run_true, device, arch), partial(run_true, device), rounds)
-    return [Figure(f"`gauley run -- true`{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
 
 
 def least_memory(system, device):
@@ -156,7 +98,7 @@ BOTH = ("VGA", *VIRTIO)
 
 # name: (measurement, devices). Targets against Linux are for the two devices in that order.
 ROWS = {
-    "first-pixel": (first_pixel, BOTH),
+    "first-pixel": (waits.first_pixel, BOTH),
     "fill": (partial(against_linux, "fill a frame and `fsync`", Bench.fill, (5, 3)), BOTH),
     "square": (partial(against_linux, "fill 64x64 and `fsync`", Bench.square, (5, 2.5)), BOTH),
     "write": (partial(against_linux, "`write` a frame", Bench.write, (5, 3)), BOTH),
@@ -173,14 +115,17 @@ ROWS = {
                         format_name="index8"), VIRTIO),
     "store-vga": (store_against_vga, VIRTIO),
     "clock": (clock, ("VGA",)),
-    "boot": (boot_overhead, BOTH),
-    "launcher": (launcher, ("VGA",)),
+    "boot": (waits.boot_overhead, BOTH),
+    "launcher": (waits.launcher, ("VGA",)),
+    "qt": (waits.qt_against_true, ("VGA",)),
+    "qt-linux": (waits.qt_against_linux, ("VGA",)),
+    "output": (waits.output, ("VGA",)),
     "scaling": (scaling, BOTH),
-    "memory": (memory, ("VGA",)),
+    "memory": (memory, BOTH),
     "idle": (idle, BOTH),
-    "arm64-first-pixel": (partial(first_pixel, arch="arm64", target=10), BOTH),
+    "arm64-first-pixel": (partial(waits.first_pixel, arch="arm64", target=10), BOTH),
     "arm64-fill": (partial(against_linux, "fill a frame and `fsync`", Bench.fill, (None, 3),
                            arch="arm64"), VIRTIO),
-    "arm64-launcher": (partial(launcher_against_pc, "arm64"), ("VGA",)),
-    "riscv64-launcher": (partial(launcher_against_pc, "riscv64"), ("VGA",)),
+    "arm64-launcher": (partial(waits.launcher_against_pc, "arm64"), ("VGA",)),
+    "riscv64-launcher": (partial(waits.launcher_against_pc, "riscv64"), ("VGA",)),
 }

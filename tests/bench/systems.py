@@ -1,6 +1,7 @@
 """Boot Gauley, Linux and the empty kernel with the same flags, and time fbbench in them."""
 
 import itertools
+import json
 import random
 import time
 from pathlib import Path
@@ -9,10 +10,13 @@ import numpy as np
 
 from harness import BUILD, Vm, wait_until
 from gauley.config import image_path
+from gauley.hostfiles import HostFiles
 from gauley.processors import PC
 from gauley.qemu import AGENT
+from gauley.roots import SystemRoot
 
 BENCH = BUILD / "bench"
+FBBENCH, QT_PROGRAM = "/fbbench", str(BENCH / "first-frame")
 MEMORY_MIB = 512
 SAMPLE_S = 0.4
 LONGEST_REFRESH_S = 0.05
@@ -21,26 +25,36 @@ SQUARE = np.s_[128:192, 128:192]
 NV12 = int.from_bytes(b"NV12", "little")
 
 
+def _linux_files(bench, jobs):
+    needs = json.loads((bench / "linux/needs.json").read_text())
+    modules = dict.fromkeys(name for job in jobs for name in needs[job])
+    return {"/linux-init": bench / "linux-init",
+            **{f"/modules/{n}": bench / f"linux/{name}.ko" for n, name in enumerate(modules)}}
+
+
 def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fbbench"):
-    """`system` is "gauley", "linux" or "empty"."""
+    """`system` is "gauley", "linux" or "empty". QT_PROGRAM gets this machine's files by 9p."""
     bench = Path(image_path("bench", arch))
     shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
                   arch=arch)
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
-    files = {"/fbbench": bench / program}
+    files, jobs = {FBBENCH: bench / program}, [device] + ["agent"] * (init == AGENT)
+    if init == QT_PROGRAM:
+        host = HostFiles(SystemRoot())
+        host.add_program(init)
+        files, jobs, shared["exports"] = host.entries, [device, "9p"], host.exports()
     if system == "gauley":
-        return Vm(device, files=files, cmdline=f"quiet rdinit={init}", **shared)
-    files["/linux-init"] = bench / "linux-init"
-    files |= {f"/modules/{path.name}": path for path in (bench / "linux" / device).iterdir()}
-    console = "console=ttyAMA0" * (arch == "arm64")
-    return Vm(device, files=files, kernel=bench / "linux/vmlinux", **shared,
-              cmdline=f"{console} quiet mitigations=off rdinit=/linux-init -- {init}")
+        return Vm(device, files=files, cmdline=f'quiet rdinit="{init}"', **shared)
+    words = ["console=ttyAMA0"] * (arch == "arm64") + [f"needs_{job}=1" for job in jobs[1:]]
+    return Vm(device, files=files | _linux_files(bench, jobs), kernel=bench / "linux/vmlinux",
+              cmdline=f'{" ".join(words)} quiet mitigations=off rdinit=/linux-init -- "{init}"',
+              **shared)
 
 
-def time_boot(system, device, memory_mib=MEMORY_MIB, timeout=60, arch=PC):
+def time_boot(system, device, memory_mib=MEMORY_MIB, timeout=60, arch=PC, init=FBBENCH):
     """Seconds from QEMU's start to the first pixel, or to the empty kernel's one character."""
-    with boot(system, device, "/fbbench", memory_mib, arch) as vm:
+    with boot(system, device, init, memory_mib, arch) as vm:
         start = time.perf_counter()
         vm.console_expect("!" if system == "empty" else "ready", timeout)
         seconds = time.perf_counter() - start
@@ -84,7 +98,7 @@ class Bench:
 
     def __init__(self, vm, format_name="xrgb8888"):
         self.vm = vm
-        self._program = vm.start(["/fbbench"])
+        self._program = vm.start([FBBENCH])
         assert self._program.readline() == "ready"
         arguments, colour_of = FORMATS[format_name]
         if arguments:

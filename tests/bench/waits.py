@@ -1,0 +1,85 @@
+"""The benchmark's rows that time a whole start: what a user waits for."""
+
+import subprocess
+import sys
+import time
+from functools import partial
+
+from figures import Figure, on, paired
+from gauley.processors import PC
+from harness import ROOT
+from systems import QT_PROGRAM, time_boot
+
+GAULEY = [sys.executable, ROOT / "tools/gauley"]
+OUTPUT_BYTES = 4 << 20
+
+
+def time_run(device, *command, arch=PC, output_bytes=0):
+    start = time.perf_counter()
+    output = subprocess.check_output([*GAULEY, "run", "--device", device, "--arch", arch, "--",
+                                      *(command or ["true"])], stdin=subprocess.DEVNULL)
+    seconds = time.perf_counter() - start
+    assert len(output) == output_bytes
+    return seconds
+
+
+def warm_pair(ours, theirs, rounds):
+    """Python compiles the package once, and the host reads each file once."""
+    ours(), theirs()
+    return paired(ours, theirs, rounds)
+
+
+def first_pixel(device, rounds, arch=PC, target=12):
+    samples = paired(partial(time_boot, "gauley", device, arch=arch),
+                     partial(time_boot, "linux", device, arch=arch), rounds)
+    return [Figure(f"QEMU's start to a first pixel{on(arch)}", "faster", target, "s", *samples,
+                   "Linux")]
+
+
+def boot_overhead(device, rounds):
+    samples = paired(partial(time_boot, "gauley", device), partial(time_boot, "empty", device),
+                     rounds)
+    return [Figure("QEMU's start to a first pixel", "cost", 2, "s", *samples, "an empty kernel")]
+
+
+def launcher(device, rounds):
+    samples = warm_pair(partial(time_run, device), partial(time_boot, "empty", device), rounds)
+    return [Figure("`gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
+
+
+def launcher_against_pc(arch, device, rounds):
+    samples = warm_pair(partial(time_run, device, arch=arch), partial(time_run, device), rounds)
+    return [Figure(f"`gauley run -- true`{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
+
+
+def output(device, rounds):
+    def prints(count):
+        return partial(time_run, device, "dd", "if=/dev/zero", "bs=4096", f"count={count // 4096}",
+                       "status=none", output_bytes=count)
+
+    samples = warm_pair(prints(OUTPUT_BYTES), prints(0), rounds)
+    return [Figure("a run that prints 4 MiB", "cost", 2, "s", *samples, "printing nothing")]
+
+
+def time_first_frame(device):
+    start = time.perf_counter()
+    with subprocess.Popen([*GAULEY, "run", "--device", device, "--timeout", "60", "--", QT_PROGRAM],
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.DEVNULL) as launched:
+        line = launched.stdout.readline()
+        seconds = time.perf_counter() - start
+        launched.terminate()
+    assert line == b"ready\n"
+    return seconds
+
+
+def qt_against_true(device, rounds):
+    samples = warm_pair(partial(time_first_frame, device), partial(time_run, device), rounds)
+    return [Figure("`gauley run` to Qt's first frame", "cost", 4, "s", *samples,
+                   "`gauley run -- true`")]
+
+
+def qt_against_linux(device, rounds):
+    samples = warm_pair(partial(time_boot, "gauley", device, init=QT_PROGRAM),
+                        partial(time_boot, "linux", device, init=QT_PROGRAM), rounds)
+    return [Figure("QEMU's start to Qt's first frame", "faster", 6, "s", *samples, "Linux")]
