@@ -119,6 +119,7 @@ ROWS = {
     "launcher": (waits.launcher, ("VGA",)),
     "qt": (waits.qt_against_true, ("VGA",)),
     "qt-linux": (waits.qt_against_linux, ("VGA",)),
+    "sweep": (waits.sweep, ("VGA",)),
     "output": (waits.output, ("VGA",)),
     "scaling": (scaling, BOTH),
     "memory": (memory, BOTH),

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import tempfile
 import time
 from functools import partial
 
@@ -12,12 +13,14 @@ from systems import QT_PROGRAM, time_boot
 
 GAULEY = [sys.executable, ROOT / "tools/gauley"]
 OUTPUT_BYTES = 4 << 20
+CARD = ("fbctl", "card")
+SWEEP_SIZES = "320x240,250x122,800x480"     # in each of the eight default formats
 
 
-def time_run(device, *command, arch=PC, output_bytes=0):
+def time_run(device, *command, arch=PC, options=(), output_bytes=0):
     start = time.perf_counter()
-    output = subprocess.check_output([*GAULEY, "run", "--device", device, "--arch", arch, "--",
-                                      *(command or ["true"])], stdin=subprocess.DEVNULL)
+    output = subprocess.check_output([*GAULEY, "run", "--device", device, "--arch", arch, *options,
+                                      "--", *(command or ["true"])], stdin=subprocess.DEVNULL)
     seconds = time.perf_counter() - start
     assert len(output) == output_bytes
     return seconds
@@ -59,6 +62,29 @@ def output(device, rounds):
 
     samples = warm_pair(prints(OUTPUT_BYTES), prints(0), rounds)
     return [Figure("a run that prints 4 MiB", "cost", 2, "s", *samples, "printing nothing")]
+
+
+def time_sweep(device):
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        summary = subprocess.check_output(
+            [*GAULEY, "sweep", "--device", device, "--mode", SWEEP_SIZES, "--", *CARD], cwd=folder,
+            stderr=subprocess.DEVNULL)
+        seconds = time.perf_counter() - start
+    assert summary.startswith(b"24 of 24")
+    return seconds
+
+
+def time_panel(device):
+    with tempfile.TemporaryDirectory() as folder:
+        return time_run(device, *CARD, options=("--format", "rgb565", "--mode", "320x240",
+                                                "--screenshot", f"{folder}/card.png"))
+
+
+def sweep(device, rounds):
+    samples = warm_pair(partial(time_sweep, device), partial(time_panel, device), rounds)
+    return [Figure("a sweep of 24 panels", "cost", 10, "s", *samples,
+                   "a run on one, with its picture")]
 
 
 def time_first_frame(device):

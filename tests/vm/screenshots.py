@@ -1,9 +1,17 @@
 """Take the manual's pictures from a running Gauley. `make screenshots` runs this."""
 
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
 import numpy as np
 from PIL import Image
 
+import host
 from harness import ROOT, Vm
+from test_manual import blocks
 
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"
@@ -20,7 +28,19 @@ def panel(vm, name):
     return np.pad(card, ((GAP, GAP), (GAP, GAP), (0, 0)))
 
 
+def record_showpiece():
+    """Run the README's test, which leaves its golden picture and its recording."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.symlink(ROOT / "docs", f"{folder}/docs")
+        Path(folder, "test_home.py").write_text(
+            dict(blocks("README.md"))["python file=test_home.py"])
+        host.check(sys.executable, "-m", "pytest", "--gauley-update", "test_home.py", cwd=folder,
+                   PYTHONPATH=ROOT / "tools/python")
+        shutil.copy(f"{folder}/touch.gif", ROOT / "docs/images")
+
+
 def main():
+    record_showpiece()
     with Vm() as vm:
         pictures = {
             "card": shot(vm, "fbctl card"),

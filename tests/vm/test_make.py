@@ -139,10 +139,10 @@ def test_wheel(clone, tmp_path):
     """In an environment of its own, which takes Pillow and pytest from the system."""
     host.make(clone, "wheel")
     wheel, = clone.glob("build/gauley-*.whl")
-    host.check(sys.executable, "-m", "venv", "--system-site-packages", tmp_path / "env",
-               timeout=host.BUILD_TIMEOUT_S)
-    host.check(tmp_path / "env/bin/pip", "install", "--no-index", "--ignore-installed", "--no-deps",
-               wheel, timeout=host.BUILD_TIMEOUT_S)
+    host.check(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip",
+               tmp_path / "env")
+    host.check(tmp_path / "env/bin/python3", "-m", "pip", "install", "--no-index", "--no-deps",
+               "--ignore-installed", wheel, timeout=host.BUILD_TIMEOUT_S)
     assert list(tmp_path.glob("env/lib/*/site-packages/gauley/py.typed"))
     assert_example_passes(clone, tmp_path, tmp_path / "env/bin/python3", PYTHONPATH="")
     with out_of_sight(clone):

@@ -198,3 +198,17 @@ def test_an_update_that_fails_leaves_the_golden_whole(monkeypatch):
         with pytest.raises(gauley.Failure, match="old.png: No space"):
             ui.expect("old.png")
     assert os.listdir() == ["old.png"] and Path("old.png").read_text() == "old"
+
+
+@pytest.mark.parametrize("launch", [
+    "from gauley.cli import main; main(['run', *line])",
+    "from gauley.cli import main; main(['sweep', '--panel', '64x64', '--timeout', '0', *line])",
+    "import gauley; gauley.start(line).finish(timeout=None)"], ids=["run", "sweep", "start"])
+def test_memory_is_flat_however_much_a_program_prints(launch):
+    """The peak is about 30 MiB without any output."""
+    script = ("line = ['dd', 'if=/dev/zero', 'bs=1M', 'count=64', 'status=none']; "
+              f"{launch}; open('peak', 'w').write(open('/proc/self/status').read())")
+    subprocess.run([sys.executable, "-c", script], stdin=subprocess.DEVNULL, check=True,
+                   stdout=subprocess.DEVNULL,
+                   env=host.environment(PYTHONPATH=ROOT / "tools/python"))
+    assert int(re.search(r"VmHWM:\s*(\d+)", Path("peak").read_text())[1]) < 56 << 10

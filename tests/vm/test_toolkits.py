@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 
 import host
-from harness import ROOT, assert_picture
-from gauley.agent import Place
-from gauley.hostfiles import HostFiles
-from gauley.roots import SystemRoot
-from launching import gauley, picture
+from harness import ROOT, assert_picture, wait_until
+from launching import gauley, picture, start
 
 SOURCES = ROOT / "tests/vm/toolkits"
 WIDTH, HEIGHT = 320, 240
@@ -37,72 +34,89 @@ def build(folder, source, package):
     return str(folder / "program")
 
 
-class Running:
-    """A command as `gauley run` starts it, in a machine that takes keys."""
-
-    def __init__(self, boot, *command, tty=False):
-        files = HostFiles(SystemRoot())
-        files.add_program(command[0])
-        self.vm = boot("bochs-display", files=files.entries, exports=files.exports(),
-                       memory_mib=512, test_programs=False, cmdline="console=tty0" * tty)
-        self.vm.sh(f"echo {WIDTH}x{HEIGHT} > /sys/fbdev/fb0/mode")
-        self.output = bytearray()
-        self.job = self.vm.machine.agent.start(command, self.output.extend, self.output.extend,
-                                               place=Place.ON_SCREEN if tty else Place.AT_CONSOLE)
-
-    def shows(self, condition):
-        screen = self.vm.wait_screen(lambda s: self.job.status is not None or condition(s),
-                                     timeout=START_TIMEOUT_S)
-        assert self.job.status is None, self.output.decode() + self.vm.sh("cat /proc/failures")
-        return screen
-
-    def shows_mostly(self, colour, share=0.95):
-        return self.shows(lambda screen: count(screen, colour) >= share * screen[..., 0].size)
-
-    def ends(self):
-        self.vm.wait_for(lambda: self.job.status is not None, self.output.decode)
-        assert self.job.status == 0, self.output.decode()
+def running(*command, **options):
+    size = {} if "panel" in options else {"mode": (WIDTH, HEIGHT)}
+    return start(*command, device="bochs-display", **size, **options)
 
 
-def test_qt_draws_text_and_finds_the_keyboard_and_mouse(boot, tmp_path):
-    qt = Running(boot, build(tmp_path, "widgets.cpp", "Qt5Widgets"), "-platform", "linuxfb")
-    qt.shows_mostly(BLUE)
-    qt.shows(lambda screen: (screen[:24, 20:70, 0] > 128).sum() > 30)
-    qt.vm.press("a")
-    qt.shows_mostly(RED)
-    qt.vm.mouse_move(40, 40)
-    qt.vm.mouse_button("left", True)
-    qt.shows_mostly(GREEN)
+def shows(ui, condition):
+    def look():
+        ui.wait(0.05)
+        assert ui.returncode is None, ui.stderr.decode()
+        return condition(np.asarray(ui.screenshot()))
+
+    wait_until(look, "the picture", START_TIMEOUT_S)
 
 
-def test_sdl_flips_its_buffers_at_each_key(boot, tmp_path):
+def shows_mostly(ui, colour, share=0.95):
+    shows(ui, lambda screen: count(screen, colour) >= share * screen[..., 0].size)
+
+
+@pytest.fixture(scope="module")
+def widgets(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("qt"), "widgets.cpp", "Qt5Widgets"), "-platform", "linuxfb"
+
+
+def test_qt_draws_text_and_finds_the_keyboard_and_mouse(widgets):
+    with running(*widgets) as qt:
+        shows_mostly(qt, BLUE)
+        shows(qt, lambda screen: (screen[:24, 20:70, 0] > 128).sum() > 30)
+        qt.key("a")
+        shows_mostly(qt, RED)
+        # The package has no mouse, so this goes round it.
+        for kind, data in [("rel", dict(axis="x", value=40)),
+                           ("btn", dict(down=True, button="left"))]:
+            qt._session.qmp("input-send-event", events=[dict(type=kind, data=data)])
+        shows_mostly(qt, GREEN)
+
+
+def test_qt_takes_the_first_tap_where_it_lands(widgets):
+    with running(*widgets, panel=f"{WIDTH}x{HEIGHT},touch=4096x4096", clock="virtual") as qt:
+        qt.settle(timeout=START_TIMEOUT_S)
+        qt.tap(200, 90)
+        qt.settle()
+        assert count(np.asarray(qt.screenshot()), GREEN) > 0.95 * WIDTH * HEIGHT
+        assert list(map(int, qt.stdout.split())) == pytest.approx([200, 90], abs=1)
+
+
+def test_tslib_takes_taps():
+    """ts_test has three buttons along the top: Drag, Draw and Quit."""
+    with running("/usr/bin/ts_test", panel=f"{WIDTH}x{HEIGHT},touch=on") as ts_test:
+        ts_test.tap(WIDTH // 2, 20)
+        ts_test.swipe(40, 200, 280, 200)
+        shows(ts_test, lambda screen: screen[200, 80:240].any(axis=1).all())
+        ts_test.tap(WIDTH * 7 // 8, 20)
+        assert ts_test.finish() == 0
+
+
+def test_sdl_flips_its_buffers_at_each_key(tmp_path):
     if host.check("pkg-config", "--modversion", "sdl").strip() != "1.2.15":
         pytest.skip("this SDL 1.2 is a layer over SDL 2, which has no fbdev driver")
-    sdl = Running(boot, build(tmp_path, "flip.cpp", "sdl"))
-    for colour in RED, GREEN, BLUE:
-        sdl.shows_mostly(colour, share=1)
-        sdl.vm.press("spc")
-    sdl.ends()
+    with running(build(tmp_path, "flip.cpp", "sdl")) as sdl:
+        for colour in RED, GREEN, BLUE:
+            shows_mostly(sdl, colour, share=1)
+            sdl.key("space")
+        assert sdl.finish() == 0
 
 
-def test_fbterm_runs_a_shell(boot):
-    fbterm = Running(boot, "/usr/bin/fbterm", "--", "/bin/sh", "-c",
-                     r"printf '\033[44m\033[2J'; exec sh", tty=True)
-    fbterm.shows_mostly((0, 0, 170), share=0.5)
-    fbterm.vm.type("tty > /tmp/tty; printf '\\033[41m\\033[2J'\n")
-    fbterm.shows_mostly((170, 0, 0), share=0.5)
-    assert fbterm.vm.get("/tmp/tty") == b"/dev/pts/0\n"
-    fbterm.vm.type("exit\n")
-    fbterm.ends()
+def test_fbterm_runs_a_shell():
+    with running("/usr/bin/fbterm", "--", "/bin/sh", "-c", r"printf '\033[44m\033[2J'; exec sh",
+                 tty=True) as fbterm:
+        shows_mostly(fbterm, (0, 0, 170), share=0.5)
+        fbterm.type("tty > /tmp/tty; printf '\\033[41m\\033[2J'\n", settle=False)
+        shows_mostly(fbterm, (170, 0, 0), share=0.5)
+        assert fbterm.run(["cat", "/tmp/tty"]).stdout == b"/dev/pts/0\n"
+        fbterm.type("exit\n", settle=False)
+        assert fbterm.finish() == 0
 
 
-def test_xorg_serves_xlogo(boot):
+def test_xorg_serves_xlogo():
     def has_logo(screen):
         window = screen[1:101, 1:101]
         return count(window, RED) > 2000 and count(window, RED) + count(window, BLUE) == 100 * 100
 
-    xorg = Running(boot, "/usr/bin/xinit", "/usr/bin/xlogo", "-fg", "red", "-bg", "blue")
-    xorg.shows(has_logo)
+    with running("/usr/bin/xinit", "/usr/bin/xlogo", "-fg", "red", "-bg", "blue") as xorg:
+        shows(xorg, has_logo)
 
 
 def test_gstreamer_shows_what_it_makes_on_the_host(tmp_path):

@@ -1,6 +1,9 @@
-// A Qt window with a label. It is blue, red after a key, and green after a click.
+// A Qt window with a label. It is blue, red after a key, and green after a click, whose place
+// it prints.
 #include <QApplication>
 #include <QLabel>
+#include <QMouseEvent>
+#include <cstdio>
 
 class Panel : public QLabel {
 public:
@@ -30,8 +33,9 @@ private:
 		colour(Qt::red);
 	}
 
-	void mousePressEvent(QMouseEvent *) override
+	void mousePressEvent(QMouseEvent *event) override
 	{
+		dprintf(1, "%d %d\n", event->x(), event->y());
 		colour(Qt::green);
 	}
 };

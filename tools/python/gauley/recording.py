@@ -32,7 +32,6 @@ class Recording:
         self._path = path
         self._last: Image.Image | None = None
         self._size = (0, 0)     # that holds every picture
-        self._count = 0
         self._start_ns: int | None = None
         self._last_ms = self._end_ms = -INTERVAL_MS
         self._stop = threading.Event()
@@ -41,15 +40,16 @@ class Recording:
 
     def begin(self, view: View, clock: Clock) -> None:
         self._spool = tempfile.TemporaryFile()
-        self.add(view.look(), clock.now_ns())
+        self._start_ns = clock.now_ns()
         if isinstance(clock, VirtualClock):
             clock.observe(lambda now_ns: self.add(view.look(), now_ns), INTERVAL_MS * NS_PER_MS)
         else:
+            self.add(view.look(), self._start_ns)
             self._thread = threading.Thread(target=self._follow, args=(view, clock), daemon=True)
             self._thread.start()
 
     def has_begun(self) -> bool:
-        return self._count > 0
+        return self._start_ns is not None
 
     def _follow(self, view: View, clock: Clock) -> None:
         """Whoever waits for the machine reports its end."""
@@ -67,9 +67,7 @@ class Recording:
             self._thread.join()
 
     def add(self, screen: Image.Image, now_ns: int) -> None:
-        if self._start_ns is None:
-            self._start_ns = now_ns
-        self._end_ms = (now_ns - self._start_ns) // NS_PER_MS
+        self._end_ms = (now_ns - (self._start_ns or 0)) // NS_PER_MS
         box = picture.changed_box(self._last, screen) if self._last else (0, 0, *screen.size)
         if not box:
             return
@@ -80,7 +78,6 @@ class Recording:
             self._spool.write(HEADER.pack(self._last_ms, *screen.size, *box, len(packed)) + packed)
         except OSError as error:
             self._failure = Failure(f"cannot keep the recording: {error.strerror}")
-        self._count += 1
 
     def _changes(self) -> Iterator[tuple[int, Image.Image, tuple[int, int]]]:
         """Each with its time and place. A screen of another size covers all that was there."""
@@ -104,7 +101,7 @@ class Recording:
 
     def save(self) -> None:
         self.stop()
-        if not self.has_begun():
+        if not self._last:
             return
         with self._spool, replacing(self._path) as file:
             if self._failure:
