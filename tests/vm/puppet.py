@@ -21,10 +21,14 @@ import pytest
 
 import fbmodel
 from harness import assert_picture
+from target import ON_PC
 
-SYSCALLS = {"read": 0, "write": 1, "open": 2, "close": 3, "fstat": 5, "lseek": 8, "mmap": 9,
-            "munmap": 11, "ioctl": 16, "pread": 17, "pwrite": 18, "msync": 26, "fsync": 74,
-            "sysinfo": 99}
+# x86-64's number, and the generic one that the other processors have.
+SYSCALLS = {"read": (0, 63), "write": (1, 64), "openat": (257, 56), "close": (3, 57),
+            "fstat": (5, 80), "lseek": (8, 62), "mmap": (9, 222), "munmap": (11, 215),
+            "ioctl": (16, 29), "pread": (17, 67), "pwrite": (18, 68), "msync": (26, 227),
+            "fsync": (74, 82), "sysinfo": (99, 179)}
+AT_FDCWD = -100
 GET_VAR, PUT_VAR, GET_FIX, GET_CMAP, PUT_CMAP, PAN = 0x4600, 0x4601, 0x4602, 0x4604, 0x4605, 0x4606
 BLANK, WAIT_FOR_VSYNC = 0x4611, 0x40044620
 ACTIVATE_TEST, YWRAP = 2, 256
@@ -94,7 +98,7 @@ class Puppet:
 
     def call(self, name, *args):
         """A bytearray or a structure among the arguments is updated, also if the call fails."""
-        result, *contents = self.ask("call", SYSCALLS[name], *args)
+        result, *contents = self.ask("call", SYSCALLS[name][not ON_PC], *args)
         for arg, content in zip([arg for arg in args if not isinstance(arg, int)], contents):
             if not isinstance(arg, bytes):
                 memoryview(arg).cast("B")[:] = bytes.fromhex(content)
@@ -103,7 +107,7 @@ class Puppet:
         return int(result)
 
     def open(self, path, flags=os.O_RDWR):
-        return File(self, self.call("open", path.encode() + b"\0", flags))
+        return File(self, self.call("openat", AT_FDCWD, path.encode() + b"\0", flags))
 
     def open_fb(self):
         return Framebuffer(self, self.open("/dev/fb0").fd)

@@ -51,7 +51,7 @@ static inline void spoil_machine(mcontext_t *machine, void (*change)(void *data,
 				 long program_counter);
 
 /*
- * Also there: RETURN_INSTRUCTION, as a uint32_t; FAULTS, a list of struct crash that has a
- * breakpoint; and PRIVILEGED, another, of what only a kernel may do.
+ * Also there: undefined_instruction() and breakpoint(); FAULTS, a list of struct crash, and
+ * PRIVILEGED, another of what only a kernel may do; and constants for where Linux differs.
  */
 #include "processor.h"

@@ -16,6 +16,7 @@
 #include <sys/utsname.h>
 #include <sys/xattr.h>
 
+#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/ready.h"
 
 #define READ_WRITE (PROT_READ | PROT_WRITE)
@@ -361,10 +362,11 @@ static void faults_have_the_codes_that_runtimes_test(void)
 	CHECK(!sigaction(SIGFPE, &action, NULL) && !sigaction(SIGILL, &action, NULL));
 	if (!sigsetjmp(recovery, 1))
 		zero = seven / zero; /* NOLINT(clang-analyzer-core.DivideZero) */
-	CHECK(fault.si_signo == SIGFPE && fault.si_code == FPE_INTDIV);
+	CHECK(DIVISION_FAULTS ? fault.si_signo == SIGFPE && fault.si_code == FPE_INTDIV
+			      : !fault.si_signo);
 	if (!sigsetjmp(recovery, 1))
-		__builtin_trap();
-	CHECK(fault.si_signo == SIGILL && fault.si_code == ILL_ILLOPN);
+		undefined_instruction();
+	CHECK(fault.si_signo == SIGILL && fault.si_code == UNDEFINED_INSTRUCTION_CODE);
 }
 
 static _Thread_local char *volatile own_page;

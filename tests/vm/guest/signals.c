@@ -164,7 +164,7 @@ static void a_signal_with_no_stack_kills(void)
 
 static void spoil_registers(int number, siginfo_t *info, void *context)
 {
-	CHECK_EQ(fegetround(), FE_TONEAREST);
+	CHECK_EQ(fegetround() == FE_TONEAREST, HANDLER_RESETS_ROUNDING);
 	fesetround(FE_TOWARDZERO);
 	spoil_vector_registers();
 	taken++;

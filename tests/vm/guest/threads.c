@@ -4,6 +4,7 @@
 #include <semaphore.h>
 #include <sys/syscall.h>
 
+#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/child.h"
 
 #define THREADS 8
@@ -147,7 +148,8 @@ static void *exec_with_6(void *unused)
 
 static void *crash(void *unused)
 {
-	__builtin_trap();
+	undefined_instruction();
+	return NULL;
 }
 
 static int outcome_among_threads(void *(*function)(void *))

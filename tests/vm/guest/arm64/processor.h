@@ -2,6 +2,9 @@
 #pragma once
 
 #define RETURN_INSTRUCTION 0xd65f03c0
+#define DIVISION_FAULTS false
+#define HANDLER_RESETS_ROUNDING false
+#define UNDEFINED_INSTRUCTION_CODE ILL_ILLOPC
 #define PSTATE_KERNEL_MODE 0x5
 #define PSTATE_INTERRUPT_MASKS 0x3c0
 #define RECORD_START_BYTES                                                    \

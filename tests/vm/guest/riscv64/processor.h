@@ -2,6 +2,9 @@
 #pragma once
 
 #define RETURN_INSTRUCTION 0x00008067
+#define DIVISION_FAULTS false
+#define HANDLER_RESETS_ROUNDING false
+#define UNDEFINED_INSTRUCTION_CODE ILL_ILLOPC
 
 FUNCTION(undefined_instruction, "unimp")
 FUNCTION(breakpoint, "ebreak")
