@@ -5,6 +5,8 @@
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
 
+#define RESPITE_MAX_NS (500 * NS_PER_US)
+
 struct counter_scale clock_scale;
 static uint64_t boot_wall_ns, shot_ns = NEVER;
 
@@ -30,12 +32,15 @@ void clock_wake_by(uint64_t deadline_ns)
 	alarm_set(now_ns, shot_ns - now_ns);
 }
 
+/* Timers that are always due must leave programs as much time as they take themselves. */
 static void shot_fired(void)
 {
-	uint64_t now_ns = clock_now_ns(), next_ns;
+	uint64_t now_ns = clock_now_ns(), next_ns, done_ns;
 
 	shot_ns = NEVER;
 	next_ns = sched_tick(now_ns);
+	done_ns = clock_now_ns();
+	next_ns = MAX(next_ns, done_ns + MIN(done_ns - now_ns, RESPITE_MAX_NS));
 	clock_wake_by(MIN(next_ns, now_ns + ALARM_LONGEST_NS));
 }
 
