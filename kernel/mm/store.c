@@ -234,5 +234,6 @@ void stores_follow_frames(void)
 {
 	list_for_each(store, &stores, struct store, link)
 		for (size_t index = 0; index < store->capacity; index++)
-			store->frames[index] = frame_follow(store->frames[index]);
+			if (store->frames[index])
+				store->frames[index] = frame_follow(store->frames[index]);
 }
