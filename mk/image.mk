@@ -8,8 +8,8 @@ GRUB_MODULES := normal configfile search test regexp multiboot2 all_video newc i
 	echo serial terminal terminfo sleep true $(GRUB_PARTITION_MAPS:%=part_%)
 
 # All that the launcher needs for `--boot direct`, and then for every way of booting.
-DIRECT_IMAGES := $(BUILD)/gauley.elf $(if $(filter arm64,$(ARCH)),$(BUILD)/Image) \
-	$(BUILD)/initramfs.cpio $(GUEST_TABLES)
+boot_files = gauley.elf $(if $(filter arm64,$(1)),Image) initramfs.cpio
+DIRECT_IMAGES := $(addprefix $(BUILD)/,$(call boot_files,$(ARCH))) $(GUEST_TABLES)
 IMAGES := $(DIRECT_IMAGES) $(if $(CROSS),,$(BUILD)/gauley.iso)
 
 # The stamp tells the launcher that the images were up to date, even if nothing had to be built.

@@ -8,13 +8,19 @@ DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 WHEEL_TREE := $(BUILD)/wheel
 WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
 DIST_INFO := gauley-$(VERSION).dist-info
+# The other processors whose images have been built, and so go along.
+CARRIED := $(patsubst $(BUILD_ROOT)/%/initramfs.cpio,%, \
+	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/initramfs.cpio)))
+CARRIED_IMAGES := $(foreach arch,$(CARRIED),$(addprefix $(arch)/,$(call boot_files,$(arch))))
+CARRIED_PACKAGES := $(wildcard $(foreach arch,$(CARRIED), \
+	$(patsubst %,$(UNPACKED)/$(arch)/%/package.deb,busybox-static musl-dev)))
 # The packages whose code or data the images hold. Their notices go wherever the images do.
 BUNDLED := $(CONTENTS) grub-pc-bin musl-dev
 notice_of = $(wildcard $(call packaged,$(1),/usr/share/doc/$(1)/copyright))
 
-# A command that prints the name and version of a package's source.
-source_of = $(if $(wildcard $(UNPACKED)/$(1)),dpkg-deb,dpkg-query) --show \
-	--showformat '$${source:Package} (= $${source:Version}), ' \
+# A command that prints the name and version of a package's source, on a line.
+SOURCE_FORMAT := --show --showformat '$${source:Package} (= $${source:Version})\n'
+source_of = $(if $(wildcard $(UNPACKED)/$(1)),dpkg-deb,dpkg-query) $(SOURCE_FORMAT) \
 	$(or $(wildcard $(UNPACKED)/$(1)/package.deb),$(1))
 
 # Through the environment, a path stays one word whatever is in it.
@@ -31,7 +37,8 @@ echo 'Version: $(VERSION)' >>"$$TARGET/$(1)/$(DIST_INFO)/METADATA"
 endef
 
 define copy_images
-for image in $(IMAGES:$(BUILD)/%=%); do \
+rm -rf "$$TARGET/$(1)"
+for image in $(IMAGES:$(BUILD)/%=%) $(CARRIED_IMAGES); do \
 	install -D -m 644 $(BUILD)/$$image "$$TARGET/$(1)/$$image" || exit; \
 done
 endef
@@ -56,14 +63,23 @@ install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
 $(call copy_notices,share/doc/gauley)
 endef
 
-.PHONY: install uninstall deb wheel
-install: image ## Install the launcher, images, headers and manual page under PREFIX (and DESTDIR)
-	$(call say,INSTALL,$(subst ','\'',$(TARGET)))
-	$(install_tree)
-
+.PHONY: install uninstall deb wheel carried-images
 uninstall: ## Remove what `make install` put under PREFIX
 	rm -rf "$$TARGET/lib/gauley" "$$TARGET/include/gauley" "$$TARGET/share/doc/gauley"
 	rm -f "$$TARGET/bin/gauley" "$$TARGET/share/man/man1/gauley.1"
+
+ifneq ($(CROSS),)
+install deb wheel: image
+	$(MAKE) $(call for_arch,x86_64) $@
+else
+# An old image might not fit the new launcher.
+install deb wheel: carried-images
+carried-images: image
+	$(foreach arch,$(CARRIED),$(MAKE) $(call for_arch,$(arch)) image &&) :
+
+install: image ## Install the launcher, images, headers and manual page under PREFIX (and DESTDIR)
+	$(call say,INSTALL,$(subst ','\'',$(TARGET)))
+	$(install_tree)
 
 deb: image ## Build a Debian package in build/
 	$(call say,DEB,$(DEB))
@@ -74,8 +90,10 @@ deb: image ## Build a Debian package in build/
 		$(DEB_TREE)/usr/lib/python3/dist-packages
 	ln -s ../../gauley/python/gauley ../../gauley/python/$(DIST_INFO) \
 		$(DEB_TREE)/usr/lib/python3/dist-packages
-	sources=$$($(foreach package,$(BUNDLED),$(call source_of,$(package)) &&) :) && \
-	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$${sources%, }/" \
+	sources=$$($(foreach package,$(BUNDLED),$(call source_of,$(package)) &&) \
+		$(foreach package,$(CARRIED_PACKAGES),dpkg-deb $(SOURCE_FORMAT) $(package) &&) :) && \
+	sources=$$(echo "$$sources" | sort -u | paste -sd, | sed 's/,/, /g') && \
+	sed -e 's/@VERSION@/$(VERSION)/' -e "s/@SOURCES@/$$sources/" \
 		-e "s/@SIZE@/$$(du -sk $(DEB_TREE) | cut -f1)/" tools/control.in >$(DEB_TREE)/DEBIAN/control
 	dpkg-deb --root-owner-group -Zgzip --build $(DEB_TREE) $(DEB) >/dev/null
 
@@ -88,3 +106,4 @@ wheel: image ## Build a Python wheel with the images inside, in build/
 	printf 'Wheel-Version: 1.0\nGenerator: make\nRoot-Is-Purelib: true\nTag: py3-none-any\n' \
 		>$(WHEEL_TREE)/$(DIST_INFO)/WHEEL
 	$(PYTHON) -m wheel pack --dest-dir $(BUILD) $(WHEEL_TREE) >/dev/null
+endif

@@ -6,7 +6,7 @@ SHORT_ARCHES :=
 
 # What runs on the other processors too: the whole, and the part of it that is in plain `make test`.
 SHORT_TESTS := processor kernel
-PORTABLE_TESTS := $(SHORT_TESTS) abuse calls clock conformance console debian drivers exports \
+PORTABLE_TESTS := $(SHORT_TESTS) make_processor abuse calls clock conformance console debian drivers exports \
 	fbctl fbdev fbdev_use formats initramfs input isolation layers limits panels pressure \
 	serial shares soak sysfs touch virtio_gpu
 

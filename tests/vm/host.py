@@ -54,7 +54,7 @@ def copy_built_tree(target):
     """A copy in which `make image` has nothing to do."""
     shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(".git", "build"))
     others = ("unit", "fuzz", "coverage", "lint", "bench", "ubsan", "failures", "deb", "wheel",
-              "pytest")
+              "pytest", "riscv64", "arm64")
     shutil.copytree(BUILD, target / "build", symlinks=True,
                     ignore=lambda folder, _: others if BUILD.samefile(folder) else ())
     return target

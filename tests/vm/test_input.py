@@ -1,4 +1,4 @@
-"""The PS/2 keyboard and mouse, through /dev/input and through the console's keyboard modes."""
+"""The keyboard and mouse, through /dev/input and through the console's keyboard modes."""
 
 import errno
 import os
@@ -11,6 +11,7 @@ import pytest
 
 from harness import wait_until
 from puppet import BAD_POINTERS, Puppet, fails
+from target import pc_only
 
 EVENT = struct.Struct("qqHHi")
 EV_SYN, EV_KEY, EV_REL, EV_ABS, EV_MSC, EV_REP = 0, 1, 2, 3, 4, 0x14
@@ -96,6 +97,7 @@ def read_exactly(file, count):
     return b"".join(file.read(1) for _ in range(count))
 
 
+@pc_only
 def test_the_devices_describe_themselves(keyboard, mouse):
     assert query(keyboard, VERSION, 4) == struct.pack("i", 0x010001)
     assert query(keyboard, ID, 8)[:2] == b"\x11\0"

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import shutil
 import socket
 import sys
@@ -254,6 +255,20 @@ def test_a_warning_stops_only_a_strict_build(clone):
     assert host.run("make", target, cwd=clone, WERROR="yes").returncode != 0
     result = host.run("make", target, cwd=clone, WERROR="")
     assert result.returncode == 0 and b"warning" in result.stderr
+
+
+def test_only_the_chosen_processors_packages_are_installed(mock_path):
+    path = mock_path("make", "env", "nproc", id="echo 0", dpkg_query="exit 1", apt_get="exit 1")
+
+    def asked_for(*words, **settings):
+        return host.run("make", "run", *words, cwd=ROOT, PATH=path, **settings).stderr.decode()
+
+    assert not re.search("riscv|arm64|aarch64|qemu-system-(arm|misc)", asked_for())
+    assert {"gcc-aarch64-linux-gnu", "qemu-system-arm"} <= set(asked_for("ARCH=aarch64").split())
+    assert {"gcc-riscv64-linux-gnu", "qemu-system-misc"} <= set(asked_for("ARCH=riscv64").split())
+    assert "qemu-system-x86" in asked_for(ARCH="arm")       # as a board's SDK exports it
+    refusal = asked_for("ARCH=arm")
+    assert refusal.count("\n") == 1 and "choose x86_64, riscv64 or arm64" in refusal
 
 
 def test_elsewhere_the_packages_are_listed(mock_path):
