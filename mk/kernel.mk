@@ -19,6 +19,7 @@ MACHINE_FLAGS_x86_64 := -mcmodel=kernel -mno-red-zone -fcf-protection=none -D_MM
 MACHINE_FLAGS_riscv64 := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany \
 	-mno-strict-align -mtune=thead-c906
 MACHINE_FLAGS_arm64 := -mno-outline-atomics -mbranch-protection=none
+LINK_FLAGS_arm64 := --fix-cortex-a53-843419
 
 COMMON_KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
 	-fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables -fno-strict-aliasing \
@@ -35,7 +36,7 @@ kernel_frames = $(if $(filter kernel/pixel/%,$1),,-fno-omit-frame-pointer)
 kernel_compile = $(CROSS_COMPILE)gcc $(KERNEL_CFLAGS) $(call kernel_registers,$<) \
 	$(call kernel_frames,$<) -MMD -MP -c $< -o $@
 kernel_link = $(CROSS_COMPILE)ld -L kernel/arch/$(ARCH) -T linker.ld --gc-sections \
-	-z max-page-size=4096 -z noexecstack
+	-z max-page-size=4096 -z noexecstack $(LINK_FLAGS_$(ARCH))
 
 VDSO := $(BUILD)/kernel/vdso.so
 
@@ -79,6 +80,13 @@ endef
 $(eval $(call kernel_rules,$(BUILD),))
 $(eval $(call kernel_rules,$(BUILD)/ubsan,-fsanitize=undefined))
 
+# What QEMU boots. On arm64 it gives a command line and an initramfs only to Linux's own format.
+BOOT_FILE := $(if $(filter arm64,$(ARCH)),Image,gauley.elf)
+
+%/Image: %/gauley.elf
+	$(call say,IMAGE)
+	$(CROSS_COMPILE)objcopy -O binary $< $@
+
 .PHONY: kernel kernel-ubsan
-kernel: $(BUILD)/gauley.elf ## Build the kernel alone
-kernel-ubsan: $(BUILD)/ubsan/gauley.elf ## Build a kernel that reports undefined behaviour
+kernel: $(BUILD)/$(BOOT_FILE) ## Build the kernel alone
+kernel-ubsan: $(BUILD)/ubsan/$(BOOT_FILE) ## Build a kernel that reports undefined behaviour

@@ -17,7 +17,7 @@ $(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/kernel/break_driver.o $(BUI
 	$(kernel_link) --defsym=symbols=text_end $< $(patsubst %,$(BUILD)/kernel/%.o,$(basename \
 		$(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) $(KERNEL_GENERATED))) -o $@
 
-vm-test: $(BUILD)/broken/gauley.elf
+vm-test: $(BUILD)/broken/$(BOOT_FILE)
 
 DEVICE ?= VGA
 

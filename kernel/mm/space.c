@@ -310,8 +310,10 @@ void space_discard(struct address_space *space)
 	space_unmap(space, 0, USER_END);
 }
 
+/* A processor must not see an entry go straight from one page to another. */
 void spaces_follow_frames(void)
 {
+	table_load(NULL);
 	list_for_each(space, &spaces, struct address_space, link) {
 		uint64_t *entry;
 
@@ -321,5 +323,5 @@ void spaces_follow_frames(void)
 				*entry =
 					pte_with_address(*entry, frame_follow(pte_address(*entry)));
 	}
-	tlb_flush(0, USER_END);
+	table_load(active_space ? active_space->root : NULL);
 }

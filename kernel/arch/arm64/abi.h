@@ -1,0 +1,18 @@
+/* Linux's interface on arm64: see kernel/arch/abi.h. */
+#pragma once
+
+#include "kernel/arch/virt/abi.h"
+
+#define MACHINE_NAME "aarch64"
+#define PROCESSOR_NAME "arm64"
+#define ELF_MACHINE 183
+
+#define O_DIRECTORY 0x4000
+#define O_NOFOLLOW 0x8000
+
+#define CALLER_EXTENDS_INTS false
+#define MIN_SIGNAL_STACK_BYTES 5120
+
+struct signal_action {
+	uint64_t handler, flags, restorer, mask;
+};

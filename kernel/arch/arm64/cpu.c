@@ -1,0 +1,88 @@
+/* Sets the processor up, keeps its two caches in step, and stops it. */
+#include "kernel/arch/cpu.h"
+
+#include "boot/refuse.h"
+#include "boot/virt/machine.h"
+#include "kernel/arch/paging.h"
+#include "kernel/arch/trap.h"
+#include "kernel/time/time.h"
+
+#define PFR0_NO_FPU BIT(19)
+#define MMFR1_PAN (15UL << 20)
+#define SCTLR_TRAPS_LEAVE_PAN BIT(23)
+#define CPACR_ALLOW_FPU (3UL << 20) /* but not SVE, whose registers no thread has room for */
+#define MDSCR_FORBID_CHANNEL BIT(12)
+#define CNTKCTL_ALLOW_COUNTER BIT(1)
+
+#define CTR_DATA_LINE_BYTES(type) (4UL << ((type) >> 16 & 15))
+#define CTR_NEEDS_NO_CLEANING BIT(28)
+#define CTR_NEEDS_NO_INVALIDATING BIT(29)
+
+#define PSCI_SYSTEM_OFF 0x84000008UL
+
+bool cpu_has_pan;
+
+void cpu_init_traps(void)
+{
+	sysreg_write(vbar_el1, trap_vectors);
+	sysreg_sync();
+}
+
+void cpu_init_features(void)
+{
+	if (sysreg_read(id_aa64pfr0_el1) & PFR0_NO_FPU)
+		boot_refuse("the processor lacks floating point");
+	sysreg_write(cpacr_el1, CPACR_ALLOW_FPU);
+	sysreg_write(mdscr_el1, MDSCR_FORBID_CHANNEL);
+	sysreg_write(cntkctl_el1, time_is_virtual ? 0 : CNTKCTL_ALLOW_COUNTER);
+	sysreg_write(tpidrro_el0, 0);
+	cpu_has_pan = sysreg_read(id_aa64mmfr1_el1) & MMFR1_PAN;
+	if (cpu_has_pan)
+		sysreg_write(sctlr_el1, sysreg_read(sctlr_el1) & ~SCTLR_TRAPS_LEAVE_PAN);
+	cpu_forbid_user_access();
+	sysreg_sync();
+}
+
+/* trap_return() leaves the kernel's stack pointer where the next frame goes. */
+void frame_make_current(struct trap_frame *frame)
+{
+}
+
+/* The instruction cache may know the page by a program's address, so all of it is emptied. */
+void caches_unify_page(const void *page)
+{
+	uint64_t type = sysreg_read(ctr_el0);
+
+	if (!(type & CTR_NEEDS_NO_CLEANING))
+		for (size_t at = 0; at < PAGE_BYTES; at += CTR_DATA_LINE_BYTES(type))
+			__asm__ volatile("dc cvau, %0" : : "r"(page + at) : "memory");
+	__asm__ volatile("dsb ish" ::: "memory");
+	if (!(type & CTR_NEEDS_NO_INVALIDATING))
+		__asm__ volatile("ic iallu; dsb nsh" ::: "memory");
+}
+
+enum pixel_tier cpu_highest_tier(void)
+{
+	return PIXEL_TIER_WORDS;
+}
+
+enum pixel_tier cpu_fastest_tier(void)
+{
+	return PIXEL_TIER_WORDS;
+}
+
+_Noreturn void cpu_halt(void)
+{
+	interrupts_stop();
+	for (;;)
+		__asm__ volatile("wfi");
+}
+
+_Noreturn void machine_power_off(void)
+{
+	if (virt.psci_by_smc)
+		__asm__ volatile("mov x0, %0; smc #0" : : "r"(PSCI_SYSTEM_OFF) : "x0");
+	else
+		__asm__ volatile("mov x0, %0; hvc #0" : : "r"(PSCI_SYSTEM_OFF) : "x0");
+	cpu_halt();
+}

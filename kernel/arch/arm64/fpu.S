@@ -1,0 +1,33 @@
+/* Saves and loads the vector registers, which no other file of the kernel may name. */
+#define STATUS 512
+#define CONTROL 516
+
+.macro each_register instruction
+	.irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, \
+		23, 24, 25, 26, 27, 28, 29, 30, 31
+	\instruction q\n, [x0, #\n * 16]
+	.endr
+.endm
+
+	.text
+	.globl fpu_save
+fpu_save:
+	each_register str
+	mrs x1, fpsr
+	str w1, [x0, #STATUS]
+	mrs x1, fpcr
+	str w1, [x0, #CONTROL]
+	ret
+
+	.globl fpu_restore
+fpu_restore:
+	each_register ldr
+	ldr w1, [x0, #STATUS]
+	msr fpsr, x1
+	ldr w1, [x0, #CONTROL]
+	msr fpcr, x1
+	ret
+
+	.globl fpu_set_defaults
+fpu_set_defaults:
+	ret

@@ -1,0 +1,116 @@
+/* The entries for all traps, and the switch between threads. */
+
+/* struct trap_frame */
+#define FRAME_X30 240 /* and then the stack pointer */
+#define FRAME_PC 256  /* and then PSTATE */
+#define FRAME_THREAD_POINTER 272
+#define FRAME_BYTES 304
+
+#define SWITCH_FRAME_BYTES 96
+#define UPPER_HALF_BIT 55
+
+.macro pairs instruction, offset, first, second, rest:vararg
+	\instruction x\first, x\second, [sp, #\offset]
+	.ifnb \rest
+	pairs \instruction, (\offset + 16), \rest
+	.endif
+.endm
+
+.macro x2_to_x29 instruction
+	pairs \instruction, 16, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, \
+		21, 22, 23, 24, 25, 26, 27, 28, 29
+.endm
+
+.macro kept_registers instruction
+	pairs \instruction, 0, 29, 30, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28
+.endm
+
+.macro enter handler
+	sub sp, sp, #FRAME_BYTES
+	stp x0, x1, [sp]
+	adrp x1, \handler
+	add x1, x1, :lo12:\handler
+	b trap_entry
+.endm
+
+.macro vectors handlers:vararg
+	.irp handler, \handlers
+	.balign 128
+	enter trap_handle_\handler
+	.endr
+.endm
+
+/* QEMU leaves its translated code at every write to a system register, and most change nothing. */
+.macro update register, value
+	mrs x4, \register
+	cmp x4, \value
+	b.eq 1f
+	msr \register, \value
+1:
+.endm
+
+	.text
+	/* Each row has the entries for an exception, an interrupt, a fast one and a system error. */
+	.balign 2048
+	.globl trap_vectors
+trap_vectors:
+	/* From the kernel on a program's stack, which never happens. */
+	vectors unexpected, unexpected, unexpected, unexpected
+
+	/* From the kernel. A fault at one of its addresses is fatal, and may be its stack's overflow. */
+	.balign 128
+	msr tpidr_el1, x0
+	mrs x0, far_el1
+	tbz x0, #UPPER_HALF_BIT, 1f
+	adrp x0, boot_stack_end
+	add sp, x0, :lo12:boot_stack_end
+1:	mrs x0, tpidr_el1
+	enter trap_handle_exception
+	vectors unexpected, unexpected, unexpected
+
+	/* From a program, and from a 32-bit one, of which there are none. */
+	vectors exception, interrupt, unexpected, unexpected
+	vectors unexpected, unexpected, unexpected, unexpected
+
+	/* x0 and x1 are in the frame, and x1 is the handler. */
+trap_entry:
+	x2_to_x29 stp
+	mrs x2, sp_el0
+	stp x30, x2, [sp, #FRAME_X30]
+	mrs x2, elr_el1
+	mrs x3, spsr_el1
+	stp x2, x3, [sp, #FRAME_PC]
+	mrs x2, tpidr_el0
+	str x2, [sp, #FRAME_THREAD_POINTER]
+	mov x0, sp
+	blr x1
+	mov x0, sp
+
+	.globl trap_return
+trap_return:
+	mov sp, x0
+	ldp x30, x2, [sp, #FRAME_X30]
+	update sp_el0, x2
+	ldp x2, x3, [sp, #FRAME_PC]
+	update elr_el1, x2
+	update spsr_el1, x3
+	ldr x2, [sp, #FRAME_THREAD_POINTER]
+	update tpidr_el0, x2
+	x2_to_x29 ldp
+	ldp x0, x1, [sp], #FRAME_BYTES
+	eret
+
+	.globl context_switch
+context_switch:
+	sub sp, sp, #SWITCH_FRAME_BYTES
+	kept_registers stp
+	mov x2, sp
+	str x2, [x0]
+	mov sp, x1
+	kept_registers ldp
+	add sp, sp, #SWITCH_FRAME_BYTES
+	ret
+
+	.globl thread_entry
+thread_entry:
+	bl thread_main
