@@ -24,8 +24,7 @@ enum {
 
 #define SAMPLE_TRIES 4
 #define LEAST_INTERVAL_NS (20 * NS_PER_MS)
-#define LONGEST_INTERVAL_NS (4 * NS_PER_S) /* which still fits when it is shifted by SCALE_SHIFT \
-					    */
+#define LONGEST_INTERVAL_NS (4 * NS_PER_S) /* fits when shifted by SCALE_SHIFT */
 #define PRECISION 10000			   /* one part in this many */
 
 /* Both clocks at one moment. The count may be wrong by `doubt` either way. */
