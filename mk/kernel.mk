@@ -44,11 +44,15 @@ $(VDSO).ld: kernel/vdso/library.ld kernel/arch/$(ARCH)/vdso.h
 	@mkdir -p $(@D)
 	$(CROSS_COMPILE)gcc -I. -E -P -x assembler-with-cpp $< -o $@
 
-$(VDSO): kernel/vdso/library.c $(VDSO).ld mk/kernel.mk
+$(VDSO).o: kernel/vdso/library.c mk/kernel.mk
+	$(call say,CC)
+	@mkdir -p $(@D)
+	$(CROSS_COMPILE)gcc $(COMMON_KERNEL_CFLAGS) -fpic -MMD -MP -c $< -o $@
+
+$(VDSO): $(VDSO).o $(VDSO).ld
 	$(call say,LD)
-	$(CROSS_COMPILE)gcc $(COMMON_KERNEL_CFLAGS) -fpic -nostdlib -shared -s -T $(VDSO).ld -MMD -MP \
-		-Wl,-soname=linux-vdso.so.1,--hash-style=both,--build-id=none,--no-undefined \
-		-Wl,-z,max-page-size=4096 $< -o $@
+	$(CROSS_COMPILE)ld -shared -s -T $(VDSO).ld -soname linux-vdso.so.1 --hash-style=both \
+		--no-undefined -z max-page-size=4096 -z noexecstack $< -o $@
 
 # $(call kernel_rules,folder,flags) makes folder/gauley.elf. It is linked twice: the second time
 # with the names of its functions, which go after the code and so move none of it.

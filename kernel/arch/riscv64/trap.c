@@ -29,7 +29,7 @@ static const struct exception {
 	{ "store access fault", SIGSEGV, SEGV_ACCERR },
 };
 
-/* Under the virtual clock, programs may not read the counters themselves. */
+/* Under the virtual clock, programs may not read the counters. OpenSBI answers RDTIME first. */
 static bool emulate_counter(struct trap_frame *frame, uint64_t instruction)
 {
 	size_t target = (instruction & REGISTER_FIELD) >> REGISTER_SHIFT;
