@@ -9,8 +9,8 @@ WHEEL_TREE := $(BUILD)/wheel
 WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
 DIST_INFO := gauley-$(VERSION).dist-info
 # The other processors whose images have been built, and so go along.
-CARRIED := $(patsubst $(BUILD_ROOT)/%/initramfs.cpio,%, \
-	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/initramfs.cpio)))
+CARRIED := $(patsubst $(BUILD_ROOT)/%/image.stamp,%, \
+	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/image.stamp)))
 CARRIED_IMAGES := $(foreach arch,$(CARRIED),$(addprefix $(arch)/,$(call boot_files,$(arch))))
 CARRIED_PACKAGES := $(wildcard $(foreach arch,$(CARRIED), \
 	$(patsubst %,$(UNPACKED)/$(arch)/%/package.deb,busybox-static musl-dev)))

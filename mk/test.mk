@@ -21,12 +21,16 @@ $(BUILD)/board: $(BOARD_PACKAGES:%=$(CROSS_UNPACKED)/%/package.deb)
 	for package in $^; do \
 		dpkg-deb --fsys-tarfile $$package | tar -x -m --keep-directory-symlink -C $@ || exit; done
 
+# It also runs on this machine, to say what Linux does.
+HOST_REFERENCE := $(BUILD_ROOT)/guest/tests/shuffle
+
 .PHONY: test vm-test short-test
 test: vm-test $(if $(CROSS),,unit fuzz-smoke) ## Run all tests; with ARCH=, that processor's VM tests
 	$(foreach arch,$(if $(CROSS)$(ARGS),,$(SHORT_ARCHES)), \
 		$(MAKE) $(call for_arch,$(arch)) short-test &&) :
 
 vm-test: image guest-tests kernel-ubsan $(BOARD) ## Run the VM tests; ARGS='-k NAME' chooses some
+	$(if $(CROSS),$(MAKE) $(call for_arch,x86_64) $(HOST_REFERENCE))
 	$(call run_tests,$(if $(CROSS),$(PORTABLE_TESTS)))
 
 short-test: image guest-tests $(BOARD) ## Run the few VM tests that `make test` has for ARCH=

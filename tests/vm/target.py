@@ -17,6 +17,8 @@ BUILD_ROOT = Path(image_path(""))
 TOOL_PREFIX = f"{PROCESSORS[ARCH].triplet}-"
 # Debian's own programs with their C library. Debian 12 has none for riscv64.
 BOARD = BUILD / "board"
+KEYBOARD, MOUSE = (("PS/2 keyboard", "PS/2 mouse") if ON_PC else
+                   ("QEMU Virtio Keyboard", "QEMU Virtio Mouse"))
 
 PC_DISPLAYS = ("isa-vga", "virtio-vga", "cirrus-vga", "qxl-vga", "qxl", "vmware-svga")
 PC_OPTIONS = ("machine", "cpu", "programs")

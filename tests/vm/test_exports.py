@@ -13,6 +13,7 @@ from harness import BUILD, UBSAN_KERNEL, Vm
 from gauley import cpio
 from gauley.config import Attachment, Export
 from gauley.errors import Stopped
+from target import BUILD_ROOT
 from trees import as_root, as_share, drop_caches, make_tree, noise, state_of
 
 ODD = "a, b=ü 日本"
@@ -98,7 +99,7 @@ def test_names_change_as_on_linux_but_only_in_a_share(vm, top, fresh, tmp_path, 
     for folder in (here, linux, share):
         make_tree(folder, SMALL_TREE)
     before = state_of(top / "root", times=True)
-    expected = host.check(BUILD / "guest/tests/shuffle", "names", str(seed), cwd=linux)
+    expected = host.check(BUILD_ROOT / "guest/tests/shuffle", "names", str(seed), cwd=linux)
     for folder in (there, f"/share/names-{seed}"):
         result = vm.sh(f"shuffle names {seed}", cwd=folder, env={"DROP_CACHES": "1"})
         assert result.splitlines() == expected.splitlines()

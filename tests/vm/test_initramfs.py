@@ -6,6 +6,7 @@ import stat
 import pytest
 
 from harness import BUILD, Vm
+from target import ON_PC
 
 FILE, FOLDER, LINK = stat.S_IFREG | 0o644, stat.S_IFDIR | 0o755, stat.S_IFLNK | 0o777
 LARGE_MIB = 20
@@ -42,7 +43,8 @@ def vm(tmp_path_factory):
         member("t/three", data=b"other", inode=7, links=2),
         member("dev", FOLDER), member("dev/null", data=b"text"), member("proc/meminfo"),
         member("dev/console", stat.S_IFCHR | 0o600)))
-    with Vm([], initramfs=str(path), memory_mib=LARGE_MIB + 16, test_programs=False) as machine:
+    memory_mib = LARGE_MIB * (1 if ON_PC else 2) + 16   # `virt` loads it halfway up
+    with Vm([], initramfs=str(path), memory_mib=memory_mib, test_programs=False) as machine:
         yield machine
 
 

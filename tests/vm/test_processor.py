@@ -118,6 +118,13 @@ def test_arch_chooses_for_a_script_that_writes_to_a_share(folder):
     assert_picture(picture("shot.png"), PAINTED)
 
 
+@cross_only
+def test_files_that_do_not_fit_get_one_line(folder):
+    (folder / "large").write_bytes(bytes(20 << 20))
+    assert_one_line(gauley("run", "--arch", ARCH, "--memory", "32", "--add", "large", "true"), 125,
+                    "--memory")
+
+
 @pytest.mark.skipif(ARCH != "arm64", reason="Debian's programs are unpacked only for arm64")
 def test_a_command_in_a_boards_root_chooses_the_processor():
     result = gauley("run", "--root", BOARD, "--mode", "320x240", "--", "fbset")

@@ -13,6 +13,7 @@ import pytest
 
 from harness import Vm, wait_until
 from puppet import BAD_POINTERS, Puppet, fails
+from target import ARCH
 
 PROMPT = rb"gauley:\S*# "
 
@@ -116,6 +117,7 @@ def test_binary_data_loses_no_byte_in_either_direction(port):
     assert port.vm.console_expect(b"(?s).{%d}" % len(data))[0] == data
 
 
+@pytest.mark.skipif(ARCH == "riscv64", reason="OpenSBI empties the port as it sets it up")
 def test_input_from_before_boot_waits_for_its_reader(boot):
     init = "#!/bin/sh\nstty raw -echo\nhead -c 300 | md5sum\n"
     vm = boot([], agent=False, cmdline="quiet", files={"/init": init}, qemu_args=["-S"])

@@ -11,6 +11,7 @@ import pytest
 
 from harness import TIMEOUT_S, Vm, wait_until
 from puppet import BAD_POINTERS, Puppet, fails, free_kib
+from target import KEYBOARD, MOUSE
 from test_input import EV_ABS, EV_KEY, EV_MSC, EV_REL, EVENT, KEY_A, BTN_LEFT, REL_X, SYN
 
 X, Y, PRESSURE, SLOT, MT_X, MT_Y, MT_ID, MT_PRESSURE = 0, 1, 0x18, 0x2f, 0x35, 0x36, 0x39, 0x3a
@@ -90,7 +91,7 @@ def names(vm):
 
 
 def test_a_touch_screen_at_boot_comes_first(vm, glass):
-    assert names(vm) == {0: "Gauley touchscreen", 1: "PS/2 keyboard", 2: "PS/2 mouse"}
+    assert names(vm) == {0: "Gauley touchscreen", 1: KEYBOARD, 2: MOUSE}
     assert "ID_INPUT_TOUCHSCREEN=1" in vm.sh("cat /run/udev/data/c13:64")
     assert ask(glass, 0x09, 8)[0] == 2      # INPUT_PROP_DIRECT
     assert int.from_bytes(ask(glass, 0x20 + EV_KEY, 96), "little") == 1 << BTN_TOUCH
@@ -102,7 +103,7 @@ def test_a_later_touch_screen_comes_last_and_can_go(boot):
     vm = boot()
     script = Puppet(vm).open(SCRIPT, os.O_WRONLY)
     vm.sh("fbctl panel 480x272,touch=on")
-    assert names(vm) == {0: "PS/2 keyboard", 1: "PS/2 mouse", 2: "Gauley touchscreen"}
+    assert names(vm) == {0: KEYBOARD, 1: MOUSE, 2: "Gauley touchscreen"}
     glass = open_events(vm, 2)
     vm.sh("fbctl panel 480x272")
     with fails(errno.ENODEV):

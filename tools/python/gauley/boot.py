@@ -1,5 +1,7 @@
 """Wait for a machine to boot, and say why if it does not."""
 
+import re
+
 from .errors import Failure, QemuFailed, TimedOut
 from .machine import Machine
 
@@ -12,6 +14,7 @@ HANG_MIN_S = 1
 ANSWER_TIMEOUT_S = 2
 LAST_LINES = 10
 SIZE_T_BYTES = 8
+FILES_DO_NOT_FIT = "regions are overlapping|could not load (initrd|ramdisk)|space for DTB"
 WITHOUT_KVM = "use --accel tcg, or leave out --accel and GAULEY_ACCEL"
 
 
@@ -53,7 +56,10 @@ def _describe_refusal(machine: Machine, complaint: str) -> str:
     if machine.config.exports and ("fsdev" in complaint or "virtio-9p" in complaint):
         return f"{complaint}; without QEMU's virtio-9p, use --root none and no --share or --core"
     if "ramfb device requires fw_cfg" in complaint:
-        return f"this QEMU has no ramfb for {machine.config.arch}; use another --device, or QEMU 8"
+        return f"this QEMU has no ramfb for {machine.config.arch}; use another --device"
+    if machine.config.machine == "virt" and re.search(FILES_DO_NOT_FIT, complaint):
+        return (f"on {machine.config.arch}, the image and the files brought in must fit in half of "
+                "the memory; give more with --memory, or use --root or --share")
     if machine.config.accel == "kvm":
         return f"QEMU could not start with KVM ({complaint}); {WITHOUT_KVM}"
     return complaint

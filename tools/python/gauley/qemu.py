@@ -25,10 +25,11 @@ ATTACHMENTS_MEMBER = ".attach"
 SPARE_MEMORY_MIB = 512
 SECTOR_BYTES = 512
 PR_SET_PDEATHSIG = 1
-# `virt` has no PS/2 devices. Its cards need no ROMs, which its QEMU's package does not bring.
+# `virt` has no PS/2 devices. Its mouse comes before any tablet, since the pointer that starts last
+# gets the buttons. Its cards need no ROMs, which its QEMU's package does not bring.
 VIRT_ARGUMENTS = ("-global", "pci-device.romfile=",
-                  "-device", "virtio-keyboard-pci,addr=1c,vectors=0",
-                  "-device", "virtio-mouse-pci,addr=1d,vectors=0")
+                  "-device", "virtio-keyboard-pci,addr=1.0,multifunction=on,vectors=0",
+                  "-device", "virtio-mouse-pci,addr=1.1,vectors=0")
 
 
 def memory_file(name: str) -> BinaryIO:
