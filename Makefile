@@ -36,4 +36,4 @@ help: ## List the targets
 # In `make clean image`, the packages are unpacked by now and still needed.
 clean: ## Remove all that was built
 	rm -rf $(if $(BUILDING_GOALS),$(filter-out $(BUILD)/packages,$(wildcard $(BUILD)/*)),$(BUILD))
-	rm -f compile_commands.json
+	rm -rf compile_commands.json tools/python/gauley/__pycache__

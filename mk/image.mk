@@ -13,9 +13,11 @@ DIRECT_IMAGES := $(addprefix $(BUILD)/,$(call boot_files,$(ARCH))) $(GUEST_TABLE
 IMAGES := $(DIRECT_IMAGES) $(if $(CROSS),,$(BUILD)/gauley.iso)
 
 # The stamp tells the launcher that the images were up to date, even if nothing had to be built.
+# Where Python may not keep its bytecode, as in many containers, each run would compile the launcher.
 .PHONY: image
 image: $(IMAGES) guest-tables ## Build the kernel, the initramfs and the ISO; ARCH=riscv64 or arm64
 	touch $(BUILD)/image.stamp
+	$(PYTHON) -m compileall -qq tools/python/gauley || :
 
 $(AGENT): $(call guest_objects,tools/agent/*.c)
 	$(guest_link)

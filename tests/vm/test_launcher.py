@@ -32,8 +32,8 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
                 "--clock", "--arch"}
-FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb", "--virtual",
-                                "--record"},
+FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
+                                "--virtual", "--record"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 
 

@@ -143,6 +143,19 @@ def test_a_recording_has_the_pictures_and_their_times(name):
     assert_picture(frames[-1][0], picture("end.png"))
 
 
+def test_a_gif_keeps_256_colours_exact():
+    Path("greys").write_bytes(bytes(range(256)) * 16)
+    succeeds("--panel 64x64,format=grey8 --add greys --record a.gif --screenshot a.png", "sh", "-c",
+             "cat greys > /dev/fb0")
+    assert_picture(frames_of("a.gif")[-1][0], picture("a.png"))
+
+
+def test_the_console_draws_on_the_virtual_clock():
+    succeeds("--clock virtual --tty --mode 320x200 --type x --key enter --screenshot a.png", "sh",
+             "-c", r"read key; [ $key = x ] && printf '\033[42m\033[2J'")
+    assert picture("a.png")[100, 160].tolist() == [0, 170, 0]
+
+
 def test_a_recording_in_real_time_survives_a_timeout():
     result = run("--panel 157x120 --record run.png --timeout 5", "sh", "-c", FLICKER)
     frames = frames_of("run.png")
@@ -161,6 +174,8 @@ def test_a_recording_in_real_time_survives_a_timeout():
     ("--type café", 2, ["é", "U+00E9"]),
     ("--ignore 1,2,0,4", 2, ["empty"]),
     ("--panel 160x120 --ignore 160,0,5,5", 2, ["160x120"]),
+    ("--key=--", 2, ["--key"]),
+    ("--record a.png --screenshot ./a.png", 125, ["overwrite"]),
     ("--clock fast", 2, ["virtual"]),
     ("--record run.mp4", 2, [".gif"]),
     ("--record no/run.gif", 125, ["make the folder no"]),

@@ -118,7 +118,6 @@ def test_a_machine_outlives_its_thread_and_leaves_nothing_open():
         ui = pool.submit(start, "sleep", "1000").result()
     with ui:
         assert ui.run(["echo", "up"]).stdout == b"up\n"
-    del ui, pool
     assert descriptors() == before
 
 
@@ -164,7 +163,8 @@ import gauley, pytest
 @pytest.mark.parametrize("name", "ab")
 def test_clock(name):
     line = "{PAINT}; while :; do cat /proc/uptime > /dev/fb0; sleep 1; done"
-    with gauley.start(["sh", "-c", line], mode="160x120", clock="virtual") as ui:
+    with gauley.start(["sh", "-c", line], mode="160x120", clock="virtual",
+                      expect=f"golden/{{name}}/last.png") as ui:
         ui.expect(f"golden/{{name}}/first.png", timeout=60)
         ui.wait(0.85)
         ui.expect(f"golden/{{name}}/later.png", timeout=0)
@@ -182,7 +182,7 @@ def test_the_plug_in_records_and_compares_in_several_workers():
     Path("golden/a/first.png").write_text("no picture")
     assert "2 passed" in run_pytest("-n", "2", "--gauley-update")
     assert "1 passed" in run_pytest("-k", "[a]")
-    assert sorted(os.listdir("golden/a")) == ["first.png", "later.png"]
+    assert sorted(os.listdir("golden/a")) == ["first.png", "last.png", "later.png"]
     assert (picture("golden/a/first.png") != picture("golden/a/later.png")).any()
 
 
@@ -192,7 +192,7 @@ def test_an_update_that_fails_leaves_the_golden_whole(monkeypatch):
         raise OSError(28, os.strerror(28))
 
     Path("old.png").write_text("old")
-    monkeypatch.setattr("gauley.expecting.Expectation.updating", True)
+    monkeypatch.setattr("gauley.golden.Golden.updating", True)
     monkeypatch.setattr(Image.Image, "save", fill_the_disk)
     with start("fbctl", "card", mode="64x64", clock="virtual") as ui:
         with pytest.raises(gauley.Failure, match="old.png: No space"):

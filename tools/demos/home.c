@@ -183,7 +183,8 @@ static void draw_lights(const struct pen *pen)
 	int left = box.x + box.height / 2, y = box.y + box.height / 2;
 	int length = box.width - box.height, reach = length * dimmer / ONE;
 
-	pill(pen, (struct box){ left, y - 4, length, 8 }, theme->dim);
+	pill(pen, (struct box){ left, y - 4, length, 8 },
+	     pen->home->held == SLIDER ? theme->card : theme->dim);
 	pill(pen, (struct box){ left, y - 4, reach, 8 }, theme->lamp);
 	pill(pen, box_around(left + reach, y, 13), theme->text);
 }

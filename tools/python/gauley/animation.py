@@ -12,6 +12,8 @@ LONGEST_DELAY = 0xFFFF  # in both formats; each has its own unit
 GIF_TICK_MS = 10
 GIF_LOOP_FOR_EVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
 GIF_KEEP_FRAME = 1
+MEDIAN_CUT, FAST_OCTREE = 0, 2  # Pillow's versions keep their names in different places
+FEW_COLOURS = 4096
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 PNG_8_BIT_RGB = bytes([8, 2, 0, 0, 0])
 
@@ -35,12 +37,16 @@ def _timed(frames: Iterable[Frame], tick_ms: int) -> Iterator[tuple[Frame, int]]
             frame = frame._replace(image=frame.image.crop((0, 0, 1, 1)))
 
 
+def _with_palette(image: Image.Image) -> Image.Image:
+    """Exact up to 256 colours. The better method would take too long on a photograph or a video."""
+    return image.quantize(method=MEDIAN_CUT if image.getcolors(FEW_COLOURS) else FAST_OCTREE)
+
+
 def write_gif(file: BinaryIO, size: tuple[int, int], frames: Iterable[Frame]) -> None:
-    """Each frame has its own palette, which is exact if it has at most 256 colours."""
     file.write(b"GIF89a" + struct.pack("<2H3x", *size) + GIF_LOOP_FOR_EVER)
     for frame, ticks in _timed(frames, GIF_TICK_MS):
         file.writelines(GifImagePlugin.getdata(
-            frame.image.quantize(), frame.place, duration=ticks * GIF_TICK_MS,
+            _with_palette(frame.image), frame.place, duration=ticks * GIF_TICK_MS,
             disposal=GIF_KEEP_FRAME, include_color_table=True))
     file.write(b";")
 

@@ -21,6 +21,17 @@ class TimedOut(Failure):
     status = 124
 
 
+class NeverSettled(TimedOut):
+    """The time passed while waiting for the screen to settle."""
+
+    def __init__(self, timed_out: str, obstacle: str) -> None:
+        super().__init__(timed_out, obstacle)
+        self.obstacle = obstacle
+
+    def __str__(self) -> str:
+        return "{} before the screen settled: {}".format(*self.args)
+
+
 class Panic(Failure):
     """The kernel panicked. The text holds its message and backtrace."""
 

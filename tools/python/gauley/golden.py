@@ -1,12 +1,13 @@
 """Compare the screen with a golden picture. Only runs that need Pillow import this."""
 
 import functools
+import itertools
 import os
-from collections.abc import Sequence
+from contextlib import suppress
 
 from . import picture
 from .errors import Failure
-from .options import Area, Options
+from .options import Options
 from .picture import Image, ImageChops
 from .streams import check_writable, replacing
 
@@ -44,21 +45,35 @@ def replace(image: Image.Image, path: str) -> None:
 
 
 class Golden:
-    def __init__(self, path: str, advice: str, size_asked: tuple[int, int] | None, tolerance: int,
-                 ignore: Sequence[Area]) -> None:
+    updating = False    # pytest's --gauley-update sets this
+
+    def __init__(self, path: str, options: Options) -> None:
+        """The options give the tolerance and the areas to ignore. Call `load` before comparing."""
+        self.path = path
+        self.ignore = options.ignore
+        self._size_asked = options.size_asked()
+        self._tolerance = options.tolerance
+
+    def load(self, advice: str) -> None:
         """`advice` says how to make the file, if it cannot be read."""
-        self._path = path
-        self._image = picture.load(path, advice)
-        self._size_asked = size_asked
-        self._tolerance = tolerance
-        self._ignore = ignore
+        self._image = picture.load(self.path, advice)
+
+    def update(self, screen: Image.Image) -> None:
+        """A picture that still matches is left alone, so that a diff shows only real changes."""
+        with suppress(Failure):
+            self.load("")
+            if self.matches(screen):
+                return
+        with suppress(OSError):     # writing then says what is wrong
+            os.makedirs(os.path.dirname(self.path), exist_ok=True)
+        replace(screen, self.path)
 
     def _compare(self, screen: Image.Image) -> tuple[Image.Image, Image.Image]:
         """The part of the screen that counts, and the mask of its wrong pixels."""
         if self._image.size == self._size_asked:
             screen = _without_margin(screen, self._image.size)
         mask = _wrong_pixels(screen, self._image, self._tolerance)
-        return screen, picture.blot(mask, self._ignore if screen.size == self._image.size else ())
+        return screen, picture.blot(mask, self.ignore if screen.size == self._image.size else ())
 
     def matches(self, screen: Image.Image) -> bool:
         return not self._compare(screen)[1].getbbox()
@@ -70,7 +85,7 @@ class Golden:
         sizes = "" if screen.size == self._image.size else (
             " (the screen is %dx%d, the picture %dx%d)" % (*screen.size, *self._image.size))
         problem = (f"{count} {'pixel differs' if count == 1 else 'pixels differ'} "
-                   f"from {self._path}{sizes}")
+                   f"from {self.path}{sizes}")
         marked = screen.point(lambda level: level // DIMMING).crop((0, 0, *mask.size))
         marked.paste(MARK_COLOUR, mask=mask)
         try:
@@ -87,19 +102,23 @@ class Inspection:
         screenshot, expect = options.screenshot, options.expect
         self._screenshot = screenshot
         self._stem = os.path.splitext(screenshot or expect or "")[0]
-        self._golden = Golden(expect, "make it with --screenshot", options.size_asked(),
-                              options.tolerance, options.ignore) if expect else None
+        self._golden = Golden(expect, options) if expect else None
+        if self._golden and not Golden.updating:
+            self._golden.load("make it with --screenshot")
         if screenshot:
             check_writable(screenshot, "screen.png")
-        for option, path in ("--screenshot", screenshot), ("--record", options.record):
-            if path and expect and os.path.realpath(path) == os.path.realpath(expect):
-                raise Failure(f"{option} would overwrite {expect}; give it another name")
+        files = [("--expect", expect), ("--screenshot", screenshot), ("--record", options.record)]
+        for (_, first), (option, second) in itertools.combinations(files, 2):
+            if first and second and os.path.realpath(first) == os.path.realpath(second):
+                raise Failure(f"{option} would overwrite {first}; give it another name")
 
     def keep(self, screen: Image.Image) -> None:
         if self._screenshot:
             picture.save(screen, self._screenshot)
 
     def difference(self, screen: Image.Image) -> str | None:
-        if not self._golden or self._golden.matches(screen):
-            return None
-        return self._golden.explain(screen, self._stem)
+        if self._golden and Golden.updating:
+            self._golden.update(screen)
+        elif self._golden and not self._golden.matches(screen):
+            return self._golden.explain(screen, self._stem)
+        return None

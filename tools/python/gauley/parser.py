@@ -48,7 +48,12 @@ class Parser(argparse.ArgumentParser):
                     or flag == "--type" and rest):
                 flag += "=" + rest.pop(0)
             # It would also drop a value of just two dashes.
-            own += ["--type=-"] * 2 if flag == "--type=--" else [flag]
+            if flag.partition("=")[2] != "--":
+                own.append(flag)
+            elif flag.startswith("--type="):
+                own += ["--type=-"] * 2
+            else:
+                self.error(f"{flag.partition('=')[0]} needs a value")
         return own, rest
 
     def error(self, message: str) -> NoReturn:

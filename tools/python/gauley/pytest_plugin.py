@@ -11,6 +11,6 @@ def pytest_addoption(parser: Any) -> None:
 
 def pytest_configure(config: Any) -> None:
     if config.getoption("gauley_update"):
-        from .expecting import Expectation
-        Expectation.updating = True
-        config.add_cleanup(lambda: setattr(Expectation, "updating", False))
+        from .golden import Golden
+        Golden.updating = True
+        config.add_cleanup(lambda: setattr(Golden, "updating", False))

@@ -112,8 +112,11 @@ class Session(Machine):
 
     def conclude(self) -> str | None:
         """End the run with its picture. Returns how that differs from --expect, if it does."""
+        if not (self._inspection or self._recording):
+            self.wind_up()
+            return None
         # The picture comes first, as fetching the output of a program that still runs takes time.
-        screen = self.take_picture() if self._inspection or self._recording else None
+        screen = self.take_picture()
         try:
             self.wind_up()
         finally:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from . import picture
 from .clock import Moment, Span
-from .errors import TimedOut
+from .errors import NeverSettled, TimedOut
 from .options import Area
 from .script import input_waits
 from .session import Session
@@ -91,4 +91,4 @@ def settle(session: Session, span: Span, ignore: Sequence[Area]) -> bool:
     try:
         return any(stillness.settled for _ in stillness.pictures(span))
     except TimedOut as failure:
-        raise TimedOut(f"{failure} before the screen settled: {stillness.obstacle()}") from None
+        raise NeverSettled(str(failure), stillness.obstacle()) from None

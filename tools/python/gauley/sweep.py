@@ -11,7 +11,7 @@ from typing import NamedTuple
 from . import panels, picture, sheet
 from .checks import check
 from .driving import drive
-from .errors import BadOption, Failure, Panic, TimedOut
+from .errors import BadOption, Failure, NeverSettled, Panic, TimedOut
 from .hostfiles import HostFiles
 from .options import Mode, Options, Panel
 from .plan import plan, plan_with
@@ -90,7 +90,7 @@ def _run(session: Session, name: str) -> Outcome:
         if isinstance(failure, Panic):
             say(str(failure))
         verdict, passed = "panic" if isinstance(failure, Panic) else "timed out", False
-        problem = str(failure).partition(" settled: ")[2]
+        problem = failure.obstacle if isinstance(failure, NeverSettled) else None
         screen = session.take_last_picture()
         session.wind_up_early()
     report = [] if passed else session.explain()

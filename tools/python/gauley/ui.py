@@ -28,6 +28,7 @@ Pixels = Union[str, Sequence[int]]      # "400,0,80,20" or (400, 0, 80, 20)
 
 EXPECT_TIMEOUT_S = 10
 TIMEOUT_S = 60
+PIPE_BYTES = 4096   # that surely fit one
 
 
 def arguments_of(command: Command) -> list[str]:
@@ -143,8 +144,10 @@ class Ui:
 
         try:
             with self._within(timeout):
-                # Much input could fill its pipe while the clock stands still.
-                session.watch.spawn(feed) if len(input) > 1 << 12 else feed()
+                if len(input) <= PIPE_BYTES:
+                    feed()
+                else:
+                    session.watch.spawn(feed)   # the job may not read while the clock stands
                 session.clock.run(None, job)
         except TimedOut:
             job.kill(signal.SIGKILL)
@@ -219,7 +222,7 @@ class Ui:
             check_touch(session.agent, session.view, given)     # there is no need to wait for that
         if settle:
             self.settle()
-        self._span()
+        self._check_alive()
         with self._within(None):
             play(session.agent, session.view, given, Span(session.clock))
         self._moment_is_chosen = False
@@ -234,19 +237,22 @@ class Ui:
             picture.save(image, os.fspath(path))
         return image
 
-    def expect(self, golden: Path, timeout: float = EXPECT_TIMEOUT_S, *,
+    def expect(self, golden: Path, timeout: float | None = EXPECT_TIMEOUT_S, *,
                tolerance: int | None = None, ignore: Pixels | Sequence[Pixels] = ()) -> None:
         """Wait until the screen shows that picture, or raise AssertionError."""
         __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
-        from .expecting import Expectation
-        levels = self._options.tolerance if tolerance is None else values.integer(0, 255)(
-            str(tolerance))
-        expectation = Expectation(self._session, os.fspath(golden), levels, self._areas(ignore))
-        if expectation.updating:
+        from .expecting import problem_with
+        from .golden import Golden
+        options = self._options._replace(ignore=self._areas(ignore))
+        if tolerance is not None:
+            options = options._replace(tolerance=values.integer(0, 255)(str(tolerance)))
+        expected = Golden(os.fspath(golden), options)
+        if Golden.updating:
             if not self._moment_is_chosen:
                 self.settle(ignore=ignore)
-            expectation.record(self.screenshot())
-        elif problem := expectation.check(timeout, self._moment_is_chosen):
+            self._check_alive()
+            expected.update(self.screenshot())
+        elif problem := problem_with(self._session, expected, timeout, self._moment_is_chosen):
             raise AssertionError(self._with_report(problem))
         self._moment_is_chosen = self._session.clock.is_virtual
 
@@ -266,14 +272,19 @@ class Ui:
                 self._session.clock.hold()
             raise
 
-    def _span(self) -> Span:
-        """The time until the program ends. If it has ended well, its picture or children remain."""
-        session = self._session
+    def _check_alive(self) -> None:
+        """A program that has ended well may have left its picture, or children."""
         if self.returncode:
             raise Failure(self._with_report(f"the program has ended with status {self.returncode}"))
-        if self.returncode == 0 and session.view.is_blank():
+
+    def _span(self) -> Span:
+        """The time until the program ends, in which to wait for it to draw."""
+        session = self._session
+        running = session.job if self.returncode is None else None
+        self._check_alive()
+        if session.job and not running and session.view.is_blank():
             raise Failure(self._with_report("the program has ended"))
-        return Span(session.clock, session.job if self.returncode is None else None)
+        return Span(session.clock, running)
 
     def _with_report(self, problem: str) -> str:
         """With what `gauley run` would say, and the end of the program's standard error."""
