@@ -25,8 +25,11 @@ struct fb_rect display_screen_area(const struct display *display, struct fb_size
 				 plan->wish.size.height };
 }
 
-/* The picture is kept only if it already describes that mode, and the device is in it. */
-static int take_mode(struct display *display, const struct fb_mode *mode)
+/*
+ * The picture is kept only if it already describes that mode, and the device is in it. Inlined,
+ * this would hold its stack all through the commit.
+ */
+static __attribute__((noinline)) int draft_mode(struct display *display, const struct fb_mode *mode)
 {
 	const struct fb_mode_info *info = fb_info_of(display->fb, mode);
 	const struct display_plan *plan = &display->current->plan;
@@ -46,7 +49,12 @@ static int take_mode(struct display *display, const struct fb_mode *mode)
 	draft->has_mode = true;
 	draft->mode = *mode;
 	draft->modes++;
-	return display_finish(display, error);
+	return error;
+}
+
+static int take_mode(struct display *display, const struct fb_mode *mode)
+{
+	return display_finish(display, draft_mode(display, mode));
 }
 
 static bool is_pinned(const struct display *display)
