@@ -24,9 +24,11 @@ struct pixel_scaler {
 	struct pixel_scaling scaling;
 	uint32_t source_x, source_count; /* the source columns that the wanted ones need */
 	uint32_t *source;		 /* a row of those */
-	uint32_t *columns; /* for each wanted column, the left one of its two sources */
-	uint32_t *weights; /* and their shares */
-	uint32_t *rows[2]; /* source rows scaled across: an even and an odd one */
+	const uint32_t *in_place; /* or the first of them in the image, if it holds colours */
+	uint32_t *columns;	  /* for each wanted column, the left one of its two sources */
+	uint32_t *weights;	  /* and their shares */
+	uint32_t windowed;	  /* see WINDOW_PIXELS */
+	uint32_t *rows[2];	  /* source rows scaled across: an even and an odd one */
 	uint32_t row_numbers[2];
 };
 
@@ -42,10 +44,6 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 
 /* The wanted columns of scaled row `y`. Rows may come in any order; downwards is fastest. */
 void pixel_scale_row(struct pixel_scaler *scaler, uint32_t y, uint32_t *colours);
-
-/* The first and last row of the source image that scaled row `y` depends on. */
-void pixel_scaling_rows(const struct pixel_scaling *scaling, uint32_t y, uint32_t *first,
-			uint32_t *last);
 
 /*
  * A pixel's opacity is `alpha`, times its own if `pixel_alpha`. So AICFB's mode 0 is {true, 255},
@@ -84,8 +82,8 @@ void pixel_apply_matrix(uint32_t *to, const uint32_t *from, size_t count,
 /* Private; under 4 KiB. */
 struct pixel_gamma {
 	uint32_t levels[3][256]; /* each in its channel, so that a colour is three of them ORed */
-	uint8_t changes[3]
-		       [256]; /* a level XOR the one 16 before it in the same half of the table */
+	/* For AVX2: each level XOR the one 16 before it in the same half of the table. */
+	uint8_t changes[3][256];
 };
 
 /*

@@ -1,9 +1,6 @@
 /* Converting a rectangle from one image to another, by the shortest way that the two allow. */
 #include "kernel/pixel/internal.h"
 
-/* Inlined, such a function's reader would take up stack during a turn as well. */
-#define OWN_FRAME static __attribute__((noinline))
-
 bool pixel_share_values(const struct pixel_image *a, const struct pixel_image *b)
 {
 	enum pixel_model model = a->format.model;
@@ -53,8 +50,7 @@ OWN_FRAME void convert_in_chunks(uint32_t *chunk, const struct pixel_image *to, 
 	pixel_reader_init(&reader, from);
 	for (uint32_t row = 0; row < area.height; row++) {
 		for (uint32_t at = 0, length; at < area.width; at += length) {
-			/* End on an even column, so as to keep the pixels that share chroma
-			 * together. */
+			/* Ends on an even column, so as not to split chroma. */
 			length = smaller(area.width - at, CHUNK_PIXELS - (x + at) % 2);
 			if (by_value) {
 				pixel_fetch(from, area.x + at, area.y + row, length, chunk);

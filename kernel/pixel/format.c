@@ -3,6 +3,7 @@
 #include "kernel/pixel/named.h"
 #include "uapi/fb.h"
 
+/* Takes the numbers of the bytes that hold red, green and blue. */
 #define BYTES32(r, g, b) PIXEL_FORMAT_RGB(32, 8 * (r), 8, 8 * (g), 8, 8 * (b), 8, 0, 0)
 
 const struct pixel_format pixel_argb8888 = { PIXEL_ARGB8888 };

@@ -115,7 +115,6 @@ void pixel_decode(const struct pixel_image *image, uint32_t *values, size_t coun
 void pixel_encode(const struct pixel_image *image, uint32_t *colours, size_t count);
 
 /* palette.c */
-unsigned int pixel_distance(uint32_t a, uint32_t b);
 uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colour);
 void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *colours,
 			 size_t count);

@@ -1,7 +1,6 @@
 /*
  * The formats that have a name, each described here and nowhere else. A name is the inside of an
- * initialiser of struct pixel_format: `{ PIXEL_RGB565 }`, or `{ PIXEL_RGB565, .big_endian = true
- * }`.
+ * initialiser of struct pixel_format: `{ PIXEL_RGB565, .big_endian = true }`.
  */
 #pragma once
 

@@ -54,8 +54,7 @@ void pixel_initial_palette(const struct pixel_format *format, uint32_t palette[P
 		palette[i] = PIXEL_OPAQUE | initial_entry(format, i);
 }
 
-/* The square of the distance between two colours. */
-unsigned int pixel_distance(uint32_t a, uint32_t b)
+static unsigned int squared_distance(uint32_t a, uint32_t b)
 {
 	int red = channel_of(a, 0) - channel_of(b, 0), green = channel_of(a, 1) - channel_of(b, 1);
 	int blue = channel_of(a, 2) - channel_of(b, 2);
@@ -69,7 +68,7 @@ uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colo
 	uint32_t best = 0;
 
 	for (uint32_t i = 0; i < size && least; i++) {
-		unsigned int distance = pixel_distance(palette[i], colour);
+		unsigned int distance = squared_distance(palette[i], colour);
 
 		if (distance < least) {
 			least = distance;

@@ -30,6 +30,20 @@ static uint32_t last_index(struct tap tap)
 	return tap.index + (tap.share != 0);
 }
 
+static void find_windows(struct pixel_scaler *scaler)
+{
+	size_t at;
+
+	for (at = 0; at + 2 <= scaler->scaling.count; at += 2) {
+		uint32_t start = scaler->columns[at], offset = scaler->columns[at + 1] - start;
+
+		if (offset + 2 > WINDOW_PIXELS || start + WINDOW_PIXELS > scaler->source_count)
+			break;
+		scaler->weights[at + 1] |= offset * sizeof(uint32_t);
+	}
+	scaler->windowed = at;
+}
+
 size_t pixel_scaler_bytes(uint32_t crop_width, uint32_t count)
 {
 	return ((size_t)crop_width + 1 + 4 * (size_t)count) * sizeof(uint32_t);
@@ -62,12 +76,13 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 		if (tap.index == last && last > first)
 			tap = (struct tap){ last - 1, 255 };
 		scaler->columns[i] = tap.index - first;
-		/*
-		 * The bytes are the left share and the right one, twice: what vectors multiply by.
-		 */
-		scaler->weights[i] = ((255 - tap.share) | tap.share << 8) * 0x00010001;
+		scaler->weights[i] = (255 - tap.share) << 16 | tap.share << 24;
 	}
 	scaler->source[1] = 0;
+	/* A lone pixel is copied, so that there is one beside it to load. */
+	if (last > first && image->format.alpha.length)
+		scaler->in_place = pixel_colours_at(image, scaler->source_x, 0);
+	find_windows(scaler);
 }
 
 static uint32_t mix(uint32_t a, uint32_t b, uint32_t share_of_b)
@@ -83,11 +98,11 @@ static uint32_t mix(uint32_t a, uint32_t b, uint32_t share_of_b)
 
 static const uint32_t *source_row(const struct pixel_scaler *scaler, uint32_t y)
 {
-	if (scaler->source_count > 1)
-		return pixel_view(scaler->image, scaler->source_x, y, scaler->source_count,
-				  scaler->source);
-	/* A lone pixel is copied, so that there is one beside it to load. */
-	pixel_read(scaler->image, scaler->source_x, y, 1, scaler->source);
+	const struct pixel_image *image = scaler->image;
+
+	if (scaler->in_place)
+		return scaler->in_place + y * (image->planes[0].pitch_bytes / sizeof(uint32_t));
+	pixel_read(image, scaler->source_x, y, scaler->source_count, scaler->source);
 	return scaler->source;
 }
 
@@ -101,7 +116,9 @@ static const uint32_t *stretched_row(struct pixel_scaler *scaler, uint32_t y)
 	scaler->row_numbers[y % 2] = y;
 
 	const uint32_t *source = source_row(scaler, y);
-	struct pixel_job job = { .to = row, .from = { source, scaler->columns, scaler->weights } };
+	struct pixel_job job = { .to = row,
+				 .from = { source, scaler->columns, scaler->weights },
+				 .windowed = scaler->windowed };
 
 	for (size_t i = pixel_run_fast(PIXEL_OP_STRETCH, &job, count); i < count; i++) {
 		const uint32_t *pair = source + scaler->columns[i];
@@ -128,13 +145,4 @@ void pixel_scale_row(struct pixel_scaler *scaler, uint32_t y, uint32_t *colours)
 
 	for (size_t i = pixel_run_fast(PIXEL_OP_MIX, &job, count); i < count; i++)
 		colours[i] = mix(upper[i], lower[i], tap.share);
-}
-
-void pixel_scaling_rows(const struct pixel_scaling *scaling, uint32_t y, uint32_t *first,
-			uint32_t *last)
-{
-	struct tap tap = tap_of(y, scaling->crop.height, scaling->height);
-
-	*first = scaling->crop.y + tap.index;
-	*last = scaling->crop.y + last_index(tap);
 }

@@ -17,7 +17,7 @@ static pixel_fast_path *const paths[PIXEL_OP_COUNT][PIXEL_TIER_COUNT - 1] = {
 				       pixel_avx2_shuffle32) },
 	[PIXEL_OP_SHUFFLE24] = { TIERS(pixel_words_shuffle24, NULL, pixel_avx2_shuffle24) },
 	[PIXEL_OP_RGB565] = { TIERS(pixel_words_rgb565, pixel_sse2_rgb565, pixel_avx2_rgb565) },
-	[PIXEL_OP_INDEX8] = { TIERS(pixel_words_index8, NULL, NULL) },
+	[PIXEL_OP_INDEX8] = { TIERS(pixel_words_index8, NULL, pixel_avx2_index8) },
 	[PIXEL_OP_BITS] = { TIERS(pixel_words_bits, pixel_sse2_bits, pixel_avx2_bits) },
 	[PIXEL_OP_SEMIPLANAR] = { TIERS(pixel_words_semiplanar, pixel_sse2_semiplanar,
 					pixel_avx2_semiplanar) },

@@ -39,9 +39,7 @@ static uint8_t gather_bits(uint64_t word)
 	return (uint8_t)((word & 0x0101010101010101ULL) * 0x8040201008040201ULL >> 56);
 }
 
-/*
- * Both directions take the eight pixels that share a byte of each plane as a word of eight bytes.
- */
+/* Both directions take the eight pixels that share a byte of each plane as one 64-bit word. */
 static void fetch_planes(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
 			 uint32_t *values)
 {

@@ -66,18 +66,11 @@ static void scale_round(void)
 
 	pixel_scaler_init(&scaler, &picture->image, &scaling, scratch);
 	for (int n = 0; n < 6; n++, y = (y + (n < 4 ? 1 : random_word() / 2)) % scaling.height) {
-		double down =
-			scaling.crop.y + source_position(y, scaling.crop.height, scaling.height);
-		uint32_t first, last;
-
 		pixel_scale_row(&scaler, y, row);
 		for (uint32_t i = 0; i < scaling.count; i++)
 			assert_colour_near(row[i],
 					   scaled_pixel(&picture->image, &scaling, wanted.x + i, y),
 					   2);
-		pixel_scaling_rows(&scaling, y, &first, &last);
-		assert_true(first <= down + 0.002 && down - 0.002 <= last && last <= ceil(down) &&
-			    first >= floor(down));
 	}
 	free(row);
 	free(scratch);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "kernel/pixel/fast/fast.h"
 #include "tests/unit/support/picture.h"
 #include "tests/unit/support/random.h"
 #include "tests/unit/support/test.h"
@@ -151,7 +152,7 @@ static void writers_agree(void **state)
 
 static void scale(uint32_t *out, uint32_t width)
 {
-	uint32_t source_width = random_between(1, 2 * (int)width);
+	uint32_t source_width = random_between(1, 3 * (int)width);
 	struct pixel_scaling scaling = { { 0, 0, source_width, 2 }, width, 99, 0, width };
 	void *scratch = malloc(pixel_scaler_bytes(source_width, width));
 	uint32_t *colours = random_colours(2 * (size_t)source_width);
@@ -174,6 +175,10 @@ static void blend(uint32_t *out, uint32_t width)
 	how.alpha = random_one_in(2) ? 255 : random_word();
 	how.premultiplied = random_one_in(2);
 	how.keyed = random_one_in(3);
+	/* Fast paths may skip runs that are clear or solid. */
+	for (uint32_t i = width / 2, run = random_between(0, 4); run < 3 && i < width; i++)
+		above[i] =
+			(uint32_t[]){ 0, above[i] & ~PIXEL_OPAQUE, above[i] | PIXEL_OPAQUE }[run];
 	random_fill(out, width * sizeof(*out));
 	pixel_blend(out, above, width, &how);
 	free(above);
@@ -210,6 +215,26 @@ static void composition_agrees(void **state)
 	compare_tiers(correct, 1);
 }
 
+/* Else the tests above could be comparing the general path with itself. */
+static void the_fast_paths_take_the_work(void **state)
+{
+	static uint32_t to[TRANSPOSE_ROWS * 128], zeros[1024];
+
+	for (int tier = PIXEL_TIER_GENERAL; tier < (int)tier_limit(); tier++) {
+		pixel_select_tier(tier);
+		for (int op = PIXEL_OP_NONE + 1; op < PIXEL_OP_COUNT; op++) {
+			struct pixel_job job = { to, { zeros, zeros, zeros }, &pixel_xrgb8888 };
+
+			/* Any table or matrix that the job points to is all zero. */
+			if (op == PIXEL_OP_INDEX8 || op >= PIXEL_OP_BLEND ||
+			    (op >= PIXEL_OP_SEMIPLANAR && op <= PIXEL_OP_YUV_PACKED))
+				job.palette = zeros;
+			assert_int_equal(pixel_run_fast(op, &job, 128) > 100,
+					 tier != PIXEL_TIER_GENERAL);
+		}
+	}
+}
+
 static void tiers_are_found_by_name(void **state)
 {
 	enum pixel_tier found;
@@ -234,6 +259,7 @@ int main(void)
 		cmocka_unit_test(readers_agree),
 		cmocka_unit_test(writers_agree),
 		cmocka_unit_test(composition_agrees),
+		cmocka_unit_test(the_fast_paths_take_the_work),
 		cmocka_unit_test(tiers_are_found_by_name),
 	};
 

@@ -28,7 +28,10 @@ AVX2 INLINE __m256i mix(__m256i a, __m256i b, __m256i low_shares, __m256i high_s
 				   mix_pairs(_mm256_unpackhi_epi8(a, b), high_shares));
 }
 
-/* The source pairs of scaled pixels 0, 1, 4 and 5, with each level beside its neighbour's. */
+/* Puts each level of a pixel beside that of the next pixel. */
+#define PAIR_UP 0, 4, 1, 5, 2, 6, 3, 7
+
+/* A vector holds the source pairs of scaled pixels 0, 1, 4 and 5 of eight, or of the other four. */
 AVX2 INLINE __m256i load_pairs(const uint32_t *source, const uint32_t *columns)
 {
 	static const unsigned int pixels[] = { 0, 1, 4, 5 };
@@ -37,27 +40,50 @@ AVX2 INLINE __m256i load_pairs(const uint32_t *source, const uint32_t *columns)
 	UNROLLED
 	for (unsigned int i = 0; i < 4; i++)
 		pairs[i] = _mm256_set1_epi64x((long long)load64(source + columns[pixels[i]]));
-	return _mm256_shuffle_epi8(
-		_mm256_blend_epi32(_mm256_blend_epi32(pairs[0], pairs[1], 0x0c),
-				   _mm256_blend_epi32(pairs[2], pairs[3], 0xc0), 0xf0),
-		BOTH_HALVES(0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15));
+	return _mm256_shuffle_epi8(_mm256_blend_epi32(_mm256_blend_epi32(pairs[0], pairs[1], 0x0c),
+						      _mm256_blend_epi32(pairs[2], pairs[3], 0xc0),
+						      0xf0),
+				   BOTH_HALVES(PAIR_UP, 8, 12, 9, 13, 10, 14, 11, 15));
 }
 
-AVX2 size_t pixel_avx2_stretch(const struct pixel_job *job, size_t at, size_t end)
+/* The same with half the loads. */
+AVX2 INLINE __m256i load_windows(const uint32_t *source, const uint32_t *columns, __m256i offsets)
 {
+	return _mm256_shuffle_epi8(load_halves(source + columns[0], source + columns[4]),
+				   _mm256_add_epi8(offsets, BOTH_HALVES(PAIR_UP, PAIR_UP)));
+}
+
+AVX2 INLINE size_t stretch(const struct pixel_job *job, size_t at, size_t end, bool windowed)
+{
+	const __m256i shares = BOTH_HALVES(2, 3, 2, 3, 2, 3, 2, 3, 6, 7, 6, 7, 6, 7, 6, 7);
+	const __m256i offsets = BOTH_HALVES(0, 0, 0, 0, 0, 0, 0, 0, 4, 4, 4, 4, 4, 4, 4, 4);
 	const uint32_t *source = job->from[0], *columns = job->from[1], *weights = job->from[2];
 	uint32_t *to = job->to;
 
 	for (; at + 8 <= end; at += 8) {
-		__m256i shares = load256(weights + at);
-		__m256i low = mix_pairs(lower(load_pairs(source, columns + at)),
-					_mm256_unpacklo_epi32(shares, shares));
-		__m256i high = mix_pairs(lower(load_pairs(source, columns + at + 2)),
-					 _mm256_unpackhi_epi32(shares, shares));
+		__m256i eight = load256(weights + at), levels[2];
 
-		store256(to + at, _mm256_packus_epi16(low, high));
+		prefetch_after(source + columns[at]);
+		UNROLLED
+		for (size_t i = 0; i < 2; i++) {
+			const uint32_t *first = columns + at + 2 * i;
+			__m256i skip = splat16((int)i * 0x0808);
+			__m256i pairs =
+				windowed ? load_windows(source, first,
+							_mm256_shuffle_epi8(eight, offsets | skip))
+					 : load_pairs(source, first);
+
+			levels[i] =
+				mix_pairs(lower(pairs), _mm256_shuffle_epi8(eight, shares | skip));
+		}
+		store256(to + at, _mm256_packus_epi16(levels[0], levels[1]));
 	}
 	return at;
+}
+
+AVX2 size_t pixel_avx2_stretch(const struct pixel_job *job, size_t at, size_t end)
+{
+	return stretch(job, stretch(job, at, job->windowed, true), end, false);
 }
 
 AVX2 size_t pixel_avx2_mix(const struct pixel_job *job, size_t at, size_t end)
@@ -66,8 +92,13 @@ AVX2 size_t pixel_avx2_mix(const struct pixel_job *job, size_t at, size_t end)
 	__m256i shares = splat16((int)((255 - job->share) | job->share << 8));
 	uint32_t *to = job->to;
 
-	for (; at + 8 <= end; at += 8)
-		store256(to + at, mix(load256(upper + at), load256(under + at), shares, shares));
+	for (; at + 16 <= end; at += 16) {
+		prefetch_after(to + at);
+		UNROLLED
+		for (size_t i = 0; i < 16; i += 8)
+			store256(to + at + i, mix(load256(upper + at + i), load256(under + at + i),
+						  shares, shares));
+	}
 	return at;
 }
 
@@ -96,8 +127,9 @@ AVX2 INLINE __m256i make_plain(__m256i above, const struct pixel_blend *blend)
 	return faded & ~(hidden & splat16(-blend->keyed));
 }
 
-/* `plain` is a constant: true for the usual blend, by the pixels' own alpha and nothing else. */
-AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain)
+/* The usual cases give constants for the last two. */
+AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain,
+			     bool premultiplied)
 {
 	const __m256i alphas =
 		BOTH_HALVES(3, -1, 3, -1, 7, -1, 7, -1, 11, -1, 11, -1, 15, -1, 15, -1);
@@ -111,9 +143,10 @@ AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end,
 		__m256i above = load256(from + at), below = load256(to + at);
 
 		prefetch_after(from + at);
+		prefetch_after(to + at);
 		if (!plain)
 			above = make_plain(above, &blend);
-		if (blend.premultiplied)
+		if (premultiplied)
 			below = _mm256_adds_epu8(above,
 						 scale(below, _mm256_shuffle_epi8(~above, alphas)));
 		else
@@ -127,9 +160,10 @@ AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end,
 
 AVX2 size_t pixel_avx2_blend(const struct pixel_job *job, size_t at, size_t end)
 {
-	if (job->blend->pixel_alpha && job->blend->alpha == 255 && !job->blend->keyed)
-		return blend_row(job, at, end, true);
-	return blend_row(job, at, end, false);
+	if (!is_plain(job->blend))
+		return blend_row(job, at, end, false, job->blend->premultiplied);
+	return job->blend->premultiplied ? blend_row(job, at, end, true, true)
+					 : blend_row(job, at, end, true, false);
 }
 
 /* Makes four pixels four of each channel, or the other way round. */
@@ -153,6 +187,7 @@ AVX2 size_t pixel_avx2_matrix(const struct pixel_job *job, size_t at, size_t end
 		__m256i green_one =
 			_mm256_shuffle_epi8(pixels, greens) | splat32(MATRIX_HALF << 16);
 
+		prefetch_after(from + at);
 		UNROLLED
 		for (unsigned int i = 0; i < 3; i++)
 			levels[i] = _mm256_srai_epi32(
@@ -204,8 +239,7 @@ AVX2 INLINE void look_up(const uint8_t changes[256], __m256i *first, __m256i *se
 			high[i] ^=
 				_mm256_shuffle_epi8(load_twice(changes + 128 + step), indices[i]);
 			indices[i] = _mm256_subs_epi8(indices[i], splat16(0x1010));
-			/* Keeps the compiler from regrouping the sums, and running out of
-			 * registers. */
+			/* Or the compiler regroups the sums, and runs out of registers. */
 			__asm__("" : "+x"(low[i]), "+x"(high[i]));
 		}
 	}

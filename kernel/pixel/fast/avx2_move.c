@@ -84,17 +84,13 @@ AVX2 size_t pixel_avx2_shuffle32(const struct pixel_job *job, size_t at, size_t 
 	const uint8_t *from = job->from[0];
 	uint8_t *to = job->to;
 
-	/* The caches set the pace here, and they do best with runs of loads and runs of stores. */
-	for (; at + 64 <= end; at += 64) {
-		__m256i pixels[8];
-
+	/* The caches set the pace here, and they do best with a line at a time. */
+	for (; at + 16 <= end; at += 16) {
+		prefetch_after(to + 4 * at);
 		UNROLLED
-		for (size_t i = 0; i < 8; i++)
-			pixels[i] =
-				_mm256_shuffle_epi8(load256(from + 4 * at + 32 * i), control) | set;
-		UNROLLED
-		for (size_t i = 0; i < 8; i++)
-			store256(to + 4 * at + 32 * i, pixels[i]);
+		for (size_t i = 0; i < 64; i += 32)
+			store256(to + 4 * at + i,
+				 _mm256_shuffle_epi8(load256(from + 4 * at + i), control) | set);
 	}
 	return at;
 }
@@ -135,6 +131,29 @@ AVX2 size_t pixel_avx2_rgb565(const struct pixel_job *job, size_t at, size_t end
 
 		store256(to + at, _mm256_unpacklo_epi16(low, high));
 		store256(to + at + 8, _mm256_unpackhi_epi16(low, high));
+	}
+	return at;
+}
+
+/* A load into every lane costs no shuffle. The gather instruction is slower on most processors. */
+AVX2 size_t pixel_avx2_index8(const struct pixel_job *job, size_t at, size_t end)
+{
+	const uint32_t *palette = job->palette;
+	const uint8_t *from = job->from[0];
+	uint32_t *to = job->to;
+
+	for (; at + 8 <= end; at += 8) {
+		uint64_t eight = load64(from + at);
+		__m256i pairs[4];
+
+		UNROLLED
+		for (size_t i = 0; i < 4; i++, eight >>= 16)
+			pairs[i] = _mm256_blend_epi32(splat32(palette[eight & 0xff]),
+						      splat32(palette[eight >> 8 & 0xff]), 0xaa);
+		store256(to + at,
+			 _mm256_blend_epi32(_mm256_blend_epi32(pairs[0], pairs[1], 0x0c),
+					    _mm256_blend_epi32(pairs[2], pairs[3], 0xc0), 0xf0) |
+				 splat32(PIXEL_OPAQUE));
 	}
 	return at;
 }

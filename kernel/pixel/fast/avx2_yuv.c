@@ -102,9 +102,7 @@ AVX2 INLINE __m256i term(__m256i samples, int16_t gain)
 	return _mm256_mulhrs_epi16(samples, splat16(gain));
 }
 
-/*
- * The even pixels' levels, then the odd ones'. Unless the hue is turned, red has no U, blue no V.
- */
+/* The even pixels' levels, then the odd ones'. Without `hue`, red has no U and blue no V. */
 AVX2 INLINE __m256i channel_levels(const struct pixel_yuv_matrix *matrix, struct samples in,
 				   unsigned int channel, bool hue)
 {
@@ -130,6 +128,10 @@ AVX2 INLINE size_t read_yuv(struct pixel_job job, size_t at, size_t end, enum pi
 		struct samples in = load_samples(&job, at, layout, v_first, chroma_first);
 		__m256i levels[3];
 
+		prefetch_after((uint32_t *)job.to + at);
+		prefetch_after((uint32_t *)job.to + at + 16);
+		if (layout == PIXEL_YUV_PACKED)
+			prefetch_after((const uint8_t *)job.from[0] + 2 * at);
 		UNROLLED
 		for (unsigned int channel = 0; channel < 3; channel++)
 			levels[channel] =

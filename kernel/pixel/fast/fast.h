@@ -11,18 +11,18 @@
 /* The jobs, and what each uses besides `to` and `from[0]`. */
 enum pixel_op {
 	PIXEL_OP_NONE,
-	PIXEL_OP_COPY,	     /* counts bytes, not pixels */
-	PIXEL_OP_FILL,	     /* colours[0] */
-	PIXEL_OP_SHUFFLE32,  /* shuffle */
-	PIXEL_OP_SHUFFLE24,  /* shuffle */
-	PIXEL_OP_RGB565,     /* */
+	PIXEL_OP_COPY,	    /* counts bytes, not pixels */
+	PIXEL_OP_FILL,	    /* colours[0] */
+	PIXEL_OP_SHUFFLE32, /* shuffle */
+	PIXEL_OP_SHUFFLE24, /* shuffle */
+	PIXEL_OP_RGB565,
 	PIXEL_OP_INDEX8,     /* palette */
 	PIXEL_OP_BITS,	     /* colours, format; starts and stops at whole bytes */
 	PIXEL_OP_SEMIPLANAR, /* yuv, format; from[1] is chroma, a pair for two pixels */
 	PIXEL_OP_PLANAR,     /* yuv, format; from[1] and from[2] are chroma, in the planes' order */
 	PIXEL_OP_YUV_PACKED, /* yuv, format */
 	PIXEL_OP_TRANSPOSE,  /* pitches; TRANSPOSE_ROWS columns of `from` become rows of `to` */
-	PIXEL_OP_STRETCH,    /* from[1] and from[2] are a scaler's columns and weights */
+	PIXEL_OP_STRETCH,    /* windowed; from[1] and from[2] are a scaler's columns and weights */
 	PIXEL_OP_MIX,	     /* share, out of 255, of from[1] */
 	PIXEL_OP_BLEND,	     /* blend */
 	PIXEL_OP_MATRIX,     /* matrix */
@@ -47,6 +47,13 @@ struct pixel_shuffle {
 #define YUV_GAIN_BITS 10
 #define YUV_BIAS_BITS 5
 
+/*
+ * A scaled pixel's weight has the shares of its left and right source pixels in bytes 2 and 3. The
+ * first `windowed` pixels come in twos whose sources all lie in a window, which starts at the even
+ * one's column. Byte 0 of the odd one's weight says how many bytes into the window its own start.
+ */
+#define WINDOW_PIXELS 4
+
 struct pixel_job {
 	void *to;
 	const void *from[3];
@@ -59,6 +66,7 @@ struct pixel_job {
 		struct {
 			ptrdiff_t to_pitch_pixels, from_pitch_pixels;
 		};
+		size_t windowed;
 		uint32_t share;
 		const struct pixel_blend *blend;
 		const struct pixel_matrix *matrix;
@@ -82,13 +90,16 @@ pixel_fast_path pixel_sse2_copy, pixel_sse2_fill, pixel_sse2_shuffle32, pixel_ss
 	pixel_sse2_matrix;
 
 pixel_fast_path pixel_avx2_copy, pixel_avx2_fill, pixel_avx2_shuffle32, pixel_avx2_shuffle24,
-	pixel_avx2_rgb565, pixel_avx2_bits, pixel_avx2_semiplanar, pixel_avx2_planar,
-	pixel_avx2_yuv_packed, pixel_avx2_transpose, pixel_avx2_stretch, pixel_avx2_mix,
-	pixel_avx2_blend, pixel_avx2_matrix, pixel_avx2_gamma;
+	pixel_avx2_rgb565, pixel_avx2_index8, pixel_avx2_bits, pixel_avx2_semiplanar,
+	pixel_avx2_planar, pixel_avx2_yuv_packed, pixel_avx2_transpose, pixel_avx2_stretch,
+	pixel_avx2_mix, pixel_avx2_blend, pixel_avx2_matrix, pixel_avx2_gamma;
 
 /* For the pieces of an inner loop, which the compiler must see whole. */
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
+
+/* Inlined, such a function's variables would take up stack during its siblings as well. */
+#define OWN_FRAME static __attribute__((noinline))
 
 /* For both pixels of a 64-bit word. */
 #define BOTH(value) ((value)*0x100000001ULL)
@@ -118,6 +129,12 @@ INLINE void store32(void *to, uint32_t value)
 INLINE void store64(void *to, uint64_t value)
 {
 	__builtin_memcpy(to, &value, sizeof(value));
+}
+
+/* Whether it is the usual blend: by the pixels' own alpha and nothing else. */
+INLINE bool is_plain(const struct pixel_blend *blend)
+{
+	return blend->pixel_alpha && blend->alpha == 255 && !blend->keyed;
 }
 
 /* The gains of the chroma component that comes first (0) or second (1) in memory. */

@@ -37,7 +37,7 @@ size_t pixel_words_stretch(const struct pixel_job *job, size_t at, size_t end)
 		for (unsigned int shift = 0; shift < 64; shift += 32) {
 			uint64_t pair = load64(source + (uint32_t)(column >> shift));
 			uint64_t lanes = mix_lanes(spread(pair), spread(pair >> 32),
-						   weight >> (shift + 8) & 0xff);
+						   weight >> (shift + 24) & 0xff);
 
 			result |= (uint64_t)gather(lanes) << shift;
 		}
@@ -64,45 +64,111 @@ size_t pixel_words_mix(const struct pixel_job *job, size_t at, size_t end)
 	return at;
 }
 
-INLINE uint32_t blend_pixel(uint32_t below, uint32_t above, const struct pixel_blend *blend)
+/* Blending takes two pixels at once: their even bytes in one word, and their odd ones in another.
+ */
+struct halves {
+	uint64_t even, odd;
+};
+
+INLINE struct halves split(uint64_t pair)
 {
-	uint32_t alpha = blend->alpha;
+	return (struct halves){ pair & LANES(0xff), pair >> 8 & LANES(0xff) };
+}
 
-	if (blend->keyed && !((above ^ blend->key) << 8))
-		return below;
-	if (blend->pixel_alpha)
-		alpha = ((above >> 24) * alpha + 128) * 257 >> 16;
+INLINE uint64_t join_products(uint64_t even, uint64_t odd)
+{
+	return divide_lanes_by_255(even) | divide_lanes_by_255(odd) << 8;
+}
+
+/* Multiplies each pixel's two lanes by the alpha of that pixel of `pair`. */
+INLINE uint64_t times_alpha(uint64_t lanes, uint64_t pair)
+{
+	return (lanes & UINT32_MAX) * (pair >> 24 & 0xff) +
+	       (lanes & ~(uint64_t)UINT32_MAX) * (pair >> 56);
+}
+
+/* Adds each byte, and stops at 255. */
+INLINE uint64_t add_levels(uint64_t a, uint64_t b)
+{
+	const uint64_t tops = LANES(0x8080);
+	uint64_t sums = (a & ~tops) + (b & ~tops), either = (a | b) & tops;
+	uint64_t too_high = either & ((a & b) | sums);
+
+	return sums | either | (too_high - (too_high >> 7));
+}
+
+INLINE uint64_t blend_pair(uint64_t below, uint64_t above, bool premultiplied)
+{
+	struct halves back = split(below), front = split(above);
+	uint64_t even = times_alpha(back.even, ~above), odd = times_alpha(back.odd, ~above);
+
+	if (premultiplied)
+		return add_levels(above, join_products(even, odd));
+	return join_products(even + times_alpha(front.even, above),
+			     odd + times_alpha(front.odd, above));
+}
+
+/* Pixels that, blended by their own alpha and nothing else, do what `blend` asks of `above`. */
+INLINE uint64_t make_plain(uint64_t above, const struct pixel_blend *blend)
+{
+	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
+	struct halves levels = split(blend->pixel_alpha ? above : above | opaque);
+	uint64_t faded = join_products(levels.even * blend->alpha, levels.odd * blend->alpha);
+	/* A colour that differs from the key carries into the place of alpha. */
+	uint64_t shown = (((above ^ BOTH(blend->key)) & ~opaque) + ~opaque) >> 24 & BOTH(1);
+
 	if (!blend->premultiplied)
-		return gather(mix_lanes(spread(below), spread(above), alpha));
+		faded = (faded & opaque) | (above & ~opaque);
+	return blend->keyed ? faded & shown * UINT32_MAX : faded;
+}
 
-	uint64_t sums = divide_lanes_by_255(spread(above) * blend->alpha) +
-			divide_lanes_by_255(spread(below) * (255 - alpha));
+/* The last two are constants, or else each would cost a branch. */
+INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain,
+			bool premultiplied)
+{
+	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
+	struct pixel_blend blend = *job->blend;
+	const uint32_t *from = job->from[0];
+	uint32_t *to = job->to;
 
-	return gather((sums | (sums >> 8 & LANES(1)) * 255) & LANES(0xff));
+	blend.premultiplied = premultiplied;
+	for (; at + 4 <= end; at += 4) {
+		uint64_t left = load64(from + at), right = load64(from + at + 2);
+
+		if (!plain) {
+			left = make_plain(left, &blend);
+			right = make_plain(right, &blend);
+		}
+		/* Most of a user interface is clear or solid. */
+		if (!((left | right) & (premultiplied ? ~0ULL : opaque))) {
+			left = load64(to + at);
+			right = load64(to + at + 2);
+		} else if (~(left & right) & opaque) {
+			left = blend_pair(load64(to + at), left, premultiplied);
+			right = blend_pair(load64(to + at + 2), right, premultiplied);
+		}
+		store64(to + at, left | opaque);
+		store64(to + at + 2, right | opaque);
+	}
+	return at;
+}
+
+OWN_FRAME size_t blend_premultiplied(const struct pixel_job *job, size_t at, size_t end)
+{
+	return is_plain(job->blend) ? blend_row(job, at, end, true, true)
+				    : blend_row(job, at, end, false, true);
+}
+
+OWN_FRAME size_t blend_straight(const struct pixel_job *job, size_t at, size_t end)
+{
+	return is_plain(job->blend) ? blend_row(job, at, end, true, false)
+				    : blend_row(job, at, end, false, false);
 }
 
 size_t pixel_words_blend(const struct pixel_job *job, size_t at, size_t end)
 {
-	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
-	const struct pixel_blend blend = *job->blend;
-	/* Most of a user interface is clear or solid. These bits say so, if any can. */
-	uint64_t clear_bits = blend.premultiplied ? ~0ULL : opaque;
-	bool may_be_solid = blend.alpha == 255 && !blend.keyed;
-	uint64_t solid_bits = blend.pixel_alpha ? opaque : 0;
-	const uint32_t *from = job->from[0];
-	uint32_t *to = job->to;
-
-	for (; at + 2 <= end; at += 2) {
-		uint64_t above = load64(from + at), below = load64(to + at);
-
-		if (may_be_solid && !(~above & solid_bits))
-			below = above;
-		else if (!blend.pixel_alpha || above & clear_bits)
-			below = blend_pixel(below, above, &blend) |
-				(uint64_t)blend_pixel(below >> 32, above >> 32, &blend) << 32;
-		store64(to + at, below | opaque);
-	}
-	return at;
+	return job->blend->premultiplied ? blend_premultiplied(job, at, end)
+					 : blend_straight(job, at, end);
 }
 
 INLINE uint32_t look_up(const struct pixel_gamma *gamma, uint32_t colour)
