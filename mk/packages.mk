@@ -40,6 +40,7 @@ PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy spar
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
+PACKAGES_bench-guest := $(PACKAGES_bench-parts) $(PACKAGES_bench-host)
 PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd \
 	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring

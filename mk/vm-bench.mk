@@ -39,7 +39,9 @@ bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAM
 bench: bench-parts $(VM_BENCH)/empty.elf $(VM_BENCH)/fbbench-glibc $(VM_BENCH)/first-frame ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
 	$(foreach arch,$(BENCH_ARCHES),$(MAKE) $(call for_arch,$(arch)) bench-parts &&) :
 	$(VM_BENCH_PYTHON) tests/bench/bench.py $(ARGS) $(ROWS)
-	$(if $(ROWS),,$(MAKE) bench-host)
+	$(if $(ROWS),,$(MAKE) bench-guest && $(MAKE) bench-host)
+
+bench-guest: $(DIRECT_IMAGES)
 
 bench-docs: ## Put the last results of `make bench` into docs/performance.md
 	$(VM_BENCH_PYTHON) tests/bench/publish.py

@@ -82,14 +82,16 @@ def main():
                if set(devices) - set(kept["rows"].get(name, ()))]
     if missing:
         sys.exit(f"no results yet; run: make bench ROWS='{' '.join(missing)}'")
-    if not (BENCH / "host.md").exists():
-        sys.exit("no results from the host yet; run: make bench-host")
+    for place in "host", "guest":
+        if not (BENCH / f"{place}.md").exists():
+            sys.exit(f"no results from the {place} yet; run: make bench-{place}")
     figures = [(device, figure) for name, (_, devices) in ROWS.items() for device in devices
                for figure in kept["rows"][name][device]]
     races = [(device, figure) for device, figure in figures if figure.kind == "faster"]
     sections = {"linux": linux_table(races),
                 "costs": cost_table([pair for pair in figures if pair not in races]),
                 "host": (BENCH / "host.md").read_text().strip(),
+                "guest": (BENCH / "guest.md").read_text().strip(),
                 "setting": kept["setting"]}
     PAGE.write_text(re.sub(r"(<!-- (\w+) -->\n).*?(<!-- end -->)",
                            lambda match: f"{match[1]}\n{sections[match[2]]}\n\n{match[3]}",

@@ -4,6 +4,7 @@
 #include <pixman.h>
 
 #include "kernel/pixel/compose.h"
+#include "kernel/pixel/named.h"
 
 #define MAX_PEERS 6
 
@@ -49,9 +50,6 @@ extern const struct job conversions[], stages[], scene;
 	{                     \
 		"libyuv", run \
 	}
-#define XRGB8888 PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 0, 0)
-#define ARGB8888 PIXEL_FORMAT_RGB(32, 16, 8, 8, 8, 0, 8, 24, 8)
-#define NV12 PIXEL_FORMAT_YUV(PIXEL_YUV_SEMIPLANAR, 1, 1)
 #define PLANE(image, n) (image).planes[n].base, (int)(image).planes[n].pitch_bytes
 #define SIZE(image) (int)(image).width, (int)(image).height
 #define SOURCE(n) PLANE(bench->source, n)

@@ -1,17 +1,19 @@
 /*
- * Checks each contender's pixels, times them in turns, and prints a Markdown table.
- * Usage: host [TIER]
+ * Checks each contender's pixels, times them in turns, and prints a Markdown table. The same
+ * program runs on the host and in the guest.
  */
+#include <libyuv.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "kernel/pixel/tier.h"
 #include "tests/bench/host/bench.h"
 
-#define ROUNDS 61
+#define MOST_ROUNDS 61
 #define LEAST_TURN_S 0.0005
 
 #define OURS 0
@@ -21,8 +23,12 @@
 struct contender {
 	struct peer peer;
 	int repeats; /* in a turn */
-	double seconds[ROUNDS];
+	double seconds[MOST_ROUNDS];
 };
+
+static double least_ratio = INFINITY;
+static int rounds = MOST_ROUNDS;
+static const char *wanted = ""; /* a part of the titles of the jobs to run */
 
 /* The source's buffer is as large as the target, whatever its format. */
 static void copy_frame(const struct bench *bench)
@@ -92,13 +98,13 @@ static int by_size(const void *a, const void *b)
 	return (left > right) - (left < right);
 }
 
-static double quartile(const double values[ROUNDS], int which)
+static double quartile(const double *values, int which)
 {
-	double sorted[ROUNDS];
+	double sorted[MOST_ROUNDS];
 
-	memcpy(sorted, values, sizeof(sorted));
-	qsort(sorted, ROUNDS, sizeof(*sorted), by_size);
-	return sorted[which * (ROUNDS - 1) / 4];
+	memcpy(sorted, values, rounds * sizeof(*sorted));
+	qsort(sorted, rounds, sizeof(*sorted), by_size);
+	return sorted[which * (rounds - 1) / 4];
 }
 
 static double median_us(const struct contender *contender)
@@ -111,7 +117,7 @@ static void race(const struct bench *bench, struct contender *contenders, int co
 	for (int i = 0; i < count; i++)
 		contenders[i].repeats =
 			(int)ceil(LEAST_TURN_S / take_turn(bench, contenders[i].peer, 1));
-	for (int round = 0; round < ROUNDS; round++) {
+	for (int round = 0; round < rounds; round++) {
 		struct contender *order[FIRST_PEER + MAX_PEERS];
 
 		/* Shuffled, since each leaves the caches in its own state for the next. */
@@ -136,7 +142,7 @@ static double measure(const struct job *job, uint32_t width, uint32_t height)
 	};
 	const struct contender *best = &contenders[FIRST_PEER];
 	int count = FIRST_PEER;
-	double ratios[ROUNDS];
+	double ratios[MOST_ROUNDS];
 	struct bench bench;
 
 	for (int i = 0; i < MAX_PEERS && job->peers[i].run; i++)
@@ -148,51 +154,87 @@ static double measure(const struct job *job, uint32_t width, uint32_t height)
 	for (int i = FIRST_PEER; i < count; i++)
 		if (median_us(&contenders[i]) < median_us(best))
 			best = &contenders[i];
-	for (int round = 0; round < ROUNDS; round++)
+	for (int round = 0; round < rounds; round++)
 		ratios[round] = best->seconds[round] / contenders[OURS].seconds[round];
 	printf("| %s | %ux%u | %.1f | %.1f (%s) | %.1f | %.2f (%.2f to %.2f) |\n", job->title,
 	       width, height, median_us(&contenders[OURS]), median_us(best), best->peer.name,
 	       median_us(&contenders[MEMCPY]), quartile(ratios, 2), quartile(ratios, 1),
 	       quartile(ratios, 3));
+	least_ratio = fmin(least_ratio, quartile(ratios, 2));
 	return quartile(ratios, 2);
 }
 
-/* Returns the geometric mean of the ratios. */
+/* Returns the geometric mean of the ratios, without 1-bit pixels, at which no peer is fast. */
 static double measure_operations(uint32_t width, uint32_t height)
 {
 	const struct job *lists[] = { conversions, stages };
 	double product = 1;
 	int count = 0;
 
-	for (int i = 0; i < 2; i++)
-		for (const struct job *job = lists[i]; job->title; job++, count++)
-			product *= measure(job, width, height);
+	for (int i = 0; i < 2; i++) {
+		for (const struct job *job = lists[i]; job->title; job++) {
+			if (!strstr(job->title, wanted))
+				continue;
+
+			double ratio = measure(job, width, height);
+
+			if (job->format.bits != 1) {
+				product *= ratio;
+				count++;
+			}
+		}
+	}
 	return pow(product, 1.0 / count);
+}
+
+static _Noreturn void usage(void)
+{
+	fprintf(stderr,
+		"usage: host [-t TIER] [-r ROUNDS] [-j TEXT] [-p]\n"
+		"  -t  general, words, sse2 or avx2, if the processor has it\n"
+		"  -r  from 1 to %d\n"
+		"  -j  only the jobs with this in their title\n"
+		"  -p  keep libyuv to plain C; for pixman, set PIXMAN_DISABLE='mmx sse2 ssse3'\n",
+		MOST_ROUNDS);
+	exit(EXIT_FAILURE);
+}
+
+static void read_options(int argc, char **argv)
+{
+	enum pixel_tier best = __builtin_cpu_supports("avx2") ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
+	enum pixel_tier tier = best;
+	int option;
+
+	while ((option = getopt(argc, argv, "t:r:j:p")) != -1) {
+		if (option == 'r')
+			rounds = (int)strtol(optarg, NULL, 10);
+		else if (option == 'j')
+			wanted = optarg;
+		else if (option == 'p')
+			MaskCpuFlags(1);
+		else if (option != 't' || !pixel_tier_by_name(optarg, &tier))
+			usage();
+	}
+	if (optind < argc || tier > best || rounds < 1 || rounds > MOST_ROUNDS)
+		usage();
+	pixel_select_tier(tier);
 }
 
 int main(int argc, char **argv)
 {
-	static const uint32_t sizes[2][2] = { { 1920, 1080 }, { 320, 240 } };
-	enum pixel_tier best = __builtin_cpu_supports("avx2") ? PIXEL_TIER_AVX2 : PIXEL_TIER_SSE2;
-	enum pixel_tier tier = best;
-	double means[2];
-
-	if (argc > 2 || (argc == 2 && !pixel_tier_by_name(argv[1], &tier)) || tier > best) {
-		fprintf(stderr, "usage: %s [general|words|sse2|avx2, if the processor has it]\n",
-			argv[0]);
-		return EXIT_FAILURE;
-	}
-	pixel_select_tier(tier);
+	read_options(argc, argv);
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	printf("| | size | Gauley, µs | fastest peer, µs | `memcpy`, µs | times as fast |\n");
 	printf("| --- | --- | --- | --- | --- | --- |\n");
-	for (int size = 0; size < 2; size++)
-		means[size] = measure_operations(sizes[size][0], sizes[size][1]);
-	measure(&scene, sizes[0][0], sizes[0][1]);
-	printf("\nGeometric mean of the single operations, in the `%s` tier: %.2f times as fast at "
-	       "%ux%u "
-	       "and %.2f at %ux%u.\n",
-	       pixel_tier_name(tier), means[0], sizes[0][0], sizes[0][1], means[1], sizes[1][0],
-	       sizes[1][1]);
+
+	double large = measure_operations(1920, 1080), small = measure_operations(320, 240);
+
+	if (strstr(scene.title, wanted))
+		measure(&scene, 1920, 1080);
+	if (!*wanted)
+		printf("\nGeometric mean in the `%s` tier, without the 1-bit row and the scene: "
+		       "%.2f times as fast at 1920x1080 and %.2f at 320x240. The least row: "
+		       "%.2f.\n",
+		       pixel_tier_name(pixel_current_tier()), large, small, least_ratio);
 	return EXIT_SUCCESS;
 }
