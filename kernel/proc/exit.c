@@ -8,6 +8,7 @@
 #include "kernel/proc/failure.h"
 #include "kernel/proc/futex.h"
 #include "kernel/syscall/syscall.h"
+#include "kernel/time/virtual.h"
 #include "kernel/tty/tty.h"
 
 #define DUMPING_CORE                                                                           \
@@ -71,6 +72,7 @@ _Noreturn void thread_exit(void)
 	    !copy_to_user(current->clear_at_exit, &zero, sizeof(zero)))
 		futex_wake(current->clear_at_exit, 1);
 	pending_discard(process, current, UINT64_MAX);
+	virtual_note_stop();
 	if (--process->thread_count)
 		wake_all(&process->changed);
 	else

@@ -32,8 +32,8 @@ static int sleep(struct wait_queue *queue, uint64_t deadline_ns, unsigned how)
 	current->deadline_ns = deadline_ns;
 	current->interruptible = interruptible;
 	current->awaits_device = for_device;
-	current->slept_ns = virtual_now_ns();
 	current->sleeping = true;
+	virtual_note_stop();
 	if (thread_sleeps_in_real_time(current))
 		clock_wake_by(deadline_ns);
 	sched_switch();

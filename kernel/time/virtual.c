@@ -22,6 +22,7 @@
 
 static uint64_t now_ns, idle_ns, limit_ns = NEVER, timers_due_ns = NEVER;
 static bool at_limit;
+static uint64_t program_ran_ns; /* when one last did, the keeper of the clock aside */
 
 static uint64_t readings;     /* since the last rest */
 static uint64_t idle_then_ns; /* idle_ns at the last reading */
@@ -84,17 +85,21 @@ static bool do_one_due(void)
 	return true;
 }
 
+void virtual_note_stop(void)
+{
+	current->slept_ns = now_ns;
+	if (current->process && !clock_is_kept_by(current->process))
+		program_ran_ns = now_ns;
+}
+
 /*
  * The kernel's own rounds, such as a display's refresh, find nothing new until a program has run.
  * So the clock does not stop for a second one, and ten idle minutes are not 36,000 refreshes.
  */
 uint64_t virtual_next_ns(void)
 {
-	uint64_t stop_ns = timers_due_ns, program_ran_ns = 0;
+	uint64_t stop_ns = timers_due_ns;
 
-	list_for_each(thread, &threads, struct thread, link)
-		if (thread->process && !clock_is_kept_by(thread->process))
-			program_ran_ns = MAX(program_ran_ns, thread->slept_ns);
 	list_for_each(thread, &threads, struct thread, link)
 		if (!thread->makes_rounds || thread->slept_ns <= program_ran_ns ||
 		    thread->wake_reason != -ETIMEDOUT)

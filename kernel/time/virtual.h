@@ -16,6 +16,9 @@ uint64_t virtual_idle_ns(void);
 void virtual_tick_by(uint64_t deadline_ns);
 void virtual_spend_reading(void);
 
+/* For the current thread, as it falls asleep or ends. */
+void virtual_note_stop(void);
+
 /* Where the clock would jump next, were there no limit. */
 uint64_t virtual_next_ns(void);
 

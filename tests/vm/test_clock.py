@@ -23,7 +23,8 @@ def vm():
 
 
 @pytest.mark.parametrize("case", ["every_wait_counts_it", "work_takes_no_time",
-                                  "a_spin_on_the_clock_ends"])
+                                  "a_spin_on_the_clock_ends",
+                                  "a_reading_outlasts_a_thread_that_never_sleeps"])
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
 
@@ -65,3 +66,9 @@ def test_a_store_shows_while_its_program_sleeps(boot):
     vm = boot("virtio-gpu-pci", cmdline="clock=virtual")
     Puppet(vm).open_fb().map().fill(0x336699)
     vm.wait_screen((0x33, 0x66, 0x99))
+
+
+def test_the_last_store_of_a_thread_shows(boot):
+    vm = boot("virtio-gpu-pci", cmdline="clock=virtual")
+    vm.start(["virtual-time", "a_thread_draws_and_ends"])
+    vm.wait_screen(lambda screen: screen[0, :1024].min() == 0xFF)

@@ -1,7 +1,10 @@
 /* What a program sees of the virtual clock. The cases that print are compared between runs. */
+#include <fcntl.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
@@ -88,11 +91,54 @@ static void threads_tell_the_time(void)
 		CHECK_EQ(pthread_join(threads[i], NULL), 0);
 }
 
+static atomic_bool told_to_stop;
+
+static void *spin(void *unused)
+{
+	while (!told_to_stop)
+		continue;
+	return NULL;
+}
+
+static void a_reading_outlasts_a_thread_that_never_sleeps(void)
+{
+	uint64_t start_ns;
+	pthread_t thread;
+
+	sleep(1); /* after which readings are short again */
+	start_ns = monotonic_ns();
+	CHECK_EQ(pthread_create(&thread, NULL, spin, NULL), 0);
+	check_passed(start_ns, 0);
+	told_to_stop = true;
+	CHECK_EQ(pthread_join(thread, NULL), 0);
+}
+
+static void *draw_later(void *screen)
+{
+	sleep(1);
+	memset(screen, 0xff, PAGE_BYTES);
+	return NULL;
+}
+
+/* This never ends, and after the drawing nothing in it runs again. */
+static void a_thread_draws_and_ends(void)
+{
+	int fb = CHECK_OK(open("/dev/fb0", O_RDWR));
+	void *screen = mmap(NULL, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fb, 0);
+	pthread_t thread;
+
+	CHECK(screen != MAP_FAILED);
+	CHECK_EQ(pthread_create(&thread, NULL, draw_later, screen), 0);
+	pause();
+}
+
 static const struct test_case cases[] = {
 	CASE(every_wait_counts_it),
 	CASE(work_takes_no_time),
 	CASE(a_spin_on_the_clock_ends),
 	CASE(threads_tell_the_time),
+	CASE(a_reading_outlasts_a_thread_that_never_sleeps),
+	CASE(a_thread_draws_and_ends),
 };
 
 int main(int argc, char **argv)
