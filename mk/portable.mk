@@ -61,8 +61,8 @@ $(if $(filter test unit32,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a i386 $(I386) $(I386_PACKAGES)))
 endif
 
-UNIT32_SUBJECTS := aicfb canvas core display edid failures fbdev panel pixel plain pressure refresh \
-	two
+UNIT32_SUBJECTS := aicfb canvas conformance core display edid failures fbdev panel pixel plain \
+	pressure refresh two
 UNIT32_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit32/%, \
 	$(wildcard $(UNIT32_SUBJECTS:%=tests/unit/test_%*.c)))
 

@@ -30,7 +30,7 @@ static bool mode_exists(struct trial *trial, size_t index)
 bool check_modes(struct trial *trial)
 {
 	/* Indexes that would be 0 or negative in a narrower or signed type. */
-	static const size_t huge[] = { BIT(16), BIT(31), BIT(32), SIZE_MAX };
+	static const size_t huge[] = { BIT(16), BIT(31), SIZE_MAX / 2 + 1, SIZE_MAX };
 
 	while (trial->mode_count <= FB_MODE_LIMIT && mode_exists(trial, trial->mode_count))
 		trial->mode_count++;

@@ -68,8 +68,8 @@ bool trial_with_mapping(struct trial *trial, void __phys *base, size_t bytes, tr
 	bool passed;
 
 	if (phys_address(base) % PAGE_BYTES)
-		return trial_fail(trial, "the buffer of mode %zu, at 0x%lx, is not page-aligned",
-				  trial->index, phys_address(base));
+		return trial_fail(trial, "the buffer of mode %zu, at 0x%zx, is not page-aligned",
+				  trial->index, (size_t)phys_address(base));
 	trial->memory = port_map_buffer(base, bytes);
 	trial->memory_bytes = bytes;
 	if (!trial->memory)

@@ -121,14 +121,14 @@ static struct fb_mode_info *get_with_a_gap(struct fb_dev *dev, size_t index)
 	return index == 2 ? NULL : sound.get_mode_info(dev, index);
 }
 
-static struct fb_mode_info *get_by_int(struct fb_dev *dev, size_t index)
+static struct fb_mode_info *get_by_short(struct fb_dev *dev, size_t index)
 {
-	return sound.get_mode_info(dev, (uint32_t)index);
+	return sound.get_mode_info(dev, (uint16_t)index);
 }
 
-static int put_by_int(struct fb_dev *dev, size_t index)
+static int put_by_short(struct fb_dev *dev, size_t index)
 {
-	return sound.put_mode_info(dev, (uint32_t)index);
+	return sound.put_mode_info(dev, (uint16_t)index);
 }
 
 static struct fb_mode_info *get_leaking(struct fb_dev *dev, size_t index)
@@ -273,8 +273,8 @@ static void broken_descriptions_are_found(void **state)
 	BROKEN((ops->set_custom = NULL, ops->describe_custom = NULL),
 	       "FAIL methods: preferred_size");
 	BROKEN(ops->get_mode_info = get_with_a_gap, "FAIL modes: mode 3 exists, but mode 2");
-	BROKEN((ops->get_mode_info = get_by_int, ops->put_mode_info = put_by_int),
-	       "FAIL modes: mode 4294967296 exists");
+	BROKEN((ops->get_mode_info = get_by_short, ops->put_mode_info = put_by_short),
+	       "FAIL modes: mode 65536 exists");
 	BROKEN(fake->config.spoil = overrun, "FAIL layers: mode 1 is refused: layer 0: buffer_size "
 					     "is 31, but must be at least 32");
 	BROKEN(fake->config.spoil = unknown_format,
