@@ -10,7 +10,7 @@
 #define VIRTIO_TYPE_SERIAL 3
 #define FEATURE_SEVERAL_PORTS BIT(1)
 #define PORT_NUMBER 1
-#define PORT_MAJOR 248 /* Linux picks one at boot */
+#define PORT_MAJOR 247 /* Linux picks one at boot */
 
 #define CONTROL_OUT_QUEUE 3
 #define PORT_IN_QUEUE 4

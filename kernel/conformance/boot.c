@@ -9,8 +9,7 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
 
-#define MISC_MAJOR 10
-#define FIRST_LOCAL_MINOR 240
+#define INVERT_MAJOR 240 /* Linux leaves this one for local use */
 
 static void invert_layer(uint8_t *memory, const struct fb_layer_info *layer, struct fb_rect area)
 {
@@ -76,7 +75,7 @@ static int register_invert(struct fb *fb)
 	char name[sizeof("fb_invert00")];
 
 	snprintf(name, sizeof(name), "fb_invert%u", fb->number);
-	return dev_register(name, MISC_MAJOR, FIRST_LOCAL_MINOR + fb->number, &ops, fb);
+	return dev_register(name, INVERT_MAJOR, fb->number, &ops, fb);
 }
 
 static void report(void *context, const char *line)

@@ -42,6 +42,11 @@ def test_dynamic_glibc_programs_run(boot):
     assert vm.check(["/usr/bin/ls", "-la", "/dev"]).errors == ""
 
 
+def test_no_two_devices_have_one_number(vm):
+    numbers = vm.sh("stat -c %t:%T $(find /dev -type c)").split()
+    assert len(set(numbers)) == len(numbers) > 10
+
+
 def test_the_wall_clock_is_the_hosts(vm):
     before = time.time()
     guest = int(vm.sh("date +%s"))
