@@ -10,8 +10,7 @@
 #include "kernel/syscall/syscall.h"
 
 #define MAP_SHARED 0x1
-#define MAP_PRIVATE 0x2
-#define MAP_TYPE 0x3 /* both bits: shared, with the flags checked */
+#define MAP_TYPE 0x3 /* 2 is private, and 3 is shared too */
 #define MAP_FIXED 0x10
 #define MAP_ANONYMOUS 0x20
 #define MAP_32BIT 0x40

@@ -22,6 +22,7 @@
 #define SQUARE_SIDE 64
 #define SQUARE_CORNER 128
 #define PALETTE_SIZE 256
+#define READINGS_IN_A_TICK 10000 /* at most, of a clock that is fine enough to count */
 
 static int fb;
 static struct fb_var_screeninfo var;
@@ -141,11 +142,14 @@ static void query(uint64_t count, uint64_t unused)
 
 static void read_clock(uint64_t count, uint64_t unused)
 {
-	struct timespec now;
+	struct timespec start, now = { 0 };
 
-	while (count--)
+	clock_gettime(CLOCK_MONOTONIC, &start);
+	for (uint64_t i = 0; i < count; i++)
 		if (clock_gettime(CLOCK_MONOTONIC, &now))
 			err(1, "clock_gettime");
+	if (count >= READINGS_IN_A_TICK && memcmp(&start, &now, sizeof(now)) == 0)
+		errx(1, "the clock stands still");
 }
 
 static void store_pixel(uint64_t unused, uint64_t colour)
