@@ -74,7 +74,7 @@ def test_a_counted_limit_is_as_stated(vm, shell, kind, what, error):
     ("watches", "ENOSPC"), ("terminals", "ENOSPC"), ("locks", "ENOLCK")])
 def test_the_shell_can_kill_a_hoarder(vm, shell, kind, error):
     offender, _, found = exhaust(vm, shell, kind)
-    shell.send(f"kill -9 {offender.pid}")
+    assert shell.ask(f"kill -9 {offender.pid}; echo $?") == "0"
     assert (found, offender.wait().status) == (error, 128 + signal.SIGKILL)
 
 

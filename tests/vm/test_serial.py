@@ -137,7 +137,8 @@ def test_a_new_window_size_is_signalled(port):
 
 @pytest.mark.parametrize("key, number", [(b"\x03", signal.SIGINT), (b"\x1c", signal.SIGQUIT)])
 def test_keys_signal_the_foreground(port, key, number):
-    program = port.vm.start("exec < /dev/ttyS0; echo ready; exec sleep 100")
+    """It is cat that says "ready", as the shell ignores SIGQUIT up to its exec."""
+    program = port.vm.start("exec < /dev/ttyS0; echo ready > /tmp/ready; exec cat /tmp/ready -")
     assert program.readline() == "ready"
     port.vm.console_send(key)
     assert program.wait().status == 128 + number
