@@ -139,7 +139,8 @@ def booted(example, log, *devices):
         qemu.wait()
 
 
-@pytest.mark.parametrize("device", ["VGA", "bochs-display", "ramfb", "virtio-gpu-pci"])
+@pytest.mark.parametrize("device", ["VGA", "bochs-display", "ramfb", "virtio-gpu-pci",
+                                    "vmware-svga", "qxl-vga", "cirrus-vga"])
 def test_the_example_shows_the_card_converted(example, device, tmp_path):
     with booted(example, tmp_path / "log", "-device", device) as qmp:
         qmp("screendump", filename=str(tmp_path / "screen.ppm"))
