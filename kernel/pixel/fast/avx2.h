@@ -62,7 +62,7 @@ AVX2 INLINE __m256i load_twice(const void *from)
  * Asks early for what a loop will reach soon. The processor's own guess starts afresh at each page,
  * and after each stage of a row. An address beyond the buffer does no harm.
  */
-#define PREFETCH_BYTES 4096
+#define PREFETCH_BYTES 2048
 
 INLINE void prefetch_after(const void *address)
 {
