@@ -7,7 +7,8 @@
 #include "kernel/arch/scale.h"
 #include "kernel/mm/space.h"
 
-#define VDSO_ADDRESS (MMAP_END - PAGE_BYTES)
+/* In a TLB that goes by the low bits, as QEMU's does, it keeps clear of the top of the stack. */
+#define VDSO_ADDRESS (MMAP_END - 96 * PAGE_BYTES)
 
 struct vdso_data {
 	struct counter_scale scale; /* not known while readings must enter the kernel */
