@@ -3,18 +3,11 @@
  * Linux's codes. While there is a touch screen, a tablet is a finger on it and reports nothing
  * itself.
  */
-#include "drivers/virtio/virtio.h"
-
-#include "kernel/arch/clock.h"
-#include "kernel/arch/io.h"
+#include "drivers/driver.h"
+#include "drivers/virtio/transport.h"
 #include "kernel/input/input.h"
 #include "kernel/lib/cmdline.h"
-#include "kernel/lib/errno.h"
-#include "kernel/lib/init.h"
-#include "kernel/lib/log.h"
-#include "kernel/lib/string.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/page.h"
+#include "kernel/proc/wait.h"
 
 #define VIRTIO_TYPE_INPUT 18
 #define EVENT_QUEUE 0
@@ -164,7 +157,7 @@ static void receive(void *context)
 		virtio_queue_notify(&device->queue);
 		sched_pause();
 	}
-	log_info("%s: the device has failed", device->location);
+	port_log("%s: the device has failed", device->location);
 }
 
 static int start(struct device *device, struct event *events)
@@ -183,8 +176,8 @@ static int start(struct device *device, struct event *events)
 
 static int probe(const struct pci_device *pci)
 {
-	struct device *device = kmalloc(sizeof(*device));
-	struct event *events = page_alloc();
+	struct device *device = port_alloc(sizeof(*device));
+	struct event *events = port_alloc_dma(PAGE_BYTES);
 	int error = -ENOMEM;
 
 	if (!device || !events)
@@ -203,13 +196,17 @@ close:
 	virtio_close(&device->virtio);
 free:
 	if (events)
-		page_free(events);
-	kfree(device);
+		port_free_dma(events, PAGE_BYTES);
+	port_free(device);
 	return error;
 }
 
-PCI_DRIVER(virtio_input) = { "virtio-input", VIRTIO_VENDOR_ID, VIRTIO_DEVICE_ID(VIRTIO_TYPE_INPUT),
-			     probe };
+PCI_DRIVER(virtio_input) = {
+	.name = "virtio-input",
+	.vendor_id = VIRTIO_VENDOR_ID,
+	.device_id = VIRTIO_DEVICE_ID(VIRTIO_TYPE_INPUT),
+	.probe = probe,
+};
 
 /* After the PS/2 devices, which keep their numbers. */
 static void register_devices(void)
@@ -219,7 +216,7 @@ static void register_devices(void)
 			continue;
 		device->registered = !input_register(&device->input);
 		if (!device->registered)
-			log_info("%s: no room for another input device", device->location);
+			port_log("%s: no room for another input device", device->location);
 	}
 }
 INITCALL(INIT_FALLBACK, register_devices);

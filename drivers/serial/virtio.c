@@ -21,6 +21,8 @@
 #define PORT_OPEN 6
 
 #define CONTROL_TIMEOUT_NS (10 * NS_PER_S)
+/* The host takes its time, as a pipe's other end may. With NEVER, the guest would count as idle. */
+#define OUTPUT_TIMEOUT_NS (NEVER / 2)
 
 struct control_message {
 	uint32_t port;
@@ -104,12 +106,11 @@ static ssize_t port_read(struct file *file, void __user *to, size_t bytes, uint6
 	return result;
 }
 
-/* The host takes its time, as the other end of a pipe may. */
 static int give_output(const void __user *from, size_t bytes)
 {
 	if (copy_from_user(port.buffers->out, from, bytes))
 		return -EFAULT;
-	return send(&port.out, bytes, NEVER / 2);
+	return send(&port.out, bytes, OUTPUT_TIMEOUT_NS);
 }
 
 static ssize_t port_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
@@ -210,5 +211,9 @@ static int probe(const struct pci_device *pci)
 	return error;
 }
 
-PCI_DRIVER(virtio_serial) = { "virtio-serial", VIRTIO_VENDOR_ID,
-			      VIRTIO_DEVICE_ID(VIRTIO_TYPE_SERIAL), probe };
+PCI_DRIVER(virtio_serial) = {
+	.name = "virtio-serial",
+	.vendor_id = VIRTIO_VENDOR_ID,
+	.device_id = VIRTIO_DEVICE_ID(VIRTIO_TYPE_SERIAL),
+	.probe = probe,
+};

@@ -47,6 +47,7 @@ def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fb
     if system == "gauley":
         return Vm(device, files=files, cmdline=f'quiet rdinit="{init}"', **shared)
     words = ["console=ttyAMA0"] * (arch == "arm64") + [f"needs_{job}=1" for job in jobs[1:]]
+    # For arm64, the launcher starts the `Image` that lies beside the kernel that it is given.
     return Vm(device, files=files | _linux_files(bench, jobs), kernel=bench / "linux/vmlinux",
               cmdline=f'{" ".join(words)} quiet mitigations=off rdinit=/linux-init -- "{init}"',
               **shared)
