@@ -199,6 +199,35 @@ CASES(a_wrong_reply_in_a_mode_change_keeps_mode_and_picture, MOCK_STALLS *MODE_C
 	assert_int_equal(host_live_bytes(), live_bytes);
 }
 
+/* The device lets go of the buffer although its reply is wrong, but it counts as loaded. */
+CASES(a_flush_works_after_an_unload_that_failed, 1)
+{
+	struct fb *fb = boot();
+	void __phys *base = phys_pointer((uintptr_t)fb->memory);
+
+	arm_fault(MOCK_WRONG_TYPE, 1);
+	assert_int_equal(fb->dev->ops->unload_buffer(fb->dev, &base), -EIO);
+	assert_int_equal(draw(fb, (struct fb_rect){ 1, 2, 3, 4 }, 1), 0);
+	assert_shows_buffer(fb, first_size);
+}
+
+CASES(a_pan_shows_later_rows_of_the_room, 1)
+{
+	const size_t row_pixels = first_size.width, pitch_bytes = row_pixels * sizeof(uint32_t);
+	struct fb *fb = boot();
+	struct fb_dev *dev = fb->dev;
+	void __phys *base;
+	uint32_t *room;
+
+	assert_int_equal(fb_unload(fb), 0);
+	assert_int_equal(dev->ops->load_room(dev, 8 * PAGE_BYTES, &base), 0);
+	room = (uint32_t *)phys_address(base);
+	room[(50 + 3) * row_pixels + 2] = 0x123456;
+	assert_int_equal(dev->ops->pan(dev, (struct fb_pan){ 0, 50, pitch_bytes }), 0);
+	assert_int_equal(dev->ops->flush_rect(dev, (struct fb_rect){ 2, 3, 1, 1 }), 0);
+	assert_int_equal(mock_gpu.screens[0][3 * row_pixels + 2], 0x123456);
+}
+
 /* The mock carries out what it was late with, so ASan sees if that memory has been freed. */
 CASES(a_stall_in_a_mode_change_gives_eio_and_then_passes, MODE_CHANGE_REQUESTS)
 {
@@ -280,6 +309,8 @@ int main(void)
 		cmocka_unit_test(a_missing_short_corrupt_or_overlong_edid_gives_1024x768),
 		cmocka_unit_test(a_fault_in_a_flush_gives_eio_and_then_passes),
 		cmocka_unit_test(a_wrong_reply_in_a_mode_change_keeps_mode_and_picture),
+		cmocka_unit_test(a_flush_works_after_an_unload_that_failed),
+		cmocka_unit_test(a_pan_shows_later_rows_of_the_room),
 		cmocka_unit_test(a_stall_in_a_mode_change_gives_eio_and_then_passes),
 		cmocka_unit_test(a_corrupt_queue_gives_eio_for_good),
 		cmocka_unit_test(a_fault_while_probing_neither_hangs_nor_leaks),
