@@ -4,6 +4,7 @@ The words after a block's opening fence say what happens to it:
 
     sh            runs on the host, in a copy of the tree, with `gauley` and its package at hand
     sh guest      runs in the guest's shell, in one machine for the page
+    console       is a transcript of the guest's shell: each `$ command`, and exactly its output
     sh norun      is only parsed: it is slow, interactive or needs root
     c file=NAME   is saved under that name, for the page's later blocks
 """
@@ -27,6 +28,11 @@ def blocks(page):
     return [(label.strip(), text) for label, text in found]
 
 
+def anchors(path):
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-").lower()
+            for heading in re.findall(r"(?m)^#+ (.*)", path.read_text())]
+
+
 def pages_with(label):
     return [page for page in PAGES if label in dict(blocks(page))]
 
@@ -34,11 +40,13 @@ def pages_with(label):
 @pytest.mark.parametrize("page", PAGES)
 def test_blocks_are_labelled_and_links_are_whole(page):
     for label, text in blocks(page):
-        assert re.fullmatch(r"sh( guest| norun)?|text|python|make|c|\w+ file=\S+", label), text
+        assert re.fullmatch(r"sh( guest| norun)?|console|text|python|make|c|\w+ file=\S+", label), text
         if label == "sh norun":
             host.check("sh", "-n", stdin=text.encode())
-    for target in re.findall(r"\]\(([^)#:\s]+)(?:#[^)]*)?\)", (ROOT / page).read_text()):
-        assert ((ROOT / page).parent / target).exists(), target
+    for name, anchor in re.findall(r"\]\(([^)#:\s]*)(?:#([^)]*))?\)", (ROOT / page).read_text()):
+        target = (ROOT / page).parent / name if name else ROOT / page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
 
 
 @pytest.mark.parametrize("page", pages_with("sh"))
@@ -59,3 +67,11 @@ def test_guest_commands(page, boot):
     for label, text in blocks(page):
         if label == "sh guest":
             vm.check(["sh", "-exc", text], cwd="/tmp")
+
+
+@pytest.mark.parametrize("page", pages_with("console"))
+def test_transcripts(page, boot):
+    vm = boot(test_programs=False)
+    for transcript in (text for label, text in blocks(page) if label == "console"):
+        commands = re.findall(r"(?m)^\$ (.*)", transcript)
+        assert "".join(f"$ {command}\n{vm.sh(command)}" for command in commands) == transcript
