@@ -2,7 +2,7 @@
 
 TEST_WORKERS ?= 2
 # The processors that plain `make test` runs a short set for.
-SHORT_ARCHES :=
+SHORT_ARCHES := $(OTHER_ARCHES)
 
 # What runs on the other processors too: the whole, and the part of it that is in plain `make test`.
 SHORT_TESTS := processor kernel

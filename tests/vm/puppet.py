@@ -24,10 +24,11 @@ from harness import assert_picture
 from target import ON_PC
 
 # x86-64's number, and the generic one that the other processors have.
-SYSCALLS = {"read": (0, 63), "write": (1, 64), "openat": (257, 56), "close": (3, 57),
-            "fstat": (5, 80), "lseek": (8, 62), "mmap": (9, 222), "munmap": (11, 215),
-            "ioctl": (16, 29), "pread": (17, 67), "pwrite": (18, 68), "msync": (26, 227),
-            "fsync": (74, 82), "sysinfo": (99, 179)}
+NUMBERS = {"read": (0, 63), "write": (1, 64), "openat": (257, 56), "close": (3, 57),
+           "fstat": (5, 80), "lseek": (8, 62), "mmap": (9, 222), "munmap": (11, 215),
+           "ioctl": (16, 29), "pread": (17, 67), "pwrite": (18, 68), "msync": (26, 227),
+           "fsync": (74, 82), "sysinfo": (99, 179)}
+SYSCALLS = {name: numbers[not ON_PC] for name, numbers in NUMBERS.items()}
 AT_FDCWD = -100
 GET_VAR, PUT_VAR, GET_FIX, GET_CMAP, PUT_CMAP, PAN = 0x4600, 0x4601, 0x4602, 0x4604, 0x4605, 0x4606
 BLANK, WAIT_FOR_VSYNC = 0x4611, 0x40044620
@@ -98,7 +99,7 @@ class Puppet:
 
     def call(self, name, *args):
         """A bytearray or a structure among the arguments is updated, also if the call fails."""
-        result, *contents = self.ask("call", SYSCALLS[name][not ON_PC], *args)
+        result, *contents = self.ask("call", SYSCALLS[name], *args)
         for arg, content in zip([arg for arg in args if not isinstance(arg, int)], contents):
             if not isinstance(arg, bytes):
                 memoryview(arg).cast("B")[:] = bytes.fromhex(content)

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 import textmodel
-from hardware import machine_check
+from hardware import panic_the_kernel
 from harness import Vm, assert_picture, wait_until
 from puppet import BLANK, Puppet, fails, stats
 from target import ON_PC, pc_only
@@ -103,7 +103,7 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
     open_tty(fb.puppet).ioctl(KDSETMODE, KD_GRAPHICS)
     fb.map().noise(1)
     fb.ioctl(BLANK, 1)
-    machine_check(vm.qmp)
+    panic_the_kernel(vm.qmp)
     vm.wait_panic()
     report = re.search("^panic: .*^panic: end", vm.log, re.M | re.S)[0]
     wanted = "\n".join([*LINES, report])
@@ -113,9 +113,9 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
 def test_a_panic_reaches_the_serial_port_even_if_the_log_does_not(boot):
     vm = boot(agent=False, may_panic=True, qemu_args=["-append", "console=tty0"])
     wait_text(vm, "gauley:/#")
-    machine_check(vm.qmp)
+    panic_the_kernel(vm.qmp)
     vm.wait_panic()
-    assert vm.log.startswith("panic: ")
+    assert "panic: " in vm.log and "Gauley, by" not in vm.log and "fb0:" not in vm.log
 
 
 def test_without_console_tty0_only_programs_draw(boot):

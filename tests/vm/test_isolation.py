@@ -5,13 +5,13 @@ import re
 import pytest
 
 from guests import cases_of, in_empty_folder
-from harness import Vm, wait_until
+from hardware import STACK_POINTER, monitor, register, stop_in_the_kernel
+from harness import Vm
 from pagetables import KERNEL_HALF, PAGE, RAM_START, kernel_pages
-from target import ARCH, ON_PC, pc_only
+from target import ON_PC, pc_only
 
 MEMORY_MIB = 40
 STACK_BYTES = 16 << 10
-STACK_POINTER = {"x86_64": "RSP", "riscv64": "x2/sp", "arm64": "SP"}[ARCH]
 CR0_WRITE_PROTECT, CR4_SMEP, CR4_SMAP, EFER_NO_EXECUTE = 1 << 16, 1 << 20, 1 << 21, 1 << 11
 TSS_KERNEL_STACK, TSS_INTERRUPT_STACKS = 4, range(36, 92, 8)
 
@@ -23,14 +23,6 @@ DEPENDS_ON_DRIVER = [case for case in cases_of("isolation") if re.match("a_new_|
 def vm():
     with Vm(["VGA", "virtio-gpu-pci"], memory_mib=MEMORY_MIB) as machine:
         yield machine
-
-
-def monitor(vm, command):
-    return vm.qmp("human-monitor-command", **{"command-line": command})
-
-
-def register(vm, name):
-    return int(re.search(rf"\b{name}[= ]+([0-9a-f]+)", monitor(vm, "info registers"))[1], 16)
 
 
 def covers(start, size, address):
@@ -51,8 +43,10 @@ def test_buffers_of_other_drivers(boot, device):
 
 def test_kernel_memory_and_registers_are_out_of_reach(vm):
     """One address from each kind of mapping: by region, permissions, and RAM or device."""
-    kinds = {(page.virtual >> 40, page.executable, page.writable,
-              not covers(RAM_START, MEMORY_MIB << 20, page.physical) and 1 + (page.physical >> 24)):
+    def device(address):
+        return None if covers(RAM_START, MEMORY_MIB << 20, address) else address >> 24
+
+    kinds = {(page.virtual >> 40, page.executable, page.writable, device(page.physical)):
              page.virtual for page in kernel_pages(vm)}
     assert len(kinds) >= 6
     addresses = " ".join(f"{address:x}" for address in kinds.values())
@@ -69,34 +63,26 @@ def test_no_kernel_page_is_a_programs_or_both_writable_and_executable(vm):
 
 @pc_only
 def test_the_processor_enforces_it(vm):
-    assert register(vm, "CR0") & CR0_WRITE_PROTECT and register(vm, "EFER") & EFER_NO_EXECUTE
-    assert register(vm, "CR4") & CR4_SMEP and register(vm, "CR4") & CR4_SMAP
+    assert register(vm.qmp, "CR0") & CR0_WRITE_PROTECT
+    assert register(vm.qmp, "EFER") & EFER_NO_EXECUTE
+    assert register(vm.qmp, "CR4") & CR4_SMEP and register(vm.qmp, "CR4") & CR4_SMAP
 
 
 def stacks_in_use(vm):
     """An address in each of the kernel's stacks that the processor is on or would switch to."""
-    tops = [register(vm, STACK_POINTER)]
+    tops = [register(vm.qmp, STACK_POINTER)]
     if ON_PC:
-        task_state = int(re.search(r"TR =\w+ (\w+)", monitor(vm, "info registers"))[1], 16)
-        tops += [int(monitor(vm, f"x /1gx {task_state + offset:#x}").split()[1], 16)
+        task_state = register(vm.qmp, r"TR =\w+")
+        tops += [int(monitor(vm.qmp, f"x /1gx {task_state + offset:#x}").split()[1], 16)
                  for offset in [TSS_KERNEL_STACK, *TSS_INTERRUPT_STACKS]]
     return {top - 1 for top in tops if top >= KERNEL_HALF}
-
-
-def stop_in_the_kernel(vm):
-    def stopped_there():
-        vm.qmp("cont")
-        vm.qmp("stop")
-        return register(vm, STACK_POINTER) >= KERNEL_HALF
-
-    wait_until(stopped_there, "the kernel to run")
 
 
 @pytest.mark.parametrize("command", ["true", "dd if=/dev/zero of=/dev/null bs=1M"])
 def test_kernel_stacks_have_guard_pages(vm, command):
     vm.start(f"echo; exec {command}").readline()
     try:
-        stop_in_the_kernel(vm)
+        stop_in_the_kernel(vm.qmp)
         stacks, pages = stacks_in_use(vm), kernel_pages(vm)
     finally:
         vm.qmp("cont")

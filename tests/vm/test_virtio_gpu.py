@@ -9,6 +9,7 @@ import pytest
 from harness import wait_until
 from puppet import fails, stats
 from screens import Screen
+from target import pc_only
 
 SLOT = 5
 PCI_COMMAND, PCI_COMMAND_MEMORY = 0x80000004 | SLOT << 11, 0x2
@@ -116,6 +117,7 @@ def set_deaf(vm, deaf):
     monitor(f"o /h 0xcfc {command | (0 if deaf else PCI_COMMAND_MEMORY):#x}")
 
 
+@pc_only    # the monitor writes only to ports
 def test_a_silent_device_gives_eio_while_another_goes_on(boot):
     vm = boot([f"virtio-gpu-pci,addr={SLOT}", f"virtio-gpu-pci,addr={SLOT + 1}"])
     silent, other = Screen(vm), Screen(vm, 1, display=1)
