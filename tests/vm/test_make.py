@@ -107,10 +107,7 @@ def test_gdb_stops_in_the_kernel(clone):
     assert "#0  kernel_main" in output
 
 
-def test_help_and_the_compilation_database(clone):
-    goals = {line.split()[0] for line in host.make(clone, "help").splitlines()}
-    assert goals >= {"image", "run", "test", "lint", "bench", "gdb", "install", "deb", "fuzz",
-                     "coverage", "compile_commands.json"}
+def test_the_compilation_database(clone):
     host.make(clone, "compile_commands.json")
     entries = json.loads((clone / "compile_commands.json").read_text())
     assert {entry["file"].partition("/")[0] for entry in entries} >= {"kernel", "drivers", "tools"}

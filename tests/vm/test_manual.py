@@ -19,6 +19,7 @@ import host
 from harness import ROOT
 from launching import write_program
 
+LABELS = r"sh( guest| norun)?|console|text|python|make|c|\w+ file=\S+"
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"),
                                                         *ROOT.glob("docs/**/*.md")])
 
@@ -40,7 +41,7 @@ def pages_with(label):
 @pytest.mark.parametrize("page", PAGES)
 def test_blocks_are_labelled_and_links_are_whole(page):
     for label, text in blocks(page):
-        assert re.fullmatch(r"sh( guest| norun)?|console|text|python|make|c|\w+ file=\S+", label), text
+        assert re.fullmatch(LABELS, label), text
         if label == "sh norun":
             host.check("sh", "-n", stdin=text.encode())
     for name, anchor in re.findall(r"\]\(([^)#:\s]*)(?:#([^)]*))?\)", (ROOT / page).read_text()):
