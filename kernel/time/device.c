@@ -1,7 +1,7 @@
 /*
  * /dev/clock, for whoever drives the machine. Write a time to let the virtual clock run that far,
- * poll to wait until it has, and read the facts that tell whether the guest has settled. Polling
- * and reading work with the real clock too.
+ * poll to wait until it has, and read the facts that tell whether the guest has settled. The real
+ * clock can only be read.
  */
 #include "kernel/fb/parse.h"
 #include "kernel/fs/file.h"
@@ -20,7 +20,6 @@
 #define LINE_BYTES 96
 
 static struct poll_source source;
-static uint64_t awaited_ns = NEVER;
 
 /* Who wrote last, for as long as that file is open. */
 static const struct file *keeper_file;
@@ -63,6 +62,8 @@ static ssize_t clock_write(struct file *file, const void __user *from, size_t by
 	char text[LINE_BYTES] = { 0 };
 	uint64_t limit_ns;
 
+	if (!time_is_virtual)
+		return -EPERM;
 	if (bytes >= sizeof(text))
 		return -EINVAL;
 	if (copy_from_user(text, from, bytes))
@@ -71,22 +72,13 @@ static ssize_t clock_write(struct file *file, const void __user *from, size_t by
 		return -EINVAL;
 	keeper_file = file;
 	keeper_id = current_process()->id;
-	awaited_ns = limit_ns;
-	if (time_is_virtual)
-		virtual_set_limit(limit_ns);
-	else
-		clock_announce_limit();
+	virtual_set_limit(limit_ns);
 	return (ssize_t)bytes;
 }
 
 static unsigned clock_poll(struct file *file)
 {
-	if (time_is_virtual)
-		return POLLOUT | (virtual_at_limit() ? POLLIN : 0);
-	if (time_now_ns() >= awaited_ns)
-		return POLLOUT | POLLIN;
-	poll_again_at(awaited_ns);
-	return POLLOUT;
+	return POLLOUT | (virtual_at_limit() ? POLLIN : 0);
 }
 
 static int clock_open(struct file *file)

@@ -42,6 +42,13 @@ def test_the_real_clock_gives_other_dice(boot):
     assert len({boot([]).sh("od -N 16 -x /dev/urandom") for _ in range(2)}) == 2
 
 
+def test_the_real_clock_cannot_be_held(boot):
+    clock = Puppet(boot([])).open("/dev/clock")
+    with fails(errno.EPERM):
+        clock.write(b"0")
+    assert reading(clock)["now"] < reading(clock)["now"]
+
+
 def test_the_keeper_lets_it_run_so_far_and_no_further(boot):
     vm = boot(cmdline="clock=virtual")
     clock = Puppet(vm).open("/dev/clock")
