@@ -44,6 +44,12 @@ def test_display_aims_at_a_head_or_a_card_in_the_order_of_the_kernel(number):
     assert_picture(picture("a.png"), PAINTED)
 
 
+def test_a_device_with_no_screen_is_no_display():
+    host.check(GAULEY, "run", "--device", "ramfb", "--device", "virtio-keyboard-pci", "--panel",
+               "160x120", "--screenshot", "a.png", "sh", "-c", PAINT)
+    assert_picture(picture("a.png"), PAINTED)
+
+
 def test_virtual():
     assert host.check(GAULEY, "run", "--mode", "160x120", "--virtual", "200×240", "cat",
                       "/sys/class/graphics/fb0/virtual_size") == "200,240\n"
