@@ -64,7 +64,7 @@ def test_text_arrives_as_text():
 def test_keys_have_the_numbers_of_linux():
     header = Path("/usr/include/linux/input-event-codes.h").read_text()
     linux = {name.lower(): int(code) for name, code in re.findall(r"KEY_(\w+)\s+(\d+)\b", header)}
-    assert keys.CODES.items() <= linux.items()
+    assert keys.CODES.items() <= linux.items() and not keys.OTHER_NAMES.keys() & linux.keys()
     options = [f"--key=KEY_{name.upper()}" for name in keys.CODES if name != "esc"]
     heard = story(succeeds("--mode 64x64 --clock virtual", *options, LISTENER, "0"))
     assert heard[::2] == list(keys.CODES.values())[1:]
@@ -75,6 +75,20 @@ def test_input_that_comes_too_late_fails_the_run():
     assert (result.returncode, result.stderr) == (
         1, b"gauley: the command ended before the key f1\n")
     assert succeeds("--clock virtual --mode 64x64 --key f1 --key esc", LISTENER, "0")
+
+
+@pytest.mark.parametrize("options, words", [
+    ("--type a\x1bbc", "the command ended during the text"),
+    ("--after 0.5 --type abcdefgh", "--after came during the text"),
+    ("--after 0.5 --swipe 0,0,9,9", "--after came during the swipe")])
+def test_input_that_is_cut_short_fails_the_run(options, words):
+    result = run(f"--clock virtual --panel {TOUCH_PANEL} {options}", LISTENER, "50")
+    assert result.returncode == 1 and words in result.stderr.decode()
+
+
+def test_the_last_character_may_end_the_command():
+    assert story(succeeds("--clock virtual --mode 64x64 --type a\x1b", LISTENER, "50")) == [
+        30, -30, 1]
 
 
 def test_after_with_input_sets_the_time_of_the_picture():

@@ -77,6 +77,14 @@ def test_two_fingers_and_mistakes_that_lose_nothing():
         (MT_ID, -1), (SLOT, 1), (MT_ID, -1)]
 
 
+@pytest.mark.parametrize("seconds", [2, 60])
+def test_a_long_swipe_takes_its_time_and_no_more(seconds):
+    with start(LISTENER, 0, panel=TOUCH_PANEL, clock="virtual", settle=True) as ui:
+        began = uptime(ui)
+        ui.swipe(0, 0, 100, 0, seconds=seconds, settle=False)
+        assert seconds <= uptime(ui) - began < seconds * 1.06 + 0.1
+
+
 def test_ten_idle_minutes_pass_and_nothing_between_calls():
     with start("sh", "-c", f"sleep 599; {PAINT}; while sleep 1; do :; done", mode="160x120",
                clock="virtual") as ui:

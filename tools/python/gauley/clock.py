@@ -98,8 +98,11 @@ class Span:
         self._job = job
         self._end_ns = None if seconds is None else clock.now_ns() + round(seconds * NS_PER_S)
 
+    def job_has_ended(self) -> bool:
+        return bool(self._job and self._job.status is not None)
+
     def is_over(self) -> bool:
-        return (bool(self._job and self._job.status is not None)
+        return (self.job_has_ended()
                 or self._end_ns is not None and self._clock.now_ns() >= self._end_ns)
 
     def wait(self, step_ns: int) -> None:

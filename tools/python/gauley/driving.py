@@ -10,18 +10,22 @@ def waits_for_less(session: Session) -> bool:
     return bool(options.inputs) or options.settle or options.after is not None
 
 
+def _end_of(span: Span) -> str:
+    return "the command ended" if span.job_has_ended() else "--after came"
+
+
 def drive(session: Session) -> str | None:
     """Return when the picture is due. If that is before some input, say so."""
-    options, job = session.options, session.job
-    span = Span(session.clock, job, options.after)
+    options = session.options
+    span = Span(session.clock, session.job, options.after)
     if options.inputs or options.settle:
         from .script import play
         from .settling import settle
         for given in options.inputs:
             if not settle(session, span, options.ignore):
-                ended = job and job.status is not None
-                return f"{'the command ended' if ended else '--after came'} before {given.name}"
-            play(session.agent, session.view, given, span)
+                return f"{_end_of(span)} before {given.name}"
+            if not play(session.agent, session.view, given, span):
+                return f"{_end_of(span)} during {given.name}"
         if options.settle or options.after is None:
             settle(session, span, options.ignore)
             return None

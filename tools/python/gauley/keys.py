@@ -18,11 +18,12 @@ ROWS = {
     125: "leftmeta rightmeta compose",
 }
 CODES = {name: code for first, row in ROWS.items() for code, name in enumerate(row.split(), first)}
+# None of these may be Linux's name for another key, as `menu` and `print` are.
 OTHER_NAMES = {
     "escape": "esc", "return": "enter", "ret": "enter", "spc": "space", "period": "dot",
     "ctrl": "leftctrl", "control": "leftctrl", "shift": "leftshift", "alt": "leftalt",
-    "altgr": "rightalt", "meta": "leftmeta", "super": "leftmeta", "menu": "compose",
-    "del": "delete", "ins": "insert", "pgup": "pageup", "pgdn": "pagedown", "print": "sysrq",
+    "altgr": "rightalt", "meta": "leftmeta", "super": "leftmeta", "printscreen": "sysrq",
+    "del": "delete", "ins": "insert", "pgup": "pageup", "pgdn": "pagedown",
     "arrowup": "up", "arrowdown": "down", "arrowleft": "left", "arrowright": "right"}
 
 # What the keys type, by their numbers.
@@ -41,7 +42,7 @@ def for_character(character: str) -> list[int]:
 
 
 def _lookup(name: str) -> list[int] | None:
-    if len(name) == 1:
+    if len(name.lower()) == 1:
         return for_character(name.lower())
     plain = re.sub(r"^\s*key_|[\s_-]", "", name.lower())
     code = CODES.get(OTHER_NAMES.get(plain, plain))
@@ -55,6 +56,6 @@ def for_name(text: str) -> list[int]:
         return whole
     chords = [_lookup(part.strip()) for part in re.split(r"(?<=[^+-])[+-]", name)]
     if not all(chords):
-        raise BadOption(f"unknown key {text!r}; use Linux's names, like enter, esc, left, f1, a "
-                        "or ctrl+c")
+        raise BadOption(f"unknown key {text!r}; use Linux's names for a PC's keys, like enter, "
+                        "esc, left, f1, a or ctrl+c")
     return list(dict.fromkeys(code for chord in chords for code in chord or ()))

@@ -38,7 +38,7 @@ class Input(NamedTuple):
     """A tap, a key or the like."""
 
     name: str                                   # for messages
-    lines: Sequence[str]                        # for the kernel's script
+    parts: Sequence[Sequence[str]]              # of the kernel's script; each plays with no pause
     points: Sequence[tuple[int, int]] = ()      # that must be on the touch screen
 
 

@@ -30,14 +30,23 @@ def check_touch(agent: Agent, view: View, given: Input) -> None:
     check_points(given, stats["screen_width"], stats["screen_height"])
 
 
-def play(agent: Agent, view: View, given: Input, span: Span) -> None:
-    """Return when programs have read it all, or the span is over."""
+def _wait_until_read(agent: Agent, span: Span) -> None:
+    for looks in itertools.count():
+        span.wait(LOOK_AGAIN_NS * min(1 + looks // 4, MOST_SLOWING))
+        if span.is_over() or not input_waits(agent):
+            return
+
+
+def play(agent: Agent, view: View, given: Input, span: Span) -> bool:
+    """Return when programs have read it all, or False if the span's end cuts it short.
+
+    A job that ends during the last part has had what it wanted, such as a key's press.
+    """
     check_touch(agent, view, given)
-    for first in range(0, len(given.lines), LINES_AT_ONCE):
-        agent.write_file(SCRIPT, "\n".join(given.lines[first:first + LINES_AT_ONCE]))
-        for looks in itertools.count():
-            span.wait(LOOK_AGAIN_NS * min(1 + looks // 4, MOST_SLOWING))
-            if span.is_over():
-                return
-            if not input_waits(agent):
-                break
+    for lines in given.parts:
+        if span.is_over():
+            return False
+        for first in range(0, len(lines), LINES_AT_ONCE):
+            agent.write_file(SCRIPT, "\n".join(lines[first:first + LINES_AT_ONCE]))
+        _wait_until_read(agent, span)
+    return not span.is_over() or span.job_has_ended() or not input_waits(agent)
