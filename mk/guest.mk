@@ -58,12 +58,15 @@ $(GUEST)/panels.txt: $(GUEST)/bin/fbctl
 guest-tables: $(GUEST_TABLES)
 	$(if $(CROSS),+$(MAKE) $(call for_arch,x86_64) $@,:)
 
-# Each tests/vm/guest/NAME.c is a program.
+# Each tests/vm/guest/NAME.c is a program, and so is each in the processor's folder there.
 GUEST_TEST_FLAGS := -iquotetests/vm/guest/$(ARCH)
-GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c))
+GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c)) \
+	$(patsubst tests/vm/guest/$(ARCH)/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/$(ARCH)/*.c))
 
 $(GUEST)/obj/tests/%.o: GUEST_CFLAGS += $(GUEST_TEST_FLAGS)
 $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/%.o
+	$(guest_link)
+$(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/$(ARCH)/%.o
 	$(guest_link)
 
 .PHONY: guest guest-tests

@@ -52,7 +52,10 @@ lint: lint-format lint-python lint-shell lint-types lint-sparse lint-tidy ## Run
 lint-format:
 	$(if $(LINT_C),clang-format --dry-run -Werror $(LINT_C))
 
-lint-tidy: $(patsubst %,$(LINT)/%.tidy,$(filter %.c,$(LINT_C)))
+# The other processors' C libraries are not installed.
+TIDY_FILES := $(filter-out $(foreach arch,$(OTHER_ARCHES),tests/vm/guest/$(arch)/%), \
+	$(filter %.c,$(LINT_C)))
+lint-tidy: $(TIDY_FILES:%=$(LINT)/%.tidy)
 
 # Sparse cannot parse the compiler's vector headers; the files that use them see no marked pointer.
 SPARSE_FILES := $(filter-out kernel/pixel/fast/sse2% kernel/pixel/fast/avx2% tests/% %.h, \

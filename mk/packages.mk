@@ -31,7 +31,7 @@ PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
 PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
 	python3-pytest-xdist
 PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
-	fonts-dejavu-core gdb git procps libudev-dev python3-wheel python3-pip \
+	fonts-dejavu-core $(GDB) git procps libudev-dev python3-wheel python3-pip \
 	$(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
 PACKAGES_conformance := $(PACKAGES_short-test)
 PACKAGES_soak := $(PACKAGES_short-test)

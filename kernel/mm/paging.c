@@ -115,18 +115,21 @@ static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entr
 /*
  * Where the processor keeps no dirty bits, the first store to each page is a fault. A display is
  * mostly drawn from top to bottom, so as many of its pages are marked ahead as are dirty behind.
+ * Returns how many, as the TLB may still have them as clean.
  */
-static void mark_store(struct area *area, uintptr_t address, uint64_t *entry)
+static size_t mark_store(struct area *area, uintptr_t address, uint64_t *entry)
 {
 	uintptr_t table_start = ROUND_DOWN(address, TABLE_SPAN);
 	size_t behind = (address - MAX(table_start, area->start)) / PAGE_BYTES;
 	size_t ahead = (MIN(table_start + TABLE_SPAN, area->end) - address) / PAGE_BYTES - 1;
+	size_t i;
 
 	*entry = pte_with_dirty(*entry, true);
 	if (*entry & PTE_COUNTED)
-		return;
-	for (size_t i = 1; i <= MIN(behind, ahead) && (*(entry - i) & PTE_DIRTY) && entry[i]; i++)
+		return 0;
+	for (i = 1; i <= MIN(behind, ahead) && (*(entry - i) & PTE_DIRTY) && entry[i]; i++)
 		entry[i] = pte_with_dirty(entry[i], true);
+	return i - 1;
 }
 
 int space_fault(uintptr_t address, unsigned access)
@@ -135,6 +138,7 @@ int space_fault(uintptr_t address, unsigned access)
 	struct area *area = space && !space->discarded ? space_area_from(space, address) : NULL;
 	uint64_t *entry;
 	uint64_t before;
+	size_t ahead = 0;
 	int error = 0;
 
 	if (!area || area->start > address)
@@ -158,9 +162,9 @@ int space_fault(uintptr_t address, unsigned access)
 		return error;
 	*entry = with_rights(area, *entry) | PTE_ACCESSED;
 	if (access == PROT_WRITE)
-		mark_store(area, address, entry);
+		ahead = mark_store(area, address, entry);
 	if (pte_address(before) == pte_address(*entry))
-		tlb_flush(address, address + PAGE_BYTES);
+		tlb_flush(address, address + (1 + ahead) * PAGE_BYTES);
 	return 0;
 }
 

@@ -10,6 +10,7 @@ import pytest
 
 from guests import WORK, assert_memory_returns, free_kib, in_empty_folder, page_in
 from harness import BUILD, ROOT, Vm, assert_picture, wait_until
+from target import ON_PC
 
 MANUAL = (ROOT / "docs/limits.md").read_text()
 MEMORY_MIB = 32
@@ -132,4 +133,9 @@ def test_the_list_of_system_calls_is_the_kernels():
     symbols = subprocess.check_output(["nm", BUILD / "gauley.elf"], text=True)
     section = MANUAL.partition("\n## System calls\n")[2]
     listed = re.findall(r"`(\w+)`", "\n".join(re.findall(r"^\|.*", section, re.MULTILINE)))
-    assert sorted(listed) == sorted(re.findall(r" T sys_(\w+)$", symbols, re.MULTILINE))
+    if not ON_PC:
+        numbered = "".join((ROOT / path).read_text()
+                           for path in ("kernel/arch/virt/calls.S", "kernel/syscall/table.h"))
+        listed = set(listed) & set(re.findall(r", (\w+)", numbered))
+    found = re.findall(r" T sys_(?!riscv_)(\w+)$", symbols, re.MULTILINE)
+    assert sorted(listed) == sorted(found)

@@ -43,11 +43,6 @@ void cpu_init_features(void)
 	sysreg_sync();
 }
 
-/* trap_return() leaves the kernel's stack pointer where the next frame goes. */
-void frame_make_current(struct trap_frame *frame)
-{
-}
-
 /* The instruction cache may know the page by a program's address, so all of it is emptied. */
 void caches_unify_page(const void *page)
 {
@@ -59,16 +54,6 @@ void caches_unify_page(const void *page)
 	__asm__ volatile("dsb ish" ::: "memory");
 	if (!(type & CTR_NEEDS_NO_INVALIDATING))
 		__asm__ volatile("ic iallu; dsb nsh" ::: "memory");
-}
-
-enum pixel_tier cpu_highest_tier(void)
-{
-	return PIXEL_TIER_WORDS;
-}
-
-enum pixel_tier cpu_fastest_tier(void)
-{
-	return PIXEL_TIER_WORDS;
 }
 
 _Noreturn void cpu_halt(void)

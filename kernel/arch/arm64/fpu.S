@@ -27,7 +27,3 @@ fpu_restore:
 	ldr w1, [x0, #CONTROL]
 	msr fpcr, x1
 	ret
-
-	.globl fpu_set_defaults
-fpu_set_defaults:
-	ret

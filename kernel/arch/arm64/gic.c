@@ -142,10 +142,8 @@ void machine_init(void)
 	if (virt.controller.kind != CONTROLLER_GIC_2 && !is_version_3())
 		boot_refuse("it has no GIC of version 2 or 3");
 	distributor = vmap_registers(ranges[0].start, DISTRIBUTOR_BYTES);
-	if (distributor)
-		own = vmap_registers(ranges[1].start,
-				     is_version_3() ? SECOND_FRAME + PAGE_BYTES : PAGE_BYTES);
-	if (!own)
+	own = vmap_registers(ranges[1].start, (is_version_3() ? SECOND_FRAME : 0) + PAGE_BYTES);
+	if (!distributor || !own)
 		boot_refuse("too little memory");
 	if (is_version_3())
 		start_version_3();

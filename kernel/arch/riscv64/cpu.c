@@ -30,25 +30,10 @@ void cpu_init_features(void)
 	csr_write(scounteren, time_is_virtual ? 0 : COUNTERS_FOR_PROGRAMS);
 }
 
-/* trap_return() says where the next frame goes. */
-void frame_make_current(struct trap_frame *frame)
-{
-}
-
 uint64_t cpu_capabilities(void)
 {
 	return EXTENSION('i') | EXTENSION('m') | EXTENSION('a') | EXTENSION('f') | EXTENSION('d') |
 	       EXTENSION('c');
-}
-
-enum pixel_tier cpu_highest_tier(void)
-{
-	return PIXEL_TIER_WORDS;
-}
-
-enum pixel_tier cpu_fastest_tier(void)
-{
-	return PIXEL_TIER_WORDS;
 }
 
 _Noreturn void cpu_halt(void)

@@ -24,10 +24,6 @@ fpu_restore:
 	fscsr t0
 	ret
 
-	.globl fpu_set_defaults
-fpu_set_defaults:
-	ret
-
 	/* Tries an instruction, with a trap handler of its own. */
 	.globl fpu_has_doubles
 fpu_has_doubles:

@@ -1,0 +1,100 @@
+"""QEMU's `virt` machine in its variants, and what only its processors do."""
+
+import re
+
+import pytest
+
+import host
+from guests import cases_of
+from harness import Vm, wait_until
+from target import ARCH, BUILD, ON_PC, TOOL_PREFIX
+
+pytestmark = [pytest.mark.skipif(ON_PC, reason="needs `virt`"), pytest.mark.usefixtures("folder")]
+arm64_only = pytest.mark.skipif(ARCH != "arm64", reason="needs arm64")
+
+VARIANTS = {
+    "riscv64": ["-smp 2"],
+    "arm64": ["-cpu cortex-a72 -smp 2", "-machine virtualization=on", "-machine secure=on",
+              "-cpu max -machine gic-version=3 -smp 2",
+              "-cpu max -machine gic-version=4,virtualization=on,secure=on",
+              "-machine highmem=off"],
+}.get(ARCH, [])
+KEPT_REGISTER = {"riscv64": ("fmv.d.x fs1, %0", "p/d $fs1.double == 1.5"),
+                 "arm64": ("fmov d9, %0", "p/d $d9.f == 1.5")}
+CRASH = r"""
+#include <pthread.h>
+#include <signal.h>
+#include <unistd.h>
+
+static volatile int waiting;
+
+static void *bystander(void *unused) { for (waiting = 1;;) pause(); }
+
+static void handler(int number)
+{
+    __asm__ volatile("%s" :: "r"(0x3ff8000000000000));
+    *(volatile int *)0x1234 = 1;
+}
+
+int main(void)
+{
+    pthread_t thread;
+
+    pthread_create(&thread, NULL, bystander, NULL);
+    while (!waiting)
+        usleep(1000);
+    signal(SIGUSR1, handler);
+    raise(SIGUSR1);
+}
+"""
+
+
+def gdb(steps, *files):
+    return host.check("gdb-multiarch", "-batch", "-nx", *(f"-ex={step}" for step in steps), *files)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_variant_has_its_timer_devices_and_power_switch(boot, variant):
+    vm = boot("virtio-gpu-pci", agent=False, qemu_args=variant.split())
+    vm.console_expect("gauley:.*# ")
+    vm.console_send("sleep 0.01 && /usr/local/bin/vdso && echo 640x480 > /sys/fbdev/fb0/mode\n")
+    wait_until(lambda: vm.screen().shape[:2] == (480, 640), "the mode")
+    vm.console_send("exit\n")
+    vm.wait_power_off()
+
+
+@pytest.fixture(scope="module", params=["cortex-a53", "max"])
+def arm64(request):
+    with Vm(qemu_args=["-cpu", request.param]) as machine:
+        yield machine
+
+
+@arm64_only
+@pytest.mark.parametrize("case", cases_of("arm64/arm64"))
+def test_arm64_case(arm64, case):
+    arm64.check(["arm64", case])
+
+
+@arm64_only
+def test_arm64s_counter_follows_the_virtual_clock(boot):
+    boot([], cmdline="clock=virtual").check(["arm64", "the_counter_keeps_the_clocks_time"])
+
+
+def test_gdb_follows_a_core_file_through_a_signal(boot, folder):
+    keep, is_kept = KEPT_REGISTER[ARCH]
+    host.check(f"{TOOL_PREFIX}gcc", "-g", "-static", "-xc", "-", "-o", "crash",
+               stdin=(CRASH % keep).encode())
+    vm = boot([], files={"/crash": folder / "crash"})
+    assert vm.run("echo /core > /proc/sys/kernel/core_pattern; exec /crash").status == 139
+    (folder / "core").write_bytes(vm.get("/core"))
+    told = gdb(["thread apply all bt", is_kept], "crash", "core")
+    assert re.search(r"(?s)#0 .* handler \(number=10.*<signal handler called>.* main \(", told)
+    assert " bystander (" in told and "$1 = 1" in told, told
+
+
+def test_an_overflow_of_the_kernels_stack_is_a_panic_with_a_backtrace(boot):
+    vm = boot([], agent=False, may_panic=True, kernel=BUILD / "gauley.elf",
+              qemu_args=["-S", "-gdb", "unix:gdb,server=on,wait=off"])
+    gdb(["target remote gdb", "hbreak *process_exec", "continue", "set $sp = current->stack",
+         "detach"], BUILD / "gauley.elf")
+    assert re.search(r"(?s)page fault.* process_exec\+.* thread_main\+", vm.wait_panic())
