@@ -10,19 +10,19 @@ from .options import Area, Input, Options
 NO_TOUCH = "there is no touch screen; get one with a panel, as in --panel 480x272,touch=on"
 # The kernel numbers these after the PCI cards, in this order.
 ON_NO_BUS = ("isa-vga", "ramfb")
-# --device also takes what has no screen, such as a tablet.
-HAS_SCREEN = r"(?i)[^,]*(vga|gpu|display|qxl|ramfb)"
+# --device also takes what has no screen, such as a tablet. Those come last, for QEMU to judge.
+HAS_SCREEN = "VGA|vga|gpu|display|qxl"
 
 
 def displays(devices: Sequence[str]) -> list[tuple[int, int]]:
     """For each /dev/fbN: which of the devices shows it, and on which head."""
     def rank(index: int) -> int:
         name = devices[index].partition(",")[0]
-        return ON_NO_BUS.index(name) if name in ON_NO_BUS else -1
+        if name in ON_NO_BUS:
+            return ON_NO_BUS.index(name)
+        return -1 if re.search(HAS_SCREEN, name) else len(ON_NO_BUS)
 
     def heads(device: str) -> int:
-        if not re.match(HAS_SCREEN, device):
-            return 0
         match = re.match(r"virtio.*,max[_-]outputs=([0-9]{1,2})\b", device)
         return int(match[1]) if match else 1
 

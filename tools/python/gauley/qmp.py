@@ -16,7 +16,7 @@ class Qmp:
         channel.settimeout(TIMEOUT_S)
         self._channel = channel
         self._replies = channel.makefile("rb")
-        self._greeted = False
+        self._commands_sent = 0
         self.turn = threading.RLock()
 
     def set_timeout(self, seconds: float) -> None:
@@ -29,10 +29,9 @@ class Qmp:
     def __call__(self, command: str, **arguments: object) -> Any:
         try:
             with self.turn:
-                if not self._greeted:
-                    self._replies.readline()
+                if not self._commands_sent:
+                    self._replies.readline()    # the greeting
                     self._exchange("qmp_capabilities", {})
-                    self._greeted = True
                 return self._exchange(command, arguments)
         except TimeoutError:
             raise Failure(f"QEMU did not answer {command} in "
@@ -41,12 +40,16 @@ class Qmp:
             raise Stopped(f"QEMU ended before {command}") from None
 
     def _exchange(self, command: str, arguments: dict[str, object]) -> Any:
+        """Skips events, and the reply to a caller who was interrupted."""
         import json
-        self._channel.sendall(json.dumps({"execute": command, "arguments": arguments}).encode())
+        self._commands_sent += 1
+        request = {"execute": command, "arguments": arguments, "id": self._commands_sent}
+        self._channel.sendall(json.dumps(request).encode())
         for line in self._replies:
             message = json.loads(line)
+            if message.get("id") != request["id"]:
+                continue
             if "error" in message:
                 raise Failure(f"QEMU refused {command}: {message['error']['desc']}")
-            if "return" in message:
-                return message["return"]
+            return message["return"]
         raise ConnectionResetError
