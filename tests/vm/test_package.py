@@ -42,7 +42,7 @@ def test_keywords_take_python_values(folder):
         assert (ui.stdout, ui.returncode) == (b"--x\n", None)
         assert ui.run(["sh", "-c", "echo $A; wc -c"], input="x" * 70000,
                       text=True).stdout == "b c\n70000\n"
-        assert ui.finish() == 0
+        assert ui.finish(timeout=float("inf")) == 0
     assert Path("out/a").read_text() == "b c\n"
     assert_picture(picture("a.png"), PAINTED)
     with pytest.raises(gauley.Failure, match="closed"):
@@ -50,6 +50,7 @@ def test_keywords_take_python_values(folder):
 
 
 @pytest.mark.parametrize("options, words", [
+    (dict(env={"A": "b\0"}), "NUL"), (dict(panel=(64, 64), ignore=(64, 0, 1, 1)), "the 64x64"),
     (dict(panle="64x64"), "panle"), (dict(panel="64x64,pitch=1"), "at least 256"),
     (dict(panel=TOUCH_PANEL, tap=[(1, 1), (500, 1)]), "500,1")])
 def test_a_bad_keyword_starts_no_machine(monkeypatch, options, words):
@@ -155,6 +156,38 @@ def test_a_crash_fails_the_next_step_even_with_the_right_picture():
             ui.expect("right.png")
         with pytest.raises(gauley.Failure, match="SIGSEGV"):
             ui.tap(1, 1)
+
+
+@pytest.mark.parametrize("updating", [False, True])
+def test_a_crash_fails_the_expect_keyword_and_records_nothing(monkeypatch, updating):
+    Image.fromarray(PAINTED[:120 - updating]).save("golden.png")
+    before = Path("golden.png").read_bytes()
+    monkeypatch.setattr("gauley.golden.Golden.updating", updating)
+    ui = start("sh", "-c", f"{PAINT}; kill -SEGV $$", mode="160x120", expect="golden.png")
+    ui.finish()
+    with pytest.raises(AssertionError, match="(?s)status 139.*SIGSEGV"):
+        ui.close()
+    assert Path("golden.png").read_bytes() == before
+
+
+def test_a_missing_golden_and_a_blank_picture_are_named(capfd):
+    with pytest.raises(gauley.Failure, match="none.png does not exist.*--gauley-update"):
+        start("true", expect="none.png")
+    start("true", screenshot="a.png").close()
+    assert capfd.readouterr().err == "gauley: nothing was ever drawn on /dev/fb0\n"
+
+
+def test_an_interrupted_caller_leaves_no_reply_for_the_next(boot, monkeypatch):
+    def interrupt():
+        raise KeyboardInterrupt
+        yield
+
+    qmp = boot().qmp
+    assert qmp("query-status")["running"]
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(qmp, "_replies", interrupt())
+        qmp("query-status")
+    assert qmp("query-name") == {"name": "Gauley"}
 
 
 def test_a_screen_that_always_moves():

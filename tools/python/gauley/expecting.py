@@ -47,7 +47,7 @@ def problem_with(session: Session, golden: Golden, timeout_s: float | None,
                  moment_is_chosen: bool) -> str:
     """Empty if the picture shows in time, and the program has not failed."""
     try:
-        golden.load("record it with `pytest --gauley-update`")
+        golden.load()
     except Failure as failure:
         return str(failure)
     problems = []

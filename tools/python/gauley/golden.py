@@ -13,6 +13,7 @@ from .streams import check_writable, replacing
 
 MARK_COLOUR = (255, 0, 255)
 DIMMING = 4
+HOW_TO_MAKE = "make it with --screenshot, or with `pytest --gauley-update`"
 WIDTH_STEP_PIXELS = 8   # of the cards that round a width up
 
 
@@ -54,14 +55,13 @@ class Golden:
         self._size_asked = options.size_asked()
         self._tolerance = options.tolerance
 
-    def load(self, advice: str) -> None:
-        """`advice` says how to make the file, if it cannot be read."""
-        self._image = picture.load(self.path, advice)
+    def load(self) -> None:
+        self._image = picture.load(self.path, HOW_TO_MAKE)
 
     def update(self, screen: Image.Image) -> None:
         """A picture that still matches is left alone, so that a diff shows only real changes."""
         with suppress(Failure):
-            self.load("")
+            self.load()
             if self.matches(screen):
                 return
         with suppress(OSError):     # writing then says what is wrong
@@ -104,7 +104,7 @@ class Inspection:
         self._stem = os.path.splitext(screenshot or expect or "")[0]
         self._golden = Golden(expect, options) if expect else None
         if self._golden and not Golden.updating:
-            self._golden.load("make it with --screenshot")
+            self._golden.load()
         if screenshot:
             check_writable(screenshot, "screen.png")
         files = [("--expect", expect), ("--screenshot", screenshot), ("--record", options.record)]

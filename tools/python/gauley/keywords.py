@@ -9,7 +9,7 @@ from .parser import options_of, parse
 from .ui import Command, Path, Pixels, Ui, arguments_of
 
 Size = Union[str, tuple[int, int]]
-SIZES = ("mode", "virtual")
+SIZES = ("panel", "mode", "virtual")
 
 
 def _flags(keywords: Mapping[str, object]) -> list[str]:
@@ -24,7 +24,7 @@ def _flags(keywords: Mapping[str, object]) -> list[str]:
 
 
 def start(command: Command = (), *,
-          panel: str | None = None, mode: Size | None = None, virtual: Size | None = None,
+          panel: Size | None = None, mode: Size | None = None, virtual: Size | None = None,
           format: str | None = None, rotate: int | str | None = None, display: int | None = None,
           arch: str | None = None,
           clock: str | None = None, device: str | Sequence[str] = (), boot: str | None = None,
@@ -48,4 +48,5 @@ def start(command: Command = (), *,
     del keywords["command"]
     if "help" in keywords:
         raise BadOption("there is no option help; see `gauley run --help`")
-    return Ui(options_of(parse(["run", *_flags(keywords), "--", *arguments_of(command)])))
+    return Ui(options_of(parse(["run", *arguments_of(_flags(keywords)), "--",
+                                *arguments_of(command)])))

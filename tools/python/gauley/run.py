@@ -62,17 +62,6 @@ def _run_shell(session: Session) -> str | None:
         return drive(session)
 
 
-def _is_blank(session: Session) -> bool:
-    options = session.options
-    return bool(options.screenshot or options.expect or options.record) and session.view.is_blank()
-
-
-def _report(session: Session, failed: bool, blank: bool) -> None:
-    if not session.options.quiet and (failed or blank):
-        for line in session.explain() + [session.view.nothing_drawn] * blank:
-            say(line)
-
-
 def _run_to_end(session: Session, interactive: bool) -> int:
     session.prepare()
     lost_input = _run_shell(session) if interactive else _run_command(session)
@@ -81,7 +70,7 @@ def _run_to_end(session: Session, interactive: bool) -> int:
         say(problem)
         status = status or STATUS_DIFFERENT
     if not interactive:
-        _report(session, bool(status), _is_blank(session))
+        session.report(bool(status), session.picture_is_blank())
     return status
 
 
@@ -89,9 +78,9 @@ def _give_up(session: Session, failure: TimedOut) -> TimedOut:
     session.abandon()
     if not session.job:
         return failure
-    _report(session, failed=True, blank=False)
+    session.report(failed=True, blank=False)
     remark = session.view.nothing_drawn
-    if not session.options.quiet and remark not in str(failure) and _is_blank(session):
+    if not session.options.quiet and remark not in str(failure) and session.picture_is_blank():
         return TimedOut(f"{failure}, and {remark}")
     return failure
 

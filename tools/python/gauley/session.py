@@ -170,6 +170,15 @@ class Session(Machine):
             except Failure as failure:
                 say(f"some of what the command wrote may be lost: {failure}")
 
+    def picture_is_blank(self) -> bool:
+        """Whether the options ask for a picture, and nothing was ever drawn."""
+        return bool(self._inspection or self._recording) and self.view.is_blank()
+
+    def report(self, failed: bool, blank: bool) -> None:
+        if not self.options.quiet and (failed or blank):
+            for line in self.explain() + [self.view.nothing_drawn] * blank:
+                say(line)
+
     def explain(self) -> list[str]:
         """What the guest knows about why the command failed."""
         from . import failures, report

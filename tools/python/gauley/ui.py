@@ -17,7 +17,6 @@ from .plan import plan
 from .script import check_touch, play
 from .session import Session
 from .spool import Spool
-from .streams import say
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -77,6 +76,9 @@ class Ui:
             return
         self._closed = True
         with self._live as session:
+            if self._options.expect and self.returncode:
+                session.abandon()
+                raise AssertionError(self._program_failure())
             try:
                 difference = session.conclude()
             except Failure:
@@ -84,9 +86,7 @@ class Ui:
                 raise
             if difference:
                 raise AssertionError(self._with_report(difference))
-            if self._live.job and self._live.job.status and not self._options.quiet:
-                for line in session.explain():
-                    say(line)
+            session.report(bool(self.returncode), session.picture_is_blank())
 
     def _abandon(self) -> None:
         if not self._closed:
@@ -203,10 +203,10 @@ class Ui:
 
     def key(self, name: str, *, settle: bool = True) -> None:
         """Press and release a key like "enter", or several together like "ctrl+c"."""
-        self._play(inputs.key(name), settle)
+        self._play(inputs.key(str(name)), settle)
 
     def type(self, text: str, *, settle: bool = True) -> None:
-        self._play(inputs.text(text), settle)
+        self._play(inputs.text(str(text)), settle)
 
     def _free_finger(self) -> int:
         return min(set(range(inputs.FINGERS + 1)) - self._fingers)
@@ -275,7 +275,10 @@ class Ui:
     def _check_alive(self) -> None:
         """A program that has ended well may have left its picture, or children."""
         if self.returncode:
-            raise Failure(self._with_report(f"the program has ended with status {self.returncode}"))
+            raise Failure(self._program_failure())
+
+    def _program_failure(self) -> str:
+        return self._with_report(f"the program has ended with status {self.returncode}")
 
     def _span(self) -> Span:
         """The time until the program ends, in which to wait for it to draw."""

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from .errors import Failure, TimedOut
 
+LONGEST_LIMIT_S = 1e9   # a lock cannot wait for math.inf
+
 
 class Watch:
     """Threads that read from QEMU report news here; any thread may wait for it."""
@@ -19,7 +21,8 @@ class Watch:
 
     def limit_time(self, seconds: float) -> None:
         """Make later waits raise TimedOut once this much time has passed, or until a new limit."""
-        self.limit_s, self._deadline = seconds, time.monotonic() + seconds
+        self.limit_s = min(seconds, LONGEST_LIMIT_S)
+        self._deadline = time.monotonic() + self.limit_s
 
     @contextmanager
     def limited(self, seconds: float | None) -> Iterator[None]:
