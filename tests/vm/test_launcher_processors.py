@@ -1,4 +1,4 @@
-"""A program that cannot run, for want of its processor, gets one line before any machine starts."""
+"""A program that cannot run, for want of its processor, gets one line that says what to do."""
 
 import struct
 from pathlib import Path
@@ -49,6 +49,12 @@ def test_a_trees_interpreter_chooses_for_a_script(folder):
     Path("ui").chmod(0o755)
     assert_one_line(gauley("run", "--root", "board", "./ui", GAULEY_IMAGES=folder), 125,
                     "ARCH=riscv64")
+
+
+def test_a_program_that_a_shell_could_not_run_is_named():
+    write_elf("app/ui", ARM64)
+    result = gauley("run", "--add", "app", "--", "sh", "-c", "app/ui")
+    assert result.returncode and b"app/ui is for arm64" in result.stderr.splitlines()[-1]
 
 
 @pytest.mark.parametrize("options, status, words", [

@@ -94,6 +94,13 @@ def test_a_dynamic_musl_program_runs_on_a_root_that_has_its_loader(folder):
     assert_ui_paints("--root", "board")
 
 
+@cross_only
+def test_a_trees_own_program_borrows_a_c_library(folder):
+    (folder / "board/usr/bin").mkdir(parents=True)
+    build_ui(folder / "board/usr/bin", GLIBC)
+    assert gauley("run", "--root", "board", "--", "ui").stdout.decode() == f"{MACHINE}\n"
+
+
 def test_a_crash_is_traced_to_its_function(folder):
     build_ui(folder, GLIBC)
     assert_one_line(gauley("run", "--core", "core", "--", "./ui", "crash"), 139, "SIGSEGV",

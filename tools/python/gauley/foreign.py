@@ -52,7 +52,7 @@ def libraries_of(program: str, arch: str) -> Libraries:
             if name in seen:
                 continue
             seen.add(name)
-            if library := _find(name, user_path + run_path, arch):
+            if library := _find(name, ["."] if "/" in name else user_path + run_path, arch):
                 found.own.append(library)
             elif library := _find(name, system_path, arch):
                 found.system[_guest_path(library, arch)] = library

@@ -10,7 +10,7 @@ from .errors import Failure
 from .hostfiles import GUEST_DIRECTORIES, HostFiles
 from .options import NO_ROOT, Options
 from .processors import PC, WrongProcessor, arch_of
-from .programs import first_bytes
+from .programs import first_bytes, loader_of
 from .roots import Root, SystemRoot, TreeRoot, in_system_folder
 from .stale import remark_if_stale
 
@@ -62,7 +62,8 @@ def _bring_command(files: HostFiles, name: str) -> None:
     """A bare name is the guest's program. So is a path in /bin that this machine lacks."""
     if "/" not in name or files.root.own_file(os.path.join(os.getcwd(), name)):
         # A tree with no C library runs on Debian's cross libraries.
-        if files.arch != PC and (program := _file_of(name, files.root)):
+        program = _file_of(name, files.root) if files.arch != PC else None
+        if program and (loader := loader_of(program)) and not files.root.own_file(loader):
             files.add_libraries(program)
         return
     if os.path.dirname(name) in GUEST_DIRECTORIES and not os.path.exists(name):

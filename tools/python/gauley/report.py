@@ -3,13 +3,16 @@
 import os
 import shlex
 import signal
+import stat
 import subprocess
+from contextlib import suppress
 
 from .agent import Job
 from .elf import Elf
 from .failures import Crash, Failures
 from .hostfiles import GUEST_DIRECTORIES, LOADER_CACHE, HostFiles
 from .options import Options
+from .processors import WrongProcessor, arch_of
 from .roots import (FIRST_ON_PATH, TIME_ZONE, VIDEO_MODES, Root, SystemRoot, TreeRoot,
                     in_system_folder, is_under)
 
@@ -134,9 +137,20 @@ def _missing_files(missed: list[str], files: HostFiles, options: Options) -> lis
     return lines
 
 
+def _foreign_program(files: HostFiles) -> list[str]:
+    """A shell takes one for a script, and complains of its syntax."""
+    for path, entry in files.entries.items():
+        with suppress(OSError, WrongProcessor):
+            arch = entry.source and entry.mode & stat.S_IXUSR and arch_of(entry.source)
+            if arch and arch != files.arch:
+                return [f"{path} is for {arch}, but the machine is {files.arch}; "
+                        f"to run it, use --arch {arch}"]
+    return []
+
+
 def explain(job: Job, failures: Failures, files: HostFiles, options: Options) -> list[str]:
     command = os.path.basename(options.command[0]) if options.command else "sh"
     return [*_endings(job, command, failures, files),
             *_lacks("system call", failures.calls), *_lacks("ioctl", failures.ioctls),
             *_wanted_console(failures.console_users, options),
-            *_missing_files(failures.paths, files, options)]
+            *_missing_files(failures.paths, files, options), *_foreign_program(files)]
