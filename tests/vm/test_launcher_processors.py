@@ -57,6 +57,11 @@ def test_a_program_that_a_shell_could_not_run_is_named():
     assert result.returncode and b"app/ui is for arm64" in result.stderr.splitlines()[-1]
 
 
+def test_bin_sh_is_the_images_on_another_processor(folder):
+    assert_one_line(gauley("run", "--arch", "arm64", "/bin/sh", GAULEY_IMAGES=folder), 125,
+                    "ARCH=arm64")
+
+
 @pytest.mark.parametrize("options, status, words", [
     (["--arch", "mips", "true"], 2, "use x86_64, riscv64 or arm64"),
     (["--arch", "arm64", BUILD / "guest/bin/fbctl"], 125, "is for x86_64, not arm64"),

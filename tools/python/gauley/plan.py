@@ -24,10 +24,15 @@ class Plan(NamedTuple):
     files: HostFiles
 
 
-def _file_of(command: str, tree: Root) -> str | None:
+def _is_the_images(path: str, arch: str) -> bool:
+    """A path in /bin is, if this machine lacks it or its programs are for another processor."""
+    return os.path.dirname(path) in GUEST_DIRECTORIES and (arch != PC or not os.path.exists(path))
+
+
+def _file_of(command: str, tree: Root, arch: str) -> str | None:
     """What a command starts, unless that is the image's own program."""
     if "/" in command:
-        ours = command if os.path.isfile(command) else None
+        ours = command if os.path.isfile(command) and not _is_the_images(command, arch) else None
         return tree.own_file(os.path.join(os.getcwd(), command)) or ours
     paths = (tree.own_file(f"{folder}/{command}") for folder in ENVIRONMENT["PATH"].split(":"))
     return next(filter(None, paths), None)
@@ -36,7 +41,7 @@ def _file_of(command: str, tree: Root) -> str | None:
 def _choose_arch(options: Options) -> str:
     """That of the command, or of the tree's interpreter for it."""
     tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
-    program = _file_of(options.command[0] if options.command else "sh", tree)
+    program = _file_of(options.command[0] if options.command else "sh", tree, options.arch or PC)
     if program and (start := first_bytes(program)).startswith(b"#!"):
         interpreter = start[2:].partition(b"\n")[0].split()
         program = tree.own_file(os.fsdecode(interpreter[0])) if interpreter else None
@@ -59,14 +64,14 @@ def _choose_root(options: Options, arch: str) -> Root:
 
 
 def _bring_command(files: HostFiles, name: str) -> None:
-    """A bare name is the guest's program. So is a path in /bin that this machine lacks."""
+    """A bare name is the guest's program."""
     if "/" not in name or files.root.own_file(os.path.join(os.getcwd(), name)):
         # A tree with no C library runs on Debian's cross libraries.
-        program = _file_of(name, files.root) if files.arch != PC else None
+        program = _file_of(name, files.root, files.arch) if files.arch != PC else None
         if program and (loader := loader_of(program)) and not files.root.own_file(loader):
             files.add_libraries(program)
         return
-    if os.path.dirname(name) in GUEST_DIRECTORIES and not os.path.exists(name):
+    if _is_the_images(name, files.arch):
         return
     if os.path.isdir(name):
         raise Failure(f"{name} is a folder; name a program, and bring folders with --add")
