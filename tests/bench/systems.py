@@ -36,7 +36,7 @@ def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fb
     """`system` is "gauley", "linux" or "empty". QT_PROGRAM gets this machine's files by 9p."""
     bench = Path(image_path("bench", arch))
     shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
-                  arch=arch)
+                  arch=arch, qemu_args=["-cpu", "cortex-a53"] * (arch == "arm64"))
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
     files, jobs = {FBBENCH: bench / program}, [device] + ["agent"] * (init == AGENT)

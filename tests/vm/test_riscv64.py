@@ -10,7 +10,7 @@ pytestmark = pytest.mark.skipif(ARCH != "riscv64", reason="needs riscv64")
 
 
 @pytest.mark.parametrize("cpu, lack", [("rv64,mmu=off", "Sv48"),
-                                       ("rv64,d=off,f=off", "floating point")])
+                                       ("rv64,d=off", "floating point")])
 def test_a_hart_that_cannot_run_gauley_is_told_why(boot, cpu, lack):
     vm = boot([], agent=False, qemu_args=["-cpu", cpu])
     vm.console_expect(f"Gauley cannot run on this machine: the processor lacks {lack}")

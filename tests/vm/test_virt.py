@@ -7,6 +7,7 @@ import pytest
 import host
 from guests import cases_of
 from harness import Vm, wait_until
+from launching import gauley
 from target import ARCH, BUILD, ON_PC, TOOL_PREFIX
 
 pytestmark = [pytest.mark.skipif(ON_PC, reason="needs `virt`"), pytest.mark.usefixtures("folder")]
@@ -14,7 +15,8 @@ arm64_only = pytest.mark.skipif(ARCH != "arm64", reason="needs arm64")
 
 VARIANTS = {
     "riscv64": ["-smp 2"],
-    "arm64": ["-cpu cortex-a72 -smp 2", "-machine virtualization=on", "-machine secure=on",
+    "arm64": ["-cpu cortex-a72 -smp 2", "-cpu cortex-a53 -machine virtualization=on",
+              "-cpu cortex-a53 -machine secure=on",
               "-cpu max -machine gic-version=3 -smp 2",
               "-cpu max -machine gic-version=4,virtualization=on,secure=on",
               "-machine highmem=off"],
@@ -78,6 +80,13 @@ def test_arm64_case(arm64, case):
 @arm64_only
 def test_arm64s_counter_follows_the_virtual_clock(boot):
     boot([], cmdline="clock=virtual").check(["arm64", "the_counter_keeps_the_clocks_time"])
+
+
+@arm64_only
+def test_a_program_for_a_newer_core_runs_with_no_option():
+    host.check(f"{TOOL_PREFIX}gcc", "-mcpu=cortex-a55", "-static", "-xc", "-", "-o", "count",
+               stdin=b"_Atomic int count = 6; int main(void) { return ++count; }")
+    assert gauley("run", "--", "./count").returncode == 7
 
 
 def test_gdb_follows_a_core_file_through_a_signal(boot, folder):

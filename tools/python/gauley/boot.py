@@ -14,7 +14,7 @@ HANG_MIN_S = 1
 ANSWER_TIMEOUT_S = 2
 LAST_LINES = 10
 SIZE_T_BYTES = 8
-FILES_DO_NOT_FIT = "regions are overlapping|could not load (initrd|ramdisk)|space for DTB"
+FILES_DO_NOT_FIT = "regions are overlapping|could not load (initrd|ramdisk)|(for|place) DTB"
 WITHOUT_KVM = "use --accel tcg, or leave out --accel and GAULEY_ACCEL"
 
 

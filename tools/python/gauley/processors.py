@@ -30,8 +30,7 @@ PROCESSORS = {processor.name: processor for processor in (
     Processor(PC, "x86_64", ("x86-64", "amd64", "x64"), 62, "qemu-system-x86", "q35", "max"),
     Processor("riscv64", "riscv64", ("riscv", "risc-v", "rv64", "rv64gc"), 243, "qemu-system-misc",
               "virt", "rv64"),
-    Processor("arm64", "aarch64", ("aarch64",), 183, "qemu-system-arm", "virt", "cortex-a53",
-              "Image"),
+    Processor("arm64", "aarch64", ("aarch64",), 183, "qemu-system-arm", "virt", "max", "Image"),
 )}
 CHOICES = "x86_64, riscv64 or arm64"
 
