@@ -21,6 +21,7 @@ struct input_backlog {
 	bool waiting;
 	size_t position;
 	uint64_t since_ns;
+	uint64_t idle_ns; /* time_idle_ns() then */
 };
 
 struct input_reader {

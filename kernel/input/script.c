@@ -17,8 +17,12 @@
 #define WRITE_BYTES 4096
 #define MOST_WAIT_MS 60000
 #define LOOK_AGAIN_NS NS_PER_MS
-/* A descriptor whose input lies untouched for so long is no longer being read. */
-#define PATIENCE_NS (5000 * NS_PER_MS)
+/*
+ * A descriptor whose input lies untouched for so long is no longer being read. A program that is
+ * busy may well come back to it, and takes all the longer on a loaded host.
+ */
+#define IDLE_PATIENCE_NS (5000 * NS_PER_MS)
+#define BUSY_PATIENCE_NS (30000 * NS_PER_MS)
 
 enum verb {
 	TOUCH,
@@ -58,8 +62,9 @@ static bool is_awaited(struct input_backlog *backlog, bool unread, size_t positi
 		return false;
 	}
 	if (!backlog->waiting || backlog->position != position)
-		*backlog = (struct input_backlog){ true, position, time_now_ns() };
-	return time_now_ns() - backlog->since_ns < PATIENCE_NS;
+		*backlog = (struct input_backlog){ true, position, time_now_ns(), time_idle_ns() };
+	return time_idle_ns() - backlog->idle_ns < IDLE_PATIENCE_NS &&
+	       time_now_ns() - backlog->since_ns < BUSY_PATIENCE_NS;
 }
 
 static bool terminal_is_behind(void)

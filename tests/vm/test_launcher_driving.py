@@ -54,6 +54,11 @@ def test_a_slow_program_gets_all_input_in_order(clock, delay_ms):
                              42, 30, -30, -42, *tap, 12, -12, 12, -12, 28, -28]
 
 
+def test_a_program_that_works_for_long_has_not_stopped_reading():
+    assert story(succeeds("--mode 64x64 --clock virtual --key a", LISTENER, "8000", "busy")) == [
+        30, -30]
+
+
 def test_text_arrives_as_text():
     text = "".join(map(chr, range(32, 127))) * 3
     result = run("--mode 160x120", "--type", f"{text}\r\n", "sh", "-c",

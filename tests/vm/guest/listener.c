@@ -1,6 +1,6 @@
 /*
- * listener DELAY_MS: draws a pixel, and prints each event of event0 and event1 as "TYPE CODE
- * VALUE". It reads one at a time, and sleeps after each group. Escape ends it.
+ * listener DELAY_MS [busy]: draws a pixel, and prints each event of event0 and event1 as "TYPE CODE
+ * VALUE". It reads one at a time, and sleeps or spins after each group. Escape ends it.
  */
 #include <fcntl.h>
 #include <poll.h>
@@ -18,13 +18,31 @@ struct event {
 	int32_t value;
 };
 
+static uint64_t now_ms(void)
+{
+	struct timeval now;
+
+	gettimeofday(&now, NULL);
+	return now.tv_sec * 1000 + now.tv_usec / 1000;
+}
+
+static void delay(unsigned long ms, bool busy)
+{
+	uint64_t end_ms = now_ms() + ms;
+
+	if (!busy)
+		usleep(1000 * ms);
+	while (busy && now_ms() < end_ms)
+		;
+}
+
 int main(int argc, char **argv)
 {
 	struct pollfd devices[] = { { open("/dev/input/event0", O_RDONLY), POLLIN, 0 },
 				    { open("/dev/input/event1", O_RDONLY), POLLIN, 0 } };
 	struct event event;
 
-	CHECK(argc == 2);
+	CHECK(argc == 2 || argc == 3);
 	CHECK_OK(write(open("/dev/fb0", O_WRONLY), "abc", 3));
 	for (;;) {
 		CHECK_OK(poll(devices, 2, -1));
@@ -33,6 +51,6 @@ int main(int argc, char **argv)
 		if (event.type == EV_KEY && event.code == KEY_ESC)
 			return 0;
 		if (event.type == EV_SYN)
-			usleep(1000 * strtoul(argv[1], NULL, 10));
+			delay(strtoul(argv[1], NULL, 10), argc == 3);
 	}
 }
