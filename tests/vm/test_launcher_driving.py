@@ -119,9 +119,9 @@ def test_settling_outlasts_pauses_and_comes_when_all_is_still():
 
 def test_a_busy_guest_settles_only_after_two_seconds():
     output = succeeds("--mode 64x64 --settle", "sh", "-c",
-                      "cut -d. -f1 /proc/uptime; echo > /dev/fb0; (while :; do :; done) & "
-                      "while sleep 0.1; do cut -d. -f1 /proc/uptime; done")
-    assert int(output.split()[-1]) - int(output.split()[0]) >= 1
+                      "cat /proc/uptime; echo > /dev/fb0; (while :; do :; done) & "
+                      "while sleep 0.1; do cat /proc/uptime; done")
+    assert float(output.split()[-2]) - float(output.split()[0]) >= 1
 
 
 @pytest.mark.parametrize("clock", CLOCKS)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .agent import Agent, Job
 
-NS_PER_S = 1_000_000_000
+NS_PER_MS, NS_PER_S = 1_000_000, 1_000_000_000
 DEVICE = "/dev/clock"
 # Longer than any boot, so that the command starts at the same time however the boot went.
 VIRTUAL_START_NS = NS_PER_S // 10

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from . import animation, picture
-from .clock import Clock, VirtualClock
+from .clock import NS_PER_MS, Clock, VirtualClock
 from .errors import BadOption, Failure
 from .picture import Image
 from .streams import check_writable, replacing
 from .view import View
 
 INTERVAL_MS = 34    # at most 30 pictures a second
-NS_PER_MS = 1_000_000
 # The time in ms, the screen's size, the box that changed, and the length of its packed pixels.
 HEADER = struct.Struct("<Q6HI")
 WRITERS = {".gif": animation.write_gif, ".png": animation.write_png, ".apng": animation.write_png}

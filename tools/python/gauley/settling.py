@@ -5,13 +5,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from . import picture
-from .clock import Moment, Span
+from .clock import NS_PER_MS, Moment, Span
 from .errors import NeverSettled, TimedOut
 from .options import Area
 from .script import input_waits
 from .session import Session
 
-NS_PER_MS = 1_000_000
 IDLE_STILL_NS = 300 * NS_PER_MS
 BUSY_STILL_NS = 2000 * NS_PER_MS
 # Between looks. They are uneven, so that nothing that blinks keeps in step with them.
