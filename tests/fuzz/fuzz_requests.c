@@ -19,6 +19,7 @@
 static const uint8_t *input, *input_end;
 static int buffers[BUFFER_COUNT];
 static uint8_t *mappings[1 + BUFFER_COUNT], *root_mapping;
+static size_t picture_mapped_bytes;
 
 static uint32_t take_byte(void)
 {
@@ -176,13 +177,14 @@ static void step_palette(void)
 static void step_store(void)
 {
 	uint32_t which = take_byte() % (ARRAY_SIZE(mappings) + 1), offset = take_byte() * 97;
-	uint8_t noise[2000];
+	size_t mapped_bytes = which ? BUFFER_BYTES : picture_mapped_bytes;
+	uint8_t noise[2000]; /* so it may run into the guard page, but no further */
 
 	random_fill(noise, sizeof(noise));
 	if (which == ARRAY_SIZE(mappings))
 		program_pwrite(fb0, noise, sizeof(noise), offset);
 	else if (mappings[which])
-		copy_to_user(mappings[which] + offset, noise, sizeof(noise));
+		copy_to_user(mappings[which] + offset % mapped_bytes, noise, sizeof(noise));
 }
 
 static void step_map(void)
@@ -196,6 +198,8 @@ static void step_map(void)
 		*mapping = NULL;
 	} else {
 		*mapping = map_file(fd, program_size(fd));
+		if (!root)
+			picture_mapped_bytes = program_size(fd);
 	}
 	program_close(fd);
 }
