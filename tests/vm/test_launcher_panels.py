@@ -44,6 +44,12 @@ def test_display_aims_at_a_head_or_a_card_in_the_order_of_the_kernel(number):
     assert_picture(picture("a.png"), PAINTED)
 
 
+def test_otherwise_the_picture_is_of_the_first_device_named():
+    host.check(GAULEY, "run", "--device", "ramfb", "--device", "VGA", "--screenshot", "a.png", "sh",
+               "-c", "fbctl -d 1 format xrgb8888 --size 160x120; " + PAINT.replace("fb0", "fb1"))
+    assert_picture(picture("a.png")[180:300, 240:400], PAINTED)     # centred in 640x480
+
+
 def test_a_device_with_no_screen_is_no_display():
     host.check(GAULEY, "run", "--device", "ramfb", "--device", "virtio-keyboard-pci", "--panel",
                "160x120", "--screenshot", "a.png", "sh", "-c", PAINT)

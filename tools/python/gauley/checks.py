@@ -31,6 +31,14 @@ def displays(devices: Sequence[str]) -> list[tuple[int, int]]:
             for head in range(heads(devices[index]))]
 
 
+def pictured(options: Options) -> int:
+    """The display that pictures show. Unless one is aimed at, that is the first device named."""
+    if options.display is not None or options.panel:
+        return options.display or 0
+    outputs = displays(options.device)
+    return outputs.index(min(outputs)) if outputs else 0
+
+
 def wants_touch(options: Options) -> bool:
     """Besides a panel, the kernel's command line or `fbctl panel` can make a touch screen."""
     return (bool(options.panel and options.panel.touch) or "touchscreen" in options.append.split()

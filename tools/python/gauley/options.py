@@ -63,7 +63,7 @@ class Options(NamedTuple):
     gdb: int | None = None
     clock: str = "real"
 
-    display: int = 0
+    display: int | None = None      # None: /dev/fb0, but see checks.pictured
     panel: Panel | None = None
     mode: Mode | None = None
     virtual: Mode | None = None

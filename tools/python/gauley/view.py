@@ -4,7 +4,7 @@ import signal
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from .checks import displays
+from .checks import displays, pictured
 from .clock import Clock
 from .errors import Failure
 from .machine import Machine
@@ -31,7 +31,8 @@ def _fbctl_arguments(options: Options) -> list[str]:
 
 class View:
     def __init__(self, machine: Machine, clock: Clock, options: Options) -> None:
-        self.nothing_drawn = f"nothing was ever drawn on /dev/fb{options.display}"
+        self._number = pictured(options)
+        self.nothing_drawn = f"nothing was ever drawn on /dev/fb{self._number}"
         self._machine = machine
         self._agent = machine.agent
         self._clock = clock
@@ -43,7 +44,7 @@ class View:
         if not (arguments := _fbctl_arguments(self._options)):
             return
         complaint = bytearray()
-        job = self._agent.start(["/bin/fbctl", "-d", str(self._options.display), *arguments],
+        job = self._agent.start(["/bin/fbctl", "-d", str(self._options.display or 0), *arguments],
                                 lambda output: None, complaint.extend)
         self._clock.run(None, job)
         if job.status:
@@ -53,7 +54,7 @@ class View:
 
     def stats(self) -> dict[str, int]:
         """The numbers in the display's sysfs file. It also tells where a panel is."""
-        lines = self._agent.read_file(f"/sys/fbdev/fb{self._options.display}/stats").decode()
+        lines = self._agent.read_file(f"/sys/fbdev/fb{self._number}/stats").decode()
         stats = {name: int(value) for name, value in map(str.split, lines.splitlines())
                  if value.isdigit()}
         x, y = stats["screen_x"], stats["screen_y"]
@@ -74,7 +75,7 @@ class View:
         outputs = displays(self._options.device)
         if not outputs:
             raise Failure("there is no screen to look at; choose a --device")
-        image = decode(self._machine.screendump(*outputs[self._options.display]))
+        image = decode(self._machine.screendump(*outputs[self._number]))
         size = self._size_with_panel = self._size_with_panel or image.size
         box = self._panel_box
         return image.crop(box) if box and image.size == size else image
