@@ -287,10 +287,10 @@ BAD = ("[ RUN      ] a\n[  FAILED  ] a\n[  FAILED  ] 1 test(s), listed below:\n[
 
 
 @pytest.mark.parametrize("output, test_status, lint_status, verdict", [
-    (GOOD, 0, 0, "8 passed, 0 failed"),
-    (GOOD, 0, 2, "7 passed, 1 failed"),
-    (BAD, 2, 0, "6 passed, 5 failed"),
-    ("cc: error", 2, 0, "1 passed, 1 failed"),
+    (GOOD, 0, 0, "22 passed, 0 failed"),
+    (GOOD, 0, 2, "21 passed, 1 failed"),
+    (BAD, 2, 0, "16 passed, 15 failed"),
+    ("cc: error", 2, 0, "1 passed, 3 failed"),
 ], ids=["good", "lint", "tests", "build"])
 def test_ci_counts(mock_path, tmp_path, output, test_status, lint_status, verdict):
     shutil.copytree(ROOT / ".ci", tmp_path / ".ci")
