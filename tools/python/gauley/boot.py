@@ -56,7 +56,7 @@ def _describe_refusal(machine: Machine, complaint: str) -> str:
     if machine.config.exports and ("fsdev" in complaint or "virtio-9p" in complaint):
         return f"{complaint}; without QEMU's virtio-9p, use --root none and no --share or --core"
     if "ramfb device requires fw_cfg" in complaint:
-        return f"this QEMU has no ramfb for {machine.config.arch}; use another --device"
+        return f"this QEMU has no ramfb for {machine.config.arch}; use another --device, or QEMU 10"
     if machine.config.machine == "virt" and re.search(FILES_DO_NOT_FIT, complaint):
         return (f"on {machine.config.arch}, the image and the files brought in must fit in half of "
                 "the memory; give more with --memory, or use --root or --share")
