@@ -20,11 +20,13 @@ struct crash {
 	}
 
 /* Defines a function of a few instructions, which need not return. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): asm takes only a bare string */
 #define FUNCTION(name, instructions)                         \
 	static inline void name(void)                        \
 	{                                                    \
 		__asm__ volatile(instructions ::: "memory"); \
 	}
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Repeats the instruction with \n as each number below the count. */
 #define EACH_REGISTER(count, instruction)                                                \
