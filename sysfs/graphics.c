@@ -163,7 +163,16 @@ static void make_path(char *path, const char *folder, const struct fbdev *fbdev)
 	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", folder, fbdev->display->fb->number);
 }
 
-/* The class holds only a link, as on Linux. Xorg takes no device whose link it cannot read. */
+/* Xorg takes no device unless it can read this link, and it does not lead to PCI. */
+static int add_bus_link(const char *folder)
+{
+	char path[SYSFS_PATH_BYTES + sizeof("/device/subsystem")];
+
+	snprintf(path, sizeof(path), "%s/device/subsystem", folder);
+	return tree_add_link(path, "../../../../../bus/platform");
+}
+
+/* The class holds only a link, as on Linux. An older Xorg reads that one. */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
 	char folder[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
@@ -173,6 +182,8 @@ int sysfs_add_graphics(struct fbdev *fbdev)
 	make_path(link, "/sys/class", fbdev);
 	make_path(target, "../../devices/virtual", fbdev);
 	error = tree_add_attributes(folder, attributes, ARRAY_SIZE(attributes), fbdev);
+	if (!error)
+		error = add_bus_link(folder);
 	if (!error)
 		error = tree_add_link(link, target);
 	if (error)
@@ -193,6 +204,8 @@ int sysfs_add_lists(void)
 	static const struct attribute list = { "fb", show_devices, NULL };
 	int error = tree_add_folder("/sys/fbdev");
 
+	if (!error)
+		error = tree_add_folder("/sys/bus/platform");
 	if (!error)
 		error = tree_add_folder("/sys/class/graphics");
 	if (!error)
