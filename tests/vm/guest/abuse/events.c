@@ -45,6 +45,12 @@ static long some_address(void)
 	return place(&address, sizeof(address));
 }
 
+/* A pointer with a spoilt half could lead anywhere in the worker, so it is replaced whole. */
+static void *or_odd(void *pointer)
+{
+	return one_in(30) ? (void *)odd_pointer() : pointer;
+}
+
 /* What it points to lies at the start of the scratch memory, clear of what place() puts. */
 static long some_message(void)
 {
@@ -53,9 +59,7 @@ static long some_message(void)
 		int fds[4];
 		struct iovec pieces[2];
 	} *parts = (void *)scratch;
-	struct msghdr message = { .msg_iov = parts->pieces,
-				  .msg_iovlen = 2,
-				  .msg_control = parts,
+	struct msghdr message = { .msg_iovlen = 2,
 				  .msg_controllen =
 					  one_in(3) ? 0 : offsetof(struct parts, pieces) };
 
@@ -65,10 +69,17 @@ static long some_message(void)
 	for (size_t i = 0; i < ARRAY_SIZE(parts->fds); i++)
 		parts->fds[i] = (int)fd_among(FD_SOCKET, SOCKETS);
 	for (size_t i = 0; i < ARRAY_SIZE(parts->pieces); i++)
-		parts->pieces[i] = (struct iovec){ scratch + PAGE_BYTES, below(ONE_OF(9, 9000)) };
+		parts->pieces[i].iov_len = below(ONE_OF(9, 9000));
 	if (one_in(4))
 		spoil(parts, sizeof(*parts));
-	return spoiled(&message, sizeof(message));
+	if (one_in(3))
+		spoil(&message, sizeof(message));
+	for (size_t i = 0; i < ARRAY_SIZE(parts->pieces); i++)
+		parts->pieces[i].iov_base = or_odd(scratch + PAGE_BYTES);
+	message.msg_name = or_odd(NULL);
+	message.msg_iov = or_odd(parts->pieces);
+	message.msg_control = or_odd(parts);
+	return place(&message, sizeof(message));
 }
 
 static long some_epoll_event(void)
