@@ -171,7 +171,7 @@ def test_a_good_boot_by_uefi_shows_no_error_of_grub(boot, tmp_path, devices, iso
     vm = boot(devices, boot="uefi", iso_alone=iso_alone, agent=False,
               qemu_args=["-drive", f"if=virtio,format=raw,file={tmp_path}/blank"])
     vm.console_expect(PROMPT)
-    assert "GRUB" in vm.log and not re.search("error|warning", vm.log, re.IGNORECASE)
+    assert "BdsDxe" in vm.log and not re.search("error|warning", vm.log, re.IGNORECASE)
 
 
 @pytest.mark.parametrize("iso_alone", [True, False])
