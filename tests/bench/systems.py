@@ -133,8 +133,13 @@ class Bench:
         return self._whole_screen("fill")
 
     def flip(self):
+        """One more flip proves the pan, whichever page the run ended on."""
         self._time("pages", 2, 0)
-        return self._whole_screen("flip")
+        seconds = self._whole_screen("flip")
+        pattern, colour, _ = next(self._colours)
+        self._time("flip", 1, pattern)
+        self.vm.wait_screen(colour)
+        return seconds
 
     def palette(self):
         return self._whole_screen("palette")

@@ -18,7 +18,8 @@ struct gpu_head {
 	struct fb_packed_mode mode;
 	void *buffer;
 	size_t buffer_bytes;
-	uint32_t top_row; /* of the buffer, on the display */
+	uint32_t top_row;      /* of the buffer, on the display */
+	uint32_t attached_row; /* where the shown resource's backing starts */
 
 	/* Two resource IDs take turns, so that the old picture stays until the new one is up. */
 	uint32_t shown, spare;

@@ -79,12 +79,31 @@ static int destroy_spare(struct gpu_head *head)
 	return error == -ETIMEDOUT ? -EIO : 0;
 }
 
-/* The resource has the mode's size, so a pan only changes where in the buffer this reads. */
+/*
+ * The resource has the mode's size, and is backed by the rows that a pan has chosen. A transfer
+ * could name them by its offset instead, but QEMU 7.2 then copies row by row, at a third the speed.
+ */
+static struct gpu_request attach(struct gpu_head *head, uint32_t resource)
+{
+	size_t skipped = head->top_row * head->mode.layer.pitch;
+
+	head->attached_row = head->top_row;
+	return (struct gpu_request){ .header.type = GPU_ATTACH,
+				     .attach = { resource, 1,
+						 port_dma_address(head->buffer) + skipped,
+						 head->buffer_bytes - skipped } };
+}
+
+static struct gpu_request detach(const struct gpu_head *head)
+{
+	return (struct gpu_request){ .header.type = GPU_DETACH, .detach = { head->shown } };
+}
+
 static struct gpu_request transfer(const struct gpu_head *head, uint32_t resource,
 				   struct fb_rect area)
 {
 	const struct fb_layer_info *layer = &head->mode.layer;
-	uint64_t offset = (head->top_row + area.y) * layer->pitch + area.x * layer->stride;
+	uint64_t offset = area.y * layer->pitch + area.x * layer->stride;
 
 	return (struct gpu_request){ .header.type = GPU_TRANSFER,
 				     .transfer = { area, offset, resource } };
@@ -99,8 +118,7 @@ static int show_buffer(struct gpu_head *head)
 									    : GPU_FORMAT_R8G8B8X8;
 	const struct gpu_request requests[GPU_BATCH_LIMIT] = {
 		{ .header.type = GPU_CREATE, .create = { fresh, format, all.width, all.height } },
-		{ .header.type = GPU_ATTACH,
-		  .attach = { fresh, 1, port_dma_address(head->buffer), head->buffer_bytes } },
+		attach(head, fresh),
 		transfer(head, fresh, all),
 		{ .header.type = GPU_SET_SCANOUT, .set_scanout = { all, head->number, fresh } },
 		{ .header.type = GPU_FLUSH, .flush = { all, fresh } },
@@ -153,11 +171,11 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 {
 	struct gpu_head *head = head_of(dev);
-	struct gpu_request request = { .header.type = GPU_DETACH };
+	struct gpu_request request;
 
 	if (head->in_doubt && show_buffer(head))
 		return -EIO;
-	request.detach.resource = head->shown;
+	request = detach(head);
 	if (run(head, &request, 1))
 		return -EIO;
 	free_buffer(head);
@@ -168,11 +186,15 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 {
 	struct gpu_head *head = head_of(dev);
 	struct fb_rect all = whole_mode(head), rest = area;
-	struct gpu_request requests[3];
+	struct gpu_request requests[GPU_BATCH_LIMIT];
 	size_t count = 0;
 
 	if (head->in_doubt)
 		return show_buffer(head);
+	if (head->attached_row != head->top_row) {
+		requests[count++] = detach(head);
+		requests[count++] = attach(head, head->shown);
+	}
 	/* Asked for whole rows from the top, however few, QEMU 7.2 copies the whole picture. */
 	if (!area.y && area.width == all.width && area.height < all.height) {
 		requests[count++] =
