@@ -36,7 +36,8 @@ class Machine:
         self._dump = qemu.memory_file("dump")
         with qemu.Command(config.arch) as command:
             command.add_machine(config)
-            console, agent = command.add_channel("console", "-serial"), command.add_agent_channel()
+            console = command.add_channel("console", "-serial")
+            agent = command.add_agent_channel(config)
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
             self.process = command.start(self._qemu_log, self._dump)
         self.argv = command.argv

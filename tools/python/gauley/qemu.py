@@ -111,11 +111,12 @@ class Command:
         self.argv += [option, f"chardev:{name}"]
         return self._add_socket(name)
 
-    def add_agent_channel(self) -> socket.socket:
+    def add_agent_channel(self, config: Config) -> socket.socket:
         """The same for the port of drivers/serial/virtio.c. Its slot leaves others their own."""
-        self.argv += ["-device", "virtio-serial-pci,id=agent,addr=1e,max_ports=2,vectors=0,"
-                                 "ioeventfd=off,disable-legacy=on",
-                      "-device", "virtserialport,bus=agent.0,nr=1,chardev=agent"]
+        if config.agent:
+            self.argv += ["-device", "virtio-serial-pci,id=agent,addr=1e,max_ports=2,vectors=0,"
+                                     "ioeventfd=off,disable-legacy=on",
+                          "-device", "virtserialport,bus=agent.0,nr=1,chardev=agent"]
         return self._add_socket("agent")
 
     def add_machine(self, config: Config) -> None:
