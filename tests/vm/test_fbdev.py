@@ -72,10 +72,11 @@ def test_a_write_to_mode_takes_back_what_a_program_chose(vm, fb):
 def test_class_graphics(vm, fb):
     fb.put(SIZE, (200, 300), bits_per_pixel=16, rotate=2, xoffset=3, yoffset=5)
     assert {name: vm.sh(f"cat {CLASS}/{name}") for name in vm.sh(f"ls {CLASS}").split()
-            if name not in ("modes", "blank")} == {
+            if name not in ("modes", "blank", "device")} == {
         "name": fb.fix().id.decode() + "\n", "bits_per_pixel": "16\n", "virtual_size": "200,300\n",
         "stride": "400\n", "pan": "3,5\n", "rotate": "2\n"}
     assert "U:1280x800p-60\n" in vm.sh(f"cat {CLASS}/modes")
+    assert vm.sh(f"realpath {CLASS}/device/subsystem") == "/sys/bus/platform\n"
 
 
 def test_class_graphics_takes_writes(vm, fb):
