@@ -96,6 +96,8 @@ void act_repeatedly(long count)
 /* A fault anywhere but in the playground means that the kernel damaged the worker. */
 static void on_fault(int number, siginfo_t *info, void *context)
 {
+	/* On riscv64, musl 1.2.3 gives the kernel a pointer in the place of the handler's mask. */
+	sigprocmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
 	if ((uintptr_t)info->si_addr - PLAYGROUND < (SLOTS + 1) * SLOT_BYTES)
 		siglongjmp(after_fault, 1);
 	signal(number, SIG_DFL);
