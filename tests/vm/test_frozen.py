@@ -23,7 +23,8 @@ KERNEL_WORDS = "9p_timeout clock console fb_conformance nomodeset pixel quiet rd
 
 FILES = """/dev/clock /dev/dma_heap/mpp /dev/dma_heap/reserved /dev/dma_heap/system /dev/input/mice
     /dev/ptmx /dev/tty0 /dev/tty1 /proc/failures /sys/kernel/input/pending /sys/kernel/input/script
-    /sys/class/graphics/fb0/device/subsystem /bin/demo-layers /bin/demo-pan /bin/demo-touch /bin/fbctl"""
+    /sys/class/graphics/fb0/device/subsystem /bin/demo-layers /bin/demo-pan /bin/demo-touch
+    /bin/fbctl"""
 
 # How many modes each display has, and a digest of their numbers, sizes and formats.
 MODES = {"VGA": (116, "de87f718bb3e"), "isa-vga": (113, "0ac20c49c507"),
