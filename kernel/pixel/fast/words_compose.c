@@ -64,8 +64,7 @@ size_t pixel_words_mix(const struct pixel_job *job, size_t at, size_t end)
 	return at;
 }
 
-/* Blending takes two pixels at once: their even bytes in one word, and their odd ones in another.
- */
+/* Blending takes two pixels at once: their even bytes in one word, their odd ones in another. */
 struct halves {
 	uint64_t even, odd;
 };

@@ -7,9 +7,8 @@
 #define UNDEFINED_INSTRUCTION_CODE ILL_ILLOPC
 #define PSTATE_KERNEL_MODE 0x5
 #define PSTATE_INTERRUPT_MASKS 0x3c0
-#define RECORD_START_BYTES                                                    \
-	16 /* of the vector registers' record: its magic, size, FPSR and FPCR \
-	    */
+/* Of the vector registers' record: its magic, size, FPSR and FPCR. */
+#define RECORD_START_BYTES 16
 
 FUNCTION(undefined_instruction, "udf #0")
 FUNCTION(breakpoint, "brk #0")
