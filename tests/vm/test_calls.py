@@ -14,7 +14,8 @@ from target import pc_only
 
 TIOCSPTLCK, KDGKBENT, KDSKBENT = 0x40045431, 0x4b46, 0x4b47
 KEY_Q = 16
-PROGRAMS = ["events", "sockets", "rights", "terminals", "locks", "timers", "runtimes"]
+PROGRAMS = ["events", "sockets", "rights", "terminals", "locks", "timers", "runtimes", "mutexes",
+            "faults"]
 CASES = [(program, case) for program in PROGRAMS for case in cases_of(program)]
 
 

@@ -1,6 +1,7 @@
-/* Child processes and memory, for test programs that run in the guest. */
+/* Child processes, threads and memory, for test programs that run in the guest. */
 #pragma once
 
+#include <pthread.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/sysinfo.h>
@@ -43,6 +44,14 @@ static inline void end_child(pid_t child)
 {
 	CHECK_OK(kill(child, SIGKILL));
 	CHECK_EQ(outcome(child), KILLED_BY(SIGKILL));
+}
+
+static inline pthread_t start_thread(void *(*function)(void *), long argument)
+{
+	pthread_t thread;
+
+	CHECK_EQ(pthread_create(&thread, NULL, function, (void *)argument), 0);
+	return thread;
 }
 
 /* How a child ends that reads, or writes, one byte at the address. */

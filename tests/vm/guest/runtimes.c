@@ -1,12 +1,10 @@
 /*
- * What language runtimes ask about their own process, and the rarer locks and mappings that they
- * use. It passes on Linux too, with or without root. Run it in an empty folder.
+ * What language runtimes ask about their own process, and set in it. It passes on Linux too, with
+ * or without root. Run it in an empty folder.
  */
 #include <dirent.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <sched.h>
-#include <setjmp.h>
 #include <sys/auxv.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
@@ -16,16 +14,9 @@
 #include <sys/utsname.h>
 #include <sys/xattr.h>
 
-#include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/ready.h"
 
-#define READ_WRITE (PROT_READ | PROT_WRITE)
-#define FUTEX_WAIT 0
-#define FUTEX_WAKE_OP 5
-#define ADD_3_AND_WAKE_IF_WAS_5 0x10003005
-
 static char text[64 * KIB];
-static pthread_mutex_t *mutex;
 static int ends[2];
 
 static size_t read_text(const char *path)
@@ -50,14 +41,6 @@ static long status_field(const char *label)
 	read_text("/proc/self/status");
 	CHECK(strstr(text, label));
 	return strtol(strstr(text, label) + strlen(label), NULL, 10);
-}
-
-static pthread_t start_thread(void *(*function)(void *))
-{
-	pthread_t thread;
-
-	CHECK_EQ(pthread_create(&thread, NULL, function, NULL), 0);
-	return thread;
 }
 
 static void *wait_for_a_byte(void *unused)
@@ -140,7 +123,7 @@ static void threads_have_names_of_their_own(void)
 
 	CHECK_OK(pipe(ends));
 	CHECK_OK(prctl(PR_SET_NAME, "first"));
-	thread = start_thread(wait_for_a_byte);
+	thread = start_thread(wait_for_a_byte, 0);
 	CHECK(!pthread_getname_np(thread, text, 16) && !strcmp(text, "first"));
 	CHECK_EQ(pthread_setname_np(thread, "second"), 0);
 	CHECK(!pthread_getname_np(thread, text, 16) && !strcmp(text, "second"));
@@ -264,164 +247,12 @@ static void an_orphan_gets_the_signal_that_it_asked_for(void)
 	CHECK_EQ(read(ends[0], text, 1), 0);
 }
 
-static void make_mutex(int protocol, int robustness)
-{
-	pthread_mutexattr_t attributes;
-
-	mutex = map_anonymous(sizeof(pthread_mutex_t), MAP_SHARED);
-	CHECK(!pthread_mutexattr_init(&attributes) &&
-	      !pthread_mutexattr_setpshared(&attributes, 1));
-	CHECK_EQ(pthread_mutexattr_setprotocol(&attributes, protocol), 0);
-	CHECK_EQ(pthread_mutexattr_setrobust(&attributes, robustness), 0);
-	CHECK_EQ(pthread_mutex_init(mutex, &attributes), 0);
-}
-
-static void *count_under_the_lock(void *unused)
-{
-	for (int i = 0; i < 50; i++) {
-		CHECK_EQ(pthread_mutex_lock(mutex), 0);
-
-		char count = text[0];
-
-		usleep(100);
-		text[0] = (char)(count + 1);
-		CHECK_EQ(pthread_mutex_unlock(mutex), 0);
-	}
-	return NULL;
-}
-
-static void an_inheriting_mutex_excludes(void)
-{
-	make_mutex(PTHREAD_PRIO_INHERIT, PTHREAD_MUTEX_STALLED);
-
-	pthread_t first = start_thread(count_under_the_lock),
-		  second = start_thread(count_under_the_lock);
-
-	CHECK(!pthread_join(first, NULL) && !pthread_join(second, NULL));
-	CHECK_EQ(text[0], 100);
-}
-
-static void die_holding_the_lock(void)
-{
-	CHECK(!pthread_mutex_lock(mutex) && write(ends[1], "", 1) == 1);
-	usleep(10000);
-	kill(getpid(), SIGKILL);
-}
-
-static void a_robust_mutex_outlives_its_owner(void)
-{
-	CHECK_OK(pipe(ends));
-	for (int protocol = PTHREAD_PRIO_NONE; protocol <= PTHREAD_PRIO_INHERIT; protocol++) {
-		make_mutex(protocol, PTHREAD_MUTEX_ROBUST);
-
-		pid_t child = spawn(die_holding_the_lock);
-
-		wait_for_a_byte(NULL);
-		CHECK_EQ(pthread_mutex_lock(mutex), EOWNERDEAD);
-		CHECK(!pthread_mutex_consistent(mutex) && !pthread_mutex_unlock(mutex));
-		CHECK_EQ(outcome(child), KILLED_BY(SIGKILL));
-	}
-}
-
-static int second_word = 5;
-
-static void *wait_on_second_word(void *unused)
-{
-	while (syscall(SYS_futex, &second_word, FUTEX_WAIT, 5, NULL))
-		continue;
-	return NULL;
-}
-
-static void a_futex_is_changed_and_woken_at_once(void)
-{
-	pthread_t thread = start_thread(wait_on_second_word);
-	int first_word = 0;
-
-	while (!CHECK_OK(syscall(SYS_futex, &first_word, FUTEX_WAKE_OP, 1, 1, &second_word,
-				 ADD_3_AND_WAKE_IF_WAS_5))) {
-		second_word = 5;
-		usleep(1000);
-	}
-	CHECK(second_word == 8 && !pthread_join(thread, NULL));
-}
-
-static sigjmp_buf recovery;
-static siginfo_t fault;
-
-static void recover(int number, siginfo_t *info, void *context)
-{
-	fault = *info;
-	siglongjmp(recovery, 1);
-}
-
-static void faults_have_the_codes_that_runtimes_test(void)
-{
-	struct sigaction action = { .sa_sigaction = recover, .sa_flags = SA_SIGINFO };
-	static volatile int zero, seven = 7;
-
-	CHECK(!sigaction(SIGFPE, &action, NULL) && !sigaction(SIGILL, &action, NULL));
-	if (!sigsetjmp(recovery, 1))
-		zero = seven / zero; /* NOLINT(clang-analyzer-core.DivideZero) */
-	CHECK(DIVISION_FAULTS ? fault.si_signo == SIGFPE && fault.si_code == FPE_INTDIV
-			      : !fault.si_signo);
-	if (!sigsetjmp(recovery, 1))
-		undefined_instruction();
-	CHECK(fault.si_signo == SIGILL && fault.si_code == UNDEFINED_INSTRUCTION_CODE);
-}
-
-static _Thread_local char *volatile own_page;
-
-static void open_own_page(int number, siginfo_t *info, void *context)
-{
-	CHECK_EQ(info->si_addr, own_page);
-	mprotect(own_page, PAGE_BYTES, READ_WRITE);
-}
-
-static void *fault_often(void *unused)
-{
-	own_page = map_anonymous(PAGE_BYTES, MAP_PRIVATE);
-	for (int i = 0; i < 2000; i++) {
-		CHECK_OK(mprotect(own_page, PAGE_BYTES, PROT_NONE));
-		*own_page = 1;
-	}
-	return NULL;
-}
-
-static void threads_that_fault_together_get_their_own_addresses(void)
-{
-	struct sigaction action = { .sa_sigaction = open_own_page, .sa_flags = SA_SIGINFO };
-
-	CHECK_OK(sigaction(SIGSEGV, &action, NULL));
-
-	pthread_t thread = start_thread(fault_often);
-
-	fault_often(NULL);
-	CHECK_EQ(pthread_join(thread, NULL), 0);
-}
-
-static void rarer_calls_on_memory_answer(void)
-{
-	char *pages = map_anonymous(2 * PAGE_BYTES, MAP_PRIVATE);
-	unsigned char present[2];
-
-#ifdef MAP_32BIT
-	CHECK((uintptr_t)map_anonymous(PAGE_BYTES, MAP_PRIVATE | MAP_32BIT) < 2 * GIB);
-#endif
-	pages[PAGE_BYTES] = 1;
-	CHECK(!mincore(pages, 2 * PAGE_BYTES, present) && !(present[0] & 1) && (present[1] & 1));
-	CHECK_OK(madvise(pages, PAGE_BYTES, MADV_FREE));
-	CHECK_ERRNO(madvise(pages, PAGE_BYTES, 9999), EINVAL);
-	CHECK_OK(munmap(pages, PAGE_BYTES));
-	CHECK_ERRNO(mincore(pages, 2 * PAGE_BYTES, present), ENOMEM);
-	CHECK_ERRNO(mlockall(0), EINVAL);
-	CHECK_OK(munlockall());
-}
-
 static void the_stack_can_be_made_executable(void)
 {
 	uintptr_t page = ROUND_DOWN((uintptr_t)__builtin_frame_address(0), PAGE_BYTES);
 
-	CHECK_OK(mprotect((void *)page, PAGE_BYTES, READ_WRITE | PROT_EXEC | PROT_GROWSDOWN));
+	CHECK_OK(mprotect((void *)page, PAGE_BYTES,
+			  PROT_READ | PROT_WRITE | PROT_EXEC | PROT_GROWSDOWN));
 	read_text("/proc/self/maps");
 
 	const char *line = strstr(text, " rwxp ");
@@ -444,9 +275,9 @@ static void sigpipe_goes_to_the_thread_that_wrote(void)
 {
 	signal(SIGPIPE, SIG_DFL);
 	CHECK(!pipe(ends) && !close(ends[0]));
-	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked), NULL), 0);
+	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked, 0), NULL), 0);
 	CHECK(!socketpair(AF_UNIX, SOCK_STREAM, 0, ends) && !close(ends[0]));
-	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked), NULL), 0);
+	CHECK_EQ(pthread_join(start_thread(write_with_sigpipe_blocked, 0), NULL), 0);
 }
 
 static void sleep_for_a_long_time(void)
@@ -503,12 +334,6 @@ static const struct test_case cases[] = {
 	CASE(the_system_is_a_linux_with_capabilities),
 	CASE(waitid_can_look_without_taking),
 	CASE(an_orphan_gets_the_signal_that_it_asked_for),
-	CASE(an_inheriting_mutex_excludes),
-	CASE(a_robust_mutex_outlives_its_owner),
-	CASE(a_futex_is_changed_and_woken_at_once),
-	CASE(faults_have_the_codes_that_runtimes_test),
-	CASE(threads_that_fault_together_get_their_own_addresses),
-	CASE(rarer_calls_on_memory_answer),
 	CASE(the_stack_can_be_made_executable),
 	CASE(sigpipe_goes_to_the_thread_that_wrote),
 	CASE(a_wait_goes_on_after_a_stop),

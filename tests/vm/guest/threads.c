@@ -1,5 +1,4 @@
 /* Threads and futexes behave as on Linux. */
-#include <pthread.h>
 #include <sched.h>
 #include <semaphore.h>
 #include <sys/syscall.h>
@@ -17,14 +16,6 @@ static pthread_cond_t turn_passed = PTHREAD_COND_INITIALIZER;
 static long turn;
 static __thread long own;
 static sem_t *semaphores;
-
-static pthread_t start(void *(*function)(void *), long argument)
-{
-	pthread_t thread;
-
-	CHECK_EQ(pthread_create(&thread, NULL, function, (void *)argument), 0);
-	return thread;
-}
 
 static long join(pthread_t thread)
 {
@@ -54,7 +45,7 @@ static void threads_share_memory_but_not_their_own_variables(void)
 	pthread_t threads[THREADS];
 
 	for (int i = 0; i < THREADS; i++)
-		threads[i] = start(take_turns, i);
+		threads[i] = start_thread(take_turns, i);
 	for (int i = 0; i < THREADS; i++)
 		CHECK_EQ(join(threads[i]), i * ROUNDS);
 	CHECK(turn == THREADS * ROUNDS && !own);
@@ -113,7 +104,7 @@ static void a_signal_finds_the_thread_that_takes_it(void)
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, NULL);
 
-	pthread_t first = start(await_signal, 0), second = start(await_signal, 0);
+	pthread_t first = start_thread(await_signal, 0), second = start_thread(await_signal, 0);
 
 	CHECK_EQ(pthread_kill(second, SIGUSR1), 0);
 	CHECK_EQ(join(second), SIGUSR1);
@@ -158,9 +149,9 @@ static int outcome_among_threads(void *(*function)(void *))
 
 	if (child)
 		return outcome(child);
-	start(spin, 0);
-	start(sleep_for_ever, 0);
-	join(start(function, 0));
+	start_thread(spin, 0);
+	start_thread(sleep_for_ever, 0);
+	join(start_thread(function, 0));
 	_exit(1);
 }
 
@@ -182,7 +173,7 @@ static void *outlive(void *unused)
 
 static void leave_a_thread_behind(void)
 {
-	start(outlive, 0);
+	start_thread(outlive, 0);
 	syscall(SYS_set_tid_address, &first_thread_lives);
 	syscall(SYS_exit, 9);
 }
