@@ -9,6 +9,7 @@
 #include "kernel/mm/vmap.h"
 
 #define AML_BYTE 0x0a
+#define AML_PACKAGE 0x12
 #define SLEEP_TYPE_SHIFT 10
 #define SLEEP_ENABLE BIT(13)
 #define SPACE_MEMORY 0
@@ -121,7 +122,7 @@ void acpi_init(void)
 /* The first value of the package _S5_, found without interpreting the code around it. */
 static unsigned soft_off_type(void)
 {
-	static const char pattern[5] = "_S5_\x12";
+	static const char pattern[] = { '_', 'S', '5', '_', AML_PACKAGE };
 	struct acpi_table *dsdt = map_table_at(dsdt_address);
 
 	for (size_t at = 0; dsdt && at + 16 <= dsdt->bytes; at++) {
