@@ -155,6 +155,9 @@ static int commit(struct display *display)
 		!pixel_format_equal(&draft->state.picture.format, &old->picture.format);
 	if (is_new)
 		display_tell(display, DISPLAY_RESHAPED);
+	/* A cleared picture is all colour 0, so to change that is to fill the screen. */
+	if (!is_new && display_uses_palette(&old->picture.format))
+		display->drawn |= draft->state.palette[0] != old->palette[0];
 	return 0;
 }
 

@@ -296,6 +296,25 @@ static void drawn_tells_of_stores_that_nobody_watches(void **state)
 	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 1"));
 }
 
+static bool drawn_after_colouring(uint32_t index)
+{
+	uint16_t level = 0x1212;
+
+	assert_ok(program_ioctl(fb0, FBIOPUTCMAP,
+				&(struct fb_cmap){ index, 1, &level, &level, &level }));
+	return strstr(program_cat(SYSFS "/stats"), "drawn 1");
+}
+
+static void a_colour_that_fills_the_screen_counts_as_drawing(void **state)
+{
+	rig_start(&rich_driver);
+	put_var(var_of(40, 30, 32));
+	assert_false(drawn_after_colouring(0));
+	put_var(var_of(40, 30, 8));
+	assert_false(drawn_after_colouring(1));
+	assert_true(drawn_after_colouring(0));
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -311,6 +330,7 @@ int main(void)
 		RIG_TEST(the_timer_finishes_the_frame_of_a_killed_program),
 		RIG_TEST(a_lost_display_comes_back_with_its_picture),
 		RIG_TEST(drawn_tells_of_stores_that_nobody_watches),
+		RIG_TEST(a_colour_that_fills_the_screen_counts_as_drawing),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
