@@ -97,6 +97,21 @@ def test_a_memory_hog_dies_alone(vm, shell, kind):
     assert re.findall(r"out of memory: killed (\w+)", vm.sh("dmesg")) == ["exhaust"]
 
 
+def test_the_agent_takes_no_pages_after_its_start(boot):
+    def resident_pages():
+        return int(vm.get("/proc/1/statm").split()[1])
+
+    vm = boot([])
+    page_in(vm)
+    before = resident_pages()
+    jobs = [vm.start(["cat"], env={"LONG": "x" * 100_000}) for _ in range(12)]
+    # Each signal puts a frame on its stack, wherever it is then.
+    jobs.append(vm.start("while :; do kill -CHLD 1; done"))
+    for job in jobs:
+        job.kill()
+    assert resident_pages() == before
+
+
 def test_the_console_shell_lives_through_a_fork_bomb(boot):
     vm = boot([], agent=False, memory_mib=16, cmdline="rdinit=/bin/sh", test_programs=False)
     vm.console_expect("# ")

@@ -15,6 +15,9 @@
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
 
+#define PAGE_BYTES 4096UL
+#define STACK_BYTES (4 * PAGE_BYTES) /* the deepest call, with a signal's frame on top */
+
 static int port;
 static int child_ended[2]; /* a pipe that turns SIGCHLD into something to poll */
 
@@ -152,10 +155,27 @@ static void on_child_ended(int number)
 	errno = saved_errno;
 }
 
+static void touch(uintptr_t start, uintptr_t end)
+{
+	for (uintptr_t at = start; at < end; at = (at | (PAGE_BYTES - 1)) + 1)
+		*(volatile char *)at = *(volatile char *)at;
+}
+
+/* Pages come on first use, when there may be none. Inlined, this would miss the stack in use. */
+static __attribute__((noinline)) void claim_memory(void)
+{
+	extern char edata[], end[];
+	char stack[STACK_BYTES] = { 0 };
+
+	touch((uintptr_t)stack, (uintptr_t)stack + sizeof(stack));
+	touch((uintptr_t)edata, (uintptr_t)end);
+}
+
 int main(void)
 {
 	const struct sigaction action = { .sa_handler = on_child_ended, .sa_flags = SA_RESTART };
 
+	claim_memory();
 	port = port_open();
 	if (pipe2(child_ended, O_CLOEXEC | O_NONBLOCK))
 		err(1, "pipe");

@@ -15,8 +15,6 @@ static struct {
 
 int port_open(void)
 {
-	/* Touched now, while there is memory. */
-	memset(&frame, 0, sizeof(frame));
 	port = open(AGENT_PORT, O_RDWR | O_CLOEXEC);
 	if (port < 0)
 		err(1, AGENT_PORT);
