@@ -279,6 +279,7 @@ def test_vi_edits_a_file(shell):
 
 @pc_only
 def test_fbi_shows_pictures_and_obeys_its_keys(shell):
+    """It takes all that one read gives for one key, so each key waits for the last one's effect."""
     def shows(colour, width):
         shell.wait_screen(lambda screen: (screen[240] == colour).all(axis=1).sum() == width)
 
@@ -288,8 +289,8 @@ def test_fbi_shows_pictures_and_obeys_its_keys(shell):
     shows(BLUE, 200)
     shell.type("k")
     shows(RED, 200)
-    shell.type("200s")
-    shows(RED, 400)
+    shell.type("+")
+    shows(RED, 320)
     shell.type("q")
     wait_text(shell, "status 0", "$")
 
