@@ -97,16 +97,18 @@ def test_a_memory_hog_dies_alone(vm, shell, kind):
     assert re.findall(r"out of memory: killed (\w+)", vm.sh("dmesg")) == ["exhaust"]
 
 
-def test_the_agent_takes_no_pages_after_its_start(boot):
+def test_the_agent_has_its_pages_from_its_start(boot):
     def resident_pages():
         return int(vm.get("/proc/1/statm").split()[1])
 
     vm = boot([])
-    page_in(vm)
+    vm.sh("true")   # on riscv64, the first signal maps the vDSO, which costs nothing
     before = resident_pages()
     jobs = [vm.start(["cat"], env={"LONG": "x" * 100_000}) for _ in range(12)]
-    # Each signal puts a frame on its stack, wherever it is then.
+    # Each signal puts a frame on its stack, and some come during its deepest call.
     jobs.append(vm.start("while :; do kill -CHLD 1; done"))
+    for _ in range(100):
+        vm.machine.agent.sync_displays()
     for job in jobs:
         job.kill()
     assert resident_pages() == before

@@ -1,12 +1,15 @@
 /*
  * The guest's first process under the launcher. It starts programs on request and carries their
  * input, output and exit status over a serial port of its own, so that none of it mixes with the
- * console. It allocates nothing, and so keeps working when the guest's memory has run out.
+ * console. It has no heap, and touches its pages at the start, so as to keep working when the
+ * guest's memory has run out.
  */
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <link.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -155,20 +158,38 @@ static void on_child_ended(int number)
 	errno = saved_errno;
 }
 
-static void touch(uintptr_t start, uintptr_t end)
+static void touch(uintptr_t start, size_t bytes, bool writing)
 {
-	for (uintptr_t at = start; at < end; at = (at | (PAGE_BYTES - 1)) + 1)
-		*(volatile char *)at = *(volatile char *)at;
+	for (uintptr_t at = start; at < start + bytes; at = (at | (PAGE_BYTES - 1)) + 1) {
+		char byte = *(volatile char *)at;
+
+		if (writing)
+			*(volatile char *)at = byte;
+	}
+}
+
+/* Of the first object, which is the program. Only the part that starts as zeros is written. */
+static int touch_segments(struct dl_phdr_info *object, size_t bytes, void *context)
+{
+	for (int i = 0; i < object->dlpi_phnum; i++) {
+		const Elf64_Phdr *segment = &object->dlpi_phdr[i];
+		uintptr_t start = object->dlpi_addr + segment->p_vaddr;
+
+		if (segment->p_type != PT_LOAD)
+			continue;
+		touch(start, segment->p_filesz, false);
+		touch(start + segment->p_filesz, segment->p_memsz - segment->p_filesz, true);
+	}
+	return 1;
 }
 
 /* Pages come on first use, when there may be none. Inlined, this would miss the stack in use. */
 static __attribute__((noinline)) void claim_memory(void)
 {
-	extern char edata[], end[];
 	char stack[STACK_BYTES] = { 0 };
 
-	touch((uintptr_t)stack, (uintptr_t)stack + sizeof(stack));
-	touch((uintptr_t)edata, (uintptr_t)end);
+	touch((uintptr_t)stack, sizeof(stack), true);
+	dl_iterate_phdr(touch_segments, NULL);
 }
 
 int main(void)
