@@ -27,7 +27,7 @@ def free_kib(vm):
 
 def page_in(vm, *programs):
     """A page of the initramfs is copied when first mapped, and stays: that is no leak."""
-    vm.sh(f"pagein /proc/1/exe $(which busybox pagein {' '.join(programs)})")
+    vm.sh(f"pagein $(which busybox pagein {' '.join(programs)})")
 
 
 def assert_memory_returns(vm, before_kib, slack_kib=0):

@@ -9,16 +9,15 @@
 #include <fcntl.h>
 #include <link.h>
 #include <signal.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "kernel/lib/base.h"
 #include "tools/agent/clock.h"
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
 
-#define PAGE_BYTES 4096UL
 #define STACK_BYTES (4 * PAGE_BYTES) /* the deepest call, with a signal's frame on top */
 
 static int port;
@@ -134,7 +133,7 @@ static void serve_once(void)
 	char signals[64];
 
 	jobs_prepare_poll(&fds[3]);
-	if (poll(fds, sizeof(fds) / sizeof(fds[0]), -1) <= 0)
+	if (poll(fds, ARRAY_SIZE(fds), -1) <= 0)
 		return;
 	jobs_relay(&fds[3]);
 	if (fds[2].revents)
@@ -160,7 +159,7 @@ static void on_child_ended(int number)
 
 static void touch(uintptr_t start, size_t bytes, bool writing)
 {
-	for (uintptr_t at = start; at < start + bytes; at = (at | (PAGE_BYTES - 1)) + 1) {
+	for (uintptr_t at = start; at < start + bytes; at = ROUND_UP(at + 1, PAGE_BYTES)) {
 		char byte = *(volatile char *)at;
 
 		if (writing)
