@@ -1,5 +1,6 @@
 """What the tests of the `gauley` command share."""
 
+import contextlib
 import subprocess
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from PIL import Image
 
 import gauley as package
 import host
+from harness import TIMEOUT_S
 from target import ARCH, BUILD
 
 # Bytes "abc\n" as XRGB8888.
@@ -28,13 +30,18 @@ def gauley(*arguments, **options):
     return host.run(host.GAULEY, *arguments, **options)
 
 
+@contextlib.contextmanager
 def start_sleeper(*options, command=("sh", "-c", "echo up; sleep 100"), **settings):
-    """Return the launcher once its command runs."""
-    launcher = subprocess.Popen([host.GAULEY, "run", *options, "--", *command],
-                                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                                stderr=subprocess.PIPE, env=host.environment(**settings))
-    assert launcher.stdout.readline() == b"up\n"
-    return launcher
+    """Gives the launcher once its command runs. The block must see to its end."""
+    with subprocess.Popen([host.GAULEY, "run", *options, "--", *command],
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.PIPE, env=host.environment(**settings)) as launcher:
+        try:
+            assert launcher.stdout.readline() == b"up\n"
+            yield launcher
+            launcher.wait(TIMEOUT_S)
+        finally:
+            launcher.kill()
 
 
 def picture(path):

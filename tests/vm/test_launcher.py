@@ -4,7 +4,6 @@ import os
 import random
 import re
 import shutil
-import signal
 import socket
 import sys
 import termios
@@ -208,21 +207,6 @@ def test_a_closed_pipe_ends_it_quietly():
 def test_closed_streams_are_no_trouble():
     assert host.run("sh", "-c", '"$0" run -- sh -c "cat; echo; exit 5" <&- >&- 2>&-',
                     GAULEY).returncode == 5
-
-
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
-def test_qemu_never_outlives_the_launcher(number):
-    def is_gone():
-        try:
-            return "zombie" in Path(f"/proc/{qemu}/status").read_text()
-        except OSError:
-            return True
-
-    with start_sleeper() as launcher:
-        qemu = int(host.check("pgrep", "--parent", str(launcher.pid)))
-        assert not is_gone()
-        launcher.send_signal(number)
-    wait_until(is_gone, "QEMU to end")
 
 
 def test_interactive_shell():

@@ -3,8 +3,8 @@
 import itertools
 import os
 import re
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from .options import Mode, Options, Panel
 from .plan import plan, plan_with
 from .session import Session
 from .streams import check_writable, say, write_stderr, write_stdout
+from .watch import Watch
 
 DEFAULT_FORMATS = ("xrgb8888", "rgb888", "rgb565", "xrgb1555", "pal8", "grey8", "mono01", "nv12")
 DEFAULT_SIZES = (Mode(320, 240), Mode(250, 122), Mode(800, 480))
@@ -138,6 +139,21 @@ def _machines_at_once(options: Options) -> int:
     return 1 if alone else min(len(os.sched_getaffinity(0)), MACHINES_MAX)
 
 
+def _outcomes(futures: Sequence[Future[Outcome]]) -> Iterator[Outcome]:
+    """In order. Unlike a future's own wait, a Watch misses no signal."""
+    watch = Watch()
+    finished: set[Future[Outcome]] = set()
+
+    def finish(future: Future[Outcome]) -> None:
+        finished.add(future)
+        watch.notify()
+
+    for future in futures:
+        future.add_done_callback(finish)
+        watch.wait(lambda: future in finished)
+        yield future.result()
+
+
 def sweep(options: Options, groups: list[list[Trial]], output: str) -> int:
     trials = list(itertools.chain(*groups))
     for trial in trials:
@@ -148,7 +164,8 @@ def sweep(options: Options, groups: list[list[Trial]], output: str) -> int:
     said: set[str] = set()
     pool = ThreadPoolExecutor(_machines_at_once(options))
     try:
-        for cell, reason, report in pool.map(attempts.attempt, trials):
+        futures = [pool.submit(attempts.attempt, trial) for trial in trials]
+        for cell, reason, report in _outcomes(futures):
             cells.append(cell)
             remark = f" ({reason})" if reason and not cell.passed else ""
             line = f"[{len(cells)}/{len(trials)}] {cell.name}: {cell.verdict}{remark}\n"

@@ -1,35 +1,42 @@
 """The one place where a caller waits on a machine, so no wait outlasts a panic or a time limit."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from .errors import Failure, TimedOut
 
-LONGEST_LIMIT_S = 1e9   # a lock cannot wait for math.inf
+# Python runs a signal's handler only when the main thread is awake. A signal that goes to another
+# thread, or comes just before the sleep, does not wake it.
+LONGEST_SLEEP_S = 0.1
 
 
 class Watch:
-    """Threads that read from QEMU report news here; any thread may wait for it."""
+    """Threads that read from QEMU report news here; any thread may wait for it.
+
+    Each waiter sleeps on a lock of its own, which news releases. A Condition may stay locked after
+    Ctrl-C, and a SimpleQueue may sleep for ever when its timeout is very short.
+    """
 
     def __init__(self) -> None:
-        self._news = threading.Condition()
+        self._waiters: set[threading.Lock] = set()
+        self._failing = threading.Lock()
         self.failure: Failure | None = None
         self.limit_s: float | None = None
-        self._deadline: float | None = None
+        self._deadline = math.inf
 
     def limit_time(self, seconds: float) -> None:
         """Make later waits raise TimedOut once this much time has passed, or until a new limit."""
-        self.limit_s = min(seconds, LONGEST_LIMIT_S)
-        self._deadline = time.monotonic() + self.limit_s
+        self.limit_s = seconds
+        self._deadline = time.monotonic() + seconds
 
     @contextmanager
     def limited(self, seconds: float | None) -> Iterator[None]:
         """A further limit, for the `with` block alone."""
         before = self.limit_s, self._deadline
-        if seconds is not None and (not self._deadline
-                                    or time.monotonic() + seconds < self._deadline):
+        if seconds is not None and time.monotonic() + seconds < self._deadline:
             self.limit_time(seconds)
         try:
             yield
@@ -37,29 +44,38 @@ class Watch:
             self.limit_s, self._deadline = before
 
     def notify(self) -> None:
-        with self._news:
-            self._news.notify_all()
+        for news in list(self._waiters):
+            with suppress(RuntimeError):    # earlier news is still unread
+                news.release()
 
     def fail(self, failure: Failure) -> None:
         """End every wait, now and later. The first failure is the cause, and is kept."""
-        with self._news:
+        with self._failing:
             self.failure = self.failure or failure
-            self._news.notify_all()
+        self.notify()
 
     def wait(self, condition: Callable[[], object], timeout_s: float | None = None) -> bool:
         """Return whether `condition` came true in time; raise if the machine failed first."""
-        left_s = None if self._deadline is None else self._deadline - time.monotonic()
-        limited = left_s is not None and (timeout_s is None or left_s <= timeout_s)
-        with self._news:
-            self._news.wait_for(lambda: condition() or self.failure,
-                                left_s if limited else timeout_s)
-            if condition():
-                return True
-            if self.failure:
-                raise self.failure
-            if limited:
-                raise TimedOut(f"timed out after {self.limit_s:g} s")
-            return False
+        end = math.inf if timeout_s is None else time.monotonic() + timeout_s
+        deadline = self._deadline
+        news = threading.Lock()
+        news.acquire()
+        self._waiters.add(news)
+        try:
+            while True:
+                # Taken first, so that what came true before a failure or the end still counts.
+                failure, now = self.failure, time.monotonic()
+                if condition():
+                    return True
+                if failure:
+                    raise failure
+                if deadline <= min(now, end):
+                    raise TimedOut(f"timed out after {self.limit_s:g} s")
+                if now >= end:
+                    return False
+                news.acquire(timeout=min(end - now, deadline - now, LONGEST_SLEEP_S))
+        finally:
+            self._waiters.discard(news)
 
     def spawn(self, work: Callable[[], object]) -> threading.Thread:
         """Run `work` in a thread whose failure is the machine's."""
