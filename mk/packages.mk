@@ -29,12 +29,13 @@ PACKAGES_unit32 := $(HOST_TEST_PACKAGES)
 PACKAGES_subsystem := gcc libc6-dev python3
 PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
 PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
-	python3-pytest-xdist
+	python3-pytest-xdist python3-pytest-timeout
 PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
 	fonts-dejavu-core $(GDB) git procps libudev-dev python3-wheel python3-pip \
 	$(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
 PACKAGES_conformance := $(PACKAGES_short-test)
 PACKAGES_soak := $(PACKAGES_short-test)
+PACKAGES_abuse := $(PACKAGES_short-test)
 PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil

@@ -28,4 +28,4 @@ conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot 
 		$(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
 
 soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
-	GAULEY_SOAK=full $(pytest) -q -s tests/vm/test_soak.py $(ARGS)
+	GAULEY_SOAK=full PYTEST_TIMEOUT=0 $(pytest) -q -s tests/vm/test_soak.py $(ARGS)
