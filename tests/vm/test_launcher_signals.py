@@ -1,6 +1,7 @@
 """A signal ends the `gauley` command, whenever it comes and whichever thread gets it."""
 
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 import host
 from gauley.watch import Watch
 from harness import TIMEOUT_S, wait_until
-from launching import start_sleeper
+from launching import picture, start_sleeper
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -64,6 +65,22 @@ def test_a_sweep_ends_whichever_thread_gets_the_signal():
             assert launcher.wait(TIMEOUT_S) == 128 + signal.SIGTERM
         finally:
             launcher.kill()
+
+
+def test_an_output_that_nobody_reads_holds_up_neither_the_end_nor_the_recording():
+    os.mkdir("out")
+    reading, writing = os.pipe()
+    with open(reading), open(writing, "w") as output, subprocess.Popen(
+            [host.GAULEY, "run", "--share", "out", "--mode", "64x64", "--record", "run.gif", "--",
+             "yes"], stdin=subprocess.DEVNULL, stdout=output, stderr=output,
+            env=host.environment()) as launcher:
+        try:
+            wait_until(lambda: not select.select([], [output], [], 0)[1], "a full pipe")
+            launcher.send_signal(signal.SIGTERM)
+            assert launcher.wait(TIMEOUT_S) == 128 + signal.SIGTERM
+        finally:
+            launcher.kill()
+    assert picture("run.gif").shape[:2] == (64, 64)
 
 
 def test_a_wait_may_be_interrupted_at_any_call():

@@ -3,20 +3,41 @@
 import os
 import signal
 import sys
+import time
 from typing import NoReturn
 
 from . import panels
 from .errors import Failure, OutputClosed
 from .parser import options_of, parse
 from .run import run
+from .session import GRACE_S
 from .streams import reserve, say, write_stdout
 
 STATUS_SIGNALLED = 128
+PATIENCE_S = 2 * GRACE_S
+IDLE_WORK_S = 0.1   # the processor time that mere waiting stays below
+
+
+class Signalled(SystemExit):
+    def __init__(self, number: int) -> None:
+        self.status = STATUS_SIGNALLED + number
+        super().__init__(self.status)
 
 
 def _exit_on_signal(number: int, frame: object) -> NoReturn:
-    """Unwind, so that the terminal gets its settings back."""
-    raise SystemExit(STATUS_SIGNALLED + number)
+    """Unwind, so that shares and a recording are saved and the terminal gets its settings back."""
+    worked_s = time.thread_time()
+
+    def give_up_waiting(alarm: int, frame: object) -> None:
+        """As for an output that nobody reads. Work, such as saving a recording, may go on."""
+        nonlocal worked_s
+        before_s, worked_s = worked_s, time.thread_time()
+        if worked_s - before_s < IDLE_WORK_S:
+            raise Signalled(number)
+
+    signal.signal(signal.SIGALRM, give_up_waiting)
+    signal.setitimer(signal.ITIMER_REAL, PATIENCE_S, PATIENCE_S)
+    raise Signalled(number)
 
 
 def _obey(arguments: list[str]) -> int:
@@ -39,8 +60,8 @@ def main(arguments: list[str]) -> int:
     reserve()
     try:
         return _obey(arguments)
-    except OutputClosed as failure:
-        return failure.status
+    except (OutputClosed, Signalled) as end:
+        return end.status
     except Failure as failure:
         say(str(failure))
         return failure.status

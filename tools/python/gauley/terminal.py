@@ -31,7 +31,7 @@ class Terminal:
 
     def __exit__(self, *exception: object) -> None:
         try:
-            termios.tcsetattr(STDIN, termios.TCSADRAIN, self._settings)
+            termios.tcsetattr(STDIN, termios.TCSANOW, self._settings)
         except termios.error:
             pass    # the terminal has hung up
 
