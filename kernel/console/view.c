@@ -144,6 +144,11 @@ static void display_changed(struct display *display, enum display_event event)
 		schedule();
 		return;
 	}
+	if (event == DISPLAY_MAPPED) {
+		/* A return that is still due is too late, and would wipe this program's picture. */
+		view.returning = false;
+		return;
+	}
 	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;
 	if (event == DISPLAY_UNMAPPED && view.returning) { /* KD_TEXT came while it was mapped */
 		schedule();

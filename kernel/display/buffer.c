@@ -12,7 +12,9 @@ static void region_mapped(void *context, bool mapped)
 		if (!scene_shows(display->scene, buffer))
 			continue;
 		display_watch(display);
-		if (!display_mapped(display))
+		if (mapped)
+			display_tell(display, DISPLAY_MAPPED);
+		else if (!display_mapped(display))
 			display_tell(display, DISPLAY_UNMAPPED);
 	}
 }

@@ -14,6 +14,7 @@ enum display_event {
 	DISPLAY_WRITTEN,  /* a program has put something on it with a call */
 	DISPLAY_UNMAPPED, /* the last mapping is gone */
 	DISPLAY_CHOSEN,	  /* a program wants the console on it */
+	DISPLAY_MAPPED,	  /* a buffer that it shows has got its first mapping */
 };
 
 struct display_canvas {

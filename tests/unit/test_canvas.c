@@ -3,7 +3,7 @@
 #include "tests/unit/support/layers.h"
 
 static struct display *display;
-static unsigned events[DISPLAY_UNMAPPED + 1];
+static unsigned events[DISPLAY_MAPPED + 1];
 
 static void count_event(struct display *changed, enum display_event event)
 {
@@ -77,7 +77,8 @@ static void the_listener_hears_of_programs(void **state)
 	write_noise();
 	put_var(get_var());
 	put_var(var_of(40, 30, 16));
-	assert_memory_equal(events, ((unsigned[]){ 1, 1, 1 }), sizeof(events));
+	assert_memory_equal(events, ((unsigned[]){ 1, 1, 1, [DISPLAY_MAPPED] = 2 }),
+			    sizeof(events));
 }
 
 static void uncovering_undoes_what_a_program_left(void **state)

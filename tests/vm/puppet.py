@@ -87,15 +87,24 @@ def free_kib(vm):
     return int(re.search(r"MemFree: +(\d+)", vm.sh("cat /proc/meminfo"))[1])
 
 
+def line_of(command, *args):
+    words = [str(arg % 2**64) if isinstance(arg, int) else "=" + bytes(arg).hex() for arg in args]
+    return " ".join([command, *words])
+
+
 class Puppet:
     def __init__(self, vm):
         self.vm = vm
         self.program = vm.start(["puppet"])
 
     def ask(self, command, *args):
-        words = [str(arg % 2**64) if isinstance(arg, int) else "=" + bytes(arg).hex()
-                 for arg in args]
-        return self.program.ask(" ".join([command, *words])).split()
+        return self.program.ask(line_of(command, *args)).split()
+
+    def call_at_once(self, *calls):
+        """Each is a name and its arguments. Returns their results, with no pause between them."""
+        self.program.send("\n".join(line_of("call", SYSCALLS[name], *args)
+                                    for name, *args in calls))
+        return [int(self.program.readline().split()[0]) for _ in calls]
 
     def call(self, name, *args):
         """A bytearray or a structure among the arguments is updated, also if the call fails."""

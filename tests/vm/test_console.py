@@ -2,6 +2,7 @@
 
 import errno
 import io
+import mmap
 import os
 import re
 import shutil
@@ -14,7 +15,7 @@ from PIL import Image
 import textmodel
 from hardware import panic_the_kernel
 from harness import Vm, assert_picture, wait_until
-from puppet import BLANK, Puppet, fails, stats
+from puppet import BLANK, Memory, Puppet, fails, stats
 from target import ON_PC, pc_only
 from textmodel import page, wait_text
 
@@ -252,6 +253,22 @@ def test_there_is_one_virtual_terminal(vm):
         tty.ioctl(KDSETMODE, 9)
     with fails(errno.EFAULT):
         tty.ioctl(KDGETMODE, 8)
+
+
+def test_a_return_that_was_overtaken_does_not_wipe_the_next_picture(vm):
+    """After a mode change the console waits for a refresh, and a program maps within that."""
+    puppet, size = Puppet(vm), 640 * 480 * 4
+    mode, tty, fb = puppet.open("/sys/fbdev/fb0/mode"), open_tty(puppet), puppet.open("/dev/fb0")
+    for _ in range(3):      # the first time, the code is slow
+        *results, address = puppet.call_at_once(
+            ("pwrite", mode.fd, b"640x480-32", 10, 0), ("ioctl", tty.fd, KDSETMODE, KD_GRAPHICS),
+            ("ioctl", tty.fd, KDSETMODE, KD_TEXT), ("mmap", 0, size, 3, mmap.MAP_SHARED, fb.fd, 0))
+        assert results == [10, 0, 0]
+        memory = Memory(puppet, address, size)
+        memory.fill(0x00ff00)
+        fb.fsync()
+        memory.unmap()
+        assert_stays(vm, GREEN)
 
 
 def test_a_picture_drawn_from_the_console_outlasts_the_prompt(shell):
