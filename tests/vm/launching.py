@@ -31,17 +31,23 @@ def gauley(*arguments, **options):
 
 
 @contextlib.contextmanager
-def start_sleeper(*options, command=("sh", "-c", "echo up; sleep 100"), **settings):
-    """Gives the launcher once its command runs. The block must see to its end."""
-    with subprocess.Popen([host.GAULEY, "run", *options, "--", *command],
-                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                          stderr=subprocess.PIPE, env=host.environment(**settings)) as launcher:
+def in_background(*arguments, output=subprocess.PIPE, **settings):
+    """Gives the running launcher. The block must see to its end."""
+    with subprocess.Popen([host.GAULEY, *arguments], stdin=subprocess.DEVNULL, stdout=output,
+                          stderr=output, env=host.environment(**settings)) as launcher:
         try:
-            assert launcher.stdout.readline() == b"up\n"
             yield launcher
             launcher.wait(TIMEOUT_S)
         finally:
             launcher.kill()
+
+
+@contextlib.contextmanager
+def start_sleeper(*options, command=("sh", "-c", "echo up; sleep 100"), **settings):
+    """The same, once its command runs."""
+    with in_background("run", *options, "--", *command, **settings) as launcher:
+        assert launcher.stdout.readline() == b"up\n"
+        yield launcher
 
 
 def picture(path):

@@ -3,7 +3,6 @@
 import os
 import select
 import signal
-import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -13,7 +12,7 @@ import pytest
 import host
 from gauley.watch import Watch
 from harness import TIMEOUT_S, wait_until
-from launching import picture, start_sleeper
+from launching import in_background, picture, start_sleeper
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -56,30 +55,22 @@ def test_a_run_ends_whichever_thread_gets_the_signal():
 
 def test_a_sweep_ends_whichever_thread_gets_the_signal():
     os.mkdir("out")
-    with subprocess.Popen([host.GAULEY, "sweep", "--panel", "64x64", "--timeout", "1000", "--share",
-                           "out", "--", "sh", "-c", "touch out/up; sleep 1000"],
-                          stdin=subprocess.DEVNULL, env=host.environment()) as launcher:
-        try:
-            wait_until(Path("out/up").exists, "the command")
-            signal_another_thread(launcher, signal.SIGTERM)
-            assert launcher.wait(TIMEOUT_S) == 128 + signal.SIGTERM
-        finally:
-            launcher.kill()
+    with in_background("sweep", "--panel", "64x64", "--timeout", "1000", "--share", "out", "--",
+                       "sh", "-c", "touch out/up; sleep 1000") as launcher:
+        wait_until(Path("out/up").exists, "the command")
+        signal_another_thread(launcher, signal.SIGTERM)
+    assert launcher.returncode == 128 + signal.SIGTERM
 
 
 def test_an_output_that_nobody_reads_holds_up_neither_the_end_nor_the_recording():
     os.mkdir("out")
     reading, writing = os.pipe()
-    with open(reading), open(writing, "w") as output, subprocess.Popen(
-            [host.GAULEY, "run", "--share", "out", "--mode", "64x64", "--record", "run.gif", "--",
-             "yes"], stdin=subprocess.DEVNULL, stdout=output, stderr=output,
-            env=host.environment()) as launcher:
-        try:
-            wait_until(lambda: not select.select([], [output], [], 0)[1], "a full pipe")
-            launcher.send_signal(signal.SIGTERM)
-            assert launcher.wait(TIMEOUT_S) == 128 + signal.SIGTERM
-        finally:
-            launcher.kill()
+    with open(reading), open(writing, "w") as output, \
+            in_background("run", "--share", "out", "--mode", "64x64", "--record", "run.gif", "--",
+                          "yes", output=output) as launcher:
+        wait_until(lambda: not select.select([], [output], [], 0)[1], "a full pipe")
+        launcher.send_signal(signal.SIGTERM)
+    assert launcher.returncode == 128 + signal.SIGTERM
     assert picture("run.gif").shape[:2] == (64, 64)
 
 
