@@ -145,8 +145,9 @@ static void display_changed(struct display *display, enum display_event event)
 		return;
 	}
 	if (event == DISPLAY_MAPPED) {
-		/* A return that is still due is too late, and would wipe this program's picture. */
+		/* A return for an earlier program is too late, and would wipe this one's picture. */
 		view.returning = false;
+		view.last_mapper = 0;
 		return;
 	}
 	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;

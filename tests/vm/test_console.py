@@ -260,6 +260,7 @@ def test_a_return_that_was_overtaken_does_not_wipe_the_next_picture(vm):
     puppet, size = Puppet(vm), 640 * 480 * 4
     mode, tty, fb = puppet.open("/sys/fbdev/fb0/mode"), open_tty(puppet), puppet.open("/dev/fb0")
     for _ in range(3):      # the first time, the code is slow
+        set_mode(vm, "800x600-32")
         *results, address = puppet.call_at_once(
             ("pwrite", mode.fd, b"640x480-32", 10, 0), ("ioctl", tty.fd, KDSETMODE, KD_GRAPHICS),
             ("ioctl", tty.fd, KDSETMODE, KD_TEXT), ("mmap", 0, size, 3, mmap.MAP_SHARED, fb.fd, 0))
@@ -269,6 +270,16 @@ def test_a_return_that_was_overtaken_does_not_wipe_the_next_picture(vm):
         fb.fsync()
         memory.unmap()
         assert_stays(vm, GREEN)
+
+
+def test_the_death_of_an_earlier_program_does_not_wipe_the_next_picture(vm):
+    earlier = paint_green(vm)
+    earlier.unmap()
+    memory = paint_green(vm)
+    earlier.puppet.program.kill()
+    earlier.puppet.program.wait()
+    memory.unmap()
+    assert_stays(vm, GREEN)
 
 
 def test_a_picture_drawn_from_the_console_outlasts_the_prompt(shell):
