@@ -31,10 +31,10 @@ def gauley(*arguments, **options):
 
 
 @contextlib.contextmanager
-def in_background(*arguments, output=subprocess.PIPE, **settings):
+def in_background(*arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **settings):
     """Gives the running launcher. The block must see to its end."""
-    with subprocess.Popen([host.GAULEY, *arguments], stdin=subprocess.DEVNULL, stdout=output,
-                          stderr=output, env=host.environment(**settings)) as launcher:
+    with subprocess.Popen([host.GAULEY, *arguments], stdin=subprocess.DEVNULL, stdout=stdout,
+                          stderr=stderr, env=host.environment(**settings)) as launcher:
         try:
             yield launcher
             launcher.wait(TIMEOUT_S)
@@ -43,9 +43,10 @@ def in_background(*arguments, output=subprocess.PIPE, **settings):
 
 
 @contextlib.contextmanager
-def start_sleeper(*options, command=("sh", "-c", "echo up; sleep 100"), **settings):
+def start_sleeper(*options, **settings):
     """The same, once its command runs."""
-    with in_background("run", *options, "--", *command, **settings) as launcher:
+    with in_background("run", *options, "--", "sh", "-c", "echo up; sleep 100",
+                       **settings) as launcher:
         assert launcher.stdout.readline() == b"up\n"
         yield launcher
 

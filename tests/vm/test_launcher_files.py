@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import tempfile
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import pytest
 
 import host
 from host import GAULEY
-from launching import assert_one_line, compile_program, gauley, start_sleeper, write_program
+from launching import assert_one_line, compile_program, gauley, write_program
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -128,33 +127,6 @@ def test_the_working_folder_may_be_in_shared_memory():
         write_program(f"{folder}/script", "#!/bin/sh\npwd\n")
         output = host.check(GAULEY, "run", "--", "./script", cwd=folder)
         assert output == f"{os.path.realpath(folder)}\n"
-
-
-STORES_FOR_EVER = """
-#include <fcntl.h>
-#include <stdio.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-int main(void)
-{
-    char *file = mmap(0, 1, PROT_WRITE, MAP_SHARED, open("out/mapped", O_RDWR), 0);
-
-    *file = 'y';
-    puts("up");
-    fflush(stdout);
-    pause();
-}
-"""
-
-
-def test_a_store_to_a_mapped_file_survives_ctrl_c():
-    compile_program("program", STORES_FOR_EVER)
-    os.mkdir("out")
-    Path("out/mapped").write_text("n")
-    with start_sleeper("--share", "out", command=["./program"]) as launcher:
-        launcher.send_signal(signal.SIGTERM)
-    assert Path("out/mapped").read_text() == "y"
 
 
 def test_as_many_shares_as_stated():

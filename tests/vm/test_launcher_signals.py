@@ -1,5 +1,6 @@
 """A signal ends the `gauley` command, whenever it comes and whichever thread gets it."""
 
+import contextlib
 import os
 import select
 import signal
@@ -9,12 +10,57 @@ from pathlib import Path
 
 import pytest
 
+import gauley as package
 import host
 from gauley.watch import Watch
 from harness import TIMEOUT_S, wait_until
-from launching import in_background, picture, start_sleeper
+from launching import compile_program, in_background, picture, start_sleeper
 
 pytestmark = pytest.mark.usefixtures("folder")
+
+STORES_FOR_EVER = """
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+int main(void)
+{
+    char *file = mmap(0, 1, PROT_WRITE, MAP_SHARED, open("out/mapped", O_RDWR), 0);
+
+    *file = 'y';
+    creat("out/up", 0666);
+    pause();
+}
+"""
+SIGNALLED_WHILE_SAVING = """
+import signal, time
+from gauley import animation, cli, recording
+
+def kill():
+    signal.raise_signal(signal.SIGTERM)
+
+def write_gif(*arguments):
+    {}
+    animation.write_gif(*arguments)
+
+recording.WRITERS[".gif"] = write_gif
+cli.run_and_exit()
+"""
+
+
+def qemu_of(launcher):
+    return int(host.check("pgrep", "--parent", str(launcher.pid)))
+
+
+@contextlib.contextmanager
+def unread_pipe():
+    reading, writing = os.pipe()
+    with open(reading), open(writing, "w") as pipe:
+        yield pipe
+
+
+def wait_until_full(pipe):
+    wait_until(lambda: not select.select([], [pipe], [], 0)[1], "a full pipe")
 
 
 def signal_another_thread(process, number):
@@ -41,7 +87,7 @@ def test_qemu_never_outlives_the_launcher(number):
             return True
 
     with start_sleeper() as launcher:
-        qemu = int(host.check("pgrep", "--parent", str(launcher.pid)))
+        qemu = qemu_of(launcher)
         assert not is_gone()
         launcher.send_signal(number)
     wait_until(is_gone, "QEMU to end")
@@ -62,16 +108,52 @@ def test_a_sweep_ends_whichever_thread_gets_the_signal():
     assert launcher.returncode == 128 + signal.SIGTERM
 
 
-def test_an_output_that_nobody_reads_holds_up_neither_the_end_nor_the_recording():
+@pytest.mark.parametrize("action", ["run", "sweep"])
+def test_a_store_to_a_mapped_file_survives_a_signal(action):
+    compile_program("program", STORES_FOR_EVER)
     os.mkdir("out")
-    reading, writing = os.pipe()
-    with open(reading), open(writing, "w") as output, \
+    Path("out/mapped").write_text("n")
+    with in_background(action, "--panel", "64x64", "--timeout", "1000", "--share", "out", "--",
+                       "./program") as launcher:
+        wait_until(Path("out/up").exists, "the store")
+        launcher.send_signal(signal.SIGTERM)
+    assert Path("out/mapped").read_text() == "y"
+
+
+def test_an_output_that_nobody_reads_does_not_hold_up_the_shares():
+    os.mkdir("out")
+    with unread_pipe() as output, open("errors", "w") as errors, \
+            in_background("run", "--share", "out", "--", "yes", stdout=output,
+                          stderr=errors) as launcher:
+        wait_until_full(output)
+        launcher.send_signal(signal.SIGTERM)
+    assert (launcher.returncode, Path("errors").read_text()) == (128 + signal.SIGTERM, "")
+
+
+def test_the_recording_is_saved_though_qemu_hangs_and_nobody_reads_the_complaint():
+    os.mkdir("out")
+    with unread_pipe() as output, \
             in_background("run", "--share", "out", "--mode", "64x64", "--record", "run.gif", "--",
-                          "yes", output=output) as launcher:
-        wait_until(lambda: not select.select([], [output], [], 0)[1], "a full pipe")
+                          "yes", stdout=output, stderr=output) as launcher:
+        wait_until_full(output)
+        os.kill(qemu_of(launcher), signal.SIGSTOP)
         launcher.send_signal(signal.SIGTERM)
     assert launcher.returncode == 128 + signal.SIGTERM
     assert picture("run.gif").shape[:2] == (64, 64)
+
+
+@pytest.mark.parametrize("meanwhile, files", [
+    ("kill()", ["run.gif"]),
+    ("kill(); kill()", ["run.gif"]),
+    ("kill(); time.sleep(1); kill()", []),
+])
+def test_only_a_later_second_signal_gives_up_saving_a_recording(meanwhile, files):
+    result = host.run(sys.executable, "-c", SIGNALLED_WHILE_SAVING.format(meanwhile), "run",
+                      "--quiet", "--mode", "64x64", "--record", "run.gif", "--", "true",
+                      PYTHONPATH=Path(package.__file__).parents[1])
+    assert (result.returncode, result.stderr) == (128 + signal.SIGTERM, b"")
+    assert os.listdir() == files
+    assert all(picture(name).shape[:2] == (64, 64) for name in files)
 
 
 def test_a_wait_may_be_interrupted_at_any_call():

@@ -1,43 +1,15 @@
 """The `gauley` command. docs/launcher.md is its manual."""
 
 import os
-import signal
 import sys
-import time
+from contextlib import suppress
 from typing import NoReturn
 
-from . import panels
+from . import panels, signals
 from .errors import Failure, OutputClosed
 from .parser import options_of, parse
 from .run import run
-from .session import GRACE_S
 from .streams import reserve, say, write_stdout
-
-STATUS_SIGNALLED = 128
-PATIENCE_S = 2 * GRACE_S
-IDLE_WORK_S = 0.1   # the processor time that mere waiting stays below
-
-
-class Signalled(SystemExit):
-    def __init__(self, number: int) -> None:
-        self.status = STATUS_SIGNALLED + number
-        super().__init__(self.status)
-
-
-def _exit_on_signal(number: int, frame: object) -> NoReturn:
-    """Unwind, so that shares and a recording are saved and the terminal gets its settings back."""
-    worked_s = time.thread_time()
-
-    def give_up_waiting(alarm: int, frame: object) -> None:
-        """As for an output that nobody reads. Work, such as saving a recording, may go on."""
-        nonlocal worked_s
-        before_s, worked_s = worked_s, time.thread_time()
-        if worked_s - before_s < IDLE_WORK_S:
-            raise Signalled(number)
-
-    signal.signal(signal.SIGALRM, give_up_waiting)
-    signal.setitimer(signal.ITIMER_REAL, PATIENCE_S, PATIENCE_S)
-    raise Signalled(number)
 
 
 def _obey(arguments: list[str]) -> int:
@@ -53,14 +25,10 @@ def _obey(arguments: list[str]) -> int:
     return run(options_of(parsed))
 
 
-def main(arguments: list[str]) -> int:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _exit_on_signal)
-    reserve()
+def _status_of(arguments: list[str]) -> int:
     try:
         return _obey(arguments)
-    except (OutputClosed, Signalled) as end:
+    except OutputClosed as end:
         return end.status
     except Failure as failure:
         say(str(failure))
@@ -68,6 +36,15 @@ def main(arguments: list[str]) -> int:
     except OSError as error:
         say(f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return Failure.status
+
+
+def main(arguments: list[str]) -> int:
+    status = 0
+    with suppress(signals.Signalled):
+        signals.catch()
+        reserve()
+        status = _status_of(arguments)
+    return signals.status() or status
 
 
 def run_and_exit() -> NoReturn:

@@ -3,6 +3,7 @@
 import os
 import signal
 
+from . import signals
 from .agent import Job, Place
 from .driving import drive
 from .errors import Panic, Stopped, TimedOut
@@ -85,23 +86,29 @@ def _give_up(session: Session, failure: TimedOut) -> TimedOut:
     return failure
 
 
+def _run_or_abandon(session: Session, interactive: bool) -> int:
+    try:
+        return _run_to_end(session, interactive)
+    except Panic:
+        session.abandon()
+        raise
+    except TimedOut as failure:
+        raise _give_up(session, failure) from None
+    except Stopped:
+        if interactive and session.agent.ready and not session.options.expect:
+            return 0
+        raise
+
+
 def run(options: Options) -> int:
     interactive = not options.command and os.isatty(STDIN)
     if options.window and interactive:
         options = options._replace(append=f"console=tty0 {options.append}")
     with Session(plan(options), options, write_stdout if interactive else None) as session:
         try:
-            return _run_to_end(session, interactive)
-        except Panic:
-            session.abandon()
+            return _run_or_abandon(session, interactive)
+        except signals.Signalled:
+            session.save_shares()
             raise
-        except TimedOut as failure:
-            raise _give_up(session, failure) from None
-        except Stopped:
-            if interactive and session.agent.ready and not options.expect:
-                return 0
-            raise
-        except SystemExit:
-            if options.share:
-                session.wind_up_early()
-            raise
+        finally:
+            signals.note_unwinding()

@@ -71,9 +71,10 @@ class Session(Machine):
             say(shlex.join(self.argv))
 
     def close(self) -> None:
-        if self._recording:
-            self._recording.stop()
         with self._cleanup:
+            if self._recording:
+                self.process.kill()     # or the recorder may wait for a QEMU that hangs
+                self._recording.stop()
             super().close()
 
     def wait_booted(self) -> None:
@@ -169,6 +170,11 @@ class Session(Machine):
                 self.wind_up()
             except Failure as failure:
                 say(f"some of what the command wrote may be lost: {failure}")
+
+    def save_shares(self) -> None:
+        """When the run is broken off, and nothing else is wanted of it."""
+        if self.options.share:
+            self.wind_up_early()
 
     def picture_is_blank(self) -> bool:
         """Whether the options ask for a picture, and nothing was ever drawn."""

@@ -2,6 +2,7 @@
 
 import os
 import select
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
@@ -9,6 +10,8 @@ from typing import BinaryIO
 from .errors import Failure, OutputClosed
 
 STDIN, STDOUT, STDERR = 0, 1, 2
+
+writers: dict[int, int] = {}    # the stream to which each thread is writing now
 
 
 def reserve() -> None:
@@ -21,6 +24,7 @@ def reserve() -> None:
 def _write(descriptor: int, data: bytes) -> None:
     while data:
         try:
+            writers[threading.get_ident()] = descriptor
             data = data[os.write(descriptor, data):]
         except BlockingIOError:
             select.select([], [descriptor], [])
@@ -28,6 +32,8 @@ def _write(descriptor: int, data: bytes) -> None:
             raise OutputClosed from None
         except OSError as error:
             raise Failure(f"cannot write the output: {error.strerror}") from None
+        finally:
+            writers.pop(threading.get_ident(), None)
 
 
 def write_stdout(data: bytes) -> None:

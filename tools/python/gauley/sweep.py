@@ -3,6 +3,7 @@
 import itertools
 import os
 import re
+import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -109,6 +110,7 @@ class Sweep:
     def __init__(self, files: HostFiles) -> None:
         self._files = files
         self._sessions: set[Session] = set()
+        self._leaving = threading.Lock()    # keeps the sessions open
         self._ended = False
 
     def attempt(self, trial: Trial) -> Outcome:
@@ -124,13 +126,18 @@ class Sweep:
                     return Outcome(sheet.Cell(trial.name, "refused", False, None), str(failure))
                 return _run(session, trial.name)
             finally:
-                self._sessions.remove(session)
+                with self._leaving:
+                    self._sessions.remove(session)
 
     def end(self) -> None:
-        """Make the attempts that are under way fail at once."""
+        """Make the attempts that are under way fail, once their shares are saved."""
         self._ended = True
-        for session in list(self._sessions):
-            session.watch.fail(Failure("the sweep has ended"))
+        with self._leaving:
+            for session in list(self._sessions):
+                try:
+                    session.save_shares()
+                finally:
+                    session.watch.fail(Failure("the sweep has ended"))
 
 
 def _machines_at_once(options: Options) -> int:
