@@ -156,7 +156,7 @@ static bool raises_signal(struct tty *tty, uint8_t byte)
 			continue;
 		if (!tty_local(tty, NOFLSH)) {
 			tty_discard_input(tty);
-			tty->output.sent = tty->output.end;
+			tty_discard_output(tty);
 		}
 		tty->output.stopped = false;
 		echo(tty, byte);

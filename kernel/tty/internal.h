@@ -66,6 +66,8 @@ ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offs
 
 /* output.c */
 bool tty_can_write(const struct tty *tty);
+size_t tty_unsent_bytes(const struct tty *tty);
+void tty_discard_output(struct tty *tty);
 void tty_put(struct tty *tty, uint8_t byte);
 void tty_set_stopped(struct tty *tty, bool stopped);
 int tty_drain(struct tty *tty);

@@ -62,7 +62,7 @@ static int discard(struct tty *tty, uintptr_t queues)
 	if (queues != TCOFLUSH)
 		tty_discard_input(tty);
 	if (queues != TCIFLUSH)
-		tty->output.sent = tty->output.end;
+		tty_discard_output(tty);
 	tty_listen(tty);
 	tty_wake(tty);
 	return 0;
@@ -158,7 +158,7 @@ long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
 		tty_listen(tty);
 		return tty_put_int(argument, (int)tty_readable_bytes(tty));
 	case TIOCOUTQ:
-		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
+		return tty_put_int(argument, (int)tty_unsent_bytes(tty));
 	case TIOCSCTTY:
 		return tty_take_control(tty, (uintptr_t)argument == 1);
 	case TIOCNOTTY:

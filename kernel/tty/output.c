@@ -22,6 +22,16 @@ bool tty_has_output(const struct tty *tty)
 	return tty->output.sent != tty->output.end && !tty->output.stopped;
 }
 
+size_t tty_unsent_bytes(const struct tty *tty)
+{
+	return tty->ops->never_drains ? 0 : tty->output.end - tty->output.sent;
+}
+
+void tty_discard_output(struct tty *tty)
+{
+	tty->output.sent += tty_unsent_bytes(tty);
+}
+
 size_t tty_take_output(struct tty *tty, char *to, size_t limit)
 {
 	size_t count = tty->output.stopped ? 0 : MIN(limit, tty->output.end - tty->output.sent);
@@ -82,10 +92,8 @@ int tty_drain(struct tty *tty)
 {
 	int error = 0;
 
-	if (tty->ops->never_drains)
-		return 0;
 	while (error != -ERESTARTSYS) {
-		bool queued = tty->output.sent != tty->output.end;
+		bool queued = tty_unsent_bytes(tty);
 
 		if (!queued && !(tty->ops->busy && tty->ops->busy(tty)))
 			return 0;

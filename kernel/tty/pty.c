@@ -180,6 +180,18 @@ static int open_slave(struct pty *pty, unsigned flags)
 	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
 }
 
+/* The master's input is the slave's output. What it has written has arrived already. */
+static int discard(struct tty *tty, uintptr_t queues)
+{
+	if (queues > TCIOFLUSH)
+		return -EINVAL;
+	if (queues != TCOFLUSH) {
+		tty->output.sent = tty->output.end;
+		poll_announce(&tty->source, POLLOUT);
+	}
+	return 0;
+}
+
 /* Any other request is about the slave. */
 static long master_ioctl(struct file *file, uint32_t request, void __user *argument)
 {
@@ -195,6 +207,8 @@ static long master_ioctl(struct file *file, uint32_t request, void __user *argum
 		return set_switch(&pty->packets, argument);
 	case TIOCGPTPEER:
 		return open_slave(pty, (uintptr_t)argument);
+	case TCFLSH:
+		return discard(tty, (uintptr_t)argument);
 	case FIONREAD:
 		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
 	case TIOCGPGRP:

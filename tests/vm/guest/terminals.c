@@ -190,6 +190,38 @@ static void packets_begin_with_a_status(void)
 	CHECK(buffer[0] == TIOCPKT_DATA && buffer[1] == 'p');
 }
 
+static void a_flush_takes_only_its_own_ends_input(void)
+{
+	open_pair(true);
+	say(master, "in");
+	say(slave, "lost");
+	await(slave, POLLIN);
+	await(master, POLLIN);
+	CHECK_OK(tcflush(master, TCIOFLUSH));
+	CHECK_EQ(events_now(master), POLLOUT);
+	CHECK_EQ(events_now(slave), POLLIN | POLLOUT);
+	say(slave, "out");
+	await(master, POLLIN);
+	CHECK_OK(tcflush(slave, TCIOFLUSH));
+	CHECK_EQ(events_now(slave), POLLOUT);
+	CHECK_EQ(events_now(master), POLLIN | POLLOUT);
+	hear(master, "out");
+	CHECK_ERRNO(tcflush(master, 3), EINVAL);
+}
+
+static void what_the_slave_wrote_counts_as_sent(void)
+{
+	int bytes;
+
+	open_pair(false);
+	say(slave, "out");
+	await(master, POLLIN);
+	CHECK(!ioctl(slave, TIOCOUTQ, &bytes) && !bytes);
+	say(master, "\3\r");
+	hear(slave, "\n");
+	hear(master, "out^C");
+}
+
 static const struct test_case cases[] = {
 	CASE(a_slave_has_a_name_while_its_master_is_open),
 	CASE(lines_are_edited_and_echoed),
@@ -198,6 +230,8 @@ static const struct test_case cases[] = {
 	CASE(the_slave_is_hung_up_when_the_master_closes),
 	CASE(a_session_gets_its_terminals_signals),
 	CASE(packets_begin_with_a_status),
+	CASE(a_flush_takes_only_its_own_ends_input),
+	CASE(what_the_slave_wrote_counts_as_sent),
 };
 
 int main(int argc, char **argv)
