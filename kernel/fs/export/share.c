@@ -93,20 +93,6 @@ int share_add_name(struct node *folder, const char *name, struct node *node)
 	return end(folder, error);
 }
 
-/* The host has taken this name from whatever had it. */
-static void forget_name(struct node *folder, const char *name)
-{
-	struct entry *entry = entry_find(folder, name);
-	struct remote *remote = entry ? entry->node->remote : NULL;
-
-	if (remote) {
-		remote->removed = true;
-		remote->links -= MIN(remote->links, 1);
-	}
-	if (entry)
-		entry_remove_with_children(entry);
-}
-
 /* Gives a file that has lost a name the fid of another, if the tree has one. */
 static void use_other_name(const struct node *node)
 {
@@ -123,18 +109,22 @@ static void use_other_name(const struct node *node)
 	node_put(folder);
 }
 
+/* The host has taken this name from whatever had it. */
 static void remove_name(struct node *folder, const char *name)
 {
-	const struct entry *entry = entry_find(folder, name);
+	struct entry *entry = entry_find(folder, name);
 
 	if (!entry)
 		return;
 
 	struct node *node = node_get(entry->node);
 
-	forget_name(folder, name);
-	if (share_of(node))
+	entry_remove_with_children(entry);
+	if (share_of(node)) {
+		node->remote->removed = true;
+		node->remote->links -= MIN(node->remote->links, 1);
 		use_other_name(node);
+	}
 	node_put(node);
 }
 
@@ -158,7 +148,7 @@ static void move_name(struct node *folder, const char *name, struct node *new_fo
 {
 	if (entry_find(folder, name) == entry_find(new_folder, new_name))
 		return;
-	forget_name(new_folder, new_name);
+	remove_name(new_folder, new_name);
 
 	struct entry *old = entry_find(folder, name), *new = NULL;
 

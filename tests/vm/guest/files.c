@@ -173,6 +173,10 @@ static void an_open_file_can_be_changed_whichever_name_it_loses(void)
 	CHECK(!link("b", "c") && !unlink("c"));
 	CHECK_OK(fchmod(fd, 0600));
 	CHECK(holds("b", "tex") && status_of("b").st_mode == (S_IFREG | 0600));
+	create("new", "other");
+	CHECK(!link("b", "backup") && !rename("new", "b"));
+	CHECK_OK(ftruncate(fd, 2));
+	CHECK(holds("backup", "te") && holds("b", "other"));
 }
 
 static void rename_replaces_or_refuses(void)
