@@ -239,6 +239,8 @@ SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char 
 		return -ENOENT;
 	if (share_of(old.node))
 		return share_add_name(new.folder, new.name, old.node);
+	/* Its first name must not be forgotten now, and come back from the host as another node. */
+	old.node->altered = true;
 	return entry_add(new.folder, new.name, old.node);
 }
 

@@ -119,6 +119,14 @@ def test_changed_bytes_stay_in_the_guest(vm, fresh):
     assert state_of(here, times=True) == before
 
 
+def test_a_new_hard_link_stays_the_same_file(vm, fresh):
+    here, there = fresh
+    make_tree(here, {"file": b"one "})
+    vm.sh("ln file twin", cwd=there)
+    drop_caches(vm)
+    assert vm.sh("printf two >>twin; cat file", cwd=there) == "one two"
+
+
 def test_qemu_refuses_what_the_guest_takes_for_a_share(boot, tmp_path):
     make_tree(tmp_path, {"file": b"kept"})
     before = state_of(tmp_path, times=True)
