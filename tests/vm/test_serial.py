@@ -87,7 +87,7 @@ def test_vmin_and_vtime(port):
     stty(port, "min 0 time 1")
     assert port.read(10) == b""
     stty(port, "min 5 time 1")
-    port.vm.console_send(b"ab")
+    send(port, b"ab", 2)
     assert port.read(10) == b"ab"
     stty(port, "min 3 time 0")
     send(port, b"\r\x03", 2)
