@@ -175,6 +175,9 @@ int display_provide(struct display *display)
 		return 0;
 	}
 	error = provide_both(display);
+	/* Without memory for room to pan in, a picture that is in RAM already can stay there. */
+	if (error && !display_picture_is_new(display) && display->draft->plan.mode.room_bytes)
+		display->draft->declined |= DECLINED_PAN;
 	if (!error || !can_replace(display))
 		return error;
 	provide_instead(display);

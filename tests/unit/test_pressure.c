@@ -342,6 +342,24 @@ static void a_much_smaller_picture_does_so_even_if_the_driver_may_decline(void *
 	}
 }
 
+static void unblanking_does_without_room_to_pan_in(void **state)
+{
+	struct fake_config config = rich_driver;
+
+	config.in_ram = config.loads_room = true;
+	config.room_bytes = 0;
+	config.optional &= ~BIT(FAKE_BLANK);
+	rig_start(&config);
+	assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)FB_BLANK_NORMAL));
+	put_var((struct fb_var_screeninfo){ 40, 30, 40, 90, .bits_per_pixel = 32 });
+	write_noise();
+	pan_to(0, 30, 0);
+	host_take_all_memory();
+	assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
+	release(0);
+	assert_screen_shows_fb();
+}
+
 static void a_refusal_for_memory_does_not_touch_the_device(void **state)
 {
 	struct fake_config config = rich_driver;
@@ -364,6 +382,7 @@ int main(void)
 		RIG_TEST(mixed_use_with_little_memory_loses_nothing),
 		RIG_TEST(a_smaller_picture_takes_the_old_ones_memory),
 		RIG_TEST(a_much_smaller_picture_does_so_even_if_the_driver_may_decline),
+		RIG_TEST(unblanking_does_without_room_to_pan_in),
 		RIG_TEST(a_refusal_for_memory_does_not_touch_the_device),
 	};
 
