@@ -79,7 +79,9 @@ bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 	    asked.virtual_size.width > own->virtual_size.width ||
 	    asked.virtual_size.height > own->virtual_size.height)
 		return false;
-	fbdev->draft.panel.virtual_height = asked.virtual_size.height;
+	/* Programs find the later planes by the virtual height, and those do not move. */
+	if (pixel_plane_count(&own->format) == 1)
+		fbdev->draft.panel.virtual_height = asked.virtual_size.height;
 	return true;
 }
 

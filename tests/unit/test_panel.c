@@ -110,6 +110,20 @@ static void padded_planes_follow_each_other(void **state)
 	assert_screen_shows_fb();
 }
 
+static void planes_stay_where_the_virtual_size_says(void **state)
+{
+	struct fb_panel panel = panel_of(2, FB_PANEL_REFUSE_PUT);
+	struct fb_var_screeninfo var;
+
+	panel.var.grayscale = V4L2_PIX_FMT_NV12;
+	start(panel);
+	var = get_var();
+	var.yres_virtual = HEIGHT;
+	put_var(var);
+	write_noise();
+	assert_screen_shows_fb();
+}
+
 static void a_bad_panel_is_refused(void **state)
 {
 	struct fb_panel bad[] = { panel_of(1, 0),      panel_of(1, 0), panel_of(UINT32_MAX, 0),
@@ -196,6 +210,7 @@ int main(void)
 		RIG_TEST(a_put_of_something_else_is_ignored_or_refused),
 		RIG_TEST(a_smaller_virtual_size_is_granted_and_keeps_the_picture),
 		RIG_TEST(padded_planes_follow_each_other),
+		RIG_TEST(planes_stay_where_the_virtual_size_says),
 		RIG_TEST(a_bad_panel_is_refused),
 		RIG_TEST(a_write_to_mode_ends_it),
 		RIG_TEST(a_manual_refresh_holds_stores_back),
