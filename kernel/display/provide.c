@@ -58,7 +58,7 @@ static bool needs_copy(const struct display *display, enum display_part part)
 	    (part == FRAME && old->state.frame_use != FRAME_DRAWN))
 		return false;
 	return lives_on(display, part) || part == FRAME ||
-	       !(display->fb->black || is_black(display->fb->memory, old->plan.bytes[part]));
+	       !is_black(display->fb->memory, old->plan.bytes[part]);
 }
 
 /* Allocates each block that the plan needs and the setup lacks. */

@@ -62,7 +62,7 @@ struct fb {
 	void __phys *base;
 	uint8_t *memory;   /* the driver's buffer; NULL if the last fb_enter() failed to load it */
 	size_t room_bytes; /* at `memory`: at least the mode's buffer_size */
-	bool black;	   /* set by fb_enter(), and cleared by whoever first draws */
+	bool black;	   /* from fb_enter() until the display fills the buffer */
 };
 
 /* These need no lock. */

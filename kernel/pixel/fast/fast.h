@@ -121,11 +121,6 @@ INLINE uint64_t load64(const void *from)
 	return value;
 }
 
-INLINE void store32(void *to, uint32_t value)
-{
-	__builtin_memcpy(to, &value, sizeof(value));
-}
-
 INLINE void store64(void *to, uint64_t value)
 {
 	__builtin_memcpy(to, &value, sizeof(value));
