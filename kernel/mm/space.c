@@ -237,8 +237,11 @@ int space_protect(struct address_space *space, uintptr_t start, uintptr_t end, u
 		area->backing.protection = protection;
 		area_protect_pages(area);
 	}
+	for (uintptr_t at = start, next; at < end; at = next) {
+		next = space_area_from(space, at)->end;
+		join_at(space, at);
+	}
 	join_at(space, end);
-	join_at(space, start);
 	return 0;
 }
 

@@ -76,10 +76,23 @@ static void rarer_calls_on_memory_answer(void)
 	CHECK_OK(munlockall());
 }
 
+/* mremap takes only what is one mapping. */
+static void pieces_that_are_protected_alike_are_one_mapping_again(void)
+{
+	const size_t bytes = 6 * PAGE_BYTES;
+	char *pages = map_anonymous(bytes, MAP_PRIVATE);
+
+	CHECK_OK(mprotect(pages + PAGE_BYTES, PAGE_BYTES, PROT_READ));
+	CHECK_OK(mprotect(pages + 3 * PAGE_BYTES, PAGE_BYTES, PROT_NONE));
+	CHECK_OK(mprotect(pages, bytes, PROT_READ | PROT_WRITE));
+	CHECK_OK(mremap(pages, bytes, MIB, MREMAP_MAYMOVE));
+}
+
 static const struct test_case cases[] = {
 	CASE(faults_have_the_codes_that_runtimes_test),
 	CASE(threads_that_fault_together_get_their_own_addresses),
 	CASE(rarer_calls_on_memory_answer),
+	CASE(pieces_that_are_protected_alike_are_one_mapping_again),
 };
 
 int main(int argc, char **argv)
