@@ -150,6 +150,19 @@ static int change_and_wake(uint32_t __user *word, int count, uint32_t __user *ot
 	return count + (passes[test] ? futex_wake(other, other_count) : 0);
 }
 
+/* A wait with a timeout cannot start again, as its time would too. */
+static int wait_in_call(const uint32_t __user *word, uint32_t expected, uint32_t bits, bool timed,
+			uint64_t deadline_ns)
+{
+	do {
+		int error = wait(word, expected, bits, deadline_ns);
+
+		if (error != -ERESTARTSYS || !timed)
+			return error;
+	} while (!signal_ends_call());
+	return -EINTR;
+}
+
 /* Only FUTEX_WAIT counts from now, and FUTEX_LOCK_PI always goes by the wall clock. */
 static int read_deadline(int command, bool wall, const struct timespec __user *timeout,
 			 uint64_t *deadline_ns)
@@ -186,8 +199,8 @@ SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 	switch (command) {
 	case FUTEX_WAIT:
 	case FUTEX_WAIT_BITSET:
-		error = wait(word, value, command == FUTEX_WAIT ? ALL_BITS : last, deadline_ns);
-		return error == -ERESTARTSYS && timeout ? -EINTR : error;
+		return wait_in_call(word, value, command == FUTEX_WAIT ? ALL_BITS : last, timeout,
+				    deadline_ns);
 	case FUTEX_WAKE:
 		return futex_wake(word, (int)value);
 	case FUTEX_WAKE_BITSET:

@@ -16,6 +16,8 @@
 
 #include "tests/vm/guest/ready.h"
 
+#define FUTEX_WAIT 0
+
 static char text[64 * KIB];
 static int ends[2];
 
@@ -295,9 +297,15 @@ static void pause_once(void)
 	pause();
 }
 
+static void wait_on_a_futex_for_a_long_time(void)
+{
+	syscall(SYS_futex, &(int){ 0 }, FUTEX_WAIT, 0, &(struct timespec){ .tv_sec = 1000 });
+}
+
 static void a_wait_goes_on_after_a_stop(void)
 {
-	void (*const waits[])(void) = { sleep_for_a_long_time, poll_for_a_long_time, pause_once };
+	void (*const waits[])(void) = { sleep_for_a_long_time, poll_for_a_long_time, pause_once,
+					wait_on_a_futex_for_a_long_time };
 
 	for (size_t i = 0; i < ARRAY_SIZE(waits); i++) {
 		pid_t child = spawn(waits[i]);
