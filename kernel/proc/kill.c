@@ -23,20 +23,29 @@ static int send(struct process *process, struct thread *thread, int signal,
 	return signal_send(process, thread, signal, cause);
 }
 
-static bool is_addressed(const struct process *process, int id)
+static int send_to_process(int id, int signal, struct signal_cause cause)
 {
-	if (id == -1)
-		return process->id != INIT_ID && process != current->process;
-	return id > 0 ? process->id == id : -process->group == id;
+	struct process *process = process_find(id);
+
+	return process ? send(process, NULL, signal, cause) : -ESRCH;
 }
 
-/* `id` as kill takes it, but that 0 means group 0. */
-static int send_to_all(int id, int signal, struct signal_cause cause)
+static int send_to_group(long group, int signal, struct signal_cause cause)
 {
 	int result = -ESRCH;
 
 	list_for_each(process, &processes, struct process, link)
-		if (is_addressed(process, id))
+		if (process->group == group)
+			result = send(process, NULL, signal, cause);
+	return result;
+}
+
+static int send_to_others(int signal, struct signal_cause cause)
+{
+	int result = -ESRCH;
+
+	list_for_each(process, &processes, struct process, link)
+		if (process->id != INIT_ID && process != current->process)
 			result = send(process, NULL, signal, cause);
 	return result;
 }
@@ -55,14 +64,19 @@ static int send_to_thread(int process_id, int id, int signal, struct signal_caus
 
 int signal_group(int group, int signal)
 {
-	return send_to_all(-group, signal, (struct signal_cause){ .code = SI_KERNEL });
+	return send_to_group(group, signal, (struct signal_cause){ .code = SI_KERNEL });
 }
 
 SYSCALL(kill, int id, int signal)
 {
 	if (!is_valid(signal))
 		return -EINVAL;
-	return send_to_all(id ? id : -current->process->group, signal, from_caller(SI_USER));
+	if (id > 0)
+		return send_to_process(id, signal, from_caller(SI_USER));
+	if (id == -1)
+		return send_to_others(signal, from_caller(SI_USER));
+	return send_to_group(id ? -(long)id : current->process->group, signal,
+			     from_caller(SI_USER));
 }
 
 SYSCALL(tkill, int id, int signal)
@@ -92,9 +106,7 @@ SYSCALL(rt_sigqueueinfo, int id, int signal, const struct signal_info __user *in
 	struct signal_cause cause;
 	int error = is_valid(signal) ? read_cause(info, id, &cause) : -EINVAL;
 
-	if (error)
-		return error;
-	return id > 0 ? send_to_all(id, signal, cause) : -ESRCH;
+	return error ? error : send_to_process(id, signal, cause);
 }
 
 SYSCALL(rt_tgsigqueueinfo, int process_id, int id, int signal,

@@ -87,6 +87,17 @@ def test_init_draws_the_card_and_gives_a_shell_with_job_control(boot):
     vm.wait_power_off()
 
 
+def test_ctrl_c_reaches_only_the_group_of_an_init_that_has_the_terminal(boot_archive):
+    """That group's id is 1, and kill(-1) is every process."""
+    scripts = {"/start": script("exec setsid -c /leader <> /dev/ttyS0"),
+               "/leader": script("trap 'echo interrupted $$' INT\n"
+                                 "echo ready; while :; do sleep 0.1; done")}
+    vm = boot_archive(INITRAMFS() + archive(scripts), cmdline="quiet rdinit=/start")
+    vm.console_expect("ready")
+    vm.console_send("\x03")
+    vm.console_expect("interrupted 1")
+
+
 def test_no_display(boot):
     vm = boot([], agent=False)
     vm.console_expect(PROMPT)
