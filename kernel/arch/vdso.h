@@ -1,9 +1,10 @@
 /*
  * What the vDSO needs of a processor, for C and for its linker script:
  *
- *	VDSO_VERSION, VDSO_NAME(call)	how Linux's names its functions
- *	VDSO_SIGNAL_RETURN		assembly that calls rt_sigreturn, where C libraries bring
- *none CALL_CLOCK_GETTIME, CALL_GETTIMEOFDAY vdso_call(number, first, second)	makes a system call
+ *	VDSO_VERSION, VDSO_NAME(call)		how Linux's vDSO names its functions
+ *	VDSO_SIGNAL_RETURN			assembly that calls rt_sigreturn
+ *	vdso_call(number, first, second)	makes a system call
+ *	CALL_CLOCK_GETTIME, CALL_GETTIMEOFDAY	the numbers of those two
  */
 #pragma once
 
