@@ -149,5 +149,6 @@ void signal_deliver(struct trap_frame *frame)
 			break;
 		}
 	}
+	signal_pass_on();
 	settle_call(frame, true);
 }

@@ -58,12 +58,26 @@ bool pending_add(struct process *process, const struct queued_signal *sent)
 	return true;
 }
 
+static void clear_if_none_left(struct process *process, struct thread *thread, int signal)
+{
+	if (!find(process, thread, signal))
+		*bits_of(process, thread) &= ~SIGNAL_BIT(signal);
+}
+
 void pending_withdraw(struct process *process, struct queued_signal *queued)
 {
 	list_remove(&queued->link);
-	if (!find(process, queued->thread, queued->signal))
-		*bits_of(process, queued->thread) &= ~SIGNAL_BIT(queued->signal);
+	clear_if_none_left(process, queued->thread, queued->signal);
 	release(queued);
+}
+
+void pending_move(struct process *process, struct queued_signal *queued, struct thread *to)
+{
+	struct thread *from = queued->thread;
+
+	queued->thread = to;
+	*bits_of(process, to) |= SIGNAL_BIT(queued->signal);
+	clear_if_none_left(process, from, queued->signal);
 }
 
 void pending_discard(struct process *process, struct thread *thread, uint64_t signals)

@@ -97,7 +97,8 @@ int signal_queue(struct process *process, struct queued_signal sent)
 		return 0;
 	if (sent.signal == SIGCONT)
 		resume(process);
-	if (!sent.thread)
+	sent.for_any = !sent.thread;
+	if (sent.for_any)
 		sent.thread = find_taker(process, sent.signal);
 	if (sent.thread &&
 	    !((sent.thread->blocked | sent.thread->awaited) & SIGNAL_BIT(sent.signal)) &&
@@ -109,6 +110,21 @@ int signal_queue(struct process *process, struct queued_signal sent)
 		wake_for_signal(sent.thread);
 	signalfd_announce();
 	return 0;
+}
+
+void signal_pass_on(void)
+{
+	struct process *process = current->process;
+
+	list_for_each(queued, &process->signal_queue, struct queued_signal, link) {
+		if (queued->thread != current || !queued->for_any ||
+		    !(current->blocked & SIGNAL_BIT(queued->signal)))
+			continue;
+		pending_move(process, queued, find_taker(process, queued->signal));
+		if (queued->thread)
+			wake_for_signal(queued->thread);
+		signalfd_announce();
+	}
 }
 
 int signal_send(struct process *process, struct thread *thread, int signal,
@@ -246,5 +262,6 @@ SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct signal_info __user 
 	if (!wanted)
 		return error == -ETIMEDOUT ? -EAGAIN : -EINTR;
 	info = signal_take(wanted);
+	signal_pass_on();
 	return info_out && copy_to_user(info_out, &info, sizeof(info)) ? -EFAULT : info.signal;
 }

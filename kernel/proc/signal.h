@@ -82,6 +82,7 @@ struct process;
 
 struct queued_signal {
 	struct thread *thread; /* NULL for any of the process */
+	bool for_any;	       /* `thread` was only chosen, and another would do */
 	int signal;
 	struct signal_cause cause;
 	struct timer *timer; /* that it is a part of, or NULL */

@@ -129,6 +129,8 @@ _Noreturn void process_die(struct signal_info info);
 bool pending_add(struct process *process, const struct queued_signal *sent);
 void pending_withdraw(struct process *process, struct queued_signal *queued);
 
+/* To another thread, or for NULL to any. It keeps its place in the queue. */
+void pending_move(struct process *process, struct queued_signal *queued, struct thread *to);
 /* Drops what is pending for one thread, or for NULL what waits for any. */
 void pending_discard(struct process *process, struct thread *thread, uint64_t signals);
 
@@ -148,6 +150,8 @@ int signal_send(struct process *process, struct thread *thread, int signal,
 		struct signal_cause cause);
 int signal_queue(struct process *process, struct queued_signal sent);
 
+/* Gives other threads the process's signals that the current one was chosen for, but now blocks. */
+void signal_pass_on(void);
 /* Has one thread end, as soon as it runs. */
 void thread_kill(struct thread *thread);
 

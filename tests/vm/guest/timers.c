@@ -1,12 +1,14 @@
 /* POSIX timers, clocks and queued signals behave as on Linux, where this program passes too. */
 #include <pthread.h>
 #include <semaphore.h>
+#include <stdatomic.h>
 #include <sys/signalfd.h>
 #include <sys/time.h>
 
 #include "tests/vm/guest/child.h"
 
 #define LONG_S 1000
+#define PATIENCE_S 30
 
 static sigset_t awaited;
 static sem_t rung[2];
@@ -203,6 +205,60 @@ static void real_time_signals_queue_in_order(void)
 	CHECK(record.ssi_int == 3 && nothing_is_pending());
 }
 
+static void *take_one(void *unused)
+{
+	CHECK_OK(sigtimedwait(&awaited, NULL, &(struct timespec){ .tv_sec = PATIENCE_S }));
+	return NULL;
+}
+
+/* The timers expire together, so both signals come before either thread has run. */
+static void send_two_at_once(void)
+{
+	struct itimerspec setting = { 0 };
+
+	CHECK_OK(clock_gettime(CLOCK_MONOTONIC, &setting.it_value));
+	setting.it_value.tv_sec++;
+	for (int i = 0; i < 2; i++)
+		CHECK_OK(timer_settime(create(CLOCK_MONOTONIC, SIGEV_SIGNAL, i), TIMER_ABSTIME,
+				       &setting, NULL));
+}
+
+static void two_waiting_threads_get_a_signal_each(void)
+{
+	pthread_t first = start_thread(take_one, 0), second = start_thread(take_one, 0);
+
+	send_two_at_once();
+	CHECK(!pthread_join(first, NULL) && !pthread_join(second, NULL));
+}
+
+static atomic_int handlers_begun;
+
+static void await_the_other_handler(int number)
+{
+	handlers_begun++;
+	for (int waited_s = 0; handlers_begun < 2; waited_s++) {
+		if (waited_s == PATIENCE_S)
+			abort();
+		sleep(1);
+	}
+}
+
+static void *handle_one(void *unused)
+{
+	CHECK_ERRNO(sigsuspend(&(sigset_t){ 0 }), EINTR);
+	return NULL;
+}
+
+static void a_thread_in_its_handler_leaves_the_next_signal_to_another(void)
+{
+	signal(SIGRTMIN, await_the_other_handler);
+
+	pthread_t first = start_thread(handle_one, 0), second = start_thread(handle_one, 0);
+
+	send_two_at_once();
+	CHECK(!pthread_join(first, NULL) && !pthread_join(second, NULL));
+}
+
 static const struct test_case cases[] = {
 	CASE(a_timer_sends_its_value_once),
 	CASE(missed_expiries_are_counted),
@@ -214,6 +270,8 @@ static const struct test_case cases[] = {
 	CASE(exec_deletes_timers),
 	CASE(bad_timers_are_refused),
 	CASE(real_time_signals_queue_in_order),
+	CASE(two_waiting_threads_get_a_signal_each),
+	CASE(a_thread_in_its_handler_leaves_the_next_signal_to_another),
 };
 
 int main(int argc, char **argv)
