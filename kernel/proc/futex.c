@@ -177,6 +177,17 @@ static int read_deadline(int command, bool wall, const struct timespec __user *t
 }
 
 /* For the commands that do not wait, `timeout` is a second count. */
+/*
+ * Under the virtual clock a thread runs until it sleeps. One that sleeps only while it holds a lock
+ * would always take that again before those whom it has woken could.
+ */
+static int give_way_to(int woken)
+{
+	if (woken > 0 && time_is_virtual)
+		sched_yield();
+	return woken;
+}
+
 SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 	const struct timespec __user *timeout, uint32_t __user *other, uint32_t last)
 {
@@ -202,14 +213,14 @@ SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 		return wait_in_call(word, value, command == FUTEX_WAIT ? ALL_BITS : last, timeout,
 				    deadline_ns);
 	case FUTEX_WAKE:
-		return futex_wake(word, (int)value);
+		return give_way_to(futex_wake(word, (int)value));
 	case FUTEX_WAKE_BITSET:
-		return wake(word, last, (int)value, NULL, 0);
+		return give_way_to(wake(word, last, (int)value, NULL, 0));
 	case FUTEX_REQUEUE:
 	case FUTEX_CMP_REQUEUE:
-		return wake(word, ALL_BITS, (int)value, other, second_count);
+		return give_way_to(wake(word, ALL_BITS, (int)value, other, second_count));
 	case FUTEX_WAKE_OP:
-		return change_and_wake(word, (int)value, other, second_count, last);
+		return give_way_to(change_and_wake(word, (int)value, other, second_count, last));
 	case FUTEX_LOCK_PI:
 	case FUTEX_LOCK_PI2:
 		return futex_lock(word, deadline_ns);

@@ -3,7 +3,7 @@
  * gets its turn at once however many programs are busy.
  *
  * Under the virtual clock, the order must not depend on who was how fast. Threads then run in the
- * order in which they woke, and each until it sleeps or has used up a long turn.
+ * order in which they woke, and each until it sleeps, gives way or has used up a long turn.
  */
 #include "kernel/arch/clock.h"
 #include "kernel/arch/cpu.h"

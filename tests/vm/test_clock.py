@@ -24,7 +24,8 @@ def vm():
 
 @pytest.mark.parametrize("case", ["every_wait_counts_it", "work_takes_no_time",
                                   "a_spin_on_the_clock_ends",
-                                  "a_reading_outlasts_a_thread_that_never_sleeps"])
+                                  "a_reading_outlasts_a_thread_that_never_sleeps",
+                                  "a_lock_goes_to_the_thread_that_waits"])
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
 

@@ -113,6 +113,31 @@ static void a_reading_outlasts_a_thread_that_never_sleeps(void)
 	CHECK_EQ(pthread_join(thread, NULL), 0);
 }
 
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static void *stop_under_the_lock(void *unused)
+{
+	pthread_mutex_lock(&lock);
+	told_to_stop = true;
+	pthread_mutex_unlock(&lock);
+	return NULL;
+}
+
+/* As a busy thread of Python does with its interpreter's lock, it sleeps only while it holds it. */
+static void a_lock_goes_to_the_thread_that_waits(void)
+{
+	pthread_t thread;
+
+	CHECK_EQ(pthread_create(&thread, NULL, stop_under_the_lock, NULL), 0);
+	for (int round = 0; !told_to_stop; round++) {
+		CHECK(round < 100);
+		pthread_mutex_lock(&lock);
+		monotonic_ns();
+		pthread_mutex_unlock(&lock);
+	}
+	CHECK_EQ(pthread_join(thread, NULL), 0);
+}
+
 static void *draw_later(void *screen)
 {
 	sleep(1);
@@ -138,6 +163,7 @@ static const struct test_case cases[] = {
 	CASE(a_spin_on_the_clock_ends),
 	CASE(threads_tell_the_time),
 	CASE(a_reading_outlasts_a_thread_that_never_sleeps),
+	CASE(a_lock_goes_to_the_thread_that_waits),
 	CASE(a_thread_draws_and_ends),
 };
 
