@@ -1,8 +1,15 @@
 """The terminal and the streams that the `gauley` command gives to a program."""
 
+import socket
+import threading
+import time
+
 import pytest
 
 import host
+from gauley import Failure, agent
+from gauley.watch import Watch
+from harness import TIMEOUT_S
 from host import GAULEY
 from launching import assert_one_line, compile_program, gauley, picture
 
@@ -66,6 +73,35 @@ def test_output_is_whole_when_a_run_is_cut_short(option, status):
     result = host.run("bash", "-c", line, GAULEY, option)
     assert result.returncode == status
     assert result.stdout.decode().split() == [str(number) for number in range(1, 22001)]
+
+
+def test_an_output_that_is_read_late_is_not_a_guest_that_hangs():
+    """We play the guest. Its output is taken only long after the time for an answer."""
+    ours, guest = socket.socketpair()
+    link, stalled = agent.Agent(ours, Watch()), threading.Event()
+    done = agent.HEADER.pack(agent.DONE, 0, 0)
+
+    def answer_the_start():
+        guest.recv(4096)
+        guest.sendall(done)
+
+    def stall(output):
+        stalled.set()
+        guest.recv(4096)    # the request whose answer comes next
+        time.sleep(0.5)
+
+    with ours, guest:
+        reader = link.watch.spawn(link.read_to_end)
+        link.watch.spawn(answer_the_start)
+        job = link.start(["yes"], stall, stall)
+        guest.sendall(agent.HEADER.pack(agent.STDOUT, 0, 1) + b"y" + done)
+        assert stalled.wait(TIMEOUT_S)
+        link.answer_timeout_s = 0.1
+        job.drain()
+        with pytest.raises(Failure, match="stopped answering"):
+            job.drain()
+        guest.shutdown(socket.SHUT_WR)
+        reader.join(TIMEOUT_S)
 
 
 def test_after_ends_a_program_that_never_stops_writing():

@@ -1,10 +1,12 @@
 """Run programs in the guest through its agent. tools/agent/protocol.h describes the frames."""
 
 import enum
+import math
 import os
 import socket
 import struct
 import threading
+import time
 from collections.abc import Mapping, Sequence
 
 from .console import Sink, receive, transmit
@@ -97,6 +99,7 @@ class Agent:
         self._done = True
         self._errno = 0
         self._content = bytearray()
+        self._silent_since_s = 0.0
 
     def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink, cwd: str = "/",
               env: Mapping[str, str] = {}, place: Place = Place.NOWHERE) -> Job:
@@ -158,8 +161,9 @@ class Agent:
             return self._errno
 
     def _await_answer(self) -> None:
-        if not self.watch.wait(lambda: self._done, self.answer_timeout_s):
-            raise Failure("the guest stopped answering; --verbose shows its log")
+        while not self.watch.wait(lambda: self._done, self.answer_timeout_s):
+            if time.monotonic() - self._silent_since_s >= (self.answer_timeout_s or 0):
+                raise Failure("the guest stopped answering; --verbose shows its log")
 
     def _free_slot(self) -> int:
         for slot in range(JOBS_MAX):
@@ -171,7 +175,10 @@ class Agent:
         pending = bytearray()
         while data := receive(self._channel):
             pending += data
+            # An answer waits behind output, and a pager may leave that unread for any time.
+            self._silent_since_s = math.inf
             self._take_frames(pending)
+            self._silent_since_s = time.monotonic()
 
     def _take_frames(self, pending: bytearray) -> None:
         while len(pending) >= HEADER.size:
