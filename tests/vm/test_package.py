@@ -15,7 +15,7 @@ from PIL import Image
 
 import gauley
 import host
-from harness import ROOT, assert_picture
+from harness import ROOT, TIMEOUT_S, assert_picture
 from launching import FLICKER, LISTENER, PAINT, PAINTED, TOUCH_PANEL, picture, start
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -100,6 +100,16 @@ def test_ten_idle_minutes_pass_and_nothing_between_calls():
             ui.run(["sh", "-c", "while :; do :; done"], timeout=0.3)
         assert ui.run(["sleep", "50"]).returncode == 0
         assert uptime(ui) - began == pytest.approx(650, abs=0.02)
+
+
+def test_a_program_that_hangs_at_a_key_does_not_hang_the_test(monkeypatch):
+    line = f"{PAINT}; read line < /dev/tty; while :; do :; done"
+    with start("sh", "-c", line, mode="160x120", clock="virtual", settle=True,
+               timeout=TIMEOUT_S) as ui:
+        monkeypatch.setattr("gauley.ui.PATIENCE_S", 0.3)
+        for step in lambda: ui.key("enter", settle=False), lambda: ui.wait(1):
+            with pytest.raises(gauley.TimedOut, match="clock stands still"):
+                step()
 
 
 def test_an_animation_is_the_same_in_20_runs_while_all_cores_are_busy():

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from . import picture
-from .clock import NS_PER_MS, Moment, Span
+from .clock import NS_PER_MS, STANDS_STILL, Moment, Span
 from .errors import NeverSettled, TimedOut
 from .options import Area
 from .script import input_waits
@@ -76,7 +76,7 @@ class Stillness:
             area = Area(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
             return f"the area {area} keeps changing; leave it out with --ignore {area}"
         if self._session.agent.clock_runs and self._looks < len(STEPS_NS):
-            return "the virtual clock stands still, as a program is busy and does not sleep"
+            return STANDS_STILL
         if not self._drawn:
             return self._session.view.nothing_drawn
         if self._input_waits:

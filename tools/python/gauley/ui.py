@@ -27,6 +27,7 @@ Pixels = Union[str, Sequence[int]]      # "400,0,80,20" or (400, 0, 80, 20)
 
 EXPECT_TIMEOUT_S = 10
 TIMEOUT_S = 60
+PATIENCE_S = 60     # with a virtual clock that stands still, where a method has no timeout
 PIPE_BYTES = 4096   # that surely fit one
 
 
@@ -167,7 +168,7 @@ class Ui:
         if not 0 <= seconds < 1e9:
             raise BadOption(f"cannot wait {seconds!r} s; give a number from 0 up")
         with self._within(None):
-            Span(self._session.clock, None, seconds).wait_out()
+            Span(self._session.clock, None, seconds, PATIENCE_S).wait_out()
         self._moment_is_chosen = self._session.clock.is_virtual
 
     def settle(self, *, ignore: Pixels | Sequence[Pixels] = (),
@@ -224,7 +225,7 @@ class Ui:
             self.settle()
         self._check_alive()
         with self._within(None):
-            play(session.agent, session.view, given, Span(session.clock))
+            play(session.agent, session.view, given, Span(session.clock, patience_s=PATIENCE_S))
         self._moment_is_chosen = False
 
     # Pictures
