@@ -114,7 +114,9 @@ def test_a_program_that_hangs_at_a_key_does_not_hang_the_test(monkeypatch):
 
 def test_an_animation_is_the_same_in_20_runs_while_all_cores_are_busy():
     def frame_at(seconds):
-        with start("demo-pan", mode="160x120", clock="virtual", root="none", after=seconds) as ui:
+        """pytest's own time limit cannot end a thread, and the pool would wait for it."""
+        with start("demo-pan", mode="160x120", clock="virtual", root="none", after=seconds,
+                   timeout=host.BUILD_TIMEOUT_S) as ui:
             return ui.screenshot().tobytes()
 
     hogs = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(2)]
