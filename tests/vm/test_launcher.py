@@ -263,6 +263,7 @@ def test_sweep_goes_on_after_a_hang():
     ("run --boot floppy", 2, ["uefi"]),
     ("sweep", 2, ["name the program"]),
     ("run --root=", 2, ["empty"]),
+    ("run --expect= true", 2, ["--expect", "empty"]),
     ("run --root nothing", 125, ["nothing", "check the name"]),
     ("run --root text", 125, ["text", "unpack"]),
     ("run --share nothing", 125, ["nothing", "make it"]),

@@ -128,7 +128,8 @@ def _add_run_options(parser: Parser) -> None:
     add("--screenshot", metavar="FILE.png", help="save the screen when the command ends")
     add("--record", type=values.path, metavar="FILE",
         help="save the whole run as an animated .gif or .png")
-    add("--expect", metavar="FILE.png", help="fail unless the screen shows this picture")
+    add("--expect", type=values.path, metavar="FILE.png",
+        help="fail unless the screen shows this picture")
     add("--tolerance", type=values.integer(0, 255), default=0, metavar="N",
         help="how many levels a colour may differ from --expect (default 0)")
     add("--timeout", type=values.seconds, metavar="SECONDS", help="give up with status 124")
