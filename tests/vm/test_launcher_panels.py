@@ -7,7 +7,7 @@ import struct
 import pytest
 
 import host
-from gauley import BadOption, panels
+from gauley import BadOption, panels, values
 from harness import TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from launching import (LISTENER, PAINT, PAINTED, TOUCH_PANEL, assert_one_line, gauley, picture,
@@ -86,6 +86,11 @@ def test_the_launcher_reads_a_panel_as_the_guest_does(vm):
             taken += 1
             assert outcome(spec) == outcome(ours) and outcome(ours).status == 0, spec
     assert 10 < taken < 30
+    for spec, plain in [("64x48@60", "64x48"), ("64x48-16,format=grey8", "64x48,format=grey8"),
+                        *((f"64X48M-{depth}@60", f"64x48,format={name}")
+                          for depth, name in values.DEPTHS.items())]:
+        assert outcome(spec) == outcome(panels.read(spec).spec) == outcome(plain), spec
+    assert outcome("64x48-17").status == outcome("0x48").status == 2
 
 
 def test_the_mouse_of_a_viewer_is_a_finger(capfd):
@@ -131,6 +136,7 @@ def test_a_sweep_notes_a_switch_of_format():
     ("run --panel 480x272,pitch=1919", ["at least 1920"]),
     ("run --panel 480x272,colour=red", ["colour", "format, pitch"]),
     ("run --panel pi", ["gauley panels"]),
+    ("run --panel 480x272-17", ["depth"]),
     ("run --panel 4096x4096,buffers=5", ["256 MiB"]),
     ("run --panel 480x272,format=rgb556", ["rgb556", "rgb565"]),
     ("run --panel ssd1306 --mode 64x64", ["--mode"]),

@@ -154,20 +154,37 @@ static const struct key *read_setting(char *item, struct panel *panel)
 	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm or touch", name);
 }
 
+/* What Linux's video=800x480-16 means by its depth, which is 0 if it gives none. */
+static const char *format_of_depth(uint32_t depth)
+{
+	static const char *const names[] = {
+		[0] = "xrgb8888",  [1] = "mono10",  [2] = "pal2",    [4] = "pal4",     [8] = "pal8",
+		[15] = "xrgb1555", [16] = "rgb565", [24] = "rgb888", [32] = "xrgb8888"
+	};
+
+	if (depth >= ARRAY_SIZE(names) || !names[depth])
+		errx(EXIT_USAGE, "no format has a depth of %u; name one, as in format=rgb565",
+		     depth);
+	return names[depth];
+}
+
 static void read_start(const char *item, struct panel *panel)
 {
-	struct fb_size size;
+	struct fb_mode_request mode;
 
-	if (!read_size(item, 1, UINT32_MAX, &size))
+	if (fb_parse_size(item, strlen(item), &mode))
 		errx(EXIT_USAGE,
 		     "'%s' is no panel; start with a size like 480x272, or a name from `fbctl "
 		     "panels`",
 		     item);
+
+	struct fb_size size = mode.size;
+
 	if (MAX(size.width, size.height) > FB_SIZE_LIMIT)
 		errx(EXIT_USAGE, "%s is too large; keep each side to %u", item, FB_SIZE_LIMIT);
 	*panel = (struct panel){ .request = { .var = { .xres = size.width, .yres = size.height },
 					      .buffers = 1 } };
-	choose_format("xrgb8888", &panel->request.var);
+	choose_format(format_of_depth(mode.depth), &panel->request.var);
 }
 
 static void check_memory(const struct fb_panel *request)

@@ -70,10 +70,11 @@ def _start(item: str) -> tuple[str, dict[str, str]]:
     if named := _rows("panel").get(item.replace("_", "-")):
         size, *settings = named[0].split(",")
         return size, dict(map(_setting, settings))
-    if not re.fullmatch(SIZE, item):
+    if not re.match(SIZE, item):
         raise BadOption(f"{item!r} is no panel; start with a size like 480x272, or a name from "
                         "`gauley panels`")
-    return str(values.size(item)), {}
+    mode = values.size(item)
+    return str(mode), {} if mode.format == DEFAULT_FORMAT else {"format": mode.format}
 
 
 def _check_memory(width: int, height: int, settings: dict[str, str]) -> None:
