@@ -282,6 +282,7 @@ def test_sweep_goes_on_after_a_hang():
     ("run --expect text", 125, ["text", "picture"]),
     ("run --expect ok.png --screenshot ./ok.png", 125, ["overwrite"]),
     ("run --screenshot no/a.png", 125, ["make the folder no"]),
+    ("run --screenshot /dev/stdout fbctl card", 125, ["/dev/stdout", "not seekable"]),
     ("run --device none --screenshot a.png", 125, ["--device"]),
     ("run --device nonsense", 125, ["nonsense"]),
     ("run --mode 8192x8192", 125, ["--mode"]),

@@ -31,7 +31,7 @@ def save(image: Image.Image, path: str) -> None:
     try:
         image.save(path, kind_of(path))
     except OSError as error:
-        raise Failure(f"cannot write {path}: {error.strerror}") from None
+        raise Failure(f"cannot write {path}: {error.strerror or error}") from None
 
 
 def _as_rgb(image: Image.Image) -> Image.Image:
