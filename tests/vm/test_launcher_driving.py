@@ -132,6 +132,12 @@ def test_a_screen_that_never_settles_names_the_area_to_ignore(clock):
     succeeds(f"{options} --ignore 0,0,2,1 --expect golden.png", "sh", "-c", line)
 
 
+def test_a_timeout_says_why_a_busy_program_never_reaches_after():
+    result = run("--clock virtual --after 1 --timeout 6", "sh", "-c",
+                 f"{PAINT}; while :; do :; done")
+    assert_one_line(result, 124, "stands still", "--clock real")
+
+
 def test_what_lies_beside_an_ignored_area_counts():
     Image.fromarray(PAINTED).save("golden.png")
     assert_one_line(run("--mode 160x120 --ignore 0,0,1,1 --ignore 2,0,9,9 --expect golden.png",

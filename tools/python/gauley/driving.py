@@ -1,6 +1,7 @@
 """Do what --tap, --swipe, --key, --type, --settle and --after ask of a command that has started."""
 
 from .clock import Span
+from .errors import TimedOut
 from .session import Session
 
 
@@ -29,5 +30,11 @@ def drive(session: Session) -> str | None:
         if options.settle or options.after is None:
             settle(session, span, options.ignore)
             return None
-    span.wait_out()
+    try:
+        span.wait_out()
+    except TimedOut as failure:
+        if options.after is None or not session.clock.is_virtual:
+            raise
+        raise TimedOut(f"{failure} before --after: the virtual clock stands still while a program "
+                       "is busy; make it sleep, or use --clock real") from None
     return None
