@@ -8,13 +8,15 @@ import signal
 import numpy as np
 import pytest
 
+import aicfb
 import fbmodel
 from harness import ROOT, Vm, assert_picture, pictures_match
-from puppet import WAIT_FOR_VSYNC, Framebuffer, Puppet, fails, stats
+from puppet import WAIT_FOR_VSYNC, File, Framebuffer, Puppet, fails, stats
 from target import BUILD_ROOT
 from test_touch import axis, open_events, play
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
+END_OF_WRITING = aicfb.words(2 | 4, 0)
 NAMED = dict(re.findall(r"(?m)^panel (\S+) (\S+)", (BUILD_ROOT / "guest/panels.txt").read_text()))
 
 
@@ -63,6 +65,21 @@ def test_each_key_catches_its_bug(vm, bug, lenient, strict, status):
     for _ in range(3):
         Puppet(vm).open_fb().ioctl(WAIT_FOR_VSYNC)
     assert not pictures_match(vm.screen(), right, tolerance=7)
+
+
+@pytest.mark.parametrize("way", ["fsync", "msync", "dma-buf fsync", "dma-buf sync"])
+def test_each_kind_of_sync_shows_what_a_manual_refresh_held_back(vm, way):
+    """Without a panel, the next refresh would hide a sync that did nothing."""
+    vm.sh("fbctl mode 0 && fbctl panel 160x120,refresh=manual")
+    fb = Puppet(vm).open_fb()
+    exported = File(fb.puppet, aicfb.ask(fb, aicfb.TO_DMABUF, 2)[0])
+    memory = fb.map()
+    data = memory.noise(1)
+    fb.ioctl(WAIT_FOR_VSYNC)
+    assert not vm.screen().any()
+    {"fsync": fb.fsync, "msync": memory.sync, "dma-buf fsync": exported.fsync,
+     "dma-buf sync": lambda: exported.ioctl(aicfb.BUFFER_SYNC, END_OF_WRITING)}[way]()
+    fb.assert_shows(fb.picture(data))
 
 
 def try_panel(vm, number, display, head=0):
