@@ -217,7 +217,8 @@ def test_keeping_format_and_size_keeps_the_picture(fb, depth):
 
 
 def test_a_new_buffer_is_zeroed(vm, fb):
-    for fields in {}, {"bits_per_pixel": 16}, {"bits_per_pixel": 4}, {"virtual": (160, 999)}, {}:
+    for fields in [{}, {"bits_per_pixel": 16}, {}, {"bits_per_pixel": 4}, {"virtual": (160, 999)},
+                   {}]:
         fb.put(SIZE, **fields)
         memory = fb.map()
         assert memory.sum() == 0

@@ -218,14 +218,15 @@ def test_death_unpins(vm, puppet):
     vm.sh(f"echo 1 > {ROOT}/mode")
 
 
-def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet):
+@pytest.mark.parametrize("path", [ROOT, "/dev/fb0"])
+def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet, path):
     """A refresh, or VGA by itself, would show it too, so the driver's flushes are counted."""
     def flushes(text):
         return int(re.search(rb"(?m)^flushes (\d+)", text)[1])
 
-    root, counts = puppet.open(ROOT), puppet.open(f"{ROOT}/stats", os.O_RDONLY)
-    memory = root.map()
-    syncs = [f"{SYSCALLS['fsync']} {root.fd}",
+    file, counts = puppet.open(path), puppet.open(f"{ROOT}/stats", os.O_RDONLY)
+    memory = file.map(BUFFER_BYTES)
+    syncs = [f"{SYSCALLS['fsync']} {file.fd}",
              f"{SYSCALLS['msync']} {memory.address} {memory.size} {MS_SYNC}"]
     for seed, sync in enumerate(syncs * 3):
         before = flushes(counts.read(64, 0))
@@ -242,8 +243,10 @@ def test_plain_stores_appear_and_stay(vm, puppet, then):
     memory = puppet.open(ROOT).map()
     vm.wait_screen(as_picture(memory.noise(3)))
     # Both commands go at once, so that no refresh need come between them.
-    unmap = f"\ncall 11 {memory.address} {memory.size}" * (then == "munmap")
+    unmap = f"\ncall {SYSCALLS['munmap']} {memory.address} {memory.size}" * (then == "munmap")
     puppet.program.send(f"fill {memory.address} {memory.size} {ORANGE_WORD}{unmap}")
+    if then == "munmap":
+        assert [puppet.program.readline() for _ in range(2)] == ["", "0"]
     if then == "exit":
         puppet.program.wait()
     if then == "kill":
@@ -262,7 +265,7 @@ def test_a_new_mode_starts_black_and_the_current_one_keeps_its_picture(vm, puppe
     assert puppet.open(ROOT).map().sum() == 0
 
 
-@pytest.mark.parametrize("depth", [32, 16])
+@pytest.mark.parametrize("depth", [32, 16, 2])   # VGA converts only the last
 def test_an_idle_mapping_makes_no_flush(vm, puppet, depth):
     fb = puppet.open_fb()
     fb.change(bits_per_pixel=depth)
