@@ -234,6 +234,6 @@ const struct job scene = {
 		{ "libyuv, pixman scaling", pixman_libyuv },
 		{ "libyuv, pixman scaling and blending", pixman_pixman },
 		{ "libyuv, scaling as NV12", scale_first_libyuv },
-		{ "libyuv, scaling as { PIXEL_NV12 }, pixman blending", scale_first_pixman },
+		{ "libyuv, scaling as NV12, pixman blending", scale_first_pixman },
 	},
 };
