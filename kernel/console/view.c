@@ -145,7 +145,7 @@ static void display_changed(struct display *display, enum display_event event)
 		return;
 	}
 	if (event == DISPLAY_MAPPED) {
-		/* A return for an earlier program is too late, and would wipe this one's picture. */
+		/* A return for an earlier program would now wipe this one's picture. */
 		view.returning = false;
 		view.last_mapper = 0;
 		return;
