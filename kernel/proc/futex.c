@@ -176,7 +176,6 @@ static int read_deadline(int command, bool wall, const struct timespec __user *t
 	return error;
 }
 
-/* For the commands that do not wait, `timeout` is a second count. */
 /*
  * Under the virtual clock a thread runs until it sleeps. One that sleeps only while it holds a lock
  * would always take that again before those whom it has woken could.
@@ -188,6 +187,7 @@ static int give_way_to(int woken)
 	return woken;
 }
 
+/* For the commands that do not wait, `timeout` is a second count. */
 SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 	const struct timespec __user *timeout, uint32_t __user *other, uint32_t last)
 {
