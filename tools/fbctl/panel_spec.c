@@ -163,7 +163,8 @@ static const char *format_of_depth(uint32_t depth)
 	};
 
 	if (depth >= ARRAY_SIZE(names) || !names[depth])
-		errx(EXIT_USAGE, "no format has a depth of %u; name one, as in format=rgb565",
+		errx(EXIT_USAGE,
+		     "a depth of %u is unknown; leave it out, and add a key like format=rgb565",
 		     depth);
 	return names[depth];
 }
