@@ -100,6 +100,11 @@ void sched_account(void)
 		current->process->cpu_ns += spent_ns;
 }
 
+bool sched_others_rest(void)
+{
+	return list_empty(&ready) && !device_waiters;
+}
+
 uint64_t sched_idle_ns(void)
 {
 	return idle_ns;

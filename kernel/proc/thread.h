@@ -52,6 +52,7 @@ struct thread {
 	bool sleeping, interruptible;
 	bool awaits_device; /* and so its deadline is on the real clock */
 	bool reads_clock;   /* which under the virtual one is a sleep */
+	bool impatient;	    /* see virtual_watch_readers() */
 	bool makes_rounds;  /* it has news only after a program has run */
 	bool awaits_rest;   /* its deadline comes early once programs have run, and all sleep */
 	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
@@ -102,6 +103,9 @@ bool thread_sleeps_in_real_time(const struct thread *thread);
 void sched_start(struct thread *thread);
 void sched_wake(struct thread *thread, int reason);
 void sched_yield(void);
+
+/* Whether no other thread can run or waits for a device. */
+bool sched_others_rest(void);
 
 /* How long, in real time, there has been nothing to run and no device to wait for. */
 uint64_t sched_idle_ns(void);

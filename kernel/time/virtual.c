@@ -28,7 +28,6 @@ static uint64_t readings;     /* since the last rest */
 static uint64_t idle_then_ns; /* idle_ns at the last reading */
 static unsigned waiting_readers;
 static uint64_t patient_until_ns = NEVER; /* on the real clock */
-static bool impatient;
 
 uint64_t virtual_now_ns(void)
 {
@@ -111,7 +110,8 @@ bool virtual_advance(void)
 {
 	uint64_t stop_ns;
 
-	impatient = false;
+	list_for_each(thread, &threads, struct thread, link)
+		thread->impatient = false;
 	patient_until_ns = NEVER;
 	if (do_one_due())
 		return true;
@@ -154,23 +154,30 @@ void virtual_spend_reading(void)
 
 	current->cpu_ns += spent_ns;
 	current->process->cpu_ns += spent_ns;
-	if (impatient)
+	if (current->impatient && !sched_others_rest())
 		force(end_ns);
 	waiting_readers++;
 	current->reads_clock = true;
 	wait_on(NULL, end_ns);
 	current->reads_clock = false;
-	waiting_readers--;
+	if (!--waiting_readers)
+		patient_until_ns = NEVER;
 }
 
-/* Once patience has run out, readings do not wait for others, until all threads sleep again. */
+/*
+ * A thread whose patience has run out reads without waiting for others, until all sleep again.
+ * That holds for it alone: a later program must not find the clock hurried by an earlier one.
+ */
 void virtual_watch_readers(uint64_t real_ns)
 {
 	if (!waiting_readers || now_ns == limit_ns)
 		return;
 	patient_until_ns = MIN(patient_until_ns, real_ns + PATIENCE_NS);
-	impatient = real_ns >= patient_until_ns;
-	list_for_each(thread, &threads, struct thread, link)
-		if (impatient && thread->reads_clock && thread->sleeping)
+	list_for_each(thread, &threads, struct thread, link) {
+		if (!thread->reads_clock || !thread->sleeping)
+			continue;
+		thread->impatient |= real_ns >= patient_until_ns;
+		if (thread->impatient)
 			force(thread->deadline_ns);
+	}
 }

@@ -25,9 +25,16 @@ def vm():
 @pytest.mark.parametrize("case", ["every_wait_counts_it", "work_takes_no_time",
                                   "a_spin_on_the_clock_ends",
                                   "a_reading_outlasts_a_thread_that_never_sleeps",
-                                  "a_lock_goes_to_the_thread_that_waits"])
+                                  "a_lock_goes_to_the_thread_that_waits",
+                                  "readings_wait_again_once_the_busy_thread_is_gone"])
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
+
+
+def test_a_program_that_gave_up_waiting_does_not_hurry_the_next(vm):
+    """One script, so that there is no moment between them at which all threads sleep."""
+    vm.sh("virtual-time a_reading_outlasts_a_thread_that_never_sleeps && "
+          "virtual-time a_lock_goes_to_the_thread_that_waits")
 
 
 def test_two_boots_agree_on_the_date_the_dice_and_who_came_first(boot):

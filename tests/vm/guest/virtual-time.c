@@ -108,7 +108,8 @@ static void a_reading_outlasts_a_thread_that_never_sleeps(void)
 	sleep(1); /* after which readings are short again */
 	start_ns = monotonic_ns();
 	CHECK_EQ(pthread_create(&thread, NULL, spin, NULL), 0);
-	check_passed(start_ns, 0);
+	for (int i = 0; i < 200; i++) /* of which only the first waits */
+		check_passed(start_ns, 0);
 	told_to_stop = true;
 	CHECK_EQ(pthread_join(thread, NULL), 0);
 }
@@ -138,6 +139,14 @@ static void a_lock_goes_to_the_thread_that_waits(void)
 	CHECK_EQ(pthread_join(thread, NULL), 0);
 }
 
+static void readings_wait_again_once_the_busy_thread_is_gone(void)
+{
+	a_reading_outlasts_a_thread_that_never_sleeps();
+	monotonic_ns();
+	told_to_stop = false;
+	a_lock_goes_to_the_thread_that_waits();
+}
+
 static void *draw_later(void *screen)
 {
 	sleep(1);
@@ -164,6 +173,7 @@ static const struct test_case cases[] = {
 	CASE(threads_tell_the_time),
 	CASE(a_reading_outlasts_a_thread_that_never_sleeps),
 	CASE(a_lock_goes_to_the_thread_that_waits),
+	CASE(readings_wait_again_once_the_busy_thread_is_gone),
 	CASE(a_thread_draws_and_ends),
 };
 
