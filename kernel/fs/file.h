@@ -63,6 +63,7 @@ struct file {
 	const struct file_ops *ops;
 	void *context; /* what the node was registered with */
 	void *private; /* the methods' own, for this open file */
+	unsigned seen; /* likewise, where `private` is shared: a count as it stood at the opening */
 	unsigned flags;
 	struct poll_source *source; /* a file with a poll method must have one */
 

@@ -146,7 +146,7 @@ static ssize_t pipe_write(struct file *file, const void __user *from, size_t byt
 static unsigned pipe_poll(struct file *file)
 {
 	const struct pipe *pipe = file->private;
-	bool writers_left = pipe->writer_opens && !pipe->writers;
+	bool writers_left = pipe->writer_opens != file->seen && !pipe->writers;
 	unsigned events = 0;
 
 	if (file_may_read(file))
@@ -210,6 +210,8 @@ static int pipe_open(struct file *file)
 
 	if (!pipe)
 		return -ENOMEM;
+	/* Writers that have already left are no hang-up to this reader. */
+	file->seen = pipe->writer_opens - pipe->writers;
 	pipe->readers += file_may_read(file);
 	pipe->reader_opens += file_may_read(file);
 	pipe->writers += file_may_write(file);

@@ -142,6 +142,25 @@ static void a_fifo_waits_for_its_other_end(void)
 	CHECK_EQ(outcome(writer), 0);
 }
 
+/* A program that takes commands from a FIFO opens it again at each hang-up. */
+static void a_fifo_hangs_up_only_on_readers_that_met_a_writer(void)
+{
+	CHECK_OK(mkfifo("commands", 0600));
+
+	int old = CHECK_OK(open("commands", O_RDONLY | O_NONBLOCK));
+	int writer = CHECK_OK(open("commands", O_WRONLY));
+	int met = CHECK_OK(open("commands", O_RDONLY | O_NONBLOCK));
+
+	close(writer);
+
+	int new = CHECK_OK(open("commands", O_RDONLY | O_NONBLOCK));
+
+	CHECK(events_of(old) == POLLHUP && events_of(met) == POLLHUP);
+	CHECK_EQ(events_of(new), 0);
+	close(CHECK_OK(open("commands", O_WRONLY)));
+	CHECK_EQ(events_of(new), POLLHUP);
+}
+
 static void poll_times_out_and_wakes(void)
 {
 	struct pollfd entries[] = { { ends[0], POLLIN, 0 }, { -1, POLLIN, POLLIN } };
@@ -219,6 +238,7 @@ static const struct test_case cases[] = {
 	CASE(bad_calls_lose_nothing),
 	CASE(writing_with_no_reader_raises_sigpipe),
 	CASE(a_fifo_waits_for_its_other_end),
+	CASE(a_fifo_hangs_up_only_on_readers_that_met_a_writer),
 	CASE(poll_times_out_and_wakes),
 	CASE(select_times_out_and_wakes),
 	CASE(ppoll_and_pselect_unblock_only_while_they_wait),
