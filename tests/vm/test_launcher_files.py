@@ -129,6 +129,11 @@ def test_the_working_folder_may_be_in_shared_memory():
         assert output == f"{os.path.realpath(folder)}\n"
 
 
+def test_a_working_folder_that_was_removed_is_named():
+    result = host.run("sh", "-c", 'mkdir gone; cd gone; rmdir ../gone; "$0" run -- true', GAULEY)
+    assert_one_line(result, 125, "working folder has been removed")
+
+
 def test_as_many_shares_as_stated():
     options = []
     for number in range(16):

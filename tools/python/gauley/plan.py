@@ -93,7 +93,15 @@ def _gather_files(options: Options) -> HostFiles:
     return files
 
 
+def _require_working_folder() -> None:
+    try:
+        os.getcwd()
+    except FileNotFoundError:
+        raise Failure("the working folder has been removed; `cd` into one that exists") from None
+
+
 def plan(options: Options) -> Plan:
+    _require_working_folder()
     check(options)
     planned = plan_with(_gather_files(options), options)
     if not options.quiet:
