@@ -34,7 +34,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 
 	program_boot();
 	tree_add_attributes("/sys", &marker, 1, NULL);
-	port_log("unpacking");
+	host_clear_log();
 	int error = initramfs_unpack(data, bytes);
 
 	HOST_REQUIRE(!parse(data, bytes) || error, "a broken archive was taken");

@@ -20,6 +20,7 @@ static void unregister_fake(void)
 
 static void assert_not_registered(int error)
 {
+	host_clear_log();
 	assert_errno(fb_dev_register(&fake->dev), error);
 	assert_non_null(strstr(host_last_log(), "fake"));
 	assert_null(fb_get(0));

@@ -110,8 +110,11 @@ static void nonsense_is_refused_with_a_log_line(void **state)
 		{ 32, { 4, 8, 8, 8, 0, 8 } },
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
+		host_clear_log();
 		assert_null(boot(&layouts[i], PITCH));
+		assert_non_null(strstr(host_last_log(), "firmware: cannot use"));
+	}
 	assert_null(boot(&sound, WIDTH));
 	assert_string_equal(host_last_log(),
 			    "firmware: cannot use a framebuffer of 20x10, 32 bits, pitch 20");

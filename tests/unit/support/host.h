@@ -96,3 +96,6 @@ void host_check_regions(void);
 
 void host_log(const char *format, va_list arguments);
 const char *host_last_log(void);
+
+/* Empties the last line, so that an older one cannot pass for the one that is expected. */
+void host_clear_log(void);

@@ -27,6 +27,11 @@ const char *host_last_log(void)
 	return last_line;
 }
 
+void host_clear_log(void)
+{
+	last_line[0] = '\0';
+}
+
 /* Not cmocka's fail(): the fuzzers have no cmocka, and the next test would inherit the damage. */
 void host_fail(const char *format, ...)
 {
