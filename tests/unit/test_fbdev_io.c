@@ -69,8 +69,9 @@ static void a_write_that_faults_halfway_shows_what_it_wrote(void **state)
 	rig_start(driver);
 	memset(data, 0x55, sizeof(data));
 	host_protect(data + BYTES / 2, 1, HOST_NO_ACCESS);
-	assert_true(program_pwrite(fb0, data, BYTES, 0) <= (ssize_t)BYTES / 2);
+	assert_errno(program_pwrite(fb0, data, BYTES, 0), EFAULT);
 	host_advance(RIG_REFRESH_NS);
+	assert_int_equal(fake_pixel(fake, 0, 0), 0x555555);
 	assert_screen_shows_fb();
 }
 

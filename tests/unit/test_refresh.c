@@ -100,10 +100,13 @@ static void a_layer_redraws_only_what_it_covers_and_shows(void **state)
 	layers_start(&wide_driver);
 	struct picture video = picture_create(MPP_FMT_XRGB_8888, WIDTH, 16, 0);
 
+	/* The picture has no alpha of its own, and would hide the video. */
+	scene.alpha = (struct aicfb_alpha_config){ UI, true, AICFB_GLOBAL_ALPHA_MODE, 128 };
+	assert_ok(program_ioctl(fb0, AICFB_UPDATE_ALPHA_CONFIG, &scene.alpha));
 	show_picture(&video);
 	start_counting();
 	picture_scribble(&video, 0, 3 * PAGE_BYTES, 8);
-	assert_rows_redrawn(0, 1);
+	assert_rows_redrawn(1, 1);
 	start_counting();
 	video.layer.data.pos.y = 30;
 	show_picture(&video);
