@@ -26,14 +26,6 @@ void fuzz_seed_text(const char *text)
 	fuzz_seed(text, strlen(text));
 }
 
-void *fuzz_copy(const uint8_t *data, size_t bytes)
-{
-	void *copy = calloc(1, bytes + 1);
-
-	HOST_REQUIRE(copy, "the host is out of memory");
-	return memcpy(copy, data, bytes);
-}
-
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
 	corpus = getenv("GAULEY_CORPUS");

@@ -14,6 +14,3 @@ void fuzz_make_seeds(void);
 
 void fuzz_seed(const void *data, size_t bytes);
 void fuzz_seed_text(const char *text);
-
-/* A copy with a NUL added. The caller frees it. */
-void *fuzz_copy(const uint8_t *data, size_t bytes);

@@ -8,8 +8,9 @@ static const char *const keys[] = { "console", "rdinit", "video", "nomodeset", "
 
 void fuzz_one(const uint8_t *data, size_t bytes)
 {
-	char *line = fuzz_copy(data, bytes);
+	char *line = strndup((const char *)data, bytes);
 
+	HOST_REQUIRE(line, "the host is out of memory");
 	cmdline_init(line);
 	size_t kept = strlen(cmdline_text());
 

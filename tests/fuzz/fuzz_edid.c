@@ -24,8 +24,10 @@ static void parse(const uint8_t *edid, size_t bytes)
 
 void fuzz_one(const uint8_t *data, size_t bytes)
 {
-	uint8_t *sealed = fuzz_copy(data, bytes);
+	uint8_t *sealed = malloc(bytes); /* no byte more, so that ASan sees any overrun */
 
+	HOST_REQUIRE(sealed, "the host is out of memory");
+	memcpy(sealed, data, bytes);
 	parse(data, bytes);
 	for (size_t at = 0; at + EDID_BLOCK_BYTES <= bytes; at += EDID_BLOCK_BYTES)
 		fake_edid_seal(sealed + at);
