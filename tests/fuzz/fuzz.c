@@ -28,6 +28,8 @@ void fuzz_seed_text(const char *text)
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
+	/* Outside a test of its own, cmocka would otherwise exit without saying what failed. */
+	setenv("CMOCKA_TEST_ABORT", "1", 1);
 	corpus = getenv("GAULEY_CORPUS");
 	if (corpus)
 		fuzz_make_seeds();

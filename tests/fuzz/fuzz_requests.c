@@ -237,6 +237,8 @@ static void check_against_a_redraw(void)
 {
 	struct aicfb_gamma_config gamma, other;
 
+	if (get_fix().type == FB_TYPE_TEXT)
+		return; /* it takes no gamma, which is what forces the redraw */
 	host_advance(RIG_REFRESH_NS);
 	uint64_t drawn = screen_hash();
 
@@ -244,8 +246,8 @@ static void check_against_a_redraw(void)
 	other = gamma;
 	other.enable = true;
 	other.gamma_lut[0][0] ^= 1;
-	program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &other);
-	program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &gamma);
+	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &other));
+	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &gamma));
 	HOST_REQUIRE(screen_hash() == drawn, "a redraw changed the screen");
 }
 
