@@ -241,6 +241,7 @@ static void check_against_a_redraw(void)
 		return; /* it takes no gamma, which is what forces the redraw */
 	host_advance(RIG_REFRESH_NS);
 	uint64_t drawn = screen_hash();
+	struct fb_layer_info drawn_in = fake->mode->layer_infos[0];
 
 	assert_ok(program_ioctl(fb0, AICFB_GET_GAMMA_CONFIG, &gamma));
 	other = gamma;
@@ -248,6 +249,9 @@ static void check_against_a_redraw(void)
 	other.gamma_lut[0][0] ^= 1;
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &other));
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &gamma));
+	/* If a mapping pinned the mode and is gone, those requests may have chosen a better one. */
+	if (memcmp(&drawn_in, fake->mode->layer_infos, sizeof(drawn_in)) != 0)
+		return;
 	HOST_REQUIRE(screen_hash() == drawn, "a redraw changed the screen");
 }
 
@@ -272,8 +276,12 @@ void fuzz_make_seeds(void)
 {
 	static const uint32_t fourccs[] = { V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_YUYV,
 					    V4L2_PIX_FMT_YUV420, V4L2_PIX_FMT_ARGB444 };
+	/* In RGB565 and with the root file mapped: a PUT of 24 bits, a write, and an unmap. */
+	static const uint8_t unpin[] = { 0, 0,	7, RICH_RGB565, 6, 0, 0, 0, 1,
+					 6, 24, 0, 5,		3, 0, 6, 0 };
 	uint8_t seed[40];
 
+	fuzz_seed(unpin, sizeof(unpin));
 	for (size_t i = 0; i < ARRAY_SIZE(fourccs); i++) {
 		/* A PUT with two changes: yres_virtual, and grayscale. Then a store. */
 		const uint8_t put[] = {
