@@ -71,6 +71,13 @@ static void start_var(union argument *argument)
 	argument->var = get_var();
 }
 
+/* ArtInChip's pan names a dma-buf. */
+static void start_var_with_buffer(union argument *argument)
+{
+	argument->var = get_var();
+	argument->var.reserved[0] = buffers[0];
+}
+
 static void start_layer(union argument *argument)
 {
 	argument->layer = some_layer();
@@ -106,6 +113,7 @@ static const struct request {
 	{ FBIOPUT_VSCREENINFO, 36, start_var },
 	{ FBIOPUT_VSCREENINFO, 8, start_var },
 	{ FBIOPAN_DISPLAY, 34, start_var },
+	{ FBIOPAN_DISPLAY, 37, start_var_with_buffer },
 	{ AICFB_UPDATE_LAYER_CONFIG, 23, start_layer },
 	{ AICFB_UPDATE_LAYER_CONFIG_DOC, 25, start_doc },
 	{ AICFB_UPDATE_LAYER_CONFIG_LISTS, 47, start_list },
