@@ -191,7 +191,7 @@ static void random_scene(void)
 	change_video();
 	for (int step = 0; step < STEPS; step++) {
 		for (int count = random_between(1, 2); count; count--)
-			changes[random_between(0, ARRAY_SIZE(changes) - 1)]();
+			PICK(changes)();
 		assert_screen_shows_scene();
 	}
 	rig_stop(NULL);

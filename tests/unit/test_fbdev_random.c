@@ -6,7 +6,6 @@
 #include "kernel/pixel/tier.h"
 #include "tests/unit/support/checks.h"
 
-#define PICK(array) (array)[random_between(0, ARRAY_SIZE(array) - 1)]
 #define STEPS 14
 
 static uint8_t *mapping;

@@ -163,12 +163,12 @@ static void compare_steps_with_afresh(void)
 		{ .model = PIXEL_INDEXED, .layout = PIXEL_PLANES, .bits = 4 },
 		{ .model = PIXEL_MONO01, .bits = 1 },
 	};
-	const struct pixel_format *format = &formats[random_between(0, ARRAY_SIZE(formats) - 1)];
+	const struct pixel_format *format = &PICK(formats);
 	uint8_t *in_steps;
 
 	assert_int_equal(fit(format, random_between(5, 120), random_between(8, 50)), 0);
 	for (int i = 0; i < 40; i++)
-		show(pieces[random_between(0, ARRAY_SIZE(pieces) - 1)]);
+		show(PICK(pieces));
 	in_steps = memcpy(malloc(buffer_bytes), buffer, buffer_bytes);
 	assert_int_equal(fit(format, canvas.image.width, canvas.image.height), 0);
 	show("");

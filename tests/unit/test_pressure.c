@@ -7,7 +7,6 @@
 #include "kernel/display/canvas.h"
 #include "tests/unit/support/checks.h"
 
-#define PICK(array) (array)[random_between(0, ARRAY_SIZE(array) - 1)]
 #define STEPS 40
 #define PATCH_BYTES 300
 

@@ -16,3 +16,5 @@ uint32_t random_word(void);
 int random_between(int least, int most); /* both included */
 bool random_one_in(int chances);
 void random_fill(void *memory, size_t bytes);
+
+#define PICK(array) (array)[random_between(0, ARRAY_SIZE(array) - 1)]
