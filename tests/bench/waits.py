@@ -11,16 +11,22 @@ from gauley.processors import PC
 from harness import ROOT
 from systems import QT_PROGRAM, time_boot
 
-GAULEY = [sys.executable, ROOT / "tools/gauley"]
 OUTPUT_BYTES = 4 << 20
 CARD = ("fbctl", "card")
 SWEEP_SIZES = "320x240,250x122,800x480"     # in each of the eight default formats
 
 
+def gauley(verb, device, *arguments):
+    """Under TCG like all that it is compared with, whatever GAULEY_ACCEL says."""
+    return [sys.executable, ROOT / "tools/gauley", verb, "--accel", "tcg", "--device", device,
+            *arguments]
+
+
 def time_run(device, *command, arch=PC, options=(), output_bytes=0):
     start = time.perf_counter()
-    output = subprocess.check_output([*GAULEY, "run", "--device", device, "--arch", arch, *options,
-                                      "--", *(command or ["true"])], stdin=subprocess.DEVNULL)
+    output = subprocess.check_output(
+        gauley("run", device, "--arch", arch, *options, "--", *(command or ["true"])),
+        stdin=subprocess.DEVNULL)
     seconds = time.perf_counter() - start
     assert len(output) == output_bytes
     return seconds
@@ -68,7 +74,7 @@ def time_sweep(device):
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         summary = subprocess.check_output(
-            [*GAULEY, "sweep", "--device", device, "--mode", SWEEP_SIZES, "--", *CARD], cwd=folder,
+            gauley("sweep", device, "--mode", SWEEP_SIZES, "--", *CARD), cwd=folder,
             stderr=subprocess.DEVNULL)
         seconds = time.perf_counter() - start
     assert summary.startswith(b"24 of 24")
@@ -89,7 +95,7 @@ def sweep(device, rounds):
 
 def time_first_frame(device):
     start = time.perf_counter()
-    with subprocess.Popen([*GAULEY, "run", "--device", device, "--timeout", "60", "--", QT_PROGRAM],
+    with subprocess.Popen(gauley("run", device, "--timeout", "60", "--", QT_PROGRAM),
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.DEVNULL) as launched:
         line = launched.stdout.readline()
