@@ -44,7 +44,7 @@ def store_against_vga(device, rounds):
 
 
 def least_memory(system, device):
-    for memory_mib in range(MEMORY_STEP_MIB, MEMORY_MOST_MIB, MEMORY_STEP_MIB):
+    for memory_mib in range(MEMORY_STEP_MIB, MEMORY_MOST_MIB + 1, MEMORY_STEP_MIB):
         try:
             time_boot(system, device, memory_mib, SMALL_BOOT_TIMEOUT_S)
             return memory_mib

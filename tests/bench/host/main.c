@@ -98,13 +98,15 @@ static int by_size(const void *a, const void *b)
 	return (left > right) - (left < right);
 }
 
+/* `which` is 1, 2 or 3. One that falls between two values lies between them in proportion. */
 static double quartile(const double *values, int which)
 {
-	double sorted[MOST_ROUNDS];
+	double sorted[MOST_ROUNDS], place = which * (rounds - 1) / 4.0;
+	int below = (int)floor(place), above = (int)ceil(place);
 
 	memcpy(sorted, values, rounds * sizeof(*sorted));
 	qsort(sorted, rounds, sizeof(*sorted), by_size);
-	return sorted[which * (rounds - 1) / 4];
+	return sorted[below] + (place - below) * (sorted[above] - sorted[below]);
 }
 
 static double median_us(const struct contender *contender)
