@@ -12,8 +12,10 @@ $(FUZZ)/%.o: %.c
 	$(call say,FUZZCC)
 	$(FUZZ_CC) $(UNIT_CFLAGS) $(HOST_FILE_FLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
 
-# Only the product's own branches guide the search.
-FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,-fsanitize=fuzzer-no-link)
+# Only the product's own branches guide the search. Random addresses would make each run another,
+# through the stack's depth and through compared pointers, which the short run leaves out too.
+FUZZ_COVERAGE := -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth
+FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,$(FUZZ_COVERAGE))
 
 # HOST_SOURCES is complete only once all of mk/ has been read.
 FUZZ_OBJECTS = $(patsubst %.c,$(FUZZ)/%.o,$(filter-out kernel/conformance/%,$(HOST_SOURCES)))
@@ -34,6 +36,6 @@ fuzz: $(FUZZ_PROGRAMS) ## Run each of FUZZERS (all) for FUZZ_SECONDS (600)
 
 fuzz-smoke: $(FUZZ_PROGRAMS) ## Run each fuzzer briefly, from a fixed seed
 	@rm -rf $(FUZZ)/smoke
-	@tests/fuzz/run.sh $(FUZZ)/smoke "-seed=1 -reload=0 -runs=$(FUZZ_SMOKE_RUNS)" $^
+	@tests/fuzz/run.sh $(FUZZ)/smoke "-seed=1 -reload=0 -use_cmp=0 -runs=$(FUZZ_SMOKE_RUNS)" $^
 
 -include $(shell find $(FUZZ) -name '*.d' 2>/dev/null)
