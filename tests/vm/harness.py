@@ -317,12 +317,16 @@ class Vm:
             self.key(name, False)
 
     def type(self, text):
-        """Type on a US keyboard. QEMU paces the keys, as its PS/2 queue is short."""
+        """Type on a US keyboard. Without the agent, use textmodel.type_command.
+
+        QEMU's PS/2 queue holds five characters and drops the rest. An answer from the agent shows
+        that the guest has run, and so has emptied it.
+        """
         for character in text:
             plain = SHIFTED_KEYS.get(character, character.lower())
-            names = ["shift"] * (plain != character) + [KEY_NAMES.get(plain, plain)]
-            self.qmp("send-key", keys=[{"type": "qcode", "data": name} for name in names],
-                     **{"hold-time": 2})
+            self.press(*["shift"] * (plain != character), KEY_NAMES.get(plain, plain))
+            if self.machine.config.agent:
+                self.machine.agent.read_file("/dev/null")
 
     def mouse_move(self, dx, dy):
         self.qmp("input-send-event", events=[

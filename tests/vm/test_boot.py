@@ -8,6 +8,7 @@ import pytest
 
 from harness import BUILD
 from gauley import cpio
+from textmodel import type_command
 
 # Seven pixels with the newline, so that a wrong pitch or offset shifts the rows.
 PATTERN = "0aZ!9zA~5m#Q_x(K3}=b@7Yd,Uq"
@@ -69,7 +70,7 @@ def test_boots_and_draws(boot, method, machine, cpu, memory_mib):
 def test_the_iso_alone_gives_a_shell_on_both_consoles(boot, method):
     vm = boot(boot=method, iso_alone=True, agent=False)
     vm.console_expect(PROMPT)
-    vm.type("echo $((6 * 7)) typed > /dev/ttyS0\n")
+    type_command(vm, "echo $((6 * 7)) typed > /dev/ttyS0")
     vm.console_expect("42 typed")
     vm.console_send("exit\n")
     vm.wait_power_off()

@@ -113,7 +113,7 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
 
 def test_a_panic_reaches_the_serial_port_even_if_the_log_does_not(boot):
     vm = boot(agent=False, may_panic=True, qemu_args=["-append", "console=tty0"])
-    wait_text(vm, "gauley:/#")
+    wait_text(vm, textmodel.PROMPT)
     panic_the_kernel(vm.qmp)
     vm.wait_panic()
     assert "panic: " in vm.log and "Gauley, by" not in vm.log and "fb0:" not in vm.log

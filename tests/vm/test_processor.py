@@ -10,7 +10,7 @@ from gauley.processors import PROCESSORS
 from harness import ROOT, assert_picture
 from launching import PAINT, PAINTED, assert_one_line, gauley, picture, write_program
 from target import ARCH, BOARD, BUILD, BUILD_ROOT, ON_PC, TOOL_PREFIX
-from textmodel import wait_text
+from textmodel import type_command
 
 pytestmark = pytest.mark.usefixtures("folder")
 cross_only = pytest.mark.skipif(ON_PC, reason="is about another processor's programs")
@@ -151,7 +151,6 @@ def test_the_shell_reads_the_serial_port_and_the_keyboard(boot):
     vm.console_expect("gauley:.*# ")
     vm.console_send("echo $((6 * 7))\n")
     vm.console_expect("42")
-    wait_text(vm, "gauley:/#")
-    vm.type("uname -m > /dev/ttyS0; exit\n")
+    type_command(vm, "uname -m > /dev/ttyS0; exit")
     vm.console_expect(MACHINE)
     vm.wait_power_off()

@@ -12,6 +12,7 @@ from gauley.config import CHECKOUT
 
 GREY = (170, 170, 170)
 BLACK = (0, 0, 0)
+PROMPT = "gauley:/#"
 
 
 @functools.cache
@@ -60,3 +61,10 @@ def wait_text(vm, *lines, **how):
     """Wait until the screen has these whole lines, one after another."""
     wanted = "\n".join(["", *lines, ""])
     return vm.wait_screen(lambda screen: wanted in "\n".join(["", *read(screen, **how), ""]))
+
+
+def type_command(vm, command):
+    """At the prompt on the screen. Each key waits for the last one's echo, so none is dropped."""
+    for count, character in enumerate(f"{command}\n"):
+        wait_text(vm, f"{PROMPT} {command[:count]}".rstrip())
+        vm.type(character)
