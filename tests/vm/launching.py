@@ -2,6 +2,7 @@
 
 import contextlib
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,9 @@ PAINTED = np.full((120, 160, 3), tuple(b"cba"), np.uint8)
 FLICKER = "while :; do head -c 8 /dev/urandom > /dev/fb0; usleep 20000; done"
 LISTENER = str(BUILD / "guest/tests/listener")
 TOUCH_PANEL = "160x120,touch=on"
+# --timeout counts the boot too. If the host was too slow for one of these, a test takes the next.
+GROWING_TIMEOUTS_S = (5, 10, 20, 40)
+RUNNING_S = 3
 
 
 def start(*command, **options):
@@ -49,6 +53,21 @@ def start_sleeper(*options, **settings):
                        **settings) as launcher:
         assert launcher.stdout.readline() == b"up\n"
         yield launcher
+
+
+def run_out_of_time(options, setup, endless):
+    """Run two lines of shell, with a --timeout that leaves the second at least RUNNING_S."""
+    for timeout_s in GROWING_TIMEOUTS_S:
+        began = time.monotonic()
+        with in_background("run", *options.split(), "--timeout", str(timeout_s), "--", "sh", "-c",
+                           f"{setup}; echo up; {endless}") as launcher:
+            first_line = launcher.stdout.readline()
+            left_s = began + timeout_s - time.monotonic()
+            outputs = launcher.communicate(timeout=TIMEOUT_S)
+        if left_s >= RUNNING_S:
+            assert first_line == b"up\n", outputs
+            return subprocess.CompletedProcess(launcher.args, launcher.returncode, *outputs)
+    raise AssertionError(f"the command never came up in time: {outputs}")
 
 
 def picture(path):

@@ -10,7 +10,7 @@ from PIL import Image, ImageSequence
 from gauley import keys
 from harness import assert_picture
 from launching import (FLICKER, LISTENER, PAINT, PAINTED, TOUCH_PANEL, assert_one_line, gauley,
-                       picture)
+                       picture, run_out_of_time)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -126,15 +126,14 @@ def test_a_busy_guest_settles_only_after_two_seconds():
 
 @pytest.mark.parametrize("clock", CLOCKS)
 def test_a_screen_that_never_settles_names_the_area_to_ignore(clock):
-    options, line = f"--clock {clock} --mode 160x120 --settle", f"{PAINT}; {FLICKER}"
-    assert_one_line(run(f"{options} --timeout 6", "sh", "-c", line), 124, "--ignore 0,0,2,1")
+    options = f"--clock {clock} --mode 160x120 --settle"
+    assert_one_line(run_out_of_time(options, PAINT, FLICKER), 124, "--ignore 0,0,2,1")
     Image.fromarray(PAINTED).save("golden.png")
-    succeeds(f"{options} --ignore 0,0,2,1 --expect golden.png", "sh", "-c", line)
+    succeeds(f"{options} --ignore 0,0,2,1 --expect golden.png", "sh", "-c", f"{PAINT}; {FLICKER}")
 
 
 def test_a_timeout_says_why_a_busy_program_never_reaches_after():
-    result = run("--clock virtual --after 1 --timeout 6", "sh", "-c",
-                 f"{PAINT}; while :; do :; done")
+    result = run_out_of_time("--clock virtual --after 1", PAINT, "while :; do :; done")
     assert_one_line(result, 124, "stands still", "--clock real")
 
 
@@ -182,7 +181,7 @@ def test_the_console_draws_on_the_virtual_clock():
 
 
 def test_a_recording_in_real_time_survives_a_timeout():
-    result = run("--panel 157x120 --record run.png --timeout 5", "sh", "-c", FLICKER)
+    result = run_out_of_time("--panel 157x120 --record run.png", "true", FLICKER)
     frames = frames_of("run.png")
     assert result.returncode == 124 and frames[0][0].shape == (120, 157, 3)
     assert len(frames) > 3 and min(duration for _, duration in frames) >= 1000 / 30

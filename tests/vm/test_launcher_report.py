@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 import host
-from launching import PAINT, assert_one_line, compile_program, gauley, write_program
+from launching import (PAINT, assert_one_line, compile_program, gauley, run_out_of_time,
+                       write_program)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -48,10 +49,13 @@ int main(int argc, char **argv)
 """
 
 
-def report_of(*arguments, status):
-    result = gauley("run", *arguments)
+def report_in(result, status):
     assert result.returncode == status, result.stderr
     return [line for line in result.stderr.decode().splitlines() if line.startswith("gauley: ")]
+
+
+def report_of(*arguments, status):
+    return report_in(gauley("run", *arguments), status)
 
 
 @pytest.mark.parametrize("flags, place", [
@@ -134,7 +138,7 @@ def test_a_wrong_picture_and_a_timeout_are_failures_too():
     Image.new("RGB", (160, 120)).save("golden.png")
     line = f"cat theme; {PAINT}"
     wrong = report_of("--mode", "160x120", "--expect", "golden.png", "sh", "-c", line, status=1)
-    late = report_of("--timeout", "4", "sh", "-c", f"{line}; sleep 1000", status=124)
+    late = report_in(run_out_of_time("", line, "sleep 1000"), 124)
     assert "pixels differ" in wrong[0] and "timed out" in late[1]
     assert "/theme" in wrong[1] and wrong[1] == late[0]
 

@@ -3,6 +3,7 @@
 import socket
 import threading
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +12,8 @@ from gauley import Failure, agent
 from gauley.watch import Watch
 from harness import TIMEOUT_S
 from host import GAULEY
-from launching import assert_one_line, compile_program, gauley, picture
+from launching import (GROWING_TIMEOUTS_S, assert_one_line, compile_program, gauley, in_background,
+                       picture)
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -69,10 +71,19 @@ def test_with_tty_a_command_that_cannot_start_is_still_explained():
 @pytest.mark.parametrize("option, status", [("--after", 0), ("--timeout", 124)])
 def test_output_is_whole_when_a_run_is_cut_short(option, status):
     """The reader stalls until then, so most of the output is still in the guest's pipe."""
-    line = 'set -o pipefail; "$0" run $1 4 -- sh -c "seq 22000; sleep 1000" | { sleep 6; cat; }'
-    result = host.run("bash", "-c", line, GAULEY, option)
-    assert result.returncode == status
-    assert result.stdout.decode().split() == [str(number) for number in range(1, 22001)]
+    line = "seq 22000; echo all written > /dev/console; sleep 1000"
+    for seconds in GROWING_TIMEOUTS_S:
+        with open("log", "w") as log, \
+                in_background("run", option, str(seconds), "--verbose", "--", "sh", "-c", line,
+                              stderr=log) as launcher:
+            time.sleep(seconds - 1)
+            written_in_time = "all written" in Path("log").read_text()
+            time.sleep(3)
+            output, _ = launcher.communicate(timeout=TIMEOUT_S)
+        if written_in_time:
+            break
+    assert (written_in_time, launcher.returncode) == (True, status)
+    assert output.decode().split() == [str(number) for number in range(1, 22001)]
 
 
 def test_an_output_that_is_read_late_is_not_a_guest_that_hangs():
