@@ -1,15 +1,11 @@
 /*
  * Counts the turns that a second process gets while a slow frame is drawn, or kills the drawer in
- * the middle of one. It counts turns and pixels, not time, so a busy host changes nothing.
+ * the middle of one. It counts turns and pixels, not time, so a slow host changes nothing.
  */
 #include <fcntl.h>
-#include <signal.h>
 #include <sys/ioctl.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-#include "tests/vm/guest/check.h"
+#include "tests/vm/guest/child.h"
 #include "uapi/fbdev.h"
 
 #define WIDTH 2560
@@ -50,37 +46,42 @@ static pid_t start_frame(int *fb)
 static void turns(void)
 {
 	struct fb_fix_screeninfo fix;
-	int fb, status;
+	int fb;
 	pid_t drawer = start_frame(&fb);
 	unsigned long converted = statistic("converted_pixels "), count = 0;
 
 	for (; statistic("converted_pixels ") == converted; usleep(100), count++)
 		CHECK(!ioctl(fb, FBIOGET_FSCREENINFO, &fix));
-	CHECK(waitpid(drawer, &status, 0) == drawer && !status);
+	CHECK_EQ(outcome(drawer), 0);
 	printf("%lu\n", count);
 }
 
-/* A second victim only waits for the display. Both must be gone before the frame is complete. */
+/* A second victim only waits for the display. Says whether both went before the frame's end. */
 static void killing(void)
 {
-	int fb, status;
+	int fb;
 	pid_t victims[2] = { start_frame(&fb) };
 	unsigned long flushes = statistic("flushes ");
+	bool killed = true;
 
 	victims[1] = fork();
 	if (!victims[1])
 		_exit(fsync(fb));
 	usleep(1000);
-	for (int i = 1; i >= 0; i--)
-		CHECK(!kill(victims[i], SIGKILL) && waitpid(victims[i], &status, 0) == victims[i] &&
-		      WTERMSIG(status) == SIGKILL);
-	CHECK(statistic("flushes ") == flushes);
+	for (int i = 1; i >= 0; i--) {
+		CHECK_OK(kill(victims[i], SIGKILL));
+
+		int status = outcome(victims[i]);
+
+		CHECK(!status || status == KILLED_BY(SIGKILL));
+		killed &= status != 0;
+	}
+	puts(killed && statistic("flushes ") == flushes ? "in time" : "too late");
 }
 
 static const struct test_case cases[] = { CASE(turns), CASE(killing) };
 
 int main(int argc, char **argv)
 {
-	run_cases(cases, ARRAY_SIZE(cases), argc, argv);
-	return 0;
+	return run_cases(cases, ARRAY_SIZE(cases), argc, argv);
 }

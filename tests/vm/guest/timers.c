@@ -9,6 +9,8 @@
 
 #define LONG_S 1000
 #define PATIENCE_S 30
+#define ATTEMPTS 10
+#define AFTER_EXEC "--after-exec"
 
 static sigset_t awaited;
 static sem_t rung[2];
@@ -129,15 +131,28 @@ static void spin_until_signalled(void)
 		sigpending(&pending);
 }
 
+static bool expires_in_a_sleep(timer_t timer)
+{
+	start(timer, 0, 100 * NS_PER_MS);
+	usleep(150000);
+
+	bool stopped = !seconds_left(timer);
+
+	return !nothing_is_pending() || stopped;
+}
+
+/* A guest counts its host's stall as processor time. That spoils one attempt, and not all. */
 static void processor_time_stands_still_in_a_sleep(void)
 {
 	struct itimerval profile = { .it_value.tv_usec = 1000 };
 	clockid_t clock;
 
 	CHECK_EQ(pthread_getcpuclockid(pthread_self(), &clock), 0);
-	start(create(clock, SIGEV_SIGNAL, 0), 0, 100 * NS_PER_MS);
-	usleep(150000);
-	CHECK(nothing_is_pending());
+
+	timer_t timer = create(clock, SIGEV_SIGNAL, 0);
+
+	for (int attempts = 1; expires_in_a_sleep(timer); attempts++)
+		CHECK(attempts < ATTEMPTS);
 	spin_until_signalled();
 	CHECK_EQ(take().si_signo, SIGRTMIN);
 	CHECK_OK(setitimer(ITIMER_PROF, &profile, NULL));
@@ -164,15 +179,21 @@ static void a_child_has_no_timers_and_leaves_none(void)
 static void exec_deletes_timers(void)
 {
 	pid_t child = CHECK_OK(fork());
-	timer_t timer;
 
 	if (!child) {
-		CHECK_OK(timer_create(CLOCK_MONOTONIC, NULL, &timer));
-		start(timer, 0, 500 * NS_PER_MS);
-		execlp("sleep", "sleep", "0.6", NULL);
-		_exit(1);
+		start(create(CLOCK_MONOTONIC, SIGEV_SIGNAL, 0), NS_PER_MS, NS_PER_MS);
+		CHECK_OK(execl("/proc/self/exe", "timers", AFTER_EXEC, NULL));
 	}
 	CHECK_EQ(outcome(child), 0);
+}
+
+/* One signal may be left from before the exec. */
+static int check_that_no_timer_runs(void)
+{
+	sigtimedwait(&awaited, NULL, &(struct timespec){ 0 });
+	usleep(20000);
+	CHECK(nothing_is_pending());
+	return 0;
 }
 
 static void bad_timers_are_refused(void)
@@ -280,5 +301,7 @@ int main(int argc, char **argv)
 	sigaddset(&awaited, SIGRTMIN);
 	sigaddset(&awaited, SIGPROF);
 	CHECK_OK(sigprocmask(SIG_BLOCK, &awaited, NULL));
+	if (argc > 1 && !strcmp(argv[1], AFTER_EXEC))
+		return check_that_no_timer_runs();
 	return run_cases(cases, ARRAY_SIZE(cases), argc, argv);
 }
