@@ -63,7 +63,7 @@ def test_the_keeper_lets_it_run_so_far_and_no_further(boot):
     clock.write(b"0")
     start = reading(clock)["now"]
     sleeper = vm.start("sleep 100; echo one; sleep 100; echo two")
-    wait_until(lambda: reading(clock)["next"] >= start + 100 * SECOND)
+    wait_until(lambda: reading(clock)["next"] == start + 100 * SECOND)
     assert reading(clock)["now"] == start
     clock.write(b"%d\n" % (start + 150 * SECOND))
     assert sleeper.readline() == "one"

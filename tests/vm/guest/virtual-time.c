@@ -13,6 +13,13 @@
 
 #define HOUR_S 3600
 
+/* After a rest readings are short, however many an earlier program made. */
+static uint64_t rested_ns(void)
+{
+	sleep(1);
+	return monotonic_ns();
+}
+
 /* Readings cost a little, and nothing else does. */
 static void check_passed(uint64_t start_ns, uint64_t seconds)
 {
@@ -29,7 +36,7 @@ static void every_wait_counts_it(void)
 {
 	const struct itimerspec hour = { .it_value.tv_sec = HOUR_S };
 	int timer = CHECK_OK(timerfd_create(CLOCK_REALTIME, 0));
-	uint64_t start_ns = monotonic_ns(), expiries;
+	uint64_t start_ns = rested_ns(), expiries;
 
 	CHECK_EQ(poll(NULL, 0, HOUR_S * 1000), 0);
 	check_passed(start_ns, HOUR_S);
@@ -50,7 +57,7 @@ static void work(unsigned long steps)
 
 static void work_takes_no_time(void)
 {
-	uint64_t start_ns = monotonic_ns();
+	uint64_t start_ns = rested_ns();
 
 	work(20000000);
 	check_passed(start_ns, 0);
@@ -102,11 +109,9 @@ static void *spin(void *unused)
 
 static void a_reading_outlasts_a_thread_that_never_sleeps(void)
 {
-	uint64_t start_ns;
+	uint64_t start_ns = rested_ns();
 	pthread_t thread;
 
-	sleep(1); /* after which readings are short again */
-	start_ns = monotonic_ns();
 	CHECK_EQ(pthread_create(&thread, NULL, spin, NULL), 0);
 	for (int i = 0; i < 200; i++) /* of which only the first waits */
 		check_passed(start_ns, 0);
