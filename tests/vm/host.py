@@ -52,7 +52,7 @@ def copy_sources(target):
 
 def copy_built_tree(target):
     """A copy in which `make image` has nothing to do."""
-    shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(".git", "build"))
+    shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(".git", "build", "__pycache__"))
     others = ("unit", "fuzz", "coverage", "lint", "bench", "ubsan", "failures", "deb", "wheel",
               "pytest", "riscv64", "arm64")
     shutil.copytree(BUILD, target / "build", symlinks=True,

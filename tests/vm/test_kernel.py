@@ -5,7 +5,7 @@ import time
 import pytest
 
 from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
-from harness import Vm
+from harness import Vm, wait_until
 
 PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads", "vdso"]
 
@@ -65,8 +65,8 @@ def test_busybox_copies_archives_and_removes_a_tree(vm):
 
 def test_busybox_sees_processes_and_memory(vm):
     sleeper = vm.start(["sleep", "1000"])
-    assert any(line.split()[:1] == [str(sleeper.pid)] and line.endswith("sleep 1000")
-               for line in vm.sh("ps").splitlines())
+    wait_until(lambda: any(line.split()[:1] == [str(sleeper.pid)] and line.endswith("sleep 1000")
+                           for line in vm.sh("ps").splitlines()), "ps to list it")
     total = vm.sh("grep MemTotal /proc/meminfo").split()[1]
     assert vm.sh("free | grep Mem:").split()[1] == total
     assert vm.sh("df /tmp").splitlines()[1].startswith("tmpfs")

@@ -118,7 +118,7 @@ def test_the_console_shell_lives_through_a_fork_bomb(boot):
     vm = boot([], agent=False, memory_mib=16, cmdline="rdinit=/bin/sh", test_programs=False)
     vm.console_expect("# ")
     vm.console_send("setsid sh -c 'echo group $$; b() { b | b & sleep 1000; }; b' &\n")
-    group = vm.console_expect(r"group (\d+)")[1].decode()
+    group = vm.console_expect(r"group (\d+)\r")[1].decode()
     vm.console_expect("can't fork")
     vm.console_send(f"kill -9 -{group}\n")
 

@@ -1,5 +1,6 @@
 """The Python package and its pytest plug-in, as docs/python.md describes them."""
 
+import gc
 import inspect
 import os
 import re
@@ -134,6 +135,7 @@ def test_a_machine_outlives_its_thread_and_leaves_nothing_open():
     def descriptors():
         return len(os.listdir("/proc/self/fd"))
 
+    gc.collect()    # or an earlier test's files may be closed meanwhile
     before = descriptors()
     with ThreadPoolExecutor(1) as pool:
         ui = pool.submit(start, "sleep", "1000").result()

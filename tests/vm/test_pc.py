@@ -45,7 +45,8 @@ def test_every_interrupt_comes_without_the_old_chips(boot, method, machine, miss
     vm = boot(["virtio-gpu-pci,vectors=0", "virtio-gpu-pci"], boot=method, machine=machine,
               qemu_args=["-machine", missing, "-vnc", "unix:vnc0,display=display0",
                          "-vnc", "unix:vnc1,display=display1,id=second"])
-    assert ("I/O APIC" in vm.log, "local APIC" in vm.log) == ("pic=off" in missing, True)
+    log = vm.sh("dmesg")
+    assert ("I/O APIC" in log, "local APIC" in log) == ("pic=off" in missing, True)
     assert_timer_wakes_and_preempts(vm)
     for number in 0, 1:
         screen, viewer = Screen(vm, number, display=number), Viewer(f"vnc{number}")
@@ -62,7 +63,7 @@ def test_every_interrupt_comes_without_the_old_chips(boot, method, machine, miss
 
 def test_the_old_chips_alone_are_enough(boot):
     vm = boot("virtio-gpu-pci", cpu="qemu64,-apic")
-    assert "APIC" not in vm.log
+    assert "APIC" not in vm.sh("dmesg")
     assert_timer_wakes_and_preempts(vm)
     Screen(vm).try_mode("320x200")
 

@@ -8,7 +8,7 @@ import struct
 import numpy as np
 import pytest
 
-from harness import Vm, assert_picture
+from harness import Vm, assert_picture, wait_until
 from puppet import BAD_POINTERS, PAGE_BYTES, SYSCALLS, Puppet, fails, noise, stats
 
 ROOT = "/sys/fbdev/fb0"
@@ -286,6 +286,7 @@ def test_stats_count_what_is_flushed(boot):
     before = stats(vm)
     memory.poke(400 * 5120, b"\xff" * 4)
     vm.wait_screen(lambda screen: screen[400, 0].all())
+    wait_until(lambda: stats(vm)["flushes"] != before["flushes"], "the flush to be counted")
     after = stats(vm)
     assert int(after["flushes"]) - int(before["flushes"]) == 1
     assert 4 <= int(after["flushed_bytes"]) - int(before["flushed_bytes"]) <= 2 * 5120

@@ -130,4 +130,6 @@ def test_a_silent_device_gives_eio_while_another_goes_on(boot):
         silent.set_mode("640x480")
     assert "virtio-gpu: the device does not answer" in vm.sh("dmesg")
     set_deaf(vm, False)
+    # Until it has caught up, each request waits for it only for 0.1 s.
+    wait_until(lambda: vm.run(f"echo heard > {silent.path}").status == 0, "the device to answer")
     silent.try_mode("640x480")
