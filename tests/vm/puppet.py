@@ -13,7 +13,6 @@ import ctypes
 import errno
 import mmap
 import os
-import re
 from ctypes import c_char, c_uint16, c_uint32, c_uint64
 
 import numpy as np
@@ -81,10 +80,6 @@ def noise(count, seed):
 
 def stats(vm):
     return dict(line.split(None, 1) for line in vm.sh("cat /sys/fbdev/fb0/stats").splitlines())
-
-
-def free_kib(vm):
-    return int(re.search(r"MemFree: +(\d+)", vm.sh("cat /proc/meminfo"))[1])
 
 
 def line_of(command, *args):

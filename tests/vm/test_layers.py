@@ -10,9 +10,10 @@ import pytest
 import aicfb as aic
 import fbmodel as model
 from aicfb import UI, VIDEO, Layer, Picture, ask, words
-from harness import Vm, assert_picture, wait_until
+from guests import assert_memory_returns, free_kib
+from harness import Vm, assert_picture
 from puppet import (BAD_POINTERS, PAGE_BYTES, WAIT_FOR_VSYNC, File, Memory, Puppet, changed, fails,
-                    free_kib, stats)
+                    stats)
 
 WIDTH, HEIGHT = SIZE = (160, 120)
 UI_OFF = Layer(layer_id=UI)
@@ -323,7 +324,7 @@ def test_buffers_live_until_their_last_user_goes(vm, fb):
     before = free_kib(vm)
     for kill in False, True:
         show_and_leave(kill)
-    wait_until(lambda: before - free_kib(vm) < 64, "the buffers to be freed", 5)
+    assert_memory_returns(vm, before, slack_kib=60)
 
 
 BAD_VIDEO = [

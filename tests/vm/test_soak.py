@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from puppet import free_kib, stats
+from guests import assert_memory_returns, free_kib
+from puppet import stats
 from screens import Screen
 
 FULL = os.environ.get("GAULEY_SOAK") == "full"
@@ -44,4 +45,5 @@ def test_soak(boot, device, options):
     print(f"{screen.driver}: {done}, guest {guest_growth:+} KiB, QEMU {host_growth:+} KiB")
     assert done["flushes"] >= FLUSHES
     assert done["mode_changes"] >= MODE_CHANGES or len(screen.modes()) == 1
-    assert guest_growth <= GUEST_SLACK_KIB and host_growth <= QEMU_SLACK_KIB
+    assert_memory_returns(vm, guest_kib, GUEST_SLACK_KIB)
+    assert host_growth <= QEMU_SLACK_KIB

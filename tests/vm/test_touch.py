@@ -9,8 +9,9 @@ import termios
 
 import pytest
 
+from guests import free_kib
 from harness import TIMEOUT_S, Vm, wait_until
-from puppet import BAD_POINTERS, Puppet, fails, free_kib
+from puppet import BAD_POINTERS, Puppet, fails
 from target import KEYBOARD, MOUSE
 from test_input import EV_ABS, EV_KEY, EV_MSC, EV_REL, EVENT, KEY_A, BTN_LEFT, REL_X, SYN
 
