@@ -27,13 +27,13 @@ MACHINES = {
 
 
 def abuse(vm, seed, calls):
-    """Return {action: (tried, succeeded)}."""
+    """Return (action, tried, succeeded) for each. Several actions may have one name."""
     result = vm.run(in_empty_folder(f"abuse {seed} {calls} {TRACE}"),
                     timeout=60 + calls / CALLS_PER_S_AT_LEAST)
     assert result.status == 0, f"{result.errors}the console ends:\n{vm.log[-4000:]}"
     clean_up(vm)
-    return {name: (int(tried), int(succeeded))
-            for name, tried, succeeded in map(str.split, result.text.splitlines())}
+    return [(name, int(tried), int(succeeded))
+            for name, tried, succeeded in map(str.split, result.text.splitlines())]
 
 
 def show_card(vm):
@@ -54,7 +54,7 @@ def test_the_card_shows_and_memory_returns(boot, name):
 
     for action in ("FBIOPUT_VSCREENINFO", "AICFB_UPDATE_LAYER_CONFIG", "/sys/fbdev/fb0/info",
                    "mmap", "openat", "write", "epoll_ctl", "sendmsg", "lock"):
-        tried, succeeded = counts[action]
-        assert tried / 20 < succeeded < tried, f"{action} is not nearly valid"
+        assert {tried / 20 < succeeded < tried for name, tried, succeeded in counts
+                if name == action} == {True}, f"{action} is not nearly valid"
     assert_picture(show_card(vm), card)
     assert_memory_returns(vm, before, CONSOLE_SLACK_KIB if name == "ubsan" else SLACK_KIB)

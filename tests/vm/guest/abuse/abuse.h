@@ -37,7 +37,9 @@ struct action {
 };
 
 /* clang-format off */
-#define CALL(call, how_often, letters) { #call, how_often, run_call, SYS_##call, letters, .fill = NULL }
+#define ACTION(label, how_often, runner, call_number, letters) \
+	{ label, how_often, runner, call_number, letters, .fill = NULL }
+#define CALL(call, how_often, letters) ACTION(#call, how_often, run_call, SYS_##call, letters)
 #define OWN(label, how_often, runner) { .name = (label), .weight = (how_often), .run = (runner) }
 /* clang-format on */
 

@@ -140,7 +140,7 @@ static long some_argument(char kind)
 		return ONE_OF(SIGPWR, SIGRTMAX, SIGKILL, 0, 65);
 	case 'U': /* a futex command that changes a word and never waits */
 		return ONE_OF(5, 7, 8);
-	case 'H': /* the size of a robust list's head */
+	case 'B': /* the size of a robust list's head */
 		return one_in(10) ? odd_number() : 24;
 	case '8':
 		return one_in(10) ? odd_number() : 8;
@@ -261,7 +261,7 @@ static long run_fork(const struct action *action)
 }
 
 /* clang-format off */
-#define OPENER(call, how_often, letters) { #call, how_often, run_opener, SYS_##call, letters, .fill = NULL }
+#define OPENER(call, how_often, letters) ACTION(#call, how_often, run_opener, SYS_##call, letters)
 
 const struct action system_actions[] = {
 	CALL(read, 30, "fbl"), CALL(write, 30, "fbl"), CALL(pread64, 20, "fbll"),
@@ -298,7 +298,7 @@ const struct action system_actions[] = {
 	CALL(syslog, 2, "sbl"), CALL(getpgid, 1, "p"),
 
 	OWN("timer", 3, run_timer), CALL(rt_sigqueueinfo, 2, "pgb"), CALL(waitid, 2, "ssbxb"),
-	CALL(futex, 4, "bUssbl"), CALL(set_robust_list, 1, "bH"), CALL(get_robust_list, 1, "pbb"),
+	CALL(futex, 4, "bUssbl"), CALL(set_robust_list, 1, "bB"), CALL(get_robust_list, 1, "pbb"),
 	CALL(sched_setscheduler, 1, "psb"), CALL(sched_getparam, 1, "pb"),
 	CALL(sched_setaffinity, 1, "plb"), CALL(setpriority, 1, "spl"), CALL(getresuid, 1, "bbb"),
 	CALL(prctl, 1, "sb"), CALL(mincore, 2, "aLb"),

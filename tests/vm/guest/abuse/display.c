@@ -16,6 +16,11 @@ struct layer_list {
 	struct aicfb_layer_data layers[LIST_ENTRIES];
 };
 
+static long some_dma_buf(void)
+{
+	return FD_BUFFER + below(BUFFERS);
+}
+
 static void fill_var(void *argument)
 {
 	struct fb_var_screeninfo *var = argument;
@@ -89,7 +94,7 @@ static void fill_layer(void *argument)
 	picture->flags = below(4);
 	picture->flags |= ONE_OF(0, MPP_BUF_IS_PREMULTIPLY, MPP_BUF_PAN_DISPLAY_DMABUF);
 	for (int plane = 0; plane < AICFB_PLANE_NUM; plane++) {
-		picture->fd[plane] = FD_BUFFER + below(BUFFERS);
+		picture->fd[plane] = some_dma_buf();
 		picture->stride[plane] = SIDE * 4;
 	}
 }
@@ -97,7 +102,7 @@ static void fill_layer(void *argument)
 static void fill_layer_by_address(void *argument)
 {
 	struct aicfb_layer_data *layer = argument;
-	struct dma_buf_info added = { .fd = FD_BUFFER + below(BUFFERS) };
+	struct dma_buf_info added = { .fd = some_dma_buf() };
 	struct fb_fix_screeninfo fix = { 0 };
 	bool in_fbdev = one_in(2);
 
@@ -165,7 +170,7 @@ static void fill_matrix(void *argument)
 
 static void fill_buffer_info(void *argument)
 {
-	((struct dma_buf_info *)argument)->fd = FD_BUFFER + below(BUFFERS);
+	((struct dma_buf_info *)argument)->fd = some_dma_buf();
 }
 
 static long request(long fd, long number, void *argument, size_t bytes)
@@ -207,14 +212,14 @@ static long allocate_buffer(long wanted_fd, bool spoilt)
 
 static long run_allocate(const struct action *action)
 {
-	return allocate_buffer(FD_BUFFER + below(BUFFERS), true);
+	return allocate_buffer(some_dma_buf(), true);
 }
 
 static long run_buffer_sync(const struct action *action)
 {
 	struct dma_buf_sync sync = { below(9) };
 
-	return request(FD_BUFFER + below(BUFFERS), DMA_BUF_IOCTL_SYNC, &sync, sizeof(sync));
+	return request(some_dma_buf(), DMA_BUF_IOCTL_SYNC, &sync, sizeof(sync));
 }
 
 static long run_sysfs_write(const struct action *action)
@@ -241,7 +246,7 @@ static long run_reopen(const struct action *action)
 #define REQUEST(request, how_often, type, filler) \
 	{ .name = #request, .weight = (how_often), .run = run_request, .number = (request), \
 	  .fill = (filler), .bytes = sizeof(type) }
-#define SYSFS(path, how_often) { .name = (path), .weight = (how_often), .run = run_sysfs_write }
+#define SYSFS(path, how_often) OWN(path, how_often, run_sysfs_write)
 
 const struct action display_actions[] = {
 	REQUEST(FBIOGET_VSCREENINFO, 20, struct fb_var_screeninfo, NULL),
@@ -280,10 +285,10 @@ const struct action display_actions[] = {
 	REQUEST(AICFB_GET_CCM_CONFIG, 5, struct aicfb_ccm_config, NULL),
 	REQUEST(AICFB_UPDATE_GAMMA_CONFIG, 8, struct aicfb_gamma_config, fill_matrix),
 	REQUEST(AICFB_GET_GAMMA_CONFIG, 5, struct aicfb_gamma_config, NULL),
-	{ .name = "FBIOBLANK", .weight = 5, .run = run_blank },
-	{ .name = "DMA_HEAP_IOCTL_ALLOC", .weight = 15, .run = run_allocate },
-	{ .name = "DMA_BUF_IOCTL_SYNC", .weight = 10, .run = run_buffer_sync },
-	{ .name = "reopen", .weight = 10, .run = run_reopen },
+	OWN("FBIOBLANK", 5, run_blank),
+	OWN("DMA_HEAP_IOCTL_ALLOC", 15, run_allocate),
+	OWN("DMA_BUF_IOCTL_SYNC", 10, run_buffer_sync),
+	OWN("reopen", 10, run_reopen),
 	SYSFS("/sys/fbdev/fb0/mode", 3),
 	SYSFS("/sys/fbdev/fb0/info", 10),
 	SYSFS("/sys/class/graphics/fb0/bits_per_pixel", 1),

@@ -132,7 +132,7 @@ long some_event_argument(char kind)
 		return one_in(6) ? below(120) : 4;
 	case 'h':
 		return some_message();
-	case 'H':
+	case 'H': /* flags to send or receive with */
 		return (waiting ? MSG_DONTWAIT : 0) |
 		       ONE_OF(0, 0, 0, MSG_PEEK, MSG_TRUNC, MSG_WAITALL, odd_number());
 	case 'c':
@@ -152,10 +152,11 @@ long some_event_argument(char kind)
 	case 'Q':
 		return ONE_OF(TCGETS, TCSETS, TCSETSF, TCFLSH, TCXONC, TIOCSPTLCK, TIOCPKT, TIOCSTI,
 			      TIOCSWINSZ, TIOCSCTTY, TIOCCONS, FIONREAD, TIOCOUTQ);
+	case '0':
 	case '1':
-		return 1;
+		return kind - '0';
 	default:
-		return 0;
+		abort();
 	}
 }
 
@@ -227,8 +228,9 @@ void open_events(void)
 }
 
 /* clang-format off */
-#define MAKER(call, how_often, letters, first) { #call, how_often, run_maker, SYS_##call, letters, .first_fd = (first) }
-#define AS(label, call, how_often, letters) { label, how_often, run_call, SYS_##call, letters, .fill = NULL }
+#define MAKER(call, how_often, letters, first) \
+	{ #call, how_often, run_maker, SYS_##call, letters, .first_fd = (first) }
+#define AS(label, call, how_often, letters) ACTION(label, how_often, run_call, SYS_##call, letters)
 
 const struct action event_actions[] = {
 	AS("read-event", read, 12, "Abl"), AS("write-event", write, 12, "Abl"),
@@ -248,7 +250,7 @@ const struct action event_actions[] = {
 	OWN("server", 3, run_server), MAKER(accept4, 5, "Sbiw", FD_SOCKET), CALL(bind, 2, "SdD"),
 	CALL(listen, 1, "Ss"), CALL(connect, 3, "SdD"), CALL(shutdown, 1, "Ss"),
 	CALL(sendto, 3, "SblHdD"), CALL(recvfrom, 4, "SblHbi"), CALL(sendmsg, 20, "ShH"),
-	{ "recvmsg", 12, run_recvmsg, SYS_recvmsg, "ShH", .fill = NULL },
+	ACTION("recvmsg", 12, run_recvmsg, SYS_recvmsg, "ShH"),
 	CALL(getsockname, 1, "Sbi"), CALL(getpeername, 1, "Sbi"), CALL(setsockopt, 3, "S1qil"),
 	CALL(getsockopt, 2, "S1qbi"),
 
