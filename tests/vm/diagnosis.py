@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harness import differing
 from screens import COLUMN_MAJOR, TEXT_FORMATS, Mode, decode, significant
 
 COLOURS = ("red", "green", "blue")
@@ -30,10 +31,6 @@ class Source(NamedTuple):
 
 def size_of(picture):
     return f"{picture.shape[1]}x{picture.shape[0]}"
-
-
-def differing(actual, expected, tolerance=0):
-    return (np.abs(actual.astype(np.int16) - expected) > tolerance).any(2)
 
 
 def extent(wrong):

@@ -53,8 +53,12 @@ def wait_until(condition, what="the condition", timeout=TIMEOUT_S):
     return value
 
 
-def _wrong_pixels(actual, expected, tolerance):
+def differing(actual, expected, tolerance=0):
     return (np.abs(actual.astype(np.int16) - expected) > tolerance).any(axis=2)
+
+
+def marked(picture, wrong):
+    return np.where(wrong[..., None], np.uint8((255, 0, 255)), picture // 4)
 
 
 def _full_picture(expected, actual):
@@ -66,7 +70,7 @@ def _full_picture(expected, actual):
 def pictures_match(actual, expected, tolerance=0):
     expected = _full_picture(expected, actual)
     return actual.shape == expected.shape and (
-        np.array_equal(actual, expected) or not _wrong_pixels(actual, expected, tolerance).any())
+        np.array_equal(actual, expected) or not differing(actual, expected, tolerance).any())
 
 
 def assert_picture(actual, expected, tolerance=0):
@@ -78,13 +82,13 @@ def assert_picture(actual, expected, tolerance=0):
     if actual.shape != expected.shape:
         problem = f"the picture's shape is {actual.shape}, not {expected.shape}"
     else:
-        wrong = _wrong_pixels(actual, expected, tolerance)
+        wrong = differing(actual, expected, tolerance)
         ys, xs = np.nonzero(wrong)
         x, y = xs[0], ys[0]
         problem = (f"{len(xs)} pixels differ by more than {tolerance}, within x {xs.min()}.."
                    f"{xs.max()}, y {ys.min()}..{ys.max()}; the first, at ({x}, {y}), is "
                    f"{actual[y, x].tolist()} and not {expected[y, x].tolist()}")
-        pictures["diff"] = np.where(wrong[..., None], (255, 0, 255), actual // 4)
+        pictures["diff"] = marked(actual, wrong)
     test = os.environ.get("PYTEST_CURRENT_TEST", "screen").rpartition("/")[2]
     stem = BUILD / "failures" / re.sub(r"\W+", "-", test)
     stem.parent.mkdir(parents=True, exist_ok=True)

@@ -85,7 +85,7 @@ class Terminal:
         deadline = time.monotonic() + TIMEOUT_S
         while not (match := re.search(pattern.encode(), self._unread)):
             ready, _, _ = select.select([self._master], [], [], max(deadline - time.monotonic(), 0))
-            assert ready, f"no {pattern!r} in {self._unread}"
+            assert ready and time.monotonic() < deadline, f"no {pattern!r} in {self._unread}"
             self._unread += os.read(self._master, 4096)
         self._unread = self._unread[match.end():]
         return match

@@ -114,8 +114,8 @@ class Puppet:
     def open(self, path, flags=os.O_RDWR):
         return File(self, self.call("openat", AT_FDCWD, path.encode() + b"\0", flags))
 
-    def open_fb(self):
-        return Framebuffer(self, self.open("/dev/fb0").fd)
+    def open_fb(self, number=0):
+        return Framebuffer(self, self.open(f"/dev/fb{number}").fd)
 
     def allocate(self, size):
         flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import as_strided
 
 import fbmodel
 from harness import assert_picture
-from puppet import Framebuffer, Puppet, noise
+from puppet import Puppet, noise
 
 FORMATS = {1: "RGBA32", 2: "BGRA32", 3: "GRBA32", 4: "GBRA32", 5: "RBGA32", 6: "BRGA32", 7: "MONO8",
            8: "MONO16", 9: "MONO32", 10: "MONO64", 11: "ASCII", 12: "VGA_CHAR", 13: "VGA_ATTR",
@@ -145,7 +145,7 @@ class Screen:
                                              for name in ("", "/mode", "/info"))
 
     def open_fbdev(self):
-        return Framebuffer(self.puppet, self.puppet.open(f"/dev/fb{self.number}").fd)
+        return self.puppet.open_fb(self.number)
 
     @property
     def driver(self):

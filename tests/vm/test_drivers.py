@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 
+from hardware import monitor
 from harness import assert_picture
 from screens import Screen, decode
 
@@ -134,7 +135,7 @@ def test_the_firmware_keeps_a_card_without_a_driver_in_its_place(boot):
 
 def test_bars_above_4_gib(boot):
     vm = boot(["VGA", "virtio-gpu-pci"], boot="uefi")
-    bars = vm.qmp("human-monitor-command", **{"command-line": "info pci"})
+    bars = monitor(vm.qmp, "info pci")
     assert re.search(r"64 bit prefetchable memory at 0x[0-9a-f]{9}", bars)
     assert drivers(vm) == ["bochs", "virtio-gpu"]
     for number in 0, 1:

@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 import host
-from hardware import machine_check
+from hardware import machine_check, monitor
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from gauley.qemu import PROGRAM
@@ -173,11 +173,10 @@ def test_a_panic_is_reported_with_its_backtrace(folder):
     write_program(PROGRAM, f'#!/bin/sh\nexec {shutil.which(PROGRAM)} "$@" '
                            "-qmp unix:monitor,server=on,wait=off\n")
     with start_sleeper("--screenshot", "panic.png", PATH=folder) as launcher, \
-            socket.socket(socket.AF_UNIX) as monitor:
-        monitor.connect("monitor")
-        qmp = Qmp(monitor)
-        wait_until(lambda: "HLT=1" in qmp("human-monitor-command",
-                                          **{"command-line": "info registers"}), "an idle kernel")
+            socket.socket(socket.AF_UNIX) as channel:
+        channel.connect("monitor")
+        qmp = Qmp(channel)
+        wait_until(lambda: "HLT=1" in monitor(qmp, "info registers"), "an idle kernel")
         machine_check(qmp)
         stdout, stderr = launcher.communicate(timeout=TIMEOUT_S)
     assert (launcher.returncode, stdout) == (123, b"")

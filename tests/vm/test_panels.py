@@ -11,7 +11,7 @@ import pytest
 import aicfb
 import fbmodel
 from harness import ROOT, Vm, assert_picture, pictures_match
-from puppet import WAIT_FOR_VSYNC, File, Framebuffer, Puppet, fails, stats
+from puppet import WAIT_FOR_VSYNC, File, Puppet, fails, stats
 from target import BUILD_ROOT
 from test_touch import axis, open_events, play
 
@@ -92,8 +92,7 @@ def try_panel(vm, number, display, head=0):
 
     vm.sh(f"fbctl -d {number} panel 203x131,format=bgr888,pitch=700,buffers=2,put=refuse,"
           "refresh=manual,mm=40x30,touch=on --rotate 1")
-    puppet = Puppet(vm)
-    fb = Framebuffer(puppet, puppet.open(f"/dev/fb{number}").fd)
+    fb = Puppet(vm).open_fb(number)
     var, fix = fb.var(), fb.fix()
     assert (var.xres_virtual, var.yres_virtual, var.width, fix.line_length) == (203, 262, 40, 700)
     with fails(errno.EINVAL):

@@ -6,6 +6,7 @@ import struct
 
 import pytest
 
+from hardware import monitor
 from harness import wait_until
 from puppet import fails, stats
 from screens import Screen
@@ -109,12 +110,9 @@ def test_a_refusal_gives_eio_and_keeps_mode_and_picture(boot):
 
 def set_deaf(vm, deaf):
     """Have the monitor turn the card's registers off or on, so that it misses notifications."""
-    def monitor(line):
-        return vm.qmp("human-monitor-command", **{"command-line": line})
-
-    monitor(f"o /w 0xcf8 {PCI_COMMAND:#x}")
-    command = int(monitor("i /h 0xcfc").split("=")[1], 16) & ~PCI_COMMAND_MEMORY
-    monitor(f"o /h 0xcfc {command | (0 if deaf else PCI_COMMAND_MEMORY):#x}")
+    monitor(vm.qmp, f"o /w 0xcf8 {PCI_COMMAND:#x}")
+    command = int(monitor(vm.qmp, "i /h 0xcfc").split("=")[1], 16) & ~PCI_COMMAND_MEMORY
+    monitor(vm.qmp, f"o /h 0xcfc {command | (0 if deaf else PCI_COMMAND_MEMORY):#x}")
 
 
 @pc_only    # the monitor writes only to ports

@@ -9,7 +9,8 @@ import struct
 
 import numpy as np
 
-TIMEOUT_S = 60
+from harness import TIMEOUT_S
+
 COLUMN_PIXELS = 16          # QEMU tracks changes in columns this wide
 LEAST_LIMIT = (2048, 2560)  # rows and columns; QEMU 7.2 cuts a screen there, later ones further out
 

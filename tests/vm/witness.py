@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import diagnosis
-from harness import Vm, pictures_match
+from harness import Vm, marked, pictures_match
 from gauley.config import Config
 from gauley.qemu import device_ids
 from screens import TEXT_FORMATS, Screen, decode, expected_text, significant, undoubled
@@ -35,10 +35,6 @@ def _common(*pictures):
     """The top left that all have. QEMU may round a viewer's width up, and cuts a large screen."""
     height, width = (min(picture.shape[axis] for picture in pictures) for axis in (0, 1))
     return [picture[:height, :width] for picture in pictures]
-
-
-def _marked(picture, wrong):
-    return np.where(wrong[..., None], np.uint8((255, 0, 255)), picture // 4)
 
 
 class Witness(Screen):
@@ -79,7 +75,7 @@ class Witness(Screen):
         pictures = {"expected": expected, "actual": actual, "viewer": self._viewer.look()}
         cause, wrong = diagnosis.explain(actual, expected, before, method, source, tolerance)
         if wrong is not None:
-            pictures["diff"] = _marked(actual, wrong)
+            pictures["diff"] = marked(actual, wrong)
         return Wrong(cause, **pictures)
 
     def _compare_viewer(self, dump, method):
@@ -100,7 +96,7 @@ class Witness(Screen):
                        ("too small a flush", "only part"))
         raise Wrong(f"{cause}: a screendump is right, but a viewer was sent {part} of the change "
                     f"(after {method}; {diagnosis.extent(wrong)})",
-                    diff=_marked(seen, wrong), **pictures)
+                    diff=marked(seen, wrong), **pictures)
 
 
 @contextlib.contextmanager
