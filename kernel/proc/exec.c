@@ -182,6 +182,7 @@ static void start_program(const struct request *request, const struct program *p
 	current->signal_stack = (struct signal_stack){ 0 };
 	current->fault = (struct fault){ 0 };
 	current->clear_at_exit = NULL;
+	current->patient_until_ns = 0;
 	fpu_reset(current->fpu);
 	frame_start(current->frame, program->entry, program->stack);
 	frame_make_current(current->frame);

@@ -52,7 +52,6 @@ struct thread {
 	bool sleeping, interruptible;
 	bool awaits_device; /* and so its deadline is on the real clock */
 	bool reads_clock;   /* which under the virtual one is a sleep */
-	bool impatient;	    /* see virtual_watch_readers() */
 	bool makes_rounds;  /* it has news only after a program has run */
 	bool awaits_rest;   /* its deadline comes early once programs have run, and all sleep */
 	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
@@ -60,6 +59,7 @@ struct thread {
 	struct thread *next_waiter;
 	uint64_t deadline_ns;
 	int wake_reason;
+	uint64_t patient_until_ns; /* on the real clock, or 0: see virtual_watch_readers() */
 
 	uint64_t pending, blocked;
 	uint64_t awaited;   /* in sigtimedwait, and so not to be dropped as ignored */

@@ -8,6 +8,7 @@
  */
 #include "kernel/time/virtual.h"
 
+#include "kernel/arch/clock.h"
 #include "kernel/lib/errno.h"
 #include "kernel/proc/thread.h"
 
@@ -27,7 +28,6 @@ static uint64_t program_ran_ns; /* when one last did, the keeper of the clock as
 static uint64_t readings;     /* since the last rest */
 static uint64_t idle_then_ns; /* idle_ns at the last reading */
 static unsigned waiting_readers;
-static uint64_t patient_until_ns = NEVER; /* on the real clock */
 
 uint64_t virtual_now_ns(void)
 {
@@ -111,8 +111,7 @@ bool virtual_advance(void)
 	uint64_t stop_ns;
 
 	list_for_each(thread, &threads, struct thread, link)
-		thread->impatient = false;
-	patient_until_ns = NEVER;
+		thread->patient_until_ns = 0;
 	if (do_one_due())
 		return true;
 	stop_ns = MIN(virtual_next_ns(), limit_ns);
@@ -147,6 +146,11 @@ static uint64_t next_reading_ns(void)
 	return SHORTEST_READING_NS << MIN(readings / READINGS_PER_DOUBLING, MOST_DOUBLINGS);
 }
 
+static bool is_impatient(const struct thread *thread)
+{
+	return thread->patient_until_ns && clock_now_ns() >= thread->patient_until_ns;
+}
+
 /* Readings are also all the processor time that programs use. */
 void virtual_spend_reading(void)
 {
@@ -154,14 +158,13 @@ void virtual_spend_reading(void)
 
 	current->cpu_ns += spent_ns;
 	current->process->cpu_ns += spent_ns;
-	if (current->impatient && !sched_others_rest())
+	if (is_impatient(current) && !sched_others_rest())
 		force(end_ns);
 	waiting_readers++;
 	current->reads_clock = true;
 	wait_on(NULL, end_ns);
 	current->reads_clock = false;
-	if (!--waiting_readers)
-		patient_until_ns = NEVER;
+	waiting_readers--;
 }
 
 /*
@@ -172,12 +175,12 @@ void virtual_watch_readers(uint64_t real_ns)
 {
 	if (!waiting_readers || now_ns == limit_ns)
 		return;
-	patient_until_ns = MIN(patient_until_ns, real_ns + PATIENCE_NS);
 	list_for_each(thread, &threads, struct thread, link) {
-		if (!thread->reads_clock || !thread->sleeping)
+		if (!thread->reads_clock)
 			continue;
-		thread->impatient |= real_ns >= patient_until_ns;
-		if (thread->impatient)
+		if (!thread->patient_until_ns)
+			thread->patient_until_ns = real_ns + PATIENCE_NS;
+		if (thread->sleeping && is_impatient(thread))
 			force(thread->deadline_ns);
 	}
 }

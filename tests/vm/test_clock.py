@@ -26,7 +26,9 @@ def vm():
                                   "a_spin_on_the_clock_ends",
                                   "a_reading_outlasts_a_thread_that_never_sleeps",
                                   "a_lock_goes_to_the_thread_that_waits",
-                                  "readings_wait_again_once_the_busy_thread_is_gone"])
+                                  "readings_wait_again_once_the_busy_thread_is_gone",
+                                  "signals_do_not_renew_a_readers_patience",
+                                  "exec_renews_a_readers_patience"])
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
 

@@ -9,7 +9,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "tests/vm/guest/check.h"
+#include "tests/vm/guest/child.h"
 
 #define HOUR_S 3600
 
@@ -152,6 +152,34 @@ static void readings_wait_again_once_the_busy_thread_is_gone(void)
 	a_lock_goes_to_the_thread_that_waits();
 }
 
+static void nag(void)
+{
+	for (;;) {
+		work(1000000);
+		kill(getppid(), SIGUSR1);
+	}
+}
+
+static void signals_do_not_renew_a_readers_patience(void)
+{
+	uint64_t start_ns = rested_ns();
+
+	signal(SIGUSR1, ignore);
+
+	pid_t child = spawn(nag);
+
+	while (monotonic_ns() - start_ns < 5 * NS_PER_US)
+		continue;
+	end_child(child);
+}
+
+static void exec_renews_a_readers_patience(void)
+{
+	a_reading_outlasts_a_thread_that_never_sleeps();
+	CHECK_OK(execl("/proc/self/exe", "virtual-time", "a_lock_goes_to_the_thread_that_waits",
+		       NULL));
+}
+
 static void *draw_later(void *screen)
 {
 	sleep(1);
@@ -179,6 +207,8 @@ static const struct test_case cases[] = {
 	CASE(a_reading_outlasts_a_thread_that_never_sleeps),
 	CASE(a_lock_goes_to_the_thread_that_waits),
 	CASE(readings_wait_again_once_the_busy_thread_is_gone),
+	CASE(signals_do_not_renew_a_readers_patience),
+	CASE(exec_renews_a_readers_patience),
 	CASE(a_thread_draws_and_ends),
 };
 
