@@ -82,6 +82,17 @@ def stats(vm):
     return dict(line.split(None, 1) for line in vm.sh("cat /sys/fbdev/fb0/stats").splitlines())
 
 
+def assert_a_store_flushed(vm, before, most_bytes):
+    """For one byte stored since the stats `before`.
+
+    Its page fault marks the page too, so a refresh between the fault and the store adds a flush.
+    """
+    after = stats(vm)
+    flushes, flushed = (int(after[name]) - int(before[name])
+                        for name in ("flushes", "flushed_bytes"))
+    assert flushes in (1, 2) and 0 < flushed <= flushes * most_bytes
+
+
 def line_of(command, *args):
     words = [str(arg % 2**64) if isinstance(arg, int) else "=" + bytes(arg).hex() for arg in args]
     return " ".join([command, *words])

@@ -12,8 +12,8 @@ import fbmodel as model
 from aicfb import UI, VIDEO, Layer, Picture, ask, words
 from guests import assert_memory_returns, free_kib
 from harness import Vm, assert_picture
-from puppet import (BAD_POINTERS, PAGE_BYTES, WAIT_FOR_VSYNC, File, Memory, Puppet, changed, fails,
-                    stats)
+from puppet import (BAD_POINTERS, PAGE_BYTES, WAIT_FOR_VSYNC, File, Memory, Puppet,
+                    assert_a_store_flushed, changed, fails, stats)
 
 WIDTH, HEIGHT = SIZE = (160, 120)
 UI_OFF = Layer(layer_id=UI)
@@ -271,16 +271,16 @@ def test_stores_appear_and_only_they_are_redrawn(vm, fb):
     video.draw(2)
     vm.wait_screen(np.round(aic.with_video(black(), video)), 2)
     fb.ioctl(WAIT_FOR_VSYNC)
-    before = int(stats(vm)["flushed_bytes"])
+    before = stats(vm)
     fb.ioctl(WAIT_FOR_VSYNC)
-    assert int(stats(vm)["flushed_bytes"]) == before
+    assert stats(vm)["flushed_bytes"] == before["flushed_bytes"]
     luma = video.planes[0]
+    video.data[0][0, 0] ^= 0x80
     luma.file.ioctl(aic.BUFFER_SYNC, words(2, 0))
-    luma.memory.poke(0, bytes(8))
+    luma.memory.poke(0, [video.data[0][0, 0]])
     luma.file.ioctl(aic.BUFFER_SYNC, words(2 | 4, 0))
-    video.data[0][0, :8] = 0
     expect(fb, aic.with_video(black(), video), 2)
-    assert int(stats(vm)["flushed_bytes"]) - before < WIDTH * HEIGHT * 4 / 3
+    assert_a_store_flushed(vm, before, WIDTH * HEIGHT * 4 / 3)
 
 
 def white_squares(count):

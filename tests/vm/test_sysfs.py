@@ -8,8 +8,9 @@ import struct
 import numpy as np
 import pytest
 
-from harness import Vm, assert_picture, wait_until
-from puppet import BAD_POINTERS, PAGE_BYTES, SYSCALLS, Puppet, fails, noise, stats
+from harness import Vm, assert_picture
+from puppet import (BAD_POINTERS, PAGE_BYTES, SYSCALLS, Puppet, assert_a_store_flushed, fails,
+                    noise, stats)
 
 ROOT = "/sys/fbdev/fb0"
 BLACK, ORANGE, ORANGE_WORD = (0, 0, 0), (255, 128, 16), 0xff8010
@@ -284,12 +285,10 @@ def test_stats_count_what_is_flushed(boot):
     memory = fb.map()
     fb.fsync()
     before = stats(vm)
-    memory.poke(400 * 5120, b"\xff" * 4)
-    vm.wait_screen(lambda screen: screen[400, 0].all())
-    wait_until(lambda: stats(vm)["flushes"] != before["flushes"], "the flush to be counted")
-    after = stats(vm)
-    assert int(after["flushes"]) - int(before["flushes"]) == 1
-    assert 4 <= int(after["flushed_bytes"]) - int(before["flushed_bytes"]) <= 2 * 5120
+    memory.poke(400 * 5120, b"\xff")
+    vm.wait_screen(lambda screen: screen[400, 0].any())
+    fb.fsync()  # a flush is counted after it shows
+    assert_a_store_flushed(vm, before, 2 * 5120)
 
 
 def test_a_mode_that_memory_cannot_hold_leaves_the_old_one(boot):
