@@ -12,4 +12,4 @@ CALLS ?= 1000000
 .PHONY: abuse
 abuse: image kernel-ubsan guest-tests ## Make a million random calls on each driver; SEED=, CALLS=, ONLY=
 	GAULEY_ABUSE_SEED=$(SEED) GAULEY_ABUSE_CALLS=$(CALLS) PYTEST_TIMEOUT=0 \
-		$(pytest) -v --durations=0 tests/vm/test_abuse.py -k '$(ONLY)'
+		$(pytest) -v --durations=0 tests/vm/kernel/test_abuse.py -k '$(ONLY)'

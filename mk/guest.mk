@@ -75,6 +75,6 @@ guest-tests: $(GUEST_TESTS) ## Build the programs that the VM tests run in the g
 
 .PHONY: screenshots
 screenshots: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio ## Take the pictures in docs/images again
-	PYTHONPATH=tools/python $(PYTHON) tests/vm/screenshots.py
+	PYTHONPATH=tools/python $(PYTHON) tests/vm/support/screenshots.py
 
 -include $(shell find $(GUEST)/obj -name '*.d' 2>/dev/null)

@@ -13,7 +13,7 @@ LINT_PYTHON = $(filter %.py $(call scripts_for,python),$(FILES))
 LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
 
 # A C file is built for the kernel, for the guest, or else for the host.
-KERNEL_PATTERNS := boot/% drivers/% kernel/% porting/% sysfs/% tests/vm/kernel/%
+KERNEL_PATTERNS := boot/% drivers/% kernel/% porting/% sysfs/% tests/vm/drivers/%
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
 # A kernel file is checked for the processor that owns it, and otherwise for ARCH.

@@ -31,7 +31,7 @@ $(foreach target,$(PORTABLE_TARGETS),$(eval $(call portable_rule,$(target))))
 
 portable_objects = $(foreach target,$(PORTABLE_TARGETS),$(1:%.c=$(PORTABLE)/$(target)/%.o))
 
-# tests/vm/test_subsystem.py links these. Only a PC compiles pc.c, and the example does.
+# tests/vm/interfaces/test_subsystem.py links these. Only a PC compiles pc.c, and the example does.
 .PHONY: portable
 portable: $(call portable_objects,$(filter-out drivers/pci/pc.c %.h,$(PORTABLE_CORE) \
 	$(PORTABLE_DRIVERS)))

@@ -5,13 +5,14 @@ TEST_WORKERS ?= 2
 SHORT_ARCHES := $(OTHER_ARCHES)
 
 # What runs on the other processors too: the whole, and the part of it that is in plain `make test`.
-SHORT_TESTS := processor kernel
-PORTABLE_TESTS := $(SHORT_TESTS) abuse calls clock conformance console debian drivers \
-	exports fbctl fbdev fbdev_use formats initramfs input isolation layers limits \
-	make_processor panels pressure riscv64 serial shares soak sysfs touch virt virtio_gpu
+SHORT_TESTS := architecture kernel
+PORTABLE_TESTS := $(SHORT_TESTS) abuse syscalls clock conformance console debian drivers \
+	9p_mounts fbctl fbdev fbdev_use formats initramfs input isolation layers limits \
+	make_cross panels pressure riscv64 serial shares soak sysfs touch virt virtio_gpu
 
 pytest = GAULEY_IMAGES=$(abspath $(BUILD_ROOT)) GAULEY_TEST_ARCH=$(ARCH) $(PYTHON) -m pytest
-run_tests = $(pytest) -q -n $(TEST_WORKERS) --dist loadfile $(1:%=tests/vm/test_%.py) $(ARGS)
+run_tests = $(pytest) -q -n $(TEST_WORKERS) --dist loadfile $(wildcard $(1:%=tests/vm/*/test_%.py)) \
+	$(ARGS)
 
 # A board's file system, of Debian's packages.
 BOARD := $(if $(BOARD_PACKAGES),$(BUILD)/board)

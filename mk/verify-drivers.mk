@@ -11,7 +11,7 @@ $(MACHINE_TESTS): $(MACHINE_OBJECTS)
 $(MACHINE_TESTS): UNIT_LIBS += $(UNIT)/libhost.a -T $(MACHINE)/tables.ld
 
 # A kernel whose first display can be broken on purpose, to show that the kit notices.
-$(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/kernel/break_driver.o $(BUILD)/gauley.elf
+$(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/drivers/break_driver.o $(BUILD)/gauley.elf
 	@mkdir -p $(@D)
 	$(call say,LD)
 	$(kernel_link) --defsym=symbols=text_end $< $(patsubst %,$(BUILD)/kernel/%.o,$(basename \
@@ -25,7 +25,7 @@ DEVICE ?= VGA
 conformance: export DEVICE := $(DEVICE)
 conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot uefi --cmdline nomodeset'
 	GAULEY_IMAGES=$(BUILD_ROOT) GAULEY_TEST_ARCH=$(ARCH) PYTHONPATH=tools/python \
-		$(PYTHON) tests/vm/conformance.py $(ARGS) "$$DEVICE"
+		$(PYTHON) tests/vm/support/conformance.py $(ARGS) "$$DEVICE"
 
 soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
-	GAULEY_SOAK=full PYTEST_TIMEOUT=0 $(pytest) -q -s tests/vm/test_soak.py $(ARGS)
+	GAULEY_SOAK=full PYTEST_TIMEOUT=0 $(pytest) -q -s tests/vm/display/test_soak.py $(ARGS)

@@ -4,7 +4,7 @@ $(if $(and $(CROSS),$(filter bench,$(GOALS))),$(error `make bench` measures ever
 
 VM_BENCH := $(BUILD)/bench
 VM_BENCH_PROGRAMS := $(VM_BENCH)/fbbench $(VM_BENCH)/linux-init
-VM_BENCH_PYTHON := GAULEY_IMAGES=$(abspath $(BUILD)) PYTHONPATH=tools/python:tests/vm $(PYTHON)
+VM_BENCH_PYTHON := GAULEY_IMAGES=$(abspath $(BUILD)) PYTHONPATH=tools/python:tests/vm/support $(PYTHON)
 
 $(VM_BENCH_PROGRAMS): $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o
 	$(guest_link)

@@ -1,7 +1,7 @@
 /*
  * Checks a driver against fb_dev.h by calling it directly, as the core would. It needs only the
  * port, so it runs on the host too. Whether the right picture appears can only be seen from
- * outside: that half of the kit is tests/vm/conformance.py.
+ * outside: that half of the kit is tests/vm/support/conformance.py.
  */
 #pragma once
 

@@ -11,7 +11,7 @@ from PIL import Image
 
 import host
 from harness import ROOT, Vm
-from test_manual import blocks
+from manual import blocks
 
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"

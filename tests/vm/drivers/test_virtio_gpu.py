@@ -1,8 +1,6 @@
 """virtio-gpu's heads, resizing and failures. tests/unit/test_virtio_gpu.c has more failures."""
 
 import errno
-import socket
-import struct
 
 import pytest
 
@@ -11,31 +9,10 @@ from harness import wait_until
 from puppet import fails, stats
 from screens import Screen
 from target import pc_only
+from viewer import Resizer
 
 SLOT = 5
 PCI_COMMAND, PCI_COMMAND_MEMORY = 0x80000004 | SLOT << 11, 0x2
-SET_ENCODINGS, SET_DESKTOP_SIZE, RAW, EXTENDED_DESKTOP_SIZE = 2, 251, 0, -308
-
-
-class Viewer:
-    """Just enough of a VNC client to resize the window."""
-
-    def __init__(self, path):
-        self.socket = socket.socket(socket.AF_UNIX)
-        self.socket.settimeout(30)
-        self.socket.connect(str(path))
-        replies = self.socket.makefile("rb")
-        self.socket.sendall(replies.read(12))   # the version
-        replies.read(replies.read(1)[0])        # kinds of security
-        self.socket.sendall(b"\1")              # none
-        assert replies.read(4) == bytes(4)
-        self.socket.sendall(b"\1")              # share the screen
-        replies.read(24)
-        self.socket.sendall(struct.pack(">BxHii", SET_ENCODINGS, 2, RAW, EXTENDED_DESKTOP_SIZE))
-
-    def resize(self, width, height):
-        self.socket.sendall(struct.pack(">BxHHBx I4HI", SET_DESKTOP_SIZE, width, height, 1,
-                                        0, 0, 0, width, height, 0))
 
 
 @pytest.fixture
@@ -44,7 +21,7 @@ def with_viewer(boot, tmp_path, monkeypatch):
     def start(device, head=0):
         monkeypatch.chdir(tmp_path)  # a socket's path has to be short
         vm = boot(device, qemu_args=["-vnc", f"unix:vnc,display=display0,head={head}"])
-        return vm, Viewer("vnc")
+        return vm, Resizer("vnc")
     return start
 
 

@@ -18,7 +18,8 @@ VERSION = b"RFB 003.008\n"
 NO_SECURITY, SHARED = 1, 1
 SET_PIXEL_FORMAT, SET_ENCODINGS, UPDATE_REQUEST, KEY_EVENT = 0, 2, 3, 4
 UPDATE, BELL = 0, 2
-RAW, DESKTOP_SIZE = 0, -223
+SET_DESKTOP_SIZE = 251
+RAW, DESKTOP_SIZE, EXTENDED_DESKTOP_SIZE = 0, -223, -308
 LEFT_SHIFT = 0xffe1
 
 
@@ -100,3 +101,24 @@ class Viewer:
         if len(data := self._stream.read(count)) < count:
             raise ConnectionError("QEMU closed its VNC socket")
         return data
+
+
+class Resizer:
+    """Just enough of a VNC client to resize the window."""
+
+    def __init__(self, path):
+        self.socket = socket.socket(socket.AF_UNIX)
+        self.socket.settimeout(30)
+        self.socket.connect(str(path))
+        replies = self.socket.makefile("rb")
+        self.socket.sendall(replies.read(12))   # the version
+        replies.read(replies.read(1)[0])        # kinds of security
+        self.socket.sendall(b"\1")              # none
+        assert replies.read(4) == bytes(4)
+        self.socket.sendall(b"\1")              # share the screen
+        replies.read(24)
+        self.socket.sendall(struct.pack(">BxHii", SET_ENCODINGS, 2, RAW, EXTENDED_DESKTOP_SIZE))
+
+    def resize(self, width, height):
+        self.socket.sendall(struct.pack(">BxHHBx I4HI", SET_DESKTOP_SIZE, width, height, 1,
+                                        0, 0, 0, width, height, 0))

@@ -9,6 +9,7 @@ import termios
 
 import pytest
 
+from evdev import SCRIPT, ask, axis, open_events, play
 from guests import free_kib
 from harness import TIMEOUT_S, Vm, wait_until
 from puppet import BAD_POINTERS, Puppet, fails
@@ -17,7 +18,6 @@ from test_input import EV_ABS, EV_KEY, EV_MSC, EV_REL, EVENT, KEY_A, BTN_LEFT, R
 
 X, Y, PRESSURE, SLOT, MT_X, MT_Y, MT_ID, MT_PRESSURE = 0, 1, 0x18, 0x2f, 0x35, 0x36, 0x39, 0x3a
 BTN_TOUCH = 0x14a
-SCRIPT = "/sys/kernel/input/script"
 TABLET = ["-device", "virtio-tablet-pci"]
 TABLET_MOST = 0x7fff
 
@@ -33,14 +33,6 @@ def glass(vm):
     """A touch screen that has never been touched."""
     vm.sh("fbctl panel 480x272 && fbctl panel 480x272,touch=on")
     return open_events(vm, 0)
-
-
-def open_events(vm, number):
-    return Puppet(vm).open(f"/dev/input/event{number}", os.O_RDWR | os.O_NONBLOCK)
-
-
-def play(vm, *lines):
-    vm.machine.agent.write_file(SCRIPT, "".join(f"{line}\n" for line in lines))
 
 
 def pending(vm):
@@ -69,16 +61,6 @@ def groups(device, count):
 
 def absolute(**values):
     return {(EV_ABS, globals()[name]): value for name, value in values.items()}
-
-
-def ask(device, number, size, start=b""):
-    request = 0x80004500 | size << 16 | number
-    return bytes(device.ioctl(request, bytearray(start.ljust(size, b"\0"))))
-
-
-def axis(device, code):
-    """Its value, minimum and maximum."""
-    return struct.unpack_from("3i", ask(device, 0x40 + code, 24))
 
 
 def pointer(device):

@@ -11,7 +11,7 @@ import textmodel
 from harness import BUILD, TIMEOUT_S, wait_until
 from screens import Screen
 from test_boot import PROMPT
-from test_virtio_gpu import Viewer
+from viewer import Resizer
 
 REFUSAL = "Gauley cannot run on this machine: "
 MISSING_CHIPS = ["pit=off", "pic=off", "pit=off,pic=off"]
@@ -49,7 +49,7 @@ def test_every_interrupt_comes_without_the_old_chips(boot, method, machine, miss
     assert ("I/O APIC" in log, "local APIC" in log) == ("pic=off" in missing, True)
     assert_timer_wakes_and_preempts(vm)
     for number in 0, 1:
-        screen, viewer = Screen(vm, number, display=number), Viewer(f"vnc{number}")
+        screen, viewer = Screen(vm, number, display=number), Resizer(f"vnc{number}")
         screen.try_mode("320x200")
         viewer.resize(500, 400)
         wait_until(lambda: screen.mode.size == (500, 400), "the new size")

@@ -27,7 +27,7 @@ from gauley.machine import Machine
 from gauley.values import accelerator
 from target import ARCH, BUILD, ON_PC, skip_unless_possible
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 UBSAN_KERNEL = BUILD / "ubsan/gauley.elf"
 TIMEOUT_S = 60
 SCREEN_TIMEOUT_S = 15

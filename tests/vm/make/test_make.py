@@ -15,7 +15,7 @@ from PIL import Image
 
 import host
 from harness import BUILD, ROOT, TIMEOUT_S
-from test_manual import blocks
+from manual import blocks
 
 
 @pytest.fixture(scope="module")

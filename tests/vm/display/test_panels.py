@@ -10,10 +10,10 @@ import pytest
 
 import aicfb
 import fbmodel
+from evdev import axis, open_events, play
 from harness import ROOT, Vm, assert_picture, pictures_match
 from puppet import WAIT_FOR_VSYNC, File, Puppet, fails, stats
 from target import BUILD_ROOT
-from test_touch import axis, open_events, play
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 END_OF_WRITING = aicfb.words(2 | 4, 0)

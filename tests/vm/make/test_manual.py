@@ -18,15 +18,11 @@ import pytest
 import host
 from harness import ROOT
 from launching import write_program
+from manual import blocks
 
 LABELS = r"sh( guest| norun)?|console|text|python|make|c|\w+ file=\S+"
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"),
                                                         *ROOT.glob("docs/**/*.md")])
-
-
-def blocks(page):
-    found = re.findall(r"^ *```(.*?)\n(.*?)^ *```$", (ROOT / page).read_text(), re.M | re.S)
-    return [(label.strip(), text) for label, text in found]
 
 
 def anchors(path):
