@@ -13,8 +13,8 @@ HOST_SOURCES += $(filter-out %/boot.c,$(wildcard kernel/conformance/*.c))
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
 	kernel/fbdev/*.c tests/unit/support/*.c)
 HOST_SOURCES += sysfs/fbdev.c sysfs/graphics.c kernel/lib/cmdline.c kernel/proc/elf.c
-HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c entry.c file.c initramfs.c \
-	node.c path.c tree.c)
+HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c dentry.c file.c initramfs.c \
+	inode.c kernfs.c path.c)
 HOST_SOURCES += drivers/9p/message.c drivers/9p/requests.c
 # kernel/fs has names of its own that the C library's headers also use.
 HOST_FILE_FLAGS = $(if $(filter kernel/fs/%,$<),-ffreestanding)

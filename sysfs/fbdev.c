@@ -1,6 +1,6 @@
 /* /sys/fbdev/fbN: a display's frame, with the driver's modes as children. */
 #include "kernel/fb/parse.h"
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/mm/user.h"
 #include "kernel/pixel/tier.h"
 #include "sysfs/sysfs.h"
@@ -230,14 +230,14 @@ int sysfs_add_fb(struct display *display)
 
 	make_path(root, fb, "");
 	make_path(info, fb, "/info");
-	error = tree_add_file(root, &root_ops, display);
+	error = kernfs_add_file(root, &root_ops, display);
 	if (error)
 		return error;
 	last_chosen[fb->number] = 0;
-	error = tree_add_file(info, &info_ops, display);
+	error = kernfs_add_file(info, &info_ops, display);
 	if (!error)
-		error = tree_add_attributes(root, attributes, ARRAY_SIZE(attributes), display);
+		error = kernfs_add_attributes(root, attributes, ARRAY_SIZE(attributes), display);
 	if (error)
-		tree_remove(root);
+		kernfs_remove(root);
 	return error;
 }

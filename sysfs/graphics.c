@@ -1,6 +1,6 @@
 /* /sys/class/graphics/fbN and /proc/fb, as Linux has them. A write is the matching request. */
 #include "kernel/fb/parse.h"
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 #include "sysfs/sysfs.h"
 
 static struct fb_var_screeninfo var_of(struct fbdev *fbdev)
@@ -158,36 +158,36 @@ static const struct attribute attributes[] = {
 	{ "blank", show_blank, store_blank },
 };
 
-static void make_path(char *path, const char *folder, const struct fbdev *fbdev)
+static void make_path(char *path, const char *dir, const struct fbdev *fbdev)
 {
-	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", folder, fbdev->display->fb->number);
+	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", dir, fbdev->display->fb->number);
 }
 
 /* Xorg takes no device unless it can read this link, and it does not lead to PCI. */
-static int add_bus_link(const char *folder)
+static int add_bus_link(const char *dir)
 {
 	char path[SYSFS_PATH_BYTES + sizeof("/device/subsystem")];
 
-	snprintf(path, sizeof(path), "%s/device/subsystem", folder);
-	return tree_add_link(path, "../../../../../bus/platform");
+	snprintf(path, sizeof(path), "%s/device/subsystem", dir);
+	return kernfs_add_link(path, "../../../../../bus/platform");
 }
 
 /* The class holds only a link, as on Linux. An older Xorg reads that one. */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
-	char folder[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
+	char dir[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
 	int error;
 
-	make_path(folder, "/sys/devices/virtual", fbdev);
+	make_path(dir, "/sys/devices/virtual", fbdev);
 	make_path(link, "/sys/class", fbdev);
 	make_path(target, "../../devices/virtual", fbdev);
-	error = tree_add_attributes(folder, attributes, ARRAY_SIZE(attributes), fbdev);
+	error = kernfs_add_attributes(dir, attributes, ARRAY_SIZE(attributes), fbdev);
 	if (!error)
-		error = add_bus_link(folder);
+		error = add_bus_link(dir);
 	if (!error)
-		error = tree_add_link(link, target);
+		error = kernfs_add_link(link, target);
 	if (error)
-		tree_remove(folder);
+		kernfs_remove(dir);
 	return error;
 }
 
@@ -202,13 +202,13 @@ static int show_devices(void *context, struct text *text)
 int sysfs_add_lists(void)
 {
 	static const struct attribute list = { "fb", show_devices, NULL };
-	int error = tree_add_folder("/sys/fbdev");
+	int error = kernfs_add_dir("/sys/fbdev");
 
 	if (!error)
-		error = tree_add_folder("/sys/bus/platform");
+		error = kernfs_add_dir("/sys/bus/platform");
 	if (!error)
-		error = tree_add_folder("/sys/class/graphics");
+		error = kernfs_add_dir("/sys/class/graphics");
 	if (!error)
-		error = tree_add_folder("/sys/devices/virtual/graphics");
-	return error ? error : tree_add_attributes("/proc", &list, 1, NULL);
+		error = kernfs_add_dir("/sys/devices/virtual/graphics");
+	return error ? error : kernfs_add_attributes("/proc", &list, 1, NULL);
 }

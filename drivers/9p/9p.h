@@ -1,7 +1,7 @@
 /*
  * A client of 9P2000.L, by which QEMU lends the guest a folder of the host. Calls sleep, but for
- * p9_forget(), and return 0 or an errno. A server that breaks the protocol or stays silent gives
- * EIO from then on.
+ * p9_clunk_later(), and return 0 or an errno. A server that breaks the protocol or stays silent
+ * gives EIO from then on.
  */
 #pragma once
 
@@ -22,7 +22,7 @@ struct p9_fid {
 };
 
 /* Which file it is, and a value that changes with its contents. */
-struct p9_identity {
+struct p9_qid {
 	uint64_t number;
 	uint32_t version;
 };
@@ -31,8 +31,8 @@ struct p9_time {
 	int64_t seconds, nanoseconds;
 };
 
-struct p9_status {
-	struct p9_identity identity;
+struct p9_stat {
+	struct p9_qid identity;
 	uint32_t mode;
 	uint64_t links, bytes;
 	struct p9_time accessed, modified, changed;
@@ -47,7 +47,7 @@ enum {
 	P9_SET_MODIFIED = 0x100 | P9_SET_MODIFIED_TO_NOW,
 };
 
-struct p9_space {
+struct p9_statfs {
 	uint32_t block_bytes;
 	uint64_t blocks, free_blocks, available_blocks;
 };
@@ -59,19 +59,19 @@ struct p9_server *p9_find(const char *tag);
 int p9_attach(struct p9_server *server, struct p9_fid **fid);
 int p9_walk(struct p9_fid *from, const char *name, struct p9_fid **fid);
 
-/* Frees a fid, or NULL. The server hears of it before the next request, or at p9_settle(). */
-void p9_forget(struct p9_fid *fid);
-void p9_settle(struct p9_server *server);
+/* Frees a fid, or NULL. The server hears of it before the next request, or at p9_flush_clunks(). */
+void p9_clunk_later(struct p9_fid *fid);
+void p9_flush_clunks(struct p9_server *server);
 
-int p9_get_status(struct p9_fid *fid, struct p9_status *status);
-int p9_set_status(struct p9_fid *fid, unsigned what, const struct p9_status *status);
-int p9_get_space(struct p9_fid *fid, struct p9_space *space);
+int p9_getattr(struct p9_fid *fid, struct p9_stat *status);
+int p9_setattr(struct p9_fid *fid, unsigned what, const struct p9_stat *status);
+int p9_statfs(struct p9_fid *fid, struct p9_statfs *space);
 
 /* Writes the target and a NUL: at most P9_PATH_BYTES. */
-int p9_read_link(struct p9_fid *fid, char *to);
+int p9_readlink(struct p9_fid *fid, char *to);
 
-int p9_open(struct p9_fid *fid, bool writable, struct p9_identity *identity);
-int p9_sync(struct p9_fid *fid);
+int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *identity);
+int p9_fsync(struct p9_fid *fid);
 
 /* The data starts with the first page; all are pinned frames. They return the count or an errno. */
 ssize_t p9_read(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes);
@@ -82,14 +82,13 @@ ssize_t p9_write(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t
  * must not sleep. `type` is as in a mode, or 0 if the server does not know it.
  */
 typedef int p9_visitor(void *context, const char *name, uint32_t type, uint64_t number);
-int p9_list(struct p9_fid *fid, p9_visitor *visit, void *context);
+int p9_readdir(struct p9_fid *fid, p9_visitor *visit, void *context);
 
 /* Turns a folder's fid into that of a new file in it, open for reading and writing. */
 int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions);
 
-int p9_make_folder(struct p9_fid *folder, const char *name, uint32_t permissions);
-int p9_make_link(struct p9_fid *folder, const char *name, const char *target);
-int p9_add_name(struct p9_fid *folder, const char *name, struct p9_fid *file);
-int p9_remove(struct p9_fid *folder, const char *name, bool is_folder);
-int p9_rename(struct p9_fid *folder, const char *name, struct p9_fid *new_folder,
-	      const char *new_name);
+int p9_mkdir(struct p9_fid *dir, const char *name, uint32_t permissions);
+int p9_symlink(struct p9_fid *dir, const char *name, const char *target);
+int p9_link(struct p9_fid *dir, const char *name, struct p9_fid *file);
+int p9_unlinkat(struct p9_fid *dir, const char *name, bool is_dir);
+int p9_renameat(struct p9_fid *dir, const char *name, struct p9_fid *new_dir, const char *new_name);

@@ -108,7 +108,7 @@ static int start(struct device *device)
 		return error;
 	}
 	virtio_start(&device->virtio);
-	return p9_greet(&device->server);
+	return p9_negotiate_version(&device->server);
 }
 
 /* Only a started device tells its tag, so they are started in turn until one has it. */

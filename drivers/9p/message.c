@@ -170,13 +170,13 @@ static void close_forgotten(struct p9_server *server)
 	}
 }
 
-void p9_forget(struct p9_fid *fid)
+void p9_clunk_later(struct p9_fid *fid)
 {
 	if (fid)
 		list_append(&fid->server->forgotten, &fid->link);
 }
 
-void p9_settle(struct p9_server *server)
+void p9_flush_clunks(struct p9_server *server)
 {
 	mutex_lock(&server->lock);
 	close_forgotten(server);
@@ -198,7 +198,7 @@ int p9_end(struct p9_server *server)
 	return error;
 }
 
-int p9_greet(struct p9_server *server)
+int p9_negotiate_version(struct p9_server *server)
 {
 	char version[sizeof(VERSION)];
 

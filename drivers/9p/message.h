@@ -52,7 +52,7 @@ struct p9_server {
 };
 
 /* Agrees on the protocol. The caller has set the tag and the two messages' memory. */
-int p9_greet(struct p9_server *server);
+int p9_negotiate_version(struct p9_server *server);
 
 /*
  * An exchange is p9_begin(), puts, p9_call(), gets and p9_end(), which gives its result. After an

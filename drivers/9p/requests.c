@@ -8,7 +8,7 @@
 #define BASIC_STATUS 0x7ff
 #define OPEN_READ_WRITE 02
 #define OPEN_NEW 0300
-#define REMOVE_FOLDER 0x200
+#define P9_AT_REMOVEDIR 0x200
 #define LISTED_TYPE_SHIFT 12
 #define LISTED_TYPES 16
 #define LISTING_REPLY_LIMIT 65536 /* so that a listing that loops ends */
@@ -32,9 +32,9 @@ static int call_and_end(struct p9_server *server)
 	return p9_end(server);
 }
 
-static struct p9_identity get_identity(struct p9_server *server)
+static struct p9_qid get_identity(struct p9_server *server)
 {
-	struct p9_identity identity;
+	struct p9_qid identity;
 
 	p9_get(server, 1);
 	identity.version = p9_get(server, 4);
@@ -106,7 +106,7 @@ static struct p9_time get_time(struct p9_server *server)
 	return (struct p9_time){ seconds, (int64_t)MIN(nanoseconds, NS_PER_S - 1) };
 }
 
-int p9_get_status(struct p9_fid *fid, struct p9_status *status)
+int p9_getattr(struct p9_fid *fid, struct p9_stat *status)
 {
 	struct p9_server *server = begin(fid, P9_GETATTR);
 
@@ -134,7 +134,7 @@ static void put_time(struct p9_server *server, struct p9_time time)
 	p9_put(server, (uint64_t)time.nanoseconds, 8);
 }
 
-int p9_set_status(struct p9_fid *fid, unsigned what, const struct p9_status *status)
+int p9_setattr(struct p9_fid *fid, unsigned what, const struct p9_stat *status)
 {
 	struct p9_server *server = begin(fid, P9_SETATTR);
 
@@ -148,7 +148,7 @@ int p9_set_status(struct p9_fid *fid, unsigned what, const struct p9_status *sta
 	return call_and_end(server);
 }
 
-int p9_get_space(struct p9_fid *fid, struct p9_space *space)
+int p9_statfs(struct p9_fid *fid, struct p9_statfs *space)
 {
 	struct p9_server *server = begin(fid, P9_STATFS);
 
@@ -161,7 +161,7 @@ int p9_get_space(struct p9_fid *fid, struct p9_space *space)
 	return p9_end(server);
 }
 
-int p9_read_link(struct p9_fid *fid, char *to)
+int p9_readlink(struct p9_fid *fid, char *to)
 {
 	struct p9_server *server = begin(fid, P9_READLINK);
 
@@ -170,7 +170,7 @@ int p9_read_link(struct p9_fid *fid, char *to)
 	return p9_end(server);
 }
 
-int p9_open(struct p9_fid *fid, bool writable, struct p9_identity *identity)
+int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *identity)
 {
 	struct p9_server *server = begin(fid, P9_LOPEN);
 
@@ -180,7 +180,7 @@ int p9_open(struct p9_fid *fid, bool writable, struct p9_identity *identity)
 	return p9_end(server);
 }
 
-int p9_sync(struct p9_fid *fid)
+int p9_fsync(struct p9_fid *fid)
 {
 	p9_put(begin(fid, P9_FSYNC), 0, 4);
 	return call_and_end(fid->server);
@@ -242,7 +242,7 @@ static int list_some(struct p9_fid *fid, uint64_t *position, p9_visitor *visit, 
 	return p9_end(server);
 }
 
-int p9_list(struct p9_fid *fid, p9_visitor *visit, void *context)
+int p9_readdir(struct p9_fid *fid, p9_visitor *visit, void *context)
 {
 	uint64_t position = 0;
 
@@ -266,45 +266,44 @@ int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions)
 	return call_and_end(server);
 }
 
-int p9_make_folder(struct p9_fid *folder, const char *name, uint32_t permissions)
+int p9_mkdir(struct p9_fid *dir, const char *name, uint32_t permissions)
 {
-	struct p9_server *server = begin_with_name(folder, P9_MKDIR, name);
+	struct p9_server *server = begin_with_name(dir, P9_MKDIR, name);
 
 	p9_put(server, permissions, 4);
 	p9_put(server, NOBODY, 4);
 	return call_and_end(server);
 }
 
-int p9_make_link(struct p9_fid *folder, const char *name, const char *target)
+int p9_symlink(struct p9_fid *dir, const char *name, const char *target)
 {
-	struct p9_server *server = begin_with_name(folder, P9_SYMLINK, name);
+	struct p9_server *server = begin_with_name(dir, P9_SYMLINK, name);
 
 	p9_put_text(server, target);
 	p9_put(server, NOBODY, 4);
 	return call_and_end(server);
 }
 
-int p9_add_name(struct p9_fid *folder, const char *name, struct p9_fid *file)
+int p9_link(struct p9_fid *dir, const char *name, struct p9_fid *file)
 {
-	struct p9_server *server = begin(folder, P9_LINK);
+	struct p9_server *server = begin(dir, P9_LINK);
 
 	p9_put(server, file->number, 4);
 	p9_put_text(server, name);
 	return call_and_end(server);
 }
 
-int p9_remove(struct p9_fid *folder, const char *name, bool is_folder)
+int p9_unlinkat(struct p9_fid *dir, const char *name, bool is_dir)
 {
-	p9_put(begin_with_name(folder, P9_UNLINKAT, name), is_folder ? REMOVE_FOLDER : 0, 4);
-	return call_and_end(folder->server);
+	p9_put(begin_with_name(dir, P9_UNLINKAT, name), is_dir ? P9_AT_REMOVEDIR : 0, 4);
+	return call_and_end(dir->server);
 }
 
-int p9_rename(struct p9_fid *folder, const char *name, struct p9_fid *new_folder,
-	      const char *new_name)
+int p9_renameat(struct p9_fid *dir, const char *name, struct p9_fid *new_dir, const char *new_name)
 {
-	struct p9_server *server = begin_with_name(folder, P9_RENAMEAT, name);
+	struct p9_server *server = begin_with_name(dir, P9_RENAMEAT, name);
 
-	p9_put(server, new_folder->number, 4);
+	p9_put(server, new_dir->number, 4);
 	p9_put_text(server, new_name);
 	return call_and_end(server);
 }

@@ -147,7 +147,7 @@ static void port_release(struct file *file)
 static void queue_used(struct virtio_device *device)
 {
 	if (has_input())
-		poll_announce(&port.source, POLLIN);
+		poll_wake(&port.source, POLLIN);
 }
 
 /* What the device says about its ports is not needed, so it gets no queue for that. */

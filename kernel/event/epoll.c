@@ -81,7 +81,7 @@ void epoll_forget(struct file *file)
 
 static uint64_t last_edge(const struct watch *watch)
 {
-	uint64_t announced = poll_last_announcement(watch->file, watch->wanted.events);
+	uint64_t announced = poll_last_wakeup(watch->file, watch->wanted.events);
 
 	return MAX(announced, watch->changed);
 }
@@ -167,7 +167,7 @@ static void arm(struct watch *watch, struct epoll_event wanted)
 {
 	struct poll_source change = { 0 };
 
-	poll_announce(&change, POLLIN);
+	poll_wake(&change, POLLIN);
 	watch->changed = change.input;
 	watch->wanted = wanted;
 	watch->wanted.events |= POLLERR | POLLHUP;

@@ -27,7 +27,7 @@ static ssize_t counter_read(struct file *file, void __user *to, size_t bytes, ui
 	uint64_t taken = counter->semaphore ? 1 : counter->count;
 
 	counter->count -= taken;
-	poll_announce(&counter->source, POLLOUT);
+	poll_wake(&counter->source, POLLOUT);
 	return copy_to_user(to, &taken, sizeof(taken)) ? -EFAULT : (ssize_t)sizeof(taken);
 }
 
@@ -45,7 +45,7 @@ static ssize_t counter_write(struct file *file, const void __user *from, size_t 
 	if (error)
 		return error;
 	counter->count += added;
-	poll_announce(&counter->source, POLLIN);
+	poll_wake(&counter->source, POLLIN);
 	return sizeof(added);
 }
 

@@ -23,10 +23,10 @@ struct signal_record {
 static struct poll_source all_signals;
 static size_t file_count;
 
-void signalfd_announce(void)
+void signalfd_wake(void)
 {
 	if (file_count)
-		poll_announce(&all_signals, POLLIN);
+		poll_wake(&all_signals, POLLIN);
 }
 
 static uint64_t readable_signals(const struct file *file)
@@ -115,7 +115,7 @@ SYSCALL(signalfd4, int fd, const uint64_t __user *from, size_t mask_bytes, unsig
 	if (file->ops != &signals_ops)
 		return -EINVAL;
 	*(uint64_t *)file->context = mask;
-	signalfd_announce();
+	signalfd_wake();
 	return fd;
 }
 

@@ -2,4 +2,4 @@
 #pragma once
 
 /* A signal has become pending. Never sleeps. */
-void signalfd_announce(void);
+void signalfd_wake(void);

@@ -61,7 +61,7 @@ static ssize_t timer_read(struct file *file, void __user *to, size_t bytes, uint
 	/* An edge-triggered waiter has ignored the timer while it was unread. */
 	timer->expiries = 0;
 	if (timer->next_ns != NEVER)
-		poll_announce(&timer->source, 0);
+		poll_wake(&timer->source, 0);
 	return copy_to_user(to, &expiries, sizeof(expiries)) ? -EFAULT : (ssize_t)sizeof(expiries);
 }
 
@@ -143,7 +143,7 @@ SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *w
 	timer->next_ns = first_expiry(timer, value_ns, flags & TIMER_ABSTIME);
 	timer->interval_ns = interval_ns;
 	timer->expiries = 0;
-	poll_announce(&timer->source, 0);
+	poll_wake(&timer->source, 0);
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
 

@@ -1,6 +1,6 @@
 /* /dev/fbN as a file of this kernel. */
 #include "kernel/fbdev/private.h"
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/port/region.h"
 
 #define FBDEV_MAJOR 29

@@ -78,7 +78,7 @@ static int show(const struct file *file, struct text **shown)
 		return -ENOMEM;
 	text->references = 1;
 
-	int error = file->node->attribute->show(file->context, text);
+	int error = file->inode->attribute->show(file->context, text);
 
 	if (error || text->failed) {
 		text_put(text);
@@ -122,7 +122,7 @@ static ssize_t attribute_write(struct file *file, const void __user *from, size_
 		return -EFAULT;
 	text[bytes] = '\0';
 
-	int error = file->node->attribute->store(file->context, text, bytes);
+	int error = file->inode->attribute->store(file->context, text, bytes);
 
 	return error ? error : (ssize_t)bytes;
 }
@@ -131,7 +131,7 @@ static uint64_t attribute_size(struct file *file)
 {
 	struct text *text;
 
-	if (!file->node->attribute->show || show(file, &text))
+	if (!file->inode->attribute->show || show(file, &text))
 		return 0;
 
 	uint64_t bytes = text->bytes;
@@ -142,7 +142,7 @@ static uint64_t attribute_size(struct file *file)
 
 static int attribute_open(struct file *file)
 {
-	const struct attribute *attribute = file->node->attribute;
+	const struct attribute *attribute = file->inode->attribute;
 	bool refused = (file_may_read(file) && !attribute->show) ||
 		       (file_may_write(file) && !attribute->store);
 
@@ -162,15 +162,15 @@ static const struct file_ops attribute_ops = {
 	.size = attribute_size,
 };
 
-struct node *attribute_create(const struct attribute *attribute, void *context)
+struct inode *attribute_create(const struct attribute *attribute, void *context)
 {
-	struct node *node = node_create(MODE_REGULAR | (attribute->show ? MODE_READ : 0) |
-					(attribute->store ? MODE_OWNER_WRITE : 0));
+	struct inode *inode = inode_create(S_IFREG | (attribute->show ? S_IRUGO : 0) |
+					   (attribute->store ? S_IWUSR : 0));
 
-	if (node) {
-		node->ops = &attribute_ops;
-		node->attribute = attribute;
-		node->context = context;
+	if (inode) {
+		inode->ops = &attribute_ops;
+		inode->attribute = attribute;
+		inode->context = context;
 	}
-	return node;
+	return inode;
 }

@@ -1,6 +1,6 @@
 /* The system calls that change a file's permissions, owner and times. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
@@ -10,7 +10,7 @@
 #define KEEP_ID UINT32_MAX
 
 /* Finds the node and notes that it changes. With no path, it is the descriptor's. */
-static int begin_change(int at, const char __user *text, unsigned flags, struct node **node)
+static int begin_change(int at, const char __user *text, unsigned flags, struct inode **inode)
 {
 	struct path path;
 	int error = text || at == AT_FDCWD ? path_from_user(at, text, walk_flags_of(flags), &path)
@@ -18,22 +18,22 @@ static int begin_change(int at, const char __user *text, unsigned flags, struct 
 
 	if (error)
 		return error;
-	*node = path.node;
-	path.node->changed = timespec_of(time_wall_ns());
-	path.node->altered = true;
+	*inode = path.inode;
+	path.inode->changed = timespec_of(time_wall_ns());
+	path.inode->altered = true;
 	return 0;
 }
 
 SYSCALL(fchmodat, int at, const char __user *text, uint32_t mode)
 {
-	struct node *node;
-	int error = begin_change(at, text, 0, &node);
+	struct inode *inode;
+	int error = begin_change(at, text, 0, &inode);
 
 	if (error)
 		return error;
-	if (share_of(node))
-		return share_set_permissions(node, mode);
-	node->mode = (node->mode & MODE_TYPE) | (mode & MODE_PERMISSIONS);
+	if (share_of(inode))
+		return share_chmod(inode, mode);
+	inode->mode = (inode->mode & S_IFMT) | (mode & S_IALLUGO);
 	return 0;
 }
 
@@ -49,15 +49,15 @@ SYSCALL(fchmod, int fd, uint32_t mode)
 
 SYSCALL(fchownat, int at, const char __user *text, uint32_t owner, uint32_t group, unsigned flags)
 {
-	struct node *node;
-	int error = begin_change(at, text, flags, &node);
+	struct inode *inode;
+	int error = begin_change(at, text, flags, &inode);
 
 	if (error)
 		return error;
 	if (owner != KEEP_ID)
-		node->owner = owner;
+		inode->owner = owner;
 	if (group != KEEP_ID)
-		node->group = group;
+		inode->group = group;
 	return 0;
 }
 
@@ -92,20 +92,20 @@ SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user
 	unsigned flags)
 {
 	struct timespec times[2] = { { 0, UTIME_NOW }, { 0, UTIME_NOW } };
-	struct node *node;
+	struct inode *inode;
 
 	if (from && copy_from_user(times, from, sizeof(times)))
 		return -EFAULT;
 	if (!time_is_valid(times[0]) || !time_is_valid(times[1]))
 		return -EINVAL;
 
-	int error = begin_change(at, text, flags, &node);
+	int error = begin_change(at, text, flags, &inode);
 
 	if (error)
 		return error;
-	set_time(&node->accessed, times[0], node->changed);
-	set_time(&node->modified, times[1], node->changed);
-	return share_of(node) ? share_set_times(node, times) : 0;
+	set_time(&inode->accessed, times[0], inode->changed);
+	set_time(&inode->modified, times[1], inode->changed);
+	return share_of(inode) ? share_set_times(inode, times) : 0;
 }
 
 SYSCALL(umask, uint32_t mask)

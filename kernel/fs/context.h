@@ -1,7 +1,7 @@
 /* What the file system keeps for each process, and shares between its own files. */
 #pragma once
 
-#include "kernel/fs/node.h"
+#include "kernel/fs/inode.h"
 
 struct descriptor {
 	struct file *file; /* NULL if free */
@@ -11,9 +11,9 @@ struct descriptor {
 struct fs_context {
 	struct descriptor *descriptors;
 	int capacity;
-	struct node *directory;
+	struct inode *directory;
 	uint32_t umask;
-	struct entry *proc_entry; /* /proc/PID, once somebody has looked for it */
+	struct dentry *proc_dentry; /* /proc/PID, once somebody has looked for it */
 };
 
 /* NULL in a kernel thread. */
@@ -26,7 +26,7 @@ struct file *fd_peek(const struct fs_context *context, int fd);
 int fd_install_new(struct file *file, bool close_on_exec);
 
 /* Opens a node, as a folder if the flags have O_DIRECTORY. Returns 0 or an errno. */
-int file_open_node(struct node *node, unsigned flags, struct file **opened);
+int file_open_inode(struct inode *inode, unsigned flags, struct file **opened);
 
 /* A file with no name, for which stat gives this type. Returns 0 or an errno. */
 int file_create_of_type(uint32_t type, const struct file_ops *ops, unsigned flags,
@@ -52,5 +52,5 @@ static inline bool file_may_write(const struct file *file)
 /* The permissions of a new node, given those that the program asked for. */
 static inline uint32_t masked_permissions(uint32_t mode)
 {
-	return mode & MODE_PERMISSIONS & ~current_fs()->umask;
+	return mode & S_IALLUGO & ~current_fs()->umask;
 }

@@ -107,7 +107,7 @@ static const char *parse_entry(struct cpio_reader *reader, struct cpio_entry *en
 		return "a name is empty or does not end";
 	if (!range_fits(data_at, fields[DATA_BYTES], left))
 		return "it is cut short in a file";
-	if ((fields[MODE] & MODE_TYPE) == MODE_LINK &&
+	if ((fields[MODE] & S_IFMT) == S_IFLNK &&
 	    (!fields[DATA_BYTES] || fields[DATA_BYTES] >= CPIO_NAME_BYTES || !header[data_at]))
 		return "a symbolic link's target is empty or too long";
 

@@ -65,7 +65,7 @@ static void replace(struct fs_context *context, int fd, struct file *file, bool 
 	if (!old)
 		return;
 	if (!(old->flags & O_PATH))
-		lock_drop_all(old->node, context);
+		lock_drop_all(old->inode, context);
 	file_put(old);
 }
 
@@ -77,7 +77,7 @@ struct fs_context *fs_context_create(const struct fs_context *from)
 		kfree(context);
 		return NULL;
 	}
-	context->directory = node_get(from ? from->directory : root_node);
+	context->directory = inode_get(from ? from->directory : root_inode);
 	context->umask = from ? from->umask : FIRST_UMASK;
 	for (int fd = 0; from && fd < from->capacity; fd++)
 		replace(context, fd, from->descriptors[fd].file,
@@ -96,9 +96,9 @@ void fs_context_destroy(struct fs_context *context)
 {
 	for (int fd = 0; fd < context->capacity; fd++)
 		replace(context, fd, NULL, false);
-	if (context->proc_entry)
-		entry_remove_with_children(context->proc_entry);
-	node_put(context->directory);
+	if (context->proc_dentry)
+		dentry_remove_with_children(context->proc_dentry);
+	inode_put(context->directory);
 	kfree(context->descriptors);
 	kfree(context);
 }

@@ -91,6 +91,6 @@ void dev_init(void)
 		ASSERT(!dev_register(devices[i].name, MEMORY_MAJOR, devices[i].minor,
 				     &devices[i].ops, NULL));
 	for (size_t i = 0; i < ARRAY_SIZE(links); i++)
-		ASSERT(!tree_add_link(links[i].path, links[i].target));
-	ASSERT(!tree_add_folder("/dev/shm"));
+		ASSERT(!kernfs_add_link(links[i].path, links[i].target));
+	ASSERT(!kernfs_add_dir("/dev/shm"));
 }

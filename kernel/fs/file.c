@@ -18,17 +18,17 @@
 static const struct file_ops no_ops = { .stream = true };
 
 /* Stands behind all files that have no node of their own. Its reference is never dropped. */
-static struct node nameless_node = {
+static struct inode anonymous_inode = {
 	.mode = 0600,
 	.references = 1,
-	.names = LIST_INIT(nameless_node.names),
-	.entries = LIST_INIT(nameless_node.entries),
+	.names = LIST_INIT(anonymous_inode.names),
+	.dentries = LIST_INIT(anonymous_inode.dentries),
 	.published = true,
 };
 
 static size_t open_files;
 
-static struct file *allocate(struct node *node, const struct file_ops *ops, void *context,
+static struct file *allocate(struct inode *inode, const struct file_ops *ops, void *context,
 			     unsigned flags)
 {
 	bool allowed = open_files < ASSURED_FILES ||
@@ -40,7 +40,7 @@ static struct file *allocate(struct node *node, const struct file_ops *ops, void
 	*file = (struct file){ .ops = ops,
 			       .context = context,
 			       .flags = flags,
-			       .node = node_get(node),
+			       .inode = inode_get(inode),
 			       .references = 1 };
 	list_init(&file->watches);
 	open_files++;
@@ -54,25 +54,25 @@ static int allocation_error(void)
 
 static void discard(struct file *file)
 {
-	node_put(file->node);
+	inode_put(file->inode);
 	kfree(file);
 	open_files--;
 }
 
 struct file *file_create(const struct file_ops *ops, void *context, unsigned flags)
 {
-	return allocate(&nameless_node, ops, context, flags);
+	return allocate(&anonymous_inode, ops, context, flags);
 }
 
 int file_create_of_type(uint32_t type, const struct file_ops *ops, unsigned flags,
 			struct file **file)
 {
-	struct node *node = node_create(type | 0777);
+	struct inode *inode = inode_create(type | 0777);
 
-	if (!node)
+	if (!inode)
 		return -ENOMEM;
-	*file = allocate(node, ops, NULL, flags);
-	node_put(node);
+	*file = allocate(inode, ops, NULL, flags);
+	inode_put(inode);
 	return *file ? 0 : allocation_error();
 }
 
@@ -102,12 +102,12 @@ struct file *file_get(struct file *file)
 void file_put(struct file *file)
 {
 	if (--file->references) {
-		if (file->references == file->in_flight && node_is(file->node, MODE_SOCKET))
+		if (file->references == file->in_flight && inode_is(file->inode, S_IFSOCK))
 			rights_collect();
 		return;
 	}
 	epoll_forget(file);
-	lock_drop_all(file->node, file);
+	lock_drop_all(file->inode, file);
 	if (file->ops->release)
 		file->ops->release(file);
 	discard(file);
@@ -115,26 +115,26 @@ void file_put(struct file *file)
 
 static int check_access(const struct file *file)
 {
-	const struct node *node = file->node;
+	const struct inode *inode = file->inode;
 
 	if (file->flags & O_PATH)
 		return 0;
 	if (file->flags & O_DIRECTORY)
 		return file->flags & (O_ACCMODE | O_CREAT | O_TRUNC) ? -EISDIR : 0;
-	if (node_is(node, MODE_LINK))
+	if (inode_is(inode, S_IFLNK))
 		return -ELOOP;
 	if (!file->ops)
 		return -ENXIO;
-	if (node_is(node, MODE_REGULAR) && ((file_may_read(file) && !file->ops->read) ||
-					    (file_may_write(file) && !file->ops->write)))
+	if (inode_is(inode, S_IFREG) && ((file_may_read(file) && !file->ops->read) ||
+					 (file_may_write(file) && !file->ops->write)))
 		return -EACCES;
 	return 0;
 }
 
-int file_open_node(struct node *node, unsigned flags, struct file **opened)
+int file_open_inode(struct inode *inode, unsigned flags, struct file **opened)
 {
-	const struct file_ops *ops = flags & O_DIRECTORY ? &folder_ops : node->ops;
-	struct file *file = allocate(node, flags & O_PATH ? &no_ops : ops, node->context, flags);
+	const struct file_ops *ops = flags & O_DIRECTORY ? &dir_ops : inode->ops;
+	struct file *file = allocate(inode, flags & O_PATH ? &no_ops : ops, inode->context, flags);
 
 	if (!file)
 		return allocation_error();
@@ -154,15 +154,15 @@ int file_open_node(struct node *node, unsigned flags, struct file **opened)
 static int create_and_open(const struct path *path, unsigned flags, uint32_t mode,
 			   struct file **file)
 {
-	int error = path->as_folder ? -EISDIR : path_check_creation(path);
-	struct node *node;
+	int error = path->as_dir ? -EISDIR : path_check_creation(path);
+	struct inode *inode;
 
 	if (!error)
-		error = path_create_regular(path, masked_permissions(mode), &node);
+		error = path_create_regular(path, masked_permissions(mode), &inode);
 	if (error)
 		return error;
-	error = file_open_node(node, flags, file);
-	node_put(node);
+	error = file_open_inode(inode, flags, file);
+	inode_put(inode);
 	return error;
 }
 
@@ -181,7 +181,7 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 	struct path path;
 	int error = path_walk(at, text, how, &path);
 
-	if (!error && !path.node) {
+	if (!error && !path.inode) {
 		error = create_and_open(&path, flags, mode, file);
 		if (error != -EEXIST || exclusive)
 			return error;
@@ -192,11 +192,11 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 		return error;
 	if (exclusive)
 		return -EEXIST;
-	if (flags & O_DIRECTORY && !node_can_be_entered(path.node))
+	if (flags & O_DIRECTORY && !inode_can_be_entered(path.inode))
 		return -ENOTDIR;
-	if (path.as_folder || node_is(path.node, MODE_FOLDER))
+	if (path.as_dir || inode_is(path.inode, S_IFDIR))
 		flags |= O_DIRECTORY;
-	return file_open_node(path.node, flags, file);
+	return file_open_inode(path.inode, flags, file);
 }
 
 int file_open(const char *path, unsigned flags, struct file **file)
@@ -232,14 +232,14 @@ SYSCALL(memfd_create, const char __user *name, unsigned flags)
 	if (flags & ~(MFD_CLOEXEC | MFD_ALLOW_SEALING))
 		return -EINVAL;
 
-	struct node *node = node_create_regular(0777, NULL, 0);
+	struct inode *inode = inode_create_regular(0777, NULL, 0);
 	struct file *file;
 
-	if (!node)
+	if (!inode)
 		return -ENOMEM;
 
-	int error = file_open_node(node, O_RDWR, &file);
+	int error = file_open_inode(inode, O_RDWR, &file);
 
-	node_put(node);
+	inode_put(inode);
 	return error ? error : fd_install_new(file, flags & MFD_CLOEXEC);
 }

@@ -32,10 +32,10 @@
 #define POLLRDHUP 0x2000
 
 struct file;
-struct node;
+struct inode;
 struct poll_source;
 struct store;
-struct vector;
+struct iov_iter;
 struct vm_object;
 
 /* Every method is optional and may sleep, but for poll. */
@@ -46,8 +46,8 @@ struct file_ops {
 	ssize_t (*read)(struct file *file, void __user *to, size_t bytes, uint64_t offset);
 	ssize_t (*write)(struct file *file, const void __user *from, size_t bytes, uint64_t offset);
 	/* For a stream that must see all the pieces of one readv or writev together. */
-	ssize_t (*read_vector)(struct file *file, struct vector *to);
-	ssize_t (*write_vector)(struct file *file, struct vector *from);
+	ssize_t (*read_iter)(struct file *file, struct iov_iter *to);
+	ssize_t (*write_iter)(struct file *file, struct iov_iter *from);
 	/* For stat and SEEK_END. */
 	uint64_t (*size)(struct file *file);
 	long (*ioctl)(struct file *file, uint32_t request, void __user *argument);
@@ -68,7 +68,7 @@ struct file {
 	struct poll_source *source; /* a file with a poll method must have one */
 
 	/* The file system's own. */
-	struct node *node;
+	struct inode *inode;
 	uint64_t position;
 	size_t references;
 	size_t in_flight;    /* how many of them wait in sockets */

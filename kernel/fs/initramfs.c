@@ -1,6 +1,6 @@
 /* Fills the root from the initramfs. Files' bytes are not copied: they stay in the archive. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/cpio.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
@@ -21,7 +21,7 @@ enum rank {
 struct linked_file {
 	struct linked_file *next;
 	struct cpio_entry first;
-	struct node *node;
+	struct inode *inode;
 };
 
 static struct linked_file *linked_files;
@@ -32,83 +32,83 @@ static void forget_linked_files(void)
 		struct linked_file *file = linked_files;
 
 		linked_files = file->next;
-		node_put(file->node);
+		inode_put(file->inode);
 		kfree(file);
 	}
 }
 
-static struct node *find_linked_file(const struct cpio_entry *entry)
+static struct inode *find_linked_file(const struct cpio_entry *entry)
 {
 	for (const struct linked_file *file = linked_files; file; file = file->next)
 		if (file->first.inode == entry->inode && file->first.major == entry->major &&
 		    file->first.minor == entry->minor)
-			return file->node;
+			return file->inode;
 	return NULL;
 }
 
 /* Any one of a file's names may carry its bytes; cpio gives them to the last. */
-static struct node *link_again(struct node *node, const struct cpio_entry *entry)
+static struct inode *link_again(struct inode *inode, const struct cpio_entry *entry)
 {
 	if (entry->bytes) {
 		struct store *store = store_create(entry->data, entry->bytes);
 
 		if (!store)
 			return NULL;
-		vm_object_put(store_object(node->store));
-		node->store = store;
+		vm_object_put(store_object(inode->store));
+		inode->store = store;
 	}
-	return node_get(node);
+	return inode_get(inode);
 }
 
-static struct node *create_regular(const struct cpio_entry *entry)
+static struct inode *create_regular(const struct cpio_entry *entry)
 {
-	struct node *node = entry->links > 1 ? find_linked_file(entry) : NULL;
+	struct inode *inode = entry->links > 1 ? find_linked_file(entry) : NULL;
 
-	if (node)
-		return link_again(node, entry);
-	node = node_create_regular(0, entry->data, entry->bytes);
-	if (!node || entry->links <= 1)
-		return node;
+	if (inode)
+		return link_again(inode, entry);
+	inode = inode_create_regular(0, entry->data, entry->bytes);
+	if (!inode || entry->links <= 1)
+		return inode;
 
 	struct linked_file *file = kmalloc(sizeof(*file));
 
 	if (!file) {
-		node_put(node);
+		inode_put(inode);
 		return NULL;
 	}
-	*file = (struct linked_file){ linked_files, *entry, node_get(node) };
+	*file = (struct linked_file){ linked_files, *entry, inode_get(inode) };
 	linked_files = file;
-	return node;
+	return inode;
 }
 
-static struct node *create(const struct cpio_entry *entry)
+static struct inode *create(const struct cpio_entry *entry)
 {
-	switch (entry->mode & MODE_TYPE) {
-	case MODE_REGULAR:
+	switch (entry->mode & S_IFMT) {
+	case S_IFREG:
 		return create_regular(entry);
-	case MODE_LINK:
-		return node_create_link(entry->data, entry->bytes);
+	case S_IFLNK:
+		return inode_create_link(entry->data, entry->bytes);
 	default:
-		return node_create(entry->mode & MODE_TYPE);
+		return inode_create(entry->mode & S_IFMT);
 	}
 }
 
-static void set_details(struct node *node, const struct cpio_entry *entry)
+static void set_details(struct inode *inode, const struct cpio_entry *entry)
 {
-	node->mode = entry->mode & (MODE_TYPE | MODE_PERMISSIONS);
-	node->accessed = node->modified = (struct timespec){ entry->modified_s, 0 };
+	inode->mode = entry->mode & (S_IFMT | S_IALLUGO);
+	inode->accessed = inode->modified = (struct timespec){ entry->modified_s, 0 };
 }
 
 /* A folder or a link only leads to other members, and must not hide a folder of the root's. */
 static bool gives_way(const struct cpio_entry *entry, enum rank rank)
 {
-	uint32_t type = entry->mode & MODE_TYPE;
-	bool leads_on = type == MODE_FOLDER || type == MODE_LINK;
+	uint32_t type = entry->mode & S_IFMT;
+	bool leads_on = type == S_IFDIR || type == S_IFLNK;
 	struct path path;
 
 	return rank == BEFORE_ROOT && leads_on &&
-	       !path_walk(AT_FDCWD, entry->name, WALK_FOLLOW, &path) && path.node->remote &&
-	       node_is(path.node, MODE_FOLDER);
+	       !path_walk(AT_FDCWD, entry->name, WALK_FOLLOW, &path) && path.inode->backing &&
+	       inode_is(path.inode, S_IFDIR);
 }
 
 static bool is_in_the_way(int error)
@@ -119,36 +119,36 @@ static bool is_in_the_way(int error)
 /* Devices, sockets, and whatever would stand in the place of the kernel's nodes are left out. */
 static int unpack(const struct cpio_entry *entry, enum rank rank)
 {
-	uint32_t type = entry->mode & MODE_TYPE;
+	uint32_t type = entry->mode & S_IFMT;
 	struct path path;
 
-	if (type != MODE_REGULAR && type != MODE_FOLDER && type != MODE_LINK && type != MODE_FIFO)
+	if (type != S_IFREG && type != S_IFDIR && type != S_IFLNK && type != S_IFIFO)
 		return 0;
 	if (gives_way(entry, rank))
 		return 0;
 
-	int error = path_walk(AT_FDCWD, entry->name, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_FOLDERS,
-			      &path);
+	int error =
+		path_walk(AT_FDCWD, entry->name, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_DIRS, &path);
 
 	/* The image only fills gaps. The root's links may lead two of its names to one place. */
-	if (rank == BEHIND_ROOT && (error ? is_in_the_way(error) : path.node != NULL))
+	if (rank == BEHIND_ROOT && (error ? is_in_the_way(error) : path.inode != NULL))
 		return 0;
 	if (error)
 		return error;
-	if (path.node ? path.node->published || !path.entry : path.folder->sealed)
+	if (path.inode ? path.inode->published || !path.dentry : path.dir->sealed)
 		return 0;
-	if (path.node && node_is(path.node, MODE_FOLDER) && type == MODE_FOLDER) {
-		set_details(path.node, entry);
+	if (path.inode && inode_is(path.inode, S_IFDIR) && type == S_IFDIR) {
+		set_details(path.inode, entry);
 		return 0;
 	}
 
-	struct node *node = create(entry);
+	struct inode *inode = create(entry);
 
-	if (node)
-		set_details(node, entry);
-	if (path.node)
-		entry_remove_with_children(path.entry);
-	return entry_add_new(path.folder, path.name, node);
+	if (inode)
+		set_details(inode, entry);
+	if (path.inode)
+		dentry_remove_with_children(path.dentry);
+	return dentry_add_new(path.dir, path.name, inode);
 }
 
 static const char *cause_of(int error)
@@ -185,7 +185,7 @@ static void find_table(struct cpio_reader reader, struct cpio_entry *table)
 
 static int unpack_all(struct cpio_reader reader)
 {
-	enum rank rank = root_node->remote ? BEHIND_ROOT : NO_ROOT;
+	enum rank rank = root_inode->backing ? BEHIND_ROOT : NO_ROOT;
 	struct cpio_entry entry;
 	unsigned current_archive = 0;
 	int result;
@@ -195,7 +195,7 @@ static int unpack_all(struct cpio_reader reader)
 			forget_linked_files();
 		current_archive = reader.archive;
 		if (is_table(&entry)) {
-			rank = root_node->remote ? BEFORE_ROOT : NO_ROOT;
+			rank = root_inode->backing ? BEFORE_ROOT : NO_ROOT;
 			continue;
 		}
 		result = unpack(&entry, rank);
@@ -218,9 +218,9 @@ int initramfs_unpack(const void *archive, size_t bytes)
 
 	find_table(reader, &table);
 
-	int error = exports_attach(table.data, table.bytes, ATTACH_FIRST);
+	int error = v9fs_mount_all(table.data, table.bytes, MOUNT_EARLY);
 
 	if (!error)
 		error = unpack_all(reader);
-	return error ? error : exports_attach(table.data, table.bytes, ATTACH_LAST);
+	return error ? error : v9fs_mount_all(table.data, table.bytes, MOUNT_LATE);
 }

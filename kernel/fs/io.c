@@ -1,7 +1,7 @@
 /* Reading, writing and seeking: from the system calls to a file's methods. */
 #include "kernel/arch/layout.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/vector.h"
+#include "kernel/fs/iov_iter.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
@@ -54,8 +54,8 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 static ssize_t move_at_position(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
 	struct file *file = transfer->file;
-	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->node->store;
-	uint64_t offset = appends ? store_size(file->node->store) : *transfer->position;
+	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->inode->store;
+	uint64_t offset = appends ? store_size(file->inode->store) : *transfer->position;
 
 	if (!range_fits(offset, bytes, INT64_MAX))
 		return -EINVAL;
@@ -72,15 +72,15 @@ static ssize_t move_at_position(const struct transfer *transfer, void __user *bu
 /* An ordinary file's methods may sleep, and its users must not take the same place meanwhile. */
 static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
-	struct node *node = transfer->file->node;
+	struct inode *inode = transfer->file->inode;
 
-	if (!node->store)
+	if (!inode->store)
 		return move_at_position(transfer, buffer, bytes);
-	mutex_lock(&node->transfer_lock);
+	mutex_lock(&inode->transfer_lock);
 
 	ssize_t count = move_at_position(transfer, buffer, bytes);
 
-	mutex_unlock(&node->transfer_lock);
+	mutex_unlock(&inode->transfer_lock);
 	return count;
 }
 
@@ -134,11 +134,11 @@ SYSCALL(pwrite64, int fd, void __user *from, size_t bytes, uint64_t offset)
 }
 
 /* Makes one write of the pieces, so that a pipe or an attribute gets a line of stdio's whole. */
-static ssize_t write_gathered(const struct transfer *transfer, struct vector *vector)
+static ssize_t write_gathered(const struct transfer *transfer, struct iov_iter *iter)
 {
-	size_t total = vector->left_bytes;
+	size_t total = iter->left_bytes;
 	char *buffer = kmalloc(total);
-	ssize_t result = buffer ? vector_read(vector, buffer, total) : -ENOMEM;
+	ssize_t result = buffer ? iov_iter_read(iter, buffer, total) : -ENOMEM;
 
 	if (!result)
 		result = move_from_kernel(transfer, buffer, total);
@@ -153,20 +153,20 @@ static bool would_wait_to_read(const struct transfer *transfer)
 	return transfer->direction == READ && file->ops->poll && !(file->ops->poll(file) & POLLIN);
 }
 
-static ssize_t move_pieces(const struct transfer *transfer, struct vector *vector)
+static ssize_t move_pieces(const struct transfer *transfer, struct iov_iter *iter)
 {
-	const struct iovec *pieces = vector->pieces;
+	const struct iovec *pieces = iter->pieces;
 	struct file *file = transfer->file;
 	ssize_t done = 0;
 
-	if (transfer->direction == READ && file->ops->read_vector)
-		return file->ops->read_vector(file, vector);
-	if (transfer->direction == WRITE && file->ops->write_vector)
-		return file->ops->write_vector(file, vector);
-	if (transfer->direction == WRITE && vector->left_bytes && vector->left_bytes <= PAGE_BYTES)
-		return write_gathered(transfer, vector);
+	if (transfer->direction == READ && file->ops->read_iter)
+		return file->ops->read_iter(file, iter);
+	if (transfer->direction == WRITE && file->ops->write_iter)
+		return file->ops->write_iter(file, iter);
+	if (transfer->direction == WRITE && iter->left_bytes && iter->left_bytes <= PAGE_BYTES)
+		return write_gathered(transfer, iter);
 
-	for (size_t i = 0; i < vector->count && !(done && would_wait_to_read(transfer)); i++) {
+	for (size_t i = 0; i < iter->count && !(done && would_wait_to_read(transfer)); i++) {
 		ssize_t moved = pieces[i].bytes
 					? move_for_user(transfer, pieces[i].base, pieces[i].bytes)
 					: 0;
@@ -180,47 +180,47 @@ static ssize_t move_pieces(const struct transfer *transfer, struct vector *vecto
 	return done;
 }
 
-static long move_vector(int fd, enum direction direction, const struct iovec __user *pieces,
-			size_t count, uint64_t *position)
+static long move_iter(int fd, enum direction direction, const struct iovec __user *pieces,
+		      size_t count, uint64_t *position)
 {
 	struct transfer transfer;
-	struct vector vector;
+	struct iov_iter iter;
 	long result = begin(&transfer, fd, direction, position);
 
 	if (result)
 		return result;
-	result = vector_from_user(&vector, pieces, count);
+	result = iov_iter_from_user(&iter, pieces, count);
 	if (!result)
-		result = move_pieces(&transfer, &vector);
-	kfree(vector.pieces);
+		result = move_pieces(&transfer, &iter);
+	kfree(iter.pieces);
 	file_put(transfer.file);
 	return result;
 }
 
-SYSCALL(readv, int fd, const struct iovec __user *vector, size_t count)
+SYSCALL(readv, int fd, const struct iovec __user *iter, size_t count)
 {
-	return move_vector(fd, READ, vector, count, NULL);
+	return move_iter(fd, READ, iter, count, NULL);
 }
 
-SYSCALL(writev, int fd, const struct iovec __user *vector, size_t count)
+SYSCALL(writev, int fd, const struct iovec __user *iter, size_t count)
 {
-	return move_vector(fd, WRITE, vector, count, NULL);
+	return move_iter(fd, WRITE, iter, count, NULL);
 }
 
-SYSCALL(preadv, int fd, const struct iovec __user *vector, size_t count, uint64_t offset)
+SYSCALL(preadv, int fd, const struct iovec __user *iter, size_t count, uint64_t offset)
 {
-	return move_vector(fd, READ, vector, count, &offset);
+	return move_iter(fd, READ, iter, count, &offset);
 }
 
-SYSCALL(pwritev, int fd, const struct iovec __user *vector, size_t count, uint64_t offset)
+SYSCALL(pwritev, int fd, const struct iovec __user *iter, size_t count, uint64_t offset)
 {
-	return move_vector(fd, WRITE, vector, count, &offset);
+	return move_iter(fd, WRITE, iter, count, &offset);
 }
 
 /* The source is an ordinary file; for any other, EINVAL sends programs to read and write. */
 static ssize_t send(const struct transfer *out, const struct transfer *in, size_t bytes)
 {
-	struct store *store = in->file->node->store;
+	struct store *store = in->file->inode->store;
 
 	if (!store)
 		return -EINVAL;

@@ -33,7 +33,7 @@ struct flock {
 
 /* The owner keeps the node open for as long as it has a lock on it. */
 struct lock {
-	const struct node *node;
+	const struct inode *inode;
 	const void *owner;
 	int process; /* NO_PROCESS if an open file owns it */
 	bool is_flock;
@@ -49,7 +49,7 @@ static struct wait_queue changed;
 /* Whether they are of one kind on one node, and at most `reach` bytes short of overlapping. */
 static bool meet(const struct lock *a, const struct lock *b, unsigned reach)
 {
-	return a->node == b->node && a->is_flock == b->is_flock && a->first <= b->last + reach &&
+	return a->inode == b->inode && a->is_flock == b->is_flock && a->first <= b->last + reach &&
 	       b->first <= a->last + reach;
 }
 
@@ -135,10 +135,10 @@ static int apply(struct lock range)
 	return 0;
 }
 
-void lock_drop_all(const struct node *node, const void *owner)
+void lock_drop_all(const struct inode *inode, const void *owner)
 {
 	list_for_each_safe(lock, &held, struct lock, link)
-		if (lock->node == node && lock->owner == owner)
+		if (lock->inode == inode && lock->owner == owner)
 			drop(lock);
 }
 
@@ -183,7 +183,7 @@ static int wait_until_free(struct lock *wanted, bool may_wait)
 /* A change of type lets go first, as on Linux. */
 static int flock(struct file *file, int type, bool may_wait)
 {
-	struct lock wanted = { .node = file->node,
+	struct lock wanted = { .inode = file->inode,
 			       .owner = file,
 			       .process = NO_PROCESS,
 			       .is_flock = true,
@@ -256,7 +256,7 @@ static int control(struct file *file, int fd, int command, void __user *argument
 	if (copy_from_user(&asked, argument, sizeof(asked)))
 		return -EFAULT;
 
-	struct lock wanted = { .node = file->node,
+	struct lock wanted = { .inode = file->inode,
 			       .owner = by_file ? (void *)file : (void *)current_fs(),
 			       .process = by_file ? NO_PROCESS : current_process()->id,
 			       .type = asked.type };

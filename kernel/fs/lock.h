@@ -3,7 +3,7 @@
 
 #include "kernel/lib/base.h"
 
-struct node;
+struct inode;
 
 enum {
 	F_GETLK = 5,
@@ -18,4 +18,4 @@ enum {
 int lock_control(int fd, int command, void __user *argument);
 
 /* Drops what an open file, or a process's fs_context, holds on the node. Never sleeps. */
-void lock_drop_all(const struct node *node, const void *owner);
+void lock_drop_all(const struct inode *inode, const void *owner);

@@ -1,6 +1,6 @@
 /* The system calls that make, remove and change names. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -12,18 +12,18 @@
 
 #define WALK_NEW_NAME (WALK_NAME | WALK_MAY_LACK)
 
-static int check_new_name(const struct path *path, bool for_folder)
+static int check_new_name(const struct path *path, bool for_dir)
 {
 	int error = path_check_creation(path);
 
-	return !error && path->as_folder && !for_folder ? -ENOENT : error;
+	return !error && path->as_dir && !for_dir ? -ENOENT : error;
 }
 
-static int find_new_name(int at, const char __user *text, bool for_folder, struct path *path)
+static int find_new_name(int at, const char __user *text, bool for_dir, struct path *path)
 {
 	int error = path_from_user(at, text, WALK_NEW_NAME, path);
 
-	return error ? error : check_new_name(path, for_folder);
+	return error ? error : check_new_name(path, for_dir);
 }
 
 SYSCALL(mkdirat, int at, const char __user *text, uint32_t mode)
@@ -33,10 +33,10 @@ SYSCALL(mkdirat, int at, const char __user *text, uint32_t mode)
 
 	if (error)
 		return error;
-	if (share_of(path.folder))
-		return share_make_folder(path.folder, path.name, masked_permissions(mode));
-	return entry_add_new(path.folder, path.name,
-			     node_create(MODE_FOLDER | masked_permissions(mode)));
+	if (share_of(path.dir))
+		return share_mkdir(path.dir, path.name, masked_permissions(mode));
+	return dentry_add_new(path.dir, path.name,
+			      inode_create(S_IFDIR | masked_permissions(mode)));
 }
 
 SYSCALL(mkdir, const char __user *text, uint32_t mode)
@@ -47,20 +47,20 @@ SYSCALL(mkdir, const char __user *text, uint32_t mode)
 /* Devices come only from their drivers. FIFOs and sockets stay in memory, even in a share. */
 SYSCALL(mknodat, int at, const char __user *text, uint32_t mode)
 {
-	uint32_t type = mode & MODE_TYPE, permissions = masked_permissions(mode);
+	uint32_t type = mode & S_IFMT, permissions = masked_permissions(mode);
 	struct path path;
-	struct node *node;
+	struct inode *inode;
 	int error = find_new_name(at, text, false, &path);
 
 	if (error)
 		return error;
-	if (type == MODE_FIFO || type == MODE_SOCKET)
-		return entry_add_new(path.folder, path.name, node_create(type | permissions));
-	if (type && type != MODE_REGULAR)
+	if (type == S_IFIFO || type == S_IFSOCK)
+		return dentry_add_new(path.dir, path.name, inode_create(type | permissions));
+	if (type && type != S_IFREG)
 		return -EPERM;
-	error = path_create_regular(&path, permissions, &node);
+	error = path_create_regular(&path, permissions, &inode);
 	if (!error)
-		node_put(node);
+		inode_put(inode);
 	return error;
 }
 
@@ -77,10 +77,10 @@ SYSCALL(symlinkat, const char __user *target, int at, const char __user *text)
 
 	if (!error)
 		error = *copy ? find_new_name(at, text, false, &path) : -ENOENT;
-	if (!error && share_of(path.folder))
-		error = share_make_link(path.folder, path.name, copy);
+	if (!error && share_of(path.dir))
+		error = share_symlink(path.dir, path.name, copy);
 	else if (!error)
-		error = entry_add_new(path.folder, path.name, node_create_link(copy, strlen(copy)));
+		error = dentry_add_new(path.dir, path.name, inode_create_link(copy, strlen(copy)));
 	kfree(copy);
 	return error;
 }
@@ -91,23 +91,23 @@ SYSCALL(symlink, const char __user *target, const char __user *text)
 }
 
 /* Writes at most PATH_BYTES. Returns the length or an errno. */
-static ssize_t describe_link(struct node *link, char *to)
+static ssize_t describe_link(struct inode *link, char *to)
 {
 	if (!link->follow)
 		return snprintf(to, PATH_BYTES, "%s", link->target);
 
-	const struct node *node = link->follow(link);
+	const struct inode *inode = link->follow(link);
 
-	if (!node)
+	if (!inode)
 		return -ENOENT;
-	if (node_parent(node))
-		return node_path(node, to, PATH_BYTES);
+	if (inode_parent(inode))
+		return inode_path(inode, to, PATH_BYTES);
 
-	const char *kind = node_is(node, MODE_FIFO)	? "pipe"
-			   : node_is(node, MODE_SOCKET) ? "socket"
-							: "unnamed";
+	const char *kind = inode_is(inode, S_IFIFO)    ? "pipe"
+			   : inode_is(inode, S_IFSOCK) ? "socket"
+						       : "unnamed";
 
-	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, node->number);
+	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, inode->number);
 }
 
 SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
@@ -117,11 +117,11 @@ SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
 
 	if (error)
 		return error;
-	if (!node_is(path.node, MODE_LINK))
+	if (!inode_is(path.inode, S_IFLNK))
 		return -EINVAL;
 
 	char *target = kmalloc(PATH_BYTES);
-	ssize_t length = target ? describe_link(path.node, target) : -ENOMEM;
+	ssize_t length = target ? describe_link(path.inode, target) : -ENOMEM;
 
 	length = MIN(length, size);
 	if (length > 0)
@@ -136,24 +136,24 @@ SYSCALL(readlink, const char __user *text, char __user *to, int size)
 }
 
 /* Whether a program may take the name away from a node that it takes for a folder, or for none. */
-static int check_removal(const struct path *path, bool folder)
+static int check_removal(const struct path *path, bool dir)
 {
-	bool is_folder = node_is(path->node, MODE_FOLDER);
+	bool is_dir = inode_is(path->inode, S_IFDIR);
 
-	if (is_folder && !folder)
+	if (is_dir && !dir)
 		return -EISDIR;
-	if (!is_folder && (folder || path->as_folder))
+	if (!is_dir && (dir || path->as_dir))
 		return -ENOTDIR;
-	if (!path->entry)
+	if (!path->dentry)
 		return -EBUSY;
-	return path->node->published ? -EPERM : 0;
+	return path->inode->published ? -EPERM : 0;
 }
 
 /* In a share the host has the last word, as cached entries may be out of date. */
-static bool has_children(const struct node *node)
+static bool has_children(const struct inode *inode)
 {
-	list_for_each(entry, &node->entries, struct entry, in_folder)
-		if (!share_of(entry->node) || !entry_is_cached(entry))
+	list_for_each(dentry, &inode->dentries, struct dentry, in_dir)
+		if (!share_of(dentry->inode) || !dentry_is_cached(dentry))
 			return true;
 	return false;
 }
@@ -168,11 +168,11 @@ SYSCALL(unlinkat, int at, const char __user *text, unsigned flags)
 		error = check_removal(&path, flags);
 	if (error)
 		return error;
-	if (has_children(path.node))
+	if (has_children(path.inode))
 		return -ENOTEMPTY;
-	if (share_of(path.node))
-		return share_remove(path.folder, path.name, flags);
-	entry_remove(path.entry);
+	if (share_of(path.inode))
+		return share_unlink(path.dir, path.name, flags);
+	dentry_remove(path.dentry);
 	return 0;
 }
 
@@ -209,11 +209,11 @@ static int find_old_and_new(int old_at, const char __user *old_text, unsigned ol
 }
 
 /* Each share is a file system of its own. What only memory can hold may have a name anywhere. */
-static bool crosses_over(const struct node *node, const struct path *to)
+static bool crosses_over(const struct inode *inode, const struct path *to)
 {
-	if (node_is(node, MODE_FIFO) || node_is(node, MODE_SOCKET))
-		return to->node && share_of(to->node);
-	return share_of(node) != share_of(to->folder);
+	if (inode_is(inode, S_IFIFO) || inode_is(inode, S_IFSOCK))
+		return to->inode && share_of(to->inode);
+	return share_of(inode) != share_of(to->dir);
 }
 
 SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
@@ -231,17 +231,17 @@ SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char 
 		error = check_new_name(&new, false);
 	if (error)
 		return error;
-	if (node_is(old.node, MODE_FOLDER))
+	if (inode_is(old.inode, S_IFDIR))
 		return -EPERM;
-	if (old.node->published || crosses_over(old.node, &new))
+	if (old.inode->published || crosses_over(old.inode, &new))
 		return -EXDEV;
-	if (!node_parent(old.node))
+	if (!inode_parent(old.inode))
 		return -ENOENT;
-	if (share_of(old.node))
-		return share_add_name(new.folder, new.name, old.node);
+	if (share_of(old.inode))
+		return share_link(new.dir, new.name, old.inode);
 	/* Its first name must not be forgotten now, and come back from the host as another node. */
-	old.node->altered = true;
-	return entry_add(new.folder, new.name, old.node);
+	old.inode->altered = true;
+	return dentry_add(new.dir, new.name, old.inode);
 }
 
 SYSCALL(link, const char __user *old_text, const char __user *new_text)
@@ -251,20 +251,20 @@ SYSCALL(link, const char __user *old_text, const char __user *new_text)
 
 static int check_rename(const struct path *old, const struct path *new)
 {
-	bool folder = node_is(old->node, MODE_FOLDER);
-	int error = check_removal(old, folder);
+	bool dir = inode_is(old->inode, S_IFDIR);
+	int error = check_removal(old, dir);
 
 	if (!error)
-		error = new->node ? check_removal(new, folder) : check_new_name(new, folder);
-	if (error || old->node == new->node)
+		error = new->inode ? check_removal(new, dir) : check_new_name(new, dir);
+	if (error || old->inode == new->inode)
 		return error;
-	if (node_contains(old->node, new->folder))
+	if (inode_contains(old->inode, new->dir))
 		return -EINVAL;
-	if (crosses_over(old->node, new))
+	if (crosses_over(old->inode, new))
 		return -EXDEV;
-	if (!new->node)
+	if (!new->inode)
 		return 0;
-	return has_children(new->node) ? -ENOTEMPTY : 0;
+	return has_children(new->inode) ? -ENOTEMPTY : 0;
 }
 
 SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
@@ -278,19 +278,19 @@ SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const ch
 	int error = find_old_and_new(old_at, old_text, WALK_NAME, new_at, new_text, &old, &new);
 
 	if (!error)
-		error = flags && new.node ? -EEXIST : check_rename(&old, &new);
-	if (error || old.node == new.node)
+		error = flags && new.inode ? -EEXIST : check_rename(&old, &new);
+	if (error || old.inode == new.inode)
 		return error;
-	if (share_of(old.node))
-		return share_rename(old.folder, old.name, new.folder, new.name);
+	if (share_of(old.inode))
+		return share_rename(old.dir, old.name, new.dir, new.name);
 
 	/* The one step that can fail comes first. */
-	error = entry_add(new.folder, new.name, old.node);
+	error = dentry_add(new.dir, new.name, old.inode);
 	if (error)
 		return error;
-	if (new.entry)
-		entry_remove(new.entry);
-	entry_remove(old.entry);
+	if (new.dentry)
+		dentry_remove(new.dentry);
+	dentry_remove(old.dentry);
 	return 0;
 }
 

@@ -4,8 +4,8 @@
  */
 #include "kernel/fs/path.h"
 
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
@@ -13,20 +13,20 @@
 
 #define TRY_LIMIT 4096 /* reached only if names leave the cache as fast as they come */
 
-static void jump(struct path *path, struct node *node, bool as_folder)
+static void jump(struct path *path, struct inode *inode, bool as_dir)
 {
-	path->node = node;
-	path->entry = NULL;
-	path->as_folder = as_folder;
+	path->inode = inode;
+	path->dentry = NULL;
+	path->as_dir = as_dir;
 }
 
 static int start(int at, const char *text, struct path *path)
 {
 	const struct fs_context *context = current_fs();
 
-	path->folder = NULL;
+	path->dir = NULL;
 	if (text[0] == '/' || !context) {
-		jump(path, root_node, true);
+		jump(path, root_inode, true);
 	} else if (at == AT_FDCWD) {
 		jump(path, context->directory, true);
 	} else {
@@ -34,19 +34,19 @@ static int start(int at, const char *text, struct path *path)
 
 		if (!file)
 			return -EBADF;
-		jump(path, file->node, file->flags & O_DIRECTORY);
+		jump(path, file->inode, file->flags & O_DIRECTORY);
 	}
 	return 0;
 }
 
-static int make_missing_folder(struct path *path)
+static int make_missing_dir(struct path *path)
 {
-	int error = entry_add_new(path->folder, path->name, node_create(MODE_FOLDER | 0755));
+	int error = dentry_add_new(path->dir, path->name, inode_create(S_IFDIR | 0755));
 
 	if (error)
 		return error;
-	path->node = entry_find(path->folder, path->name)->node;
-	path->node->sealed = path->node->published = path->folder->sealed;
+	path->inode = dentry_find(path->dir, path->name)->inode;
+	path->inode->sealed = path->inode->published = path->dir->sealed;
 	return 0;
 }
 
@@ -55,46 +55,46 @@ static int step(struct path *path, const char *name, size_t length, unsigned how
 {
 	int error = 0;
 
-	if (!path->node)
-		error = how & WALK_MAKE_FOLDERS ? make_missing_folder(path) : -ENOENT;
+	if (!path->inode)
+		error = how & WALK_MAKE_DIRS ? make_missing_dir(path) : -ENOENT;
 	if (error)
 		return error;
 
-	struct node *folder = path->node;
-	bool gets_first_child = how & WALK_MAKE_FOLDERS && folder->sealed;
+	struct inode *dir = path->inode;
+	bool gets_first_child = how & WALK_MAKE_DIRS && dir->sealed;
 
-	if (!node_can_be_entered(folder) && !gets_first_child)
+	if (!inode_can_be_entered(dir) && !gets_first_child)
 		return -ENOTDIR;
 	if (length >= NAME_BYTES)
 		return -ENAMETOOLONG;
 	memcpy(path->name, name, length);
 	path->name[length] = '\0';
-	path->folder = folder;
+	path->dir = dir;
 
 	if (!strcmp(path->name, ".") || !strcmp(path->name, "..")) {
-		jump(path, length == 1 ? folder : node_parent(folder), true);
-		return path->node ? 0 : -ENOENT;
+		jump(path, length == 1 ? dir : inode_parent(dir), true);
+		return path->inode ? 0 : -ENOENT;
 	}
-	if (folder->populate)
-		folder->populate(folder);
-	error = folder->remote ? export_look_up(folder, path->name, path->walk) : 0;
+	if (dir->populate)
+		dir->populate(dir);
+	error = dir->backing ? v9fs_lookup(dir, path->name, path->walk) : 0;
 	if (error)
 		return error;
-	path->entry = entry_find(folder, path->name);
-	path->node = path->entry ? path->entry->node : NULL;
-	path->as_folder = false;
+	path->dentry = dentry_find(dir, path->name);
+	path->inode = path->dentry ? path->dentry->inode : NULL;
+	path->as_dir = false;
 	return 0;
 }
 
 /* Moves to where a link's text starts, and gives that text. */
 static const char *enter_link(struct path *path)
 {
-	struct node *link = path->node;
+	struct inode *link = path->inode;
 
 	if (link->follow)
 		jump(path, link->follow(link), false);
 	else
-		jump(path, link->target[0] == '/' ? root_node : path->folder, true);
+		jump(path, link->target[0] == '/' ? root_inode : path->dir, true);
 	return link->target;
 }
 
@@ -114,7 +114,7 @@ static bool follows_link(const char *rest, unsigned how)
 
 static int walk(const char *text, unsigned how, struct path *path)
 {
-	const char *pending[LINK_LIMIT]; /* the rest of each text that a link interrupted */
+	const char *pending[MAXSYMLINKS]; /* the rest of each text that a link interrupted */
 	size_t depth = 0, links = 0;
 
 	while (*text || depth) {
@@ -122,7 +122,7 @@ static int walk(const char *text, unsigned how, struct path *path)
 			text = pending[--depth];
 		if (*text == '/') {
 			text = skip_slashes(text);
-			path->as_folder = true;
+			path->as_dir = true;
 			continue;
 		}
 
@@ -135,15 +135,15 @@ static int walk(const char *text, unsigned how, struct path *path)
 
 		if (error)
 			return error;
-		if (!path->node || !node_is(path->node, MODE_LINK) ||
+		if (!path->inode || !inode_is(path->inode, S_IFLNK) ||
 		    !(depth || follows_link(text, how)))
 			continue;
-		if (links++ == LINK_LIMIT)
+		if (links++ == MAXSYMLINKS)
 			return -ELOOP;
 		if (*text)
 			pending[depth++] = text;
 		text = enter_link(path);
-		if (!path->node)
+		if (!path->inode)
 			return -ENOENT;
 	}
 	return 0;
@@ -161,16 +161,16 @@ static int try_walk(int at, const char *text, unsigned how, struct path *path)
 		error = walk(text, how, path);
 	if (error)
 		return error;
-	if (!path->node)
+	if (!path->inode)
 		return how & WALK_MAY_LACK ? 0 : -ENOENT;
-	if (path->as_folder && !(how & WALK_NAME) && !node_can_be_entered(path->node))
+	if (path->as_dir && !(how & WALK_NAME) && !inode_can_be_entered(path->inode))
 		return -ENOTDIR;
-	return how & WALK_TO_REMOVE && path->node->remote ? export_find_a_child(path->node) : 0;
+	return how & WALK_TO_REMOVE && path->inode->backing ? v9fs_find_a_child(path->inode) : 0;
 }
 
 int path_walk_all(const struct route *routes, size_t count)
 {
-	uint64_t number = export_begin_walk();
+	uint64_t number = v9fs_begin_walk();
 	int error = -EAGAIN;
 
 	for (unsigned tries = 0; error == -EAGAIN && tries < TRY_LIMIT; tries++) {
@@ -213,24 +213,24 @@ int path_from_user(int at, const char __user *text, unsigned how, struct path *p
 
 int path_check_creation(const struct path *path)
 {
-	if (path->node)
+	if (path->inode)
 		return -EEXIST;
-	if (!node_parent(path->folder))
+	if (!inode_parent(path->dir))
 		return -ENOENT;
-	if (path->folder->sealed)
+	if (path->dir->sealed)
 		return -EACCES;
-	return nodes_fill_their_share() ? -ENOSPC : 0;
+	return inode_quota_exceeded() ? -ENOSPC : 0;
 }
 
-int path_create_regular(const struct path *path, uint32_t permissions, struct node **node)
+int path_create_regular(const struct path *path, uint32_t permissions, struct inode **inode)
 {
-	if (share_of(path->folder))
-		return share_create(path->folder, path->name, permissions, node);
-	*node = node_create_regular(permissions, NULL, 0);
+	if (share_of(path->dir))
+		return share_create(path->dir, path->name, permissions, inode);
+	*inode = inode_create_regular(permissions, NULL, 0);
 
-	int error = entry_add_new(path->folder, path->name, *node);
+	int error = dentry_add_new(path->dir, path->name, *inode);
 
 	if (!error)
-		node_get(*node);
+		inode_get(*inode);
 	return error;
 }

@@ -1,9 +1,9 @@
 /* From the text of a path to the node that it names. */
 #pragma once
 
-#include "kernel/fs/node.h"
+#include "kernel/fs/inode.h"
 
-#define LINK_LIMIT 40 /* symbolic links followed for one path */
+#define MAXSYMLINKS 40 /* symbolic links followed for one path */
 
 #define AT_FDCWD (-100)
 #define AT_SYMLINK_NOFOLLOW 0x100
@@ -16,17 +16,17 @@ enum {
 	WALK_MAY_LACK = 2,     /* the last name need not exist */
 	WALK_NAME = 4,	       /* stop at the last name, whatever it is and despite a slash */
 	WALK_MAY_BE_EMPTY = 8, /* an empty path is the descriptor's own node */
-	WALK_MAKE_FOLDERS = 16,
+	WALK_MAKE_DIRS = 16,
 	WALK_TO_REMOVE = 32, /* a folder at the end has an entry unless it is empty */
 };
 
 /* Holds no references, so it is good only until the next sleep. */
 struct path {
-	struct node *node;   /* NULL if the last name does not exist */
-	struct node *folder; /* where the last name was looked for */
-	struct entry *entry; /* NULL if the node was reached by "/", ".", ".." or a /proc link */
-	bool as_folder;	     /* the text ended in "/", "." or ".." */
-	uint64_t walk;	     /* its number: see export_begin_walk() */
+	struct inode *inode;   /* NULL if the last name does not exist */
+	struct inode *dir;     /* where the last name was looked for */
+	struct dentry *dentry; /* NULL if the node was reached by "/", ".", ".." or a /proc link */
+	bool as_dir;	       /* the text ended in "/", "." or ".." */
+	uint64_t walk;	       /* its number: see v9fs_begin_walk() */
 	char name[NAME_BYTES];
 };
 
@@ -55,7 +55,7 @@ int path_copy(const char __user *from, char **text);
 int path_check_creation(const struct path *path);
 
 /* Makes an empty file with the last name, and gives a reference to it. May sleep. */
-int path_create_regular(const struct path *path, uint32_t permissions, struct node **node);
+int path_create_regular(const struct path *path, uint32_t permissions, struct inode **inode);
 
 /* What a system call's AT_SYMLINK_NOFOLLOW and AT_EMPTY_PATH ask of a walk. */
 static inline unsigned walk_flags_of(unsigned at_flags)

@@ -111,7 +111,7 @@ static ssize_t pipe_read(struct file *file, void __user *to, size_t bytes, uint6
 			done += MAX(result, 0);
 		}
 		mutex_unlock(&pipe->lock);
-		poll_announce(&pipe->source, POLLOUT);
+		poll_wake(&pipe->source, POLLOUT);
 	}
 	return done ? (ssize_t)done : result;
 }
@@ -135,7 +135,7 @@ static ssize_t pipe_write(struct file *file, const void __user *from, size_t byt
 		mutex_unlock(&pipe->lock);
 		if (!error) {
 			done += piece;
-			poll_announce(&pipe->source, POLLIN);
+			poll_wake(&pipe->source, POLLIN);
 		} else if (error == -EAGAIN) {
 			error = pipe->readers ? poll_wait_for(file, NEVER) : 0;
 		}
@@ -175,13 +175,13 @@ static void pipe_release(struct file *file)
 	pipe->readers -= file_may_read(file);
 	pipe->writers -= file_may_write(file);
 	if (!pipe->readers || !pipe->writers)
-		poll_announce(&pipe->source, POLLHUP);
+		poll_wake(&pipe->source, POLLHUP);
 	if (pipe->readers || pipe->writers)
 		return;
 	while (pipe->count)
 		drop_first_chunk(pipe);
 	kfree(pipe);
-	file->node->context = NULL;
+	file->inode->context = NULL;
 }
 
 /* Counts opens, since the other end may come and go before this thread runs again. */
@@ -201,12 +201,12 @@ static int wait_for_other_end(struct file *file)
 
 static int pipe_open(struct file *file)
 {
-	struct node *node = file->node;
+	struct inode *inode = file->inode;
 
-	if (!node->context)
-		node->context = kmalloc(sizeof(struct pipe));
+	if (!inode->context)
+		inode->context = kmalloc(sizeof(struct pipe));
 
-	struct pipe *pipe = file->private = node->context;
+	struct pipe *pipe = file->private = inode->context;
 
 	if (!pipe)
 		return -ENOMEM;
@@ -217,8 +217,8 @@ static int pipe_open(struct file *file)
 	pipe->writers += file_may_write(file);
 	pipe->writer_opens += file_may_write(file);
 	file->source = &pipe->source;
-	poll_announce(&pipe->source, 0);
-	if (!node_parent(node) || (pipe->readers && pipe->writers))
+	poll_wake(&pipe->source, 0);
+	if (!inode_parent(inode) || (pipe->readers && pipe->writers))
 		return 0;
 
 	int error = wait_for_other_end(file);
@@ -238,10 +238,10 @@ const struct file_ops fifo_ops = {
 	.stream = true,
 };
 
-static int open_end(struct node *node, unsigned flags)
+static int open_end(struct inode *inode, unsigned flags)
 {
 	struct file *file;
-	int error = file_open_node(node, flags, &file);
+	int error = file_open_inode(inode, flags, &file);
 
 	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
 }
@@ -251,14 +251,14 @@ SYSCALL(pipe2, int __user *to, unsigned flags)
 	if (flags & ~(O_CLOEXEC | O_NONBLOCK))
 		return -EINVAL;
 
-	struct node *node = node_create(MODE_FIFO | 0600);
+	struct inode *inode = inode_create(S_IFIFO | 0600);
 	int ends[2];
 
-	if (!node)
+	if (!inode)
 		return -ENFILE;
-	ends[0] = open_end(node, flags | O_RDONLY);
-	ends[1] = ends[0] < 0 ? ends[0] : open_end(node, flags | O_WRONLY);
-	node_put(node);
+	ends[0] = open_end(inode, flags | O_RDONLY);
+	ends[1] = ends[0] < 0 ? ends[0] : open_end(inode, flags | O_WRONLY);
+	inode_put(inode);
 
 	int error = ends[1] < 0 ? ends[1] : copy_to_user(to, ends, sizeof(ends));
 

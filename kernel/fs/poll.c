@@ -6,23 +6,23 @@
 #include "kernel/time/time.h"
 
 static struct wait_queue pollers;
-static uint64_t announcements;
+static uint64_t wakeups;
 
 /* A scan never sleeps, so there is one at a time. */
 static uint64_t scan_number, scan_again_ns;
 
 void poll_note(struct poll_source *source, unsigned events)
 {
-	announcements++;
+	wakeups++;
 	if (events & POLLIN)
-		source->input = announcements;
+		source->input = wakeups;
 	if (events & POLLOUT)
-		source->output = announcements;
+		source->output = wakeups;
 	if (events & (POLLHUP | POLLERR))
-		source->hang_up = announcements;
+		source->hang_up = wakeups;
 }
 
-void poll_announce(struct poll_source *source, unsigned events)
+void poll_wake(struct poll_source *source, unsigned events)
 {
 	poll_note(source, events);
 	wake_all(&source->waiters);
@@ -46,7 +46,7 @@ unsigned poll_events(struct file *file)
 	return events | (events & POLLIN ? POLLRDNORM : 0) | (events & POLLOUT ? POLLWRNORM : 0);
 }
 
-uint64_t poll_last_announcement(const struct file *file, unsigned wanted)
+uint64_t poll_last_wakeup(const struct file *file, unsigned wanted)
 {
 	const struct poll_source *source = file->source;
 	uint64_t input = wanted & (POLLIN | POLLRDNORM) ? source->input : 0;

@@ -17,7 +17,7 @@ struct poll_source {
 };
 
 /* Says that these POLL bits have come to hold, or hold anew, and wakes all. Never sleeps. */
-void poll_announce(struct poll_source *source, unsigned events);
+void poll_wake(struct poll_source *source, unsigned events);
 
 /* The same without waking, for a poll method that finds out by itself. */
 void poll_note(struct poll_source *source, unsigned events);
@@ -34,7 +34,7 @@ int poll_wait_for(const struct file *file, uint64_t deadline_ns);
 unsigned poll_events(struct file *file);
 
 /* The number of the last announcement that matters to one who wants these events of the file. */
-uint64_t poll_last_announcement(const struct file *file, unsigned wanted);
+uint64_t poll_last_wakeup(const struct file *file, unsigned wanted);
 
 /* Changes with each look at a set of files, during which nothing else happens. */
 uint64_t poll_scan_number(void);

@@ -4,8 +4,8 @@
  */
 #include "kernel/fs/proc.h"
 
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/publish.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/errno.h"
@@ -19,7 +19,7 @@
 
 #define NUMBER_BYTES 12
 
-static struct node *self_link;
+static struct inode *self_link;
 
 /* A context is a process's id, or in /proc/PID/fd/N that times FD_LIMIT plus N. */
 static void *context_of(long number)
@@ -103,32 +103,32 @@ static const struct attribute system_attributes[] = {
 	{ .name = "mounts", .show = show_mounts },   { .name = "uptime", .show = show_uptime },
 };
 
-static struct node *follow_exe(struct node *link)
+static struct inode *follow_exe(struct inode *link)
 {
 	const struct process *process = proc_living_process((long)link->context);
 
-	return process && process->executable ? process->executable->node : NULL;
+	return process && process->executable ? process->executable->inode : NULL;
 }
 
-static struct node *follow_directory(struct node *link)
+static struct inode *follow_directory(struct inode *link)
 {
 	const struct process *process = proc_living_process((long)link->context);
 
 	return process ? process->fs->directory : NULL;
 }
 
-static struct node *follow_descriptor(struct node *link)
+static struct inode *follow_descriptor(struct inode *link)
 {
 	long number = (long)link->context;
 	const struct process *process = proc_living_process(number / FD_LIMIT);
 	const struct file *file = process ? fd_peek(process->fs, (int)(number % FD_LIMIT)) : NULL;
 
-	return file ? file->node : NULL;
+	return file ? file->inode : NULL;
 }
 
-static struct node *create_link(struct node *(*follow)(struct node *link), long number)
+static struct inode *create_link(struct inode *(*follow)(struct inode *link), long number)
 {
-	struct node *link = node_create_link("", 0);
+	struct inode *link = inode_create_link("", 0);
 
 	if (link) {
 		link->follow = follow;
@@ -137,92 +137,92 @@ static struct node *create_link(struct node *(*follow)(struct node *link), long 
 	return link;
 }
 
-static struct node *create_folder(void (*populate)(struct node *folder), long id)
+static struct inode *create_dir(void (*populate)(struct inode *dir), long id)
 {
-	struct node *folder = node_create(MODE_FOLDER | 0555);
+	struct inode *dir = inode_create(S_IFDIR | 0555);
 
-	if (folder) {
-		folder->populate = populate;
-		folder->context = context_of(id);
+	if (dir) {
+		dir->populate = populate;
+		dir->context = context_of(id);
 	}
-	return folder;
+	return dir;
 }
 
 /* NULL once the process has ended, even if a later one has its id. */
-static const struct process *owner_of(const struct node *folder)
+static const struct process *owner_of(const struct inode *dir)
 {
-	return node_parent(folder) ? proc_living_process((long)folder->context) : NULL;
+	return inode_parent(dir) ? proc_living_process((long)dir->context) : NULL;
 }
 
 /* In these, what memory does not allow is missing until the next look. */
-static void populate_descriptors(struct node *folder)
+static void populate_descriptors(struct inode *dir)
 {
-	const struct process *process = owner_of(folder);
+	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(entry, &folder->entries, struct entry, in_folder)
-		if (!follow_descriptor(entry->node))
-			entry_remove(entry);
+	list_for_each_safe(dentry, &dir->dentries, struct dentry, in_dir)
+		if (!follow_descriptor(dentry->inode))
+			dentry_remove(dentry);
 	for (int fd = 0; process && fd < process->fs->capacity; fd++) {
 		if (!fd_peek(process->fs, fd))
 			continue;
 		snprintf(name, sizeof(name), "%d", fd);
-		if (!entry_find(folder, name))
-			publish(folder, name,
+		if (!dentry_find(dir, name))
+			publish(dir, name,
 				create_link(follow_descriptor, (long)process->id * FD_LIMIT + fd));
 	}
 }
 
-static void add_files(struct node *folder, size_t count)
+static void add_files(struct inode *dir, size_t count)
 {
 	for (const struct attribute *file = proc_process_files; count--; file++)
-		if (!entry_find(folder, file->name))
-			publish(folder, file->name, attribute_create(file, folder->context));
+		if (!dentry_find(dir, file->name))
+			publish(dir, file->name, attribute_create(file, dir->context));
 }
 
-static void populate_thread(struct node *folder)
+static void populate_thread(struct inode *dir)
 {
-	if (owner_of(folder))
-		add_files(folder, PROC_THREAD_FILES);
+	if (owner_of(dir))
+		add_files(dir, PROC_THREAD_FILES);
 }
 
-static void populate_threads(struct node *folder)
+static void populate_threads(struct inode *dir)
 {
-	const struct process *process = owner_of(folder);
+	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(entry, &folder->entries, struct entry, in_folder)
-		if (owner_of(entry->node) != process)
-			entry_remove_with_children(entry);
+	list_for_each_safe(dentry, &dir->dentries, struct dentry, in_dir)
+		if (owner_of(dentry->inode) != process)
+			dentry_remove_with_children(dentry);
 	list_for_each(thread, &threads, struct thread, link) {
 		if (!process || thread->process != process)
 			continue;
 		snprintf(name, sizeof(name), "%d", thread->id);
-		if (!entry_find(folder, name))
-			publish(folder, name, create_folder(populate_thread, thread->id));
+		if (!dentry_find(dir, name))
+			publish(dir, name, create_dir(populate_thread, thread->id));
 	}
 }
 
-static void populate_process(struct node *folder)
+static void populate_process(struct inode *dir)
 {
-	const struct process *process = owner_of(folder);
+	const struct process *process = owner_of(dir);
 
 	if (!process)
 		return;
-	if (!entry_find(folder, "exe"))
-		publish(folder, "exe", create_link(follow_exe, process->id));
-	if (!entry_find(folder, "fd"))
-		publish(folder, "fd", create_folder(populate_descriptors, process->id));
-	if (!entry_find(folder, "cwd"))
-		publish(folder, "cwd", create_link(follow_directory, process->id));
-	if (!entry_find(folder, "task"))
-		publish(folder, "task", create_folder(populate_threads, process->id));
-	if (!entry_find(folder, "mounts"))
-		publish(folder, "mounts", node_create_link("../mounts", strlen("../mounts")));
-	add_files(folder, proc_process_file_count);
+	if (!dentry_find(dir, "exe"))
+		publish(dir, "exe", create_link(follow_exe, process->id));
+	if (!dentry_find(dir, "fd"))
+		publish(dir, "fd", create_dir(populate_descriptors, process->id));
+	if (!dentry_find(dir, "cwd"))
+		publish(dir, "cwd", create_link(follow_directory, process->id));
+	if (!dentry_find(dir, "task"))
+		publish(dir, "task", create_dir(populate_threads, process->id));
+	if (!dentry_find(dir, "mounts"))
+		publish(dir, "mounts", inode_create_link("../mounts", strlen("../mounts")));
+	add_files(dir, proc_process_file_count);
 }
 
-static void populate_proc(struct node *folder)
+static void populate_proc(struct inode *dir)
 {
 	char name[NUMBER_BYTES];
 
@@ -230,24 +230,24 @@ static void populate_proc(struct node *folder)
 		snprintf(self_link->target, self_link->target_bytes + 1, "%d",
 			 current_process()->id);
 	list_for_each(process, &processes, struct process, link) {
-		if (!process->fs || process->fs->proc_entry)
+		if (!process->fs || process->fs->proc_dentry)
 			continue;
 		snprintf(name, sizeof(name), "%d", process->id);
-		if (!publish(folder, name, create_folder(populate_process, process->id)))
-			process->fs->proc_entry = entry_find(folder, name);
+		if (!publish(dir, name, create_dir(populate_process, process->id)))
+			process->fs->proc_dentry = dentry_find(dir, name);
 	}
 }
 
 void proc_init(void)
 {
 	static const char room_for_id[NUMBER_BYTES] = "1";
-	struct node *folder = entry_find(root_node, "proc")->node;
+	struct inode *dir = dentry_find(root_inode, "proc")->inode;
 
-	self_link = node_create_link(room_for_id, sizeof(room_for_id));
-	ASSERT(!publish(folder, "self", self_link));
-	ASSERT(!tree_add_attributes("/proc", system_attributes, ARRAY_SIZE(system_attributes),
-				    NULL));
-	ASSERT(!tree_add_attributes("/sys/devices/system/cpu", processor_attributes,
-				    ARRAY_SIZE(processor_attributes), NULL));
-	folder->populate = populate_proc;
+	self_link = inode_create_link(room_for_id, sizeof(room_for_id));
+	ASSERT(!publish(dir, "self", self_link));
+	ASSERT(!kernfs_add_attributes("/proc", system_attributes, ARRAY_SIZE(system_attributes),
+				      NULL));
+	ASSERT(!kernfs_add_attributes("/sys/devices/system/cpu", processor_attributes,
+				      ARRAY_SIZE(processor_attributes), NULL));
+	dir->populate = populate_proc;
 }

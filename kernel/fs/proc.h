@@ -1,7 +1,7 @@
 /* The files in /proc/PID. Their context is the id of a process, or of one of its threads. */
 #pragma once
 
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 
 /* The first PROC_THREAD_FILES of them are in /proc/PID/task/ID too. */
 extern const struct attribute proc_process_files[];

@@ -1,6 +1,6 @@
 /* What the files in /proc/PID say, in Linux's formats. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/proc.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -162,8 +162,8 @@ static const char *area_name(const struct area *area)
 	static char path[PATH_BYTES];
 	const struct address_space *space = area->space;
 
-	if (area->backing.node)
-		return node_path(area->backing.node, path, sizeof(path)) > 0 ? path : "(deleted)";
+	if (area->backing.inode)
+		return inode_path(area->backing.inode, path, sizeof(path)) > 0 ? path : "(deleted)";
 	if (vdso_area_name(area))
 		return vdso_area_name(area);
 	if (area->start <= space->start_data.stack && space->start_data.stack < area->end)
@@ -182,7 +182,7 @@ static void print_area(struct text *text, const struct area *area)
 		 backing->protection & PROT_WRITE ? 'w' : '-',
 		 backing->protection & PROT_EXEC ? 'x' : '-', backing->shared ? 's' : 'p',
 		 backing->object ? backing->first_index * PAGE_BYTES : 0,
-		 backing->node ? export_number(backing->node) : 0);
+		 backing->inode ? v9fs_inode_number(backing->inode) : 0);
 	text_printf(text, "%-*s ", name ? MAPS_NAME_COLUMN - 1 : 0, start);
 	for (const char *newline; name && (newline = strchr(name, '\n')); name = newline + 1)
 		text_printf(text, "%.*s\\012", (int)(newline - name), name);

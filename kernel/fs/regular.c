@@ -1,59 +1,60 @@
 /* Ordinary files, whose bytes are in a store. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/store.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
-static int resize(struct node *node, uint64_t bytes)
+static int resize(struct inode *inode, uint64_t bytes)
 {
-	if (node->running)
+	if (inode->running)
 		return -ETXTBSY;
 
-	int error = store_resize(node_get(node)->store, bytes);
+	int error = store_resize(inode_get(inode)->store, bytes);
 
 	if (!error)
-		node_mark_modified(node);
-	node_put(node);
+		inode_mark_modified(inode);
+	inode_put(inode);
 	return error;
 }
 
 static int regular_open(struct file *file)
 {
-	if (file->node->running && file_may_write(file))
+	if (file->inode->running && file_may_write(file))
 		return -ETXTBSY;
 
 	/* A new file in a share may have a mode that lets nobody cut it. */
 	bool cuts =
-		file->flags & O_TRUNC && (store_size(file->node->store) || !share_of(file->node));
-	int error = cuts ? resize(file->node, 0) : 0;
+		file->flags & O_TRUNC && (store_size(file->inode->store) || !share_of(file->inode));
+	int error = cuts ? resize(file->inode, 0) : 0;
 
-	return !error && file->node->remote ? export_open(file->node, file_may_write(file)) : error;
+	return !error && file->inode->backing ? v9fs_open(file->inode, file_may_write(file))
+					      : error;
 }
 
 static ssize_t regular_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	/* The host may have added to it. */
-	if (offset >= store_size(file->node->store))
-		share_refresh(file->node);
-	return store_read(file->node->store, to, bytes, offset);
+	if (offset >= store_size(file->inode->store))
+		share_refresh(file->inode);
+	return store_read(file->inode->store, to, bytes, offset);
 }
 
 static ssize_t regular_write(struct file *file, const void __user *from, size_t bytes,
 			     uint64_t offset)
 {
-	ssize_t written = store_write(file->node->store, from, bytes, offset);
+	ssize_t written = store_write(file->inode->store, from, bytes, offset);
 
 	if (written > 0)
-		node_mark_modified(file->node);
+		inode_mark_modified(file->inode);
 	return written;
 }
 
 static uint64_t regular_size(struct file *file)
 {
-	return store_size(file->node->store);
+	return store_size(file->inode->store);
 }
 
 static long regular_ioctl(struct file *file, uint32_t request, void __user *argument)
@@ -65,7 +66,7 @@ static long regular_ioctl(struct file *file, uint32_t request, void __user *argu
 
 static int regular_fsync(struct file *file)
 {
-	return share_of(file->node) ? share_sync(file->node) : 0;
+	return share_of(file->inode) ? share_fsync(file->inode) : 0;
 }
 
 static int regular_mmap(struct file *file, uint64_t offset, uint64_t bytes,
@@ -73,7 +74,7 @@ static int regular_mmap(struct file *file, uint64_t offset, uint64_t bytes,
 {
 	if (!range_fits(offset, bytes, INT64_MAX))
 		return -EOVERFLOW;
-	*object = vm_object_get(store_object(file->node->store));
+	*object = vm_object_get(store_object(file->inode->store));
 	return 0;
 }
 
@@ -89,7 +90,7 @@ const struct file_ops regular_ops = {
 
 static void executable_release(struct file *file)
 {
-	file->node->running--;
+	file->inode->running--;
 }
 
 /* While it is open, the file cannot be cut or opened for writing under the running program. */
@@ -101,23 +102,23 @@ int file_open_executable(const char *path, struct file **file, struct store **st
 
 	if (error)
 		return error;
-	if (!found.node->store || !(found.node->mode & MODE_EXECUTE))
+	if (!found.inode->store || !(found.inode->mode & S_IXUGO))
 		return -EACCES;
-	error = file_open_node(found.node, O_RDONLY, file);
+	error = file_open_inode(found.inode, O_RDONLY, file);
 	if (error)
 		return error;
 	(*file)->ops = &executable_ops;
-	found.node->running++;
-	*store = found.node->store;
+	found.inode->running++;
+	*store = found.inode->store;
 	return 0;
 }
 
 /* As with O_TRUNC, a published file keeps its size: dd truncates what it writes to. */
-static int truncate(struct node *node, int64_t bytes)
+static int truncate(struct inode *inode, int64_t bytes)
 {
-	if (bytes < 0 || !node_is(node, MODE_REGULAR))
+	if (bytes < 0 || !inode_is(inode, S_IFREG))
 		return -EINVAL;
-	return node->store ? resize(node, (uint64_t)bytes) : 0;
+	return inode->store ? resize(inode, (uint64_t)bytes) : 0;
 }
 
 SYSCALL(truncate, const char __user *text, int64_t bytes)
@@ -127,7 +128,7 @@ SYSCALL(truncate, const char __user *text, int64_t bytes)
 
 	if (error)
 		return error;
-	return node_is(path.node, MODE_FOLDER) ? -EISDIR : truncate(path.node, bytes);
+	return inode_is(path.inode, S_IFDIR) ? -EISDIR : truncate(path.inode, bytes);
 }
 
 SYSCALL(ftruncate, int fd, int64_t bytes)
@@ -136,5 +137,5 @@ SYSCALL(ftruncate, int fd, int64_t bytes)
 
 	if (!file)
 		return -EBADF;
-	return file_may_write(file) ? truncate(file->node, bytes) : -EINVAL;
+	return file_may_write(file) ? truncate(file->inode, bytes) : -EINVAL;
 }

@@ -16,7 +16,7 @@ struct pollfd {
 };
 
 struct poll_request {
-	struct pollfd *entries;
+	struct pollfd *dentries;
 	size_t count;
 };
 
@@ -47,48 +47,48 @@ static int scan_poll(void *context)
 	int ready = 0;
 
 	for (size_t i = 0; i < request->count; i++) {
-		struct pollfd *entry = &request->entries[i];
-		unsigned reported = entry->wanted | POLLERR | POLLHUP | POLLNVAL;
+		struct pollfd *dentry = &request->dentries[i];
+		unsigned reported = dentry->wanted | POLLERR | POLLHUP | POLLNVAL;
 
-		entry->found = entry->fd < 0 ? 0 : events_of(entry->fd) & reported;
-		ready += entry->found != 0;
+		dentry->found = dentry->fd < 0 ? 0 : events_of(dentry->fd) & reported;
+		ready += dentry->found != 0;
 	}
 	return ready;
 }
 
-static int poll(struct pollfd __user *entries, unsigned count, uint64_t deadline_ns)
+static int poll(struct pollfd __user *dentries, unsigned count, uint64_t deadline_ns)
 {
 	struct poll_request request = { .count = count };
 	size_t bytes = count * sizeof(struct pollfd);
 
 	if (count > FD_LIMIT)
 		return -EINVAL;
-	request.entries = kmalloc(bytes);
+	request.dentries = kmalloc(bytes);
 
-	int result = request.entries ? copy_from_user(request.entries, entries, bytes) : -ENOMEM;
+	int result = request.dentries ? copy_from_user(request.dentries, dentries, bytes) : -ENOMEM;
 
 	if (!result)
 		result = poll_until_ready(scan_poll, &request, deadline_ns);
-	if (result >= 0 && copy_to_user(entries, request.entries, bytes))
+	if (result >= 0 && copy_to_user(dentries, request.dentries, bytes))
 		result = -EFAULT;
-	kfree(request.entries);
+	kfree(request.dentries);
 	return result;
 }
 
-SYSCALL(poll, struct pollfd __user *entries, unsigned count, int timeout_ms)
+SYSCALL(poll, struct pollfd __user *dentries, unsigned count, int timeout_ms)
 {
-	return poll(entries, count, poll_deadline_of_ms(timeout_ms));
+	return poll(dentries, count, poll_deadline_of_ms(timeout_ms));
 }
 
-SYSCALL(ppoll, struct pollfd __user *entries, unsigned count, const struct timespec __user *timeout,
-	const uint64_t __user *mask, size_t mask_bytes)
+SYSCALL(ppoll, struct pollfd __user *dentries, unsigned count,
+	const struct timespec __user *timeout, const uint64_t __user *mask, size_t mask_bytes)
 {
 	uint64_t deadline_ns;
 	int error = poll_deadline_from_user(timeout, &deadline_ns);
 
 	if (!error)
 		error = signal_mask_during_call(mask, mask_bytes);
-	return error ? error : poll(entries, count, deadline_ns);
+	return error ? error : poll(dentries, count, deadline_ns);
 }
 
 static int scan_select(void *context)

@@ -1,6 +1,6 @@
 /* The system calls that describe a file or the file system. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/store.h"
@@ -35,47 +35,47 @@ struct statx {
 };
 
 struct statfs {
-	uint64_t type, block_bytes, blocks, free_blocks, available_blocks, nodes, free_nodes, id;
+	uint64_t type, block_bytes, blocks, free_blocks, available_blocks, inodes, free_nodes, id;
 	uint64_t name_limit, fragment_bytes, flags, reserved[4];
 };
 
 /* May sleep, so the caller holds the node. */
 static void describe(struct file *file, struct stat *stat)
 {
-	const struct node *node = file->node;
-	uint64_t size = node->target_bytes;
-	uint32_t mode = node->mode;
+	const struct inode *inode = file->inode;
+	uint64_t size = inode->target_bytes;
+	uint32_t mode = inode->mode;
 
-	if (file->flags & O_DIRECTORY && !node_is(node, MODE_FOLDER))
-		mode = MODE_FOLDER | MODE_READ | MODE_EXECUTE;
-	else if (file->ops && file->ops->size && !node_is(node, MODE_DEVICE))
+	if (file->flags & O_DIRECTORY && !inode_is(inode, S_IFDIR))
+		mode = S_IFDIR | S_IRUGO | S_IXUGO;
+	else if (file->ops && file->ops->size && !inode_is(inode, S_IFCHR))
 		size = file->ops->size(file);
 	*stat = (struct stat){
-		.file_system = FILE_SYSTEM_MINOR + export_index(node),
-		.number = export_number(node),
-		.links = share_of(node) ? share_link_count(node) : node_link_count(node),
+		.file_system = FILE_SYSTEM_MINOR + v9fs_mount_index(inode),
+		.number = v9fs_inode_number(inode),
+		.links = share_of(inode) ? share_link_count(inode) : inode_link_count(inode),
 		.mode = mode,
-		.owner = node->owner,
-		.group = node->group,
-		.device = node->major << MINOR_BITS | node->minor,
+		.owner = inode->owner,
+		.group = inode->group,
+		.device = inode->major << MINOR_BITS | inode->minor,
 		.size = size,
 		.block_bytes = PAGE_BYTES,
 		.blocks = DIV_ROUND_UP(size, BLOCK_BYTES),
-		.accessed = node->accessed,
-		.modified = node->modified,
-		.changed = node->changed,
+		.accessed = inode->accessed,
+		.modified = inode->modified,
+		.changed = inode->changed,
 	};
 }
 
-static void describe_node(struct node *node, bool as_folder, struct stat *stat)
+static void describe_inode(struct inode *inode, bool as_dir, struct stat *stat)
 {
-	struct file unopened = { .ops = node->ops,
-				 .context = node->context,
-				 .flags = as_folder ? O_DIRECTORY : 0,
-				 .node = node_get(node) };
+	struct file unopened = { .ops = inode->ops,
+				 .context = inode->context,
+				 .flags = as_dir ? O_DIRECTORY : 0,
+				 .inode = inode_get(inode) };
 
 	describe(&unopened, stat);
-	node_put(node);
+	inode_put(inode);
 }
 
 static int describe_fd(int fd, struct stat *stat)
@@ -84,9 +84,9 @@ static int describe_fd(int fd, struct stat *stat)
 
 	if (!file)
 		return -EBADF;
-	share_refresh(file->node);
+	share_refresh(file->inode);
 	if (file->flags & O_PATH)
-		describe_node(file->node, file->flags & O_DIRECTORY, stat);
+		describe_inode(file->inode, file->flags & O_DIRECTORY, stat);
 	else
 		describe(file, stat);
 	file_put(file);
@@ -102,14 +102,14 @@ static int describe_at(int at, const char __user *text, unsigned flags, struct s
 		return error;
 
 	/* glibc's fstat comes this way, and an open file may have a size of its own. */
-	if (at != AT_FDCWD && !path.folder && path.node != root_node)
+	if (at != AT_FDCWD && !path.dir && path.inode != root_inode)
 		return describe_fd(at, stat);
-	node_get(path.node);
+	inode_get(path.inode);
 	/* The walk has asked the host about a name that came from there. */
-	if (!path.entry || !entry_is_cached(path.entry))
-		share_refresh(path.node);
-	describe_node(path.node, path.as_folder, stat);
-	node_put(path.node);
+	if (!path.dentry || !dentry_is_cached(path.dentry))
+		share_refresh(path.inode);
+	describe_inode(path.inode, path.as_dir, stat);
+	inode_put(path.inode);
 	return 0;
 }
 
@@ -180,7 +180,7 @@ SYSCALL(faccessat2, int at, const char __user *text, unsigned access, unsigned f
 		return error;
 
 	bool executable =
-		path.as_folder || node_is(path.node, MODE_FOLDER) || path.node->mode & MODE_EXECUTE;
+		path.as_dir || inode_is(path.inode, S_IFDIR) || path.inode->mode & S_IXUGO;
 
 	return access & X_OK && !executable ? -EACCES : 0;
 }
@@ -195,10 +195,10 @@ SYSCALL(access, const char __user *text, unsigned access)
 	return sys_faccessat2(AT_FDCWD, text, access, 0);
 }
 
-static int describe_share(struct node *node, struct statfs __user *to)
+static int describe_share(struct inode *inode, struct statfs __user *to)
 {
-	struct p9_space space;
-	int error = share_get_space(node, &space);
+	struct p9_statfs space;
+	int error = share_statfs(inode, &space);
 
 	if (error)
 		return error;
@@ -217,21 +217,21 @@ static int describe_share(struct node *node, struct statfs __user *to)
 }
 
 /* libudev takes nothing for a device that is not in sysfs. */
-static uint64_t type_of(const struct node *node)
+static uint64_t type_of(const struct inode *inode)
 {
-	while (node && node_parent(node) != root_node)
-		node = node_parent(node);
-	if (node == entry_find(root_node, "sys")->node)
+	while (inode && inode_parent(inode) != root_inode)
+		inode = inode_parent(inode);
+	if (inode == dentry_find(root_inode, "sys")->inode)
 		return SYSFS_MAGIC;
-	return node == entry_find(root_node, "proc")->node ? PROC_MAGIC : TMPFS_MAGIC;
+	return inode == dentry_find(root_inode, "proc")->inode ? PROC_MAGIC : TMPFS_MAGIC;
 }
 
-static int describe_memory(const struct node *node, struct statfs __user *to)
+static int describe_memory(const struct inode *inode, struct statfs __user *to)
 {
 	size_t limit = store_limit_bytes();
 	size_t free_blocks = (limit - MIN(limit, store_used_bytes())) / PAGE_BYTES;
 	struct statfs statfs = {
-		.type = type_of(node),
+		.type = type_of(inode),
 		.block_bytes = PAGE_BYTES,
 		.blocks = limit / PAGE_BYTES,
 		.free_blocks = free_blocks,
@@ -243,9 +243,9 @@ static int describe_memory(const struct node *node, struct statfs __user *to)
 	return copy_to_user(to, &statfs, sizeof(statfs));
 }
 
-static int describe_file_system(struct node *node, struct statfs __user *to)
+static int describe_file_system(struct inode *inode, struct statfs __user *to)
 {
-	return share_of(node) ? describe_share(node, to) : describe_memory(node, to);
+	return share_of(inode) ? describe_share(inode, to) : describe_memory(inode, to);
 }
 
 SYSCALL(statfs, const char __user *text, struct statfs __user *to)
@@ -253,12 +253,12 @@ SYSCALL(statfs, const char __user *text, struct statfs __user *to)
 	struct path path;
 	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
 
-	return error ? error : describe_file_system(path.node, to);
+	return error ? error : describe_file_system(path.inode, to);
 }
 
 SYSCALL(fstatfs, int fd, struct statfs __user *to)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
-	return file ? describe_file_system(file->node, to) : -EBADF;
+	return file ? describe_file_system(file->inode, to) : -EBADF;
 }

@@ -54,7 +54,7 @@ void evdev_revoke(struct input_reader *reader)
 		reader->device->grabber = NULL;
 	list_remove(&reader->link);
 	reader->revoked = true;
-	poll_announce(&input_source, POLLHUP);
+	poll_wake(&input_source, POLLHUP);
 }
 
 static int evdev_open(struct file *file)

@@ -62,7 +62,7 @@ void input_withdraw(const struct input_device *device);
 
 /* touchscreen.c. Points are pixels of the screen as it is seen. */
 
-#define INPUT_FOLDER "/sys/kernel/input"
+#define INPUT_DIR "/sys/kernel/input"
 
 bool touchscreen_covers(uint32_t x, uint32_t y);
 void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y);

@@ -190,5 +190,5 @@ void input_report(struct input_device *device, unsigned type, unsigned code, int
 			mice_report(type, code, value);
 	}
 	if (type == EV_SYN)
-		poll_announce(&input_source, POLLIN);
+		poll_wake(&input_source, POLLIN);
 }

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/input/codes.h"
 #include "kernel/proc/wait.h"
 

@@ -94,7 +94,7 @@ void mice_report(unsigned type, unsigned code, int value)
 	list_for_each(reader, &readers, struct mice_reader, link)
 		queue(reader);
 	gathered = (struct move){ .buttons = gathered.buttons };
-	poll_announce(&source, POLLIN);
+	poll_wake(&source, POLLIN);
 }
 
 static int take_steps(int *distance, int most)
@@ -182,7 +182,7 @@ static ssize_t mice_write(struct file *file, const void __user *from, size_t byt
 		return -EFAULT;
 	for (size_t i = 0; i < bytes; i++)
 		obey(file->private, commands[i]);
-	poll_announce(&source, POLLIN);
+	poll_wake(&source, POLLIN);
 	return (ssize_t)bytes;
 }
 

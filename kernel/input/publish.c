@@ -2,7 +2,7 @@
  * What lets programs find the input devices: their folders in /sys and udev's database, which
  * libudev and libinput read, and the list in /proc. It is all derived from `struct input_device`.
  */
-#include "kernel/fs/tree.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/input/evdev.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
@@ -125,19 +125,19 @@ PRINTF_LIKE(2) static int add_link(const char *target, const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(path, sizeof(path), format, arguments);
 	va_end(arguments);
-	return tree_add_link(path, target);
+	return kernfs_add_link(path, target);
 }
 
 /* The folder inputN stands for the device, and eventN within it for its node in /dev. */
-static int add_folders(struct input_device *device)
+static int add_dirs(struct input_device *device)
 {
 	char outer[NAME_BYTES], inner[NAME_BYTES], target[NAME_BYTES];
 	unsigned number = device->number;
 
 	snprintf(outer, sizeof(outer), "/sys/" DEVICES "/input%u", number);
 	snprintf(inner, sizeof(inner), "/sys/" DEVICES "/input%u/event%u", number, number);
-	if (tree_add_attributes(outer, device_files, ARRAY_SIZE(device_files), device) ||
-	    tree_add_attributes(inner, node_files, ARRAY_SIZE(node_files), device) ||
+	if (kernfs_add_attributes(outer, device_files, ARRAY_SIZE(device_files), device) ||
+	    kernfs_add_attributes(inner, node_files, ARRAY_SIZE(node_files), device) ||
 	    add_link("../../../../class/input", "%s/subsystem", outer) ||
 	    add_link("../../../../../class/input", "%s/subsystem", inner))
 		return -ENOMEM;
@@ -156,14 +156,14 @@ static int add_folders(struct input_device *device)
 
 int input_publish(struct input_device *device)
 {
-	int error = add_folders(device);
+	int error = add_dirs(device);
 
 	snprintf(device->udev_name, sizeof(device->udev_name), "c%u:%u", INPUT_MAJOR,
 		 evdev_minor(device));
 	device->udev_record =
 		(struct attribute){ .name = device->udev_name, .show = show_udev_record };
 	return error ? error
-		     : tree_add_attributes("/run/udev/data", &device->udev_record, 1, device);
+		     : kernfs_add_attributes("/run/udev/data", &device->udev_record, 1, device);
 }
 
 void input_withdraw(const struct input_device *device)
@@ -176,12 +176,12 @@ void input_withdraw(const struct input_device *device)
 
 	for (size_t i = 0; i < ARRAY_SIZE(by_number); i++) {
 		snprintf(path, sizeof(path), "%s%u", by_number[i], device->number);
-		tree_remove(path);
+		kernfs_remove(path);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(by_minor); i++) {
 		snprintf(path, sizeof(path), "%s%u:%u", by_minor[i], INPUT_MAJOR,
 			 evdev_minor(device));
-		tree_remove(path);
+		kernfs_remove(path);
 	}
 }
 
@@ -205,7 +205,7 @@ static void publish_list(void)
 {
 	static const struct attribute list = { .name = "devices", .show = show_list };
 
-	ASSERT(!tree_add_attributes("/proc/bus/input", &list, 1, NULL));
-	ASSERT(!tree_add_folder("/sys/class/input"));
+	ASSERT(!kernfs_add_attributes("/proc/bus/input", &list, 1, NULL));
+	ASSERT(!kernfs_add_dir("/sys/class/input"));
 }
 INITCALL(INIT_SUBSYSTEM, publish_list);

@@ -230,7 +230,7 @@ static void script_init(void)
 	static const struct file_ops ops = { .write = script_write, .stream = true };
 	static const struct attribute pending = { .name = "pending", .show = show_pending };
 
-	ASSERT(!tree_add_file(INPUT_FOLDER "/script", &ops, NULL));
-	ASSERT(!tree_add_attributes(INPUT_FOLDER, &pending, 1, NULL));
+	ASSERT(!kernfs_add_file(INPUT_DIR "/script", &ops, NULL));
+	ASSERT(!kernfs_add_attributes(INPUT_DIR, &pending, 1, NULL));
 }
 INITCALL(INIT_SUBSYSTEM, script_init);

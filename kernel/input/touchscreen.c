@@ -197,7 +197,7 @@ static void touchscreen_init(void)
 {
 	static const struct attribute setting = { "touchscreen", show_setting, store_setting };
 
-	ASSERT(!tree_add_attributes(INPUT_FOLDER, &setting, 1, NULL));
+	ASSERT(!kernfs_add_attributes(INPUT_DIR, &setting, 1, NULL));
 	if (cmdline_value(TOUCHSCREEN_WORD) && attach(0, 0, 0))
 		log_info("input: no display for the touch screen");
 }

@@ -60,7 +60,7 @@ static int back_with_file(struct backing *backing, struct file *file, uint64_t o
 	error = file->ops->mmap(file, offset, bytes, &backing->object);
 	if (!error && backing->object) {
 		backing->first_index = offset / PAGE_BYTES;
-		backing->node = file->node;
+		backing->inode = file->inode;
 	}
 	return error;
 }

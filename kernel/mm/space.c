@@ -1,7 +1,7 @@
 /* Address spaces and their lists of areas. paging.c fills and empties the page tables. */
 #include "kernel/mm/space.h"
 
-#include "kernel/fs/node.h"
+#include "kernel/fs/inode.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/frame.h"
@@ -84,8 +84,8 @@ static struct area *area_create(struct address_space *space, uintptr_t start, ui
 	list_init(&area->link);
 	list_init(&area->object_link);
 	space->area_count++;
-	if (backing->node)
-		node_get(backing->node);
+	if (backing->inode)
+		inode_get(backing->inode);
 	object = area->backing.object;
 	if (object) {
 		bool first = list_empty(&object->areas);
@@ -108,8 +108,8 @@ static void area_destroy(struct area *area)
 			object->ops->mapped(object, false);
 		vm_object_put(object);
 	}
-	if (area->backing.node)
-		node_put(area->backing.node);
+	if (area->backing.inode)
+		inode_put(area->backing.inode);
 	area->space->last_found = NULL;
 	area->space->area_count--;
 	list_remove(&area->link);
@@ -145,7 +145,7 @@ static void join_at(struct address_space *space, uintptr_t address)
 	    first->backing.shared == second->backing.shared &&
 	    first->backing.never_writable == second->backing.never_writable &&
 	    first->backing.extension == second->backing.extension &&
-	    first->backing.node == second->backing.node &&
+	    first->backing.inode == second->backing.inode &&
 	    (!first->backing.object ||
 	     area_index(first, first->end) == second->backing.first_index)) {
 		first->end = second->end;

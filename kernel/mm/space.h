@@ -14,7 +14,7 @@
 #define AREA_LIMIT 4000		      /* in one space */
 #define MMAP_END 0x00007f0000000000UL /* leaves the stack room */
 
-struct node;
+struct inode;
 
 /* What an area holds. */
 struct backing {
@@ -24,7 +24,7 @@ struct backing {
 	bool shared;	     /* stores reach the object; otherwise they copy the page */
 	bool never_writable; /* shared, of a file that is open only for reading */
 	bool extension;	     /* beyond what was asked for: see `reach` in object.h */
-	struct node *node;   /* the file that was mapped, for its name; may be NULL */
+	struct inode *inode; /* the file that was mapped, for its name; may be NULL */
 };
 
 struct area {

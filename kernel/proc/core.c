@@ -5,8 +5,8 @@
 #include "kernel/proc/core.h"
 
 #include "kernel/arch/core.h"
-#include "kernel/fs/node.h"
-#include "kernel/fs/tree.h"
+#include "kernel/fs/inode.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
@@ -37,7 +37,7 @@ static bool is_saved(const struct area *area, uintptr_t address)
 
 	if (!backing->protection)
 		return false;
-	if (backing->node && !backing->shared && !area_index(area, address))
+	if (backing->inode && !backing->shared && !area_index(area, address))
 		return true;
 	return entry && (*entry & (backing->shared ? PTE_COUNTED : PTE_OWN));
 }
@@ -231,6 +231,6 @@ static void publish_pattern(void)
 {
 	static const struct attribute attribute = { "core_pattern", show_pattern, store_pattern };
 
-	ASSERT(!tree_add_attributes("/proc/sys/kernel", &attribute, 1, NULL));
+	ASSERT(!kernfs_add_attributes("/proc/sys/kernel", &attribute, 1, NULL));
 }
 INITCALL(INIT_SUBSYSTEM, publish_pattern);

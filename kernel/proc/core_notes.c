@@ -1,6 +1,6 @@
 /* The notes of a core file, as Linux writes them: the process, its threads and its files. */
 #include "kernel/arch/core.h"
-#include "kernel/fs/node.h"
+#include "kernel/fs/inode.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/space.h"
 #include "kernel/proc/core.h"
@@ -105,9 +105,9 @@ static void add_process(struct core_buffer *buffer, const struct process *proces
 
 static bool find_path(const struct area *area, char *path)
 {
-	const struct node *node = area->backing.node;
+	const struct inode *inode = area->backing.inode;
 
-	return node && node_is(node, MODE_REGULAR) && node_path(node, path, PATH_BYTES) > 0;
+	return inode && inode_is(inode, S_IFREG) && inode_path(inode, path, PATH_BYTES) > 0;
 }
 
 /* A count and the page's size, then each mapping's place, then each one's path. */

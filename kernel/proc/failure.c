@@ -5,8 +5,8 @@
 #include "kernel/proc/failure.h"
 
 #include "kernel/fs/context.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/fs/path.h"
-#include "kernel/fs/tree.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
@@ -72,11 +72,11 @@ static void add_field(const char *text)
 }
 
 /* The field is empty for a node with no name. */
-static void add_path_of(const struct node *node)
+static void add_path_of(const struct inode *inode)
 {
 	static char path[LINE_BYTES];
 
-	add_field(node && node_path(node, path, sizeof(path)) > 0 ? path : "");
+	add_field(inode && inode_path(inode, path, sizeof(path)) > 0 ? path : "");
 }
 
 static void drop_older_half(struct journal *journal)
@@ -118,14 +118,14 @@ void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
 {
 	const struct process *process = current_process();
 	const struct area *area = space_area_from(process->memory, pc);
-	const struct node *node = area && area->start <= pc ? area->backing.node : NULL;
-	size_t offset = node ? area_index(area, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
+	const struct inode *inode = area && area->start <= pc ? area->backing.inode : NULL;
+	size_t offset = inode ? area_index(area, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
 
 	start_line("signal");
 	add_format("\t%d", process->id);
 	add_field(process->name);
 	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", signal, code, address, pc, offset);
-	add_path_of(node);
+	add_path_of(inode);
 	end_line(&deaths);
 }
 
@@ -149,7 +149,7 @@ void failure_note_ioctl(const struct file *file, uint32_t request)
 {
 	start_line("ioctl");
 	add_format("\t0x%x", request);
-	add_path_of(file->node);
+	add_path_of(file->inode);
 	end_line(&lacks);
 }
 
@@ -163,10 +163,10 @@ void failure_note_console(void)
 /* Nobody can bring in what is missing there. */
 static bool is_the_kernels(const char *path, size_t length)
 {
-	static const char *const folders[] = { "/proc/", "/sys/", "/dev/", "/run/udev/" };
+	static const char *const dirs[] = { "/proc/", "/sys/", "/dev/", "/run/udev/" };
 
-	for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
-		if (length >= strlen(folders[i]) && !memcmp(path, folders[i], strlen(folders[i])))
+	for (size_t i = 0; i < ARRAY_SIZE(dirs); i++)
+		if (length >= strlen(dirs[i]) && !memcmp(path, dirs[i], strlen(dirs[i])))
 			return true;
 	return false;
 }
@@ -174,14 +174,14 @@ static bool is_the_kernels(const char *path, size_t length)
 void failure_note_path(int at, const char *path)
 {
 	const struct file *file = at == AT_FDCWD ? NULL : fd_peek(current_fs(), at);
-	const struct node *folder = file ? file->node : current_fs()->directory;
+	const struct inode *dir = file ? file->inode : current_fs()->directory;
 	const char *whole = line + sizeof("path");
 
 	start_line("path");
-	if (path[0] == '/' || folder == root_node)
+	if (path[0] == '/' || dir == root_inode)
 		add_field("");
 	else
-		add_path_of(folder);
+		add_path_of(dir);
 	if (path[0] != '/')
 		add_character('/');
 	add_text(path);
@@ -207,6 +207,6 @@ static void publish_failures(void)
 {
 	static const struct attribute failures = { "failures", show_failures, forget_failures };
 
-	ASSERT(!tree_add_attributes("/proc", &failures, 1, NULL));
+	ASSERT(!kernfs_add_attributes("/proc", &failures, 1, NULL));
 }
 INITCALL(INIT_SUBSYSTEM, publish_failures);

@@ -98,7 +98,7 @@ static int map_segment(const struct module *module, const struct elf_segment *se
 	uintptr_t end = ROUND_UP(address + segment->memory_bytes, PAGE_BYTES);
 	struct backing zeros = { .protection = PROT_READ | PROT_WRITE };
 	struct backing file = { store_object(module->store), segment->offset / PAGE_BYTES,
-				.protection = zeros.protection, .node = module->file->node };
+				.protection = zeros.protection, .inode = module->file->inode };
 	int error = space_map(active_space, start, end, &zeros);
 
 	if (!error && segment->file_bytes) {

@@ -170,13 +170,13 @@ SYSCALL(sched_setaffinity, int id, unsigned bytes, const void __user *from)
 	return first & ONLY_PROCESSOR ? 0 : -EINVAL;
 }
 
-SYSCALL(getcpu, unsigned __user *processor, unsigned __user *node)
+SYSCALL(getcpu, unsigned __user *processor, unsigned __user *inode)
 {
 	const unsigned first = 0;
 
 	if (processor && copy_to_user(processor, &first, sizeof(first)))
 		return -EFAULT;
-	return node ? copy_to_user(node, &first, sizeof(first)) : 0;
+	return inode ? copy_to_user(inode, &first, sizeof(first)) : 0;
 }
 
 /* With one processor, every change of thread is a barrier already. */

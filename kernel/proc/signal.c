@@ -108,7 +108,7 @@ int signal_queue(struct process *process, struct queued_signal sent)
 		return -EAGAIN;
 	if (sent.thread)
 		wake_for_signal(sent.thread);
-	signalfd_announce();
+	signalfd_wake();
 	return 0;
 }
 
@@ -123,7 +123,7 @@ void signal_pass_on(void)
 		pending_move(process, queued, find_taker(process, queued->signal));
 		if (queued->thread)
 			wake_for_signal(queued->thread);
-		signalfd_announce();
+		signalfd_wake();
 	}
 }
 

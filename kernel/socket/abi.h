@@ -1,7 +1,7 @@
 /* Linux's numbers and structures for sockets. */
 #pragma once
 
-#include "kernel/fs/vector.h"
+#include "kernel/fs/iov_iter.h"
 
 #define AF_UNSPEC 0
 #define AF_UNIX 1

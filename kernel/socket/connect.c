@@ -42,7 +42,7 @@ static int choose_peer(struct socket *socket, const struct socket_name *name)
 		return -EPERM;
 	socket->peer = peer;
 	socket->state = peer ? CONNECTED : UNCONNECTED;
-	poll_announce(&socket->source, POLLOUT);
+	poll_wake(&socket->source, POLLOUT);
 	wake_all(&socket_room);
 	return 0;
 }
@@ -64,8 +64,8 @@ static int arrive(struct socket *socket, struct socket *listener)
 	arrival->switches = listener->switches;
 	list_append(&listener->arrivals, &arrival->in_arrivals);
 	listener->arrival_count++;
-	poll_announce(&listener->source, POLLIN);
-	poll_announce(&socket->source, POLLOUT);
+	poll_wake(&listener->source, POLLIN);
+	poll_wake(&socket->source, POLLOUT);
 	return 0;
 }
 
@@ -158,7 +158,7 @@ static void shut(struct socket *socket, bool reading, bool writing)
 {
 	socket->read_shut |= reading;
 	socket->write_shut |= writing;
-	poll_announce(&socket->source, POLLHUP);
+	poll_wake(&socket->source, POLLHUP);
 }
 
 SYSCALL(shutdown, int fd, unsigned how)

@@ -51,10 +51,10 @@ static struct socket *find_abstract(int type, const struct socket_name *name)
 	return NULL;
 }
 
-static struct socket *find_by_node(const struct node *node)
+static struct socket *find_by_inode(const struct inode *inode)
 {
 	list_for_each(socket, &sockets, struct socket, link)
-		if (socket->node == node)
+		if (socket->inode == inode)
 			return socket;
 	return NULL;
 }
@@ -71,7 +71,7 @@ int socket_find(const struct socket *seeker, const struct socket_name *name, str
 
 		if (error)
 			return error;
-		*found = find_by_node(path.node);
+		*found = find_by_inode(path.inode);
 	} else {
 		*found = find_abstract(seeker->type, name);
 	}
@@ -80,7 +80,7 @@ int socket_find(const struct socket *seeker, const struct socket_name *name, str
 	return (*found)->type == seeker->type ? 0 : -EPROTOTYPE;
 }
 
-static int make_node(struct socket *socket, const char *text)
+static int make_inode(struct socket *socket, const char *text)
 {
 	struct path path;
 	int error = path_walk(AT_FDCWD, text, WALK_NAME | WALK_MAY_LACK, &path);
@@ -89,16 +89,16 @@ static int make_node(struct socket *socket, const char *text)
 		error = path_check_creation(&path);
 	if (error)
 		return error == -EEXIST ? -EADDRINUSE : error;
-	if (path.as_folder)
+	if (path.as_dir)
 		return -ENOENT;
 	if (socket->name.bytes)
 		return -EINVAL;
 
-	struct node *node = node_create(MODE_SOCKET | masked_permissions(0777));
+	struct inode *inode = inode_create(S_IFSOCK | masked_permissions(0777));
 
-	error = entry_add_new(path.folder, path.name, node);
+	error = dentry_add_new(path.dir, path.name, inode);
 	if (!error)
-		socket->node = node_get(node);
+		socket->inode = inode_get(inode);
 	return error;
 }
 
@@ -118,7 +118,7 @@ static int bind_unix(struct socket *socket, struct socket_name *name)
 	int error = 0;
 
 	if (is_path(name))
-		error = make_node(socket, name->address.path);
+		error = make_inode(socket, name->address.path);
 	else if (socket->name.bytes)
 		error = -EINVAL;
 	else if (name->bytes == FAMILY_BYTES)

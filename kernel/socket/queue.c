@@ -81,7 +81,7 @@ void queue_add(struct socket *socket, struct message *message)
 	list_append(&socket->messages, &message->link);
 	socket->queued_bytes += cost_of(message);
 	rights_depart(message->rights);
-	poll_announce(&socket->source, POLLIN);
+	poll_wake(&socket->source, POLLIN);
 }
 
 static void drop(struct socket *socket, struct message *message)
@@ -103,7 +103,7 @@ void queue_remove_first(struct socket *socket)
 	socket->awaited_room = false;
 	list_for_each(writer, &sockets, struct socket, link)
 		if (writer->peer == socket)
-			poll_announce(&writer->source, POLLOUT);
+			poll_wake(&writer->source, POLLOUT);
 }
 
 void queue_clear(struct socket *socket)

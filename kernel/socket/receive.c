@@ -68,7 +68,7 @@ static ssize_t take_packet(struct socket *socket, struct exchange *exchange)
 	const struct message *message = list_first(&socket->messages, struct message, link);
 	size_t whole = message->end, bytes = MIN(whole, exchange->data->left_bytes);
 
-	if (vector_write(exchange->data, message->data, bytes))
+	if (iov_iter_write(exchange->data, message->data, bytes))
 		return -EFAULT;
 	if (bytes < whole)
 		exchange->result_flags |= MSG_TRUNC;
@@ -102,7 +102,7 @@ static ssize_t take_stream(struct socket *socket, struct exchange *exchange, boo
 			    socket_passes_credentials(socket);
 		if (*finished)
 			break;
-		if (vector_write(exchange->data, message->data + message->start, bytes)) {
+		if (iov_iter_write(exchange->data, message->data + message->start, bytes)) {
 			*finished = true;
 			return done ? done : -EFAULT;
 		}
@@ -161,7 +161,7 @@ SYSCALL(recvfrom, int fd, void __user *to, size_t bytes, unsigned flags, void __
 	int __user *name_bytes)
 {
 	struct iovec piece = { to, bytes };
-	struct vector data = vector_of(&piece);
+	struct iov_iter data = iov_iter_of(&piece);
 	struct exchange exchange = { .data = &data, .flags = flags };
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
@@ -198,17 +198,17 @@ static ssize_t receive_described(struct socket *socket, struct message_header __
 
 	if (copy_from_user(&header, described, sizeof(header)))
 		return -EFAULT;
-	if (header.piece_count > IOVEC_LIMIT)
+	if (header.piece_count > UIO_MAXIOV)
 		return -EMSGSIZE;
 	if (header.name && header.name_bytes < 0)
 		return -EINVAL;
 
-	struct vector data;
+	struct iov_iter data;
 	struct exchange exchange = { .data = &data,
 				     .flags = flags,
 				     .control = header.control,
 				     .control_room = header.control ? header.control_bytes : 0 };
-	ssize_t result = vector_from_user(&data, header.pieces, header.piece_count);
+	ssize_t result = iov_iter_from_user(&data, header.pieces, header.piece_count);
 
 	if (!result)
 		result = socket_receive(socket, &exchange);

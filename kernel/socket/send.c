@@ -71,7 +71,7 @@ static int send_message(struct socket *socket, struct exchange *exchange, size_t
 	if (!message)
 		return -ENOBUFS;
 
-	int error = vector_read(exchange->data, message->data, bytes);
+	int error = iov_iter_read(exchange->data, message->data, bytes);
 
 	if (!error)
 		error = deliver(socket, exchange, message, deadline_ns);
@@ -121,7 +121,7 @@ SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const v
 	int name_bytes)
 {
 	struct iovec piece = { from, bytes };
-	struct vector data = vector_of(&piece);
+	struct iov_iter data = iov_iter_of(&piece);
 	struct exchange exchange = { .data = &data, .flags = flags };
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
@@ -176,9 +176,9 @@ static int read_control(struct exchange *exchange, const char __user *control, s
 static ssize_t send_described(struct socket *socket, const struct message_header *header,
 			      unsigned flags)
 {
-	struct vector data;
+	struct iov_iter data;
 	struct exchange exchange = { .data = &data, .flags = flags };
-	ssize_t result = vector_from_user(&data, header->pieces, header->piece_count);
+	ssize_t result = iov_iter_from_user(&data, header->pieces, header->piece_count);
 
 	if (!result && header->name && header->name_bytes)
 		result = name_from_user(&exchange.name, header->name, header->name_bytes);
@@ -208,7 +208,7 @@ SYSCALL(sendmsg, int fd, const struct message_header __user *from, unsigned flag
 	if (error)
 		return error;
 	error = copy_from_user(&header, from, sizeof(header));
-	if (!error && header.piece_count > IOVEC_LIMIT)
+	if (!error && header.piece_count > UIO_MAXIOV)
 		error = -EMSGSIZE;
 	return socket_put(socket, error ? error : send_described(socket, &header, flags));
 }

@@ -53,13 +53,13 @@ static void leave(struct socket *survivor, const struct socket *socket)
 	survivor->peer = NULL;
 	survivor->peer_name = socket->name;
 	if (socket->type == SOCK_DGRAM) {
-		poll_announce(&survivor->source, POLLOUT);
+		poll_wake(&survivor->source, POLLOUT);
 		return;
 	}
 	survivor->read_shut = survivor->write_shut = true;
 	if (!socket->file || !list_empty(&socket->messages))
 		survivor->error = -ECONNRESET;
-	poll_announce(&survivor->source, POLLHUP);
+	poll_wake(&survivor->source, POLLHUP);
 }
 
 static void dismantle(struct socket *socket)
@@ -75,14 +75,14 @@ static void dismantle(struct socket *socket)
 
 void socket_destroy(struct socket *socket)
 {
-	struct node *node = socket->node;
+	struct inode *inode = socket->inode;
 
 	list_for_each_safe(arrival, &socket->arrivals, struct socket, in_arrivals)
 		dismantle(arrival);
 	dismantle(socket);
 	wake_all(&socket_room);
-	if (node)
-		node_put(node);
+	if (inode)
+		inode_put(inode);
 	rights_settle();
 }
 
@@ -100,12 +100,12 @@ static void socket_release(struct file *file)
 		socket_destroy(file->context);
 }
 
-static ssize_t socket_read_vector(struct file *file, struct vector *to)
+static ssize_t socket_read_iter(struct file *file, struct iov_iter *to)
 {
 	return to->left_bytes ? socket_receive(file->context, &(struct exchange){ .data = to }) : 0;
 }
 
-static ssize_t socket_write_vector(struct file *file, struct vector *from)
+static ssize_t socket_write_iter(struct file *file, struct iov_iter *from)
 {
 	return socket_send(file->context, &(struct exchange){ .data = from });
 }
@@ -113,18 +113,18 @@ static ssize_t socket_write_vector(struct file *file, struct vector *from)
 static ssize_t socket_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct iovec piece = { to, bytes };
-	struct vector vector = vector_of(&piece);
+	struct iov_iter iter = iov_iter_of(&piece);
 
-	return socket_read_vector(file, &vector);
+	return socket_read_iter(file, &iter);
 }
 
 static ssize_t socket_write(struct file *file, const void __user *from, size_t bytes,
 			    uint64_t offset)
 {
 	struct iovec piece = { (void __user *)from, bytes };
-	struct vector vector = vector_of(&piece);
+	struct iov_iter iter = iov_iter_of(&piece);
 
-	return socket_write_vector(file, &vector);
+	return socket_write_iter(file, &iter);
 }
 
 static unsigned socket_poll(struct file *file)
@@ -174,8 +174,8 @@ static const struct file_ops socket_ops = {
 	.release = socket_release,
 	.read = socket_read,
 	.write = socket_write,
-	.read_vector = socket_read_vector,
-	.write_vector = socket_write_vector,
+	.read_iter = socket_read_iter,
+	.write_iter = socket_write_iter,
 	.ioctl = socket_ioctl,
 	.poll = socket_poll,
 	.stream = true,
@@ -184,7 +184,7 @@ static const struct file_ops socket_ops = {
 int socket_install(struct socket *socket, unsigned flags)
 {
 	struct file *file;
-	int error = file_create_of_type(MODE_SOCKET, &socket_ops, O_RDWR | flags, &file);
+	int error = file_create_of_type(S_IFSOCK, &socket_ops, O_RDWR | flags, &file);
 	int fd = error ? error : fd_install_new(file, flags & O_CLOEXEC);
 
 	if (fd >= 0) {

@@ -50,8 +50,8 @@ struct socket {
 	struct poll_source source;
 
 	struct socket_name name;
-	struct node *node; /* what its path leads to */
-	bool owns_name;	   /* unlike an accepted socket, which bears its listener's */
+	struct inode *inode; /* what its path leads to */
+	bool owns_name;	     /* unlike an accepted socket, which bears its listener's */
 
 	enum socket_state state;
 	struct socket *peer;	      /* NULL also once the peer has gone */
@@ -78,7 +78,7 @@ struct socket {
 
 /* One call's sending or receiving. */
 struct exchange {
-	struct vector *data;
+	struct iov_iter *data;
 	unsigned flags;
 	struct socket_name name;
 	struct rights *rights; /* to send; the first message takes them */

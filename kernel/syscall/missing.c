@@ -18,7 +18,7 @@
 /* The calls by which programs look for files. Each takes a path first, or after a folder. */
 static const struct {
 	const char *name;
-	bool has_folder;
+	bool has_dir;
 } searches[] = {
 	{ "openat", true },	{ "newfstatat", true }, { "statx", true }, { "faccessat", true },
 	{ "faccessat2", true }, { "open", false },	{ "stat", false }, { "lstat", false },
@@ -56,10 +56,10 @@ static void missing_request(int fd, uint32_t request)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
-	if (file && node_is(file->node, MODE_FIFO) && fd <= LAST_STANDARD_STREAM &&
+	if (file && inode_is(file->inode, S_IFIFO) && fd <= LAST_STANDARD_STREAM &&
 	    is_for_a_console(request))
 		failure_note_console();
-	if (file && node_is(file->node, MODE_DEVICE) && file->node->major != MEMORY_MAJOR &&
+	if (file && inode_is(file->inode, S_IFCHR) && file->inode->major != MEMORY_MAJOR &&
 	    !asks_if_terminal(request))
 		failure_note_ioctl(file, request);
 }
@@ -80,7 +80,7 @@ void missing_argument(const char *name, const uint64_t *arguments, long error)
 	for (size_t i = 0; error == -ENOENT && i < ARRAY_SIZE(searches); i++) {
 		if (strcmp(name, searches[i].name) != 0)
 			continue;
-		if (searches[i].has_folder)
+		if (searches[i].has_dir)
 			missing_file((int)arguments[0], arguments[1]);
 		else
 			missing_file(AT_FDCWD, arguments[0]);

@@ -30,9 +30,9 @@ bool clock_is_kept_by(const struct process *process)
 	return keeper_file && process->id == keeper_id;
 }
 
-void clock_announce_limit(void)
+void clock_notify_limit(void)
 {
-	poll_announce(&source, POLLIN);
+	poll_wake(&source, POLLIN);
 }
 
 static ssize_t clock_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)

@@ -58,7 +58,7 @@ bool virtual_at_limit(void)
 static void reach_limit(void)
 {
 	at_limit = true;
-	clock_announce_limit();
+	clock_notify_limit();
 }
 
 static uint64_t deadline_of(const struct thread *thread)

@@ -38,4 +38,4 @@ void virtual_watch_readers(uint64_t real_ns);
 
 /* Whether this is the process that sets the limit, and so must never wait for the clock. */
 bool clock_is_kept_by(const struct process *process);
-void clock_announce_limit(void);
+void clock_notify_limit(void);

@@ -22,15 +22,15 @@ struct pty {
 	struct tty tty;
 	struct poll_source master;
 	unsigned number;
-	struct node *node; /* the slave's */
-	bool locked;	   /* the slave cannot be opened yet */
+	struct inode *inode; /* the slave's */
+	bool locked;	     /* the slave cannot be opened yet */
 	bool slave_was_open;
 	bool packets;	  /* each read begins with a status byte */
 	bool awaits_room; /* the master has found the input full */
 };
 
 static struct pty *ptys[PTY_LIMIT];
-static struct node *folder;
+static struct inode *dir;
 
 static struct pty *pty_of(struct tty *tty)
 {
@@ -40,7 +40,7 @@ static struct pty *pty_of(struct tty *tty)
 static void transmit(struct tty *tty)
 {
 	if (tty_has_output(tty))
-		poll_announce(&pty_of(tty)->master, POLLIN);
+		poll_wake(&pty_of(tty)->master, POLLIN);
 }
 
 static bool can_type(struct pty *pty)
@@ -55,7 +55,7 @@ static void resume_input(struct tty *tty)
 
 	if (pty->awaits_room && tty_has_input_room(tty)) {
 		pty->awaits_room = false;
-		poll_announce(&pty->master, POLLOUT);
+		poll_wake(&pty->master, POLLOUT);
 	}
 }
 
@@ -74,7 +74,7 @@ static void last_slave_closed(struct tty *tty)
 	if (tty->hung_up)
 		destroy(pty);
 	else
-		poll_announce(&pty->master, POLLHUP);
+		poll_wake(&pty->master, POLLHUP);
 }
 
 static const struct tty_ops pty_ops = {
@@ -115,7 +115,7 @@ static ssize_t master_read(struct file *file, void __user *to, size_t bytes, uin
 					 MIN(bytes - done, sizeof(chunk)) - count);
 		error = copy_to_user((char __user *)to + done, chunk, count);
 		done += error ? 0 : count;
-		poll_announce(&pty->tty.source, POLLOUT);
+		poll_wake(&pty->tty.source, POLLOUT);
 	}
 	return done ? (ssize_t)done : error;
 }
@@ -175,7 +175,7 @@ static int set_switch(bool *on, const void __user *from)
 static int open_slave(struct pty *pty, unsigned flags)
 {
 	struct file *file;
-	int error = file_open_node(pty->node, flags & (O_ACCMODE | O_NOCTTY | O_NONBLOCK), &file);
+	int error = file_open_inode(pty->inode, flags & (O_ACCMODE | O_NOCTTY | O_NONBLOCK), &file);
 
 	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
 }
@@ -187,7 +187,7 @@ static int discard(struct tty *tty, uintptr_t queues)
 		return -EINVAL;
 	if (queues != TCOFLUSH) {
 		tty->output.sent = tty->output.end;
-		poll_announce(&tty->source, POLLOUT);
+		poll_wake(&tty->source, POLLOUT);
 	}
 	return 0;
 }
@@ -224,17 +224,17 @@ static long master_ioctl(struct file *file, uint32_t request, void __user *argum
 
 static int add_slave_node(struct pty *pty)
 {
-	struct node *node = node_create(MODE_DEVICE | 0620);
+	struct inode *inode = inode_create(S_IFCHR | 0620);
 	char name[sizeof("4294967295")];
 
 	snprintf(name, sizeof(name), "%u", pty->number);
-	if (publish(folder, name, node))
+	if (publish(dir, name, inode))
 		return -ENOMEM;
-	node->ops = &slave_ops;
-	node->context = &pty->tty;
-	node->major = SLAVE_MAJOR;
-	node->minor = (uint16_t)pty->number;
-	pty->node = node;
+	inode->ops = &slave_ops;
+	inode->context = &pty->tty;
+	inode->major = SLAVE_MAJOR;
+	inode->minor = (uint16_t)pty->number;
+	pty->inode = inode;
 	return 0;
 }
 
@@ -268,8 +268,8 @@ static void master_release(struct file *file)
 {
 	struct pty *pty = pty_of(file->private);
 
-	pty->node->context = NULL;
-	entry_remove(list_first(&pty->node->names, struct entry, in_node));
+	pty->inode->context = NULL;
+	dentry_remove(list_first(&pty->inode->names, struct dentry, in_inode));
 	tty_hang_up(&pty->tty);
 }
 
@@ -286,8 +286,8 @@ static const struct file_ops master_ops = {
 static void pty_init(void)
 {
 	ASSERT(!dev_register("ptmx", TTY_ALIAS_MAJOR, PTMX_MINOR, &master_ops, NULL));
-	ASSERT(!tree_add_folder("/dev/pts"));
-	folder = entry_find(entry_find(root_node, "dev")->node, "pts")->node;
-	folder->sealed = true;
+	ASSERT(!kernfs_add_dir("/dev/pts"));
+	dir = dentry_find(dentry_find(root_inode, "dev")->inode, "pts")->inode;
+	dir->sealed = true;
 }
 INITCALL(INIT_SUBSYSTEM, pty_init);

@@ -1,5 +1,5 @@
 /* The terminals' nodes: one for each, /dev/console and /dev/tty. */
-#include "kernel/fs/node.h"
+#include "kernel/fs/inode.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
@@ -105,10 +105,10 @@ unsigned tty_poll(struct file *file)
 /* As on Linux, /dev/tty0 counts too. */
 static bool is_console(const struct file *file)
 {
-	const struct node *node = file->node;
+	const struct inode *inode = file->inode;
 
-	return node->minor == (node->major == TTY_MAJOR ? 0 : CONSOLE_MINOR) &&
-	       (node->major == TTY_MAJOR || node->major == TTY_ALIAS_MAJOR);
+	return inode->minor == (inode->major == TTY_MAJOR ? 0 : CONSOLE_MINOR) &&
+	       (inode->major == TTY_MAJOR || inode->major == TTY_ALIAS_MAJOR);
 }
 
 static void end_redirection(void)
@@ -141,7 +141,7 @@ void tty_hang_up(struct tty *tty)
 	tty->hung_up = true;
 	tty_discard_input(tty);
 	tty_end_session(tty);
-	poll_announce(&tty->source, POLLHUP);
+	poll_wake(&tty->source, POLLHUP);
 	if (!tty->open_count)
 		tty->ops->closed(tty);
 	else if (redirection && redirection->private == tty)
@@ -177,7 +177,7 @@ int tty_register(struct tty *tty, const struct tty_ops *ops, const char *name, u
 
 void tty_wake(struct tty *tty)
 {
-	poll_announce(&tty->source, POLLIN | POLLOUT);
+	poll_wake(&tty->source, POLLIN | POLLOUT);
 }
 
 void tty_process_ended(struct process *process, bool killed)

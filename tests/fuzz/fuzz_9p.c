@@ -78,7 +78,7 @@ static ssize_t transfer(struct p9_fid *fid, bool writes)
 static int read_link(struct p9_fid *fid)
 {
 	char *target = malloc(P9_PATH_BYTES);
-	int error = p9_read_link(fid, target);
+	int error = p9_readlink(fid, target);
 
 	HOST_REQUIRE(error || (*target && strlen(target) < P9_PATH_BYTES), "a bad link was read");
 	free(target);
@@ -87,8 +87,8 @@ static int read_link(struct p9_fid *fid)
 
 static int get_status(struct p9_fid *fid)
 {
-	struct p9_status status;
-	int error = p9_get_status(fid, &status);
+	struct p9_stat status;
+	int error = p9_getattr(fid, &status);
 
 	HOST_REQUIRE(error || (status.bytes <= INT64_MAX &&
 			       (uint64_t)status.modified.nanoseconds < NS_PER_S),
@@ -102,7 +102,7 @@ static int walk(struct p9_fid *from, const char *name)
 	int error = name && !*name ? p9_attach(&fuzzed, &fid) : p9_walk(from, name, &fid);
 
 	HOST_REQUIRE(!error == (fid != NULL), "a fid came with an error, or none without");
-	p9_forget(fid);
+	p9_clunk_later(fid);
 	return error;
 }
 
@@ -133,18 +133,18 @@ static ssize_t make_call(struct p9_fid *fid, enum call call)
 	case GET_STATUS:
 		return get_status(fid);
 	case GET_SPACE:
-		return p9_get_space(fid, &(struct p9_space){ 0 });
+		return p9_statfs(fid, &(struct p9_statfs){ 0 });
 	case READ_LINK:
 		return read_link(fid);
 	case OPEN:
-		return p9_open(fid, true, &(struct p9_identity){ 0 });
+		return p9_open(fid, true, &(struct p9_qid){ 0 });
 	case READ:
 	case WRITE:
 		return transfer(fid, call == WRITE);
 	case LIST:
-		return p9_list(fid, check_name, NULL);
+		return p9_readdir(fid, check_name, NULL);
 	default:
-		return p9_rename(fid, "old", fid, "new");
+		return p9_renameat(fid, "old", fid, "new");
 	}
 }
 
@@ -156,7 +156,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 	input_bytes = bytes;
 	fuzzed = (struct p9_server){ .request.data = calloc(1, P9_MESSAGE_BYTES),
 				     .reply.data = calloc(1, P9_MESSAGE_BYTES) };
-	p9_greet(&fuzzed);
+	p9_negotiate_version(&fuzzed);
 	while (input_bytes) {
 		ssize_t error = make_call(&fid, next_byte() % CALLS);
 
@@ -164,7 +164,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 			     error);
 		HOST_REQUIRE(!fuzzed.broken || error == -EIO, "a broken server did not give EIO");
 	}
-	p9_settle(&fuzzed);
+	p9_flush_clunks(&fuzzed);
 	free(fuzzed.request.data);
 	free(fuzzed.reply.data);
 	HOST_REQUIRE(!host_live_allocations(), "a leak");

@@ -1,8 +1,8 @@
 /* Fuzzes the cpio parser, and unpacking into the kernel's own file system. */
 #include "kernel/fs/cpio.h"
 #include "kernel/fs/file.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/fs/mode.h"
-#include "kernel/fs/tree.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/support/program.h"
 
@@ -33,7 +33,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 	static const struct attribute marker = { "marker", show_marker };
 
 	program_boot();
-	tree_add_attributes("/sys", &marker, 1, NULL);
+	kernfs_add_attributes("/sys", &marker, 1, NULL);
 	host_clear_log();
 	int error = initramfs_unpack(data, bytes);
 
@@ -77,15 +77,15 @@ static void end_archive(void)
 
 void fuzz_make_seeds(void)
 {
-	add("a/b/file", MODE_REGULAR | 0755, 2, "");
-	add("./a/twin", MODE_REGULAR | 0755, 2, "shared");
+	add("a/b/file", S_IFREG | 0755, 2, "");
+	add("./a/twin", S_IFREG | 0755, 2, "shared");
 	end_archive();
-	add("link", MODE_LINK, 1, "a/b/../b");
-	add("link/fifo", MODE_FIFO, 1, "");
-	add("/a", MODE_FOLDER, 2, "");
+	add("link", S_IFLNK, 1, "a/b/../b");
+	add("link/fifo", S_IFIFO, 1, "");
+	add("/a", S_IFDIR, 2, "");
 	end_archive();
-	add("a", MODE_LINK, 1, "/sys");
-	add("a/marker", MODE_REGULAR, 1, "the archive's");
-	add("dev/null", MODE_DEVICE, 1, "");
+	add("a", S_IFLNK, 1, "/sys");
+	add("a/marker", S_IFREG, 1, "the archive's");
+	add("dev/null", S_IFCHR, 1, "");
 	end_archive();
 }

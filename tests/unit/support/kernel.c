@@ -14,7 +14,7 @@
 #include "kernel/time/time.h"
 #include "tests/unit/support/host.h"
 
-const struct file_ops regular_ops, folder_ops, fifo_ops;
+const struct file_ops regular_ops, dir_ops, fifo_ops;
 
 void epoll_forget(struct file *file)
 {
@@ -24,7 +24,7 @@ void rights_collect(void)
 {
 }
 
-void lock_drop_all(const struct node *node, const void *owner)
+void lock_drop_all(const struct inode *inode, const void *owner)
 {
 }
 

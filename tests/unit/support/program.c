@@ -28,10 +28,10 @@ void proc_init(void)
 
 void program_boot(void)
 {
-	root_node = node_create(MODE_FOLDER);
+	root_inode = inode_create(S_IFDIR);
 	program.fs = fs_context_create(NULL);
-	HOST_REQUIRE(!tree_add_folder("/dev") && !tree_add_folder("/sys"), "cannot make folders");
-	entry_find(root_node, "sys")->node->sealed = true;
+	HOST_REQUIRE(!kernfs_add_dir("/dev") && !kernfs_add_dir("/sys"), "cannot make folders");
+	dentry_find(root_inode, "sys")->inode->sealed = true;
 }
 
 void program_exit(void)
@@ -45,10 +45,10 @@ void program_shut_down(void)
 {
 	program_exit();
 	fs_context_destroy(program.fs);
-	while (!list_empty(&root_node->entries))
-		entry_remove_with_children(
-			list_first(&root_node->entries, struct entry, in_folder));
-	node_put(root_node);
+	while (!list_empty(&root_inode->dentries))
+		dentry_remove_with_children(
+			list_first(&root_inode->dentries, struct dentry, in_dir));
+	inode_put(root_inode);
 }
 
 int program_open(const char *path)

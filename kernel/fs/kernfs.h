@@ -18,13 +18,13 @@
  * `file->private` is for state of one open file. For stat by name, `size` is given a file that
  * was never opened, whose `private` is NULL.
  */
-int tree_add_file(const char *path, const struct file_ops *ops, void *context);
+int kernfs_add_file(const char *path, const struct file_ops *ops, void *context);
 
-int tree_add_folder(const char *path);
-int tree_add_link(const char *path, const char *target);
+int kernfs_add_dir(const char *path);
+int kernfs_add_link(const char *path, const char *target);
 
 /* Removes a node and all below it. Files that are open go on using their context. */
-void tree_remove(const char *path);
+void kernfs_remove(const char *path);
 
 /* What an attribute shows. It grows as needed; if memory is short, the reader gets ENOMEM. */
 struct text;
@@ -44,5 +44,5 @@ struct attribute {
 };
 
 /* Adds FOLDER/NAME for each entry of a table, which must stay. */
-int tree_add_attributes(const char *folder, const struct attribute *table, size_t count,
-			void *context);
+int kernfs_add_attributes(const char *dir, const struct attribute *table, size_t count,
+			  void *context);

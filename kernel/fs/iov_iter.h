@@ -3,28 +3,28 @@
 
 #include "kernel/lib/base.h"
 
-#define IOVEC_LIMIT 1024
+#define UIO_MAXIOV 1024
 
 struct iovec {
 	void __user *base;
 	size_t bytes;
 };
 
-struct vector {
+struct iov_iter {
 	struct iovec *pieces;
 	size_t count;
 	size_t left_bytes;
 	size_t index, offset; /* of the next byte */
 };
 
-static inline struct vector vector_of(struct iovec *piece)
+static inline struct iov_iter iov_iter_of(struct iovec *piece)
 {
-	return (struct vector){ .pieces = piece, .count = 1, .left_bytes = piece->bytes };
+	return (struct iov_iter){ .pieces = piece, .count = 1, .left_bytes = piece->bytes };
 }
 
 /* All return 0 or an errno. The caller of the first frees `pieces`, even after an error. */
-int vector_from_user(struct vector *vector, const struct iovec __user *from, size_t count);
+int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, size_t count);
 
 /* These move the next bytes, of which so many must be left. */
-int vector_read(struct vector *vector, void *to, size_t bytes);
-int vector_write(struct vector *vector, const void *from, size_t bytes);
+int iov_iter_read(struct iov_iter *iter, void *to, size_t bytes);
+int iov_iter_write(struct iov_iter *iter, const void *from, size_t bytes);

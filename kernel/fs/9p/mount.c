@@ -2,90 +2,90 @@
  * Puts exports into the tree, as a table in the initramfs says. That needs no word with the host,
  * so a program that uses none of its files never starts the device.
  */
-#include "kernel/fs/export/remote.h"
+#include "kernel/fs/9p/backing.h"
+#include "kernel/fs/kernfs.h"
 #include "kernel/fs/path.h"
-#include "kernel/fs/tree.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 
-#define WALK_NEW_PLACE (WALK_MAY_LACK | WALK_MAKE_FOLDERS)
+#define WALK_NEW_PLACE (WALK_MAY_LACK | WALK_MAKE_DIRS)
 
 /* A line of the table. */
 struct record {
 	const char *kind, *tag, *source, *place;
 };
 
-static struct list exports = LIST_INIT(exports);
+static struct list mounts = LIST_INIT(mounts);
 
 /* NULL if memory is short. */
-static struct export *export_for(const char *tag)
+static struct v9fs_mount *mount_for(const char *tag)
 {
 	unsigned index = 1;
 
-	list_for_each(export, &exports, struct export, link) {
-		if (!strcmp(export->tag, tag))
-			return export;
+	list_for_each(mount, &mounts, struct v9fs_mount, link) {
+		if (!strcmp(mount->tag, tag))
+			return mount;
 		index++;
 	}
 
-	struct export *export = kmalloc(sizeof(*export));
+	struct v9fs_mount *mount = kmalloc(sizeof(*mount));
 
-	if (export) {
-		*export = (struct export){ .tag = tag, .index = index };
-		list_append(&exports, &export->link);
+	if (mount) {
+		*mount = (struct v9fs_mount){ .tag = tag, .index = index };
+		list_append(&mounts, &mount->link);
 	}
-	return export;
+	return mount;
 }
 
-static int put_behind(struct node *folder, const struct record *record)
+static int put_behind(struct inode *dir, const struct record *record)
 {
-	if (!node_is(folder, MODE_FOLDER) || folder->published)
+	if (!inode_is(dir, S_IFDIR) || dir->published)
 		return -ENOTDIR;
 
-	struct export *export = export_for(record->tag);
-	struct remote *remote = export ? remote_create(export) : NULL;
+	struct v9fs_mount *mount = mount_for(record->tag);
+	struct backing_file *backing = mount ? backing_create(mount) : NULL;
 
-	if (!remote)
+	if (!backing)
 		return -ENOMEM;
-	remote->node = folder;
-	remote->path = record->source;
-	folder->remote = remote;
-	folder->altered = true;
+	backing->inode = dir;
+	backing->path = record->source;
+	dir->backing = backing;
+	dir->altered = true;
 	return 0;
 }
 
-static int make_folder(struct path *path)
+static int make_dir(struct path *path)
 {
-	int error = path->folder->sealed ? -EACCES : 0;
+	int error = path->dir->sealed ? -EACCES : 0;
 
 	if (!error)
-		error = entry_add_new(path->folder, path->name, node_create(MODE_FOLDER | 0755));
+		error = dentry_add_new(path->dir, path->name, inode_create(S_IFDIR | 0755));
 	if (!error)
-		path->node = entry_find(path->folder, path->name)->node;
+		path->inode = dentry_find(path->dir, path->name)->inode;
 	return error;
 }
 
-static int attach_root(const struct record *record)
+static int mount_root(const struct record *record)
 {
-	return root_node->remote ? -EEXIST : put_behind(root_node, record);
+	return root_inode->backing ? -EEXIST : put_behind(root_inode, record);
 }
 
 /* A file of the initramfs comes first, even where the host has a folder. */
-static int attach_system(const struct record *record)
+static int mount_system(const struct record *record)
 {
 	struct path path;
 	int error = path_walk(AT_FDCWD, record->place, WALK_FOLLOW | WALK_NEW_PLACE, &path);
 
-	if (!error && !path.node)
-		error = make_folder(&path);
-	if (error || path.node->remote || !node_is(path.node, MODE_FOLDER))
+	if (!error && !path.inode)
+		error = make_dir(&path);
+	if (error || path.inode->backing || !inode_is(path.inode, S_IFDIR))
 		return error == -ENOTDIR ? 0 : error;
-	error = put_behind(path.node, record);
+	error = put_behind(path.inode, record);
 	if (!error)
-		path.node->remote->export->hides = true;
+		path.inode->backing->mount->hides = true;
 	return error;
 }
 
@@ -93,57 +93,57 @@ static int attach_system(const struct record *record)
 static int hide(const struct record *record)
 {
 	const char *name = strrchr(record->place, '/') + 1;
-	char *folder = kmalloc(PATH_BYTES);
+	char *dir = kmalloc(PATH_BYTES);
 	struct path path;
 
-	if (!folder)
+	if (!dir)
 		return -ENOMEM;
-	snprintf(folder, PATH_BYTES, "%.*s", (int)(name - record->place), record->place);
+	snprintf(dir, PATH_BYTES, "%.*s", (int)(name - record->place), record->place);
 
-	int error = path_walk(AT_FDCWD, folder, WALK_FOLLOW, &path);
+	int error = path_walk(AT_FDCWD, dir, WALK_FOLLOW, &path);
 
-	kfree(folder);
+	kfree(dir);
 	if (error)
 		return error == -ENOENT || error == -ENOTDIR ? 0 : error;
 
-	struct entry *entry = entry_find(path.node, name);
+	struct dentry *dentry = dentry_find(path.inode, name);
 
-	if (entry && entry_is_cached(entry))
-		entry_remove_with_children(entry);
-	return entry ? 0 : entry_hide(path.node, name);
+	if (dentry && dentry_is_cached(dentry))
+		dentry_remove_with_children(dentry);
+	return dentry ? 0 : dentry_hide(path.inode, name);
 }
 
 /* It is published, so that programs cannot remove or move it. */
-static int attach_share(const struct record *record)
+static int mount_share(const struct record *record)
 {
 	struct path path;
 	int error = path_walk(AT_FDCWD, record->place, WALK_NAME | WALK_NEW_PLACE, &path);
 
 	if (error)
 		return error;
-	if (share_of(path.folder) || (path.node && (path.node->published || !path.entry)))
+	if (share_of(path.dir) || (path.inode && (path.inode->published || !path.dentry)))
 		return -EBUSY;
-	if (path.node)
-		entry_remove_with_children(path.entry);
-	error = make_folder(&path);
+	if (path.inode)
+		dentry_remove_with_children(path.dentry);
+	error = make_dir(&path);
 	if (!error)
-		error = put_behind(path.node, record);
+		error = put_behind(path.inode, record);
 	if (error)
 		return error;
-	path.node->remote->export->shared = path.node->published = true;
-	path.node->remote->export->place = record->place;
+	path.inode->backing->mount->shared = path.inode->published = true;
+	path.inode->backing->mount->place = record->place;
 	return 0;
 }
 
 /* In the order in which they are done. The image fills the gap that hiding leaves in a root. */
 static const struct kind {
 	const char *name;
-	enum attach_time time;
+	enum mount_phase time;
 	int (*attach)(const struct record *record);
 } kinds[] = {
-	{ "root", ATTACH_FIRST, attach_root },	  { "hide", ATTACH_FIRST, hide },
-	{ "system", ATTACH_LAST, attach_system }, { "hide", ATTACH_LAST, hide },
-	{ "share", ATTACH_LAST, attach_share },
+	{ "root", MOUNT_EARLY, mount_root },	{ "hide", MOUNT_EARLY, hide },
+	{ "system", MOUNT_LATE, mount_system }, { "hide", MOUNT_LATE, hide },
+	{ "share", MOUNT_LATE, mount_share },
 };
 
 /* NULL if the table ends before the field does. */
@@ -163,7 +163,7 @@ static bool is_valid(const struct record *record)
 	return false;
 }
 
-static int attach_kind(const char *table, size_t bytes, const struct kind *kind)
+static int mount_kind(const char *table, size_t bytes, const struct kind *kind)
 {
 	for (size_t offset = 0; offset < bytes;) {
 		size_t start = offset;
@@ -189,23 +189,23 @@ static int attach_kind(const char *table, size_t bytes, const struct kind *kind)
 	return 0;
 }
 
-int exports_attach(const char *table, size_t bytes, enum attach_time time)
+int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase time)
 {
 	int error = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(kinds) && !error; i++)
 		if (kinds[i].time == time)
-			error = attach_kind(table, bytes, &kinds[i]);
+			error = mount_kind(table, bytes, &kinds[i]);
 	return error;
 }
 
 void shares_describe(struct text *text)
 {
-	list_for_each(export, &exports, struct export, link) {
-		if (!export->shared)
+	list_for_each(mount, &mounts, struct v9fs_mount, link) {
+		if (!mount->shared)
 			continue;
-		text_printf(text, "%s ", export->tag);
-		for (const char *next = export->place; *next; next++) {
+		text_printf(text, "%s ", mount->tag);
+		for (const char *next = mount->place; *next; next++) {
 			if (strchr(" \t\n\\", *next))
 				text_printf(text, "\\%03o", *next);
 			else
@@ -222,14 +222,14 @@ static int drop_caches(void *context, const char *text, size_t bytes)
 
 	/* A folder can go only after its children. */
 	do {
-		before = cached_entry_count;
-		export_trim(0);
-	} while (cached_entry_count < before);
+		before = cached_dentry_count;
+		v9fs_trim(0);
+	} while (cached_dentry_count < before);
 	while (cache_reclaim())
 		;
-	list_for_each(export, &exports, struct export, link)
-		if (export->top)
-			p9_settle(export->top->server);
+	list_for_each(mount, &mounts, struct v9fs_mount, link)
+		if (mount->top)
+			p9_flush_clunks(mount->top->server);
 	return 0;
 }
 
@@ -237,6 +237,6 @@ static void publish_control(void)
 {
 	static const struct attribute control = { .name = "drop_caches", .store = drop_caches };
 
-	ASSERT(!tree_add_attributes("/proc/sys/vm", &control, 1, NULL));
+	ASSERT(!kernfs_add_attributes("/proc/sys/vm", &control, 1, NULL));
 }
 INITCALL(INIT_SUBSYSTEM, publish_control);

@@ -1,11 +1,10 @@
 /* What the files of this folder share. The locks are taken in the order export, cache, server. */
 #pragma once
 
-#include "kernel/fs/export/export.h"
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/mm/cache.h"
 
-struct export
-{
+struct v9fs_mount {
 	const char *tag;
 	unsigned index;
 	bool shared;
@@ -17,14 +16,14 @@ struct export
 };
 
 /* An ordinary file's belongs to its store, and any other to its node. */
-struct remote {
-	struct export *export;
-	struct node *node;  /* NULL once that is gone */
-	struct p9_fid *fid; /* for its path; NULL in an attached folder until that is first used */
-	const char *path;   /* of an attached folder, in its export */
+struct backing_file {
+	struct v9fs_mount *mount;
+	struct inode *inode; /* NULL once that is gone */
+	struct p9_fid *fid;  /* for its path; NULL in an attached folder until that is first used */
+	const char *path;    /* of an attached folder, in its export */
 
 	/* As the host last described it. */
-	struct p9_identity identity;
+	struct p9_qid identity;
 	struct p9_time changed;
 	uint64_t links;
 
@@ -39,49 +38,49 @@ struct remote {
 	struct list handle_link;
 };
 
-/* remote.c */
+/* backing.c */
 
 /* NULL if memory is short. */
-struct remote *remote_create(struct export *export);
-void remote_free(struct remote *remote);
+struct backing_file *backing_create(struct v9fs_mount *mount);
+void backing_free(struct backing_file *backing);
 
 /* Gives an attached folder its fid. The caller has the export's lock. */
-int remote_connect(struct remote *remote);
+int backing_connect(struct backing_file *backing);
 
 /* Asks the host for a name. Gives a new node, or NULL if nothing of that name is to show. */
-int remote_fetch(struct remote *folder, const char *name, struct node **node);
+int backing_fetch(struct backing_file *dir, const char *name, struct inode **inode);
 
 /* Copies what the host says of a file into its node. */
-void remote_take_status(struct remote *remote, const struct p9_status *status);
+void backing_apply_stat(struct backing_file *backing, const struct p9_stat *status);
 
 /* Asks about the file at the remote's path. -ESTALE if that is another one now, or none. */
-int remote_check(struct remote *remote, struct p9_status *status);
+int backing_check(struct backing_file *backing, struct p9_stat *status);
 
 /* lookup.c */
 
 /*
  * Brings the entry for a name up to date. The caller has the export's lock, and holds the folder.
  */
-int export_ask(struct node *folder, const char *name);
+int v9fs_ask(struct inode *dir, const char *name);
 
 /* Forgets cached names that nothing uses, the oldest first, until at most so many are left. */
-void export_trim(size_t entries);
+void v9fs_trim(size_t dentries);
 
 /* contents.c */
 
-extern const struct cache_ops remote_cache_ops;
+extern const struct cache_ops backing_cache_ops;
 
-/* Like share_refresh(), for a remote with a fid, and gives remote_check()'s result. */
-int remote_refresh(struct remote *remote);
+/* Like share_refresh(), for a remote with a fid, and gives backing_check()'s result. */
+int backing_refresh(struct backing_file *backing);
 
 /* Before a file is opened: closes one that nothing uses, if many are open. */
-void remote_make_room_for_handle(void);
+void backing_make_room_for_handle(void);
 
 /* Takes over an open fid, or for NULL closes the file. */
-void remote_set_handle(struct remote *remote, struct p9_fid *handle, bool writes);
+void backing_set_handle(struct backing_file *backing, struct p9_fid *handle, bool writes);
 
 /* The node of the same file, if the host has that open for us. */
-struct node *remote_find_twin(const struct remote *remote);
+struct inode *backing_find_twin(const struct backing_file *backing);
 
 /* Whether its names are all that hold the node. */
-bool node_is_idle(const struct node *node);
+bool inode_is_idle(const struct inode *inode);

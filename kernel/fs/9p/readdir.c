@@ -1,12 +1,12 @@
 /* Lists a folder that has a remote: the host's names that show, and then those made in memory. */
-#include "kernel/fs/export/remote.h"
+#include "kernel/fs/9p/backing.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 
 #define FIRST_CAPACITY_BYTES (KIB - 32)
-#define TYPE_UNKNOWN MODE_TYPE
+#define TYPE_UNKNOWN S_IFMT
 
 struct snapshot {
 	size_t used_bytes, capacity_bytes;
@@ -61,91 +61,90 @@ static int append(void *context, const char *text, uint32_t type, uint64_t numbe
 }
 
 /* The caller holds the folder, and frees the snapshot even after an error. */
-static int list_host(struct node *folder, struct snapshot **snapshot)
+static int list_host(struct inode *dir, struct snapshot **snapshot)
 {
-	struct remote *remote = folder->remote;
-	struct p9_identity identity;
+	struct backing_file *backing = dir->backing;
+	struct p9_qid identity;
 	struct p9_fid *fid = NULL;
 
 	*snapshot = NULL;
 	if (grow(snapshot))
 		return -ENOMEM;
-	if (!node_parent(folder))
+	if (!inode_parent(dir))
 		return 0;
-	mutex_lock(&remote->export->lock);
+	mutex_lock(&backing->mount->lock);
 
-	int error = remote_connect(remote);
+	int error = backing_connect(backing);
 
-	mutex_unlock(&remote->export->lock);
+	mutex_unlock(&backing->mount->lock);
 	if (!error)
-		error = p9_walk(remote->fid, NULL, &fid);
+		error = p9_walk(backing->fid, NULL, &fid);
 	if (!error)
 		error = p9_open(fid, false, &identity);
 	if (!error)
-		error = p9_list(fid, append, snapshot);
-	p9_forget(fid);
+		error = p9_readdir(fid, append, snapshot);
+	p9_clunk_later(fid);
 	/* What the host has removed has no names. */
 	return error == -ENOENT ? 0 : error;
 }
 
-static int look_up(struct node *folder, const char *name)
+static int look_up(struct inode *dir, const char *name)
 {
-	int error = export_look_up(folder, name, export_begin_walk());
+	int error = v9fs_lookup(dir, name, v9fs_begin_walk());
 
 	return error == -EAGAIN ? 0 : error;
 }
 
 /* Decides whether one of the host's names shows. Its type is enough, unless its mode counts. */
-static int sift(struct node *folder, struct listed *name)
+static int sift(struct inode *dir, struct listed *name)
 {
-	bool ask = name->type == TYPE_UNKNOWN ||
-		   (folder->remote->export->hides && name->type != MODE_LINK);
-	int error = ask ? look_up(folder, name->text) : 0;
-	const struct entry *entry = entry_find_or_absence(folder, name->text);
+	bool ask =
+		name->type == TYPE_UNKNOWN || (dir->backing->mount->hides && name->type != S_IFLNK);
+	int error = ask ? look_up(dir, name->text) : 0;
+	const struct dentry *dentry = dentry_find_or_negative(dir, name->text);
 
-	if (entry && !entry_is_cached(entry)) {
+	if (dentry && !dentry_is_cached(dentry)) {
 		name->type = 0;
-	} else if (entry && (ask || !share_of(folder))) {
-		name->type = entry->node ? entry->node->mode & MODE_TYPE : 0;
-		name->number = entry->node ? export_number(entry->node) : 0;
-	} else if (name->type != MODE_REGULAR && name->type != MODE_FOLDER &&
-		   name->type != MODE_LINK) {
+	} else if (dentry && (ask || !share_of(dir))) {
+		name->type = dentry->inode ? dentry->inode->mode & S_IFMT : 0;
+		name->number = dentry->inode ? v9fs_inode_number(dentry->inode) : 0;
+	} else if (name->type != S_IFREG && name->type != S_IFDIR && name->type != S_IFLNK) {
 		name->type = 0;
 	}
 	return error == -EOVERFLOW ? 0 : error;
 }
 
-int export_list(struct node *folder, struct snapshot **snapshot)
+int v9fs_list(struct inode *dir, struct snapshot **snapshot)
 {
-	int error = list_host(node_get(folder), snapshot);
+	int error = list_host(inode_get(dir), snapshot);
 
 	for (struct listed *name = NULL; !error && (name = snapshot_next(*snapshot, name));)
-		error = sift(folder, name);
-	list_for_each(entry, &folder->entries, struct entry, in_folder)
-		if (!error && !entry_is_cached(entry))
-			error = append(snapshot, entry->name, entry->node->mode & MODE_TYPE,
-				       export_number(entry->node));
+		error = sift(dir, name);
+	list_for_each(dentry, &dir->dentries, struct dentry, in_dir)
+		if (!error && !dentry_is_cached(dentry))
+			error = append(snapshot, dentry->name, dentry->inode->mode & S_IFMT,
+				       v9fs_inode_number(dentry->inode));
 	if (error)
 		kfree(*snapshot);
-	node_put(folder);
+	inode_put(dir);
 	return error;
 }
 
-int export_find_a_child(struct node *node)
+int v9fs_find_a_child(struct inode *inode)
 {
 	struct snapshot *snapshot;
 
-	if (!node_is(node, MODE_FOLDER) || share_of(node) || node->remote->emptied ||
-	    !list_empty(&node->entries))
+	if (!inode_is(inode, S_IFDIR) || share_of(inode) || inode->backing->emptied ||
+	    !list_empty(&inode->dentries))
 		return 0;
 
-	int error = list_host(node_get(node), &snapshot);
+	int error = list_host(inode_get(inode), &snapshot);
 
 	for (struct listed *name = NULL;
-	     !error && list_empty(&node->entries) && (name = snapshot_next(snapshot, name));)
-		error = look_up(node, name->text);
-	node->remote->emptied = !error && list_empty(&node->entries);
+	     !error && list_empty(&inode->dentries) && (name = snapshot_next(snapshot, name));)
+		error = look_up(inode, name->text);
+	inode->backing->emptied = !error && list_empty(&inode->dentries);
 	kfree(snapshot);
-	node_put(node);
+	inode_put(inode);
 	return error ? error : -EAGAIN;
 }

@@ -1,6 +1,6 @@
 /* Listing folders, and the working directory. */
+#include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
-#include "kernel/fs/export/export.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -26,18 +26,18 @@ struct listing {
 	bool full;
 };
 
-static ssize_t folder_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+static ssize_t dir_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	return -EISDIR;
 }
 
-static void folder_release(struct file *file)
+static void dir_release(struct file *file)
 {
 	kfree(file->private);
 }
 
 /* `private` is a snapshot if the folder has a remote. */
-const struct file_ops folder_ops = { .read = folder_read, .release = folder_release };
+const struct file_ops dir_ops = { .read = dir_read, .release = dir_release };
 
 static void list(struct listing *listing, uint64_t position, const char *name, uint64_t number,
 		 uint32_t mode)
@@ -62,7 +62,7 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 
 static void list_snapshot(struct listing *listing, const struct snapshot *snapshot)
 {
-	uint64_t position = FIRST_ENTRY_POSITION;
+	uint64_t position = FIRST_DENTRY_POSITION;
 
 	for (const struct listed *name = snapshot_next(snapshot, NULL); name && !listing->full;
 	     name = snapshot_next(snapshot, name))
@@ -70,24 +70,23 @@ static void list_snapshot(struct listing *listing, const struct snapshot *snapsh
 			list(listing, position++, name->text, name->number, name->type);
 }
 
-static void list_folder(struct listing *listing, struct node *folder,
-			const struct snapshot *snapshot)
+static void list_dir(struct listing *listing, struct inode *dir, const struct snapshot *snapshot)
 {
-	const struct node *parent = node_parent(folder);
+	const struct inode *parent = inode_parent(dir);
 
 	if (!parent)
 		return;
-	if (folder->populate)
-		folder->populate(folder);
-	list(listing, 0, ".", export_number(folder), MODE_FOLDER);
-	list(listing, 1, "..", export_number(parent), MODE_FOLDER);
+	if (dir->populate)
+		dir->populate(dir);
+	list(listing, 0, ".", v9fs_inode_number(dir), S_IFDIR);
+	list(listing, 1, "..", v9fs_inode_number(parent), S_IFDIR);
 	if (snapshot) {
 		list_snapshot(listing, snapshot);
 		return;
 	}
-	list_for_each(entry, &folder->entries, struct entry, in_folder) {
-		list(listing, entry->position, entry->name, export_number(entry->node),
-		     entry->node->mode);
+	list_for_each(dentry, &dir->dentries, struct dentry, in_dir) {
+		list(listing, dentry->position, dentry->name, v9fs_inode_number(dentry->inode),
+		     dentry->inode->mode);
 		if (listing->full)
 			break;
 	}
@@ -98,10 +97,10 @@ static int take_snapshot(struct file *file)
 {
 	struct snapshot *snapshot;
 
-	if (!file->node->remote || (file->private && file->position))
+	if (!file->inode->backing || (file->private && file->position))
 		return 0;
 
-	int error = export_list(file->node, &snapshot);
+	int error = v9fs_list(file->inode, &snapshot);
 
 	if (!error) {
 		kfree(file->private);
@@ -110,9 +109,9 @@ static int take_snapshot(struct file *file)
 	return error;
 }
 
-static long read_folder(struct file *file, void __user *to, size_t size)
+static long read_dir(struct file *file, void __user *to, size_t size)
 {
-	int error = file->ops == &folder_ops ? take_snapshot(file) : -ENOTDIR;
+	int error = file->ops == &dir_ops ? take_snapshot(file) : -ENOTDIR;
 	struct listing listing = { .size = MIN(size, PAGE_BYTES), .position = file->position };
 
 	if (error)
@@ -120,7 +119,7 @@ static long read_folder(struct file *file, void __user *to, size_t size)
 	listing.records = kmalloc(PAGE_BYTES);
 	if (!listing.records)
 		return -ENOMEM;
-	list_folder(&listing, file->node, file->private);
+	list_dir(&listing, file->inode, file->private);
 	error = listing.full && !listing.used ? -EINVAL
 					      : copy_to_user(to, listing.records, listing.used);
 
@@ -138,21 +137,21 @@ SYSCALL(getdents64, int fd, void __user *to, unsigned size)
 	if (!file)
 		return -EBADF;
 
-	long result = read_folder(file, to, size);
+	long result = read_dir(file, to, size);
 
 	file_put(file);
 	return result;
 }
 
-static int change_directory(struct node *node)
+static int change_directory(struct inode *inode)
 {
 	struct fs_context *context = current_fs();
 
-	if (!node_can_be_entered(node))
+	if (!inode_can_be_entered(inode))
 		return -ENOTDIR;
-	node_get(node);
-	node_put(context->directory);
-	context->directory = node;
+	inode_get(inode);
+	inode_put(context->directory);
+	context->directory = inode;
 	return 0;
 }
 
@@ -161,14 +160,14 @@ SYSCALL(chdir, const char __user *text)
 	struct path path;
 	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
 
-	return error ? error : change_directory(path.node);
+	return error ? error : change_directory(path.inode);
 }
 
 SYSCALL(fchdir, int fd)
 {
 	struct file *file = fd_peek(current_fs(), fd);
 
-	return file ? change_directory(file->node) : -EBADF;
+	return file ? change_directory(file->inode) : -EBADF;
 }
 
 SYSCALL(getcwd, char __user *to, size_t size)
@@ -178,7 +177,7 @@ SYSCALL(getcwd, char __user *to, size_t size)
 	if (!text)
 		return -ENOMEM;
 
-	ssize_t length = node_path(current_fs()->directory, text, PATH_BYTES);
+	ssize_t length = inode_path(current_fs()->directory, text, PATH_BYTES);
 	long error = length;
 
 	if (length >= 0)

@@ -1,0 +1,43 @@
+/* Stands in for kernel/fs/export: on the host, no node has a remote. */
+
+/* The kernel has its own of these. */
+#include <sys/types.h>
+#define timespec kernel_timespec
+#define timeval kernel_timeval
+
+#include "kernel/fs/9p/v9fs.h"
+
+int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase time)
+{
+	return 0;
+}
+
+const struct v9fs_mount *share_of(const struct inode *inode)
+{
+	return NULL;
+}
+
+uint64_t v9fs_begin_walk(void)
+{
+	return 1;
+}
+
+void v9fs_release(struct inode *inode)
+{
+	__builtin_trap();
+}
+
+int v9fs_lookup(struct inode *dir, const char *name, uint64_t walk)
+{
+	__builtin_trap();
+}
+
+int v9fs_find_a_child(struct inode *inode)
+{
+	__builtin_trap();
+}
+
+int share_create(struct inode *dir, const char *name, uint32_t permissions, struct inode **inode)
+{
+	__builtin_trap();
+}
