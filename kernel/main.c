@@ -8,8 +8,8 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
-#include "kernel/mm/frame.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_frame.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/pixel/tier.h"
 #include "kernel/proc/thread.h"
 
@@ -133,9 +133,9 @@ _Noreturn void kernel_main(uintptr_t first, uintptr_t second)
 	cpu_init_features();
 
 	require_memory();
-	frames_init();
-	tables_init();
-	frames_add_high_memory();
+	page_frames_init();
+	page_tables_init();
+	page_frames_add_high_memory();
 	machine_init();
 	clock_init();
 	log_info("Gauley, by %s, with %zu KiB free", boot_info.protocol, memory_free_bytes() / KIB);

@@ -6,7 +6,7 @@
 #include "kernel/font/font.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
 
 #define WINDOW_GIGABYTE 2 /* of the entry code's tables; the kernel is in another */
 

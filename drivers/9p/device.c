@@ -6,8 +6,8 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/frame.h"
 #include "kernel/mm/heap.h"
+#include "kernel/mm/page_frame.h"
 
 #define VIRTIO_TYPE_9P 9
 #define TRANSITIONAL_DEVICE_ID 0x1009
@@ -74,7 +74,7 @@ ssize_t p9_transmit(struct p9_server *server)
 
 	/* The device keeps the pages. A reset would stop all of QEMU until the host answers. */
 	for (size_t at = 0; at < server->page_bytes; at += PAGE_BYTES)
-		frame_pin(virt_to_phys(server->pages[at / PAGE_BYTES]));
+		page_frame_pin(virt_to_phys(server->pages[at / PAGE_BYTES]));
 	return result;
 }
 

@@ -23,27 +23,27 @@ enum caching {
 static inline uint64_t pte_make(uintptr_t address, enum caching caching);
 
 /* The physical address in an entry of any level. */
-static inline uintptr_t pte_address(uint64_t entry);
-static inline uint64_t pte_with_address(uint64_t entry, uintptr_t address);
+static inline uintptr_t pte_address(uint64_t pte);
+static inline uint64_t pte_with_address(uint64_t pte, uintptr_t address);
 
 /* What pte_make() would give for the same page. */
-static inline uint64_t pte_bare(uint64_t entry);
+static inline uint64_t pte_bare(uint64_t pte);
 
 /* These keep the marks. The first may also mark the entry as accessed. */
-static inline uint64_t pte_with_rights(uint64_t entry, unsigned rights);
-static inline uint64_t pte_without_write(uint64_t entry);
+static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights);
+static inline uint64_t pte_without_write(uint64_t pte);
 
 /*
  * Marks, which are single bits. PTE_COUNTED and PTE_OWN are for kernel/mm to use. The processor
  * either sets PTE_ACCESSED and PTE_DIRTY itself, or faults so that the kernel can. The last may
  * take more than its bit to change, and so has a function.
  */
-static inline uint64_t pte_with_dirty(uint64_t entry, bool dirty);
+static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty);
 
 /* Entries above the last level: one for a table, and a last-level entry made one of 2 MiB. */
 static inline uint64_t pte_for_table(uintptr_t address, bool user);
-static inline uint64_t pte_as_large(uint64_t entry);
-static inline bool pte_is_large(uint64_t entry);
+static inline uint64_t pte_as_large(uint64_t pte);
+static inline bool pte_is_large(uint64_t pte);
 
 /* On every processor, all accesses below a table's entry fault while it lacks this bit. */
 #define PTE_TABLE_OPEN BIT(0)

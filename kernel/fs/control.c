@@ -1,7 +1,7 @@
 /* ioctl and the sync calls. */
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/cache.h"
+#include "kernel/mm/page_cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
@@ -59,7 +59,7 @@ SYSCALL(fdatasync, int fd)
 
 SYSCALL(sync, void)
 {
-	caches_write_back();
+	page_cache_write_back_all();
 	return 0;
 }
 

@@ -34,7 +34,7 @@
 struct file;
 struct inode;
 struct poll_source;
-struct store;
+struct shmem;
 struct iov_iter;
 struct vm_object;
 
@@ -85,7 +85,7 @@ int dev_register(const char *path, unsigned major, unsigned minor, const struct 
 int file_open(const char *path, unsigned flags, struct file **file);
 
 /* Opens a regular file that may be executed, and gives its bytes, with no new reference. */
-int file_open_executable(const char *path, struct file **file, struct store **store);
+int file_open_executable(const char *path, struct file **file, struct shmem **shmem);
 
 /* A file with no name, or NULL. */
 struct file *file_create(const struct file_ops *ops, void *context, unsigned flags);

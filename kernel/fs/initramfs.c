@@ -6,7 +6,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 
 #define TABLE_NAME ".attach"
 
@@ -50,12 +50,12 @@ static struct inode *find_linked_file(const struct cpio_entry *entry)
 static struct inode *link_again(struct inode *inode, const struct cpio_entry *entry)
 {
 	if (entry->bytes) {
-		struct store *store = store_create(entry->data, entry->bytes);
+		struct shmem *shmem = shmem_create(entry->data, entry->bytes);
 
-		if (!store)
+		if (!shmem)
 			return NULL;
-		vm_object_put(store_object(inode->store));
-		inode->store = store;
+		vm_object_put(shmem_object(inode->shmem));
+		inode->shmem = shmem;
 	}
 	return inode_get(inode);
 }

@@ -6,7 +6,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/time/time.h"
 
 #define INODE_MEMORY_SHARE 8 /* one part in this many */
@@ -76,8 +76,8 @@ struct inode *inode_create_regular(uint32_t permissions, const void *origin, siz
 	if (!inode)
 		return NULL;
 	inode->ops = &regular_ops;
-	inode->store = store_create(origin, bytes);
-	if (!inode->store) {
+	inode->shmem = shmem_create(origin, bytes);
+	if (!inode->shmem) {
 		inode_put(inode);
 		return NULL;
 	}
@@ -98,8 +98,8 @@ void inode_put(struct inode *inode)
 		dentry_drop(negative);
 	if (inode->backing)
 		v9fs_release(inode);
-	if (inode->store)
-		vm_object_put(store_object(inode->store));
+	if (inode->shmem)
+		vm_object_put(shmem_object(inode->shmem));
 	inode_memory_free(inode, sizeof(*inode) + inode->target_bytes + 1);
 }
 

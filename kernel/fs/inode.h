@@ -35,7 +35,7 @@ struct inode {
 
 	const struct file_ops *ops;
 	void *context;
-	struct store *store; /* an ordinary file's bytes */
+	struct shmem *shmem; /* an ordinary file's bytes */
 	unsigned running;    /* how often it is open as a program */
 	/* Keeps a read or write of the store and its position together. */
 	struct mutex transfer_lock;

@@ -5,7 +5,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/proc/wait.h"
@@ -54,8 +54,8 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 static ssize_t move_at_position(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
 	struct file *file = transfer->file;
-	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->inode->store;
-	uint64_t offset = appends ? store_size(file->inode->store) : *transfer->position;
+	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->inode->shmem;
+	uint64_t offset = appends ? shmem_size(file->inode->shmem) : *transfer->position;
 
 	if (!range_fits(offset, bytes, INT64_MAX))
 		return -EINVAL;
@@ -74,7 +74,7 @@ static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t
 {
 	struct inode *inode = transfer->file->inode;
 
-	if (!inode->store)
+	if (!inode->shmem)
 		return move_at_position(transfer, buffer, bytes);
 	mutex_lock(&inode->transfer_lock);
 
@@ -220,9 +220,9 @@ SYSCALL(pwritev, int fd, const struct iovec __user *iter, size_t count, uint64_t
 /* The source is an ordinary file; for any other, EINVAL sends programs to read and write. */
 static ssize_t send(const struct transfer *out, const struct transfer *in, size_t bytes)
 {
-	struct store *store = in->file->inode->store;
+	struct shmem *shmem = in->file->inode->shmem;
 
-	if (!store)
+	if (!shmem)
 		return -EINVAL;
 
 	size_t chunk = memory_can_spare(SENDFILE_CHUNK_BYTES) ? SENDFILE_CHUNK_BYTES : PAGE_BYTES;
@@ -232,12 +232,12 @@ static ssize_t send(const struct transfer *out, const struct transfer *in, size_
 
 	while (buffer && done < bytes && !(done && signal_pending())) {
 		uint64_t offset = *in->position;
-		size_t count = store_read_kernel(store, buffer, MIN(chunk, bytes - done), offset);
+		size_t count = shmem_read_kernel(shmem, buffer, MIN(chunk, bytes - done), offset);
 
 		if (count)
 			result = move_from_kernel(out, buffer, count);
 		else
-			result = offset < store_size(store) ? -EIO : 0;
+			result = offset < shmem_size(shmem) ? -EIO : 0;
 		if (result <= 0)
 			break;
 		*in->position = offset + result;

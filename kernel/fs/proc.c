@@ -11,9 +11,9 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/cache.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/page_cache.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
 
@@ -40,8 +40,8 @@ static int show_meminfo(void *context, struct text *text)
 		size_t bytes;
 	} lines[] = {
 		{ "MemTotal:", memory_total_bytes() },	  { "MemFree:", memory_free_bytes() },
-		{ "MemAvailable:", memory_free_bytes() }, { "Cached:", cache_bytes() },
-		{ "Shmem:", store_used_bytes() },
+		{ "MemAvailable:", memory_free_bytes() }, { "Cached:", page_cache_bytes() },
+		{ "Shmem:", shmem_used_bytes() },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++)

@@ -4,7 +4,7 @@
 #include "kernel/fs/proc.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
 
@@ -59,23 +59,22 @@ static int parent_of(const struct process *process)
 	return process->parent ? process->parent->id : 0;
 }
 
-static size_t mapped_bytes(struct address_space *space)
+static size_t mapped_bytes(struct mm *mm)
 {
 	size_t bytes = 0;
 
-	list_for_each(area, &space->areas, struct area, link)
-		bytes += area->end - area->start;
+	list_for_each(vma, &mm->vmas, struct vma, link)
+		bytes += vma->end - vma->start;
 	return bytes;
 }
 
-static void print_memory(struct text *text, struct address_space *space, uintptr_t start,
-			 uintptr_t end)
+static void print_memory(struct text *text, struct mm *mm, uintptr_t start, uintptr_t end)
 {
 	char piece[256];
 
 	for (size_t step; start < end; start += step) {
 		step = MIN(end - start, sizeof(piece));
-		space_read(space, piece, start, step);
+		mm_read(mm, piece, start, step);
 		text_append(text, piece, step);
 	}
 }
@@ -138,16 +137,16 @@ SHOW(statm)
 
 SHOW(cmdline)
 {
-	struct address_space *space = of.process->memory;
+	struct mm *mm = of.process->memory;
 
-	print_memory(text, space, space->start_data.arguments, space->start_data.environment);
+	print_memory(text, mm, mm->start_data.arguments, mm->start_data.environment);
 }
 
 SHOW(environ)
 {
-	struct address_space *space = of.process->memory;
+	struct mm *mm = of.process->memory;
 
-	print_memory(text, space, space->start_data.environment, space->start_data.environment_end);
+	print_memory(text, mm, mm->start_data.environment, mm->start_data.environment_end);
 }
 
 SHOW(auxv)
@@ -157,28 +156,28 @@ SHOW(auxv)
 	text_append(text, start->auxiliary, sizeof(start->auxiliary));
 }
 
-static const char *area_name(const struct area *area)
+static const char *vma_name(const struct vma *vma)
 {
 	static char path[PATH_BYTES];
-	const struct address_space *space = area->space;
+	const struct mm *mm = vma->mm;
 
-	if (area->backing.inode)
-		return inode_path(area->backing.inode, path, sizeof(path)) > 0 ? path : "(deleted)";
-	if (vdso_area_name(area))
-		return vdso_area_name(area);
-	if (area->start <= space->start_data.stack && space->start_data.stack < area->end)
+	if (vma->backing.inode)
+		return inode_path(vma->backing.inode, path, sizeof(path)) > 0 ? path : "(deleted)";
+	if (vdso_vma_name(vma))
+		return vdso_vma_name(vma);
+	if (vma->start <= mm->start_data.stack && mm->start_data.stack < vma->end)
 		return "[stack]";
-	return area->start < space->heap_end && area->end > space->heap_start ? "[heap]" : NULL;
+	return vma->start < mm->heap_end && vma->end > mm->heap_start ? "[heap]" : NULL;
 }
 
-static void print_area(struct text *text, const struct area *area)
+static void print_vma(struct text *text, const struct vma *vma)
 {
-	const struct backing *backing = &area->backing;
-	const char *name = area_name(area);
+	const struct vma_backing *backing = &vma->backing;
+	const char *name = vma_name(vma);
 	char start[MAPS_NAME_COLUMN + 32];
 
-	snprintf(start, sizeof(start), "%08lx-%08lx %c%c%c%c %08zx 00:00 %lu", area->start,
-		 area->end, backing->protection & PROT_READ ? 'r' : '-',
+	snprintf(start, sizeof(start), "%08lx-%08lx %c%c%c%c %08zx 00:00 %lu", vma->start, vma->end,
+		 backing->protection & PROT_READ ? 'r' : '-',
 		 backing->protection & PROT_WRITE ? 'w' : '-',
 		 backing->protection & PROT_EXEC ? 'x' : '-', backing->shared ? 's' : 'p',
 		 backing->object ? backing->first_index * PAGE_BYTES : 0,
@@ -191,8 +190,8 @@ static void print_area(struct text *text, const struct area *area)
 
 SHOW(maps)
 {
-	list_for_each(area, &of.process->memory->areas, struct area, link)
-		print_area(text, area);
+	list_for_each(vma, &of.process->memory->vmas, struct vma, link)
+		print_vma(text, vma);
 }
 
 SHOW(oom_score_adj)

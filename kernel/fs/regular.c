@@ -3,7 +3,7 @@
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
@@ -12,7 +12,7 @@ static int resize(struct inode *inode, uint64_t bytes)
 	if (inode->running)
 		return -ETXTBSY;
 
-	int error = store_resize(inode_get(inode)->store, bytes);
+	int error = shmem_resize(inode_get(inode)->shmem, bytes);
 
 	if (!error)
 		inode_mark_modified(inode);
@@ -27,7 +27,7 @@ static int regular_open(struct file *file)
 
 	/* A new file in a share may have a mode that lets nobody cut it. */
 	bool cuts =
-		file->flags & O_TRUNC && (store_size(file->inode->store) || !share_of(file->inode));
+		file->flags & O_TRUNC && (shmem_size(file->inode->shmem) || !share_of(file->inode));
 	int error = cuts ? resize(file->inode, 0) : 0;
 
 	return !error && file->inode->backing ? v9fs_open(file->inode, file_may_write(file))
@@ -37,15 +37,15 @@ static int regular_open(struct file *file)
 static ssize_t regular_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	/* The host may have added to it. */
-	if (offset >= store_size(file->inode->store))
+	if (offset >= shmem_size(file->inode->shmem))
 		share_refresh(file->inode);
-	return store_read(file->inode->store, to, bytes, offset);
+	return shmem_read(file->inode->shmem, to, bytes, offset);
 }
 
 static ssize_t regular_write(struct file *file, const void __user *from, size_t bytes,
 			     uint64_t offset)
 {
-	ssize_t written = store_write(file->inode->store, from, bytes, offset);
+	ssize_t written = shmem_write(file->inode->shmem, from, bytes, offset);
 
 	if (written > 0)
 		inode_mark_modified(file->inode);
@@ -54,7 +54,7 @@ static ssize_t regular_write(struct file *file, const void __user *from, size_t 
 
 static uint64_t regular_size(struct file *file)
 {
-	return store_size(file->inode->store);
+	return shmem_size(file->inode->shmem);
 }
 
 static long regular_ioctl(struct file *file, uint32_t request, void __user *argument)
@@ -74,7 +74,7 @@ static int regular_mmap(struct file *file, uint64_t offset, uint64_t bytes,
 {
 	if (!range_fits(offset, bytes, INT64_MAX))
 		return -EOVERFLOW;
-	*object = vm_object_get(store_object(file->inode->store));
+	*object = vm_object_get(shmem_object(file->inode->shmem));
 	return 0;
 }
 
@@ -94,7 +94,7 @@ static void executable_release(struct file *file)
 }
 
 /* While it is open, the file cannot be cut or opened for writing under the running program. */
-int file_open_executable(const char *path, struct file **file, struct store **store)
+int file_open_executable(const char *path, struct file **file, struct shmem **shmem)
 {
 	static const struct file_ops executable_ops = { .release = executable_release };
 	struct path found;
@@ -102,14 +102,14 @@ int file_open_executable(const char *path, struct file **file, struct store **st
 
 	if (error)
 		return error;
-	if (!found.inode->store || !(found.inode->mode & S_IXUGO))
+	if (!found.inode->shmem || !(found.inode->mode & S_IXUGO))
 		return -EACCES;
 	error = file_open_inode(found.inode, O_RDONLY, file);
 	if (error)
 		return error;
 	(*file)->ops = &executable_ops;
 	found.inode->running++;
-	*store = found.inode->store;
+	*shmem = found.inode->shmem;
 	return 0;
 }
 
@@ -118,7 +118,7 @@ static int truncate(struct inode *inode, int64_t bytes)
 {
 	if (bytes < 0 || !inode_is(inode, S_IFREG))
 		return -EINVAL;
-	return inode->store ? resize(inode, (uint64_t)bytes) : 0;
+	return inode->shmem ? resize(inode, (uint64_t)bytes) : 0;
 }
 
 SYSCALL(truncate, const char __user *text, int64_t bytes)

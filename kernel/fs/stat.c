@@ -3,7 +3,7 @@
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 
@@ -228,8 +228,8 @@ static uint64_t type_of(const struct inode *inode)
 
 static int describe_memory(const struct inode *inode, struct statfs __user *to)
 {
-	size_t limit = store_limit_bytes();
-	size_t free_blocks = (limit - MIN(limit, store_used_bytes())) / PAGE_BYTES;
+	size_t limit = shmem_limit_bytes();
+	size_t free_blocks = (limit - MIN(limit, shmem_used_bytes())) / PAGE_BYTES;
 	struct statfs statfs = {
 		.type = type_of(inode),
 		.block_bytes = PAGE_BYTES,

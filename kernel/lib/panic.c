@@ -4,7 +4,7 @@
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/trap.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
 
 #define BACKTRACE_DEPTH 24
 
@@ -40,7 +40,7 @@ static void print_backtrace(uintptr_t instruction, uintptr_t frame_pointer)
 			(const void *)(frame_pointer + CALL_RECORD_OFFSET);
 
 		/* Less one, as a call that never returns may be its function's last instruction. */
-		if (frame_pointer % sizeof(*frame) || !kernel_entry((uintptr_t)frame) ||
+		if (frame_pointer % sizeof(*frame) || !kernel_pte((uintptr_t)frame) ||
 		    !print_function(frame->return_address - 1))
 			return;
 		frame_pointer = frame->caller_frame;

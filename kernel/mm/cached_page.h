@@ -1,11 +1,11 @@
-/* What cache.c and write_through.c share. */
+/* What page_cache.c and write_through.c share. */
 #pragma once
 
-#include "kernel/mm/cache.h"
+#include "kernel/mm/page_cache.h"
 
 struct cached_page {
 	struct cached_page *next_in_bucket;
-	struct cache *cache;
+	struct page_cache *cache;
 	uintptr_t frame;
 	struct list in_cache;
 	struct list in_queue; /* among all clean pages, oldest first, or its cache's held ones */
@@ -17,10 +17,10 @@ struct cached_page {
 };
 
 /* NULL if it is not in memory. */
-struct cached_page *cached_page_find(const struct cache *cache, size_t index);
+struct cached_page *cached_page_find(const struct page_cache *cache, size_t index);
 
 void cached_page_set_held(struct cached_page *page, bool held);
-size_t cache_held_pages(void);
+size_t page_cache_held_pages(void);
 
 /* Takes it out of all page tables, which reports their stores. */
 void cached_page_unmap(struct cached_page *page);

@@ -1,10 +1,10 @@
 /* The system calls that shape an address space. */
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/space.h"
-#include "kernel/mm/store.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/wait.h"
 #include "kernel/syscall/syscall.h"
@@ -38,14 +38,15 @@ static uintptr_t range_end(uintptr_t start, size_t bytes)
 }
 
 /* Memory is overcommitted, but not so far that one request could never be met. */
-static bool could_never_fit(const struct backing *backing, size_t bytes)
+static bool could_never_fit(const struct vma_backing *backing, size_t bytes)
 {
 	return !backing->object && (backing->protection & PROT_WRITE) &&
 	       bytes > memory_total_bytes();
 }
 
 /* Gives the backing a reference to the file's object, if the file has one. */
-static int back_with_file(struct backing *backing, struct file *file, uint64_t offset, size_t bytes)
+static int back_with_file(struct vma_backing *backing, struct file *file, uint64_t offset,
+			  size_t bytes)
 {
 	int error;
 
@@ -65,44 +66,44 @@ static int back_with_file(struct backing *backing, struct file *file, uint64_t o
 	return error;
 }
 
-static int back_with_store(struct backing *backing, size_t bytes)
+static int back_with_shmem(struct vma_backing *backing, size_t bytes)
 {
-	struct store *store = store_create(NULL, bytes);
+	struct shmem *shmem = shmem_create(NULL, bytes);
 
-	if (!store)
+	if (!shmem)
 		return -ENOMEM;
-	backing->object = store_object(store);
+	backing->object = shmem_object(shmem);
 	return 0;
 }
 
-static long place(uintptr_t start, size_t bytes, int flags, const struct backing *backing)
+static long place(uintptr_t start, size_t bytes, int flags, const struct vma_backing *backing)
 {
 	bool fixed = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
 	int error;
 
 	if (fixed && (start < USER_START || !range_end(start, bytes)))
 		return -EINVAL;
-	if ((flags & MAP_FIXED_NOREPLACE) && !space_is_free(active_space, start, start + bytes))
+	if ((flags & MAP_FIXED_NOREPLACE) && !mm_is_free(active_mm, start, start + bytes))
 		return -EEXIST;
 	if (could_never_fit(backing, bytes) && !(flags & MAP_NORESERVE))
 		return -ENOMEM;
 	if (!fixed && (flags & MAP_32BIT)) {
-		start = space_find_room(active_space, bytes, 2 * GIB);
+		start = mm_find_gap(active_mm, bytes, 2 * GIB);
 		fixed = true;
 	}
 	if (fixed && !start)
 		return -ENOMEM;
 	start = ROUND_DOWN(start, PAGE_BYTES);
-	error = fixed ? space_map(active_space, start, start + bytes, backing)
-		      : space_map_anywhere(active_space, &start, bytes, backing);
+	error = fixed ? mm_map(active_mm, start, start + bytes, backing)
+		      : mm_map_anywhere(active_mm, &start, bytes, backing);
 	return error ? error : (long)start;
 }
 
 SYSCALL(mmap, uintptr_t start, size_t bytes, unsigned protection, int flags, int fd,
 	uint64_t offset)
 {
-	struct backing backing = { .protection = protection & PROT_ALL,
-				   .shared = flags & MAP_SHARED };
+	struct vma_backing backing = { .protection = protection & PROT_ALL,
+				       .shared = flags & MAP_SHARED };
 	struct file *file = NULL;
 	long result = 0;
 
@@ -116,7 +117,7 @@ SYSCALL(mmap, uintptr_t start, size_t bytes, unsigned protection, int flags, int
 		result = file ? back_with_file(&backing, file, offset, bytes) : -EBADF;
 	}
 	if (!result && !backing.object && backing.shared)
-		result = back_with_store(&backing, bytes);
+		result = back_with_shmem(&backing, bytes);
 	if (!result)
 		result = place(start, bytes, flags, &backing);
 	if (backing.object)
@@ -130,12 +131,12 @@ SYSCALL(munmap, uintptr_t start, size_t bytes)
 {
 	uintptr_t end = range_end(start, bytes);
 
-	return end > start ? space_unmap(active_space, start, end) : -EINVAL;
+	return end > start ? mm_unmap(active_mm, start, end) : -EINVAL;
 }
 
 SYSCALL(mprotect, uintptr_t start, size_t bytes, unsigned protection)
 {
-	const struct area *area = space_area_from(active_space, start);
+	const struct vma *vma = mm_find_vma(active_mm, start);
 	uintptr_t end = range_end(start, bytes);
 
 	if (start % PAGE_BYTES || (protection & ~(PROT_ALL | PROT_GROWSDOWN)))
@@ -143,20 +144,20 @@ SYSCALL(mprotect, uintptr_t start, size_t bytes, unsigned protection)
 	if (!bytes)
 		return 0;
 	/* This is how the dynamic linker makes the whole stack executable. */
-	if ((protection & PROT_GROWSDOWN) && area)
-		start = MIN(start, area->start);
-	return end ? space_protect(active_space, start, end, protection & PROT_ALL) : -ENOMEM;
+	if ((protection & PROT_GROWSDOWN) && vma)
+		start = MIN(start, vma->start);
+	return end ? mm_protect(active_mm, start, end, protection & PROT_ALL) : -ENOMEM;
 }
 
-static long move(uintptr_t start, uintptr_t end, size_t bytes, const struct backing *backing)
+static long move(uintptr_t start, uintptr_t end, size_t bytes, const struct vma_backing *backing)
 {
-	uintptr_t to = space_find_room(active_space, bytes, MMAP_END);
+	uintptr_t to = mm_find_gap(active_mm, bytes, MMAP_END);
 
-	if (!to || space_map(active_space, to, to + bytes, backing))
+	if (!to || mm_map(active_mm, to, to + bytes, backing))
 		return -ENOMEM;
-	if (area_share_pages(space_area_from(active_space, start), start, end, active_space, to) ||
-	    space_unmap(active_space, start, end)) {
-		space_unmap(active_space, to, to + bytes);
+	if (vma_share_pages(mm_find_vma(active_mm, start), start, end, active_mm, to) ||
+	    mm_unmap(active_mm, start, end)) {
+		mm_unmap(active_mm, to, to + bytes);
 		return -ENOMEM;
 	}
 	return (long)to;
@@ -165,51 +166,50 @@ static long move(uintptr_t start, uintptr_t end, size_t bytes, const struct back
 SYSCALL(mremap, uintptr_t start, size_t old_bytes, size_t bytes, int flags)
 {
 	uintptr_t end = range_end(start, old_bytes), new_end = range_end(start, bytes);
-	struct area *area = space_area_from(active_space, start);
-	struct backing backing;
+	struct vma *vma = mm_find_vma(active_mm, start);
+	struct vma_backing backing;
 
 	bytes = range_end(0, bytes);
 	if (end <= start || !bytes || (flags & ~MREMAP_MAYMOVE))
 		return -EINVAL;
-	if (!area || area->start > start || area->end < end)
+	if (!vma || vma->start > start || vma->end < end)
 		return -EFAULT;
 	if (bytes <= end - start)
-		return bytes < end - start && space_unmap(active_space, new_end, end) ? -ENOMEM
-										      : (long)start;
+		return bytes < end - start && mm_unmap(active_mm, new_end, end) ? -ENOMEM
+										: (long)start;
 	/* A display's mapping was checked against its size when it was made. */
-	if (area->backing.object && area->backing.object->ops->mapped)
+	if (vma->backing.object && vma->backing.object->ops->mapped)
 		return -EFAULT;
-	if (could_never_fit(&area->backing, bytes))
+	if (could_never_fit(&vma->backing, bytes))
 		return -ENOMEM;
-	if (new_end && space_is_free(active_space, end, new_end)) {
-		backing = area_backing_from(area, end);
-		return space_map(active_space, end, new_end, &backing) ? -ENOMEM : (long)start;
+	if (new_end && mm_is_free(active_mm, end, new_end)) {
+		backing = vma_backing_from(vma, end);
+		return mm_map(active_mm, end, new_end, &backing) ? -ENOMEM : (long)start;
 	}
-	backing = area_backing_from(area, start);
+	backing = vma_backing_from(vma, start);
 	return flags & MREMAP_MAYMOVE ? move(start, end, bytes, &backing) : -ENOMEM;
 }
 
 SYSCALL(brk, uintptr_t wanted)
 {
-	static const struct backing heap = { .protection = PROT_READ | PROT_WRITE };
-	struct address_space *space = active_space;
-	uintptr_t old_end = range_end(0, space->heap_end), end = range_end(0, wanted);
-	bool refused = wanted < space->heap_start || !end;
+	static const struct vma_backing heap = { .protection = PROT_READ | PROT_WRITE };
+	struct mm *mm = active_mm;
+	uintptr_t old_end = range_end(0, mm->heap_end), end = range_end(0, wanted);
+	bool refused = wanted < mm->heap_start || !end;
 
 	if (!refused && end > old_end)
-		refused = !space_is_free(space, old_end, end) ||
-			  could_never_fit(&heap, end - old_end) ||
-			  space_map(space, old_end, end, &heap);
+		refused = !mm_is_free(mm, old_end, end) || could_never_fit(&heap, end - old_end) ||
+			  mm_map(mm, old_end, end, &heap);
 	else if (!refused && end < old_end)
-		refused = space_unmap(space, end, old_end);
+		refused = mm_unmap(mm, end, old_end);
 	if (!refused)
-		space->heap_end = wanted;
-	return (long)space->heap_end;
+		mm->heap_end = wanted;
+	return (long)mm->heap_end;
 }
 
 /* Visits each area in a range, which may sleep. Returns -ENOMEM at a hole. */
-static long for_each_area(uintptr_t start, size_t bytes,
-			  int (*visit)(struct area *area, uintptr_t start, uintptr_t end))
+static long for_each_vma(uintptr_t start, size_t bytes,
+			 int (*visit)(struct vma *vma, uintptr_t start, uintptr_t end))
 {
 	uintptr_t end = range_end(start, bytes);
 
@@ -218,14 +218,14 @@ static long for_each_area(uintptr_t start, size_t bytes,
 	if (bytes && !end)
 		return -ENOMEM;
 	while (start < end) {
-		struct area *area = space_area_from(active_space, start);
+		struct vma *vma = mm_find_vma(active_mm, start);
 		uintptr_t next;
 		int error;
 
-		if (!area || area->start > start)
+		if (!vma || vma->start > start)
 			return -ENOMEM;
-		next = MIN(area->end, end);
-		error = visit ? visit(area, start, next) : 0;
+		next = MIN(vma->end, end);
+		error = visit ? visit(vma, start, next) : 0;
 		if (error)
 			return error;
 		start = next;
@@ -233,9 +233,9 @@ static long for_each_area(uintptr_t start, size_t bytes,
 	return 0;
 }
 
-static int forget(struct area *area, uintptr_t start, uintptr_t end)
+static int forget(struct vma *vma, uintptr_t start, uintptr_t end)
 {
-	area_drop_pages(area, start, end, false);
+	vma_drop_pages(vma, start, end, false);
 	return 0;
 }
 
@@ -244,12 +244,12 @@ SYSCALL(madvise, uintptr_t start, size_t bytes, unsigned advice)
 {
 	if (advice != MADV_DONTNEED && (advice >= 64 || !(MADV_HINTS & BIT(advice))))
 		return -EINVAL;
-	return for_each_area(start, bytes, advice == MADV_DONTNEED ? forget : NULL);
+	return for_each_vma(start, bytes, advice == MADV_DONTNEED ? forget : NULL);
 }
 
-static int synchronise(struct area *area, uintptr_t start, uintptr_t end)
+static int synchronise(struct vma *vma, uintptr_t start, uintptr_t end)
 {
-	struct vm_object *object = area->backing.object;
+	struct vm_object *object = vma->backing.object;
 	int error;
 
 	if (!object || !object->ops->sync)
@@ -264,13 +264,13 @@ SYSCALL(msync, uintptr_t start, size_t bytes, int flags)
 	if ((flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC)) ||
 	    ((flags & MS_ASYNC) && (flags & MS_SYNC)))
 		return -EINVAL;
-	return for_each_area(start, bytes, synchronise);
+	return for_each_vma(start, bytes, synchronise);
 }
 
 /* Nothing is ever swapped out, so all that is mapped is as good as locked. */
 SYSCALL(mlock, uintptr_t start, size_t bytes)
 {
-	return for_each_area(ROUND_DOWN(start, PAGE_BYTES), bytes, NULL);
+	return for_each_vma(ROUND_DOWN(start, PAGE_BYTES), bytes, NULL);
 }
 
 SYSCALL(munlock, uintptr_t start, size_t bytes)
@@ -291,11 +291,12 @@ SYSCALL(munlockall, void)
 /* A page counts as in memory once this program has touched it. */
 SYSCALL(mincore, uintptr_t start, size_t bytes, uint8_t __user *out)
 {
-	long error = for_each_area(start, bytes, NULL);
+	long error = for_each_vma(start, bytes, NULL);
 
 	for (size_t done = 0; done < bytes && !error; done += PAGE_BYTES) {
 		uintptr_t page = start + done;
-		uint8_t present = table_next(active_space->root, &page, page + PAGE_BYTES) != NULL;
+		uint8_t present =
+			page_table_next(active_mm->root, &page, page + PAGE_BYTES) != NULL;
 
 		error = copy_to_user(out++, &present, 1);
 		if (done % TABLE_SPAN == 0)

@@ -1,6 +1,6 @@
 /* What an object can do to the mappings that programs have of it. */
-#include "kernel/mm/space.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/address_space.h"
+#include "kernel/mm/page_table.h"
 
 #define CLOSE_EVERY_SCANS 32
 #define GROUP_ENTRIES 32
@@ -11,7 +11,7 @@ void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops)
 	object->ops = ops;
 	object->references = 1;
 	object->scans = 0;
-	list_init(&object->areas);
+	list_init(&object->vmas);
 }
 
 struct vm_object *vm_object_get(struct vm_object *object)
@@ -28,11 +28,11 @@ void vm_object_put(struct vm_object *object)
 
 static void drop_pages(struct vm_object *object, size_t first, bool keep_own)
 {
-	list_for_each(area, &object->areas, struct area, object_link) {
-		size_t kept = first - MIN(first, area->backing.first_index);
+	list_for_each(vma, &object->vmas, struct vma, object_link) {
+		size_t kept = first - MIN(first, vma->backing.first_index);
 
-		if (first < area_index(area, area->end))
-			area_drop_pages(area, area->start + kept * PAGE_BYTES, area->end, keep_own);
+		if (first < vma_index(vma, vma->end))
+			vma_drop_pages(vma, vma->start + kept * PAGE_BYTES, vma->end, keep_own);
 	}
 }
 
@@ -69,18 +69,17 @@ static bool group_is_clean(const uint64_t *entries)
 	return !(any & PTE_DIRTY);
 }
 
-static void scan_group(struct area *area, uint64_t *entries, uintptr_t start,
-		       struct changed *changed)
+static void scan_group(struct vma *vma, uint64_t *entries, uintptr_t start, struct changed *changed)
 {
-	struct vm_object *object = area->backing.object;
-	uintptr_t end = MIN(start + GROUP_BYTES, area->end);
+	struct vm_object *object = vma->backing.object;
+	uintptr_t end = MIN(start + GROUP_BYTES, vma->end);
 
-	for (uintptr_t at = MAX(start, area->start); at < end; at += PAGE_BYTES) {
-		uint64_t *entry = &entries[(at - start) / PAGE_BYTES];
+	for (uintptr_t at = MAX(start, vma->start); at < end; at += PAGE_BYTES) {
+		uint64_t *pte = &entries[(at - start) / PAGE_BYTES];
 
-		if (*entry & PTE_DIRTY) {
-			*entry = pte_with_dirty(*entry, false);
-			object->ops->dirtied(object, area_index(area, at));
+		if (*pte & PTE_DIRTY) {
+			*pte = pte_with_dirty(*pte, false);
+			object->ops->dirtied(object, vma_index(vma, at));
 			note(changed, at);
 		}
 	}
@@ -98,18 +97,17 @@ static bool table_is_clean(const uint64_t *table)
  * Now and then the tables with no dirty page are closed. Only a fault opens one again, so a closed
  * table is passed over, and a small change costs as little on any screen.
  */
-static void scan_area(struct area *area, bool may_close)
+static void scan_vma(struct vma *vma, bool may_close)
 {
 	struct changed changed = { 0 };
 	bool closed = false;
 	uint64_t *directory;
 
-	for (uintptr_t at = ROUND_DOWN(area->start, GROUP_BYTES), end;
-	     (directory = table_next_directory_entry(area->space->root, &at, area->end));
-	     at = end) {
+	for (uintptr_t at = ROUND_DOWN(vma->start, GROUP_BYTES), end;
+	     (directory = page_table_next_pde(vma->mm->root, &at, vma->end)); at = end) {
 		uint64_t *entries = table_of(*directory) + at / PAGE_BYTES % TABLE_ENTRIES;
 
-		end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, area->end);
+		end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, vma->end);
 		if (!(*directory & PTE_TABLE_OPEN))
 			continue;
 		if (may_close && table_is_clean(table_of(*directory))) {
@@ -119,39 +117,39 @@ static void scan_area(struct area *area, bool may_close)
 		}
 		for (; at < end; at += GROUP_BYTES, entries += GROUP_ENTRIES)
 			if (!group_is_clean(entries))
-				scan_group(area, entries, at, &changed);
+				scan_group(vma, entries, at, &changed);
 	}
 	if (closed) {
 		tlb_flush_tables();
 		changed = (struct changed){ 0, USER_END };
 	}
 	if (changed.end)
-		space_flush(area->space, changed.start, changed.end);
+		mm_flush_tlb(vma->mm, changed.start, changed.end);
 }
 
 void vm_object_collect_dirty(struct vm_object *object)
 {
 	bool may_close = ++object->scans % CLOSE_EVERY_SCANS == 0;
 
-	list_for_each(area, &object->areas, struct area, object_link)
-		if (area->backing.shared && area->touched)
-			scan_area(area, may_close);
+	list_for_each(vma, &object->vmas, struct vma, object_link)
+		if (vma->backing.shared && vma->touched)
+			scan_vma(vma, may_close);
 }
 
 int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address)
 {
-	struct backing backing = { object, 0, PROT_READ | PROT_WRITE, .shared = true };
+	struct vma_backing backing = { object, 0, PROT_READ | PROT_WRITE, .shared = true };
 
 	*address = 0;
-	return space_map_anywhere(active_space, address, ROUND_UP(bytes, PAGE_BYTES), &backing);
+	return mm_map_anywhere(active_mm, address, ROUND_UP(bytes, PAGE_BYTES), &backing);
 }
 
 uintptr_t vm_object_find(struct vm_object *object, size_t bytes)
 {
-	list_for_each(area, &object->areas, struct area, object_link)
-		if (area->space == active_space && area->backing.shared &&
-		    (area->backing.protection & PROT_WRITE) && !area->backing.first_index &&
-		    space_reach(active_space, area->end) - area->start >= bytes)
-			return area->start;
+	list_for_each(vma, &object->vmas, struct vma, object_link)
+		if (vma->mm == active_mm && vma->backing.shared &&
+		    (vma->backing.protection & PROT_WRITE) && !vma->backing.first_index &&
+		    mm_reach(active_mm, vma->end) - vma->start >= bytes)
+			return vma->start;
 	return 0;
 }

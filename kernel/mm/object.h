@@ -10,12 +10,12 @@ struct vm_object_ops {
 	 * Gives page `index` as a page-table entry that has no rights yet. Returns 0,
 	 * -ENOMEM, -ENXIO beyond the end, or -EAGAIN after it slept.
 	 */
-	int (*page)(struct vm_object *object, size_t index, uint64_t *entry);
+	int (*page)(struct vm_object *object, size_t index, uint64_t *pte);
 	void (*release)(struct vm_object *object);
 
 	/* Optional. */
 	/* Like `page`, but only for one that is in memory already. Neither sleeps nor allocates. */
-	bool (*peek)(struct vm_object *object, size_t index, uint64_t *entry);
+	bool (*peek)(struct vm_object *object, size_t index, uint64_t *pte);
 	void (*dirtied)(struct vm_object *object, size_t index);
 	void (*mapped)(struct vm_object *object, bool mapped); /* first mapping made, last gone */
 	int (*sync)(struct vm_object *object);
@@ -30,8 +30,8 @@ struct vm_object_ops {
 struct vm_object {
 	const struct vm_object_ops *ops;
 	size_t references;
-	unsigned scans;	   /* for dirty pages, so far */
-	struct list areas; /* its mappings, each holding a reference */
+	unsigned scans;	  /* for dirty pages, so far */
+	struct list vmas; /* its mappings, each holding a reference */
 };
 
 /* The caller has the first reference. */

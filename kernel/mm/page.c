@@ -2,10 +2,10 @@
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/allowance.h"
-#include "kernel/mm/cache.h"
-#include "kernel/mm/frame.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_cache.h"
+#include "kernel/mm/page_frame.h"
+#include "kernel/mm/page_table.h"
+#include "kernel/mm/reservation.h"
 
 #define WORD_BITS 64
 #define UNCACHED_SHARE 8 /* one part of memory in this many */
@@ -77,14 +77,14 @@ static size_t reserve_pages(void)
 /* The cache keeps as much as the reserve: with less, programs would only wait for their code. */
 static size_t spare_cached_pages(void)
 {
-	return cache_clean_pages() - MIN(cache_clean_pages(), reserve_pages());
+	return page_cache_clean_pages() - MIN(page_cache_clean_pages(), reserve_pages());
 }
 
 /* Whether so many pages are free, once the cache has given back what it can. */
 static bool make_free(size_t pages)
 {
 	while (free_pages < pages)
-		if (!spare_cached_pages() || !cache_reclaim())
+		if (!spare_cached_pages() || !page_cache_reclaim())
 			return false;
 	return true;
 }
@@ -101,7 +101,7 @@ size_t memory_free_bytes(void)
 
 bool memory_can_spare(size_t bytes)
 {
-	return range_fits(reserve_pages() * PAGE_BYTES + allowance_total_bytes(), bytes,
+	return range_fits(reserve_pages() * PAGE_BYTES + reservation_total_bytes(), bytes,
 			  memory_free_bytes());
 }
 
@@ -117,10 +117,10 @@ void page_free(void *page)
 	give(page_at(virt_to_phys(page)));
 }
 
-uintptr_t frame_alloc(void)
+uintptr_t page_frame_alloc(void)
 {
 	/* Running programs may have half of the reserve; the kernel keeps the other. */
-	size_t kept_pages = reserve_pages() / 2 + allowance_total_bytes() / PAGE_BYTES;
+	size_t kept_pages = reserve_pages() / 2 + reservation_total_bytes() / PAGE_BYTES;
 	uintptr_t frame;
 
 	/* The cache yields early, or the kernel's own pages would be strewn all over memory. */
@@ -142,37 +142,37 @@ static void drop(uintptr_t frame, uint32_t references)
 		give(page);
 }
 
-void frame_get(uintptr_t frame)
+void page_frame_get(uintptr_t frame)
 {
 	counts[page_at(frame)]++;
 }
 
-void frame_put(uintptr_t frame)
+void page_frame_put(uintptr_t frame)
 {
 	drop(frame, 1);
 }
 
-void frame_pin(uintptr_t frame)
+void page_frame_pin(uintptr_t frame)
 {
 	counts[page_at(frame)] += PIN;
 }
 
-void frame_unpin(uintptr_t frame)
+void page_frame_unpin(uintptr_t frame)
 {
 	drop(frame, PIN);
 }
 
-bool frame_is_pinned(uintptr_t frame)
+bool page_frame_is_pinned(uintptr_t frame)
 {
 	return counts[page_at(frame)] >= PIN;
 }
 
-bool frame_is_shared(uintptr_t frame)
+bool page_frame_is_shared(uintptr_t frame)
 {
 	return counts[page_at(frame)] > 1;
 }
 
-uintptr_t frame_follow(uintptr_t frame)
+uintptr_t page_frame_follow(uintptr_t frame)
 {
 	return counts[page_at(frame)] == MOVED ? *(uintptr_t *)phys_to_virt(frame) : frame;
 }
@@ -212,9 +212,9 @@ static void take_run(size_t first, size_t pages)
 		moved = true;
 	}
 	if (moved) {
-		spaces_follow_frames();
-		stores_follow_frames();
-		caches_follow_frames();
+		mm_follow_migration();
+		shmem_follow_migration();
+		page_cache_follow_migration();
 		memset(counts + first, 0, pages * sizeof(*counts));
 	}
 }
@@ -223,7 +223,7 @@ void *contiguous_alloc(size_t bytes)
 {
 	size_t pages = DIV_ROUND_UP(bytes, PAGE_BYTES), first;
 
-	if (!allowance_covers(bytes))
+	if (!reservation_covers(bytes))
 		return NULL;
 	make_free(pages + reserve_pages() / 2);
 	if (free_pages < pages)
@@ -234,11 +234,11 @@ void *contiguous_alloc(size_t bytes)
 	if (!first)
 		return NULL;
 	take_run(first, pages);
-	allowance_spend(bytes);
-	for (size_t done = 0; done < pages * PAGE_BYTES; done += ALLOWANCE_PAUSE_BYTES) {
+	reservation_spend(bytes);
+	for (size_t done = 0; done < pages * PAGE_BYTES; done += RESERVATION_PAUSE_BYTES) {
 		memset(phys_to_virt(address_of(first) + done), 0,
-		       MIN(pages * PAGE_BYTES - done, ALLOWANCE_PAUSE_BYTES));
-		allowance_pause();
+		       MIN(pages * PAGE_BYTES - done, RESERVATION_PAUSE_BYTES));
+		reservation_pause();
 	}
 	return phys_to_virt(address_of(first));
 }
@@ -247,7 +247,7 @@ void contiguous_free(void *memory, size_t bytes)
 {
 	for (size_t offset = 0; memory && offset < bytes; offset += PAGE_BYTES)
 		page_free(memory + offset);
-	allowance_refund(memory ? bytes : 0);
+	reservation_refund(memory ? bytes : 0);
 }
 
 static bool overlaps(const struct boot_range *range, uintptr_t start, size_t bytes)
@@ -291,7 +291,7 @@ static void *place_bookkeeping(size_t bytes)
 	panic("too little memory to boot");
 }
 
-void frames_init(void)
+void page_frames_init(void)
 {
 	size_t words;
 
@@ -303,7 +303,7 @@ void frames_init(void)
 	add_memory(0, BOOT_MAPPED_BYTES);
 }
 
-void frames_add_high_memory(void)
+void page_frames_add_high_memory(void)
 {
 	add_memory(BOOT_MAPPED_BYTES, UINTPTR_MAX);
 }

@@ -1,6 +1,6 @@
 /*
- * Physical memory. All of it is mapped at DIRECT_MAP. Nothing here sleeps, but see allowance.h.
- * Files' clean pages count as free, and an allocation takes them back as needed: see cache.h.
+ * Physical memory. All of it is mapped at DIRECT_MAP. Nothing here sleeps, but see reservation.h.
+ * Files' clean pages count as free, and an allocation takes them back as needed: see page_cache.h.
  */
 #pragma once
 

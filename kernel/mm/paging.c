@@ -1,55 +1,55 @@
 /* The pages of an area: demand paging, copy-on-write, and taking them away again. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/frame.h"
-#include "kernel/mm/space.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/address_space.h"
+#include "kernel/mm/page_frame.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/mm/user.h"
 
 #define FILE_NEIGHBOUR_BYTES (16 * PAGE_BYTES)
 
 _Static_assert(PROT_WRITE == PAGE_WRITE && PROT_EXEC == PAGE_EXECUTE, "a protection is rights");
 
-static bool must_copy_to_write(const struct area *area, uint64_t entry)
+static bool must_copy_to_write(const struct vma *vma, uint64_t pte)
 {
-	return !area->backing.shared &&
-	       (!(entry & PTE_COUNTED) || frame_is_shared(pte_address(entry)));
+	return !vma->backing.shared &&
+	       (!(pte & PTE_COUNTED) || page_frame_is_shared(pte_address(pte)));
 }
 
 /* Only stores to a shared page are of interest, so a private one need never fault to be marked. */
-static uint64_t with_rights(const struct area *area, uint64_t entry)
+static uint64_t with_rights(const struct vma *vma, uint64_t pte)
 {
-	unsigned rights = area->backing.protection | PAGE_USER;
+	unsigned rights = vma->backing.protection | PAGE_USER;
 
-	if ((rights & PAGE_WRITE) && must_copy_to_write(area, entry))
+	if ((rights & PAGE_WRITE) && must_copy_to_write(vma, pte))
 		rights = (rights & ~PAGE_WRITE) | PAGE_READ;
-	if ((rights & PAGE_EXECUTE) && (entry & PTE_COUNTED))
-		icache_sync_page(table_of(entry));
-	entry = pte_with_rights(entry, rights);
-	return area->backing.shared ? entry : pte_with_dirty(entry, true);
+	if ((rights & PAGE_EXECUTE) && (pte & PTE_COUNTED))
+		icache_sync_page(table_of(pte));
+	pte = pte_with_rights(pte, rights);
+	return vma->backing.shared ? pte : pte_with_dirty(pte, true);
 }
 
-static void set_entry(struct address_space *space, uint64_t *entry, uint64_t value)
+static void set_entry(struct mm *mm, uint64_t *pte, uint64_t value)
 {
-	if (*entry & PTE_COUNTED) {
-		frame_put(pte_address(*entry));
-		space->resident_pages--;
+	if (*pte & PTE_COUNTED) {
+		page_frame_put(pte_address(*pte));
+		mm->resident_pages--;
 	}
 	if (value & PTE_COUNTED)
-		space->resident_pages++;
-	*entry = value;
+		mm->resident_pages++;
+	*pte = value;
 }
 
 /* Gives the entry a page of its own: a copy of the one that it has, or zeros. */
-static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
+static int make_private(struct vma *vma, uintptr_t address, uint64_t *pte)
 {
-	uint64_t old = *entry;
+	uint64_t old = *pte;
 	uintptr_t frame;
 
 	/* Finding memory may take a file's page out of the tables, and would then free it. */
 	if (old & PTE_COUNTED)
-		frame_pin(pte_address(old));
-	frame = frame_alloc();
+		page_frame_pin(pte_address(old));
+	frame = page_frame_alloc();
 	if (frame && !old)
 		memset(phys_to_virt(frame), 0, PAGE_BYTES);
 	else if (frame && (old & PTE_COUNTED))
@@ -58,57 +58,57 @@ static int make_private(struct area *area, uintptr_t address, uint64_t *entry)
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
 	if (old & PTE_COUNTED)
-		frame_unpin(pte_address(old));
+		page_frame_unpin(pte_address(old));
 	if (!frame)
 		return -ENOMEM;
-	set_entry(area->space, entry, frame_entry(frame) | PTE_OWN);
+	set_entry(vma->mm, pte, page_frame_pte(frame) | PTE_OWN);
 	/* The old page must be out of the TLB before the new one can get in. */
 	if (old)
 		tlb_flush(address, address + PAGE_BYTES);
 	return 0;
 }
 
-static void take_from_object(struct area *area, uint64_t *entry, uint64_t page)
+static void take_from_object(struct vma *vma, uint64_t *pte, uint64_t page)
 {
 	if (page & PTE_COUNTED)
-		frame_get(pte_address(page));
-	set_entry(area->space, entry, with_rights(area, page));
+		page_frame_get(pte_address(page));
+	set_entry(vma->mm, pte, with_rights(vma, page));
 }
 
-static bool device_page(struct vm_object *object, size_t index, uint64_t *entry)
+static bool device_page(struct vm_object *object, size_t index, uint64_t *pte)
 {
-	return !object->ops->page(object, index, entry);
+	return !object->ops->page(object, index, pte);
 }
 
 /* Spares faults: maps the pages that `find` has in the aligned span around an entry. */
-static void map_neighbours(struct area *area, uintptr_t address, uint64_t *entry, size_t span,
-			   bool (*find)(struct vm_object *object, size_t index, uint64_t *entry))
+static void map_neighbours(struct vma *vma, uintptr_t address, uint64_t *pte, size_t span,
+			   bool (*find)(struct vm_object *object, size_t index, uint64_t *pte))
 {
-	uintptr_t first = ROUND_DOWN(address, span), end = MIN(first + span, area->end);
-	uint64_t *entries = entry - (address - first) / PAGE_BYTES, page;
+	uintptr_t first = ROUND_DOWN(address, span), end = MIN(first + span, vma->end);
+	uint64_t *entries = pte - (address - first) / PAGE_BYTES, page;
 
-	for (uintptr_t at = MAX(first, area->start); at < end; at += PAGE_BYTES) {
-		entry = &entries[(at - first) / PAGE_BYTES];
-		if (!*entry && find(area->backing.object, area_index(area, at), &page))
-			take_from_object(area, entry, page);
+	for (uintptr_t at = MAX(first, vma->start); at < end; at += PAGE_BYTES) {
+		pte = &entries[(at - first) / PAGE_BYTES];
+		if (!*pte && find(vma->backing.object, vma_index(vma, at), &page))
+			take_from_object(vma, pte, page);
 	}
 }
 
-static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entry)
+static int fill_from_object(struct vma *vma, uintptr_t address, uint64_t *pte)
 {
-	struct vm_object *object = area->backing.object;
+	struct vm_object *object = vma->backing.object;
 	uint64_t page;
-	int error = object->ops->page(object, area_index(area, address), &page);
+	int error = object->ops->page(object, vma_index(vma, address), &page);
 
 	/* After a sleep, the area and the entry may be gone. */
 	if (error)
 		return error;
-	take_from_object(area, entry, page);
+	take_from_object(vma, pte, page);
 	/* A display's buffer is used whole, and exists already: one fault fills the table. */
 	if (!(page & PTE_COUNTED))
-		map_neighbours(area, address, entry, TABLE_SPAN, device_page);
+		map_neighbours(vma, address, pte, TABLE_SPAN, device_page);
 	else if (object->ops->peek)
-		map_neighbours(area, address, entry, FILE_NEIGHBOUR_BYTES, object->ops->peek);
+		map_neighbours(vma, address, pte, FILE_NEIGHBOUR_BYTES, object->ops->peek);
 	return 0;
 }
 
@@ -117,124 +117,123 @@ static int fill_from_object(struct area *area, uintptr_t address, uint64_t *entr
  * mostly drawn from top to bottom, so as many of its pages are marked ahead as are dirty behind.
  * Returns how many, as the TLB may still have them as clean.
  */
-static size_t mark_store(struct area *area, uintptr_t address, uint64_t *entry)
+static size_t mark_store(struct vma *vma, uintptr_t address, uint64_t *pte)
 {
 	uintptr_t table_start = ROUND_DOWN(address, TABLE_SPAN);
-	size_t behind = (address - MAX(table_start, area->start)) / PAGE_BYTES;
-	size_t ahead = (MIN(table_start + TABLE_SPAN, area->end) - address) / PAGE_BYTES - 1;
+	size_t behind = (address - MAX(table_start, vma->start)) / PAGE_BYTES;
+	size_t ahead = (MIN(table_start + TABLE_SPAN, vma->end) - address) / PAGE_BYTES - 1;
 	size_t i;
 
-	*entry = pte_with_dirty(*entry, true);
-	if (*entry & PTE_COUNTED)
+	*pte = pte_with_dirty(*pte, true);
+	if (*pte & PTE_COUNTED)
 		return 0;
-	for (i = 1; i <= MIN(behind, ahead) && (*(entry - i) & PTE_DIRTY) && entry[i]; i++)
-		entry[i] = pte_with_dirty(entry[i], true);
+	for (i = 1; i <= MIN(behind, ahead) && (*(pte - i) & PTE_DIRTY) && pte[i]; i++)
+		pte[i] = pte_with_dirty(pte[i], true);
 	return i - 1;
 }
 
-int space_fault(uintptr_t address, unsigned access)
+int mm_handle_fault(uintptr_t address, unsigned access)
 {
-	struct address_space *space = active_space;
-	struct area *area = space && !space->discarded ? space_area_from(space, address) : NULL;
-	uint64_t *entry;
+	struct mm *mm = active_mm;
+	struct vma *vma = mm && !mm->discarded ? mm_find_vma(mm, address) : NULL;
+	uint64_t *pte;
 	uint64_t before;
 	size_t ahead = 0;
 	int error = 0;
 
-	if (!area || area->start > address)
+	if (!vma || vma->start > address)
 		return -EFAULT;
 	/* The processor cannot forbid reading what it may write or run. */
-	if (!(area->backing.protection & (access == PROT_READ ? PROT_ALL : access)))
+	if (!(vma->backing.protection & (access == PROT_READ ? PROT_ALL : access)))
 		return -EACCES;
 	address = ROUND_DOWN(address, PAGE_BYTES);
-	entry = table_entry(space->root, address);
-	if (!entry)
+	pte = page_table_pte(mm->root, address);
+	if (!pte)
 		return -ENOMEM;
 
-	area->touched = true;
-	before = *entry;
+	vma->touched = true;
+	before = *pte;
 	if (!before)
-		error = area->backing.object ? fill_from_object(area, address, entry)
-					     : make_private(area, address, entry);
-	if (!error && access == PROT_WRITE && must_copy_to_write(area, *entry))
-		error = make_private(area, address, entry);
+		error = vma->backing.object ? fill_from_object(vma, address, pte)
+					    : make_private(vma, address, pte);
+	if (!error && access == PROT_WRITE && must_copy_to_write(vma, *pte))
+		error = make_private(vma, address, pte);
 	if (error)
 		return error;
-	*entry = with_rights(area, *entry) | PTE_ACCESSED;
+	*pte = with_rights(vma, *pte) | PTE_ACCESSED;
 	if (access == PROT_WRITE)
-		ahead = mark_store(area, address, entry);
-	if (pte_address(before) == pte_address(*entry))
+		ahead = mark_store(vma, address, pte);
+	if (pte_address(before) == pte_address(*pte))
 		tlb_flush(address, address + (1 + ahead) * PAGE_BYTES);
 	return 0;
 }
 
-void space_read(struct address_space *space, void *to, uintptr_t address, size_t bytes)
+void mm_read(struct mm *mm, void *to, uintptr_t address, size_t bytes)
 {
 	for (size_t done = 0, step; done < bytes; done += step) {
 		size_t offset = (address + done) % PAGE_BYTES;
 		uintptr_t page = address + done - offset;
-		const uint64_t *entry = table_next(space->root, &page, page + PAGE_BYTES);
+		const uint64_t *pte = page_table_next(mm->root, &page, page + PAGE_BYTES);
 
 		step = MIN(bytes - done, PAGE_BYTES - offset);
-		if (entry && (*entry & PTE_COUNTED))
-			memcpy(to + done, (char *)table_of(*entry) + offset, step);
+		if (pte && (*pte & PTE_COUNTED))
+			memcpy(to + done, (char *)table_of(*pte) + offset, step);
 		else
 			memset(to + done, 0, step);
 	}
 }
 
-void area_drop_pages(struct area *area, uintptr_t start, uintptr_t end, bool keep_own)
+void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_own)
 {
-	struct vm_object *object = area->backing.shared ? area->backing.object : NULL;
-	uint64_t *entry;
+	struct vm_object *object = vma->backing.shared ? vma->backing.object : NULL;
+	uint64_t *pte;
 	bool any = false;
 
-	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end));
+	for (uintptr_t at = start; (pte = page_table_next(vma->mm->root, &at, end));
 	     at += PAGE_BYTES) {
-		if (keep_own && (*entry & PTE_OWN))
+		if (keep_own && (*pte & PTE_OWN))
 			continue;
-		if ((*entry & PTE_DIRTY) && object && object->ops->dirtied)
-			object->ops->dirtied(object, area_index(area, at));
-		set_entry(area->space, entry, 0);
+		if ((*pte & PTE_DIRTY) && object && object->ops->dirtied)
+			object->ops->dirtied(object, vma_index(vma, at));
+		set_entry(vma->mm, pte, 0);
 		any = true;
 	}
 	if (any)
-		space_flush(area->space, start, end);
+		mm_flush_tlb(vma->mm, start, end);
 }
 
-void area_protect_pages(struct area *area)
+void vma_protect_pages(struct vma *vma)
 {
-	uint64_t *entry;
+	uint64_t *pte;
 
-	for (uintptr_t at = area->start; (entry = table_next(area->space->root, &at, area->end));
+	for (uintptr_t at = vma->start; (pte = page_table_next(vma->mm->root, &at, vma->end));
 	     at += PAGE_BYTES)
-		*entry = with_rights(area, *entry);
-	space_flush(area->space, area->start, area->end);
+		*pte = with_rights(vma, *pte);
+	mm_flush_tlb(vma->mm, vma->start, vma->end);
 }
 
-int area_share_pages(struct area *area, uintptr_t start, uintptr_t end, struct address_space *space,
-		     uintptr_t to)
+int vma_share_pages(struct vma *vma, uintptr_t start, uintptr_t end, struct mm *mm, uintptr_t to)
 {
-	uint64_t *entry;
+	uint64_t *pte;
 	int error = 0;
 
-	if (area->backing.shared)
+	if (vma->backing.shared)
 		return 0;
-	for (uintptr_t at = start; (entry = table_next(area->space->root, &at, end));
+	for (uintptr_t at = start; (pte = page_table_next(vma->mm->root, &at, end));
 	     at += PAGE_BYTES) {
 		uint64_t *copy =
-			memory_can_spare(0) ? table_entry(space->root, to + at - start) : NULL;
+			memory_can_spare(0) ? page_table_pte(mm->root, to + at - start) : NULL;
 
 		if (!copy) {
 			error = -ENOMEM;
 			break;
 		}
-		if (*entry & PTE_COUNTED) {
-			frame_get(pte_address(*entry));
-			*entry = pte_without_write(*entry);
-			set_entry(space, copy, *entry);
+		if (*pte & PTE_COUNTED) {
+			page_frame_get(pte_address(*pte));
+			*pte = pte_without_write(*pte);
+			set_entry(mm, copy, *pte);
 		}
 	}
-	space_flush(area->space, start, end);
+	mm_flush_tlb(vma->mm, start, end);
 	return error;
 }

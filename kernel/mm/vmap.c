@@ -2,9 +2,9 @@
 #include "kernel/mm/vmap.h"
 
 #include "kernel/lib/log.h"
-#include "kernel/mm/allowance.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
+#include "kernel/mm/reservation.h"
 
 #define GUARD_BYTES PAGE_BYTES
 
@@ -50,16 +50,17 @@ static struct mapping *reserve(size_t bytes)
 
 static void release(struct mapping *mapping)
 {
-	uint64_t *entry;
+	uint64_t *pte;
 
-	for (uintptr_t at = mapping->start; (entry = table_next(kernel_root, &at, mapping->end));) {
+	for (uintptr_t at = mapping->start;
+	     (pte = page_table_next(kernel_root, &at, mapping->end));) {
 		if (mapping->owns_pages) {
-			page_free(table_of(*entry));
-			allowance_refund(PAGE_BYTES);
+			page_free(table_of(*pte));
+			reservation_refund(PAGE_BYTES);
 		}
-		*entry = 0;
+		*pte = 0;
 	}
-	table_prune(kernel_root, mapping->start, mapping->end);
+	page_table_prune(kernel_root, mapping->start, mapping->end);
 	tlb_flush(mapping->start, mapping->end);
 	list_remove(&mapping->link);
 	kfree(mapping);
@@ -74,13 +75,13 @@ static void *map_physical(uintptr_t address, size_t bytes, enum caching caching)
 		return NULL;
 	address -= offset;
 	for (uintptr_t at = mapping->start; at < mapping->end; at += PAGE_BYTES) {
-		uint64_t *entry = table_entry(kernel_root, at);
+		uint64_t *pte = page_table_pte(kernel_root, at);
 
-		if (!entry) {
+		if (!pte) {
 			release(mapping);
 			return NULL;
 		}
-		*entry = kernel_entry_for(address + at - mapping->start, caching, PAGE_WRITE);
+		*pte = kernel_pte_for(address + at - mapping->start, caching, PAGE_WRITE);
 	}
 	tlb_note_new_entries();
 	return (void *)(mapping->start + offset);
@@ -93,7 +94,7 @@ void __iomem *vmap_registers(uintptr_t address, size_t bytes)
 
 bool vmap_is_ram(uintptr_t address)
 {
-	return address < VMAP_START - DIRECT_MAP && kernel_entry(DIRECT_MAP + address);
+	return address < VMAP_START - DIRECT_MAP && kernel_pte(DIRECT_MAP + address);
 }
 
 void *vmap_memory(uintptr_t address, size_t bytes)
@@ -104,23 +105,23 @@ void *vmap_memory(uintptr_t address, size_t bytes)
 
 void *vmap_alloc(size_t bytes)
 {
-	struct mapping *mapping = allowance_covers(bytes) ? reserve(bytes) : NULL;
+	struct mapping *mapping = reservation_covers(bytes) ? reserve(bytes) : NULL;
 
 	if (!mapping)
 		return NULL;
 	mapping->owns_pages = true;
 	for (uintptr_t at = mapping->start; at < mapping->end; at += PAGE_BYTES) {
-		uint64_t *entry = table_entry(kernel_root, at);
-		void *page = entry ? page_alloc() : NULL;
+		uint64_t *pte = page_table_pte(kernel_root, at);
+		void *page = pte ? page_alloc() : NULL;
 
 		if (!page) {
 			release(mapping);
 			return NULL;
 		}
-		*entry = kernel_entry_for(virt_to_phys(page), CACHING_NORMAL, PAGE_WRITE);
-		allowance_spend(PAGE_BYTES);
-		if (at % ALLOWANCE_PAUSE_BYTES == 0)
-			allowance_pause();
+		*pte = kernel_pte_for(virt_to_phys(page), CACHING_NORMAL, PAGE_WRITE);
+		reservation_spend(PAGE_BYTES);
+		if (at % RESERVATION_PAUSE_BYTES == 0)
+			reservation_pause();
 	}
 	tlb_note_new_entries();
 	return (void *)mapping->start;

@@ -5,7 +5,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/cached_page.h"
-#include "kernel/mm/frame.h"
+#include "kernel/mm/page_frame.h"
 #include "kernel/mm/user.h"
 #include "kernel/time/time.h"
 
@@ -16,13 +16,13 @@ static struct list held_caches = LIST_INIT(held_caches);
 static bool writer_runs;
 
 /* Brings the pages in memory in line with a write. */
-static void note_write(struct cache *cache, size_t offset, void *const *pages, size_t bytes)
+static void note_write(struct page_cache *cache, size_t offset, void *const *pages, size_t bytes)
 {
 	if (offset + bytes > cache->bytes)
-		cache_set_size(cache, offset + bytes);
+		page_cache_set_size(cache, offset + bytes);
 	for (size_t done = 0, step; done < bytes; done += step) {
 		size_t from = done % PAGE_BYTES, to = (offset + done) % PAGE_BYTES;
-		uintptr_t frame = cache_find(cache, (offset + done) / PAGE_BYTES);
+		uintptr_t frame = page_cache_find(cache, (offset + done) / PAGE_BYTES);
 
 		step = MIN(bytes - done, PAGE_BYTES - MAX(from, to));
 		if (frame)
@@ -31,7 +31,8 @@ static void note_write(struct cache *cache, size_t offset, void *const *pages, s
 }
 
 /* The bytes are copied before the lock is taken, as they may lie in a mapping of this very file. */
-static ssize_t write_run(struct cache *cache, const void __user *from, size_t bytes, size_t offset)
+static ssize_t write_run(struct page_cache *cache, const void __user *from, size_t bytes,
+			 size_t offset)
 {
 	void *pages[CACHE_RUN_PAGES];
 	size_t count = 0, copied = 0;
@@ -57,7 +58,8 @@ static ssize_t write_run(struct cache *cache, const void __user *from, size_t by
 	return result;
 }
 
-ssize_t cache_write(struct cache *cache, const void __user *from, size_t bytes, size_t offset)
+ssize_t page_cache_write(struct page_cache *cache, const void __user *from, size_t bytes,
+			 size_t offset)
 {
 	size_t done = 0;
 
@@ -71,7 +73,7 @@ ssize_t cache_write(struct cache *cache, const void __user *from, size_t bytes, 
 	return (ssize_t)done;
 }
 
-int cache_resize(struct cache *cache, size_t bytes)
+int page_cache_resize(struct page_cache *cache, size_t bytes)
 {
 	mutex_lock(&cache->lock);
 
@@ -80,14 +82,14 @@ int cache_resize(struct cache *cache, size_t bytes)
 	if (!error) {
 		if (bytes < cache->bytes)
 			vm_object_truncate(cache->object, DIV_ROUND_UP(bytes, PAGE_BYTES));
-		cache_set_size(cache, bytes);
+		page_cache_set_size(cache, bytes);
 	}
 	mutex_unlock(&cache->lock);
 	return error;
 }
 
 /* Writes a dirty page and those that follow it. A store that comes meanwhile marks it again. */
-static int write_back_run(struct cache *cache, size_t first)
+static int write_back_run(struct page_cache *cache, size_t first)
 {
 	void *pages[CACHE_RUN_PAGES];
 	size_t count = 0, offset = first * PAGE_BYTES;
@@ -98,7 +100,7 @@ static int write_back_run(struct cache *cache, size_t first)
 		if (!page || !page->dirty)
 			break;
 		page->dirty = false;
-		frame_pin(page->frame);
+		page_frame_pin(page->frame);
 		pages[count] = phys_to_virt(page->frame);
 	}
 
@@ -118,13 +120,13 @@ static int write_back_run(struct cache *cache, size_t first)
 			whole = ROUND_DOWN(whole, PAGE_BYTES);
 	}
 	for (size_t i = whole / PAGE_BYTES; written < 0 && i < count; i++)
-		cache_mark_dirty(cache, first + i);
+		page_cache_mark_dirty(cache, first + i);
 	run_pages_unpin(pages, count);
 	return written < 0 ? (int)written : 0;
 }
 
 /* Only a holder of the lock takes pages off the held list, so a loop over it may sleep. */
-int cache_write_back(struct cache *cache)
+int page_cache_write_back(struct page_cache *cache)
 {
 	int error = 0;
 
@@ -143,14 +145,14 @@ int cache_write_back(struct cache *cache)
 	return error;
 }
 
-int caches_write_back(void)
+int page_cache_write_back_all(void)
 {
 	static struct mutex lock; /* for taking caches off the list */
 	int first_error = 0;
 
 	mutex_lock(&lock);
-	list_for_each_safe(cache, &held_caches, struct cache, held_link) {
-		int error = cache_write_back(cache);
+	list_for_each_safe(cache, &held_caches, struct page_cache, held_link) {
+		int error = page_cache_write_back(cache);
 		bool removed = cache->object->references == 1;
 
 		if (removed || list_empty(&cache->held)) {
@@ -168,22 +170,22 @@ static void write_back_regularly(void *context)
 {
 	while (!list_empty(&held_caches)) {
 		wait_on(NULL, time_now_ns() + WRITE_BACK_EVERY_NS);
-		caches_write_back();
+		page_cache_write_back_all();
 	}
 	writer_runs = false;
 }
 
 static bool too_much_is_held(void)
 {
-	return cache_held_pages() * PAGE_BYTES >= memory_total_bytes() / HELD_MEMORY_SHARE;
+	return page_cache_held_pages() * PAGE_BYTES >= memory_total_bytes() / HELD_MEMORY_SHARE;
 }
 
-int cache_hold(struct cache *cache, size_t index)
+int page_cache_hold(struct page_cache *cache, size_t index)
 {
 	struct cached_page *page = cached_page_find(cache, index);
 
 	if (!page->held && too_much_is_held())
-		return caches_write_back() && too_much_is_held() ? -ENXIO : -EAGAIN;
+		return page_cache_write_back_all() && too_much_is_held() ? -ENXIO : -EAGAIN;
 	cached_page_set_held(page, true);
 	page->exposed = true;
 	if (list_empty(&cache->held_link)) {
@@ -195,7 +197,7 @@ int cache_hold(struct cache *cache, size_t index)
 	return 0;
 }
 
-void cache_mark_dirty(struct cache *cache, size_t index)
+void page_cache_mark_dirty(struct page_cache *cache, size_t index)
 {
 	struct cached_page *page = cached_page_find(cache, index);
 

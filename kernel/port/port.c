@@ -3,8 +3,8 @@
 
 #include "kernel/arch/fpu.h"
 #include "kernel/lib/log.h"
-#include "kernel/mm/allowance.h"
 #include "kernel/mm/heap.h"
+#include "kernel/mm/reservation.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/pixel/tier.h"
 #include "kernel/proc/thread.h"
@@ -54,12 +54,12 @@ void port_unmap_buffer(void *memory)
 
 bool port_reserve(size_t bytes)
 {
-	return allowance_add(bytes);
+	return reservation_add(bytes);
 }
 
 void port_unreserve(void)
 {
-	allowance_end();
+	reservation_end();
 }
 
 bool port_is_ram(void __phys *address)

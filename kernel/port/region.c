@@ -2,7 +2,7 @@
 #include "kernel/port/region.h"
 
 #include "kernel/mm/heap.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/proc/wait.h"
 
 #define WORD_BITS 64
@@ -33,7 +33,7 @@ static size_t page_count(const struct port_region *region)
 	return MIN(DIV_ROUND_UP(region->bytes, PAGE_BYTES), MAX_PAGES);
 }
 
-static int region_page(struct vm_object *object, size_t index, uint64_t *entry)
+static int region_page(struct vm_object *object, size_t index, uint64_t *pte)
 {
 	struct port_region *region = region_of(object);
 	const void *page;
@@ -52,7 +52,7 @@ static int region_page(struct vm_object *object, size_t index, uint64_t *entry)
 		page = region->tail;
 	else
 		page = region->memory + index * PAGE_BYTES;
-	*entry = kernel_entry((uintptr_t)page);
+	*pte = kernel_pte((uintptr_t)page);
 	return 0;
 }
 

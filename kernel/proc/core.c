@@ -11,9 +11,9 @@
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/space.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/elf_format.h"
 
@@ -29,29 +29,29 @@ struct core {
 static char pattern[ATTRIBUTE_WRITE_BYTES + 1];
 
 /* The first page of a file is saved too, as it has the build's id. */
-static bool is_saved(const struct area *area, uintptr_t address)
+static bool is_saved(const struct vma *vma, uintptr_t address)
 {
 	uintptr_t at = address;
-	const uint64_t *entry = table_next(area->space->root, &at, address + PAGE_BYTES);
-	const struct backing *backing = &area->backing;
+	const uint64_t *pte = page_table_next(vma->mm->root, &at, address + PAGE_BYTES);
+	const struct vma_backing *backing = &vma->backing;
 
 	if (!backing->protection)
 		return false;
-	if (backing->inode && !backing->shared && !area_index(area, address))
+	if (backing->inode && !backing->shared && !vma_index(vma, address))
 		return true;
-	return entry && (*entry & (backing->shared ? PTE_COUNTED : PTE_OWN));
+	return pte && (*pte & (backing->shared ? PTE_COUNTED : PTE_OWN));
 }
 
 /* A segment is a run of saved pages, and then all up to the next such run. */
-static struct program_header segment_from(const struct area *area, uintptr_t start)
+static struct program_header segment_from(const struct vma *vma, uintptr_t start)
 {
-	unsigned protection = area->backing.protection;
+	unsigned protection = vma->backing.protection;
 	uintptr_t saved_end = start, end;
 
-	while (saved_end < area->end && is_saved(area, saved_end))
+	while (saved_end < vma->end && is_saved(vma, saved_end))
 		saved_end += PAGE_BYTES;
 	for (end = saved_end;
-	     table_next(area->space->root, &end, area->end) && !is_saved(area, end);)
+	     page_table_next(vma->mm->root, &end, vma->end) && !is_saved(vma, end);)
 		end += PAGE_BYTES;
 	return (struct program_header){
 		.type = SEGMENT_LOAD,
@@ -60,7 +60,7 @@ static struct program_header segment_from(const struct area *area, uintptr_t sta
 			 (protection & PROT_EXEC ? SEGMENT_EXECUTABLE : 0),
 		.address = start,
 		.file_bytes = saved_end - start,
-		.memory_bytes = MIN(end, area->end) - start,
+		.memory_bytes = MIN(end, vma->end) - start,
 		.alignment = PAGE_BYTES,
 	};
 }
@@ -72,9 +72,9 @@ static size_t gather(struct core *core, const struct signal_info *info)
 
 	core->head.bytes = sizeof(struct file_header) + sizeof(struct program_header);
 	core->header_count = 1;
-	list_for_each(area, &current->process->memory->areas, struct area, link) {
-		for (uintptr_t at = area->start; at < area->end; core->header_count++) {
-			struct program_header segment = segment_from(area, at);
+	list_for_each(vma, &current->process->memory->vmas, struct vma, link) {
+		for (uintptr_t at = vma->start; at < vma->end; core->header_count++) {
+			struct program_header segment = segment_from(vma, at);
 
 			core_append(&core->head, &segment, sizeof(segment));
 			at += segment.memory_bytes;

@@ -2,7 +2,7 @@
 #include "kernel/arch/core.h"
 #include "kernel/fs/inode.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/core.h"
 
 #define NOTE_ALIGNMENT 4
@@ -95,7 +95,7 @@ static void add_process(struct core_buffer *buffer, const struct process *proces
 	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.arguments) - 1);
 
 	memcpy(note.name, process->name, sizeof(note.name));
-	space_read(process->memory, note.arguments, start->arguments, bytes);
+	mm_read(process->memory, note.arguments, start->arguments, bytes);
 	for (size_t i = 0; i < bytes; i++)
 		if (!note.arguments[i])
 			note.arguments[i] = ' ';
@@ -103,39 +103,39 @@ static void add_process(struct core_buffer *buffer, const struct process *proces
 	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, sizeof(start->auxiliary));
 }
 
-static bool find_path(const struct area *area, char *path)
+static bool find_path(const struct vma *vma, char *path)
 {
-	const struct inode *inode = area->backing.inode;
+	const struct inode *inode = vma->backing.inode;
 
 	return inode && inode_is(inode, S_IFREG) && inode_path(inode, path, PATH_BYTES) > 0;
 }
 
 /* A count and the page's size, then each mapping's place, then each one's path. */
-static void append_files(struct core_buffer *buffer, struct address_space *space, char *path)
+static void append_files(struct core_buffer *buffer, struct mm *mm, char *path)
 {
 	uint64_t header[] = { 0, PAGE_BYTES };
 
-	list_for_each(area, &space->areas, struct area, link)
-		header[0] += find_path(area, path);
+	list_for_each(vma, &mm->vmas, struct vma, link)
+		header[0] += find_path(vma, path);
 	core_append(buffer, header, sizeof(header));
-	list_for_each(area, &space->areas, struct area, link) {
-		const uint64_t place[] = { area->start, area->end, area->backing.first_index };
+	list_for_each(vma, &mm->vmas, struct vma, link) {
+		const uint64_t place[] = { vma->start, vma->end, vma->backing.first_index };
 
-		if (find_path(area, path))
+		if (find_path(vma, path))
 			core_append(buffer, place, sizeof(place));
 	}
-	list_for_each(area, &space->areas, struct area, link)
-		if (find_path(area, path))
+	list_for_each(vma, &mm->vmas, struct vma, link)
+		if (find_path(vma, path))
 			core_append(buffer, path, strlen(path) + 1);
 }
 
-static void add_files(struct core_buffer *buffer, struct address_space *space, char *path)
+static void add_files(struct core_buffer *buffer, struct mm *mm, char *path)
 {
 	struct core_buffer measured = { 0 };
 
-	append_files(&measured, space, path);
+	append_files(&measured, mm, path);
 	start_note(buffer, "CORE", NT_FILE, measured.bytes);
-	append_files(buffer, space, path);
+	append_files(buffer, mm, path);
 	align(buffer);
 }
 

@@ -2,8 +2,8 @@
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/futex.h"
 #include "kernel/proc/load.h"
@@ -132,15 +132,15 @@ static int follow_script(struct request *request, char *line)
 	return error ? error : replace_first(&request->path, line);
 }
 
-static int open_program(struct request *request, struct file **file, struct store **store)
+static int open_program(struct request *request, struct file **file, struct shmem **shmem)
 {
 	for (int depth = 0; depth <= SCRIPT_DEPTH; depth++) {
 		char line[SCRIPT_LINE_BYTES] = "";
-		int error = program_open(request->path.text, file, store);
+		int error = program_open(request->path.text, file, shmem);
 
 		if (error)
 			return error;
-		store_read_kernel(*store, line, sizeof(line) - 1, 0);
+		shmem_read_kernel(*shmem, line, sizeof(line) - 1, 0);
 		if (line[0] != '#' || line[1] != '!')
 			return 0;
 		file_put(*file);
@@ -157,7 +157,7 @@ static bool become_only_thread(struct process *process)
 	if (current->pending & SIGNAL_BIT(SIGKILL))
 		return false;
 	process_end_other_threads(process);
-	space_activate(process->memory);
+	mm_activate(process->memory);
 	futex_abandon_locks();
 	while (process->thread_count > 1)
 		wait_uninterruptible(&process->changed, NEVER);
@@ -177,8 +177,8 @@ static void start_program(const struct request *request, const struct program *p
 			.handler = process->actions[signal].handler == SIG_IGN ? SIG_IGN : SIG_DFL
 		};
 
-	process_set_memory(process, program->space);
-	space_activate(program->space);
+	process_set_memory(process, program->mm);
+	mm_activate(program->mm);
 	current->signal_stack = (struct signal_stack){ 0 };
 	current->fault = (struct fault){ 0 };
 	current->clear_at_exit = NULL;
@@ -194,20 +194,20 @@ static int exec(struct request *request)
 	struct process *process = current->process;
 	const char *slash = strrchr(request->path.text, '/');
 	struct program program;
-	struct store *store;
+	struct shmem *shmem;
 	struct file *file;
 	int error = request->arguments.count ? 0 : prepend(&request->arguments, "");
 
 	snprintf(request->name, sizeof(request->name), "%s",
 		 slash ? slash + 1 : request->path.text);
 	if (!error)
-		error = open_program(request, &file, &store);
+		error = open_program(request, &file, &shmem);
 	if (error)
 		return error;
-	error = program_load(&program, file, store, &request->arguments, &request->environment);
+	error = program_load(&program, file, shmem, &request->arguments, &request->environment);
 	if (!error && !become_only_thread(process)) {
-		space_put(program.space);
-		space_activate(process->memory);
+		mm_put(program.mm);
+		mm_activate(process->memory);
 		error = -EINTR;
 	}
 	if (!error) {

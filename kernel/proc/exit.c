@@ -2,7 +2,7 @@
 #include "kernel/arch/cpu.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/log.h"
-#include "kernel/mm/cache.h"
+#include "kernel/mm/page_cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/core.h"
 #include "kernel/proc/failure.h"
@@ -34,7 +34,7 @@ static _Noreturn void init_ended(int status)
 		log_fatal("init was killed by signal %d; powering off", STATUS_SIGNAL(status));
 	else
 		log_info("init ended with status %d; powering off", status >> 8);
-	caches_write_back();
+	page_cache_write_back_all();
 	machine_power_off();
 }
 

@@ -10,7 +10,7 @@
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/process.h"
 
 #define LINE_BYTES KIB /* a longer line is left out */
@@ -117,9 +117,9 @@ static void end_line(struct journal *journal)
 void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
 {
 	const struct process *process = current_process();
-	const struct area *area = space_area_from(process->memory, pc);
-	const struct inode *inode = area && area->start <= pc ? area->backing.inode : NULL;
-	size_t offset = inode ? area_index(area, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
+	const struct vma *vma = mm_find_vma(process->memory, pc);
+	const struct inode *inode = vma && vma->start <= pc ? vma->backing.inode : NULL;
+	size_t offset = inode ? vma_index(vma, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
 
 	start_line("signal");
 	add_format("\t%d", process->id);

@@ -3,8 +3,8 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/random.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
@@ -100,7 +100,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 		child->memory = parent->memory;
 		child->memory->references++;
 	} else {
-		child->memory = space_create(parent->memory);
+		child->memory = mm_create(parent->memory);
 	}
 	child->fs = child->memory ? fs_context_create(parent->fs) : NULL;
 	if (!child->fs) {

@@ -2,7 +2,7 @@
 #include "kernel/proc/futex.h"
 
 #include "kernel/lib/errno.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
@@ -46,12 +46,12 @@ static struct list waiters = LIST_INIT(waiters);
 static struct key key_of(const uint32_t __user *word)
 {
 	uintptr_t address = (uintptr_t __force)word;
-	struct area *area = space_area_from(active_space, address);
+	struct vma *vma = mm_find_vma(active_mm, address);
 
-	if (!area || area->start > address || !area->backing.shared)
-		return (struct key){ active_space, address };
-	return (struct key){ area->backing.object,
-			     area_index(area, address) * PAGE_BYTES + address % PAGE_BYTES };
+	if (!vma || vma->start > address || !vma->backing.shared)
+		return (struct key){ active_mm, address };
+	return (struct key){ vma->backing.object,
+			     vma_index(vma, address) * PAGE_BYTES + address % PAGE_BYTES };
 }
 
 static int expect(const uint32_t __user *word, uint32_t expected)
@@ -117,7 +117,7 @@ int futex_read_to_change(uint32_t __user *word, uint32_t *value)
 	int error;
 
 	do
-		error = space_fault((uintptr_t __force)word, PROT_WRITE);
+		error = mm_handle_fault((uintptr_t __force)word, PROT_WRITE);
 	while (error == -EAGAIN);
 	return error ? -EFAULT : copy_from_user(value, word, sizeof(*value));
 }

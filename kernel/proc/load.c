@@ -7,8 +7,8 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/random.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/elf.h"
 #include "kernel/proc/failure.h"
@@ -40,7 +40,7 @@ enum {
 
 struct module {
 	struct file *file; /* NULL for the interpreter of a program that has none */
-	struct store *store;
+	struct shmem *shmem;
 	bool unreadable;
 	struct elf_image image;
 	uintptr_t base;
@@ -54,7 +54,7 @@ static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
 {
 	struct module *module = context;
 
-	if (store_read_kernel(module->store, to, bytes, offset) < bytes) {
+	if (shmem_read_kernel(module->shmem, to, bytes, offset) < bytes) {
 		memset(to, 0, bytes);
 		module->unreadable = true;
 	}
@@ -62,7 +62,7 @@ static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
 
 static int parse(struct module *module, uintptr_t base)
 {
-	struct elf_file file = { store_size(module->store), read_module, module };
+	struct elf_file file = { shmem_size(module->shmem), read_module, module };
 	int error = elf_parse(&file, &module->image);
 
 	if (module->unreadable)
@@ -96,21 +96,21 @@ static int map_segment(const struct module *module, const struct elf_segment *se
 		  start = ROUND_DOWN(address, PAGE_BYTES);
 	uintptr_t file_end = address + segment->file_bytes;
 	uintptr_t end = ROUND_UP(address + segment->memory_bytes, PAGE_BYTES);
-	struct backing zeros = { .protection = PROT_READ | PROT_WRITE };
-	struct backing file = { store_object(module->store), segment->offset / PAGE_BYTES,
-				.protection = zeros.protection, .inode = module->file->inode };
-	int error = space_map(active_space, start, end, &zeros);
+	struct vma_backing zeros = { .protection = PROT_READ | PROT_WRITE };
+	struct vma_backing file = { shmem_object(module->shmem), segment->offset / PAGE_BYTES,
+				    .protection = zeros.protection, .inode = module->file->inode };
+	int error = mm_map(active_mm, start, end, &zeros);
 
 	if (!error && segment->file_bytes) {
-		error = space_map(active_space, start, ROUND_UP(file_end, PAGE_BYTES), &file);
+		error = mm_map(active_mm, start, ROUND_UP(file_end, PAGE_BYTES), &file);
 		if (!error && segment->memory_bytes > segment->file_bytes)
 			error = clear_to_page_end(file_end);
 	}
 	if (error)
 		return error;
-	return space_protect(active_space, start, end,
-			     PROT_READ | (segment->writable ? PROT_WRITE : 0) |
-				     (segment->executable ? PROT_EXEC : 0));
+	return mm_protect(active_mm, start, end,
+			  PROT_READ | (segment->writable ? PROT_WRITE : 0) |
+				  (segment->executable ? PROT_EXEC : 0));
 }
 
 static int map_module(const struct module *module)
@@ -143,14 +143,14 @@ static int build_stack(struct program *program, const struct modules *modules,
 		       const struct strings *arguments, const struct strings *environment)
 {
 	const struct module *main = &modules->program;
-	const struct backing stack = { .protection = main->image.executable_stack
-							     ? PROT_ALL
-							     : PROT_READ | PROT_WRITE };
-	struct start_data *start = &program->space->start_data;
+	const struct vma_backing stack = { .protection = main->image.executable_stack
+								 ? PROT_ALL
+								 : PROT_READ | PROT_WRITE };
+	struct start_data *start = &program->mm->start_data;
 	uint8_t seed[16];
 	uintptr_t seed_at = USER_END - sizeof(seed), environment_at = seed_at - environment->bytes;
 	uintptr_t arguments_at = environment_at - arguments->bytes, vector;
-	const uint64_t auxiliary[AUXILIARY_ENTRIES][2] = {
+	const uint64_t auxiliary[AUXV_ENTRIES][2] = {
 		{ AT_PHDR, main->base + main->image.headers_address },
 		{ AT_PHENT, ELF_PROGRAM_HEADER_BYTES },
 		{ AT_PHNUM, main->image.header_count },
@@ -180,7 +180,7 @@ static int build_stack(struct program *program, const struct modules *modules,
 	memcpy(start->auxiliary, auxiliary, sizeof(auxiliary));
 	if (program->stack < USER_END - STACK_LIMIT_BYTES / 2)
 		return -E2BIG;
-	if (space_map(active_space, USER_END - STACK_LIMIT_BYTES, USER_END, &stack) ||
+	if (mm_map(active_mm, USER_END - STACK_LIMIT_BYTES, USER_END, &stack) ||
 	    put(seed_at, seed, sizeof(seed)) ||
 	    put(program->stack, &arguments->count, sizeof(arguments->count)) ||
 	    put_strings(arguments, arguments_at, &vector) ||
@@ -189,40 +189,40 @@ static int build_stack(struct program *program, const struct modules *modules,
 	return put(vector, auxiliary, sizeof(auxiliary));
 }
 
-static int build_space(struct program *program, const struct modules *modules,
-		       const struct strings *arguments, const struct strings *environment)
+static int build_mm(struct program *program, const struct modules *modules,
+		    const struct strings *arguments, const struct strings *environment)
 {
 	const struct module *main = &modules->program;
 	const struct module *first = modules->interpreter.file ? &modules->interpreter : main;
 	int error;
 
-	program->space = space_create(NULL);
-	if (!program->space)
+	program->mm = mm_create(NULL);
+	if (!program->mm)
 		return -ENOMEM;
 	program->entry = first->base + first->image.entry;
-	program->space->heap_start = ROUND_UP(main->base + main->image.end, PAGE_BYTES);
-	program->space->heap_end = program->space->heap_start;
+	program->mm->heap_start = ROUND_UP(main->base + main->image.end, PAGE_BYTES);
+	program->mm->heap_end = program->mm->heap_start;
 
-	current->loading = program->space;
-	space_activate(program->space);
+	current->loading = program->mm;
+	mm_activate(program->mm);
 	error = map_module(main);
 	if (!error && modules->interpreter.file)
 		error = map_module(&modules->interpreter);
 	if (!error)
-		error = vdso_map(program->space);
+		error = vdso_map(program->mm);
 	if (!error)
 		error = build_stack(program, modules, arguments, environment);
 	current->loading = NULL;
 	if (error) {
-		space_activate(current->process->memory);
-		space_put(program->space);
+		mm_activate(current->process->memory);
+		mm_put(program->mm);
 	}
 	return error;
 }
 
-int program_open(const char *path, struct file **file, struct store **store)
+int program_open(const char *path, struct file **file, struct shmem **shmem)
 {
-	int error = file_open_executable(path, file, store);
+	int error = file_open_executable(path, file, shmem);
 
 	if (error == -ENOENT)
 		failure_note_path(AT_FDCWD, path);
@@ -232,7 +232,7 @@ int program_open(const char *path, struct file **file, struct store **store)
 static int open_interpreter(struct module *module, const char *path)
 {
 	struct file *file;
-	int error = program_open(path, &file, &module->store);
+	int error = program_open(path, &file, &module->shmem);
 
 	if (error)
 		return error;
@@ -240,7 +240,7 @@ static int open_interpreter(struct module *module, const char *path)
 	return parse(module, INTERPRETER_BASE);
 }
 
-int program_load(struct program *program, struct file *file, struct store *store,
+int program_load(struct program *program, struct file *file, struct shmem *shmem,
 		 const struct strings *arguments, const struct strings *environment)
 {
 	struct modules *modules = kmalloc(sizeof(*modules));
@@ -249,12 +249,12 @@ int program_load(struct program *program, struct file *file, struct store *store
 	if (!modules)
 		return -ENOMEM;
 	modules->program.file = file;
-	modules->program.store = store;
+	modules->program.shmem = shmem;
 	error = parse(&modules->program, PROGRAM_BASE);
 	if (!error && modules->program.image.interpreter[0])
 		error = open_interpreter(&modules->interpreter, modules->program.image.interpreter);
 	if (!error)
-		error = build_space(program, modules, arguments, environment);
+		error = build_mm(program, modules, arguments, environment);
 	if (modules->interpreter.file)
 		file_put(modules->interpreter.file);
 	kfree(modules);

@@ -1,7 +1,7 @@
 /* Builds the address space of a new program. */
 #pragma once
 
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 
 #define STACK_LIMIT_BYTES (8 * MIB)
 
@@ -14,13 +14,13 @@ struct strings {
 struct file;
 
 struct program {
-	struct address_space *space;
+	struct mm *mm;
 	uintptr_t entry, stack;
 };
 
 /* file_open_executable(), which also notes a path that is missing. */
-int program_open(const char *path, struct file **file, struct store **store);
+int program_open(const char *path, struct file **file, struct shmem **shmem);
 
 /* `store` has the file's bytes. Returns 0 or an errno, and leaves the process as it is. */
-int program_load(struct program *program, struct file *file, struct store *store,
+int program_load(struct program *program, struct file *file, struct shmem *shmem,
 		 const struct strings *arguments, const struct strings *environment);

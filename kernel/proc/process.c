@@ -1,8 +1,8 @@
 /* The list of processes, and their ids, groups and sessions. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/space.h"
 #include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
@@ -24,16 +24,16 @@ struct process *process_find(int id)
 
 size_t process_memory_bytes(const struct process *process)
 {
-	return process->memory ? space_bytes(process->memory) : 0;
+	return process->memory ? mm_bytes(process->memory) : 0;
 }
 
-void process_set_memory(struct process *process, struct address_space *memory)
+void process_set_memory(struct process *process, struct mm *memory)
 {
-	struct address_space *old = process->memory;
+	struct mm *old = process->memory;
 
 	process->memory = memory;
 	if (old)
-		space_put(old);
+		mm_put(old);
 	if (process->borrows_memory)
 		wake_all(&process->parent->changed);
 	process->borrows_memory = false;
@@ -54,7 +54,7 @@ static size_t kill_score(const struct process *process)
 bool process_kill_largest(void)
 {
 	struct process *largest = NULL;
-	struct address_space *space;
+	struct mm *mm;
 
 	list_for_each(process, &processes, struct process, link)
 		if (kill_score(process) > (largest ? kill_score(largest) : 0))
@@ -65,13 +65,13 @@ bool process_kill_largest(void)
 	log_info("out of memory: killed %s[%d], which had %zu KiB", largest->name, largest->id,
 		 process_memory_bytes(largest) / KIB);
 	failure_note_memory(largest, process_memory_bytes(largest));
-	space = largest->memory;
+	mm = largest->memory;
 	list_for_each(process, &processes, struct process, link)
-		if (process->memory == space)
+		if (process->memory == mm)
 			signal_process(process, SIGKILL);
 	/* Its pages go now, since it may be waiting for something that the caller holds. */
-	space_discard(space);
-	return space != active_space;
+	mm_discard(mm);
+	return mm != active_mm;
 }
 
 static struct process *find_or_self(int id)

@@ -17,10 +17,10 @@ struct process {
 	struct process *parent;
 	struct list link; /* in `processes` */
 
-	struct address_space *memory; /* these three are NULL once it has ended */
-	struct fs_context *fs;	      /* descriptors, working directory, umask */
-	struct file *executable;      /* /proc/self/exe */
-	struct tty *tty;	      /* controlling terminal: inherited, and dropped by setsid */
+	struct mm *memory;	 /* these three are NULL once it has ended */
+	struct fs_context *fs;	 /* descriptors, working directory, umask */
+	struct file *executable; /* /proc/self/exe */
+	struct tty *tty;	 /* controlling terminal: inherited, and dropped by setsid */
 
 	size_t thread_count;
 	bool borrows_memory; /* from a parent that waits in vfork */
@@ -71,7 +71,7 @@ void process_end_other_threads(struct process *process);
 void process_notify_parent(struct process *process, int status);
 
 /* Gives up the process's address space for another, or for NULL. */
-void process_set_memory(struct process *process, struct address_space *memory);
+void process_set_memory(struct process *process, struct mm *memory);
 
 /* Memory has run out: kills whoever counts as largest. False if that cannot help the caller. */
 bool process_kill_largest(void);

@@ -9,7 +9,7 @@
 #include "kernel/arch/cpu.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
@@ -195,7 +195,7 @@ static void run_next(void)
 
 	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
 	if (current->process && (current->loading || current->process->memory)) {
-		space_activate(current->loading ? current->loading : current->process->memory);
+		mm_activate(current->loading ? current->loading : current->process->memory);
 		frame_make_current(current->frame);
 	}
 	context_switch(&previous->saved, current->saved);

@@ -32,10 +32,10 @@ struct scheduling {
 
 struct thread {
 	int id;
-	char name[TASK_NAME_BYTES];    /* see thread_name() */
-	struct process *process;       /* NULL in a kernel thread */
-	struct list link;	       /* in `threads` */
-	struct address_space *loading; /* what it runs in while exec fills that, or NULL */
+	char name[TASK_NAME_BYTES]; /* see thread_name() */
+	struct process *process;    /* NULL in a kernel thread */
+	struct list link;	    /* in `threads` */
+	struct mm *loading;	    /* what it runs in while exec fills that, or NULL */
 
 	void *stack;		  /* ends in `frame` and `fpu` */
 	struct trap_frame *frame; /* the program's registers */

@@ -3,7 +3,7 @@
 
 #include "kernel/lib/errno.h"
 #include "kernel/lib/panic.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 
 #define PAGE_FAULT "page fault"
@@ -27,7 +27,7 @@ void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned acces
 		trap_fail(frame, PAGE_FAULT, 0, 0, address);
 
 	do
-		error = space_fault(address, access);
+		error = mm_handle_fault(address, access);
 	while (error == -EAGAIN || (error == -ENOMEM && process_kill_largest()));
 
 	if (!error)

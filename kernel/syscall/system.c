@@ -3,9 +3,9 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
-#include "kernel/mm/cache.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
+#include "kernel/mm/page_cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
 #include "kernel/syscall/syscall.h"
@@ -103,6 +103,6 @@ SYSCALL(reboot, uint32_t magic, uint32_t second_magic, uint32_t command)
 	if (magic != REBOOT_MAGIC ||
 	    (command != REBOOT_POWER_OFF && command != REBOOT_HALT && command != REBOOT_RESTART))
 		return -EINVAL;
-	caches_write_back();
+	page_cache_write_back_all();
 	machine_power_off();
 }

@@ -7,8 +7,8 @@
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
-#include "kernel/mm/frame.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_frame.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/proc/elf_format.h"
 #include "kernel/time/time.h"
 
@@ -28,31 +28,30 @@ static int object_page(struct vm_object *unused, size_t index, uint64_t *entry)
 {
 	if (index >= PAGES)
 		return -ENXIO;
-	*entry = frame_entry(frames[index]);
+	*entry = page_frame_pte(frames[index]);
 	return 0;
 }
 
-static int map_page(struct address_space *space, uintptr_t address, size_t index,
-		    unsigned protection)
+static int map_page(struct mm *mm, uintptr_t address, size_t index, unsigned protection)
 {
-	const struct backing backing = { &object, index, protection, .shared = true,
-					 .never_writable = true };
+	const struct vma_backing backing = { &object, index, protection, .shared = true,
+					     .never_writable = true };
 
-	return space_map(space, address, address + PAGE_BYTES, &backing);
+	return mm_map(mm, address, address + PAGE_BYTES, &backing);
 }
 
-int vdso_map(struct address_space *space)
+int vdso_map(struct mm *mm)
 {
-	int error = map_page(space, VDSO_ADDRESS - PAGE_BYTES, DATA_PAGE, PROT_READ);
+	int error = map_page(mm, VDSO_ADDRESS - PAGE_BYTES, DATA_PAGE, PROT_READ);
 
-	return error ? error : map_page(space, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
+	return error ? error : map_page(mm, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
 }
 
-const char *vdso_area_name(const struct area *area)
+const char *vdso_vma_name(const struct vma *vma)
 {
-	if (area->backing.object != &object)
+	if (vma->backing.object != &object)
 		return NULL;
-	return area->backing.first_index == DATA_PAGE ? "[vvar]" : "[vdso]";
+	return vma->backing.first_index == DATA_PAGE ? "[vvar]" : "[vdso]";
 }
 
 uintptr_t vdso_signal_return(void)
@@ -74,9 +73,9 @@ static void vdso_init(void)
 
 	vm_object_init(&object, &ops);
 	for (size_t i = 0; i < PAGES; i++) {
-		frames[i] = frame_alloc();
+		frames[i] = page_frame_alloc();
 		ASSERT(frames[i]);
-		frame_pin(frames[i]);
+		page_frame_pin(frames[i]);
 	}
 	memset(phys_to_virt(frames[DATA_PAGE]), 0, PAGE_BYTES);
 	memcpy(phys_to_virt(frames[CODE_PAGE]), &vdso_image, PAGE_BYTES);

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernel/arch/scale.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 
 /* In a TLB that goes by the low bits, as QEMU's does, it keeps clear of the top of the stack. */
 #define VDSO_ADDRESS (MMAP_END - 96 * PAGE_BYTES)
@@ -16,10 +16,10 @@ struct vdso_data {
 };
 
 /* Returns 0 or -ENOMEM. */
-int vdso_map(struct address_space *space);
+int vdso_map(struct mm *mm);
 
 /* For /proc/PID/maps; NULL if the area is not one of the two. */
-const char *vdso_area_name(const struct area *area);
+const char *vdso_vma_name(const struct vma *vma);
 
 /* Where a signal's handler returns to, if the program has not said. */
 uintptr_t vdso_signal_return(void);

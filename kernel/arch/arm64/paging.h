@@ -33,30 +33,30 @@ static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 	return address | type | PTE_INNER_SHARED | PTE_NOT_LARGE;
 }
 
-static inline uintptr_t pte_address(uint64_t entry)
+static inline uintptr_t pte_address(uint64_t pte)
 {
-	return entry & PTE_ADDRESS;
+	return pte & PTE_ADDRESS;
 }
 
-static inline uint64_t pte_with_address(uint64_t entry, uintptr_t address)
+static inline uint64_t pte_with_address(uint64_t pte, uintptr_t address)
 {
-	return (entry & ~PTE_ADDRESS) | address;
+	return (pte & ~PTE_ADDRESS) | address;
 }
 
-static inline uint64_t pte_bare(uint64_t entry)
+static inline uint64_t pte_bare(uint64_t pte)
 {
-	return (entry & (PTE_ADDRESS | PTE_TYPE)) | PTE_INNER_SHARED | PTE_NOT_LARGE;
+	return (pte & (PTE_ADDRESS | PTE_TYPE)) | PTE_INNER_SHARED | PTE_NOT_LARGE;
 }
 
-static inline uint64_t pte_with_dirty(uint64_t entry, bool dirty)
+static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty)
 {
-	entry &= ~(PTE_DIRTY | PTE_READ_ONLY);
-	return entry | (dirty ? PTE_DIRTY : 0) | (dirty && (entry & PTE_WRITE) ? 0 : PTE_READ_ONLY);
+	pte &= ~(PTE_DIRTY | PTE_READ_ONLY);
+	return pte | (dirty ? PTE_DIRTY : 0) | (dirty && (pte & PTE_WRITE) ? 0 : PTE_READ_ONLY);
 }
 
-static inline uint64_t pte_with_rights(uint64_t entry, unsigned rights)
+static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 {
-	uint64_t made = pte_bare(entry) | (entry & (PTE_COUNTED | PTE_OWN)) | PTE_ACCESSED |
+	uint64_t made = pte_bare(pte) | (pte & (PTE_COUNTED | PTE_OWN)) | PTE_ACCESSED |
 			PTE_KERNEL_NEVER_RUNS | PTE_USER_NEVER_RUNS;
 
 	if (rights & ~PAGE_USER)
@@ -67,12 +67,12 @@ static inline uint64_t pte_with_rights(uint64_t entry, unsigned rights)
 		made |= PTE_WRITE;
 	if (rights & PAGE_EXECUTE)
 		made &= ~(rights & PAGE_USER ? PTE_USER_NEVER_RUNS : PTE_KERNEL_NEVER_RUNS);
-	return pte_with_dirty(made, entry & PTE_DIRTY);
+	return pte_with_dirty(made, pte & PTE_DIRTY);
 }
 
-static inline uint64_t pte_without_write(uint64_t entry)
+static inline uint64_t pte_without_write(uint64_t pte)
 {
-	return (entry & ~PTE_WRITE) | PTE_READ_ONLY;
+	return (pte & ~PTE_WRITE) | PTE_READ_ONLY;
 }
 
 /* The processor may walk a table at any time, and must not find the entry before the zeros. */
@@ -82,14 +82,14 @@ static inline uint64_t pte_for_table(uintptr_t address, bool user)
 	return address | PTE_VALID | PTE_NOT_LARGE;
 }
 
-static inline uint64_t pte_as_large(uint64_t entry)
+static inline uint64_t pte_as_large(uint64_t pte)
 {
-	return entry & ~PTE_NOT_LARGE;
+	return pte & ~PTE_NOT_LARGE;
 }
 
-static inline bool pte_is_large(uint64_t entry)
+static inline bool pte_is_large(uint64_t pte)
 {
-	return !(entry & PTE_NOT_LARGE);
+	return !(pte & PTE_NOT_LARGE);
 }
 
 /* No TLB holds an entry that is not valid, so the stores need only arrive. */

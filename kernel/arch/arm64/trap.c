@@ -2,7 +2,7 @@
 #include "kernel/arch/trap.h"
 
 #include "kernel/arch/cpu.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 
 /* In an abort's syndrome. Statuses below 16 say what the page tables lack. */

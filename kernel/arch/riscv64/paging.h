@@ -21,38 +21,38 @@ static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 	return address >> PTE_ADDRESS_SHIFT;
 }
 
-static inline uintptr_t pte_address(uint64_t entry)
+static inline uintptr_t pte_address(uint64_t pte)
 {
-	return (entry & PTE_ADDRESS) << PTE_ADDRESS_SHIFT;
+	return (pte & PTE_ADDRESS) << PTE_ADDRESS_SHIFT;
 }
 
-static inline uint64_t pte_with_address(uint64_t entry, uintptr_t address)
+static inline uint64_t pte_with_address(uint64_t pte, uintptr_t address)
 {
-	return (entry & ~PTE_ADDRESS) | address >> PTE_ADDRESS_SHIFT;
+	return (pte & ~PTE_ADDRESS) | address >> PTE_ADDRESS_SHIFT;
 }
 
-static inline uint64_t pte_bare(uint64_t entry)
+static inline uint64_t pte_bare(uint64_t pte)
 {
-	return entry & PTE_ADDRESS;
+	return pte & PTE_ADDRESS;
 }
 
 /* Marked as accessed, since some harts would otherwise fault on it. */
-static inline uint64_t pte_with_rights(uint64_t entry, unsigned rights)
+static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 {
-	return (entry & ~(PTE_VALID | PTE_READ | PTE_WRITE | PTE_EXECUTE | PTE_USER)) |
-	       PTE_ACCESSED | (rights & ~PAGE_USER ? PTE_VALID | PTE_READ : 0) |
+	return (pte & ~(PTE_VALID | PTE_READ | PTE_WRITE | PTE_EXECUTE | PTE_USER)) | PTE_ACCESSED |
+	       (rights & ~PAGE_USER ? PTE_VALID | PTE_READ : 0) |
 	       (rights & PAGE_WRITE ? PTE_WRITE : 0) | (rights & PAGE_EXECUTE ? PTE_EXECUTE : 0) |
 	       (rights & PAGE_USER ? PTE_USER : 0);
 }
 
-static inline uint64_t pte_without_write(uint64_t entry)
+static inline uint64_t pte_without_write(uint64_t pte)
 {
-	return entry & ~PTE_WRITE;
+	return pte & ~PTE_WRITE;
 }
 
-static inline uint64_t pte_with_dirty(uint64_t entry, bool dirty)
+static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty)
 {
-	return dirty ? entry | PTE_DIRTY : entry & ~PTE_DIRTY;
+	return dirty ? pte | PTE_DIRTY : pte & ~PTE_DIRTY;
 }
 
 static inline uint64_t pte_for_table(uintptr_t address, bool user)
@@ -61,14 +61,14 @@ static inline uint64_t pte_for_table(uintptr_t address, bool user)
 }
 
 /* An entry with rights is a page at any level. */
-static inline uint64_t pte_as_large(uint64_t entry)
+static inline uint64_t pte_as_large(uint64_t pte)
 {
-	return entry;
+	return pte;
 }
 
-static inline bool pte_is_large(uint64_t entry)
+static inline bool pte_is_large(uint64_t pte)
 {
-	return entry & PTE_READ;
+	return pte & PTE_READ;
 }
 
 static inline void tlb_flush_tables(void)

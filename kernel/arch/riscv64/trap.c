@@ -3,7 +3,7 @@
 
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/virt/counter.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
 

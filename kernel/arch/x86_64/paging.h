@@ -23,36 +23,36 @@ static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 							      : 0);
 }
 
-static inline uintptr_t pte_address(uint64_t entry)
+static inline uintptr_t pte_address(uint64_t pte)
 {
-	return entry & PTE_ADDRESS;
+	return pte & PTE_ADDRESS;
 }
 
-static inline uint64_t pte_with_address(uint64_t entry, uintptr_t address)
+static inline uint64_t pte_with_address(uint64_t pte, uintptr_t address)
 {
-	return (entry & ~PTE_ADDRESS) | address;
+	return (pte & ~PTE_ADDRESS) | address;
 }
 
-static inline uint64_t pte_bare(uint64_t entry)
+static inline uint64_t pte_bare(uint64_t pte)
 {
-	return entry & (PTE_ADDRESS | PTE_UNCACHED);
+	return pte & (PTE_ADDRESS | PTE_UNCACHED);
 }
 
-static inline uint64_t pte_with_rights(uint64_t entry, unsigned rights)
+static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 {
-	return (entry & ~(PTE_PRESENT | PTE_WRITE | PTE_USER | PTE_NO_EXECUTE)) |
+	return (pte & ~(PTE_PRESENT | PTE_WRITE | PTE_USER | PTE_NO_EXECUTE)) |
 	       (rights & ~PAGE_USER ? PTE_PRESENT : 0) | (rights & PAGE_WRITE ? PTE_WRITE : 0) |
 	       (rights & PAGE_EXECUTE ? 0 : PTE_NO_EXECUTE) | (rights & PAGE_USER ? PTE_USER : 0);
 }
 
-static inline uint64_t pte_without_write(uint64_t entry)
+static inline uint64_t pte_without_write(uint64_t pte)
 {
-	return entry & ~PTE_WRITE;
+	return pte & ~PTE_WRITE;
 }
 
-static inline uint64_t pte_with_dirty(uint64_t entry, bool dirty)
+static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty)
 {
-	return dirty ? entry | PTE_DIRTY : entry & ~PTE_DIRTY;
+	return dirty ? pte | PTE_DIRTY : pte & ~PTE_DIRTY;
 }
 
 static inline uint64_t pte_for_table(uintptr_t address, bool user)
@@ -60,14 +60,14 @@ static inline uint64_t pte_for_table(uintptr_t address, bool user)
 	return address | PTE_PRESENT | PTE_WRITE | (user ? PTE_USER : 0);
 }
 
-static inline uint64_t pte_as_large(uint64_t entry)
+static inline uint64_t pte_as_large(uint64_t pte)
 {
-	return entry | PTE_LARGE;
+	return pte | PTE_LARGE;
 }
 
-static inline bool pte_is_large(uint64_t entry)
+static inline bool pte_is_large(uint64_t pte)
 {
-	return entry & PTE_LARGE;
+	return pte & PTE_LARGE;
 }
 
 static inline void paging_load(uintptr_t root)

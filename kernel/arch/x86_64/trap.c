@@ -5,7 +5,7 @@
 #include "kernel/arch/x86_64/controllers.h"
 #include "kernel/arch/x86_64/timestamp.h"
 #include "kernel/lib/log.h"
-#include "kernel/mm/space.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 
 #define FAULT_WRITE BIT(1)

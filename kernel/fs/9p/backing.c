@@ -4,7 +4,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 
 #define MODE_OTHERS_READ 04
 #define MODE_OTHERS_LIST 05
@@ -57,7 +57,7 @@ void backing_free(struct backing_file *backing)
 void v9fs_release(struct inode *inode)
 {
 	inode->backing->inode = NULL;
-	if (!inode->store)
+	if (!inode->shmem)
 		backing_free(inode->backing);
 }
 
@@ -181,8 +181,8 @@ static struct inode *create_regular(struct backing_file *backing, size_t bytes)
 	backing->cache.bytes = bytes;
 	backing->cache.writes_through = backing->mount->shared;
 	inode->ops = &regular_ops;
-	inode->store = store_create_cached(&backing->cache);
-	if (inode->store)
+	inode->shmem = shmem_create_cached(&backing->cache);
+	if (inode->shmem)
 		return inode;
 	inode_put(inode);
 	return NULL;
@@ -198,7 +198,7 @@ static int create_inode(struct backing_file *backing, const struct p9_stat *stat
 		error = create_link(backing, inode);
 	else if (type == S_IFDIR)
 		*inode = inode_create(type);
-	else if (status->bytes <= STORE_MAX_BYTES)
+	else if (status->bytes <= SHMEM_MAX_BYTES)
 		*inode = create_regular(backing, status->bytes);
 	else
 		error = -EOVERFLOW;

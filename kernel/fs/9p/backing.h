@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/fs/9p/v9fs.h"
-#include "kernel/mm/cache.h"
+#include "kernel/mm/page_cache.h"
 
 struct v9fs_mount {
 	const char *tag;
@@ -32,7 +32,7 @@ struct backing_file {
 	bool linked;  /* a node of a share that was found by a second name */
 	bool emptied; /* a folder none of whose names on the host show any more */
 
-	struct cache cache;
+	struct page_cache cache;
 	struct p9_fid *handle; /* the open file, or NULL; changes under the cache's lock */
 	bool handle_writes;
 	struct list handle_link;
@@ -68,7 +68,7 @@ void v9fs_trim(size_t dentries);
 
 /* contents.c */
 
-extern const struct cache_ops backing_cache_ops;
+extern const struct page_cache_ops backing_cache_ops;
 
 /* Like share_refresh(), for a remote with a fid, and gives backing_check()'s result. */
 int backing_refresh(struct backing_file *backing);

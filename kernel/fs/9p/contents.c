@@ -6,7 +6,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/cached_page.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/syscall/syscall.h"
 
 #define HANDLES_KEPT 256 /* with more open on the host, those that nothing uses are closed */
@@ -16,7 +16,7 @@ _Static_assert(CACHE_RUN_PAGES <= P9_MAX_PAGES, "a run is one request");
 static struct list handles = LIST_INIT(handles); /* the least recently opened first */
 static size_t handle_count;
 
-static struct backing_file *backing_of(struct cache *cache)
+static struct backing_file *backing_of(struct page_cache *cache)
 {
 	return container_of(cache, struct backing_file, cache);
 }
@@ -24,7 +24,7 @@ static struct backing_file *backing_of(struct cache *cache)
 bool inode_is_idle(const struct inode *inode)
 {
 	return inode->references == inode_link_count(inode) &&
-	       (!inode->store || store_object(inode->store)->references == 1);
+	       (!inode->shmem || shmem_object(inode->shmem)->references == 1);
 }
 
 void backing_set_handle(struct backing_file *backing, struct p9_fid *handle, bool writes)
@@ -110,7 +110,7 @@ int v9fs_open(struct inode *inode, bool for_writing)
 	return error;
 }
 
-static int read_pages(struct cache *cache, size_t offset, void *const *pages, size_t bytes)
+static int read_pages(struct page_cache *cache, size_t offset, void *const *pages, size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
 	ssize_t count = backing->handle ? p9_read(backing->handle, offset, pages, bytes) : -ESTALE;
@@ -122,7 +122,8 @@ static int read_pages(struct cache *cache, size_t offset, void *const *pages, si
 	return (size_t)count < bytes ? -ESTALE : 0;
 }
 
-static ssize_t write_pages(struct cache *cache, size_t offset, void *const *pages, size_t bytes)
+static ssize_t write_pages(struct page_cache *cache, size_t offset, void *const *pages,
+			   size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
 	ssize_t count = backing->handle ? p9_write(backing->handle, offset, pages, bytes) : -ESTALE;
@@ -130,7 +131,7 @@ static ssize_t write_pages(struct cache *cache, size_t offset, void *const *page
 	return count ? count : -ENOSPC;
 }
 
-static int write_zeros(struct cache *cache, size_t offset, size_t end)
+static int write_zeros(struct page_cache *cache, size_t offset, size_t end)
 {
 	void *zeros = run_page_alloc(), *pages[CACHE_RUN_PAGES];
 	ssize_t count = 0;
@@ -152,7 +153,7 @@ static int write_zeros(struct cache *cache, size_t offset, size_t end)
  * name left is seen by nobody else, so it is enough that the host's is at least as long, and zeros
  * beyond the end.
  */
-static int resize(struct cache *cache, size_t bytes)
+static int resize(struct page_cache *cache, size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
 	struct p9_stat status;
@@ -171,7 +172,7 @@ static int resize(struct cache *cache, size_t bytes)
 	return error;
 }
 
-static void report_loss(struct cache *cache, int error)
+static void report_loss(struct page_cache *cache, int error)
 {
 	const struct inode *inode = backing_of(cache)->inode;
 	char *path = kmalloc(PATH_BYTES);
@@ -184,12 +185,12 @@ static void report_loss(struct cache *cache, int error)
 	kfree(path);
 }
 
-static void release(struct cache *cache)
+static void release(struct page_cache *cache)
 {
 	backing_free(backing_of(cache));
 }
 
-const struct cache_ops backing_cache_ops = {
+const struct page_cache_ops backing_cache_ops = {
 	.read = read_pages,
 	.release = release,
 	.write = write_pages,
@@ -199,13 +200,13 @@ const struct cache_ops backing_cache_ops = {
 
 static void take_contents(struct backing_file *backing, const struct p9_stat *status)
 {
-	size_t bytes = MIN(status->bytes, STORE_MAX_BYTES);
+	size_t bytes = MIN(status->bytes, SHMEM_MAX_BYTES);
 
 	if (bytes == backing->cache.bytes &&
 	    !memcmp(&backing->changed, &status->changed, sizeof(status->changed)))
 		return;
-	cache_forget(&backing->cache);
-	cache_set_size(&backing->cache, bytes);
+	page_cache_invalidate(&backing->cache);
+	page_cache_set_size(&backing->cache, bytes);
 }
 
 /* With the lock, no write of ours can fall between the question and the answer. */
@@ -217,7 +218,7 @@ int backing_refresh(struct backing_file *backing)
 
 	int error = backing_check(backing, &status);
 
-	if (!error && backing->inode->store)
+	if (!error && backing->inode->shmem)
 		take_contents(backing, &status);
 	if (!error)
 		backing_apply_stat(backing, &status);
@@ -238,7 +239,7 @@ void share_refresh(struct inode *inode)
 int share_fsync(struct inode *inode)
 {
 	struct backing_file *backing = inode->backing;
-	int error = cache_write_back(&backing->cache);
+	int error = page_cache_write_back(&backing->cache);
 
 	mutex_lock(&backing->cache.lock);
 	if (!error && backing->handle)
@@ -250,5 +251,5 @@ int share_fsync(struct inode *inode)
 /* For all shares, whichever the descriptor is in. */
 SYSCALL(syncfs, int fd)
 {
-	return fd_peek(current_fs(), fd) ? caches_write_back() : -EBADF;
+	return fd_peek(current_fs(), fd) ? page_cache_write_back_all() : -EBADF;
 }

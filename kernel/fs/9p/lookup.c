@@ -117,7 +117,7 @@ static int confirm(struct inode *dir, const char *name, uint64_t walk)
 		return -ESTALE;
 	/* Its fid may stand for another of its names. */
 	if (dentry->inode->backing->linked ||
-	    (dentry->inode->store && dentry->inode->backing->links > 1))
+	    (dentry->inode->shmem && dentry->inode->backing->links > 1))
 		return -ESTALE;
 
 	struct inode *inode = inode_get(dentry->inode);

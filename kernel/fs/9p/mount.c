@@ -225,7 +225,7 @@ static int drop_caches(void *context, const char *text, size_t bytes)
 		before = cached_dentry_count;
 		v9fs_trim(0);
 	} while (cached_dentry_count < before);
-	while (cache_reclaim())
+	while (page_cache_reclaim())
 		;
 	list_for_each(mount, &mounts, struct v9fs_mount, link)
 		if (mount->top)

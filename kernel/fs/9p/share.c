@@ -33,7 +33,7 @@ static int take_created(struct inode *dir, const char *name, struct p9_fid **han
 
 	if (error)
 		return error;
-	if (!dentry || !dentry->inode->store || !dentry->inode->backing)
+	if (!dentry || !dentry->inode->shmem || !dentry->inode->backing)
 		return -ESTALE;
 	*inode = inode_get(dentry->inode);
 	mutex_lock(&(*inode)->backing->cache.lock);

@@ -8,7 +8,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/store.h"
+#include "kernel/mm/shmem.h"
 #include "kernel/port/region.h"
 #include "kernel/socket/rights.h"
 #include "kernel/time/time.h"
@@ -115,12 +115,12 @@ uintptr_t vm_object_find(struct vm_object *object, size_t bytes)
 	return (uintptr_t)host_find_mapping((struct port_region *)object, bytes);
 }
 
-struct store *store_create(const void *origin, size_t size)
+struct shmem *shmem_create(const void *origin, size_t size)
 {
-	return (struct store *)port_region_create(NULL, NULL);
+	return (struct shmem *)port_region_create(NULL, NULL);
 }
 
-struct vm_object *store_object(struct store *store)
+struct vm_object *shmem_object(struct shmem *shmem)
 {
-	return (struct vm_object *)store;
+	return (struct vm_object *)shmem;
 }

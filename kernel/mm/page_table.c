@@ -1,5 +1,5 @@
 /* Walks page tables, and builds the kernel's. */
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_table.h"
 
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
@@ -20,22 +20,22 @@ static size_t index_of(uintptr_t address, unsigned shift)
 static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
 {
 	for (unsigned shift = SHIFT_ROOT; shift > level; shift -= SHIFT_STEP) {
-		uint64_t *entry = &table[index_of(address, shift)];
+		uint64_t *pte = &table[index_of(address, shift)];
 
-		if (!*entry) {
+		if (!*pte) {
 			void *page = page_alloc();
 
 			if (!page)
 				return NULL;
-			*entry = pte_for_table(virt_to_phys(page), address < USER_END);
+			*pte = pte_for_table(virt_to_phys(page), address < USER_END);
 		}
-		*entry |= PTE_TABLE_OPEN;
-		table = table_of(*entry);
+		*pte |= PTE_TABLE_OPEN;
+		table = table_of(*pte);
 	}
 	return &table[index_of(address, level)];
 }
 
-uint64_t *table_entry(uint64_t *root, uintptr_t address)
+uint64_t *page_table_pte(uint64_t *root, uintptr_t address)
 {
 	return make_entry(root, address, SHIFT_PAGE);
 }
@@ -44,13 +44,13 @@ uint64_t *table_entry(uint64_t *root, uintptr_t address)
 static uint64_t *walk(uint64_t *table, uintptr_t address, unsigned *shift)
 {
 	for (unsigned level = SHIFT_ROOT;; level -= SHIFT_STEP) {
-		uint64_t *entry = &table[index_of(address, level)];
+		uint64_t *pte = &table[index_of(address, level)];
 
-		if (level == *shift || !*entry || pte_is_large(*entry)) {
+		if (level == *shift || !*pte || pte_is_large(*pte)) {
 			*shift = level;
-			return entry;
+			return pte;
 		}
-		table = table_of(*entry);
+		table = table_of(*pte);
 	}
 }
 
@@ -58,23 +58,23 @@ static uint64_t *next_at_level(uint64_t *root, uintptr_t *address, uintptr_t end
 {
 	while (*address < end) {
 		unsigned shift = level;
-		uint64_t *entry = walk(root, *address, &shift);
+		uint64_t *pte = walk(root, *address, &shift);
 
-		if (*entry)
-			return entry;
+		if (*pte)
+			return pte;
 		*address = (*address | (BIT(shift) - 1)) + 1;
 	}
 	return NULL;
 }
 
-uint64_t *table_next_directory_entry(uint64_t *root, uintptr_t *address, uintptr_t end)
+uint64_t *page_table_next_pde(uint64_t *root, uintptr_t *address, uintptr_t end)
 {
 	return next_at_level(root, address, end, SHIFT_DIRECTORY);
 }
 
-uint64_t *table_next(uint64_t *root, uintptr_t *address, uintptr_t end)
+uint64_t *page_table_next(uint64_t *root, uintptr_t *address, uintptr_t end)
 {
-	for (uint64_t *directory; (directory = table_next_directory_entry(root, address, end));) {
+	for (uint64_t *directory; (directory = page_table_next_pde(root, address, end));) {
 		uint64_t *table = table_of(*directory);
 
 		for (size_t i = index_of(*address, SHIFT_PAGE); i < TABLE_ENTRIES && *address < end;
@@ -93,20 +93,20 @@ static bool is_empty(const uint64_t *table)
 	return true;
 }
 
-void table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
+void page_table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
 {
 	/* The kernel's entries in the root are copied into every space, and so must stay. */
 	unsigned top = start < USER_END ? SHIFT_ROOT : SHIFT_ROOT - SHIFT_STEP;
 	bool removed = false;
 
 	for (unsigned level = SHIFT_DIRECTORY; level <= top; level += SHIFT_STEP) {
-		uint64_t *entry;
+		uint64_t *pte;
 
-		for (uintptr_t at = start; (entry = next_at_level(root, &at, end, level));
+		for (uintptr_t at = start; (pte = next_at_level(root, &at, end, level));
 		     at = (at | (BIT(level) - 1)) + 1) {
-			if (is_empty(table_of(*entry))) {
-				page_free(table_of(*entry));
-				*entry = 0;
+			if (is_empty(table_of(*pte))) {
+				page_free(table_of(*pte));
+				*pte = 0;
 				removed = true;
 			}
 		}
@@ -115,16 +115,16 @@ void table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
 		tlb_flush_tables();
 }
 
-uint64_t kernel_entry(uintptr_t address)
+uint64_t kernel_pte(uintptr_t address)
 {
 	unsigned shift = SHIFT_PAGE;
-	uint64_t entry = address >= DIRECT_MAP ? *walk(kernel_root, address, &shift) : 0;
+	uint64_t pte = address >= DIRECT_MAP ? *walk(kernel_root, address, &shift) : 0;
 	uintptr_t offset = ROUND_DOWN(address % BIT(shift), PAGE_BYTES);
 
-	return entry ? pte_with_address(pte_bare(entry), pte_address(entry) + offset) : 0;
+	return pte ? pte_with_address(pte_bare(pte), pte_address(pte) + offset) : 0;
 }
 
-void table_load(uint64_t *root)
+void page_table_load(uint64_t *root)
 {
 	paging_load(root ? virt_to_phys(root) : (uintptr_t)kernel_root - KERNEL_BASE);
 }
@@ -134,13 +134,13 @@ static void map_at_boot(uintptr_t base, uintptr_t start, uintptr_t end, enum cac
 {
 	while (start < end) {
 		bool large = start % TABLE_SPAN == 0 && end - start >= TABLE_SPAN;
-		uint64_t value = kernel_entry_for(start, caching, rights);
-		uint64_t *entry =
+		uint64_t value = kernel_pte_for(start, caching, rights);
+		uint64_t *pte =
 			make_entry(kernel_root, base + start, large ? SHIFT_DIRECTORY : SHIFT_PAGE);
 
-		if (!entry)
+		if (!pte)
 			panic("too little memory to boot");
-		*entry = large ? pte_as_large(value) : value;
+		*pte = large ? pte_as_large(value) : value;
 		start += large ? TABLE_SPAN : PAGE_BYTES;
 	}
 }
@@ -157,7 +157,7 @@ static void map_initramfs(void)
 	const struct boot_range *range = &boot_info.initramfs;
 
 	for (uintptr_t at = ROUND_DOWN(range->start, PAGE_BYTES); at < range->end; at += PAGE_BYTES)
-		if (!kernel_entry(DIRECT_MAP + at))
+		if (!kernel_pte(DIRECT_MAP + at))
 			map_at_boot(DIRECT_MAP, at, at + PAGE_BYTES, CACHING_NORMAL, PAGE_READ);
 }
 
@@ -169,7 +169,7 @@ static void map_uart(void)
 		map_at_boot(DIRECT_MAP, page, page + PAGE_BYTES, CACHING_NONE, PAGE_WRITE);
 }
 
-void tables_init(void)
+void page_tables_init(void)
 {
 	/* The direct map leaves the kernel out, so that its code has no writable alias. */
 	for (size_t i = 0; i < boot_info.memory_count; i++)
@@ -182,5 +182,5 @@ void tables_init(void)
 	map_section(rodata_start, data_start, PAGE_READ);
 	map_section(data_start, kernel_end, PAGE_WRITE);
 	ASSERT(make_entry(kernel_root, VMAP_START, SHIFT_ROOT - SHIFT_STEP));
-	table_load(NULL);
+	page_table_load(NULL);
 }

@@ -8,21 +8,21 @@
 #include "kernel/lib/base.h"
 
 /* Starts the caller's allowance or adds to it. False if memory cannot spare that much. */
-bool allowance_add(size_t bytes);
-void allowance_end(void);
+bool reservation_add(size_t bytes);
+void reservation_end(void);
 
 /* For the allocators. */
 
-size_t allowance_total_bytes(void);
+size_t reservation_total_bytes(void);
 
 /* Whether the caller's allowance, if it has one, and what memory can spare come to so much. */
-bool allowance_covers(size_t bytes);
+bool reservation_covers(size_t bytes);
 
 /* These do nothing for a thread that has none. */
-void allowance_spend(size_t bytes);
-void allowance_refund(size_t bytes);
+void reservation_spend(size_t bytes);
+void reservation_refund(size_t bytes);
 
 /* Lets others run during a large allocation, which only a thread with an allowance expects. */
-void allowance_pause(void);
+void reservation_pause(void);
 
-#define ALLOWANCE_PAUSE_BYTES (256 * KIB) /* cleared between two of those */
+#define RESERVATION_PAUSE_BYTES (256 * KIB) /* cleared between two of those */

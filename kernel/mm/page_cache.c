@@ -1,11 +1,11 @@
 /* Cached pages: finding them, reading them ahead, and giving the least used back. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/cached_page.h"
-#include "kernel/mm/frame.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/space.h"
-#include "kernel/mm/table.h"
+#include "kernel/mm/page_frame.h"
+#include "kernel/mm/page_table.h"
 
 #define PAGES_PER_BUCKET 4
 #define SMALL_MEMORY_BYTES (48 * MIB)
@@ -16,7 +16,7 @@ static size_t bucket_count;
 static struct list clean_queue = LIST_INIT(clean_queue);
 static size_t clean_pages, held_pages;
 
-bool cache_init(struct cache *cache, struct vm_object *object)
+bool page_cache_init(struct page_cache *cache, struct vm_object *object)
 {
 	cache->object = object;
 	list_init(&cache->pages);
@@ -29,12 +29,12 @@ bool cache_init(struct cache *cache, struct vm_object *object)
 	return buckets;
 }
 
-static struct cached_page **bucket_of(const struct cache *cache, size_t index)
+static struct cached_page **bucket_of(const struct page_cache *cache, size_t index)
 {
 	return &buckets[((uintptr_t)cache + index) % bucket_count];
 }
 
-struct cached_page *cached_page_find(const struct cache *cache, size_t index)
+struct cached_page *cached_page_find(const struct page_cache *cache, size_t index)
 {
 	struct cached_page *page = *bucket_of(cache, index);
 
@@ -43,7 +43,7 @@ struct cached_page *cached_page_find(const struct cache *cache, size_t index)
 	return page;
 }
 
-uintptr_t cache_find(struct cache *cache, size_t index)
+uintptr_t page_cache_find(struct page_cache *cache, size_t index)
 {
 	struct cached_page *page = cached_page_find(cache, index);
 
@@ -75,24 +75,24 @@ void cached_page_set_held(struct cached_page *page, bool held)
 }
 
 /* The entry by which an area shows this very page and not a copy, or NULL. */
-static uint64_t *entry_in(struct area *area, const struct cached_page *page, uintptr_t *address)
+static uint64_t *entry_in(struct vma *vma, const struct cached_page *page, uintptr_t *address)
 {
-	if (page->index < area->backing.first_index || page->index >= area_index(area, area->end))
+	if (page->index < vma->backing.first_index || page->index >= vma_index(vma, vma->end))
 		return NULL;
-	*address = area->start + (page->index - area->backing.first_index) * PAGE_BYTES;
+	*address = vma->start + (page->index - vma->backing.first_index) * PAGE_BYTES;
 
-	uint64_t *entry = table_next(area->space->root, address, *address + PAGE_BYTES);
+	uint64_t *pte = page_table_next(vma->mm->root, address, *address + PAGE_BYTES);
 
-	return entry && pte_address(*entry) == page->frame ? entry : NULL;
+	return pte && pte_address(*pte) == page->frame ? pte : NULL;
 }
 
 void cached_page_unmap(struct cached_page *page)
 {
 	uintptr_t address;
 
-	list_for_each(area, &page->cache->object->areas, struct area, object_link)
-		if (entry_in(area, page, &address))
-			area_drop_pages(area, address, address + PAGE_BYTES, true);
+	list_for_each(vma, &page->cache->object->vmas, struct vma, object_link)
+		if (entry_in(vma, page, &address))
+			vma_drop_pages(vma, address, address + PAGE_BYTES, true);
 	page->exposed = false;
 }
 
@@ -112,16 +112,16 @@ static void remove(struct cached_page *page)
 static void drop(struct cached_page *page)
 {
 	cached_page_unmap(page);
-	frame_put(page->frame);
+	page_frame_put(page->frame);
 	remove(page);
 }
 
-void cache_give_away(struct cache *cache, size_t index)
+void page_cache_give_away(struct page_cache *cache, size_t index)
 {
 	remove(cached_page_find(cache, index));
 }
 
-void cache_set_size(struct cache *cache, size_t bytes)
+void page_cache_set_size(struct page_cache *cache, size_t bytes)
 {
 	size_t end = MIN(bytes, cache->bytes);
 	const struct cached_page *last = cached_page_find(cache, end / PAGE_BYTES);
@@ -137,7 +137,7 @@ void cache_set_size(struct cache *cache, size_t bytes)
 	cache->bytes = bytes;
 }
 
-void cache_forget(struct cache *cache)
+void page_cache_invalidate(struct page_cache *cache)
 {
 	list_for_each_safe(page, &cache->pages, struct cached_page, in_cache)
 		if (!page->held)
@@ -146,23 +146,23 @@ void cache_forget(struct cache *cache)
 
 void *run_page_alloc(void)
 {
-	uintptr_t frame = frame_alloc();
+	uintptr_t frame = page_frame_alloc();
 
 	if (!frame)
 		return NULL;
-	frame_pin(frame);
-	frame_put(frame);
+	page_frame_pin(frame);
+	page_frame_put(frame);
 	return phys_to_virt(frame);
 }
 
 void run_pages_unpin(void *const *pages, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		frame_unpin(virt_to_phys(pages[i]));
+		page_frame_unpin(virt_to_phys(pages[i]));
 }
 
 /* The file may have been cut while the page was read. */
-static int insert(struct cache *cache, size_t index, void *memory)
+static int insert(struct page_cache *cache, size_t index, void *memory)
 {
 	if (index * PAGE_BYTES >= cache->bytes)
 		return 0;
@@ -178,14 +178,14 @@ static int insert(struct cache *cache, size_t index, void *memory)
 	page->frame = virt_to_phys(memory);
 	page->next_in_bucket = *bucket;
 	*bucket = page;
-	frame_get(page->frame);
+	page_frame_get(page->frame);
 	list_append(&cache->pages, &page->in_cache);
 	enqueue(page);
 	return 0;
 }
 
 /* The missing pages around one, within an aligned window. Returns their count. */
-static size_t choose_run(const struct cache *cache, size_t index, size_t *first)
+static size_t choose_run(const struct page_cache *cache, size_t index, size_t *first)
 {
 	size_t window =
 		memory_total_bytes() < SMALL_MEMORY_BYTES ? SMALL_RUN_PAGES : CACHE_RUN_PAGES;
@@ -199,7 +199,7 @@ static size_t choose_run(const struct cache *cache, size_t index, size_t *first)
 	return end - *first;
 }
 
-static int read_run(struct cache *cache, size_t index)
+static int read_run(struct page_cache *cache, size_t index)
 {
 	void *pages[CACHE_RUN_PAGES];
 	size_t first, wanted = choose_run(cache, index, &first), count = 0;
@@ -223,7 +223,7 @@ static int read_run(struct cache *cache, size_t index)
 	return error;
 }
 
-int cache_fill(struct cache *cache, size_t index)
+int page_cache_fill(struct page_cache *cache, size_t index)
 {
 	int error = 0;
 
@@ -241,11 +241,11 @@ static bool take_use(struct cached_page *page)
 	uintptr_t address;
 
 	page->used = false;
-	list_for_each(area, &page->cache->object->areas, struct area, object_link) {
-		uint64_t *entry = entry_in(area, page, &address);
+	list_for_each(vma, &page->cache->object->vmas, struct vma, object_link) {
+		uint64_t *pte = entry_in(vma, page, &address);
 
-		if (entry && *entry & PTE_ACCESSED) {
-			*entry &= ~PTE_ACCESSED;
+		if (pte && *pte & PTE_ACCESSED) {
+			*pte &= ~PTE_ACCESSED;
 			used = true;
 		}
 	}
@@ -253,13 +253,13 @@ static bool take_use(struct cached_page *page)
 }
 
 /* A page that was used goes to the queue's end, for a second chance. */
-bool cache_reclaim(void)
+bool page_cache_reclaim(void)
 {
 	for (size_t looks = 2 * clean_pages; looks; looks--) {
 		struct cached_page *page = list_first(&clean_queue, struct cached_page, in_queue);
 		bool used = take_use(page);
 
-		if (!used && !frame_is_pinned(page->frame)) {
+		if (!used && !page_frame_is_pinned(page->frame)) {
 			drop(page);
 			return true;
 		}
@@ -269,24 +269,24 @@ bool cache_reclaim(void)
 	return false;
 }
 
-size_t cache_clean_pages(void)
+size_t page_cache_clean_pages(void)
 {
 	return clean_pages;
 }
 
-size_t cache_held_pages(void)
+size_t page_cache_held_pages(void)
 {
 	return held_pages;
 }
 
-size_t cache_bytes(void)
+size_t page_cache_bytes(void)
 {
 	return (clean_pages + held_pages) * PAGE_BYTES;
 }
 
-void caches_follow_frames(void)
+void page_cache_follow_migration(void)
 {
 	for (size_t i = 0; buckets && i < bucket_count; i++)
 		for (struct cached_page *page = buckets[i]; page; page = page->next_in_bucket)
-			page->frame = frame_follow(page->frame);
+			page->frame = page_frame_follow(page->frame);
 }
