@@ -78,7 +78,7 @@ static const char *why_not_run(int error)
 	case EISDIR:
 		return "not an executable file";
 	case ENOEXEC:
-		return "not a program for " PROCESSOR_NAME ", nor a #! script";
+		return "not a program for " ARCH_NAME ", nor a #! script";
 	case ELOOP:
 		return "too many links or interpreters";
 	default:

@@ -28,7 +28,7 @@ $(FUZZ_PROGRAMS): $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/tests/fuzz/fuzz.o $(
 	$(FUZZ_CC) $(UNIT_CFLAGS) -fsanitize=fuzzer $^ -lcmocka -lm -o $@
 
 $(FUZZ)/fuzz_bitmap: $(patsubst %,$(FUZZ)/tools/fbctl/%.o,bmp decode netpbm reader)
-$(FUZZ)/fuzz_tree: $(patsubst %,$(FUZZ)/boot/%.o,boot_info virt/machine virt/tree)
+$(FUZZ)/fuzz_tree: $(patsubst %,$(FUZZ)/boot/%.o,boot_info virt/machine virt/fdt)
 
 .PHONY: fuzz fuzz-smoke
 fuzz: $(FUZZ_PROGRAMS) ## Run each of FUZZERS (all) for FUZZ_SECONDS (600)

@@ -1,7 +1,7 @@
 /* Takes what the kernel needs from the device tree. On `virt`, no bus but PCI moves addresses. */
 #include "boot/virt/machine.h"
 
-#include "boot/virt/tree.h"
+#include "boot/virt/fdt.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/string.h"
 
@@ -24,52 +24,52 @@ struct virt_machine virt;
 
 static unsigned controller_address_cells, interrupt_cells;
 
-static unsigned take_line(struct tree_value *value)
+static unsigned take_line(struct fdt_value *value)
 {
-	uint64_t first = tree_take(value, 1), line;
+	uint64_t first = fdt_take(value, 1), line;
 
 	if (interrupt_cells != GIC_CELLS)
 		return first;
-	line = tree_take(value, 1) + (first ? GIC_FIRST_PRIVATE : GIC_FIRST_SHARED);
-	tree_take(value, 1);
+	line = fdt_take(value, 1) + (first ? GIC_FIRST_PRIVATE : GIC_FIRST_SHARED);
+	fdt_take(value, 1);
 	return line;
 }
 
-static unsigned line_of(const struct tree_node *node, unsigned index)
+static unsigned line_of(const struct fdt_node *node, unsigned index)
 {
-	struct tree_value interrupts = tree_property(node, "interrupts");
+	struct fdt_value interrupts = fdt_property(node, "interrupts");
 
 	while (index--)
 		take_line(&interrupts);
 	return take_line(&interrupts);
 }
 
-static struct boot_range take_range(const struct tree_node *node, struct tree_value *value)
+static struct boot_range take_range(const struct fdt_node *node, struct fdt_value *value)
 {
-	uint64_t start = tree_take_address(node, value);
+	uint64_t start = fdt_take_address(node, value);
 
-	return (struct boot_range){ start, start + tree_take_size(node, value) };
+	return (struct boot_range){ start, start + fdt_take_size(node, value) };
 }
 
-static struct boot_range range_of(const struct tree_node *node)
+static struct boot_range range_of(const struct fdt_node *node)
 {
-	struct tree_value reg = tree_property(node, "reg");
+	struct fdt_value reg = fdt_property(node, "reg");
 
 	return take_range(node, &reg);
 }
 
-static void read_controller(const struct tree_node *node, int kind)
+static void read_controller(const struct fdt_node *node, int kind)
 {
-	struct tree_value reg = tree_property(node, "reg");
+	struct fdt_value reg = fdt_property(node, "reg");
 
 	virt.controller.kind = kind;
 	for (size_t i = 0; i < ARRAY_SIZE(virt.controller.registers); i++)
 		virt.controller.registers[i] = take_range(node, &reg);
-	controller_address_cells = tree_number(node, "#address-cells", 0);
-	interrupt_cells = tree_number(node, "#interrupt-cells", 1);
+	controller_address_cells = fdt_number(node, "#address-cells", 0);
+	interrupt_cells = fdt_number(node, "#interrupt-cells", 1);
 }
 
-static void read_uart(const struct tree_node *node, int kind)
+static void read_uart(const struct fdt_node *node, int kind)
 {
 	uint64_t address = range_of(node).start;
 
@@ -78,36 +78,36 @@ static void read_uart(const struct tree_node *node, int kind)
 		boot_info.uart = (struct boot_uart){ kind, address, line_of(node, 0) };
 }
 
-static void read_rtc(const struct tree_node *node, int kind)
+static void read_rtc(const struct fdt_node *node, int kind)
 {
 	virt.rtc.kind = kind;
 	virt.rtc.address = range_of(node).start;
 }
 
-static void read_fw_cfg(const struct tree_node *node, int kind)
+static void read_fw_cfg(const struct fdt_node *node, int kind)
 {
 	virt.fw_cfg = range_of(node).start;
 }
 
-static void read_timer(const struct tree_node *node, int kind)
+static void read_timer(const struct fdt_node *node, int kind)
 {
 	virt.timer_line = line_of(node, VIRTUAL_TIMER);
 }
 
-static void read_psci(const struct tree_node *node, int kind)
+static void read_psci(const struct fdt_node *node, int kind)
 {
-	virt.psci_by_smc = !strcmp(tree_text(node, "method"), "smc");
+	virt.psci_by_smc = !strcmp(fdt_text(node, "method"), "smc");
 }
 
-static void read_pci_windows(const struct tree_node *node)
+static void read_pci_windows(const struct fdt_node *node)
 {
-	for (struct tree_value ranges = tree_property(node, "ranges"); ranges.bytes;) {
-		uint64_t space = PCI_SPACE(tree_take(&ranges, 1));
+	for (struct fdt_value ranges = fdt_property(node, "ranges"); ranges.bytes;) {
+		uint64_t space = PCI_SPACE(fdt_take(&ranges, 1));
 		struct pci_window window;
 
-		window.bus_address = tree_take(&ranges, 2);
-		window.address = tree_take_address(node, &ranges);
-		window.bytes = tree_take(&ranges, 2);
+		window.bus_address = fdt_take(&ranges, 2);
+		window.address = fdt_take_address(node, &ranges);
+		window.bytes = fdt_take(&ranges, 2);
 		if (space == SPACE_PORTS)
 			virt.pci.ports = window;
 		else if (space == SPACE_MEMORY)
@@ -118,19 +118,19 @@ static void read_pci_windows(const struct tree_node *node)
 }
 
 /* Each entry is a PCI address and a pin, then the controller, an address there and a line. */
-static void read_pci_lines(const struct tree_node *node)
+static void read_pci_lines(const struct fdt_node *node)
 {
-	struct tree_value masks = tree_property(node, "interrupt-map-mask");
-	uint64_t mask = masks.bytes ? tree_take(&masks, 1) : UINT32_MAX;
+	struct fdt_value masks = fdt_property(node, "interrupt-map-mask");
+	uint64_t mask = masks.bytes ? fdt_take(&masks, 1) : UINT32_MAX;
 
-	for (struct tree_value map = tree_property(node, "interrupt-map"); map.bytes;) {
-		uint64_t place = tree_take(&map, 1), pin;
+	for (struct fdt_value map = fdt_property(node, "interrupt-map"); map.bytes;) {
+		uint64_t place = fdt_take(&map, 1), pin;
 		unsigned line;
 
-		tree_take(&map, 2);
-		pin = tree_take(&map, 1) - 1;
-		tree_take(&map, 1);
-		tree_take(&map, controller_address_cells);
+		fdt_take(&map, 2);
+		pin = fdt_take(&map, 1) - 1;
+		fdt_take(&map, 1);
+		fdt_take(&map, controller_address_cells);
 		line = take_line(&map);
 		for (uint64_t slot = 0; pin < PCI_PINS && slot < PCI_SLOTS; slot++)
 			if ((slot << PCI_SLOT_SHIFT & mask) == place)
@@ -138,7 +138,7 @@ static void read_pci_lines(const struct tree_node *node)
 	}
 }
 
-static void read_pci(const struct tree_node *node, int kind)
+static void read_pci(const struct fdt_node *node, int kind)
 {
 	virt.pci.configuration = range_of(node);
 	read_pci_windows(node);
@@ -147,7 +147,7 @@ static void read_pci(const struct tree_node *node, int kind)
 
 struct device {
 	const char *compatible;
-	void (*read)(const struct tree_node *node, int kind);
+	void (*read)(const struct fdt_node *node, int kind);
 	int kind;
 };
 
@@ -170,21 +170,21 @@ static const struct device devices[] = {
 	{ 0 },
 };
 
-static bool is_disabled(const struct tree_node *node)
+static bool is_disabled(const struct fdt_node *node)
 {
-	return !strcmp(tree_text(node, "status"), "disabled");
+	return !strcmp(fdt_text(node, "status"), "disabled");
 }
 
-static void read_device(const struct tree_node *node, const struct device *known)
+static void read_device(const struct fdt_node *node, const struct device *known)
 {
 	for (; known->compatible; known++)
-		if (tree_is_compatible(node, known->compatible) && !is_disabled(node))
+		if (fdt_is_compatible(node, known->compatible) && !is_disabled(node))
 			known->read(node, known->kind);
 }
 
-static void read_memory(const struct tree_node *node)
+static void read_memory(const struct fdt_node *node)
 {
-	struct tree_value reg = tree_property(node, "reg");
+	struct fdt_value reg = fdt_property(node, "reg");
 
 	for (size_t i = 0; reg.bytes && i < BOOT_MEMORY_RANGES; i++) {
 		struct boot_range range = take_range(node, &reg);
@@ -193,28 +193,28 @@ static void read_memory(const struct tree_node *node)
 	}
 }
 
-static void read_chosen(const struct tree_node *node)
+static void read_chosen(const struct fdt_node *node)
 {
-	cmdline_init(tree_text(node, "bootargs"));
-	boot_info.initramfs.start = tree_number(node, "linux,initrd-start", 0);
-	boot_info.initramfs.end = tree_number(node, "linux,initrd-end", 0);
+	cmdline_init(fdt_text(node, "bootargs"));
+	boot_info.initramfs.start = fdt_number(node, "linux,initrd-start", 0);
+	boot_info.initramfs.end = fdt_number(node, "linux,initrd-end", 0);
 }
 
 /* The controller goes first, as it says how the others' interrupts are written. */
 bool virt_describe(const void *tree, size_t room)
 {
-	struct tree_node start, node;
+	struct fdt_node start, node;
 
-	if (!tree_open(&start, tree, room))
+	if (!fdt_open(&start, tree, room))
 		return false;
-	for (node = start; tree_next(&node);)
+	for (node = start; fdt_next(&node);)
 		read_device(&node, controllers);
-	for (node = start; tree_next(&node);) {
+	for (node = start; fdt_next(&node);) {
 		if (!strcmp(node.name, "chosen"))
 			read_chosen(&node);
 		else if (!strcmp(node.name, "cpus"))
-			virt.counter_hz = tree_number(&node, "timebase-frequency", 0);
-		else if (!strcmp(tree_text(&node, "device_type"), "memory") && !is_disabled(&node))
+			virt.counter_hz = fdt_number(&node, "timebase-frequency", 0);
+		else if (!strcmp(fdt_text(&node, "device_type"), "memory") && !is_disabled(&node))
 			read_memory(&node);
 		else
 			read_device(&node, devices);

@@ -12,7 +12,7 @@ struct pci_window {
 };
 
 struct virt_machine {
-	uint64_t processor;  /* the number of the one that boots */
+	uint64_t cpu;	     /* the number of the one that boots */
 	uint64_t counter_hz; /* 0 if the processor itself knows */
 	uint64_t fw_cfg;
 

@@ -12,7 +12,7 @@
 void boot_info_init(uintptr_t first, uintptr_t second)
 {
 	boot_info.protocol = "device tree";
-	virt.processor = first;
+	virt.cpu = first;
 	if (second >= BOOT_MAPPED_BYTES ||
 	    !virt_describe(phys_to_virt(second), BOOT_MAPPED_BYTES - second))
 		cpu_halt();

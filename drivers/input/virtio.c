@@ -89,7 +89,8 @@ static void describe(struct device *device)
 		if (input->absolute & BIT(axis))
 			ask(device, ASK_AXIS, axis, (uint8_t *)&input->axes[axis] + sizeof(int32_t),
 			    sizeof(struct input_axis) - sizeof(int32_t));
-	input->axes[ABS_MT_SLOT].maximum = MIN(input->axes[ABS_MT_SLOT].maximum, INPUT_FINGERS - 1);
+	input->axes[ABS_MT_SLOT].maximum =
+		MIN(input->axes[ABS_MT_SLOT].maximum, INPUT_MT_SLOTS - 1);
 	if (input->types & BIT(EV_REP)) { /* a keyboard, whose keys get scan codes */
 		input->types |= BIT(EV_MSC);
 		input->misc = BIT(MSC_SCAN);
@@ -155,7 +156,7 @@ static void receive(void *context)
 			handle(device, *device->offered[request]);
 		offer(device, device->offered[request]);
 		virtio_queue_notify(&device->queue);
-		sched_pause();
+		cond_resched();
 	}
 	port_log("%s: the device has failed", device->location);
 }
@@ -212,7 +213,7 @@ PCI_DRIVER(virtio_input) = {
 static void register_devices(void)
 {
 	list_for_each(device, &devices, struct device, link) {
-		if (is_tablet(device) && cmdline_value(TOUCHSCREEN_WORD))
+		if (is_tablet(device) && cmdline_value(TOUCHSCREEN_PARAMETER))
 			continue;
 		device->registered = !input_register(&device->input);
 		if (!device->registered)

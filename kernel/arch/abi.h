@@ -1,7 +1,7 @@
 /*
  * Where Linux's interface differs from one processor to the next. Each defines:
  *
- *	MACHINE_NAME, PROCESSOR_NAME	for uname, and for people
+ *	MACHINE_NAME, ARCH_NAME	for uname, and for people
  *	ELF_MACHINE
  *	O_DIRECTORY, O_NOFOLLOW
  *	EPOLL_EVENT_PACKING		an attribute of struct epoll_event, or nothing

@@ -1,5 +1,5 @@
 /*
- * Device interrupts. They are taken only in programs, in the idle loop and in sched_pause(), so a
+ * Device interrupts. They are taken only in programs, in the idle loop and in cond_resched(), so a
  * handler never runs in the middle of other kernel code. drivers/port.h declares how to attach one.
  */
 #pragma once

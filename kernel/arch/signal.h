@@ -3,7 +3,7 @@
 
 #include "kernel/proc/thread.h"
 
-struct handler_call {
+struct signal_delivery {
 	const struct signal_info *info;
 	const struct signal_action *action;
 	uintptr_t stack_end; /* the frame goes below this */
@@ -13,7 +13,7 @@ struct handler_call {
 /* Both act on the current thread, and give false if the program's memory refuses. */
 
 /* Saves the registers, and sets them for the handler. */
-bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call);
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call);
 
 /* Undoes that, for rt_sigreturn. The frame then no longer counts as a call's. */
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask);

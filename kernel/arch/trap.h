@@ -5,7 +5,7 @@
  *	struct trap_frame	the program's registers, with `pc` and `sp` among them
  *	struct fpu_state	see fpu.h
  *
- * It also defines struct core_registers, which is elf_gregset_t, and CALL_RECORD_OFFSET, which is
+ * It also defines struct core_registers, which is elf_gregset_t, and FRAME_RECORD_OFFSET, which is
  * how far from a frame pointer the caller's frame pointer and the return address lie.
  */
 #pragma once
@@ -15,29 +15,29 @@
 
 struct trap_frame;
 
-static inline bool frame_is_programs(const struct trap_frame *frame);
-static inline uintptr_t frame_base_pointer(const struct trap_frame *frame);
+static inline bool trap_frame_from_user(const struct trap_frame *frame);
+static inline uintptr_t trap_frame_fp(const struct trap_frame *frame);
 
 /* A program's registers as it starts. */
-static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp);
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp);
 
-/* The pointer to a thread's own variables. It counts from the next frame_make_current(). */
-static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer);
+/* The pointer to a thread's own variables. It counts from the next trap_frame_make_current(). */
+static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer);
 
 /* Whether a system call made the frame. The others of this group are for one that did. */
-static inline bool frame_is_call(const struct trap_frame *frame);
-static inline uint64_t frame_call_number(const struct trap_frame *frame);
-static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index);
-static inline long frame_result(const struct trap_frame *frame);
-static inline void frame_set_result(struct trap_frame *frame, long result);
+static inline bool trap_frame_is_syscall(const struct trap_frame *frame);
+static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame);
+static inline uint64_t trap_frame_argument(const struct trap_frame *frame, unsigned index);
+static inline long trap_frame_result(const struct trap_frame *frame);
+static inline void trap_frame_set_result(struct trap_frame *frame, long result);
 
 /* Has the program make the call again, though its result has been set. */
-static inline void frame_restart_call(struct trap_frame *frame);
+static inline void trap_frame_restart_syscall(struct trap_frame *frame);
 
-#include ARCH_HEADER(frame.h)
+#include ARCH_HEADER(trap_frame.h)
 
 /* This frame's thread is about to run: the next trap from a program comes here. */
-void frame_make_current(struct trap_frame *frame);
+void trap_frame_make_current(struct trap_frame *frame);
 
 _Noreturn void trap_return(struct trap_frame *frame);
 void context_switch(struct switch_frame **save, struct switch_frame *load);

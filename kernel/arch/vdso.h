@@ -3,8 +3,8 @@
  *
  *	VDSO_VERSION, VDSO_NAME(call)		how Linux's vDSO names its functions
  *	VDSO_SIGNAL_RETURN			assembly that calls rt_sigreturn
- *	vdso_call(number, first, second)	makes a system call
- *	CALL_CLOCK_GETTIME, CALL_GETTIMEOFDAY	the numbers of those two
+ *	vdso_syscall(number, first, second)	makes a system call
+ *	SYS_CLOCK_GETTIME, SYS_GETTIMEOFDAY	the numbers of those two
  */
 #pragma once
 

@@ -24,7 +24,7 @@ struct console {
 };
 
 /* ioctl.c */
-long console_ioctl(struct tty *tty, uint32_t request, void __user *argument);
+long console_ioctl(struct tty *tty, uint32_t cmd, void __user *argument);
 void console_process_ended(struct tty *tty, const struct process *process, bool killed);
 
 /* view.c. Until view_start() the others do nothing. Only the first and the last may sleep. */

@@ -110,13 +110,13 @@ static int set_switching(struct console *console, const void __user *from)
 	return 0;
 }
 
-static long vt_request(struct console *console, uint32_t request, void __user *argument)
+static long vt_ioctl(struct console *console, uint32_t cmd, void __user *argument)
 {
 	/* The active terminal, an unused field, and a bit for each of tty0 and tty1. */
 	static const uint16_t state[] = { THE_TERMINAL, 0, BIT(0) | BIT(THE_TERMINAL) };
 	uintptr_t value = (uintptr_t)argument;
 
-	switch (request) {
+	switch (cmd) {
 	case VT_OPENQRY: /* none is free, but programs that get no terminal give up */
 		return put_int(argument, THE_TERMINAL);
 	case VT_GETMODE:
@@ -140,11 +140,11 @@ static long vt_request(struct console *console, uint32_t request, void __user *a
 	}
 }
 
-long console_ioctl(struct tty *tty, uint32_t request, void __user *argument)
+long console_ioctl(struct tty *tty, uint32_t cmd, void __user *argument)
 {
 	struct console *console = container_of(tty, struct console, tty);
 
-	switch (request) {
+	switch (cmd) {
 	case KDSETMODE:
 		return set_mode(console, (uintptr_t)argument);
 	case KDGETMODE:
@@ -170,7 +170,7 @@ long console_ioctl(struct tty *tty, uint32_t request, void __user *argument)
 	case KDMKTONE:
 		return 0;
 	default:
-		return vt_request(console, request, argument);
+		return vt_ioctl(console, cmd, argument);
 	}
 }
 

@@ -284,7 +284,7 @@ static int wait_for_events(struct epoll *epoll, struct epoll_event __user *to, i
 static int wait_with_mask(int fd, struct epoll_event __user *to, int room, uint64_t deadline_ns,
 			  const uint64_t __user *mask, size_t mask_bytes)
 {
-	int result = signal_mask_during_call(mask, mask_bytes);
+	int result = signal_mask_during_syscall(mask, mask_bytes);
 
 	if (result)
 		return result;

@@ -20,19 +20,19 @@ static int set_nonblocking(struct file *file, const void __user *argument)
 }
 
 /* The request has 32 bits, whatever the C library puts above them. */
-SYSCALL(ioctl, int fd, uint32_t request, void __user *argument)
+SYSCALL(ioctl, int fd, uint32_t cmd, void __user *argument)
 {
 	struct file *file = fd_get(fd);
 	long result = 0;
 
 	if (!file)
 		return -EBADF;
-	if (request == FIOCLEX || request == FIONCLEX)
-		current_fs()->descriptors[fd].close_on_exec = request == FIOCLEX;
-	else if (request == FIONBIO)
+	if (cmd == FIOCLEX || cmd == FIONCLEX)
+		current_fs()->descriptors[fd].close_on_exec = cmd == FIOCLEX;
+	else if (cmd == FIONBIO)
 		result = set_nonblocking(file, argument);
 	else
-		result = file->ops->ioctl ? file->ops->ioctl(file, request, argument) : -ENOTTY;
+		result = file->ops->ioctl ? file->ops->ioctl(file, cmd, argument) : -ENOTTY;
 	file_put(file);
 	return result;
 }

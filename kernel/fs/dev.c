@@ -24,7 +24,7 @@ static ssize_t generate(void __user *to, size_t bytes, bool random)
 			return done ? (ssize_t)done : -EFAULT;
 		done += count;
 		if (done % PAUSE_EVERY_BYTES == 0) {
-			sched_pause();
+			cond_resched();
 			if (signal_pending())
 				break;
 		}

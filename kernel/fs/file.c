@@ -103,7 +103,7 @@ void file_put(struct file *file)
 {
 	if (--file->references) {
 		if (file->references == file->in_flight && inode_is(file->inode, S_IFSOCK))
-			rights_collect();
+			rights_collect_garbage();
 		return;
 	}
 	epoll_forget(file);

@@ -50,7 +50,7 @@ struct file_ops {
 	ssize_t (*write_iter)(struct file *file, struct iov_iter *from);
 	/* For stat and SEEK_END. */
 	uint64_t (*size)(struct file *file);
-	long (*ioctl)(struct file *file, uint32_t request, void __user *argument);
+	long (*ioctl)(struct file *file, uint32_t cmd, void __user *argument);
 	int (*fsync)(struct file *file);
 	/* Checks the range, and gives a new reference to what backs the file. */
 	int (*mmap)(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object);

@@ -242,7 +242,7 @@ static ssize_t send(const struct transfer *out, const struct transfer *in, size_
 			break;
 		*in->position = offset + result;
 		done += result;
-		sched_pause();
+		cond_resched();
 	}
 	kfree(buffer);
 	return done ? (ssize_t)done : result;

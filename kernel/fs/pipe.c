@@ -156,12 +156,12 @@ static unsigned pipe_poll(struct file *file)
 	return events;
 }
 
-static long pipe_ioctl(struct file *file, uint32_t request, void __user *argument)
+static long pipe_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	struct pipe *pipe = file->private;
 	uint32_t bytes = 0;
 
-	if (request != FIONREAD)
+	if (cmd != FIONREAD)
 		return -ENOTTY;
 	for (unsigned i = 0; i < pipe->count; i++)
 		bytes += chunk_at(pipe, i)->end - chunk_at(pipe, i)->start;

@@ -74,7 +74,7 @@ int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadlin
 			/* A file that is ready goes before a signal that came meanwhile. */
 			scan_number++;
 			ready = scan(request);
-			if (ready || signal_ends_call())
+			if (ready || signal_ends_syscall())
 				return ready ? ready : -EINTR;
 		}
 	}

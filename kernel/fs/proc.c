@@ -85,16 +85,16 @@ static int show_stat(void *context, struct text *text)
 	return 0;
 }
 
-static int show_processors(void *context, struct text *text)
+static int show_cpus(void *context, struct text *text)
 {
 	text_printf(text, "0\n");
 	return 0;
 }
 
-static const struct attribute processor_attributes[] = {
-	{ .name = "online", .show = show_processors },
-	{ .name = "possible", .show = show_processors },
-	{ .name = "present", .show = show_processors },
+static const struct attribute cpu_attributes[] = {
+	{ .name = "online", .show = show_cpus },
+	{ .name = "possible", .show = show_cpus },
+	{ .name = "present", .show = show_cpus },
 };
 
 static const struct attribute system_attributes[] = {
@@ -247,7 +247,7 @@ void proc_init(void)
 	ASSERT(!publish(dir, "self", self_link));
 	ASSERT(!kernfs_add_attributes("/proc", system_attributes, ARRAY_SIZE(system_attributes),
 				      NULL));
-	ASSERT(!kernfs_add_attributes("/sys/devices/system/cpu", processor_attributes,
-				      ARRAY_SIZE(processor_attributes), NULL));
+	ASSERT(!kernfs_add_attributes("/sys/devices/system/cpu", cpu_attributes,
+				      ARRAY_SIZE(cpu_attributes), NULL));
 	dir->populate = populate_proc;
 }

@@ -196,7 +196,7 @@ SHOW(maps)
 
 SHOW(oom_score_adj)
 {
-	text_printf(text, "%d\n", of.process->kill_bias);
+	text_printf(text, "%d\n", of.process->oom_score_adj);
 }
 
 static int store_comm(void *context, const char *text, size_t bytes)
@@ -207,7 +207,7 @@ static int store_comm(void *context, const char *text, size_t bytes)
 		return -ESRCH;
 	if (thread->process != current->process)
 		return -EINVAL;
-	snprintf(thread_name(thread), TASK_NAME_BYTES, "%s", text);
+	snprintf(thread_name(thread), TASK_COMM_LEN, "%s", text);
 	return 0;
 }
 
@@ -224,13 +224,13 @@ static int store_oom_score_adj(void *context, const char *text, size_t bytes)
 	const char *sign = skip_blanks(text), *digits = sign + (*sign == '-' || *sign == '+');
 	int value = 0;
 
-	for (text = digits; *text >= '0' && *text <= '9' && value <= KILL_BIAS_MAX; text++)
+	for (text = digits; *text >= '0' && *text <= '9' && value <= OOM_SCORE_ADJ_MAX; text++)
 		value = value * 10 + *text - '0';
-	if (text == digits || *skip_blanks(text) || value > KILL_BIAS_MAX)
+	if (text == digits || *skip_blanks(text) || value > OOM_SCORE_ADJ_MAX)
 		return -EINVAL;
 	if (!process)
 		return -ESRCH;
-	process->kill_bias = *sign == '-' ? -value : value;
+	process->oom_score_adj = *sign == '-' ? -value : value;
 	return 0;
 }
 

@@ -87,7 +87,7 @@ SYSCALL(ppoll, struct pollfd __user *dentries, unsigned count,
 	int error = poll_deadline_from_user(timeout, &deadline_ns);
 
 	if (!error)
-		error = signal_mask_during_call(mask, mask_bytes);
+		error = signal_mask_during_syscall(mask, mask_bytes);
 	return error ? error : poll(dentries, count, deadline_ns);
 }
 
@@ -167,7 +167,7 @@ SYSCALL(pselect6, int count, uint64_t __user *readable, uint64_t __user *writabl
 	if (!result && user_mask)
 		result = copy_from_user(&mask, user_mask, sizeof(mask));
 	if (!result)
-		result = signal_mask_during_call(mask.mask, mask.bytes);
+		result = signal_mask_during_syscall(mask.mask, mask.bytes);
 	if (result)
 		return result;
 	result = select(count, sets, deadline_ns);

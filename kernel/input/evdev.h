@@ -53,12 +53,12 @@ bool input_is_touchscreen(const struct input_device *device);
 bool input_has_key(const struct input_device *device, unsigned key);
 
 /* The value that one finger has on an axis above ABS_MT_SLOT. */
-#define finger_value(device, finger, axis) ((device)->fingers[finger][(axis)-ABS_MT_SLOT - 1])
+#define mt_slot_value(device, finger, axis) ((device)->fingers[finger][(axis)-ABS_MT_SLOT - 1])
 
 /* publish.c */
 
-int input_publish(struct input_device *device); /* 0 or an errno */
-void input_withdraw(const struct input_device *device);
+int input_add_to_sysfs(struct input_device *device); /* 0 or an errno */
+void input_remove_from_sysfs(const struct input_device *device);
 
 /* touchscreen.c. Points are pixels of the screen as it is seen. */
 
@@ -86,4 +86,4 @@ static inline unsigned evdev_minor(const struct input_device *device)
 int evdev_register(struct input_device *device);
 void evdev_revoke(struct input_reader *reader);
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value);
-long evdev_ioctl(struct file *file, uint32_t request, void __user *argument);
+long evdev_ioctl(struct file *file, uint32_t cmd, void __user *argument);

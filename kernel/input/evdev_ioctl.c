@@ -27,10 +27,10 @@
 #define EVIOCGLED 0x80004519
 #define EVIOCGSND 0x8000451a
 #define EVIOCGSW 0x8000451b
-#define EVIOCGBIT 0x80004520	   /* plus the type */
-#define EVIOCGABS 0x80004540	   /* plus the axis */
-#define BIT_AND_AXIS_REQUESTS 0x60 /* from EVIOCGBIT to the last EVIOCGABS */
-#define EVIOCSABS 0x401845c0	   /* plus the axis */
+#define EVIOCGBIT 0x80004520	 /* plus the type */
+#define EVIOCGABS 0x80004540	 /* plus the axis */
+#define BIT_AND_AXIS_IOCTLS 0x60 /* from EVIOCGBIT to the last EVIOCGABS */
+#define EVIOCSABS 0x401845c0	 /* plus the axis */
 #define TYPE_FIELD 0xff00U
 
 #define EV_VERSION 0x010001
@@ -52,14 +52,13 @@ static struct answer text(const char *string)
 	return (struct answer){ string, strlen(string) + 1 };
 }
 
-static struct answer describe(const struct input_device *device, uint32_t request)
+static struct answer describe(const struct input_device *device, uint32_t cmd)
 {
-	struct input_bits bits = input_capabilities(device, request - EVIOCGBIT);
+	struct input_bits bits = input_capabilities(device, cmd - EVIOCGBIT);
 
-	if (device->absolute && request - EVIOCGABS < ABS_COUNT)
-		return (struct answer){ &device->axes[request - EVIOCGABS],
-					sizeof(struct input_axis) };
-	switch (request) {
+	if (device->absolute && cmd - EVIOCGABS < ABS_COUNT)
+		return (struct answer){ &device->axes[cmd - EVIOCGABS], sizeof(struct input_axis) };
+	switch (cmd) {
 	case EVIOCGNAME:
 		return text(device->name);
 	case EVIOCGPHYS:
@@ -80,7 +79,7 @@ static struct answer describe(const struct input_device *device, uint32_t reques
 /* The caller's buffer starts with an axis, and gets each finger's value after that. */
 static int answer_fingers(const struct input_device *device, int32_t __user *buffer, size_t bytes)
 {
-	int32_t values[INPUT_FINGERS];
+	int32_t values[INPUT_MT_SLOTS];
 	uint32_t axis;
 
 	if (bytes < sizeof(axis) || !(device->absolute & BIT(ABS_MT_SLOT)))
@@ -89,8 +88,8 @@ static int answer_fingers(const struct input_device *device, int32_t __user *buf
 		return -EFAULT;
 	if (axis <= ABS_MT_SLOT || axis >= ABS_COUNT)
 		return -EINVAL;
-	for (unsigned finger = 0; finger < INPUT_FINGERS; finger++)
-		values[finger] = finger_value(device, finger, axis);
+	for (unsigned finger = 0; finger < INPUT_MT_SLOTS; finger++)
+		values[finger] = mt_slot_value(device, finger, axis);
 	return copy_to_user(buffer + 1, values, MIN(sizeof(values), bytes - sizeof(axis)));
 }
 
@@ -108,11 +107,11 @@ static int set_axis(struct input_device *device, unsigned axis, const void __use
 }
 
 /* Returns how many bytes the caller got, or 0 for an axis. As on Linux, unknown is -EINVAL. */
-static long answer_sized(const struct file *file, uint32_t request, void __user *to)
+static long answer_sized(const struct file *file, uint32_t cmd, void __user *to)
 {
-	uint32_t kind = request & ~SIZE_FIELD;
+	uint32_t kind = cmd & ~SIZE_FIELD;
 	struct answer answer = describe(file->context, kind);
-	size_t room = (request & SIZE_FIELD) >> SIZE_SHIFT, bytes = MIN(answer.bytes, room);
+	size_t room = (cmd & SIZE_FIELD) >> SIZE_SHIFT, bytes = MIN(answer.bytes, room);
 
 	if (answer.data && copy_to_user(to, answer.data, bytes))
 		return -EFAULT;
@@ -120,14 +119,14 @@ static long answer_sized(const struct file *file, uint32_t request, void __user 
 		return kind >= EVIOCGABS ? 0 : (long)bytes;
 	if (kind == EVIOCGMTSLOTS)
 		return answer_fingers(file->context, to, room);
-	if (request - EVIOCSABS < ABS_COUNT)
-		return set_axis(file->context, request - EVIOCSABS, to);
+	if (cmd - EVIOCSABS < ABS_COUNT)
+		return set_axis(file->context, cmd - EVIOCSABS, to);
 	if (kind == EVIOCGUNIQ)
 		return -ENOENT;
 	/* Linux too refuses questions about what a device does not have. */
-	if ((request & TYPE_FIELD) == (EVIOCGBIT & TYPE_FIELD) &&
-	    kind - EVIOCGBIT >= BIT_AND_AXIS_REQUESTS)
-		failure_note_ioctl(file, request);
+	if ((cmd & TYPE_FIELD) == (EVIOCGBIT & TYPE_FIELD) &&
+	    kind - EVIOCGBIT >= BIT_AND_AXIS_IOCTLS)
+		failure_note_ioctl(file, cmd);
 	return -EINVAL;
 }
 
@@ -159,7 +158,7 @@ static int set_clock(struct input_reader *reader, const void __user *from)
 	return 0;
 }
 
-long evdev_ioctl(struct file *file, uint32_t request, void __user *argument)
+long evdev_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	/* The keyboard repeats by itself, at the delay and period that it starts with. */
 	static const uint32_t repeat_ms[] = { 500, 92 };
@@ -169,7 +168,7 @@ long evdev_ioctl(struct file *file, uint32_t request, void __user *argument)
 
 	if (reader->revoked)
 		return -ENODEV;
-	switch (request) {
+	switch (cmd) {
 	case EVIOCGVERSION:
 		return copy_to_user(argument, &version, sizeof(version));
 	case EVIOCGID:
@@ -187,6 +186,6 @@ long evdev_ioctl(struct file *file, uint32_t request, void __user *argument)
 	case EVIOCSCLOCKID:
 		return set_clock(reader, argument);
 	default:
-		return answer_sized(file, request, argument);
+		return answer_sized(file, cmd, argument);
 	}
 }

@@ -70,7 +70,7 @@ bool input_is_touchscreen(const struct input_device *device)
 /* INPUT_DEVICES if there is none left. */
 static unsigned choose_number(const struct input_device *device)
 {
-	unsigned keyboard = cmdline_value(TOUCHSCREEN_WORD) ? 1 : 0, mouse = keyboard + 1;
+	unsigned keyboard = cmdline_value(TOUCHSCREEN_PARAMETER) ? 1 : 0, mouse = keyboard + 1;
 	uint64_t free = UINT64_MAX;
 
 	list_for_each(other, &input_devices, struct input_device, link)
@@ -89,8 +89,8 @@ static void come_to_rest(struct input_device *device)
 	memset(device->keys_down, 0, sizeof(device->keys_down));
 	memset(device->fingers, 0, sizeof(device->fingers));
 	device->finger = 0;
-	for (unsigned finger = 0; finger < INPUT_FINGERS; finger++)
-		finger_value(device, finger, ABS_MT_TRACKING_ID) = -1;
+	for (unsigned finger = 0; finger < INPUT_MT_SLOTS; finger++)
+		mt_slot_value(device, finger, ABS_MT_TRACKING_ID) = -1;
 	for (unsigned axis = 0; axis < ABS_COUNT; axis++)
 		device->axes[axis].value = 0;
 }
@@ -105,7 +105,7 @@ int input_register(struct input_device *device)
 	list_init(&device->readers);
 	come_to_rest(device);
 	list_append(&input_devices, &device->link);
-	error = evdev_register(device) ?: input_publish(device);
+	error = evdev_register(device) ?: input_add_to_sysfs(device);
 	if (error)
 		input_unregister(device);
 	return error;
@@ -116,7 +116,7 @@ void input_unregister(struct input_device *device)
 	while (!list_empty(&device->readers))
 		evdev_revoke(list_first(&device->readers, struct input_reader, link));
 	list_remove(&device->link);
-	input_withdraw(device);
+	input_remove_from_sysfs(device);
 }
 
 static void deliver(struct input_device *device, unsigned type, unsigned code, int value)
@@ -130,10 +130,10 @@ static void deliver(struct input_device *device, unsigned type, unsigned code, i
 static bool track_axis(struct input_device *device, unsigned axis, int value)
 {
 	int32_t *told_finger = &device->axes[ABS_MT_SLOT].value;
-	int32_t *last = axis > ABS_MT_SLOT ? &finger_value(device, device->finger, axis)
+	int32_t *last = axis > ABS_MT_SLOT ? &mt_slot_value(device, device->finger, axis)
 					   : &device->axes[axis].value;
 
-	if (axis == ABS_MT_SLOT && value >= 0 && value < INPUT_FINGERS)
+	if (axis == ABS_MT_SLOT && value >= 0 && value < INPUT_MT_SLOTS)
 		device->finger = value;
 	if (axis == ABS_MT_SLOT || *last == value)
 		return false;

@@ -10,8 +10,8 @@
 
 #define KEY_WORDS (KEY_COUNT / 64)
 #define INPUT_DEVICES 32
-#define INPUT_FINGERS 10
-#define FINGER_AXES (ABS_COUNT - ABS_MT_SLOT - 1)
+#define INPUT_MT_SLOTS 10
+#define MT_AXES (ABS_COUNT - ABS_MT_SLOT - 1)
 
 struct input_device {
 	const char *name, *location;
@@ -27,7 +27,7 @@ struct input_device {
 
 	/* The input layer's own. */
 	uint64_t keys_down[KEY_WORDS];
-	int32_t fingers[INPUT_FINGERS][FINGER_AXES];
+	int32_t fingers[INPUT_MT_SLOTS][MT_AXES];
 	unsigned finger; /* the last that ABS_MT_SLOT chose */
 	bool reported;	 /* something, since the last SYN_REPORT */
 	bool scripted;	 /* the events being reported come from a script, and must not be lost */
@@ -66,7 +66,8 @@ void input_report_key(struct input_device *device, unsigned key, bool pressed);
 /* The key with that value of MSC_SCAN, or 0. */
 unsigned input_key_of_scan_code(uint8_t scan_code);
 
-#define TOUCHSCREEN_WORD "touchscreen" /* on the kernel's command line: there is one at boot */
+#define TOUCHSCREEN_PARAMETER "touchscreen" /* on the kernel's command line: there is one at boot \
+					     */
 
 struct input_device *touchscreen_device(void); /* NULL if there is none */
 

@@ -154,7 +154,7 @@ static int add_dirs(struct input_device *device)
 	return add_link(target, "/sys/dev/char/%u:%u", INPUT_MAJOR, evdev_minor(device));
 }
 
-int input_publish(struct input_device *device)
+int input_add_to_sysfs(struct input_device *device)
 {
 	int error = add_dirs(device);
 
@@ -166,7 +166,7 @@ int input_publish(struct input_device *device)
 		     : kernfs_add_attributes("/run/udev/data", &device->udev_record, 1, device);
 }
 
-void input_withdraw(const struct input_device *device)
+void input_remove_from_sysfs(const struct input_device *device)
 {
 	static const char *const by_number[] = { "/dev/input/event", "/sys/class/input/event",
 						 "/sys/class/input/input",

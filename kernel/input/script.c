@@ -136,7 +136,7 @@ static void play(void *context)
 			sleep_for(step->numbers[0] * NS_PER_MS);
 		else
 			report(step);
-		sched_pause();
+		cond_resched();
 	}
 	kfree(steps);
 	steps = NULL;
@@ -152,7 +152,7 @@ static int check(const struct step *step)
 		return -ENODEV;
 	if (step->verb == PRESS || step->verb == RELEASE)
 		return input_has_key(device, step->numbers[0]) ? 0 : -EINVAL;
-	if (step->numbers[0] >= INPUT_FINGERS)
+	if (step->numbers[0] >= INPUT_MT_SLOTS)
 		return -EINVAL;
 	return step->verb == LIFT || touchscreen_covers(step->numbers[1], step->numbers[2])
 		       ? 0

@@ -52,27 +52,27 @@ bool touchscreen_covers(uint32_t x, uint32_t y)
 
 static bool is_down(unsigned finger)
 {
-	return finger_value(&glass, finger, ABS_MT_TRACKING_ID) >= 0;
+	return mt_slot_value(&glass, finger, ABS_MT_TRACKING_ID) >= 0;
 }
 
 static uint16_t age(unsigned finger)
 {
-	return (uint16_t)(next_id - finger_value(&glass, finger, ABS_MT_TRACKING_ID));
+	return (uint16_t)(next_id - mt_slot_value(&glass, finger, ABS_MT_TRACKING_ID));
 }
 
 static void end_group(void)
 {
 	int oldest = -1;
 
-	for (int finger = 0; finger < INPUT_FINGERS; finger++)
+	for (int finger = 0; finger < INPUT_MT_SLOTS; finger++)
 		if (is_down(finger) && (oldest < 0 || age(finger) > age(oldest)))
 			oldest = finger;
 	input_report(&glass, EV_KEY, BTN_TOUCH, oldest >= 0);
 	if (oldest >= 0) {
 		input_report(&glass, EV_ABS, ABS_X,
-			     finger_value(&glass, oldest, ABS_MT_POSITION_X));
+			     mt_slot_value(&glass, oldest, ABS_MT_POSITION_X));
 		input_report(&glass, EV_ABS, ABS_Y,
-			     finger_value(&glass, oldest, ABS_MT_POSITION_Y));
+			     mt_slot_value(&glass, oldest, ABS_MT_POSITION_Y));
 	}
 	input_report(&glass, EV_ABS, ABS_PRESSURE, oldest >= 0 ? PRESSURE : 0);
 	input_report(&glass, EV_SYN, SYN_REPORT, 0);
@@ -140,7 +140,7 @@ static void describe_axes(void)
 	glass.axes[ABS_X].maximum = (int32_t)range.width - 1;
 	glass.axes[ABS_Y].maximum = (int32_t)range.height - 1;
 	glass.axes[ABS_PRESSURE].maximum = MOST_PRESSURE;
-	glass.axes[ABS_MT_SLOT].maximum = INPUT_FINGERS - 1;
+	glass.axes[ABS_MT_SLOT].maximum = INPUT_MT_SLOTS - 1;
 	glass.axes[ABS_MT_POSITION_X].maximum = glass.axes[ABS_X].maximum;
 	glass.axes[ABS_MT_POSITION_Y].maximum = glass.axes[ABS_Y].maximum;
 	glass.axes[ABS_MT_TRACKING_ID].maximum = UINT16_MAX;
@@ -198,7 +198,7 @@ static void touchscreen_init(void)
 	static const struct attribute setting = { "touchscreen", show_setting, store_setting };
 
 	ASSERT(!kernfs_add_attributes(INPUT_DIR, &setting, 1, NULL));
-	if (cmdline_value(TOUCHSCREEN_WORD) && attach(0, 0, 0))
+	if (cmdline_value(TOUCHSCREEN_PARAMETER) && attach(0, 0, 0))
 		log_info("input: no display for the touch screen");
 }
 INITCALL(INIT_LATE, touchscreen_init);

@@ -4,8 +4,8 @@
 #include "kernel/lib/string.h"
 
 static char line[CMDLINE_BYTES];
-static char words[CMDLINE_BYTES]; /* without their quotes, each ended by a NUL */
-static size_t words_bytes;
+static char parameters[CMDLINE_BYTES]; /* without their quotes, each ended by a NUL */
+static size_t parameters_bytes;
 
 void cmdline_init(const char *text)
 {
@@ -15,12 +15,13 @@ void cmdline_init(const char *text)
 	memcpy(line, text, length);
 	line[length] = '\0';
 
-	words_bytes = 0;
+	parameters_bytes = 0;
 	for (size_t i = 0; i <= length; i++) {
 		if (line[i] == '"')
 			quoted = !quoted;
 		else
-			words[words_bytes++] = !quoted && (uint8_t)line[i] <= ' ' ? '\0' : line[i];
+			parameters[parameters_bytes++] =
+				!quoted && (uint8_t)line[i] <= ' ' ? '\0' : line[i];
 	}
 }
 
@@ -42,12 +43,13 @@ static const char *find(const char *key, const char *wanted)
 	size_t key_length = strlen(key);
 	const char *found = NULL;
 
-	for (const char *word = words; word < words + words_bytes; word += strlen(word) + 1) {
+	for (const char *parameter = parameters; parameter < parameters + parameters_bytes;
+	     parameter += strlen(parameter) + 1) {
 		const char *value;
 
-		if (!*word || strncmp(word, key, key_length) != 0)
+		if (!*parameter || strncmp(parameter, key, key_length) != 0)
 			continue;
-		value = word + key_length;
+		value = parameter + key_length;
 		if (*value == '=')
 			value++;
 		else if (*value)

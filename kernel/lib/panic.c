@@ -37,7 +37,7 @@ static void print_backtrace(uintptr_t instruction, uintptr_t frame_pointer)
 	print_function(instruction);
 	for (int depth = 0; depth < BACKTRACE_DEPTH; depth++) {
 		const struct stack_frame *frame =
-			(const void *)(frame_pointer + CALL_RECORD_OFFSET);
+			(const void *)(frame_pointer + FRAME_RECORD_OFFSET);
 
 		/* Less one, as a call that never returns may be its function's last instruction. */
 		if (frame_pointer % sizeof(*frame) || !kernel_pte((uintptr_t)frame) ||

@@ -300,7 +300,7 @@ SYSCALL(mincore, uintptr_t start, size_t bytes, uint8_t __user *out)
 
 		error = copy_to_user(out++, &present, 1);
 		if (done % TABLE_SPAN == 0)
-			sched_pause();
+			cond_resched();
 	}
 	return error;
 }

@@ -76,5 +76,5 @@ void reservation_refund(size_t bytes)
 void reservation_pause(void)
 {
 	if (own())
-		sched_pause();
+		cond_resched();
 }

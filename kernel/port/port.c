@@ -94,7 +94,7 @@ int port_lock_killable(struct port_lock *lock)
 
 int port_pause(void)
 {
-	sched_pause();
+	cond_resched();
 	return thread_is_killed() && !panicking ? -EINTR : 0;
 }
 
@@ -122,14 +122,14 @@ static void timer_thread(void *context)
 
 	current->makes_rounds = true;
 	while (!timer->stopping) {
-		current->awaits_rest = timer->hurried;
+		current->awaits_idle = timer->hurried;
 		if (wait_on(&timer->changed, timer->deadline_ns) != -ETIMEDOUT || timer->stopping)
 			continue;
-		current->awaits_rest = timer->hurried = false;
+		current->awaits_idle = timer->hurried = false;
 		timer->deadline_ns = NEVER;
 		timer->function(timer->context);
 		/* A function that always finds itself late must not starve the programs. */
-		sched_pause();
+		cond_resched();
 	}
 	timer->stopped = true;
 	wake_all(&timer->changed);

@@ -51,7 +51,7 @@ static struct signal_cause cause_of(const struct process *child)
 	if (!child->ended || !STATUS_SIGNAL(status))
 		return (struct signal_cause){ child->ended ? CLD_EXITED : CLD_STOPPED, id,
 					      status >> 8 };
-	return (struct signal_cause){ status & STATUS_CORE_SAVED ? CLD_DUMPED : CLD_KILLED, id,
+	return (struct signal_cause){ status & STATUS_CORE_DUMPED ? CLD_DUMPED : CLD_KILLED, id,
 				      STATUS_SIGNAL(status) };
 }
 

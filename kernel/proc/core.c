@@ -171,7 +171,7 @@ static int write_segment(struct core *core, const struct program_header *segment
 				   (const void __force __user *)(segment->address + done),
 				   PAGE_BYTES))
 			memset(core->page, 0, PAGE_BYTES);
-		sched_pause();
+		cond_resched();
 		error = signal_pending() ? -EINTR : write_all(core->file, core->page, PAGE_BYTES);
 	}
 	return error;
@@ -192,7 +192,7 @@ static int write_core(struct core *core)
 	return error;
 }
 
-bool core_save(const struct signal_info *info)
+bool core_dump(const struct signal_info *info)
 {
 	struct core core = { 0 };
 	int error;

@@ -18,4 +18,4 @@ void core_append_notes(struct core_buffer *buffer, const struct signal_info *inf
  * Saves the current process where /proc/sys/kernel/core_pattern says, and returns whether it did.
  * The other threads must not have run since they were told to end.
  */
-bool core_save(const struct signal_info *info);
+bool core_dump(const struct signal_info *info);

@@ -21,7 +21,7 @@ static bool enter_handler(struct trap_frame *frame, const struct signal_info *in
 	const struct signal_stack *stack = &current->signal_stack;
 	bool change_stack =
 		(action->flags & SA_ONSTACK) && stack->bytes && !on_signal_stack(frame->sp);
-	const struct handler_call call = {
+	const struct signal_delivery call = {
 		.info = info,
 		.action = action,
 		.stack_end = change_stack ? stack->base + stack->bytes : frame->sp - RED_ZONE_BYTES,
@@ -44,7 +44,7 @@ SYSCALL(rt_sigreturn, void)
 	if (!signal_frame_pop(current->frame, &mask))
 		process_die(bad_frame);
 	current->blocked = mask & ~SIGNALS_UNBLOCKABLE;
-	return frame_result(current->frame);
+	return trap_frame_result(current->frame);
 }
 
 SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_stack __user *old_out)
@@ -68,16 +68,16 @@ SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_sta
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
 
-static void settle_call(struct trap_frame *frame, bool restart)
+static void settle_syscall(struct trap_frame *frame, bool restart)
 {
-	if (!frame_is_call(frame) || frame_result(frame) != -ERESTARTSYS)
+	if (!trap_frame_is_syscall(frame) || trap_frame_result(frame) != -ERESTARTSYS)
 		return;
 	restart |= current->must_restart;
 	current->must_restart = false;
 	if (restart)
-		frame_restart_call(frame);
+		trap_frame_restart_syscall(frame);
 	else
-		frame_set_result(frame, -EINTR);
+		trap_frame_set_result(frame, -EINTR);
 }
 
 static void wait_while_stopped(struct process *process)
@@ -104,7 +104,7 @@ static void act_on(struct trap_frame *frame, struct signal_info info)
 	if (action.handler != SIG_DFL) {
 		if (action.flags & SA_RESETHAND)
 			process->actions[signal].handler = SIG_DFL;
-		settle_call(frame, action.flags & SA_RESTART);
+		settle_syscall(frame, action.flags & SA_RESTART);
 		/* With no stack left for the handler, a fault is reported as it came. */
 		if (!enter_handler(frame, &info, &action))
 			process_die(signal == SIGSEGV ? info : bad_frame);
@@ -123,7 +123,7 @@ static bool goes_unnoticed(const struct process *process, int signal)
 	       (signal_stops(signal) && process->actions[signal].handler == SIG_DFL);
 }
 
-bool signal_ends_call(void)
+bool signal_ends_syscall(void)
 {
 	for (;;) {
 		wait_while_stopped(current->process);
@@ -150,5 +150,5 @@ void signal_deliver(struct trap_frame *frame)
 		}
 	}
 	signal_pass_on();
-	settle_call(frame, true);
+	settle_syscall(frame, true);
 }

@@ -16,7 +16,7 @@
 
 struct request {
 	struct strings path, arguments, environment;
-	char name[TASK_NAME_BYTES];
+	char name[TASK_COMM_LEN];
 };
 
 static int grow(struct strings *strings)
@@ -158,7 +158,7 @@ static bool become_only_thread(struct process *process)
 		return false;
 	process_end_other_threads(process);
 	mm_activate(process->memory);
-	futex_abandon_locks();
+	futex_exit_robust_list();
 	while (process->thread_count > 1)
 		wait_uninterruptible(&process->changed, NEVER);
 	current->id = process->id;
@@ -177,15 +177,15 @@ static void start_program(const struct request *request, const struct program *p
 			.handler = process->actions[signal].handler == SIG_IGN ? SIG_IGN : SIG_DFL
 		};
 
-	process_set_memory(process, program->mm);
+	process_set_mm(process, program->mm);
 	mm_activate(program->mm);
 	current->signal_stack = (struct signal_stack){ 0 };
 	current->fault = (struct fault){ 0 };
-	current->clear_at_exit = NULL;
+	current->clear_child_tid = NULL;
 	current->patient_until_ns = 0;
 	fpu_reset(current->fpu);
-	frame_start(current->frame, program->entry, program->stack);
-	frame_make_current(current->frame);
+	trap_frame_start(current->frame, program->entry, program->stack);
+	trap_frame_make_current(current->frame);
 	fs_context_exec(process->fs);
 }
 

@@ -20,9 +20,9 @@ static void give_children_to_init(const struct process *process)
 	list_for_each_safe(child, &processes, struct process, link) {
 		if (child->parent != process)
 			continue;
-		child->parent = process_find(INIT_ID);
-		if (child->orphan_signal)
-			signal_process(child, child->orphan_signal);
+		child->parent = process_find(INIT_PID);
+		if (child->pdeath_signal)
+			signal_process(child, child->pdeath_signal);
 		if (child->ended)
 			process_notify_parent(child, child->status);
 	}
@@ -48,11 +48,11 @@ static void end_process(struct process *process)
 	pending_discard(process, NULL, UINT64_MAX);
 	process->fs = NULL;
 	process->executable = NULL;
-	process_set_memory(process, NULL);
+	process_set_mm(process, NULL);
 	fs_context_destroy(fs);
 	file_put(executable);
 	tty_process_ended(process, STATUS_SIGNAL(process->status));
-	if (process->id == INIT_ID)
+	if (process->id == INIT_PID)
 		init_ended(process->status);
 
 	give_children_to_init(process);
@@ -67,10 +67,10 @@ _Noreturn void thread_exit(void)
 	struct process *process = current->process;
 	const uint32_t zero = 0;
 
-	futex_abandon_locks();
-	if (current->clear_at_exit && process->thread_count > 1 && !process->ending &&
-	    !copy_to_user(current->clear_at_exit, &zero, sizeof(zero)))
-		futex_wake(current->clear_at_exit, 1);
+	futex_exit_robust_list();
+	if (current->clear_child_tid && process->thread_count > 1 && !process->ending &&
+	    !copy_to_user(current->clear_child_tid, &zero, sizeof(zero)))
+		futex_wake(current->clear_child_tid, 1);
 	pending_discard(process, current, UINT64_MAX);
 	virtual_note_stop();
 	if (--process->thread_count)
@@ -123,8 +123,8 @@ _Noreturn void process_die(struct signal_info info)
 
 	if (begin_exit(process, info.signal) && (SIGNAL_BIT(info.signal) & DUMPING_CORE)) {
 		note_crash(&info);
-		if (!process->undumpable && core_save(&info))
-			process->status |= STATUS_CORE_SAVED;
+		if (!process->undumpable && core_dump(&info))
+			process->status |= STATUS_CORE_DUMPED;
 	}
 	thread_exit();
 }

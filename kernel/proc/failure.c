@@ -138,17 +138,17 @@ void failure_note_memory(const struct process *killed, size_t bytes)
 	end_line(&deaths);
 }
 
-void failure_note_call(const char *name)
+void failure_note_syscall(const char *name)
 {
 	start_line("call");
 	add_field(name);
 	end_line(&lacks);
 }
 
-void failure_note_ioctl(const struct file *file, uint32_t request)
+void failure_note_ioctl(const struct file *file, uint32_t cmd)
 {
 	start_line("ioctl");
-	add_format("\t0x%x", request);
+	add_format("\t0x%x", cmd);
 	add_path_of(file->inode);
 	end_line(&lacks);
 }

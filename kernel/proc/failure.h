@@ -10,8 +10,8 @@ struct process;
 void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc);
 
 void failure_note_memory(const struct process *killed, size_t bytes);
-void failure_note_call(const char *name);
-void failure_note_ioctl(const struct file *file, uint32_t request);
+void failure_note_syscall(const char *name);
+void failure_note_ioctl(const struct file *file, uint32_t cmd);
 
 /* The current process has sent a request for a console to a standard stream that is a pipe. */
 void failure_note_console(void);

@@ -41,7 +41,7 @@ static bool id_is_used(int id)
 
 static int next_id(void)
 {
-	static int id = INIT_ID;
+	static int id = INIT_PID;
 
 	do
 		id = id % (ID_LIMIT - 1) + 1;
@@ -85,8 +85,8 @@ int process_become_init(void)
 		return -ENOMEM;
 	}
 	limits_init(init->limits);
-	enlist(init, INIT_ID);
-	join(current, init, INIT_ID);
+	enlist(init, INIT_PID);
+	join(current, init, INIT_PID);
 	return 0;
 }
 
@@ -104,7 +104,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	}
 	child->fs = child->memory ? fs_context_create(parent->fs) : NULL;
 	if (!child->fs) {
-		process_set_memory(child, NULL);
+		process_set_mm(child, NULL);
 		kfree(child);
 		return NULL;
 	}
@@ -113,8 +113,8 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	child->tty = parent->tty;
 	child->parent = parent;
 	child->executable = file_get(parent->executable);
-	child->borrows_memory = flags & CLONE_VFORK;
-	child->kill_bias = parent->kill_bias;
+	child->borrows_mm = flags & CLONE_VFORK;
+	child->oom_score_adj = parent->oom_score_adj;
 	child->undumpable = parent->undumpable;
 	child->no_new_privileges = parent->no_new_privileges;
 	memcpy(child->name, thread_name(current), sizeof(child->name));
@@ -134,7 +134,7 @@ static void wait_for_vfork(int id)
 {
 	struct process *child;
 
-	while ((child = process_find(id)) && child->borrows_memory)
+	while ((child = process_find(id)) && child->borrows_mm)
 		if (wait_killable(&current->process->changed, NEVER))
 			break;
 }
@@ -173,11 +173,11 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t f
 	fpu_release();
 	*thread->fpu = *current->fpu;
 	*thread->frame = *current->frame;
-	frame_set_result(thread->frame, 0);
+	trap_frame_set_result(thread->frame, 0);
 	if (stack)
 		thread->frame->sp = stack;
 	if (flags & CLONE_SETTLS)
-		frame_set_thread_pointer(thread->frame, tls);
+		trap_frame_set_thread_pointer(thread->frame, tls);
 	thread->blocked = current->blocked;
 	random_fill(&thread->random_state, sizeof(thread->random_state));
 	thread->scheduling = current->scheduling;
@@ -188,7 +188,7 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t f
 	if (!is_thread)
 		thread->signal_stack = current->signal_stack;
 	if (flags & CLONE_CHILD_CLEARTID)
-		thread->clear_at_exit = child_id;
+		thread->clear_child_tid = child_id;
 	if (flags & CLONE_CHILD_SETTID) {
 		thread->function = store_id;
 		thread->context = (void __force *)child_id;

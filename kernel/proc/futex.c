@@ -43,9 +43,9 @@ struct waiter {
 
 static struct list waiters = LIST_INIT(waiters);
 
-static struct key key_of(const uint32_t __user *word)
+static struct key key_of(const uint32_t __user *uaddr)
 {
-	uintptr_t address = (uintptr_t __force)word;
+	uintptr_t address = (uintptr_t __force)uaddr;
 	struct vma *vma = mm_find_vma(active_mm, address);
 
 	if (!vma || vma->start > address || !vma->backing.shared)
@@ -54,23 +54,24 @@ static struct key key_of(const uint32_t __user *word)
 			     vma_index(vma, address) * PAGE_BYTES + address % PAGE_BYTES };
 }
 
-static int expect(const uint32_t __user *word, uint32_t expected)
+static int expect(const uint32_t __user *uaddr, uint32_t expected)
 {
 	uint32_t value;
 
-	if (copy_from_user(&value, word, sizeof(value)))
+	if (copy_from_user(&value, uaddr, sizeof(value)))
 		return -EFAULT;
 	return value == expected ? 0 : -EAGAIN;
 }
 
-static int wait(const uint32_t __user *word, uint32_t expected, uint32_t bits, uint64_t deadline_ns)
+static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bits,
+		uint64_t deadline_ns)
 {
 	struct waiter waiter = { .bits = bits };
-	int error = expect(word, expected);
+	int error = expect(uaddr, expected);
 
 	if (error)
 		return error;
-	waiter.key = key_of(word);
+	waiter.key = key_of(uaddr);
 	list_append(&waiters, &waiter.link);
 	error = wait_on(&waiter.queue, deadline_ns);
 	if (list_empty(&waiter.link))
@@ -80,10 +81,10 @@ static int wait(const uint32_t __user *word, uint32_t expected, uint32_t bits, u
 }
 
 /* Wakes up to `count` waiters, and has up to `move_count` more wait on `other`. */
-static int wake(const uint32_t __user *word, uint32_t bits, int count, const uint32_t __user *other,
-		int move_count)
+static int wake(const uint32_t __user *uaddr, uint32_t bits, int count,
+		const uint32_t __user *other, int move_count)
 {
-	struct key key = key_of(word);
+	struct key key = key_of(uaddr);
 	int woken = 0, moved = 0;
 
 	list_for_each_safe(waiter, &waiters, struct waiter, link) {
@@ -102,28 +103,28 @@ static int wake(const uint32_t __user *word, uint32_t bits, int count, const uin
 	return woken + moved;
 }
 
-int futex_wait(const uint32_t __user *word, uint32_t expected, uint64_t deadline_ns)
+int futex_wait(const uint32_t __user *uaddr, uint32_t expected, uint64_t deadline_ns)
 {
-	return wait(word, expected, ALL_BITS, deadline_ns);
+	return wait(uaddr, expected, ALL_BITS, deadline_ns);
 }
 
-int futex_wake(uint32_t __user *word, int count)
+int futex_wake(uint32_t __user *uaddr, int count)
 {
-	return wake(word, ALL_BITS, count, NULL, 0);
+	return wake(uaddr, ALL_BITS, count, NULL, 0);
 }
 
-int futex_read_to_change(uint32_t __user *word, uint32_t *value)
+int futex_read_to_change(uint32_t __user *uaddr, uint32_t *value)
 {
 	int error;
 
 	do
-		error = mm_handle_fault((uintptr_t __force)word, PROT_WRITE);
+		error = mm_handle_fault((uintptr_t __force)uaddr, PROT_WRITE);
 	while (error == -EAGAIN);
-	return error ? -EFAULT : copy_from_user(value, word, sizeof(*value));
+	return error ? -EFAULT : copy_from_user(value, uaddr, sizeof(*value));
 }
 
 /* Changes `other` as `code` says, and wakes its waiters too if its old value passes a test. */
-static int change_and_wake(uint32_t __user *word, int count, uint32_t __user *other,
+static int change_and_wake(uint32_t __user *uaddr, int count, uint32_t __user *other,
 			   int other_count, uint32_t code)
 {
 	unsigned change = code >> 28 & ~OPERAND_IS_SHIFT, test = code >> 24 & 0xf;
@@ -146,20 +147,20 @@ static int change_and_wake(uint32_t __user *word, int count, uint32_t __user *ot
 	if (change >= ARRAY_SIZE(results) || test >= ARRAY_SIZE(passes))
 		return -ENOSYS;
 	copy_to_user(other, &results[change], sizeof(*other));
-	count = futex_wake(word, count);
+	count = futex_wake(uaddr, count);
 	return count + (passes[test] ? futex_wake(other, other_count) : 0);
 }
 
 /* A wait with a timeout cannot start again, as its time would too. */
-static int wait_in_call(const uint32_t __user *word, uint32_t expected, uint32_t bits, bool timed,
-			uint64_t deadline_ns)
+static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint32_t bits,
+			   bool timed, uint64_t deadline_ns)
 {
 	do {
-		int error = wait(word, expected, bits, deadline_ns);
+		int error = wait(uaddr, expected, bits, deadline_ns);
 
 		if (error != -ERESTARTSYS || !timed)
 			return error;
-	} while (!signal_ends_call());
+	} while (!signal_ends_syscall());
 	return -EINTR;
 }
 
@@ -188,14 +189,14 @@ static int give_way_to(int woken)
 }
 
 /* For the commands that do not wait, `timeout` is a second count. */
-SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
+SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 	const struct timespec __user *timeout, uint32_t __user *other, uint32_t last)
 {
 	int command = operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME), error = 0;
 	int second_count = (int)(uintptr_t __force)timeout;
 	uint64_t deadline_ns = NEVER;
 
-	if ((uintptr_t __force)word % sizeof(*word) ||
+	if ((uintptr_t __force)uaddr % sizeof(*uaddr) ||
 	    (!last && (command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET)))
 		return -EINVAL;
 	if (timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET ||
@@ -203,32 +204,32 @@ SYSCALL(futex, uint32_t __user *word, int operation, uint32_t value,
 		error = read_deadline(command, operation & FUTEX_CLOCK_REALTIME, timeout,
 				      &deadline_ns);
 	if (command == FUTEX_CMP_REQUEUE)
-		error = expect(word, last);
+		error = expect(uaddr, last);
 	if (error)
 		return error;
 
 	switch (command) {
 	case FUTEX_WAIT:
 	case FUTEX_WAIT_BITSET:
-		return wait_in_call(word, value, command == FUTEX_WAIT ? ALL_BITS : last, timeout,
-				    deadline_ns);
+		return wait_in_syscall(uaddr, value, command == FUTEX_WAIT ? ALL_BITS : last,
+				       timeout, deadline_ns);
 	case FUTEX_WAKE:
-		return give_way_to(futex_wake(word, (int)value));
+		return give_way_to(futex_wake(uaddr, (int)value));
 	case FUTEX_WAKE_BITSET:
-		return give_way_to(wake(word, last, (int)value, NULL, 0));
+		return give_way_to(wake(uaddr, last, (int)value, NULL, 0));
 	case FUTEX_REQUEUE:
 	case FUTEX_CMP_REQUEUE:
-		return give_way_to(wake(word, ALL_BITS, (int)value, other, second_count));
+		return give_way_to(wake(uaddr, ALL_BITS, (int)value, other, second_count));
 	case FUTEX_WAKE_OP:
-		return give_way_to(change_and_wake(word, (int)value, other, second_count, last));
+		return give_way_to(change_and_wake(uaddr, (int)value, other, second_count, last));
 	case FUTEX_LOCK_PI:
 	case FUTEX_LOCK_PI2:
-		return futex_lock(word, deadline_ns);
+		return futex_lock_pi(uaddr, deadline_ns);
 	case FUTEX_TRYLOCK_PI:
-		error = futex_lock(word, 0);
+		error = futex_lock_pi(uaddr, 0);
 		return error == -ETIMEDOUT ? -EAGAIN : error;
 	case FUTEX_UNLOCK_PI:
-		return futex_unlock(word);
+		return futex_unlock_pi(uaddr);
 	default:
 		return -ENOSYS;
 	}

@@ -22,27 +22,27 @@ struct robust_list {
 	uint64_t changing;    /* a link that is being added or removed, or 0 */
 };
 
-static int store(uint32_t __user *word, uint32_t value)
+static int store(uint32_t __user *uaddr, uint32_t value)
 {
-	return copy_to_user(word, &value, sizeof(value));
+	return copy_to_user(uaddr, &value, sizeof(value));
 }
 
-int futex_lock(uint32_t __user *word, uint64_t deadline_ns)
+int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
 {
 	for (;;) {
 		uint32_t value;
-		int error = futex_read_to_change(word, &value);
+		int error = futex_read_to_change(uaddr, &value);
 
 		if (error)
 			return error;
 		if (!(value & OWNER_ID))
-			return store(word, (value & OWNER_DIED) | (uint32_t)current->id);
+			return store(uaddr, (value & OWNER_DIED) | (uint32_t)current->id);
 		if ((value & OWNER_ID) == (uint32_t)current->id)
 			return -EDEADLK;
 		if (!thread_find((int)(value & OWNER_ID)))
 			return -ESRCH;
-		store(word, value | HAS_WAITERS);
-		error = futex_wait(word, value | HAS_WAITERS, deadline_ns);
+		store(uaddr, value | HAS_WAITERS);
+		error = futex_wait(uaddr, value | HAS_WAITERS, deadline_ns);
 		/* A C library would take EINTR for success, so the call always starts again. */
 		current->must_restart = error == -ERESTARTSYS;
 		if (error && error != -EAGAIN)
@@ -51,33 +51,33 @@ int futex_lock(uint32_t __user *word, uint64_t deadline_ns)
 }
 
 /* All waiters wake and try again, and those who lose mark the word anew. */
-int futex_unlock(uint32_t __user *word)
+int futex_unlock_pi(uint32_t __user *uaddr)
 {
 	uint32_t value;
 
-	if (futex_read_to_change(word, &value))
+	if (futex_read_to_change(uaddr, &value))
 		return -EFAULT;
 	if ((value & OWNER_ID) != (uint32_t)current->id)
 		return -EPERM;
-	store(word, 0);
-	futex_wake(word, INT32_MAX);
+	store(uaddr, 0);
+	futex_wake(uaddr, INT32_MAX);
 	return 0;
 }
 
 static void abandon(uint64_t link, const struct robust_list *list)
 {
 	uintptr_t address = (link & ~LINK_INHERITS) + list->word_offset;
-	uint32_t __user *word = (void __force __user *)address;
+	uint32_t __user *uaddr = (void __force __user *)address;
 	uint32_t value;
 
-	if (address % sizeof(value) || futex_read_to_change(word, &value))
+	if (address % sizeof(value) || futex_read_to_change(uaddr, &value))
 		return;
 	if ((value & OWNER_ID) == (uint32_t)current->id)
-		store(word, (value & HAS_WAITERS) | OWNER_DIED);
-	futex_wake(word, INT32_MAX);
+		store(uaddr, (value & HAS_WAITERS) | OWNER_DIED);
+	futex_wake(uaddr, INT32_MAX);
 }
 
-void futex_abandon_locks(void)
+void futex_exit_robust_list(void)
 {
 	uintptr_t head = current->robust_list;
 	struct robust_list list;

@@ -18,7 +18,7 @@ static struct signal_cause from_caller(int code)
 static int send(struct process *process, struct thread *thread, int signal,
 		struct signal_cause cause)
 {
-	if (!signal || (process->id == INIT_ID && process->actions[signal].handler == SIG_DFL))
+	if (!signal || (process->id == INIT_PID && process->actions[signal].handler == SIG_DFL))
 		return 0;
 	return signal_send(process, thread, signal, cause);
 }
@@ -45,7 +45,7 @@ static int send_to_others(int signal, struct signal_cause cause)
 	int result = -ESRCH;
 
 	list_for_each(process, &processes, struct process, link)
-		if (process->id != INIT_ID && process != current->process)
+		if (process->id != INIT_PID && process != current->process)
 			result = send(process, NULL, signal, cause);
 	return result;
 }

@@ -27,7 +27,7 @@ enum {
 #define LEAST_NICE (-20)
 #define MOST_NICE 19
 #define NICE_BASE 20 /* getpriority counts down from it, so that no result looks like an errno */
-#define ONLY_PROCESSOR 1UL
+#define ONLY_CPU 1UL
 
 /* Returns 0, -EINVAL or -ESRCH. The thread is good until the next sleep. */
 static int find_thread(int id, struct thread **thread)
@@ -103,7 +103,7 @@ SYSCALL(sched_getparam, int id, int __user *out)
 
 SYSCALL(sched_rr_get_interval, int id, struct timespec __user *out)
 {
-	const struct timespec turn = timespec_of(TURN_NS);
+	const struct timespec turn = timespec_of(TIME_SLICE_NS);
 	struct thread *thread;
 	int error = find_thread(id, &thread);
 
@@ -150,7 +150,7 @@ SYSCALL(setpriority, unsigned which, int who, int nice)
 
 SYSCALL(sched_getaffinity, int id, unsigned bytes, void __user *out)
 {
-	const uint64_t mask = ONLY_PROCESSOR;
+	const uint64_t mask = ONLY_CPU;
 
 	if (!bytes || bytes % sizeof(mask))
 		return -EINVAL;
@@ -167,14 +167,14 @@ SYSCALL(sched_setaffinity, int id, unsigned bytes, const void __user *from)
 		return -EFAULT;
 	if (id && !thread_find(id))
 		return -ESRCH;
-	return first & ONLY_PROCESSOR ? 0 : -EINVAL;
+	return first & ONLY_CPU ? 0 : -EINVAL;
 }
 
-SYSCALL(getcpu, unsigned __user *processor, unsigned __user *inode)
+SYSCALL(getcpu, unsigned __user *cpu, unsigned __user *inode)
 {
 	const unsigned first = 0;
 
-	if (processor && copy_to_user(processor, &first, sizeof(first)))
+	if (cpu && copy_to_user(cpu, &first, sizeof(first)))
 		return -EFAULT;
 	return inode ? copy_to_user(inode, &first, sizeof(first)) : 0;
 }

@@ -27,16 +27,16 @@ size_t process_memory_bytes(const struct process *process)
 	return process->memory ? mm_bytes(process->memory) : 0;
 }
 
-void process_set_memory(struct process *process, struct mm *memory)
+void process_set_mm(struct process *process, struct mm *memory)
 {
 	struct mm *old = process->memory;
 
 	process->memory = memory;
 	if (old)
 		mm_put(old);
-	if (process->borrows_memory)
+	if (process->borrows_mm)
 		wake_all(&process->parent->changed);
-	process->borrows_memory = false;
+	process->borrows_mm = false;
 }
 
 /* 0 for one that must be spared, or whose end would free nothing. */
@@ -44,14 +44,14 @@ static size_t kill_score(const struct process *process)
 {
 	long bytes = (long)process_memory_bytes(process);
 
-	if (!bytes || process->memory == process_find(INIT_ID)->memory ||
-	    process->kill_bias == -KILL_BIAS_MAX)
+	if (!bytes || process->memory == process_find(INIT_PID)->memory ||
+	    process->oom_score_adj == -OOM_SCORE_ADJ_MAX)
 		return 0;
-	bytes += process->kill_bias * (long)(memory_total_bytes() / KILL_BIAS_MAX);
+	bytes += process->oom_score_adj * (long)(memory_total_bytes() / OOM_SCORE_ADJ_MAX);
 	return (size_t)MAX(bytes, 1);
 }
 
-bool process_kill_largest(void)
+bool oom_kill(void)
 {
 	struct process *largest = NULL;
 	struct mm *mm;
@@ -151,6 +151,6 @@ SYSCALL(setsid, void)
 
 SYSCALL(set_tid_address, uint32_t __user *address)
 {
-	current->clear_at_exit = address;
+	current->clear_child_tid = address;
 	return current->id;
 }

@@ -7,13 +7,13 @@
 #include "kernel/proc/wait.h"
 
 #define THREAD_LIMIT 256 /* in all, counting processes that nobody has waited for */
-#define INIT_ID 1
-#define TASK_NAME_BYTES 16
-#define KILL_BIAS_MAX 1000
+#define INIT_PID 1
+#define TASK_COMM_LEN 16
+#define OOM_SCORE_ADJ_MAX 1000
 
 struct process {
 	int id, group, session;
-	char name[TASK_NAME_BYTES];
+	char name[TASK_COMM_LEN];
 	struct process *parent;
 	struct list link; /* in `processes` */
 
@@ -23,14 +23,15 @@ struct process {
 	struct tty *tty;	 /* controlling terminal: inherited, and dropped by setsid */
 
 	size_t thread_count;
-	bool borrows_memory; /* from a parent that waits in vfork */
+	bool borrows_mm; /* from a parent that waits in vfork */
 	bool stopped, ending;
 	bool ended; /* and not yet waited for */
 	int status; /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
 	struct wait_queue changed; /* a thread or a child has, or it may continue */
 
-	int kill_bias; /* oom_score_adj: thousandths of memory that it counts as holding besides */
-	int orphan_signal; /* what it gets when its parent ends, or 0 */
+	int oom_score_adj; /* oom_score_adj: thousandths of memory that it counts as holding besides
+			    */
+	int pdeath_signal; /* what it gets when its parent ends, or 0 */
 	bool undumpable, no_new_privileges;
 	struct limit limits[LIMIT_COUNT];
 
@@ -71,13 +72,13 @@ void process_end_other_threads(struct process *process);
 void process_notify_parent(struct process *process, int status);
 
 /* Gives up the process's address space for another, or for NULL. */
-void process_set_memory(struct process *process, struct mm *memory);
+void process_set_mm(struct process *process, struct mm *memory);
 
 /* Memory has run out: kills whoever counts as largest. False if that cannot help the caller. */
-bool process_kill_largest(void);
+bool oom_kill(void);
 
 #define STATUS_SIGNAL(status) ((status)&0x7f)
 #define STATUS_EXITED(code) (((code)&0xff) << 8)
 #define STATUS_STOPPED(signal) ((signal) << 8 | 0x7f)
-#define STATUS_CORE_SAVED 0x80
+#define STATUS_CORE_DUMPED 0x80
 #define STATUS_CONTINUED 0xffff

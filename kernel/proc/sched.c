@@ -15,27 +15,27 @@
 #include "kernel/time/time.h"
 #include "kernel/time/virtual.h"
 
-#define LONG_TURN_NS (200 * NS_PER_MS)
+#define LONG_TIME_SLICE_NS (200 * NS_PER_MS)
 
 static struct thread boot_thread;
 struct thread *current = &boot_thread;
-bool turn_is_over;
+bool need_resched;
 
-static struct list ready = LIST_INIT(ready); /* in order of fair_ns */
+static struct list ready = LIST_INIT(ready); /* in order of vruntime_ns */
 static struct thread *exited;		     /* still on its stack until the next one runs */
 static bool idle, program_ran;
 static unsigned device_waiters;
-static uint64_t turn_start_ns, accounted_ns, idle_ns;
-static uint64_t fair_now_ns = TURN_NS; /* about the fair_ns of those who are running */
+static uint64_t slice_start_ns, accounted_ns, idle_ns;
+static uint64_t fair_now_ns = TIME_SLICE_NS; /* about the vruntime_ns of those who are running */
 
 bool thread_sleeps_in_real_time(const struct thread *thread)
 {
 	return thread->sleeping && (thread->awaits_device || !time_is_virtual);
 }
 
-static uint64_t turn_end_ns(void)
+static uint64_t slice_end_ns(void)
 {
-	return turn_start_ns + (time_is_virtual ? LONG_TURN_NS : TURN_NS);
+	return slice_start_ns + (time_is_virtual ? LONG_TIME_SLICE_NS : TIME_SLICE_NS);
 }
 
 static void enqueue(struct thread *thread)
@@ -43,7 +43,7 @@ static void enqueue(struct thread *thread)
 	struct list *before = &ready;
 
 	list_for_each(other, &ready, struct thread, run_link) {
-		if (other->fair_ns > thread->fair_ns && !time_is_virtual) {
+		if (other->vruntime_ns > thread->vruntime_ns && !time_is_virtual) {
 			before = &other->run_link;
 			break;
 		}
@@ -55,18 +55,18 @@ static void make_ready(struct thread *thread)
 {
 	/* A long turn counts from when another thread begins to wait for it. */
 	if (time_is_virtual && !idle && list_empty(&ready))
-		turn_start_ns = clock_now_ns();
+		slice_start_ns = clock_now_ns();
 	enqueue(thread);
 	if (idle)
 		return;
-	if (thread->fair_ns < current->fair_ns && !time_is_virtual)
-		turn_is_over = true;
-	clock_wake_by(turn_end_ns());
+	if (thread->vruntime_ns < current->vruntime_ns && !time_is_virtual)
+		need_resched = true;
+	clock_wake_by(slice_end_ns());
 }
 
 void sched_start(struct thread *thread)
 {
-	thread->fair_ns = fair_now_ns + TURN_NS;
+	thread->vruntime_ns = fair_now_ns + TIME_SLICE_NS;
 	make_ready(thread);
 }
 
@@ -80,7 +80,7 @@ void sched_wake(struct thread *thread, int reason)
 		*link = thread->next_waiter;
 	}
 	/* Sleeping earns a head start, but no more than a turn. */
-	thread->fair_ns = MAX(thread->fair_ns, fair_now_ns - TURN_NS);
+	thread->vruntime_ns = MAX(thread->vruntime_ns, fair_now_ns - TIME_SLICE_NS);
 	thread->wake_reason = reason;
 	thread->sleeping = false;
 	device_waiters -= thread->awaits_device;
@@ -92,7 +92,7 @@ void sched_account(void)
 	uint64_t now_ns = clock_now_ns(), spent_ns = now_ns - accounted_ns;
 
 	accounted_ns = now_ns;
-	current->fair_ns += spent_ns;
+	current->vruntime_ns += spent_ns;
 	if (time_is_virtual)
 		return;
 	current->cpu_ns += spent_ns;
@@ -100,7 +100,7 @@ void sched_account(void)
 		current->process->cpu_ns += spent_ns;
 }
 
-bool sched_others_rest(void)
+bool sched_others_idle(void)
 {
 	return list_empty(&ready) && !device_waiters;
 }
@@ -117,7 +117,7 @@ uint64_t sched_tick(uint64_t now_ns)
 	if (!idle)
 		sched_account();
 	if (!idle && list_empty(&ready))
-		fair_now_ns = MAX(fair_now_ns, current->fair_ns);
+		fair_now_ns = MAX(fair_now_ns, current->vruntime_ns);
 	if (time_is_virtual)
 		virtual_watch_readers(now_ns);
 	else
@@ -132,9 +132,9 @@ uint64_t sched_tick(uint64_t now_ns)
 	}
 	if (idle || list_empty(&ready))
 		return next_ns;
-	if (now_ns < turn_end_ns())
-		return MIN(next_ns, turn_end_ns());
-	turn_is_over = true;
+	if (now_ns < slice_end_ns())
+		return MIN(next_ns, slice_end_ns());
+	need_resched = true;
 	return next_ns;
 }
 
@@ -146,13 +146,13 @@ void sched_finish_switch(void)
 }
 
 /* Not under the virtual clock, where all sleep at every reading of it. */
-static void announce_rest(void)
+static void notify_idle(void)
 {
 	if (!program_ran || time_is_virtual)
 		return;
 	program_ran = false;
 	list_for_each(thread, &threads, struct thread, link)
-		if (thread->sleeping && thread->awaits_rest)
+		if (thread->sleeping && thread->awaits_idle)
 			sched_wake(thread, -ETIMEDOUT);
 }
 
@@ -163,7 +163,7 @@ static void wait_for_work(void)
 
 	idle = true;
 	if (at_rest)
-		announce_rest();
+		notify_idle();
 	while (list_empty(&ready)) {
 		if (time_is_virtual && at_rest && virtual_advance())
 			cpu_take_interrupts();
@@ -184,28 +184,28 @@ static void run_next(void)
 		wait_for_work();
 	current = list_first(&ready, struct thread, run_link);
 	list_remove(&current->run_link);
-	fair_now_ns = MAX(fair_now_ns, current->fair_ns);
-	turn_start_ns = accounted_ns;
-	turn_is_over = false;
+	fair_now_ns = MAX(fair_now_ns, current->vruntime_ns);
+	slice_start_ns = accounted_ns;
+	need_resched = false;
 	program_ran |= current->process != NULL;
 	if (!list_empty(&ready))
-		clock_wake_by(turn_end_ns());
+		clock_wake_by(slice_end_ns());
 	if (current == previous)
 		return;
 
 	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
 	if (current->process && (current->loading || current->process->memory)) {
 		mm_activate(current->loading ? current->loading : current->process->memory);
-		frame_make_current(current->frame);
+		trap_frame_make_current(current->frame);
 	}
 	context_switch(&previous->saved, current->saved);
 	sched_finish_switch();
 }
 
 /* Lets nobody overtake a thread because its device is slow. True if it woke within its turn. */
-static bool keep_turn(void)
+static bool keep_slice(void)
 {
-	while (current->sleeping && !turn_is_over)
+	while (current->sleeping && !need_resched)
 		cpu_wait_for_interrupt();
 	if (current->sleeping)
 		return false;
@@ -216,7 +216,7 @@ static bool keep_turn(void)
 void sched_switch(void)
 {
 	device_waiters += current->awaits_device;
-	if (time_is_virtual && current->awaits_device && keep_turn())
+	if (time_is_virtual && current->awaits_device && keep_slice())
 		return;
 	sched_account();
 	run_next();
@@ -229,12 +229,12 @@ void sched_yield(void)
 	run_next();
 }
 
-void sched_pause(void)
+void cond_resched(void)
 {
 	if (panicking)
 		return;
 	cpu_take_interrupts();
-	if (turn_is_over)
+	if (need_resched)
 		sched_yield();
 }
 
@@ -251,7 +251,7 @@ SYSCALL(sched_yield, void)
 	struct thread *next = list_first(&ready, struct thread, run_link);
 
 	if (next) {
-		current->fair_ns = MAX(current->fair_ns, next->fair_ns);
+		current->vruntime_ns = MAX(current->vruntime_ns, next->vruntime_ns);
 		sched_yield();
 	}
 	return 0;

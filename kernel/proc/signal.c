@@ -214,7 +214,7 @@ SYSCALL(rt_sigpending, uint64_t __user *out)
 	return copy_to_user(out, &pending, sizeof(pending));
 }
 
-int signal_mask_during_call(const uint64_t __user *from, size_t mask_bytes)
+int signal_mask_during_syscall(const uint64_t __user *from, size_t mask_bytes)
 {
 	uint64_t mask;
 	int error = from ? read_mask(&mask, from, mask_bytes) : 0;
@@ -231,13 +231,13 @@ SYSCALL(pause, void)
 {
 	do
 		wait_on(NULL, NEVER);
-	while (!signal_ends_call());
+	while (!signal_ends_syscall());
 	return -EINTR;
 }
 
 SYSCALL(rt_sigsuspend, const uint64_t __user *mask, size_t mask_bytes)
 {
-	int error = mask ? signal_mask_during_call(mask, mask_bytes) : -EFAULT;
+	int error = mask ? signal_mask_during_syscall(mask, mask_bytes) : -EFAULT;
 
 	return error ? error : sys_pause();
 }

@@ -103,10 +103,10 @@ bool signal_pending(void);
  * For a call that never starts again, after a signal has woken it. Sits out a stop and drops what
  * is ignored. False if nothing else is pending, and so the call is to go on waiting.
  */
-bool signal_ends_call(void);
+bool signal_ends_syscall(void);
 
 /* Whether the current thread blocks or ignores it. */
 bool signal_is_refused(int signal);
 
 /* For ppoll and pselect6: the mask holds until the system call returns. NULL changes nothing. */
-int signal_mask_during_call(const uint64_t __user *from, size_t mask_bytes);
+int signal_mask_during_syscall(const uint64_t __user *from, size_t mask_bytes);

@@ -32,10 +32,10 @@ struct scheduling {
 
 struct thread {
 	int id;
-	char name[TASK_NAME_BYTES]; /* see thread_name() */
-	struct process *process;    /* NULL in a kernel thread */
-	struct list link;	    /* in `threads` */
-	struct mm *loading;	    /* what it runs in while exec fills that, or NULL */
+	char name[TASK_COMM_LEN]; /* see thread_name() */
+	struct process *process;  /* NULL in a kernel thread */
+	struct list link;	  /* in `threads` */
+	struct mm *loading;	  /* what it runs in while exec fills that, or NULL */
 
 	void *stack;		  /* ends in `frame` and `fpu` */
 	struct trap_frame *frame; /* the program's registers */
@@ -45,7 +45,7 @@ struct thread {
 	void *context;
 
 	struct list run_link;
-	uint64_t fair_ns; /* of those ready to run, the one with the least goes next */
+	uint64_t vruntime_ns; /* of those ready to run, the one with the least goes next */
 	uint64_t cpu_ns;
 	struct scheduling scheduling;
 
@@ -53,7 +53,7 @@ struct thread {
 	bool awaits_device; /* and so its deadline is on the real clock */
 	bool reads_clock;   /* which under the virtual one is a sleep */
 	bool makes_rounds;  /* it has news only after a program has run */
-	bool awaits_rest;   /* its deadline comes early once programs have run, and all sleep */
+	bool awaits_idle;   /* its deadline comes early once programs have run, and all sleep */
 	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
 	struct wait_queue *queue;
 	struct thread *next_waiter;
@@ -69,7 +69,7 @@ struct thread {
 	struct signal_stack signal_stack;
 	struct fault fault; /* its last, as a handler may send the signal again to die of it */
 
-	uint32_t __user *clear_at_exit;
+	uint32_t __user *clear_child_tid;
 	uintptr_t robust_list;
 	uint64_t random_state;
 	bool kernel_pointers; /* see user_access_kernel() */
@@ -94,9 +94,9 @@ _Noreturn void thread_main(void);
 
 /* sched.c */
 
-#define TURN_NS (4 * NS_PER_MS)
+#define TIME_SLICE_NS (4 * NS_PER_MS)
 
-extern bool turn_is_over;
+extern bool need_resched;
 
 bool thread_sleeps_in_real_time(const struct thread *thread);
 
@@ -105,7 +105,7 @@ void sched_wake(struct thread *thread, int reason);
 void sched_yield(void);
 
 /* Whether no other thread can run or waits for a device. */
-bool sched_others_rest(void);
+bool sched_others_idle(void);
 
 /* How long, in real time, there has been nothing to run and no device to wait for. */
 uint64_t sched_idle_ns(void);

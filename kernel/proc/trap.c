@@ -11,8 +11,8 @@
 void trap_fail(const struct trap_frame *frame, const char *name, int signal, int code,
 	       uintptr_t address)
 {
-	if (!signal || !frame_is_programs(frame))
-		panic_at(frame->pc, frame_base_pointer(frame), "%s (address %lx)", name, address);
+	if (!signal || !trap_frame_from_user(frame))
+		panic_at(frame->pc, trap_frame_fp(frame), "%s (address %lx)", name, address);
 	if (!signal_fault((struct fault){ signal, code, address, frame->pc }))
 		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
 			 name, frame->pc, address);
@@ -23,16 +23,16 @@ void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned acces
 	bool copying = frame->pc >= (uintptr_t)user_copy && frame->pc < (uintptr_t)user_copy_failed;
 	int error;
 
-	if (!frame_is_programs(frame) && !(copying && address < USER_END))
+	if (!trap_frame_from_user(frame) && !(copying && address < USER_END))
 		trap_fail(frame, PAGE_FAULT, 0, 0, address);
 
 	do
 		error = mm_handle_fault(address, access);
-	while (error == -EAGAIN || (error == -ENOMEM && process_kill_largest()));
+	while (error == -EAGAIN || (error == -ENOMEM && oom_kill()));
 
 	if (!error)
 		return;
-	if (!frame_is_programs(frame))
+	if (!trap_frame_from_user(frame))
 		frame->pc = (uintptr_t)user_copy_failed;
 	else if (error == -ENOMEM)
 		signal_process(current->process, SIGKILL);
@@ -45,10 +45,10 @@ void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned acces
 
 void trap_prepare_return(struct trap_frame *frame)
 {
-	if (turn_is_over)
+	if (need_resched)
 		sched_yield();
 	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
-	    frame_result(frame) == -ERESTARTSYS)
+	    trap_frame_result(frame) == -ERESTARTSYS)
 		signal_deliver(frame);
 	/* On x86-64, returning to an address that is not canonical would fault in the kernel. */
 	if (frame->pc >= USER_END)

@@ -2,7 +2,7 @@
  * Sleeping and waking.
  *
  * There is one processor, and kernel code runs with interrupts off until it sleeps, calls
- * sched_pause() or returns to a program. So it needs no lock but for what it holds across a sleep,
+ * cond_resched() or returns to a program. So it needs no lock but for what it holds across a sleep,
  * and no wake-up can be lost in
  *
  *	while (!ready)
@@ -53,7 +53,7 @@ int mutex_lock_killable(struct mutex *mutex); /* 0, or -EINTR without the mutex 
 void mutex_unlock(struct mutex *mutex);
 
 /* In a long loop: takes pending interrupts, and lets others run if it is their turn. */
-void sched_pause(void);
+void cond_resched(void);
 
 /* Starts a kernel thread, which ends when the function returns. Returns 0 or -ENOMEM. */
 int kernel_thread_start(void (*function)(void *context), void *context);

@@ -80,7 +80,7 @@ void queue_add(struct socket *socket, struct message *message)
 {
 	list_append(&socket->messages, &message->link);
 	socket->queued_bytes += cost_of(message);
-	rights_depart(message->rights);
+	rights_inflight(message->rights);
 	poll_wake(&socket->source, POLLIN);
 }
 
@@ -88,7 +88,7 @@ static void drop(struct socket *socket, struct message *message)
 {
 	list_remove(&message->link);
 	socket->queued_bytes -= cost_of(message);
-	rights_land(message->rights);
+	rights_notinflight(message->rights);
 	message_free(message);
 }
 

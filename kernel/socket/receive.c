@@ -82,7 +82,7 @@ static ssize_t take_packet(struct socket *socket, struct exchange *exchange)
 
 static void consume(struct socket *socket, struct message *message, size_t bytes)
 {
-	rights_land(message->rights);
+	rights_notinflight(message->rights);
 	rights_give_up(message->rights);
 	message->rights = NULL;
 	message->start += bytes;

@@ -55,13 +55,13 @@ int rights_add(struct rights **rights, const char __user *descriptors, size_t co
 	return 0;
 }
 
-void rights_depart(const struct rights *rights)
+void rights_inflight(const struct rights *rights)
 {
 	for (size_t i = 0; rights && i < rights->count; i++)
 		rights->files[i]->in_flight++;
 }
 
-void rights_land(const struct rights *rights)
+void rights_notinflight(const struct rights *rights)
 {
 	for (size_t i = 0; rights && i < rights->count; i++)
 		rights->files[i]->in_flight--;
@@ -112,7 +112,7 @@ static void reach_from(const struct socket *socket, struct socket **pending)
 			reach(socket_of(message->rights->files[i]), pending);
 }
 
-void rights_collect(void)
+void rights_collect_garbage(void)
 {
 	struct socket *pending = NULL;
 	bool any_only_in_flight = false;

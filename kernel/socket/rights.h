@@ -2,4 +2,4 @@
 #pragma once
 
 /* Frees the sockets that only each other's queues still hold. May sleep. */
-void rights_collect(void);
+void rights_collect_garbage(void);

@@ -194,7 +194,7 @@ static ssize_t send_described(struct socket *socket, const struct message_header
 		rights_give_up(exchange.rights);
 		rights_settle();
 		/* Another thread may have closed what was sent, while this one waited. */
-		rights_collect();
+		rights_collect_garbage();
 	}
 	return result;
 }

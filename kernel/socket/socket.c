@@ -156,16 +156,16 @@ static int readable_bytes(const struct socket *socket)
 	return (int)bytes;
 }
 
-static long socket_ioctl(struct file *file, uint32_t request, void __user *argument)
+static long socket_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	const struct socket *socket = file->context;
 	int bytes = socket->peer ? (int)socket->peer->queued_bytes : 0;
 
-	if (request != FIONREAD && request != SIOCOUTQ)
+	if (cmd != FIONREAD && cmd != SIOCOUTQ)
 		return -ENOTTY;
-	if (request == FIONREAD && socket->state == LISTENING)
+	if (cmd == FIONREAD && socket->state == LISTENING)
 		return -EINVAL;
-	if (request == FIONREAD)
+	if (cmd == FIONREAD)
 		bytes = readable_bytes(socket);
 	return copy_to_user(argument, &bytes, sizeof(bytes));
 }

@@ -72,7 +72,7 @@ struct socket {
 	int send_buffer_bytes, receive_buffer_bytes;
 	uint64_t send_timeout_ns, receive_timeout_ns;
 
-	struct socket *next_reached; /* for rights_collect() */
+	struct socket *next_reached; /* for rights_collect_garbage() */
 	bool reached;
 };
 
@@ -132,10 +132,11 @@ void queue_add(struct socket *socket, struct message *message);
 void queue_remove_first(struct socket *socket);
 void queue_clear(struct socket *socket);
 
-/* rights.c. Rights are in flight from rights_depart() to rights_land(), while they are queued. */
+/* rights.c. Rights are in flight from rights_inflight() to rights_notinflight(), while they are
+ * queued. */
 int rights_add(struct rights **rights, const char __user *descriptors, size_t count);
-void rights_depart(const struct rights *rights);
-void rights_land(const struct rights *rights);
+void rights_inflight(const struct rights *rights);
+void rights_notinflight(const struct rights *rights);
 
 /* Takes NULL too. Never sleeps: the files are closed by the next rights_settle(), which may. */
 void rights_give_up(struct rights *rights);

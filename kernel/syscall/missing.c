@@ -26,7 +26,7 @@ static const struct {
 };
 
 /* One line in the log for each call, and one for all the numbers that are none. */
-void missing_call(const char *name, uint64_t number)
+void missing_syscall(const char *name, uint64_t number)
 {
 	static bool logged[SYSCALL_COUNT + 1];
 	bool *once = &logged[name ? number : SYSCALL_COUNT];
@@ -37,31 +37,31 @@ void missing_call(const char *name, uint64_t number)
 			 name ? name : "has this number", number);
 	*once = true;
 	snprintf(digits, sizeof(digits), "%lu", number);
-	failure_note_call(name ? name : digits);
+	failure_note_syscall(name ? name : digits);
 }
 
-static bool asks_if_terminal(uint32_t request)
+static bool asks_if_terminal(uint32_t cmd)
 {
-	return request == TCGETS || request == TIOCGPGRP || request == TIOCGWINSZ;
+	return cmd == TCGETS || cmd == TIOCGPGRP || cmd == TIOCGWINSZ;
 }
 
 /* The KD and VT families. */
-static bool is_for_a_console(uint32_t request)
+static bool is_for_a_console(uint32_t cmd)
 {
-	return request >> 8 == 'K' || request >> 8 == 'V';
+	return cmd >> 8 == 'K' || cmd >> 8 == 'V';
 }
 
 /* Linux too has no requests for ordinary files, or for /dev/null and its kin. */
-static void missing_request(int fd, uint32_t request)
+static void missing_ioctl(int fd, uint32_t cmd)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
 	if (file && inode_is(file->inode, S_IFIFO) && fd <= LAST_STANDARD_STREAM &&
-	    is_for_a_console(request))
+	    is_for_a_console(cmd))
 		failure_note_console();
 	if (file && inode_is(file->inode, S_IFCHR) && file->inode->major != MEMORY_MAJOR &&
-	    !asks_if_terminal(request))
-		failure_note_ioctl(file, request);
+	    !asks_if_terminal(cmd))
+		failure_note_ioctl(file, cmd);
 }
 
 static void missing_file(int at, uint64_t path)
@@ -76,7 +76,7 @@ static void missing_file(int at, uint64_t path)
 void missing_argument(const char *name, const uint64_t *arguments, long error)
 {
 	if (error == -ENOTTY && !strcmp(name, "ioctl"))
-		missing_request((int)arguments[0], (uint32_t)arguments[1]);
+		missing_ioctl((int)arguments[0], (uint32_t)arguments[1]);
 	for (size_t i = 0; error == -ENOENT && i < ARRAY_SIZE(searches); i++) {
 		if (strcmp(name, searches[i].name) != 0)
 			continue;

@@ -18,7 +18,7 @@ enum {
 
 static int set_name(const char __user *text)
 {
-	char name[TASK_NAME_BYTES] = "";
+	char name[TASK_COMM_LEN] = "";
 
 	if (copy_string_from_user(name, text, sizeof(name) - 1) == -EFAULT)
 		return -EFAULT;
@@ -35,10 +35,10 @@ SYSCALL(prctl, int option, uint64_t value)
 	case PR_SET_PDEATHSIG:
 		if (value > SIGNAL_MAX)
 			return -EINVAL;
-		process->orphan_signal = (int)value;
+		process->pdeath_signal = (int)value;
 		return 0;
 	case PR_GET_PDEATHSIG:
-		return copy_to_user(pointer, &process->orphan_signal, sizeof(int));
+		return copy_to_user(pointer, &process->pdeath_signal, sizeof(int));
 	case PR_SET_DUMPABLE:
 		if (value > 1)
 			return -EINVAL;
@@ -49,7 +49,7 @@ SYSCALL(prctl, int option, uint64_t value)
 	case PR_SET_NAME:
 		return set_name(pointer);
 	case PR_GET_NAME:
-		return copy_to_user(pointer, thread_name(current), TASK_NAME_BYTES);
+		return copy_to_user(pointer, thread_name(current), TASK_COMM_LEN);
 	case PR_SET_NO_NEW_PRIVS:
 		if (value != 1)
 			return -EINVAL;

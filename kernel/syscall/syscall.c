@@ -14,16 +14,16 @@ extern const struct call {
 /* A program may leave anything in the high half of an int. */
 static uint64_t argument(const struct trap_frame *frame, const struct call *call, unsigned index)
 {
-	uint64_t value = frame_argument(frame, index);
+	uint64_t value = trap_frame_argument(frame, index);
 
 	return CALLER_EXTENDS_INTS && (*call->ints & BIT(index)) ? (uint64_t)(int32_t)value : value;
 }
 
 void syscall_handle(struct trap_frame *frame)
 {
-	static const struct call no_call;
-	uint64_t number = frame_call_number(frame);
-	const struct call *call = number < SYSCALL_COUNT ? &syscall_table[number] : &no_call;
+	static const struct call no_syscall;
+	uint64_t number = trap_frame_syscall_number(frame);
+	const struct call *call = number < SYSCALL_COUNT ? &syscall_table[number] : &no_syscall;
 	long result = -ENOSYS;
 
 	if (call->function)
@@ -31,12 +31,13 @@ void syscall_handle(struct trap_frame *frame)
 					argument(frame, call, 2), argument(frame, call, 3),
 					argument(frame, call, 4), argument(frame, call, 5));
 	else
-		missing_call(call->name, number);
+		missing_syscall(call->name, number);
 	if (result == -ENOENT || result == -ENOTTY) {
-		const uint64_t arguments[] = { frame_argument(frame, 0), frame_argument(frame, 1) };
+		const uint64_t arguments[] = { trap_frame_argument(frame, 0),
+					       trap_frame_argument(frame, 1) };
 
 		missing_argument(call->name, arguments, result);
 	}
-	frame_set_result(frame, result);
+	trap_frame_set_result(frame, result);
 	trap_prepare_return(frame);
 }

@@ -1,7 +1,7 @@
 /*
  * SYSCALL(name, parameters...) { ... } in any file implements Linux's system call of that name.
- * The processor's calls.S has the numbers; a call that nobody defines gives ENOSYS. Each parameter
- * has 32 or 64 bits.
+ * The processor's syscalls.S has the numbers; a call that nobody defines gives ENOSYS. Each
+ * parameter has 32 or 64 bits.
  */
 #pragma once
 

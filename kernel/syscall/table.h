@@ -7,14 +7,14 @@
 /* clang-format off */
 #define ENTRY_BYTES 24
 
-.macro begin_calls
+.macro begin_syscalls
 	.section .rodata.syscalls, "a"
 	.balign 8
 	.globl syscall_table
 syscall_table:
 .endm
 
-.macro calls first, names:vararg
+.macro syscalls first, names:vararg
 	.org syscall_table + \first * ENTRY_BYTES
 	.irp name, \names
 	.weak sys_\name, ints_of_\name
@@ -26,11 +26,11 @@ syscall_table:
 .endm
 
 /* The newer calls have the same number on every processor. */
-.macro end_calls
-	calls 424, pidfd_send_signal, io_uring_setup, io_uring_enter, io_uring_register, open_tree
-	calls 429, move_mount, fsopen, fsconfig, fsmount, fspick, pidfd_open, clone3, close_range
-	calls 437, openat2, pidfd_getfd, faccessat2, process_madvise, epoll_pwait2, mount_setattr
-	calls 443, quotactl_fd, landlock_create_ruleset, landlock_add_rule, landlock_restrict_self
-	calls 447, memfd_secret, process_mrelease, futex_waitv, set_mempolicy_home_node
+.macro end_syscalls
+	syscalls 424, pidfd_send_signal, io_uring_setup, io_uring_enter, io_uring_register, open_tree
+	syscalls 429, move_mount, fsopen, fsconfig, fsmount, fspick, pidfd_open, clone3, close_range
+	syscalls 437, openat2, pidfd_getfd, faccessat2, process_madvise, epoll_pwait2, mount_setattr
+	syscalls 443, quotactl_fd, landlock_create_ruleset, landlock_add_rule, landlock_restrict_self
+	syscalls 447, memfd_secret, process_mrelease, futex_waitv, set_mempolicy_home_node
 	.org syscall_table + SYSCALL_COUNT * ENTRY_BYTES
 .endm

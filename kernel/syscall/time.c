@@ -160,7 +160,7 @@ SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *tim
 	do {
 		if (sleep_until(ns) == -ETIMEDOUT)
 			return 0;
-	} while (!signal_ends_call());
+	} while (!signal_ends_syscall());
 	return left && !(flags & TIMER_ABSTIME) && timespec_to_user(left, time_until(ns)) ? -EFAULT
 											  : -EINTR;
 }

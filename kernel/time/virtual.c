@@ -158,7 +158,7 @@ void virtual_spend_reading(void)
 
 	current->cpu_ns += spent_ns;
 	current->process->cpu_ns += spent_ns;
-	if (is_impatient(current) && !sched_others_rest())
+	if (is_impatient(current) && !sched_others_idle())
 		force(end_ns);
 	waiting_readers++;
 	current->reads_clock = true;

@@ -82,4 +82,4 @@ int tty_give_up_control(struct tty *tty, struct process *process);
 int tty_set_foreground(struct tty *tty, int group);
 
 /* ioctl.c */
-long tty_ioctl(struct file *file, uint32_t request, void __user *argument);
+long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument);

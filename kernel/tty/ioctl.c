@@ -5,16 +5,16 @@
 
 #define BAUD 115200
 
-static int set_settings(struct tty *tty, uint32_t request, const void __user *from)
+static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 {
 	struct termios settings;
 	int error = copy_from_user(&settings, from, sizeof(settings));
 
-	if (!error && request != TCSETS && request != TCSETS2)
+	if (!error && cmd != TCSETS && cmd != TCSETS2)
 		error = tty_drain(tty);
 	if (error)
 		return error;
-	if (request == TCSETSF || request == TCSETSF2)
+	if (cmd == TCSETSF || cmd == TCSETSF2)
 		tty_discard_input(tty);
 	if ((settings.local_flags ^ tty->settings.local_flags) & ICANON)
 		tty_input_mode_changed(tty);
@@ -96,13 +96,13 @@ static int set_foreground(struct tty *tty, const void __user *from)
 }
 
 /* The requests that a job in the background is stopped for. */
-static long change(struct tty *tty, uint32_t request, void __user *argument)
+static long change(struct tty *tty, uint32_t cmd, void __user *argument)
 {
 	int error = tty_check_foreground(tty, SIGTTOU);
 
 	if (error)
 		return error;
-	switch (request) {
+	switch (cmd) {
 	case TCSBRK: /* tcdrain(); no break is sent */
 	case TCSBRKP:
 		return tty_drain(tty);
@@ -113,18 +113,18 @@ static long change(struct tty *tty, uint32_t request, void __user *argument)
 	case TIOCSPGRP:
 		return set_foreground(tty, argument);
 	default:
-		return set_settings(tty, request, argument);
+		return set_settings(tty, cmd, argument);
 	}
 }
 
-long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
+long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	struct tty *tty = file->private;
 	bool controlling = current_process()->tty == tty;
 
 	if (tty->hung_up)
 		return -EIO;
-	switch (request) {
+	switch (cmd) {
 	case TCSETS:
 	case TCSETSW:
 	case TCSETSF:
@@ -136,7 +136,7 @@ long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
 	case TCXONC:
 	case TCFLSH:
 	case TIOCSPGRP:
-		return change(tty, request, argument);
+		return change(tty, cmd, argument);
 	case TCGETS:
 		return copy_to_user(argument, &tty->settings, sizeof(tty->settings));
 	case TCGETS2:
@@ -168,6 +168,6 @@ long tty_ioctl(struct file *file, uint32_t request, void __user *argument)
 	case TIOCGSID:
 		return controlling ? tty_put_int(argument, tty->session) : -ENOTTY;
 	default:
-		return tty->ops->ioctl ? tty->ops->ioctl(tty, request, argument) : -ENOTTY;
+		return tty->ops->ioctl ? tty->ops->ioctl(tty, cmd, argument) : -ENOTTY;
 	}
 }

@@ -132,7 +132,7 @@ static ssize_t write_all(struct file *file, const void __user *from, size_t byte
 		if (error)
 			break;
 		count += length;
-		sched_pause();
+		cond_resched();
 		if (signal_pending())
 			error = -ERESTARTSYS;
 	}

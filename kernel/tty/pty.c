@@ -147,7 +147,7 @@ static ssize_t master_write(struct file *file, const void __user *from, size_t b
 		for (size_t i = 0; !error && i < count && can_type(pty); i++, done++)
 			tty_receive(&pty->tty, chunk[i]);
 		tty_wake(&pty->tty);
-		sched_pause();
+		cond_resched();
 		if (!error && signal_pending())
 			error = -ERESTARTSYS;
 	}
@@ -193,12 +193,12 @@ static int discard(struct tty *tty, uintptr_t queues)
 }
 
 /* Any other request is about the slave. */
-static long master_ioctl(struct file *file, uint32_t request, void __user *argument)
+static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	struct tty *tty = file->private;
 	struct pty *pty = pty_of(tty);
 
-	switch (request) {
+	switch (cmd) {
 	case TIOCGPTN:
 		return tty_put_int(argument, (int)pty->number);
 	case TIOCSPTLCK:
@@ -218,7 +218,7 @@ static long master_ioctl(struct file *file, uint32_t request, void __user *argum
 	case TIOCCONS:
 		return -EINVAL;
 	default:
-		return tty_ioctl(file, request, argument);
+		return tty_ioctl(file, cmd, argument);
 	}
 }
 

@@ -23,7 +23,7 @@ struct tty_ops {
 	/* tty_wants_input() may have become true. */
 	void (*resume_input)(struct tty *tty);
 	/* Requests that the terminal layer does not know. */
-	long (*ioctl)(struct tty *tty, uint32_t request, void __user *argument);
+	long (*ioctl)(struct tty *tty, uint32_t cmd, void __user *argument);
 	/* Any process has ended, and its memory and descriptors are gone. */
 	void (*process_ended)(struct tty *tty, const struct process *process, bool killed);
 	/* Its last file has been closed, or it has been hung up with none open. */

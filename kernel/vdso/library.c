@@ -30,7 +30,7 @@ int VDSO_NAME(clock_gettime)(int clock, struct timespec *out)
 {
 	if ((unsigned)clock > CLOCK_BOOTTIME || clock == CLOCK_PROCESS_CPUTIME ||
 	    clock == CLOCK_THREAD_CPUTIME || !can_read_clock())
-		return vdso_call(CALL_CLOCK_GETTIME, clock, (long)out);
+		return vdso_syscall(SYS_CLOCK_GETTIME, clock, (long)out);
 	*out = timespec_of(now_ns(clock_is_wall(clock)));
 	return 0;
 }
@@ -38,7 +38,7 @@ int VDSO_NAME(clock_gettime)(int clock, struct timespec *out)
 int VDSO_NAME(gettimeofday)(struct timeval *out, void *zone)
 {
 	if (!out || zone || !can_read_clock())
-		return vdso_call(CALL_GETTIMEOFDAY, (long)out, (long)zone);
+		return vdso_syscall(SYS_GETTIMEOFDAY, (long)out, (long)zone);
 	*out = timeval_of(now_ns(true));
 	return 0;
 }

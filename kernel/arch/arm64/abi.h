@@ -4,7 +4,7 @@
 #include "kernel/arch/virt/abi.h"
 
 #define MACHINE_NAME "aarch64"
-#define PROCESSOR_NAME "arm64"
+#define ARCH_NAME "arm64"
 #define ELF_MACHINE 183
 
 #define O_DIRECTORY 0x4000

@@ -28,7 +28,7 @@
 #define READ_CNTFRQ MRS(3, 14, 0, 0)
 #define READ_CNTVCT MRS(3, 14, 0, 2)
 
-#define MPIDR_FIRST_PROCESSOR BIT(31)
+#define MPIDR_FIRST_CPU BIT(31)
 #define PFR0_ONLY_64_BIT 0x11
 #define FIELD_MASK 15UL
 
@@ -96,7 +96,7 @@ static bool read_register(uint32_t read, uint64_t *value)
 	else if (read == READ_MIDR)
 		*value = sysreg_read(midr_el1);
 	else if (read == READ_MPIDR)
-		*value = MPIDR_FIRST_PROCESSOR;
+		*value = MPIDR_FIRST_CPU;
 	else if (read == READ_REVIDR || (read >= READ_FIRST_ID && read <= READ_LAST_ID))
 		*value = visible_id(read);
 	else

@@ -39,12 +39,12 @@ _Static_assert(offsetof(struct context, fault_address) == 176 &&
 		       offsetof(struct context, vectors) == 464,
 	       "Linux's layout");
 
-struct handler_frame {
+struct rt_sigframe {
 	struct signal_info info;
 	struct context context;
 };
 
-#define HANDLER_FRAME_BYTES (offsetof(struct handler_frame, context.vectors) + RECORDS_BYTES)
+#define SIGFRAME_BYTES (offsetof(struct rt_sigframe, context.vectors) + RECORDS_BYTES)
 
 /* By the syndrome, a sanitizer tells a bad store from a bad load. */
 static void describe_abort(struct context *context, const struct trap_frame *frame)
@@ -59,12 +59,12 @@ static void describe_abort(struct context *context, const struct trap_frame *fra
 }
 
 /* Above the frame go x29 and x30, so that the chain of frame pointers goes on through it. */
-bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call)
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
 {
 	const size_t link_bytes = 2 * sizeof(uint64_t);
 	uintptr_t link = ROUND_DOWN(call->stack_end - link_bytes, 16);
-	uintptr_t sp = link - HANDLER_FRAME_BYTES;
-	struct handler_frame saved;
+	uintptr_t sp = link - SIGFRAME_BYTES;
+	struct rt_sigframe saved;
 	struct context *context = &saved.context;
 
 	memset(&saved, 0, sizeof(saved));
@@ -85,8 +85,8 @@ bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call
 	frame->pc = call->action->handler;
 	frame->sp = sp;
 	frame->x[0] = (uint64_t)call->info->signal;
-	frame->x[1] = sp + offsetof(struct handler_frame, info);
-	frame->x[2] = sp + offsetof(struct handler_frame, context);
+	frame->x[1] = sp + offsetof(struct rt_sigframe, info);
+	frame->x[2] = sp + offsetof(struct rt_sigframe, context);
 	frame->x[FRAME_POINTER] = link;
 	frame->x[LINK_REGISTER] =
 		call->action->flags & SA_RESTORER ? call->action->restorer : vdso_signal_return();
@@ -95,7 +95,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call
 
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
-	struct handler_frame saved;
+	struct rt_sigframe saved;
 	const struct context *context = &saved.context;
 	uint64_t kept = frame->pstate & ~PSTATE_CONDITIONS;
 

@@ -57,7 +57,7 @@ static void exception(struct trap_frame *frame)
 		trap_fail(frame, "breakpoint", SIGTRAP, TRAP_BRKPT, frame->pc);
 		break;
 	default:
-		if (!frame_is_programs(frame) || !emulate_register_read(frame))
+		if (!trap_frame_from_user(frame) || !emulate_register_read(frame))
 			trap_fail(frame, "invalid instruction", SIGILL, ILL_ILLOPC, frame->pc);
 	}
 }
@@ -65,13 +65,13 @@ static void exception(struct trap_frame *frame)
 void trap_handle_exception(struct trap_frame *frame)
 {
 	frame->syndrome = sysreg_read(esr_el1);
-	if (frame_is_call(frame)) {
+	if (trap_frame_is_syscall(frame)) {
 		frame->first_argument = frame->x[0];
 		syscall_handle(frame);
 		return;
 	}
 	exception(frame);
-	if (frame_is_programs(frame))
+	if (trap_frame_from_user(frame))
 		trap_prepare_return(frame);
 }
 

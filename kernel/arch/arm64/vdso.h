@@ -6,11 +6,11 @@
 /* clang-format on */
 #define VDSO_NAME(call) __kernel_##call
 #define VDSO_SIGNAL_RETURN "mov x8, #139; svc #0"
-#define CALL_CLOCK_GETTIME 113
-#define CALL_GETTIMEOFDAY 169
+#define SYS_CLOCK_GETTIME 113
+#define SYS_GETTIMEOFDAY 169
 
 #ifndef __ASSEMBLER__
-static inline long vdso_call(long number, long first, long second)
+static inline long vdso_syscall(long number, long first, long second)
 {
 	register long x0 __asm__("x0") = first, x1 __asm__("x1") = second,
 			 x8 __asm__("x8") = number;

@@ -4,7 +4,7 @@
 #include "kernel/arch/virt/abi.h"
 
 #define MACHINE_NAME "riscv64"
-#define PROCESSOR_NAME "riscv64"
+#define ARCH_NAME "riscv64"
 #define ELF_MACHINE 243
 
 #define O_DIRECTORY 0x10000

@@ -66,7 +66,7 @@ void interrupts_handle(void)
 
 void machine_init(void)
 {
-	uint64_t plic = virt.controller.registers[0].start, own = 2 * virt.processor + 1;
+	uint64_t plic = virt.controller.registers[0].start, own = 2 * virt.cpu + 1;
 	uint32_t __iomem *enables;
 
 	if (virt.controller.kind != CONTROLLER_PLIC)

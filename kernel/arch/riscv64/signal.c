@@ -17,15 +17,15 @@ struct context {
 _Static_assert(offsetof(struct context, registers) == 176 && sizeof(struct context) == 960,
 	       "Linux's layout");
 
-struct handler_frame {
+struct rt_sigframe {
 	struct signal_info info;
 	struct context context;
 };
 
-bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call)
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
 {
-	uintptr_t sp = ROUND_DOWN(call->stack_end - sizeof(struct handler_frame), 16);
-	struct handler_frame saved = {
+	uintptr_t sp = ROUND_DOWN(call->stack_end - sizeof(struct rt_sigframe), 16);
+	struct rt_sigframe saved = {
 		.info = *call->info,
 		.context = { .stack = current->signal_stack,
 			     .mask = call->mask,
@@ -41,14 +41,14 @@ bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call
 	frame->ra = vdso_signal_return();
 	frame->sp = sp;
 	frame->a[0] = (uint64_t)call->info->signal;
-	frame->a[1] = sp + offsetof(struct handler_frame, info);
-	frame->a[2] = sp + offsetof(struct handler_frame, context);
+	frame->a[1] = sp + offsetof(struct rt_sigframe, info);
+	frame->a[2] = sp + offsetof(struct rt_sigframe, context);
 	return true;
 }
 
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
-	struct handler_frame saved;
+	struct rt_sigframe saved;
 
 	if (copy_from_user(&saved, (void __force __user *)frame->sp, sizeof(saved)))
 		return false;

@@ -34,7 +34,7 @@ static bool emulate_counter(struct trap_frame *frame, uint64_t instruction)
 {
 	size_t target = (instruction & REGISTER_FIELD) >> REGISTER_SHIFT;
 
-	if (!time_is_virtual || !frame_is_programs(frame) ||
+	if (!time_is_virtual || !trap_frame_from_user(frame) ||
 	    frame->cause != CAUSE_ILLEGAL_INSTRUCTION ||
 	    (instruction & ~(COUNTER_FIELD | REGISTER_FIELD)) != READ_COUNTER)
 		return false;
@@ -63,7 +63,7 @@ static void exception(struct trap_frame *frame, uint64_t value)
 
 void trap_handle(struct trap_frame *frame)
 {
-	if (frame_is_call(frame)) {
+	if (trap_frame_is_syscall(frame)) {
 		frame->pc += ECALL_BYTES;
 		frame->first_argument = frame->a[0];
 		syscall_handle(frame);
@@ -73,6 +73,6 @@ void trap_handle(struct trap_frame *frame)
 		interrupts_handle();
 	else
 		exception(frame, csr_read(stval));
-	if (frame_is_programs(frame))
+	if (trap_frame_from_user(frame))
 		trap_prepare_return(frame);
 }

@@ -6,11 +6,11 @@
 /* clang-format on */
 #define VDSO_NAME(call) __vdso_##call
 #define VDSO_SIGNAL_RETURN "li a7, 139; ecall"
-#define CALL_CLOCK_GETTIME 113
-#define CALL_GETTIMEOFDAY 169
+#define SYS_CLOCK_GETTIME 113
+#define SYS_GETTIMEOFDAY 169
 
 #ifndef __ASSEMBLER__
-static inline long vdso_call(long number, long first, long second)
+static inline long vdso_syscall(long number, long first, long second)
 {
 	register long a0 __asm__("a0") = first, a1 __asm__("a1") = second,
 			 a7 __asm__("a7") = number;

@@ -14,7 +14,7 @@ enum pixel_tier cpu_fastest_tier(void)
 }
 
 /* trap_return() leaves word of where the next frame goes. */
-void frame_make_current(struct trap_frame *frame)
+void trap_frame_make_current(struct trap_frame *frame)
 {
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #define MACHINE_NAME "x86_64"
-#define PROCESSOR_NAME "x86-64"
+#define ARCH_NAME "x86-64"
 #define ELF_MACHINE 62
 
 #define O_DIRECTORY 0x10000

@@ -199,7 +199,7 @@ void cpu_init_emergency_stack(void)
 	gates[VECTOR_MACHINE_CHECK].interrupt_stack = 1;
 }
 
-void frame_make_current(struct trap_frame *frame)
+void trap_frame_make_current(struct trap_frame *frame)
 {
 	task_state.kernel_stack = &frame->fs_base;
 	msr_write(MSR_FS_BASE, frame->fs_base);

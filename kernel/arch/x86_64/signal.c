@@ -16,19 +16,19 @@ struct context {
 	uint64_t mask;
 };
 
-struct handler_frame {
+struct rt_sigframe {
 	uint64_t return_address;
 	struct context context;
 	struct signal_info info;
 };
 
-bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call)
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
 {
 	uint64_t fpu =
 		ROUND_DOWN(call->stack_end - sizeof(struct fpu_state), _Alignof(struct fpu_state));
-	uint64_t sp = ROUND_DOWN(fpu - sizeof(struct handler_frame), 16) - 8;
+	uint64_t sp = ROUND_DOWN(fpu - sizeof(struct rt_sigframe), 16) - 8;
 	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
-	struct handler_frame saved = {
+	struct rt_sigframe saved = {
 		.return_address = call->action->restorer,
 		.context = { .stack = current->signal_stack,
 			     .r = frame->r,
@@ -55,8 +55,8 @@ bool signal_frame_push(struct trap_frame *frame, const struct handler_call *call
 	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
 	frame->r.rax = 0;
 	frame->r.rdi = (uint64_t)call->info->signal;
-	frame->r.rsi = sp + offsetof(struct handler_frame, info);
-	frame->r.rdx = sp + offsetof(struct handler_frame, context);
+	frame->r.rsi = sp + offsetof(struct rt_sigframe, info);
+	frame->r.rdx = sp + offsetof(struct rt_sigframe, context);
 	return true;
 }
 

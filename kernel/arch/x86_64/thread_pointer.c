@@ -18,7 +18,7 @@ SYSCALL(arch_prctl, int code, uint64_t address)
 		return -EINVAL;
 	if (address >= USER_END)
 		return -EPERM;
-	frame_set_thread_pointer(frame, address);
-	frame_make_current(frame);
+	trap_frame_set_thread_pointer(frame, address);
+	trap_frame_make_current(frame);
 	return 0;
 }

@@ -84,7 +84,7 @@ void trap_handle(struct trap_frame *frame)
 		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
 		page_fault(frame);
-	else if (frame->vector == VECTOR_PROTECTION_FAULT && frame_is_programs(frame))
+	else if (frame->vector == VECTOR_PROTECTION_FAULT && trap_frame_from_user(frame))
 		protection_fault(frame);
 	else if (exceptions[frame->vector].code)
 		fail(frame, exceptions[frame->vector].signal, exceptions[frame->vector].code,
@@ -92,6 +92,6 @@ void trap_handle(struct trap_frame *frame)
 	else
 		fail(frame, exceptions[frame->vector].signal, SI_KERNEL, 0);
 
-	if (frame_is_programs(frame))
+	if (trap_frame_from_user(frame))
 		trap_prepare_return(frame);
 }

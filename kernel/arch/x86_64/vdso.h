@@ -6,11 +6,11 @@
 /* clang-format on */
 #define VDSO_NAME(call) __vdso_##call
 #define VDSO_SIGNAL_RETURN "mov $15, %eax; syscall"
-#define CALL_CLOCK_GETTIME 228
-#define CALL_GETTIMEOFDAY 96
+#define SYS_CLOCK_GETTIME 228
+#define SYS_GETTIMEOFDAY 96
 
 #ifndef __ASSEMBLER__
-static inline long vdso_call(long number, long first, long second)
+static inline long vdso_syscall(long number, long first, long second)
 {
 	__asm__ volatile("syscall"
 			 : "+a"(number)

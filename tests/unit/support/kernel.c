@@ -20,7 +20,7 @@ void epoll_forget(struct file *file)
 {
 }
 
-void rights_collect(void)
+void rights_collect_garbage(void)
 {
 }
 

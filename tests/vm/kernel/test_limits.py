@@ -152,7 +152,7 @@ def test_the_list_of_system_calls_is_the_kernels():
     listed = re.findall(r"`(\w+)`", "\n".join(re.findall(r"^\|.*", section, re.MULTILINE)))
     if not ON_PC:
         numbered = "".join((ROOT / path).read_text()
-                           for path in ("kernel/arch/virt/calls.S", "kernel/syscall/table.h"))
+                           for path in ("kernel/arch/virt/syscalls.S", "kernel/syscall/table.h"))
         listed = set(listed) & set(re.findall(r", (\w+)", numbered))
     found = re.findall(r" T sys_(?!riscv_)(\w+)$", symbols, re.MULTILINE)
     assert sorted(listed) == sorted(found)

@@ -4,7 +4,7 @@
 #include "kernel/arch/layout.h"
 #include "kernel/lib/base.h"
 
-#define CALL_RECORD_OFFSET 0
+#define FRAME_RECORD_OFFSET 0
 #define SYSCALL_INSTRUCTION_BYTES 2
 
 enum {
@@ -65,56 +65,56 @@ void trap_handle(struct trap_frame *frame);
 /* Makes a state that came from a program safe to load. */
 void fpu_sanitise(struct fpu_state *state);
 
-static inline bool frame_is_programs(const struct trap_frame *frame)
+static inline bool trap_frame_from_user(const struct trap_frame *frame)
 {
 	return frame->cs != KERNEL_CODE;
 }
 
-static inline uintptr_t frame_base_pointer(const struct trap_frame *frame)
+static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
 {
 	return frame->r.rbp;
 }
 
-static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
 {
 	*frame = (struct trap_frame){
 		.pc = pc, .cs = USER_CODE, .rflags = FLAG_INTERRUPTS, .sp = sp, .ss = USER_DATA
 	};
 }
 
-static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
+static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
 {
 	frame->fs_base = pointer;
 }
 
-static inline bool frame_is_call(const struct trap_frame *frame)
+static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 {
 	return frame->vector == VECTOR_SYSCALL;
 }
 
-static inline uint64_t frame_call_number(const struct trap_frame *frame)
+static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
 {
 	return frame->code;
 }
 
-static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index)
+static inline uint64_t trap_frame_argument(const struct trap_frame *frame, unsigned index)
 {
 	const struct registers *r = &frame->r;
 
 	return (const uint64_t[]){ r->rdi, r->rsi, r->rdx, r->r10, r->r8, r->r9 }[index];
 }
 
-static inline long frame_result(const struct trap_frame *frame)
+static inline long trap_frame_result(const struct trap_frame *frame)
 {
 	return (long)frame->r.rax;
 }
 
-static inline void frame_set_result(struct trap_frame *frame, long result)
+static inline void trap_frame_set_result(struct trap_frame *frame, long result)
 {
 	frame->r.rax = (uint64_t)result;
 }
 
-static inline void frame_restart_call(struct trap_frame *frame)
+static inline void trap_frame_restart_syscall(struct trap_frame *frame)
 {
 	frame->r.rax = frame->code;
 	frame->pc -= SYSCALL_INSTRUCTION_BYTES;

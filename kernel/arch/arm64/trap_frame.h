@@ -1,7 +1,7 @@
 /* A thread's registers. vectors.S and fpu.S save and load them. */
 #pragma once
 
-#define CALL_RECORD_OFFSET 0
+#define FRAME_RECORD_OFFSET 0
 #define INSTRUCTION_BYTES 4
 #define FRAME_POINTER 29
 #define LINK_REGISTER 30
@@ -57,55 +57,55 @@ void trap_handle_unexpected(struct trap_frame *frame);
 /* Carries out the MRS that a program has trapped on, if it is one that Linux would. */
 bool emulate_register_read(struct trap_frame *frame);
 
-static inline bool frame_is_programs(const struct trap_frame *frame)
+static inline bool trap_frame_from_user(const struct trap_frame *frame)
 {
 	return !(frame->pstate & PSTATE_MODE);
 }
 
-static inline uintptr_t frame_base_pointer(const struct trap_frame *frame)
+static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
 {
 	return frame->x[FRAME_POINTER];
 }
 
-static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
 {
 	*frame = (struct trap_frame){ 0 };
 	frame->pc = pc;
 	frame->sp = sp;
 }
 
-static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
+static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
 {
 	frame->thread_pointer = pointer;
 }
 
-static inline bool frame_is_call(const struct trap_frame *frame)
+static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 {
 	return SYNDROME_CLASS(frame->syndrome) == CLASS_SYSTEM_CALL;
 }
 
-static inline uint64_t frame_call_number(const struct trap_frame *frame)
+static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
 {
 	return (uint32_t)frame->x[8];
 }
 
-static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index)
+static inline uint64_t trap_frame_argument(const struct trap_frame *frame, unsigned index)
 {
 	return frame->x[index];
 }
 
-static inline long frame_result(const struct trap_frame *frame)
+static inline long trap_frame_result(const struct trap_frame *frame)
 {
 	return (long)frame->x[0];
 }
 
-static inline void frame_set_result(struct trap_frame *frame, long result)
+static inline void trap_frame_set_result(struct trap_frame *frame, long result)
 {
 	frame->x[0] = (uint64_t)result;
 }
 
 /* The argument might look like a result that asks for a restart, so this is a call no longer. */
-static inline void frame_restart_call(struct trap_frame *frame)
+static inline void trap_frame_restart_syscall(struct trap_frame *frame)
 {
 	frame->x[0] = frame->first_argument;
 	frame->pc -= INSTRUCTION_BYTES;

@@ -1,5 +1,5 @@
 /* The flattened device tree: a header, a row of big-endian tokens, and the properties' names. */
-#include "boot/virt/tree.h"
+#include "boot/virt/fdt.h"
 
 #include "kernel/lib/string.h"
 
@@ -15,7 +15,7 @@ enum {
 	HEADER_RESERVATIONS_AT,
 	HEADER_VERSION,
 	HEADER_OLDEST_VERSION,
-	HEADER_BOOT_PROCESSOR,
+	HEADER_BOOT_CPU,
 	HEADER_STRINGS_BYTES,
 	HEADER_TOKENS_BYTES,
 	HEADER_CELLS,
@@ -29,22 +29,22 @@ enum {
 };
 
 /* Gives nothing, and leaves nothing, if there are too few. */
-static struct tree_value take_bytes(struct tree_value *value, size_t bytes)
+static struct fdt_value take_bytes(struct fdt_value *value, size_t bytes)
 {
-	struct tree_value taken = { value->data, bytes };
+	struct fdt_value taken = { value->data, bytes };
 
 	if (bytes > value->bytes) {
 		value->bytes = 0;
 		return *value;
 	}
 	if (bytes)
-		*value = (struct tree_value){ value->data + bytes, value->bytes - bytes };
+		*value = (struct fdt_value){ value->data + bytes, value->bytes - bytes };
 	return taken;
 }
 
-uint64_t tree_take(struct tree_value *value, unsigned cells)
+uint64_t fdt_take(struct fdt_value *value, unsigned cells)
 {
-	struct tree_value taken = take_bytes(value, cells * CELL_BYTES);
+	struct fdt_value taken = take_bytes(value, cells * CELL_BYTES);
 	uint64_t number = 0;
 
 	for (size_t i = 0; i < taken.bytes; i++)
@@ -52,88 +52,88 @@ uint64_t tree_take(struct tree_value *value, unsigned cells)
 	return number;
 }
 
-static const char *text_of(struct tree_value value)
+static const char *text_of(struct fdt_value value)
 {
 	return value.bytes && memchr(value.data, '\0', value.bytes) ? (const char *)value.data : "";
 }
 
 /* After its token. */
-static struct tree_value take_property(struct tree_value *rest, struct tree_value *strings)
+static struct fdt_value take_property(struct fdt_value *rest, struct fdt_value *strings)
 {
-	size_t bytes = tree_take(rest, 1);
-	struct tree_value value;
+	size_t bytes = fdt_take(rest, 1);
+	struct fdt_value value;
 
-	take_bytes(strings, tree_take(rest, 1));
+	take_bytes(strings, fdt_take(rest, 1));
 	value = take_bytes(rest, bytes);
 	take_bytes(rest, ROUND_UP(bytes, CELL_BYTES) - bytes);
 	return value;
 }
 
-struct tree_value tree_property(const struct tree_node *node, const char *name)
+struct fdt_value fdt_property(const struct fdt_node *node, const char *name)
 {
-	struct tree_value rest = node->rest;
+	struct fdt_value rest = node->rest;
 
 	for (;;) {
-		struct tree_value strings = node->strings, value;
-		uint64_t token = tree_take(&rest, 1);
+		struct fdt_value strings = node->strings, value;
+		uint64_t token = fdt_take(&rest, 1);
 
 		if (token == TOKEN_NOTHING)
 			continue;
 		if (token != TOKEN_PROPERTY)
-			return (struct tree_value){ 0 };
+			return (struct fdt_value){ 0 };
 		value = take_property(&rest, &strings);
 		if (strings.bytes > strlen(name) && !memcmp(strings.data, name, strlen(name) + 1))
 			return value;
 	}
 }
 
-uint64_t tree_number(const struct tree_node *node, const char *name, uint64_t otherwise)
+uint64_t fdt_number(const struct fdt_node *node, const char *name, uint64_t otherwise)
 {
-	struct tree_value value = tree_property(node, name);
+	struct fdt_value value = fdt_property(node, name);
 
-	return value.bytes ? tree_take(&value, value.bytes > CELL_BYTES ? 2 : 1) : otherwise;
+	return value.bytes ? fdt_take(&value, value.bytes > CELL_BYTES ? 2 : 1) : otherwise;
 }
 
-const char *tree_text(const struct tree_node *node, const char *name)
+const char *fdt_text(const struct fdt_node *node, const char *name)
 {
-	return text_of(tree_property(node, name));
+	return text_of(fdt_property(node, name));
 }
 
-bool tree_is_compatible(const struct tree_node *node, const char *with)
+bool fdt_is_compatible(const struct fdt_node *node, const char *with)
 {
-	for (struct tree_value list = tree_property(node, "compatible"); list.bytes;
+	for (struct fdt_value list = fdt_property(node, "compatible"); list.bytes;
 	     take_bytes(&list, strlen(text_of(list)) + 1))
 		if (!strcmp(text_of(list), with))
 			return true;
 	return false;
 }
 
-uint64_t tree_take_address(const struct tree_node *node, struct tree_value *value)
+uint64_t fdt_take_address(const struct fdt_node *node, struct fdt_value *value)
 {
-	return tree_take(value, node->cells[node->depth - 1].address);
+	return fdt_take(value, node->cells[node->depth - 1].address);
 }
 
-uint64_t tree_take_size(const struct tree_node *node, struct tree_value *value)
+uint64_t fdt_take_size(const struct fdt_node *node, struct fdt_value *value)
 {
-	return tree_take(value, node->cells[node->depth - 1].size);
+	return fdt_take(value, node->cells[node->depth - 1].size);
 }
 
-static void enter(struct tree_node *node)
+static void enter(struct fdt_node *node)
 {
 	node->name = text_of(node->rest);
 	take_bytes(&node->rest, ROUND_UP(strlen(node->name) + 1, CELL_BYTES));
 	node->depth++;
-	node->cells[node->depth].address = tree_number(node, "#address-cells", 2);
-	node->cells[node->depth].size = tree_number(node, "#size-cells", 1);
+	node->cells[node->depth].address = fdt_number(node, "#address-cells", 2);
+	node->cells[node->depth].size = fdt_number(node, "#size-cells", 1);
 }
 
-bool tree_next(struct tree_node *node)
+bool fdt_next(struct fdt_node *node)
 {
 	for (;;) {
-		struct tree_value strings = node->strings;
-		uint64_t token = tree_take(&node->rest, 1);
+		struct fdt_value strings = node->strings;
+		uint64_t token = fdt_take(&node->rest, 1);
 
-		if (token == TOKEN_BEGIN_NODE && node->depth < TREE_MAX_DEPTH) {
+		if (token == TOKEN_BEGIN_NODE && node->depth < FDT_MAX_DEPTH) {
 			enter(node);
 			return true;
 		}
@@ -146,13 +146,13 @@ bool tree_next(struct tree_node *node)
 	}
 }
 
-bool tree_open(struct tree_node *node, const void *tree, size_t room)
+bool fdt_open(struct fdt_node *node, const void *tree, size_t room)
 {
-	struct tree_value start = { tree, room };
+	struct fdt_value start = { tree, room };
 	uint64_t header[HEADER_CELLS];
 
 	for (size_t i = 0; i < HEADER_CELLS; i++)
-		header[i] = tree_take(&start, 1);
+		header[i] = fdt_take(&start, 1);
 	if (header[HEADER_MAGIC] != MAGIC || header[HEADER_BYTES] > room ||
 	    header[HEADER_VERSION] < VERSION || header[HEADER_OLDEST_VERSION] > VERSION ||
 	    !range_fits(header[HEADER_TOKENS_AT], header[HEADER_TOKENS_BYTES],
@@ -160,7 +160,7 @@ bool tree_open(struct tree_node *node, const void *tree, size_t room)
 	    !range_fits(header[HEADER_STRINGS_AT], header[HEADER_STRINGS_BYTES],
 			header[HEADER_BYTES]))
 		return false;
-	*node = (struct tree_node){
+	*node = (struct fdt_node){
 		.rest = { tree + header[HEADER_TOKENS_AT], header[HEADER_TOKENS_BYTES] },
 		.strings = { tree + header[HEADER_STRINGS_AT], header[HEADER_STRINGS_BYTES] },
 	};

@@ -1,7 +1,7 @@
 /* A thread's registers. vectors.S and fpu.S save and load them. */
 #pragma once
 
-#define CALL_RECORD_OFFSET (-16)
+#define FRAME_RECORD_OFFSET (-16)
 #define ECALL_BYTES 4
 
 enum {
@@ -43,55 +43,55 @@ void trap_entry(void);
 void trap_handle(struct trap_frame *frame);
 bool fpu_has_doubles(void);
 
-static inline bool frame_is_programs(const struct trap_frame *frame)
+static inline bool trap_frame_from_user(const struct trap_frame *frame)
 {
 	return !(frame->status & STATUS_FROM_KERNEL);
 }
 
-static inline uintptr_t frame_base_pointer(const struct trap_frame *frame)
+static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
 {
 	return frame->fp;
 }
 
-static inline void frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
 {
 	*frame = (struct trap_frame){ 0 };
 	frame->pc = pc;
 	frame->sp = sp;
 }
 
-static inline void frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
+static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer)
 {
 	frame->tp = pointer;
 }
 
-static inline bool frame_is_call(const struct trap_frame *frame)
+static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 {
 	return frame->cause == CAUSE_SYSTEM_CALL;
 }
 
-static inline uint64_t frame_call_number(const struct trap_frame *frame)
+static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
 {
 	return frame->a[7];
 }
 
-static inline uint64_t frame_argument(const struct trap_frame *frame, unsigned index)
+static inline uint64_t trap_frame_argument(const struct trap_frame *frame, unsigned index)
 {
 	return frame->a[index];
 }
 
-static inline long frame_result(const struct trap_frame *frame)
+static inline long trap_frame_result(const struct trap_frame *frame)
 {
 	return (long)frame->a[0];
 }
 
-static inline void frame_set_result(struct trap_frame *frame, long result)
+static inline void trap_frame_set_result(struct trap_frame *frame, long result)
 {
 	frame->a[0] = (uint64_t)result;
 }
 
 /* The argument might look like a result that asks for a restart, so this is a call no longer. */
-static inline void frame_restart_call(struct trap_frame *frame)
+static inline void trap_frame_restart_syscall(struct trap_frame *frame)
 {
 	frame->a[0] = frame->first_argument;
 	frame->pc -= ECALL_BYTES;
