@@ -41,7 +41,7 @@ struct device {
 	struct list link;
 
 	/* A tablet's pointer. */
-	struct input_axis x, y;
+	struct input_absinfo x, y;
 	bool pressed;
 };
 
@@ -88,7 +88,7 @@ static void describe(struct device *device)
 	for (unsigned axis = 0; axis < ABS_COUNT; axis++)
 		if (input->absolute & BIT(axis))
 			ask(device, ASK_AXIS, axis, (uint8_t *)&input->axes[axis] + sizeof(int32_t),
-			    sizeof(struct input_axis) - sizeof(int32_t));
+			    sizeof(struct input_absinfo) - sizeof(int32_t));
 	input->axes[ABS_MT_SLOT].maximum =
 		MIN(input->axes[ABS_MT_SLOT].maximum, INPUT_MT_SLOTS - 1);
 	if (input->types & BIT(EV_REP)) { /* a keyboard, whose keys get scan codes */

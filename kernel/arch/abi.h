@@ -8,8 +8,8 @@
  *	CLONE_TAKES_TLS_FIRST		before the address of the child's id
  *	CALLER_EXTENDS_INTS		a function counts on an int argument's high half
  *	RED_ZONE_BYTES			below the stack pointer, where a signal's frame must not go
- *	MIN_SIGNAL_STACK_BYTES
- *	struct signal_action		as rt_sigaction takes it: `handler`, `flags` and `mask`
+ *	MINSIGSTKSZ
+ *	struct sigaction		as rt_sigaction takes it: `handler`, `flags` and `mask`
  *	STAT_FIELDS			of struct stat, by the names that kernel/fs/stat.c uses
  *
  * The numbers of its system calls are in a file that uses kernel/syscall/table.h.

@@ -5,7 +5,7 @@
 
 struct thread;
 
-struct core_registers core_registers_of(const struct thread *thread);
+struct elf_gregset elf_gregset_of(const struct thread *thread);
 
 /* Calls `add` for each note that holds more of the thread's registers. */
 void core_add_register_notes(struct thread *thread,

@@ -4,8 +4,8 @@
 #include "kernel/proc/thread.h"
 
 struct signal_delivery {
-	const struct signal_info *info;
-	const struct signal_action *action;
+	const struct siginfo *info;
+	const struct sigaction *action;
 	uintptr_t stack_end; /* the frame goes below this */
 	uint64_t mask;	     /* to go back to */
 };

@@ -5,7 +5,7 @@
  *	struct trap_frame	the program's registers, with `pc` and `sp` among them
  *	struct fpu_state	see fpu.h
  *
- * It also defines struct core_registers, which is elf_gregset_t, and FRAME_RECORD_OFFSET, which is
+ * It also defines struct elf_gregset, which is elf_gregset_t, and FRAME_RECORD_OFFSET, which is
  * how far from a frame pointer the caller's frame pointer and the return address lie.
  */
 #pragma once

@@ -43,7 +43,7 @@ enum {
 	VT_PROCESS
 };
 
-struct key_entry {
+struct kbentry {
 	uint8_t modifiers, key;
 	uint16_t symbol;
 };
@@ -80,7 +80,7 @@ static int set_keyboard_mode(struct console *console, uintptr_t mode)
 
 static int get_key(void __user *argument)
 {
-	struct key_entry entry;
+	struct kbentry entry;
 
 	if (copy_from_user(&entry, argument, sizeof(entry)))
 		return -EFAULT;
@@ -90,7 +90,7 @@ static int get_key(void __user *argument)
 
 static int set_key(const void __user *from)
 {
-	struct key_entry entry;
+	struct kbentry entry;
 
 	if (copy_from_user(&entry, from, sizeof(entry)))
 		return -EFAULT;

@@ -10,7 +10,7 @@
 #include "kernel/syscall/syscall.h"
 
 /* struct signalfd_siginfo */
-struct signal_record {
+struct signalfd_siginfo {
 	uint32_t signal;
 	int32_t error, code;
 	uint32_t sender, user;
@@ -36,24 +36,24 @@ static uint64_t readable_signals(const struct file *file)
 	return (current->pending | current->process->pending) & *mask;
 }
 
-static struct signal_record take_record(uint64_t signals)
+static struct signalfd_siginfo take_record(uint64_t signals)
 {
-	struct signal_info info = signal_take(signals);
+	struct siginfo info = signal_take(signals);
 	bool timer = info.code == SI_TIMER, child = info.signal == SIGCHLD && info.code > SI_USER;
 
-	return (struct signal_record){ .signal = info.signal,
-				       .code = info.code,
-				       .sender = timer ? 0 : (uint32_t)info.source,
-				       .timer = timer ? (uint32_t)info.source : 0,
-				       .overruns = timer ? (uint32_t)(info.source >> 32) : 0,
-				       .status = child ? (int32_t)info.value : 0,
-				       .value = child ? 0 : (int32_t)info.value,
-				       .pointer = child ? 0 : info.value };
+	return (struct signalfd_siginfo){ .signal = info.signal,
+					  .code = info.code,
+					  .sender = timer ? 0 : (uint32_t)info.source,
+					  .timer = timer ? (uint32_t)info.source : 0,
+					  .overruns = timer ? (uint32_t)(info.source >> 32) : 0,
+					  .status = child ? (int32_t)info.value : 0,
+					  .value = child ? 0 : (int32_t)info.value,
+					  .pointer = child ? 0 : info.value };
 }
 
 static ssize_t signals_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	struct signal_record record;
+	struct signalfd_siginfo record;
 	int error = bytes < sizeof(record) ? -EINVAL : 0;
 	size_t done = 0;
 

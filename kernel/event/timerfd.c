@@ -13,7 +13,7 @@
 
 #define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
 
-struct timer_setting {
+struct itimerspec {
 	struct timespec interval, value;
 };
 
@@ -100,7 +100,7 @@ SYSCALL(timerfd_create, int clock, unsigned flags)
 }
 
 /* The timer is good until the next sleep. */
-static int find_timer(int fd, struct timerfd **timer, struct timer_setting *setting)
+static int find_timer(int fd, struct timerfd **timer, struct itimerspec *setting)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
@@ -123,12 +123,12 @@ static uint64_t first_expiry(const struct timerfd *timer, uint64_t value_ns, boo
 	return MIN(absolute ? value_ns : deadline_after(value_ns), NEVER - 1);
 }
 
-/* `wanted` is a struct timer_setting, at any alignment. */
+/* `wanted` is a struct itimerspec, at any alignment. */
 SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *wanted,
-	struct timer_setting __user *old_out)
+	struct itimerspec __user *old_out)
 {
 	uint64_t interval_ns, value_ns;
-	struct timer_setting old;
+	struct itimerspec old;
 	struct timerfd *timer;
 	int error = timespec_from_user(wanted, &interval_ns);
 
@@ -147,11 +147,11 @@ SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *w
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
 
-SYSCALL(timerfd_gettime, int fd, struct timer_setting __user *out)
+SYSCALL(timerfd_gettime, int fd, struct itimerspec __user *out)
 {
 	time_note_reading();
 
-	struct timer_setting setting;
+	struct itimerspec setting;
 	struct timerfd *timer;
 	int error = find_timer(fd, &timer, &setting);
 

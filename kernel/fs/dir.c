@@ -10,7 +10,7 @@
 
 #define DIRENT_TYPE_SHIFT 12
 
-struct dirent {
+struct linux_dirent64 {
 	uint64_t number;
 	uint64_t next_position;
 	uint16_t record_bytes;
@@ -46,8 +46,9 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 		return;
 
 	size_t length = strlen(name);
-	size_t bytes = ROUND_UP(offsetof(struct dirent, name) + length + 1, sizeof(uint64_t));
-	struct dirent *record = (struct dirent *)(listing->records + listing->used);
+	size_t bytes =
+		ROUND_UP(offsetof(struct linux_dirent64, name) + length + 1, sizeof(uint64_t));
+	struct linux_dirent64 *record = (struct linux_dirent64 *)(listing->records + listing->used);
 
 	listing->full |= bytes > listing->size - listing->used;
 	if (listing->full)

@@ -61,6 +61,6 @@ enum {
 #define INPUT_PROP_DIRECT 1
 
 /* What EVIOCGABS gives. */
-struct input_axis {
+struct input_absinfo {
 	int32_t value, minimum, maximum, fuzz, flat, resolution;
 };

@@ -57,7 +57,8 @@ static struct answer describe(const struct input_device *device, uint32_t cmd)
 	struct input_bits bits = input_capabilities(device, cmd - EVIOCGBIT);
 
 	if (device->absolute && cmd - EVIOCGABS < ABS_COUNT)
-		return (struct answer){ &device->axes[cmd - EVIOCGABS], sizeof(struct input_axis) };
+		return (struct answer){ &device->axes[cmd - EVIOCGABS],
+					sizeof(struct input_absinfo) };
 	switch (cmd) {
 	case EVIOCGNAME:
 		return text(device->name);
@@ -96,7 +97,7 @@ static int answer_fingers(const struct input_device *device, int32_t __user *buf
 /* Calibration tools change what an axis says of itself. The events stay as they are. */
 static int set_axis(struct input_device *device, unsigned axis, const void __user *from)
 {
-	struct input_axis wanted;
+	struct input_absinfo wanted;
 
 	if (!device->absolute || axis == ABS_MT_SLOT)
 		return -EINVAL;

@@ -20,8 +20,9 @@ struct input_device {
 	} id;
 	/* A bit for each type of event, and for each code, that it can report. */
 	uint64_t types, relative, absolute, misc, keys[KEY_WORDS];
-	struct input_axis axes[ABS_COUNT]; /* the absolute ones; the input layer keeps the values */
-	uint64_t properties;		   /* Linux's INPUT_PROP bits */
+	struct input_absinfo
+		axes[ABS_COUNT]; /* the absolute ones; the input layer keeps the values */
+	uint64_t properties;	 /* Linux's INPUT_PROP bits */
 	/* Optional. Runs at every open, and may sleep. Returns 0 or an errno. */
 	int (*open)(void);
 
@@ -66,13 +67,14 @@ void input_report_key(struct input_device *device, unsigned key, bool pressed);
 /* The key with that value of MSC_SCAN, or 0. */
 unsigned input_key_of_scan_code(uint8_t scan_code);
 
-#define TOUCHSCREEN_PARAMETER "touchscreen" /* on the kernel's command line: there is one at boot \
-					     */
+#define TOUCHSCREEN_PARAMETER                                               \
+	"touchscreen" /* on the kernel's command line: there is one at boot \
+		       */
 
 struct input_device *touchscreen_device(void); /* NULL if there is none */
 
 /* Makes a pointer the first finger on the touch screen, if any. Its axes span the whole mode. */
-void touchscreen_point(const struct input_axis *x, const struct input_axis *y, bool pressed);
+void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo *y, bool pressed);
 
 /*
  * Whether a script has lines left, or input waits on a descriptor that a program reads or polls.

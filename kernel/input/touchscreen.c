@@ -105,7 +105,7 @@ void touchscreen_lift(unsigned finger)
 	end_group();
 }
 
-static int pixel_of(const struct input_axis *axis, uint32_t pixels)
+static int pixel_of(const struct input_absinfo *axis, uint32_t pixels)
 {
 	int64_t steps = (int64_t)axis->maximum - axis->minimum + 1;
 	int64_t step = (int64_t)axis->value - axis->minimum;
@@ -115,7 +115,7 @@ static int pixel_of(const struct input_axis *axis, uint32_t pixels)
 }
 
 /* A press beside a panel misses the glass. A finger that is dragged off it stays at the edge. */
-void touchscreen_point(const struct input_axis *x, const struct input_axis *y, bool pressed)
+void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo *y, bool pressed)
 {
 	static bool was_pressed, touching;
 	struct fb_size mode;

@@ -58,7 +58,7 @@ static struct signal_cause cause_of(const struct process *child)
 void process_notify_parent(struct process *process, int status)
 {
 	struct process *parent = process->parent;
-	const struct signal_action *action;
+	const struct sigaction *action;
 
 	process->status = status;
 	if (!parent)
@@ -143,11 +143,11 @@ SYSCALL(wait4, int id, int __user *status, unsigned options, struct rusage __use
 	return (long)news.cause.source;
 }
 
-SYSCALL(waitid, int kind, int id, struct signal_info __user *info_out, unsigned options,
+SYSCALL(waitid, int kind, int id, struct siginfo __user *info_out, unsigned options,
 	struct rusage __user *usage)
 {
 	struct news news = { 0 };
-	struct signal_info info;
+	struct siginfo info;
 	int error;
 
 	if ((options & ~(WNOHANG | WNOWAIT | WAIT_CHANGES | WAIT_ANY_KIND)) ||
@@ -157,10 +157,10 @@ SYSCALL(waitid, int kind, int id, struct signal_info __user *info_out, unsigned 
 	error = wait_for_news(kind, id, options, &news);
 	if (error)
 		return error;
-	info = (struct signal_info){ .signal = news.cause.source ? SIGCHLD : 0,
-				     .code = news.cause.code,
-				     .source = news.cause.source,
-				     .value = news.cause.value };
+	info = (struct siginfo){ .signal = news.cause.source ? SIGCHLD : 0,
+				 .code = news.cause.code,
+				 .source = news.cause.source,
+				 .value = news.cause.value };
 	if ((info_out && copy_to_user(info_out, &info, sizeof(info))) ||
 	    (usage && copy_to_user(usage, &news.usage, sizeof(news.usage))))
 		return -EFAULT;

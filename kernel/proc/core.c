@@ -43,7 +43,7 @@ static bool is_saved(const struct vma *vma, uintptr_t address)
 }
 
 /* A segment is a run of saved pages, and then all up to the next such run. */
-static struct program_header segment_from(const struct vma *vma, uintptr_t start)
+static struct elf64_phdr segment_from(const struct vma *vma, uintptr_t start)
 {
 	unsigned protection = vma->backing.protection;
 	uintptr_t saved_end = start, end;
@@ -53,11 +53,10 @@ static struct program_header segment_from(const struct vma *vma, uintptr_t start
 	for (end = saved_end;
 	     page_table_next(vma->mm->root, &end, vma->end) && !is_saved(vma, end);)
 		end += PAGE_BYTES;
-	return (struct program_header){
-		.type = SEGMENT_LOAD,
-		.flags = (protection & PROT_READ ? SEGMENT_READABLE : 0) |
-			 (protection & PROT_WRITE ? SEGMENT_WRITABLE : 0) |
-			 (protection & PROT_EXEC ? SEGMENT_EXECUTABLE : 0),
+	return (struct elf64_phdr){
+		.type = PT_LOAD,
+		.flags = (protection & PROT_READ ? PF_R : 0) |
+			 (protection & PROT_WRITE ? PF_W : 0) | (protection & PROT_EXEC ? PF_X : 0),
 		.address = start,
 		.file_bytes = saved_end - start,
 		.memory_bytes = MIN(end, vma->end) - start,
@@ -66,15 +65,15 @@ static struct program_header segment_from(const struct vma *vma, uintptr_t start
 }
 
 /* Leaves room for the file's header and that of the notes, and for the segments' offsets. */
-static size_t gather(struct core *core, const struct signal_info *info)
+static size_t gather(struct core *core, const struct siginfo *info)
 {
 	size_t notes_offset;
 
-	core->head.bytes = sizeof(struct file_header) + sizeof(struct program_header);
+	core->head.bytes = sizeof(struct elf64_ehdr) + sizeof(struct elf64_phdr);
 	core->header_count = 1;
 	list_for_each(vma, &current->process->memory->vmas, struct vma, link) {
 		for (uintptr_t at = vma->start; at < vma->end; core->header_count++) {
-			struct program_header segment = segment_from(vma, at);
+			struct elf64_phdr segment = segment_from(vma, at);
 
 			core_append(&core->head, &segment, sizeof(segment));
 			at += segment.memory_bytes;
@@ -85,14 +84,14 @@ static size_t gather(struct core *core, const struct signal_info *info)
 	return notes_offset;
 }
 
-static struct program_header *headers_of(const struct core *core)
+static struct elf64_phdr *headers_of(const struct core *core)
 {
-	return (struct program_header *)(core->head.data + sizeof(struct file_header));
+	return (struct elf64_phdr *)(core->head.data + sizeof(struct elf64_ehdr));
 }
 
-static int make_head(struct core *core, const struct signal_info *info)
+static int make_head(struct core *core, const struct siginfo *info)
 {
-	struct program_header *headers;
+	struct elf64_phdr *headers;
 	size_t offset;
 
 	gather(core, info);
@@ -104,20 +103,20 @@ static int make_head(struct core *core, const struct signal_info *info)
 	if (core->head.bytes > core->head.capacity || core->header_count > MOST_HEADERS)
 		return -EFBIG;
 
-	*(struct file_header *)core->head.data = (struct file_header){
-		.identity = { 0x7f, 'E', 'L', 'F', CLASS_64, LITTLE_ENDIAN_DATA, ELF_VERSION },
-		.type = TYPE_CORE,
+	*(struct elf64_ehdr *)core->head.data = (struct elf64_ehdr){
+		.identity = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
+		.type = ET_CORE,
 		.machine = ELF_MACHINE,
-		.version = ELF_VERSION,
-		.headers_offset = sizeof(struct file_header),
-		.bytes = sizeof(struct file_header),
+		.version = EV_CURRENT,
+		.headers_offset = sizeof(struct elf64_ehdr),
+		.bytes = sizeof(struct elf64_ehdr),
 		.header_bytes = sizeof(*headers),
 		.header_count = (uint16_t)core->header_count,
 	};
 	headers = headers_of(core);
-	headers[0] = (struct program_header){ .type = SEGMENT_NOTES,
-					      .offset = offset,
-					      .file_bytes = core->head.bytes - offset };
+	headers[0] = (struct elf64_phdr){ .type = PT_NOTE,
+					  .offset = offset,
+					  .file_bytes = core->head.bytes - offset };
 	offset = core->head.capacity;
 	for (size_t i = 1; i < core->header_count; offset += headers[i++].file_bytes)
 		headers[i].offset = offset;
@@ -162,7 +161,7 @@ static int write_all(struct file *file, const char *data, size_t bytes)
 	return 0;
 }
 
-static int write_segment(struct core *core, const struct program_header *segment)
+static int write_segment(struct core *core, const struct elf64_phdr *segment)
 {
 	int error = 0;
 
@@ -192,7 +191,7 @@ static int write_core(struct core *core)
 	return error;
 }
 
-bool core_dump(const struct signal_info *info)
+bool core_dump(const struct siginfo *info)
 {
 	struct core core = { 0 };
 	int error;

@@ -12,10 +12,10 @@ struct core_buffer {
 void core_append(struct core_buffer *buffer, const void *data, size_t bytes);
 
 /* Appends the notes on the current process, using a page as scratch. Never sleeps. */
-void core_append_notes(struct core_buffer *buffer, const struct signal_info *info, char *scratch);
+void core_append_notes(struct core_buffer *buffer, const struct siginfo *info, char *scratch);
 
 /*
  * Saves the current process where /proc/sys/kernel/core_pattern says, and returns whether it did.
  * The other threads must not have run since they were told to end.
  */
-bool core_dump(const struct signal_info *info);
+bool core_dump(const struct siginfo *info);

@@ -20,17 +20,17 @@ struct identity {
 };
 
 /* struct elf_prstatus */
-struct thread_note {
+struct elf_prstatus {
 	int32_t signal, code, error, current_signal;
 	uint64_t pending, blocked;
 	struct identity identity;
 	struct timeval user_time, other_times[3];
-	struct core_registers registers;
+	struct elf_gregset registers;
 	int64_t has_fpu;
 };
 
 /* struct elf_prpsinfo */
-struct process_note {
+struct elf_prpsinfo {
 	uint64_t state, flags;
 	uint32_t user, group;
 	struct identity identity;
@@ -73,14 +73,14 @@ static struct identity identity_of(const struct process *process, int id)
 
 static void add_thread(struct core_buffer *buffer, struct thread *thread, int signal)
 {
-	const struct thread_note note = {
+	const struct elf_prstatus note = {
 		.signal = signal,
 		.current_signal = signal,
 		.pending = thread->pending & ~SIGNAL_BIT(SIGKILL),
 		.blocked = thread->blocked,
 		.identity = identity_of(thread->process, thread->id),
 		.user_time = timeval_of(thread->cpu_ns),
-		.registers = core_registers_of(thread),
+		.registers = elf_gregset_of(thread),
 		.has_fpu = true,
 	};
 
@@ -91,7 +91,7 @@ static void add_thread(struct core_buffer *buffer, struct thread *thread, int si
 static void add_process(struct core_buffer *buffer, const struct process *process)
 {
 	const struct start_data *start = &process->memory->start_data;
-	struct process_note note = { .identity = identity_of(process, process->id) };
+	struct elf_prpsinfo note = { .identity = identity_of(process, process->id) };
 	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.arguments) - 1);
 
 	memcpy(note.name, process->name, sizeof(note.name));
@@ -140,7 +140,7 @@ static void add_files(struct core_buffer *buffer, struct mm *mm, char *path)
 }
 
 /* Debuggers take the first thread for the one that got the signal. */
-void core_append_notes(struct core_buffer *buffer, const struct signal_info *info, char *scratch)
+void core_append_notes(struct core_buffer *buffer, const struct siginfo *info, char *scratch)
 {
 	struct process *process = current->process;
 

@@ -8,17 +8,17 @@
 #define SS_ONSTACK 1
 #define SS_DISABLE 2
 
-static const struct signal_info bad_frame = { .signal = SIGSEGV, .code = SI_KERNEL };
+static const struct siginfo bad_frame = { .signal = SIGSEGV, .code = SI_KERNEL };
 
 static bool on_signal_stack(uint64_t sp)
 {
 	return sp - 1 - current->signal_stack.base < current->signal_stack.bytes;
 }
 
-static bool enter_handler(struct trap_frame *frame, const struct signal_info *info,
-			  const struct signal_action *action)
+static bool enter_handler(struct trap_frame *frame, const struct siginfo *info,
+			  const struct sigaction *action)
 {
-	const struct signal_stack *stack = &current->signal_stack;
+	const struct sigaltstack *stack = &current->signal_stack;
 	bool change_stack =
 		(action->flags & SA_ONSTACK) && stack->bytes && !on_signal_stack(frame->sp);
 	const struct signal_delivery call = {
@@ -47,9 +47,9 @@ SYSCALL(rt_sigreturn, void)
 	return trap_frame_result(current->frame);
 }
 
-SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_stack __user *old_out)
+SYSCALL(sigaltstack, const struct sigaltstack __user *wanted, struct sigaltstack __user *old_out)
 {
-	struct signal_stack old = current->signal_stack, stack;
+	struct sigaltstack old = current->signal_stack, stack;
 
 	old.flags = !old.bytes ? SS_DISABLE : on_signal_stack(current->frame->sp) ? SS_ONSTACK : 0;
 	if (wanted) {
@@ -61,9 +61,9 @@ SYSCALL(sigaltstack, const struct signal_stack __user *wanted, struct signal_sta
 			stack.flags = 0;
 		if (stack.flags && stack.flags != SS_DISABLE)
 			return -EINVAL;
-		if (!stack.flags && stack.bytes < MIN_SIGNAL_STACK_BYTES)
+		if (!stack.flags && stack.bytes < MINSIGSTKSZ)
 			return -ENOMEM;
-		current->signal_stack = stack.flags ? (struct signal_stack){ 0 } : stack;
+		current->signal_stack = stack.flags ? (struct sigaltstack){ 0 } : stack;
 	}
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
@@ -90,11 +90,11 @@ static void wait_while_stopped(struct process *process)
 	current->blocked = blocked;
 }
 
-static void act_on(struct trap_frame *frame, struct signal_info info)
+static void act_on(struct trap_frame *frame, struct siginfo info)
 {
 	int signal = info.signal;
 	struct process *process = current->process;
-	struct signal_action action = process->actions[signal];
+	struct sigaction action = process->actions[signal];
 
 	/* Whoever sent it has set the status, or is another thread that goes on alone. */
 	if (signal == SIGKILL)

@@ -3,30 +3,30 @@
 
 #include "kernel/lib/base.h"
 
-#define CLASS_64 2
-#define LITTLE_ENDIAN_DATA 1
-#define ELF_VERSION 1
+#define ELFCLASS64 2
+#define ELFDATA2LSB 1
+#define EV_CURRENT 1
 
 enum {
-	TYPE_EXECUTABLE = 2,
-	TYPE_SHARED = 3,
-	TYPE_CORE = 4,
+	ET_EXEC = 2,
+	ET_DYN = 3,
+	ET_CORE = 4,
 };
 
 enum {
-	SEGMENT_LOAD = 1,
-	SEGMENT_INTERPRETER = 3,
-	SEGMENT_NOTES = 4,
-	SEGMENT_STACK = 0x6474e551,
+	PT_LOAD = 1,
+	PT_INTERP = 3,
+	PT_NOTE = 4,
+	PT_GNU_STACK = 0x6474e551,
 };
 
 enum {
-	SEGMENT_EXECUTABLE = 1,
-	SEGMENT_WRITABLE = 2,
-	SEGMENT_READABLE = 4,
+	PF_X = 1,
+	PF_W = 2,
+	PF_R = 4,
 };
 
-struct file_header {
+struct elf64_ehdr {
 	uint8_t identity[16];
 	uint16_t type, machine;
 	uint32_t version;
@@ -35,7 +35,7 @@ struct file_header {
 	uint16_t bytes, header_bytes, header_count, section_bytes, section_count, names_section;
 };
 
-struct program_header {
+struct elf64_phdr {
 	uint32_t type, flags;
 	uint64_t offset, address, physical_address, file_bytes, memory_bytes, alignment;
 };

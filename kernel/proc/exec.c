@@ -173,13 +173,13 @@ static void start_program(const struct request *request, const struct program *p
 	process->undumpable = false;
 	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
-		process->actions[signal] = (struct signal_action){
+		process->actions[signal] = (struct sigaction){
 			.handler = process->actions[signal].handler == SIG_IGN ? SIG_IGN : SIG_DFL
 		};
 
 	process_set_mm(process, program->mm);
 	mm_activate(program->mm);
-	current->signal_stack = (struct signal_stack){ 0 };
+	current->signal_stack = (struct sigaltstack){ 0 };
 	current->fault = (struct fault){ 0 };
 	current->clear_child_tid = NULL;
 	current->patient_until_ns = 0;

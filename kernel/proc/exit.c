@@ -105,7 +105,7 @@ _Noreturn void process_exit(int status)
 }
 
 /* A fault that its handler has sent again is told as it first came. */
-static void note_crash(const struct signal_info *info)
+static void note_crash(const struct siginfo *info)
 {
 	const struct fault *fault = &current->fault;
 
@@ -117,7 +117,7 @@ static void note_crash(const struct signal_info *info)
 				    info->code > SI_USER ? info->source : 0, current->frame->pc);
 }
 
-_Noreturn void process_die(struct signal_info info)
+_Noreturn void process_die(struct siginfo info)
 {
 	struct process *process = current->process;
 

@@ -25,8 +25,8 @@ enum {
 	FUTEX_CLOCK_REALTIME = 256,
 };
 
-#define ALL_BITS UINT32_MAX
-#define OPERAND_IS_SHIFT 8
+#define FUTEX_BITSET_MATCH_ANY UINT32_MAX
+#define FUTEX_OP_OPARG_SHIFT 8
 
 /* A word is named by its place in an object that is shared, or else in an address space. */
 struct key {
@@ -105,12 +105,12 @@ static int wake(const uint32_t __user *uaddr, uint32_t bits, int count,
 
 int futex_wait(const uint32_t __user *uaddr, uint32_t expected, uint64_t deadline_ns)
 {
-	return wait(uaddr, expected, ALL_BITS, deadline_ns);
+	return wait(uaddr, expected, FUTEX_BITSET_MATCH_ANY, deadline_ns);
 }
 
 int futex_wake(uint32_t __user *uaddr, int count)
 {
-	return wake(uaddr, ALL_BITS, count, NULL, 0);
+	return wake(uaddr, FUTEX_BITSET_MATCH_ANY, count, NULL, 0);
 }
 
 int futex_read_to_change(uint32_t __user *uaddr, uint32_t *value)
@@ -127,7 +127,7 @@ int futex_read_to_change(uint32_t __user *uaddr, uint32_t *value)
 static int change_and_wake(uint32_t __user *uaddr, int count, uint32_t __user *other,
 			   int other_count, uint32_t code)
 {
-	unsigned change = code >> 28 & ~OPERAND_IS_SHIFT, test = code >> 24 & 0xf;
+	unsigned change = code >> 28 & ~FUTEX_OP_OPARG_SHIFT, test = code >> 24 & 0xf;
 	int32_t bound = (int32_t)(code << 20) >> 20;
 	uint32_t operand = (uint32_t)((int32_t)(code << 8) >> 20), old;
 
@@ -135,7 +135,7 @@ static int change_and_wake(uint32_t __user *uaddr, int count, uint32_t __user *o
 		return -EINVAL;
 	if (futex_read_to_change(other, &old))
 		return -EFAULT;
-	if (code >> 28 & OPERAND_IS_SHIFT)
+	if (code >> 28 & FUTEX_OP_OPARG_SHIFT)
 		operand = 1U << operand % 32;
 
 	const int32_t value = (int32_t)old;
@@ -211,7 +211,8 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 	switch (command) {
 	case FUTEX_WAIT:
 	case FUTEX_WAIT_BITSET:
-		return wait_in_syscall(uaddr, value, command == FUTEX_WAIT ? ALL_BITS : last,
+		return wait_in_syscall(uaddr, value,
+				       command == FUTEX_WAIT ? FUTEX_BITSET_MATCH_ANY : last,
 				       timeout, deadline_ns);
 	case FUTEX_WAKE:
 		return give_way_to(futex_wake(uaddr, (int)value));
@@ -219,7 +220,8 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 		return give_way_to(wake(uaddr, last, (int)value, NULL, 0));
 	case FUTEX_REQUEUE:
 	case FUTEX_CMP_REQUEUE:
-		return give_way_to(wake(uaddr, ALL_BITS, (int)value, other, second_count));
+		return give_way_to(
+			wake(uaddr, FUTEX_BITSET_MATCH_ANY, (int)value, other, second_count));
 	case FUTEX_WAKE_OP:
 		return give_way_to(change_and_wake(uaddr, (int)value, other, second_count, last));
 	case FUTEX_LOCK_PI:

@@ -8,15 +8,15 @@
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
-#define HAS_WAITERS 0x80000000U
-#define OWNER_DIED 0x40000000U
-#define OWNER_ID 0x3fffffffU
+#define FUTEX_WAITERS 0x80000000U
+#define FUTEX_OWNER_DIED 0x40000000U
+#define FUTEX_TID_MASK 0x3fffffffU
 
 #define ROBUST_LIST_LIMIT 2048 /* so that a list with a loop ends */
 #define LINK_INHERITS 1UL      /* a flag in the address of a link */
 
 /* struct robust_list_head. Each link is the address of the next, and the last leads back here. */
-struct robust_list {
+struct robust_list_head {
 	uint64_t first;
 	uint64_t word_offset; /* from a link to its futex */
 	uint64_t changing;    /* a link that is being added or removed, or 0 */
@@ -35,14 +35,14 @@ int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
 
 		if (error)
 			return error;
-		if (!(value & OWNER_ID))
-			return store(uaddr, (value & OWNER_DIED) | (uint32_t)current->id);
-		if ((value & OWNER_ID) == (uint32_t)current->id)
+		if (!(value & FUTEX_TID_MASK))
+			return store(uaddr, (value & FUTEX_OWNER_DIED) | (uint32_t)current->id);
+		if ((value & FUTEX_TID_MASK) == (uint32_t)current->id)
 			return -EDEADLK;
-		if (!thread_find((int)(value & OWNER_ID)))
+		if (!thread_find((int)(value & FUTEX_TID_MASK)))
 			return -ESRCH;
-		store(uaddr, value | HAS_WAITERS);
-		error = futex_wait(uaddr, value | HAS_WAITERS, deadline_ns);
+		store(uaddr, value | FUTEX_WAITERS);
+		error = futex_wait(uaddr, value | FUTEX_WAITERS, deadline_ns);
 		/* A C library would take EINTR for success, so the call always starts again. */
 		current->must_restart = error == -ERESTARTSYS;
 		if (error && error != -EAGAIN)
@@ -57,14 +57,14 @@ int futex_unlock_pi(uint32_t __user *uaddr)
 
 	if (futex_read_to_change(uaddr, &value))
 		return -EFAULT;
-	if ((value & OWNER_ID) != (uint32_t)current->id)
+	if ((value & FUTEX_TID_MASK) != (uint32_t)current->id)
 		return -EPERM;
 	store(uaddr, 0);
 	futex_wake(uaddr, INT32_MAX);
 	return 0;
 }
 
-static void abandon(uint64_t link, const struct robust_list *list)
+static void abandon(uint64_t link, const struct robust_list_head *list)
 {
 	uintptr_t address = (link & ~LINK_INHERITS) + list->word_offset;
 	uint32_t __user *uaddr = (void __force __user *)address;
@@ -72,15 +72,15 @@ static void abandon(uint64_t link, const struct robust_list *list)
 
 	if (address % sizeof(value) || futex_read_to_change(uaddr, &value))
 		return;
-	if ((value & OWNER_ID) == (uint32_t)current->id)
-		store(uaddr, (value & HAS_WAITERS) | OWNER_DIED);
+	if ((value & FUTEX_TID_MASK) == (uint32_t)current->id)
+		store(uaddr, (value & FUTEX_WAITERS) | FUTEX_OWNER_DIED);
 	futex_wake(uaddr, INT32_MAX);
 }
 
 void futex_exit_robust_list(void)
 {
 	uintptr_t head = current->robust_list;
-	struct robust_list list;
+	struct robust_list_head list;
 	uint64_t link, next;
 
 	current->robust_list = 0;
@@ -99,7 +99,7 @@ void futex_exit_robust_list(void)
 
 SYSCALL(set_robust_list, uintptr_t head, size_t bytes)
 {
-	if (bytes != sizeof(struct robust_list))
+	if (bytes != sizeof(struct robust_list_head))
 		return -EINVAL;
 	current->robust_list = head;
 	return 0;
@@ -108,7 +108,7 @@ SYSCALL(set_robust_list, uintptr_t head, size_t bytes)
 SYSCALL(get_robust_list, int id, uintptr_t __user *head_out, size_t __user *bytes_out)
 {
 	const struct thread *thread = id ? thread_find(id) : current;
-	const size_t bytes = sizeof(struct robust_list);
+	const size_t bytes = sizeof(struct robust_list_head);
 	uintptr_t head;
 
 	if (!thread)

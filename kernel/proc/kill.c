@@ -91,9 +91,9 @@ SYSCALL(tgkill, int process_id, int id, int signal)
 }
 
 /* Only to itself may a thread pose as the kernel, or as kill. */
-static int read_cause(const struct signal_info __user *from, int id, struct signal_cause *cause)
+static int read_cause(const struct siginfo __user *from, int id, struct signal_cause *cause)
 {
-	struct signal_info info;
+	struct siginfo info;
 
 	if (copy_from_user(&info, from, sizeof(info)))
 		return -EFAULT;
@@ -101,7 +101,7 @@ static int read_cause(const struct signal_info __user *from, int id, struct sign
 	return (info.code >= SI_USER || info.code == SI_TKILL) && id != current->id ? -EPERM : 0;
 }
 
-SYSCALL(rt_sigqueueinfo, int id, int signal, const struct signal_info __user *info)
+SYSCALL(rt_sigqueueinfo, int id, int signal, const struct siginfo __user *info)
 {
 	struct signal_cause cause;
 	int error = is_valid(signal) ? read_cause(info, id, &cause) : -EINVAL;
@@ -109,8 +109,7 @@ SYSCALL(rt_sigqueueinfo, int id, int signal, const struct signal_info __user *in
 	return error ? error : send_to_process(id, signal, cause);
 }
 
-SYSCALL(rt_tgsigqueueinfo, int process_id, int id, int signal,
-	const struct signal_info __user *info)
+SYSCALL(rt_tgsigqueueinfo, int process_id, int id, int signal, const struct siginfo __user *info)
 {
 	struct signal_cause cause;
 	int error = process_id > 0 ? read_cause(info, id, &cause) : -EINVAL;

@@ -17,23 +17,23 @@ enum {
 	RLIMIT_SIGPENDING = 11,
 };
 
-#define UNLIMITED UINT64_MAX
+#define RLIM_INFINITY UINT64_MAX
 
-void limits_init(struct limit limits[LIMIT_COUNT])
+void limits_init(struct rlimit limits[RLIM_NLIMITS])
 {
-	for (size_t i = 0; i < LIMIT_COUNT; i++)
-		limits[i] = (struct limit){ UNLIMITED, UNLIMITED };
+	for (size_t i = 0; i < RLIM_NLIMITS; i++)
+		limits[i] = (struct rlimit){ RLIM_INFINITY, RLIM_INFINITY };
 	limits[RLIMIT_CORE].soft = 0;
-	limits[RLIMIT_STACK] = (struct limit){ STACK_LIMIT_BYTES, STACK_LIMIT_BYTES };
-	limits[RLIMIT_NPROC] = (struct limit){ THREAD_LIMIT, THREAD_LIMIT };
-	limits[RLIMIT_NOFILE] = (struct limit){ FD_LIMIT, FD_LIMIT };
-	limits[RLIMIT_SIGPENDING] = (struct limit){ QUEUED_SIGNAL_LIMIT, QUEUED_SIGNAL_LIMIT };
+	limits[RLIMIT_STACK] = (struct rlimit){ STACK_LIMIT_BYTES, STACK_LIMIT_BYTES };
+	limits[RLIMIT_NPROC] = (struct rlimit){ THREAD_LIMIT, THREAD_LIMIT };
+	limits[RLIMIT_NOFILE] = (struct rlimit){ FD_LIMIT, FD_LIMIT };
+	limits[RLIMIT_SIGPENDING] = (struct rlimit){ QUEUED_SIGNAL_LIMIT, QUEUED_SIGNAL_LIMIT };
 }
 
 /* Nobody is promised more than the kernel has. */
-static int check(unsigned resource, struct limit wanted)
+static int check(unsigned resource, struct rlimit wanted)
 {
-	struct limit most[LIMIT_COUNT];
+	struct rlimit most[RLIM_NLIMITS];
 
 	limits_init(most);
 	if (wanted.soft > wanted.hard)
@@ -41,12 +41,12 @@ static int check(unsigned resource, struct limit wanted)
 	return wanted.hard > most[resource].hard ? -EPERM : 0;
 }
 
-SYSCALL(prlimit64, int id, unsigned resource, const struct limit __user *from,
-	struct limit __user *old_out)
+SYSCALL(prlimit64, int id, unsigned resource, const struct rlimit __user *from,
+	struct rlimit __user *old_out)
 {
-	struct limit wanted, old;
+	struct rlimit wanted, old;
 	struct process *process;
-	int error = resource < LIMIT_COUNT ? 0 : -EINVAL;
+	int error = resource < RLIM_NLIMITS ? 0 : -EINVAL;
 
 	if (!error && from)
 		error = copy_from_user(&wanted, from, sizeof(wanted)) ? -EFAULT
@@ -62,12 +62,12 @@ SYSCALL(prlimit64, int id, unsigned resource, const struct limit __user *from,
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
 
-SYSCALL(getrlimit, unsigned resource, struct limit __user *out)
+SYSCALL(getrlimit, unsigned resource, struct rlimit __user *out)
 {
 	return out ? sys_prlimit64(0, resource, NULL, out) : -EFAULT;
 }
 
-SYSCALL(setrlimit, unsigned resource, const struct limit __user *wanted)
+SYSCALL(setrlimit, unsigned resource, const struct rlimit __user *wanted)
 {
 	return wanted ? sys_prlimit64(0, resource, wanted, NULL) : -EFAULT;
 }

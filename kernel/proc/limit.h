@@ -3,11 +3,11 @@
 
 #include "kernel/lib/base.h"
 
-#define LIMIT_COUNT 16
+#define RLIM_NLIMITS 16
 
-struct limit {
+struct rlimit {
 	uint64_t soft, hard;
 };
 
 /* Those that the first process starts with: the kernel's own. */
-void limits_init(struct limit limits[LIMIT_COUNT]);
+void limits_init(struct rlimit limits[RLIM_NLIMITS]);

@@ -100,10 +100,10 @@ static int first_of(uint64_t signals)
 		(long)(signals & SIGNALS_OF_FAULTS ? signals & SIGNALS_OF_FAULTS : signals));
 }
 
-struct signal_info signal_take(uint64_t signals)
+struct siginfo signal_take(uint64_t signals)
 {
 	struct process *process = current->process;
-	struct signal_info info = { .signal = first_of(signals) };
+	struct siginfo info = { .signal = first_of(signals) };
 	struct thread *thread = current->pending & SIGNAL_BIT(info.signal) ? current : NULL;
 	struct queued_signal *queued = find(process, thread, info.signal);
 

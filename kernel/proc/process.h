@@ -33,7 +33,7 @@ struct process {
 			    */
 	int pdeath_signal; /* what it gets when its parent ends, or 0 */
 	bool undumpable, no_new_privileges;
-	struct limit limits[LIMIT_COUNT];
+	struct rlimit limits[RLIM_NLIMITS];
 
 	uint64_t start_ns, cpu_ns, children_cpu_ns;
 	struct timer interval_timers[INTERVAL_TIMERS];
@@ -41,7 +41,7 @@ struct process {
 	int next_timer_id;
 
 	uint64_t pending; /* signals that all its threads block */
-	struct signal_action actions[SIGNAL_MAX + 1];
+	struct sigaction actions[SIGNAL_MAX + 1];
 	struct list signal_queue; /* for its threads too */
 };
 

@@ -147,7 +147,7 @@ void signal_caller(int signal)
 
 bool signal_fault(struct fault fault)
 {
-	struct signal_action *action = &current->process->actions[fault.signal];
+	struct sigaction *action = &current->process->actions[fault.signal];
 
 	if (signal_is_refused(fault.signal))
 		action->handler = SIG_DFL;
@@ -158,11 +158,11 @@ bool signal_fault(struct fault fault)
 	return action->handler != SIG_DFL;
 }
 
-SYSCALL(rt_sigaction, int signal, const struct signal_action __user *wanted,
-	struct signal_action __user *old_out, size_t mask_bytes)
+SYSCALL(rt_sigaction, int signal, const struct sigaction __user *wanted,
+	struct sigaction __user *old_out, size_t mask_bytes)
 {
 	struct process *process = current->process;
-	struct signal_action action, old;
+	struct sigaction action, old;
 
 	if (signal < 1 || signal > SIGNAL_MAX || mask_bytes != sizeof(action.mask) ||
 	    (wanted && (SIGNAL_BIT(signal) & SIGNALS_UNBLOCKABLE)))
@@ -242,11 +242,11 @@ SYSCALL(rt_sigsuspend, const uint64_t __user *mask, size_t mask_bytes)
 	return error ? error : sys_pause();
 }
 
-SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct signal_info __user *info_out,
+SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct siginfo __user *info_out,
 	const struct timespec __user *timeout, size_t mask_bytes)
 {
 	uint64_t blocked = current->blocked, wanted, timeout_ns = NEVER;
-	struct signal_info info;
+	struct siginfo info;
 	int error = read_mask(&wanted, from, mask_bytes);
 
 	if (!error && timeout)

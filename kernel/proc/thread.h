@@ -6,14 +6,14 @@
 #include "kernel/proc/process.h"
 
 /* As sigaltstack takes it. */
-struct signal_stack {
+struct sigaltstack {
 	uint64_t base;
 	int32_t flags, padding;
 	uint64_t bytes;
 };
 
 /* siginfo_t */
-struct signal_info {
+struct siginfo {
 	int32_t signal, error, code, padding;
 	uint64_t source, value, rest[12];
 };
@@ -66,7 +66,7 @@ struct thread {
 	bool mask_borrowed; /* `blocked` goes back to `saved_mask` when the call returns */
 	uint64_t saved_mask;
 	bool must_restart; /* the interrupted call starts again, even without SA_RESTART */
-	struct signal_stack signal_stack;
+	struct sigaltstack signal_stack;
 	struct fault fault; /* its last, as a handler may send the signal again to die of it */
 
 	uint32_t __user *clear_child_tid;
@@ -125,7 +125,7 @@ uint64_t sched_tick(uint64_t now_ns);
 _Noreturn void thread_exit(void);
 
 /* exit.c: ends the current process as the signal's default action does. */
-_Noreturn void process_die(struct signal_info info);
+_Noreturn void process_die(struct siginfo info);
 
 /* pending.c */
 
@@ -139,7 +139,7 @@ void pending_move(struct process *process, struct queued_signal *queued, struct 
 void pending_discard(struct process *process, struct thread *thread, uint64_t signals);
 
 /* Takes the first of these pending signals from the current thread or its process. */
-struct signal_info signal_take(uint64_t signals);
+struct siginfo signal_take(uint64_t signals);
 
 /* signal.c, deliver.c */
 

@@ -20,7 +20,7 @@ enum {
 };
 
 /* The start of struct sigevent. */
-struct signal_event {
+struct sigevent {
 	uint64_t value;
 	int32_t signal, notify, thread_id;
 };
@@ -173,7 +173,7 @@ static struct timer *find(int id)
 	return NULL;
 }
 
-static bool is_valid(const struct signal_event *event)
+static bool is_valid(const struct sigevent *event)
 {
 	const struct thread *thread = thread_find(event->thread_id);
 
@@ -186,11 +186,11 @@ static bool is_valid(const struct signal_event *event)
 	return event->notify == SIGEV_SIGNAL || event->notify == SIGEV_THREAD;
 }
 
-SYSCALL(timer_create, int clock, const struct signal_event __user *from, int __user *id_out)
+SYSCALL(timer_create, int clock, const struct sigevent __user *from, int __user *id_out)
 {
 	struct process *process = current->process;
 	int id = process->next_timer_id;
-	struct signal_event event = { .value = (uint64_t)id, .signal = SIGALRM };
+	struct sigevent event = { .value = (uint64_t)id, .signal = SIGALRM };
 	struct timer *timer;
 
 	process->next_timer_id = id == INT32_MAX ? 0 : id + 1;

@@ -52,6 +52,6 @@ void trap_prepare_return(struct trap_frame *frame)
 		signal_deliver(frame);
 	/* On x86-64, returning to an address that is not canonical would fault in the kernel. */
 	if (frame->pc >= USER_END)
-		process_die((struct signal_info){ .signal = SIGSEGV, .code = SI_KERNEL });
+		process_die((struct siginfo){ .signal = SIGSEGV, .code = SI_KERNEL });
 	fpu_load(current->fpu);
 }

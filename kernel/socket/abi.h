@@ -12,7 +12,7 @@
 #define SOCK_DGRAM 2
 #define SOCK_RAW 3
 #define SOCK_SEQPACKET 5
-#define SOCK_TYPE_BITS 0xf /* the others are O_NONBLOCK and O_CLOEXEC */
+#define SOCK_TYPE_MASK 0xf /* the others are O_NONBLOCK and O_CLOEXEC */
 
 #define SOL_SOCKET 1
 #define SCM_RIGHTS 1
@@ -28,7 +28,7 @@
 #define MSG_CMSG_CLOEXEC 0x40000000
 
 /* struct sockaddr_un and struct sockaddr_nl */
-union address {
+union sockaddr_any {
 	struct {
 		uint16_t family;
 		char path[108 + 1]; /* with room for a NUL that the program left out */
@@ -43,13 +43,13 @@ union address {
 #define ADDRESS_BYTES (FAMILY_BYTES + 108)
 
 /* struct ucred */
-struct credentials {
+struct ucred {
 	int32_t process;
 	uint32_t user, group;
 };
 
 /* struct msghdr */
-struct message_header {
+struct msghdr {
 	void __user *name;
 	int32_t name_bytes;
 	struct iovec __user *pieces;
@@ -59,10 +59,10 @@ struct message_header {
 	uint32_t flags;
 };
 
-/* struct cmsghdr. Its data follows, and the next begins at a multiple of CONTROL_ALIGNMENT. */
-struct control_header {
+/* struct cmsghdr. Its data follows, and the next begins at a multiple of CMSG_ALIGNMENT. */
+struct cmsghdr {
 	size_t bytes; /* with the header */
 	int32_t level, type;
 };
 
-#define CONTROL_ALIGNMENT sizeof(size_t)
+#define CMSG_ALIGNMENT sizeof(size_t)

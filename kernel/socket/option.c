@@ -38,7 +38,7 @@ enum {
 union option_value {
 	int number;
 	int linger[2];
-	struct credentials credentials;
+	struct ucred credentials;
 	struct timeval timeout;
 };
 
@@ -152,7 +152,7 @@ static int get_option(struct socket *socket, unsigned option, union option_value
 
 	switch (option) {
 	case SO_PEERCRED:
-		value->credentials = (struct credentials){ socket->peer_process, owner, owner };
+		value->credentials = (struct ucred){ socket->peer_process, owner, owner };
 		return sizeof(value->credentials);
 	case SO_RCVTIMEO:
 	case SO_SNDTIMEO:

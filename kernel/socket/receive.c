@@ -9,15 +9,15 @@ static size_t control_data_room(const struct exchange *exchange)
 {
 	size_t room = exchange->control_room - exchange->control_bytes;
 
-	return room - MIN(room, sizeof(struct control_header));
+	return room - MIN(room, sizeof(struct cmsghdr));
 }
 
 /* The data must fit. Returns whether the program got it. */
 static bool put_control(struct exchange *exchange, int type, const void *data, size_t bytes)
 {
-	struct control_header header = { sizeof(header) + bytes, SOL_SOCKET, type };
+	struct cmsghdr header = { sizeof(header) + bytes, SOL_SOCKET, type };
 	char __user *to = exchange->control + exchange->control_bytes;
-	size_t end = exchange->control_bytes + ROUND_UP(header.bytes, CONTROL_ALIGNMENT);
+	size_t end = exchange->control_bytes + ROUND_UP(header.bytes, CMSG_ALIGNMENT);
 
 	if (copy_to_user(to, &header, sizeof(header)) ||
 	    copy_to_user(to + sizeof(header), data, bytes))
@@ -28,7 +28,7 @@ static bool put_control(struct exchange *exchange, int type, const void *data, s
 
 static void put_credentials(struct exchange *exchange, int sender)
 {
-	struct credentials credentials = { .process = sender };
+	struct ucred credentials = { .process = sender };
 
 	if (control_data_room(exchange) < sizeof(credentials) ||
 	    !put_control(exchange, SCM_CREDENTIALS, &credentials, sizeof(credentials)))
@@ -39,7 +39,7 @@ static void put_credentials(struct exchange *exchange, int sender)
 static void put_rights(struct exchange *exchange, const struct rights *rights)
 {
 	size_t wanted = MIN(rights->count, control_data_room(exchange) / sizeof(int)), count = 0;
-	int fds[RIGHTS_LIMIT];
+	int fds[SCM_MAX_FD];
 
 	for (; count < wanted; count++) {
 		fds[count] = fd_install(rights->files[count], exchange->flags & MSG_CMSG_CLOEXEC);
@@ -176,8 +176,7 @@ SYSCALL(recvfrom, int fd, void __user *to, size_t bytes, unsigned flags, void __
 	return error ? error : result;
 }
 
-static int report(struct message_header *header, const struct exchange *exchange,
-		  struct message_header __user *to)
+static int report(struct msghdr *header, const struct exchange *exchange, struct msghdr __user *to)
 {
 	if (header->name) {
 		size_t bytes = MIN((uint32_t)header->name_bytes, exchange->name.bytes);
@@ -191,10 +190,10 @@ static int report(struct message_header *header, const struct exchange *exchange
 	return copy_to_user(to, header, sizeof(*header));
 }
 
-static ssize_t receive_described(struct socket *socket, struct message_header __user *described,
+static ssize_t receive_described(struct socket *socket, struct msghdr __user *described,
 				 unsigned flags)
 {
-	struct message_header header;
+	struct msghdr header;
 
 	if (copy_from_user(&header, described, sizeof(header)))
 		return -EFAULT;
@@ -216,7 +215,7 @@ static ssize_t receive_described(struct socket *socket, struct message_header __
 	return result >= 0 && report(&header, &exchange, described) ? -EFAULT : result;
 }
 
-SYSCALL(recvmsg, int fd, struct message_header __user *described, unsigned flags)
+SYSCALL(recvmsg, int fd, struct msghdr __user *described, unsigned flags)
 {
 	struct socket *socket;
 	int error = socket_get(fd, &socket);

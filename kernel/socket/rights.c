@@ -28,11 +28,11 @@ static struct rights *grow(struct rights *old, size_t count)
 int rights_add(struct rights **rights, const char __user *descriptors, size_t count)
 {
 	size_t total = count + (*rights ? (*rights)->count : 0);
-	int fds[RIGHTS_LIMIT];
+	int fds[SCM_MAX_FD];
 
 	if (!count)
 		return 0;
-	if (total > RIGHTS_LIMIT)
+	if (total > SCM_MAX_FD)
 		return -EINVAL;
 	if (copy_from_user(fds, descriptors, count * sizeof(fds[0])))
 		return -EFAULT;

@@ -136,7 +136,7 @@ SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const v
 /* Root may speak for any process. */
 static int read_credentials(struct exchange *exchange, const char __user *from, size_t bytes)
 {
-	struct credentials credentials;
+	struct ucred credentials;
 
 	if (bytes != sizeof(credentials))
 		return -EINVAL;
@@ -148,11 +148,11 @@ static int read_credentials(struct exchange *exchange, const char __user *from, 
 
 static int read_control(struct exchange *exchange, const char __user *control, size_t bytes)
 {
-	struct control_header header;
+	struct cmsghdr header;
 	int error = bytes > CONTROL_LIMIT_BYTES ? -ENOBUFS : 0;
 
 	for (size_t at = 0; !error && at + sizeof(header) <= bytes;
-	     at += ROUND_UP(header.bytes, CONTROL_ALIGNMENT)) {
+	     at += ROUND_UP(header.bytes, CMSG_ALIGNMENT)) {
 		if (copy_from_user(&header, control + at, sizeof(header)))
 			return -EFAULT;
 		if (header.bytes < sizeof(header) || header.bytes > bytes - at)
@@ -173,8 +173,7 @@ static int read_control(struct exchange *exchange, const char __user *control, s
 	return error;
 }
 
-static ssize_t send_described(struct socket *socket, const struct message_header *header,
-			      unsigned flags)
+static ssize_t send_described(struct socket *socket, const struct msghdr *header, unsigned flags)
 {
 	struct iov_iter data;
 	struct exchange exchange = { .data = &data, .flags = flags };
@@ -199,9 +198,9 @@ static ssize_t send_described(struct socket *socket, const struct message_header
 	return result;
 }
 
-SYSCALL(sendmsg, int fd, const struct message_header __user *from, unsigned flags)
+SYSCALL(sendmsg, int fd, const struct msghdr __user *from, unsigned flags)
 {
-	struct message_header header;
+	struct msghdr header;
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
 

@@ -235,9 +235,9 @@ int socket_wait(const struct socket *socket, struct wait_queue *queue, unsigned 
 static int create_as_asked(int family, unsigned type_and_flags, int protocol,
 			   struct socket **socket)
 {
-	int type = (int)(type_and_flags & SOCK_TYPE_BITS);
+	int type = (int)(type_and_flags & SOCK_TYPE_MASK);
 
-	if (type_and_flags & ~(SOCK_TYPE_BITS | O_NONBLOCK | O_CLOEXEC))
+	if (type_and_flags & ~(SOCK_TYPE_MASK | O_NONBLOCK | O_CLOEXEC))
 		return -EINVAL;
 	if (family != AF_UNIX && family != AF_NETLINK)
 		return -EAFNOSUPPORT;
@@ -260,7 +260,7 @@ SYSCALL(socket, int family, unsigned type, int protocol)
 	if (error)
 		return error;
 
-	int fd = socket_install(socket, type & ~SOCK_TYPE_BITS);
+	int fd = socket_install(socket, type & ~SOCK_TYPE_MASK);
 
 	if (fd < 0)
 		socket_destroy(socket);

@@ -14,10 +14,10 @@
 
 #define SOCKET_LIMIT 2048	       /* with connections that are not yet accepted */
 #define SOCKET_QUEUE_BYTES (208 * KIB) /* also the largest datagram */
-#define RIGHTS_LIMIT 253	       /* files in one message */
+#define SCM_MAX_FD 253		       /* files in one message */
 
 struct socket_name {
-	union address address;
+	union sockaddr_any address;
 	uint32_t bytes; /* 0 for no name */
 };
 

@@ -24,7 +24,7 @@ enum {
 #define REBOOT_POWER_OFF 0x4321fedc
 #define RANDOM_MOST_BYTES MIB /* in one call */
 
-struct system_info {
+struct sysinfo {
 	uint64_t uptime_s, loads[3], total, free, shared, buffers, total_swap, free_swap;
 	uint64_t process_count, total_high, free_high, unit_bytes;
 };
@@ -41,14 +41,14 @@ SYSCALL(uname, void __user *out)
 	return copy_to_user(out, names, sizeof(names));
 }
 
-SYSCALL(sysinfo, struct system_info __user *out)
+SYSCALL(sysinfo, struct sysinfo __user *out)
 {
 	time_note_reading();
 
-	struct system_info info = { .uptime_s = time_now_ns() / NS_PER_S,
-				    .total = memory_total_bytes(),
-				    .free = memory_free_bytes(),
-				    .unit_bytes = 1 };
+	struct sysinfo info = { .uptime_s = time_now_ns() / NS_PER_S,
+				.total = memory_total_bytes(),
+				.free = memory_free_bytes(),
+				.unit_bytes = 1 };
 
 	list_for_each(process, &processes, struct process, link)
 		info.process_count++;

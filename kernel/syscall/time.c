@@ -77,8 +77,10 @@ int cpu_clock_read(int clock, uint64_t *ns)
 int clock_resolve(int *clock)
 {
 	bool own = *clock < 0 ? !owner_of(*clock)
-			      : *clock == CLOCK_PROCESS_CPUTIME || *clock == CLOCK_THREAD_CPUTIME;
-	bool of_thread = *clock < 0 ? *clock & CPU_CLOCK_OF_THREAD : *clock == CLOCK_THREAD_CPUTIME;
+			      : *clock == CLOCK_PROCESS_CPUTIME_ID ||
+					*clock == CLOCK_THREAD_CPUTIME_ID;
+	bool of_thread =
+		*clock < 0 ? *clock & CPU_CLOCK_OF_THREAD : *clock == CLOCK_THREAD_CPUTIME_ID;
 	uint64_t ns;
 
 	if (*clock > CLOCK_BOOTTIME || (*clock < 0 && (*clock & CPU_CLOCK_KIND) == CPU_CLOCK_KIND))

@@ -3,12 +3,12 @@
 
 #include "kernel/lib/base.h"
 
-#define TERMIOS_CONTROL_CHARACTERS 19
+#define NCCS 19
 
 struct termios {
 	uint32_t input_flags, output_flags, control_flags, local_flags;
 	uint8_t line;
-	uint8_t characters[TERMIOS_CONTROL_CHARACTERS]; /* 0 turns a special character off */
+	uint8_t characters[NCCS]; /* 0 turns a special character off */
 };
 
 /* What newer C libraries use. */

@@ -28,8 +28,8 @@ static uint64_t now_ns(bool wall)
 
 int VDSO_NAME(clock_gettime)(int clock, struct timespec *out)
 {
-	if ((unsigned)clock > CLOCK_BOOTTIME || clock == CLOCK_PROCESS_CPUTIME ||
-	    clock == CLOCK_THREAD_CPUTIME || !can_read_clock())
+	if ((unsigned)clock > CLOCK_BOOTTIME || clock == CLOCK_PROCESS_CPUTIME_ID ||
+	    clock == CLOCK_THREAD_CPUTIME_ID || !can_read_clock())
 		return vdso_syscall(SYS_CLOCK_GETTIME, clock, (long)out);
 	*out = timespec_of(now_ns(clock_is_wall(clock)));
 	return 0;

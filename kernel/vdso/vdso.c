@@ -19,7 +19,7 @@ enum {
 };
 
 /* From image.S. */
-extern const struct file_header vdso_image;
+extern const struct elf64_ehdr vdso_image;
 
 static struct vm_object object;
 static uintptr_t frames[PAGES];

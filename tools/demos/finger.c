@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #define EVIOCGPROP _IOR('E', 0x09, uint64_t)
-#define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_axis)
+#define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_absinfo)
 #define DEVICES 32
 
 struct event {
@@ -43,7 +43,7 @@ void finger_open(struct finger *finger)
 	errx(1, "there is no touch screen; use a panel that has one, such as 480x272,touch=on");
 }
 
-static int scale(const struct input_axis *axis, uint32_t pixels, bool reversed)
+static int scale(const struct input_absinfo *axis, uint32_t pixels, bool reversed)
 {
 	int64_t steps = MAX((int64_t)axis->maximum - axis->minimum + 1, 1);
 	int pixel = (int)(((int64_t)axis->value - axis->minimum) * pixels / steps);

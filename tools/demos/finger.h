@@ -9,7 +9,7 @@ struct finger {
 	bool down, was_down; /* now, and at the report before */
 
 	int fd;
-	struct input_axis across, along;
+	struct input_absinfo across, along;
 };
 
 /* Finds the touch screen, or ends the program with a message. */

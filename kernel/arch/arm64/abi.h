@@ -11,8 +11,8 @@
 #define O_NOFOLLOW 0x8000
 
 #define CALLER_EXTENDS_INTS false
-#define MIN_SIGNAL_STACK_BYTES 5120
+#define MINSIGSTKSZ 5120
 
-struct signal_action {
+struct sigaction {
 	uint64_t handler, flags, restorer, mask;
 };

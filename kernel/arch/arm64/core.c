@@ -6,7 +6,7 @@
 #define NT_PRFPREG 2
 #define NT_ARM_TLS 0x401
 
-struct core_registers core_registers_of(const struct thread *thread)
+struct elf_gregset elf_gregset_of(const struct thread *thread)
 {
 	return thread->frame->all;
 }

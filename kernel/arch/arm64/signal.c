@@ -11,50 +11,50 @@
 #define VECTORS_MAGIC 0x46508001
 #define SYNDROME_MAGIC 0x45535201
 
-struct record {
+struct aarch64_ctx {
 	uint32_t magic, bytes;
 };
 
 /* ucontext_t, as far as it is used. Its records have room for more, and an empty one ends them. */
-struct context {
+struct ucontext {
 	uint64_t flags, link;
-	struct signal_stack stack;
+	struct sigaltstack stack;
 	uint64_t mask, room_for_mask[16];
 	uint64_t fault_address;
-	struct core_registers registers;
+	struct elf_gregset registers;
 	uint64_t padding;
 	struct {
-		struct record head;
+		struct aarch64_ctx head;
 		uint32_t status, control;
 		__uint128_t v[32];
 	} vectors;
 	struct {
-		struct record head;
+		struct aarch64_ctx head;
 		uint64_t value;
 	} syndrome;
-	struct record end;
+	struct aarch64_ctx end;
 };
 
-_Static_assert(offsetof(struct context, fault_address) == 176 &&
-		       offsetof(struct context, vectors) == 464,
+_Static_assert(offsetof(struct ucontext, fault_address) == 176 &&
+		       offsetof(struct ucontext, vectors) == 464,
 	       "Linux's layout");
 
 struct rt_sigframe {
-	struct signal_info info;
-	struct context context;
+	struct siginfo info;
+	struct ucontext context;
 };
 
 #define SIGFRAME_BYTES (offsetof(struct rt_sigframe, context.vectors) + RECORDS_BYTES)
 
 /* By the syndrome, a sanitizer tells a bad store from a bad load. */
-static void describe_abort(struct context *context, const struct trap_frame *frame)
+static void describe_abort(struct ucontext *context, const struct trap_frame *frame)
 {
 	uint64_t class = SYNDROME_CLASS(frame->syndrome);
 
 	if (class != CLASS_DATA_ABORT && class != CLASS_FETCH_ABORT)
 		return;
 	context->fault_address = frame->fault_address;
-	context->syndrome.head = (struct record){ SYNDROME_MAGIC, sizeof(context->syndrome) };
+	context->syndrome.head = (struct aarch64_ctx){ SYNDROME_MAGIC, sizeof(context->syndrome) };
 	context->syndrome.value = frame->syndrome;
 }
 
@@ -65,7 +65,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	uintptr_t link = ROUND_DOWN(call->stack_end - link_bytes, 16);
 	uintptr_t sp = link - SIGFRAME_BYTES;
 	struct rt_sigframe saved;
-	struct context *context = &saved.context;
+	struct ucontext *context = &saved.context;
 
 	memset(&saved, 0, sizeof(saved));
 	saved.info = *call->info;
@@ -73,7 +73,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	context->mask = call->mask;
 	context->registers = frame->all;
 	fpu_release();
-	context->vectors.head = (struct record){ VECTORS_MAGIC, sizeof(context->vectors) };
+	context->vectors.head = (struct aarch64_ctx){ VECTORS_MAGIC, sizeof(context->vectors) };
 	context->vectors.status = current->fpu->status;
 	context->vectors.control = current->fpu->control;
 	memcpy(context->vectors.v, current->fpu->v, sizeof(context->vectors.v));
@@ -96,7 +96,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
 	struct rt_sigframe saved;
-	const struct context *context = &saved.context;
+	const struct ucontext *context = &saved.context;
 	uint64_t kept = frame->pstate & ~PSTATE_CONDITIONS;
 
 	if (copy_from_user(&saved, (void __force __user *)frame->sp, sizeof(saved)) ||

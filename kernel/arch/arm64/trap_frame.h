@@ -20,13 +20,13 @@ enum {
 	CLASS_BREAKPOINT = 0x3c,
 };
 
-struct core_registers {
+struct elf_gregset {
 	uint64_t x[31], sp, pc, pstate;
 };
 
 struct trap_frame {
 	union {
-		struct core_registers all;
+		struct elf_gregset all;
 		struct {
 			uint64_t x[31], sp, pc, pstate;
 		};

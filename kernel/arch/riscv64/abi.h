@@ -11,8 +11,8 @@
 #define O_NOFOLLOW 0x20000
 
 #define CALLER_EXTENDS_INTS true
-#define MIN_SIGNAL_STACK_BYTES 2048
+#define MINSIGSTKSZ 2048
 
-struct signal_action {
+struct sigaction {
 	uint64_t handler, flags, mask;
 };

@@ -6,7 +6,7 @@
 #define NT_PRFPREG 2
 #define FPU_NOTE_BYTES 264
 
-struct core_registers core_registers_of(const struct thread *thread)
+struct elf_gregset elf_gregset_of(const struct thread *thread)
 {
 	return thread->frame->all;
 }

@@ -5,21 +5,21 @@
 #include "kernel/vdso/vdso.h"
 
 /* ucontext_t */
-struct context {
+struct ucontext {
 	uint64_t flags, link;
-	struct signal_stack stack;
+	struct sigaltstack stack;
 	uint64_t mask, room_for_mask[16];
-	struct core_registers registers;
+	struct elf_gregset registers;
 	struct fpu_state fpu;
 	uint64_t room_for_quads[32];
 };
 
-_Static_assert(offsetof(struct context, registers) == 176 && sizeof(struct context) == 960,
+_Static_assert(offsetof(struct ucontext, registers) == 176 && sizeof(struct ucontext) == 960,
 	       "Linux's layout");
 
 struct rt_sigframe {
-	struct signal_info info;
-	struct context context;
+	struct siginfo info;
+	struct ucontext context;
 };
 
 bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)

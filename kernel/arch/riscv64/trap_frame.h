@@ -13,13 +13,13 @@ enum {
 };
 
 /* By their numbers, with the program counter in place of x0. */
-struct core_registers {
+struct elf_gregset {
 	uint64_t x[32];
 };
 
 struct trap_frame {
 	union {
-		struct core_registers all;
+		struct elf_gregset all;
 		struct {
 			uint64_t pc, ra, sp, gp, tp, t[3], fp, s1, a[8];
 		};

@@ -12,9 +12,9 @@
 #define CLONE_TAKES_TLS_FIRST false
 #define CALLER_EXTENDS_INTS false
 #define RED_ZONE_BYTES 128
-#define MIN_SIGNAL_STACK_BYTES 2048
+#define MINSIGSTKSZ 2048
 
-struct signal_action {
+struct sigaction {
 	uint64_t handler, flags, restorer, mask;
 };
 

@@ -15,12 +15,12 @@
 #define LINUX_USER_CODE 0x33
 #define LINUX_USER_DATA 0x2b
 
-struct core_registers core_registers_of(const struct thread *thread)
+struct elf_gregset elf_gregset_of(const struct thread *thread)
 {
 	const struct trap_frame *frame = thread->frame;
 	const struct registers *r = &frame->r;
 
-	return (struct core_registers){
+	return (struct elf_gregset){
 		r->r15,
 		r->r14,
 		r->r13,

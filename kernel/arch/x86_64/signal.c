@@ -6,9 +6,9 @@
 #define FLAGS_PROGRAMS_OWN 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
 
 /* ucontext_t */
-struct context {
+struct ucontext {
 	uint64_t flags, link;
-	struct signal_stack stack;
+	struct sigaltstack stack;
 	struct registers r;
 	uint64_t rsp, rip, rflags, selectors, error_code, vector, old_mask, fault_address;
 	struct fpu_state __user *fpu;
@@ -18,8 +18,8 @@ struct context {
 
 struct rt_sigframe {
 	uint64_t return_address;
-	struct context context;
-	struct signal_info info;
+	struct ucontext context;
+	struct siginfo info;
 };
 
 bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
@@ -62,7 +62,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
-	struct context context;
+	struct ucontext context;
 
 	fpu_reset(current->fpu);
 	if (copy_from_user(&context, (void __force __user *)frame->sp, sizeof(context)) ||

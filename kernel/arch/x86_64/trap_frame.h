@@ -53,7 +53,7 @@ struct fpu_state {
 } __attribute__((aligned(64)));
 
 /* elf_gregset_t */
-struct core_registers {
+struct elf_gregset {
 	uint64_t r15, r14, r13, r12, rbp, rbx, r11, r10, r9, r8, rax, rcx, rdx, rsi, rdi, call;
 	uint64_t rip, cs, rflags, rsp, ss, fs_base, gs_base, ds, es, fs, gs;
 };

@@ -10,7 +10,7 @@
 #include "tests/vm/guest/child.h"
 #include "uapi/fbdev.h"
 
-#define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_axis)
+#define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_absinfo)
 #define SIDE_MM 10
 #define SIDE_AT_100_DPI 39
 
@@ -54,7 +54,7 @@ static void set_up(int fb)
 
 static uint32_t pixel_on(int glass, int code, uint32_t pixels)
 {
-	struct input_axis axis;
+	struct input_absinfo axis;
 
 	CHECK_OK(ioctl(glass, (int)EVIOCGABS(code), &axis));
 	return has("touch") ? (uint32_t)axis.value : axis.value * pixels / (axis.maximum + 1);
