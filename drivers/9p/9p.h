@@ -23,7 +23,7 @@ struct p9_fid {
 
 /* Which file it is, and a value that changes with its contents. */
 struct p9_qid {
-	uint64_t number;
+	uint64_t path;
 	uint32_t version;
 };
 
@@ -32,10 +32,10 @@ struct p9_time {
 };
 
 struct p9_stat {
-	struct p9_qid identity;
+	struct p9_qid qid;
 	uint32_t mode;
-	uint64_t links, bytes;
-	struct p9_time accessed, modified, changed;
+	uint64_t nlink, size;
+	struct p9_time atime, mtime, ctime;
 };
 
 enum {

@@ -38,7 +38,7 @@ static struct p9_qid get_identity(struct p9_server *server)
 
 	p9_get(server, 1);
 	identity.version = p9_get(server, 4);
-	identity.number = p9_get(server, 8);
+	identity.path = p9_get(server, 8);
 	return identity;
 }
 
@@ -113,18 +113,18 @@ int p9_getattr(struct p9_fid *fid, struct p9_stat *status)
 	p9_put(server, BASIC_STATUS, 8);
 	p9_call(server);
 	p9_require(server, (p9_get(server, 8) & BASIC_STATUS) == BASIC_STATUS);
-	status->identity = get_identity(server);
+	status->qid = get_identity(server);
 	status->mode = p9_get(server, 4);
 	p9_get(server, 8); /* the owner and the group */
-	status->links = p9_get(server, 8);
+	status->nlink = p9_get(server, 8);
 	p9_get(server, 8); /* a device's number */
-	status->bytes = p9_get(server, 8);
+	status->size = p9_get(server, 8);
 	p9_get(server, 8); /* the size of a block */
 	p9_get(server, 8); /* the count of blocks */
-	status->accessed = get_time(server);
-	status->modified = get_time(server);
-	status->changed = get_time(server);
-	p9_require(server, status->bytes <= INT64_MAX);
+	status->atime = get_time(server);
+	status->mtime = get_time(server);
+	status->ctime = get_time(server);
+	p9_require(server, status->size <= INT64_MAX);
 	return p9_end(server);
 }
 
@@ -142,9 +142,9 @@ int p9_setattr(struct p9_fid *fid, unsigned what, const struct p9_stat *status)
 	p9_put(server, status->mode, 4);
 	p9_put(server, NOBODY, 4);
 	p9_put(server, NOBODY, 4);
-	p9_put(server, status->bytes, 8);
-	put_time(server, status->accessed);
-	put_time(server, status->modified);
+	p9_put(server, status->size, 8);
+	put_time(server, status->atime);
+	put_time(server, status->mtime);
 	return call_and_end(server);
 }
 
@@ -228,7 +228,7 @@ static int list_some(struct p9_fid *fid, uint64_t *position, p9_visitor *visit, 
 	p9_call(server);
 	p9_require(server, p9_get(server, 4) + P9_COUNTED_BYTES == reply->end);
 	while (!server->error && reply->offset < reply->end) {
-		uint64_t number = get_identity(server).number;
+		uint64_t number = get_identity(server).path;
 
 		*position = p9_get(server, 8);
 

@@ -9,8 +9,8 @@
  *	CALLER_EXTENDS_INTS		a function counts on an int argument's high half
  *	RED_ZONE_BYTES			below the stack pointer, where a signal's frame must not go
  *	MINSIGSTKSZ
- *	struct sigaction		as rt_sigaction takes it: `handler`, `flags` and `mask`
- *	STAT_FIELDS			of struct stat, by the names that kernel/fs/stat.c uses
+ *	struct sigaction		as rt_sigaction takes it: `sa_handler`, `sa_flags` and
+ *`sa_mask` STAT_FIELDS			of struct stat, by the names that kernel/fs/stat.c uses
  *
  * The numbers of its system calls are in a file that uses kernel/syscall/table.h.
  */

@@ -93,7 +93,7 @@ static void console_init(void)
 	    tty_register(&console.tty, &console_ops, "tty0", 0) ||
 	    tty_add_node(&console.tty, "tty1", 1))
 		panic("no memory for /dev/tty0");
-	console.tty.size = (struct winsize){ .rows = FIRST_ROWS, .columns = FIRST_COLUMNS };
+	console.tty.winsize = (struct winsize){ .ws_row = FIRST_ROWS, .ws_col = FIRST_COLUMNS };
 	input_listen(hear);
 	input_watch_terminal(&console.tty);
 	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {

@@ -9,8 +9,8 @@
 
 /* The argument of VT_SETMODE. There is no other terminal to switch to, so it is only stored. */
 struct vt_mode {
-	uint8_t mode, wait;
-	int16_t release_signal, acquire_signal, unused_signal;
+	uint8_t mode, waitv;
+	int16_t relsig, acqsig, frsig;
 };
 
 struct console {

@@ -44,8 +44,8 @@ enum {
 };
 
 struct kbentry {
-	uint8_t modifiers, key;
-	uint16_t symbol;
+	uint8_t kb_table, kb_index;
+	uint16_t kb_value;
 };
 
 static int put_int(void __user *to, int value)
@@ -65,7 +65,7 @@ static int set_mode(struct console *console, uintptr_t mode)
 	if (console->graphics && mode != KD_GRAPHICS)
 		view_come_back();
 	console->graphics = mode == KD_GRAPHICS;
-	console->graphics_owner = console->graphics ? current_process()->id : 0;
+	console->graphics_owner = console->graphics ? current_process()->pid : 0;
 	return 0;
 }
 
@@ -74,7 +74,7 @@ static int set_keyboard_mode(struct console *console, uintptr_t mode)
 	if (mode > K_OFF)
 		return -EINVAL;
 	console->keyboard.mode = mode;
-	console->keyboard_owner = current_process()->id;
+	console->keyboard_owner = current_process()->pid;
 	return 0;
 }
 
@@ -84,7 +84,7 @@ static int get_key(void __user *argument)
 
 	if (copy_from_user(&entry, argument, sizeof(entry)))
 		return -EFAULT;
-	entry.symbol = keymap_symbol(entry.key, entry.modifiers);
+	entry.kb_value = keymap_symbol(entry.kb_index, entry.kb_table);
 	return copy_to_user(argument, &entry, sizeof(entry));
 }
 
@@ -94,7 +94,7 @@ static int set_key(const void __user *from)
 
 	if (copy_from_user(&entry, from, sizeof(entry)))
 		return -EFAULT;
-	keymap_set_symbol(entry.key, entry.modifiers, entry.symbol);
+	keymap_set_symbol(entry.kb_index, entry.kb_table, entry.kb_value);
 	return 0;
 }
 
@@ -181,9 +181,9 @@ void console_process_ended(struct tty *tty, const struct process *process, bool 
 
 	if (!killed)
 		return;
-	if (process->id == console->keyboard_owner)
+	if (process->pid == console->keyboard_owner)
 		console->keyboard.mode = K_UNICODE;
-	if (process->id == console->graphics_owner) {
+	if (process->pid == console->graphics_owner) {
 		set_mode(console, KD_TEXT);
 		console->switching = (struct vt_mode){ .mode = VT_AUTO };
 	}

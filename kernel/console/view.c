@@ -122,7 +122,7 @@ void view_note_key(void)
 
 void view_note_killed(const struct process *process)
 {
-	if (process->id == view.last_mapper)
+	if (process->pid == view.last_mapper)
 		view_come_back();
 }
 
@@ -150,7 +150,7 @@ static void display_changed(struct display *display, enum display_event event)
 		view.last_mapper = 0;
 		return;
 	}
-	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->id : 0;
+	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->pid : 0;
 	if (event == DISPLAY_UNMAPPED && view.returning) { /* KD_TEXT came while it was mapped */
 		schedule();
 		return;

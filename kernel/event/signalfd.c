@@ -11,13 +11,13 @@
 
 /* struct signalfd_siginfo */
 struct signalfd_siginfo {
-	uint32_t signal;
-	int32_t error, code;
-	uint32_t sender, user;
-	int32_t fd;
-	uint32_t timer, band, overruns, trap;
-	int32_t status, value;
-	uint64_t pointer, rest[9];
+	uint32_t ssi_signo;
+	int32_t ssi_errno, ssi_code;
+	uint32_t ssi_pid, ssi_uid;
+	int32_t ssi_fd;
+	uint32_t ssi_tid, ssi_band, ssi_overrun, ssi_trapno;
+	int32_t ssi_status, ssi_int;
+	uint64_t ssi_ptr, rest[9];
 };
 
 static struct poll_source all_signals;
@@ -39,16 +39,17 @@ static uint64_t readable_signals(const struct file *file)
 static struct signalfd_siginfo take_record(uint64_t signals)
 {
 	struct siginfo info = signal_take(signals);
-	bool timer = info.code == SI_TIMER, child = info.signal == SIGCHLD && info.code > SI_USER;
+	bool timer = info.si_code == SI_TIMER,
+	     child = info.si_signo == SIGCHLD && info.si_code > SI_USER;
 
-	return (struct signalfd_siginfo){ .signal = info.signal,
-					  .code = info.code,
-					  .sender = timer ? 0 : (uint32_t)info.source,
-					  .timer = timer ? (uint32_t)info.source : 0,
-					  .overruns = timer ? (uint32_t)(info.source >> 32) : 0,
-					  .status = child ? (int32_t)info.value : 0,
-					  .value = child ? 0 : (int32_t)info.value,
-					  .pointer = child ? 0 : info.value };
+	return (struct signalfd_siginfo){ .ssi_signo = info.si_signo,
+					  .ssi_code = info.si_code,
+					  .ssi_pid = timer ? 0 : (uint32_t)info.source,
+					  .ssi_tid = timer ? (uint32_t)info.source : 0,
+					  .ssi_overrun = timer ? (uint32_t)(info.source >> 32) : 0,
+					  .ssi_status = child ? (int32_t)info.si_value : 0,
+					  .ssi_int = child ? 0 : (int32_t)info.si_value,
+					  .ssi_ptr = child ? 0 : info.si_value };
 }
 
 static ssize_t signals_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)

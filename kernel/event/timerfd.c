@@ -14,7 +14,7 @@
 #define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
 
 struct itimerspec {
-	struct timespec interval, value;
+	struct timespec it_interval, it_value;
 };
 
 struct timerfd {
@@ -109,8 +109,8 @@ static int find_timer(int fd, struct timerfd **timer, struct itimerspec *setting
 	if (file->ops != &timer_ops)
 		return -EINVAL;
 	*timer = file->context;
-	setting->interval = timespec_of((*timer)->interval_ns);
-	setting->value = timespec_of(count_expiries(*timer));
+	setting->it_interval = timespec_of((*timer)->interval_ns);
+	setting->it_value = timespec_of(count_expiries(*timer));
 	return 0;
 }
 

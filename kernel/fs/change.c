@@ -19,7 +19,7 @@ static int begin_change(int at, const char __user *text, unsigned flags, struct 
 	if (error)
 		return error;
 	*inode = path.inode;
-	path.inode->changed = timespec_of(time_wall_ns());
+	path.inode->ctime = timespec_of(time_wall_ns());
 	path.inode->altered = true;
 	return 0;
 }
@@ -55,9 +55,9 @@ SYSCALL(fchownat, int at, const char __user *text, uint32_t owner, uint32_t grou
 	if (error)
 		return error;
 	if (owner != KEEP_ID)
-		inode->owner = owner;
+		inode->uid = owner;
 	if (group != KEEP_ID)
-		inode->group = group;
+		inode->gid = group;
 	return 0;
 }
 
@@ -78,14 +78,14 @@ SYSCALL(fchown, int fd, uint32_t owner, uint32_t group)
 
 static bool time_is_valid(struct timespec time)
 {
-	return (uint64_t)time.nanoseconds < NS_PER_S || time.nanoseconds == UTIME_NOW ||
-	       time.nanoseconds == UTIME_OMIT;
+	return (uint64_t)time.tv_nsec < NS_PER_S || time.tv_nsec == UTIME_NOW ||
+	       time.tv_nsec == UTIME_OMIT;
 }
 
 static void set_time(struct timespec *time, struct timespec wanted, struct timespec now)
 {
-	if (wanted.nanoseconds != UTIME_OMIT)
-		*time = wanted.nanoseconds == UTIME_NOW ? now : wanted;
+	if (wanted.tv_nsec != UTIME_OMIT)
+		*time = wanted.tv_nsec == UTIME_NOW ? now : wanted;
 }
 
 SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user *from,
@@ -103,8 +103,8 @@ SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user
 
 	if (error)
 		return error;
-	set_time(&inode->accessed, times[0], inode->changed);
-	set_time(&inode->modified, times[1], inode->changed);
+	set_time(&inode->atime, times[0], inode->ctime);
+	set_time(&inode->mtime, times[1], inode->ctime);
 	return share_of(inode) ? share_set_times(inode, times) : 0;
 }
 

@@ -11,7 +11,7 @@ struct descriptor {
 struct fs_context {
 	struct descriptor *descriptors;
 	int capacity;
-	struct inode *directory;
+	struct inode *cwd;
 	uint32_t umask;
 	struct dentry *proc_dentry; /* /proc/PID, once somebody has looked for it */
 };

@@ -12,7 +12,7 @@ static struct dentry *buckets[BUCKET_COUNT]; /* all entries, by folder and name 
 
 static struct dentry **bucket_of(const struct inode *dir, const char *name)
 {
-	uint64_t hash = dir->number;
+	uint64_t hash = dir->ino;
 
 	for (; *name; name++)
 		hash = hash * 31 + (uint8_t)*name;
@@ -54,10 +54,10 @@ static struct dentry *create(struct inode *dir, const char *name, struct inode *
 	*bucket = dentry;
 	list_init(&dentry->in_cache);
 	list_init(&dentry->in_inode);
-	list_append(inode ? &dir->dentries : &dir->negative_dentries, &dentry->in_dir);
+	list_append(inode ? &dir->children : &dir->negative_dentries, &dentry->in_dir);
 	if (inode) {
 		dentry->inode = inode_get(inode);
-		list_append(&inode->names, &dentry->in_inode);
+		list_append(&inode->aliases, &dentry->in_inode);
 	}
 	if (old && !old->inode)
 		dentry_drop(old);
@@ -146,7 +146,7 @@ void dentry_remove(struct dentry *dentry)
 static struct dentry *first_child(const struct dentry *dentry)
 {
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a removed entry is off the list */
-	return list_first(&dentry->inode->dentries, struct dentry, in_dir);
+	return list_first(&dentry->inode->children, struct dentry, in_dir);
 }
 
 /* Without recursion, as folders may nest deeper than the stack allows. */

@@ -77,7 +77,7 @@ struct fs_context *fs_context_create(const struct fs_context *from)
 		kfree(context);
 		return NULL;
 	}
-	context->directory = inode_get(from ? from->directory : root_inode);
+	context->cwd = inode_get(from ? from->cwd : root_inode);
 	context->umask = from ? from->umask : FIRST_UMASK;
 	for (int fd = 0; from && fd < from->capacity; fd++)
 		replace(context, fd, from->descriptors[fd].file,
@@ -98,7 +98,7 @@ void fs_context_destroy(struct fs_context *context)
 		replace(context, fd, NULL, false);
 	if (context->proc_dentry)
 		dentry_remove_with_children(context->proc_dentry);
-	inode_put(context->directory);
+	inode_put(context->cwd);
 	kfree(context->descriptors);
 	kfree(context);
 }

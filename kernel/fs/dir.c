@@ -11,11 +11,11 @@
 #define DIRENT_TYPE_SHIFT 12
 
 struct linux_dirent64 {
-	uint64_t number;
-	uint64_t next_position;
-	uint16_t record_bytes;
-	uint8_t type;
-	char name[];
+	uint64_t d_ino;
+	uint64_t d_off;
+	uint16_t d_reclen;
+	uint8_t d_type;
+	char d_name[];
 };
 
 /* Records are gathered here first: a copy to the program may sleep, and the folder change. */
@@ -47,17 +47,17 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 
 	size_t length = strlen(name);
 	size_t bytes =
-		ROUND_UP(offsetof(struct linux_dirent64, name) + length + 1, sizeof(uint64_t));
+		ROUND_UP(offsetof(struct linux_dirent64, d_name) + length + 1, sizeof(uint64_t));
 	struct linux_dirent64 *record = (struct linux_dirent64 *)(listing->records + listing->used);
 
 	listing->full |= bytes > listing->size - listing->used;
 	if (listing->full)
 		return;
-	record->number = number;
-	record->next_position = listing->position = position + 1;
-	record->record_bytes = (uint16_t)bytes;
-	record->type = (uint8_t)(mode >> DIRENT_TYPE_SHIFT);
-	memcpy(record->name, name, length);
+	record->d_ino = number;
+	record->d_off = listing->position = position + 1;
+	record->d_reclen = (uint16_t)bytes;
+	record->d_type = (uint8_t)(mode >> DIRENT_TYPE_SHIFT);
+	memcpy(record->d_name, name, length);
 	listing->used += bytes;
 }
 
@@ -85,7 +85,7 @@ static void list_dir(struct listing *listing, struct inode *dir, const struct sn
 		list_snapshot(listing, snapshot);
 		return;
 	}
-	list_for_each(dentry, &dir->dentries, struct dentry, in_dir) {
+	list_for_each(dentry, &dir->children, struct dentry, in_dir) {
 		list(listing, dentry->position, dentry->name, v9fs_inode_number(dentry->inode),
 		     dentry->inode->mode);
 		if (listing->full)
@@ -151,8 +151,8 @@ static int change_directory(struct inode *inode)
 	if (!inode_can_be_entered(inode))
 		return -ENOTDIR;
 	inode_get(inode);
-	inode_put(context->directory);
-	context->directory = inode;
+	inode_put(context->cwd);
+	context->cwd = inode;
 	return 0;
 }
 
@@ -178,7 +178,7 @@ SYSCALL(getcwd, char __user *to, size_t size)
 	if (!text)
 		return -ENOMEM;
 
-	ssize_t length = inode_path(current_fs()->directory, text, PATH_BYTES);
+	ssize_t length = inode_path(current_fs()->cwd, text, PATH_BYTES);
 	long error = length;
 
 	if (length >= 0)

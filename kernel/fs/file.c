@@ -21,8 +21,8 @@ static const struct file_ops no_ops = { .stream = true };
 static struct inode anonymous_inode = {
 	.mode = 0600,
 	.references = 1,
-	.names = LIST_INIT(anonymous_inode.names),
-	.dentries = LIST_INIT(anonymous_inode.dentries),
+	.aliases = LIST_INIT(anonymous_inode.aliases),
+	.children = LIST_INIT(anonymous_inode.children),
 	.published = true,
 };
 

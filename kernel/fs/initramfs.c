@@ -96,7 +96,7 @@ static struct inode *create(const struct cpio_entry *entry)
 static void set_details(struct inode *inode, const struct cpio_entry *entry)
 {
 	inode->mode = entry->mode & (S_IFMT | S_IALLUGO);
-	inode->accessed = inode->modified = (struct timespec){ entry->modified_s, 0 };
+	inode->atime = inode->mtime = (struct timespec){ entry->modified_s, 0 };
 }
 
 /* A folder or a link only leads to other members, and must not hide a folder of the root's. */

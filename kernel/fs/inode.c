@@ -42,14 +42,14 @@ static struct inode *create(uint32_t mode, size_t target_bytes)
 
 	if (!inode)
 		return NULL;
-	inode->number = ++last_number;
+	inode->ino = ++last_number;
 	inode->mode = mode;
 	inode->references = 1;
 	inode->target_bytes = target_bytes;
-	list_init(&inode->names);
-	list_init(&inode->dentries);
+	list_init(&inode->aliases);
+	list_init(&inode->children);
 	list_init(&inode->negative_dentries);
-	inode->accessed = inode->modified = inode->changed = timespec_of(time_wall_ns());
+	inode->atime = inode->mtime = inode->ctime = timespec_of(time_wall_ns());
 	if (inode_is(inode, S_IFIFO))
 		inode->ops = &fifo_ops;
 	return inode;
@@ -105,7 +105,7 @@ void inode_put(struct inode *inode)
 
 void inode_mark_modified(struct inode *inode)
 {
-	inode->modified = inode->changed = timespec_of(time_wall_ns());
+	inode->mtime = inode->ctime = timespec_of(time_wall_ns());
 	inode->altered = true;
 }
 
@@ -113,14 +113,14 @@ size_t inode_link_count(const struct inode *inode)
 {
 	size_t count = inode == root_inode;
 
-	list_for_each(dentry, &inode->names, struct dentry, in_inode)
+	list_for_each(dentry, &inode->aliases, struct dentry, in_inode)
 		count++;
 	return count;
 }
 
 struct inode *inode_parent(const struct inode *inode)
 {
-	const struct dentry *dentry = list_first(&inode->names, struct dentry, in_inode);
+	const struct dentry *dentry = list_first(&inode->aliases, struct dentry, in_inode);
 
 	if (inode == root_inode)
 		return root_inode;
@@ -140,7 +140,7 @@ ssize_t inode_path(const struct inode *inode, char *to, size_t size)
 
 	/* The names come last first, so the path is built at the buffer's end. */
 	while (inode != root_inode) {
-		const struct dentry *dentry = list_first(&inode->names, struct dentry, in_inode);
+		const struct dentry *dentry = list_first(&inode->aliases, struct dentry, in_inode);
 
 		if (!dentry)
 			return -ENOENT;

@@ -19,13 +19,13 @@
 #define UTIME_OMIT 0x3ffffffe
 
 struct inode {
-	uint64_t number;
-	uint32_t mode, owner, group;
+	uint64_t ino;
+	uint32_t mode, uid, gid;
 	uint16_t major, minor;
-	struct timespec accessed, modified, changed;
+	struct timespec atime, mtime, ctime;
 	size_t references;    /* one for each name, open file and working directory */
-	struct list names;    /* the entries that lead here */
-	struct list dentries; /* its children, oldest first */
+	struct list aliases;  /* the entries that lead here */
+	struct list children; /* its children, oldest first */
 	bool published;	      /* the kernel's: programs cannot remove, rename or link it */
 	bool sealed;	      /* programs cannot add children */
 
@@ -78,7 +78,7 @@ static inline bool inode_is(const struct inode *inode, uint32_t type)
 /* A folder, or a file that has children. */
 static inline bool inode_can_be_entered(const struct inode *inode)
 {
-	return inode_is(inode, S_IFDIR) || !list_empty(&inode->dentries);
+	return inode_is(inode, S_IFDIR) || !list_empty(&inode->children);
 }
 
 /* These give the caller the only reference to a node without a name; NULL if there is no room. */

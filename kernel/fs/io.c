@@ -155,7 +155,7 @@ static bool would_wait_to_read(const struct transfer *transfer)
 
 static ssize_t move_pieces(const struct transfer *transfer, struct iov_iter *iter)
 {
-	const struct iovec *pieces = iter->pieces;
+	const struct iovec *pieces = iter->iov;
 	struct file *file = transfer->file;
 	ssize_t done = 0;
 
@@ -167,14 +167,14 @@ static ssize_t move_pieces(const struct transfer *transfer, struct iov_iter *ite
 		return write_gathered(transfer, iter);
 
 	for (size_t i = 0; i < iter->count && !(done && would_wait_to_read(transfer)); i++) {
-		ssize_t moved = pieces[i].bytes
-					? move_for_user(transfer, pieces[i].base, pieces[i].bytes)
-					: 0;
+		ssize_t moved = pieces[i].iov_len ? move_for_user(transfer, pieces[i].iov_base,
+								  pieces[i].iov_len)
+						  : 0;
 
 		if (moved < 0)
 			return done ? done : moved;
 		done += moved;
-		if ((size_t)moved < pieces[i].bytes)
+		if ((size_t)moved < pieces[i].iov_len)
 			break;
 	}
 	return done;
@@ -192,7 +192,7 @@ static long move_iter(int fd, enum direction direction, const struct iovec __use
 	result = iov_iter_from_user(&iter, pieces, count);
 	if (!result)
 		result = move_pieces(&transfer, &iter);
-	kfree(iter.pieces);
+	kfree(iter.iov);
 	file_put(transfer.file);
 	return result;
 }

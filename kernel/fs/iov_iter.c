@@ -10,13 +10,13 @@ int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, s
 	*iter = (struct iov_iter){ .count = count };
 	if (count > UIO_MAXIOV)
 		return -EINVAL;
-	iter->pieces = kmalloc(count * sizeof(*from));
-	if (!iter->pieces)
+	iter->iov = kmalloc(count * sizeof(*from));
+	if (!iter->iov)
 		return -ENOMEM;
-	if (copy_from_user(iter->pieces, from, count * sizeof(*from)))
+	if (copy_from_user(iter->iov, from, count * sizeof(*from)))
 		return -EFAULT;
 	for (size_t i = 0; i < count; i++)
-		if (add_overflows(iter->left_bytes, iter->pieces[i].bytes, &iter->left_bytes))
+		if (add_overflows(iter->left_bytes, iter->iov[i].iov_len, &iter->left_bytes))
 			return -EINVAL;
 	return iter->left_bytes > INT64_MAX ? -EINVAL : 0;
 }
@@ -24,17 +24,18 @@ int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, s
 /* Passes over the next run of at most `bytes`, which is not 0. */
 static struct iovec next_run(struct iov_iter *iter, size_t bytes)
 {
-	while (iter->offset == iter->pieces[iter->index].bytes) {
+	while (iter->offset == iter->iov[iter->index].iov_len) {
 		iter->index++;
 		iter->offset = 0;
 	}
 
-	const struct iovec *piece = &iter->pieces[iter->index];
-	struct iovec run = { (void __force __user *)((uintptr_t __force)piece->base + iter->offset),
-			     MIN(bytes, piece->bytes - iter->offset) };
+	const struct iovec *piece = &iter->iov[iter->index];
+	struct iovec run = { (void __force __user *)((uintptr_t __force)piece->iov_base +
+						     iter->offset),
+			     MIN(bytes, piece->iov_len - iter->offset) };
 
-	iter->offset += run.bytes;
-	iter->left_bytes -= run.bytes;
+	iter->offset += run.iov_len;
+	iter->left_bytes -= run.iov_len;
 	return run;
 }
 
@@ -43,9 +44,9 @@ int iov_iter_read(struct iov_iter *iter, void *to, size_t bytes)
 	for (size_t done = 0; done < bytes;) {
 		struct iovec run = next_run(iter, bytes - done);
 
-		if (copy_from_user((char *)to + done, run.base, run.bytes))
+		if (copy_from_user((char *)to + done, run.iov_base, run.iov_len))
 			return -EFAULT;
-		done += run.bytes;
+		done += run.iov_len;
 	}
 	return 0;
 }
@@ -55,9 +56,9 @@ int iov_iter_write(struct iov_iter *iter, const void *from, size_t bytes)
 	for (size_t done = 0; done < bytes;) {
 		struct iovec run = next_run(iter, bytes - done);
 
-		if (copy_to_user(run.base, (const char *)from + done, run.bytes))
+		if (copy_to_user(run.iov_base, (const char *)from + done, run.iov_len))
 			return -EFAULT;
-		done += run.bytes;
+		done += run.iov_len;
 	}
 	return 0;
 }

@@ -6,12 +6,12 @@
 #define UIO_MAXIOV 1024
 
 struct iovec {
-	void __user *base;
-	size_t bytes;
+	void __user *iov_base;
+	size_t iov_len;
 };
 
 struct iov_iter {
-	struct iovec *pieces;
+	struct iovec *iov;
 	size_t count;
 	size_t left_bytes;
 	size_t index, offset; /* of the next byte */
@@ -19,7 +19,7 @@ struct iov_iter {
 
 static inline struct iov_iter iov_iter_of(struct iovec *piece)
 {
-	return (struct iov_iter){ .pieces = piece, .count = 1, .left_bytes = piece->bytes };
+	return (struct iov_iter){ .iov = piece, .count = 1, .left_bytes = piece->iov_len };
 }
 
 /* All return 0 or an errno. The caller of the first frees `pieces`, even after an error. */

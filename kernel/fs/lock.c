@@ -26,9 +26,9 @@ enum {
 };
 
 struct flock {
-	int16_t type, whence;
-	int64_t start, bytes; /* 0 bytes reach to the end, however the file grows */
-	int32_t process;
+	int16_t l_type, l_whence;
+	int64_t l_start, l_len; /* 0 bytes reach to the end, however the file grows */
+	int32_t l_pid;
 };
 
 /* The owner keeps the node open for as long as it has a lock on it. */
@@ -218,15 +218,15 @@ SYSCALL(flock, int fd, unsigned operation)
 static int find_range(struct file *file, const struct flock *asked, struct lock *lock)
 {
 	int64_t first, last = INT64_MAX;
-	int error = file_locate(file, asked->start, asked->whence, &first);
+	int error = file_locate(file, asked->l_start, asked->l_whence, &first);
 
 	if (error)
 		return error;
-	if (asked->bytes > 0 && add_overflows(first, asked->bytes - 1, &last))
+	if (asked->l_len > 0 && add_overflows(first, asked->l_len - 1, &last))
 		return -EOVERFLOW;
-	if (asked->bytes < 0) {
+	if (asked->l_len < 0) {
 		last = first - 1;
-		first += asked->bytes;
+		first += asked->l_len;
 	}
 	lock->first = (uint64_t)first;
 	lock->last = (uint64_t)last;
@@ -237,13 +237,13 @@ static int describe_obstacle(const struct lock *wanted, struct flock *answer, vo
 {
 	const struct lock *lock = find_obstacle(wanted);
 
-	answer->type = (int16_t)(lock ? lock->type : F_UNLCK);
+	answer->l_type = (int16_t)(lock ? lock->type : F_UNLCK);
 	if (lock) {
-		answer->whence = 0;
-		answer->start = (int64_t)lock->first;
-		answer->bytes =
+		answer->l_whence = 0;
+		answer->l_start = (int64_t)lock->first;
+		answer->l_len =
 			lock->last == INT64_MAX ? 0 : (int64_t)(lock->last - lock->first + 1);
-		answer->process = lock->process;
+		answer->l_pid = lock->process;
 	}
 	return copy_to_user(to, answer, sizeof(*answer));
 }
@@ -258,19 +258,19 @@ static int control(struct file *file, int fd, int command, void __user *argument
 
 	struct lock wanted = { .inode = file->inode,
 			       .owner = by_file ? (void *)file : (void *)current_fs(),
-			       .process = by_file ? NO_PROCESS : current_process()->id,
-			       .type = asked.type };
+			       .process = by_file ? NO_PROCESS : current_process()->pid,
+			       .type = asked.l_type };
 	int error = find_range(file, &asked, &wanted);
 
 	if (error)
 		return error;
-	if (asked.type < F_RDLCK || asked.type > F_UNLCK || (by_file && asked.process))
+	if (asked.l_type < F_RDLCK || asked.l_type > F_UNLCK || (by_file && asked.l_pid))
 		return -EINVAL;
 	if (command == F_GETLK || command == F_OFD_GETLK)
-		return asked.type == F_UNLCK ? -EINVAL
-					     : describe_obstacle(&wanted, &asked, argument);
-	if ((asked.type == F_RDLCK && !file_may_read(file)) ||
-	    (asked.type == F_WRLCK && !file_may_write(file)))
+		return asked.l_type == F_UNLCK ? -EINVAL
+					       : describe_obstacle(&wanted, &asked, argument);
+	if ((asked.l_type == F_RDLCK && !file_may_read(file)) ||
+	    (asked.l_type == F_WRLCK && !file_may_write(file)))
 		return -EBADF;
 	error = wait_until_free(&wanted, command == F_SETLKW || command == F_OFD_SETLKW);
 	if (error)

@@ -107,7 +107,7 @@ static ssize_t describe_link(struct inode *link, char *to)
 			   : inode_is(inode, S_IFSOCK) ? "socket"
 						       : "unnamed";
 
-	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, inode->number);
+	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, inode->ino);
 }
 
 SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
@@ -152,7 +152,7 @@ static int check_removal(const struct path *path, bool dir)
 /* In a share the host has the last word, as cached entries may be out of date. */
 static bool has_children(const struct inode *inode)
 {
-	list_for_each(dentry, &inode->dentries, struct dentry, in_dir)
+	list_for_each(dentry, &inode->children, struct dentry, in_dir)
 		if (!share_of(dentry->inode) || !dentry_is_cached(dentry))
 			return true;
 	return false;

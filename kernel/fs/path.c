@@ -28,7 +28,7 @@ static int start(int at, const char *text, struct path *path)
 	if (text[0] == '/' || !context) {
 		jump(path, root_inode, true);
 	} else if (at == AT_FDCWD) {
-		jump(path, context->directory, true);
+		jump(path, context->cwd, true);
 	} else {
 		const struct file *file = fd_peek(context, at);
 

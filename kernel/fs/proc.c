@@ -114,7 +114,7 @@ static struct inode *follow_directory(struct inode *link)
 {
 	const struct process *process = proc_living_process((long)link->context);
 
-	return process ? process->fs->directory : NULL;
+	return process ? process->fs->cwd : NULL;
 }
 
 static struct inode *follow_descriptor(struct inode *link)
@@ -160,7 +160,7 @@ static void populate_descriptors(struct inode *dir)
 	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(dentry, &dir->dentries, struct dentry, in_dir)
+	list_for_each_safe(dentry, &dir->children, struct dentry, in_dir)
 		if (!follow_descriptor(dentry->inode))
 			dentry_remove(dentry);
 	for (int fd = 0; process && fd < process->fs->capacity; fd++) {
@@ -169,7 +169,7 @@ static void populate_descriptors(struct inode *dir)
 		snprintf(name, sizeof(name), "%d", fd);
 		if (!dentry_find(dir, name))
 			publish(dir, name,
-				create_link(follow_descriptor, (long)process->id * FD_LIMIT + fd));
+				create_link(follow_descriptor, (long)process->pid * FD_LIMIT + fd));
 	}
 }
 
@@ -191,15 +191,15 @@ static void populate_threads(struct inode *dir)
 	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(dentry, &dir->dentries, struct dentry, in_dir)
+	list_for_each_safe(dentry, &dir->children, struct dentry, in_dir)
 		if (owner_of(dentry->inode) != process)
 			dentry_remove_with_children(dentry);
 	list_for_each(thread, &threads, struct thread, link) {
 		if (!process || thread->process != process)
 			continue;
-		snprintf(name, sizeof(name), "%d", thread->id);
+		snprintf(name, sizeof(name), "%d", thread->tid);
 		if (!dentry_find(dir, name))
-			publish(dir, name, create_dir(populate_thread, thread->id));
+			publish(dir, name, create_dir(populate_thread, thread->tid));
 	}
 }
 
@@ -210,13 +210,13 @@ static void populate_process(struct inode *dir)
 	if (!process)
 		return;
 	if (!dentry_find(dir, "exe"))
-		publish(dir, "exe", create_link(follow_exe, process->id));
+		publish(dir, "exe", create_link(follow_exe, process->pid));
 	if (!dentry_find(dir, "fd"))
-		publish(dir, "fd", create_dir(populate_descriptors, process->id));
+		publish(dir, "fd", create_dir(populate_descriptors, process->pid));
 	if (!dentry_find(dir, "cwd"))
-		publish(dir, "cwd", create_link(follow_directory, process->id));
+		publish(dir, "cwd", create_link(follow_directory, process->pid));
 	if (!dentry_find(dir, "task"))
-		publish(dir, "task", create_dir(populate_threads, process->id));
+		publish(dir, "task", create_dir(populate_threads, process->pid));
 	if (!dentry_find(dir, "mounts"))
 		publish(dir, "mounts", inode_create_link("../mounts", strlen("../mounts")));
 	add_files(dir, proc_process_file_count);
@@ -228,12 +228,12 @@ static void populate_proc(struct inode *dir)
 
 	if (current_process())
 		snprintf(self_link->target, self_link->target_bytes + 1, "%d",
-			 current_process()->id);
+			 current_process()->pid);
 	list_for_each(process, &processes, struct process, link) {
 		if (!process->fs || process->fs->proc_dentry)
 			continue;
-		snprintf(name, sizeof(name), "%d", process->id);
-		if (!publish(dir, name, create_dir(populate_process, process->id)))
+		snprintf(name, sizeof(name), "%d", process->pid);
+		if (!publish(dir, name, create_dir(populate_process, process->pid)))
 			process->fs->proc_dentry = dentry_find(dir, name);
 	}
 }

@@ -24,7 +24,7 @@ struct process *proc_living_process(long id)
 	const struct thread *thread = thread_find((int)id);
 	struct process *process = thread ? thread->process : process_find((int)id);
 
-	return process && process->fs && process->memory ? process : NULL;
+	return process && process->fs && process->mm ? process : NULL;
 }
 
 /* Defines show_NAME, for an attribute, by a function that is given a living subject. */
@@ -56,7 +56,7 @@ static const char *state_of(struct subject of)
 
 static int parent_of(const struct process *process)
 {
-	return process->parent ? process->parent->id : 0;
+	return process->parent ? process->parent->pid : 0;
 }
 
 static size_t mapped_bytes(struct mm *mm)
@@ -88,16 +88,16 @@ SHOW(comm)
 SHOW(stat)
 {
 	const struct process *process = of.process;
-	uint64_t cpu_ns = of.id != process->id && of.thread ? of.thread->cpu_ns : process->cpu_ns;
+	uint64_t cpu_ns = of.id != process->pid && of.thread ? of.thread->cpu_ns : process->cpu_ns;
 	int nice = of.thread ? of.thread->scheduling.nice : 0;
 
 	text_printf(text, "%d (%s) %c %d %d %d 0 0 0 0 0 0 0", of.id, name_of(of), state_of(of)[0],
-		    parent_of(process), process->group, process->session);
+		    parent_of(process), process->pgid, process->sid);
 	text_printf(text, " %lu 0 %lu 0 %d %d %zu 0 %lu", cpu_ns / CLOCK_TICK_NS,
 		    process->children_cpu_ns / CLOCK_TICK_NS, DEFAULT_PRIORITY + nice, nice,
 		    process->thread_count, process->start_ns / CLOCK_TICK_NS);
-	text_printf(text, " %zu %zu 0 0 0 %lu", mapped_bytes(process->memory),
-		    process_memory_bytes(process) / PAGE_BYTES, process->memory->start_data.stack);
+	text_printf(text, " %zu %zu 0 0 0 %lu", mapped_bytes(process->mm),
+		    process_memory_bytes(process) / PAGE_BYTES, process->mm->start_data.stack);
 	for (int i = 0; i < STAT_FIELDS_AFTER_STACK; i++)
 		text_printf(text, " 0");
 	text_printf(text, "\n");
@@ -109,18 +109,18 @@ SHOW(status)
 	uint64_t ignored = 0, caught = 0;
 
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++) {
-		uint64_t handler = process->actions[signal].handler;
+		uint64_t handler = process->actions[signal].sa_handler;
 
 		ignored |= handler == SIG_IGN ? SIGNAL_BIT(signal) : 0;
 		caught |= handler > SIG_IGN ? SIGNAL_BIT(signal) : 0;
 	}
 	text_printf(text, "Name:\t%s\nUmask:\t%04o\nState:\t%s\n", name_of(of), process->fs->umask,
 		    state_of(of));
-	text_printf(text, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\nTracerPid:\t0\n", process->id, of.id,
+	text_printf(text, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\nTracerPid:\t0\n", process->pid, of.id,
 		    parent_of(process));
 	text_printf(text, "Uid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n");
-	text_printf(text, "VmSize:\t%8zu kB\nVmRSS:\t%8zu kB\n",
-		    mapped_bytes(process->memory) / KIB, process_memory_bytes(process) / KIB);
+	text_printf(text, "VmSize:\t%8zu kB\nVmRSS:\t%8zu kB\n", mapped_bytes(process->mm) / KIB,
+		    process_memory_bytes(process) / KIB);
 	text_printf(text, "Threads:\t%zu\n", process->thread_count);
 	text_printf(text, "SigPnd:\t%016lx\nShdPnd:\t%016lx\nSigBlk:\t%016lx\n",
 		    of.thread ? of.thread->pending : 0, process->pending,
@@ -131,27 +131,27 @@ SHOW(status)
 
 SHOW(statm)
 {
-	text_printf(text, "%zu %zu 0 0 0 0 0\n", mapped_bytes(of.process->memory) / PAGE_BYTES,
+	text_printf(text, "%zu %zu 0 0 0 0 0\n", mapped_bytes(of.process->mm) / PAGE_BYTES,
 		    process_memory_bytes(of.process) / PAGE_BYTES);
 }
 
 SHOW(cmdline)
 {
-	struct mm *mm = of.process->memory;
+	struct mm *mm = of.process->mm;
 
 	print_memory(text, mm, mm->start_data.arguments, mm->start_data.environment);
 }
 
 SHOW(environ)
 {
-	struct mm *mm = of.process->memory;
+	struct mm *mm = of.process->mm;
 
 	print_memory(text, mm, mm->start_data.environment, mm->start_data.environment_end);
 }
 
 SHOW(auxv)
 {
-	const struct start_data *start = &of.process->memory->start_data;
+	const struct start_data *start = &of.process->mm->start_data;
 
 	text_append(text, start->auxiliary, sizeof(start->auxiliary));
 }
@@ -190,7 +190,7 @@ static void print_vma(struct text *text, const struct vma *vma)
 
 SHOW(maps)
 {
-	list_for_each(vma, &of.process->memory->vmas, struct vma, link)
+	list_for_each(vma, &of.process->mm->vmas, struct vma, link)
 		print_vma(text, vma);
 }
 

@@ -12,7 +12,7 @@
 
 struct pollfd {
 	int fd;
-	uint16_t wanted, found;
+	uint16_t events, revents;
 };
 
 struct poll_request {
@@ -48,10 +48,10 @@ static int scan_poll(void *context)
 
 	for (size_t i = 0; i < request->count; i++) {
 		struct pollfd *dentry = &request->dentries[i];
-		unsigned reported = dentry->wanted | POLLERR | POLLHUP | POLLNVAL;
+		unsigned reported = dentry->events | POLLERR | POLLHUP | POLLNVAL;
 
-		dentry->found = dentry->fd < 0 ? 0 : events_of(dentry->fd) & reported;
-		ready += dentry->found != 0;
+		dentry->revents = dentry->fd < 0 ? 0 : events_of(dentry->fd) & reported;
+		ready += dentry->revents != 0;
 	}
 	return ready;
 }

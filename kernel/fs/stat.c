@@ -25,18 +25,18 @@ struct stat {
 
 /* Its times have 32 bits of nanoseconds and 32 of zeros, which a timespec also gives. */
 struct statx {
-	uint32_t mask, block_bytes;
-	uint64_t attributes;
-	uint32_t links, owner, group, mode;
-	uint64_t number, size, blocks, attributes_mask;
-	struct timespec accessed, born, changed, modified;
-	uint32_t major, minor, file_system_major, file_system_minor;
+	uint32_t stx_mask, stx_blksize;
+	uint64_t stx_attributes;
+	uint32_t stx_nlink, stx_uid, stx_gid, stx_mode;
+	uint64_t stx_ino, stx_size, stx_blocks, stx_attributes_mask;
+	struct timespec stx_atime, stx_btime, stx_ctime, stx_mtime;
+	uint32_t stx_rdev_major, stx_rdev_minor, stx_dev_major, stx_dev_minor;
 	uint64_t reserved[14];
 };
 
 struct statfs {
-	uint64_t type, block_bytes, blocks, free_blocks, available_blocks, inodes, free_nodes, id;
-	uint64_t name_limit, fragment_bytes, flags, reserved[4];
+	uint64_t f_type, f_bsize, f_blocks, f_bfree, f_bavail, f_files, f_ffree, f_fsid;
+	uint64_t f_namelen, f_frsize, f_flags, f_spare[4];
 };
 
 /* May sleep, so the caller holds the node. */
@@ -51,19 +51,19 @@ static void describe(struct file *file, struct stat *stat)
 	else if (file->ops && file->ops->size && !inode_is(inode, S_IFCHR))
 		size = file->ops->size(file);
 	*stat = (struct stat){
-		.file_system = FILE_SYSTEM_MINOR + v9fs_mount_index(inode),
-		.number = v9fs_inode_number(inode),
-		.links = share_of(inode) ? share_link_count(inode) : inode_link_count(inode),
-		.mode = mode,
-		.owner = inode->owner,
-		.group = inode->group,
-		.device = inode->major << MINOR_BITS | inode->minor,
-		.size = size,
-		.block_bytes = PAGE_BYTES,
-		.blocks = DIV_ROUND_UP(size, BLOCK_BYTES),
-		.accessed = inode->accessed,
-		.modified = inode->modified,
-		.changed = inode->changed,
+		.st_dev = FILE_SYSTEM_MINOR + v9fs_mount_index(inode),
+		.st_ino = v9fs_inode_number(inode),
+		.st_nlink = share_of(inode) ? share_link_count(inode) : inode_link_count(inode),
+		.st_mode = mode,
+		.st_uid = inode->uid,
+		.st_gid = inode->gid,
+		.st_rdev = inode->major << MINOR_BITS | inode->minor,
+		.st_size = size,
+		.st_blksize = PAGE_BYTES,
+		.st_blocks = DIV_ROUND_UP(size, BLOCK_BYTES),
+		.st_atim = inode->atime,
+		.st_mtim = inode->mtime,
+		.st_ctim = inode->ctime,
 	};
 }
 
@@ -149,21 +149,21 @@ SYSCALL(statx, int at, const char __user *text, unsigned flags, unsigned mask,
 		return error;
 
 	struct statx statx = {
-		.mask = STATX_BASIC_STATS,
-		.block_bytes = (uint32_t)stat.block_bytes,
-		.links = (uint32_t)stat.links,
-		.owner = stat.owner,
-		.group = stat.group,
-		.mode = stat.mode,
-		.number = stat.number,
-		.size = stat.size,
-		.blocks = stat.blocks,
-		.accessed = stat.accessed,
-		.changed = stat.changed,
-		.modified = stat.modified,
-		.major = (uint32_t)(stat.device >> MINOR_BITS),
-		.minor = (uint32_t)(stat.device % BIT(MINOR_BITS)),
-		.file_system_minor = (uint32_t)stat.file_system,
+		.stx_mask = STATX_BASIC_STATS,
+		.stx_blksize = (uint32_t)stat.st_blksize,
+		.stx_nlink = (uint32_t)stat.st_nlink,
+		.stx_uid = stat.st_uid,
+		.stx_gid = stat.st_gid,
+		.stx_mode = stat.st_mode,
+		.stx_ino = stat.st_ino,
+		.stx_size = stat.st_size,
+		.stx_blocks = stat.st_blocks,
+		.stx_atime = stat.st_atim,
+		.stx_ctime = stat.st_ctim,
+		.stx_mtime = stat.st_mtim,
+		.stx_rdev_major = (uint32_t)(stat.st_rdev >> MINOR_BITS),
+		.stx_rdev_minor = (uint32_t)(stat.st_rdev % BIT(MINOR_BITS)),
+		.stx_dev_minor = (uint32_t)stat.st_dev,
 	};
 
 	return copy_to_user(to, &statx, sizeof(statx));
@@ -204,13 +204,13 @@ static int describe_share(struct inode *inode, struct statfs __user *to)
 		return error;
 
 	struct statfs statfs = {
-		.type = P9_MAGIC,
-		.block_bytes = space.block_bytes,
-		.blocks = space.blocks,
-		.free_blocks = space.free_blocks,
-		.available_blocks = space.available_blocks,
-		.name_limit = NAME_BYTES - 1,
-		.fragment_bytes = space.block_bytes,
+		.f_type = P9_MAGIC,
+		.f_bsize = space.block_bytes,
+		.f_blocks = space.blocks,
+		.f_bfree = space.free_blocks,
+		.f_bavail = space.available_blocks,
+		.f_namelen = NAME_BYTES - 1,
+		.f_frsize = space.block_bytes,
 	};
 
 	return copy_to_user(to, &statfs, sizeof(statfs));
@@ -231,13 +231,13 @@ static int describe_memory(const struct inode *inode, struct statfs __user *to)
 	size_t limit = shmem_limit_bytes();
 	size_t free_blocks = (limit - MIN(limit, shmem_used_bytes())) / PAGE_BYTES;
 	struct statfs statfs = {
-		.type = type_of(inode),
-		.block_bytes = PAGE_BYTES,
-		.blocks = limit / PAGE_BYTES,
-		.free_blocks = free_blocks,
-		.available_blocks = free_blocks,
-		.name_limit = NAME_BYTES - 1,
-		.fragment_bytes = PAGE_BYTES,
+		.f_type = type_of(inode),
+		.f_bsize = PAGE_BYTES,
+		.f_blocks = limit / PAGE_BYTES,
+		.f_bfree = free_blocks,
+		.f_bavail = free_blocks,
+		.f_namelen = NAME_BYTES - 1,
+		.f_frsize = PAGE_BYTES,
 	};
 
 	return copy_to_user(to, &statfs, sizeof(statfs));

@@ -44,12 +44,12 @@ static void reap(struct process *process)
 
 static struct signal_cause cause_of(const struct process *child)
 {
-	uint64_t id = (uint64_t)child->id, status = (uint64_t)child->status;
+	uint64_t id = (uint64_t)child->pid, status = (uint64_t)child->status;
 
 	if (status == STATUS_CONTINUED)
 		return (struct signal_cause){ CLD_CONTINUED, id, SIGCONT };
-	if (!child->ended || !STATUS_SIGNAL(status))
-		return (struct signal_cause){ child->ended ? CLD_EXITED : CLD_STOPPED, id,
+	if (!child->zombie || !STATUS_SIGNAL(status))
+		return (struct signal_cause){ child->zombie ? CLD_EXITED : CLD_STOPPED, id,
 					      status >> 8 };
 	return (struct signal_cause){ status & STATUS_CORE_DUMPED ? CLD_DUMPED : CLD_KILLED, id,
 				      STATUS_SIGNAL(status) };
@@ -65,9 +65,9 @@ void process_notify_parent(struct process *process, int status)
 		return;
 	action = &parent->actions[SIGCHLD];
 	wake_all(&parent->changed);
-	if (process->ended || !(action->flags & SA_NOCLDSTOP))
+	if (process->zombie || !(action->sa_flags & SA_NOCLDSTOP))
 		signal_send(parent, NULL, SIGCHLD, cause_of(process));
-	if (process->ended && (action->handler == SIG_IGN || (action->flags & SA_NOCLDWAIT)))
+	if (process->zombie && (action->sa_handler == SIG_IGN || (action->sa_flags & SA_NOCLDWAIT)))
 		reap(process);
 }
 
@@ -76,14 +76,14 @@ static bool is_wanted(const struct process *child, int kind, int id)
 	if (child->parent != current->process)
 		return false;
 	if (kind == P_PGID)
-		return child->group == (id ? id : current->process->group);
-	return kind == P_ALL || child->id == id;
+		return child->pgid == (id ? id : current->process->pgid);
+	return kind == P_ALL || child->pid == id;
 }
 
 static bool has_news(const struct process *child, unsigned options)
 {
-	if (child->ending)
-		return child->ended && (options & WEXITED);
+	if (child->exiting)
+		return child->zombie && (options & WEXITED);
 	return child->status &&
 	       (options & (child->status == STATUS_CONTINUED ? WCONTINUED : WSTOPPED));
 }
@@ -92,11 +92,11 @@ static void take_news(struct process *child, unsigned options, struct news *news
 {
 	news->status = child->status;
 	news->cause = cause_of(child);
-	news->usage.user = timeval_of(child->cpu_ns + child->children_cpu_ns);
+	news->usage.ru_utime = timeval_of(child->cpu_ns + child->children_cpu_ns);
 	if (options & WNOWAIT)
 		return;
 	child->status = 0;
-	if (child->ended)
+	if (child->zombie)
 		reap(child);
 }
 
@@ -113,7 +113,7 @@ static int wait_for_news(int kind, int id, unsigned options, struct news *news)
 				take_news(child, options, news);
 				return 0;
 			}
-			any |= !child->ended;
+			any |= !child->zombie;
 		}
 		if (!any)
 			return -ECHILD;
@@ -157,10 +157,10 @@ SYSCALL(waitid, int kind, int id, struct siginfo __user *info_out, unsigned opti
 	error = wait_for_news(kind, id, options, &news);
 	if (error)
 		return error;
-	info = (struct siginfo){ .signal = news.cause.source ? SIGCHLD : 0,
-				 .code = news.cause.code,
+	info = (struct siginfo){ .si_signo = news.cause.source ? SIGCHLD : 0,
+				 .si_code = news.cause.code,
 				 .source = news.cause.source,
-				 .value = news.cause.value };
+				 .si_value = news.cause.value };
 	if ((info_out && copy_to_user(info_out, &info, sizeof(info))) ||
 	    (usage && copy_to_user(usage, &news.usage, sizeof(news.usage))))
 		return -EFAULT;

@@ -54,13 +54,14 @@ static struct elf64_phdr segment_from(const struct vma *vma, uintptr_t start)
 	     page_table_next(vma->mm->root, &end, vma->end) && !is_saved(vma, end);)
 		end += PAGE_BYTES;
 	return (struct elf64_phdr){
-		.type = PT_LOAD,
-		.flags = (protection & PROT_READ ? PF_R : 0) |
-			 (protection & PROT_WRITE ? PF_W : 0) | (protection & PROT_EXEC ? PF_X : 0),
-		.address = start,
-		.file_bytes = saved_end - start,
-		.memory_bytes = MIN(end, vma->end) - start,
-		.alignment = PAGE_BYTES,
+		.p_type = PT_LOAD,
+		.p_flags = (protection & PROT_READ ? PF_R : 0) |
+			   (protection & PROT_WRITE ? PF_W : 0) |
+			   (protection & PROT_EXEC ? PF_X : 0),
+		.p_vaddr = start,
+		.p_filesz = saved_end - start,
+		.p_memsz = MIN(end, vma->end) - start,
+		.p_align = PAGE_BYTES,
 	};
 }
 
@@ -71,12 +72,12 @@ static size_t gather(struct core *core, const struct siginfo *info)
 
 	core->head.bytes = sizeof(struct elf64_ehdr) + sizeof(struct elf64_phdr);
 	core->header_count = 1;
-	list_for_each(vma, &current->process->memory->vmas, struct vma, link) {
+	list_for_each(vma, &current->process->mm->vmas, struct vma, link) {
 		for (uintptr_t at = vma->start; at < vma->end; core->header_count++) {
 			struct elf64_phdr segment = segment_from(vma, at);
 
 			core_append(&core->head, &segment, sizeof(segment));
-			at += segment.memory_bytes;
+			at += segment.p_memsz;
 		}
 	}
 	notes_offset = core->head.bytes;
@@ -104,22 +105,22 @@ static int make_head(struct core *core, const struct siginfo *info)
 		return -EFBIG;
 
 	*(struct elf64_ehdr *)core->head.data = (struct elf64_ehdr){
-		.identity = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
-		.type = ET_CORE,
-		.machine = ELF_MACHINE,
-		.version = EV_CURRENT,
-		.headers_offset = sizeof(struct elf64_ehdr),
-		.bytes = sizeof(struct elf64_ehdr),
-		.header_bytes = sizeof(*headers),
-		.header_count = (uint16_t)core->header_count,
+		.e_ident = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
+		.e_type = ET_CORE,
+		.e_machine = ELF_MACHINE,
+		.e_version = EV_CURRENT,
+		.e_phoff = sizeof(struct elf64_ehdr),
+		.e_ehsize = sizeof(struct elf64_ehdr),
+		.e_phentsize = sizeof(*headers),
+		.e_phnum = (uint16_t)core->header_count,
 	};
 	headers = headers_of(core);
-	headers[0] = (struct elf64_phdr){ .type = PT_NOTE,
-					  .offset = offset,
-					  .file_bytes = core->head.bytes - offset };
+	headers[0] = (struct elf64_phdr){ .p_type = PT_NOTE,
+					  .p_offset = offset,
+					  .p_filesz = core->head.bytes - offset };
 	offset = core->head.capacity;
-	for (size_t i = 1; i < core->header_count; offset += headers[i++].file_bytes)
-		headers[i].offset = offset;
+	for (size_t i = 1; i < core->header_count; offset += headers[i++].p_filesz)
+		headers[i].p_offset = offset;
 	return 0;
 }
 
@@ -132,7 +133,7 @@ static int open_file(struct core *core)
 	for (const char *at = pattern; *at; at++) {
 		if (at[0] == '%' && at[1] == 'p')
 			length += (size_t)snprintf(path + length, PAGE_BYTES - length, "%d",
-						   current->process->id);
+						   current->process->pid);
 		else
 			path[length++] = *at;
 		if (at[0] == '%' && (at[1] == 'p' || at[1] == '%'))
@@ -165,9 +166,9 @@ static int write_segment(struct core *core, const struct elf64_phdr *segment)
 {
 	int error = 0;
 
-	for (size_t done = 0; done < segment->file_bytes && !error; done += PAGE_BYTES) {
+	for (size_t done = 0; done < segment->p_filesz && !error; done += PAGE_BYTES) {
 		if (copy_from_user(core->page,
-				   (const void __force __user *)(segment->address + done),
+				   (const void __force __user *)(segment->p_vaddr + done),
 				   PAGE_BYTES))
 			memset(core->page, 0, PAGE_BYTES);
 		cond_resched();
@@ -205,7 +206,7 @@ bool core_dump(const struct siginfo *info)
 		error = write_core(&core);
 	if (error)
 		log_info("%s[%d]: no whole core file (errno %d)", current->process->name,
-			 current->process->id, -error);
+			 current->process->pid, -error);
 	kfree(core.head.data);
 	kfree(core.page);
 	return !error;

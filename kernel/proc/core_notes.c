@@ -16,25 +16,25 @@ enum {
 };
 
 struct identity {
-	int32_t id, parent, group, session;
+	int32_t pr_pid, pr_ppid, pr_pgrp, pr_sid;
 };
 
 /* struct elf_prstatus */
 struct elf_prstatus {
-	int32_t signal, code, error, current_signal;
-	uint64_t pending, blocked;
+	int32_t si_signo, si_code, si_errno, pr_cursig;
+	uint64_t pr_sigpend, pr_sighold;
 	struct identity identity;
-	struct timeval user_time, other_times[3];
-	struct elf_gregset registers;
-	int64_t has_fpu;
+	struct timeval pr_utime, other_times[3];
+	struct elf_gregset pr_reg;
+	int64_t pr_fpvalid;
 };
 
 /* struct elf_prpsinfo */
 struct elf_prpsinfo {
-	uint64_t state, flags;
-	uint32_t user, group;
+	uint64_t pr_state, pr_flag;
+	uint32_t pr_uid, pr_gid;
 	struct identity identity;
-	char name[16], arguments[80];
+	char pr_fname[16], pr_psargs[80];
 };
 
 void core_append(struct core_buffer *buffer, const void *data, size_t bytes)
@@ -67,21 +67,21 @@ static void add_note(void *buffer, const char *owner, uint32_t type, const void 
 
 static struct identity identity_of(const struct process *process, int id)
 {
-	return (struct identity){ id, process->parent ? process->parent->id : 0, process->group,
-				  process->session };
+	return (struct identity){ id, process->parent ? process->parent->pid : 0, process->pgid,
+				  process->sid };
 }
 
 static void add_thread(struct core_buffer *buffer, struct thread *thread, int signal)
 {
 	const struct elf_prstatus note = {
-		.signal = signal,
-		.current_signal = signal,
-		.pending = thread->pending & ~SIGNAL_BIT(SIGKILL),
-		.blocked = thread->blocked,
-		.identity = identity_of(thread->process, thread->id),
-		.user_time = timeval_of(thread->cpu_ns),
-		.registers = elf_gregset_of(thread),
-		.has_fpu = true,
+		.si_signo = signal,
+		.pr_cursig = signal,
+		.pr_sigpend = thread->pending & ~SIGNAL_BIT(SIGKILL),
+		.pr_sighold = thread->blocked,
+		.identity = identity_of(thread->process, thread->tid),
+		.pr_utime = timeval_of(thread->cpu_ns),
+		.pr_reg = elf_gregset_of(thread),
+		.pr_fpvalid = true,
 	};
 
 	add_note(buffer, "CORE", NT_PRSTATUS, &note, sizeof(note));
@@ -90,15 +90,15 @@ static void add_thread(struct core_buffer *buffer, struct thread *thread, int si
 
 static void add_process(struct core_buffer *buffer, const struct process *process)
 {
-	const struct start_data *start = &process->memory->start_data;
-	struct elf_prpsinfo note = { .identity = identity_of(process, process->id) };
-	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.arguments) - 1);
+	const struct start_data *start = &process->mm->start_data;
+	struct elf_prpsinfo note = { .identity = identity_of(process, process->pid) };
+	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.pr_psargs) - 1);
 
-	memcpy(note.name, process->name, sizeof(note.name));
-	mm_read(process->memory, note.arguments, start->arguments, bytes);
+	memcpy(note.pr_fname, process->name, sizeof(note.pr_fname));
+	mm_read(process->mm, note.pr_psargs, start->arguments, bytes);
 	for (size_t i = 0; i < bytes; i++)
-		if (!note.arguments[i])
-			note.arguments[i] = ' ';
+		if (!note.pr_psargs[i])
+			note.pr_psargs[i] = ' ';
 	add_note(buffer, "CORE", NT_PRPSINFO, &note, sizeof(note));
 	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, sizeof(start->auxiliary));
 }
@@ -144,11 +144,11 @@ void core_append_notes(struct core_buffer *buffer, const struct siginfo *info, c
 {
 	struct process *process = current->process;
 
-	add_thread(buffer, current, info->signal);
+	add_thread(buffer, current, info->si_signo);
 	add_note(buffer, "CORE", NT_SIGINFO, info, sizeof(*info));
 	add_process(buffer, process);
-	add_files(buffer, process->memory, scratch);
+	add_files(buffer, process->mm, scratch);
 	list_for_each(thread, &threads, struct thread, link)
 		if (thread->process == process && thread != current)
-			add_thread(buffer, thread, info->signal);
+			add_thread(buffer, thread, info->si_signo);
 }

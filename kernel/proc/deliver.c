@@ -8,11 +8,11 @@
 #define SS_ONSTACK 1
 #define SS_DISABLE 2
 
-static const struct siginfo bad_frame = { .signal = SIGSEGV, .code = SI_KERNEL };
+static const struct siginfo bad_frame = { .si_signo = SIGSEGV, .si_code = SI_KERNEL };
 
 static bool on_signal_stack(uint64_t sp)
 {
-	return sp - 1 - current->signal_stack.base < current->signal_stack.bytes;
+	return sp - 1 - current->signal_stack.ss_sp < current->signal_stack.ss_size;
 }
 
 static bool enter_handler(struct trap_frame *frame, const struct siginfo *info,
@@ -20,11 +20,12 @@ static bool enter_handler(struct trap_frame *frame, const struct siginfo *info,
 {
 	const struct sigaltstack *stack = &current->signal_stack;
 	bool change_stack =
-		(action->flags & SA_ONSTACK) && stack->bytes && !on_signal_stack(frame->sp);
+		(action->sa_flags & SA_ONSTACK) && stack->ss_size && !on_signal_stack(frame->sp);
 	const struct signal_delivery call = {
 		.info = info,
 		.action = action,
-		.stack_end = change_stack ? stack->base + stack->bytes : frame->sp - RED_ZONE_BYTES,
+		.stack_end =
+			change_stack ? stack->ss_sp + stack->ss_size : frame->sp - RED_ZONE_BYTES,
 		.mask = current->mask_borrowed ? current->saved_mask : current->blocked,
 	};
 
@@ -32,7 +33,7 @@ static bool enter_handler(struct trap_frame *frame, const struct siginfo *info,
 		return false;
 	current->mask_borrowed = false;
 	current->blocked |=
-		action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(info->signal));
+		action->sa_mask | (action->sa_flags & SA_NODEFER ? 0 : SIGNAL_BIT(info->si_signo));
 	current->blocked &= ~SIGNALS_UNBLOCKABLE;
 	return true;
 }
@@ -51,19 +52,21 @@ SYSCALL(sigaltstack, const struct sigaltstack __user *wanted, struct sigaltstack
 {
 	struct sigaltstack old = current->signal_stack, stack;
 
-	old.flags = !old.bytes ? SS_DISABLE : on_signal_stack(current->frame->sp) ? SS_ONSTACK : 0;
+	old.ss_flags = !old.ss_size			     ? SS_DISABLE
+		       : on_signal_stack(current->frame->sp) ? SS_ONSTACK
+							     : 0;
 	if (wanted) {
 		if (copy_from_user(&stack, wanted, sizeof(stack)))
 			return -EFAULT;
-		if (old.flags == SS_ONSTACK)
+		if (old.ss_flags == SS_ONSTACK)
 			return -EPERM;
-		if (stack.flags == SS_ONSTACK)
-			stack.flags = 0;
-		if (stack.flags && stack.flags != SS_DISABLE)
+		if (stack.ss_flags == SS_ONSTACK)
+			stack.ss_flags = 0;
+		if (stack.ss_flags && stack.ss_flags != SS_DISABLE)
 			return -EINVAL;
-		if (!stack.flags && stack.bytes < MINSIGSTKSZ)
+		if (!stack.ss_flags && stack.ss_size < MINSIGSTKSZ)
 			return -ENOMEM;
-		current->signal_stack = stack.flags ? (struct sigaltstack){ 0 } : stack;
+		current->signal_stack = stack.ss_flags ? (struct sigaltstack){ 0 } : stack;
 	}
 	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
 }
@@ -92,7 +95,7 @@ static void wait_while_stopped(struct process *process)
 
 static void act_on(struct trap_frame *frame, struct siginfo info)
 {
-	int signal = info.signal;
+	int signal = info.si_signo;
 	struct process *process = current->process;
 	struct sigaction action = process->actions[signal];
 
@@ -101,10 +104,10 @@ static void act_on(struct trap_frame *frame, struct siginfo info)
 		thread_exit();
 	if (signal_is_ignored(process, signal))
 		return;
-	if (action.handler != SIG_DFL) {
-		if (action.flags & SA_RESETHAND)
-			process->actions[signal].handler = SIG_DFL;
-		settle_syscall(frame, action.flags & SA_RESTART);
+	if (action.sa_handler != SIG_DFL) {
+		if (action.sa_flags & SA_RESETHAND)
+			process->actions[signal].sa_handler = SIG_DFL;
+		settle_syscall(frame, action.sa_flags & SA_RESTART);
 		/* With no stack left for the handler, a fault is reported as it came. */
 		if (!enter_handler(frame, &info, &action))
 			process_die(signal == SIGSEGV ? info : bad_frame);
@@ -120,7 +123,7 @@ static void act_on(struct trap_frame *frame, struct siginfo info)
 static bool goes_unnoticed(const struct process *process, int signal)
 {
 	return signal_is_ignored(process, signal) ||
-	       (signal_stops(signal) && process->actions[signal].handler == SIG_DFL);
+	       (signal_stops(signal) && process->actions[signal].sa_handler == SIG_DFL);
 }
 
 bool signal_ends_syscall(void)

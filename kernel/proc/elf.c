@@ -20,39 +20,40 @@ static bool is_program(const struct elf64_ehdr *header)
 {
 	static const uint8_t little_endian_64[] = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB };
 
-	return !memcmp(header->identity, little_endian_64, sizeof(little_endian_64)) &&
-	       (header->type == ET_EXEC || header->type == ET_DYN) &&
-	       header->machine == ELF_MACHINE && header->header_bytes == ELF_PROGRAM_HEADER_BYTES &&
-	       header->header_count <= MAX_HEADERS && header->headers_offset < ELF_ADDRESS_LIMIT;
+	return !memcmp(header->e_ident, little_endian_64, sizeof(little_endian_64)) &&
+	       (header->e_type == ET_EXEC || header->e_type == ET_DYN) &&
+	       header->e_machine == ELF_MACHINE &&
+	       header->e_phentsize == ELF_PROGRAM_HEADER_BYTES && header->e_phnum <= MAX_HEADERS &&
+	       header->e_phoff < ELF_ADDRESS_LIMIT;
 }
 
 static bool add_segment(const struct elf_file *file, const struct elf64_phdr *header,
 			struct elf_image *image)
 {
-	if (image->segment_count == ELF_MAX_SEGMENTS || header->file_bytes > header->memory_bytes ||
-	    !range_fits(header->offset, header->file_bytes, file->bytes) ||
-	    !range_fits(header->address, header->memory_bytes, ELF_ADDRESS_LIMIT) ||
-	    header->address < image->end ||
-	    header->address % PAGE_BYTES != header->offset % PAGE_BYTES)
+	if (image->segment_count == ELF_MAX_SEGMENTS || header->p_filesz > header->p_memsz ||
+	    !range_fits(header->p_offset, header->p_filesz, file->bytes) ||
+	    !range_fits(header->p_vaddr, header->p_memsz, ELF_ADDRESS_LIMIT) ||
+	    header->p_vaddr < image->end ||
+	    header->p_vaddr % PAGE_BYTES != header->p_offset % PAGE_BYTES)
 		return false;
 	image->segments[image->segment_count++] = (struct elf_segment){
-		.address = header->address,
-		.memory_bytes = header->memory_bytes,
-		.offset = header->offset,
-		.file_bytes = header->file_bytes,
-		.writable = header->flags & PF_W,
-		.executable = header->flags & PF_X,
+		.address = header->p_vaddr,
+		.memory_bytes = header->p_memsz,
+		.offset = header->p_offset,
+		.file_bytes = header->p_filesz,
+		.writable = header->p_flags & PF_W,
+		.executable = header->p_flags & PF_X,
 	};
-	image->end = header->address + header->memory_bytes;
+	image->end = header->p_vaddr + header->p_memsz;
 	return true;
 }
 
 static bool read_interpreter(const struct elf_file *file, const struct elf64_phdr *header,
 			     struct elf_image *image)
 {
-	return header->file_bytes >= 2 && header->file_bytes <= sizeof(image->interpreter) &&
-	       fetch(file, image->interpreter, header->file_bytes, header->offset) &&
-	       !image->interpreter[header->file_bytes - 1];
+	return header->p_filesz >= 2 && header->p_filesz <= sizeof(image->interpreter) &&
+	       fetch(file, image->interpreter, header->p_filesz, header->p_offset) &&
+	       !image->interpreter[header->p_filesz - 1];
 }
 
 int elf_parse(const struct elf_file *file, struct elf_image *image)
@@ -63,26 +64,26 @@ int elf_parse(const struct elf_file *file, struct elf_image *image)
 	memset(image, 0, sizeof(*image));
 	if (!fetch(file, &header, sizeof(header), 0) || !is_program(&header))
 		return -ENOEXEC;
-	image->relocatable = header.type == ET_DYN;
-	image->entry = header.entry;
-	image->header_count = header.header_count;
+	image->relocatable = header.e_type == ET_DYN;
+	image->entry = header.e_entry;
+	image->header_count = header.e_phnum;
 
-	for (size_t i = 0; i < header.header_count; i++) {
+	for (size_t i = 0; i < header.e_phnum; i++) {
 		struct elf64_phdr part;
 
-		if (!fetch(file, &part, sizeof(part), header.headers_offset + i * sizeof(part)))
+		if (!fetch(file, &part, sizeof(part), header.e_phoff + i * sizeof(part)))
 			return -ENOEXEC;
-		if (part.type == PT_INTERP && !read_interpreter(file, &part, image))
+		if (part.p_type == PT_INTERP && !read_interpreter(file, &part, image))
 			return -ENOEXEC;
-		if (part.type == PT_GNU_STACK)
-			image->executable_stack = part.flags & PF_X;
-		if (part.type != PT_LOAD || !part.memory_bytes)
+		if (part.p_type == PT_GNU_STACK)
+			image->executable_stack = part.p_flags & PF_X;
+		if (part.p_type != PT_LOAD || !part.p_memsz)
 			continue;
 		if (!add_segment(file, &part, image))
 			return -ENOEXEC;
-		if (header.headers_offset - part.offset < part.file_bytes)
-			image->headers_address = part.address + header.headers_offset - part.offset;
-		if (header.entry - part.address < part.file_bytes && (part.flags & PF_X))
+		if (header.e_phoff - part.p_offset < part.p_filesz)
+			image->headers_address = part.p_vaddr + header.e_phoff - part.p_offset;
+		if (header.e_entry - part.p_vaddr < part.p_filesz && (part.p_flags & PF_X))
 			entry_is_code = true;
 	}
 	return entry_is_code ? 0 : -ENOEXEC;

@@ -27,15 +27,15 @@ enum {
 };
 
 struct elf64_ehdr {
-	uint8_t identity[16];
-	uint16_t type, machine;
-	uint32_t version;
-	uint64_t entry, headers_offset, sections_offset;
-	uint32_t flags;
-	uint16_t bytes, header_bytes, header_count, section_bytes, section_count, names_section;
+	uint8_t e_ident[16];
+	uint16_t e_type, e_machine;
+	uint32_t e_version;
+	uint64_t e_entry, e_phoff, e_shoff;
+	uint32_t e_flags;
+	uint16_t e_ehsize, e_phentsize, e_phnum, e_shentsize, e_shnum, e_shstrndx;
 };
 
 struct elf64_phdr {
-	uint32_t type, flags;
-	uint64_t offset, address, physical_address, file_bytes, memory_bytes, alignment;
+	uint32_t p_type, p_flags;
+	uint64_t p_offset, p_vaddr, p_paddr, p_filesz, p_memsz, p_align;
 };

@@ -157,11 +157,11 @@ static bool become_only_thread(struct process *process)
 	if (current->pending & SIGNAL_BIT(SIGKILL))
 		return false;
 	process_end_other_threads(process);
-	mm_activate(process->memory);
+	mm_activate(process->mm);
 	futex_exit_robust_list();
 	while (process->thread_count > 1)
 		wait_uninterruptible(&process->changed, NEVER);
-	current->id = process->id;
+	current->tid = process->pid;
 	return true;
 }
 
@@ -174,7 +174,8 @@ static void start_program(const struct request *request, const struct program *p
 	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
 		process->actions[signal] = (struct sigaction){
-			.handler = process->actions[signal].handler == SIG_IGN ? SIG_IGN : SIG_DFL
+			.sa_handler =
+				process->actions[signal].sa_handler == SIG_IGN ? SIG_IGN : SIG_DFL
 		};
 
 	process_set_mm(process, program->mm);
@@ -207,7 +208,7 @@ static int exec(struct request *request)
 	error = program_load(&program, file, shmem, &request->arguments, &request->environment);
 	if (!error && !become_only_thread(process)) {
 		mm_put(program.mm);
-		mm_activate(process->memory);
+		mm_activate(process->mm);
 		error = -EINTR;
 	}
 	if (!error) {

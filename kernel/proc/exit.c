@@ -23,7 +23,7 @@ static void give_children_to_init(const struct process *process)
 		child->parent = process_find(INIT_PID);
 		if (child->pdeath_signal)
 			signal_process(child, child->pdeath_signal);
-		if (child->ended)
+		if (child->zombie)
 			process_notify_parent(child, child->status);
 	}
 }
@@ -43,7 +43,7 @@ static void end_process(struct process *process)
 	struct fs_context *fs = process->fs;
 	struct file *executable = process->executable;
 
-	process->ending = true;
+	process->exiting = true;
 	timers_end(process);
 	pending_discard(process, NULL, UINT64_MAX);
 	process->fs = NULL;
@@ -52,13 +52,13 @@ static void end_process(struct process *process)
 	fs_context_destroy(fs);
 	file_put(executable);
 	tty_process_ended(process, STATUS_SIGNAL(process->status));
-	if (process->id == INIT_PID)
+	if (process->pid == INIT_PID)
 		init_ended(process->status);
 
 	give_children_to_init(process);
 	sched_account();
 	current->process = NULL;
-	process->ended = true;
+	process->zombie = true;
 	process_notify_parent(process, process->status);
 }
 
@@ -68,7 +68,7 @@ _Noreturn void thread_exit(void)
 	const uint32_t zero = 0;
 
 	futex_exit_robust_list();
-	if (current->clear_child_tid && process->thread_count > 1 && !process->ending &&
+	if (current->clear_child_tid && process->thread_count > 1 && !process->exiting &&
 	    !copy_to_user(current->clear_child_tid, &zero, sizeof(zero)))
 		futex_wake(current->clear_child_tid, 1);
 	pending_discard(process, current, UINT64_MAX);
@@ -90,9 +90,9 @@ void process_end_other_threads(struct process *process)
 /* False if the process is ending already. */
 static bool begin_exit(struct process *process, int status)
 {
-	if (process->ending)
+	if (process->exiting)
 		return false;
-	process->ending = true;
+	process->exiting = true;
 	process->status = status;
 	process_end_other_threads(process);
 	return true;
@@ -109,19 +109,19 @@ static void note_crash(const struct siginfo *info)
 {
 	const struct fault *fault = &current->fault;
 
-	if (info->signal == fault->signal &&
-	    (info->code <= SI_USER || info->source == fault->address))
+	if (info->si_signo == fault->signal &&
+	    (info->si_code <= SI_USER || info->source == fault->address))
 		failure_note_signal(fault->signal, fault->code, fault->address, fault->pc);
 	else
-		failure_note_signal(info->signal, info->code,
-				    info->code > SI_USER ? info->source : 0, current->frame->pc);
+		failure_note_signal(info->si_signo, info->si_code,
+				    info->si_code > SI_USER ? info->source : 0, current->frame->pc);
 }
 
 _Noreturn void process_die(struct siginfo info)
 {
 	struct process *process = current->process;
 
-	if (begin_exit(process, info.signal) && (SIGNAL_BIT(info.signal) & DUMPING_CORE)) {
+	if (begin_exit(process, info.si_signo) && (SIGNAL_BIT(info.si_signo) & DUMPING_CORE)) {
 		note_crash(&info);
 		if (!process->undumpable && core_dump(&info))
 			process->status |= STATUS_CORE_DUMPED;

@@ -117,12 +117,12 @@ static void end_line(struct journal *journal)
 void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
 {
 	const struct process *process = current_process();
-	const struct vma *vma = mm_find_vma(process->memory, pc);
+	const struct vma *vma = mm_find_vma(process->mm, pc);
 	const struct inode *inode = vma && vma->start <= pc ? vma->backing.inode : NULL;
 	size_t offset = inode ? vma_index(vma, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
 
 	start_line("signal");
-	add_format("\t%d", process->id);
+	add_format("\t%d", process->pid);
 	add_field(process->name);
 	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", signal, code, address, pc, offset);
 	add_path_of(inode);
@@ -132,7 +132,7 @@ void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
 void failure_note_memory(const struct process *killed, size_t bytes)
 {
 	start_line("memory");
-	add_format("\t%d", killed->id);
+	add_format("\t%d", killed->pid);
 	add_field(killed->name);
 	add_format("\t%zu", bytes / KIB);
 	end_line(&deaths);
@@ -174,7 +174,7 @@ static bool is_the_kernels(const char *path, size_t length)
 void failure_note_path(int at, const char *path)
 {
 	const struct file *file = at == AT_FDCWD ? NULL : fd_peek(current_fs(), at);
-	const struct inode *dir = file ? file->inode : current_fs()->directory;
+	const struct inode *dir = file ? file->inode : current_fs()->cwd;
 	const char *whole = line + sizeof("path");
 
 	start_line("path");

@@ -34,7 +34,7 @@
 static bool id_is_used(int id)
 {
 	list_for_each(process, &processes, struct process, link)
-		if (process->id == id || process->group == id || process->session == id)
+		if (process->pid == id || process->pgid == id || process->sid == id)
 			return true;
 	return thread_find(id);
 }
@@ -60,14 +60,14 @@ static bool at_thread_limit(void)
 
 static void join(struct thread *thread, struct process *process, int id)
 {
-	thread->id = id;
+	thread->tid = id;
 	thread->process = process;
 	process->thread_count++;
 }
 
 static void enlist(struct process *process, int id)
 {
-	process->id = id;
+	process->pid = id;
 	process->start_ns = time_now_ns();
 	list_init(&process->signal_queue);
 	timers_init(process);
@@ -97,19 +97,19 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	if (!child)
 		return NULL;
 	if (flags & CLONE_VM) {
-		child->memory = parent->memory;
-		child->memory->references++;
+		child->mm = parent->mm;
+		child->mm->references++;
 	} else {
-		child->memory = mm_create(parent->memory);
+		child->mm = mm_create(parent->mm);
 	}
-	child->fs = child->memory ? fs_context_create(parent->fs) : NULL;
+	child->fs = child->mm ? fs_context_create(parent->fs) : NULL;
 	if (!child->fs) {
 		process_set_mm(child, NULL);
 		kfree(child);
 		return NULL;
 	}
-	child->group = parent->group;
-	child->session = parent->session;
+	child->pgid = parent->pgid;
+	child->sid = parent->sid;
 	child->tty = parent->tty;
 	child->parent = parent;
 	child->executable = file_get(parent->executable);
@@ -127,7 +127,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 /* Runs in the new thread, as only there is its memory loaded. */
 static void store_id(void *address)
 {
-	copy_to_user((void __force __user *)address, &current->id, sizeof(current->id));
+	copy_to_user((void __force __user *)address, &current->tid, sizeof(current->tid));
 }
 
 static void wait_for_vfork(int id)

@@ -17,9 +17,9 @@
 
 /* struct robust_list_head. Each link is the address of the next, and the last leads back here. */
 struct robust_list_head {
-	uint64_t first;
-	uint64_t word_offset; /* from a link to its futex */
-	uint64_t changing;    /* a link that is being added or removed, or 0 */
+	uint64_t list;
+	uint64_t futex_offset;	  /* from a link to its futex */
+	uint64_t list_op_pending; /* a link that is being added or removed, or 0 */
 };
 
 static int store(uint32_t __user *uaddr, uint32_t value)
@@ -36,8 +36,8 @@ int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
 		if (error)
 			return error;
 		if (!(value & FUTEX_TID_MASK))
-			return store(uaddr, (value & FUTEX_OWNER_DIED) | (uint32_t)current->id);
-		if ((value & FUTEX_TID_MASK) == (uint32_t)current->id)
+			return store(uaddr, (value & FUTEX_OWNER_DIED) | (uint32_t)current->tid);
+		if ((value & FUTEX_TID_MASK) == (uint32_t)current->tid)
 			return -EDEADLK;
 		if (!thread_find((int)(value & FUTEX_TID_MASK)))
 			return -ESRCH;
@@ -57,7 +57,7 @@ int futex_unlock_pi(uint32_t __user *uaddr)
 
 	if (futex_read_to_change(uaddr, &value))
 		return -EFAULT;
-	if ((value & FUTEX_TID_MASK) != (uint32_t)current->id)
+	if ((value & FUTEX_TID_MASK) != (uint32_t)current->tid)
 		return -EPERM;
 	store(uaddr, 0);
 	futex_wake(uaddr, INT32_MAX);
@@ -66,13 +66,13 @@ int futex_unlock_pi(uint32_t __user *uaddr)
 
 static void abandon(uint64_t link, const struct robust_list_head *list)
 {
-	uintptr_t address = (link & ~LINK_INHERITS) + list->word_offset;
+	uintptr_t address = (link & ~LINK_INHERITS) + list->futex_offset;
 	uint32_t __user *uaddr = (void __force __user *)address;
 	uint32_t value;
 
 	if (address % sizeof(value) || futex_read_to_change(uaddr, &value))
 		return;
-	if ((value & FUTEX_TID_MASK) == (uint32_t)current->id)
+	if ((value & FUTEX_TID_MASK) == (uint32_t)current->tid)
 		store(uaddr, (value & FUTEX_WAITERS) | FUTEX_OWNER_DIED);
 	futex_wake(uaddr, INT32_MAX);
 }
@@ -86,15 +86,15 @@ void futex_exit_robust_list(void)
 	current->robust_list = 0;
 	if (!head || copy_from_user(&list, (void __force __user *)head, sizeof(list)))
 		return;
-	link = list.first;
+	link = list.list;
 	for (int i = 0; i < ROBUST_LIST_LIMIT && link != head; i++, link = next) {
 		if (copy_from_user(&next, (void __force __user *)(link & ~LINK_INHERITS),
 				   sizeof(next)))
 			break;
 		abandon(link, &list);
 	}
-	if (list.changing)
-		abandon(list.changing, &list);
+	if (list.list_op_pending)
+		abandon(list.list_op_pending, &list);
 }
 
 SYSCALL(set_robust_list, uintptr_t head, size_t bytes)

@@ -11,14 +11,14 @@ static bool is_valid(int signal)
 
 static struct signal_cause from_caller(int code)
 {
-	return (struct signal_cause){ code, (uint64_t)current->process->id, 0 };
+	return (struct signal_cause){ code, (uint64_t)current->process->pid, 0 };
 }
 
 /* Init gets only the signals that it has a handler for: its end would be everybody's. */
 static int send(struct process *process, struct thread *thread, int signal,
 		struct signal_cause cause)
 {
-	if (!signal || (process->id == INIT_PID && process->actions[signal].handler == SIG_DFL))
+	if (!signal || (process->pid == INIT_PID && process->actions[signal].sa_handler == SIG_DFL))
 		return 0;
 	return signal_send(process, thread, signal, cause);
 }
@@ -35,7 +35,7 @@ static int send_to_group(long group, int signal, struct signal_cause cause)
 	int result = -ESRCH;
 
 	list_for_each(process, &processes, struct process, link)
-		if (process->group == group)
+		if (process->pgid == group)
 			result = send(process, NULL, signal, cause);
 	return result;
 }
@@ -45,7 +45,7 @@ static int send_to_others(int signal, struct signal_cause cause)
 	int result = -ESRCH;
 
 	list_for_each(process, &processes, struct process, link)
-		if (process->id != INIT_PID && process != current->process)
+		if (process->pid != INIT_PID && process != current->process)
 			result = send(process, NULL, signal, cause);
 	return result;
 }
@@ -57,7 +57,7 @@ static int send_to_thread(int process_id, int id, int signal, struct signal_caus
 
 	if (id <= 0 || !is_valid(signal))
 		return -EINVAL;
-	if (!thread || (process_id && thread->process->id != process_id))
+	if (!thread || (process_id && thread->process->pid != process_id))
 		return -ESRCH;
 	return send(thread->process, thread, signal, cause);
 }
@@ -75,8 +75,7 @@ SYSCALL(kill, int id, int signal)
 		return send_to_process(id, signal, from_caller(SI_USER));
 	if (id == -1)
 		return send_to_others(signal, from_caller(SI_USER));
-	return send_to_group(id ? -(long)id : current->process->group, signal,
-			     from_caller(SI_USER));
+	return send_to_group(id ? -(long)id : current->process->pgid, signal, from_caller(SI_USER));
 }
 
 SYSCALL(tkill, int id, int signal)
@@ -97,8 +96,9 @@ static int read_cause(const struct siginfo __user *from, int id, struct signal_c
 
 	if (copy_from_user(&info, from, sizeof(info)))
 		return -EFAULT;
-	*cause = (struct signal_cause){ info.code, info.source, info.value };
-	return (info.code >= SI_USER || info.code == SI_TKILL) && id != current->id ? -EPERM : 0;
+	*cause = (struct signal_cause){ info.si_code, info.source, info.si_value };
+	return (info.si_code >= SI_USER || info.si_code == SI_TKILL) && id != current->tid ? -EPERM
+											   : 0;
 }
 
 SYSCALL(rt_sigqueueinfo, int id, int signal, const struct siginfo __user *info)

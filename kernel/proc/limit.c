@@ -23,7 +23,7 @@ void limits_init(struct rlimit limits[RLIM_NLIMITS])
 {
 	for (size_t i = 0; i < RLIM_NLIMITS; i++)
 		limits[i] = (struct rlimit){ RLIM_INFINITY, RLIM_INFINITY };
-	limits[RLIMIT_CORE].soft = 0;
+	limits[RLIMIT_CORE].rlim_cur = 0;
 	limits[RLIMIT_STACK] = (struct rlimit){ STACK_LIMIT_BYTES, STACK_LIMIT_BYTES };
 	limits[RLIMIT_NPROC] = (struct rlimit){ THREAD_LIMIT, THREAD_LIMIT };
 	limits[RLIMIT_NOFILE] = (struct rlimit){ FD_LIMIT, FD_LIMIT };
@@ -36,9 +36,9 @@ static int check(unsigned resource, struct rlimit wanted)
 	struct rlimit most[RLIM_NLIMITS];
 
 	limits_init(most);
-	if (wanted.soft > wanted.hard)
+	if (wanted.rlim_cur > wanted.rlim_max)
 		return -EINVAL;
-	return wanted.hard > most[resource].hard ? -EPERM : 0;
+	return wanted.rlim_max > most[resource].rlim_max ? -EPERM : 0;
 }
 
 SYSCALL(prlimit64, int id, unsigned resource, const struct rlimit __user *from,

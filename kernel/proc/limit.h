@@ -6,7 +6,7 @@
 #define RLIM_NLIMITS 16
 
 struct rlimit {
-	uint64_t soft, hard;
+	uint64_t rlim_cur, rlim_max;
 };
 
 /* Those that the first process starts with: the kernel's own. */

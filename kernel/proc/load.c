@@ -214,7 +214,7 @@ static int build_mm(struct program *program, const struct modules *modules,
 		error = build_stack(program, modules, arguments, environment);
 	current->loading = NULL;
 	if (error) {
-		mm_activate(current->process->memory);
+		mm_activate(current->process->mm);
 		mm_put(program->mm);
 	}
 	return error;

@@ -103,17 +103,17 @@ static int first_of(uint64_t signals)
 struct siginfo signal_take(uint64_t signals)
 {
 	struct process *process = current->process;
-	struct siginfo info = { .signal = first_of(signals) };
-	struct thread *thread = current->pending & SIGNAL_BIT(info.signal) ? current : NULL;
-	struct queued_signal *queued = find(process, thread, info.signal);
+	struct siginfo info = { .si_signo = first_of(signals) };
+	struct thread *thread = current->pending & SIGNAL_BIT(info.si_signo) ? current : NULL;
+	struct queued_signal *queued = find(process, thread, info.si_signo);
 
 	if (!queued) {
-		*bits_of(process, thread) &= ~SIGNAL_BIT(info.signal);
+		*bits_of(process, thread) &= ~SIGNAL_BIT(info.si_signo);
 		return info;
 	}
-	info.code = queued->cause.code;
+	info.si_code = queued->cause.code;
 	info.source = queued->cause.source;
-	info.value = queued->cause.value;
+	info.si_value = queued->cause.value;
 	if (queued->timer) {
 		queued->timer->overruns = queued->timer->missed;
 		info.source |= (uint64_t)queued->timer->overruns << 32;

@@ -115,9 +115,9 @@ static bool is_named(const struct thread *thread, int which, int who)
 	if (!thread->process)
 		return false;
 	if (which == PRIO_PROCESS)
-		return thread->id == (who ? who : current->id);
+		return thread->tid == (who ? who : current->tid);
 	if (which == PRIO_PGRP)
-		return thread->process->group == (who ? who : current->process->group);
+		return thread->process->pgid == (who ? who : current->process->pgid);
 	return !who;
 }
 

@@ -17,21 +17,21 @@ struct process *current_process(void)
 struct process *process_find(int id)
 {
 	list_for_each(process, &processes, struct process, link)
-		if (process->id == id)
+		if (process->pid == id)
 			return process;
 	return NULL;
 }
 
 size_t process_memory_bytes(const struct process *process)
 {
-	return process->memory ? mm_bytes(process->memory) : 0;
+	return process->mm ? mm_bytes(process->mm) : 0;
 }
 
 void process_set_mm(struct process *process, struct mm *memory)
 {
-	struct mm *old = process->memory;
+	struct mm *old = process->mm;
 
-	process->memory = memory;
+	process->mm = memory;
 	if (old)
 		mm_put(old);
 	if (process->borrows_mm)
@@ -44,7 +44,7 @@ static size_t kill_score(const struct process *process)
 {
 	long bytes = (long)process_memory_bytes(process);
 
-	if (!bytes || process->memory == process_find(INIT_PID)->memory ||
+	if (!bytes || process->mm == process_find(INIT_PID)->mm ||
 	    process->oom_score_adj == -OOM_SCORE_ADJ_MAX)
 		return 0;
 	bytes += process->oom_score_adj * (long)(memory_total_bytes() / OOM_SCORE_ADJ_MAX);
@@ -62,12 +62,12 @@ bool oom_kill(void)
 	if (!largest)
 		return false;
 
-	log_info("out of memory: killed %s[%d], which had %zu KiB", largest->name, largest->id,
+	log_info("out of memory: killed %s[%d], which had %zu KiB", largest->name, largest->pid,
 		 process_memory_bytes(largest) / KIB);
 	failure_note_memory(largest, process_memory_bytes(largest));
-	mm = largest->memory;
+	mm = largest->mm;
 	list_for_each(process, &processes, struct process, link)
-		if (process->memory == mm)
+		if (process->mm == mm)
 			signal_process(process, SIGKILL);
 	/* Its pages go now, since it may be waiting for something that the caller holds. */
 	mm_discard(mm);
@@ -82,43 +82,43 @@ static struct process *find_or_self(int id)
 static bool group_is_in_session(int group, int session)
 {
 	list_for_each(process, &processes, struct process, link)
-		if (process->group == group && process->session == session)
+		if (process->pgid == group && process->sid == session)
 			return true;
 	return false;
 }
 
 SYSCALL(getpid, void)
 {
-	return current->process->id;
+	return current->process->pid;
 }
 
 SYSCALL(gettid, void)
 {
-	return current->id;
+	return current->tid;
 }
 
 SYSCALL(getppid, void)
 {
-	return current->process->parent ? current->process->parent->id : 0;
+	return current->process->parent ? current->process->parent->pid : 0;
 }
 
 SYSCALL(getpgid, int id)
 {
 	struct process *process = find_or_self(id);
 
-	return process ? process->group : -ESRCH;
+	return process ? process->pgid : -ESRCH;
 }
 
 SYSCALL(getpgrp, void)
 {
-	return current->process->group;
+	return current->process->pgid;
 }
 
 SYSCALL(getsid, int id)
 {
 	struct process *process = find_or_self(id);
 
-	return process ? process->session : -ESRCH;
+	return process ? process->sid : -ESRCH;
 }
 
 SYSCALL(setpgid, int id, int group)
@@ -130,11 +130,11 @@ SYSCALL(setpgid, int id, int group)
 	if (!process || (process != self && process->parent != self))
 		return -ESRCH;
 	if (!group)
-		group = process->id;
-	if (process->session != self->session || process->session == process->id ||
-	    (group != process->id && !group_is_in_session(group, self->session)))
+		group = process->pid;
+	if (process->sid != self->sid || process->sid == process->pid ||
+	    (group != process->pid && !group_is_in_session(group, self->sid)))
 		return -EPERM;
-	process->group = group;
+	process->pgid = group;
 	return 0;
 }
 
@@ -142,15 +142,15 @@ SYSCALL(setsid, void)
 {
 	struct process *self = current->process;
 
-	if (group_is_in_session(self->id, self->session))
+	if (group_is_in_session(self->pid, self->sid))
 		return -EPERM;
-	self->session = self->group = self->id;
+	self->sid = self->pgid = self->pid;
 	self->tty = NULL;
-	return self->id;
+	return self->pid;
 }
 
 SYSCALL(set_tid_address, uint32_t __user *address)
 {
 	current->clear_child_tid = address;
-	return current->id;
+	return current->tid;
 }

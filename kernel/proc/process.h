@@ -12,21 +12,21 @@
 #define OOM_SCORE_ADJ_MAX 1000
 
 struct process {
-	int id, group, session;
+	int pid, pgid, sid;
 	char name[TASK_COMM_LEN];
 	struct process *parent;
 	struct list link; /* in `processes` */
 
-	struct mm *memory;	 /* these three are NULL once it has ended */
+	struct mm *mm;		 /* these three are NULL once it has ended */
 	struct fs_context *fs;	 /* descriptors, working directory, umask */
 	struct file *executable; /* /proc/self/exe */
 	struct tty *tty;	 /* controlling terminal: inherited, and dropped by setsid */
 
 	size_t thread_count;
 	bool borrows_mm; /* from a parent that waits in vfork */
-	bool stopped, ending;
-	bool ended; /* and not yet waited for */
-	int status; /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
+	bool stopped, exiting;
+	bool zombie; /* and not yet waited for */
+	int status;  /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
 	struct wait_queue changed; /* a thread or a child has, or it may continue */
 
 	int oom_score_adj; /* oom_score_adj: thousandths of memory that it counts as holding besides

@@ -194,8 +194,8 @@ static void run_next(void)
 		return;
 
 	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
-	if (current->process && (current->loading || current->process->memory)) {
-		mm_activate(current->loading ? current->loading : current->process->memory);
+	if (current->process && (current->loading || current->process->mm)) {
+		mm_activate(current->loading ? current->loading : current->process->mm);
 		trap_frame_make_current(current->frame);
 	}
 	context_switch(&previous->saved, current->saved);

@@ -24,7 +24,7 @@ bool signal_stops(int signal)
 
 bool signal_is_ignored(const struct process *process, int signal)
 {
-	uint64_t handler = process->actions[signal].handler;
+	uint64_t handler = process->actions[signal].sa_handler;
 
 	return handler == SIG_IGN || (handler == SIG_DFL && (SIGNAL_BIT(signal) & HARMLESS));
 }
@@ -37,7 +37,7 @@ bool signal_pending(void)
 bool signal_is_refused(int signal)
 {
 	return (current->blocked & SIGNAL_BIT(signal)) ||
-	       current->process->actions[signal].handler == SIG_IGN;
+	       current->process->actions[signal].sa_handler == SIG_IGN;
 }
 
 static void wake_for_signal(struct thread *thread)
@@ -71,9 +71,9 @@ static struct thread *find_taker(const struct process *process, int signal)
 /* One that is ending already may be writing its core file. */
 static void kill_at_once(struct process *process)
 {
-	if (!process->ending)
+	if (!process->exiting)
 		process->status = SIGKILL;
-	process->ending = true;
+	process->exiting = true;
 	process_end_other_threads(process);
 	if (process == current->process)
 		thread_kill(current);
@@ -93,7 +93,7 @@ int signal_queue(struct process *process, struct queued_signal sent)
 {
 	if (sent.signal == SIGKILL)
 		kill_at_once(process);
-	if (process->ending)
+	if (process->exiting)
 		return 0;
 	if (sent.signal == SIGCONT)
 		resume(process);
@@ -142,7 +142,7 @@ void signal_process(struct process *process, int signal)
 void signal_caller(int signal)
 {
 	signal_send(current->process, current, signal,
-		    (struct signal_cause){ SI_USER, (uint64_t)current->process->id, 0 });
+		    (struct signal_cause){ SI_USER, (uint64_t)current->process->pid, 0 });
 }
 
 bool signal_fault(struct fault fault)
@@ -150,12 +150,12 @@ bool signal_fault(struct fault fault)
 	struct sigaction *action = &current->process->actions[fault.signal];
 
 	if (signal_is_refused(fault.signal))
-		action->handler = SIG_DFL;
+		action->sa_handler = SIG_DFL;
 	current->blocked &= ~SIGNAL_BIT(fault.signal);
 	current->fault = fault;
 	signal_send(current->process, current, fault.signal,
 		    (struct signal_cause){ fault.code, fault.address, 0 });
-	return action->handler != SIG_DFL;
+	return action->sa_handler != SIG_DFL;
 }
 
 SYSCALL(rt_sigaction, int signal, const struct sigaction __user *wanted,
@@ -164,7 +164,7 @@ SYSCALL(rt_sigaction, int signal, const struct sigaction __user *wanted,
 	struct process *process = current->process;
 	struct sigaction action, old;
 
-	if (signal < 1 || signal > SIGNAL_MAX || mask_bytes != sizeof(action.mask) ||
+	if (signal < 1 || signal > SIGNAL_MAX || mask_bytes != sizeof(action.sa_mask) ||
 	    (wanted && (SIGNAL_BIT(signal) & SIGNALS_UNBLOCKABLE)))
 		return -EINVAL;
 	old = process->actions[signal];
@@ -263,5 +263,5 @@ SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct siginfo __user *inf
 		return error == -ETIMEDOUT ? -EAGAIN : -EINTR;
 	info = signal_take(wanted);
 	signal_pass_on();
-	return info_out && copy_to_user(info_out, &info, sizeof(info)) ? -EFAULT : info.signal;
+	return info_out && copy_to_user(info_out, &info, sizeof(info)) ? -EFAULT : info.si_signo;
 }

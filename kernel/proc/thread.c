@@ -40,7 +40,7 @@ void thread_destroy(struct thread *thread)
 struct thread *thread_find(int id)
 {
 	list_for_each(thread, &threads, struct thread, link)
-		if (thread->process && thread->id == id)
+		if (thread->process && thread->tid == id)
 			return thread;
 	return NULL;
 }

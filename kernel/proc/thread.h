@@ -7,15 +7,15 @@
 
 /* As sigaltstack takes it. */
 struct sigaltstack {
-	uint64_t base;
-	int32_t flags, padding;
-	uint64_t bytes;
+	uint64_t ss_sp;
+	int32_t ss_flags, padding;
+	uint64_t ss_size;
 };
 
 /* siginfo_t */
 struct siginfo {
-	int32_t signal, error, code, padding;
-	uint64_t source, value, rest[12];
+	int32_t si_signo, si_errno, si_code, padding;
+	uint64_t source, si_value, rest[12];
 };
 
 struct fault {
@@ -31,7 +31,7 @@ struct scheduling {
 };
 
 struct thread {
-	int id;
+	int tid;
 	char name[TASK_COMM_LEN]; /* see thread_name() */
 	struct process *process;  /* NULL in a kernel thread */
 	struct list link;	  /* in `threads` */
@@ -81,7 +81,7 @@ extern struct list threads;
 /* The first thread's name is that of the process. */
 static inline char *thread_name(struct thread *thread)
 {
-	return thread->id == thread->process->id ? thread->process->name : thread->name;
+	return thread->tid == thread->process->pid ? thread->process->name : thread->name;
 }
 
 /* thread.c */

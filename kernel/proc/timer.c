@@ -21,8 +21,8 @@ enum {
 
 /* The start of struct sigevent. */
 struct sigevent {
-	uint64_t value;
-	int32_t signal, notify, thread_id;
+	uint64_t sigev_value;
+	int32_t sigev_signo, sigev_notify, sigev_notify_thread_id;
 };
 
 struct setting {
@@ -46,8 +46,8 @@ void timers_init(struct process *process)
 
 	list_init(&process->timers);
 	init(&timers[0], process, CLOCK_MONOTONIC, SIGALRM);
-	init(&timers[1], process, process_clock(process->id), SIGVTALRM);
-	init(&timers[2], process, process_clock(process->id), SIGPROF);
+	init(&timers[1], process, process_clock(process->pid), SIGVTALRM);
+	init(&timers[2], process, process_clock(process->pid), SIGPROF);
 }
 
 static void destroy(struct timer *timer)
@@ -175,22 +175,22 @@ static struct timer *find(int id)
 
 static bool is_valid(const struct sigevent *event)
 {
-	const struct thread *thread = thread_find(event->thread_id);
+	const struct thread *thread = thread_find(event->sigev_notify_thread_id);
 
-	if (event->notify == SIGEV_NONE)
+	if (event->sigev_notify == SIGEV_NONE)
 		return true;
-	if (event->signal < 1 || event->signal > SIGNAL_MAX)
+	if (event->sigev_signo < 1 || event->sigev_signo > SIGNAL_MAX)
 		return false;
-	if (event->notify == SIGEV_THREAD_ID)
+	if (event->sigev_notify == SIGEV_THREAD_ID)
 		return thread && thread->process == current->process;
-	return event->notify == SIGEV_SIGNAL || event->notify == SIGEV_THREAD;
+	return event->sigev_notify == SIGEV_SIGNAL || event->sigev_notify == SIGEV_THREAD;
 }
 
 SYSCALL(timer_create, int clock, const struct sigevent __user *from, int __user *id_out)
 {
 	struct process *process = current->process;
 	int id = process->next_timer_id;
-	struct sigevent event = { .value = (uint64_t)id, .signal = SIGALRM };
+	struct sigevent event = { .sigev_value = (uint64_t)id, .sigev_signo = SIGALRM };
 	struct timer *timer;
 
 	process->next_timer_id = id == INT32_MAX ? 0 : id + 1;
@@ -202,10 +202,10 @@ SYSCALL(timer_create, int clock, const struct sigevent __user *from, int __user 
 	timer = timer_count < TIMER_LIMIT && !find(id) ? kmalloc(sizeof(*timer)) : NULL;
 	if (!timer)
 		return -EAGAIN;
-	init(timer, process, clock, event.notify == SIGEV_NONE ? 0 : event.signal);
+	init(timer, process, clock, event.sigev_notify == SIGEV_NONE ? 0 : event.sigev_signo);
 	timer->id = id;
-	timer->thread_id = event.notify == SIGEV_THREAD_ID ? event.thread_id : 0;
-	timer->value = event.value;
+	timer->thread_id = event.sigev_notify == SIGEV_THREAD_ID ? event.sigev_notify_thread_id : 0;
+	timer->value = event.sigev_value;
 	list_append(&process->timers, &timer->link);
 	timer_count++;
 	return 0;

@@ -14,7 +14,7 @@ void trap_fail(const struct trap_frame *frame, const char *name, int signal, int
 	if (!signal || !trap_frame_from_user(frame))
 		panic_at(frame->pc, trap_frame_fp(frame), "%s (address %lx)", name, address);
 	if (!signal_fault((struct fault){ signal, code, address, frame->pc }))
-		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->id,
+		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->tid,
 			 name, frame->pc, address);
 }
 
@@ -52,6 +52,6 @@ void trap_prepare_return(struct trap_frame *frame)
 		signal_deliver(frame);
 	/* On x86-64, returning to an address that is not canonical would fault in the kernel. */
 	if (frame->pc >= USER_END)
-		process_die((struct siginfo){ .signal = SIGSEGV, .code = SI_KERNEL });
+		process_die((struct siginfo){ .si_signo = SIGSEGV, .si_code = SI_KERNEL });
 	fpu_load(current->fpu);
 }

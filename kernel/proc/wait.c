@@ -60,7 +60,7 @@ static uint64_t fatal_signals(const struct process *process)
 	uint64_t fatal = 0;
 
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
-		if (process->actions[signal].handler == SIG_DFL && !signal_stops(signal) &&
+		if (process->actions[signal].sa_handler == SIG_DFL && !signal_stops(signal) &&
 		    !signal_is_ignored(process, signal))
 			fatal |= SIGNAL_BIT(signal);
 	return fatal;

@@ -31,11 +31,11 @@
 union sockaddr_any {
 	struct {
 		uint16_t family;
-		char path[108 + 1]; /* with room for a NUL that the program left out */
+		char sun_path[108 + 1]; /* with room for a NUL that the program left out */
 	};
 	struct {
-		uint16_t family, padding;
-		uint32_t port, groups;
+		uint16_t family, nl_pad;
+		uint32_t nl_pid, nl_groups;
 	} netlink;
 };
 
@@ -44,25 +44,25 @@ union sockaddr_any {
 
 /* struct ucred */
 struct ucred {
-	int32_t process;
-	uint32_t user, group;
+	int32_t pid;
+	uint32_t uid, gid;
 };
 
 /* struct msghdr */
 struct msghdr {
-	void __user *name;
-	int32_t name_bytes;
-	struct iovec __user *pieces;
-	size_t piece_count;
-	char __user *control;
-	size_t control_bytes;
-	uint32_t flags;
+	void __user *msg_name;
+	int32_t msg_namelen;
+	struct iovec __user *msg_iov;
+	size_t msg_iovlen;
+	char __user *msg_control;
+	size_t msg_controllen;
+	uint32_t msg_flags;
 };
 
 /* struct cmsghdr. Its data follows, and the next begins at a multiple of CMSG_ALIGNMENT. */
 struct cmsghdr {
-	size_t bytes; /* with the header */
-	int32_t level, type;
+	size_t cmsg_len; /* with the header */
+	int32_t cmsg_level, cmsg_type;
 };
 
 #define CMSG_ALIGNMENT sizeof(size_t)

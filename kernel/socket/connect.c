@@ -17,7 +17,7 @@ static int listen(struct socket *socket, unsigned backlog)
 		return -EINVAL;
 	socket->state = LISTENING;
 	socket->backlog = backlog;
-	socket->peer_process = current_process()->id;
+	socket->peer_process = current_process()->pid;
 	wake_all(&socket_room);
 	return 0;
 }

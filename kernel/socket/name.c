@@ -11,7 +11,7 @@
 
 static bool is_path(const struct socket_name *name)
 {
-	return name->address.path[0];
+	return name->address.sun_path[0];
 }
 
 /* A path's length is made to end with its first NUL. */
@@ -23,7 +23,7 @@ int name_from_user(struct socket_name *name, const void __user *from, int bytes)
 	if (copy_from_user(&name->address, from, bytes))
 		return -EFAULT;
 	if (name->address.family == AF_UNIX && is_path(name))
-		name->bytes = FAMILY_BYTES + strlen(name->address.path) + 1;
+		name->bytes = FAMILY_BYTES + strlen(name->address.sun_path) + 1;
 	return 0;
 }
 
@@ -67,7 +67,7 @@ int socket_find(const struct socket *seeker, const struct socket_name *name, str
 		return -ECONNREFUSED;
 	if (is_path(name)) {
 		struct path path;
-		int error = path_walk(AT_FDCWD, name->address.path, WALK_FOLLOW, &path);
+		int error = path_walk(AT_FDCWD, name->address.sun_path, WALK_FOLLOW, &path);
 
 		if (error)
 			return error;
@@ -108,7 +108,7 @@ static void choose_name(int type, struct socket_name *name)
 
 	name->bytes = FAMILY_BYTES + 1 + AUTOMATIC_DIGITS;
 	do
-		snprintf(name->address.path + 1, AUTOMATIC_DIGITS + 1, "%05lx",
+		snprintf(name->address.sun_path + 1, AUTOMATIC_DIGITS + 1, "%05lx",
 			 ++last % AUTOMATIC_NAMES);
 	while (find_abstract(type, name));
 }
@@ -118,7 +118,7 @@ static int bind_unix(struct socket *socket, struct socket_name *name)
 	int error = 0;
 
 	if (is_path(name))
-		error = make_inode(socket, name->address.path);
+		error = make_inode(socket, name->address.sun_path);
 	else if (socket->name.bytes)
 		error = -EINVAL;
 	else if (name->bytes == FAMILY_BYTES)
@@ -138,8 +138,8 @@ static int bind_netlink(struct socket *socket, const struct socket_name *name)
 		return -EINVAL;
 	socket->name = *name;
 	socket->name.bytes = sizeof(name->address.netlink);
-	if (!name->address.netlink.port)
-		socket->name.address.netlink.port = current_process()->id;
+	if (!name->address.netlink.nl_pid)
+		socket->name.address.netlink.nl_pid = current_process()->pid;
 	return 0;
 }
 

@@ -17,7 +17,7 @@ static bool put_control(struct exchange *exchange, int type, const void *data, s
 {
 	struct cmsghdr header = { sizeof(header) + bytes, SOL_SOCKET, type };
 	char __user *to = exchange->control + exchange->control_bytes;
-	size_t end = exchange->control_bytes + ROUND_UP(header.bytes, CMSG_ALIGNMENT);
+	size_t end = exchange->control_bytes + ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT);
 
 	if (copy_to_user(to, &header, sizeof(header)) ||
 	    copy_to_user(to + sizeof(header), data, bytes))
@@ -28,7 +28,7 @@ static bool put_control(struct exchange *exchange, int type, const void *data, s
 
 static void put_credentials(struct exchange *exchange, int sender)
 {
-	struct ucred credentials = { .process = sender };
+	struct ucred credentials = { .pid = sender };
 
 	if (control_data_room(exchange) < sizeof(credentials) ||
 	    !put_control(exchange, SCM_CREDENTIALS, &credentials, sizeof(credentials)))
@@ -178,15 +178,15 @@ SYSCALL(recvfrom, int fd, void __user *to, size_t bytes, unsigned flags, void __
 
 static int report(struct msghdr *header, const struct exchange *exchange, struct msghdr __user *to)
 {
-	if (header->name) {
-		size_t bytes = MIN((uint32_t)header->name_bytes, exchange->name.bytes);
+	if (header->msg_name) {
+		size_t bytes = MIN((uint32_t)header->msg_namelen, exchange->name.bytes);
 
-		if (copy_to_user(header->name, &exchange->name.address, bytes))
+		if (copy_to_user(header->msg_name, &exchange->name.address, bytes))
 			return -EFAULT;
-		header->name_bytes = (int32_t)exchange->name.bytes;
+		header->msg_namelen = (int32_t)exchange->name.bytes;
 	}
-	header->control_bytes = exchange->control_bytes;
-	header->flags = exchange->result_flags | (exchange->flags & MSG_CMSG_CLOEXEC);
+	header->msg_controllen = exchange->control_bytes;
+	header->msg_flags = exchange->result_flags | (exchange->flags & MSG_CMSG_CLOEXEC);
 	return copy_to_user(to, header, sizeof(*header));
 }
 
@@ -197,21 +197,22 @@ static ssize_t receive_described(struct socket *socket, struct msghdr __user *de
 
 	if (copy_from_user(&header, described, sizeof(header)))
 		return -EFAULT;
-	if (header.piece_count > UIO_MAXIOV)
+	if (header.msg_iovlen > UIO_MAXIOV)
 		return -EMSGSIZE;
-	if (header.name && header.name_bytes < 0)
+	if (header.msg_name && header.msg_namelen < 0)
 		return -EINVAL;
 
 	struct iov_iter data;
 	struct exchange exchange = { .data = &data,
 				     .flags = flags,
-				     .control = header.control,
-				     .control_room = header.control ? header.control_bytes : 0 };
-	ssize_t result = iov_iter_from_user(&data, header.pieces, header.piece_count);
+				     .control = header.msg_control,
+				     .control_room =
+					     header.msg_control ? header.msg_controllen : 0 };
+	ssize_t result = iov_iter_from_user(&data, header.msg_iov, header.msg_iovlen);
 
 	if (!result)
 		result = socket_receive(socket, &exchange);
-	kfree(data.pieces);
+	kfree(data.iov);
 	return result >= 0 && report(&header, &exchange, described) ? -EFAULT : result;
 }
 

@@ -51,7 +51,7 @@ static int deliver(struct socket *socket, struct exchange *exchange, struct mess
 			return error;
 		if (queue_has_room(target)) {
 			message->sender =
-				exchange->sender ? exchange->sender : current_process()->id;
+				exchange->sender ? exchange->sender : current_process()->pid;
 			message->rights = exchange->rights;
 			exchange->rights = NULL;
 			queue_add(target, message);
@@ -142,8 +142,8 @@ static int read_credentials(struct exchange *exchange, const char __user *from, 
 		return -EINVAL;
 	if (copy_from_user(&credentials, from, bytes))
 		return -EFAULT;
-	exchange->sender = credentials.process;
-	return process_find(credentials.process) ? 0 : -ESRCH;
+	exchange->sender = credentials.pid;
+	return process_find(credentials.pid) ? 0 : -ESRCH;
 }
 
 static int read_control(struct exchange *exchange, const char __user *control, size_t bytes)
@@ -152,20 +152,20 @@ static int read_control(struct exchange *exchange, const char __user *control, s
 	int error = bytes > CONTROL_LIMIT_BYTES ? -ENOBUFS : 0;
 
 	for (size_t at = 0; !error && at + sizeof(header) <= bytes;
-	     at += ROUND_UP(header.bytes, CMSG_ALIGNMENT)) {
+	     at += ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT)) {
 		if (copy_from_user(&header, control + at, sizeof(header)))
 			return -EFAULT;
-		if (header.bytes < sizeof(header) || header.bytes > bytes - at)
+		if (header.cmsg_len < sizeof(header) || header.cmsg_len > bytes - at)
 			return -EINVAL;
 
 		const char __user *data = control + at + sizeof(header);
-		size_t data_bytes = header.bytes - sizeof(header);
+		size_t data_bytes = header.cmsg_len - sizeof(header);
 
-		if (header.level != SOL_SOCKET)
+		if (header.cmsg_level != SOL_SOCKET)
 			continue;
-		if (header.type == SCM_RIGHTS)
+		if (header.cmsg_type == SCM_RIGHTS)
 			error = rights_add(&exchange->rights, data, data_bytes / sizeof(int));
-		else if (header.type == SCM_CREDENTIALS)
+		else if (header.cmsg_type == SCM_CREDENTIALS)
 			error = read_credentials(exchange, data, data_bytes);
 		else
 			error = -EINVAL;
@@ -177,18 +177,18 @@ static ssize_t send_described(struct socket *socket, const struct msghdr *header
 {
 	struct iov_iter data;
 	struct exchange exchange = { .data = &data, .flags = flags };
-	ssize_t result = iov_iter_from_user(&data, header->pieces, header->piece_count);
+	ssize_t result = iov_iter_from_user(&data, header->msg_iov, header->msg_iovlen);
 
-	if (!result && header->name && header->name_bytes)
-		result = name_from_user(&exchange.name, header->name, header->name_bytes);
+	if (!result && header->msg_name && header->msg_namelen)
+		result = name_from_user(&exchange.name, header->msg_name, header->msg_namelen);
 	if (!result)
-		result = read_control(&exchange, header->control, header->control_bytes);
+		result = read_control(&exchange, header->msg_control, header->msg_controllen);
 
 	bool had_rights = exchange.rights;
 
 	if (!result)
 		result = socket_send(socket, &exchange);
-	kfree(data.pieces);
+	kfree(data.iov);
 	if (had_rights) {
 		rights_give_up(exchange.rights);
 		rights_settle();
@@ -207,7 +207,7 @@ SYSCALL(sendmsg, int fd, const struct msghdr __user *from, unsigned flags)
 	if (error)
 		return error;
 	error = copy_from_user(&header, from, sizeof(header));
-	if (!error && header.piece_count > UIO_MAXIOV)
+	if (!error && header.msg_iovlen > UIO_MAXIOV)
 		error = -EMSGSIZE;
 	return socket_put(socket, error ? error : send_described(socket, &header, flags));
 }

@@ -44,7 +44,7 @@ void socket_join(struct socket *first, struct socket *second)
 	first->peer = second;
 	second->peer = first;
 	first->state = second->state = CONNECTED;
-	first->peer_process = second->peer_process = current_process()->id;
+	first->peer_process = second->peer_process = current_process()->pid;
 }
 
 /* The survivor of a connection is told if something that it sent was never read. */

@@ -25,8 +25,8 @@ enum {
 #define RANDOM_MOST_BYTES MIB /* in one call */
 
 struct sysinfo {
-	uint64_t uptime_s, loads[3], total, free, shared, buffers, total_swap, free_swap;
-	uint64_t process_count, total_high, free_high, unit_bytes;
+	uint64_t uptime, loads[3], totalram, freeram, sharedram, bufferram, totalswap, freeswap;
+	uint64_t procs, totalhigh, freehigh, mem_unit;
 };
 
 SYSCALL(uname, void __user *out)
@@ -45,13 +45,13 @@ SYSCALL(sysinfo, struct sysinfo __user *out)
 {
 	time_note_reading();
 
-	struct sysinfo info = { .uptime_s = time_now_ns() / NS_PER_S,
-				.total = memory_total_bytes(),
-				.free = memory_free_bytes(),
-				.unit_bytes = 1 };
+	struct sysinfo info = { .uptime = time_now_ns() / NS_PER_S,
+				.totalram = memory_total_bytes(),
+				.freeram = memory_free_bytes(),
+				.mem_unit = 1 };
 
 	list_for_each(process, &processes, struct process, link)
-		info.process_count++;
+		info.procs++;
 	return copy_to_user(out, &info, sizeof(info));
 }
 

@@ -86,8 +86,8 @@ int clock_resolve(int *clock)
 	if (*clock > CLOCK_BOOTTIME || (*clock < 0 && (*clock & CPU_CLOCK_KIND) == CPU_CLOCK_KIND))
 		return -EINVAL;
 	if (own)
-		*clock = of_thread ? process_clock(current->id) | CPU_CLOCK_OF_THREAD
-				   : process_clock(current->process->id);
+		*clock = of_thread ? process_clock(current->tid) | CPU_CLOCK_OF_THREAD
+				   : process_clock(current->process->pid);
 	return clock_is_cpu(*clock) ? cpu_clock_read(*clock, &ns) : 0;
 }
 
@@ -180,9 +180,9 @@ SYSCALL(getrusage, int who, struct rusage __user *out)
 		return -EINVAL;
 	time_note_reading();
 	sched_account();
-	usage.user = timeval_of(who == RUSAGE_CHILDREN ? current->process->children_cpu_ns
-				: who == RUSAGE_THREAD ? current->cpu_ns
-						       : current->process->cpu_ns);
+	usage.ru_utime = timeval_of(who == RUSAGE_CHILDREN ? current->process->children_cpu_ns
+				    : who == RUSAGE_THREAD ? current->cpu_ns
+							   : current->process->cpu_ns);
 	return copy_to_user(out, &usage, sizeof(usage));
 }
 

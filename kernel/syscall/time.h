@@ -6,16 +6,16 @@
 #define CLOCK_TICK_NS (10 * NS_PER_MS) /* the unit of times() and of /proc */
 
 struct timespec {
-	int64_t seconds, nanoseconds;
+	int64_t tv_sec, tv_nsec;
 };
 
 struct timeval {
-	int64_t seconds, microseconds;
+	int64_t tv_sec, tv_usec;
 };
 
 /* All processor time counts as the program's. */
 struct rusage {
-	struct timeval user, system;
+	struct timeval ru_utime, ru_stime;
 	int64_t counters[14];
 };
 

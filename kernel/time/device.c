@@ -27,7 +27,7 @@ static int keeper_id;
 
 bool clock_is_kept_by(const struct process *process)
 {
-	return keeper_file && process->id == keeper_id;
+	return keeper_file && process->pid == keeper_id;
 }
 
 void clock_notify_limit(void)
@@ -71,7 +71,7 @@ static ssize_t clock_write(struct file *file, const void __user *from, size_t by
 	if (parse_limit(text, bytes, &limit_ns))
 		return -EINVAL;
 	keeper_file = file;
-	keeper_id = current_process()->id;
+	keeper_id = current_process()->pid;
 	virtual_set_limit(limit_ns);
 	return (ssize_t)bytes;
 }

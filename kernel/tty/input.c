@@ -3,7 +3,7 @@
 
 static bool is_special(const struct tty *tty, uint8_t byte, unsigned which)
 {
-	return byte && byte == tty->settings.characters[which];
+	return byte && byte == tty->termios.c_cc[which];
 }
 
 static bool is_control(uint8_t byte)
@@ -138,9 +138,9 @@ static bool controls_flow(struct tty *tty, uint8_t byte)
 	bool stop = is_special(tty, byte, VSTOP);
 	bool start = is_special(tty, byte, VSTART);
 
-	if (!(tty->settings.input_flags & IXON))
+	if (!(tty->termios.c_iflag & IXON))
 		return false;
-	if (stop || start || (tty->settings.input_flags & IXANY))
+	if (stop || start || (tty->termios.c_iflag & IXANY))
 		tty->output.stopped = stop;
 	return stop || start;
 }
@@ -168,7 +168,7 @@ static bool raises_signal(struct tty *tty, uint8_t byte)
 
 static void interpret(struct tty *tty, uint8_t byte)
 {
-	uint32_t flags = tty->settings.input_flags;
+	uint32_t flags = tty->termios.c_iflag;
 
 	if (controls_flow(tty, byte) || raises_signal(tty, byte))
 		return;
@@ -189,7 +189,7 @@ void tty_receive(struct tty *tty, uint8_t byte)
 	bool quoted = tty->input.quote_next;
 
 	tty->input.quote_next = false;
-	if (tty->settings.input_flags & ISTRIP)
+	if (tty->termios.c_iflag & ISTRIP)
 		byte &= 0x7f;
 	if (quoted)
 		store(tty, byte);

@@ -17,7 +17,7 @@
 
 static inline bool tty_local(const struct tty *tty, uint32_t flag)
 {
-	return tty->settings.local_flags & flag;
+	return tty->termios.c_lflag & flag;
 }
 
 static inline uint16_t *tty_item(struct tty *tty, size_t position)
@@ -28,7 +28,7 @@ static inline uint16_t *tty_item(struct tty *tty, size_t position)
 /* Whether the byte goes on with a UTF-8 character, and so takes no column. */
 static inline bool tty_continues(const struct tty *tty, uint8_t byte)
 {
-	return (tty->settings.input_flags & IUTF8) && (byte & 0xc0) == 0x80;
+	return (tty->termios.c_iflag & IUTF8) && (byte & 0xc0) == 0x80;
 }
 
 static inline int tty_put_int(void __user *to, int value)

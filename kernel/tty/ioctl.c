@@ -16,12 +16,12 @@ static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 		return error;
 	if (cmd == TCSETSF || cmd == TCSETSF2)
 		tty_discard_input(tty);
-	if ((settings.local_flags ^ tty->settings.local_flags) & ICANON)
+	if ((settings.c_lflag ^ tty->termios.c_lflag) & ICANON)
 		tty_input_mode_changed(tty);
 	/* Without IXON, no key could start the output again. */
-	if (tty->settings.input_flags & ~settings.input_flags & IXON)
+	if (tty->termios.c_iflag & ~settings.c_iflag & IXON)
 		tty_set_stopped(tty, false);
-	tty->settings = settings;
+	tty->termios = settings;
 	tty_listen(tty);
 	tty_wake(tty);
 	return 0;
@@ -29,7 +29,7 @@ static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 
 static int get_settings_with_speeds(const struct tty *tty, void __user *to)
 {
-	struct termios2 settings = { tty->settings, BAUD, BAUD };
+	struct termios2 settings = { tty->termios, BAUD, BAUD };
 
 	return copy_to_user(to, &settings, sizeof(settings));
 }
@@ -50,7 +50,7 @@ static int control_flow(struct tty *tty, uintptr_t action)
 	if (action > TCION)
 		return -EINVAL;
 	if (action >= TCIOFF)
-		tty_put(tty, tty->settings.characters[action == TCIOFF ? VSTOP : VSTART]);
+		tty_put(tty, tty->termios.c_cc[action == TCIOFF ? VSTOP : VSTART]);
 	tty_set_stopped(tty, action >= TCIOFF ? tty->output.stopped : action == TCOOFF);
 	return 0;
 }
@@ -70,9 +70,9 @@ static int discard(struct tty *tty, uintptr_t queues)
 
 void tty_resize(struct tty *tty, struct winsize size)
 {
-	if (!memcmp(&tty->size, &size, sizeof(size)))
+	if (!memcmp(&tty->winsize, &size, sizeof(size)))
 		return;
-	tty->size = size;
+	tty->winsize = size;
 	tty_signal_foreground(tty, SIGWINCH);
 }
 
@@ -138,7 +138,7 @@ long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case TIOCSPGRP:
 		return change(tty, cmd, argument);
 	case TCGETS:
-		return copy_to_user(argument, &tty->settings, sizeof(tty->settings));
+		return copy_to_user(argument, &tty->termios, sizeof(tty->termios));
 	case TCGETS2:
 		return get_settings_with_speeds(tty, argument);
 	case TIOCEXCL: /* which never keeps root out */
@@ -151,7 +151,7 @@ long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case TIOCCONS:
 		return tty_redirect_console(file);
 	case TIOCGWINSZ:
-		return copy_to_user(argument, &tty->size, sizeof(tty->size));
+		return copy_to_user(argument, &tty->winsize, sizeof(tty->winsize));
 	case TIOCSWINSZ:
 		return set_size(tty, argument);
 	case FIONREAD:
@@ -164,7 +164,7 @@ long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case TIOCNOTTY:
 		return tty_give_up_control(tty, current_process());
 	case TIOCGPGRP:
-		return controlling ? tty_put_int(argument, tty->foreground_group) : -ENOTTY;
+		return controlling ? tty_put_int(argument, tty->pgrp) : -ENOTTY;
 	case TIOCGSID:
 		return controlling ? tty_put_int(argument, tty->session) : -ENOTTY;
 	default:

@@ -60,7 +60,7 @@ static void queue(struct tty *tty, uint8_t byte)
 /* Writers wait for room first. Echo cannot, so it is lost while the device takes nothing. */
 void tty_put(struct tty *tty, uint8_t byte)
 {
-	uint32_t flags = (tty->settings.output_flags & OPOST) ? tty->settings.output_flags : 0;
+	uint32_t flags = (tty->termios.c_oflag & OPOST) ? tty->termios.c_oflag : 0;
 
 	if (room(tty) < LONGEST_TRANSLATION) {
 		tty->ops->transmit(tty);

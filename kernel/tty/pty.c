@@ -212,7 +212,7 @@ static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case FIONREAD:
 		return tty_put_int(argument, (int)(tty->output.end - tty->output.sent));
 	case TIOCGPGRP:
-		return tty_put_int(argument, tty->foreground_group);
+		return tty_put_int(argument, tty->pgrp);
 	case TIOCGSID:
 		return tty->session ? tty_put_int(argument, tty->session) : -ENOTTY;
 	case TIOCCONS:
@@ -269,7 +269,7 @@ static void master_release(struct file *file)
 	struct pty *pty = pty_of(file->private);
 
 	pty->inode->context = NULL;
-	dentry_remove(list_first(&pty->inode->names, struct dentry, in_inode));
+	dentry_remove(list_first(&pty->inode->aliases, struct dentry, in_inode));
 	tty_hang_up(&pty->tty);
 }
 

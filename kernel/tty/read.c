@@ -25,7 +25,7 @@ size_t tty_readable_bytes(struct tty *tty)
 
 bool tty_can_read(const struct tty *tty)
 {
-	const uint8_t *characters = tty->settings.characters;
+	const uint8_t *characters = tty->termios.c_cc;
 	size_t least = tty_local(tty, ICANON) || characters[VTIME] ? 1 : MAX(characters[VMIN], 1);
 
 	return tty->input.ready - tty->input.read >= least;
@@ -59,8 +59,8 @@ static ssize_t take(struct tty *tty, char __user *to, size_t limit, bool *line_e
 /* Until when a read that has `count` bytes and finds no more should wait; 0 for not at all. */
 static uint64_t read_deadline(const struct tty *tty, size_t count)
 {
-	size_t least = tty->settings.characters[VMIN];
-	uint64_t timeout_ns = tty->settings.characters[VTIME] * VTIME_UNIT_NS;
+	size_t least = tty->termios.c_cc[VMIN];
+	uint64_t timeout_ns = tty->termios.c_cc[VTIME] * VTIME_UNIT_NS;
 
 	if (tty_local(tty, ICANON))
 		return count ? 0 : NEVER;

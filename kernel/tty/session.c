@@ -6,18 +6,18 @@ int tty_check_foreground(struct tty *tty, int signal)
 {
 	struct process *process = current_process();
 
-	if (process->tty != tty || process->group == tty->foreground_group)
+	if (process->tty != tty || process->pgid == tty->pgrp)
 		return 0;
 	if (signal_is_refused(signal))
 		return signal == SIGTTIN ? -EIO : 0;
-	signal_group(process->group, signal);
+	signal_group(process->pgid, signal);
 	return -ERESTARTSYS;
 }
 
 void tty_signal_foreground(struct tty *tty, int signal)
 {
-	if (tty->foreground_group)
-		signal_group(tty->foreground_group, signal);
+	if (tty->pgrp)
+		signal_group(tty->pgrp, signal);
 }
 
 static void detach_session(struct tty *tty)
@@ -25,7 +25,7 @@ static void detach_session(struct tty *tty)
 	list_for_each(process, &processes, struct process, link)
 		if (process->tty == tty)
 			process->tty = NULL;
-	tty->session = tty->foreground_group = 0;
+	tty->session = tty->pgrp = 0;
 }
 
 /* For a terminal that is lost. */
@@ -33,7 +33,7 @@ void tty_end_session(struct tty *tty)
 {
 	struct process *leader = tty->session ? process_find(tty->session) : NULL;
 
-	if (leader && leader->group != tty->foreground_group) {
+	if (leader && leader->pgid != tty->pgrp) {
 		signal_process(leader, SIGHUP);
 		signal_process(leader, SIGCONT);
 	}
@@ -46,7 +46,7 @@ int tty_take_control(struct tty *tty, bool steal)
 {
 	struct process *process = current_process();
 
-	if (!process || process->id != process->session)
+	if (!process || process->pid != process->sid)
 		return -EPERM;
 	if (process->tty == tty)
 		return 0;
@@ -54,8 +54,8 @@ int tty_take_control(struct tty *tty, bool steal)
 		return -EPERM;
 	detach_session(tty);
 	process->tty = tty;
-	tty->session = process->session;
-	tty->foreground_group = process->group;
+	tty->session = process->sid;
+	tty->pgrp = process->pgid;
 	tty_listen(tty); /* for Ctrl-C, even if nobody reads */
 	return 0;
 }
@@ -65,7 +65,7 @@ int tty_give_up_control(struct tty *tty, struct process *process)
 	if (process->tty != tty)
 		return -ENOTTY;
 	process->tty = NULL;
-	if (process->id == tty->session) {
+	if (process->pid == tty->session) {
 		tty_signal_foreground(tty, SIGHUP);
 		tty_signal_foreground(tty, SIGCONT);
 		detach_session(tty);
@@ -80,11 +80,11 @@ int tty_set_foreground(struct tty *tty, int group)
 	if (group < 0)
 		return -EINVAL;
 	list_for_each(process, &processes, struct process, link) {
-		if (process->group != group)
+		if (process->pgid != group)
 			continue;
-		if (process->session != tty->session)
+		if (process->sid != tty->session)
 			return -EPERM;
-		tty->foreground_group = group;
+		tty->pgrp = group;
 		return 0;
 	}
 	return -ESRCH;

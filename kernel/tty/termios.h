@@ -6,22 +6,22 @@
 #define NCCS 19
 
 struct termios {
-	uint32_t input_flags, output_flags, control_flags, local_flags;
-	uint8_t line;
-	uint8_t characters[NCCS]; /* 0 turns a special character off */
+	uint32_t c_iflag, c_oflag, c_cflag, c_lflag;
+	uint8_t c_line;
+	uint8_t c_cc[NCCS]; /* 0 turns a special character off */
 };
 
 /* What newer C libraries use. */
 struct termios2 {
 	struct termios settings;
-	uint32_t input_baud, output_baud;
+	uint32_t c_ispeed, c_ospeed;
 };
 
 struct winsize {
-	uint16_t rows, columns, width_pixels, height_pixels;
+	uint16_t ws_row, ws_col, ws_xpixel, ws_ypixel;
 };
 
-/* Places in termios.characters. VTIME is in tenths of a second. */
+/* Places in termios.c_cc. VTIME is in tenths of a second. */
 enum {
 	VINTR,
 	VQUIT,
@@ -40,7 +40,7 @@ enum {
 	VEOL2,
 };
 
-/* input_flags */
+/* c_iflag */
 #define ISTRIP 0x20
 #define INLCR 0x40
 #define IGNCR 0x80
@@ -49,18 +49,18 @@ enum {
 #define IXANY 0x800
 #define IUTF8 0x4000
 
-/* output_flags */
+/* c_oflag */
 #define OPOST 0x1
 #define ONLCR 0x4
 #define OCRNL 0x8
 
-/* control_flags */
+/* c_cflag */
 #define B115200 0x1002
 #define CS8 0x30
 #define CREAD 0x80
 #define CLOCAL 0x800
 
-/* local_flags */
+/* c_lflag */
 #define ISIG 0x1
 #define ICANON 0x2
 #define ECHO 0x8

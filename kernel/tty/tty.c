@@ -10,11 +10,11 @@
 #define CONTROL(letter) ((letter)&0x1f)
 
 static const struct termios initial_settings = {
-	.input_flags = ICRNL | IXON | IUTF8,
-	.output_flags = OPOST | ONLCR,
-	.control_flags = B115200 | CS8 | CREAD | CLOCAL,
-	.local_flags = ISIG | ICANON | ECHO | ECHOE | ECHOK | ECHOCTL | ECHOKE | IEXTEN,
-	.characters = {
+	.c_iflag = ICRNL | IXON | IUTF8,
+	.c_oflag = OPOST | ONLCR,
+	.c_cflag = B115200 | CS8 | CREAD | CLOCAL,
+	.c_lflag = ISIG | ICANON | ECHO | ECHOE | ECHOK | ECHOCTL | ECHOKE | IEXTEN,
+	.c_cc = {
 		[VINTR] = CONTROL('C'),
 		[VQUIT] = CONTROL('\\'),
 		[VERASE] = TTY_DELETE,
@@ -160,7 +160,7 @@ int tty_add_node(struct tty *tty, const char *name, unsigned minor)
 void tty_set_up(struct tty *tty, const struct tty_ops *ops)
 {
 	tty->ops = ops;
-	tty->settings = initial_settings;
+	tty->termios = initial_settings;
 	list_append(&terminals, &tty->link);
 }
 

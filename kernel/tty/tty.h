@@ -37,9 +37,9 @@ struct tty {
 	const struct tty_ops *ops;
 	const char *name; /* NULL for a pseudo-terminal */
 	struct list link;
-	struct termios settings;
-	struct winsize size;
-	int session, foreground_group; /* 0 unless it is a controlling terminal */
+	struct termios termios;
+	struct winsize winsize;
+	int session, pgrp; /* 0 unless it is a controlling terminal */
 	unsigned open_count;
 	bool hung_up;	/* its other end has gone for good */
 	bool listening; /* an open file has asked for input, or chosen how it is treated */

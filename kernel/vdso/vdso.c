@@ -56,7 +56,7 @@ const char *vdso_vma_name(const struct vma *vma)
 
 uintptr_t vdso_signal_return(void)
 {
-	return VDSO_ADDRESS + vdso_image.entry;
+	return VDSO_ADDRESS + vdso_image.e_entry;
 }
 
 void vdso_update_clock(void)

@@ -90,8 +90,8 @@ static int get_status(struct p9_fid *fid)
 	struct p9_stat status;
 	int error = p9_getattr(fid, &status);
 
-	HOST_REQUIRE(error || (status.bytes <= INT64_MAX &&
-			       (uint64_t)status.modified.nanoseconds < NS_PER_S),
+	HOST_REQUIRE(error || (status.size <= INT64_MAX &&
+			       (uint64_t)status.mtime.nanoseconds < NS_PER_S),
 		     "a bad status was read");
 	return error;
 }

@@ -14,5 +14,5 @@
 #define MINSIGSTKSZ 5120
 
 struct sigaction {
-	uint64_t handler, flags, restorer, mask;
+	uint64_t sa_handler, sa_flags, sa_restorer, sa_mask;
 };

@@ -12,14 +12,14 @@
 #define SYNDROME_MAGIC 0x45535201
 
 struct aarch64_ctx {
-	uint32_t magic, bytes;
+	uint32_t magic, size;
 };
 
 /* ucontext_t, as far as it is used. Its records have room for more, and an empty one ends them. */
 struct ucontext {
-	uint64_t flags, link;
-	struct sigaltstack stack;
-	uint64_t mask, room_for_mask[16];
+	uint64_t uc_flags, uc_link;
+	struct sigaltstack uc_stack;
+	uint64_t uc_sigmask, room_for_mask[16];
 	uint64_t fault_address;
 	struct elf_gregset registers;
 	uint64_t padding;
@@ -41,10 +41,10 @@ _Static_assert(offsetof(struct ucontext, fault_address) == 176 &&
 
 struct rt_sigframe {
 	struct siginfo info;
-	struct ucontext context;
+	struct ucontext uc;
 };
 
-#define SIGFRAME_BYTES (offsetof(struct rt_sigframe, context.vectors) + RECORDS_BYTES)
+#define SIGFRAME_BYTES (offsetof(struct rt_sigframe, uc.vectors) + RECORDS_BYTES)
 
 /* By the syndrome, a sanitizer tells a bad store from a bad load. */
 static void describe_abort(struct ucontext *context, const struct trap_frame *frame)
@@ -65,12 +65,12 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	uintptr_t link = ROUND_DOWN(call->stack_end - link_bytes, 16);
 	uintptr_t sp = link - SIGFRAME_BYTES;
 	struct rt_sigframe saved;
-	struct ucontext *context = &saved.context;
+	struct ucontext *context = &saved.uc;
 
 	memset(&saved, 0, sizeof(saved));
 	saved.info = *call->info;
-	context->stack = current->signal_stack;
-	context->mask = call->mask;
+	context->uc_stack = current->signal_stack;
+	context->uc_sigmask = call->mask;
 	context->registers = frame->all;
 	fpu_release();
 	context->vectors.head = (struct aarch64_ctx){ VECTORS_MAGIC, sizeof(context->vectors) };
@@ -82,21 +82,21 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	    copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
 		return false;
 
-	frame->pc = call->action->handler;
+	frame->pc = call->action->sa_handler;
 	frame->sp = sp;
-	frame->x[0] = (uint64_t)call->info->signal;
+	frame->x[0] = (uint64_t)call->info->si_signo;
 	frame->x[1] = sp + offsetof(struct rt_sigframe, info);
-	frame->x[2] = sp + offsetof(struct rt_sigframe, context);
+	frame->x[2] = sp + offsetof(struct rt_sigframe, uc);
 	frame->x[FRAME_POINTER] = link;
-	frame->x[LINK_REGISTER] =
-		call->action->flags & SA_RESTORER ? call->action->restorer : vdso_signal_return();
+	frame->x[LINK_REGISTER] = call->action->sa_flags & SA_RESTORER ? call->action->sa_restorer
+								       : vdso_signal_return();
 	return true;
 }
 
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
 	struct rt_sigframe saved;
-	const struct ucontext *context = &saved.context;
+	const struct ucontext *context = &saved.uc;
 	uint64_t kept = frame->pstate & ~PSTATE_CONDITIONS;
 
 	if (copy_from_user(&saved, (void __force __user *)frame->sp, sizeof(saved)) ||
@@ -106,7 +106,7 @@ bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 	current->fpu->status = context->vectors.status;
 	current->fpu->control = context->vectors.control;
 	memcpy(current->fpu->v, context->vectors.v, sizeof(context->vectors.v));
-	*mask = context->mask;
+	*mask = context->uc_sigmask;
 	frame->all = context->registers;
 	frame->pstate = kept | (frame->pstate & PSTATE_CONDITIONS);
 	frame->syndrome = 0;

@@ -14,5 +14,5 @@
 #define MINSIGSTKSZ 2048
 
 struct sigaction {
-	uint64_t handler, flags, mask;
+	uint64_t sa_handler, sa_flags, sa_mask;
 };

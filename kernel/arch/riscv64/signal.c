@@ -6,9 +6,9 @@
 
 /* ucontext_t */
 struct ucontext {
-	uint64_t flags, link;
-	struct sigaltstack stack;
-	uint64_t mask, room_for_mask[16];
+	uint64_t uc_flags, uc_link;
+	struct sigaltstack uc_stack;
+	uint64_t uc_sigmask, room_for_mask[16];
 	struct elf_gregset registers;
 	struct fpu_state fpu;
 	uint64_t room_for_quads[32];
@@ -19,7 +19,7 @@ _Static_assert(offsetof(struct ucontext, registers) == 176 && sizeof(struct ucon
 
 struct rt_sigframe {
 	struct siginfo info;
-	struct ucontext context;
+	struct ucontext uc;
 };
 
 bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
@@ -27,22 +27,22 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	uintptr_t sp = ROUND_DOWN(call->stack_end - sizeof(struct rt_sigframe), 16);
 	struct rt_sigframe saved = {
 		.info = *call->info,
-		.context = { .stack = current->signal_stack,
-			     .mask = call->mask,
-			     .registers = frame->all },
+		.uc = { .uc_stack = current->signal_stack,
+			.uc_sigmask = call->mask,
+			.registers = frame->all },
 	};
 
 	fpu_release();
-	saved.context.fpu = *current->fpu;
+	saved.uc.fpu = *current->fpu;
 	if (copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
 		return false;
 
-	frame->pc = call->action->handler;
+	frame->pc = call->action->sa_handler;
 	frame->ra = vdso_signal_return();
 	frame->sp = sp;
-	frame->a[0] = (uint64_t)call->info->signal;
+	frame->a[0] = (uint64_t)call->info->si_signo;
 	frame->a[1] = sp + offsetof(struct rt_sigframe, info);
-	frame->a[2] = sp + offsetof(struct rt_sigframe, context);
+	frame->a[2] = sp + offsetof(struct rt_sigframe, uc);
 	return true;
 }
 
@@ -53,9 +53,9 @@ bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 	if (copy_from_user(&saved, (void __force __user *)frame->sp, sizeof(saved)))
 		return false;
 	fpu_release();
-	*current->fpu = saved.context.fpu;
-	*mask = saved.context.mask;
-	frame->all = saved.context.registers;
+	*current->fpu = saved.uc.fpu;
+	*mask = saved.uc.uc_sigmask;
+	frame->all = saved.uc.registers;
 	frame->cause = 0;
 	return true;
 }

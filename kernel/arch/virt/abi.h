@@ -5,11 +5,11 @@
 #define CLONE_TAKES_TLS_FIRST true
 #define RED_ZONE_BYTES 0
 
-#define STAT_FIELDS                                  \
-	uint64_t file_system, number;                \
-	uint32_t mode, links, owner, group;          \
-	uint64_t device, padding, size;              \
-	uint32_t block_bytes, more_padding;          \
-	uint64_t blocks;                             \
-	struct timespec accessed, modified, changed; \
+#define STAT_FIELDS                                 \
+	uint64_t st_dev, st_ino;                    \
+	uint32_t st_mode, st_nlink, st_uid, st_gid; \
+	uint64_t st_rdev, padding, st_size;         \
+	uint32_t st_blksize, more_padding;          \
+	uint64_t st_blocks;                         \
+	struct timespec st_atim, st_mtim, st_ctim;  \
 	uint64_t reserved

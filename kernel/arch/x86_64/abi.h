@@ -15,12 +15,12 @@
 #define MINSIGSTKSZ 2048
 
 struct sigaction {
-	uint64_t handler, flags, restorer, mask;
+	uint64_t sa_handler, sa_flags, sa_restorer, sa_mask;
 };
 
-#define STAT_FIELDS                                  \
-	uint64_t file_system, number, links;         \
-	uint32_t mode, owner, group, padding;        \
-	uint64_t device, size, block_bytes, blocks;  \
-	struct timespec accessed, modified, changed; \
+#define STAT_FIELDS                                       \
+	uint64_t st_dev, st_ino, st_nlink;                \
+	uint32_t st_mode, st_uid, st_gid, padding;        \
+	uint64_t st_rdev, st_size, st_blksize, st_blocks; \
+	struct timespec st_atim, st_mtim, st_ctim;        \
 	uint64_t reserved[3]

@@ -7,18 +7,18 @@
 
 /* ucontext_t */
 struct ucontext {
-	uint64_t flags, link;
-	struct sigaltstack stack;
+	uint64_t uc_flags, uc_link;
+	struct sigaltstack uc_stack;
 	struct registers r;
 	uint64_t rsp, rip, rflags, selectors, error_code, vector, old_mask, fault_address;
 	struct fpu_state __user *fpu;
 	uint64_t reserved[8];
-	uint64_t mask;
+	uint64_t uc_sigmask;
 };
 
 struct rt_sigframe {
 	uint64_t return_address;
-	struct ucontext context;
+	struct ucontext uc;
 	struct siginfo info;
 };
 
@@ -29,34 +29,34 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	uint64_t sp = ROUND_DOWN(fpu - sizeof(struct rt_sigframe), 16) - 8;
 	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
 	struct rt_sigframe saved = {
-		.return_address = call->action->restorer,
-		.context = { .stack = current->signal_stack,
-			     .r = frame->r,
-			     .rsp = frame->sp,
-			     .rip = frame->pc,
-			     .rflags = frame->rflags,
-			     .selectors = frame->cs,
-			     .error_code = faulted ? frame->code : 0,
-			     .vector = faulted ? frame->vector : 0,
-			     .fault_address = faulted ? current->fault.address : 0,
-			     .fpu = (void __force __user *)fpu,
-			     .mask = call->mask },
+		.return_address = call->action->sa_restorer,
+		.uc = { .uc_stack = current->signal_stack,
+			.r = frame->r,
+			.rsp = frame->sp,
+			.rip = frame->pc,
+			.rflags = frame->rflags,
+			.selectors = frame->cs,
+			.error_code = faulted ? frame->code : 0,
+			.vector = faulted ? frame->vector : 0,
+			.fault_address = faulted ? current->fault.address : 0,
+			.fpu = (void __force __user *)fpu,
+			.uc_sigmask = call->mask },
 		.info = *call->info,
 	};
 
 	fpu_release();
-	if (copy_to_user(saved.context.fpu, current->fpu, sizeof(*current->fpu)) ||
+	if (copy_to_user(saved.uc.fpu, current->fpu, sizeof(*current->fpu)) ||
 	    copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
 		return false;
 	fpu_reset(current->fpu);
 
-	frame->pc = call->action->handler;
+	frame->pc = call->action->sa_handler;
 	frame->sp = sp;
 	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
 	frame->r.rax = 0;
-	frame->r.rdi = (uint64_t)call->info->signal;
+	frame->r.rdi = (uint64_t)call->info->si_signo;
 	frame->r.rsi = sp + offsetof(struct rt_sigframe, info);
-	frame->r.rdx = sp + offsetof(struct rt_sigframe, context);
+	frame->r.rdx = sp + offsetof(struct rt_sigframe, uc);
 	return true;
 }
 
@@ -69,7 +69,7 @@ bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 	    (context.fpu && copy_from_user(current->fpu, context.fpu, sizeof(*current->fpu))))
 		return false;
 	fpu_sanitise(current->fpu);
-	*mask = context.mask;
+	*mask = context.uc_sigmask;
 	frame->r = context.r;
 	frame->sp = context.rsp;
 	frame->pc = context.rip;

@@ -17,7 +17,7 @@ const struct v9fs_mount *share_of(const struct inode *inode)
 /* A folder that was in memory before the host's came behind it stays the same folder. */
 static bool is_the_hosts(const struct inode *inode)
 {
-	return inode->backing && (inode->backing->identity.number || share_of(inode));
+	return inode->backing && (inode->backing->qid.path || share_of(inode));
 }
 
 unsigned v9fs_mount_index(const struct inode *inode)
@@ -27,13 +27,12 @@ unsigned v9fs_mount_index(const struct inode *inode)
 
 uint64_t v9fs_inode_number(const struct inode *inode)
 {
-	return inode->backing && inode->backing->identity.number ? inode->backing->identity.number
-								 : inode->number;
+	return inode->backing && inode->backing->qid.path ? inode->backing->qid.path : inode->ino;
 }
 
 uint64_t share_link_count(const struct inode *inode)
 {
-	return inode->backing->links;
+	return inode->backing->nlink;
 }
 
 struct backing_file *backing_create(struct v9fs_mount *mount)
@@ -111,15 +110,15 @@ void backing_apply_stat(struct backing_file *backing, const struct p9_stat *stat
 {
 	struct inode *inode = backing->inode;
 
-	backing->identity = status->identity;
-	backing->changed = status->changed;
-	backing->links = status->links;
+	backing->qid = status->qid;
+	backing->ctime = status->ctime;
+	backing->nlink = status->nlink;
 	if (!inode)
 		return;
 	inode->mode = status->mode & (S_IFMT | S_IALLUGO);
-	inode->accessed = timespec_from(status->accessed);
-	inode->modified = timespec_from(status->modified);
-	inode->changed = timespec_from(status->changed);
+	inode->atime = timespec_from(status->atime);
+	inode->mtime = timespec_from(status->mtime);
+	inode->ctime = timespec_from(status->ctime);
 }
 
 /*
@@ -132,9 +131,9 @@ static bool is_same_file(const struct backing_file *backing, const struct p9_sta
 	if (!inode || !inode_is(inode, status->mode & S_IFMT))
 		return false;
 	if (inode_is(inode, S_IFLNK) &&
-	    memcmp(&backing->changed, &status->changed, sizeof(status->changed)) != 0)
+	    memcmp(&backing->ctime, &status->ctime, sizeof(status->ctime)) != 0)
 		return false;
-	return backing->path || backing->identity.number == status->identity.number;
+	return backing->path || backing->qid.path == status->qid.path;
 }
 
 static bool means_absent(int error)
@@ -198,8 +197,8 @@ static int create_inode(struct backing_file *backing, const struct p9_stat *stat
 		error = create_link(backing, inode);
 	else if (type == S_IFDIR)
 		*inode = inode_create(type);
-	else if (status->bytes <= SHMEM_MAX_BYTES)
-		*inode = create_regular(backing, status->bytes);
+	else if (status->size <= SHMEM_MAX_BYTES)
+		*inode = create_regular(backing, status->size);
 	else
 		error = -EOVERFLOW;
 	if (!*inode)

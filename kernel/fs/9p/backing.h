@@ -23,9 +23,9 @@ struct backing_file {
 	const char *path;    /* of an attached folder, in its export */
 
 	/* As the host last described it. */
-	struct p9_qid identity;
-	struct p9_time changed;
-	uint64_t links;
+	struct p9_qid qid;
+	struct p9_time ctime;
+	uint64_t nlink;
 
 	bool stale;   /* the host's file is no longer this one */
 	bool removed; /* from a share, by a program */

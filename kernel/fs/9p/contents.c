@@ -42,7 +42,7 @@ struct inode *backing_find_twin(const struct backing_file *backing)
 {
 	list_for_each(other, &handles, struct backing_file, handle_link)
 		if (other->mount == backing->mount && other->inode &&
-		    other->identity.number == backing->identity.number)
+		    other->qid.path == backing->qid.path)
 			return other->inode;
 	return NULL;
 }
@@ -66,8 +66,8 @@ void backing_make_room_for_handle(void)
 /* Outside a share, cached pages and new ones must be of one version of the file. */
 static bool is_as_expected(const struct backing_file *backing, struct p9_qid found)
 {
-	return found.number == backing->identity.number &&
-	       (backing->mount->shared || found.version == backing->identity.version);
+	return found.path == backing->qid.path &&
+	       (backing->mount->shared || found.version == backing->qid.version);
 }
 
 static int open_handle(struct backing_file *backing, bool writes)
@@ -158,13 +158,13 @@ static int resize(struct page_cache *cache, size_t bytes)
 	struct backing_file *backing = backing_of(cache);
 	struct p9_stat status;
 
-	if (backing->removed && !backing->links)
+	if (backing->removed && !backing->nlink)
 		return bytes > cache->bytes ? write_zeros(cache, bytes - 1, bytes)
 					    : write_zeros(cache, bytes, cache->bytes);
 
 	int error = backing_check(backing, &status);
 
-	status.bytes = bytes;
+	status.size = bytes;
 	if (!error)
 		error = p9_setattr(backing->fid, P9_SET_BYTES, &status);
 	if (error == -EACCES && backing->handle_writes && bytes >= cache->bytes)
@@ -200,10 +200,10 @@ const struct page_cache_ops backing_cache_ops = {
 
 static void take_contents(struct backing_file *backing, const struct p9_stat *status)
 {
-	size_t bytes = MIN(status->bytes, SHMEM_MAX_BYTES);
+	size_t bytes = MIN(status->size, SHMEM_MAX_BYTES);
 
 	if (bytes == backing->cache.bytes &&
-	    !memcmp(&backing->changed, &status->changed, sizeof(status->changed)))
+	    !memcmp(&backing->ctime, &status->ctime, sizeof(status->ctime)))
 		return;
 	page_cache_invalidate(&backing->cache);
 	page_cache_set_size(&backing->cache, bytes);

@@ -19,7 +19,7 @@ static bool can_be_forgotten(const struct dentry *dentry)
 {
 	const struct inode *inode = dentry->inode;
 
-	return !inode || (inode_is_idle(inode) && list_empty(&inode->dentries) &&
+	return !inode || (inode_is_idle(inode) && list_empty(&inode->children) &&
 			  (!inode->altered || share_of(inode)));
 }
 
@@ -68,10 +68,10 @@ static void merge(struct dentry *dentry, struct inode *fetched)
 	dentry->checked = ALWAYS;
 	if (!fetched || !inode_is(fetched, S_IFDIR))
 		return;
-	dir->modified = fetched->modified;
+	dir->mtime = fetched->mtime;
 	dir->backing = fetched->backing;
 	dir->backing->inode = dir;
-	dir->backing->identity.number = 0;
+	dir->backing->qid.path = 0;
 	fetched->backing = NULL;
 }
 
@@ -117,7 +117,7 @@ static int confirm(struct inode *dir, const char *name, uint64_t walk)
 		return -ESTALE;
 	/* Its fid may stand for another of its names. */
 	if (dentry->inode->backing->linked ||
-	    (dentry->inode->shmem && dentry->inode->backing->links > 1))
+	    (dentry->inode->shmem && dentry->inode->backing->nlink > 1))
 		return -ESTALE;
 
 	struct inode *inode = inode_get(dentry->inode);

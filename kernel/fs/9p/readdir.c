@@ -120,7 +120,7 @@ int v9fs_list(struct inode *dir, struct snapshot **snapshot)
 
 	for (struct listed *name = NULL; !error && (name = snapshot_next(*snapshot, name));)
 		error = sift(dir, name);
-	list_for_each(dentry, &dir->dentries, struct dentry, in_dir)
+	list_for_each(dentry, &dir->children, struct dentry, in_dir)
 		if (!error && !dentry_is_cached(dentry))
 			error = append(snapshot, dentry->name, dentry->inode->mode & S_IFMT,
 				       v9fs_inode_number(dentry->inode));
@@ -135,15 +135,15 @@ int v9fs_find_a_child(struct inode *inode)
 	struct snapshot *snapshot;
 
 	if (!inode_is(inode, S_IFDIR) || share_of(inode) || inode->backing->emptied ||
-	    !list_empty(&inode->dentries))
+	    !list_empty(&inode->children))
 		return 0;
 
 	int error = list_host(inode_get(inode), &snapshot);
 
 	for (struct listed *name = NULL;
-	     !error && list_empty(&inode->dentries) && (name = snapshot_next(snapshot, name));)
+	     !error && list_empty(&inode->children) && (name = snapshot_next(snapshot, name));)
 		error = look_up(inode, name->text);
-	inode->backing->emptied = !error && list_empty(&inode->dentries);
+	inode->backing->emptied = !error && list_empty(&inode->children);
 	kfree(snapshot);
 	inode_put(inode);
 	return error ? error : -EAGAIN;

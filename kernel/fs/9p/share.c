@@ -85,7 +85,7 @@ int share_link(struct inode *dir, const char *name, struct inode *inode)
 
 	if (!error)
 		error = p9_link(dir->backing->fid, name, inode->backing->fid);
-	inode->backing->links += !error;
+	inode->backing->nlink += !error;
 	/* An open file may come to depend on its new name. */
 	if (!error && inode->backing->handle)
 		v9fs_ask(dir, name);
@@ -96,7 +96,7 @@ int share_link(struct inode *dir, const char *name, struct inode *inode)
 /* Gives a file that has lost a name the fid of another, if the tree has one. */
 static void use_other_name(const struct inode *inode)
 {
-	const struct dentry *dentry = list_first(&inode->names, struct dentry, in_inode);
+	const struct dentry *dentry = list_first(&inode->aliases, struct dentry, in_inode);
 	char name[NAME_BYTES];
 
 	if (!dentry)
@@ -122,7 +122,7 @@ static void remove_name(struct inode *dir, const char *name)
 	dentry_remove_with_children(dentry);
 	if (share_of(inode)) {
 		inode->backing->removed = true;
-		inode->backing->links -= MIN(inode->backing->links, 1);
+		inode->backing->nlink -= MIN(inode->backing->nlink, 1);
 		use_other_name(inode);
 	}
 	inode_put(inode);
@@ -186,7 +186,7 @@ static int set_status(struct inode *inode, unsigned what, const struct p9_stat *
 	struct p9_stat present;
 	int error = begin(inode);
 
-	if (inode->backing->removed && !inode->backing->links)
+	if (inode->backing->removed && !inode->backing->nlink)
 		return end(inode, 0);
 	if (!error)
 		error = backing_check(inode->backing, &present);
@@ -209,11 +209,11 @@ int share_chmod(struct inode *inode, uint32_t permissions)
 static unsigned choose_time(struct timespec wanted, struct p9_time *time, unsigned to_now,
 			    unsigned to_time)
 {
-	if (wanted.nanoseconds == UTIME_OMIT)
+	if (wanted.tv_nsec == UTIME_OMIT)
 		return 0;
-	if (wanted.nanoseconds == UTIME_NOW)
+	if (wanted.tv_nsec == UTIME_NOW)
 		return to_now;
-	*time = (struct p9_time){ wanted.seconds, wanted.nanoseconds };
+	*time = (struct p9_time){ wanted.tv_sec, wanted.tv_nsec };
 	return to_time;
 }
 
@@ -221,8 +221,8 @@ int share_set_times(struct inode *inode, const struct timespec times[2])
 {
 	struct p9_stat status = { 0 };
 	unsigned what =
-		choose_time(times[0], &status.accessed, P9_SET_ACCESSED_TO_NOW, P9_SET_ACCESSED) |
-		choose_time(times[1], &status.modified, P9_SET_MODIFIED_TO_NOW, P9_SET_MODIFIED);
+		choose_time(times[0], &status.atime, P9_SET_ACCESSED_TO_NOW, P9_SET_ACCESSED) |
+		choose_time(times[1], &status.mtime, P9_SET_MODIFIED_TO_NOW, P9_SET_MODIFIED);
 
 	return set_status(inode, what, &status);
 }

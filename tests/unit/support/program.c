@@ -45,9 +45,9 @@ void program_shut_down(void)
 {
 	program_exit();
 	fs_context_destroy(program.fs);
-	while (!list_empty(&root_inode->dentries))
+	while (!list_empty(&root_inode->children))
 		dentry_remove_with_children(
-			list_first(&root_inode->dentries, struct dentry, in_dir));
+			list_first(&root_inode->children, struct dentry, in_dir));
 	inode_put(root_inode);
 }
 
