@@ -5,7 +5,7 @@ SUBSYSTEM_PACK := $(BUILD)/gauley-subsystem.tar.gz
 
 SUBSYSTEM_FILES := $(PORTABLE_CORE) $(PORTABLE_DRIVERS) $(wildcard uapi/*.h) \
 	$(addprefix porting/example/,Makefile kernel.c linker.ld) \
-	$(patsubst %,kernel/lib/%.h,base errno init list string) kernel/mm/user.h docs/porting.md
+	$(patsubst %,kernel/lib/%.h,base errno init list parse string) kernel/mm/user.h docs/porting.md
 
 $(SUBSYSTEM)/card: tools/card/main.c tools/fbctl/card.c tools/draw/shapes.c tools/draw/surface.c \
 		kernel/font/font.c $(FONT_TABLES) $(wildcard tools/draw/*.h)

@@ -95,7 +95,7 @@ static ssize_t write_info(struct file *file, const void __user *from, size_t byt
 	if (bytes <= sizeof(text)) {
 		if (copy_from_user(text, from, bytes))
 			return -EFAULT;
-		error = fb_parse_number(text, bytes, &index);
+		error = parse_u64(text, bytes, &index);
 	}
 	if (!file->private)
 		file->private = port_alloc(sizeof(index));

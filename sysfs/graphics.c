@@ -15,7 +15,7 @@ static int parse_field(const char *text, size_t bytes, uint32_t *field)
 {
 	uint64_t number;
 
-	if (fb_parse_number(text, bytes, &number) || number > UINT32_MAX)
+	if (parse_u64(text, bytes, &number) || number > UINT32_MAX)
 		return -EINVAL;
 	*field = (uint32_t)number;
 	return 0;
@@ -142,7 +142,7 @@ static int show_blank(void *context, struct text *text)
 static int store_blank(void *context, const char *text, size_t bytes)
 {
 	uint64_t level;
-	int error = fb_parse_number(text, bytes, &level);
+	int error = parse_u64(text, bytes, &level);
 
 	return error ? error : fbdev_blank(context, level);
 }

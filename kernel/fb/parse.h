@@ -6,10 +6,7 @@
 #pragma once
 
 #include "kernel/fb/fb.h"
-
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
-
-int fb_parse_number(const char *text, size_t bytes, uint64_t *number);
+#include "kernel/lib/parse.h"
 
 /* "A,B", which may have blanks round the comma. */
 int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *second);

@@ -1,6 +1,6 @@
 /* Reads the lines that are written to the files in /sys/kernel/input. */
-#include "kernel/fb/parse.h"
 #include "kernel/input/evdev.h"
+#include "kernel/lib/parse.h"
 #include "kernel/lib/string.h"
 
 #define CASE_BIT ('a' - 'A')
@@ -33,7 +33,7 @@ bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *num
 		size_t length = next_word(&line, end);
 		uint64_t number;
 
-		if (fb_parse_number(line, length, &number) || number > UINT32_MAX)
+		if (parse_u64(line, length, &number) || number > UINT32_MAX)
 			return false;
 		numbers[i] = (uint32_t)number;
 		line += length;

@@ -3,12 +3,12 @@
  * poll to wait until it has, and read the facts that tell whether the guest has settled. The real
  * clock can only be read.
  */
-#include "kernel/fb/parse.h"
 #include "kernel/fs/file.h"
 #include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
+#include "kernel/lib/parse.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
@@ -53,7 +53,7 @@ static int parse_limit(const char *text, size_t bytes, uint64_t *limit_ns)
 	*limit_ns = NEVER;
 	if (!strcmp(text, "never") || !strcmp(text, "never\n"))
 		return 0;
-	return fb_parse_number(text, bytes, limit_ns) || *limit_ns > VIRTUAL_END_NS ? -EINVAL : 0;
+	return parse_u64(text, bytes, limit_ns) || *limit_ns > VIRTUAL_END_NS ? -EINVAL : 0;
 }
 
 static ssize_t clock_write(struct file *file, const void __user *from, size_t bytes,
