@@ -1,4 +1,4 @@
-/* Brings the subsystem up on a fake driver as kernel/port/start.c does at boot, and down again. */
+/* Brings the subsystem up on a fake driver as kernel/fb_init.c does at boot, and down again. */
 #include "tests/unit/support/rig.h"
 
 #include "sysfs/sysfs.h"
