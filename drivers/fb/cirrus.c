@@ -1,26 +1,27 @@
 /*
- * QEMU's cirrus-vga, a Cirrus Logic GD5446: a VGA with a few more registers, which give it a linear
- * buffer in true colour. No monitor timings are set, so a real card is left to the firmware.
+ * The driver for QEMU's cirrus-vga, a Cirrus Logic GD5446. This is a VGA card with extension
+ * registers that add a linear, true-colour framebuffer. The driver sets no monitor timings, so it
+ * binds only to QEMU's device and leaves a real card to the firmware driver.
  */
 #include "drivers/driver.h"
 
 #define MEMORY_BAR 0
 #define MMIO_BAR 1
 #define MMIO_BYTES 0x20
-#define MEMORY_BYTES (4 * MIB) /* all that it can address, whatever QEMU gives it */
+#define MEMORY_BYTES (4 * MIB) /* the most that the chip can address */
 
 #define PCI_SUBSYSTEM_VENDOR 0x2c
 #define QEMU_SUBSYSTEM_VENDOR 0x1af4
 
-/* VGA's ports from 0x3c0 on, as offsets into MMIO_BAR. */
-#define ATTRIBUTE 0x00 /* an index, then a value */
+/* The VGA ports from 0x3c0 on, as offsets into MMIO_BAR. */
+#define ATTRIBUTE 0x00 /* takes an index and then a value */
 #define MISC 0x02
-#define SEQUENCER 0x04 /* an index; the value comes next to it */
-#define DAC_MASK 0x06  /* after four reads in a row, it is the hidden DAC register */
+#define SEQUENCER 0x04 /* takes an index; the data register is the next one */
+#define DAC_MASK 0x06  /* after four reads in a row, the hidden DAC register appears here */
 #define DAC_INDEX 0x08
-#define GRAPHICS 0x0e /* as the sequencer */
-#define CRTC 0x14     /* likewise */
-#define STATUS 0x1a   /* reading it makes ATTRIBUTE expect an index */
+#define GRAPHICS 0x0e	    /* an index and a data register */
+#define CRTC 0x14	    /* an index and a data register */
+#define INPUT_STATUS_1 0x1a /* reading it makes ATTRIBUTE expect an index */
 
 #define ATTRIBUTE_SCREEN_ON 0x20
 #define ATTRIBUTE_PIXEL_PAN 0x13
@@ -28,40 +29,40 @@
 #define HIDDEN_DAC_RGB565 0xc1
 #define HIDDEN_DAC_TRUE_COLOUR 0xc5
 
-/* What the registers can count. */
+/* The limits of the mode registers. */
 #define WIDTH_STEP 8
-#define MOST_HEIGHT 1024
+#define MAX_HEIGHT 1024
 #define PITCH_STEP_BYTES 8
-#define MOST_PITCH_BYTES (511 * PITCH_STEP_BYTES)
+#define MAX_PITCH_BYTES (511 * PITCH_STEP_BYTES)
 #define START_STEP_BYTES 4
 
-/* The largest of the usual sizes that it has in 32 bits. */
-#define FIRST_SIZE ((struct fb_size){ 800, 600 })
+/* The size of mode 0: the largest standard size that the card supports at 32 bits per pixel. */
+#define PREFERRED_SIZE ((struct fb_size){ 800, 600 })
 
 static const uint32_t formats[] = { FB_FORMAT_BGRA32, FB_FORMAT_BGR24, FB_FORMAT_RGB565 };
 
-/* The sequencer's extended mode, by the bytes in a pixel. */
+/* The value of sequencer register 7 (extended mode), indexed by bytes per pixel. */
 static const uint8_t extended_modes[] = { [2] = 0x17, [3] = 0x15, [4] = 0x19 };
 
-struct setting {
+struct register_value {
 	uint8_t group, index, value;
 };
 
-/* What all modes have in common. */
-static const struct setting linear_graphics[] = {
-	{ SEQUENCER, 0x06, 0x12 }, /* unlocks Cirrus's own registers */
-	{ SEQUENCER, 0x01, 0x01 }, /* the full pixel clock */
-	{ SEQUENCER, 0x02, 0x0f }, /* all planes can be written */
-	{ SEQUENCER, 0x04, 0x0e }, /* and are chained */
-	{ SEQUENCER, 0x12, 0x00 }, /* no cursor */
-	{ SEQUENCER, 0x17, 0x20 }, /* no registers at the end of the buffer */
+/* The register values that all modes share. */
+static const struct register_value linear_graphics[] = {
+	{ SEQUENCER, 0x06, 0x12 }, /* unlock the extension registers */
+	{ SEQUENCER, 0x01, 0x01 }, /* do not halve the pixel clock */
+	{ SEQUENCER, 0x02, 0x0f }, /* enable writes to all planes */
+	{ SEQUENCER, 0x04, 0x0e }, /* chain-4 addressing */
+	{ SEQUENCER, 0x12, 0x00 }, /* no hardware cursor */
+	{ SEQUENCER, 0x17, 0x20 }, /* no MMIO registers at the end of video memory */
 	{ GRAPHICS, 0x05, 0x40 },  /* packed pixels */
-	{ GRAPHICS, 0x06, 0x05 },  /* not text */
-	{ GRAPHICS, 0x0b, 0x00 },  /* stores are not expanded */
-	{ CRTC, 0x11, 0x00 },	   /* unlocks the first eight */
-	{ CRTC, 0x09, 0x40 },	   /* each line once; bit 9 of the line that splits the screen */
-	{ CRTC, 0x18, 0xff },	   /* bits 0 to 7 of that line */
-	{ CRTC, 0x17, 0xc3 },	   /* lines follow each other in memory */
+	{ GRAPHICS, 0x06, 0x05 },  /* graphics mode */
+	{ GRAPHICS, 0x0b, 0x00 },  /* no extended write modes */
+	{ CRTC, 0x11, 0x00 },	   /* unlock CRTC registers 0 to 7 */
+	{ CRTC, 0x09, 0x40 },	   /* no double scan; line compare, bit 9 */
+	{ CRTC, 0x18, 0xff },	   /* line compare, bits 0 to 7 */
+	{ CRTC, 0x17, 0xc3 },	   /* scan lines are consecutive in memory */
 	{ CRTC, 0x1a, 0x00 },	   /* not interlaced */
 };
 
@@ -73,7 +74,7 @@ struct cirrus {
 	struct fb_packed_mode modes[FB_LISTED_MODES(ARRAY_SIZE(formats))];
 	size_t mode_count;
 
-	ssize_t index; /* of the current mode, or an errno */
+	ssize_t index; /* the current mode's index, or a negative errno if none is set */
 	struct fb_layer_info layer;
 	struct fb_pan pan;
 };
@@ -83,24 +84,26 @@ static struct cirrus *card_of(struct fb_dev *dev)
 	return container_of(dev, struct cirrus, dev);
 }
 
-/* The setters say whether the values stayed. */
-static bool apply(const struct cirrus *card, const struct setting *settings, size_t count)
+/* This and the next setters return true if the registers read back as they were written. */
+static bool write_and_verify(const struct cirrus *card, const struct register_value *settings,
+			     size_t count)
 {
-	bool stayed = true;
+	bool verified = true;
 
-	for (const struct setting *setting = settings; setting < settings + count; setting++) {
+	for (const struct register_value *setting = settings; setting < settings + count;
+	     setting++) {
 		uint8_t __iomem *group = card->mmio + setting->group;
 
 		mmio_write8(group, setting->index);
 		mmio_write8(group + 1, setting->value);
-		stayed &= mmio_read8(group + 1) == setting->value;
+		verified &= mmio_read8(group + 1) == setting->value;
 	}
-	return stayed;
+	return verified;
 }
 
 static uint8_t __iomem *hidden_dac(const struct cirrus *card)
 {
-	mmio_read8(card->mmio + DAC_INDEX); /* restarts the count */
+	mmio_read8(card->mmio + DAC_INDEX); /* restarts the count of DAC_MASK reads */
 	for (int i = 0; i < 4; i++)
 		mmio_read8(card->mmio + DAC_MASK);
 	return card->mmio + DAC_MASK;
@@ -111,42 +114,46 @@ static bool set_layout(const struct cirrus *card, const struct fb_layer_info *la
 	uint8_t dac =
 		layer->format == FB_FORMAT_RGB565 ? HIDDEN_DAC_RGB565 : HIDDEN_DAC_TRUE_COLOUR;
 	uint32_t last_line = layer->height - 1;
-	const struct setting settings[] = {
+	const struct register_value settings[] = {
 		{ SEQUENCER, 0x07, extended_modes[layer->stride] },
 		{ CRTC, 0x01, layer->width / WIDTH_STEP - 1 },
 		{ CRTC, 0x12, last_line },
-		/* Its bits 8 and 9, and bit 8 of the line that splits the screen. */
+		/* The overflow register: bits 8 and 9 of last_line, and bit 8 of line compare. */
 		{ CRTC, 0x07, (last_line >> 8 & 1) << 1 | (last_line >> 9 & 1) << 6 | 0x10 },
 	};
 
 	mmio_write8(hidden_dac(card), dac);
-	return mmio_read8(hidden_dac(card)) == dac && apply(card, settings, ARRAY_SIZE(settings));
+	return mmio_read8(hidden_dac(card)) == dac &&
+	       write_and_verify(card, settings, ARRAY_SIZE(settings));
 }
 
 static bool set_pan(const struct cirrus *card, const struct fb_layer_info *layer, struct fb_pan pan)
 {
 	uint32_t start = (pan.y * pan.pitch_bytes + pan.x * layer->stride) / START_STEP_BYTES;
 	uint32_t pitch = pan.pitch_bytes / PITCH_STEP_BYTES;
-	const struct setting settings[] = {
+	const struct register_value settings[] = {
 		{ CRTC, 0x13, pitch },
 		{ CRTC, 0x0d, start },
 		{ CRTC, 0x0c, start >> 8 },
-		/* The start's bits 16 to 18, the pitch's bit 8, and no wrap at 256 KiB. */
+		/*
+		 * Bits 16 to 18 of the start address, bit 8 of the pitch, and no wrap at 256 KiB.
+		 */
 		{ CRTC, 0x1b, (start >> 16 & 1) | 0x02 | (start >> 17 & 3) << 2 | pitch >> 8 << 4 },
 		{ CRTC, 0x1d, start >> 19 << 7 },
 	};
 
-	return apply(card, settings, ARRAY_SIZE(settings));
+	return write_and_verify(card, settings, ARRAY_SIZE(settings));
 }
 
-/* The screen stays on throughout: QEMU 7.2 blanks it by clearing the memory that it shows. */
-static bool program(const struct cirrus *card, const struct fb_layer_info *layer, struct fb_pan pan)
+/* Keeps the screen enabled throughout, because QEMU 7.2 blanks it by clearing video memory. */
+static bool program_mode(const struct cirrus *card, const struct fb_layer_info *layer,
+			 struct fb_pan pan)
 {
 	mmio_write8(card->mmio + MISC, MISC_COLOUR);
-	mmio_read8(card->mmio + STATUS);
+	mmio_read8(card->mmio + INPUT_STATUS_1);
 	mmio_write8(card->mmio + ATTRIBUTE, ATTRIBUTE_PIXEL_PAN | ATTRIBUTE_SCREEN_ON);
 	mmio_write8(card->mmio + ATTRIBUTE, 0);
-	return apply(card, linear_graphics, ARRAY_SIZE(linear_graphics)) &&
+	return write_and_verify(card, linear_graphics, ARRAY_SIZE(linear_graphics)) &&
 	       set_layout(card, layer) && set_pan(card, layer, pan);
 }
 
@@ -154,8 +161,8 @@ static int enter_mode(struct cirrus *card, const struct fb_packed_mode *mode, si
 {
 	struct fb_pan pan = { .pitch_bytes = mode->layer.pitch };
 
-	if (!program(card, &mode->layer, pan)) {
-		if (card->index >= 0 && !program(card, &card->layer, card->pan))
+	if (!program_mode(card, &mode->layer, pan)) {
+		if (card->index >= 0 && !program_mode(card, &card->layer, card->pan))
 			card->index = -EIO;
 		return -EIO;
 	}
@@ -189,10 +196,10 @@ static ssize_t cirrus_get_mode(struct fb_dev *dev)
 
 static struct fb_size largest_size(uint32_t format)
 {
-	return (struct fb_size){ MOST_PITCH_BYTES / (fb_format_bits(format) / 8), MOST_HEIGHT };
+	return (struct fb_size){ MAX_PITCH_BYTES / (fb_format_bits(format) / 8), MAX_HEIGHT };
 }
 
-/* The largest picture that the registers can count still fits the memory. */
+/* Video memory needs no check: the largest mode that the registers allow fits in it. */
 static int cirrus_describe_custom(struct fb_dev *dev, uint32_t format, struct fb_size size,
 				  struct fb_packed_mode *mode)
 {
@@ -201,7 +208,7 @@ static int cirrus_describe_custom(struct fb_dev *dev, uint32_t format, struct fb
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++)
 		known |= formats[i] == format;
 	size.width = ROUND_UP(size.width, WIDTH_STEP);
-	if (!known || size.width > largest_size(format).width || size.height > MOST_HEIGHT)
+	if (!known || size.width > largest_size(format).width || size.height > MAX_HEIGHT)
 		return -EINVAL;
 	*mode = fb_packed_mode(format, size, 0);
 	return 0;
@@ -234,7 +241,7 @@ static int cirrus_pan(struct fb_dev *dev, struct fb_pan pan)
 	struct cirrus *card = card_of(dev);
 
 	if (pan.x * card->layer.stride % START_STEP_BYTES || pan.pitch_bytes % PITCH_STEP_BYTES ||
-	    pan.pitch_bytes > MOST_PITCH_BYTES)
+	    pan.pitch_bytes > MAX_PITCH_BYTES)
 		return -EINVAL;
 	if (!set_pan(card, &card->layer, pan)) {
 		set_pan(card, &card->layer, card->pan);
@@ -244,7 +251,7 @@ static int cirrus_pan(struct fb_dev *dev, struct fb_pan pan)
 	return 0;
 }
 
-/* No palette method, and so no 8-bit modes: the card keeps only 6 bits of a component. */
+/* There is no set_palette method and no 8-bit mode, as the DAC has only 6 bits per component. */
 static const struct fb_dev_ops cirrus_ops = {
 	.get_mode_info = cirrus_get_mode_info,
 	.put_mode_info = cirrus_put_mode_info,
@@ -265,7 +272,7 @@ static int start_card(struct cirrus *card, const struct pci_device *pci)
 	pci_enable(pci, PCI_ENABLE_MEMORY);
 	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
 		struct fb_mode_range range = {
-			.preferred = FIRST_SIZE,
+			.preferred = PREFERRED_SIZE,
 			.most = largest_size(formats[i]),
 			.width_step = WIDTH_STEP,
 			.formats = &formats[i],

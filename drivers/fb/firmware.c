@@ -1,7 +1,8 @@
 /*
- * The framebuffer that UEFI's GOP or the VESA BIOS set up: one mode, on any card that has no driver
- * of its own. Programs get the framebuffer itself if a mode can describe it. If not (an unusual
- * layout, or an address inside a page), they get a BGRA32 buffer, which a flush converts.
+ * The driver for the framebuffer that UEFI's GOP or the VESA BIOS set up, like Linux's efifb and
+ * vesafb. It offers that one mode on any card without a native driver. Normally programs map the
+ * framebuffer itself. If its pixel layout is no FB_FORMAT_, or its address is not page-aligned,
+ * they get a BGRA32 shadow buffer instead, which each flush converts.
  */
 #include "boot/boot_info.h"
 #include "drivers/driver.h"
@@ -17,7 +18,7 @@ struct firmware_fb {
 	struct fb_dev dev;
 	struct fb_packed_mode mode;
 	struct pixel_image screen;
-	void *buffer; /* while loaded, if converting */
+	void *shadow; /* the shadow buffer, if one is needed and loaded */
 };
 
 static bool replaced;
@@ -74,7 +75,7 @@ static int unload_converted(struct fb_dev *dev, void __phys **base)
 	struct firmware_fb *fb = firmware_of(dev);
 
 	port_unmap_buffer(fb->screen.planes[0].base);
-	port_free_dma(fb->buffer, fb->mode.buffer_size);
+	port_free_dma(fb->shadow, fb->mode.buffer_size);
 	return 0;
 }
 
@@ -84,16 +85,16 @@ static int load_converted(struct fb_dev *dev, void __phys **base_out)
 	struct pixel_plane *screen = &fb->screen.planes[0];
 	uint64_t address = boot_info.framebuffer.address;
 
-	fb->buffer = port_alloc_dma(fb->mode.buffer_size);
-	if (!fb->buffer)
+	fb->shadow = port_alloc_dma(fb->mode.buffer_size);
+	if (!fb->shadow)
 		return -ENOMEM;
 	screen->base =
 		port_map_buffer(phys_pointer(address), screen->pitch_bytes * fb->screen.height);
 	if (!screen->base) {
-		port_free_dma(fb->buffer, fb->mode.buffer_size);
+		port_free_dma(fb->shadow, fb->mode.buffer_size);
 		return -ENOMEM;
 	}
-	*base_out = phys_pointer(port_dma_address(fb->buffer));
+	*base_out = phys_pointer(port_dma_address(fb->shadow));
 	return 0;
 }
 
@@ -102,7 +103,7 @@ static int convert_rect(struct fb_dev *dev, struct fb_rect area)
 	struct firmware_fb *fb = firmware_of(dev);
 	struct pixel_image buffer;
 
-	pixel_image_init(&buffer, &pixel_xrgb8888, fb->screen.width, fb->screen.height, fb->buffer);
+	pixel_image_init(&buffer, &pixel_xrgb8888, fb->screen.width, fb->screen.height, fb->shadow);
 	for (struct fb_rect row = { area.x, area.y, area.width, 1 }; row.y < area.y + area.height;
 	     row.y++) {
 		port_pause();
@@ -131,7 +132,7 @@ static const struct fb_dev_ops converted_ops = {
 	.flush_rect = convert_rect,
 };
 
-/* False if what the boot loader says makes no picture. */
+/* Fills in `screen` from the boot loader's description. Returns false if that is invalid. */
 static bool describe_screen(struct pixel_image *screen, const struct boot_framebuffer *given)
 {
 	uint32_t pixel_bytes = DIV_ROUND_UP((uint64_t)given->bits_per_pixel, 8);
@@ -146,7 +147,7 @@ static bool describe_screen(struct pixel_image *screen, const struct boot_frameb
 	       given->pitch_bytes >= (uint64_t)given->width * pixel_bytes;
 }
 
-/* The layer format that has this layout, or 0. */
+/* Returns the FB_FORMAT_ that has this pixel layout, or 0 if there is none. */
 static uint32_t direct_format(const struct pixel_format *layout)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(direct_formats); i++) {
@@ -186,7 +187,7 @@ static int register_framebuffer(void)
 	return fb_dev_register(&fb.dev);
 }
 
-/* On a card, the framebuffer takes that card's place in PCI order... */
+/* A framebuffer on a PCI card is registered when that card is probed, which keeps PCI order. */
 static int probe_card(const struct pci_device *pci)
 {
 	uint64_t address = boot_info.framebuffer.address;
@@ -198,7 +199,7 @@ static int probe_card(const struct pci_device *pci)
 
 PCI_DRIVER(firmware_driver) = { .name = "firmware", .probe = probe_card };
 
-/* ...and anywhere else it comes last. */
+/* Any other framebuffer is registered after all other displays. */
 static void probe_elsewhere(void)
 {
 	uint64_t address = boot_info.framebuffer.address;

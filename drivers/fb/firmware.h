@@ -1,13 +1,13 @@
 /*
- * Taking over from the firmware's framebuffer. For a PCI card the bus sees to it; a driver for a
- * display on no bus uses these at INIT_PLATFORM.
+ * Lets a native driver take over from the firmware's framebuffer. The PCI bus code handles this for
+ * PCI cards. A driver for a display that is on no bus calls these functions at INIT_PLATFORM.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* True under `nomodeset`: leave the device alone. */
+/* Returns true if the kernel was booted with `nomodeset`. The driver must then not probe. */
 bool firmware_fb_is_kept(void);
 
-/* Says that the display is now the caller's, so the framebuffer, if on no PCI card, is gone. */
+/* Tells the firmware driver not to register its framebuffer, unless that is on a PCI card. */
 void firmware_fb_replace(void);

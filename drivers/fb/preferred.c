@@ -1,4 +1,4 @@
-/* The size of a display's mode 0. */
+/* Chooses the size of mode 0 from a display's EDID. */
 #include "drivers/driver.h"
 
 struct fb_size fb_size_from_edid(struct fb_dev *dev, struct fb_size fallback)

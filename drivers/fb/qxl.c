@@ -1,6 +1,7 @@
 /*
- * QEMU's qxl-vga. Until a driver sends it SPICE's drawing commands, which a framebuffer has no use
- * for, it is a Bochs adapter with its registers at the fixed ports. So that driver does the work.
+ * The driver for QEMU's qxl-vga. The card acts as a Bochs adapter at the legacy I/O ports until it
+ * is switched to SPICE drawing commands. A framebuffer needs none of those, so this file only
+ * probes the card and hands it to the Bochs driver.
  */
 #include "drivers/fb/bochs/bochs.h"
 

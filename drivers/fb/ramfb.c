@@ -1,13 +1,13 @@
 /*
- * QEMU's ramfb: a display that shows whatever part of RAM it is pointed at. It has the seven
- * required methods and no more.
+ * The driver for QEMU's ramfb, a display that scans out a buffer in guest RAM. It is configured
+ * through fw_cfg. The driver has only the seven required methods.
  */
 #include "drivers/driver.h"
 
 #define DRM_FORMAT_XRGB8888 0x34325258 /* "XR24" */
-#define LEAST_PIXELS 16		       /* across and down, that QEMU takes */
+#define MIN_PIXELS 16		       /* the smallest width and height that QEMU accepts */
 
-/* The file etc/ramfb, big-endian. */
+/* The contents of the fw_cfg file etc/ramfb. All fields are big-endian. */
 struct ramfb_config {
 	uint64_t address;
 	uint32_t drm_format, flags;
@@ -16,7 +16,7 @@ struct ramfb_config {
 
 static const uint32_t formats[] = { FB_FORMAT_BGRA32 };
 
-/* A machine has one at most. */
+/* A machine has at most one ramfb device. */
 static struct {
 	struct fb_dev dev;
 	uint16_t config_key;
@@ -35,7 +35,7 @@ static int ramfb_put_mode_info(struct fb_dev *dev, size_t index)
 	return 0;
 }
 
-/* The device learns of a mode together with its buffer, in ramfb_load_buffer(). */
+/* Only records the mode. ramfb_load_buffer() sends it to the device, together with the buffer. */
 static int ramfb_set_mode(struct fb_dev *dev, size_t index)
 {
 	ramfb.current = index;
@@ -47,7 +47,7 @@ static ssize_t ramfb_get_mode(struct fb_dev *dev)
 	return (ssize_t)ramfb.current;
 }
 
-static int show(const struct fb_layer_info *layer, uint64_t address)
+static int set_scanout(const struct fb_layer_info *layer, uint64_t address)
 {
 	struct ramfb_config config = {
 		.address = __builtin_bswap64(address),
@@ -68,7 +68,7 @@ static int ramfb_load_buffer(struct fb_dev *dev, void __phys **base_out)
 
 	if (!buffer)
 		return -ENOMEM;
-	error = show(&mode->layer, port_dma_address(buffer));
+	error = set_scanout(&mode->layer, port_dma_address(buffer));
 	if (error) {
 		port_free_dma(buffer, mode->buffer_size);
 		return error;
@@ -78,12 +78,12 @@ static int ramfb_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	return 0;
 }
 
-/* The device cannot be turned off, so it is given something else to show first. */
+/* The device cannot be turned off, so it is pointed at a black page before the buffer is freed. */
 static int ramfb_unload_buffer(struct fb_dev *dev, void __phys **base)
 {
-	struct fb_packed_mode least =
-		fb_packed_mode(FB_FORMAT_BGRA32, (struct fb_size){ LEAST_PIXELS, LEAST_PIXELS }, 0);
-	int error = show(&least.layer, port_dma_address(ramfb.black_page));
+	struct fb_packed_mode smallest =
+		fb_packed_mode(FB_FORMAT_BGRA32, (struct fb_size){ MIN_PIXELS, MIN_PIXELS }, 0);
+	int error = set_scanout(&smallest.layer, port_dma_address(ramfb.black_page));
 
 	if (!error)
 		port_free_dma(ramfb.buffer, ramfb.modes[ramfb.current].buffer_size);

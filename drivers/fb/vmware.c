@@ -1,44 +1,47 @@
 /*
- * VMware's SVGA II adapter, which is QEMU's vmware-svga. Registers are at I/O ports, the picture is
- * in the card's memory, and a viewer sees only the rectangles that are named in a command ring.
+ * The driver for VMware's SVGA II adapter, which is QEMU's vmware-svga. Its registers are at I/O
+ * ports and its framebuffer is in video memory. The host redraws only the rectangles for which the
+ * driver puts an SVGA_CMD_UPDATE in the command FIFO.
  */
 #include "drivers/driver.h"
 #include "drivers/fb/vbe.h"
 
 #define PORTS_BAR 0
 #define MEMORY_BAR 1
-#define RING_BAR 2
+#define FIFO_BAR 2
 
-#define INDEX_PORT 0
-#define VALUE_PORT 1
+#define SVGA_INDEX_PORT 0
+#define SVGA_VALUE_PORT 1
 
 enum svga_register {
-	SVGA_ID = 0,
-	SVGA_ENABLE = 1,
-	SVGA_WIDTH = 2,
-	SVGA_HEIGHT = 3,
-	SVGA_MAX_WIDTH = 4,
-	SVGA_MAX_HEIGHT = 5,
-	SVGA_PIXEL_BITS = 7,
-	SVGA_PITCH_BYTES = 12,
-	SVGA_BUFFER_OFFSET = 14,
-	SVGA_MEMORY_BYTES = 15,
-	SVGA_RING_BYTES = 19,
-	SVGA_RING_READY = 20,
-	SVGA_SYNC = 21, /* writing it has the card run the ring */
-	SVGA_BUSY = 22,
+	SVGA_REG_ID = 0,
+	SVGA_REG_ENABLE = 1,
+	SVGA_REG_WIDTH = 2,
+	SVGA_REG_HEIGHT = 3,
+	SVGA_REG_MAX_WIDTH = 4,
+	SVGA_REG_MAX_HEIGHT = 5,
+	SVGA_REG_BITS_PER_PIXEL = 7,
+	SVGA_REG_BYTES_PER_LINE = 12,
+	SVGA_REG_FB_OFFSET = 14,
+	SVGA_REG_VRAM_SIZE = 15,
+	SVGA_REG_MEM_SIZE = 19,
+	SVGA_REG_CONFIG_DONE = 20,
+	SVGA_REG_SYNC = 21, /* a write makes the card process the FIFO */
+	SVGA_REG_BUSY = 22,
 };
 
-#define SVGA_VERSION_2 0x90000002
+#define SVGA_ID_2 0x90000002
 
-/* The ring's first words. Each holds an offset into it. */
-#define RING_START 0
-#define RING_END 4
-#define RING_WRITTEN 8
-#define RING_READ 12
+/*
+ * The byte offsets of the registers at the start of the FIFO. Each holds an offset into the FIFO.
+ */
+#define SVGA_FIFO_MIN 0
+#define SVGA_FIFO_MAX 4
+#define SVGA_FIFO_NEXT_CMD 8
+#define SVGA_FIFO_STOP 12
 
-#define RING_BYTES (16 * KIB) /* the card wants 10 KiB of commands, after its own first page */
-#define COMMAND_UPDATE 1
+#define FIFO_BYTES (16 * KIB) /* one page of registers, and at least 10 KiB of commands */
+#define SVGA_CMD_UPDATE 1
 #define TIMEOUT_NS NS_PER_S
 
 #define VGA_ATTRIBUTE_PORT 0x3c0
@@ -46,18 +49,19 @@ enum svga_register {
 #define VGA_SCREEN_ON 0x20
 
 /*
- * QEMU starts a display with a notice or the BIOS's text, in these sizes. It keeps that picture if
- * the card is then set to the same size, so these are shown through the card's VBE registers.
+ * QEMU first shows a placeholder or the BIOS's text, in one of these sizes. If SVGA mode is then
+ * enabled with the same size, QEMU keeps that old image. So these sizes are set through the card's
+ * VBE registers instead.
  */
-static const struct fb_size start_sizes[] = { { 640, 480 }, { 720, 400 } };
+static const struct fb_size boot_sizes[] = { { 640, 480 }, { 720, 400 } };
 
 static const uint32_t formats[] = { FB_FORMAT_BGRA32 };
 
 struct vmware {
 	struct fb_dev dev;
 	uint16_t ports;
-	uint8_t __iomem *ring;
-	uint32_t next; /* where in the ring the next word goes */
+	uint8_t __iomem *fifo;
+	uint32_t next_cmd; /* the FIFO offset at which the next word is written */
 	uint64_t memory_address;
 	bool has_vbe;
 
@@ -65,7 +69,7 @@ struct vmware {
 	struct fb_packed_mode modes[FB_LISTED_MODES(ARRAY_SIZE(formats))];
 	size_t mode_count;
 
-	ssize_t index; /* of the current mode, or an errno */
+	ssize_t index; /* the current mode's index, or a negative errno if none is set */
 	struct fb_size size;
 };
 
@@ -76,18 +80,21 @@ static struct vmware *card_of(struct fb_dev *dev)
 
 static uint32_t svga_read(const struct vmware *card, enum svga_register index)
 {
-	io_write32(card->ports + INDEX_PORT, index);
-	return io_read32(card->ports + VALUE_PORT);
+	io_write32(card->ports + SVGA_INDEX_PORT, index);
+	return io_read32(card->ports + SVGA_VALUE_PORT);
 }
 
 static void svga_write(const struct vmware *card, enum svga_register index, uint32_t value)
 {
-	io_write32(card->ports + INDEX_PORT, index);
-	io_write32(card->ports + VALUE_PORT, value);
+	io_write32(card->ports + SVGA_INDEX_PORT, index);
+	io_write32(card->ports + SVGA_VALUE_PORT, value);
 }
 
-/* QEMU counts the writes to a switch, and loses track of stores if some change nothing. */
-static void svga_switch(const struct vmware *card, enum svga_register index, bool on)
+/*
+ * Writes an on/off register only if its value changes. QEMU counts these writes, and redundant ones
+ * break its tracking of changes to video memory.
+ */
+static void svga_set_flag(const struct vmware *card, enum svga_register index, bool on)
 {
 	if (svga_read(card, index) != on)
 		svga_write(card, index, on);
@@ -105,20 +112,20 @@ static int vmware_put_mode_info(struct fb_dev *dev, size_t index)
 	return 0;
 }
 
-/* Either way of showing a size reads it back, as the card ignores values that it does not like. */
-static bool show_by_svga(const struct vmware *card, struct fb_size size)
+/* This and set_vbe_mode() read the size back, because the card ignores unsupported values. */
+static bool set_svga_mode(const struct vmware *card, struct fb_size size)
 {
-	svga_write(card, SVGA_WIDTH, size.width);
-	svga_write(card, SVGA_HEIGHT, size.height);
-	svga_write(card, SVGA_PIXEL_BITS, 32);
-	svga_switch(card, SVGA_ENABLE, true);
-	svga_switch(card, SVGA_RING_READY, true);
-	return svga_read(card, SVGA_HEIGHT) == size.height &&
-	       svga_read(card, SVGA_PITCH_BYTES) == size.width * sizeof(uint32_t) &&
-	       !svga_read(card, SVGA_BUFFER_OFFSET);
+	svga_write(card, SVGA_REG_WIDTH, size.width);
+	svga_write(card, SVGA_REG_HEIGHT, size.height);
+	svga_write(card, SVGA_REG_BITS_PER_PIXEL, 32);
+	svga_set_flag(card, SVGA_REG_ENABLE, true);
+	svga_set_flag(card, SVGA_REG_CONFIG_DONE, true);
+	return svga_read(card, SVGA_REG_HEIGHT) == size.height &&
+	       svga_read(card, SVGA_REG_BYTES_PER_LINE) == size.width * sizeof(uint32_t) &&
+	       !svga_read(card, SVGA_REG_FB_OFFSET);
 }
 
-static bool show_by_vbe(const struct vmware *card, struct fb_size size)
+static bool set_vbe_mode(const struct vmware *card, struct fb_size size)
 {
 	vbe_port_write(VBE_ENABLE, 0);
 	vbe_port_write(VBE_DEPTH, 32);
@@ -127,30 +134,30 @@ static bool show_by_vbe(const struct vmware *card, struct fb_size size)
 	vbe_port_write(VBE_ENABLE, VBE_ENABLE_ON | VBE_ENABLE_LINEAR | VBE_ENABLE_KEEP_MEMORY);
 	io_read8(VGA_STATUS_PORT);
 	io_write8(VGA_ATTRIBUTE_PORT, VGA_SCREEN_ON);
-	svga_switch(card, SVGA_ENABLE, false);
+	svga_set_flag(card, SVGA_REG_ENABLE, false);
 	return vbe_port_read(VBE_WIDTH) == size.width && vbe_port_read(VBE_HEIGHT) == size.height;
 }
 
 static bool needs_vbe(const struct vmware *card, struct fb_size size)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(start_sizes); i++)
-		if (size.width == start_sizes[i].width && size.height == start_sizes[i].height)
+	for (size_t i = 0; i < ARRAY_SIZE(boot_sizes); i++)
+		if (size.width == boot_sizes[i].width && size.height == boot_sizes[i].height)
 			return card->has_vbe;
 	return false;
 }
 
-static bool show(const struct vmware *card, struct fb_size size)
+static bool program_mode(const struct vmware *card, struct fb_size size)
 {
-	return needs_vbe(card, size) ? show_by_vbe(card, size) : show_by_svga(card, size);
+	return needs_vbe(card, size) ? set_vbe_mode(card, size) : set_svga_mode(card, size);
 }
 
 static int enter_mode(struct vmware *card, const struct fb_packed_mode *mode, size_t index)
 {
 	struct fb_size size = { mode->layer.width, mode->layer.height };
 
-	if (!show(card, size)) {
-		if (card->index < 0 || !show(card, card->size)) {
-			svga_switch(card, SVGA_ENABLE, false);
+	if (!program_mode(card, size)) {
+		if (card->index < 0 || !program_mode(card, card->size)) {
+			svga_set_flag(card, SVGA_REG_ENABLE, false);
 			card->index = -EIO;
 		}
 		return -EIO;
@@ -198,17 +205,17 @@ static int vmware_unload_buffer(struct fb_dev *dev, void __phys **base)
 	return 0;
 }
 
-static bool ring_is_empty(const struct vmware *card)
+static bool fifo_is_empty(const struct vmware *card)
 {
-	return mmio_read32(card->ring + RING_READ) == card->next;
+	return mmio_read32(card->fifo + SVGA_FIFO_STOP) == card->next_cmd;
 }
 
-static int run_ring(const struct vmware *card)
+static int sync_fifo(const struct vmware *card)
 {
 	uint64_t deadline_ns = device_deadline(TIMEOUT_NS);
 
-	svga_write(card, SVGA_SYNC, true);
-	while (svga_read(card, SVGA_BUSY) || !ring_is_empty(card))
+	svga_write(card, SVGA_REG_SYNC, true);
+	while (svga_read(card, SVGA_REG_BUSY) || !fifo_is_empty(card))
 		if (!device_poll(deadline_ns))
 			return -EIO;
 	return 0;
@@ -216,23 +223,23 @@ static int run_ring(const struct vmware *card)
 
 static int vmware_flush_rect(struct fb_dev *dev, struct fb_rect area)
 {
-	const uint32_t command[] = { COMMAND_UPDATE, area.x, area.y, area.width, area.height };
+	const uint32_t command[] = { SVGA_CMD_UPDATE, area.x, area.y, area.width, area.height };
 	struct vmware *card = card_of(dev);
 
 	memory_fence();
 	if (needs_vbe(card, card->size))
 		return 0;
-	/* After a flush that timed out, the ring may not be empty yet. */
-	if (!ring_is_empty(card) && run_ring(card))
+	/* The FIFO may still hold the command of a flush that timed out. */
+	if (!fifo_is_empty(card) && sync_fifo(card))
 		return -EIO;
 	for (size_t i = 0; i < ARRAY_SIZE(command); i++) {
-		mmio_write32(card->ring + card->next, command[i]);
-		card->next += sizeof(uint32_t);
-		if (card->next == RING_BYTES)
-			card->next = PAGE_BYTES;
+		mmio_write32(card->fifo + card->next_cmd, command[i]);
+		card->next_cmd += sizeof(uint32_t);
+		if (card->next_cmd == FIFO_BYTES)
+			card->next_cmd = PAGE_BYTES;
 	}
-	mmio_write32(card->ring + RING_WRITTEN, card->next);
-	return run_ring(card);
+	mmio_write32(card->fifo + SVGA_FIFO_NEXT_CMD, card->next_cmd);
+	return sync_fifo(card);
 }
 
 static int vmware_flush_buffer(struct fb_dev *dev)
@@ -261,8 +268,9 @@ static int list_modes(struct vmware *card)
 	const struct fb_size choices[] = { FB_QEMU_SIZE, { 800, 600 }, { 640, 400 } };
 
 	card->range = (struct fb_mode_range){
-		.most = { svga_read(card, SVGA_MAX_WIDTH), svga_read(card, SVGA_MAX_HEIGHT) },
-		.buffer_limit_bytes = svga_read(card, SVGA_MEMORY_BYTES),
+		.most = { svga_read(card, SVGA_REG_MAX_WIDTH),
+			  svga_read(card, SVGA_REG_MAX_HEIGHT) },
+		.buffer_limit_bytes = svga_read(card, SVGA_REG_VRAM_SIZE),
 		.formats = formats,
 		.format_count = ARRAY_SIZE(formats),
 	};
@@ -278,21 +286,21 @@ static int list_modes(struct vmware *card)
 
 static int start_card(struct vmware *card, const struct pci_device *pci)
 {
-	if (!card->ports || !card->memory_address || !card->ring)
+	if (!card->ports || !card->memory_address || !card->fifo)
 		return -ENXIO;
 	pci_enable(pci, PCI_ENABLE_PORTS | PCI_ENABLE_MEMORY);
-	svga_write(card, SVGA_ID, SVGA_VERSION_2);
-	if (svga_read(card, SVGA_ID) != SVGA_VERSION_2 ||
-	    svga_read(card, SVGA_RING_BYTES) < RING_BYTES || list_modes(card))
+	svga_write(card, SVGA_REG_ID, SVGA_ID_2);
+	if (svga_read(card, SVGA_REG_ID) != SVGA_ID_2 ||
+	    svga_read(card, SVGA_REG_MEM_SIZE) < FIFO_BYTES || list_modes(card))
 		return -EIO;
 	card->has_vbe = vbe_ports_lead_to(pci) && vbe_id_is_known(vbe_port_read(VBE_ID));
 
-	svga_switch(card, SVGA_RING_READY, false);
-	card->next = PAGE_BYTES;
-	mmio_write32(card->ring + RING_START, card->next);
-	mmio_write32(card->ring + RING_END, RING_BYTES);
-	mmio_write32(card->ring + RING_WRITTEN, card->next);
-	mmio_write32(card->ring + RING_READ, card->next);
+	svga_set_flag(card, SVGA_REG_CONFIG_DONE, false);
+	card->next_cmd = PAGE_BYTES;
+	mmio_write32(card->fifo + SVGA_FIFO_MIN, card->next_cmd);
+	mmio_write32(card->fifo + SVGA_FIFO_MAX, FIFO_BYTES);
+	mmio_write32(card->fifo + SVGA_FIFO_NEXT_CMD, card->next_cmd);
+	mmio_write32(card->fifo + SVGA_FIFO_STOP, card->next_cmd);
 	return fb_dev_register(&card->dev);
 }
 
@@ -306,11 +314,11 @@ static int probe(const struct pci_device *pci)
 	card->dev = (struct fb_dev){ .name = "vmware", .ops = &vmware_ops };
 	card->ports = pci_bar_port(pci, PORTS_BAR);
 	card->memory_address = pci_bar_address(pci, MEMORY_BAR);
-	card->ring = pci_map(pci, RING_BAR, 0, RING_BYTES);
+	card->fifo = pci_map(pci, FIFO_BAR, 0, FIFO_BYTES);
 	card->index = -ENODATA;
 	error = start_card(card, pci);
 	if (error) {
-		port_unmap_registers(card->ring);
+		port_unmap_registers(card->fifo);
 		port_free(card);
 	}
 	return error;

@@ -1,7 +1,7 @@
-/* The Bochs adapter's methods. */
+/* The fb_dev_ops methods of the Bochs display driver. */
 #include "drivers/fb/bochs/bochs.h"
 
-#define EDID_EXTENSION_COUNT 126 /* where in the first block */
+#define EDID_EXTENSION_COUNT 126 /* the offset of this byte in the EDID's base block */
 
 static struct bochs *card_of(struct fb_dev *dev)
 {
@@ -20,17 +20,17 @@ static int bochs_put_mode_info(struct fb_dev *dev, size_t index)
 	return 0;
 }
 
-static int program(const struct bochs *card, const struct bochs_mode *mode)
+static int program_mode(const struct bochs *card, const struct bochs_mode *mode)
 {
 	int error = 0;
 
 	vbe_write(card, VBE_ENABLE, VBE_ENABLE_8_BIT_DAC);
 	if (card->is_vga)
-		error = vga_set_up(card, mode);
+		error = vga_set_registers(card, mode);
 	return error || mode->legacy ? error : vbe_set_mode(card, mode);
 }
 
-/* The core loads the palette of the formats that let programs choose one. */
+/* Loads the palette of text and greyscale modes. The core loads that of the other indexed modes. */
 static void load_fixed_palette(const struct bochs *card)
 {
 	uint32_t greys[FB_PALETTE_SIZE];
@@ -46,10 +46,10 @@ static void load_fixed_palette(const struct bochs *card)
 
 static int enter_mode(struct bochs *card, const struct bochs_mode *mode, size_t index)
 {
-	int error = program(card, mode);
+	int error = program_mode(card, mode);
 
 	if (error) {
-		if (card->index >= 0 && program(card, &card->mode))
+		if (card->index >= 0 && program_mode(card, &card->mode))
 			card->index = -EIO;
 		return error;
 	}
@@ -116,7 +116,7 @@ static int bochs_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	return 0;
 }
 
-/* Text and bit planes are drawn in RAM and copied to the card. */
+/* Only text and planar modes need RAM: they are drawn there and copied to video memory. */
 static size_t bochs_ram_bytes(struct fb_dev *dev, const struct fb_mode_info *mode)
 {
 	return mode->layer_count == 1 ? 0 : mode->buffer_size;
@@ -164,7 +164,7 @@ static ssize_t bochs_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
 {
 	const uint8_t __iomem *blocks = card_of(dev)->mmio;
 
-	/* Without an EDID, its place reads as all zeros or all ones. */
+	/* An EDID starts with 0x00, 0xff. If there is none, all bytes here read the same. */
 	if (!blocks ||
 	    mmio_read8(blocks + BOCHS_MMIO_EDID) == mmio_read8(blocks + BOCHS_MMIO_EDID + 1))
 		return 0;
@@ -176,7 +176,7 @@ static ssize_t bochs_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
 	return (ssize_t)bytes;
 }
 
-/* No blank method: QEMU's VGA blanks by clearing the buffer, which would lose the picture. */
+/* There is no blank method, because QEMU's VGA blanks by clearing video memory. */
 const struct fb_dev_ops bochs_ops = {
 	.get_mode_info = bochs_get_mode_info,
 	.put_mode_info = bochs_put_mode_info,

@@ -1,11 +1,12 @@
 /*
- * The modes with several layers: text and bit planes. Programs draw them in RAM, and a flush copies
- * from there to the linear framebuffer. Unlike the window at 0xa0000, this works on every card of
- * several, and at the speed of memory.
+ * VGA text and planar modes, which are the modes with several layers. Programs draw in a buffer in
+ * RAM, and a flush copies it to the card's linear framebuffer. That is faster than the legacy
+ * window at 0xa0000, and it works when a machine has several cards.
  *
- * The original VGA's modes live in four planes of memory, which the linear framebuffer shows
- * interleaved: byte n of plane p is at 4n + p. From QEMU 9 on, their scan-out wraps at the
- * original's 256 KiB. So the VBE sizes of bit planes are shown with a byte for each pixel instead.
+ * The legacy VGA modes use four planes of video memory, which the linear framebuffer shows
+ * interleaved: byte n of plane p is at offset 4n + p. From QEMU 9 on, the scanout of those planes
+ * wraps at 256 KiB, as on the original VGA. Planar modes in VBE sizes can be larger than that, so
+ * the card shows them with 8 bits per pixel and the flush merges the planes.
  */
 #include "drivers/fb/bochs/bochs.h"
 
@@ -13,7 +14,7 @@
 #define FONT_CHARACTERS 256
 #define FONT_SLOT_LINES 32
 
-/* How much of the linear framebuffer a mode with several layers uses. */
+/* Returns how many bytes of the linear framebuffer a text or planar mode uses. */
 size_t vga_planes_bytes(const struct bochs_mode *mode)
 {
 	size_t font_bytes = (size_t)FONT_CHARACTERS * FONT_SLOT_LINES * VGA_PLANES;
@@ -23,7 +24,7 @@ size_t vga_planes_bytes(const struct bochs_mode *mode)
 	return MAX(mode->buffer_size / mode->layer_count * VGA_PLANES, font_bytes);
 }
 
-/* If the mode has one. Every other mode overwrites it. */
+/* Loads the font if this is a text mode. Graphics modes overwrite the plane that holds it. */
 void vga_load_font(const struct bochs *card)
 {
 	unsigned int height = card->mode.font_height;
@@ -37,7 +38,7 @@ void vga_load_font(const struct bochs *card)
 	}
 }
 
-/* Layer i goes to plane i. A byte of a layer is a text cell's, or eight pixels'. */
+/* Copies layer i to plane i. One byte of a layer holds a text cell or eight pixels. */
 static void interleave(const struct bochs *card, struct fb_rect area)
 {
 	for (size_t plane = 0; plane < card->mode.layer_count; plane++) {
@@ -56,7 +57,7 @@ static void interleave(const struct bochs *card, struct fb_rect area)
 	}
 }
 
-/* Gives each bit a byte of its own, the highest bit first in memory. */
+/* Expands each of the eight bits to a byte. The highest bit comes first in memory. */
 static uint64_t spread_bits(uint8_t bits)
 {
 	return bits * 0x8040201008040201ULL >> 7 & 0x0101010101010101;
@@ -66,7 +67,7 @@ static void merge_into_bytes(const struct bochs *card, struct fb_rect area)
 {
 	const struct fb_layer_info *layers = card->mode.layers;
 	size_t first = area.x / 8, end = DIV_ROUND_UP(area.x + area.width, 8);
-	uint64_t *groups = (uint64_t *)card->planes; /* of eight pixels */
+	uint64_t *groups = (uint64_t *)card->planes; /* each holds eight pixels */
 
 	for (size_t y = area.y; y < area.y + area.height; y++) {
 		size_t row = y * layers[0].pitch;

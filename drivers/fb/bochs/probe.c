@@ -1,4 +1,4 @@
-/* Finding Bochs adapters, on PCI and on ISA. */
+/* Probes for Bochs display adapters on the PCI and ISA buses, and registers them. */
 #include "drivers/fb/bochs/bochs.h"
 
 #define MEMORY_BAR 0
@@ -14,7 +14,7 @@ static int start_card(struct bochs *card, struct fb_size fallback)
 	card->memory_bytes = 64 * KIB * vbe_read(card, VBE_MEMORY_64K);
 	card->memory_bytes = MIN(card->memory_bytes, PORT_REGION_MAX_BYTES);
 	card->is_vga = vga_is_present(card);
-	/* QEMU does not widen the first to the full range, and gives the second a 6-bit palette. */
+	/* QEMU does not scale XRGB1555 to the full range, and planar modes have a 6-bit palette. */
 	card->dev.inexact_formats = BIT(FB_FORMAT_XRGB1555) | BIT(FB_FORMAT_BIT_PLANE);
 	error = vbe_list_modes(card, fb_size_from_edid(&card->dev, fallback));
 	if (error)
@@ -48,7 +48,7 @@ static int probe_pci(const struct pci_device *pci)
 	uint8_t __iomem *mmio = pci_map(pci, MMIO_BAR, 0, BOCHS_MMIO_BYTES);
 	int error = -ENXIO;
 
-	/* The primary card can do with ports. */
+	/* A VGA-class card needs no MMIO BAR, because it answers at the I/O ports. */
 	if (memory_address && (mmio || pci_is_vga(pci))) {
 		pci_enable(pci, PCI_ENABLE_MEMORY);
 		error = bochs_add_card("bochs", memory_address, mmio, FB_FALLBACK_SIZE);
@@ -65,7 +65,7 @@ PCI_DRIVER(bochs_driver) = {
 	.probe = probe_pci,
 };
 
-/* If there is a VGA card on PCI, it is what answers at the ports. */
+/* Probes the ISA card, unless a PCI VGA card exists: that one would answer at the same ports. */
 static void probe_isa(void)
 {
 	if (!pci_has_vga() && !firmware_fb_is_kept() &&

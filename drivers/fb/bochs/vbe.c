@@ -1,30 +1,32 @@
 /*
- * The Bochs VBE registers: which modes they can make, and setting them. The device reports no
- * errors. It changes a value that it does not like, so each is read back.
+ * The modes that the Bochs VBE (DISPI) registers support, and how to set and pan them. The device
+ * reports no errors and silently adjusts a value that it cannot use, so every register is read
+ * back.
  */
 #include "drivers/fb/bochs/bochs.h"
 
 #define VGA_WIDTH_STEP 8
-#define PLAIN_LEAST_PIXELS 64 /* across and down, on a card that is not VGA */
+#define NON_VGA_MIN_PIXELS 64 /* the minimum width and height on a card without VGA */
 #define ROW_ALIGNMENT_BYTES 4
 
-static const uint32_t plain_formats[] = { FB_FORMAT_BGRA32, FB_FORMAT_RGB565 };
+static const uint32_t non_vga_formats[] = { FB_FORMAT_BGRA32, FB_FORMAT_RGB565 };
 static const uint32_t vga_formats[VBE_FORMAT_COUNT - 1] = {
 	FB_FORMAT_BGRA32,   FB_FORMAT_BGR24,  FB_FORMAT_RGB565,
 	FB_FORMAT_XRGB1555, FB_FORMAT_INDEX8, FB_FORMAT_MONO8,
-}; /* and bit planes, which are not packed */
+}; /* the seventh format, FB_FORMAT_BIT_PLANE, is not packed */
 
 static struct fb_mode_range range_of(const struct bochs *card)
 {
-	uint32_t least = card->is_vga ? 1 : PLAIN_LEAST_PIXELS;
+	uint32_t least = card->is_vga ? 1 : NON_VGA_MIN_PIXELS;
 
 	return (struct fb_mode_range){
 		.least = { least, least },
 		.most = { FB_SIZE_LIMIT, FB_SIZE_LIMIT },
 		.buffer_limit_bytes = card->memory_bytes,
 		.width_step = card->is_vga ? VGA_WIDTH_STEP : 1,
-		.formats = card->is_vga ? vga_formats : plain_formats,
-		.format_count = card->is_vga ? ARRAY_SIZE(vga_formats) : ARRAY_SIZE(plain_formats),
+		.formats = card->is_vga ? vga_formats : non_vga_formats,
+		.format_count =
+			card->is_vga ? ARRAY_SIZE(vga_formats) : ARRAY_SIZE(non_vga_formats),
 	};
 }
 
@@ -55,7 +57,10 @@ struct bochs_mode vbe_mode(const struct fb_packed_mode *packed)
 	};
 }
 
-/* The first of these sizes that the card can show in 32 bits; the last fits its least memory. */
+/*
+ * Chooses the size of mode 0: the first of `choices` that the card can show at 32 bits per pixel.
+ * The last choice fits the smallest video memory that a card can have.
+ */
 static int choose_first_size(const struct bochs *card, struct fb_size preferred,
 			     struct fb_size *size)
 {
@@ -89,29 +94,30 @@ int vbe_list_modes(struct bochs *card, struct fb_size preferred)
 	range.format_count = 1;
 	for (size_t f = 0; f < format_count; f++, range.formats++) {
 		count = fb_list_modes(&range, listed);
-		/* Again, since the preferred width may need padded rows. */
+		/* Describe the preferred size again, because its rows may need padding. */
 		vbe_describe(card, *range.formats, range.preferred, &listed[0]);
 		for (size_t i = 0; i < count; i++)
 			card->modes[card->mode_count++] = vbe_mode(&listed[i]);
 	}
-	/* Bit planes, in the sizes of the last format. */
+	/* Add a planar mode for each size that the last format has. */
 	for (size_t i = 0; card->is_vga && i < count; i++)
 		card->modes[card->mode_count++] = vga_planar_mode(
 			(struct fb_size){ listed[i].layer.width, listed[i].layer.height });
 	return 0;
 }
 
-struct setting {
+struct register_value {
 	enum vbe_register index;
 	uint64_t value;
 };
 
-static int apply(const struct bochs *card, const struct setting *settings, size_t count)
+static int write_and_verify(const struct bochs *card, const struct register_value *values,
+			    size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		vbe_write(card, settings[i].index, settings[i].value);
+		vbe_write(card, values[i].index, values[i].value);
 	for (size_t i = 0; i < count; i++)
-		if (vbe_read(card, settings[i].index) != settings[i].value)
+		if (vbe_read(card, values[i].index) != values[i].value)
 			return -EIO;
 	return 0;
 }
@@ -121,16 +127,18 @@ static unsigned int depth_of(const struct bochs_mode *mode)
 	uint32_t format = mode->layers[0].format;
 
 	if (format == FB_FORMAT_BIT_PLANE)
-		return 8; /* planes.c says why */
+		return 8; /* see the top of planes.c */
 	return format == FB_FORMAT_XRGB1555 ? 15 : fb_format_bits(format);
 }
 
 int vbe_set_mode(const struct bochs *card, const struct bochs_mode *mode)
 {
 	const struct fb_layer_info *layer = &mode->layers[0];
-	uint16_t dac = has_narrow_palette(mode) ? 0 : VBE_ENABLE_8_BIT_DAC;
-	/* The core clears the buffer: QEMU's own clearing would not reach an open window. */
-	const struct setting settings[] = {
+	uint16_t dac = has_6_bit_palette(mode) ? 0 : VBE_ENABLE_8_BIT_DAC;
+	/*
+	 * Keep video memory. The core clears it, since QEMU's clearing would not update its window.
+	 */
+	const struct register_value values[] = {
 		{ VBE_DEPTH, depth_of(mode) },
 		{ VBE_WIDTH, layer->width },
 		{ VBE_HEIGHT, layer->height },
@@ -140,23 +148,23 @@ int vbe_set_mode(const struct bochs *card, const struct bochs_mode *mode)
 		{ VBE_Y_OFFSET, 0 },
 	};
 
-	return apply(card, settings, ARRAY_SIZE(settings));
+	return write_and_verify(card, values, ARRAY_SIZE(values));
 }
 
 int vbe_pan(const struct bochs *card, struct fb_pan pan)
 {
 	const struct fb_layer_info *layer = &card->mode.layers[0];
 	uint64_t x_bytes = pan.x * layer->stride;
-	const struct setting settings[] = {
+	const struct register_value values[] = {
 		{ VBE_VIRTUAL_WIDTH, pan.pitch_bytes / layer->stride },
 		{ VBE_X_OFFSET, pan.x },
 		{ VBE_Y_OFFSET, pan.y },
 	};
 
-	/* What reading back would not reveal. */
+	/* Reject the pans whose failure would not show when the registers are read back. */
 	if (x_bytes % ROW_ALIGNMENT_BYTES || pan.pitch_bytes % ROW_ALIGNMENT_BYTES ||
 	    pan.pitch_bytes % layer->stride ||
 	    x_bytes + (pan.y + layer->height) * pan.pitch_bytes > card->memory_bytes)
 		return -EINVAL;
-	return apply(card, settings, ARRAY_SIZE(settings)) ? -EINVAL : 0;
+	return write_and_verify(card, values, ARRAY_SIZE(values)) ? -EINVAL : 0;
 }

@@ -1,22 +1,22 @@
-/* The card as a VGA: its registers and palette, and the modes of the original. */
+/* The VGA-compatible side of the card: its registers, its palette and the legacy BIOS modes. */
 #include "drivers/fb/bochs/bochs.h"
 
-#define PORT_ATTRIBUTE 0x3c0 /* an index, then a value */
+#define PORT_ATTRIBUTE 0x3c0 /* takes an index and then a value */
 #define PORT_ATTRIBUTE_READ 0x3c1
 #define PORT_MISC 0x3c2
-#define PORT_SEQUENCER 0x3c4 /* an index; the value is at the next port */
+#define PORT_SEQUENCER 0x3c4 /* takes an index; the data port is the next one */
 #define PORT_DAC_MASK 0x3c6
 #define PORT_DAC_INDEX 0x3c8
 #define PORT_DAC_DATA 0x3c9
-#define PORT_GRAPHICS 0x3ce /* as the sequencer */
-#define PORT_CRTC 0x3d4	    /* likewise */
-#define PORT_STATUS 0x3da   /* reading it makes PORT_ATTRIBUTE expect an index */
+#define PORT_GRAPHICS 0x3ce	  /* an index and a data port */
+#define PORT_CRTC 0x3d4		  /* an index and a data port */
+#define PORT_INPUT_STATUS_1 0x3da /* reading it makes PORT_ATTRIBUTE expect an index */
 
 #define GRAPHICS_MODE 0x05
-#define CRTC_ROW_HEIGHT 0x09
-#define CRTC_ROW_HEIGHT_KEPT 0xe0 /* the other bits are a character's lines, less one */
-#define CRTC_PROTECT 0x11	  /* whose top bit locks the first eight */
-#define ATTRIBUTE_COLOURS 16	  /* its first registers map a pixel to a palette entry */
+#define CRTC_MAX_SCAN_LINE 0x09
+#define CRTC_MAX_SCAN_LINE_FLAGS 0xe0 /* the other bits hold the font height minus one */
+#define CRTC_V_SYNC_END 0x11	      /* its top bit write-protects CRTC registers 0 to 7 */
+#define ATTRIBUTE_COLOURS 16	      /* registers 0 to 15 map a pixel to a palette entry */
 #define ATTRIBUTE_SCREEN_ON 0x20
 
 #define TEXT_COLUMNS 80
@@ -39,7 +39,7 @@ static const struct vga_registers text_registers = {
 	.attribute = { 0x04, 0x00, 0x0f, 0x08, 0x00 },
 };
 
-/* BIOS mode 0x12, 640x480. VBE modes stand on it too, and override what they need to. */
+/* BIOS mode 0x12, 640x480. VBE modes also start from these values, and override some. */
 static const struct vga_registers planar_registers = {
 	.misc = 0xe3,
 	.sequencer = { 0x03, 0x01, 0x0f, 0x00, 0x06 },
@@ -49,8 +49,8 @@ static const struct vga_registers planar_registers = {
 	.attribute = { 0x01, 0x00, 0x0f, 0x00, 0x00 },
 };
 
-/* BIOS mode 0x13: 320x200, each pixel sent twice and each line too. */
-static const struct vga_registers chained_registers = {
+/* BIOS mode 0x13: 320x200 in 256 colours, with every pixel and every line doubled. */
+static const struct vga_registers chain4_registers = {
 	.misc = 0x63,
 	.sequencer = { 0x03, 0x01, 0x0f, 0x00, 0x0e },
 	.crtc = { 0x5f, 0x4f, 0x50, 0x82, 0x54, 0x80, 0xbf, 0x1f, 0x00, 0x41, 0x00, 0x00, 0x00,
@@ -59,16 +59,16 @@ static const struct vga_registers chained_registers = {
 	.attribute = { 0x41, 0x00, 0x0f, 0x00, 0x00 },
 };
 
-static const struct vga_setup {
+static const struct vga_legacy_mode {
 	uint32_t format;
 	struct fb_size size;
 	const struct vga_registers *registers;
 	unsigned int font_height;
-} setups[VGA_MODE_COUNT] = {
+} legacy_modes[VGA_MODE_COUNT] = {
 	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 25 }, &text_registers, 16 },
 	{ FB_FORMAT_VGA_CHAR, { TEXT_COLUMNS, 50 }, &text_registers, 8 },
 	{ FB_FORMAT_BIT_PLANE, { 640, 480 }, &planar_registers, 0 },
-	{ FB_FORMAT_INDEX8, { 320, 200 }, &chained_registers, 0 },
+	{ FB_FORMAT_INDEX8, { 320, 200 }, &chain4_registers, 0 },
 };
 
 static uint8_t vga_read(const struct bochs *card, uint16_t port)
@@ -91,7 +91,7 @@ bool vga_is_present(const struct bochs *card)
 	return vga_read(card, PORT_GRAPHICS) == GRAPHICS_MODE;
 }
 
-/* The setters say whether the values stayed. */
+/* This and the next two functions return true if the registers read back as they were written. */
 static bool set_register(const struct bochs *card, uint16_t port, uint8_t index, uint8_t value)
 {
 	vga_write(card, port, index);
@@ -101,52 +101,52 @@ static bool set_register(const struct bochs *card, uint16_t port, uint8_t index,
 
 static bool set_group(const struct bochs *card, uint16_t port, const uint8_t *values, size_t count)
 {
-	bool stayed = true;
+	bool verified = true;
 
 	for (size_t i = 0; i < count; i++)
-		stayed &= set_register(card, port, i, values[i]);
-	return stayed;
+		verified &= set_register(card, port, i, values[i]);
+	return verified;
 }
 
-/* The screen is to stay on: QEMU blanks it by clearing the memory that it shows. */
+/* Keeps the screen enabled throughout, because QEMU blanks it by clearing video memory. */
 static bool set_attributes(const struct bochs *card, const struct vga_registers *registers)
 {
-	bool stayed = true;
+	bool verified = true;
 
-	vga_read(card, PORT_STATUS);
+	vga_read(card, PORT_INPUT_STATUS_1);
 	for (size_t i = 0; i < ATTRIBUTE_COLOURS + sizeof(registers->attribute); i++) {
 		uint8_t value =
 			i < ATTRIBUTE_COLOURS ? i : registers->attribute[i - ATTRIBUTE_COLOURS];
 
 		vga_write(card, PORT_ATTRIBUTE, i | ATTRIBUTE_SCREEN_ON);
 		vga_write(card, PORT_ATTRIBUTE, value);
-		stayed &= vga_read(card, PORT_ATTRIBUTE_READ) == value;
+		verified &= vga_read(card, PORT_ATTRIBUTE_READ) == value;
 	}
-	return stayed;
+	return verified;
 }
 
-int vga_set_up(const struct bochs *card, const struct bochs_mode *mode)
+int vga_set_registers(const struct bochs *card, const struct bochs_mode *mode)
 {
 	struct vga_registers values = mode->legacy ? *mode->legacy->registers : planar_registers;
-	bool stayed;
+	bool verified;
 
 	if (mode->font_height)
-		values.crtc[CRTC_ROW_HEIGHT] =
-			(values.crtc[CRTC_ROW_HEIGHT] & CRTC_ROW_HEIGHT_KEPT) |
+		values.crtc[CRTC_MAX_SCAN_LINE] =
+			(values.crtc[CRTC_MAX_SCAN_LINE] & CRTC_MAX_SCAN_LINE_FLAGS) |
 			(mode->font_height - 1);
 	vga_write(card, PORT_MISC, values.misc);
 	vga_write(card, PORT_DAC_MASK, 0xff);
-	stayed = set_register(card, PORT_CRTC, CRTC_PROTECT, 0) &&
-		 set_group(card, PORT_SEQUENCER, values.sequencer, sizeof(values.sequencer)) &&
-		 set_group(card, PORT_CRTC, values.crtc, sizeof(values.crtc)) &&
-		 set_group(card, PORT_GRAPHICS, values.graphics, sizeof(values.graphics)) &&
-		 set_attributes(card, &values);
-	return stayed ? 0 : -EIO;
+	verified = set_register(card, PORT_CRTC, CRTC_V_SYNC_END, 0) &&
+		   set_group(card, PORT_SEQUENCER, values.sequencer, sizeof(values.sequencer)) &&
+		   set_group(card, PORT_CRTC, values.crtc, sizeof(values.crtc)) &&
+		   set_group(card, PORT_GRAPHICS, values.graphics, sizeof(values.graphics)) &&
+		   set_attributes(card, &values);
+	return verified ? 0 : -EIO;
 }
 
 void vga_set_palette(const struct bochs *card, const uint32_t *colours)
 {
-	unsigned int dropped_bits = has_narrow_palette(&card->mode) ? 2 : 0;
+	unsigned int dropped_bits = has_6_bit_palette(&card->mode) ? 2 : 0;
 
 	vga_write(card, PORT_DAC_INDEX, 0);
 	for (size_t i = 0; i < FB_PALETTE_SIZE; i++)
@@ -189,20 +189,21 @@ static struct bochs_mode text_mode(struct fb_size size)
 
 void vga_list_modes(struct bochs *card)
 {
-	for (const struct vga_setup *setup = setups; setup < setups + VGA_MODE_COUNT; setup++) {
-		struct fb_packed_mode packed = fb_packed_mode(setup->format, setup->size, 0);
+	for (const struct vga_legacy_mode *legacy = legacy_modes;
+	     legacy < legacy_modes + VGA_MODE_COUNT; legacy++) {
+		struct fb_packed_mode packed = fb_packed_mode(legacy->format, legacy->size, 0);
 		struct bochs_mode *mode = &card->modes[card->mode_count];
 
-		if (setup->font_height && !port_text_glyph(' ', setup->font_height))
+		if (legacy->font_height && !port_text_glyph(' ', legacy->font_height))
 			continue;
 		card->mode_count++;
-		if (setup->font_height)
-			*mode = text_mode(setup->size);
-		else if (setup->format == FB_FORMAT_BIT_PLANE)
-			*mode = vga_planar_mode(setup->size);
+		if (legacy->font_height)
+			*mode = text_mode(legacy->size);
+		else if (legacy->format == FB_FORMAT_BIT_PLANE)
+			*mode = vga_planar_mode(legacy->size);
 		else
 			*mode = vbe_mode(&packed);
-		mode->legacy = setup;
-		mode->font_height = setup->font_height;
+		mode->legacy = legacy;
+		mode->font_height = legacy->font_height;
 	}
 }

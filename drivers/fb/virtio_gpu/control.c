@@ -1,84 +1,96 @@
-/* The virtio GPU's control queue: sending requests, and trusting no reply. */
+/* The virtio GPU's control queue (controlq): sends batches of requests and validates each reply. */
 #include "drivers/fb/virtio_gpu/gpu.h"
 
 #define TIMEOUT_NS (3 * NS_PER_S)
-#define RETRY_TIMEOUT_NS (100 * NS_PER_MS) /* for a device that has already missed that */
+#define RETRY_TIMEOUT_NS (100 * NS_PER_MS) /* for a device that has already timed out once */
 
-/* All that the device reads and writes, but for pictures. It stays put if the device is late. */
-struct gpu_exchange {
+/*
+ * The DMA memory for requests and replies. It lives as long as the device does, so a reply that
+ * arrives after a timeout overwrites nothing else.
+ */
+struct gpu_dma_area {
 	struct gpu_request requests[GPU_BATCH_LIMIT];
 	struct gpu_reply replies[GPU_BATCH_LIMIT];
 };
 
 #define REQUEST_BYTES(member) \
-	(sizeof(struct gpu_header) + sizeof(((struct gpu_request *)NULL)->member))
-#define REPLY_BYTES(member) (sizeof(struct gpu_header) + sizeof(((struct gpu_reply *)NULL)->member))
-#define COMMAND(type) [(type)-GPU_GET_DISPLAY_INFO]
-#define PLAIN_REPLY GPU_REPLY_OK, sizeof(struct gpu_header)
+	(sizeof(struct virtio_gpu_ctrl_hdr) + sizeof(((struct gpu_request *)NULL)->member))
+#define REPLY_BYTES(member) \
+	(sizeof(struct virtio_gpu_ctrl_hdr) + sizeof(((struct gpu_reply *)NULL)->member))
+#define COMMAND(type) [(type)-VIRTIO_GPU_CMD_GET_DISPLAY_INFO]
+#define PLAIN_REPLY VIRTIO_GPU_RESP_OK_NODATA, sizeof(struct virtio_gpu_ctrl_hdr)
 
 static const struct command {
 	uint32_t request_bytes;
 	uint32_t reply_type, reply_bytes;
 } commands[] = {
-	COMMAND(GPU_GET_DISPLAY_INFO) = { sizeof(struct gpu_header), GPU_REPLY_DISPLAY_INFO,
-					  REPLY_BYTES(displays) },
-	COMMAND(GPU_CREATE) = { REQUEST_BYTES(create), PLAIN_REPLY },
-	COMMAND(GPU_DESTROY) = { REQUEST_BYTES(destroy), PLAIN_REPLY },
-	COMMAND(GPU_SET_SCANOUT) = { REQUEST_BYTES(set_scanout), PLAIN_REPLY },
-	COMMAND(GPU_FLUSH) = { REQUEST_BYTES(flush), PLAIN_REPLY },
-	COMMAND(GPU_TRANSFER) = { REQUEST_BYTES(transfer), PLAIN_REPLY },
-	COMMAND(GPU_ATTACH) = { REQUEST_BYTES(attach), PLAIN_REPLY },
-	COMMAND(GPU_DETACH) = { REQUEST_BYTES(detach), PLAIN_REPLY },
-	COMMAND(GPU_GET_EDID) = { REQUEST_BYTES(get_edid), GPU_REPLY_EDID, REPLY_BYTES(edid) },
+	COMMAND(VIRTIO_GPU_CMD_GET_DISPLAY_INFO) = { sizeof(struct virtio_gpu_ctrl_hdr),
+						     VIRTIO_GPU_RESP_OK_DISPLAY_INFO,
+						     REPLY_BYTES(pmodes) },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_CREATE_2D) = { REQUEST_BYTES(create), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_UNREF) = { REQUEST_BYTES(unref), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_SET_SCANOUT) = { REQUEST_BYTES(set_scanout), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_FLUSH) = { REQUEST_BYTES(flush), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_TRANSFER_TO_HOST_2D) = { REQUEST_BYTES(transfer), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING) = { REQUEST_BYTES(attach), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_DETACH_BACKING) = { REQUEST_BYTES(detach), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_GET_EDID) = { REQUEST_BYTES(get_edid), VIRTIO_GPU_RESP_OK_EDID,
+					     REPLY_BYTES(edid) },
 };
 
 static const struct command *command_of(const struct gpu_request *request)
 {
-	return &commands[request->header.type - GPU_GET_DISPLAY_INFO];
+	return &commands[request->hdr.type - VIRTIO_GPU_CMD_GET_DISPLAY_INFO];
 }
 
 int gpu_control_init(struct gpu *gpu)
 {
-	gpu->exchange = port_alloc_dma(sizeof(*gpu->exchange));
+	gpu->dma = port_alloc_dma(sizeof(*gpu->dma));
 	gpu->lock = port_lock_create();
-	if (!gpu->exchange || !gpu->lock)
+	if (!gpu->dma || !gpu->lock)
 		return -ENOMEM;
 	return virtio_add_queue(&gpu->virtio, &gpu->control, GPU_CONTROL_QUEUE,
 				2 * GPU_BATCH_LIMIT);
 }
 
-/* Nothing is sent while a batch is unanswered, so only the first buffer to come can be in it. */
+/*
+ * A request that timed out may still read the buffer, so freeing it is deferred. One slot is
+ * enough: nothing new is sent until that batch is answered, so no later buffer can be part of it.
+ */
 void gpu_free_buffer(struct gpu *gpu, void *buffer, size_t bytes)
 {
-	if (gpu->unanswered && !gpu->abandoned) {
-		gpu->abandoned = buffer;
-		gpu->abandoned_bytes = bytes;
+	if (gpu->pending_count && !gpu->deferred_buffer) {
+		gpu->deferred_buffer = buffer;
+		gpu->deferred_bytes = bytes;
 	} else {
 		port_free_dma(buffer, bytes);
 	}
 }
 
-static void free_abandoned(struct gpu *gpu)
+static void free_deferred_buffer(struct gpu *gpu)
 {
-	if (gpu->abandoned)
-		port_free_dma(gpu->abandoned, gpu->abandoned_bytes);
-	gpu->abandoned = NULL;
+	if (gpu->deferred_buffer)
+		port_free_dma(gpu->deferred_buffer, gpu->deferred_bytes);
+	gpu->deferred_buffer = NULL;
 }
 
 void gpu_control_free(struct gpu *gpu)
 {
-	free_abandoned(gpu);
+	free_deferred_buffer(gpu);
 	if (gpu->lock)
 		port_lock_destroy(gpu->lock);
-	if (gpu->exchange)
-		port_free_dma(gpu->exchange, sizeof(*gpu->exchange));
+	if (gpu->dma)
+		port_free_dma(gpu->dma, sizeof(*gpu->dma));
 }
 
-/* Notifies, and waits until the device has no request left. Notes the replies' sizes by request. */
-static int collect(struct gpu *gpu, uint32_t *written_bytes, uint64_t timeout_ns)
+/*
+ * Notifies the device and waits until it has answered every pending request. The size of each reply
+ * goes into `written_bytes`, at the index that add_request() returned.
+ */
+static int wait_for_replies(struct gpu *gpu, uint32_t *written_bytes, uint64_t timeout_ns)
 {
 	virtio_queue_notify(&gpu->control);
-	for (; gpu->unanswered; gpu->unanswered--) {
+	for (; gpu->pending_count; gpu->pending_count--) {
 		uint32_t bytes;
 		int number = virtio_queue_take(&gpu->control, &bytes, timeout_ns);
 
@@ -86,72 +98,72 @@ static int collect(struct gpu *gpu, uint32_t *written_bytes, uint64_t timeout_ns
 			return number;
 		written_bytes[number] = bytes;
 	}
-	free_abandoned(gpu);
+	free_deferred_buffer(gpu);
 	return 0;
 }
 
-/* Returns the request's number in the queue. */
+/* Queues a request. Returns the ID that virtio_queue_take() will give for it, or an errno. */
 static int add_request(struct gpu *gpu, size_t slot, const struct gpu_request *request)
 {
 	const struct virtio_buffer buffers[] = {
-		{ &gpu->exchange->requests[slot], command_of(request)->request_bytes, false },
-		{ &gpu->exchange->replies[slot], command_of(request)->reply_bytes, true },
+		{ &gpu->dma->requests[slot], command_of(request)->request_bytes, false },
+		{ &gpu->dma->replies[slot], command_of(request)->reply_bytes, true },
 	};
 
-	gpu->exchange->requests[slot] = *request;
-	gpu->exchange->requests[slot].header.flags = GPU_FLAG_FENCE;
-	gpu->exchange->requests[slot].header.fence = ++gpu->fence;
-	gpu->exchange->replies[slot].header = (struct gpu_header){ 0 };
+	gpu->dma->requests[slot] = *request;
+	gpu->dma->requests[slot].hdr.flags = VIRTIO_GPU_FLAG_FENCE;
+	gpu->dma->requests[slot].hdr.fence_id = ++gpu->fence;
+	gpu->dma->replies[slot].hdr = (struct virtio_gpu_ctrl_hdr){ 0 };
 	return virtio_queue_add(&gpu->control, buffers, ARRAY_SIZE(buffers));
 }
 
 static int check_reply(const struct gpu *gpu, const struct gpu_request *request, uint64_t fence,
-		       const struct gpu_header *reply, uint32_t bytes)
+		       const struct virtio_gpu_ctrl_hdr *reply, uint32_t bytes)
 {
 	if (reply->type == command_of(request)->reply_type &&
-	    bytes == command_of(request)->reply_bytes && reply->fence == fence)
+	    bytes == command_of(request)->reply_bytes && reply->fence_id == fence)
 		return 0;
 	if (!gpu->failing)
 		port_log("virtio-gpu: request 0x%x got a wrong reply: type 0x%x, %u bytes",
-			 request->header.type, reply->type, bytes);
+			 request->hdr.type, reply->type, bytes);
 	return -EIO;
 }
 
 /* The caller holds the lock. */
-static int exchange(struct gpu *gpu, const struct gpu_request *requests, size_t count)
+static int submit_locked(struct gpu *gpu, const struct gpu_request *requests, size_t count)
 {
 	uint32_t written_bytes[VIRTIO_QUEUE_MAX_SIZE];
 	uint64_t first_fence = gpu->fence + 1;
 	int numbers[GPU_BATCH_LIMIT];
-	int error = gpu->unanswered ? collect(gpu, written_bytes, RETRY_TIMEOUT_NS) : 0;
+	int error = gpu->pending_count ? wait_for_replies(gpu, written_bytes, RETRY_TIMEOUT_NS) : 0;
 
 	if (error)
 		return error;
-	for (size_t i = 0; i < count; i++, gpu->unanswered++) {
+	for (size_t i = 0; i < count; i++, gpu->pending_count++) {
 		numbers[i] = add_request(gpu, i, &requests[i]);
 		if (numbers[i] < 0)
 			return -EIO;
 	}
-	error = collect(gpu, written_bytes, TIMEOUT_NS);
+	error = wait_for_replies(gpu, written_bytes, TIMEOUT_NS);
 	if (error && !gpu->failing)
 		port_log("virtio-gpu: the device %s",
 			 error == -ETIMEDOUT ? "does not answer" : "has corrupted its queue");
 	for (size_t i = 0; i < count && !error; i++)
-		error = check_reply(gpu, &requests[i], first_fence + i,
-				    &gpu->exchange->replies[i].header, written_bytes[numbers[i]]);
+		error = check_reply(gpu, &requests[i], first_fence + i, &gpu->dma->replies[i].hdr,
+				    written_bytes[numbers[i]]);
 	return error;
 }
 
-int gpu_run(struct gpu *gpu, const struct gpu_request *requests, size_t count,
-	    struct gpu_reply *reply)
+int gpu_submit(struct gpu *gpu, const struct gpu_request *requests, size_t count,
+	       struct gpu_reply *reply)
 {
 	int error;
 
 	port_lock(gpu->lock);
-	error = exchange(gpu, requests, count);
+	error = submit_locked(gpu, requests, count);
 	gpu->failing = error != 0;
 	if (!error && reply)
-		*reply = gpu->exchange->replies[count - 1];
+		*reply = gpu->dma->replies[count - 1];
 	port_unlock(gpu->lock);
 	return error;
 }

@@ -1,61 +1,68 @@
-/* The virtio GPU: a card with one control queue, and a device for each of its heads. */
+/*
+ * The virtio GPU driver. A card has one control queue, and each of its heads (the specification
+ * calls them scanouts) is registered as a framebuffer device.
+ */
 #pragma once
 
 #include "drivers/fb/virtio_gpu/protocol.h"
 #include "drivers/virtio/transport.h"
 
-#define GPU_BATCH_LIMIT 5 /* requests in one notification */
+#define GPU_BATCH_LIMIT 5 /* the most requests that gpu_submit() takes at once */
 #define GPU_FORMAT_COUNT 2
 
 struct gpu_head {
 	struct fb_dev dev;
 	struct gpu *gpu;
 	uint32_t number;
-	struct fb_size window; /* as the host last reported it; 0 by 0 if it has not */
+	struct fb_size window; /* the host window's last reported size, or 0 by 0 */
 
 	struct fb_packed_mode modes[FB_LISTED_MODES(GPU_FORMAT_COUNT)];
 	size_t mode_count, index;
 	struct fb_packed_mode mode;
 	void *buffer;
 	size_t buffer_bytes;
-	uint32_t top_row;      /* of the buffer, on the display */
-	uint32_t attached_row; /* where the shown resource's backing starts */
+	uint32_t top_row;      /* the first row of the buffer that is displayed */
+	uint32_t attached_row; /* the row at which the shown resource's backing starts */
 
-	/* Two resource IDs take turns, so that the old picture stays until the new one is up. */
+	/* Two resource IDs alternate, so the old image stays on screen until the new one is set. */
 	uint32_t shown, spare;
 	bool shown_exists, spare_may_exist;
-	bool in_doubt; /* a request failed, so what the host now shows is not known */
+	bool state_unknown; /* a request failed, so the host may be showing anything */
 };
 
 struct gpu {
 	struct virtio_device virtio;
-	struct gpu_head *heads[GPU_MAX_HEADS]; /* NULL where there is none */
+	struct gpu_head
+		*heads[VIRTIO_GPU_MAX_SCANOUTS]; /* NULL for a head that is not registered */
 
 	struct port_lock *lock;
 	struct virtio_queue control;
-	struct gpu_exchange *exchange;
-	size_t unanswered; /* requests that the device still has */
+	struct gpu_dma_area *dma;
+	size_t pending_count; /* requests that the device has not answered yet */
 	uint64_t fence;
 	bool failing;
-	void *abandoned; /* a buffer to free when nothing is unanswered */
-	size_t abandoned_bytes;
+	void *deferred_buffer; /* to be freed when pending_count reaches 0 */
+	size_t deferred_bytes;
 };
 
 /* control.c */
 
-/* Sets up the control queue of an opened device. gpu_control_free() follows virtio_close(). */
+/* Sets up the control queue of an open device. Call gpu_control_free() after virtio_close(). */
 int gpu_control_init(struct gpu *gpu);
 void gpu_control_free(struct gpu *gpu);
 
 /*
- * Sends requests in one notification, waits for all and checks each reply. Copies the last to
- * `reply` unless that is NULL. Returns 0, -EIO for a wrong reply, or -ETIMEDOUT, after which the
- * device may yet carry them out.
+ * Sends a batch of requests with one notification, waits for all replies and validates them. Copies
+ * the last reply to `reply` unless that is NULL. Returns 0, -EIO for a wrong reply, or -ETIMEDOUT.
+ * After a timeout, the device may still carry the requests out.
  */
-int gpu_run(struct gpu *gpu, const struct gpu_request *requests, size_t count,
-	    struct gpu_reply *reply);
+int gpu_submit(struct gpu *gpu, const struct gpu_request *requests, size_t count,
+	       struct gpu_reply *reply);
 
-/* Frees a buffer once no request can read it. Call it before sleeping again after gpu_run(). */
+/*
+ * Frees a buffer as soon as no pending request can read it. The caller must not sleep between
+ * gpu_submit() and this call.
+ */
 void gpu_free_buffer(struct gpu *gpu, void *buffer, size_t bytes);
 
 /* head.c */

@@ -1,7 +1,7 @@
-/* One head of a virtio GPU: its modes, and the resource that it shows. */
+/* The fb_dev_ops methods of one virtio GPU head (scanout): its modes and the resource it shows. */
 #include "drivers/fb/virtio_gpu/gpu.h"
 
-#define LEAST_PIXELS 16 /* across and down, that QEMU scans out */
+#define MIN_PIXELS 16 /* the smallest width and height that QEMU scans out */
 
 static const uint32_t formats[GPU_FORMAT_COUNT] = { FB_FORMAT_BGRA32, FB_FORMAT_RGBA32 };
 
@@ -22,7 +22,7 @@ static int gpu_put_mode_info(struct fb_dev *dev, size_t index)
 	return 0;
 }
 
-/* The host learns of a mode together with its buffer, in gpu_load_buffer(). */
+/* Only records the mode. gpu_load_buffer() sends it to the host, together with the buffer. */
 static int gpu_set_mode(struct fb_dev *dev, size_t index)
 {
 	struct gpu_head *head = head_of(dev);
@@ -40,10 +40,9 @@ static ssize_t gpu_get_mode(struct fb_dev *dev)
 static int gpu_describe_custom(struct fb_dev *dev, uint32_t format, struct fb_size size,
 			       struct fb_packed_mode *mode)
 {
-	if ((format != FB_FORMAT_BGRA32 && format != FB_FORMAT_RGBA32) ||
-	    size.height < LEAST_PIXELS)
+	if ((format != FB_FORMAT_BGRA32 && format != FB_FORMAT_RGBA32) || size.height < MIN_PIXELS)
 		return -EINVAL;
-	size.width = MAX(size.width, LEAST_PIXELS);
+	size.width = MAX(size.width, MIN_PIXELS);
 	*mode = fb_packed_mode(format, size, 0);
 	return 0;
 }
@@ -62,78 +61,84 @@ static struct fb_rect whole_mode(const struct gpu_head *head)
 	return (struct fb_rect){ 0, 0, head->mode.layer.width, head->mode.layer.height };
 }
 
-/* For requests that change what the host holds. */
-static int run(struct gpu_head *head, const struct gpu_request *requests, size_t count)
+/* Submits requests that change the host's state, and remembers if they failed. */
+static int submit_change(struct gpu_head *head, const struct gpu_request *requests, size_t count)
 {
-	head->in_doubt = gpu_run(head->gpu, requests, count, NULL) != 0;
-	return head->in_doubt ? -EIO : 0;
+	head->state_unknown = gpu_submit(head->gpu, requests, count, NULL) != 0;
+	return head->state_unknown ? -EIO : 0;
 }
 
-/* A refusal will do: after a failure the host may never have made it. */
+/* An error reply is not a failure here: after an earlier error, the resource may not exist. */
 static int destroy_spare(struct gpu_head *head)
 {
-	struct gpu_request request = { .header.type = GPU_DESTROY, .destroy = { head->spare } };
-	int error = head->spare_may_exist ? gpu_run(head->gpu, &request, 1, NULL) : 0;
+	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_RESOURCE_UNREF,
+				       .unref = { head->spare } };
+	int error = head->spare_may_exist ? gpu_submit(head->gpu, &request, 1, NULL) : 0;
 
 	head->spare_may_exist = error != 0;
 	return error == -ETIMEDOUT ? -EIO : 0;
 }
 
 /*
- * The resource has the mode's size, and is backed by the rows that a pan has chosen. A transfer
- * could name them by its offset instead, but QEMU 7.2 then copies row by row, at a third the speed.
+ * Builds the request that attaches the resource's backing. The resource has the mode's size, and
+ * its backing starts at the row that was panned to. A transfer could select those rows with its
+ * offset instead, but QEMU 7.2 then copies row by row, at a third of the speed.
  */
-static struct gpu_request attach(struct gpu_head *head, uint32_t resource)
+static struct gpu_request attach(struct gpu_head *head, uint32_t resource_id)
 {
 	size_t skipped = head->top_row * head->mode.layer.pitch;
 
 	head->attached_row = head->top_row;
-	return (struct gpu_request){ .header.type = GPU_ATTACH,
-				     .attach = { resource, 1,
+	return (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING,
+				     .attach = { resource_id, 1,
 						 port_dma_address(head->buffer) + skipped,
 						 head->buffer_bytes - skipped } };
 }
 
 static struct gpu_request detach(const struct gpu_head *head)
 {
-	return (struct gpu_request){ .header.type = GPU_DETACH, .detach = { head->shown } };
+	return (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_DETACH_BACKING,
+				     .detach = { head->shown } };
 }
 
-static struct gpu_request transfer(const struct gpu_head *head, uint32_t resource,
+static struct gpu_request transfer(const struct gpu_head *head, uint32_t resource_id,
 				   struct fb_rect area)
 {
 	const struct fb_layer_info *layer = &head->mode.layer;
 	uint64_t offset = area.y * layer->pitch + area.x * layer->stride;
 
-	return (struct gpu_request){ .header.type = GPU_TRANSFER,
-				     .transfer = { area, offset, resource } };
+	return (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_TRANSFER_TO_HOST_2D,
+				     .transfer = { area, offset, resource_id } };
 }
 
-/* Shows the buffer through a new resource, and only then lets the old one go. */
+/* Scans the buffer out through a new resource, and then destroys the previous resource. */
 static int show_buffer(struct gpu_head *head)
 {
 	const struct fb_rect all = whole_mode(head);
 	const uint32_t fresh = head->spare;
-	const uint32_t format = head->mode.layer.format == FB_FORMAT_BGRA32 ? GPU_FORMAT_B8G8R8X8
-									    : GPU_FORMAT_R8G8B8X8;
+	const uint32_t format = head->mode.layer.format == FB_FORMAT_BGRA32
+					? VIRTIO_GPU_FORMAT_B8G8R8X8_UNORM
+					: VIRTIO_GPU_FORMAT_R8G8B8X8_UNORM;
 	const struct gpu_request requests[GPU_BATCH_LIMIT] = {
-		{ .header.type = GPU_CREATE, .create = { fresh, format, all.width, all.height } },
+		{ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_CREATE_2D,
+		  .create = { fresh, format, all.width, all.height } },
 		attach(head, fresh),
 		transfer(head, fresh, all),
-		{ .header.type = GPU_SET_SCANOUT, .set_scanout = { all, head->number, fresh } },
-		{ .header.type = GPU_FLUSH, .flush = { all, fresh } },
+		{ .hdr.type = VIRTIO_GPU_CMD_SET_SCANOUT,
+		  .set_scanout = { all, head->number, fresh } },
+		{ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_FLUSH, .flush = { all, fresh } },
 	};
 
 	if (destroy_spare(head))
 		return -EIO;
 	head->spare_may_exist = true;
-	if (run(head, requests, ARRAY_SIZE(requests)))
+	if (submit_change(head, requests, ARRAY_SIZE(requests)))
 		return -EIO;
 	head->spare = head->shown;
 	head->spare_may_exist = head->shown_exists;
 	head->shown = fresh;
 	head->shown_exists = true;
-	destroy_spare(head); /* or else next time */
+	destroy_spare(head); /* if this fails, the next call retries it */
 	return 0;
 }
 
@@ -167,16 +172,16 @@ static int gpu_load_buffer(struct fb_dev *dev, void __phys **base_out)
 	return gpu_load_room(dev, head_of(dev)->mode.buffer_size, base_out);
 }
 
-/* The resource stays, so the host keeps showing the last picture. */
+/* Detaches the backing but keeps the resource, so the host goes on showing the last image. */
 static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 {
 	struct gpu_head *head = head_of(dev);
 	struct gpu_request request;
 
-	if (head->in_doubt && show_buffer(head))
+	if (head->state_unknown && show_buffer(head))
 		return -EIO;
 	request = detach(head);
-	if (run(head, &request, 1))
+	if (submit_change(head, &request, 1))
 		return -EIO;
 	free_buffer(head);
 	return 0;
@@ -189,13 +194,16 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 	struct gpu_request requests[GPU_BATCH_LIMIT];
 	size_t count = 0;
 
-	if (head->in_doubt)
+	if (head->state_unknown)
 		return show_buffer(head);
 	if (head->attached_row != head->top_row) {
 		requests[count++] = detach(head);
 		requests[count++] = attach(head, head->shown);
 	}
-	/* Asked for whole rows from the top, however few, QEMU 7.2 copies the whole picture. */
+	/*
+	 * If a transfer covers whole rows and starts at the top, QEMU 7.2 copies the entire
+	 * resource. Sending the first column separately avoids that.
+	 */
 	if (!area.y && area.width == all.width && area.height < all.height) {
 		requests[count++] =
 			transfer(head, head->shown, (struct fb_rect){ 0, 0, 1, area.height });
@@ -203,9 +211,9 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 		rest.width--;
 	}
 	requests[count++] = transfer(head, head->shown, rest);
-	requests[count++] =
-		(struct gpu_request){ .header.type = GPU_FLUSH, .flush = { area, head->shown } };
-	return run(head, requests, count);
+	requests[count++] = (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_FLUSH,
+						  .flush = { area, head->shown } };
+	return submit_change(head, requests, count);
 }
 
 static int gpu_flush_buffer(struct fb_dev *dev)
@@ -226,36 +234,37 @@ static int gpu_pan(struct fb_dev *dev, struct fb_pan pan)
 static ssize_t gpu_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
 {
 	struct gpu_head *head = head_of(dev);
-	struct gpu_request request = { .header.type = GPU_GET_EDID, .get_edid = { head->number } };
+	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_GET_EDID,
+				       .get_edid = { head->number } };
 	struct gpu_reply reply;
 
-	if (!(head->gpu->virtio.features & GPU_FEATURE_EDID))
+	if (!(head->gpu->virtio.features & VIRTIO_GPU_F_EDID))
 		return 0;
-	if (gpu_run(head->gpu, &request, 1, &reply) || reply.edid.bytes > sizeof(reply.edid.data))
+	if (gpu_submit(head->gpu, &request, 1, &reply) || reply.edid.size > sizeof(reply.edid.edid))
 		return -EIO;
-	bytes = MIN(bytes, reply.edid.bytes);
-	memcpy(edid, reply.edid.data, bytes);
+	bytes = MIN(bytes, reply.edid.size);
+	memcpy(edid, reply.edid.edid, bytes);
 	return (ssize_t)bytes;
 }
 
 static bool can_show(struct fb_size size)
 {
-	return MIN(size.width, size.height) >= LEAST_PIXELS &&
+	return MIN(size.width, size.height) >= MIN_PIXELS &&
 	       MAX(size.width, size.height) <= FB_SIZE_LIMIT;
 }
 
-/* An event does not say which head it is about. For the others, this gives -ENODATA. */
+/* A display event does not say which head changed, so unchanged heads return -ENODATA. */
 static int gpu_preferred_size(struct fb_dev *dev, struct fb_size *size)
 {
 	struct gpu_head *head = head_of(dev);
-	struct gpu_request request = { .header.type = GPU_GET_DISPLAY_INFO };
+	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_GET_DISPLAY_INFO };
 	struct gpu_reply reply;
-	const struct gpu_display *display = &reply.displays[head->number];
+	const struct virtio_gpu_display_one *display = &reply.pmodes[head->number];
 	struct fb_size window;
 
-	if (gpu_run(head->gpu, &request, 1, &reply))
+	if (gpu_submit(head->gpu, &request, 1, &reply))
 		return -EIO;
-	window = (struct fb_size){ display->area.width, display->area.height };
+	window = (struct fb_size){ display->r.width, display->r.height };
 	if (!display->enabled || !can_show(window) ||
 	    !memcmp(&window, &head->window, sizeof(window)))
 		return -ENODATA;
@@ -280,7 +289,7 @@ static const struct fb_dev_ops gpu_ops = {
 	.load_room = gpu_load_room,
 };
 
-/* Mode 0 has the EDID's size, or else the window's. */
+/* Mode 0 has the size that the EDID prefers or, without an EDID, that of the host's window. */
 static int list_modes(struct gpu_head *head)
 {
 	struct fb_size fallback = FB_FALLBACK_SIZE;

@@ -1,27 +1,30 @@
-/* Finding virtio GPUs (QEMU's virtio-gpu-pci and virtio-vga), and hearing of resized windows. */
+/*
+ * Probes for virtio GPUs (QEMU's virtio-gpu-pci and virtio-vga), and handles the configuration
+ * interrupt that reports a resized host window.
+ */
 #include "drivers/fb/virtio_gpu/gpu.h"
 
 static void config_changed(struct virtio_device *virtio)
 {
 	struct gpu *gpu = container_of(virtio, struct gpu, virtio);
-	struct gpu_config __iomem *config = virtio->config;
+	struct virtio_gpu_config __iomem *config = virtio->config;
 
-	if (!(mmio_read32(&config->events) & GPU_EVENT_DISPLAY))
+	if (!(mmio_read32(&config->events_read) & VIRTIO_GPU_EVENT_DISPLAY))
 		return;
-	mmio_write32(&config->clear_events, GPU_EVENT_DISPLAY);
-	for (size_t i = 0; i < GPU_MAX_HEADS; i++)
+	mmio_write32(&config->events_clear, VIRTIO_GPU_EVENT_DISPLAY);
+	for (size_t i = 0; i < VIRTIO_GPU_MAX_SCANOUTS; i++)
 		if (gpu->heads[i])
 			fb_dev_resized(&gpu->heads[i]->dev);
 }
 
-/* Succeeds if any head does. */
+/* Registers every head. Succeeds if at least one could be registered. */
 static int add_heads(struct gpu *gpu)
 {
-	struct gpu_config __iomem *config = gpu->virtio.config;
-	uint32_t count = mmio_read32(&config->head_count);
+	struct virtio_gpu_config __iomem *config = gpu->virtio.config;
+	uint32_t count = mmio_read32(&config->num_scanouts);
 	int error = -EIO;
 
-	if (count > GPU_MAX_HEADS)
+	if (count > VIRTIO_GPU_MAX_SCANOUTS)
 		return -EIO;
 	for (uint32_t i = 0; i < count; i++) {
 		int head_error = gpu_add_head(gpu, i);
@@ -39,8 +42,8 @@ static int probe(const struct pci_device *pci)
 
 	if (!gpu)
 		return -ENOMEM;
-	gpu->virtio.features = GPU_FEATURE_EDID;
-	gpu->virtio.config_bytes = sizeof(struct gpu_config);
+	gpu->virtio.features = VIRTIO_GPU_F_EDID;
+	gpu->virtio.config_bytes = sizeof(struct virtio_gpu_config);
 	gpu->virtio.config_changed = config_changed;
 	error = virtio_open(&gpu->virtio, pci);
 	if (error)
@@ -65,6 +68,6 @@ free:
 PCI_DRIVER(virtio_gpu_driver) = {
 	.name = "virtio-gpu",
 	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(GPU_DEVICE_TYPE),
+	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_GPU),
 	.probe = probe,
 };

@@ -1,89 +1,92 @@
-/* The 2D part of the virtio GPU device's protocol. */
+/* The 2D commands of the virtio GPU device, with the names of the virtio specification. */
 #pragma once
 
 #include "drivers/driver.h"
 
-#define GPU_DEVICE_TYPE 16
-#define GPU_FEATURE_EDID BIT(1)
+#define VIRTIO_ID_GPU 16
+#define VIRTIO_GPU_F_EDID BIT(1)
 #define GPU_CONTROL_QUEUE 0
-#define GPU_MAX_HEADS 16
-#define GPU_EVENT_DISPLAY 0x01
-#define GPU_FLAG_FENCE 0x01 /* answer only when the work is done, and echo the fence */
+#define VIRTIO_GPU_MAX_SCANOUTS 16
+#define VIRTIO_GPU_EVENT_DISPLAY 0x01
+#define VIRTIO_GPU_FLAG_FENCE 0x01 /* reply only when done, and echo fence_id */
 
-#define GPU_FORMAT_B8G8R8X8 2
-#define GPU_FORMAT_R8G8B8X8 134
+#define VIRTIO_GPU_FORMAT_B8G8R8X8_UNORM 2
+#define VIRTIO_GPU_FORMAT_R8G8B8X8_UNORM 134
 
-struct gpu_config {
-	uint32_t events, clear_events;
-	uint32_t head_count;
+struct virtio_gpu_config {
+	uint32_t events_read, events_clear;
+	uint32_t num_scanouts;
 };
 
-enum gpu_type {
-	GPU_GET_DISPLAY_INFO = 0x100,
-	GPU_CREATE,
-	GPU_DESTROY,
-	GPU_SET_SCANOUT,
-	GPU_FLUSH,
-	GPU_TRANSFER,
-	GPU_ATTACH,
-	GPU_DETACH,
-	GPU_GET_EDID = 0x10a,
+enum virtio_gpu_ctrl_type {
+	VIRTIO_GPU_CMD_GET_DISPLAY_INFO = 0x100,
+	VIRTIO_GPU_CMD_RESOURCE_CREATE_2D,
+	VIRTIO_GPU_CMD_RESOURCE_UNREF,
+	VIRTIO_GPU_CMD_SET_SCANOUT,
+	VIRTIO_GPU_CMD_RESOURCE_FLUSH,
+	VIRTIO_GPU_CMD_TRANSFER_TO_HOST_2D,
+	VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING,
+	VIRTIO_GPU_CMD_RESOURCE_DETACH_BACKING,
+	VIRTIO_GPU_CMD_GET_EDID = 0x10a,
 
-	GPU_REPLY_OK = 0x1100,
-	GPU_REPLY_DISPLAY_INFO,
-	GPU_REPLY_EDID = 0x1104,
+	VIRTIO_GPU_RESP_OK_NODATA = 0x1100,
+	VIRTIO_GPU_RESP_OK_DISPLAY_INFO,
+	VIRTIO_GPU_RESP_OK_EDID = 0x1104,
 };
 
-struct gpu_header {
+struct virtio_gpu_ctrl_hdr {
 	uint32_t type, flags;
-	uint64_t fence;
-	uint32_t context, padding;
+	uint64_t fence_id;
+	uint32_t ctx_id, padding;
 };
 
-/* A resource is a picture in the host's memory. The guest's buffer is attached to it. */
+/*
+ * Any command. A resource is an image in host memory. A guest buffer is attached to it as its
+ * backing, and a transfer copies from the backing to the resource.
+ */
 struct gpu_request {
-	struct gpu_header header;
+	struct virtio_gpu_ctrl_hdr hdr;
 	union {
 		struct {
-			uint32_t resource, format, width, height;
+			uint32_t resource_id, format, width, height;
 		} create;
 		struct {
-			uint32_t resource, padding;
-		} destroy, detach;
+			uint32_t resource_id, padding;
+		} unref, detach;
 		struct {
-			struct fb_rect area;
-			uint32_t head, resource;
+			struct fb_rect r;
+			uint32_t scanout_id, resource_id;
 		} set_scanout;
 		struct {
-			struct fb_rect area;
-			uint32_t resource, padding;
+			struct fb_rect r;
+			uint32_t resource_id, padding;
 		} flush;
 		struct {
-			struct fb_rect area;
-			uint64_t offset; /* of the area in the buffer */
-			uint32_t resource, padding;
+			struct fb_rect r;
+			uint64_t offset; /* where the rectangle starts in the backing */
+			uint32_t resource_id, padding;
 		} transfer;
 		struct {
-			uint32_t resource, piece_count;
-			uint64_t address; /* of the one piece that there is here */
-			uint32_t bytes, padding;
+			uint32_t resource_id, nr_entries;
+			uint64_t addr; /* this driver always sends one virtio_gpu_mem_entry */
+			uint32_t length, padding;
 		} attach;
 		struct {
-			uint32_t head, padding;
+			uint32_t scanout, padding;
 		} get_edid;
 	};
 };
 
 struct gpu_reply {
-	struct gpu_header header;
+	struct virtio_gpu_ctrl_hdr hdr;
 	union {
-		struct gpu_display {
-			struct fb_rect area;
+		struct virtio_gpu_display_one {
+			struct fb_rect r;
 			uint32_t enabled, flags;
-		} displays[GPU_MAX_HEADS];
+		} pmodes[VIRTIO_GPU_MAX_SCANOUTS];
 		struct {
-			uint32_t bytes, padding;
-			uint8_t data[1024];
+			uint32_t size, padding;
+			uint8_t edid[1024];
 		} edid;
 	};
 };
