@@ -1,6 +1,7 @@
 /*
- * The kit on this kernel. It checks the registered devices at boot, before they have displays, and
- * logs the results. Then it gives each a /dev/fb_invertN for the checks from outside.
+ * Runs the driver conformance checks in Gauley's kernel. At boot, it checks every registered device
+ * before a display is attached to it, and logs the results. It then creates /dev/fb_invertN for
+ * each device, which the host's half of the checks uses to change pixels.
  */
 #include "kernel/conformance/conformance.h"
 #include "kernel/fb/fb.h"
@@ -9,7 +10,7 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
 
-#define INVERT_MAJOR 240 /* Linux leaves this one for local use */
+#define INVERT_MAJOR 240 /* Linux reserves this major number for local use */
 
 static void invert_layer(uint8_t *memory, const struct fb_layer_info *layer, struct fb_rect area)
 {
@@ -48,9 +49,10 @@ static int invert(struct fb *fb, struct fb_rect area)
 }
 
 /*
- * Takes a struct fb_rect, inverts those pixels of the driver's buffer and flushes exactly them. An
- * empty one stands for the whole buffer and flush_buffer. No program can do this, because the core
- * widens a write to whole rows and prefers flush_rect.
+ * Handles a write to /dev/fb_invertN. The data is a struct fb_rect: those pixels of the driver's
+ * buffer are inverted, and exactly that rectangle is flushed. An empty rectangle inverts the whole
+ * buffer and calls flush_buffer. Ordinary files cannot test this, because the core widens a write
+ * to whole rows and always prefers flush_rect.
  */
 static ssize_t write_invert(struct file *file, const void __user *from, size_t bytes,
 			    uint64_t offset)

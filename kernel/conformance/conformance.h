@@ -1,28 +1,31 @@
 /*
- * Checks a driver against fb_dev.h by calling it directly, as the core would. It needs only the
- * port, so it runs on the host too. Whether the right picture appears can only be seen from
- * outside: that half of the kit is tests/vm/support/conformance.py.
+ * The driver conformance checks. They call a driver's methods directly, as the core would, and
+ * verify the contract in fb_dev.h. They depend only on port.h, so they also run in host tests.
+ * Whether the display shows the right pixels can be seen only from outside the machine;
+ * tests/vm/support/conformance.py checks that.
  */
 #pragma once
 
 #include "kernel/fb/fb_dev.h"
 
 struct conformance_options {
-	/* Gets "ok NAME", "FAIL NAME: what is wrong" or "skip NAME: why" for each check. */
+	/* Called once per check with "ok NAME", "FAIL NAME: what is wrong" or "skip NAME: why". */
 	void (*report)(void *context, const char *line);
 	void *context;
 	/*
-	 * How much is allocated, of any memory that the driver might use. A count of whole pages
-	 * finds a small leak only in the smallest mode; an exact one finds it in any.
+	 * Returns the bytes in use, over all memory that the driver might allocate. If it counts
+	 * whole pages, a small leak is found only in the smallest mode, where the checks repeat
+	 * most often. An exact count finds a leak in any mode.
 	 */
 	size_t (*used_bytes)(void);
 };
 
 /*
- * The device must be unloaded and have no other caller: not registered yet, or locked by fb_lock().
- * It is left unloaded, in any mode. Returns how many checks failed.
+ * Runs all checks and returns how many failed. The device's buffer must be unloaded, and nothing
+ * else may call the driver: either it is not registered yet, or the caller holds fb_lock(). The
+ * device is left unloaded, in an arbitrary mode.
  */
 unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options);
 
-/* On this kernel: checks every registered device, none of which may have a display yet. */
+/* Gauley only: checks every registered device. Call it before any display is attached. */
 void conformance_check_all(void);

@@ -1,13 +1,13 @@
-/* The conformance checks of the optional methods that act on a loaded buffer. */
+/* The conformance checks for the optional methods that act on a loaded buffer. */
 #include "kernel/conformance/trial.h"
 #include "kernel/pixel/format.h"
 
 #define VSYNC_WAITS 4
-#define VSYNC_LEAST_NS (2 * NS_PER_MS) /* from one refresh to the next */
-#define VSYNC_MOST_NS NS_PER_S
+#define VSYNC_MIN_NS (2 * NS_PER_MS) /* the shortest plausible refresh period */
+#define VSYNC_MAX_NS NS_PER_S
 #define SPAN_COUNT 4UL
 
-/* Along one axis: the first pixel, the last, the middle, or all. */
+/* Picks a span along one axis: the first pixel, the last pixel, a part in the middle, or all. */
 static void span(size_t which, uint32_t length, uint32_t *start, uint32_t *count)
 {
 	const uint32_t starts[SPAN_COUNT] = { 0, length - 1, length / 3, 0 };
@@ -17,7 +17,7 @@ static void span(size_t which, uint32_t length, uint32_t *start, uint32_t *count
 	*count = counts[which % SPAN_COUNT];
 }
 
-/* Each pair of spans: the corners, the edges, parts of those, and the inside. */
+/* Combining two spans gives the corners, the edges, parts of the edges, and the inside. */
 #define RECT_COUNT (SPAN_COUNT * SPAN_COUNT)
 
 static bool flush_one_rect(struct trial *trial)
@@ -42,14 +42,14 @@ static bool flush_rects(struct trial *trial)
 
 bool check_flush_rect(struct trial *trial)
 {
-	return trial_in_modes(trial, NULL, flush_rects);
+	return trial_each_loaded_mode(trial, NULL, flush_rects);
 }
 
-/* A device may refuse any pan but the one that it starts with. */
+/* The driver may refuse any pan except the one back to (0, 0). */
 static bool pan_and_return(struct trial *trial)
 {
 	const struct fb_layer_info *layer = &trial->mode.layer_infos[0];
-	const struct fb_pan home = { 0, 0, layer->pitch }, down = { 0, 1, layer->pitch };
+	const struct fb_pan origin = { 0, 0, layer->pitch }, down = { 0, 1, layer->pitch };
 	int result = 0;
 
 	trial_mark(trial);
@@ -57,7 +57,7 @@ static bool pan_and_return(struct trial *trial)
 		result = trial->ops->pan(trial->dev, down);
 	if (result > 0)
 		return trial_fail(trial, "pan gave %d, but errors are negative", result);
-	return trial_expect_0(trial, "pan back to (0, 0)", trial->ops->pan(trial->dev, home)) &&
+	return trial_expect_0(trial, "pan back to (0, 0)", trial->ops->pan(trial->dev, origin)) &&
 	       trial_marks_kept(trial, "pan");
 }
 
@@ -68,7 +68,7 @@ static bool pan_often(struct trial *trial)
 
 bool check_pan(struct trial *trial)
 {
-	return trial_in_modes(trial, trial_mode_is_packed, pan_often);
+	return trial_each_loaded_mode(trial, trial_mode_is_packed, pan_often);
 }
 
 static bool load_palette(struct trial *trial)
@@ -86,7 +86,7 @@ static bool load_palette_often(struct trial *trial)
 
 bool check_palette(struct trial *trial)
 {
-	return trial_in_modes(trial, fb_mode_has_palette, load_palette_often);
+	return trial_each_loaded_mode(trial, fb_mode_has_palette, load_palette_often);
 }
 
 static bool blank_and_return(struct trial *trial)
@@ -108,7 +108,7 @@ static bool blank_often(struct trial *trial)
 
 bool check_blank(struct trial *trial)
 {
-	return trial_in_modes(trial, NULL, blank_often);
+	return trial_each_loaded_mode(trial, NULL, blank_often);
 }
 
 static bool wait_once(struct trial *trial)
@@ -120,7 +120,7 @@ static bool time_refreshes(struct trial *trial)
 {
 	uint64_t start_ns = 0, period_ns;
 
-	/* The first wait ends a refresh that is already under way. */
+	/* The first wait covers only part of a refresh period, so timing starts after it. */
 	for (unsigned int i = 0; i <= VSYNC_WAITS; i++) {
 		if (!wait_once(trial))
 			return false;
@@ -128,7 +128,7 @@ static bool time_refreshes(struct trial *trial)
 			start_ns = port_now_ns();
 	}
 	period_ns = (port_now_ns() - start_ns) / VSYNC_WAITS;
-	if (period_ns < VSYNC_LEAST_NS || period_ns > VSYNC_MOST_NS)
+	if (period_ns < VSYNC_MIN_NS || period_ns > VSYNC_MAX_NS)
 		return trial_fail(trial, "it returns every %llu us, which is no display's refresh",
 				  (unsigned long long)(period_ns / NS_PER_US));
 	return trial_repeat(trial, wait_once, VSYNC_WAITS, "wait_vsync");

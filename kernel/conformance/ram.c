@@ -1,54 +1,54 @@
-/* The conformance checks of the optional methods for buffers in RAM. */
+/* The conformance checks for ram_bytes and load_room, the optional methods for buffers in RAM. */
 #include "kernel/conformance/trial.h"
 
-/* What a driver may take besides ram_bytes: page tables and its own notes. */
+/* How far an allocation may differ from ram_bytes, for page tables and the driver's own data. */
 #define RAM_SLACK_BYTES(bytes) (2 * PAGE_BYTES + (bytes) / 256)
 
-static size_t taken_since(const struct trial *trial, size_t before_bytes)
+static size_t allocated_since(const struct trial *trial, size_t before_bytes)
 {
 	size_t used_bytes = trial->used_bytes();
 
 	return used_bytes - MIN(before_bytes, used_bytes);
 }
 
-static bool ask_ram_bytes(struct trial *trial)
+static bool query_ram_bytes(struct trial *trial)
 {
 	trial->ops->ram_bytes(trial->dev, &trial->mode);
 	return true;
 }
 
-/* Loads the mode being tried, which is set, and compares what that takes with the answer. */
-static bool load_takes(struct trial *trial, size_t said_bytes)
+/* Loads the current mode, and compares the memory that this allocates with `reported_bytes`. */
+static bool load_allocates(struct trial *trial, size_t reported_bytes)
 {
-	size_t before_bytes = trial->used_bytes(), taken_bytes;
+	size_t before_bytes = trial->used_bytes(), allocated_bytes;
 	void __phys *base = NULL;
 
 	if (!trial_expect_0(trial, "load_buffer", trial->ops->load_buffer(trial->dev, &base)))
 		return false;
-	taken_bytes = taken_since(trial, before_bytes);
+	allocated_bytes = allocated_since(trial, before_bytes);
 	if (!trial_expect_0(trial, "unload_buffer", trial->ops->unload_buffer(trial->dev, &base)))
 		return false;
-	return MAX(said_bytes, taken_bytes) - MIN(said_bytes, taken_bytes) <=
-		       RAM_SLACK_BYTES(taken_bytes) ||
+	return MAX(reported_bytes, allocated_bytes) - MIN(reported_bytes, allocated_bytes) <=
+		       RAM_SLACK_BYTES(allocated_bytes) ||
 	       trial_fail(trial, "it gave %zu for mode %zu, but load_buffer took %zu bytes",
-			  said_bytes, trial->index, taken_bytes);
+			  reported_bytes, trial->index, allocated_bytes);
 }
 
-/* As the core does, this asks about a mode while another is still set. */
+/* Like the core, this calls ram_bytes for a mode before that mode is set. */
 bool check_ram_bytes(struct trial *trial)
 {
 	const struct fb_dev_ops *ops = trial->ops;
 	struct fb_packed_mode custom = { 0 };
-	size_t said_bytes;
+	size_t reported_bytes;
 
 	trial->thorough = true;
 	for (size_t i = 0; i < trial->mode_count; i++) {
 		if (!trial_describe(trial, i) ||
-		    !trial_repeat(trial, ask_ram_bytes, 1, "ram_bytes"))
+		    !trial_repeat(trial, query_ram_bytes, 1, "ram_bytes"))
 			return false;
-		said_bytes = ops->ram_bytes(trial->dev, &trial->mode);
+		reported_bytes = ops->ram_bytes(trial->dev, &trial->mode);
 		if (!trial_expect_0(trial, "set_mode", ops->set_mode(trial->dev, i)) ||
-		    !load_takes(trial, said_bytes))
+		    !load_allocates(trial, reported_bytes))
 			return false;
 	}
 	if (!trial_describe(trial, 0))
@@ -57,13 +57,16 @@ bool check_ram_bytes(struct trial *trial)
 							  (struct fb_size){ 648, 487 }, &custom))
 		return true;
 	trial->index = trial->mode_count;
-	said_bytes = ops->ram_bytes(trial->dev, fb_packed_mode_info(&custom));
+	reported_bytes = ops->ram_bytes(trial->dev, fb_packed_mode_info(&custom));
 	return trial_expect_0(trial, "set_custom", ops->set_custom(trial->dev, &custom)) &&
-	       load_takes(trial, said_bytes);
+	       load_allocates(trial, reported_bytes);
 }
 
-/* Room for a quarter more rows: enough to tell from the buffer alone, and cheap to clear. */
-static size_t room_bytes(const struct trial *trial)
+/*
+ * The size to pass to load_room: about a quarter more than the buffer. That is enough to tell the
+ * two sizes apart, and still cheap to clear.
+ */
+static size_t pan_area_bytes(const struct trial *trial)
 {
 	size_t bytes = trial->mode.buffer_size;
 
@@ -84,10 +87,10 @@ static bool pan_to_the_end(struct trial *trial)
 	       trial_marks_kept(trial, "pan");
 }
 
-/* Room that is too short is found before anything is written past its end. */
-static bool cycle_room(struct trial *trial)
+/* Checks the size of the allocation first, so that nothing is written past a short one. */
+static bool cycle_pan_area(struct trial *trial)
 {
-	size_t asked_bytes = room_bytes(trial), before_bytes, taken_bytes;
+	size_t requested_bytes = pan_area_bytes(trial), before_bytes, allocated_bytes;
 	void __phys *base = NULL;
 	bool passed;
 
@@ -95,25 +98,25 @@ static bool cycle_room(struct trial *trial)
 		return false;
 	before_bytes = trial->used_bytes();
 	if (!trial_expect_0(trial, "load_room",
-			    trial->ops->load_room(trial->dev, asked_bytes, &base)))
+			    trial->ops->load_room(trial->dev, requested_bytes, &base)))
 		return false;
-	taken_bytes = taken_since(trial, before_bytes);
-	if (taken_bytes >= trial->mode.buffer_size && taken_bytes < asked_bytes)
+	allocated_bytes = allocated_since(trial, before_bytes);
+	if (allocated_bytes >= trial->mode.buffer_size && allocated_bytes < requested_bytes)
 		passed = trial_fail(trial, "it took only %zu bytes for a room of %zu in mode %zu",
-				    taken_bytes, asked_bytes, trial->index);
+				    allocated_bytes, requested_bytes, trial->index);
 	else
-		passed = trial_with_mapping(trial, base, asked_bytes, pan_to_the_end);
+		passed = trial_with_mapping(trial, base, requested_bytes, pan_to_the_end);
 	return trial_expect_0(trial, "unload_buffer",
 			      trial->ops->unload_buffer(trial->dev, &base)) &&
 	       passed;
 }
 
-static bool cycle_room_often(struct trial *trial)
+static bool cycle_pan_area_often(struct trial *trial)
 {
-	return trial_repeat(trial, cycle_room, 1, "load_room and unload");
+	return trial_repeat(trial, cycle_pan_area, 1, "load_room and unload");
 }
 
 bool check_load_room(struct trial *trial)
 {
-	return trial_each_mode(trial, trial_mode_is_packed, cycle_room_often);
+	return trial_each_mode(trial, trial_mode_is_packed, cycle_pan_area_often);
 }

@@ -1,4 +1,4 @@
-/* The conformance checks of the seven required methods. */
+/* The conformance checks for the seven required methods. */
 #include "kernel/conformance/trial.h"
 
 bool check_methods(struct trial *trial)
@@ -29,7 +29,7 @@ static bool mode_exists(struct trial *trial, size_t index)
 
 bool check_modes(struct trial *trial)
 {
-	/* Indexes that would be 0 or negative in a narrower or signed type. */
+	/* These indexes become 0 or negative if a driver uses a narrower or signed type. */
 	static const size_t huge[] = { BIT(16), BIT(31), SIZE_MAX / 2 + 1, SIZE_MAX };
 
 	while (trial->mode_count <= FB_MODE_LIMIT && mode_exists(trial, trial->mode_count))
@@ -62,7 +62,7 @@ bool check_layers(struct trial *trial)
 	return true;
 }
 
-/* Gets the mode being tried, and holds it while the next one comes and goes. */
+/* Checks that a mode's description stays valid while another mode is got and put. */
 static bool hold_mode(struct trial *trial)
 {
 	size_t index = trial->index;
@@ -114,7 +114,7 @@ bool trial_check_new_buffer(struct trial *trial)
 
 	if (room_bytes % PAGE_BYTES)
 		return trial_fail(trial, "room_bytes, %zu, is not whole pages", room_bytes);
-	/* A buffer that equals itself one byte on is all one value. */
+	/* If every byte equals the next one, the whole buffer has one value. */
 	if (trial->dev->loads_zeroed &&
 	    (trial->memory[0] || memcmp(trial->memory, trial->memory + 1, bytes - 1) != 0))
 		return trial_fail(trial,
@@ -126,7 +126,7 @@ bool trial_check_new_buffer(struct trial *trial)
 
 bool check_load(struct trial *trial)
 {
-	return trial_in_modes(trial, NULL, trial_check_new_buffer);
+	return trial_each_loaded_mode(trial, NULL, trial_check_new_buffer);
 }
 
 static bool flush(struct trial *trial)
@@ -146,19 +146,22 @@ static bool cycle(struct trial *trial)
 	return set_and_get(trial) && trial_with_buffer(trial, flush);
 }
 
-/* Every mode once more, and then the smallest often. A leak in flush_buffer is named first. */
+/*
+ * Cycles through every mode once, and then through the smallest mode many times. flush_buffer is
+ * checked alone first, so that a leak in it is reported under its own name.
+ */
 bool check_cycles(struct trial *trial)
 {
-	size_t used_bytes, smallest = 0, least_bytes = SIZE_MAX;
+	size_t used_bytes, smallest = 0, min_bytes = SIZE_MAX;
 
-	if (!trial_in_modes(trial, NULL, flush_often))
+	if (!trial_each_loaded_mode(trial, NULL, flush_often))
 		return false;
 	used_bytes = trial->used_bytes();
 	for (size_t i = 0; i < trial->mode_count; i++) {
 		if (!trial_describe(trial, i) || !cycle(trial))
 			return false;
-		if (trial->mode.buffer_size < least_bytes) {
-			least_bytes = trial->mode.buffer_size;
+		if (trial->mode.buffer_size < min_bytes) {
+			min_bytes = trial->mode.buffer_size;
 			smallest = i;
 		}
 	}

@@ -1,11 +1,11 @@
-/* Runs the conformance checks in turn, and takes a driver through its modes for them. */
+/* The conformance test runner: the table of checks, and the helpers that they share. */
 #include "kernel/conformance/trial.h"
 
 #define MARK 0x5a
 
-/* The most is enough for the least leak to add up to a page, which may be all that can be seen. */
-#define MOST_ROUNDS 512
-#define LEAST_ROUNDS 16
+/* With this many rounds even the smallest leak adds up to a page, which any used_bytes can see. */
+#define MAX_ROUNDS 512
+#define MIN_ROUNDS 16
 #define ROUNDS_BUDGET_BYTES (64 * MIB)
 
 #define OPTIONAL(method) offsetof(struct fb_dev_ops, method)
@@ -13,8 +13,8 @@
 static const struct {
 	const char *name;
 	trial_check *run;
-	size_t method; /* where the optional method is that it needs; 0 for none */
-	bool vital;    /* it is not safe to go on if this fails */
+	size_t method; /* the offset of the optional method that it tests, or 0 */
+	bool fatal;    /* if this check fails, the later ones are unsafe and are skipped */
 } checks[] = {
 	{ "methods", check_methods, 0, true },
 	{ "modes", check_modes, 0, true },
@@ -40,8 +40,8 @@ bool trial_fail(struct trial *trial, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	if (!trial->complaint[0])
-		vsnprintf(trial->complaint, sizeof(trial->complaint), format, arguments);
+	if (!trial->failure[0])
+		vsnprintf(trial->failure, sizeof(trial->failure), format, arguments);
 	va_end(arguments);
 	return false;
 }
@@ -58,7 +58,8 @@ bool trial_describe(struct trial *trial, size_t index)
 	trial->index = index;
 	if (!mode)
 		return trial_fail(trial, "mode %zu has vanished", index);
-	memcpy(trial->mode_room, mode, MIN(fb_mode_info_bytes(mode), sizeof(trial->mode_room)));
+	memcpy(trial->mode_storage, mode,
+	       MIN(fb_mode_info_bytes(mode), sizeof(trial->mode_storage)));
 	trial->ops->put_mode_info(trial->dev, index);
 	return true;
 }
@@ -100,14 +101,14 @@ bool trial_mode_is_packed(const struct fb_mode_info *mode)
 
 static bool walk_modes(struct trial *trial, trial_filter *wanted, bool load, trial_check *check)
 {
-	uint64_t least_bytes = UINT64_MAX;
+	uint64_t min_bytes = UINT64_MAX;
 	size_t smallest = 0;
 
 	for (size_t i = 0; i < trial->mode_count; i++) {
 		if (!trial_describe(trial, i))
 			return false;
-		if ((!wanted || wanted(&trial->mode)) && trial->mode.buffer_size < least_bytes) {
-			least_bytes = trial->mode.buffer_size;
+		if ((!wanted || wanted(&trial->mode)) && trial->mode.buffer_size < min_bytes) {
+			min_bytes = trial->mode.buffer_size;
 			smallest = i;
 		}
 	}
@@ -129,12 +130,12 @@ bool trial_each_mode(struct trial *trial, trial_filter *wanted, trial_check *che
 	return walk_modes(trial, wanted, false, check);
 }
 
-bool trial_in_modes(struct trial *trial, trial_filter *wanted, trial_check *check)
+bool trial_each_loaded_mode(struct trial *trial, trial_filter *wanted, trial_check *check)
 {
 	return walk_modes(trial, wanted, true, check);
 }
 
-/* Runs the rounds once to fill any caches, and then again to see how much more is in use. */
+/* Runs the rounds once to fill any caches, and then again to measure the growth in memory use. */
 static bool measure(struct trial *trial, trial_check *round, size_t rounds, size_t *grown_bytes)
 {
 	size_t before_bytes = 0, after_bytes;
@@ -150,13 +151,12 @@ static bool measure(struct trial *trial, trial_check *round, size_t rounds, size
 	return true;
 }
 
-/* A round may clear or copy the whole buffer, so a large mode gets fewer. */
+/* A round may clear or copy the whole buffer, so a large mode gets fewer rounds. */
 static size_t many_rounds(const struct trial *trial)
 {
 	if (trial->thorough)
-		return MOST_ROUNDS;
-	return CLAMP(ROUNDS_BUDGET_BYTES / (size_t)trial->mode.buffer_size, LEAST_ROUNDS,
-		     MOST_ROUNDS);
+		return MAX_ROUNDS;
+	return CLAMP(ROUNDS_BUDGET_BYTES / (size_t)trial->mode.buffer_size, MIN_ROUNDS, MAX_ROUNDS);
 }
 
 bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods)
@@ -203,7 +203,7 @@ unsigned int conformance_check(struct fb_dev *dev, const struct conformance_opti
 		const char *name = checks[i].name;
 		char line[2 * TRIAL_LINE_BYTES];
 
-		trial.complaint[0] = '\0';
+		trial.failure[0] = '\0';
 		trial.thorough = false;
 		if (blocker) {
 			snprintf(line, sizeof(line), "skip %s: %s must pass first", name, blocker);
@@ -212,8 +212,8 @@ unsigned int conformance_check(struct fb_dev *dev, const struct conformance_opti
 		} else if (checks[i].run(&trial)) {
 			snprintf(line, sizeof(line), "ok %s", name);
 		} else {
-			snprintf(line, sizeof(line), "FAIL %s: %s", name, trial.complaint);
-			blocker = checks[i].vital ? name : NULL;
+			snprintf(line, sizeof(line), "FAIL %s: %s", name, trial.failure);
+			blocker = checks[i].fatal ? name : NULL;
 			failures++;
 		}
 		options->report(options->context, line);

@@ -1,4 +1,4 @@
-/* What the checks share. */
+/* What the conformance checks share. A trial is one run of all checks against one device. */
 #pragma once
 
 #include "kernel/conformance/conformance.h"
@@ -11,67 +11,74 @@ struct trial {
 	const struct fb_dev_ops *ops;
 	size_t (*used_bytes)(void);
 	size_t mode_count;
-	char complaint[TRIAL_LINE_BYTES]; /* the first of the check under way */
+	char failure[TRIAL_LINE_BYTES]; /* the current check's first failure */
 
 	/* For trial_repeat(). */
-	bool thorough; /* rounds are cheap now: trial_in_modes() sets it in the smallest mode */
+	bool thorough; /* repeat many times, which is cheap in the smallest mode */
 	size_t round;
 
-	/* The mode being tried. */
+	/* The mode under test. */
 	size_t index;
-	uint8_t *memory; /* while it is loaded */
+	uint8_t *memory; /* its buffer, while that is loaded */
 	size_t memory_bytes;
 	union {
 		struct fb_mode_info mode;
-		uint8_t mode_room[sizeof(struct fb_mode_info) +
-				  FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
+		uint8_t mode_storage[sizeof(struct fb_mode_info) +
+				     FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
 	};
 };
 
-/* Checks, and all below, return whether things went well. */
+/* A check, like every bool function below, returns true if it passed. */
 typedef bool trial_check(struct trial *trial);
 
-/* Notes what is wrong, and returns false. */
+/* Records a failure message, and returns false. */
 PRINTF_LIKE(2) bool trial_fail(struct trial *trial, const char *format, ...);
 
-/* Complains unless the method's result is 0. */
+/* Fails the check unless the method's result is 0. */
 bool trial_expect_0(struct trial *trial, const char *method, int result);
 
-/* Makes a fixed mode the one being tried, without setting it. */
+/* Makes a fixed mode the mode under test. It does not call set_mode. */
 bool trial_describe(struct trial *trial, size_t index);
 
-/* Maps what the driver has loaded; runs `check`; unmaps. */
+/* Maps a buffer that the driver has loaded, runs `check`, and unmaps the buffer. */
 bool trial_with_mapping(struct trial *trial, void __phys *base, size_t bytes, trial_check *check);
 
-/* Loads the mode being tried, which is set; runs `check`; unloads. */
+/* Loads the buffer of the mode under test, which must be set, runs `check`, and unloads it. */
 bool trial_with_buffer(struct trial *trial, trial_check *check);
 
 typedef bool trial_filter(const struct fb_mode_info *mode);
 trial_filter trial_mode_is_packed;
 
-/* Set each fixed mode that `wanted` picks (NULL for all), and run `check` unloaded, or loaded. */
+/*
+ * These set each fixed mode that `wanted` accepts (all modes if it is NULL) and run `check` in it.
+ * Only trial_each_loaded_mode() loads the buffer first.
+ */
 bool trial_each_mode(struct trial *trial, trial_filter *wanted, trial_check *check);
-bool trial_in_modes(struct trial *trial, trial_filter *wanted, trial_check *check);
+bool trial_each_loaded_mode(struct trial *trial, trial_filter *wanted, trial_check *check);
 
 /*
- * Runs `round`, which calls `methods`, and complains if that leaks. It takes `rounds` of them, at
- * most 16, to try every case. If `thorough` is set or memory use grows, it runs many more.
+ * Calls `round` repeatedly and fails if memory leaks. `methods` names the driver methods that it
+ * calls, for the message. `rounds`, at most 16, is how many calls cover all of its cases. If
+ * `thorough` is set or memory use grows, many more rounds follow.
  */
 bool trial_repeat(struct trial *trial, trial_check *round, size_t rounds, const char *methods);
 
-/* Marks both ends of the loaded buffer, and sees that `after` has left the marks alone. */
+/*
+ * trial_mark() writes a marker byte at both ends of the loaded buffer. trial_marks_kept() checks
+ * that they are still there; `after` names the method that ran in between.
+ */
 void trial_mark(struct trial *trial);
 bool trial_marks_kept(struct trial *trial, const char *after);
 
 /* required.c */
-trial_check trial_check_new_buffer; /* it is zero if the driver says so, and can be marked */
+trial_check trial_check_new_buffer; /* checks loads_zeroed, and that writes are kept */
 trial_check check_methods, check_modes, check_layers, check_get_put, check_set_mode, check_load,
 	check_cycles;
 
 /* optional.c */
 trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync;
 
-/* answers.c */
+/* queries.c */
 trial_check check_custom, check_edid, check_preferred_size;
 
 /* ram.c */

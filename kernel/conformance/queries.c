@@ -1,4 +1,6 @@
-/* The conformance checks of custom sizes, and of the optional methods that only answer. */
+/*
+ * The conformance checks for custom modes and for the query methods, read_edid and preferred_size.
+ */
 #include "kernel/conformance/trial.h"
 #include "kernel/fb/edid.h"
 
@@ -16,7 +18,7 @@ static bool custom_is_current(struct trial *trial)
 	return trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev));
 }
 
-/* Asks for the custom mode being tried again, and takes it through a whole cycle. */
+/* Describes the custom mode under test again, and then sets, loads, flushes and unloads it. */
 static bool cycle_custom(struct trial *trial)
 {
 	struct fb_packed_mode mode = { 0 };
@@ -28,7 +30,7 @@ static bool cycle_custom(struct trial *trial)
 	       trial_with_buffer(trial, custom_is_current);
 }
 
-static bool ask_in_vain(struct trial *trial)
+static bool describe_only(struct trial *trial)
 {
 	const struct fb_size sizes[] = { { 640, 480 }, { 1, 1 }, { FB_SIZE_LIMIT, FB_SIZE_LIMIT } };
 	size_t which = trial->round % ARRAY_SIZE(sizes);
@@ -40,8 +42,8 @@ static bool ask_in_vain(struct trial *trial)
 	return true;
 }
 
-/* Counts the size in *taken unless the device refuses it. */
-static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size, size_t *taken)
+/* Tests one custom size. Increments *accepted unless the driver refuses the size. */
+static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size, size_t *accepted)
 {
 	struct fb_packed_mode mode = { 0 };
 	int result = trial->ops->describe_custom(trial->dev, format, size, &mode);
@@ -64,9 +66,9 @@ static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size
 			trial, "%ux%u in format %u was answered by width %u, height %u, format %u",
 			size.width, size.height, format, (uint32_t)mode.layer.width,
 			(uint32_t)mode.layer.height, mode.layer.format);
-	trial->thorough = (*taken)++ == 0; /* the small sizes come first */
+	trial->thorough = (*accepted)++ == 0; /* the first size is the smallest, so the cheapest */
 	trial->index = trial->mode_count;
-	memcpy(trial->mode_room, &mode, sizeof(mode));
+	memcpy(trial->mode_storage, &mode, sizeof(mode));
 	return trial_repeat(trial, cycle_custom, 1, "describe_custom and set_custom");
 }
 
@@ -81,7 +83,7 @@ bool check_custom(struct trial *trial)
 		{ 64, FB_SIZE_LIMIT },
 	};
 	uint64_t formats_tried = 0;
-	size_t taken = 0;
+	size_t accepted = 0;
 
 	for (size_t i = 0; i < trial->mode_count; i++) {
 		uint32_t format;
@@ -90,15 +92,15 @@ bool check_custom(struct trial *trial)
 			return false;
 		format = fb_mode_format(&trial->mode);
 		for (size_t s = 0; s < ARRAY_SIZE(sizes) && !(formats_tried & BIT(format)); s++)
-			if (!try_custom(trial, format, sizes[s], &taken))
+			if (!try_custom(trial, format, sizes[s], &accepted))
 				return false;
 		formats_tried |= BIT(format);
 	}
-	if (!try_custom(trial, NO_SUCH_FORMAT, (struct fb_size){ 640, 480 }, &taken))
+	if (!try_custom(trial, NO_SUCH_FORMAT, (struct fb_size){ 640, 480 }, &accepted))
 		return false;
 	trial->thorough = true;
-	return (taken || trial_fail(trial, "every size was refused")) && trial_describe(trial, 0) &&
-	       trial_repeat(trial, ask_in_vain, 1, "describe_custom");
+	return (accepted || trial_fail(trial, "every size was refused")) &&
+	       trial_describe(trial, 0) && trial_repeat(trial, describe_only, 1, "describe_custom");
 }
 
 static bool read_edid(struct trial *trial)
@@ -125,7 +127,7 @@ bool check_edid(struct trial *trial)
 	       trial_repeat(trial, read_edid, EDID_LIMIT_COUNT, "read_edid");
 }
 
-static bool ask_preferred_size(struct trial *trial)
+static bool query_preferred_size(struct trial *trial)
 {
 	struct fb_size size = { 0 };
 	int result = trial->ops->preferred_size(trial->dev, &size);
@@ -142,5 +144,5 @@ bool check_preferred_size(struct trial *trial)
 {
 	trial->thorough = true;
 	return trial_describe(trial, 0) &&
-	       trial_repeat(trial, ask_preferred_size, 1, "preferred_size");
+	       trial_repeat(trial, query_preferred_size, 1, "preferred_size");
 }
