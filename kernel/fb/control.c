@@ -1,8 +1,8 @@
-/* Pan, palette, blanking and vsync by the device. */
+/* The core's wrappers for a driver's pan, blank, set_palette and wait_vsync methods. */
 #include "kernel/fb/private.h"
 
-/* A device that keeps its own copy of the frame needs all of it again. */
-static void changed(struct fb *fb)
+/* A device that needs flushes may hold its own copy of the image, so all of it must be resent. */
+static void damage_all(struct fb *fb)
 {
 	if (!fb->dev->shows_stores)
 		fb_damage(fb, FB_EVERYWHERE);
@@ -19,7 +19,7 @@ int fb_pan(struct fb *fb, struct fb_pan pan)
 	if (error)
 		return error;
 	fb->pan = pan;
-	changed(fb);
+	damage_all(fb);
 	return 0;
 }
 
@@ -34,7 +34,7 @@ int fb_blank(struct fb *fb, bool blank)
 	if (error)
 		return error;
 	fb->blanked = blank;
-	changed(fb);
+	damage_all(fb);
 	return 0;
 }
 
@@ -50,7 +50,7 @@ int fb_set_palette(struct fb *fb, const uint32_t *colours)
 	if (error)
 		return error;
 	memcpy(fb->palette, colours, sizeof(fb->palette));
-	changed(fb);
+	damage_all(fb);
 	return 0;
 }
 

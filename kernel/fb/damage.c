@@ -1,4 +1,4 @@
-/* Keeps the changed parts of an image as a short list of bands. */
+/* Damage tracking: keeps the changed parts of an image as a short list of bands. */
 #include "kernel/fb/damage.h"
 #include "kernel/fb/port.h"
 
@@ -22,14 +22,14 @@ struct fb_rect fb_rect_intersect(struct fb_rect a, struct fb_rect b)
 	return (struct fb_rect){ x, y, x_end - x, y_end - y };
 }
 
-static struct fb_rect enclose(struct fb_rect a, struct fb_rect b)
+static struct fb_rect bounding_box(struct fb_rect a, struct fb_rect b)
 {
 	uint32_t x = MIN(a.x, b.x), y = MIN(a.y, b.y);
 
 	return (struct fb_rect){ x, y, MAX(right(a), right(b)) - x, MAX(bottom(a), bottom(b)) - y };
 }
 
-/* Puts one band in the place of those from `first` up to `end`, which may be none. */
+/* Replaces the bands from `first` to `end` - 1 with `band`. If first == end, it is inserted. */
 static void replace(struct fb_damage *damage, size_t first, size_t end, struct fb_rect band)
 {
 	if (end < damage->count)
@@ -44,14 +44,14 @@ static uint32_t gap_below(const struct fb_damage *damage, size_t i)
 	return damage->bands[i + 1].y - bottom(damage->bands[i]);
 }
 
-static void join_closest(struct fb_damage *damage)
+static void merge_closest(struct fb_damage *damage)
 {
 	size_t best = 0;
 
 	for (size_t i = 1; i + 1 < damage->count; i++)
 		if (gap_below(damage, i) < gap_below(damage, best))
 			best = i;
-	replace(damage, best, best + 2, enclose(damage->bands[best], damage->bands[best + 1]));
+	replace(damage, best, best + 2, bounding_box(damage->bands[best], damage->bands[best + 1]));
 }
 
 void fb_damage_add(struct fb_damage *damage, struct fb_rect area)
@@ -63,10 +63,10 @@ void fb_damage_add(struct fb_damage *damage, struct fb_rect area)
 	while (first < damage->count && bottom(damage->bands[first]) < area.y)
 		first++;
 	for (end = first; end < damage->count && damage->bands[end].y <= bottom(area); end++)
-		area = enclose(area, damage->bands[end]);
+		area = bounding_box(area, damage->bands[end]);
 	replace(damage, first, end, area);
 	if (damage->count > FB_DAMAGE_BANDS)
-		join_closest(damage);
+		merge_closest(damage);
 }
 
 void fb_damage_merge(struct fb_damage *damage, const struct fb_damage *more)

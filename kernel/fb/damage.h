@@ -1,4 +1,4 @@
-/* Rectangles, and the parts of an image that have changed. */
+/* Rectangles, and damage tracking: the record of which parts of an image have changed. */
 #pragma once
 
 #include "kernel/fb/fb_dev.h"
@@ -7,8 +7,9 @@
 #define FB_EVERYWHERE ((struct fb_rect){ 0, 0, FB_SIZE_LIMIT, FB_SIZE_LIMIT })
 
 /*
- * A few rectangles, top to bottom, that share no row. They may cover more than was added. Neither
- * their number nor the work of keeping them grows with the image. All zero is none.
+ * The damaged parts of an image, as a few bands: rectangles that are sorted from top to bottom and
+ * share no row. Bands are merged to keep their number fixed, so they may cover more than was added.
+ * A zeroed structure means no damage.
  */
 struct fb_damage {
 	size_t count;
@@ -19,7 +20,7 @@ struct fb_damage {
 void fb_damage_add(struct fb_damage *damage, struct fb_rect area);
 void fb_damage_merge(struct fb_damage *damage, const struct fb_damage *more);
 
-/* What lies in both. All zero if nothing does. */
+/* Returns the intersection, or a zeroed rectangle if the two do not overlap. */
 struct fb_rect fb_rect_intersect(struct fb_rect a, struct fb_rect b);
 
 static inline bool fb_rect_empty(struct fb_rect area)

@@ -1,4 +1,4 @@
-/* What stands in for the optional functions of port.h where a port leaves them out. */
+/* Weak default definitions of the optional functions in port.h, for ports that omit them. */
 #include "kernel/fb/port.h"
 
 #define DEFAULT __attribute__((weak))

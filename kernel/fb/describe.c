@@ -1,10 +1,10 @@
-/* Describing modes: the layer formats, and the helpers that drivers list their modes with. */
+/* Mode descriptions: the table of layer formats, validation, and helpers for listing modes. */
 #include "kernel/fb/describe.h"
 
 static const struct layer_format {
 	const char *name;
 	uint8_t bits;
-	uint8_t depth; /* as people count it in WxH-BPP */
+	uint8_t depth; /* the BPP of WxH-BPP */
 } layer_formats[] = {
 	[FB_FORMAT_RGBA32] = { "RGBA32", 32, 32 },   [FB_FORMAT_BGRA32] = { "BGRA32", 32, 32 },
 	[FB_FORMAT_GRBA32] = { "GRBA32", 32, 32 },   [FB_FORMAT_GBRA32] = { "GBRA32", 32, 32 },
@@ -17,7 +17,7 @@ static const struct layer_format {
 	[FB_FORMAT_INDEX8] = { "INDEX8", 8, 8 },     [FB_FORMAT_BIT_PLANE] = { "BIT_PLANE", 1, 1 },
 };
 
-static const struct fb_size usual_sizes[FB_USUAL_SIZE_COUNT] = {
+static const struct fb_size standard_sizes[FB_USUAL_SIZE_COUNT] = {
 	{ 320, 200 },	{ 320, 240 },	{ 640, 400 },	{ 640, 480 },
 	{ 800, 480 },	{ 800, 600 },	{ 1024, 600 },	{ 1024, 768 },
 	{ 1280, 720 },	{ 1280, 800 },	{ 1280, 1024 }, { 1440, 900 },
@@ -43,17 +43,17 @@ unsigned int fb_mode_depth(const struct fb_mode_info *mode)
 	return depth;
 }
 
-static bool within(struct fb_mode_fault *fault, const char *field, uint64_t value, uint64_t least,
-		   uint64_t most)
+static bool within(struct fb_mode_fault *fault, const char *field, uint64_t value, uint64_t min,
+		   uint64_t max)
 {
 	fault->field = field;
 	fault->value = value;
-	fault->rule = value < least ? "at least" : "at most";
-	fault->bound = value < least ? least : most;
-	return value >= least && value <= most;
+	fault->rule = value < min ? "at least" : "at most";
+	fault->bound = value < min ? min : max;
+	return value >= min && value <= max;
 }
 
-/* Each field is judged by those before it, so nothing here can overflow. */
+/* Each field is checked against the ones already validated, so no arithmetic here can overflow. */
 static bool layer_valid(const struct fb_mode_info *mode, const struct fb_layer_info *layer,
 			struct fb_mode_fault *fault)
 {
@@ -138,11 +138,11 @@ size_t fb_list_modes(const struct fb_mode_range *range, struct fb_packed_mode *m
 
 	for (size_t f = 0; f < range->format_count; f++) {
 		modes[count++] = fb_packed_mode(range->formats[f], range->preferred, 0);
-		for (size_t s = 0; s < ARRAY_SIZE(usual_sizes); s++) {
+		for (size_t s = 0; s < ARRAY_SIZE(standard_sizes); s++) {
 			struct fb_packed_mode mode =
-				fb_packed_mode(range->formats[f], usual_sizes[s], 0);
+				fb_packed_mode(range->formats[f], standard_sizes[s], 0);
 
-			if (!fb_size_equal(usual_sizes[s], range->preferred) &&
+			if (!fb_size_equal(standard_sizes[s], range->preferred) &&
 			    in_range(range, &mode))
 				modes[count++] = mode;
 		}

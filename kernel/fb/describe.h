@@ -1,20 +1,26 @@
-/* Questions about a mode's description. All but the first two take only valid ones. */
+/*
+ * Validates and queries a struct fb_mode_info. Every function after fb_mode_valid() requires a
+ * valid mode or format.
+ */
 #pragma once
 
 #include "kernel/fb/fb_dev.h"
 #include "kernel/fb/port.h"
 
-/* What is wrong with a description. */
+/* The reason why fb_mode_check() rejected a mode. */
 struct fb_mode_fault {
 	const char *place, *field, *rule;
 	unsigned long long value, bound;
 };
 
-/* For printing one, as "layer 0: pitch is 100, but must be at least 1280". */
+/* These print a fault, for example "layer 0: pitch is 100, but must be at least 1280". */
 #define FB_FAULT_FORMAT "%s%s is %llu, but must be %s %llu"
 #define FB_FAULT_VALUES(f) (f).place, (f).field, (f).value, (f).rule, (f).bound
 
-/* Whether the layers are known, of one size, within the limits and inside the buffer. */
+/*
+ * Returns true if all layers have a known format and the same size, are within the limits, and lie
+ * inside the buffer. Otherwise it fills in `fault`.
+ */
 bool fb_mode_check(const struct fb_mode_info *mode, struct fb_mode_fault *fault);
 
 static inline bool fb_mode_valid(const struct fb_mode_info *mode)
@@ -24,10 +30,10 @@ static inline bool fb_mode_valid(const struct fb_mode_info *mode)
 	return fb_mode_check(mode, &unused);
 }
 
-/* "BGRA32" and so on. */
+/* Returns a name such as "BGRA32". */
 const char *fb_format_name(uint32_t format);
 
-/* The BPP of WxH-BPP: all layers together, and 15 for XRGB1555. */
+/* Returns the BPP of WxH-BPP: the bits per pixel of all layers together. XRGB1555 counts as 15. */
 unsigned int fb_mode_depth(const struct fb_mode_info *mode);
 
 static inline size_t fb_mode_info_bytes(const struct fb_mode_info *mode)

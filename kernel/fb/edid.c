@@ -1,9 +1,11 @@
-/* Reads the preferred timing and the size from VESA's E-EDID 1.x and its DisplayID extension. */
+/*
+ * Parses the preferred timing and physical size from VESA E-EDID 1.x and its DisplayID extension.
+ */
 #include "kernel/fb/edid.h"
 
 #include "kernel/lib/string.h"
 
-/* Offsets in the first block. */
+/* Offsets in the base block. */
 #define WIDTH_CM 21
 #define HEIGHT_CM 22
 #define DESCRIPTORS 54
@@ -15,16 +17,16 @@
 
 #define DISPLAYID_TAG 0x70
 #define DISPLAYID_LENGTH 2
-#define DISPLAYID_ITEMS 5
-#define DISPLAYID_CHECKSUM_BYTES 2 /* its own and the block's */
-#define ITEM_HEADER_BYTES 3	   /* tag, revision, length */
-#define ITEM_TIMINGS 0x03
+#define DISPLAYID_DATA_BLOCKS 5
+#define DISPLAYID_CHECKSUM_BYTES 2 /* the section's checksum and the block's */
+#define DATA_BLOCK_HEADER_BYTES 3  /* tag, revision, length */
+#define DATA_BLOCK_TYPE_1_TIMING 0x03
 #define TIMING_BYTES 20
 #define TIMING_PREFERRED 0x80
 
 static const uint8_t signature[] = { 0x00, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x00 };
 
-static bool checksum_holds(const uint8_t *block)
+static bool checksum_valid(const uint8_t *block)
 {
 	uint8_t sum = 0;
 
@@ -33,18 +35,18 @@ static bool checksum_holds(const uint8_t *block)
 	return sum == 0;
 }
 
-static uint32_t word_at(const uint8_t *at)
+static uint32_t le16_at(const uint8_t *at)
 {
 	return at[0] | (uint32_t)at[1] << 8;
 }
 
-/* A descriptor keeps a number's low bits apart from its high ones, which share a byte. */
+/* Joins a detailed timing field's low bits with its high bits, which are part of a shared byte. */
 static uint32_t join(uint32_t low, unsigned low_bits, uint8_t shared, unsigned shift, unsigned bits)
 {
 	return low | ((shared >> shift) & ((1U << bits) - 1)) << low_bits;
 }
 
-/* Some displays claim a sync that ends after the blanking does. */
+/* Some displays report a sync pulse that ends after the blanking, so the back porch is clamped. */
 static struct edid_axis axis(uint32_t active, uint32_t blanking, uint32_t front, uint32_t sync)
 {
 	return (struct edid_axis){ active, front, sync, blanking - MIN(blanking, front + sync) };
@@ -53,7 +55,7 @@ static struct edid_axis axis(uint32_t active, uint32_t blanking, uint32_t front,
 static bool read_descriptor(const uint8_t *d, struct edid_info *info)
 {
 	struct edid_info found = {
-		.pixel_clock_khz = word_at(d) * CLOCK_UNIT_KHZ,
+		.pixel_clock_khz = le16_at(d) * CLOCK_UNIT_KHZ,
 		.horizontal = axis(join(d[2], 8, d[4], 4, 4), join(d[3], 8, d[4], 0, 4),
 				   join(d[8], 8, d[11], 6, 2), join(d[9], 8, d[11], 4, 2)),
 		.vertical =
@@ -63,20 +65,22 @@ static bool read_descriptor(const uint8_t *d, struct edid_info *info)
 		.height_mm = join(d[13], 8, d[14], 0, 4),
 	};
 
-	/* With no clock it is a name, a serial number or the like. */
+	/*
+	 * A descriptor without a pixel clock holds other data, such as a name or a serial number.
+	 */
 	if (!found.pixel_clock_khz || !found.horizontal.active || !found.vertical.active)
 		return false;
 	if (d[17] & DESCRIPTOR_INTERLACED)
-		found.vertical.active *= 2; /* it counted one field */
+		found.vertical.active *= 2; /* the descriptor gives the lines per field */
 	*info = found;
 	return true;
 }
 
-/* DisplayID stores each number less one, and the sync's polarity on top of the front porch. */
+/* DisplayID stores each value minus one. The top bit of the front porch is the sync polarity. */
 static struct edid_axis displayid_axis(const uint8_t *at)
 {
-	return axis(word_at(at) + 1, word_at(at + 2) + 1, (word_at(at + 4) & 0x7fff) + 1,
-		    word_at(at + 6) + 1);
+	return axis(le16_at(at) + 1, le16_at(at + 2) + 1, (le16_at(at + 4) & 0x7fff) + 1,
+		    le16_at(at + 6) + 1);
 }
 
 static bool read_displayid_timings(const uint8_t *timing, size_t bytes, struct edid_info *info)
@@ -86,7 +90,7 @@ static bool read_displayid_timings(const uint8_t *timing, size_t bytes, struct e
 			continue;
 		*info = (struct edid_info){
 			.pixel_clock_khz =
-				(word_at(timing) + (timing[2] << 16) + 1) * CLOCK_UNIT_KHZ,
+				(le16_at(timing) + (timing[2] << 16) + 1) * CLOCK_UNIT_KHZ,
 			.horizontal = displayid_axis(timing + 4),
 			.vertical = displayid_axis(timing + 12),
 		};
@@ -97,18 +101,19 @@ static bool read_displayid_timings(const uint8_t *timing, size_t bytes, struct e
 
 static bool read_displayid(const uint8_t *block, struct edid_info *info)
 {
-	size_t at = DISPLAYID_ITEMS, end = at + block[DISPLAYID_LENGTH];
+	size_t at = DISPLAYID_DATA_BLOCKS, end = at + block[DISPLAYID_LENGTH];
 
-	if (block[0] != DISPLAYID_TAG || !checksum_holds(block) ||
+	if (block[0] != DISPLAYID_TAG || !checksum_valid(block) ||
 	    end > EDID_BLOCK_BYTES - DISPLAYID_CHECKSUM_BYTES)
 		return false;
-	while (at + ITEM_HEADER_BYTES <= end) {
+	while (at + DATA_BLOCK_HEADER_BYTES <= end) {
 		size_t tag = block[at], bytes = block[at + 2];
 
-		at += ITEM_HEADER_BYTES;
+		at += DATA_BLOCK_HEADER_BYTES;
 		if (!range_fits(at, bytes, end))
 			return false;
-		if (tag == ITEM_TIMINGS && read_displayid_timings(block + at, bytes, info))
+		if (tag == DATA_BLOCK_TYPE_1_TIMING &&
+		    read_displayid_timings(block + at, bytes, info))
 			return true;
 		at += bytes;
 	}
@@ -129,7 +134,7 @@ static bool read_timing(const uint8_t *edid, size_t length, struct edid_info *in
 size_t edid_length(const uint8_t *edid, size_t bytes)
 {
 	if (bytes < EDID_BLOCK_BYTES || memcmp(edid, signature, sizeof(signature)) != 0 ||
-	    !checksum_holds(edid))
+	    !checksum_valid(edid))
 		return 0;
 	return MIN(bytes / EDID_BLOCK_BYTES, edid[EXTENSION_COUNT] + 1UL) * EDID_BLOCK_BYTES;
 }
@@ -141,7 +146,7 @@ bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info)
 	if (!length || !read_timing(edid, length, info))
 		return false;
 	if (!info->width_mm || !info->height_mm) {
-		/* With only one of the two set, it is an aspect ratio. */
+		/* If only one of the two bytes is set, it holds an aspect ratio and not a size. */
 		bool known = edid[WIDTH_CM] && edid[HEIGHT_CM];
 
 		info->width_mm = known ? edid[WIDTH_CM] * 10 : 0;

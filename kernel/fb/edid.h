@@ -1,16 +1,16 @@
-/* What a display says about itself in its EDID. Pure: any bytes may be passed. */
+/* The EDID parser. An EDID is a monitor's description of itself. Any input is safe to pass. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
 #define EDID_BLOCK_BYTES 128UL
 
-/* One direction of a timing, in pixels or lines, in the order in which they are sent. */
+/* The timing of one axis, in pixels or lines. The fields are in the order of the video signal. */
 struct edid_axis {
 	uint32_t active, front_porch, sync, back_porch;
 };
 
-/* The preferred timing, whose `active` sizes are never 0, and the size of the picture. */
+/* The preferred timing, whose `active` sizes are never 0, and the display's physical size. */
 struct edid_info {
 	struct edid_axis horizontal, vertical;
 	uint32_t pixel_clock_khz;     /* never 0 */
@@ -18,13 +18,14 @@ struct edid_info {
 };
 
 /*
- * The length of the EDID at the start of `bytes`: its first block, and as many of the extensions
- * that it announces as are there. 0 if the first block is short or corrupt.
+ * Returns the length of the EDID: its base block, plus those of its extension blocks that fit in
+ * `bytes`. Returns 0 if the base block is short or corrupt.
  */
 size_t edid_length(const uint8_t *edid, size_t bytes);
 
 /*
- * False, leaving *info alone, if the EDID is short or corrupt or has no detailed timing. Pass the
- * extensions too: the timing of a display of about 4K or more does not fit the first block.
+ * Returns false, and leaves *info unchanged, if the EDID is short or corrupt or has no detailed
+ * timing. Pass the extension blocks too, because the base block cannot hold the timing of a display
+ * of about 4K or more.
  */
 bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info);

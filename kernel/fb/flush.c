@@ -1,4 +1,4 @@
-/* Telling the driver what has changed in its buffer. */
+/* Flushing: collects the damage to a driver's buffer and passes it to the driver. */
 #include "kernel/fb/private.h"
 
 void fb_damage(struct fb *fb, struct fb_rect area)
@@ -31,7 +31,7 @@ int fb_flush(struct fb *fb)
 
 	if (!fb->damage.count)
 		return 0;
-	damage = fb->damage; /* more may come while the driver sleeps */
+	damage = fb->damage; /* more damage may be added while the driver sleeps */
 	fb->damage.count = 0;
 	if (!dev->ops->flush_rect)
 		error = count_flush(fb, dev->ops->flush_buffer(dev), fb_current(fb)->buffer_size);

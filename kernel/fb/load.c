@@ -1,4 +1,6 @@
-/* Setting a mode and loading its buffer, in the order that drivers are promised. */
+/*
+ * Mode setting: unloads the buffer, sets the mode and loads, in the order that fb_dev.h promises.
+ */
 #include "kernel/fb/private.h"
 #include "kernel/pixel/format.h"
 
@@ -41,7 +43,7 @@ static int set_mode(struct fb *fb, const struct fb_mode *mode)
 	fb->mode = *mode;
 	fb->pan = fb_no_pan(fb_current(fb));
 	fb->blanked = false;
-	memset(fb->palette, 0, sizeof(fb->palette)); /* unknown: every real entry is opaque */
+	memset(fb->palette, 0, sizeof(fb->palette)); /* matches no real, opaque, palette */
 	fb->damage.count = 0;
 	fb->stats.mode_changes++;
 
@@ -54,9 +56,9 @@ static int set_mode(struct fb *fb, const struct fb_mode *mode)
 static int load(struct fb *fb)
 {
 	struct fb_dev *dev = fb->dev;
-	size_t asked_bytes = fb->mode.room_bytes;
-	int error = fb_result(asked_bytes ? dev->ops->load_room(dev, asked_bytes, &fb->base)
-					  : dev->ops->load_buffer(dev, &fb->base));
+	size_t requested_bytes = fb->mode.room_bytes;
+	int error = fb_result(requested_bytes ? dev->ops->load_room(dev, requested_bytes, &fb->base)
+					      : dev->ops->load_buffer(dev, &fb->base));
 	size_t room_bytes = ROUND_DOWN(MIN(dev->room_bytes, PORT_REGION_MAX_BYTES), PAGE_BYTES);
 
 	if (error)
@@ -68,7 +70,8 @@ static int load(struct fb *fb)
 		return -EIO;
 	}
 	fb->most_room_bytes = MAX(fb->most_room_bytes, room_bytes);
-	fb->room_bytes = asked_bytes ? asked_bytes : MAX(room_bytes, fb_current(fb)->buffer_size);
+	fb->room_bytes =
+		requested_bytes ? requested_bytes : MAX(room_bytes, fb_current(fb)->buffer_size);
 	fb->memory = port_map_buffer(fb->base, fb->room_bytes);
 	return fb->memory ? 0 : -ENOMEM;
 }

@@ -1,6 +1,6 @@
 /*
- * A device's modes: the fixed ones, which are read once, the custom one, finding the mode that
- * somebody names, and what the display says that it prefers.
+ * A device's mode list. This file copies the fixed modes from the driver, keeps the custom mode,
+ * looks up a mode by index or size, and reads the EDID and the host window's size.
  */
 #include "kernel/fb/edid.h"
 #include "kernel/fb/private.h"
@@ -71,7 +71,7 @@ unsigned int fb_mode_quality(const struct fb_mode_info *mode)
 	if (fb_mode_is_text(mode))
 		return 0;
 	if (format >= FB_FORMAT_MONO8 && format <= FB_FORMAT_MONO64)
-		return 3; /* between one bit plane and two */
+		return 3; /* better than one bit plane, worse than two */
 	/* Conversion is fastest into BGRA32. */
 	return 2 * fb_mode_depth(mode) + (format == FB_FORMAT_BGRA32);
 }
@@ -97,7 +97,7 @@ int fb_describe_custom(const struct fb *fb, uint32_t format, struct fb_size size
 	return 0;
 }
 
-/* The best fixed mode of this depth and size, either of which may be zero for any. */
+/* Returns the best fixed mode with this size and depth. A size or depth of zero matches any. */
 static const struct fb_mode_info *best_fixed(const struct fb *fb, struct fb_size size,
 					     uint32_t depth, size_t *index)
 {
@@ -119,15 +119,16 @@ static const struct fb_mode_info *best_fixed(const struct fb *fb, struct fb_size
 
 int fb_find_mode(const struct fb *fb, const struct fb_mode_request *request, struct fb_mode *mode)
 {
-	const struct fb_mode_info *like;
+	const struct fb_mode_info *similar;
 
 	*mode = (struct fb_mode){ .index = request->index, .custom = fb->custom };
 	if (!request->size.width)
 		return fb_mode_info(fb, request->index) ? 0 : -EINVAL;
 	if (best_fixed(fb, request->size, request->depth, &mode->index))
 		return 0;
-	like = best_fixed(fb, (struct fb_size){ 0 }, request->depth, &mode->index);
-	return like ? fb_describe_custom(fb, fb_mode_format(like), request->size, mode) : -EINVAL;
+	similar = best_fixed(fb, (struct fb_size){ 0 }, request->depth, &mode->index);
+	return similar ? fb_describe_custom(fb, fb_mode_format(similar), request->size, mode)
+		       : -EINVAL;
 }
 
 void fb_keep_mode(struct fb *fb)
@@ -146,7 +147,7 @@ void fb_offer_mode(struct fb *fb, const struct fb_mode *mode)
 	fb_keep_mode(fb);
 }
 
-/* Keeps a corrupt EDID as it came, for whoever wants to see what is wrong with it. */
+/* A corrupt EDID is kept unchanged, so that a user can inspect it in sysfs. */
 void fb_read_edid(struct fb *fb)
 {
 	struct fb_dev *dev = fb->dev;
@@ -178,7 +179,7 @@ bool fb_window_mode(struct fb *fb, struct fb_mode *mode)
 		return false;
 	fb_read_edid(fb);
 	fb->offer.layer_count = 0;
-	/* A window also takes the size of each mode that we set, and says so. */
+	/* The host also resizes its window to each mode that we set. Ignore that event. */
 	if (fb_size_equal(size, fb_mode_size(fb_current(fb))))
 		return false;
 	return !fb_describe_custom(fb, fb_mode_format(fb_current(fb)), size, mode) ||

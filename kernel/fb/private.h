@@ -1,9 +1,9 @@
-/* What the core's files need of each other. The caller holds the lock. */
+/* Declarations that are private to the framebuffer core. Callers hold the device's lock. */
 #pragma once
 
 #include "kernel/fb/fb.h"
 
-/* A driver's return value as 0 or a negative errno. */
+/* Normalises a driver's return value to 0 or a negative errno. */
 static inline int fb_result(int value)
 {
 	return value > 0 ? -EIO : value;

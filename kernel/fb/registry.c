@@ -1,9 +1,9 @@
-/* The list of devices: registering one, giving it its first mode, and its lock. */
+/* The device registry: registers framebuffer devices, sets their initial mode, and locks them. */
 #include "kernel/fb/parse.h"
 #include "kernel/fb/private.h"
 
 static struct fb *devices[FB_DEV_LIMIT];
-static struct fb_mode_request first_mode; /* all zero asks for mode 0 */
+static struct fb_mode_request initial_mode; /* from video=; all zero selects mode 0 */
 
 struct fb *fb_get(size_t number)
 {
@@ -12,8 +12,8 @@ struct fb *fb_get(size_t number)
 
 void fb_prefer_mode(const char *text)
 {
-	first_mode = (struct fb_mode_request){ 0 };
-	if (text && fb_parse_mode(text, strlen(text), &first_mode))
+	initial_mode = (struct fb_mode_request){ 0 };
+	if (text && fb_parse_mode(text, strlen(text), &initial_mode))
 		port_log("fb: video=%s ignored: write it as 1024x768 or 1024x768-16", text);
 }
 
@@ -54,12 +54,12 @@ static void destroy(struct fb *fb)
 	port_free(fb);
 }
 
-static int enter_first_mode(struct fb *fb)
+static int enter_initial_mode(struct fb *fb)
 {
 	struct fb_mode mode;
 
-	if (first_mode.index || first_mode.size.width) {
-		if (!fb_find_mode(fb, &first_mode, &mode) && !fb_enter(fb, &mode))
+	if (initial_mode.index || initial_mode.size.width) {
+		if (!fb_find_mode(fb, &initial_mode, &mode) && !fb_enter(fb, &mode))
 			return 0;
 		port_log("fb%u: cannot set the mode that video= asks for", fb->number);
 	}
@@ -73,7 +73,7 @@ static int start(struct fb *fb)
 	if (error)
 		return error;
 	fb_read_edid(fb);
-	error = enter_first_mode(fb);
+	error = enter_initial_mode(fb);
 	if (!error)
 		error = fb_flush(fb);
 	if (error)
