@@ -1,4 +1,4 @@
-/* Finds a character in the generated fonts. */
+/* Glyph lookup in the generated fonts. */
 #include "kernel/font/table.h"
 
 static const struct font_entry *find(uint32_t character)
@@ -6,7 +6,7 @@ static const struct font_entry *find(uint32_t character)
 	size_t low = 0;
 	size_t high = font_entry_count;
 
-	/* The table opens with printable ASCII, without a gap. */
+	/* The table starts with all of printable ASCII, so those need no search. */
 	if (character >= ' ' && character <= '~')
 		return &font_entries[character - ' '];
 	while (low < high) {

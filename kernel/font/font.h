@@ -1,12 +1,13 @@
 /*
- * Bitmap fonts, made from Spleen when the kernel is built. All sizes have the same characters:
- * Latin, box drawing, blocks and some symbols. Pure, so it builds on the host too.
+ * The bitmap fonts, which are generated from Spleen at build time. Every size has the same
+ * characters: Latin, box drawing, blocks and some symbols. The code has no kernel dependencies, so
+ * it also builds on the host.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-#define FONT_REPLACEMENT 0xfffd /* stands in for a character that the fonts lack */
+#define FONT_REPLACEMENT 0xfffd /* drawn for a character that the fonts lack */
 #define FONT_CP437_COUNT 256
 
 struct font {
@@ -17,11 +18,14 @@ struct font {
 
 extern const struct font font_5x8, font_8x8, font_8x16, font_12x24, font_16x32;
 
-/* A Unicode character's rows from the top down, the leftmost pixel in the first byte's high bit. */
+/*
+ * Returns the bitmap of a Unicode character. Rows run from top to bottom, and the leftmost pixel of
+ * a row is the high bit of its first byte.
+ */
 const uint8_t *font_glyph(const struct font *font, uint32_t character);
 
 /* Code page 437, for VGA text: font_glyph(&font_8x16, font_cp437[i]) is the glyph of byte i. */
 extern const uint16_t font_cp437[FONT_CP437_COUNT];
 
-/* The byte of code page 437 that looks like the character, or a question mark. */
+/* Returns the code page 437 byte that looks like the character, or '?' if there is none. */
 uint8_t font_to_cp437(uint32_t character);

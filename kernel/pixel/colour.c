@@ -1,7 +1,13 @@
-/* The general path's second half: the colour of a value, and the value nearest to a colour. */
+/*
+ * Decodes raw pixel values to ARGB colours, and encodes colours to the nearest raw value. This is
+ * one half of the general path; values.c is the other.
+ */
 #include "kernel/pixel/internal.h"
 
-/* The top eight bits or fewer of a field, and what repeats them from bit 55 of a product down. */
+/*
+ * Selects the top bits of a field, at most eight. Multiplying them by `repeater` replicates them
+ * from bit 55 of the product downwards, which scales the field to 8 bits.
+ */
 struct top_bits {
 	uint32_t shift, mask;
 	uint64_t repeater;
@@ -9,7 +15,7 @@ struct top_bits {
 
 static struct top_bits top_bits(struct pixel_field field)
 {
-	unsigned int length = smaller(field.length, 8);
+	unsigned int length = min_size(field.length, 8);
 	unsigned int shift = length ? field.offset + field.length - length : 0;
 
 	return (struct top_bits){ shift, low_bits(length) << shift,
@@ -26,7 +32,7 @@ static uint32_t top_level(struct top_bits top, uint32_t value)
 	return (uint32_t)((value & top.mask) * top.repeater >> 48);
 }
 
-static uint32_t mirror_bits(uint32_t value)
+static uint32_t reverse_bits(uint32_t value)
 {
 	value = (value & 0x55555555) << 1 | (value >> 1 & 0x55555555);
 	value = (value & 0x33333333) << 2 | (value >> 2 & 0x33333333);
@@ -34,8 +40,8 @@ static uint32_t mirror_bits(uint32_t value)
 	return __builtin_bswap32(value);
 }
 
-/* Turns round the fields whose most significant bit is on the right. It is its own inverse. */
-static void mirror_fields(const struct pixel_format *format, uint32_t *values, size_t count)
+/* Reverses the bits of each field that has msb_right set. Doing it twice restores the values. */
+static void reverse_fields(const struct pixel_format *format, uint32_t *values, size_t count)
 {
 	const struct pixel_field fields[] = { format->red, format->green, format->blue,
 					      format->alpha };
@@ -47,15 +53,15 @@ static void mirror_fields(const struct pixel_format *format, uint32_t *values, s
 		uint32_t mask = low_bits(field->length) << field->offset;
 
 		for (size_t i = 0; i < count; i++) {
-			uint32_t mirrored = mirror_bits(values[i] >> field->offset);
+			uint32_t reversed = reverse_bits(values[i] >> field->offset);
 
 			values[i] &= ~mask;
-			values[i] |= mirrored >> (32 - field->length) << field->offset;
+			values[i] |= reversed >> (32 - field->length) << field->offset;
 		}
 	}
 }
 
-/* Inlined twice, so that the usual case has no test for `table` in its loop. */
+/* This is inlined into both callers, so that the RGB loop does not test `table`. */
 INLINE void decode_fields(const struct pixel_format *format, const uint32_t *table,
 			  uint32_t *values, size_t count)
 {
@@ -63,7 +69,7 @@ INLINE void decode_fields(const struct pixel_format *format, const uint32_t *tab
 	struct top_bits blue = top_bits(format->blue), alpha = top_bits(format->alpha);
 	uint32_t opaque = format->alpha.length ? 0 : PIXEL_OPAQUE;
 
-	mirror_fields(format, values, count);
+	reverse_fields(format, values, count);
 	for (size_t i = 0; i < count; i++) {
 		uint32_t value = values[i], colour = opaque | top_level(alpha, value) << 24;
 
@@ -87,7 +93,7 @@ static void decode_direct(const struct pixel_image *image, uint32_t *values, siz
 	decode_fields(&image->format, image->palette, values, count);
 }
 
-/* narrow(), to a field's place, with its division done once for a whole row. */
+/* A precomputed narrow() and shift for one field, so that a row needs only one division. */
 struct narrower {
 	uint64_t factor; /* with 24 fraction bits */
 	uint32_t place;
@@ -113,14 +119,16 @@ static void encode_rgb(const struct pixel_image *image, uint32_t *colours, size_
 	for (size_t i = 0; i < count; i++)
 		colours[i] = in_field(alpha, colours[i] >> 24) | in_field(red, colours[i] >> 16) |
 			     in_field(green, colours[i] >> 8) | in_field(blue, colours[i]);
-	mirror_fields(format, colours, count);
+	reverse_fields(format, colours, count);
 }
 
-/* The entry of one channel of a table that is nearest to a level, itself widened to a level. */
+/*
+ * Finds the table entry whose channel is nearest to `level`. Returns its index, scaled to 8 bits.
+ */
 static uint32_t nearest_entry(const uint32_t *table, unsigned int channel, struct pixel_field field,
 			      int level)
 {
-	unsigned int bits = smaller(field.length, 8);
+	unsigned int bits = min_size(field.length, 8);
 	uint32_t best = 0;
 
 	for (uint32_t i = 1; i <= low_bits(bits); i++)
@@ -149,11 +157,11 @@ static void encode_direct(const struct pixel_image *image, uint32_t *colours, si
 
 static unsigned int value_bits(const struct pixel_image *image)
 {
-	return smaller(image->format.bits, 32);
+	return min_size(image->format.bits, 32);
 }
 
-/* By the weights of BT.601. */
-static uint32_t brightness(uint32_t colour)
+/* Uses the BT.601 weights. */
+static uint32_t luma_of(uint32_t colour)
 {
 	return (77 * channel_of(colour, 0) + 150 * channel_of(colour, 1) +
 		29 * channel_of(colour, 2) + 128) /
@@ -173,7 +181,7 @@ static void encode_grey(const struct pixel_image *image, uint32_t *colours, size
 	unsigned int bits = value_bits(image);
 
 	for (size_t i = 0; i < count; i++)
-		colours[i] = narrow(brightness(colours[i]), bits);
+		colours[i] = narrow(luma_of(colours[i]), bits);
 }
 
 static void decode_mono(const struct pixel_image *image, uint32_t *values, size_t count)
@@ -190,7 +198,7 @@ static void encode_mono(const struct pixel_image *image, uint32_t *colours, size
 	uint32_t ones = low_bits(image->format.bits);
 
 	for (size_t i = 0; i < count; i++)
-		colours[i] = (brightness(colours[i]) >= 128) == zero_is_white ? 0 : ones;
+		colours[i] = (luma_of(colours[i]) >= 128) == zero_is_white ? 0 : ones;
 }
 
 static void decode_indexed(const struct pixel_image *image, uint32_t *values, size_t count)

@@ -1,4 +1,4 @@
-/* Blending, the colour matrix and gamma: the general path of each. */
+/* The general (portable, unoptimised) path of blending, the colour matrix and gamma. */
 #include "kernel/pixel/internal.h"
 
 static uint32_t blend_pixel(uint32_t below, uint32_t above, const struct pixel_blend *blend)
@@ -13,8 +13,8 @@ static uint32_t blend_pixel(uint32_t below, uint32_t above, const struct pixel_b
 		uint32_t behind = channel_of(below, channel) * (255 - alpha);
 
 		if (blend->premultiplied)
-			level = smaller(divide_by_255(level * blend->alpha) + divide_by_255(behind),
-					255);
+			level = min_size(
+				divide_by_255(level * blend->alpha) + divide_by_255(behind), 255);
 		else
 			level = divide_by_255(level * alpha + behind);
 		colour = colour << 8 | level;
@@ -66,9 +66,9 @@ void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points)
 	for (unsigned int channel = 0; channel < 3; channel++, points += PIXEL_GAMMA_POINTS) {
 		for (uint32_t input = 0; input < 256; input++) {
 			uint32_t position = input * (PIXEL_GAMMA_POINTS - 1);
-			uint32_t point = position / 255, share = position % 255;
-			uint32_t level = divide_by_255(points[point] * (255 - share) +
-						       points[point + (share != 0)] * share);
+			uint32_t point = position / 255, factor = position % 255;
+			uint32_t level = divide_by_255(points[point] * (255 - factor) +
+						       points[point + (factor != 0)] * factor);
 			uint32_t *entry = &gamma->levels[channel][input];
 
 			*entry = PIXEL_OPAQUE | level << channel_shift(channel);

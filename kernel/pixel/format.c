@@ -1,9 +1,9 @@
-/* Checking and comparing formats, and the formats of drivers' layers. */
+/* Validates and compares pixel formats, and converts drivers' layer formats to them. */
 #include "kernel/pixel/internal.h"
 #include "kernel/pixel/named.h"
 #include "uapi/fb.h"
 
-/* Takes the numbers of the bytes that hold red, green and blue. */
+/* A 32-bit format, given the byte offsets of red, green and blue. */
 #define BYTES32(r, g, b) PIXEL_FORMAT_RGB(32, 8 * (r), 8, 8 * (g), 8, 8 * (b), 8, 0, 0)
 
 const struct pixel_format pixel_argb8888 = { PIXEL_ARGB8888 };
@@ -114,7 +114,10 @@ bool pixel_format_equal(const struct pixel_format *a, const struct pixel_format 
 {
 	const uint8_t *left = (const uint8_t *)a, *right = (const uint8_t *)b;
 
-	/* Three words cover it, and cost an emulator far less than a call to memcmp(). */
+	/*
+	 * Three overlapping words cover the structure, and are much faster than memcmp() if
+	 * emulated.
+	 */
 	_Static_assert(sizeof(*a) == 23 && _Alignof(struct pixel_format) == 1, "bytes, unpadded");
 	return load64(left) == load64(right) && load64(left + 8) == load64(right + 8) &&
 	       load64(left + 15) == load64(right + 15);

@@ -1,8 +1,8 @@
-/* V4L2's format codes and colour spaces. */
+/* The table of V4L2 format codes (FourCCs) and colour spaces. */
 #include "kernel/pixel/named.h"
 
 #define CODE PIXEL_FOURCC
-#define BIG (1U << 31) /* marks the big-endian twin of a code */
+#define BIG (1U << 31) /* marks the big-endian variant of a code */
 
 const struct pixel_fourcc pixel_fourccs[] = {
 	{ CODE('R', 'G', 'B', '1'), "rgb332", { PIXEL_RGB332 } },
@@ -37,7 +37,7 @@ const struct pixel_fourcc pixel_fourccs[] = {
 	{ CODE('A', 'B', '2', '4'), "abgr8888", { PIXEL_ABGR8888 } },
 	{ CODE('B', 'X', '2', '4'), "bgrx8888", { PIXEL_BGRX8888 } },
 	{ CODE('B', 'A', '2', '4'), "bgra8888", { PIXEL_BGRA8888 } },
-	/* Older codes, which leave open whether the spare bits are alpha. Here they are not. */
+	/* V4L2 leaves open whether these older codes have alpha. Here they do not. */
 	{ CODE('R', '4', '4', '4'), "rgb444", { PIXEL_XRGB4444 } },
 	{ CODE('R', 'G', 'B', 'O'), "rgb555", { PIXEL_XRGB1555 } },
 	{ CODE('R', 'G', 'B', 'Q'), "rgb555be", { PIXEL_XRGB1555, .big_endian = true } },

@@ -1,6 +1,8 @@
 /*
- * Hold and modify. A value's top two bits say whether the rest is an entry of the palette, or a new
- * level for the blue, red or green of the pixel on its left.
+ * The Amiga's hold-and-modify (HAM) format. The top two bits of a value are a command. It says
+ * whether the other bits are a palette index, or a new level for blue, red or green. In the latter
+ * case the other two channels are held from the pixel on the left. A row starts from palette entry
+ * 0.
  */
 #include "kernel/pixel/internal.h"
 
@@ -24,13 +26,13 @@ static uint32_t apply(const struct pixel_image *image, uint32_t held, uint32_t v
 	return PIXEL_OPAQUE | (held & ~command_masks[command]) | (colour & command_masks[command]);
 }
 
-/* The colour on the left of (x, y): looks back until each channel has been set. */
+/* Returns the colour of the pixel left of (x, y), by scanning back until every channel is known. */
 static uint32_t held_colour(const struct pixel_image *image, uint32_t x, uint32_t y)
 {
 	uint32_t values[LOOK_BACK_PIXELS], colour = 0, unknown = RGB_MASK;
 
 	while (x && unknown) {
-		uint32_t count = smaller(x, LOOK_BACK_PIXELS);
+		uint32_t count = min_size(x, LOOK_BACK_PIXELS);
 
 		x -= count;
 		pixel_fetch(image, x, y, count, values);
@@ -56,7 +58,7 @@ void pixel_decode_ham(const struct pixel_image *image, struct ham_end ends[HAM_R
 	*end = (struct ham_end){ x + (uint32_t)count, y, held };
 }
 
-/* Of the best value for each command, the one that comes nearest to `colour`. */
+/* Tries the best value of each command, and returns the one whose result is nearest to `colour`. */
 static uint32_t best_value(const struct pixel_image *image, uint32_t held, uint32_t colour)
 {
 	unsigned int bits = data_bits(image);

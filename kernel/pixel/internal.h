@@ -1,24 +1,24 @@
 /*
- * What the files of kernel/pixel share. The general path has two halves: values.c moves a pixel's
- * value out of and into memory whatever it means, and colour.c turns values into colours and back
- * wherever they lie. YUV and HAM, whose pixels depend on their neighbours, have a file each.
+ * Declarations that are private to kernel/pixel. The general path has two halves: values.c reads
+ * and writes raw values in any layout, and colour.c converts between raw values and colours in any
+ * colour model. YUV and HAM pixels depend on their neighbours, so each has its own file.
  */
 #pragma once
 
 #include "kernel/pixel/fast/fast.h"
 
-/* The pixels that a function works on at a time. Even, so as not to split chroma. */
+/* How many pixels are processed at a time. It is even, so that no chroma pair is split. */
 #define CHUNK_PIXELS 256
 _Static_assert(CHUNK_PIXELS <= PIXEL_SPARE_PIXELS, "a chunk fits the spare memory");
 
 #define RGB_MASK 0x00ffffffU
 
-static inline size_t smaller(size_t a, size_t b)
+static inline size_t min_size(size_t a, size_t b)
 {
 	return a < b ? a : b;
 }
 
-/* A mask of up to 32 bits. */
+/* Returns a mask of the low `count` bits, where `count` is at most 32. */
 static inline uint32_t low_bits(unsigned int count)
 {
 	return (uint32_t)((1ULL << count) - 1);
@@ -41,13 +41,13 @@ static inline uint32_t clamp_level(int level)
 	return level > 255 ? 255 : (uint32_t)level;
 }
 
-/* The nearest whole number to product / 255, for a product of two levels. */
+/* Returns product / 255, rounded to the nearest integer. `product` is at most 255 * 255. */
 static inline uint32_t divide_by_255(uint32_t product)
 {
 	return (product + 128) * 257 >> 16;
 }
 
-/* Multiplying a value of `bits` (0 to 8) by this repeats it all the way down from bit 23. */
+/* Multiplying a value of `bits` bits (0 to 8) by this replicates it from bit 23 downwards. */
 static inline uint32_t bit_repeater(unsigned int bits)
 {
 	static const uint32_t repeaters[] = {
@@ -70,13 +70,13 @@ static inline uint32_t widen(uint32_t value, unsigned int bits)
 	return value * bit_repeater(bits) >> 16;
 }
 
-/* The value of `bits` (0 to 32) that is nearest to a level. */
+/* Scales an 8-bit level to `bits` bits (0 to 32), with rounding. */
 static inline uint32_t narrow(uint32_t level, unsigned int bits)
 {
 	return (uint32_t)(((uint64_t)level * low_bits(bits) + 127) / 255);
 }
 
-/* The bits that a packed pixel takes up: those that do not divide a byte are padded to one. */
+/* Returns the bits that a packed pixel occupies. Depths of 3, 5, 6 and 7 are padded to a byte. */
 static inline unsigned int stored_bits(const struct pixel_format *format)
 {
 	return format->bits < 8 && 8 % format->bits ? 8 : format->bits;
@@ -101,10 +101,10 @@ static inline bool is_contiguous(const struct pixel_image *image)
 /* layout.c */
 unsigned int pixel_tile_height(const struct pixel_format *format);
 
-/* format.c: which byte holds blue, green, red and alpha. False unless each is a whole byte. */
+/* format.c: finds the bytes that hold blue, green, red and alpha, if each is a whole byte. */
 bool pixel_byte_order(const struct pixel_format *format, struct pixel_shuffle *order);
 
-/* values.c: of a 64-bit pixel, the value is the high half. */
+/* values.c. The value of a 64-bit pixel is its high 32 bits. */
 void pixel_fetch(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
 		 uint32_t *values);
 void pixel_store(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
@@ -119,17 +119,18 @@ uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colo
 void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *colours,
 			 size_t count);
 
-/* convert.c: whether a value means the same in both, wherever it stands. */
-bool pixel_share_values(const struct pixel_image *a, const struct pixel_image *b);
+/* convert.c: returns true if raw values can be copied from one image to the other unchanged. */
+bool pixel_same_encoding(const struct pixel_image *a, const struct pixel_image *b);
 
 /*
- * ham.c: like those of colour.c, for a run that starts at (x, y). A run that starts where the last
- * one of its row ended need not look back, for any HAM_ROWS rows that follow each other.
+ * ham.c: like pixel_decode() and pixel_encode(), for a run that starts at (x, y). `ends` remembers
+ * where the last run ended in each of HAM_ROWS consecutive rows. A run that continues from there
+ * does not have to scan back.
  */
 #define HAM_ROWS 16
 
 struct ham_end {
-	uint32_t x, y, colour; /* x is 0 for none */
+	uint32_t x, y, colour; /* x is 0 in an unused entry */
 };
 
 void pixel_decode_ham(const struct pixel_image *image, struct ham_end ends[HAM_ROWS], uint32_t x,
@@ -137,7 +138,10 @@ void pixel_decode_ham(const struct pixel_image *image, struct ham_end ends[HAM_R
 void pixel_encode_ham(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t *colours,
 		      size_t count);
 
-/* read.c: a reader chooses its fast path once, for many rows. It must stay where it is made. */
+/*
+ * read.c: a reader chooses its fast path once for many rows. It points into itself, so it must not
+ * be copied.
+ */
 struct pixel_reader {
 	const struct pixel_image *image;
 	enum pixel_op op;
@@ -152,9 +156,9 @@ void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *im
 void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
 		       uint32_t *colours);
 
-/* write.c: pixel_write() that may spoil the colours, and so needs no copy of them. */
-void pixel_write_spoiling(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
-			  uint32_t *colours);
+/* write.c: like pixel_write(), but it may overwrite `colours`, which saves a copy. */
+void pixel_write_clobbering(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			    uint32_t *colours);
 
 /* yuv.c */
 void pixel_read_yuv(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
@@ -170,6 +174,6 @@ struct pixel_yuv {
 struct pixel_yuv pixel_to_yuv(enum pixel_space space, uint32_t colour);
 
 /* rotate.c: pixel_convert_using() for any rotation but upright. */
-void pixel_convert_turned(uint32_t *spare, const struct pixel_image *to, uint32_t x, uint32_t y,
-			  const struct pixel_image *from, struct fb_rect area,
-			  enum pixel_rotation rotation);
+void pixel_convert_rotated(uint32_t *scratch, const struct pixel_image *to, uint32_t x, uint32_t y,
+			   const struct pixel_image *from, struct fb_rect area,
+			   enum pixel_rotation rotation);

@@ -1,4 +1,4 @@
-/* The sizes of planes, and where an image's planes lie in a buffer. */
+/* Image layout: the pitch and size of each plane, and where the planes lie in a buffer. */
 #include "kernel/pixel/internal.h"
 #include "uapi/fb.h"
 
@@ -21,13 +21,13 @@ unsigned int pixel_plane_count(const struct pixel_format *format)
 	}
 }
 
-/* The rows of a plane that are stored together: 1 unless it is tiled. */
+/* Returns the height of a tile in rows, or 1 if the format is not tiled. */
 unsigned int pixel_tile_height(const struct pixel_format *format)
 {
 	return format->tile_width ? PIXEL_TILE_BYTES / format->tile_width : 1;
 }
 
-/* One row of the plane serves 1 << this many rows of the image. */
+/* Each row of the plane covers 1 << row_shift() rows of the image. */
 static unsigned int row_shift(const struct pixel_format *format, unsigned int plane)
 {
 	return plane ? format->chroma_shift_y : 0;
@@ -72,7 +72,7 @@ bool pixel_plane_size(const struct pixel_format *format, unsigned int plane, uin
 	if (!width || !height || pitch_bytes < last_row_bytes ||
 	    (format->tile_width && pitch_bytes % format->tile_width))
 		return false;
-	/* In these the padding is not at the end. */
+	/* These layouts use the whole pitch even in the last row. */
 	if (format->tile_width || format->layout == PIXEL_PLANES_BY_LINE)
 		last_row_bytes = pitch_bytes;
 	return !__builtin_mul_overflow(plane_rows(format, plane, height) - 1, pitch_bytes,
@@ -102,7 +102,7 @@ void pixel_image_init(struct pixel_image *image, const struct pixel_format *form
 	pixel_image_pad(image, pixel_min_pitch(&image->format, 0, width));
 }
 
-/* The base may be NULL, for a caller that wants to learn the offsets. */
+/* `base` may be NULL, when the caller only wants the offsets. */
 static uint8_t *plane_at(void *base, uint64_t offset)
 {
 	return (uint8_t *)((uintptr_t)base + (uintptr_t)offset);
@@ -111,7 +111,7 @@ static uint8_t *plane_at(void *base, uint64_t offset)
 uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes)
 {
 	const struct pixel_format *format = &image->format;
-	size_t samples = format->layout == PIXEL_YUV_SEMIPLANAR ? 2 : 1; /* in a chroma plane */
+	size_t samples = format->layout == PIXEL_YUV_SEMIPLANAR ? 2 : 1; /* per chroma plane */
 	uint64_t bytes = 0;
 
 	for (unsigned int plane = 0; plane < pixel_plane_count(format); plane++) {
@@ -183,7 +183,7 @@ bool pixel_rows_touched(const struct pixel_image *image, unsigned int plane, con
 	if (first_row >= image->height)
 		return false;
 	*first = (uint32_t)first_row;
-	*end = (uint32_t)smaller(((high - base - 1) / band_bytes + 1) * band_rows, image->height);
+	*end = (uint32_t)min_size(((high - base - 1) / band_bytes + 1) * band_rows, image->height);
 	return true;
 }
 

@@ -1,14 +1,14 @@
 /*
- * The formats that have a name, each described here and nowhere else. A name is the inside of an
- * initialiser of struct pixel_format: `{ PIXEL_RGB565, .big_endian = true }`.
+ * The named pixel formats. Each macro is a field list for an initialiser of struct pixel_format,
+ * for example `{ PIXEL_RGB565, .big_endian = true }`.
  */
 #pragma once
 
 #include "kernel/pixel/format.h"
 
 /*
- * The depth, then the offset and length of red, green, blue and alpha. Names run from the high bit
- * of a little-endian word down.
+ * The arguments are the depth, and then the offset and length of red, green, blue and alpha. As in
+ * DRM, a name lists the fields of a little-endian word from the high bit down.
  */
 #define PIXEL_RGB332 PIXEL_RGB_FIELDS(8, 5, 3, 2, 3, 0, 2, 0, 0)
 #define PIXEL_XRGB4444 PIXEL_RGB_FIELDS(16, 8, 4, 4, 4, 0, 4, 0, 0)
@@ -46,7 +46,7 @@
 #define PIXEL_GREY8 .model = PIXEL_GREY, .bits = 8
 #define PIXEL_GREY16 .model = PIXEL_GREY, .bits = 16
 
-/* The layout, then whether chroma is halved across and down. */
+/* The arguments are the layout, and whether chroma is halved horizontally and vertically. */
 #define PIXEL_YUYV PIXEL_YUV_FIELDS(PIXEL_YUV_PACKED, 1, 0)
 #define PIXEL_YVYU PIXEL_YUYV, .v_first = true
 #define PIXEL_UYVY PIXEL_YUYV, .chroma_first = true

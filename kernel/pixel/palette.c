@@ -1,4 +1,4 @@
-/* The palettes that formats start with, and finding a colour in a palette. */
+/* The default palettes, and the search for the palette entry that is nearest to a colour. */
 #include "kernel/pixel/internal.h"
 
 #define CONSOLE_COLOURS 16
@@ -24,11 +24,11 @@ const uint32_t pixel_default_palette[PIXEL_PALETTE_SIZE] = {
 	FOUR_GREYS(8), FOUR_GREYS(12), FOUR_GREYS(16), FOUR_GREYS(20),
 };
 
-/* Entry `index` of a straight line from 0 to 255 over a field's values, and 255 beyond them. */
+/* Returns entry `index` of a linear ramp from 0 to 255 over a field's range, and 255 past it. */
 static uint32_t ramp(uint32_t index, unsigned int bits)
 {
-	bits = smaller(bits, 8);
-	return widen(smaller(index, low_bits(bits)), bits);
+	bits = min_size(bits, 8);
+	return widen(min_size(index, low_bits(bits)), bits);
 }
 
 static uint32_t initial_entry(const struct pixel_format *format, uint32_t index)
@@ -85,7 +85,7 @@ static uint32_t nearest_cube_step(int level)
 	return level < CUBE_LEVEL(1) ? 1 : (level - 36) / 40;
 }
 
-/* The cube and the greys are regular, so each has one candidate and needs no search. */
+/* Searches the default palette. The nearest cube entry and the nearest grey can be computed. */
 static uint32_t nearest_default(uint32_t colour)
 {
 	uint32_t cube = 0;
@@ -98,7 +98,7 @@ static uint32_t nearest_default(uint32_t colour)
 
 	uint32_t indices[] = { pixel_nearest(pixel_default_palette, CONSOLE_COLOURS, colour),
 			       CONSOLE_COLOURS + cube,
-			       FIRST_GREY + smaller((sum - 10) / 30, GREYS - 1) };
+			       FIRST_GREY + min_size((sum - 10) / 30, GREYS - 1) };
 	uint32_t candidates[3];
 
 	for (unsigned int i = 0; i < 3; i++)
@@ -116,14 +116,14 @@ static bool is_default(const uint32_t *palette, unsigned int size)
 
 #define RECENT_BITS 4
 
-/* Replaces each colour by its index. Text and flat drawing repeat a few, so remember the latest. */
+/* Replaces each colour by its palette index. Recent results are cached, as colours often repeat. */
 void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *colours,
 			 size_t count)
 {
 	struct {
 		uint32_t colour, index;
 	} recent[1 << RECENT_BITS] = { 0 };
-	bool regular = is_default(palette, size);
+	bool default_palette = is_default(palette, size);
 
 	for (size_t i = 0; i < count; i++) {
 		uint32_t colour = colours[i] | PIXEL_OPAQUE;
@@ -131,8 +131,8 @@ void pixel_match_palette(const uint32_t *palette, unsigned int size, uint32_t *c
 
 		if (recent[slot].colour != colour) {
 			recent[slot].colour = colour;
-			recent[slot].index = regular ? nearest_default(colour)
-						     : pixel_nearest(palette, size, colour);
+			recent[slot].index = default_palette ? nearest_default(colour)
+							     : pixel_nearest(palette, size, colour);
 		}
 		colours[i] = recent[slot].index;
 	}

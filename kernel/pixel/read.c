@@ -1,10 +1,13 @@
-/* Reading a row of any format as colours: by a fast path where there is one, then generally. */
+/*
+ * Reads a row of any format as colours. A fast path does what it can, and the general path the
+ * rest.
+ */
 #include "kernel/pixel/internal.h"
 #include "kernel/pixel/named.h"
 
 static const struct pixel_format rgb565 = { PIXEL_RGB565 };
 
-static enum pixel_op plan_yuv(struct pixel_reader *reader)
+static enum pixel_op choose_yuv_op(struct pixel_reader *reader)
 {
 	const struct pixel_image *image = reader->image;
 
@@ -18,14 +21,14 @@ static enum pixel_op plan_yuv(struct pixel_reader *reader)
 	return image->format.layout == PIXEL_YUV_PLANAR ? PIXEL_OP_PLANAR : PIXEL_OP_SEMIPLANAR;
 }
 
-static enum pixel_op plan(struct pixel_reader *reader)
+static enum pixel_op choose_op(struct pixel_reader *reader)
 {
 	const struct pixel_image *image = reader->image;
 	const struct pixel_format *format = &image->format;
 	struct pixel_job *job = &reader->job;
 
 	if (format->model == PIXEL_YUV)
-		return plan_yuv(reader);
+		return choose_yuv_op(reader);
 	if (format->model == PIXEL_HAM)
 		__builtin_memset(reader->ham_ends, 0, sizeof(reader->ham_ends));
 	if (!is_contiguous(image))
@@ -51,11 +54,11 @@ void pixel_reader_init(struct pixel_reader *reader, const struct pixel_image *im
 {
 	reader->image = image;
 	reader->job.format = &image->format;
-	reader->op = plan(reader);
+	reader->op = choose_op(reader);
 }
 
-static void read_generally(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
-			   uint32_t *colours)
+static void read_general_path(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t count,
+			      uint32_t *colours)
 {
 	const struct pixel_image *image = reader->image;
 
@@ -77,8 +80,8 @@ void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size
 		return;
 	}
 	if (reader->op == PIXEL_OP_BITS && x % 8) {
-		done = smaller(count, 8 - x % 8);
-		read_generally(reader, x, y, done, colours);
+		done = min_size(count, 8 - x % 8);
+		read_general_path(reader, x, y, done, colours);
 	}
 	if (reader->op != PIXEL_OP_NONE) {
 		reader->job.to = colours + done;
@@ -86,7 +89,7 @@ void pixel_reader_read(struct pixel_reader *reader, uint32_t x, uint32_t y, size
 		done += pixel_run_fast(reader->op, &reader->job, count - done);
 	}
 	if (done < count)
-		read_generally(reader, x + done, y, count - done, colours + done);
+		read_general_path(reader, x + done, y, count - done, colours + done);
 }
 
 void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
@@ -99,12 +102,12 @@ void pixel_read(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_
 }
 
 const uint32_t *pixel_view(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
-			   uint32_t *spare)
+			   uint32_t *scratch)
 {
 	const uint32_t *direct = pixel_colours_at(image, x, y);
 
 	if (direct && image->format.alpha.length)
 		return direct;
-	pixel_read(image, x, y, count, spare);
-	return spare;
+	pixel_read(image, x, y, count, scratch);
+	return scratch;
 }

@@ -1,4 +1,4 @@
-/* The one type of rectangle, from the pixel code up to drivers and programs' layers. */
+/* The rectangle type that the pixel code, the core, the drivers and the display all use. */
 #pragma once
 
 #include <stdint.h>

@@ -1,33 +1,33 @@
 /*
- * Bilinear scaling in two steps: each source row that is needed is stretched across, once, and a
- * scaled row is a mix of two of those. Shares are out of 255, so both fit a byte.
+ * Bilinear scaling in two passes. Each source row that is needed is scaled horizontally once, and
+ * an output row is interpolated between two such rows. Factors are out of 255, so each fits a byte.
  */
 #include "kernel/pixel/internal.h"
 
 #define NO_ROW UINT32_MAX
 
-/* A scaled pixel lies between source pixel `index` and the next, which has `share` of it. */
+/* An output pixel lies between source pixel `index` and the next one, whose weight is `factor`. */
 struct tap {
-	uint32_t index, share;
+	uint32_t index, factor;
 };
 
 static struct tap tap_of(uint32_t position, uint64_t source_size, uint64_t scaled_size)
 {
-	/* In half scaled pixels, so that centres are whole numbers. */
+	/* The unit is half an output pixel, so that pixel centres are integers. */
 	uint64_t centre = (2 * (uint64_t)position + 1) * source_size;
 
 	if (centre <= scaled_size)
 		return (struct tap){ 0, 0 };
 
-	uint64_t shares = ((centre - scaled_size) * 255 + scaled_size) / (2 * scaled_size);
+	uint64_t factors = ((centre - scaled_size) * 255 + scaled_size) / (2 * scaled_size);
 
-	shares = smaller(shares, (source_size - 1) * 255);
-	return (struct tap){ (uint32_t)(shares / 255), shares % 255 };
+	factors = min_size(factors, (source_size - 1) * 255);
+	return (struct tap){ (uint32_t)(factors / 255), factors % 255 };
 }
 
 static uint32_t last_index(struct tap tap)
 {
-	return tap.index + (tap.share != 0);
+	return tap.index + (tap.factor != 0);
 }
 
 static void find_windows(struct pixel_scaler *scaler)
@@ -72,26 +72,28 @@ void pixel_scaler_init(struct pixel_scaler *scaler, const struct pixel_image *im
 	for (size_t i = 0; i < count; i++) {
 		struct tap tap = tap_of(scaling->first_x + i, scaling->crop.width, scaling->width);
 
-		/* Both pixels of a pair are loaded, so the last one must be the right of a pair. */
+		/*
+		 * Pixels are always loaded in pairs, so the last one must be the right of a pair.
+		 */
 		if (tap.index == last && last > first)
 			tap = (struct tap){ last - 1, 255 };
 		scaler->columns[i] = tap.index - first;
-		scaler->weights[i] = (255 - tap.share) << 16 | tap.share << 24;
+		scaler->weights[i] = (255 - tap.factor) << 16 | tap.factor << 24;
 	}
 	scaler->source[1] = 0;
-	/* A lone pixel is copied, so that there is one beside it to load. */
+	/* A single source column is not read in place, because the pixel after it is loaded too. */
 	if (last > first && image->format.alpha.length)
 		scaler->in_place = pixel_colours_at(image, scaler->source_x, 0);
 	find_windows(scaler);
 }
 
-static uint32_t mix(uint32_t a, uint32_t b, uint32_t share_of_b)
+static uint32_t mix(uint32_t a, uint32_t b, uint32_t factor_of_b)
 {
 	uint32_t colour = 0;
 
 	for (unsigned int shift = 0; shift < 32; shift += 8)
-		colour |= divide_by_255((a >> shift & 0xff) * (255 - share_of_b) +
-					(b >> shift & 0xff) * share_of_b)
+		colour |= divide_by_255((a >> shift & 0xff) * (255 - factor_of_b) +
+					(b >> shift & 0xff) * factor_of_b)
 			  << shift;
 	return colour;
 }
@@ -135,14 +137,14 @@ void pixel_scale_row(struct pixel_scaler *scaler, uint32_t y, uint32_t *colours)
 	const uint32_t *upper = stretched_row(scaler, scaling->crop.y + tap.index);
 	size_t count = scaling->count;
 
-	if (!tap.share) {
+	if (!tap.factor) {
 		pixel_copy(colours, upper, count * sizeof(*colours));
 		return;
 	}
 
 	const uint32_t *lower = stretched_row(scaler, scaling->crop.y + tap.index + 1);
-	struct pixel_job job = { .to = colours, .from = { upper, lower }, .share = tap.share };
+	struct pixel_job job = { .to = colours, .from = { upper, lower }, .factor = tap.factor };
 
 	for (size_t i = pixel_run_fast(PIXEL_OP_MIX, &job, count); i < count; i++)
-		colours[i] = mix(upper[i], lower[i], tap.share);
+		colours[i] = mix(upper[i], lower[i], tap.factor);
 }

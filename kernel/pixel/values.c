@@ -1,7 +1,10 @@
-/* The general path's first half: moving pixels' values out of memory and into it. */
+/*
+ * Reads and writes raw pixel values in memory. This is one half of the general path; colour.c is
+ * the other.
+ */
 #include "kernel/pixel/internal.h"
 
-/* One bit of every pixel of a row, in words of 16 pixels. */
+/* One row of one bit plane. It consists of 16-pixel words that are `word_step_bytes` apart. */
 struct bit_line {
 	uint8_t *start;
 	size_t word_step_bytes;
@@ -39,7 +42,7 @@ static uint8_t gather_bits(uint64_t word)
 	return (uint8_t)((word & 0x0101010101010101ULL) * 0x8040201008040201ULL >> 56);
 }
 
-/* Both directions take the eight pixels that share a byte of each plane as one 64-bit word. */
+/* This and store_planes() handle eight pixels, one byte of each plane, as one 64-bit word. */
 static void fetch_planes(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
 			 uint32_t *values)
 {
@@ -78,13 +81,13 @@ static void store_planes(const struct pixel_image *image, size_t x, uint32_t y, 
 		for (unsigned int bit = 0; bit < bits; bit++) {
 			uint8_t *byte = bit_line_byte(lines[bit], x - 1);
 
-			/* Reading a card's memory is slow, so do it only at a ragged end. */
+			/* Reading video memory is slow, so read only for a partial byte. */
 			*byte = (kept ? *byte & kept : 0) | gather_bits(eight >> bit);
 		}
 	}
 }
 
-/* XORed with the position of a pixel's lowest bit, this gives its shift within the byte. */
+/* XORing a pixel's bit position with this gives its shift within the byte. */
 static unsigned int bit_order(const struct pixel_format *format)
 {
 	return format->high_bits_first ? 8 - format->bits : 0;
@@ -123,13 +126,15 @@ static uint32_t swap_bytes(uint32_t value, unsigned int bits)
 	return __builtin_bswap32(value) >> (32 - bits);
 }
 
-/* These two are inlined for each size of pixel, so that a value is one access and not a call. */
+/*
+ * This and store_bytes() are inlined for each pixel size, so a value takes one access, not a call.
+ */
 INLINE void fetch_bytes(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
 			uint32_t *values, size_t size_bytes)
 {
 	size_t step = step_bytes(image);
 	const uint8_t *from = row_start(image, 0, y) + x * step;
-	uint32_t mask = low_bits(smaller(image->format.bits, 32));
+	uint32_t mask = low_bits(min_size(image->format.bits, 32));
 
 	for (size_t i = 0; i < count; i++) {
 		uint64_t value = 0;

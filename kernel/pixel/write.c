@@ -1,4 +1,4 @@
-/* Writing colours to an image of any format, and filling and copying. */
+/* Writes colours to an image of any format, and fills and copies pixels. */
 #include "kernel/pixel/internal.h"
 
 void pixel_copy(void *to, const void *from, size_t size_bytes)
@@ -19,7 +19,7 @@ void pixel_fill(uint32_t *colours, uint32_t colour, size_t count)
 		colours[i] = colour;
 }
 
-/* Writes what it can of a format that only reorders a colour's bytes. Returns how much. */
+/* The fast path for formats that only reorder a colour's bytes. Returns the pixels written. */
 static size_t write_shuffled(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
 			     const uint32_t *colours)
 {
@@ -39,7 +39,7 @@ static size_t write_shuffled(const struct pixel_image *image, uint32_t x, uint32
 	return pixel_run_fast(PIXEL_OP_SHUFFLE32, &job, count);
 }
 
-/* Writes what needs no encoding in place: all of a row, a part, or none. Returns how much. */
+/* Writes as many pixels as it can without encoding `colours` in place. Returns how many. */
 static size_t write_unencoded(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
 			      const uint32_t *colours)
 {
@@ -64,8 +64,8 @@ static void encode_and_store(const struct pixel_image *image, uint32_t x, uint32
 	pixel_store(image, x, y, count, colours);
 }
 
-void pixel_write_spoiling(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
-			  uint32_t *colours)
+void pixel_write_clobbering(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
+			    uint32_t *colours)
 {
 	size_t done = write_unencoded(image, x, y, count, colours);
 
@@ -80,7 +80,7 @@ void pixel_write(const struct pixel_image *image, uint32_t x, uint32_t y, uint32
 
 	for (size_t at = write_unencoded(image, x, y, count, colours), length; at < count;
 	     at += length) {
-		length = smaller(count - at, CHUNK_PIXELS / 2);
+		length = min_size(count - at, CHUNK_PIXELS / 2);
 		pixel_copy(copy, colours + at, length * sizeof(*copy));
 		encode_and_store(image, x + at, y, length, copy);
 	}
@@ -106,10 +106,10 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour)
 	return colour;
 }
 
-void pixel_fill_rect_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixel_image *image,
+void pixel_fill_rect_using(uint32_t scratch[PIXEL_SPARE_PIXELS], const struct pixel_image *image,
 			   struct fb_rect area, uint32_t colour)
 {
-	bool by_value = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM;
+	bool raw_copy = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM;
 	uint32_t value = colour;
 
 	if (pixel_colours_at(image, 0, 0)) {
@@ -117,18 +117,18 @@ void pixel_fill_rect_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixe
 			pixel_fill((uint32_t *)row_start(image, 0, y) + area.x, colour, area.width);
 		return;
 	}
-	if (by_value) {
+	if (raw_copy) {
 		pixel_encode(image, &value, 1);
-		pixel_fill(spare, value, smaller(area.width, CHUNK_PIXELS));
+		pixel_fill(scratch, value, min_size(area.width, CHUNK_PIXELS));
 	}
 	for (uint32_t y = area.y; y < area.y + area.height; y++) {
 		for (uint32_t at = 0, length; at < area.width; at += length) {
-			length = smaller(area.width - at, CHUNK_PIXELS);
-			if (by_value) {
-				pixel_store(image, area.x + at, y, length, spare);
+			length = min_size(area.width - at, CHUNK_PIXELS);
+			if (raw_copy) {
+				pixel_store(image, area.x + at, y, length, scratch);
 			} else {
-				pixel_fill(spare, colour, length);
-				pixel_write_spoiling(image, area.x + at, y, length, spare);
+				pixel_fill(scratch, colour, length);
+				pixel_write_clobbering(image, area.x + at, y, length, scratch);
 			}
 		}
 	}
@@ -136,7 +136,7 @@ void pixel_fill_rect_using(uint32_t spare[PIXEL_SPARE_PIXELS], const struct pixe
 
 void pixel_fill_rect(const struct pixel_image *image, struct fb_rect area, uint32_t colour)
 {
-	uint32_t spare[PIXEL_SPARE_PIXELS];
+	uint32_t scratch[PIXEL_SPARE_PIXELS];
 
-	pixel_fill_rect_using(spare, image, area, colour);
+	pixel_fill_rect_using(scratch, image, area, colour);
 }

@@ -1,14 +1,14 @@
-/* Reading and writing rows of YUV, whether packed, semiplanar, planar or tiled. */
+/* Reads and writes rows of YUV in packed, semiplanar, planar and tiled layouts. */
 #include "kernel/pixel/internal.h"
 
-/* Where the samples of a pixel and those on its right are, as far as the end of a tile. */
+/* The location of a pixel's samples. The steps lead to the next pixels, up to the end of a tile. */
 struct samples {
 	uint8_t *luma;
-	uint8_t *chroma[2]; /* in memory's order */
+	uint8_t *chroma[2]; /* in the order in which they are stored */
 	size_t luma_step, chroma_step;
 };
 
-/* Stands in, at a step of 0, for the chroma of a format that has luma alone. Never written. */
+/* The neutral chroma of a luma-only format, read with a step of 0. It is never written. */
 static uint8_t no_chroma = 128;
 
 INLINE uint8_t *byte_at(const struct pixel_image *image, unsigned int plane, size_t offset,
@@ -55,12 +55,15 @@ INLINE struct samples locate(const struct pixel_image *image, size_t x, uint32_t
 	}
 }
 
-/* How many of `count` pixels from x make a run: within a tile, and alone if x splits a pair. */
+/*
+ * Returns how many of `count` pixels from x can be handled as one run. A run stays inside one tile,
+ * and the second pixel of a chroma pair is a run by itself.
+ */
 static size_t run_length(const struct pixel_format *format, size_t x, size_t count)
 {
 	if (x & format->chroma_shift_x)
 		return 1;
-	return format->tile_width ? smaller(count, format->tile_width - x % format->tile_width)
+	return format->tile_width ? min_size(count, format->tile_width - x % format->tile_width)
 				  : count;
 }
 
@@ -116,7 +119,7 @@ void pixel_read_yuv(struct pixel_reader *reader, uint32_t x, uint32_t y, size_t 
 	}
 }
 
-/* One pixel, or two that share chroma. */
+/* Writes one pixel, or two pixels that share a chroma sample. */
 static void write_group(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
 			const uint32_t *colours)
 {
@@ -143,7 +146,7 @@ void pixel_write_yuv(const struct pixel_image *image, uint32_t x, uint32_t y, si
 	size_t group = 1U << image->format.chroma_shift_x;
 
 	for (size_t at = 0, length; at < count; at += length) {
-		length = smaller(run_length(&image->format, x + at, count - at), group);
+		length = min_size(run_length(&image->format, x + at, count - at), group);
 		write_group(image, x + at, y, length, colours + at);
 	}
 }

@@ -1,11 +1,11 @@
-/* What the AVX2 tier's files share. Most instructions treat a vector as two halves of 16 bytes. */
+/* Helpers for the AVX2 fast paths. Most AVX2 instructions work on two separate 16-byte halves. */
 #pragma once
 
 #include <immintrin.h>
 
 #include "kernel/pixel/fast/fast.h"
 
-/* Lets a build without -mavx2 hold the tier too. */
+/* Lets these functions compile without -mavx2. */
 #define AVX2 __attribute__((target("avx2")))
 
 /* A byte shuffle that is the same in both halves. */
@@ -37,8 +37,8 @@ AVX2 INLINE __m256i splat16(int value)
 }
 
 /*
- * Stores 32 opaque pixels from a vector each of red, green and blue. The low halves hold the even
- * groups of four pixels, and the high halves the odd ones.
+ * Stores 32 opaque pixels, given one vector each of red, green and blue. Counting in groups of four
+ * pixels, the low halves hold the even groups and the high halves hold the odd groups.
  */
 AVX2 INLINE void store_channels(uint32_t *to, const __m256i levels[3])
 {
@@ -59,8 +59,8 @@ AVX2 INLINE __m256i load_twice(const void *from)
 }
 
 /*
- * Asks early for what a loop will reach soon. The processor's own guess starts afresh at each page,
- * and after each stage of a row. An address beyond the buffer does no harm.
+ * Prefetches what a loop will soon reach. The CPU's own prefetcher restarts at every page and after
+ * every stage of a row. Prefetching past the end of a buffer is harmless.
  */
 #define PREFETCH_BYTES 2048
 

@@ -1,37 +1,37 @@
-/* The AVX2 tier's scaling, blending, colour matrix and gamma. */
+/* AVX2 fast paths for scaling, blending, the colour matrix and gamma. */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
 #include "kernel/pixel/fast/avx2.h"
 
 /*
- * Mixes each pair of adjacent levels by a pair of shares that add up to 255. The instruction wants
- * the levels signed; lowering them by 128 takes 128 * 255 from the sum, and flipping the sum's top
- * bit gives that back with the 128 that rounds.
+ * Interpolates each pair of adjacent levels with two factors that add up to 255. The instruction
+ * needs signed levels, so the caller has subtracted 128 from each, which lowers the sum by 128 *
+ * 255. Flipping the sum's top bit adds that back, plus 128 for rounding.
  */
-AVX2 INLINE __m256i mix_pairs(__m256i lowered_levels, __m256i shares)
+AVX2 INLINE __m256i mix_pairs(__m256i signed_levels, __m256i factors)
 {
-	return _mm256_mulhi_epu16(_mm256_maddubs_epi16(shares, lowered_levels) ^ splat16(0x8000),
+	return _mm256_mulhi_epu16(_mm256_maddubs_epi16(factors, signed_levels) ^ splat16(0x8000),
 				  splat16(257));
 }
 
-AVX2 INLINE __m256i lower(__m256i levels)
+AVX2 INLINE __m256i to_signed(__m256i levels)
 {
 	return levels ^ splat16(0x8080);
 }
 
-AVX2 INLINE __m256i mix(__m256i a, __m256i b, __m256i low_shares, __m256i high_shares)
+AVX2 INLINE __m256i mix(__m256i a, __m256i b, __m256i low_factors, __m256i high_factors)
 {
-	a = lower(a);
-	b = lower(b);
-	return _mm256_packus_epi16(mix_pairs(_mm256_unpacklo_epi8(a, b), low_shares),
-				   mix_pairs(_mm256_unpackhi_epi8(a, b), high_shares));
+	a = to_signed(a);
+	b = to_signed(b);
+	return _mm256_packus_epi16(mix_pairs(_mm256_unpacklo_epi8(a, b), low_factors),
+				   mix_pairs(_mm256_unpackhi_epi8(a, b), high_factors));
 }
 
-/* Puts each level of a pixel beside that of the next pixel. */
+/* A shuffle that puts each channel of a pixel next to the same channel of the following pixel. */
 #define PAIR_UP 0, 4, 1, 5, 2, 6, 3, 7
 
-/* A vector holds the source pairs of scaled pixels 0, 1, 4 and 5 of eight, or of the other four. */
+/* Loads the source pixel pairs of output pixels 0, 1, 4 and 5, counted from `columns`. */
 AVX2 INLINE __m256i load_pairs(const uint32_t *source, const uint32_t *columns)
 {
 	static const unsigned int pixels[] = { 0, 1, 4, 5 };
@@ -46,7 +46,7 @@ AVX2 INLINE __m256i load_pairs(const uint32_t *source, const uint32_t *columns)
 				   BOTH_HALVES(PAIR_UP, 8, 12, 9, 13, 10, 14, 11, 15));
 }
 
-/* The same with half the loads. */
+/* Like load_pairs(), but with half as many loads. See WINDOW_PIXELS. */
 AVX2 INLINE __m256i load_windows(const uint32_t *source, const uint32_t *columns, __m256i offsets)
 {
 	return _mm256_shuffle_epi8(load_halves(source + columns[0], source + columns[4]),
@@ -55,7 +55,7 @@ AVX2 INLINE __m256i load_windows(const uint32_t *source, const uint32_t *columns
 
 AVX2 INLINE size_t stretch(const struct pixel_job *job, size_t at, size_t end, bool windowed)
 {
-	const __m256i shares = BOTH_HALVES(2, 3, 2, 3, 2, 3, 2, 3, 6, 7, 6, 7, 6, 7, 6, 7);
+	const __m256i factors = BOTH_HALVES(2, 3, 2, 3, 2, 3, 2, 3, 6, 7, 6, 7, 6, 7, 6, 7);
 	const __m256i offsets = BOTH_HALVES(0, 0, 0, 0, 0, 0, 0, 0, 4, 4, 4, 4, 4, 4, 4, 4);
 	const uint32_t *source = job->from[0], *columns = job->from[1], *weights = job->from[2];
 	uint32_t *to = job->to;
@@ -73,8 +73,8 @@ AVX2 INLINE size_t stretch(const struct pixel_job *job, size_t at, size_t end, b
 							_mm256_shuffle_epi8(eight, offsets | skip))
 					 : load_pairs(source, first);
 
-			levels[i] =
-				mix_pairs(lower(pairs), _mm256_shuffle_epi8(eight, shares | skip));
+			levels[i] = mix_pairs(to_signed(pairs),
+					      _mm256_shuffle_epi8(eight, factors | skip));
 		}
 		store256(to + at, _mm256_packus_epi16(levels[0], levels[1]));
 	}
@@ -89,7 +89,7 @@ AVX2 size_t pixel_avx2_stretch(const struct pixel_job *job, size_t at, size_t en
 AVX2 size_t pixel_avx2_mix(const struct pixel_job *job, size_t at, size_t end)
 {
 	const uint32_t *upper = job->from[0], *under = job->from[1];
-	__m256i shares = splat16((int)((255 - job->share) | job->share << 8));
+	__m256i factors = splat16((int)((255 - job->factor) | job->factor << 8));
 	uint32_t *to = job->to;
 
 	for (; at + 16 <= end; at += 16) {
@@ -97,24 +97,24 @@ AVX2 size_t pixel_avx2_mix(const struct pixel_job *job, size_t at, size_t end)
 		UNROLLED
 		for (size_t i = 0; i < 16; i += 8)
 			store256(to + at + i, mix(load256(upper + at + i), load256(under + at + i),
-						  shares, shares));
+						  factors, factors));
 	}
 	return at;
 }
 
-/* Multiplies each byte by a share out of 255, which stands in both 16-bit lanes of its pixel. */
-AVX2 INLINE __m256i scale(__m256i levels, __m256i shares)
+/* Multiplies each byte by factor / 255. A pixel's factor is in both of its 16-bit lanes. */
+AVX2 INLINE __m256i scale(__m256i levels, __m256i factors)
 {
-	__m256i even = _mm256_mullo_epi16(levels & splat16(0xff), shares);
-	__m256i odd = _mm256_mullo_epi16(_mm256_srli_epi16(levels, 8), shares);
+	__m256i even = _mm256_mullo_epi16(levels & splat16(0xff), factors);
+	__m256i odd = _mm256_mullo_epi16(_mm256_srli_epi16(levels, 8), factors);
 
 	even = _mm256_mulhi_epu16(_mm256_add_epi16(even, splat16(128)), splat16(257));
 	odd = _mm256_mulhi_epu16(_mm256_add_epi16(odd, splat16(128)), splat16(257));
 	return even | _mm256_slli_epi16(odd, 8);
 }
 
-/* Pixels that, blended by their own alpha and nothing else, do what `blend` asks of `above`. */
-AVX2 INLINE __m256i make_plain(__m256i above, const struct pixel_blend *blend)
+/* Folds global alpha and the colour key into `above`, so that a simple blend can finish the job. */
+AVX2 INLINE __m256i to_simple_blend(__m256i above, const struct pixel_blend *blend)
 {
 	__m256i opaque = splat32(PIXEL_OPAQUE), faded = above;
 	__m256i hidden = _mm256_cmpeq_epi32(above | opaque, splat32(blend->key) | opaque);
@@ -127,8 +127,8 @@ AVX2 INLINE __m256i make_plain(__m256i above, const struct pixel_blend *blend)
 	return faded & ~(hidden & splat16(-blend->keyed));
 }
 
-/* The usual cases give constants for the last two. */
-AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain,
+/* The common cases pass constants for the last two arguments, which specialises the loop. */
+AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool simple,
 			     bool premultiplied)
 {
 	const __m256i alphas =
@@ -144,8 +144,8 @@ AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end,
 
 		prefetch_after(from + at);
 		prefetch_after(to + at);
-		if (!plain)
-			above = make_plain(above, &blend);
+		if (!simple)
+			above = to_simple_blend(above, &blend);
 		if (premultiplied)
 			below = _mm256_adds_epu8(above,
 						 scale(below, _mm256_shuffle_epi8(~above, alphas)));
@@ -160,13 +160,13 @@ AVX2 INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end,
 
 AVX2 size_t pixel_avx2_blend(const struct pixel_job *job, size_t at, size_t end)
 {
-	if (!is_plain(job->blend))
+	if (!is_simple_blend(job->blend))
 		return blend_row(job, at, end, false, job->blend->premultiplied);
 	return job->blend->premultiplied ? blend_row(job, at, end, true, true)
 					 : blend_row(job, at, end, true, false);
 }
 
-/* Makes four pixels four of each channel, or the other way round. */
+/* A shuffle that regroups four pixels by channel. It is its own inverse. */
 #define SWAP_PIXELS_AND_CHANNELS BOTH_HALVES(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15)
 
 AVX2 size_t pixel_avx2_matrix(const struct pixel_job *job, size_t at, size_t end)
@@ -222,9 +222,10 @@ AVX2 INLINE void load_channels(__m256i levels[3], const uint32_t *from)
 }
 
 /*
- * A shuffle looks up 16 entries, and gives zero for a negative index. So as the index steps down by
- * 16, the changes up to the wanted entry add up to it. That is done in both halves of the table,
- * and for two vectors at once, which share the loading of it.
+ * Looks up each byte in a 256-entry gamma table. A shuffle can index only 16 entries, and gives
+ * zero for a negative index. So the index is lowered by 16 at each step, and the XOR of all results
+ * from `changes` is the wanted entry. This is done for both halves of the table, and for two
+ * vectors at once so that they share the table's loads.
  */
 AVX2 INLINE void look_up(const uint8_t changes[256], __m256i *first, __m256i *second)
 {
@@ -239,7 +240,9 @@ AVX2 INLINE void look_up(const uint8_t changes[256], __m256i *first, __m256i *se
 			high[i] ^=
 				_mm256_shuffle_epi8(load_twice(changes + 128 + step), indices[i]);
 			indices[i] = _mm256_subs_epi8(indices[i], splat16(0x1010));
-			/* Or the compiler regroups the sums, and runs out of registers. */
+			/*
+			 * This stops the compiler from reordering the XORs and spilling registers.
+			 */
 			__asm__("" : "+x"(low[i]), "+x"(high[i]));
 		}
 	}

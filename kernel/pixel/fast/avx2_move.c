@@ -1,4 +1,4 @@
-/* The AVX2 tier's copying, transposing and readers of RGB. */
+/* AVX2 fast paths for copying, filling, transposing, and reading RGB and indexed formats. */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
@@ -30,7 +30,7 @@ AVX2 size_t pixel_avx2_fill(const struct pixel_job *job, size_t at, size_t end)
 	return at;
 }
 
-/* Four columns of eight rows become four rows of eight. */
+/* Transposes a block of eight rows by four columns. */
 AVX2 INLINE void transpose_block(uint32_t *to, ptrdiff_t to_pitch, const uint32_t *from,
 				 ptrdiff_t from_pitch)
 {
@@ -66,7 +66,10 @@ AVX2 size_t pixel_avx2_transpose(const struct pixel_job *job, size_t at, size_t 
 	return at;
 }
 
-/* `starts` has, in each byte of a pixel, where that pixel begins in its half. NO_BYTE survives. */
+/*
+ * Builds the shuffle's control vector. Every byte of a pixel in `starts` holds that pixel's offset
+ * in its half of the vector. Adding an offset leaves the NO_BYTE bit set.
+ */
 AVX2 INLINE __m256i shuffle_control(const struct pixel_job *job, __m256i starts)
 {
 	return _mm256_add_epi8(splat32(load32(job->shuffle.source)), starts);
@@ -84,7 +87,7 @@ AVX2 size_t pixel_avx2_shuffle32(const struct pixel_job *job, size_t at, size_t 
 	const uint8_t *from = job->from[0];
 	uint8_t *to = job->to;
 
-	/* The caches set the pace here, and they do best with a line at a time. */
+	/* This loop is memory-bound, and is fastest when it handles one cache line at a time. */
 	for (; at + 16 <= end; at += 16) {
 		prefetch_after(to + 4 * at);
 		UNROLLED
@@ -97,7 +100,7 @@ AVX2 size_t pixel_avx2_shuffle32(const struct pixel_job *job, size_t at, size_t 
 
 AVX2 size_t pixel_avx2_shuffle24(const struct pixel_job *job, size_t at, size_t end)
 {
-	/* The high half is loaded four bytes early, so as not to read beyond the eighth pixel. */
+	/* The high half is loaded four bytes early, to avoid reading past the eighth pixel. */
 	__m256i control = shuffle_control(job, _mm256_setr_epi32(STARTS(0, 3), STARTS(4, 3)));
 	__m256i set = splat32(job->shuffle.set);
 	const uint8_t *from = job->from[0];
@@ -120,7 +123,10 @@ AVX2 size_t pixel_avx2_rgb565(const struct pixel_job *job, size_t at, size_t end
 	const uint8_t *from = job->from[0];
 	uint32_t *to = job->to;
 
-	/* The high half of a product with two bits set is a field, repeated. */
+	/*
+	 * Multiplying by a constant with two bits set replicates a field, which scales it to 8
+	 * bits.
+	 */
 	for (; at + 16 <= end; at += 16) {
 		__m256i pixels =
 			_mm256_permute4x64_epi64(load256(from + 2 * at), _MM_SHUFFLE(3, 1, 2, 0));
@@ -135,7 +141,7 @@ AVX2 size_t pixel_avx2_rgb565(const struct pixel_job *job, size_t at, size_t end
 	return at;
 }
 
-/* A load into every lane costs no shuffle. The gather instruction is slower on most processors. */
+/* Uses broadcast loads, which need no shuffle. The gather instruction is slower on most CPUs. */
 AVX2 size_t pixel_avx2_index8(const struct pixel_job *job, size_t at, size_t end)
 {
 	const uint32_t *palette = job->palette;
@@ -160,7 +166,7 @@ AVX2 size_t pixel_avx2_index8(const struct pixel_job *job, size_t at, size_t end
 
 AVX2 size_t pixel_avx2_bits(const struct pixel_job *job, size_t at, size_t end)
 {
-	/* Each pixel's bit is shifted to the bottom, where it chooses between two colours. */
+	/* Each pixel's bit is shifted to bit 0, where it selects one of the two colours. */
 	__m256i shifts = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7) ^
 			 splat32(job->format->high_bits_first ? 7 : 0);
 	__m256i colours = _mm256_set1_epi64x((long long)load64(job->colours));

@@ -1,18 +1,18 @@
 /*
- * The AVX2 tier's readers of YUV, 32 pixels at a time. Even and odd pixels stand in separate
- * vectors, so that chroma is worked out once for both and never spread.
+ * AVX2 fast paths for reading YUV, 32 pixels at a time. Even and odd pixels are kept in separate
+ * vectors, so each chroma sample is computed once and never has to be duplicated.
  */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
 #include "kernel/pixel/fast/avx2.h"
 
-/* Sixteen pairs of pixels in 16-bit lanes, with YUV_BIAS_BITS of fraction. Chroma is about zero. */
+/* Sixteen pixel pairs in 16-bit lanes, with YUV_BIAS_BITS fraction bits. Chroma is centred on 0. */
 struct samples {
 	__m256i even, odd, u, v;
 };
 
-/* Multiplying bytes by this picks the even (0) or odd (1) ones, and gives them a fraction. */
+/* A multiplier that selects the even (0) or odd (1) bytes and converts them to fixed point. */
 AVX2 INLINE __m256i picker(bool which)
 {
 	return splat16(1 << (YUV_BIAS_BITS + 8 * which));
@@ -28,8 +28,8 @@ AVX2 INLINE __m256i pick_chroma(__m256i bytes, bool which)
 	return _mm256_maddubs_epi16(picker(which), bytes ^ splat16(0x8080));
 }
 
-/* Puts groups of four bytes in the order that store_channels() wants. */
-AVX2 INLINE __m256i deal_groups(__m256i bytes)
+/* Reorders groups of four bytes into the order that store_channels() expects. */
+AVX2 INLINE __m256i reorder_groups(__m256i bytes)
 {
 	return _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
 }
@@ -37,7 +37,7 @@ AVX2 INLINE __m256i deal_groups(__m256i bytes)
 AVX2 INLINE struct samples load_semiplanar(const uint8_t *lumas, const uint8_t *chromas,
 					   bool v_first)
 {
-	__m256i luma = deal_groups(load256(lumas)), chroma = deal_groups(load256(chromas));
+	__m256i luma = reorder_groups(load256(lumas)), chroma = reorder_groups(load256(chromas));
 
 	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1),
 				 pick_chroma(chroma, v_first), pick_chroma(chroma, !v_first) };
@@ -45,21 +45,22 @@ AVX2 INLINE struct samples load_semiplanar(const uint8_t *lumas, const uint8_t *
 
 AVX2 INLINE __m256i load_chroma_plane(const uint8_t *from)
 {
-	const __m256i deal = _mm256_setr_epi8(0, 0, 1, 1, 4, 4, 5, 5, 8, 8, 9, 9, 12, 12, 13, 13, 2,
-					      2, 3, 3, 6, 6, 7, 7, 10, 10, 11, 11, 14, 14, 15, 15);
+	const __m256i reorder =
+		_mm256_setr_epi8(0, 0, 1, 1, 4, 4, 5, 5, 8, 8, 9, 9, 12, 12, 13, 13, 2, 2, 3, 3, 6,
+				 6, 7, 7, 10, 10, 11, 11, 14, 14, 15, 15);
 
-	return pick_chroma(_mm256_shuffle_epi8(load_twice(from), deal), 0);
+	return pick_chroma(_mm256_shuffle_epi8(load_twice(from), reorder), 0);
 }
 
 AVX2 INLINE struct samples load_planar(const uint8_t *lumas, const uint8_t *us, const uint8_t *vs)
 {
-	__m256i luma = deal_groups(load256(lumas));
+	__m256i luma = reorder_groups(load256(lumas));
 
 	return (struct samples){ pick_luma(luma, 0), pick_luma(luma, 1), load_chroma_plane(us),
 				 load_chroma_plane(vs) };
 }
 
-/* Loads that overlap by a pixel take the place of shifts. Pairs 0 to 7 alternate with 8 to 15. */
+/* Overlapping loads replace shifts here. In the result, pairs 0 to 7 alternate with 8 to 15. */
 AVX2 INLINE struct samples load_packed(const uint8_t *from, bool chroma_first, bool v_first)
 {
 	__m256i even = _mm256_blend_epi16(load256(from), load256(from + 30), 0xaa);
@@ -87,7 +88,7 @@ AVX2 INLINE struct samples load_samples(const struct pixel_job *job, size_t at,
 			   planes[v_first ? 1 : 2] + at / 2);
 }
 
-/* Interleaves the even and odd pixels that the layout's loader made. */
+/* Interleaves the even and odd pixels that load_samples() separated. */
 AVX2 INLINE __m256i in_order(__m256i levels, enum pixel_layout layout)
 {
 	if (layout == PIXEL_YUV_PACKED)
@@ -102,22 +103,29 @@ AVX2 INLINE __m256i term(__m256i samples, int16_t gain)
 	return _mm256_mulhrs_epi16(samples, splat16(gain));
 }
 
-/* The even pixels' levels, then the odd ones'. Without `hue`, red has no U and blue no V. */
+/*
+ * Computes one channel: first the even pixels, then the odd ones. If `hue` is false, red does not
+ * depend on U and blue does not depend on V.
+ */
 AVX2 INLINE __m256i channel_levels(const struct pixel_yuv_matrix *matrix, struct samples in,
 				   unsigned int channel, bool hue)
 {
 	__m256i even = term(_mm256_add_epi16(in.even, splat16(matrix->bias)), matrix->luma_gain);
 	__m256i odd = term(_mm256_add_epi16(in.odd, splat16(matrix->bias)), matrix->luma_gain);
-	__m256i tint = splat16(0);
+	__m256i chroma_term = splat16(0);
 
 	if (hue || channel != 0)
-		tint = term(in.u, matrix->u_gain[channel]);
+		chroma_term = term(in.u, matrix->u_gain[channel]);
 	if (hue || channel != 2)
-		tint = _mm256_add_epi16(tint, term(in.v, matrix->v_gain[channel]));
-	return _mm256_packus_epi16(_mm256_add_epi16(even, tint), _mm256_add_epi16(odd, tint));
+		chroma_term = _mm256_add_epi16(chroma_term, term(in.v, matrix->v_gain[channel]));
+	return _mm256_packus_epi16(_mm256_add_epi16(even, chroma_term),
+				   _mm256_add_epi16(odd, chroma_term));
 }
 
-/* `layout` and `hue` are constants. The loop works on copies, which its stores cannot change. */
+/*
+ * `layout` and `hue` are constants. The job and matrix are copied, so that the compiler knows that
+ * the loop's writes cannot change them.
+ */
 AVX2 INLINE size_t read_yuv(struct pixel_job job, size_t at, size_t end, enum pixel_layout layout,
 			    bool hue, bool v_first)
 {
@@ -141,7 +149,7 @@ AVX2 INLINE size_t read_yuv(struct pixel_job job, size_t at, size_t end, enum pi
 	return at;
 }
 
-/* The usual case gets a loop of its own. */
+/* The common case (no hue adjustment, U before V) gets a specialised loop. */
 AVX2 INLINE size_t read_layout(const struct pixel_job *job, size_t at, size_t end,
 			       enum pixel_layout layout)
 {

@@ -1,14 +1,15 @@
 /*
- * The fast paths. Each does as much of a job as suits it, from pixel `at` towards `end`, and
- * returns where it stopped. Lower tiers take up what is left and the general path finishes, so no
- * fast path has code for a ragged end. Each must give exactly the general path's bytes.
+ * The interface of the fast paths. A fast path processes a job from pixel `at` towards `end`, as
+ * far as it conveniently can, and returns where it stopped. Lower tiers continue from there and the
+ * general path finishes, so no fast path needs code for leftover pixels. Every fast path must
+ * produce exactly the same bytes as the general path.
  */
 #pragma once
 
 #include "kernel/pixel/compose.h"
 #include "kernel/pixel/tier.h"
 
-/* The jobs, and what each uses besides `to` and `from[0]`. */
+/* The operations. Each comment lists the pixel_job fields used besides `to` and `from[0]`. */
 enum pixel_op {
 	PIXEL_OP_NONE,
 	PIXEL_OP_COPY,	    /* counts bytes, not pixels */
@@ -18,12 +19,12 @@ enum pixel_op {
 	PIXEL_OP_RGB565,
 	PIXEL_OP_INDEX8,     /* palette */
 	PIXEL_OP_BITS,	     /* colours, format; starts and stops at whole bytes */
-	PIXEL_OP_SEMIPLANAR, /* yuv, format; from[1] is chroma, a pair for two pixels */
-	PIXEL_OP_PLANAR,     /* yuv, format; from[1] and from[2] are chroma, in the planes' order */
+	PIXEL_OP_SEMIPLANAR, /* yuv, format; from[1] is interleaved chroma */
+	PIXEL_OP_PLANAR,     /* yuv, format; from[1] and from[2] are the chroma planes */
 	PIXEL_OP_YUV_PACKED, /* yuv, format */
 	PIXEL_OP_TRANSPOSE,  /* pitches; TRANSPOSE_ROWS columns of `from` become rows of `to` */
 	PIXEL_OP_STRETCH,    /* windowed; from[1] and from[2] are a scaler's columns and weights */
-	PIXEL_OP_MIX,	     /* share, out of 255, of from[1] */
+	PIXEL_OP_MIX,	     /* factor, which is the weight of from[1] out of 255 */
 	PIXEL_OP_BLEND,	     /* blend */
 	PIXEL_OP_MATRIX,     /* matrix */
 	PIXEL_OP_GAMMA,	     /* gamma */
@@ -40,17 +41,18 @@ struct pixel_shuffle {
 };
 
 /*
- * A YUV channel is the sum of three terms, each rounded to a whole level: the gain times luma plus
- * bias, and a gain times each of U - 128 and V - 128. The numbers of fraction bits make a term one
- * rounding multiplication of 16-bit lanes, and let three terms share a 64-bit word.
+ * Each RGB channel of a YUV pixel is the sum of three terms, each rounded to an integer: luma_gain
+ * * (Y + bias), u_gain * (U - 128) and v_gain * (V - 128). The fraction bits are chosen so that a
+ * term takes one rounding 16-bit multiplication, and three terms fit in a 64-bit word.
  */
 #define YUV_GAIN_BITS 10
 #define YUV_BIAS_BITS 5
 
 /*
- * A scaled pixel's weight has the shares of its left and right source pixels in bytes 2 and 3. The
- * first `windowed` pixels come in twos whose sources all lie in a window, which starts at the even
- * one's column. Byte 0 of the odd one's weight says how many bytes into the window its own start.
+ * In a scaler's `weights`, bytes 2 and 3 are the factors of the left and right source pixels. The
+ * first `windowed` output pixels form pairs whose source pixels all lie in one window of
+ * WINDOW_PIXELS, which starts at the even pixel's column. Byte 0 of the odd pixel's weight is the
+ * byte offset of its own source pixels in that window.
  */
 #define WINDOW_PIXELS 4
 
@@ -67,14 +69,14 @@ struct pixel_job {
 			ptrdiff_t to_pitch_pixels, from_pitch_pixels;
 		};
 		size_t windowed;
-		uint32_t share;
+		uint32_t factor;
 		const struct pixel_blend *blend;
 		const struct pixel_matrix *matrix;
 		const struct pixel_gamma *gamma;
 	};
 };
 
-/* Offers a job of `count` pixels to the tiers in force. Returns how many they did. */
+/* Runs a job of `count` pixels through the selected tiers. Returns how many pixels they did. */
 size_t pixel_run_fast(enum pixel_op op, const struct pixel_job *job, size_t count);
 
 typedef size_t pixel_fast_path(const struct pixel_job *job, size_t at, size_t end);
@@ -94,14 +96,14 @@ pixel_fast_path pixel_avx2_copy, pixel_avx2_fill, pixel_avx2_shuffle32, pixel_av
 	pixel_avx2_planar, pixel_avx2_yuv_packed, pixel_avx2_transpose, pixel_avx2_stretch,
 	pixel_avx2_mix, pixel_avx2_blend, pixel_avx2_matrix, pixel_avx2_gamma;
 
-/* For the pieces of an inner loop, which the compiler must see whole. */
+/* For the parts of an inner loop, which must be optimised as a whole. */
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 
-/* Inlined, such a function's variables would take up stack during its siblings as well. */
-#define OWN_FRAME static __attribute__((noinline))
+/* For functions with large locals, which would add to the caller's stack frame if inlined. */
+#define NOINLINE static __attribute__((noinline))
 
-/* For both pixels of a 64-bit word. */
+/* Repeats a 32-bit value in both halves of a 64-bit word. */
 #define BOTH(value) ((value)*0x100000001ULL)
 
 /* Little-endian loads and stores at any alignment. */
@@ -126,8 +128,8 @@ INLINE void store64(void *to, uint64_t value)
 	__builtin_memcpy(to, &value, sizeof(value));
 }
 
-/* Whether it is the usual blend: by the pixels' own alpha and nothing else. */
-INLINE bool is_plain(const struct pixel_blend *blend)
+/* Returns true for the common case: per-pixel alpha, with no global alpha and no colour key. */
+INLINE bool is_simple_blend(const struct pixel_blend *blend)
 {
 	return blend->pixel_alpha && blend->alpha == 255 && !blend->keyed;
 }
@@ -139,8 +141,9 @@ INLINE const int16_t *chroma_gains(const struct pixel_job *job, unsigned int whi
 }
 
 /*
- * A row of the colour matrix as two pairs of 16-bit factors: for blue and red, and for green and
- * MATRIX_HALF, which brings in the offset and the rounding together.
+ * These pack a row of the colour matrix into two pairs of 16-bit factors. One pair multiplies blue
+ * and red. The other multiplies green and the constant MATRIX_HALF, which adds the offset and the
+ * rounding term in one step.
  */
 #define MATRIX_HALF 128
 

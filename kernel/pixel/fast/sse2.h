@@ -1,4 +1,4 @@
-/* What the SSE2 tier's files share. */
+/* Helpers for the SSE2 fast paths. */
 #pragma once
 
 #include <emmintrin.h>

@@ -1,4 +1,4 @@
-/* The SSE2 tier's scaling, blending and colour matrix. */
+/* SSE2 fast paths for scaling, blending and the colour matrix. */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
@@ -26,21 +26,21 @@ INLINE __m128i divide_lanes_by_255(struct wide products)
 		_mm_mulhi_epu16(_mm_add_epi16(products.high, splat16(128)), splat16(257)));
 }
 
-/* These two take a share out of 255 for each byte. */
-INLINE __m128i scale(__m128i levels, __m128i shares)
+/* scale() and mix() take one factor, out of 255, for each byte. */
+INLINE __m128i scale(__m128i levels, __m128i factors)
 {
-	return divide_lanes_by_255(multiply(levels, shares));
+	return divide_lanes_by_255(multiply(levels, factors));
 }
 
-INLINE __m128i mix(__m128i a, __m128i b, __m128i shares_of_b)
+INLINE __m128i mix(__m128i a, __m128i b, __m128i factors_of_b)
 {
-	struct wide of_a = multiply(a, ~shares_of_b), of_b = multiply(b, shares_of_b);
+	struct wide of_a = multiply(a, ~factors_of_b), of_b = multiply(b, factors_of_b);
 
 	return divide_lanes_by_255((struct wide){ _mm_add_epi16(of_a.low, of_b.low),
 						  _mm_add_epi16(of_a.high, of_b.high) });
 }
 
-/* The top byte of each pixel in all four of its bytes. */
+/* Copies the top byte of each pixel to all four of its bytes. */
 INLINE __m128i top_bytes(__m128i pixels)
 {
 	pixels = _mm_srli_epi32(pixels, 24);
@@ -69,11 +69,11 @@ size_t pixel_sse2_stretch(const struct pixel_job *job, size_t at, size_t end)
 size_t pixel_sse2_mix(const struct pixel_job *job, size_t at, size_t end)
 {
 	const uint32_t *upper = job->from[0], *lower = job->from[1];
-	__m128i shares = splat32(job->share * 0x01010101);
+	__m128i factors = splat32(job->factor * 0x01010101);
 	uint32_t *to = job->to;
 
 	for (; at + 4 <= end; at += 4)
-		store128(to + at, mix(load128(upper + at), load128(lower + at), shares));
+		store128(to + at, mix(load128(upper + at), load128(lower + at), factors));
 	return at;
 }
 
@@ -129,7 +129,7 @@ size_t pixel_sse2_matrix(const struct pixel_job *job, size_t at, size_t end)
 					      _mm_madd_epi16(green_one, green_one_gains[i])),
 				8);
 
-		/* Four each of blue, red, green and alpha; interleaving twice makes them pixels. */
+		/* This holds four blue, red, green and alpha bytes. Two interleaves make pixels. */
 		__m128i bytes = _mm_packus_epi16(_mm_packs_epi32(levels[2], levels[0]),
 						 _mm_packs_epi32(levels[1], splat32(255)));
 

@@ -1,4 +1,4 @@
-/* The SSE2 tier's copying, transposing and readers of RGB. */
+/* SSE2 fast paths for copying, filling, transposing, and reading RGB and 1-bit formats. */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
@@ -63,7 +63,7 @@ size_t pixel_sse2_shuffle32(const struct pixel_job *job, size_t at, size_t end)
 	const uint8_t *from = job->from[0];
 	uint8_t *to = job->to;
 
-	/* NO_BYTE makes a shift so long that it leaves zero. */
+	/* NO_BYTE gives a shift count above 31, whose result is zero. */
 	for (unsigned int i = 0; i < 4; i++)
 		shifts[i] = _mm_cvtsi32_si128(8 * job->shuffle.source[i]);
 	for (; at + 4 <= end; at += 4) {
@@ -83,7 +83,10 @@ size_t pixel_sse2_rgb565(const struct pixel_job *job, size_t at, size_t end)
 	const uint8_t *from = job->from[0];
 	uint32_t *to = job->to;
 
-	/* The high half of a product with two bits set is a field, repeated. */
+	/*
+	 * Multiplying by a constant with two bits set replicates a field, which scales it to 8
+	 * bits.
+	 */
 	for (; at + 8 <= end; at += 8) {
 		__m128i pixels = load128(from + 2 * at);
 		__m128i red = _mm_mulhi_epu16(pixels & splat16(0xf800), splat16(0x0108));

@@ -1,4 +1,4 @@
-/* The SSE2 tier's readers of YUV, 16 pixels at a time. */
+/* SSE2 fast paths for reading YUV, 16 pixels at a time. */
 #include "kernel/pixel/tier.h"
 
 #if PIXEL_VECTORS
@@ -21,7 +21,7 @@ INLINE struct factors factors_of(const struct pixel_job *job)
 	return factors;
 }
 
-/* With the gain times four, the high half of the product has one fraction bit to round by. */
+/* The gain is multiplied by four, so the product's high half keeps one bit for rounding. */
 INLINE __m128i term(__m128i samples, __m128i gain)
 {
 	return _mm_srai_epi16(_mm_add_epi16(_mm_mulhi_epi16(samples, gain), splat16(1)), 1);
@@ -33,7 +33,7 @@ INLINE __m128i samples_of(__m128i bytes, int which)
 	return _mm_slli_epi16(_mm_srli_epi16(bytes, 8 * which) & splat16(0xff), YUV_BIAS_BITS);
 }
 
-/* Sixteen pixels from their luma and their eight pairs of chroma. */
+/* Converts and stores sixteen pixels, given their luma and eight chroma pairs. */
 INLINE void store_yuv(uint32_t *to, const struct factors *factors, __m128i luma, __m128i chroma)
 {
 	__m128i even = term(_mm_add_epi16(samples_of(luma, 0), factors->bias), factors->luma_gain);
@@ -44,10 +44,10 @@ INLINE void store_yuv(uint32_t *to, const struct factors *factors, __m128i luma,
 
 	UNROLLED
 	for (unsigned int channel = 0; channel < 3; channel++) {
-		__m128i tint = _mm_add_epi16(term(first, factors->gains[0][channel]),
-					     term(second, factors->gains[1][channel]));
-		__m128i both =
-			_mm_packus_epi16(_mm_add_epi16(even, tint), _mm_add_epi16(odd, tint));
+		__m128i chroma_term = _mm_add_epi16(term(first, factors->gains[0][channel]),
+						    term(second, factors->gains[1][channel]));
+		__m128i both = _mm_packus_epi16(_mm_add_epi16(even, chroma_term),
+						_mm_add_epi16(odd, chroma_term));
 
 		levels[channel] = _mm_unpacklo_epi8(both, _mm_unpackhi_epi64(both, both));
 	}

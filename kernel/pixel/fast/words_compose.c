@@ -1,4 +1,7 @@
-/* The words tier's scaling, blending and gamma. Four levels at a time stand in 16-bit lanes. */
+/*
+ * Fast paths for scaling, blending and gamma that use 64-bit integer arithmetic (the "words" tier).
+ * A word holds four channels in 16-bit lanes.
+ */
 #include "kernel/pixel/fast/fast.h"
 
 #define LANES(value) ((value)*0x0001000100010001ULL)
@@ -19,10 +22,10 @@ INLINE uint64_t divide_lanes_by_255(uint64_t products)
 	return (products + (products >> 8 & LANES(0xff))) >> 8 & LANES(0xff);
 }
 
-/* A difference may borrow from the next lane, but the sum gives it back. */
-INLINE uint64_t mix_lanes(uint64_t a, uint64_t b, uint64_t share_of_b)
+/* The subtraction may borrow from the next lane, but the addition carries it back. */
+INLINE uint64_t mix_lanes(uint64_t a, uint64_t b, uint64_t factor_of_b)
 {
-	return divide_lanes_by_255(a * 255 + (b - a) * share_of_b);
+	return divide_lanes_by_255(a * 255 + (b - a) * factor_of_b);
 }
 
 size_t pixel_words_stretch(const struct pixel_job *job, size_t at, size_t end)
@@ -49,14 +52,15 @@ size_t pixel_words_stretch(const struct pixel_job *job, size_t at, size_t end)
 size_t pixel_words_mix(const struct pixel_job *job, size_t at, size_t end)
 {
 	const uint32_t *upper = job->from[0], *lower = job->from[1];
-	uint32_t *to = job->to, share = job->share;
+	uint32_t *to = job->to, factor = job->factor;
 
 	for (; at + 8 <= end; at += 8) {
 		UNROLLED
 		for (size_t i = 0; i < 8; i += 2) {
 			uint64_t a = load64(upper + at + i), b = load64(lower + at + i);
-			uint64_t even = mix_lanes(a & LANES(0xff), b & LANES(0xff), share);
-			uint64_t odd = mix_lanes(a >> 8 & LANES(0xff), b >> 8 & LANES(0xff), share);
+			uint64_t even = mix_lanes(a & LANES(0xff), b & LANES(0xff), factor);
+			uint64_t odd =
+				mix_lanes(a >> 8 & LANES(0xff), b >> 8 & LANES(0xff), factor);
 
 			store64(to + at + i, even | odd << 8);
 		}
@@ -64,7 +68,7 @@ size_t pixel_words_mix(const struct pixel_job *job, size_t at, size_t end)
 	return at;
 }
 
-/* Blending takes two pixels at once: their even bytes in one word, their odd ones in another. */
+/* Blending handles two pixels at once, with their even bytes in one word and odd in another. */
 struct halves {
 	uint64_t even, odd;
 };
@@ -86,7 +90,7 @@ INLINE uint64_t times_alpha(uint64_t lanes, uint64_t pair)
 	       (lanes & ~(uint64_t)UINT32_MAX) * (pair >> 56);
 }
 
-/* Adds each byte, and stops at 255. */
+/* Adds bytewise, saturating at 255. */
 INLINE uint64_t add_levels(uint64_t a, uint64_t b)
 {
 	const uint64_t tops = LANES(0x8080);
@@ -107,13 +111,13 @@ INLINE uint64_t blend_pair(uint64_t below, uint64_t above, bool premultiplied)
 			     odd + times_alpha(front.odd, above));
 }
 
-/* Pixels that, blended by their own alpha and nothing else, do what `blend` asks of `above`. */
-INLINE uint64_t make_plain(uint64_t above, const struct pixel_blend *blend)
+/* Folds global alpha and the colour key into `above`, so that a simple blend can finish the job. */
+INLINE uint64_t to_simple_blend(uint64_t above, const struct pixel_blend *blend)
 {
 	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
 	struct halves levels = split(blend->pixel_alpha ? above : above | opaque);
 	uint64_t faded = join_products(levels.even * blend->alpha, levels.odd * blend->alpha);
-	/* A colour that differs from the key carries into the place of alpha. */
+	/* If a colour differs from the key, this addition carries into the alpha byte. */
 	uint64_t shown = (((above ^ BOTH(blend->key)) & ~opaque) + ~opaque) >> 24 & BOTH(1);
 
 	if (!blend->premultiplied)
@@ -121,8 +125,8 @@ INLINE uint64_t make_plain(uint64_t above, const struct pixel_blend *blend)
 	return blend->keyed ? faded & shown * UINT32_MAX : faded;
 }
 
-/* The last two are constants, or else each would cost a branch. */
-INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool plain,
+/* The last two arguments are constants, so that they cost no branch in the loop. */
+INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool simple,
 			bool premultiplied)
 {
 	const uint64_t opaque = BOTH(PIXEL_OPAQUE);
@@ -134,11 +138,11 @@ INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool
 	for (; at + 4 <= end; at += 4) {
 		uint64_t left = load64(from + at), right = load64(from + at + 2);
 
-		if (!plain) {
-			left = make_plain(left, &blend);
-			right = make_plain(right, &blend);
+		if (!simple) {
+			left = to_simple_blend(left, &blend);
+			right = to_simple_blend(right, &blend);
 		}
-		/* Most of a user interface is clear or solid. */
+		/* Most pixels of a user interface are fully transparent or fully opaque. */
 		if (!((left | right) & (premultiplied ? ~0ULL : opaque))) {
 			left = load64(to + at);
 			right = load64(to + at + 2);
@@ -152,16 +156,16 @@ INLINE size_t blend_row(const struct pixel_job *job, size_t at, size_t end, bool
 	return at;
 }
 
-OWN_FRAME size_t blend_premultiplied(const struct pixel_job *job, size_t at, size_t end)
+NOINLINE size_t blend_premultiplied(const struct pixel_job *job, size_t at, size_t end)
 {
-	return is_plain(job->blend) ? blend_row(job, at, end, true, true)
-				    : blend_row(job, at, end, false, true);
+	return is_simple_blend(job->blend) ? blend_row(job, at, end, true, true)
+					   : blend_row(job, at, end, false, true);
 }
 
-OWN_FRAME size_t blend_straight(const struct pixel_job *job, size_t at, size_t end)
+NOINLINE size_t blend_straight(const struct pixel_job *job, size_t at, size_t end)
 {
-	return is_plain(job->blend) ? blend_row(job, at, end, true, false)
-				    : blend_row(job, at, end, false, false);
+	return is_simple_blend(job->blend) ? blend_row(job, at, end, true, false)
+					   : blend_row(job, at, end, false, false);
 }
 
 size_t pixel_words_blend(const struct pixel_job *job, size_t at, size_t end)

@@ -1,29 +1,32 @@
 /*
- * The words tier's readers of YUV and its colour matrix. Blue, green and red are worked out
- * together, in three lanes of one word, and clamped without a branch.
+ * Fast paths for reading YUV and for the colour matrix that use 64-bit integer arithmetic (the
+ * "words" tier). Blue, green and red are computed together in three lanes of one word, and clamped
+ * without a branch.
  */
 #include "kernel/pixel/fast/fast.h"
 
 #define LANE_BITS 21
 #define LANES(value) ((uint64_t)(value) * (1 | 1ULL << LANE_BITS | 1ULL << 2 * LANE_BITS))
 
-/* Lanes must not go negative, so each chroma term is raised by this many levels... */
-#define TERM_RAISE (1 << (LANE_BITS - 1 - YUV_GAIN_BITS))
-/* ...and a whole sum by 1 << this. */
-#define SUM_RAISE_BIT 12
+/* A lane must never be negative, so this offset is added to each chroma term. */
+#define TERM_OFFSET (1 << (LANE_BITS - 1 - YUV_GAIN_BITS))
+/* For the same reason, a complete sum carries an offset of 1 << SUM_OFFSET_BIT. */
+#define SUM_OFFSET_BIT 12
 #define LUMA_BITS (YUV_GAIN_BITS + YUV_BIAS_BITS)
 
-/* Signed numbers, which borrow from the lane above until something is added to them. */
+/*
+ * Packs three signed numbers. A negative one borrows from the next lane until an offset is added.
+ */
 INLINE uint64_t in_lanes(int64_t red, int64_t green, int64_t blue)
 {
 	return ((uint64_t)red << 2 * LANE_BITS) + ((uint64_t)green << LANE_BITS) + (uint64_t)blue;
 }
 
-/* The colour of three raised sums, without alpha. */
+/* Removes the offset from three sums and clamps them to 0..255. The result has no alpha. */
 INLINE uint64_t clamp_lanes(uint64_t sums)
 {
-	uint64_t positive = sums >> SUM_RAISE_BIT & LANES(1);
-	uint64_t too_high = (sums - LANES(256)) >> SUM_RAISE_BIT & LANES(1);
+	uint64_t positive = sums >> SUM_OFFSET_BIT & LANES(1);
+	uint64_t too_high = (sums - LANES(256)) >> SUM_OFFSET_BIT & LANES(1);
 	uint64_t levels = (sums | too_high * 255) & positive * 255;
 
 	return (uint16_t)(levels | levels >> (LANE_BITS - 8)) | levels >> 2 * LANE_BITS << 16;
@@ -37,10 +40,11 @@ struct factors {
 
 INLINE struct factors factors_of(const struct pixel_job *job)
 {
-	int64_t gain = job->yuv->luma_gain, raise = (1 << SUM_RAISE_BIT) - 2 * TERM_RAISE;
+	int64_t gain = job->yuv->luma_gain, offset = (1 << SUM_OFFSET_BIT) - 2 * TERM_OFFSET;
 	struct factors factors = {
 		.luma_gain = gain << YUV_BIAS_BITS,
-		.luma_start = job->yuv->bias * gain + (raise << LUMA_BITS) + (1 << (LUMA_BITS - 1)),
+		.luma_start =
+			job->yuv->bias * gain + (offset << LUMA_BITS) + (1 << (LUMA_BITS - 1)),
 	};
 
 	UNROLLED
@@ -48,7 +52,7 @@ INLINE struct factors factors_of(const struct pixel_job *job)
 		const int16_t *gains = chroma_gains(job, which);
 
 		factors.gains[which] = in_lanes(gains[0], gains[1], gains[2]);
-		factors.starts[which] = LANES((2 * TERM_RAISE + 1) << (YUV_GAIN_BITS - 1)) -
+		factors.starts[which] = LANES((2 * TERM_OFFSET + 1) << (YUV_GAIN_BITS - 1)) -
 					128 * factors.gains[which];
 	}
 	return factors;
@@ -57,7 +61,7 @@ INLINE struct factors factors_of(const struct pixel_job *job)
 INLINE uint64_t chroma_term(const struct factors *factors, unsigned int which, uint8_t sample)
 {
 	return (sample * factors->gains[which] + factors->starts[which]) >> YUV_GAIN_BITS &
-	       LANES(2 * TERM_RAISE - 1);
+	       LANES(2 * TERM_OFFSET - 1);
 }
 
 INLINE uint64_t colour_of(const struct factors *factors, uint8_t luma, uint64_t chroma)
@@ -126,15 +130,15 @@ size_t pixel_words_yuv_packed(const struct pixel_job *job, size_t at, size_t end
 	return at;
 }
 
-/* Whether no sum can outgrow its lane. Only gains beyond about 15 can make one. */
+/* Returns true if no sum can overflow its lane, which takes gains above about 15. */
 static bool fits_lanes(const struct pixel_matrix *matrix)
 {
 	for (unsigned int channel = 0; channel < 3; channel++) {
-		int reach_levels = 0;
+		int max_levels = 0;
 
 		for (unsigned int i = 0; i < 4; i++)
-			reach_levels += __builtin_abs(matrix->rows[channel][i]);
-		if (reach_levels >= (1 << SUM_RAISE_BIT) - 256)
+			max_levels += __builtin_abs(matrix->rows[channel][i]);
+		if (max_levels >= (1 << SUM_OFFSET_BIT) - 256)
 			return false;
 	}
 	return true;
@@ -145,7 +149,7 @@ INLINE uint64_t transform(const uint64_t columns[4], uint64_t colour)
 	uint64_t sums = (colour >> 16 & 0xff) * columns[0] + (colour >> 8 & 0xff) * columns[1] +
 			(colour & 0xff) * columns[2] + columns[3];
 
-	return clamp_lanes(sums >> 8 & LANES((2 << SUM_RAISE_BIT) - 1));
+	return clamp_lanes(sums >> 8 & LANES((2 << SUM_OFFSET_BIT) - 1));
 }
 
 size_t pixel_words_matrix(const struct pixel_job *job, size_t at, size_t end)
@@ -160,7 +164,7 @@ size_t pixel_words_matrix(const struct pixel_job *job, size_t at, size_t end)
 	UNROLLED
 	for (unsigned int i = 0; i < 4; i++)
 		columns[i] = in_lanes(rows[0][i], rows[1][i], rows[2][i]);
-	columns[3] = (columns[3] + LANES(1 << SUM_RAISE_BIT)) * 256 + LANES(128);
+	columns[3] = (columns[3] + LANES(1 << SUM_OFFSET_BIT)) * 256 + LANES(128);
 	for (; at + 4 <= end; at += 4) {
 		UNROLLED
 		for (size_t i = 0; i < 4; i += 2) {

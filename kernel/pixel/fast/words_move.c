@@ -1,7 +1,8 @@
 /*
- * The words tier's copying and its readers of RGB. An emulator pays about ten of its own
- * instructions for a memory access and as many for a branch, but one for arithmetic. So these load
- * and store 64 bits at a time, work on two pixels at once, and are unrolled.
+ * Fast paths for copying, filling, transposing and reading RGB that use 64-bit integer arithmetic
+ * (the "words" tier). Under an emulator, a memory access or a branch costs about ten host
+ * instructions and arithmetic costs one. So these functions access 64 bits at a time, work on two
+ * pixels at once, and are unrolled.
  */
 #include "kernel/pixel/fast/fast.h"
 
@@ -68,7 +69,7 @@ INLINE uint64_t shuffle_pair(uint64_t pair, const struct rotations *rotations, b
 	return result;
 }
 
-/* Two pixels of three bytes, or four, each in its half of a word. May read two bytes beyond. */
+/* Loads two pixels of 3 or 4 bytes into the halves of a word. It may read two extra bytes. */
 INLINE uint64_t load_pair(const uint8_t *from, size_t size_bytes)
 {
 	uint64_t word = load64(from);
@@ -108,7 +109,7 @@ size_t pixel_words_shuffle24(const struct pixel_job *job, size_t at, size_t end)
 				  : shuffle(job, at, end, 3, &rotations, false);
 }
 
-/* From the low 16 bits of each half. Multiplying by 33 or 65 repeats a field of 5 or 6 bits. */
+/* Converts the low 16 bits of each half. Multiplying by 33 or 65 replicates a 5- or 6-bit field. */
 INLINE uint64_t widen_rgb565(uint64_t pair)
 {
 	uint64_t red_blue = (pair & BOTH(0xf81f)) * 33, green = (pair & BOTH(0x07e0)) * 65;
@@ -160,7 +161,7 @@ INLINE size_t expand_bits(const struct pixel_job *job, size_t at, size_t end, un
 
 	for (; at + 8 <= end; at += 8) {
 		uint64_t byte = from[at / 8];
-		/* The second pixel of each pair stands 32 bits above the first. */
+		/* The second pixel of each pair is placed 32 bits above the first. */
 		uint64_t pairs = byte | byte << (order ? 33 : 31);
 
 		UNROLLED
