@@ -1,7 +1,7 @@
 /*
- * Overlay layers and the colour pipeline of /dev/fbN, with the names, numbers and layouts of
- * ArtInChip's AICFB interface, and the dma-heap requests that give layers their buffers.
- * docs/layers.md describes the behaviour.
+ * The ioctls for the overlay layers and colour pipeline of /dev/fbN. Names, numbers and layouts are
+ * those of ArtInChip's AICFB interface. The dma-heap ioctls that allocate the layers' buffers are
+ * at the end. docs/layers.md describes the behaviour.
  */
 #ifndef GAULEY_UAPI_AICFB_H
 #define GAULEY_UAPI_AICFB_H
@@ -9,8 +9,8 @@
 #include <stdint.h>
 
 /*
- * Requests on /dev/fbN, and what the argument points to. All 32 bits count: the vendor reuses the
- * low ones, and the direction bits often point the wrong way.
+ * The ioctls on /dev/fbN, each with the type that its argument points to. All 32 bits of a number
+ * matter: the vendor reuses the low bits, and the direction bits are often wrong.
  */
 #define AICFB_WAIT_FOR_VSYNC 0x40044620		   /* as FBIO_WAITFORVSYNC */
 #define AICFB_GET_LAYER_NUM 0x80084621		   /* struct aicfb_layer_num */
@@ -24,19 +24,19 @@
 #define AICFB_UPDATE_ALPHA_CONFIG 0x40104627	   /* struct aicfb_alpha_config */
 #define AICFB_GET_CK_CONFIG 0xc00c4628		   /* struct aicfb_ck_config */
 #define AICFB_UPDATE_CK_CONFIG 0x400c4629	   /* struct aicfb_ck_config */
-#define AICFB_GET_CK_CONFIG_LINUX 0xc00c4626	   /* the same, as the Linux SDK numbers it */
-#define AICFB_UPDATE_CK_CONFIG_LINUX 0x400c4627	   /* likewise */
+#define AICFB_GET_CK_CONFIG_LINUX 0xc00c4626	   /* the Linux SDK's number for it */
+#define AICFB_UPDATE_CK_CONFIG_LINUX 0x400c4627	   /* the Linux SDK's number for it */
 #define AICFB_GET_SCREEN_SIZE 0x80084640	   /* struct mpp_size */
 #define AICFB_GET_FB_LAYER_CONFIG 0x805c4641	   /* struct aicfb_layer_data of /dev/fbN itself */
-#define AICFB_PAN_DISPLAY 0x80044643		   /* uint32_t: which screenful to show */
+#define AICFB_PAN_DISPLAY 0x80044643		   /* uint32_t: the index of the buffer to show */
 #define AICFB_ADD_DMABUF 0x40084650		   /* struct dma_buf_info: fills in phy_addr */
 #define AICFB_RM_DMABUF 0x40084651		   /* struct dma_buf_info */
 #define AICFB_TO_DMABUF_FD 0x40084652		   /* struct dma_buf_info: fills in both */
 #define AICFB_SET_DISP_PROP 0x40104660		   /* struct aicfb_disp_prop */
 #define AICFB_GET_DISP_PROP 0x80104661		   /* struct aicfb_disp_prop */
 #define AICFB_GET_SCREENINFO 0x80284662		   /* struct aicfb_screeninfo */
-#define AICFB_POWERON 0x80044663		   /* unused */
-#define AICFB_POWEROFF 0x80044664		   /* unused */
+#define AICFB_POWERON 0x80044663		   /* the argument is unused */
+#define AICFB_POWEROFF 0x80044664		   /* the argument is unused */
 #define AICFB_GET_DMA_COHERENT 0x80014663	   /* char: a flag that changes nothing */
 #define AICFB_SET_DMA_COHERENT 0x40014664	   /* char */
 #define AICFB_UPDATE_CCM_CONFIG 0x80344665	   /* struct aicfb_ccm_config */
@@ -44,12 +44,12 @@
 #define AICFB_UPDATE_GAMMA_CONFIG 0x80c44667	   /* struct aicfb_gamma_config */
 #define AICFB_GET_GAMMA_CONFIG 0x80c44668	   /* struct aicfb_gamma_config */
 
-/* Each is both a layer_type and the layer_id of the one layer of that type. */
+/* Each constant is both a layer_type and the layer_id of the only layer of that type. */
 #define AICFB_LAYER_TYPE_VIDEO 0
 #define AICFB_LAYER_TYPE_UI 1
 
 #define AICFB_PLANE_NUM 3
-#define AICFB_WINDOW_NUM 4 /* of the UI layer */
+#define AICFB_WINDOW_NUM 4 /* windows in the UI layer */
 #define AICFB_LIST_MAX 16  /* entries in a list */
 
 struct mpp_point {
@@ -87,7 +87,7 @@ enum mpp_pixel_format {
 	MPP_FMT_RGBA_4444 = 0x12,
 	MPP_FMT_BGRA_4444 = 0x13,
 
-	/* For the video layer alone. A V plane has the U plane's stride. */
+	/* Only the video layer has these. A V plane has the same stride as the U plane. */
 	MPP_FMT_YUV420P = 0x20,
 	MPP_FMT_NV12 = 0x21,
 	MPP_FMT_NV21 = 0x22,
@@ -101,7 +101,7 @@ enum mpp_pixel_format {
 	MPP_FMT_YUV400 = 0x2a,
 	MPP_FMT_YUV444P = 0x2b,
 
-	/* NV12 and NV16 with each plane cut into tiles of so many bytes by so many rows. */
+	/* Tiled NV12 and NV16. The name gives a tile's width in bytes and its height in rows. */
 	MPP_FMT_YUV420_64x32_TILE = 0x30,
 	MPP_FMT_YUV420_128x16_TILE = 0x31,
 	MPP_FMT_YUV422_64x32_TILE = 0x32,
@@ -109,7 +109,7 @@ enum mpp_pixel_format {
 	MPP_FMT_MAX,
 };
 
-/* A buffer's flags: one colour space, and two bits. */
+/* A buffer's `flags` hold one colour space and the two MPP_BUF_ bits. */
 #define MPP_COLOR_SPACE_BT601 0
 #define MPP_COLOR_SPACE_BT709 1
 #define MPP_COLOR_SPACE_BT601_FULL_RANGE 2
@@ -123,7 +123,7 @@ enum mpp_buf_type {
 	MPP_PHY_ADDR = 1, /* inside smem_start's range or an added dma-buf */
 };
 
-/* A picture, as the vendor's SDKs lay it out. */
+/* An image buffer, in the layout of the vendor's SDKs. */
 struct mpp_buf {
 	uint32_t buf_type; /* enum mpp_buf_type */
 	union {
@@ -142,13 +142,13 @@ struct mpp_buf {
 struct aicfb_layer_data {
 	uint32_t enable;
 	uint32_t layer_id;
-	uint32_t rect_id;	    /* the window */
-	struct mpp_size scale_size; /* on the screen; video only, and zero for no scaling */
+	uint32_t rect_id;	    /* the window's index */
+	struct mpp_size scale_size; /* the size on screen; video only, zero for no scaling */
 	struct mpp_point pos;
 	struct mpp_buf buf;
 };
 
-/* A picture, as the vendor's manual lays it out. dmabuf_fd counts if phy_addr[0] is zero. */
+/* An image buffer, in the layout of the vendor's manual. dmabuf_fd is used if phy_addr[0] is 0. */
 struct aicfb_buffer {
 	uint32_t phy_addr[AICFB_PLANE_NUM];
 	uint32_t dmabuf_fd[AICFB_PLANE_NUM];
@@ -170,8 +170,8 @@ struct aicfb_layer_data_doc {
 };
 
 /*
- * Changes that appear in one frame, or not at all. The entries are struct aicfb_layer_data_doc if
- * that is what the descriptor last used.
+ * A list of updates that are applied atomically, in one frame. The entries are struct
+ * aicfb_layer_data_doc if this file descriptor last used that layout.
  */
 struct aicfb_config_lists {
 	uint32_t num;
@@ -202,10 +202,10 @@ struct aicfb_alpha_config {
 	uint32_t layer_id;
 	uint32_t enable;
 	uint32_t mode;
-	uint32_t value; /* the global alpha, to 255 */
+	uint32_t value; /* the global alpha, from 0 to 255 */
 };
 
-/* UI pixels of this colour are left out. */
+/* The colour key: UI pixels of this colour are transparent. */
 struct aicfb_ck_config {
 	uint32_t layer_id;
 	uint32_t enable;
@@ -217,7 +217,7 @@ struct aicfb_disp_prop {
 	uint32_t bright, contrast, saturation, hue;
 };
 
-/* A row for each of R, G and B: three factors, where 256 is 1.0, and an offset in levels. */
+/* The colour matrix. Each of R, G and B has a row of three gains (256 is 1.0) and an offset. */
 struct aicfb_ccm_config {
 	uint32_t enable;
 	int32_t ccm_table[12];
@@ -249,7 +249,7 @@ struct dma_buf_info {
 	uint32_t phy_addr;
 };
 
-/* On /dev/dma_heap/reserved, mpp or system: makes a zeroed buffer that can be mapped. */
+/* The ioctl on /dev/dma_heap/reserved, mpp or system. It allocates a zeroed, mappable dma-buf. */
 #define DMA_HEAP_IOCTL_ALLOC 0xc0184800
 
 struct dma_heap_allocation_data {
@@ -259,7 +259,7 @@ struct dma_heap_allocation_data {
 	uint64_t heap_flags; /* zero */
 };
 
-/* On a buffer: brackets the program's accesses. Optional here, since stores appear anyway. */
+/* The ioctl on a dma-buf that brackets CPU access. It is optional, as writes appear without it. */
 #define DMA_BUF_IOCTL_SYNC 0x40086200
 
 #define DMA_BUF_SYNC_READ 1

@@ -34,7 +34,7 @@ enum fb_layer_format {
 
 	FB_FORMAT_BGR24 = 32,	  /* the bytes B, G, R */
 	FB_FORMAT_RGB565 = 33,	  /* a 16-bit word, red in the high bits */
-	FB_FORMAT_XRGB1555 = 34,  /* likewise */
+	FB_FORMAT_XRGB1555 = 34,  /* a 16-bit word, with the top bit unused */
 	FB_FORMAT_INDEX8 = 35,	  /* an index into the palette */
 	FB_FORMAT_BIT_PLANE = 36, /* layer i is bit i of the index; first pixel in the high bit */
 };
@@ -43,7 +43,7 @@ struct fb_layer_info {
 	uint32_t format; /* enum fb_layer_format */
 	uint32_t order;	 /* enum fb_layer_order */
 	uint64_t width, height;
-	uint64_t offset; /* of the first pixel in the buffer */
+	uint64_t offset; /* where the first pixel is in the buffer */
 	uint64_t stride; /* bytes from a pixel to the next; 0 in a bit plane */
 	uint64_t pitch;	 /* bytes from a row to the next (a column, if column-major) */
 };

@@ -7,13 +7,14 @@
 
 #include <stdint.h>
 
-/* Requests, and what the argument points to. */
-#define FBIOGET_VSCREENINFO 0x4600   /* struct fb_var_screeninfo */
-#define FBIOPUT_VSCREENINFO 0x4601   /* struct fb_var_screeninfo, updated to what was granted */
-#define FBIOGET_FSCREENINFO 0x4602   /* struct fb_fix_screeninfo */
-#define FBIOGETCMAP 0x4604	     /* struct fb_cmap */
-#define FBIOPUTCMAP 0x4605	     /* struct fb_cmap */
-#define FBIOPAN_DISPLAY 0x4606	     /* struct fb_var_screeninfo: offsets and vmode alone count */
+/* The ioctls, each with the type that its argument points to. */
+#define FBIOGET_VSCREENINFO 0x4600 /* struct fb_var_screeninfo */
+#define FBIOPUT_VSCREENINFO 0x4601 /* struct fb_var_screeninfo, updated to what was granted */
+#define FBIOGET_FSCREENINFO 0x4602 /* struct fb_fix_screeninfo */
+#define FBIOGETCMAP 0x4604	   /* struct fb_cmap */
+#define FBIOPUTCMAP 0x4605	   /* struct fb_cmap */
+/* Struct fb_var_screeninfo; only the offsets and vmode are used. */
+#define FBIOPAN_DISPLAY 0x4606
 #define FBIOGET_CON2FBMAP 0x460f     /* struct fb_con2fbmap */
 #define FBIOPUT_CON2FBMAP 0x4610     /* struct fb_con2fbmap */
 #define FBIOBLANK 0x4611	     /* no pointer: the argument is an FB_BLANK_* level */
@@ -23,7 +24,7 @@
 /* How pixels lie in memory. */
 #define FB_TYPE_PACKED_PIXELS 0
 #define FB_TYPE_PLANES 1	     /* one whole bit plane after another */
-#define FB_TYPE_INTERLEAVED_PLANES 2 /* the planes take turns every type_aux bytes */
+#define FB_TYPE_INTERLEAVED_PLANES 2 /* the planes alternate every type_aux bytes */
 #define FB_TYPE_TEXT 3
 #define FB_TYPE_VGA_PLANES 4
 #define FB_TYPE_FOURCC 5
@@ -42,10 +43,10 @@
 #define FB_ACCEL_NONE 0
 #define FB_CAP_FOURCC 1
 
-/* What follows from the format and size. Read-only. */
+/* The fixed screen information, which follows from the format and size. It is read-only. */
 struct fb_fix_screeninfo {
 	char id[16];
-	unsigned long smem_start; /* a handle for AICFB layers, not an address to follow */
+	unsigned long smem_start; /* a handle for AICFB layers, not a usable address */
 	uint32_t smem_len;	  /* bytes that can be read, written and mapped */
 	uint32_t type, type_aux;
 	uint32_t visual;
@@ -60,7 +61,7 @@ struct fb_fix_screeninfo {
 
 /* One component of a pixel. */
 struct fb_bitfield {
-	uint32_t offset; /* of its lowest bit in the little-endian pixel */
+	uint32_t offset; /* the position of its lowest bit in the little-endian pixel */
 	uint32_t length;
 	uint32_t msb_right; /* non-zero if its bits are mirrored */
 };
@@ -70,16 +71,16 @@ struct fb_bitfield {
 #define FB_NONSTD_REV_PIX_IN_B 0x2	  /* a byte's first pixel is in its high bits */
 #define FB_NONSTD_PLANES 0x100		  /* FB_TYPE_PLANES */
 #define FB_NONSTD_INTERLEAVED_LINES 0x200 /* FB_TYPE_INTERLEAVED_PLANES, a line at a time */
-#define FB_NONSTD_INTERLEAVED_WORDS 0x400 /* likewise, 16 bits at a time */
+#define FB_NONSTD_INTERLEAVED_WORDS 0x400 /* FB_TYPE_INTERLEAVED_PLANES, 16 bits at a time */
 #define FB_NONSTD_DIRECTCOLOR 0x1000
 #define FB_NONSTD_STATIC_PSEUDOCOLOR 0x2000 /* the default palette, read-only */
 #define FB_NONSTD_MONO01 0x4000		    /* at 1, 2, 4 or 8 bpp */
-#define FB_NONSTD_MONO10 0x8000		    /* at 2, 4 or 8 bpp; 1 bpp is so anyway */
+#define FB_NONSTD_MONO10 0x8000		    /* at 2, 4 or 8 bpp; the default at 1 bpp */
 
-/* activate: one of the first three, and flags that change nothing here. */
+/* `activate` holds one of the first three values. The flags after the mask are ignored. */
 #define FB_ACTIVATE_NOW 0
 #define FB_ACTIVATE_NXTOPEN 1
-#define FB_ACTIVATE_TEST 2 /* only say what would be granted */
+#define FB_ACTIVATE_TEST 2 /* only report what would be granted */
 #define FB_ACTIVATE_MASK 15
 #define FB_ACTIVATE_VBL 16
 #define FB_CHANGE_CMAP_VBL 32
@@ -99,27 +100,27 @@ struct fb_bitfield {
 #define FB_VMODE_INTERLACED 1
 #define FB_VMODE_DOUBLE 2
 #define FB_VMODE_MASK 255
-#define FB_VMODE_YWRAP 256 /* the line after the last virtual one is the first */
+#define FB_VMODE_YWRAP 256 /* panning wraps from the last virtual line to the first */
 
-/* rotate. 90, 180 and 270 are also taken, as counter-clockwise degrees. */
+/* Values of `rotate`. 90, 180 and 270 are also accepted, as counter-clockwise degrees. */
 #define FB_ROTATE_UR 0
 #define FB_ROTATE_CW 1
 #define FB_ROTATE_UD 2
 #define FB_ROTATE_CCW 3
 
-/* What a program may choose. Get it, change some fields and put it back. */
+/* The variable screen information. A program gets it, changes some fields and puts it back. */
 struct fb_var_screeninfo {
-	uint32_t xres, yres;		     /* what shows, before rotation */
-	uint32_t xres_virtual, yres_virtual; /* what is in memory */
-	uint32_t xoffset, yoffset;	     /* the pan */
+	uint32_t xres, yres;		     /* the visible size, before rotation */
+	uint32_t xres_virtual, yres_virtual; /* the size of the framebuffer */
+	uint32_t xoffset, yoffset;	     /* the position of the visible area in it */
 	uint32_t bits_per_pixel;
 	uint32_t grayscale; /* 0 for colour, 1 for grey, or a V4L2_PIX_FMT_* code */
 	struct fb_bitfield red, green, blue, transp;
 	uint32_t nonstd;
 	uint32_t activate;
-	uint32_t height, width; /* of the display, in millimetres */
+	uint32_t height, width; /* the display's physical size, in millimetres */
 	uint32_t accel_flags;
-	uint32_t pixclock; /* picoseconds for a pixel */
+	uint32_t pixclock; /* picoseconds per pixel */
 	uint32_t left_margin, right_margin, upper_margin, lower_margin;
 	uint32_t hsync_len, vsync_len;
 	uint32_t sync, vmode;
@@ -128,15 +129,16 @@ struct fb_var_screeninfo {
 	uint32_t reserved[4];
 };
 
-#define FB_PANEL_REFUSE_PUT 1	  /* a PUT of another size or format is EINVAL, and not ignored */
-#define FB_PANEL_MANUAL_REFRESH 2 /* stores show only at fsync, msync, a pan or a PUT */
+/* Changing size or format gives EINVAL, and is not just ignored. */
+#define FB_PANEL_REFUSE_PUT 1
+#define FB_PANEL_MANUAL_REFRESH 2 /* writes appear only on fsync, msync, a pan or a PUT */
 
-/* A board's display, which the device is to behave like until its sysfs mode is written. */
+/* A board's display panel, which the device emulates until its sysfs `mode` file is written. */
 struct fb_panel {
-	/* xres, yres, format and rotate as for a PUT; width and height, or 0 for 100 dpi */
+	/* xres, yres, format and rotate are as for a PUT. A width and height of 0 mean 100 dpi. */
 	struct fb_var_screeninfo var;
 	uint32_t line_length; /* 0 for no padding */
-	uint32_t buffers;     /* screens in the virtual size; 0 means 1 */
+	uint32_t buffers;     /* how many visible areas the framebuffer holds; 0 means 1 */
 	uint32_t flags;	      /* FB_PANEL_* */
 };
 
@@ -152,7 +154,7 @@ struct fb_con2fbmap {
 	uint32_t framebuffer;
 };
 
-/* Every level but the first shows black. */
+/* Every level except FB_BLANK_UNBLANK shows black. */
 #define FB_BLANK_UNBLANK 0
 #define FB_BLANK_NORMAL 1
 #define FB_BLANK_VSYNC_SUSPEND 2
