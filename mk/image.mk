@@ -23,7 +23,7 @@ $(AGENT): $(call guest_objects,tools/agent/*.c)
 	$(guest_link)
 
 $(BUILD)/initramfs.cpio: $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS) $(shell find tools/rootfs) \
-		tools/make-initramfs tools/python/gauley/cpio.py
+		tools/make-initramfs tools/python/gauley/files/cpio.py
 	$(call say,CPIO)
 	$(PYTHON) tools/make-initramfs $@ $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS)
 

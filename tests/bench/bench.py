@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 import results
-from gauley.qemu import PROGRAM
+from gauley.vm.qemu import PROGRAM
 from rows import BOTH, ROWS
 from systems import BENCH
 

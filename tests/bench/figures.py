@@ -5,7 +5,7 @@ A round takes one sample of each side, back to back, so that a busy moment falls
 
 from typing import NamedTuple
 
-from gauley.processors import PC
+from gauley.architectures import PC
 
 
 class Figure(NamedTuple):

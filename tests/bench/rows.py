@@ -8,7 +8,7 @@ from pathlib import Path
 import waits
 from figures import Figure, on, paired
 from gauley.errors import Failure
-from gauley.processors import PC
+from gauley.architectures import PC
 from systems import Bench, boot, time_boot
 
 IDLE_S = 2

@@ -10,10 +10,10 @@ import numpy as np
 
 from harness import BUILD, Vm, wait_until
 from gauley.config import image_path
-from gauley.hostfiles import HostFiles
-from gauley.processors import PC
-from gauley.qemu import AGENT
-from gauley.roots import SystemRoot
+from gauley.files.hostfiles import HostFiles
+from gauley.architectures import PC
+from gauley.vm.qemu import AGENT
+from gauley.files.roots import SystemRoot
 
 BENCH = BUILD / "bench"
 FBBENCH, QT_PROGRAM = "/fbbench", str(BENCH / "first-frame")

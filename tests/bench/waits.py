@@ -7,7 +7,7 @@ import time
 from functools import partial
 
 from figures import Figure, on, paired
-from gauley.processors import PC
+from gauley.architectures import PC
 from harness import ROOT
 from systems import QT_PROGRAM, time_boot
 

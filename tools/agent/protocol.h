@@ -1,5 +1,5 @@
 /*
- * What the launcher (tools/python/gauley/agent.py) and the agent say to each other on a virtio
+ * What the launcher (tools/python/gauley/vm/agent.py) and the agent say to each other on a virtio
  * serial port. Each frame is a header and its payload. The launcher sends one request and waits for
  * EVENT_DONE.
  */

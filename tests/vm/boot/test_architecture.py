@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import host
-from gauley.processors import PROCESSORS
+from gauley.architectures import ARCHITECTURES
 from harness import ROOT, assert_picture
 from launching import PAINT, PAINTED, assert_one_line, gauley, picture, write_program
 from target import ARCH, BOARD, BUILD, BUILD_ROOT, ON_PC, TOOL_PREFIX
@@ -15,7 +15,7 @@ from textmodel import type_command
 pytestmark = pytest.mark.usefixtures("folder")
 cross_only = pytest.mark.skipif(ON_PC, reason="is about another processor's programs")
 
-MACHINE = PROCESSORS[ARCH].gnu_name
+MACHINE = ARCHITECTURES[ARCH].gnu_name
 LIBRARY = "#include <math.h>\nint shade(double angle) { return 100 * sin(angle); }\n"
 PROGRAM = r"""
 #include <fcntl.h>
@@ -105,7 +105,7 @@ def test_a_crash_is_traced_to_its_function(folder):
     build_ui(folder, GLIBC)
     assert_one_line(gauley("run", "--core", "core", "--", "./ui", "crash"), 139, "SIGSEGV",
                     "0x1234, in main (")
-    assert (folder / "core").read_bytes()[18] == PROCESSORS[ARCH].elf_machine
+    assert (folder / "core").read_bytes()[18] == ARCHITECTURES[ARCH].elf_machine
 
 
 def test_a_missing_library_is_named(folder):

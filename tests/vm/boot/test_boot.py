@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harness import BUILD
-from gauley import cpio
+from gauley.files import cpio
 from textmodel import type_command
 
 # Seven pixels with the newline, so that a wrong pitch or offset shifts the rows.

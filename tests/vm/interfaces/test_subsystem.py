@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import host
-from gauley.qmp import Qmp
+from gauley.vm.qmp import Qmp
 from harness import BUILD, ROOT, assert_picture, wait_until
 
 COMPILERS = {"x86_64": ["x86_64-linux-gnu-gcc"], "i386": ["x86_64-linux-gnu-gcc", "-m32"],

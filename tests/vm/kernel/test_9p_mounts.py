@@ -10,7 +10,7 @@ import pytest
 import host
 from guests import assert_memory_returns, free_kib, page_in
 from harness import BUILD, UBSAN_KERNEL, Vm
-from gauley import cpio
+from gauley.files import cpio
 from gauley.config import Attachment, Export
 from gauley.errors import Stopped
 from target import BUILD_ROOT

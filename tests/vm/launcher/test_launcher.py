@@ -17,8 +17,8 @@ import host
 from hardware import machine_check, monitor
 from harness import ROOT, TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
-from gauley.qemu import PROGRAM
-from gauley.qmp import Qmp
+from gauley.vm.qemu import PROGRAM
+from gauley.vm.qmp import Qmp
 from launching import (PAINT, PAINTED, assert_one_line, gauley, picture, start_sleeper,
                        write_program)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from gauley import ovmf
-from gauley.qemu import PROGRAM
+from gauley.vm import ovmf
+from gauley.vm.qemu import PROGRAM
 from launching import assert_one_line, gauley, write_program
 
 pytestmark = pytest.mark.usefixtures("folder")

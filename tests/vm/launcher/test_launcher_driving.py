@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from gauley import keys
+from gauley.options import keys
 from harness import assert_picture
 from launching import (FLICKER, LISTENER, PAINT, PAINTED, TOUCH_PANEL, assert_one_line, gauley,
                        picture, run_out_of_time)

@@ -7,7 +7,8 @@ import struct
 import pytest
 
 import host
-from gauley import BadOption, panels, values
+from gauley import BadOption
+from gauley.options import panels, values
 from harness import TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
 from launching import (LISTENER, PAINT, PAINTED, TOUCH_PANEL, assert_one_line, gauley, picture,

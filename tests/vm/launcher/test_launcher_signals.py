@@ -12,7 +12,7 @@ import pytest
 
 import gauley as package
 import host
-from gauley.watch import Watch
+from gauley.vm.watch import Watch
 from harness import TIMEOUT_S, wait_until
 from launching import compile_program, in_background, picture, start_sleeper
 
@@ -34,7 +34,8 @@ int main(void)
 """
 SIGNALLED_WHILE_SAVING = """
 import signal, time
-from gauley import animation, cli, recording
+from gauley.screen import animation, recording
+from gauley import cli
 
 def kill():
     signal.raise_signal(signal.SIGTERM)

@@ -8,8 +8,9 @@ from pathlib import Path
 import pytest
 
 import host
-from gauley import Failure, agent
-from gauley.watch import Watch
+from gauley import Failure
+from gauley.vm import agent
+from gauley.vm.watch import Watch
 from harness import TIMEOUT_S
 from host import GAULEY
 from launching import (GROWING_TIMEOUTS_S, assert_one_line, compile_program, gauley, in_background,

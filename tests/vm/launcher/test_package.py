@@ -107,7 +107,7 @@ def test_a_program_that_hangs_at_a_key_does_not_hang_the_test(monkeypatch):
     line = f"{PAINT}; read line < /dev/tty; while :; do :; done"
     with start("sh", "-c", line, mode="160x120", clock="virtual", settle=True,
                timeout=TIMEOUT_S) as ui:
-        monkeypatch.setattr("gauley.ui.PATIENCE_S", 0.3)
+        monkeypatch.setattr("gauley.api.ui.PATIENCE_S", 0.3)
         for step in lambda: ui.key("enter", settle=False), lambda: ui.wait(1):
             with pytest.raises(gauley.TimedOut, match="clock stands still"):
                 step()
@@ -176,7 +176,7 @@ def test_a_crash_fails_the_next_step_even_with_the_right_picture():
 def test_a_crash_fails_the_expect_keyword_and_records_nothing(monkeypatch, updating):
     Image.fromarray(PAINTED[:120 - updating]).save("golden.png")
     before = Path("golden.png").read_bytes()
-    monkeypatch.setattr("gauley.golden.Golden.updating", updating)
+    monkeypatch.setattr("gauley.screen.golden.Golden.updating", updating)
     ui = start("sh", "-c", f"{PAINT}; kill -SEGV $$", mode="160x120", expect="golden.png")
     ui.finish()
     with pytest.raises(AssertionError, match="(?s)status 139.*SIGSEGV"):
@@ -247,7 +247,7 @@ def test_an_update_that_fails_leaves_the_golden_whole(monkeypatch):
         raise OSError(28, os.strerror(28))
 
     Path("old.png").write_text("old")
-    monkeypatch.setattr("gauley.golden.Golden.updating", True)
+    monkeypatch.setattr("gauley.screen.golden.Golden.updating", True)
     monkeypatch.setattr(Image.Image, "save", fill_the_disk)
     with start("fbctl", "card", mode="64x64", clock="virtual") as ui:
         with pytest.raises(gauley.Failure, match="old.png: No space"):

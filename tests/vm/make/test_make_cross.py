@@ -3,7 +3,7 @@
 import pytest
 
 import host
-from gauley.processors import PROCESSORS
+from gauley.architectures import ARCHITECTURES
 from harness import ROOT
 from target import ARCH, BUILD_ROOT, ON_PC
 
@@ -22,4 +22,4 @@ def test_install_carries_what_has_been_built(tmp_path):
     make("install", f"PREFIX={tmp_path}")
     machine = host.check(tmp_path / "bin/gauley", "run", "--arch", ARCH, "--format", "rgb565", "--",
                          "uname", "-m", cwd=tmp_path, GAULEY_IMAGES="")
-    assert machine == f"{PROCESSORS[ARCH].gnu_name}\n"
+    assert machine == f"{ARCHITECTURES[ARCH].gnu_name}\n"

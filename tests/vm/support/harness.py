@@ -19,12 +19,12 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from gauley import cpio
+from gauley.files import cpio
 from gauley.config import config_for
 from gauley.errors import Panic, Stopped
-from gauley.hostfiles import HostFiles
-from gauley.machine import Machine
-from gauley.values import accelerator
+from gauley.files.hostfiles import HostFiles
+from gauley.vm.machine import Machine
+from gauley.options.values import accelerator
 from target import ARCH, BUILD, ON_PC, skip_unless_possible
 
 ROOT = Path(__file__).resolve().parents[3]

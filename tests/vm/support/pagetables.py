@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-from gauley.elf import Elf
+from gauley.files.elf import Elf
 from target import ARCH
 
 PAGE = 4 << 10

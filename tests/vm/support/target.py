@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 from gauley.config import image_path
-from gauley.processors import PC, PROCESSORS
+from gauley.architectures import PC, ARCHITECTURES
 
 ARCH = os.environ.get("GAULEY_TEST_ARCH") or PC
 ON_PC = ARCH == PC
 BUILD = Path(image_path("", ARCH))
 BUILD_ROOT = Path(image_path(""))
-TOOL_PREFIX = f"{PROCESSORS[ARCH].triplet}-"
+TOOL_PREFIX = f"{ARCHITECTURES[ARCH].triplet}-"
 # Debian's own programs with their C library. Debian 12 has none for riscv64.
 BOARD = BUILD / "board"
 KEYBOARD, MOUSE = (("PS/2 keyboard", "PS/2 mouse") if ON_PC else
@@ -29,7 +29,7 @@ pc_only = pytest.mark.skipif(not ON_PC, reason="needs a PC")
 @functools.cache
 def has_ramfb():
     """QEMU 7.2's RISC-V machine makes its fw_cfg device too late for it."""
-    trial = [PROCESSORS[ARCH].qemu, "-machine", PROCESSORS[ARCH].machine, "-nodefaults", "-S",
+    trial = [ARCHITECTURES[ARCH].qemu, "-machine", ARCHITECTURES[ARCH].machine, "-nodefaults", "-S",
              "-display", "none", "-monitor", "stdio", "-device", "ramfb"]
     return b"requires fw_cfg" not in subprocess.run(trial, input=b"q\n", capture_output=True).stderr
 

@@ -10,7 +10,7 @@ from PIL import Image
 import diagnosis
 from harness import Vm, marked, pictures_match
 from gauley.config import Config
-from gauley.qemu import device_ids
+from gauley.vm.qemu import device_ids
 from screens import TEXT_FORMATS, Screen, decode, expected_text, significant, undoubled
 from viewer import LEAST_LIMIT, Viewer
 

@@ -7,10 +7,10 @@
 The names below are the interface. The modules behind them also serve the `gauley` command.
 """
 
+from .api.keywords import start
+from .api.ui import Ui
 from .config import VERSION
 from .errors import BadOption, Failure, Panic, TimedOut
-from .keywords import start
-from .ui import Ui
 
 __version__ = VERSION
 __all__ = ["VERSION", "BadOption", "Failure", "Panic", "TimedOut", "Ui", "start"]

@@ -5,10 +5,11 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from . import panels, signals
+from .command import signals
+from .command.run import run
 from .errors import Failure, OutputClosed
-from .parser import options_of, parse
-from .run import run
+from .options import panels
+from .options.parser import options_of, parse
 from .streams import reserve, say, write_stdout
 
 
@@ -18,7 +19,7 @@ def _obey(arguments: list[str]) -> int:
         write_stdout(panels.listing().encode())
         return 0
     if parsed.action == "sweep":
-        from .sweep import choose_trials, sweep
+        from .command.sweep import choose_trials, sweep
         options = options_of(parsed)
         return sweep(options, choose_trials(options, parsed.panels, parsed.sizes, parsed.formats),
                      parsed.output)

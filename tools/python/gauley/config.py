@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .cpio import Entry
-from .processors import PC, PROCESSORS
+from .architectures import PC, ARCHITECTURES
+from .files.cpio import Entry
 
 VERSION = "0.1.0"
 BOOT_METHODS = ("direct", "bios", "uefi")
@@ -17,9 +17,9 @@ CHECKOUT = os.path.normpath(f"{PACKAGE}/../../..")      # if the package is in o
 def image_path(name: str, arch: str = PC) -> str:
     """The images are inside a wheel's package, in lib/gauley once installed, or else in build/."""
     installed = filter(os.path.isdir, [f"{PACKAGE}/images", f"{PACKAGE}/../../images"])
-    folder = os.path.normpath(next(installed, f"{CHECKOUT}/build"))
-    folder = os.environ.get("GAULEY_IMAGES") or folder
-    return os.path.join(folder, "" if arch == PC else arch, name)
+    directory = os.path.normpath(next(installed, f"{CHECKOUT}/build"))
+    directory = os.environ.get("GAULEY_IMAGES") or directory
+    return os.path.join(directory, "" if arch == PC else arch, name)
 
 
 class Attachment(NamedTuple):
@@ -31,15 +31,15 @@ class Attachment(NamedTuple):
 
 
 class Export(NamedTuple):
-    """A folder of this machine that QEMU serves by virtio-9p."""
+    """A directory of this machine that QEMU serves by virtio-9p."""
 
-    folder: str
+    directory: str
     writable: bool
     attachments: Sequence[Attachment]
 
 
 class Config(NamedTuple):
-    """The defaults are a PC's. For another processor, start from `config_for`."""
+    """The defaults are a PC's. For another architecture, start from `config_for`."""
 
     arch: str = PC
     devices: Sequence[str] = ("VGA",)       # displays, each as QEMU's -device takes it
@@ -62,6 +62,6 @@ class Config(NamedTuple):
 
 
 def config_for(arch: str) -> Config:
-    return Config(arch=arch, machine=PROCESSORS[arch].machine, cpu=PROCESSORS[arch].cpu,
+    return Config(arch=arch, machine=ARCHITECTURES[arch].machine, cpu=ARCHITECTURES[arch].cpu,
                   kernel=image_path("gauley.elf", arch),
                   initramfs=image_path("initramfs.cpio", arch))

@@ -11,6 +11,6 @@ def pytest_addoption(parser: Any) -> None:
 
 def pytest_configure(config: Any) -> None:
     if config.getoption("gauley_update"):
-        from .golden import Golden
+        from .screen.golden import Golden
         Golden.updating = True
         config.add_cleanup(lambda: setattr(Golden, "updating", False))

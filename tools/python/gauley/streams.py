@@ -63,12 +63,12 @@ def read_stdin(most_bytes: int = 1 << 16) -> bytes:
 
 def check_writable(path: str, example: str) -> None:
     """Find out before the run, and not after it."""
-    folder = os.path.dirname(path) or "."
+    directory = os.path.dirname(path) or "."
     if os.path.isdir(path):
         raise Failure(f"{path} is a folder; name a file, like {example}")
-    if not os.path.isdir(folder):
-        raise Failure(f"cannot write {path}; make the folder {folder} first")
-    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+    if not os.path.isdir(directory):
+        raise Failure(f"cannot write {path}; make the folder {directory} first")
+    if not os.access(path if os.path.exists(path) else directory, os.W_OK):
         raise Failure(f"cannot write {path}; choose a place where you may")
 
 

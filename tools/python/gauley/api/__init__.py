@@ -1,0 +1,1 @@
+"""`gauley.start` and the `Ui` object that it returns."""

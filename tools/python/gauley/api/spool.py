@@ -1,0 +1,36 @@
+"""Keep a program's output. Much of it goes to a temporary file, and so takes no memory."""
+
+import os
+import threading
+import weakref
+
+from ..errors import Failure
+
+IN_MEMORY_BYTES = 1 << 20
+TAIL_BYTES = 2000
+TAIL_LINES = 10
+
+
+class Spool:
+    def __init__(self) -> None:
+        import tempfile
+        self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)
+        self._turn = threading.Lock()
+        weakref.finalize(self, self._file.close)
+
+    def write(self, data: bytes) -> None:
+        try:
+            with self._turn:
+                self._file.write(data)
+        except OSError as error:
+            raise Failure(f"cannot keep the program's output: {error.strerror}") from None
+
+    def read(self, last_bytes: int | None = None) -> bytes:
+        with self._turn:
+            end = self._file.seek(0, os.SEEK_END)
+            self._file.seek(0 if last_bytes is None else max(end - last_bytes, 0))
+            return self._file.read()
+
+    def last_lines(self) -> list[str]:
+        tail = self.read(TAIL_BYTES).decode(errors="replace")
+        return [f"  {line}" for line in tail.splitlines()[-TAIL_LINES:]]

@@ -1,0 +1,1 @@
+"""The subcommands of `gauley`, and its terminal and signals."""

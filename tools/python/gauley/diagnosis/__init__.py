@@ -1,0 +1,1 @@
+"""Why a run failed: crashes, hangs, backtraces and things that were missing."""

@@ -1,0 +1,107 @@
+"""Read the segments and symbols of a 64-bit ELF file."""
+
+import mmap
+import os
+import struct
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+MAGIC = b"\x7fELF\x02\x01"      # 64 bits, little-endian
+HEADER = struct.Struct("<32xQQ8xH2xH")
+SEGMENT = struct.Struct("<I4xQQQQQ8x")
+SECTION = struct.Struct("<4xI16xQQI20x")
+SYMBOL = struct.Struct("<I4xQQ")
+DYNAMIC = struct.Struct("<QQ")
+PT_LOAD, PT_DYNAMIC, PT_INTERP = 1, 2, 3
+DT_NULL, DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH = 0, 1, 5, 15, 29
+SYMBOL_TABLES = (2, 11)         # SHT_SYMTAB, and SHT_DYNSYM, which stripping leaves
+
+
+class Segment(NamedTuple):
+    kind: int
+    offset: int
+    address: int
+    physical_address: int
+    file_bytes: int
+    memory_bytes: int
+
+
+class Symbol(NamedTuple):
+    name: str
+    address: int
+    size_bytes: int
+
+
+class Elf:
+    """Raises OSError if the file cannot be read, and ValueError if it is not a sound ELF file."""
+
+    def __init__(self, path: str) -> None:
+        with open(path, "rb") as file:
+            self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        if self._data[:len(MAGIC)] != MAGIC:
+            raise ValueError(f"{path} is not a 64-bit ELF file")
+        segments_at, sections_at, segments, sections = self._table(HEADER, 0, 1)[0]
+        self._segments = [Segment(*row) for row in self._table(SEGMENT, segments_at, segments)]
+        self._sections = dict(enumerate(self._table(SECTION, sections_at, sections)))
+
+    def _table(self, row: struct.Struct, offset: int, count: int) -> list[tuple[int, ...]]:
+        if offset + count * row.size > len(self._data):
+            raise ValueError("the ELF file is cut short")
+        return list(row.iter_unpack(self._data[offset:offset + count * row.size]))
+
+    def _string(self, offset: int) -> str:
+        if offset >= len(self._data):
+            raise ValueError("the ELF file is cut short")
+        return os.fsdecode(self._data[offset:self._data.find(b"\0", offset)])
+
+    def symbols(self) -> Iterator[Symbol]:
+        for kind, offset, size, link in self._sections.values():
+            if kind in SYMBOL_TABLES and link in self._sections:
+                names_at = self._sections[link][1]
+                for name_at, *place in self._table(SYMBOL, offset, size // SYMBOL.size):
+                    yield Symbol(self._string(names_at + name_at), *place)
+
+    def is_whole(self) -> bool:
+        return all(segment.offset + segment.file_bytes <= len(self._data)
+                   for segment in self._segments if segment.file_bytes)
+
+    def interpreter(self) -> str | None:
+        """The path of the dynamic loader that a program asks for."""
+        return next((self._string(segment.offset) for segment in self._segments
+                     if segment.kind == PT_INTERP), None)
+
+    def _dynamic_strings(self, *tags: int) -> list[str]:
+        rows = [row for segment in self._segments if segment.kind == PT_DYNAMIC
+                for row in self._table(DYNAMIC, segment.offset, segment.file_bytes // DYNAMIC.size)]
+        rows = list(takewhile(lambda row: row[0] != DT_NULL, rows))
+        table = next((value for tag, value in rows if tag == DT_STRTAB), 0)
+        return [self._string(self._offset_of(table) + value) for tag, value in rows if tag in tags]
+
+    def needed(self) -> list[str]:
+        """The names of the libraries that it was linked against."""
+        return self._dynamic_strings(DT_NEEDED)
+
+    def run_path(self) -> list[str]:
+        return [directory for path in self._dynamic_strings(DT_RPATH, DT_RUNPATH)
+                for directory in path.split(":")]
+
+    def _loaded_at(self, address: int) -> Segment:
+        for segment in self._segments:
+            if segment.kind == PT_LOAD and 0 <= address - segment.address < segment.memory_bytes:
+                return segment
+        raise ValueError(f"no segment holds the address {address:#x}")
+
+    def _offset_of(self, address: int) -> int:
+        segment = self._loaded_at(address)
+        return segment.offset + address - segment.address
+
+    def address_of_offset(self, offset: int) -> int:
+        for segment in self._segments:
+            if segment.kind == PT_LOAD and 0 <= offset - segment.offset < segment.file_bytes:
+                return segment.address + offset - segment.offset
+        raise ValueError(f"no segment holds the offset {offset:#x}")
+
+    def physical_address(self, address: int) -> int:
+        segment = self._loaded_at(address)
+        return segment.physical_address + address - segment.address

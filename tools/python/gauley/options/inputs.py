@@ -1,0 +1,81 @@
+"""Taps, swipes and keys, as lines for the kernel's script. docs/panels.md has its language."""
+
+import math
+from collections.abc import Sequence
+
+from ..errors import BadOption
+from . import keys, values
+from .table import Input
+
+FINGERS = 10
+TAP_MS = 50         # long enough for a program that only samples the state
+SWIPE_S = 0.3
+SWIPE_MOST_S = 60
+SWIPE_STEP_MS = 20
+SWIPE_MOST_STEPS = 1000     # so that the kernel's queue holds them all
+CHARACTERS_AT_ONCE = 12
+
+
+def _finger(number: int) -> int:
+    if number not in range(FINGERS):
+        raise BadOption(f"there is no finger {number!r}; use 0 to {FINGERS - 1}")
+    return int(number)
+
+
+def _touch(finger: int, x: int, y: int) -> str:
+    return f"touch {_finger(finger)} {x} {y}"
+
+
+def _lift(finger: int) -> str:
+    return f"lift {_finger(finger)}"
+
+
+def touch(point: str, finger: int) -> Input:
+    """Put a finger down, or move it."""
+    x, y = values.pixels(point, "120,80")
+    return Input(f"the touch at {x},{y}", [[_touch(finger, x, y)]], [(x, y)])
+
+
+def lift(finger: int) -> Input:
+    return Input("the release", [[_lift(finger)]])
+
+
+def tap(point: str, finger: int = 0) -> Input:
+    x, y = values.pixels(point, "120,80")
+    return Input(f"the tap at {x},{y}", [[_touch(finger, x, y), f"wait {TAP_MS}", _lift(finger)]],
+                 [(x, y)])
+
+
+def swipe(ends: str, finger: int = 0, seconds: float = SWIPE_S) -> Input:
+    x, y, end_x, end_y = values.pixels(ends, "400,100,80,100")
+    if not 0 <= seconds <= SWIPE_MOST_S:
+        raise BadOption(f"a swipe cannot take {seconds!r} s; give 0 to {SWIPE_MOST_S}")
+    step_ms = max(SWIPE_STEP_MS, math.ceil(seconds * 1000 / SWIPE_MOST_STEPS))
+    steps = max(1, round(seconds * 1000 / step_ms))
+    lines = []
+    for step in range(steps + 1):
+        lines += [_touch(finger, x + round((end_x - x) * step / steps),
+                         y + round((end_y - y) * step / steps)), f"wait {step_ms}"]
+    return Input(f"the swipe from {x},{y}", [[*lines, _lift(finger)]], [(x, y), (end_x, end_y)])
+
+
+def _stroke(codes: Sequence[int]) -> list[str]:
+    return [f"press {code}" for code in codes] + [f"release {code}" for code in reversed(codes)]
+
+
+def key(name: str) -> Input:
+    return Input(f"the key {name.strip()}", [_stroke(keys.for_name(name))])
+
+
+def text(typed: str) -> Input:
+    """Any end of a line is the Enter key.
+
+    No key is held from one part to the next, where it might repeat. The last character is a part of
+    its own, which tells a program that it ends from one that ended too early.
+    """
+    characters = typed.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    most, last = characters[:-1], characters[-1:]
+    pieces = [most[at:at + CHARACTERS_AT_ONCE] for at in range(0, len(most), CHARACTERS_AT_ONCE)]
+    return Input(f"the text {typed[:20]!r}",
+                 [[line for character in piece for line in _stroke(keys.for_character(character))]
+                  for piece in (*pieces, last)])

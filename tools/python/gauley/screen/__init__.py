@@ -1,0 +1,1 @@
+"""Screenshots, golden images and recordings."""

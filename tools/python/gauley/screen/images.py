@@ -1,0 +1,78 @@
+"""Read, write and compare pictures. Only runs that need Pillow import this."""
+
+import os
+import warnings
+from collections.abc import Sequence
+
+from ..errors import Failure
+from ..options.table import Area
+from ..vm.machine import Screen
+
+try:
+    from PIL import Image as Image, ImageChops as ImageChops
+except ImportError:
+    raise Failure("pictures need Pillow; install it with `sudo apt install python3-pil`") from None
+
+Box = tuple[int, int, int, int]     # left, top, right and bottom, as Pillow has them
+KINDS = {".bmp": "BMP", ".jpg": "JPEG", ".jpeg": "JPEG", ".ppm": "PPM"}
+
+
+def decode(screendump: Screen) -> Image.Image:
+    width, height, pitch_bytes, rows = screendump
+    return Image.frombytes("RGB", (width, height), rows, "raw", "RGB", pitch_bytes)
+
+
+def kind_of(path: str) -> str:
+    """PNG, unless the name asks for another common kind."""
+    return KINDS.get(os.path.splitext(path)[1].lower(), "PNG")
+
+
+def save(image: Image.Image, path: str) -> None:
+    try:
+        image.save(path, kind_of(path))
+    except OSError as error:
+        raise Failure(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def _as_rgb(image: Image.Image) -> Image.Image:
+    """A screen has no transparency, and 8 bits a colour.
+
+    Pillow reads the high byte of 16-bit colour, but would clip 16-bit grey.
+    """
+    image.load()
+    image.info.pop("transparency", None)
+    if image.mode.startswith("I"):
+        samples = image.convert("I").tobytes("raw", "I;16B")
+        image = Image.frombytes("L", image.size, samples[::2])
+    return image.convert("RGB")
+
+
+def load(path: str, advice: str) -> Image.Image:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")     # about metadata, which does not count here
+            warnings.simplefilter("error", Image.DecompressionBombWarning)
+            with Image.open(path) as image:
+                return _as_rgb(image)
+    except (Image.DecompressionBombWarning, Image.DecompressionBombError):
+        raise Failure(f"{path} is larger than any screen; {advice}") from None
+    except FileNotFoundError:
+        raise Failure(f"{path} does not exist; {advice}") from None
+    except (OSError, SyntaxError, ValueError):
+        raise Failure(f"{path} cannot be read as a picture; {advice}") from None
+
+
+def blot(image: Image.Image, areas: Sequence[Area]) -> Image.Image:
+    """With those areas black."""
+    image = image.copy() if areas else image
+    for x, y, width, height in areas:
+        image.paste(0, (x, y, x + width, y + height))
+    return image
+
+
+def changed_box(before: Image.Image, after: Image.Image) -> Box | None:
+    """Round all pixels that differ; all of `after` if the sizes do."""
+    if before.size != after.size:
+        return 0, 0, after.width, after.height
+    box: Box | None = ImageChops.difference(before, after).getbbox()
+    return box

@@ -1,0 +1,106 @@
+"""One display of a machine, as the launcher sets it up and looks at it."""
+
+import signal
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ..errors import Failure
+from ..options.checks import displays, pictured
+from ..options.table import DEFAULT_FORMAT, Options
+from ..vm.clock import Clock
+from ..vm.machine import Machine
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+# The console draws its text at most one refresh late. This is two.
+CONSOLE_LAG_NS = 34_000_000
+
+
+def _fbctl_arguments(options: Options) -> list[str]:
+    mode = options.mode
+    rotation = ["--rotate", str(options.rotate)] if options.rotate else []
+    if options.panel:
+        return ["panel", options.panel.spec, *rotation]
+    if not (mode or options.format or rotation):
+        return []
+    return ["format", options.format or (mode.format if mode else DEFAULT_FORMAT), *rotation,
+            *(["--size", str(mode)] if mode else []),
+            *(["--virtual", str(options.virtual)] if options.virtual else [])]
+
+
+class View:
+    def __init__(self, machine: Machine, clock: Clock, options: Options) -> None:
+        self._number = pictured(options)
+        self.nothing_drawn = f"nothing was ever drawn on /dev/fb{self._number}"
+        self._machine = machine
+        self._agent = machine.agent
+        self._clock = clock
+        self._options = options
+        self._panel_box: tuple[int, int, int, int] | None = None
+        self._size_with_panel: tuple[int, int] | None = None
+
+    def set_up(self) -> None:
+        if not (arguments := _fbctl_arguments(self._options)):
+            return
+        complaint = bytearray()
+        job = self._agent.start(["/bin/fbctl", "-d", str(self._options.display or 0), *arguments],
+                                lambda output: None, complaint.extend)
+        self._clock.run(None, job)
+        if job.status:
+            reason = complaint.decode(errors="replace").strip().removeprefix("fbctl: ")
+            others = "--panel" if self._options.panel else "--mode, --format"
+            raise Failure(f"{reason}; try another {others} or --device")
+
+    def stats(self) -> dict[str, int]:
+        """The numbers in the display's sysfs file. It also tells where a panel is."""
+        lines = self._agent.read_file(f"/sys/fbdev/fb{self._number}/stats").decode()
+        stats = {name: int(value) for name, value in map(str.split, lines.splitlines())
+                 if value.isdigit()}
+        x, y = stats["screen_x"], stats["screen_y"]
+        self._panel_box = ((x, y, x + stats["screen_width"], y + stats["screen_height"])
+                           if stats["panel"] else None)
+        self._size_with_panel = None
+        return stats
+
+    def is_blank(self) -> bool:
+        """Whether a picture would be empty because nothing was drawn. --tty puts text on it."""
+        with suppress(Failure):
+            return not self._options.tty and not self.stats()["drawn"]
+        return False
+
+    def glance(self) -> "Image":
+        """From outside alone, so also of a guest that hangs. A panel is where it was last seen."""
+        from .images import decode
+        outputs = displays(self._options.device)
+        if not outputs:
+            raise Failure("there is no screen to look at; choose a --device")
+        image = decode(self._machine.screendump(*outputs[self._number]))
+        size = self._size_with_panel = self._size_with_panel or image.size
+        box = self._panel_box
+        return image.crop(box) if box and image.size == size else image
+
+    def look(self) -> "Image":
+        """With all that has been drawn. Programs go on meanwhile, and notice nothing."""
+        self._agent.sync_displays()
+        with suppress(Failure):     # a display with no driver still shows something
+            self.stats()
+        return self.glance()
+
+    def freeze(self) -> "Image":
+        """Stop all programs and look, so that the picture shows no request half done."""
+        self._clock.hold()
+        self._agent.kill_all(signal.SIGSTOP)
+        if self._options.tty:
+            self._clock.run(self._clock.now_ns() + CONSOLE_LAG_NS)
+        return self.look()
+
+    def photograph(self) -> "Image":
+        """A whole picture of programs that go on. A signal can end a wait, so few get one."""
+        from .images import changed_box
+        image = self.look()
+        if self._clock.is_virtual or not changed_box(image, self.look()):
+            return image
+        image = self.freeze()
+        self._agent.kill_all(signal.SIGCONT)
+        return image

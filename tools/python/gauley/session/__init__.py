@@ -1,0 +1,1 @@
+"""One run of a program: starting it, giving it input, waiting for it, and judging it."""

@@ -1,0 +1,127 @@
+"""Turn a user's options into a machine and the files that it sees."""
+
+import os
+from typing import NamedTuple
+
+from ..architectures import PC, WrongArchitecture, arch_of
+from ..config import Config, config_for
+from ..errors import Failure
+from ..files.hostfiles import GUEST_DIRECTORIES, HostFiles
+from ..files.programs import first_bytes, loader_of
+from ..files.roots import Root, SystemRoot, TreeRoot, in_system_directory
+from ..files.stale import remark_if_stale
+from ..options.checks import check, wants_touch
+from ..options.table import NO_ROOT, Options
+from ..vm.agent import ENVIRONMENT
+
+INIT = "/init"
+VNC_ARGUMENTS = ("-vnc", "127.0.0.1:0,to=99")
+TABLET_ARGUMENTS = ("-device", "virtio-tablet-pci")     # by which a viewer's mouse is a finger
+
+
+class Plan(NamedTuple):
+    config: Config
+    files: HostFiles
+
+
+def _is_the_images(path: str, arch: str) -> bool:
+    """A path in /bin is, if this machine lacks it or its programs are for another architecture."""
+    return os.path.dirname(path) in GUEST_DIRECTORIES and (arch != PC or not os.path.exists(path))
+
+
+def _file_of(command: str, tree: Root, arch: str) -> str | None:
+    """What a command starts, unless that is the image's own program."""
+    if "/" in command:
+        ours = command if os.path.isfile(command) and not _is_the_images(command, arch) else None
+        return tree.own_file(os.path.join(os.getcwd(), command)) or ours
+    paths = (tree.own_file(f"{directory}/{command}")
+             for directory in ENVIRONMENT["PATH"].split(":"))
+    return next(filter(None, paths), None)
+
+
+def _choose_arch(options: Options) -> str:
+    """That of the command, or of the tree's interpreter for it."""
+    tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
+    program = _file_of(options.command[0] if options.command else "sh", tree, options.arch or PC)
+    if program and (start := first_bytes(program)).startswith(b"#!"):
+        interpreter = start[2:].partition(b"\n")[0].split()
+        program = tree.own_file(os.fsdecode(interpreter[0])) if interpreter else None
+    arch = arch_of(program) if program else None
+    if arch and options.arch and arch != options.arch:
+        raise WrongArchitecture(f"{program} is for {arch}, not {options.arch}; leave out --arch")
+    return arch or options.arch or PC
+
+
+def _choose_root(options: Options, arch: str) -> Root:
+    """Whoever picks system files by hand gets only those, and so keeps their pictures."""
+    by_hand = not options.command or any(map(in_system_directory, options.add))
+    name = options.root or (NO_ROOT if by_hand else "/")
+    if name == NO_ROOT:
+        return Root()
+    if os.path.realpath(name) == "/":
+        return SystemRoot(arch)
+    # The shell is started by the image's init, not by the one that boots the board.
+    return TreeRoot(name, hidden=[] if options.command else [INIT])
+
+
+def _bring_command(files: HostFiles, name: str) -> None:
+    """A bare name is the guest's program."""
+    if "/" not in name or files.root.own_file(os.path.join(os.getcwd(), name)):
+        # A tree with no C library runs on Debian's cross libraries.
+        program = _file_of(name, files.root, files.arch) if files.arch != PC else None
+        if program and (loader := loader_of(program)) and not files.root.own_file(loader):
+            files.add_libraries(program)
+        return
+    if _is_the_images(name, files.arch):
+        return
+    if os.path.isdir(name):
+        raise Failure(f"{name} is a folder; name a program, and bring folders with --add")
+    if os.path.exists(name) and not os.access(name, os.X_OK):
+        raise Failure(f"{name} is not executable; make it so with `chmod +x`")
+    files.add_program(name)
+
+
+def _gather_files(options: Options) -> HostFiles:
+    arch = _choose_arch(options)
+    files = HostFiles(_choose_root(options, arch), arch)
+    for path in options.share:
+        files.share(path)
+    files.add_directory(os.getcwd())
+    if options.command:
+        _bring_command(files, options.command[0])
+    for path in options.add:
+        files.add_with_libraries(path)
+    return files
+
+
+def _require_working_directory() -> None:
+    try:
+        os.getcwd()
+    except FileNotFoundError:
+        raise Failure("the working folder has been removed; `cd` into one that exists") from None
+
+
+def plan(options: Options) -> Plan:
+    _require_working_directory()
+    check(options)
+    planned = plan_with(_gather_files(options), options)
+    if not options.quiet:
+        remark_if_stale(planned.config)
+    return planned
+
+
+def plan_with(files: HostFiles, options: Options) -> Plan:
+    """For options that have been checked, and whose files have been gathered before."""
+    devices = [device for device in options.device if device != "none"]
+    words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
+             + ["touchscreen"] * bool(options.panel and options.panel.touch)
+             + ["clock=virtual"] * (options.clock == "virtual") + [options.append])
+    if files.arch != PC and options.boot != "direct":
+        raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")
+    has_finger = wants_touch(options) and (options.vnc or options.window)
+    return Plan(config_for(files.arch)._replace(
+        devices=devices, boot=options.boot, accel=options.accel if files.arch == PC else "tcg",
+        memory_mib=options.memory, cmdline=" ".join(words), files=files.entries,
+        exports=files.exports(), exported_bytes=files.exported_bytes, window=options.window,
+        gdb_port=options.gdb,
+        qemu_args=VNC_ARGUMENTS * options.vnc + TABLET_ARGUMENTS * has_finger), files)

@@ -1,0 +1,245 @@
+"""Turn a Config into QEMU's command line and the files that it names, and start QEMU.
+
+Every file reaches QEMU as an inherited descriptor, and those made here live in memory. So no path
+needs quoting, and nothing is left behind however the launcher ends.
+"""
+
+import ctypes
+import os
+import signal
+import socket
+import subprocess
+import threading
+from collections.abc import Sequence
+from queue import SimpleQueue
+from typing import BinaryIO
+
+from ..architectures import PC, ARCHITECTURES
+from ..config import CHECKOUT, Config, Export, image_path
+from ..errors import Failure
+from ..files import cpio
+
+PROGRAM = ARCHITECTURES[PC].qemu
+AGENT = "/sbin/gauley-agent"
+ATTACHMENTS_MEMBER = ".attach"
+SPARE_MEMORY_MIB = 512
+SECTOR_BYTES = 512
+PR_SET_PDEATHSIG = 1
+# `virt` has no PS/2 devices. Its mouse comes before any tablet, since the pointer that starts last
+# gets the buttons. Its cards need no ROMs, which its QEMU's package does not bring.
+VIRT_ARGUMENTS = ("-global", "pci-device.romfile=",
+                  "-device", "virtio-keyboard-pci,addr=1.0,multifunction=on,vectors=0",
+                  "-device", "virtio-mouse-pci,addr=1.1,vectors=0")
+
+
+def memory_file(name: str) -> BinaryIO:
+    return open(os.memfd_create(name), "w+b")
+
+
+def path_of(file: BinaryIO) -> str:
+    """A name for an open file, good in this process and in a child that inherits it."""
+    return f"/proc/self/fd/{file.fileno()}"
+
+
+def device_ids(config: Config) -> list[str]:
+    """The name by which QMP knows each display: its own id= if it has one."""
+    return [device.partition(",id=")[2].partition(",")[0] or f"display{index}"
+            for index, device in enumerate(config.devices)]
+
+
+def _require_image(path: str, arch: str = PC) -> str:
+    if not os.path.isfile(path):
+        goal = "image" if arch == PC else f"image ARCH={arch}"
+        again = "" if path.startswith(CHECKOUT + "/build/") else " in a checkout, and install again"
+        raise Failure(f"{path} is missing; build it with `make {goal}`{again}")
+    return path
+
+
+def _boot_file(config: Config) -> str:
+    name = ARCHITECTURES[config.arch].boot_file
+    return os.path.join(os.path.dirname(config.kernel), name) if name else config.kernel
+
+
+def _export_tag(index: int) -> str:
+    return f"export{index}"
+
+
+def _attachments(exports: Sequence[Export]) -> cpio.Entry:
+    """The records that tell the kernel where to show each export."""
+    fields = [field for index, export in enumerate(exports)
+              for kind, source, target in export.attachments
+              for field in (kind, "" if kind == "hide" else _export_tag(index), source, target)]
+    return cpio.regular(b"".join(os.fsencode(field) + b"\0" for field in fields))
+
+
+def _grub_quote(word: str) -> str:
+    return "'" + word.replace("'", "'\\''") + "'"
+
+
+class Command:
+    """A command line under construction. Leaving the `with` block closes our copy of its files."""
+
+    def __init__(self, arch: str = PC) -> None:
+        self._architecture = ARCHITECTURES[arch]
+        self.argv = [self._architecture.qemu, "-nodefaults", "-no-user-config", "-no-reboot",
+                     "-name", "Gauley"]
+        self._owned: list[BinaryIO | socket.socket] = []
+        self._directories: list[int] = []
+
+    def __enter__(self) -> "Command":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for file in self._owned:
+            file.close()
+        for descriptor in self._directories:
+            os.close(descriptor)
+
+    def pass_file(self, file: BinaryIO) -> str:
+        file.flush()
+        self._owned.append(file)
+        return path_of(file)
+
+    def _add_socket(self, name: str) -> socket.socket:
+        ours, theirs = socket.socketpair()
+        self._owned.append(theirs)
+        self.argv += ["-chardev", f"socket,id={name},fd={theirs.fileno()}"]
+        return ours
+
+    def add_channel(self, name: str, option: str) -> socket.socket:
+        """Connect a serial port or monitor to a socket, and return the other end."""
+        self.argv += [option, f"chardev:{name}"]
+        return self._add_socket(name)
+
+    def add_agent_channel(self, config: Config) -> socket.socket:
+        """The same for the port of drivers/serial/virtio.c. Its slot leaves others their own."""
+        if config.agent:
+            self.argv += ["-device", "virtio-serial-pci,id=agent,addr=1e,max_ports=2,vectors=0,"
+                                     "ioeventfd=off,disable-legacy=on",
+                          "-device", "virtserialport,bus=agent.0,nr=1,chardev=agent"]
+        return self._add_socket("agent")
+
+    def add_machine(self, config: Config) -> None:
+        # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
+        self.argv += ["-machine", config.machine + ",smm=off" * (config.arch == PC)]
+        self.argv += ["-cpu", config.cpu, *(() if config.arch == PC else VIRT_ARGUMENTS)]
+        self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
+        for device, name in zip(config.devices, device_ids(config)):
+            self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]
+        for index, export in enumerate(config.exports):
+            self._add_export(export, _export_tag(index))
+        if config.gdb_port:
+            self.argv += ["-S", "-gdb", f"tcp:127.0.0.1:{config.gdb_port}"]
+        self._add_boot(config)
+        self.argv += config.qemu_args
+
+    def _add_export(self, export: Export, tag: str) -> None:
+        self._directories.append(os.open(export.directory, os.O_RDONLY | os.O_DIRECTORY))
+        self.argv += [
+            "-fsdev", f"local,id={tag},path=/proc/self/fd/{self._directories[-1]},"
+                      "security_model=none,multidevs=remap,"
+                      f"readonly={'off' if export.writable else 'on'}",
+            "-device", f"virtio-9p-pci,fsdev={tag},mount_tag={tag},vectors=0,ioeventfd=off"]
+
+    def _add_boot(self, config: Config) -> None:
+        words = ["console=ttyS0", *[f"rdinit={AGENT}"] * config.agent, *config.cmdline.split()]
+        kernel = self.pass_file(open(_require_image(_boot_file(config), config.arch), "rb"))
+        initramfs = self._make_initramfs(config)
+        size_mib = ((os.path.getsize(initramfs) if initramfs else 0) + config.exported_bytes) >> 20
+        # Twice: a program that maps all its files privately needs their size again.
+        self.argv += ["-m", str(config.memory_mib or SPARE_MEMORY_MIB + 2 * size_mib)]
+        if config.boot == "direct":
+            # There are no disks, and the BIOS would take 20 ms to find that out.
+            self.argv += ["-machine", "sata=off"] if config.machine == "q35" else []
+            self.argv += ["-kernel", kernel, "-append", " ".join(words)]
+            self.argv += ["-initrd", initramfs] if initramfs else []
+            return
+        iso = self.pass_file(open(_require_image(image_path("gauley.iso")), "rb"))
+        self.argv += ["-drive", f"if=none,id=iso,format=raw,readonly=on,file={iso}",
+                      "-device", "ide-cd,drive=iso,bus=ide.0,bootindex=0"]
+        if not config.iso_alone:
+            disk = self._make_launch_disk(kernel, initramfs, words)
+            self.argv += ["-drive", f"if=none,id=launch,format=raw,file={disk}",
+                          "-device", "ide-hd,drive=launch,bus=ide.1,bootindex=1"]
+        if config.boot == "uefi":
+            self._add_ovmf()
+
+    def _add_ovmf(self) -> None:
+        """The firmware writes to its variables, so it gets a copy."""
+        from . import ovmf
+        firmware = ovmf.find()
+        code = self.pass_file(open(firmware.code, "rb"))
+        if not firmware.variables:
+            self.argv += ["-bios", code]
+            return
+        copy = memory_file("variables")
+        cpio.append_file(copy, firmware.variables, os.path.getsize(firmware.variables))
+        variables = self.pass_file(copy)
+        self.argv += [
+            "-drive", f"if=pflash,format={ovmf.image_format(code)},readonly=on,file={code}",
+            "-drive", f"if=pflash,format={ovmf.image_format(variables)},file={variables}"]
+
+    def _make_initramfs(self, config: Config) -> str | None:
+        if not config.initramfs and not config.files:
+            return None
+        archive = memory_file("initramfs")
+        if config.initramfs:
+            size = os.path.getsize(_require_image(config.initramfs, config.arch))
+            cpio.append_file(archive, config.initramfs, size)
+        if config.exports:
+            cpio.write(archive, {ATTACHMENTS_MEMBER: _attachments(config.exports)})
+        if config.files:
+            cpio.write(archive, config.files)
+        return self.pass_file(archive)
+
+    def _make_launch_disk(self, kernel: str, initramfs: str | None, words: list[str]) -> str:
+        """GRUB reads an archive as a file system; boot/grub.cfg looks for this one."""
+        script = f"multiboot2 /gauley.elf {' '.join(map(_grub_quote, words))}\n"
+        files = {"gauley.elf": cpio.copy_of(kernel)}
+        if initramfs:
+            script += "module2 --nounzip /initramfs.cpio\n"
+            files["initramfs.cpio"] = cpio.copy_of(initramfs)
+        files["gauley-launch.cfg"] = cpio.regular(os.fsencode(script))
+        disk = memory_file("launch")
+        cpio.write(disk, files)
+        cpio.pad(disk, 2048 * SECTOR_BYTES)     # a BIOS ignores a disk below one cylinder
+        return self.pass_file(disk)
+
+    def start(self, log: BinaryIO, *shared: BinaryIO) -> "subprocess.Popen[bytes]":
+        """Start QEMU, which is killed when this process ends, even by SIGKILL.
+
+        Linux ties that to the thread that started it, so a thread stays for as long as it runs.
+        """
+        outcome: SimpleQueue[subprocess.Popen[bytes] | Exception] = SimpleQueue()
+
+        def start_and_stay() -> None:
+            try:
+                process = self._spawn(log, shared)
+            except Exception as error:
+                outcome.put(error)
+                return
+            outcome.put(process)
+            process.wait()
+
+        threading.Thread(target=start_and_stay, daemon=True).start()
+        if isinstance(result := outcome.get(), Exception):
+            raise result
+        return result
+
+    def _spawn(self, log: BinaryIO, shared: Sequence[BinaryIO]) -> "subprocess.Popen[bytes]":
+        prctl = ctypes.CDLL(None).prctl
+        parent = os.getpid()
+
+        def die_with_parent() -> None:
+            prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+            if os.getppid() != parent:
+                os._exit(1)
+
+        inherited = [file.fileno() for file in self._owned] + [file.fileno() for file in shared]
+        try:
+            return subprocess.Popen(self.argv, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                                    pass_fds=inherited + self._directories, start_new_session=True,
+                                    preexec_fn=die_with_parent)
+        except FileNotFoundError:
+            raise Failure(f"{self._architecture.qemu} is not on PATH; install it with "
+                          f"`sudo apt install {self._architecture.qemu_package}`") from None
