@@ -17,9 +17,9 @@ static void try_decoder(void (*decode)(struct reader *, struct bitmap *), const 
 	reader_start(&in, file, MAX_PIXELS);
 	decode(&in, &bitmap);
 	HOST_REQUIRE(in.position <= bytes, "a read beyond the end");
-	for (const char *letter = in.fault; *letter; letter++)
+	for (const char *letter = in.error; *letter; letter++)
 		HOST_REQUIRE(*letter >= ' ' && *letter <= '~', "the cause is not one line of text");
-	if (!refused(&in))
+	if (!reader_failed(&in))
 		HOST_REQUIRE(bitmap.samples && bitmap.width > 0 && bitmap.height > 0 &&
 				     (long)bitmap.width * bitmap.height <= MAX_PIXELS &&
 				     bitmap.channels >= 1 && bitmap.channels <= RGBA_CHANNELS,

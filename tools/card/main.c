@@ -1,4 +1,7 @@
-/* Writes the test card to standard output as a PPM file, for the example kernel to show. */
+/*
+ * A host program that writes the test card to standard output as a PPM file. The example kernel in
+ * porting/ shows that file.
+ */
 #include <err.h>
 #include <stdio.h>
 #include <stdlib.h>

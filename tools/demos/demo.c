@@ -1,4 +1,4 @@
-/* The start and end of a demo. */
+/* The start-up and exit code that all demos share. */
 #include "tools/demos/demo.h"
 
 #include <err.h>
@@ -46,7 +46,7 @@ void demo_put(struct framebuffer *fb, const struct fb_var_screeninfo *var)
 {
 	bool granted = framebuffer_put(fb, var);
 
-	/* A panel may say yes and change nothing. */
+	/* A panel may accept the ioctl and change nothing, so check the result. */
 	if (framebuffer_is_panel(fb) && (!granted || fb->var.yres_virtual < var->yres_virtual ||
 					 fb->var.bits_per_pixel != var->bits_per_pixel ||
 					 fb->var.transp.length != var->transp.length))
@@ -56,14 +56,14 @@ void demo_put(struct framebuffer *fb, const struct fb_var_screeninfo *var)
 		err(1, "cannot set up %s at %ux%u", fb->name, var->xres, var->yres);
 }
 
-bool demo_wants(struct framebuffer *fb, long frame)
+bool demo_should_draw(struct framebuffer *fb, long frame)
 {
 	if (interrupted)
 		demo_put(fb, &original);
 	return !interrupted && frame < frame_count;
 }
 
-int to_and_fro(long time, int range)
+int triangle_wave(long time, int range)
 {
 	return range > 0 ? range - (int)labs(time % (2L * range) - range) : 0;
 }

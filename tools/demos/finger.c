@@ -1,4 +1,7 @@
-/* Reads a touch screen as programs should: by the controller's range and the picture's rotation. */
+/*
+ * Reads a touch screen through evdev. As any program should, it scales the coordinates by the
+ * controller's range and applies the framebuffer's rotation.
+ */
 #include "tools/demos/finger.h"
 
 #include <err.h>
@@ -13,7 +16,7 @@
 #define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_absinfo)
 #define DEVICES 32
 
-struct event {
+struct input_event {
 	struct timeval time;
 	uint16_t type, code;
 	int32_t value;
@@ -25,8 +28,8 @@ static bool is_touchscreen(struct finger *finger)
 
 	return ioctl(finger->fd, (int)EVIOCGPROP, &properties) >= 0 &&
 	       (properties & BIT(INPUT_PROP_DIRECT)) &&
-	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_X), &finger->across) &&
-	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_Y), &finger->along);
+	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_X), &finger->x_axis) &&
+	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_Y), &finger->y_axis);
 }
 
 void finger_open(struct finger *finger)
@@ -53,19 +56,19 @@ static int scale(const struct input_absinfo *axis, uint32_t pixels, bool reverse
 
 static void locate(struct finger *finger, const struct fb_var_screeninfo *var)
 {
-	uint32_t turns = var->rotate; /* quarters, clockwise */
+	uint32_t turns = var->rotate; /* quarter turns clockwise */
 	bool sideways = turns % 2;
 
-	finger->x = scale(sideways ? &finger->along : &finger->across, var->xres,
+	finger->x = scale(sideways ? &finger->y_axis : &finger->x_axis, var->xres,
 			  turns == FB_ROTATE_UD || turns == FB_ROTATE_CCW);
-	finger->y = scale(sideways ? &finger->across : &finger->along, var->yres,
+	finger->y = scale(sideways ? &finger->x_axis : &finger->y_axis, var->yres,
 			  turns == FB_ROTATE_UD || turns == FB_ROTATE_CW);
 }
 
 bool finger_read(struct finger *finger, const struct fb_var_screeninfo *var, int timeout_ms)
 {
 	struct pollfd wanted = { .fd = finger->fd, .events = POLLIN };
-	struct event event;
+	struct input_event event;
 
 	if (poll(&wanted, 1, timeout_ms) <= 0)
 		return false;
@@ -74,9 +77,9 @@ bool finger_read(struct finger *finger, const struct fb_var_screeninfo *var, int
 		if (read(finger->fd, &event, sizeof(event)) != sizeof(event))
 			err(1, "the touch screen");
 		if (event.type == EV_ABS && event.code == ABS_X)
-			finger->across.value = event.value;
+			finger->x_axis.value = event.value;
 		if (event.type == EV_ABS && event.code == ABS_Y)
-			finger->along.value = event.value;
+			finger->y_axis.value = event.value;
 		if (event.type == EV_KEY && event.code == BTN_TOUCH)
 			finger->down = event.value;
 	} while (event.type != EV_SYN);

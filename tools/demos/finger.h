@@ -1,4 +1,4 @@
-/* One finger on the touch screen, in the pixels that a program draws. */
+/* Single-touch input for the demos: the position of one finger, in framebuffer pixels. */
 #pragma once
 
 #include "kernel/input/codes.h"
@@ -6,14 +6,14 @@
 
 struct finger {
 	int x, y;
-	bool down, was_down; /* now, and at the report before */
+	bool down, was_down; /* in this report, and in the previous one */
 
 	int fd;
-	struct input_absinfo across, along;
+	struct input_absinfo x_axis, y_axis;
 };
 
-/* Finds the touch screen, or ends the program with a message. */
+/* Opens the first touch screen, or exits with a message. */
 void finger_open(struct finger *finger);
 
-/* Takes the next report. False if none comes in time (-1: ever), or a signal does. */
+/* Reads the next report. Returns false on a timeout or signal. A timeout of -1 waits forever. */
 bool finger_read(struct finger *finger, const struct fb_var_screeninfo *var, int timeout_ms);

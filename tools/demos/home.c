@@ -1,4 +1,4 @@
-/* Draws the control panel of a home. */
+/* Draws demo-touch's user interface, a smart-home control panel. */
 #include "tools/demos/home.h"
 
 #include <math.h>
@@ -22,23 +22,22 @@ const struct box controls[CONTROLS] = {
 };
 
 struct theme {
-	uint32_t ground, card, dim, text, accent, cold, warm, lamp;
+	uint32_t background, card, dim, text, accent, cold, warm, lamp;
 };
 
 /* RGB565 has these colours exactly, so that flat areas are not dithered. */
 static const struct theme shaded = { 0xff101421, 0xff212839, 0xff424d63, 0xfff7f7ff,
 				     0xff3971ef, 0xff4ac3ff, 0xffff7152, 0xffffcb52 };
-static const struct theme stark = {
-	BLACK, BLACK, 0xff606060, WHITE, 0xff404040, WHITE, WHITE, WHITE
-};
+static const struct theme high_contrast = { BLACK,	BLACK, 0xff606060, WHITE,
+					    0xff404040, WHITE, WHITE,	   WHITE };
 
-/* One row being drawn. */
+/* The context for drawing one row. */
 struct pen {
 	const struct scanline *scan;
 	const struct home *home;
 	const struct theme *theme;
 	struct box grid;
-	int scroll; /* on the grid */
+	int scroll; /* in grid units */
 };
 
 struct box grid_on(int width, int height)
@@ -78,7 +77,8 @@ static void label(const struct pen *pen, struct box box, enum alignment alignmen
 {
 	struct box place = placed(pen, box);
 
-	if (pen->grid.width < GRID_WIDTH) { /* the smallest font may still fit a little more */
+	/* Leave a little more space, so that the smallest font fits. */
+	if (pen->grid.width < GRID_WIDTH) {
 		place.y -= 1;
 		place.height += 2;
 	}
@@ -114,7 +114,7 @@ static void digit(const struct pen *pen, int x, int y, int value)
 	}
 }
 
-/* Three quarters of a circle, clockwise from the lower left. */
+/* Returns a dot of the dial, which is three quarters of a circle, clockwise from the lower left. */
 static struct box dot(int index, int radius)
 {
 	static int x[DOTS], y[DOTS];
@@ -144,7 +144,7 @@ static void draw_heating(const struct pen *pen)
 	digit(pen, DIAL_X - 46, DIAL_Y - 38, degrees / 10);
 	digit(pen, DIAL_X + 2, DIAL_Y - 38, degrees % 10);
 	pill(pen, box_around(DIAL_X + 54, DIAL_Y - 31, 7), theme->text);
-	pill(pen, box_around(DIAL_X + 54, DIAL_Y - 31, 3), theme->ground);
+	pill(pen, box_around(DIAL_X + 54, DIAL_Y - 31, 3), theme->background);
 	label(pen, (struct box){ DIAL_X - 52, DIAL_Y + 56, 104, 20 }, ALIGN_CENTRE, "Lounge");
 	for (enum control control = COOLER; control <= WARMER; control++) {
 		struct box box = card(pen, control);
@@ -207,18 +207,18 @@ static void draw_tabs(const struct pen *pen)
 void draw_home(const struct scanline *scan, const void *context)
 {
 	const struct home *home = context;
-	struct pen pen = { scan, home, home->stark ? &stark : &shaded,
+	struct pen pen = { scan, home, home->high_contrast ? &high_contrast : &shaded,
 			   grid_on(scan->width, scan->height), 0 };
 	int right = pen.grid.x + pen.grid.width;
 
-	pixel_fill(scan->row, pen.theme->ground, scan->width);
+	pixel_fill(scan->row, pen.theme->background, scan->width);
 	draw_tabs(&pen);
 	pen.scroll = GRID_WIDTH * home->settings[PAGE] / ONE;
 	if (pen.scroll < GRID_WIDTH)
 		draw_heating(&pen);
 	if (pen.scroll)
 		draw_lights(&pen);
-	/* A sliding page does not reach past the grid. */
-	pixel_fill(scan->row, pen.theme->ground, pen.grid.x);
-	pixel_fill(scan->row + right, pen.theme->ground, scan->width - right);
+	/* Clip a sliding page to the grid. */
+	pixel_fill(scan->row, pen.theme->background, pen.grid.x);
+	pixel_fill(scan->row + right, pen.theme->background, scan->width - right);
 }

@@ -1,15 +1,15 @@
-/* The control panel of a home: what it shows, where, and how that looks. */
+/* The state and layout of demo-touch's user interface, a smart-home control panel. */
 #pragma once
 
 #include "tools/draw/shapes.h"
 
-/* It is laid out on a grid of this size, which is scaled to fit the screen. */
+/* The layout uses a virtual grid of this size, which is scaled to fit the screen. */
 #define GRID_WIDTH 480
 #define GRID_HEIGHT 272
 
 #define COLDEST 15
 #define WARMEST 28
-#define ONE 256 /* a setting counts in these, so that it can be seen between two values */
+#define ONE 256 /* settings are fixed-point, so that changes can be animated */
 
 enum setting {
 	PAGE, /* 0 or ONE */
@@ -30,19 +30,19 @@ enum control {
 	LOUNGE_SWITCH,
 	PORCH_SWITCH,
 	SLIDER,
-	CONTROLS, /* also stands for none */
+	CONTROLS, /* also means no control */
 };
 
 struct home {
 	int settings[SETTINGS];
 	enum control held;
-	bool stark; /* for a screen with too few colours for shades */
+	bool high_contrast; /* for a screen with too few colours to show shades */
 };
 
-/* On the grid, with the two pages side by side. The tabs stay where they are. */
+/* Positions on the grid, where the two pages lie side by side. The tabs do not scroll. */
 extern const struct box controls[CONTROLS];
 
-/* Where the grid lies on a screen. */
+/* Returns the rectangle that the grid occupies on a screen of this size. */
 struct box grid_on(int width, int height);
 
-drawing_fn draw_home; /* takes a struct home */
+drawing_fn draw_home; /* its context is a struct home */

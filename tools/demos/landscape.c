@@ -1,4 +1,4 @@
-/* Sky, sun, ridges that fade into haze, and their reflection in the river. */
+/* Computes demo-layers' image: sky, sun, ridges that fade into haze, and their reflection. */
 #include "tools/demos/landscape.h"
 
 #include <math.h>
@@ -8,8 +8,8 @@
 #define GORGE_X 470 /* where the ridges dip and the sun sets */
 #define SUN_Y 222
 #define SUN_RADIUS 36
-#define GLOW_RADIUS 150 /* at which the glow has half its strength */
-#define SUBPIXELS 16	/* in a pixel of a ridge's outline, for a smooth edge */
+#define GLOW_RADIUS 150 /* the distance that sets how quickly the glow fades */
+#define SUBPIXELS 16	/* per pixel, to anti-alias a ridge's outline */
 #define TREE_WIDTH 7
 
 #define SUN 0xfffff6dcU
@@ -31,7 +31,7 @@ static const struct ridge {
 
 static int outlines[ARRAY_SIZE(ridges)][LANDSCAPE_WIDTH]; /* y of each crest, in subpixels */
 
-/* From -1 to 1, and always the same for the same number. */
+/* Hashes a number to a pseudo-random value from -1 to 1. */
 static float random_at(uint32_t number)
 {
 	number = (number ^ number >> 15) * 0x2c1b3c6dU;
@@ -39,7 +39,7 @@ static float random_at(uint32_t number)
 	return (float)(number >> 16) / 32768 - 1;
 }
 
-/* Random heights joined by straight slopes, at six scales. */
+/* Fractal noise: six octaves of random heights, linearly interpolated. */
 static float crags(int x, int seed)
 {
 	float height = 0, strength = 1;
@@ -78,7 +78,7 @@ static uint32_t sky_at(int x, int y)
 	return disc > 0 ? mix(colour, SUN, MIN(disc, FULL)) : colour;
 }
 
-/* The colour at a point above the shore, leaving out all but the `count` farthest ridges. */
+/* Returns the colour at a point above the shore, counting only the `count` farthest ridges. */
 static uint32_t land_at(int x, int y, int count)
 {
 	int depth = 0;

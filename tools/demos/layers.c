@@ -1,7 +1,7 @@
 /*
- * A video player's screen. An NV12 picture in a dma-buf is the video layer, and drifts and zooms as
- * its crop changes. /dev/fbN, in ARGB, is the translucent interface above it. The kernel does all
- * the converting, scaling and blending.
+ * demo-layers: shows the AICFB overlay layers with a mock video player. The video layer is an NV12
+ * image in a dma-buf, which drifts and zooms as its crop changes. /dev/fbN, in ARGB, is the
+ * translucent user interface above it. The kernel does all conversion, scaling and blending.
  */
 #include <err.h>
 #include <fcntl.h>
@@ -124,12 +124,12 @@ static int make_picture(void)
 	return (int)buffer.fd;
 }
 
-/* Both planes are in one buffer, so they are given by address. */
+/* Both planes are in one dma-buf, so the layer names them by address and not by descriptor. */
 static struct aicfb_layer_data make_video_layer(const struct framebuffer *fb)
 {
 	struct dma_buf_info picture = { .fd = make_picture() };
 
-	framebuffer_request(fb, AICFB_ADD_DMABUF, &picture);
+	framebuffer_ioctl(fb, AICFB_ADD_DMABUF, &picture);
 	return (struct aicfb_layer_data){
 		.enable = 1,
 		.layer_id = AICFB_LAYER_TYPE_VIDEO,
@@ -143,7 +143,7 @@ static struct aicfb_layer_data make_video_layer(const struct framebuffer *fb)
 	};
 }
 
-/* From the whole picture to three quarters of it. */
+/* The crop shrinks from the whole image to three quarters of its width and height. */
 static struct mpp_rect crop_at(int progress)
 {
 	int across = ROUND_DOWN(LANDSCAPE_WIDTH / 4 * progress / CLIP_FRAMES, CHROMA_STEP);
@@ -170,14 +170,14 @@ int main(int argc, char **argv)
 	struct surface interface = framebuffer_map(&fb);
 	struct box changing = interface.box;
 
-	for (long frame = 0; demo_wants(&fb, frame); frame++) {
-		player.progress = to_and_fro(frame + CLIP_FRAMES / 3, CLIP_FRAMES);
+	for (long frame = 0; demo_should_draw(&fb, frame); frame++) {
+		player.progress = triangle_wave(frame + CLIP_FRAMES / 3, CLIP_FRAMES);
 		player.video.buf.crop = crop_at(player.progress);
 		surface_paint_rows(&interface, changing.y, changing.height, draw_interface,
 				   &player);
 		changing = on_grid(interface.box.width, interface.box.height, controls);
-		framebuffer_request(&fb, AICFB_UPDATE_LAYER_CONFIG, &player.video);
-		framebuffer_request(&fb, AICFB_WAIT_FOR_VSYNC, NULL);
+		framebuffer_ioctl(&fb, AICFB_UPDATE_LAYER_CONFIG, &player.video);
+		framebuffer_ioctl(&fb, AICFB_WAIT_FOR_VSYNC, NULL);
 	}
 	return 0;
 }

@@ -1,13 +1,14 @@
 /*
- * Double buffering. The virtual screen is twice as tall as the visible one. Each frame is drawn in
- * the hidden half, panned to, and waited for, so no frame is ever seen half drawn.
+ * demo-pan: shows double buffering with FBIOPAN_DISPLAY. The virtual height is twice the visible
+ * height. The program draws each frame in the hidden half, pans to it and waits for vsync, so a
+ * half-drawn frame is never visible.
  */
 #include <stdio.h>
 
 #include "tools/demos/demo.h"
 
 #define BUFFERS 2
-#define SPEED_UNIT 640 /* a ball's speeds are in pixels a frame on a screen this wide */
+#define SPEED_UNIT 640 /* ball speeds are in pixels per frame on a screen this wide */
 
 static const uint32_t backdrop[] = { 0xff101830, 0xff304878 };
 
@@ -23,8 +24,9 @@ static void draw_ball(const struct scanline *scan, const struct ball *ball, long
 {
 	int radius = MIN(scan->width, scan->height) / 10;
 	long time = (frame + ball->head_start) * scan->width;
-	int x = radius + to_and_fro(time * ball->speed_x / SPEED_UNIT, scan->width - 2 * radius);
-	int y = radius + to_and_fro(time * ball->speed_y / SPEED_UNIT, scan->height - 2 * radius);
+	int x = radius + triangle_wave(time * ball->speed_x / SPEED_UNIT, scan->width - 2 * radius);
+	int y = radius +
+		triangle_wave(time * ball->speed_y / SPEED_UNIT, scan->height - 2 * radius);
 
 	draw_round_box(scan, box_around(x, y, radius), radius, ball->colour);
 	draw_round_box(scan, box_around(x - radius / 3, y - radius / 3, radius / 4), radius / 4,
@@ -62,12 +64,12 @@ int main(int argc, char **argv)
 
 	struct surface hidden = framebuffer_map(&fb);
 
-	for (long frame = 0; demo_wants(&fb, frame); frame++) {
+	for (long frame = 0; demo_should_draw(&fb, frame); frame++) {
 		var.yoffset = (frame + 1) % BUFFERS * buffer_rows;
 		hidden.box.y = var.yoffset;
 		surface_paint(&hidden, draw_frame, &frame);
-		framebuffer_request(&fb, FBIOPAN_DISPLAY, &var);
-		framebuffer_request(&fb, FBIO_WAITFORVSYNC, NULL);
+		framebuffer_ioctl(&fb, FBIOPAN_DISPLAY, &var);
+		framebuffer_ioctl(&fb, FBIO_WAITFORVSYNC, NULL);
 	}
 	return 0;
 }

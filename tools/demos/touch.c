@@ -1,6 +1,6 @@
 /*
- * A touch interface for any panel. Each change glides to its end frame by frame, and
- * then the screen stands still, so the same touches always give the same picture.
+ * demo-touch: a touch interface that works on any panel. Each change is animated over a few frames
+ * and then the screen stops changing, so the same touches always give the same image.
  */
 #include <err.h>
 #include <stdlib.h>
@@ -11,13 +11,13 @@
 #include "tools/demos/home.h"
 
 #define FRAME_MS 33
-#define MOST_STARK_BITS 4
+#define HIGH_CONTRAST_MAX_BITS 4
 
-static int wanted[SETTINGS] = { [DEGREES] = 20 * ONE, [LOUNGE] = ONE, [DIMMER] = ONE / 3 };
+static int targets[SETTINGS] = { [DEGREES] = 20 * ONE, [LOUNGE] = ONE, [DIMMER] = ONE / 3 };
 
 static int scroll(void)
 {
-	return wanted[PAGE] ? GRID_WIDTH : 0;
+	return targets[PAGE] ? GRID_WIDTH : 0;
 }
 
 static enum control control_at(int x, int y)
@@ -37,13 +37,13 @@ static enum control control_at(int x, int y)
 static void activate(enum control control)
 {
 	if (control == HEATING_TAB || control == LIGHTS_TAB)
-		wanted[PAGE] = control == LIGHTS_TAB ? ONE : 0;
+		targets[PAGE] = control == LIGHTS_TAB ? ONE : 0;
 	if (control == COOLER)
-		wanted[DEGREES] = MAX(wanted[DEGREES] - ONE, COLDEST * ONE);
+		targets[DEGREES] = MAX(targets[DEGREES] - ONE, COLDEST * ONE);
 	if (control == WARMER)
-		wanted[DEGREES] = MIN(wanted[DEGREES] + ONE, WARMEST * ONE);
+		targets[DEGREES] = MIN(targets[DEGREES] + ONE, WARMEST * ONE);
 	if (control >= KITCHEN_SWITCH && control <= PORCH_SWITCH)
-		wanted[KITCHEN + control - KITCHEN_SWITCH] ^= ONE;
+		targets[KITCHEN + control - KITCHEN_SWITCH] ^= ONE;
 }
 
 static void slide_to(int x)
@@ -51,11 +51,11 @@ static void slide_to(int x)
 	struct box box = controls[SLIDER];
 	int along = x + scroll() - box.x - box.height / 2;
 
-	wanted[DIMMER] = CLAMP(along * ONE / (box.width - box.height), 0, ONE);
+	targets[DIMMER] = CLAMP(along * ONE / (box.width - box.height), 0, ONE);
 }
 
-/* A control acts when the finger that pressed it is lifted from it. */
-static void follow(const struct finger *finger, struct box grid, struct home *home)
+/* Handles a touch report. A control is activated when it is both pressed and released. */
+static void handle_touch(const struct finger *finger, struct box grid, struct home *home)
 {
 	int x = (finger->x - grid.x) * GRID_WIDTH / grid.width;
 	int y = (finger->y - grid.y) * GRID_HEIGHT / grid.height;
@@ -71,16 +71,16 @@ static void follow(const struct finger *finger, struct box grid, struct home *ho
 	}
 }
 
-/* Moves each setting half of the way. Returns whether any has further to go. */
-static bool glide(struct home *home)
+/* Moves each setting halfway to its target. Returns true if any has not reached it yet. */
+static bool animate(struct home *home)
 {
 	bool moving = false;
 
 	for (int i = 0; i < SETTINGS; i++) {
-		int gap = wanted[i] - home->settings[i];
+		int gap = targets[i] - home->settings[i];
 
 		home->settings[i] += abs(gap) > 2 ? gap / 2 : gap;
-		moving |= home->settings[i] != wanted[i];
+		moving |= home->settings[i] != targets[i];
 	}
 	return moving;
 }
@@ -98,21 +98,21 @@ int main(int argc, char **argv)
 	struct surface screen = framebuffer_map(&fb);
 	struct box grid = grid_on(screen.box.width, screen.box.height);
 
-	home.stark = fb.var.bits_per_pixel <= MOST_STARK_BITS;
+	home.high_contrast = fb.var.bits_per_pixel <= HIGH_CONTRAST_MAX_BITS;
 	for (int i = 0; i < SETTINGS; i++)
-		home.settings[i] = wanted[i];
-	for (long frame = 0; demo_wants(&fb, frame); frame++) {
-		bool moving = glide(&home);
+		home.settings[i] = targets[i];
+	for (long frame = 0; demo_should_draw(&fb, frame); frame++) {
+		bool moving = animate(&home);
 
 		surface_paint(&screen, draw_home, &home);
 		if (fsync(fb.fd))
 			err(1, "%s", fb.name);
-		if (!demo_wants(&fb, frame + 1))
+		if (!demo_should_draw(&fb, frame + 1))
 			break;
 		if (moving)
 			usleep(FRAME_MS * 1000);
 		for (int ms = moving ? 0 : -1; finger_read(&finger, &fb.var, ms); ms = 0)
-			follow(&finger, grid, &home);
+			handle_touch(&finger, grid, &home);
 	}
 	return 0;
 }

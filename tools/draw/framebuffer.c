@@ -43,8 +43,8 @@ static const char *without_prefix(const char *text, const char *prefix)
 
 static void read_state(struct framebuffer *fb)
 {
-	framebuffer_request(fb, FBIOGET_VSCREENINFO, &fb->var);
-	framebuffer_request(fb, FBIOGET_FSCREENINFO, &fb->fix);
+	framebuffer_ioctl(fb, FBIOGET_VSCREENINFO, &fb->var);
+	framebuffer_ioctl(fb, FBIOGET_FSCREENINFO, &fb->fix);
 }
 
 void framebuffer_open(struct framebuffer *fb, const char *device)
@@ -90,7 +90,7 @@ bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wan
 	return true;
 }
 
-/* NULL for the initial palette, which kernel/pixel searches much faster. */
+/* Returns NULL if the palette is the initial one, which kernel/pixel searches much faster. */
 static const uint32_t *read_palette(struct framebuffer *fb, const struct pixel_format *format)
 {
 	uint16_t red[PIXEL_PALETTE_SIZE], green[PIXEL_PALETTE_SIZE], blue[PIXEL_PALETTE_SIZE];
@@ -102,7 +102,7 @@ static const uint32_t *read_palette(struct framebuffer *fb, const struct pixel_f
 
 	if (fb->fix.visual != FB_VISUAL_PSEUDOCOLOR && fb->fix.visual != FB_VISUAL_DIRECTCOLOR)
 		return NULL;
-	framebuffer_request(fb, FBIOGETCMAP, &cmap);
+	framebuffer_ioctl(fb, FBIOGETCMAP, &cmap);
 	pixel_initial_palette(format, fb->palette);
 	for (uint32_t i = 0; i < cmap.len; i++) {
 		uint32_t colour = BLACK | red[i] >> 8 << 16 | green[i] >> 8 << 8 | blue[i] >> 8;
@@ -124,6 +124,6 @@ struct surface framebuffer_map(struct framebuffer *fb)
 	if (!fbdev_image_of_var(&surface.image, var, fb->fix.line_length, base))
 		errx(1, "%s has a format that this program does not know", fb->name);
 	surface.image.palette = read_palette(fb, &surface.image.format);
-	pixel_select_tier(PIXEL_TIER_WORDS); /* good both on a processor and in an emulator */
+	pixel_select_tier(PIXEL_TIER_WORDS); /* fast both on a real CPU and in an emulator */
 	return surface;
 }

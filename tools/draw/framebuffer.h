@@ -1,4 +1,4 @@
-/* /dev/fbN for programs that draw. On failure, these end the program with a message. */
+/* Helpers for programs that draw on /dev/fbN. On failure, they exit with a message. */
 #pragma once
 
 #include "tools/draw/surface.h"
@@ -14,21 +14,21 @@ struct framebuffer {
 	uint32_t palette[PIXEL_PALETTE_SIZE];
 };
 
-/* The device is written "1", "fb1" or "/dev/fb1". NULL means $FRAMEBUFFER, or else the first. */
+/* `device` is "1", "fb1" or "/dev/fb1". NULL selects $FRAMEBUFFER, or fb0 if that is not set. */
 void framebuffer_open(struct framebuffer *fb, const char *device);
 
-/* Whether `fbctl panel` has fixed its format and size. */
+/* Returns true if `fbctl panel` has fixed the device's format and size. */
 bool framebuffer_is_panel(const struct framebuffer *fb);
 
-/* Asks for another format or size. False, with errno set, if that is refused. */
+/* Requests another format or size. Returns false and sets errno if the kernel refuses. */
 bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wanted);
 
-/* Maps the buffer and returns the part that shows. Not for text modes. */
+/* Maps the framebuffer and returns its visible area. It does not work in text modes. */
 struct surface framebuffer_map(struct framebuffer *fb);
 
-#define framebuffer_request(fb, request, argument) \
+#define framebuffer_ioctl(fb, request, argument) \
 	checked_ioctl((fb)->fd, request, #request, argument)
 void checked_ioctl(int fd, unsigned int request, const char *name, void *argument);
 
-/* A decimal number up to `limit` with nothing after it but blanks, or -1. */
+/* Parses a decimal number of at most `limit`, with optional blanks around it. Returns -1 if bad. */
 long parse_number(const char *text, long limit);

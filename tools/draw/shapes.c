@@ -1,4 +1,4 @@
-/* Boxes, discs and text, a row at a time. */
+/* Draws boxes, discs and text, one row at a time. */
 #include "tools/draw/shapes.h"
 
 #include <string.h>
@@ -7,14 +7,14 @@
 
 #define ALPHA_SHIFT 24
 
-uint32_t mix(uint32_t from, uint32_t to, int share)
+uint32_t mix(uint32_t from, uint32_t to, int factor)
 {
 	uint32_t mixed = 0;
 
 	for (int shift = 0; shift <= ALPHA_SHIFT; shift += 8) {
 		uint32_t a = from >> shift & FULL, b = to >> shift & FULL;
 
-		mixed |= (a * (FULL - share) + b * share + FULL / 2) / FULL << shift;
+		mixed |= (a * (FULL - factor) + b * factor + FULL / 2) / FULL << shift;
 	}
 	return mixed;
 }
@@ -38,7 +38,7 @@ bool scanline_crosses(const struct scanline *scan, struct box box)
 	return scan->y >= box.y && scan->y < box.y + box.height;
 }
 
-/* Lays a colour over one pixel, of which it covers `coverage` parts in FULL. */
+/* Blends a colour over one pixel. `coverage` is the covered part of the pixel, out of FULL. */
 static inline void plot(const struct scanline *scan, int x, uint32_t colour, int coverage)
 {
 	uint32_t alpha = (colour >> ALPHA_SHIFT) * coverage / FULL;
@@ -62,7 +62,7 @@ void draw_box(const struct scanline *scan, struct box box, uint32_t colour)
 		plot(scan, x, colour, FULL);
 }
 
-/* How far a pixel lies inside the rounded stretch at either end of a side, in half pixels. */
+/* Returns how far a pixel is into the rounded part at either end of a side, in half pixels. */
 static int into_corner(int at, int side, int radius)
 {
 	return MAX(0, 2 * (radius - MIN(at, side - 1 - at)) - 1);

@@ -1,8 +1,9 @@
 /*
- * Shapes, drawn with only one row in memory. A drawing is a function that draws all its shapes,
- * back to front. It is called once for each row, and each shape adds its part of that row.
+ * A scanline renderer, which keeps only one row in memory. A drawing is a function that draws all
+ * its shapes from back to front. It is called once per row, and each shape adds its part of that
+ * row.
  *
- * Colours are 0xAARRGGBB, not premultiplied. Shapes are clipped to the width.
+ * Colours are 0xAARRGGBB, not premultiplied. Shapes are clipped to the row's width.
  */
 #pragma once
 
@@ -10,10 +11,10 @@
 
 #define BLACK 0xff000000U
 #define WHITE 0xffffffffU
-#define FULL 255 /* the largest level, alpha or share */
+#define FULL 255 /* the maximum of a colour channel, alpha or mixing factor */
 
 struct scanline {
-	int width, height; /* of the whole drawing */
+	int width, height; /* the size of the whole drawing */
 	int y;		   /* the row being drawn */
 	uint32_t *row;	   /* its colours, transparent at first */
 };
@@ -24,10 +25,10 @@ struct box {
 
 typedef void drawing_fn(const struct scanline *scan, const void *context);
 
-/* `from` if the share is 0, `to` if it is FULL. */
-uint32_t mix(uint32_t from, uint32_t to, int share);
+/* Interpolates between two colours: a factor of 0 gives `from`, and FULL gives `to`. */
+uint32_t mix(uint32_t from, uint32_t to, int factor);
 
-/* The colour at `position` of `length` along evenly spaced stops. */
+/* Returns the colour at `position` in a gradient of `length`, whose stops are evenly spaced. */
 uint32_t gradient(const uint32_t *stops, int stop_count, int position, int length);
 
 struct box box_around(int x, int y, int radius);
@@ -35,10 +36,10 @@ bool scanline_crosses(const struct scanline *scan, struct box box);
 
 void draw_box(const struct scanline *scan, struct box box, uint32_t colour);
 
-/* With smooth corners. A radius of half the side makes a disc. */
+/* Draws a box with anti-aliased round corners. A radius of half the side gives a disc. */
 void draw_round_box(const struct scanline *scan, struct box box, int radius, uint32_t colour);
 
-/* The same shape, cut from `source`, which is a whole row. */
+/* Like draw_round_box(), but takes the colours from `source`, which is a whole row. */
 void draw_round_cutout(const struct scanline *scan, struct box box, int radius,
 		       const uint32_t *source);
 
@@ -48,6 +49,6 @@ enum alignment {
 	ALIGN_RIGHT,
 };
 
-/* A line of ASCII in the largest font that fits the box, and nothing if none does. */
+/* Draws a line of ASCII in the largest font that fits the box, or nothing if none fits. */
 void draw_text(const struct scanline *scan, struct box box, enum alignment alignment,
 	       uint32_t colour, const char *text);

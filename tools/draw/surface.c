@@ -13,7 +13,7 @@
 
 typedef int channel_errors[CHANNELS];
 
-/* The search for the nearest colour is slow, and drawings repeat their colours. */
+/* A cache of nearest colours, because the search is slow and drawings repeat their colours. */
 struct memo {
 	uint32_t wanted, nearest;
 };
@@ -21,7 +21,9 @@ struct memo {
 struct ditherer {
 	const struct pixel_image *image;
 	struct memo memos[1 << MEMO_BITS];
-	/* errors[x + 1] is what column x inherits from the row above, then what it hands down. */
+	/*
+	 * errors[x + 1] holds column x's error from the row above, and then that for the row below.
+	 */
 	channel_errors errors[];
 };
 
@@ -42,7 +44,7 @@ static bool has_few_colours(const struct pixel_format *format)
 		return MIN(format->red.length, MIN(format->green.length, format->blue.length)) < 8;
 	case PIXEL_GREY:
 		return format->bits < 8;
-	case PIXEL_HAM: /* pixel_write() chooses each colour from the one before */
+	case PIXEL_HAM: /* pixel_write() already corrects for the previous pixel */
 	case PIXEL_YUV:
 		return false;
 	default:
@@ -56,7 +58,7 @@ static bool is_grey(const struct pixel_format *format)
 	       format->model == PIXEL_MONO10;
 }
 
-/* Without this, a tint that the format cannot show would pile up as error and smear. */
+/* A grey format cannot show a tint, so the tint's error would accumulate and smear. */
 static uint32_t to_grey(uint32_t colour)
 {
 	static const struct pixel_image grey = { .format = { PIXEL_GREY8 } };
@@ -73,7 +75,7 @@ static uint32_t nearest(struct ditherer *ditherer, uint32_t wanted)
 	return memo->nearest;
 }
 
-/* Replaces each colour by one that the image has, and hands the difference to its neighbours. */
+/* Quantises each colour to one that the image has, and diffuses the error to its neighbours. */
 static void dither(struct ditherer *ditherer, uint32_t *row, int width)
 {
 	channel_errors *errors = ditherer->errors;

@@ -1,10 +1,10 @@
-/* Puts a drawing into pixels of any format, dithered if the format has few colours. */
+/* Paints a drawing into an image of any format, with dithering if the format has few colours. */
 #pragma once
 
 #include "kernel/pixel/image.h"
 #include "tools/draw/shapes.h"
 
-/* A window onto an image. Rows below the image's last one wrap round to its first. */
+/* A rectangle of an image. Rows past the image's bottom wrap around to its top. */
 struct surface {
 	struct pixel_image image;
 	struct box box;
@@ -12,11 +12,11 @@ struct surface {
 
 void surface_paint(const struct surface *surface, drawing_fn *drawing, const void *context);
 
-/* Only `count` rows from `top` down. */
+/* Like surface_paint(), but paints only `count` rows, starting at `top`. */
 void surface_paint_rows(const struct surface *surface, int top, int count, drawing_fn *drawing,
 			const void *context);
 
 void surface_read_row(const struct surface *surface, int y, uint32_t *colours);
 
-/* Zeroed memory. Ends the program with a message if there is none. */
+/* Allocates zeroed memory, or exits with a message. */
 void *allocate(size_t count, size_t size_bytes);

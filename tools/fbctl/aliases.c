@@ -1,4 +1,4 @@
-/* The names that ffmpeg, V4L2 and others have for our formats. */
+/* The names that ffmpeg, V4L2 and other software use for fbctl's pixel formats. */
 #include "tools/fbctl/aliases.h"
 
 #include <ctype.h>
@@ -17,8 +17,8 @@ struct pair {
 	const char *word, *meaning;
 };
 
-/* These would silently be the wrong format for somebody. */
-static const struct pair refused[] = {
+/* These names are rejected, because they would silently select the wrong format for some users. */
+static const struct pair ambiguous[] = {
 	{ "rgb32", "ffmpeg's is argb8888, and V4L2's is v4l2-rgb32" },
 	{ "bgr32", "ffmpeg's is abgr8888, and V4L2's is v4l2-bgr32" },
 	{ "argb32", "Qt's and cairo's is argb8888, and V4L2's is bgra8888" },
@@ -29,7 +29,7 @@ static const struct pair refused[] = {
 	{ "yuvj422p", "it is 422p with `fbctl format --colorspace jpeg`" },
 };
 
-/* ffmpeg's names, and a few other common ones. Those of 24 and 32 bits list the bytes in order. */
+/* ffmpeg's names and a few others. Its 24- and 32-bit names give the bytes in memory order. */
 static const struct pair aliases[] = {
 	{ "bgr0", "xrgb8888" },
 	{ "bgra", "argb8888" },
@@ -72,7 +72,7 @@ static const struct pair aliases[] = {
 	{ "i420", "yu12" },
 };
 
-/* What follows V4L2_PIX_FMT_, where it is not the name that kernel/pixel has for the code. */
+/* The suffixes of V4L2_PIX_FMT_ macros that differ from kernel/pixel's name for the code. */
 static const struct pair v4l2_macros[] = {
 	{ "xrgb444", "xrgb4444" }, { "argb444", "argb4444" },	 { "rgbx444", "rgbx4444" },
 	{ "rgba444", "rgba4444" }, { "xbgr444", "xbgr4444" },	 { "abgr444", "abgr4444" },
@@ -90,7 +90,7 @@ static const struct pair v4l2_macros[] = {
 static struct spelling spellings[MAX_SPELLINGS];
 static size_t spelling_count;
 
-/* Text that is too long is cut, but is then still longer than any name. */
+/* Normalises a name. Text that is too long is truncated, but still matches no name. */
 static void make_key(const char *text, char key[SPELLING_BYTES])
 {
 	size_t length = 0;
@@ -117,7 +117,7 @@ static const struct spelling *look_up(const char *text)
 	return NULL;
 }
 
-/* A word keeps the first meaning that it is given. */
+/* Adds a spelling, unless the word already has a meaning. */
 static void add(const char *prefix, const char *word, const char *name, const char *advice)
 {
 	struct spelling spelling = { .advice = advice };
@@ -147,13 +147,16 @@ static void add_v4l2_names(const struct pixel_fourcc *fourcc)
 	const char *name = format_name(&var), *macro = v4l2_macro(fourcc);
 	char code[sizeof(fourcc->code) + 1] = "";
 
-	/* Few programs can draw on a FOURCC format, so a bare name prefers bit fields. */
+	/*
+	 * Few programs support FOURCC formats, so a name without a prefix prefers the bit-field
+	 * one.
+	 */
 	add("", macro, choose_format(fourcc->name, &unused) ? fourcc->name : name, NULL);
 	add("v4l2-", macro, name, NULL);
 	add("v4l2_pix_fmt_", macro, name, NULL);
 	for (size_t i = 0; i < sizeof(fourcc->code); i++)
 		code[i] = (char)tolower(fourcc->code >> 8 * i & UINT8_MAX);
-	if (fourcc->code <= INT32_MAX) /* else it has the letters of its little-endian twin */
+	if (fourcc->code <= INT32_MAX) /* a big-endian code shares its letters with another */
 		add("", code, name, NULL);
 }
 
@@ -161,8 +164,8 @@ static void collect_spellings(void)
 {
 	for (size_t i = 0; nth_format_name(i); i++)
 		add("", nth_format_name(i), nth_format_name(i), NULL);
-	for (size_t i = 0; i < ARRAY_SIZE(refused); i++)
-		add("", refused[i].word, "", refused[i].meaning);
+	for (size_t i = 0; i < ARRAY_SIZE(ambiguous); i++)
+		add("", ambiguous[i].word, "", ambiguous[i].meaning);
 	for (size_t i = 0; i < ARRAY_SIZE(aliases); i++)
 		add("", aliases[i].word, aliases[i].meaning, NULL);
 	for (size_t i = 0; i < pixel_fourcc_count; i++)
@@ -196,6 +199,6 @@ void list_aliases(void)
 				printf("%s%s", j == i ? "" : " ", spellings[j].word);
 		putchar('\n');
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(refused); i++)
-		printf("%s: %s\n", refused[i].word, refused[i].meaning);
+	for (size_t i = 0; i < ARRAY_SIZE(ambiguous); i++)
+		printf("%s: %s\n", ambiguous[i].word, ambiguous[i].meaning);
 }

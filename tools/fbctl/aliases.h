@@ -1,6 +1,6 @@
 /*
- * Other names for the pixel formats. Names compare without regard to case, blanks, '-' and '_',
- * and "gray" is "grey". The launcher does the same with the list that list_aliases() prints.
+ * Alternative names for the pixel formats. Comparison ignores case, blanks, '-' and '_', and treats
+ * "gray" as "grey". The launcher applies the same rules to the list that list_aliases() prints.
  */
 #pragma once
 
@@ -10,13 +10,13 @@
 
 struct spelling {
 	char word[SPELLING_BYTES];
-	char key[SPELLING_BYTES];  /* the word as it is compared */
-	char name[SPELLING_BYTES]; /* ours, or empty if the word is refused */
-	const char *advice;	   /* if it is refused, what to write instead */
+	char key[SPELLING_BYTES];  /* the word, normalised for comparison */
+	char name[SPELLING_BYTES]; /* fbctl's name, or empty if the word is rejected */
+	const char *advice;	   /* for a rejected word, what to write instead */
 };
 
-/* As choose_format(), but takes aliases too, and ends the program if the text is neither. */
+/* Like choose_format(), but also accepts aliases, and exits if the name is unknown. */
 void choose_spelled_format(const char *text, struct fb_var_screeninfo *var);
 
-/* Prints "NAME ALIAS..." for each format, and then "WORD: ADVICE" for each refused word. */
+/* Prints "NAME ALIAS..." for each format, and then "WORD: ADVICE" for each rejected word. */
 void list_aliases(void);

@@ -1,4 +1,4 @@
-/* Bitmaps in memory, and drawing them. */
+/* Creates bitmaps in memory, and draws them scaled and oriented. */
 #include "tools/fbctl/bitmap.h"
 
 #include "tools/draw/surface.h"
@@ -21,7 +21,7 @@ static long shown_height(const struct bitmap *bitmap)
 	return bitmap->orientation.transposed ? bitmap->width : bitmap->height;
 }
 
-/* x and y are as shown. Turning each access needs no memory for a turned copy. */
+/* x and y are display coordinates. Orienting each access avoids making a rotated copy. */
 static uint8_t *pixel_at(const struct bitmap *bitmap, int x, int y)
 {
 	struct orientation orientation = bitmap->orientation;
@@ -42,7 +42,7 @@ void bitmap_set(struct bitmap *bitmap, int x, int y, uint32_t colour)
 	pixel[2] = colour;
 }
 
-/* The mean colour of a part of the bitmap, laid over black. */
+/* Returns the mean colour of a rectangle of the bitmap, blended over black. */
 static uint32_t average(const struct bitmap *bitmap, int left, int top, int right, int bottom)
 {
 	bool has_colour = bitmap->channels >= RGB_CHANNELS, has_alpha = bitmap->channels % 2 == 0;

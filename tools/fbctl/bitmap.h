@@ -1,6 +1,6 @@
 /*
- * Bitmaps: the pixels of image files. The path "-" is standard input or output. Failure ends the
- * program.
+ * Bitmaps, which hold the pixels of image files. The path "-" means standard input or output. On
+ * failure, these functions exit with a message.
  */
 #pragma once
 
@@ -9,7 +9,7 @@
 #define RGB_CHANNELS 3
 #define RGBA_CHANNELS 4
 
-/* How the stored pixels are to be shown: first transposed, then mirrored. */
+/* How to orient the stored pixels for display: they are first transposed, then mirrored. */
 struct orientation {
 	bool transposed, right_to_left, bottom_up;
 };
@@ -21,13 +21,13 @@ struct bitmap {
 	uint8_t *samples; /* from malloc */
 };
 
-/* PNG, JPEG, GIF, BMP or Netpbm, whatever the file is called. */
+/* Loads a PNG, JPEG, GIF, BMP or Netpbm file. The format is detected from the contents. */
 struct bitmap bitmap_load(const char *path);
 void bitmap_save_png(const struct bitmap *bitmap, const char *path);
 
-/* Black and in RGB. */
+/* Returns a black RGB bitmap. */
 struct bitmap bitmap_new(int width, int height);
 void bitmap_set(struct bitmap *bitmap, int x, int y, uint32_t colour);
 
-/* A drawing_fn whose context is a bitmap: centred on black, and shrunk if it is too large. */
+/* A drawing_fn whose context is a bitmap. It centres the bitmap on black, and shrinks it to fit. */
 void draw_bitmap(const struct scanline *scan, const void *context);

@@ -1,11 +1,11 @@
 /*
- * The test card. Each part gives away one kind of fault:
+ * Draws the test card. Each part of it reveals one kind of fault:
  *
- *	a white line round the outermost pixels		a lost edge, an offset
- *	the grid and the round disc			a wrong pitch or aspect
- *	lettered bars and corner discs			swapped colours, a turned picture
- *	ramps						lost or misplaced low bits
- *	gratings					scaling, pixel order within a byte
+ *   the white outermost pixels          a cropped edge or an offset
+ *   the grid and the round disc         a wrong pitch or aspect ratio
+ *   the lettered bars and corner discs  swapped colours or a rotated image
+ *   the ramps                           lost or misplaced low bits
+ *   the gratings                        scaling, or the wrong pixel order within a byte
  */
 #include "tools/fbctl/card.h"
 
@@ -19,10 +19,10 @@
 #define BACKGROUND 0xff202838U
 #define GRID 0xff8890a0U
 
-#define CELLS 16      /* of the grid, along the shorter side */
-#define MIN_CELL 10   /* pixels; below it, a grid or a dithered tint would be mere noise */
+#define CELLS 16      /* grid cells along the shorter side */
+#define MIN_CELL 10   /* pixels; a smaller grid or a dithered tint would look like noise */
 #define DISC_CELLS 7  /* the radius */
-#define DISC_STEPS 28 /* bands are measured in these parts of the disc's height */
+#define DISC_STEPS 28 /* the bands are laid out in this many steps of the disc's height */
 
 static const struct swatch {
 	uint32_t colour, ink;
@@ -85,7 +85,7 @@ static void draw_gratings(const struct scanline *scan, struct box box)
 	}
 }
 
-/* What the disc shows, not yet cut round. */
+/* Draws the contents of the disc as a square, which the caller clips. */
 static void draw_bands(const struct scanline *scan, struct box disc, const char *caption)
 {
 	static const uint32_t ramps[][2] = {
@@ -134,11 +134,11 @@ static void draw_corners(const struct scanline *scan, int cell)
 	}
 }
 
-/* The grid, the chequered frame inside the edge, and the edge itself. */
-static void draw_ground(const struct scanline *scan, int cell, uint32_t background)
+/* Draws the grid, the chequered border and the outermost line. */
+static void draw_background(const struct scanline *scan, int cell, uint32_t background)
 {
 	int width = scan->width, height = scan->height, y = scan->y;
-	/* Counted from whole cells before the centre, so that a line runs through it. */
+	/* The grid is offset so that a line runs through the centre. */
 	int grid_y = y + cell - height / 2 % cell, first_x = cell - width / 2 % cell;
 
 	for (int x = 0; x < width; x++) {
@@ -160,7 +160,7 @@ void draw_card(const struct scanline *scan, const void *caption)
 {
 	int cell = MIN(scan->width, scan->height) / CELLS;
 
-	draw_ground(scan, MAX(cell, MIN_CELL), cell < MIN_CELL ? BLACK : BACKGROUND);
+	draw_background(scan, MAX(cell, MIN_CELL), cell < MIN_CELL ? BLACK : BACKGROUND);
 	draw_corners(scan, cell);
 	draw_disc(scan, cell, caption);
 }

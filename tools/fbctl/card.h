@@ -1,4 +1,4 @@
-/* The test card, at any size. */
+/* The test card (test pattern), which can be drawn at any size. */
 #pragma once
 
 #include "tools/draw/shapes.h"

@@ -25,16 +25,16 @@ bool start_bitmap(struct reader *in, struct bitmap *bitmap, int64_t width, int64
 		  int channels)
 {
 	if (width <= 0 || height <= 0 || (uint64_t)width > in->max_pixels / height)
-		refuse(in, "its size is %" PRId64 "x%" PRId64 ", not 1 to %" PRIu64 " pixels",
-		       width, height, in->max_pixels);
-	if (refused(in))
+		reader_fail(in, "its size is %" PRId64 "x%" PRId64 ", not 1 to %" PRIu64 " pixels",
+			    width, height, in->max_pixels);
+	if (reader_failed(in))
 		return false;
 	*bitmap = (struct bitmap){ .width = (int)width,
 				   .height = (int)height,
 				   .channels = channels,
 				   .samples = calloc(width * height, channels) };
 	if (!bitmap->samples)
-		refuse(in, "there is not enough memory");
+		reader_fail(in, "there is not enough memory");
 	return bitmap->samples;
 }
 
@@ -44,7 +44,7 @@ struct span {
 	bool big_endian;
 };
 
-/* Zero if it is not all within the span. */
+/* Reads an integer, or returns zero if it extends past the span. */
 static uint32_t number_at(struct span span, uint64_t offset, int bytes)
 {
 	uint32_t value = 0;
@@ -54,7 +54,10 @@ static uint32_t number_at(struct span span, uint64_t offset, int bytes)
 	return value;
 }
 
-/* EXIF data are a TIFF file. Its header points to a count of entries: tag, type, count, value. */
+/*
+ * EXIF data are a TIFF file. Its header points to a directory, which is a count followed by
+ * entries. Each entry has a tag, a type, a count and a value.
+ */
 static uint32_t exif_orientation(const uint8_t *data, size_t bytes)
 {
 	struct span tiff = { data, bytes, bytes && data[0] == 'M' };
@@ -70,7 +73,7 @@ static uint32_t exif_orientation(const uint8_t *data, size_t bytes)
 	return 0;
 }
 
-/* A segment is 0xff, its kind, a length that counts itself, and its contents. */
+/* A JPEG segment is 0xff, a type byte, a length that includes itself, and the contents. */
 static struct span find_exif(struct span jpeg)
 {
 	for (size_t at = 2; number_at(jpeg, at, 1) == JPEG_MARKER;) {
@@ -113,7 +116,9 @@ const uint8_t *gif_background(const uint8_t *data, size_t bytes)
 	uint32_t colours = flags & GIF_HAS_PALETTE ? 2U << (flags & GIF_PALETTE_BITS) : 0;
 	size_t at = GIF_PALETTE_AT + colours * RGB_CHANNELS;
 
-	/* An extension is 0x21, its kind, and counted blocks of which the last is empty. */
+	/*
+	 * An extension is 0x21, a type byte, and length-prefixed blocks ending with an empty one.
+	 */
 	for (; number_at(gif, at, 1) == GIF_EXTENSION; at++) {
 		if (number_at(gif, at + 1, 1) == GIF_GRAPHIC_CONTROL &&
 		    number_at(gif, at + 3, 1) & GIF_HAS_TRANSPARENCY)

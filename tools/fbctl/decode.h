@@ -1,6 +1,6 @@
 /*
- * The decoders. Each starts at the first byte of its kind of file and fills in a zeroed bitmap, or
- * records a fault in the reader. Either way the caller frees the samples.
+ * The image decoders. Each starts at the first byte of a file, and either fills in a zeroed bitmap
+ * or records an error in the reader. In both cases the caller frees the samples.
  */
 #pragma once
 
@@ -10,16 +10,16 @@
 void decode_bmp(struct reader *in, struct bitmap *bitmap);
 void decode_netpbm(struct reader *in, struct bitmap *bitmap);
 
-/* Gives the bitmap zeroed samples. False, with a fault recorded, if that cannot be done. */
+/* Allocates the bitmap's zeroed samples. On failure, it records an error and returns false. */
 bool start_bitmap(struct reader *in, struct bitmap *bitmap, int64_t width, int64_t height,
 		  int channels);
 
-/* From the start of a JPEG file. Upright if it has no EXIF data, or those are damaged. */
+/* Reads the EXIF orientation from the start of a JPEG file. It is upright if missing or corrupt. */
 struct orientation jpeg_orientation(const uint8_t *data, size_t bytes);
 
 /*
- * From the start of a GIF file: the red, green and blue that lie round its first frame, or NULL if
- * that part is transparent.
+ * Reads the background colour from the start of a GIF file. Returns a pointer to its red, green and
+ * blue bytes, or NULL if the area around the first frame is transparent.
  */
 const uint8_t *gif_background(const uint8_t *data, size_t bytes);
 

@@ -8,14 +8,14 @@
 
 #define MAX_PIXELS (16384 * 16384)
 
-/* stb takes zeros for what a short file lacks, so it is the reader that must notice. */
+/* stb pads a truncated file with zeros, so this callback has to detect the truncation. */
 static int source_read(void *context, char *data, int size_bytes)
 {
 	struct reader *in = context;
 	int count = 0;
 
 	if (size_bytes > 0 && peek_byte(in) == EOF)
-		refuse(in, "it is cut short");
+		reader_fail(in, "it is cut short");
 	while (count < size_bytes && peek_byte(in) != EOF)
 		data[count++] = (char)read_byte(in);
 	return count;
@@ -41,9 +41,9 @@ static void decode_with_stb(struct reader *in, struct bitmap *bitmap)
 	const char *reason = stbi_failure_reason(); /* empty for a GIF without a frame */
 
 	if (!bitmap->samples && reason && *reason)
-		refuse(in, "%s", reason);
+		reader_fail(in, "%s", reason);
 	if (!bitmap->samples || bitmap->width <= 0 || bitmap->height <= 0)
-		refuse(in, "it has no pixels");
+		reader_fail(in, "it has no pixels");
 }
 
 static void decode_jpeg(struct reader *in, struct bitmap *bitmap)
@@ -53,8 +53,8 @@ static void decode_jpeg(struct reader *in, struct bitmap *bitmap)
 }
 
 /*
- * stb swaps red and blue in the background round a small first frame. With an index of 0 it leaves
- * that part transparent instead, to be filled here.
+ * stb swaps red and blue in the background around a small first frame. If the background index is
+ * 0, it leaves that area transparent instead, so this function sets the index to 0 and fills it.
  */
 static void decode_gif(struct reader *in, struct bitmap *bitmap)
 {
@@ -67,7 +67,7 @@ static void decode_gif(struct reader *in, struct bitmap *bitmap)
 	}
 	in->buffer[GIF_BACKGROUND_INDEX_AT] = 0;
 	decode_with_stb(in, bitmap);
-	for (size_t i = 0; !refused(in) && i < (size_t)bitmap->width * bitmap->height; i++) {
+	for (size_t i = 0; !reader_failed(in) && i < (size_t)bitmap->width * bitmap->height; i++) {
 		uint8_t *pixel = bitmap->samples + i * RGBA_CHANNELS;
 
 		if (!pixel[RGB_CHANNELS])
@@ -94,7 +94,8 @@ static void decode(struct reader *in, struct bitmap *bitmap)
 			return;
 		}
 	}
-	refuse(in, in->filled ? "it is not a PNG, JPEG, GIF, BMP or Netpbm file" : "it is empty");
+	reader_fail(in,
+		    in->filled ? "it is not a PNG, JPEG, GIF, BMP or Netpbm file" : "it is empty");
 }
 
 struct bitmap bitmap_load(const char *path)
@@ -107,13 +108,13 @@ struct bitmap bitmap_load(const char *path)
 		err(1, "%s", path);
 	reader_start(&in, file, MAX_PIXELS);
 	decode(&in, &bitmap);
-	if (refused(&in))
-		errx(1, "cannot read %s: %s", path, in.fault);
+	if (reader_failed(&in))
+		errx(1, "cannot read %s: %s", path, in.error);
 	fclose(file);
 	return bitmap;
 }
 
-/* Called once, with the whole file, so nothing is overwritten unless encoding succeeded. */
+/* stb calls this once with the whole file, so nothing is overwritten if encoding fails. */
 static void write_file(void *path, void *data, int size_bytes)
 {
 	FILE *file = strcmp(path, "-") ? fopen(path, "wb") : stdout;

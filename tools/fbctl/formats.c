@@ -1,4 +1,4 @@
-/* Our names for formats. Bit fields, and V4L2's codes and names, come from kernel/pixel. */
+/* The table of fbctl's format names. Bit fields and V4L2 codes come from kernel/pixel. */
 #include "tools/fbctl/formats.h"
 
 #include <stdio.h>
@@ -96,7 +96,7 @@ static const struct {
 	{ "jpeg", V4L2_COLORSPACE_JPEG },
 };
 
-/* RGB and grey get a prefix, since their plain names mean the bit fields that programs expect. */
+/* RGB and grey codes get the prefix "v4l2-", because their plain names select bit-field formats. */
 static struct format of_fourcc(const struct pixel_fourcc *fourcc)
 {
 	struct format format = { .pixel.bits = fourcc->format.bits, .grayscale = fourcc->code };
@@ -109,7 +109,7 @@ static struct format of_fourcc(const struct pixel_fourcc *fourcc)
 	return format;
 }
 
-/* False after the last. */
+/* Returns false past the last format. */
 static bool nth_format(size_t index, struct format *format)
 {
 	if (index >= ARRAY_SIZE(legacy_formats) + pixel_fourcc_count)
@@ -188,7 +188,7 @@ const char *format_name(const struct fb_var_screeninfo *var)
 	static struct format format;
 	struct fb_var_screeninfo current = *var, named;
 
-	/* An index or a grey level is reported as three equal fields. */
+	/* Indexed and grey formats report three equal bit fields, which the table does not have. */
 	if (var->red.offset == var->green.offset)
 		current.red = current.green = current.blue = current.transp =
 			(struct fb_bitfield){ 0 };

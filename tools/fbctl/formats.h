@@ -1,4 +1,4 @@
-/* Plain names for the pixel formats of /dev/fbN. */
+/* fbctl's names for the pixel formats of /dev/fbN. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,18 +7,20 @@
 #include "kernel/pixel/image.h"
 #include "uapi/fbdev.h"
 
-/* Prints a line for each: its name, then what it is. */
+/* Prints one line per format, with its name, depth and description. */
 void list_formats(void);
 
-/* NULL after the last. Valid until the next call. */
+/*
+ * Returns a format's name, or NULL past the last format. The result is valid until the next call.
+ */
 const char *nth_format_name(size_t index);
 
-/* Sets the fields of *var that choose a format. False if the name is unknown. Ignores case. */
+/* Sets the format fields of *var. Case is ignored. Returns false if the name is unknown. */
 bool choose_format(const char *name, struct fb_var_screeninfo *var);
 bool choose_colorspace(const char *name, struct fb_var_screeninfo *var);
 
-/* The format that choose_format() has set. */
+/* Returns the pixel format that choose_format() has set in *var. */
 struct pixel_format pixel_format_of(const struct fb_var_screeninfo *var);
 
-/* "custom" if it has none. Valid until the next call. */
+/* Returns the name of the format in *var, or "custom". The result is valid until the next call. */
 const char *format_name(const struct fb_var_screeninfo *var);

@@ -1,4 +1,4 @@
-/* fbctl: the command line, and a function for each command. */
+/* fbctl, the guest's tool for modes, formats and panels: its command line and its commands. */
 #include <err.h>
 #include <errno.h>
 #include <getopt.h>
@@ -50,7 +50,7 @@ static struct framebuffer fb;
 static struct fb_var_screeninfo wanted; /* what the options of `format` ask for */
 static uint32_t wanted_depth;		/* from a size like 640x480-16; else 0 */
 static const char *device;
-static char given_options[8]; /* their letters, but for -d */
+static char given_options[8]; /* the letter of each option given, except -d */
 
 static void run_modes(const char *unused)
 {
@@ -86,7 +86,7 @@ static void run_info(const char *mode)
 	if (mode)
 		return;
 	printf("device    %s, %.16s", fb.name, fb.fix.id);
-	if (var->width != UINT32_MAX) /* which says that the size is unknown */
+	if (var->width != UINT32_MAX) /* UINT32_MAX means that the size is unknown */
 		printf(", %ux%u mm", var->width, var->height);
 	putchar('\n');
 	printf("format    %s, %u bpp, %u bytes a line\n", current_format(), var->bits_per_pixel,
@@ -129,7 +129,7 @@ static void run_format(const char *name)
 	if (framebuffer_is_panel(&fb))
 		errx(1, "%s is a panel, whose format is fixed; `fbctl mode 0` ends it", fb.name);
 	if (!wanted.xres) {
-		/* Text is measured in characters, so take the display's own size instead. */
+		/* A text mode's size is in characters, so use the size of mode 0 instead. */
 		const struct fb_layer_info *preferred = mode_info(&fb, 0)->layer_infos;
 
 		wanted.xres = in_text_mode() ? preferred->width : fb.var.xres;
@@ -216,7 +216,7 @@ static const struct command {
 	void (*run)(const char *argument);
 	int min_arguments, max_arguments;
 	bool opens_display;
-	const char *options; /* the letters of those that it takes */
+	const char *options; /* the letters of the options that it accepts */
 } commands[] = {
 	{ "modes", run_modes, 0, 0, true, "" },	     { "mode", run_mode, 0, 1, true, "" },
 	{ "info", run_info, 0, 1, true, "" },	     { "formats", run_formats, 0, 0, false, "" },
@@ -291,7 +291,7 @@ static void parse_options(int argc, char **argv)
 				     optarg);
 			break;
 		default:
-			exit(EXIT_USAGE); /* getopt has said why */
+			exit(EXIT_USAGE); /* getopt has printed the error */
 		}
 	}
 }

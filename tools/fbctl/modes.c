@@ -40,8 +40,8 @@ const struct fb_mode_info *mode_info(const struct framebuffer *fb, long index)
 {
 	static union {
 		struct fb_mode_info mode;
-		char room[sizeof(struct fb_mode_info) +
-			  PIXEL_MAX_PLANES * sizeof(struct fb_layer_info)];
+		char storage[sizeof(struct fb_mode_info) +
+			     PIXEL_MAX_PLANES * sizeof(struct fb_layer_info)];
 	} info;
 	int fd = sysfs_open(fb, "/info", O_RDWR);
 
@@ -55,7 +55,7 @@ void set_mode(const struct framebuffer *fb, const char *text)
 {
 	int fd = sysfs_open(fb, "/mode", O_WRONLY);
 
-	/* With the NUL, so that empty text is refused like any other that names no mode. */
+	/* The NUL is written too, so that an empty string reaches the kernel and is rejected. */
 	if (write(fd, text, strlen(text) + 1) >= 0)
 		close(fd);
 	else if (errno == EINVAL)

@@ -1,6 +1,6 @@
 /*
- * Decodes PBM, PGM and PPM (P1 to P3 as text, P4 to P6 in binary), PAM (P7) and PFM (Pf, PF).
- * stb reads only P5 and P6, and only with levels of 0 to 255.
+ * The Netpbm decoder: PBM, PGM and PPM (P1 to P3 as text, P4 to P6 in binary), PAM (P7) and PFM
+ * (Pf, PF). stb's is not used, as it reads only P5 and P6 with a maximum value of 255.
  */
 #include <ctype.h>
 #include <math.h>
@@ -16,13 +16,13 @@
 struct netpbm {
 	int kind; /* the character after the P */
 	int width, height, channels, max_level;
-	float scale;   /* of PFM; negative if the samples are little-endian */
-	bool has_crlf; /* the header's lines end as on Windows */
+	float scale;   /* PFM only; negative if the samples are little-endian */
+	bool has_crlf; /* the header has CR LF line endings */
 };
 
 static void skip_comment(struct reader *in)
 {
-	while (!refused(in) && peek_byte(in) != '\n' && peek_byte(in) != '\r')
+	while (!reader_failed(in) && peek_byte(in) != '\n' && peek_byte(in) != '\r')
 		read_byte(in);
 }
 
@@ -43,23 +43,23 @@ static int read_number(struct reader *in, int limit)
 	skip_blanks(in);
 	if (!isdigit(peek_byte(in))) {
 		read_byte(in);
-		refuse(in, "it has something else where a number should be");
+		reader_fail(in, "it has something else where a number should be");
 	}
 	while (isdigit(peek_byte(in))) {
 		number = number * 10 + read_byte(in) - '0';
 		if (number > limit)
-			refuse(in, "it has a number above %d", limit);
+			reader_fail(in, "it has a number above %d", limit);
 	}
-	return refused(in) ? 0 : number;
+	return reader_failed(in) ? 0 : number;
 }
 
-/* A long word is cut. */
+/* A word that is too long is truncated. */
 static void read_word(struct reader *in, char word[WORD_BYTES])
 {
 	size_t length = 0;
 
 	skip_blanks(in);
-	while (!refused(in) && !isspace(peek_byte(in))) {
+	while (!reader_failed(in) && !isspace(peek_byte(in))) {
 		char character = (char)read_byte(in);
 
 		if (length < WORD_BYTES - 1)
@@ -72,7 +72,7 @@ static void read_pam_header(struct reader *in, struct netpbm *pnm)
 {
 	char word[WORD_BYTES];
 
-	for (read_word(in, word); !refused(in) && strcmp(word, "ENDHDR") != 0;
+	for (read_word(in, word); !reader_failed(in) && strcmp(word, "ENDHDR") != 0;
 	     read_word(in, word)) {
 		if (!strcmp(word, "WIDTH")) {
 			pnm->width = read_number(in, MAX_SIDE);
@@ -83,18 +83,20 @@ static void read_pam_header(struct reader *in, struct netpbm *pnm)
 		} else if (!strcmp(word, "MAXVAL")) {
 			pnm->max_level = read_number(in, MAX_LEVEL);
 		} else if (!strcmp(word, "TUPLTYPE")) {
-			/* The depth tells the types apart, except CMYK from RGB_ALPHA. */
+			/*
+			 * DEPTH identifies every tuple type, except that CMYK looks like RGB_ALPHA.
+			 */
 			while (peek_byte(in) == ' ')
 				read_byte(in);
 			if (peek_byte(in) == 'C')
-				refuse(in, "PAM in CMYK is not supported");
+				reader_fail(in, "PAM in CMYK is not supported");
 			skip_comment(in);
 		} else {
-			refuse(in, "its PAM header has the unknown word %s", word);
+			reader_fail(in, "its PAM header has the unknown word %s", word);
 		}
 	}
 	if (pnm->channels < 1 || pnm->channels > RGBA_CHANNELS)
-		refuse(in, "its PAM depth is %d, not 1 to %d", pnm->channels, RGBA_CHANNELS);
+		reader_fail(in, "its PAM depth is %d, not 1 to %d", pnm->channels, RGBA_CHANNELS);
 }
 
 static void read_pfm_scale(struct reader *in, struct netpbm *pnm)
@@ -104,17 +106,17 @@ static void read_pfm_scale(struct reader *in, struct netpbm *pnm)
 	read_word(in, word);
 	pnm->scale = strtof(word, NULL);
 	if (!isnormal(pnm->scale))
-		refuse(in, "its PFM scale is %s", word);
+		reader_fail(in, "its PFM scale is %s", word);
 }
 
 static void read_header(struct reader *in, struct netpbm *pnm)
 {
-	while (!refused(in) && read_byte(in) != 'P')
-		continue; /* an editor's byte-order mark */
+	while (!reader_failed(in) && read_byte(in) != 'P')
+		continue; /* skip a byte-order mark */
 	pnm->kind = read_byte(in);
 	pnm->has_crlf = peek_byte(in) == '\r';
 	if (!pnm->kind || !strchr("1234567fF", pnm->kind))
-		refuse(in, "it starts with P, but is no Netpbm file");
+		reader_fail(in, "it starts with P, but is no Netpbm file");
 	if (pnm->kind == '7') {
 		read_pam_header(in, pnm);
 	} else {
@@ -126,16 +128,16 @@ static void read_header(struct reader *in, struct netpbm *pnm)
 	if (tolower(pnm->kind) == 'f')
 		read_pfm_scale(in, pnm);
 	if (!pnm->max_level)
-		refuse(in, "its largest level is 0");
+		reader_fail(in, "its largest level is 0");
 
-	/* One blank ends the header: the next byte is a sample, even if it is a blank too. */
+	/* Exactly one blank ends the header. The next byte is a sample even if it is a blank. */
 	if (peek_byte(in) == '#')
 		skip_comment(in);
 
 	uint8_t blank = read_byte(in);
 
 	if (!isspace(blank))
-		refuse(in, "its header does not end in a blank");
+		reader_fail(in, "its header does not end in a blank");
 	if (blank == '\r' && pnm->has_crlf && peek_byte(in) == '\n')
 		read_byte(in);
 }
@@ -148,7 +150,7 @@ static uint8_t read_text_bit(struct reader *in)
 	uint8_t digit = read_byte(in);
 
 	if (digit != '0' && digit != '1')
-		refuse(in, "it has a pixel that is neither 0 nor 1");
+		reader_fail(in, "it has a pixel that is neither 0 nor 1");
 	return digit == '0' ? FULL : 0;
 }
 
@@ -204,7 +206,7 @@ void decode_netpbm(struct reader *in, struct bitmap *bitmap)
 
 	size_t row_samples = (size_t)pnm.width * pnm.channels;
 
-	for (int y = 0; y < pnm.height && !refused(in); y++) {
+	for (int y = 0; y < pnm.height && !reader_failed(in); y++) {
 		uint8_t *row = bitmap->samples + y * row_samples;
 
 		if (pnm.kind == '4')

@@ -1,4 +1,4 @@
-/* The named panels, and setting a panel. */
+/* The table of named panels, and the code that applies a panel to a device. */
 #include "tools/fbctl/panel.h"
 
 #include <ctype.h>
@@ -13,9 +13,9 @@
 #include "tools/fbctl/formats.h"
 
 #define TOUCHSCREEN_FILE "/sys/kernel/input/touchscreen"
-#define ROUND_WIDTH 1024 /* pixels that no format needs to round up */
+#define ROUND_WIDTH 1024 /* a width for which no format needs padding */
 
-/* docs/panels.md says where in Linux each fact stands. */
+/* docs/panels.md gives the Linux source of each entry. */
 static const struct named_panel named_panels[] = {
 	{ "ili9341", "240x320,format=rgb565,touch=4096x4096",
 	  "SPI TFT (fbtft) with a resistive touch screen (ads7846)" },

@@ -1,4 +1,6 @@
-/* Panels, as docs/panels.md describes them. Failure ends the program with a one-line message. */
+/*
+ * Panel emulation, as docs/panels.md describes it. On failure, these exit with a one-line message.
+ */
 #pragma once
 
 #include "kernel/fb/fb.h"
@@ -19,7 +21,7 @@ struct panel parse_panel(const char *spec);
 
 /* panel.c */
 
-/* Ignores case, and takes '_' for '-'. NULL if there is none. */
+/* Looks up a named panel, ignoring case and treating '_' as '-'. Returns NULL if there is none. */
 const struct named_panel *find_panel(const char *name);
 
 void list_panels(void);
@@ -27,5 +29,5 @@ void list_panels(void);
 /* For the launcher: "panel NAME SPEC DESCRIPTION" lines, and "format NAME LINE_BITS" lines. */
 void export_panels(void);
 
-/* Sets it, and makes or takes away the display's touch screen. */
+/* Applies the panel to the device, and adds or removes the display's touch screen. */
 void set_panel(struct framebuffer *fb, const struct panel *panel);

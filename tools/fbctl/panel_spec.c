@@ -1,4 +1,4 @@
-/* Reads a panel's description as people type it: in any case, and with blanks round each part. */
+/* Parses a panel specification. Case is ignored, and each part may have blanks around it. */
 #include <ctype.h>
 #include <err.h>
 #include <stdlib.h>
@@ -9,13 +9,13 @@
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/panel.h"
 
-#define MOST_MIB 256
-#define MOST_MM 65535
-#define MOST_TOUCH_RANGE 65536
+#define MAX_MIB 256
+#define MAX_MM 65535
+#define MAX_TOUCH_RANGE 65536
 
-/* Each returns whether the value is good. */
+/* Each read_ function down to read_touch() returns true if the value is valid. */
 
-static bool read_size(const char *text, uint32_t least, uint32_t most, struct fb_size *size)
+static bool read_size(const char *text, uint32_t min, uint32_t max, struct fb_size *size)
 {
 	struct fb_mode_request request;
 	size_t length = strlen(text);
@@ -24,7 +24,7 @@ static bool read_size(const char *text, uint32_t least, uint32_t most, struct fb
 	    fb_parse_size(text, length, &request))
 		return false;
 	*size = request.size;
-	return MIN(size->width, size->height) >= least && MAX(size->width, size->height) <= most;
+	return MIN(size->width, size->height) >= min && MAX(size->width, size->height) <= max;
 }
 
 static bool read_count(const char *text, uint32_t *count)
@@ -74,7 +74,7 @@ static bool read_mm(const char *text, struct panel *panel)
 {
 	struct fb_size size;
 
-	if (!read_size(text, 1, MOST_MM, &size))
+	if (!read_size(text, 1, MAX_MM, &size))
 		return false;
 	panel->request.var.width = size.width;
 	panel->request.var.height = size.height;
@@ -92,14 +92,14 @@ static bool read_touch(const char *text, struct panel *panel)
 			return true;
 	}
 	panel->touch = true;
-	return read_size(text, 2, MOST_TOUCH_RANGE, &panel->touch_range);
+	return read_size(text, 2, MAX_TOUCH_RANGE, &panel->touch_range);
 }
 
 static const struct key {
 	const char *name;
 	bool (*read)(const char *text, struct panel *panel);
 	const char *advice;
-	const char *if_bare; /* the value that the key means by itself, if any */
+	const char *if_bare; /* the value to use if the key has no "=VALUE", or NULL */
 } keys[] = {
 	{ "format", read_format, "a name, as in format=rgb565", NULL },
 	{ "pitch", read_pitch, "the bytes in a line, as in pitch=1024", NULL },
@@ -110,7 +110,7 @@ static const struct key {
 	{ "touch", read_touch, "on, off, or sides from 2 to 65536, as in touch=4096x4096", "on" },
 };
 
-/* Also turns what would break a message's one line into blanks. */
+/* Strips blanks. It also replaces control characters, so that a message stays on one line. */
 static char *trim(char *text)
 {
 	char *end = text;
@@ -123,7 +123,7 @@ static char *trim(char *text)
 	return text + strspn(text, " ");
 }
 
-/* Cuts the next item that is not empty out of *rest. NULL after the last. */
+/* Splits the next non-empty item off *rest. Returns NULL if there is none. */
 static char *next_item(char **rest)
 {
 	while (*rest) {
@@ -154,7 +154,7 @@ static const struct key *read_setting(char *item, struct panel *panel)
 	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm or touch", name);
 }
 
-/* What Linux's video=800x480-16 means by its depth, which is 0 if it gives none. */
+/* Returns the format for the depth in a size such as 800x480-16. `depth` is 0 if none was given. */
 static const char *format_of_depth(uint32_t depth)
 {
 	static const char *const names[] = {
@@ -192,24 +192,23 @@ static void check_memory(const struct fb_panel *request)
 {
 	const struct fb_var_screeninfo *var = &request->var;
 	struct pixel_format format = pixel_format_of(var);
-	uint32_t least = (uint32_t)pixel_min_pitch(&format, 0, var->xres);
-	uint32_t pitch = request->line_length ?: least;
+	uint32_t min = (uint32_t)pixel_min_pitch(&format, 0, var->xres);
+	uint32_t pitch = request->line_length ?: min;
 	struct pixel_image screen;
 
-	if (pitch < least)
+	if (pitch < min)
 		errx(EXIT_USAGE, "pitch=%u is below a line of %u pixels in %s; give at least %u",
-		     pitch, var->xres, format_name(var), least);
+		     pitch, var->xres, format_name(var), min);
 	if (format.tile_width && pitch % format.tile_width)
 		errx(EXIT_USAGE, "pitch=%u would cut a tile of %s; give a multiple of %u", pitch,
 		     format_name(var), format.tile_width);
 	pixel_image_init(&screen, &format, var->xres, var->yres, NULL);
-	if (pixel_image_pad(&screen, pitch) > MOST_MIB * MIB / request->buffers)
+	if (pixel_image_pad(&screen, pitch) > MAX_MIB * MIB / request->buffers)
 		errx(EXIT_USAGE,
-		     "the panel needs more than %d MiB; lower its size, pitch or buffers",
-		     MOST_MIB);
+		     "the panel needs more than %d MiB; lower its size, pitch or buffers", MAX_MIB);
 }
 
-/* Returns whether the settings give a pitch. */
+/* Applies the KEY=VALUE items. Returns true if one of them sets the pitch. */
 static bool read_settings(char *rest, struct panel *panel)
 {
 	bool has_pitch = false;
@@ -243,7 +242,7 @@ struct panel parse_panel(const char *spec)
 	bool has_pitch = read_settings(rest, &panel);
 	struct pixel_format after = pixel_format_of(&panel.request.var);
 
-	/* A named panel's pitch belongs to its own format. */
+	/* A named panel's pitch applies only to its own format. */
 	if (!has_pitch && !pixel_format_equal(&before, &after))
 		panel.request.line_length = 0;
 	check_memory(&panel.request);

@@ -1,18 +1,18 @@
-/* Buffered reading that remembers its first fault. */
+/* A buffered file reader that keeps its first error. */
 #include "tools/fbctl/reader.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <string.h>
 
-void refuse(struct reader *in, const char *format, ...)
+void reader_fail(struct reader *in, const char *format, ...)
 {
 	va_list arguments;
 
-	if (refused(in))
+	if (reader_failed(in))
 		return;
 	va_start(arguments, format);
-	vsnprintf(in->fault, sizeof(in->fault), format, arguments);
+	vsnprintf(in->error, sizeof(in->error), format, arguments);
 	va_end(arguments);
 }
 
@@ -21,7 +21,7 @@ static void refill(struct reader *in)
 	in->next = 0;
 	in->filled = fread(in->buffer, 1, sizeof(in->buffer), in->file);
 	if (ferror(in->file))
-		refuse(in, "%s", strerror(errno));
+		reader_fail(in, "%s", strerror(errno));
 }
 
 void reader_start(struct reader *in, FILE *file, uint64_t max_pixels)
@@ -29,21 +29,21 @@ void reader_start(struct reader *in, FILE *file, uint64_t max_pixels)
 	in->file = file;
 	in->max_pixels = max_pixels;
 	in->position = 0;
-	in->fault[0] = '\0';
+	in->error[0] = '\0';
 	refill(in);
 }
 
 int peek_byte(struct reader *in)
 {
-	if (in->next == in->filled && !refused(in))
+	if (in->next == in->filled && !reader_failed(in))
 		refill(in);
-	return in->next == in->filled || refused(in) ? EOF : in->buffer[in->next];
+	return in->next == in->filled || reader_failed(in) ? EOF : in->buffer[in->next];
 }
 
 uint8_t read_byte(struct reader *in)
 {
 	if (peek_byte(in) == EOF) {
-		refuse(in, "it is cut short");
+		reader_fail(in, "it is cut short");
 		return 0;
 	}
 	in->position++;
@@ -70,6 +70,6 @@ uint32_t read_big_endian(struct reader *in, int bytes)
 
 void skip_bytes(struct reader *in, uint64_t count)
 {
-	for (; count && !refused(in); count--)
+	for (; count && !reader_failed(in); count--)
 		read_byte(in);
 }

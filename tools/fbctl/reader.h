@@ -1,6 +1,6 @@
 /*
- * Reads an image file from start to end, so that it may be a pipe. The first fault is kept, and
- * every read after it gives zeros: a decoder only needs to look once for each row.
+ * A sequential reader for image files, which also works on pipes. It keeps the first error, and
+ * every later read returns zeros, so a decoder needs to check for errors only once per row.
  */
 #pragma once
 
@@ -8,31 +8,31 @@
 
 #include "kernel/lib/base.h"
 
-/* Enough for a JPEG's EXIF data, which comes early and is at most 64 KiB long. */
+/* Large enough for a JPEG's EXIF data, which is near the start and at most 64 KiB long. */
 #define READER_BUFFER_BYTES (256 * KIB)
 
 struct reader {
 	FILE *file;
 	uint64_t max_pixels; /* a larger image is refused */
-	uint64_t position;   /* in the file, of the next byte */
-	char fault[96];	     /* empty while all is well */
+	uint64_t position;   /* the file offset of the next byte */
+	char error[96];	     /* empty if there has been none */
 
-	/* Until something has been read, this is the start of the file. */
+	/* Before the first read, `buffer` holds the start of the file. */
 	size_t next, filled;
 	uint8_t buffer[READER_BUFFER_BYTES];
 };
 
 void reader_start(struct reader *in, FILE *file, uint64_t max_pixels);
 
-/* Records a fault, worded to follow "cannot read FILE: ". */
-PRINTF_LIKE(2) void refuse(struct reader *in, const char *format, ...);
+/* Records an error. The message is printed after "cannot read FILE: ". */
+PRINTF_LIKE(2) void reader_fail(struct reader *in, const char *format, ...);
 
-static inline bool refused(const struct reader *in)
+static inline bool reader_failed(const struct reader *in)
 {
-	return in->fault[0];
+	return in->error[0];
 }
 
-/* The next byte without taking it, or EOF. Only here is the end of the file no fault. */
+/* Returns the next byte without consuming it, or EOF. All other reads treat EOF as an error. */
 int peek_byte(struct reader *in);
 
 uint8_t read_byte(struct reader *in);

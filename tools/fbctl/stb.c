@@ -1,4 +1,4 @@
-/* The parts of stb that fbctl uses. */
+/* Compiles the parts of the stb image library that fbctl uses. */
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
 #define STBI_ONLY_GIF

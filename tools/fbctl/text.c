@@ -13,7 +13,7 @@
 #define UPPER_HALF_BLOCK 0xdf
 #define WHITE_ON_BLACK 0x0f
 #define CELL_WIDTH 8
-#define MAX_ROWS_OF_TALL_CELLS 30 /* with more rows, a cell is square */
+#define MAX_ROWS_OF_TALL_CELLS 30 /* modes with more rows use the 8x8 font */
 
 struct cell {
 	uint8_t character;
@@ -59,7 +59,7 @@ void text_paint(const struct framebuffer *fb, drawing_fn *drawing, const void *c
 {
 	static const struct pixel_format sixteen_colours = { .model = PIXEL_INDEXED, .bits = 4 };
 	struct text text = map_text(fb);
-	int tall = text.font->height / CELL_WIDTH; /* square pixels in a cell */
+	int tall = text.font->height / CELL_WIDTH; /* how many square pixels high a cell is */
 	struct surface surface = { .box = { 0, 0, text.columns, text.rows * tall } };
 	uint8_t *indices = allocate(surface.box.height, text.columns);
 

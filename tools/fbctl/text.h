@@ -1,4 +1,4 @@
-/* Drawing in a VGA text mode. Failure ends the program with a message. */
+/* Drawing in a VGA text mode. On failure, these exit with a message. */
 #pragma once
 
 #include "tools/draw/framebuffer.h"
@@ -8,5 +8,5 @@
 void text_paint(const struct framebuffer *fb, drawing_fn *drawing, const void *context,
 		const char *caption);
 
-/* The characters as the card draws them, but 8 pixels wide. */
+/* Renders the text as the card would, except that each character is 8 pixels wide. */
 struct bitmap text_grab(const struct framebuffer *fb);

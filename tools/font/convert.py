@@ -15,7 +15,7 @@ Font = dict[str, Glyph]
 PSF1_MAGIC = b"\x36\x04"
 PSF1_HAS_512_GLYPHS = 1
 REPLACEMENT = "\ufffd"
-# Python's codec has control characters where a VGA card has pictures.
+# Python's codec has control characters where a VGA card has symbols.
 CP437 = (
     " ☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼"
     + bytes(range(0x20, 0x7F)).decode("ascii")
@@ -61,7 +61,7 @@ def resize(glyph: Glyph, width: int, height: int) -> Glyph:
 
 
 def complete(font: Font, model: Font) -> Font:
-    """Give the font the model's characters. Spleen's small sizes leave many of them blank."""
+    """Add the characters of `model` that the font lacks or leaves blank, by resizing them."""
     width, height = len(font["A"][0]), len(font["A"])
     return {
         character: font[character]
@@ -77,7 +77,7 @@ def load_fonts(folder: Path) -> dict[str, Font]:
         size: read_psf(folder / f"spleen-{size}.psfu.gz")
         for size in ("5x8", "8x16", "12x24", "16x32")
     }
-    # Spleen has no 8x8. Text takes the 5x8 shapes; lines must reach the edges, so they are resized.
+    # Spleen has no 8x8 font. ASCII is padded from 5x8; the rest is resized, to reach the edges.
     fonts["8x8"] = {
         character: tuple(f"00{row}0" for row in glyph)
         for character, glyph in fonts["5x8"].items()
@@ -92,7 +92,7 @@ def load_fonts(folder: Path) -> dict[str, Font]:
 
 
 def nearest_cp437(character: str, font: Font) -> int:
-    """The character itself, else one of the same shape, else its letter without the accent."""
+    """The CP437 byte for the character, for a lookalike, or for its letter without the accent."""
     twins = [other for other in CP437 if font.get(other) == font[character]]
     choices = [character, *twins, unicodedata.normalize("NFKD", character)[0], "?"]
     return next(CP437.index(choice, 1) for choice in choices if choice in CP437)
