@@ -1,6 +1,7 @@
 /*
- * The entry code runs where it is loaded, and the rest KERNEL_BASE above that: the processor's
- * layout.ld gives both. Code, constants and data each start a page, for their own permissions.
+ * The kernel's linker script. The entry code runs at LOAD_ADDRESS, and the rest runs KERNEL_BASE
+ * above its load address; the architecture's layout.ld defines both. Code, constants and data each
+ * start on a new page, so that they can have different permissions.
  */
 ENTRY(boot_entry)
 

@@ -1,4 +1,4 @@
-/* What every way of booting has in common. */
+/* The boot information's definition, and the code that all boot protocols share. */
 #include "boot/boot_info.h"
 
 struct boot_info boot_info;

@@ -1,4 +1,4 @@
-/* What the boot loader told us, whichever way the kernel was started. */
+/* The boot information: what the boot loader reported, in one form for all boot protocols. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -6,7 +6,7 @@
 #define BOOT_MEMORY_RANGES 128
 
 struct boot_range {
-	uint64_t start, end; /* physical */
+	uint64_t start, end; /* physical addresses */
 };
 
 /* The firmware's linear RGB framebuffer; `address` is 0 if there is none. */
@@ -18,7 +18,7 @@ struct boot_framebuffer {
 	} red, green, blue;
 };
 
-/* The serial port of a machine that is not a PC. Its page is in the direct map, uncached. */
+/* The serial port of a machine that is not a PC. Its registers are uncached in the direct map. */
 struct boot_uart {
 	enum {
 		BOOT_UART_NONE,
@@ -41,8 +41,8 @@ struct boot_info {
 
 extern struct boot_info boot_info;
 
-/* Fills boot_info and the command line from the two values that entry.S gave kernel_main(). */
+/* Fills in boot_info and the command line from the two arguments of kernel_main(). */
 void boot_info_init(uintptr_t first, uintptr_t second);
 
-/* For that function: adds the whole pages of a range of usable RAM. */
+/* Used by boot_info_init(): adds a range of usable RAM, trimmed to whole pages. */
 void boot_info_add_memory(uint64_t address, uint64_t bytes);

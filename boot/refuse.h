@@ -1,4 +1,4 @@
-/* Telling the user of a machine that cannot run Gauley why not. */
+/* Fatal boot errors: tells the user why this machine cannot run Gauley. */
 #pragma once
 
 #define REFUSAL "Gauley cannot run on this machine: "
@@ -7,8 +7,8 @@
 #include "kernel/lib/base.h"
 
 /*
- * Puts REFUSAL and the cause on the serial port and on the firmware's screen, and halts. From
- * INIT_EARLY until the first thread starts.
+ * Prints REFUSAL and the reason on the serial port and on the firmware's display, and halts. It may
+ * be called from INIT_EARLY until the first thread starts.
  */
 PRINTF_LIKE(1) _Noreturn void boot_refuse(const char *format, ...);
 #endif

@@ -1,18 +1,19 @@
 /*
- * Where OpenSBI starts the kernel: in supervisor mode without paging, with the hart's number in a0
- * and the device tree at a1. Turns on paging and calls kernel_main(a0, a1).
+ * The riscv64 entry point. OpenSBI starts the kernel in supervisor mode with paging off, the hart
+ * ID in a0 and the device tree's address in a1. This code enables Sv48 paging and calls
+ * kernel_main(a0, a1).
  */
 #include "boot/refuse.h"
 #include "kernel/arch/layout.h"
 
 #define TABLE 0x01
 #define GIGAPAGE 0xcf /* valid, readable, writable, executable, accessed and dirty */
-#define ENTRY_SHIFT 2 /* from an address to its place in an entry */
-#define GIGABYTE_IN_ENTRY (0x40000000 >> ENTRY_SHIFT)
+#define PTE_SHIFT 2 /* shifts a physical address to its position in a PTE */
+#define GIGABYTE_IN_PTE (0x40000000 >> PTE_SHIFT)
 #define KERNEL_GIGABYTE 2
 #define SBI_PUTCHAR 1
 
-/* The kernel's symbols are out of reach of an instruction's offset. */
+/* Loads a 64-bit constant. The kernel's symbols are too far away for a PC-relative offset. */
 .macro load_word register, value
 	.pushsection .boot, 1
 	.balign 8
@@ -31,18 +32,18 @@ boot_entry:
 	addi t0, t0, 8
 	bltu t0, t1, 1b
 
-	/* One third-level table serves address 0, DIRECT_MAP and KERNEL_BASE. */
-	load_word t0, gigabytes - KERNEL_BASE
-	srli t3, t0, ENTRY_SHIFT
+	/* One table of gigapages serves address 0, DIRECT_MAP and KERNEL_BASE. */
+	load_word t0, boot_gib_table - KERNEL_BASE
+	srli t3, t0, PTE_SHIFT
 	ori t3, t3, TABLE
 	li t1, GIGAPAGE
-	li t2, GIGABYTE_IN_ENTRY
-	li t4, (BOOT_MAPPED_BYTES >> ENTRY_SHIFT)
+	li t2, GIGABYTE_IN_PTE
+	li t4, (BOOT_MAPPED_BYTES >> PTE_SHIFT)
 1:	sd t1, (t0)
 	addi t0, t0, 8
 	add t1, t1, t2
 	bltu t1, t4, 1b
-	li t1, KERNEL_GIGABYTE * GIGABYTE_IN_ENTRY + GIGAPAGE
+	li t1, KERNEL_GIGABYTE * GIGABYTE_IN_PTE + GIGAPAGE
 	sd t1, (t0)
 
 	load_word t0, boot_root - KERNEL_BASE
@@ -52,7 +53,7 @@ boot_entry:
 	sd t3, (t1)
 	.endr
 
-	/* A hart that lacks the mode leaves the register as it was. */
+	/* A hart without Sv48 ignores the write to satp. */
 	srli t0, t0, 12
 	li t1, SATP_SV48
 	or t0, t0, t1
@@ -86,8 +87,8 @@ no_sv48:
 	.balign 4096
 boot_root:
 	.skip 4096
-gigabytes:
+boot_gib_table:
 	.skip 4096
-	.skip 8192 /* used until the first thread starts, and then for the kernel's own faults */
+	.skip 8192 /* the stack until the first thread starts, and then for fatal kernel faults */
 	.globl boot_stack_end
 boot_stack_end:

@@ -1,34 +1,37 @@
-/* The flattened device tree: a header, a row of big-endian tokens, and the properties' names. */
+/*
+ * Parses a flattened device tree, which consists of a header, a structure block of big-endian
+ * tokens, and a strings block with the property names.
+ */
 #include "boot/virt/fdt.h"
 
 #include "kernel/lib/string.h"
 
-#define MAGIC 0xd00dfeed
-#define VERSION 17
+#define FDT_MAGIC 0xd00dfeed
+#define FDT_VERSION 17
 #define CELL_BYTES sizeof(uint32_t)
 
 enum {
 	HEADER_MAGIC,
-	HEADER_BYTES,
-	HEADER_TOKENS_AT,
-	HEADER_STRINGS_AT,
-	HEADER_RESERVATIONS_AT,
+	HEADER_TOTALSIZE,
+	HEADER_OFF_DT_STRUCT,
+	HEADER_OFF_DT_STRINGS,
+	HEADER_OFF_MEM_RSVMAP,
 	HEADER_VERSION,
-	HEADER_OLDEST_VERSION,
-	HEADER_BOOT_CPU,
-	HEADER_STRINGS_BYTES,
-	HEADER_TOKENS_BYTES,
+	HEADER_LAST_COMP_VERSION,
+	HEADER_BOOT_CPUID_PHYS,
+	HEADER_SIZE_DT_STRINGS,
+	HEADER_SIZE_DT_STRUCT,
 	HEADER_CELLS,
 };
 
 enum {
-	TOKEN_BEGIN_NODE = 1,
-	TOKEN_END_NODE,
-	TOKEN_PROPERTY,
-	TOKEN_NOTHING,
+	FDT_BEGIN_NODE = 1,
+	FDT_END_NODE,
+	FDT_PROP,
+	FDT_NOP,
 };
 
-/* Gives nothing, and leaves nothing, if there are too few. */
+/* Consumes `bytes` from `value`. If too few are left, both `value` and the result become empty. */
 static struct fdt_value take_bytes(struct fdt_value *value, size_t bytes)
 {
 	struct fdt_value taken = { value->data, bytes };
@@ -57,7 +60,7 @@ static const char *text_of(struct fdt_value value)
 	return value.bytes && memchr(value.data, '\0', value.bytes) ? (const char *)value.data : "";
 }
 
-/* After its token. */
+/* Consumes the property that follows an FDT_PROP token. `strings` is advanced to its name. */
 static struct fdt_value take_property(struct fdt_value *rest, struct fdt_value *strings)
 {
 	size_t bytes = fdt_take(rest, 1);
@@ -77,9 +80,9 @@ struct fdt_value fdt_property(const struct fdt_node *node, const char *name)
 		struct fdt_value strings = node->strings, value;
 		uint64_t token = fdt_take(&rest, 1);
 
-		if (token == TOKEN_NOTHING)
+		if (token == FDT_NOP)
 			continue;
-		if (token != TOKEN_PROPERTY)
+		if (token != FDT_PROP)
 			return (struct fdt_value){ 0 };
 		value = take_property(&rest, &strings);
 		if (strings.bytes > strlen(name) && !memcmp(strings.data, name, strlen(name) + 1))
@@ -133,36 +136,37 @@ bool fdt_next(struct fdt_node *node)
 		struct fdt_value strings = node->strings;
 		uint64_t token = fdt_take(&node->rest, 1);
 
-		if (token == TOKEN_BEGIN_NODE && node->depth < FDT_MAX_DEPTH) {
+		if (token == FDT_BEGIN_NODE && node->depth < FDT_MAX_DEPTH) {
 			enter(node);
 			return true;
 		}
-		if (token == TOKEN_END_NODE && node->depth)
+		if (token == FDT_END_NODE && node->depth)
 			node->depth--;
-		else if (token == TOKEN_PROPERTY)
+		else if (token == FDT_PROP)
 			take_property(&node->rest, &strings);
-		else if (token != TOKEN_NOTHING)
+		else if (token != FDT_NOP)
 			return false;
 	}
 }
 
-bool fdt_open(struct fdt_node *node, const void *tree, size_t room)
+bool fdt_open(struct fdt_node *node, const void *tree, size_t max_bytes)
 {
-	struct fdt_value start = { tree, room };
+	struct fdt_value start = { tree, max_bytes };
 	uint64_t header[HEADER_CELLS];
 
 	for (size_t i = 0; i < HEADER_CELLS; i++)
 		header[i] = fdt_take(&start, 1);
-	if (header[HEADER_MAGIC] != MAGIC || header[HEADER_BYTES] > room ||
-	    header[HEADER_VERSION] < VERSION || header[HEADER_OLDEST_VERSION] > VERSION ||
-	    !range_fits(header[HEADER_TOKENS_AT], header[HEADER_TOKENS_BYTES],
-			header[HEADER_BYTES]) ||
-	    !range_fits(header[HEADER_STRINGS_AT], header[HEADER_STRINGS_BYTES],
-			header[HEADER_BYTES]))
+	if (header[HEADER_MAGIC] != FDT_MAGIC || header[HEADER_TOTALSIZE] > max_bytes ||
+	    header[HEADER_VERSION] < FDT_VERSION ||
+	    header[HEADER_LAST_COMP_VERSION] > FDT_VERSION ||
+	    !range_fits(header[HEADER_OFF_DT_STRUCT], header[HEADER_SIZE_DT_STRUCT],
+			header[HEADER_TOTALSIZE]) ||
+	    !range_fits(header[HEADER_OFF_DT_STRINGS], header[HEADER_SIZE_DT_STRINGS],
+			header[HEADER_TOTALSIZE]))
 		return false;
 	*node = (struct fdt_node){
-		.rest = { tree + header[HEADER_TOKENS_AT], header[HEADER_TOKENS_BYTES] },
-		.strings = { tree + header[HEADER_STRINGS_AT], header[HEADER_STRINGS_BYTES] },
+		.rest = { tree + header[HEADER_OFF_DT_STRUCT], header[HEADER_SIZE_DT_STRUCT] },
+		.strings = { tree + header[HEADER_OFF_DT_STRINGS], header[HEADER_SIZE_DT_STRINGS] },
 	};
 	return true;
 }

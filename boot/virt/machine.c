@@ -1,17 +1,20 @@
-/* Takes what the kernel needs from the device tree. On `virt`, no bus but PCI moves addresses. */
+/*
+ * Reads the machine's description from the device tree. On `virt`, only the PCI bridge translates
+ * addresses, so other `ranges` properties are ignored.
+ */
 #include "boot/virt/machine.h"
 
 #include "boot/virt/fdt.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/string.h"
 
-/* A GIC's interrupt is a type, a number within that type, and how it triggers. */
+/* A GIC interrupt specifier has three cells: the type (SPI or PPI), the number and the trigger. */
 #define GIC_CELLS 3
-#define GIC_FIRST_PRIVATE 16
-#define GIC_FIRST_SHARED 32
-#define VIRTUAL_TIMER 2 /* among the timer's interrupts */
+#define GIC_FIRST_PPI 16
+#define GIC_FIRST_SPI 32
+#define VIRTUAL_TIMER 2 /* its index in the timer's `interrupts` */
 
-/* In the first of the three cells of a PCI address. */
+/* Fields of the first of the three cells of a PCI address. */
 #define PCI_SLOT_SHIFT 11
 #define PCI_SPACE(cell) ((cell) >> 24 & 3)
 enum {
@@ -30,7 +33,7 @@ static unsigned take_line(struct fdt_value *value)
 
 	if (interrupt_cells != GIC_CELLS)
 		return first;
-	line = fdt_take(value, 1) + (first ? GIC_FIRST_PRIVATE : GIC_FIRST_SHARED);
+	line = fdt_take(value, 1) + (first ? GIC_FIRST_PPI : GIC_FIRST_SPI);
 	fdt_take(value, 1);
 	return line;
 }
@@ -73,7 +76,7 @@ static void read_uart(const struct fdt_node *node, int kind)
 {
 	uint64_t address = range_of(node).start;
 
-	/* Of two, the first serial port is the lower. */
+	/* If there are several UARTs, the one at the lowest address is ttyS0. */
 	if (!boot_info.uart.address || address < boot_info.uart.address)
 		boot_info.uart = (struct boot_uart){ kind, address, line_of(node, 0) };
 }
@@ -117,14 +120,17 @@ static void read_pci_windows(const struct fdt_node *node)
 	}
 }
 
-/* Each entry is a PCI address and a pin, then the controller, an address there and a line. */
+/*
+ * An interrupt-map entry has a PCI address and a pin, followed by the controller's phandle, a unit
+ * address and an interrupt specifier.
+ */
 static void read_pci_lines(const struct fdt_node *node)
 {
 	struct fdt_value masks = fdt_property(node, "interrupt-map-mask");
 	uint64_t mask = masks.bytes ? fdt_take(&masks, 1) : UINT32_MAX;
 
 	for (struct fdt_value map = fdt_property(node, "interrupt-map"); map.bytes;) {
-		uint64_t place = fdt_take(&map, 1), pin;
+		uint64_t pci_address = fdt_take(&map, 1), pin;
 		unsigned line;
 
 		fdt_take(&map, 2);
@@ -133,7 +139,7 @@ static void read_pci_lines(const struct fdt_node *node)
 		fdt_take(&map, controller_address_cells);
 		line = take_line(&map);
 		for (uint64_t slot = 0; pin < PCI_PINS && slot < PCI_SLOTS; slot++)
-			if ((slot << PCI_SLOT_SHIFT & mask) == place)
+			if ((slot << PCI_SLOT_SHIFT & mask) == pci_address)
 				virt.pci.lines[slot][pin] = line;
 	}
 }
@@ -200,12 +206,12 @@ static void read_chosen(const struct fdt_node *node)
 	boot_info.initramfs.end = fdt_number(node, "linux,initrd-end", 0);
 }
 
-/* The controller goes first, as it says how the others' interrupts are written. */
-bool virt_describe(const void *tree, size_t room)
+/* The interrupt controller is read first, because it defines the format of interrupt specifiers. */
+bool virt_describe(const void *tree, size_t max_bytes)
 {
 	struct fdt_node start, node;
 
-	if (!fdt_open(&start, tree, room))
+	if (!fdt_open(&start, tree, max_bytes))
 		return false;
 	for (node = start; fdt_next(&node);)
 		read_device(&node, controllers);

@@ -1,4 +1,4 @@
-/* QEMU's `virt` machine, as its device tree describes it. An address of 0 means none. */
+/* QEMU's `virt` machine, as its device tree describes it. An absent device has the address 0. */
 #pragma once
 
 #include "boot/boot_info.h"
@@ -6,14 +6,14 @@
 #define PCI_SLOTS 32
 #define PCI_PINS 4
 
-/* A range of a PCI bus's addresses, and where the processor finds it. */
+/* A PCI host bridge window: a range of bus addresses, and the CPU address that it appears at. */
 struct pci_window {
 	uint64_t bus_address, address, bytes;
 };
 
 struct virt_machine {
-	uint64_t cpu;	     /* the number of the one that boots */
-	uint64_t counter_hz; /* 0 if the processor itself knows */
+	uint64_t cpu;	     /* the ID of the boot CPU */
+	uint64_t counter_hz; /* 0 if a CPU register gives the rate */
 	uint64_t fw_cfg;
 
 	struct {
@@ -35,21 +35,21 @@ struct virt_machine {
 		uint64_t address;
 	} rtc;
 
-	/* On ARM. */
-	unsigned timer_line; /* of the virtual timer */
+	/* These two are only for arm64. */
+	unsigned timer_line; /* the virtual timer's interrupt */
 	bool psci_by_smc;
 
 	struct {
-		struct boot_range configuration; /* from bus 0 on */
+		struct boot_range configuration; /* the ECAM area, starting with bus 0 */
 		struct pci_window ports, memory, high_memory;
-		uint8_t lines[PCI_SLOTS][PCI_PINS]; /* on bus 0 */
+		uint8_t lines[PCI_SLOTS][PCI_PINS]; /* the INTx routing of bus 0 */
 	} pci;
 };
 
 extern struct virt_machine virt;
 
 /*
- * Fills `virt`, boot_info and the command line, after which the tree is not needed. Lines have the
- * interrupt controller's own numbers. False if this is no tree.
+ * Fills in `virt`, boot_info and the command line; the device tree is not needed afterwards.
+ * Interrupt lines use the interrupt controller's numbering. Returns false if the tree is invalid.
  */
-bool virt_describe(const void *tree, size_t room);
+bool virt_describe(const void *tree, size_t max_bytes);

@@ -1,4 +1,4 @@
-/* Starting from a device tree, or saying why not. */
+/* Boot on the `virt` machine: reads the device tree, and reports fatal boot errors. */
 #include "boot/refuse.h"
 #include "boot/virt/machine.h"
 #include "kernel/arch/cpu.h"
@@ -7,7 +7,8 @@
 #include "kernel/mm/page.h"
 
 /*
- * The processor's number, and the tree's address. Without a tree there is no port to complain on.
+ * `first` is the boot CPU's ID and `second` is the device tree's address. Without a valid tree the
+ * serial port is unknown, so this halts silently.
  */
 void boot_info_init(uintptr_t first, uintptr_t second)
 {
@@ -26,7 +27,7 @@ _Noreturn void boot_refuse(const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	va_end(arguments);
-	panicking = true; /* so that the serial port gets it, whatever `console=` says */
+	panicking = true; /* this reaches the serial port regardless of `console=` */
 	log_fatal(REFUSAL "%s", cause);
 	cpu_halt();
 }

@@ -1,6 +1,7 @@
 /*
- * Where Multiboot2 and PVH loaders start the kernel: in 32-bit mode without paging, with their
- * information at EBX. Maps the first 4 GiB, enters 64-bit mode and calls kernel_main(magic, EBX).
+ * The x86-64 entry points for Multiboot2 and PVH. Both loaders start the kernel in 32-bit mode with
+ * paging off and their boot information at EBX. This code maps the first 4 GiB, enters long mode
+ * and calls kernel_main(magic, EBX).
  */
 #include "boot/x86_64/protocols.h"
 #include "boot/refuse.h"
@@ -9,15 +10,15 @@
 #define PHYSICAL(symbol) (symbol - KERNEL_BASE)
 #define TABLE 0x03 /* present, writable */
 #define LARGE_PAGE 0x83
-#define CR0_PAGING 0x80010033 /* and write protection, native FPU errors, caches on */
+#define CR0_PAGING 0x80010033 /* PG, WP, NE, ET, MP and PE; caches on */
 #define CR4_PAE 0x20
 #define MSR_EFER 0xc0000080
-#define EFER_LONG_MODE 0x100
+#define EFER_LME 0x100
 #define CPUID_1_EDX_NEEDED 0x8060 /* MSRs, PAE and CMOV, which every x86-64 has */
 #define CPUID_EXTENDED 0x80000000
 #define CPUID_EXTENDED_1_EDX_LONG_MODE 0x20000000
 
-/* In PVH's start_info, and in its first module. */
+/* Offsets in PVH's hvm_start_info, and in its first hvm_modlist_entry. */
 #define PVH_MODULE_COUNT 12
 #define PVH_MODULES 16
 #define PVH_MODULE_ADDRESS 0
@@ -41,18 +42,21 @@ header_end:
 
 	.section .note.pvh, "a", @note
 	.balign 4
-	.long 4, 8, PVH_NOTE_ENTRY
+	.long 4, 8, XEN_ELFNOTE_PHYS32_ENTRY
 	.asciz "Xen"
 	.quad pvh_entry
 
 	.section .boot, "ax"
 	.code32
 pvh_entry:
-	/* Short of memory, QEMU loads the initramfs over the kernel. This page is the last to go. */
+	/*
+	 * If memory is short, QEMU loads the initramfs over the end of the kernel. This page is
+	 * overwritten last, so the check is made here.
+	 */
 	cmpl $0, PVH_MODULE_COUNT(%ebx)
 	je 1f
 	mov PVH_MODULES(%ebx), %eax
-	mov $no_room, %esi
+	mov $too_little_memory, %esi
 	cmpl $PHYSICAL(kernel_end), PVH_MODULE_ADDRESS(%eax)
 	jb refuse_early
 1:	mov $PVH_MAGIC, %eax
@@ -93,14 +97,14 @@ boot_entry:
 	add $0x200000, %eax
 	jnc 1b
 
-	/* One third-level table serves address 0, DIRECT_MAP and KERNEL_BASE. */
+	/* One PDPT serves address 0, DIRECT_MAP and KERNEL_BASE. */
 	.irp gigabyte, 0, 1, 2, 3
 	movl $PHYSICAL(boot_directories) + \gigabyte * 4096 + TABLE, \
-		PHYSICAL(gigabytes) + \gigabyte * 8
+		PHYSICAL(boot_gib_table) + \gigabyte * 8
 	.endr
-	movl $PHYSICAL(boot_directories) + TABLE, PHYSICAL(gigabytes) + 510 * 8
+	movl $PHYSICAL(boot_directories) + TABLE, PHYSICAL(boot_gib_table) + 510 * 8
 	.irp slot, 0, 256, 511
-	movl $PHYSICAL(gigabytes) + TABLE, PHYSICAL(boot_root) + \slot * 8
+	movl $PHYSICAL(boot_gib_table) + TABLE, PHYSICAL(boot_root) + \slot * 8
 	.endr
 
 	mov $PHYSICAL(boot_root), %eax
@@ -109,11 +113,11 @@ boot_entry:
 	mov %eax, %cr4
 	mov $MSR_EFER, %ecx
 	rdmsr
-	or $EFER_LONG_MODE, %eax
+	or $EFER_LME, %eax
 	wrmsr
 	mov $CR0_PAGING, %eax
 	mov %eax, %cr0
-	lgdt descriptors_pointer
+	lgdt gdt_pointer
 	ljmp $KERNEL_CODE, $long_mode
 
 	.code64
@@ -129,7 +133,7 @@ long_mode:
 	mov $kernel_main, %rax
 	call *%rax
 
-no_room:
+too_little_memory:
 	.ascii REFUSAL
 	.asciz "too little memory for the initramfs\r\n"
 not_64_bit:
@@ -137,20 +141,20 @@ not_64_bit:
 	.asciz "the processor is not a 64-bit one (x86-64)\r\n"
 
 	.balign 8
-descriptors:
+gdt:
 	.quad 0, 0x00af9b000000ffff
-descriptors_pointer:
-	.short descriptors_pointer - descriptors - 1
-	.long descriptors
+gdt_pointer:
+	.short gdt_pointer - gdt - 1
+	.long gdt
 
 	.bss
 	.balign 4096
 	.globl boot_root, boot_directories
 boot_root:
 	.skip 4096
-gigabytes:
+boot_gib_table:
 	.skip 4096
 boot_directories:
 	.skip 4 * 4096
-	.skip 8192 /* used until the first thread starts */
+	.skip 8192 /* the stack until the first thread starts */
 boot_stack_end:

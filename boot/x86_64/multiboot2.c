@@ -4,50 +4,51 @@
 
 enum {
 	TAG_END = 0,
-	TAG_COMMAND_LINE = 1,
+	TAG_CMDLINE = 1,
 	TAG_MODULE = 3,
-	TAG_MEMORY_MAP = 6,
+	TAG_MMAP = 6,
 	TAG_FRAMEBUFFER = 8,
-	TAG_ACPI_1 = 14,
-	TAG_ACPI_2 = 15,
+	TAG_ACPI_OLD = 14,
+	TAG_ACPI_NEW = 15,
 };
 
 #define FRAMEBUFFER_RGB 1
 #define TAG_ALIGNMENT 8
 
-struct tag {
-	uint32_t type, bytes; /* with this header */
+struct multiboot_tag {
+	uint32_t type, size; /* the size includes this header */
 };
 
-struct module {
-	uint32_t start, end;
+struct multiboot_module {
+	uint32_t mod_start, mod_end;
 };
 
-struct memory_map {
-	uint32_t entry_bytes, version;
+struct multiboot_mmap {
+	uint32_t entry_size, entry_version;
 };
 
-struct framebuffer {
+struct multiboot_framebuffer {
 	uint64_t address;
 	uint32_t pitch_bytes, width, height;
 	uint8_t bits_per_pixel, type;
 	uint16_t reserved;
-	uint8_t red_offset, red_length, green_offset, green_length, blue_offset, blue_length;
+	uint8_t red_field_position, red_mask_size, green_field_position, green_mask_size,
+		blue_field_position, blue_mask_size;
 };
 
-static void read_module(const struct module *module)
+static void read_module(const struct multiboot_module *module)
 {
 	if (!boot_info.initramfs.end)
-		boot_info.initramfs = (struct boot_range){ module->start, module->end };
+		boot_info.initramfs = (struct boot_range){ module->mod_start, module->mod_end };
 }
 
-static void read_memory_map(const struct memory_map *map, const void *end)
+static void read_memory_map(const struct multiboot_mmap *map, const void *end)
 {
-	for (const void *entry = map + 1; entry < end; entry += map->entry_bytes)
+	for (const void *entry = map + 1; entry < end; entry += map->entry_size)
 		boot_add_memory(entry);
 }
 
-static void read_framebuffer(const struct framebuffer *given)
+static void read_framebuffer(const struct multiboot_framebuffer *given)
 {
 	if (given->type != FRAMEBUFFER_RGB)
 		return;
@@ -57,34 +58,34 @@ static void read_framebuffer(const struct framebuffer *given)
 		.height = given->height,
 		.pitch_bytes = given->pitch_bytes,
 		.bits_per_pixel = given->bits_per_pixel,
-		.red = { given->red_offset, given->red_length },
-		.green = { given->green_offset, given->green_length },
-		.blue = { given->blue_offset, given->blue_length },
+		.red = { given->red_field_position, given->red_mask_size },
+		.green = { given->green_field_position, given->green_mask_size },
+		.blue = { given->blue_field_position, given->blue_mask_size },
 	};
 }
 
 void multiboot2_read(const void *information)
 {
 	boot_info.protocol = "Multiboot2";
-	for (const struct tag *tag = information + TAG_ALIGNMENT; tag->type != TAG_END;
-	     tag = (const void *)tag + ROUND_UP((size_t)tag->bytes, TAG_ALIGNMENT)) {
+	for (const struct multiboot_tag *tag = information + TAG_ALIGNMENT; tag->type != TAG_END;
+	     tag = (const void *)tag + ROUND_UP((size_t)tag->size, TAG_ALIGNMENT)) {
 		const void *body = tag + 1;
 
 		switch (tag->type) {
-		case TAG_COMMAND_LINE:
+		case TAG_CMDLINE:
 			cmdline_init(body);
 			break;
 		case TAG_MODULE:
 			read_module(body);
 			break;
-		case TAG_MEMORY_MAP:
-			read_memory_map(body, (const void *)tag + tag->bytes);
+		case TAG_MMAP:
+			read_memory_map(body, (const void *)tag + tag->size);
 			break;
 		case TAG_FRAMEBUFFER:
 			read_framebuffer(body);
 			break;
-		case TAG_ACPI_1:
-		case TAG_ACPI_2:
+		case TAG_ACPI_OLD:
+		case TAG_ACPI_NEW:
 			boot_set_acpi(body);
 			break;
 		}

@@ -1,17 +1,17 @@
-/* What the boot protocols have in common. */
+/* Chooses between the x86-64 boot protocols, and has the code that both use. */
 #include "boot/x86_64/protocols.h"
 #include "kernel/mm/page.h"
 
 #define MEMORY_USABLE 1
 
-struct acpi_root_pointer {
+struct acpi_rsdp {
 	char signature[8];
 	uint8_t checksum;
-	char maker[6];
+	char oem_id[6];
 	uint8_t revision;
-	uint32_t rsdt;
-	uint32_t bytes; /* from here on, revision 2 */
-	uint64_t xsdt;
+	uint32_t rsdt_address;
+	uint32_t length; /* this and later fields need revision 2 */
+	uint64_t xsdt_address;
 } __packed;
 
 void boot_add_memory(const struct boot_memory_entry *entry)
@@ -20,17 +20,17 @@ void boot_add_memory(const struct boot_memory_entry *entry)
 		boot_info_add_memory(entry->address, entry->bytes);
 }
 
-void boot_set_acpi(const void *root_pointer)
+void boot_set_acpi(const void *rsdp)
 {
-	const struct acpi_root_pointer *root = root_pointer;
+	const struct acpi_rsdp *root = rsdp;
 
-	if (root->revision >= 2 && root->xsdt)
-		boot_info.acpi_root = root->xsdt;
+	if (root->revision >= 2 && root->xsdt_address)
+		boot_info.acpi_root = root->xsdt_address;
 	else if (!boot_info.acpi_root)
-		boot_info.acpi_root = root->rsdt;
+		boot_info.acpi_root = root->rsdt_address;
 }
 
-/* The loader's magic number, and the address of its information. */
+/* `first` is the loader's magic number, and `second` is the address of its boot information. */
 void boot_info_init(uintptr_t first, uintptr_t second)
 {
 	if (first == PVH_MAGIC)

@@ -1,10 +1,10 @@
-/* The two boot protocols, each of which fills boot_info. */
+/* The two x86-64 boot protocols, Multiboot2 and PVH. Each fills in boot_info. */
 #pragma once
 
 #define MULTIBOOT2_HEADER_MAGIC 0xe85250d6
 #define MULTIBOOT2_MAGIC 0x36d76289
 #define PVH_MAGIC 0x336ec578
-#define PVH_NOTE_ENTRY 18
+#define XEN_ELFNOTE_PHYS32_ENTRY 18
 
 #ifndef __ASSEMBLER__
 #include "boot/boot_info.h"
@@ -12,7 +12,7 @@
 void multiboot2_read(const void *information);
 void pvh_read(const void *information);
 
-/* An entry of the firmware's memory map, the same in both protocols. */
+/* An entry of the firmware's (E820) memory map. Both protocols use this layout. */
 struct boot_memory_entry {
 	uint64_t address, bytes;
 	uint32_t type, reserved;
@@ -20,6 +20,6 @@ struct boot_memory_entry {
 
 void boot_add_memory(const struct boot_memory_entry *entry);
 
-/* Notes the root table that an ACPI root pointer leads to. */
-void boot_set_acpi(const void *root_pointer);
+/* Records the address of the RSDT or XSDT, given ACPI's RSDP. */
+void boot_set_acpi(const void *rsdp);
 #endif

@@ -3,37 +3,37 @@
 #include "kernel/lib/cmdline.h"
 #include "kernel/mm/page.h"
 
-/* All addresses are physical, and 0 where there is nothing. */
-struct start_info {
-	uint32_t magic, version, flags, module_count;
-	uint64_t modules, command_line, acpi_root_pointer;
-	uint64_t memory_map; /* from here on, version 1 */
-	uint32_t memory_entries, reserved;
+/* All addresses are physical. An address of 0 means that the item is absent. */
+struct hvm_start_info {
+	uint32_t magic, version, flags, nr_modules;
+	uint64_t modlist_paddr, cmdline_paddr, rsdp_paddr;
+	uint64_t memmap_paddr; /* this and later fields need version 1 */
+	uint32_t memmap_entries, reserved;
 };
 
-struct module {
-	uint64_t address, bytes, command_line, reserved;
+struct hvm_modlist_entry {
+	uint64_t paddr, size, cmdline_paddr, reserved;
 };
 
 void pvh_read(const void *information)
 {
-	const struct start_info *start = information;
+	const struct hvm_start_info *start = information;
 
 	boot_info.protocol = "PVH";
-	if (start->command_line)
-		cmdline_init(phys_to_virt(start->command_line));
-	if (start->acpi_root_pointer)
-		boot_set_acpi(phys_to_virt(start->acpi_root_pointer));
-	if (start->module_count) {
-		const struct module *module = phys_to_virt(start->modules);
+	if (start->cmdline_paddr)
+		cmdline_init(phys_to_virt(start->cmdline_paddr));
+	if (start->rsdp_paddr)
+		boot_set_acpi(phys_to_virt(start->rsdp_paddr));
+	if (start->nr_modules) {
+		const struct hvm_modlist_entry *module = phys_to_virt(start->modlist_paddr);
 
-		boot_info.initramfs.start = module->address;
-		boot_info.initramfs.end = module->address + module->bytes;
+		boot_info.initramfs.start = module->paddr;
+		boot_info.initramfs.end = module->paddr + module->size;
 	}
 	if (start->version >= 1) {
-		const struct boot_memory_entry *map = phys_to_virt(start->memory_map);
+		const struct boot_memory_entry *map = phys_to_virt(start->memmap_paddr);
 
-		for (uint32_t i = 0; i < start->memory_entries; i++)
+		for (uint32_t i = 0; i < start->memmap_entries; i++)
 			boot_add_memory(&map[i]);
 	}
 }

@@ -1,4 +1,4 @@
-/* Shows why the machine cannot run Gauley, with no driver, no allocation and no clock. */
+/* Fatal boot errors on x86-64. The message is shown without drivers, allocation or a clock. */
 #include "boot/refuse.h"
 
 #include "boot/boot_info.h"
@@ -8,15 +8,15 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/page_table.h"
 
-#define WINDOW_GIGABYTE 2 /* of the entry code's tables; the kernel is in another */
+#define WINDOW_GIGABYTE 2 /* the GiB of the boot tables to reuse; the kernel is in another */
 
-/* From entry.S. */
+/* The boot page tables, defined in entry.S. */
 extern uint64_t boot_root[TABLE_ENTRIES], boot_directories[][TABLE_ENTRIES];
 
-/* From refuse_bios.S. It needs the entry code's tables, and the text's physical address. */
+/* Defined in refuse_bios.S. It needs the boot page tables, and the text's physical address. */
 _Noreturn void refuse_by_bios(uint32_t text);
 
-/* Goes back to the entry code's page tables, with a gigabyte from `address` on in a window. */
+/* Switches to the boot page tables and maps 1 GiB from `address`. Returns the virtual address. */
 static uint8_t *load_boot_tables(uint64_t address)
 {
 	for (size_t i = 0; i < TABLE_ENTRIES; i++)
@@ -27,7 +27,7 @@ static uint8_t *load_boot_tables(uint64_t address)
 	return phys_to_virt(WINDOW_GIGABYTE * GIB + address % TABLE_SPAN);
 }
 
-/* All ones are white and all zeros black, whatever the layout of a pixel. */
+/* Draws white on black. All ones and all zeros are those colours in any pixel layout. */
 static void draw(const struct boot_framebuffer *screen, uint8_t *pixels, const char *text)
 {
 	const struct font *font = &font_8x16;
@@ -58,7 +58,7 @@ _Noreturn void boot_refuse(const char *format, ...)
 	va_start(arguments, format);
 	vsnprintf(text + sizeof(REFUSAL) - 1, sizeof(text) - sizeof(REFUSAL), format, arguments);
 	va_end(arguments);
-	panicking = true; /* so that the first serial port gets it, whatever `console=` says */
+	panicking = true; /* this reaches the first serial port regardless of `console=` */
 	log_fatal("%s", text);
 
 	pixels = load_boot_tables(screen->address);

@@ -1,6 +1,7 @@
 /*
- * The part of refusing a machine that C cannot do: before 64-bit mode, and through the video BIOS,
- * which can write on any card that it started. That means going back to real mode, for good.
+ * The parts of a fatal boot error that need assembly: reporting it before long mode, and printing
+ * through the video BIOS, which works on any card that the BIOS initialised. Calling the BIOS
+ * requires a permanent return to real mode.
  */
 #define SERIAL_DATA 0x3f8
 #define SERIAL_LINE_CONTROL 0x3fb
@@ -27,7 +28,7 @@
 #define CODE_16 0x18
 #define DATA_16 0x20
 
-/* Real mode's code, with its stack below, and its text. */
+/* Where the real-mode code and the message are copied. The stack is below the code. */
 #define LOW_CODE 0x7c00
 #define LOW_TEXT 0x7e00
 #define TEXT_BYTES 256
@@ -50,7 +51,7 @@
 	.globl refuse_by_bios
 refuse_by_bios:
 	mov %edi, %esi
-	mov $descriptors_pointer, %eax
+	mov $gdt_pointer, %eax
 	lgdt (%rax)
 	pushq $CODE_32
 	pushq $leave_long_mode
@@ -70,7 +71,7 @@ leave_long_mode:
 	mov %eax, %cr4
 	jmp show
 
-	/* For entry.S: as boot_refuse(), with the whole line at ESI. Needs no stack. */
+	/* Like boot_refuse(), for entry.S. ESI points to the complete message. It uses no stack. */
 	.globl refuse_early
 refuse_early:
 	put SERIAL_LINE_CONTROL, $LINE_DIVISOR_ACCESS
@@ -100,8 +101,8 @@ show:
 	mov $LOW_CODE, %edi
 	mov $low_end - low_start, %ecx
 	rep movsb
-	lgdt descriptors_pointer
-	lidt real_mode_vectors
+	lgdt gdt_pointer
+	lidt real_mode_idt_pointer
 	ljmp $CODE_16, $LOW_CODE
 halt:
 	hlt
@@ -133,11 +134,11 @@ real_mode:
 low_end:
 
 	.balign 8
-descriptors:
+gdt:
 	.quad 0, 0x00cf9b000000ffff, 0x00cf93000000ffff, 0x00009b000000ffff, 0x000093000000ffff
-descriptors_pointer:
-	.short descriptors_pointer - descriptors - 1
-	.quad descriptors
-real_mode_vectors:
+gdt_pointer:
+	.short gdt_pointer - gdt - 1
+	.quad gdt
+real_mode_idt_pointer:
 	.short 256 * 4 - 1
 	.long 0
