@@ -1,4 +1,4 @@
-/* What stands in for the optional functions of port.h and firmware.h where a kernel has none. */
+/* Weak default definitions of the optional functions in port.h and fb/firmware.h. */
 #include "drivers/driver.h"
 
 #define DEFAULT __attribute__((weak))

@@ -1,13 +1,13 @@
 /*
- * The one header of a display driver. A driver that includes nothing else also runs in any other
- * kernel that has the core. docs/writing-a-driver.md lists all that it gives.
+ * The only header that a display driver needs. A driver that includes nothing else also works in
+ * any kernel to which the core has been ported. docs/writing-a-driver.md lists what it provides.
  */
 #pragma once
 
 #include "drivers/fb/firmware.h"   /* taking over from the firmware */
 #include "drivers/fb/preferred.h"  /* mode 0, from an EDID */
-#include "drivers/fw_cfg/fw_cfg.h" /* QEMU's firmware files */
-#include "drivers/io.h"		   /* registers, in memory or at ports */
+#include "drivers/fw_cfg/fw_cfg.h" /* QEMU's fw_cfg device */
+#include "drivers/io.h"		   /* MMIO and port I/O */
 #include "drivers/pci/pci.h"	   /* PCI_DRIVER(), BARs and interrupts */
 #include "drivers/port.h"	   /* DMA memory, the real clock and sleeping */
 #include "kernel/fb/edid.h"	   /* reading an EDID */
@@ -22,7 +22,7 @@ static inline uint64_t device_deadline(uint64_t timeout_ns)
 }
 
 /*
- * Sleeps for a moment, or gives false if the deadline has passed:
+ * Sleeps briefly and returns true, or returns false if the deadline has passed. Use it to poll:
  *
  *	while (is_busy(card))
  *		if (!device_poll(deadline_ns))

@@ -1,16 +1,16 @@
 /*
- * Access to a device's registers, for N of 8, 16 and 32:
+ * Device register access, where N is 8, 16 or 32:
  *
- *	mmio_readN(address), mmio_writeN(address, value)	in memory
- *	io_readN(port), io_writeN(port, value)			at I/O ports
+ *   mmio_readN(address), mmio_writeN(address, value)  memory-mapped I/O
+ *   io_readN(port), io_writeN(port, value)            port I/O
  *
- * Each comes after all the accesses to memory that stand before it.
+ * Each access is ordered after all memory accesses that precede it in the program.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Keeps all accesses to memory in order, as a device sees them. */
+/* A full memory barrier: devices see all earlier accesses before any later ones. */
 #if defined(__x86_64__)
 #define memory_fence() __asm__ volatile("mfence" ::: "memory")
 #elif defined(__aarch64__)
@@ -21,7 +21,7 @@
 #define memory_fence() __sync_synchronize()
 #endif
 
-/* Processors other than x86 reach ports through 64 KiB of memory, if the kernel maps that here. */
+/* Architectures other than x86 reach I/O ports through this 64 KiB window, if it is mapped. */
 extern uint8_t __iomem *port_io_window;
 
 #define MMIO_ACCESSORS(bits)                                                             \
@@ -38,7 +38,7 @@ extern uint8_t __iomem *port_io_window;
 
 #if defined(__x86_64__) || defined(__i386__)
 
-/* As memory_fence(), but not for a load after a store, nor for write-combined stores. */
+/* Like memory_fence(), but it does not order a read after a write, or write-combined writes. */
 #define barrier() __asm__ volatile("" ::: "memory")
 
 #define IO_PORTS_ARE_MEMORY false
@@ -59,7 +59,7 @@ extern uint8_t __iomem *port_io_window;
 
 #define barrier() memory_fence()
 
-#define IO_PORTS_ARE_MEMORY true /* so an access must be aligned */
+#define IO_PORTS_ARE_MEMORY true /* so a port access must be aligned */
 
 #define IO_ACCESSORS(bits)                                                                         \
 	static inline uint##bits##_t io_read##bits(uint16_t port)                                  \

@@ -1,71 +1,77 @@
 /*
- * All that the drivers and their buses need of a kernel, beyond kernel/fb/port.h. Gauley's
- * implementation is kernel/port/driver.c. A port may leave out the functions marked optional:
- * defaults.c stands in for them.
+ * The porting interface of the drivers and their buses: what they need from a kernel in addition to
+ * kernel/fb/port.h. kernel/port/driver.c implements it for Gauley. A port may omit the functions
+ * marked optional, for which defaults.c has weak definitions.
  *
- * The kernel also gathers the two tables of kernel/lib/init.h, initcall and pci_drivers, and runs
- * the INITCALLs of INIT_BUS and then of INIT_PLATFORM.
+ * The kernel must also link the two tables of kernel/lib/init.h, initcall and pci_drivers. It runs
+ * the INITCALLs of INIT_BUS, and then those of INIT_PLATFORM.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Registers in memory: uncached, at any address and alignment; or NULL. Unmapping NULL is fine. */
+/*
+ * Maps MMIO registers uncached, like Linux's ioremap(). The address need not be aligned. Returns
+ * NULL on failure. Unmapping NULL does nothing.
+ */
 void __iomem *port_map_registers(uint64_t address, size_t bytes);
 void port_unmap_registers(void __iomem *registers);
 
-/* RAM that devices see as the processor does: zeroed, page-aligned and contiguous; or NULL. */
+/* Allocates coherent DMA memory: zeroed, page-aligned and contiguous. Returns NULL on failure. */
 void *port_alloc_dma(size_t bytes);
 void port_free_dma(void *memory, size_t bytes);
 
-/* The physical address of any byte of such memory, which is also what a device calls it. */
+/* Returns the physical address of any byte of DMA memory, which is also its bus address. */
 uint64_t port_dma_address(const void *memory);
 
 /*
- * 1, 2 or 4 aligned bytes of PCI configuration space; all ones where there is no device. The place
- * is bus << 16 | slot << 11 | function << 8 | offset. On a PC, drivers/pci/pc.c has both.
+ * Access 1, 2 or 4 aligned bytes of PCI configuration space. A read gives all ones if there is no
+ * device. `config_address` is bus << 16 | slot << 11 | function << 8 | offset. For a PC,
+ * drivers/pci/pc.c implements both.
  */
-uint32_t port_pci_read(uint32_t place, size_t bytes);
-void port_pci_write(uint32_t place, size_t bytes, uint32_t value);
+uint32_t port_pci_read(uint32_t config_address, size_t bytes);
+void port_pci_write(uint32_t config_address, size_t bytes, uint32_t value);
 
-/* Optional. Where fw_cfg's registers are in memory; 0 if it is at a PC's ports, or absent. */
+/* Optional. Returns fw_cfg's MMIO address, or 0 if it is at a PC's I/O ports or absent. */
 uint64_t port_fw_cfg_address(void);
 
 /*
- * Optional: without it there are no text modes. The rows of a character of code page 437, in a font
- * that is 8 pixels wide and 8 or 16 high.
+ * Optional; without it there are no text modes. Returns the bitmap of a code page 437 character,
+ * one byte per row, in a font that is 8 pixels wide and 8 or 16 high.
  */
 const uint8_t *port_text_glyph(uint8_t character, unsigned int height);
 
-/* Optional where it is port_now_ns(). The clock that devices live by, which nothing can stop. */
+/* Optional; the default is port_now_ns(). The clock for device timeouts, which never stops. */
 uint64_t port_real_ns(void);
 
-/* The rest is optional, but all or none. Without it, drivers poll. */
+/* The rest is optional, but must be implemented together. Without it, drivers poll. */
 
-/* What a thread waits for and an interrupt announces. It starts as all zero. */
+/* A wait queue: a thread sleeps on it and an interrupt handler wakes it. Initialise it to zero. */
 struct port_event {
-	void *waiters; /* the kernel's own */
+	void *waiters; /* for the kernel's use */
 };
 
 /*
- * Sleeps until port_wake(), and gives 0, or until a deadline on the real clock, and gives
- * -ETIMEDOUT. It may give 0 for no reason, so check again. A NULL event just sleeps.
+ * Sleeps until port_wake() and returns 0, or until a deadline on port_real_ns() and returns
+ * -ETIMEDOUT. Wake-ups may be spurious, so check the condition again. With a NULL event it only
+ * sleeps.
  */
 int port_wait(struct port_event *event, uint64_t deadline_ns);
 void port_wake(struct port_event *event);
 
-/* A handler runs only where other code may sleep, and must not sleep itself. */
+/* An interrupt handler. It runs only at points where other code may sleep, and must not sleep. */
 typedef void irq_handler(void *context);
 
-/* What a device writes, and where, to raise a message-signalled interrupt. */
+/* The address and data that a device writes to raise a message-signalled interrupt (MSI). */
 struct msi_message {
 	uint64_t address;
 	uint32_t data;
 };
 
 /*
- * Add a handler to a line, which may be shared and is numbered as in PCI's interrupt line register,
- * or give it a vector of its own. 0 or an errno: -EOPNOTSUPP if the kernel has no interrupts.
+ * irq_attach_line() adds a handler to a line, which may be shared and is numbered as in PCI's
+ * Interrupt Line register. irq_attach_msi() gives a handler its own vector. Both return 0 or a
+ * negative errno, which is -EOPNOTSUPP if the kernel has no interrupts.
  */
 int irq_attach_line(unsigned line, irq_handler *handler, void *context);
 int irq_attach_msi(irq_handler *handler, void *context, struct msi_message *message);

@@ -1,37 +1,40 @@
-/* QEMU's firmware configuration device, through its DMA interface. It is big-endian throughout. */
+/*
+ * The driver for QEMU's fw_cfg device. It uses the DMA interface, where all values are big-endian.
+ */
 #include "drivers/driver.h"
 
-/* Where the DMA register is: among a PC's ports, or from port_fw_cfg_address() on. */
+/* The DMA address register: an I/O port on a PC, or else an offset from port_fw_cfg_address(). */
 #define DMA_PORT 0x514
 #define DMA_OFFSET 16
 
-/* Its halves. */
+/* The offsets of its two halves. */
 #define DMA_HIGH 0
 #define DMA_LOW 4		 /* writing it starts the transfer */
-#define DMA_SIGNATURE 0x554d4551 /* "QEMU", which DMA_HIGH reads as */
+#define DMA_SIGNATURE 0x554d4551 /* "QEMU", which a read of DMA_HIGH returns */
 
 #define CONTROL_ERROR 0x01
 #define CONTROL_READ 0x02
-#define CONTROL_SELECT(key) ((uint32_t)(key) << 16 | 0x08) /* else go on in the same file */
+/* Without it, a transfer continues in the same file. */
+#define CONTROL_SELECT(key) ((uint32_t)(key) << 16 | 0x08)
 #define CONTROL_WRITE 0x10
 
-#define KEY_DIRECTORY 0x19
+#define FW_CFG_FILE_DIR 0x19
 #define TIMEOUT_NS NS_PER_S
 
-struct directory_entry {
+struct fw_cfg_file {
 	uint32_t bytes;
 	uint16_t key, reserved;
 	char name[56];
 };
 
-/* The page that the device reads and writes. No user of it sleeps, so one serves all. */
+/* The DMA page: an FWCfgDmaAccess and its data. No caller sleeps, so one page is enough. */
 static struct {
 	volatile uint32_t control;
 	uint32_t bytes;
 	uint64_t address;
 	union {
 		uint32_t file_count;
-		struct directory_entry entry;
+		struct fw_cfg_file entry;
 		uint8_t data[FW_CFG_MAX_WRITE_BYTES];
 	};
 } * dma;
@@ -66,7 +69,7 @@ static int transfer(uint32_t control, size_t bytes)
 	dma->address = __builtin_bswap64(port_dma_address(dma->data));
 	write_half(DMA_HIGH, request >> 32);
 	write_half(DMA_LOW, request);
-	/* QEMU has finished by now, though its interface allows it not to have. */
+	/* QEMU completes the transfer at once, but its specification does not promise that. */
 	while ((control = __builtin_bswap32(dma->control))) {
 		if (!deadline_ns)
 			deadline_ns = device_deadline(TIMEOUT_NS);
@@ -88,7 +91,8 @@ int fw_cfg_find(const char *name)
 {
 	if (!dma && is_present())
 		dma = port_alloc_dma(PAGE_BYTES);
-	if (!dma || transfer(CONTROL_SELECT(KEY_DIRECTORY) | CONTROL_READ, sizeof(dma->file_count)))
+	if (!dma ||
+	    transfer(CONTROL_SELECT(FW_CFG_FILE_DIR) | CONTROL_READ, sizeof(dma->file_count)))
 		return -ENOENT;
 	for (uint16_t left = __builtin_bswap32(dma->file_count); left; left--) {
 		if (transfer(CONTROL_READ, sizeof(dma->entry)))

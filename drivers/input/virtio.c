@@ -1,7 +1,7 @@
 /*
- * Virtio input devices: keyboards, mice and tablets, which describe themselves and their events in
- * Linux's codes. While there is a touch screen, a tablet is a finger on it and reports nothing
- * itself.
+ * The driver for virtio input devices: keyboards, mice and tablets. They describe themselves and
+ * their events with Linux's evdev codes. While a touch screen is configured, a tablet acts as a
+ * finger on that screen and reports no events of its own.
  */
 #include "drivers/driver.h"
 #include "drivers/virtio/transport.h"
@@ -9,24 +9,24 @@
 #include "kernel/lib/cmdline.h"
 #include "kernel/proc/wait.h"
 
-#define VIRTIO_TYPE_INPUT 18
+#define VIRTIO_ID_INPUT 18
 #define EVENT_QUEUE 0
 #define EVENTS VIRTIO_QUEUE_MAX_SIZE
 
-/* The configuration: the driver writes a question and its subject, and reads the answer. */
-#define CONFIG_QUESTION 0
-#define CONFIG_SUBJECT 1
-#define CONFIG_ANSWER_BYTES 2
-#define CONFIG_ANSWER 8
-#define MOST_ANSWER_BYTES 128
+/* Offsets in virtio_input_config. The driver writes `select` and `subsel`, and reads the result. */
+#define CONFIG_SELECT 0
+#define CONFIG_SUBSEL 1
+#define CONFIG_SIZE 2
+#define CONFIG_DATA 8
+#define CONFIG_DATA_BYTES 128
 
-#define ASK_NAME 0x01
-#define ASK_ID 0x03
-#define ASK_PROPERTIES 0x10
-#define ASK_CODES 0x11 /* of one type of event */
-#define ASK_AXIS 0x12
+#define VIRTIO_INPUT_CFG_ID_NAME 0x01
+#define VIRTIO_INPUT_CFG_ID_DEVIDS 0x03
+#define VIRTIO_INPUT_CFG_PROP_BITS 0x10
+#define VIRTIO_INPUT_CFG_EV_BITS 0x11 /* subsel is the event type */
+#define VIRTIO_INPUT_CFG_ABS_INFO 0x12
 
-struct event {
+struct virtio_input_event {
 	uint16_t type, code;
 	int32_t value;
 };
@@ -34,37 +34,38 @@ struct event {
 struct device {
 	struct virtio_device virtio;
 	struct virtio_queue queue;
-	struct event *offered[VIRTIO_QUEUE_MAX_SIZE]; /* by the number of the request */
+	struct virtio_input_event *buffers[VIRTIO_QUEUE_MAX_SIZE]; /* indexed by the request's ID */
 	struct input_device input;
-	char name[MOST_ANSWER_BYTES + 1], location[sizeof("virtio4294967295/input0")];
+	char name[CONFIG_DATA_BYTES + 1], location[sizeof("virtio4294967295/input0")];
 	bool registered;
 	struct list link;
 
-	/* A tablet's pointer. */
+	/* The state of a tablet's pointer. */
 	struct input_absinfo x, y;
 	bool pressed;
 };
 
 static struct list devices = LIST_INIT(devices);
 
-/* Leaves alone what the answer does not fill. Returns whether there was one. */
-static bool ask(struct device *device, uint8_t question, uint8_t subject, void *answer, size_t room)
+/* Reads a configuration item. Bytes past its size stay unchanged. Returns false if it is empty. */
+static bool read_config(struct device *device, uint8_t select, uint8_t subsel, void *data,
+			size_t capacity)
 {
 	void __iomem *config = device->virtio.config;
 
-	mmio_write8(config + CONFIG_QUESTION, question);
-	mmio_write8(config + CONFIG_SUBJECT, subject);
+	mmio_write8(config + CONFIG_SELECT, select);
+	mmio_write8(config + CONFIG_SUBSEL, subsel);
 
-	size_t bytes = mmio_read8(config + CONFIG_ANSWER_BYTES);
+	size_t bytes = mmio_read8(config + CONFIG_SIZE);
 
-	for (size_t i = 0; i < MIN(bytes, MIN(room, MOST_ANSWER_BYTES)); i++)
-		((uint8_t *)answer)[i] = mmio_read8(config + CONFIG_ANSWER + i);
+	for (size_t i = 0; i < MIN(bytes, MIN(capacity, CONFIG_DATA_BYTES)); i++)
+		((uint8_t *)data)[i] = mmio_read8(config + CONFIG_DATA + i);
 	return bytes;
 }
 
-static void ask_codes(struct device *device, unsigned type, uint64_t *bits, size_t bytes)
+static void read_event_bits(struct device *device, unsigned type, uint64_t *bits, size_t bytes)
 {
-	if (ask(device, ASK_CODES, type, bits, bytes))
+	if (read_config(device, VIRTIO_INPUT_CFG_EV_BITS, type, bits, bytes))
 		device->input.types |= BIT(type);
 }
 
@@ -77,21 +78,23 @@ static void describe(struct device *device)
 	*input = (struct input_device){ .name = device->name,
 					.location = device->location,
 					.types = BIT(EV_SYN) };
-	ask(device, ASK_NAME, 0, device->name, MOST_ANSWER_BYTES);
-	ask(device, ASK_ID, 0, &input->id, sizeof(input->id));
-	ask(device, ASK_PROPERTIES, 0, &input->properties, sizeof(input->properties));
-	ask_codes(device, EV_KEY, input->keys, sizeof(input->keys));
-	ask_codes(device, EV_REL, &input->relative, sizeof(input->relative));
-	ask_codes(device, EV_ABS, &input->absolute, sizeof(input->absolute));
-	ask_codes(device, EV_REP, NULL, 0);
-	/* The answer is the axis from its minimum on. */
+	read_config(device, VIRTIO_INPUT_CFG_ID_NAME, 0, device->name, CONFIG_DATA_BYTES);
+	read_config(device, VIRTIO_INPUT_CFG_ID_DEVIDS, 0, &input->id, sizeof(input->id));
+	read_config(device, VIRTIO_INPUT_CFG_PROP_BITS, 0, &input->properties,
+		    sizeof(input->properties));
+	read_event_bits(device, EV_KEY, input->keys, sizeof(input->keys));
+	read_event_bits(device, EV_REL, &input->relative, sizeof(input->relative));
+	read_event_bits(device, EV_ABS, &input->absolute, sizeof(input->absolute));
+	read_event_bits(device, EV_REP, NULL, 0);
+	/* virtio_input_absinfo is input_absinfo without the first field, `value`. */
 	for (unsigned axis = 0; axis < ABS_COUNT; axis++)
 		if (input->absolute & BIT(axis))
-			ask(device, ASK_AXIS, axis, (uint8_t *)&input->axes[axis] + sizeof(int32_t),
-			    sizeof(struct input_absinfo) - sizeof(int32_t));
+			read_config(device, VIRTIO_INPUT_CFG_ABS_INFO, axis,
+				    (uint8_t *)&input->axes[axis] + sizeof(int32_t),
+				    sizeof(struct input_absinfo) - sizeof(int32_t));
 	input->axes[ABS_MT_SLOT].maximum =
 		MIN(input->axes[ABS_MT_SLOT].maximum, INPUT_MT_SLOTS - 1);
-	if (input->types & BIT(EV_REP)) { /* a keyboard, whose keys get scan codes */
+	if (input->types & BIT(EV_REP)) { /* a keyboard, which also reports scan codes */
 		input->types |= BIT(EV_MSC);
 		input->misc = BIT(MSC_SCAN);
 	}
@@ -104,7 +107,7 @@ static bool is_tablet(const struct device *device)
 	return device->input.absolute == (BIT(ABS_X) | BIT(ABS_Y));
 }
 
-static void follow_pointer(struct device *device, struct event event)
+static void track_pointer(struct device *device, struct virtio_input_event event)
 {
 	if (event.type == EV_ABS && event.code == ABS_X)
 		device->x.value = event.value;
@@ -116,10 +119,10 @@ static void follow_pointer(struct device *device, struct event event)
 		touchscreen_point(&device->x, &device->y, device->pressed);
 }
 
-static void handle(struct device *device, struct event event)
+static void handle(struct device *device, struct virtio_input_event event)
 {
 	if (is_tablet(device))
-		follow_pointer(device, event);
+		track_pointer(device, event);
 	if (!device->registered || (is_tablet(device) && touchscreen_device()))
 		return;
 	if (event.type == EV_KEY && device->input.misc)
@@ -128,16 +131,16 @@ static void handle(struct device *device, struct event event)
 		input_report(&device->input, event.type, event.code, event.value);
 }
 
-static void offer(struct device *device, struct event *event)
+static void queue_buffer(struct device *device, struct virtio_input_event *event)
 {
 	const struct virtio_buffer buffer = { event, sizeof(*event), true };
 	int request = virtio_queue_add(&device->queue, &buffer, 1);
 
 	if (request >= 0)
-		device->offered[request] = event;
+		device->buffers[request] = event;
 }
 
-/* Input comes when it will, so this is the one wait for a device that has no deadline. */
+/* The receiver thread. Input can arrive at any time, so this wait has no timeout. */
 static void receive(void *context)
 {
 	struct device *device = context;
@@ -152,16 +155,16 @@ static void receive(void *context)
 		}
 		if (request < 0)
 			break;
-		if (bytes == sizeof(struct event))
-			handle(device, *device->offered[request]);
-		offer(device, device->offered[request]);
+		if (bytes == sizeof(struct virtio_input_event))
+			handle(device, *device->buffers[request]);
+		queue_buffer(device, device->buffers[request]);
 		virtio_queue_notify(&device->queue);
 		cond_resched();
 	}
 	port_log("%s: the device has failed", device->location);
 }
 
-static int start(struct device *device, struct event *events)
+static int start(struct device *device, struct virtio_input_event *events)
 {
 	int error = virtio_add_queue(&device->virtio, &device->queue, EVENT_QUEUE, EVENTS);
 
@@ -169,7 +172,7 @@ static int start(struct device *device, struct event *events)
 		return error;
 	describe(device);
 	for (size_t i = 0; i < EVENTS; i++)
-		offer(device, &events[i]);
+		queue_buffer(device, &events[i]);
 	virtio_start(&device->virtio);
 	virtio_queue_notify(&device->queue);
 	return kernel_thread_start(receive, device);
@@ -178,12 +181,12 @@ static int start(struct device *device, struct event *events)
 static int probe(const struct pci_device *pci)
 {
 	struct device *device = port_alloc(sizeof(*device));
-	struct event *events = port_alloc_dma(PAGE_BYTES);
+	struct virtio_input_event *events = port_alloc_dma(PAGE_BYTES);
 	int error = -ENOMEM;
 
 	if (!device || !events)
 		goto free;
-	device->virtio.config_bytes = CONFIG_ANSWER + MOST_ANSWER_BYTES;
+	device->virtio.config_bytes = CONFIG_DATA + CONFIG_DATA_BYTES;
 	error = virtio_open(&device->virtio, pci);
 	if (error)
 		goto free;
@@ -205,11 +208,11 @@ free:
 PCI_DRIVER(virtio_input) = {
 	.name = "virtio-input",
 	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(VIRTIO_TYPE_INPUT),
+	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_INPUT),
 	.probe = probe,
 };
 
-/* After the PS/2 devices, which keep their numbers. */
+/* These are registered after the PS/2 devices, so that those keep their event numbers. */
 static void register_devices(void)
 {
 	list_for_each(device, &devices, struct device, link) {

@@ -1,4 +1,4 @@
-/* A PCI device's configuration space: its registers, BARs and capabilities. */
+/* Access to a PCI device's configuration space: its registers, BARs and capabilities. */
 #include "drivers/driver.h"
 
 #define REG_COMMAND 0x04
@@ -6,7 +6,7 @@
 #define REG_BAR(bar) (0x10 + 4 * (bar))
 #define REG_CAPABILITIES 0x34
 #define HEADER_BYTES 0x40
-#define MAX_CAPABILITIES 48 /* all that fit after the header */
+#define MAX_CAPABILITIES 48 /* the most that fit after the header */
 
 #define STATUS_CAPABILITIES BIT(4)
 
@@ -15,34 +15,34 @@
 #define BAR_FLAGS 0xfU
 #define BAR_PORT_FLAGS 0x3U
 
-static uint32_t place_of(const struct pci_device *pci, uint8_t offset)
+static uint32_t config_address_of(const struct pci_device *pci, uint8_t offset)
 {
 	return pci->bus << 16 | pci->slot << 11 | pci->function << 8 | offset;
 }
 
 uint32_t pci_read32(const struct pci_device *pci, uint8_t offset)
 {
-	return port_pci_read(place_of(pci, offset), sizeof(uint32_t));
+	return port_pci_read(config_address_of(pci, offset), sizeof(uint32_t));
 }
 
 uint16_t pci_read16(const struct pci_device *pci, uint8_t offset)
 {
-	return port_pci_read(place_of(pci, offset), sizeof(uint16_t));
+	return port_pci_read(config_address_of(pci, offset), sizeof(uint16_t));
 }
 
 uint8_t pci_read8(const struct pci_device *pci, uint8_t offset)
 {
-	return port_pci_read(place_of(pci, offset), sizeof(uint8_t));
+	return port_pci_read(config_address_of(pci, offset), sizeof(uint8_t));
 }
 
 void pci_write32(const struct pci_device *pci, uint8_t offset, uint32_t value)
 {
-	port_pci_write(place_of(pci, offset), sizeof(value), value);
+	port_pci_write(config_address_of(pci, offset), sizeof(value), value);
 }
 
 void pci_write16(const struct pci_device *pci, uint8_t offset, uint16_t value)
 {
-	port_pci_write(place_of(pci, offset), sizeof(value), value);
+	port_pci_write(config_address_of(pci, offset), sizeof(value), value);
 }
 
 void pci_enable(const struct pci_device *pci, uint16_t bits)
@@ -75,8 +75,8 @@ uint16_t pci_bar_port(const struct pci_device *pci, unsigned bar)
 	return (value & BAR_PORTS) && value <= UINT16_MAX ? value & ~BAR_PORT_FLAGS : 0;
 }
 
-/* Which bits of a BAR's register can be set. */
-static uint32_t settable_bits(const struct pci_device *pci, unsigned bar)
+/* Returns the writable bits of a BAR register. */
+static uint32_t writable_bits(const struct pci_device *pci, unsigned bar)
 {
 	uint32_t saved = pci_read32(pci, REG_BAR(bar)), bits;
 
@@ -86,16 +86,16 @@ static uint32_t settable_bits(const struct pci_device *pci, unsigned bar)
 	return bits;
 }
 
-/* A BAR is aligned to its size, so the lowest address bit that can be set is the size. */
+/* A BAR is aligned to its size, so its lowest writable address bit equals the size. */
 uint64_t pci_bar_bytes(const struct pci_device *pci, unsigned bar)
 {
 	uint16_t command = pci_read16(pci, REG_COMMAND);
 	uint64_t bits;
 
 	pci_write16(pci, REG_COMMAND, command & ~PCI_ENABLE_MEMORY);
-	bits = settable_bits(pci, bar);
+	bits = writable_bits(pci, bar);
 	if (bits & BAR_64_BIT)
-		bits |= (uint64_t)settable_bits(pci, bar + 1) << 32;
+		bits |= (uint64_t)writable_bits(pci, bar + 1) << 32;
 	pci_write16(pci, REG_COMMAND, command);
 	bits &= ~(uint64_t)BAR_FLAGS;
 	return bits & -bits;

@@ -1,4 +1,4 @@
-/* Finds the PCI devices and offers each to the drivers. */
+/* PCI enumeration: finds the devices and probes the matching drivers. */
 #include "drivers/driver.h"
 
 #define BUSES 256
@@ -9,7 +9,7 @@
 #define REG_IDS 0x00
 #define REG_CLASS 0x0a
 #define REG_HEADER_TYPE 0x0e
-#define REG_SECONDARY_BUS 0x19 /* of a bridge */
+#define REG_SECONDARY_BUS 0x19 /* in a bridge's header */
 
 #define NO_VENDOR 0xffff
 #define HEADER_BRIDGE 0x01
@@ -36,8 +36,8 @@ bool pci_has_vga(void)
 	return vga_present;
 }
 
-/* Returns whether a driver for these IDs took the device. */
-static bool offer(const struct pci_device *pci, uint16_t vendor_id, uint16_t device_id)
+/* Probes the drivers that have these IDs. Returns true if one claimed the device. */
+static bool probe_drivers(const struct pci_device *pci, uint16_t vendor_id, uint16_t device_id)
 {
 	for (const struct pci_driver *driver = pci_drivers_start; driver != pci_drivers_end;
 	     driver++) {
@@ -59,16 +59,16 @@ static void bind_driver(const struct pci_device *pci)
 {
 	bool display = pci->class == PCI_CLASS_DISPLAY;
 	bool native_allowed = !display || !firmware_fb_is_kept();
-	bool taken =
-		(native_allowed && offer(pci, pci->vendor_id, pci->device_id)) || offer(pci, 0, 0);
+	bool claimed = (native_allowed && probe_drivers(pci, pci->vendor_id, pci->device_id)) ||
+		       probe_drivers(pci, 0, 0);
 
-	if (display && taken && driven_card_count < MAX_CARDS)
+	if (display && claimed && driven_card_count < MAX_CARDS)
 		driven_cards[driven_card_count++] = *pci;
 	vga_present |= pci_is_vga(pci);
 }
 
-/* As lspci does, and without snprintf, which a port need not have. */
-static void give_name(struct pci_device *pci)
+/* Formats the name as lspci does. It avoids snprintf, which a port need not provide. */
+static void format_name(struct pci_device *pci)
 {
 	static const char hex[] = "0123456789abcdef";
 
@@ -80,7 +80,7 @@ static void give_name(struct pci_device *pci)
 	pci->name[6] = hex[pci->function];
 }
 
-/* Fills in the device at pci's bus, slot and function. False if there is none. */
+/* Reads the IDs and class at pci's bus, slot and function. Returns false if no device is there. */
 static bool identify(struct pci_device *pci)
 {
 	uint32_t ids = pci_read32(pci, REG_IDS);
@@ -93,7 +93,7 @@ static bool identify(struct pci_device *pci)
 	class = pci_read16(pci, REG_CLASS);
 	pci->class = class >> 8;
 	pci->subclass = class;
-	give_name(pci);
+	format_name(pci);
 	return true;
 }
 

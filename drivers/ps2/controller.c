@@ -1,6 +1,6 @@
 /*
- * The 8042 controller, which carries bytes to and from the PS/2 keyboard and mouse. Boot waits for
- * no answer from either: both have tested themselves at power-on.
+ * The driver for the i8042 controller, which connects the PS/2 keyboard and mouse. Boot does not
+ * wait for a reply from either device, because both ran their self-tests at power-on.
  */
 #include "drivers/ps2/ps2.h"
 #include "kernel/arch/clock.h"
@@ -12,18 +12,18 @@
 
 #define PORT_DATA 0x60
 #define PORT_STATUS 0x64 /* when read */
-#define STATUS_HAS_BYTE 0x01
-#define STATUS_BUSY 0x02
-#define STATUS_FROM_MOUSE 0x20
+#define STATUS_OUTPUT_FULL 0x01
+#define STATUS_INPUT_FULL 0x02
+#define STATUS_AUX_DATA 0x20
 #define STATUS_NO_CONTROLLER 0xff
 #define PORT_COMMAND 0x64 /* when written */
-#define COMMAND_CONFIGURE 0x60
-#define COMMAND_TO_MOUSE 0xd4
+#define COMMAND_WRITE_CONFIG 0x60
+#define COMMAND_WRITE_AUX 0xd4
 
 #define CONFIG_KEYBOARD_IRQ 0x01
 #define CONFIG_MOUSE_IRQ 0x02
 #define CONFIG_SELF_TEST_PASSED 0x04
-#define CONFIG_TRANSLATE 0x40 /* to scan code set 1 */
+#define CONFIG_TRANSLATE 0x40 /* translate to scan code set 1 */
 
 #define KEYBOARD_IRQ 1
 #define MOUSE_IRQ 12
@@ -34,7 +34,7 @@ static int send(uint16_t port, uint8_t byte)
 {
 	uint64_t deadline_ns = 0;
 
-	while (io_read8(PORT_STATUS) & STATUS_BUSY) {
+	while (io_read8(PORT_STATUS) & STATUS_INPUT_FULL) {
 		if (!deadline_ns)
 			deadline_ns = clock_now_ns() + TIMEOUT_NS;
 		else if (clock_now_ns() > deadline_ns)
@@ -58,7 +58,7 @@ int ps2_send_to_keyboard(uint8_t byte)
 
 int ps2_send_to_mouse(uint8_t byte)
 {
-	return command(COMMAND_TO_MOUSE, byte);
+	return command(COMMAND_WRITE_AUX, byte);
 }
 
 static void interrupt(void *context)
@@ -66,9 +66,9 @@ static void interrupt(void *context)
 	for (int i = 0; i < BYTES_PER_INTERRUPT; i++) {
 		uint8_t status = io_read8(PORT_STATUS);
 
-		if (!(status & STATUS_HAS_BYTE))
+		if (!(status & STATUS_OUTPUT_FULL))
 			return;
-		if (status & STATUS_FROM_MOUSE)
+		if (status & STATUS_AUX_DATA)
 			ps2_mouse_receive(io_read8(PORT_DATA));
 		else
 			ps2_keyboard_receive(io_read8(PORT_DATA));
@@ -82,13 +82,15 @@ static void ps2_init(void)
 
 	if (io_read8(PORT_STATUS) == STATUS_NO_CONTROLLER)
 		return;
-	if (command(COMMAND_CONFIGURE, config) || ps2_keyboard_init() || ps2_mouse_init() ||
+	if (command(COMMAND_WRITE_CONFIG, config) || ps2_keyboard_init() || ps2_mouse_init() ||
 	    irq_attach_line(KEYBOARD_IRQ, interrupt, NULL) ||
 	    irq_attach_line(MOUSE_IRQ, interrupt, NULL)) {
 		log_info("ps2: the controller could not be set up");
 		return;
 	}
-	/* A byte that is already waiting holds the line up, and so would never interrupt. */
+	/*
+	 * A byte that is already waiting keeps the line high, so it would never cause an interrupt.
+	 */
 	interrupt(NULL);
 }
 INITCALL(INIT_PLATFORM, ps2_init);

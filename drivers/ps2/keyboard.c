@@ -1,9 +1,9 @@
-/* The PS/2 keyboard: turns scan codes of set 1 into Linux's key codes. */
+/* The PS/2 keyboard driver: translates set 1 scan codes to Linux key codes. */
 #include "drivers/ps2/ps2.h"
 #include "kernel/input/input.h"
 
 #define PREFIX_EXTENDED 0xe0
-#define PREFIX_PAUSE 0xe1 /* two bytes follow, the second as for Num Lock */
+#define PREFIX_PAUSE 0xe1 /* two bytes follow; the second is Num Lock's code */
 #define RELEASED 0x80
 #define KEY_PAUSE 119
 
@@ -36,7 +36,7 @@ void ps2_keyboard_receive(uint8_t byte)
 			report(KEY_PAUSE, code | SCAN_EXTENDED, pressed);
 	} else if (byte == PREFIX_PAUSE) {
 		pause_bytes = 2;
-	} else { /* no prefix or acknowledgement is a key */
+	} else { /* prefixes and acknowledgements map to no key */
 		code |= extended ? SCAN_EXTENDED : 0;
 		report(input_key_of_scan_code(code), code, pressed);
 	}

@@ -1,4 +1,4 @@
-/* The PS/2 mouse. It is left alone until a program first opens it. */
+/* The PS/2 mouse driver. It initialises the mouse only when a program first opens it. */
 #include "drivers/ps2/ps2.h"
 #include "kernel/arch/clock.h"
 #include "kernel/input/input.h"
@@ -10,7 +10,7 @@
 #define ID_WHEEL_MOUSE 3
 #define TIMEOUT_NS (500 * NS_PER_MS)
 
-/* A packet is these flags, the low bits of X and of Y, and for a wheel mouse the wheel. */
+/* A packet has these flags, the low bits of X and Y, and a wheel byte if there is a wheel. */
 #define FLAG_LEFT 0x01
 #define FLAG_RIGHT 0x02
 #define FLAG_MIDDLE 0x04
@@ -31,11 +31,11 @@ static struct input_device mouse = {
 	.open = start,
 };
 
-/* The packet so far, or while the mouse is being started, its answer to a command. */
+/* The partial packet or, during initialisation, the reply to a command. */
 static uint8_t received[WHEEL_PACKET_BYTES];
 static size_t received_bytes;
-static struct wait_queue answered;
-static size_t packet_bytes; /* 0 until it is started */
+static struct wait_queue reply_waiters;
+static size_t packet_bytes; /* 0 until the mouse is initialised */
 
 static int motion(uint8_t low_bits, uint8_t sign_flag)
 {
@@ -48,7 +48,7 @@ static void report_packet(void)
 	input_report(&mouse, EV_KEY, BTN_RIGHT, received[0] & FLAG_RIGHT);
 	input_report(&mouse, EV_KEY, BTN_MIDDLE, received[0] & FLAG_MIDDLE);
 	input_report(&mouse, EV_REL, REL_X, motion(received[1], FLAG_X_NEGATIVE));
-	/* The mouse counts Y upwards and the wheel downwards, and evdev the other way. */
+	/* The mouse counts Y upwards and the wheel downwards. evdev does the opposite. */
 	input_report(&mouse, EV_REL, REL_Y, -motion(received[2], FLAG_Y_NEGATIVE));
 	if (packet_bytes == WHEEL_PACKET_BYTES)
 		input_report(&mouse, EV_REL, REL_WHEEL, -(int8_t)received[3]);
@@ -60,8 +60,8 @@ void ps2_mouse_receive(uint8_t byte)
 	if (received_bytes < sizeof(received))
 		received[received_bytes++] = byte;
 	if (!packet_bytes) {
-		wake_all(&answered);
-	} else if (!(received[0] & FLAG_ALWAYS)) { /* out of step: look for the next packet */
+		wake_all(&reply_waiters);
+	} else if (!(received[0] & FLAG_ALWAYS)) { /* out of sync: look for the next packet */
 		received_bytes = 0;
 	} else if (received_bytes >= packet_bytes) {
 		report_packet();
@@ -69,24 +69,24 @@ void ps2_mouse_receive(uint8_t byte)
 	}
 }
 
-/* Leaves the answer, which starts with the acknowledgement, in `received`. */
-static bool ask(uint8_t byte, size_t answer_bytes)
+/* Sends a command and waits for the reply, which is left in `received` and starts with an ACK. */
+static bool send_command(uint8_t byte, size_t reply_bytes)
 {
 	uint64_t deadline_ns = clock_now_ns() + TIMEOUT_NS;
 	int error;
 
 	received_bytes = 0;
 	error = ps2_send_to_mouse(byte);
-	while (!error && received_bytes < answer_bytes)
-		error = wait_uninterruptible(&answered, deadline_ns);
+	while (!error && received_bytes < reply_bytes)
+		error = wait_uninterruptible(&reply_waiters, deadline_ns);
 	received_bytes = 0;
 	return !error && received[0] == PS2_ACKNOWLEDGE;
 }
 
 static int set_up(void)
 {
-	/* These three rates in a row ask a mouse to reveal its wheel. */
-	static const uint8_t knock[] = {
+	/* The IntelliMouse sequence: these three sample rates enable the wheel. */
+	static const uint8_t wheel_sequence[] = {
 		COMMAND_SET_DEFAULTS,
 		COMMAND_SET_RATE,
 		200,
@@ -97,13 +97,13 @@ static int set_up(void)
 	};
 	bool has_wheel;
 
-	for (size_t i = 0; i < sizeof(knock); i++)
-		if (!ask(knock[i], 1))
+	for (size_t i = 0; i < sizeof(wheel_sequence); i++)
+		if (!send_command(wheel_sequence[i], 1))
 			return -ENODEV;
-	if (!ask(COMMAND_GET_ID, 2))
+	if (!send_command(COMMAND_GET_ID, 2))
 		return -ENODEV;
 	has_wheel = received[1] == ID_WHEEL_MOUSE;
-	if (!ask(PS2_ENABLE_REPORTS, 1))
+	if (!send_command(PS2_ENABLE_REPORTS, 1))
 		return -ENODEV;
 	mouse.relative |= has_wheel ? BIT(REL_WHEEL) : 0;
 	packet_bytes = has_wheel ? WHEEL_PACKET_BYTES : PLAIN_PACKET_BYTES;

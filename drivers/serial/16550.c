@@ -1,37 +1,37 @@
-/* The 16550A serial port. On a PC it runs at 115200 baud with 8 bits and no parity. */
+/* The driver for the 16550A UART. On a PC it runs at 115200 baud with 8 bits and no parity. */
 #include "drivers/io.h"
 #include "drivers/serial/uart.h"
 
-#define REG_DATA 0
-#define REG_INTERRUPT_ENABLE 1
-#define ENABLE_RECEIVED 0x01
-#define ENABLE_FIFO_EMPTY 0x02
-#define REG_INTERRUPT_CAUSE 2 /* when read */
-#define CAUSE_NONE 0x01
-#define REG_FIFO_CONTROL 2 /* when written */
-#define FIFO_ON 0x01
-#define FIFO_INTERRUPT_AT_14 0xc0
-#define REG_LINE_CONTROL 3
-#define LINE_8N1 0x03
-#define LINE_DIVISOR_ACCESS 0x80 /* registers 0 and 1 then hold the divisor of 115200 baud */
-#define REG_MODEM_CONTROL 4
-#define MODEM_READY 0x03 /* DTR and RTS */
-#define MODEM_IRQ_GATE 0x08
-#define MODEM_LOOPBACK 0x10
-#define REG_STATUS 5
-#define STATUS_RECEIVED 0x01
-#define STATUS_FIFO_EMPTY 0x20
-#define STATUS_ALL_SENT 0x40
-#define STATUS_NO_PORT 0xff
+#define UART_RBR_THR 0
+#define UART_IER 1
+#define IER_RX_DATA 0x01
+#define IER_THR_EMPTY 0x02
+#define UART_IIR 2 /* when read */
+#define IIR_NO_INTERRUPT 0x01
+#define UART_FCR 2 /* when written */
+#define FCR_ENABLE 0x01
+#define FCR_TRIGGER_14 0xc0
+#define UART_LCR 3
+#define LCR_8N1 0x03
+#define LCR_DLAB 0x80 /* registers 0 and 1 then hold the baud rate divisor */
+#define UART_MCR 4
+#define MCR_DTR_RTS 0x03
+#define MCR_OUT2 0x08
+#define MCR_LOOP 0x10
+#define UART_LSR 5
+#define LSR_DR 0x01
+#define LSR_THRE 0x20
+#define LSR_TEMT 0x40
+#define LSR_NO_PORT 0xff
 
 #define FIFO_BYTES 16
 
-static uint8_t get(const struct uart *uart, unsigned reg)
+static uint8_t read_reg(const struct uart *uart, unsigned reg)
 {
 	return uart->registers ? mmio_read8(uart->registers + reg) : io_read8(uart->base + reg);
 }
 
-static void put(const struct uart *uart, unsigned reg, uint8_t value)
+static void write_reg(const struct uart *uart, unsigned reg, uint8_t value)
 {
 	if (uart->registers)
 		mmio_write8(uart->registers + reg, value);
@@ -41,67 +41,68 @@ static void put(const struct uart *uart, unsigned reg, uint8_t value)
 
 static bool start(struct uart *uart)
 {
-	if (get(uart, REG_STATUS) == STATUS_NO_PORT)
+	if (read_reg(uart, UART_LSR) == LSR_NO_PORT)
 		return false;
-	put(uart, REG_LINE_CONTROL, LINE_DIVISOR_ACCESS);
-	put(uart, REG_DATA, 1);
-	put(uart, REG_INTERRUPT_ENABLE, 0);
-	put(uart, REG_LINE_CONTROL, LINE_8N1);
-	put(uart, REG_INTERRUPT_ENABLE, 0);
+	write_reg(uart, UART_LCR, LCR_DLAB);
+	write_reg(uart, UART_RBR_THR, 1);
+	write_reg(uart, UART_IER, 0);
+	write_reg(uart, UART_LCR, LCR_8N1);
+	write_reg(uart, UART_IER, 0);
 
 	/*
-	 * Turning the FIFO on empties the receiver: save its byte, while loopback invites no other.
+	 * Enabling the FIFO empties the receiver, so save any byte that is waiting. Loopback mode
+	 * keeps another byte from arriving meanwhile.
 	 */
-	put(uart, REG_MODEM_CONTROL, MODEM_LOOPBACK);
-	uart->has_early_byte = get(uart, REG_STATUS) & STATUS_RECEIVED;
+	write_reg(uart, UART_MCR, MCR_LOOP);
+	uart->has_early_byte = read_reg(uart, UART_LSR) & LSR_DR;
 	if (uart->has_early_byte)
-		uart->early_byte = get(uart, REG_DATA);
-	put(uart, REG_FIFO_CONTROL, FIFO_ON | FIFO_INTERRUPT_AT_14);
-	put(uart, REG_MODEM_CONTROL, MODEM_READY | MODEM_IRQ_GATE);
+		uart->early_byte = read_reg(uart, UART_RBR_THR);
+	write_reg(uart, UART_FCR, FCR_ENABLE | FCR_TRIGGER_14);
+	write_reg(uart, UART_MCR, MCR_DTR_RTS | MCR_OUT2);
 	return true;
 }
 
-static size_t room(const struct uart *uart)
+static size_t tx_space(const struct uart *uart)
 {
-	return get(uart, REG_STATUS) & STATUS_FIFO_EMPTY ? FIFO_BYTES : 0;
+	return read_reg(uart, UART_LSR) & LSR_THRE ? FIFO_BYTES : 0;
 }
 
 static void send(const struct uart *uart, uint8_t byte)
 {
-	put(uart, REG_DATA, byte);
+	write_reg(uart, UART_RBR_THR, byte);
 }
 
-static bool all_sent(const struct uart *uart)
+static bool tx_empty(const struct uart *uart)
 {
-	return get(uart, REG_STATUS) & STATUS_ALL_SENT;
+	return read_reg(uart, UART_LSR) & LSR_TEMT;
 }
 
 static bool receive(const struct uart *uart, uint8_t *byte)
 {
-	if (!(get(uart, REG_STATUS) & STATUS_RECEIVED))
+	if (!(read_reg(uart, UART_LSR) & LSR_DR))
 		return false;
-	*byte = get(uart, REG_DATA);
+	*byte = read_reg(uart, UART_RBR_THR);
 	return true;
 }
 
-static void interrupt_for(const struct uart *uart, unsigned reasons)
+static void set_interrupts(const struct uart *uart, unsigned mask)
 {
-	put(uart, REG_INTERRUPT_ENABLE,
-	    (reasons & UART_RECEIVED ? ENABLE_RECEIVED : 0) |
-		    (reasons & UART_HAS_ROOM ? ENABLE_FIFO_EMPTY : 0));
+	write_reg(uart, UART_IER,
+		  (mask & UART_IRQ_RX ? IER_RX_DATA : 0) |
+			  (mask & UART_IRQ_TX ? IER_THR_EMPTY : 0));
 }
 
-static bool is_interrupting(const struct uart *uart)
+static bool interrupt_pending(const struct uart *uart)
 {
-	return !(get(uart, REG_INTERRUPT_CAUSE) & CAUSE_NONE);
+	return !(read_reg(uart, UART_IIR) & IIR_NO_INTERRUPT);
 }
 
 const struct uart_ops uart_16550 = {
 	.start = start,
-	.room = room,
+	.tx_space = tx_space,
 	.send = send,
-	.all_sent = all_sent,
+	.tx_empty = tx_empty,
 	.receive = receive,
-	.interrupt_for = interrupt_for,
-	.is_interrupting = is_interrupting,
+	.set_interrupts = set_interrupts,
+	.interrupt_pending = interrupt_pending,
 };

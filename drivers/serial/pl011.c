@@ -1,78 +1,77 @@
-/* Arm's PL011 serial port, at the speed that the firmware has set. */
+/* The driver for Arm's PL011 UART. It keeps the baud rate that the firmware set. */
 #include "drivers/io.h"
 #include "drivers/serial/uart.h"
 
-#define REG_DATA 0x00
-#define REG_FLAGS 0x18
-#define FLAG_BUSY BIT(3)
-#define FLAG_NONE_RECEIVED BIT(4)
-#define FLAG_NO_ROOM BIT(5)
-#define REG_CONTROL 0x30
-#define CONTROL_ON (BIT(0) | BIT(8) | BIT(9)) /* the port, its sender and its receiver */
-#define REG_INTERRUPT_ENABLE 0x38
-#define ENABLE_RECEIVED (BIT(4) | BIT(6)) /* enough bytes, or fewer and then a pause */
-#define ENABLE_ROOM BIT(5)
-#define REG_INTERRUPT_CAUSE 0x40
+#define UARTDR 0x00
+#define UARTFR 0x18
+#define FR_BUSY BIT(3)
+#define FR_RXFE BIT(4)
+#define FR_TXFF BIT(5)
+#define UARTCR 0x30
+#define CR_ENABLE (BIT(0) | BIT(8) | BIT(9)) /* UARTEN, TXE and RXE */
+#define UARTIMSC 0x38
+#define IMSC_RX (BIT(4) | BIT(6)) /* RXIM and RTIM: receive and receive timeout */
+#define IMSC_TX BIT(5)
+#define UARTMIS 0x40
 
-static uint32_t get(const struct uart *uart, unsigned reg)
+static uint32_t read_reg(const struct uart *uart, unsigned reg)
 {
 	return mmio_read32(uart->registers + reg);
 }
 
-static void put(const struct uart *uart, unsigned reg, uint32_t value)
+static void write_reg(const struct uart *uart, unsigned reg, uint32_t value)
 {
 	mmio_write32(uart->registers + reg, value);
 }
 
-/* The FIFOs stay on or off: a change empties the receiver, and nothing holds input back for it. */
+/* Leaves the FIFO setting alone. Changing it would empty the receiver and lose early input. */
 static bool start(struct uart *uart)
 {
-	put(uart, REG_INTERRUPT_ENABLE, 0);
-	put(uart, REG_CONTROL, get(uart, REG_CONTROL) | CONTROL_ON);
+	write_reg(uart, UARTIMSC, 0);
+	write_reg(uart, UARTCR, read_reg(uart, UARTCR) | CR_ENABLE);
 	return true;
 }
 
-static size_t room(const struct uart *uart)
+static size_t tx_space(const struct uart *uart)
 {
-	return !(get(uart, REG_FLAGS) & FLAG_NO_ROOM);
+	return !(read_reg(uart, UARTFR) & FR_TXFF);
 }
 
 static void send(const struct uart *uart, uint8_t byte)
 {
-	put(uart, REG_DATA, byte);
+	write_reg(uart, UARTDR, byte);
 }
 
-static bool all_sent(const struct uart *uart)
+static bool tx_empty(const struct uart *uart)
 {
-	return !(get(uart, REG_FLAGS) & FLAG_BUSY);
+	return !(read_reg(uart, UARTFR) & FR_BUSY);
 }
 
 static bool receive(const struct uart *uart, uint8_t *byte)
 {
-	if (get(uart, REG_FLAGS) & FLAG_NONE_RECEIVED)
+	if (read_reg(uart, UARTFR) & FR_RXFE)
 		return false;
-	*byte = (uint8_t)get(uart, REG_DATA);
+	*byte = (uint8_t)read_reg(uart, UARTDR);
 	return true;
 }
 
-static void interrupt_for(const struct uart *uart, unsigned reasons)
+static void set_interrupts(const struct uart *uart, unsigned mask)
 {
-	put(uart, REG_INTERRUPT_ENABLE,
-	    (reasons & UART_RECEIVED ? ENABLE_RECEIVED : 0) |
-		    (reasons & UART_HAS_ROOM ? ENABLE_ROOM : 0));
+	write_reg(uart, UARTIMSC,
+		  (mask & UART_IRQ_RX ? IMSC_RX : 0) | (mask & UART_IRQ_TX ? IMSC_TX : 0));
 }
 
-static bool is_interrupting(const struct uart *uart)
+static bool interrupt_pending(const struct uart *uart)
 {
-	return get(uart, REG_INTERRUPT_CAUSE);
+	return read_reg(uart, UARTMIS);
 }
 
 const struct uart_ops uart_pl011 = {
 	.start = start,
-	.room = room,
+	.tx_space = tx_space,
 	.send = send,
-	.all_sent = all_sent,
+	.tx_empty = tx_empty,
 	.receive = receive,
-	.interrupt_for = interrupt_for,
-	.is_interrupting = is_interrupting,
+	.set_interrupts = set_interrupts,
+	.interrupt_pending = interrupt_pending,
 };

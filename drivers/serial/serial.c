@@ -1,6 +1,7 @@
 /*
- * Serial ports, as terminals and as a console for the log. Input that the terminal has no room for
- * stays in the port, where it makes an emulator hold back the rest, so none is lost.
+ * The serial core: makes each UART a terminal (ttySN) and a console for the kernel log. If the
+ * terminal's input buffer is full, bytes are left in the UART. An emulator then holds back further
+ * input, so none is lost.
  */
 #include "boot/boot_info.h"
 #include "drivers/serial/uart.h"
@@ -15,7 +16,7 @@
 
 #define BATCH_BYTES 16
 #define FIRST_MINOR 64
-#define LOG_POLL_LIMIT 2000000 /* reads of the status; the clock starts later than the log */
+#define LOG_POLL_LIMIT 2000000 /* status reads; the log starts before the clock does */
 #define INTERRUPT_ROUNDS 1024
 
 struct port {
@@ -24,8 +25,8 @@ struct port {
 	unsigned irq;
 	bool present;
 	bool shows_log;
-	bool stalled;	  /* the log gave up waiting, and does not wait again until it moves */
-	unsigned enabled; /* its reasons to interrupt */
+	bool stalled;	  /* the log timed out, and will not wait again until the port drains */
+	unsigned enabled; /* the enabled UART_IRQ_ bits */
 	struct tty *tty;
 };
 
@@ -53,7 +54,7 @@ static void enable_interrupt(struct port *port, unsigned which, bool on)
 	unsigned enabled = on ? port->enabled | which : port->enabled & ~which;
 
 	if (enabled != port->enabled)
-		port->uart.ops->interrupt_for(&port->uart, enabled);
+		port->uart.ops->set_interrupts(&port->uart, enabled);
 	port->enabled = enabled;
 }
 
@@ -64,22 +65,22 @@ static void transmit(struct tty *tty)
 	char bytes[BATCH_BYTES];
 
 	while (tty_has_output(tty)) {
-		size_t room = uart->ops->room(uart), count;
+		size_t tx_space = uart->ops->tx_space(uart), count;
 
-		if (!room)
+		if (!tx_space)
 			break;
-		count = tty_take_output(tty, bytes, MIN(room, sizeof(bytes)));
+		count = tty_take_output(tty, bytes, MIN(tx_space, sizeof(bytes)));
 		for (size_t i = 0; i < count; i++)
 			uart->ops->send(uart, bytes[i]);
 	}
-	enable_interrupt(port, UART_HAS_ROOM, tty_has_output(tty));
+	enable_interrupt(port, UART_IRQ_TX, tty_has_output(tty));
 }
 
 static bool busy(struct tty *tty)
 {
 	const struct uart *uart = &port_of(tty)->uart;
 
-	return !uart->ops->all_sent(uart);
+	return !uart->ops->tx_empty(uart);
 }
 
 static void resume_input(struct tty *tty)
@@ -91,7 +92,7 @@ static void resume_input(struct tty *tty)
 		tty_receive(tty, port->uart.early_byte);
 		tty_wake(tty);
 	}
-	enable_interrupt(port, UART_RECEIVED, tty_wants_input(tty));
+	enable_interrupt(port, UART_IRQ_RX, tty_wants_input(tty));
 }
 
 static const struct tty_ops serial_ops = {
@@ -100,41 +101,41 @@ static const struct tty_ops serial_ops = {
 	.resume_input = resume_input,
 };
 
-/* Returns whether the port was asking for an interrupt. */
-static bool serve(struct port *port)
+/* Handles a port's interrupt. Returns true if one was pending. */
+static bool handle_port(struct port *port)
 {
 	const struct uart *uart = &port->uart;
 	struct tty *tty = port->tty;
 	uint8_t byte;
 
-	if (!port->enabled || !uart->ops->is_interrupting(uart))
+	if (!port->enabled || !uart->ops->interrupt_pending(uart))
 		return false;
 	for (int i = 0; i < BATCH_BYTES && tty_wants_input(tty); i++) {
 		if (!uart->ops->receive(uart, &byte))
 			break;
 		tty_receive(tty, byte);
 	}
-	enable_interrupt(port, UART_RECEIVED, tty_wants_input(tty));
+	enable_interrupt(port, UART_IRQ_RX, tty_wants_input(tty));
 	transmit(tty);
 	tty_wake(tty);
 	return true;
 }
 
-/* On a PC two ports share each line, and it has to fall before it can interrupt again. */
+/* On a PC, two ports share an edge-triggered line. It can fire again only once both are idle. */
 static void interrupt(void *context)
 {
 	const struct port *source = context;
-	bool asked = true;
+	bool pending = true;
 
-	for (int round = 0; asked && round < INTERRUPT_ROUNDS; round++) {
-		asked = false;
+	for (int round = 0; pending && round < INTERRUPT_ROUNDS; round++) {
+		pending = false;
 		for (struct port *port = ports; port < PORTS_END; port++)
-			asked |= port->irq == source->irq && serve(port);
+			pending |= port->irq == source->irq && handle_port(port);
 	}
-	/* A flood must not hold the processor. This makes a new edge, to go on later. */
-	if (asked) {
-		source->uart.ops->interrupt_for(&source->uart, 0);
-		source->uart.ops->interrupt_for(&source->uart, source->enabled);
+	/* A flood of input must not monopolise the CPU. Make a new edge, and continue later. */
+	if (pending) {
+		source->uart.ops->set_interrupts(&source->uart, 0);
+		source->uart.ops->set_interrupts(&source->uart, source->enabled);
 	}
 }
 
@@ -142,34 +143,34 @@ static bool wait_until_sent(struct port *port)
 {
 	int polls = port->stalled ? 1 : LOG_POLL_LIMIT;
 
-	while (polls && !port->uart.ops->all_sent(&port->uart))
+	while (polls && !port->uart.ops->tx_empty(&port->uart))
 		polls--;
 	port->stalled = !polls;
 	return !port->stalled;
 }
 
-/* `room` is what is left of the port's last answer. False if the port has stalled. */
-static bool log_byte(struct port *port, size_t *room, char byte)
+/* `tx_space` caches how many more bytes the UART accepts. Returns false if the port has stalled. */
+static bool log_byte(struct port *port, size_t *tx_space, char byte)
 {
 	const struct uart *uart = &port->uart;
 
-	if (!*room && wait_until_sent(port))
-		*room = uart->ops->room(uart);
-	if (!*room)
+	if (!*tx_space && wait_until_sent(port))
+		*tx_space = uart->ops->tx_space(uart);
+	if (!*tx_space)
 		return false;
 	uart->ops->send(uart, byte);
-	--*room;
+	--*tx_space;
 	return true;
 }
 
 static void log_to_port(struct port *port, const char *text, size_t bytes)
 {
-	size_t room = 0;
+	size_t tx_space = 0;
 
 	for (size_t i = 0; i < bytes; i++) {
-		if (text[i] == '\n' && !log_byte(port, &room, '\r'))
+		if (text[i] == '\n' && !log_byte(port, &tx_space, '\r'))
 			return;
-		if (!log_byte(port, &room, text[i]))
+		if (!log_byte(port, &tx_space, text[i]))
 			return;
 	}
 	wait_until_sent(port);

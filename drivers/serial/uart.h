@@ -1,31 +1,31 @@
-/* A serial port, and what serial.c needs of each kind of chip. */
+/* The interface between the serial core (serial.c) and the driver of each kind of UART. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Reasons to interrupt. */
-#define UART_RECEIVED 1U
-#define UART_HAS_ROOM 2U
+/* Interrupt sources: a byte was received, or the transmitter has space. */
+#define UART_IRQ_RX 1U
+#define UART_IRQ_TX 2U
 
 struct uart {
 	const struct uart_ops *ops;
 	uint16_t base;
-	uint8_t __iomem *registers; /* NULL if they are at the ports from `base` on */
+	uint8_t __iomem *registers; /* NULL if they are I/O ports, starting at `base` */
 	bool has_early_byte;
-	uint8_t early_byte; /* `start` had to take it out of the receiver */
+	uint8_t early_byte; /* a byte that `start` had to take from the receiver */
 };
 
 struct uart_ops {
-	/* Leaves all interrupts off. False if there is no such port. */
+	/* Initialises the UART with interrupts disabled. Returns false if it does not exist. */
 	bool (*start)(struct uart *uart);
-	/* How many bytes `send` may be given now. */
-	size_t (*room)(const struct uart *uart);
+	/* Returns how many bytes `send` accepts now. */
+	size_t (*tx_space)(const struct uart *uart);
 	void (*send)(const struct uart *uart, uint8_t byte);
-	bool (*all_sent)(const struct uart *uart);
-	/* False if no byte waits. */
+	bool (*tx_empty)(const struct uart *uart);
+	/* Returns false if no byte has been received. */
 	bool (*receive)(const struct uart *uart, uint8_t *byte);
-	void (*interrupt_for)(const struct uart *uart, unsigned reasons);
-	bool (*is_interrupting)(const struct uart *uart);
+	void (*set_interrupts)(const struct uart *uart, unsigned mask);
+	bool (*interrupt_pending)(const struct uart *uart);
 };
 
 extern const struct uart_ops uart_16550, uart_pl011;

@@ -1,31 +1,32 @@
 /*
- * Port 1 of a virtio serial device, as /dev/vport0p1: a fast stream of bytes to and from the host,
- * for one user at a time. Port 0 is a console's, and QEMU drops what a console sends too fast.
+ * The driver for port 1 of a virtio serial (virtio-console) device, /dev/vport0p1. It is a fast
+ * byte stream to and from the host, which one process can open at a time. Port 0 is not used
+ * because it is a console, and QEMU drops console output that comes too fast.
  */
 #include "drivers/driver.h"
 #include "drivers/virtio/transport.h"
 #include "kernel/fs/poll.h"
 #include "kernel/mm/user.h"
 
-#define VIRTIO_TYPE_SERIAL 3
-#define FEATURE_SEVERAL_PORTS BIT(1)
+#define VIRTIO_ID_CONSOLE 3
+#define VIRTIO_CONSOLE_F_MULTIPORT BIT(1)
 #define PORT_NUMBER 1
-#define PORT_MAJOR 247 /* Linux picks one at boot */
+#define PORT_MAJOR 247 /* Linux allocates this dynamically */
 
 #define CONTROL_OUT_QUEUE 3
 #define PORT_IN_QUEUE 4
 #define PORT_OUT_QUEUE 5
 
-#define DEVICE_READY 0
-#define PORT_READY 3
-#define PORT_OPEN 6
+#define VIRTIO_CONSOLE_DEVICE_READY 0
+#define VIRTIO_CONSOLE_PORT_READY 3
+#define VIRTIO_CONSOLE_PORT_OPEN 6
 
 #define CONTROL_TIMEOUT_NS (10 * NS_PER_S)
-/* The host takes its time, as a pipe's other end may. With NEVER, the guest would count as idle. */
+/* A write may block indefinitely, as on a pipe. With NEVER, the guest would count as idle. */
 #define OUTPUT_TIMEOUT_NS (NEVER / 2)
 
-struct control_message {
-	uint32_t port;
+struct virtio_console_control {
+	uint32_t id;
 	uint16_t event, value;
 };
 
@@ -40,7 +41,7 @@ static struct {
 	struct buffers *buffers;
 	struct poll_source source;
 	struct mutex reading, writing;
-	uint32_t received_bytes, read_bytes; /* of buffers->in; 0 while the device has it */
+	uint32_t received_bytes, read_bytes; /* in buffers->in; 0 while the device owns it */
 	bool open;
 } port;
 
@@ -57,7 +58,7 @@ static int send(struct virtio_queue *queue, size_t bytes, uint64_t timeout_ns)
 	return MIN(result, 0);
 }
 
-static void offer_input_buffer(void)
+static void queue_input_buffer(void)
 {
 	const struct virtio_buffer buffer = { port.buffers->in, sizeof(port.buffers->in), true };
 
@@ -73,12 +74,12 @@ static bool has_input(void)
 	if (!port.received_bytes && virtio_queue_take(&port.in, &bytes, 0) >= 0) {
 		port.received_bytes = MIN(bytes, sizeof(port.buffers->in));
 		if (!bytes)
-			offer_input_buffer();
+			queue_input_buffer();
 	}
 	return port.received_bytes;
 }
 
-static ssize_t take_input(struct file *file, void __user *to, size_t bytes)
+static ssize_t read_locked(struct file *file, void __user *to, size_t bytes)
 {
 	while (!has_input()) {
 		int error = port.in.broken ? -EIO : poll_wait_for(file, NEVER);
@@ -91,7 +92,7 @@ static ssize_t take_input(struct file *file, void __user *to, size_t bytes)
 		return -EFAULT;
 	port.read_bytes += bytes;
 	if (port.read_bytes == port.received_bytes)
-		offer_input_buffer();
+		queue_input_buffer();
 	return (ssize_t)bytes;
 }
 
@@ -101,12 +102,12 @@ static ssize_t port_read(struct file *file, void __user *to, size_t bytes, uint6
 
 	if (result)
 		return result;
-	result = take_input(file, to, bytes);
+	result = read_locked(file, to, bytes);
 	mutex_unlock(&port.reading);
 	return result;
 }
 
-static int give_output(const void __user *from, size_t bytes)
+static int write_locked(const void __user *from, size_t bytes)
 {
 	if (copy_from_user(port.buffers->out, from, bytes))
 		return -EFAULT;
@@ -120,7 +121,7 @@ static ssize_t port_write(struct file *file, const void __user *from, size_t byt
 	if (error)
 		return error;
 	bytes = MIN(bytes, sizeof(port.buffers->out));
-	error = bytes ? give_output(from, bytes) : 0;
+	error = bytes ? write_locked(from, bytes) : 0;
 	mutex_unlock(&port.writing);
 	return error ? error : (ssize_t)bytes;
 }
@@ -150,14 +151,15 @@ static void queue_used(struct virtio_device *device)
 		poll_wake(&port.source, POLLIN);
 }
 
-/* What the device says about its ports is not needed, so it gets no queue for that. */
+/* Opens the port. The device's control messages are not needed, so they have no receive queue. */
 static int connect(void)
 {
-	static const uint16_t events[] = { DEVICE_READY, PORT_READY, PORT_OPEN };
+	static const uint16_t events[] = { VIRTIO_CONSOLE_DEVICE_READY, VIRTIO_CONSOLE_PORT_READY,
+					   VIRTIO_CONSOLE_PORT_OPEN };
 	int error = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(events) && !error; i++) {
-		const struct control_message message = { PORT_NUMBER, events[i], true };
+		const struct virtio_console_control message = { PORT_NUMBER, events[i], true };
 
 		memcpy(port.buffers->out, &message, sizeof(message));
 		error = send(&port.control, sizeof(message), CONTROL_TIMEOUT_NS);
@@ -175,7 +177,7 @@ static int start(void)
 		.poll = port_poll,
 		.stream = true,
 	};
-	int error = port.virtio.features & FEATURE_SEVERAL_PORTS ? 0 : -ENODEV;
+	int error = port.virtio.features & VIRTIO_CONSOLE_F_MULTIPORT ? 0 : -ENODEV;
 
 	if (!error)
 		error = virtio_add_queue(&port.virtio, &port.control, CONTROL_OUT_QUEUE, 1);
@@ -187,7 +189,7 @@ static int start(void)
 		return error;
 	port.virtio.queue_used = queue_used;
 	virtio_start(&port.virtio);
-	offer_input_buffer();
+	queue_input_buffer();
 	error = connect();
 	return error ? error : dev_register("vport0p1", PORT_MAJOR, PORT_NUMBER, &ops, NULL);
 }
@@ -199,7 +201,7 @@ static int probe(const struct pci_device *pci)
 	port.buffers = port_alloc_dma(sizeof(*port.buffers));
 	if (!port.buffers)
 		return -ENOMEM;
-	port.virtio.features = FEATURE_SEVERAL_PORTS;
+	port.virtio.features = VIRTIO_CONSOLE_F_MULTIPORT;
 
 	int error = virtio_open(&port.virtio, pci);
 
@@ -214,6 +216,6 @@ static int probe(const struct pci_device *pci)
 PCI_DRIVER(virtio_serial) = {
 	.name = "virtio-serial",
 	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(VIRTIO_TYPE_SERIAL),
+	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_CONSOLE),
 	.probe = probe,
 };

@@ -1,23 +1,23 @@
-/* What a virtio device and its driver share: the PCI transport's registers, and a split queue. */
+/* The virtio PCI transport's registers and the split virtqueue, with the specification's names. */
 #pragma once
 
 #include "drivers/virtio/transport.h"
 
-#define VIRTIO_FEATURE_VERSION_1 BIT(32)
-#define VIRTIO_FEATURE_ACCESS_PLATFORM BIT(33)
+#define VIRTIO_F_VERSION_1 BIT(32)
+#define VIRTIO_F_ACCESS_PLATFORM BIT(33)
 
-/* Offsets in a vendor capability, which says where a group of registers is. */
-#define VIRTIO_CAP_TYPE 3
-#define VIRTIO_CAP_BAR 4
-#define VIRTIO_CAP_OFFSET 8
-#define VIRTIO_CAP_LENGTH 12
-#define VIRTIO_CAP_DOORBELL_STEP 16
+/* Offsets in virtio_pci_cap, the vendor capability that locates a group of registers. */
+#define VIRTIO_PCI_CAP_CFG_TYPE 3
+#define VIRTIO_PCI_CAP_BAR 4
+#define VIRTIO_PCI_CAP_OFFSET 8
+#define VIRTIO_PCI_CAP_LENGTH 12
+#define VIRTIO_PCI_CAP_NOTIFY_OFF_MULTIPLIER 16
 
 enum virtio_cap_type {
-	VIRTIO_CAP_COMMON = 1,
-	VIRTIO_CAP_DOORBELLS,
-	VIRTIO_CAP_INTERRUPT_STATUS,
-	VIRTIO_CAP_CONFIG,
+	VIRTIO_PCI_CAP_COMMON_CFG = 1,
+	VIRTIO_PCI_CAP_NOTIFY_CFG,
+	VIRTIO_PCI_CAP_ISR_CFG,
+	VIRTIO_PCI_CAP_DEVICE_CFG,
 	VIRTIO_CAP_TYPES
 };
 
@@ -27,50 +27,50 @@ enum virtio_cap_type {
 #define VIRTIO_STATUS_FEATURES_OK 0x08
 #define VIRTIO_STATUS_FAILED 0x80
 
-#define VIRTIO_INTERRUPT_QUEUE 0x01
-#define VIRTIO_INTERRUPT_CONFIG 0x02
+#define VIRTIO_ISR_QUEUE 0x01
+#define VIRTIO_ISR_CONFIG 0x02
 
-struct virtio_common {
-	uint32_t offered_select, offered_features;
-	uint32_t accepted_select, accepted_features;
-	uint16_t config_vector, queue_count;
-	uint8_t status, config_generation;
+struct virtio_pci_common_cfg {
+	uint32_t device_feature_select, device_feature;
+	uint32_t driver_feature_select, driver_feature;
+	uint16_t config_msix_vector, num_queues;
+	uint8_t device_status, config_generation;
 
-	uint16_t queue_select; /* the queue that the rest is about */
-	uint16_t queue_size, queue_vector, queue_enable, queue_doorbell;
-	uint32_t queue_descriptors[2], queue_available[2], queue_used[2];
+	uint16_t queue_select; /* selects the queue that the remaining fields refer to */
+	uint16_t queue_size, queue_msix_vector, queue_enable, queue_notify_off;
+	uint32_t queue_desc[2], queue_driver[2], queue_device[2];
 };
 
-#define VIRTIO_DESCRIPTOR_NEXT 0x01
-#define VIRTIO_DESCRIPTOR_WRITE 0x02
-#define VIRTIO_USED_NO_NOTIFY 0x01
+#define VIRTQ_DESC_F_NEXT 0x01
+#define VIRTQ_DESC_F_WRITE 0x02
+#define VIRTQ_USED_F_NO_NOTIFY 0x01
 
-struct virtio_descriptor {
-	uint64_t address;
-	uint32_t bytes;
+struct virtq_desc {
+	uint64_t addr;
+	uint32_t len;
 	uint16_t flags, next;
 };
 
-/* Requests, by their first descriptor. `count` only grows, and wraps. */
-struct virtio_available {
-	uint16_t flags, count;
+/* The available ring holds each request's head descriptor. `idx` only increases, and wraps. */
+struct virtq_avail {
+	uint16_t flags, idx;
 	uint16_t ring[VIRTIO_QUEUE_MAX_SIZE];
-	uint16_t event;
+	uint16_t used_event;
 };
 
-/* Those that the device has finished. */
-struct virtio_used {
-	uint16_t flags, count;
+/* The used ring holds the requests that the device has completed. */
+struct virtq_used {
+	uint16_t flags, idx;
 	struct {
-		uint32_t first, written_bytes;
+		uint32_t id, len;
 	} ring[VIRTIO_QUEUE_MAX_SIZE];
-	uint16_t event;
+	uint16_t avail_event;
 };
 
 struct virtio_rings {
-	struct virtio_descriptor descriptors[VIRTIO_QUEUE_MAX_SIZE];
-	volatile struct virtio_available available;
-	volatile struct virtio_used used;
+	struct virtq_desc descriptors[VIRTIO_QUEUE_MAX_SIZE];
+	volatile struct virtq_avail available;
+	volatile struct virtq_used used;
 };
 
 _Static_assert(sizeof(struct virtio_rings) <= PAGE_BYTES, "a queue is one page");

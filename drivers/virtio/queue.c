@@ -1,52 +1,52 @@
-/* A split virtqueue: handing requests to the device, and waiting for them to come back. */
+/* The split virtqueue: adds requests to the available ring, and takes them from the used ring. */
 #include "drivers/driver.h"
 #include "drivers/virtio/layout.h"
 
 int virtio_queue_add(struct virtio_queue *queue, const struct virtio_buffer *buffers, size_t count)
 {
-	volatile struct virtio_available *available = &queue->rings->available;
+	volatile struct virtq_avail *available = &queue->rings->available;
 	uint64_t free = queue->free;
-	uint16_t first = 0;
+	uint16_t head = 0;
 
 	if (queue->broken)
 		return -EIO;
-	/* Backwards, so that each descriptor knows its successor. */
+	/* Build the chain backwards, so that each descriptor knows the next one. */
 	for (size_t i = count; i--;) {
-		struct virtio_descriptor descriptor = {
-			.address = port_dma_address(buffers[i].memory),
-			.bytes = buffers[i].bytes,
-			.flags = (buffers[i].device_writes ? VIRTIO_DESCRIPTOR_WRITE : 0) |
-				 (i + 1 < count ? VIRTIO_DESCRIPTOR_NEXT : 0),
-			.next = first,
+		struct virtq_desc descriptor = {
+			.addr = port_dma_address(buffers[i].memory),
+			.len = buffers[i].bytes,
+			.flags = (buffers[i].device_writes ? VIRTQ_DESC_F_WRITE : 0) |
+				 (i + 1 < count ? VIRTQ_DESC_F_NEXT : 0),
+			.next = head,
 		};
 
 		if (!free)
 			return -ENOSPC;
-		first = __builtin_ctzll(free);
-		free &= ~BIT(first);
-		queue->rings->descriptors[first] = descriptor;
+		head = __builtin_ctzll(free);
+		free &= ~BIT(head);
+		queue->rings->descriptors[head] = descriptor;
 	}
-	queue->chains[first] = queue->free & ~free;
+	queue->chains[head] = queue->free & ~free;
 	queue->free = free;
-	available->ring[available->count % queue->size] = first;
+	available->ring[available->idx % queue->size] = head;
 	barrier();
-	available->count++;
-	return first;
+	available->idx++;
+	return head;
 }
 
 void virtio_queue_notify(struct virtio_queue *queue)
 {
 	memory_fence();
-	if (!(queue->rings->used.flags & VIRTIO_USED_NO_NOTIFY))
+	if (!(queue->rings->used.flags & VIRTQ_USED_F_NO_NOTIFY))
 		mmio_write16(queue->doorbell, queue->index);
 }
 
 static bool has_used(const struct virtio_queue *queue)
 {
-	return queue->rings->used.count != queue->taken;
+	return queue->rings->used.idx != queue->taken;
 }
 
-/* Spinning first is no quicker, even for a short request: it competes with the host's own work. */
+/* Busy-waiting is no faster, even for a short request, because it takes CPU time from the host. */
 static bool wait_for_used(struct virtio_queue *queue, uint64_t timeout_ns)
 {
 	uint64_t deadline_ns;
@@ -62,24 +62,24 @@ static bool wait_for_used(struct virtio_queue *queue, uint64_t timeout_ns)
 
 int virtio_queue_take(struct virtio_queue *queue, uint32_t *written_bytes, uint64_t timeout_ns)
 {
-	volatile struct virtio_used *used = &queue->rings->used;
+	volatile struct virtq_used *used = &queue->rings->used;
 	uint16_t slot = queue->taken % queue->size;
-	uint32_t first;
+	uint32_t head;
 
 	if (queue->broken)
 		return -EIO;
 	if (!wait_for_used(queue, timeout_ns))
 		return -ETIMEDOUT;
 	barrier();
-	first = used->ring[slot].first;
-	queue->broken = first >= queue->size || !queue->chains[first] ||
-			(uint16_t)(used->count - queue->taken) >
-				(uint16_t)(queue->rings->available.count - queue->taken);
+	head = used->ring[slot].id;
+	queue->broken = head >= queue->size || !queue->chains[head] ||
+			(uint16_t)(used->idx - queue->taken) >
+				(uint16_t)(queue->rings->available.idx - queue->taken);
 	if (queue->broken)
 		return -EIO;
-	*written_bytes = used->ring[slot].written_bytes;
+	*written_bytes = used->ring[slot].len;
 	queue->taken++;
-	queue->free |= queue->chains[first];
-	queue->chains[first] = 0;
-	return (int)first;
+	queue->free |= queue->chains[head];
+	queue->chains[head] = 0;
+	return (int)head;
 }

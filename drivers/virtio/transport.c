@@ -1,9 +1,9 @@
-/* Virtio over PCI: finding the registers, agreeing on features, interrupts, setting up queues. */
+/* The virtio PCI transport: register discovery, feature negotiation, interrupts and queue setup. */
 #include "drivers/driver.h"
 #include "drivers/virtio/layout.h"
 
 #define RESET_TIMEOUT_NS NS_PER_S
-#define MAX_VENDOR_CAPABILITIES 16 /* so that a list that loops ends */
+#define MAX_VENDOR_CAPABILITIES 16 /* stops at a capability list that loops */
 
 enum {
 	CONFIG_VECTOR,
@@ -28,15 +28,15 @@ static void queue_interrupt(void *context)
 		device->queue_used(device);
 }
 
-/* The line may be shared. Reading the status lowers it. */
+/* The line may be shared. Reading the ISR status deasserts it. */
 static void intx_interrupt(void *context)
 {
 	struct virtio_device *device = context;
 	uint8_t status = mmio_read8(device->interrupt_status);
 
-	if (status & VIRTIO_INTERRUPT_CONFIG)
+	if (status & VIRTIO_ISR_CONFIG)
 		config_interrupt(device);
-	if (status & VIRTIO_INTERRUPT_QUEUE)
+	if (status & VIRTIO_ISR_QUEUE)
 		queue_interrupt(device);
 }
 
@@ -51,11 +51,11 @@ static int attach_interrupts(struct virtio_device *device, const struct pci_devi
 		/* In a kernel with no interrupts, port_wait() polls. */
 		return error && error != -EOPNOTSUPP ? -EIO : 0;
 	}
-	mmio_write16(&device->common->config_vector, CONFIG_VECTOR);
-	return mmio_read16(&device->common->config_vector) == CONFIG_VECTOR ? 0 : -EIO;
+	mmio_write16(&device->common->config_msix_vector, CONFIG_VECTOR);
+	return mmio_read16(&device->common->config_msix_vector) == CONFIG_VECTOR ? 0 : -EIO;
 }
 
-/* Notes the first capability of each type, which is the one that the device prefers. */
+/* Records the first capability of each type, which is the one that the device prefers. */
 static void find_capabilities(const struct pci_device *pci, uint8_t caps[VIRTIO_CAP_TYPES])
 {
 	uint8_t cap = 0;
@@ -66,19 +66,19 @@ static void find_capabilities(const struct pci_device *pci, uint8_t caps[VIRTIO_
 		cap = pci_find_capability(pci, PCI_CAPABILITY_VENDOR, cap);
 		if (!cap)
 			return;
-		type = pci_read8(pci, cap + VIRTIO_CAP_TYPE);
+		type = pci_read8(pci, cap + VIRTIO_PCI_CAP_CFG_TYPE);
 		if (type < VIRTIO_CAP_TYPES && !caps[type] &&
-		    pci_bar_address(pci, pci_read8(pci, cap + VIRTIO_CAP_BAR)))
+		    pci_bar_address(pci, pci_read8(pci, cap + VIRTIO_PCI_CAP_BAR)))
 			caps[type] = cap;
 	}
 }
 
 static void __iomem *map_capability(const struct pci_device *pci, uint8_t cap, size_t bytes)
 {
-	if (!cap || !bytes || pci_read32(pci, cap + VIRTIO_CAP_LENGTH) < bytes)
+	if (!cap || !bytes || pci_read32(pci, cap + VIRTIO_PCI_CAP_LENGTH) < bytes)
 		return NULL;
-	return pci_map(pci, pci_read8(pci, cap + VIRTIO_CAP_BAR),
-		       pci_read32(pci, cap + VIRTIO_CAP_OFFSET), bytes);
+	return pci_map(pci, pci_read8(pci, cap + VIRTIO_PCI_CAP_BAR),
+		       pci_read32(pci, cap + VIRTIO_PCI_CAP_OFFSET), bytes);
 }
 
 static int map_registers(struct virtio_device *device, const struct pci_device *pci)
@@ -86,15 +86,16 @@ static int map_registers(struct virtio_device *device, const struct pci_device *
 	uint8_t caps[VIRTIO_CAP_TYPES] = { 0 }, doorbells;
 
 	find_capabilities(pci, caps);
-	doorbells = caps[VIRTIO_CAP_DOORBELLS];
+	doorbells = caps[VIRTIO_PCI_CAP_NOTIFY_CFG];
 	if (!doorbells)
 		return -EIO;
-	device->doorbell_bytes = pci_read32(pci, doorbells + VIRTIO_CAP_LENGTH);
-	device->doorbell_step = pci_read32(pci, doorbells + VIRTIO_CAP_DOORBELL_STEP);
+	device->doorbell_bytes = pci_read32(pci, doorbells + VIRTIO_PCI_CAP_LENGTH);
+	device->doorbell_step = pci_read32(pci, doorbells + VIRTIO_PCI_CAP_NOTIFY_OFF_MULTIPLIER);
 	device->doorbells = map_capability(pci, doorbells, device->doorbell_bytes);
-	device->common = map_capability(pci, caps[VIRTIO_CAP_COMMON], sizeof(*device->common));
-	device->interrupt_status = map_capability(pci, caps[VIRTIO_CAP_INTERRUPT_STATUS], 1);
-	device->config = map_capability(pci, caps[VIRTIO_CAP_CONFIG], device->config_bytes);
+	device->common =
+		map_capability(pci, caps[VIRTIO_PCI_CAP_COMMON_CFG], sizeof(*device->common));
+	device->interrupt_status = map_capability(pci, caps[VIRTIO_PCI_CAP_ISR_CFG], 1);
+	device->config = map_capability(pci, caps[VIRTIO_PCI_CAP_DEVICE_CFG], device->config_bytes);
 	if (!device->doorbells || !device->common || !device->interrupt_status ||
 	    (device->config_bytes && !device->config))
 		return -EIO;
@@ -111,26 +112,26 @@ static void unmap_registers(struct virtio_device *device)
 
 static void add_status(struct virtio_device *device, uint8_t status)
 {
-	mmio_write8(&device->common->status, mmio_read8(&device->common->status) | status);
+	mmio_write8(&device->common->device_status,
+		    mmio_read8(&device->common->device_status) | status);
 }
 
 static int reset(struct virtio_device *device)
 {
 	uint64_t deadline_ns = device_deadline(RESET_TIMEOUT_NS);
 
-	mmio_write8(&device->common->status, 0);
-	while (mmio_read8(&device->common->status))
+	mmio_write8(&device->common->device_status, 0);
+	while (mmio_read8(&device->common->device_status))
 		if (!device_poll(deadline_ns))
 			return -EIO;
 	return 0;
 }
 
-static int agree_on_features(struct virtio_device *device)
+static int negotiate_features(struct virtio_device *device)
 {
-	struct virtio_common __iomem *common = device->common;
-	/* No IOMMU is ever turned on, so the platform's addresses are physical ones. */
-	uint64_t wanted =
-		device->features | VIRTIO_FEATURE_VERSION_1 | VIRTIO_FEATURE_ACCESS_PLATFORM;
+	struct virtio_pci_common_cfg __iomem *common = device->common;
+	/* The IOMMU is never enabled, so bus addresses are physical and ACCESS_PLATFORM is safe. */
+	uint64_t wanted = device->features | VIRTIO_F_VERSION_1 | VIRTIO_F_ACCESS_PLATFORM;
 
 	add_status(device, VIRTIO_STATUS_ACKNOWLEDGE);
 	add_status(device, VIRTIO_STATUS_DRIVER);
@@ -138,16 +139,16 @@ static int agree_on_features(struct virtio_device *device)
 	for (unsigned half = 0; half < 2; half++) {
 		uint32_t accepted;
 
-		mmio_write32(&common->offered_select, half);
-		accepted = mmio_read32(&common->offered_features) & wanted >> 32 * half;
-		mmio_write32(&common->accepted_select, half);
-		mmio_write32(&common->accepted_features, accepted);
+		mmio_write32(&common->device_feature_select, half);
+		accepted = mmio_read32(&common->device_feature) & wanted >> 32 * half;
+		mmio_write32(&common->driver_feature_select, half);
+		mmio_write32(&common->driver_feature, accepted);
 		device->features |= (uint64_t)accepted << 32 * half;
 	}
-	if (!(device->features & VIRTIO_FEATURE_VERSION_1))
+	if (!(device->features & VIRTIO_F_VERSION_1))
 		return -EIO;
 	add_status(device, VIRTIO_STATUS_FEATURES_OK);
-	return mmio_read8(&common->status) & VIRTIO_STATUS_FEATURES_OK ? 0 : -EIO;
+	return mmio_read8(&common->device_status) & VIRTIO_STATUS_FEATURES_OK ? 0 : -EIO;
 }
 
 int virtio_open(struct virtio_device *device, const struct pci_device *pci)
@@ -161,7 +162,7 @@ int virtio_open(struct virtio_device *device, const struct pci_device *pci)
 	pci_enable(pci, PCI_ENABLE_MEMORY | PCI_ENABLE_DMA);
 	error = reset(device);
 	if (!error)
-		error = agree_on_features(device);
+		error = negotiate_features(device);
 	if (!error)
 		error = attach_interrupts(device, pci);
 	if (error)
@@ -175,36 +176,36 @@ static void write_address(uint32_t __iomem *halves, uint64_t address)
 	mmio_write32(&halves[1], address >> 32);
 }
 
-/* Gives the rings to the selected queue. */
-static void enable_queue(struct virtio_common __iomem *common, const struct virtio_queue *queue)
+/* Gives the rings' addresses to the selected queue, and enables it. */
+static void enable_queue(struct virtio_pci_common_cfg __iomem *common,
+			 const struct virtio_queue *queue)
 {
 	uint64_t rings = port_dma_address(queue->rings);
 
 	mmio_write16(&common->queue_size, queue->size);
-	write_address(common->queue_descriptors,
-		      rings + offsetof(struct virtio_rings, descriptors));
-	write_address(common->queue_available, rings + offsetof(struct virtio_rings, available));
-	write_address(common->queue_used, rings + offsetof(struct virtio_rings, used));
+	write_address(common->queue_desc, rings + offsetof(struct virtio_rings, descriptors));
+	write_address(common->queue_driver, rings + offsetof(struct virtio_rings, available));
+	write_address(common->queue_device, rings + offsetof(struct virtio_rings, used));
 	mmio_write16(&common->queue_enable, 1);
 }
 
 int virtio_add_queue(struct virtio_device *device, struct virtio_queue *queue, uint16_t index,
 		     uint16_t descriptors)
 {
-	struct virtio_common __iomem *common = device->common;
+	struct virtio_pci_common_cfg __iomem *common = device->common;
 	uint64_t doorbell;
 	uint16_t size;
 
 	mmio_write16(&common->queue_select, index);
 	size = mmio_read16(&common->queue_size);
 	size = MIN(size, VIRTIO_QUEUE_MAX_SIZE);
-	doorbell = (uint64_t)mmio_read16(&common->queue_doorbell) * device->doorbell_step;
+	doorbell = (uint64_t)mmio_read16(&common->queue_notify_off) * device->doorbell_step;
 	if (!size || size < descriptors || (size & (size - 1)) ||
 	    !range_fits(doorbell, sizeof(uint16_t), device->doorbell_bytes))
 		return -EIO;
 	if (device->msix) {
-		mmio_write16(&common->queue_vector, QUEUE_VECTOR);
-		if (mmio_read16(&common->queue_vector) != QUEUE_VECTOR)
+		mmio_write16(&common->queue_msix_vector, QUEUE_VECTOR);
+		if (mmio_read16(&common->queue_msix_vector) != QUEUE_VECTOR)
 			return -EIO;
 	}
 	queue->rings = port_alloc_dma(PAGE_BYTES);
@@ -228,7 +229,7 @@ void virtio_start(struct virtio_device *device)
 
 void virtio_close(struct virtio_device *device)
 {
-	/* A device that will not reset may still write to its rings, so it keeps them. */
+	/* A device that fails to reset may still write to its rings, so they are not freed. */
 	if (!reset(device))
 		for (struct virtio_queue *queue = device->queues; queue; queue = queue->next)
 			port_free_dma(queue->rings, PAGE_BYTES);

@@ -1,21 +1,21 @@
 /*
- * The text that people write to sysfs, the command line and fbctl. Numbers are decimal. Blanks, CR,
- * LF and NUL around the text and a byte-order mark before it are fine. Each returns 0, or -EINVAL
- * and leaves its result alone.
+ * Parsers for the text that users write to sysfs, the kernel command line and fbctl. Numbers are
+ * decimal. The text may be surrounded by blanks, CR, LF and NUL, and may start with a byte-order
+ * mark. Each function returns 0, or returns -EINVAL and leaves its output unchanged.
  */
 #pragma once
 
 #include "kernel/fb/fb.h"
 #include "kernel/lib/parse.h"
 
-/* "A,B", which may have blanks round the comma. */
+/* Parses "A,B". Blanks around the comma are allowed. */
 int fb_parse_pair(const char *text, size_t bytes, uint32_t *first, uint32_t *second);
 
 /*
- * WxH[M][R][-BPP][@RATE] as in Linux's video=, in either case. The x may also be a star or a
- * multiplication sign, and may have blanks round it. M, R and the rate are ignored.
+ * Parses WxH[M][R][-BPP][@RATE], as in Linux's video=, ignoring case. The x may also be a star or a
+ * multiplication sign, with optional blanks around it. M, R and the rate are ignored.
  */
 int fb_parse_size(const char *text, size_t bytes, struct fb_mode_request *request);
 
-/* An index, or a size whose sides are at most FB_SIZE_LIMIT. */
+/* Parses a mode index, or a size whose sides are at most FB_SIZE_LIMIT. */
 int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request);
