@@ -1,18 +1,18 @@
 /*
- * Where Linux's interface differs from one processor to the next. Each defines:
+ * The parts of the Linux ABI that differ between architectures. Each architecture defines:
  *
- *	MACHINE_NAME, ARCH_NAME	for uname, and for people
- *	ELF_MACHINE
- *	O_DIRECTORY, O_NOFOLLOW
- *	EPOLL_EVENT_PACKING		an attribute of struct epoll_event, or nothing
- *	CLONE_TAKES_TLS_FIRST		before the address of the child's id
- *	CALLER_EXTENDS_INTS		a function counts on an int argument's high half
- *	RED_ZONE_BYTES			below the stack pointer, where a signal's frame must not go
- *	MINSIGSTKSZ
- *	struct sigaction		as rt_sigaction takes it: `sa_handler`, `sa_flags` and
- *`sa_mask` STAT_FIELDS			of struct stat, by the names that kernel/fs/stat.c uses
+ *   MACHINE_NAME, ARCH_NAME  its name in uname, and in messages
+ *   ELF_MACHINE              its e_machine
+ *   O_DIRECTORY, O_NOFOLLOW
+ *   EPOLL_EVENT_PACKING      an attribute for struct epoll_event, or nothing
+ *   CLONE_TAKES_TLS_FIRST    true if clone's tls argument comes before child_tid
+ *   CALLER_EXTENDS_INTS      true if a function relies on sign-extended int arguments
+ *   RED_ZONE_BYTES           the area below the stack pointer that a signal frame must skip
+ *   MINSIGSTKSZ
+ *   struct sigaction         the layout that rt_sigaction takes
+ *   STAT_FIELDS              the fields of struct stat
  *
- * The numbers of its system calls are in a file that uses kernel/syscall/table.h.
+ * Its system call numbers are in syscalls.S, which uses kernel/syscall/table.h.
  */
 #pragma once
 

@@ -1,14 +1,14 @@
-/* Has the machine's timer interrupt at the next deadline. There is no regular tick. */
+/* The tickless timer: programs the one-shot timer for the next deadline. */
 #include "kernel/arch/clock.h"
 
-#include "kernel/arch/alarm.h"
+#include "kernel/arch/clockevent.h"
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
 
-#define RESPITE_MAX_NS (500 * NS_PER_US)
+#define MIN_GAP_LIMIT_NS (500 * NS_PER_US)
 
 struct counter_scale clock_scale;
-static uint64_t boot_wall_ns, shot_ns = NEVER;
+static uint64_t boot_wall_ns, next_event_ns = NEVER;
 
 uint64_t clock_boot_date_ns(void)
 {
@@ -25,28 +25,31 @@ void clock_wake_by(uint64_t deadline_ns)
 {
 	uint64_t now_ns;
 
-	if (deadline_ns >= shot_ns)
+	if (deadline_ns >= next_event_ns)
 		return;
 	now_ns = clock_now_ns();
-	shot_ns = CLAMP(deadline_ns, now_ns, now_ns + ALARM_LONGEST_NS);
-	alarm_set(now_ns, shot_ns - now_ns);
+	next_event_ns = CLAMP(deadline_ns, now_ns, now_ns + CLOCKEVENT_MAX_NS);
+	clockevent_set(now_ns, next_event_ns - now_ns);
 }
 
-/* Timers that are always due must leave programs as much time as they take themselves. */
-static void shot_fired(void)
+/*
+ * If timers are always due, the next interrupt is delayed by as long as this one took, up to
+ * MIN_GAP_LIMIT_NS, so that programs still get to run.
+ */
+static void timer_fired(void)
 {
 	uint64_t now_ns = clock_now_ns(), next_ns, done_ns;
 
-	shot_ns = NEVER;
+	next_event_ns = NEVER;
 	next_ns = sched_tick(now_ns);
 	done_ns = clock_now_ns();
-	next_ns = MAX(next_ns, done_ns + MIN(done_ns - now_ns, RESPITE_MAX_NS));
-	clock_wake_by(MIN(next_ns, now_ns + ALARM_LONGEST_NS));
+	next_ns = MAX(next_ns, done_ns + MIN(done_ns - now_ns, MIN_GAP_LIMIT_NS));
+	clock_wake_by(MIN(next_ns, now_ns + CLOCKEVENT_MAX_NS));
 }
 
 void clock_init(void)
 {
 	boot_wall_ns = counter_init();
-	alarm_init(shot_fired);
-	clock_wake_by(ALARM_LONGEST_NS);
+	clockevent_init(timer_fired);
+	clock_wake_by(CLOCKEVENT_MAX_NS);
 }

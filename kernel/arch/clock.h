@@ -1,20 +1,20 @@
 /*
- * The real clock, for devices' timeouts and the scheduler's turns. What programs see is the one in
+ * The real (hardware) clock, for device timeouts and time slices. Programs see the clock in
  * kernel/time/time.h, which may be virtual.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Nanoseconds since boot. The deadlines of wait_uninterruptible() are on this clock. */
+/* Returns nanoseconds since boot. wait_uninterruptible() takes deadlines on this clock. */
 uint64_t clock_now_ns(void);
 
-/* The time of the boot, in nanoseconds since 1970. */
+/* Returns the date of the boot, in nanoseconds since 1970. */
 uint64_t clock_boot_date_ns(void);
 
 uint64_t clock_resolution_ns(void);
 
-/* Sees to it that an interrupt comes no later than the deadline. */
+/* Makes sure that a timer interrupt occurs no later than the deadline. */
 void clock_wake_by(uint64_t deadline_ns);
 
 void clock_init(void);

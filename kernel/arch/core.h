@@ -1,4 +1,4 @@
-/* What a core file says of this processor. */
+/* The architecture's part of a core dump. */
 #pragma once
 
 #include "kernel/arch/trap.h"
@@ -7,7 +7,7 @@ struct thread;
 
 struct elf_gregset elf_gregset_of(const struct thread *thread);
 
-/* Calls `add` for each note that holds more of the thread's registers. */
+/* Calls `add` for each ELF note with further registers of the thread, such as the FPU's. */
 void core_add_register_notes(struct thread *thread,
 			     void (*add)(void *context, const char *owner, uint32_t type,
 					 const void *data, size_t bytes),

@@ -1,38 +1,38 @@
-/* The processor and the machine round it: starting, idling and stopping. */
+/* The CPU and machine interface of each architecture: initialisation, idling and power-off. */
 #pragma once
 
 #include "kernel/arch/select.h"
 #include "kernel/lib/base.h"
 #include "kernel/pixel/tier.h"
 
-/* From here on, an exception is a panic and not a reset or a hang. */
+/* Installs the trap handlers, after which an exception panics and does not reset or hang. */
 void cpu_init_traps(void);
 
-/* Refuses a processor that lacks a feature which the kernel needs. Needs only the log. */
+/* Enables CPU features, and stops the boot if a required one is missing. It needs only the log. */
 void cpu_init_features(void);
 
-/* Sets up the interrupt controller and whatever else the clock needs. Needs vmap. */
+/* Sets up the interrupt controller and anything else that the clock needs. It needs vmap. */
 void machine_init(void);
 
 _Noreturn void machine_power_off(void);
 _Noreturn void cpu_halt(void);
 
-/* What programs get as AT_HWCAP. */
+/* Returns AT_HWCAP. */
 uint64_t cpu_capabilities(void);
 
-/* The highest tier that it can run, and the one that it runs fastest. */
+/* The highest pixel tier that the CPU supports, and the one that it runs fastest. */
 enum pixel_tier cpu_highest_tier(void);
 enum pixel_tier cpu_fastest_tier(void);
 
-/* Interrupts are off in the kernel but within these two. */
+/* The kernel runs with interrupts disabled, except inside these two functions. */
 static inline void cpu_take_interrupts(void);
 static inline void cpu_wait_for_interrupt(void);
 
-/* Round each user_copy(). */
+/* These must surround each user_copy(). */
 static inline void cpu_allow_user_access(void);
 static inline void cpu_forbid_user_access(void);
 
-/* A quick counter, of any rate. */
+/* Reads the CPU's cycle or time counter, which is fast but has an unspecified rate. */
 static inline uint64_t cpu_timestamp(void);
 
 #include ARCH_HEADER(cpu.h)

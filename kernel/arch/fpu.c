@@ -1,4 +1,4 @@
-/* Whose values the floating-point and vector registers hold. */
+/* Lazy FPU switching: tracks which thread's values the registers hold. */
 #include "kernel/arch/fpu.h"
 
 #include "kernel/lib/string.h"

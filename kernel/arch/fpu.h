@@ -1,6 +1,6 @@
 /*
- * Floating-point and vector registers. They keep a program's values while the kernel runs, and
- * are saved only when another thread or the pixel code wants them.
+ * Lazy switching of the floating-point and SIMD registers. They keep a program's values while the
+ * kernel runs, and are saved only when another thread or the pixel code needs them.
  */
 #pragma once
 
@@ -8,7 +8,7 @@
 
 extern struct fpu_state *fpu_owner;
 
-/* Saves the registers to their owner, after which any state may be read or changed. */
+/* Saves the registers to their owner's state. Any fpu_state may then be read or changed. */
 void fpu_release(void);
 
 void fpu_switch(struct fpu_state *state);
@@ -19,10 +19,10 @@ static inline void fpu_load(struct fpu_state *state)
 		fpu_switch(state);
 }
 
-/* The state that a program starts with. */
+/* Sets the state that a new program starts with. */
 void fpu_reset(struct fpu_state *state);
 
-/* The processor's part. `state` is all zeros when fpu_set_defaults() gets it. */
+/* Each architecture implements these. fpu_set_defaults() is given a zeroed state. */
 void fpu_save(struct fpu_state *state);
 void fpu_restore(const struct fpu_state *state);
 void fpu_set_defaults(struct fpu_state *state);

@@ -1,4 +1,4 @@
-/* Access to devices: I/O ports and memory-mapped registers, as the drivers have them. */
+/* Port I/O and MMIO for kernel code. The accessors are those of drivers/io.h. */
 #pragma once
 
 #include "drivers/io.h"

@@ -1,32 +1,32 @@
-/* Which handler each interrupt goes to. */
+/* The table of interrupt handlers. */
 #include "kernel/arch/irq.h"
 
 #include "kernel/lib/errno.h"
 
-static struct attachment {
+static struct irq_action {
 	unsigned number;
 	irq_handler *handler; /* NULL if the slot is free */
 	void *context;
-} attachments[32];
+} actions[32];
 
-static bool serves(const struct attachment *attachment, unsigned number)
+static bool handles(const struct irq_action *action, unsigned number)
 {
-	return attachment->handler && attachment->number == number;
+	return action->handler && action->number == number;
 }
 
 bool irq_is_attached(unsigned number)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(attachments); i++)
-		if (serves(&attachments[i], number))
+	for (size_t i = 0; i < ARRAY_SIZE(actions); i++)
+		if (handles(&actions[i], number))
 			return true;
 	return false;
 }
 
 int irq_attach(unsigned number, irq_handler *handler, void *context)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(attachments); i++) {
-		if (!attachments[i].handler) {
-			attachments[i] = (struct attachment){ number, handler, context };
+	for (size_t i = 0; i < ARRAY_SIZE(actions); i++) {
+		if (!actions[i].handler) {
+			actions[i] = (struct irq_action){ number, handler, context };
 			irq_enable(number, true);
 			return 0;
 		}
@@ -41,11 +41,11 @@ int irq_attach_line(unsigned line, irq_handler *handler, void *context)
 
 void irq_detach(void *context)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(attachments); i++) {
-		unsigned number = attachments[i].number;
+	for (size_t i = 0; i < ARRAY_SIZE(actions); i++) {
+		unsigned number = actions[i].number;
 
-		if (attachments[i].handler && attachments[i].context == context) {
-			attachments[i].handler = NULL;
+		if (actions[i].handler && actions[i].context == context) {
+			actions[i].handler = NULL;
 			irq_enable(number, irq_is_attached(number));
 		}
 	}
@@ -53,7 +53,7 @@ void irq_detach(void *context)
 
 void irq_run_handlers(unsigned number)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(attachments); i++)
-		if (serves(&attachments[i], number))
-			attachments[i].handler(attachments[i].context);
+	for (size_t i = 0; i < ARRAY_SIZE(actions); i++)
+		if (handles(&actions[i], number))
+			actions[i].handler(actions[i].context);
 }

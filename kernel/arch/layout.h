@@ -1,7 +1,7 @@
 /*
- * The address space, for C and assembly. The processor adds KERNEL_BASE, which is what the kernel's
- * image has added to its physical addresses, and BOOT_MAPPED_BYTES, which is how much of the direct
- * map its entry code provides.
+ * The virtual memory layout, for C and assembly. Each architecture also defines KERNEL_BASE, the
+ * offset from the kernel image's physical addresses to its virtual ones, and BOOT_MAPPED_BYTES, the
+ * size of the direct map that its entry code sets up.
  */
 #pragma once
 

@@ -1,4 +1,4 @@
-/* From cpu_timestamp() to the real clock, for the kernel and the vDSO alike. */
+/* Converts cpu_timestamp() values to nanoseconds. Both the kernel and the vDSO use it. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -7,7 +7,7 @@
 
 struct counter_scale {
 	uint64_t start_count, start_ns;
-	uint64_t ns_per_count; /* times 2 to the SCALE_SHIFT; 0 while it is not known */
+	uint64_t ns_per_count; /* shifted left by SCALE_SHIFT; 0 until it is calibrated */
 };
 
 static inline uint64_t counter_to_ns(const struct counter_scale *scale, uint64_t count)

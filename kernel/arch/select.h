@@ -1,6 +1,7 @@
 /*
- * Chooses the processor. Each header in kernel/arch says what every processor must give, and takes
- * the types, constants and inline functions from the header that ARCH_HEADER() names.
+ * Selects the architecture. Each header in kernel/arch declares what every architecture must
+ * provide, and includes the architecture's own types, constants and inline functions with
+ * ARCH_HEADER().
  */
 #pragma once
 

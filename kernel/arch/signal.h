@@ -1,4 +1,4 @@
-/* The frame on which a signal's handler runs, laid out as Linux's. */
+/* Signal frames: the state that is saved on the user stack while a signal handler runs. */
 #pragma once
 
 #include "kernel/proc/thread.h"
@@ -6,14 +6,16 @@
 struct signal_delivery {
 	const struct siginfo *info;
 	const struct sigaction *action;
-	uintptr_t stack_end; /* the frame goes below this */
-	uint64_t mask;	     /* to go back to */
+	uintptr_t stack_end; /* the signal frame goes below this address */
+	uint64_t mask;	     /* the signal mask to restore */
 };
 
-/* Both act on the current thread, and give false if the program's memory refuses. */
+/* Both functions act on the current thread, and return false if a user memory access fails. */
 
-/* Saves the registers, and sets them for the handler. */
-bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call);
+/* Saves the registers in a signal frame, and sets them up to run the handler. */
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery);
 
-/* Undoes that, for rt_sigreturn. The frame then no longer counts as a call's. */
+/*
+ * Restores the registers for rt_sigreturn. The trap frame then no longer counts as a system call.
+ */
 bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask);

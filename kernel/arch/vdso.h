@@ -1,10 +1,10 @@
 /*
- * What the vDSO needs of a processor, for C and for its linker script:
+ * What each architecture defines for the vDSO's C code and linker script:
  *
- *	VDSO_VERSION, VDSO_NAME(call)		how Linux's vDSO names its functions
- *	VDSO_SIGNAL_RETURN			assembly that calls rt_sigreturn
- *	vdso_syscall(number, first, second)	makes a system call
- *	SYS_CLOCK_GETTIME, SYS_GETTIMEOFDAY	the numbers of those two
+ *   VDSO_VERSION, VDSO_NAME(call)        the symbol version and names that Linux uses
+ *   VDSO_SIGNAL_RETURN                   assembly that calls rt_sigreturn
+ *   vdso_syscall(number, first, second)  makes a system call
+ *   SYS_CLOCK_GETTIME, SYS_GETTIMEOFDAY  the numbers of these system calls
  */
 #pragma once
 

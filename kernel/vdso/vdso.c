@@ -1,8 +1,8 @@
 /* Keeps the vDSO's two pages, and maps them into programs. */
 #include "kernel/vdso/vdso.h"
 
-#include "kernel/arch/alarm.h"
 #include "kernel/arch/clock.h"
+#include "kernel/arch/clockevent.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"

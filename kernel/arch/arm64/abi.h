@@ -1,4 +1,4 @@
-/* Linux's interface on arm64: see kernel/arch/abi.h. */
+/* The Linux ABI on arm64. See kernel/arch/abi.h. */
 #pragma once
 
 #include "kernel/arch/virt/abi.h"

@@ -1,11 +1,11 @@
 /*
- * memcpy, memset, and the copy to and from programs. They move pairs of words in unrolled loops, at
- * any alignment, which all memory allows but a device's registers.
+ * memcpy, memset and user_copy for arm64. They move pairs of words in unrolled loops without
+ * aligning them, which is allowed on all memory except device registers.
  */
 #define EFAULT 14
 #define BLOCK_OFFSETS 0, 16, 32, 48, 64, 80, 96, 112
 
-/* Runs `move` on x3 and x1 while x2 has at least so many bytes left. */
+/* Repeats `move` at each offset from x3 and x1, while x2 (the count) is at least `bytes`. */
 .macro steps bytes, move, offsets:vararg
 	cmp x2, #\bytes
 	b.lo 2f
@@ -47,7 +47,7 @@
 	strb w4, [x3, #\offset]
 .endm
 
-/* Upwards from x0, without using the stack. */
+/* Processes all bytes in ascending order from x0, without using the stack. */
 .macro all_bytes verb
 	mov x3, x0
 	steps 128, \verb\()_pair, BLOCK_OFFSETS
@@ -56,7 +56,10 @@
 .endm
 
 	.text
-	/* Within one page, where an emulator can chain the loops' blocks. */
+	/*
+	 * Keep these functions within one page, so that an emulator can chain their translated
+	 * blocks.
+	 */
 	.balign 1024
 	.globl memcpy
 memcpy:

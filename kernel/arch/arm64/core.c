@@ -1,4 +1,4 @@
-/* A thread's registers, laid out as in Linux's core files. */
+/* The arm64 register notes of a core dump, in Linux's layout. */
 #include "kernel/arch/core.h"
 
 #include "kernel/proc/thread.h"

@@ -1,4 +1,4 @@
-/* Sets the processor up, keeps its two caches in step, and stops it. */
+/* arm64 CPU setup, instruction cache maintenance, halt and power-off. */
 #include "kernel/arch/cpu.h"
 
 #include "boot/refuse.h"
@@ -9,14 +9,14 @@
 
 #define PFR0_NO_FPU BIT(19)
 #define MMFR1_PAN (15UL << 20)
-#define SCTLR_TRAPS_LEAVE_PAN BIT(23)
-#define CPACR_ALLOW_FPU (3UL << 20) /* but not SVE, whose registers no thread has room for */
-#define MDSCR_FORBID_CHANNEL BIT(12)
-#define CNTKCTL_ALLOW_COUNTER BIT(1)
+#define SCTLR_SPAN BIT(23)
+#define CPACR_FPEN (3UL << 20) /* SVE stays off: threads have no space to save it */
+#define MDSCR_TDCC BIT(12)
+#define CNTKCTL_EL0VCTEN BIT(1)
 
 #define CTR_DATA_LINE_BYTES(type) (4UL << ((type) >> 16 & 15))
-#define CTR_NEEDS_NO_CLEANING BIT(28)
-#define CTR_NEEDS_NO_INVALIDATING BIT(29)
+#define CTR_IDC BIT(28)
+#define CTR_DIC BIT(29)
 
 #define PSCI_SYSTEM_OFF 0x84000008UL
 
@@ -32,27 +32,27 @@ void cpu_init_features(void)
 {
 	if (sysreg_read(id_aa64pfr0_el1) & PFR0_NO_FPU)
 		boot_refuse("the processor lacks floating point");
-	sysreg_write(cpacr_el1, CPACR_ALLOW_FPU);
-	sysreg_write(mdscr_el1, MDSCR_FORBID_CHANNEL);
-	sysreg_write(cntkctl_el1, time_is_virtual ? 0 : CNTKCTL_ALLOW_COUNTER);
+	sysreg_write(cpacr_el1, CPACR_FPEN);
+	sysreg_write(mdscr_el1, MDSCR_TDCC);
+	sysreg_write(cntkctl_el1, time_is_virtual ? 0 : CNTKCTL_EL0VCTEN);
 	sysreg_write(tpidrro_el0, 0);
 	cpu_has_pan = sysreg_read(id_aa64mmfr1_el1) & MMFR1_PAN;
 	if (cpu_has_pan)
-		sysreg_write(sctlr_el1, sysreg_read(sctlr_el1) & ~SCTLR_TRAPS_LEAVE_PAN);
+		sysreg_write(sctlr_el1, sysreg_read(sctlr_el1) & ~SCTLR_SPAN);
 	cpu_forbid_user_access();
 	sysreg_sync();
 }
 
-/* The instruction cache may know the page by a program's address, so all of it is emptied. */
-void caches_unify_page(const void *page)
+/* The instruction cache may index the page by its user address, so all of it is invalidated. */
+void sync_icache_for_page(const void *page)
 {
 	uint64_t type = sysreg_read(ctr_el0);
 
-	if (!(type & CTR_NEEDS_NO_CLEANING))
+	if (!(type & CTR_IDC))
 		for (size_t at = 0; at < PAGE_BYTES; at += CTR_DATA_LINE_BYTES(type))
 			__asm__ volatile("dc cvau, %0" : : "r"(page + at) : "memory");
 	__asm__ volatile("dsb ish" ::: "memory");
-	if (!(type & CTR_NEEDS_NO_INVALIDATING))
+	if (!(type & CTR_DIC))
 		__asm__ volatile("ic iallu; dsb nsh" ::: "memory");
 }
 

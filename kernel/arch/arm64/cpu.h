@@ -1,4 +1,4 @@
-/* The processor's system registers, and taking interrupts. */
+/* The arm64 part of kernel/arch/cpu.h: system registers, interrupts and user access. */
 #pragma once
 
 #define sysreg_read(name)                                                \
@@ -10,19 +10,19 @@
 #define sysreg_write(name, value) \
 	__asm__ volatile("msr " #name ", %0" : : "r"((uint64_t)(value)) : "memory")
 
-/* What follows this sees the system registers as they were written. */
+/* Makes earlier writes to system registers take effect. */
 static inline void sysreg_sync(void)
 {
 	__asm__ volatile("isb" ::: "memory");
 }
 
-/* Runs the handlers of those that are pending. */
+/* Runs the handlers of all pending interrupts. */
 void interrupts_handle(void);
 
-/* For good, so that none ends a WFI. */
+/* Masks all interrupts permanently, so that none ends a WFI. */
 void interrupts_stop(void);
 
-/* The kernel is never interrupted: it asks. WFI ends at a pending interrupt all the same. */
+/* The kernel runs with interrupts masked and polls for them. A pending one still ends a WFI. */
 static inline void cpu_take_interrupts(void)
 {
 	interrupts_handle();
@@ -34,7 +34,7 @@ static inline void cpu_wait_for_interrupt(void)
 	interrupts_handle();
 }
 
-/* PAN keeps the kernel from programs' pages. It came with Armv8.1, after the Cortex-A53. */
+/* PAN (Privileged Access Never) blocks kernel access to user pages. The Cortex-A53 predates it. */
 extern bool cpu_has_pan;
 
 static inline void cpu_allow_user_access(void)
@@ -49,7 +49,7 @@ static inline void cpu_forbid_user_access(void)
 		__asm__ volatile(".arch_extension pan; msr pan, #1" ::: "memory");
 }
 
-/* The counter could otherwise be read ahead of the instructions before it. */
+/* The ISB keeps the CPU from reading the counter ahead of earlier instructions. */
 static inline uint64_t cpu_timestamp(void)
 {
 	sysreg_sync();

@@ -1,7 +1,7 @@
 /*
- * What programs learn of the processor: AT_HWCAP, and the registers that they read by a trap. They
- * hear only of instructions that need nothing of the kernel, and so not of SVE or of signed
- * pointers.
+ * The arm64 CPU features that programs see: AT_HWCAP, and the ID registers, whose reads trap and
+ * are emulated. Only features that need no kernel support are reported, which excludes SVE and
+ * pointer authentication.
  */
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/trap.h"
@@ -12,7 +12,7 @@
 #define HWCAP_ASIMD BIT(1)
 #define HWCAP_CPUID BIT(11)
 
-/* An MRS instruction has the system register's name above the number of its target. */
+/* Encodes an MRS instruction. Its low five bits, MRS_TARGET, select the destination register. */
 #define MRS(op1, crn, crm, op2) (0xd5380000 | (op1) << 16 | (crn) << 12 | (crm) << 8 | (op2) << 5)
 #define MRS_TARGET 31U
 #define ZERO_REGISTER 31
@@ -32,29 +32,29 @@
 #define PFR0_ONLY_64_BIT 0x11
 #define FIELD_MASK 15UL
 
-/* A bit of AT_HWCAP is set if the field at `shift` of an ID register is at least `least`. */
+/* Bit `capability` of AT_HWCAP is set if the ID register's field at `shift` is at least `min`. */
 static const struct feature {
 	uint32_t read;
-	uint8_t shift, least, capability;
+	uint8_t shift, min, capability;
 } features[] = {
 	{ READ_ISAR0, 4, 1, 3 },   /* AES */
 	{ READ_ISAR0, 4, 2, 4 },   /* PMULL */
 	{ READ_ISAR0, 8, 1, 5 },   /* SHA-1 */
 	{ READ_ISAR0, 12, 1, 6 },  /* SHA-256 */
 	{ READ_ISAR0, 16, 1, 7 },  /* CRC-32 */
-	{ READ_ISAR0, 20, 2, 8 },  /* atomics */
-	{ READ_PFR0, 16, 1, 9 },   /* half precision */
-	{ READ_PFR0, 20, 1, 10 },  /* and in vectors */
-	{ READ_ISAR0, 28, 1, 12 }, /* rounding doubling multiplies */
-	{ READ_ISAR1, 12, 1, 13 }, /* JavaScript's conversion */
-	{ READ_ISAR1, 16, 1, 14 }, /* complex numbers */
-	{ READ_ISAR1, 20, 1, 15 }, /* weaker acquiring loads */
+	{ READ_ISAR0, 20, 2, 8 },  /* ATOMICS */
+	{ READ_PFR0, 16, 1, 9 },   /* FPHP */
+	{ READ_PFR0, 20, 1, 10 },  /* ASIMDHP */
+	{ READ_ISAR0, 28, 1, 12 }, /* ASIMDRDM */
+	{ READ_ISAR1, 12, 1, 13 }, /* JSCVT */
+	{ READ_ISAR1, 16, 1, 14 }, /* FCMA */
+	{ READ_ISAR1, 20, 1, 15 }, /* LRCPC */
 	{ READ_ISAR0, 32, 1, 17 }, /* SHA-3 */
 	{ READ_ISAR0, 36, 1, 18 }, /* SM3 */
 	{ READ_ISAR0, 40, 1, 19 }, /* SM4 */
-	{ READ_ISAR0, 44, 1, 20 }, /* dot products */
+	{ READ_ISAR0, 44, 1, 20 }, /* ASIMDDP */
 	{ READ_ISAR0, 12, 2, 21 }, /* SHA-512 */
-	{ READ_ISAR0, 48, 1, 23 }, /* widening half-precision multiplies */
+	{ READ_ISAR0, 48, 1, 23 }, /* ASIMDFHM */
 };
 
 static uint64_t field_of(const struct feature *feature)
@@ -71,7 +71,7 @@ uint64_t cpu_capabilities(void)
 	uint64_t capabilities = HWCAP_FP | HWCAP_ASIMD | HWCAP_CPUID;
 
 	for (size_t i = 0; i < ARRAY_SIZE(features); i++)
-		if (field_of(&features[i]) >= features[i].least)
+		if (field_of(&features[i]) >= features[i].min)
 			capabilities |= BIT(features[i].capability);
 	return capabilities;
 }
@@ -86,7 +86,7 @@ static uint64_t visible_id(uint32_t read)
 	return id;
 }
 
-/* The counter and its rate trap only under the virtual clock. */
+/* Reads of the counter and its frequency trap only under the virtual clock. */
 static bool read_register(uint32_t read, uint64_t *value)
 {
 	if (read == READ_CNTVCT)

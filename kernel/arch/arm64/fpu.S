@@ -1,6 +1,6 @@
-/* Saves and loads the vector registers, which no other file of the kernel may name. */
-#define STATUS 512
-#define CONTROL 516
+/* Saves and restores the FP/SIMD registers. No other kernel code may use them. */
+#define FPSR_OFFSET 512
+#define FPCR_OFFSET 516
 
 .macro each_register instruction
 	.irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, \
@@ -14,16 +14,16 @@
 fpu_save:
 	each_register str
 	mrs x1, fpsr
-	str w1, [x0, #STATUS]
+	str w1, [x0, #FPSR_OFFSET]
 	mrs x1, fpcr
-	str w1, [x0, #CONTROL]
+	str w1, [x0, #FPCR_OFFSET]
 	ret
 
 	.globl fpu_restore
 fpu_restore:
 	each_register ldr
-	ldr w1, [x0, #STATUS]
+	ldr w1, [x0, #FPSR_OFFSET]
 	msr fpsr, x1
-	ldr w1, [x0, #CONTROL]
+	ldr w1, [x0, #FPCR_OFFSET]
 	msr fpcr, x1
 	ret

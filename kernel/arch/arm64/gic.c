@@ -1,6 +1,6 @@
 /*
- * The GIC, of version 2 or 3. Version 3 has system registers in place of the processor's interface
- * in memory, and keeps the first 32 lines in a redistributor.
+ * The driver for Arm's Generic Interrupt Controller, GICv2 or GICv3. In version 3, the CPU
+ * interface is a set of system registers, and a redistributor controls the 32 private interrupts.
  */
 #include "boot/refuse.h"
 #include "boot/virt/machine.h"
@@ -9,41 +9,42 @@
 #include "kernel/arch/irq.h"
 #include "kernel/mm/vmap.h"
 
-/* The distributor. A redistributor's second frame has those from GROUPS to PRIORITIES too. */
-#define CONTROL 0
-#define CONTROL_ON_2 0x01
-#define CONTROL_ON_3 0x12 /* group 1, routed by affinity */
-#define TYPE 0x004
-#define TYPE_LINES(type) (32 * (((type)&31) + 1))
-#define GROUPS 0x080
-#define ENABLES 0x100
-#define DISABLES 0x180
-#define PRIORITIES 0x400
-#define TARGETS 0x800
-#define ROUTES 0x6000
+/* Distributor registers. A redistributor's SGI frame also has IGROUPR to IPRIORITYR. */
+#define GIC_CTLR 0
+#define CTLR_ENABLE_V2 0x01
+#define CTLR_ENABLE_V3 0x12 /* group 1, with affinity routing */
+#define GICD_TYPER 0x004
+#define TYPER_LINES(type) (32 * (((type)&31) + 1))
+#define GICD_IGROUPR 0x080
+#define GICD_ISENABLER 0x100
+#define GICD_ICENABLER 0x180
+#define GICD_IPRIORITYR 0x400
+#define GICD_ITARGETSR 0x800
+#define GICD_IROUTER 0x6000
 #define DISTRIBUTOR_BYTES (32 * KIB)
 
-/* Version 2's interface. It has CONTROL too. */
-#define PRIORITY_LIMIT 0x04
-#define ACKNOWLEDGE 0x0c
-#define END 0x10
+/* GICv2 CPU interface registers. Its CTLR has the same offset as the distributor's. */
+#define GICC_PMR 0x04
+#define GICC_IAR 0x0c
+#define GICC_EOIR 0x10
 
-/* Version 3's redistributor. */
-#define WAKER 0x14
-#define WAKER_ASLEEP BIT(2)
+/* GICv3 redistributor registers. */
+#define GICR_WAKER 0x14
+#define WAKER_CHILDREN_ASLEEP BIT(2)
 #define WAKE_POLLS 1000000
-#define SECOND_FRAME (64 * KIB)
+#define GICR_SGI_FRAME (64 * KIB)
 
 #define PRIVATE_LINES 32
-#define NO_LINE 1020 /* and above */
+#define FIRST_SPECIAL_ID 1020 /* this ID and higher ones are not interrupts */
 #define LINE_MASK 0x3ff
 #define PRIORITY 0x80
 #define ANY_PRIORITY 0xff
 #define AFFINITY 0xffffff
 #define PENDING BIT(7) /* in ISR_EL1 */
-#define MOST_IN_A_ROW 8
+#define MAX_PER_POLL 8
 
-static uint8_t __iomem *distributor, *own; /* the second is the interface, or the redistributor */
+/* per_cpu is the CPU interface (v2) or the redistributor (v3). */
+static uint8_t __iomem *distributor, *per_cpu;
 
 static bool is_version_3(void)
 {
@@ -52,82 +53,83 @@ static bool is_version_3(void)
 
 unsigned irq_line_count(void)
 {
-	return MIN(TYPE_LINES(mmio_read32(distributor + TYPE)), NO_LINE);
+	return MIN(TYPER_LINES(mmio_read32(distributor + GICD_TYPER)), FIRST_SPECIAL_ID);
 }
 
-/* Version 2 reads the processor's own bit as any private line's target. */
+/* Routes a shared interrupt to this CPU. On GICv2, the first ITARGETSR reads as this CPU's bit. */
 static void route_here(unsigned line)
 {
 	if (is_version_3())
-		mmio_write32(distributor + ROUTES + line * sizeof(uint64_t),
+		mmio_write32(distributor + GICD_IROUTER + line * sizeof(uint64_t),
 			     sysreg_read(mpidr_el1) & AFFINITY);
 	else
-		mmio_write8(distributor + TARGETS + line, mmio_read8(distributor + TARGETS));
+		mmio_write8(distributor + GICD_ITARGETSR + line,
+			    mmio_read8(distributor + GICD_ITARGETSR));
 }
 
 void irq_enable(unsigned number, bool enabled)
 {
 	uint8_t __iomem *lines =
-		is_version_3() && number < PRIVATE_LINES ? own + SECOND_FRAME : distributor;
+		is_version_3() && number < PRIVATE_LINES ? per_cpu + GICR_SGI_FRAME : distributor;
 	size_t word = number / 32 * sizeof(uint32_t);
 
 	if (number >= PRIVATE_LINES)
 		route_here(number);
 	if (is_version_3())
-		mmio_write32(lines + GROUPS + word, UINT32_MAX);
-	mmio_write8(lines + PRIORITIES + number, PRIORITY);
-	mmio_write32(lines + (enabled ? ENABLES : DISABLES) + word, BIT(number % 32));
+		mmio_write32(lines + GICD_IGROUPR + word, UINT32_MAX);
+	mmio_write8(lines + GICD_IPRIORITYR + number, PRIORITY);
+	mmio_write32(lines + (enabled ? GICD_ISENABLER : GICD_ICENABLER) + word, BIT(number % 32));
 }
 
 static void handle_one(void)
 {
-	uint32_t taken =
-		is_version_3() ? sysreg_read(icc_iar1_el1) : mmio_read32(own + ACKNOWLEDGE);
+	uint32_t iar = is_version_3() ? sysreg_read(icc_iar1_el1) : mmio_read32(per_cpu + GICC_IAR);
 
-	if ((taken & LINE_MASK) >= NO_LINE)
+	if ((iar & LINE_MASK) >= FIRST_SPECIAL_ID)
 		return;
 	memory_fence();
-	irq_run_handlers(taken & LINE_MASK);
+	irq_run_handlers(iar & LINE_MASK);
 	if (is_version_3())
-		sysreg_write(icc_eoir1_el1, taken);
+		sysreg_write(icc_eoir1_el1, iar);
 	else
-		mmio_write32(own + END, taken);
+		mmio_write32(per_cpu + GICC_EOIR, iar);
 	sysreg_sync();
 }
 
-/* A line that never falls must not hold the processor. */
+/* The loop is bounded, so that a stuck interrupt cannot monopolise the CPU. */
 void interrupts_handle(void)
 {
-	for (int i = 0; i < MOST_IN_A_ROW && (sysreg_read(isr_el1) & PENDING); i++)
+	for (int i = 0; i < MAX_PER_POLL && (sysreg_read(isr_el1) & PENDING); i++)
 		handle_one();
 }
 
-static void set_priority_limit(unsigned limit)
+static void set_priority_mask(unsigned limit)
 {
 	if (is_version_3())
 		sysreg_write(icc_pmr_el1, limit);
 	else
-		mmio_write32(own + PRIORITY_LIMIT, limit);
+		mmio_write32(per_cpu + GICC_PMR, limit);
 }
 
 void interrupts_stop(void)
 {
-	if (own)
-		set_priority_limit(0);
+	if (per_cpu)
+		set_priority_mask(0);
 }
 
 static void start_version_2(void)
 {
-	mmio_write32(distributor + CONTROL, CONTROL_ON_2);
-	mmio_write32(own + CONTROL, CONTROL_ON_2);
+	mmio_write32(distributor + GIC_CTLR, CTLR_ENABLE_V2);
+	mmio_write32(per_cpu + GIC_CTLR, CTLR_ENABLE_V2);
 }
 
-/* The processor that boots is the first, and so has the first redistributor. */
+/* The boot CPU is the first one, so it uses the first redistributor. */
 static void start_version_3(void)
 {
-	mmio_write32(distributor + CONTROL, CONTROL_ON_3);
-	mmio_write32(own + WAKER, 0);
-	for (int i = 0; i < WAKE_POLLS && (mmio_read32(own + WAKER) & WAKER_ASLEEP); i++)
+	mmio_write32(distributor + GIC_CTLR, CTLR_ENABLE_V3);
+	mmio_write32(per_cpu + GICR_WAKER, 0);
+	for (int i = 0;
+	     i < WAKE_POLLS && (mmio_read32(per_cpu + GICR_WAKER) & WAKER_CHILDREN_ASLEEP); i++)
 		;
 	sysreg_write(icc_sre_el1, 1);
 	sysreg_sync();
@@ -142,12 +144,13 @@ void machine_init(void)
 	if (virt.controller.kind != CONTROLLER_GIC_2 && !is_version_3())
 		boot_refuse("it has no GIC of version 2 or 3");
 	distributor = vmap_registers(ranges[0].start, DISTRIBUTOR_BYTES);
-	own = vmap_registers(ranges[1].start, (is_version_3() ? SECOND_FRAME : 0) + PAGE_BYTES);
-	if (!distributor || !own)
+	per_cpu =
+		vmap_registers(ranges[1].start, (is_version_3() ? GICR_SGI_FRAME : 0) + PAGE_BYTES);
+	if (!distributor || !per_cpu)
 		boot_refuse("too little memory");
 	if (is_version_3())
 		start_version_3();
 	else
 		start_version_2();
-	set_priority_limit(ANY_PRIORITY);
+	set_priority_mask(ANY_PRIORITY);
 }

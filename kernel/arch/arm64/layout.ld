@@ -1,4 +1,4 @@
-/* RAM starts at 1 GiB, with a few instructions of QEMU's. The Image's header asks for this place. */
+/* RAM starts at 1 GiB, where QEMU puts its boot stub. The Image header requests this offset. */
 image_offset = 0x10000;
 LOAD_ADDRESS = 0x40000000 + image_offset;
 KERNEL_BASE = 0xffffffff00000000;

@@ -1,11 +1,12 @@
 /*
- * Page-table entries with pages of 4 KiB: see kernel/arch/paging.h. A Cortex-A53 marks no entry by
- * itself, so a writable page stays read-only to the processor until the kernel marks it dirty.
+ * arm64 page-table entries for 4 KiB pages. See kernel/arch/paging.h. The Cortex-A53 has no
+ * hardware dirty bit, so a writable page stays read-only in hardware until the kernel marks it
+ * dirty.
  */
 #pragma once
 
 #define PTE_VALID BIT(0)
-#define PTE_NOT_LARGE BIT(1)
+#define PTE_NOT_BLOCK BIT(1)
 #define PTE_TYPE (7UL << 2)
 #define PTE_USER BIT(6)
 #define PTE_READ_ONLY BIT(7)
@@ -13,16 +14,16 @@
 #define PTE_ACCESSED BIT(10)
 #define PTE_NOT_GLOBAL BIT(11)
 #define PTE_ADDRESS 0x0000fffffffff000UL
-#define PTE_KERNEL_NEVER_RUNS BIT(53)
-#define PTE_USER_NEVER_RUNS BIT(54)
-/* The processor ignores these. */
+#define PTE_PXN BIT(53)
+#define PTE_UXN BIT(54)
+/* Software bits, which the MMU ignores. */
 #define PTE_DIRTY BIT(55)
 #define PTE_WRITE BIT(56)
 #define PTE_COUNTED BIT(57)
 #define PTE_OWN BIT(58)
 
 #define TLB_PAGE_NUMBER(address) ((address) / PAGE_BYTES & (BIT(44) - 1))
-#define TLB_FEW_PAGES 32 /* beyond which it is quicker to empty it */
+#define TLB_FLUSH_MAX_PAGES 32 /* for more pages, a full flush is faster */
 
 static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 {
@@ -30,7 +31,7 @@ static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 			: caching == CACHING_NONE ? TYPE_DEVICE
 						  : TYPE_UNCACHED;
 
-	return address | type | PTE_INNER_SHARED | PTE_NOT_LARGE;
+	return address | type | PTE_INNER_SHARED | PTE_NOT_BLOCK;
 }
 
 static inline uintptr_t pte_address(uint64_t pte)
@@ -45,7 +46,7 @@ static inline uint64_t pte_with_address(uint64_t pte, uintptr_t address)
 
 static inline uint64_t pte_bare(uint64_t pte)
 {
-	return (pte & (PTE_ADDRESS | PTE_TYPE)) | PTE_INNER_SHARED | PTE_NOT_LARGE;
+	return (pte & (PTE_ADDRESS | PTE_TYPE)) | PTE_INNER_SHARED | PTE_NOT_BLOCK;
 }
 
 static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty)
@@ -56,8 +57,8 @@ static inline uint64_t pte_with_dirty(uint64_t pte, bool dirty)
 
 static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 {
-	uint64_t made = pte_bare(pte) | (pte & (PTE_COUNTED | PTE_OWN)) | PTE_ACCESSED |
-			PTE_KERNEL_NEVER_RUNS | PTE_USER_NEVER_RUNS;
+	uint64_t made =
+		pte_bare(pte) | (pte & (PTE_COUNTED | PTE_OWN)) | PTE_ACCESSED | PTE_PXN | PTE_UXN;
 
 	if (rights & ~PAGE_USER)
 		made |= PTE_VALID;
@@ -66,7 +67,7 @@ static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 	if (rights & PAGE_WRITE)
 		made |= PTE_WRITE;
 	if (rights & PAGE_EXECUTE)
-		made &= ~(rights & PAGE_USER ? PTE_USER_NEVER_RUNS : PTE_KERNEL_NEVER_RUNS);
+		made &= ~(rights & PAGE_USER ? PTE_UXN : PTE_PXN);
 	return pte_with_dirty(made, pte & PTE_DIRTY);
 }
 
@@ -75,24 +76,26 @@ static inline uint64_t pte_without_write(uint64_t pte)
 	return (pte & ~PTE_WRITE) | PTE_READ_ONLY;
 }
 
-/* The processor may walk a table at any time, and must not find the entry before the zeros. */
+/*
+ * The MMU may walk the table at any time, so the barrier makes its zeros visible before this entry.
+ */
 static inline uint64_t pte_for_table(uintptr_t address, bool user)
 {
 	__asm__ volatile("dmb ishst" ::: "memory");
-	return address | PTE_VALID | PTE_NOT_LARGE;
+	return address | PTE_VALID | PTE_NOT_BLOCK;
 }
 
 static inline uint64_t pte_as_large(uint64_t pte)
 {
-	return pte & ~PTE_NOT_LARGE;
+	return pte & ~PTE_NOT_BLOCK;
 }
 
 static inline bool pte_is_large(uint64_t pte)
 {
-	return !(pte & PTE_NOT_LARGE);
+	return !(pte & PTE_NOT_BLOCK);
 }
 
-/* No TLB holds an entry that is not valid, so the stores need only arrive. */
+/* The TLB never caches an invalid entry, so a barrier is enough. */
 static inline void tlb_note_new_entries(void)
 {
 	__asm__ volatile("dsb ishst; isb" ::: "memory");
@@ -103,7 +106,7 @@ static inline void tlb_flush_tables(void)
 	__asm__ volatile("dsb ishst; tlbi vmalle1; dsb nsh; isb" ::: "memory");
 }
 
-/* Every program has ASID 0. The kernel's pages are global, and so stay in the TLB. */
+/* All programs use ASID 0. Kernel pages are global, so they stay in the TLB. */
 static inline void paging_load(uintptr_t root)
 {
 	__asm__ volatile("dsb ishst; msr ttbr0_el1, %0; msr ttbr1_el1, %1; isb;"
@@ -115,7 +118,7 @@ static inline void paging_load(uintptr_t root)
 
 static inline void tlb_flush(uintptr_t start, uintptr_t end)
 {
-	if (end - start > TLB_FEW_PAGES * PAGE_BYTES) {
+	if (end - start > TLB_FLUSH_MAX_PAGES * PAGE_BYTES) {
 		tlb_flush_tables();
 		return;
 	}
@@ -125,9 +128,9 @@ static inline void tlb_flush(uintptr_t start, uintptr_t end)
 	__asm__ volatile("dsb nsh; isb" ::: "memory");
 }
 
-void caches_unify_page(const void *page);
+void sync_icache_for_page(const void *page);
 
 static inline void icache_sync_page(const void *page)
 {
-	caches_unify_page(page);
+	sync_icache_for_page(page);
 }

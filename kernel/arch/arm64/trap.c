@@ -1,30 +1,34 @@
-/* Tells system calls, page faults and other exceptions apart. */
+/*
+ * The arm64 trap handlers: they dispatch system calls, page faults, other exceptions and
+ * interrupts.
+ */
 #include "kernel/arch/trap.h"
 
 #include "kernel/arch/cpu.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 
-/* In an abort's syndrome. Statuses below 16 say what the page tables lack. */
-#define ABORT_STATUS 0x3f
-#define STATUS_LAST_PAGE_FAULT 0x0f
-#define STATUS_MISALIGNED 0x21
-#define ABORT_WRITE BIT(6)
-#define ABORT_CACHE_UPKEEP BIT(8) /* counts as a write, but needs only the right to read */
+/* Fields of an abort's ESR. Fault status codes below 16 are page faults. */
+#define ESR_FSC 0x3f
+#define FSC_LAST_PAGE_FAULT 0x0f
+#define FSC_ALIGNMENT 0x21
+#define ESR_WNR BIT(6)
+/* Cache maintenance: reported as a write, but needs only read access. */
+#define ESR_CM BIT(8)
 
-/* In the lower half, the processor ignores an address's top byte. */
+/* In the lower half of the address space, the CPU ignores an address's top byte. */
 #define UPPER_HALF BIT(55)
 
 static void memory_abort(struct trap_frame *frame, unsigned access)
 {
-	uint64_t status = frame->syndrome & ABORT_STATUS, address = sysreg_read(far_el1);
+	uint64_t status = frame->syndrome & ESR_FSC, address = sysreg_read(far_el1);
 
 	if (!(address & UPPER_HALF))
 		address %= UPPER_HALF;
 	frame->fault_address = address;
-	if (status <= STATUS_LAST_PAGE_FAULT)
+	if (status <= FSC_LAST_PAGE_FAULT)
 		trap_page_fault(frame, address, access);
-	else if (status == STATUS_MISALIGNED)
+	else if (status == FSC_ALIGNMENT)
 		trap_fail(frame, "alignment fault", SIGBUS, BUS_ADRALN, address);
 	else
 		trap_fail(frame, "bus error", SIGBUS, BUS_ADRERR, address);
@@ -32,28 +36,27 @@ static void memory_abort(struct trap_frame *frame, unsigned access)
 
 static unsigned data_access(uint64_t syndrome)
 {
-	return (syndrome & ABORT_WRITE) && !(syndrome & ABORT_CACHE_UPKEEP) ? PROT_WRITE
-									    : PROT_READ;
+	return (syndrome & ESR_WNR) && !(syndrome & ESR_CM) ? PROT_WRITE : PROT_READ;
 }
 
 static void exception(struct trap_frame *frame)
 {
-	switch (SYNDROME_CLASS(frame->syndrome)) {
-	case CLASS_FETCH_ABORT:
-	case CLASS_KERNEL_FETCH_ABORT:
+	switch (ESR_EC(frame->syndrome)) {
+	case ESR_EC_IABT_LOW:
+	case ESR_EC_IABT_CUR:
 		memory_abort(frame, PROT_EXEC);
 		break;
-	case CLASS_DATA_ABORT:
-	case CLASS_KERNEL_DATA_ABORT:
+	case ESR_EC_DABT_LOW:
+	case ESR_EC_DABT_CUR:
 		memory_abort(frame, data_access(frame->syndrome));
 		break;
-	case CLASS_MISALIGNED_PC:
+	case ESR_EC_PC_ALIGN:
 		trap_fail(frame, "misaligned instruction", SIGBUS, BUS_ADRALN, frame->pc);
 		break;
-	case CLASS_MISALIGNED_SP:
+	case ESR_EC_SP_ALIGN:
 		trap_fail(frame, "misaligned stack", SIGBUS, BUS_ADRALN, frame->sp);
 		break;
-	case CLASS_BREAKPOINT:
+	case ESR_EC_BRK64:
 		trap_fail(frame, "breakpoint", SIGTRAP, TRAP_BRKPT, frame->pc);
 		break;
 	default:
@@ -75,7 +78,7 @@ void trap_handle_exception(struct trap_frame *frame)
 		trap_prepare_return(frame);
 }
 
-/* Only a program is ever interrupted. */
+/* Interrupts are taken only from user mode. */
 void trap_handle_interrupt(struct trap_frame *frame)
 {
 	frame->syndrome = 0;

@@ -1,23 +1,23 @@
-/* A thread's registers. vectors.S and fpu.S save and load them. */
+/* The arm64 trap frame and other saved registers. vectors.S and fpu.S save and restore them. */
 #pragma once
 
 #define FRAME_RECORD_OFFSET 0
 #define INSTRUCTION_BYTES 4
 #define FRAME_POINTER 29
 #define LINK_REGISTER 30
-#define PSTATE_MODE 0xfUL /* 0 in a program */
+#define PSTATE_MODE 0xfUL /* 0 in user mode */
 
-/* What kind of exception a syndrome tells of. */
-#define SYNDROME_CLASS(syndrome) ((syndrome) >> 26 & 0x3f)
+/* The exception class in ESR_EL1, the exception syndrome register. */
+#define ESR_EC(syndrome) ((syndrome) >> 26 & 0x3f)
 enum {
-	CLASS_SYSTEM_CALL = 0x15,
-	CLASS_FETCH_ABORT = 0x20,
-	CLASS_KERNEL_FETCH_ABORT = 0x21,
-	CLASS_MISALIGNED_PC = 0x22,
-	CLASS_DATA_ABORT = 0x24,
-	CLASS_KERNEL_DATA_ABORT = 0x25,
-	CLASS_MISALIGNED_SP = 0x26,
-	CLASS_BREAKPOINT = 0x3c,
+	ESR_EC_SVC64 = 0x15,
+	ESR_EC_IABT_LOW = 0x20,
+	ESR_EC_IABT_CUR = 0x21,
+	ESR_EC_PC_ALIGN = 0x22,
+	ESR_EC_DABT_LOW = 0x24,
+	ESR_EC_DABT_CUR = 0x25,
+	ESR_EC_SP_ALIGN = 0x26,
+	ESR_EC_BRK64 = 0x3c,
 };
 
 struct elf_gregset {
@@ -32,9 +32,9 @@ struct trap_frame {
 		};
 	};
 	uint64_t thread_pointer;
-	uint64_t syndrome;	 /* 0 for an interrupt */
-	uint64_t first_argument; /* of a system call, whose result takes its place */
-	uint64_t fault_address;	 /* of an abort */
+	uint64_t syndrome;	 /* ESR_EL1, or 0 for an interrupt */
+	uint64_t first_argument; /* a system call's x0, which its result overwrites */
+	uint64_t fault_address;	 /* FAR_EL1, after an abort */
 };
 
 struct switch_frame {
@@ -45,16 +45,16 @@ struct switch_frame {
 
 struct fpu_state {
 	__uint128_t v[32];
-	uint32_t status, control;
+	uint32_t fpsr, fpcr;
 };
 
-/* vectors.S has the first, and calls the others. */
+/* vectors.S defines trap_vectors, and calls the three handlers. */
 extern const char trap_vectors[];
 void trap_handle_exception(struct trap_frame *frame);
 void trap_handle_interrupt(struct trap_frame *frame);
 void trap_handle_unexpected(struct trap_frame *frame);
 
-/* Carries out the MRS that a program has trapped on, if it is one that Linux would. */
+/* Emulates the MRS instruction that trapped. Returns false if Linux would not emulate it. */
 bool emulate_register_read(struct trap_frame *frame);
 
 static inline bool trap_frame_from_user(const struct trap_frame *frame)
@@ -81,7 +81,7 @@ static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintp
 
 static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 {
-	return SYNDROME_CLASS(frame->syndrome) == CLASS_SYSTEM_CALL;
+	return ESR_EC(frame->syndrome) == ESR_EC_SVC64;
 }
 
 static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
@@ -104,7 +104,7 @@ static inline void trap_frame_set_result(struct trap_frame *frame, long result)
 	frame->x[0] = (uint64_t)result;
 }
 
-/* The argument might look like a result that asks for a restart, so this is a call no longer. */
+/* Clears the syndrome, or else the restored x0 could be mistaken for a restart error code. */
 static inline void trap_frame_restart_syscall(struct trap_frame *frame)
 {
 	frame->x[0] = frame->first_argument;

@@ -1,8 +1,8 @@
-/* The entries for all traps, and the switch between threads. */
+/* The arm64 exception vector table, trap entry and return, and the context switch. */
 
-/* struct trap_frame */
-#define FRAME_X30 240 /* and then the stack pointer */
-#define FRAME_PC 256  /* and then PSTATE */
+/* Offsets in struct trap_frame. */
+#define FRAME_X30 240 /* followed by the stack pointer */
+#define FRAME_PC 256  /* followed by PSTATE */
 #define FRAME_THREAD_POINTER 272
 #define FRAME_BYTES 304
 
@@ -21,7 +21,7 @@
 		21, 22, 23, 24, 25, 26, 27, 28, 29
 .endm
 
-.macro kept_registers instruction
+.macro callee_saved instruction
 	pairs \instruction, 0, 29, 30, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28
 .endm
 
@@ -40,7 +40,9 @@
 	.endr
 .endm
 
-/* QEMU leaves its translated code at every write to a system register, and most change nothing. */
+/*
+ * Writes a system register only if it changes, because each write makes QEMU leave translated code.
+ */
 .macro update register, value
 	mrs x4, \register
 	cmp x4, \value
@@ -50,14 +52,17 @@
 .endm
 
 	.text
-	/* Each row has the entries for an exception, an interrupt, a fast one and a system error. */
+	/* Each row has four entries: synchronous exception, IRQ, FIQ and SError. */
 	.balign 2048
 	.globl trap_vectors
 trap_vectors:
-	/* From the kernel on a program's stack, which never happens. */
+	/* From EL1 on SP_EL0, which never happens. */
 	vectors unexpected, unexpected, unexpected, unexpected
 
-	/* From the kernel. A fault at one of its addresses is fatal, and may be its stack's overflow. */
+	/*
+	 * From EL1. A fault at a kernel address is fatal and may be a stack overflow, so it is
+	 * handled on the boot stack.
+	 */
 	.balign 128
 	msr tpidr_el1, x0
 	mrs x0, far_el1
@@ -68,11 +73,11 @@ trap_vectors:
 	enter trap_handle_exception
 	vectors unexpected, unexpected, unexpected
 
-	/* From a program, and from a 32-bit one, of which there are none. */
+	/* From 64-bit user mode, and then from 32-bit user mode, which is not supported. */
 	vectors exception, interrupt, unexpected, unexpected
 	vectors unexpected, unexpected, unexpected, unexpected
 
-	/* x0 and x1 are in the frame, and x1 is the handler. */
+	/* On entry, x0 and x1 are already saved in the trap frame, and x1 holds the handler. */
 trap_entry:
 	x2_to_x29 stp
 	mrs x2, sp_el0
@@ -103,11 +108,11 @@ trap_return:
 	.globl context_switch
 context_switch:
 	sub sp, sp, #SWITCH_FRAME_BYTES
-	kept_registers stp
+	callee_saved stp
 	mov x2, sp
 	str x2, [x0]
 	mov sp, x1
-	kept_registers ldp
+	callee_saved ldp
 	add sp, sp, #SWITCH_FRAME_BYTES
 	ret
 

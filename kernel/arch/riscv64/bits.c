@@ -1,4 +1,4 @@
-/* What GCC calls for operations that rv64gc lacks. Debian's libgcc is for another ABI. */
+/* The libgcc bit operations that GCC calls on rv64gc. Debian's libgcc is built for another ABI. */
 #include "kernel/lib/base.h"
 
 int __clzdi2(uint64_t value);

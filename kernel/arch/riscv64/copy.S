@@ -1,11 +1,12 @@
 /*
- * memcpy, memset, and the copy to and from programs. They move 64-bit words in unrolled loops,
- * whatever the alignment: QEMU is quick at that, and SBI helps out on a hart that traps.
+ * memcpy, memset and user_copy for riscv64. They move 64-bit words in unrolled loops without
+ * aligning them. That is fast in QEMU, and on a hart that traps, the SBI firmware emulates the
+ * access.
  */
 #define EFAULT 14
 #define BLOCK_OFFSETS 0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120
 
-/* Runs `move` on t0 and a1 while a2 has at least so many bytes left. */
+/* Repeats `move` at each offset from t0 and a1, while a2 (the count) is at least `bytes`. */
 .macro steps bytes, move, offsets:vararg
 	li t1, \bytes
 	bltu a2, t1, 2f
@@ -37,7 +38,7 @@
 	sb t2, \offset(t0)
 .endm
 
-/* Upwards from a0, without using the stack. */
+/* Processes all bytes in ascending order from a0, without using the stack. */
 .macro all_bytes word, byte
 	mv t0, a0
 	steps 128, \word, BLOCK_OFFSETS
@@ -46,7 +47,10 @@
 .endm
 
 	.text
-	/* Within one page, where an emulator can chain the loops' blocks. */
+	/*
+	 * Keep these functions within one page, so that an emulator can chain their translated
+	 * blocks.
+	 */
 	.balign 1024
 	.globl memcpy
 memcpy:

@@ -1,4 +1,4 @@
-/* Sets the hart up, and stops it. */
+/* riscv64 hart setup, halt and power-off, and the system calls that only RISC-V has. */
 #include "kernel/arch/cpu.h"
 
 #include "boot/refuse.h"
@@ -7,12 +7,12 @@
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
 
-#define STATUS_FLOATING_POINT (BIT(13) | BIT(14))
-#define STATUS_USER_ACCESS BIT(18)
-#define COUNTERS_FOR_PROGRAMS 7 /* cycle, time and instret */
-#define SBI_RESET 0x53525354
-#define RESET_POWER_OFF 0
-#define FLUSH_THIS_THREAD 1UL
+#define SSTATUS_FS (BIT(13) | BIT(14))
+#define SSTATUS_SUM BIT(18)
+#define SCOUNTEREN_ALL 7 /* cycle, time and instret */
+#define SBI_EXT_SRST 0x53525354
+#define SRST_SHUTDOWN 0
+#define SYS_RISCV_FLUSH_ICACHE_LOCAL 1UL
 
 #define EXTENSION(letter) BIT((letter) - 'a')
 
@@ -24,10 +24,10 @@ void cpu_init_traps(void)
 
 void cpu_init_features(void)
 {
-	csr_write(sstatus, STATUS_FLOATING_POINT | STATUS_USER_ACCESS);
+	csr_write(sstatus, SSTATUS_FS | SSTATUS_SUM);
 	if (!fpu_has_doubles())
 		boot_refuse("the processor lacks floating point (the D extension)");
-	csr_write(scounteren, time_is_virtual ? 0 : COUNTERS_FOR_PROGRAMS);
+	csr_write(scounteren, time_is_virtual ? 0 : SCOUNTEREN_ALL);
 }
 
 uint64_t cpu_capabilities(void)
@@ -45,19 +45,19 @@ _Noreturn void cpu_halt(void)
 
 _Noreturn void machine_power_off(void)
 {
-	sbi_call(SBI_RESET, RESET_POWER_OFF);
+	sbi_call(SBI_EXT_SRST, SRST_SHUTDOWN);
 	cpu_halt();
 }
 
 SYSCALL(riscv_flush_icache, uintptr_t start, uintptr_t end, uintptr_t flags)
 {
-	if (flags & ~FLUSH_THIS_THREAD)
+	if (flags & ~SYS_RISCV_FLUSH_ICACHE_LOCAL)
 		return -EINVAL;
 	__asm__ volatile("fence.i" ::: "memory");
 	return 0;
 }
 
-/* C libraries try it, and then keep to rv64gc. */
+/* C libraries probe with this, and fall back to rv64gc. Defining it avoids a log line. */
 SYSCALL(riscv_hwprobe, void)
 {
 	return -ENOSYS;

@@ -1,4 +1,4 @@
-/* The hart's control registers, and calls to its firmware. */
+/* The riscv64 part of kernel/arch/cpu.h: CSRs, SBI calls and interrupts. */
 #pragma once
 
 #define csr_read(name)                                                 \
@@ -10,11 +10,11 @@
 #define csr_write(name, value) \
 	__asm__ volatile("csrw " #name ", %0" : : "r"((uint64_t)(value)) : "memory")
 
-/* In sie and sip. */
-#define INTERRUPT_TIMER BIT(5)
-#define INTERRUPT_EXTERNAL BIT(9)
+/* Bits of sie and sip. */
+#define IRQ_S_TIMER BIT(5)
+#define IRQ_S_EXT BIT(9)
 
-/* Function 0 of an SBI extension. */
+/* Calls function 0 of an SBI extension. */
 static inline void sbi_call(uint64_t extension, uint64_t first)
 {
 	register uint64_t a0 __asm__("a0") = first, a1 __asm__("a1") = 0;
@@ -23,10 +23,10 @@ static inline void sbi_call(uint64_t extension, uint64_t first)
 	__asm__ volatile("ecall" : "+r"(a0), "+r"(a1) : "r"(a6), "r"(a7) : "memory");
 }
 
-/* Runs the handlers of those that are pending. */
+/* Runs the handlers of all pending interrupts. */
 void interrupts_handle(void);
 
-/* The kernel is never interrupted: it asks. WFI ends at a pending interrupt all the same. */
+/* The kernel runs with interrupts disabled and polls for them. A pending one still ends a WFI. */
 static inline void cpu_take_interrupts(void)
 {
 	interrupts_handle();
@@ -38,7 +38,7 @@ static inline void cpu_wait_for_interrupt(void)
 	interrupts_handle();
 }
 
-/* The kernel may always reach programs' pages, as QEMU 7 empties its TLB when that changes. */
+/* sstatus.SUM stays set, because QEMU 7 flushes its TLB whenever that bit changes. */
 static inline void cpu_allow_user_access(void)
 {
 }

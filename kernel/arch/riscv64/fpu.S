@@ -1,4 +1,4 @@
-/* Saves and loads the floating-point registers, which no other file of the kernel may name. */
+/* Saves and restores the floating-point registers. No other kernel code may use them. */
 #define FCSR 256
 
 .macro each_register instruction
@@ -24,7 +24,10 @@ fpu_restore:
 	fscsr t0
 	ret
 
-	/* Tries an instruction, with a trap handler of its own. */
+	/*
+	 * Tests for the D extension by executing one of its instructions under a temporary trap
+	 * handler.
+	 */
 	.globl fpu_has_doubles
 fpu_has_doubles:
 	lla t0, 1f

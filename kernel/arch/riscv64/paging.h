@@ -1,6 +1,6 @@
 /*
- * Sv48 page-table entries: see kernel/arch/paging.h. They say nothing of caching, which the machine
- * fixes for each range of addresses.
+ * Sv48 page-table entries. See kernel/arch/paging.h. They have no caching bits, because the
+ * platform fixes the caching of each physical address range.
  */
 #pragma once
 
@@ -36,7 +36,7 @@ static inline uint64_t pte_bare(uint64_t pte)
 	return pte & PTE_ADDRESS;
 }
 
-/* Marked as accessed, since some harts would otherwise fault on it. */
+/* This sets PTE_ACCESSED, because some harts fault on an entry without it. */
 static inline uint64_t pte_with_rights(uint64_t pte, unsigned rights)
 {
 	return (pte & ~(PTE_VALID | PTE_READ | PTE_WRITE | PTE_EXECUTE | PTE_USER)) | PTE_ACCESSED |
@@ -60,7 +60,7 @@ static inline uint64_t pte_for_table(uintptr_t address, bool user)
 	return address >> PTE_ADDRESS_SHIFT | PTE_VALID;
 }
 
-/* An entry with rights is a page at any level. */
+/* At any level, an entry with permissions is a leaf. */
 static inline uint64_t pte_as_large(uint64_t pte)
 {
 	return pte;
@@ -82,7 +82,7 @@ static inline void paging_load(uintptr_t root)
 	tlb_flush_tables();
 }
 
-/* QEMU empties its whole TLB for any one page, so a loop would be the slower way. */
+/* QEMU flushes its whole TLB even for a single page, so a loop over pages would be slower. */
 static inline void tlb_flush(uintptr_t start, uintptr_t end)
 {
 	if (end - start > PAGE_BYTES)
@@ -91,7 +91,7 @@ static inline void tlb_flush(uintptr_t start, uintptr_t end)
 		__asm__ volatile("sfence.vma %0" : : "r"(start) : "memory");
 }
 
-/* A hart may remember that an entry was empty. */
+/* A hart may cache an invalid entry. */
 static inline void tlb_note_new_entries(void)
 {
 	tlb_flush_tables();

@@ -1,17 +1,16 @@
-/* The frame on which a signal's handler runs. */
+/* The riscv64 signal frame, in Linux's layout. */
 #include "kernel/arch/signal.h"
 
 #include "kernel/mm/user.h"
 #include "kernel/vdso/vdso.h"
 
-/* ucontext_t */
 struct ucontext {
 	uint64_t uc_flags, uc_link;
 	struct sigaltstack uc_stack;
-	uint64_t uc_sigmask, room_for_mask[16];
+	uint64_t uc_sigmask, sigmask_padding[16];
 	struct elf_gregset registers;
 	struct fpu_state fpu;
-	uint64_t room_for_quads[32];
+	uint64_t q_extension_padding[32];
 };
 
 _Static_assert(offsetof(struct ucontext, registers) == 176 && sizeof(struct ucontext) == 960,
@@ -22,13 +21,13 @@ struct rt_sigframe {
 	struct ucontext uc;
 };
 
-bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery)
 {
-	uintptr_t sp = ROUND_DOWN(call->stack_end - sizeof(struct rt_sigframe), 16);
+	uintptr_t sp = ROUND_DOWN(delivery->stack_end - sizeof(struct rt_sigframe), 16);
 	struct rt_sigframe saved = {
-		.info = *call->info,
+		.info = *delivery->info,
 		.uc = { .uc_stack = current->signal_stack,
-			.uc_sigmask = call->mask,
+			.uc_sigmask = delivery->mask,
 			.registers = frame->all },
 	};
 
@@ -37,10 +36,10 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 	if (copy_to_user((void __force __user *)sp, &saved, sizeof(saved)))
 		return false;
 
-	frame->pc = call->action->sa_handler;
+	frame->pc = delivery->action->sa_handler;
 	frame->ra = vdso_signal_return();
 	frame->sp = sp;
-	frame->a[0] = (uint64_t)call->info->si_signo;
+	frame->a[0] = (uint64_t)delivery->info->si_signo;
 	frame->a[1] = sp + offsetof(struct rt_sigframe, info);
 	frame->a[2] = sp + offsetof(struct rt_sigframe, uc);
 	return true;

@@ -1,4 +1,4 @@
-/* Tells system calls, interrupts and exceptions apart. */
+/* The riscv64 trap handler: it dispatches system calls, interrupts and exceptions. */
 #include "kernel/arch/trap.h"
 
 #include "kernel/arch/cpu.h"
@@ -9,7 +9,7 @@
 
 #define CAUSE_INTERRUPT BIT(63)
 
-/* RDCYCLE, RDTIME and RDINSTRET are this, with a counter's number and a register filled in. */
+/* The encoding of RDCYCLE, RDTIME and RDINSTRET, without the counter and destination fields. */
 #define READ_COUNTER 0xc0002073
 #define COUNTER_FIELD (3U << 20)
 #define REGISTER_SHIFT 7
@@ -29,7 +29,10 @@ static const struct exception {
 	{ "store access fault", SIGSEGV, SEGV_ACCERR },
 };
 
-/* Under the virtual clock, programs may not read the counters. OpenSBI answers RDTIME first. */
+/*
+ * Under the virtual clock, user reads of the counters trap and are emulated here. RDTIME is an
+ * exception, because OpenSBI emulates it before the kernel sees the trap.
+ */
 static bool emulate_counter(struct trap_frame *frame, uint64_t instruction)
 {
 	size_t target = (instruction & REGISTER_FIELD) >> REGISTER_SHIFT;
@@ -50,11 +53,11 @@ static void exception(struct trap_frame *frame, uint64_t value)
 	const struct exception *what =
 		frame->cause < ARRAY_SIZE(exceptions) ? &exceptions[frame->cause] : &unknown;
 
-	if (frame->cause == CAUSE_FETCH_FAULT)
+	if (frame->cause == CAUSE_FETCH_PAGE_FAULT)
 		trap_page_fault(frame, value, PROT_EXEC);
-	else if (frame->cause == CAUSE_LOAD_FAULT)
+	else if (frame->cause == CAUSE_LOAD_PAGE_FAULT)
 		trap_page_fault(frame, value, PROT_READ);
-	else if (frame->cause == CAUSE_STORE_FAULT)
+	else if (frame->cause == CAUSE_STORE_PAGE_FAULT)
 		trap_page_fault(frame, value, PROT_WRITE);
 	else if (!emulate_counter(frame, value))
 		trap_fail(frame, what->name, what->signal, what->code,

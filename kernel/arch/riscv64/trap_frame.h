@@ -1,4 +1,4 @@
-/* A thread's registers. vectors.S and fpu.S save and load them. */
+/* The riscv64 trap frame and other saved registers. vectors.S and fpu.S save and restore them. */
 #pragma once
 
 #define FRAME_RECORD_OFFSET (-16)
@@ -6,13 +6,13 @@
 
 enum {
 	CAUSE_ILLEGAL_INSTRUCTION = 2,
-	CAUSE_SYSTEM_CALL = 8,
-	CAUSE_FETCH_FAULT = 12,
-	CAUSE_LOAD_FAULT = 13,
-	CAUSE_STORE_FAULT = 15,
+	CAUSE_USER_ECALL = 8,
+	CAUSE_FETCH_PAGE_FAULT = 12,
+	CAUSE_LOAD_PAGE_FAULT = 13,
+	CAUSE_STORE_PAGE_FAULT = 15,
 };
 
-/* By their numbers, with the program counter in place of x0. */
+/* The registers in numerical order, with the program counter in place of x0. */
 struct elf_gregset {
 	uint64_t x[32];
 };
@@ -25,7 +25,7 @@ struct trap_frame {
 		};
 	};
 	uint64_t status, cause;
-	uint64_t first_argument; /* of a system call, whose result takes its place */
+	uint64_t first_argument; /* a system call's a0, which its result overwrites */
 	uint64_t padding;
 };
 
@@ -45,7 +45,7 @@ bool fpu_has_doubles(void);
 
 static inline bool trap_frame_from_user(const struct trap_frame *frame)
 {
-	return !(frame->status & STATUS_FROM_KERNEL);
+	return !(frame->status & SSTATUS_SPP);
 }
 
 static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
@@ -67,7 +67,7 @@ static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintp
 
 static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 {
-	return frame->cause == CAUSE_SYSTEM_CALL;
+	return frame->cause == CAUSE_USER_ECALL;
 }
 
 static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
@@ -90,7 +90,7 @@ static inline void trap_frame_set_result(struct trap_frame *frame, long result)
 	frame->a[0] = (uint64_t)result;
 }
 
-/* The argument might look like a result that asks for a restart, so this is a call no longer. */
+/* Clears the cause, or else the restored a0 could be mistaken for a restart error code. */
 static inline void trap_frame_restart_syscall(struct trap_frame *frame)
 {
 	frame->a[0] = frame->first_argument;

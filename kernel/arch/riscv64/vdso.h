@@ -1,4 +1,4 @@
-/* The vDSO on riscv64: see kernel/arch/vdso.h. */
+/* The vDSO on riscv64. See kernel/arch/vdso.h. */
 #pragma once
 
 /* clang-format off */

@@ -1,7 +1,7 @@
-/* The entry for all traps, and the switch between threads. */
+/* riscv64 trap entry and return, and the context switch. */
 #include "kernel/arch/layout.h"
 
-/* struct trap_frame */
+/* Offsets in struct trap_frame. */
 #define FRAME_PC 0
 #define FRAME_SP 16
 #define FRAME_STATUS 256
@@ -10,7 +10,7 @@
 
 #define SWITCH_FRAME_BYTES 112
 
-/* All but the stack pointer. */
+/* Applies `instruction` to every register except x0 and the stack pointer. */
 .macro each_register instruction
 	.irp n, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, \
 		25, 26, 27, 28, 29, 30, 31
@@ -18,7 +18,7 @@
 	.endr
 .endm
 
-.macro each_kept_register instruction
+.macro each_callee_saved instruction
 	\instruction ra, (sp)
 	.irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11
 	\instruction s\n, 8 + \n * 8(sp)
@@ -29,10 +29,15 @@
 	.balign 512
 	.globl trap_entry
 trap_entry:
-	/* sscratch is the end of the thread's frame in a program, and 0 in the kernel. */
+	/*
+	 * In user mode, sscratch points to the end of the thread's trap frame. In the kernel it is
+	 * 0.
+	 */
 	csrrw sp, sscratch, sp
 	bnez sp, 2f
-	/* A fault at one of the kernel's addresses is fatal, and may be its stack's overflow. */
+	/*
+	 * A fault at a kernel address is fatal and may be a stack overflow, so use the boot stack.
+	 */
 	csrr sp, stval
 	bltz sp, 1f
 	csrr sp, sscratch
@@ -57,14 +62,14 @@ trap_entry:
 trap_return:
 	mv sp, a0
 	ld t0, FRAME_PC(sp)
-	sc.d zero, t0, (sp) /* drops a reservation that another thread may have made */
+	sc.d zero, t0, (sp) /* cancels any LR reservation of another thread */
 	csrw sepc, t0
 	ld t0, FRAME_STATUS(sp)
-	andi t0, t0, STATUS_FROM_KERNEL
+	andi t0, t0, SSTATUS_SPP
 	beqz t0, 1f
 	csrs sstatus, t0
 	j 2f
-1:	li t0, STATUS_FROM_KERNEL
+1:	li t0, SSTATUS_SPP
 	csrc sstatus, t0
 	addi t0, sp, FRAME_BYTES
 	csrw sscratch, t0
@@ -75,10 +80,10 @@ trap_return:
 	.globl context_switch
 context_switch:
 	addi sp, sp, -SWITCH_FRAME_BYTES
-	each_kept_register sd
+	each_callee_saved sd
 	sd sp, (a0)
 	mv sp, a1
-	each_kept_register ld
+	each_callee_saved ld
 	addi sp, sp, SWITCH_FRAME_BYTES
 	ret
 

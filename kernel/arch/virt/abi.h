@@ -1,4 +1,4 @@
-/* What Linux's interface has in common on its newer processors: see kernel/arch/abi.h. */
+/* Linux's generic ABI, which arm64 and riscv64 share. See kernel/arch/abi.h. */
 #pragma once
 
 #define EPOLL_EVENT_PACKING

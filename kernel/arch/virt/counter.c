@@ -1,11 +1,11 @@
-/* The clock counts the processor's counter, from the date that the machine's RTC gives. */
+/* The clock source on arm64 and riscv64: the CPU's time counter, with the date from the RTC. */
 #include "kernel/arch/virt/counter.h"
 
 #include "boot/refuse.h"
 #include "boot/virt/machine.h"
 #include "drivers/io.h"
-#include "kernel/arch/alarm.h"
 #include "kernel/arch/clock.h"
+#include "kernel/arch/clockevent.h"
 #include "kernel/arch/cpu.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/time/time.h"
@@ -36,7 +36,9 @@ uint64_t counter_read_virtual(void)
 	return now_ns / NS_PER_S * hz + now_ns % NS_PER_S * hz / NS_PER_S;
 }
 
-/* A PL031 counts seconds, and a Goldfish nanoseconds, of which the low half is read first. */
+/*
+ * A PL031 counts seconds. A Goldfish RTC counts nanoseconds, and its low half must be read first.
+ */
 static uint64_t read_date_ns(void)
 {
 	uint32_t __iomem *rtc =

@@ -1,13 +1,15 @@
-/* The processor's counter, which cpu_timestamp() reads, and on which the clock and alarm run. */
+/*
+ * The CPU's time counter on arm64 and riscv64. cpu_timestamp() reads it, and it drives the timer.
+ */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* The processor gives this. */
+/* Each architecture defines this. */
 uint64_t counter_hz(void);
 
-/* The count at which so much more time has passed. For an alarm's delay, and no longer. */
+/* Returns the counter's value after `delay_ns`, which must be at most CLOCKEVENT_MAX_NS. */
 uint64_t counter_after(uint64_t delay_ns);
 
-/* What the counter would read under the virtual clock, for a program's reading that traps. */
+/* Returns the counter's value on the virtual clock, to emulate a program's trapped read. */
 uint64_t counter_read_virtual(void);

@@ -1,4 +1,4 @@
-/* What riscv64 and arm64 answer alike. */
+/* The CPU functions that are the same on riscv64 and arm64. */
 #include "kernel/arch/cpu.h"
 
 #include "kernel/arch/fpu.h"
@@ -13,12 +13,12 @@ enum pixel_tier cpu_fastest_tier(void)
 	return PIXEL_TIER_WORDS;
 }
 
-/* trap_return() leaves word of where the next frame goes. */
+/* Nothing is needed here, because trap_return() records where the next trap frame goes. */
 void trap_frame_make_current(struct trap_frame *frame)
 {
 }
 
-/* Zeros mean rounding to the nearest, with no traps. */
+/* The zeroed state already means round to nearest, with no traps. */
 void fpu_set_defaults(struct fpu_state *state)
 {
 }

@@ -1,6 +1,7 @@
 /*
- * PCI where no firmware has set it up. Configuration space is in memory (ECAM), and before the
- * drivers' scan each device gets its addresses and its interrupt line, and each bridge its buses.
+ * The PCI host bridge of the `virt` machine, where no firmware configures PCI. Configuration space
+ * is memory-mapped (ECAM). Before the drivers are probed, this file assigns each device its BARs
+ * and interrupt line, and each bridge its bus numbers and windows.
  */
 #include "boot/virt/machine.h"
 #include "drivers/driver.h"
@@ -10,13 +11,13 @@
 #define BUS_BYTES MIB
 #define FUNCTION_BYTES (4 * KIB)
 #define PORT_COUNT 0x10000
-#define FIRST_PORT 0x1000 /* those below are VGA's and the like */
+#define FIRST_PORT 0x1000 /* lower ports are for legacy devices such as VGA */
 #define MAX_BRIDGE_DEPTH 8
 
 #define REG_VENDOR 0x00
 #define REG_HEADER_TYPE 0x0e
 #define REG_BAR(bar) (0x10 + 4 * (bar))
-#define REG_INTERRUPT 0x3c /* the line, and above it the pin */
+#define REG_INTERRUPT 0x3c /* the line in the low byte, and the pin in the high byte */
 #define NO_VENDOR 0xffff
 #define HEADER_BRIDGE 0x01
 #define HEADER_MULTI_FUNCTION 0x80
@@ -25,7 +26,7 @@
 #define BAR_FLAGS 0xfUL
 #define BAR_PORT_FLAGS 0x3UL
 
-/* A bridge's. Each of its windows has the top bits of a first and of a last address. */
+/* Bridge registers. A window register holds the top bits of a base and of a limit address. */
 #define BRIDGE_BARS 2
 #define REG_BUSES 0x18
 #define REG_PORT_WINDOW 0x1c
@@ -35,14 +36,16 @@
 #define PORT_WINDOW_STEP (4 * KIB)
 #define MEMORY_WINDOW_STEP MIB
 
-/* Addresses that are yet to be given out. */
+/* A range of addresses that are still unassigned. */
 struct pool {
 	uint64_t next, end;
 };
 
-/* Where a bus's pins arrive on bus 0: each bridge turns them by the slot's number. */
+/*
+ * The INTx routing from a bus to bus 0. Each bridge swizzles the pins by the device's slot number.
+ */
 struct route {
-	unsigned depth, slot, turns;
+	unsigned depth, slot, swizzle;
 };
 
 uint8_t __iomem *port_io_window;
@@ -51,25 +54,26 @@ static uint8_t __iomem *buses[BUSES];
 static unsigned last_bus;
 static struct pool ports, memory, high_memory;
 
-static void __iomem *register_at(uint32_t place)
+static void __iomem *register_at(uint32_t config_address)
 {
-	uint8_t __iomem *bus = buses[place >> 16];
+	uint8_t __iomem *bus = buses[config_address >> 16];
 
-	return bus ? bus + (place >> 8 & 0xff) * FUNCTION_BYTES + (place & 0xff) : NULL;
+	return bus ? bus + (config_address >> 8 & 0xff) * FUNCTION_BYTES + (config_address & 0xff)
+		   : NULL;
 }
 
-uint32_t port_pci_read(uint32_t place, size_t bytes)
+uint32_t port_pci_read(uint32_t config_address, size_t bytes)
 {
-	void __iomem *at = register_at(place);
+	void __iomem *at = register_at(config_address);
 
 	if (!at)
 		return UINT32_MAX;
 	return bytes == 1 ? mmio_read8(at) : bytes == 2 ? mmio_read16(at) : mmio_read32(at);
 }
 
-void port_pci_write(uint32_t place, size_t bytes, uint32_t value)
+void port_pci_write(uint32_t config_address, size_t bytes, uint32_t value)
 {
-	void __iomem *at = register_at(place);
+	void __iomem *at = register_at(config_address);
 
 	if (at && bytes == 1)
 		mmio_write8(at, value);
@@ -89,8 +93,8 @@ static bool map_bus(unsigned bus)
 	return buses[bus];
 }
 
-/* Aligned to its size; 0 if there is no room. */
-static uint64_t take(struct pool *pool, uint64_t bytes)
+/* Allocates a range that is aligned to its size. Returns 0 if the pool is exhausted. */
+static uint64_t pool_alloc(struct pool *pool, uint64_t bytes)
 {
 	uint64_t start = ROUND_UP(pool->next, bytes);
 
@@ -100,29 +104,29 @@ static uint64_t take(struct pool *pool, uint64_t bytes)
 	return start;
 }
 
-static uint32_t settable_bits(const struct pci_device *pci, unsigned bar)
+static uint32_t writable_bits(const struct pci_device *pci, unsigned bar)
 {
 	pci_write32(pci, REG_BAR(bar), UINT32_MAX);
 	return pci_read32(pci, REG_BAR(bar));
 }
 
-/* Returns how many registers the BAR has. Bridges pass on only the memory below 4 GiB. */
+/* Returns how many registers the BAR takes. Behind a bridge, only memory below 4 GiB is used. */
 static unsigned assign_bar(const struct pci_device *pci, unsigned bar)
 {
-	uint64_t bits = settable_bits(pci, bar), bytes, address;
+	uint64_t bits = writable_bits(pci, bar), bytes, address;
 	bool for_ports = bits & BAR_PORTS, wide = !for_ports && (bits & BAR_64_BIT);
 
 	if (wide)
-		bits |= (uint64_t)settable_bits(pci, bar + 1) << 32;
+		bits |= (uint64_t)writable_bits(pci, bar + 1) << 32;
 	bits &= ~(for_ports ? BAR_PORT_FLAGS : BAR_FLAGS);
 	bytes = bits & -bits;
 	if (!bytes)
 		return 1;
 	if (for_ports)
-		address = take(&ports, bytes);
+		address = pool_alloc(&ports, bytes);
 	else
-		address = take(wide && !pci->bus && high_memory.end ? &high_memory : &memory,
-			       MAX(bytes, PAGE_BYTES));
+		address = pool_alloc(wide && !pci->bus && high_memory.end ? &high_memory : &memory,
+				     MAX(bytes, PAGE_BYTES));
 	if (!address)
 		port_log("pci %02x:%02x.%x: no room for BAR %u", pci->bus, pci->slot, pci->function,
 			 bar);
@@ -138,7 +142,7 @@ static void assign_line(const struct pci_device *pci, struct route route)
 
 	if (pin)
 		pci_write16(pci, REG_INTERRUPT,
-			    virt.pci.lines[route.slot][(pin - 1 + route.turns) % PCI_PINS]);
+			    virt.pci.lines[route.slot][(pin - 1 + route.swizzle) % PCI_PINS]);
 }
 
 static uint64_t align(struct pool *pool, uint64_t step)
@@ -176,7 +180,7 @@ static void set_up_function(const struct pci_device *pci, struct route route)
 	bool bridge = (pci_read8(pci, REG_HEADER_TYPE) & ~HEADER_MULTI_FUNCTION) == HEADER_BRIDGE;
 
 	if (pci->bus)
-		route.turns += pci->slot;
+		route.swizzle += pci->slot;
 	else
 		route.slot = pci->slot;
 	for (unsigned bar = 0; bar < (bridge ? BRIDGE_BARS : PCI_BARS);)
@@ -204,7 +208,7 @@ static void set_up_bus(unsigned bus, struct route route)
 	}
 }
 
-/* Drivers take a BAR's value for the processor's address, so the two must be the same. */
+/* Drivers use a BAR's value as a CPU address, so a window that translates addresses is unusable. */
 static struct pool pool_of(const struct pci_window *window)
 {
 	bool usable = window->bus_address == window->address;

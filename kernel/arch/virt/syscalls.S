@@ -1,4 +1,4 @@
-/* Linux's generic system calls, by number. */
+/* The system call table of arm64 and riscv64, with Linux's generic numbers. */
 #include "kernel/syscall/table.h"
 
 	begin_syscalls

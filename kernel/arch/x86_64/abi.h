@@ -1,4 +1,4 @@
-/* Linux's interface on x86-64: see kernel/arch/abi.h. */
+/* The Linux ABI on x86-64. See kernel/arch/abi.h. */
 #pragma once
 
 #define MACHINE_NAME "x86_64"

@@ -1,4 +1,4 @@
-/* Finds the firmware's ACPI tables, and in them the timer and the power switch. */
+/* Finds the ACPI tables, and uses them for the PM timer and for power-off. */
 #include "kernel/arch/x86_64/acpi.h"
 
 #include "boot/boot_info.h"
@@ -8,33 +8,35 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/vmap.h"
 
-#define AML_BYTE 0x0a
-#define AML_PACKAGE 0x12
-#define SLEEP_TYPE_SHIFT 10
-#define SLEEP_ENABLE BIT(13)
-#define SPACE_MEMORY 0
-#define SPACE_PORTS 1
-#define TIMER_POLL_LIMIT 100000 /* reads, of which a handful see a working timer move */
+#define AML_BYTE_PREFIX 0x0a
+#define AML_PACKAGE_OP 0x12
+#define SLP_TYP_SHIFT 10
+#define SLP_EN BIT(13)
+#define SPACE_SYSTEM_MEMORY 0
+#define SPACE_SYSTEM_IO 1
+#define TIMER_POLL_LIMIT 100000 /* reads; a working timer changes within a few */
 
 struct generic_address {
 	uint8_t space, bits, bit_offset, access_size;
 	uint64_t address;
 } __packed;
 
-/* The FADT. Since ACPI 2 each address has a wider twin, which wins if it is set. */
-struct fixed_table {
+/*
+ * The FADT. Since ACPI 2.0, each address has an extended (x_) form, which takes precedence if set.
+ */
+struct fadt {
 	struct acpi_table header;
-	uint32_t firmware_control, dsdt;
+	uint32_t firmware_ctrl, dsdt;
 	uint8_t unused[20];
-	uint32_t control_port, other_control_ports[2], timer_port;
+	uint32_t pm1a_cnt_blk, other_cnt_blks[2], pm_tmr_blk;
 	uint8_t unused_too[60];
 	uint64_t x_dsdt;
-	struct generic_address x_events[2], x_control, x_other_controls[2], x_timer;
+	struct generic_address x_pm1_evt_blks[2], x_pm1a_cnt_blk, x_other_cnt_blks[2], x_pm_tmr_blk;
 } __packed;
 
-_Static_assert(offsetof(struct fixed_table, x_timer) == 208, "the specification's offset");
+_Static_assert(offsetof(struct fadt, x_pm_tmr_blk) == 208, "the specification's offset");
 
-/* Both are 0 if the machine lacks it. */
+/* An ACPI fixed hardware register. Both fields are 0 if the machine lacks it. */
 struct fixed_register {
 	void __iomem *memory;
 	uint16_t port;
@@ -50,7 +52,7 @@ static struct acpi_table *map_table_at(uint64_t address)
 
 	if (!table)
 		return NULL;
-	bytes = table->bytes;
+	bytes = table->length;
 	vmap_free(table);
 	return bytes >= sizeof(*table) ? vmap_memory(address, bytes) : NULL;
 }
@@ -60,7 +62,7 @@ struct acpi_table *acpi_map_table(const char *signature)
 	struct acpi_table *root = map_table_at(boot_info.acpi_root), *found = NULL;
 	size_t entry_bytes = root && root->signature[0] == 'X' ? 8 : 4;
 
-	for (size_t at = sizeof(*root); root && !found && at + entry_bytes <= root->bytes;
+	for (size_t at = sizeof(*root); root && !found && at + entry_bytes <= root->length;
 	     at += entry_bytes) {
 		uint64_t address = 0;
 		struct acpi_table *table;
@@ -76,12 +78,13 @@ struct acpi_table *acpi_map_table(const char *signature)
 	return found;
 }
 
-static struct fixed_register find_register(struct generic_address wide, uint32_t port)
+static struct fixed_register find_register(struct generic_address extended, uint32_t port)
 {
-	if (wide.address && wide.space == SPACE_MEMORY)
-		return (struct fixed_register){ vmap_registers(wide.address, sizeof(uint32_t)), 0 };
-	if (wide.address && wide.space == SPACE_PORTS)
-		port = (uint32_t)wide.address;
+	if (extended.address && extended.space == SPACE_SYSTEM_MEMORY)
+		return (struct fixed_register){ vmap_registers(extended.address, sizeof(uint32_t)),
+						0 };
+	if (extended.address && extended.space == SPACE_SYSTEM_IO)
+		port = (uint32_t)extended.address;
 	return (struct fixed_register){ NULL, (uint16_t)port };
 }
 
@@ -103,35 +106,35 @@ static bool timer_counts(void)
 void acpi_init(void)
 {
 	struct acpi_table *table = acpi_map_table("FACP");
-	struct fixed_table fixed = { 0 };
+	struct fadt fadt = { 0 };
 
 	if (!table)
 		boot_refuse("ACPI is missing or turned off");
-	memcpy(&fixed, table, MIN(table->bytes, sizeof(fixed)));
+	memcpy(&fadt, table, MIN(table->length, sizeof(fadt)));
 	vmap_free(table);
 
-	dsdt_address = fixed.x_dsdt ? fixed.x_dsdt : fixed.dsdt;
-	control = find_register(fixed.x_control, fixed.control_port);
-	timer = find_register(fixed.x_timer, fixed.timer_port);
+	dsdt_address = fadt.x_dsdt ? fadt.x_dsdt : fadt.dsdt;
+	control = find_register(fadt.x_pm1a_cnt_blk, fadt.pm1a_cnt_blk);
+	timer = find_register(fadt.x_pm_tmr_blk, fadt.pm_tmr_blk);
 	if (!timer.memory && !timer.port)
 		boot_refuse("it has no ACPI timer");
 	if (!timer_counts())
 		boot_refuse("its ACPI timer does not count");
 }
 
-/* The first value of the package _S5_, found without interpreting the code around it. */
+/* Returns SLP_TYPa, the first value of the _S5_ package. It is found without an AML interpreter. */
 static unsigned soft_off_type(void)
 {
-	static const char pattern[] = { '_', 'S', '5', '_', AML_PACKAGE };
+	static const char pattern[] = { '_', 'S', '5', '_', AML_PACKAGE_OP };
 	struct acpi_table *dsdt = map_table_at(dsdt_address);
 
-	for (size_t at = 0; dsdt && at + 16 <= dsdt->bytes; at++) {
+	for (size_t at = 0; dsdt && at + 16 <= dsdt->length; at++) {
 		const uint8_t *code = (uint8_t *)dsdt + at;
 
 		if (code[0] == '_' && !memcmp(code, pattern, sizeof(pattern))) {
 			code += sizeof(pattern);
-			code += (*code >> 6) + 2; /* past its length and its count */
-			return code[0] == AML_BYTE ? code[1] : code[0];
+			code += (*code >> 6) + 2; /* skip PkgLength and NumElements */
+			return code[0] == AML_BYTE_PREFIX ? code[1] : code[0];
 		}
 	}
 	return 0;
@@ -139,7 +142,7 @@ static unsigned soft_off_type(void)
 
 _Noreturn void machine_power_off(void)
 {
-	uint16_t request = (uint16_t)(soft_off_type() << SLEEP_TYPE_SHIFT | SLEEP_ENABLE);
+	uint16_t request = (uint16_t)(soft_off_type() << SLP_TYP_SHIFT | SLP_EN);
 
 	if (control.memory)
 		mmio_write16(control.memory, request);

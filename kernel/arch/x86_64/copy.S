@@ -1,10 +1,10 @@
 /*
- * memcpy, memset, and the copy to and from programs. They move 64-bit words in unrolled loops,
- * which an emulator runs faster than string instructions.
+ * memcpy, memset and user_copy for x86-64. They move 64-bit words in unrolled loops, which an
+ * emulator runs faster than string instructions.
  */
 #define EFAULT 14
 
-/* Copies RDX bytes from RSI to RDI, upwards, without using the stack or RAX. */
+/* Copies RDX bytes from RSI to RDI in ascending order, without using the stack or RAX. */
 .macro copy
 	jmp 2f
 1:	.irp offset, 0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120
@@ -35,7 +35,10 @@
 .endm
 
 	.text
-	/* Within one page, where an emulator can chain the loops' blocks. */
+	/*
+	 * Keep these functions within one page, so that an emulator can chain their translated
+	 * blocks.
+	 */
 	.balign 1024
 	.globl memcpy
 memcpy:

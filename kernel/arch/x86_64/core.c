@@ -1,4 +1,4 @@
-/* A thread's registers, laid out as in Linux's core files. */
+/* The x86-64 register notes of a core dump, in Linux's layout. */
 #include "kernel/arch/core.h"
 
 #include "kernel/arch/cpu.h"
@@ -8,10 +8,10 @@
 #define NT_PRFPREG 2
 #define NT_X86_XSTATE 0x202
 #define FXSAVE_BYTES 512
-#define ENABLED_COMPONENTS_AT 464 /* in the part that the processor leaves to software */
-#define COMPONENTS_UP_TO_AVX 7
+#define XCR0_OFFSET 464 /* in the FXSAVE area's software-reserved bytes */
+#define XCR0_X87_SSE_AVX 7
 
-/* Debuggers know a 64-bit program by these selectors. */
+/* Debuggers recognise a 64-bit program by these selectors. */
 #define LINUX_USER_CODE 0x33
 #define LINUX_USER_DATA 0x2b
 
@@ -36,7 +36,7 @@ struct elf_gregset elf_gregset_of(const struct thread *thread)
 		r->rdx,
 		r->rsi,
 		r->rdi,
-		.call = frame->vector == VECTOR_SYSCALL ? frame->code : UINT64_MAX,
+		.orig_rax = frame->vector == VECTOR_SYSCALL ? frame->code : UINT64_MAX,
 		.rip = frame->pc,
 		.cs = LINUX_USER_CODE,
 		.rflags = frame->rflags,
@@ -51,12 +51,12 @@ void core_add_register_notes(struct thread *thread,
 					 const void *data, size_t bytes),
 			     void *context)
 {
-	const uint64_t components = COMPONENTS_UP_TO_AVX;
+	const uint64_t xcr0 = XCR0_X87_SSE_AVX;
 	struct fpu_state state;
 
 	fpu_release();
 	state = *thread->fpu;
-	memcpy((char *)&state + ENABLED_COMPONENTS_AT, &components, sizeof(components));
+	memcpy((char *)&state + XCR0_OFFSET, &xcr0, sizeof(xcr0));
 	add(context, "CORE", NT_PRFPREG, &state, FXSAVE_BYTES);
 	if (cpu.avx)
 		add(context, "LINUX", NT_X86_XSTATE, &state, sizeof(state));

@@ -1,10 +1,10 @@
 /*
- * The clock starts on the ACPI timer, whose rate is fixed, from the date that the CMOS clock gives.
- * The time stamp counter is far quicker to read, also for programs, and takes over once its rate
- * has been learnt in passing: a tenth of a second after the boot under QEMU.
+ * The clock source on x86-64. The clock starts on the ACPI PM timer, whose rate is fixed, with the
+ * date from the CMOS RTC. The TSC is much faster to read, and programs can read it too. It takes
+ * over once it has been calibrated in the background, about 0.1 s after boot under QEMU.
  */
-#include "kernel/arch/alarm.h"
 #include "kernel/arch/clock.h"
+#include "kernel/arch/clockevent.h"
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/io.h"
 #include "kernel/arch/x86_64/acpi.h"
@@ -23,13 +23,13 @@ enum {
 };
 
 #define SAMPLE_TRIES 4
-#define LEAST_INTERVAL_NS (20 * NS_PER_MS)
-#define LONGEST_INTERVAL_NS (4 * NS_PER_S) /* fits when shifted by SCALE_SHIFT */
-#define PRECISION 10000			   /* one part in this many */
+#define MIN_INTERVAL_NS (20 * NS_PER_MS)
+#define MAX_INTERVAL_NS (4 * NS_PER_S) /* does not overflow when shifted by SCALE_SHIFT */
+#define PRECISION 10000		       /* calibrate to one part in this many */
 
-/* Both clocks at one moment. The count may be wrong by `doubt` either way. */
+/* A simultaneous reading of both clocks. `count` is accurate to plus or minus `uncertainty`. */
 struct sample {
-	uint64_t ns, count, doubt;
+	uint64_t ns, count, uncertainty;
 };
 
 static uint64_t ticks;
@@ -44,31 +44,31 @@ static uint64_t acpi_now_ns(void)
 	return ticks / ACPI_TIMER_HZ * NS_PER_S + ticks % ACPI_TIMER_HZ * NS_PER_S / ACPI_TIMER_HZ;
 }
 
-/* The best of a few, as an emulator may be held up at any instruction. */
+/* Returns the best of several tries, because an emulator may be delayed at any instruction. */
 static struct sample take_sample(void)
 {
-	struct sample best = { .doubt = UINT64_MAX };
+	struct sample best = { .uncertainty = UINT64_MAX };
 
 	for (int i = 0; i < SAMPLE_TRIES; i++) {
 		uint64_t before = cpu_timestamp(), ns = acpi_now_ns();
-		uint64_t doubt = (cpu_timestamp() - before) / 2;
+		uint64_t uncertainty = (cpu_timestamp() - before) / 2;
 
-		if (doubt < best.doubt)
-			best = (struct sample){ ns, before + doubt, doubt };
+		if (uncertainty < best.uncertainty)
+			best = (struct sample){ ns, before + uncertainty, uncertainty };
 	}
 	return best;
 }
 
-/* Two intervals in a row must agree: in one, the ACPI timer might have wrapped unseen. */
-static void learn_rate(void)
+/* Two consecutive intervals must agree, because the ACPI timer may wrap unnoticed in one. */
+static void calibrate_tsc(void)
 {
 	static struct sample start;
 	static uint64_t last_rate;
 	struct sample end = take_sample();
 	uint64_t counts = end.count - start.count, rate = 0;
 
-	if (start.count && end.ns - start.ns < LONGEST_INTERVAL_NS) {
-		if (start.doubt + end.doubt >= counts / PRECISION)
+	if (start.count && end.ns - start.ns < MAX_INTERVAL_NS) {
+		if (start.uncertainty + end.uncertainty >= counts / PRECISION)
 			return;
 		rate = ((end.ns - start.ns) << SCALE_SHIFT) / counts;
 	}
@@ -89,9 +89,9 @@ uint64_t clock_now_ns(void)
 	if (clock_scale.ns_per_count)
 		return counter_to_ns(&clock_scale, cpu_timestamp());
 	now_ns = acpi_now_ns();
-	if (cpu.steady_timestamp && now_ns >= next_sample_ns) {
-		next_sample_ns = now_ns + LEAST_INTERVAL_NS;
-		learn_rate();
+	if (cpu.invariant_tsc && now_ns >= next_sample_ns) {
+		next_sample_ns = now_ns + MIN_INTERVAL_NS;
+		calibrate_tsc();
 	}
 	return now_ns;
 }
@@ -110,7 +110,7 @@ static unsigned rtc_read(uint8_t reg, bool binary)
 	return binary ? value : value / 16 * 10 + value % 16;
 }
 
-/* Right for the years 2000 to 2099. */
+/* Returns the RTC's time in seconds since 1970. It is correct for the years 2000 to 2099. */
 static uint64_t rtc_seconds(void)
 {
 	static const uint16_t days_before[] = { 0,   31,  59,  90,  120, 151,

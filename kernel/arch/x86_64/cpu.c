@@ -1,4 +1,4 @@
-/* Sets the processor up: protection features, descriptor tables and the system call entry. */
+/* x86-64 CPU setup: protection features, the GDT, TSS and IDT, and the system call entry. */
 #include "kernel/arch/cpu.h"
 
 #include "boot/refuse.h"
@@ -12,14 +12,14 @@
 #define MSR_LSTAR 0xc0000082
 #define MSR_FMASK 0xc0000084
 
-#define EFER_SYSCALL BIT(0)
-#define EFER_NO_EXECUTE BIT(11)
+#define EFER_SCE BIT(0)
+#define EFER_NXE BIT(11)
 
 #define CR4_PAE BIT(5)
-#define CR4_MACHINE_CHECK BIT(6) /* without it, a hardware error resets the machine unexplained */
-#define CR4_FXSAVE BIT(9)
-#define CR4_SIMD_EXCEPTIONS BIT(10)
-#define CR4_XSAVE BIT(18)
+#define CR4_MCE BIT(6) /* without it, a hardware error silently resets the machine */
+#define CR4_OSFXSR BIT(9)
+#define CR4_OSXMMEXCPT BIT(10)
+#define CR4_OSXSAVE BIT(18)
 #define CR4_SMEP BIT(20)
 #define CR4_SMAP BIT(21)
 
@@ -37,29 +37,29 @@
 #define CPUID_POWER 0x80000007
 #define CPUID_POWER_EDX_INVARIANT_TSC BIT(8)
 
-/* As after a reset, but that entry 1 (CACHING_WRITE_COMBINED) is write-combining. */
-#define PAGE_ATTRIBUTES 0x0007040600070106
+/* The PAT's reset value, except that entry 1 (CACHING_WRITE_COMBINED) is write-combining. */
+#define PAT_VALUE 0x0007040600070106
 
 #define GATE_KERNEL 0x8e
 #define GATE_USER 0xee
-#define DESCRIPTOR_TASK_STATE 0x89UL
+#define DESCRIPTOR_TSS 0x89UL
 #define EMERGENCY_STACK_BYTES (16 * KIB)
 
 struct cpuid {
 	uint32_t eax, ebx, ecx, edx;
 };
 
-struct task_state {
+struct tss {
 	uint32_t reserved;
-	void *kernel_stack; /* vectors.S knows its offset */
+	void *rsp0; /* vectors.S depends on this offset */
 	uint64_t unused[3];
-	void *interrupt_stacks[7];
-	uint16_t reserved_too[5], io_map;
+	void *ist[7];
+	uint16_t reserved_too[5], io_map_base;
 } __packed;
 
-struct gate {
+struct idt_gate {
 	uint16_t offset_low, selector;
-	uint8_t interrupt_stack, type;
+	uint8_t ist, type;
 	uint16_t offset_middle;
 	uint32_t offset_high, reserved;
 };
@@ -69,13 +69,13 @@ struct table_pointer {
 	void *base;
 } __packed;
 
-extern struct task_state task_state;
+extern struct tss tss;
 
 struct cpu_features cpu;
-struct task_state task_state = { .io_map = sizeof(struct task_state) };
+struct tss tss = { .io_map_base = sizeof(struct tss) };
 
-static struct gate gates[VECTOR_COUNT];
-static uint64_t descriptors[TASK_STATE / 8 + 2] = {
+static struct idt_gate idt[VECTOR_COUNT];
+static uint64_t gdt[TSS_SELECTOR / 8 + 2] = {
 	[KERNEL_CODE / 8] = 0x00af9b000000ffff,
 	[KERNEL_DATA / 8] = 0x00cf93000000ffff,
 	[USER_DATA / 8] = 0x00cff3000000ffff,
@@ -117,7 +117,7 @@ static void enable_features(void)
 {
 	uint32_t extended = cpuid(0).eax >= 7 ? cpuid(7).ebx : 0;
 	struct cpuid basic = cpuid(1), hypervisor = cpuid(CPUID_HYPERVISOR);
-	uint64_t cr4 = CR4_PAE | CR4_FXSAVE | CR4_SIMD_EXCEPTIONS;
+	uint64_t cr4 = CR4_PAE | CR4_OSFXSR | CR4_OSXMMEXCPT;
 
 	cpu.basic_features = basic.edx;
 	cpu.apic = basic.edx & CPUID_1_EDX_APIC;
@@ -125,41 +125,41 @@ static void enable_features(void)
 	cpu.xsave = basic.ecx & CPUID_1_ECX_XSAVE;
 	cpu.avx = cpu.xsave && (basic.ecx & CPUID_1_ECX_AVX);
 	cpu.avx2 = cpu.avx && (extended & CPUID_7_EBX_AVX2);
-	cpu.steady_timestamp = (basic.ecx & CPUID_1_ECX_HYPERVISOR) ||
-			       (cpuid(CPUID_EXTENDED).eax >= CPUID_POWER &&
-				(cpuid(CPUID_POWER).edx & CPUID_POWER_EDX_INVARIANT_TSC));
+	cpu.invariant_tsc = (basic.ecx & CPUID_1_ECX_HYPERVISOR) ||
+			    (cpuid(CPUID_EXTENDED).eax >= CPUID_POWER &&
+			     (cpuid(CPUID_POWER).edx & CPUID_POWER_EDX_INVARIANT_TSC));
 	cpu.emulated = !memcmp((char *)&hypervisor + sizeof(hypervisor.eax), "TCGTCGTCGTCG", 12);
 
-	cr4 |= (cpu.xsave ? CR4_XSAVE : 0) | (cpu.smap ? CR4_SMAP : 0) |
+	cr4 |= (cpu.xsave ? CR4_OSXSAVE : 0) | (cpu.smap ? CR4_SMAP : 0) |
 	       (extended & CPUID_7_EBX_SMEP ? CR4_SMEP : 0) |
-	       (basic.edx & CPUID_1_EDX_MACHINE_CHECK ? CR4_MACHINE_CHECK : 0);
+	       (basic.edx & CPUID_1_EDX_MACHINE_CHECK ? CR4_MCE : 0);
 	__asm__ volatile("mov %0, %%cr4" : : "r"(cr4));
-	msr_write(MSR_EFER, msr_read(MSR_EFER) | EFER_SYSCALL | EFER_NO_EXECUTE);
-	msr_write(MSR_PAT, PAGE_ATTRIBUTES);
+	msr_write(MSR_EFER, msr_read(MSR_EFER) | EFER_SCE | EFER_NXE);
+	msr_write(MSR_PAT, PAT_VALUE);
 }
 
-static void load_descriptors(void)
+static void load_gdt(void)
 {
-	struct table_pointer pointer = { sizeof(descriptors) - 1, descriptors };
-	uintptr_t base = (uintptr_t)&task_state;
+	struct table_pointer pointer = { sizeof(gdt) - 1, gdt };
+	uintptr_t base = (uintptr_t)&tss;
 
-	descriptors[TASK_STATE / 8] = (sizeof(task_state) - 1) | (base & 0xffffff) << 16 |
-				      DESCRIPTOR_TASK_STATE << 40 | (base >> 24 & 0xff) << 56;
-	descriptors[TASK_STATE / 8 + 1] = base >> 32;
+	gdt[TSS_SELECTOR / 8] = (sizeof(tss) - 1) | (base & 0xffffff) << 16 | DESCRIPTOR_TSS << 40 |
+				(base >> 24 & 0xff) << 56;
+	gdt[TSS_SELECTOR / 8 + 1] = base >> 32;
 	__asm__ volatile("lgdt %0; ltr %w1; lldt %w2"
 			 :
-			 : "m"(pointer), "r"(TASK_STATE), "r"(0)
+			 : "m"(pointer), "r"(TSS_SELECTOR), "r"(0)
 			 : "memory");
 }
 
-static void load_gates(void)
+static void load_idt(void)
 {
-	struct table_pointer pointer = { sizeof(gates) - 1, gates };
+	struct table_pointer pointer = { sizeof(idt) - 1, idt };
 
 	for (size_t vector = 0; vector < VECTOR_COUNT; vector++) {
 		uintptr_t stub = (uintptr_t)vector_stubs + vector * VECTOR_STUB_BYTES;
 
-		gates[vector] = (struct gate){
+		idt[vector] = (struct idt_gate){
 			.offset_low = (uint16_t)stub,
 			.offset_middle = (uint16_t)(stub >> 16),
 			.offset_high = (uint32_t)(stub >> 32),
@@ -172,8 +172,8 @@ static void load_gates(void)
 
 void cpu_init_traps(void)
 {
-	load_descriptors();
-	load_gates();
+	load_gdt();
+	load_idt();
 }
 
 void cpu_init_features(void)
@@ -193,15 +193,15 @@ void cpu_init_emergency_stack(void)
 
 	if (!stack)
 		boot_refuse("too little memory");
-	task_state.interrupt_stacks[0] = stack + EMERGENCY_STACK_BYTES;
-	gates[VECTOR_NMI].interrupt_stack = 1;
-	gates[VECTOR_DOUBLE_FAULT].interrupt_stack = 1;
-	gates[VECTOR_MACHINE_CHECK].interrupt_stack = 1;
+	tss.ist[0] = stack + EMERGENCY_STACK_BYTES;
+	idt[VECTOR_NMI].ist = 1;
+	idt[VECTOR_DOUBLE_FAULT].ist = 1;
+	idt[VECTOR_MACHINE_CHECK].ist = 1;
 }
 
 void trap_frame_make_current(struct trap_frame *frame)
 {
-	task_state.kernel_stack = &frame->fs_base;
+	tss.rsp0 = &frame->fs_base;
 	msr_write(MSR_FS_BASE, frame->fs_base);
 }
 

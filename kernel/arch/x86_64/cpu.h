@@ -1,4 +1,4 @@
-/* The processor: its features, tables and special registers. */
+/* The x86-64 part of kernel/arch/cpu.h: CPU features, MSRs, interrupts and user access. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -8,13 +8,13 @@
 struct cpu_features {
 	uint32_t basic_features; /* EDX of CPUID 1 */
 	bool apic, smap, xsave, avx, avx2;
-	bool steady_timestamp; /* that counter keeps its rate, also while the processor halts */
-	bool emulated;	       /* by QEMU's TCG, where vector code is slower than plain */
+	bool invariant_tsc; /* the TSC's rate is constant, even while the CPU halts */
+	bool emulated;	    /* running under QEMU's TCG, where SIMD is slower than scalar code */
 };
 
 extern struct cpu_features cpu;
 
-/* Gives double faults, machine checks and NMIs a stack of their own. Needs vmap. */
+/* Gives double faults, machine checks and NMIs their own (IST) stack. It needs vmap. */
 void cpu_init_emergency_stack(void);
 
 void fpu_init(void);

@@ -1,4 +1,4 @@
-/* Saves and loads the x87, SSE and AVX registers. */
+/* Saves and restores the x87, SSE and AVX registers. */
 #include "kernel/arch/fpu.h"
 
 #include "kernel/arch/cpu.h"
@@ -6,7 +6,7 @@
 
 #define COMPONENTS_X87_SSE 0x3U
 #define COMPONENT_AVX 0x4U
-#define DEFAULT_CONTROL 0x037f
+#define DEFAULT_FCW 0x037f
 #define DEFAULT_MXCSR 0x1f80
 #define MXCSR_BITS 0xffff
 
@@ -37,13 +37,13 @@ void fpu_restore(const struct fpu_state *state)
 
 void fpu_set_defaults(struct fpu_state *state)
 {
-	state->control = DEFAULT_CONTROL;
+	state->fcw = DEFAULT_FCW;
 	state->mxcsr = DEFAULT_MXCSR;
 }
 
 void fpu_sanitise(struct fpu_state *state)
 {
 	state->mxcsr &= MXCSR_BITS;
-	state->components &= components;
-	memset(state->header_rest, 0, sizeof(state->header_rest));
+	state->xstate_bv &= components;
+	memset(state->xsave_header_rest, 0, sizeof(state->xsave_header_rest));
 }

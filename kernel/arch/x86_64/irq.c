@@ -1,6 +1,6 @@
 /*
- * The PC's interrupts. Lines come through the 8259s, or through the I/O APIC on a PC without them.
- * Messages come through the local APIC. An interrupt's number is its vector less VECTOR_FIRST_IRQ.
+ * Interrupt routing on a PC. Lines go through the 8259s or, if there are none, the I/O APIC. MSIs
+ * go to the local APIC. An interrupt's number is its vector minus VECTOR_FIRST_IRQ.
  */
 #include "kernel/arch/irq.h"
 
@@ -57,9 +57,9 @@ void irq_dispatch(unsigned vector)
 {
 	irq_run_handlers(vector - VECTOR_FIRST_IRQ);
 	if (vector < VECTOR_FIRST_LOCAL)
-		lines->finish(vector - VECTOR_FIRST_IRQ);
+		lines->eoi(vector - VECTOR_FIRST_IRQ);
 	else if (vector != VECTOR_SPURIOUS)
-		lapic_finish();
+		lapic_eoi();
 }
 
 bool irq_uses_pic(void)

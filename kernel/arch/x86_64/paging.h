@@ -1,10 +1,10 @@
-/* Page-table entries on x86-64: see kernel/arch/paging.h. */
+/* x86-64 page-table entries. See kernel/arch/paging.h. */
 #pragma once
 
 #define PTE_PRESENT BIT(0)
 #define PTE_WRITE BIT(1)
 #define PTE_USER BIT(2)
-#define PTE_WRITE_COMBINED BIT(3) /* as cpu.c sets the attribute table */
+#define PTE_WRITE_COMBINED BIT(3) /* selects PAT entry 1, which cpu.c sets */
 #define PTE_UNCACHED (BIT(3) | BIT(4))
 #define PTE_ACCESSED BIT(5)
 #define PTE_DIRTY BIT(6)
@@ -14,7 +14,7 @@
 #define PTE_NO_EXECUTE BIT(63)
 #define PTE_ADDRESS 0x000ffffffffff000UL
 
-#define FLUSH_SINGLY_PAGES 32 /* beyond this, dropping the whole TLB is cheaper */
+#define TLB_FLUSH_MAX_PAGES 32 /* for more pages, a full flush is faster */
 
 static inline uint64_t pte_make(uintptr_t address, enum caching caching)
 {
@@ -79,7 +79,7 @@ static inline void tlb_flush(uintptr_t start, uintptr_t end)
 {
 	uintptr_t root;
 
-	if (end - start > FLUSH_SINGLY_PAGES * PAGE_BYTES) {
+	if (end - start > TLB_FLUSH_MAX_PAGES * PAGE_BYTES) {
 		__asm__ volatile("mov %%cr3, %0" : "=r"(root));
 		paging_load(root);
 		return;
@@ -88,7 +88,7 @@ static inline void tlb_flush(uintptr_t start, uintptr_t end)
 		__asm__ volatile("invlpg (%0)" : : "r"(start) : "memory");
 }
 
-/* Flushing any one page drops all the processor's copies of directory entries. */
+/* INVLPG of any page also flushes all of the CPU's paging-structure caches. */
 static inline void tlb_flush_tables(void)
 {
 	tlb_flush(0, PAGE_BYTES);

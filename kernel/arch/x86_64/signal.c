@@ -1,16 +1,16 @@
-/* The frame on which a signal's handler runs. */
+/* The x86-64 signal frame, in Linux's layout. */
 #include "kernel/arch/signal.h"
 
 #include "kernel/mm/user.h"
 
-#define FLAGS_PROGRAMS_OWN 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
+#define FLAGS_USER_CHANGEABLE 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
 
-/* ucontext_t */
+/* ucontext_t, with the fields of mcontext_t inline. */
 struct ucontext {
 	uint64_t uc_flags, uc_link;
 	struct sigaltstack uc_stack;
 	struct registers r;
-	uint64_t rsp, rip, rflags, selectors, error_code, vector, old_mask, fault_address;
+	uint64_t rsp, rip, rflags, csgsfs, err, trapno, oldmask, cr2;
 	struct fpu_state __user *fpu;
 	uint64_t reserved[8];
 	uint64_t uc_sigmask;
@@ -22,26 +22,26 @@ struct rt_sigframe {
 	struct siginfo info;
 };
 
-bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *call)
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery)
 {
-	uint64_t fpu =
-		ROUND_DOWN(call->stack_end - sizeof(struct fpu_state), _Alignof(struct fpu_state));
+	uint64_t fpu = ROUND_DOWN(delivery->stack_end - sizeof(struct fpu_state),
+				  _Alignof(struct fpu_state));
 	uint64_t sp = ROUND_DOWN(fpu - sizeof(struct rt_sigframe), 16) - 8;
 	bool faulted = frame->vector < VECTOR_FIRST_IRQ;
 	struct rt_sigframe saved = {
-		.return_address = call->action->sa_restorer,
+		.return_address = delivery->action->sa_restorer,
 		.uc = { .uc_stack = current->signal_stack,
 			.r = frame->r,
 			.rsp = frame->sp,
 			.rip = frame->pc,
 			.rflags = frame->rflags,
-			.selectors = frame->cs,
-			.error_code = faulted ? frame->code : 0,
-			.vector = faulted ? frame->vector : 0,
-			.fault_address = faulted ? current->fault.address : 0,
+			.csgsfs = frame->cs,
+			.err = faulted ? frame->code : 0,
+			.trapno = faulted ? frame->vector : 0,
+			.cr2 = faulted ? current->fault.address : 0,
 			.fpu = (void __force __user *)fpu,
-			.uc_sigmask = call->mask },
-		.info = *call->info,
+			.uc_sigmask = delivery->mask },
+		.info = *delivery->info,
 	};
 
 	fpu_release();
@@ -50,11 +50,11 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *c
 		return false;
 	fpu_reset(current->fpu);
 
-	frame->pc = call->action->sa_handler;
+	frame->pc = delivery->action->sa_handler;
 	frame->sp = sp;
 	frame->rflags &= ~(FLAG_DIRECTION | FLAG_TRAP);
 	frame->r.rax = 0;
-	frame->r.rdi = (uint64_t)call->info->si_signo;
+	frame->r.rdi = (uint64_t)delivery->info->si_signo;
 	frame->r.rsi = sp + offsetof(struct rt_sigframe, info);
 	frame->r.rdx = sp + offsetof(struct rt_sigframe, uc);
 	return true;
@@ -74,7 +74,7 @@ bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 	frame->sp = context.rsp;
 	frame->pc = context.rip;
 	frame->rflags =
-		(frame->rflags & ~FLAGS_PROGRAMS_OWN) | (context.rflags & FLAGS_PROGRAMS_OWN);
+		(frame->rflags & ~FLAGS_USER_CHANGEABLE) | (context.rflags & FLAGS_USER_CHANGEABLE);
 	frame->vector = 0;
 	return true;
 }

@@ -1,4 +1,4 @@
-/* Linux's system calls on x86-64, by number. */
+/* The system call table of x86-64, with Linux's numbers. */
 #include "kernel/syscall/table.h"
 
 	begin_syscalls

@@ -1,4 +1,4 @@
-/* arch_prctl, by which a thread sets the pointer to its own variables. */
+/* The arch_prctl system call, which sets and gets a thread's TLS pointer (the FS base). */
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"

@@ -1,4 +1,4 @@
-/* Under the virtual clock RDTSC and RDTSCP trap, and count that clock's nanoseconds. */
+/* TSC emulation. Under the virtual clock, RDTSC and RDTSCP trap and return its nanoseconds. */
 #include "kernel/arch/x86_64/timestamp.h"
 
 #include "kernel/lib/init.h"
@@ -6,7 +6,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/time/time.h"
 
-#define CR4_TIMESTAMP_DISABLE BIT(2)
+#define CR4_TSD BIT(2)
 
 static const uint8_t rdtsc[] = { 0x0f, 0x31 }, rdtscp[] = { 0x0f, 0x01, 0xf9 };
 
@@ -28,7 +28,7 @@ bool timestamp_emulate(struct trap_frame *frame)
 		frame->pc += sizeof(rdtsc);
 	} else if (is_at(frame->pc, rdtscp, sizeof(rdtscp))) {
 		frame->pc += sizeof(rdtscp);
-		frame->r.rcx = 0; /* the processor's number */
+		frame->r.rcx = 0; /* the CPU number */
 	} else {
 		return false;
 	}
@@ -46,6 +46,6 @@ static void timestamp_init(void)
 	if (!time_is_virtual)
 		return;
 	__asm__ volatile("mov %%cr4, %0" : "=r"(cr4));
-	__asm__ volatile("mov %0, %%cr4" : : "r"(cr4 | CR4_TIMESTAMP_DISABLE));
+	__asm__ volatile("mov %0, %%cr4" : : "r"(cr4 | CR4_TSD));
 }
 INITCALL(INIT_SUBSYSTEM, timestamp_init);

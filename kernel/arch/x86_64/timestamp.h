@@ -1,7 +1,7 @@
-/* The processor's time stamp counter, as programs see it under the virtual clock. */
+/* Emulation of the time stamp counter (TSC) for programs that run under the virtual clock. */
 #pragma once
 
 #include "kernel/arch/trap.h"
 
-/* If a program's protection fault came from reading the counter, does that for it. */
+/* Emulates RDTSC or RDTSCP after a general protection fault. Returns false for anything else. */
 bool timestamp_emulate(struct trap_frame *frame);

@@ -1,4 +1,4 @@
-/* Tells exceptions and interrupts apart. */
+/* The x86-64 trap handler: it dispatches exceptions and interrupts. */
 #include "kernel/arch/trap.h"
 
 #include "kernel/arch/cpu.h"
@@ -14,7 +14,7 @@
 static const struct exception {
 	const char *name;
 	int signal; /* 0 if no program can cause it */
-	int code;   /* 0 if the signal comes with no address */
+	int code;   /* the si_code; 0 if the signal has no address */
 } exceptions[VECTOR_FIRST_IRQ] = {
 	[0] = { "division error", SIGFPE, FPE_INTDIV },
 	[1] = { "debug trap", SIGTRAP, TRAP_TRACE },
@@ -54,7 +54,7 @@ static void protection_fault(struct trap_frame *frame)
 		fail(frame, SIGSEGV, SI_KERNEL, 0);
 }
 
-/* An NMI can come in the middle of anything, even of the log, so the next interrupt reports it. */
+/* An NMI can interrupt any code, including the log, so the next interrupt reports it. */
 static unsigned unreported_nmis;
 
 static void report_nmis(void)
@@ -73,7 +73,7 @@ static void interrupt(unsigned vector)
 
 void trap_handle(struct trap_frame *frame)
 {
-	/* It runs on the emergency stack, where no other thread may be given a turn. */
+	/* An NMI runs on the emergency stack, so it must not reschedule. */
 	if (frame->vector == VECTOR_NMI) {
 		unreported_nmis++;
 		return;

@@ -1,4 +1,4 @@
-/* A thread's registers. vectors.S saves and loads them. */
+/* The x86-64 trap frame and other saved registers. vectors.S saves and restores them. */
 #pragma once
 
 #include "kernel/arch/layout.h"
@@ -23,7 +23,7 @@ enum {
 #define FLAG_NESTED_TASK BIT(14)
 #define FLAG_ALIGNMENT_CHECK BIT(18)
 
-/* In the order of a signal handler's mcontext_t. */
+/* The general registers, in the order of mcontext_t. */
 struct registers {
 	uint64_t r8, r9, r10, r11, r12, r13, r14, r15, rdi, rsi, rbp, rbx, rdx, rax, rcx;
 };
@@ -31,9 +31,9 @@ struct registers {
 struct trap_frame {
 	struct registers r;
 	uint64_t vector;
-	uint64_t code; /* the processor's error code, or the system call's number */
+	uint64_t code; /* the exception's error code, or the system call number */
 	uint64_t pc, cs, rflags, sp, ss;
-	uint64_t fs_base, padding; /* only in a program's frame, and beyond the stack's end */
+	uint64_t fs_base, padding; /* only in a user trap frame; these lie above TSS.rsp0 */
 };
 
 /* What context_switch() leaves on the stack of a thread that is not running. */
@@ -42,19 +42,19 @@ struct switch_frame {
 	void (*resume)(void);
 };
 
-/* As FXSAVE and XSAVE write it. */
+/* The FXSAVE and XSAVE area. */
 struct fpu_state {
-	uint16_t control;
+	uint16_t fcw;
 	uint8_t x87[22];
 	uint32_t mxcsr, mxcsr_mask;
 	uint8_t registers[480];
-	uint64_t components, header_rest[7];
+	uint64_t xstate_bv, xsave_header_rest[7];
 	uint8_t avx[256];
 } __attribute__((aligned(64)));
 
-/* elf_gregset_t */
+/* Linux's elf_gregset_t. */
 struct elf_gregset {
-	uint64_t r15, r14, r13, r12, rbp, rbx, r11, r10, r9, r8, rax, rcx, rdx, rsi, rdi, call;
+	uint64_t r15, r14, r13, r12, rbp, rbx, r11, r10, r9, r8, rax, rcx, rdx, rsi, rdi, orig_rax;
 	uint64_t rip, cs, rflags, rsp, ss, fs_base, gs_base, ds, es, fs, gs;
 };
 
@@ -62,7 +62,7 @@ extern const char vector_stubs[];
 void syscall_entry(void);
 void trap_handle(struct trap_frame *frame);
 
-/* Makes a state that came from a program safe to load. */
+/* Makes a state from a signal frame safe to restore. */
 void fpu_sanitise(struct fpu_state *state);
 
 static inline bool trap_frame_from_user(const struct trap_frame *frame)

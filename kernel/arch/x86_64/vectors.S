@@ -1,9 +1,9 @@
-/* Entries for exceptions, interrupts and system calls, and the switch between threads. */
+/* x86-64 entry code for exceptions, interrupts and system calls, and the context switch. */
 #include "kernel/arch/layout.h"
 
-#define KERNEL_STACK (task_state + 4)
+#define KERNEL_STACK (tss + 4)
 
-/* struct trap_frame, from `vector` on */
+/* Offsets in struct trap_frame, relative to its `vector` field. */
 #define FRAME_RIP 16
 #define FRAME_RFLAGS 32
 #define FRAME_RSP 40
@@ -27,7 +27,8 @@ vector_stubs:
 	vector = 0
 	.rept VECTOR_COUNT
 	.balign VECTOR_STUB_BYTES
-	.if !((0x60227d00 >> vector) & 1) /* the exceptions that push a code of their own */
+	/* The mask lists the exceptions that push an error code. */
+	.if !((0x60227d00 >> vector) & 1)
 	push $0
 	.endif
 	push $vector
@@ -64,7 +65,7 @@ syscall_entry:
 	mov %rsp, %rdi
 	call syscall_handle
 	restore_registers
-	/* SYSRET is faster, but takes RIP and RFLAGS from these two. */
+	/* SYSRET is faster than IRET, but works only if RCX and R11 hold RIP and RFLAGS. */
 	cmp FRAME_RIP(%rsp), %rcx
 	jne interrupt_return
 	cmp FRAME_RFLAGS(%rsp), %r11

@@ -1,11 +1,12 @@
 /*
- * Single shots from the 8254, or from the local APIC's timer where that or the 8259s are missing.
+ * The one-shot timer on x86-64: the 8254 PIT, or the local APIC timer if the PIT or the 8259s are
+ * missing.
  *
- * The APIC timer's rate is unknown, and the boot does not wait to measure it. The kernel starts
- * from a rate that is surely too low, so that the first shots come early, and each shot shows how
- * fast the timer counts at least.
+ * The APIC timer's rate is unknown, and boot does not wait to calibrate it. The kernel starts with
+ * a rate that is certainly too low, so the first interrupts come early. Each interrupt then gives a
+ * better lower bound for the rate.
  */
-#include "kernel/arch/alarm.h"
+#include "kernel/arch/clockevent.h"
 
 #include "boot/refuse.h"
 #include "kernel/arch/clock.h"
@@ -17,25 +18,25 @@
 #define PIT_COUNTER 0x40
 #define PIT_COMMAND 0x43
 #define PIT_LATCH 0x00
-#define PIT_SINGLE_SHOT 0x30
+#define PIT_ONE_SHOT 0x30
 #define PIT_HZ 1193182
 #define PIT_TRIAL_NS (5 * NS_PER_US)
 
-#define LAPIC_LEAST_KHZ 1000
-#define LONG_SHOT_NS (ALARM_LONGEST_NS / 2)
+#define LAPIC_MIN_KHZ 1000
+#define LONG_DELAY_NS (CLOCKEVENT_MAX_NS / 2)
 
-static void (*ring)(void);
+static void (*timer_handler)(void);
 static bool uses_pit;
 
 static struct {
 	uint64_t rate_khz;
-	uint64_t start_ns; /* of the last shot, like `count` */
+	uint64_t start_ns; /* when the timer was last started with `count` */
 	uint32_t count;
-} lapic = { .rate_khz = LAPIC_LEAST_KHZ };
+} lapic = { .rate_khz = LAPIC_MIN_KHZ };
 
 static void pit_start(uint16_t count)
 {
-	io_write8(PIT_COMMAND, PIT_SINGLE_SHOT);
+	io_write8(PIT_COMMAND, PIT_ONE_SHOT);
 	io_write8(PIT_COUNTER, (uint8_t)count);
 	io_write8(PIT_COUNTER, (uint8_t)(count >> 8));
 }
@@ -64,23 +65,23 @@ static bool pit_counts(void)
 
 static void pit_fired(void *context)
 {
-	ring();
+	timer_handler();
 }
 
 static void lapic_fired(void *context)
 {
-	/* In this order, so that any delay makes the rate too low and never too high. */
-	uint64_t counted = lapic.count - lapic_timer_left();
+	/* Read in this order, so that a delay can only make the rate too low, never too high. */
+	uint64_t counted = lapic.count - lapic_timer_remaining();
 	uint64_t elapsed_ns = clock_now_ns() - lapic.start_ns + 1;
 	uint64_t rate_khz = counted * NS_PER_MS / elapsed_ns;
 
-	/* A long shot may also lower it, so that one wrong reading of the clock does not last. */
+	/* A long delay may also lower the rate, so that one bad clock reading is not permanent. */
 	lapic.rate_khz =
-		MAX(rate_khz, elapsed_ns >= LONG_SHOT_NS ? LAPIC_LEAST_KHZ : lapic.rate_khz);
-	ring();
+		MAX(rate_khz, elapsed_ns >= LONG_DELAY_NS ? LAPIC_MIN_KHZ : lapic.rate_khz);
+	timer_handler();
 }
 
-void alarm_set(uint64_t now_ns, uint64_t delay_ns)
+void clockevent_set(uint64_t now_ns, uint64_t delay_ns)
 {
 	if (uses_pit) {
 		pit_start((uint16_t)(delay_ns * PIT_HZ / NS_PER_S + 2));
@@ -91,11 +92,11 @@ void alarm_set(uint64_t now_ns, uint64_t delay_ns)
 	lapic_timer_start(lapic.count);
 }
 
-void alarm_init(void (*handler)(void))
+void clockevent_init(void (*handler)(void))
 {
 	int vector;
 
-	ring = handler;
+	timer_handler = handler;
 	uses_pit = irq_uses_pic() && pit_counts();
 	if (uses_pit) {
 		irq_attach_line(PIT_LINE, pit_fired, &uses_pit);
