@@ -36,4 +36,5 @@ help: ## List the targets
 # In `make clean image`, the packages are unpacked by now and still needed.
 clean: ## Remove all that was built
 	rm -rf $(if $(BUILDING_GOALS),$(filter-out $(BUILD)/packages,$(wildcard $(BUILD)/*)),$(BUILD))
-	rm -rf compile_commands.json tools/python/gauley/__pycache__
+	rm -rf compile_commands.json
+	find tools -name __pycache__ -prune -exec rm -rf {} +

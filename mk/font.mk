@@ -8,4 +8,4 @@ HOST_SOURCES += $(FONT_TABLES) kernel/font/font.c
 $(FONT_TABLES): tools/font/convert.py $(wildcard $(SPLEEN_DIR)/spleen-*)
 	@mkdir -p $(@D)
 	$(call say,GEN)
-	/usr/bin/python3 $< $(SPLEEN_DIR) $@
+	$(PYTHON) $< $(SPLEEN_DIR) $@

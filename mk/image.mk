@@ -10,7 +10,7 @@ GRUB_MODULES := normal configfile search test regexp multiboot2 all_video newc i
 # All that the launcher needs for `--boot direct`, and then for every way of booting.
 boot_files = gauley.elf $(if $(filter arm64,$(1)),Image) initramfs.cpio
 DIRECT_IMAGES := $(addprefix $(BUILD)/,$(call boot_files,$(ARCH))) $(GUEST_TABLES)
-IMAGES := $(DIRECT_IMAGES) $(if $(CROSS),,$(BUILD)/gauley.iso)
+IMAGES := $(DIRECT_IMAGES) $(if $(WITH_ISO),$(BUILD)/gauley.iso)
 
 # The stamp tells the launcher that the images were up to date, even if nothing had to be built.
 # Where Python may not keep its bytecode, as in many containers, each run would compile the launcher.

@@ -8,6 +8,7 @@ DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 WHEEL_TREE := $(BUILD)/wheel
 WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
 DIST_INFO := gauley-$(VERSION).dist-info
+PACKAGE_FILES = $(shell cd tools/python && find gauley -name '*.py' -o -name py.typed)
 # The other processors whose images have been built, and so go along.
 CARRIED := $(patsubst $(BUILD_ROOT)/%/image.stamp,%, \
 	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/image.stamp)))
@@ -15,7 +16,7 @@ CARRIED_IMAGES := $(foreach arch,$(CARRIED),$(addprefix $(arch)/,$(call boot_fil
 CARRIED_PACKAGES := $(wildcard $(foreach arch,$(CARRIED), \
 	$(patsubst %,$(UNPACKED)/$(arch)/%/package.deb,busybox-static musl-dev)))
 # The packages whose code or data the images hold. Their notices go wherever the images do.
-BUNDLED := $(CONTENTS) grub-pc-bin musl-dev
+BUNDLED := $(CONTENTS) $(if $(WITH_ISO),grub-pc-bin) musl-dev
 notice_of = $(wildcard $(call packaged,$(1),/usr/share/doc/$(1)/copyright))
 
 # A command that prints the name and version of a package's source, on a line.
@@ -31,7 +32,9 @@ wheel: export TARGET = $(WHEEL_TREE)
 # Each of these copies into the folder $(1), under TARGET. The package's metadata beside it is how
 # pytest finds the plug-in.
 define copy_package
-install -D -m 644 -t "$$TARGET/$(1)/gauley" tools/python/gauley/*.py tools/python/gauley/py.typed
+for file in $(PACKAGE_FILES); do \
+	install -D -m 644 tools/python/$$file "$$TARGET/$(1)/$$file" || exit; \
+done
 install -D -m 644 -t "$$TARGET/$(1)/$(DIST_INFO)" tools/python/gauley.dist-info/*
 echo 'Version: $(VERSION)' >>"$$TARGET/$(1)/$(DIST_INFO)/METADATA"
 endef
@@ -63,7 +66,10 @@ install -D -m 644 -t "$$TARGET/share/man/man1" tools/gauley.1
 $(call copy_notices,share/doc/gauley)
 endef
 
-.PHONY: install uninstall deb wheel carried-images
+.PHONY: install uninstall deb wheel carried-images version
+version:
+	@echo $(VERSION)
+
 uninstall: ## Remove what `make install` put under PREFIX
 	rm -rf "$$TARGET/lib/gauley" "$$TARGET/include/gauley" "$$TARGET/share/doc/gauley"
 	rm -f "$$TARGET/bin/gauley" "$$TARGET/share/man/man1/gauley.1"
@@ -103,7 +109,5 @@ wheel: image ## Build a Python wheel with the images inside, in build/
 	$(call copy_package,.)
 	$(call copy_images,gauley/images)
 	$(call copy_notices,$(DIST_INFO)/licenses)
-	printf 'Wheel-Version: 1.0\nGenerator: make\nRoot-Is-Purelib: true\nTag: py3-none-any\n' \
-		>$(WHEEL_TREE)/$(DIST_INFO)/WHEEL
-	$(PYTHON) -m wheel pack --dest-dir $(BUILD) $(WHEEL_TREE) >/dev/null
+	$(PYTHON) tools/packaging/pack_wheel.py $(WHEEL_TREE) $(WHEEL)
 endif

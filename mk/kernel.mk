@@ -23,7 +23,7 @@ LINK_FLAGS_arm64 := --fix-cortex-a53-843419
 
 COMMON_KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
 	-fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables -fno-strict-aliasing \
-	-ffunction-sections -ffile-prefix-map=$(CURDIR)=. -Wframe-larger-than=2560
+	-ffunction-sections -ffile-prefix-map="$$PWD"=. -Wframe-larger-than=2560
 KERNEL_CFLAGS := $(COMMON_KERNEL_CFLAGS) $(MACHINE_FLAGS_$(ARCH))
 
 # Vector registers belong to programs: only files named after a pixel tier may use them.

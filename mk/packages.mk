@@ -10,15 +10,17 @@ TOOLKIT_PACKAGES := g++ pkg-config qtbase5-dev libsdl1.2-dev gstreamer1.0-tools 
 	gstreamer1.0-plugins-base gstreamer1.0-plugins-bad golang-go fbterm xinit xserver-xorg-core \
 	xserver-xorg-video-fbdev x11-apps libts-bin
 
+# Only x86-64 has an ISO, which ISO=no leaves out.
+WITH_ISO := $(if $(CROSS)$(filter no,$(ISO)),,yes)
 ISO_PACKAGES := grub-common grub-pc-bin grub-efi-amd64-bin xorriso mtools
 # dpkg-dev unpacks the sources of what Debian has not built for a processor.
 cross_packages = gcc-$(PROCESSOR_$(1))-linux-gnu libc6-dev-$(1)-cross dpkg-dev
 
 PACKAGES_image := gcc binutils libc6-dev musl-tools python3 \
-	$(if $(CROSS),$(call cross_packages,$(ARCH)),$(ISO_PACKAGES))
+	$(if $(CROSS),$(call cross_packages,$(ARCH))) $(if $(WITH_ISO),$(ISO_PACKAGES))
 PACKAGES_install := $(PACKAGES_image)
 PACKAGES_deb := $(PACKAGES_image)
-PACKAGES_wheel := $(PACKAGES_image) python3-wheel
+PACKAGES_wheel := $(PACKAGES_image)
 PACKAGES_run := $(PACKAGES_image) $(LAUNCHER_PACKAGES) $(if $(DESKTOP),qemu-system-gui)
 PACKAGES_gdb := $(PACKAGES_run) $(GDB)
 PACKAGES_unit := $(HOST_TEST_PACKAGES)
@@ -54,7 +56,7 @@ UNPACKED := $(BUILD_ROOT)/packages
 CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
 
 GOALS := $(or $(MAKECMDGOALS),image)
-BUILDING_GOALS := $(filter-out help clean uninstall test-debian13,$(GOALS))
+BUILDING_GOALS := $(filter-out help clean uninstall test-debian13 version missing-%,$(GOALS))
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 CROSS_CONTENTS += $(if $(filter test vm-test short-test,$(GOALS)),$(BOARD_PACKAGES))
@@ -80,4 +82,26 @@ BUSYBOX ?= $(or $(wildcard $(CROSS_UNPACKED)/busybox-static/usr/bin/busybox),$\
 	$(CROSS_UNPACKED)/busybox-static/bin/busybox)
 endif
 SPLEEN_DIR ?= $(call packaged,fonts-spleen,/usr/share/consolefonts)
-STB_DIR := $(call packaged,libstb-dev,/usr/include/stb)
+STB_DIR ?= $(call packaged,libstb-dev,/usr/include/stb)
+
+# These goals print the packages that the x86-64 build lacks, for the pip build. They look for the
+# programs and files themselves, so they also work on other distributions.
+unless_program = $(if $(shell command -v $(firstword $(1))),,$(2))
+unless_file = $(if $(wildcard $(1)),,$(2))
+# A dynamically linked program names its loader, and Debian's `busybox` package is one.
+unless_static = $(if $(shell test -f $(1) && ! grep -qaE '/ld-(linux|musl)-x86.64' $(1) && echo yes),,$(2))
+
+.PHONY: missing-for-image missing-for-iso
+missing-for-image:
+	@echo $(call unless_program,$(CROSS_COMPILE)gcc,gcc) \
+		$(call unless_program,$(CROSS_COMPILE)ld,binutils) \
+		$(call unless_program,$(GUEST_CC),musl-tools) \
+		$(call unless_static,$(BUSYBOX),busybox-static) \
+		$(call unless_file,$(SPLEEN_DIR)/spleen-8x16.psfu.gz,fonts-spleen) \
+		$(call unless_file,$(STB_DIR)/stb_image.h,libstb-dev)
+
+missing-for-iso:
+	@echo $(call unless_program,grub-mkrescue,grub-common) \
+		$(call unless_file,/usr/lib/grub/i386-pc,grub-pc-bin) \
+		$(call unless_file,/usr/lib/grub/x86_64-efi,grub-efi-amd64-bin) \
+		$(call unless_program,xorriso,xorriso) $(call unless_program,mformat,mtools)
