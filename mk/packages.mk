@@ -6,9 +6,6 @@ GDB := $(if $(CROSS),gdb-multiarch,gdb)
 
 LAUNCHER_PACKAGES := python3 python3-pil $(QEMU_PACKAGE_$(ARCH)) $(if $(CROSS),,ovmf)
 HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev python3
-TOOLKIT_PACKAGES := g++ pkg-config qtbase5-dev libsdl1.2-dev gstreamer1.0-tools \
-	gstreamer1.0-plugins-base gstreamer1.0-plugins-bad golang-go fbterm xinit xserver-xorg-core \
-	xserver-xorg-video-fbdev x11-apps libts-bin
 
 # Only x86-64 has an ISO, which ISO=no leaves out.
 WITH_ISO := $(if $(CROSS)$(filter no,$(ISO)),,yes)
@@ -30,15 +27,15 @@ PACKAGES_fuzz-smoke := $(PACKAGES_fuzz)
 PACKAGES_unit32 := $(HOST_TEST_PACKAGES)
 PACKAGES_subsystem := gcc libc6-dev python3
 PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
-PACKAGES_short-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
+PACKAGES_portable := $(PACKAGES_stack)
+# Every VM test needs these. A test names any others with the marker `packages`.
+PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
 	python3-pytest-xdist python3-pytest-timeout
-PACKAGES_vm-test := $(PACKAGES_short-test) linux-libc-dev fbset fbcat fbi ffmpeg fontconfig \
-	fonts-dejavu-core $(GDB) git procps libudev-dev python3-wheel python3-pip \
-	$(if $(CROSS),,$(TOOLKIT_PACKAGES) $(PACKAGES_stack))
-PACKAGES_conformance := $(PACKAGES_short-test)
-PACKAGES_soak := $(PACKAGES_short-test)
-PACKAGES_abuse := $(PACKAGES_short-test)
-PACKAGES_test := $(if $(CROSS),,$(PACKAGES_fuzz)) $(PACKAGES_vm-test)
+$(foreach goal,vm-test-quick vm-test-slow short-test conformance soak abuse, \
+	$(eval PACKAGES_$(goal) := $(PACKAGES_vm-test)))
+PACKAGES_test-packages := $(TEST_PACKAGES)
+PACKAGES_test := $(PACKAGES_vm-test) $(if $(CROSS),,$(PACKAGES_unit))
+PACKAGES_test-slow := $(PACKAGES_vm-test) $(PACKAGES_fuzz)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
 	shellcheck python3-pil
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
@@ -56,10 +53,10 @@ UNPACKED := $(BUILD_ROOT)/packages
 CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
 
 GOALS := $(or $(MAKECMDGOALS),image)
-BUILDING_GOALS := $(filter-out help clean uninstall test-debian13 version missing-%,$(GOALS))
+BUILDING_GOALS := $(filter-out help clean uninstall test-all test-debian13 version missing-%,$(GOALS))
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
-CROSS_CONTENTS += $(if $(filter test vm-test short-test,$(GOALS)),$(BOARD_PACKAGES))
+CROSS_CONTENTS += $(if $(filter board,$(GOALS)),$(BOARD_PACKAGES))
 
 set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are missing))
 

@@ -35,7 +35,6 @@ portable_objects = $(foreach target,$(PORTABLE_TARGETS),$(1:%.c=$(PORTABLE)/$(ta
 .PHONY: portable
 portable: $(call portable_objects,$(filter-out drivers/pci/pc.c %.h,$(PORTABLE_CORE) \
 	$(PORTABLE_DRIVERS)))
-vm-test: $(if $(CROSS),,portable)
 
 .PHONY: stack
 stack: $(call portable_objects,$(PORTABLE_SOURCES)) ## Show the subsystem's deepest stack
@@ -55,9 +54,9 @@ I386_LIBS := $(I386_FOLDERS:%=-L%) $(I386_FOLDERS:%=-Wl,-rpath,%) -Wl,--disable-
 I386_CC = $(HOST_CC) -m32 -msse2 -mfpmath=sse -idirafter /usr/include/x86_64-linux-gnu
 
 ifeq ($(filter no,$(SETUP))$(DRY_RUN)$(CROSS),)
-$(if $(filter test vm-test unit32,$(GOALS)), \
+$(if $(filter portable test-slow unit32,$(GOALS)), \
 	$(call set_up,tools/install-packages gcc-$(shell gcc -dumpversion)-multilib))
-$(if $(filter test unit32,$(GOALS)), \
+$(if $(filter test-slow unit32,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a i386 $(I386) $(I386_PACKAGES)))
 endif
 
@@ -65,8 +64,6 @@ UNIT32_SUBJECTS := aicfb canvas conformance core display edid failures fbdev pan
 	pressure refresh two
 UNIT32_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit32/%, \
 	$(wildcard $(UNIT32_SUBJECTS:%=tests/unit/test_%*.c)))
-
-test: $(if $(CROSS),,unit32)
 
 # Those tests also take files from the rest of Gauley, which is not meant for 32 bits and warns.
 .PHONY: unit32

@@ -25,5 +25,3 @@ $(SUBSYSTEM_PACK): $(SUBSYSTEM_FILES) $(SUBSYSTEM)/porting/example/card.ppm mk/s
 
 .PHONY: subsystem
 subsystem: $(SUBSYSTEM_PACK) ## Pack the files that another kernel takes, with an example kernel
-
-vm-test: $(if $(CROSS),,$(SUBSYSTEM_PACK))

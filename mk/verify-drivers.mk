@@ -17,7 +17,8 @@ $(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/drivers/break_driver.o $(BU
 	$(kernel_link) --defsym=symbols=text_end $< $(patsubst %,$(BUILD)/kernel/%.o,$(basename \
 		$(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) $(KERNEL_GENERATED))) -o $@
 
-vm-test: $(BUILD)/broken/$(BOOT_FILE)
+.PHONY: kernel-broken
+kernel-broken: $(BUILD)/broken/$(BOOT_FILE)
 
 DEVICE ?= VGA
 

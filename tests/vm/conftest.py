@@ -1,13 +1,30 @@
 """Fixtures for the VM tests. harness.py is the reference for what a Vm can do."""
 
 import contextlib
-import subprocess
+import os
+from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("harness", "launching")
 
+import selection  # noqa: E402
 from harness import Vm  # noqa: E402
+
+
+def pytest_collection_modifyitems(config, items):
+    config.hook.pytest_deselected(items=[item for item in items if not selection.is_selected(item)])
+    items[:] = filter(selection.is_selected, items)
+
+
+def pytest_collection_finish(session):
+    if path := os.environ.get("GAULEY_TEST_NEEDS"):
+        Path(path).write_text(selection.make_arguments(session.items))
+
+
+def pytest_runtest_setup(item):
+    if selection.lacks_qxl(item):
+        pytest.fail(f"this QEMU has no qxl-vga; install {selection.QXL_PACKAGE}", pytrace=False)
 
 
 @pytest.fixture(scope="module")
@@ -26,25 +43,16 @@ def boot():
 
 @pytest.fixture(autouse=True)
 def healthy_kernels():
-    """Blame a panic or a UBSan report on the test that caused it, also in a shared machine."""
+    """Fail the test that caused a panic or a UBSan report, also in a shared machine."""
     yield
     for machine in Vm.running:
         machine.kill_programs()
         machine.check_log()
 
 
-@pytest.fixture(autouse=True)
-def qxl_module(request):
-    """QXL is a module of QEMU, which Debian 13 has in a package apart."""
-    if "qxl" in request.node.name:
-        listing = subprocess.run(["qemu-system-x86_64", "-device", "help"], capture_output=True)
-        if b'"qxl-vga"' not in listing.stdout:
-            pytest.skip("this QEMU has no qxl-vga; install qemu-system-modules-spice")
-
-
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    """Work in a folder whose name is hard to quote."""
+    """Work in a directory whose name is hard to quote."""
     path = tmp_path / "my 'pänel', $1"
     path.mkdir()
     monkeypatch.chdir(path)

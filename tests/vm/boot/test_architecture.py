@@ -1,4 +1,4 @@
-"""What a board's own programs need of each processor. This is also the short set of `make test`."""
+"""What a board's programs need on each architecture. `make short-test` runs this file."""
 
 import shutil
 
@@ -13,7 +13,7 @@ from target import ARCH, BOARD, BUILD, BUILD_ROOT, ON_PC, TOOL_PREFIX
 from textmodel import type_command
 
 pytestmark = pytest.mark.usefixtures("folder")
-cross_only = pytest.mark.skipif(ON_PC, reason="is about another processor's programs")
+cross_only = pytest.mark.arch("arm64", "riscv64")
 
 MACHINE = ARCHITECTURES[ARCH].gnu_name
 LIBRARY = "#include <math.h>\nint shade(double angle) { return 100 * sin(angle); }\n"
@@ -56,14 +56,14 @@ int main(int argc, char **argv)
 """
 SHADE = 84
 GLIBC = [f"{TOOL_PREFIX}gcc"]
-# musl has no headers of Linux's, so it borrows those that the compiler has.
+# musl has no Linux headers, so it uses the compiler's.
 MUSL = (["musl-gcc", "-idirafter/usr/include", f"-idirafter/usr/include/{TOOL_PREFIX[:-1]}"]
         if ON_PC else [*GLIBC, "-specs", BUILD / "guest/musl.specs",
                        f"-idirafter/usr/{TOOL_PREFIX[:-1]}/include"])
 
 
 def build_ui(folder, compiler):
-    """./ui, with a library of its own that it finds by $ORIGIN."""
+    """Build ./ui, and a shared library that it finds through $ORIGIN."""
     (folder / "lib").mkdir()
     for source, target, flags in [
             (LIBRARY, "lib/libshade.so", ["-shared", "-fPIC", "-lm"]),
@@ -95,7 +95,7 @@ def test_a_dynamic_musl_program_runs_on_a_root_that_has_its_loader(folder):
 
 
 @cross_only
-def test_a_trees_own_program_borrows_a_c_library(folder):
+def test_a_program_in_a_root_without_libc_uses_the_cross_library(folder):
     (folder / "board/usr/bin").mkdir(parents=True)
     build_ui(folder / "board/usr/bin", GLIBC)
     assert gauley("run", "--root", "board", "--", "ui").stdout.decode() == f"{MACHINE}\n"
@@ -132,8 +132,9 @@ def test_files_that_do_not_fit_get_one_line(folder):
                     "--memory")
 
 
-@pytest.mark.skipif(ARCH != "arm64", reason="Debian's programs are unpacked only for arm64")
-def test_a_command_in_a_boards_root_chooses_the_processor():
+@pytest.mark.arch("arm64")      # Debian 12 has no programs for riscv64
+@pytest.mark.builds("board")
+def test_a_command_in_a_boards_root_chooses_the_architecture():
     result = gauley("run", "--root", BOARD, "--mode", "320x240", "--", "fbset")
     assert b"geometry 320 240" in result.stdout, result.stderr
 

@@ -1,4 +1,4 @@
-"""The kernel boots every way that it promises to, and says why when it cannot."""
+"""The kernel boots in every supported way, and says why when it cannot."""
 
 import io
 import re
@@ -8,7 +8,10 @@ import pytest
 
 from harness import BUILD
 from gauley.files import cpio
+from selection import slow
 from textmodel import type_command
+
+pytestmark = pytest.mark.arch("x86_64")
 
 # Seven pixels with the newline, so that a wrong pitch or offset shifts the rows.
 PATTERN = "0aZ!9zA~5m#Q_x(K3}=b@7Yd,Uq"
@@ -54,9 +57,9 @@ def boot_archive(boot, tmp_path):
     ("direct", "pc", "max", 16),
     ("direct", "pc", "qemu64", 8192),
     ("bios", "q35", "qemu64", 8192),
-    ("bios", "pc", "max", 32),
+    slow("bios", "pc", "max", 32),
     ("uefi", "q35", "max", 8192),
-    ("uefi", "pc", "qemu64", 96),
+    slow("uefi", "pc", "qemu64", 96),
 ])
 def test_boots_and_draws(boot, method, machine, cpu, memory_mib):
     vm = boot(boot=method, machine=machine, cpu=cpu, memory_mib=memory_mib, test_programs=False,
@@ -66,7 +69,7 @@ def test_boots_and_draws(boot, method, machine, cpu, memory_mib):
     assert_draws(vm)
 
 
-@pytest.mark.parametrize("method", ["bios", "uefi"])
+@pytest.mark.parametrize("method", ["bios", slow("uefi")])
 def test_the_iso_alone_gives_a_shell_on_both_consoles(boot, method):
     vm = boot(boot=method, iso_alone=True, agent=False)
     vm.console_expect(PROMPT)
@@ -89,7 +92,7 @@ def test_init_draws_the_card_and_gives_a_shell_with_job_control(boot):
 
 
 def test_ctrl_c_reaches_only_the_group_of_an_init_that_has_the_terminal(boot_archive):
-    """That group's id is 1, and kill(-1) is every process."""
+    """That process group's id is 1, and kill(-1) would signal every process."""
     scripts = {"/start": script("exec setsid -c /leader <> /dev/ttyS0"),
                "/leader": script("trap 'echo interrupted $$' INT\n"
                                  "echo ready; while :; do sleep 0.1; done")}
@@ -106,7 +109,7 @@ def test_no_display(boot):
     vm.console_expect("found 0 0")
 
 
-def test_video_chooses_the_mode_and_unknown_words_are_ignored(boot):
+def test_video_chooses_the_mode_and_unknown_parameters_are_ignored(boot):
     vm = boot(cmdline="frobnicate video=800x600 a=b=c =")
     assert_draws(vm, 800, 600)
 

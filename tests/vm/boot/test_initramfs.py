@@ -1,4 +1,4 @@
-"""What the kernel makes of an initramfs, and what it says about a broken one."""
+"""How the kernel unpacks an initramfs, and what it reports about a broken one."""
 
 import gzip
 import stat
@@ -43,12 +43,12 @@ def vm(tmp_path_factory):
         member("t/three", data=b"other", inode=7, links=2),
         member("dev", FOLDER), member("dev/null", data=b"text"), member("proc/meminfo"),
         member("dev/console", stat.S_IFCHR | 0o600)))
-    memory_mib = LARGE_MIB * (1 if ON_PC else 2) + 16   # `virt` loads it halfway up
+    memory_mib = LARGE_MIB * (1 if ON_PC else 2) + 16   # `virt` loads it in the middle of RAM
     with Vm([], initramfs=str(path), memory_mib=memory_mib, test_programs=False) as machine:
         yield machine
 
 
-def test_later_files_win_and_folders_merge(vm):
+def test_later_files_win_and_directories_merge(vm):
     assert vm.sh("cd /t; cat replaced was-folder folder/kept folder/added") == "newfilekeptadded"
     assert vm.sh("stat -c '%a %Y' /t/replaced") == "755 1234\n"
 
@@ -58,7 +58,7 @@ def test_hard_links_hold_within_one_archive(vm):
         "both!\nother2\n1\n")
 
 
-def test_the_kernels_nodes_win(vm):
+def test_the_kernels_own_files_are_not_replaced(vm):
     assert vm.sh("cat /dev/null; grep -c MemTotal /proc/meminfo; test -c /dev/console") == "1\n"
 
 

@@ -1,4 +1,4 @@
-"""PCs differ: Gauley runs on those that it can, and tells the others why not."""
+"""Variants of the PC: Gauley runs on those that it supports, and reports why on the others."""
 
 import itertools
 import re
@@ -12,6 +12,8 @@ from harness import BUILD, TIMEOUT_S, wait_until
 from screens import Screen
 from test_boot import PROMPT
 from viewer import Resizer
+
+pytestmark = [pytest.mark.arch("x86_64"), pytest.mark.tier("slow")]
 
 REFUSAL = "Gauley cannot run on this machine: "
 MISSING_CHIPS = ["pit=off", "pic=off", "pit=off,pic=off"]
@@ -40,8 +42,8 @@ def assert_timer_wakes_and_preempts(vm):
     *itertools.product(["direct", "bios"], ["q35", "pc"], MISSING_CHIPS),
     *itertools.product(["uefi"], ["q35", "pc"], MISSING_CHIPS[-1:]),
 ])
-def test_every_interrupt_comes_without_the_old_chips(boot, method, machine, missing):
-    """Only an interrupt tells of a resize. The first card has INTx, and the second MSI-X."""
+def test_every_interrupt_arrives_without_pit_and_pic(boot, method, machine, missing):
+    """Only an interrupt signals a resize. The first card uses INTx, and the second MSI-X."""
     vm = boot(["virtio-gpu-pci,vectors=0", "virtio-gpu-pci"], boot=method, machine=machine,
               qemu_args=["-machine", missing, "-vnc", "unix:vnc0,display=display0",
                          "-vnc", "unix:vnc1,display=display1,id=second"])
@@ -61,7 +63,7 @@ def test_every_interrupt_comes_without_the_old_chips(boot, method, machine, miss
             act()
 
 
-def test_the_old_chips_alone_are_enough(boot):
+def test_pit_and_pic_alone_are_enough(boot):
     vm = boot("virtio-gpu-pci", cpu="qemu64,-apic")
     assert "APIC" not in vm.sh("dmesg")
     assert_timer_wakes_and_preempts(vm)
@@ -80,7 +82,7 @@ def test_an_nmi_is_logged_and_nothing_is_disturbed(boot):
 
 
 def boot_with_fadt(boot, **members):
-    """Stops the kernel while all memory is still mapped at its own address, to edit the table."""
+    """Stop the kernel while memory is still identity-mapped, to edit the table."""
     vm = boot(agent=False, kernel=BUILD / "gauley.elf",
               qemu_args=["-S", "-gdb", "unix:gdb,server=on,wait=off"])
     steps = ["target remote gdb", "hbreak frames_init", "continue",
@@ -98,7 +100,8 @@ def boot_with_fadt(boot, **members):
     {"control": UNUSED_PORT, "timer": UNUSED_PORT},
     {"x_timer": 0},
 ], ids=["only wide", "wide wins", "only old"])
-def test_the_fadt_has_old_and_wide_addresses(boot, members):
+@pytest.mark.packages("gdb")
+def test_the_fadt_has_32_bit_and_64_bit_addresses(boot, members):
     vm = boot_with_fadt(boot, **members)
     vm.console_expect(PROMPT)
     vm.console_send("sleep 0.1 && exit\n")
@@ -110,7 +113,7 @@ def refusal_of(vm):
 
 
 def shows_words_of(screen, line):
-    """Whether a row of text has ink where the line has letters. The font is the firmware's."""
+    """Whether a text row has set pixels where the line has letters, in the firmware's font."""
     width = 9 if screen.shape[1] == 720 else 8
     rows = screen[:len(screen) // CELL_HEIGHT * CELL_HEIGHT].any(axis=2)
     cells = rows.reshape(-1, CELL_HEIGHT, screen.shape[1] // width, width).any(axis=(1, 3))
@@ -150,13 +153,14 @@ def test_a_refusal_is_drawn_in_grubs_framebuffer(boot, method, device, options, 
 
 
 @pytest.mark.parametrize("port, cause", [(0, "no ACPI timer"), (UNUSED_PORT, "does not count")])
+@pytest.mark.packages("gdb")
 def test_a_machine_without_a_working_acpi_timer_is_refused(boot, port, cause):
     assert cause in refusal_of(boot_with_fadt(boot, timer=port, x_timer=port))
 
 
 @pytest.mark.parametrize("spare_kib, cause", [(256, "for the initramfs"), (1536, "by at least")])
 def test_too_little_memory_is_named(boot, spare_kib, cause):
-    """`spare_kib` is what the initramfs leaves above the first MiB, also for the kernel."""
+    """`spare_kib` is the memory above the first MiB that the initramfs leaves for the kernel."""
     firmware_kib = 1024 + 160
     size_kib = (BUILD / "initramfs.cpio").stat().st_size // 1024 + firmware_kib + spare_kib
     vm = boot(agent=False, test_programs=False, qemu_args=["-m", f"{size_kib // 8 * 8}k"])
@@ -167,7 +171,7 @@ def test_too_little_memory_is_named(boot, spare_kib, cause):
 
 @pytest.mark.parametrize("devices, iso_alone", [("VGA", True), ([], False)], ids=str)
 def test_a_good_boot_by_uefi_shows_no_error_of_grub(boot, tmp_path, devices, iso_alone):
-    """OVMF copies the screen to the serial port. One disk has nothing that GRUB can read."""
+    """OVMF copies the screen to the serial port. One disk holds nothing that GRUB can read."""
     (tmp_path / "blank").write_bytes(bytes(1 << 20))
     vm = boot(devices, boot="uefi", iso_alone=iso_alone, agent=False,
               qemu_args=["-drive", f"if=virtio,format=raw,file={tmp_path}/blank"])
@@ -177,7 +181,7 @@ def test_a_good_boot_by_uefi_shows_no_error_of_grub(boot, tmp_path, devices, iso
 
 @pytest.mark.parametrize("iso_alone", [True, False])
 def test_a_good_boot_by_bios_shows_no_error_of_grub(boot, tmp_path, iso_alone):
-    """With no display, SeaBIOS can copy its text to a serial port, whose address a file gives."""
+    """With no display, SeaBIOS copies its text to the serial port that a fw_cfg file names."""
     (tmp_path / "port").write_bytes((0x3f8).to_bytes(2, "little"))
     vm = boot([], boot="bios", iso_alone=iso_alone, agent=False,
               qemu_args=["-fw_cfg", f"name=etc/sercon-port,file={tmp_path}/port"])

@@ -1,4 +1,4 @@
-"""QEMU's `virt` machine in its variants, and what only its processors do."""
+"""The variants of QEMU's `virt` machine, and behaviour that is specific to arm64 or riscv64."""
 
 import re
 
@@ -8,10 +8,10 @@ import host
 from guests import cases_of
 from harness import Vm, wait_until
 from launching import gauley
-from target import ARCH, BUILD, ON_PC, TOOL_PREFIX
+from target import ARCH, BUILD, TOOL_PREFIX
 
-pytestmark = [pytest.mark.skipif(ON_PC, reason="needs `virt`"), pytest.mark.usefixtures("folder")]
-arm64_only = pytest.mark.skipif(ARCH != "arm64", reason="needs arm64")
+pytestmark = [pytest.mark.arch("arm64", "riscv64"), pytest.mark.usefixtures("folder")]
+arm64_only = pytest.mark.arch("arm64")
 
 VARIANTS = {
     "riscv64": ["-smp 2"],
@@ -89,6 +89,7 @@ def test_a_program_for_a_newer_core_runs_with_no_option():
     assert gauley("run", "--", "./count").returncode == 7
 
 
+@pytest.mark.packages("gdb-multiarch")
 def test_gdb_follows_a_core_file_through_a_signal(boot, folder):
     keep, is_kept = KEPT_REGISTER[ARCH]
     host.check(f"{TOOL_PREFIX}gcc", "-g", "-static", "-xc", "-", "-o", "crash",
@@ -101,6 +102,7 @@ def test_gdb_follows_a_core_file_through_a_signal(boot, folder):
     assert " bystander (" in told and "$1 = 1" in told, told
 
 
+@pytest.mark.packages("gdb-multiarch")
 def test_an_overflow_of_the_kernels_stack_is_a_panic_with_a_backtrace(boot):
     vm = boot([], agent=False, may_panic=True, kernel=BUILD / "gauley.elf",
               qemu_args=["-S", "-gdb", "unix:gdb,server=on,wait=off"])

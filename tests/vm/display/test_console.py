@@ -1,4 +1,4 @@
-"""The console on the screen: what it draws, when it stays away, and real programs on it."""
+"""The framebuffer console: what it draws, when it must not draw, and real programs on it."""
 
 import errno
 import io
@@ -16,7 +16,7 @@ import textmodel
 from hardware import panic_the_kernel
 from harness import Vm, assert_picture, wait_until
 from puppet import BLANK, Memory, Puppet, fails, stats
-from target import ON_PC, pc_only
+from target import pc_only
 from textmodel import page, wait_text
 
 KDSETMODE, KDGETMODE, KD_TEXT, KD_GRAPHICS = 0x4b3a, 0x4b3b, 0, 1
@@ -36,31 +36,37 @@ def png(colour):
     return file.getvalue()
 
 
-@pytest.fixture(scope="module")
-def machine():
-    fonts = f"<fontconfig><dir>{os.path.dirname(FONT)}</dir><cachedir>/tmp</cachedir></fontconfig>"
-    files = {"/red.png": png(RED), "/blue.png": png(BLUE), "/etc/fonts/fonts.conf": fonts}
-    with Vm(cmdline="console=tty0 quiet", programs=[FBI] * ON_PC, add=[FONT], files=files) as vm:
-        yield vm
+def reset(vm):
+    """Show LINES at 640x480."""
+    set_mode(vm, "640x480-32")
+    vm.sh("stty -F /dev/tty1 sane")
+    say(vm, RESET + "\n".join(LINES))
+    vm.wait_screen(HELLO)
+    return vm
 
 
-@pytest.fixture
-def vm(machine):
-    """At 640x480, with LINES on the screen."""
-    set_mode(machine, "640x480-32")
-    machine.sh("stty -F /dev/tty1 sane")
-    say(machine, RESET + "\n".join(LINES))
-    machine.wait_screen(HELLO)
-    return machine
-
-
-@pytest.fixture
-def shell(vm):
+def start_shell(vm):
     vm.start("exec sh -i <>/dev/tty1 >&0 2>&0", env={"PS1": "$ ", "TERM": "linux"})
     wait_text(vm, "$")
     vm.press("ctrl", "l")
     vm.wait_screen(page(640, 480, ["$ "]))
     return vm
+
+
+@pytest.fixture(scope="module")
+def machine():
+    with Vm(cmdline="console=tty0 quiet", files={"/red.png": png(RED)}) as vm:
+        yield vm
+
+
+@pytest.fixture
+def vm(machine):
+    return reset(machine)
+
+
+@pytest.fixture
+def shell(vm):
+    return start_shell(vm)
 
 
 def say(vm, text):
@@ -76,7 +82,7 @@ def open_tty(puppet):
 
 
 def assert_stays(vm, colour):
-    """The console draws within a refresh of its cause, so three are enough to see that it won't."""
+    """The console draws within one refresh, so three refreshes show that it will not draw."""
     vm.sh("sleep 0.05")
     assert_picture(vm.screen(), colour)
 
@@ -99,7 +105,7 @@ def test_the_log_text_and_a_panic_show_on_each_driver(boot, device, options):
     say(vm, RESET + "\n".join(LINES))
     vm.wait_screen(page(width, height, LINES))
 
-    say(vm, "\033[30m\033[1;2r\033[2H\033]0;")     # all of which would hide what follows
+    say(vm, "\033[30m\033[1;2r\033[2H\033]0;")     # Each of these would hide the text that follows.
     fb = Puppet(vm).open_fb()
     open_tty(fb.puppet).ioctl(KDSETMODE, KD_GRAPHICS)
     fb.map().noise(1)
@@ -148,7 +154,7 @@ def test_text_and_window_size_follow_mode_changes(vm):
 
 
 @pytest.mark.parametrize("name", ["rgb565", "mono01", "nv12", "planar4"])
-def test_it_draws_in_a_format_that_a_program_left(vm, name):
+def test_the_console_draws_in_the_format_that_a_program_set(vm, name):
     flushes = stats(vm)["flushes"]
     vm.check(["fbctl", "format", name])
     wait_until(lambda: stats(vm)["flushes"] != flushes)
@@ -156,7 +162,7 @@ def test_it_draws_in_a_format_that_a_program_left(vm, name):
     wait_text(vm, *LINES, name)
 
 
-def test_it_turns_with_the_picture(vm):
+def test_the_console_follows_the_rotation(vm):
     Puppet(vm).open_fb().put((480, 640), rotate=1)
     vm.wait_screen(np.rot90(page(480, 640, LINES), -1))
 
@@ -184,7 +190,7 @@ def test_an_idle_console_makes_no_flush(vm):
 
 
 @pytest.mark.parametrize("path", ["/dev/fb0", "/sys/fbdev/fb0"])
-def test_it_stays_off_a_mapping_and_returns_when_the_program_is_killed(vm, path):
+def test_the_console_pauses_during_a_mapping_and_resumes_after_a_kill(vm, path):
     memory = paint_green(vm, path)
     say(vm, "\nmeanwhile")
     assert_stays(vm, GREEN)
@@ -209,7 +215,7 @@ def test_a_written_picture_stays_until_there_is_output(vm, path):
 
 
 @pytest.mark.parametrize("end", ["KD_TEXT", "KD_TEXT while mapped", "killed"])
-def test_graphics_mode_keeps_it_away(vm, end):
+def test_graphics_mode_pauses_the_console(vm, end):
     memory = paint_green(vm)
     tty = open_tty(memory.puppet)
     tty.ioctl(KDSETMODE, KD_GRAPHICS)
@@ -225,7 +231,7 @@ def test_graphics_mode_keeps_it_away(vm, end):
     assert open_tty(Puppet(vm)).ioctl(KDGETMODE, bytearray(4))[0] == KD_TEXT
 
 
-def test_it_returns_through_a_pan_a_palette_and_a_blank(vm):
+def test_the_console_undoes_a_pan_a_palette_and_a_blank(vm):
     fb = Puppet(vm).open_fb()
     fb.put((640, 480), (640, 960), bits_per_pixel=8)
     fb.map().noise(1)
@@ -255,11 +261,11 @@ def test_there_is_one_virtual_terminal(vm):
         tty.ioctl(KDGETMODE, 8)
 
 
-def test_a_return_that_was_overtaken_does_not_wipe_the_next_picture(vm):
-    """After a mode change the console waits for a refresh, and a program maps within that."""
+def test_a_pending_console_redraw_does_not_wipe_the_next_picture(vm):
+    """After a mode change the console waits one refresh. A program maps during that wait."""
     puppet, size = Puppet(vm), 640 * 480 * 4
     mode, tty, fb = puppet.open("/sys/fbdev/fb0/mode"), open_tty(puppet), puppet.open("/dev/fb0")
-    for _ in range(3):      # the first time, the code is slow
+    for _ in range(3):      # the first run of this code is slow
         set_mode(vm, "800x600-32")
         *results, address = puppet.call_at_once(
             ("pwrite", mode.fd, b"640x480-32", 10, 0), ("ioctl", tty.fd, KDSETMODE, KD_GRAPHICS),
@@ -306,8 +312,15 @@ def test_vi_edits_a_file(shell):
 
 
 @pc_only
-def test_fbi_shows_pictures_and_obeys_its_keys(shell):
-    """It takes all that one read gives for one key, so each key waits for the last one's effect."""
+@pytest.mark.tier("slow")
+@pytest.mark.packages("fbi", "fontconfig", "fonts-dejavu-core")
+def test_fbi_shows_pictures_and_obeys_its_keys(boot):
+    """fbi treats one read as one key, so the test waits for each key's effect before the next."""
+    fonts = f"<fontconfig><dir>{os.path.dirname(FONT)}</dir><cachedir>/tmp</cachedir></fontconfig>"
+    files = {"/red.png": png(RED), "/blue.png": png(BLUE), "/etc/fonts/fonts.conf": fonts}
+    vm = boot(cmdline="console=tty0 quiet", programs=[FBI], add=[FONT], files=files)
+    shell = start_shell(reset(vm))
+
     def shows(colour, width):
         shell.wait_screen(lambda screen: (screen[240] == colour).all(axis=1).sum() == width)
 
@@ -323,7 +336,9 @@ def test_fbi_shows_pictures_and_obeys_its_keys(shell):
     wait_text(shell, "status 0", "$")
 
 
-def test_con2fbmap_moves_it_to_another_display(boot):
+@pc_only
+@pytest.mark.packages("fbset")
+def test_con2fbmap_moves_the_console_to_another_display(boot):
     con2fbmap = shutil.which("con2fbmap") or "con2fbmap"
     vm = boot(["VGA", "secondary-vga"], cmdline="console=tty0 quiet video=640x480",
               programs=[con2fbmap])

@@ -31,7 +31,7 @@ def fields_of(var):
     return [tuple(field)[:2] for field in (var.red, var.green, var.blue, var.transp)]
 
 
-def test_after_boot_it_describes_the_drivers_mode(vm):
+def test_after_boot_fbdev_describes_the_drivers_mode(vm):
     fb = Puppet(vm).open_fb()
     var, fix = fb.var(), fb.fix()
     assert (var.xres, var.yres, var.xres_virtual, var.yres_virtual) == (1280, 800, 1280, 800)
@@ -60,7 +60,7 @@ def test_millimetres_follow_the_size_at_the_displays_density(fb, size, rotate, m
     assert (var.width, var.height) == millimetres
 
 
-def test_a_write_to_mode_takes_back_what_a_program_chose(vm, fb):
+def test_a_write_to_mode_resets_the_fbdev_format(vm, fb):
     for size in "800x600", "800x600":  # another mode, then the current one
         fb.put((800, 600), (800, 1200), grayscale=fourcc("NV12"), rotate=2, yoffset=8)
         vm.sh(f"echo {size} > {MODE}")
@@ -198,7 +198,7 @@ def test_a_refused_put_changes_nothing(fb, depth):
     fb.assert_shows(fb.picture(data), 1)
 
 
-def test_activate_test_only_answers(fb):
+def test_activate_test_changes_nothing(fb):
     fb.put(SIZE)
     picture, before = fb.picture(fb.draw_noise()), bytes(fb.var())
     answer = fb.put((333, 222), bits_per_pixel=15, activate=ACTIVATE_TEST)

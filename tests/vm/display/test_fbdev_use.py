@@ -18,7 +18,7 @@ BLACK = (0, 0, 0)
 BOTH_WAYS = pytest.mark.parametrize("fields", [{}, truecolor("b8g8r8")], ids=["direct", "shadow"])
 
 
-# One pans and has a palette in hardware, one needs flushes, and one has no optional method.
+# VGA pans and has a hardware palette, virtio-gpu needs flushes, and ramfb has no optional method.
 @pytest.fixture(scope="module", params=["VGA", "virtio-gpu-pci", "ramfb"])
 def vm(request):
     with Vm(request.param) as machine:
@@ -50,7 +50,7 @@ def test_write_read_and_seek(fb, fields):
 
 
 @BOTH_WAYS
-def test_the_end(fb, fields):
+def test_the_end_of_the_framebuffer(fb, fields):
     fb.put(SIZE, **fields)
     end = fb.size()
     assert fb.write(b"12345", end - 2) == 2
@@ -64,7 +64,7 @@ def test_the_end(fb, fields):
             fb.map(size, offset=offset)
 
 
-def test_bad_pointers_and_unknown_requests(fb):
+def test_bad_pointers_and_unknown_ioctls(fb):
     for pointer in p.BAD_POINTERS:
         for request in p.GET_VAR, p.PUT_VAR, p.GET_FIX, p.GET_CMAP, p.PUT_CMAP, p.PAN:
             with fails(errno.EFAULT):
@@ -231,8 +231,8 @@ def test_a_child_draws_through_its_inherited_mapping(vm, fb):
     vm.wait_screen(model.on_screen(np.full((120, 160, 3), 255), vm.screen().shape))
 
 
-def test_stores_are_found_after_a_long_rest(fb):
-    """The kernel stops looking at page tables that have been clean for a few dozen flushes."""
+def test_writes_are_found_after_a_long_idle_time(fb):
+    """The kernel stops scanning page tables that have been clean for a few dozen flushes."""
     fb.put((1280, 800), **truecolor("b8g8r8"))
     memory = fb.map()
     data = memory.noise(1)

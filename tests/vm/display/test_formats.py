@@ -1,4 +1,4 @@
-"""Every pixel format, on every kind of device and in every tier, shows as the manual says."""
+"""Every pixel format shows as the manual says, on every kind of device and in every SIMD tier."""
 
 import numpy as np
 import pytest
@@ -52,7 +52,7 @@ FORMATS = {
 GEOMETRIES = [((96, 64), (96, 64), (0, 0)), ((101, 67), (101, 67), (0, 0)),
               ((96, 64), (128, 160), (16, 70)), ((101, 67), (139, 91), (22, 14))]
 
-# The size of the screen that shows a small picture.
+# The display mode that is used for a small framebuffer.
 SCREENS = {"VGA": lambda width, height: (ceil_div(width, 8) * 8, height),
            "virtio-gpu-pci": lambda width, height: (width, height),
            "ramfb": lambda width, height: (640, 480)}
@@ -138,7 +138,7 @@ def general_screens():
 
 
 def show_scene(fb):
-    """Every stage of composition at once. test_layers.py checks what each should give."""
+    """Use every stage of composition at once. test_layers.py checks each stage's result."""
     fb.put((157, 90), **truecolor("a8r8g8b8"))
     video = aicfb.Picture(fb.puppet, aicfb.NV12, (72, 120), scale_size=(150, 81), pos=(3, 1))
     fb.ioctl(aicfb.UPDATE_LAYER, video.layer)
@@ -157,6 +157,7 @@ def tier_screens(vm, tier):
 
 
 @pytest.mark.parametrize("tier", ["words", "sse2", "avx2"] if ON_PC else ["words"])
+@pytest.mark.tier("slow")
 def test_tier_shows_the_same_and_keeps_vector_registers(boot, general_screens, tier):
     vm = boot("virtio-gpu-pci", cmdline=f"pixel={tier}")
     assert [case for case, screen in tier_screens(vm, tier).items()
@@ -164,7 +165,7 @@ def test_tier_shows_the_same_and_keeps_vector_registers(boot, general_screens, t
     vm.check(["vectors"])
 
 
-def test_a_tier_that_the_processor_lacks_is_not_used(boot):
+def test_a_tier_that_the_cpu_lacks_is_not_used(boot):
     vm = boot("virtio-gpu-pci", cpu="qemu64", cmdline="pixel=avx2")
     assert stats(vm)["pixel_tier"] != "avx2"
     show_noise(Puppet(vm).open_fb(), "r5g6b5", GEOMETRIES[1], 2)

@@ -1,4 +1,4 @@
-"""Layers, scaling and the colour pipeline, by screendump. Each stage may be 2 levels out."""
+"""Layers, scaling and the colour pipeline, checked by screendump within 2 levels per stage."""
 
 import errno
 import mmap
@@ -54,7 +54,7 @@ def expect(fb, picture, tolerance):
 
 
 def show_video(fb, format, size=(72, 40), **fields):
-    """The video layer alone. Returns its Picture."""
+    """Show only the video layer, and return its Picture."""
     video = Picture(fb.puppet, format, size, **fields)
     aic.update_list(fb, UI_OFF, video.layer)
     return video
@@ -266,7 +266,7 @@ def test_the_devices_own_memory_as_a_layer(fb, by_address):
     expect(fb, screen, 2)
 
 
-def test_stores_appear_and_only_they_are_redrawn(vm, fb):
+def test_writes_appear_and_only_they_are_redrawn(vm, fb):
     video = show_video(fb, aic.NV12, SIZE)
     video.draw(2)
     vm.wait_screen(np.round(aic.with_video(black(), video)), 2)
@@ -312,7 +312,7 @@ def test_buffers_live_until_their_last_user_goes(vm, fb):
         else:
             video.close()
             other.puppet.program.wait()
-        scribble = fb.puppet.allocate(2**22)  # over any page that was freed too soon
+        scribble = fb.puppet.allocate(2**22)  # overwrites any page that was freed too soon
         scribble.fill(0xffffffff)
         scribble.unmap()
         fb.ioctl(aic.POWER_OFF)

@@ -33,7 +33,7 @@ def square(side=39, x=20, y=10):
 
 
 def careless(vm, bug, keys):
-    """Its status. Without keys there is no panel, and every request is granted."""
+    """Return the exit status. Without keys there is no panel, and every ioctl succeeds."""
     vm.sh("fbctl mode 160x120" + f" && fbctl panel 160x120,{keys}" * bool(keys))
     if bug != "touch" and "touch" not in keys:
         return vm.run(["careless", bug]).status
@@ -55,7 +55,7 @@ def careless(vm, bug, keys):
 def test_each_key_catches_its_bug(vm, bug, lenient, strict, status):
     assert f"| `{strict}` |" in (ROOT / "docs/panels.md").read_text()
     assert careless(vm, bug, lenient) == 0
-    # A display widens five bits in its own way. Without a panel, the density is the card's.
+    # Displays differ in how they widen 5 bits to 8. Without a panel, the card gives the density.
     vm.wait_screen(square(10 * 160 // Puppet(vm).open_fb().var().width), tolerance=7)
 
     right = square(80 if bug == "mm" else 39)
@@ -83,7 +83,7 @@ def test_each_kind_of_sync_shows_what_a_manual_refresh_held_back(vm, way):
 
 
 def try_panel(vm, number, display, head=0):
-    """An odd size, padded, on its side, with two buffers and a manual refresh."""
+    """Use a rotated panel of an odd size, with padding, two buffers and a manual refresh."""
     def shown():
         told = vm.sh(f"cat /sys/fbdev/fb{number}/stats")
         x, y, width, height = (int(re.search(rf"screen_{name} +(\d+)", told)[1])
@@ -131,7 +131,7 @@ def test_a_named_panel_is_as_the_manual_says(vm, name):
     assert ("touch=" in spec) == ("Gauley touchscreen" in vm.sh("cat /proc/bus/input/devices"))
 
 
-def test_a_panel_is_read_as_people_type_it(vm):
+def test_a_panel_is_parsed_as_people_type_it(vm):
     vm.check(["fbctl", "panel", "\ufeff RPI_7inch , Format = RGB-565,,MM=95 × 54 ,"
               "TOUCH=1024*512, pitch=2048\r\n"])
     fb = Puppet(vm).open_fb()

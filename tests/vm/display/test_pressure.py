@@ -1,4 +1,4 @@
-"""The display when memory or time is short, and when all its users meet."""
+"""The display under memory pressure, during slow frames, and with all front ends in use at once."""
 
 import errno
 import mmap
@@ -18,7 +18,7 @@ RESERVE_KIB = 2048      # of a machine with 64 MiB; programs can take half of it
 
 
 def leave_free(vm, kib):
-    """Asks by a system call, since no program can start with so little."""
+    """Use a system call, because no program can start with so little memory."""
     def free_kib():
         info = bytearray(112)
         puppet.call("sysinfo", info)
@@ -59,7 +59,7 @@ def test_a_refusal_keeps_everything_and_a_smaller_mode_is_never_refused(boot, de
 
 
 class Mixture:
-    """Takes random steps, and knows what the picture and the screen must hold after each."""
+    """Takes random steps, and models the framebuffer and the screen after each step."""
 
     def __init__(self, vm, seed):
         self.vm, self.random = vm, random.Random(seed)
@@ -75,7 +75,7 @@ class Mixture:
 
     def start_picture(self):
         self.data = self.fb.draw_noise(self.seed())
-        self.frame = None       # what sysfs has drawn over the picture
+        self.frame = None       # what sysfs has drawn over the framebuffer
 
     def put(self):
         old = self.fb.var()
@@ -129,6 +129,7 @@ class Mixture:
 
 @pytest.mark.parametrize("seed, spare_kib", [(1, 1500), (2, 5000)])
 @pytest.mark.parametrize("device", DEVICES)
+@pytest.mark.tier("slow")
 def test_a_seeded_mixture_with_little_memory(boot, device, seed, spare_kib):
     vm = boot(device, memory_mib=64)
     mixture = Mixture(vm, seed)
@@ -138,7 +139,7 @@ def test_a_seeded_mixture_with_little_memory(boot, device, seed, spare_kib):
 
 
 @pytest.mark.parametrize("device", DEVICES)
-def test_a_mapping_of_the_whole_picture_reaches_what_a_put_adds(boot, device):
+def test_a_mapping_of_the_whole_framebuffer_grows_with_a_put(boot, device):
     fb = Puppet(boot(device)).open_fb()
     memory = fb.map()
     var = fb.change(yres_virtual=2 * fb.var().yres)
@@ -153,14 +154,14 @@ def test_a_mapping_of_the_whole_picture_reaches_what_a_put_adds(boot, device):
 
 
 def in_some_machine(boot, passes):
-    """The guest charges a stall of the host to whoever runs, who may then sit out a whole frame."""
+    """The guest charges a host stall to the running thread, which may then miss a whole frame."""
     for _ in range(3):
         if passes(vm := boot("virtio-gpu-pci")):
             return vm
     pytest.fail("the frame held up others in each of three machines")
 
 
-def test_others_get_many_turns_during_a_slow_frame(boot):
+def test_other_programs_run_during_a_slow_frame(boot):
     in_some_machine(boot, lambda vm: int(vm.sh("stall turns")) >= 5)
 
 

@@ -1,6 +1,6 @@
-"""Mode changes and flushes without end grow neither the guest's memory nor QEMU's.
+"""Repeated mode changes and flushes grow neither the guest's memory nor QEMU's.
 
-CI runs a short version; `make soak` runs the full counts.
+`make test-all` runs a short version; `make soak` runs the full counts.
 """
 
 import os
@@ -16,13 +16,13 @@ from screens import Screen
 FULL = os.environ.get("GAULEY_SOAK") == "full"
 MODE_CHANGES, FLUSHES = (10_000, 100_000) if FULL else (130, 1_000)
 WARM_UP = (400, 2_000) if FULL else (130, 100)
-# QEMU's allocator keeps up to two of the largest pictures. One leaked in ten changes is far more.
+# QEMU's allocator keeps up to two of the largest buffers. Leaking one in ten would be far more.
 QEMU_SLACK_KIB = 32 * 1024
-GUEST_SLACK_KIB = 4     # the heap's living blocks may settle on one more page
+GUEST_SLACK_KIB = 4     # live heap blocks may spread over one more page
 
 
 def qemu_kib(vm):
-    """What it has asked for, guest RAM being counted from the start."""
+    """The memory that QEMU has allocated, which includes all guest RAM from the start."""
     return int(re.search(r"VmData:\s+(\d+)", Path(f"/proc/{vm.pid}/status").read_text())[1])
 
 
@@ -31,6 +31,7 @@ def qemu_kib(vm):
     ("VGA", {"boot": "bios", "cmdline": "nomodeset"}),
     ("vmware-svga", {}), ("qxl-vga", {}), ("cirrus-vga", {}),
 ], ids=["bochs", "virtio-gpu", "ramfb", "firmware", "vmware", "qxl", "cirrus"])
+@pytest.mark.tier("slow")
 def test_soak(boot, device, options):
     vm = boot(device, memory_mib=128, **options)
     screen = Screen(vm)

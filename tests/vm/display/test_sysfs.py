@@ -15,12 +15,12 @@ from puppet import (BAD_POINTERS, PAGE_BYTES, SYSCALLS, Puppet, assert_a_store_f
 ROOT = "/sys/fbdev/fb0"
 BLACK, ORANGE, ORANGE_WORD = (0, 0, 0), (255, 128, 16), 0xff8010
 WIDTH, HEIGHT = 328, 201
-BUFFER_BYTES = WIDTH * HEIGHT * 4  # no multiple of a page
+BUFFER_BYTES = WIDTH * HEIGHT * 4  # not a multiple of the page size
 BGRA32, ROW_MAJOR = 2, 1
 MS_SYNC = 4
 
 
-# A VGA card shows stores by itself; on virtio-gpu nothing shows until the kernel flushes.
+# A VGA card shows writes at once; on virtio-gpu nothing shows until the kernel flushes.
 @pytest.fixture(scope="module", params=["VGA", "virtio-gpu-pci"])
 def vm(request):
     with Vm(request.param) as machine:
@@ -212,7 +212,7 @@ def test_a_mapping_pins_the_mode_and_a_descriptor_does_not(vm, puppet, path):
     assert current_mode(vm) == 2
 
 
-def test_death_unpins(vm, puppet):
+def test_the_death_of_a_program_unpins_the_mode(vm, puppet):
     puppet.open(ROOT).map()
     assert "busy" in vm.run(f"echo 1 > {ROOT}/mode").errors
     puppet.program.kill()
@@ -221,7 +221,7 @@ def test_death_unpins(vm, puppet):
 
 @pytest.mark.parametrize("path", [ROOT, "/dev/fb0"])
 def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet, path):
-    """A refresh, or VGA by itself, would show it too, so the driver's flushes are counted."""
+    """A refresh, or VGA itself, would also show the change, so count the driver's flushes."""
     def flushes(text):
         return int(re.search(rb"(?m)^flushes (\d+)", text)[1])
 
@@ -231,7 +231,7 @@ def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet, path):
              f"{SYSCALLS['msync']} {memory.address} {memory.size} {MS_SYNC}"]
     for seed, sync in enumerate(syncs * 3):
         before = flushes(counts.read(64, 0))
-        # The commands go at once, so that no refresh need come between them.
+        # The commands are sent together, so that they can run between two refreshes.
         puppet.program.send(f"noise {memory.address} {memory.size} {seed}\ncall {sync}\n"
                             f"call {SYSCALLS['pread']} {counts.fd} ={'00' * 64} 64 0")
         _, result, reading = (puppet.program.readline() for _ in range(3))
@@ -240,10 +240,10 @@ def test_fsync_and_msync_return_with_the_picture_shown(vm, puppet, path):
 
 
 @pytest.mark.parametrize("then", ["nothing", "munmap", "exit", "kill"])
-def test_plain_stores_appear_and_stay(vm, puppet, then):
+def test_writes_to_a_mapping_appear_and_stay(vm, puppet, then):
     memory = puppet.open(ROOT).map()
     vm.wait_screen(as_picture(memory.noise(3)))
-    # Both commands go at once, so that no refresh need come between them.
+    # Both commands are sent together, so that they can run between two refreshes.
     unmap = f"\ncall {SYSCALLS['munmap']} {memory.address} {memory.size}" * (then == "munmap")
     puppet.program.send(f"fill {memory.address} {memory.size} {ORANGE_WORD}{unmap}")
     if then == "munmap":
@@ -274,7 +274,7 @@ def test_an_idle_mapping_makes_no_flush(vm, puppet, depth):
     memory.noise(1)
     fb.fsync()
     before = stats(vm)
-    memory.sum()  # reading is no change
+    memory.sum()  # reading changes nothing
     vm.sh("sleep 0.1")  # six refreshes
     assert stats(vm) == before
 

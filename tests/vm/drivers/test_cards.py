@@ -1,4 +1,4 @@
-"""Every -vga of QEMU shows a picture, and vmware-svga, qxl-vga and cirrus-vga do what they can."""
+"""Every -vga of QEMU shows a picture, and the features of vmware-svga, qxl-vga and cirrus-vga."""
 
 import errno
 
@@ -8,8 +8,10 @@ import pytest
 from conformance import painted
 from harness import wait_until
 from launching import gauley, picture
+from screencheck import CheckedScreen, watched_vm
 from screens import Screen
-from witness import Witness, watched_vm
+
+pytestmark = pytest.mark.arch("x86_64")
 
 CARDS = ["vmware-svga", "qxl-vga", "cirrus-vga"]
 
@@ -34,10 +36,11 @@ def test_every_vga_shows_a_picture_on_a_direct_boot(vga, driver, size):
 
 @pytest.mark.parametrize("method", ["bios", "uefi"])
 @pytest.mark.parametrize("device", CARDS)
+@pytest.mark.tier("slow")
 def test_taking_over_from_the_firmware(device, method):
     with watched_vm(device, boot=method) as (vm, viewer):
         assert vm.sh("cat /sys/fbdev/fb?/name").split() == [driver_of(device)]
-        screen = Witness(vm, 0, viewer)
+        screen = CheckedScreen(vm, 0, viewer)
         for request in 0, "640x480":
             with painted(screen, request):
                 pass
@@ -64,7 +67,7 @@ def test_custom_sizes_up_to_the_limits(boot, device, granted, refused):
 
 @pytest.mark.parametrize("device", CARDS)
 def test_a_picture_is_the_same_as_on_vga(tmp_path, device):
-    """640x480 is the size of QEMU's own notice; 1104x700 is beyond Cirrus in 32 bits."""
+    """640x480 is the size of QEMU's placeholder screen; Cirrus cannot do 1104x700 in 32 bits."""
     for mode in "640x480", "1104x700":
         for name in "VGA", device.upper():
             result = gauley("run", "--device", name, "--mode", mode, "--screenshot",

@@ -11,26 +11,27 @@ import conformance
 import diagnosis
 from harness import BUILD
 from puppet import noise
+from screencheck import PICTURES, CheckedScreen, watched_vm
 from screens import Layer, Mode, decode
-from witness import PICTURES, Witness, watched_vm
+from selection import slow
 
 BROKEN_KERNEL = BUILD / "broken/gauley.elf"
 CHECKS_PER_HEAD = 17 + len(conformance.SCREEN_CHECKS)
 
 
 @pytest.mark.parametrize("device, options, driver", [
-    ("VGA", {}, "bochs"),
-    ("secondary-vga", {}, "bochs"),
-    ("isa-vga", {}, "bochs"),
+    slow("VGA", {}, "bochs"),
+    slow("secondary-vga", {}, "bochs"),
+    slow("isa-vga", {}, "bochs"),
     ("bochs-display,xres=1001,yres=701", {}, "bochs"),
     ("virtio-gpu-pci", {}, "virtio-gpu"),
-    ("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),
+    slow("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),
     ("ramfb", {}, "ramfb"),
     ("vmware-svga", {}, "vmware"),
-    ("qxl-vga,vgamem_mb=8", {}, "qxl"),
+    slow("qxl-vga,vgamem_mb=8", {}, "qxl"),
     ("cirrus-vga", {}, "cirrus"),
     ("VGA", {"boot": "bios", "cmdline": "nomodeset"}, "firmware"),
-    ("VGA", {"boot": "uefi", "cmdline": "nomodeset"}, "firmware"),
+    slow("VGA", {"boot": "uefi", "cmdline": "nomodeset"}, "firmware"),
 ], ids=str)
 def test_driver_conforms(device, options, driver):
     title, *lines = conformance.run(device, **options)
@@ -43,7 +44,7 @@ def test_driver_conforms(device, options, driver):
 def broken(device, faults):
     cmdline = " ".join(["fb_conformance", *(f"break={fault}" for fault in faults.split())])
     with watched_vm(device, kernel=BROKEN_KERNEL, cmdline=cmdline) as (vm, viewer):
-        yield Witness(vm, 0, viewer)
+        yield CheckedScreen(vm, 0, viewer)
 
 
 @pytest.mark.parametrize("device, faults, causes", [
@@ -67,6 +68,8 @@ def broken(device, faults):
         "screen_palette": "no effect: .*after set_palette;"}),
     ("VGA", "palette_bits", {"screen_palette": "wrong palette: .* only the low 6 bits"}),
 ], ids=lambda value: value if isinstance(value, str) else "")
+@pytest.mark.tier("slow")
+@pytest.mark.builds("kernel-broken")
 def test_the_cause_is_named_and_each_check_keeps_its_pictures(tmp_path, device, faults, causes):
     with broken(device, faults) as screen:
         for check, cause in causes.items():
@@ -78,7 +81,9 @@ def test_the_cause_is_named_and_each_check_keeps_its_pictures(tmp_path, device, 
         assert not (np.array_equal(expected, actual) and np.array_equal(expected, viewer))
 
 
-def test_a_wrong_description_is_put_right(tmp_path):
+@pytest.mark.tier("slow")
+@pytest.mark.builds("kernel-broken")
+def test_the_diagnosis_gives_the_correct_mode_description(tmp_path):
     causes = {1: r"swapped colours: red and blue have changed places \(",
               2: r"wrong pitch: the mode says 1344 bytes, .* the right pitch would be 1280 \(",
               3: r"wrong offset: .* byte 5132 .* starts at 0, 2 lines and 12 bytes earlier \(",
@@ -111,6 +116,8 @@ def test_pitch_and_offset_are_found_in_any_layout(name, stride, planes, order):
     assert diagnosis.misread(said, decode(said.mode, noise(80000, seed=4))) is None
 
 
+@pytest.mark.tier("slow")
+@pytest.mark.builds("kernel-broken")
 def test_leaks_of_one_byte_and_wrong_ram_bytes_are_found_in_the_kernel(boot):
     log = boot("virtio-gpu-pci", kernel=BROKEN_KERNEL,
                cmdline="fb_conformance break=leak break=rect_leak break=ram_bytes").sh("dmesg")
@@ -119,6 +126,8 @@ def test_leaks_of_one_byte_and_wrong_ram_bytes_are_found_in_the_kernel(boot):
     assert "FAIL ram_bytes: it gave 0 for mode 0, but load_buffer took 4096" in log
 
 
+@pytest.mark.tier("slow")
+@pytest.mark.builds("kernel-broken")
 def test_a_refused_mode_is_named_though_another_display_works():
     with contextlib.closing(conformance.run("bochs-display", "break=register",
                                             kernel=BROKEN_KERNEL)) as report:
@@ -128,14 +137,14 @@ def test_a_refused_mode_is_named_though_another_display_works():
 
 def test_each_head_has_a_viewer(tmp_path):
     with watched_vm("virtio-gpu-pci,max_outputs=2,id=card", head=1) as (vm, viewer):
-        screen = Witness(vm, 1, viewer)
+        screen = CheckedScreen(vm, 1, viewer)
         assert conformance.verdict("screen_blank", screen, tmp_path) == "ok screen_blank"
 
 
 def test_a_screen_larger_than_a_viewer_gets_passes():
     with watched_vm("virtio-gpu-pci") as (vm, viewer):
         for size in "5203x64", "67x2300":
-            with conformance.painted(Witness(vm, 0, viewer), size) as (mode, _):
+            with conformance.painted(CheckedScreen(vm, 0, viewer), size) as (mode, _):
                 assert viewer.look().shape[:2] != mode.size[::-1]
 
 

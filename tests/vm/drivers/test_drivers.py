@@ -1,4 +1,4 @@
-"""What the drivers do beyond conforming: their modes, several cards, EDID and taking over."""
+"""Driver behaviour outside the conformance kit: mode lists, several cards, EDID and takeover."""
 
 import itertools
 import re
@@ -9,6 +9,7 @@ import pytest
 from hardware import monitor
 from harness import assert_picture
 from screens import Screen, decode
+from selection import slow
 
 VGA_FORMATS = {"BGRA32", "BGR24", "RGB565", "XRGB1555", "INDEX8", "MONO8", "BIT_PLANE"}
 
@@ -29,7 +30,7 @@ def sizes_by_format(modes):
     ("virtio-gpu-pci", (1280, 800), {"BGRA32", "RGBA32"}, (320, 200), (2560, 1440)),
     ("ramfb", (1024, 768), {"BGRA32"}, (640, 480), (1920, 1080)),
 ], ids=lambda value: value if isinstance(value, str) else "")
-def test_modes_on_offer(boot, device, first, formats, least, most):
+def test_the_list_of_modes(boot, device, first, formats, least, most):
     screen = Screen(boot(device))
     assert (screen.mode.index, screen.mode.size, screen.mode.format) == (0, first, "BGRA32")
     assert_picture(screen.look(), np.zeros((*first[::-1], 3)))
@@ -59,12 +60,12 @@ def test_bit_planes_of_every_size_show_in_the_colours_of_a_6_bit_palette(vm):
 
 @pytest.mark.parametrize("device", ["VGA", "isa-vga"])
 def test_any_mode_can_follow_any_other(boot, device):
-    """The legacy modes and one of each VBE format, since a mode's size changes nothing else."""
+    """Use the legacy modes and one mode per VBE format, as a mode's size changes nothing else."""
     screen = Screen(boot(device))
     modes = screen.modes()
     chosen = [mode for mode in modes[:-4] if mode.size == (320, 200)] + modes[-4:]
     assert len(chosen) == 11
-    # There are 11, a prime: going round once with each step takes every ordered pair once.
+    # There are 11, a prime, so one cycle with each step size visits every ordered pair once.
     screen.set_mode(chosen[0])
     for step, turn in itertools.product(range(1, 11), range(1, 12)):
         mode = screen.set_mode(chosen[step * turn % 11])
@@ -113,12 +114,12 @@ def test_first_mode(boot, device, size, line):
 
 @pytest.mark.parametrize("method, device, cmdline, driver", [
     ("bios", "VGA", "", "bochs"),
-    ("bios", "isa-vga", "", "bochs"),
+    slow("bios", "isa-vga", "", "bochs"),
     ("bios", "virtio-vga", "", "virtio-gpu"),
     ("bios", "ramfb", "", "ramfb"),
-    ("bios", "ati-vga", "", "firmware"),
-    ("uefi", "virtio-gpu-pci", "", "virtio-gpu"),
-    ("uefi", "ramfb", "", "ramfb"),
+    slow("bios", "ati-vga", "", "firmware"),
+    slow("uefi", "virtio-gpu-pci", "", "virtio-gpu"),
+    slow("uefi", "ramfb", "", "ramfb"),
 ])
 def test_a_native_driver_takes_over_from_the_firmware(boot, method, device, cmdline, driver):
     vm = boot(device, boot=method, cmdline=cmdline)
@@ -126,6 +127,7 @@ def test_a_native_driver_takes_over_from_the_firmware(boot, method, device, cmdl
     Screen(vm).try_mode(0)
 
 
+@pytest.mark.tier("slow")
 def test_the_firmware_keeps_a_card_without_a_driver_in_its_place(boot):
     vm = boot(["ati-vga,addr=3", "bochs-display,addr=4"], boot="bios")
     assert drivers(vm) == ["firmware", "bochs"]
@@ -133,6 +135,7 @@ def test_the_firmware_keeps_a_card_without_a_driver_in_its_place(boot):
         Screen(vm, number, display=number).try_mode(0)
 
 
+@pytest.mark.tier("slow")
 def test_bars_above_4_gib(boot):
     vm = boot(["VGA", "virtio-gpu-pci"], boot="uefi")
     bars = monitor(vm.qmp, "info pci")

@@ -26,7 +26,7 @@ def with_viewer(boot, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("device", ["virtio-gpu-pci", "virtio-gpu-pci,vectors=0"])
-def test_a_resize_is_taken(with_viewer, device):
+def test_a_resize_changes_the_mode(with_viewer, device):
     vm, viewer = with_viewer(device)
     screen = Screen(vm)
     fixed, edid = screen.modes(), vm.get(f"{screen.path}/edid")
@@ -86,14 +86,14 @@ def test_a_refusal_gives_eio_and_keeps_mode_and_picture(boot):
 
 
 def set_deaf(vm, deaf):
-    """Have the monitor turn the card's registers off or on, so that it misses notifications."""
+    """Turn the card's registers off or on from the monitor, so that it misses notifications."""
     monitor(vm.qmp, f"o /w 0xcf8 {PCI_COMMAND:#x}")
     command = int(monitor(vm.qmp, "i /h 0xcfc").split("=")[1], 16) & ~PCI_COMMAND_MEMORY
     monitor(vm.qmp, f"o /h 0xcfc {command | (0 if deaf else PCI_COMMAND_MEMORY):#x}")
 
 
 @pc_only    # the monitor writes only to ports
-def test_a_silent_device_gives_eio_while_another_goes_on(boot):
+def test_an_unresponsive_device_gives_eio_while_another_works(boot):
     vm = boot([f"virtio-gpu-pci,addr={SLOT}", f"virtio-gpu-pci,addr={SLOT + 1}"])
     silent, other = Screen(vm), Screen(vm, 1, display=1)
     set_deaf(vm, True)
@@ -105,6 +105,6 @@ def test_a_silent_device_gives_eio_while_another_goes_on(boot):
         silent.set_mode("640x480")
     assert "virtio-gpu: the device does not answer" in vm.sh("dmesg")
     set_deaf(vm, False)
-    # Until it has caught up, each request waits for it only for 0.1 s.
+    # Until the device has caught up, each request waits only 0.1 s for it.
     wait_until(lambda: vm.run(f"echo heard > {silent.path}").status == 0, "the device to answer")
     silent.try_mode("640x480")

@@ -232,6 +232,7 @@ def test_sys_and_proc_agree_with_the_requests(vm, keyboard, mouse):
         assert f'Name="{name}"' in entry and f"event{number} " in entry
 
 
+@pytest.mark.packages("libudev-dev")
 def test_libudev_finds_a_keyboard_and_a_mouse(boot, tmp_path):
     program = tmp_path / "list"
     subprocess.run(["cc", "-xc", "-", "-o", program, "-ludev"], input=LIST_BY_UDEV, text=True,

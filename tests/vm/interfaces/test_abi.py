@@ -1,4 +1,4 @@
-"""The sizes, offsets and numbers that programs rely on: as Linux has them, and for good.
+"""The sizes, offsets and numbers that programs rely on equal Linux's, and never change.
 
 The names in sysfs are pinned by test_sysfs.py and test_fbdev.py.
 """
@@ -15,7 +15,7 @@ OUR_HEADERS = ["uapi/fb.h", "uapi/fbdev.h", "uapi/aicfb.h"]
 LINUX_STRUCTURES = ["fb_fix_screeninfo", "fb_bitfield", "fb_var_screeninfo", "fb_cmap",
                     "fb_con2fbmap", "dma_heap_allocation_data", "dma_buf_sync"]
 
-# What Linux does not have. Each structure's size, and the offset of each field.
+# The structures that Linux does not have: the size of each, and the offset of each field.
 STRUCTURES = {
     "fb_layer_info": (48, "format 0 order 4 width 8 height 16 offset 24 stride 32 pitch 40"),
     "fb_mode_info": (16, "buffer_size 0 layer_count 8 reserved 12 layer_infos 16"),
@@ -110,7 +110,7 @@ def evaluate(tmp_path):
     return values
 
 
-def test_all_that_is_not_our_own_equals_linux(evaluate):
+def test_the_linux_structures_equal_linuxs(evaluate):
     expressions = [name for name in CONSTANTS if name not in NUMBERS]
     for name in LINUX_STRUCTURES:
         expressions.append(f"sizeof(struct {name})")
@@ -121,7 +121,7 @@ def test_all_that_is_not_our_own_equals_linux(evaluate):
     assert evaluate(OUR_HEADERS, expressions) == evaluate(LINUX_HEADERS, expressions)
 
 
-def test_our_own_never_changes(evaluate):
+def test_gauleys_own_structures_never_change(evaluate):
     assert set(FIELDS) == {*STRUCTURES, *LINUX_STRUCTURES}
     frozen = dict(NUMBERS)
     for name, (size, text) in STRUCTURES.items():
@@ -138,7 +138,7 @@ def test_a_header_stands_alone_in_standard_c(header):
                     ROOT / header], check=True)
 
 
-def test_the_layers_go_with_linuxs_own_fb_header(evaluate):
+def test_aicfb_h_compiles_with_linuxs_fb_h(evaluate):
     headers = ["sys/ioctl.h", "linux/fb.h", "uapi/aicfb.h"]
     ours, theirs = evaluate(headers, ["AICFB_WAIT_FOR_VSYNC", "FBIO_WAITFORVSYNC"]).values()
     assert ours == theirs

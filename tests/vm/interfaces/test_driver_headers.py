@@ -152,10 +152,10 @@ RELEASED = {
 
 
 def use_of(line):
-    """C that compiles only if the line still holds."""
+    """Return C code that compiles only if the declaration on this line is still valid."""
     kind, colon, fields = line.partition(":")
     if colon:
-        # In their order too, for initialisers without names.
+        # Check their order too, for positional initialisers.
         offsets = [f"__builtin_offsetof({kind}, {field})" for field in fields.split()]
         return "".join(f'_Static_assert({a} < {b}, "");\n' for a, b in zip(offsets, offsets[1:]))
     if re.fullmatch(r"(\s*([A-Z_]\w*|barrier|memory_fence|container_of|\w+_overflows))+", line):

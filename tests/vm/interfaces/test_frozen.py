@@ -16,10 +16,10 @@ from harness import ROOT
 
 GOALS = """abuse bench bench-docs bench-guest bench-host clean compile_commands.json conformance
     coverage deb fuzz fuzz-smoke gdb guest guest-tests help image install kernel kernel-ubsan lint
-    run screenshots short-test soak stack subsystem test test-debian13 uninstall unit unit32 vm-test
-    wheel"""
+    run screenshots short-test soak stack subsystem test test-all test-debian13 test-slow uninstall
+    unit unit32 vm-test wheel"""
 
-KERNEL_WORDS = "9p_timeout clock console fb_conformance nomodeset pixel quiet rdinit video"
+KERNEL_PARAMETERS = "9p_timeout clock console fb_conformance nomodeset pixel quiet rdinit video"
 
 FILES = """/dev/clock /dev/dma_heap/mpp /dev/dma_heap/reserved /dev/dma_heap/system /dev/input/mice
     /dev/ptmx /dev/tty0 /dev/tty1 /proc/failures /sys/kernel/input/pending /sys/kernel/input/script
@@ -37,7 +37,7 @@ PANELS = {"ili9341": "240x320,format=rgb565,touch=4096x4096", "ssd1306": "128x64
           "artinchip-d211": "1024x600,format=argb8888,buffers=2,touch=on",
           "efi-macbook": "1440x900,format=xrgb8888,pitch=5888"}
 
-# The parameters that count by position, and after the star those that count only by name.
+# The positional parameters, and after the star the keyword-only ones.
 CALLS = {
     gauley.start: """command * panel mode virtual format rotate display arch clock device boot accel
         memory append add root share env tty settle after ignore tolerance screenshot expect record
@@ -58,11 +58,11 @@ def test_make_goals():
     assert set(GOALS.split()) <= listed
 
 
-def test_kernel_words_are_read_and_documented():
+def test_kernel_parameters_are_read_and_documented():
     sources = "".join(path.read_text() for folder in ("kernel", "drivers")
                       for path in (ROOT / folder).rglob("*.c"))
     manual = (ROOT / "docs/booting.md").read_text()
-    for word in KERNEL_WORDS.split():
+    for word in KERNEL_PARAMETERS.split():
         assert f'cmdline_value("{word}")' in sources and f"| `{word}" in manual, word
 
 

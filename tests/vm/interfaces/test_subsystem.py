@@ -1,4 +1,4 @@
-"""The subsystem away from Gauley: its pack and example kernel, other processors, and its stack."""
+"""The subsystem outside Gauley: its archive, example kernel, architectures and stack use."""
 
 import contextlib
 import re
@@ -12,6 +12,8 @@ from PIL import Image
 import host
 from gauley.vm.qmp import Qmp
 from harness import BUILD, ROOT, assert_picture, wait_until
+
+pytestmark = pytest.mark.tier("slow")
 
 COMPILERS = {"x86_64": ["x86_64-linux-gnu-gcc"], "i386": ["x86_64-linux-gnu-gcc", "-m32"],
              "arm64": ["aarch64-linux-gnu-gcc"], "riscv64": ["riscv64-linux-gnu-gcc"]}
@@ -32,7 +34,7 @@ RELEASE = "5a77d6d"
 
 
 def built(target, folders, suffix):
-    """What `make portable` made of the sources that are in those folders now."""
+    """What `make portable` made of the sources that are in those directories now."""
     paths = [BUILD / "portable" / target / source.relative_to(ROOT).with_suffix(suffix)
              for folder in folders for source in ROOT.glob(f"{folder}/*.c")]
     return [path for path in paths if path.exists()]
@@ -40,6 +42,7 @@ def built(target, folders, suffix):
 
 @pytest.mark.parametrize("target", COMPILERS)
 @pytest.mark.parametrize("part", PARTS)
+@pytest.mark.builds("portable")
 def test_links_with_nothing_but_a_port_and_libgcc(target, part, tmp_path):
     folders, names = PARTS[part]
     (tmp_path / "port.c").write_text("".join(f"void {name}(void) {{}}\n"
@@ -51,6 +54,7 @@ def test_links_with_nothing_but_a_port_and_libgcc(target, part, tmp_path):
                "-Wl,--require-defined=display_of", "port.c", "@objects", "-lgcc", cwd=tmp_path)
 
 
+@pytest.mark.packages("git")
 def test_the_released_example_and_port_build_with_the_released_command(tmp_path):
     if host.run("git", "cat-file", "-e", RELEASE, cwd=ROOT).returncode:
         pytest.skip("this copy lacks the history that holds the release")
@@ -69,6 +73,7 @@ def test_the_released_example_and_port_build_with_the_released_command(tmp_path)
 
 
 @pytest.mark.parametrize("target", COMPILERS)
+@pytest.mark.builds("portable")
 def test_the_stack_is_under_3_kib(target):
     graphs = built(target, [*CORE, "kernel/fbdev", "porting"], ".ci")
     report = host.check(ROOT / "tools/stack-usage", *graphs)
@@ -104,6 +109,7 @@ def example(pack):
     return pack / "porting/example"
 
 
+@pytest.mark.builds("subsystem")
 def test_every_file_of_the_pack_compiles_with_the_pack_alone(pack):
     headers = host.check("gcc", "-print-file-name=include").strip()
     host.check("gcc", "-fsyntax-only", "-ffreestanding", "-nostdinc", f"-isystem{headers}", "-I.",
@@ -111,6 +117,7 @@ def test_every_file_of_the_pack_compiles_with_the_pack_alone(pack):
                cwd=pack, timeout=host.BUILD_TIMEOUT_S)
 
 
+@pytest.mark.builds("subsystem")
 def test_the_links_of_the_packs_page_stay_in_the_pack(pack):
     targets = re.findall(r"\]\((.*?)\)", (pack / "docs/porting.md").read_text())
     assert targets and [name for name in targets if not (pack / "docs" / name).exists()] == []
@@ -122,7 +129,7 @@ def test_the_example_has_at_most_300_lines():
 
 @contextlib.contextmanager
 def booted(example, log, *devices):
-    """Gives QMP, once the example has said how it went."""
+    """Yield QMP once the example has printed its result."""
     ours, theirs = socket.socketpair()
     log.touch()
     qemu = subprocess.Popen(
@@ -141,6 +148,7 @@ def booted(example, log, *devices):
 
 @pytest.mark.parametrize("device", ["VGA", "bochs-display", "ramfb", "virtio-gpu-pci",
                                     "vmware-svga", "qxl-vga", "cirrus-vga"])
+@pytest.mark.builds("subsystem")
 def test_the_example_shows_the_card_converted(example, device, tmp_path):
     with booted(example, tmp_path / "log", "-device", device) as qmp:
         qmp("screendump", filename=str(tmp_path / "screen.ppm"))
@@ -153,6 +161,7 @@ def test_the_example_shows_the_card_converted(example, device, tmp_path):
                    stored << (8 - bits) | stored >> (2 * bits - 8))
 
 
+@pytest.mark.builds("subsystem")
 def test_the_example_says_when_there_is_no_display(example, tmp_path):
     with booted(example, tmp_path / "log"):
         assert "example: no card is shown: error -19\n" in (tmp_path / "log").read_text()

@@ -1,4 +1,4 @@
-"""The host's folders in the guest: their order, what is hidden, and what the guest can change."""
+"""Host directories mounted by 9p: their order, what is hidden, and what the guest can change."""
 
 import hashlib
 import os
@@ -45,7 +45,7 @@ def vm(top):
 
 @pytest.fixture
 def fresh(top, vm, request):
-    """A folder of the root that the guest has never seen: its path here, and there."""
+    """A new directory in the root mount. Returns its host path and its guest path."""
     name = f"fresh-{len(os.listdir(top / 'root'))}"
     return make_tree(top / "root" / name, {}), f"/{name}"
 
@@ -82,7 +82,7 @@ def test_dots_and_links_stay_in_the_guest(vm, top):
     assert (top / "secret").read_bytes() == b"secret"
 
 
-def test_a_folder_swapped_for_a_link_leads_nowhere_on_the_host(vm, top, fresh):
+def test_a_directory_swapped_for_a_link_leads_nowhere_on_the_host(vm, top, fresh):
     here, there = fresh
     (here / "inner").mkdir()
     vm.sh(f"test -d {there}/inner")
@@ -93,6 +93,7 @@ def test_a_folder_swapped_for_a_link_leads_nowhere_on_the_host(vm, top, fresh):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.builds("host-reference")
 def test_names_change_as_on_linux_but_only_in_a_share(vm, top, fresh, tmp_path, seed):
     here, there = fresh
     linux, share = tmp_path / "linux", top / f"share/names-{seed}"
@@ -136,7 +137,7 @@ def test_qemu_refuses_what_the_guest_takes_for_a_share(boot, tmp_path):
     assert state_of(tmp_path, times=True) == before
 
 
-def test_a_name_that_was_missing_is_not_asked_for_again(vm, fresh):
+def test_a_negative_dentry_is_cached(vm, fresh):
     here, there = fresh
     assert vm.run(f"cat {there}/late").status == 1
     (here / "late").write_text("late")
@@ -153,12 +154,12 @@ def test_a_file_that_changes_on_the_host_gives_an_errno(vm, fresh, change):
     {"cut": lambda: os.truncate(here / "file", 10), "remove": (here / "file").unlink,
      "replace": lambda: (here / "new").rename(here / "file")}[change]()
     assert vm.run(f"cat {there}/file").errors
-    # That has made the guest ask again.
+    # That made the guest look the file up again.
     now = vm.run(f"cat {there}/file")
     assert now.stdout == (b"" if change == "remove" else (here / "file").read_bytes())
 
 
-def test_a_mapped_file_that_is_cut_on_the_host_gives_sigbus(vm, fresh):
+def test_a_mapped_file_that_is_truncated_on_the_host_gives_sigbus(vm, fresh):
     here, there = fresh
     make_tree(here, {"file": noise(MIB)})
     program = vm.start(["mapper", "read", f"{there}/file"])
@@ -167,7 +168,7 @@ def test_a_mapped_file_that_is_cut_on_the_host_gives_sigbus(vm, fresh):
     assert program.wait().status == 128 + signal.SIGBUS
 
 
-def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_path):
+def test_system_directories_lie_under_the_image_and_hide_private_files(boot, tmp_path):
     make_tree(tmp_path, {"etc/passwd": b"host's", "etc/open": b"open", "etc/shadow": b"private",
                          "etc/closed/inner": b"", "etc/localtime": b"", "usr/bin/tool": b"",
                          "var/cache/fonts/list": b"fonts", "var/mail": b"", "home/file": b"",
@@ -187,7 +188,7 @@ def test_system_folders_lie_behind_the_image_and_hide_what_is_private(boot, tmp_
                                                  "profile", "/usr/bin:", "env", "tool"]
 
 
-def test_16_mib_read_more_than_they_hold_and_get_it_all_back(boot, tmp_path):
+def test_a_16_mib_guest_reads_more_than_its_memory_and_leaks_nothing(boot, tmp_path):
     large = noise(18 * MIB)
     make_tree(tmp_path, {"large": large, **{f"many/{i}": b"x" for i in range(800)}})
     vm = boot("bochs-display,xres=320,yres=200", exports=[as_root(tmp_path)], memory_mib=16,
@@ -200,7 +201,7 @@ def test_16_mib_read_more_than_they_hold_and_get_it_all_back(boot, tmp_path):
     assert vm.sh("md5sum </large").split()[0] == hashlib.md5(large).hexdigest()
     assert vm.sh("mapper read /large") == f"mapped\n{sum(large)}\n"
     assert vm.sh("cat /many/* | wc -c") == "800\n"
-    # The cache is full now, and must give way to a file in memory.
+    # The page cache is full now, and must be reclaimed to fit a file in memory.
     vm.sh("cat /large >/dev/null; head -c 4000000 /dev/zero >/tmp/own; rm /tmp/own")
     vm.sh("for i in 1 2 3; do cat /large >/dev/null & mapper read /large </dev/null & "
           "ls -l /many >/dev/null & sleep 0.$i; kill -9 $(jobs -p); wait; done 2>&1")
@@ -208,7 +209,7 @@ def test_16_mib_read_more_than_they_hold_and_get_it_all_back(boot, tmp_path):
     assert_memory_returns(vm, before, slack_kib=16)
 
 
-def test_a_full_cache_gives_way_to_a_display_while_programs_use_it(boot, tmp_path):
+def test_a_busy_page_cache_is_reclaimed_for_a_display(boot, tmp_path):
     large = noise(30 * MIB)
     make_tree(tmp_path, {"root/large": large, "root/own": noise(MIB // 2), "share/file": b"x"})
     vm = boot("ramfb", memory_mib=32,
@@ -225,6 +226,7 @@ def test_a_full_cache_gives_way_to_a_display_while_programs_use_it(boot, tmp_pat
 
 
 @pytest.mark.parametrize("place", ["/work", "/s"])
+@pytest.mark.builds("kernel-ubsan")
 def test_random_calls_change_nothing_outside_a_share(boot, tmp_path, place):
     top = make_tree(tmp_path, {"beside": b"kept", "share": None})
     for folder in ("root/work", "share"):
@@ -238,7 +240,7 @@ def test_random_calls_change_nothing_outside_a_share(boot, tmp_path, place):
     assert not any(path.lstat().st_mode & (stat.S_ISUID | stat.S_ISGID) for path in top.rglob("*"))
 
 
-def test_a_silent_device_times_out(boot, tmp_path):
+def test_an_unresponsive_device_times_out(boot, tmp_path):
     make_tree(tmp_path, {"file": noise(MIB)})
     table = cpio.regular(b"share\0slow\0\0/slow\0")
     vm = boot([], cmdline="9p_timeout=3", files={".attach": table}, qemu_args=[

@@ -1,18 +1,18 @@
-"""Random calls from ring 3 leave the kernel whole. `make abuse` is the long run."""
+"""Random system calls from user mode do not damage the kernel. `make abuse` is the long run."""
 
 import os
 
 import pytest
 
-from guests import assert_memory_returns, clean_up, free_kib, in_empty_folder, page_in
+from guests import assert_memory_returns, clean_up, free_kib, in_empty_directory, page_in
 from harness import UBSAN_KERNEL, assert_picture
 
 SEED = int(os.environ.get("GAULEY_ABUSE_SEED", 1))
 CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 10000))
 TRACE = "trace" if os.environ.get("GAULEY_ABUSE_TRACE") else ""
 CALLS_PER_S_AT_LEAST = 200    # only to tell a hang from a slow machine
-SLACK_KIB = 16      # the heap's living blocks may end up spread over a few more pages
-CONSOLE_SLACK_KIB = 512     # the console keeps some room for the text of larger modes
+SLACK_KIB = 16      # live heap blocks may end up spread over a few more pages
+CONSOLE_SLACK_KIB = 512     # the console keeps its capacity for the text of larger modes
 
 MACHINES = {
     "bochs": dict(devices="VGA,xres=640,yres=480"),
@@ -28,7 +28,7 @@ MACHINES = {
 
 def abuse(vm, seed, calls):
     """Return (action, tried, succeeded) for each. Several actions may have one name."""
-    result = vm.run(in_empty_folder(f"abuse {seed} {calls} {TRACE}"),
+    result = vm.run(in_empty_directory(f"abuse {seed} {calls} {TRACE}"),
                     timeout=60 + calls / CALLS_PER_S_AT_LEAST)
     assert result.status == 0, f"{result.errors}the console ends:\n{vm.log[-4000:]}"
     clean_up(vm)
@@ -42,7 +42,9 @@ def show_card(vm):
     return vm.screen()
 
 
-@pytest.mark.parametrize("name", MACHINES)
+@pytest.mark.parametrize("name", [
+    pytest.param(name, marks=[pytest.mark.builds("kernel-ubsan")] * (name == "ubsan"))
+    for name in MACHINES])
 def test_the_card_shows_and_memory_returns(boot, name):
     vm = boot(**MACHINES[name], memory_mib=64)
     card = show_card(vm)

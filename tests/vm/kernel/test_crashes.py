@@ -9,6 +9,8 @@ import pytest
 from guests import assert_memory_returns, free_kib, page_in
 from harness import Vm, wait_until
 
+pytestmark = pytest.mark.arch("x86_64")
+
 LIBRARY = "void poke(volatile int *where) { *where = 1; }\n"
 PROGRAM = r"""
 #include <fcntl.h>
@@ -144,6 +146,7 @@ def test_many_missing_paths_push_out_only_older_paths(vm, folder):
 
 
 @pytest.mark.parametrize("through", ["file", "fifo"])
+@pytest.mark.packages("gdb")
 def test_gdb_opens_a_core_file(vm, folder, through):
     if through == "fifo":
         vm.sh("mkfifo /tmp/fifo; echo /tmp/fifo > /proc/sys/kernel/core_pattern")

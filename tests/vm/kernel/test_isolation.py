@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from guests import cases_of, in_empty_folder
+from guests import cases_of, in_empty_directory
 from hardware import STACK_POINTER, monitor, register, stop_in_the_kernel
 from harness import Vm
 from pagetables import KERNEL_HALF, PAGE, RAM_START, kernel_pages
@@ -31,14 +31,14 @@ def covers(start, size, address):
 
 @pytest.mark.parametrize("case", [c for c in cases_of("isolation") if c != NEEDS_ADDRESSES])
 def test_case(vm, case):
-    vm.check(in_empty_folder(f"isolation {case}"))
+    vm.check(in_empty_directory(f"isolation {case}"))
 
 
 @pytest.mark.parametrize("device", ["virtio-gpu-pci", "ramfb"])
 def test_buffers_of_other_drivers(boot, device):
     vm = boot(device, memory_mib=MEMORY_MIB)
     for case in DEPENDS_ON_DRIVER:
-        vm.check(in_empty_folder(f"isolation {case}"))
+        vm.check(in_empty_directory(f"isolation {case}"))
 
 
 def test_kernel_memory_and_registers_are_out_of_reach(vm):
@@ -50,10 +50,10 @@ def test_kernel_memory_and_registers_are_out_of_reach(vm):
              page.virtual for page in kernel_pages(vm)}
     assert len(kinds) >= 6
     addresses = " ".join(f"{address:x}" for address in kinds.values())
-    vm.check(in_empty_folder(f"isolation {NEEDS_ADDRESSES} {addresses}"))
+    vm.check(in_empty_directory(f"isolation {NEEDS_ADDRESSES} {addresses}"))
 
 
-def test_no_kernel_page_is_a_programs_or_both_writable_and_executable(vm):
+def test_no_kernel_page_is_user_accessible_or_writable_and_executable(vm):
     pages = kernel_pages(vm)
     code = [page for page in pages if page.executable]
     assert code and not [page for page in pages if page.user]
@@ -62,14 +62,14 @@ def test_no_kernel_page_is_a_programs_or_both_writable_and_executable(vm):
 
 
 @pc_only
-def test_the_processor_enforces_it(vm):
+def test_the_cpu_enforces_page_permissions(vm):
     assert register(vm.qmp, "CR0") & CR0_WRITE_PROTECT
     assert register(vm.qmp, "EFER") & EFER_NO_EXECUTE
     assert register(vm.qmp, "CR4") & CR4_SMEP and register(vm.qmp, "CR4") & CR4_SMAP
 
 
 def stacks_in_use(vm):
-    """An address in each of the kernel's stacks that the processor is on or would switch to."""
+    """An address in each kernel stack that the CPU is on or would switch to."""
     tops = [register(vm.qmp, STACK_POINTER)]
     if ON_PC:
         task_state = register(vm.qmp, r"TR =\w+")

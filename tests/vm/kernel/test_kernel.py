@@ -1,10 +1,10 @@
-"""The Unix under the displays: files, pipes, memory, processes, signals and threads."""
+"""The kernel's Unix interfaces: files, pipes, memory, processes, signals and threads."""
 
 import time
 
 import pytest
 
-from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
+from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_directory, page_in
 from harness import Vm, wait_until
 
 PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads", "vdso"]
@@ -21,7 +21,7 @@ def vm():
 def test_case_passes_and_leaks_nothing(vm, program, case):
     clean_up(vm)
     before = free_kib(vm)
-    vm.check(in_empty_folder(f"{program} {case}"))
+    vm.check(in_empty_directory(f"{program} {case}"))
     clean_up(vm)
     assert_memory_returns(vm, before)
 
@@ -30,7 +30,7 @@ def test_registers_survive_without_xsave(boot):
     boot([], cpu="qemu64").check(["signals", "registers_survive_signals_and_preemption"])
 
 
-def test_a_missing_call_is_logged_once_by_name(vm):
+def test_a_missing_system_call_is_logged_once_by_name(vm):
     vm.check(["processes", "an_unknown_call_gives_enosys"])
     assert vm.sh("dmesg").count("kexec_load") == 1
 
@@ -54,7 +54,7 @@ def test_the_wall_clock_is_the_hosts(vm):
 
 
 def test_busybox_copies_archives_and_removes_a_tree(vm):
-    assert vm.sh(in_empty_folder("""sh -ec '
+    assert vm.sh(in_empty_directory("""sh -ec '
         mkdir -p a/b/c; seq 3000 > a/b/numbers; ln a/b/numbers a/hard; ln -s b/c a/soft
         mkfifo a/fifo; chmod 604 a/hard; touch -d @1000 a/hard
         cp -a a copy; tar cf a.tar copy; rm -r a copy; tar xf a.tar; mv copy moved
@@ -77,7 +77,7 @@ def test_busybox_sees_processes_and_memory(vm):
 @pytest.mark.parametrize("command", [
     "touch /sys/new", "mkdir /proc/new", "rm /dev/null", "rm /sys/fbdev/fb0/mode",
     "mv /sys/fbdev /sys/other", "ln /dev/null /tmp/null", "echo > /proc/meminfo", "rmdir /proc"])
-def test_the_kernels_nodes_stay_as_they_are(vm, command):
+def test_the_kernels_own_files_cannot_be_changed(vm, command):
     listing = "find /sys /dev /proc/meminfo; ls /sys/fbdev/fb0/"
     before = vm.sh(listing)
     assert vm.run(command).status != 0

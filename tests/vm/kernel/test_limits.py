@@ -1,4 +1,4 @@
-"""docs/limits.md is true: each limit is met with an error, and the shell lives through it."""
+"""docs/limits.md is true: reaching a limit gives an error, and the shell survives it."""
 
 import errno
 import os
@@ -8,13 +8,13 @@ import subprocess
 
 import pytest
 
-from guests import WORK, assert_memory_returns, free_kib, in_empty_folder, page_in
+from guests import WORK, assert_memory_returns, free_kib, in_empty_directory, page_in
 from harness import BUILD, ROOT, Vm, assert_picture, wait_until
 from target import ON_PC
 
 MANUAL = (ROOT / "docs/limits.md").read_text()
 MEMORY_MIB = 32
-OTHERS_AT_MOST = 24     # processes, descriptors and so on that are not the offender's
+OTHERS_AT_MOST = 24     # processes, descriptors and so on that other programs hold
 
 
 def stated(what):
@@ -30,7 +30,7 @@ def vm():
 
 @pytest.fixture
 def shell(vm):
-    """One that is there before the trouble, and must run a pipeline after it."""
+    """A shell that starts before the resource runs out, and must run a pipeline afterwards."""
     shell = vm.start("sh")
     assert shell.ask("echo ready | cat") == "ready"
     before = free_kib(vm)
@@ -40,8 +40,8 @@ def shell(vm):
 
 
 def exhaust(vm, shell, kind):
-    """Return the offender, still holding what it took, with the count and the errno."""
-    offender = vm.start(in_empty_folder(f"exhaust {kind}"))
+    """Return the program that still holds the resource, the count that it got and the errno."""
+    offender = vm.start(in_empty_directory(f"exhaust {kind}"))
     count, error = map(int, offender.readline().split())
     assert shell.ask("echo alive") == "alive"
     return offender, count, errno.errorcode[error]
@@ -105,7 +105,7 @@ def test_the_agent_has_its_pages_from_its_start(boot):
     vm.sh("true")   # on riscv64, the first signal maps the vDSO, which costs nothing
     before = resident_pages()
     jobs = [vm.start(["cat"], env={"LONG": "x" * 100_000}) for _ in range(12)]
-    # Each signal puts a frame on its stack, and some come during its deepest call.
+    # Each signal puts a signal frame on its stack, and some arrive during its deepest call.
     jobs.append(vm.start("while :; do kill -CHLD 1; done"))
     for _ in range(100):
         vm.machine.agent.sync_displays()
@@ -138,7 +138,7 @@ def test_a_large_mode_finds_its_buffer_after_churn(boot, device):
     vm.sh(large)
     card = vm.screen()
     vm.sh("echo 640x480 > /sys/fbdev/fb0/mode")
-    churn = vm.start(in_empty_folder(f"churn 1 {rounds}"))
+    churn = vm.start(in_empty_directory(f"churn 1 {rounds}"))
     assert churn.readline(timeout=60 + rounds) == "scattered"
     vm.sh(f"set -e; {large}")
     assert card.shape == (1080, 1920, 3)

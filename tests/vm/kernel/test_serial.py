@@ -13,7 +13,6 @@ import pytest
 
 from harness import Vm, wait_until
 from puppet import BAD_POINTERS, Puppet, fails
-from target import ARCH
 
 PROMPT = rb"gauley:\S*# "
 
@@ -26,7 +25,7 @@ def vm():
 
 @pytest.fixture
 def port(vm):
-    """/dev/ttyS0 with the usual settings and no input, and the log's old output skipped."""
+    """/dev/ttyS0 with default settings and no pending input. Earlier log output is skipped."""
     vm.sh("stty -F /dev/ttyS0 sane ixon iutf8; printf '\\rmark' > /dev/ttyS0")
     vm.console_expect("mark")
     file = Puppet(vm).open("/dev/ttyS0", os.O_RDWR | os.O_NOCTTY)
@@ -117,7 +116,7 @@ def test_binary_data_loses_no_byte_in_either_direction(port):
     assert port.vm.console_expect(b"(?s).{%d}" % len(data))[0] == data
 
 
-@pytest.mark.skipif(ARCH == "riscv64", reason="OpenSBI empties the port as it sets it up")
+@pytest.mark.arch("x86_64", "arm64")    # OpenSBI empties the port as it sets it up
 def test_input_from_before_boot_waits_for_its_reader(boot):
     init = "#!/bin/sh\nstty raw -echo\nhead -c 300 | md5sum\n"
     vm = boot([], agent=False, cmdline="quiet", files={"/init": init}, qemu_args=["-S"])

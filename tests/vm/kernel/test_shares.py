@@ -12,7 +12,7 @@ from trees import as_share, drop_caches, make_tree, noise
 
 MIB = 1 << 20
 MAPPER = BUILD / "guest/tests/mapper"
-# The one left out counts on owners and setuid bits, which a share does not keep.
+# The case that is left out needs owners and setuid bits, which a share does not keep.
 CASES = [("files", case) for case in cases_of("files") if case != "permissions_and_times_are_kept"]
 CASES += [("memory", case) for case in cases_of("memory") if "file" in case]
 
@@ -33,7 +33,7 @@ def vm(top):
 
 @pytest.fixture
 def folder(top, vm):
-    """An empty folder in a share: its path here, and there."""
+    """An empty directory in a share. Returns its host path and its guest path."""
     name = str(len(os.listdir(top / "one")))
     return make_tree(top / "one" / name, {}), f"/one/{name}"
 
@@ -66,7 +66,7 @@ def test_changes_are_on_the_host_when_the_call_returns(vm, folder):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_writes_stores_and_cuts_all_arrive(vm, folder, seed):
+def test_writes_mapped_writes_and_truncations_reach_the_host(vm, folder, seed):
     here, there = folder
     make_tree(here, {"file": noise(300_000), "removed": noise(300_000)})
     expected = vm.sh(f"DROP_CACHES=1 shuffle bytes {seed} file && sync", cwd=there)
@@ -74,7 +74,7 @@ def test_writes_stores_and_cuts_all_arrive(vm, folder, seed):
     assert vm.sh(f"DROP_CACHES=1 REMOVE=1 shuffle bytes {seed} removed", cwd=there) == expected
 
 
-def test_a_mapping_larger_than_memory_arrives_unasked(vm, folder):
+def test_a_mapping_larger_than_memory_is_written_back_without_a_sync(vm, folder):
     here, there = folder
     vm.check(["mapper", "fill", f"{there}/file", 48 * MIB + 5])
     wait_until(lambda: (here / "file").read_bytes() == b"m" * (48 * MIB + 5))
@@ -155,14 +155,14 @@ def on_a_small_disk(tmp_path, *command):
     return host.run(*mount, host.GAULEY, "run", "--share", tmp_path, "--", *command)
 
 
-def test_a_full_disk_gives_enospc_until_room_is_made(tmp_path):
+def test_a_full_disk_gives_enospc_until_space_is_freed(tmp_path):
     result = on_a_small_disk(tmp_path, "sh", "-c", f"cd {tmp_path}; dd if=/dev/zero of=big bs=300k "
                              "count=9; wc -c <big; rm big; echo fits >small && cat small")
     assert b"No space left" in result.stderr
     assert (result.returncode, result.stdout) == (0, b"%d\nfits\n" % MIB)
 
 
-def test_stores_that_find_no_room_fail_the_run(tmp_path):
+def test_mapped_writes_to_a_full_disk_fail_the_run(tmp_path):
     result = on_a_small_disk(tmp_path, MAPPER, "fill", tmp_path / "big", str(2 * MIB))
     assert result.returncode != 0
     assert b"gauley:" in result.stderr

@@ -1,4 +1,4 @@
-"""Events, sockets, pseudo-terminals and locks: each case passes on this Linux, and in the guest."""
+"""Events, sockets, pseudo-terminals and locks: each case passes on the host and in the guest."""
 
 import errno
 import os
@@ -7,7 +7,7 @@ import termios
 
 import pytest
 
-from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_folder, page_in
+from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_directory, page_in
 from harness import BUILD, TIMEOUT_S, Vm
 from puppet import Puppet, fails
 from target import pc_only
@@ -37,7 +37,7 @@ def test_case_passes_on_linux(tmp_path, program, case):
 def test_case_passes_and_leaks_nothing(vm, program, case):
     clean_up(vm)
     before = free_kib(vm)
-    vm.check(in_empty_folder(f"{program} {case}"))
+    vm.check(in_empty_directory(f"{program} {case}"))
     clean_up(vm)
     assert_memory_returns(vm, before)
 

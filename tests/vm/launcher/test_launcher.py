@@ -22,7 +22,7 @@ from gauley.vm.qmp import Qmp
 from launching import (PAINT, PAINTED, assert_one_line, gauley, picture, start_sleeper,
                        write_program)
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.tier("quick")]
 
 PROMPT = r"gauley:[^#]*# "
 

@@ -143,6 +143,7 @@ def test_a_wrong_picture_and_a_timeout_are_failures_too():
     assert "/theme" in wrong[1] and wrong[1] == late[0]
 
 
+@pytest.mark.packages("gdb")
 def test_core_opens_in_gdb():
     compile_program("ui", FAULTS + CALLS_IT, "-g")
     write_program("wrapper", "#!/bin/sh\n./ui\n")

@@ -80,6 +80,7 @@ def signal_another_thread(process, number):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
+@pytest.mark.packages("procps")
 def test_qemu_never_outlives_the_launcher(number):
     def is_gone():
         try:
@@ -131,6 +132,7 @@ def test_an_output_that_nobody_reads_does_not_hold_up_the_shares():
     assert (launcher.returncode, Path("errors").read_text()) == (128 + signal.SIGTERM, "")
 
 
+@pytest.mark.packages("procps")
 def test_the_recording_is_saved_though_qemu_hangs_and_nobody_reads_the_complaint():
     os.mkdir("out")
     with unread_pipe() as output, \

@@ -63,6 +63,7 @@ def ffmpeg(data, source, target):
                     "-pix_fmt", target, "-", stdin=data).stdout
 
 
+@pytest.mark.packages("ffmpeg")
 def test_ffmpegs_names_give_ffmpegs_pixels(vm):
     """Every name that both know, but for pal8, whose raw frames carry a palette."""
     known = set(re.findall(r"(?m)^IO... (\w+)", host.check("ffmpeg", "-v", "0", "-pix_fmts")))

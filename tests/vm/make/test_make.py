@@ -1,13 +1,13 @@
-"""The make goals that a newcomer types, package set-up, and the count that .ci/run gives."""
+"""The make goals that a newcomer types, and installing with make, dpkg and pip."""
 
 import contextlib
 import hashlib
 import json
 import os
-import re
 import shutil
 import socket
 import sys
+from fnmatch import fnmatch
 
 import numpy as np
 import pytest
@@ -16,6 +16,9 @@ from PIL import Image
 import host
 from harness import BUILD, ROOT, TIMEOUT_S
 from manual import blocks
+
+pytestmark = pytest.mark.packages("git")
+needs_pip = pytest.mark.packages("python3-pip")
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +103,7 @@ def test_the_launcher_says_when_the_image_is_older_than_its_sources(clone):
     assert complaint() == ""
 
 
+@pytest.mark.packages("gdb")
 def test_gdb_stops_in_the_kernel(clone):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
@@ -133,59 +137,82 @@ def test_deb(clone, tmp_path):
                           PYTHONPATH=tmp_path / "usr/lib/python3/dist-packages")
 
 
+def pip_install(env, source, **settings):
+    """Install into a new environment, which takes Pillow and pytest from the system."""
+    host.check(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", env)
+    return host.run(env / "bin/python3", "-m", "pip", "install", "--no-index", "--no-deps",
+                    "--no-cache-dir", "--ignore-installed", source, timeout=host.BUILD_TIMEOUT_S,
+                    **settings)
+
+
+def install_and_try(clone, parent, source, **settings):
+    """Install, check the manual's example, and return the result of booting the ISO."""
+    env = parent / "my env"
+    result = pip_install(env, source, **settings)
+    assert result.returncode == 0, result.stderr.decode()
+    assert list(env.glob("lib/*/site-packages/gauley/py.typed"))
+    assert_example_passes(clone, parent, env / "bin/python3", PYTHONPATH="")
+    with out_of_sight(clone):
+        return host.run(env / "bin/gauley", "run", "--boot", "bios", "echo", "up", cwd=parent,
+                        GAULEY_IMAGES="")
+
+
+@needs_pip
 def test_wheel(clone, tmp_path):
-    """In an environment of its own, which takes Pillow and pytest from the system."""
     host.make(clone, "wheel")
     wheel, = clone.glob("build/gauley-*.whl")
-    host.check(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip",
-               tmp_path / "env")
-    host.check(tmp_path / "env/bin/python3", "-m", "pip", "install", "--no-index", "--no-deps",
-               "--ignore-installed", wheel, timeout=host.BUILD_TIMEOUT_S)
-    assert list(tmp_path.glob("env/lib/*/site-packages/gauley/py.typed"))
-    assert_example_passes(clone, tmp_path, tmp_path / "env/bin/python3", PYTHONPATH="")
-    with out_of_sight(clone):
-        assert host.check(tmp_path / "env/bin/gauley", "run", "--boot", "bios", "echo", "up",
-                          cwd=tmp_path, GAULEY_IMAGES="") == "up\n"
+    assert install_and_try(clone, tmp_path, wheel).stdout == b"up\n"
 
 
-@pytest.fixture
-def mock_path(tmp_path):
-    """A PATH with only the given shell scripts and real programs."""
-    def make_path(*real, **scripts):
-        folder = tmp_path / "bin"
-        folder.mkdir()
-        for name in real:
-            (folder / name).symlink_to(shutil.which(name))
-        for name, body in scripts.items():
-            (folder / name.replace("_", "-")).write_text(f"#!/bin/sh\n{body}\n")
-            (folder / name.replace("_", "-")).chmod(0o755)
-        return folder
-
-    return make_path
+@needs_pip
+def test_pip_builds_a_git_url_without_apt_or_sudo(clone, tmp_path, mock_path):
+    """pip clones the repository into a directory with a blank in its name, and builds there."""
+    for words in ["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]:
+        host.check("git", "-c", "user.name=Test", "-c", "user.email=", *words, cwd=clone)
+    path = mock_path(**dict.fromkeys(["apt_get", "sudo"], f'echo "$0" >> "{tmp_path}/called"'))
+    (tmp_path / "my tmp").mkdir()
+    by_bios = install_and_try(clone, tmp_path, f"git+{clone.as_uri()}",
+                              PATH=f"{path}:{os.environ['PATH']}", TMPDIR=tmp_path / "my tmp")
+    assert by_bios.stdout == b"up\n" and not (tmp_path / "called").exists()
 
 
-DEBIAN = {"dpkg_query": "printf 'installed=gcc config-files=ovmf '; exit 1",
-          "apt_get": 'echo "apt-get $*" >&2'}
+def path_without(mock_path, *patterns):
+    return mock_path(*(name for name in os.listdir("/usr/bin") if shutil.which(name)
+                       and not any(fnmatch(name, pattern) for pattern in patterns)))
 
 
-def install_packages(path, *packages):
-    result = host.run(ROOT / "tools/install-packages", *packages, PATH=path)
-    return result.returncode, result.stdout.decode(), result.stderr.decode()
+@needs_pip
+def test_pip_builds_a_checkout_and_leaves_out_the_iso_without_grub(clone, tmp_path, mock_path):
+    """Other distributions also have no compiler with the prefix x86_64-linux-gnu-."""
+    path = path_without(mock_path, "grub-*", "x86_64-linux-gnu-gcc")
+    by_bios = install_and_try(clone, tmp_path, clone, PATH=path)
+    assert by_bios.returncode == 125 and b"gauley.iso is missing" in by_bios.stderr
 
 
-@pytest.mark.parametrize("user", [0, 1000])
-def test_only_missing_packages_are_installed_and_named(mock_path, user):
-    path = mock_path("env", **DEBIAN, id=f"echo {user}", sudo='echo sudo >&2; exec "$@"')
-    assert install_packages(path, "gcc") == (0, "", "")
-    status, said, ran = install_packages(path, "gcc", "ovmf", "gcc-doc")
-    assert status == 0 and said.endswith(": ovmf gcc-doc\n")
-    assert ran.endswith("--no-remove install --yes --no-install-recommends ovmf gcc-doc\n")
-    assert ("sudo" in ran) == (user != 0)
+@needs_pip
+@pytest.mark.parametrize("hidden, settings, packages", [
+    (["*gcc"], {}, "gcc musl-tools"),
+    (["make"], {}, "make"),
+    ([], {"BUSYBOX": "/bin/sh", "SPLEEN_DIR": "/none", "STB_DIR": "/none"},
+     "busybox-static fonts-spleen libstb-dev"),
+], ids=["compiler", "make", "contents"])
+def test_pip_names_what_is_missing_in_one_line(clone, tmp_path, mock_path, hidden, settings,
+                                               packages):
+    result = pip_install(tmp_path / "env", clone, PATH=path_without(mock_path, *hidden), **settings)
+    said = result.stderr.decode()
+    assert result.returncode and "[1 lines of output]" in said, said
+    assert f"apt-get install {packages}\n" in said
 
 
-def test_without_sudo_the_command_for_root_is_given(mock_path):
-    status, said, ran = install_packages(mock_path(**DEBIAN, id="echo 1000"), "gcc", "ovmf")
-    assert (status, ran) == (1, "") and said.endswith("apt-get install ovmf\n")
+def test_the_source_archive_has_all_that_the_build_reads(clone, tmp_path):
+    name = host.check(sys.executable, "-c", "import gauley_build, sys; "
+                      "print(gauley_build.build_sdist(sys.argv[1]))", tmp_path, cwd=clone,
+                      PYTHONPATH="tools/packaging").strip()
+    host.check("tar", "-xf", name, cwd=tmp_path)
+    tree = tmp_path / name.removesuffix(".tar.gz")
+    assert "Name: gauley\n" in (tree / "PKG-INFO").read_text()
+    shutil.copytree(clone / "build", tree / "build", symlinks=True)
+    host.make(tree, "wheel")
 
 
 @pytest.fixture
@@ -252,50 +279,3 @@ def test_a_warning_stops_only_a_strict_build(clone):
     assert host.run("make", target, cwd=clone, WERROR="yes").returncode != 0
     result = host.run("make", target, cwd=clone, WERROR="")
     assert result.returncode == 0 and b"warning" in result.stderr
-
-
-def test_only_the_chosen_processors_packages_are_installed(mock_path):
-    path = mock_path("make", "env", "nproc", id="echo 0", dpkg_query="exit 1", apt_get="exit 1")
-
-    def asked_for(*words, **settings):
-        return host.run("make", "run", *words, cwd=ROOT, PATH=path, **settings).stderr.decode()
-
-    assert not re.search("riscv|arm64|aarch64|qemu-system-(arm|misc)", asked_for())
-    assert {"gcc-aarch64-linux-gnu", "qemu-system-arm"} <= set(asked_for("ARCH=aarch64").split())
-    assert {"gcc-riscv64-linux-gnu", "qemu-system-misc"} <= set(asked_for("ARCH=riscv64").split())
-    assert "qemu-system-x86" in asked_for(ARCH="arm")       # as a board's SDK exports it
-    refusal = asked_for("ARCH=arm")
-    assert refusal.count("\n") == 1 and "choose x86_64, riscv64 or arm64" in refusal
-
-
-def test_elsewhere_the_packages_are_listed(mock_path):
-    status, said, _ = install_packages(mock_path(), "gcc", "ovmf")
-    assert status == 0 and said.endswith(" gcc ovmf\n")
-
-
-@pytest.mark.parametrize("goal", ["run", "test"])
-def test_packages_come_before_any_tool_is_needed(mock_path, goal):
-    path = mock_path("make", "env", "nproc", id="echo 0", dpkg_query="exit 1", apt_get="exit 1")
-    result = host.run("make", goal, cwd=ROOT, PATH=path)
-    assert result.returncode != 0 and b"not found" not in result.stderr
-    assert {b"gcc", b"python3", b"qemu-system-x86"} <= set(result.stderr.split())
-
-
-GOOD = "[ RUN      ] a\n[       OK ] a\nPASS fuzz_elf\n5 passed, 1 skipped in 1.0s\n"
-BAD = ("[ RUN      ] a\n[  FAILED  ] a\n[  FAILED  ] 1 test(s), listed below:\n[  FAILED  ] a\n"
-       "FAIL fuzz_elf\n2 failed, 5 passed, 1 error in 1.0s\n")
-
-
-@pytest.mark.parametrize("output, test_status, lint_status, verdict", [
-    (GOOD, 0, 0, "22 passed, 0 failed"),
-    (GOOD, 0, 2, "21 passed, 1 failed"),
-    (BAD, 2, 0, "16 passed, 15 failed"),
-    ("cc: error", 2, 0, "1 passed, 3 failed"),
-], ids=["good", "lint", "tests", "build"])
-def test_ci_counts(mock_path, tmp_path, output, test_status, lint_status, verdict):
-    shutil.copytree(ROOT / ".ci", tmp_path / ".ci")
-    path = mock_path(make=f'[ "$2" = lint ] && exit {lint_status}; [ "$WERROR" = yes ] && '
-                     f'echo "$OUT"; exit {test_status}')
-    result = host.run(tmp_path / ".ci/run", PATH=f"{path}:/usr/bin:/bin", OUT=output)
-    assert result.stdout.decode().splitlines()[-1] == verdict
-    assert (result.returncode == 0) == verdict.endswith(" 0 failed")

@@ -1,4 +1,4 @@
-"""Debian's own fbset, fbcat and ffmpeg, unmodified: this machine's, or arm64's as the root."""
+"""Debian's unmodified fbset, fbcat and ffmpeg: the host's, or those of an arm64 root."""
 
 import io
 import shutil
@@ -12,6 +12,10 @@ from puppet import Puppet, noise
 from target import BOARD, ON_PC, pc_only
 from trees import as_root
 
+# Debian 12 has no programs for riscv64.
+pytestmark = [pytest.mark.arch("x86_64", "arm64"), pytest.mark.packages("fbset", "fbcat"),
+              pytest.mark.builds("board")]
+
 FBSET, FBCAT, FFMPEG = (ON_PC and shutil.which(name) or name
                         for name in ("fbset", "fbcat", "ffmpeg"))
 WIDTH, HEIGHT = 96, 64
@@ -19,7 +23,7 @@ CLIP = noise(3 * HEIGHT * WIDTH * 3, seed=1).reshape(3, HEIGHT, WIDTH, 3)
 
 
 def clip_file():
-    """An animated PNG, so that the frames have one right decoding."""
+    """An animated PNG, which is lossless, so the frames have only one correct decoding."""
     file, (first, *rest) = io.BytesIO(), map(Image.fromarray, CLIP)
     first.save(file, "PNG", save_all=True, append_images=rest, duration=40)
     return file.getvalue()
@@ -31,9 +35,7 @@ def decode(data):
 
 @pytest.fixture(scope="module")
 def vm():
-    on_board = BOARD.exists()
-    with Vm(programs=[] if on_board else [FBSET, FBCAT, FFMPEG],
-            exports=[as_root(BOARD)] * on_board, files={"/clip.png": clip_file()}) as machine:
+    with Vm(programs=[FBSET, FBCAT]) if ON_PC else Vm(exports=[as_root(BOARD)]) as machine:
         yield machine
 
 
@@ -43,6 +45,7 @@ def fbset(vm, *geometry):
 
 @pytest.mark.parametrize("depth, fields", [(16, "5/11,6/5,5/0,0/0"), (8, "8/0,8/0,8/0,0/0"),
                                            (24, "8/16,8/8,8/0,0/0"), (32, "8/16,8/8,8/0,0/0")])
+@pytest.mark.tier("quick")
 def test_fbset_changes_size_and_depth(vm, depth, fields):
     width = 320 + 8 * depth
     fbset(vm, width, 300, width, 600, depth)
@@ -53,6 +56,7 @@ def test_fbset_changes_size_and_depth(vm, depth, fields):
 
 
 @pytest.mark.parametrize("depth", [1, 8, 16, 24, 32])
+@pytest.mark.tier("quick")
 def test_fbcat_returns_what_the_screen_shows(vm, depth):
     fbset(vm, WIDTH, HEIGHT, WIDTH, 2 * HEIGHT, depth)
     fb = Puppet(vm).open_fb()
@@ -64,7 +68,9 @@ def test_fbcat_returns_what_the_screen_shows(vm, depth):
 
 
 @pc_only
-def test_ffmpeg_plays_a_clip(vm):
+@pytest.mark.packages("ffmpeg")
+def test_ffmpeg_plays_a_clip(boot):
+    vm = boot(programs=[FBSET, FFMPEG], files={"/clip.png": clip_file()})
     fbset(vm, WIDTH, HEIGHT, WIDTH, HEIGHT, 32)
     vm.check([FFMPEG, "-nostdin", "-threads", "2", "-i", "/clip.png", "-pix_fmt", "bgra",
               "-f", "fbdev", "/dev/fb0"])
@@ -72,7 +78,9 @@ def test_ffmpeg_plays_a_clip(vm):
 
 
 @pc_only
-def test_ffmpeg_records(vm):
+@pytest.mark.packages("ffmpeg")
+def test_ffmpeg_records(boot):
+    vm = boot(programs=[FBSET, FFMPEG])
     fbset(vm, WIDTH, HEIGHT, WIDTH, HEIGHT, 32)
     Puppet(vm).open_fb().draw_noise()
     frames = vm.check([FFMPEG, "-nostdin", "-f", "fbdev", "-i", "/dev/fb0", "-frames:v", "2",

@@ -144,7 +144,7 @@ def test_show_takes_jpeg_and_alpha_and_shrinks(vm):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_show_and_grab_in_every_format(vm, name):
-    """From a distance, the picture looks right however few colours there are."""
+    """Averaged over small squares, the picture is right however few colours the format has."""
     assert vm.sh(f"fbctl format {name} --size 96x64 && fbctl show /smooth.png && fbctl format"
                  ) == name + "\n"
     screen = vm.screen()
@@ -234,7 +234,7 @@ def test_demo_layers_moves_and_tidies_up_after_ctrl_c(vm):
     assert_picture(vm.screen(), (0, 0, 0))
 
 
-def test_it_all_runs_in_16_mib_and_the_manuals_pictures_are_current(boot):
+def test_the_demos_run_in_16_mib_and_the_manuals_pictures_are_current(boot):
     vm = boot(memory_mib=16, test_programs=False)
     vm.sh("fbctl card")
     assert_picture(vm.screen(), decode((ROOT / "docs/images/card.png").read_bytes()))

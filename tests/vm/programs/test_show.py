@@ -13,10 +13,12 @@ import host
 from harness import Vm, assert_picture
 from puppet import noise
 
+pytestmark = pytest.mark.arch("x86_64")
+
 WIDTH, HEIGHT = 41, 30
 COLOURS = noise(HEIGHT * WIDTH * 3, seed=1).reshape(HEIGHT, WIDTH, 3)
 PALETTE = noise(256 * 3, seed=2).reshape(256, 3)
-# Runs on the left, noise on the right.
+# Runs of equal pixels on the left, and noise on the right.
 INDICES = np.where(np.arange(WIDTH) < 20, COLOURS[:, :1, 0], COLOURS[..., 1])
 SMOOTH = np.dstack(np.broadcast_arrays(np.arange(48) * 4, np.arange(32)[:, None] * 6, 99)
                    ).astype(np.uint8)
@@ -148,6 +150,7 @@ def test_bmp_bit_fields(vm, header_bytes, depth, masks):
 
 
 @pytest.mark.parametrize("depth", [4, 8])
+@pytest.mark.packages("ffmpeg")
 def test_bmp_runs(vm, depth):
     indices, data = INDICES.astype(int) % (1 << depth), b""
     for row in indices[:4:-1]:
@@ -165,6 +168,7 @@ def test_bmp_runs(vm, depth):
     "bmp": "bgra bgr24 rgb565le rgb555le rgb444le pal8 gray monob", "gif": "pal8 rgb8",
     "pbm": "monow", "pgm": "gray gray16be", "ppm": "rgb24 rgb48be",
     "pam": "gray ya8 rgb24 rgba rgba64be"}.items() for pixels in kinds.split()])
+@pytest.mark.packages("ffmpeg")
 def test_what_ffmpeg_writes(vm, codec, pixels):
     source = Image.fromarray(np.dstack([COLOURS, INDICES]) if pixels in ("bgra", "rgba", "ya8")
                              else COLOURS)
@@ -214,6 +218,7 @@ def test_gif(vm):
 
 
 @pytest.mark.parametrize("options", [{}, {"background": 9}, {"background": 9, "transparency": 1}])
+@pytest.mark.packages("ffmpeg")
 def test_gif_whose_frame_is_smaller_than_the_whole(vm, options):
     data = gif(**options)
     data = data[:6] + struct.pack("<HH", 50, 40) + data[10:]

@@ -1,4 +1,4 @@
-"""The AICFB requests, made through a puppet, and what docs/layers.md says that they must show."""
+"""The AICFB ioctls, made through a Puppet, and a model of what docs/layers.md says they show."""
 
 import os
 import struct
@@ -55,7 +55,7 @@ def words(*values):
 
 
 def ask(fb, request, count, *values):
-    """Make a request whose argument is `count` words, the first few given. Returns them all."""
+    """Make an ioctl whose argument has `count` words, the first few given. Return all of them."""
     return struct.unpack(f"<{count}I", fb.ioctl(request, words(*values).ljust(4 * count, b"\0")))
 
 
@@ -104,7 +104,7 @@ class Picture:
             file = allocate(puppet, shape[0] * shape[1])
             self.planes.append(Plane(file, file.map(shape[0] * shape[1]), shape))
         self.draw(seed)
-        strides = [plane.shape[1] for plane in self.planes[:2]]  # V goes by U's
+        strides = [plane.shape[1] for plane in self.planes[:2]]  # V uses U's value
         self.layer = changed(Layer(enable=1, format=format, size=size, stride=tuple(strides),
                                    planes=tuple(plane.file.fd for plane in self.planes)), **fields)
 

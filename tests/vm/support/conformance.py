@@ -2,7 +2,7 @@
 
 The kernel checks the methods from inside (kernel/conformance). This adds what only the screen can
 tell, by screendumps and as a VNC viewer. Most of those checks go through sysfs and /dev/fbN, so
-they try an optional method where the driver has it, and the core's stand-in where it has not.
+they try an optional method where the driver has it, and the core's software fallback otherwise.
 """
 
 import argparse
@@ -21,9 +21,9 @@ from gauley.config import BOOT_METHODS
 from gauley.errors import Failure
 from harness import BUILD
 from puppet import BLANK, WAIT_FOR_VSYNC, noise
+from screencheck import PICTURES, CheckedScreen, Wrong, watched_vm
 from screens import TEXT_FORMATS
 from viewer import COLUMN_PIXELS
-from witness import PICTURES, Witness, Wrong, watched_vm
 
 UNBLANK, BLANK_NORMAL = 0, 1
 WHOLE_FLUSH = "a flush of the whole screen"
@@ -35,14 +35,14 @@ class Skip(Exception):
 
 
 def one_of_each_format(screen):
-    """The smallest mode of each."""
+    """The smallest mode of each format."""
     modes = sorted(screen.first_modes, key=lambda mode: mode.buffer_size, reverse=True)
     return {mode.format: mode for mode in modes}.values()
 
 
 @contextlib.contextmanager
 def painted(screen, request, method=WHOLE_FLUSH, seed=1):
-    """Set a mode and see noise in it. Gives the mode and its bytes, and names it in a failure."""
+    """Set a mode, draw noise and check it. Yield the mode and its bytes. A failure names it."""
     name = request
     try:
         name = mode = screen.set_mode(request)
@@ -76,7 +76,7 @@ def edge_rectangles(width, height):
 
 
 def check_rectangles(screen, mode, data):
-    """The kernel inverts each and has the driver flush exactly that. Returns the new bytes."""
+    """The kernel inverts each rectangle and flushes exactly that. Return the new bytes."""
     data = data.copy()
     with contextlib.closing(screen.puppet.open(f"/dev/fb_invert{screen.number}")) as inverter:
         for area in [*edge_rectangles(*mode.size), None]:
@@ -117,7 +117,7 @@ def check_custom(screen):
 
 
 def open_fbdev(screen, spare=(0, 0), **fields):
-    """/dev/fbN at mode 0's size, and noise in it."""
+    """Open /dev/fbN at mode 0's size, and fill it with noise."""
     mode = screen.set_mode(0)
     if mode.format in TEXT_FORMATS:
         raise Skip("mode 0 is text")
@@ -166,7 +166,7 @@ def check_pan(screen):
 
 
 def check_flip(screen):
-    """At the mode's own pitch, which is the only pan that a driver with load_room is asked for."""
+    """Pan at the mode's own pitch, which is the only pan that a driver with load_room gets."""
     height = screen.first_modes[0].size[1]
     fb, data = open_fbdev(screen, spare=(0, height))
     picture = fbmodel.decode(data, fb.var(), fb.fix().line_length)
@@ -206,7 +206,7 @@ SCREEN_CHECKS = {"screen_modes": check_modes, "screen_updates": check_updates,
 
 
 def verdict(name, screen, folder):
-    """The line for one check. If it fails, it leaves its pictures in the folder."""
+    """The line for one check. If it fails, it leaves its pictures in `folder`."""
     stem = folder / f"fb{screen.number}-{name}"
     for picture in PICTURES:
         Path(f"{stem}-{picture}.png").unlink(missing_ok=True)
@@ -223,7 +223,7 @@ def verdict(name, screen, folder):
 
 
 def registration(device, log, count):
-    """Yield a failure if a driver was refused, even if the firmware's framebuffer stood in."""
+    """Yield a failure if a driver was refused, even if the firmware's framebuffer replaced it."""
     if not count or re.search("fb: (cannot register|.* lacks its name)", log):
         reasons = re.findall(r"fb: .*" if count else r"(?:fb\d*|pci \S+|firmware): .*", log)
         yield f"FAIL register: {'; '.join(reasons) or f'no driver took {device}'}"
@@ -242,7 +242,7 @@ def run(device, cmdline="", **options):
             if not number:
                 yield from registration(device, log, count)
             if count:
-                screen = Witness(vm, number, viewer)
+                screen = CheckedScreen(vm, number, viewer)
                 yield f"fb{number}: {screen.driver} on {device}, {len(screen.first_modes)} modes"
                 yield from re.findall(rf"fb{number}: conformance: (.*)", log)
                 for name in SCREEN_CHECKS:
@@ -254,7 +254,7 @@ def main():
     parser = argparse.ArgumentParser(prog="make conformance", description=__doc__)
     parser.add_argument("device", help="as QEMU's -device takes it")
     parser.add_argument("--boot", choices=BOOT_METHODS, default="direct")
-    parser.add_argument("--cmdline", default="", help="more words for the kernel")
+    parser.add_argument("--cmdline", default="", help="more kernel parameters")
     failed = False
     try:
         for line in run(**vars(parser.parse_args())):

@@ -60,7 +60,7 @@ def _keys(picture):
 
 
 def _wrong_palette(actual, expected):
-    """A picture of few colours has every pixel in its place, but in other colours."""
+    """Detect a picture of few colours that has every pixel in place, but in other colours."""
     shown = _keys(actual).ravel()
     wanted, first, index = np.unique(_keys(expected).ravel(), return_index=True,
                                      return_inverse=True)
@@ -131,7 +131,7 @@ def _geometry(source, start, pitch):
 
 
 def _readings(mode):
-    """The mode as it is described, and then in the other usual formats."""
+    """Yield the mode as it is described, and then in the other usual formats."""
     yield mode
     if len(mode.layers) == 1:
         for name, stride in USUAL_FORMATS.items():
@@ -159,7 +159,7 @@ def misread(source, screen):
 
 
 def _misplaced(source, screen, wrong):
-    """The first wrong pixels are those of another place in a packed buffer."""
+    """Detect that the first wrong pixels come from another place in a packed buffer."""
     mode, layer = source.mode, source.mode.layers[0]
     if len(mode.layers) > 1 or mode.format in (*TEXT_FORMATS, "BIT_PLANE"):
         return None
@@ -172,7 +172,7 @@ def _misplaced(source, screen, wrong):
 
 
 def _stale(actual, before, wrong, method):
-    """The wrong pixels are those that were there before."""
+    """Detect that the wrong pixels are left over from the previous picture."""
     if before.shape != actual.shape or (actual != before)[wrong].any():
         return None
     if "flush" not in method:

@@ -1,4 +1,4 @@
-"""What /dev/fbN must show for given bytes, worked out from the manual and not from the kernel."""
+"""A model of what /dev/fbN must show for given bytes, based on the manual and not the kernel."""
 
 import re
 
@@ -31,7 +31,7 @@ RGB_CODES = {
 }
 GREY_CODES = {"GREY": 8, "Y16 ": 16}
 
-# The order of the samples, a blank between planes; how many pixels share chroma across and down.
+# The sample order, with a blank between planes; then horizontal and vertical chroma subsampling.
 YUV_CODES = {
     "YUYV": ("yuyv", 2, 1), "YVYU": ("yvyu", 2, 1), "UYVY": ("uyvy", 2, 1), "VYUY": ("vyuy", 2, 1),
     "NV12": ("y uv", 2, 2), "NV21": ("y vu", 2, 2), "NV16": ("y uv", 2, 1), "NV61": ("y vu", 2, 1),
@@ -167,7 +167,7 @@ def decode_fourcc(data, var, pitch):
 
 
 def decode(data, var, pitch, palette=None):
-    """The whole virtual picture, in unrounded levels. No palette means the initial one."""
+    """The whole virtual framebuffer, in unrounded levels. By default, use the initial palette."""
     depth = var.bits_per_pixel
     if var.grayscale > 1:
         return decode_fourcc(data, var, pitch)
@@ -193,13 +193,13 @@ def decode(data, var, pitch, palette=None):
 
 
 def visible(picture, var):
-    """The part of the virtual picture that is panned to, turned as it shows."""
+    """The visible area of the virtual framebuffer, after panning and rotation."""
     panned = np.roll(picture, (-var.yoffset, -var.xoffset), (0, 1))[:var.yres, :var.xres]
     return np.rot90(panned, -var.rotate)
 
 
 def on_screen(picture, screen_shape):
-    """A picture on a screen: at the left if only the width was rounded up, otherwise centred."""
+    """Place a picture on a screen: at the left if only the width was rounded up, else centred."""
     (height, width), screen = picture.shape[:2], np.zeros(screen_shape, np.uint8)
     top, left = (screen_shape[0] - height) // 2, (screen_shape[1] - width) // 2
     if screen_shape[:2] == (height, ceil_div(width, 8) * 8):

@@ -8,12 +8,12 @@ WORK = "/tmp/work"
 
 
 def cases_of(program):
-    """The names in its table of cases."""
+    """The names in the program's table of cases."""
     return re.findall(r"\bCASE\((\w+)\)", (ROOT / f"tests/vm/guest/{program}.c").read_text())
 
 
-def in_empty_folder(command):
-    """A line for the shell; the next such line, or `clean_up`, removes what it leaves."""
+def in_empty_directory(command):
+    """A shell command line. The next such line, or `clean_up`, removes the files it leaves."""
     return f"rm -rf {WORK}; mkdir {WORK}; cd {WORK}; exec {command}"
 
 
@@ -26,12 +26,12 @@ def free_kib(vm):
 
 
 def page_in(vm, *programs):
-    """A page of the initramfs is copied when first mapped, and stays: that is no leak."""
+    """Map these programs now. An initramfs page is copied on first use, which looks like a leak."""
     vm.sh(f"pagein $(which busybox pagein {' '.join(programs)})")
 
 
 def assert_memory_returns(vm, before_kib, slack_kib=0):
-    """Waits, since orphans and the display's buffers go a moment after their last user."""
+    """This waits, as orphans and display buffers are freed shortly after their last user."""
     try:
         wait_until(lambda: free_kib(vm) >= before_kib - slack_kib, timeout=10)
     except AssertionError:

@@ -1,4 +1,4 @@
-"""Things that a test can do to the machine under the kernel."""
+"""Inspect and disturb the emulated hardware through QEMU's monitor."""
 
 import re
 import socket
@@ -23,7 +23,7 @@ def register(qmp, name):
 
 
 def machine_check(qmp):
-    """Report a hardware error that the processor cannot recover from, which panics the kernel."""
+    """Report a hardware error that the CPU cannot recover from, which panics the kernel."""
     line = f"mce 0 0 {UNCORRECTED_ERROR:#x} {CHECK_IN_PROGRESS:#x} 0 0"
     assert monitor(qmp, line) == ""
 
@@ -38,7 +38,7 @@ def stop_in_the_kernel(qmp):
 
 
 def jump_to_nowhere(qmp):
-    """As a debugger, have the kernel go on at address 0, which panics it."""
+    """Act as a debugger and continue the kernel at address 0, which panics it."""
     stop_in_the_kernel(qmp)
     with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as debugger:
         monitor(qmp, f"gdbserver unix:{folder}/gdb,server=on,wait=off")

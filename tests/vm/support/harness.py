@@ -62,7 +62,7 @@ def marked(picture, wrong):
 
 
 def _full_picture(expected, actual):
-    """One colour stands for a picture of that colour."""
+    """Expand a single colour to a picture of that colour."""
     expected = np.asarray(expected)
     return np.broadcast_to(expected, actual.shape) if expected.ndim == 1 else expected
 
@@ -197,7 +197,7 @@ class Vm:
 
     GAULEY_TEST_KERNEL and GAULEY_TEST_CMDLINE in the environment change every machine's default
     kernel and add to its command line. GAULEY_ACCEL=kvm runs them under KVM. On another
-    processor (see target.py), a test whose machine needs a PC is skipped.
+    architecture (see target.py), a test whose machine needs a PC is skipped.
     """
 
     running = []
@@ -301,7 +301,7 @@ class Vm:
                                                                           tolerance):
                 return screen
             if time.monotonic() > deadline:
-                # A function has no picture to show; the inverse makes sure that ours is saved.
+                # A function gives no expected picture. Comparing with the inverse saves the screen.
                 assert_picture(screen, ~screen if callable(expected) else expected, tolerance)
             self.machine.watch.wait(lambda: False, POLL_INTERVAL_S)
 
@@ -345,7 +345,7 @@ class Vm:
 
     @property
     def log(self):
-        """All that it has shown, with LF for CRLF. `machine.console.log` has the raw bytes."""
+        """All serial output so far, with LF for CRLF. `machine.console.log` has the raw bytes."""
         return self.machine.console.text()
 
     def console_send(self, data):

@@ -14,8 +14,9 @@ BUILD_TIMEOUT_S = 900
 
 
 def environment(**settings):
-    """Without a desktop, and without what the make that runs the tests has set."""
-    dropped = ("MAKE", "MFLAGS", "DISPLAY", "WAYLAND_DISPLAY", "ARGS", "PYTEST")
+    """The environment without a desktop, and without the variables of the calling make."""
+    dropped = ("MAKE", "MFLAGS", "DISPLAY", "WAYLAND_DISPLAY", "ARGS", "PYTEST",
+               "GAULEY_TEST_TIER")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     return kept | {name: str(value) for name, value in settings.items()}
 
@@ -39,7 +40,7 @@ def make(tree, *arguments, **settings):
 
 
 def copy_sources(target):
-    """What a clone would have once all that is tracked is committed; all of an unpacked archive."""
+    """Copy the tracked files, with uncommitted changes. Outside git, copy the whole tree."""
     if not (ROOT / ".git").exists():
         shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns("build", "__pycache__"))
         return target
@@ -51,7 +52,7 @@ def copy_sources(target):
 
 
 def copy_built_tree(target):
-    """A copy in which `make image` has nothing to do."""
+    """Make a copy in which `make image` has nothing to do."""
     shutil.copytree(ROOT, target, ignore=shutil.ignore_patterns(".git", "build", "__pycache__"))
     others = ("unit", "fuzz", "coverage", "lint", "bench", "ubsan", "failures", "deb", "wheel",
               "pytest", "riscv64", "arm64")
@@ -61,7 +62,7 @@ def copy_built_tree(target):
 
 
 class Terminal:
-    """A command with a pseudo-terminal as its controlling one."""
+    """A command whose controlling terminal is a pseudo-terminal."""
 
     def __init__(self, *argv, cwd=None, **settings):
         self._master, self.device = os.openpty()

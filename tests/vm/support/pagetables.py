@@ -1,4 +1,4 @@
-"""Read the kernel's page tables from outside, by each processor's own description of an entry."""
+"""Read the kernel's page tables from outside the guest, in each architecture's entry format."""
 
 import struct
 from typing import NamedTuple

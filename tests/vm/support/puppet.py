@@ -1,11 +1,11 @@
-"""Make system calls in the guest from a test, through guest/puppet.c.
+"""Make system calls in the guest from a test, through the remote control guest/puppet.c.
 
     fb = Puppet(vm).open_fb()
     fb.put(size=(320, 200), bits_per_pixel=16)
     fb.map().fill(0xf800f800)
 
 A call that fails raises OSError; `with fails(errno.EINVAL):` expects one. The structures and
-numbers are written out here, not taken from uapi/, so that a slip in the headers shows.
+numbers are written out here, not taken from uapi/, so that a mistake in the headers shows.
 """
 
 import contextlib
@@ -22,7 +22,7 @@ import fbmodel
 from harness import assert_picture
 from target import ON_PC
 
-# x86-64's number, and the generic one that the other processors have.
+# x86-64's number, and the generic one that the other architectures use.
 NUMBERS = {"read": (0, 63), "write": (1, 64), "openat": (257, 56), "close": (3, 57),
            "fstat": (5, 80), "lseek": (8, 62), "mmap": (9, 222), "munmap": (11, 215),
            "ioctl": (16, 29), "pread": (17, 67), "pwrite": (18, 68), "msync": (26, 227),
@@ -83,9 +83,9 @@ def stats(vm):
 
 
 def assert_a_store_flushed(vm, before, most_bytes):
-    """For one byte stored since the stats `before`.
+    """Check the flushes for one byte written through a mapping since the stats `before`.
 
-    Its page fault marks the page too, so a refresh between the fault and the store adds a flush.
+    The page fault also marks the page dirty, so a refresh between fault and write adds a flush.
     """
     after = stats(vm)
     flushes, flushed = (int(after[name]) - int(before[name])
@@ -107,7 +107,7 @@ class Puppet:
         return self.program.ask(line_of(command, *args)).split()
 
     def call_at_once(self, *calls):
-        """Each is a name and its arguments. Returns their results, with no pause between them."""
+        """Make calls, each a name and its arguments, with no pause. Return their results."""
         self.program.send("\n".join(line_of("call", SYSCALLS[name], *args)
                                     for name, *args in calls))
         return [int(self.program.readline().split()[0]) for _ in calls]
@@ -215,7 +215,7 @@ class Framebuffer(File):
         return self.fix().smem_len
 
     def put(self, size, virtual=(0, 0), **fields):
-        """Ask for a format from nothing, 32 bits deep unless given. Returns what was granted."""
+        """Set a format from a zeroed structure, 32 bits deep by default. Return the result."""
         request = Var(*size, *virtual, bits_per_pixel=32)
         return self.ioctl(PUT_VAR, changed(request, **fields))
 
@@ -255,6 +255,6 @@ class Framebuffer(File):
         return fbmodel.visible(fbmodel.decode(data, var, self.fix().line_length, palette), var)
 
     def assert_shows(self, picture, tolerance=0):
-        """It is on the screen now, in the proper place, with black around it."""
+        """The picture is on the screen now, in the proper place, with black around it."""
         screen = self.vm.screen()
         assert_picture(screen, fbmodel.on_screen(picture, screen.shape), tolerance)

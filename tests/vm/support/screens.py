@@ -88,7 +88,7 @@ def _word_colours(layout):
 
 
 def decode(mode, data):
-    """The picture of a mode that is not text, with the palette that it starts with."""
+    """The picture that the bytes give in a graphics mode, with the initial palette."""
     layer, name = mode.layers[0], mode.format
     if name == "BIT_PLANE":
         return PALETTE.take(sum(plane.bits(data) << i for i, plane in enumerate(mode.layers)), 0)
@@ -104,7 +104,7 @@ def decode(mode, data):
 
 
 def expected_text(mode, data, screen):
-    """The font is the driver's choice, so learn it from the screen and see that it is one."""
+    """The driver chooses the font, so read it from the screen and check that it is plausible."""
     cells = {layer.format: layer.pixels(data)[..., 0] for layer in mode.layers}
     characters = cells.get("VGA_CHAR", cells.get("ASCII"))
     attributes = cells.get("VGA_ATTR", np.full_like(characters, GREY_ON_BLACK))
@@ -123,13 +123,13 @@ def expected_text(mode, data, screen):
 
 
 def significant(mode, picture):
-    """Without the low bits that displays differ in."""
+    """Clear the low bits, in which displays differ."""
     bits = COMPARED_BITS.get(mode.format)
     return picture & np.uint8(0xff00 >> bits & 0xff) if bits else picture
 
 
 def undoubled(screen, expected):
-    """VGA's 320x200 sends everything twice."""
+    """VGA shows 320x200 with every row and column doubled."""
     doubled = screen.shape[:2] == (2 * len(expected), 2 * expected.shape[1])
     return screen[::2, ::2] if doubled else screen
 
@@ -186,7 +186,7 @@ class Screen:
         return self.mode
 
     def paint(self, mode, seed=1):
-        """Fill the buffer with noise, which shows any slip of pitch, order or offset."""
+        """Fill the buffer with noise, which reveals any error in pitch, order or offset."""
         memory = self.root.map(mode.buffer_size)
         self.puppet.ask("noise", memory.address, memory.size, seed)
         memory.sync()
@@ -206,7 +206,7 @@ class Screen:
         assert_picture(significant(mode, undoubled(screen, expected)), significant(mode, expected))
 
     def try_mode(self, request, seed=1):
-        """Set a mode, paint it and see that it shows."""
+        """Set a mode, paint it and check the screen."""
         mode = self.set_mode(request)
         try:
             self.assert_shows(mode, self.paint(mode, seed))

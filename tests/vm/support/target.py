@@ -1,4 +1,4 @@
-"""The processor that the tests run on, which GAULEY_TEST_ARCH names, and what its machine lacks."""
+"""The architecture under test, which GAULEY_TEST_ARCH names, and what its machine lacks."""
 
 import functools
 import os
@@ -23,19 +23,19 @@ KEYBOARD, MOUSE = (("PS/2 keyboard", "PS/2 mouse") if ON_PC else
 PC_DISPLAYS = ("isa-vga", "virtio-vga", "cirrus-vga", "qxl-vga", "qxl", "vmware-svga")
 PC_OPTIONS = ("machine", "cpu", "programs")
 
-pc_only = pytest.mark.skipif(not ON_PC, reason="needs a PC")
+pc_only = pytest.mark.arch(PC)
 
 
 @functools.cache
 def has_ramfb():
-    """QEMU 7.2's RISC-V machine makes its fw_cfg device too late for it."""
+    """QEMU 7.2's RISC-V machine creates its fw_cfg device too late for ramfb."""
     trial = [ARCHITECTURES[ARCH].qemu, "-machine", ARCHITECTURES[ARCH].machine, "-nodefaults", "-S",
              "-display", "none", "-monitor", "stdio", "-device", "ramfb"]
     return b"requires fw_cfg" not in subprocess.run(trial, input=b"q\n", capture_output=True).stderr
 
 
 def skip_unless_possible(devices, options):
-    """Only a PC has firmware, certain displays, other chipsets, and this machine's programs."""
+    """Only a PC has firmware, certain displays, other chipsets, and the host's programs."""
     needs = [device for device in devices if device.partition(",")[0] in PC_DISPLAYS]
     needs += [name for name in PC_OPTIONS if options.get(name)]
     needs += ["firmware"] * (options.get("boot", "direct") != "direct")

@@ -64,7 +64,7 @@ def wait_text(vm, *lines, **how):
 
 
 def type_command(vm, command):
-    """At the prompt on the screen. Each key waits for the last one's echo, so none is dropped."""
+    """Type at the console prompt. Each key waits for the previous echo, so none is dropped."""
     for count, character in enumerate(f"{command}\n"):
         wait_text(vm, f"{PROMPT} {command[:count]}".rstrip())
         vm.type(character)

@@ -1,4 +1,4 @@
-"""Folders on the host for the guest to use, and what became of them."""
+"""Create host directories for the guest to use, and read back their state."""
 
 import os
 import random
@@ -8,7 +8,7 @@ from gauley.config import Attachment, Export
 
 
 def make_tree(top, files):
-    """`files` maps a path to bytes, to None for a folder, or to a str for a link's target."""
+    """`files` maps a path to bytes, to None for a directory, or to a str for a link's target."""
     for name, content in {".": None, **files}.items():
         path = top / name
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -25,7 +25,7 @@ def make_tree(top, files):
 
 
 def state_of(top, times=False):
-    """Each name's mode and content, to compare."""
+    """The mode and content of each file, for comparison."""
     def describe(path):
         status = path.lstat()
         content = (os.readlink(path) if stat.S_ISLNK(status.st_mode) else

@@ -1,7 +1,7 @@
-"""What somebody with a VNC viewer sees: only the pixels that QEMU has been told have changed.
+"""A VNC client, which receives only the pixels that QEMU has been told have changed.
 
-This speaks the little of RFB (RFC 6143) that the kit needs: raw pixels and changes of size. It is
-no library's client because the kit must control each request, to know when nothing more will come.
+It implements the part of RFB (RFC 6143) that the conformance kit needs: raw pixels and resizing.
+A library would not do, because the kit must control each request to know when no more will come.
 """
 
 import socket
@@ -60,15 +60,15 @@ class Viewer:
         return self._pixels[..., 2::-1].copy()
 
     def _take_update(self, width, height):
-        # An idle display is refreshed ever more rarely, down to once in 3 s. A key restores the
-        # 30 ms, and the guest hears nothing of the release of one that is not down.
+        # QEMU refreshes an idle display ever more rarely, down to once in 3 s. A key event restores
+        # the 30 ms interval, and the guest never sees the release of a key that is not down.
         self._send("B?2xI", KEY_EVENT, False, LEFT_SHIFT)
         self._send("B?4H", UPDATE_REQUEST, False, 0, 0, width, height)
         while not self._take_message():
             pass
 
     def _take_message(self):
-        """Return whether it brought pixels. A change of size comes by itself."""
+        """Return whether the update had pixels. A change of size arrives in a separate update."""
         kind, = self._unpack("B")
         if kind == BELL:
             return False
@@ -112,7 +112,7 @@ class Resizer:
         self.socket.connect(str(path))
         replies = self.socket.makefile("rb")
         self.socket.sendall(replies.read(12))   # the version
-        replies.read(replies.read(1)[0])        # kinds of security
+        replies.read(replies.read(1)[0])        # security types
         self.socket.sendall(b"\1")              # none
         assert replies.read(4) == bytes(4)
         self.socket.sendall(b"\1")              # share the screen

@@ -13,10 +13,12 @@ SOURCES = ROOT / "tests/vm/toolkits"
 WIDTH, HEIGHT = 320, 240
 START_TIMEOUT_S = 180
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
+needs_qt = pytest.mark.packages("g++", "pkg-config", "qtbase5-dev", "fontconfig",
+                                "fonts-dejavu-core")
 
 
 def final_picture(folder, *arguments):
-    """Of a command that ends by itself."""
+    """The last picture of a command that ends by itself."""
     result = gauley("run", "--mode", f"{WIDTH}x{HEIGHT}", "--screenshot", "out.png", *arguments,
                     cwd=folder, timeout=START_TIMEOUT_S)
     assert result.returncode == 0, result.stderr.decode()
@@ -57,19 +59,21 @@ def widgets(tmp_path_factory):
     return build(tmp_path_factory.mktemp("qt"), "widgets.cpp", "Qt5Widgets"), "-platform", "linuxfb"
 
 
+@needs_qt
 def test_qt_draws_text_and_finds_the_keyboard_and_mouse(widgets):
     with running(*widgets) as qt:
         shows_mostly(qt, BLUE)
         shows(qt, lambda screen: (screen[:24, 20:70, 0] > 128).sum() > 30)
         qt.key("a")
         shows_mostly(qt, RED)
-        # The package has no mouse, so this goes round it.
+        # The package has no mouse, so this uses QMP directly.
         for kind, data in [("rel", dict(axis="x", value=40)),
                            ("btn", dict(down=True, button="left"))]:
             qt._session.qmp("input-send-event", events=[dict(type=kind, data=data)])
         shows_mostly(qt, GREEN)
 
 
+@needs_qt
 def test_qt_takes_the_first_tap_where_it_lands(widgets):
     with running(*widgets, panel=f"{WIDTH}x{HEIGHT},touch=4096x4096", clock="virtual") as qt:
         qt.settle(timeout=START_TIMEOUT_S)
@@ -79,6 +83,7 @@ def test_qt_takes_the_first_tap_where_it_lands(widgets):
         assert list(map(int, qt.stdout.split())) == pytest.approx([200, 90], abs=1)
 
 
+@pytest.mark.packages("libts-bin")
 def test_tslib_takes_taps():
     """ts_test has three buttons along the top: Drag, Draw and Quit."""
     with running("/usr/bin/ts_test", panel=f"{WIDTH}x{HEIGHT},touch=on") as ts_test:
@@ -89,6 +94,7 @@ def test_tslib_takes_taps():
         assert ts_test.finish() == 0
 
 
+@pytest.mark.packages("g++", "pkg-config", "libsdl1.2-dev")
 def test_sdl_flips_its_buffers_at_each_key(tmp_path):
     if host.check("pkg-config", "--modversion", "sdl").strip() != "1.2.15":
         pytest.skip("this SDL 1.2 is a layer over SDL 2, which has no fbdev driver")
@@ -99,6 +105,7 @@ def test_sdl_flips_its_buffers_at_each_key(tmp_path):
         assert sdl.finish() == 0
 
 
+@pytest.mark.packages("fbterm", "fontconfig", "fonts-dejavu-core")
 def test_fbterm_runs_a_shell():
     with running("/usr/bin/fbterm", "--", "/bin/sh", "-c", r"printf '\033[44m\033[2J'; exec sh",
                  tty=True) as fbterm:
@@ -110,6 +117,7 @@ def test_fbterm_runs_a_shell():
         assert fbterm.finish() == 0
 
 
+@pytest.mark.packages("xinit", "xserver-xorg-core", "xserver-xorg-video-fbdev", "x11-apps")
 def test_xorg_serves_xlogo():
     def has_logo(screen):
         window = screen[1:101, 1:101]
@@ -119,6 +127,7 @@ def test_xorg_serves_xlogo():
         shows(xorg, has_logo)
 
 
+@pytest.mark.packages("gstreamer1.0-tools", "gstreamer1.0-plugins-base", "gstreamer1.0-plugins-bad")
 def test_gstreamer_shows_what_it_makes_on_the_host(tmp_path):
     source = ["/usr/bin/gst-launch-1.0", "-q", "videotestsrc", "num-buffers=5", "pattern=smpte100",
               "!", f"video/x-raw,format=BGRx,width={WIDTH},height={HEIGHT}", "!"]
@@ -127,6 +136,7 @@ def test_gstreamer_shows_what_it_makes_on_the_host(tmp_path):
     assert_picture(final_picture(tmp_path, "--", *source[:5], "!", "fbdevsink"), expected)
 
 
+@pytest.mark.packages("golang-go")
 def test_go_copies_from_a_pipe(tmp_path):
     host.check("go", "build", "-o", tmp_path / "rows", SOURCES / "rows.go",
                timeout=host.BUILD_TIMEOUT_S, GOCACHE=tmp_path / "cache", CGO_ENABLED=0)

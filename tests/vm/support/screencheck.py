@@ -1,4 +1,4 @@
-"""Judge a screen twice, by a screendump and as a VNC viewer, and say why it is wrong."""
+"""Check a screen both by screendump and through VNC, and explain any difference."""
 
 import contextlib
 import os
@@ -19,7 +19,7 @@ PICTURES = ("expected", "actual", "viewer", "diff")
 
 
 class Wrong(AssertionError):
-    """`pictures` has some of PICTURES."""
+    """A wrong picture. `pictures` maps some of the names in PICTURES to images."""
 
     def __init__(self, cause, **pictures):
         super().__init__(cause)
@@ -32,12 +32,12 @@ class Wrong(AssertionError):
 
 
 def _common(*pictures):
-    """The top left that all have. QEMU may round a viewer's width up, and cuts a large screen."""
+    """Crop to the common size. QEMU may round a viewer's width up, and crops a large screen."""
     height, width = (min(picture.shape[axis] for picture in pictures) for axis in (0, 1))
     return [picture[:height, :width] for picture in pictures]
 
 
-class Witness(Screen):
+class CheckedScreen(Screen):
     """A Screen with a viewer. Call `settle`, change the picture, and then `expect` the result."""
 
     def __init__(self, vm, number, viewer):
@@ -46,12 +46,12 @@ class Witness(Screen):
         self._last_dump = self._last_seen = None
 
     def settle(self):
-        """Let QEMU redraw all that it wants to, as after a new mode: that would hide a fault."""
+        """Let QEMU finish any full redraw, as after a mode change, which would hide a fault."""
         self._last_seen = self._viewer.look()
         self._last_dump = self.look()
 
     def expect_buffer(self, mode, data, method):
-        """The screen shows these bytes, which `method` was to bring there."""
+        """Check that the screen shows these bytes after the driver's `method`."""
         dump = self.look()
         try:
             expected = (expected_text(mode, data, dump) if mode.format in TEXT_FORMATS else
@@ -79,7 +79,7 @@ class Witness(Screen):
         return Wrong(cause, **pictures)
 
     def _compare_viewer(self, dump, method):
-        """The screendump is right, and so it is what the viewer must have."""
+        """The screendump is already known to be right. Check that the viewer has the same."""
         for _ in range(PATIENCE_REFRESHES):
             whole = self._viewer.look()
             seen, right = _common(whole, dump)
