@@ -1,7 +1,7 @@
 /*
  * Scripted input. Lines that are written to /sys/kernel/input/script are queued, and a thread plays
  * each once programs have read what came before. So none is lost, and a program that only samples
- * the state still sees every press. docs/panels.md has the language.
+ * the state still sees every press. docs/driving.md has the language.
  */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/errno.h"

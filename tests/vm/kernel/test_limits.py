@@ -59,9 +59,9 @@ def exhaust(vm, shell, kind):
     ("open-files", "Open files", "ENFILE"),
     ("watches", "Files watched by epoll", "ENOSPC"),
     ("sockets", "Sockets", "ENFILE"),
-    ("in-flight", "Descriptors on their way through sockets", "ETOOMANYREFS"),
+    ("in-flight", "Descriptors in flight over sockets", "ETOOMANYREFS"),
     ("terminals", "Pseudo-terminals", "ENOSPC"),
-    ("locks", "Locked ranges of files", "ENOLCK"),
+    ("locks", "File locks", "ENOLCK"),
 ])
 def test_a_counted_limit_is_as_stated(vm, shell, kind, what, error):
     offender, count, found = exhaust(vm, shell, kind)
