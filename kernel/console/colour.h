@@ -1,9 +1,9 @@
-/* Fitting a colour to the console's palette. */
+/* Finds the nearest colour in the console's palette. */
 #pragma once
 
 #include "kernel/pixel/format.h"
 
-/* The place of the nearest to 0xRRGGBB among the first `count` colours of the default palette. */
+/* Returns the index of the colour nearest to 0xRRGGBB among the default palette's first `count`. */
 static inline uint8_t colour_nearest(uint32_t colour, unsigned count)
 {
 	unsigned best = 0;

@@ -1,4 +1,4 @@
-/* The control sequences: ESC [, numbers, and a letter that says what to do. */
+/* The CSI control sequences, which consist of ESC [, numeric parameters and a final byte. */
 #include "kernel/console/actions.h"
 #include "kernel/lib/string.h"
 
@@ -17,10 +17,10 @@ enum {
 	REPORT_CURSOR = 6
 };
 
-/* A count or a position, which is 1 if it is missing or 0. */
-static int number(const struct terminal *terminal, unsigned place)
+/* Returns a parameter that is a count or a position. It defaults to 1 if missing or 0. */
+static int number(const struct terminal *terminal, unsigned index)
 {
-	return (int)MAX(terminal->parser.parameters[place], 1);
+	return (int)MAX(terminal->parser.parameters[index], 1);
 }
 
 static int origin_row(const struct terminal *terminal)
@@ -51,12 +51,15 @@ static void erase_in_screen(struct terminal *terminal, unsigned how)
 		erase_in_row(terminal, how);
 	for (unsigned row = first; row < end; row++)
 		grid_fill(grid, row, 0, grid->columns, terminal_blank(terminal));
-	/* Old lines must not come back above a screen that was cleared. */
+	/*
+	 * Drop the history, so that old lines do not reappear above a cleared screen after a
+	 * resize.
+	 */
 	if (how != ERASE_TO_END || !terminal->cursor.row)
 		grid->history = 0;
 }
 
-/* Scrolls the region from row `first` down. */
+/* Scrolls the part of the scrolling region that starts at row `first`. */
 static void scroll_from(struct terminal *terminal, unsigned first, int count)
 {
 	if (first >= terminal->scroll_first && first < terminal->scroll_end)
@@ -95,10 +98,10 @@ static void set_modes(struct terminal *terminal, bool set)
 		{ '?', 25, true, &modes->cursor_hidden },
 	};
 
-	for (unsigned place = 0; place < terminal->parser.count; place++) {
+	for (unsigned index = 0; index < terminal->parser.count; index++) {
 		for (size_t i = 0; i < ARRAY_SIZE(table); i++) {
 			if (table[i].introducer != terminal->parser.introducer ||
-			    table[i].number != terminal->parser.parameters[place])
+			    table[i].number != terminal->parser.parameters[index])
 				continue;
 			*table[i].flag = set != table[i].inverted;
 			if (table[i].flag == &modes->origin)
@@ -121,7 +124,7 @@ static void report(struct terminal *terminal, unsigned what)
 	}
 }
 
-/* This and the next return whether the sequence was one of its kind. */
+/* This and edit() return false if the sequence is not one that they handle. */
 static bool move_cursor(struct terminal *terminal, uint8_t final)
 {
 	int column = (int)terminal->cursor.column;
@@ -203,7 +206,7 @@ static bool edit(struct terminal *terminal, uint8_t final)
 	return true;
 }
 
-static void other(struct terminal *terminal, uint8_t final)
+static void other_sequence(struct terminal *terminal, uint8_t final)
 {
 	unsigned first = terminal->parser.parameters[0];
 
@@ -248,5 +251,5 @@ void terminal_control_sequence(struct terminal *terminal, uint8_t final)
 		set_modes(terminal, final == 'h');
 	else if (!terminal->parser.introducer && !move_cursor(terminal, final) &&
 		 !edit(terminal, final))
-		other(terminal, final);
+		other_sequence(terminal, final);
 }

@@ -9,7 +9,7 @@ static void fill(struct cell *cells, size_t count, struct cell cell)
 		cells[i] = cell;
 }
 
-/* These two move stored lines by one. The line that falls off comes in blank at the other end. */
+/* These two rotate a range of lines by one. The line that wraps around is cleared. */
 static void roll_up(struct grid *grid, unsigned first, unsigned end, struct cell blank)
 {
 	struct cell *line = grid->lines[first];
@@ -30,7 +30,7 @@ static void roll_down(struct grid *grid, unsigned first, unsigned end, struct ce
 	fill(line, grid->line_cells, blank);
 }
 
-/* One allocation holds the pointers and then the cells. The last lines stay the last. */
+/* One allocation holds the line pointers and then the cells. Lines stay aligned at the bottom. */
 static int reallocate(struct grid *grid, unsigned line_cells, unsigned line_count,
 		      struct cell blank)
 {
@@ -57,7 +57,7 @@ static int reallocate(struct grid *grid, unsigned line_cells, unsigned line_coun
 	return 0;
 }
 
-/* Rows below the anchor go first, then those at the top. They return in the other order. */
+/* Shrinking removes rows below the anchor first, then rows at the top. Growing reverses that. */
 static void set_rows(struct grid *grid, unsigned rows, unsigned *anchor, struct cell blank)
 {
 	for (; grid->rows > rows; grid->rows--) {
@@ -90,7 +90,7 @@ int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *an
 		return -ENOMEM;
 	grid->columns = columns;
 	set_rows(grid, rows, anchor, blank);
-	/* Only now is it known which lines can go. If this fails, they merely stay. */
+	/* Only now can unneeded lines be freed. If that fails, they simply stay allocated. */
 	reallocate(grid, line_cells, line_count, blank);
 	grid->history = MIN(grid->history, grid->line_count - rows);
 	return 0;

@@ -1,8 +1,8 @@
 /*
- * The console's text: a grid of character cells.
+ * The console's text buffer: a grid of character cells.
  *
- * What a smaller size hides, on the right and at the top, shows again when the grid grows, so text
- * outlasts a visit to a small mode.
+ * When the grid shrinks, the cells on the right and at the top are hidden but kept. They reappear
+ * when it grows again, so text survives a temporary change to a small mode.
  */
 #pragma once
 
@@ -10,13 +10,13 @@
 
 #define GRID_MAX_SIDE 2048
 
-/* Storage beyond this is given back as soon as it does not show. */
+/* Hidden cells beyond this many columns and lines are freed. */
 #define GRID_KEPT_COLUMNS 256
 #define GRID_KEPT_LINES 128
 
 #define CELL_UNDERLINE 0x1
 
-/* Colours are places in the terminal's palette, with bold and reverse already applied. */
+/* The colours are palette indices, with bold and reverse already applied. */
 struct cell {
 	uint32_t character; /* Unicode */
 	uint8_t foreground, background;
@@ -24,10 +24,12 @@ struct cell {
 };
 
 struct grid {
-	unsigned columns, rows;		 /* what shows: the left part of the last `rows` lines */
-	unsigned line_cells, line_count; /* what is stored */
-	unsigned history;		 /* how many of the lines above those that show hold text */
-	struct cell **lines;		 /* scrolling moves these pointers, not the cells */
+	/* The visible size: the left part of the last `rows` lines. */
+	unsigned columns, rows;
+	unsigned line_cells, line_count; /* the allocated size */
+	/* How many hidden lines above the visible ones hold text. */
+	unsigned history;
+	struct cell **lines; /* scrolling moves these pointers, not the cells */
 };
 
 static inline struct cell *grid_row(const struct grid *grid, unsigned row)
@@ -36,18 +38,18 @@ static inline struct cell *grid_row(const struct grid *grid, unsigned row)
 }
 
 /*
- * Gives a grid, which may be all zero, a new size. Row *anchor stays in sight, and is updated.
- * Returns 0, or -EINVAL or -ENOMEM with nothing changed.
+ * Resizes a grid, which may be zero-initialised. Row *anchor stays visible, and *anchor is set to
+ * its new number. Returns 0, or -EINVAL or -ENOMEM with the grid unchanged.
  */
 int grid_resize(struct grid *grid, unsigned columns, unsigned rows, unsigned *anchor,
 		struct cell blank);
 void grid_destroy(struct grid *grid);
 
-/* Ranges leave out `end`. Filling up to the right edge also fills what is hidden behind it. */
+/* `end` is exclusive, here and below. A fill to the right edge also fills the hidden cells. */
 void grid_fill(struct grid *grid, unsigned row, unsigned first, unsigned end, struct cell cell);
 
-/* Moves the rows from `first` to `end` up, or down if `count` is negative. */
+/* Scrolls the rows from `first` to `end` up by `count`, or down if it is negative. */
 void grid_scroll(struct grid *grid, unsigned first, unsigned end, int count, struct cell blank);
 
-/* Moves a row's cells from `column` on to the right, or to the left if `count` is negative. */
+/* Shifts a row's cells from `column` onwards right by `count`, or left if it is negative. */
 void grid_shift(struct grid *grid, unsigned row, unsigned column, int count, struct cell blank);

@@ -1,4 +1,4 @@
-/* The KD and VT requests, as a Linux machine with one virtual terminal would answer them. */
+/* The console's KD and VT ioctls. They behave as on a Linux machine with one virtual terminal. */
 #include "kernel/console/console.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
@@ -28,7 +28,7 @@
 #define VT_LOCKSWITCH 0x560b
 #define VT_UNLOCKSWITCH 0x560c
 
-#define THE_TERMINAL 1
+#define ONLY_VT 1
 #define KB_101 2
 #define VT_ACKACQ 2
 
@@ -112,13 +112,13 @@ static int set_switching(struct console *console, const void __user *from)
 
 static long vt_ioctl(struct console *console, uint32_t cmd, void __user *argument)
 {
-	/* The active terminal, an unused field, and a bit for each of tty0 and tty1. */
-	static const uint16_t state[] = { THE_TERMINAL, 0, BIT(0) | BIT(THE_TERMINAL) };
+	/* struct vt_stat: v_active, v_signal (unused) and v_state, with bits for tty0 and tty1. */
+	static const uint16_t state[] = { ONLY_VT, 0, BIT(0) | BIT(ONLY_VT) };
 	uintptr_t value = (uintptr_t)argument;
 
 	switch (cmd) {
-	case VT_OPENQRY: /* none is free, but programs that get no terminal give up */
-		return put_int(argument, THE_TERMINAL);
+	case VT_OPENQRY: /* report the only one as free, or else programs give up */
+		return put_int(argument, ONLY_VT);
 	case VT_GETMODE:
 		return copy_to_user(argument, &console->switching, sizeof(console->switching));
 	case VT_SETMODE:
@@ -129,9 +129,9 @@ static long vt_ioctl(struct console *console, uint32_t cmd, void __user *argumen
 		return console->switching.mode == VT_PROCESS && value == VT_ACKACQ ? 0 : -EINVAL;
 	case VT_ACTIVATE:
 	case VT_WAITACTIVE:
-		return value == THE_TERMINAL ? 0 : -ENXIO;
+		return value == ONLY_VT ? 0 : -ENXIO;
 	case VT_DISALLOCATE:
-		return value == THE_TERMINAL ? -EBUSY : 0;
+		return value == ONLY_VT ? -EBUSY : 0;
 	case VT_LOCKSWITCH:
 	case VT_UNLOCKSWITCH:
 		return 0;
@@ -165,7 +165,7 @@ long console_ioctl(struct tty *tty, uint32_t cmd, void __user *argument)
 	case KDSKBLED:
 		console->keyboard.locks = (uintptr_t)argument & LOCK_ALL;
 		return 0;
-	case KDSETLED: /* no lamp or speaker is driven */
+	case KDSETLED: /* there are no LEDs and no speaker */
 	case KIOCSOUND:
 	case KDMKTONE:
 		return 0;
@@ -174,7 +174,10 @@ long console_ioctl(struct tty *tty, uint32_t cmd, void __user *argument)
 	}
 }
 
-/* A program that exits may mean to leave the console off. One that is killed could not clean up. */
+/*
+ * Restores the console after a process was killed and so could not clean up. A process that exits
+ * normally may have left the console in its mode on purpose.
+ */
 void console_process_ended(struct tty *tty, const struct process *process, bool killed)
 {
 	struct console *console = container_of(tty, struct console, tty);

@@ -1,4 +1,4 @@
-/* What each key types, as on the Linux console. */
+/* The console's keyboard handler: translates keys to bytes, as the Linux console does. */
 #include "kernel/console/keyboard.h"
 
 #include "kernel/input/input.h"
@@ -8,7 +8,7 @@
 #define PREFIX_EXTENDED 0xe0
 #define CASE_BIT ('a' - 'A')
 
-/* Each follows ESC [. */
+/* Each of these is sent after ESC [. */
 static const char *const function_keys[] = {
 	"[A",
 	"[B",
@@ -37,38 +37,38 @@ static unsigned held_modifiers(const struct keyboard *keyboard)
 	for (unsigned key = 0; key < KEYMAP_KEYS; key++) {
 		uint16_t symbol = keyboard->down[key] ? keymap_symbol(key, 0) : 0;
 
-		if (symbol >> 8 == KIND_MODIFIER && (uint8_t)symbol < MODIFIER_COUNT)
+		if (symbol >> 8 == KT_SHIFT && (uint8_t)symbol < MODIFIER_COUNT)
 			modifiers |= BIT((uint8_t)symbol);
 	}
 	return modifiers;
 }
 
-/* The key that one on the keypad stands for. */
+/* Returns the symbol for a keypad key, which depends on Num Lock. */
 static uint16_t keypad_symbol(const struct keyboard *keyboard, uint8_t value)
 {
 	static const char characters[] = "0123456789+-*/\r,.";
 	static const uint16_t unlocked[] = {
-		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_INSERT),
-		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_END),
-		KEY_SYMBOL(KIND_ARROW, ARROW_DOWN),
-		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_PAGE_DOWN),
-		KEY_SYMBOL(KIND_ARROW, ARROW_LEFT),
-		KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NOTHING),
-		KEY_SYMBOL(KIND_ARROW, ARROW_RIGHT),
-		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_HOME),
-		KEY_SYMBOL(KIND_ARROW, ARROW_UP),
-		KEY_SYMBOL(KIND_FUNCTION, FUNCTION_PAGE_UP),
-		[KEYPAD_DOT] = KEY_SYMBOL(KIND_FUNCTION, FUNCTION_DELETE),
+		KEY_SYMBOL(KT_FN, FUNCTION_INSERT),
+		KEY_SYMBOL(KT_FN, FUNCTION_END),
+		KEY_SYMBOL(KT_CUR, ARROW_DOWN),
+		KEY_SYMBOL(KT_FN, FUNCTION_PAGE_DOWN),
+		KEY_SYMBOL(KT_CUR, ARROW_LEFT),
+		KEY_SYMBOL(KT_SPEC, SPECIAL_NOTHING),
+		KEY_SYMBOL(KT_CUR, ARROW_RIGHT),
+		KEY_SYMBOL(KT_FN, FUNCTION_HOME),
+		KEY_SYMBOL(KT_CUR, ARROW_UP),
+		KEY_SYMBOL(KT_FN, FUNCTION_PAGE_UP),
+		[KEYPAD_DOT] = KEY_SYMBOL(KT_FN, FUNCTION_DELETE),
 	};
 
 	if (value > KEYPAD_DOT)
-		return KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NOTHING);
+		return KEY_SYMBOL(KT_SPEC, SPECIAL_NOTHING);
 	if (!(keyboard->locks & LOCK_NUM) && unlocked[value])
 		return unlocked[value];
-	return KEY_SYMBOL(KIND_CHARACTER, characters[value]);
+	return KEY_SYMBOL(KT_LATIN, characters[value]);
 }
 
-/* Outside K_UNICODE, only Latin-1 can be typed. */
+/* Encodes a character as UTF-8 in K_UNICODE mode. Other modes can produce only Latin-1. */
 static size_t type_character(const struct keyboard *keyboard, uint16_t character, char *bytes)
 {
 	size_t count = character < 0x80 || keyboard->mode != K_UNICODE ? 1
@@ -91,25 +91,25 @@ static size_t type_symbol(const struct keyboard *keyboard, const struct terminal
 	uint8_t value = (uint8_t)symbol;
 
 	switch (symbol >> 8) {
-	case KIND_CHARACTER:
+	case KT_LATIN:
 		return type_character(keyboard, value, bytes);
-	case KIND_LETTER:
+	case KT_LETTER:
 		return type_character(
 			keyboard, keyboard->locks & LOCK_CAPS ? value ^ CASE_BIT : value, bytes);
-	case KIND_COUNT ... UINT8_MAX:
+	case NR_TYPES ... UINT8_MAX:
 		return type_character(keyboard, symbol ^ KEY_UNICODE_FLIP, bytes);
-	case KIND_META:
+	case KT_META:
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c", value);
-	case KIND_FUNCTION:
+	case KT_FN:
 		if (value >= ARRAY_SIZE(function_keys) || !function_keys[value])
 			return 0;
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033[%s", function_keys[value]);
-	case KIND_ARROW:
+	case KT_CUR:
 		if (value > ARROW_UP)
 			return 0;
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "\033%c%c",
 				modes->application_keys ? 'O' : '[', "BDCA"[value]);
-	case KIND_SPECIAL:
+	case KT_SPEC:
 		if (value != SPECIAL_ENTER)
 			return 0;
 		return snprintf(bytes, KEYBOARD_MAX_BYTES, "%s", modes->newline ? "\r\n" : "\r");
@@ -123,11 +123,11 @@ static size_t type_key(struct keyboard *keyboard, const struct terminal_modes *m
 {
 	uint16_t symbol = keymap_symbol(key, held_modifiers(keyboard));
 
-	if (!repeated && symbol == KEY_SYMBOL(KIND_SPECIAL, SPECIAL_CAPS_LOCK))
+	if (!repeated && symbol == KEY_SYMBOL(KT_SPEC, SPECIAL_CAPS_LOCK))
 		keyboard->locks ^= LOCK_CAPS;
-	if (!repeated && symbol == KEY_SYMBOL(KIND_SPECIAL, SPECIAL_NUM_LOCK))
+	if (!repeated && symbol == KEY_SYMBOL(KT_SPEC, SPECIAL_NUM_LOCK))
 		keyboard->locks ^= LOCK_NUM;
-	if (symbol >> 8 == KIND_KEYPAD)
+	if (symbol >> 8 == KT_PAD)
 		symbol = keypad_symbol(keyboard, (uint8_t)symbol);
 	return type_symbol(keyboard, modes, symbol, bytes);
 }

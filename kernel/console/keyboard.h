@@ -1,4 +1,6 @@
-/* Turns key events into the bytes that a program reads from the console. Builds on the host. */
+/*
+ * Translates key events to the bytes that a program reads from the console. It builds on the host.
+ */
 #pragma once
 
 #include "kernel/console/keymap.h"
@@ -6,7 +8,7 @@
 
 #define KEYBOARD_MAX_BYTES 8
 
-/* The numbers are those of KDSKBMODE. */
+/* The modes of KDSKBMODE. */
 enum keyboard_mode {
 	K_RAW, /* PC scan codes */
 	K_XLATE,
@@ -15,7 +17,7 @@ enum keyboard_mode {
 	K_OFF,
 };
 
-/* The bits are those of KDGKBLED. */
+/* The lock bits of KDGKBLED. */
 #define LOCK_SCROLL 0x1
 #define LOCK_NUM 0x2
 #define LOCK_CAPS 0x4
@@ -24,10 +26,10 @@ enum keyboard_mode {
 struct keyboard {
 	enum keyboard_mode mode;
 	uint8_t locks;
-	uint8_t scan_code; /* of the key that is reported next */
+	uint8_t scan_code; /* from MSC_SCAN, for the key event that follows */
 	bool down[KEYMAP_KEYS];
 };
 
-/* Takes an event of any device (kernel/input/input.h), and returns how many bytes it types. */
+/* Handles an input event from any device, and returns how many bytes it put in `bytes`. */
 size_t keyboard_translate(struct keyboard *keyboard, const struct terminal_modes *modes,
 			  unsigned type, unsigned code, int value, char bytes[KEYBOARD_MAX_BYTES]);

@@ -1,17 +1,17 @@
-/* The US keyboard layout, and the changes that programs make to it. */
+/* The default US keymap, and the changes that programs make with KDSKBENT. */
 #include "kernel/console/keymap.h"
 
-#define FUNCTION(value) KEY_SYMBOL(KIND_FUNCTION, value)
-#define SPECIAL(value) KEY_SYMBOL(KIND_SPECIAL, value)
-#define KEYPAD(value) KEY_SYMBOL(KIND_KEYPAD, value)
-#define ARROW(value) KEY_SYMBOL(KIND_ARROW, value)
-#define MODIFIER(value) KEY_SYMBOL(KIND_MODIFIER, value)
+#define FUNCTION(value) KEY_SYMBOL(KT_FN, value)
+#define SPECIAL(value) KEY_SYMBOL(KT_SPEC, value)
+#define KEYPAD(value) KEY_SYMBOL(KT_PAD, value)
+#define ARROW(value) KEY_SYMBOL(KT_CUR, value)
+#define MODIFIER(value) KEY_SYMBOL(KT_SHIFT, value)
 
 #define KEY_F1 59
 #define KEY_F10 68
 #define CONTROL_BITS 0x1f
 
-/* By key code, which runs along the rows of the keyboard. */
+/* Indexed by key code. The codes run along the rows of the keyboard. */
 static const char plain[] =
 	"\0\0331234567890-=\177\tqwertyuiop[]\0\0asdfghjkl;'`\0\\zxcvbnm,./\0\0\0 ";
 static const char shifted[] =
@@ -58,7 +58,7 @@ static const uint16_t others[KEYMAP_KEYS] = {
 	[111] = FUNCTION(FUNCTION_DELETE),
 };
 
-/* The bits in which each symbol differs from the US layout's. */
+/* Each entry is XORed with the US layout's keysym, so zero means unchanged. */
 static uint16_t changes[KEYMAP_TABLES][KEYMAP_KEYS];
 
 static uint8_t with_control(uint8_t character)
@@ -82,13 +82,13 @@ static uint8_t with_control(uint8_t character)
 static uint16_t character_symbol(unsigned key, unsigned modifiers)
 {
 	uint8_t character = ((modifiers & BIT(MODIFIER_SHIFT)) ? shifted : plain)[key];
-	enum key_kind kind = plain[key] >= 'a' && plain[key] <= 'z' ? KIND_LETTER : KIND_CHARACTER;
+	enum key_type type = plain[key] >= 'a' && plain[key] <= 'z' ? KT_LETTER : KT_LATIN;
 
 	if (modifiers & BIT(MODIFIER_CONTROL)) {
 		character = with_control(character);
-		kind = KIND_CHARACTER;
+		type = KT_LATIN;
 	}
-	return KEY_SYMBOL((modifiers & BIT(MODIFIER_ALT)) ? KIND_META : kind, character);
+	return KEY_SYMBOL((modifiers & BIT(MODIFIER_ALT)) ? KT_META : type, character);
 }
 
 static uint16_t us_symbol(unsigned key, unsigned modifiers)
@@ -100,19 +100,18 @@ static uint16_t us_symbol(unsigned key, unsigned modifiers)
 	return key < KEYMAP_KEYS && others[key] ? others[key] : SPECIAL(SPECIAL_NOTHING);
 }
 
-static bool can_be_typed(unsigned key, unsigned modifiers)
+static bool in_range(unsigned key, unsigned modifiers)
 {
 	return key < KEYMAP_KEYS && modifiers < KEYMAP_TABLES;
 }
 
 uint16_t keymap_symbol(unsigned key, unsigned modifiers)
 {
-	return us_symbol(key, modifiers) ^
-	       (can_be_typed(key, modifiers) ? changes[modifiers][key] : 0);
+	return us_symbol(key, modifiers) ^ (in_range(key, modifiers) ? changes[modifiers][key] : 0);
 }
 
 void keymap_set_symbol(unsigned key, unsigned modifiers, uint16_t symbol)
 {
-	if (can_be_typed(key, modifiers))
+	if (in_range(key, modifiers))
 		changes[modifiers][key] = us_symbol(key, modifiers) ^ symbol;
 }

@@ -1,21 +1,21 @@
-/* The keyboard layout, US at first, in the key symbols of KDGKBENT and KDSKBENT. */
+/* The keymap, in the keysyms of KDGKBENT and KDSKBENT. It starts as the US layout. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* A symbol is a kind in the high byte and a value in the low one. */
-#define KEY_SYMBOL(kind, value) ((uint16_t)((kind) << 8 | (value)))
+/* A keysym has a type in its high byte and a value in its low byte. */
+#define KEY_SYMBOL(type, value) ((uint16_t)((type) << 8 | (value)))
 
-enum key_kind {
-	KIND_CHARACTER,
-	KIND_FUNCTION,
-	KIND_SPECIAL,
-	KIND_KEYPAD,
-	KIND_ARROW = 6,
-	KIND_MODIFIER,
-	KIND_META,	  /* a character typed with Alt */
-	KIND_LETTER = 11, /* a character that Caps Lock changes */
-	KIND_COUNT = 15,  /* from here on, a symbol is a Unicode character with some bits flipped */
+enum key_type {
+	KT_LATIN,
+	KT_FN,
+	KT_SPEC,
+	KT_PAD,
+	KT_CUR = 6,
+	KT_SHIFT,
+	KT_META,	/* a character typed with Alt */
+	KT_LETTER = 11, /* a character that Caps Lock affects */
+	NR_TYPES = 15,	/* from here on, a keysym is a Unicode character XOR KEY_UNICODE_FLIP */
 };
 
 #define KEY_UNICODE_FLIP 0xf000
@@ -61,8 +61,8 @@ enum {
 #define KEYMAP_KEYS 128
 #define KEYMAP_TABLES BIT(MODIFIER_COUNT)
 
-/* `modifiers` has BIT(MODIFIER_...) for each that is held. Any key code may be asked for. */
+/* `modifiers` has BIT(MODIFIER_...) set for each modifier that is held. Any key code is allowed. */
 uint16_t keymap_symbol(unsigned key, unsigned modifiers);
 
-/* Takes any values. A symbol that the console cannot act on types nothing. */
+/* Accepts any values. A keysym that the console does not implement produces no input. */
 void keymap_set_symbol(unsigned key, unsigned modifiers, uint16_t symbol);

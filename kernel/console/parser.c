@@ -1,4 +1,4 @@
-/* Splits the emulator's input into characters, controls and escape sequences. */
+/* The terminal emulator's parser: splits output into UTF-8 characters, controls and escapes. */
 #include "kernel/console/actions.h"
 #include "kernel/font/font.h"
 #include "kernel/lib/string.h"
@@ -15,7 +15,7 @@
 #define FIRST_SURROGATE 0xd800
 #define LAST_SURROGATE 0xdfff
 
-#define PARAMETER_LIMIT 9999 /* more than any size, and far from overflow */
+#define PARAMETER_LIMIT 9999 /* larger than any screen, and small enough not to overflow */
 #define PALETTE_DIGITS 7     /* ESC ] P nrrggbb */
 
 static void enter(struct terminal_parser *parser, enum terminal_state state, uint8_t introducer)
@@ -26,7 +26,7 @@ static void enter(struct terminal_parser *parser, enum terminal_state state, uin
 	memset(parser->parameters, 0, sizeof(parser->parameters));
 }
 
-/* Controls act at once, even in the middle of a sequence. */
+/* A control character takes effect at once, even inside an escape sequence. */
 static void control(struct terminal *terminal, uint8_t byte)
 {
 	struct terminal_cursor *cursor = &terminal->cursor;
@@ -122,14 +122,14 @@ static void escape_argument(struct terminal *terminal, uint8_t byte)
 	terminal->parser.state = TERMINAL_TEXT;
 	if (introducer == '(' || introducer == ')') {
 		terminal->cursor.line_drawing[introducer == ')'] = byte == '0';
-	} else if (introducer == '#' && byte == '8') { /* the alignment test */
+	} else if (introducer == '#' && byte == '8') { /* DECALN, the alignment test */
 		terminal->pen.character = 'E';
 		for (unsigned row = 0; row < grid->rows; row++)
 			grid_fill(grid, row, 0, grid->columns, terminal->pen);
 	}
 }
 
-/* While a sequence is read, `count` is the place of the current parameter. */
+/* While a sequence is being parsed, `count` is the index of the current parameter. */
 static void control_sequence(struct terminal *terminal, uint8_t byte)
 {
 	struct terminal_parser *parser = &terminal->parser;
@@ -141,9 +141,9 @@ static void control_sequence(struct terminal *terminal, uint8_t byte)
 	} else if (byte == ';' && parser->count + 1 < TERMINAL_MAX_PARAMETERS) {
 		parser->count++;
 	} else if (byte < '@') {
-		/* Any mark but a question mark makes the sequence one that is skipped. */
+		/* Any such byte except a single '?' makes the sequence an ignored one. */
 		parser->introducer = parser->introducer ? ' ' : byte;
-	} else if (byte == '[') { /* the echo of a function key */
+	} else if (byte == '[') { /* an echoed function key */
 		enter(parser, TERMINAL_ESCAPE_ARGUMENT, byte);
 	} else {
 		parser->count++;
@@ -181,7 +181,7 @@ static void palette_digit(struct terminal *terminal, uint8_t byte)
 
 static void start_character(struct terminal *terminal, uint8_t byte)
 {
-	static const uint32_t least[] = { 0, 0x80, 0x800, 0x10000 };
+	static const uint32_t minimums[] = { 0, 0x80, 0x800, 0x10000 };
 	struct terminal_parser *parser = &terminal->parser;
 
 	if (byte < 0x80) {
@@ -191,11 +191,11 @@ static void start_character(struct terminal *terminal, uint8_t byte)
 	} else {
 		parser->missing_bytes = byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
 		parser->character = byte & (0x3f >> parser->missing_bytes);
-		parser->least = least[parser->missing_bytes];
+		parser->min_character = minimums[parser->missing_bytes];
 	}
 }
 
-/* Returns false if the byte is no part of the character, which is then cut short. */
+/* Returns false if the byte is not a continuation byte, which leaves the character incomplete. */
 static bool continue_character(struct terminal *terminal, uint8_t byte)
 {
 	struct terminal_parser *parser = &terminal->parser;
@@ -206,14 +206,14 @@ static bool continue_character(struct terminal *terminal, uint8_t byte)
 	parser->missing_bytes = continues ? parser->missing_bytes - 1 : 0;
 	if (parser->missing_bytes)
 		return true;
-	if (!continues || character < parser->least || character > LAST_CHARACTER ||
+	if (!continues || character < parser->min_character || character > LAST_CHARACTER ||
 	    (character >= FIRST_SURROGATE && character <= LAST_SURROGATE))
 		character = FONT_REPLACEMENT;
 	terminal_print(terminal, character);
 	return continues;
 }
 
-static void take(struct terminal *terminal, uint8_t byte)
+static void parse_byte(struct terminal *terminal, uint8_t byte)
 {
 	static void (*const handlers[])(struct terminal *, uint8_t) = {
 		[TERMINAL_ESCAPE] = escape,	    [TERMINAL_ESCAPE_ARGUMENT] = escape_argument,
@@ -224,7 +224,7 @@ static void take(struct terminal *terminal, uint8_t byte)
 
 	if (parser->missing_bytes && continue_character(terminal, byte))
 		return;
-	/* A string that is never ended takes only its line with it, not all later output. */
+	/* A newline also ends a string, so an unterminated one cannot swallow all later output. */
 	if (parser->state == TERMINAL_STRING && (byte == '\a' || byte == '\n'))
 		parser->state = TERMINAL_TEXT;
 	if (byte < ' ' || byte == DELETE)
@@ -238,5 +238,5 @@ static void take(struct terminal *terminal, uint8_t byte)
 void terminal_write(struct terminal *terminal, const char *bytes, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		take(terminal, (uint8_t)bytes[i]);
+		parse_byte(terminal, (uint8_t)bytes[i]);
 }

@@ -1,4 +1,4 @@
-/* Colours and attributes: the sequence ESC [ ... m. */
+/* Colours and attributes: the SGR sequence, ESC [ ... m. */
 #include "kernel/console/actions.h"
 #include "kernel/console/colour.h"
 #include "kernel/pixel/format.h"
@@ -14,12 +14,12 @@ enum {
 
 uint8_t terminal_ansi_colour(unsigned number)
 {
-	static const uint8_t places[] = { 0, 4, 2, 6, 1, 5, 3, 7 };
+	static const uint8_t indices[] = { 0, 4, 2, 6, 1, 5, 3, 7 };
 
-	return places[number % BRIGHT] | (number & BRIGHT);
+	return indices[number % BRIGHT] | (number & BRIGHT);
 }
 
-/* Reads the `count` parameters that follow 38 or 48, and returns how many belong to it. */
+/* Parses the colour that follows SGR 38, 48 or 58. Returns how many of `count` values it used. */
 static unsigned extended_colour(const unsigned *values, unsigned count, uint8_t *colour)
 {
 	uint32_t rgb = 0;
@@ -88,24 +88,24 @@ void terminal_select_style(struct terminal *terminal)
 	const struct terminal_parser *parser = &terminal->parser;
 	struct terminal_style *style = &terminal->cursor.style;
 
-	for (unsigned place = 0; place < parser->count;) {
-		unsigned code = parser->parameters[place++];
-		const unsigned *rest = parser->parameters + place;
+	for (unsigned index = 0; index < parser->count;) {
+		unsigned code = parser->parameters[index++];
+		const unsigned *rest = parser->parameters + index;
 		uint8_t unused;
 
 		if (code == 38)
-			place += extended_colour(rest, parser->count - place, &style->foreground);
+			index += extended_colour(rest, parser->count - index, &style->foreground);
 		else if (code == 48)
-			place += extended_colour(rest, parser->count - place, &style->background);
+			index += extended_colour(rest, parser->count - index, &style->background);
 		else if (code == UNDERLINE_COLOUR)
-			place += extended_colour(rest, parser->count - place, &unused);
+			index += extended_colour(rest, parser->count - index, &unused);
 		else
 			apply(style, code);
 	}
 	terminal_update_pen(terminal);
 }
 
-/* As on a Linux framebuffer, bold is a bright foreground and blink a bright background. */
+/* As on Linux's framebuffer console, bold brightens the foreground and blink the background. */
 void terminal_update_pen(struct terminal *terminal)
 {
 	const struct terminal_style *style = &terminal->cursor.style;

@@ -1,4 +1,4 @@
-/* The emulator's state, and its basic actions: printing, moving the cursor, tabs. */
+/* The terminal emulator's state and basic actions: printing, cursor movement and tabs. */
 #include "kernel/console/actions.h"
 #include "kernel/lib/string.h"
 #include "kernel/pixel/format.h"
@@ -16,7 +16,7 @@ int terminal_resize(struct terminal *terminal, unsigned columns, unsigned rows)
 		return error;
 	terminal->scroll_first = 0;
 	terminal->scroll_end = rows;
-	/* Where the cursor's column is gone, new text starts a line rather than overwrite old. */
+	/* If the cursor's column is gone, new text wraps to a new line and overwrites nothing. */
 	terminal->wrap_pending = next_column >= columns;
 	cursor->column = MIN(next_column, columns - 1);
 	return 0;
@@ -79,7 +79,7 @@ void terminal_reset(struct terminal *terminal)
 	grid->history = 0;
 }
 
-/* Stops at the edges, which in origin mode are those of the scrolling region. */
+/* Clamps the cursor to the screen or, in origin mode, to the scrolling region. */
 void terminal_move(struct terminal *terminal, int column, int row)
 {
 	int first = (int)(terminal->modes.origin ? terminal->scroll_first : 0);
@@ -145,13 +145,13 @@ void terminal_print(struct terminal *terminal, uint32_t character)
 		put_cell(terminal, ' ');
 }
 
-/* Backwards if `count` is negative. */
+/* Moves by `count` tab stops, backwards if it is negative. */
 void terminal_tab(struct terminal *terminal, int count)
 {
 	unsigned *column = &terminal->cursor.column;
 	int step = count < 0 ? -1 : 1;
 
-	/* Left of the first column wraps round to beyond the last. */
+	/* The column is unsigned, so moving left of column 0 also fails this test. */
 	while (count && *column + step < terminal->grid.columns) {
 		*column += step;
 		terminal->wrap_pending = false;

@@ -1,6 +1,7 @@
 /*
- * The terminal emulator: turns UTF-8 and the Linux console's escape sequences into a grid of cells.
- * It knows nothing of pixels or devices, never sleeps, and builds on the host. Any bytes are safe.
+ * The terminal emulator. It turns UTF-8 and the Linux console's escape sequences into a grid of
+ * cells. It knows nothing about pixels or devices, never sleeps, and builds on the host. Any input
+ * is safe.
  */
 #pragma once
 
@@ -10,25 +11,25 @@
 #define TERMINAL_REPLY_BYTES 64
 #define TERMINAL_BASIC_COLOURS 16
 
-/* The pen as programs set it. Colours are places in pixel_default_palette, so 1 is blue. */
+/* The attributes that SGR sets. Colours are indices into pixel_default_palette, so 1 is blue. */
 struct terminal_style {
 	uint8_t foreground, background;
 	bool bold, dim, underline, blink, reverse;
 };
 
-/* All that saving the cursor saves. */
+/* The state that saving and restoring the cursor covers. */
 struct terminal_cursor {
 	unsigned column, row;
 	struct terminal_style style;
-	bool line_drawing[2]; /* whether character sets G0 and G1 are the VT100's graphics */
+	bool line_drawing[2]; /* whether G0 and G1 are the VT100 line drawing set */
 	uint8_t character_set;
 };
 
 struct terminal_modes {
 	bool cursor_hidden, no_wrap, insert, reverse_screen;
 	bool origin;	       /* rows count from the top of the scrolling region */
-	bool newline;	       /* a line feed also returns the carriage */
-	bool application_keys; /* arrows send ESC O rather than ESC [ */
+	bool newline;	       /* a line feed also does a carriage return */
+	bool application_keys; /* arrow keys send ESC O instead of ESC [ */
 };
 
 enum terminal_state {
@@ -43,39 +44,42 @@ enum terminal_state {
 
 struct terminal_parser {
 	enum terminal_state state;
-	uint8_t introducer; /* in a control sequence: '?' and the like, or 0 */
+	uint8_t introducer; /* in a control sequence, the private marker such as '?', or 0 */
 	unsigned parameters[TERMINAL_MAX_PARAMETERS];
 	unsigned count;
-	uint32_t character, least; /* of the UTF-8 sequence so far; below `least` it is overlong */
+	/* A partial UTF-8 character, and the value below which it is overlong. */
+	uint32_t character, min_character;
 	unsigned missing_bytes;
 };
 
 struct terminal {
 	struct grid grid;
 	struct terminal_cursor cursor, saved_cursor;
-	bool wrap_pending; /* the last column is written, and the next character starts a line */
-	struct cell pen;   /* the cursor's style as cells have it, and the last character */
+	bool wrap_pending; /* the last column was written, so the next character wraps */
+	struct cell pen;   /* the current style as a cell, with the last character printed */
 	unsigned scroll_first, scroll_end;
 	struct terminal_modes modes;
 	uint8_t tab_stops[GRID_MAX_SIDE / 8]; /* a bit for each column */
 	uint32_t palette[TERMINAL_BASIC_COLOURS];
 	struct terminal_parser parser;
 
-	/* Answers to queries, for the caller to take as typed. What overflows is lost. */
+	/*
+	 * Replies to queries, which the caller must pass on as input. Any that do not fit are lost.
+	 */
 	char reply[TERMINAL_REPLY_BYTES];
 	size_t reply_bytes;
 };
 
-/* Both return 0, -ENOMEM, or -EINVAL unless each side is from 1 to GRID_MAX_SIDE. */
+/* Both return 0, -ENOMEM, or -EINVAL if a side is not from 1 to GRID_MAX_SIDE. */
 int terminal_init(struct terminal *terminal, unsigned columns, unsigned rows);
 int terminal_resize(struct terminal *terminal, unsigned columns, unsigned rows);
 void terminal_destroy(struct terminal *terminal);
 
-/* Sequences may be split anywhere between calls. */
+/* A sequence may be split across calls at any point. */
 void terminal_write(struct terminal *terminal, const char *bytes, size_t count);
 
-/* Abandons a sequence half read and undoes modes and style. Text and cursor stay in place. */
+/* Drops any partial sequence, and resets modes and style. The text and cursor stay in place. */
 void terminal_soft_reset(struct terminal *terminal);
 
-/* A cell's colour as 0xAARRGGBB. */
+/* Returns the 0xAARRGGBB colour of a palette index. */
 uint32_t terminal_colour(const struct terminal *terminal, uint8_t index);

@@ -1,7 +1,7 @@
-/* What the emulator must know about characters: their width, and the VT100's line drawing set. */
+/* Character properties for the terminal emulator: widths, and the VT100 line drawing set. */
 #include "kernel/console/actions.h"
 
-/* The main blocks that are not one column wide. Programs count on these to place the cursor. */
+/* The main blocks that are not one column wide. Programs rely on them to position the cursor. */
 static const struct {
 	uint32_t first, last;
 	unsigned columns;
@@ -33,7 +33,7 @@ unsigned unicode_columns(uint32_t character)
 
 uint32_t unicode_of_line_drawing(uint32_t character)
 {
-	/* From '_' to '~'. The fonts lack the scan lines, so 'o' to 's' all look like 'q'. */
+	/* For '_' to '~'. The fonts lack the scan line glyphs, so 'o' to 's' all look like 'q'. */
 	static const uint16_t shapes[] = {
 		0x0020, 0x25c6, 0x2592, 0x2409, 0x240c, 0x240d, 0x240a, 0x00b0,
 		0x00b1, 0x2591, 0x240b, 0x2518, 0x2510, 0x250c, 0x2514, 0x253c,

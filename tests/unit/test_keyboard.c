@@ -79,7 +79,7 @@ static void a_changed_key_types_its_symbol(void **state)
 {
 	uint16_t old = keymap_symbol(KEY_Q, 0);
 
-	keymap_set_symbol(KEY_Q, 0, KEY_SYMBOL(KIND_CHARACTER, 0xe9));
+	keymap_set_symbol(KEY_Q, 0, KEY_SYMBOL(KT_LATIN, 0xe9));
 	TYPES("\u00e9Q", KEY_Q, KEY_LEFTSHIFT, KEY_Q, UP(KEY_LEFTSHIFT));
 	keymap_set_symbol(KEY_Q, 0, 0x20ac ^ KEY_UNICODE_FLIP);
 	TYPES("\u20ac", KEY_Q);
@@ -87,13 +87,13 @@ static void a_changed_key_types_its_symbol(void **state)
 	TYPES("", KEY_Q);
 
 	/* The sanitizers judge these. */
-	for (unsigned symbol = 0; symbol <= KEY_SYMBOL(KIND_COUNT, 0); symbol++) {
+	for (unsigned symbol = 0; symbol <= KEY_SYMBOL(NR_TYPES, 0); symbol++) {
 		keymap_set_symbol(KEY_Q, 0, (uint16_t)symbol);
 		assert_true(strlen(type((const int[]){ KEY_Q, UP(KEY_Q), 0 })) <
 			    KEYBOARD_MAX_BYTES);
 	}
 	keymap_set_symbol(KEY_Q, 0, old);
-	assert_int_equal(keymap_symbol(KEY_Q, 0), KEY_SYMBOL(KIND_LETTER, 'q'));
+	assert_int_equal(keymap_symbol(KEY_Q, 0), KEY_SYMBOL(KT_LETTER, 'q'));
 }
 
 int main(void)
