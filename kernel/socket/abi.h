@@ -1,4 +1,4 @@
-/* Linux's numbers and structures for sockets. */
+/* The Linux ABI's constants and structures for sockets. */
 #pragma once
 
 #include "kernel/fs/iov_iter.h"
@@ -12,7 +12,7 @@
 #define SOCK_DGRAM 2
 #define SOCK_RAW 3
 #define SOCK_SEQPACKET 5
-#define SOCK_TYPE_MASK 0xf /* the others are O_NONBLOCK and O_CLOEXEC */
+#define SOCK_TYPE_MASK 0xf /* the other bits are O_NONBLOCK and O_CLOEXEC */
 
 #define SOL_SOCKET 1
 #define SCM_RIGHTS 1
@@ -27,11 +27,11 @@
 #define MSG_NOSIGNAL 0x4000
 #define MSG_CMSG_CLOEXEC 0x40000000
 
-/* struct sockaddr_un and struct sockaddr_nl */
+/* A union of struct sockaddr_un and struct sockaddr_nl. */
 union sockaddr_any {
 	struct {
 		uint16_t family;
-		char sun_path[108 + 1]; /* with room for a NUL that the program left out */
+		char sun_path[108 + 1]; /* one extra byte for a NUL that the program omitted */
 	};
 	struct {
 		uint16_t family, nl_pad;
@@ -42,13 +42,11 @@ union sockaddr_any {
 #define FAMILY_BYTES sizeof(uint16_t)
 #define ADDRESS_BYTES (FAMILY_BYTES + 108)
 
-/* struct ucred */
 struct ucred {
 	int32_t pid;
 	uint32_t uid, gid;
 };
 
-/* struct msghdr */
 struct msghdr {
 	void __user *msg_name;
 	int32_t msg_namelen;
@@ -59,9 +57,9 @@ struct msghdr {
 	uint32_t msg_flags;
 };
 
-/* struct cmsghdr. Its data follows, and the next begins at a multiple of CMSG_ALIGNMENT. */
+/* The data follows this header, and the next header is at a multiple of CMSG_ALIGNMENT. */
 struct cmsghdr {
-	size_t cmsg_len; /* with the header */
+	size_t cmsg_len; /* including this header */
 	int32_t cmsg_level, cmsg_type;
 };
 

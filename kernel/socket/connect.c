@@ -1,4 +1,7 @@
-/* Making connections, and shutting them. One is whole at once, and waits to be accepted. */
+/*
+ * listen, connect, accept and shutdown. connect establishes a connection at once, and the server's
+ * end then waits in the listener's accept queue.
+ */
 #include "kernel/proc/process.h"
 #include "kernel/socket/socket.h"
 #include "kernel/syscall/syscall.h"
@@ -17,8 +20,8 @@ static int listen(struct socket *socket, unsigned backlog)
 		return -EINVAL;
 	socket->state = LISTENING;
 	socket->backlog = backlog;
-	socket->peer_process = current_process()->pid;
-	wake_all(&socket_room);
+	socket->peer_pid = current_process()->pid;
+	wake_all(&socket_space_waiters);
 	return 0;
 }
 
@@ -30,8 +33,8 @@ SYSCALL(listen, int fd, unsigned backlog)
 	return error ? error : socket_put(socket, listen(socket, backlog));
 }
 
-/* A datagram socket only notes where to send. */
-static int choose_peer(struct socket *socket, const struct socket_name *name)
+/* For a datagram socket, connect only sets the default destination. */
+static int connect_datagram(struct socket *socket, const struct socket_name *name)
 {
 	struct socket *peer = NULL;
 	int error = name->address.family == AF_UNSPEC ? 0 : socket_find(socket, name, &peer);
@@ -43,33 +46,33 @@ static int choose_peer(struct socket *socket, const struct socket_name *name)
 	socket->peer = peer;
 	socket->state = peer ? CONNECTED : UNCONNECTED;
 	poll_wake(&socket->source, POLLOUT);
-	wake_all(&socket_room);
+	wake_all(&socket_space_waiters);
 	return 0;
 }
 
-static int arrive(struct socket *socket, struct socket *listener)
+static int queue_connection(struct socket *socket, struct socket *listener)
 {
-	struct socket *arrival;
+	struct socket *incoming;
 
 	if (socket->state != UNCONNECTED)
 		return socket->state == CONNECTED ? -EISCONN : -EINVAL;
 
-	int error = socket_create(socket->family, socket->type, &arrival);
+	int error = socket_create(socket->family, socket->type, &incoming);
 
 	if (error)
 		return error;
-	socket_join(socket, arrival);
-	socket->peer_process = listener->peer_process;
-	arrival->name = listener->name;
-	arrival->switches = listener->switches;
-	list_append(&listener->arrivals, &arrival->in_arrivals);
-	listener->arrival_count++;
+	socket_connect_pair(socket, incoming);
+	socket->peer_pid = listener->peer_pid;
+	incoming->name = listener->name;
+	incoming->option_flags = listener->option_flags;
+	list_append(&listener->accept_queue, &incoming->in_accept_queue);
+	listener->accept_count++;
 	poll_wake(&listener->source, POLLIN);
 	poll_wake(&socket->source, POLLOUT);
 	return 0;
 }
 
-/* As on Linux, one more connection may wait than the backlog says. */
+/* As on Linux, the accept queue holds one more connection than the backlog. */
 static int connect(struct socket *socket, const struct socket_name *name)
 {
 	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
@@ -82,9 +85,9 @@ static int connect(struct socket *socket, const struct socket_name *name)
 			return error;
 		if (listener->state != LISTENING || listener->read_shut)
 			return -ECONNREFUSED;
-		if (listener->arrival_count <= listener->backlog)
-			return arrive(socket, listener);
-		error = socket_wait(socket, &socket_room, 0, deadline_ns);
+		if (listener->accept_count <= listener->backlog)
+			return queue_connection(socket, listener);
+		error = socket_wait(socket, &socket_space_waiters, 0, deadline_ns);
 		if (error)
 			return error;
 	}
@@ -100,19 +103,19 @@ SYSCALL(connect, int fd, const void __user *from, int bytes)
 		return error;
 	error = name_from_user(&name, from, bytes);
 	if (!error)
-		error = socket->type == SOCK_DGRAM ? choose_peer(socket, &name)
+		error = socket->type == SOCK_DGRAM ? connect_datagram(socket, &name)
 						   : connect(socket, &name);
 	return socket_put(socket, error);
 }
 
-static int wait_for_arrival(struct socket *listener)
+static int wait_for_connection(struct socket *listener)
 {
 	uint64_t deadline_ns = deadline_after(listener->receive_timeout_ns);
 	int error = listener->state == LISTENING ? 0 : -EINVAL;
 
 	if (listener->type == SOCK_DGRAM)
 		return -EOPNOTSUPP;
-	while (!error && !listener->arrival_count)
+	while (!error && !listener->accept_count)
 		error = listener->read_shut
 				? -EINVAL
 				: socket_wait(listener, &listener->source.waiters, 0, deadline_ns);
@@ -122,20 +125,21 @@ static int wait_for_arrival(struct socket *listener)
 static int accept(struct socket *listener, void __user *name, int __user *name_bytes,
 		  unsigned flags)
 {
-	int error = flags & ~(O_NONBLOCK | O_CLOEXEC) ? -EINVAL : wait_for_arrival(listener);
+	int error = flags & ~(O_NONBLOCK | O_CLOEXEC) ? -EINVAL : wait_for_connection(listener);
 
 	if (error)
 		return error;
 
-	struct socket *arrival = list_first(&listener->arrivals, struct socket, in_arrivals);
-	int fd = socket_install(arrival, flags);
+	struct socket *incoming =
+		list_first(&listener->accept_queue, struct socket, in_accept_queue);
+	int fd = socket_install(incoming, flags);
 
 	if (fd < 0)
 		return fd;
-	list_remove(&arrival->in_arrivals);
-	listener->arrival_count--;
-	wake_all(&socket_room);
-	error = name ? socket_show_peer(arrival, name, name_bytes) : 0;
+	list_remove(&incoming->in_accept_queue);
+	listener->accept_count--;
+	wake_all(&socket_space_waiters);
+	error = name ? socket_peer_to_user(incoming, name, name_bytes) : 0;
 	if (error)
 		fd_close(fd);
 	return error ? error : fd;
@@ -173,6 +177,6 @@ SYSCALL(shutdown, int fd, unsigned how)
 	shut(socket, how != SHUT_WR, how != SHUT_RD);
 	if (socket->peer && socket->type != SOCK_DGRAM)
 		shut(socket->peer, how != SHUT_RD, how != SHUT_WR);
-	wake_all(&socket_room);
+	wake_all(&socket_space_waiters);
 	return socket_put(socket, 0);
 }

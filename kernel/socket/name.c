@@ -1,4 +1,7 @@
-/* Sockets' names: a path, which leads to a node, or any bytes after a NUL, which are abstract. */
+/*
+ * Unix socket addresses. An address is either a path, which names an inode, or an abstract name,
+ * which is any bytes after a leading NUL.
+ */
 #include "kernel/fs/path.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
@@ -6,15 +9,15 @@
 #include "kernel/socket/socket.h"
 #include "kernel/syscall/syscall.h"
 
-#define AUTOMATIC_DIGITS 5
-#define AUTOMATIC_NAMES BIT(4 * AUTOMATIC_DIGITS)
+#define AUTOBIND_DIGITS 5
+#define AUTOBIND_NAMES BIT(4 * AUTOBIND_DIGITS)
 
 static bool is_path(const struct socket_name *name)
 {
 	return name->address.sun_path[0];
 }
 
-/* A path's length is made to end with its first NUL. */
+/* The length of a path address is trimmed to end with its first NUL. */
 int name_from_user(struct socket_name *name, const void __user *from, int bytes)
 {
 	if (bytes < (int)FAMILY_BYTES || bytes > (int)ADDRESS_BYTES)
@@ -29,18 +32,18 @@ int name_from_user(struct socket_name *name, const void __user *from, int bytes)
 
 int name_to_user(struct socket_name name, void __user *to, int __user *bytes_in_out)
 {
-	int room;
+	int capacity;
 
-	if (copy_from_user(&room, bytes_in_out, sizeof(room)))
+	if (copy_from_user(&capacity, bytes_in_out, sizeof(capacity)))
 		return -EFAULT;
-	if (room < 0)
+	if (capacity < 0)
 		return -EINVAL;
-	if (copy_to_user(to, &name.address, MIN((uint32_t)room, name.bytes)))
+	if (copy_to_user(to, &name.address, MIN((uint32_t)capacity, name.bytes)))
 		return -EFAULT;
 	return copy_to_user(bytes_in_out, &name.bytes, sizeof(name.bytes));
 }
 
-/* Each type has abstract names of its own. */
+/* Each socket type has its own abstract namespace. */
 static struct socket *find_abstract(int type, const struct socket_name *name)
 {
 	list_for_each(socket, &sockets, struct socket, link)
@@ -59,11 +62,11 @@ static struct socket *find_by_inode(const struct inode *inode)
 	return NULL;
 }
 
-int socket_find(const struct socket *seeker, const struct socket_name *name, struct socket **found)
+int socket_find(const struct socket *sender, const struct socket_name *name, struct socket **found)
 {
-	if (name->address.family != seeker->family || name->bytes == FAMILY_BYTES)
+	if (name->address.family != sender->family || name->bytes == FAMILY_BYTES)
 		return -EINVAL;
-	if (seeker->family == AF_NETLINK)
+	if (sender->family == AF_NETLINK)
 		return -ECONNREFUSED;
 	if (is_path(name)) {
 		struct path path;
@@ -73,11 +76,11 @@ int socket_find(const struct socket *seeker, const struct socket_name *name, str
 			return error;
 		*found = find_by_inode(path.inode);
 	} else {
-		*found = find_abstract(seeker->type, name);
+		*found = find_abstract(sender->type, name);
 	}
 	if (!*found)
 		return -ECONNREFUSED;
-	return (*found)->type == seeker->type ? 0 : -EPROTOTYPE;
+	return (*found)->type == sender->type ? 0 : -EPROTOTYPE;
 }
 
 static int make_inode(struct socket *socket, const char *text)
@@ -102,14 +105,14 @@ static int make_inode(struct socket *socket, const char *text)
 	return error;
 }
 
-static void choose_name(int type, struct socket_name *name)
+static void autobind(int type, struct socket_name *name)
 {
 	static unsigned long last;
 
-	name->bytes = FAMILY_BYTES + 1 + AUTOMATIC_DIGITS;
+	name->bytes = FAMILY_BYTES + 1 + AUTOBIND_DIGITS;
 	do
-		snprintf(name->address.sun_path + 1, AUTOMATIC_DIGITS + 1, "%05lx",
-			 ++last % AUTOMATIC_NAMES);
+		snprintf(name->address.sun_path + 1, AUTOBIND_DIGITS + 1, "%05lx",
+			 ++last % AUTOBIND_NAMES);
 	while (find_abstract(type, name));
 }
 
@@ -122,7 +125,7 @@ static int bind_unix(struct socket *socket, struct socket_name *name)
 	else if (socket->name.bytes)
 		error = -EINVAL;
 	else if (name->bytes == FAMILY_BYTES)
-		choose_name(socket->type, name);
+		autobind(socket->type, name);
 	else if (find_abstract(socket->type, name))
 		error = -EADDRINUSE;
 	if (error)
@@ -160,8 +163,8 @@ SYSCALL(bind, int fd, const void __user *from, int bytes)
 	return socket_put(socket, error);
 }
 
-/* No name is shown as the family alone. */
-static int show_name(int family, struct socket_name name, void __user *to, int __user *bytes)
+/* An unbound socket's address consists of the family alone. */
+static int address_to_user(int family, struct socket_name name, void __user *to, int __user *bytes)
 {
 	name.address.family = family;
 	if (!name.bytes)
@@ -169,12 +172,13 @@ static int show_name(int family, struct socket_name name, void __user *to, int _
 	return name_to_user(name, to, bytes);
 }
 
-int socket_show_peer(const struct socket *socket, void __user *to, int __user *bytes_in_out)
+int socket_peer_to_user(const struct socket *socket, void __user *to, int __user *bytes_in_out)
 {
 	if (socket->state != CONNECTED)
 		return -ENOTCONN;
-	return show_name(socket->family, socket->peer ? socket->peer->name : socket->peer_name, to,
-			 bytes_in_out);
+	return address_to_user(socket->family,
+			       socket->peer ? socket->peer->name : socket->peer_name, to,
+			       bytes_in_out);
 }
 
 SYSCALL(getsockname, int fd, void __user *to, int __user *bytes)
@@ -183,7 +187,7 @@ SYSCALL(getsockname, int fd, void __user *to, int __user *bytes)
 	int error = socket_get(fd, &socket);
 
 	return error ? error
-		     : socket_put(socket, show_name(socket->family, socket->name, to, bytes));
+		     : socket_put(socket, address_to_user(socket->family, socket->name, to, bytes));
 }
 
 SYSCALL(getpeername, int fd, void __user *to, int __user *bytes)
@@ -191,5 +195,5 @@ SYSCALL(getpeername, int fd, void __user *to, int __user *bytes)
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
 
-	return error ? error : socket_put(socket, socket_show_peer(socket, to, bytes));
+	return error ? error : socket_put(socket, socket_peer_to_user(socket, to, bytes));
 }

@@ -1,4 +1,4 @@
-/* setsockopt and getsockopt. Only the timeouts and SO_PASSCRED change what a socket does. */
+/* setsockopt and getsockopt. Only the timeouts and SO_PASSCRED change a socket's behaviour. */
 #include "kernel/mm/user.h"
 #include "kernel/socket/socket.h"
 #include "kernel/syscall/syscall.h"
@@ -29,10 +29,10 @@ enum {
 	SO_DOMAIN,
 };
 
-#define SWITCHES                                                                     \
+#define BOOLEAN_OPTIONS                                                              \
 	(BIT(SO_DEBUG) | BIT(SO_REUSEADDR) | BIT(SO_DONTROUTE) | BIT(SO_BROADCAST) | \
 	 BIT(SO_KEEPALIVE) | BIT(SO_OOBINLINE) | BIT(SO_PASSCRED))
-#define LEAST_BUFFER_BYTES 2304
+#define MIN_BUFFER_BYTES 2304
 #define NOBODY UINT32_MAX
 
 union option_value {
@@ -44,12 +44,12 @@ union option_value {
 
 bool socket_passes_credentials(const struct socket *socket)
 {
-	return socket->switches & BIT(SO_PASSCRED);
+	return socket->option_flags & BIT(SO_PASSCRED);
 }
 
-static bool is_switch(unsigned option)
+static bool is_boolean_option(unsigned option)
 {
-	return option <= SO_PASSCRED && SWITCHES & BIT(option);
+	return option <= SO_PASSCRED && BOOLEAN_OPTIONS & BIT(option);
 }
 
 static int set_timeout(uint64_t *timeout_ns, const void __user *from, size_t bytes)
@@ -67,10 +67,10 @@ static int set_timeout(uint64_t *timeout_ns, const void __user *from, size_t byt
 	return 0;
 }
 
-/* Linux shows twice what was asked for. */
+/* Linux reports twice the requested size. */
 static int buffer_bytes(int asked)
 {
-	return 2 * CLAMP(asked, LEAST_BUFFER_BYTES, (int)SOCKET_QUEUE_BYTES);
+	return 2 * CLAMP(asked, MIN_BUFFER_BYTES, (int)SOCKET_QUEUE_BYTES);
 }
 
 static int set_option(struct socket *socket, unsigned option, const void __user *from, int bytes)
@@ -94,16 +94,17 @@ static int set_option(struct socket *socket, unsigned option, const void __user 
 	case SO_RCVBUFFORCE:
 		socket->receive_buffer_bytes = buffer_bytes(number);
 		return 0;
-	case SO_LINGER: /* what is sent has arrived already */
+	case SO_LINGER: /* sent data is already in the peer's queue */
 	case SO_PRIORITY:
 		return 0;
-	case SO_ATTACH_FILTER: /* where nothing comes, any filter does its job */
+	case SO_ATTACH_FILTER: /* no netlink message ever arrives, so a filter has no work */
 	case SO_DETACH_FILTER:
 		return socket->family == AF_NETLINK ? 0 : -ENOPROTOOPT;
 	default:
-		if (!is_switch(option))
+		if (!is_boolean_option(option))
 			return -ENOPROTOOPT;
-		socket->switches = (socket->switches & ~BIT(option)) | (number ? BIT(option) : 0);
+		socket->option_flags =
+			(socket->option_flags & ~BIT(option)) | (number ? BIT(option) : 0);
 		return 0;
 	}
 }
@@ -140,19 +141,20 @@ static int get_number(struct socket *socket, unsigned option)
 	case SO_PRIORITY:
 		return 0;
 	default:
-		return is_switch(option) ? !!(socket->switches & BIT(option)) : -ENOPROTOOPT;
+		return is_boolean_option(option) ? !!(socket->option_flags & BIT(option))
+						 : -ENOPROTOOPT;
 	}
 }
 
 /* Returns the value's size, or an errno. */
 static int get_option(struct socket *socket, unsigned option, union option_value *value)
 {
-	uint32_t owner = socket->peer_process ? 0 : NOBODY;
+	uint32_t owner = socket->peer_pid ? 0 : NOBODY;
 	uint64_t ns = option == SO_RCVTIMEO ? socket->receive_timeout_ns : socket->send_timeout_ns;
 
 	switch (option) {
 	case SO_PEERCRED:
-		value->credentials = (struct ucred){ socket->peer_process, owner, owner };
+		value->credentials = (struct ucred){ socket->peer_pid, owner, owner };
 		return sizeof(value->credentials);
 	case SO_RCVTIMEO:
 	case SO_SNDTIMEO:
@@ -171,18 +173,18 @@ SYSCALL(getsockopt, int fd, int level, unsigned option, void __user *to, int __u
 {
 	union option_value value;
 	struct socket *socket;
-	int room, bytes = socket_get(fd, &socket);
+	int capacity, bytes = socket_get(fd, &socket);
 
 	if (bytes)
 		return bytes;
 	bytes = level == SOL_SOCKET ? get_option(socket, option, &value) : -EOPNOTSUPP;
 	if (socket_put(socket, bytes) < 0)
 		return bytes;
-	if (copy_from_user(&room, bytes_in_out, sizeof(room)))
+	if (copy_from_user(&capacity, bytes_in_out, sizeof(capacity)))
 		return -EFAULT;
-	if (room < 0)
+	if (capacity < 0)
 		return -EINVAL;
-	bytes = MIN(bytes, room);
+	bytes = MIN(bytes, capacity);
 	if (copy_to_user(to, &value, bytes))
 		return -EFAULT;
 	return copy_to_user(bytes_in_out, &bytes, sizeof(bytes));

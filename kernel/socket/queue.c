@@ -1,17 +1,17 @@
-/* The messages that wait in a socket, and how much memory they may take. */
+/* A socket's receive queue, and the accounting of its memory. */
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/socket/socket.h"
 
-/* Beyond one part of memory in this many, a queue holds one message. */
+/* Once messages use 1/8 of all memory, each queue is limited to one message. */
 #define SOCKET_MEMORY_SHARE 8
 #define SMALL_BLOCK_BYTES (PAGE_BYTES / 2)
-#define INVITING_BYTES (SOCKET_QUEUE_BYTES / 4) /* so that a write after POLLOUT seldom waits */
+#define WRITABLE_BYTES (SOCKET_QUEUE_BYTES / 4) /* so that a write after POLLOUT rarely blocks */
 
 static size_t bytes_in_messages;
 
-/* What the heap spends on a block, at most. */
+/* Returns an upper bound on the heap memory that a message takes. */
 static size_t cost(size_t payload_bytes)
 {
 	size_t bytes = sizeof(struct message) + payload_bytes;
@@ -53,7 +53,7 @@ struct message *message_create(size_t bytes, const struct socket_name *name)
 void message_free(struct message *message)
 {
 	bytes_in_messages -= cost_of(message);
-	rights_give_up(message->rights);
+	rights_put_later(message->rights);
 	kfree(message);
 }
 
@@ -62,18 +62,18 @@ static bool holds_less_than(struct socket *socket, size_t bytes)
 	bool less = !socket->queued_bytes || (socket->queued_bytes < bytes && within_share() &&
 					      memory_can_spare(PAGE_BYTES));
 
-	socket->awaited_room |= !less;
+	socket->writers_waiting |= !less;
 	return less;
 }
 
-bool queue_has_room(struct socket *socket)
+bool queue_has_space(struct socket *socket)
 {
 	return holds_less_than(socket, SOCKET_QUEUE_BYTES);
 }
 
-bool queue_invites_writing(struct socket *socket)
+bool queue_is_writable(struct socket *socket)
 {
-	return holds_less_than(socket, INVITING_BYTES);
+	return holds_less_than(socket, WRITABLE_BYTES);
 }
 
 void queue_add(struct socket *socket, struct message *message)
@@ -95,12 +95,12 @@ static void drop(struct socket *socket, struct message *message)
 void queue_remove_first(struct socket *socket)
 {
 	drop(socket, list_first(&socket->messages, struct message, link));
-	if (!socket->awaited_room)
+	if (!socket->writers_waiting)
 		return;
-	wake_all(&socket_room);
-	if (!queue_invites_writing(socket))
+	wake_all(&socket_space_waiters);
+	if (!queue_is_writable(socket))
 		return;
-	socket->awaited_room = false;
+	socket->writers_waiting = false;
 	list_for_each(writer, &sockets, struct socket, link)
 		if (writer->peer == socket)
 			poll_wake(&writer->source, POLLOUT);

@@ -1,157 +1,160 @@
-/* Receiving: a message's data, and with it the sender's name, credentials and open files. */
+/* recvfrom and recvmsg: a message's data, with the sender's address, credentials and files. */
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 #include "kernel/socket/socket.h"
 #include "kernel/syscall/syscall.h"
 
-static size_t control_data_room(const struct exchange *exchange)
+static size_t control_data_space(const struct socket_io *io)
 {
-	size_t room = exchange->control_room - exchange->control_bytes;
+	size_t capacity = io->control_capacity - io->control_bytes;
 
-	return room - MIN(room, sizeof(struct cmsghdr));
+	return capacity - MIN(capacity, sizeof(struct cmsghdr));
 }
 
-/* The data must fit. Returns whether the program got it. */
-static bool put_control(struct exchange *exchange, int type, const void *data, size_t bytes)
+/* Appends a control message, which must fit. Returns false if the copy faults. */
+static bool put_control(struct socket_io *io, int type, const void *data, size_t bytes)
 {
 	struct cmsghdr header = { sizeof(header) + bytes, SOL_SOCKET, type };
-	char __user *to = exchange->control + exchange->control_bytes;
-	size_t end = exchange->control_bytes + ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT);
+	char __user *to = io->control + io->control_bytes;
+	size_t end = io->control_bytes + ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT);
 
 	if (copy_to_user(to, &header, sizeof(header)) ||
 	    copy_to_user(to + sizeof(header), data, bytes))
 		return false;
-	exchange->control_bytes = MIN(end, exchange->control_room);
+	io->control_bytes = MIN(end, io->control_capacity);
 	return true;
 }
 
-static void put_credentials(struct exchange *exchange, int sender)
+static void put_credentials(struct socket_io *io, int sender)
 {
 	struct ucred credentials = { .pid = sender };
 
-	if (control_data_room(exchange) < sizeof(credentials) ||
-	    !put_control(exchange, SCM_CREDENTIALS, &credentials, sizeof(credentials)))
-		exchange->result_flags |= MSG_CTRUNC;
+	if (control_data_space(io) < sizeof(credentials) ||
+	    !put_control(io, SCM_CREDENTIALS, &credentials, sizeof(credentials)))
+		io->result_flags |= MSG_CTRUNC;
 }
 
-/* Files that find no room, or no descriptor, are closed with their message. */
-static void put_rights(struct exchange *exchange, const struct rights *rights)
+/* Files that do not fit, or that get no descriptor, are closed along with their message. */
+static void put_rights(struct socket_io *io, const struct rights *rights)
 {
-	size_t wanted = MIN(rights->count, control_data_room(exchange) / sizeof(int)), count = 0;
+	size_t wanted = MIN(rights->count, control_data_space(io) / sizeof(int)), count = 0;
 	int fds[SCM_MAX_FD];
 
 	for (; count < wanted; count++) {
-		fds[count] = fd_install(rights->files[count], exchange->flags & MSG_CMSG_CLOEXEC);
+		fds[count] = fd_install(rights->files[count], io->flags & MSG_CMSG_CLOEXEC);
 		if (fds[count] < 0)
 			break;
 	}
-	if (count && !put_control(exchange, SCM_RIGHTS, fds, count * sizeof(int)))
+	if (count && !put_control(io, SCM_RIGHTS, fds, count * sizeof(int)))
 		while (count)
 			fd_close(fds[--count]);
 	if (count < rights->count)
-		exchange->result_flags |= MSG_CTRUNC;
+		io->result_flags |= MSG_CTRUNC;
 }
 
-static void note_sender(const struct socket *socket, struct exchange *exchange,
+static void note_sender(const struct socket *socket, struct socket_io *io,
 			const struct message *message)
 {
-	exchange->sender = message->sender;
-	exchange->name.bytes = message->name_bytes;
-	memcpy(&exchange->name.address, message->data + message->end, message->name_bytes);
+	io->sender = message->sender;
+	io->name.bytes = message->name_bytes;
+	memcpy(&io->name.address, message->data + message->end, message->name_bytes);
 	if (socket_passes_credentials(socket))
-		put_credentials(exchange, message->sender);
+		put_credentials(io, message->sender);
 }
 
-static ssize_t take_packet(struct socket *socket, struct exchange *exchange)
+static ssize_t take_packet(struct socket *socket, struct socket_io *io)
 {
 	const struct message *message = list_first(&socket->messages, struct message, link);
-	size_t whole = message->end, bytes = MIN(whole, exchange->data->left_bytes);
+	size_t whole = message->end, bytes = MIN(whole, io->data->left_bytes);
 
-	if (iov_iter_write(exchange->data, message->data, bytes))
+	if (iov_iter_write(io->data, message->data, bytes))
 		return -EFAULT;
 	if (bytes < whole)
-		exchange->result_flags |= MSG_TRUNC;
-	note_sender(socket, exchange, message);
+		io->result_flags |= MSG_TRUNC;
+	note_sender(socket, io, message);
 	if (message->rights)
-		put_rights(exchange, message->rights);
-	if (!(exchange->flags & MSG_PEEK))
+		put_rights(io, message->rights);
+	if (!(io->flags & MSG_PEEK))
 		queue_remove_first(socket);
-	return (ssize_t)(exchange->flags & MSG_TRUNC ? whole : bytes);
+	return (ssize_t)(io->flags & MSG_TRUNC ? whole : bytes);
 }
 
 static void consume(struct socket *socket, struct message *message, size_t bytes)
 {
 	rights_notinflight(message->rights);
-	rights_give_up(message->rights);
+	rights_put_later(message->rights);
 	message->rights = NULL;
 	message->start += bytes;
 	if (message->start == message->end)
 		queue_remove_first(socket);
 }
 
-/* A read ends after a message with files, and before one from another sender if it must say who. */
-static ssize_t take_stream(struct socket *socket, struct exchange *exchange, bool *finished)
+/*
+ * A stream read stops after a message that carries files. With SO_PASSCRED, it also stops before a
+ * message from a different sender.
+ */
+static ssize_t take_stream(struct socket *socket, struct socket_io *io, bool *finished)
 {
 	ssize_t done = 0;
 
 	list_for_each_safe(message, &socket->messages, struct message, link) {
-		size_t bytes = MIN(message->end - message->start, exchange->data->left_bytes);
+		size_t bytes = MIN(message->end - message->start, io->data->left_bytes);
 
-		*finished = exchange->sender && exchange->sender != message->sender &&
+		*finished = io->sender && io->sender != message->sender &&
 			    socket_passes_credentials(socket);
 		if (*finished)
 			break;
-		if (iov_iter_write(exchange->data, message->data + message->start, bytes)) {
+		if (iov_iter_write(io->data, message->data + message->start, bytes)) {
 			*finished = true;
 			return done ? done : -EFAULT;
 		}
 		done += (ssize_t)bytes;
-		*finished = message->rights || !exchange->data->left_bytes;
-		if (!exchange->sender)
-			note_sender(socket, exchange, message);
+		*finished = message->rights || !io->data->left_bytes;
+		if (!io->sender)
+			note_sender(socket, io, message);
 		if (message->rights)
-			put_rights(exchange, message->rights);
-		if (!(exchange->flags & MSG_PEEK))
+			put_rights(io, message->rights);
+		if (!(io->flags & MSG_PEEK))
 			consume(socket, message, bytes);
 		if (*finished)
 			break;
 	}
-	*finished |= (exchange->flags & (MSG_WAITALL | MSG_PEEK)) != MSG_WAITALL;
+	*finished |= (io->flags & (MSG_WAITALL | MSG_PEEK)) != MSG_WAITALL;
 	return done;
 }
 
-/* Another reader may have taken everything first, which leaves `finished` false. */
-static ssize_t take(struct socket *socket, struct exchange *exchange, bool *finished)
+/* If another reader has emptied the queue first, this leaves *finished false. */
+static ssize_t take(struct socket *socket, struct socket_io *io, bool *finished)
 {
 	ssize_t result = 0;
 
 	mutex_lock(&socket->reading);
 	*finished = !list_empty(&socket->messages);
 	if (*finished)
-		result = socket->type == SOCK_STREAM ? take_stream(socket, exchange, finished)
-						     : take_packet(socket, exchange);
+		result = socket->type == SOCK_STREAM ? take_stream(socket, io, finished)
+						     : take_packet(socket, io);
 	mutex_unlock(&socket->reading);
-	rights_settle();
+	rights_put_pending();
 	return result;
 }
 
-ssize_t socket_receive(struct socket *socket, struct exchange *exchange)
+ssize_t socket_receive(struct socket *socket, struct socket_io *io)
 {
 	uint64_t deadline_ns = deadline_after(socket->receive_timeout_ns);
 	ssize_t done = 0, result = 0;
 
-	if (exchange->flags & MSG_OOB)
+	if (io->flags & MSG_OOB)
 		return -EOPNOTSUPP;
 	if (socket->type != SOCK_DGRAM && socket->state != CONNECTED)
 		return socket->type == SOCK_STREAM ? -EINVAL : -ENOTCONN;
 	for (bool finished = false; !finished && result >= 0; done += MAX(result, 0)) {
 		if (!list_empty(&socket->messages))
-			result = take(socket, exchange, &finished);
+			result = take(socket, io, &finished);
 		else if (socket->read_shut)
 			return done ? done : socket_take_error(socket);
 		else
-			result = socket_wait(socket, &socket->source.waiters, exchange->flags,
+			result = socket_wait(socket, &socket->source.waiters, io->flags,
 					     deadline_ns);
 	}
 	return done ? done : result;
@@ -160,42 +163,42 @@ ssize_t socket_receive(struct socket *socket, struct exchange *exchange)
 SYSCALL(recvfrom, int fd, void __user *to, size_t bytes, unsigned flags, void __user *name,
 	int __user *name_bytes)
 {
-	struct iovec piece = { to, bytes };
-	struct iov_iter data = iov_iter_of(&piece);
-	struct exchange exchange = { .data = &data, .flags = flags };
+	struct iovec iov = { to, bytes };
+	struct iov_iter data = iov_iter_of(&iov);
+	struct socket_io io = { .data = &data, .flags = flags };
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
 
 	if (error)
 		return error;
 
-	long result = socket_put(socket, socket_receive(socket, &exchange));
+	long result = socket_put(socket, socket_receive(socket, &io));
 
 	if (result >= 0 && name)
-		error = name_to_user(exchange.name, name, name_bytes);
+		error = name_to_user(io.name, name, name_bytes);
 	return error ? error : result;
 }
 
-static int report(struct msghdr *header, const struct exchange *exchange, struct msghdr __user *to)
+static int report(struct msghdr *header, const struct socket_io *io, struct msghdr __user *to)
 {
 	if (header->msg_name) {
-		size_t bytes = MIN((uint32_t)header->msg_namelen, exchange->name.bytes);
+		size_t bytes = MIN((uint32_t)header->msg_namelen, io->name.bytes);
 
-		if (copy_to_user(header->msg_name, &exchange->name.address, bytes))
+		if (copy_to_user(header->msg_name, &io->name.address, bytes))
 			return -EFAULT;
-		header->msg_namelen = (int32_t)exchange->name.bytes;
+		header->msg_namelen = (int32_t)io->name.bytes;
 	}
-	header->msg_controllen = exchange->control_bytes;
-	header->msg_flags = exchange->result_flags | (exchange->flags & MSG_CMSG_CLOEXEC);
+	header->msg_controllen = io->control_bytes;
+	header->msg_flags = io->result_flags | (io->flags & MSG_CMSG_CLOEXEC);
 	return copy_to_user(to, header, sizeof(*header));
 }
 
-static ssize_t receive_described(struct socket *socket, struct msghdr __user *described,
-				 unsigned flags)
+static ssize_t receive_msghdr(struct socket *socket, struct msghdr __user *user_header,
+			      unsigned flags)
 {
 	struct msghdr header;
 
-	if (copy_from_user(&header, described, sizeof(header)))
+	if (copy_from_user(&header, user_header, sizeof(header)))
 		return -EFAULT;
 	if (header.msg_iovlen > UIO_MAXIOV)
 		return -EMSGSIZE;
@@ -203,23 +206,23 @@ static ssize_t receive_described(struct socket *socket, struct msghdr __user *de
 		return -EINVAL;
 
 	struct iov_iter data;
-	struct exchange exchange = { .data = &data,
-				     .flags = flags,
-				     .control = header.msg_control,
-				     .control_room =
-					     header.msg_control ? header.msg_controllen : 0 };
+	struct socket_io io = { .data = &data,
+				.flags = flags,
+				.control = header.msg_control,
+				.control_capacity =
+					header.msg_control ? header.msg_controllen : 0 };
 	ssize_t result = iov_iter_from_user(&data, header.msg_iov, header.msg_iovlen);
 
 	if (!result)
-		result = socket_receive(socket, &exchange);
+		result = socket_receive(socket, &io);
 	kfree(data.iov);
-	return result >= 0 && report(&header, &exchange, described) ? -EFAULT : result;
+	return result >= 0 && report(&header, &io, user_header) ? -EFAULT : result;
 }
 
-SYSCALL(recvmsg, int fd, struct msghdr __user *described, unsigned flags)
+SYSCALL(recvmsg, int fd, struct msghdr __user *user_header, unsigned flags)
 {
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
 
-	return error ? error : socket_put(socket, receive_described(socket, described, flags));
+	return error ? error : socket_put(socket, receive_msghdr(socket, user_header, flags));
 }

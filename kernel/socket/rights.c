@@ -1,6 +1,7 @@
 /*
- * Open files that travel in messages. A socket can be sent to itself, or round a cycle, and then
- * closed. Counting references never frees those, so they are looked for.
+ * SCM_RIGHTS: open files that are passed in messages. A socket can be sent to itself, or around a
+ * cycle of sockets, and then closed. Reference counting never frees such sockets, so a
+ * mark-and-sweep collector finds them.
  */
 #include "kernel/socket/rights.h"
 
@@ -10,8 +11,8 @@
 
 #define IN_FLIGHT_LIMIT 1024 /* in all messages together */
 
-static struct list given_up = LIST_INIT(given_up);
-static size_t carried; /* files in all rights, queued or not */
+static struct list pending_put = LIST_INIT(pending_put);
+static size_t files_in_messages; /* whether the messages are queued or not */
 
 static struct rights *grow(struct rights *old, size_t count)
 {
@@ -36,7 +37,7 @@ int rights_add(struct rights **rights, const char __user *descriptors, size_t co
 		return -EINVAL;
 	if (copy_from_user(fds, descriptors, count * sizeof(fds[0])))
 		return -EFAULT;
-	if (carried + count > IN_FLIGHT_LIMIT)
+	if (files_in_messages + count > IN_FLIGHT_LIMIT)
 		return -ETOOMANYREFS;
 
 	struct rights *grown = grow(*rights, total);
@@ -50,7 +51,7 @@ int rights_add(struct rights **rights, const char __user *descriptors, size_t co
 		if (!file)
 			return -EBADF;
 		grown->files[grown->count++] = file;
-		carried++;
+		files_in_messages++;
 	}
 	return 0;
 }
@@ -67,24 +68,27 @@ void rights_notinflight(const struct rights *rights)
 		rights->files[i]->in_flight--;
 }
 
-void rights_give_up(struct rights *rights)
+void rights_put_later(struct rights *rights)
 {
 	if (!rights)
 		return;
-	carried -= rights->count;
-	list_append(&given_up, &rights->link);
+	files_in_messages -= rights->count;
+	list_append(&pending_put, &rights->link);
 }
 
-/* Closing a socket gives up more rights. They wait their turn, or a chain would fill the stack. */
-void rights_settle(void)
+/*
+ * Closing a socket can release more rights. They are queued, because recursion through a long chain
+ * of sockets would overflow the stack.
+ */
+void rights_put_pending(void)
 {
 	static bool running;
 
 	if (running)
 		return;
 	running = true;
-	while (!list_empty(&given_up)) {
-		struct rights *rights = list_first(&given_up, struct rights, link);
+	while (!list_empty(&pending_put)) {
+		struct rights *rights = list_first(&pending_put, struct rights, link);
 
 		list_remove(&rights->link);
 		for (size_t i = 0; i < rights->count; i++)
@@ -94,22 +98,22 @@ void rights_settle(void)
 	running = false;
 }
 
-static void reach(struct socket *socket, struct socket **pending)
+static void mark(struct socket *socket, struct socket **pending)
 {
-	if (!socket || socket->reached)
+	if (!socket || socket->marked)
 		return;
-	socket->reached = true;
-	socket->next_reached = *pending;
+	socket->marked = true;
+	socket->next_marked = *pending;
 	*pending = socket;
 }
 
-static void reach_from(const struct socket *socket, struct socket **pending)
+static void mark_from(const struct socket *socket, struct socket **pending)
 {
-	list_for_each(arrival, &socket->arrivals, struct socket, in_arrivals)
-		reach(arrival, pending);
+	list_for_each(incoming, &socket->accept_queue, struct socket, in_accept_queue)
+		mark(incoming, pending);
 	list_for_each(message, &socket->messages, struct message, link)
 		for (size_t i = 0; message->rights && i < message->rights->count; i++)
-			reach(socket_of(message->rights->files[i]), pending);
+			mark(socket_of(message->rights->files[i]), pending);
 }
 
 void rights_collect_garbage(void)
@@ -118,9 +122,9 @@ void rights_collect_garbage(void)
 	bool any_only_in_flight = false;
 
 	list_for_each(socket, &sockets, struct socket, link) {
-		socket->reached = false;
+		socket->marked = false;
 		if (socket->file && socket->file->references > socket->file->in_flight)
-			reach(socket, &pending);
+			mark(socket, &pending);
 		else if (socket->file)
 			any_only_in_flight = true;
 	}
@@ -129,11 +133,11 @@ void rights_collect_garbage(void)
 	while (pending) {
 		const struct socket *socket = pending;
 
-		pending = socket->next_reached;
-		reach_from(socket, &pending);
+		pending = socket->next_marked;
+		mark_from(socket, &pending);
 	}
 	list_for_each(socket, &sockets, struct socket, link)
-		if (!socket->reached)
+		if (!socket->marked)
 			queue_clear(socket);
-	rights_settle();
+	rights_put_pending();
 }

@@ -1,5 +1,5 @@
-/* What files need of the sockets that carry them. */
+/* The garbage collector for files that are passed over Unix sockets. The file layer calls it. */
 #pragma once
 
-/* Frees the sockets that only each other's queues still hold. May sleep. */
+/* Frees the sockets that are referenced only from each other's queues. It may sleep. */
 void rights_collect_garbage(void);

@@ -1,4 +1,7 @@
-/* Sending. A message is filled first, as that may sleep, and then finds its socket. */
+/*
+ * sendto and sendmsg. The data is copied in first, which may sleep, and the destination socket is
+ * looked up afterwards.
+ */
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
@@ -40,30 +43,29 @@ static int find_target(struct socket *socket, const struct socket_name *name,
 	return socket->write_shut || !*target || (*target)->read_shut ? -EPIPE : 0;
 }
 
-static int deliver(struct socket *socket, struct exchange *exchange, struct message *message,
+static int deliver(struct socket *socket, struct socket_io *io, struct message *message,
 		   uint64_t deadline_ns)
 {
 	for (;;) {
 		struct socket *target;
-		int error = find_target(socket, &exchange->name, &target);
+		int error = find_target(socket, &io->name, &target);
 
 		if (error)
 			return error;
-		if (queue_has_room(target)) {
-			message->sender =
-				exchange->sender ? exchange->sender : current_process()->pid;
-			message->rights = exchange->rights;
-			exchange->rights = NULL;
+		if (queue_has_space(target)) {
+			message->sender = io->sender ? io->sender : current_process()->pid;
+			message->rights = io->rights;
+			io->rights = NULL;
 			queue_add(target, message);
 			return 0;
 		}
-		error = socket_wait(socket, &socket_room, exchange->flags, deadline_ns);
+		error = socket_wait(socket, &socket_space_waiters, io->flags, deadline_ns);
 		if (error)
 			return error;
 	}
 }
 
-static int send_message(struct socket *socket, struct exchange *exchange, size_t bytes,
+static int send_message(struct socket *socket, struct socket_io *io, size_t bytes,
 			uint64_t deadline_ns)
 {
 	struct message *message = message_create(bytes, &socket->name);
@@ -71,48 +73,47 @@ static int send_message(struct socket *socket, struct exchange *exchange, size_t
 	if (!message)
 		return -ENOBUFS;
 
-	int error = iov_iter_read(exchange->data, message->data, bytes);
+	int error = iov_iter_read(io->data, message->data, bytes);
 
 	if (!error)
-		error = deliver(socket, exchange, message, deadline_ns);
+		error = deliver(socket, io, message, deadline_ns);
 	if (error)
 		message_free(message);
 	return error;
 }
 
-static ssize_t send_stream(struct socket *socket, struct exchange *exchange, uint64_t deadline_ns)
+static ssize_t send_stream(struct socket *socket, struct socket_io *io, uint64_t deadline_ns)
 {
 	struct socket *target;
-	int error = find_target(socket, &exchange->name, &target);
+	int error = find_target(socket, &io->name, &target);
 	size_t done = 0;
 
-	while (!error && exchange->data->left_bytes) {
-		size_t bytes =
-			MIN(exchange->data->left_bytes, message_page_capacity(&socket->name));
+	while (!error && io->data->left_bytes) {
+		size_t bytes = MIN(io->data->left_bytes, message_page_capacity(&socket->name));
 
-		error = send_message(socket, exchange, bytes, deadline_ns);
+		error = send_message(socket, io, bytes, deadline_ns);
 		done += error ? 0 : bytes;
 	}
 	if (done)
 		return (ssize_t)done;
-	if (error == -EPIPE && !(exchange->flags & MSG_NOSIGNAL))
+	if (error == -EPIPE && !(io->flags & MSG_NOSIGNAL))
 		signal_caller(SIGPIPE);
 	return error;
 }
 
-ssize_t socket_send(struct socket *socket, struct exchange *exchange)
+ssize_t socket_send(struct socket *socket, struct socket_io *io)
 {
 	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
-	size_t bytes = exchange->data->left_bytes;
+	size_t bytes = io->data->left_bytes;
 
-	if (exchange->flags & MSG_OOB)
+	if (io->flags & MSG_OOB)
 		return -EOPNOTSUPP;
 	if (socket->type == SOCK_STREAM)
-		return send_stream(socket, exchange, deadline_ns);
+		return send_stream(socket, io, deadline_ns);
 	if (bytes > SOCKET_QUEUE_BYTES)
 		return -EMSGSIZE;
 
-	int error = send_message(socket, exchange, bytes, deadline_ns);
+	int error = send_message(socket, io, bytes, deadline_ns);
 
 	return error ? error : (ssize_t)bytes;
 }
@@ -120,21 +121,21 @@ ssize_t socket_send(struct socket *socket, struct exchange *exchange)
 SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const void __user *name,
 	int name_bytes)
 {
-	struct iovec piece = { from, bytes };
-	struct iov_iter data = iov_iter_of(&piece);
-	struct exchange exchange = { .data = &data, .flags = flags };
+	struct iovec iov = { from, bytes };
+	struct iov_iter data = iov_iter_of(&iov);
+	struct socket_io io = { .data = &data, .flags = flags };
 	struct socket *socket;
 	int error = socket_get(fd, &socket);
 
 	if (error)
 		return error;
 	if (name && name_bytes)
-		error = name_from_user(&exchange.name, name, name_bytes);
-	return socket_put(socket, error ? error : socket_send(socket, &exchange));
+		error = name_from_user(&io.name, name, name_bytes);
+	return socket_put(socket, error ? error : socket_send(socket, &io));
 }
 
-/* Root may speak for any process. */
-static int read_credentials(struct exchange *exchange, const char __user *from, size_t bytes)
+/* Root may send the credentials of any process. */
+static int read_credentials(struct socket_io *io, const char __user *from, size_t bytes)
 {
 	struct ucred credentials;
 
@@ -142,11 +143,11 @@ static int read_credentials(struct exchange *exchange, const char __user *from, 
 		return -EINVAL;
 	if (copy_from_user(&credentials, from, bytes))
 		return -EFAULT;
-	exchange->sender = credentials.pid;
+	io->sender = credentials.pid;
 	return process_find(credentials.pid) ? 0 : -ESRCH;
 }
 
-static int read_control(struct exchange *exchange, const char __user *control, size_t bytes)
+static int read_control(struct socket_io *io, const char __user *control, size_t bytes)
 {
 	struct cmsghdr header;
 	int error = bytes > CONTROL_LIMIT_BYTES ? -ENOBUFS : 0;
@@ -164,35 +165,35 @@ static int read_control(struct exchange *exchange, const char __user *control, s
 		if (header.cmsg_level != SOL_SOCKET)
 			continue;
 		if (header.cmsg_type == SCM_RIGHTS)
-			error = rights_add(&exchange->rights, data, data_bytes / sizeof(int));
+			error = rights_add(&io->rights, data, data_bytes / sizeof(int));
 		else if (header.cmsg_type == SCM_CREDENTIALS)
-			error = read_credentials(exchange, data, data_bytes);
+			error = read_credentials(io, data, data_bytes);
 		else
 			error = -EINVAL;
 	}
 	return error;
 }
 
-static ssize_t send_described(struct socket *socket, const struct msghdr *header, unsigned flags)
+static ssize_t send_msghdr(struct socket *socket, const struct msghdr *header, unsigned flags)
 {
 	struct iov_iter data;
-	struct exchange exchange = { .data = &data, .flags = flags };
+	struct socket_io io = { .data = &data, .flags = flags };
 	ssize_t result = iov_iter_from_user(&data, header->msg_iov, header->msg_iovlen);
 
 	if (!result && header->msg_name && header->msg_namelen)
-		result = name_from_user(&exchange.name, header->msg_name, header->msg_namelen);
+		result = name_from_user(&io.name, header->msg_name, header->msg_namelen);
 	if (!result)
-		result = read_control(&exchange, header->msg_control, header->msg_controllen);
+		result = read_control(&io, header->msg_control, header->msg_controllen);
 
-	bool had_rights = exchange.rights;
+	bool had_rights = io.rights;
 
 	if (!result)
-		result = socket_send(socket, &exchange);
+		result = socket_send(socket, &io);
 	kfree(data.iov);
 	if (had_rights) {
-		rights_give_up(exchange.rights);
-		rights_settle();
-		/* Another thread may have closed what was sent, while this one waited. */
+		rights_put_later(io.rights);
+		rights_put_pending();
+		/* Another thread may have closed the sent files while this one slept. */
 		rights_collect_garbage();
 	}
 	return result;
@@ -209,5 +210,5 @@ SYSCALL(sendmsg, int fd, const struct msghdr __user *from, unsigned flags)
 	error = copy_from_user(&header, from, sizeof(header));
 	if (!error && header.msg_iovlen > UIO_MAXIOV)
 		error = -EMSGSIZE;
-	return socket_put(socket, error ? error : send_described(socket, &header, flags));
+	return socket_put(socket, error ? error : send_msghdr(socket, &header, flags));
 }

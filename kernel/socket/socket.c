@@ -1,6 +1,7 @@
 /*
- * How sockets begin and end, and what they do as files. Besides Unix sockets there is the netlink
- * socket on which libudev listens for new devices. It is a datagram socket that nobody can reach.
+ * Socket creation, destruction and file operations. Besides Unix sockets, there is the netlink
+ * socket on which libudev listens for new devices. It is a datagram socket that never receives
+ * anything.
  */
 #include "kernel/socket/socket.h"
 
@@ -13,7 +14,7 @@
 #define SIOCOUTQ 0x5411
 
 struct list sockets = LIST_INIT(sockets);
-struct wait_queue socket_room;
+struct wait_queue socket_space_waiters;
 
 static size_t socket_count;
 
@@ -30,8 +31,8 @@ int socket_create(int family, int type, struct socket **created)
 	socket->type = type;
 	socket->send_buffer_bytes = socket->receive_buffer_bytes = SOCKET_QUEUE_BYTES;
 	socket->send_timeout_ns = socket->receive_timeout_ns = NEVER;
-	list_init(&socket->arrivals);
-	list_init(&socket->in_arrivals);
+	list_init(&socket->accept_queue);
+	list_init(&socket->in_accept_queue);
 	list_init(&socket->messages);
 	list_append(&sockets, &socket->link);
 	socket_count++;
@@ -39,35 +40,35 @@ int socket_create(int family, int type, struct socket **created)
 	return 0;
 }
 
-void socket_join(struct socket *first, struct socket *second)
+void socket_connect_pair(struct socket *first, struct socket *second)
 {
 	first->peer = second;
 	second->peer = first;
 	first->state = second->state = CONNECTED;
-	first->peer_process = second->peer_process = current_process()->pid;
+	first->peer_pid = second->peer_pid = current_process()->pid;
 }
 
-/* The survivor of a connection is told if something that it sent was never read. */
-static void leave(struct socket *survivor, const struct socket *socket)
+/* The peer gets ECONNRESET if the closed socket was never accepted or had unread data. */
+static void notify_peer_closed(struct socket *peer, const struct socket *socket)
 {
-	survivor->peer = NULL;
-	survivor->peer_name = socket->name;
+	peer->peer = NULL;
+	peer->peer_name = socket->name;
 	if (socket->type == SOCK_DGRAM) {
-		poll_wake(&survivor->source, POLLOUT);
+		poll_wake(&peer->source, POLLOUT);
 		return;
 	}
-	survivor->read_shut = survivor->write_shut = true;
+	peer->read_shut = peer->write_shut = true;
 	if (!socket->file || !list_empty(&socket->messages))
-		survivor->error = -ECONNRESET;
-	poll_wake(&survivor->source, POLLHUP);
+		peer->error = -ECONNRESET;
+	poll_wake(&peer->source, POLLHUP);
 }
 
-static void dismantle(struct socket *socket)
+static void free_socket(struct socket *socket)
 {
 	list_remove(&socket->link);
 	list_for_each(other, &sockets, struct socket, link)
 		if (other->peer == socket)
-			leave(other, socket);
+			notify_peer_closed(other, socket);
 	queue_clear(socket);
 	kfree(socket);
 	socket_count--;
@@ -77,13 +78,13 @@ void socket_destroy(struct socket *socket)
 {
 	struct inode *inode = socket->inode;
 
-	list_for_each_safe(arrival, &socket->arrivals, struct socket, in_arrivals)
-		dismantle(arrival);
-	dismantle(socket);
-	wake_all(&socket_room);
+	list_for_each_safe(incoming, &socket->accept_queue, struct socket, in_accept_queue)
+		free_socket(incoming);
+	free_socket(socket);
+	wake_all(&socket_space_waiters);
 	if (inode)
 		inode_put(inode);
-	rights_settle();
+	rights_put_pending();
 }
 
 int socket_take_error(struct socket *socket)
@@ -102,18 +103,19 @@ static void socket_release(struct file *file)
 
 static ssize_t socket_read_iter(struct file *file, struct iov_iter *to)
 {
-	return to->left_bytes ? socket_receive(file->context, &(struct exchange){ .data = to }) : 0;
+	return to->left_bytes ? socket_receive(file->context, &(struct socket_io){ .data = to })
+			      : 0;
 }
 
 static ssize_t socket_write_iter(struct file *file, struct iov_iter *from)
 {
-	return socket_send(file->context, &(struct exchange){ .data = from });
+	return socket_send(file->context, &(struct socket_io){ .data = from });
 }
 
 static ssize_t socket_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	struct iovec piece = { to, bytes };
-	struct iov_iter iter = iov_iter_of(&piece);
+	struct iovec iov = { to, bytes };
+	struct iov_iter iter = iov_iter_of(&iov);
 
 	return socket_read_iter(file, &iter);
 }
@@ -121,8 +123,8 @@ static ssize_t socket_read(struct file *file, void __user *to, size_t bytes, uin
 static ssize_t socket_write(struct file *file, const void __user *from, size_t bytes,
 			    uint64_t offset)
 {
-	struct iovec piece = { (void __user *)from, bytes };
-	struct iov_iter iter = iov_iter_of(&piece);
+	struct iovec iov = { (void __user *)from, bytes };
+	struct iov_iter iter = iov_iter_of(&iov);
 
 	return socket_write_iter(file, &iter);
 }
@@ -134,9 +136,9 @@ static unsigned socket_poll(struct file *file)
 
 	if (socket->read_shut)
 		events |= POLLIN | POLLRDHUP;
-	if (!list_empty(&socket->messages) || socket->arrival_count)
+	if (!list_empty(&socket->messages) || socket->accept_count)
 		events |= POLLIN;
-	if (socket->state != LISTENING && (!socket->peer || queue_invites_writing(socket->peer)))
+	if (socket->state != LISTENING && (!socket->peer || queue_is_writable(socket->peer)))
 		events |= POLLOUT;
 	if ((socket->read_shut && socket->write_shut) ||
 	    (socket->state == UNCONNECTED && socket->type != SOCK_DGRAM))
@@ -232,8 +234,8 @@ int socket_wait(const struct socket *socket, struct wait_queue *queue, unsigned 
 	return error == -ETIMEDOUT ? -EAGAIN : error;
 }
 
-static int create_as_asked(int family, unsigned type_and_flags, int protocol,
-			   struct socket **socket)
+static int create_from_args(int family, unsigned type_and_flags, int protocol,
+			    struct socket **socket)
 {
 	int type = (int)(type_and_flags & SOCK_TYPE_MASK);
 
@@ -255,7 +257,7 @@ static int create_as_asked(int family, unsigned type_and_flags, int protocol,
 SYSCALL(socket, int family, unsigned type, int protocol)
 {
 	struct socket *socket;
-	int error = create_as_asked(family, type, protocol, &socket);
+	int error = create_from_args(family, type, protocol, &socket);
 
 	if (error)
 		return error;
@@ -279,8 +281,8 @@ SYSCALL(socketpair, int family, unsigned type, int protocol, int __user *to)
 	int error = MIN(ends[1], 0);
 
 	if (!error) {
-		socket_join(socket_of(fd_peek(current_fs(), ends[0])),
-			    socket_of(fd_peek(current_fs(), ends[1])));
+		socket_connect_pair(socket_of(fd_peek(current_fs(), ends[0])),
+				    socket_of(fd_peek(current_fs(), ends[1])));
 		error = copy_to_user(to, ends, sizeof(ends));
 	}
 	if (error) {

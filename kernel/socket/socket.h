@@ -1,9 +1,10 @@
 /*
- * Unix sockets: what the files of this folder share. A socket has a queue of the messages that
- * were sent to it, and a stream is a run of messages whose ends the reader does not see.
+ * Unix domain sockets: the private interface of this directory. Each socket has a queue of the
+ * messages that were sent to it. A stream is a sequence of messages whose boundaries the reader
+ * does not see.
  *
- * A call holds its own socket's file. Any other socket may end during a sleep, so it is looked up
- * again after each.
+ * A system call holds a reference to its own socket's file. Any other socket may be closed during a
+ * sleep, so it must be looked up again after each one.
  */
 #pragma once
 
@@ -12,18 +13,18 @@
 #include "kernel/lib/errno.h"
 #include "kernel/socket/abi.h"
 
-#define SOCKET_LIMIT 2048	       /* with connections that are not yet accepted */
+#define SOCKET_LIMIT 2048	       /* including connections that are not yet accepted */
 #define SOCKET_QUEUE_BYTES (208 * KIB) /* also the largest datagram */
-#define SCM_MAX_FD 253		       /* files in one message */
+#define SCM_MAX_FD 253		       /* the most files in one message */
 
 struct socket_name {
 	union sockaddr_any address;
-	uint32_t bytes; /* 0 for no name */
+	uint32_t bytes; /* 0 if the socket is unbound */
 };
 
-/* Open files on their way in a message. Each has a reference. */
+/* The open files of an SCM_RIGHTS message. It holds a reference to each. */
 struct rights {
-	struct list link; /* once they are given up */
+	struct list link; /* in the list for rights_put_pending() */
 	size_t count;
 	struct file *files[];
 };
@@ -31,9 +32,9 @@ struct rights {
 struct message {
 	struct list link;
 	struct rights *rights; /* or NULL */
-	int sender;	       /* a process */
-	uint32_t start, end;   /* of the data that is not yet read */
-	uint32_t name_bytes;   /* the sender's name follows the data */
+	int sender;	       /* the sender's PID */
+	uint32_t start, end;   /* the range of `data` that is still unread */
+	uint32_t name_bytes;   /* the sender's address follows the data */
 	char data[];
 };
 
@@ -50,99 +51,106 @@ struct socket {
 	struct poll_source source;
 
 	struct socket_name name;
-	struct inode *inode; /* what its path leads to */
-	bool owns_name;	     /* unlike an accepted socket, which bears its listener's */
+	struct inode *inode; /* the inode that its path names */
+	bool owns_name;	     /* false for an accepted socket, which has its listener's name */
 
 	enum socket_state state;
-	struct socket *peer;	      /* NULL also once the peer has gone */
-	struct socket_name peer_name; /* as it was then */
-	int peer_process;	      /* for a listener, its own */
+	struct socket *peer;	      /* also NULL after the peer has closed */
+	struct socket_name peer_name; /* the peer's name when it closed */
+	int peer_pid;		      /* for a listener, its own PID */
 	bool read_shut, write_shut;
-	int error; /* reported once */
+	int error; /* a pending error, which is reported once */
 
-	struct list arrivals, in_arrivals; /* connections that are not yet accepted */
-	unsigned arrival_count, backlog;
+	struct list accept_queue, in_accept_queue; /* connections that are not yet accepted */
+	unsigned accept_count, backlog;
 
 	struct mutex reading; /* keeps messages in the queue while a copy sleeps */
 	struct list messages;
-	size_t queued_bytes; /* of memory */
-	bool awaited_room;   /* somebody has found it too full */
+	size_t queued_bytes;  /* the memory that the messages use */
+	bool writers_waiting; /* a writer has found the queue too full */
 
-	uint32_t switches; /* a bit for each option that is on */
+	uint32_t option_flags; /* BIT(option) for each boolean option that is on */
 	int send_buffer_bytes, receive_buffer_bytes;
 	uint64_t send_timeout_ns, receive_timeout_ns;
 
-	struct socket *next_reached; /* for rights_collect_garbage() */
-	bool reached;
+	struct socket *next_marked; /* for rights_collect_garbage() */
+	bool marked;
 };
 
-/* One call's sending or receiving. */
-struct exchange {
+/* The arguments and results of one send or receive. */
+struct socket_io {
 	struct iov_iter *data;
 	unsigned flags;
 	struct socket_name name;
-	struct rights *rights; /* to send; the first message takes them */
+	struct rights *rights; /* the files to send, which the first message takes */
 	int sender;
 
-	char __user *control; /* for what is received beside the data */
-	size_t control_room, control_bytes;
+	char __user *control; /* the buffer for received control messages */
+	size_t control_capacity, control_bytes;
 	unsigned result_flags;
 };
 
 extern struct list sockets;
 
-/* Woken when any queue or backlog has more room, or any socket is shut. */
-extern struct wait_queue socket_room;
+/* Woken when any receive or accept queue gains space, or when any socket is shut down. */
+extern struct wait_queue socket_space_waiters;
 
-/* socket.c. Functions that return an int give a negative errno if they fail. */
+/* socket.c. Functions that return an int return a negative errno on failure. */
 int socket_create(int family, int type, struct socket **created);
 void socket_destroy(struct socket *socket);
-void socket_join(struct socket *first, struct socket *second);
+void socket_connect_pair(struct socket *first, struct socket *second);
 int socket_take_error(struct socket *socket);
 
-/* Gives it a file, and returns the descriptor. After an error the socket is as it was. */
+/* Creates a file for the socket and returns its descriptor. On failure the socket is unchanged. */
 int socket_install(struct socket *socket, unsigned flags);
 
-/* NULL if the file is no socket. */
+/* Returns NULL if the file is not a socket. */
 struct socket *socket_of(const struct file *file);
 
-/* Holds the descriptor's socket until socket_put(), which passes `result` on. */
+/*
+ * socket_get() takes a reference to a descriptor's socket. socket_put() drops it, and returns
+ * `result`.
+ */
 int socket_get(int fd, struct socket **socket);
 long socket_put(struct socket *socket, long result);
 
-/* One wait of a call with these MSG flags. Gives -EAGAIN if it may not wait, or no longer. */
+/*
+ * Sleeps once, honouring the MSG_ `flags`. Returns -EAGAIN if non-blocking or after the deadline.
+ */
 int socket_wait(const struct socket *socket, struct wait_queue *queue, unsigned flags,
 		uint64_t deadline_ns);
 
 /* name.c */
 int name_from_user(struct socket_name *name, const void __user *from, int bytes);
 int name_to_user(struct socket_name name, void __user *to, int __user *bytes_in_out);
-int socket_show_peer(const struct socket *socket, void __user *to, int __user *bytes_in_out);
+int socket_peer_to_user(const struct socket *socket, void __user *to, int __user *bytes_in_out);
 
-/* The socket of the same type that has this name. May sleep first. */
-int socket_find(const struct socket *seeker, const struct socket_name *name, struct socket **found);
+/* Finds the socket of the same type that is bound to `name`. It may sleep before it finds it. */
+int socket_find(const struct socket *sender, const struct socket_name *name, struct socket **found);
 
-/* queue.c. A message belongs to its sender until it is added. */
+/* queue.c. A message belongs to its sender until queue_add(). */
 struct message *message_create(size_t bytes, const struct socket_name *name);
 size_t message_page_capacity(const struct socket_name *name);
 void message_free(struct message *message);
-bool queue_has_room(struct socket *socket);
-bool queue_invites_writing(struct socket *socket);
+bool queue_has_space(struct socket *socket);
+bool queue_is_writable(struct socket *socket);
 void queue_add(struct socket *socket, struct message *message);
 void queue_remove_first(struct socket *socket);
 void queue_clear(struct socket *socket);
 
-/* rights.c. Rights are in flight from rights_inflight() to rights_notinflight(), while they are
- * queued. */
+/* rights.c. Rights count as in flight while their message is queued. */
 int rights_add(struct rights **rights, const char __user *descriptors, size_t count);
 void rights_inflight(const struct rights *rights);
 void rights_notinflight(const struct rights *rights);
 
-/* Takes NULL too. Never sleeps: the files are closed by the next rights_settle(), which may. */
-void rights_give_up(struct rights *rights);
-void rights_settle(void);
+/*
+ * rights_put_later() accepts NULL and never sleeps. The files are closed by the next
+ * rights_put_pending(), which may sleep.
+ */
+void rights_put_later(struct rights *rights);
+void rights_put_pending(void);
 
 /* send.c, receive.c, option.c */
-ssize_t socket_send(struct socket *socket, struct exchange *exchange);
-ssize_t socket_receive(struct socket *socket, struct exchange *exchange);
+ssize_t socket_send(struct socket *socket, struct socket_io *io);
+ssize_t socket_receive(struct socket *socket, struct socket_io *io);
 bool socket_passes_credentials(const struct socket *socket);
