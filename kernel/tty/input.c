@@ -1,4 +1,4 @@
-/* What becomes of a byte that arrives: signals, flow control, line editing and echo. */
+/* The line discipline's input side: signals, flow control, line editing and echo. */
 #include "kernel/tty/internal.h"
 
 static bool is_special(const struct tty *tty, uint8_t byte, unsigned which)
@@ -11,23 +11,23 @@ static bool is_control(uint8_t byte)
 	return (byte < ' ' && byte != '\t' && byte != '\n') || byte == TTY_DELETE;
 }
 
-static size_t room(const struct tty *tty)
+static size_t input_space(const struct tty *tty)
 {
 	return TTY_INPUT_SIZE - (tty->input.end - tty->input.read);
 }
 
 static void echo(struct tty *tty, uint8_t byte)
 {
-	if (!tty_local(tty, ECHO))
+	if (!tty_lflag(tty, ECHO))
 		return;
-	if (is_control(byte) && tty_local(tty, ECHOCTL)) {
+	if (is_control(byte) && tty_lflag(tty, ECHOCTL)) {
 		tty_put(tty, '^');
 		byte ^= '@';
 	}
 	tty_put(tty, byte);
 }
 
-/* The column in which the echo of the line being edited ends. */
+/* Returns the column at which the echo of the current line ends. */
 static unsigned echo_column(struct tty *tty)
 {
 	unsigned column = tty->input.line_column;
@@ -38,20 +38,20 @@ static unsigned echo_column(struct tty *tty)
 		if (byte == '\t')
 			column = ROUND_UP(column + 1, TTY_TAB_COLUMNS);
 		else if (is_control(byte))
-			column += tty_local(tty, ECHOCTL) ? 2 : 0;
-		else if (!tty_continues(tty, byte))
+			column += tty_lflag(tty, ECHOCTL) ? 2 : 0;
+		else if (!tty_is_utf8_continuation(tty, byte))
 			column++;
 	}
 	return column;
 }
 
-/* Cuts the line being edited off at `end`. `key` asked for it. */
+/* Truncates the current line at `end`. `key` is the erase character that was typed. */
 static void erase_to(struct tty *tty, size_t end, uint8_t key)
 {
 	unsigned columns = echo_column(tty);
 
 	tty->input.end = end;
-	if (!tty_local(tty, ECHO) || !tty_local(tty, ECHOE)) {
+	if (!tty_lflag(tty, ECHO) || !tty_lflag(tty, ECHOE)) {
 		echo(tty, key);
 		return;
 	}
@@ -66,7 +66,7 @@ static size_t last_character(struct tty *tty)
 {
 	size_t start = tty->input.end;
 
-	while (start > tty->input.ready && tty_continues(tty, *tty_item(tty, --start)))
+	while (start > tty->input.ready && tty_is_utf8_continuation(tty, *tty_item(tty, --start)))
 		continue;
 	return start;
 }
@@ -91,21 +91,19 @@ static void reprint(struct tty *tty, uint8_t key)
 		echo(tty, *tty_item(tty, i));
 }
 
-static void store(struct tty *tty, uint16_t item)
+static void queue_input(struct tty *tty, uint16_t item)
 {
-	bool completes = (item & TTY_ENDS_LINE) || !tty_local(tty, ICANON);
+	bool completes = (item & TTY_ENDS_LINE) || !tty_lflag(tty, ICANON);
 
-	/*
-	 * The last place is kept for the end of the line, or an overlong one could never be read.
-	 */
-	if (room(tty) < (completes ? 1 : 2))
+	/* The last slot is reserved for the newline, or else a full line could never be read. */
+	if (input_space(tty) < (completes ? 1 : 2))
 		return;
 	if (tty->input.end == tty->input.ready)
 		tty->input.line_column = tty->output.column;
 	*tty_item(tty, tty->input.end++) = item;
 	if (completes)
 		tty->input.ready = tty->input.end;
-	if (item == ('\n' | TTY_ENDS_LINE) && tty_local(tty, ECHONL))
+	if (item == ('\n' | TTY_ENDS_LINE) && tty_lflag(tty, ECHONL))
 		tty_put(tty, '\n');
 	else if (!(item & TTY_NO_BYTE))
 		echo(tty, item);
@@ -113,7 +111,7 @@ static void store(struct tty *tty, uint16_t item)
 
 static void edit_line(struct tty *tty, uint8_t byte)
 {
-	bool extended = tty_local(tty, IEXTEN);
+	bool extended = tty_lflag(tty, IEXTEN);
 
 	if (is_special(tty, byte, VERASE))
 		erase_to(tty, last_character(tty), byte);
@@ -124,13 +122,13 @@ static void edit_line(struct tty *tty, uint8_t byte)
 	else if (extended && is_special(tty, byte, VREPRINT))
 		reprint(tty, byte);
 	else if (extended && is_special(tty, byte, VLNEXT))
-		tty->input.quote_next = true;
+		tty->input.literal_next = true;
 	else if (is_special(tty, byte, VEOF))
-		store(tty, TTY_ENDS_LINE | TTY_NO_BYTE);
+		queue_input(tty, TTY_ENDS_LINE | TTY_NO_BYTE);
 	else if (byte == '\n' || is_special(tty, byte, VEOL) || is_special(tty, byte, VEOL2))
-		store(tty, byte | TTY_ENDS_LINE);
+		queue_input(tty, byte | TTY_ENDS_LINE);
 	else
-		store(tty, byte);
+		queue_input(tty, byte);
 }
 
 static bool controls_flow(struct tty *tty, uint8_t byte)
@@ -151,10 +149,10 @@ static bool raises_signal(struct tty *tty, uint8_t byte)
 		uint8_t character, signal;
 	} keys[] = { { VINTR, SIGINT }, { VQUIT, SIGQUIT }, { VSUSP, SIGTSTP } };
 
-	for (size_t i = 0; tty_local(tty, ISIG) && i < ARRAY_SIZE(keys); i++) {
+	for (size_t i = 0; tty_lflag(tty, ISIG) && i < ARRAY_SIZE(keys); i++) {
 		if (!is_special(tty, byte, keys[i].character))
 			continue;
-		if (!tty_local(tty, NOFLSH)) {
+		if (!tty_lflag(tty, NOFLSH)) {
 			tty_discard_input(tty);
 			tty_discard_output(tty);
 		}
@@ -178,47 +176,47 @@ static void interpret(struct tty *tty, uint8_t byte)
 		byte = '\n';
 	else if (byte == '\n' && (flags & INLCR))
 		byte = '\r';
-	if (tty_local(tty, ICANON))
+	if (tty_lflag(tty, ICANON))
 		edit_line(tty, byte);
 	else
-		store(tty, byte);
+		queue_input(tty, byte);
 }
 
 void tty_receive(struct tty *tty, uint8_t byte)
 {
-	bool quoted = tty->input.quote_next;
+	bool literal = tty->input.literal_next;
 
-	tty->input.quote_next = false;
+	tty->input.literal_next = false;
 	if (tty->termios.c_iflag & ISTRIP)
 		byte &= 0x7f;
-	if (quoted)
-		store(tty, byte);
+	if (literal)
+		queue_input(tty, byte);
 	else
 		interpret(tty, byte);
 	if (tty_has_output(tty))
 		tty->ops->transmit(tty);
 }
 
-/* With nothing to read, no room will come: go on, so that the line can be ended or erased. */
-bool tty_has_input_room(const struct tty *tty)
+/* If nothing is ready to read, no space will be freed, so accept input to end or erase the line. */
+bool tty_has_input_space(const struct tty *tty)
 {
-	return room(tty) >= 2 || tty->input.ready == tty->input.read;
+	return input_space(tty) >= 2 || tty->input.ready == tty->input.read;
 }
 
 bool tty_wants_input(const struct tty *tty)
 {
-	return tty->listening && tty_has_input_room(tty);
+	return tty->listening && tty_has_input_space(tty);
 }
 
 void tty_discard_input(struct tty *tty)
 {
 	tty->input.read = tty->input.ready = tty->input.end;
-	tty->input.quote_next = false;
+	tty->input.literal_next = false;
 }
 
-/* ICANON was turned on or off. Whatever has been typed stays, and can be read at once. */
+/* Called when ICANON changes. Everything typed so far is kept, and becomes readable at once. */
 void tty_input_mode_changed(struct tty *tty)
 {
 	tty->input.ready = tty->input.end;
-	tty->input.quote_next = false;
+	tty->input.literal_next = false;
 }

@@ -1,4 +1,4 @@
-/* What the files of the terminal layer share. */
+/* The terminal layer's private interface. */
 #pragma once
 
 #include "kernel/fs/file.h"
@@ -7,15 +7,15 @@
 #include "kernel/proc/signal.h"
 #include "kernel/tty/tty.h"
 
-#define TTY_ALIAS_MAJOR 5
+#define TTYAUX_MAJOR 5
 #define TTY_TAB_COLUMNS 8
 #define TTY_DELETE 0x7f
 
-/* An item of input is a byte with these flags. */
+/* An item in the input ring is a byte, ORed with these flags. */
 #define TTY_ENDS_LINE 0x100
 #define TTY_NO_BYTE 0x200 /* the end-of-file character ends a line, but is not read */
 
-static inline bool tty_local(const struct tty *tty, uint32_t flag)
+static inline bool tty_lflag(const struct tty *tty, uint32_t flag)
 {
 	return tty->termios.c_lflag & flag;
 }
@@ -25,8 +25,8 @@ static inline uint16_t *tty_item(struct tty *tty, size_t position)
 	return &tty->input.items[position % TTY_INPUT_SIZE];
 }
 
-/* Whether the byte goes on with a UTF-8 character, and so takes no column. */
-static inline bool tty_continues(const struct tty *tty, uint8_t byte)
+/* Returns true for a UTF-8 continuation byte, which takes no column. */
+static inline bool tty_is_utf8_continuation(const struct tty *tty, uint8_t byte)
 {
 	return (tty->termios.c_iflag & IUTF8) && (byte & 0xc0) == 0x80;
 }
@@ -38,13 +38,13 @@ static inline int tty_put_int(void __user *to, int value)
 
 /* tty.c */
 void tty_set_up(struct tty *tty, const struct tty_ops *ops);
-int tty_open(struct file *file); /* the terminal that is the file's context */
+int tty_open(struct file *file); /* opens the terminal in file->context */
 void tty_release(struct file *file);
 unsigned tty_poll(struct file *file);
 int tty_redirect_console(struct file *file);
 struct file *tty_get_write_target(struct file *file);
 
-/* May end the terminal, by its `closed` method. */
+/* This may free the terminal, through its `closed` method. */
 void tty_hang_up(struct tty *tty);
 
 #define TTY_FILE_OPS(open_function)                                                      \
@@ -54,7 +54,7 @@ void tty_hang_up(struct tty *tty);
 	}
 
 /* input.c */
-bool tty_has_input_room(const struct tty *tty);
+bool tty_has_input_space(const struct tty *tty);
 void tty_discard_input(struct tty *tty);
 void tty_input_mode_changed(struct tty *tty);
 

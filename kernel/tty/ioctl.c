@@ -1,4 +1,4 @@
-/* The requests that every terminal answers. */
+/* The ioctls that all terminals support. */
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
 #include "kernel/tty/internal.h"
@@ -18,7 +18,7 @@ static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 		tty_discard_input(tty);
 	if ((settings.c_lflag ^ tty->termios.c_lflag) & ICANON)
 		tty_input_mode_changed(tty);
-	/* Without IXON, no key could start the output again. */
+	/* Without IXON, no key could restart the output. */
 	if (tty->termios.c_iflag & ~settings.c_iflag & IXON)
 		tty_set_stopped(tty, false);
 	tty->termios = settings;
@@ -95,8 +95,8 @@ static int set_foreground(struct tty *tty, const void __user *from)
 	return tty_set_foreground(tty, group);
 }
 
-/* The requests that a job in the background is stopped for. */
-static long change(struct tty *tty, uint32_t cmd, void __user *argument)
+/* The ioctls that change the terminal, for which a background job gets SIGTTOU. */
+static long modifying_ioctl(struct tty *tty, uint32_t cmd, void __user *argument)
 {
 	int error = tty_check_foreground(tty, SIGTTOU);
 
@@ -136,15 +136,15 @@ long tty_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case TCXONC:
 	case TCFLSH:
 	case TIOCSPGRP:
-		return change(tty, cmd, argument);
+		return modifying_ioctl(tty, cmd, argument);
 	case TCGETS:
 		return copy_to_user(argument, &tty->termios, sizeof(tty->termios));
 	case TCGETS2:
 		return get_settings_with_speeds(tty, argument);
-	case TIOCEXCL: /* which never keeps root out */
+	case TIOCEXCL: /* exclusive mode never applies to root */
 	case TIOCNXCL:
 		return 0;
-	case TIOCGETD: /* the ordinary line discipline */
+	case TIOCGETD: /* always N_TTY */
 		return tty_put_int(argument, 0);
 	case TIOCSTI:
 		return type_byte(tty, argument);

@@ -1,4 +1,4 @@
-/* Writing to a terminal: newline translation, and the queue that the driver sends from. */
+/* The line discipline's output side: newline translation, and the queue that the driver drains. */
 #include "kernel/arch/clock.h"
 #include "kernel/mm/user.h"
 #include "kernel/tty/internal.h"
@@ -7,14 +7,14 @@
 #define LONGEST_TRANSLATION 2 /* a newline becomes CR LF */
 #define BUSY_POLL_NS NS_PER_MS
 
-static size_t room(const struct tty *tty)
+static size_t output_space(const struct tty *tty)
 {
 	return TTY_OUTPUT_SIZE - (tty->output.end - tty->output.sent);
 }
 
 bool tty_can_write(const struct tty *tty)
 {
-	return room(tty) >= (size_t)CHUNK_BYTES * LONGEST_TRANSLATION;
+	return output_space(tty) >= (size_t)CHUNK_BYTES * LONGEST_TRANSLATION;
 }
 
 bool tty_has_output(const struct tty *tty)
@@ -41,14 +41,14 @@ size_t tty_take_output(struct tty *tty, char *to, size_t limit)
 	return count;
 }
 
-/* Also follows the column, which erasing a tab needs. */
+/* This also tracks the column, which is needed to erase a tab. */
 static void queue(struct tty *tty, uint8_t byte)
 {
 	unsigned *column = &tty->output.column;
 
 	tty->output.bytes[tty->output.end++ % TTY_OUTPUT_SIZE] = (char)byte;
 	if (byte >= ' ')
-		*column += byte != TTY_DELETE && !tty_continues(tty, byte);
+		*column += byte != TTY_DELETE && !tty_is_utf8_continuation(tty, byte);
 	else if (byte == '\r')
 		*column = 0;
 	else if (byte == '\t')
@@ -57,14 +57,14 @@ static void queue(struct tty *tty, uint8_t byte)
 		--*column;
 }
 
-/* Writers wait for room first. Echo cannot, so it is lost while the device takes nothing. */
+/* Writers wait for space before this. Echo cannot wait, so it is lost if the queue stays full. */
 void tty_put(struct tty *tty, uint8_t byte)
 {
 	uint32_t flags = (tty->termios.c_oflag & OPOST) ? tty->termios.c_oflag : 0;
 
-	if (room(tty) < LONGEST_TRANSLATION) {
+	if (output_space(tty) < LONGEST_TRANSLATION) {
 		tty->ops->transmit(tty);
-		if (room(tty) < LONGEST_TRANSLATION)
+		if (output_space(tty) < LONGEST_TRANSLATION)
 			return;
 	}
 	if (byte == '\n' && (flags & ONLCR))
@@ -79,7 +79,9 @@ void tty_set_stopped(struct tty *tty, bool stopped)
 	tty_wake(tty);
 }
 
-/* A serial line is a device to wait for, unless its output is stopped. The deadline is real. */
+/*
+ * Waiting for a running serial line counts as waiting for a device. The deadline is in real time.
+ */
 static int wait_for_output(struct tty *tty, uint64_t deadline_ns)
 {
 	if (deadline_ns != NEVER || (tty->ops->busy && !tty->output.stopped))
@@ -97,7 +99,7 @@ int tty_drain(struct tty *tty)
 
 		if (!queued && !(tty->ops->busy && tty->ops->busy(tty)))
 			return 0;
-		/* No interrupt tells when the very last byte has gone. */
+		/* No interrupt signals that the last byte has been sent, so poll for that. */
 		error = wait_for_output(tty, queued ? NEVER : clock_now_ns() + BUSY_POLL_NS);
 	}
 	return error;
@@ -122,7 +124,7 @@ static int write_chunk(struct file *file, const char __user *from, size_t bytes)
 static ssize_t write_all(struct file *file, const void __user *from, size_t bytes)
 {
 	struct tty *tty = file->private;
-	int error = tty_local(tty, TOSTOP) ? tty_check_foreground(tty, SIGTTOU) : 0;
+	int error = tty_lflag(tty, TOSTOP) ? tty_check_foreground(tty, SIGTTOU) : 0;
 	size_t count = 0;
 
 	while (!error && count < bytes) {
@@ -136,7 +138,7 @@ static ssize_t write_all(struct file *file, const void __user *from, size_t byte
 		if (signal_pending())
 			error = -ERESTARTSYS;
 	}
-	/* The machine may be switched off next, and a program's last words must not be lost. */
+	/* Drain the output, so that it is not lost if the machine powers off next. */
 	if (!error && !(file->flags & O_NONBLOCK))
 		tty_drain(tty);
 	return count ? (ssize_t)count : error;

@@ -1,6 +1,6 @@
 /*
- * Pseudo-terminals. Each open of /dev/ptmx makes a terminal, /dev/pts/N, and is its master: what
- * the master writes is typed there, and what it reads is that terminal's output.
+ * Pseudo-terminals. Each open of /dev/ptmx creates a terminal, /dev/pts/N, and returns its master.
+ * What the master writes is the terminal's input, and what it reads is the terminal's output.
  */
 #include "kernel/fs/context.h"
 #include "kernel/fs/publish.h"
@@ -17,16 +17,16 @@
 #define SLAVE_MAJOR 136
 #define CHUNK_BYTES 256
 
-/* Lasts until its master and all its slaves are closed. */
+/* A pty exists until its master and all its slave files are closed. */
 struct pty {
 	struct tty tty;
 	struct poll_source master;
 	unsigned number;
-	struct inode *inode; /* the slave's */
+	struct inode *inode; /* the slave's inode */
 	bool locked;	     /* the slave cannot be opened yet */
 	bool slave_was_open;
-	bool packets;	  /* each read begins with a status byte */
-	bool awaits_room; /* the master has found the input full */
+	bool packet_mode;    /* TIOCPKT: each read starts with a status byte */
+	bool master_waiting; /* the master has found the input queue full */
 };
 
 static struct pty *ptys[PTY_LIMIT];
@@ -43,18 +43,18 @@ static void transmit(struct tty *tty)
 		poll_wake(&pty_of(tty)->master, POLLIN);
 }
 
-static bool can_type(struct pty *pty)
+static bool master_can_write(struct pty *pty)
 {
-	pty->awaits_room |= !tty_has_input_room(&pty->tty);
-	return tty_has_input_room(&pty->tty);
+	pty->master_waiting |= !tty_has_input_space(&pty->tty);
+	return tty_has_input_space(&pty->tty);
 }
 
 static void resume_input(struct tty *tty)
 {
 	struct pty *pty = pty_of(tty);
 
-	if (pty->awaits_room && tty_has_input_room(tty)) {
-		pty->awaits_room = false;
+	if (pty->master_waiting && tty_has_input_space(tty)) {
+		pty->master_waiting = false;
 		poll_wake(&pty->master, POLLOUT);
 	}
 }
@@ -84,12 +84,12 @@ static const struct tty_ops pty_ops = {
 	.never_drains = true,
 };
 
-static bool slaves_have_left(const struct pty *pty)
+static bool slaves_closed(const struct pty *pty)
 {
 	return pty->slave_was_open && !pty->tty.open_count;
 }
 
-/* A descriptor may still lead to the node when the master has gone. */
+/* A descriptor may still refer to the inode after the master has closed. */
 static int slave_open(struct file *file)
 {
 	struct tty *tty = file->context;
@@ -106,10 +106,10 @@ static ssize_t master_read(struct file *file, void __user *to, size_t bytes, uin
 	int error = 0;
 
 	while (bytes && !error && !tty_has_output(&pty->tty))
-		error = slaves_have_left(pty) ? -EIO : poll_wait_for(file, NEVER);
+		error = slaves_closed(pty) ? -EIO : poll_wait_for(file, NEVER);
 	while (!error && done < bytes && tty_has_output(&pty->tty)) {
 		char chunk[CHUNK_BYTES] = { 0 };
-		size_t count = pty->packets && !done;
+		size_t count = pty->packet_mode && !done;
 
 		count += tty_take_output(&pty->tty, chunk + count,
 					 MIN(bytes - done, sizeof(chunk)) - count);
@@ -120,13 +120,13 @@ static ssize_t master_read(struct file *file, void __user *to, size_t bytes, uin
 	return done ? (ssize_t)done : error;
 }
 
-static int wait_for_room(struct file *file)
+static int wait_for_space(struct file *file)
 {
 	struct pty *pty = pty_of(file->private);
 	int error = 0;
 
-	while (!error && !can_type(pty))
-		error = slaves_have_left(pty) ? -EIO : poll_wait_for(file, NEVER);
+	while (!error && !master_can_write(pty))
+		error = slaves_closed(pty) ? -EIO : poll_wait_for(file, NEVER);
 	return error;
 }
 
@@ -143,8 +143,8 @@ static ssize_t master_write(struct file *file, const void __user *from, size_t b
 
 		error = copy_from_user(chunk, (const char __user *)from + done, count);
 		if (!error)
-			error = wait_for_room(file);
-		for (size_t i = 0; !error && i < count && can_type(pty); i++, done++)
+			error = wait_for_space(file);
+		for (size_t i = 0; !error && i < count && master_can_write(pty); i++, done++)
 			tty_receive(&pty->tty, chunk[i]);
 		tty_wake(&pty->tty);
 		cond_resched();
@@ -158,11 +158,11 @@ static unsigned master_poll(struct file *file)
 {
 	struct pty *pty = pty_of(file->private);
 
-	return (tty_has_output(&pty->tty) ? POLLIN : 0) | (can_type(pty) ? POLLOUT : 0) |
-	       (slaves_have_left(pty) ? POLLHUP : 0);
+	return (tty_has_output(&pty->tty) ? POLLIN : 0) | (master_can_write(pty) ? POLLOUT : 0) |
+	       (slaves_closed(pty) ? POLLHUP : 0);
 }
 
-static int set_switch(bool *on, const void __user *from)
+static int set_flag(bool *on, const void __user *from)
 {
 	int value;
 
@@ -180,7 +180,7 @@ static int open_slave(struct pty *pty, unsigned flags)
 	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
 }
 
-/* The master's input is the slave's output. What it has written has arrived already. */
+/* The master's input queue is the slave's output. The master has no output queue to flush. */
 static int discard(struct tty *tty, uintptr_t queues)
 {
 	if (queues > TCIOFLUSH)
@@ -192,7 +192,7 @@ static int discard(struct tty *tty, uintptr_t queues)
 	return 0;
 }
 
-/* Any other request is about the slave. */
+/* Any other ioctl applies to the slave. */
 static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	struct tty *tty = file->private;
@@ -202,9 +202,9 @@ static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case TIOCGPTN:
 		return tty_put_int(argument, (int)pty->number);
 	case TIOCSPTLCK:
-		return set_switch(&pty->locked, argument);
+		return set_flag(&pty->locked, argument);
 	case TIOCPKT:
-		return set_switch(&pty->packets, argument);
+		return set_flag(&pty->packet_mode, argument);
 	case TIOCGPTPEER:
 		return open_slave(pty, (uintptr_t)argument);
 	case TCFLSH:
@@ -222,7 +222,7 @@ static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	}
 }
 
-static int add_slave_node(struct pty *pty)
+static int add_slave_inode(struct pty *pty)
 {
 	struct inode *inode = inode_create(S_IFCHR | 0620);
 	char name[sizeof("4294967295")];
@@ -253,7 +253,7 @@ static int master_open(struct file *file)
 		return -ENOMEM;
 	pty->number = number;
 	pty->locked = true;
-	if (add_slave_node(pty)) {
+	if (add_slave_inode(pty)) {
 		kfree(pty);
 		return -ENOMEM;
 	}
@@ -285,7 +285,7 @@ static const struct file_ops master_ops = {
 
 static void pty_init(void)
 {
-	ASSERT(!dev_register("ptmx", TTY_ALIAS_MAJOR, PTMX_MINOR, &master_ops, NULL));
+	ASSERT(!dev_register("ptmx", TTYAUX_MAJOR, PTMX_MINOR, &master_ops, NULL));
 	ASSERT(!kernfs_add_dir("/dev/pts"));
 	dir = dentry_find(dentry_find(root_inode, "dev")->inode, "pts")->inode;
 	dir->sealed = true;

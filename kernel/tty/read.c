@@ -1,4 +1,4 @@
-/* Reading a terminal: a line at a time, or raw by the rules of VMIN and VTIME. */
+/* Reading from a terminal: by lines in canonical mode, and otherwise by VMIN and VTIME. */
 #include "kernel/mm/user.h"
 #include "kernel/time/time.h"
 #include "kernel/tty/internal.h"
@@ -6,7 +6,7 @@
 #define CHUNK_BYTES 256
 #define VTIME_UNIT_NS (100 * NS_PER_MS)
 
-/* Lets the device hand over what it has held back. */
+/* Unthrottles the device, so that it delivers any input that it has held back. */
 void tty_listen(struct tty *tty)
 {
 	tty->listening = true;
@@ -26,12 +26,13 @@ size_t tty_readable_bytes(struct tty *tty)
 bool tty_can_read(const struct tty *tty)
 {
 	const uint8_t *characters = tty->termios.c_cc;
-	size_t least = tty_local(tty, ICANON) || characters[VTIME] ? 1 : MAX(characters[VMIN], 1);
+	size_t min_bytes =
+		tty_lflag(tty, ICANON) || characters[VTIME] ? 1 : MAX(characters[VMIN], 1);
 
-	return tty->input.ready - tty->input.read >= least;
+	return tty->input.ready - tty->input.read >= min_bytes;
 }
 
-/* Moves some ready bytes to the program, but none past the end of a line. Returns how many. */
+/* Copies ready bytes to the program, stopping at the end of a line. Returns how many. */
 static ssize_t take(struct tty *tty, char __user *to, size_t limit, bool *line_ended)
 {
 	char chunk[CHUNK_BYTES];
@@ -47,27 +48,27 @@ static ssize_t take(struct tty *tty, char __user *to, size_t limit, bool *line_e
 			chunk[count++] = (char)item;
 		}
 		position++;
-		*line_ended = (item & TTY_ENDS_LINE) && tty_local(tty, ICANON);
+		*line_ended = (item & TTY_ENDS_LINE) && tty_lflag(tty, ICANON);
 	}
 	if (copy_to_user(to, chunk, count))
 		return -EFAULT;
-	/* The copy may have slept, while the input was discarded or read by another. */
+	/* The copy may have slept, and meanwhile the input may have been flushed or read. */
 	tty->input.read = MAX(tty->input.read, position);
 	return (ssize_t)count;
 }
 
-/* Until when a read that has `count` bytes and finds no more should wait; 0 for not at all. */
+/* Returns how long a read that already has `count` bytes waits for more: a deadline, or 0. */
 static uint64_t read_deadline(const struct tty *tty, size_t count)
 {
-	size_t least = tty->termios.c_cc[VMIN];
+	size_t min_bytes = tty->termios.c_cc[VMIN];
 	uint64_t timeout_ns = tty->termios.c_cc[VTIME] * VTIME_UNIT_NS;
 
-	if (tty_local(tty, ICANON))
+	if (tty_lflag(tty, ICANON))
 		return count ? 0 : NEVER;
-	if (count >= MAX(least, 1) || (!least && !timeout_ns))
+	if (count >= MAX(min_bytes, 1) || (!min_bytes && !timeout_ns))
 		return 0;
-	/* With VMIN, the timer runs only between bytes. */
-	if (!timeout_ns || (least && !count))
+	/* If VMIN is set, VTIME applies only between bytes. */
+	if (!timeout_ns || (min_bytes && !count))
 		return NEVER;
 	return time_now_ns() + timeout_ns;
 }

@@ -1,7 +1,7 @@
-/* Job control: a session's controlling terminal, and which of its groups is in the foreground. */
+/* Job control: a session's controlling terminal and its foreground process group. */
 #include "kernel/tty/internal.h"
 
-/* Returns 0 if the caller may use the terminal. One in the background gets SIGTTIN or SIGTTOU. */
+/* Returns 0 if the caller may use the terminal. A background process gets `signal` instead. */
 int tty_check_foreground(struct tty *tty, int signal)
 {
 	struct process *process = current_process();
@@ -28,7 +28,7 @@ static void detach_session(struct tty *tty)
 	tty->session = tty->pgrp = 0;
 }
 
-/* For a terminal that is lost. */
+/* Sends SIGHUP to the session of a terminal that has been hung up, and detaches the session. */
 void tty_end_session(struct tty *tty)
 {
 	struct process *leader = tty->session ? process_find(tty->session) : NULL;
@@ -56,7 +56,7 @@ int tty_take_control(struct tty *tty, bool steal)
 	process->tty = tty;
 	tty->session = process->sid;
 	tty->pgrp = process->pgid;
-	tty_listen(tty); /* for Ctrl-C, even if nobody reads */
+	tty_listen(tty); /* Ctrl-C must work even if nothing reads */
 	return 0;
 }
 

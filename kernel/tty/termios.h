@@ -1,4 +1,4 @@
-/* Linux's terminal settings and requests, as far as Gauley acts on them. Other bits are stored. */
+/* The Linux ABI's termios flags and ioctls that Gauley implements. Other flags are only stored. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -8,10 +8,10 @@
 struct termios {
 	uint32_t c_iflag, c_oflag, c_cflag, c_lflag;
 	uint8_t c_line;
-	uint8_t c_cc[NCCS]; /* 0 turns a special character off */
+	uint8_t c_cc[NCCS]; /* 0 disables a special character */
 };
 
-/* What newer C libraries use. */
+/* Newer C libraries use this form. */
 struct termios2 {
 	struct termios settings;
 	uint32_t c_ispeed, c_ospeed;
@@ -21,7 +21,7 @@ struct winsize {
 	uint16_t ws_row, ws_col, ws_xpixel, ws_ypixel;
 };
 
-/* Places in termios.c_cc. VTIME is in tenths of a second. */
+/* Indices into c_cc. VTIME is in tenths of a second. */
 enum {
 	VINTR,
 	VQUIT,

@@ -1,4 +1,4 @@
-/* The terminals' nodes: one for each, /dev/console and /dev/tty. */
+/* Terminal registration, and the device nodes: one per terminal, plus /dev/console and /dev/tty. */
 #include "kernel/fs/inode.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
@@ -31,9 +31,9 @@ static const struct termios initial_settings = {
 };
 
 static struct list terminals = LIST_INIT(terminals);
-static struct file *redirection; /* gets what is written to the console, after TIOCCONS */
+static struct file *redirection; /* the file that gets the console's output after TIOCCONS */
 
-/* `name` may go on with a comma and options, as in console=ttyS0,115200. */
+/* `name` may be followed by a comma and options, as in console=ttyS0,115200. */
 static struct tty *find(const char *name)
 {
 	list_for_each(tty, &terminals, struct tty, link) {
@@ -58,7 +58,7 @@ static int attach(struct file *file, struct tty *tty)
 
 int tty_open(struct file *file)
 {
-	/* A session leader that has no terminal yet gets this one, if it is free. */
+	/* A session leader without a controlling terminal acquires this one, if it is free. */
 	if (!(file->flags & O_NOCTTY) && (file->flags & O_ACCMODE) != O_WRONLY)
 		tty_take_control(file->context, false);
 	return attach(file, file->context);
@@ -102,13 +102,13 @@ unsigned tty_poll(struct file *file)
 	return (tty_can_read(tty) ? POLLIN : 0) | (tty_can_write(tty) ? POLLOUT : 0);
 }
 
-/* As on Linux, /dev/tty0 counts too. */
+/* As on Linux, /dev/tty0 counts as the console too. */
 static bool is_console(const struct file *file)
 {
 	const struct inode *inode = file->inode;
 
 	return inode->minor == (inode->major == TTY_MAJOR ? 0 : CONSOLE_MINOR) &&
-	       (inode->major == TTY_MAJOR || inode->major == TTY_ALIAS_MAJOR);
+	       (inode->major == TTY_MAJOR || inode->major == TTYAUX_MAJOR);
 }
 
 static void end_redirection(void)
@@ -191,8 +191,8 @@ void tty_process_ended(struct process *process, bool killed)
 
 static void tty_init(void)
 {
-	if (dev_register("tty", TTY_ALIAS_MAJOR, 0, &controlling_ops, NULL) ||
-	    dev_register("console", TTY_ALIAS_MAJOR, CONSOLE_MINOR, &console_ops, NULL))
+	if (dev_register("tty", TTYAUX_MAJOR, 0, &controlling_ops, NULL) ||
+	    dev_register("console", TTYAUX_MAJOR, CONSOLE_MINOR, &console_ops, NULL))
 		panic("no memory for /dev/console");
 }
 INITCALL(INIT_SUBSYSTEM, tty_init);

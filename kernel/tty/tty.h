@@ -1,6 +1,6 @@
 /*
- * Terminals: what stands between a program's read and write and a serial port or the screen. A
- * driver embeds a struct tty, hands it each byte that arrives, and takes the bytes to send.
+ * The terminal (tty) layer, which sits between a program's read and write and a serial port or the
+ * console. A driver embeds a struct tty, passes it each received byte, and takes the bytes to send.
  */
 #pragma once
 
@@ -9,30 +9,33 @@
 #include "kernel/tty/termios.h"
 
 #define TTY_MAJOR 4
-#define TTY_INPUT_SIZE 4096 /* also the longest line, with its newline */
+#define TTY_INPUT_SIZE 4096 /* also the longest line, including its newline */
 #define TTY_OUTPUT_SIZE 8192
 
 struct tty;
 
 /* Only `transmit` is required, and only `ioctl` may sleep. */
 struct tty_ops {
-	/* There is output. Take what the device can with tty_take_output(), and the rest later. */
+	/*
+	 * Output is queued. Take what the device accepts with tty_take_output(), and the rest
+	 * later.
+	 */
 	void (*transmit)(struct tty *tty);
-	/* Whether bytes that were taken are still on their way out. */
+	/* Returns true while the device is still sending bytes that it has taken. */
 	bool (*busy)(struct tty *tty);
-	/* tty_wants_input() may have become true. */
+	/* Called when tty_wants_input() may have become true. */
 	void (*resume_input)(struct tty *tty);
-	/* Requests that the terminal layer does not know. */
+	/* Handles the ioctls that the terminal layer does not know. */
 	long (*ioctl)(struct tty *tty, uint32_t cmd, void __user *argument);
-	/* Any process has ended, and its memory and descriptors are gone. */
+	/* Called when any process has exited, after its memory and descriptors are released. */
 	void (*process_ended)(struct tty *tty, const struct process *process, bool killed);
-	/* Its last file has been closed, or it has been hung up with none open. */
+	/* Called when the last file is closed, or on a hangup if none is open. */
 	void (*closed)(struct tty *tty);
-	/* Output counts as sent once it is queued. */
+	/* If true, output counts as sent as soon as it is queued. */
 	bool never_drains;
 };
 
-/* The positions in both rings only ever grow, and are reduced when used. */
+/* The positions in both ring buffers only increase, and are used modulo the ring's size. */
 struct tty {
 	const struct tty_ops *ops;
 	const char *name; /* NULL for a pseudo-terminal */
@@ -41,17 +44,19 @@ struct tty {
 	struct winsize winsize;
 	int session, pgrp; /* 0 unless it is a controlling terminal */
 	unsigned open_count;
-	bool hung_up;	/* its other end has gone for good */
-	bool listening; /* an open file has asked for input, or chosen how it is treated */
-	bool attended;	/* and one has been read or polled */
+	bool hung_up;	/* the other end has closed permanently */
+	bool listening; /* an open file has asked for input, or has changed the settings */
+	bool attended;	/* an open file has been read or polled */
 	struct poll_source source;
 
-	/* Programs may read from `read` to `ready`. The line being edited goes on to `end`. */
+	/*
+	 * Programs can read from `read` to `ready`. The line being edited is from `ready` to `end`.
+	 */
 	struct {
 		uint16_t items[TTY_INPUT_SIZE];
 		size_t read, ready, end;
-		bool quote_next;
-		unsigned line_column; /* where the echo of the line began */
+		bool literal_next;
+		unsigned line_column; /* the column at which the line's echo began */
 	} input;
 
 	struct {
@@ -62,24 +67,29 @@ struct tty {
 	} output;
 };
 
-/* Sets up a zeroed terminal as /dev/NAME, which `console=NAME` can choose. Returns an errno. */
+/*
+ * Registers a zeroed terminal as /dev/NAME, which `console=NAME` can select. Returns 0 or an errno.
+ */
 int tty_register(struct tty *tty, const struct tty_ops *ops, const char *name, unsigned minor);
 
-/* Another node for the same terminal. */
+/* Adds another device node for the same terminal. */
 int tty_add_node(struct tty *tty, const char *name, unsigned minor);
 
 /*
- * False while a byte could be lost, or be treated by settings that the program is about to change.
- * A device that can hold its input back should do so until `resume_input`.
+ * Returns false while a byte could be lost, or could be processed with settings that the program is
+ * about to change. A device that can hold input back should do so until `resume_input`.
  */
 bool tty_wants_input(const struct tty *tty);
 
-/* None of these sleeps. Call tty_wake() after a batch of the first two. */
+/* None of these sleeps. Call tty_wake() after a batch of tty_receive() or tty_take_output(). */
 void tty_receive(struct tty *tty, uint8_t byte);
 size_t tty_take_output(struct tty *tty, char *to, size_t limit);
 bool tty_has_output(const struct tty *tty);
 void tty_wake(struct tty *tty);
 void tty_resize(struct tty *tty, struct winsize size);
 
-/* For exit: a session loses its terminal with its leader. `killed` means by a signal. */
+/*
+ * Called on exit. If the process leads a session, that loses its terminal. `killed` is true if a
+ * signal ended the process.
+ */
 void tty_process_ended(struct process *process, bool killed);
