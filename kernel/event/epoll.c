@@ -1,6 +1,7 @@
 /*
- * epoll: a set of files that is kept between calls. Waiting looks at each of them, as poll does.
- * An edge is an announcement that is newer than the one last reported.
+ * epoll: a persistent set of watched files. A wait polls every file in the set, as poll does.
+ * Wake-ups are numbered in order, and for EPOLLET an edge is a wake-up that is newer than the last
+ * one reported.
  */
 #include "kernel/event/epoll.h"
 
@@ -14,10 +15,10 @@
 #include "kernel/syscall/syscall.h"
 
 #define WATCH_LIMIT 8192 /* in all sets together */
-#define NESTING_LIMIT 4	 /* sets below a set */
-#define LEAST_BATCH 32	 /* room for events of files that are added during a wait */
+#define NESTING_LIMIT 4	 /* the deepest nesting of sets */
+#define MIN_BATCH 32	 /* leaves space for files that are added during a wait */
 
-#define EPOLLEXCLUSIVE BIT(28) /* allows waking fewer waiters, so it may be ignored */
+#define EPOLLEXCLUSIVE BIT(28) /* only allows waking fewer waiters, so it is ignored */
 #define EPOLLONESHOT BIT(30)
 #define EPOLLET BIT(31)
 
@@ -33,12 +34,12 @@ struct epoll_event {
 } EPOLL_EVENT_PACKING;
 
 struct epoll {
-	struct list watches; /* those that were reported longest ago come first */
+	struct list watches; /* the least recently reported comes first */
 	size_t count;
 	struct poll_source source;
 	unsigned height; /* for nests_too_deep() */
 
-	/* What the last scan found, so that one which comes by many ways looks only once. */
+	/* The last scan's result, cached so that a set reached by several paths is scanned once. */
 	uint64_t scan_number;
 	bool ready;
 };
@@ -47,20 +48,20 @@ struct watch {
 	struct epoll *epoll;
 	struct file *file;
 	int fd;
-	struct epoll_event wanted; /* no events once a one-shot has been reported */
-	uint64_t changed;	   /* the announcement of its last addition or change */
-	uint64_t reported;	   /* the last announcement that the program has heard of */
+	struct epoll_event wanted; /* its events are 0 after a one-shot has been reported */
+	uint64_t changed;	   /* the wake-up number of its last addition or change */
+	uint64_t reported;	   /* the number of the last wake-up that was reported */
 	struct list in_epoll, in_file, in_nested;
 };
 
 struct wait_request {
 	struct epoll *epoll;
 	struct epoll_event *events;
-	int room;
+	int max_events;
 };
 
 static const struct file_ops epoll_ops;
-static struct list nested = LIST_INIT(nested); /* the watches whose file is a set */
+static struct list nested = LIST_INIT(nested); /* the watches whose file is itself an epoll set */
 static size_t watch_count;
 
 static void remove_watch(struct watch *watch)
@@ -81,9 +82,9 @@ void epoll_forget(struct file *file)
 
 static uint64_t last_edge(const struct watch *watch)
 {
-	uint64_t announced = poll_last_wakeup(watch->file, watch->wanted.events);
+	uint64_t wakeup = poll_last_wakeup(watch->file, watch->wanted.events);
 
-	return MAX(announced, watch->changed);
+	return MAX(wakeup, watch->changed);
 }
 
 static unsigned events_to_report(const struct watch *watch)
@@ -143,7 +144,9 @@ SYSCALL(epoll_create, int size)
 	return size > 0 ? sys_epoll_create1(0) : -EINVAL;
 }
 
-/* Each round lifts every set above those that it holds. The sets of a cycle rise for ever. */
+/*
+ * Each round raises every set's height above those of the sets in it. In a cycle, it never stops.
+ */
 static bool nests_too_deep(void)
 {
 	list_for_each(watch, &nested, struct watch, in_nested) {
@@ -238,7 +241,7 @@ SYSCALL(epoll_ctl, int set_fd, int operation, int fd, const struct epoll_event _
 	return 0;
 }
 
-/* A watch that is reported goes to the back, so that a small buffer starves nobody. */
+/* A reported watch moves to the end of the list, so that a small buffer starves no file. */
 static int collect(void *context)
 {
 	const struct wait_request *request = context;
@@ -247,7 +250,7 @@ static int collect(void *context)
 	int found = 0;
 
 	list_for_each_safe(watch, watches, struct watch, in_epoll) {
-		if (!unseen || found == request->room)
+		if (!unseen || found == request->max_events)
 			break;
 		unseen--;
 
@@ -265,13 +268,13 @@ static int collect(void *context)
 	return found;
 }
 
-static int wait_for_events(struct epoll *epoll, struct epoll_event __user *to, int room,
+static int wait_for_events(struct epoll *epoll, struct epoll_event __user *to, int max_events,
 			   uint64_t deadline_ns)
 {
 	struct wait_request request = { .epoll = epoll };
 
-	request.room = MIN(room, MAX((int)epoll->count, LEAST_BATCH));
-	request.events = kmalloc(request.room * sizeof(*to));
+	request.max_events = MIN(max_events, MAX((int)epoll->count, MIN_BATCH));
+	request.events = kmalloc(request.max_events * sizeof(*to));
 
 	int found = request.events ? poll_until_ready(collect, &request, deadline_ns) : -ENOMEM;
 
@@ -281,8 +284,8 @@ static int wait_for_events(struct epoll *epoll, struct epoll_event __user *to, i
 	return found;
 }
 
-static int wait_with_mask(int fd, struct epoll_event __user *to, int room, uint64_t deadline_ns,
-			  const uint64_t __user *mask, size_t mask_bytes)
+static int wait_with_mask(int fd, struct epoll_event __user *to, int max_events,
+			  uint64_t deadline_ns, const uint64_t __user *mask, size_t mask_bytes)
 {
 	int result = signal_mask_during_syscall(mask, mask_bytes);
 
@@ -293,30 +296,31 @@ static int wait_with_mask(int fd, struct epoll_event __user *to, int room, uint6
 
 	if (!set)
 		return -EBADF;
-	if (set->ops == &epoll_ops && room > 0)
-		result = wait_for_events(set->context, to, room, deadline_ns);
+	if (set->ops == &epoll_ops && max_events > 0)
+		result = wait_for_events(set->context, to, max_events, deadline_ns);
 	else
 		result = -EINVAL;
 	file_put(set);
 	return result;
 }
 
-SYSCALL(epoll_wait, int fd, struct epoll_event __user *to, int room, int timeout_ms)
+SYSCALL(epoll_wait, int fd, struct epoll_event __user *to, int max_events, int timeout_ms)
 {
-	return wait_with_mask(fd, to, room, poll_deadline_of_ms(timeout_ms), NULL, 0);
+	return wait_with_mask(fd, to, max_events, poll_deadline_of_ms(timeout_ms), NULL, 0);
 }
 
-SYSCALL(epoll_pwait, int fd, struct epoll_event __user *to, int room, int timeout_ms,
+SYSCALL(epoll_pwait, int fd, struct epoll_event __user *to, int max_events, int timeout_ms,
 	const uint64_t __user *mask, size_t mask_bytes)
 {
-	return wait_with_mask(fd, to, room, poll_deadline_of_ms(timeout_ms), mask, mask_bytes);
+	return wait_with_mask(fd, to, max_events, poll_deadline_of_ms(timeout_ms), mask,
+			      mask_bytes);
 }
 
-SYSCALL(epoll_pwait2, int fd, struct epoll_event __user *to, int room,
+SYSCALL(epoll_pwait2, int fd, struct epoll_event __user *to, int max_events,
 	const struct timespec __user *timeout, const uint64_t __user *mask, size_t mask_bytes)
 {
 	uint64_t deadline_ns;
 	int error = poll_deadline_from_user(timeout, &deadline_ns);
 
-	return error ? error : wait_with_mask(fd, to, room, deadline_ns, mask, mask_bytes);
+	return error ? error : wait_with_mask(fd, to, max_events, deadline_ns, mask, mask_bytes);
 }

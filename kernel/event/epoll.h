@@ -1,7 +1,7 @@
-/* What files need of epoll. */
+/* The hook that the file layer calls in epoll. */
 #pragma once
 
 struct file;
 
-/* The file's last reference has gone: takes it out of every set. */
+/* Removes a file from every epoll set. Call it when the file's last reference is dropped. */
 void epoll_forget(struct file *file);

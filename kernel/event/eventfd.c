@@ -6,11 +6,11 @@
 #include "kernel/syscall/syscall.h"
 
 #define EFD_SEMAPHORE 1
-#define LARGEST_COUNT (UINT64_MAX - 1)
+#define MAX_COUNT (UINT64_MAX - 1)
 
 struct counter {
 	uint64_t count;
-	bool semaphore; /* a read takes one, not all */
+	bool semaphore; /* a read subtracts one and not the whole count */
 	struct poll_source source;
 };
 
@@ -38,9 +38,9 @@ static ssize_t counter_write(struct file *file, const void __user *from, size_t 
 	uint64_t added = 0;
 	int error = bytes < sizeof(added) ? -EINVAL : copy_from_user(&added, from, sizeof(added));
 
-	if (!error && added > LARGEST_COUNT)
+	if (!error && added > MAX_COUNT)
 		error = -EINVAL;
-	while (!error && added > LARGEST_COUNT - counter->count)
+	while (!error && added > MAX_COUNT - counter->count)
 		error = poll_wait_for(file, NEVER);
 	if (error)
 		return error;
@@ -53,7 +53,7 @@ static unsigned counter_poll(struct file *file)
 {
 	const struct counter *counter = file->context;
 
-	return (counter->count ? POLLIN : 0) | (counter->count < LARGEST_COUNT ? POLLOUT : 0);
+	return (counter->count ? POLLIN : 0) | (counter->count < MAX_COUNT ? POLLOUT : 0);
 }
 
 static const struct file_ops counter_ops = {

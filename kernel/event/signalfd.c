@@ -1,4 +1,4 @@
-/* signalfd: the signals that are pending for whoever reads, as a file. */
+/* signalfd: a file from which a thread reads its own pending signals. */
 #include "kernel/event/signalfd.h"
 
 #include "kernel/fs/context.h"
@@ -9,7 +9,6 @@
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
-/* struct signalfd_siginfo */
 struct signalfd_siginfo {
 	uint32_t ssi_signo;
 	int32_t ssi_errno, ssi_code;

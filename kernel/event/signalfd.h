@@ -1,5 +1,5 @@
-/* What the sending of signals needs of signalfd. */
+/* The hook that the signal code calls in signalfd. */
 #pragma once
 
-/* A signal has become pending. Never sleeps. */
+/* Wakes signalfd readers, because a signal has become pending. It never sleeps. */
 void signalfd_wake(void);

@@ -1,6 +1,6 @@
 /*
- * timerfd: a timer that is read as a file. Nothing runs when it expires: whoever waits for it
- * sleeps until then, and whoever looks at it counts the expiries.
+ * timerfd: a timer that is read as a file. No code runs when it expires. A waiter sleeps until the
+ * expiry time, and expirations are counted whenever the timer is read or polled.
  */
 #include "kernel/fs/context.h"
 #include "kernel/fs/poll.h"
@@ -11,21 +11,21 @@
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
 
-#define TFD_TIMER_CANCEL_ON_SET 2 /* nobody can set the clock */
+#define TFD_TIMER_CANCEL_ON_SET 2 /* ignored, because the clock cannot be set */
 
 struct itimerspec {
 	struct timespec it_interval, it_value;
 };
 
 struct timerfd {
-	bool wall;	      /* absolute times count from 1970 */
-	uint64_t next_ns;     /* NEVER if it is stopped */
-	uint64_t interval_ns; /* 0 for a single expiry */
+	bool wall;	      /* CLOCK_REALTIME: absolute times count from 1970 */
+	uint64_t next_ns;     /* NEVER if it is disarmed */
+	uint64_t interval_ns; /* 0 for a one-shot timer */
 	uint64_t expiries;    /* not yet read */
 	struct poll_source source;
 };
 
-/* Returns the time until the next expiry, or 0 if there is none. */
+/* Adds the expirations that are due. Returns the time until the next, or 0 if there is none. */
 static uint64_t count_expiries(struct timerfd *timer)
 {
 	uint64_t now_ns = time_now_ns(), interval_ns = timer->interval_ns;
@@ -58,7 +58,9 @@ static ssize_t timer_read(struct file *file, void __user *to, size_t bytes, uint
 
 	uint64_t expiries = timer->expiries;
 
-	/* An edge-triggered waiter has ignored the timer while it was unread. */
+	/*
+	 * An edge-triggered waiter ignored the timer while it was unread, so wake it to look again.
+	 */
 	timer->expiries = 0;
 	if (timer->next_ns != NEVER)
 		poll_wake(&timer->source, 0);
@@ -99,7 +101,7 @@ SYSCALL(timerfd_create, int clock, unsigned flags)
 	return fd_create(&timer_ops, timer, &timer->source, O_RDWR | flags);
 }
 
-/* The timer is good until the next sleep. */
+/* Also reads the current setting. *timer is valid until the caller sleeps. */
 static int find_timer(int fd, struct timerfd **timer, struct itimerspec *setting)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
@@ -123,7 +125,7 @@ static uint64_t first_expiry(const struct timerfd *timer, uint64_t value_ns, boo
 	return MIN(absolute ? value_ns : deadline_after(value_ns), NEVER - 1);
 }
 
-/* `wanted` is a struct itimerspec, at any alignment. */
+/* `wanted` is a struct itimerspec, which need not be aligned. */
 SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *wanted,
 	struct itimerspec __user *old_out)
 {

@@ -1,4 +1,4 @@
-/* How a parent learns that a child has ended, stopped or continued: SIGCHLD, wait4 and waitid. */
+/* How a parent learns that a child has exited, stopped or continued: SIGCHLD, wait4 and waitid. */
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
@@ -11,7 +11,7 @@
 #define WEXITED 4
 #define WCONTINUED 8
 #define WNOWAIT 0x01000000
-#define WAIT_ANY_KIND 0xe0000000 /* choices among kinds of child that do not differ here */
+#define WAIT_ANY_KIND 0xe0000000 /* __WNOTHREAD, __WALL and __WCLONE, which change nothing here */
 #define WAIT_CHANGES (WSTOPPED | WEXITED | WCONTINUED)
 
 enum {
@@ -28,8 +28,8 @@ enum {
 	CLD_CONTINUED = 6,
 };
 
-/* What a wait has found. All zero if nothing. */
-struct news {
+/* The result of a wait. It is all zero if no child has changed state. */
+struct wait_result {
 	int status;
 	struct signal_cause cause;
 	struct rusage usage;
@@ -71,16 +71,16 @@ void process_notify_parent(struct process *process, int status)
 		reap(process);
 }
 
-static bool is_wanted(const struct process *child, int kind, int id)
+static bool matches(const struct process *child, int idtype, int id)
 {
 	if (child->parent != current->process)
 		return false;
-	if (kind == P_PGID)
+	if (idtype == P_PGID)
 		return child->pgid == (id ? id : current->process->pgid);
-	return kind == P_ALL || child->pid == id;
+	return idtype == P_ALL || child->pid == id;
 }
 
-static bool has_news(const struct process *child, unsigned options)
+static bool has_changed_state(const struct process *child, unsigned options)
 {
 	if (child->exiting)
 		return child->zombie && (options & WEXITED);
@@ -88,11 +88,11 @@ static bool has_news(const struct process *child, unsigned options)
 	       (options & (child->status == STATUS_CONTINUED ? WCONTINUED : WSTOPPED));
 }
 
-static void take_news(struct process *child, unsigned options, struct news *news)
+static void collect_status(struct process *child, unsigned options, struct wait_result *result)
 {
-	news->status = child->status;
-	news->cause = cause_of(child);
-	news->usage.ru_utime = timeval_of(child->cpu_ns + child->children_cpu_ns);
+	result->status = child->status;
+	result->cause = cause_of(child);
+	result->usage.ru_utime = timeval_of(child->cpu_ns + child->children_cpu_ns);
 	if (options & WNOWAIT)
 		return;
 	child->status = 0;
@@ -100,17 +100,17 @@ static void take_news(struct process *child, unsigned options, struct news *news
 		reap(child);
 }
 
-static int wait_for_news(int kind, int id, unsigned options, struct news *news)
+static int wait_for_child(int idtype, int id, unsigned options, struct wait_result *result)
 {
 	for (;;) {
 		bool any = false;
 		int error;
 
 		list_for_each(child, &processes, struct process, link) {
-			if (!is_wanted(child, kind, id))
+			if (!matches(child, idtype, id))
 				continue;
-			if (has_news(child, options)) {
-				take_news(child, options, news);
+			if (has_changed_state(child, options)) {
+				collect_status(child, options, result);
 				return 0;
 			}
 			any |= !child->zombie;
@@ -127,42 +127,42 @@ static int wait_for_news(int kind, int id, unsigned options, struct news *news)
 
 SYSCALL(wait4, int id, int __user *status, unsigned options, struct rusage __user *usage)
 {
-	int kind = id > 0 ? P_PID : id == -1 ? P_ALL : P_PGID, error;
-	struct news news = { 0 };
+	int idtype = id > 0 ? P_PID : id == -1 ? P_ALL : P_PGID, error;
+	struct wait_result result = { 0 };
 
 	if (options & ~(WNOHANG | WSTOPPED | WCONTINUED | WAIT_ANY_KIND))
 		return -EINVAL;
 	if (id == INT32_MIN)
 		return -ESRCH;
-	error = wait_for_news(kind, id < 0 ? -id : id, options | WEXITED, &news);
-	if (error || !news.cause.source)
+	error = wait_for_child(idtype, id < 0 ? -id : id, options | WEXITED, &result);
+	if (error || !result.cause.source)
 		return error;
-	if ((status && copy_to_user(status, &news.status, sizeof(news.status))) ||
-	    (usage && copy_to_user(usage, &news.usage, sizeof(news.usage))))
+	if ((status && copy_to_user(status, &result.status, sizeof(result.status))) ||
+	    (usage && copy_to_user(usage, &result.usage, sizeof(result.usage))))
 		return -EFAULT;
-	return (long)news.cause.source;
+	return (long)result.cause.source;
 }
 
-SYSCALL(waitid, int kind, int id, struct siginfo __user *info_out, unsigned options,
+SYSCALL(waitid, int idtype, int id, struct siginfo __user *info_out, unsigned options,
 	struct rusage __user *usage)
 {
-	struct news news = { 0 };
+	struct wait_result result = { 0 };
 	struct siginfo info;
 	int error;
 
 	if ((options & ~(WNOHANG | WNOWAIT | WAIT_CHANGES | WAIT_ANY_KIND)) ||
 	    !(options & WAIT_CHANGES) ||
-	    (kind != P_ALL && !(kind == P_PID && id > 0) && !(kind == P_PGID && id >= 0)))
+	    (idtype != P_ALL && !(idtype == P_PID && id > 0) && !(idtype == P_PGID && id >= 0)))
 		return -EINVAL;
-	error = wait_for_news(kind, id, options, &news);
+	error = wait_for_child(idtype, id, options, &result);
 	if (error)
 		return error;
-	info = (struct siginfo){ .si_signo = news.cause.source ? SIGCHLD : 0,
-				 .si_code = news.cause.code,
-				 .source = news.cause.source,
-				 .si_value = news.cause.value };
+	info = (struct siginfo){ .si_signo = result.cause.source ? SIGCHLD : 0,
+				 .si_code = result.cause.code,
+				 .source = result.cause.source,
+				 .si_value = result.cause.value };
 	if ((info_out && copy_to_user(info_out, &info, sizeof(info))) ||
-	    (usage && copy_to_user(usage, &news.usage, sizeof(news.usage))))
+	    (usage && copy_to_user(usage, &result.usage, sizeof(result.usage))))
 		return -EFAULT;
 	return 0;
 }

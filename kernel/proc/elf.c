@@ -1,4 +1,4 @@
-/* The ELF parser: after it, exec can trust every number. */
+/* The ELF parser. It validates every value, so that exec can trust the result. */
 #include "kernel/proc/elf.h"
 
 #include "kernel/arch/abi.h"
@@ -69,21 +69,21 @@ int elf_parse(const struct elf_file *file, struct elf_image *image)
 	image->header_count = header.e_phnum;
 
 	for (size_t i = 0; i < header.e_phnum; i++) {
-		struct elf64_phdr part;
+		struct elf64_phdr phdr;
 
-		if (!fetch(file, &part, sizeof(part), header.e_phoff + i * sizeof(part)))
+		if (!fetch(file, &phdr, sizeof(phdr), header.e_phoff + i * sizeof(phdr)))
 			return -ENOEXEC;
-		if (part.p_type == PT_INTERP && !read_interpreter(file, &part, image))
+		if (phdr.p_type == PT_INTERP && !read_interpreter(file, &phdr, image))
 			return -ENOEXEC;
-		if (part.p_type == PT_GNU_STACK)
-			image->executable_stack = part.p_flags & PF_X;
-		if (part.p_type != PT_LOAD || !part.p_memsz)
+		if (phdr.p_type == PT_GNU_STACK)
+			image->executable_stack = phdr.p_flags & PF_X;
+		if (phdr.p_type != PT_LOAD || !phdr.p_memsz)
 			continue;
-		if (!add_segment(file, &part, image))
+		if (!add_segment(file, &phdr, image))
 			return -ENOEXEC;
-		if (header.e_phoff - part.p_offset < part.p_filesz)
-			image->headers_address = part.p_vaddr + header.e_phoff - part.p_offset;
-		if (header.e_entry - part.p_vaddr < part.p_filesz && (part.p_flags & PF_X))
+		if (header.e_phoff - phdr.p_offset < phdr.p_filesz)
+			image->headers_address = phdr.p_vaddr + header.e_phoff - phdr.p_offset;
+		if (header.e_entry - phdr.p_vaddr < phdr.p_filesz && (phdr.p_flags & PF_X))
 			entry_is_code = true;
 	}
 	return entry_is_code ? 0 : -ENOEXEC;

@@ -1,4 +1,4 @@
-/* Reads and checks the headers of an ELF program for this processor. Builds on the host too. */
+/* The ELF parser: reads and validates the headers of an executable. It also builds on the host. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -6,17 +6,17 @@
 #define ELF_MAX_SEGMENTS 16
 #define ELF_PROGRAM_HEADER_BYTES 56
 
-/* Each lies within the file and below ELF_ADDRESS_LIMIT, and after the one before. */
+/* Segments lie within the file and below this limit, and are in ascending order. */
 #define ELF_ADDRESS_LIMIT (1024 * GIB)
 
 struct elf_segment {
 	uint64_t address, memory_bytes;
-	uint64_t offset, file_bytes; /* the offset has the address's place in a page */
+	uint64_t offset, file_bytes; /* offset and address are equal modulo the page size */
 	bool writable, executable;
 };
 
 struct elf_image {
-	bool relocatable; /* all addresses count from wherever it is loaded */
+	bool relocatable; /* all addresses are relative to the load address */
 	bool executable_stack;
 	uint64_t entry, end;
 	uint64_t headers_address, header_count;
@@ -27,7 +27,7 @@ struct elf_image {
 
 struct elf_file {
 	uint64_t bytes;
-	/* Is never asked for anything beyond the end. */
+	/* The parser never reads past the end of the file. */
 	void (*read)(void *context, void *to, size_t bytes, uint64_t offset);
 	void *context;
 };

@@ -10,11 +10,11 @@
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
-#define STRINGS_LIMIT_BYTES MIB /* for the arguments, and again for the environment */
+#define STRINGS_LIMIT_BYTES MIB /* for the arguments, and separately for the environment */
 #define SCRIPT_DEPTH 4
 #define SCRIPT_LINE_BYTES 256
 
-struct request {
+struct exec_args {
 	struct strings path, arguments, environment;
 	char name[TASK_COMM_LEN];
 };
@@ -98,14 +98,14 @@ static int append_vector(struct strings *strings, const char __user *const __use
 	return error;
 }
 
-/* A CR counts too, so that a script saved with CRLF finds its interpreter. */
+/* CR counts as a blank, so that a script with CR LF line endings finds its interpreter. */
 static bool is_blank(char character)
 {
 	return character == ' ' || character == '\t' || character == '\r';
 }
 
-/* Turns the request into one for the interpreter that `line`, after its "#!", names. */
-static int follow_script(struct request *request, char *line)
+/* Rewrites the arguments to run a script's interpreter. `line` is the text after "#!". */
+static int follow_script(struct exec_args *args, char *line)
 {
 	char *end = strchr(line, '\n'), *option;
 	int error;
@@ -124,19 +124,19 @@ static int follow_script(struct request *request, char *line)
 	while (is_blank(*option))
 		*option++ = '\0';
 
-	error = replace_first(&request->arguments, request->path.text);
+	error = replace_first(&args->arguments, args->path.text);
 	if (!error && *option)
-		error = prepend(&request->arguments, option);
+		error = prepend(&args->arguments, option);
 	if (!error)
-		error = prepend(&request->arguments, line);
-	return error ? error : replace_first(&request->path, line);
+		error = prepend(&args->arguments, line);
+	return error ? error : replace_first(&args->path, line);
 }
 
-static int open_program(struct request *request, struct file **file, struct shmem **shmem)
+static int open_program(struct exec_args *args, struct file **file, struct shmem **shmem)
 {
 	for (int depth = 0; depth <= SCRIPT_DEPTH; depth++) {
 		char line[SCRIPT_LINE_BYTES] = "";
-		int error = program_open(request->path.text, file, shmem);
+		int error = program_open(args->path.text, file, shmem);
 
 		if (error)
 			return error;
@@ -144,14 +144,14 @@ static int open_program(struct request *request, struct file **file, struct shme
 		if (line[0] != '#' || line[1] != '!')
 			return 0;
 		file_put(*file);
-		error = follow_script(request, line + 2);
+		error = follow_script(args, line + 2);
 		if (error)
 			return error;
 	}
 	return -ELOOP;
 }
 
-/* False if the caller is itself being killed, perhaps by another thread's exec. */
+/* Returns false if the caller is itself being killed, for example by another thread's exec. */
 static bool become_only_thread(struct process *process)
 {
 	if (current->pending & SIGNAL_BIT(SIGKILL))
@@ -165,11 +165,11 @@ static bool become_only_thread(struct process *process)
 	return true;
 }
 
-static void start_program(const struct request *request, const struct program *program)
+static void start_program(const struct exec_args *args, const struct program *program)
 {
 	struct process *process = current->process;
 
-	memcpy(process->name, request->name, sizeof(process->name));
+	memcpy(process->name, args->name, sizeof(process->name));
 	process->undumpable = false;
 	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
@@ -190,22 +190,21 @@ static void start_program(const struct request *request, const struct program *p
 	fs_context_exec(process->fs);
 }
 
-static int exec(struct request *request)
+static int exec(struct exec_args *args)
 {
 	struct process *process = current->process;
-	const char *slash = strrchr(request->path.text, '/');
+	const char *slash = strrchr(args->path.text, '/');
 	struct program program;
 	struct shmem *shmem;
 	struct file *file;
-	int error = request->arguments.count ? 0 : prepend(&request->arguments, "");
+	int error = args->arguments.count ? 0 : prepend(&args->arguments, "");
 
-	snprintf(request->name, sizeof(request->name), "%s",
-		 slash ? slash + 1 : request->path.text);
+	snprintf(args->name, sizeof(args->name), "%s", slash ? slash + 1 : args->path.text);
 	if (!error)
-		error = open_program(request, &file, &shmem);
+		error = open_program(args, &file, &shmem);
 	if (error)
 		return error;
-	error = program_load(&program, file, shmem, &request->arguments, &request->environment);
+	error = program_load(&program, file, shmem, &args->arguments, &args->environment);
 	if (!error && !become_only_thread(process)) {
 		mm_put(program.mm);
 		mm_activate(process->mm);
@@ -216,44 +215,44 @@ static int exec(struct request *request)
 
 		process->executable = file;
 		file = old;
-		start_program(request, &program);
+		start_program(args, &program);
 	}
 	if (file)
 		file_put(file);
 	return error;
 }
 
-static int finish(struct request *request, int error)
+static int finish(struct exec_args *args, int error)
 {
 	if (!error)
-		error = exec(request);
-	kfree(request->path.text);
-	kfree(request->arguments.text);
-	kfree(request->environment.text);
+		error = exec(args);
+	kfree(args->path.text);
+	kfree(args->arguments.text);
+	kfree(args->environment.text);
 	return error;
 }
 
 int process_exec(const char *path, const char *const *environment)
 {
-	struct request request = { 0 };
-	int error = prepend(&request.path, path);
+	struct exec_args args = { 0 };
+	int error = prepend(&args.path, path);
 
 	if (!error)
-		error = prepend(&request.arguments, path);
+		error = prepend(&args.arguments, path);
 	for (; *environment && !error; environment++)
-		error = prepend(&request.environment, *environment);
-	return finish(&request, error);
+		error = prepend(&args.environment, *environment);
+	return finish(&args, error);
 }
 
 SYSCALL(execve, const char __user *path, const char __user *const __user *arguments,
 	const char __user *const __user *environment)
 {
-	struct request request = { 0 };
-	int error = append_from_user(&request.path, path);
+	struct exec_args args = { 0 };
+	int error = append_from_user(&args.path, path);
 
 	if (!error)
-		error = append_vector(&request.arguments, arguments);
+		error = append_vector(&args.arguments, arguments);
 	if (!error)
-		error = append_vector(&request.environment, environment);
-	return finish(&request, error);
+		error = append_vector(&args.environment, environment);
+	return finish(&args, error);
 }

@@ -1,4 +1,4 @@
-/* New processes and threads: clone, fork and vfork. */
+/* Creates processes and threads: clone, fork and vfork. */
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/random.h"
@@ -23,13 +23,13 @@
 #define CLONE_DETACHED BIT(22)
 #define CLONE_CHILD_SETTID BIT(24)
 
-/* A thread shares all of these and the memory, and a process none of them. */
+/* A new thread must share all of these and the address space. A new process shares none of them. */
 #define CLONE_SHARE_ALL (CLONE_THREAD | CLONE_FS | CLONE_FILES | CLONE_SIGHAND)
 #define CLONE_KNOWN                                                                       \
 	(0xff | CLONE_SHARE_ALL | CLONE_VM | CLONE_VFORK | CLONE_SYSVSEM | CLONE_SETTLS | \
 	 CLONE_PARENT_SETTID | CLONE_CHILD_CLEARTID | CLONE_DETACHED | CLONE_CHILD_SETTID)
 
-#define ID_LIMIT 32768
+#define PID_MAX 32768
 
 static bool id_is_used(int id)
 {
@@ -44,7 +44,7 @@ static int next_id(void)
 	static int id = INIT_PID;
 
 	do
-		id = id % (ID_LIMIT - 1) + 1;
+		id = id % (PID_MAX - 1) + 1;
 	while (id_is_used(id));
 	return id;
 }
@@ -58,14 +58,14 @@ static bool at_thread_limit(void)
 	return count >= THREAD_LIMIT;
 }
 
-static void join(struct thread *thread, struct process *process, int id)
+static void attach_thread(struct thread *thread, struct process *process, int id)
 {
 	thread->tid = id;
 	thread->process = process;
 	process->thread_count++;
 }
 
-static void enlist(struct process *process, int id)
+static void add_process(struct process *process, int id)
 {
 	process->pid = id;
 	process->start_ns = time_now_ns();
@@ -85,8 +85,8 @@ int process_become_init(void)
 		return -ENOMEM;
 	}
 	limits_init(init->limits);
-	enlist(init, INIT_PID);
-	join(current, init, INIT_PID);
+	add_process(init, INIT_PID);
+	attach_thread(current, init, INIT_PID);
 	return 0;
 }
 
@@ -120,12 +120,12 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	memcpy(child->name, thread_name(current), sizeof(child->name));
 	memcpy(child->limits, parent->limits, sizeof(child->limits));
 	memcpy(child->actions, parent->actions, sizeof(child->actions));
-	enlist(child, id);
+	add_process(child, id);
 	return child;
 }
 
-/* Runs in the new thread, as only there is its memory loaded. */
-static void store_id(void *address)
+/* CLONE_CHILD_SETTID. This runs in the new thread, because it needs that thread's address space. */
+static void set_child_tid(void *address)
 {
 	copy_to_user((void __force __user *)address, &current->tid, sizeof(current->tid));
 }
@@ -139,10 +139,11 @@ static void wait_for_vfork(int id)
 			break;
 }
 
-SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t fourth,
+SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_tid, uint64_t fourth,
 	uint64_t fifth)
 {
-	uint32_t __user *child_id = (void __force __user *)(CLONE_TAKES_TLS_FIRST ? fifth : fourth);
+	uint32_t __user *child_tid =
+		(void __force __user *)(CLONE_TAKES_TLS_FIRST ? fifth : fourth);
 	uint64_t tls = CLONE_TAKES_TLS_FIRST ? fourth : fifth;
 	struct process *process = current->process;
 	bool is_thread = flags & CLONE_SHARE_ALL;
@@ -153,7 +154,7 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t f
 		return -EINVAL;
 	if ((flags & CLONE_SETTLS) && tls >= USER_END)
 		return -EPERM;
-	/* The new one would outlive the kill that is on its way. */
+	/* A child created now would escape the pending SIGKILL. */
 	if (current->pending & SIGNAL_BIT(SIGKILL))
 		return -EINTR;
 	if (at_thread_limit())
@@ -168,7 +169,7 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t f
 		thread_destroy(thread);
 		return -ENOMEM;
 	}
-	join(thread, process, id);
+	attach_thread(thread, process, id);
 
 	fpu_release();
 	*thread->fpu = *current->fpu;
@@ -188,13 +189,13 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_id, uint64_t f
 	if (!is_thread)
 		thread->signal_stack = current->signal_stack;
 	if (flags & CLONE_CHILD_CLEARTID)
-		thread->clear_child_tid = child_id;
+		thread->clear_child_tid = child_tid;
 	if (flags & CLONE_CHILD_SETTID) {
-		thread->function = store_id;
-		thread->context = (void __force *)child_id;
+		thread->function = set_child_tid;
+		thread->context = (void __force *)child_tid;
 	}
 	if (flags & CLONE_PARENT_SETTID)
-		copy_to_user(parent_id, &id, sizeof(id));
+		copy_to_user(parent_tid, &id, sizeof(id));
 	sched_start(thread);
 	if (flags & CLONE_VFORK)
 		wait_for_vfork(id);

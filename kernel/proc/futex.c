@@ -1,4 +1,4 @@
-/* futex: sleeping on a word of a program's memory. */
+/* The futex system call: waiting, waking and requeueing. */
 #include "kernel/proc/futex.h"
 
 #include "kernel/lib/errno.h"
@@ -21,37 +21,39 @@ enum {
 	FUTEX_WAIT_BITSET = 9,
 	FUTEX_WAKE_BITSET = 10,
 	FUTEX_LOCK_PI2 = 13,
-	FUTEX_PRIVATE = 128,
+	FUTEX_PRIVATE_FLAG = 128,
 	FUTEX_CLOCK_REALTIME = 256,
 };
 
 #define FUTEX_BITSET_MATCH_ANY UINT32_MAX
 #define FUTEX_OP_OPARG_SHIFT 8
 
-/* A word is named by its place in an object that is shared, or else in an address space. */
-struct key {
+/*
+ * Identifies a futex: by offset in its object if the mapping is shared, and otherwise by address.
+ */
+struct futex_key {
 	const void *owner;
 	uint64_t offset;
 };
 
 struct waiter {
-	struct key key;
-	uint32_t bits;
+	struct futex_key key;
+	uint32_t bitset;
 	struct wait_queue queue;
-	struct list link; /* empty once it is woken */
+	struct list link; /* empty once the waiter has been woken */
 };
 
 static struct list waiters = LIST_INIT(waiters);
 
-static struct key key_of(const uint32_t __user *uaddr)
+static struct futex_key key_of(const uint32_t __user *uaddr)
 {
 	uintptr_t address = (uintptr_t __force)uaddr;
 	struct vma *vma = mm_find_vma(active_mm, address);
 
 	if (!vma || vma->start > address || !vma->backing.shared)
-		return (struct key){ active_mm, address };
-	return (struct key){ vma->backing.object,
-			     vma_index(vma, address) * PAGE_BYTES + address % PAGE_BYTES };
+		return (struct futex_key){ active_mm, address };
+	return (struct futex_key){ vma->backing.object,
+				   vma_index(vma, address) * PAGE_BYTES + address % PAGE_BYTES };
 }
 
 static int expect(const uint32_t __user *uaddr, uint32_t expected)
@@ -63,10 +65,10 @@ static int expect(const uint32_t __user *uaddr, uint32_t expected)
 	return value == expected ? 0 : -EAGAIN;
 }
 
-static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bits,
+static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bitset,
 		uint64_t deadline_ns)
 {
-	struct waiter waiter = { .bits = bits };
+	struct waiter waiter = { .bitset = bitset };
 	int error = expect(uaddr, expected);
 
 	if (error)
@@ -80,27 +82,27 @@ static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bits,
 	return error;
 }
 
-/* Wakes up to `count` waiters, and has up to `move_count` more wait on `other`. */
-static int wake(const uint32_t __user *uaddr, uint32_t bits, int count,
-		const uint32_t __user *other, int move_count)
+/* Wakes up to `count` waiters, and requeues up to `requeue_count` more on `uaddr2`. */
+static int wake(const uint32_t __user *uaddr, uint32_t bitset, int count,
+		const uint32_t __user *uaddr2, int requeue_count)
 {
-	struct key key = key_of(uaddr);
-	int woken = 0, moved = 0;
+	struct futex_key key = key_of(uaddr);
+	int woken = 0, requeued = 0;
 
 	list_for_each_safe(waiter, &waiters, struct waiter, link) {
 		if (waiter->key.owner != key.owner || waiter->key.offset != key.offset ||
-		    !(waiter->bits & bits))
+		    !(waiter->bitset & bitset))
 			continue;
 		if (woken < count) {
 			list_remove(&waiter->link);
 			wake_all(&waiter->queue);
 			woken++;
-		} else if (moved < move_count) {
-			waiter->key = key_of(other);
-			moved++;
+		} else if (requeued < requeue_count) {
+			waiter->key = key_of(uaddr2);
+			requeued++;
 		}
 	}
-	return woken + moved;
+	return woken + requeued;
 }
 
 int futex_wait(const uint32_t __user *uaddr, uint32_t expected, uint64_t deadline_ns)
@@ -113,7 +115,7 @@ int futex_wake(uint32_t __user *uaddr, int count)
 	return wake(uaddr, FUTEX_BITSET_MATCH_ANY, count, NULL, 0);
 }
 
-int futex_read_to_change(uint32_t __user *uaddr, uint32_t *value)
+int futex_read_for_update(uint32_t __user *uaddr, uint32_t *value)
 {
 	int error;
 
@@ -123,17 +125,20 @@ int futex_read_to_change(uint32_t __user *uaddr, uint32_t *value)
 	return error ? -EFAULT : copy_from_user(value, uaddr, sizeof(*value));
 }
 
-/* Changes `other` as `code` says, and wakes its waiters too if its old value passes a test. */
-static int change_and_wake(uint32_t __user *uaddr, int count, uint32_t __user *other,
-			   int other_count, uint32_t code)
+/*
+ * FUTEX_WAKE_OP: modifies *uaddr2 as `code` says, and wakes the waiters on `uaddr`. It also wakes
+ * those on `uaddr2` if its old value passes the comparison in `code`.
+ */
+static int wake_op(uint32_t __user *uaddr, int count, uint32_t __user *uaddr2, int count2,
+		   uint32_t code)
 {
 	unsigned change = code >> 28 & ~FUTEX_OP_OPARG_SHIFT, test = code >> 24 & 0xf;
 	int32_t bound = (int32_t)(code << 20) >> 20;
 	uint32_t operand = (uint32_t)((int32_t)(code << 8) >> 20), old;
 
-	if ((uintptr_t __force)other % sizeof(*other))
+	if ((uintptr_t __force)uaddr2 % sizeof(*uaddr2))
 		return -EINVAL;
-	if (futex_read_to_change(other, &old))
+	if (futex_read_for_update(uaddr2, &old))
 		return -EFAULT;
 	if (code >> 28 & FUTEX_OP_OPARG_SHIFT)
 		operand = 1U << operand % 32;
@@ -146,17 +151,17 @@ static int change_and_wake(uint32_t __user *uaddr, int count, uint32_t __user *o
 
 	if (change >= ARRAY_SIZE(results) || test >= ARRAY_SIZE(passes))
 		return -ENOSYS;
-	copy_to_user(other, &results[change], sizeof(*other));
+	copy_to_user(uaddr2, &results[change], sizeof(*uaddr2));
 	count = futex_wake(uaddr, count);
-	return count + (passes[test] ? futex_wake(other, other_count) : 0);
+	return count + (passes[test] ? futex_wake(uaddr2, count2) : 0);
 }
 
-/* A wait with a timeout cannot start again, as its time would too. */
-static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint32_t bits,
+/* A wait with a timeout is not restarted after a signal, because the timeout would restart too. */
+static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint32_t bitset,
 			   bool timed, uint64_t deadline_ns)
 {
 	do {
-		int error = wait(uaddr, expected, bits, deadline_ns);
+		int error = wait(uaddr, expected, bitset, deadline_ns);
 
 		if (error != -ERESTARTSYS || !timed)
 			return error;
@@ -164,7 +169,7 @@ static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint
 	return -EINTR;
 }
 
-/* Only FUTEX_WAIT counts from now, and FUTEX_LOCK_PI always goes by the wall clock. */
+/* Only FUTEX_WAIT's timeout is relative. FUTEX_LOCK_PI always uses CLOCK_REALTIME. */
 static int read_deadline(int command, bool wall, const struct timespec __user *timeout,
 			 uint64_t *deadline_ns)
 {
@@ -178,33 +183,33 @@ static int read_deadline(int command, bool wall, const struct timespec __user *t
 }
 
 /*
- * Under the virtual clock a thread runs until it sleeps. One that sleeps only while it holds a lock
- * would always take that again before those whom it has woken could.
+ * Under the virtual clock, a thread runs until it sleeps. A thread that sleeps only while it holds
+ * a lock would always retake the lock before the threads it woke, so the waker yields.
  */
-static int give_way_to(int woken)
+static int yield_after_wake(int woken)
 {
 	if (woken > 0 && time_is_virtual)
 		sched_yield();
 	return woken;
 }
 
-/* For the commands that do not wait, `timeout` is a second count. */
+/* For the operations that do not wait, `timeout` is really a second count (val2). */
 SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
-	const struct timespec __user *timeout, uint32_t __user *other, uint32_t last)
+	const struct timespec __user *timeout, uint32_t __user *uaddr2, uint32_t val3)
 {
-	int command = operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME), error = 0;
-	int second_count = (int)(uintptr_t __force)timeout;
+	int command = operation & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME), error = 0;
+	int val2 = (int)(uintptr_t __force)timeout;
 	uint64_t deadline_ns = NEVER;
 
 	if ((uintptr_t __force)uaddr % sizeof(*uaddr) ||
-	    (!last && (command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET)))
+	    (!val3 && (command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET)))
 		return -EINVAL;
 	if (timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET ||
 			command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2))
 		error = read_deadline(command, operation & FUTEX_CLOCK_REALTIME, timeout,
 				      &deadline_ns);
 	if (command == FUTEX_CMP_REQUEUE)
-		error = expect(uaddr, last);
+		error = expect(uaddr, val3);
 	if (error)
 		return error;
 
@@ -212,18 +217,18 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 	case FUTEX_WAIT:
 	case FUTEX_WAIT_BITSET:
 		return wait_in_syscall(uaddr, value,
-				       command == FUTEX_WAIT ? FUTEX_BITSET_MATCH_ANY : last,
+				       command == FUTEX_WAIT ? FUTEX_BITSET_MATCH_ANY : val3,
 				       timeout, deadline_ns);
 	case FUTEX_WAKE:
-		return give_way_to(futex_wake(uaddr, (int)value));
+		return yield_after_wake(futex_wake(uaddr, (int)value));
 	case FUTEX_WAKE_BITSET:
-		return give_way_to(wake(uaddr, last, (int)value, NULL, 0));
+		return yield_after_wake(wake(uaddr, val3, (int)value, NULL, 0));
 	case FUTEX_REQUEUE:
 	case FUTEX_CMP_REQUEUE:
-		return give_way_to(
-			wake(uaddr, FUTEX_BITSET_MATCH_ANY, (int)value, other, second_count));
+		return yield_after_wake(
+			wake(uaddr, FUTEX_BITSET_MATCH_ANY, (int)value, uaddr2, val2));
 	case FUTEX_WAKE_OP:
-		return give_way_to(change_and_wake(uaddr, (int)value, other, second_count, last));
+		return yield_after_wake(wake_op(uaddr, (int)value, uaddr2, val2, val3));
 	case FUTEX_LOCK_PI:
 	case FUTEX_LOCK_PI2:
 		return futex_lock_pi(uaddr, deadline_ns);

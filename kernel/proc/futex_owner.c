@@ -1,6 +1,6 @@
 /*
- * Futexes that hold their owner's id: those of priority-inheriting mutexes, which are plain locks
- * here as priorities play no part, and those of robust ones.
+ * Futexes that hold their owner's TID: priority-inheritance (PI) futexes and robust futexes. The
+ * scheduler ignores priorities, so a PI futex is a plain lock.
  */
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
@@ -12,17 +12,17 @@
 #define FUTEX_OWNER_DIED 0x40000000U
 #define FUTEX_TID_MASK 0x3fffffffU
 
-#define ROBUST_LIST_LIMIT 2048 /* so that a list with a loop ends */
-#define LINK_INHERITS 1UL      /* a flag in the address of a link */
+#define ROBUST_LIST_LIMIT 2048 /* stops at a list that loops */
+#define LINK_IS_PI 1UL	       /* bit 0 of a link marks a PI futex */
 
-/* struct robust_list_head. Each link is the address of the next, and the last leads back here. */
+/* Each link holds the address of the next one, and the last one points back to this head. */
 struct robust_list_head {
 	uint64_t list;
-	uint64_t futex_offset;	  /* from a link to its futex */
+	uint64_t futex_offset;	  /* the offset from a link to its futex */
 	uint64_t list_op_pending; /* a link that is being added or removed, or 0 */
 };
 
-static int store(uint32_t __user *uaddr, uint32_t value)
+static int put_futex(uint32_t __user *uaddr, uint32_t value)
 {
 	return copy_to_user(uaddr, &value, sizeof(value));
 }
@@ -31,49 +31,50 @@ int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
 {
 	for (;;) {
 		uint32_t value;
-		int error = futex_read_to_change(uaddr, &value);
+		int error = futex_read_for_update(uaddr, &value);
 
 		if (error)
 			return error;
 		if (!(value & FUTEX_TID_MASK))
-			return store(uaddr, (value & FUTEX_OWNER_DIED) | (uint32_t)current->tid);
+			return put_futex(uaddr,
+					 (value & FUTEX_OWNER_DIED) | (uint32_t)current->tid);
 		if ((value & FUTEX_TID_MASK) == (uint32_t)current->tid)
 			return -EDEADLK;
 		if (!thread_find((int)(value & FUTEX_TID_MASK)))
 			return -ESRCH;
-		store(uaddr, value | FUTEX_WAITERS);
+		put_futex(uaddr, value | FUTEX_WAITERS);
 		error = futex_wait(uaddr, value | FUTEX_WAITERS, deadline_ns);
-		/* A C library would take EINTR for success, so the call always starts again. */
+		/* A C library would treat EINTR as success, so this is always restarted. */
 		current->must_restart = error == -ERESTARTSYS;
 		if (error && error != -EAGAIN)
 			return error;
 	}
 }
 
-/* All waiters wake and try again, and those who lose mark the word anew. */
+/* All waiters wake and retry, and those that lose set FUTEX_WAITERS again. */
 int futex_unlock_pi(uint32_t __user *uaddr)
 {
 	uint32_t value;
 
-	if (futex_read_to_change(uaddr, &value))
+	if (futex_read_for_update(uaddr, &value))
 		return -EFAULT;
 	if ((value & FUTEX_TID_MASK) != (uint32_t)current->tid)
 		return -EPERM;
-	store(uaddr, 0);
+	put_futex(uaddr, 0);
 	futex_wake(uaddr, INT32_MAX);
 	return 0;
 }
 
-static void abandon(uint64_t link, const struct robust_list_head *list)
+static void mark_owner_died(uint64_t link, const struct robust_list_head *list)
 {
-	uintptr_t address = (link & ~LINK_INHERITS) + list->futex_offset;
+	uintptr_t address = (link & ~LINK_IS_PI) + list->futex_offset;
 	uint32_t __user *uaddr = (void __force __user *)address;
 	uint32_t value;
 
-	if (address % sizeof(value) || futex_read_to_change(uaddr, &value))
+	if (address % sizeof(value) || futex_read_for_update(uaddr, &value))
 		return;
 	if ((value & FUTEX_TID_MASK) == (uint32_t)current->tid)
-		store(uaddr, (value & FUTEX_WAITERS) | FUTEX_OWNER_DIED);
+		put_futex(uaddr, (value & FUTEX_WAITERS) | FUTEX_OWNER_DIED);
 	futex_wake(uaddr, INT32_MAX);
 }
 
@@ -88,13 +89,13 @@ void futex_exit_robust_list(void)
 		return;
 	link = list.list;
 	for (int i = 0; i < ROBUST_LIST_LIMIT && link != head; i++, link = next) {
-		if (copy_from_user(&next, (void __force __user *)(link & ~LINK_INHERITS),
+		if (copy_from_user(&next, (void __force __user *)(link & ~LINK_IS_PI),
 				   sizeof(next)))
 			break;
-		abandon(link, &list);
+		mark_owner_died(link, &list);
 	}
 	if (list.list_op_pending)
-		abandon(list.list_op_pending, &list);
+		mark_owner_died(list.list_op_pending, &list);
 }
 
 SYSCALL(set_robust_list, uintptr_t head, size_t bytes)

@@ -1,4 +1,4 @@
-/* The system calls that send signals, and whom each of them reaches. */
+/* The system calls that send signals: kill, tkill, tgkill and the sigqueue calls. */
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
@@ -14,7 +14,7 @@ static struct signal_cause from_caller(int code)
 	return (struct signal_cause){ code, (uint64_t)current->process->pid, 0 };
 }
 
-/* Init gets only the signals that it has a handler for: its end would be everybody's. */
+/* Init gets only the signals that it handles, because its death would power the machine off. */
 static int send(struct process *process, struct thread *thread, int signal,
 		struct signal_cause cause)
 {
@@ -50,7 +50,7 @@ static int send_to_others(int signal, struct signal_cause cause)
 	return result;
 }
 
-/* A process id of 0 is any. */
+/* A `process_id` of 0 matches any process. */
 static int send_to_thread(int process_id, int id, int signal, struct signal_cause cause)
 {
 	struct thread *thread = thread_find(id);
@@ -89,7 +89,7 @@ SYSCALL(tgkill, int process_id, int id, int signal)
 			      : -EINVAL;
 }
 
-/* Only to itself may a thread pose as the kernel, or as kill. */
+/* A thread may forge the si_code of the kernel, kill or tkill only in a signal to itself. */
 static int read_cause(const struct siginfo __user *from, int id, struct signal_cause *cause)
 {
 	struct siginfo info;

@@ -1,6 +1,7 @@
 /*
- * getrlimit and setrlimit. Start-up scripts and programs set limits, and stop if they cannot. So a
- * process keeps what it sets and passes that on, though only the kernel's fixed limits hold.
+ * getrlimit, setrlimit and prlimit64. Many scripts and programs fail if they cannot set a limit, so
+ * a process stores what it sets and its children inherit that. Only the kernel's fixed limits are
+ * enforced.
  */
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
@@ -30,15 +31,15 @@ void limits_init(struct rlimit limits[RLIM_NLIMITS])
 	limits[RLIMIT_SIGPENDING] = (struct rlimit){ QUEUED_SIGNAL_LIMIT, QUEUED_SIGNAL_LIMIT };
 }
 
-/* Nobody is promised more than the kernel has. */
+/* A hard limit cannot be raised above the kernel's fixed limit. */
 static int check(unsigned resource, struct rlimit wanted)
 {
-	struct rlimit most[RLIM_NLIMITS];
+	struct rlimit kernel_limits[RLIM_NLIMITS];
 
-	limits_init(most);
+	limits_init(kernel_limits);
 	if (wanted.rlim_cur > wanted.rlim_max)
 		return -EINVAL;
-	return wanted.rlim_max > most[resource].rlim_max ? -EPERM : 0;
+	return wanted.rlim_max > kernel_limits[resource].rlim_max ? -EPERM : 0;
 }
 
 SYSCALL(prlimit64, int id, unsigned resource, const struct rlimit __user *from,

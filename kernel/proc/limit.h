@@ -1,4 +1,4 @@
-/* Resource limits, as getrlimit gives them. */
+/* Resource limits (rlimits). */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -9,5 +9,5 @@ struct rlimit {
 	uint64_t rlim_cur, rlim_max;
 };
 
-/* Those that the first process starts with: the kernel's own. */
+/* Sets init's limits, which are the kernel's fixed ones. */
 void limits_init(struct rlimit limits[RLIM_NLIMITS]);

@@ -1,4 +1,4 @@
-/* Maps an ELF program and its interpreter, and lays out the stack that they start on. */
+/* The program loader: maps an ELF executable and its interpreter, and builds the initial stack. */
 #include "kernel/proc/load.h"
 
 #include "kernel/arch/cpu.h"
@@ -15,7 +15,7 @@
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
 
-#define PROGRAM_BASE 0x555500000000UL /* if it is position-independent */
+#define PROGRAM_BASE 0x555500000000UL /* for a position-independent executable */
 #define INTERPRETER_BASE 0x7e0000000000UL
 
 enum {
@@ -123,7 +123,8 @@ static int map_module(const struct module *module)
 }
 
 /*
- * Copies the strings to `text`, and their addresses and a NULL to *vector, which moves past them.
+ * Copies the strings to `text`, and writes their addresses to the array at *vector. It advances
+ * *vector past the array and its terminating NULL.
  */
 static int put_strings(const struct strings *strings, uintptr_t text, uintptr_t *vector)
 {

@@ -1,11 +1,11 @@
-/* Builds the address space of a new program. */
+/* The program loader: builds the address space of a new program. */
 #pragma once
 
 #include "kernel/mm/shmem.h"
 
 #define STACK_LIMIT_BYTES (8 * MIB)
 
-/* Strings one after another, each ended by a NUL. */
+/* A list of NUL-terminated strings, stored back to back. */
 struct strings {
 	char *text;
 	size_t bytes, capacity, count;
@@ -18,9 +18,9 @@ struct program {
 	uintptr_t entry, stack;
 };
 
-/* file_open_executable(), which also notes a path that is missing. */
+/* Like file_open_executable(), but also records a missing path for /proc/failures. */
 int program_open(const char *path, struct file **file, struct shmem **shmem);
 
-/* `store` has the file's bytes. Returns 0 or an errno, and leaves the process as it is. */
+/* `shmem` holds the file's contents. Returns 0 or an errno. The current process is not changed. */
 int program_load(struct program *program, struct file *file, struct shmem *shmem,
 		 const struct strings *arguments, const struct strings *environment);

@@ -1,6 +1,7 @@
 /*
- * Pending signals. Each is a bit in its thread or process, and has an entry in the process's queue
- * that says where it came from. If there is no room for the entry, the bit stands alone.
+ * Pending signals. A pending signal is a bit in its thread or process, plus an entry in the
+ * process's queue that holds its siginfo. If no entry can be allocated, the signal is delivered
+ * without one.
  */
 #include "kernel/mm/heap.h"
 #include "kernel/proc/thread.h"
@@ -20,7 +21,7 @@ static struct queued_signal *find(struct process *process, const struct thread *
 	return NULL;
 }
 
-/* Takes an entry that is on no list. */
+/* The entry must not be on a list. */
 static void release(struct queued_signal *queued)
 {
 	if (!queued->timer) {
@@ -29,7 +30,7 @@ static void release(struct queued_signal *queued)
 	}
 }
 
-/* A full queue holds back only real-time signals, as there cannot be many of the others. */
+/* The limit applies only to real-time signals, because each other signal is queued at most once. */
 static struct queued_signal *allocate(int signal)
 {
 	bool allowed = signal < SIGRTMIN || allocated_count < QUEUED_SIGNAL_LIMIT;
@@ -91,7 +92,7 @@ void pending_discard(struct process *process, struct thread *thread, uint64_t si
 	}
 }
 
-/* A fault goes before the rest, so that its handler sees the instruction that caused it. */
+/* Faults are delivered before other signals, so that the handler sees the faulting instruction. */
 static int first_of(uint64_t signals)
 {
 	if (signals & SIGNAL_BIT(SIGKILL))

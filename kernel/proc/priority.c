@@ -1,7 +1,7 @@
 /*
- * Scheduling policies, priorities and processors. Each thread remembers what it was given, and
- * passes that on, but sched.c treats all alike: a busy program never keeps a display from being
- * refreshed.
+ * The system calls for scheduling policy, priority and CPU affinity. A thread stores its settings
+ * and its children inherit them, but sched.c ignores them. A busy program therefore cannot keep a
+ * display from being refreshed.
  */
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
@@ -23,13 +23,13 @@ enum {
 	PRIO_USER,
 };
 
-#define HIGHEST_REAL_TIME 99
-#define LEAST_NICE (-20)
-#define MOST_NICE 19
-#define NICE_BASE 20 /* getpriority counts down from it, so that no result looks like an errno */
+#define MAX_RT_PRIORITY 99
+#define MIN_NICE (-20)
+#define MAX_NICE 19
+#define NICE_BASE 20 /* getpriority returns 20 - nice, so that no result looks like an errno */
 #define ONLY_CPU 1UL
 
-/* Returns 0, -EINVAL or -ESRCH. The thread is good until the next sleep. */
+/* Returns 0, -EINVAL or -ESRCH. *thread is valid until the caller sleeps. */
 static int find_thread(int id, struct thread **thread)
 {
 	*thread = id ? thread_find(id) : current;
@@ -39,7 +39,7 @@ static int find_thread(int id, struct thread **thread)
 SYSCALL(sched_get_priority_max, int policy)
 {
 	if (policy == SCHED_FIFO || policy == SCHED_RR)
-		return HIGHEST_REAL_TIME;
+		return MAX_RT_PRIORITY;
 	return policy == SCHED_OTHER || policy == SCHED_BATCH || policy == SCHED_IDLE ? 0 : -EINVAL;
 }
 
@@ -50,7 +50,7 @@ SYSCALL(sched_get_priority_min, int policy)
 	return MIN(highest, 1);
 }
 
-/* A NULL policy keeps the thread's own. */
+/* If `wanted` is NULL, the thread keeps its policy. */
 static int set_policy(int id, const int *wanted, const int __user *from)
 {
 	struct thread *thread;
@@ -103,14 +103,14 @@ SYSCALL(sched_getparam, int id, int __user *out)
 
 SYSCALL(sched_rr_get_interval, int id, struct timespec __user *out)
 {
-	const struct timespec turn = timespec_of(TIME_SLICE_NS);
+	const struct timespec slice = timespec_of(TIME_SLICE_NS);
 	struct thread *thread;
 	int error = find_thread(id, &thread);
 
-	return error ? error : copy_to_user(out, &turn, sizeof(turn));
+	return error ? error : copy_to_user(out, &slice, sizeof(slice));
 }
 
-static bool is_named(const struct thread *thread, int which, int who)
+static bool matches(const struct thread *thread, int which, int who)
 {
 	if (!thread->process)
 		return false;
@@ -128,7 +128,7 @@ SYSCALL(getpriority, unsigned which, int who)
 	if (which > PRIO_USER)
 		return -EINVAL;
 	list_for_each(thread, &threads, struct thread, link)
-		if (is_named(thread, (int)which, who))
+		if (matches(thread, (int)which, who))
 			highest = MAX(highest, NICE_BASE - thread->scheduling.nice);
 	return highest;
 }
@@ -140,8 +140,8 @@ SYSCALL(setpriority, unsigned which, int who, int nice)
 	if (which > PRIO_USER)
 		return -EINVAL;
 	list_for_each(thread, &threads, struct thread, link) {
-		if (is_named(thread, (int)which, who)) {
-			thread->scheduling.nice = CLAMP(nice, LEAST_NICE, MOST_NICE);
+		if (matches(thread, (int)which, who)) {
+			thread->scheduling.nice = CLAMP(nice, MIN_NICE, MAX_NICE);
 			result = 0;
 		}
 	}
@@ -170,19 +170,19 @@ SYSCALL(sched_setaffinity, int id, unsigned bytes, const void __user *from)
 	return first & ONLY_CPU ? 0 : -EINVAL;
 }
 
-SYSCALL(getcpu, unsigned __user *cpu, unsigned __user *inode)
+SYSCALL(getcpu, unsigned __user *cpu, unsigned __user *node)
 {
 	const unsigned first = 0;
 
 	if (cpu && copy_to_user(cpu, &first, sizeof(first)))
 		return -EFAULT;
-	return inode ? copy_to_user(inode, &first, sizeof(first)) : 0;
+	return node ? copy_to_user(node, &first, sizeof(first)) : 0;
 }
 
-/* With one processor, every change of thread is a barrier already. */
+/* With one CPU, every context switch is already a memory barrier. */
 SYSCALL(membarrier, unsigned command, unsigned flags)
 {
-	const unsigned commands = 0x7f; /* all but those for rseq */
+	const unsigned commands = 0x7f; /* all commands except those for rseq */
 
 	if (flags || (command & (command - 1)) || (command & ~commands))
 		return -EINVAL;

@@ -1,4 +1,4 @@
-/* The list of processes, and their ids, groups and sessions. */
+/* The process list, process IDs, process groups and sessions, and the OOM killer. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/address_space.h"
@@ -39,8 +39,8 @@ void process_set_mm(struct process *process, struct mm *memory)
 	process->borrows_mm = false;
 }
 
-/* 0 for one that must be spared, or whose end would free nothing. */
-static size_t kill_score(const struct process *process)
+/* Returns 0 for a process that must not be killed, or whose death would free nothing. */
+static size_t oom_score(const struct process *process)
 {
 	long bytes = (long)process_memory_bytes(process);
 
@@ -57,7 +57,7 @@ bool oom_kill(void)
 	struct mm *mm;
 
 	list_for_each(process, &processes, struct process, link)
-		if (kill_score(process) > (largest ? kill_score(largest) : 0))
+		if (oom_score(process) > (largest ? oom_score(largest) : 0))
 			largest = process;
 	if (!largest)
 		return false;
@@ -69,7 +69,7 @@ bool oom_kill(void)
 	list_for_each(process, &processes, struct process, link)
 		if (process->mm == mm)
 			signal_process(process, SIGKILL);
-	/* Its pages go now, since it may be waiting for something that the caller holds. */
+	/* Free its pages now, because it may be blocked on something that the caller holds. */
 	mm_discard(mm);
 	return mm != active_mm;
 }

@@ -1,4 +1,4 @@
-/* Processes: what a program's threads share. */
+/* Processes: the state that a program's threads share. */
 #pragma once
 
 #include "kernel/lib/list.h"
@@ -6,7 +6,7 @@
 #include "kernel/proc/timer.h"
 #include "kernel/proc/wait.h"
 
-#define THREAD_LIMIT 256 /* in all, counting processes that nobody has waited for */
+#define THREAD_LIMIT 256 /* system-wide, including zombies */
 #define INIT_PID 1
 #define TASK_COMM_LEN 16
 #define OOM_SCORE_ADJ_MAX 1000
@@ -17,21 +17,20 @@ struct process {
 	struct process *parent;
 	struct list link; /* in `processes` */
 
-	struct mm *mm;		 /* these three are NULL once it has ended */
+	struct mm *mm;		 /* this and the next two are NULL after exit */
 	struct fs_context *fs;	 /* descriptors, working directory, umask */
 	struct file *executable; /* /proc/self/exe */
-	struct tty *tty;	 /* controlling terminal: inherited, and dropped by setsid */
+	struct tty *tty;	 /* the controlling terminal; inherited, and dropped by setsid */
 
 	size_t thread_count;
-	bool borrows_mm; /* from a parent that waits in vfork */
+	bool borrows_mm; /* uses the mm of a parent that waits in vfork */
 	bool stopped, exiting;
-	bool zombie; /* and not yet waited for */
-	int status;  /* as wait4 gives it; for one that lives, 0 or a change not yet reported */
-	struct wait_queue changed; /* a thread or a child has, or it may continue */
+	bool zombie; /* has exited, but has not been waited for */
+	int status;  /* the wait status; while alive, 0 or an unreported stop or continue */
+	struct wait_queue changed; /* woken by a change in a thread or child, and by SIGCONT */
 
-	int oom_score_adj; /* oom_score_adj: thousandths of memory that it counts as holding besides
-			    */
-	int pdeath_signal; /* what it gets when its parent ends, or 0 */
+	int oom_score_adj; /* thousandths of all memory to add to its OOM score */
+	int pdeath_signal; /* the signal that it gets when its parent exits, or 0 */
 	bool undumpable, no_new_privileges;
 	struct rlimit limits[RLIM_NLIMITS];
 
@@ -40,41 +39,44 @@ struct process {
 	struct list timers;
 	int next_timer_id;
 
-	uint64_t pending; /* signals that all its threads block */
+	uint64_t pending; /* signals that are pending because all its threads block them */
 	struct sigaction actions[SIGNAL_MAX + 1];
-	struct list signal_queue; /* for its threads too */
+	struct list signal_queue; /* includes the signals for its threads */
 };
 
 extern struct list processes;
 
-/* NULL in a kernel thread. */
+/* Returns NULL in a kernel thread. */
 struct process *current_process(void);
 
-/* NULL if there is none. */
+/* Returns NULL if there is no such process. */
 struct process *process_find(int id);
 
-/* The memory that it has in its page tables. */
+/* Returns the process's resident memory: the size of what its page tables map. */
 size_t process_memory_bytes(const struct process *process);
 
-/* Makes the current kernel thread the first process. Returns 0 or -ENOMEM. */
+/* Turns the current kernel thread into init. Returns 0 or -ENOMEM. */
 int process_become_init(void);
 
-/* Replaces the current program by one given no arguments but its path. Returns 0 or an errno. */
+/* Executes a program whose only argument is its path. Returns 0 or an errno. */
 int process_exec(const char *path, const char *const *environment);
 
-/* Ends the current process with a status as wait4 gives it. */
+/* Exits the current process. `status` is a wait status. */
 _Noreturn void process_exit(int status);
 
-/* Has the process's other threads end, which they do as soon as they run. */
+/* Tells the process's other threads to exit, which they do when they next run. */
 void process_end_other_threads(struct process *process);
 
-/* Reports a new `status` to its parent. */
+/* Reports a new wait status to the process's parent. */
 void process_notify_parent(struct process *process, int status);
 
-/* Gives up the process's address space for another, or for NULL. */
+/* Replaces the process's address space. `memory` may be NULL. */
 void process_set_mm(struct process *process, struct mm *memory);
 
-/* Memory has run out: kills whoever counts as largest. False if that cannot help the caller. */
+/*
+ * The OOM killer: kills the process with the highest score. Returns false if there is none, or if
+ * it shares the caller's address space.
+ */
 bool oom_kill(void);
 
 #define STATUS_SIGNAL(status) ((status)&0x7f)

@@ -1,4 +1,4 @@
-/* Sending signals, and the system calls that choose what they do. deliver.c acts on them. */
+/* Signal generation, and the system calls for actions and masks. deliver.c delivers signals. */
 #include "kernel/event/signalfd.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
@@ -6,9 +6,9 @@
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time.h"
 
-#define STOPPING \
+#define STOP_SIGNALS \
 	(SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU))
-#define HARMLESS \
+#define IGNORED_BY_DEFAULT \
 	(SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGCONT) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGWINCH))
 
 enum {
@@ -19,14 +19,15 @@ enum {
 
 bool signal_stops(int signal)
 {
-	return SIGNAL_BIT(signal) & STOPPING;
+	return SIGNAL_BIT(signal) & STOP_SIGNALS;
 }
 
 bool signal_is_ignored(const struct process *process, int signal)
 {
 	uint64_t handler = process->actions[signal].sa_handler;
 
-	return handler == SIG_IGN || (handler == SIG_DFL && (SIGNAL_BIT(signal) & HARMLESS));
+	return handler == SIG_IGN ||
+	       (handler == SIG_DFL && (SIGNAL_BIT(signal) & IGNORED_BY_DEFAULT));
 }
 
 bool signal_pending(void)
@@ -60,7 +61,7 @@ static void discard(struct process *process, uint64_t signals)
 			pending_discard(process, thread, signals);
 }
 
-static struct thread *find_taker(const struct process *process, int signal)
+static struct thread *find_target_thread(const struct process *process, int signal)
 {
 	list_for_each(thread, &threads, struct thread, link)
 		if (thread->process == process && !(thread->blocked & SIGNAL_BIT(signal)))
@@ -68,7 +69,7 @@ static struct thread *find_taker(const struct process *process, int signal)
 	return NULL;
 }
 
-/* One that is ending already may be writing its core file. */
+/* A process that is already exiting keeps its status, because it may be dumping core. */
 static void kill_at_once(struct process *process)
 {
 	if (!process->exiting)
@@ -81,7 +82,7 @@ static void kill_at_once(struct process *process)
 
 static void resume(struct process *process)
 {
-	discard(process, STOPPING);
+	discard(process, STOP_SIGNALS);
 	if (process->stopped) {
 		process->stopped = false;
 		wake_all(&process->changed);
@@ -99,7 +100,7 @@ int signal_queue(struct process *process, struct queued_signal sent)
 		resume(process);
 	sent.for_any = !sent.thread;
 	if (sent.for_any)
-		sent.thread = find_taker(process, sent.signal);
+		sent.thread = find_target_thread(process, sent.signal);
 	if (sent.thread &&
 	    !((sent.thread->blocked | sent.thread->awaited) & SIGNAL_BIT(sent.signal)) &&
 	    signal_is_ignored(process, sent.signal))
@@ -120,7 +121,7 @@ void signal_pass_on(void)
 		if (queued->thread != current || !queued->for_any ||
 		    !(current->blocked & SIGNAL_BIT(queued->signal)))
 			continue;
-		pending_move(process, queued, find_taker(process, queued->signal));
+		pending_move(process, queued, find_target_thread(process, queued->signal));
 		if (queued->thread)
 			wake_for_signal(queued->thread);
 		signalfd_wake();

@@ -32,7 +32,7 @@ enum {
 	SIGPROF = 27,
 	SIGWINCH = 28,
 	SIGSYS = 31,
-	SIGRTMIN = 32, /* from here on, a signal can be pending more than once */
+	SIGRTMIN = 32, /* real-time signals, which can be pending more than once */
 	SIGNAL_MAX = 64,
 };
 
@@ -71,42 +71,43 @@ enum {
 #define SA_NODEFER BIT(30)
 #define SA_RESETHAND BIT(31)
 
-/* As in siginfo_t. */
+/* The variable fields of siginfo_t. */
 struct signal_cause {
 	int code;
-	uint64_t source; /* a fault's address, the sender's process id, or a timer's id */
-	uint64_t value;	 /* what the sender or timer gave, or a child's status */
+	uint64_t source; /* a fault address, the sender's PID, or a timer's ID */
+	uint64_t value;	 /* the sender's or timer's value, or a child's status */
 };
 
 struct process;
 
 struct queued_signal {
-	struct thread *thread; /* NULL for any of the process */
-	bool for_any;	       /* `thread` was only chosen, and another would do */
+	struct thread *thread; /* NULL while no thread of the process can take it */
+	bool for_any;	       /* it was sent to the process, so any thread may take it */
 	int signal;
 	struct signal_cause cause;
-	struct timer *timer; /* that it is a part of, or NULL */
-	struct list link;    /* in the process, oldest first */
+	struct timer *timer; /* the timer that this entry is embedded in, or NULL */
+	struct list link;    /* in the process's queue, oldest first */
 };
 
-/* Neither sleeps; both are fine in an interrupt handler. The second returns 0 or -ESRCH. */
+/* Neither sleeps, so an interrupt handler may call them. signal_group() returns 0 or -ESRCH. */
 void signal_process(struct process *process, int signal);
 int signal_group(int group, int signal);
 
-/* To the current thread, for what its own system call has done. */
+/* Signals the current thread as a result of its own system call, as for SIGPIPE. */
 void signal_caller(int signal);
 
-/* Whether the current thread has a signal to take: a long loop should then return early. */
+/* Returns true if the current thread has a signal to handle. A long loop should then return. */
 bool signal_pending(void);
 
 /*
- * For a call that never starts again, after a signal has woken it. Sits out a stop and drops what
- * is ignored. False if nothing else is pending, and so the call is to go on waiting.
+ * For a system call that is never restarted, after a signal woke it. This waits out a stop and
+ * discards ignored signals. It returns false if no other signal is pending, in which case the
+ * system call should go on waiting.
  */
 bool signal_ends_syscall(void);
 
-/* Whether the current thread blocks or ignores it. */
+/* Returns true if the current thread blocks or ignores the signal. */
 bool signal_is_refused(int signal);
 
-/* For ppoll and pselect6: the mask holds until the system call returns. NULL changes nothing. */
+/* For ppoll and pselect6: sets the mask until the system call returns. NULL changes nothing. */
 int signal_mask_during_syscall(const uint64_t __user *from, size_t mask_bytes);

@@ -1,4 +1,4 @@
-/* Makes and frees threads and their kernel stacks. */
+/* Creates and frees threads and their kernel stacks. */
 #include "kernel/proc/thread.h"
 
 #include "kernel/lib/errno.h"
@@ -45,7 +45,7 @@ struct thread *thread_find(int id)
 	return NULL;
 }
 
-/* Every thread starts here. A kernel thread that has become a process goes on to its program. */
+/* Every thread starts here. If it belongs to a process afterwards, it continues in user mode. */
 _Noreturn void thread_main(void)
 {
 	sched_finish_switch();

@@ -8,18 +8,19 @@
 #include "kernel/syscall/time.h"
 #include "kernel/time/time.h"
 
-#define SHORTEST_INTERVAL_NS (100 * NS_PER_US)
-#define CPU_CLOCK_STEP_NS NS_PER_MS /* a clock that may stand still is not read more often */
+#define MIN_INTERVAL_NS (100 * NS_PER_US)
+/* A CPU clock may stand still, so it is polled at most this often. */
+#define CPU_CLOCK_STEP_NS NS_PER_MS
 #define ITIMER_REAL 0
 
 enum {
 	SIGEV_SIGNAL = 0,
 	SIGEV_NONE = 1,
-	SIGEV_THREAD = 2, /* the C library's business: to the kernel, the same as SIGEV_SIGNAL */
+	SIGEV_THREAD = 2, /* implemented by the C library; the kernel treats it as SIGEV_SIGNAL */
 	SIGEV_THREAD_ID = 4,
 };
 
-/* The start of struct sigevent. */
+/* The first fields of struct sigevent. */
 struct sigevent {
 	uint64_t sigev_value;
 	int32_t sigev_signo, sigev_notify, sigev_notify_thread_id;
@@ -92,7 +93,7 @@ static void send(struct timer *timer, uint64_t expiries)
 	}
 }
 
-/* It keeps its rhythm, however late it is. */
+/* A periodic timer keeps its phase, however late this runs. */
 static void expire(struct timer *timer, uint64_t now_ns)
 {
 	uint64_t late_ns = now_ns - timer->next_ns, interval_ns = timer->interval_ns;
@@ -104,7 +105,7 @@ static void expire(struct timer *timer, uint64_t now_ns)
 		send(timer, 1 + (interval_ns ? late_ns / interval_ns : 0));
 }
 
-/* Acts if the timer is due. Returns the time that it has left, or 0 if it is stopped. */
+/* Expires the timer if it is due. Returns its remaining time, or 0 if it is disarmed. */
 static uint64_t update(struct timer *timer, uint64_t now_ns)
 {
 	if (clock_is_cpu(timer->clock) && cpu_clock_read(timer->clock, &now_ns))
@@ -114,7 +115,7 @@ static uint64_t update(struct timer *timer, uint64_t now_ns)
 	return list_empty(&timer->running_link) ? 0 : timer->next_ns - now_ns;
 }
 
-static uint64_t next_look(struct timer *timer, uint64_t now_ns)
+static uint64_t next_check_ns(struct timer *timer, uint64_t now_ns)
 {
 	uint64_t left_ns = update(timer, now_ns), next_ns;
 
@@ -128,7 +129,7 @@ uint64_t timers_tick(uint64_t now_ns)
 	uint64_t first_ns = NEVER;
 
 	list_for_each_safe(timer, &running, struct timer, running_link) {
-		uint64_t next_ns = next_look(timer, now_ns);
+		uint64_t next_ns = next_check_ns(timer, now_ns);
 
 		first_ns = MIN(first_ns, next_ns);
 	}
@@ -141,7 +142,7 @@ static struct setting get(struct timer *timer)
 	return (struct setting){ timer->interval_ns, update(timer, time_now_ns()) };
 }
 
-/* Returns the setting that it had. */
+/* Returns the previous setting. */
 static struct setting set(struct timer *timer, struct setting setting, bool absolute)
 {
 	struct setting old = get(timer);
@@ -149,7 +150,7 @@ static struct setting set(struct timer *timer, struct setting setting, bool abso
 
 	list_remove(&timer->running_link);
 	timer->interval_ns = setting.interval_ns && setting.value_ns
-				     ? MAX(setting.interval_ns, SHORTEST_INTERVAL_NS)
+				     ? MAX(setting.interval_ns, MIN_INTERVAL_NS)
 				     : 0;
 	if (!setting.value_ns)
 		return old;
@@ -161,7 +162,7 @@ static struct setting set(struct timer *timer, struct setting setting, bool abso
 	else if (add_overflows(start_ns, setting.value_ns, &timer->next_ns))
 		timer->next_ns = NEVER;
 	list_append(&running, &timer->running_link);
-	time_tick_by(next_look(timer, now_ns));
+	time_tick_by(next_check_ns(timer, now_ns));
 	return old;
 }
 
@@ -229,7 +230,7 @@ static int timespecs_to_user(void __user *to, struct setting setting)
 	return copy_to_user(to, times, sizeof(times));
 }
 
-/* `wanted` is the interval and then the value. */
+/* `wanted` is a struct itimerspec: the interval and then the value. */
 SYSCALL(timer_settime, int id, int flags, const struct timespec __user *wanted,
 	void __user *old_out)
 {
@@ -264,7 +265,7 @@ SYSCALL(timer_getoverrun, int id)
 	return timer ? (long)timer->overruns : -EINVAL;
 }
 
-/* A timer that runs never seems to be stopped. */
+/* A nonzero remaining time is at least 1 us, so that an armed timer never looks disarmed. */
 static int timevals_to_user(void __user *to, struct setting setting)
 {
 	const struct timeval times[] = {

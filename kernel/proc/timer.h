@@ -1,32 +1,33 @@
-/* Timers that send signals: those of timer_create, and each process's three interval timers. */
+/* Timers that send signals: POSIX timers (timer_create), and each process's three itimers. */
 #pragma once
 
 #include "kernel/proc/signal.h"
 
-#define TIMER_LIMIT 256 /* of timer_create's, in all processes together */
+#define TIMER_LIMIT 256 /* POSIX timers in all processes together */
 #define INTERVAL_TIMERS 3
 
 struct timer {
 	struct process *process;
 	int id;
-	struct list link; /* in its process, unless it is an interval timer */
+	struct list link; /* in its process's list; empty for an itimer */
 
 	int clock;
-	uint64_t next_ns, interval_ns; /* on that clock */
-	struct list running_link;      /* empty while it is stopped */
+	uint64_t next_ns, interval_ns; /* in the time of `clock` */
+	struct list running_link;      /* empty while it is disarmed */
 
 	int signal;    /* 0 for none */
 	int thread_id; /* 0 for any thread */
 	uint64_t value;
 	struct queued_signal queued;
-	uint32_t missed, overruns; /* expiries while its signal waits, and while the last one did */
+	/* The overruns of the pending signal, and of the last delivered one. */
+	uint32_t missed, overruns;
 };
 
 void timers_init(struct process *process);
 
-/* Deletes those of timer_create, as exec does. The second also stops the interval timers. */
+/* timers_delete() deletes the POSIX timers, for exec. timers_end() also stops the itimers. */
 void timers_delete(struct process *process);
 void timers_end(struct process *process);
 
-/* Sends the signals that are due, and returns when to look again. */
+/* Sends the signals that are due, and returns the time at which to call it again. */
 uint64_t timers_tick(uint64_t now_ns);

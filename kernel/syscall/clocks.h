@@ -1,9 +1,9 @@
-/* The clocks that programs can name. */
+/* The clock IDs of clock_gettime and related system calls. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* The others up to CLOCK_BOOTTIME count from boot too. */
+/* The unlisted IDs up to CLOCK_BOOTTIME also count from boot. */
 enum {
 	CLOCK_REALTIME = 0,
 	CLOCK_MONOTONIC = 1,
@@ -15,8 +15,8 @@ enum {
 
 #define TIMER_ABSTIME 1
 
-/* A negative number names the processor time of one process or thread. */
-#define CPU_CLOCK_KIND 3 /* with both of these bits, it is a device's clock instead */
+/* A negative ID names the CPU-time clock of one process or thread. */
+#define CPU_CLOCK_KIND 3 /* if both of these bits are set, the ID names a device's clock */
 #define CPU_CLOCK_OF_THREAD 4
 #define CPU_CLOCK_ID_STEP 8
 
@@ -25,10 +25,10 @@ static inline int process_clock(int id)
 	return ~id * CPU_CLOCK_ID_STEP;
 }
 
-/* Has a clock of the caller's processor time name the caller by id. Returns 0 or -EINVAL. */
+/* Validates a clock ID, and replaces "the caller's CPU clock" by an explicit one. 0 or -EINVAL. */
 int clock_resolve(int *clock);
 
-/* These take a resolved clock. */
+/* These take an ID from clock_resolve(). */
 
 static inline bool clock_is_cpu(int clock)
 {
@@ -40,5 +40,5 @@ static inline bool clock_is_wall(int clock)
 	return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE;
 }
 
-/* As of the last sched_account(). Returns 0, or -EINVAL if its owner is gone. */
+/* Reads a CPU clock as of the last sched_account(). Returns 0, or -EINVAL if its owner is gone. */
 int cpu_clock_read(int clock, uint64_t *ns);

@@ -1,4 +1,4 @@
-/* What programs asked for and did not find: system calls, requests to devices, and files. */
+/* Records the system calls, ioctls and files that programs asked for and did not find. */
 #include "kernel/syscall/missing.h"
 
 #include "kernel/arch/layout.h"
@@ -15,7 +15,7 @@
 
 #define LAST_STANDARD_STREAM 2
 
-/* The calls by which programs look for files. Each takes a path first, or after a folder. */
+/* The system calls that programs search for files with. The path is first, or follows a dirfd. */
 static const struct {
 	const char *name;
 	bool has_dir;
@@ -25,7 +25,7 @@ static const struct {
 	{ "access", false },	{ "chdir", false },
 };
 
-/* One line in the log for each call, and one for all the numbers that are none. */
+/* Logs each missing system call once, and all unknown numbers together once. */
 void missing_syscall(const char *name, uint64_t number)
 {
 	static bool logged[SYSCALL_COUNT + 1];
@@ -45,13 +45,13 @@ static bool asks_if_terminal(uint32_t cmd)
 	return cmd == TCGETS || cmd == TIOCGPGRP || cmd == TIOCGWINSZ;
 }
 
-/* The KD and VT families. */
+/* Returns true for the KD and VT ioctls. */
 static bool is_for_a_console(uint32_t cmd)
 {
 	return cmd >> 8 == 'K' || cmd >> 8 == 'V';
 }
 
-/* Linux too has no requests for ordinary files, or for /dev/null and its kin. */
+/* Regular files and devices like /dev/null are ignored, as they have no ioctls on Linux either. */
 static void missing_ioctl(int fd, uint32_t cmd)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
@@ -88,35 +88,35 @@ void missing_argument(const char *name, const uint64_t *arguments, long error)
 	}
 }
 
-#define ALWAYS_GIVES(name, error) \
+#define ALWAYS_FAILS(name, error) \
 	SYSCALL(name, void)       \
 	{                         \
 		return -(error);  \
 	}
 
-/* C libraries and runtimes try these, and do as well without: nobody need hear of them. */
-ALWAYS_GIVES(clone3, ENOSYS)
-ALWAYS_GIVES(rseq, ENOSYS)
-ALWAYS_GIVES(pidfd_open, ENOSYS)
-ALWAYS_GIVES(io_uring_setup, ENOSYS)
-ALWAYS_GIVES(copy_file_range, ENOSYS)
-ALWAYS_GIVES(name_to_handle_at, ENOSYS)
-ALWAYS_GIVES(pkey_alloc, ENOSYS)
-ALWAYS_GIVES(get_mempolicy, ENOSYS)
-ALWAYS_GIVES(set_mempolicy, ENOSYS)
-ALWAYS_GIVES(mbind, ENOSYS)
+/* C libraries and runtimes probe for these and work without them, so they are not reported. */
+ALWAYS_FAILS(clone3, ENOSYS)
+ALWAYS_FAILS(rseq, ENOSYS)
+ALWAYS_FAILS(pidfd_open, ENOSYS)
+ALWAYS_FAILS(io_uring_setup, ENOSYS)
+ALWAYS_FAILS(copy_file_range, ENOSYS)
+ALWAYS_FAILS(name_to_handle_at, ENOSYS)
+ALWAYS_FAILS(pkey_alloc, ENOSYS)
+ALWAYS_FAILS(get_mempolicy, ENOSYS)
+ALWAYS_FAILS(set_mempolicy, ENOSYS)
+ALWAYS_FAILS(mbind, ENOSYS)
 
-/* Some file systems of Linux say so too. Programs then go another way, but not after ENOSYS. */
-ALWAYS_GIVES(fallocate, EOPNOTSUPP)
-ALWAYS_GIVES(getxattr, EOPNOTSUPP)
-ALWAYS_GIVES(lgetxattr, EOPNOTSUPP)
-ALWAYS_GIVES(fgetxattr, EOPNOTSUPP)
-ALWAYS_GIVES(setxattr, EOPNOTSUPP)
-ALWAYS_GIVES(lsetxattr, EOPNOTSUPP)
-ALWAYS_GIVES(fsetxattr, EOPNOTSUPP)
-ALWAYS_GIVES(listxattr, EOPNOTSUPP)
-ALWAYS_GIVES(llistxattr, EOPNOTSUPP)
-ALWAYS_GIVES(flistxattr, EOPNOTSUPP)
-ALWAYS_GIVES(removexattr, EOPNOTSUPP)
-ALWAYS_GIVES(lremovexattr, EOPNOTSUPP)
-ALWAYS_GIVES(fremovexattr, EOPNOTSUPP)
+/* Some Linux file systems return this too. Programs have a fallback for it, but not for ENOSYS. */
+ALWAYS_FAILS(fallocate, EOPNOTSUPP)
+ALWAYS_FAILS(getxattr, EOPNOTSUPP)
+ALWAYS_FAILS(lgetxattr, EOPNOTSUPP)
+ALWAYS_FAILS(fgetxattr, EOPNOTSUPP)
+ALWAYS_FAILS(setxattr, EOPNOTSUPP)
+ALWAYS_FAILS(lsetxattr, EOPNOTSUPP)
+ALWAYS_FAILS(fsetxattr, EOPNOTSUPP)
+ALWAYS_FAILS(listxattr, EOPNOTSUPP)
+ALWAYS_FAILS(llistxattr, EOPNOTSUPP)
+ALWAYS_FAILS(flistxattr, EOPNOTSUPP)
+ALWAYS_FAILS(removexattr, EOPNOTSUPP)
+ALWAYS_FAILS(lremovexattr, EOPNOTSUPP)
+ALWAYS_FAILS(fremovexattr, EOPNOTSUPP)

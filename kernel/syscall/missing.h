@@ -1,10 +1,10 @@
-/* Notes what a system call found to be missing, for /proc/failures. */
+/* Records missing system calls, ioctls and files in /proc/failures. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* For a call that nobody defines. */
+/* Records a system call that is not implemented. */
 void missing_syscall(const char *name, uint64_t number);
 
-/* For a call that has failed with ENOENT or ENOTTY. May sleep. */
+/* Records what was missing when a system call failed with ENOENT or ENOTTY. It may sleep. */
 void missing_argument(const char *name, const uint64_t *arguments, long error);

@@ -1,4 +1,4 @@
-/* prctl, by which a program sets its name and the like. */
+/* The prctl system call. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"

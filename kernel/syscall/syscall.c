@@ -1,18 +1,19 @@
-/* Dispatches system calls by the table of table.h. */
+/* The system call dispatcher. It uses the table that the macros in table.h build. */
 #include "kernel/arch/abi.h"
 #include "kernel/arch/trap.h"
 #include "kernel/lib/errno.h"
 #include "kernel/syscall/missing.h"
 
-/* Every calling convention lets a function ignore arguments. */
-extern const struct call {
+/* Every supported calling convention allows passing more arguments than a function takes. */
+extern const struct syscall_info {
 	long (*function)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
 	const char *name;
 	const uint8_t *ints;
 } syscall_table[SYSCALL_COUNT];
 
-/* A program may leave anything in the high half of an int. */
-static uint64_t argument(const struct trap_frame *frame, const struct call *call, unsigned index)
+/* A program may leave garbage in the high half of an int argument. */
+static uint64_t argument(const struct trap_frame *frame, const struct syscall_info *call,
+			 unsigned index)
 {
 	uint64_t value = trap_frame_argument(frame, index);
 
@@ -21,9 +22,10 @@ static uint64_t argument(const struct trap_frame *frame, const struct call *call
 
 void syscall_handle(struct trap_frame *frame)
 {
-	static const struct call no_syscall;
+	static const struct syscall_info no_syscall;
 	uint64_t number = trap_frame_syscall_number(frame);
-	const struct call *call = number < SYSCALL_COUNT ? &syscall_table[number] : &no_syscall;
+	const struct syscall_info *call =
+		number < SYSCALL_COUNT ? &syscall_table[number] : &no_syscall;
 	long result = -ENOSYS;
 
 	if (call->function)

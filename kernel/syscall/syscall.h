@@ -1,7 +1,7 @@
 /*
- * SYSCALL(name, parameters...) { ... } in any file implements Linux's system call of that name.
- * The processor's syscalls.S has the numbers; a call that nobody defines gives ENOSYS. Each
- * parameter has 32 or 64 bits.
+ * SYSCALL(name, parameters...) { ... } in any file implements the Linux system call of that name.
+ * The architecture's syscalls.S has the numbers. A system call that is not defined returns ENOSYS.
+ * Each parameter must have 32 or 64 bits.
  */
 #pragma once
 
@@ -11,7 +11,7 @@
 	(__builtin_types_compatible_p(void(parameter), void(int)) || \
 	 __builtin_types_compatible_p(void(parameter), void(unsigned)))
 
-/* A bit for each parameter of 32 bits. */
+/* A mask with a bit for each 32-bit parameter. */
 #define INTS_AMONG(a, b, c, d, e, f, ...)                                                \
 	(IS_INT(a) | IS_INT(b) << 1 | IS_INT(c) << 2 | IS_INT(d) << 3 | IS_INT(e) << 4 | \
 	 IS_INT(f) << 5)

@@ -1,4 +1,4 @@
-/* The system calls that describe the machine: its name, memory, log and power. */
+/* The system-wide system calls: uname, sysinfo, syslog, getrandom and reboot. */
 #include "kernel/arch/cpu.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
@@ -12,17 +12,17 @@
 #include "kernel/time/time.h"
 
 enum {
-	SYSLOG_READ_ALL = 3,
-	SYSLOG_READ_CLEAR = 4,
-	SYSLOG_CLEAR = 5,
-	SYSLOG_SIZE = 10
+	SYSLOG_ACTION_READ_ALL = 3,
+	SYSLOG_ACTION_READ_CLEAR = 4,
+	SYSLOG_ACTION_CLEAR = 5,
+	SYSLOG_ACTION_SIZE_BUFFER = 10
 };
 
-#define REBOOT_MAGIC 0xfee1dead
-#define REBOOT_RESTART 0x01234567
-#define REBOOT_HALT 0xcdef0123
-#define REBOOT_POWER_OFF 0x4321fedc
-#define RANDOM_MOST_BYTES MIB /* in one call */
+#define LINUX_REBOOT_MAGIC1 0xfee1dead
+#define LINUX_REBOOT_CMD_RESTART 0x01234567
+#define LINUX_REBOOT_CMD_HALT 0xcdef0123
+#define LINUX_REBOOT_CMD_POWER_OFF 0x4321fedc
+#define GETRANDOM_MAX_BYTES MIB /* the most that one call returns */
 
 struct sysinfo {
 	uint64_t uptime, loads[3], totalram, freeram, sharedram, bufferram, totalswap, freeswap;
@@ -32,8 +32,8 @@ struct sysinfo {
 SYSCALL(uname, void __user *out)
 {
 	/*
-	 * It names the Linux whose interface this is: glibc checks the release, and Java starts no
-	 * process on a system whose name it does not know.
+	 * Report the Linux version whose ABI this is. glibc checks the release, and Java cannot
+	 * start a process on a system whose name it does not know.
 	 */
 	static const char names[6][65] = { "Linux",	"gauley",     "6.12.0-gauley",
 					   "#1 Gauley", MACHINE_NAME, "" };
@@ -73,20 +73,20 @@ SYSCALL(syslog, int action, char __user *out, int size)
 {
 	long result = 0;
 
-	if (action == SYSLOG_SIZE)
+	if (action == SYSLOG_ACTION_SIZE_BUFFER)
 		return LOG_BYTES;
-	if (action < SYSLOG_READ_ALL || action > SYSLOG_CLEAR || size < 0)
+	if (action < SYSLOG_ACTION_READ_ALL || action > SYSLOG_ACTION_CLEAR || size < 0)
 		return -EINVAL;
-	if (action != SYSLOG_CLEAR)
+	if (action != SYSLOG_ACTION_CLEAR)
 		result = read_log(out, MIN((size_t)size, LOG_BYTES));
-	if (action != SYSLOG_READ_ALL && result >= 0)
+	if (action != SYSLOG_ACTION_READ_ALL && result >= 0)
 		log_clear();
 	return result;
 }
 
 SYSCALL(getrandom, void __user *out, size_t bytes)
 {
-	bytes = MIN(bytes, RANDOM_MOST_BYTES);
+	bytes = MIN(bytes, GETRANDOM_MAX_BYTES);
 	for (size_t done = 0, step; done < bytes; done += step) {
 		char random[256];
 
@@ -100,8 +100,9 @@ SYSCALL(getrandom, void __user *out, size_t bytes)
 
 SYSCALL(reboot, uint32_t magic, uint32_t second_magic, uint32_t command)
 {
-	if (magic != REBOOT_MAGIC ||
-	    (command != REBOOT_POWER_OFF && command != REBOOT_HALT && command != REBOOT_RESTART))
+	if (magic != LINUX_REBOOT_MAGIC1 ||
+	    (command != LINUX_REBOOT_CMD_POWER_OFF && command != LINUX_REBOOT_CMD_HALT &&
+	     command != LINUX_REBOOT_CMD_RESTART))
 		return -EINVAL;
 	page_cache_write_back_all();
 	machine_power_off();

@@ -1,6 +1,6 @@
 /*
- * Assembly macros that make the table of system calls: for each, its function, its name and which
- * arguments are ints. The symbols are weak, so a call that no file defines with SYSCALL() is null.
+ * Assembly macros that build the system call table. Each entry has a function, a name and a mask of
+ * the int arguments. The symbols are weak, so the function is NULL if no SYSCALL() defines it.
  */
 #include "kernel/arch/layout.h"
 
@@ -25,7 +25,7 @@ syscall_table:
 	.endr
 .endm
 
-/* The newer calls have the same number on every processor. */
+/* The system calls from 424 on have the same numbers on every architecture. */
 .macro end_syscalls
 	syscalls 424, pidfd_send_signal, io_uring_setup, io_uring_enter, io_uring_register, open_tree
 	syscalls 429, move_mount, fsopen, fsconfig, fsmount, fspick, pidfd_open, clone3, close_range

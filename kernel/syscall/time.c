@@ -1,4 +1,4 @@
-/* The system calls for clocks, sleeping and processor time. */
+/* The system calls for clocks, sleeping and CPU time. */
 #include "kernel/syscall/time.h"
 
 #include "kernel/arch/clock.h"
@@ -13,7 +13,7 @@
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD 1
 
-/* Both structures are seconds, then a count of smaller units. */
+/* A timespec and a timeval both hold seconds and then a count of smaller units. */
 static int duration_from_user(const void __user *from, uint64_t unit_ns, uint64_t *ns)
 {
 	int64_t parts[2];
@@ -135,7 +135,7 @@ SYSCALL(time, long __user *out)
 	return out && copy_to_user(out, &seconds, sizeof(seconds)) ? -EFAULT : seconds;
 }
 
-/* The process that holds the virtual clock would wait for itself, so it sleeps in real time. */
+/* The process that controls the virtual clock would wait for itself, so it sleeps in real time. */
 static int sleep_until(uint64_t deadline_ns)
 {
 	uint64_t real_ns;

@@ -1,4 +1,4 @@
-/* Linux's time structures. */
+/* The Linux ABI's time structures, and conversions to and from nanoseconds. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -13,7 +13,7 @@ struct timeval {
 	int64_t tv_sec, tv_usec;
 };
 
-/* All processor time counts as the program's. */
+/* All CPU time counts as user time. */
 struct rusage {
 	struct timeval ru_utime, ru_stime;
 	int64_t counters[14];
@@ -29,12 +29,12 @@ static inline struct timeval timeval_of(uint64_t ns)
 	return (struct timeval){ (int64_t)(ns / NS_PER_S), (int64_t)(ns % NS_PER_S / NS_PER_US) };
 }
 
-/* Read a duration; one too long for 64 bits is NEVER. They return 0, -EFAULT or -EINVAL. */
+/* These read a duration, which becomes NEVER if it overflows. They return 0, -EFAULT or -EINVAL. */
 int timespec_from_user(const struct timespec __user *from, uint64_t *ns);
 int timeval_from_user(const struct timeval __user *from, uint64_t *ns);
 
-/* Now plus the duration, at most NEVER. */
+/* Returns the current time plus `ns`, saturating at NEVER. */
 uint64_t deadline_after(uint64_t ns);
 
-/* 0 once the deadline has passed. */
+/* Returns 0 if the deadline has passed. */
 uint64_t time_until(uint64_t deadline_ns);

@@ -1,11 +1,11 @@
-/* Users and groups. There is one user, root, in one group, and nobody can become another. */
+/* The system calls for users, groups and capabilities. The only user and group is root. */
 #include "kernel/mm/user.h"
 #include "kernel/lib/errno.h"
 #include "kernel/syscall/syscall.h"
 
 #define UNCHANGED UINT32_MAX
 
-#define CAPABILITY_VERSION_1 0x19980330 /* has one word in each set, and the later ones two */
+#define CAPABILITY_VERSION_1 0x19980330 /* one word per set; later versions have two */
 #define CAPABILITY_VERSION_2 0x20071026
 #define CAPABILITY_VERSION_3 0x20080522
 #define CAPABILITIES_ABOVE_31 0x1ff
@@ -27,7 +27,7 @@ static long get_ids(uint32_t __user *real, uint32_t __user *effective, uint32_t 
 	return copy_to_user(saved, &root, sizeof(root));
 }
 
-/* setfsuid and setfsgid never fail: they give the id that there was. */
+/* setfsuid and setfsgid never fail. They return the previous ID. */
 #define ROOT_ONLY(kind)                                                          \
 	SYSCALL(get##kind, void)                                                 \
 	{                                                                        \
@@ -78,7 +78,7 @@ SYSCALL(setgroups, int count, const uint32_t __user *groups)
 	return count > 1 || group ? -EPERM : 0;
 }
 
-/* Root has them all. A caller that gives an unknown version is told the newest. */
+/* Root has all capabilities. For an unknown version, this writes back the newest one. */
 SYSCALL(capget, uint32_t __user *header, void __user *out)
 {
 	/* The effective, permitted and inheritable sets. */

@@ -1,4 +1,4 @@
-/* The vDSO's file, filled up to a page. The assembler refuses one that is longer. */
+/* Embeds the vDSO's ELF file, padded to a page. Assembly fails if the file is longer. */
 	.section .rodata.vdso, "a"
 	.balign 8
 	.globl vdso_image

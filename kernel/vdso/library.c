@@ -1,17 +1,19 @@
-/* The vDSO itself. It runs in programs, and is no part of the kernel's link. */
+/* The vDSO's code. It runs in user mode, and is linked separately from the kernel. */
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/vdso.h"
 #include "kernel/syscall/clocks.h"
 #include "kernel/syscall/time.h"
 #include "kernel/vdso/vdso.h"
 
-/* library.ld places it. */
+/* library.ld defines its address. */
 extern const struct vdso_data vdso_data __attribute__((visibility("hidden")));
 
 int VDSO_NAME(clock_gettime)(int clock, struct timespec *out);
 int VDSO_NAME(gettimeofday)(struct timeval *out, void *zone);
 
-/* The kernel sets the data once, and the rest is read only after this has seen that. */
+/*
+ * The kernel sets the data only once. The barrier keeps the other fields from being read earlier.
+ */
 static bool can_read_clock(void)
 {
 	bool known = vdso_data.scale.ns_per_count;
@@ -43,6 +45,6 @@ int VDSO_NAME(gettimeofday)(struct timeval *out, void *zone)
 	return 0;
 }
 
-/* Unwinders know a signal's frame by these instructions, and look at the one before them too. */
+/* The signal trampoline. Unwinders recognise its instructions, and also read the one before. */
 __asm__(".pushsection .text; nop; .globl signal_return; signal_return: " VDSO_SIGNAL_RETURN
 	"; .popsection");

@@ -1,4 +1,4 @@
-/* The vDSO is one read-only segment. Its entry point tells the kernel where handlers return to. */
+/* The vDSO's linker script: one read-only segment. Its entry point is the signal trampoline. */
 #include "kernel/arch/vdso.h"
 
 ENTRY(signal_return)

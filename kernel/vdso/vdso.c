@@ -1,4 +1,4 @@
-/* Keeps the vDSO's two pages, and maps them into programs. */
+/* Sets up the vDSO's data and code pages, and maps them into programs. */
 #include "kernel/vdso/vdso.h"
 
 #include "kernel/arch/clock.h"
@@ -18,7 +18,7 @@ enum {
 	PAGES
 };
 
-/* From image.S. */
+/* Defined in image.S. */
 extern const struct elf64_ehdr vdso_image;
 
 static struct vm_object object;
@@ -68,7 +68,7 @@ void vdso_update_clock(void)
 
 static void vdso_init(void)
 {
-	/* The first reference is never put, so there is nothing to release. */
+	/* The first reference is never dropped, so no release method is needed. */
 	static const struct vm_object_ops ops = { .page = object_page };
 
 	vm_object_init(&object, &ops);

@@ -32,8 +32,7 @@ struct gpu_head {
 
 struct gpu {
 	struct virtio_device virtio;
-	struct gpu_head
-		*heads[VIRTIO_GPU_MAX_SCANOUTS]; /* NULL for a head that is not registered */
+	struct gpu_head *heads[VIRTIO_GPU_MAX_SCANOUTS]; /* NULL if not registered */
 
 	struct port_lock *lock;
 	struct virtio_queue control;
