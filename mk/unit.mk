@@ -15,6 +15,7 @@ HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c ker
 HOST_SOURCES += sysfs/fbdev.c sysfs/graphics.c kernel/lib/cmdline.c kernel/proc/elf.c
 HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c dentry.c file.c initramfs.c \
 	inode.c kernfs.c path.c)
+HOST_SOURCES += kernel/fs/dir.c kernel/fs/9p/snapshot.c kernel/lib/splay.c
 HOST_SOURCES += drivers/9p/message.c drivers/9p/requests.c
 # kernel/fs has names of its own that the C library's headers also use.
 HOST_FILE_FLAGS = $(if $(filter kernel/fs/%,$<),-ffreestanding)
@@ -32,6 +33,14 @@ $(UNIT_TESTS): $(UNIT)/%: $(UNIT)/tests/unit/%.o $(UNIT)/libhost.a
 	$(call say,HOSTLD)
 	$(HOST_CC) $(UNIT_CFLAGS) $(COVERAGE_FLAGS) $(filter %.o,$^) $(filter %.a,$^) $(UNIT_LIBS) -o $@
 
+# test_directories counts the basic blocks that these files run, as a measure of their work.
+$(UNIT)/counted/%.o: %.c
+	@mkdir -p $(@D)
+	$(call say,HOSTCC)
+	$(HOST_CC) $(UNIT_CFLAGS) -ffreestanding -fsanitize-coverage=trace-pc -MMD -MP -c $< -o $@
+
+$(UNIT)/test_directories: $(patsubst %,$(UNIT)/counted/kernel/%.o,lib/splay fs/9p/snapshot \
+	fs/9p/snapshot_host fs/dentry fs/dir fs/inode fs/path)
 $(UNIT)/test_plain_region: $(UNIT)/porting/plain_region.o
 
 .PHONY: unit coverage

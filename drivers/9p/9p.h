@@ -77,12 +77,25 @@ int p9_fsync(struct p9_fid *fid);
 ssize_t p9_read(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes);
 ssize_t p9_write(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes);
 
+struct p9_dirent {
+	const char *name; /* "." and ".." are listed too */
+	uint32_t type;	  /* the S_IFMT bits of a mode, or 0 if the server does not know them */
+	uint64_t ino;
+	uint64_t next_offset; /* where a listing continues after this entry */
+};
+
+/* In a reply, an entry has a qid, an offset, a type and a name. */
+#define P9_DIRENT_MAX_BYTES (24UL + P9_NAME_BYTES - 1)
+#define P9_READDIR_MAX_BYTES (2 * PAGE_BYTES - 11) /* a message, less its header and the count */
+
 /*
- * Calls `visit` for each name in an open folder but "." and "..", until it returns an errno. It
- * must not sleep. `type` is as in a mode, or 0 if the server does not know it.
+ * Reads at most `bytes` of an open directory's entries, starting at `offset`. Calls `visit`, which
+ * must not sleep, for each entry until it returns an errno. Returns the number of bytes read, which
+ * is 0 at the end of the directory, or an errno.
  */
-typedef int p9_visitor(void *context, const char *name, uint32_t type, uint64_t number);
-int p9_readdir(struct p9_fid *fid, p9_visitor *visit, void *context);
+typedef int p9_visitor(void *context, const struct p9_dirent *dirent);
+ssize_t p9_readdir(struct p9_fid *fid, uint64_t offset, size_t bytes, p9_visitor *visit,
+		   void *context);
 
 /* Turns a folder's fid into that of a new file in it, open for reading and writing. */
 int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions);

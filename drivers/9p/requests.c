@@ -11,7 +11,8 @@
 #define P9_AT_REMOVEDIR 0x200
 #define LISTED_TYPE_SHIFT 12
 #define LISTED_TYPES 16
-#define LISTING_REPLY_LIMIT 65536 /* so that a listing that loops ends */
+
+_Static_assert(P9_COUNTED_BYTES + P9_READDIR_MAX_BYTES == P9_MESSAGE_BYTES, "a reply fits");
 
 static struct p9_server *begin(struct p9_fid *fid, enum p9_type type)
 {
@@ -216,44 +217,37 @@ ssize_t p9_write(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t
 	return transfer(fid, P9_WRITE, offset, pages, bytes);
 }
 
-/* Visits one reply's names, and moves *position past them. It stays at the folder's end. */
-static int list_some(struct p9_fid *fid, uint64_t *position, p9_visitor *visit, void *context)
+ssize_t p9_readdir(struct p9_fid *fid, uint64_t offset, size_t bytes, p9_visitor *visit,
+		   void *context)
 {
 	struct p9_server *server = begin(fid, P9_READDIR);
 	const struct p9_message *reply = &server->reply;
 	char name[P9_NAME_BYTES];
 
-	p9_put(server, *position, 8);
-	p9_put(server, P9_MESSAGE_BYTES - P9_COUNTED_BYTES, 4);
+	p9_put(server, offset, 8);
+	p9_put(server, bytes, 4);
 	p9_call(server);
-	p9_require(server, p9_get(server, 4) + P9_COUNTED_BYTES == reply->end);
-	while (!server->error && reply->offset < reply->end) {
-		uint64_t number = get_identity(server).path;
 
-		*position = p9_get(server, 8);
+	size_t count = p9_get(server, 4);
+
+	p9_require(server, count <= bytes && count + P9_COUNTED_BYTES == reply->end);
+	while (!server->error && reply->offset < reply->end) {
+		struct p9_dirent dirent = { .name = name, .ino = get_identity(server).path };
+
+		dirent.next_offset = p9_get(server, 8);
 
 		uint32_t type = p9_get(server, 1);
 
+		dirent.type = type << LISTED_TYPE_SHIFT;
 		p9_get_text(server, name, sizeof(name));
 		p9_require(server, type < LISTED_TYPES && !strchr(name, '/'));
-		if (!server->error && strcmp(name, ".") != 0 && strcmp(name, "..") != 0)
-			server->error = visit(context, name, type << LISTED_TYPE_SHIFT, number);
+		if (!server->error)
+			server->error = visit(context, &dirent);
 	}
-	return p9_end(server);
-}
 
-int p9_readdir(struct p9_fid *fid, p9_visitor *visit, void *context)
-{
-	uint64_t position = 0;
+	int error = p9_end(server);
 
-	for (unsigned i = 0; i < LISTING_REPLY_LIMIT; i++) {
-		uint64_t before = position;
-		int error = list_some(fid, &position, visit, context);
-
-		if (error || position == before)
-			return error;
-	}
-	return -EOVERFLOW;
+	return error ? error : (ssize_t)count;
 }
 
 int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions)

@@ -3,29 +3,31 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 
-#define BUCKET_COUNT 2048
-
 struct list cached_dentries = LIST_INIT(cached_dentries);
 size_t cached_dentry_count;
 
-static struct dentry *buckets[BUCKET_COUNT]; /* all entries, by folder and name */
-
-static struct dentry **bucket_of(const struct inode *dir, const char *name)
+static int compare_name(const void *name, const struct splay_node *node)
 {
-	uint64_t hash = dir->ino;
+	return strcmp(name, container_of(node, struct dentry, by_name)->name);
+}
 
-	for (; *name; name++)
-		hash = hash * 31 + (uint8_t)*name;
-	return &buckets[hash % BUCKET_COUNT];
+static int compare_position(const void *key, const struct splay_node *node)
+{
+	uint64_t position = *(const uint64_t *)key;
+	uint64_t other = container_of(node, struct dentry, by_position)->position;
+
+	return (position > other) - (position < other);
+}
+
+struct dentry *dentry_from_position(struct inode *dir, uint64_t position)
+{
+	return splay_member(splay_lower_bound(&dir->children, compare_position, &position),
+			    struct dentry, by_position);
 }
 
 struct dentry *dentry_find_or_negative(struct inode *dir, const char *name)
 {
-	struct dentry *dentry = *bucket_of(dir, name);
-
-	while (dentry && (dentry->dir != dir || strcmp(dentry->name, name) != 0))
-		dentry = dentry->next_in_bucket;
-	return dentry;
+	return splay_member(splay_find(&dir->names, compare_name, name), struct dentry, by_name);
 }
 
 struct dentry *dentry_find(struct inode *dir, const char *name)
@@ -40,7 +42,7 @@ static struct dentry *create(struct inode *dir, const char *name, struct inode *
 {
 	static uint64_t next_position = FIRST_DENTRY_POSITION;
 	size_t name_bytes = strlen(name) + 1;
-	struct dentry *old = dentry_find_or_negative(dir, name), **bucket = bucket_of(dir, name);
+	struct dentry *old = dentry_find_or_negative(dir, name);
 	struct dentry *dentry = inode_memory_alloc(sizeof(*dentry) + name_bytes);
 
 	if (!dentry)
@@ -50,14 +52,17 @@ static struct dentry *create(struct inode *dir, const char *name, struct inode *
 	dentry->position = next_position++;
 	dentry->checked = dir->backing ? ALWAYS : 0;
 	dentry->covers = old ? old->covers : !dir->backing;
-	dentry->next_in_bucket = *bucket;
-	*bucket = dentry;
 	list_init(&dentry->in_cache);
 	list_init(&dentry->in_inode);
-	list_append(inode ? &dir->children : &dir->negative_dentries, &dentry->in_dir);
+	if (old)
+		splay_remove(&dir->names, compare_name, name);
+	splay_insert(&dir->names, compare_name, name, &dentry->by_name);
 	if (inode) {
 		dentry->inode = inode_get(inode);
 		list_append(&inode->aliases, &dentry->in_inode);
+		inode->nlink++;
+		splay_insert(&dir->children, compare_position, &dentry->position,
+			     &dentry->by_position);
 	}
 	if (old && !old->inode)
 		dentry_drop(old);
@@ -105,27 +110,26 @@ struct dentry *dentry_cache(struct inode *dir, const char *name, struct inode *i
 	return dentry;
 }
 
-static void make_absent(struct dentry *dentry)
+static void make_negative(struct dentry *dentry)
 {
 	struct inode *inode = dentry->inode;
 
 	cached_dentry_count -= dentry_is_cached(dentry);
 	list_remove(&dentry->in_cache);
-	list_remove(&dentry->in_dir);
+	if (!inode)
+		return;
+	splay_remove(&dentry->dir->children, compare_position, &dentry->position);
 	list_remove(&dentry->in_inode);
+	inode->nlink--;
 	dentry->inode = NULL;
-	if (inode)
-		inode_put(inode);
+	inode_put(inode);
 }
 
 void dentry_drop(struct dentry *dentry)
 {
-	struct dentry **link = bucket_of(dentry->dir, dentry->name);
-
-	while (*link != dentry)
-		link = &(*link)->next_in_bucket;
-	*link = dentry->next_in_bucket;
-	make_absent(dentry);
+	if (dentry_find_or_negative(dentry->dir, dentry->name) == dentry)
+		splay_remove(&dentry->dir->names, compare_name, dentry->name);
+	make_negative(dentry);
 	inode_memory_free(dentry, sizeof(*dentry) + strlen(dentry->name) + 1);
 }
 
@@ -135,9 +139,8 @@ void dentry_remove(struct dentry *dentry)
 
 	inode_mark_modified(dir);
 	if (dir->backing && dentry->covers && dentry_find(dir, dentry->name) == dentry) {
-		make_absent(dentry);
+		make_negative(dentry);
 		dentry->checked = ALWAYS;
-		list_append(&dir->negative_dentries, &dentry->in_dir);
 	} else {
 		dentry_drop(dentry);
 	}
@@ -145,8 +148,7 @@ void dentry_remove(struct dentry *dentry)
 
 static struct dentry *first_child(const struct dentry *dentry)
 {
-	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): a removed entry is off the list */
-	return list_first(&dentry->inode->children, struct dentry, in_dir);
+	return dentry_from_position(dentry->inode, 0);
 }
 
 /* Without recursion, as folders may nest deeper than the stack allows. */

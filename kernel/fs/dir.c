@@ -1,4 +1,5 @@
 /* Listing folders, and the working directory. */
+#include "kernel/fs/9p/snapshot.h"
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
@@ -6,6 +7,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/failure.h"
 #include "kernel/syscall/syscall.h"
 
 #define DIRENT_TYPE_SHIFT 12
@@ -33,7 +35,7 @@ static ssize_t dir_read(struct file *file, void __user *to, size_t bytes, uint64
 
 static void dir_release(struct file *file)
 {
-	kfree(file->private);
+	snapshot_free(file->private);
 }
 
 /* `private` is a snapshot if the folder has a remote. */
@@ -61,17 +63,32 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 	listing->used += bytes;
 }
 
-static void list_snapshot(struct listing *listing, const struct snapshot *snapshot)
+static void list_snapshot(struct listing *listing, struct snapshot *snapshot)
 {
-	uint64_t position = FIRST_DENTRY_POSITION;
+	uint64_t index = MAX(listing->position, FIRST_DENTRY_POSITION) - FIRST_DENTRY_POSITION;
 
-	for (const struct listed *name = snapshot_next(snapshot, NULL); name && !listing->full;
-	     name = snapshot_next(snapshot, name))
-		if (name->type)
-			list(listing, position++, name->text, name->number, name->type);
+	for (; !listing->full && index < snapshot->count; index++) {
+		const struct snapshot_entry *entry = snapshot_at(snapshot, index);
+
+		if (entry->type != SNAPSHOT_TYPE_HIDDEN)
+			list(listing, FIRST_DENTRY_POSITION + index, entry->name, entry->ino,
+			     entry->type);
+	}
 }
 
-static void list_dir(struct listing *listing, struct inode *dir, const struct snapshot *snapshot)
+static void list_children(struct listing *listing, struct inode *dir)
+{
+	while (!listing->full) {
+		const struct dentry *dentry = dentry_from_position(dir, listing->position);
+
+		if (!dentry)
+			return;
+		list(listing, dentry->position, dentry->name, v9fs_inode_number(dentry->inode),
+		     dentry->inode->mode);
+	}
+}
+
+static void list_dir(struct listing *listing, struct inode *dir, struct snapshot *snapshot)
 {
 	const struct inode *parent = inode_parent(dir);
 
@@ -81,16 +98,10 @@ static void list_dir(struct listing *listing, struct inode *dir, const struct sn
 		dir->populate(dir);
 	list(listing, 0, ".", v9fs_inode_number(dir), S_IFDIR);
 	list(listing, 1, "..", v9fs_inode_number(parent), S_IFDIR);
-	if (snapshot) {
+	if (snapshot)
 		list_snapshot(listing, snapshot);
-		return;
-	}
-	list_for_each(dentry, &dir->children, struct dentry, in_dir) {
-		list(listing, dentry->position, dentry->name, v9fs_inode_number(dentry->inode),
-		     dentry->inode->mode);
-		if (listing->full)
-			break;
-	}
+	else
+		list_children(listing, dir);
 }
 
 /* A listing that starts again sees what has changed. */
@@ -104,7 +115,7 @@ static int take_snapshot(struct file *file)
 	int error = v9fs_list(file->inode, &snapshot);
 
 	if (!error) {
-		kfree(file->private);
+		snapshot_free(file->private);
 		file->private = snapshot;
 	}
 	return error;
@@ -112,14 +123,20 @@ static int take_snapshot(struct file *file)
 
 static long read_dir(struct file *file, void __user *to, size_t size)
 {
-	int error = file->ops == &dir_ops ? take_snapshot(file) : -ENOTDIR;
-	struct listing listing = { .size = MIN(size, PAGE_BYTES), .position = file->position };
+	if (file->ops != &dir_ops)
+		return -ENOTDIR;
 
-	if (error)
+	int error = take_snapshot(file);
+	struct listing listing = { .records = error ? NULL : kmalloc(PAGE_BYTES),
+				   .size = MIN(size, PAGE_BYTES),
+				   .position = file->position };
+
+	/* Shells and many other programs take an error for the end, so the launcher is told too. */
+	if (!listing.records) {
+		error = error ? error : -ENOMEM;
+		failure_note_listing(file->inode, error);
 		return error;
-	listing.records = kmalloc(PAGE_BYTES);
-	if (!listing.records)
-		return -ENOMEM;
+	}
 	list_dir(&listing, file->inode, file->private);
 	error = listing.full && !listing.used ? -EINVAL
 					      : copy_to_user(to, listing.records, listing.used);

@@ -22,7 +22,6 @@ static struct inode anonymous_inode = {
 	.mode = 0600,
 	.references = 1,
 	.aliases = LIST_INIT(anonymous_inode.aliases),
-	.children = LIST_INIT(anonymous_inode.children),
 	.published = true,
 };
 

@@ -47,8 +47,6 @@ static struct inode *create(uint32_t mode, size_t target_bytes)
 	inode->references = 1;
 	inode->target_bytes = target_bytes;
 	list_init(&inode->aliases);
-	list_init(&inode->children);
-	list_init(&inode->negative_dentries);
 	inode->atime = inode->mtime = inode->ctime = timespec_of(time_wall_ns());
 	if (inode_is(inode, S_IFIFO))
 		inode->ops = &fifo_ops;
@@ -94,8 +92,9 @@ void inode_put(struct inode *inode)
 {
 	if (--inode->references)
 		return;
-	list_for_each_safe(negative, &inode->negative_dentries, struct dentry, in_dir)
-		dentry_drop(negative);
+	/* Only negative dentries can be left. */
+	while (inode->names)
+		dentry_drop(container_of(inode->names, struct dentry, by_name));
 	if (inode->backing)
 		v9fs_release(inode);
 	if (inode->shmem)
@@ -111,11 +110,7 @@ void inode_mark_modified(struct inode *inode)
 
 size_t inode_link_count(const struct inode *inode)
 {
-	size_t count = inode == root_inode;
-
-	list_for_each(dentry, &inode->aliases, struct dentry, in_inode)
-		count++;
-	return count;
+	return inode->nlink + (inode == root_inode);
 }
 
 struct inode *inode_parent(const struct inode *inode)

@@ -8,6 +8,7 @@
 #include "kernel/fs/file.h"
 #include "kernel/fs/mode.h"
 #include "kernel/lib/list.h"
+#include "kernel/lib/splay.h"
 #include "kernel/proc/wait.h"
 #include "kernel/syscall/time.h"
 
@@ -23,15 +24,16 @@ struct inode {
 	uint32_t mode, uid, gid;
 	uint16_t major, minor;
 	struct timespec atime, mtime, ctime;
-	size_t references;    /* one for each name, open file and working directory */
-	struct list aliases;  /* the entries that lead here */
-	struct list children; /* its children, oldest first */
-	bool published;	      /* the kernel's: programs cannot remove, rename or link it */
-	bool sealed;	      /* programs cannot add children */
+	size_t references;	     /* one for each name, open file and working directory */
+	struct list aliases;	     /* the entries that lead here */
+	uint32_t nlink;		     /* how many dentries those are */
+	struct splay_node *children; /* its positive dentries, sorted by position */
+	struct splay_node *names;    /* all its dentries, negative ones too, sorted by name */
+	bool published;		     /* the kernel's: programs cannot remove, rename or link it */
+	bool sealed;		     /* programs cannot add children */
 
-	struct backing_file *backing;  /* the host's file or folder behind it, or NULL */
-	struct list negative_dentries; /* entries for names that are known not to be here */
-	bool altered;		       /* it may differ from what the host has */
+	struct backing_file *backing; /* the host's file or folder behind it, or NULL */
+	bool altered;		      /* it may differ from what the host has */
 
 	const struct file_ops *ops;
 	void *context;
@@ -50,10 +52,10 @@ struct inode {
 };
 
 struct dentry {
-	struct inode *dir, *inode; /* an absence has no node */
-	struct list in_dir, in_inode;
-	struct dentry *next_in_bucket;
-	uint64_t position; /* for readdir: grows along the folder's list */
+	struct inode *dir, *inode;		/* an absence has no node */
+	struct splay_node by_name, by_position; /* in the directory's `names` and `children` */
+	struct list in_inode;			/* in the inode's `aliases` */
+	uint64_t position; /* for readdir and seekdir; a newer dentry has a larger one */
 
 	/* These matter in a folder that has a remote. */
 	struct list in_cache; /* empty unless it only repeats what the host said */
@@ -78,7 +80,7 @@ static inline bool inode_is(const struct inode *inode, uint32_t type)
 /* A folder, or a file that has children. */
 static inline bool inode_can_be_entered(const struct inode *inode)
 {
-	return inode_is(inode, S_IFDIR) || !list_empty(&inode->children);
+	return inode_is(inode, S_IFDIR) || inode->children;
 }
 
 /* These give the caller the only reference to a node without a name; NULL if there is no room. */
@@ -112,6 +114,18 @@ ssize_t inode_path(const struct inode *inode, char *to, size_t size);
 /* NULL if there is none. */
 struct dentry *dentry_find(struct inode *dir, const char *name);
 struct dentry *dentry_find_or_negative(struct inode *dir, const char *name);
+
+/* Returns the first child of `dir` whose position is at least `position`, or NULL. */
+struct dentry *dentry_from_position(struct inode *dir, uint64_t position);
+
+/* Declares `child` and runs over the children of `dir`, oldest first. The body may remove `child`.
+ */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a declared name can have none. */
+#define dir_for_each_child(child, dir)                                                       \
+	for (struct dentry *child = dentry_from_position(dir, 0), *child##_next;             \
+	     child && (child##_next = dentry_from_position(dir, child->position + 1), true); \
+	     child = child##_next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* The entry has a reference of its own. Returns 0 or -ENOSPC. */
 int dentry_add(struct inode *dir, const char *name, struct inode *inode);

@@ -150,9 +150,9 @@ static int check_removal(const struct path *path, bool dir)
 }
 
 /* In a share the host has the last word, as cached entries may be out of date. */
-static bool has_children(const struct inode *inode)
+static bool has_children(struct inode *inode)
 {
-	list_for_each(dentry, &inode->children, struct dentry, in_dir)
+	dir_for_each_child(dentry, inode)
 		if (!share_of(dentry->inode) || !dentry_is_cached(dentry))
 			return true;
 	return false;

@@ -160,7 +160,7 @@ static void populate_descriptors(struct inode *dir)
 	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(dentry, &dir->children, struct dentry, in_dir)
+	dir_for_each_child(dentry, dir)
 		if (!follow_descriptor(dentry->inode))
 			dentry_remove(dentry);
 	for (int fd = 0; process && fd < process->fs->capacity; fd++) {
@@ -191,7 +191,7 @@ static void populate_threads(struct inode *dir)
 	const struct process *process = owner_of(dir);
 	char name[NUMBER_BYTES];
 
-	list_for_each_safe(dentry, &dir->children, struct dentry, in_dir)
+	dir_for_each_child(dentry, dir)
 		if (owner_of(dentry->inode) != process)
 			dentry_remove_with_children(dentry);
 	list_for_each(thread, &threads, struct thread, link) {

@@ -153,6 +153,14 @@ void failure_note_ioctl(const struct file *file, uint32_t cmd)
 	end_line(&lacks);
 }
 
+void failure_note_listing(const struct inode *dir, int error)
+{
+	start_line("listing");
+	add_format("\t%d", -error);
+	add_path_of(dir);
+	end_line(&deaths);
+}
+
 void failure_note_console(void)
 {
 	start_line("console");

@@ -57,12 +57,20 @@ void mutex_unlock(struct mutex *mutex)
 	mutex->owner = NULL;
 }
 
-static int check_name(void *context, const char *name, uint32_t type, uint64_t number)
+static int check_dirent(void *context, const struct p9_dirent *dirent)
 {
-	HOST_REQUIRE(*name && strlen(name) < P9_NAME_BYTES && !strchr(name, '/') &&
-			     strcmp(name, "..") != 0 && type <= 0170000,
+	HOST_REQUIRE(*dirent->name && strlen(dirent->name) < P9_NAME_BYTES &&
+			     !strchr(dirent->name, '/') && dirent->type <= 0170000,
 		     "a bad name was listed");
 	return 0;
+}
+
+static ssize_t read_dir(struct p9_fid *fid)
+{
+	ssize_t count = p9_readdir(fid, 0, P9_DIRENT_MAX_BYTES, check_dirent, NULL);
+
+	HOST_REQUIRE(count <= (ssize_t)P9_DIRENT_MAX_BYTES, "more was listed than was asked for");
+	return MIN(count, 0);
 }
 
 static ssize_t transfer(struct p9_fid *fid, bool writes)
@@ -142,7 +150,7 @@ static ssize_t make_call(struct p9_fid *fid, enum call call)
 	case WRITE:
 		return transfer(fid, call == WRITE);
 	case LIST:
-		return p9_readdir(fid, check_name, NULL);
+		return read_dir(fid);
 	default:
 		return p9_renameat(fid, "old", fid, "new");
 	}
@@ -216,8 +224,6 @@ void fuzz_make_seeds(void)
 		add_reply(P9_VERSION, BODY("\0\20\2\0\10\0009P2000.L"), 14);
 		seed[seed_bytes++] = replies[i].call;
 		add_reply(replies[i].type, replies[i].body, replies[i].known, replies[i].bytes);
-		if (replies[i].call == LIST)
-			add_reply(P9_READDIR, BODY(""), 4);
 		if (replies[i].call == ATTACH || replies[i].call == WALK) {
 			seed[seed_bytes++] = RENAME;
 			add_reply(P9_CLUNK, BODY(""), 0);

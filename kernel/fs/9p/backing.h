@@ -63,8 +63,11 @@ int backing_check(struct backing_file *backing, struct p9_stat *status);
  */
 int v9fs_ask(struct inode *dir, const char *name);
 
-/* Forgets cached names that nothing uses, the oldest first, until at most so many are left. */
-void v9fs_trim(size_t dentries);
+/*
+ * Evicts unused dentries, the least recently used first, until only `keep` are cached or
+ * `max_examined` have been examined.
+ */
+void v9fs_trim(size_t keep, size_t max_examined);
 
 /* contents.c */
 

@@ -6,6 +6,8 @@
 /* A name with its node takes about 800 bytes. */
 #define MEMORY_BYTES_PER_DENTRY (24 * KIB)
 #define MAX_DENTRIES 16384
+/* A lookup examines only so many dentries for eviction, as the cache may be full of ones in use. */
+#define TRIM_BATCH 64
 
 static uint64_t last_walk;
 
@@ -19,8 +21,8 @@ static bool can_be_forgotten(const struct dentry *dentry)
 {
 	const struct inode *inode = dentry->inode;
 
-	return !inode || (inode_is_idle(inode) && list_empty(&inode->children) &&
-			  (!inode->altered || share_of(inode)));
+	return !inode ||
+	       (inode_is_idle(inode) && !inode->children && (!inode->altered || share_of(inode)));
 }
 
 static void touch(struct dentry *dentry)
@@ -29,9 +31,9 @@ static void touch(struct dentry *dentry)
 	list_append(&cached_dentries, &dentry->in_cache);
 }
 
-void v9fs_trim(size_t dentries)
+void v9fs_trim(size_t keep, size_t max_examined)
 {
-	for (size_t looks = cached_dentry_count; looks && cached_dentry_count > dentries; looks--) {
+	for (; max_examined && cached_dentry_count > keep; max_examined--) {
 		struct dentry *dentry = list_first(&cached_dentries, struct dentry, in_cache);
 
 		if (can_be_forgotten(dentry))
@@ -69,6 +71,7 @@ static void merge(struct dentry *dentry, struct inode *fetched)
 	if (!fetched || !inode_is(fetched, S_IFDIR))
 		return;
 	dir->mtime = fetched->mtime;
+	dir->altered = true;
 	dir->backing = fetched->backing;
 	dir->backing->inode = dir;
 	dir->backing->qid.path = 0;
@@ -99,7 +102,7 @@ static int note(struct inode *dir, const char *name, struct inode *fetched, uint
 		return 0;
 	if (dentry)
 		forget(dentry);
-	v9fs_trim(MIN(memory_total_bytes() / MEMORY_BYTES_PER_DENTRY, MAX_DENTRIES));
+	v9fs_trim(MIN(memory_total_bytes() / MEMORY_BYTES_PER_DENTRY, MAX_DENTRIES), TRIM_BATCH);
 	dentry = dentry_cache(dir, name, fetched);
 	if (!dentry)
 		return -ENOMEM;

@@ -223,7 +223,7 @@ static int drop_caches(void *context, const char *text, size_t bytes)
 	/* A folder can go only after its children. */
 	do {
 		before = cached_dentry_count;
-		v9fs_trim(0);
+		v9fs_trim(0, before);
 	} while (cached_dentry_count < before);
 	while (page_cache_reclaim())
 		;

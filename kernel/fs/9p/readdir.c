@@ -1,75 +1,37 @@
-/* Lists a folder that has a remote: the host's names that show, and then those made in memory. */
+/*
+ * Listing a directory that has a backing file. The listing has the host's names that are visible in
+ * the guest, followed by the names that exist only in the guest's memory.
+ */
 #include "kernel/fs/9p/backing.h"
+#include "kernel/fs/9p/snapshot.h"
 #include "kernel/lib/errno.h"
-#include "kernel/lib/string.h"
-#include "kernel/mm/heap.h"
-#include "kernel/mm/page.h"
 
-#define FIRST_CAPACITY_BYTES (KIB - 32)
-#define TYPE_UNKNOWN S_IFMT
-
-struct snapshot {
-	size_t used_bytes, capacity_bytes;
-	char names[];
-};
-
-static size_t listed_bytes(const char *text)
+/*
+ * Decides what it means that the host has nothing at a directory's path. The host may have renamed
+ * the directory with all its files, so an empty listing could be wrong, and the result is -ESTALE.
+ * It is never -ENOENT, which C libraries take for the end of a listing.
+ */
+static int handle_missing_dir(struct inode *dir)
 {
-	return ROUND_UP(offsetof(struct listed, text) + strlen(text) + 1, sizeof(uint64_t));
+	if (!inode_parent(dir))
+		return 0; /* a program has removed it meanwhile */
+	if (share_of(dir))
+		return -ESTALE;
+	/* A mount point, or a directory that the guest has changed, lives on in memory. */
+	if (dir->altered)
+		return 0;
+	/* The next lookup drops a stale directory, and must not drop changed files with it. */
+	dir->backing->stale = !dir->children;
+	return -ESTALE;
 }
 
-struct listed *snapshot_next(const struct snapshot *snapshot, const struct listed *name)
-{
-	size_t at = name ? (size_t)((const char *)name - snapshot->names) + listed_bytes(name->text)
-			 : 0;
-
-	return at < snapshot->used_bytes ? (struct listed *)(snapshot->names + at) : NULL;
-}
-
-static int grow(struct snapshot **snapshot)
-{
-	struct snapshot *old = *snapshot;
-	size_t capacity_bytes = old ? 2 * old->capacity_bytes : FIRST_CAPACITY_BYTES;
-	struct snapshot *new =
-		memory_can_spare(capacity_bytes) ? kmalloc(sizeof(*new) + capacity_bytes) : NULL;
-
-	if (!new)
-		return -ENOMEM;
-	if (old)
-		memcpy(new, old, sizeof(*old) + old->used_bytes);
-	new->capacity_bytes = capacity_bytes;
-	kfree(old);
-	*snapshot = new;
-	return 0;
-}
-
-static int append(void *context, const char *text, uint32_t type, uint64_t number)
-{
-	struct snapshot **snapshot = context;
-	size_t bytes = listed_bytes(text);
-
-	if (bytes > (*snapshot)->capacity_bytes - (*snapshot)->used_bytes && grow(snapshot))
-		return -ENOMEM;
-
-	struct listed *name = (struct listed *)((*snapshot)->names + (*snapshot)->used_bytes);
-
-	name->number = number;
-	name->type = type ? type : TYPE_UNKNOWN;
-	memcpy(name->text, text, strlen(text) + 1);
-	(*snapshot)->used_bytes += bytes;
-	return 0;
-}
-
-/* The caller holds the folder, and frees the snapshot even after an error. */
-static int list_host(struct inode *dir, struct snapshot **snapshot)
+/* The caller holds a reference to `dir`. */
+static int list_host(struct inode *dir, struct snapshot *snapshot)
 {
 	struct backing_file *backing = dir->backing;
-	struct p9_qid identity;
 	struct p9_fid *fid = NULL;
+	struct p9_qid qid;
 
-	*snapshot = NULL;
-	if (grow(snapshot))
-		return -ENOMEM;
 	if (!inode_parent(dir))
 		return 0;
 	mutex_lock(&backing->mount->lock);
@@ -80,14 +42,14 @@ static int list_host(struct inode *dir, struct snapshot **snapshot)
 	if (!error)
 		error = p9_walk(backing->fid, NULL, &fid);
 	if (!error)
-		error = p9_open(fid, false, &identity);
+		error = p9_open(fid, false, &qid);
 	if (!error)
-		error = p9_readdir(fid, append, snapshot);
+		error = snapshot_read_host(snapshot, fid);
 	p9_clunk_later(fid);
-	/* What the host has removed has no names. */
-	return error == -ENOENT ? 0 : error;
+	return error == -ENOENT ? handle_missing_dir(dir) : error;
 }
 
+/* Makes sure that the dentry cache knows a name that the host has just listed. */
 static int look_up(struct inode *dir, const char *name)
 {
 	int error = v9fs_lookup(dir, name, v9fs_begin_walk());
@@ -95,56 +57,104 @@ static int look_up(struct inode *dir, const char *name)
 	return error == -EAGAIN ? 0 : error;
 }
 
-/* Decides whether one of the host's names shows. Its type is enough, unless its mode counts. */
-static int sift(struct inode *dir, struct listed *name)
+/* A negative dentry that was cached before the host created the file would hide it. */
+static void drop_outdated_negative(struct inode *dir, const char *name)
 {
-	bool ask =
-		name->type == TYPE_UNKNOWN || (dir->backing->mount->hides && name->type != S_IFLNK);
-	int error = ask ? look_up(dir, name->text) : 0;
-	const struct dentry *dentry = dentry_find_or_negative(dir, name->text);
+	struct dentry *dentry = dentry_find_or_negative(dir, name);
 
-	if (dentry && !dentry_is_cached(dentry)) {
-		name->type = 0;
-	} else if (dentry && (ask || !share_of(dir))) {
-		name->type = dentry->inode ? dentry->inode->mode & S_IFMT : 0;
-		name->number = dentry->inode ? v9fs_inode_number(dentry->inode) : 0;
-	} else if (name->type != S_IFREG && name->type != S_IFDIR && name->type != S_IFLNK) {
-		name->type = 0;
-	}
-	return error == -EOVERFLOW ? 0 : error;
+	if (dentry && !dentry->inode && dentry_is_cached(dentry))
+		dentry_drop(dentry);
 }
 
-int v9fs_list(struct inode *dir, struct snapshot **snapshot)
+/*
+ * Hides one of the host's names if the guest must not see it, and otherwise corrects its type and
+ * inode number. The host is asked about it only if its type is unknown or its permissions matter.
+ */
+static int filter_entry(struct inode *dir, struct snapshot_entry *entry)
 {
+	bool ask = entry->type == SNAPSHOT_TYPE_UNKNOWN ||
+		   (dir->backing->mount->hides && entry->type != S_IFLNK);
+
+	drop_outdated_negative(dir, entry->name);
+
+	int error = ask ? look_up(dir, entry->name) : 0;
+	const struct dentry *dentry = dentry_find_or_negative(dir, entry->name);
+
+	/* A regular file that is too large to open is still listed. */
+	if (error == -EOVERFLOW) {
+		entry->type = S_IFREG;
+		return 0;
+	}
+	if (dentry && !dentry_is_cached(dentry)) {
+		entry->type = SNAPSHOT_TYPE_HIDDEN;
+	} else if (dentry && (ask || !share_of(dir))) {
+		entry->type = dentry->inode ? dentry->inode->mode & S_IFMT : SNAPSHOT_TYPE_HIDDEN;
+		entry->ino = dentry->inode ? v9fs_inode_number(dentry->inode) : 0;
+	} else if (entry->type != S_IFREG && entry->type != S_IFDIR && entry->type != S_IFLNK) {
+		entry->type = SNAPSHOT_TYPE_HIDDEN;
+	}
+	return error;
+}
+
+/* Adds the names that the host does not know, or that a file in memory has taken over. */
+static int list_memory(struct inode *dir, struct snapshot *snapshot)
+{
+	dir_for_each_child(dentry, dir)
+		if (!dentry_is_cached(dentry) &&
+		    !snapshot_add(snapshot, dentry->name, dentry->inode->mode & S_IFMT,
+				  v9fs_inode_number(dentry->inode)))
+			return -ENOMEM;
+	return 0;
+}
+
+int v9fs_list(struct inode *dir, struct snapshot **result)
+{
+	struct snapshot *snapshot = snapshot_create();
+
+	if (!snapshot)
+		return -ENOMEM;
+
 	int error = list_host(inode_get(dir), snapshot);
 
-	for (struct listed *name = NULL; !error && (name = snapshot_next(*snapshot, name));)
-		error = sift(dir, name);
-	list_for_each(dentry, &dir->children, struct dentry, in_dir)
-		if (!error && !dentry_is_cached(dentry))
-			error = append(snapshot, dentry->name, dentry->inode->mode & S_IFMT,
-				       v9fs_inode_number(dentry->inode));
+	for (uint32_t index = 0; !error && index < snapshot->count; index++) {
+		struct snapshot_entry *entry = snapshot_at(snapshot, index);
+
+		if (entry->type != SNAPSHOT_TYPE_HIDDEN)
+			error = filter_entry(dir, entry);
+	}
+	if (!error)
+		error = list_memory(dir, snapshot);
 	if (error)
-		kfree(*snapshot);
+		snapshot_free(snapshot);
+	else
+		*result = snapshot;
 	inode_put(dir);
 	return error;
 }
 
 int v9fs_find_a_child(struct inode *inode)
 {
-	struct snapshot *snapshot;
-
 	if (!inode_is(inode, S_IFDIR) || share_of(inode) || inode->backing->emptied ||
-	    !list_empty(&inode->children))
+	    inode->children)
 		return 0;
 
-	int error = list_host(inode_get(inode), &snapshot);
+	struct snapshot *snapshot = snapshot_create();
 
-	for (struct listed *name = NULL;
-	     !error && list_empty(&inode->children) && (name = snapshot_next(snapshot, name));)
-		error = look_up(inode, name->text);
-	inode->backing->emptied = !error && list_empty(&inode->children);
-	kfree(snapshot);
+	if (!snapshot)
+		return -ENOMEM;
+
+	int error = list_host(inode_get(inode), snapshot);
+
+	for (uint32_t index = 0; !error && !inode->children && index < snapshot->count; index++) {
+		const struct snapshot_entry *entry = snapshot_at(snapshot, index);
+
+		if (entry->type == SNAPSHOT_TYPE_HIDDEN)
+			continue;
+		drop_outdated_negative(inode, entry->name);
+		error = look_up(inode, entry->name);
+	}
+	inode->backing->emptied = !error && !inode->children;
+	snapshot_free(snapshot);
 	inode_put(inode);
 	return error ? error : -EAGAIN;
 }

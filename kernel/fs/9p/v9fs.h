@@ -51,17 +51,8 @@ int v9fs_lookup(struct inode *dir, const char *name, uint64_t walk);
 
 struct snapshot;
 
-struct listed {
-	uint64_t number;
-	uint32_t type; /* as in a mode; 0 if the name is to be skipped */
-	char text[];
-};
-
-/* All the names in a folder, in memory that the caller frees. */
-int v9fs_list(struct inode *dir, struct snapshot **snapshot);
-
-/* The first name for NULL, and NULL after the last. */
-struct listed *snapshot_next(const struct snapshot *snapshot, const struct listed *name);
+/* Lists all the visible names in a directory. On success the caller frees the snapshot. */
+int v9fs_list(struct inode *dir, struct snapshot **result);
 
 /* Gives a folder an entry unless it is empty, or in a share. Returns as v9fs_lookup() does. */
 int v9fs_find_a_child(struct inode *inode);

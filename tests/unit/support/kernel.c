@@ -10,11 +10,16 @@
 #include "kernel/mm/page.h"
 #include "kernel/mm/shmem.h"
 #include "kernel/port/region.h"
+#include "kernel/proc/failure.h"
 #include "kernel/socket/rights.h"
 #include "kernel/time/time.h"
 #include "tests/unit/support/host.h"
 
-const struct file_ops regular_ops, dir_ops, fifo_ops;
+const struct file_ops regular_ops, fifo_ops;
+
+void failure_note_listing(const struct inode *dir, int error)
+{
+}
 
 void epoll_forget(struct file *file)
 {

@@ -1,4 +1,4 @@
-/* Stands in for kernel/fs/export: on the host, no node has a remote. */
+/* Stands in for the mounts of kernel/fs/9p: in the host tests, no inode has a backing file. */
 
 /* The kernel has its own of these. */
 #include <sys/types.h>
@@ -20,6 +20,16 @@ const struct v9fs_mount *share_of(const struct inode *inode)
 uint64_t v9fs_begin_walk(void)
 {
 	return 1;
+}
+
+uint64_t v9fs_inode_number(const struct inode *inode)
+{
+	return inode->ino;
+}
+
+int v9fs_list(struct inode *dir, struct snapshot **result)
+{
+	__builtin_trap();
 }
 
 void v9fs_release(struct inode *inode)

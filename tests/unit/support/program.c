@@ -45,9 +45,8 @@ void program_shut_down(void)
 {
 	program_exit();
 	fs_context_destroy(program.fs);
-	while (!list_empty(&root_inode->children))
-		dentry_remove_with_children(
-			list_first(&root_inode->children, struct dentry, in_dir));
+	dir_for_each_child(dentry, root_inode)
+		dentry_remove_with_children(dentry);
 	inode_put(root_inode);
 }
 
