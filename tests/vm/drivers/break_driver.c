@@ -1,31 +1,32 @@
 /*
- * Linked into build/broken/gauley.elf alone. `break=FAULT` on the command line turns the first
- * display's driver into a broken one, mostly in ways that only the screen gives away.
+ * Fault injection for testing the conformance checks. Only build/broken/gauley.elf links this file.
+ * The kernel parameter `break=FAULT` breaks the first display's driver, mostly in ways that can be
+ * seen only on the screen.
  */
 #include "kernel/fb/fb.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
 
-static const struct fb_dev_ops *sound;
+static const struct fb_dev_ops *original;
 static struct fb_dev_ops broken;
 
 static int unload_and_leak(struct fb_dev *dev, void __phys **base)
 {
-	return port_alloc(1) ? sound->unload_buffer(dev, base) : -ENOMEM;
+	return port_alloc(1) ? original->unload_buffer(dev, base) : -ENOMEM;
 }
 
 static int flush_and_leak(struct fb_dev *dev, struct fb_rect area)
 {
 	if (area.x && area.y && !port_alloc(1))
 		return -ENOMEM;
-	return sound->flush_rect(dev, area);
+	return original->flush_rect(dev, area);
 }
 
-/* Only a rectangle that stands clear of the left edge loses its last column. */
+/* Drops the last column, but only of a rectangle that does not touch the left edge. */
 static int flush_too_narrow(struct fb_dev *dev, struct fb_rect area)
 {
 	area.width -= area.x && area.width > 1;
-	return sound->flush_rect(dev, area);
+	return original->flush_rect(dev, area);
 }
 
 static int ignore_rect(struct fb_dev *dev, struct fb_rect area)
@@ -46,7 +47,7 @@ static size_t no_ram(struct fb_dev *dev, const struct fb_mode_info *mode)
 static int pan_by_rows_alone(struct fb_dev *dev, struct fb_pan pan)
 {
 	pan.x = 0;
-	return sound->pan(dev, pan);
+	return original->pan(dev, pan);
 }
 
 static int set_custom_too_narrow(struct fb_dev *dev, const struct fb_packed_mode *mode)
@@ -54,7 +55,7 @@ static int set_custom_too_narrow(struct fb_dev *dev, const struct fb_packed_mode
 	struct fb_packed_mode narrow = *mode;
 
 	narrow.layer.width = MAX(narrow.layer.width, 32) - 16;
-	return sound->set_custom(dev, &narrow);
+	return original->set_custom(dev, &narrow);
 }
 
 static int ignore_pan(struct fb_dev *dev, struct fb_pan pan)
@@ -72,17 +73,17 @@ static int ignore_palette(struct fb_dev *dev, const uint32_t *colours)
 	return 0;
 }
 
-/* As VGA's palette does unless it is told to take 8 bits. */
+/* Imitates a VGA palette that was left in 6-bit mode. */
 static int set_low_6_bits(struct fb_dev *dev, const uint32_t *colours)
 {
 	static uint32_t shown[FB_PALETTE_SIZE];
 
 	for (size_t i = 0; i < FB_PALETTE_SIZE; i++)
 		shown[i] = (colours[i] & 0x3f3f3f) << 2;
-	return sound->set_palette(dev, shown);
+	return original->set_palette(dev, shown);
 }
 
-/* Modes 1 to 5 no longer say what the device does. The card must have memory to spare. */
+/* Makes the descriptions of modes 1 to 5 wrong. The card must have spare video memory. */
 static void misdescribe(struct fb_mode_info **modes)
 {
 	modes[1]->layer_infos[0].format = FB_FORMAT_RGBA32;
@@ -110,13 +111,13 @@ static int put_nothing(struct fb_dev *dev, size_t index)
 	return 0;
 }
 
-/* A second device, which the core refuses before it calls any other method. */
-static void register_unfit(void)
+/* Registers a second device, which the core rejects before it calls any other method. */
+static void register_invalid(void)
 {
 	static struct fb_dev_ops ops;
 	static struct fb_dev dev = { .name = "unfit", .ops = &ops };
 
-	ops = *sound;
+	ops = *original;
 	ops.get_mode_info = get_pitch_in_pixels;
 	ops.put_mode_info = put_nothing;
 	fb_dev_register(&dev);
@@ -126,11 +127,11 @@ static void break_driver(void)
 {
 	struct fb *fb = fb_get(0);
 
-	sound = fb->dev->ops;
-	broken = *sound;
+	original = fb->dev->ops;
+	broken = *original;
 	fb->dev->ops = &broken;
 	if (cmdline_has("break", "register"))
-		register_unfit();
+		register_invalid();
 	if (cmdline_has("break", "descriptions"))
 		misdescribe(fb->modes);
 	if (cmdline_has("break", "shows_stores"))

@@ -1,4 +1,4 @@
-/* What the tests cannot say in C. Each processor's folder has a processor.h that defines it. */
+/* Test helpers that need assembly. Each architecture's directory defines them in its arch.h. */
 #pragma once
 
 #include <signal.h>
@@ -7,7 +7,7 @@
 
 #include "tests/vm/guest/check.h"
 
-/* Something that a program dies of. */
+/* A function that kills the program with a signal. */
 struct crash {
 	const char *name;
 	void (*run)(void);
@@ -28,32 +28,33 @@ struct crash {
 	}
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* Repeats the instruction with \n as each number below the count. */
+/* Repeats the instruction with \n replaced by each number below `count`. */
 #define EACH_REGISTER(count, instruction)                                                \
 	".irp n,0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17,18,19,20,21,22,23,24,25,26," \
 	"27,28,29,30,31\n.if \\n < " #count "\n" instruction "\n.endif\n.endr\n"
 
 #define REGISTER_BYTES 512
 
-/* The floating-point and vector registers. What a processor has no room for is left alone. */
+/* The floating-point and vector registers. Bytes that an architecture lacks stay unchanged. */
 struct registers {
 	uint8_t bytes[REGISTER_BYTES];
 };
 
-/* Loads the registers, makes a system call, counts `spins` down, and stores them in `after`. */
+/* Loads the registers, makes a system call, spins `spins` times, and saves them in `after`. */
 static inline long call_holding(const struct registers *before, struct registers *after, long spins,
 				long number, long a, long b, long c);
-static inline void spoil_vector_registers(void);
+static inline void clobber_vector_registers(void);
 static inline void call_with_no_stack(long number, long a, long b);
 static inline void set_thread_pointer(long address);
 
-/* Changes a signal's frame so that returning by it would enter the kernel's mode. */
+/* Changes a signal frame so that an unchecked rt_sigreturn would enter kernel mode. */
 static inline void claim_privilege(mcontext_t *machine);
-static inline void spoil_machine(mcontext_t *machine, void (*change)(void *data, size_t bytes),
-				 long program_counter);
+static inline void corrupt_mcontext(mcontext_t *machine, void (*change)(void *data, size_t bytes),
+				    long program_counter);
 
 /*
- * Also there: undefined_instruction() and breakpoint(); FAULTS, a list of struct crash, and
- * PRIVILEGED, another of what only a kernel may do; and constants for where Linux differs.
+ * arch.h also defines undefined_instruction() and breakpoint(), constants for the differences in
+ * Linux's behaviour, and two lists of struct crash: FAULTS, and PRIVILEGED for privileged
+ * instructions.
  */
-#include "processor.h"
+#include "arch.h"

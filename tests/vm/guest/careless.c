@@ -1,6 +1,6 @@
 /*
- * careless BUG [touch]: draws a red square of 10 mm on blue, with one of the bugs of docs/panels.md
- * or with "none". The square is at (20, 10), or with "touch" where a finger comes down.
+ * careless BUG [touch]: draws a red 10 mm square on blue, with one of the bugs that docs/panels.md
+ * lists, or with "none". The square is at (20, 10) or, with "touch", where the screen is touched.
  */
 #include <fcntl.h>
 #include <sys/ioctl.h>
@@ -22,7 +22,7 @@ static bool has(const char *bug)
 	return !strcmp(bug, chosen_bug);
 }
 
-/* Asks for two buffers, and for 16 bits if that is what the bug is about. */
+/* Requests two buffers, and also 16 bits per pixel for the "put" bug. */
 static void set_up(int fb)
 {
 	struct fb_var_screeninfo wanted;
@@ -52,17 +52,17 @@ static void set_up(int fb)
 	var.yoffset = has("buffers") || var.yres_virtual > var.yres ? var.yres : 0;
 }
 
-static uint32_t pixel_on(int glass, int code, uint32_t pixels)
+static uint32_t pixel_on(int touchscreen, int code, uint32_t pixels)
 {
 	struct input_absinfo axis;
 
-	CHECK_OK(ioctl(glass, (int)EVIOCGABS(code), &axis));
+	CHECK_OK(ioctl(touchscreen, (int)EVIOCGABS(code), &axis));
 	return has("touch") ? (uint32_t)axis.value : axis.value * pixels / (axis.maximum + 1);
 }
 
 static void wait_for_finger(uint32_t *x, uint32_t *y)
 {
-	int glass = CHECK_OK(open("/dev/input/event0", O_RDONLY));
+	int touchscreen = CHECK_OK(open("/dev/input/event0", O_RDONLY));
 	struct {
 		struct timeval time;
 		uint16_t type, code;
@@ -71,10 +71,10 @@ static void wait_for_finger(uint32_t *x, uint32_t *y)
 
 	dprintf(STDOUT_FILENO, "ready\n");
 	do
-		CHECK_EQ(read(glass, &event, sizeof(event)), sizeof(event));
+		CHECK_EQ(read(touchscreen, &event, sizeof(event)), sizeof(event));
 	while (event.type != EV_SYN);
-	*x = pixel_on(glass, ABS_X, var.xres);
-	*y = pixel_on(glass, ABS_Y, var.yres);
+	*x = pixel_on(touchscreen, ABS_X, var.xres);
+	*y = pixel_on(touchscreen, ABS_Y, var.yres);
 }
 
 int main(int argc, char **argv)

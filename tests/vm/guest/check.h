@@ -37,7 +37,7 @@
 			     strerror(errno));                                              \
 	} while (0)
 
-/* The call does not return -1 (or MAP_FAILED). Gives its result. */
+/* Checks that the call does not return -1 (or MAP_FAILED), and evaluates to its result. */
 #define CHECK_OK(call)                                          \
 	({                                                      \
 		__auto_type result_ = (call);                   \
@@ -46,7 +46,7 @@
 		result_;                                        \
 	})
 
-/* The call returns -1 (or MAP_FAILED) with this errno. */
+/* Checks that the call returns -1 (or MAP_FAILED) with this errno. */
 #define CHECK_ERRNO(call, expected)                                                        \
 	do {                                                                               \
 		long returned_ = (long)(call);                                             \

@@ -11,7 +11,7 @@
 #include "tests/vm/guest/check.h"
 
 #define KILLED_BY(signal) (128 + (signal))
-#define BAD_POINTER ((void *)(2 * PAGE_BYTES)) /* below all that may be mapped */
+#define BAD_POINTER ((void *)(2 * PAGE_BYTES)) /* below the lowest mappable address */
 
 /* Runs the function in a child, which then ends with status 0. */
 static inline pid_t spawn(void (*function)(void))
@@ -25,7 +25,7 @@ static inline pid_t spawn(void (*function)(void))
 	return child;
 }
 
-/* Waits for the child, and gives its exit status or KILLED_BY(signal). */
+/* Waits for the child, and returns its exit status or KILLED_BY(signal). */
 static inline int outcome(pid_t child)
 {
 	int status;
@@ -54,7 +54,7 @@ static inline pthread_t start_thread(void *(*function)(void *), long argument)
 	return thread;
 }
 
-/* How a child ends that reads, or writes, one byte at the address. */
+/* Returns the outcome() of a child that reads or writes one byte at the address. */
 static inline int outcome_of_access(volatile void *address, bool write)
 {
 	pid_t child = CHECK_OK(fork());
@@ -68,7 +68,7 @@ static inline int outcome_of_access(volatile void *address, bool write)
 	_exit(0);
 }
 
-/* The flags have MAP_PRIVATE or MAP_SHARED. */
+/* `flags` must include MAP_PRIVATE or MAP_SHARED. */
 static inline void *map_anonymous(size_t bytes, int flags)
 {
 	return CHECK_OK(mmap(NULL, bytes, PROT_READ | PROT_WRITE, flags | MAP_ANONYMOUS, -1, 0));

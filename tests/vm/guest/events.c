@@ -1,6 +1,4 @@
-/*
- * epoll, eventfd, timerfd and signalfd. The same cases run on the host, as a check against Linux.
- */
+/* Tests epoll, eventfd, timerfd and signalfd. The same cases also run on the host's Linux. */
 #include <fcntl.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>

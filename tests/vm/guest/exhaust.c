@@ -1,6 +1,6 @@
 /*
- * exhaust KIND: takes one kind of thing until the kernel refuses, prints how many it got and the
- * errno, and keeps them until its input ends. Run it in an empty folder.
+ * exhaust KIND: allocates one kind of resource until the kernel refuses. It prints how many it got
+ * and the errno, and keeps them until its input ends. Run it in an empty directory.
  */
 #include <fcntl.h>
 #include <pthread.h>
@@ -64,7 +64,7 @@ static bool take_thread(void)
 	return !errno;
 }
 
-/* Never refused: it ends with the program's death. */
+/* This never fails: it goes on until the program is killed. */
 static bool touch_next(size_t step_bytes)
 {
 	static char *vast;
@@ -85,7 +85,7 @@ static bool take_page_tables(void)
 	return touch_next(GIB);
 }
 
-/* Neighbours differ, so that they cannot be merged. */
+/* Adjacent mappings differ in protection, so that they cannot be merged. */
 static bool take_mapping(void)
 {
 	return mmap(NULL, 1, taken % 2 * PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) !=
@@ -97,7 +97,7 @@ static bool take_descriptor(void)
 	return dup(0) >= 0;
 }
 
-/* A child keeps each thousand, since one process cannot hold them all. */
+/* A child keeps each batch of files open, because one process cannot hold them all. */
 static bool take_open_file(void)
 {
 	if (taken % FILES_PER_PROCESS == 0) {
@@ -119,7 +119,7 @@ static bool take_full_pipe(void)
 	return errno == EAGAIN;
 }
 
-/* Each of a hundred counters is watched by every set. */
+/* Every epoll set watches the same hundred eventfds. */
 static bool take_watch(void)
 {
 	static int counters[100], set;
@@ -132,7 +132,7 @@ static bool take_watch(void)
 	return !epoll_ctl(set, EPOLL_CTL_ADD, counters[index], &(struct epoll_event){ 0 });
 }
 
-/* A connection stays in the backlog when its caller has gone, and takes no descriptor. */
+/* A connection stays in the backlog after its client closes, and needs no descriptor. */
 static bool take_socket(void)
 {
 	struct name name = path_name("door");
@@ -167,7 +167,7 @@ static bool take_large_datagram(void)
 	return fill_socket(SOCK_DGRAM, 200 * KIB);
 }
 
-/* Each is a socket that was sent to itself, and that a socket in use still leads to. */
+/* Each is a socket that was sent to itself, and that is still reachable from an open socket. */
 static bool take_descriptor_in_flight(void)
 {
 	static struct pair keeper, knot;
@@ -186,7 +186,7 @@ static bool take_terminal(void)
 	return open("/dev/ptmx", O_RDWR) >= 0;
 }
 
-/* With gaps between them, so that they cannot be joined. */
+/* The locks have gaps between them, so that they cannot be merged. */
 static bool take_lock(void)
 {
 	static int fd;

@@ -1,4 +1,6 @@
-/* Faults that runtimes catch, and the rarer calls on memory. It passes on Linux too. */
+/*
+ * Tests the faults that runtimes catch, and the rarer memory system calls. It passes on Linux too.
+ */
 #include <setjmp.h>
 
 #include "tests/vm/guest/assembly.h"
@@ -76,7 +78,7 @@ static void rarer_calls_on_memory_answer(void)
 	CHECK_OK(munlockall());
 }
 
-/* mremap takes only what is one mapping. */
+/* mremap succeeds only on a single VMA. */
 static void pieces_that_are_protected_alike_are_one_mapping_again(void)
 {
 	const size_t bytes = 6 * PAGE_BYTES;

@@ -1,4 +1,4 @@
-/* What the tests of /dev/fb0 and its layers cannot do a call at a time from the host. */
+/* The tests of /dev/fb0 and its layers that the host cannot drive one system call at a time. */
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
@@ -10,12 +10,12 @@
 #include "uapi/fbdev.h"
 
 #define REFRESH_NS (NS_PER_S / 60)
-#define SIDE 64 /* of the layers' pictures */
+#define SIDE 64 /* the width and height of each layer */
 #define LAYER_BYTES (SIDE * SIDE * sizeof(uint32_t))
 
 static int fb;
 
-/* A lower bound alone, which a slow machine cannot break. */
+/* This checks only a lower bound, which a slow machine cannot violate. */
 static void vsync_is_paced(void)
 {
 	uint64_t start_ns = monotonic_ns();
@@ -72,8 +72,8 @@ static void child_fills_a_layer_white(void)
 }
 
 /*
- * A white video picture and a white window trade places for ever, so every whole frame is the same:
- * two squares side by side. With half a list applied, one would hide the other.
+ * A white video layer and a white window swap places forever, so every complete frame shows two
+ * squares side by side. If only half of a list were applied, one square would hide the other.
  */
 static void swap_layers_for_ever(void)
 {

@@ -1,4 +1,7 @@
-/* Files, folders, links and descriptors behave as on Linux. Run it in an empty folder. */
+/*
+ * Tests that files, directories, links and descriptors behave as on Linux. Run it in an empty
+ * directory.
+ */
 #include <dirent.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -225,14 +228,14 @@ static void a_listing_survives_removal_of_what_it_gave(void)
 {
 	bool seen[500] = { false };
 	char name[16];
-	DIR *folder = opendir(".");
+	DIR *dir = opendir(".");
 
 	for (size_t i = 0; i < ARRAY_SIZE(seen); i++) {
 		snprintf(name, sizeof(name), "%zu", i);
 		close(create(name, ""));
 	}
-	CHECK_ERRNO(syscall(SYS_getdents64, dirfd(folder), name, sizeof(name)), EINVAL);
-	for (struct dirent *entry; (entry = readdir(folder));) {
+	CHECK_ERRNO(syscall(SYS_getdents64, dirfd(dir), name, sizeof(name)), EINVAL);
+	for (struct dirent *entry; (entry = readdir(dir));) {
 		CHECK_EQ(entry->d_type, entry->d_name[0] == '.' ? DT_DIR : DT_REG);
 		if (entry->d_type == DT_REG) {
 			CHECK_EQ(entry->d_ino, status_of(entry->d_name).st_ino);
@@ -241,8 +244,8 @@ static void a_listing_survives_removal_of_what_it_gave(void)
 		}
 	}
 	CHECK(all_bytes_are(seen, sizeof(seen), true));
-	rewinddir(folder);
-	CHECK(readdir(folder) && readdir(folder) && !readdir(folder));
+	rewinddir(dir);
+	CHECK(readdir(dir) && readdir(dir) && !readdir(dir));
 }
 
 static void permissions_and_times_are_kept(void)

@@ -1,4 +1,7 @@
-/* A program cannot read or write what is not its own. Run it in an empty folder. */
+/*
+ * Tests that a program cannot read or write memory that is not its own. Run it in an empty
+ * directory.
+ */
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -55,7 +58,7 @@ static void kernel_memory_is_out_of_reach(void)
 	for (char **text = kernel_addresses; *text; text++)
 		check_out_of_reach((char *)strtoul(*text, NULL, 16));
 
-	/* A length must not carry a good pointer across the end of the program's half. */
+	/* A length must not extend a valid pointer past the end of user space. */
 	CHECK_ERRNO(syscall(SYS_getrandom, USER_END, DIRECT_MAP - USER_END + MIB, 0), EFAULT);
 }
 
@@ -127,7 +130,7 @@ static void a_running_program_cannot_be_changed(void)
 	CHECK_ERRNO(open(path, O_WRONLY | O_RDWR), EINVAL);
 }
 
-/* Takes nearly all free pages and writes the secret in them. */
+/* Allocates nearly all free pages, and fills them with the secret. */
 static uint8_t *hoard(size_t *bytes)
 {
 	*bytes = free_memory_bytes() / 8 * 7;
@@ -147,7 +150,10 @@ static uint8_t *map_file(int fd, size_t bytes)
 	return CHECK_OK(mmap(NULL, bytes, READ_WRITE, MAP_SHARED, fd, 0));
 }
 
-/* Zero to the end of its last page, and nothing beyond that. Leaves the secret in it. */
+/*
+ * Checks that a buffer is zero to the end of its last page, and that nothing is accessible beyond
+ * it. It then fills the buffer with the secret.
+ */
 static void check_new_buffer(int fd, size_t bytes)
 {
 	size_t rounded = ROUND_UP(bytes, PAGE_BYTES);
@@ -204,7 +210,7 @@ static size_t put(uint32_t width, uint32_t height, uint32_t depth)
 	return fix.smem_len;
 }
 
-/* Each size is smaller than the last, so its last page lies in the picture before. */
+/* Each size is smaller than the one before, so its last page lies inside the previous buffer. */
 static void a_new_picture_is_zero_to_the_end_of_its_page(void)
 {
 	spread_secret();
@@ -247,7 +253,7 @@ static void an_old_mapping_does_not_lead_to_freed_pages(void)
 
 	uint8_t *hoarded = hoard(&hoarded_bytes);
 
-	/* By system calls, for which a page that is gone is an error and not a signal. */
+	/* Use system calls, for which a missing page gives an error and not a signal. */
 	for (size_t at = 0; at < old_bytes; at += PAGE_BYTES) {
 		uint8_t byte = 0;
 
@@ -294,7 +300,7 @@ static void a_layer_address_leads_only_to_the_devices_buffers(void)
 	put(64, 64, 32);
 }
 
-/* Has the kernel copy the secret to its stack and heap, at several depths. */
+/* Makes the kernel copy the secret to its heap, and to several depths of its stack. */
 static void leave_secret_in_kernel(void)
 {
 	uint8_t secret[PAGE_BYTES];
@@ -355,7 +361,7 @@ static void answers_hold_nothing_of_the_kernels(void)
 
 #define END_OF(type, field) (offsetof(type, field) + sizeof(((type *)0)->field))
 
-/* The holes that are too small for check_no_leak. */
+/* Checks the padding that is too small for check_no_leak() to notice. */
 static void padding_is_zero(void)
 {
 	uint8_t fix[sizeof(struct fb_fix_screeninfo)];

@@ -1,6 +1,6 @@
 /*
  * listener DELAY_MS [busy]: draws a pixel, and prints each event of event0 and event1 as "TYPE CODE
- * VALUE". It reads one at a time, and sleeps or spins after each group. Escape ends it.
+ * VALUE". It reads one event at a time, and sleeps or spins after each EV_SYN. Escape ends it.
  */
 #include <fcntl.h>
 #include <poll.h>

@@ -1,4 +1,4 @@
-/* flock, POSIX and OFD locks. The same cases run on the host, as a check against Linux. */
+/* Tests flock, POSIX and OFD locks. The same cases also run on the host's Linux. */
 #include <fcntl.h>
 #include <sys/file.h>
 
@@ -19,8 +19,8 @@ static int lock(int file, int command, short type, off_t start, off_t bytes)
 	return fcntl(file, command, &(struct flock){ type, SEEK_SET, start, bytes, 0 });
 }
 
-/* What stands in the way of a new open file's write lock. */
-static struct flock obstacle(int prober, off_t start, off_t bytes)
+/* Returns the lock that would block an OFD write lock on this range. */
+static struct flock blocking_lock(int prober, off_t start, off_t bytes)
 {
 	struct flock found = { F_WRLCK, SEEK_SET, start, bytes, 0 };
 
@@ -28,7 +28,7 @@ static struct flock obstacle(int prober, off_t start, off_t bytes)
 	return found;
 }
 
-static void announce(void)
+static void signal_ready(void)
 {
 	CHECK_EQ(write(ready[1], "r", 1), 1);
 }
@@ -78,10 +78,10 @@ static void a_posix_lock_belongs_to_the_process(void)
 	CHECK_OK(lock(fd, F_SETLK, F_WRLCK, 10, 5));
 	CHECK_OK(lock(prober, F_SETLK, F_WRLCK, 12, 8));
 	CHECK_EQ(outcome(spawn(try_the_parents_range)), 0);
-	CHECK_EQ(obstacle(prober, 20, 0).l_type, F_UNLCK);
-	CHECK_EQ(obstacle(prober, 0, 0).l_type, F_WRLCK);
+	CHECK_EQ(blocking_lock(prober, 20, 0).l_type, F_UNLCK);
+	CHECK_EQ(blocking_lock(prober, 0, 0).l_type, F_WRLCK);
 	close(open_file());
-	CHECK_EQ(obstacle(prober, 0, 0).l_type, F_UNLCK);
+	CHECK_EQ(blocking_lock(prober, 0, 0).l_type, F_UNLCK);
 }
 
 static void an_ofd_lock_outlives_other_descriptors(void)
@@ -92,7 +92,7 @@ static void an_ofd_lock_outlives_other_descriptors(void)
 	CHECK_OK(lock(fd, F_OFD_SETLK, F_RDLCK, 5, 0));
 	close(open_file());
 
-	struct flock found = obstacle(prober, 0, 0);
+	struct flock found = blocking_lock(prober, 0, 0);
 
 	CHECK(found.l_type == F_RDLCK && found.l_start == 5 && !found.l_len && found.l_pid == -1);
 	CHECK_ERRNO(lock(fd, F_SETLK, F_WRLCK, 0, 0), EAGAIN);
@@ -107,7 +107,7 @@ static void check_against_model(int prober, const short *types)
 		for (end = first; end < MODEL_BYTES && types[end] == types[first];)
 			end++;
 
-		struct flock found = obstacle(prober, first, end - first);
+		struct flock found = blocking_lock(prober, first, end - first);
 
 		CHECK_EQ(found.l_type, types[first]);
 		CHECK(found.l_start == first && found.l_len == end - first);
@@ -142,7 +142,8 @@ static void ranges_are_given_as_for_lseek(void)
 	CHECK(!ftruncate(fd, 100) && lseek(fd, 50, SEEK_SET) == 50);
 	CHECK_OK(fcntl(fd, F_SETLK, &(struct flock){ F_WRLCK, SEEK_CUR, 0, -10, 0 }));
 	CHECK_OK(fcntl(fd, F_SETLK, &(struct flock){ F_WRLCK, SEEK_END, -1, 1, 0 }));
-	CHECK(obstacle(prober, 0, 50).l_start == 40 && obstacle(prober, 50, 0).l_start == 99);
+	CHECK(blocking_lock(prober, 0, 50).l_start == 40 &&
+	      blocking_lock(prober, 50, 0).l_start == 99);
 	CHECK_ERRNO(lock(fd, F_SETLK, F_WRLCK, -1, 1), EINVAL);
 	CHECK_ERRNO(lock(fd, F_SETLK, F_WRLCK, 1, -2), EINVAL);
 	CHECK_ERRNO(lock(fd, F_SETLK, F_WRLCK, INT64_MAX, 2), EOVERFLOW);
@@ -156,7 +157,7 @@ static void hold_all_kinds_until_killed(void)
 	fd = open_file();
 	CHECK(!flock(fd, LOCK_EX) && !lock(fd, F_SETLK, F_WRLCK, 0, 1) &&
 	      !lock(fd, F_OFD_SETLK, F_WRLCK, 1, 1));
-	announce();
+	signal_ready();
 	pause_briefly();
 	raise(SIGKILL);
 }
@@ -171,7 +172,7 @@ static void a_waiter_gets_what_a_killed_process_held(void)
 	CHECK_EQ(outcome(child), KILLED_BY(SIGKILL));
 }
 
-/* Returns whether it was this process that had to give way. */
+/* Returns true if this process is the one that got EDEADLK. */
 static bool want_the_other_byte(off_t other)
 {
 	bool refused = lock(fd, F_SETLKW, F_WRLCK, other, 1);
@@ -184,7 +185,7 @@ static bool want_the_other_byte(off_t other)
 static void hold_one_and_want_the_other(void)
 {
 	CHECK_OK(lock(fd, F_SETLK, F_WRLCK, 1, 1));
-	announce();
+	signal_ready();
 	_exit(want_the_other_byte(0) ? 2 : 0);
 }
 

@@ -1,7 +1,7 @@
 /*
- * Uses a file through a shared mapping: mapper read FILE, or mapper fill FILE BYTES. Reading prints
- * "mapped", waits for a line, and prints the sum of the bytes. Filling sets the size, stores 'm'
- * everywhere, and ends without a word to the kernel.
+ * Accesses a file through a shared mapping. `mapper read FILE` prints "mapped", waits for a line,
+ * and prints the sum of the bytes. `mapper fill FILE BYTES` sets the size, writes 'm' everywhere,
+ * and exits without msync or munmap.
  */
 #include <fcntl.h>
 

@@ -1,4 +1,4 @@
-/* Mappings and copy-on-write behave as on Linux. Run it in an empty folder. */
+/* Tests that mappings and copy-on-write behave as on Linux. Run it in an empty directory. */
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
@@ -27,7 +27,7 @@ static void check_and_overwrite(void)
 
 	CHECK_EQ(read(ends[0], &byte, 1), 1);
 	CHECK(all_bytes_are(private, BYTES, 'p'));
-	CHECK_EQ(read(ends[0], private + 2 * PAGE_BYTES, 1), 1); /* the kernel's store copies too */
+	CHECK_EQ(read(ends[0], private + 2 * PAGE_BYTES, 1), 1); /* a kernel write also copies */
 	memset(private, 'c', 2 * PAGE_BYTES);
 	memset(shared, 'c', BYTES);
 }

@@ -1,4 +1,4 @@
-/* The rarer mutexes and futex operations that runtimes use. It passes on Linux too. */
+/* Tests the rarer mutexes and futex operations that runtimes use. It passes on Linux too. */
 #include <sys/syscall.h>
 
 #include "tests/vm/guest/child.h"

@@ -1,4 +1,4 @@
-/* Pipes, FIFOs, poll and select behave as on Linux. Run it in an empty folder. */
+/* Tests that pipes, FIFOs, poll and select behave as on Linux. Run it in an empty directory. */
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
@@ -142,7 +142,7 @@ static void a_fifo_waits_for_its_other_end(void)
 	CHECK_EQ(outcome(writer), 0);
 }
 
-/* A program that takes commands from a FIFO opens it again at each hang-up. */
+/* A program that reads commands from a FIFO reopens it after each hangup. */
 static void a_fifo_hangs_up_only_on_readers_that_met_a_writer(void)
 {
 	CHECK_OK(mkfifo("commands", 0600));

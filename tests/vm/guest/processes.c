@@ -1,4 +1,7 @@
-/* exec, wait, crashes, sleep and clocks behave as on Linux. Run it in an empty folder. */
+/*
+ * Tests that exec, wait, crashes, sleep and clocks behave as on Linux. Run it in an empty
+ * directory.
+ */
 #include <elf.h>
 #include <fcntl.h>
 #include <spawn.h>
@@ -77,7 +80,7 @@ static void a_failed_exec_returns(void)
 	CHECK_ERRNO(execl("/bin/sh", "sh", huge, NULL), E2BIG);
 }
 
-/* Linux finds some of these too late to return, and kills the program. */
+/* Linux detects some of these too late to return an error, and kills the program instead. */
 static void a_broken_elf_file_is_refused(void)
 {
 	static struct {
@@ -95,7 +98,7 @@ static void a_broken_elf_file_is_refused(void)
 		CHECK_ERRNO(try_exec("bad"), ENOEXEC); \
 	} while (0)
 
-	/* On riscv64, a list of attributes comes before it. */
+	/* On riscv64, an attributes segment comes before the first PT_LOAD. */
 	Elf64_Phdr *first = &bad.segments[good.segments[0].p_type != PT_LOAD];
 
 	CHECK_EQ(good.segments[first - bad.segments].p_type, PT_LOAD);

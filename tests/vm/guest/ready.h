@@ -1,4 +1,4 @@
-/* Asking whether descriptors are ready, for test programs that run in the guest and on the host. */
+/* Helpers for poll and epoll, for test programs that run in the guest and on the host. */
 #pragma once
 
 #include <poll.h>
@@ -6,7 +6,7 @@
 
 #include "tests/vm/guest/child.h"
 
-/* Makes it likely that the other process waits already. No result depends on that. */
+/* Makes it likely that the other process is already waiting. No result depends on that. */
 static inline void pause_briefly(void)
 {
 	usleep(20000);
@@ -42,7 +42,7 @@ static inline int set_of(int fd, uint32_t events)
 	return set;
 }
 
-/* The events that a set has to report now, of one file. */
+/* Returns the events that an epoll set reports now, for a set with one file. */
 static inline uint32_t reported(int set)
 {
 	struct epoll_event event = { 0 };

@@ -1,4 +1,4 @@
-/* Descriptors and credentials that travel through sockets. The same cases run on the host. */
+/* Tests passing descriptors and credentials over sockets. The same cases also run on the host. */
 #include <fcntl.h>
 
 #include "tests/vm/guest/ready.h"
@@ -9,7 +9,7 @@
 struct received {
 	ssize_t bytes;
 	int flags;
-	size_t count; /* of ints in the control data */
+	size_t count; /* the number of ints in the control data */
 	struct {
 		struct cmsghdr header;
 		int data[4];
@@ -17,16 +17,16 @@ struct received {
 };
 
 static struct pair pair;
-static int witness[2]; /* a pipe whose reader sees when the other end is closed at last */
+static int witness[2]; /* a pipe whose reader sees when its write end is finally closed */
 
-static struct received receive(int fd, size_t room, int flags)
+static struct received receive(int fd, size_t capacity, int flags)
 {
 	struct received got = { 0 };
 	char data[16];
 	struct msghdr message = { .msg_iov = &(struct iovec){ data, sizeof(data) },
 				  .msg_iovlen = 1,
 				  .msg_control = &got.control,
-				  .msg_controllen = CMSG_LEN(room * sizeof(int)) };
+				  .msg_controllen = CMSG_LEN(capacity * sizeof(int)) };
 
 	got.bytes = CHECK_OK(recvmsg(fd, &message, flags));
 	got.flags = message.msg_flags & MSG_CTRUNC;
@@ -55,7 +55,7 @@ static void send_witness(int socket)
 	hand_over(socket, witness[1]);
 }
 
-/* Linux looks for cycles only when some socket is closed, and in the background. */
+/* Linux collects cycles only when some socket is closed, and does so in the background. */
 static void await_witness(void)
 {
 	while (!(events_now(witness[0]) & POLLHUP)) {
@@ -118,15 +118,15 @@ static void files_that_nobody_takes_are_closed(void)
 
 static void wrong_descriptors_send_nothing(void)
 {
-	int many[MOST_RIGHTS + 1] = { 0 };
+	int many[SCM_MAX_FD + 1] = { 0 };
 
 	pair = pair_of(SOCK_DGRAM);
 	CHECK_OK(pipe(witness));
 	CHECK_ERRNO(send_rights(pair.near, (int[]){ witness[1], 999 }, 2), EBADF);
-	CHECK_ERRNO(send_rights(pair.near, many, MOST_RIGHTS + 1), EINVAL);
+	CHECK_ERRNO(send_rights(pair.near, many, SCM_MAX_FD + 1), EINVAL);
 	close(witness[1]);
 	CHECK(events_now(witness[0]) == POLLHUP && events_now(pair.far) == POLLOUT);
-	CHECK_EQ(send_rights(pair.near, many, MOST_RIGHTS), 1);
+	CHECK_EQ(send_rights(pair.near, many, SCM_MAX_FD), 1);
 }
 
 static void a_cycle_lives_while_it_can_be_reached(void)
@@ -166,25 +166,25 @@ static void a_listener_that_waits_in_its_own_backlog_is_freed(void)
 	await_witness();
 }
 
-/* No socket is closed afterwards, so the kernel has to notice by itself. */
-static void tie_a_knot(void)
+/* No socket is closed explicitly afterwards, so the kernel must find the cycle by itself. */
+static void make_cycle(void)
 {
-	struct pair knot = pair_of(SOCK_STREAM);
+	struct pair cycle = pair_of(SOCK_STREAM);
 
-	CHECK_EQ(send_rights(knot.near, (int[]){ knot.near, knot.far }, 2), 1);
-	CHECK_EQ(send_rights(knot.far, (int[]){ knot.near, knot.far }, 2), 1);
+	CHECK_EQ(send_rights(cycle.near, (int[]){ cycle.near, cycle.far }, 2), 1);
+	CHECK_EQ(send_rights(cycle.far, (int[]){ cycle.near, cycle.far }, 2), 1);
 }
 
-static void tie_knots_and_die(void)
+static void make_cycles_and_die(void)
 {
 	for (int i = 0; i < 50; i++)
-		tie_a_knot();
+		make_cycle();
 	raise(SIGKILL);
 }
 
 static void cycles_end_with_their_killed_owner(void)
 {
-	CHECK_EQ(outcome(spawn(tie_knots_and_die)), KILLED_BY(SIGKILL));
+	CHECK_EQ(outcome(spawn(make_cycles_and_die)), KILLED_BY(SIGKILL));
 }
 
 static void a_long_chain_is_freed(void)

@@ -1,6 +1,6 @@
 /*
- * What language runtimes ask about their own process, and set in it. It passes on Linux too, with
- * or without root. Run it in an empty folder.
+ * Tests what language runtimes query and set in their own process. It passes on Linux too, with or
+ * without root. Run it in an empty directory.
  */
 #include <dirent.h>
 #include <fcntl.h>
@@ -110,12 +110,12 @@ static void status_and_auxv_describe_the_process(void)
 
 static int count_threads(void)
 {
-	DIR *folder = opendir("/proc/self/task");
+	DIR *dir = opendir("/proc/self/task");
 	int count = 0;
 
-	for (struct dirent *entry; (entry = readdir(folder));)
+	for (struct dirent *entry; (entry = readdir(dir));)
 		count += entry->d_name[0] != '.';
-	closedir(folder);
+	closedir(dir);
 	return count;
 }
 
@@ -318,7 +318,7 @@ static void a_wait_goes_on_after_a_stop(void)
 	}
 }
 
-/* glibc's posix_fallocate, and cp, go another way after EOPNOTSUPP. After ENOSYS they fail. */
+/* glibc's posix_fallocate and cp have a fallback for EOPNOTSUPP, but fail on ENOSYS. */
 static void rarer_calls_on_files_answer(void)
 {
 	int fd = CHECK_OK(open("file", O_RDWR | O_CREAT, 0644)), left;

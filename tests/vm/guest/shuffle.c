@@ -1,6 +1,6 @@
 /*
- * Seeded random changes to the working directory: shuffle names SEED, or shuffle bytes SEED FILE.
- * The first prints each call's result, for comparing with a run on Linux. The second checks a file
+ * Makes seeded random changes in the working directory. `shuffle names SEED` prints each system
+ * call's result, for comparison with a run on Linux. `shuffle bytes SEED FILE` checks a file
  * against a copy in memory, and prints that copy's checksum.
  */
 #include <dirent.h>
@@ -10,7 +10,7 @@
 #include "tests/vm/guest/child.h"
 
 #define STEPS 1500
-#define MOST_BYTES (600 * KIB)
+#define MAX_BYTES (600 * KIB)
 #define PATH_BYTES 16
 
 static size_t below(size_t limit)
@@ -27,7 +27,7 @@ static unsigned checksum(const void *data, size_t bytes)
 	return sum;
 }
 
-/* Linux would drop the whole machine's caches. */
+/* This is optional, because on Linux it would drop the whole machine's caches. */
 static void drop_caches(void)
 {
 	if (getenv("DROP_CACHES")) {
@@ -70,16 +70,16 @@ static long sum_file(const char *path)
 	return count < 0 ? -1 : (long)checksum(text, count);
 }
 
-static long sum_folder(const char *path)
+static long sum_dir(const char *path)
 {
-	DIR *folder = opendir(path);
+	DIR *dir = opendir(path);
 	long sum = 0;
 
-	if (!folder)
+	if (!dir)
 		return -1;
-	for (const struct dirent *name; (name = readdir(folder));)
+	for (const struct dirent *name; (name = readdir(dir));)
 		sum += (long)checksum(name->d_name, strlen(name->d_name)) * name->d_type;
-	closedir(folder);
+	closedir(dir);
 	return sum;
 }
 
@@ -112,13 +112,13 @@ static long change_names(size_t action, const char *path, const char *other)
 	case 7:
 		return sum_file(path);
 	case 8:
-		return sum_folder(path);
+		return sum_dir(path);
 	default:
 		return describe(path);
 	}
 }
 
-/* Where several errors apply, kernels differ in which they give. */
+/* The errno is not printed, because kernels differ in which one they give if several apply. */
 static void shuffle_names(void)
 {
 	char path[PATH_BYTES] = "", other[PATH_BYTES] = "";
@@ -135,7 +135,7 @@ static void shuffle_names(void)
 	}
 }
 
-static uint8_t model[MOST_BYTES], seen[MOST_BYTES];
+static uint8_t model[MAX_BYTES], seen[MAX_BYTES];
 static size_t model_bytes;
 
 static void scribble(size_t offset, size_t bytes)
@@ -148,14 +148,14 @@ static void scribble(size_t offset, size_t bytes)
 
 static void change_bytes(int fd, uint8_t *mapping)
 {
-	size_t offset = below(MOST_BYTES), bytes = 1 + below(below(4) ? 5000 : 200000);
+	size_t offset = below(MAX_BYTES), bytes = 1 + below(below(4) ? 5000 : 200000);
 	size_t inside = offset < model_bytes ? MIN(bytes, model_bytes - offset) : 0;
 
-	bytes = MIN(bytes, MOST_BYTES - offset);
+	bytes = MIN(bytes, MAX_BYTES - offset);
 	switch (below(12)) {
 	case 0:
 		CHECK_OK(ftruncate(fd, offset));
-		memset(model + offset, 0, MOST_BYTES - offset);
+		memset(model + offset, 0, MAX_BYTES - offset);
 		model_bytes = offset;
 		break;
 	case 1 ... 2:
@@ -168,8 +168,8 @@ static void change_bytes(int fd, uint8_t *mapping)
 		memcpy(mapping + offset, model + offset, inside);
 		break;
 	case 5:
-		CHECK_OK(below(2) ? msync(mapping, MOST_BYTES, MS_ASYNC)
-				  : madvise(mapping, MOST_BYTES, MADV_DONTNEED));
+		CHECK_OK(below(2) ? msync(mapping, MAX_BYTES, MS_ASYNC)
+				  : madvise(mapping, MAX_BYTES, MADV_DONTNEED));
 		break;
 	case 6:
 		drop_caches();
@@ -183,12 +183,12 @@ static void change_bytes(int fd, uint8_t *mapping)
 	}
 }
 
-/* With REMOVE in the environment, the file has no name meanwhile. */
+/* If REMOVE is set in the environment, the file is unlinked first. */
 static void shuffle_bytes(const char *path)
 {
 	int fd = CHECK_OK(open(path, O_RDWR));
 	uint8_t *mapping =
-		CHECK_OK(mmap(NULL, MOST_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
+		CHECK_OK(mmap(NULL, MAX_BYTES, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0));
 
 	model_bytes = CHECK_OK(read(fd, model, sizeof(model)));
 	if (getenv("REMOVE"))

@@ -1,4 +1,4 @@
-/* Signals behave as on Linux, and neither they nor preemption disturb a program's registers. */
+/* Tests that signals behave as on Linux, and that signals and preemption preserve all registers. */
 #include <fenv.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
@@ -162,11 +162,11 @@ static void a_signal_with_no_stack_kills(void)
 	CHECK_EQ(outcome(spawn(raise_with_no_stack)), KILLED_BY(SIGSEGV));
 }
 
-static void spoil_registers(int number, siginfo_t *info, void *context)
+static void clobber_registers(int number, siginfo_t *info, void *context)
 {
 	CHECK_EQ(fegetround() == FE_TONEAREST, HANDLER_RESETS_ROUNDING);
 	fesetround(FE_TOWARDZERO);
-	spoil_vector_registers();
+	clobber_vector_registers();
 	taken++;
 }
 
@@ -177,7 +177,7 @@ static void hold_registers(void)
 
 	for (size_t i = 0; i < REGISTER_BYTES; i++)
 		before.bytes[i] = after.bytes[i] = i * 7 + getpid();
-	handle(SIGALRM, spoil_registers, 0);
+	handle(SIGALRM, clobber_registers, 0);
 	fesetround(rounding);
 	start_ticks();
 	while (taken < TICKS_TO_HOLD) {

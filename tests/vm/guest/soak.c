@@ -1,4 +1,4 @@
-/* soak MODE_CHANGES FLUSHES: takes fb0 through all its modes again and again, then flushes it. */
+/* soak MODE_CHANGES FLUSHES: cycles fb0 through all its modes repeatedly, and then flushes it. */
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -7,7 +7,7 @@
 
 #define ROOT "/sys/fbdev/fb0"
 
-/* Each mode is drawn in, so that the next change has a picture to keep. */
+/* Draws in each mode, so that the next mode change has an image to save. */
 static void change_modes(int root, long count)
 {
 	int mode = CHECK_OK(open(ROOT "/mode", O_WRONLY));

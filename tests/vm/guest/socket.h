@@ -1,4 +1,4 @@
-/* Unix sockets, for test programs that run in the guest and on the host. */
+/* Helpers for Unix sockets, for test programs that run in the guest and on the host. */
 #pragma once
 
 #include <sys/socket.h>
@@ -8,7 +8,7 @@
 
 #include "tests/vm/guest/check.h"
 
-#define MOST_RIGHTS 253
+#define SCM_MAX_FD 253
 
 struct pair {
 	int near, far;
@@ -19,7 +19,7 @@ struct name {
 	socklen_t bytes;
 };
 
-/* A name as the two arguments of bind or connect. */
+/* Expands to the address and length arguments of bind or connect. */
 #define NAME(name) (const struct sockaddr *)&(name).address, (name).bytes
 
 static inline struct pair pair_of(int type)
@@ -54,12 +54,12 @@ static inline int connected_to(struct name name, int type)
 	return fd;
 }
 
-/* Sends one byte with the descriptors. musl's sendmsg has a lower limit of its own. */
+/* Sends one byte with the descriptors. It bypasses musl's sendmsg, which allows fewer of them. */
 static inline ssize_t send_rights(int socket, const int *fds, size_t count)
 {
 	struct {
 		struct cmsghdr header;
-		int fds[MOST_RIGHTS + 1];
+		int fds[SCM_MAX_FD + 1];
 	} control = { .header = { .cmsg_len = CMSG_LEN(count * sizeof(int)),
 				  .cmsg_level = SOL_SOCKET,
 				  .cmsg_type = SCM_RIGHTS } };

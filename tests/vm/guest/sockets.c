@@ -1,4 +1,4 @@
-/* Unix sockets. The same cases run on the host, as a check against Linux. */
+/* Tests Unix sockets. The same cases also run on the host's Linux. */
 #include <fcntl.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
@@ -218,7 +218,7 @@ static void a_path_leads_to_its_listener(void)
 	CHECK_ERRNO(connect(other, NAME(name)), ECONNREFUSED);
 }
 
-/* The kernel chooses the name, so that it is nobody else's on the host. */
+/* The kernel chooses the name (autobind), so that it cannot clash with another on the host. */
 static int bound_to_any(int type, struct name *name)
 {
 	int fd = bound_to((struct name){ { .sun_family = AF_UNIX }, sizeof(sa_family_t) }, type);
@@ -330,7 +330,7 @@ static void what_is_wrong_is_refused(void)
 	CHECK_ERRNO(access("second", F_OK), ENOENT);
 }
 
-/* It joins no group, so the host's devices stay silent too. */
+/* The socket joins no multicast group, so it gets no events on the host either. */
 static void a_socket_for_device_events_is_silent(void)
 {
 	int fd = CHECK_OK(socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK, NETLINK_KOBJECT_UEVENT));

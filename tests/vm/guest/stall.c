@@ -1,6 +1,7 @@
 /*
- * Counts the turns that a second process gets while a slow frame is drawn, or kills the drawer in
- * the middle of one. It counts turns and pixels, not time, so a slow host changes nothing.
+ * Counts how often a second process runs while a slow frame is drawn, or kills the drawing process
+ * in the middle of one. It counts iterations and pixels and not time, so the host's speed does not
+ * matter.
  */
 #include <fcntl.h>
 #include <sys/ioctl.h>
@@ -22,7 +23,7 @@ static unsigned long statistic(const char *name)
 	return strtoul(strstr(text, name) + strlen(name), NULL, 10);
 }
 
-/* Only green is ever set, so that each pixel depends on all those to its left. */
+/* In this HAM image only green is ever set, so each pixel depends on all those to its left. */
 static pid_t start_frame(int *fb)
 {
 	struct fb_var_screeninfo var = { .xres = WIDTH,
@@ -56,7 +57,7 @@ static void turns(void)
 	printf("%lu\n", count);
 }
 
-/* A second victim only waits for the display. Says whether both went before the frame's end. */
+/* The second victim only waits for the display. Prints whether both died before the frame ended. */
 static void killing(void)
 {
 	int fb;

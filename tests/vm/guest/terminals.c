@@ -1,4 +1,4 @@
-/* Pseudo-terminals. The same cases run on the host, as a check against Linux. */
+/* Tests pseudo-terminals. The same cases also run on the host's Linux. */
 #include <fcntl.h>
 #include <pty.h>
 #include <sys/stat.h>

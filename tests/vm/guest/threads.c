@@ -1,4 +1,4 @@
-/* Threads and futexes behave as on Linux. */
+/* Tests that threads and futexes behave as on Linux. */
 #include <sched.h>
 #include <semaphore.h>
 #include <sys/syscall.h>

@@ -1,4 +1,4 @@
-/* POSIX timers, clocks and queued signals behave as on Linux, where this program passes too. */
+/* Tests POSIX timers, clocks and queued signals. It passes on Linux too. */
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>
@@ -141,7 +141,9 @@ static bool expires_in_a_sleep(timer_t timer)
 	return !nothing_is_pending() || stopped;
 }
 
-/* A guest counts its host's stall as processor time. That spoils one attempt, and not all. */
+/*
+ * A stall of the host counts as CPU time in the guest, which can spoil an attempt, so this retries.
+ */
 static void processor_time_stands_still_in_a_sleep(void)
 {
 	struct itimerval profile = { .it_value.tv_usec = 1000 };
@@ -187,7 +189,7 @@ static void exec_deletes_timers(void)
 	CHECK_EQ(outcome(child), 0);
 }
 
-/* One signal may be left from before the exec. */
+/* One signal may still be pending from before the exec. */
 static int check_that_no_timer_runs(void)
 {
 	sigtimedwait(&awaited, NULL, &(struct timespec){ 0 });
@@ -232,7 +234,7 @@ static void *take_one(void *unused)
 	return NULL;
 }
 
-/* The timers expire together, so both signals come before either thread has run. */
+/* The timers expire together, so both signals arrive before either thread runs. */
 static void send_two_at_once(void)
 {
 	struct itimerspec setting = { 0 };

@@ -1,4 +1,4 @@
-/* The vDSO's clock, which the C library reads, against the kernel's own. */
+/* Compares the vDSO's clock, which the C library reads, with the system call's. */
 #include <stdint.h>
 #include <sys/auxv.h>
 #include <sys/mman.h>
@@ -35,7 +35,7 @@ static void compare_clocks(void)
 	}
 }
 
-/* The third word of the page before the vDSO is the counter's rate, once programs may use it. */
+/* The third word of vdso_data is the counter's rate. It is nonzero once the vDSO can use it. */
 static void wait_for_the_counter(void)
 {
 	const volatile uint64_t *data = (void *)(getauxval(AT_SYSINFO_EHDR) - PAGE_BYTES);

@@ -1,6 +1,6 @@
 /*
- * The kernel converts pixels with vector instructions. A program's own vector registers must come
- * through that unchanged, whether it asks for the conversion or is interrupted by the refresh.
+ * Tests that a program's vector registers survive the kernel's SIMD pixel conversion, both when the
+ * program requests the conversion and when a refresh interrupts it.
  */
 #include <fcntl.h>
 #include <sys/ioctl.h>

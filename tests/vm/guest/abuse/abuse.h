@@ -1,16 +1,16 @@
-/* What the parts of `abuse` share. main.c says what the program does. */
+/* Declarations that the files of `abuse` share. main.c describes the program. */
 #pragma once
 
 #include <sys/syscall.h>
 
 #include "tests/vm/guest/child.h"
 
-/* Workers map, unmap and protect only these slots, so their own code and stacks stay whole. */
-#define PLAYGROUND 0x2000000000L
+/* Workers map, unmap and protect only these slots, so they never damage their code or stacks. */
+#define ARENA 0x2000000000L
 #define SLOT_BYTES (512 * KIB)
 #define SLOTS 8
 
-/* Descriptors have fixed numbers, so that no choice depends on what an earlier call returned. */
+/* Descriptors have fixed numbers, so that no choice depends on an earlier system call's result. */
 enum {
 	FD_FBDEV = 0,
 	FD_HEAP,
@@ -24,16 +24,16 @@ enum {
 #define PICK(array) ((array)[below(ARRAY_SIZE(array))])
 #define ONE_OF(...) PICK(((const long[]){ __VA_ARGS__ }))
 
-/* Something that a worker may do. Returns the result of its main call. */
+/* Something that a worker may do. `run` returns the result of its main system call. */
 struct action {
 	const char *name;
 	unsigned weight;
 	long (*run)(const struct action *action);
-	long number;	       /* of the system call or request */
-	const char *arguments; /* a letter for each: see calls.c and events.c */
+	long number;	       /* the system call or ioctl */
+	const char *arguments; /* one letter per argument; see syscalls.c and events.c */
 	void (*fill)(void *argument);
-	size_t bytes;  /* of the request's argument */
-	long first_fd; /* of those that a new descriptor may replace */
+	size_t bytes;  /* the size of the ioctl's argument */
+	long first_fd; /* the first descriptor that a new one may replace */
 };
 
 /* clang-format off */
@@ -43,29 +43,29 @@ struct action {
 #define OWN(label, how_often, runner) { .name = (label), .weight = (how_often), .run = (runner) }
 /* clang-format on */
 
-/* Each ends in a NULL name. */
+/* Each table ends with a NULL name. */
 extern const struct action system_actions[], event_actions[], display_actions[];
 
-/* choose.c: each thread's own sequence of choices. */
-extern __thread uint8_t *scratch; /* SCRATCH_BYTES, and then a page that cannot be touched */
+/* choose.c: each thread's own sequence of random choices. */
+extern __thread uint8_t *scratch; /* SCRATCH_BYTES, followed by a guard page */
 void begin_choices(uint64_t seed);
 uint64_t next_random(void);
 long below(long limit);
 bool one_in(long count);
-long odd_number(void);
-long odd_pointer(void);
+long edge_number(void);
+long edge_pointer(void);
 long some_slot(void);
 long some_fd(void);
-void spoil(void *data, size_t bytes);
+void corrupt(void *data, size_t bytes);
 long place(const void *data, size_t bytes);
 
 /* main.c */
-extern bool may_pin_mode; /* false in runs of workers, or the mode could never change */
+extern bool may_pin_mode; /* false for some batches of workers, so that the mode can change */
 long call(long number, long a, long b, long c, long d, long e, long f);
 void act_repeatedly(long count);
 void stop_counting(void);
 
-/* calls.c */
+/* syscalls.c */
 long run_call(const struct action *action);
 long keep_as(long fd, long wanted);
 

@@ -1,4 +1,4 @@
-/* Seeded choices of numbers, pointers and descriptors: mostly good, and now and then just wrong. */
+/* Seeded random numbers, pointers and descriptors: mostly valid, and sometimes slightly wrong. */
 #include "kernel/arch/layout.h"
 #include "tests/vm/guest/abuse/abuse.h"
 
@@ -34,8 +34,8 @@ bool one_in(long count)
 	return !below(count);
 }
 
-/* On or beside an edge: a power of two, or the negative of one. */
-long odd_number(void)
+/* Returns a boundary value: a power of two or its negative, give or take one. */
+long edge_number(void)
 {
 	uint64_t edge = BIT(one_in(2) ? ONE_OF(0, 12, 13, 16, 31, 32, 63) : below(64));
 
@@ -48,10 +48,10 @@ long odd_number(void)
 
 long some_slot(void)
 {
-	return PLAYGROUND + below(SLOTS) * SLOT_BYTES;
+	return ARENA + below(SLOTS) * SLOT_BYTES;
 }
 
-long odd_pointer(void)
+long edge_pointer(void)
 {
 	static const char read_only[PAGE_BYTES] = "constant";
 
@@ -68,22 +68,25 @@ long some_fd(void)
 			  : below(FD_COUNT);
 }
 
-/* Leaves the data alone, or makes one or two of its words odd. */
-void spoil(void *data, size_t bytes)
+/* Replaces up to two words of the data with boundary values. */
+void corrupt(void *data, size_t bytes)
 {
 	for (long count = ONE_OF(0, 0, 1, 1, 2); count && bytes >= sizeof(uint32_t); count--) {
 		uint32_t *word = (uint32_t *)data + below(bytes / sizeof(uint32_t));
 
-		*word = one_in(3) ? *word + ONE_OF(-1, 1) : odd_number();
+		*word = one_in(3) ? *word + ONE_OF(-1, 1) : edge_number();
 	}
 }
 
-/* Gives a pointer to a copy that ends at the edge of readable memory; or a pointer to less. */
+/*
+ * Copies the data so that it ends at the guard page, and returns its address. Sometimes the copy is
+ * truncated, or the address is bad.
+ */
 long place(const void *data, size_t bytes)
 {
 	size_t kept = one_in(30) ? (size_t)below(bytes + 1) : bytes;
 	uint8_t *copy = scratch + SCRATCH_BYTES - kept;
 
 	memcpy(copy, data, kept);
-	return one_in(15) ? odd_pointer() : (long)copy;
+	return one_in(15) ? edge_pointer() : (long)copy;
 }

@@ -1,4 +1,6 @@
-/* The display requests that workers make: each starts valid, and is then spoilt a little. */
+/*
+ * The display ioctls that workers make. Each argument starts valid and is then corrupted a little.
+ */
 #include <fcntl.h>
 #include <sys/ioctl.h>
 
@@ -6,7 +8,7 @@
 #include "uapi/aicfb.h"
 #include "uapi/fbdev.h"
 
-/* Small pictures keep the run quick; spoiling makes the large ones. */
+/* Small images keep the run fast. Corruption produces the large sizes. */
 #define SIDE 64
 #define BUFFER_BYTES (SIDE * SIDE * 4 * 2)
 #define LIST_ENTRIES 3
@@ -51,17 +53,17 @@ static void fill_pan(void *argument)
 
 static uint16_t *some_channel(void)
 {
-	return (uint16_t *)(one_in(20) ? odd_pointer() : (long)scratch + below(SCRATCH_BYTES / 2));
+	return (uint16_t *)(one_in(20) ? edge_pointer() : (long)scratch + below(SCRATCH_BYTES / 2));
 }
 
-/* Spoils its numbers itself: a spoilt pointer could lead anywhere in the worker. */
+/* Corrupts only the numbers, because a corrupt pointer could point anywhere in the worker. */
 static void fill_cmap(void *argument)
 {
 	struct fb_cmap *cmap = argument;
 
 	cmap->start = ONE_OF(0, 0, 1, 255);
 	cmap->len = ONE_OF(1, 2, 16, 256);
-	spoil(cmap, offsetof(struct fb_cmap, red));
+	corrupt(cmap, offsetof(struct fb_cmap, red));
 	cmap->red = some_channel();
 	cmap->green = some_channel();
 	cmap->blue = some_channel();
@@ -136,7 +138,7 @@ static void fill_list(void *argument)
 		fill_layer(&list->layers[i]);
 }
 
-/* Serves for the colour key too, and for the requests that only name a layer. */
+/* Also fills the argument of the colour key ioctls, and of those that only name a layer. */
 static void fill_alpha(void *argument)
 {
 	struct aicfb_alpha_config *alpha = argument;
@@ -158,7 +160,7 @@ static void fill_properties(void *argument)
 		((uint32_t *)argument)[i] = below(101);
 }
 
-/* Serves for gamma too. */
+/* Also fills the argument of the gamma ioctl. */
 static void fill_matrix(void *argument)
 {
 	struct aicfb_ccm_config *matrix = argument;
@@ -180,7 +182,7 @@ static long request(long fd, long number, void *argument, size_t bytes)
 	return call(SYS_ioctl, one_in(30) ? some_fd() : fd, number, pointer, 0, 0, 0);
 }
 
-static long run_request(const struct action *action)
+static long run_ioctl(const struct action *action)
 {
 	uint64_t argument[sizeof(struct layer_list) / sizeof(uint64_t) + 1] = { 0 };
 
@@ -189,7 +191,7 @@ static long run_request(const struct action *action)
 	if (action->fill)
 		action->fill(argument);
 	if (action->fill != fill_cmap)
-		spoil(argument, action->bytes);
+		corrupt(argument, action->bytes);
 	return request(FD_FBDEV, action->number, argument, action->bytes);
 }
 
@@ -198,12 +200,12 @@ static long run_blank(const struct action *action)
 	return call(SYS_ioctl, FD_FBDEV, FBIOBLANK, one_in(4) ? below(7) - 1 : 0, 0, 0, 0);
 }
 
-static long allocate_buffer(long wanted_fd, bool spoilt)
+static long allocate_buffer(long wanted_fd, bool corrupted)
 {
 	struct dma_heap_allocation_data data = { .len = BUFFER_BYTES, .fd_flags = O_RDWR };
 
-	if (spoilt)
-		spoil(&data, sizeof(data));
+	if (corrupted)
+		corrupt(&data, sizeof(data));
 
 	long result = call(SYS_ioctl, FD_HEAP, DMA_HEAP_IOCTL_ALLOC, (long)&data, 0, 0, 0);
 
@@ -225,7 +227,7 @@ static long run_buffer_sync(const struct action *action)
 static long run_sysfs_write(const struct action *action)
 {
 	static const char *const forms[] = { "%ld", "%ld\n", "%ldx%ld", "%ldx%ld-16", "%ld,%ld" };
-	long first = one_in(10) ? odd_number() : below(ONE_OF(2, 4, 40, 200));
+	long first = one_in(10) ? edge_number() : below(ONE_OF(2, 4, 40, 200));
 	long second = below(200);
 	char text[64];
 	int bytes = snprintf(text, sizeof(text), PICK(forms), first, second);
@@ -243,48 +245,48 @@ static long run_reopen(const struct action *action)
 }
 
 /* clang-format off */
-#define REQUEST(request, how_often, type, filler) \
-	{ .name = #request, .weight = (how_often), .run = run_request, .number = (request), \
+#define IOCTL(request, how_often, type, filler) \
+	{ .name = #request, .weight = (how_often), .run = run_ioctl, .number = (request), \
 	  .fill = (filler), .bytes = sizeof(type) }
 #define SYSFS(path, how_often) OWN(path, how_often, run_sysfs_write)
 
 const struct action display_actions[] = {
-	REQUEST(FBIOGET_VSCREENINFO, 20, struct fb_var_screeninfo, NULL),
-	REQUEST(FBIOPUT_VSCREENINFO, 40, struct fb_var_screeninfo, fill_var),
-	REQUEST(FBIOGET_FSCREENINFO, 20, struct fb_fix_screeninfo, NULL),
-	REQUEST(FBIOGETCMAP, 20, struct fb_cmap, fill_cmap),
-	REQUEST(FBIOPUTCMAP, 15, struct fb_cmap, fill_cmap),
-	REQUEST(FBIOPAN_DISPLAY, 25, struct fb_var_screeninfo, fill_pan),
-	REQUEST(FBIO_WAITFORVSYNC, 2, uint32_t, NULL),
-	REQUEST(AICFB_GET_LAYER_NUM, 5, struct aicfb_layer_num, NULL),
-	REQUEST(AICFB_GET_LAYER_CAPABILITY, 10, struct aicfb_layer_capability, NULL),
-	REQUEST(AICFB_GET_LAYER_CONFIG, 20, struct aicfb_layer_data, fill_ui_layer_id),
-	REQUEST(AICFB_UPDATE_LAYER_CONFIG, 60, struct aicfb_layer_data, fill_layer),
-	REQUEST(AICFB_UPDATE_LAYER_CONFIG, 20, struct aicfb_layer_data, fill_layer_by_address),
-	REQUEST(AICFB_GET_LAYER_CONFIG_DOC, 5, struct aicfb_layer_data_doc, NULL),
-	REQUEST(AICFB_UPDATE_LAYER_CONFIG_DOC, 15, struct aicfb_layer_data_doc, fill_documented_layer),
-	REQUEST(AICFB_UPDATE_LAYER_CONFIG_LISTS, 30, struct layer_list, fill_list),
-	REQUEST(AICFB_GET_ALPHA_CONFIG, 10, struct aicfb_alpha_config, fill_alpha),
-	REQUEST(AICFB_UPDATE_ALPHA_CONFIG, 10, struct aicfb_alpha_config, fill_alpha),
-	REQUEST(AICFB_GET_CK_CONFIG, 5, struct aicfb_ck_config, fill_alpha),
-	REQUEST(AICFB_UPDATE_CK_CONFIG, 5, struct aicfb_ck_config, fill_alpha),
-	REQUEST(AICFB_GET_CK_CONFIG_LINUX, 5, struct aicfb_ck_config, fill_alpha),
-	REQUEST(AICFB_UPDATE_CK_CONFIG_LINUX, 5, struct aicfb_ck_config, fill_alpha),
-	REQUEST(AICFB_GET_SCREEN_SIZE, 5, struct mpp_size, NULL),
-	REQUEST(AICFB_GET_FB_LAYER_CONFIG, 10, struct aicfb_layer_data, NULL),
-	REQUEST(AICFB_PAN_DISPLAY, 10, uint32_t, NULL),
-	REQUEST(AICFB_ADD_DMABUF, 15, struct dma_buf_info, fill_buffer_info),
-	REQUEST(AICFB_RM_DMABUF, 15, struct dma_buf_info, fill_buffer_info),
-	REQUEST(AICFB_TO_DMABUF_FD, 3, struct dma_buf_info, NULL),
-	REQUEST(AICFB_SET_DISP_PROP, 10, struct aicfb_disp_prop, fill_properties),
-	REQUEST(AICFB_GET_DISP_PROP, 5, struct aicfb_disp_prop, NULL),
-	REQUEST(AICFB_GET_SCREENINFO, 1, struct aicfb_screeninfo, NULL),
-	REQUEST(AICFB_POWERON, 5, uint32_t, NULL),
-	REQUEST(AICFB_POWEROFF, 1, uint32_t, NULL),
-	REQUEST(AICFB_UPDATE_CCM_CONFIG, 8, struct aicfb_ccm_config, fill_matrix),
-	REQUEST(AICFB_GET_CCM_CONFIG, 5, struct aicfb_ccm_config, NULL),
-	REQUEST(AICFB_UPDATE_GAMMA_CONFIG, 8, struct aicfb_gamma_config, fill_matrix),
-	REQUEST(AICFB_GET_GAMMA_CONFIG, 5, struct aicfb_gamma_config, NULL),
+	IOCTL(FBIOGET_VSCREENINFO, 20, struct fb_var_screeninfo, NULL),
+	IOCTL(FBIOPUT_VSCREENINFO, 40, struct fb_var_screeninfo, fill_var),
+	IOCTL(FBIOGET_FSCREENINFO, 20, struct fb_fix_screeninfo, NULL),
+	IOCTL(FBIOGETCMAP, 20, struct fb_cmap, fill_cmap),
+	IOCTL(FBIOPUTCMAP, 15, struct fb_cmap, fill_cmap),
+	IOCTL(FBIOPAN_DISPLAY, 25, struct fb_var_screeninfo, fill_pan),
+	IOCTL(FBIO_WAITFORVSYNC, 2, uint32_t, NULL),
+	IOCTL(AICFB_GET_LAYER_NUM, 5, struct aicfb_layer_num, NULL),
+	IOCTL(AICFB_GET_LAYER_CAPABILITY, 10, struct aicfb_layer_capability, NULL),
+	IOCTL(AICFB_GET_LAYER_CONFIG, 20, struct aicfb_layer_data, fill_ui_layer_id),
+	IOCTL(AICFB_UPDATE_LAYER_CONFIG, 60, struct aicfb_layer_data, fill_layer),
+	IOCTL(AICFB_UPDATE_LAYER_CONFIG, 20, struct aicfb_layer_data, fill_layer_by_address),
+	IOCTL(AICFB_GET_LAYER_CONFIG_DOC, 5, struct aicfb_layer_data_doc, NULL),
+	IOCTL(AICFB_UPDATE_LAYER_CONFIG_DOC, 15, struct aicfb_layer_data_doc, fill_documented_layer),
+	IOCTL(AICFB_UPDATE_LAYER_CONFIG_LISTS, 30, struct layer_list, fill_list),
+	IOCTL(AICFB_GET_ALPHA_CONFIG, 10, struct aicfb_alpha_config, fill_alpha),
+	IOCTL(AICFB_UPDATE_ALPHA_CONFIG, 10, struct aicfb_alpha_config, fill_alpha),
+	IOCTL(AICFB_GET_CK_CONFIG, 5, struct aicfb_ck_config, fill_alpha),
+	IOCTL(AICFB_UPDATE_CK_CONFIG, 5, struct aicfb_ck_config, fill_alpha),
+	IOCTL(AICFB_GET_CK_CONFIG_LINUX, 5, struct aicfb_ck_config, fill_alpha),
+	IOCTL(AICFB_UPDATE_CK_CONFIG_LINUX, 5, struct aicfb_ck_config, fill_alpha),
+	IOCTL(AICFB_GET_SCREEN_SIZE, 5, struct mpp_size, NULL),
+	IOCTL(AICFB_GET_FB_LAYER_CONFIG, 10, struct aicfb_layer_data, NULL),
+	IOCTL(AICFB_PAN_DISPLAY, 10, uint32_t, NULL),
+	IOCTL(AICFB_ADD_DMABUF, 15, struct dma_buf_info, fill_buffer_info),
+	IOCTL(AICFB_RM_DMABUF, 15, struct dma_buf_info, fill_buffer_info),
+	IOCTL(AICFB_TO_DMABUF_FD, 3, struct dma_buf_info, NULL),
+	IOCTL(AICFB_SET_DISP_PROP, 10, struct aicfb_disp_prop, fill_properties),
+	IOCTL(AICFB_GET_DISP_PROP, 5, struct aicfb_disp_prop, NULL),
+	IOCTL(AICFB_GET_SCREENINFO, 1, struct aicfb_screeninfo, NULL),
+	IOCTL(AICFB_POWERON, 5, uint32_t, NULL),
+	IOCTL(AICFB_POWEROFF, 1, uint32_t, NULL),
+	IOCTL(AICFB_UPDATE_CCM_CONFIG, 8, struct aicfb_ccm_config, fill_matrix),
+	IOCTL(AICFB_GET_CCM_CONFIG, 5, struct aicfb_ccm_config, NULL),
+	IOCTL(AICFB_UPDATE_GAMMA_CONFIG, 8, struct aicfb_gamma_config, fill_matrix),
+	IOCTL(AICFB_GET_GAMMA_CONFIG, 5, struct aicfb_gamma_config, NULL),
 	OWN("FBIOBLANK", 5, run_blank),
 	OWN("DMA_HEAP_IOCTL_ALLOC", 15, run_allocate),
 	OWN("DMA_BUF_IOCTL_SYNC", 10, run_buffer_sync),

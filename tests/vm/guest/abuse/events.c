@@ -1,4 +1,4 @@
-/* The workers' calls on sockets, event files, pseudo-terminals and locks, and their arguments. */
+/* The workers' system calls on sockets, event files, pseudo-terminals and locks. */
 #include <fcntl.h>
 #include <sys/epoll.h>
 #include <sys/file.h>
@@ -8,7 +8,7 @@
 #include "tests/vm/guest/abuse/abuse.h"
 #include "tests/vm/guest/socket.h"
 
-/* Each kind has descriptors of its own, after the others, so that most calls meet the right one. */
+/* Each kind of file has its own descriptors, so that most system calls get the right kind. */
 enum {
 	SOCKETS = 6,
 	FD_SOCKET = FD_COUNT,
@@ -28,10 +28,10 @@ static long fd_among(long first, long count)
 	return one_in(12) ? any_fd() : first + below(count);
 }
 
-static long spoiled(void *data, size_t bytes)
+static long maybe_corrupt(void *data, size_t bytes)
 {
 	if (one_in(3))
-		spoil(data, bytes);
+		corrupt(data, bytes);
 	return place(data, bytes);
 }
 
@@ -45,40 +45,39 @@ static long some_address(void)
 	return place(&address, sizeof(address));
 }
 
-/* A pointer with a spoilt half could lead anywhere in the worker, so it is replaced whole. */
-static void *or_odd(void *pointer)
+/* A half-corrupted pointer could point anywhere in the worker, so it is replaced entirely. */
+static void *maybe_edge_pointer(void *pointer)
 {
-	return one_in(30) ? (void *)odd_pointer() : pointer;
+	return one_in(30) ? (void *)edge_pointer() : pointer;
 }
 
-/* What it points to lies at the start of the scratch memory, clear of what place() puts. */
+/* The message's buffers are at the start of the scratch memory, away from place()'s copies. */
 static long some_message(void)
 {
 	struct parts {
 		struct cmsghdr header;
 		int fds[4];
-		struct iovec pieces[2];
+		struct iovec iov[2];
 	} *parts = (void *)scratch;
 	struct msghdr message = { .msg_iovlen = 2,
-				  .msg_controllen =
-					  one_in(3) ? 0 : offsetof(struct parts, pieces) };
+				  .msg_controllen = one_in(3) ? 0 : offsetof(struct parts, iov) };
 
 	parts->header = (struct cmsghdr){ .cmsg_len = CMSG_LEN(sizeof(int) * below(5)),
 					  .cmsg_level = SOL_SOCKET,
 					  .cmsg_type = one_in(10) ? SCM_CREDENTIALS : SCM_RIGHTS };
 	for (size_t i = 0; i < ARRAY_SIZE(parts->fds); i++)
 		parts->fds[i] = (int)fd_among(FD_SOCKET, SOCKETS);
-	for (size_t i = 0; i < ARRAY_SIZE(parts->pieces); i++)
-		parts->pieces[i].iov_len = below(ONE_OF(9, 9000));
+	for (size_t i = 0; i < ARRAY_SIZE(parts->iov); i++)
+		parts->iov[i].iov_len = below(ONE_OF(9, 9000));
 	if (one_in(4))
-		spoil(parts, sizeof(*parts));
+		corrupt(parts, sizeof(*parts));
 	if (one_in(3))
-		spoil(&message, sizeof(message));
-	for (size_t i = 0; i < ARRAY_SIZE(parts->pieces); i++)
-		parts->pieces[i].iov_base = or_odd(scratch + PAGE_BYTES);
-	message.msg_name = or_odd(NULL);
-	message.msg_iov = or_odd(parts->pieces);
-	message.msg_control = or_odd(parts);
+		corrupt(&message, sizeof(message));
+	for (size_t i = 0; i < ARRAY_SIZE(parts->iov); i++)
+		parts->iov[i].iov_base = maybe_edge_pointer(scratch + PAGE_BYTES);
+	message.msg_name = maybe_edge_pointer(NULL);
+	message.msg_iov = maybe_edge_pointer(parts->iov);
+	message.msg_control = maybe_edge_pointer(parts);
 	return place(&message, sizeof(message));
 }
 
@@ -87,21 +86,21 @@ static long some_epoll_event(void)
 	struct epoll_event event = { .events = below(EPOLLHUP) |
 					       ONE_OF(0, 0, EPOLLET, EPOLLONESHOT) };
 
-	return spoiled(&event, sizeof(event));
+	return maybe_corrupt(&event, sizeof(event));
 }
 
 static long some_range(void)
 {
 	struct flock range = { (short)below(3), (short)below(3), below(20), below(12) - 2, 0 };
 
-	return spoiled(&range, sizeof(range));
+	return maybe_corrupt(&range, sizeof(range));
 }
 
 static long some_small_numbers(void)
 {
 	long numbers[8] = { below(3) * below(120) };
 
-	return spoiled(numbers, sizeof(numbers));
+	return maybe_corrupt(numbers, sizeof(numbers));
 }
 
 long some_event_argument(char kind)
@@ -125,16 +124,16 @@ long some_event_argument(char kind)
 		return ONE_OF(SOCK_STREAM, SOCK_STREAM, SOCK_DGRAM, SOCK_SEQPACKET, below(8)) |
 		       waiting;
 	case 'w': /* flags of a new descriptor */
-		return one_in(10) ? odd_number() : waiting;
+		return one_in(10) ? edge_number() : waiting;
 	case 'd':
 		return some_address();
 	case 'D': /* an address's length */
 		return one_in(6) ? below(120) : 4;
 	case 'h':
 		return some_message();
-	case 'H': /* flags to send or receive with */
+	case 'H': /* send or receive flags */
 		return (waiting ? MSG_DONTWAIT : 0) |
-		       ONE_OF(0, 0, 0, MSG_PEEK, MSG_TRUNC, MSG_WAITALL, odd_number());
+		       ONE_OF(0, 0, 0, MSG_PEEK, MSG_TRUNC, MSG_WAITALL, edge_number());
 	case 'c':
 		return ONE_OF(EPOLL_CTL_ADD, EPOLL_CTL_ADD, EPOLL_CTL_ADD, below(5));
 	case 'e':
@@ -147,7 +146,7 @@ long some_event_argument(char kind)
 		return ONE_OF(LOCK_SH, LOCK_EX, LOCK_UN, 0) | (waiting ? LOCK_NB : 0);
 	case 'i':
 		return some_small_numbers();
-	case 'q': /* an option */
+	case 'q': /* a socket option */
 		return below(40);
 	case 'Q':
 		return ONE_OF(TCGETS, TCSETS, TCSETSF, TCFLSH, TCXONC, TIOCSPTLCK, TIOCPKT, TIOCSTI,
@@ -173,14 +172,14 @@ static long run_socketpair(const struct action *action)
 	long first = FD_SOCKET + below(SOCKETS), second = FD_SOCKET + below(SOCKETS);
 	long type = some_event_argument('y');
 	long result = call(SYS_socketpair, AF_UNIX, type, 0,
-			   one_in(10) ? odd_pointer() : (long)ends, 0, 0);
+			   one_in(10) ? edge_pointer() : (long)ends, 0, 0);
 
 	keep_as(ends[0], first);
 	keep_as(ends[1], second);
 	return result;
 }
 
-/* The steps to a connection seldom come in their order by chance. */
+/* Sets up a connection, because the steps rarely occur in the right order by chance. */
 static long run_server(const struct action *action)
 {
 	long listener = FD_SOCKET + below(SOCKETS), caller = FD_SOCKET + below(SOCKETS);
@@ -193,7 +192,7 @@ static long run_server(const struct action *action)
 	return call(SYS_connect, caller, address, 4, 0, 0, 0);
 }
 
-/* Descriptors that arrive would fill the table, so they are closed again. */
+/* Closes any received descriptors, which would otherwise fill the table. */
 static long run_recvmsg(const struct action *action)
 {
 	long result = run_call(action);

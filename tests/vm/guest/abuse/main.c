@@ -1,12 +1,12 @@
 /*
  * abuse SEED CALLS [trace]
  *
- * Makes that many nearly valid system calls and display requests, from several processes with
- * several threads each, and kills the processes at random moments. Then it prints how often each
- * action was tried and how often it succeeded. Run it in an empty folder.
+ * A system call fuzzer. It makes CALLS nearly valid system calls and display ioctls from several
+ * processes with several threads each, and kills the processes at random moments. It then prints
+ * how often each action was tried and how often it succeeded. Run it in an empty directory.
  *
- * The seed fixes what each thread of each worker does; only their interleaving is the scheduler's.
- * With `trace`, each call is printed on the console before it is made.
+ * The seed fixes what each thread of each worker does; only their interleaving varies. With
+ * `trace`, each system call is printed on the console before it is made.
  */
 #include <fcntl.h>
 #include <pthread.h>
@@ -19,7 +19,7 @@
 #define ACTION_LIMIT 200
 #define THREAD_ACTIONS 1000 /* at most */
 #define TICK_US 4000
-#define IDLE_TICKS 50 /* after which a worker counts as asleep for good */
+#define IDLE_TICKS 50 /* after this many, a worker counts as stuck */
 #define ERRNO_LIMIT 134
 #define FD_REPORT 900
 
@@ -35,7 +35,7 @@ static struct {
 	long bad_errno;
 	long tried[ACTION_LIMIT], succeeded[ACTION_LIMIT];
 	struct worker workers[WORKERS];
-} * board;
+} * shared;
 
 static const struct action *actions[ACTION_LIMIT];
 static size_t action_count;
@@ -59,18 +59,18 @@ long call(long number, long a, long b, long c, long d, long e, long f)
 		syscall(SYS_write, FD_REPORT, line, bytes);
 	}
 
-	COUNT(board->done);
+	COUNT(shared->done);
 
 	long result = syscall(number, a, b, c, d, e, f);
 
 	if (result == -1 && errno >= ERRNO_LIMIT)
-		board->bad_errno = errno;
+		shared->bad_errno = errno;
 	return result;
 }
 
 void stop_counting(void)
 {
-	munmap(board, sizeof(*board));
+	munmap(shared, sizeof(*shared));
 }
 
 static void act(void)
@@ -80,10 +80,10 @@ static void act(void)
 
 	while ((ticket -= actions[index]->weight) >= 0)
 		index++;
-	COUNT(board->tried[index]);
+	COUNT(shared->tried[index]);
 	COUNT(self->done);
 	if (actions[index]->run(actions[index]) != -1)
-		COUNT(board->succeeded[index]);
+		COUNT(shared->succeeded[index]);
 }
 
 void act_repeatedly(long count)
@@ -93,12 +93,12 @@ void act_repeatedly(long count)
 			act();
 }
 
-/* A fault anywhere but in the playground means that the kernel damaged the worker. */
+/* A fault outside the arena means that the kernel has corrupted the worker. */
 static void on_fault(int number, siginfo_t *info, void *context)
 {
-	/* On riscv64, musl 1.2.3 gives the kernel a pointer in the place of the handler's mask. */
+	/* On riscv64, musl 1.2.3 passes the kernel a pointer instead of the handler's mask. */
 	sigprocmask(SIG_SETMASK, &((ucontext_t *)context)->uc_sigmask, NULL);
-	if ((uintptr_t)info->si_addr - PLAYGROUND < (SLOTS + 1) * SLOT_BYTES)
+	if ((uintptr_t)info->si_addr - ARENA < (SLOTS + 1) * SLOT_BYTES)
 		siglongjmp(after_fault, 1);
 	signal(number, SIG_DFL);
 }
@@ -143,7 +143,7 @@ static void start_worker(struct worker *worker)
 	setpgid(worker->id, worker->id);
 }
 
-/* Status 1 is a worker that found no memory to start a thread with. */
+/* Status 1 means that the worker had no memory to start a thread. */
 static void end_worker(struct worker *worker)
 {
 	kill(-worker->id, SIGKILL);
@@ -154,8 +154,8 @@ static void end_worker(struct worker *worker)
 		FAIL("worker %d ended with status %d", worker->id, status);
 }
 
-/* Interrupts whatever its threads wait for, and replaces it when its time has come. */
-static void tend(struct worker *worker)
+/* Interrupts the worker's blocked threads, and replaces the worker when it is done or stuck. */
+static void supervise(struct worker *worker)
 {
 	worker->idle_ticks = worker->done == worker->done_before ? worker->idle_ticks + 1 : 0;
 	worker->done_before = worker->done;
@@ -196,14 +196,14 @@ int main(int argc, char **argv)
 		FAIL("usage, in Gauley only: abuse SEED CALLS [trace]");
 
 	long wanted = atol(argv[2]);
-	int living[2]; /* its write end stays open while any worker or child of one lives */
+	int living[2]; /* the write end stays open while any worker or its child lives */
 	char byte;
 
 	tracing = argc > 3;
 	CHECK_OK(keep_as(open("/dev/console", O_WRONLY), FD_REPORT));
 	CHECK_OK(pipe(living));
 	keep_as(living[1], FD_REPORT + 1);
-	board = map_anonymous(sizeof(*board), MAP_SHARED);
+	shared = map_anonymous(sizeof(*shared), MAP_SHARED);
 	add_actions(system_actions);
 	add_actions(event_actions);
 	add_actions(display_actions);
@@ -211,19 +211,19 @@ int main(int argc, char **argv)
 	begin_choices(strtoull(argv[1], NULL, 0));
 
 	for (int i = 0; i < WORKERS; i++)
-		start_worker(&board->workers[i]);
-	while (board->done < wanted) {
+		start_worker(&shared->workers[i]);
+	while (shared->done < wanted) {
 		usleep(TICK_US);
 		for (int i = 0; i < WORKERS; i++)
-			tend(&board->workers[i]);
+			supervise(&shared->workers[i]);
 	}
 	for (int i = 0; i < WORKERS; i++)
-		end_worker(&board->workers[i]);
+		end_worker(&shared->workers[i]);
 	close(FD_REPORT + 1);
 	CHECK_EQ(read(living[0], &byte, 1), 0);
 
-	CHECK_EQ(board->bad_errno, 0);
+	CHECK_EQ(shared->bad_errno, 0);
 	for (size_t i = 0; i < action_count; i++)
-		printf("%s %ld %ld\n", actions[i]->name, board->tried[i], board->succeeded[i]);
+		printf("%s %ld %ld\n", actions[i]->name, shared->tried[i], shared->succeeded[i]);
 	return 0;
 }

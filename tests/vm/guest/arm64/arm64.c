@@ -1,4 +1,4 @@
-/* What a program may count on under Linux on arm64, and on no other processor. */
+/* Tests the parts of the Linux ABI that only arm64 has. */
 #include <fcntl.h>
 #include <setjmp.h>
 #include <sys/auxv.h>
@@ -56,7 +56,7 @@ static void a_pointer_may_have_a_tag(void)
 	CHECK_EQ(*(volatile char *)page, 7);
 }
 
-/* Cleaning a cache line faults as a store does. */
+/* A fault on cleaning a cache line is reported as a write fault. */
 static void new_code_is_flushed_where_it_is_read_only(void)
 {
 	int file = CHECK_OK(memfd_create("code", 0));
@@ -97,7 +97,7 @@ static void a_handler_can_tell_a_store_from_a_load(void)
 	CHECK(syndrome && !(syndrome & SYNDROME_WRITE));
 }
 
-/* A device's registers would allow neither, on a real processor or under QEMU 9. */
+/* Device memory would allow neither, on a real CPU or under QEMU 9. */
 static void the_framebuffer_takes_unaligned_stores_and_zeroed_lines(void)
 {
 	int fb = CHECK_OK(open("/dev/fb0", O_RDWR));

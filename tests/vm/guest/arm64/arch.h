@@ -1,4 +1,4 @@
-/* arm64's side of assembly.h. */
+/* The arm64 definitions for assembly.h. */
 #pragma once
 
 #define RETURN_INSTRUCTION 0xd65f03c0
@@ -7,7 +7,7 @@
 #define UNDEFINED_INSTRUCTION_CODE ILL_ILLOPC
 #define PSTATE_KERNEL_MODE 0x5
 #define PSTATE_INTERRUPT_MASKS 0x3c0
-/* Of the vector registers' record: its magic, size, FPSR and FPCR. */
+/* The start of the FPSIMD record: its magic, size, FPSR and FPCR. */
 #define RECORD_START_BYTES 16
 
 FUNCTION(undefined_instruction, "udf #0")
@@ -47,7 +47,7 @@ static inline long call_holding(const struct registers *before, struct registers
 	return x0;
 }
 
-static inline void spoil_vector_registers(void)
+static inline void clobber_vector_registers(void)
 {
 	__asm__ volatile(EACH_REGISTER(32, "movi v\\n\\().2d, #0"));
 }
@@ -69,8 +69,8 @@ static inline void claim_privilege(mcontext_t *machine)
 	machine->pstate |= PSTATE_KERNEL_MODE | PSTATE_INTERRUPT_MASKS;
 }
 
-static inline void spoil_machine(mcontext_t *machine, void (*change)(void *data, size_t bytes),
-				 long program_counter)
+static inline void corrupt_mcontext(mcontext_t *machine, void (*change)(void *data, size_t bytes),
+				    long program_counter)
 {
 	change(&machine->sp, sizeof(machine->sp));
 	change(&machine->pstate, sizeof(machine->pstate));

@@ -8,7 +8,7 @@
 
 #define CHILD_ACTIONS 30
 
-/* None leads out of the working directory to anything that can be removed or overwritten. */
+/* No path leads out of the working directory to anything that can be removed or overwritten. */
 /* clang-format off */
 static const char *const own_paths[] = {
 	"a", "b", "c", "d", "a", "b", "c", "d", "d/a", "d/d", "d/d/", "a/", "./b", ".", "",
@@ -27,21 +27,21 @@ static const char *const kernel_paths[] = {
 static long some_path(long one_kernel_path_in)
 {
 	if (one_in(20))
-		return ONE_OF(0, -1, PLAYGROUND - 1);
+		return ONE_OF(0, -1, ARENA - 1);
 	return (long)(one_in(one_kernel_path_in) ? PICK(kernel_paths) : PICK(own_paths));
 }
 
 static long some_buffer(void)
 {
-	return one_in(6) ? odd_pointer() : (long)scratch + below(SCRATCH_BYTES / 2);
+	return one_in(6) ? edge_pointer() : (long)scratch + below(SCRATCH_BYTES / 2);
 }
 
 static long some_length(void)
 {
-	return one_in(10) ? odd_number() : below(ONE_OF(16, 300, SCRATCH_BYTES));
+	return one_in(10) ? edge_number() : below(ONE_OF(16, 300, SCRATCH_BYTES));
 }
 
-/* One to three of the low `bits`. */
+/* Returns 0, or one to three of the low `bits` bits. */
 static long some_flags(int bits)
 {
 	long flags = 0;
@@ -53,13 +53,13 @@ static long some_flags(int bits)
 
 static long some_iovecs(void)
 {
-	struct iovec pieces[4];
+	struct iovec iov[4];
 
-	for (size_t i = 0; i < ARRAY_SIZE(pieces); i++) {
-		pieces[i].iov_base = (void *)some_buffer();
-		pieces[i].iov_len = some_length();
+	for (size_t i = 0; i < ARRAY_SIZE(iov); i++) {
+		iov[i].iov_base = (void *)some_buffer();
+		iov[i].iov_len = some_length();
 	}
-	return place(pieces, sizeof(pieces));
+	return place(iov, sizeof(iov));
 }
 
 static long some_pollfds(void)
@@ -73,12 +73,12 @@ static long some_pollfds(void)
 	return place(entries, sizeof(entries));
 }
 
-/* Two of them, which also serves for a timeval, an itimerval or file times. */
+/* Two timespecs, which also serve as a timeval, an itimerval or a pair of file times. */
 static long some_time(void)
 {
 	long times[4] = { 0, below(1000), 0, below(1000) };
 
-	spoil(times, sizeof(times));
+	corrupt(times, sizeof(times));
 	return place(times, sizeof(times));
 }
 
@@ -87,13 +87,13 @@ static long some_argument(char kind)
 	switch (kind) {
 	case 'f':
 		return some_fd();
-	case 'F': /* one to close or replace: rarely the display's */
+	case 'F': /* a descriptor to close or replace, rarely the display's */
 		return one_in(20) ? some_fd() : FD_OTHER + below(FD_COUNT - FD_OTHER);
 	case '@':
 		return one_in(4) ? some_fd() : AT_FDCWD;
 	case 'n':
 		return some_path(2);
-	case 'N': /* one to make or remove */
+	case 'N': /* a path to create or remove */
 		return some_path(10);
 	case 'z':
 		return one_in(4) ? ONE_OF(1, AT_REMOVEDIR, AT_SYMLINK_FOLLOW, -1) : 0;
@@ -101,14 +101,14 @@ static long some_argument(char kind)
 		return some_buffer();
 	case 'l':
 		return some_length();
-	case 'o': /* flags to open with */
+	case 'o': /* open flags */
 		return ONE_OF(O_RDONLY, O_RDWR, O_RDWR | O_CREAT, O_WRONLY) | some_flags(23);
 	case 'm': /* a file's type and permissions */
 		return ONE_OF(0644, 0755, 0010644, 0100755, 0020644, -1);
 	case 'x':
 		return some_flags(13);
 	case 's':
-		return one_in(10) ? odd_number() : below(5);
+		return one_in(10) ? edge_number() : below(5);
 	case 'v':
 		return some_iovecs();
 	case 'P':
@@ -116,9 +116,9 @@ static long some_argument(char kind)
 	case 't':
 		return some_time();
 	case 'a':
-		return one_in(20) ? ONE_OF(PLAYGROUND + 1, -PAGE_BYTES, INT64_MIN)
+		return one_in(20) ? ONE_OF(ARENA + 1, -PAGE_BYTES, INT64_MIN)
 				  : some_slot() + ONE_OF(0, 0, 0, PAGE_BYTES);
-	case 'L': /* a length that stays in the playground, or fits nowhere */
+	case 'L': /* a length that stays in the arena, or that fits nowhere */
 		return one_in(20) ? ONE_OF(0, -1, -PAGE_BYTES, INT64_MAX)
 				  : 1 + below(ONE_OF(4 * PAGE_BYTES, 4 * PAGE_BYTES, SLOT_BYTES));
 	case 'r':
@@ -128,22 +128,22 @@ static long some_argument(char kind)
 		       (one_in(4) || !may_pin_mode ? MAP_ANONYMOUS : 0) |
 		       (one_in(8) ? MAP_POPULATE : 0);
 	case 'O':
-		return one_in(10) ? odd_number() & -(long)PAGE_BYTES
+		return one_in(10) ? edge_number() & -(long)PAGE_BYTES
 				  : ONE_OF(0, 0, 0, PAGE_BYTES, 1);
 	case 'R':
 		return ONE_OF(0, 0, MREMAP_MAYMOVE, MREMAP_MAYMOVE | MREMAP_FIXED);
 	case 'p': /* this process, or one that cannot exist */
 		return ONE_OF(getpid(), getpid(), INT32_MAX, INT32_MIN, -INT32_MAX);
-	case 'g': /* a signal that does no harm, or none */
+	case 'g': /* a harmless or invalid signal */
 		return ONE_OF(0, SIGUSR1, SIGCONT, SIGCHLD, 65, -1);
-	case 'G': /* a signal whose handler may be anything, as it never comes */
+	case 'G': /* a signal that is never sent, so any handler is safe */
 		return ONE_OF(SIGPWR, SIGRTMAX, SIGKILL, 0, 65);
 	case 'U': /* a futex command that changes a word and never waits */
 		return ONE_OF(5, 7, 8);
 	case 'B': /* the size of a robust list's head */
-		return one_in(10) ? odd_number() : 24;
+		return one_in(10) ? edge_number() : 24;
 	case '8':
-		return one_in(10) ? odd_number() : 8;
+		return one_in(10) ? edge_number() : 8;
 	case '-':
 		return -1;
 	default:
@@ -182,14 +182,14 @@ static long run_pipe(const struct action *action)
 	int ends[2] = { -1, -1 };
 	long first = some_argument('F'), second = some_argument('F');
 	long flags = ONE_OF(0, O_NONBLOCK, O_NONBLOCK, 1);
-	long result = call(SYS_pipe2, one_in(10) ? odd_pointer() : (long)ends, flags, 0, 0, 0, 0);
+	long result = call(SYS_pipe2, one_in(10) ? edge_pointer() : (long)ends, flags, 0, 0, 0, 0);
 
 	keep_as(ends[0], first);
 	keep_as(ends[1], second);
 	return result;
 }
 
-/* Makes and starts a timer, and deletes one of the last few. */
+/* Creates and arms a timer, and deletes some of the last few. */
 static long run_timer(const struct action *action)
 {
 	struct sigevent event = { .sigev_signo = (int)some_argument('g'),
@@ -206,7 +206,7 @@ static long run_timer(const struct action *action)
 	return result;
 }
 
-/* A fault here leads back to the worker's loop. */
+/* If this faults, the handler jumps back to the worker's loop. */
 static long touch_slot(const struct action *action)
 {
 	long start = some_slot();
@@ -216,17 +216,17 @@ static long touch_slot(const struct action *action)
 	return 0;
 }
 
-static void spoil_frame(int number, siginfo_t *info, void *context)
+static void corrupt_signal_frame(int number, siginfo_t *info, void *context)
 {
-	spoil_machine(&((ucontext_t *)context)->uc_mcontext, spoil,
-		      ONE_OF(0, INT64_MIN, -PAGE_BYTES, BIT(47), BIT(48)));
+	corrupt_mcontext(&((ucontext_t *)context)->uc_mcontext, corrupt,
+			 ONE_OF(0, INT64_MIN, -PAGE_BYTES, BIT(47), BIT(48)));
 }
 
-/* What a process does not live through. */
+/* Does things that the process is not expected to survive. */
 static void end_badly(void)
 {
-	struct sigaction action = { .sa_sigaction = spoil_frame, .sa_flags = SA_SIGINFO };
-	long arguments[] = { (long)"true", odd_pointer(), 0 };
+	struct sigaction action = { .sa_sigaction = corrupt_signal_frame, .sa_flags = SA_SIGINFO };
+	long arguments[] = { (long)"true", edge_pointer(), 0 };
 	long program = one_in(2) ? (long)"/bin/true" : ONE_OF((long)"a", (long)"b");
 
 	stop_counting();
@@ -239,7 +239,7 @@ static void end_badly(void)
 	long placed = place(arguments, sizeof(arguments));
 
 	if (one_in(2))
-		set_thread_pointer(odd_pointer());
+		set_thread_pointer(edge_pointer());
 	syscall(SYS_execve, program, placed, NULL);
 }
 
@@ -303,7 +303,7 @@ const struct action system_actions[] = {
 	CALL(sched_setaffinity, 1, "plb"), CALL(setpriority, 1, "spl"), CALL(getresuid, 1, "bbb"),
 	CALL(prctl, 1, "sb"), CALL(mincore, 2, "aLb"),
 
-#ifdef SYS_poll /* and the other calls that Linux's generic table left out */
+#ifdef SYS_poll /* Linux's generic table lacks these system calls */
 	CALL(poll, 5, "Pss"), CALL(select, 3, "s0b0t"), OPENER(creat, 5, "Nm"), CALL(dup2, 5, "fF"),
 	CALL(rmdir, 8, "N"),
 #endif

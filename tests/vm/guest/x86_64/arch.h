@@ -1,4 +1,4 @@
-/* x86-64's side of assembly.h. */
+/* The x86-64 definitions for assembly.h. */
 #pragma once
 
 #include <unistd.h>
@@ -64,7 +64,7 @@ static inline long call_holding(const struct registers *before, struct registers
 	return number;
 }
 
-static inline void spoil_vector_registers(void)
+static inline void clobber_vector_registers(void)
 {
 	__asm__ volatile(EACH_REGISTER(16, "pcmpeqb %xmm\\n, %xmm\\n"));
 	if (__builtin_cpu_supports("avx"))
@@ -87,8 +87,8 @@ static inline void claim_privilege(mcontext_t *machine)
 	machine->gregs[REG_CSGSFS] = KERNEL_CODE_SEGMENT;
 }
 
-static inline void spoil_machine(mcontext_t *machine, void (*change)(void *data, size_t bytes),
-				 long program_counter)
+static inline void corrupt_mcontext(mcontext_t *machine, void (*change)(void *data, size_t bytes),
+				    long program_counter)
 {
 	change(machine->fpregs, FPU_STATE_BYTES);
 	change(&machine->fpregs->mxcsr, sizeof(machine->fpregs->mxcsr));

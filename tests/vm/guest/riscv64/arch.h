@@ -1,4 +1,4 @@
-/* riscv64's side of assembly.h. */
+/* The riscv64 definitions for assembly.h. */
 #pragma once
 
 #define RETURN_INSTRUCTION 0x00008067
@@ -43,7 +43,7 @@ static inline long call_holding(const struct registers *before, struct registers
 	return a0;
 }
 
-static inline void spoil_vector_registers(void)
+static inline void clobber_vector_registers(void)
 {
 	__asm__ volatile(EACH_REGISTER(32, "fmv.d.x f\\n, zero"));
 }
@@ -60,13 +60,13 @@ static inline void set_thread_pointer(long address)
 	__asm__ volatile("mv tp, %0" ::"r"(address));
 }
 
-/* The frame holds no status register, so there is nothing to claim with. */
+/* The signal frame has no status register, so there is nothing to forge. */
 static inline void claim_privilege(mcontext_t *machine)
 {
 }
 
-static inline void spoil_machine(mcontext_t *machine, void (*change)(void *data, size_t bytes),
-				 long program_counter)
+static inline void corrupt_mcontext(mcontext_t *machine, void (*change)(void *data, size_t bytes),
+				    long program_counter)
 {
 	change(machine, sizeof(*machine));
 	change(&machine->__gregs[REG_SP], sizeof(long));
