@@ -46,11 +46,14 @@ $(LINT)/%.sparse: % $(LINT_INPUTS)
 		$(filter-out -W% --target=% -march=%,$(call flags_for,$<)) $<
 	touch $@
 
-.PHONY: lint lint-format lint-tidy lint-sparse lint-python lint-types lint-shell
-lint: lint-format lint-python lint-shell lint-types lint-sparse lint-tidy ## Run the static checks; FILES='a.c b.py' limits them
+.PHONY: lint lint-format lint-includes lint-tidy lint-sparse lint-python lint-types lint-shell
+lint: lint-format lint-includes lint-python lint-shell lint-types lint-sparse lint-tidy ## Run the static checks; FILES='a.c b.py' limits them
 
 lint-format:
 	$(if $(LINT_C),clang-format --dry-run -Werror $(LINT_C))
+
+lint-includes:
+	tools/check-includes $(filter %.c %.h %.S,$(FILES))
 
 # The other processors' C libraries are not installed.
 TIDY_FILES := $(filter-out $(foreach arch,$(OTHER_ARCHES),tests/vm/guest/$(arch)/%), \
