@@ -1,4 +1,4 @@
-/* Boot: from the loader's hand-over to the first program. */
+/* The kernel's start: from the boot loader's hand-over to running init, the first program. */
 #include "boot/boot_info.h"
 #include "boot/refuse.h"
 #include "kernel/arch/clock.h"
@@ -13,7 +13,7 @@
 #include "kernel/pixel/tier.h"
 #include "kernel/proc/thread.h"
 
-#define LEAST_FREE_BYTES (2 * MIB) /* with which a shell still starts on the screen */
+#define LEAST_FREE_BYTES (2 * MIB) /* enough for a shell on the screen */
 
 extern const struct initcall initcall_start[], initcall_end[];
 
@@ -21,9 +21,9 @@ _Noreturn void kernel_main(uintptr_t first, uintptr_t second);
 
 static void run_stage(long stage)
 {
-	for (const struct initcall *call = initcall_start; call != initcall_end; call++)
-		if (call->stage == stage)
-			call->function();
+	for (const struct initcall *initcall = initcall_start; initcall != initcall_end; initcall++)
+		if (initcall->stage == stage)
+			initcall->function();
 }
 
 static void require_memory(void)
@@ -48,7 +48,7 @@ static void select_pixel_tier(void)
 	if (name && !pixel_tier_by_name(name, &wanted))
 		log_info("pixel=%s: choose general, words, sse2 or avx2", name);
 	else if (name && wanted > cpu_highest_tier())
-		log_info("pixel=%s: this processor lacks it", name);
+		log_info("pixel=%s: this CPU lacks it", name);
 	else if (name)
 		tier = wanted;
 	pixel_select_tier(tier);
@@ -86,7 +86,7 @@ static const char *why_not_run(int error)
 	}
 }
 
-/* False if it has logged why not. */
+/* Returns false on failure, after logging the cause. */
 static bool start_init(void)
 {
 	static const char *const environment[] = { "HOME=/", "TERM=linux", "PATH=/bin:/usr/bin",
@@ -114,7 +114,7 @@ static bool start_init(void)
 	return !error;
 }
 
-/* The first thread. It returns as process 1. */
+/* The first kernel thread. When this function returns, the thread enters init as process 1. */
 static void boot(void *context)
 {
 	for (long stage = INIT_FILES; stage < INIT_STAGES; stage++)

@@ -1,7 +1,8 @@
 /*
- * A client of 9P2000.L, by which QEMU lends the guest a folder of the host. Calls sleep, but for
- * p9_clunk_later(), and return 0 or an errno. A server that breaks the protocol or stays silent
- * gives EIO from then on.
+ * A client for 9P2000.L, the protocol with which QEMU serves a directory of the host to the guest.
+ *
+ * All functions except p9_clunk_later() sleep, and return 0 or an errno unless their comment says
+ * otherwise. Once a server has broken the protocol or timed out, every request gives EIO.
  */
 #pragma once
 
@@ -14,14 +15,14 @@
 
 struct p9_server;
 
-/* A path on the server, and after p9_open() the file that was there. */
+/* A fid is a handle for a path on the server. After p9_open() it is an open file. */
 struct p9_fid {
 	struct p9_server *server;
 	uint32_t number;
-	struct list link; /* among those to be closed */
+	struct list link; /* in the server's list of fids to clunk */
 };
 
-/* Which file it is, and a value that changes with its contents. */
+/* A qid identifies a file: `path` is its inode number, and `version` changes with its contents. */
 struct p9_qid {
 	uint64_t path;
 	uint32_t version;
@@ -39,12 +40,12 @@ struct p9_stat {
 };
 
 enum {
-	P9_SET_MODE = 0x1,
-	P9_SET_BYTES = 0x8,
-	P9_SET_ACCESSED_TO_NOW = 0x10,
-	P9_SET_MODIFIED_TO_NOW = 0x20,
-	P9_SET_ACCESSED = 0x80 | P9_SET_ACCESSED_TO_NOW,
-	P9_SET_MODIFIED = 0x100 | P9_SET_MODIFIED_TO_NOW,
+	P9_SETATTR_MODE = 0x1,
+	P9_SETATTR_SIZE = 0x8,
+	P9_SETATTR_ATIME = 0x10,
+	P9_SETATTR_MTIME = 0x20,
+	P9_SETATTR_ATIME_GIVEN = 0x80 | P9_SETATTR_ATIME,
+	P9_SETATTR_MTIME_GIVEN = 0x100 | P9_SETATTR_MTIME,
 };
 
 struct p9_statfs {
@@ -52,28 +53,37 @@ struct p9_statfs {
 	uint64_t blocks, free_blocks, available_blocks;
 };
 
-/* Starts the device with this tag, if this is its first use. NULL if that fails. */
+/* Returns the server with this mount tag, and starts its device on first use. NULL on failure. */
 struct p9_server *p9_find(const char *tag);
 
-/* These give a new fid: for the exported folder, for a name in a folder, or for NULL a copy. */
+/*
+ * These create a fid. p9_attach() gives one for the server's root directory, and p9_walk() one for
+ * a name in a directory, or a copy of `from` if the name is NULL.
+ */
 int p9_attach(struct p9_server *server, struct p9_fid **fid);
 int p9_walk(struct p9_fid *from, const char *name, struct p9_fid **fid);
 
-/* Frees a fid, or NULL. The server hears of it before the next request, or at p9_flush_clunks(). */
+/*
+ * Frees a fid, which may be NULL. The Tclunk is sent before the next request, or by
+ * p9_flush_clunks().
+ */
 void p9_clunk_later(struct p9_fid *fid);
 void p9_flush_clunks(struct p9_server *server);
 
-int p9_getattr(struct p9_fid *fid, struct p9_stat *status);
-int p9_setattr(struct p9_fid *fid, unsigned what, const struct p9_stat *status);
-int p9_statfs(struct p9_fid *fid, struct p9_statfs *space);
+int p9_getattr(struct p9_fid *fid, struct p9_stat *stat);
+int p9_setattr(struct p9_fid *fid, unsigned valid, const struct p9_stat *stat);
+int p9_statfs(struct p9_fid *fid, struct p9_statfs *statfs);
 
-/* Writes the target and a NUL: at most P9_PATH_BYTES. */
+/* Writes the link's target and a NUL, which take at most P9_PATH_BYTES. */
 int p9_readlink(struct p9_fid *fid, char *to);
 
-int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *identity);
+int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *qid);
 int p9_fsync(struct p9_fid *fid);
 
-/* The data starts with the first page; all are pinned frames. They return the count or an errno. */
+/*
+ * The data starts at the beginning of the first page, and the pages must be pinned. These return
+ * the number of bytes or an errno.
+ */
 ssize_t p9_read(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes);
 ssize_t p9_write(struct p9_fid *fid, uint64_t offset, void *const *pages, size_t bytes);
 
@@ -97,7 +107,7 @@ typedef int p9_visitor(void *context, const struct p9_dirent *dirent);
 ssize_t p9_readdir(struct p9_fid *fid, uint64_t offset, size_t bytes, p9_visitor *visit,
 		   void *context);
 
-/* Turns a folder's fid into that of a new file in it, open for reading and writing. */
+/* Creates a file in a directory. The directory's fid becomes the file's, open to read and write. */
 int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions);
 
 int p9_mkdir(struct p9_fid *dir, const char *name, uint32_t permissions);

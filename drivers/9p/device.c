@@ -1,4 +1,7 @@
-/* virtio-9p. Probing only notes a device: it is started when its files are first wanted. */
+/*
+ * The virtio-9p driver, which carries 9P messages. Probing only records a device. It is started
+ * when its files are first used, so it costs no time at boot.
+ */
 #include "drivers/9p/message.h"
 #include "drivers/virtio/virtio.h"
 #include "kernel/arch/io.h"
@@ -12,7 +15,7 @@
 #define VIRTIO_TYPE_9P 9
 #define TRANSITIONAL_DEVICE_ID 0x1009
 #define FEATURE_TAG BIT(0)
-#define CONFIG_TAG_OFFSET 2 /* after its length */
+#define CONFIG_TAG_OFFSET 2 /* the tag follows its 16-bit length */
 #define MAX_BUFFERS (P9_MAX_PAGES + 2)
 #define TIMEOUT_S 60
 
@@ -72,7 +75,10 @@ ssize_t p9_transmit(struct p9_server *server)
 	if (result >= 0)
 		return received_bytes;
 
-	/* The device keeps the pages. A reset would stop all of QEMU until the host answers. */
+	/*
+	 * The device may still use the pages, so they stay pinned for ever. Resetting it instead
+	 * would block all of QEMU until the host answers.
+	 */
 	for (size_t at = 0; at < server->page_bytes; at += PAGE_BYTES)
 		page_frame_pin(virt_to_phys(server->pages[at / PAGE_BYTES]));
 	return result;
@@ -111,7 +117,7 @@ static int start(struct device *device)
 	return p9_negotiate_version(&device->server);
 }
 
-/* Only a started device tells its tag, so they are started in turn until one has it. */
+/* Only a started device reveals its tag, so devices are started in turn until one matches. */
 struct p9_server *p9_find(const char *tag)
 {
 	static struct mutex starting;

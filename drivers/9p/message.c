@@ -1,4 +1,4 @@
-/* Packs requests, and unpacks replies without trusting them. Numbers are little-endian. */
+/* Encodes 9P requests, and decodes replies without trusting them. Numbers are little-endian. */
 #include "drivers/9p/message.h"
 
 #include "kernel/lib/errno.h"
@@ -7,9 +7,9 @@
 #include "kernel/mm/heap.h"
 
 #define VERSION "9P2000.L"
-#define VERSION_TAG 0xffff
+#define P9_NOTAG 0xffff
 #define ONLY_TAG 1 /* one request is under way at a time */
-#define LARGEST_BYTES ((P9_MAX_PAGES + 1) * PAGE_BYTES)
+#define MSIZE_BYTES ((P9_MAX_PAGES + 1) * PAGE_BYTES)
 #define LAST_ERRNO 133
 
 static void give_up(struct p9_server *server, const char *why)
@@ -51,13 +51,13 @@ void p9_put(struct p9_server *server, uint64_t value, size_t bytes)
 	append(server, encoded, bytes);
 }
 
-void p9_put_text(struct p9_server *server, const char *text)
+void p9_put_string(struct p9_server *server, const char *text)
 {
 	p9_put(server, strlen(text), 2);
 	append(server, text, strlen(text));
 }
 
-/* NULL if the reply has no more. */
+/* Consumes `bytes` of the reply. Returns NULL if the reply is too short. */
 static const uint8_t *take(struct p9_server *server, size_t bytes)
 {
 	struct p9_message *reply = &server->reply;
@@ -79,7 +79,7 @@ uint64_t p9_get(struct p9_server *server, size_t bytes)
 	return value;
 }
 
-void p9_get_text(struct p9_server *server, char *to, size_t size)
+void p9_get_string(struct p9_server *server, char *to, size_t size)
 {
 	size_t length = p9_get(server, 2);
 	const uint8_t *from = take(server, length);
@@ -96,7 +96,7 @@ void p9_get_text(struct p9_server *server, char *to, size_t size)
 
 static uint16_t tag_of(enum p9_type type)
 {
-	return type == P9_VERSION ? VERSION_TAG : ONLY_TAG;
+	return type == P9_VERSION ? P9_NOTAG : ONLY_TAG;
 }
 
 static void start_request(struct p9_server *server, enum p9_type type)
@@ -110,7 +110,7 @@ static void start_request(struct p9_server *server, enum p9_type type)
 	p9_put(server, tag_of(type), 2);
 }
 
-/* The kernel takes EAGAIN and EINTR as orders to try again. */
+/* EAGAIN and EINTR become EIO, because the rest of the kernel would retry on them. */
 static int errno_of(uint32_t code)
 {
 	return !code || code > LAST_ERRNO || code == EAGAIN || code == EINTR ? -EIO : -(int)code;
@@ -119,11 +119,11 @@ static int errno_of(uint32_t code)
 static void check_header(struct p9_server *server, size_t received_bytes)
 {
 	bool reads = server->type == P9_READ;
-	size_t own_room = reads ? P9_COUNTED_BYTES : P9_MESSAGE_BYTES;
+	size_t buffer_bytes = reads ? P9_COUNTED_BYTES : P9_MESSAGE_BYTES;
 
 	server->reply.offset = 0;
-	server->reply.end = MIN(received_bytes, own_room);
-	p9_require(server, received_bytes <= own_room + (reads ? server->page_bytes : 0));
+	server->reply.end = MIN(received_bytes, buffer_bytes);
+	p9_require(server, received_bytes <= buffer_bytes + (reads ? server->page_bytes : 0));
 
 	size_t bytes = p9_get(server, 4);
 	unsigned type = p9_get(server, 1), tag = p9_get(server, 2);
@@ -158,10 +158,10 @@ void p9_call(struct p9_server *server)
 		check_header(server, (size_t)received_bytes);
 }
 
-/* The server drops a fid even if it answers with an error. */
-static void close_forgotten(struct p9_server *server)
+/* The server frees a fid even if it answers the Tclunk with an error. */
+static void send_clunks(struct p9_server *server)
 {
-	list_for_each_safe(fid, &server->forgotten, struct p9_fid, link) {
+	list_for_each_safe(fid, &server->pending_clunks, struct p9_fid, link) {
 		start_request(server, P9_CLUNK);
 		p9_put(server, fid->number, 4);
 		list_remove(&fid->link);
@@ -173,20 +173,20 @@ static void close_forgotten(struct p9_server *server)
 void p9_clunk_later(struct p9_fid *fid)
 {
 	if (fid)
-		list_append(&fid->server->forgotten, &fid->link);
+		list_append(&fid->server->pending_clunks, &fid->link);
 }
 
 void p9_flush_clunks(struct p9_server *server)
 {
 	mutex_lock(&server->lock);
-	close_forgotten(server);
+	send_clunks(server);
 	mutex_unlock(&server->lock);
 }
 
 void p9_begin(struct p9_server *server, enum p9_type type)
 {
 	mutex_lock(&server->lock);
-	close_forgotten(server);
+	send_clunks(server);
 	start_request(server, type);
 }
 
@@ -202,13 +202,13 @@ int p9_negotiate_version(struct p9_server *server)
 {
 	char version[sizeof(VERSION)];
 
-	list_init(&server->forgotten);
+	list_init(&server->pending_clunks);
 	p9_begin(server, P9_VERSION);
-	p9_put(server, LARGEST_BYTES, 4);
-	p9_put_text(server, VERSION);
+	p9_put(server, MSIZE_BYTES, 4);
+	p9_put_string(server, VERSION);
 	p9_call(server);
-	p9_require(server, p9_get(server, 4) == LARGEST_BYTES);
-	p9_get_text(server, version, sizeof(version));
+	p9_require(server, p9_get(server, 4) == MSIZE_BYTES);
+	p9_get_string(server, version, sizeof(version));
 	p9_require(server, !strcmp(version, VERSION));
 	return p9_end(server);
 }

@@ -1,10 +1,10 @@
-/* One request and its reply, between requests.c and the device. */
+/* The message layer of the 9P client: building one request and reading its reply. */
 #pragma once
 
 #include "drivers/9p/9p.h"
 #include "kernel/proc/wait.h"
 
-#define P9_MESSAGE_BYTES (2 * PAGE_BYTES) /* a name and a path fit */
+#define P9_MESSAGE_BYTES (2 * PAGE_BYTES) /* holds a name and a path */
 #define P9_HEADER_BYTES 7		  /* size, type and tag */
 #define P9_COUNTED_BYTES (P9_HEADER_BYTES + 4)
 
@@ -40,36 +40,37 @@ struct p9_message {
 struct p9_server {
 	char tag[P9_TAG_BYTES];
 	uint32_t last_fid;
-	struct list forgotten;
+	struct list pending_clunks;
 
-	struct mutex lock; /* for the rest */
+	struct mutex lock; /* guards the fields below */
 	bool broken;
 	enum p9_type type;
-	int error; /* the first of this exchange */
+	int error; /* the first error of the current request */
 	struct p9_message request, reply;
-	void *const *pages; /* follow a write's request, or a read's reply */
+	void *const *pages; /* the data that follows a Twrite or an Rread */
 	size_t page_bytes;
 };
 
-/* Agrees on the protocol. The caller has set the tag and the two messages' memory. */
+/* Sends Tversion. The caller has set the mount tag and the buffers of the two messages. */
 int p9_negotiate_version(struct p9_server *server);
 
 /*
- * An exchange is p9_begin(), puts, p9_call(), gets and p9_end(), which gives its result. After an
- * error the steps do nothing, and gets give zeros.
+ * To make a request, call p9_begin(), p9_put() for each field, p9_call(), p9_get() for each field
+ * of the reply, and p9_end(), which returns 0 or an errno. After an error the remaining steps do
+ * nothing and p9_get() returns 0, so only the result of p9_end() needs to be checked.
  */
 void p9_begin(struct p9_server *server, enum p9_type type);
 void p9_put(struct p9_server *server, uint64_t value, size_t bytes);
-void p9_put_text(struct p9_server *server, const char *text);
+void p9_put_string(struct p9_server *server, const char *text);
 void p9_call(struct p9_server *server);
 uint64_t p9_get(struct p9_server *server, size_t bytes);
 int p9_end(struct p9_server *server);
 
-/* Text that is empty, holds a NUL or does not fit breaks the protocol. */
-void p9_get_text(struct p9_server *server, char *to, size_t size);
+/* A string that is empty, contains a NUL or does not fit is a protocol error. */
+void p9_get_string(struct p9_server *server, char *to, size_t size);
 
-/* Gives the server up unless the reply is as it must be. */
+/* Marks the server as broken if `condition` is false. */
 void p9_require(struct p9_server *server, bool condition);
 
-/* The device: sends the request, and returns how many bytes came back, or an errno. */
+/* Implemented by device.c: sends the request, and returns the size of the reply or an errno. */
 ssize_t p9_transmit(struct p9_server *server);

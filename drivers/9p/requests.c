@@ -1,16 +1,17 @@
-/* The requests of 9P2000.L, field by field. */
+/* The requests of 9P2000.L: a function for each, which encodes it and decodes its reply. */
 #include "drivers/9p/message.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 
-#define NOBODY UINT32_MAX /* as a fid, a user or a group: new files are those of QEMU's user */
-#define BASIC_STATUS 0x7ff
-#define OPEN_READ_WRITE 02
-#define OPEN_NEW 0300
+/* No fid, user or group. New files belong to the user that runs QEMU. */
+#define NOBODY UINT32_MAX
+#define P9_GETATTR_BASIC 0x7ff
+#define P9_DOTL_RDWR 02
+#define P9_DOTL_CREATE_EXCL 0300
 #define P9_AT_REMOVEDIR 0x200
-#define LISTED_TYPE_SHIFT 12
-#define LISTED_TYPES 16
+#define DIRENT_TYPE_SHIFT 12
+#define DIRENT_TYPE_COUNT 16
 
 _Static_assert(P9_COUNTED_BYTES + P9_READDIR_MAX_BYTES == P9_MESSAGE_BYTES, "a reply fits");
 
@@ -23,7 +24,7 @@ static struct p9_server *begin(struct p9_fid *fid, enum p9_type type)
 
 static struct p9_server *begin_with_name(struct p9_fid *fid, enum p9_type type, const char *name)
 {
-	p9_put_text(begin(fid, type), name);
+	p9_put_string(begin(fid, type), name);
 	return fid->server;
 }
 
@@ -33,14 +34,14 @@ static int call_and_end(struct p9_server *server)
 	return p9_end(server);
 }
 
-static struct p9_qid get_identity(struct p9_server *server)
+static struct p9_qid get_qid(struct p9_server *server)
 {
-	struct p9_qid identity;
+	struct p9_qid qid;
 
 	p9_get(server, 1);
-	identity.version = p9_get(server, 4);
-	identity.path = p9_get(server, 8);
-	return identity;
+	qid.version = p9_get(server, 4);
+	qid.path = p9_get(server, 8);
+	return qid;
 }
 
 static struct p9_fid *create_fid(struct p9_server *server)
@@ -52,7 +53,7 @@ static struct p9_fid *create_fid(struct p9_server *server)
 	return fid;
 }
 
-/* After an error the server has no such fid. */
+/* After an error the server has not created the fid, so it is freed without a Tclunk. */
 static int end_with_fid(struct p9_server *server, struct p9_fid **fid)
 {
 	int error = p9_end(server);
@@ -71,11 +72,11 @@ int p9_attach(struct p9_server *server, struct p9_fid **fid)
 		return -ENOMEM;
 	begin(*fid, P9_ATTACH);
 	p9_put(server, NOBODY, 4);
-	p9_put_text(server, "");
-	p9_put_text(server, "");
+	p9_put_string(server, "");
+	p9_put_string(server, "");
 	p9_put(server, NOBODY, 4);
 	p9_call(server);
-	get_identity(server);
+	get_qid(server);
 	return end_with_fid(server, fid);
 }
 
@@ -91,11 +92,11 @@ int p9_walk(struct p9_fid *from, const char *name, struct p9_fid **fid)
 	p9_put(server, (*fid)->number, 4);
 	p9_put(server, names, 2);
 	if (name)
-		p9_put_text(server, name);
+		p9_put_string(server, name);
 	p9_call(server);
 	p9_require(server, p9_get(server, 2) == names);
 	if (name)
-		get_identity(server);
+		get_qid(server);
 	return end_with_fid(server, fid);
 }
 
@@ -107,25 +108,25 @@ static struct p9_time get_time(struct p9_server *server)
 	return (struct p9_time){ seconds, (int64_t)MIN(nanoseconds, NS_PER_S - 1) };
 }
 
-int p9_getattr(struct p9_fid *fid, struct p9_stat *status)
+int p9_getattr(struct p9_fid *fid, struct p9_stat *stat)
 {
 	struct p9_server *server = begin(fid, P9_GETATTR);
 
-	p9_put(server, BASIC_STATUS, 8);
+	p9_put(server, P9_GETATTR_BASIC, 8);
 	p9_call(server);
-	p9_require(server, (p9_get(server, 8) & BASIC_STATUS) == BASIC_STATUS);
-	status->qid = get_identity(server);
-	status->mode = p9_get(server, 4);
+	p9_require(server, (p9_get(server, 8) & P9_GETATTR_BASIC) == P9_GETATTR_BASIC);
+	stat->qid = get_qid(server);
+	stat->mode = p9_get(server, 4);
 	p9_get(server, 8); /* the owner and the group */
-	status->nlink = p9_get(server, 8);
+	stat->nlink = p9_get(server, 8);
 	p9_get(server, 8); /* a device's number */
-	status->size = p9_get(server, 8);
+	stat->size = p9_get(server, 8);
 	p9_get(server, 8); /* the size of a block */
 	p9_get(server, 8); /* the count of blocks */
-	status->atime = get_time(server);
-	status->mtime = get_time(server);
-	status->ctime = get_time(server);
-	p9_require(server, status->size <= INT64_MAX);
+	stat->atime = get_time(server);
+	stat->mtime = get_time(server);
+	stat->ctime = get_time(server);
+	p9_require(server, stat->size <= INT64_MAX);
 	return p9_end(server);
 }
 
@@ -135,30 +136,30 @@ static void put_time(struct p9_server *server, struct p9_time time)
 	p9_put(server, (uint64_t)time.nanoseconds, 8);
 }
 
-int p9_setattr(struct p9_fid *fid, unsigned what, const struct p9_stat *status)
+int p9_setattr(struct p9_fid *fid, unsigned valid, const struct p9_stat *stat)
 {
 	struct p9_server *server = begin(fid, P9_SETATTR);
 
-	p9_put(server, what, 4);
-	p9_put(server, status->mode, 4);
+	p9_put(server, valid, 4);
+	p9_put(server, stat->mode, 4);
 	p9_put(server, NOBODY, 4);
 	p9_put(server, NOBODY, 4);
-	p9_put(server, status->size, 8);
-	put_time(server, status->atime);
-	put_time(server, status->mtime);
+	p9_put(server, stat->size, 8);
+	put_time(server, stat->atime);
+	put_time(server, stat->mtime);
 	return call_and_end(server);
 }
 
-int p9_statfs(struct p9_fid *fid, struct p9_statfs *space)
+int p9_statfs(struct p9_fid *fid, struct p9_statfs *statfs)
 {
 	struct p9_server *server = begin(fid, P9_STATFS);
 
 	p9_call(server);
 	p9_get(server, 4); /* the type */
-	space->block_bytes = p9_get(server, 4);
-	space->blocks = p9_get(server, 8);
-	space->free_blocks = p9_get(server, 8);
-	space->available_blocks = p9_get(server, 8);
+	statfs->block_bytes = p9_get(server, 4);
+	statfs->blocks = p9_get(server, 8);
+	statfs->free_blocks = p9_get(server, 8);
+	statfs->available_blocks = p9_get(server, 8);
 	return p9_end(server);
 }
 
@@ -167,17 +168,17 @@ int p9_readlink(struct p9_fid *fid, char *to)
 	struct p9_server *server = begin(fid, P9_READLINK);
 
 	p9_call(server);
-	p9_get_text(server, to, P9_PATH_BYTES);
+	p9_get_string(server, to, P9_PATH_BYTES);
 	return p9_end(server);
 }
 
-int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *identity)
+int p9_open(struct p9_fid *fid, bool writable, struct p9_qid *qid)
 {
 	struct p9_server *server = begin(fid, P9_LOPEN);
 
-	p9_put(server, writable ? OPEN_READ_WRITE : 0, 4);
+	p9_put(server, writable ? P9_DOTL_RDWR : 0, 4);
 	p9_call(server);
-	*identity = get_identity(server);
+	*qid = get_qid(server);
 	return p9_end(server);
 }
 
@@ -232,15 +233,15 @@ ssize_t p9_readdir(struct p9_fid *fid, uint64_t offset, size_t bytes, p9_visitor
 
 	p9_require(server, count <= bytes && count + P9_COUNTED_BYTES == reply->end);
 	while (!server->error && reply->offset < reply->end) {
-		struct p9_dirent dirent = { .name = name, .ino = get_identity(server).path };
+		struct p9_dirent dirent = { .name = name, .ino = get_qid(server).path };
 
 		dirent.next_offset = p9_get(server, 8);
 
 		uint32_t type = p9_get(server, 1);
 
-		dirent.type = type << LISTED_TYPE_SHIFT;
-		p9_get_text(server, name, sizeof(name));
-		p9_require(server, type < LISTED_TYPES && !strchr(name, '/'));
+		dirent.type = type << DIRENT_TYPE_SHIFT;
+		p9_get_string(server, name, sizeof(name));
+		p9_require(server, type < DIRENT_TYPE_COUNT && !strchr(name, '/'));
 		if (!server->error)
 			server->error = visit(context, &dirent);
 	}
@@ -254,7 +255,7 @@ int p9_create(struct p9_fid *fid, const char *name, uint32_t permissions)
 {
 	struct p9_server *server = begin_with_name(fid, P9_LCREATE, name);
 
-	p9_put(server, OPEN_READ_WRITE | OPEN_NEW, 4);
+	p9_put(server, P9_DOTL_RDWR | P9_DOTL_CREATE_EXCL, 4);
 	p9_put(server, permissions, 4);
 	p9_put(server, NOBODY, 4);
 	return call_and_end(server);
@@ -273,7 +274,7 @@ int p9_symlink(struct p9_fid *dir, const char *name, const char *target)
 {
 	struct p9_server *server = begin_with_name(dir, P9_SYMLINK, name);
 
-	p9_put_text(server, target);
+	p9_put_string(server, target);
 	p9_put(server, NOBODY, 4);
 	return call_and_end(server);
 }
@@ -283,7 +284,7 @@ int p9_link(struct p9_fid *dir, const char *name, struct p9_fid *file)
 	struct p9_server *server = begin(dir, P9_LINK);
 
 	p9_put(server, file->number, 4);
-	p9_put_text(server, name);
+	p9_put_string(server, name);
 	return call_and_end(server);
 }
 
@@ -298,6 +299,6 @@ int p9_renameat(struct p9_fid *dir, const char *name, struct p9_fid *new_dir, co
 	struct p9_server *server = begin_with_name(dir, P9_RENAMEAT, name);
 
 	p9_put(server, new_dir->number, 4);
-	p9_put_text(server, new_name);
+	p9_put_string(server, new_name);
 	return call_and_end(server);
 }

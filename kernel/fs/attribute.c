@@ -1,4 +1,4 @@
-/* Attributes: small files whose text is made when they are read. */
+/* Attributes, as in Linux's sysfs: small files whose text is generated when they are read. */
 #include "kernel/fs/context.h"
 #include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
@@ -8,24 +8,25 @@
 #include "kernel/mm/user.h"
 
 #define FIRST_CAPACITY 256
-#define ASSURED_CAPACITY KIB /* so that /proc/meminfo can be read when memory is short */
+#define GUARANTEED_CAPACITY KIB /* /proc/meminfo must be readable when memory is short */
 
 struct text {
-	size_t references; /* the open file's, and one for each read that is copying it out */
+	size_t references; /* one for the open file, and one for each read in progress */
 	char *data;
 	size_t bytes, capacity;
 	bool failed;
 };
 
-/* Makes room for `bytes` more and a NUL. */
+/* Grows the buffer to hold `bytes` more and a NUL. Returns false if memory is short. */
 static bool reserve(struct text *text, size_t bytes)
 {
 	if (text->failed || bytes < text->capacity - text->bytes)
 		return !text->failed;
 
 	size_t capacity = MAX(2 * (text->bytes + bytes), FIRST_CAPACITY);
-	char *data = capacity <= ASSURED_CAPACITY || memory_can_spare(capacity) ? kmalloc(capacity)
-										: NULL;
+	char *data = capacity <= GUARANTEED_CAPACITY || memory_can_spare(capacity)
+			     ? kmalloc(capacity)
+			     : NULL;
 
 	text->failed = !data;
 	if (!data)

@@ -1,4 +1,7 @@
-/* The newc format: a header of hexadecimal fields, a name, and data, each padded to four bytes. */
+/*
+ * Parses cpio archives in the newc format. Each member is a header of hexadecimal fields, a name
+ * and the data. The name and the data are each padded to a multiple of four bytes.
+ */
 #include "kernel/fs/cpio.h"
 
 #include "kernel/fs/mode.h"
@@ -27,7 +30,7 @@ enum field {
 #define HEADER_BYTES (MAGIC_BYTES + FIELD_COUNT * FIELD_BYTES)
 #define ALIGNMENT 4
 
-/* What people give by mistake. */
+/* Formats that people pass by mistake, so that the error can say what to do. */
 static const struct {
 	const char *magic, *problem;
 } other_formats[] = {
@@ -69,7 +72,7 @@ static const char *explain_bad_magic(const struct cpio_reader *reader)
 	return "no newc cpio header stands here";
 }
 
-/* This and the next return what is wrong, or NULL. */
+/* This function and the next return a description of what is wrong, or NULL. */
 static const char *parse_header(const struct cpio_reader *reader, uint32_t fields[FIELD_COUNT])
 {
 	bool whole = range_fits(reader->offset, HEADER_BYTES, reader->bytes);

@@ -1,4 +1,7 @@
-/* Entries: the names that lead to nodes, and the names that are known to lead nowhere. */
+/*
+ * Dentries: the names in a directory. Each directory keeps them in two splay trees, one by name for
+ * lookups and one by position for listings, so that neither slows down in a large directory.
+ */
 #include "kernel/fs/inode.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -37,7 +40,10 @@ struct dentry *dentry_find(struct inode *dir, const char *name)
 	return dentry && dentry->inode ? dentry : NULL;
 }
 
-/* It takes the place of an absence. Of two entries with one name, the newer is found. */
+/*
+ * The new dentry replaces a negative one of the same name. A positive one, such as the target of a
+ * rename, can no longer be found by its name, and the caller must remove it.
+ */
 static struct dentry *create(struct inode *dir, const char *name, struct inode *inode)
 {
 	static uint64_t next_position = FIRST_DENTRY_POSITION;
@@ -51,7 +57,7 @@ static struct dentry *create(struct inode *dir, const char *name, struct inode *
 	dentry->dir = dir;
 	dentry->position = next_position++;
 	dentry->checked = dir->backing ? ALWAYS : 0;
-	dentry->covers = old ? old->covers : !dir->backing;
+	dentry->shadows_host = old ? old->shadows_host : !dir->backing;
 	list_init(&dentry->in_cache);
 	list_init(&dentry->in_inode);
 	if (old)
@@ -95,7 +101,7 @@ int dentry_hide(struct inode *dir, const char *name)
 	if (!negative)
 		return -ENOSPC;
 	negative->checked = ALWAYS;
-	negative->covers = dir->altered = true;
+	negative->shadows_host = dir->altered = true;
 	return 0;
 }
 
@@ -138,7 +144,7 @@ void dentry_remove(struct dentry *dentry)
 	struct inode *dir = dentry->dir;
 
 	inode_mark_modified(dir);
-	if (dir->backing && dentry->covers && dentry_find(dir, dentry->name) == dentry) {
+	if (dir->backing && dentry->shadows_host && dentry_find(dir, dentry->name) == dentry) {
 		make_negative(dentry);
 		dentry->checked = ALWAYS;
 	} else {
@@ -151,7 +157,7 @@ static struct dentry *first_child(const struct dentry *dentry)
 	return dentry_from_position(dentry->inode, 0);
 }
 
-/* Without recursion, as folders may nest deeper than the stack allows. */
+/* This does not recurse, because directories may nest deeper than the kernel stack allows. */
 void dentry_remove_with_children(struct dentry *dentry)
 {
 	for (struct dentry *leaf; (leaf = first_child(dentry));) {

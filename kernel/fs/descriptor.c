@@ -1,4 +1,4 @@
-/* Each process's table of descriptors, and the system calls that rearrange it. */
+/* Each process's file descriptor table, and the system calls close, dup and fcntl. */
 #include "kernel/fs/context.h"
 #include "kernel/fs/lock.h"
 #include "kernel/lib/errno.h"
@@ -55,7 +55,7 @@ static int reserve(struct fs_context *context, int fd)
 	return 0;
 }
 
-/* The old file goes last, as that may sleep and let another thread change the table. */
+/* The old file is closed last, because that may sleep and let another thread change the table. */
 static void replace(struct fs_context *context, int fd, struct file *file, bool close_on_exec)
 {
 	struct file *old = context->descriptors[fd].file;

@@ -1,4 +1,4 @@
-/* The devices that need no hardware, and the links in /dev. */
+/* The memory devices (/dev/null, zero, full, random and urandom), and the links in /dev. */
 #include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
@@ -57,7 +57,7 @@ static ssize_t refuse(struct file *file, const void __user *from, size_t bytes, 
 	return -ENOSPC;
 }
 
-/* With no object, the mapping is anonymous memory. */
+/* A NULL object makes mmap give anonymous memory. */
 static int map_zeros(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
 	*object = NULL;

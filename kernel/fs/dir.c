@@ -1,4 +1,10 @@
-/* Listing folders, and the working directory. */
+/*
+ * Directories as programs use them: listing with getdents64, and the working directory.
+ *
+ * The file position of an open directory is the position of the next dentry to list. It stays valid
+ * when other dentries are added or removed. A directory that has a backing file is listed from a
+ * snapshot instead, and the position counts the snapshot's entries.
+ */
 #include "kernel/fs/9p/snapshot.h"
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
@@ -20,7 +26,10 @@ struct linux_dirent64 {
 	char d_name[];
 };
 
-/* Records are gathered here first: a copy to the program may sleep, and the folder change. */
+/*
+ * Records are collected in this buffer first, because a copy to the program may sleep, and the
+ * directory may change meanwhile.
+ */
 struct listing {
 	char *records;
 	size_t used, size;
@@ -38,7 +47,7 @@ static void dir_release(struct file *file)
 	snapshot_free(file->private);
 }
 
-/* `private` is a snapshot if the folder has a remote. */
+/* `private` holds the snapshot of a directory that has a backing file. */
 const struct file_ops dir_ops = { .read = dir_read, .release = dir_release };
 
 static void list(struct listing *listing, uint64_t position, const char *name, uint64_t number,
@@ -104,7 +113,7 @@ static void list_dir(struct listing *listing, struct inode *dir, struct snapshot
 		list_children(listing, dir);
 }
 
-/* A listing that starts again sees what has changed. */
+/* Takes a new snapshot whenever a listing starts, so that rewinddir shows what has changed. */
 static int take_snapshot(struct file *file)
 {
 	struct snapshot *snapshot;
@@ -173,10 +182,10 @@ static int change_directory(struct inode *inode)
 	return 0;
 }
 
-SYSCALL(chdir, const char __user *text)
+SYSCALL(chdir, const char __user *pathname)
 {
 	struct path path;
-	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+	int error = path_from_user(AT_FDCWD, pathname, WALK_FOLLOW, &path);
 
 	return error ? error : change_directory(path.inode);
 }
@@ -190,16 +199,16 @@ SYSCALL(fchdir, int fd)
 
 SYSCALL(getcwd, char __user *to, size_t size)
 {
-	char *text = kmalloc(PATH_BYTES);
+	char *path = kmalloc(PATH_BYTES);
 
-	if (!text)
+	if (!path)
 		return -ENOMEM;
 
-	ssize_t length = inode_path(current_fs()->cwd, text, PATH_BYTES);
+	ssize_t length = inode_path(current_fs()->cwd, path, PATH_BYTES);
 	long error = length;
 
 	if (length >= 0)
-		error = (size_t)length < size ? copy_to_user(to, text, length + 1) : -ERANGE;
-	kfree(text);
+		error = (size_t)length < size ? copy_to_user(to, path, length + 1) : -ERANGE;
+	kfree(path);
 	return error ? error : length + 1;
 }

@@ -1,4 +1,4 @@
-/* Open files: how they are made from paths and nodes, and how they end. */
+/* Open files: opening a path or an inode, counting references, and closing. */
 #include "kernel/event/epoll.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/lock.h"
@@ -12,12 +12,12 @@
 #define MFD_CLOEXEC 1
 #define MFD_ALLOW_SEALING 2
 
-/* So many files can be opened however short memory is, which lets the shell clean up. */
-#define ASSURED_FILES 64
+/* This many files can be open however short memory is, so that a shell can still clean up. */
+#define GUARANTEED_FILES 64
 
 static const struct file_ops no_ops = { .stream = true };
 
-/* Stands behind all files that have no node of their own. Its reference is never dropped. */
+/* The inode of all anonymous files, such as eventfds. Its reference is never dropped. */
 static struct inode anonymous_inode = {
 	.mode = 0600,
 	.references = 1,
@@ -30,7 +30,7 @@ static size_t open_files;
 static struct file *allocate(struct inode *inode, const struct file_ops *ops, void *context,
 			     unsigned flags)
 {
-	bool allowed = open_files < ASSURED_FILES ||
+	bool allowed = open_files < GUARANTEED_FILES ||
 		       (open_files < OPEN_FILE_LIMIT && memory_can_spare(sizeof(struct file)));
 	struct file *file = allowed ? kmalloc(sizeof(*file)) : NULL;
 
@@ -165,7 +165,8 @@ static int create_and_open(const struct path *path, unsigned flags, uint32_t mod
 	return error;
 }
 
-static int open_path(int at, const char *text, unsigned flags, uint32_t mode, struct file **file)
+static int open_path(int dirfd, const char *pathname, unsigned flags, uint32_t mode,
+		     struct file **file)
 {
 	if (flags & O_PATH)
 		flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW;
@@ -175,17 +176,17 @@ static int open_path(int at, const char *text, unsigned flags, uint32_t mode, st
 		return -EINVAL;
 
 	bool exclusive = flags & O_CREAT && flags & O_EXCL;
-	unsigned how = (flags & O_CREAT ? WALK_MAY_LACK : 0) |
-		       (flags & O_NOFOLLOW || exclusive ? 0 : WALK_FOLLOW);
+	unsigned walk_flags = (flags & O_CREAT ? WALK_MAY_LACK : 0) |
+			      (flags & O_NOFOLLOW || exclusive ? 0 : WALK_FOLLOW);
 	struct path path;
-	int error = path_walk(at, text, how, &path);
+	int error = path_walk(dirfd, pathname, walk_flags, &path);
 
 	if (!error && !path.inode) {
 		error = create_and_open(&path, flags, mode, file);
 		if (error != -EEXIST || exclusive)
 			return error;
-		/* Somebody else made it meanwhile. */
-		error = path_walk(at, text, how & ~WALK_MAY_LACK, &path);
+		/* Another thread or the host has created the file meanwhile. */
+		error = path_walk(dirfd, pathname, walk_flags & ~WALK_MAY_LACK, &path);
 	}
 	if (error)
 		return error;
@@ -203,15 +204,15 @@ int file_open(const char *path, unsigned flags, struct file **file)
 	return open_path(AT_FDCWD, path, flags, 0600, file);
 }
 
-SYSCALL(openat, int at, const char __user *path, unsigned flags, uint32_t mode)
+SYSCALL(openat, int dirfd, const char __user *path, unsigned flags, uint32_t mode)
 {
 	struct file *file;
-	char *text;
-	int error = path_copy(path, &text);
+	char *pathname;
+	int error = path_copy(path, &pathname);
 
 	if (!error)
-		error = open_path(at, text, flags, mode, &file);
-	kfree(text);
+		error = open_path(dirfd, pathname, flags, mode, &file);
+	kfree(pathname);
 	return error ? error : fd_install_new(file, flags & O_CLOEXEC);
 }
 
@@ -225,7 +226,7 @@ SYSCALL(creat, const char __user *path, uint32_t mode)
 	return sys_openat(AT_FDCWD, path, O_WRONLY | O_CREAT | O_TRUNC, mode);
 }
 
-/* The name only labels the file on Linux, so it is not read. */
+/* On Linux the name is only a label for debugging, so it is not read here. */
 SYSCALL(memfd_create, const char __user *name, unsigned flags)
 {
 	if (flags & ~(MFD_CLOEXEC | MFD_ALLOW_SEALING))

@@ -1,4 +1,7 @@
-/* Fills the root from the initramfs. Files' bytes are not copied: they stay in the archive. */
+/*
+ * Unpacks the initramfs into the root directory, and mounts what its mount table (the member named
+ * .attach) lists. File contents are not copied: they stay in the archive until they are changed.
+ */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/cpio.h"
 #include "kernel/fs/path.h"
@@ -8,16 +11,16 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/shmem.h"
 
-#define TABLE_NAME ".attach"
+#define MOUNT_TABLE_NAME ".attach"
 
-/* How a member stands to the host's tree, if that is the root. */
-enum rank {
-	NO_ROOT,
-	BEHIND_ROOT, /* the image */
-	BEFORE_ROOT, /* what follows the table */
+/* Which file wins if the host's root directory has one with the same name as a member. */
+enum precedence {
+	NO_HOST_ROOT,
+	BELOW_HOST_ROOT, /* the boot image's members, before the mount table: the host wins */
+	ABOVE_HOST_ROOT, /* the members after the mount table win */
 };
 
-/* A file of the current archive that may have more names to come. */
+/* A file of the current archive that has hard links, more of which may follow. */
 struct linked_file {
 	struct linked_file *next;
 	struct cpio_entry first;
@@ -46,7 +49,7 @@ static struct inode *find_linked_file(const struct cpio_entry *entry)
 	return NULL;
 }
 
-/* Any one of a file's names may carry its bytes; cpio gives them to the last. */
+/* Any one of a file's hard links may carry its contents. cpio puts them in the last. */
 static struct inode *link_again(struct inode *inode, const struct cpio_entry *entry)
 {
 	if (entry->bytes) {
@@ -93,59 +96,65 @@ static struct inode *create(const struct cpio_entry *entry)
 	}
 }
 
-static void set_details(struct inode *inode, const struct cpio_entry *entry)
+static void set_attributes(struct inode *inode, const struct cpio_entry *entry)
 {
 	inode->mode = entry->mode & (S_IFMT | S_IALLUGO);
 	inode->atime = inode->mtime = (struct timespec){ entry->modified_s, 0 };
 }
 
-/* A folder or a link only leads to other members, and must not hide a folder of the root's. */
-static bool gives_way(const struct cpio_entry *entry, enum rank rank)
+/*
+ * Whether to skip a directory or symbolic link because the host has a directory there. Such a
+ * member is only there to lead to other members, so it must not hide the host's files.
+ */
+static bool yields_to_host_dir(const struct cpio_entry *entry, enum precedence precedence)
 {
 	uint32_t type = entry->mode & S_IFMT;
-	bool leads_on = type == S_IFDIR || type == S_IFLNK;
+	bool is_dir_or_link = type == S_IFDIR || type == S_IFLNK;
 	struct path path;
 
-	return rank == BEFORE_ROOT && leads_on &&
+	return precedence == ABOVE_HOST_ROOT && is_dir_or_link &&
 	       !path_walk(AT_FDCWD, entry->name, WALK_FOLLOW, &path) && path.inode->backing &&
 	       inode_is(path.inode, S_IFDIR);
 }
 
-static bool is_in_the_way(int error)
+static bool is_path_conflict(int error)
 {
 	return error == -ENOTDIR || error == -ENOENT || error == -ELOOP || error == -EACCES;
 }
 
-/* Devices, sockets, and whatever would stand in the place of the kernel's nodes are left out. */
-static int unpack(const struct cpio_entry *entry, enum rank rank)
+/* Skips devices, sockets, and members that would replace the kernel's own files. */
+static int unpack(const struct cpio_entry *entry, enum precedence precedence)
 {
 	uint32_t type = entry->mode & S_IFMT;
 	struct path path;
 
 	if (type != S_IFREG && type != S_IFDIR && type != S_IFLNK && type != S_IFIFO)
 		return 0;
-	if (gives_way(entry, rank))
+	if (yields_to_host_dir(entry, precedence))
 		return 0;
 
 	int error =
 		path_walk(AT_FDCWD, entry->name, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_DIRS, &path);
 
-	/* The image only fills gaps. The root's links may lead two of its names to one place. */
-	if (rank == BEHIND_ROOT && (error ? is_in_the_way(error) : path.inode != NULL))
+	/*
+	 * The boot image only adds names that are missing. The host's symbolic links may also lead
+	 * two of the image's names to the same place.
+	 */
+	if (precedence == BELOW_HOST_ROOT && (error ? is_path_conflict(error) : path.inode != NULL))
 		return 0;
 	if (error)
 		return error;
 	if (path.inode ? path.inode->published || !path.dentry : path.dir->sealed)
 		return 0;
 	if (path.inode && inode_is(path.inode, S_IFDIR) && type == S_IFDIR) {
-		set_details(path.inode, entry);
+		set_attributes(path.inode, entry);
 		return 0;
 	}
 
 	struct inode *inode = create(entry);
 
 	if (inode)
-		set_details(inode, entry);
+		set_attributes(inode, entry);
 	if (path.inode)
 		dentry_remove_with_children(path.dentry);
 	return dentry_add_new(path.dir, path.name, inode);
@@ -159,9 +168,9 @@ static const char *cause_of(int error)
 		return "memory is too small for so many files";
 	case -EIO:
 	case -EACCES:
-		return "the host's folder cannot be read";
+		return "the host's directory cannot be read";
 	case -ENOTDIR:
-		return "a part of its path is not a folder";
+		return "a part of its path is not a directory";
 	case -ENAMETOOLONG:
 		return "a part of its path is too long";
 	default:
@@ -171,10 +180,10 @@ static const char *cause_of(int error)
 
 static bool is_table(const struct cpio_entry *entry)
 {
-	return !strcmp(entry->name + (entry->name[0] == '/'), TABLE_NAME);
+	return !strcmp(entry->name + (entry->name[0] == '/'), MOUNT_TABLE_NAME);
 }
 
-/* Leaves the table empty if there is none. */
+/* Finds the mount table. If there is none, *table is left empty. */
 static void find_table(struct cpio_reader reader, struct cpio_entry *table)
 {
 	while (cpio_next(&reader, table) > 0)
@@ -185,7 +194,7 @@ static void find_table(struct cpio_reader reader, struct cpio_entry *table)
 
 static int unpack_all(struct cpio_reader reader)
 {
-	enum rank rank = root_inode->backing ? BEHIND_ROOT : NO_ROOT;
+	enum precedence precedence = root_inode->backing ? BELOW_HOST_ROOT : NO_HOST_ROOT;
 	struct cpio_entry entry;
 	unsigned current_archive = 0;
 	int result;
@@ -195,10 +204,10 @@ static int unpack_all(struct cpio_reader reader)
 			forget_linked_files();
 		current_archive = reader.archive;
 		if (is_table(&entry)) {
-			rank = root_inode->backing ? BEFORE_ROOT : NO_ROOT;
+			precedence = root_inode->backing ? ABOVE_HOST_ROOT : NO_HOST_ROOT;
 			continue;
 		}
-		result = unpack(&entry, rank);
+		result = unpack(&entry, precedence);
 		if (result) {
 			log_fatal("initramfs: cannot unpack %.*s: %s", NAME_BYTES / 2, entry.name,
 				  cause_of(result));

@@ -1,4 +1,4 @@
-/* Nodes, and the memory that they and their entries take. */
+/* Inodes: their lifetime, their paths, and the memory quota that they share with dentries. */
 #include "kernel/fs/inode.h"
 
 #include "kernel/fs/9p/v9fs.h"
@@ -9,7 +9,7 @@
 #include "kernel/mm/shmem.h"
 #include "kernel/time/time.h"
 
-#define INODE_MEMORY_SHARE 8 /* one part in this many */
+#define INODE_MEMORY_DIVISOR 8 /* the quota is all memory divided by this */
 
 struct inode *root_inode;
 
@@ -17,7 +17,7 @@ static size_t used_bytes;
 
 bool inode_quota_exceeded(void)
 {
-	return used_bytes >= memory_total_bytes() / INODE_MEMORY_SHARE;
+	return used_bytes >= memory_total_bytes() / INODE_MEMORY_DIVISOR;
 }
 
 void *inode_memory_alloc(size_t bytes)
@@ -133,7 +133,7 @@ ssize_t inode_path(const struct inode *inode, char *to, size_t size)
 {
 	size_t start = size;
 
-	/* The names come last first, so the path is built at the buffer's end. */
+	/* The names are found from last to first, so the path is built at the buffer's end. */
 	while (inode != root_inode) {
 		const struct dentry *dentry = list_first(&inode->aliases, struct dentry, in_inode);
 

@@ -1,7 +1,15 @@
 /*
- * The one file system. Everything with a name is a node in memory, and a folder is a node with a
- * list of entries. Nothing here sleeps, so a node needs a reference only across a sleep.
- * Folders of the host lie behind some folders, whose entries then come on demand: see v9fs.h.
+ * The virtual file system (VFS): inodes and dentries.
+ *
+ * There is one file tree, and it lives in memory, like Linux's tmpfs. An inode is a file, a
+ * directory or a symbolic link. A dentry gives an inode a name in a directory. A negative dentry
+ * has no inode, and records that a name does not exist.
+ *
+ * A directory may be backed by a directory of the host. Its dentries are then created on demand, as
+ * names are looked up: see 9p/v9fs.h.
+ *
+ * No function here sleeps and the kernel is not preempted, so a caller needs a reference to an
+ * inode only if it uses the inode across a sleep.
  */
 #pragma once
 
@@ -15,7 +23,7 @@
 #define NAME_BYTES 256	/* with the NUL */
 #define PATH_BYTES 4096 /* with the NUL */
 
-/* In the nanoseconds of a time that is to be set. */
+/* Special values of tv_nsec for utimensat. */
 #define UTIME_NOW 0x3fffffff
 #define UTIME_OMIT 0x3ffffffe
 
@@ -24,26 +32,29 @@ struct inode {
 	uint32_t mode, uid, gid;
 	uint16_t major, minor;
 	struct timespec atime, mtime, ctime;
-	size_t references;	     /* one for each name, open file and working directory */
-	struct list aliases;	     /* the entries that lead here */
-	uint32_t nlink;		     /* how many dentries those are */
+	size_t references;	     /* one for each dentry, open file and working directory */
+	struct list aliases;	     /* the dentries that point to this inode */
+	uint32_t nlink;		     /* the length of that list */
 	struct splay_node *children; /* its positive dentries, sorted by position */
 	struct splay_node *names;    /* all its dentries, negative ones too, sorted by name */
-	bool published;		     /* the kernel's: programs cannot remove, rename or link it */
-	bool sealed;		     /* programs cannot add children */
+	bool published; /* made by the kernel; programs cannot remove, rename or link it */
+	bool sealed;	/* programs cannot add children */
 
-	struct backing_file *backing; /* the host's file or folder behind it, or NULL */
-	bool altered;		      /* it may differ from what the host has */
+	struct backing_file *backing; /* the host's file behind this inode, or NULL */
+	bool altered; /* the guest has changed it, so it may differ from the host's */
 
 	const struct file_ops *ops;
 	void *context;
-	struct shmem *shmem; /* an ordinary file's bytes */
-	unsigned running;    /* how often it is open as a program */
-	/* Keeps a read or write of the store and its position together. */
+	struct shmem *shmem; /* the contents of a regular file */
+	unsigned running;    /* how many times it is open as a running program */
+	/* Held during a read or write, so that the data and the file position change together. */
 	struct mutex transfer_lock;
 	const struct attribute *attribute;
 
-	/* For /proc. One brings the children up to date, the other makes a link lead to a node. */
+	/*
+	 * For /proc: `populate` brings a directory's children up to date before they are used, and
+	 * `follow` resolves a magic link such as /proc/PID/exe.
+	 */
 	void (*populate)(struct inode *dir);
 	struct inode *(*follow)(struct inode *link);
 
@@ -52,15 +63,20 @@ struct inode {
 };
 
 struct dentry {
-	struct inode *dir, *inode;		/* an absence has no node */
+	struct inode *dir, *inode;		/* `inode` is NULL in a negative dentry */
 	struct splay_node by_name, by_position; /* in the directory's `names` and `children` */
 	struct list in_inode;			/* in the inode's `aliases` */
 	uint64_t position; /* for readdir and seekdir; a newer dentry has a larger one */
 
-	/* These matter in a folder that has a remote. */
-	struct list in_cache; /* empty unless it only repeats what the host said */
-	uint64_t checked; /* the last walk that may believe it; 0 if it is older than the remote */
-	bool covers;	  /* the host may have this name, so an absence must outlive the entry */
+	/* These are used only in a directory that has a backing file. */
+	struct list in_cache; /* on `cached_dentries` if it can be fetched from the host again */
+	/*
+	 * The last path walk that may trust this dentry without asking the host, or ALWAYS. It is 0
+	 * if the dentry is older than its directory's backing file.
+	 */
+	uint64_t checked;
+	/* The host may have a file of this name, so removal must leave a negative dentry. */
+	bool shadows_host;
 
 	char name[];
 };
@@ -77,21 +93,27 @@ static inline bool inode_is(const struct inode *inode, uint32_t type)
 	return (inode->mode & S_IFMT) == type;
 }
 
-/* A folder, or a file that has children. */
+/* Whether a path can go through the inode: it is a directory, or a file with children. */
 static inline bool inode_can_be_entered(const struct inode *inode)
 {
 	return inode_is(inode, S_IFDIR) || inode->children;
 }
 
-/* These give the caller the only reference to a node without a name; NULL if there is no room. */
+/*
+ * These create an inode that has no name yet, and give the caller its only reference. They return
+ * NULL if memory is short.
+ */
 struct inode *inode_create(uint32_t mode);
 struct inode *inode_create_link(const char *target, size_t bytes);
 struct inode *inode_create_regular(uint32_t permissions, const void *origin, size_t bytes);
 
-/* Empty files outlive their maker, so programs get no new names then. Pipes and /proc go on. */
+/*
+ * Whether inodes and dentries have used up their part of memory. Programs then get no new names,
+ * because even empty files stay after their creator has gone. Pipes and /proc are not limited.
+ */
 bool inode_quota_exceeded(void);
 
-/* Memory that counts towards that share. */
+/* These allocate and free memory that counts towards that quota. */
 void *inode_memory_alloc(size_t bytes);
 void inode_memory_free(void *memory, size_t bytes);
 
@@ -102,24 +124,29 @@ void inode_mark_modified(struct inode *inode);
 
 size_t inode_link_count(const struct inode *inode);
 
-/* The folder that holds its first name. The root is its own; NULL if the node has no name. */
+/*
+ * Returns the directory of the inode's first name, or NULL if it has none. The root is its own
+ * parent.
+ */
 struct inode *inode_parent(const struct inode *inode);
 
-/* Whether the node is the folder, or lies anywhere below it. */
+/* Whether `inode` is `dir` itself or lies anywhere below it. */
 bool inode_contains(const struct inode *dir, const struct inode *inode);
 
-/* Writes its absolute path and a NUL. Returns the length, -ENOENT or -ENAMETOOLONG. */
+/* Writes the inode's absolute path and a NUL. Returns the length, -ENOENT or -ENAMETOOLONG. */
 ssize_t inode_path(const struct inode *inode, char *to, size_t size);
 
-/* NULL if there is none. */
+/*
+ * These look a name up in memory, and return NULL if it has no dentry. The first also returns NULL
+ * for a negative dentry.
+ */
 struct dentry *dentry_find(struct inode *dir, const char *name);
 struct dentry *dentry_find_or_negative(struct inode *dir, const char *name);
 
 /* Returns the first child of `dir` whose position is at least `position`, or NULL. */
 struct dentry *dentry_from_position(struct inode *dir, uint64_t position);
 
-/* Declares `child` and runs over the children of `dir`, oldest first. The body may remove `child`.
- */
+/* Declares `child` and loops over the children of `dir`, oldest first. The body may remove it. */
 /* NOLINTBEGIN(bugprone-macro-parentheses): a declared name can have none. */
 #define dir_for_each_child(child, dir)                                                       \
 	for (struct dentry *child = dentry_from_position(dir, 0), *child##_next;             \
@@ -127,22 +154,22 @@ struct dentry *dentry_from_position(struct inode *dir, uint64_t position);
 	     child = child##_next)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-/* The entry has a reference of its own. Returns 0 or -ENOSPC. */
+/* Gives `inode` a name in `dir`. The dentry takes its own reference. Returns 0 or -ENOSPC. */
 int dentry_add(struct inode *dir, const char *name, struct inode *inode);
 
-/* Like dentry_add, but takes over the caller's reference, and gives -ENOSPC for a NULL node. */
+/* Like dentry_add(), but takes over the caller's reference. A NULL inode gives -ENOSPC. */
 int dentry_add_new(struct inode *dir, const char *name, struct inode *inode);
 
 void dentry_remove(struct dentry *dentry);
 void dentry_remove_with_children(struct dentry *dentry);
 
-/* Keeps the host's file of this name from showing. Returns 0 or -ENOSPC. */
+/* Adds a permanent negative dentry, which hides the host's file. Returns 0 or -ENOSPC. */
 int dentry_hide(struct inode *dir, const char *name);
 
 /*
- * Notes what the host says of a name that has no entry: a node, which gains a reference, or NULL.
- * The folder does not count as changed, nor when such an entry is dropped. NULL if there is no
- * room.
+ * Caches the host's answer for a name that has no dentry: an inode, which gains a reference, or
+ * NULL if the name does not exist. Returns NULL if memory is short. Neither this nor dentry_drop(),
+ * which frees a dentry, marks the directory as modified.
  */
 struct dentry *dentry_cache(struct inode *dir, const char *name, struct inode *inode);
 void dentry_drop(struct dentry *dentry);
@@ -152,6 +179,6 @@ static inline bool dentry_is_cached(const struct dentry *dentry)
 	return !list_empty(&dentry->in_cache);
 }
 
-/* Those entries, the least recently used first. */
+/* The dentries that dentry_cache() made, the least recently used first. */
 extern struct list cached_dentries;
 extern size_t cached_dentry_count;

@@ -1,4 +1,7 @@
-/* Reading, writing and seeking: from the system calls to a file's methods. */
+/*
+ * The system calls that read, write and seek. They keep the file position, and call the file's
+ * methods.
+ */
 #include "kernel/arch/layout.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/iov_iter.h"
@@ -11,7 +14,7 @@
 #include "kernel/proc/wait.h"
 #include "kernel/syscall/syscall.h"
 
-#define TRANSFER_LIMIT_BYTES (2 * GIB - PAGE_BYTES) /* more makes a short read or write */
+#define TRANSFER_LIMIT_BYTES (2 * GIB - PAGE_BYTES) /* a larger read or write is cut short */
 #define SENDFILE_CHUNK_BYTES (64 * KIB)
 
 enum direction {
@@ -25,14 +28,14 @@ enum {
 	SEEK_END,
 };
 
-/* One call's use of a file. */
+/* The state of one read or write system call. */
 struct transfer {
 	struct file *file;
 	enum direction direction;
-	uint64_t *position; /* the file's, or the call's own */
+	uint64_t *position; /* the file position, or the offset given to pread or pwrite */
 };
 
-/* A NULL position means the file's. On success the caller must put the file. */
+/* A NULL `position` selects the file position. On success the caller must put the file. */
 static int begin(struct transfer *transfer, int fd, enum direction direction, uint64_t *position)
 {
 	struct file *file = fd_peek(current_fs(), fd);
@@ -51,7 +54,8 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 	return 0;
 }
 
-static ssize_t move_at_position(const struct transfer *transfer, void __user *buffer, size_t bytes)
+static ssize_t transfer_at_position(const struct transfer *transfer, void __user *buffer,
+				    size_t bytes)
 {
 	struct file *file = transfer->file;
 	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->inode->shmem;
@@ -69,71 +73,75 @@ static ssize_t move_at_position(const struct transfer *transfer, void __user *bu
 	return count;
 }
 
-/* An ordinary file's methods may sleep, and its users must not take the same place meanwhile. */
-static ssize_t move(const struct transfer *transfer, void __user *buffer, size_t bytes)
+/*
+ * A regular file's methods may sleep. The lock keeps a second reader or writer from using the same
+ * position meanwhile.
+ */
+static ssize_t do_transfer(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
 	struct inode *inode = transfer->file->inode;
 
 	if (!inode->shmem)
-		return move_at_position(transfer, buffer, bytes);
+		return transfer_at_position(transfer, buffer, bytes);
 	mutex_lock(&inode->transfer_lock);
 
-	ssize_t count = move_at_position(transfer, buffer, bytes);
+	ssize_t count = transfer_at_position(transfer, buffer, bytes);
 
 	mutex_unlock(&inode->transfer_lock);
 	return count;
 }
 
-/* So that a method may add its count to the pointer, and never wrap it round. */
-static ssize_t move_for_user(const struct transfer *transfer, void __user *buffer, size_t bytes)
+/* Checks the pointer first, so that a method can add a count to it without wrapping around. */
+static ssize_t transfer_user(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
-	return (uintptr_t __force)buffer > USER_END ? -EFAULT : move(transfer, buffer, bytes);
+	return (uintptr_t __force)buffer > USER_END ? -EFAULT
+						    : do_transfer(transfer, buffer, bytes);
 }
 
-static ssize_t move_from_kernel(const struct transfer *transfer, void *buffer, size_t bytes)
+static ssize_t transfer_kernel(const struct transfer *transfer, void *buffer, size_t bytes)
 {
 	user_access_kernel(true);
 
-	ssize_t count = move(transfer, (void __force __user *)buffer, bytes);
+	ssize_t count = do_transfer(transfer, (void __force __user *)buffer, bytes);
 
 	user_access_kernel(false);
 	return count;
 }
 
-static long move_buffer(int fd, enum direction direction, void __user *buffer, size_t bytes,
-			uint64_t *position)
+static long rw_buffer(int fd, enum direction direction, void __user *buffer, size_t bytes,
+		      uint64_t *position)
 {
 	struct transfer transfer;
 	long result = begin(&transfer, fd, direction, position);
 
 	if (result)
 		return result;
-	result = move_for_user(&transfer, buffer, bytes);
+	result = transfer_user(&transfer, buffer, bytes);
 	file_put(transfer.file);
 	return result;
 }
 
 SYSCALL(read, int fd, void __user *to, size_t bytes)
 {
-	return move_buffer(fd, READ, to, bytes, NULL);
+	return rw_buffer(fd, READ, to, bytes, NULL);
 }
 
 SYSCALL(write, int fd, void __user *from, size_t bytes)
 {
-	return move_buffer(fd, WRITE, from, bytes, NULL);
+	return rw_buffer(fd, WRITE, from, bytes, NULL);
 }
 
 SYSCALL(pread64, int fd, void __user *to, size_t bytes, uint64_t offset)
 {
-	return move_buffer(fd, READ, to, bytes, &offset);
+	return rw_buffer(fd, READ, to, bytes, &offset);
 }
 
 SYSCALL(pwrite64, int fd, void __user *from, size_t bytes, uint64_t offset)
 {
-	return move_buffer(fd, WRITE, from, bytes, &offset);
+	return rw_buffer(fd, WRITE, from, bytes, &offset);
 }
 
-/* Makes one write of the pieces, so that a pipe or an attribute gets a line of stdio's whole. */
+/* Joins the buffers into one write, so that a pipe or an attribute gets stdio's line whole. */
 static ssize_t write_gathered(const struct transfer *transfer, struct iov_iter *iter)
 {
 	size_t total = iter->left_bytes;
@@ -141,7 +149,7 @@ static ssize_t write_gathered(const struct transfer *transfer, struct iov_iter *
 	ssize_t result = buffer ? iov_iter_read(iter, buffer, total) : -ENOMEM;
 
 	if (!result)
-		result = move_from_kernel(transfer, buffer, total);
+		result = transfer_kernel(transfer, buffer, total);
 	kfree(buffer);
 	return result;
 }
@@ -153,9 +161,9 @@ static bool would_wait_to_read(const struct transfer *transfer)
 	return transfer->direction == READ && file->ops->poll && !(file->ops->poll(file) & POLLIN);
 }
 
-static ssize_t move_pieces(const struct transfer *transfer, struct iov_iter *iter)
+static ssize_t transfer_iovecs(const struct transfer *transfer, struct iov_iter *iter)
 {
-	const struct iovec *pieces = iter->iov;
+	const struct iovec *iov = iter->iov;
 	struct file *file = transfer->file;
 	ssize_t done = 0;
 
@@ -167,20 +175,20 @@ static ssize_t move_pieces(const struct transfer *transfer, struct iov_iter *ite
 		return write_gathered(transfer, iter);
 
 	for (size_t i = 0; i < iter->count && !(done && would_wait_to_read(transfer)); i++) {
-		ssize_t moved = pieces[i].iov_len ? move_for_user(transfer, pieces[i].iov_base,
-								  pieces[i].iov_len)
-						  : 0;
+		ssize_t transferred =
+			iov[i].iov_len ? transfer_user(transfer, iov[i].iov_base, iov[i].iov_len)
+				       : 0;
 
-		if (moved < 0)
-			return done ? done : moved;
-		done += moved;
-		if ((size_t)moved < pieces[i].iov_len)
+		if (transferred < 0)
+			return done ? done : transferred;
+		done += transferred;
+		if ((size_t)transferred < iov[i].iov_len)
 			break;
 	}
 	return done;
 }
 
-static long move_iter(int fd, enum direction direction, const struct iovec __user *pieces,
+static long rw_iovecs(int fd, enum direction direction, const struct iovec __user *iov,
 		      size_t count, uint64_t *position)
 {
 	struct transfer transfer;
@@ -189,35 +197,35 @@ static long move_iter(int fd, enum direction direction, const struct iovec __use
 
 	if (result)
 		return result;
-	result = iov_iter_from_user(&iter, pieces, count);
+	result = iov_iter_from_user(&iter, iov, count);
 	if (!result)
-		result = move_pieces(&transfer, &iter);
+		result = transfer_iovecs(&transfer, &iter);
 	kfree(iter.iov);
 	file_put(transfer.file);
 	return result;
 }
 
-SYSCALL(readv, int fd, const struct iovec __user *iter, size_t count)
+SYSCALL(readv, int fd, const struct iovec __user *iov, size_t count)
 {
-	return move_iter(fd, READ, iter, count, NULL);
+	return rw_iovecs(fd, READ, iov, count, NULL);
 }
 
-SYSCALL(writev, int fd, const struct iovec __user *iter, size_t count)
+SYSCALL(writev, int fd, const struct iovec __user *iov, size_t count)
 {
-	return move_iter(fd, WRITE, iter, count, NULL);
+	return rw_iovecs(fd, WRITE, iov, count, NULL);
 }
 
-SYSCALL(preadv, int fd, const struct iovec __user *iter, size_t count, uint64_t offset)
+SYSCALL(preadv, int fd, const struct iovec __user *iov, size_t count, uint64_t offset)
 {
-	return move_iter(fd, READ, iter, count, &offset);
+	return rw_iovecs(fd, READ, iov, count, &offset);
 }
 
-SYSCALL(pwritev, int fd, const struct iovec __user *iter, size_t count, uint64_t offset)
+SYSCALL(pwritev, int fd, const struct iovec __user *iov, size_t count, uint64_t offset)
 {
-	return move_iter(fd, WRITE, iter, count, &offset);
+	return rw_iovecs(fd, WRITE, iov, count, &offset);
 }
 
-/* The source is an ordinary file; for any other, EINVAL sends programs to read and write. */
+/* The source must be a regular file. On EINVAL, programs fall back on read and write. */
 static ssize_t send(const struct transfer *out, const struct transfer *in, size_t bytes)
 {
 	struct shmem *shmem = in->file->inode->shmem;
@@ -235,7 +243,7 @@ static ssize_t send(const struct transfer *out, const struct transfer *in, size_
 		size_t count = shmem_read_kernel(shmem, buffer, MIN(chunk, bytes - done), offset);
 
 		if (count)
-			result = move_from_kernel(out, buffer, count);
+			result = transfer_kernel(out, buffer, count);
 		else
 			result = offset < shmem_size(shmem) ? -EIO : 0;
 		if (result <= 0)
@@ -272,7 +280,7 @@ SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t by
 	return result;
 }
 
-int file_locate(struct file *file, int64_t offset, unsigned whence, int64_t *position)
+int file_seek_position(struct file *file, int64_t offset, unsigned whence, int64_t *position)
 {
 	uint64_t base = whence == SEEK_CUR ? file->position : 0;
 
@@ -286,7 +294,8 @@ int file_locate(struct file *file, int64_t offset, unsigned whence, int64_t *pos
 static long seek(struct file *file, int64_t offset, unsigned whence)
 {
 	int64_t position;
-	int error = file->ops->stream ? -ESPIPE : file_locate(file, offset, whence, &position);
+	int error =
+		file->ops->stream ? -ESPIPE : file_seek_position(file, offset, whence, &position);
 
 	if (error)
 		return error;

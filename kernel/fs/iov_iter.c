@@ -1,4 +1,4 @@
-/* Copies to and from a program's buffer that is in pieces. */
+/* Copies to and from a program's array of iovecs. */
 #include "kernel/fs/iov_iter.h"
 
 #include "kernel/lib/errno.h"
@@ -21,32 +21,32 @@ int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, s
 	return iter->left_bytes > INT64_MAX ? -EINVAL : 0;
 }
 
-/* Passes over the next run of at most `bytes`, which is not 0. */
-static struct iovec next_run(struct iov_iter *iter, size_t bytes)
+/* Consumes and returns the next contiguous segment of at most `bytes`, which must not be 0. */
+static struct iovec next_segment(struct iov_iter *iter, size_t bytes)
 {
 	while (iter->offset == iter->iov[iter->index].iov_len) {
 		iter->index++;
 		iter->offset = 0;
 	}
 
-	const struct iovec *piece = &iter->iov[iter->index];
-	struct iovec run = { (void __force __user *)((uintptr_t __force)piece->iov_base +
-						     iter->offset),
-			     MIN(bytes, piece->iov_len - iter->offset) };
+	const struct iovec *iov = &iter->iov[iter->index];
+	struct iovec segment = { (void __force __user *)((uintptr_t __force)iov->iov_base +
+							 iter->offset),
+				 MIN(bytes, iov->iov_len - iter->offset) };
 
-	iter->offset += run.iov_len;
-	iter->left_bytes -= run.iov_len;
-	return run;
+	iter->offset += segment.iov_len;
+	iter->left_bytes -= segment.iov_len;
+	return segment;
 }
 
 int iov_iter_read(struct iov_iter *iter, void *to, size_t bytes)
 {
 	for (size_t done = 0; done < bytes;) {
-		struct iovec run = next_run(iter, bytes - done);
+		struct iovec segment = next_segment(iter, bytes - done);
 
-		if (copy_from_user((char *)to + done, run.iov_base, run.iov_len))
+		if (copy_from_user((char *)to + done, segment.iov_base, segment.iov_len))
 			return -EFAULT;
-		done += run.iov_len;
+		done += segment.iov_len;
 	}
 	return 0;
 }
@@ -54,11 +54,11 @@ int iov_iter_read(struct iov_iter *iter, void *to, size_t bytes)
 int iov_iter_write(struct iov_iter *iter, const void *from, size_t bytes)
 {
 	for (size_t done = 0; done < bytes;) {
-		struct iovec run = next_run(iter, bytes - done);
+		struct iovec segment = next_segment(iter, bytes - done);
 
-		if (copy_to_user(run.iov_base, (const char *)from + done, run.iov_len))
+		if (copy_to_user(segment.iov_base, (const char *)from + done, segment.iov_len))
 			return -EFAULT;
-		done += run.iov_len;
+		done += segment.iov_len;
 	}
 	return 0;
 }

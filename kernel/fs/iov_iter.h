@@ -1,4 +1,7 @@
-/* A program's buffer in pieces, as readv and sendmsg give it, used from front to back. */
+/*
+ * An iov_iter is a cursor over a program's array of buffers, as readv and sendmsg pass them. It
+ * lets a file or socket treat them as one stream of bytes.
+ */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -17,14 +20,14 @@ struct iov_iter {
 	size_t index, offset; /* of the next byte */
 };
 
-static inline struct iov_iter iov_iter_of(struct iovec *piece)
+static inline struct iov_iter iov_iter_of(struct iovec *iov)
 {
-	return (struct iov_iter){ .iov = piece, .count = 1, .left_bytes = piece->iov_len };
+	return (struct iov_iter){ .iov = iov, .count = 1, .left_bytes = iov->iov_len };
 }
 
-/* All return 0 or an errno. The caller of the first frees `pieces`, even after an error. */
+/* Copies the array in. Returns 0 or an errno. The caller frees `iter->iov`, even after an error. */
 int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, size_t count);
 
-/* These move the next bytes, of which so many must be left. */
+/* These copy the next `bytes`, at most `left_bytes`, and advance. They return 0 or -EFAULT. */
 int iov_iter_read(struct iov_iter *iter, void *to, size_t bytes);
 int iov_iter_write(struct iov_iter *iter, const void *from, size_t bytes);

@@ -1,4 +1,4 @@
-/* Publishes the kernel's nodes, and lays out the root at boot. */
+/* kernfs: adds the kernel's own files to the file tree, and creates the root directory at boot. */
 #include "kernel/fs/path.h"
 #include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
@@ -7,7 +7,7 @@
 #include "kernel/lib/string.h"
 
 #define KERNFS_PATH_BYTES 128
-#define MODE_STICKY 01000
+#define S_ISVTX 01000
 
 int publish(struct inode *dir, const char *name, struct inode *inode)
 {
@@ -18,10 +18,11 @@ int publish(struct inode *dir, const char *name, struct inode *inode)
 	return dentry_add_new(dir, name, inode) ? -ENOMEM : 0;
 }
 
-static int publish_at(const char *text, struct inode *inode)
+static int publish_at(const char *pathname, struct inode *inode)
 {
 	struct path path;
-	int error = path_walk(AT_FDCWD, text, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_DIRS, &path);
+	int error =
+		path_walk(AT_FDCWD, pathname, WALK_NAME | WALK_MAY_LACK | WALK_MAKE_DIRS, &path);
 
 	if (!error && !path.inode)
 		return publish(path.dir, path.name, inode);
@@ -99,15 +100,15 @@ static void add_sealed_dir(const char *name)
 	dentry_find(root_inode, name)->inode->sealed = true;
 }
 
-static void lay_out_root(void)
+static void create_root(void)
 {
 	root_inode = inode_create(S_IFDIR | 0755);
 	ASSERT(root_inode);
-	ASSERT(!dentry_add_new(root_inode, "tmp", inode_create(S_IFDIR | MODE_STICKY | 0777)));
+	ASSERT(!dentry_add_new(root_inode, "tmp", inode_create(S_IFDIR | S_ISVTX | 0777)));
 	ASSERT(!kernfs_add_dir("/dev"));
 	add_sealed_dir("sys");
 	add_sealed_dir("proc");
 	dev_init();
 	proc_init();
 }
-INITCALL(INIT_FILES, lay_out_root);
+INITCALL(INIT_FILES, create_root);

@@ -1,6 +1,9 @@
 /*
- * Advisory locks. All are ranges of a node's bytes, and differ in who owns them: a POSIX lock is
- * the process's, and an OFD lock the open file's. So is a flock, which meets only other flocks.
+ * Advisory file locks: POSIX record locks, open file description (OFD) locks and flock.
+ *
+ * All three are stored as ranges of an inode's bytes, and differ in their owner. A POSIX lock
+ * belongs to a process. An OFD lock or a flock belongs to an open file. A flock conflicts only with
+ * other flocks.
  */
 #include "kernel/fs/lock.h"
 
@@ -12,7 +15,7 @@
 #include "kernel/syscall/syscall.h"
 
 #define LOCK_LIMIT 1024 /* ranges, on all files together */
-#define NO_PROCESS (-1)
+#define NO_PID (-1)
 
 #define LOCK_SH 1
 #define LOCK_EX 2
@@ -27,37 +30,39 @@ enum {
 
 struct flock {
 	int16_t l_type, l_whence;
-	int64_t l_start, l_len; /* 0 bytes reach to the end, however the file grows */
+	int64_t l_start, l_len; /* a length of 0 means to the end, however the file grows */
 	int32_t l_pid;
 };
 
-/* The owner keeps the node open for as long as it has a lock on it. */
+/* A lock needs no reference to its inode, because its owner has the inode open. */
 struct lock {
 	const struct inode *inode;
 	const void *owner;
-	int process; /* NO_PROCESS if an open file owns it */
+	int pid; /* NO_PID if an open file owns it */
 	bool is_flock;
 	int type;
 	uint64_t first, last;
-	struct list link; /* in `held` or `awaited` */
+	struct list link; /* in `held` or `waiting` */
 };
 
-static struct list held = LIST_INIT(held), awaited = LIST_INIT(awaited);
+static struct list held = LIST_INIT(held), waiting = LIST_INIT(waiting);
 static size_t held_count;
 static struct wait_queue changed;
 
-/* Whether they are of one kind on one node, and at most `reach` bytes short of overlapping. */
-static bool meet(const struct lock *a, const struct lock *b, unsigned reach)
+/*
+ * Whether two locks of the same kind on one inode overlap. A `margin` of 1 includes adjacent ones.
+ */
+static bool overlap(const struct lock *a, const struct lock *b, unsigned margin)
 {
-	return a->inode == b->inode && a->is_flock == b->is_flock && a->first <= b->last + reach &&
-	       b->first <= a->last + reach;
+	return a->inode == b->inode && a->is_flock == b->is_flock && a->first <= b->last + margin &&
+	       b->first <= a->last + margin;
 }
 
-static const struct lock *find_obstacle(const struct lock *wanted)
+static const struct lock *find_conflict(const struct lock *wanted)
 {
 	list_for_each(lock, &held, struct lock, link)
 		if (wanted->type != F_UNLCK && lock->owner != wanted->owner &&
-		    meet(lock, wanted, 0) && (lock->type == F_WRLCK || wanted->type == F_WRLCK))
+		    overlap(lock, wanted, 0) && (lock->type == F_WRLCK || wanted->type == F_WRLCK))
 			return lock;
 	return NULL;
 }
@@ -82,11 +87,13 @@ static struct lock *add(struct lock wanted)
 	return lock;
 }
 
-/* A lock that the range lies in the middle of becomes two. False if there is no room for that. */
+/*
+ * Splits a lock in two if `range` lies strictly inside it. Returns false if no lock can be added.
+ */
 static bool split_around(const struct lock *range)
 {
 	list_for_each(lock, &held, struct lock, link) {
-		if (lock->owner != range->owner || !meet(lock, range, 0) ||
+		if (lock->owner != range->owner || !overlap(lock, range, 0) ||
 		    lock->type == range->type || lock->first >= range->first ||
 		    lock->last <= range->last)
 			continue;
@@ -102,7 +109,7 @@ static bool split_around(const struct lock *range)
 	return true;
 }
 
-/* Gives the range its new type, and joins it to its neighbours of that type. */
+/* Locks or unlocks the range, and merges it with the owner's adjacent locks of the same type. */
 static int apply(struct lock range)
 {
 	struct lock *added = range.type == F_UNLCK ? NULL : add(range);
@@ -117,7 +124,7 @@ static int apply(struct lock range)
 	list_for_each_safe(lock, &held, struct lock, link) {
 		bool joins = added && lock->type == range.type;
 
-		if (lock == added || lock->owner != range.owner || !meet(lock, &range, joins))
+		if (lock == added || lock->owner != range.owner || !overlap(lock, &range, joins))
 			continue;
 		if (joins) {
 			added->first = MIN(added->first, lock->first);
@@ -142,24 +149,23 @@ void lock_drop_all(const struct inode *inode, const void *owner)
 			drop(lock);
 }
 
-static const struct lock *find_obstacle_of(const void *owner)
+static const struct lock *find_conflict_of(const void *owner)
 {
-	list_for_each(wanted, &awaited, struct lock, link)
+	list_for_each(wanted, &waiting, struct lock, link)
 		if (wanted->owner == owner)
-			return find_obstacle(wanted);
+			return find_conflict(wanted);
 	return NULL;
 }
 
-/* Follows who waits for whom. As on Linux, only processes' locks count. */
+/* Follows the chain of owners that wait for each other. As on Linux, only POSIX locks count. */
 static bool would_deadlock(const struct lock *wanted)
 {
-	const struct lock *obstacle = wanted->process == NO_PROCESS ? NULL : find_obstacle(wanted);
+	const struct lock *conflict = wanted->pid == NO_PID ? NULL : find_conflict(wanted);
 
-	for (int steps = 0; obstacle && obstacle->process != NO_PROCESS && steps < THREAD_LIMIT;
-	     steps++) {
-		if (obstacle->owner == wanted->owner)
+	for (int steps = 0; conflict && conflict->pid != NO_PID && steps < THREAD_LIMIT; steps++) {
+		if (conflict->owner == wanted->owner)
 			return true;
-		obstacle = find_obstacle_of(obstacle->owner);
+		conflict = find_conflict_of(conflict->owner);
 	}
 	return false;
 }
@@ -168,24 +174,24 @@ static int wait_until_free(struct lock *wanted, bool may_wait)
 {
 	int error = 0;
 
-	while (!error && find_obstacle(wanted)) {
+	while (!error && find_conflict(wanted)) {
 		if (!may_wait)
 			return -EAGAIN;
 		if (would_deadlock(wanted))
 			return -EDEADLK;
-		list_append(&awaited, &wanted->link);
+		list_append(&waiting, &wanted->link);
 		error = wait_on(&changed, NEVER);
 		list_remove(&wanted->link);
 	}
 	return error;
 }
 
-/* A change of type lets go first, as on Linux. */
+/* As on Linux, changing between shared and exclusive releases the old lock first. */
 static int flock(struct file *file, int type, bool may_wait)
 {
 	struct lock wanted = { .inode = file->inode,
 			       .owner = file,
-			       .process = NO_PROCESS,
+			       .pid = NO_PID,
 			       .is_flock = true,
 			       .type = F_UNLCK };
 	int error = apply(wanted);
@@ -218,7 +224,7 @@ SYSCALL(flock, int fd, unsigned operation)
 static int find_range(struct file *file, const struct flock *asked, struct lock *lock)
 {
 	int64_t first, last = INT64_MAX;
-	int error = file_locate(file, asked->l_start, asked->l_whence, &first);
+	int error = file_seek_position(file, asked->l_start, asked->l_whence, &first);
 
 	if (error)
 		return error;
@@ -233,9 +239,9 @@ static int find_range(struct file *file, const struct flock *asked, struct lock 
 	return first < 0 ? -EINVAL : 0;
 }
 
-static int describe_obstacle(const struct lock *wanted, struct flock *answer, void __user *to)
+static int report_conflict(const struct lock *wanted, struct flock *answer, void __user *to)
 {
-	const struct lock *lock = find_obstacle(wanted);
+	const struct lock *lock = find_conflict(wanted);
 
 	answer->l_type = (int16_t)(lock ? lock->type : F_UNLCK);
 	if (lock) {
@@ -243,7 +249,7 @@ static int describe_obstacle(const struct lock *wanted, struct flock *answer, vo
 		answer->l_start = (int64_t)lock->first;
 		answer->l_len =
 			lock->last == INT64_MAX ? 0 : (int64_t)(lock->last - lock->first + 1);
-		answer->l_pid = lock->process;
+		answer->l_pid = lock->pid;
 	}
 	return copy_to_user(to, answer, sizeof(*answer));
 }
@@ -258,7 +264,7 @@ static int control(struct file *file, int fd, int command, void __user *argument
 
 	struct lock wanted = { .inode = file->inode,
 			       .owner = by_file ? (void *)file : (void *)current_fs(),
-			       .process = by_file ? NO_PROCESS : current_process()->pid,
+			       .pid = by_file ? NO_PID : current_process()->pid,
 			       .type = asked.l_type };
 	int error = find_range(file, &asked, &wanted);
 
@@ -268,7 +274,7 @@ static int control(struct file *file, int fd, int command, void __user *argument
 		return -EINVAL;
 	if (command == F_GETLK || command == F_OFD_GETLK)
 		return asked.l_type == F_UNLCK ? -EINVAL
-					       : describe_obstacle(&wanted, &asked, argument);
+					       : report_conflict(&wanted, &asked, argument);
 	if ((asked.l_type == F_RDLCK && !file_may_read(file)) ||
 	    (asked.l_type == F_WRLCK && !file_may_write(file)))
 		return -EBADF;

@@ -1,4 +1,4 @@
-/* What descriptors and files need of the locks on files. */
+/* Advisory file locks, as fcntl and close use them. */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -14,8 +14,10 @@ enum {
 	F_OFD_SETLKW,
 };
 
-/* fcntl with one of these commands. */
+/* Carries out fcntl for one of the commands above. */
 int lock_control(int fd, int command, void __user *argument);
 
-/* Drops what an open file, or a process's fs_context, holds on the node. Never sleeps. */
+/*
+ * Releases the locks that `owner`, an open file or an fs_context, has on the inode. Never sleeps.
+ */
 void lock_drop_all(const struct inode *inode, const void *owner);

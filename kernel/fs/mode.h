@@ -1,4 +1,4 @@
-/* A file's type and permissions, as stat and cpio archives give them. */
+/* The bits of a file mode: the type and the permissions, as in stat and in cpio archives. */
 #pragma once
 
 #define S_IFMT 0170000
@@ -10,7 +10,7 @@
 #define S_IFSOCK 0140000
 
 #define S_IALLUGO 07777
-#define MODE_SET_IDS 06000
+#define S_ISUGID 06000
 #define S_IRUGO 0444
 #define S_IWUSR 0200
 #define S_IXUGO 0111

@@ -1,6 +1,6 @@
 /*
- * Walks paths. When the host has to be asked about a name, the walk sleeps and then starts again.
- * So its last try sees the tree at one instant.
+ * Path lookup. When a component has to be fetched from the host, the walk sleeps and then starts
+ * again from the beginning. The final attempt does not sleep, so it sees a consistent tree.
  */
 #include "kernel/fs/path.h"
 
@@ -11,7 +11,7 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 
-#define TRY_LIMIT 4096 /* reached only if names leave the cache as fast as they come */
+#define TRY_LIMIT 4096 /* reached only if dentries are evicted as fast as they are fetched */
 
 static void jump(struct path *path, struct inode *inode, bool as_dir)
 {
@@ -20,17 +20,17 @@ static void jump(struct path *path, struct inode *inode, bool as_dir)
 	path->as_dir = as_dir;
 }
 
-static int start(int at, const char *text, struct path *path)
+static int start(int dirfd, const char *pathname, struct path *path)
 {
 	const struct fs_context *context = current_fs();
 
 	path->dir = NULL;
-	if (text[0] == '/' || !context) {
+	if (pathname[0] == '/' || !context) {
 		jump(path, root_inode, true);
-	} else if (at == AT_FDCWD) {
+	} else if (dirfd == AT_FDCWD) {
 		jump(path, context->cwd, true);
 	} else {
-		const struct file *file = fd_peek(context, at);
+		const struct file *file = fd_peek(context, dirfd);
 
 		if (!file)
 			return -EBADF;
@@ -50,18 +50,18 @@ static int make_missing_dir(struct path *path)
 	return 0;
 }
 
-/* Goes down by one name. */
-static int step(struct path *path, const char *name, size_t length, unsigned how)
+/* Walks one component of the path. */
+static int step(struct path *path, const char *name, size_t length, unsigned walk_flags)
 {
 	int error = 0;
 
 	if (!path->inode)
-		error = how & WALK_MAKE_DIRS ? make_missing_dir(path) : -ENOENT;
+		error = walk_flags & WALK_MAKE_DIRS ? make_missing_dir(path) : -ENOENT;
 	if (error)
 		return error;
 
 	struct inode *dir = path->inode;
-	bool gets_first_child = how & WALK_MAKE_DIRS && dir->sealed;
+	bool gets_first_child = walk_flags & WALK_MAKE_DIRS && dir->sealed;
 
 	if (!inode_can_be_entered(dir) && !gets_first_child)
 		return -ENOTDIR;
@@ -86,7 +86,7 @@ static int step(struct path *path, const char *name, size_t length, unsigned how
 	return 0;
 }
 
-/* Moves to where a link's text starts, and gives that text. */
+/* Moves to the directory from which a symbolic link is resolved, and returns its target. */
 static const char *enter_link(struct path *path)
 {
 	struct inode *link = path->inode;
@@ -98,115 +98,117 @@ static const char *enter_link(struct path *path)
 	return link->target;
 }
 
-static const char *skip_slashes(const char *text)
+static const char *skip_slashes(const char *pathname)
 {
-	while (*text == '/')
-		text++;
-	return text;
+	while (*pathname == '/')
+		pathname++;
+	return pathname;
 }
 
-static bool follows_link(const char *rest, unsigned how)
+static bool follows_link(const char *rest, unsigned walk_flags)
 {
-	if (how & WALK_NAME)
+	if (walk_flags & WALK_NAME)
 		return *skip_slashes(rest);
-	return *rest || how & WALK_FOLLOW;
+	return *rest || walk_flags & WALK_FOLLOW;
 }
 
-static int walk(const char *text, unsigned how, struct path *path)
+static int walk(const char *pathname, unsigned walk_flags, struct path *path)
 {
-	const char *pending[MAXSYMLINKS]; /* the rest of each text that a link interrupted */
+	const char *pending[MAXSYMLINKS]; /* the rest of each path that a link interrupted */
 	size_t depth = 0, links = 0;
 
-	while (*text || depth) {
-		if (!*text)
-			text = pending[--depth];
-		if (*text == '/') {
-			text = skip_slashes(text);
+	while (*pathname || depth) {
+		if (!*pathname)
+			pathname = pending[--depth];
+		if (*pathname == '/') {
+			pathname = skip_slashes(pathname);
 			path->as_dir = true;
 			continue;
 		}
 
-		const char *name = text;
+		const char *name = pathname;
 
-		while (*text && *text != '/')
-			text++;
+		while (*pathname && *pathname != '/')
+			pathname++;
 
-		int error = step(path, name, (size_t)(text - name), how);
+		int error = step(path, name, (size_t)(pathname - name), walk_flags);
 
 		if (error)
 			return error;
 		if (!path->inode || !inode_is(path->inode, S_IFLNK) ||
-		    !(depth || follows_link(text, how)))
+		    !(depth || follows_link(pathname, walk_flags)))
 			continue;
 		if (links++ == MAXSYMLINKS)
 			return -ELOOP;
-		if (*text)
-			pending[depth++] = text;
-		text = enter_link(path);
+		if (*pathname)
+			pending[depth++] = pathname;
+		pathname = enter_link(path);
 		if (!path->inode)
 			return -ENOENT;
 	}
 	return 0;
 }
 
-/* Returns -EAGAIN after it slept. */
-static int try_walk(int at, const char *text, unsigned how, struct path *path)
+/* Returns -EAGAIN if it slept, in which case the caller must try again. */
+static int try_walk(int dirfd, const char *pathname, unsigned walk_flags, struct path *path)
 {
-	if (!*text && !(how & WALK_MAY_BE_EMPTY))
+	if (!*pathname && !(walk_flags & WALK_MAY_BE_EMPTY))
 		return -ENOENT;
 
-	int error = start(at, text, path);
+	int error = start(dirfd, pathname, path);
 
 	if (!error)
-		error = walk(text, how, path);
+		error = walk(pathname, walk_flags, path);
 	if (error)
 		return error;
 	if (!path->inode)
-		return how & WALK_MAY_LACK ? 0 : -ENOENT;
-	if (path->as_dir && !(how & WALK_NAME) && !inode_can_be_entered(path->inode))
+		return walk_flags & WALK_MAY_LACK ? 0 : -ENOENT;
+	if (path->as_dir && !(walk_flags & WALK_NAME) && !inode_can_be_entered(path->inode))
 		return -ENOTDIR;
-	return how & WALK_TO_REMOVE && path->inode->backing ? v9fs_find_a_child(path->inode) : 0;
+	return walk_flags & WALK_TO_REMOVE && path->inode->backing ? v9fs_find_a_child(path->inode)
+								   : 0;
 }
 
-int path_walk_all(const struct route *routes, size_t count)
+int path_walk_all(const struct walk_request *requests, size_t count)
 {
 	uint64_t number = v9fs_begin_walk();
 	int error = -EAGAIN;
 
 	for (unsigned tries = 0; error == -EAGAIN && tries < TRY_LIMIT; tries++) {
 		error = 0;
-		for (const struct route *route = routes; route < routes + count && !error;
-		     route++) {
-			route->path->walk = number;
-			error = try_walk(route->at, route->text, route->how, route->path);
+		for (const struct walk_request *request = requests;
+		     request < requests + count && !error; request++) {
+			request->path->walk = number;
+			error = try_walk(request->dirfd, request->pathname, request->walk_flags,
+					 request->path);
 		}
 	}
 	return error == -EAGAIN ? -ENOMEM : error;
 }
 
-int path_walk(int at, const char *text, unsigned how, struct path *path)
+int path_walk(int dirfd, const char *pathname, unsigned walk_flags, struct path *path)
 {
-	return path_walk_all(&(struct route){ at, text, how, path }, 1);
+	return path_walk_all(&(struct walk_request){ dirfd, pathname, walk_flags, path }, 1);
 }
 
-int path_copy(const char __user *from, char **text)
+int path_copy(const char __user *from, char **pathname)
 {
-	*text = kmalloc(PATH_BYTES);
-	if (!*text)
+	*pathname = kmalloc(PATH_BYTES);
+	if (!*pathname)
 		return -ENOMEM;
 
-	ssize_t length = copy_string_from_user(*text, from, PATH_BYTES);
+	ssize_t length = copy_string_from_user(*pathname, from, PATH_BYTES);
 
 	return length < 0 ? (int)length : 0;
 }
 
-int path_from_user(int at, const char __user *text, unsigned how, struct path *path)
+int path_from_user(int dirfd, const char __user *pathname, unsigned walk_flags, struct path *path)
 {
 	char *copy;
-	int error = path_copy(text, &copy);
+	int error = path_copy(pathname, &copy);
 
 	if (!error)
-		error = path_walk(at, copy, how, path);
+		error = path_walk(dirfd, copy, walk_flags, path);
 	kfree(copy);
 	return error;
 }

@@ -1,4 +1,7 @@
-/* Pipes, and FIFOs, which are pipes with a name. Pages are taken and freed as data passes. */
+/*
+ * Pipes, and FIFOs, which are pipes with a name. A pipe allocates pages as data is written and
+ * frees them as it is read, so an empty one costs almost no memory.
+ */
 #include "kernel/fs/context.h"
 #include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
@@ -9,17 +12,18 @@
 #include "kernel/syscall/syscall.h"
 
 #define PIPE_PAGES 16
-#define PIPE_MEMORY_SHARE 8 /* beyond one part of memory in this many, pipes hold a page each */
+/* Once all pipes together hold this fraction of memory, each may hold only one page. */
+#define PIPE_MEMORY_DIVISOR 8
 
 struct chunk {
 	char *page;
 	size_t start, end;
 };
 
-/* Exists while its node is open, as the node's context. */
+/* A pipe is its inode's context, and exists while the inode is open. */
 struct pipe {
 	unsigned readers, writers;
-	unsigned reader_opens, writer_opens; /* ever */
+	unsigned reader_opens, writer_opens; /* how often each end has ever been opened */
 	struct poll_source source;
 
 	struct mutex lock; /* guards the chunks, as a copy may sleep */
@@ -42,19 +46,19 @@ static void drop_first_chunk(struct pipe *pipe)
 	pipe->count--;
 }
 
-static bool within_share(void)
+static bool within_quota(void)
 {
-	return pages_in_pipes * PAGE_BYTES < memory_total_bytes() / PIPE_MEMORY_SHARE;
+	return pages_in_pipes * PAGE_BYTES < memory_total_bytes() / PIPE_MEMORY_DIVISOR;
 }
 
 static bool is_full(const struct pipe *pipe)
 {
 	return pipe->count == PIPE_PAGES ||
-	       (pipe->count && !(within_share() && memory_can_spare(PAGE_BYTES)));
+	       (pipe->count && !(within_quota() && memory_can_spare(PAGE_BYTES)));
 }
 
 /* Reads from the first chunk. The caller holds the lock. */
-static ssize_t take(struct pipe *pipe, void __user *to, size_t bytes)
+static ssize_t read_chunk(struct pipe *pipe, void __user *to, size_t bytes)
 {
 	struct chunk *chunk = chunk_at(pipe, 0);
 
@@ -67,8 +71,11 @@ static ssize_t take(struct pipe *pipe, void __user *to, size_t bytes)
 	return (ssize_t)bytes;
 }
 
-/* Adds up to a page, all of it or none. Returns 0 or an errno. The caller holds the lock. */
-static int give(struct pipe *pipe, const void __user *from, size_t bytes)
+/*
+ * Writes at most a page, completely or not at all. Returns 0 or an errno. The caller holds the
+ * lock.
+ */
+static int write_chunk(struct pipe *pipe, const void __user *from, size_t bytes)
 {
 	struct chunk *last = chunk_at(pipe, pipe->count - 1);
 
@@ -81,7 +88,7 @@ static int give(struct pipe *pipe, const void __user *from, size_t bytes)
 	if (is_full(pipe))
 		return -EAGAIN;
 
-	char *page = within_share() || memory_can_spare(PAGE_BYTES) ? page_alloc() : NULL;
+	char *page = within_quota() || memory_can_spare(PAGE_BYTES) ? page_alloc() : NULL;
 
 	if (!page)
 		return -ENOMEM;
@@ -107,7 +114,7 @@ static ssize_t pipe_read(struct file *file, void __user *to, size_t bytes, uint6
 		}
 		mutex_lock(&pipe->lock);
 		while (pipe->count && done < bytes && result >= 0) {
-			result = take(pipe, (char __user *)to + done, bytes - done);
+			result = read_chunk(pipe, (char __user *)to + done, bytes - done);
 			done += MAX(result, 0);
 		}
 		mutex_unlock(&pipe->lock);
@@ -131,7 +138,7 @@ static ssize_t pipe_write(struct file *file, const void __user *from, size_t byt
 			break;
 		}
 		mutex_lock(&pipe->lock);
-		error = give(pipe, (const char __user *)from + done, piece);
+		error = write_chunk(pipe, (const char __user *)from + done, piece);
 		mutex_unlock(&pipe->lock);
 		if (!error) {
 			done += piece;
@@ -184,7 +191,7 @@ static void pipe_release(struct file *file)
 	file->inode->context = NULL;
 }
 
-/* Counts opens, since the other end may come and go before this thread runs again. */
+/* This counts opens, because the other end may be opened and closed before this thread runs. */
 static int wait_for_other_end(struct file *file)
 {
 	struct pipe *pipe = file->private;
@@ -210,7 +217,7 @@ static int pipe_open(struct file *file)
 
 	if (!pipe)
 		return -ENOMEM;
-	/* Writers that have already left are no hang-up to this reader. */
+	/* A new reader gets no POLLHUP for writers that closed before it opened. */
 	file->seen = pipe->writer_opens - pipe->writers;
 	pipe->readers += file_may_read(file);
 	pipe->reader_opens += file_may_read(file);

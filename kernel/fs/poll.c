@@ -1,4 +1,4 @@
-/* Announcing that files are ready, and waiting until they are. */
+/* Waking the threads that wait for a file to become ready, and the loop in which they wait. */
 #include "kernel/fs/poll.h"
 
 #include "kernel/lib/errno.h"
@@ -8,7 +8,7 @@
 static struct wait_queue pollers;
 static uint64_t wakeups;
 
-/* A scan never sleeps, so there is one at a time. */
+/* A scan never sleeps, so only one is in progress at a time. */
 static uint64_t scan_number, scan_again_ns;
 
 void poll_note(struct poll_source *source, unsigned events)
@@ -71,7 +71,10 @@ int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadlin
 		if (ready || !deadline_ns || (deadline_ns != NEVER && time_now_ns() >= deadline_ns))
 			return ready;
 		if (wait_on(&pollers, scan_again_ns) == -ERESTARTSYS) {
-			/* A file that is ready goes before a signal that came meanwhile. */
+			/*
+			 * A file that has become ready takes priority over a signal that came
+			 * meanwhile.
+			 */
 			scan_number++;
 			ready = scan(request);
 			if (ready || signal_ends_syscall())

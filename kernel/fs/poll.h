@@ -1,7 +1,7 @@
 /*
- * Readiness, as poll, select and epoll share it. A file's poll method says what holds now, and
- * whoever makes a file ready announces that. All who wait for several files share one queue, and
- * look at their files again when it wakes.
+ * File readiness, for poll, select and epoll. A file's poll method reports what is ready now, and
+ * the code that makes a file ready calls poll_wake(). All threads that wait for a set of files
+ * sleep on one queue, and scan their files again whenever it is woken.
  */
 #pragma once
 
@@ -9,39 +9,45 @@
 #include "kernel/proc/wait.h"
 #include "kernel/syscall/time.h"
 
-/* Something that becomes ready, such as a pipe. All zero at first. Files point to theirs. */
+/* Something that can become ready, such as a pipe. It starts zeroed, and its files point to it. */
 struct poll_source {
-	struct wait_queue waiters; /* in a read or write of this one thing */
-	/* The numbers of its last announcements, for edge-triggered epoll. */
+	struct wait_queue waiters; /* threads blocked in a read or write of it */
+	/* The sequence number of the last wake-up of each kind, for edge-triggered epoll. */
 	uint64_t input, output, hang_up;
 };
 
-/* Says that these POLL bits have come to hold, or hold anew, and wakes all. Never sleeps. */
+/* Reports that these POLL events have happened, and wakes all waiters. Never sleeps. */
 void poll_wake(struct poll_source *source, unsigned events);
 
-/* The same without waking, for a poll method that finds out by itself. */
+/* Records the events without waking anyone, for a poll method that discovers them itself. */
 void poll_note(struct poll_source *source, unsigned events);
 
-/* For a poll method whose answer will change at that time, with nobody to announce it. */
+/* Requests another scan at this time, for a poll method whose answer changes with no wake-up. */
 void poll_again_at(uint64_t deadline_ns);
 
-/* Waits for the next announcement of the file's source, unless the file is non-blocking. */
+/* Waits for the next wake-up of the file's source. A non-blocking file gives -EAGAIN. */
 int poll_wait_for(const struct file *file, uint64_t deadline_ns);
 
-/* The rest is for those who wait. */
+/* The rest is for implementing poll, select and epoll. */
 
-/* The POLL bits that hold now. */
+/* Returns the POLL bits that are true now. */
 unsigned poll_events(struct file *file);
 
-/* The number of the last announcement that matters to one who wants these events of the file. */
+/* Returns the sequence number of the file's last wake-up that concerns the wanted events. */
 uint64_t poll_last_wakeup(const struct file *file, unsigned wanted);
 
-/* Changes with each look at a set of files, during which nothing else happens. */
+/* Returns a number that identifies the current scan. Nothing else runs during a scan. */
 uint64_t poll_scan_number(void);
 
-/* Returns what `scan` finds, 0 at the deadline, or -EINTR: these calls never start again. */
+/*
+ * Calls `scan` after each wake-up until it returns non-zero, and returns that. Returns 0 at the
+ * deadline, and -EINTR after a signal, because these system calls are never restarted.
+ */
 int poll_until_ready(int (*scan)(void *request), void *request, uint64_t deadline_ns);
 
-/* A negative or NULL timeout never ends. The second returns 0, -EFAULT or -EINVAL. */
+/*
+ * These convert a timeout to a deadline. A negative or NULL timeout gives NEVER. The second returns
+ * 0, -EFAULT or -EINVAL.
+ */
 uint64_t poll_deadline_of_ms(int timeout_ms);
 int poll_deadline_from_user(const struct timespec __user *timeout, uint64_t *deadline_ns);

@@ -1,6 +1,7 @@
 /*
- * /proc. A process's folder is made when somebody looks, and goes with the process's descriptors.
- * Nodes know their process only by its id, as an open file may outlive it.
+ * procfs. A process's directory is created when /proc is next searched or listed, and is removed
+ * with the process's fs_context. Inodes refer to their process only by its id, because an open file
+ * may outlive the process.
  */
 #include "kernel/fs/proc.h"
 
@@ -21,7 +22,7 @@
 
 static struct inode *self_link;
 
-/* A context is a process's id, or in /proc/PID/fd/N that times FD_LIMIT plus N. */
+/* An inode's context is a process id. For /proc/PID/fd/N it is PID * FD_LIMIT + N. */
 static void *context_of(long number)
 {
 	return (void *)number;
@@ -72,7 +73,7 @@ static int show_cpuinfo(void *context, struct text *text)
 	return 0;
 }
 
-/* All the time that is not idle counts as programs'. */
+/* All time that is not idle is reported as user time. */
 static int show_stat(void *context, struct text *text)
 {
 	uint64_t now_ns = time_now_ns(), idle_ns = time_idle_ns();
@@ -148,13 +149,13 @@ static struct inode *create_dir(void (*populate)(struct inode *dir), long id)
 	return dir;
 }
 
-/* NULL once the process has ended, even if a later one has its id. */
+/* Returns NULL once the process has ended, even if a later process has the same id. */
 static const struct process *owner_of(const struct inode *dir)
 {
 	return inode_parent(dir) ? proc_living_process((long)dir->context) : NULL;
 }
 
-/* In these, what memory does not allow is missing until the next look. */
+/* If memory is short, the populate functions leave a file out and try again at the next use. */
 static void populate_descriptors(struct inode *dir)
 {
 	const struct process *process = owner_of(dir);

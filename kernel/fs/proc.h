@@ -1,4 +1,4 @@
-/* The files in /proc/PID. Their context is the id of a process, or of one of its threads. */
+/* The attributes in /proc/PID. Their context is the id of a process or of one of its threads. */
 #pragma once
 
 #include "kernel/fs/kernfs.h"
@@ -9,5 +9,5 @@ extern const size_t proc_process_file_count;
 
 #define PROC_THREAD_FILES 3
 
-/* NULL if it has ended. */
+/* Returns the process with this process or thread id, or NULL if it has ended. */
 struct process *proc_living_process(long id);

@@ -1,4 +1,4 @@
-/* What the files in /proc/PID say, in Linux's formats. */
+/* The contents of the files in /proc/PID, in Linux's formats. */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/proc.h"
@@ -12,7 +12,7 @@
 #define MAPS_NAME_COLUMN 73
 #define DEFAULT_PRIORITY 20
 
-/* Whom a file is about. A process whose first thread has ended has no `thread`. */
+/* The process and thread that a file describes. `thread` is NULL if the main thread has ended. */
 struct subject {
 	struct process *process;
 	struct thread *thread;
@@ -27,7 +27,9 @@ struct process *proc_living_process(long id)
 	return process && process->fs && process->mm ? process : NULL;
 }
 
-/* Defines show_NAME, for an attribute, by a function that is given a living subject. */
+/*
+ * Defines the attribute method show_NAME. The body that follows runs only if the process is alive.
+ */
 #define SHOW(name)                                                                    \
 	static void print_##name(struct subject of, struct text *text);               \
 	static int show_##name(void *context, struct text *text)                      \
@@ -84,7 +86,7 @@ SHOW(comm)
 	text_printf(text, "%s\n", name_of(of));
 }
 
-/* Linux's 52 fields. Those for what is not counted here are 0. */
+/* Prints Linux's 52 fields, with 0 for whatever Gauley does not count. */
 SHOW(stat)
 {
 	const struct process *process = of.process;

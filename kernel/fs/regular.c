@@ -1,4 +1,4 @@
-/* Ordinary files, whose bytes are in a store. */
+/* Regular files, whose contents are in a shmem object. */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
@@ -25,10 +25,10 @@ static int regular_open(struct file *file)
 	if (file->inode->running && file_may_write(file))
 		return -ETXTBSY;
 
-	/* A new file in a share may have a mode that lets nobody cut it. */
-	bool cuts =
+	/* An empty file in a share is not truncated, because a new file's mode may forbid that. */
+	bool truncates =
 		file->flags & O_TRUNC && (shmem_size(file->inode->shmem) || !share_of(file->inode));
-	int error = cuts ? resize(file->inode, 0) : 0;
+	int error = truncates ? resize(file->inode, 0) : 0;
 
 	return !error && file->inode->backing ? v9fs_open(file->inode, file_may_write(file))
 					      : error;
@@ -36,7 +36,7 @@ static int regular_open(struct file *file)
 
 static ssize_t regular_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	/* The host may have added to it. */
+	/* The host may have appended to the file. */
 	if (offset >= shmem_size(file->inode->shmem))
 		share_refresh(file->inode);
 	return shmem_read(file->inode->shmem, to, bytes, offset);
@@ -57,11 +57,11 @@ static uint64_t regular_size(struct file *file)
 	return shmem_size(file->inode->shmem);
 }
 
-static long regular_ioctl(struct file *file, uint32_t request, void __user *argument)
+static long regular_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	int bytes = (int)(regular_size(file) - file->position);
 
-	return request == FIONREAD ? copy_to_user(argument, &bytes, sizeof(bytes)) : -ENOTTY;
+	return cmd == FIONREAD ? copy_to_user(argument, &bytes, sizeof(bytes)) : -ENOTTY;
 }
 
 static int regular_fsync(struct file *file)
@@ -93,7 +93,7 @@ static void executable_release(struct file *file)
 	file->inode->running--;
 }
 
-/* While it is open, the file cannot be cut or opened for writing under the running program. */
+/* While the file is open, truncating it or opening it for writing gives ETXTBSY. */
 int file_open_executable(const char *path, struct file **file, struct shmem **shmem)
 {
 	static const struct file_ops executable_ops = { .release = executable_release };
@@ -113,7 +113,7 @@ int file_open_executable(const char *path, struct file **file, struct shmem **sh
 	return 0;
 }
 
-/* As with O_TRUNC, a published file keeps its size: dd truncates what it writes to. */
+/* As with O_TRUNC, truncating a published file does nothing, because dd truncates its output. */
 static int truncate(struct inode *inode, int64_t bytes)
 {
 	if (bytes < 0 || !inode_is(inode, S_IFREG))
@@ -121,10 +121,10 @@ static int truncate(struct inode *inode, int64_t bytes)
 	return inode->shmem ? resize(inode, (uint64_t)bytes) : 0;
 }
 
-SYSCALL(truncate, const char __user *text, int64_t bytes)
+SYSCALL(truncate, const char __user *pathname, int64_t bytes)
 {
 	struct path path;
-	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+	int error = path_from_user(AT_FDCWD, pathname, WALK_FOLLOW, &path);
 
 	if (error)
 		return error;

@@ -16,7 +16,7 @@ struct pollfd {
 };
 
 struct poll_request {
-	struct pollfd *dentries;
+	struct pollfd *fds;
 	size_t count;
 };
 
@@ -47,48 +47,48 @@ static int scan_poll(void *context)
 	int ready = 0;
 
 	for (size_t i = 0; i < request->count; i++) {
-		struct pollfd *dentry = &request->dentries[i];
-		unsigned reported = dentry->events | POLLERR | POLLHUP | POLLNVAL;
+		struct pollfd *pollfd = &request->fds[i];
+		unsigned reported = pollfd->events | POLLERR | POLLHUP | POLLNVAL;
 
-		dentry->revents = dentry->fd < 0 ? 0 : events_of(dentry->fd) & reported;
-		ready += dentry->revents != 0;
+		pollfd->revents = pollfd->fd < 0 ? 0 : events_of(pollfd->fd) & reported;
+		ready += pollfd->revents != 0;
 	}
 	return ready;
 }
 
-static int poll(struct pollfd __user *dentries, unsigned count, uint64_t deadline_ns)
+static int poll(struct pollfd __user *fds, unsigned count, uint64_t deadline_ns)
 {
 	struct poll_request request = { .count = count };
 	size_t bytes = count * sizeof(struct pollfd);
 
 	if (count > FD_LIMIT)
 		return -EINVAL;
-	request.dentries = kmalloc(bytes);
+	request.fds = kmalloc(bytes);
 
-	int result = request.dentries ? copy_from_user(request.dentries, dentries, bytes) : -ENOMEM;
+	int result = request.fds ? copy_from_user(request.fds, fds, bytes) : -ENOMEM;
 
 	if (!result)
 		result = poll_until_ready(scan_poll, &request, deadline_ns);
-	if (result >= 0 && copy_to_user(dentries, request.dentries, bytes))
+	if (result >= 0 && copy_to_user(fds, request.fds, bytes))
 		result = -EFAULT;
-	kfree(request.dentries);
+	kfree(request.fds);
 	return result;
 }
 
-SYSCALL(poll, struct pollfd __user *dentries, unsigned count, int timeout_ms)
+SYSCALL(poll, struct pollfd __user *fds, unsigned count, int timeout_ms)
 {
-	return poll(dentries, count, poll_deadline_of_ms(timeout_ms));
+	return poll(fds, count, poll_deadline_of_ms(timeout_ms));
 }
 
-SYSCALL(ppoll, struct pollfd __user *dentries, unsigned count,
-	const struct timespec __user *timeout, const uint64_t __user *mask, size_t mask_bytes)
+SYSCALL(ppoll, struct pollfd __user *fds, unsigned count, const struct timespec __user *timeout,
+	const uint64_t __user *mask, size_t mask_bytes)
 {
 	uint64_t deadline_ns;
 	int error = poll_deadline_from_user(timeout, &deadline_ns);
 
 	if (!error)
 		error = signal_mask_during_syscall(mask, mask_bytes);
-	return error ? error : poll(dentries, count, deadline_ns);
+	return error ? error : poll(fds, count, deadline_ns);
 }
 
 static int scan_select(void *context)
@@ -133,7 +133,7 @@ static int select(int count, uint64_t __user *const sets[SET_COUNT], uint64_t de
 	return ready;
 }
 
-/* Both forms give back the time that is left; as on Linux, a read-only timeout is no error. */
+/* select and pselect6 write back the time left. As on Linux, a read-only timeout is no error. */
 SYSCALL(select, int count, uint64_t __user *readable, uint64_t __user *writable,
 	uint64_t __user *exceptional, struct timeval __user *timeout)
 {

@@ -1,4 +1,4 @@
-/* The system calls that describe a file or the file system. */
+/* The system calls that describe a file or a file system: stat, statx, access and statfs. */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
@@ -13,8 +13,8 @@
 #define STATX_BASIC_STATS 0x7ff
 #define TMPFS_MAGIC 0x01021994
 #define SYSFS_MAGIC 0x62656572
-#define PROC_MAGIC 0x9fa0
-#define P9_MAGIC 0x01021997
+#define PROC_SUPER_MAGIC 0x9fa0
+#define V9FS_MAGIC 0x01021997
 
 #define X_OK 1
 #define ACCESS_BITS 7
@@ -23,7 +23,7 @@ struct stat {
 	STAT_FIELDS;
 };
 
-/* Its times have 32 bits of nanoseconds and 32 of zeros, which a timespec also gives. */
+/* A statx_timestamp ends in 32 bits of nanoseconds and 32 of zeros, so a timespec can stand in. */
 struct statx {
 	uint32_t stx_mask, stx_blksize;
 	uint64_t stx_attributes;
@@ -39,8 +39,8 @@ struct statfs {
 	uint64_t f_namelen, f_frsize, f_flags, f_spare[4];
 };
 
-/* May sleep, so the caller holds the node. */
-static void describe(struct file *file, struct stat *stat)
+/* This may sleep, so the caller holds a reference to the inode. */
+static void fill_stat(struct file *file, struct stat *stat)
 {
 	const struct inode *inode = file->inode;
 	uint64_t size = inode->target_bytes;
@@ -67,18 +67,18 @@ static void describe(struct file *file, struct stat *stat)
 	};
 }
 
-static void describe_inode(struct inode *inode, bool as_dir, struct stat *stat)
+static void stat_inode(struct inode *inode, bool as_dir, struct stat *stat)
 {
 	struct file unopened = { .ops = inode->ops,
 				 .context = inode->context,
 				 .flags = as_dir ? O_DIRECTORY : 0,
 				 .inode = inode_get(inode) };
 
-	describe(&unopened, stat);
+	fill_stat(&unopened, stat);
 	inode_put(inode);
 }
 
-static int describe_fd(int fd, struct stat *stat)
+static int stat_fd(int fd, struct stat *stat)
 {
 	struct file *file = fd_get(fd);
 
@@ -86,29 +86,29 @@ static int describe_fd(int fd, struct stat *stat)
 		return -EBADF;
 	share_refresh(file->inode);
 	if (file->flags & O_PATH)
-		describe_inode(file->inode, file->flags & O_DIRECTORY, stat);
+		stat_inode(file->inode, file->flags & O_DIRECTORY, stat);
 	else
-		describe(file, stat);
+		fill_stat(file, stat);
 	file_put(file);
 	return 0;
 }
 
-static int describe_at(int at, const char __user *text, unsigned flags, struct stat *stat)
+static int stat_at(int dirfd, const char __user *pathname, unsigned flags, struct stat *stat)
 {
 	struct path path;
-	int error = path_from_user(at, text, walk_flags_of(flags), &path);
+	int error = path_from_user(dirfd, pathname, walk_flags_of(flags), &path);
 
 	if (error)
 		return error;
 
-	/* glibc's fstat comes this way, and an open file may have a size of its own. */
-	if (at != AT_FDCWD && !path.dir && path.inode != root_inode)
-		return describe_fd(at, stat);
+	/* glibc's fstat uses an empty path, and the size may depend on the open file. */
+	if (dirfd != AT_FDCWD && !path.dir && path.inode != root_inode)
+		return stat_fd(dirfd, stat);
 	inode_get(path.inode);
-	/* The walk has asked the host about a name that came from there. */
+	/* For a cached dentry, the walk has just refreshed the attributes. */
 	if (!path.dentry || !dentry_is_cached(path.dentry))
 		share_refresh(path.inode);
-	describe_inode(path.inode, path.as_dir, stat);
+	stat_inode(path.inode, path.as_dir, stat);
 	inode_put(path.inode);
 	return 0;
 }
@@ -116,34 +116,34 @@ static int describe_at(int at, const char __user *text, unsigned flags, struct s
 SYSCALL(fstat, int fd, struct stat __user *to)
 {
 	struct stat stat;
-	int error = describe_fd(fd, &stat);
+	int error = stat_fd(fd, &stat);
 
 	return error ? error : copy_to_user(to, &stat, sizeof(stat));
 }
 
-SYSCALL(newfstatat, int at, const char __user *text, struct stat __user *to, unsigned flags)
+SYSCALL(newfstatat, int dirfd, const char __user *pathname, struct stat __user *to, unsigned flags)
 {
 	struct stat stat;
-	int error = describe_at(at, text, flags, &stat);
+	int error = stat_at(dirfd, pathname, flags, &stat);
 
 	return error ? error : copy_to_user(to, &stat, sizeof(stat));
 }
 
-SYSCALL(stat, const char __user *text, struct stat __user *to)
+SYSCALL(stat, const char __user *pathname, struct stat __user *to)
 {
-	return sys_newfstatat(AT_FDCWD, text, to, 0);
+	return sys_newfstatat(AT_FDCWD, pathname, to, 0);
 }
 
-SYSCALL(lstat, const char __user *text, struct stat __user *to)
+SYSCALL(lstat, const char __user *pathname, struct stat __user *to)
 {
-	return sys_newfstatat(AT_FDCWD, text, to, AT_SYMLINK_NOFOLLOW);
+	return sys_newfstatat(AT_FDCWD, pathname, to, AT_SYMLINK_NOFOLLOW);
 }
 
-SYSCALL(statx, int at, const char __user *text, unsigned flags, unsigned mask,
+SYSCALL(statx, int dirfd, const char __user *pathname, unsigned flags, unsigned mask,
 	struct statx __user *to)
 {
 	struct stat stat;
-	int error = describe_at(at, text, flags, &stat);
+	int error = stat_at(dirfd, pathname, flags, &stat);
 
 	if (error)
 		return error;
@@ -169,12 +169,13 @@ SYSCALL(statx, int at, const char __user *text, unsigned flags, unsigned mask,
 	return copy_to_user(to, &statx, sizeof(statx));
 }
 
-/* Everyone is root, who needs a permission only to execute. */
-SYSCALL(faccessat2, int at, const char __user *text, unsigned access, unsigned flags)
+/* Every process is root, so only executing needs a permission bit. */
+SYSCALL(faccessat2, int dirfd, const char __user *pathname, unsigned access, unsigned flags)
 {
 	struct path path;
-	int error = access & ~ACCESS_BITS ? -EINVAL
-					  : path_from_user(at, text, walk_flags_of(flags), &path);
+	int error = access & ~ACCESS_BITS
+			    ? -EINVAL
+			    : path_from_user(dirfd, pathname, walk_flags_of(flags), &path);
 
 	if (error)
 		return error;
@@ -185,53 +186,53 @@ SYSCALL(faccessat2, int at, const char __user *text, unsigned access, unsigned f
 	return access & X_OK && !executable ? -EACCES : 0;
 }
 
-SYSCALL(faccessat, int at, const char __user *text, unsigned access)
+SYSCALL(faccessat, int dirfd, const char __user *pathname, unsigned access)
 {
-	return sys_faccessat2(at, text, access, 0);
+	return sys_faccessat2(dirfd, pathname, access, 0);
 }
 
-SYSCALL(access, const char __user *text, unsigned access)
+SYSCALL(access, const char __user *pathname, unsigned access)
 {
-	return sys_faccessat2(AT_FDCWD, text, access, 0);
+	return sys_faccessat2(AT_FDCWD, pathname, access, 0);
 }
 
-static int describe_share(struct inode *inode, struct statfs __user *to)
+static int statfs_share(struct inode *inode, struct statfs __user *to)
 {
-	struct p9_statfs space;
-	int error = share_statfs(inode, &space);
+	struct p9_statfs host;
+	int error = share_statfs(inode, &host);
 
 	if (error)
 		return error;
 
 	struct statfs statfs = {
-		.f_type = P9_MAGIC,
-		.f_bsize = space.block_bytes,
-		.f_blocks = space.blocks,
-		.f_bfree = space.free_blocks,
-		.f_bavail = space.available_blocks,
+		.f_type = V9FS_MAGIC,
+		.f_bsize = host.block_bytes,
+		.f_blocks = host.blocks,
+		.f_bfree = host.free_blocks,
+		.f_bavail = host.available_blocks,
 		.f_namelen = NAME_BYTES - 1,
-		.f_frsize = space.block_bytes,
+		.f_frsize = host.block_bytes,
 	};
 
 	return copy_to_user(to, &statfs, sizeof(statfs));
 }
 
-/* libudev takes nothing for a device that is not in sysfs. */
-static uint64_t type_of(const struct inode *inode)
+/* libudev accepts a device only if statfs says that its directory is on sysfs. */
+static uint64_t magic_of(const struct inode *inode)
 {
 	while (inode && inode_parent(inode) != root_inode)
 		inode = inode_parent(inode);
 	if (inode == dentry_find(root_inode, "sys")->inode)
 		return SYSFS_MAGIC;
-	return inode == dentry_find(root_inode, "proc")->inode ? PROC_MAGIC : TMPFS_MAGIC;
+	return inode == dentry_find(root_inode, "proc")->inode ? PROC_SUPER_MAGIC : TMPFS_MAGIC;
 }
 
-static int describe_memory(const struct inode *inode, struct statfs __user *to)
+static int statfs_memory(const struct inode *inode, struct statfs __user *to)
 {
 	size_t limit = shmem_limit_bytes();
 	size_t free_blocks = (limit - MIN(limit, shmem_used_bytes())) / PAGE_BYTES;
 	struct statfs statfs = {
-		.f_type = type_of(inode),
+		.f_type = magic_of(inode),
 		.f_bsize = PAGE_BYTES,
 		.f_blocks = limit / PAGE_BYTES,
 		.f_bfree = free_blocks,
@@ -243,22 +244,22 @@ static int describe_memory(const struct inode *inode, struct statfs __user *to)
 	return copy_to_user(to, &statfs, sizeof(statfs));
 }
 
-static int describe_file_system(struct inode *inode, struct statfs __user *to)
+static int statfs_inode(struct inode *inode, struct statfs __user *to)
 {
-	return share_of(inode) ? describe_share(inode, to) : describe_memory(inode, to);
+	return share_of(inode) ? statfs_share(inode, to) : statfs_memory(inode, to);
 }
 
-SYSCALL(statfs, const char __user *text, struct statfs __user *to)
+SYSCALL(statfs, const char __user *pathname, struct statfs __user *to)
 {
 	struct path path;
-	int error = path_from_user(AT_FDCWD, text, WALK_FOLLOW, &path);
+	int error = path_from_user(AT_FDCWD, pathname, WALK_FOLLOW, &path);
 
-	return error ? error : describe_file_system(path.inode, to);
+	return error ? error : statfs_inode(path.inode, to);
 }
 
 SYSCALL(fstatfs, int fd, struct statfs __user *to)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
-	return file ? describe_file_system(file->inode, to) : -EBADF;
+	return file ? statfs_inode(file->inode, to) : -EBADF;
 }

@@ -1,6 +1,6 @@
 /*
- * Types, annotations and arithmetic that all kernel code shares. Needs only the compiler, so it
- * serves the host build too.
+ * Types, annotations and arithmetic that all kernel code shares. This header needs only the
+ * compiler, so it also works in the host tests and in ports.
  */
 #pragma once
 
@@ -14,7 +14,10 @@
 typedef ptrdiff_t ssize_t;
 #endif
 
-/* Pointers that must not be followed directly. sparse checks them. */
+/*
+ * Marks for pointers that must not be dereferenced directly: to a program's memory, to physical
+ * memory and to device registers. sparse checks them.
+ */
 #ifdef __CHECKER__
 #define __user __attribute__((noderef, address_space(__user)))
 #define __phys __attribute__((noderef, address_space(__phys)))
@@ -38,7 +41,7 @@ typedef ptrdiff_t ssize_t;
 #define NS_PER_US ((uint64_t)1000)
 #define NS_PER_MS (1000 * NS_PER_US)
 #define NS_PER_S (1000 * NS_PER_MS)
-#define NEVER UINT64_MAX /* a deadline that does not come */
+#define NEVER UINT64_MAX /* a deadline that never comes */
 
 /* These evaluate their arguments more than once. */
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
@@ -52,7 +55,7 @@ typedef ptrdiff_t ssize_t;
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
-/* Checked arithmetic: true if the result does not fit *result. */
+/* Checked arithmetic. These return true if the result does not fit in *result. */
 #define add_overflows(a, b, result) __builtin_add_overflow(a, b, result)
 #define mul_overflows(a, b, result) __builtin_mul_overflow(a, b, result)
 

@@ -1,4 +1,4 @@
-/* Splits the command line into words once, and looks them up. */
+/* The kernel command line. It is split into parameters once, at boot. */
 #include "kernel/lib/cmdline.h"
 
 #include "kernel/lib/string.h"
@@ -37,7 +37,7 @@ static bool matches(const char *value, const char *wanted)
 	return !strncmp(value, wanted, length) && (!value[length] || value[length] == ',');
 }
 
-/* The last value of `key`; if `wanted` is not NULL, only that value counts. */
+/* Returns the last value of `key`, or NULL. If `wanted` is not NULL, only that value matches. */
 static const char *find(const char *key, const char *wanted)
 {
 	size_t key_length = strlen(key);

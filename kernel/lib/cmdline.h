@@ -1,18 +1,21 @@
-/* The kernel's command line: words, some of them KEY=VALUE, with "quotes" around blanks. */
+/*
+ * The kernel command line: parameters of the form KEY or KEY=VALUE, separated by blanks. Double
+ * quotes keep blanks inside a parameter.
+ */
 #pragma once
 
 #include "kernel/lib/base.h"
 
 #define CMDLINE_BYTES 2048
 
-/* Takes a copy. Text beyond CMDLINE_BYTES is dropped. */
+/* Copies the command line. Text beyond CMDLINE_BYTES is dropped. */
 void cmdline_init(const char *text);
 
-/* The whole line as it was given. */
+/* Returns the whole line as it was given. */
 const char *cmdline_text(void);
 
-/* The value of the last word with this key ("" for a bare word), or NULL. */
+/* Returns the value of the last parameter with this key, "" if it has no value, or NULL. */
 const char *cmdline_value(const char *key);
 
-/* Whether any word is `key=value` or `key=value,options`. */
+/* Whether any parameter is `key=value` or `key=value,options`. */
 bool cmdline_has(const char *key, const char *value);

@@ -69,5 +69,8 @@
 #define ECANCELED 125
 #endif
 
-/* A signal came. Programs never see this: the call starts again, or ends with EINTR. */
+/*
+ * A signal interrupted a wait. Programs never see this: the system call is restarted, or fails with
+ * EINTR.
+ */
 #define ERESTARTSYS 512

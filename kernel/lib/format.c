@@ -1,9 +1,9 @@
-/* snprintf. */
+/* snprintf and vsnprintf, since the kernel has no C library. string.h lists what they support. */
 #include "kernel/lib/string.h"
 
 struct output {
 	char *text;
-	size_t size, length; /* the length may pass the size */
+	size_t size, length; /* `length` goes on counting when the buffer is full */
 };
 
 struct field {

@@ -1,4 +1,6 @@
-/* A circular, doubly linked list whose links stand inside its members. */
+/*
+ * A circular, doubly linked list whose links are embedded in its members, like Linux's list_head.
+ */
 #pragma once
 
 #include "kernel/lib/base.h"
@@ -22,7 +24,7 @@ static inline bool list_empty(const struct list *head)
 	return head->next == head;
 }
 
-/* Puts `link` before `head`: at the list's end, or, given a member, before that member. */
+/* Inserts `link` before `head`. That is the end of the list, unless `head` is itself a member. */
 static inline void list_append(struct list *head, struct list *link)
 {
 	link->next = head;
@@ -44,7 +46,7 @@ static inline void *list_member(const struct list *head, const struct list *link
 	return link == head ? NULL : (char *)link - offset;
 }
 
-/* The first member, or the one after `item`; NULL if there is none. */
+/* These return the first member and the one after `item`, or NULL if there is none. */
 #define list_first(head, type, field) \
 	((type *)list_member(head, (head)->next, offsetof(type, field)))
 #define list_next(head, item, type, field) \
@@ -52,12 +54,12 @@ static inline void *list_member(const struct list *head, const struct list *link
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): a type and a declared name can have none. */
 
-/* Declares `item`, a `type *`. */
+/* Loops over the members. It declares `item`, a `type *`. */
 #define list_for_each(item, head, type, field)                 \
 	for (type *item = list_first(head, type, field); item; \
 	     item = list_next(head, item, type, field))
 
-/* The same, and the body may remove `item`. */
+/* Like list_for_each(), but the body may remove `item`. */
 #define list_for_each_safe(item, head, type, field)                    \
 	for (type *item = list_first(head, type, field), *item##_next; \
 	     item && (item##_next = list_next(head, item, type, field), true); item = item##_next)

@@ -1,4 +1,4 @@
-/* The log: the newest lines in a buffer, and the consoles that get a copy. */
+/* The kernel log. When the buffer is full, the oldest quarter of it is dropped. */
 #include "kernel/lib/log.h"
 
 #include "kernel/lib/cmdline.h"

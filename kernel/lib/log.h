@@ -1,4 +1,4 @@
-/* The kernel's log: a ring that dmesg reads, copied to the consoles. */
+/* The kernel log: a buffer of the newest lines, which dmesg reads. Consoles get a copy. */
 #pragma once
 
 #include <stdarg.h>
@@ -8,7 +8,9 @@
 #define LOG_BYTES (16 * KIB)
 #define LOG_LINE_BYTES 256
 
-/* Each call is one line, without its newline. Under `quiet` only log_fatal reaches a console. */
+/*
+ * Each call logs one line; leave out the newline. With `quiet`, only log_fatal() reaches a console.
+ */
 PRINTF_LIKE(1) void log_info(const char *format, ...);
 PRINTF_LIKE(1) void log_fatal(const char *format, ...);
 void log_line(bool fatal, const char *format, va_list arguments);
@@ -16,7 +18,9 @@ void log_line(bool fatal, const char *format, va_list arguments);
 /* Prints "panic: ...", a backtrace and "panic: end" on every console, and halts. */
 PRINTF_LIKE(1) _Noreturn void panic(const char *format, ...);
 
-/* True from the start of a panic. Nothing else will run again, and sleeping only polls. */
+/*
+ * True once a panic has begun. No other thread runs again, and waiting polls instead of sleeping.
+ */
 extern bool panicking;
 
 #define ASSERT(condition)                                                   \
@@ -26,7 +30,9 @@ extern bool panicking;
 	} while (0)
 
 struct log_console {
-	/* Lines end in LF alone. Called from anywhere, so it must not sleep unless `panicking`. */
+	/*
+	 * Lines end in LF alone. This is called from anywhere, so it may wait only if `panicking`.
+	 */
 	void (*write)(const char *text, size_t bytes);
 	struct list link;
 };

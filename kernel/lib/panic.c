@@ -1,4 +1,4 @@
-/* Stops the machine with a message and a backtrace. */
+/* Kernel panic: logs a message and a backtrace, and halts the machine. */
 #include "kernel/lib/panic.h"
 
 #include "kernel/arch/cpu.h"
@@ -12,7 +12,10 @@ struct stack_frame {
 	uintptr_t caller_frame, return_address;
 };
 
-/* From tools/symbols.awk: in order of address, ended by a NULL name. */
+/*
+ * The kernel's functions, from tools/symbols.awk. They are sorted by address, and a NULL name ends
+ * the table.
+ */
 extern const struct symbol {
 	uintptr_t address;
 	const char *name;
@@ -39,7 +42,10 @@ static void print_backtrace(uintptr_t instruction, uintptr_t frame_pointer)
 		const struct stack_frame *frame =
 			(const void *)(frame_pointer + FRAME_RECORD_OFFSET);
 
-		/* Less one, as a call that never returns may be its function's last instruction. */
+		/*
+		 * Subtract one, because a call that never returns may be its function's last
+		 * instruction.
+		 */
 		if (frame_pointer % sizeof(*frame) || !kernel_pte((uintptr_t)frame) ||
 		    !print_function(frame->return_address - 1))
 			return;
@@ -52,7 +58,7 @@ static _Noreturn void stop(uintptr_t instruction, uintptr_t frame_pointer, const
 {
 	char message[LOG_LINE_BYTES];
 
-	/* A console that panics in turn gets no second try. */
+	/* A second panic, for example in a console that prints the first, only halts. */
 	if (panicking)
 		cpu_halt();
 	panicking = true;

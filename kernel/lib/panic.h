@@ -1,4 +1,4 @@
-/* A panic whose backtrace starts somewhere else than at the caller. */
+/* A panic whose backtrace starts at a given instruction, such as the one that caused a trap. */
 #pragma once
 
 #include "kernel/lib/log.h"

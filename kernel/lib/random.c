@@ -1,6 +1,7 @@
 /*
- * The SplitMix64 generator, stirred with the time stamp counter at each call. Under the virtual
- * clock it is not, and as each thread has its own state, their order does not matter either.
+ * The SplitMix64 generator, mixed with the CPU's timestamp counter at each call. Under the virtual
+ * clock the counter is left out, so that runs repeat. Each thread has its own state, so the order
+ * in which threads run does not matter either.
  */
 #include "kernel/lib/random.h"
 

@@ -1,4 +1,4 @@
-/* Random bytes for /dev/urandom and getrandom: fast, and not fit for keys. */
+/* Random bytes for /dev/urandom and getrandom. They are fast, but not fit for cryptography. */
 #pragma once
 
 #include "kernel/lib/base.h"

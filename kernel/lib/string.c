@@ -1,9 +1,9 @@
-/* String and memory functions. memcpy and memset are in each processor's copy.S. */
+/* String and memory functions. memcpy and memset are in each architecture's copy.S. */
 #include "kernel/lib/string.h"
 
 void *memmove(void *to, const void *from, size_t bytes)
 {
-	/* memcpy works upwards a word at a time, so only an overlap from above needs care. */
+	/* memcpy copies forwards, which is safe unless the destination starts inside the source. */
 	if ((uintptr_t)to - (uintptr_t)from >= bytes)
 		return memcpy(to, from, bytes);
 	for (uint64_t word; bytes >= sizeof(word);) {

@@ -21,7 +21,9 @@ int strncmp(const char *a, const char *b, size_t limit);
 char *strchr(const char *text, int character);
 char *strrchr(const char *text, int character);
 
-/* Knows %c %s %d %u %o %x %p, the sizes l, ll and z, the flags 0 and -, width, and %.*s. */
+/*
+ * These support %c %s %d %u %o %x %p, the sizes l, ll and z, the flags 0 and -, a width, and %.*s.
+ */
 int vsnprintf(char *out, size_t size, const char *format, va_list arguments);
 PRINTF_LIKE(3) int snprintf(char *out, size_t size, const char *format, ...);
 #endif

@@ -1,4 +1,4 @@
-/* What `make kernel-ubsan` calls on undefined behaviour. The usual kernel links none of it. */
+/* The UBSan handlers, which log undefined behaviour. Only `make kernel-ubsan` links them in. */
 #include "kernel/lib/log.h"
 
 /* The start of every handler's first argument. */

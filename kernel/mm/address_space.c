@@ -1,4 +1,4 @@
-/* Address spaces and their lists of areas. paging.c fills and empties the page tables. */
+/* Address spaces and their lists of VMAs. fault.c fills and empties the page tables. */
 #include "kernel/mm/address_space.h"
 
 #include "kernel/fs/inode.h"
@@ -68,7 +68,7 @@ uintptr_t mm_reach(struct mm *mm, uintptr_t end)
 	return end;
 }
 
-/* The new area is on no space's list yet. */
+/* The caller must add the new VMA to the mm's list. */
 static struct vma *vma_create(struct mm *mm, uintptr_t start, uintptr_t end,
 			      const struct vma_backing *backing)
 {
@@ -96,7 +96,7 @@ static struct vma *vma_create(struct mm *mm, uintptr_t start, uintptr_t end,
 	return vma;
 }
 
-/* Its pages are gone already, or now another area's. */
+/* The VMA's pages must already be unmapped, or belong to another VMA now. */
 static void vma_destroy(struct vma *vma)
 {
 	struct vm_object *object = vma->backing.object;
@@ -132,8 +132,8 @@ static bool split_at(struct mm *mm, uintptr_t address)
 	return true;
 }
 
-/* Joins the areas that meet at an address, if the second just continues the first. */
-static void join_at(struct mm *mm, uintptr_t address)
+/* Merges the two VMAs that meet at an address, if the second simply continues the first. */
+static void merge_at(struct mm *mm, uintptr_t address)
 {
 	struct vma *first = mm_find_vma(mm, address - 1);
 	struct vma *second = first ? next_vma(first) : NULL;
@@ -181,8 +181,8 @@ int mm_map(struct mm *mm, uintptr_t start, uintptr_t end, const struct vma_backi
 	}
 	after = mm_find_vma(mm, start);
 	list_append(after ? &after->link : &mm->vmas, &vma->link);
-	join_at(mm, end);
-	join_at(mm, start);
+	merge_at(mm, end);
+	merge_at(mm, start);
 	return 0;
 }
 
@@ -235,9 +235,9 @@ int mm_protect(struct mm *mm, uintptr_t start, uintptr_t end, unsigned protectio
 	}
 	for (uintptr_t at = start, next; at < end; at = next) {
 		next = mm_find_vma(mm, at)->end;
-		join_at(mm, at);
+		merge_at(mm, at);
 	}
-	join_at(mm, end);
+	merge_at(mm, end);
 	return 0;
 }
 
@@ -308,7 +308,10 @@ void mm_discard(struct mm *mm)
 	mm_unmap(mm, 0, USER_END);
 }
 
-/* A processor must not see an entry go straight from one page to another. */
+/*
+ * A live page-table entry must not change directly from one page to another (break before make), so
+ * the kernel's own tables are loaded meanwhile.
+ */
 void mm_follow_migration(void)
 {
 	page_table_load(NULL);

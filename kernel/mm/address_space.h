@@ -1,6 +1,8 @@
 /*
- * A program's address space: areas that say what may be there, and page tables that are filled on
- * demand. Addresses and sizes are whole pages. Only mm_handle_fault() may sleep.
+ * A program's address space: struct mm, Linux's mm_struct. It has a list of virtual memory areas
+ * (VMAs), which say what is mapped where, and page tables, which page faults fill on demand.
+ *
+ * Addresses and sizes are multiples of the page size. Only mm_handle_fault() may sleep.
  */
 #pragma once
 
@@ -11,29 +13,29 @@
 #define PROT_EXEC 4U
 #define PROT_ALL 7U
 
-#define VMA_LIMIT 4000		      /* in one space */
-#define MMAP_END 0x00007f0000000000UL /* leaves the stack room */
+#define VMA_LIMIT 4000		      /* in one address space */
+#define MMAP_END 0x00007f0000000000UL /* the stack is above this */
 
 struct inode;
 
-/* What an area holds. */
+/* What a VMA maps, and with which access. */
 struct vma_backing {
-	struct vm_object *object; /* NULL for zeros */
-	size_t first_index;	  /* the object's page at the area's start */
+	struct vm_object *object; /* NULL for private anonymous memory */
+	size_t first_index;	  /* the object's page at the start of the VMA */
 	unsigned protection;
-	bool shared;	     /* stores reach the object; otherwise they copy the page */
-	bool never_writable; /* shared, of a file that is open only for reading */
-	bool extension;	     /* beyond what was asked for: see `reach` in object.h */
+	bool shared;	     /* MAP_SHARED; otherwise writes are copy-on-write */
+	bool never_writable; /* a shared mapping of a file that is open only for reading */
+	bool extension;	     /* added beyond the requested length: see `reach` in object.h */
 	struct inode *inode; /* the file that was mapped, for its name; may be NULL */
 };
 
 struct vma {
 	uintptr_t start, end;
 	struct vma_backing backing;
-	bool touched; /* until then it has nothing in the page tables that could be dirty */
+	bool touched; /* it has had a page fault, so it may have dirty pages */
 	struct mm *mm;
-	struct list link;	 /* in the space, in order of address */
-	struct list object_link; /* in the object */
+	struct list link;	 /* in the mm, in order of address */
+	struct list object_link; /* in the object's `vmas` */
 };
 
 #define AUXV_ENTRIES 17
@@ -55,48 +57,53 @@ struct mm {
 	struct list link;
 };
 
-/* The one that the processor has loaded: that of the last program to run. May be NULL. */
+/* The address space that the CPU has loaded, which is that of the last program to run, or NULL. */
 extern struct mm *active_mm;
 
-/* An empty space, or a copy-on-write copy of one. NULL if memory is short. */
+/* Creates an empty address space, or a copy-on-write copy of `from`. NULL if memory is short. */
 struct mm *mm_create(struct mm *from);
 void mm_put(struct mm *mm);
 void mm_activate(struct mm *mm);
 
-/* The pages that it has mapped, but for devices' and the kernel's, and its last-level tables. */
+/*
+ * Returns the memory of its resident pages and last-level page tables. Pages that belong to a
+ * device or to the kernel do not count.
+ */
 size_t mm_bytes(const struct mm *mm);
 
-/* Frees the pages of a space whose programs are being killed. Later faults in it fail. */
+/* Frees the pages of an address space whose processes are being killed. Later faults in it fail. */
 void mm_discard(struct mm *mm);
 
-/* The first area that ends above the address, or NULL. */
+/* Returns the first VMA that ends above the address, or NULL. */
 struct vma *mm_find_vma(struct mm *mm, uintptr_t address);
 bool mm_is_free(struct mm *mm, uintptr_t start, uintptr_t end);
 
-/* The highest place with that much room below `end`, or 0. */
+/* Returns the highest address below `end` at which `bytes` are unmapped, or 0. */
 uintptr_t mm_find_gap(struct mm *mm, size_t bytes, uintptr_t end);
 
-/* The end of the extension that goes on from an address, or else that address. */
+/*
+ * If an extension VMA starts at `end`, returns the end of the extension. Otherwise returns `end`.
+ */
 uintptr_t mm_reach(struct mm *mm, uintptr_t end);
 
 /*
- * These return 0, -ENOMEM or -EACCES. A mapping replaces what was there. What they do to the end of
- * a mapping they do to its extension too.
+ * These return 0, -ENOMEM or -EACCES. A new mapping replaces whatever was there. Unmapping or
+ * protecting the end of a mapping does the same to its extension.
  */
 int mm_map(struct mm *mm, uintptr_t start, uintptr_t end, const struct vma_backing *backing);
-/* At *start if there is room, or else wherever there is; sets *start. Makes the extension. */
+/* Maps at *start if that is free, or else anywhere, and sets *start. Adds any extension. */
 int mm_map_anywhere(struct mm *mm, uintptr_t *start, size_t bytes,
 		    const struct vma_backing *backing);
 int mm_unmap(struct mm *mm, uintptr_t start, uintptr_t end);
 int mm_protect(struct mm *mm, uintptr_t start, uintptr_t end, unsigned protection);
 
 /*
- * Makes a page of the active space ready for this access. Returns 0, -EFAULT outside any area,
- * -EACCES, -ENXIO beyond the object's end, -ENOMEM, or -EAGAIN to be called again.
+ * Handles a page fault in the active address space. Returns 0, -EFAULT outside any VMA, -EACCES,
+ * -ENXIO beyond the object's end, -ENOMEM, or -EAGAIN if it slept and must be called again.
  */
 int mm_handle_fault(uintptr_t address, unsigned access);
 
-/* Copies from any space, with no fault: a page that is not in its tables reads as zeros. */
+/* Copies from any address space without faulting. A page that is not resident reads as zeros. */
 void mm_read(struct mm *mm, void *to, uintptr_t address, size_t bytes);
 
 static inline size_t vma_index(const struct vma *vma, uintptr_t address)
@@ -104,7 +111,7 @@ static inline size_t vma_index(const struct vma *vma, uintptr_t address)
 	return vma->backing.first_index + (address - vma->start) / PAGE_BYTES;
 }
 
-/* What the area holds from this address on. */
+/* Returns the backing of the part of the VMA that starts at `address`. */
 static inline struct vma_backing vma_backing_from(const struct vma *vma, uintptr_t address)
 {
 	struct vma_backing backing = vma->backing;
@@ -113,13 +120,13 @@ static inline struct vma_backing vma_backing_from(const struct vma *vma, uintptr
 	return backing;
 }
 
-/* Takes a part of an area's pages out of the page tables, perhaps but for its private copies. */
-void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_own);
+/* Removes a range of the VMA from the page tables. `keep_private` spares copied-on-write pages. */
+void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_private);
 
-/* Brings its entries in line with its protection. */
+/* Updates the VMA's page-table entries after its protection has changed. */
 void vma_protect_pages(struct vma *vma);
 
-/* Gives `space` the area's private pages too, from `to` on, to be copied when written. */
+/* Maps a private VMA's pages in `mm` too, starting at `to`, and makes both copy-on-write. */
 int vma_share_pages(struct vma *vma, uintptr_t start, uintptr_t end, struct mm *mm, uintptr_t to);
 
 void mm_flush_tlb(struct mm *mm, uintptr_t start, uintptr_t end);

@@ -1,6 +1,6 @@
 /*
- * Small blocks come from slabs: pages cut into blocks of one size, and freed when empty. A larger
- * block is a page of its own, or several through vmap.
+ * The slab allocator behind kmalloc(). A slab is a page that is cut into blocks of one size, and is
+ * freed when it is empty. A block too large for a slab gets a whole page, or several from vmap.
  */
 #include "kernel/mm/heap.h"
 
@@ -13,7 +13,7 @@ struct block {
 	struct block *next;
 };
 
-/* At the start of its page. */
+/* The header at the start of a slab's page. */
 struct slab {
 	struct list link; /* in its class's list while it has a free block */
 	struct block *free;
@@ -22,7 +22,7 @@ struct slab {
 
 #define CLASS(index, bytes) [index] = { bytes, LIST_INIT(classes[index].partial) }
 
-/* The larger sizes are the largest of which 8, 4 and 2 fit a slab. */
+/* The last three sizes are the largest of which 8, 4 and 2 blocks fit in a slab. */
 static struct size_class {
 	size_t bytes;
 	struct list partial;
@@ -31,7 +31,7 @@ static struct size_class {
 	CLASS(5, 256), CLASS(6, 496), CLASS(7, 1008), CLASS(8, 2032),
 };
 
-static size_t spare_bytes; /* of the slabs, in no block that is in use */
+static size_t spare_bytes; /* the bytes of all slabs that are not allocated */
 
 static void push(struct slab *slab, struct block *block)
 {
@@ -41,7 +41,7 @@ static void push(struct slab *slab, struct block *block)
 	slab->free = block;
 }
 
-static struct slab *slab_with_room(uint32_t class)
+static struct slab *partial_slab(uint32_t class)
 {
 	size_t bytes = classes[class].bytes;
 	struct slab *slab = list_first(&classes[class].partial, struct slab, link);
@@ -60,7 +60,7 @@ static struct slab *slab_with_room(uint32_t class)
 
 static void *slab_alloc(uint32_t class)
 {
-	struct slab *slab = slab_with_room(class);
+	struct slab *slab = partial_slab(class);
 	struct block *block;
 
 	if (!slab)

@@ -1,13 +1,13 @@
-/* The kernel's heap. */
+/* The kernel's heap, a slab allocator, for the kernel's own data structures. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Zeroed memory of any size, 16-byte aligned, or NULL. Never sleeps. Not for DMA: see page.h. */
+/* Returns zeroed, 16-byte aligned memory, or NULL. Never sleeps. For DMA, use page.h instead. */
 void *kmalloc(size_t bytes);
 
-/* NULL is fine. */
+/* Accepts NULL. */
 void kfree(void *memory);
 
-/* How much of the pages that the heap holds is not handed out. */
+/* Returns how many bytes of the slabs are not allocated. */
 size_t heap_spare_bytes(void);

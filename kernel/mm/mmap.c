@@ -1,4 +1,4 @@
-/* The system calls that shape an address space. */
+/* The system calls that change an address space: mmap, munmap, mprotect, mremap, brk and others. */
 #include "kernel/fs/file.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/address_space.h"
@@ -10,7 +10,7 @@
 #include "kernel/syscall/syscall.h"
 
 #define MAP_SHARED 0x1
-#define MAP_TYPE 0x3 /* 2 is private, and 3 is shared too */
+#define MAP_TYPE 0x3 /* 1 and 3 are shared, 2 is private */
 #define MAP_FIXED 0x10
 #define MAP_ANONYMOUS 0x20
 #define MAP_32BIT 0x40
@@ -22,14 +22,17 @@
 #define MCL_ALL 7
 
 #define MADV_DONTNEED 4
-/* Those about read-ahead, freeing, fork's leaving out, merging, huge pages, cores and ageing. */
+/*
+ * A bit for each advice that can be ignored: those about read-ahead, lazy freeing, omitting pages
+ * at fork, merging, huge pages, core dumps and page ageing.
+ */
 #define MADV_HINTS 0x33fd0fUL
 
 #define MS_ASYNC 1
 #define MS_INVALIDATE 2
 #define MS_SYNC 4
 
-/* The end of the pages that a call names, or 0 if they are not a program's. */
+/* Returns the page-aligned end of a range, or 0 if it is unaligned or not in user space. */
 static uintptr_t range_end(uintptr_t start, size_t bytes)
 {
 	if (start % PAGE_BYTES || !range_fits(start, bytes, USER_END))
@@ -37,14 +40,14 @@ static uintptr_t range_end(uintptr_t start, size_t bytes)
 	return start + ROUND_UP(bytes, PAGE_BYTES);
 }
 
-/* Memory is overcommitted, but not so far that one request could never be met. */
+/* Memory is overcommitted, but a single mapping that is larger than all memory is refused. */
 static bool could_never_fit(const struct vma_backing *backing, size_t bytes)
 {
 	return !backing->object && (backing->protection & PROT_WRITE) &&
 	       bytes > memory_total_bytes();
 }
 
-/* Gives the backing a reference to the file's object, if the file has one. */
+/* Stores a reference to the file's VM object in the backing, if the file has one. */
 static int back_with_file(struct vma_backing *backing, struct file *file, uint64_t offset,
 			  size_t bytes)
 {
@@ -76,7 +79,8 @@ static int back_with_shmem(struct vma_backing *backing, size_t bytes)
 	return 0;
 }
 
-static long place(uintptr_t start, size_t bytes, int flags, const struct vma_backing *backing)
+static long place_mapping(uintptr_t start, size_t bytes, int flags,
+			  const struct vma_backing *backing)
 {
 	bool fixed = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
 	int error;
@@ -119,7 +123,7 @@ SYSCALL(mmap, uintptr_t start, size_t bytes, unsigned protection, int flags, int
 	if (!result && !backing.object && backing.shared)
 		result = back_with_shmem(&backing, bytes);
 	if (!result)
-		result = place(start, bytes, flags, &backing);
+		result = place_mapping(start, bytes, flags, &backing);
 	if (backing.object)
 		vm_object_put(backing.object);
 	if (file)
@@ -149,7 +153,8 @@ SYSCALL(mprotect, uintptr_t start, size_t bytes, unsigned protection)
 	return end ? mm_protect(active_mm, start, end, protection & PROT_ALL) : -ENOMEM;
 }
 
-static long move(uintptr_t start, uintptr_t end, size_t bytes, const struct vma_backing *backing)
+static long move_mapping(uintptr_t start, uintptr_t end, size_t bytes,
+			 const struct vma_backing *backing)
 {
 	uintptr_t to = mm_find_gap(active_mm, bytes, MMAP_END);
 
@@ -177,7 +182,9 @@ SYSCALL(mremap, uintptr_t start, size_t old_bytes, size_t bytes, int flags)
 	if (bytes <= end - start)
 		return bytes < end - start && mm_unmap(active_mm, new_end, end) ? -ENOMEM
 										: (long)start;
-	/* A display's mapping was checked against its size when it was made. */
+	/*
+	 * A display's mapping cannot grow, because only mmap checks it against the buffer's size.
+	 */
 	if (vma->backing.object && vma->backing.object->ops->mapped)
 		return -EFAULT;
 	if (could_never_fit(&vma->backing, bytes))
@@ -187,7 +194,7 @@ SYSCALL(mremap, uintptr_t start, size_t old_bytes, size_t bytes, int flags)
 		return mm_map(active_mm, end, new_end, &backing) ? -ENOMEM : (long)start;
 	}
 	backing = vma_backing_from(vma, start);
-	return flags & MREMAP_MAYMOVE ? move(start, end, bytes, &backing) : -ENOMEM;
+	return flags & MREMAP_MAYMOVE ? move_mapping(start, end, bytes, &backing) : -ENOMEM;
 }
 
 SYSCALL(brk, uintptr_t wanted)
@@ -207,7 +214,7 @@ SYSCALL(brk, uintptr_t wanted)
 	return (long)mm->heap_end;
 }
 
-/* Visits each area in a range, which may sleep. Returns -ENOMEM at a hole. */
+/* Calls `visit`, which may sleep, for each VMA in a range. Returns -ENOMEM at an unmapped gap. */
 static long for_each_vma(uintptr_t start, size_t bytes,
 			 int (*visit)(struct vma *vma, uintptr_t start, uintptr_t end))
 {
@@ -233,21 +240,21 @@ static long for_each_vma(uintptr_t start, size_t bytes,
 	return 0;
 }
 
-static int forget(struct vma *vma, uintptr_t start, uintptr_t end)
+static int discard_pages(struct vma *vma, uintptr_t start, uintptr_t end)
 {
 	vma_drop_pages(vma, start, end, false);
 	return 0;
 }
 
-/* Advice that would change what a program sees is refused, so that it does not rely on it. */
+/* Other advice would change what the program sees. It is refused, so that nobody relies on it. */
 SYSCALL(madvise, uintptr_t start, size_t bytes, unsigned advice)
 {
 	if (advice != MADV_DONTNEED && (advice >= 64 || !(MADV_HINTS & BIT(advice))))
 		return -EINVAL;
-	return for_each_vma(start, bytes, advice == MADV_DONTNEED ? forget : NULL);
+	return for_each_vma(start, bytes, advice == MADV_DONTNEED ? discard_pages : NULL);
 }
 
-static int synchronise(struct vma *vma, uintptr_t start, uintptr_t end)
+static int sync_vma(struct vma *vma, uintptr_t start, uintptr_t end)
 {
 	struct vm_object *object = vma->backing.object;
 	int error;
@@ -264,10 +271,10 @@ SYSCALL(msync, uintptr_t start, size_t bytes, int flags)
 	if ((flags & ~(MS_ASYNC | MS_INVALIDATE | MS_SYNC)) ||
 	    ((flags & MS_ASYNC) && (flags & MS_SYNC)))
 		return -EINVAL;
-	return for_each_vma(start, bytes, synchronise);
+	return for_each_vma(start, bytes, sync_vma);
 }
 
-/* Nothing is ever swapped out, so all that is mapped is as good as locked. */
+/* There is no swap, so locking only has to check that the range is mapped. */
 SYSCALL(mlock, uintptr_t start, size_t bytes)
 {
 	return for_each_vma(ROUND_DOWN(start, PAGE_BYTES), bytes, NULL);
@@ -288,7 +295,7 @@ SYSCALL(munlockall, void)
 	return 0;
 }
 
-/* A page counts as in memory once this program has touched it. */
+/* A page counts as resident if it is in this program's page tables. */
 SYSCALL(mincore, uintptr_t start, size_t bytes, uint8_t __user *out)
 {
 	long error = for_each_vma(start, bytes, NULL);

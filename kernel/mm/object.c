@@ -1,10 +1,10 @@
-/* What an object can do to the mappings that programs have of it. */
+/* VM objects: operations on all mappings of an object, such as unmapping and dirty tracking. */
 #include "kernel/mm/address_space.h"
 #include "kernel/mm/page_table.h"
 
 #define CLOSE_EVERY_SCANS 32
-#define GROUP_ENTRIES 32
-#define GROUP_BYTES (GROUP_ENTRIES * PAGE_BYTES)
+#define GROUP_PTES 32
+#define GROUP_BYTES (GROUP_PTES * PAGE_BYTES)
 
 void vm_object_init(struct vm_object *object, const struct vm_object_ops *ops)
 {
@@ -26,13 +26,13 @@ void vm_object_put(struct vm_object *object)
 		object->ops->release(object);
 }
 
-static void drop_pages(struct vm_object *object, size_t first, bool keep_own)
+static void drop_pages(struct vm_object *object, size_t first, bool keep_private)
 {
 	list_for_each(vma, &object->vmas, struct vma, object_link) {
 		size_t kept = first - MIN(first, vma->backing.first_index);
 
 		if (first < vma_index(vma, vma->end))
-			vma_drop_pages(vma, vma->start + kept * PAGE_BYTES, vma->end, keep_own);
+			vma_drop_pages(vma, vma->start + kept * PAGE_BYTES, vma->end, keep_private);
 	}
 }
 
@@ -46,7 +46,7 @@ void vm_object_truncate(struct vm_object *object, size_t first)
 	drop_pages(object, first, false);
 }
 
-/* The addresses whose entries a scan has changed. */
+/* The range of addresses whose page-table entries a scan has changed, for the TLB flush. */
 struct changed {
 	uintptr_t start, end;
 };
@@ -58,24 +58,24 @@ static void note(struct changed *changed, uintptr_t address)
 	changed->end = address + PAGE_BYTES;
 }
 
-/* Most entries are clean, so they are looked at a group at a time. */
-static bool group_is_clean(const uint64_t *entries)
+/* Most page-table entries are clean, so they are tested a group at a time. */
+static bool group_is_clean(const uint64_t *ptes)
 {
 	uint64_t any = 0;
 
 #pragma GCC unroll 32
-	for (size_t i = 0; i < GROUP_ENTRIES; i++)
-		any |= entries[i];
+	for (size_t i = 0; i < GROUP_PTES; i++)
+		any |= ptes[i];
 	return !(any & PTE_DIRTY);
 }
 
-static void scan_group(struct vma *vma, uint64_t *entries, uintptr_t start, struct changed *changed)
+static void scan_group(struct vma *vma, uint64_t *ptes, uintptr_t start, struct changed *changed)
 {
 	struct vm_object *object = vma->backing.object;
 	uintptr_t end = MIN(start + GROUP_BYTES, vma->end);
 
 	for (uintptr_t at = MAX(start, vma->start); at < end; at += PAGE_BYTES) {
-		uint64_t *pte = &entries[(at - start) / PAGE_BYTES];
+		uint64_t *pte = &ptes[(at - start) / PAGE_BYTES];
 
 		if (*pte & PTE_DIRTY) {
 			*pte = pte_with_dirty(*pte, false);
@@ -87,37 +87,38 @@ static void scan_group(struct vma *vma, uint64_t *entries, uintptr_t start, stru
 
 static bool table_is_clean(const uint64_t *table)
 {
-	for (size_t i = 0; i < TABLE_ENTRIES; i += GROUP_ENTRIES)
+	for (size_t i = 0; i < TABLE_ENTRIES; i += GROUP_PTES)
 		if (!group_is_clean(table + i))
 			return false;
 	return true;
 }
 
 /*
- * Now and then the tables with no dirty page are closed. Only a fault opens one again, so a closed
- * table is passed over, and a small change costs as little on any screen.
+ * Every so often, a scan closes the page tables that have no dirty page: it marks their directory
+ * entries as not present. Only a page fault opens a table again, so later scans can skip closed
+ * ones. Finding a small change then takes as little time on a large screen as on a small one.
  */
 static void scan_vma(struct vma *vma, bool may_close)
 {
 	struct changed changed = { 0 };
 	bool closed = false;
-	uint64_t *directory;
+	uint64_t *pde;
 
 	for (uintptr_t at = ROUND_DOWN(vma->start, GROUP_BYTES), end;
-	     (directory = page_table_next_pde(vma->mm->root, &at, vma->end)); at = end) {
-		uint64_t *entries = table_of(*directory) + at / PAGE_BYTES % TABLE_ENTRIES;
+	     (pde = page_table_next_pde(vma->mm->root, &at, vma->end)); at = end) {
+		uint64_t *ptes = table_of(*pde) + at / PAGE_BYTES % TABLE_ENTRIES;
 
 		end = MIN(ROUND_DOWN(at, TABLE_SPAN) + TABLE_SPAN, vma->end);
-		if (!(*directory & PTE_TABLE_OPEN))
+		if (!(*pde & PTE_TABLE_OPEN))
 			continue;
-		if (may_close && table_is_clean(table_of(*directory))) {
-			*directory &= ~PTE_TABLE_OPEN;
+		if (may_close && table_is_clean(table_of(*pde))) {
+			*pde &= ~PTE_TABLE_OPEN;
 			closed = true;
 			continue;
 		}
-		for (; at < end; at += GROUP_BYTES, entries += GROUP_ENTRIES)
-			if (!group_is_clean(entries))
-				scan_group(vma, entries, at, &changed);
+		for (; at < end; at += GROUP_BYTES, ptes += GROUP_PTES)
+			if (!group_is_clean(ptes))
+				scan_group(vma, ptes, at, &changed);
 	}
 	if (closed) {
 		tlb_flush_tables();

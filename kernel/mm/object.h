@@ -1,4 +1,7 @@
-/* Something that programs can map: a file's pages, shared memory or a display's buffer. */
+/*
+ * A VM object is anything that programs can map: a file's pages, shared memory or a display's
+ * buffer. It supplies pages to page faults, and knows all the VMAs that map it.
+ */
 #pragma once
 
 #include "kernel/lib/list.h"
@@ -7,22 +10,25 @@ struct vm_object;
 
 struct vm_object_ops {
 	/*
-	 * Gives page `index` as a page-table entry that has no rights yet. Returns 0,
-	 * -ENOMEM, -ENXIO beyond the end, or -EAGAIN after it slept.
+	 * Returns page `index` in *pte, as a page-table entry without access rights. The result is
+	 * 0, -ENOMEM, -ENXIO beyond the end, or -EAGAIN if it slept.
 	 */
 	int (*page)(struct vm_object *object, size_t index, uint64_t *pte);
 	void (*release)(struct vm_object *object);
 
-	/* Optional. */
-	/* Like `page`, but only for one that is in memory already. Neither sleeps nor allocates. */
+	/* The other methods are optional. */
+	/*
+	 * Like `page`, but only for a page that is already in memory. Must not sleep or allocate.
+	 */
 	bool (*peek)(struct vm_object *object, size_t index, uint64_t *pte);
 	void (*dirtied)(struct vm_object *object, size_t index);
-	void (*mapped)(struct vm_object *object, bool mapped); /* first mapping made, last gone */
+	/* Called with true for the first mapping, and with false when the last is gone. */
+	void (*mapped)(struct vm_object *object, bool mapped);
 	int (*sync)(struct vm_object *object);
 	/*
-	 * For an object that may grow under its mappings: how many bytes a shared mapping of its
-	 * first `bytes` is to span, or 0 for no more than that. Not asked if the address is fixed.
-	 * Must not sleep.
+	 * For an object that may grow while it is mapped. Given the length of a shared mapping at
+	 * offset 0, returns how many bytes to map instead, or 0 for no more. The extra part is
+	 * called the extension. This is not called for MAP_FIXED, and must not sleep.
 	 */
 	size_t (*reach)(struct vm_object *object, size_t bytes);
 };
@@ -30,7 +36,7 @@ struct vm_object_ops {
 struct vm_object {
 	const struct vm_object_ops *ops;
 	size_t references;
-	unsigned scans;	  /* for dirty pages, so far */
+	unsigned scans;	  /* how often it has been scanned for dirty pages */
 	struct list vmas; /* its mappings, each holding a reference */
 };
 
@@ -40,19 +46,19 @@ struct vm_object *vm_object_get(struct vm_object *object);
 void vm_object_put(struct vm_object *object);
 
 /*
- * Takes its pages from `first` on out of all page tables; the next access asks for them again.
- * Private mappings keep the copies that they have made.
+ * Removes the object's pages from index `first` on from all page tables, so that the next access
+ * faults. Private mappings keep the pages that they have copied on write.
  */
 void vm_object_revoke(struct vm_object *object, size_t first);
 
-/* The same for a file that is cut short, which takes the copies with it. */
+/* Like vm_object_revoke(), but also drops the private copies, as truncating a file must. */
 void vm_object_truncate(struct vm_object *object, size_t first);
 
-/* Calls `dirtied` for each page that a program has stored to since the last time. */
+/* Calls `dirtied` for each page that a program has written to since the last call. */
 void vm_object_collect_dirty(struct vm_object *object);
 
-/* A shared, writable mapping in the current program, wherever there is room. Returns 0 or errno. */
+/* Maps the object shared and writable anywhere in the current program. Returns 0 or an errno. */
 int vm_object_map(struct vm_object *object, size_t bytes, uintptr_t *address);
 
-/* Where the current program has the first `bytes` mapped shared and writable; 0 if nowhere. */
+/* Returns where the current program maps the first `bytes` shared and writable, or 0. */
 uintptr_t vm_object_find(struct vm_object *object, size_t bytes);

@@ -1,4 +1,7 @@
-/* The page allocator: a bitmap of free pages, and a reference count for each movable one. */
+/*
+ * The page allocator: a bitmap of free page frames, and a reference count for each movable one. It
+ * makes contiguous ranges by migrating movable pages out of the way.
+ */
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
@@ -8,19 +11,21 @@
 #include "kernel/mm/reservation.h"
 
 #define WORD_BITS 64
-#define UNCACHED_SHARE 8 /* one part of memory in this many */
+#define UNCACHED_DIVISOR 8 /* the page cache leaves memory divided by this free */
 
-/* Values in `counts`, where 0 means free or the kernel's own. */
-#define PIN (1U << 22)	 /* above any number of plain references */
-#define MOVED UINT32_MAX /* the page's first word is its new address */
+/*
+ * Special values in `refcounts`. A count of 0 means that the page is free or is the kernel's own.
+ */
+#define PIN (1U << 22)	    /* what a pin adds; more than any number of plain references */
+#define MIGRATED UINT32_MAX /* the page's first word is its new address */
 
 static uint64_t *free_bits;
-static uint32_t *counts;
+static uint32_t *refcounts;
 static size_t page_count, total_pages, free_pages;
-static size_t lowest_word, highest_word; /* no page outside them is free */
+static size_t lowest_word, highest_word; /* the words of `free_bits` that may have a bit set */
 static struct boot_range bookkeeping;
 
-/* Pages are numbered from the kernel's code on, as all below that stays the firmware's. */
+/* Page numbers start at the kernel's code, because all memory below it is left to the firmware. */
 static uintptr_t address_of(size_t page)
 {
 	return (uintptr_t)text_start - KERNEL_BASE + page * PAGE_BYTES;
@@ -36,7 +41,7 @@ static bool is_free(size_t page)
 	return free_bits[page / WORD_BITS] & BIT(page % WORD_BITS);
 }
 
-static void give(size_t page)
+static void mark_free(size_t page)
 {
 	size_t word = page / WORD_BITS;
 
@@ -46,27 +51,27 @@ static void give(size_t page)
 	free_pages++;
 }
 
-static uintptr_t take(size_t page)
+static uintptr_t mark_used(size_t page)
 {
 	free_bits[page / WORD_BITS] &= ~BIT(page % WORD_BITS);
 	free_pages--;
 	return address_of(page);
 }
 
-/* These two need a free page. */
+/* These two require that at least one page is free. */
 static uintptr_t take_lowest(void)
 {
 	while (!free_bits[lowest_word])
 		lowest_word++;
-	return take(lowest_word * WORD_BITS + (size_t)__builtin_ctzl(free_bits[lowest_word]));
+	return mark_used(lowest_word * WORD_BITS + (size_t)__builtin_ctzl(free_bits[lowest_word]));
 }
 
 static uintptr_t take_highest(void)
 {
 	while (!free_bits[highest_word])
 		highest_word--;
-	return take(highest_word * WORD_BITS + 63 -
-		    (size_t)__builtin_clzl(free_bits[highest_word]));
+	return mark_used(highest_word * WORD_BITS + 63 -
+			 (size_t)__builtin_clzl(free_bits[highest_word]));
 }
 
 static size_t reserve_pages(void)
@@ -74,13 +79,16 @@ static size_t reserve_pages(void)
 	return CLAMP(total_pages / 32, 512 * KIB / PAGE_BYTES, 4 * MIB / PAGE_BYTES);
 }
 
-/* The cache keeps as much as the reserve: with less, programs would only wait for their code. */
+/*
+ * Returns how many cached pages may be reclaimed. The page cache keeps as many pages as the reserve
+ * has, because with fewer, programs would spend their time reading their code back in.
+ */
 static size_t spare_cached_pages(void)
 {
 	return page_cache_clean_pages() - MIN(page_cache_clean_pages(), reserve_pages());
 }
 
-/* Whether so many pages are free, once the cache has given back what it can. */
+/* Reclaims cached pages until `pages` are free. Returns false if that is not possible. */
 static bool make_free(size_t pages)
 {
 	while (free_pages < pages)
@@ -114,21 +122,23 @@ void *page_alloc(void)
 void page_free(void *page)
 {
 	ASSERT(!is_free(page_at(virt_to_phys(page))));
-	give(page_at(virt_to_phys(page)));
+	mark_free(page_at(virt_to_phys(page)));
 }
 
 uintptr_t page_frame_alloc(void)
 {
-	/* Running programs may have half of the reserve; the kernel keeps the other. */
+	/* Page faults may use half of the reserve. The other half is kept for the kernel. */
 	size_t kept_pages = reserve_pages() / 2 + reservation_total_bytes() / PAGE_BYTES;
 	uintptr_t frame;
 
-	/* The cache yields early, or the kernel's own pages would be strewn all over memory. */
-	make_free(MIN(free_pages + 1, total_pages / UNCACHED_SHARE));
+	/*
+	 * Reclaim before memory is full, or the kernel's unmovable pages would fragment all of it.
+	 */
+	make_free(MIN(free_pages + 1, total_pages / UNCACHED_DIVISOR));
 	if (!make_free(kept_pages + 1))
 		return 0;
 	frame = take_highest();
-	counts[page_at(frame)] = 1;
+	refcounts[page_at(frame)] = 1;
 	return frame;
 }
 
@@ -136,15 +146,15 @@ static void drop(uintptr_t frame, uint32_t references)
 {
 	size_t page = page_at(frame);
 
-	ASSERT(counts[page] >= references);
-	counts[page] -= references;
-	if (!counts[page])
-		give(page);
+	ASSERT(refcounts[page] >= references);
+	refcounts[page] -= references;
+	if (!refcounts[page])
+		mark_free(page);
 }
 
 void page_frame_get(uintptr_t frame)
 {
-	counts[page_at(frame)]++;
+	refcounts[page_at(frame)]++;
 }
 
 void page_frame_put(uintptr_t frame)
@@ -154,7 +164,7 @@ void page_frame_put(uintptr_t frame)
 
 void page_frame_pin(uintptr_t frame)
 {
-	counts[page_at(frame)] += PIN;
+	refcounts[page_at(frame)] += PIN;
 }
 
 void page_frame_unpin(uintptr_t frame)
@@ -164,26 +174,26 @@ void page_frame_unpin(uintptr_t frame)
 
 bool page_frame_is_pinned(uintptr_t frame)
 {
-	return counts[page_at(frame)] >= PIN;
+	return refcounts[page_at(frame)] >= PIN;
 }
 
 bool page_frame_is_shared(uintptr_t frame)
 {
-	return counts[page_at(frame)] > 1;
+	return refcounts[page_at(frame)] > 1;
 }
 
 uintptr_t page_frame_follow(uintptr_t frame)
 {
-	return counts[page_at(frame)] == MOVED ? *(uintptr_t *)phys_to_virt(frame) : frame;
+	return refcounts[page_at(frame)] == MIGRATED ? *(uintptr_t *)phys_to_virt(frame) : frame;
 }
 
-/* The first page of the highest run that is free, or could be made so; 0 if there is none. */
-static size_t find_run(size_t pages, bool may_move)
+/* Returns the first page of the highest range that is free or can be migrated, or 0. */
+static size_t find_run(size_t pages, bool may_migrate)
 {
 	size_t length = 0;
 
 	for (size_t page = page_count; page--;) {
-		if (!is_free(page) && !(may_move && counts[page] && counts[page] < PIN))
+		if (!is_free(page) && !(may_migrate && refcounts[page] && refcounts[page] < PIN))
 			length = 0;
 		else if (++length == pages)
 			return page;
@@ -197,17 +207,17 @@ static void take_run(size_t first, size_t pages)
 
 	for (size_t page = first; page < first + pages; page++)
 		if (is_free(page))
-			take(page);
+			mark_used(page);
 	for (size_t page = first; page < first + pages; page++) {
 		uintptr_t *old = phys_to_virt(address_of(page)), new;
 
-		if (!counts[page])
+		if (!refcounts[page])
 			continue;
 		new = take_highest();
 		memcpy(phys_to_virt(new), old, PAGE_BYTES);
 		icache_sync_page(phys_to_virt(new));
-		counts[page_at(new)] = counts[page];
-		counts[page] = MOVED;
+		refcounts[page_at(new)] = refcounts[page];
+		refcounts[page] = MIGRATED;
 		*old = new;
 		moved = true;
 	}
@@ -215,7 +225,7 @@ static void take_run(size_t first, size_t pages)
 		mm_follow_migration();
 		shmem_follow_migration();
 		page_cache_follow_migration();
-		memset(counts + first, 0, pages * sizeof(*counts));
+		memset(refcounts + first, 0, pages * sizeof(*refcounts));
 	}
 }
 
@@ -270,7 +280,7 @@ static void add_memory(uintptr_t from, uintptr_t to)
 			if (overlaps(&boot_info.initramfs, at, PAGE_BYTES) ||
 			    overlaps(&bookkeeping, at, PAGE_BYTES))
 				continue;
-			give(page_at(at));
+			mark_free(page_at(at));
 			total_pages++;
 		}
 	}
@@ -298,8 +308,8 @@ void page_frames_init(void)
 	for (size_t i = 0; i < boot_info.memory_count; i++)
 		page_count = MAX(page_count, page_at(MAX(boot_info.memory[i].end, address_of(0))));
 	words = DIV_ROUND_UP(page_count, WORD_BITS);
-	free_bits = place_bookkeeping(words * sizeof(*free_bits) + page_count * sizeof(*counts));
-	counts = (uint32_t *)(free_bits + words);
+	free_bits = place_bookkeeping(words * sizeof(*free_bits) + page_count * sizeof(*refcounts));
+	refcounts = (uint32_t *)(free_bits + words);
 	add_memory(0, BOOT_MAPPED_BYTES);
 }
 

@@ -1,4 +1,4 @@
-/* Cached pages: finding them, reading them ahead, and giving the least used back. */
+/* The page cache: looking pages up, reading ahead, and reclaiming the least recently used. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
@@ -74,8 +74,10 @@ void cached_page_set_held(struct cached_page *page, bool held)
 	enqueue(page);
 }
 
-/* The entry by which an area shows this very page and not a copy, or NULL. */
-static uint64_t *entry_in(struct vma *vma, const struct cached_page *page, uintptr_t *address)
+/*
+ * Returns the entry with which the VMA maps this page, or NULL if it maps a private copy or none.
+ */
+static uint64_t *pte_mapping(struct vma *vma, const struct cached_page *page, uintptr_t *address)
 {
 	if (page->index < vma->backing.first_index || page->index >= vma_index(vma, vma->end))
 		return NULL;
@@ -91,12 +93,12 @@ void cached_page_unmap(struct cached_page *page)
 	uintptr_t address;
 
 	list_for_each(vma, &page->cache->object->vmas, struct vma, object_link)
-		if (entry_in(vma, page, &address))
+		if (pte_mapping(vma, page, &address))
 			vma_drop_pages(vma, address, address + PAGE_BYTES, true);
 	page->exposed = false;
 }
 
-/* Leaves the frame to the caller. */
+/* Removes the page from the cache. The caller takes over the reference to its page frame. */
 static void remove(struct cached_page *page)
 {
 	struct cached_page **link = bucket_of(page->cache, page->index);
@@ -161,7 +163,7 @@ void run_pages_unpin(void *const *pages, size_t count)
 		page_frame_unpin(virt_to_phys(pages[i]));
 }
 
-/* The file may have been cut while the page was read. */
+/* The file may have been truncated while the page was being read. */
 static int insert(struct page_cache *cache, size_t index, void *memory)
 {
 	if (index * PAGE_BYTES >= cache->bytes)
@@ -184,7 +186,7 @@ static int insert(struct page_cache *cache, size_t index, void *memory)
 	return 0;
 }
 
-/* The missing pages around one, within an aligned window. Returns their count. */
+/* Chooses the missing pages around `index`, within an aligned window, and returns their count. */
 static size_t choose_run(const struct page_cache *cache, size_t index, size_t *first)
 {
 	size_t window =
@@ -234,15 +236,15 @@ int page_cache_fill(struct page_cache *cache, size_t index)
 	return error;
 }
 
-/* Clears the marks that it reads. A stale TLB only makes the page look older than it is. */
-static bool take_use(struct cached_page *page)
+/* The TLB is not flushed. At worst, that makes the page look less recently used than it is. */
+static bool test_and_clear_accessed(struct cached_page *page)
 {
 	bool used = page->used;
 	uintptr_t address;
 
 	page->used = false;
 	list_for_each(vma, &page->cache->object->vmas, struct vma, object_link) {
-		uint64_t *pte = entry_in(vma, page, &address);
+		uint64_t *pte = pte_mapping(vma, page, &address);
 
 		if (pte && *pte & PTE_ACCESSED) {
 			*pte &= ~PTE_ACCESSED;
@@ -252,12 +254,12 @@ static bool take_use(struct cached_page *page)
 	return used;
 }
 
-/* A page that was used goes to the queue's end, for a second chance. */
+/* Second-chance reclaim: a page that has been accessed moves to the end of the queue. */
 bool page_cache_reclaim(void)
 {
-	for (size_t looks = 2 * clean_pages; looks; looks--) {
+	for (size_t budget = 2 * clean_pages; budget; budget--) {
 		struct cached_page *page = list_first(&clean_queue, struct cached_page, in_queue);
-		bool used = take_use(page);
+		bool used = test_and_clear_accessed(page);
 
 		if (!used && !page_frame_is_pinned(page->frame)) {
 			drop(page);

@@ -1,10 +1,10 @@
-/* Walks page tables, and builds the kernel's. */
+/* Walks the four levels of page tables, and builds the kernel's own tables at boot. */
 #include "kernel/mm/page_table.h"
 
 #include "boot/boot_info.h"
 #include "kernel/lib/log.h"
 
-/* Levels, by the lowest address bit that indexes them. */
+/* A level is identified by the lowest address bit that indexes it. */
 #define SHIFT_ROOT 39
 #define SHIFT_DIRECTORY 21
 #define SHIFT_PAGE 12
@@ -17,7 +17,7 @@ static size_t index_of(uintptr_t address, unsigned shift)
 	return (address >> shift) % TABLE_ENTRIES;
 }
 
-static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
+static uint64_t *walk_alloc(uint64_t *table, uintptr_t address, unsigned level)
 {
 	for (unsigned shift = SHIFT_ROOT; shift > level; shift -= SHIFT_STEP) {
 		uint64_t *pte = &table[index_of(address, shift)];
@@ -37,10 +37,13 @@ static uint64_t *make_entry(uint64_t *table, uintptr_t address, unsigned level)
 
 uint64_t *page_table_pte(uint64_t *root, uintptr_t address)
 {
-	return make_entry(root, address, SHIFT_PAGE);
+	return walk_alloc(root, address, SHIFT_PAGE);
 }
 
-/* Walks down to *shift, or to the first entry that is empty or a large page, and says how far. */
+/*
+ * Walks down to the level *shift, but stops early at an empty entry or a large page. Sets *shift to
+ * the level of the entry that it returns.
+ */
 static uint64_t *walk(uint64_t *table, uintptr_t address, unsigned *shift)
 {
 	for (unsigned level = SHIFT_ROOT;; level -= SHIFT_STEP) {
@@ -74,8 +77,8 @@ uint64_t *page_table_next_pde(uint64_t *root, uintptr_t *address, uintptr_t end)
 
 uint64_t *page_table_next(uint64_t *root, uintptr_t *address, uintptr_t end)
 {
-	for (uint64_t *directory; (directory = page_table_next_pde(root, address, end));) {
-		uint64_t *table = table_of(*directory);
+	for (uint64_t *pde; (pde = page_table_next_pde(root, address, end));) {
+		uint64_t *table = table_of(*pde);
 
 		for (size_t i = index_of(*address, SHIFT_PAGE); i < TABLE_ENTRIES && *address < end;
 		     i++, *address += PAGE_BYTES)
@@ -95,7 +98,7 @@ static bool is_empty(const uint64_t *table)
 
 void page_table_prune(uint64_t *root, uintptr_t start, uintptr_t end)
 {
-	/* The kernel's entries in the root are copied into every space, and so must stay. */
+	/* The kernel's top-level entries are copied into every address space, so they must stay. */
 	unsigned top = start < USER_END ? SHIFT_ROOT : SHIFT_ROOT - SHIFT_STEP;
 	bool removed = false;
 
@@ -136,7 +139,7 @@ static void map_at_boot(uintptr_t base, uintptr_t start, uintptr_t end, enum cac
 		bool large = start % TABLE_SPAN == 0 && end - start >= TABLE_SPAN;
 		uint64_t value = kernel_pte_for(start, caching, rights);
 		uint64_t *pte =
-			make_entry(kernel_root, base + start, large ? SHIFT_DIRECTORY : SHIFT_PAGE);
+			walk_alloc(kernel_root, base + start, large ? SHIFT_DIRECTORY : SHIFT_PAGE);
 
 		if (!pte)
 			panic("too little memory to boot");
@@ -151,7 +154,7 @@ static void map_section(const char *start, const char *end, unsigned rights)
 		    CACHING_NORMAL, rights);
 }
 
-/* QEMU may load it into RAM that the firmware has set aside, as it does for ramfb's buffer. */
+/* QEMU may load the initramfs into RAM that the firmware has reserved, such as ramfb's buffer. */
 static void map_initramfs(void)
 {
 	const struct boot_range *range = &boot_info.initramfs;
@@ -181,6 +184,6 @@ void page_tables_init(void)
 	map_section(text_start, rodata_start, PAGE_EXECUTE);
 	map_section(rodata_start, data_start, PAGE_READ);
 	map_section(data_start, kernel_end, PAGE_WRITE);
-	ASSERT(make_entry(kernel_root, VMAP_START, SHIFT_ROOT - SHIFT_STEP));
+	ASSERT(walk_alloc(kernel_root, VMAP_START, SHIFT_ROOT - SHIFT_STEP));
 	page_table_load(NULL);
 }

@@ -1,4 +1,4 @@
-/* Counts the memory that is set aside for threads. The pages themselves stay free until used. */
+/* Memory reservations. They are only counted: the pages stay free until they are allocated. */
 #include "kernel/mm/reservation.h"
 
 #include "kernel/mm/page.h"
@@ -12,7 +12,7 @@ static struct reservation {
 } reservations[RESERVATION_LIMIT];
 static size_t count, total_bytes;
 
-static struct reservation *own(void)
+static struct reservation *current_reservation(void)
 {
 	for (size_t i = 0; i < count; i++)
 		if (reservations[i].owner == current)
@@ -22,9 +22,10 @@ static struct reservation *own(void)
 
 bool reservation_add(size_t bytes)
 {
-	if ((bytes && !memory_can_spare(bytes)) || (!own() && count == RESERVATION_LIMIT))
+	if ((bytes && !memory_can_spare(bytes)) ||
+	    (!current_reservation() && count == RESERVATION_LIMIT))
 		return false;
-	if (!own())
+	if (!current_reservation())
 		reservations[count++] = (struct reservation){ current, 0 };
 	reservation_refund(bytes);
 	return true;
@@ -32,7 +33,7 @@ bool reservation_add(size_t bytes)
 
 void reservation_end(void)
 {
-	struct reservation *reservation = own();
+	struct reservation *reservation = current_reservation();
 
 	if (!reservation)
 		return;
@@ -47,14 +48,14 @@ size_t reservation_total_bytes(void)
 
 bool reservation_covers(size_t bytes)
 {
-	size_t own_bytes = own() ? own()->bytes : 0;
+	size_t own_bytes = current_reservation() ? current_reservation()->bytes : 0;
 
 	return bytes <= own_bytes || memory_can_spare(bytes - own_bytes);
 }
 
 void reservation_spend(size_t bytes)
 {
-	struct reservation *reservation = own();
+	struct reservation *reservation = current_reservation();
 
 	if (!reservation)
 		return;
@@ -65,7 +66,7 @@ void reservation_spend(size_t bytes)
 
 void reservation_refund(size_t bytes)
 {
-	struct reservation *reservation = own();
+	struct reservation *reservation = current_reservation();
 
 	if (!reservation)
 		return;
@@ -75,6 +76,6 @@ void reservation_refund(size_t bytes)
 
 void reservation_pause(void)
 {
-	if (own())
+	if (current_reservation())
 		cond_resched();
 }

@@ -1,13 +1,14 @@
 /*
- * Memory that is set aside for one thread, so that it can count on large allocations across a
- * sleep. vmap_alloc() and contiguous_alloc() draw on the caller's allowance, even out of the
- * reserve, and what it frees through their opposites goes back to it.
+ * Memory reservations. A thread reserves memory so that its later large allocations succeed even if
+ * it sleeps in between, as a mode change does. vmap_alloc() and contiguous_alloc() draw on the
+ * caller's reservation, even when memory is otherwise short. What the thread frees with vmap_free()
+ * and contiguous_free() goes back into its reservation.
  */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* Starts the caller's allowance or adds to it. False if memory cannot spare that much. */
+/* Starts the caller's reservation or adds to it. Returns false if that much cannot be spared. */
 bool reservation_add(size_t bytes);
 void reservation_end(void);
 
@@ -15,14 +16,17 @@ void reservation_end(void);
 
 size_t reservation_total_bytes(void);
 
-/* Whether the caller's allowance, if it has one, and what memory can spare come to so much. */
+/* Whether the caller's reservation, if any, and the memory that can be spared add up to `bytes`. */
 bool reservation_covers(size_t bytes);
 
-/* These do nothing for a thread that has none. */
+/* These do nothing if the thread has no reservation. */
 void reservation_spend(size_t bytes);
 void reservation_refund(size_t bytes);
 
-/* Lets others run during a large allocation, which only a thread with an allowance expects. */
+/*
+ * Lets other threads run during a large allocation, but only if the caller has a reservation. Other
+ * callers do not expect to sleep.
+ */
 void reservation_pause(void);
 
-#define RESERVATION_PAUSE_BYTES (256 * KIB) /* cleared between two of those */
+#define RESERVATION_PAUSE_BYTES (256 * KIB) /* how much is cleared between two pauses */

@@ -1,4 +1,4 @@
-/* Stores: an array of pages, each made when it is first written or mapped. */
+/* Shmem objects: an array of page frames, each allocated when it is first written or mapped. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
@@ -44,13 +44,18 @@ int shmem_make_page(struct shmem *shmem, size_t index)
 
 	if (frame_at(shmem, index))
 		return 0;
-	/* A full file system must not keep programs from starting. */
+	/*
+	 * Pages of the initramfs are exempt, so that programs can start when the file system is
+	 * full.
+	 */
 	if (!known && (used_bytes >= shmem_limit_bytes() || !memory_can_spare(PAGE_BYTES)))
 		return -ENOSPC;
 	if (index >= shmem->capacity && !grow_array(shmem, index))
 		return -ENOSPC;
 	if (is_cached(shmem, index)) {
-		/* It stays the same frame, so mappings that have it see what is written. */
+		/*
+		 * Take over the cache's frame, so that existing mappings of it see what is written.
+		 */
 		frame = page_cache_find(shmem->cache, index);
 		if (!frame)
 			return -EAGAIN;
@@ -86,7 +91,7 @@ static void drop_pages(struct shmem *shmem, size_t first)
 	}
 }
 
-static bool mappings_may_store(const struct shmem *shmem)
+static bool mappings_may_write(const struct shmem *shmem)
 {
 	list_for_each(vma, &shmem->object.vmas, struct vma, object_link)
 		if (vma->backing.shared && !vma->backing.never_writable)
@@ -97,7 +102,7 @@ static bool mappings_may_store(const struct shmem *shmem)
 static bool object_peek(struct vm_object *object, size_t index, uint64_t *pte)
 {
 	struct shmem *shmem = shmem_of(object);
-	bool must_stay = is_cached(shmem, index) && mappings_may_store(shmem);
+	bool must_stay = is_cached(shmem, index) && mappings_may_write(shmem);
 	uintptr_t frame = must_stay ? 0 : find_frame(shmem, index);
 
 	*pte = page_frame_pte(frame);
@@ -115,7 +120,7 @@ static int prepare_page(struct shmem *shmem, size_t index)
 
 		return !error ? -EAGAIN : error == -ENOMEM ? error : -ENXIO;
 	}
-	if (!mappings_may_store(shmem))
+	if (!mappings_may_write(shmem))
 		return 0;
 	return writes_through(shmem) ? page_cache_hold(shmem->cache, index)
 				     : shmem_make_page(shmem, index);

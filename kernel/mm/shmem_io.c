@@ -1,4 +1,4 @@
-/* Reads and writes a store's bytes, a page at a time. */
+/* Reads and writes a shmem object's contents, a page at a time. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/page_frame.h"
@@ -7,7 +7,7 @@
 
 static const char zeros[PAGE_BYTES];
 
-/* Returns 0 once the page is in memory or not the cache's, or an errno. May sleep. */
+/* Reads the page into the page cache if it belongs there. Returns 0 or an errno. May sleep. */
 static int fetch(struct shmem *shmem, size_t index)
 {
 	int error = 0;
@@ -17,7 +17,7 @@ static int fetch(struct shmem *shmem, size_t index)
 	return error;
 }
 
-/* The bytes at an offset. Cuts *bytes to as many as follow there, which is 0 at the end. */
+/* Returns the data at an offset, and reduces *bytes to what is contiguous there: 0 at the end. */
 static const void *piece_at(struct shmem *shmem, size_t offset, size_t *bytes)
 {
 	uintptr_t frame = find_frame(shmem, offset / PAGE_BYTES);

@@ -7,7 +7,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/proc/thread.h"
 
-#define STRING_STEP_BYTES 128UL /* divides a page, so no step reads a page beyond the NUL */
+#define STRING_STEP_BYTES 128UL /* divides a page, so no step reads the page after the NUL */
 
 void user_access_kernel(bool allow)
 {

@@ -1,4 +1,4 @@
-/* Hands out kernel addresses between VMAP_START and VMAP_END, first fit. */
+/* Kernel mappings. Their addresses are allocated first-fit between VMAP_START and VMAP_END. */
 #include "kernel/mm/vmap.h"
 
 #include "kernel/lib/log.h"

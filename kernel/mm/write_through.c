@@ -1,6 +1,8 @@
 /*
- * Changing a cached file whose changes go outside. A write goes at once, and so has its own error.
- * Pages that programs store to are held in memory until they have been written back.
+ * Writing to a write-through page cache, which is how a share's files are changed.
+ *
+ * A write system call goes to the host at once, so it can return the host's error. A page that is
+ * written through a mapping is held in memory until a kernel thread has written it back.
  */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
@@ -9,13 +11,13 @@
 #include "kernel/mm/user.h"
 #include "kernel/time/time.h"
 
-#define HELD_MEMORY_SHARE 8 /* one part in this many */
+#define HELD_MEMORY_DIVISOR 8 /* at most all memory divided by this is held */
 #define WRITE_BACK_EVERY_NS NS_PER_S
 
 static struct list held_caches = LIST_INIT(held_caches);
 static bool writer_runs;
 
-/* Brings the pages in memory in line with a write. */
+/* Copies the data of a successful write into the pages that are cached. */
 static void note_write(struct page_cache *cache, size_t offset, void *const *pages, size_t bytes)
 {
 	if (offset + bytes > cache->bytes)
@@ -30,7 +32,7 @@ static void note_write(struct page_cache *cache, size_t offset, void *const *pag
 	}
 }
 
-/* The bytes are copied before the lock is taken, as they may lie in a mapping of this very file. */
+/* The data is copied before the lock is taken, because it may be in a mapping of this same file. */
 static ssize_t write_run(struct page_cache *cache, const void __user *from, size_t bytes,
 			 size_t offset)
 {
@@ -88,7 +90,7 @@ int page_cache_resize(struct page_cache *cache, size_t bytes)
 	return error;
 }
 
-/* Writes a dirty page and those that follow it. A store that comes meanwhile marks it again. */
+/* Writes a dirty page and the dirty ones after it. A page changed meanwhile becomes dirty again. */
 static int write_back_run(struct page_cache *cache, size_t first)
 {
 	void *pages[CACHE_RUN_PAGES];
@@ -107,7 +109,7 @@ static int write_back_run(struct page_cache *cache, size_t first)
 	size_t bytes = MIN(count * PAGE_BYTES, cache->bytes - offset), whole = 0;
 	ssize_t written = 0;
 
-	/* After a short write, the next one says why. */
+	/* After a short write, the next write returns the error that caused it. */
 	while (whole < bytes) {
 		written = cache->ops->write(cache, offset + whole, pages + whole / PAGE_BYTES,
 					    bytes - whole);
@@ -125,7 +127,7 @@ static int write_back_run(struct page_cache *cache, size_t first)
 	return written < 0 ? (int)written : 0;
 }
 
-/* Only a holder of the lock takes pages off the held list, so a loop over it may sleep. */
+/* Pages leave the held list only under the lock, so the loops over it may sleep. */
 int page_cache_write_back(struct page_cache *cache)
 {
 	int error = 0;
@@ -147,7 +149,7 @@ int page_cache_write_back(struct page_cache *cache)
 
 int page_cache_write_back_all(void)
 {
-	static struct mutex lock; /* for taking caches off the list */
+	static struct mutex lock; /* guards removal from `held_caches` */
 	int first_error = 0;
 
 	mutex_lock(&lock);
@@ -177,7 +179,7 @@ static void write_back_regularly(void *context)
 
 static bool too_much_is_held(void)
 {
-	return page_cache_held_pages() * PAGE_BYTES >= memory_total_bytes() / HELD_MEMORY_SHARE;
+	return page_cache_held_pages() * PAGE_BYTES >= memory_total_bytes() / HELD_MEMORY_DIVISOR;
 }
 
 int page_cache_hold(struct page_cache *cache, size_t index)

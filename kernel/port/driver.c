@@ -1,4 +1,4 @@
-/* drivers/port.h on Gauley, but for interrupts and PCI. */
+/* Gauley's implementation of drivers/port.h, except for the interrupt and PCI functions. */
 #include "drivers/port.h"
 #include "kernel/arch/clock.h"
 #include "kernel/font/font.h"
@@ -18,7 +18,7 @@ void port_unmap_registers(void __iomem *registers)
 	vmap_free_registers(registers);
 }
 
-/* A single page comes from the free list, which is quicker and leaves the long runs whole. */
+/* page_alloc() is quicker for a single page, and does not break up contiguous free memory. */
 void *port_alloc_dma(size_t bytes)
 {
 	return bytes <= PAGE_BYTES ? page_alloc() : contiguous_alloc(bytes);

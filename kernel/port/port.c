@@ -1,4 +1,4 @@
-/* kernel/fb/port.h on Gauley, but for regions. */
+/* Gauley's implementation of kernel/fb/port.h, except for regions, which are in region.c. */
 #include "kernel/fb/port.h"
 
 #include "kernel/arch/fpu.h"
@@ -128,7 +128,7 @@ static void timer_thread(void *context)
 		current->awaits_idle = timer->hurried = false;
 		timer->deadline_ns = NEVER;
 		timer->function(timer->context);
-		/* A function that always finds itself late must not starve the programs. */
+		/* A timer function that is always overdue must not starve the programs. */
 		cond_resched();
 	}
 	timer->stopped = true;

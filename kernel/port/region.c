@@ -1,4 +1,7 @@
-/* Regions: mappable objects over kernel memory, with the dirty bits of programs' page tables. */
+/*
+ * Gauley's implementation of the regions of kernel/fb/port.h. A region is a VM object over a buffer
+ * of the subsystem, which programs can map. It finds their writes by the page tables' dirty bits.
+ */
 #include "kernel/port/region.h"
 
 #include "kernel/mm/heap.h"
@@ -17,10 +20,10 @@ struct port_region {
 	struct wait_queue backed_again;
 	void *memory, *tail, *scrap;
 	size_t bytes;
-	size_t most_pages; /* that it has had while mapped; beyond them, an access is a fault */
+	size_t most_pages; /* its largest size while mapped; an access beyond that faults */
 
 	uint64_t *dirty;	       /* a bit for each page */
-	size_t dirty_first, dirty_end; /* no bit outside them is set */
+	size_t dirty_first, dirty_end; /* the range of pages that may have a bit set */
 };
 
 static struct port_region *region_of(struct vm_object *object)

@@ -1,8 +1,8 @@
-/* Where the framebuffer subsystem's regions meet this kernel's mmap. */
+/* Connects the framebuffer subsystem's regions to this kernel's mmap. */
 #pragma once
 
 #include "kernel/fb/port.h"
 #include "kernel/mm/object.h"
 
-/* The region as an object, with no new reference. */
+/* Returns the region's VM object, without a new reference. */
 struct vm_object *port_region_object(struct port_region *region);

@@ -1,4 +1,4 @@
-/* Remotes, and the nodes that are made from what the host says of a file. */
+/* Backing files, and creating inodes from the attributes that the host reports. */
 #include "kernel/fs/9p/backing.h"
 
 #include "kernel/lib/errno.h"
@@ -6,23 +6,23 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/shmem.h"
 
-#define MODE_OTHERS_READ 04
-#define MODE_OTHERS_LIST 05
+#define S_IROTH 04
+#define S_IRXOTH 05
 
 const struct v9fs_mount *share_of(const struct inode *inode)
 {
 	return inode->backing && inode->backing->mount->shared ? inode->backing->mount : NULL;
 }
 
-/* A folder that was in memory before the host's came behind it stays the same folder. */
-static bool is_the_hosts(const struct inode *inode)
+/* A directory that existed in memory before it got a backing file keeps its own inode number. */
+static bool has_host_identity(const struct inode *inode)
 {
 	return inode->backing && (inode->backing->qid.path || share_of(inode));
 }
 
 unsigned v9fs_mount_index(const struct inode *inode)
 {
-	return is_the_hosts(inode) ? inode->backing->mount->index : 0;
+	return has_host_identity(inode) ? inode->backing->mount->index : 0;
 }
 
 uint64_t v9fs_inode_number(const struct inode *inode)
@@ -41,14 +41,14 @@ struct backing_file *backing_create(struct v9fs_mount *mount)
 
 	if (backing) {
 		backing->mount = mount;
-		list_init(&backing->handle_link);
+		list_init(&backing->open_link);
 	}
 	return backing;
 }
 
 void backing_free(struct backing_file *backing)
 {
-	backing_set_handle(backing, NULL, false);
+	backing_set_open_fid(backing, NULL, false);
 	p9_clunk_later(backing->fid);
 	kfree(backing);
 }
@@ -60,11 +60,11 @@ void v9fs_release(struct inode *inode)
 		backing_free(inode->backing);
 }
 
-/* Gives a new fid for a path without links. */
-static int walk_down(struct p9_fid *top, const char *path, struct p9_fid **fid)
+/* Returns a new fid for a path, which must not contain symbolic links. */
+static int walk_down(struct p9_fid *root_fid, const char *path, struct p9_fid **fid)
 {
 	char name[NAME_BYTES];
-	int error = p9_walk(top, NULL, fid);
+	int error = p9_walk(root_fid, NULL, fid);
 
 	while (!error && *path) {
 		const char *slash = strchr(path, '/');
@@ -89,13 +89,13 @@ int backing_connect(struct backing_file *backing)
 
 	if (backing->fid)
 		return 0;
-	if (!mount->top) {
+	if (!mount->root_fid) {
 		struct p9_server *server = p9_find(mount->tag);
 
-		error = server ? p9_attach(server, &mount->top) : -EIO;
+		error = server ? p9_attach(server, &mount->root_fid) : -EIO;
 	}
 	if (!error)
-		error = walk_down(mount->top, backing->path, &fid);
+		error = walk_down(mount->root_fid, backing->path, &fid);
 	if (!error)
 		backing->fid = fid;
 	return error;
@@ -106,57 +106,58 @@ static struct timespec timespec_from(struct p9_time time)
 	return (struct timespec){ time.seconds, time.nanoseconds };
 }
 
-void backing_apply_stat(struct backing_file *backing, const struct p9_stat *status)
+void backing_apply_stat(struct backing_file *backing, const struct p9_stat *stat)
 {
 	struct inode *inode = backing->inode;
 
-	backing->qid = status->qid;
-	backing->ctime = status->ctime;
-	backing->nlink = status->nlink;
+	backing->qid = stat->qid;
+	backing->ctime = stat->ctime;
+	backing->nlink = stat->nlink;
 	if (!inode)
 		return;
-	inode->mode = status->mode & (S_IFMT | S_IALLUGO);
-	inode->atime = timespec_from(status->atime);
-	inode->mtime = timespec_from(status->mtime);
-	inode->ctime = timespec_from(status->ctime);
+	inode->mode = stat->mode & (S_IFMT | S_IALLUGO);
+	inode->atime = timespec_from(stat->atime);
+	inode->mtime = timespec_from(stat->mtime);
+	inode->ctime = timespec_from(stat->ctime);
 }
 
 /*
- * A host may give a removed file's number to a new one, but only a link's bytes stay in the node.
+ * The host may reuse a removed file's inode number. That matters only for a symbolic link, whose
+ * target is copied into the inode, so a link's ctime is compared too.
  */
-static bool is_same_file(const struct backing_file *backing, const struct p9_stat *status)
+static bool is_same_file(const struct backing_file *backing, const struct p9_stat *stat)
 {
 	const struct inode *inode = backing->inode;
 
-	if (!inode || !inode_is(inode, status->mode & S_IFMT))
+	if (!inode || !inode_is(inode, stat->mode & S_IFMT))
 		return false;
 	if (inode_is(inode, S_IFLNK) &&
-	    memcmp(&backing->ctime, &status->ctime, sizeof(status->ctime)) != 0)
+	    memcmp(&backing->ctime, &stat->ctime, sizeof(stat->ctime)) != 0)
 		return false;
-	return backing->path || backing->qid.path == status->qid.path;
+	return backing->path || backing->qid.path == stat->qid.path;
 }
 
-static bool means_absent(int error)
+static bool means_missing(int error)
 {
 	return error == -ENOENT || error == -ENOTDIR || error == -ELOOP;
 }
 
-int backing_check(struct backing_file *backing, struct p9_stat *status)
+int backing_check(struct backing_file *backing, struct p9_stat *stat)
 {
-	int error = backing->removed ? -ENOENT : p9_getattr(backing->fid, status);
+	int error = backing->removed ? -ENOENT : p9_getattr(backing->fid, stat);
 
-	return means_absent(error) || (!error && !is_same_file(backing, status)) ? -ESTALE : error;
+	return means_missing(error) || (!error && !is_same_file(backing, stat)) ? -ESTALE : error;
 }
 
-/* The host's devices, FIFOs and sockets would mean nothing here. */
-static bool shows(const struct v9fs_mount *mount, uint32_t mode)
+/* The host's devices, FIFOs and sockets are hidden, because they cannot work in the guest. */
+static bool is_visible(const struct v9fs_mount *mount, uint32_t mode)
 {
 	uint32_t type = mode & S_IFMT;
-	uint32_t needed = type == S_IFDIR ? MODE_OTHERS_LIST : MODE_OTHERS_READ;
+	uint32_t needed = type == S_IFDIR ? S_IRXOTH : S_IROTH;
 
 	if (type != S_IFREG && type != S_IFDIR)
 		return type == S_IFLNK;
-	return !mount->hides || (mode & needed) == needed;
+	return !mount->hides_private || (mode & needed) == needed;
 }
 
 static int create_link(struct backing_file *backing, struct inode **inode)
@@ -187,42 +188,42 @@ static struct inode *create_regular(struct backing_file *backing, size_t bytes)
 	return NULL;
 }
 
-static int create_inode(struct backing_file *backing, const struct p9_stat *status,
+static int create_inode(struct backing_file *backing, const struct p9_stat *stat,
 			struct inode **inode)
 {
-	uint32_t type = status->mode & S_IFMT;
+	uint32_t type = stat->mode & S_IFMT;
 	int error = 0;
 
 	if (type == S_IFLNK)
 		error = create_link(backing, inode);
 	else if (type == S_IFDIR)
 		*inode = inode_create(type);
-	else if (status->size <= SHMEM_MAX_BYTES)
-		*inode = create_regular(backing, status->size);
+	else if (stat->size <= SHMEM_MAX_BYTES)
+		*inode = create_regular(backing, stat->size);
 	else
 		error = -EOVERFLOW;
 	if (!*inode)
 		return error ? error : -ENOMEM;
 	(*inode)->backing = backing;
 	backing->inode = *inode;
-	backing_apply_stat(backing, status);
+	backing_apply_stat(backing, stat);
 	return 0;
 }
 
 int backing_fetch(struct backing_file *dir, const char *name, struct inode **inode)
 {
 	struct backing_file *backing = backing_create(dir->mount);
-	struct p9_stat status;
+	struct p9_stat stat;
 	int error = backing ? backing_connect(dir) : -ENOMEM;
 
 	*inode = NULL;
 	if (!error)
 		error = p9_walk(dir->fid, name, &backing->fid);
 	if (!error)
-		error = p9_getattr(backing->fid, &status);
-	if (!error && shows(dir->mount, status.mode))
-		error = create_inode(backing, &status, inode);
+		error = p9_getattr(backing->fid, &stat);
+	if (!error && is_visible(dir->mount, stat.mode))
+		error = create_inode(backing, &stat, inode);
 	if (backing && !*inode)
 		backing_free(backing);
-	return means_absent(error) || (error == -EACCES && dir->mount->hides) ? 0 : error;
+	return means_missing(error) || (error == -EACCES && dir->mount->hides_private) ? 0 : error;
 }

@@ -1,4 +1,4 @@
-/* The bytes of the host's files: opening them, and reading and writing for the page cache. */
+/* The contents of the host's files: opening them, and reading and writing for the page cache. */
 #include "kernel/fs/9p/backing.h"
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
@@ -9,12 +9,12 @@
 #include "kernel/mm/shmem.h"
 #include "kernel/syscall/syscall.h"
 
-#define HANDLES_KEPT 256 /* with more open on the host, those that nothing uses are closed */
+#define MAX_IDLE_OPEN_FILES 256 /* beyond this many, unused files are closed on the host */
 
 _Static_assert(CACHE_RUN_PAGES <= P9_MAX_PAGES, "a run is one request");
 
-static struct list handles = LIST_INIT(handles); /* the least recently opened first */
-static size_t handle_count;
+static struct list open_files = LIST_INIT(open_files); /* the least recently opened first */
+static size_t open_file_count;
 
 static struct backing_file *backing_of(struct page_cache *cache)
 {
@@ -27,20 +27,20 @@ bool inode_is_idle(const struct inode *inode)
 	       (!inode->shmem || shmem_object(inode->shmem)->references == 1);
 }
 
-void backing_set_handle(struct backing_file *backing, struct p9_fid *handle, bool writes)
+void backing_set_open_fid(struct backing_file *backing, struct p9_fid *open_fid, bool writes)
 {
-	handle_count += (handle ? 1 : 0) - (backing->handle ? 1 : 0);
-	p9_clunk_later(backing->handle);
-	backing->handle = handle;
-	backing->handle_writes = writes;
-	list_remove(&backing->handle_link);
-	if (handle)
-		list_append(&handles, &backing->handle_link);
+	open_file_count += (open_fid ? 1 : 0) - (backing->open_fid ? 1 : 0);
+	p9_clunk_later(backing->open_fid);
+	backing->open_fid = open_fid;
+	backing->open_for_writing = writes;
+	list_remove(&backing->open_link);
+	if (open_fid)
+		list_append(&open_files, &backing->open_link);
 }
 
-struct inode *backing_find_twin(const struct backing_file *backing)
+struct inode *backing_find_alias(const struct backing_file *backing)
 {
-	list_for_each(other, &handles, struct backing_file, handle_link)
+	list_for_each(other, &open_files, struct backing_file, open_link)
 		if (other->mount == backing->mount && other->inode &&
 		    other->qid.path == backing->qid.path)
 			return other->inode;
@@ -49,44 +49,44 @@ struct inode *backing_find_twin(const struct backing_file *backing)
 
 static void close_an_idle_file(void)
 {
-	list_for_each(backing, &handles, struct backing_file, handle_link) {
+	list_for_each(backing, &open_files, struct backing_file, open_link) {
 		if (backing->inode && inode_is_idle(backing->inode)) {
-			backing_set_handle(backing, NULL, false);
+			backing_set_open_fid(backing, NULL, false);
 			return;
 		}
 	}
 }
 
-void backing_make_room_for_handle(void)
+void backing_limit_open_files(void)
 {
-	if (handle_count >= HANDLES_KEPT)
+	if (open_file_count >= MAX_IDLE_OPEN_FILES)
 		close_an_idle_file();
 }
 
-/* Outside a share, cached pages and new ones must be of one version of the file. */
+/* Outside a share, the file must not have changed, or old and new pages would be mixed. */
 static bool is_as_expected(const struct backing_file *backing, struct p9_qid found)
 {
 	return found.path == backing->qid.path &&
 	       (backing->mount->shared || found.version == backing->qid.version);
 }
 
-static int open_handle(struct backing_file *backing, bool writes)
+static int open_on_host(struct backing_file *backing, bool writes)
 {
-	struct p9_qid identity;
-	struct p9_fid *handle;
+	struct p9_qid qid;
+	struct p9_fid *open_fid;
 
-	backing_make_room_for_handle();
+	backing_limit_open_files();
 
-	int error = p9_walk(backing->fid, NULL, &handle);
+	int error = p9_walk(backing->fid, NULL, &open_fid);
 
 	if (!error)
-		error = p9_open(handle, writes, &identity);
-	if (!error && !is_as_expected(backing, identity))
+		error = p9_open(open_fid, writes, &qid);
+	if (!error && !is_as_expected(backing, qid))
 		error = -ESTALE;
 	if (error)
-		p9_clunk_later(handle);
+		p9_clunk_later(open_fid);
 	else
-		backing_set_handle(backing, handle, writes);
+		backing_set_open_fid(backing, open_fid, writes);
 	backing->stale |= !backing->mount->shared && (error == -ESTALE || error == -ENOENT);
 	return error;
 }
@@ -98,14 +98,14 @@ int v9fs_open(struct inode *inode, bool for_writing)
 	int error = 0;
 
 	inode->altered |= for_writing;
-	/* QEMU may run as root, whose writes would leave these bits set. */
-	if (writes && inode->mode & MODE_SET_IDS)
+	/* QEMU may run as root, and a write by root does not clear the setuid and setgid bits. */
+	if (writes && inode->mode & S_ISUGID)
 		error = share_chmod(inode, inode->mode);
 	if (error || (!shared && !backing->cache.bytes))
 		return error;
 	mutex_lock(&backing->cache.lock);
-	if (!backing->handle || (writes && !backing->handle_writes))
-		error = open_handle(backing, writes);
+	if (!backing->open_fid || (writes && !backing->open_for_writing))
+		error = open_on_host(backing, writes);
 	mutex_unlock(&backing->cache.lock);
 	return error;
 }
@@ -113,11 +113,12 @@ int v9fs_open(struct inode *inode, bool for_writing)
 static int read_pages(struct page_cache *cache, size_t offset, void *const *pages, size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
-	ssize_t count = backing->handle ? p9_read(backing->handle, offset, pages, bytes) : -ESTALE;
+	ssize_t count =
+		backing->open_fid ? p9_read(backing->open_fid, offset, pages, bytes) : -ESTALE;
 
 	if (count < 0)
 		return (int)count;
-	/* The host has cut the file. */
+	/* A short read means that the host has truncated the file. */
 	backing->stale |= (size_t)count < bytes && !backing->mount->shared;
 	return (size_t)count < bytes ? -ESTALE : 0;
 }
@@ -126,7 +127,8 @@ static ssize_t write_pages(struct page_cache *cache, size_t offset, void *const 
 			   size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
-	ssize_t count = backing->handle ? p9_write(backing->handle, offset, pages, bytes) : -ESTALE;
+	ssize_t count =
+		backing->open_fid ? p9_write(backing->open_fid, offset, pages, bytes) : -ESTALE;
 
 	return count ? count : -ENOSPC;
 }
@@ -149,25 +151,26 @@ static int write_zeros(struct page_cache *cache, size_t offset, size_t end)
 }
 
 /*
- * QEMU 7.2 resizes by path, which the file's mode may forbid, or which may be gone. A file with no
- * name left is seen by nobody else, so it is enough that the host's is at least as long, and zeros
- * beyond the end.
+ * QEMU 7.2 truncates by path, which fails if the file is read-only or has been unlinked. In those
+ * cases the size is changed by writing zeros through the open fid. That cannot shrink the host's
+ * file, but nobody else can see an unlinked file, so it is enough to clear the part that is cut
+ * off.
  */
 static int resize(struct page_cache *cache, size_t bytes)
 {
 	struct backing_file *backing = backing_of(cache);
-	struct p9_stat status;
+	struct p9_stat stat;
 
 	if (backing->removed && !backing->nlink)
 		return bytes > cache->bytes ? write_zeros(cache, bytes - 1, bytes)
 					    : write_zeros(cache, bytes, cache->bytes);
 
-	int error = backing_check(backing, &status);
+	int error = backing_check(backing, &stat);
 
-	status.size = bytes;
+	stat.size = bytes;
 	if (!error)
-		error = p9_setattr(backing->fid, P9_SET_BYTES, &status);
-	if (error == -EACCES && backing->handle_writes && bytes >= cache->bytes)
+		error = p9_setattr(backing->fid, P9_SETATTR_SIZE, &stat);
+	if (error == -EACCES && backing->open_for_writing && bytes >= cache->bytes)
 		return bytes > cache->bytes ? write_zeros(cache, bytes - 1, bytes) : 0;
 	return error;
 }
@@ -198,30 +201,30 @@ const struct page_cache_ops backing_cache_ops = {
 	.report_loss = report_loss,
 };
 
-static void take_contents(struct backing_file *backing, const struct p9_stat *status)
+static void refresh_contents(struct backing_file *backing, const struct p9_stat *stat)
 {
-	size_t bytes = MIN(status->size, SHMEM_MAX_BYTES);
+	size_t bytes = MIN(stat->size, SHMEM_MAX_BYTES);
 
 	if (bytes == backing->cache.bytes &&
-	    !memcmp(&backing->ctime, &status->ctime, sizeof(status->ctime)))
+	    !memcmp(&backing->ctime, &stat->ctime, sizeof(stat->ctime)))
 		return;
 	page_cache_invalidate(&backing->cache);
 	page_cache_set_size(&backing->cache, bytes);
 }
 
-/* With the lock, no write of ours can fall between the question and the answer. */
+/* The lock keeps the guest's own writes from coming between the request and its reply. */
 int backing_refresh(struct backing_file *backing)
 {
-	struct p9_stat status;
+	struct p9_stat stat;
 
 	mutex_lock(&backing->cache.lock);
 
-	int error = backing_check(backing, &status);
+	int error = backing_check(backing, &stat);
 
 	if (!error && backing->inode->shmem)
-		take_contents(backing, &status);
+		refresh_contents(backing, &stat);
 	if (!error)
-		backing_apply_stat(backing, &status);
+		backing_apply_stat(backing, &stat);
 	mutex_unlock(&backing->cache.lock);
 	return error;
 }
@@ -242,13 +245,13 @@ int share_fsync(struct inode *inode)
 	int error = page_cache_write_back(&backing->cache);
 
 	mutex_lock(&backing->cache.lock);
-	if (!error && backing->handle)
-		error = p9_fsync(backing->handle);
+	if (!error && backing->open_fid)
+		error = p9_fsync(backing->open_fid);
 	mutex_unlock(&backing->cache.lock);
 	return error;
 }
 
-/* For all shares, whichever the descriptor is in. */
+/* This writes back all shares, whichever file system the descriptor is in. */
 SYSCALL(syncfs, int fd)
 {
 	return fd_peek(current_fs(), fd) ? page_cache_write_back_all() : -EBADF;

@@ -1,9 +1,9 @@
-/* The cache of the host's names, which also holds those that do not exist. */
+/* Looking names up on the host, and the dentry cache that holds the answers, negative ones too. */
 #include "kernel/fs/9p/backing.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/page.h"
 
-/* A name with its node takes about 800 bytes. */
+/* A dentry with its inode takes about 800 bytes. */
 #define MEMORY_BYTES_PER_DENTRY (24 * KIB)
 #define MAX_DENTRIES 16384
 /* A lookup examines only so many dentries for eviction, as the cache may be full of ones in use. */
@@ -16,8 +16,8 @@ uint64_t v9fs_begin_walk(void)
 	return ++last_walk;
 }
 
-/* Whether the host could give it again just as it is. */
-static bool can_be_forgotten(const struct dentry *dentry)
+/* Whether the dentry is unused, and could be fetched from the host again without loss. */
+static bool can_be_evicted(const struct dentry *dentry)
 {
 	const struct inode *inode = dentry->inode;
 
@@ -36,14 +36,14 @@ void v9fs_trim(size_t keep, size_t max_examined)
 	for (; max_examined && cached_dentry_count > keep; max_examined--) {
 		struct dentry *dentry = list_first(&cached_dentries, struct dentry, in_cache);
 
-		if (can_be_forgotten(dentry))
+		if (can_be_evicted(dentry))
 			dentry_drop(dentry);
 		else
 			touch(dentry);
 	}
 }
 
-/* A folder of the initramfs, behind which the host may have one too. */
+/* Whether this is a directory of the initramfs that may have to be merged with one of the host. */
 static bool may_merge(const struct dentry *dentry)
 {
 	const struct inode *inode = dentry->inode;
@@ -52,7 +52,7 @@ static bool may_merge(const struct dentry *dentry)
 	       !inode->published;
 }
 
-static bool is_known(const struct dentry *dentry, uint64_t walk)
+static bool is_up_to_date(const struct dentry *dentry, uint64_t walk)
 {
 	if (!dentry)
 		return false;
@@ -80,15 +80,18 @@ static void merge(struct dentry *dentry, struct inode *fetched)
 
 static void forget(struct dentry *dentry)
 {
-	dentry->covers = false;
+	dentry->shadows_host = false;
 	if (dentry->inode)
 		dentry_remove_with_children(dentry);
 	else
 		dentry_drop(dentry);
 }
 
-/* The tree may have changed while the host was asked, and what programs made of it counts. */
-static int note(struct inode *dir, const char *name, struct inode *fetched, uint64_t walk)
+/*
+ * Caches the host's answer. A program may have created or removed the name while the host was being
+ * asked, and in that case the program's change wins.
+ */
+static int cache_result(struct inode *dir, const char *name, struct inode *fetched, uint64_t walk)
 {
 	struct dentry *dentry = dentry_find_or_negative(dir, name);
 	bool shared = share_of(dir);
@@ -107,18 +110,20 @@ static int note(struct inode *dir, const char *name, struct inode *fetched, uint
 	if (!dentry)
 		return -ENOMEM;
 	dentry->checked = shared ? walk : ALWAYS;
-	dentry->covers = fetched && !shared;
+	dentry->shadows_host = fetched && !shared;
 	return 0;
 }
 
-/* In a share. -ESTALE if the name has to be fetched anew. */
-static int confirm(struct inode *dir, const char *name, uint64_t walk)
+/*
+ * Checks that a share's cached dentry is still right. Returns -ESTALE if it must be fetched again.
+ */
+static int revalidate(struct inode *dir, const char *name, uint64_t walk)
 {
 	struct dentry *dentry = dentry_find(dir, name);
 
 	if (!dentry || !dentry_is_cached(dentry) || !share_of(dir))
 		return -ESTALE;
-	/* Its fid may stand for another of its names. */
+	/* The fid of a file with hard links may belong to another of its names. */
 	if (dentry->inode->backing->linked ||
 	    (dentry->inode->shmem && dentry->inode->backing->nlink > 1))
 		return -ESTALE;
@@ -133,15 +138,18 @@ static int confirm(struct inode *dir, const char *name, uint64_t walk)
 	return error;
 }
 
-/* The names of an open file in a share lead to one node, whose fid is that of the latest. */
-static struct inode *join_twin(struct inode *fetched)
+/*
+ * All hard links to an open file in a share must lead to one inode. If there is one already, it
+ * replaces `fetched` and takes over its fid.
+ */
+static struct inode *join_alias(struct inode *fetched)
 {
-	struct inode *twin = share_of(fetched) ? backing_find_twin(fetched->backing) : NULL;
+	struct inode *alias = share_of(fetched) ? backing_find_alias(fetched->backing) : NULL;
 
-	if (!twin)
+	if (!alias)
 		return fetched;
 
-	struct backing_file *backing = inode_get(twin)->backing;
+	struct backing_file *backing = inode_get(alias)->backing;
 	struct p9_fid *fid = fetched->backing->fid;
 
 	mutex_lock(&backing->cache.lock);
@@ -152,22 +160,22 @@ static struct inode *join_twin(struct inode *fetched)
 	mutex_unlock(&backing->cache.lock);
 	inode_put(fetched);
 	backing_refresh(backing);
-	return twin;
+	return alias;
 }
 
-int v9fs_ask(struct inode *dir, const char *name)
+int v9fs_revalidate(struct inode *dir, const char *name)
 {
 	uint64_t walk = last_walk;
 	struct inode *fetched;
-	int error = confirm(dir, name, walk);
+	int error = revalidate(dir, name, walk);
 
 	if (error != -ESTALE)
 		return error;
 	error = backing_fetch(dir->backing, name, &fetched);
 	if (fetched)
-		fetched = join_twin(fetched);
+		fetched = join_alias(fetched);
 	if (!error)
-		error = note(dir, name, fetched, walk);
+		error = cache_result(dir, name, fetched, walk);
 	if (fetched)
 		inode_put(fetched);
 	return error;
@@ -179,16 +187,16 @@ int v9fs_lookup(struct inode *dir, const char *name, uint64_t walk)
 	struct v9fs_mount *mount = dir->backing->mount;
 	int error = 0;
 
-	/* A folder that was removed stays empty. */
-	if (is_known(dentry, walk) || !inode_parent(dir)) {
+	/* A directory that has been removed stays empty. */
+	if (is_up_to_date(dentry, walk) || !inode_parent(dir)) {
 		if (dentry && dentry_is_cached(dentry))
 			touch(dentry);
 		return 0;
 	}
 	inode_get(dir);
 	mutex_lock(&mount->lock);
-	if (!is_known(dentry_find_or_negative(dir, name), walk))
-		error = v9fs_ask(dir, name);
+	if (!is_up_to_date(dentry_find_or_negative(dir, name), walk))
+		error = v9fs_revalidate(dir, name);
 	mutex_unlock(&mount->lock);
 	inode_put(dir);
 	return error ? error : -EAGAIN;

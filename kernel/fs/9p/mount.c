@@ -1,6 +1,6 @@
 /*
- * Puts exports into the tree, as a table in the initramfs says. That needs no word with the host,
- * so a program that uses none of its files never starts the device.
+ * Mounts the host's directories, as the mount table in the initramfs says. Mounting sends nothing
+ * to the host, so a program that uses none of the host's files never starts the device.
  */
 #include "kernel/fs/9p/backing.h"
 #include "kernel/fs/kernfs.h"
@@ -11,16 +11,16 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 
-#define WALK_NEW_PLACE (WALK_MAY_LACK | WALK_MAKE_DIRS)
+#define WALK_MOUNT_POINT (WALK_MAY_LACK | WALK_MAKE_DIRS)
 
-/* A line of the table. */
+/* One record of the mount table. */
 struct record {
-	const char *kind, *tag, *source, *place;
+	const char *kind, *tag, *source, *mount_point;
 };
 
 static struct list mounts = LIST_INIT(mounts);
 
-/* NULL if memory is short. */
+/* Finds or creates the mount with this tag. Returns NULL if memory is short. */
 static struct v9fs_mount *mount_for(const char *tag)
 {
 	unsigned index = 1;
@@ -40,7 +40,7 @@ static struct v9fs_mount *mount_for(const char *tag)
 	return mount;
 }
 
-static int put_behind(struct inode *dir, const struct record *record)
+static int mount_on(struct inode *dir, const struct record *record)
 {
 	if (!inode_is(dir, S_IFDIR) || dir->published)
 		return -ENOTDIR;
@@ -70,35 +70,35 @@ static int make_dir(struct path *path)
 
 static int mount_root(const struct record *record)
 {
-	return root_inode->backing ? -EEXIST : put_behind(root_inode, record);
+	return root_inode->backing ? -EEXIST : mount_on(root_inode, record);
 }
 
-/* A file of the initramfs comes first, even where the host has a folder. */
+/* A file of the initramfs at the mount point wins, and the host's directory is then not mounted. */
 static int mount_system(const struct record *record)
 {
 	struct path path;
-	int error = path_walk(AT_FDCWD, record->place, WALK_FOLLOW | WALK_NEW_PLACE, &path);
+	int error = path_walk(AT_FDCWD, record->mount_point, WALK_FOLLOW | WALK_MOUNT_POINT, &path);
 
 	if (!error && !path.inode)
 		error = make_dir(&path);
 	if (error || path.inode->backing || !inode_is(path.inode, S_IFDIR))
 		return error == -ENOTDIR ? 0 : error;
-	error = put_behind(path.inode, record);
+	error = mount_on(path.inode, record);
 	if (!error)
-		path.inode->backing->mount->hides = true;
+		path.inode->backing->mount->hides_private = true;
 	return error;
 }
 
-/* A name that is in memory stays. */
+/* Hides the host's file at a path. A file that the initramfs put there stays visible. */
 static int hide(const struct record *record)
 {
-	const char *name = strrchr(record->place, '/') + 1;
+	const char *name = strrchr(record->mount_point, '/') + 1;
 	char *dir = kmalloc(PATH_BYTES);
 	struct path path;
 
 	if (!dir)
 		return -ENOMEM;
-	snprintf(dir, PATH_BYTES, "%.*s", (int)(name - record->place), record->place);
+	snprintf(dir, PATH_BYTES, "%.*s", (int)(name - record->mount_point), record->mount_point);
 
 	int error = path_walk(AT_FDCWD, dir, WALK_FOLLOW, &path);
 
@@ -113,11 +113,11 @@ static int hide(const struct record *record)
 	return dentry ? 0 : dentry_hide(path.inode, name);
 }
 
-/* It is published, so that programs cannot remove or move it. */
+/* The mount point is marked as published, so that programs cannot remove or rename it. */
 static int mount_share(const struct record *record)
 {
 	struct path path;
-	int error = path_walk(AT_FDCWD, record->place, WALK_NAME | WALK_NEW_PLACE, &path);
+	int error = path_walk(AT_FDCWD, record->mount_point, WALK_NAME | WALK_MOUNT_POINT, &path);
 
 	if (error)
 		return error;
@@ -127,26 +127,29 @@ static int mount_share(const struct record *record)
 		dentry_remove_with_children(path.dentry);
 	error = make_dir(&path);
 	if (!error)
-		error = put_behind(path.inode, record);
+		error = mount_on(path.inode, record);
 	if (error)
 		return error;
 	path.inode->backing->mount->shared = path.inode->published = true;
-	path.inode->backing->mount->place = record->place;
+	path.inode->backing->mount->mount_point = record->mount_point;
 	return 0;
 }
 
-/* In the order in which they are done. The image fills the gap that hiding leaves in a root. */
+/*
+ * The kinds of record, in the order in which they are applied. Hiding is done early too, so that
+ * the boot image can supply a file in place of one that is hidden in the host's root.
+ */
 static const struct kind {
 	const char *name;
-	enum mount_phase time;
-	int (*attach)(const struct record *record);
+	enum mount_phase phase;
+	int (*apply)(const struct record *record);
 } kinds[] = {
 	{ "root", MOUNT_EARLY, mount_root },	{ "hide", MOUNT_EARLY, hide },
 	{ "system", MOUNT_LATE, mount_system }, { "hide", MOUNT_LATE, hide },
 	{ "share", MOUNT_LATE, mount_share },
 };
 
-/* NULL if the table ends before the field does. */
+/* Returns NULL if the table ends before the field does. */
 static const char *next_field(const char *table, size_t bytes, size_t *offset)
 {
 	const char *field = table + *offset, *end = memchr(field, '\0', bytes - *offset);
@@ -157,7 +160,8 @@ static const char *next_field(const char *table, size_t bytes, size_t *offset)
 
 static bool is_valid(const struct record *record)
 {
-	for (size_t i = 0; record->place && *record->place == '/' && i < ARRAY_SIZE(kinds); i++)
+	for (size_t i = 0;
+	     record->mount_point && *record->mount_point == '/' && i < ARRAY_SIZE(kinds); i++)
 		if (!strcmp(kinds[i].name, record->kind))
 			return true;
 	return false;
@@ -172,29 +176,29 @@ static int mount_kind(const char *table, size_t bytes, const struct kind *kind)
 		record.kind = next_field(table, bytes, &offset);
 		record.tag = next_field(table, bytes, &offset);
 		record.source = next_field(table, bytes, &offset);
-		record.place = next_field(table, bytes, &offset);
+		record.mount_point = next_field(table, bytes, &offset);
 		if (!is_valid(&record)) {
 			log_fatal("initramfs: .attach is broken at byte %zu", start);
 			return -EINVAL;
 		}
 
-		int error = strcmp(record.kind, kind->name) == 0 ? kind->attach(&record) : 0;
+		int error = strcmp(record.kind, kind->name) == 0 ? kind->apply(&record) : 0;
 
 		if (error) {
 			log_fatal("initramfs: cannot attach %.*s: error %d", NAME_BYTES / 2,
-				  record.place, -error);
+				  record.mount_point, -error);
 			return error;
 		}
 	}
 	return 0;
 }
 
-int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase time)
+int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase phase)
 {
 	int error = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(kinds) && !error; i++)
-		if (kinds[i].time == time)
+		if (kinds[i].phase == phase)
 			error = mount_kind(table, bytes, &kinds[i]);
 	return error;
 }
@@ -205,7 +209,7 @@ void shares_describe(struct text *text)
 		if (!mount->shared)
 			continue;
 		text_printf(text, "%s ", mount->tag);
-		for (const char *next = mount->place; *next; next++) {
+		for (const char *next = mount->mount_point; *next; next++) {
 			if (strchr(" \t\n\\", *next))
 				text_printf(text, "\\%03o", *next);
 			else
@@ -215,12 +219,12 @@ void shares_describe(struct text *text)
 	}
 }
 
-/* As on Linux, but whatever is written, both names and pages go. */
+/* Unlike on Linux, any value that is written drops both dentries and pages. */
 static int drop_caches(void *context, const char *text, size_t bytes)
 {
 	size_t before;
 
-	/* A folder can go only after its children. */
+	/* A directory can be evicted only after its children, so this takes several passes. */
 	do {
 		before = cached_dentry_count;
 		v9fs_trim(0, before);
@@ -228,8 +232,8 @@ static int drop_caches(void *context, const char *text, size_t bytes)
 	while (page_cache_reclaim())
 		;
 	list_for_each(mount, &mounts, struct v9fs_mount, link)
-		if (mount->top)
-			p9_flush_clunks(mount->top->server);
+		if (mount->root_fid)
+			p9_flush_clunks(mount->root_fid->server);
 	return 0;
 }
 

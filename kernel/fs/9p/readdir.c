@@ -73,7 +73,7 @@ static void drop_outdated_negative(struct inode *dir, const char *name)
 static int filter_entry(struct inode *dir, struct snapshot_entry *entry)
 {
 	bool ask = entry->type == SNAPSHOT_TYPE_UNKNOWN ||
-		   (dir->backing->mount->hides && entry->type != S_IFLNK);
+		   (dir->backing->mount->hides_private && entry->type != S_IFLNK);
 
 	drop_outdated_negative(dir, entry->name);
 
@@ -134,7 +134,7 @@ int v9fs_list(struct inode *dir, struct snapshot **result)
 
 int v9fs_find_a_child(struct inode *inode)
 {
-	if (!inode_is(inode, S_IFDIR) || share_of(inode) || inode->backing->emptied ||
+	if (!inode_is(inode, S_IFDIR) || share_of(inode) || inode->backing->known_empty ||
 	    inode->children)
 		return 0;
 
@@ -153,7 +153,7 @@ int v9fs_find_a_child(struct inode *inode)
 		drop_outdated_negative(inode, entry->name);
 		error = look_up(inode, entry->name);
 	}
-	inode->backing->emptied = !error && !inode->children;
+	inode->backing->known_empty = !error && !inode->children;
 	snapshot_free(snapshot);
 	inode_put(inode);
 	return error ? error : -EAGAIN;

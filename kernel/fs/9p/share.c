@@ -1,6 +1,7 @@
 /*
- * Changing names and modes in a share. The host does it first. A new name needs no entry, as the
- * next walk asks again; one that goes or moves takes its node along, for those who have it open.
+ * Changes to names and attributes in a share. Each is made on the host first. A new name needs no
+ * dentry, because the next path walk asks the host again. After an unlink or a rename the dentries
+ * are updated, for the programs that have the inode open.
  */
 #include "kernel/fs/9p/backing.h"
 #include "kernel/lib/errno.h"
@@ -19,16 +20,16 @@ static int end(struct inode *inode, int error)
 	return error;
 }
 
-static uint32_t allowed(uint32_t permissions)
+static uint32_t without_setid(uint32_t permissions)
 {
-	return permissions & S_IALLUGO & ~MODE_SET_IDS;
+	return permissions & S_IALLUGO & ~S_ISUGID;
 }
 
-/* The handle that made it can write, whatever its mode says. */
-static int take_created(struct inode *dir, const char *name, struct p9_fid **handle,
+/* Keeps the fid that created the file, because it can write whatever the file's mode says. */
+static int open_created(struct inode *dir, const char *name, struct p9_fid **open_fid,
 			struct inode **inode)
 {
-	int error = v9fs_ask(dir, name);
+	int error = v9fs_revalidate(dir, name);
 	const struct dentry *dentry = dentry_find(dir, name);
 
 	if (error)
@@ -37,25 +38,25 @@ static int take_created(struct inode *dir, const char *name, struct p9_fid **han
 		return -ESTALE;
 	*inode = inode_get(dentry->inode);
 	mutex_lock(&(*inode)->backing->cache.lock);
-	backing_set_handle((*inode)->backing, *handle, true);
+	backing_set_open_fid((*inode)->backing, *open_fid, true);
 	mutex_unlock(&(*inode)->backing->cache.lock);
-	*handle = NULL;
+	*open_fid = NULL;
 	return 0;
 }
 
 int share_create(struct inode *dir, const char *name, uint32_t permissions, struct inode **inode)
 {
-	struct p9_fid *handle = NULL;
+	struct p9_fid *open_fid = NULL;
 	int error = begin(dir);
 
-	backing_make_room_for_handle();
+	backing_limit_open_files();
 	if (!error)
-		error = p9_walk(dir->backing->fid, NULL, &handle);
+		error = p9_walk(dir->backing->fid, NULL, &open_fid);
 	if (!error)
-		error = p9_create(handle, name, allowed(permissions));
+		error = p9_create(open_fid, name, without_setid(permissions));
 	if (!error)
-		error = take_created(dir, name, &handle, inode);
-	p9_clunk_later(handle);
+		error = open_created(dir, name, &open_fid, inode);
+	p9_clunk_later(open_fid);
 	return end(dir, error);
 }
 
@@ -64,7 +65,7 @@ int share_mkdir(struct inode *dir, const char *name, uint32_t permissions)
 	int error = begin(dir);
 
 	if (!error)
-		error = p9_mkdir(dir->backing->fid, name, allowed(permissions));
+		error = p9_mkdir(dir->backing->fid, name, without_setid(permissions));
 	return end(dir, error);
 }
 
@@ -86,14 +87,14 @@ int share_link(struct inode *dir, const char *name, struct inode *inode)
 	if (!error)
 		error = p9_link(dir->backing->fid, name, inode->backing->fid);
 	inode->backing->nlink += !error;
-	/* An open file may come to depend on its new name. */
-	if (!error && inode->backing->handle)
-		v9fs_ask(dir, name);
+	/* An open file needs the new name's fid in case its old name is removed. */
+	if (!error && inode->backing->open_fid)
+		v9fs_revalidate(dir, name);
 	inode_put(inode);
 	return end(dir, error);
 }
 
-/* Gives a file that has lost a name the fid of another, if the tree has one. */
+/* After an unlink, points the inode's fid at another of its names, if one is cached. */
 static void use_other_name(const struct inode *inode)
 {
 	const struct dentry *dentry = list_first(&inode->aliases, struct dentry, in_inode);
@@ -105,11 +106,11 @@ static void use_other_name(const struct inode *inode)
 	struct inode *dir = inode_get(dentry->dir);
 
 	snprintf(name, sizeof(name), "%s", dentry->name);
-	v9fs_ask(dir, name);
+	v9fs_revalidate(dir, name);
 	inode_put(dir);
 }
 
-/* The host has taken this name from whatever had it. */
+/* Updates the dentry and the inode after the host has removed or replaced this name. */
 static void remove_name(struct inode *dir, const char *name)
 {
 	struct dentry *dentry = dentry_find(dir, name);
@@ -136,13 +137,16 @@ int share_unlink(struct inode *dir, const char *name, bool is_dir)
 		error = p9_unlinkat(dir->backing->fid, name, is_dir);
 	if (!error) {
 		remove_name(dir, name);
-		/* The host's disk gains the room only when the file is closed. */
+		/* The host frees the disk space only when the file is closed. */
 		p9_flush_clunks(dir->backing->fid->server);
 	}
 	return end(dir, error);
 }
 
-/* The server has moved the fids. A node that cannot follow is found again by its new name. */
+/*
+ * Moves the dentry after a rename; the server has updated the fids itself. If the dentry cannot be
+ * moved it is dropped, and the next walk finds the file under its new name.
+ */
 static void move_name(struct inode *dir, const char *name, struct inode *new_dir,
 		      const char *new_name)
 {
@@ -180,8 +184,11 @@ int share_rename(struct inode *dir, const char *name, struct inode *new_dir, con
 	return end(dir, error);
 }
 
-/* The server goes by the path, which may lead to another file by now. Nobody sees a removed one. */
-static int set_status(struct inode *inode, unsigned what, const struct p9_stat *wanted)
+/*
+ * The server sets attributes by path, so first check that the path still leads to this file. An
+ * unlinked file has no path, and nobody on the host can see its attributes.
+ */
+static int set_attributes(struct inode *inode, unsigned valid, const struct p9_stat *wanted)
 {
 	struct p9_stat present;
 	int error = begin(inode);
@@ -191,17 +198,17 @@ static int set_status(struct inode *inode, unsigned what, const struct p9_stat *
 	if (!error)
 		error = backing_check(inode->backing, &present);
 	if (!error)
-		error = p9_setattr(inode->backing->fid, what, wanted);
+		error = p9_setattr(inode->backing->fid, valid, wanted);
 	return end(inode, error);
 }
 
 int share_chmod(struct inode *inode, uint32_t permissions)
 {
-	struct p9_stat status = { .mode = allowed(permissions) };
-	int error = set_status(inode_get(inode), P9_SET_MODE, &status);
+	struct p9_stat stat = { .mode = without_setid(permissions) };
+	int error = set_attributes(inode_get(inode), P9_SETATTR_MODE, &stat);
 
 	if (!error)
-		inode->mode = (inode->mode & S_IFMT) | status.mode;
+		inode->mode = (inode->mode & S_IFMT) | stat.mode;
 	inode_put(inode);
 	return error;
 }
@@ -219,19 +226,19 @@ static unsigned choose_time(struct timespec wanted, struct p9_time *time, unsign
 
 int share_set_times(struct inode *inode, const struct timespec times[2])
 {
-	struct p9_stat status = { 0 };
-	unsigned what =
-		choose_time(times[0], &status.atime, P9_SET_ACCESSED_TO_NOW, P9_SET_ACCESSED) |
-		choose_time(times[1], &status.mtime, P9_SET_MODIFIED_TO_NOW, P9_SET_MODIFIED);
+	struct p9_stat stat = { 0 };
+	unsigned valid =
+		choose_time(times[0], &stat.atime, P9_SETATTR_ATIME, P9_SETATTR_ATIME_GIVEN) |
+		choose_time(times[1], &stat.mtime, P9_SETATTR_MTIME, P9_SETATTR_MTIME_GIVEN);
 
-	return set_status(inode, what, &status);
+	return set_attributes(inode, valid, &stat);
 }
 
-int share_statfs(struct inode *inode, struct p9_statfs *space)
+int share_statfs(struct inode *inode, struct p9_statfs *statfs)
 {
 	int error = begin(inode);
 
 	if (!error)
-		error = p9_statfs(inode->backing->mount->top, space);
+		error = p9_statfs(inode->backing->mount->root_fid, statfs);
 	return end(inode, error);
 }

@@ -1,4 +1,4 @@
-/* The pages of an area: demand paging, copy-on-write, and taking them away again. */
+/* Page faults: demand paging and copy-on-write. Also unmaps, protects and shares a VMA's pages. */
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
@@ -6,7 +6,7 @@
 #include "kernel/mm/page_table.h"
 #include "kernel/mm/user.h"
 
-#define FILE_NEIGHBOUR_BYTES (16 * PAGE_BYTES)
+#define FAULT_AROUND_BYTES (16 * PAGE_BYTES)
 
 _Static_assert(PROT_WRITE == PAGE_WRITE && PROT_EXEC == PAGE_EXECUTE, "a protection is rights");
 
@@ -16,7 +16,10 @@ static bool must_copy_to_write(const struct vma *vma, uint64_t pte)
 	       (!(pte & PTE_COUNTED) || page_frame_is_shared(pte_address(pte)));
 }
 
-/* Only stores to a shared page are of interest, so a private one need never fault to be marked. */
+/*
+ * Returns the entry with the access rights that the VMA allows. Only shared pages need dirty
+ * tracking, so a private page is marked dirty at once and never faults for that.
+ */
 static uint64_t with_rights(const struct vma *vma, uint64_t pte)
 {
 	unsigned rights = vma->backing.protection | PAGE_USER;
@@ -29,7 +32,7 @@ static uint64_t with_rights(const struct vma *vma, uint64_t pte)
 	return vma->backing.shared ? pte : pte_with_dirty(pte, true);
 }
 
-static void set_entry(struct mm *mm, uint64_t *pte, uint64_t value)
+static void set_pte(struct mm *mm, uint64_t *pte, uint64_t value)
 {
 	if (*pte & PTE_COUNTED) {
 		page_frame_put(pte_address(*pte));
@@ -40,13 +43,13 @@ static void set_entry(struct mm *mm, uint64_t *pte, uint64_t value)
 	*pte = value;
 }
 
-/* Gives the entry a page of its own: a copy of the one that it has, or zeros. */
+/* Maps a new private page: a copy of the page that is mapped now, or zeros if there is none. */
 static int make_private(struct vma *vma, uintptr_t address, uint64_t *pte)
 {
 	uint64_t old = *pte;
 	uintptr_t frame;
 
-	/* Finding memory may take a file's page out of the tables, and would then free it. */
+	/* The allocation may reclaim the old page if it is in the page cache, so pin it. */
 	if (old & PTE_COUNTED)
 		page_frame_pin(pte_address(old));
 	frame = page_frame_alloc();
@@ -54,25 +57,25 @@ static int make_private(struct vma *vma, uintptr_t address, uint64_t *pte)
 		memset(phys_to_virt(frame), 0, PAGE_BYTES);
 	else if (frame && (old & PTE_COUNTED))
 		memcpy(phys_to_virt(frame), table_of(old), PAGE_BYTES);
-	else if (frame) /* perhaps a device's memory, which only this mapping reaches */
+	else if (frame) /* possibly device memory, which is not in the direct map */
 		copy_from_user(phys_to_virt(frame), (const void __force __user *)address,
 			       PAGE_BYTES);
 	if (old & PTE_COUNTED)
 		page_frame_unpin(pte_address(old));
 	if (!frame)
 		return -ENOMEM;
-	set_entry(vma->mm, pte, page_frame_pte(frame) | PTE_OWN);
+	set_pte(vma->mm, pte, page_frame_pte(frame) | PTE_OWN);
 	/* The old page must be out of the TLB before the new one can get in. */
 	if (old)
 		tlb_flush(address, address + PAGE_BYTES);
 	return 0;
 }
 
-static void take_from_object(struct vma *vma, uint64_t *pte, uint64_t page)
+static void map_object_page(struct vma *vma, uint64_t *pte, uint64_t page)
 {
 	if (page & PTE_COUNTED)
 		page_frame_get(pte_address(page));
-	set_entry(vma->mm, pte, with_rights(vma, page));
+	set_pte(vma->mm, pte, with_rights(vma, page));
 }
 
 static bool device_page(struct vm_object *object, size_t index, uint64_t *pte)
@@ -80,17 +83,19 @@ static bool device_page(struct vm_object *object, size_t index, uint64_t *pte)
 	return !object->ops->page(object, index, pte);
 }
 
-/* Spares faults: maps the pages that `find` has in the aligned span around an entry. */
-static void map_neighbours(struct vma *vma, uintptr_t address, uint64_t *pte, size_t span,
-			   bool (*find)(struct vm_object *object, size_t index, uint64_t *pte))
+/*
+ * Saves later faults by mapping the pages that `find` returns in the aligned span around `address`.
+ */
+static void fault_around(struct vma *vma, uintptr_t address, uint64_t *pte, size_t span,
+			 bool (*find)(struct vm_object *object, size_t index, uint64_t *pte))
 {
 	uintptr_t first = ROUND_DOWN(address, span), end = MIN(first + span, vma->end);
-	uint64_t *entries = pte - (address - first) / PAGE_BYTES, page;
+	uint64_t *ptes = pte - (address - first) / PAGE_BYTES, page;
 
 	for (uintptr_t at = MAX(first, vma->start); at < end; at += PAGE_BYTES) {
-		pte = &entries[(at - first) / PAGE_BYTES];
+		pte = &ptes[(at - first) / PAGE_BYTES];
 		if (!*pte && find(vma->backing.object, vma_index(vma, at), &page))
-			take_from_object(vma, pte, page);
+			map_object_page(vma, pte, page);
 	}
 }
 
@@ -100,24 +105,27 @@ static int fill_from_object(struct vma *vma, uintptr_t address, uint64_t *pte)
 	uint64_t page;
 	int error = object->ops->page(object, vma_index(vma, address), &page);
 
-	/* After a sleep, the area and the entry may be gone. */
+	/* The error may be -EAGAIN after a sleep, and then the VMA and the entry may be gone. */
 	if (error)
 		return error;
-	take_from_object(vma, pte, page);
-	/* A display's buffer is used whole, and exists already: one fault fills the table. */
+	map_object_page(vma, pte, page);
+	/*
+	 * A display's buffer already exists and is used whole, so one fault maps the whole table.
+	 */
 	if (!(page & PTE_COUNTED))
-		map_neighbours(vma, address, pte, TABLE_SPAN, device_page);
+		fault_around(vma, address, pte, TABLE_SPAN, device_page);
 	else if (object->ops->peek)
-		map_neighbours(vma, address, pte, FILE_NEIGHBOUR_BYTES, object->ops->peek);
+		fault_around(vma, address, pte, FAULT_AROUND_BYTES, object->ops->peek);
 	return 0;
 }
 
 /*
- * Where the processor keeps no dirty bits, the first store to each page is a fault. A display is
- * mostly drawn from top to bottom, so as many of its pages are marked ahead as are dirty behind.
- * Returns how many, as the TLB may still have them as clean.
+ * On a CPU that does not set dirty bits itself, the first write to each page faults. Programs
+ * mostly draw from top to bottom, so for a display's buffer this marks as many pages ahead as are
+ * already dirty behind. Returns how many it marked ahead, because the TLB may still have them as
+ * clean.
  */
-static size_t mark_store(struct vma *vma, uintptr_t address, uint64_t *pte)
+static size_t mark_dirty(struct vma *vma, uintptr_t address, uint64_t *pte)
 {
 	uintptr_t table_start = ROUND_DOWN(address, TABLE_SPAN);
 	size_t behind = (address - MAX(table_start, vma->start)) / PAGE_BYTES;
@@ -143,7 +151,7 @@ int mm_handle_fault(uintptr_t address, unsigned access)
 
 	if (!vma || vma->start > address)
 		return -EFAULT;
-	/* The processor cannot forbid reading what it may write or run. */
+	/* The CPU cannot forbid reading a page that may be written or executed. */
 	if (!(vma->backing.protection & (access == PROT_READ ? PROT_ALL : access)))
 		return -EACCES;
 	address = ROUND_DOWN(address, PAGE_BYTES);
@@ -162,7 +170,7 @@ int mm_handle_fault(uintptr_t address, unsigned access)
 		return error;
 	*pte = with_rights(vma, *pte) | PTE_ACCESSED;
 	if (access == PROT_WRITE)
-		ahead = mark_store(vma, address, pte);
+		ahead = mark_dirty(vma, address, pte);
 	if (pte_address(before) == pte_address(*pte))
 		tlb_flush(address, address + (1 + ahead) * PAGE_BYTES);
 	return 0;
@@ -183,7 +191,7 @@ void mm_read(struct mm *mm, void *to, uintptr_t address, size_t bytes)
 	}
 }
 
-void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_own)
+void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_private)
 {
 	struct vm_object *object = vma->backing.shared ? vma->backing.object : NULL;
 	uint64_t *pte;
@@ -191,11 +199,11 @@ void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_o
 
 	for (uintptr_t at = start; (pte = page_table_next(vma->mm->root, &at, end));
 	     at += PAGE_BYTES) {
-		if (keep_own && (*pte & PTE_OWN))
+		if (keep_private && (*pte & PTE_OWN))
 			continue;
 		if ((*pte & PTE_DIRTY) && object && object->ops->dirtied)
 			object->ops->dirtied(object, vma_index(vma, at));
-		set_entry(vma->mm, pte, 0);
+		set_pte(vma->mm, pte, 0);
 		any = true;
 	}
 	if (any)
@@ -231,7 +239,7 @@ int vma_share_pages(struct vma *vma, uintptr_t start, uintptr_t end, struct mm *
 		if (*pte & PTE_COUNTED) {
 			page_frame_get(pte_address(*pte));
 			*pte = pte_without_write(*pte);
-			set_entry(mm, copy, *pte);
+			set_pte(mm, copy, *pte);
 		}
 	}
 	mm_flush_tlb(vma->mm, start, end);

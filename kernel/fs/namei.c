@@ -1,4 +1,4 @@
-/* The system calls that make, remove and change names. */
+/* The system calls that work on names: mkdir, mknod, symlink, readlink, unlink, link and rename. */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
@@ -19,17 +19,17 @@ static int check_new_name(const struct path *path, bool for_dir)
 	return !error && path->as_dir && !for_dir ? -ENOENT : error;
 }
 
-static int find_new_name(int at, const char __user *text, bool for_dir, struct path *path)
+static int find_new_name(int dirfd, const char __user *pathname, bool for_dir, struct path *path)
 {
-	int error = path_from_user(at, text, WALK_NEW_NAME, path);
+	int error = path_from_user(dirfd, pathname, WALK_NEW_NAME, path);
 
 	return error ? error : check_new_name(path, for_dir);
 }
 
-SYSCALL(mkdirat, int at, const char __user *text, uint32_t mode)
+SYSCALL(mkdirat, int dirfd, const char __user *pathname, uint32_t mode)
 {
 	struct path path;
-	int error = find_new_name(at, text, true, &path);
+	int error = find_new_name(dirfd, pathname, true, &path);
 
 	if (error)
 		return error;
@@ -39,18 +39,18 @@ SYSCALL(mkdirat, int at, const char __user *text, uint32_t mode)
 			      inode_create(S_IFDIR | masked_permissions(mode)));
 }
 
-SYSCALL(mkdir, const char __user *text, uint32_t mode)
+SYSCALL(mkdir, const char __user *pathname, uint32_t mode)
 {
-	return sys_mkdirat(AT_FDCWD, text, mode);
+	return sys_mkdirat(AT_FDCWD, pathname, mode);
 }
 
-/* Devices come only from their drivers. FIFOs and sockets stay in memory, even in a share. */
-SYSCALL(mknodat, int at, const char __user *text, uint32_t mode)
+/* Only drivers create devices. FIFOs and sockets stay in the guest's memory, even in a share. */
+SYSCALL(mknodat, int dirfd, const char __user *pathname, uint32_t mode)
 {
 	uint32_t type = mode & S_IFMT, permissions = masked_permissions(mode);
 	struct path path;
 	struct inode *inode;
-	int error = find_new_name(at, text, false, &path);
+	int error = find_new_name(dirfd, pathname, false, &path);
 
 	if (error)
 		return error;
@@ -64,19 +64,19 @@ SYSCALL(mknodat, int at, const char __user *text, uint32_t mode)
 	return error;
 }
 
-SYSCALL(mknod, const char __user *text, uint32_t mode)
+SYSCALL(mknod, const char __user *pathname, uint32_t mode)
 {
-	return sys_mknodat(AT_FDCWD, text, mode);
+	return sys_mknodat(AT_FDCWD, pathname, mode);
 }
 
-SYSCALL(symlinkat, const char __user *target, int at, const char __user *text)
+SYSCALL(symlinkat, const char __user *target, int dirfd, const char __user *pathname)
 {
 	struct path path;
 	char *copy;
 	int error = path_copy(target, &copy);
 
 	if (!error)
-		error = *copy ? find_new_name(at, text, false, &path) : -ENOENT;
+		error = *copy ? find_new_name(dirfd, pathname, false, &path) : -ENOENT;
 	if (!error && share_of(path.dir))
 		error = share_symlink(path.dir, path.name, copy);
 	else if (!error)
@@ -85,13 +85,13 @@ SYSCALL(symlinkat, const char __user *target, int at, const char __user *text)
 	return error;
 }
 
-SYSCALL(symlink, const char __user *target, const char __user *text)
+SYSCALL(symlink, const char __user *target, const char __user *pathname)
 {
-	return sys_symlinkat(target, AT_FDCWD, text);
+	return sys_symlinkat(target, AT_FDCWD, pathname);
 }
 
 /* Writes at most PATH_BYTES. Returns the length or an errno. */
-static ssize_t describe_link(struct inode *link, char *to)
+static ssize_t read_link(struct inode *link, char *to)
 {
 	if (!link->follow)
 		return snprintf(to, PATH_BYTES, "%s", link->target);
@@ -110,10 +110,10 @@ static ssize_t describe_link(struct inode *link, char *to)
 	return snprintf(to, PATH_BYTES, "%s:[%lu]", kind, inode->ino);
 }
 
-SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
+SYSCALL(readlinkat, int dirfd, const char __user *pathname, char __user *to, int size)
 {
 	struct path path;
-	int error = size > 0 ? path_from_user(at, text, 0, &path) : -EINVAL;
+	int error = size > 0 ? path_from_user(dirfd, pathname, 0, &path) : -EINVAL;
 
 	if (error)
 		return error;
@@ -121,7 +121,7 @@ SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
 		return -EINVAL;
 
 	char *target = kmalloc(PATH_BYTES);
-	ssize_t length = target ? describe_link(path.inode, target) : -ENOMEM;
+	ssize_t length = target ? read_link(path.inode, target) : -ENOMEM;
 
 	length = MIN(length, size);
 	if (length > 0)
@@ -130,12 +130,12 @@ SYSCALL(readlinkat, int at, const char __user *text, char __user *to, int size)
 	return error ? error : length;
 }
 
-SYSCALL(readlink, const char __user *text, char __user *to, int size)
+SYSCALL(readlink, const char __user *pathname, char __user *to, int size)
 {
-	return sys_readlinkat(AT_FDCWD, text, to, size);
+	return sys_readlinkat(AT_FDCWD, pathname, to, size);
 }
 
-/* Whether a program may take the name away from a node that it takes for a folder, or for none. */
+/* Checks that a program may remove this name. `dir` says whether it expects a directory. */
 static int check_removal(const struct path *path, bool dir)
 {
 	bool is_dir = inode_is(path->inode, S_IFDIR);
@@ -149,7 +149,7 @@ static int check_removal(const struct path *path, bool dir)
 	return path->inode->published ? -EPERM : 0;
 }
 
-/* In a share the host has the last word, as cached entries may be out of date. */
+/* In a share, cached dentries may be out of date. They do not count, and the host decides. */
 static bool has_children(struct inode *inode)
 {
 	dir_for_each_child(dentry, inode)
@@ -158,11 +158,12 @@ static bool has_children(struct inode *inode)
 	return false;
 }
 
-SYSCALL(unlinkat, int at, const char __user *text, unsigned flags)
+SYSCALL(unlinkat, int dirfd, const char __user *pathname, unsigned flags)
 {
 	struct path path;
-	unsigned how = WALK_NAME | (flags ? WALK_TO_REMOVE : 0);
-	int error = flags & ~AT_REMOVEDIR ? -EINVAL : path_from_user(at, text, how, &path);
+	unsigned walk_flags = WALK_NAME | (flags ? WALK_TO_REMOVE : 0);
+	int error = flags & ~AT_REMOVEDIR ? -EINVAL
+					  : path_from_user(dirfd, pathname, walk_flags, &path);
 
 	if (!error)
 		error = check_removal(&path, flags);
@@ -176,56 +177,60 @@ SYSCALL(unlinkat, int at, const char __user *text, unsigned flags)
 	return 0;
 }
 
-SYSCALL(unlink, const char __user *text)
+SYSCALL(unlink, const char __user *pathname)
 {
-	return sys_unlinkat(AT_FDCWD, text, 0);
+	return sys_unlinkat(AT_FDCWD, pathname, 0);
 }
 
-SYSCALL(rmdir, const char __user *text)
+SYSCALL(rmdir, const char __user *pathname)
 {
-	return sys_unlinkat(AT_FDCWD, text, AT_REMOVEDIR);
+	return sys_unlinkat(AT_FDCWD, pathname, AT_REMOVEDIR);
 }
 
-/* Both texts are copied before either is walked, as a copy may sleep. */
-static int find_old_and_new(int old_at, const char __user *old_text, unsigned old_how, int new_at,
-			    const char __user *new_text, struct path *old, struct path *new)
+/* Both paths are copied before either is walked, because a copy may sleep. */
+static int walk_old_and_new(int old_dirfd, const char __user *old_pathname, unsigned old_walk_flags,
+			    int new_dirfd, const char __user *new_pathname, struct path *old,
+			    struct path *new)
 {
 	char *old_copy, *new_copy = NULL;
-	int error = path_copy(old_text, &old_copy);
+	int error = path_copy(old_pathname, &old_copy);
 
 	if (!error)
-		error = path_copy(new_text, &new_copy);
+		error = path_copy(new_pathname, &new_copy);
 	if (!error) {
-		const struct route routes[] = {
-			{ old_at, old_copy, old_how, old },
-			{ new_at, new_copy, WALK_NEW_NAME | WALK_TO_REMOVE, new },
+		const struct walk_request requests[] = {
+			{ old_dirfd, old_copy, old_walk_flags, old },
+			{ new_dirfd, new_copy, WALK_NEW_NAME | WALK_TO_REMOVE, new },
 		};
 
-		error = path_walk_all(routes, ARRAY_SIZE(routes));
+		error = path_walk_all(requests, ARRAY_SIZE(requests));
 	}
 	kfree(old_copy);
 	kfree(new_copy);
 	return error;
 }
 
-/* Each share is a file system of its own. What only memory can hold may have a name anywhere. */
-static bool crosses_over(const struct inode *inode, const struct path *to)
+/*
+ * Whether a link or rename would cross file systems. Each share is a file system of its own. FIFOs
+ * and sockets exist only in memory, so they can go anywhere except over a share's file.
+ */
+static bool crosses_mounts(const struct inode *inode, const struct path *to)
 {
 	if (inode_is(inode, S_IFIFO) || inode_is(inode, S_IFSOCK))
 		return to->inode && share_of(to->inode);
 	return share_of(inode) != share_of(to->dir);
 }
 
-SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
-	unsigned flags)
+SYSCALL(linkat, int old_dirfd, const char __user *old_pathname, int new_dirfd,
+	const char __user *new_pathname, unsigned flags)
 {
 	struct path old, new;
 
 	if (flags & ~AT_SYMLINK_FOLLOW)
 		return -EINVAL;
 
-	int error = find_old_and_new(old_at, old_text, flags ? WALK_FOLLOW : 0, new_at, new_text,
-				     &old, &new);
+	int error = walk_old_and_new(old_dirfd, old_pathname, flags ? WALK_FOLLOW : 0, new_dirfd,
+				     new_pathname, &old, &new);
 
 	if (!error)
 		error = check_new_name(&new, false);
@@ -233,20 +238,23 @@ SYSCALL(linkat, int old_at, const char __user *old_text, int new_at, const char 
 		return error;
 	if (inode_is(old.inode, S_IFDIR))
 		return -EPERM;
-	if (old.inode->published || crosses_over(old.inode, &new))
+	if (old.inode->published || crosses_mounts(old.inode, &new))
 		return -EXDEV;
 	if (!inode_parent(old.inode))
 		return -ENOENT;
 	if (share_of(old.inode))
 		return share_link(new.dir, new.name, old.inode);
-	/* Its first name must not be forgotten now, and come back from the host as another node. */
+	/*
+	 * The first name must not be evicted now, or it would come back from the host as another
+	 * inode.
+	 */
 	old.inode->altered = true;
 	return dentry_add(new.dir, new.name, old.inode);
 }
 
-SYSCALL(link, const char __user *old_text, const char __user *new_text)
+SYSCALL(link, const char __user *old_pathname, const char __user *new_pathname)
 {
-	return sys_linkat(AT_FDCWD, old_text, AT_FDCWD, new_text, 0);
+	return sys_linkat(AT_FDCWD, old_pathname, AT_FDCWD, new_pathname, 0);
 }
 
 static int check_rename(const struct path *old, const struct path *new)
@@ -260,22 +268,23 @@ static int check_rename(const struct path *old, const struct path *new)
 		return error;
 	if (inode_contains(old->inode, new->dir))
 		return -EINVAL;
-	if (crosses_over(old->inode, new))
+	if (crosses_mounts(old->inode, new))
 		return -EXDEV;
 	if (!new->inode)
 		return 0;
 	return has_children(new->inode) ? -ENOTEMPTY : 0;
 }
 
-SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const char __user *new_text,
-	unsigned flags)
+SYSCALL(renameat2, int old_dirfd, const char __user *old_pathname, int new_dirfd,
+	const char __user *new_pathname, unsigned flags)
 {
 	struct path old, new;
 
 	if (flags & ~RENAME_NOREPLACE)
 		return -EINVAL;
 
-	int error = find_old_and_new(old_at, old_text, WALK_NAME, new_at, new_text, &old, &new);
+	int error = walk_old_and_new(old_dirfd, old_pathname, WALK_NAME, new_dirfd, new_pathname,
+				     &old, &new);
 
 	if (!error)
 		error = flags && new.inode ? -EEXIST : check_rename(&old, &new);
@@ -294,12 +303,13 @@ SYSCALL(renameat2, int old_at, const char __user *old_text, int new_at, const ch
 	return 0;
 }
 
-SYSCALL(renameat, int old_at, const char __user *old_text, int new_at, const char __user *new_text)
+SYSCALL(renameat, int old_dirfd, const char __user *old_pathname, int new_dirfd,
+	const char __user *new_pathname)
 {
-	return sys_renameat2(old_at, old_text, new_at, new_text, 0);
+	return sys_renameat2(old_dirfd, old_pathname, new_dirfd, new_pathname, 0);
 }
 
-SYSCALL(rename, const char __user *old_text, const char __user *new_text)
+SYSCALL(rename, const char __user *old_pathname, const char __user *new_pathname)
 {
-	return sys_renameat2(AT_FDCWD, old_text, AT_FDCWD, new_text, 0);
+	return sys_renameat2(AT_FDCWD, old_pathname, AT_FDCWD, new_pathname, 0);
 }

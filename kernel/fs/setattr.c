@@ -1,4 +1,4 @@
-/* The system calls that change a file's permissions, owner and times. */
+/* The system calls that change a file's permissions, owner and times, and umask. */
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
@@ -9,12 +9,14 @@
 
 #define KEEP_ID UINT32_MAX
 
-/* Finds the node and notes that it changes. With no path, it is the descriptor's. */
-static int begin_change(int at, const char __user *text, unsigned flags, struct inode **inode)
+/* Finds the inode and marks it as changed. A NULL path means the file that `dirfd` has open. */
+static int begin_change(int dirfd, const char __user *pathname, unsigned flags,
+			struct inode **inode)
 {
 	struct path path;
-	int error = text || at == AT_FDCWD ? path_from_user(at, text, walk_flags_of(flags), &path)
-					   : path_walk(at, "", WALK_MAY_BE_EMPTY, &path);
+	int error = pathname || dirfd == AT_FDCWD
+			    ? path_from_user(dirfd, pathname, walk_flags_of(flags), &path)
+			    : path_walk(dirfd, "", WALK_MAY_BE_EMPTY, &path);
 
 	if (error)
 		return error;
@@ -24,10 +26,10 @@ static int begin_change(int at, const char __user *text, unsigned flags, struct 
 	return 0;
 }
 
-SYSCALL(fchmodat, int at, const char __user *text, uint32_t mode)
+SYSCALL(fchmodat, int dirfd, const char __user *pathname, uint32_t mode)
 {
 	struct inode *inode;
-	int error = begin_change(at, text, 0, &inode);
+	int error = begin_change(dirfd, pathname, 0, &inode);
 
 	if (error)
 		return error;
@@ -37,9 +39,9 @@ SYSCALL(fchmodat, int at, const char __user *text, uint32_t mode)
 	return 0;
 }
 
-SYSCALL(chmod, const char __user *text, uint32_t mode)
+SYSCALL(chmod, const char __user *pathname, uint32_t mode)
 {
-	return sys_fchmodat(AT_FDCWD, text, mode);
+	return sys_fchmodat(AT_FDCWD, pathname, mode);
 }
 
 SYSCALL(fchmod, int fd, uint32_t mode)
@@ -47,10 +49,11 @@ SYSCALL(fchmod, int fd, uint32_t mode)
 	return fd < 0 ? -EBADF : sys_fchmodat(fd, NULL, mode);
 }
 
-SYSCALL(fchownat, int at, const char __user *text, uint32_t owner, uint32_t group, unsigned flags)
+SYSCALL(fchownat, int dirfd, const char __user *pathname, uint32_t owner, uint32_t group,
+	unsigned flags)
 {
 	struct inode *inode;
-	int error = begin_change(at, text, flags, &inode);
+	int error = begin_change(dirfd, pathname, flags, &inode);
 
 	if (error)
 		return error;
@@ -61,14 +64,14 @@ SYSCALL(fchownat, int at, const char __user *text, uint32_t owner, uint32_t grou
 	return 0;
 }
 
-SYSCALL(chown, const char __user *text, uint32_t owner, uint32_t group)
+SYSCALL(chown, const char __user *pathname, uint32_t owner, uint32_t group)
 {
-	return sys_fchownat(AT_FDCWD, text, owner, group, 0);
+	return sys_fchownat(AT_FDCWD, pathname, owner, group, 0);
 }
 
-SYSCALL(lchown, const char __user *text, uint32_t owner, uint32_t group)
+SYSCALL(lchown, const char __user *pathname, uint32_t owner, uint32_t group)
 {
-	return sys_fchownat(AT_FDCWD, text, owner, group, AT_SYMLINK_NOFOLLOW);
+	return sys_fchownat(AT_FDCWD, pathname, owner, group, AT_SYMLINK_NOFOLLOW);
 }
 
 SYSCALL(fchown, int fd, uint32_t owner, uint32_t group)
@@ -88,7 +91,7 @@ static void set_time(struct timespec *time, struct timespec wanted, struct times
 		*time = wanted.tv_nsec == UTIME_NOW ? now : wanted;
 }
 
-SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user *from,
+SYSCALL(utimensat, int dirfd, const char __user *pathname, const struct timespec __user *from,
 	unsigned flags)
 {
 	struct timespec times[2] = { { 0, UTIME_NOW }, { 0, UTIME_NOW } };
@@ -99,7 +102,7 @@ SYSCALL(utimensat, int at, const char __user *text, const struct timespec __user
 	if (!time_is_valid(times[0]) || !time_is_valid(times[1]))
 		return -EINVAL;
 
-	int error = begin_change(at, text, flags, &inode);
+	int error = begin_change(dirfd, pathname, flags, &inode);
 
 	if (error)
 		return error;

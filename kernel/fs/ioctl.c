@@ -1,4 +1,4 @@
-/* ioctl and the sync calls. */
+/* The system calls that control an open file: ioctl, fsync, sync and fadvise. */
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/page_cache.h"
@@ -19,7 +19,7 @@ static int set_nonblocking(struct file *file, const void __user *argument)
 	return 0;
 }
 
-/* The request has 32 bits, whatever the C library puts above them. */
+/* An ioctl number has 32 bits, whatever the C library puts in the register's upper half. */
 SYSCALL(ioctl, int fd, uint32_t cmd, void __user *argument)
 {
 	struct file *file = fd_get(fd);
@@ -63,7 +63,7 @@ SYSCALL(sync, void)
 	return 0;
 }
 
-/* Advice may be ignored. */
+/* POSIX allows the advice to be ignored. */
 SYSCALL(fadvise64, int fd)
 {
 	return fd_peek(current_fs(), fd) ? 0 : -EBADF;
