@@ -1,4 +1,4 @@
-/* libFuzzer's entry points. Seeds are written to the folder that GAULEY_CORPUS names, if any. */
+/* libFuzzer's entry points. Seeds are written to the directory that GAULEY_CORPUS names, if any. */
 #include "tests/fuzz/fuzz.h"
 
 #include <limits.h>
@@ -28,7 +28,7 @@ void fuzz_seed_text(const char *text)
 
 int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
-	/* Outside a test of its own, cmocka would otherwise exit without saying what failed. */
+	/* Without this, cmocka exits silently when an assertion fails outside a cmocka test. */
 	setenv("CMOCKA_TEST_ABORT", "1", 1);
 	corpus = getenv("GAULEY_CORPUS");
 	if (corpus)

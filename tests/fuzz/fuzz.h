@@ -6,7 +6,7 @@
 
 #include "tests/unit/support/host.h"
 
-/* Tries one input, in memory of exactly its size, and leaves no state behind. */
+/* Tests one input, which is in a buffer of exactly its size. It must leave no state behind. */
 void fuzz_one(const uint8_t *data, size_t bytes);
 
 /* Passes a few valid inputs to fuzz_seed(), for the fuzzer to start from. */

@@ -41,7 +41,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 
 static void seed_bmp(uint8_t header_bytes, uint8_t depth, uint8_t compression)
 {
-	/* As runs: three pixels, three literal ones, the row's end, a jump and the bitmap's end. */
+	/* As RLE data: a run of three, three literals, end of row, a delta, and end of bitmap. */
 	static const uint8_t pixels[] = { 3, 1, 0, 3, 1, 0, 1, 0, 0, 0, 0, 2, 1, 0, 0, 1 };
 	uint8_t file[256] = { 'B',	   'M',		[10] = 160,   [14] = header_bytes,
 			      [18] = 6,	   [22] = 2,	[28] = depth, [30] = compression,

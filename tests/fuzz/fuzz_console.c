@@ -1,13 +1,13 @@
 /*
- * Fuzzes the terminal emulator. The first two bytes are its size, and so are the two after a byte
- * RESIZE. A second terminal gets the same text a byte at a time, and must end up the same.
+ * Fuzzes the terminal emulator. The first two input bytes set its size, and so do the two after a
+ * RESIZE byte. A second terminal gets the same text one byte at a time, and must end up identical.
  */
 #include "kernel/console/terminal.h"
 #include "tests/fuzz/fuzz.h"
 
 #define RESIZE 0xff /* never part of UTF-8 */
-#define MOST_COLUMNS 100
-#define MOST_ROWS 30
+#define MAX_COLUMNS 100
+#define MAX_ROWS 30
 
 static void check_bounds(const struct terminal *terminal)
 {
@@ -37,8 +37,8 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 
 	HOST_REQUIRE(!terminal_init(&whole, 1, 1) && !terminal_init(&split, 1, 1), "no terminal");
 	for (size_t at = 2, end; at <= bytes; at = end + 3) {
-		unsigned columns = 1 + data[at - 2] % MOST_COLUMNS,
-			 rows = 1 + data[at - 1] % MOST_ROWS;
+		unsigned columns = 1 + data[at - 2] % MAX_COLUMNS,
+			 rows = 1 + data[at - 1] % MAX_ROWS;
 
 		HOST_REQUIRE(!terminal_resize(&whole, columns, rows) &&
 				     !terminal_resize(&split, columns, rows),

@@ -1,4 +1,4 @@
-/* Fuzzes the EDID parser, with the checksums as they come and put right. */
+/* Fuzzes the EDID parser. Each input is parsed as it is, and again with corrected checksums. */
 #include <stdlib.h>
 
 #include "tests/fuzz/fuzz.h"
@@ -24,7 +24,7 @@ static void parse(const uint8_t *edid, size_t bytes)
 
 void fuzz_one(const uint8_t *data, size_t bytes)
 {
-	uint8_t *sealed = malloc(bytes); /* no byte more, so that ASan sees any overrun */
+	uint8_t *sealed = malloc(bytes); /* the exact size, so that ASan sees any overrun */
 
 	HOST_REQUIRE(sealed, "the host is out of memory");
 	memcpy(sealed, data, bytes);

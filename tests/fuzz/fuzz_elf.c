@@ -1,4 +1,4 @@
-/* Fuzzes the ELF parser, and checks each promise on which exec relies. */
+/* Fuzzes the ELF parser, and checks each guarantee that exec relies on. */
 #include <elf.h>
 
 #include "kernel/proc/elf.h"

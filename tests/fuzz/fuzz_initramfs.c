@@ -67,7 +67,7 @@ static void add(const char *name, uint32_t mode, uint32_t links, const char *con
 	archive_bytes = ROUND_UP(archive_bytes, 4);
 }
 
-/* Each seed is the one before and one more archive. */
+/* Each seed is the previous seed plus one more archive. */
 static void end_archive(void)
 {
 	add("TRAILER!!!", 0, 1, "");

@@ -1,4 +1,4 @@
-/* Fuzzes the device tree's reader. The seed is a small `virt`, which must be read rightly. */
+/* Fuzzes the device tree parser. The seed is a small `virt` machine, which must parse correctly. */
 #include <arpa/inet.h>
 
 #include "boot/virt/machine.h"

@@ -1,4 +1,4 @@
-/* The conformance kit passes the strict fake driver, and each check fails on a broken one. */
+/* Tests that the strict fake driver passes the conformance checks, and that broken ones fail. */
 #include "kernel/conformance/conformance.h"
 #include "tests/unit/support/fake_driver.h"
 #include "tests/unit/support/test.h"
@@ -46,7 +46,7 @@ static struct fake *create(const struct fake_config *config)
 	return fake;
 }
 
-/* The fake ends the test if the kit itself breaks a promise, or leaves anything held. */
+/* The fake ends the test if the checks themselves violate fb_dev.h, or leak anything. */
 static unsigned check(struct fake *fake)
 {
 	const struct conformance_options options = { add_line, NULL, used_bytes };
@@ -79,7 +79,7 @@ static void a_sound_driver_passes(void **state)
 	struct fake_config plain = sound_config;
 
 	assert_int_equal(check(create(&sound_config)), 0);
-	assert_int_equal(count("ok "), CHECK_COUNT - 1); /* its room is in the card */
+	assert_int_equal(count("ok "), CHECK_COUNT - 1); /* load_room is skipped */
 	plain.optional = 0;
 	assert_int_equal(check(create(&plain)), 0);
 	assert_int_equal(count("ok "), 7);
@@ -236,7 +236,7 @@ static int prefer_nothing(struct fb_dev *dev, struct fb_size *size)
 	return 0;
 }
 
-/* Makes `changes` to a sound fake, and expects the complaint. */
+/* Applies `changes` to a correct fake driver, and expects this failure message. */
 #define BROKEN(changes, complaint)                         \
 	do {                                               \
 		struct fake *fake = create(&sound_config); \

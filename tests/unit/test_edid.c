@@ -1,4 +1,4 @@
-/* The EDID parser. */
+/* Tests the EDID parser. */
 #include <string.h>
 
 #include "tests/unit/support/fake_edid.h"
@@ -54,10 +54,10 @@ static void reads_a_large_display_from_its_extension(void **state)
 static void refuses_a_broken_extension(void **state)
 {
 	static const uint8_t changes[][2] = {
-		{ 0, 0x02 }, /* another kind */
+		{ 0, 0x02 }, /* another kind of extension */
 		{ 2, 122 },  /* longer than its block */
 		{ 5, 0x01 }, /* no timings */
-		{ 7, 21 },   /* an item longer than the section */
+		{ 7, 21 },   /* a data block longer than the section */
 		{ 11, 0 },   /* not preferred */
 	};
 

@@ -1,4 +1,4 @@
-/* The firmware's framebuffer, in layouts that real firmware has and QEMU's does not. */
+/* Tests the firmware framebuffer driver with layouts that real firmware has and QEMU's does not. */
 #include <stdlib.h>
 
 #include "boot/boot_info.h"

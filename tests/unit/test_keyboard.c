@@ -1,4 +1,4 @@
-/* What the console's keys type. Key codes are taken from Linux's headers. */
+/* Tests the bytes that the console's keys produce. Key codes are taken from Linux's headers. */
 #include <linux/input-event-codes.h>
 #include <string.h>
 
@@ -17,7 +17,7 @@ static int set_up(void **state)
 	return 0;
 }
 
-/* Presses each key, or releases it if it is negated, up to a 0. */
+/* Presses each key in a 0-terminated list, or releases it if it is negative. */
 static const char *type(const int *keys)
 {
 	static char text[64];
@@ -86,7 +86,7 @@ static void a_changed_key_types_its_symbol(void **state)
 	keyboard.mode = K_XLATE;
 	TYPES("", KEY_Q);
 
-	/* The sanitizers judge these. */
+	/* Any keysym must be safe, which the sanitizers check. */
 	for (unsigned symbol = 0; symbol <= KEY_SYMBOL(NR_TYPES, 0); symbol++) {
 		keymap_set_symbol(KEY_Q, 0, (uint16_t)symbol);
 		assert_true(strlen(type((const int[]){ KEY_Q, UP(KEY_Q), 0 })) <

@@ -1,4 +1,4 @@
-/* Scaling, blending, the colour matrix and gamma, each against its formula in floating point. */
+/* Tests scaling, blending, the colour matrix and gamma against floating-point formulas. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Describing formats: V4L2 codes, validity and palettes. */
+/* Tests the format descriptions: V4L2 codes, validation and palettes. */
 #include <linux/videodev2.h>
 #include <string.h>
 
@@ -17,7 +17,7 @@ static uint32_t first_colour(const struct pixel_format *format, void *bytes)
 	return colour;
 }
 
-/* The colour that `bytes` make when `layout` names each of their bits, or each whole byte. */
+/* Decodes `bytes` by `layout`, in which each letter names the channel of `repeat` bits. */
 static uint32_t colour_by_layout(const char *layout, int repeat, const uint8_t *bytes)
 {
 	uint32_t colour = strchr(layout, 'a') ? 0 : PIXEL_OPAQUE;

@@ -1,4 +1,4 @@
-/* Where pixels lie: the sizes of planes, drivers' modes, and the rows that a store touches. */
+/* Tests image layout: plane sizes, drivers' modes, and which rows a write changes. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,4 +1,4 @@
-/* kernel/pixel against pixman and libyuv, wherever they do the same job. */
+/* Compares kernel/pixel with pixman and libyuv, wherever they do the same job. */
 #include <libyuv.h>
 #include <pixman.h>
 #include <stdlib.h>
@@ -54,7 +54,7 @@ static pixman_image_t *pixman_at(pixman_format_code_t code, uint32_t *bits)
 					WIDTH * PIXMAN_FORMAT_BPP(code) / 8);
 }
 
-/* Draws `image` on `theirs`, and lets go of it. */
+/* Composites `image` onto `theirs`, and releases it. */
 static void composite(pixman_op_t op, pixman_image_t *image, pixman_image_t *mask)
 {
 	pixman_image_t *target = pixman_at(PIXMAN_a8r8g8b8, theirs);
@@ -267,7 +267,7 @@ static void scale_into_ours(const struct pixel_image *image, struct pixel_scalin
 	free(scratch);
 }
 
-/* Ratios whose sampling points the peers' seven fraction bits hold exactly. */
+/* Uses ratios whose sampling points are exact in the other libraries' seven fraction bits. */
 static void scales_as_both_do(void **state)
 {
 	struct pixel_image image = random_source(pixel_argb8888);
@@ -284,7 +284,7 @@ static void scales_as_both_do(void **state)
 
 	scale_into_ours(&image, (struct pixel_scaling){ whole, 64, 32, 0, 64 });
 	ARGBScale(source_bytes, PITCH, WIDTH, HEIGHT, their_bytes, PITCH, 64, 32, kFilterBilinear);
-	assert_agree(3); /* it rounds down at each step, and its shares are out of 127 */
+	assert_agree(3); /* libyuv rounds down at each step, and its weights are out of 127 */
 }
 
 static void the_matrix_acts_as_in_libyuv(void **state)

@@ -1,4 +1,4 @@
-/* Reading, writing and converting every format, against the one-pixel reference. */
+/* Tests reading, writing and converting every format against the one-pixel reference. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -121,7 +121,7 @@ static int distance(uint32_t a, uint32_t b)
 	return sum;
 }
 
-/* A format whose pixels stand alone. */
+/* Returns a format whose pixels do not depend on their neighbours. */
 static struct pixel_format random_plain_format(void)
 {
 	for (;;) {
@@ -160,7 +160,7 @@ static void writes_its_own_pixels_and_no_others(void **state)
 	random_rounds(800, write_round);
 }
 
-/* No colour that the picture happens to hold is nearer than the one chosen, but for rounding. */
+/* Checks that no colour in a random image is nearer than the chosen one, apart from rounding. */
 static void nearest_round(void)
 {
 	struct picture *picture = picture_of_noise(random_plain_format(), 256, 1);
@@ -278,9 +278,9 @@ static void ham_reaches_a_colour_within_four_pixels(void **state)
 	}
 }
 
-/* The source of pixel (x, y) of a turned area. */
-static uint32_t read_turned(const struct pixel_image *image, struct fb_rect area, int rotation,
-			    uint32_t x, uint32_t y)
+/* Reads the source pixel that lands at (x, y) when `area` is rotated. */
+static uint32_t read_rotated(const struct pixel_image *image, struct fb_rect area, int rotation,
+			     uint32_t x, uint32_t y)
 {
 	uint32_t right = area.x + area.width - 1, bottom = area.y + area.height - 1;
 	const uint32_t xs[] = { area.x + x, area.x + y, right - x, right - y };
@@ -324,7 +324,7 @@ static void convert_round(void)
 	pixel_convert(&to->image, x, y, &from->image, area, rotation);
 	for (uint32_t down = 0; down < height; down++) {
 		for (uint32_t across = 0; across < width; across++)
-			row[across] = read_turned(&from->image, area, rotation, across, down);
+			row[across] = read_rotated(&from->image, area, rotation, across, down);
 		pixel_write(&expected->image, x, y + down, width, row);
 	}
 	assert_same_colours(&to->image, &expected->image);

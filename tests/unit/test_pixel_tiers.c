@@ -1,4 +1,7 @@
-/* Every tier gives the general path's bytes, at every width and alignment, and writes no others. */
+/*
+ * Tests that every tier writes the same bytes as the general path and no others, at every width and
+ * alignment.
+ */
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,12 +10,12 @@
 #include "tests/unit/support/random.h"
 #include "tests/unit/support/test.h"
 
-/* More than two turns of the widest loop, and every place within a 32-byte vector. */
+/* This covers over two iterations of the widest loop, and every offset in a 32-byte vector. */
 #define MAX_WIDTH 140
 #define OFFSETS 8
 #define OUTPUT_PIXELS (OFFSETS + MAX_WIDTH * 20 + 40)
 
-/* Makes its input from the random numbers, and puts its result at `out`. */
+/* An operation generates random input, and writes its result to `out`. */
 typedef void operation(uint32_t *out, uint32_t width);
 
 static void run_in_tier(operation *run, enum pixel_tier tier, uint64_t seed, uint32_t *output,
@@ -50,7 +53,7 @@ static void compare_tiers(operation *run, unsigned int rounds)
 	random_rounds(rounds, compare_round);
 }
 
-/* The row ends with its picture, and starts anywhere. */
+/* The row starts at a random column and ends where its image does. */
 static void read_format(uint32_t *out, uint32_t width, struct pixel_format format)
 {
 	uint32_t x = random_between(0, 9);
@@ -175,7 +178,7 @@ static void blend(uint32_t *out, uint32_t width)
 	how.alpha = random_one_in(2) ? 255 : random_word();
 	how.premultiplied = random_one_in(2);
 	how.keyed = random_one_in(3);
-	/* Fast paths may skip runs that are clear or solid. */
+	/* Fast paths may skip runs that are fully transparent or opaque. */
 	for (uint32_t i = width / 2, run = random_between(0, 4); run < 3 && i < width; i++)
 		above[i] =
 			(uint32_t[]){ 0, above[i] & ~PIXEL_OPAQUE, above[i] | PIXEL_OPAQUE }[run];
@@ -184,7 +187,7 @@ static void blend(uint32_t *out, uint32_t width)
 	free(above);
 }
 
-/* Both in place and not. */
+/* Applies the colour matrix and gamma, both in place and not. */
 static void correct(uint32_t *out, uint32_t width)
 {
 	uint32_t *colours = random_colours(width);
@@ -215,7 +218,7 @@ static void composition_agrees(void **state)
 	compare_tiers(correct, 1);
 }
 
-/* Else the tests above could be comparing the general path with itself. */
+/* Without this check, the tests above could be comparing the general path with itself. */
 static void the_fast_paths_take_the_work(void **state)
 {
 	static uint32_t to[TRANSPOSE_ROWS * 128], zeros[1024];

@@ -1,4 +1,6 @@
-/* The terminal emulator: bytes go in, and the cells are compared with what should show. */
+/*
+ * Tests the terminal emulator: writes bytes to it, and compares its cells with the expected text.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -30,7 +32,7 @@ static void send(const char *text)
 	terminal_write(&terminal, text, strlen(text));
 }
 
-/* The rows without trailing blanks, each ended by a bar; '?' for what is not ASCII. */
+/* Returns the rows without trailing blanks, each followed by '|'. Non-ASCII becomes '?'. */
 static const char *screen(void)
 {
 	static char text[1024];

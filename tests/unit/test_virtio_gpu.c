@@ -1,4 +1,4 @@
-/* The virtio GPU driver, with the real PCI, virtio and core code, against a mock device. */
+/* Tests the virtio GPU driver, with the real PCI, virtio and core code, against a mock device. */
 #include <linux/virtio_config.h>
 #include <linux/virtio_gpu.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@
 
 static const struct fb_size first_size = { 64, 48 }, other_size = { 40, 30 };
 
-/* A machine boots once, so each case gets a process of its own, and a sound device. */
+/* A machine can boot only once, so each case runs in its own process with a fresh device. */
 static void on_new_machine(void (*run)(unsigned), unsigned count)
 {
 	for (unsigned i = 0; i < count; i++) {
@@ -125,7 +125,7 @@ CASES(mode_changes_keep_the_output_on_and_free_resources, 1)
 	assert_int_equal(host_live_bytes(), live_bytes);
 }
 
-/* With no MSI-X, too few vectors, and enough. A lost interrupt would cost a whole timeout. */
+/* Runs with no MSI-X, too few vectors, and enough. A lost interrupt would cause a timeout. */
 CASES(a_slow_device_wakes_the_driver_and_a_resize_is_heard, 3)
 {
 	struct fb *fb;
@@ -187,7 +187,8 @@ CASES(a_wrong_reply_in_a_mode_change_keeps_mode_and_picture, MOCK_STALLS *MODE_C
 {
 	struct fb *fb = boot();
 	size_t live_bytes = host_live_bytes();
-	bool frees_old_resource = number % MODE_CHANGE_REQUESTS == 6; /* which can wait */
+	/* That can be retried later. */
+	bool frees_old_resource = number % MODE_CHANGE_REQUESTS == 6;
 
 	assert_int_equal(draw(fb, fb_rect_of(first_size), 7), 0);
 	arm_fault(number, MODE_CHANGE_REQUESTS);
@@ -199,7 +200,7 @@ CASES(a_wrong_reply_in_a_mode_change_keeps_mode_and_picture, MOCK_STALLS *MODE_C
 	assert_int_equal(host_live_bytes(), live_bytes);
 }
 
-/* The device lets go of the buffer although its reply is wrong, but it counts as loaded. */
+/* The device detaches the buffer despite its wrong reply, but the buffer counts as loaded. */
 CASES(a_flush_works_after_an_unload_that_failed, 1)
 {
 	struct fb *fb = boot();
@@ -228,7 +229,7 @@ CASES(a_pan_shows_later_rows_of_the_room, 1)
 	assert_int_equal(mock_gpu.screens[0][3 * row_pixels + 2], 0x123456);
 }
 
-/* The mock carries out what it was late with, so ASan sees if that memory has been freed. */
+/* The mock later carries out the stalled requests, so ASan notices if their memory was freed. */
 CASES(a_stall_in_a_mode_change_gives_eio_and_then_passes, MODE_CHANGE_REQUESTS)
 {
 	struct fb *fb = boot();
@@ -258,7 +259,7 @@ CASES(a_corrupt_queue_gives_eio_for_good, (MOCK_FAULTS - MOCK_PASSING_FAULTS) * 
 	assert_true(machine_now_ns < FEW_SECONDS_NS);
 }
 
-/* A fault in reading the EDID is survived; after any other, nothing is left behind. */
+/* Probing survives a fault in reading the EDID. After any other fault, it leaks nothing. */
 CASES(a_fault_while_probing_neither_hangs_nor_leaks, MOCK_FAULTS *PROBE_REQUESTS)
 {
 	struct fb *fb;

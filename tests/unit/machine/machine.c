@@ -1,4 +1,4 @@
-/* The kernel's services to drivers, on the host port. */
+/* The mock machine's implementation of drivers/port.h, on top of the host port. */
 #include "tests/unit/machine/machine.h"
 
 #include "boot/boot_info.h"

@@ -1,6 +1,6 @@
 /*
- * Enough of a PC and of the kernel for real drivers to run on the host: a PCI bus with one slot,
- * interrupts, memory and a clock that moves only when it is read or slept on.
+ * A mock machine on which real drivers run on the host. It has a PCI bus with one slot, interrupts,
+ * memory, and a clock that advances only when it is read or slept on.
  */
 #pragma once
 
@@ -8,12 +8,12 @@
 
 #define MACHINE_INTX_LINE 11
 
-/* The slot's configuration space. All zero is no device. */
+/* The slot's configuration space. All zero means that the slot is empty. */
 extern uint8_t machine_pci_config[256];
 
 extern uint64_t machine_now_ns;
 
-/* If set, runs when a driver goes to sleep: a slow device's turn. */
+/* If set, this is called when a driver sleeps, so that a slow device can do its work. */
 extern void (*machine_while_asleep)(void);
 
 /* Empties the slot and forgets all interrupt handlers. */

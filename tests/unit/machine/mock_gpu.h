@@ -1,6 +1,6 @@
 /*
- * A virtio GPU for the mock machine's slot, which misbehaves on request. It takes its layouts from
- * Linux's headers, not from the driver's, and ends the test if the driver breaks the protocol.
+ * A mock virtio GPU with fault injection, for the mock machine's slot. It takes its structures from
+ * Linux's headers and not from the driver's, and ends the test if the driver violates the protocol.
  */
 #pragma once
 
@@ -14,7 +14,7 @@
 #define MOCK_RESOURCES 8
 
 enum mock_fault {
-	MOCK_REFUSES, /* and does not carry the request out, as it does with the others */
+	MOCK_REFUSES, /* the only fault for which the request is not carried out */
 	MOCK_WRONG_TYPE,
 	MOCK_WRONG_FENCE,
 	MOCK_SHORT_REPLY,
@@ -22,7 +22,7 @@ enum mock_fault {
 	MOCK_STALLS, /* until `stalled` is cleared and it is notified again */
 	MOCK_PASSING_FAULTS,
 
-	/* After these, nothing in the queue can be trusted. */
+	/* The remaining faults corrupt the queue permanently. */
 	MOCK_UNKNOWN_REQUEST = MOCK_PASSING_FAULTS,
 	MOCK_IDLE_REQUEST,
 	MOCK_COUNT_JUMPS,
@@ -47,7 +47,7 @@ struct mock_gpu {
 	uint8_t edid[FAKE_EDID_BYTES];
 	uint32_t edid_bytes;
 	enum mock_fault fault;
-	unsigned faulty_request; /* counted down; 0 for none */
+	unsigned faulty_request; /* counts down to the request that gets the fault; 0 for none */
 	bool stalled;
 
 	/* For tests to read. */
@@ -60,13 +60,13 @@ struct mock_gpu {
 
 extern struct mock_gpu mock_gpu;
 
-/* Makes a sound device with one head of 64x48, which a test may alter before it plugs it in. */
+/* Resets to a working device with one 64x48 head. A test may change it before plugging it in. */
 void mock_gpu_reset(void);
 void mock_gpu_plug_in(void);
 
 void mock_gpu_resize(unsigned head, struct fb_size size);
 unsigned mock_gpu_resource_count(void);
 
-/* Between the mock's files. Carries out a request, and returns the length of the reply. */
+/* Private to the mock. Carries out a request, and returns the length of the reply. */
 uint32_t mock_gpu_execute(struct iovec request, struct iovec reply);
 void mock_gpu_drop_resources(void);

@@ -1,6 +1,6 @@
 /*
- * The colour of one pixel of any format, worked out a bit at a time and in floating point. It is
- * slow, plain, and shares no code with kernel/pixel.
+ * A reference decoder: computes the colour of one pixel of any format, bit by bit and in floating
+ * point. It is slow and simple, and shares no code with kernel/pixel.
  */
 #pragma once
 

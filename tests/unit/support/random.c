@@ -8,7 +8,7 @@
 static uint64_t state;
 static unsigned long running_seed; /* 0 outside a round */
 
-/* A round is left by longjmp if an assertion fails, by exit() or by a sanitizer. */
+/* A failing round ends through longjmp, exit() or a sanitizer, so its seed is reported at exit. */
 __attribute__((destructor)) static void name_unfinished_round(void)
 {
 	if (running_seed)

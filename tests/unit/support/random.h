@@ -1,4 +1,4 @@
-/* Seeded random numbers for tests, so that a failure replays by its number. */
+/* Seeded random numbers for tests, so that a failure can be replayed from its seed. */
 #pragma once
 
 #include <stdbool.h>
