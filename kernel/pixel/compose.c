@@ -61,21 +61,37 @@ void pixel_apply_matrix(uint32_t *to, const uint32_t *from, size_t count,
 	}
 }
 
-void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points)
+void pixel_gamma_interpolate(uint8_t *levels, const uint8_t *points)
 {
 	for (unsigned int channel = 0; channel < 3; channel++, points += PIXEL_GAMMA_POINTS) {
-		for (uint32_t input = 0; input < 256; input++) {
+		for (uint32_t input = 0; input < PIXEL_GAMMA_LEVELS; input++) {
 			uint32_t position = input * (PIXEL_GAMMA_POINTS - 1);
 			uint32_t point = position / 255, factor = position % 255;
-			uint32_t level = divide_by_255(points[point] * (255 - factor) +
-						       points[point + (factor != 0)] * factor);
-			uint32_t *entry = &gamma->levels[channel][input];
 
-			*entry = PIXEL_OPAQUE | level << channel_shift(channel);
-			gamma->changes[channel][input] =
-				level ^ (input % 128 < 16 ? 0 : channel_of(entry[-16], channel));
+			*levels++ = (uint8_t)divide_by_255(points[point] * (255 - factor) +
+							   points[point + (factor != 0)] * factor);
 		}
 	}
+}
+
+void pixel_gamma_init_levels(struct pixel_gamma *gamma, const uint8_t *levels)
+{
+	for (unsigned int channel = 0; channel < 3; channel++) {
+		for (uint32_t input = 0; input < PIXEL_GAMMA_LEVELS; input++, levels++) {
+			gamma->levels[channel][input] =
+				PIXEL_OPAQUE | (uint32_t)*levels << channel_shift(channel);
+			gamma->changes[channel][input] =
+				*levels ^ (input % 128 < 16 ? 0 : levels[-16]);
+		}
+	}
+}
+
+void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points)
+{
+	uint8_t levels[3 * PIXEL_GAMMA_LEVELS];
+
+	pixel_gamma_interpolate(levels, points);
+	pixel_gamma_init_levels(gamma, levels);
 }
 
 void pixel_apply_gamma(uint32_t *to, const uint32_t *from, size_t count,

@@ -79,6 +79,7 @@ void pixel_apply_matrix(uint32_t *to, const uint32_t *from, size_t count,
 			const struct pixel_matrix *matrix);
 
 #define PIXEL_GAMMA_POINTS 64
+#define PIXEL_GAMMA_LEVELS 256
 
 /* A gamma lookup table. Its fields are private, and it takes less than 4 KiB. */
 struct pixel_gamma {
@@ -92,6 +93,10 @@ struct pixel_gamma {
  * output for the input 255 * i / 63, and the curve is interpolated linearly between points.
  */
 void pixel_gamma_init(struct pixel_gamma *gamma, const uint8_t *points);
+
+/* The same in two steps. `levels` has the output for each input: 256 for each channel in turn. */
+void pixel_gamma_interpolate(uint8_t *levels, const uint8_t *points);
+void pixel_gamma_init_levels(struct pixel_gamma *gamma, const uint8_t *levels);
 
 /* `to` may be `from`. The result's alpha is 255. */
 void pixel_apply_gamma(uint32_t *to, const uint32_t *from, size_t count,
