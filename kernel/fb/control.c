@@ -1,4 +1,4 @@
-/* The core's wrappers for a driver's pan, blank, set_palette and wait_vsync methods. */
+/* The core's wrappers for a driver's optional methods that act on a loaded buffer. */
 #include "kernel/fb/private.h"
 
 /* A device that needs flushes may hold its own copy of the image, so all of it must be resent. */
@@ -35,6 +35,22 @@ int fb_blank(struct fb *fb, bool blank)
 		return error;
 	fb->blanked = blank;
 	damage_all(fb);
+	return 0;
+}
+
+int fb_set_scanout(struct fb *fb, const void *memory)
+{
+	struct fb_dev *dev = fb->dev;
+	int error;
+
+	if (memory == fb->scanout)
+		return 0;
+	error = dev->ops->set_scanout ? fb_result(dev->ops->set_scanout(dev, memory)) : -EOPNOTSUPP;
+	if (error)
+		return error;
+	if (!memory || !fb->scanout)
+		damage_all(fb);
+	fb->scanout = memory;
 	return 0;
 }
 

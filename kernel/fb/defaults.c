@@ -17,6 +17,11 @@ DEFAULT bool port_is_ram(void __phys *address)
 	return true;
 }
 
+DEFAULT uint64_t port_page_address(const void *memory)
+{
+	return 0;
+}
+
 DEFAULT int port_lock_killable(struct port_lock *lock)
 {
 	port_lock(lock);

@@ -64,6 +64,7 @@ struct fb {
 	/* Protected by the lock: the state that was last set in the driver. */
 	struct fb_mode mode;
 	struct fb_pan pan;
+	const void *scanout; /* from fb_set_scanout(); NULL while the driver's buffer is shown */
 	bool blanked;
 	uint32_t palette[FB_PALETTE_SIZE];
 	bool loaded;
@@ -139,6 +140,9 @@ void fb_offer_mode(struct fb *fb, const struct fb_mode *mode);
 /* These call the driver only if the value changes. They return -EOPNOTSUPP if it has no method. */
 int fb_pan(struct fb *fb, struct fb_pan pan);
 int fb_blank(struct fb *fb, bool blank);
+
+/* Likewise. After a change from one caller's memory to another, the caller adds the damage. */
+int fb_set_scanout(struct fb *fb, const void *memory);
 
 /* Does nothing if the mode has no palette or the driver has no set_palette method. */
 int fb_set_palette(struct fb *fb, const uint32_t *colours);

@@ -145,6 +145,18 @@ struct fb_dev_ops {
 	 * buffer_size. The core then pans vertically in that memory, at the mode's pitch.
 	 */
 	int (*load_room)(struct fb_dev *dev, size_t room_bytes, void __phys **base_out);
+
+	/*
+	 * Scans out `memory` in place of the loaded buffer, for a device that can read any page of
+	 * RAM. NULL, or unloading, goes back to the buffer. The memory holds buffer_size bytes in
+	 * the mode's layout. It need not be aligned or physically contiguous: port_page_address()
+	 * finds each page. If the device cannot use it, fail, and the core copies the pixels.
+	 *
+	 * It is called only while a packed mode is loaded and not panned. The change may wait for
+	 * the next flush, which covers the pixels that differ. The previous memory may be freed as
+	 * soon as this returns, so the device must not read it again.
+	 */
+	int (*set_scanout)(struct fb_dev *dev, const void *memory);
 };
 
 /* A display device. A driver zeroes one inside its own structure, and uses container_of. */

@@ -27,6 +27,7 @@ int fb_unload(struct fb *fb)
 		port_unmap_buffer(fb->memory);
 	fb->loaded = false;
 	fb->memory = NULL;
+	fb->scanout = NULL;
 	return 0;
 }
 

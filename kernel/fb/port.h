@@ -40,6 +40,12 @@ void port_unreserve(void);
 bool port_is_ram(void __phys *address);
 
 /*
+ * Optional. Returns the physical address of a byte from port_alloc_pages(), for a driver's
+ * set_scanout method. The default returns 0, which means that devices cannot read such memory.
+ */
+uint64_t port_page_address(const void *memory);
+
+/*
  * Regions. A region is a memory object that programs can mmap. Its backing memory can be replaced
  * while it is mapped, and it tracks which pages programs have written (dirty pages).
  */

@@ -4,6 +4,7 @@
 #include "kernel/arch/fpu.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
+#include "kernel/mm/page_table.h"
 #include "kernel/mm/reservation.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/pixel/tier.h"
@@ -65,6 +66,11 @@ void port_unreserve(void)
 bool port_is_ram(void __phys *address)
 {
 	return vmap_is_ram(phys_address(address));
+}
+
+uint64_t port_page_address(const void *memory)
+{
+	return pte_address(kernel_pte((uintptr_t)memory)) + (uintptr_t)memory % PAGE_BYTES;
 }
 
 struct port_lock *port_lock_create(void)

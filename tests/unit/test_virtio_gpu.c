@@ -229,6 +229,27 @@ CASES(a_pan_shows_later_rows_of_the_room, 1)
 	assert_int_equal(mock_gpu.screens[0][3 * row_pixels + 2], 0x123456);
 }
 
+/* The image starts inside a page. Case 0 has contiguous pages, and case 1 scattered ones. */
+CASES(any_memory_is_scanned_out_by_its_pages, 2)
+{
+	struct fb *fb = boot();
+	size_t bytes = fb_current(fb)->buffer_size;
+	uint8_t *image = (uint8_t *)port_alloc_pages(bytes + PAGE_BYTES) + 100;
+
+	for (size_t i = 0; i < bytes; i++)
+		image[i] = (uint8_t)(i % 251);
+	host_page_scramble = number * PAGE_BYTES;
+	assert_int_equal(fb_set_scanout(fb, image), 0);
+	assert_int_equal(fb_flush(fb), 0);
+	assert_memory_equal(mock_gpu.screens[0], image, bytes);
+	assert_int_equal(mock_gpu.resources[mock_gpu.scanouts[0]].backing_count, number ? 4 : 1);
+
+	host_page_scramble = 0;
+	assert_int_equal(fb_set_scanout(fb, NULL), 0);
+	assert_int_equal(fb_flush(fb), 0);
+	assert_shows_buffer(fb, first_size);
+}
+
 /* The mock later carries out the stalled requests, so ASan notices if their memory was freed. */
 CASES(a_stall_in_a_mode_change_gives_eio_and_then_passes, MODE_CHANGE_REQUESTS)
 {
@@ -312,6 +333,7 @@ int main(void)
 		cmocka_unit_test(a_wrong_reply_in_a_mode_change_keeps_mode_and_picture),
 		cmocka_unit_test(a_flush_works_after_an_unload_that_failed),
 		cmocka_unit_test(a_pan_shows_later_rows_of_the_room),
+		cmocka_unit_test(any_memory_is_scanned_out_by_its_pages),
 		cmocka_unit_test(a_stall_in_a_mode_change_gives_eio_and_then_passes),
 		cmocka_unit_test(a_corrupt_queue_gives_eio_for_good),
 		cmocka_unit_test(a_fault_while_probing_neither_hangs_nor_leaks),

@@ -18,6 +18,7 @@ struct gpu_dma_area {
 #define REPLY_BYTES(member) \
 	(sizeof(struct virtio_gpu_ctrl_hdr) + sizeof(((struct gpu_reply *)NULL)->member))
 #define COMMAND(type) [(type)-VIRTIO_GPU_CMD_GET_DISPLAY_INFO]
+#define ATTACH_BYTES offsetof(struct gpu_request, attach.others) /* with one entry */
 #define PLAIN_REPLY VIRTIO_GPU_RESP_OK_NODATA, sizeof(struct virtio_gpu_ctrl_hdr)
 
 static const struct command {
@@ -32,7 +33,7 @@ static const struct command {
 	COMMAND(VIRTIO_GPU_CMD_SET_SCANOUT) = { REQUEST_BYTES(set_scanout), PLAIN_REPLY },
 	COMMAND(VIRTIO_GPU_CMD_RESOURCE_FLUSH) = { REQUEST_BYTES(flush), PLAIN_REPLY },
 	COMMAND(VIRTIO_GPU_CMD_TRANSFER_TO_HOST_2D) = { REQUEST_BYTES(transfer), PLAIN_REPLY },
-	COMMAND(VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING) = { REQUEST_BYTES(attach), PLAIN_REPLY },
+	COMMAND(VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING) = { ATTACH_BYTES, PLAIN_REPLY },
 	COMMAND(VIRTIO_GPU_CMD_RESOURCE_DETACH_BACKING) = { REQUEST_BYTES(detach), PLAIN_REPLY },
 	COMMAND(VIRTIO_GPU_CMD_GET_EDID) = { REQUEST_BYTES(get_edid), VIRTIO_GPU_RESP_OK_EDID,
 					     REPLY_BYTES(edid) },
@@ -49,8 +50,9 @@ int gpu_control_init(struct gpu *gpu)
 	gpu->lock = port_lock_create();
 	if (!gpu->dma || !gpu->lock)
 		return -ENOMEM;
+	/* Each request takes two descriptors, and a batch's one attach may take a third. */
 	return virtio_add_queue(&gpu->virtio, &gpu->control, GPU_CONTROL_QUEUE,
-				2 * GPU_BATCH_LIMIT);
+				2 * GPU_BATCH_LIMIT + 1);
 }
 
 /*
@@ -105,16 +107,24 @@ static int wait_for_replies(struct gpu *gpu, uint32_t *written_bytes, uint64_t t
 /* Queues a request. Returns the ID that virtio_queue_take() will give for it, or an errno. */
 static int add_request(struct gpu *gpu, size_t slot, const struct gpu_request *request)
 {
-	const struct virtio_buffer buffers[] = {
-		{ &gpu->dma->requests[slot], command_of(request)->request_bytes, false },
-		{ &gpu->dma->replies[slot], command_of(request)->reply_bytes, true },
-	};
+	const struct command *command = command_of(request);
+	struct virtio_buffer buffers[3] = { { &gpu->dma->requests[slot], command->request_bytes,
+					      false } };
+	size_t count = 1;
 
+	if (request->hdr.type == VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING &&
+	    request->attach.nr_entries > 1)
+		buffers[count++] = (struct virtio_buffer){ request->attach.others,
+							   (request->attach.nr_entries - 1) *
+								   sizeof(*request->attach.others),
+							   false };
+	buffers[count++] =
+		(struct virtio_buffer){ &gpu->dma->replies[slot], command->reply_bytes, true };
 	gpu->dma->requests[slot] = *request;
 	gpu->dma->requests[slot].hdr.flags = VIRTIO_GPU_FLAG_FENCE;
 	gpu->dma->requests[slot].hdr.fence_id = ++gpu->fence;
 	gpu->dma->replies[slot].hdr = (struct virtio_gpu_ctrl_hdr){ 0 };
-	return virtio_queue_add(&gpu->control, buffers, ARRAY_SIZE(buffers));
+	return virtio_queue_add(&gpu->control, buffers, count);
 }
 
 static int check_reply(const struct gpu *gpu, const struct gpu_request *request, uint64_t fence,

@@ -21,8 +21,12 @@ struct gpu_head {
 	struct fb_packed_mode mode;
 	void *buffer;
 	size_t buffer_bytes;
-	uint32_t top_row;      /* the first row of the buffer that is displayed */
-	uint32_t attached_row; /* the row at which the shown resource's backing starts */
+	uint32_t top_row; /* the first row of the buffer that is displayed */
+
+	/* The pages from set_scanout, which replace the buffer unless entry_count is 0. */
+	struct virtio_gpu_mem_entry *entries;
+	uint32_t entry_count;
+	bool backing_changed; /* the shown resource has yet to be attached to the above */
 
 	/* Two resource IDs alternate, so the old image stays on screen until the new one is set. */
 	uint32_t shown, spare;

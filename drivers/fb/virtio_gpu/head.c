@@ -1,7 +1,8 @@
 /* The fb_dev_ops methods of one virtio GPU head (scanout): its modes and the resource it shows. */
 #include "drivers/fb/virtio_gpu/gpu.h"
 
-#define MIN_PIXELS 16 /* the smallest width and height that QEMU scans out */
+#define MIN_PIXELS 16		  /* the smallest width and height that QEMU scans out */
+#define BACKING_ENTRY_LIMIT 16384 /* the most that QEMU accepts in one request */
 
 static const uint32_t formats[GPU_FORMAT_COUNT] = { FB_FORMAT_BGRA32, FB_FORMAT_RGBA32 };
 
@@ -87,12 +88,19 @@ static int destroy_spare(struct gpu_head *head)
 static struct gpu_request attach(struct gpu_head *head, uint32_t resource_id)
 {
 	size_t skipped = head->top_row * head->mode.layer.pitch;
+	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING,
+				       .attach = { .resource_id = resource_id, .nr_entries = 1 } };
 
-	head->attached_row = head->top_row;
-	return (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING,
-				     .attach = { resource_id, 1,
-						 port_dma_address(head->buffer) + skipped,
-						 head->buffer_bytes - skipped } };
+	head->backing_changed = false;
+	if (head->entry_count) {
+		request.attach.nr_entries = head->entry_count;
+		request.attach.first = head->entries[0];
+		request.attach.others = head->entries + 1;
+	} else {
+		request.attach.first.addr = port_dma_address(head->buffer) + skipped;
+		request.attach.first.length = head->buffer_bytes - skipped;
+	}
+	return request;
 }
 
 static struct gpu_request detach(const struct gpu_head *head)
@@ -149,6 +157,20 @@ static void free_buffer(struct gpu_head *head)
 	head->buffer = NULL;
 }
 
+/* The most pages that an image of the current mode can touch. */
+static size_t entry_limit(const struct gpu_head *head)
+{
+	return DIV_ROUND_UP(head->mode.buffer_size, PAGE_BYTES) + 1;
+}
+
+static void free_entries(struct gpu_head *head)
+{
+	if (head->entries)
+		port_free_dma(head->entries, entry_limit(head) * sizeof(*head->entries));
+	head->entries = NULL;
+	head->entry_count = 0;
+}
+
 static int gpu_load_room(struct fb_dev *dev, size_t room_bytes, void __phys **base_out)
 {
 	struct gpu_head *head = head_of(dev);
@@ -184,6 +206,7 @@ static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 	if (submit_change(head, &request, 1))
 		return -EIO;
 	free_buffer(head);
+	free_entries(head);
 	return 0;
 }
 
@@ -196,7 +219,7 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 
 	if (head->state_unknown)
 		return show_buffer(head);
-	if (head->attached_row != head->top_row) {
+	if (head->backing_changed) {
 		requests[count++] = detach(head);
 		requests[count++] = attach(head, head->shown);
 	}
@@ -227,7 +250,45 @@ static int gpu_pan(struct fb_dev *dev, struct fb_pan pan)
 
 	if (pan.x || pan.pitch_bytes != head->mode.layer.pitch)
 		return -EINVAL;
+	head->backing_changed |= head->top_row != pan.y;
 	head->top_row = pan.y;
+	return 0;
+}
+
+/* Makes an entry for each run of physically contiguous pages. */
+static void list_pages(struct gpu_head *head, const uint8_t *memory)
+{
+	const uint8_t *end = memory + head->mode.buffer_size;
+	struct virtio_gpu_mem_entry *entry = NULL;
+
+	for (size_t bytes; memory < end; memory += bytes) {
+		uint64_t address = port_page_address(memory);
+
+		bytes = MIN(PAGE_BYTES - (uintptr_t)memory % PAGE_BYTES, (size_t)(end - memory));
+		if (!entry || entry->addr + entry->length != address) {
+			entry = &head->entries[head->entry_count++];
+			*entry = (struct virtio_gpu_mem_entry){ .addr = address };
+		}
+		entry->length += bytes;
+	}
+}
+
+/* The host reads a backing only during a transfer, so the next flush can attach the new one. */
+static int gpu_set_scanout(struct fb_dev *dev, const void *memory)
+{
+	struct gpu_head *head = head_of(dev);
+
+	if (memory && (entry_limit(head) > BACKING_ENTRY_LIMIT || !port_page_address(memory)))
+		return -EINVAL;
+	if (memory && !head->entries) {
+		head->entries = port_alloc_dma(entry_limit(head) * sizeof(*head->entries));
+		if (!head->entries)
+			return -ENOMEM;
+	}
+	head->entry_count = 0;
+	if (memory)
+		list_pages(head, memory);
+	head->backing_changed = true;
 	return 0;
 }
 
@@ -287,6 +348,7 @@ static const struct fb_dev_ops gpu_ops = {
 	.read_edid = gpu_read_edid,
 	.preferred_size = gpu_preferred_size,
 	.load_room = gpu_load_room,
+	.set_scanout = gpu_set_scanout,
 };
 
 /* Mode 0 has the size that the EDID prefers or, without an EDID, that of the host's window. */

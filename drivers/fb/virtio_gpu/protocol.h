@@ -40,6 +40,11 @@ struct virtio_gpu_ctrl_hdr {
 	uint32_t ctx_id, padding;
 };
 
+struct virtio_gpu_mem_entry {
+	uint64_t addr;
+	uint32_t length, padding;
+};
+
 /*
  * Any command. A resource is an image in host memory. A guest buffer is attached to it as its
  * backing, and a transfer copies from the backing to the resource.
@@ -68,8 +73,9 @@ struct gpu_request {
 		} transfer;
 		struct {
 			uint32_t resource_id, nr_entries;
-			uint64_t addr; /* this driver always sends one virtio_gpu_mem_entry */
-			uint32_t length, padding;
+			struct virtio_gpu_mem_entry first;
+			/* This pointer is not sent. The other entries follow from here. */
+			struct virtio_gpu_mem_entry *others;
 		} attach;
 		struct {
 			uint32_t scanout, padding;

@@ -9,6 +9,7 @@
 
 #include "tests/unit/machine/drivers/io.h"
 
+#define REQUEST_WORDS (4 + 2 * MOCK_BACKING_ENTRIES) /* an attach is the longest request */
 #define BAR 4
 #define MSIX_CAPABILITY 0xc0
 #define CAPABILITY_STEP 0x20
@@ -61,24 +62,38 @@ static void spoil(struct virtio_gpu_ctrl_hdr *reply, struct vring_used_elem *ent
 	used->idx += mock_gpu.fault == MOCK_COUNT_JUMPS ? 1000 : 0;
 }
 
+/* Joins the buffers that the device may read, and returns the descriptor after them. */
+static const struct vring_desc *gather(uint16_t first, struct iovec *request)
+{
+	static uint64_t joined[REQUEST_WORDS];
+	const struct vring_desc *descriptors = RING(desc), *part = &descriptors[first];
+
+	*request = (struct iovec){ joined, 0 };
+	for (; part->flags == VRING_DESC_F_NEXT; part = &descriptors[part->next]) {
+		HOST_REQUIRE(range_fits(request->iov_len, part->len, sizeof(joined)), "too long");
+		memcpy((uint8_t *)joined + request->iov_len, (void *)part->addr, part->len);
+		request->iov_len += part->len;
+	}
+	return part;
+}
+
 static void serve(uint16_t first, bool faulty)
 {
-	const struct vring_desc *descriptors = RING(desc), *out = &descriptors[first];
-	const struct vring_desc *in = &descriptors[out->next];
-	const struct virtio_gpu_ctrl_hdr *request = (void *)out->addr;
+	struct iovec out;
+	const struct vring_desc *in = gather(first, &out);
+	const struct virtio_gpu_ctrl_hdr *request = out.iov_base;
 	struct virtio_gpu_ctrl_hdr *reply = (void *)in->addr;
 	struct vring_used *used = RING(used);
 	struct vring_used_elem *entry = &used->ring[used->idx++ % bar.common.queue_size];
 
-	HOST_REQUIRE(out->flags == VRING_DESC_F_NEXT && in->flags == VRING_DESC_F_WRITE,
-		     "a request is not one buffer to read and one to write");
+	HOST_REQUIRE(out.iov_len && in->flags == VRING_DESC_F_WRITE,
+		     "a request is not some buffers to read and one to write");
 	*entry = (struct vring_used_elem){ first, sizeof(*reply) };
 	if (faulty && mock_gpu.fault == MOCK_REFUSES)
 		*reply = (struct virtio_gpu_ctrl_hdr){ VIRTIO_GPU_RESP_ERR_UNSPEC, request->flags,
 						       request->fence_id };
 	else
-		entry->len = mock_gpu_execute((struct iovec){ (void *)request, out->len },
-					      (struct iovec){ reply, in->len });
+		entry->len = mock_gpu_execute(out, (struct iovec){ reply, in->len });
 	if (faulty)
 		spoil(reply, entry);
 }

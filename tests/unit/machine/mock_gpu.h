@@ -10,6 +10,7 @@
 #include "tests/unit/machine/machine.h"
 #include "tests/unit/support/fake_edid.h"
 
+#define MOCK_BACKING_ENTRIES 8
 #define MOCK_HEADS 2
 #define MOCK_RESOURCES 8
 
@@ -32,8 +33,8 @@ enum mock_fault {
 struct mock_resource {
 	uint32_t width, height;
 	uint32_t *pixels; /* NULL if there is no such resource */
-	const uint8_t *backing;
-	size_t backing_bytes;
+	struct iovec backing[MOCK_BACKING_ENTRIES];
+	size_t backing_count; /* 0 if none is attached */
 };
 
 struct mock_gpu {

@@ -18,7 +18,7 @@ union request {
 	struct virtio_gpu_cmd_get_edid edid;
 	struct {
 		struct virtio_gpu_resource_attach_backing to;
-		struct virtio_gpu_mem_entry piece;
+		struct virtio_gpu_mem_entry entries[MOCK_BACKING_ENTRIES];
 	} attach;
 };
 
@@ -67,11 +67,12 @@ static uint32_t attach(const union request *request, void *reply)
 {
 	struct mock_resource *resource = resource_of(request->attach.to.resource_id);
 
-	HOST_REQUIRE(request->attach.to.nr_entries == 1, "the mock takes one piece");
-	if (!resource->pixels || resource->backing)
+	if (!resource->pixels || resource->backing_count)
 		return REFUSED;
-	resource->backing = (const uint8_t *)request->attach.piece.addr;
-	resource->backing_bytes = request->attach.piece.length;
+	resource->backing_count = request->attach.to.nr_entries;
+	for (size_t i = 0; i < resource->backing_count; i++)
+		resource->backing[i] = (struct iovec){ (void *)request->attach.entries[i].addr,
+						       request->attach.entries[i].length };
 	return OK;
 }
 
@@ -79,10 +80,20 @@ static uint32_t detach(const union request *request, void *reply)
 {
 	struct mock_resource *resource = resource_of(request->detach.resource_id);
 
-	if (!resource->backing)
+	if (!resource->backing_count)
 		return REFUSED;
-	resource->backing = NULL;
+	resource->backing_count = 0;
 	return OK;
+}
+
+static uint8_t backing_byte(const struct mock_resource *resource, size_t offset)
+{
+	for (size_t i = 0; i < resource->backing_count; offset -= resource->backing[i++].iov_len)
+		if (offset < resource->backing[i].iov_len)
+			return *(const uint8_t *)(((uintptr_t)resource->backing[i].iov_base +
+						   offset) ^
+						  host_page_scramble);
+	host_fail("past the backing");
 }
 
 static uint32_t transfer(const union request *request, void *reply)
@@ -90,18 +101,17 @@ static uint32_t transfer(const union request *request, void *reply)
 	struct mock_resource *resource = resource_of(request->transfer.resource_id);
 	struct virtio_gpu_rect area = request->transfer.r;
 
-	if (!resource->backing)
+	if (!resource->backing_count)
 		return REFUSED;
 	require_inside(resource, area);
 	if (!request->transfer.offset && area.width == resource->width)
 		area.height = resource->height; /* as QEMU 7.2 does */
 	for (size_t y = 0; y < area.height; y++) {
 		size_t from = request->transfer.offset + y * resource->width * sizeof(uint32_t);
-		size_t bytes = area.width * sizeof(uint32_t);
+		uint32_t *to = &resource->pixels[(area.y + y) * resource->width + area.x];
 
-		HOST_REQUIRE(range_fits(from, bytes, resource->backing_bytes), "past the backing");
-		memcpy(&resource->pixels[(area.y + y) * resource->width + area.x],
-		       resource->backing + from, bytes);
+		for (size_t i = 0; i < area.width * sizeof(uint32_t); i++)
+			((uint8_t *)to)[i] = backing_byte(resource, from + i);
 	}
 	mock_gpu.transferred_pixels += (uint64_t)area.width * area.height;
 	return OK;
@@ -113,7 +123,7 @@ static uint32_t set_scanout(const union request *request, void *reply)
 	uint32_t head = request->scanout.scanout_id;
 
 	HOST_REQUIRE(head < mock_gpu.head_count, "head %u", head);
-	if (!resource->backing)
+	if (!resource->backing_count)
 		return REFUSED;
 	require_inside(resource, request->scanout.r);
 	mock_gpu.scanouts[head] = request->scanout.resource_id;
@@ -180,12 +190,19 @@ static const struct command {
 	COMMAND(GET_EDID, get_edid, edid, resp_edid),
 	COMMAND(RESOURCE_CREATE_2D, create, create, ctrl_hdr),
 	COMMAND(RESOURCE_UNREF, unref, unref, ctrl_hdr),
-	COMMAND(RESOURCE_ATTACH_BACKING, attach, attach, ctrl_hdr),
+	COMMAND(RESOURCE_ATTACH_BACKING, attach, attach.to, ctrl_hdr),
 	COMMAND(RESOURCE_DETACH_BACKING, detach, detach, ctrl_hdr),
 	COMMAND(TRANSFER_TO_HOST_2D, transfer, transfer, ctrl_hdr),
 	COMMAND(SET_SCANOUT, set_scanout, scanout, ctrl_hdr),
 	COMMAND(RESOURCE_FLUSH, flush, flush, ctrl_hdr),
 };
+
+static size_t entry_bytes(const union request *request)
+{
+	if (request->header.type != VIRTIO_GPU_CMD_RESOURCE_ATTACH_BACKING)
+		return 0;
+	return request->attach.to.nr_entries * sizeof(request->attach.entries[0]);
+}
 
 uint32_t mock_gpu_execute(struct iovec request, struct iovec reply)
 {
@@ -196,7 +213,7 @@ uint32_t mock_gpu_execute(struct iovec request, struct iovec reply)
 	     command++) {
 		if (command->type != asked->header.type)
 			continue;
-		HOST_REQUIRE(request.iov_len == command->request_bytes &&
+		HOST_REQUIRE(request.iov_len == command->request_bytes + entry_bytes(asked) &&
 				     reply.iov_len >= command->reply_bytes,
 			     "request 0x%x has buffers of the wrong size", command->type);
 		memset(header, 0, command->reply_bytes);

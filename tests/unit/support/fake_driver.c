@@ -31,6 +31,7 @@ static const struct {
 	[FAKE_SET_CUSTOM] = { "set_custom", UNLOADED },
 	[FAKE_READ_EDID] = { "read_edid", ANY_TIME },
 	[FAKE_PREFERRED_SIZE] = { "preferred_size", ANY_TIME },
+	[FAKE_SET_SCANOUT] = { "set_scanout", LOADED },
 };
 
 const char *fake_method_name(enum fake_method method)
@@ -51,6 +52,11 @@ static bool fails(struct fake *fake, enum fake_method method)
 	HOST_REQUIRE(!fake->busy, "%s during another method", methods[method].name);
 	HOST_REQUIRE(need == ANY_TIME || (need == LOADED) == (fake->buffer != NULL), "%s while %s",
 		     methods[method].name, fake->buffer ? "loaded" : "unloaded");
+	HOST_REQUIRE(!fake->scanout ||
+			     host_pages_are_live(
+				     (void *)ROUND_DOWN((uintptr_t)fake->scanout, PAGE_BYTES),
+				     fake->mode->buffer_size),
+		     "the memory that is scanned out was freed, or is too short");
 	fake->busy = true;
 	host_may_sleep();
 	fake->busy = false;
@@ -182,6 +188,7 @@ static int unload_buffer(struct fb_dev *dev, void __phys **base)
 		     "unload_buffer while a program can reach it");
 	(fake->config.in_ram ? port_free_pages : free)(fake->buffer);
 	fake->buffer = NULL;
+	fake->scanout = NULL;
 	return 0;
 }
 
@@ -233,7 +240,26 @@ static int pan(struct fb_dev *dev, struct fb_pan to)
 		     "pan sideways or at another pitch in room that was loaded");
 	if ((fake->declining & BIT(FAKE_PAN)) && (to.x || to.pitch_bytes != layer->pitch))
 		return -EINVAL;
+	HOST_REQUIRE(!fake->scanout, "pan after set_scanout");
 	fake->pan = to;
+	return 0;
+}
+
+static int set_scanout(struct fb_dev *dev, const void *memory)
+{
+	struct fake *fake = fake_of(dev);
+
+	if (fails(fake, FAKE_SET_SCANOUT))
+		return -EIO;
+	const struct fb_layer_info *layer = fake->mode->layer_infos;
+
+	HOST_REQUIRE(fake->mode->layer_count == 1 && layer->stride && !fake->pan.x &&
+			     !fake->pan.y &&
+			     (!fake->pan.pitch_bytes || fake->pan.pitch_bytes == layer->pitch),
+		     "set_scanout in a mode that is panned or not packed");
+	if (memory && (fake->declining & BIT(FAKE_SET_SCANOUT)))
+		return -EINVAL;
+	fake->scanout = memory;
 	return 0;
 }
 
@@ -369,6 +395,7 @@ struct fake *fake_create(const struct fake_config *config)
 	fake->config.width_step = MAX(config->width_step, 1);
 	fake->ops = ops_with(config->optional);
 	fake->ops.load_room = config->loads_room ? load_room : NULL;
+	fake->ops.set_scanout = config->scans_out_ram ? set_scanout : NULL;
 	fake->dev = (struct fb_dev){ .name = "fake",
 				     .ops = &fake->ops,
 				     .shows_stores = config->shows_stores,

@@ -29,6 +29,7 @@ enum fake_method {
 	FAKE_SET_CUSTOM,
 	FAKE_READ_EDID,
 	FAKE_PREFERRED_SIZE,
+	FAKE_SET_SCANOUT, /* `scans_out_ram` turns this one on */
 	FAKE_METHOD_COUNT,
 };
 
@@ -52,6 +53,7 @@ struct fake_config {
 	size_t room_bytes;			 /* likewise; also limits custom modes */
 	bool in_ram;				 /* its buffer comes out of the port's memory */
 	bool loads_room;			 /* has load_room, and so no room_bytes */
+	bool scans_out_ram;			 /* has set_scanout */
 	uint32_t width_step;			 /* of custom modes; 0 for any width */
 	struct edid_info edid;			 /* what read_edid describes */
 	/* If set, may spoil each description before the core sees it. */
@@ -63,12 +65,11 @@ struct fake {
 	struct fake_config config;
 
 	/* For tests to set. */
-	unsigned fail_nth_call; /* of any method, counted down; 0 for none */
-	bool stays_broken;	/* after that call, every method fails */
-	unsigned long
-		declining;     /* BIT() of pan, blank and (for room) load_buffer, if they cannot */
-	unsigned long failing; /* BIT() of each method that fails every time */
-	struct fb_size window; /* preferred_size's answer */
+	unsigned fail_nth_call;	 /* of any method, counted down; 0 for none */
+	bool stays_broken;	 /* after that call, every method fails */
+	unsigned long declining; /* BIT() of pan, blank, set_scanout or (for room) load_buffer */
+	unsigned long failing;	 /* BIT() of each method that fails every time */
+	struct fb_size window;	 /* preferred_size's answer */
 
 	/* For tests to read, and to reset. */
 	unsigned calls[FAKE_METHOD_COUNT];
@@ -79,7 +80,8 @@ struct fake {
 	ssize_t index;		   /* of the mode; -ENODEV at first */
 	struct fb_mode_info *mode; /* NULL at first */
 	uint32_t width, height;
-	uint8_t *buffer; /* NULL while unloaded */
+	uint8_t *buffer;	/* NULL while unloaded */
+	const uint8_t *scanout; /* from set_scanout; NULL while it shows its buffer */
 	struct fb_pan pan;
 	bool blanked;
 	unsigned modes_held;

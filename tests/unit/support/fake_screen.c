@@ -55,7 +55,8 @@ static uint64_t value_in_buffer(const struct fake *fake, uint64_t x, uint64_t y)
 	bool by_column = layers->order == FB_ORDER_COLUMN_MAJOR;
 	uint64_t pitch = fake->pan.pitch_bytes ? fake->pan.pitch_bytes : layers->pitch;
 	uint64_t along = (by_column ? y : x) + fake->pan.x;
-	const uint8_t *line = fake->buffer + ((by_column ? x : y) + fake->pan.y) * pitch;
+	const uint8_t *memory = fake->scanout ? fake->scanout : fake->buffer;
+	const uint8_t *line = memory + ((by_column ? x : y) + fake->pan.y) * pitch;
 	uint64_t value = 0;
 
 	if (layers->format == FB_FORMAT_BIT_PLANE)

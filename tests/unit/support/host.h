@@ -37,6 +37,9 @@ void host_take_all_memory(void);
 /* Whether the range is page-aligned and inside port_alloc_pages() or port_map_buffer() memory. */
 bool host_pages_are_live(const void *memory, size_t bytes);
 
+/* port_page_address() XORs this in. Page-sized bits make neighbouring pages discontiguous. */
+extern uintptr_t host_page_scramble;
+
 /* Time and sleep. */
 
 /* Lets time pass, and runs the timers that fall due. */

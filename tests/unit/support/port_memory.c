@@ -18,6 +18,7 @@ struct block {
 };
 
 size_t host_memory_limit_bytes = HOST_MEMORY_BYTES;
+uintptr_t host_page_scramble;
 
 static struct list blocks = LIST_INIT(blocks);
 static size_t live_allocations, live_bytes;
@@ -119,6 +120,11 @@ bool port_is_ram(void __phys *address)
 		if (block->kind == BLOCK_PAGES && block->memory == (void __force *)address)
 			return true;
 	return false;
+}
+
+uint64_t port_page_address(const void *memory)
+{
+	return (uintptr_t)memory ^ host_page_scramble;
 }
 
 /* On the host, a physical address is just a pointer. */
