@@ -1,11 +1,11 @@
 # The subsystem on other processors: it links there, its stack is small, and it works in 32 bits.
 
 PORTABLE := $(BUILD)/portable
-# What another kernel can take: all of these files, but for the three that use Gauley itself.
-portable_files = $(filter-out kernel/fbdev/file.c kernel/fbdev/dma_file.c drivers/fb/firmware.c, \
+# What another kernel can take: all of these files, but for the two that use Gauley itself.
+portable_files = $(filter-out kernel/fbdev/file.c drivers/fb/firmware.c, \
 	$(wildcard $(1:%=%.[ch])))
 PORTABLE_CORE := $(call portable_files,$(addprefix kernel/,pixel/* pixel/fast/* fb/* display/* \
-	fbdev/*) porting/*)
+	fbdev/*) porting/*) kernel/dma_buf/dma_buf.h
 PORTABLE_DRIVERS := $(call portable_files,$(addprefix drivers/,* fb/* fb/*/* fw_cfg/fw_cfg \
 	$(addprefix pci/,pci config scan interrupt pc) $(addprefix virtio/,layout transport queue)))
 PORTABLE_SOURCES := $(filter %.c,$(PORTABLE_CORE))
@@ -60,7 +60,7 @@ $(if $(filter test-slow unit32,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a i386 $(I386) $(I386_PACKAGES)))
 endif
 
-UNIT32_SUBJECTS := aicfb canvas conformance core display edid failures fbdev panel pixel plain \
+UNIT32_SUBJECTS := aicfb canvas clients conformance core display edid failures fbdev panel pixel plain \
 	pressure refresh two
 UNIT32_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit32/%, \
 	$(wildcard $(UNIT32_SUBJECTS:%=tests/unit/test_%*.c)))

@@ -1,4 +1,4 @@
-/* /sys/fbdev/fbN: a display's frame, with the driver's modes as children. */
+/* /sys/fbdev/fbN: the default client's scanout buffer, and the files below it for modes. */
 #include "kernel/fb/parse.h"
 #include "kernel/fs/kernfs.h"
 #include "kernel/mm/user.h"
@@ -7,41 +7,42 @@
 
 #define NO_INDEX UINT64_MAX
 
-/* Every node's context is the display. */
-static struct fb *fb_of(const struct display *display)
+/* The context of every file here is the display. */
+
+static const struct fb_mode *current_mode(const struct display *display)
 {
-	return display->fb;
+	return display_client_mode(display_default_client(display));
 }
 
 static ssize_t read_root(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct display *display = file->context;
 
-	return fbdev_read(display, display->frame, to, bytes, offset);
+	return fbdev_read(display, display_default_scanout(display), to, bytes, offset);
 }
 
 static ssize_t write_root(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
 {
 	struct display *display = file->context;
 
-	return fbdev_write(display, display->frame, from, bytes, offset);
+	return fbdev_write(display, display_default_scanout(display), from, bytes, offset);
 }
 
 static uint64_t root_size(struct file *file)
 {
-	return ((struct display *)file->context)->current->plan.bytes[FRAME];
+	return fb_info_of(display_device(file->context), current_mode(file->context))->buffer_size;
 }
 
 static int sync_root(struct file *file)
 {
-	return display_buffer_sync(((struct display *)file->context)->frame);
+	return display_buffer_sync(display_default_scanout(file->context));
 }
 
 static int map_root(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
 	struct display *display = file->context;
 
-	return fbdev_mmap(display, display->frame, offset, bytes, object);
+	return fbdev_mmap(display, display_default_scanout(display), offset, bytes, object);
 }
 
 static const struct file_ops root_ops = {
@@ -57,7 +58,7 @@ static uint64_t last_chosen[FB_DEV_LIMIT];
 
 static const struct fb_mode_info *chosen_mode(const struct file *file)
 {
-	const struct fb *fb = fb_of(file->context);
+	const struct fb *fb = display_device(file->context);
 	const uint64_t *own = file->private;
 
 	return fb_mode_info(fb, own ? *own : last_chosen[fb->number]);
@@ -72,7 +73,7 @@ static uint64_t info_size(struct file *file)
 
 static ssize_t read_info(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
-	/* The custom mode may change while the copy to the program sleeps. */
+	/* Take a snapshot, because the custom mode may change while copy_to_user() sleeps. */
 	uint8_t copy[sizeof(struct fb_mode_info) + FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
 	uint64_t size = info_size(file);
 
@@ -85,7 +86,7 @@ static ssize_t read_info(struct file *file, void __user *to, size_t bytes, uint6
 
 static ssize_t write_info(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
 {
-	const struct fb *fb = fb_of(file->context);
+	const struct fb *fb = display_device(file->context);
 	char text[ATTRIBUTE_WRITE_BYTES];
 	uint64_t index = NO_INDEX;
 	int error = -EINVAL;
@@ -121,8 +122,8 @@ static int show_mode(void *context, struct text *text)
 {
 	const struct display *display = context;
 
-	text_printf(text, "%zu\n", display->current->plan.mode.index);
-	return display->lost ? -EIO : 0;
+	text_printf(text, "%zu\n", current_mode(display)->index);
+	return display_client_is_lost(display_default_client(display)) ? -EIO : 0;
 }
 
 static int store_mode(void *context, const char *text, size_t bytes)
@@ -136,7 +137,7 @@ static int store_mode(void *context, const char *text, size_t bytes)
 static int show_modes(void *context, struct text *text)
 {
 	const struct display *display = context;
-	const struct fb *fb = display->fb;
+	const struct fb *fb = display_device(display);
 	const struct fb_mode_info *mode;
 
 	for (size_t i = 0; (mode = fb_mode_info(fb, i)); i++) {
@@ -148,20 +149,20 @@ static int show_modes(void *context, struct text *text)
 			    fb_format_name(fb_mode_format(mode)),
 			    fb_mode_is_text(mode) ? " text" : "",
 			    i == fb->mode_count ? " custom" : "",
-			    i == display->current->plan.mode.index ? " (current)" : "");
+			    i == current_mode(display)->index ? " (current)" : "");
 	}
 	return 0;
 }
 
 static int show_name(void *context, struct text *text)
 {
-	text_printf(text, "%s\n", fb_of(context)->dev->name);
+	text_printf(text, "%s\n", display_device(context)->dev->name);
 	return 0;
 }
 
 static int show_edid(void *context, struct text *text)
 {
-	struct fb *fb = fb_of(context);
+	struct fb *fb = display_device(context);
 
 	fb_lock(fb);
 	text_append(text, fb->edid, fb->edid_bytes);
@@ -169,21 +170,12 @@ static int show_edid(void *context, struct text *text)
 	return 0;
 }
 
-/* Stores that show by themselves are not looked for until somebody asks. */
-static bool is_drawn(struct display *display)
-{
-	if (!display->drawn) {
-		display_buffer_collect(display->buffer);
-		display_buffer_collect(display->frame);
-	}
-	return display->drawn || display->buffer->held_end;
-}
-
-/* Takes no lock, so that it answers while the device hangs. */
+/* It takes no lock, so that it still answers if the device hangs. */
 static int show_stats(void *context, struct text *text)
 {
 	struct display *display = context;
-	const struct fb *fb = display->fb;
+	const struct fb *fb = display_device(display);
+	const struct display_stats stats = display_stats(display);
 	struct fb_size mode_size;
 	struct fb_rect screen = display_screen_area(display, &mode_size);
 	const struct {
@@ -194,11 +186,11 @@ static int show_stats(void *context, struct text *text)
 		{ "flushed_bytes", fb->stats.flushed_bytes },
 		{ "flush_errors", fb->stats.flush_errors },
 		{ "mode_changes", fb->stats.mode_changes },
-		{ "direct", display->current->plan.places[PICTURE] == IN_DEVICE },
-		{ "converted_pixels", display->converted_pixels },
-		{ "format_changes", display->format_changes },
-		{ "drawn", is_drawn(display) },
-		{ "panel", display->current->state.picture.fixed },
+		{ "direct", stats.direct },
+		{ "converted_pixels", stats.converted_pixels },
+		{ "format_changes", display_default_format_changes(display) },
+		{ "drawn", stats.drawn },
+		{ "panel", display_default_state(display)->geometry.fixed },
 		{ "screen_x", screen.x },
 		{ "screen_y", screen.y },
 		{ "screen_width", screen.width },
@@ -224,7 +216,7 @@ static void make_path(char *path, const struct fb *fb, const char *child)
 
 int sysfs_add_fb(struct display *display)
 {
-	const struct fb *fb = display->fb;
+	const struct fb *fb = display_device(display);
 	char root[SYSFS_PATH_BYTES], info[SYSFS_PATH_BYTES];
 	int error;
 

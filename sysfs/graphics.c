@@ -1,7 +1,12 @@
-/* /sys/class/graphics/fbN and /proc/fb, as Linux has them. A write is the matching request. */
+/* /sys/class/graphics/fbN and /proc/fb, as Linux has them. A write acts like the matching ioctl. */
 #include "kernel/fb/parse.h"
 #include "kernel/fs/kernfs.h"
 #include "sysfs/sysfs.h"
+
+static const struct fb *device_of(const struct fbdev *fbdev)
+{
+	return display_device(fbdev->display);
+}
 
 static struct fb_var_screeninfo var_of(struct fbdev *fbdev)
 {
@@ -23,7 +28,7 @@ static int parse_field(const char *text, size_t bytes, uint32_t *field)
 
 static int show_name(void *context, struct text *text)
 {
-	text_printf(text, "%s\n", ((struct fbdev *)context)->display->fb->dev->name);
+	text_printf(text, "%s\n", device_of(context)->dev->name);
 	return 0;
 }
 
@@ -52,7 +57,7 @@ static int show_virtual_size(void *context, struct text *text)
 	return 0;
 }
 
-/* Takes Linux's W,H, or a size as it is spelled everywhere else. */
+/* Accepts Linux's W,H and also WxH. */
 static int store_virtual_size(void *context, const char *text, size_t bytes)
 {
 	struct fb_var_screeninfo var = var_of(context);
@@ -84,10 +89,10 @@ static bool listed_before(const struct fb *fb, size_t index, struct fb_size size
 	return false;
 }
 
-/* Programs take the first line for the screen's size, so the present one leads. */
+/* Programs take the first line as the current size, so that one is listed first. */
 static int show_modes(void *context, struct text *text)
 {
-	const struct fb *fb = ((struct fbdev *)context)->display->fb;
+	const struct fb *fb = device_of(context);
 	struct fb_var_screeninfo var = var_of(context);
 
 	text_printf(text, "U:%ux%up-%u\n", var.xres, var.yres, FB_REFRESH_HZ);
@@ -135,7 +140,8 @@ static int show_blank(void *context, struct text *text)
 {
 	struct display *display = ((struct fbdev *)context)->display;
 
-	text_printf(text, "%u\n", display->current->state.blank_level);
+	text_printf(text, "%u\n",
+		    display_client_state(display_default_client(display))->output.blank_level);
 	return 0;
 }
 
@@ -160,10 +166,10 @@ static const struct attribute attributes[] = {
 
 static void make_path(char *path, const char *dir, const struct fbdev *fbdev)
 {
-	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", dir, fbdev->display->fb->number);
+	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", dir, device_of(fbdev)->number);
 }
 
-/* Xorg takes no device unless it can read this link, and it does not lead to PCI. */
+/* Xorg accepts a device only if this link exists and does not lead to the PCI bus. */
 static int add_bus_link(const char *dir)
 {
 	char path[SYSFS_PATH_BYTES + sizeof("/device/subsystem")];
@@ -172,7 +178,7 @@ static int add_bus_link(const char *dir)
 	return kernfs_add_link(path, "../../../../../bus/platform");
 }
 
-/* The class holds only a link, as on Linux. An older Xorg reads that one. */
+/* As on Linux, /sys/class has only a link to the directory. Older versions of Xorg read it. */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
 	char dir[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];

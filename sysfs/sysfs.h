@@ -1,6 +1,6 @@
 /*
- * The framebuffer subsystem's nodes. docs/sysfs.md describes the files. Each function returns 0
- * or an errno, and the first two add nothing if they fail.
+ * Creates the framebuffer subsystem's files in /sys and /proc, which docs/sysfs.md describes. Each
+ * function returns 0 or an errno, and the first two leave nothing behind if they fail.
  */
 #pragma once
 
@@ -14,5 +14,5 @@ int sysfs_add_fb(struct display *display);
 /* /sys/class/graphics/fbN. */
 int sysfs_add_graphics(struct fbdev *fbdev);
 
-/* /proc/fb, and the two folders above, so that they exist even with no device. */
+/* /proc/fb, and the parent directories of the above, which exist even if there is no device. */
 int sysfs_add_lists(void);

@@ -1,5 +1,16 @@
-/* Passes what happens to a buffer on to the displays that show it. */
+/* Buffers: their references and mappings, and turning writes to them into damage. */
 #include "kernel/display/private.h"
+
+static void report_mapping(struct display_client *client, bool mapped)
+{
+	display_schedule_refresh(client);
+	if (mapped)
+		display_send_event(client,
+				   &(struct display_client_event){ .type = DISPLAY_EVENT_MAPPED });
+	else if (!display_client_mapped(client))
+		display_send_event(
+			client, &(struct display_client_event){ .type = DISPLAY_EVENT_UNMAPPED });
+}
 
 static void region_mapped(void *context, bool mapped)
 {
@@ -8,15 +19,10 @@ static void region_mapped(void *context, bool mapped)
 	buffer->mapped = mapped;
 	if (!mapped)
 		display_buffer_collect(buffer);
-	list_for_each(display, &displays, struct display, link) {
-		if (!scene_shows(display->scene, buffer))
-			continue;
-		display_watch(display);
-		if (mapped)
-			display_tell(display, DISPLAY_MAPPED);
-		else if (!display_mapped(display))
-			display_tell(display, DISPLAY_UNMAPPED);
-	}
+	list_for_each(display, &displays, struct display, link)
+		for_each_client(client, display)
+			if (scene_has_buffer(&client->scene, buffer))
+				report_mapping(client, mapped);
 }
 
 static int region_sync(void *context)
@@ -28,7 +34,10 @@ static void region_release(void *context)
 {
 	struct display_buffer *buffer = context;
 
-	buffer->release(buffer);
+	if (buffer->address)
+		display_buffer_unregister(buffer);
+	port_free_pages(buffer->storage.ram);
+	port_free(buffer);
 }
 
 static bool region_may_grow(void *context, size_t bytes)
@@ -38,15 +47,21 @@ static bool region_may_grow(void *context, size_t bytes)
 	return buffer->may_grow && bytes >= buffer->bytes;
 }
 
-int display_buffer_init(struct display_buffer *buffer,
-			void (*release)(struct display_buffer *buffer))
+struct display_buffer *display_buffer_create_empty(struct display *display)
 {
 	static const struct port_region_ops ops = { region_mapped, region_sync, region_release,
 						    region_may_grow };
+	struct display_buffer *buffer = port_alloc(sizeof(*buffer));
 
-	*buffer = (struct display_buffer){ .region = port_region_create(&ops, buffer),
-					   .release = release };
-	return buffer->region ? 0 : -ENOMEM;
+	if (!buffer)
+		return NULL;
+	buffer->display = display;
+	buffer->region = port_region_create(&ops, buffer);
+	if (!buffer->region) {
+		port_free(buffer);
+		return NULL;
+	}
+	return buffer;
 }
 
 void display_buffer_get(struct display_buffer *buffer)
@@ -61,8 +76,25 @@ void display_buffer_put(struct display_buffer *buffer)
 		port_region_put(buffer->region);
 }
 
-/* A frame is in the driver's mode already, so a change to it only has to be flushed. */
-static void damage_frame(struct fb *fb, size_t offset, size_t bytes)
+void display_buffer_suspend(struct display_buffer *buffer)
+{
+	port_region_suspend(buffer->region);
+	display_buffer_collect(buffer);
+	display_merge_tail(buffer->display);
+}
+
+void display_buffer_resume(struct display_buffer *buffer)
+{
+	struct display *display = buffer->display;
+	bool has_tail = buffer->memory == display->fb->memory && display_has_tail(display);
+
+	display_merge_tail(display);
+	port_region_back(buffer->region, buffer->memory, buffer->bytes,
+			 has_tail ? display->tail : NULL);
+}
+
+/* The scanout buffer is already in the driver's mode, so a write to it only needs a flush. */
+static void damage_device(struct fb *fb, size_t offset, size_t bytes)
 {
 	const struct fb_mode_info *mode = fb_current(fb);
 
@@ -80,16 +112,21 @@ static void damage_frame(struct fb *fb, size_t offset, size_t bytes)
 	}
 }
 
-static void damage_displays(const struct display_buffer *buffer, size_t offset, size_t bytes)
+static void damage_clients(struct display_buffer *buffer, size_t offset, size_t bytes,
+			   bool through_mapping)
 {
+	buffer->written = true;
 	list_for_each(display, &displays, struct display, link) {
-		if (!scene_shows(display->scene, buffer))
-			continue;
-		display->drawn = true;
-		if (buffer != display->frame)
-			scene_damage_bytes(display->scene, buffer, offset, bytes);
-		else if (buffer->memory == display->fb->memory)
-			damage_frame(display->fb, offset, bytes);
+		for_each_client(client, display) {
+			if (!scene_has_buffer(&client->scene, buffer))
+				continue;
+			display->drawn = true;
+			if (buffer != client->scanout)
+				scene_damage_bytes(&client->scene, buffer, offset, bytes,
+						   through_mapping);
+			else if (buffer->memory == display->fb->memory)
+				damage_device(display->fb, offset, bytes);
+		}
 	}
 }
 
@@ -98,35 +135,25 @@ void display_buffer_written(struct display_buffer *buffer, size_t offset, size_t
 	if (offset >= buffer->bytes)
 		return;
 	bytes = MIN(bytes, buffer->bytes - offset);
-	if (buffer->shown_offset)
-		fb_copy(buffer->memory + buffer->shown_offset + offset, buffer->memory + offset,
-			bytes);
-	damage_displays(buffer, offset, bytes);
+	if (buffer->storage.latch_offset)
+		fb_copy(buffer_shown_at(buffer, offset), buffer->memory + offset, bytes);
+	damage_clients(buffer, offset, bytes, false);
 }
 
 static void region_dirty(void *context, size_t offset, size_t bytes)
 {
 	struct display_buffer *buffer = context;
 
-	if (!buffer->shown_offset) {
-		display_buffer_written(buffer, offset, bytes);
+	if (offset >= buffer->bytes)
+		return;
+	if (!buffer->storage.latch_offset) {
+		damage_clients(buffer, offset, MIN(bytes, buffer->bytes - offset), true);
 		return;
 	}
-	buffer->held_first = buffer->held_end ? MIN(buffer->held_first, offset) : offset;
-	buffer->held_end = MAX(buffer->held_end, offset + bytes);
-}
-
-void display_buffer_show_held(struct display_buffer *buffer)
-{
-	size_t end;
-
-	if (!buffer->shown_offset)
-		return;
-	display_buffer_collect(buffer);
-	end = buffer->held_end;
-	buffer->held_end = 0;
-	if (end)
-		display_buffer_written(buffer, buffer->held_first, end - buffer->held_first);
+	buffer->written = true;
+	buffer->unlatched_first =
+		buffer->unlatched_end ? MIN(buffer->unlatched_first, offset) : offset;
+	buffer->unlatched_end = MAX(buffer->unlatched_end, offset + bytes);
 }
 
 void display_buffer_collect(struct display_buffer *buffer)
@@ -134,14 +161,35 @@ void display_buffer_collect(struct display_buffer *buffer)
 	port_region_take_dirty(buffer->region, region_dirty, buffer);
 }
 
-/* A display does not go away while a program can reach a buffer of its. */
+void display_buffer_latch(struct display_buffer *buffer)
+{
+	size_t end;
+
+	if (!buffer->storage.latch_offset)
+		return;
+	display_buffer_collect(buffer);
+	end = buffer->unlatched_end;
+	buffer->unlatched_end = 0;
+	if (end)
+		display_buffer_written(buffer, buffer->unlatched_first,
+				       end - buffer->unlatched_first);
+}
+
+static bool any_client_has(struct display *display, const struct display_buffer *buffer)
+{
+	for_each_client(client, display)
+		if (scene_has_buffer(&client->scene, buffer))
+			return true;
+	return false;
+}
+
+/* The list can be followed across a sleep, since no display is destroyed while programs run. */
 int display_buffer_sync(struct display_buffer *buffer)
 {
 	int error = 0;
 
 	list_for_each(display, &displays, struct display, link) {
-		int result =
-			scene_shows(display->scene, buffer) ? display_sync(display, buffer) : 0;
+		int result = any_client_has(display, buffer) ? display_sync(display, buffer) : 0;
 
 		error = error ? error : result;
 	}

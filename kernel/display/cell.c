@@ -1,7 +1,7 @@
-/* Cuts a part of the screen along the layers' edges, and says what shows in each piece. */
+/* Cuts a part of the output into cells along the planes' edges, and finds what shows in each. */
 #include "kernel/display/private.h"
 
-/* Shortens the span of *length from `at` to the first of two edges that lies inside it. */
+/* Shortens the span at `at` so that neither end of the span at `start` lies inside it. */
 static void cut(uint32_t at, uint32_t *length, uint32_t start, uint32_t extent)
 {
 	uint32_t edge = start > at ? start : start + extent;
@@ -10,21 +10,21 @@ static void cut(uint32_t at, uint32_t *length, uint32_t start, uint32_t extent)
 		*length = MIN(*length, edge - at);
 }
 
-/* The cell at the left of a band that no layer starts or ends in. */
+/* Returns the leftmost cell of a band, which is a run of rows that no plane starts or ends in. */
 static struct cell first_cell(const struct scene *scene, struct fb_rect band)
 {
 	struct cell cell = { .area = band };
 
 	for (size_t i = 0; i < scene->source_count; i++) {
 		const struct source *source = &scene->sources[i];
-		struct fb_rect overlap = fb_rect_intersect(source->place, band);
+		struct fb_rect overlap = fb_rect_intersect(source->visible, band);
 
 		if (fb_rect_empty(overlap))
 			continue;
 		cut(band.x, &cell.area.width, overlap.x, overlap.width);
 		if (overlap.x != band.x)
 			continue;
-		if (display_is_opaque(&source->blend))
+		if (blend_is_opaque(&source->blend))
 			cell.sources = 0;
 		cell.sources |= 1U << i;
 	}
@@ -40,8 +40,8 @@ bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct c
 			return false;
 		*band = walk->rest;
 		for (size_t i = 0; i < scene->source_count; i++)
-			cut(band->y, &band->height, scene->sources[i].place.y,
-			    scene->sources[i].place.height);
+			cut(band->y, &band->height, scene->sources[i].visible.y,
+			    scene->sources[i].visible.height);
 		walk->rest.y += band->height;
 		walk->rest.height -= band->height;
 	}

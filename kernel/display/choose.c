@@ -1,24 +1,53 @@
 /*
- * Choosing the driver's mode for a state. Best is the picture's own size and format, which needs no
- * copy; then its size in the device's best format; then the smallest mode that holds it.
+ * Chooses the driver's mode for an output. In order of preference, that is:
+ *
+ * 1. the output's own size and format, if no conversion would be needed;
+ * 2. its size in the device's best format, where a custom width may be rounded up;
+ * 3. the smallest fixed mode that holds it, with the output in the centre.
  */
 #include "kernel/display/private.h"
 
 struct search {
 	const struct fb *fb;
-	const struct display_picture *picture;
-	struct fb_size size; /* of the screen once it is turned */
-	bool own_format;     /* is wanted */
+	const struct display_output *output;
+	const struct fb_mode *current; /* the client's mode so far */
+	struct fb_size size;	       /* of the output after rotation */
+	bool own_format;	       /* as in struct mode_criteria */
 };
+
+/* Whether the device can show indexed pixels in the output's colours. */
+bool display_can_use_palette(const struct fb *fb, const struct display_output *output)
+{
+	return fb->dev->ops->set_palette ||
+	       !memcmp(output->palette, pixel_default_palette, sizeof(pixel_default_palette));
+}
+
+struct mode_criteria display_mode_criteria(const struct display_client *client,
+					   const struct display_plane *primary)
+{
+	const struct display_output *output = &client->pending->state.output;
+	struct fb_size size = output->size;
+	bool unconverted = primary && output->rotation == PIXEL_UPRIGHT &&
+			   display_same_pixels(&primary->framebuffer.format, &output->format);
+
+	if (rotation_is_sideways(output->rotation))
+		size = (struct fb_size){ size.height, size.width };
+	return (struct mode_criteria){
+		.size = size,
+		.own_format = unconverted && (output->format.model != PIXEL_INDEXED ||
+					      display_can_use_palette(client->display->fb, output)),
+		.pinned = client->scanout->mapped,
+	};
+}
 
 static bool holds(const struct fb_mode_info *mode, struct fb_size size)
 {
-	struct display_picture picture;
+	struct display_geometry geometry;
 
 	if (fb_mode_size(mode).width < size.width || fb_mode_size(mode).height < size.height)
 		return false;
-	display_picture_of_mode(&picture, mode);
-	return !picture.text;
+	display_geometry_of_mode(&geometry, mode);
+	return !geometry.text;
 }
 
 static uint64_t area(const struct fb_mode_info *mode)
@@ -29,7 +58,7 @@ static uint64_t area(const struct fb_mode_info *mode)
 static bool has_own_format(const struct search *search, const struct fb_mode_info *mode)
 {
 	return !(search->fb->dev->inexact_formats & BIT(fb_mode_format(mode))) &&
-	       display_mode_matches(mode, search->picture);
+	       display_mode_has_format(mode, &search->output->format, search->output->text);
 }
 
 static bool is_ideal(const struct search *search, const struct fb_mode_info *mode)
@@ -43,7 +72,7 @@ static unsigned int merit(const struct search *search, const struct fb_mode_info
 	return is_ideal(search, mode) ? UINT32_MAX : fb_mode_quality(mode);
 }
 
-/* The smallest fixed mode that holds the picture, and the best of that size. NULL if none does. */
+/* The smallest fixed mode that holds the output, and the best of that size. NULL if none does. */
 static const struct fb_mode_info *smallest_fixed(const struct search *search, size_t *index)
 {
 	const struct fb_mode_info *best = NULL;
@@ -88,7 +117,7 @@ static bool try_custom(const struct search *search, const struct fb_mode_info *l
 	return like && !fb_describe_custom(search->fb, fb_mode_format(like), search->size, mode);
 }
 
-/* A picture too large for the card's memory in the best format may still fit in its own. */
+/* An output that is too large for video memory in the best format may still fit in its own. */
 static bool find_custom(const struct search *search, struct fb_mode *mode)
 {
 	const struct fb_mode_info *own = own_format(search);
@@ -97,63 +126,54 @@ static bool find_custom(const struct search *search, struct fb_mode *mode)
 	       try_custom(search, best_format(search->fb), mode) || try_custom(search, own, mode);
 }
 
-static int find_mode(const struct search *search, struct display_plan *plan)
+static int find_mode(const struct search *search, struct config *config)
 {
 	const struct fb *fb = search->fb;
 	size_t index = 0;
 	const struct fb_mode_info *fixed = smallest_fixed(search, &index);
 	bool exact = fixed && fb_size_equal(fb_mode_size(fixed), search->size);
 
-	plan->mode = fb->mode;
-	if (is_ideal(search, fb_current(fb)))
+	config->mode = *search->current;
+	if (is_ideal(search, fb_info_of(fb, search->current)))
 		return 0;
 	if ((!exact || merit(search, fixed) < fb_mode_quality(best_format(fb))) &&
-	    find_custom(search, &plan->mode))
+	    find_custom(search, &config->mode))
 		return 0;
 	if (!fixed)
 		return -EINVAL;
-	/* A device whose lines are short may still make the size in a narrower format. */
-	if (!exact && try_custom(search, fixed, &plan->mode))
+	/* A device with a limit on its pitch may still make the size in a narrower format. */
+	if (!exact && try_custom(search, fixed, &config->mode))
 		return 0;
-	plan->mode = (struct fb_mode){ .index = index };
-	plan->origin_x = (fb_mode_size(fixed).width - search->size.width) / 2;
-	plan->origin_y = (fb_mode_size(fixed).height - search->size.height) / 2;
+	config->mode = (struct fb_mode){ .index = index };
+	config->origin_x = (fb_mode_size(fixed).width - search->size.width) / 2;
+	config->origin_y = (fb_mode_size(fixed).height - search->size.height) / 2;
 	return 0;
 }
 
-/* The mode cannot change, but any format will do if the size is right. */
-static int keep_pinned_mode(const struct fb *fb, struct display_plan *plan)
+/* The mode cannot change, but the output can be converted to any format of the right size. */
+static int keep_pinned_mode(const struct search *search, struct config *config)
 {
-	struct fb_size size = fb_mode_size(fb_info_of(fb, &plan->mode));
+	const struct fb_mode_info *current = fb_info_of(search->fb, search->current);
+	struct fb_size size = fb_mode_size(fb_info_of(search->fb, &config->mode));
 
-	if (!fb_same_mode(fb, &plan->mode, &fb->mode) &&
-	    !(fb_size_equal(size, fb_mode_size(fb_current(fb))) && holds(fb_current(fb), size)))
+	if (!fb_same_mode(search->fb, &config->mode, search->current) &&
+	    !(fb_size_equal(size, fb_mode_size(current)) && holds(current, size)))
 		return -EBUSY;
-	plan->mode = fb->mode;
+	config->mode = *search->current;
 	return 0;
 }
 
-int display_choose_mode(const struct plan_input *input, struct display_plan *plan)
+int display_choose_mode(const struct display_client *client, struct config *config)
 {
-	const struct display_state *state = input->state;
-	const struct display_plan *previous = input->previous;
-	const struct search search = { input->fb, &state->picture, plan->wish.size,
-				       plan->wish.own_format };
+	const struct display_output *output = &client->pending->state.output;
+	const struct search search = { client->display->fb, output, &client->current->config.mode,
+				       config->criteria.size, config->criteria.own_format };
 	int error = 0;
 
-	plan->origin_x = plan->origin_y = 0;
-	if (state->has_mode && search.own_format)
-		plan->mode = state->mode;
+	config->origin_x = config->origin_y = 0;
+	if (output->has_mode && search.own_format)
+		config->mode = output->mode;
 	else
-		error = find_mode(&search, plan);
-	if (!error && plan->wish.pinned)
-		error = keep_pinned_mode(input->fb, plan);
-	if (!error || !previous || !fb_size_equal(previous->wish.size, search.size))
-		return error;
-
-	/* No better mode can be had, and the old one still holds the screen. */
-	plan->mode = previous->mode;
-	plan->origin_x = previous->origin_x;
-	plan->origin_y = previous->origin_y;
-	return 0;
+		error = find_mode(&search, config);
+	return !error && config->criteria.pinned ? keep_pinned_mode(&search, config) : error;
 }

@@ -1,178 +1,167 @@
-/* Making a draft the display's state: plan, provide, apply, and the one place that goes back. */
+/*
+ * The last step of a commit. It makes the device show one side of a transaction, exactly as the
+ * check decided and with the memory that was prepared. A rollback is this step for the old side.
+ */
 #include "kernel/display/private.h"
 
-static int plan_draft(struct display *display)
+/* Records in the state's configuration that the driver has refused an offload. Returns `error`. */
+static int refuse(struct config *config, enum offload offload, int error)
 {
-	struct display_setup *draft = display->draft;
-	const struct plan_input input = {
-		.state = &draft->state,
-		.fb = display->fb,
-		.declined = draft->declined,
-		.frame_mapped = display->frame->mapped,
-		.previous = display_picture_is_new(display) ? NULL : &display->current->plan,
-	};
-
-	return display_make_plan(&input, &draft->plan);
-}
-
-/* Whether the picture or the frame changes its memory or its contents. */
-static bool must_move(const struct display *display)
-{
-	const struct display_plan *old = &display->current->plan, *new = &display->draft->plan;
-
-	return display->lost || display_picture_is_new(display) ||
-	       !fb_same_mode(display->fb, &old->mode, &new->mode) ||
-	       old->mode.room_bytes != new->mode.room_bytes ||
-	       old->places[PICTURE] != new->places[PICTURE] ||
-	       old->places[FRAME] != new->places[FRAME];
-}
-
-/* Padding does no harm here, since a draft starts as a copy of every byte. */
-static bool bytes_differ(const void *a, const void *b, size_t bytes)
-{
-	return memcmp(a, b, bytes) != 0;
-}
-
-#define DIFFER(field) bytes_differ(&old->field, &new->field, sizeof(old->field))
-
-/* What has to be drawn again, on the way there or back. */
-static void damage_differences(struct display *display)
-{
-	const struct display_setup *old = display->current, *new = display->draft;
-	struct scene *scene = display->scene;
-
-	if (!plan_composes(&old->plan) || !plan_composes(&new->plan))
-		return;
-	scene->border_damaged |=
-		(old->state.frame_use == FRAME_DRAWN && new->state.frame_use != FRAME_DRAWN) ||
-		DIFFER(state.rotation) || DIFFER(plan.shares_palette) ||
-		(display_uses_palette(&new->state.picture.format) && DIFFER(state.palette));
-	if (scene->border_damaged || DIFFER(state.colour) || DIFFER(state.pan_x) ||
-	    DIFFER(state.pan_y) || DIFFER(state.picture.format))
-		fb_damage_add(&scene->damage, FB_EVERYWHERE);
-	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++) {
-		if ((old->state.layers[i].enabled || new->state.layers[i].enabled) &&
-		    DIFFER(state.layers[i])) {
-			fb_damage_add(&scene->damage, display_layer_area(&old->state, i));
-			fb_damage_add(&scene->damage, display_layer_area(&new->state, i));
-		}
-	}
-}
-
-/* What is in the device needs no copy once the move is over. */
-static void free_copies(struct display *display)
-{
-	struct display_setup *setup = display->current;
-
-	for (enum display_part part = 0; part < PART_COUNT && !display->lost; part++) {
-		if (setup->plan.places[part] != IN_RAM) {
-			port_free_pages(setup->memory.blocks[part]);
-			setup->memory.blocks[part] = NULL;
-		}
-	}
-}
-
-static int provide_and_apply(struct display *display)
-{
-	struct display_setup *old = display->current, *new = display->draft;
-	int error = display_provide(display);
-
-	if (error) {
-		display_free_memory(&new->memory, &old->memory);
-		return error;
-	}
-	damage_differences(display);
-	error = display_apply(display, new);
-	if (error) {
-		display_free_memory(&new->memory, &old->memory);
-		damage_differences(display);
-		display_apply(display, old); /* what fails here, the next request tries again */
-		return error;
-	}
-	display_free_memory(&old->memory, &new->memory);
-	display->current = new;
-	display->draft = old;
-	display->lost = false;
-	return 0;
-}
-
-static int attempt(struct display *display)
-{
-	int error = plan_draft(display);
-	bool suspends;
-
-	if (error)
-		return error;
-	/* Whoever has the frame mapped must not see it half drawn. */
-	suspends = must_move(display) ||
-		   (display->frame->mapped && plan_composes(&display->draft->plan));
-	if (suspends)
-		display_suspend(display);
-	/* A frame that may be kept must be up to date first. */
-	if (suspends && !display->lost && display->current->state.frame_use != FRAME_UNUSED)
-		display_draw(display);
-	display->moving = must_move(display);
-	error = provide_and_apply(display);
-	if (display->moving) {
-		free_copies(display);
-		port_unreserve();
-	}
-	display->moving = false;
-	if (suspends)
-		display_resume(display);
+	config->failed |= offload;
 	return error;
 }
 
-static int commit(struct display *display)
+bool display_needs_modeset(const struct fb *fb, const struct fb_mode *mode)
 {
-	struct display_setup *draft = display->draft;
-	const struct display_state *old = &display->current->state;
-	bool is_new = display_picture_is_new(display);
-	unsigned int declined;
+	return !fb->memory || !fb_same_mode(fb, &fb->mode, mode) ||
+	       fb->mode.room_bytes != mode->room_bytes;
+}
+
+static int set_mode(struct transaction *transaction, enum side side)
+{
+	struct config *config = &transaction->states[side]->config;
+	struct fb *fb = transaction->client->display->fb;
+	int error = display_needs_modeset(fb, &config->mode) ? fb_enter(fb, &config->mode) : 0;
+
+	if (error == -ENOMEM && config->mode.room_bytes)
+		return refuse(config, OFFLOAD_PAN, error);
+	if (error)
+		return error;
+
+	/* The check could only guess how much video memory this mode has. */
+	if (config->method == METHOD_MIGRATED && config->primary->storage.bytes > fb->room_bytes)
+		return refuse(config, OFFLOAD_PAN, -EIO);
+	return 0;
+}
+
+/* Copies the resident into video memory, or clears that if there is nothing to copy. */
+static void fill_video_memory(const struct transaction *transaction, enum side side)
+{
+	const struct config *config = &transaction->states[side]->config;
+	const struct display_buffer *resident =
+		display_resident(transaction->clients[side], config);
+	struct display *display = transaction->client->display;
+	struct fb *fb = display->fb;
+	size_t mode_bytes = (size_t)fb_current(fb)->buffer_size;
+	size_t bytes = resident ? resident->storage.bytes : mode_bytes;
+	size_t filled_bytes = fb->black ? mode_bytes : 0;
+	const uint8_t *copy = resident ? resident->storage.ram : NULL;
+
+	/* To clear an image that is about to be composed again would only make it flicker. */
+	bool same_image = config->method == METHOD_COMPOSED && !transaction->commit->resize_bytes &&
+			  !transaction_is_handover(transaction);
+
+	if (copy)
+		fb_copy(fb->memory, copy, bytes);
+	if (copy || same_image)
+		filled_bytes = bytes;
+
+	/* A mapping shows all of the last page, so clear to the end of that. */
+	fb_copy(fb->memory + filled_bytes, NULL,
+		MIN(ROUND_UP(bytes, PAGE_BYTES), fb->room_bytes) - filled_bytes);
+	if (copy || !fb->black)
+		fb_damage(fb, FB_EVERYWHERE);
+	fb->black = false;
+	memset(display->tail, 0, 2 * PAGE_BYTES);
+}
+
+static void damage_emptied_scanouts(struct transaction *transaction, enum side side)
+{
+	for_each_client(client, transaction->client->display)
+		for_each_migration(migration, transaction)
+			if (migration->buffer == client->scanout && !migration->has_contents[side])
+				scene_damage_all(&client->scene);
+}
+
+int display_commit_memory(struct transaction *transaction, enum side side)
+{
+	struct fb *fb = transaction->client->display->fb;
 	int error;
 
-	if (is_new) {
-		draft->declined = 0;
-		draft->state.frame_use = FRAME_UNUSED;
-	}
-	/* With each thing that the driver declines, the next plan leaves more to software. */
-	do {
-		declined = draft->declined;
-		error = attempt(display);
-	} while (error && draft->declined != declined);
-	display_watch(display);
+	display_place_buffers(transaction, side, NULL);
+	damage_emptied_scanouts(transaction, side);
+	if (!transaction->on_device)
+		return 0;
+	error = set_mode(transaction, side);
 	if (error)
 		return error;
-
-	/* Drawing on a frame that is the picture is drawing on the picture. */
-	if (draft->plan.places[FRAME] == IS_PICTURE)
-		draft->state.frame_use = FRAME_UNUSED;
-	else if (display->frame->mapped)
-		draft->state.frame_use = FRAME_DRAWN;
-	fb_keep_mode(display->fb);
-	display->commits++;
-	display->format_changes +=
-		!pixel_format_equal(&draft->state.picture.format, &old->picture.format);
-	if (is_new)
-		display_tell(display, DISPLAY_RESHAPED);
-	/* A cleared picture is all colour 0, so to change that is to fill the screen. */
-	if (!is_new && display_uses_palette(&old->picture.format))
-		display->drawn |= draft->state.palette[0] != old->palette[0];
+	if (transaction->states[side]->config.method != METHOD_ATTACHED)
+		fill_video_memory(transaction, side);
+	display_place_buffers(transaction, side, fb->memory);
 	return 0;
 }
 
-int display_finish(struct display *display, int error)
+/* The display holds a reference for as long as the device may read the buffer. NULL detaches. */
+static int attach(struct display *display, struct display_buffer *buffer, size_t offset)
 {
+	int error = fb_set_scanout(display->fb, buffer ? buffer->memory + offset : NULL);
+
+	if (error)
+		return error;
+	display_buffer_get(buffer);
+	display_buffer_put(display->attached);
+	display->attached = buffer;
+	return 0;
+}
+
+/* Points the device at the pixels that it is to scan out. */
+static int set_scanout(struct display *display, struct config *config)
+{
+	bool attaches = config->method == METHOD_ATTACHED;
+	int error = display->attached && !attaches ? attach(display, NULL, 0) : 0;
+
+	if (error)
+		return error;
+	error = fb_pan(display->fb, config->pan);
+	if (error && config->method == METHOD_MIGRATED && config->scanout == SCANOUT_NOWHERE)
+		return refuse(config, OFFLOAD_PAN, error);
+	if (error || !attaches)
+		return error;
+	error = attach(display, config->primary, config->attach_offset);
+	return error ? refuse(config, OFFLOAD_ATTACH, error) : 0;
+}
+
+/* Returns false if drawing is left to the timer: in a non-blocking commit, or a killed thread's. */
+static bool draw(const struct transaction *transaction, struct display_client *client)
+{
+	bool mappings_wait = transaction->migration_count || client->scanout->mapped;
+
+	if (transaction_has_flag(transaction, DISPLAY_COMMIT_NONBLOCK) && !mappings_wait)
+		return false;
+	display_collect(client);
+	return display_compose(client) == 0;
+}
+
+static int set_blanking(struct fb *fb, struct config *config)
+{
+	int error = fb_blank(fb, config->device_blanks);
+
+	return error == -EOPNOTSUPP ? refuse(config, OFFLOAD_BLANK, error) : error;
+}
+
+int display_set_controls(struct display *display, struct checked_state *checked)
+{
+	struct config *config = &checked->config;
+	bool shows_palette = config->shares_palette && config->method != METHOD_HIDDEN;
+	int error = set_blanking(display->fb, config);
+
 	if (!error)
-		error = commit(display);
-	display_release_layers(&display->draft->state);
+		error = set_scanout(display, config);
+	if (!error)
+		error = fb_set_palette(display->fb, shows_palette ? checked->state.output.palette
+								  : pixel_default_palette);
+	display->controls_stale = error;
 	return error;
 }
 
-int display_try(struct display *display)
+int display_commit_state(struct transaction *transaction, enum side side)
 {
-	int error = plan_draft(display);
+	struct display_client *client = transaction->clients[side];
+	bool drawn = draw(transaction, client);
+	int error;
 
-	display_release_layers(&display->draft->state);
-	return error;
+	if (!transaction->on_device)
+		return 0;
+	error = display_set_controls(client->display, transaction->states[side]);
+	return error || !drawn ? error : fb_flush(client->display->fb);
 }

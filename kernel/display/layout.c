@@ -1,8 +1,30 @@
-/* How a driver's mode and the picture lie in memory, and whether one can be the other. */
+/* Describes drivers' modes and framebuffers as images, and compares the two. */
 #include "kernel/display/private.h"
 
 #define CELL_BYTES 2	   /* a character and its attribute */
-#define GREY_BITS_LIMIT 16 /* that fbdev can describe */
+#define GREY_BITS_LIMIT 16 /* the most that fbdev can describe */
+
+/* A base for images of modes that have no buffer. Only distances from it are looked at. */
+static uint8_t nowhere[1];
+
+void display_framebuffer_image(struct pixel_image *image,
+			       const struct display_framebuffer *framebuffer)
+{
+	const struct pixel_format *format = &framebuffer->format;
+	unsigned int count = pixel_plane_count(format);
+
+	*image = (struct pixel_image){ .format = *format,
+				       .width = framebuffer->size.width,
+				       .height = framebuffer->size.height };
+	for (unsigned int i = 0; i < count; i++) {
+		bool bit_plane = format->layout == PIXEL_PLANES;
+		const struct display_format_plane *plane = &framebuffer->planes[bit_plane ? 0 : i];
+		size_t skipped = bit_plane ? (size_t)i * plane->pitch_bytes * image->height : 0;
+
+		image->planes[i].base = buffer_shown_at(plane->buffer, plane->offset + skipped);
+		image->planes[i].pitch_bytes = plane->pitch_bytes;
+	}
+}
 
 static bool has_cells(const struct fb_mode_info *mode)
 {
@@ -15,8 +37,8 @@ static bool has_cells(const struct fb_mode_info *mode)
 }
 
 /*
- * False if the mode holds text or something else that is not pixels. Its values then pass for grey
- * levels, so that they can still be copied and cleared.
+ * Returns false if the mode holds text, or anything else that is not pixels. The image then treats
+ * its values as grey levels, so that they can still be copied and cleared.
  */
 bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base)
 {
@@ -35,30 +57,12 @@ bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mo
 			      by_column ? layer->stride : layer->pitch } },
 		.step_bytes = step_bytes == bits / 8 ? 0 : step_bytes,
 	};
-	if (!layer->stride) /* a bit plane among layers of other kinds: leave it alone */
+	if (!layer->stride) /* a bit plane among layers of other kinds is not drawn on */
 		image->width = image->height = 0;
 	return false;
 }
 
-/* For questions about a mode that has no buffer: only the differences of its addresses count. */
-static uint8_t nowhere[1];
-
-static uint64_t lay_planes(struct pixel_image *image, const struct display_picture *picture,
-			   uint32_t pitch_bytes, void *base)
-{
-	pixel_image_init(image, &picture->format, picture->virtual_size.width,
-			 picture->virtual_size.height, base);
-	return pixel_image_pad(image, pitch_bytes);
-}
-
-void display_picture_image(struct pixel_image *image, const struct display_setup *setup, void *base)
-{
-	lay_planes(image, &setup->state.picture, setup->plan.pitch_bytes, base);
-	if (display_uses_palette(&image->format))
-		image->palette = setup->state.palette;
-}
-
-/* Displays ignore alpha. */
+/* Whether two formats differ at most in their alpha field, which devices ignore. */
 bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b)
 {
 	struct pixel_format like_a = *b;
@@ -67,70 +71,53 @@ bool display_same_pixels(const struct pixel_format *a, const struct pixel_format
 	return pixel_format_equal(a, &like_a);
 }
 
-/* Whether the mode has the picture's format. */
-bool display_mode_matches(const struct fb_mode_info *mode, const struct display_picture *picture)
+bool display_mode_has_format(const struct fb_mode_info *mode, const struct pixel_format *format,
+			     bool text)
 {
 	struct pixel_image image;
 
-	return display_mode_image(&image, mode, nowhere) != picture->text &&
-	       display_same_pixels(&image.format, &picture->format);
+	return display_mode_image(&image, mode, nowhere) != text &&
+	       display_same_pixels(&image.format, format);
 }
 
-void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode)
+bool display_mode_is_plain(const struct fb_mode_info *mode, const struct pixel_format *format,
+			   bool text)
+{
+	struct pixel_image image;
+
+	return display_mode_image(&image, mode, nowhere) != text &&
+	       display_same_pixels(&image.format, format) && !image.step_bytes &&
+	       !mode->layer_infos[0].offset;
+}
+
+void display_geometry_of_mode(struct display_geometry *geometry, const struct fb_mode_info *mode)
 {
 	struct pixel_image image;
 	bool text = !display_mode_image(&image, mode, nowhere);
 
-	*picture = (struct display_picture){ .format = image.format,
-					     .size = fb_mode_size(mode),
-					     .virtual_size = fb_mode_size(mode),
-					     .text = text };
+	*geometry = (struct display_geometry){ .format = image.format,
+					       .size = fb_mode_size(mode),
+					       .virtual_size = fb_mode_size(mode),
+					       .text = text };
 	if (image.format.model == PIXEL_GREY)
-		picture->format.bits = MIN(image.format.bits, GREY_BITS_LIMIT);
+		geometry->format.bits = MIN(image.format.bits, GREY_BITS_LIMIT);
 }
 
-/* Unless a pitch was asked for, there is no padding but what lets the mode show it directly. */
-int display_lay_out(const struct display_picture *picture, const struct fb_mode_info *mode,
-		    struct display_plan *plan)
+bool display_mode_can_show(const struct fb_mode_info *mode, const struct display_output *output,
+			   const struct display_framebuffer *framebuffer)
 {
-	const struct fb_layer_info *layer = &mode->layer_infos[0];
-	struct fb_size size = picture->virtual_size;
-	uint64_t pitch_bytes = pixel_min_pitch(&picture->format, 0, size.width), bytes;
+	size_t pitch_bytes = framebuffer->planes[0].pitch_bytes;
 	struct pixel_image image;
-	bool like_mode;
 
-	if (picture->pitch_bytes && picture->pitch_bytes < pitch_bytes)
-		return -EINVAL;
-	pitch_bytes = MAX(pitch_bytes, picture->pitch_bytes);
-	if (pitch_bytes > PORT_REGION_MAX_BYTES)
-		return -EINVAL;
-	display_mode_image(&image, mode, nowhere);
-	like_mode = !picture->pitch_bytes && display_mode_matches(mode, picture) &&
-		    !image.step_bytes && !layer->offset &&
-		    fb_size_equal(fb_mode_size(mode), picture->size) && size.width == layer->width;
-	if (like_mode && pixel_plane_count(&picture->format) == 1 &&
-	    layer->pitch * size.height <= PORT_REGION_MAX_BYTES)
-		pitch_bytes = layer->pitch;
-	bytes = lay_planes(&image, picture, (uint32_t)pitch_bytes, NULL);
-	plan->pitch_bytes = (uint32_t)pitch_bytes;
-	plan->bytes[PICTURE] = like_mode ? MAX(bytes, mode->buffer_size) : bytes;
-	return bytes <= PORT_REGION_MAX_BYTES ? 0 : -EINVAL;
-}
-
-/* Whether the mode would show the picture's own bytes, given the first plane's pitch. */
-bool display_lies_like(const struct fb_mode_info *mode, const struct display_picture *picture,
-		       const struct display_plan *plan)
-{
-	struct pixel_image frame, image;
-
-	if (!fb_size_equal(fb_mode_size(mode), picture->size) ||
-	    display_mode_image(&frame, mode, nowhere) == picture->text ||
-	    !display_same_pixels(&frame.format, &picture->format) || frame.step_bytes)
+	if (!fb_size_equal(fb_mode_size(mode), output->size) ||
+	    display_mode_image(&image, mode, nowhere) == output->text ||
+	    !display_same_pixels(&image.format, &framebuffer->format) || image.step_bytes)
 		return false;
-	lay_planes(&image, picture, plan->pitch_bytes, nowhere);
+	/* The only modes with several planes are bit planes. */
 	for (unsigned int i = 0; i < pixel_plane_count(&image.format); i++)
-		if (frame.planes[i].base != image.planes[i].base ||
-		    (i && frame.planes[i].pitch_bytes != image.planes[i].pitch_bytes))
+		if ((size_t)(image.planes[i].base - nowhere) !=
+			    i * pitch_bytes * framebuffer->size.height ||
+		    (i && image.planes[i].pitch_bytes != pitch_bytes))
 			return false;
 	return true;
 }

@@ -1,133 +1,179 @@
-/* What the display's files need of each other. The caller holds the lock. */
+/* What the display's files share. The caller holds the device's lock unless a comment says not. */
 #pragma once
 
 #include "kernel/display/display.h"
+#include "kernel/display/scene.h"
+#include "kernel/display/transaction.h"
 
-#define SOURCE_LIMIT (2 * DISPLAY_LAYER_LIMIT) /* a picture that wraps is two */
-#define BUFFER_LIMIT (PART_COUNT + DISPLAY_LAYER_LIMIT * DISPLAY_PLANE_LIMIT)
+struct display_client {
+	struct display *display;
+	struct list link;
+	display_event_handler *handler;
+	void *context;
 
-/* A layer, ready to be read. */
-struct source {
-	struct pixel_image image;
-	struct display_buffer *buffers[PIXEL_MAX_PLANES]; /* that each plane is in */
-	struct fb_rect crop, place;
-	struct pixel_blend blend;
-	struct pixel_yuv_matrix yuv_matrix;
-	void *scaler_memory; /* NULL unless it is scaled */
-	struct pixel_scaler scaler;
+	/* The output in the driver's mode. Planes are composed into it. */
+	struct display_buffer *scanout;
+
+	/* The buffer that a commit's resize_bytes applies to. Only the default client has one. */
+	struct display_buffer *resizable;
+
+	/* A commit swaps these two in one step, so `current` can be read without the lock. */
+	struct checked_state *current, *pending;
+
+	int lost; /* an errno if the current state has no memory or is not on the device */
+
+	/* The vertical blanks at which events are due, or NEVER. */
+	uint64_t shown_sequence, vblank_sequence;
+
+	struct transaction transaction;
+	struct scene scene;
+	struct checked_state states[2];
 };
 
-/* Needed only while a layer or colour operation is on. */
-struct scratch {
-	uint32_t below[FB_SIZE_LIMIT], above[FB_SIZE_LIMIT];
-	struct pixel_gamma gamma;
-	uint8_t scaler_memory[];
-};
-
-/*
- * The setup that is being shown, as the compositor needs it. Positions are on the screen, before
- * rotation. Whoever finds stores to a shared buffer adds damage, without this display's lock.
- */
-struct scene {
-	const struct display_setup *setup;
-	struct pixel_image frame;
-	struct source sources[SOURCE_LIMIT];
-	size_t source_count;
-	struct display_buffer *buffers[BUFFER_LIMIT]; /* all that it shows, each once */
-	size_t buffer_count;
-
-	struct fb_damage damage; /* not yet drawn */
-	bool border_damaged;	 /* the part of the mode that is not the screen */
-
-	/* The compositor's, here to keep them off the stack. */
-	struct fb_damage drawing;
-	struct pixel_image row;
-	uint32_t spare[PIXEL_SPARE_PIXELS];
-};
-
-/* A rectangle that is wholly inside or outside every source. */
-struct cell {
-	struct fb_rect area;
-	uint32_t sources; /* BIT() of each that shows in it; only the lowest may be opaque */
-};
-
-/* Start with `rest` the area to go through, and `band` zero. */
-struct cell_walk {
-	struct fb_rect rest, band;
+/* What the default client has that other clients do not. */
+struct default_extras {
+	struct display_default_state current, pending;
+	display_default_observer *observer;
+	void *observer_context;
+	uint64_t format_changes;
 };
 
 extern struct list displays;
 
+#define for_each_client(client, display) \
+	list_for_each(client, &(display)->clients, struct display_client, link)
+
+/* Such a buffer keeps its RAM while it is in video memory, so moving it out cannot fail. */
+static inline bool buffer_keeps_ram(const struct display_buffer *buffer)
+{
+	return buffer->address;
+}
+
+/* buffer.c */
+
+/* Makes a buffer that has no memory until a commit gives it some. NULL on failure. */
+struct display_buffer *display_buffer_create_empty(struct display *display);
+
+/* Between these two, a program that touches the buffer waits, so that no write is lost. */
+void display_buffer_suspend(struct display_buffer *buffer);
+void display_buffer_resume(struct display_buffer *buffer);
+
+/* allocate.c: undoes the accounting of display_buffer_create(). */
+void display_buffer_unregister(struct display_buffer *buffer);
+
 /* state.c */
-void display_release_layers(struct display_state *state);
-void display_reset(struct display *display);
+
+void display_clear_planes(struct display_state *state);
 bool display_uses_palette(const struct pixel_format *format);
-bool display_is_plain(const struct display_state *state); /* the picture alone, as it is */
+bool display_plane_is_scaled(const struct display_plane *plane);
+bool display_plane_is_transformed(const struct display_plane *plane); /* rotated or reflected */
+
+/* How many entries of a framebuffer's `planes` the format uses. */
+unsigned int display_format_planes(const struct pixel_format *format);
+
+/* The part of a rectangle that is on an output of this size. */
+struct fb_rect display_clip(struct display_rect area, struct fb_size size);
+
+/* The plane's blending, less what has no effect. `on_black` says that no plane is below it. */
+struct pixel_blend display_effective_blend(const struct display_plane *plane, bool on_black);
+
+/* The plane whose pixels, as they are, make up the whole output. NULL if there is none. */
+const struct display_plane *display_primary_plane(const struct display_state *state);
 
 /* layout.c */
+
+void display_framebuffer_image(struct pixel_image *image,
+			       const struct display_framebuffer *framebuffer);
 bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
 bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b);
-bool display_mode_matches(const struct fb_mode_info *mode, const struct display_picture *picture);
-void display_picture_of_mode(struct display_picture *picture, const struct fb_mode_info *mode);
-int display_lay_out(const struct display_picture *picture, const struct fb_mode_info *mode,
-		    struct display_plan *plan);
-bool display_lies_like(const struct fb_mode_info *mode, const struct display_picture *picture,
-		       const struct display_plan *plan);
+bool display_mode_has_format(const struct fb_mode_info *mode, const struct pixel_format *format,
+			     bool text);
+void display_geometry_of_mode(struct display_geometry *geometry, const struct fb_mode_info *mode);
 
-/* choose.c: fills in the mode and the origin for the plan's wish. */
-int display_choose_mode(const struct plan_input *input, struct display_plan *plan);
+/* Whether the mode has this format, in rows of adjacent pixels from the start of its buffer. */
+bool display_mode_is_plain(const struct fb_mode_info *mode, const struct pixel_format *format,
+			   bool text);
 
-/* provide.c */
-int display_provide(struct display *display);
-int display_fill_memory(struct display_setup *setup);
-void display_free_memory(struct display_memory *memory, const struct display_memory *kept);
+/* Whether the mode can show a framebuffer's bytes as they are, given the right start and pitch. */
+bool display_mode_can_show(const struct fb_mode_info *mode, const struct display_output *output,
+			   const struct display_framebuffer *framebuffer);
 
-/* apply.c */
-int display_apply(struct display *display, struct display_setup *setup);
-void display_suspend(struct display *display);
-void display_resume(struct display *display);
+/* choose.c */
+
+struct mode_criteria display_mode_criteria(const struct display_client *client,
+					   const struct display_plane *primary);
+
+/* Fills in the mode and origin for the pending state and `config->criteria`. */
+int display_choose_mode(const struct display_client *client, struct config *config);
+bool display_can_use_palette(const struct fb *fb, const struct display_output *output);
+
+/* client.c */
+
+/* These two take no lock, and do not hand the output over. */
+struct display_client *display_client_add(struct display *display, display_event_handler *handler,
+					  void *context);
+void display_client_remove(struct display_client *client);
+
+void display_send_event(struct display_client *client, const struct display_client_event *event);
+void display_report_handover(struct display_client *from, struct display_client *to);
+
+/* Commits the client's current state again. */
+int display_recommit(struct display_client *client, unsigned int flags);
+
+/* Does that if the client is lost, and otherwise returns 0. */
+int display_recover(struct display_client *client);
+
+/* Makes the default client the owner. */
+void display_restore_default(struct display *display);
+
+/* vblank.c */
+
+uint64_t display_next_vblank_ns(void);
+
+/* Send DISPLAY_EVENT_SHOWN: at the next vertical blank, or now. */
+void display_request_shown(struct display_client *client);
+void display_send_shown(struct display_client *client, int error);
+
+/* Sends the events that are due, and sets the timer for the others. */
+void display_send_due_events(struct display_client *client, int refresh_error);
 
 /* refresh.c */
-bool display_has_tail(const struct display *display);
-void display_merge_tail(struct display *display);
-void display_collect(struct display *display);
-void display_watch(struct display *display);
-int display_refresh(struct display *display);
-void display_refresh_in_time(struct display *display);
+
+/* Whether a program has mapped any of the client's buffers. Needs no lock. */
+bool display_client_mapped(const struct display_client *client);
+
+/* Sets the timer if there are mappings to watch, or damage to show. Needs no lock. */
+void display_schedule_refresh(struct display_client *client);
+
+void display_collect(struct display_client *client);
+
+/* Collects, composes and flushes. */
+int display_refresh(struct display_client *client);
+
+/* The same for the timer, which it sets again if need be. */
+int display_refresh_periodically(struct display_client *client);
+
+/* Shows what has been written to the buffer. This one takes the lock. */
 int display_sync(struct display *display, struct display_buffer *buffer);
 
-/* scene.c */
-void scene_build(struct display *display, const struct display_setup *setup);
-bool scene_shows(const struct scene *scene, const struct display_buffer *buffer);
-void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
-			size_t bytes);
+/* tail.c */
 
-/* cell.c: false after the last. */
-bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct cell *cell);
+bool display_has_tail(const struct display *display);
+void display_merge_tail(struct display *display);
 
-/* compose.c: draws the damage. -EINTR, with the damage kept, if the caller is being killed. */
-int display_draw(struct display *display);
+/* default_client.c, default_framebuffer.c and default_mode.c */
 
-static inline bool display_is_opaque(const struct pixel_blend *blend)
-{
-	return !blend->pixel_alpha && !blend->keyed && blend->alpha == UINT8_MAX;
-}
+int display_default_create(struct display *display);
+void display_default_destroy(struct display *display);
 
-static inline bool display_is_sideways(enum pixel_rotation rotation)
-{
-	return rotation == PIXEL_CLOCKWISE || rotation == PIXEL_COUNTER_CLOCKWISE;
-}
+/* Resets the pending state: no pan, blanking or colour operation, and no other plane. */
+void display_default_reset(struct display *display);
 
-/* What a layer needs to be scaled; 0 if it is not. */
-static inline size_t display_scaler_bytes(const struct display_layer *layer)
-{
-	if (!layer->enabled || !layer->planes[0].buffer ||
-	    (layer->crop.width == layer->place.width && layer->crop.height == layer->place.height))
-		return 0;
-	return ROUND_UP(pixel_scaler_bytes(FB_SIZE_LIMIT, FB_SIZE_LIMIT), sizeof(uint64_t));
-}
+/* Gives the pending state a driver's mode, and a default framebuffer that matches it. */
+int display_default_use_mode(struct display *display, const struct fb_mode *mode);
 
-static inline bool display_picture_is_new(const struct display *display)
-{
-	return display->draft->state.pictures != display->current->state.pictures;
-}
+/* Commits that. */
+int display_default_commit_mode(struct display *display, const struct fb_mode *mode);
+
+/* Takes the size of the host's window if it can, and otherwise lists it as a mode. */
+void display_default_follow_window(struct display *display, const struct fb_mode *mode);

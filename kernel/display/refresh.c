@@ -1,129 +1,143 @@
-/* Getting what was drawn onto the screen: at a call, or by the timer while a buffer is mapped. */
+/*
+ * A refresh shows what has been drawn: it collects dirty pages as damage, composes the damage and
+ * flushes it. It runs at a system call such as fsync, and from the timer while there are mappings
+ * to watch.
+ */
 #include "kernel/display/private.h"
 
-#define REFRESH_NS (NS_PER_S / FB_REFRESH_HZ)
+#define RETRY_NS (100 * NS_PER_MS) /* for a client that is lost for lack of memory */
 
-static uint64_t next_refresh_ns(void)
+/* How writes through a buffer's mappings reach the output. */
+enum mapping_kind {
+	MAPPING_WATCHED = 1, /* a refresh has to look for dirty pages */
+	MAPPING_LIVE = 2,    /* the device shows them with no help */
+	MAPPING_MANUAL = 4,  /* they wait for a commit or a sync */
+};
+
+static enum mapping_kind kind_of(const struct display *display, const struct scene_buffer *entry)
 {
-	return ROUND_DOWN(port_now_ns(), REFRESH_NS) + REFRESH_NS;
+	const struct display_buffer *buffer = entry->buffer;
+
+	if (entry->manual_refresh)
+		return MAPPING_MANUAL;
+	if (!display->fb->dev->shows_stores)
+		return MAPPING_WATCHED;
+	if (buffer->memory == display->fb->memory)
+		return display_has_tail(display) ? MAPPING_WATCHED : MAPPING_LIVE;
+	return buffer == display->attached ? MAPPING_LIVE : MAPPING_WATCHED;
 }
 
-/* Whether the driver's buffer ends inside a page, the rest of which may be somebody else's. */
-bool display_has_tail(const struct display *display)
+/* The kinds of all the client's mapped buffers, ORed together. */
+static unsigned int mapping_kinds(const struct display_client *client)
 {
-	return !display->lost && display->fb->memory && display->fb->room_bytes % PAGE_BYTES;
-}
-
-/*
- * Programs map a stand-in for such a page, while the kernel draws in the buffer itself. A second
- * page holds what both had at the last merge, which tells for each byte which of them changed it.
- */
-void display_merge_tail(struct display *display)
-{
-	const struct fb *fb = display->fb;
-	size_t bytes = fb->room_bytes % PAGE_BYTES;
-	uint8_t *real, *tail = display->tail, *agreed = tail + PAGE_BYTES;
-
-	if (!display_has_tail(display))
-		return;
-	real = fb->memory + fb->room_bytes - bytes;
-	if (memcmp(tail, agreed, bytes) != 0)
-		for (size_t i = 0; i < bytes; i++)
-			if (tail[i] != agreed[i])
-				real[i] = tail[i];
-	memcpy(agreed, real, bytes);
-	memcpy(tail, agreed, bytes);
-}
-
-/* Whether stores to the buffer reach the screen with no help. */
-static bool shows_by_itself(const struct display *display, const struct display_buffer *buffer)
-{
-	return buffer->memory == display->fb->memory && display->fb->dev->shows_stores &&
-	       !display_has_tail(display);
-}
-
-static bool any_mapped(const struct display *display, bool by_itself)
-{
-	const struct scene *scene = display->scene;
+	const struct scene *scene = &client->scene;
+	unsigned int kinds = 0;
 
 	for (size_t i = 0; i < scene->buffer_count; i++)
-		if (scene->buffers[i]->mapped &&
-		    shows_by_itself(display, scene->buffers[i]) == by_itself)
-			return true;
-	return false;
+		if (scene->buffers[i].buffer->mapped)
+			kinds |= kind_of(client->display, &scene->buffers[i]);
+	return kinds;
 }
 
-bool display_mapped(const struct display *display)
+bool display_client_mapped(const struct display_client *client)
 {
-	return any_mapped(display, false) || any_mapped(display, true);
+	return mapping_kinds(client);
 }
 
-/* Sets the timer if there are stores to look for, or something is left to show. Needs no lock. */
-void display_watch(struct display *display)
+/* Whether anybody can see the client's output, on the device or in its scanout buffer. */
+static bool is_seen(const struct display_client *client)
 {
-	if (any_mapped(display, false) || display->scene->damage.count || display->fb->damage.count)
-		port_timer_set(display->fb->timer, next_refresh_ns());
+	const struct config *config = &client->scene.checked->config;
+
+	return config->method != METHOD_HIDDEN || config_composes(config);
 }
 
-void display_collect(struct display *display)
+void display_schedule_refresh(struct display_client *client)
 {
-	const struct scene *scene = display->scene;
+	struct fb *fb = client->display->fb;
+	bool to_draw = is_seen(client) &&
+		       (client->scene.damage.count || (mapping_kinds(client) & MAPPING_WATCHED));
+	bool to_flush = display_client_is_owner(client) && fb->damage.count;
+
+	if (client->lost == -ENOMEM)
+		port_timer_set(fb->timer, port_now_ns() + RETRY_NS);
+	else if (to_draw || to_flush)
+		port_timer_set(fb->timer, display_next_vblank_ns());
+}
+
+void display_collect(struct display_client *client)
+{
+	const struct scene *scene = &client->scene;
 
 	for (size_t i = 0; i < scene->buffer_count; i++)
-		if (scene->buffers[i]->mapped && !shows_by_itself(display, scene->buffers[i]))
-			display_buffer_collect(scene->buffers[i]);
+		if (scene->buffers[i].buffer->mapped &&
+		    kind_of(client->display, &scene->buffers[i]) == MAPPING_WATCHED)
+			display_buffer_collect(scene->buffers[i].buffer);
 }
 
-int display_refresh(struct display *display)
+int display_refresh(struct display_client *client)
 {
+	struct display *display = client->display;
 	int error;
 
-	if (display->lost)
+	if (client->lost)
 		return -EIO;
-	display_collect(display);
-	error = display_draw(display);
+	display_collect(client);
+	error = display_compose(client);
+	if (error || client != display->owner)
+		return error;
+	if (display->controls_stale)
+		error = display_set_controls(display, client->current);
 	return error ? error : fb_flush(display->fb);
 }
 
-/* The timer's refresh. A failure keeps its damage, so the next fsync hears of it. */
-void display_refresh_in_time(struct display *display)
+int display_refresh_periodically(struct display_client *client)
 {
-	uint64_t flushes = display->fb->stats.flushes;
+	struct fb *fb = client->display->fb;
+	uint64_t flushes = fb->stats.flushes;
+	int error = client->lost == -ENOMEM ? display_recover(client) : 0;
 
-	if (!display_refresh(display) || display_mapped(display))
-		display_watch(display);
-	/* After a quiet spell, such as before a tap, stores need not wait for the next one. */
-	if (display->fb->stats.flushes == flushes && any_mapped(display, false))
-		port_timer_hurry(display->fb->timer);
+	if (!is_seen(client) && !display_client_is_owner(client))
+		return error;
+	if (!error)
+		error = display_refresh(client);
+
+	/* A failed flush keeps its damage for the next fsync, which can report the error. */
+	if (!error || display_client_mapped(client))
+		display_schedule_refresh(client);
+
+	/* After a quiet spell, such as before a tap, writes need not wait for a vertical blank. */
+	if (fb->stats.flushes == flushes && (mapping_kinds(client) & MAPPING_WATCHED))
+		port_timer_hurry(fb->timer);
+	return error;
 }
 
-/* This one takes the lock. */
-int display_sync(struct display *display, struct display_buffer *buffer)
+static int sync_client(struct display_client *client, struct display_buffer *buffer)
 {
-	struct fb *fb = display->fb;
-	int error = display_begin_access(display, display->buffer, false);
+	struct fb *fb = client->display->fb;
+	int error = client->lost ? display_recover(client) : 0;
 	uint64_t flushes = fb->stats.flushes;
 
 	if (error)
 		return error;
-	display_buffer_show_held(buffer);
-	error = display_refresh(display);
-	if (!error && fb->stats.flushes == flushes && any_mapped(display, true))
+	display_buffer_latch(buffer);
+	error = display_refresh(client);
+
+	/* Writes that the device shows by itself may still be on their way to it. */
+	if (!error && fb->stats.flushes == flushes && (mapping_kinds(client) & MAPPING_LIVE))
 		error = fb_drain(fb);
-	fb_unlock(fb);
 	return error;
 }
 
-int display_wait_vsync(struct display *display)
+int display_sync(struct display *display, struct display_buffer *buffer)
 {
-	uint64_t refresh_ns = next_refresh_ns();
-	int error = display_begin_access(display, display->buffer, false);
+	int error = fb_lock_killable(display->fb);
 
 	if (error)
 		return error;
-	error = display_refresh(display);
-	if (!error)
-		error = fb_wait_vsync(display->fb);
+	for_each_client(client, display)
+		if (!error && scene_has_buffer(&client->scene, buffer))
+			error = sync_client(client, buffer);
 	fb_unlock(display->fb);
-	return error == -EOPNOTSUPP ? port_sleep_until(refresh_ns) : error;
+	return error;
 }

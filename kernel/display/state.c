@@ -1,127 +1,86 @@
-/* Editing a draft of the display's state, and questions about what a state shows. */
+/* Helpers for framebuffers, planes and states. None of them knows of a device. */
 #include "kernel/display/private.h"
 
-static void hold_buffers(const struct display_layer *layer)
+unsigned int display_format_planes(const struct pixel_format *format)
 {
-	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT && layer->planes[i].buffer; i++)
-		display_buffer_get(layer->planes[i].buffer);
+	return format->layout == PIXEL_PLANES ? 1 : pixel_plane_count(format);
 }
 
-static void put_buffers(const struct display_layer *layer)
+uint64_t display_framebuffer_init(struct display_framebuffer *framebuffer,
+				  const struct pixel_format *format, struct fb_size size,
+				  uint32_t pitch_bytes, struct display_buffer *buffer)
 {
-	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT && layer->planes[i].buffer; i++)
-		display_buffer_put(layer->planes[i].buffer);
+	struct pixel_image image;
+	uint64_t bytes;
+
+	/* With a base of NULL, the image's pointers are offsets. */
+	pixel_image_init(&image, format, size.width, size.height, NULL);
+	bytes = pixel_image_pad(&image, pitch_bytes);
+	*framebuffer = (struct display_framebuffer){ .format = image.format, .size = size };
+	for (unsigned int i = 0; i < display_format_planes(&image.format); i++)
+		framebuffer->planes[i] =
+			(struct display_format_plane){ buffer, (uintptr_t)image.planes[i].base,
+						       (uint32_t)image.planes[i].pitch_bytes };
+	return bytes;
 }
 
-void display_release_layers(struct display_state *state)
+bool display_framebuffer_equal(const struct display_framebuffer *a,
+			       const struct display_framebuffer *b)
 {
-	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++)
-		put_buffers(&state->layers[i]);
-	memset(state->layers, 0, sizeof(state->layers));
+	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT; i++)
+		if (a->planes[i].buffer != b->planes[i].buffer ||
+		    a->planes[i].offset != b->planes[i].offset ||
+		    a->planes[i].pitch_bytes != b->planes[i].pitch_bytes)
+			return false;
+	return fb_size_equal(a->size, b->size) && pixel_format_equal(&a->format, &b->format);
 }
 
-struct display_state *display_edit(struct display *display)
+void display_framebuffer_get(const struct display_framebuffer *framebuffer)
 {
-	struct display_state *draft = &display->draft->state;
-
-	memcpy(draft, &display->current->state, sizeof(*draft));
-	display->draft->declined = display->current->declined;
-	display->can_wait = false;
-	if (draft->frame_use == FRAME_READ)
-		draft->frame_use = FRAME_UNUSED;
-	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++)
-		hold_buffers(&draft->layers[i]);
-	return draft;
+	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
+		display_buffer_get(framebuffer->planes[i].buffer);
 }
 
-uint32_t *display_edit_palette(struct display *display)
+void display_framebuffer_put(const struct display_framebuffer *framebuffer)
 {
-	display->can_wait = true;
-	return display->draft->state.palette;
+	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
+		display_buffer_put(framebuffer->planes[i].buffer);
 }
 
-void display_set_layer(struct display *display, size_t index, const struct display_layer *layer)
+void display_set_plane(struct display_state *state, size_t index, const struct display_plane *plane)
 {
-	struct display_layer *slot = &display->draft->state.layers[index];
+	static const struct display_plane no_plane;
 
-	hold_buffers(layer);
-	put_buffers(slot);
-	memcpy(slot, layer, sizeof(*layer));
+	if (!plane)
+		plane = &no_plane;
+	display_framebuffer_get(&plane->framebuffer);
+	display_framebuffer_put(&state->planes[index].framebuffer);
+	state->planes[index] = *plane;
 }
 
-/* Leaves the draft's picture unpanned, in its first palette and alone on the screen. */
-static void bare_picture(struct display_state *draft)
+void display_clear_planes(struct display_state *state)
 {
-	draft->pan_x = draft->pan_y = 0;
-	draft->wrap = false;
-	pixel_initial_palette(&draft->picture.format, draft->palette);
-	display_release_layers(draft);
-	draft->layers[DISPLAY_PICTURE_LAYER].enabled = true;
-	draft->layers[DISPLAY_PICTURE_LAYER].blend.alpha = UINT8_MAX;
+	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT; i++)
+		display_set_plane(state, i, NULL);
 }
 
-/* The same, and neither blank nor tinted. */
-void display_reset(struct display *display)
+struct fb_rect display_clip(struct display_rect area, struct fb_size size)
 {
-	struct display_state *draft = &display->draft->state;
+	int64_t left = MAX(area.x, 0), right = MIN((int64_t)area.x + area.width, size.width);
+	int64_t top = MAX(area.y, 0), bottom = MIN((int64_t)area.y + area.height, size.height);
 
-	bare_picture(draft);
-	draft->blank_level = 0;
-	memset(&draft->colour, 0, sizeof(draft->colour));
-	draft->uncovered++;
-}
-
-static bool same_picture(const struct display_picture *a, const struct display_picture *b)
-{
-	return display_same_pixels(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
-	       fb_size_equal(a->virtual_size, b->virtual_size) &&
-	       a->pitch_bytes == b->pitch_bytes && a->text == b->text && a->fixed == b->fixed &&
-	       a->manual_refresh == b->manual_refresh;
-}
-
-int display_set_picture(struct display *display, const struct display_picture *picture,
-			enum pixel_rotation rotation)
-{
-	struct display_state *draft = &display->draft->state;
-	bool stays = same_picture(picture, &draft->picture);
-
-	draft->rotation = rotation;
-	draft->picture = *picture;
-	if (stays)
-		return 0;
-	draft->has_mode = false;
-	draft->pictures++;
-	bare_picture(draft);
-	return 0;
-}
-
-int display_set_pan(struct display *display, uint32_t x, uint32_t y, bool wrap)
-{
-	struct display_state *draft = &display->draft->state;
-	const struct display_picture *picture = &draft->picture;
-
-	if (!range_fits(x, picture->size.width, picture->virtual_size.width) ||
-	    !range_fits(y, wrap ? 1 : picture->size.height, picture->virtual_size.height) ||
-	    x % BIT(picture->format.chroma_shift_x) || y % BIT(picture->format.chroma_shift_y))
-		return -EINVAL;
-	if (x != draft->pan_x || y != draft->pan_y)
-		draft->frame_use = FRAME_UNUSED;
-	draft->pan_x = x;
-	draft->pan_y = y;
-	draft->wrap = wrap;
-	return 0;
-}
-
-struct fb_rect display_layer_area(const struct display_state *state, size_t index)
-{
-	const struct display_layer *layer = &state->layers[index];
-	struct fb_rect screen = fb_rect_of(state->picture.size), place = layer->place;
-
-	if (!layer->enabled)
+	if (left >= right || top >= bottom)
 		return (struct fb_rect){ 0 };
-	if (!layer->planes[0].buffer)
-		place = (struct fb_rect){ place.x, place.y, screen.width, screen.height };
-	return fb_rect_intersect(place, screen);
+	return (struct fb_rect){ (uint32_t)left, (uint32_t)top, (uint32_t)(right - left),
+				 (uint32_t)(bottom - top) };
+}
+
+struct fb_rect display_plane_area(const struct display_state *state, size_t index)
+{
+	const struct display_plane *plane = &state->planes[index];
+
+	return plane->enabled ? display_clip(plane->destination, state->output.size)
+			      : (struct fb_rect){ 0 };
 }
 
 bool display_uses_palette(const struct pixel_format *format)
@@ -130,14 +89,53 @@ bool display_uses_palette(const struct pixel_format *format)
 	       format->model == PIXEL_DIRECT;
 }
 
-bool display_is_plain(const struct display_state *state)
+bool display_plane_is_scaled(const struct display_plane *plane)
 {
-	const struct display_layer *layer = &state->layers[DISPLAY_PICTURE_LAYER];
+	struct fb_rect source = plane->source;
+	struct display_rect destination = plane->destination;
 
-	for (size_t i = 0; i < DISPLAY_LAYER_LIMIT; i++)
-		if (state->layers[i].enabled != (i == DISPLAY_PICTURE_LAYER))
-			return false;
-	return !layer->planes[0].buffer && !layer->place.x && !layer->place.y &&
-	       display_is_opaque(&layer->blend) && !state->colour.has_matrix &&
-	       !state->colour.has_gamma;
+	if (rotation_is_sideways(plane->rotation))
+		return source.width != destination.height || source.height != destination.width;
+	return source.width != destination.width || source.height != destination.height;
+}
+
+bool display_plane_is_transformed(const struct display_plane *plane)
+{
+	return plane->rotation != PIXEL_UPRIGHT || plane->reflect_x || plane->reflect_y;
+}
+
+/* Premultiplied colours have already been blended with black. */
+struct pixel_blend display_effective_blend(const struct display_plane *plane, bool on_black)
+{
+	struct pixel_blend blend = plane->blend;
+
+	if (!plane->framebuffer.format.alpha.length || (on_black && blend.premultiplied))
+		blend.pixel_alpha = false;
+	return blend;
+}
+
+static bool fills_output_as_it_is(const struct display_plane *plane, struct fb_size size)
+{
+	struct display_rect destination = plane->destination;
+	struct pixel_blend blend = display_effective_blend(plane, true);
+
+	return !destination.x && !destination.y && destination.width == size.width &&
+	       destination.height == size.height && !display_plane_is_scaled(plane) &&
+	       !display_plane_is_transformed(plane) && blend_is_opaque(&blend);
+}
+
+const struct display_plane *display_primary_plane(const struct display_state *state)
+{
+	const struct display_plane *visible = NULL;
+
+	if (state->output.colour.has_matrix || state->output.colour.has_gamma)
+		return NULL;
+	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT; i++) {
+		if (!state->planes[i].enabled || fb_rect_empty(display_plane_area(state, i)))
+			continue;
+		if (visible)
+			return NULL;
+		visible = &state->planes[i];
+	}
+	return visible && fills_output_as_it_is(visible, state->output.size) ? visible : NULL;
 }

@@ -1,75 +1,121 @@
-/* All that programs can ask of a display, in terms that belong to none of its interfaces. */
+/*
+ * A state is everything that a client wants shown: one output, and planes that are stacked on it.
+ * The terms are DRM's, except that an output stands for both a CRTC and its connector.
+ */
 #pragma once
 
 #include "kernel/display/buffer.h"
 #include "kernel/fb/fb.h"
 #include "kernel/pixel/compose.h"
 
-#define DISPLAY_LAYER_LIMIT 8
-#define DISPLAY_PLANE_LIMIT 3
-#define DISPLAY_PICTURE_LAYER 1 /* shows the picture at first, with room for one layer below */
+#define DISPLAY_PLANE_LIMIT 8
+#define DISPLAY_FORMAT_PLANE_LIMIT 3
 
-/* What /dev/fbN holds. Its planes follow each other. Its visible part is the screen. */
-struct display_picture {
-	struct pixel_format format;
-	struct fb_size size, virtual_size;
-	uint32_t pitch_bytes; /* of the first plane; 0 leaves it to the plan */
-	bool text;	      /* its pixels are a text mode's cells */
-	bool fixed; /* it is a panel's: nothing is to make it grow, or follow the host's window */
-	bool manual_refresh; /* stores through a mapping show only when it is synced */
-};
-
-struct display_plane {
-	struct display_buffer *buffer; /* the state has a reference */
+/* Where one plane of a pixel format lies in memory: for example, the chroma of NV12. */
+struct display_format_plane {
+	struct display_buffer *buffer;
 	size_t offset;
 	uint32_t pitch_bytes;
 };
 
-/* A layer with no buffer shows the picture as it is panned, and has no format, size or crop. */
-struct display_layer {
-	bool enabled;
+/*
+ * A framebuffer describes an image in one or more buffers. Entries of `planes` that the format does
+ * not use are zero. Bit planes need only the first entry, because they follow each other.
+ */
+struct display_framebuffer {
 	struct pixel_format format;
 	struct fb_size size;
-	struct display_plane planes[DISPLAY_PLANE_LIMIT]; /* each fits its buffer */
-	struct fb_rect crop;				  /* inside `size` */
-	struct fb_rect place; /* of the scaled crop; may reach past the screen's far edges */
-	struct pixel_blend blend;
-	bool has_adjustment; /* counts only for YUV, and not for the picture */
-	struct pixel_adjustment adjustment;
+	struct display_format_plane planes[DISPLAY_FORMAT_PLANE_LIMIT];
 };
 
-/* What is done to the screen once the layers are blended. */
+/* A rectangle on the output, which may hang over any edge. */
+struct display_rect {
+	int32_t x, y;
+	uint32_t width, height;
+};
+
+/* A plane crops a framebuffer, reflects it, rotates it, scales it and blends it, in that order. */
+struct display_plane {
+	bool enabled;
+	struct display_framebuffer framebuffer; /* the state holds references to its buffers */
+	struct fb_rect source;			/* the part of the framebuffer that is shown */
+	struct display_rect destination;
+	enum pixel_rotation rotation;
+	bool reflect_x, reflect_y;
+
+	/* Rows below the framebuffer's last come from its top. Not if scaled or transformed. */
+	bool wraps;
+
+	bool auto_refresh;   /* the output's manual_refresh does not apply to this plane */
+	bool has_adjustment; /* `adjustment` applies; only to YUV formats */
+	struct pixel_adjustment adjustment;
+	struct pixel_blend blend;
+};
+
+/* What is done to each pixel once the planes are blended: first the matrix, then gamma. */
 struct display_colour {
 	bool has_matrix, has_gamma;
 	struct pixel_matrix matrix;
-	uint8_t gamma[3][PIXEL_GAMMA_POINTS];
+	uint8_t gamma[3][PIXEL_GAMMA_LEVELS]; /* for red, green and blue */
 };
 
-/* What a program has done with the frame since a pan or a new picture last covered it. */
-enum display_frame_use {
-	FRAME_UNUSED,
-	FRAME_READ, /* lasts until the next request */
-	FRAME_DRAWN,
+struct display_output {
+	/*
+	 * The mode. Planes are placed on an area of `size`, which is then rotated. The check picks
+	 * a driver's mode that holds it, in `format` if that saves a conversion.
+	 */
+	struct fb_size size;
+	enum pixel_rotation rotation;
+	struct pixel_format format;
+	bool text;     /* pixels are the character cells of a text mode */
+	bool has_mode; /* use `mode`, which has that size, as long as nothing is composed */
+	struct fb_mode mode;
+
+	uint32_t blank_level; /* any level but 0 shows black */
+
+	/* The policy of an emulated panel. */
+	bool fixed;	     /* the mode does not follow the host's window */
+	bool manual_refresh; /* writes through a mapping are no damage; a commit must pass it */
+
+	/*
+	 * Only for the default client: a program has drawn on the scanout buffer itself, so commits
+	 * preserve its contents. Clearing this redraws the whole buffer from the planes.
+	 */
+	bool keeps_scanout;
+
+	uint32_t palette[PIXEL_PALETTE_SIZE]; /* for planes with an indexed format */
+	struct display_colour colour;
 };
 
 struct display_state {
-	struct display_picture picture;
-	bool has_mode; /* the picture describes this mode, which was asked for by name */
-	struct fb_mode mode;
-	enum pixel_rotation rotation;
-	uint32_t pan_x, pan_y;
-	bool wrap;	      /* rows past the last virtual one come round to the first */
-	uint32_t blank_level; /* any but 0 is black */
-	uint32_t palette[PIXEL_PALETTE_SIZE];
-	struct display_layer layers[DISPLAY_LAYER_LIMIT]; /* bottom to top, over black */
-	struct display_colour colour;
-	enum display_frame_use frame_use;
-
-	/* Counts of events, by which an interface can tell that what it noted is out of date. */
-	uint64_t pictures;  /* new ones, each cleared and alone on the screen */
-	uint64_t uncovered; /* layers and colour were reset from outside */
-	uint64_t modes;	    /* a mode was asked for by name */
+	struct display_output output;
+	struct display_plane planes[DISPLAY_PLANE_LIMIT]; /* from bottom to top, over black */
 };
 
-/* Where a layer lies on the screen, clipped. Empty if it is off. */
-struct fb_rect display_layer_area(const struct display_state *state, size_t index);
+/*
+ * Describes an image whose format planes follow each other from the start of `buffer`, and returns
+ * the bytes that they fill. `pitch_bytes` is the first one's, and at least pixel_min_pitch().
+ */
+uint64_t display_framebuffer_init(struct display_framebuffer *framebuffer,
+				  const struct pixel_format *format, struct fb_size size,
+				  uint32_t pitch_bytes, struct display_buffer *buffer);
+
+/* Returns -EINVAL unless the format is valid and the image fits its buffers. A commit does this. */
+int display_framebuffer_check(const struct display_framebuffer *framebuffer);
+
+bool display_framebuffer_equal(const struct display_framebuffer *a,
+			       const struct display_framebuffer *b);
+
+/* Take and drop a reference to each of a framebuffer's buffers. */
+void display_framebuffer_get(const struct display_framebuffer *framebuffer);
+void display_framebuffer_put(const struct display_framebuffer *framebuffer);
+
+/*
+ * Replaces a plane of a pending state, and moves the references from the old framebuffer to the new
+ * one. NULL clears the plane. Any field but `framebuffer` may also be changed in place.
+ */
+void display_set_plane(struct display_state *state, size_t index,
+		       const struct display_plane *plane);
+
+/* The part of the output that a plane covers. It is empty if the plane is disabled. */
+struct fb_rect display_plane_area(const struct display_state *state, size_t index);

@@ -125,8 +125,8 @@ size_t fb_ram_bytes(const struct fb *fb, const struct fb_mode *mode);
  */
 int fb_enter(struct fb *fb, const struct fb_mode *mode);
 
-/* Call this once a mode change is final. It updates the custom mode that fb_mode_info() lists. */
-void fb_keep_mode(struct fb *fb);
+/* Call this with the mode that users see. It updates the custom mode that fb_mode_info() lists. */
+void fb_keep_mode(struct fb *fb, const struct fb_mode *mode);
 
 /* Unloads the buffer. Until the next fb_enter(), the caller may call the driver directly. */
 int fb_unload(struct fb *fb);
@@ -134,7 +134,7 @@ int fb_unload(struct fb *fb);
 /* Returns true and fills in `mode` if the host window has a new size that the device can set. */
 bool fb_window_mode(struct fb *fb, struct fb_mode *mode);
 
-/* Lists a mode from fb_window_mode() as the custom mode, as soon as the old one is not in use. */
+/* Has fb_keep_mode() list this as the custom mode, as soon as the old one is not in use. */
 void fb_offer_mode(struct fb *fb, const struct fb_mode *mode);
 
 /* These call the driver only if the value changes. They return -EOPNOTSUPP if it has no method. */

@@ -131,10 +131,10 @@ int fb_find_mode(const struct fb *fb, const struct fb_mode_request *request, str
 		       : -EINVAL;
 }
 
-void fb_keep_mode(struct fb *fb)
+void fb_keep_mode(struct fb *fb, const struct fb_mode *mode)
 {
-	if (fb->mode.index == fb->mode_count) {
-		fb->custom = fb->mode.custom;
+	if (mode->index == fb->mode_count) {
+		fb->custom = mode->custom;
 	} else if (fb->offer.layer_count) {
 		fb->custom = fb->offer;
 		fb->offer.layer_count = 0;
@@ -144,7 +144,6 @@ void fb_keep_mode(struct fb *fb)
 void fb_offer_mode(struct fb *fb, const struct fb_mode *mode)
 {
 	fb->offer = mode->custom;
-	fb_keep_mode(fb);
 }
 
 /* A corrupt EDID is kept unchanged, so that a user can inspect it in sysfs. */

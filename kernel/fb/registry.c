@@ -79,7 +79,7 @@ static int start(struct fb *fb)
 	if (error)
 		fb_unload(fb);
 	else
-		fb_keep_mode(fb);
+		fb_keep_mode(fb, &fb->mode);
 	return error;
 }
 

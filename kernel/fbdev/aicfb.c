@@ -1,7 +1,7 @@
-/* AICFB requests about the screen, and the buffers and addresses that layers may use. */
+/* AICFB ioctls that describe the display, and those that give layers buffers and addresses. */
 #include "kernel/fbdev/private.h"
 
-/* A dma-buf that a descriptor has added. */
+/* A dma-buf that was added to an open /dev/fbN with AICFB_ADD_DMABUF. */
 struct added {
 	struct display_buffer *buffer;
 	struct list link;
@@ -31,7 +31,7 @@ int aicfb_get_capability(struct fbdev_file *file, union argument *argument)
 
 int aicfb_get_screen_size(struct fbdev_file *file, union argument *argument)
 {
-	struct fb_size size = fbdev_state(file->fbdev)->picture.size;
+	struct fb_size size = fbdev_geometry(file->fbdev)->size;
 
 	argument->size = (struct mpp_size){ (int32_t)size.width, (int32_t)size.height };
 	return 0;
@@ -39,32 +39,32 @@ int aicfb_get_screen_size(struct fbdev_file *file, union argument *argument)
 
 static int map_for_caller(struct display *display, uintptr_t *address)
 {
-	int error = display_begin_access(display, display->buffer, true);
+	struct display_buffer *buffer = display_default_buffer(display);
+	int error = display_begin_access(display, buffer, true);
 
 	if (error)
 		return error;
-	error = fbdev_map_for_caller(display->buffer, display->buffer->bytes, address);
-	fb_unlock(display->fb);
+	error = fbdev_map_for_caller(buffer, buffer->bytes, address);
+	fb_unlock(display_device(display));
 	return error;
 }
 
-/* Its mapping can be written, so the descriptor must allow that. */
+/* The mapping is writable, so a read-only descriptor gets none. */
 int aicfb_get_screen_info(struct fbdev_file *file, union argument *argument)
 {
 	struct aicfb_screeninfo *screen = &argument->screen;
 	uintptr_t address = 0;
 	int error = file->writable ? map_for_caller(file->fbdev->display, &address) : 0;
-	const struct display_setup *setup = file->fbdev->display->current;
-	const struct display_picture *picture = &setup->state.picture;
+	const struct display_default_state *base = display_default_state(file->fbdev->display);
 
 	memset(screen, 0, sizeof(*screen));
-	screen->format = mpp_format_encode(&picture->format);
-	screen->bits_per_pixel = picture->format.bits;
-	screen->stride = setup->plan.pitch_bytes;
-	screen->width = picture->size.width;
-	screen->height = picture->size.height;
+	screen->format = mpp_format_encode(&base->geometry.format);
+	screen->bits_per_pixel = base->geometry.format.bits;
+	screen->stride = base->framebuffer.planes[0].pitch_bytes;
+	screen->width = base->geometry.size.width;
+	screen->height = base->geometry.size.height;
 	screen->framebuffer = (unsigned char *)address;
-	screen->smem_len = (uint32_t)setup->plan.bytes[PICTURE];
+	screen->smem_len = (uint32_t)base->bytes;
 	return error;
 }
 
@@ -72,7 +72,7 @@ int aicfb_pan(struct fbdev_file *file, union argument *argument)
 {
 	struct fbdev_pan pan = { 0 };
 
-	if (mul_overflows(argument->index, fbdev_state(file->fbdev)->picture.size.height, &pan.y))
+	if (mul_overflows(argument->index, fbdev_geometry(file->fbdev)->size.height, &pan.y))
 		return -EINVAL;
 	return fbdev_pan_file(file, &pan);
 }
@@ -89,12 +89,12 @@ int aicfb_set_coherent(struct fbdev_file *file, union argument *argument)
 	return 0;
 }
 
-/* Another device's picture will not do: it moves and changes its size under another lock. */
+/* Another device's /dev/fbN is refused, because it moves and is resized under another lock. */
 int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct display_buffer **buffer)
 {
 	int error = dma_file_buffer(fd, buffer);
 
-	if (error || dma_buf_address(*buffer) || *buffer == file->fbdev->display->buffer)
+	if (error || (*buffer)->address || *buffer == display_default_buffer(file->fbdev->display))
 		return error;
 	display_buffer_put(*buffer);
 	*buffer = NULL;
@@ -103,14 +103,14 @@ int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct display_buf
 
 static uint32_t address_of(const struct display *display, const struct display_buffer *buffer)
 {
-	return buffer == display->buffer ? fbdev_address(display) : dma_buf_address(buffer);
+	return buffer->address ? buffer->address : fbdev_address(display);
 }
 
 int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct display_buffer **buffer,
 		    size_t *offset)
 {
 	struct display *display = file->fbdev->display;
-	struct display_buffer *found = display->buffer;
+	struct display_buffer *found = display_default_buffer(display);
 
 	list_for_each(added, &file->added, struct added, link)
 		if (address - address_of(display, added->buffer) < added->buffer->bytes)
@@ -195,7 +195,7 @@ int aicfb_remove_dma_buf(struct fbdev_file *file, union argument *argument)
 int aicfb_to_dma_buf(struct fbdev_file *file, union argument *argument)
 {
 	struct display *display = file->fbdev->display;
-	int fd = dma_file_install(display->buffer,
+	int fd = dma_file_install(display_default_buffer(display),
 				  DMA_FILE_CLOEXEC | (file->writable ? DMA_FILE_RDWR : 0));
 
 	argument->dma_buf = (struct dma_buf_info){ fd, fbdev_address(display) };

@@ -1,4 +1,4 @@
-/* The colour map: 256 entries in every format, kept to 8 bits a channel. */
+/* FBIOGETCMAP and FBIOPUTCMAP. In every format, the map has 256 entries of 8 bits a channel. */
 #include "kernel/fbdev/private.h"
 
 #define CHANNELS 4	    /* red, green, blue and transparency, which is always 0 */
@@ -18,7 +18,7 @@ static size_t channel_count(const struct fb_cmap *cmap)
 	return cmap->transp ? CHANNELS : ARRAY_SIZE(channel_shifts);
 }
 
-/* As on Linux, a request that runs past the end gets the entries that there are. */
+/* As on Linux, a range that runs past the end gets the entries that exist. */
 int fbdev_get_cmap(struct fbdev_file *file, union argument *argument)
 {
 	const struct fb_cmap *cmap = &argument->cmap;
@@ -28,8 +28,9 @@ int fbdev_get_cmap(struct fbdev_file *file, union argument *argument)
 	if (cmap->start >= PIXEL_PALETTE_SIZE || !cmap->len)
 		return -EINVAL;
 	count = MIN(cmap->len, PIXEL_PALETTE_SIZE - cmap->start);
-	/* The palette may change while a copy to the program sleeps. */
-	memcpy(colours, fbdev_state(file->fbdev)->palette + cmap->start, count * sizeof(*colours));
+	/* Take a snapshot, because the palette may change while copy_to_user() sleeps. */
+	memcpy(colours, fbdev_state(file->fbdev)->output.palette + cmap->start,
+	       count * sizeof(*colours));
 	for (size_t channel = 0; channel < channel_count(cmap); channel++) {
 		uint16_t levels[PIXEL_PALETTE_SIZE] = { 0 };
 
@@ -58,7 +59,7 @@ static int read_cmap(const struct fb_cmap *cmap, uint32_t *colours)
 	return 0;
 }
 
-/* True colour has no use for a map, but many programs load one whatever the format. */
+/* A true-colour format ignores the map, but accepts one, as many programs always load it. */
 static bool is_writable(struct fbdev *fbdev)
 {
 	struct fb_fix_screeninfo fix;
@@ -74,5 +75,6 @@ int fbdev_put_cmap(struct fbdev_file *file, union argument *argument)
 
 	if (!range_fits(cmap->start, cmap->len, PIXEL_PALETTE_SIZE) || !is_writable(file->fbdev))
 		return -EINVAL;
-	return read_cmap(cmap, display_edit_palette(file->fbdev->display) + cmap->start);
+	return read_cmap(cmap,
+			 display_pending_state(file->fbdev->display)->output.palette + cmap->start);
 }

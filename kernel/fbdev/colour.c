@@ -1,7 +1,4 @@
-/*
- * AICFB requests for alpha, the colour key, display properties, the colour matrix and gamma, and
- * what they mean for the display's layers.
- */
+/* AICFB ioctls for alpha, the colour key, display properties, the colour matrix and gamma. */
 #include "kernel/fbdev/private.h"
 
 #define PROPERTY_LIMIT 100
@@ -18,7 +15,7 @@ void aicfb_reset_colour(struct aicfb_colour *colour)
 	};
 }
 
-/* The vendor's tool sends a negative entry as four hex digits. */
+/* The vendor's tool sends a negative entry as a 16-bit number, without extending its sign. */
 static bool read_matrix(const struct aicfb_ccm_config *asked, struct pixel_matrix *matrix)
 {
 	int32_t entries[ARRAY_SIZE(asked->ccm_table)];
@@ -31,56 +28,58 @@ static bool read_matrix(const struct aicfb_ccm_config *asked, struct pixel_matri
 	return pixel_matrix_init(matrix, entries);
 }
 
-static void translate_blend(const struct fbdev_notes *notes, struct display_state *state,
-			    size_t index)
+static void update_window_blend(const struct fbdev *fbdev, struct display_state *state,
+				size_t index)
 {
-	const struct aicfb_alpha_config *alpha = &notes->colour.alpha;
-	struct display_layer *layer = &state->layers[index];
-	bool has_buffer = layer->planes[0].buffer;
-	const struct pixel_format *format = has_buffer ? &layer->format : &state->picture.format;
-	/* Plain fbdev programs leave their alpha zero, and must not vanish for it. */
-	bool alpha_meant = index != AICFB_WINDOW || notes->colour.alpha_asked ||
-			   state->layers[AICFB_VIDEO].enabled;
+	const struct aicfb_colour *colour = &fbdev->pending.colour;
+	const struct aicfb_alpha_config *alpha = &colour->alpha;
+	struct display_plane *plane = &state->planes[index];
+	bool is_default =
+		index == AICFB_WINDOW && display_default_pending(fbdev->display)->on_plane;
 	bool global = alpha->enable && alpha->mode != AICFB_PIXEL_ALPHA_MODE;
 
-	layer->blend.keyed = notes->colour.key.enable;
-	layer->blend.key = notes->colour.key.value;
-	layer->blend.alpha = global ? (uint8_t)alpha->value : UINT8_MAX;
-	layer->blend.pixel_alpha = alpha->enable && alpha->mode != AICFB_GLOBAL_ALPHA_MODE &&
-				   format->alpha.length && alpha_meant;
-	layer->blend.premultiplied =
-		layer->blend.pixel_alpha && has_buffer &&
-		(notes->layers.asked[index].buf.flags & MPP_BUF_IS_PREMULTIPLY);
+	/* Plain fbdev programs leave their alpha bits zero, which must not make them invisible. */
+	bool alpha_meant =
+		index != AICFB_WINDOW || colour->alpha_asked || state->planes[AICFB_VIDEO].enabled;
+
+	plane->blend.keyed = colour->key.enable;
+	plane->blend.key = colour->key.value;
+	plane->blend.alpha = global ? (uint8_t)alpha->value : UINT8_MAX;
+	plane->blend.pixel_alpha = alpha->enable && alpha->mode != AICFB_GLOBAL_ALPHA_MODE &&
+				   plane->framebuffer.format.alpha.length && alpha_meant;
+	plane->blend.premultiplied =
+		plane->blend.pixel_alpha && !is_default &&
+		(fbdev->pending.layers.asked[index].buf.flags & MPP_BUF_IS_PREMULTIPLY);
 }
 
-void aicfb_translate_colour(const struct fbdev_notes *notes, struct display_state *state)
+void aicfb_update_blending(struct fbdev *fbdev)
 {
-	const struct aicfb_colour *colour = &notes->colour;
-	const struct aicfb_disp_prop *asked = &colour->properties;
+	const struct aicfb_disp_prop *asked = &fbdev->pending.colour.properties;
+	struct display_state *state = display_pending_state(fbdev->display);
+	struct display_plane *video = &state->planes[AICFB_VIDEO];
 
-	state->layers[AICFB_VIDEO].blend.alpha = UINT8_MAX;
-	state->layers[AICFB_VIDEO].has_adjustment = true;
-	state->layers[AICFB_VIDEO].adjustment =
-		(struct pixel_adjustment){ asked->bright, asked->contrast, asked->saturation,
-					   asked->hue };
+	video->blend.alpha = UINT8_MAX;
+	video->has_adjustment = true;
+	video->adjustment = (struct pixel_adjustment){ asked->bright, asked->contrast,
+						       asked->saturation, asked->hue };
 	for (size_t i = AICFB_WINDOW; i < AICFB_LAYERS; i++)
-		if (state->layers[i].enabled)
-			translate_blend(notes, state, i);
-	state->colour.has_matrix =
-		colour->matrix.enable && read_matrix(&colour->matrix, &state->colour.matrix);
-	state->colour.has_gamma = colour->gamma.enable;
-	if (colour->gamma.enable)
-		memcpy(state->colour.gamma, colour->gamma.gamma_lut, sizeof(state->colour.gamma));
+		if (state->planes[i].enabled)
+			update_window_blend(fbdev, state, i);
 }
 
 static const struct aicfb_colour *current(const struct fbdev_file *file)
 {
-	return &fbdev_notes(file->fbdev)->colour;
+	return &file->fbdev->settings.colour;
 }
 
-static struct aicfb_colour *draft(const struct fbdev_file *file)
+static struct aicfb_colour *pending(const struct fbdev_file *file)
 {
-	return &file->fbdev->draft.colour;
+	return &file->fbdev->pending.colour;
+}
+
+static struct display_colour *pending_output_colour(const struct fbdev_file *file)
+{
+	return &display_pending_state(file->fbdev->display)->output.colour;
 }
 
 int aicfb_get_alpha(struct fbdev_file *file, union argument *argument)
@@ -99,8 +98,8 @@ int aicfb_update_alpha(struct fbdev_file *file, union argument *argument)
 	    alpha.value > UINT8_MAX)
 		return -EINVAL;
 	alpha.enable = alpha.enable != 0;
-	draft(file)->alpha = alpha;
-	draft(file)->alpha_asked = true;
+	pending(file)->alpha = alpha;
+	pending(file)->alpha_asked = true;
 	return 0;
 }
 
@@ -118,7 +117,7 @@ int aicfb_update_key(struct fbdev_file *file, union argument *argument)
 
 	if (key->layer_id != AICFB_LAYER_TYPE_UI)
 		return -EINVAL;
-	draft(file)->key =
+	pending(file)->key =
 		(struct aicfb_ck_config){ key->layer_id, key->enable != 0, key->value & KEY_MASK };
 	return 0;
 }
@@ -136,7 +135,7 @@ int aicfb_set_properties(struct fbdev_file *file, union argument *argument)
 	if (properties->bright > PROPERTY_LIMIT || properties->contrast > PROPERTY_LIMIT ||
 	    properties->saturation > PROPERTY_LIMIT || properties->hue > PROPERTY_LIMIT)
 		return -EINVAL;
-	draft(file)->properties = *properties;
+	pending(file)->properties = *properties;
 	return 0;
 }
 
@@ -148,12 +147,12 @@ int aicfb_get_matrix(struct fbdev_file *file, union argument *argument)
 
 int aicfb_update_matrix(struct fbdev_file *file, union argument *argument)
 {
-	struct pixel_matrix matrix;
+	struct display_colour *colour = pending_output_colour(file);
 
-	argument->matrix.enable = argument->matrix.enable != 0;
-	if (argument->matrix.enable && !read_matrix(&argument->matrix, &matrix))
+	argument->matrix.enable = colour->has_matrix = argument->matrix.enable != 0;
+	if (colour->has_matrix && !read_matrix(&argument->matrix, &colour->matrix))
 		return -EINVAL;
-	draft(file)->matrix = argument->matrix;
+	pending(file)->matrix = argument->matrix;
 	return 0;
 }
 
@@ -165,7 +164,12 @@ int aicfb_get_gamma(struct fbdev_file *file, union argument *argument)
 
 int aicfb_update_gamma(struct fbdev_file *file, union argument *argument)
 {
-	argument->gamma.enable = argument->gamma.enable != 0;
-	draft(file)->gamma = argument->gamma;
+	struct display_colour *colour = pending_output_colour(file);
+
+	argument->gamma.enable = colour->has_gamma = argument->gamma.enable != 0;
+	if (colour->has_gamma)
+		pixel_gamma_interpolate((uint8_t *)colour->gamma,
+					(const uint8_t *)argument->gamma.gamma_lut);
+	pending(file)->gamma = argument->gamma;
 	return 0;
 }

@@ -1,4 +1,4 @@
-/* Which display each of Linux's consoles is on. Only the first of them exists here. */
+/* FBIOGET_CON2FBMAP and FBIOPUT_CON2FBMAP. All consoles have entries, but only the first exists. */
 #include "kernel/fbdev/private.h"
 
 #define CONSOLES 63 /* numbered from 1 */
@@ -29,6 +29,6 @@ int fbdev_put_console_map(struct fbdev_file *file, union argument *argument)
 		return -EINVAL;
 	console_displays[map->console - 1] = (uint8_t)map->framebuffer;
 	if (map->console == 1)
-		display_tell(display, DISPLAY_CHOSEN);
+		display_notify(display, DISPLAY_CHOSEN);
 	return 0;
 }

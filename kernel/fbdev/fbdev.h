@@ -1,82 +1,86 @@
 /*
- * /dev/fbN: Linux's fbdev interface and ArtInChip's AICFB interface, on top of a display.
- *
- * Requests are checked here, once, and the display trusts what it is given. A request that fails
- * changes nothing. docs/fbdev.md and docs/layers.md have the rules.
+ * /dev/fbN: Linux's fbdev interface and ArtInChip's AICFB interface, as a front end of the
+ * display's default client. An ioctl that fails changes nothing. docs/fbdev.md and docs/layers.md
+ * describe what programs see.
  */
 #pragma once
 
-#include "kernel/display/display.h"
+#include "kernel/display/default_client.h"
+#include "kernel/dma_buf/dma_buf.h"
 #include "uapi/aicfb.h"
 #include "uapi/fbdev.h"
 
-/* AICFB's layers, by their places among the display's. */
-#define AICFB_WINDOW DISPLAY_PICTURE_LAYER /* the first of the windows */
+/* The planes that AICFB's video layer and its UI layer's windows use. */
+#define AICFB_WINDOW DISPLAY_DEFAULT_PLANE /* window 0; the other windows follow it */
 #define AICFB_VIDEO (AICFB_WINDOW - 1)
 #define AICFB_LAYERS (AICFB_WINDOW + AICFB_WINDOW_NUM)
 
-/* How a program named the picture's format. */
+/* The fields of fb_var_screeninfo by which a program named the framebuffer's format. */
 struct fbdev_label {
 	uint32_t grayscale, nonstd, colorspace;
 };
 
-/* Counts only while the picture is `fixed`. */
+/* These apply only while the default framebuffer's geometry is `fixed`. */
 struct fbdev_panel {
 	bool refuses_put, pans;
-	uint32_t virtual_height; /* that a program has been granted; the picture may have more */
+	uint32_t virtual_height; /* as granted to the program; the framebuffer may be taller */
 	uint32_t width_mm, height_mm;
 };
 
 struct aicfb_layers {
 	struct aicfb_layer_data asked[AICFB_LAYERS];
-	bool panned;		   /* a pan has put a dma-buf in the first window */
-	struct mpp_buf before_pan; /* and this was there */
+
+	/* FBIOPAN_DISPLAY has put a dma-buf in window 0, and a later one may undo that. */
+	bool panned;
+	struct mpp_buf before_pan;	     /* how the window's buffer was described until then */
+	struct display_framebuffer replaced; /* its references; zero if it showed /dev/fbN */
 };
 
 struct aicfb_colour {
 	struct aicfb_alpha_config alpha;
-	bool alpha_asked; /* the first window's own alpha counts even with no video below it */
+	bool alpha_asked; /* window 0's pixel alpha counts even with no video below it */
 	struct aicfb_ck_config key;
 	struct aicfb_disp_prop properties;
 	struct aicfb_ccm_config matrix;
 	struct aicfb_gamma_config gamma;
 };
 
-/* What programs asked for, in their own terms. The display's state is made from it. */
-struct fbdev_notes {
+/* What programs have asked for, in their own terms. */
+struct fbdev_settings {
 	struct fbdev_label label;
 	struct fbdev_panel panel;
 	struct aicfb_layers layers;
 	struct aicfb_colour colour;
-	uint64_t pictures, uncovered, modes; /* the display's counts, when they were taken */
 };
 
+/* A port that makes its own /dev/fbN takes this from port_alloc(), and sets only `display`. */
 struct fbdev {
 	struct display *display;
-	struct fbdev_notes notes; /* read them with fbdev_notes() */
-	struct fbdev_notes draft; /* under the lock */
-	char coherent_dma;	  /* a flag of AICFB's that changes nothing here */
+	bool started;			/* see fbdev_start() */
+	struct fbdev_settings settings; /* as last committed */
+	struct fbdev_settings pending;	/* protected by the device's lock */
+	char coherent_dma;		/* a flag of AICFB's that has no effect here */
 
-	/* What FBIOGET_VSCREENINFO gives, while the display has made no more than these commits. */
+	/* The answer to FBIOGET_VSCREENINFO, cached until the next commit. */
+	bool var_is_valid;
 	struct fb_var_screeninfo var;
-	uint64_t var_commits;
 };
 
 /* An open /dev/fbN. */
 struct fbdev_file {
 	struct fbdev *fbdev;
 	bool writable;
-	bool documented_layout; /* of layers: the last request used the one of 100 bytes */
+	bool documented_layout; /* the last layer ioctl used the structure of 100 bytes */
 	struct list added;	/* the dma-bufs whose addresses it may use */
 };
 
-/* Makes /dev/fbN, for good. NULL on failure. */
+/* Creates /dev/fbN, which is never removed. Returns NULL on failure. */
 struct fbdev *fbdev_create(struct display *display);
 
-/* Makes /dev/dma_heap. Returns 0 or an errno. */
-int dma_heap_register(void);
+/* Frees a structure that no file refers to any more. */
+void fbdev_destroy(struct fbdev *fbdev);
 
-/* These never wait, not even while a frame is drawn. */
+/* These two never wait, even while a frame is being composed. */
 void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var);
 void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix);
 
@@ -87,13 +91,10 @@ int fbdev_put_var(struct fbdev *fbdev, struct fb_var_screeninfo *var);
 int fbdev_pan(struct fbdev *fbdev, uint32_t x, uint32_t y, bool wrap);
 int fbdev_blank(struct fbdev *fbdev, uint64_t level);
 
-/* File methods for the display's picture or frame. The first two return the count. */
+/* File methods for the default buffer and the scanout buffer. The first two return a count. */
 ssize_t fbdev_read(struct display *display, struct display_buffer *buffer, void __user *to,
 		   size_t bytes, uint64_t offset);
 ssize_t fbdev_write(struct display *display, struct display_buffer *buffer, const void __user *from,
 		    size_t bytes, uint64_t offset);
-
-struct vm_object;
-
 int fbdev_mmap(struct display *display, struct display_buffer *buffer, uint64_t offset,
 	       uint64_t bytes, struct vm_object **object);

@@ -1,4 +1,4 @@
-/* /dev/fbN as a file of this kernel. */
+/* The file methods of /dev/fbN. This is the one file here that depends on Gauley's kernel. */
 #include "kernel/fbdev/private.h"
 #include "kernel/fs/kernfs.h"
 #include "kernel/port/region.h"
@@ -9,10 +9,7 @@
 int fbdev_offer_mapping(struct display_buffer *buffer, uint64_t offset, uint64_t bytes,
 			struct vm_object **object)
 {
-	if (!range_fits(offset, bytes, ROUND_UP(buffer->bytes, PAGE_BYTES)))
-		return -EINVAL;
-	*object = vm_object_get(port_region_object(buffer->region));
-	return 0;
+	return dma_buf_mmap(buffer, offset, bytes, object);
 }
 
 int fbdev_map_for_caller(struct display_buffer *buffer, size_t bytes, uintptr_t *address)
@@ -51,7 +48,7 @@ static ssize_t read_device(struct file *file, void __user *to, size_t bytes, uin
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_read(display, display->buffer, to, bytes, offset);
+	return fbdev_read(display, display_default_buffer(display), to, bytes, offset);
 }
 
 static ssize_t write_device(struct file *file, const void __user *from, size_t bytes,
@@ -59,29 +56,29 @@ static ssize_t write_device(struct file *file, const void __user *from, size_t b
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_write(display, display->buffer, from, bytes, offset);
+	return fbdev_write(display, display_default_buffer(display), from, bytes, offset);
 }
 
 static uint64_t device_size(struct file *file)
 {
-	return display_of_file(file)->current->plan.bytes[PICTURE];
+	return display_default_state(display_of_file(file))->bytes;
 }
 
-static long device_ioctl(struct file *file, uint32_t request, void __user *argument)
+static long device_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
-	return fbdev_request(file->private, request, argument);
+	return fbdev_request(file->private, cmd, argument);
 }
 
 static int sync_device(struct file *file)
 {
-	return display_buffer_sync(display_of_file(file)->buffer);
+	return display_buffer_sync(display_default_buffer(display_of_file(file)));
 }
 
 static int map_device(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object)
 {
 	struct display *display = display_of_file(file);
 
-	return fbdev_mmap(display, display->buffer, offset, bytes, object);
+	return fbdev_mmap(display, display_default_buffer(display), offset, bytes, object);
 }
 
 static const struct file_ops device_ops = {
@@ -98,15 +95,15 @@ static const struct file_ops device_ops = {
 struct fbdev *fbdev_create(struct display *display)
 {
 	struct fbdev *fbdev = port_alloc(sizeof(*fbdev));
+	unsigned int number = display_device(display)->number;
 	char name[NAME_BYTES];
 
 	if (!fbdev)
 		return NULL;
 	fbdev->display = display;
-	fbdev->var_commits = display->commits - 1;
-	snprintf(name, sizeof(name), "fb%u", display->fb->number);
-	if (dev_register(name, FBDEV_MAJOR, display->fb->number, &device_ops, fbdev)) {
-		port_free(fbdev);
+	snprintf(name, sizeof(name), "fb%u", number);
+	if (dev_register(name, FBDEV_MAJOR, number, &device_ops, fbdev)) {
+		fbdev_destroy(fbdev);
 		return NULL;
 	}
 	return fbdev;

@@ -7,7 +7,7 @@
 #define INDEX_BITS_LIMIT 8
 #define GREY_BITS_LIMIT 16
 
-/* The nonstd flags that choose a layout, and those that choose a model: one of each at most. */
+/* A nonstd flag that selects a layout or a colour model. At most one of each kind may be set. */
 struct choice {
 	uint32_t flag;
 	uint8_t value;
@@ -40,7 +40,7 @@ static const struct {
 	{ DEPTH_LIMIT, { PIXEL_XRGB8888 } },
 };
 
-/* Takes the first of the choices' flags that is set out of *flags. False if none is. */
+/* Finds the first choice whose flag is set, and clears that flag. Returns false if none is set. */
 static bool take_choice(const struct choice *choices, uint32_t *flags, uint8_t *value)
 {
 	for (; choices->flag; choices++) {
@@ -66,7 +66,7 @@ static bool take_field(struct fb_bitfield from, uint32_t depth, struct pixel_fie
 	return !from.length || range_fits(from.offset, from.length, depth);
 }
 
-/* False unless the bit fields of `var` make a format. */
+/* Returns false unless the bit fields of `var` describe a valid format. */
 static bool take_fields(const struct fb_var_screeninfo *var, struct pixel_format *format)
 {
 	uint32_t depth = var->bits_per_pixel;
@@ -100,7 +100,7 @@ static bool is_left_over(const struct pixel_format *format, const struct fb_var_
 	return false;
 }
 
-/* False if the depth has no default in RGB, and no bit fields were given. */
+/* Returns false if no bit fields were given and the depth has no RGB default. */
 static bool rgb_format(const struct fb_var_screeninfo *var,
 		       const struct fb_var_screeninfo *previous, struct pixel_format *format)
 {

@@ -1,4 +1,4 @@
-/* AICFB requests that read and update layers, one at a time or as a list, in either layout. */
+/* AICFB ioctls that read and update layers, singly or as a list, in either structure layout. */
 #include "kernel/fbdev/private.h"
 
 static struct aicfb_layer_data from_documented(const struct aicfb_layer_data_doc *doc)
@@ -46,23 +46,31 @@ static struct aicfb_layer_data_doc to_documented(const struct aicfb_layer_data *
 	return doc;
 }
 
-struct aicfb_layer_data aicfb_describe_layer(const struct fbdev *fbdev,
-					     const struct aicfb_layers *layers,
-					     const struct display_state *state, size_t index)
+static struct aicfb_layer_data describe_layer(const struct fbdev *fbdev,
+					      const struct aicfb_layers *layers,
+					      const struct display_state *state,
+					      const struct display_default_state *base,
+					      size_t index)
 {
-	const struct display_layer *layer = &state->layers[index];
+	const struct display_plane *plane = &state->planes[index];
 	struct aicfb_layer_data data = layers->asked[index];
 
-	data.enable = layer->enabled;
+	data.enable = plane->enabled;
 	data.layer_id = index == AICFB_VIDEO ? AICFB_LAYER_TYPE_VIDEO : AICFB_LAYER_TYPE_UI;
 	data.rect_id = index == AICFB_VIDEO ? 0 : (uint32_t)index - AICFB_WINDOW;
-	if (layer->enabled)
-		data.pos = (struct mpp_point){ (int32_t)layer->place.x, (int32_t)layer->place.y };
-	/* A first window that was turned off with no description comes back as the picture. */
-	if (index == AICFB_WINDOW &&
-	    (layer->enabled ? !layer->planes[0].buffer : !data.buf.size.width))
-		data.buf = aicfb_describe_picture(fbdev, state);
+	if (plane->enabled)
+		data.pos = (struct mpp_point){ plane->destination.x, plane->destination.y };
+
+	/* If window 0 was disabled without a description, it reads back as /dev/fbN. */
+	if (index == AICFB_WINDOW && (plane->enabled ? base->on_plane : !data.buf.size.width))
+		data.buf = aicfb_describe_default(fbdev, base);
 	return data;
+}
+
+struct aicfb_layer_data aicfb_describe_pending_layer(const struct fbdev *fbdev, size_t index)
+{
+	return describe_layer(fbdev, &fbdev->pending.layers, display_pending_state(fbdev->display),
+			      display_default_pending(fbdev->display), index);
 }
 
 /* Fills in the layer that *data names. */
@@ -72,12 +80,12 @@ static int get_layer(struct fbdev *fbdev, struct aicfb_layer_data *data)
 
 	if (index < 0)
 		return index;
-	*data = aicfb_describe_layer(fbdev, &fbdev_notes(fbdev)->layers, fbdev_state(fbdev),
-				     (size_t)index);
+	*data = describe_layer(fbdev, &fbdev->settings.layers, fbdev_state(fbdev),
+			       display_default_state(fbdev->display), (size_t)index);
 	return 0;
 }
 
-static int note_layout(struct fbdev_file *file, bool documented, int error)
+static int remember_layout(struct fbdev_file *file, bool documented, int error)
 {
 	if (!error)
 		file->documented_layout = documented;
@@ -86,7 +94,7 @@ static int note_layout(struct fbdev_file *file, bool documented, int error)
 
 int aicfb_get_layer(struct fbdev_file *file, union argument *argument)
 {
-	return note_layout(file, false, get_layer(file->fbdev, &argument->layer));
+	return remember_layout(file, false, get_layer(file->fbdev, &argument->layer));
 }
 
 int aicfb_get_layer_doc(struct fbdev_file *file, union argument *argument)
@@ -95,7 +103,7 @@ int aicfb_get_layer_doc(struct fbdev_file *file, union argument *argument)
 	int error = get_layer(file->fbdev, &data);
 
 	argument->layer_doc = to_documented(&data);
-	return note_layout(file, true, error);
+	return remember_layout(file, true, error);
 }
 
 int aicfb_get_fb_layer(struct fbdev_file *file, union argument *argument)
@@ -108,35 +116,36 @@ static bool windows_overlap(const struct display_state *state)
 {
 	for (size_t i = AICFB_WINDOW; i < AICFB_LAYERS; i++)
 		for (size_t j = AICFB_WINDOW; j < i; j++)
-			if (!fb_rect_empty(fb_rect_intersect(display_layer_area(state, i),
-							     display_layer_area(state, j))))
+			if (!fb_rect_empty(fb_rect_intersect(display_plane_area(state, i),
+							     display_plane_area(state, j))))
 				return true;
 	return false;
 }
 
 static int check_layers(const struct fbdev_file *file, int error)
 {
-	return !error && windows_overlap(fbdev_draft(file->fbdev)) ? -EINVAL : error;
+	return !error && windows_overlap(display_pending_state(file->fbdev->display)) ? -EINVAL
+										      : error;
 }
 
 static int update(struct fbdev_file *file, const struct aicfb_layer_data *data)
 {
-	return check_layers(file, aicfb_draft_layer(file, data));
+	return check_layers(file, aicfb_set_layer(file, data));
 }
 
 int aicfb_update_layer(struct fbdev_file *file, union argument *argument)
 {
-	return note_layout(file, false, update(file, &argument->layer));
+	return remember_layout(file, false, update(file, &argument->layer));
 }
 
 int aicfb_update_layer_doc(struct fbdev_file *file, union argument *argument)
 {
 	struct aicfb_layer_data data = from_documented(&argument->layer_doc);
 
-	return note_layout(file, true, update(file, &data));
+	return remember_layout(file, true, update(file, &data));
 }
 
-static int draft_entry(struct fbdev_file *file, uintptr_t entries, size_t index)
+static int set_entry(struct fbdev_file *file, uintptr_t entries, size_t index)
 {
 	union argument entry;
 	size_t bytes = file->documented_layout ? sizeof(entry.layer_doc) : sizeof(entry.layer);
@@ -145,7 +154,7 @@ static int draft_entry(struct fbdev_file *file, uintptr_t entries, size_t index)
 	if (copy_from_user(&entry, (const void __user *)(entries + index * bytes), bytes))
 		return -EFAULT;
 	data = file->documented_layout ? from_documented(&entry.layer_doc) : entry.layer;
-	return aicfb_draft_layer(file, &data);
+	return aicfb_set_layer(file, &data);
 }
 
 int aicfb_update_list(struct fbdev_file *file, union argument *argument)
@@ -159,6 +168,6 @@ int aicfb_update_list(struct fbdev_file *file, union argument *argument)
 	if (count > AICFB_LIST_MAX)
 		return -EINVAL;
 	for (size_t i = 0; i < count && !error; i++)
-		error = draft_entry(file, entries, i);
+		error = set_entry(file, entries, i);
 	return check_layers(file, error);
 }

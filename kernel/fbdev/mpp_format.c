@@ -55,7 +55,7 @@ uint32_t mpp_format_encode(const struct pixel_format *format)
 	struct pixel_format wanted = *format;
 	uint32_t code = 0;
 
-	wanted.space = 0; /* that goes in a buffer's flags */
+	wanted.space = 0; /* the colour space is in a buffer's flags, not in its format */
 	while (code < MPP_FMT_MAX && !pixel_format_equal(&formats[code], &wanted))
 		code++;
 	return code;

@@ -1,6 +1,6 @@
 /*
- * Panels: makes /dev/fbN as strict as one board's driver. The display gets a fixed picture, and the
- * functions here stand between it and a program's PUT, pan and screen information.
+ * Panel emulation, which makes /dev/fbN as strict as the driver of a particular board. The default
+ * framebuffer gets a fixed geometry, and these functions restrict FBIOPUT_VSCREENINFO and panning.
  */
 #include "kernel/fbdev/private.h"
 
@@ -15,7 +15,7 @@ static uint32_t millimetres(uint32_t given, uint32_t pixels)
 	return given ? given : MAX(usual, 1U);
 }
 
-static bool read_panel(const struct fb_panel *panel, struct display_picture *picture,
+static bool read_panel(const struct fb_panel *panel, struct display_geometry *geometry,
 		       enum pixel_rotation *rotation)
 {
 	struct fb_var_screeninfo var = panel->var;
@@ -24,13 +24,13 @@ static bool read_panel(const struct fb_panel *panel, struct display_picture *pic
 	var.xres_virtual = var.xres;
 	if ((panel->flags & ~PANEL_FLAGS) ||
 	    mul_overflows(var.yres, MAX(panel->buffers, 1U), &var.yres_virtual) ||
-	    !fbdev_read_picture(&var, NULL, picture, rotation))
+	    !fbdev_read_geometry(&var, NULL, geometry, rotation))
 		return false;
-	least_pitch_bytes = pixel_min_pitch(&picture->format, 0, picture->virtual_size.width);
-	picture->pitch_bytes =
+	least_pitch_bytes = pixel_min_pitch(&geometry->format, 0, geometry->virtual_size.width);
+	geometry->pitch_bytes =
 		panel->line_length ? panel->line_length : (uint32_t)least_pitch_bytes;
-	picture->fixed = true;
-	picture->manual_refresh = panel->flags & FB_PANEL_MANUAL_REFRESH;
+	geometry->fixed = true;
+	geometry->manual_refresh = panel->flags & FB_PANEL_MANUAL_REFRESH;
 	return true;
 }
 
@@ -38,25 +38,28 @@ int fbdev_put_panel(struct fbdev_file *file, union argument *argument)
 {
 	const struct fb_panel *panel = &argument->panel;
 	struct fbdev *fbdev = file->fbdev;
-	struct display_picture picture;
+	struct display_geometry geometry;
 	enum pixel_rotation rotation;
+	int error;
 
-	if (!read_panel(panel, &picture, &rotation))
+	if (!read_panel(panel, &geometry, &rotation))
 		return -EINVAL;
-	if (fbdev->display->buffer->mapped)
+	if (display_default_buffer(fbdev->display)->mapped)
 		return -EBUSY;
-	fbdev_draft_picture(fbdev, &panel->var, &picture, rotation);
-	fbdev->draft.panel = (struct fbdev_panel){
+	error = fbdev_set_geometry(fbdev, &panel->var, &geometry, rotation);
+	if (error)
+		return error;
+	fbdev->pending.panel = (struct fbdev_panel){
 		.refuses_put = panel->flags & FB_PANEL_REFUSE_PUT,
 		.pans = panel->buffers > 1,
-		.virtual_height = picture.virtual_size.height,
-		.width_mm = millimetres(panel->var.width, picture.size.width),
-		.height_mm = millimetres(panel->var.height, picture.size.height),
+		.virtual_height = geometry.virtual_size.height,
+		.width_mm = millimetres(panel->var.width, geometry.size.width),
+		.height_mm = millimetres(panel->var.height, geometry.size.height),
 	};
 	return display_set_pan(fbdev->display, 0, 0, false);
 }
 
-/* A program that gives the depth alone takes the panel's format of that depth. */
+/* A program that names only a depth accepts the panel's format, if that has this depth. */
 static bool asks_for_format(const struct fb_var_screeninfo *var, const struct pixel_format *asked,
 			    const struct pixel_format *own)
 {
@@ -69,26 +72,26 @@ static bool asks_for_format(const struct fb_var_screeninfo *var, const struct pi
 bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 		     const struct fb_var_screeninfo *previous)
 {
-	const struct display_picture *own = &fbdev_draft(fbdev)->picture;
-	struct display_picture asked;
+	const struct display_geometry *own = fbdev_pending_geometry(fbdev);
+	struct display_geometry asked;
 	enum pixel_rotation rotation;
 
-	if (!fbdev_read_picture(var, previous, &asked, &rotation) ||
+	if (!fbdev_read_geometry(var, previous, &asked, &rotation) ||
 	    !asks_for_format(var, &asked.format, &own->format) ||
 	    !fb_size_equal(asked.size, own->size) ||
 	    asked.virtual_size.width > own->virtual_size.width ||
 	    asked.virtual_size.height > own->virtual_size.height)
 		return false;
-	/* Programs find the later planes by the virtual height, and those do not move. */
+	/* Programs compute where a format's later planes start from the virtual height. */
 	if (pixel_plane_count(&own->format) == 1)
-		fbdev->draft.panel.virtual_height = asked.virtual_size.height;
+		fbdev->pending.panel.virtual_height = asked.virtual_size.height;
 	return true;
 }
 
 bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan)
 {
-	const struct fbdev_panel *panel = &fbdev->draft.panel;
-	uint32_t rows = pan->wrap ? 1 : fbdev_draft(fbdev)->picture.size.height;
+	const struct fbdev_panel *panel = &fbdev->pending.panel;
+	uint32_t rows = pan->wrap ? 1 : fbdev_pending_geometry(fbdev)->size.height;
 
 	return !pan->x && (panel->pans || !pan->y) &&
 	       range_fits(pan->y, rows, panel->virtual_height);

@@ -1,26 +1,27 @@
-/* What the files of kernel/fbdev need of each other. */
+/* What the files of kernel/fbdev share. */
 #pragma once
 
 #include "kernel/fbdev/fbdev.h"
 #include "kernel/mm/user.h"
 
 /*
- * The 32-bit addresses that layers use are only handles. Devices have the lower ones, a region's
- * worth each, and dma-bufs the rest.
+ * AICFB names buffers by 32-bit "physical" addresses, which here are only handles. Each /dev/fbN
+ * has a range as large as it can grow, below the addresses of the dma-bufs.
  */
-#define DEVICE_ADDRESS_SLOTS 8
 #define DEVICE_FIRST_ADDRESS PORT_REGION_MAX_BYTES
-#define DMA_BUF_FIRST_ADDRESS (DEVICE_FIRST_ADDRESS + DEVICE_ADDRESS_SLOTS * PORT_REGION_MAX_BYTES)
+#define DEVICE_ADDRESS_SLOTS \
+	((DISPLAY_BUFFER_FIRST_ADDRESS - DEVICE_FIRST_ADDRESS) / PORT_REGION_MAX_BYTES)
 
 static inline uint32_t fbdev_address(const struct display *display)
 {
-	return (uint32_t)(DEVICE_FIRST_ADDRESS +
-			  display->fb->number % DEVICE_ADDRESS_SLOTS * PORT_REGION_MAX_BYTES);
+	unsigned int slot = display_device(display)->number % DEVICE_ADDRESS_SLOTS;
+
+	return (uint32_t)(DEVICE_FIRST_ADDRESS + slot * PORT_REGION_MAX_BYTES);
 }
 
-/* A copy of any request's argument, so that handlers need not touch the program's memory. */
+/* A kernel copy of any ioctl's argument, so that handlers need not touch user memory. */
 union argument {
-	uintptr_t value; /* of a request that takes no pointer, or follows it by itself */
+	uintptr_t value; /* for an ioctl that takes no pointer, or follows it itself */
 	uint32_t index;
 	char flag;
 	struct fb_var_screeninfo var;
@@ -42,65 +43,80 @@ union argument {
 	struct dma_buf_info dma_buf;
 };
 
-/* Returns 0 or an errno. One that changes something edits the drafts, and its caller commits. */
-typedef int request_handler(struct fbdev_file *file, union argument *argument);
+/* Returns 0 or an errno. A handler changes only the pending state, and its caller commits that. */
+typedef int ioctl_handler(struct fbdev_file *file, union argument *argument);
 
-/* What the display shows, until the caller sleeps. */
+/* The committed state. It is valid until the caller sleeps. */
 static inline const struct display_state *fbdev_state(const struct fbdev *fbdev)
 {
-	return &fbdev->display->current->state;
+	return display_client_state(display_default_client(fbdev->display));
 }
 
-/* Between fbdev_edit() and fbdev_finish(). */
-static inline struct display_state *fbdev_draft(const struct fbdev *fbdev)
+static inline const struct display_geometry *fbdev_geometry(const struct fbdev *fbdev)
 {
-	return &fbdev->display->draft->state;
+	return &display_default_state(fbdev->display)->geometry;
 }
 
-/* draft.c */
+/* This one is valid between fbdev_edit() and fbdev_finish(). */
+static inline const struct display_geometry *fbdev_pending_geometry(const struct fbdev *fbdev)
+{
+	return &display_default_pending(fbdev->display)->geometry;
+}
 
-/* Takes the lock and starts both drafts, or gives -EINTR. */
+/* settings.c */
+
+/* On first use, gives the settings their defaults and starts to observe the display's commits. */
+void fbdev_start(struct fbdev *fbdev);
+
+/* Takes the lock and starts a change of the state and the settings, or returns -EINTR. */
 int fbdev_edit(struct fbdev *fbdev);
 
-/* Commits them if `error` is 0, and gives the lock back. AICFB's refuses a text mode. */
-int fbdev_finish(struct fbdev *fbdev, int error);
+/* Commits the change with these flags if `error` is 0, or else drops it. Releases the lock. */
+int fbdev_finish(struct fbdev *fbdev, unsigned int flags, int error);
+
+/* The same for an AICFB ioctl, which counts as drawing and is refused in a text mode. */
 int aicfb_finish(struct fbdev *fbdev, int error);
 
-/* Forgets the notes that the state has outlived. fbdev_notes() does so for the current ones. */
-void fbdev_catch_up(struct fbdev_notes *notes, const struct display_state *state);
-const struct fbdev_notes *fbdev_notes(struct fbdev *fbdev);
+/* Gives the settings their defaults for each enum display_reset in `resets`. */
+void fbdev_reset_settings(struct fbdev_settings *settings, unsigned int resets);
 
-/* requests.c */
-long fbdev_request(struct fbdev_file *file, uint32_t number, void __user *pointer);
+/* ioctl.c: the ioctl method of /dev/fbN. */
+long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer);
 
 /* cmap.c and console_map.c */
-request_handler fbdev_get_cmap, fbdev_put_cmap, fbdev_get_console_map, fbdev_put_console_map;
+ioctl_handler fbdev_get_cmap, fbdev_put_cmap, fbdev_get_console_map, fbdev_put_console_map;
 
-/* screeninfo.c: what `var` asks for, or false; and making that the draft's, under var's name. */
-bool fbdev_read_picture(const struct fb_var_screeninfo *var,
-			const struct fb_var_screeninfo *previous, struct display_picture *picture,
-			enum pixel_rotation *rotation);
-void fbdev_draft_picture(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
-			 const struct display_picture *picture, enum pixel_rotation rotation);
+/* screeninfo.c */
+
+/* Decodes what `var` asks for. Returns false if that is invalid. */
+bool fbdev_read_geometry(const struct fb_var_screeninfo *var,
+			 const struct fb_var_screeninfo *previous,
+			 struct display_geometry *geometry, enum pixel_rotation *rotation);
+
+/* Puts the result in the pending state, and remembers how `var` named its format. */
+int fbdev_set_geometry(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
+		       const struct display_geometry *geometry, enum pixel_rotation rotation);
 
 /* timing.c */
 void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var);
 
 /* pan.c */
+
 struct fbdev_pan {
 	uint32_t x, y;
 	bool wrap;
-	int dma_buf; /* a descriptor to show in the first window; 0 for the picture */
+	int dma_buf; /* a descriptor to show in window 0, or 0 for /dev/fbN */
 };
 
-int fbdev_draft_pan(const struct fbdev_file *file, const struct fbdev_pan *pan);
-int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan); /* all of it */
+/* The first changes the pending state. The second also takes the lock and commits. */
+int fbdev_set_pan(const struct fbdev_file *file, const struct fbdev_pan *pan);
+int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan);
 void aicfb_forget_pan(struct fbdev *fbdev);
 
-/* panel.c: all but the first are for a display that is a panel. */
-request_handler fbdev_put_panel;
+/* panel.c. All but the first are only for a display that emulates a panel. */
+ioctl_handler fbdev_put_panel;
 
-/* False if `var` asks for another size or format; else notes the virtual height that it gets. */
+/* Returns false if `var` asks for another size or format. Otherwise grants its virtual height. */
 bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 		     const struct fb_var_screeninfo *previous);
 bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan);
@@ -108,7 +124,7 @@ void panel_describe_var(const struct fbdev_panel *panel, struct fb_var_screeninf
 void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninfo *fix);
 
 /* aicfb.c */
-request_handler aicfb_get_layer_num, aicfb_get_capability, aicfb_get_screen_size,
+ioctl_handler aicfb_get_layer_num, aicfb_get_capability, aicfb_get_screen_size,
 	aicfb_get_screen_info, aicfb_pan, aicfb_add_dma_buf, aicfb_remove_dma_buf, aicfb_to_dma_buf,
 	aicfb_get_coherent, aicfb_set_coherent;
 
@@ -117,49 +133,42 @@ int aicfb_buffer_of_fd(const struct fbdev_file *file, int fd, struct display_buf
 int aicfb_buffer_at(const struct fbdev_file *file, uint32_t address, struct display_buffer **buffer,
 		    size_t *offset);
 
-/* NULL unless the file has added the descriptor's buffer, and so holds it. */
+/* Returns the descriptor's buffer if the file has added it, and so holds it. Otherwise NULL. */
 struct display_buffer *aicfb_added_buffer(const struct fbdev_file *file, int fd);
 void aicfb_release(struct fbdev_file *file);
 
 /* colour.c */
-request_handler aicfb_get_alpha, aicfb_update_alpha, aicfb_get_key, aicfb_update_key,
+ioctl_handler aicfb_get_alpha, aicfb_update_alpha, aicfb_get_key, aicfb_update_key,
 	aicfb_get_properties, aicfb_set_properties, aicfb_get_matrix, aicfb_update_matrix,
 	aicfb_get_gamma, aicfb_update_gamma;
 void aicfb_reset_colour(struct aicfb_colour *colour);
-void aicfb_translate_colour(const struct fbdev_notes *notes, struct display_state *state);
+
+/* Gives the pending planes the alpha, colour key and display properties of the settings. */
+void aicfb_update_blending(struct fbdev *fbdev);
 
 /* layers.c */
-request_handler aicfb_get_layer, aicfb_update_layer, aicfb_get_layer_doc, aicfb_update_layer_doc,
+ioctl_handler aicfb_get_layer, aicfb_update_layer, aicfb_get_layer_doc, aicfb_update_layer_doc,
 	aicfb_update_list, aicfb_get_fb_layer;
-struct aicfb_layer_data aicfb_describe_layer(const struct fbdev *fbdev,
-					     const struct aicfb_layers *layers,
-					     const struct display_state *state, size_t index);
+struct aicfb_layer_data aicfb_describe_pending_layer(const struct fbdev *fbdev, size_t index);
 
-/* layer_check.c */
-int aicfb_layer_index(const struct aicfb_layer_data *data); /* or -EINVAL */
-int aicfb_draft_layer(const struct fbdev_file *file, const struct aicfb_layer_data *data);
-struct mpp_buf aicfb_describe_picture(const struct fbdev *fbdev, const struct display_state *state);
+/* layer_plane.c */
+int aicfb_layer_index(const struct aicfb_layer_data *data); /* its plane, or -EINVAL */
+int aicfb_set_layer(const struct fbdev_file *file, const struct aicfb_layer_data *data);
+struct mpp_buf aicfb_describe_default(const struct fbdev *fbdev,
+				      const struct display_default_state *base);
 
 /* mpp_format.c */
 bool mpp_format_decode(uint32_t code, struct pixel_format *format);
 uint32_t mpp_format_encode(const struct pixel_format *format); /* MPP_FMT_MAX if it has no code */
 
-/* dma_buf.c */
-#define DMA_BUF_LIMIT 256 /* in the whole system */
-#define DMA_BUF_TOTAL_BYTES GIB
+/*
+ * file.c, which a port replaces with its own. It also supplies dma_file_install() and
+ * dma_file_buffer() of kernel/dma_buf/dma_buf.h.
+ */
 
-int dma_buf_create(uint64_t bytes, struct display_buffer **buffer);
-uint32_t dma_buf_address(const struct display_buffer *buffer); /* 0 if it is no dma-buf */
-
-/* A descriptor's flags are those of Linux's open(), as in a request to a DMA heap. */
-#define DMA_FILE_RDWR 0x2
-#define DMA_FILE_CLOEXEC 0x80000
-
-/* dma_file.c: a new descriptor for a buffer, or an errno; a new reference to a descriptor's. */
-int dma_file_install(struct display_buffer *buffer, unsigned int flags);
-int dma_file_buffer(int fd, struct display_buffer **buffer);
-
-/* file.c: where the caller has the first `bytes` mapped, after mapping them if need be. */
+/* Gives the address of the caller's mapping of the first `bytes`, and makes one if need be. */
 int fbdev_map_for_caller(struct display_buffer *buffer, size_t bytes, uintptr_t *address);
+
+/* Gives a new reference to the object that mmap is to map, or returns -EINVAL. */
 int fbdev_offer_mapping(struct display_buffer *buffer, uint64_t offset, uint64_t bytes,
 			struct vm_object **object);

@@ -1,11 +1,11 @@
-/* Video timings and the size in millimetres, which programs read but which drive nothing. */
+/* Video timings and the size in millimetres. Programs read them, but they control nothing. */
 #include "kernel/fb/edid.h"
 #include "kernel/fbdev/private.h"
 
 #define PS_PER_S (1000 * NS_PER_S)
 #define UNKNOWN_MM UINT32_MAX
 
-/* The short blanking of a flat panel. */
+/* Without an EDID timing, use the reduced blanking of a flat panel. */
 static const struct edid_axis usual_horizontal = { .front_porch = 48,
 						   .sync = 32,
 						   .back_porch = 80 };
@@ -16,7 +16,7 @@ static uint64_t blanking(struct edid_axis axis)
 	return (uint64_t)axis.front_porch + axis.sync + axis.back_porch;
 }
 
-/* So many pixels at the density that the display has in its preferred mode. */
+/* Converts pixels to millimetres, at the density of the monitor's preferred mode. */
 static uint32_t millimetres(uint32_t pixels, uint32_t display_mm, uint32_t display_pixels)
 {
 	if (!display_mm)
@@ -53,7 +53,7 @@ void fbdev_describe_timing(const struct fb *fb, struct fb_var_screeninfo *var)
 	var->vsync_len = vertical.sync;
 	var->upper_margin = vertical.back_porch;
 
-	/* Programs work out the refresh rate from these, so it must be that of vsync. */
+	/* Programs compute the refresh rate from these, and it must match FBIO_WAITFORVSYNC. */
 	pixels_per_s = (var->xres + blanking(horizontal)) * (var->yres + blanking(vertical)) *
 		       FB_REFRESH_HZ;
 	var->pixclock = (uint32_t)((PS_PER_S + pixels_per_s / 2) / pixels_per_s);

@@ -1,11 +1,12 @@
 /*
- * Reading, writing and mapping a display's picture or frame. Bytes go straight between the program
- * and the buffer, under the lock. The program's pointer may lead into a mapping of this very
- * device: that is suspended only by a holder of the lock, so the copy cannot wait for itself.
+ * read(), write() and mmap() for the default buffer and the scanout buffer. Bytes are copied
+ * directly between user memory and the buffer, with the lock held. The user pointer may lead into
+ * a mapping of this same device. That cannot deadlock, because only the holder of the lock
+ * suspends such mappings.
  */
 #include "kernel/fbdev/private.h"
 
-/* One of `to` and `from` is the program's. Lets others run on the way. */
+/* Copies from `from` if writing, and otherwise to `to`. Other threads run between strips. */
 static int copy(uint8_t *memory, uint8_t __user *to, const uint8_t __user *from, size_t bytes,
 		bool writing)
 {
@@ -32,11 +33,11 @@ ssize_t fbdev_read(struct display *display, struct display_buffer *buffer, void 
 	bytes = offset < buffer->bytes ? MIN(bytes, buffer->bytes - offset) : 0;
 	if (bytes)
 		error = copy(buffer->memory + offset, to, NULL, bytes, false);
-	fb_unlock(display->fb);
+	fb_unlock(display_device(display));
 	return error ? error : (ssize_t)bytes;
 }
 
-/* Returns how much of a write fits. Finds a range that runs off the program's memory beforehand. */
+/* Returns how many bytes fit. Reading the last one finds most bad pointers before any change. */
 static ssize_t check_write(const struct display_buffer *buffer, const uint8_t __user *from,
 			   size_t bytes, uint64_t offset)
 {
@@ -62,12 +63,12 @@ ssize_t fbdev_write(struct display *display, struct display_buffer *buffer, cons
 		return error;
 	count = check_write(buffer, from, bytes, offset);
 	if (count <= 0) {
-		fb_unlock(display->fb);
+		fb_unlock(display_device(display));
 		return count;
 	}
 	error = copy(buffer->memory + offset, NULL, from, (size_t)count, true);
 	display_buffer_written(buffer, offset, (size_t)count);
-	display_tell(display, DISPLAY_WRITTEN);
+	display_notify(display, DISPLAY_WRITTEN);
 	flush_error = display_end_drawing(display);
 	if (error || flush_error)
 		return error ? error : flush_error;
@@ -83,6 +84,6 @@ int fbdev_mmap(struct display *display, struct display_buffer *buffer, uint64_t 
 	if (error)
 		return error;
 	error = fbdev_offer_mapping(buffer, offset, bytes, object);
-	fb_unlock(display->fb);
+	fb_unlock(display_device(display));
 	return error;
 }

@@ -1,5 +1,5 @@
-/* kernel/display by itself: its plan, any number of layers, and drawing in strips. */
-#include "kernel/display/display.h"
+/* kernel/display through its default client: the check, any number of planes, and strips. */
+#include "kernel/display/private.h"
 #include "kernel/pixel/named.h"
 #include "tests/unit/support/checks.h"
 
@@ -25,44 +25,52 @@ static unsigned driver_calls(void)
 	return calls;
 }
 
-static void a_plan_follows_its_causes_and_touches_nothing(void **state)
+static void the_check_follows_its_causes_and_touches_nothing(void **state)
 {
 	static const struct {
 		uint32_t virtual_height, blank_level;
-		enum display_frame_use frame_use;
-		unsigned int declined;
-		enum display_place picture, frame;
+		bool keeps_scanout;
+		unsigned int flags, refused;
+		enum scanout_method method;
+		enum scanout_location scanout;
 	} cases[] = {
-		{ 30, 0, FRAME_DRAWN, 0, IN_DEVICE, IS_PICTURE },
-		{ 30, 1, FRAME_UNUSED, 0, IN_DEVICE, IS_PICTURE },
-		{ 30, 1, FRAME_UNUSED, DECLINED_BLANK, IN_RAM, IS_PICTURE },
-		{ 60, 0, FRAME_UNUSED, 0, IN_DEVICE, NOWHERE },
-		{ 60, 0, FRAME_READ, 0, IN_RAM, IN_DEVICE },
-		{ 60, 0, FRAME_UNUSED, DECLINED_PAN, IN_RAM, IN_DEVICE },
-		{ 6000, 0, FRAME_UNUSED, 0, IN_RAM, IN_DEVICE },
-		{ 60, 1, FRAME_UNUSED, DECLINED_BLANK, IN_RAM, NOWHERE },
-		{ 60, 1, FRAME_DRAWN, DECLINED_BLANK, IN_RAM, IN_RAM },
+		{ 30, 0, true, 0, 0, METHOD_MIGRATED, SCANOUT_ALIASED },
+		{ 30, 1, false, 0, 0, METHOD_MIGRATED, SCANOUT_ALIASED },
+		{ 30, 1, false, 0, OFFLOAD_BLANK, METHOD_HIDDEN, SCANOUT_ALIASED },
+		{ 60, 0, false, 0, 0, METHOD_MIGRATED, SCANOUT_NOWHERE },
+		{ 60, 0, false, DISPLAY_COMMIT_READ_SCANOUT, 0, METHOD_COMPOSED,
+		  SCANOUT_IN_DEVICE },
+		{ 60, 0, false, 0, OFFLOAD_PAN, METHOD_COMPOSED, SCANOUT_IN_DEVICE },
+		{ 6000, 0, false, 0, 0, METHOD_COMPOSED, SCANOUT_IN_DEVICE },
+		{ 60, 1, false, 0, OFFLOAD_BLANK, METHOD_HIDDEN, SCANOUT_NOWHERE },
+		{ 60, 1, true, 0, OFFLOAD_BLANK, METHOD_HIDDEN, SCANOUT_IN_RAM },
 	};
 
 	rig_start(&rich_driver);
-	struct display_state asked = the_display()->current->state;
+	struct display *display = the_display();
+	struct display_client *client = display_default_client(display);
 	size_t allocations = host_live_allocations();
 	unsigned calls = driver_calls();
 
-	asked.has_mode = false;
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		const struct plan_input input = { &asked, fake->dev.core, cases[i].declined };
-		struct display_plan plan;
+		const struct display_geometry geometry = { { PIXEL_XRGB8888 },
+							   { 40, 30 },
+							   { 40, cases[i].virtual_height } };
+		struct display_output *output = &display_edit(display)->output;
 
-		asked.picture = (struct display_picture){ { PIXEL_XRGB8888 },
-							  { 40, 30 },
-							  { 40, cases[i].virtual_height } };
-		asked.blank_level = cases[i].blank_level;
-		asked.frame_use = cases[i].frame_use;
-		assert_ok(display_make_plan(&input, &plan));
-		assert_int_equal(plan.mode.index, RICH_SMALL);
-		assert_int_equal(plan.places[PICTURE], cases[i].picture);
-		assert_int_equal(plan.places[FRAME], cases[i].frame);
+		assert_ok(display_set_geometry(display, &geometry, PIXEL_UPRIGHT));
+		output->blank_level = cases[i].blank_level;
+		output->keeps_scanout = cases[i].keeps_scanout;
+		const struct display_commit commit = {
+			cases[i].flags, .resize_bytes = display_default_pending(display)->bytes
+		};
+
+		assert_ok(display_check(&(struct transaction){ client, &commit, .on_device = true,
+							       .refused = cases[i].refused }));
+		assert_int_equal(client->pending->config.mode.index, RICH_SMALL);
+		assert_int_equal(client->pending->config.method, cases[i].method);
+		assert_int_equal(client->pending->config.scanout, cases[i].scanout);
+		display_abort(client);
 	}
 	assert_int_equal(driver_calls(), calls);
 	assert_int_equal(host_live_allocations(), allocations);
@@ -192,11 +200,11 @@ static void a_turned_palette_picture_keeps_its_colours(void **state)
 	}
 }
 
-/* Each layer is the picture's first pixel, scaled up, at a third of full opacity. */
-static void any_number_of_layers_blend_in_one_place(void **state)
+/* Each plane is the default framebuffer's first pixel, scaled up, at a third of full opacity. */
+static void any_number_of_planes_blend_in_one_place(void **state)
 {
-	struct display_layer layer = {
-		true, { PIXEL_XRGB8888 }, { 1, 1 }, .crop = { 0, 0, 1, 1 }, .blend.alpha = 85
+	struct display_plane plane = {
+		true, { { PIXEL_XRGB8888 }, { 1, 1 } }, { 0, 0, 1, 1 }, .blend.alpha = 85
 	};
 	double level = 0;
 
@@ -204,16 +212,16 @@ static void any_number_of_layers_blend_in_one_place(void **state)
 	struct display *display = the_display();
 
 	assert_int_equal(program_pwrite(fb0, "\xff\xff\xff", 3, 0), 3);
-	layer.planes[0] = (struct display_plane){ display->buffer, 0, 4 };
+	plane.framebuffer.planes[0] = (struct display_format_plane){ display->buffer, 0, 4 };
 	fb_lock(display->fb);
 	display_edit(display);
-	for (uint32_t i = 0; i < DISPLAY_LAYER_LIMIT; i++) {
-		layer.place = (struct fb_rect){ i, 0, 20, 20 };
-		display_set_layer(display, i, &layer);
+	for (int32_t i = 0; i < DISPLAY_PLANE_LIMIT; i++) {
+		plane.destination = (struct display_rect){ i, 0, 20, 20 };
+		display_default_set_plane(display, i, &plane);
 	}
 	assert_ok(display_finish(display, 0));
 	fb_unlock(display->fb);
-	for (uint32_t x = 0; x < DISPLAY_LAYER_LIMIT; x++) {
+	for (uint32_t x = 0; x < DISPLAY_PLANE_LIMIT; x++) {
 		level += (255 - level) / 3;
 		assert_in_range(fake_pixel(fake, x, 5) & 0xff, level - 2, level + 2);
 	}
@@ -227,7 +235,7 @@ static uint8_t *frame_mapping;
 static void look_meanwhile(void)
 {
 	if (fake->busy || the_display()->converted_pixels != converted_before ||
-	    !the_display()->draft->state.colour.has_gamma)
+	    !display_pending_state(the_display())->output.colour.has_gamma)
 		return;
 	turns++;
 	assert_int_equal(fake->calls[FAKE_FLUSH_RECT], flushes_before);
@@ -318,14 +326,14 @@ static void a_colour_that_fills_the_screen_counts_as_drawing(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		RIG_TEST(a_plan_follows_its_causes_and_touches_nothing),
+		RIG_TEST(the_check_follows_its_causes_and_touches_nothing),
 		RIG_TEST(the_device_pans_again_once_the_frame_is_left_alone),
 		RIG_TEST(a_device_that_shows_ram_flips_pages_without_a_copy),
 		RIG_TEST(without_room_in_one_piece_pages_flip_in_software),
 		RIG_TEST(colours_set_one_by_one_cost_one_frame),
 		RIG_TEST(a_request_that_fails_after_new_colours_is_undone_at_once),
 		RIG_TEST(a_turned_palette_picture_keeps_its_colours),
-		RIG_TEST(any_number_of_layers_blend_in_one_place),
+		RIG_TEST(any_number_of_planes_blend_in_one_place),
 		RIG_TEST(others_run_between_strips_and_see_no_half_frame),
 		RIG_TEST(the_timer_finishes_the_frame_of_a_killed_program),
 		RIG_TEST(a_lost_display_comes_back_with_its_picture),

@@ -1,4 +1,5 @@
 /* Two displays at once: what they may share, and that neither can harm the other. */
+#include "kernel/display/display.h"
 #include "kernel/fbdev/fbdev.h"
 #include "tests/unit/support/layers.h"
 
@@ -21,7 +22,7 @@ static int stop(void **unused)
 	struct display *display = second_fbdev->display;
 
 	program_exit();
-	port_free(second_fbdev);
+	fbdev_destroy(second_fbdev);
 	display_destroy(display);
 	assert_ok(fb_dev_unregister(&second->dev));
 	fake_destroy(second);

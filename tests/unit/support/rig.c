@@ -1,6 +1,7 @@
 /* Brings the subsystem up on a fake driver as kernel/fb_init.c does at boot, and down again. */
 #include "tests/unit/support/rig.h"
 
+#include "kernel/display/display.h"
 #include "sysfs/sysfs.h"
 
 #define FIRST_MODE                                      \
@@ -78,7 +79,8 @@ int rig_stop(void **unused)
 	booted = false;
 	stop_failing();
 	program_exit();
-	port_free(fbdev);
+	if (fbdev)
+		fbdev_destroy(fbdev);
 	if (display)
 		display_destroy(display);
 	fbdev = NULL;

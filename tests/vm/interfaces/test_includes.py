@@ -19,6 +19,8 @@ def check(tmp_path, source, directive, header):
     ("kernel/display/new.c", "kernel/fbdev/fbdev.h"),
     ("kernel/display/new.c", "kernel/lib/log.h"),
     ("kernel/fbdev/new.c", "kernel/fs/file.h"),
+    ("kernel/fbdev/new.c", "kernel/display/display.h"),
+    ("kernel/dma_buf/new.c", "kernel/fbdev/fbdev.h"),
     ("kernel/port/new.c", "sysfs/sysfs.h"),
     ("drivers/fb/new.c", "kernel/display/display.h"),
     ("kernel/time/new.c", "kernel/fb/parse.h"),

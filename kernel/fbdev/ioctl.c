@@ -1,12 +1,16 @@
-/* The table of requests on /dev/fbN, and the copying of their arguments. */
+/* The table of the ioctls of /dev/fbN, and the copying of their arguments. */
 #include "kernel/fbdev/private.h"
 
 enum {
 	IN = 1,	    /* the argument is read */
-	OUT = 2,    /* and is written, if the request succeeds */
-	PROBE = 4,  /* the request has effects, so make sure first that it can be written */
-	EDITS = 8,  /* the handler changes the drafts, which are then committed */
-	AICFB = 16, /* likewise, for a change that counts as drawing and needs a picture */
+	OUT = 2,    /* the argument is written, if the ioctl succeeds */
+	PROBE = 4,  /* the ioctl has side effects, so first test that the argument is writable */
+	EDITS = 8,  /* the handler changes the pending state, which is then committed */
+	AICFB = 16, /* the same, but with aicfb_finish() */
+
+	/* With EDITS: programs make many such calls in a row, so the next vertical blank shows
+	 * them. */
+	NONBLOCK = 32,
 };
 
 static int get_var(struct fbdev_file *file, union argument *argument)
@@ -52,7 +56,7 @@ static int power_off(struct fbdev_file *file, union argument *argument)
 	return fbdev_blank(file->fbdev, FB_BLANK_POWERDOWN);
 }
 
-/* The argument names one of several outputs. There is one, and programs often leave it unset. */
+/* The argument selects an output. There is only one, and programs often pass NULL. */
 static int wait_for_vsync(struct fbdev_file *file, union argument *argument)
 {
 	uint32_t output;
@@ -60,24 +64,24 @@ static int wait_for_vsync(struct fbdev_file *file, union argument *argument)
 	if (argument->value &&
 	    copy_from_user(&output, (const void __user *)argument->value, sizeof(output)))
 		return -EFAULT;
-	return display_wait_vsync(file->fbdev->display);
+	return display_wait_vblank(display_default_client(file->fbdev->display));
 }
 
 #define BYTES(member) sizeof(((union argument *)NULL)->member)
 
-/* Searched from the top, so the frequent ones come first. */
-static const struct request {
-	uint32_t number;
+/* The search is linear, so the most frequent ioctls come first. */
+static const struct ioctl {
+	uint32_t cmd;
 	uint16_t bytes, flags;
-	request_handler *handler;
-} requests[] = {
+	ioctl_handler *handler;
+} ioctls[] = {
 	{ FBIOGET_VSCREENINFO, BYTES(var), OUT, get_var },
 	{ FBIOPAN_DISPLAY, BYTES(var), IN, pan },
 	{ FBIO_WAITFORVSYNC, 0, 0, wait_for_vsync },
 	{ FBIOGET_FSCREENINFO, BYTES(fix), OUT, get_fix },
 	{ FBIOPUT_VSCREENINFO, BYTES(var), IN | OUT | PROBE, put_var },
 	{ FBIOGETCMAP, BYTES(cmap), IN, fbdev_get_cmap },
-	{ FBIOPUTCMAP, BYTES(cmap), IN | EDITS, fbdev_put_cmap },
+	{ FBIOPUTCMAP, BYTES(cmap), IN | EDITS | NONBLOCK, fbdev_put_cmap },
 	{ FBIOBLANK, 0, 0, blank },
 	{ FBIOPUT_PANEL, BYTES(panel), IN | EDITS, fbdev_put_panel },
 	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, fbdev_get_console_map },
@@ -115,42 +119,44 @@ static const struct request {
 	{ AICFB_SET_DMA_COHERENT, BYTES(flag), IN, aicfb_set_coherent },
 };
 
-static int handle(const struct request *request, struct fbdev_file *file, union argument *argument)
+static int handle(const struct ioctl *ioctl, struct fbdev_file *file, union argument *argument)
 {
+	unsigned int commit_flags = ioctl->flags & NONBLOCK ? DISPLAY_COMMIT_NONBLOCK : 0;
 	bool documented_layout = file->documented_layout;
 	int error;
 
-	if (!(request->flags & (EDITS | AICFB)))
-		return request->handler(file, argument);
+	fbdev_start(file->fbdev);
+	if (!(ioctl->flags & (EDITS | AICFB)))
+		return ioctl->handler(file, argument);
 	error = fbdev_edit(file->fbdev);
 	if (error)
 		return error;
-	error = request->handler(file, argument);
-	error = request->flags & AICFB ? aicfb_finish(file->fbdev, error)
-				       : fbdev_finish(file->fbdev, error);
-	/* Only a request that succeeds says which layout the program uses. */
+	error = ioctl->handler(file, argument);
+	error = ioctl->flags & AICFB ? aicfb_finish(file->fbdev, error)
+				     : fbdev_finish(file->fbdev, commit_flags, error);
+	/* A failed ioctl says nothing about which structure layout the program uses. */
 	if (error)
 		file->documented_layout = documented_layout;
 	return error;
 }
 
-/* A handler of a request that is OUT and not IN fills in every byte, padding included. */
-long fbdev_request(struct fbdev_file *file, uint32_t number, void __user *pointer)
+/* The handler of an ioctl that is OUT but not IN must fill in every byte, padding included. */
+long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer)
 {
-	const struct request *request = requests;
+	const struct ioctl *ioctl = ioctls;
 	union argument argument;
 	int error;
 
-	while (request->number != number)
-		if (++request == requests + ARRAY_SIZE(requests))
+	while (ioctl->cmd != cmd)
+		if (++ioctl == ioctls + ARRAY_SIZE(ioctls))
 			return -ENOTTY;
 	argument.value = (uintptr_t)pointer;
-	if ((request->flags & (IN | PROBE)) && copy_from_user(&argument, pointer, request->bytes))
+	if ((ioctl->flags & (IN | PROBE)) && copy_from_user(&argument, pointer, ioctl->bytes))
 		return -EFAULT;
-	if ((request->flags & PROBE) && copy_to_user(pointer, &argument, request->bytes))
+	if ((ioctl->flags & PROBE) && copy_to_user(pointer, &argument, ioctl->bytes))
 		return -EFAULT;
-	error = handle(request, file, &argument);
-	if (error || !(request->flags & OUT))
+	error = handle(ioctl, file, &argument);
+	if (error || !(ioctl->flags & OUT))
 		return error;
-	return copy_to_user(pointer, &argument, request->bytes);
+	return copy_to_user(pointer, &argument, ioctl->bytes);
 }
