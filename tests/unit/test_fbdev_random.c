@@ -4,7 +4,7 @@
  */
 #include "kernel/pixel/format.h"
 #include "kernel/pixel/tier.h"
-#include "tests/unit/support/checks.h"
+#include "tests/unit/support/client.h"
 
 #define STEPS 14
 
@@ -188,10 +188,45 @@ static void any_format_shows_on_any_driver(void **state)
 	random_rounds(100, random_session);
 }
 
+/* Whatever happens to /dev/fb0 meanwhile stays off the screen until the output comes back. */
+static void session_with_handovers(void)
+{
+	static void (*const steps[])(void) = { pan_somewhere, draw_somewhere, change_palette,
+					       write_noise };
+
+	start_random_driver();
+	mapping = NULL;
+	client_start();
+	for (int round = 0; round < 3; round++) {
+		put_something();
+		do
+			client_choose_state();
+		while (other.next.output.size.width == RIG_WIDTH); /* which the driver may lack */
+		assert_ok(client_commit(DISPLAY_COMMIT_TAKE_OUTPUT));
+		uint64_t shown = screen_hash();
+
+		for (int step = 0; step < 3; step++)
+			PICK(steps)();
+		host_advance(RIG_REFRESH_NS);
+		assert_int_equal(screen_hash(), shown);
+		display_release_output(other.client);
+		assert_screen_shows_fb();
+	}
+	assert_client_kept_its_buffers();
+	client_stop();
+	rig_stop(NULL);
+}
+
+static void any_format_returns_from_a_handover_on_any_driver(void **state)
+{
+	random_rounds(40, session_with_handovers);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(any_format_shows_on_any_driver),
+		RIG_TEST(any_format_returns_from_a_handover_on_any_driver),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,14 +1,15 @@
 /*
  * Seeded runs in which memory is short and stays short, and in which sysfs, /dev/fb0, the console
- * and blanking are mixed. After each step the screen must agree with the reference.
+ * and blanking are mixed, alone or with a second client that takes and releases the output. After
+ * each step the screen must agree with the reference.
  */
 #include <stdlib.h>
 
-#include "kernel/display/canvas.h"
-#include "tests/unit/support/checks.h"
+#include "tests/unit/support/client.h"
 
 #define STEPS 40
 #define PATCH_BYTES 300
+#define RETRY_NS (NS_PER_S / 5) /* within which a lost client tries again */
 
 static int frame_fd, mode_fd;
 static uint8_t *picture_mapping, *frame_mapping;
@@ -24,7 +25,7 @@ static struct {
 
 static bool frame_is_marked; /* so the screen is the frame, but need not be the picture */
 
-static void start(void)
+static void start(bool two_clients)
 {
 	struct fake_config config = rich_driver;
 
@@ -33,8 +34,13 @@ static void start(void)
 	config.loads_room = config.in_ram && random_one_in(2);
 	config.optional &= random_word() | FAKE_CUSTOM | BIT(FAKE_SET_PALETTE);
 	config.shows_stores = random_one_in(2);
+	config.scans_out_ram = two_clients && config.in_ram && !random_one_in(3);
 	rig_start(&config);
 	fake->declining = random_one_in(3) ? BIT(FAKE_PAN) | BIT(FAKE_BLANK) : 0;
+	if (two_clients) {
+		fake->declining |= random_one_in(4) ? BIT(FAKE_SET_SCANOUT) : 0;
+		client_start();
+	}
 	frame_fd = program_open(SYSFS);
 	mode_fd = program_open(SYSFS "/mode");
 	picture_mapping = frame_mapping = NULL;
@@ -123,7 +129,7 @@ static void set_mode(void)
 	unmap(&frame_mapping);
 	press();
 	if (!release(program_pwrite(mode_fd, text, 1, 0))) {
-		assert_false(needs_less);
+		assert_true(!needs_less || client_owns_output());
 		return;
 	}
 	patch.intact = false;
@@ -227,7 +233,7 @@ static void assert_patch_is_there(void)
 
 	assert_int_equal(program_pread(frame_fd, seen, patch.bytes, patch.offset), patch.bytes);
 	assert_memory_equal(seen, patch.data, patch.bytes);
-	if (!blank)
+	if (!blank && !client_owns_output())
 		assert_memory_equal(fake->buffer + patch.offset, patch.data, patch.bytes);
 }
 
@@ -245,7 +251,9 @@ static void check(void)
 	uint64_t shown;
 
 	host_advance(RIG_REFRESH_NS);
-	if (blank)
+	if (client_owns_output())
+		assert_screen_shows_client();
+	else if (blank)
 		assert_screen_is_black();
 	else if (!frame_is_marked && is_exact())
 		assert_screen_shows_fb();
@@ -257,28 +265,28 @@ static void check(void)
 		assert_patch_is_there();
 }
 
+static void (*const default_steps[])(void) = {
+	put,
+	put,
+	set_mode,
+	pan,
+	toggle_blank,
+	toggle_blank,
+	change_palette,
+	toggle_matrix,
+	toggle_mapping,
+	draw_picture,
+	draw_picture,
+	draw_frame,
+	draw_frame,
+	draw_as_console,
+};
+
 static void random_session(void)
 {
-	static void (*const steps[])(void) = {
-		put,
-		put,
-		set_mode,
-		pan,
-		toggle_blank,
-		toggle_blank,
-		change_palette,
-		toggle_matrix,
-		toggle_mapping,
-		draw_picture,
-		draw_picture,
-		draw_frame,
-		draw_frame,
-		draw_as_console,
-	};
-
-	start();
+	start(false);
 	for (int step = 0; step < STEPS; step++) {
-		PICK(steps)();
+		PICK(default_steps)();
 		check();
 	}
 	rig_stop(NULL);
@@ -287,6 +295,72 @@ static void random_session(void)
 static void mixed_use_with_little_memory_loses_nothing(void **state)
 {
 	random_rounds(40, random_session);
+}
+
+static void commit_as_other(void)
+{
+	unsigned int flags = (random_one_in(2) ? DISPLAY_COMMIT_TAKE_OUTPUT : 0) |
+			     (random_one_in(2) ? DISPLAY_COMMIT_NONBLOCK : 0);
+	unsigned events = other.event_counts[DISPLAY_EVENT_SHOWN];
+	bool owned = client_owns_output(), done;
+
+	(random_one_in(2) ? client_choose_state : client_choose_flip)();
+	press();
+	done = release(client_commit(flags | DISPLAY_COMMIT_EVENT));
+	assert_int_equal(client_owns_output(),
+			 owned || (done && (flags & DISPLAY_COMMIT_TAKE_OUTPUT)));
+	host_advance(RIG_REFRESH_NS);
+	assert_int_equal(other.event_counts[DISPLAY_EVENT_SHOWN], events + done);
+}
+
+static void pin_as_other(void)
+{
+	press();
+	release(display_buffer_pin(PICK(other.buffers)));
+}
+
+/* This cannot fail, but the default client may have to wait for memory. */
+static void give_output_back(void)
+{
+	bool dies = random_one_in(3);
+
+	press();
+	if (dies)
+		client_stop();
+	else
+		display_release_output(other.client);
+	release(0);
+	assert_false(client_owns_output());
+	host_advance(RETRY_NS);
+	if (dies)
+		client_start();
+}
+
+static int stop(void **state)
+{
+	client_stop();
+	return rig_stop(state);
+}
+
+static void two_client_session(void)
+{
+	static void (*const other_steps[])(void) = {
+		commit_as_other,       commit_as_other,	 commit_as_other,  commit_as_other,
+		client_draw_somewhere, give_output_back, give_output_back, pin_as_other,
+	};
+
+	start(true);
+	for (int step = 0; step < STEPS; step++) {
+		(random_one_in(2) ? PICK(default_steps) : PICK(other_steps))();
+		check();
+		assert_client_kept_its_buffers();
+	}
+	stop(NULL);
+}
+
+static void handovers_with_little_memory_lose_nothing(void **state)
+{
+	random_rounds(40, two_client_session);
 }
 
 /* With nothing free, and others taking whatever is freed. */
@@ -379,6 +453,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(mixed_use_with_little_memory_loses_nothing),
+		cmocka_unit_test_teardown(handovers_with_little_memory_lose_nothing, stop),
 		RIG_TEST(a_smaller_picture_takes_the_old_ones_memory),
 		RIG_TEST(a_much_smaller_picture_does_so_even_if_the_driver_may_decline),
 		RIG_TEST(unblanking_does_without_room_to_pan_in),
