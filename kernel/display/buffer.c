@@ -174,24 +174,3 @@ void display_buffer_latch(struct display_buffer *buffer)
 		display_buffer_written(buffer, buffer->unlatched_first,
 				       end - buffer->unlatched_first);
 }
-
-static bool any_client_has(struct display *display, const struct display_buffer *buffer)
-{
-	for_each_client(client, display)
-		if (scene_has_buffer(&client->scene, buffer))
-			return true;
-	return false;
-}
-
-/* The list can be followed across a sleep, since no display is destroyed while programs run. */
-int display_buffer_sync(struct display_buffer *buffer)
-{
-	int error = 0;
-
-	list_for_each(display, &displays, struct display, link) {
-		int result = any_client_has(display, buffer) ? display_sync(display, buffer) : 0;
-
-		error = error ? error : result;
-	}
-	return error;
-}

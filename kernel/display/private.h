@@ -153,12 +153,13 @@ int display_refresh(struct display_client *client);
 /* The same for the timer, which it sets again if need be. */
 int display_refresh_periodically(struct display_client *client);
 
-/* Shows what has been written to the buffer. This one takes the lock. */
-int display_sync(struct display *display, struct display_buffer *buffer);
-
 /* tail.c */
 
-bool display_has_tail(const struct display *display);
+static inline bool display_has_tail(const struct display *display)
+{
+	return display->fb->room_bytes % PAGE_BYTES && display->fb->memory && !display->owner->lost;
+}
+
 void display_merge_tail(struct display *display);
 
 /* default_client.c, default_framebuffer.c and default_mode.c */

@@ -28,7 +28,7 @@ static enum mapping_kind kind_of(const struct display *display, const struct sce
 }
 
 /* The kinds of all the client's mapped buffers, ORed together. */
-static unsigned int mapping_kinds(const struct display_client *client)
+static inline unsigned int mapping_kinds(const struct display_client *client)
 {
 	const struct scene *scene = &client->scene;
 	unsigned int kinds = 0;
@@ -112,14 +112,29 @@ int display_refresh_periodically(struct display_client *client)
 	return error;
 }
 
+/* Whether a refresh would find nothing to do, given that there is no mapping to watch. */
+static bool is_up_to_date(const struct display_client *client)
+{
+	const struct display *display = client->display;
+
+	return !client->lost && !client->scene.damage.count && !display->fb->damage.count &&
+	       !display->controls_stale && !display_has_tail(display);
+}
+
 static int sync_client(struct display_client *client, struct display_buffer *buffer)
 {
 	struct fb *fb = client->display->fb;
-	int error = client->lost ? display_recover(client) : 0;
-	uint64_t flushes = fb->stats.flushes;
+	uint64_t flushes;
+	int error;
 
+	/* A small update in direct scanout is cheap enough for the calls below to matter. */
+	if (mapping_kinds(client) == MAPPING_LIVE && !buffer->storage.latch_offset &&
+	    is_up_to_date(client))
+		return fb_drain(fb);
+	error = display_recover(client);
 	if (error)
 		return error;
+	flushes = fb->stats.flushes;
 	display_buffer_latch(buffer);
 	error = display_refresh(client);
 
@@ -129,7 +144,7 @@ static int sync_client(struct display_client *client, struct display_buffer *buf
 	return error;
 }
 
-int display_sync(struct display *display, struct display_buffer *buffer)
+static int sync_display(struct display *display, struct display_buffer *buffer)
 {
 	int error = fb_lock_killable(display->fb);
 
@@ -140,4 +155,30 @@ int display_sync(struct display *display, struct display_buffer *buffer)
 			error = sync_client(client, buffer);
 	fb_unlock(display->fb);
 	return error;
+}
+
+static bool any_client_has(struct display *display, const struct display_buffer *buffer)
+{
+	for_each_client(client, display)
+		if (scene_has_buffer(&client->scene, buffer))
+			return true;
+	return false;
+}
+
+/* The list can be followed across a sleep, since no display is destroyed while programs run. */
+static __attribute__((noinline)) int sync_all_displays(struct display_buffer *buffer)
+{
+	int error = 0;
+
+	list_for_each(display, &displays, struct display, link) {
+		int result = any_client_has(display, buffer) ? sync_display(display, buffer) : 0;
+
+		error = error ? error : result;
+	}
+	return error;
+}
+
+int display_buffer_sync(struct display_buffer *buffer)
+{
+	return buffer->display ? sync_display(buffer->display, buffer) : sync_all_displays(buffer);
 }

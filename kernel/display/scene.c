@@ -1,25 +1,11 @@
 /* Builds a client's scene from a state. */
 #include "kernel/display/private.h"
 
-static size_t index_of(const struct scene *scene, const struct display_buffer *buffer)
-{
-	size_t index = 0;
-
-	while (index < scene->buffer_count && scene->buffers[index].buffer != buffer)
-		index++;
-	return index;
-}
-
-bool scene_has_buffer(const struct scene *scene, const struct display_buffer *buffer)
-{
-	return index_of(scene, buffer) < scene->buffer_count;
-}
-
 static void add_buffer(struct display_client *client, struct display_buffer *buffer,
 		       bool manual_refresh)
 {
 	struct scene *scene = &client->scene;
-	size_t index = index_of(scene, buffer);
+	size_t index = scene_find_buffer(scene, buffer);
 
 	if (index == scene->buffer_count)
 		scene->buffers[scene->buffer_count++] = (struct scene_buffer){ buffer, true };

@@ -80,7 +80,22 @@ struct cell_walk {
 
 /* Call it after any change to the client's state or to where its buffers are. */
 void scene_build(struct display_client *client, const struct checked_state *checked);
-bool scene_has_buffer(const struct scene *scene, const struct display_buffer *buffer);
+
+/* Returns the buffer's index in `buffers`, or buffer_count if it is not there. */
+static inline size_t scene_find_buffer(const struct scene *scene,
+				       const struct display_buffer *buffer)
+{
+	size_t index = 0;
+
+	while (index < scene->buffer_count && scene->buffers[index].buffer != buffer)
+		index++;
+	return index;
+}
+
+static inline bool scene_has_buffer(const struct scene *scene, const struct display_buffer *buffer)
+{
+	return scene_find_buffer(scene, buffer) < scene->buffer_count;
+}
 
 /* source.c */
 

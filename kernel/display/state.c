@@ -35,18 +35,6 @@ bool display_framebuffer_equal(const struct display_framebuffer *a,
 	return fb_size_equal(a->size, b->size) && pixel_format_equal(&a->format, &b->format);
 }
 
-void display_framebuffer_get(const struct display_framebuffer *framebuffer)
-{
-	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
-		display_buffer_get(framebuffer->planes[i].buffer);
-}
-
-void display_framebuffer_put(const struct display_framebuffer *framebuffer)
-{
-	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
-		display_buffer_put(framebuffer->planes[i].buffer);
-}
-
 void display_set_plane(struct display_state *state, size_t index, const struct display_plane *plane)
 {
 	static const struct display_plane no_plane;

@@ -107,8 +107,17 @@ bool display_framebuffer_equal(const struct display_framebuffer *a,
 			       const struct display_framebuffer *b);
 
 /* Take and drop a reference to each of a framebuffer's buffers. */
-void display_framebuffer_get(const struct display_framebuffer *framebuffer);
-void display_framebuffer_put(const struct display_framebuffer *framebuffer);
+static inline void display_framebuffer_get(const struct display_framebuffer *framebuffer)
+{
+	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
+		display_buffer_get(framebuffer->planes[i].buffer);
+}
+
+static inline void display_framebuffer_put(const struct display_framebuffer *framebuffer)
+{
+	for (size_t i = 0; i < DISPLAY_FORMAT_PLANE_LIMIT && framebuffer->planes[i].buffer; i++)
+		display_buffer_put(framebuffer->planes[i].buffer);
+}
 
 /*
  * Replaces a plane of a pending state, and moves the references from the old framebuffer to the new

@@ -5,11 +5,6 @@
  */
 #include "kernel/display/private.h"
 
-bool display_has_tail(const struct display *display)
-{
-	return display->fb->room_bytes % PAGE_BYTES && display->fb->memory && !display->owner->lost;
-}
-
 /* A second page holds the result of the last merge, which tells which side has changed a byte. */
 void display_merge_tail(struct display *display)
 {

@@ -62,8 +62,9 @@ struct fbdev {
 	char coherent_dma;		/* a flag of AICFB's that has no effect here */
 
 	/* The answer to FBIOGET_VSCREENINFO, cached until the next commit. */
-	bool var_is_valid;
 	struct fb_var_screeninfo var;
+	bool var_is_valid;
+	unsigned int var_updates;
 };
 
 /* An open /dev/fbN. */

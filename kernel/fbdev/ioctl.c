@@ -13,12 +13,6 @@ enum {
 	NONBLOCK = 32,
 };
 
-static int get_var(struct fbdev_file *file, union argument *argument)
-{
-	fbdev_get_var(file->fbdev, &argument->var);
-	return 0;
-}
-
 static int put_var(struct fbdev_file *file, union argument *argument)
 {
 	return fbdev_put_var(file->fbdev, &argument->var);
@@ -75,7 +69,6 @@ static const struct ioctl {
 	uint16_t bytes, flags;
 	ioctl_handler *handler;
 } ioctls[] = {
-	{ FBIOGET_VSCREENINFO, BYTES(var), OUT, get_var },
 	{ FBIOPAN_DISPLAY, BYTES(var), IN, pan },
 	{ FBIO_WAITFORVSYNC, 0, 0, wait_for_vsync },
 	{ FBIOGET_FSCREENINFO, BYTES(fix), OUT, get_fix },
@@ -141,7 +134,8 @@ static int handle(const struct ioctl *ioctl, struct fbdev_file *file, union argu
 }
 
 /* The handler of an ioctl that is OUT but not IN must fill in every byte, padding included. */
-long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer)
+static __attribute__((noinline)) long dispatch(struct fbdev_file *file, uint32_t cmd,
+					       void __user *pointer)
 {
 	const struct ioctl *ioctl = ioctls;
 	union argument argument;
@@ -159,4 +153,12 @@ long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer)
 	if (error || !(ioctl->flags & OUT))
 		return error;
 	return copy_to_user(pointer, &argument, ioctl->bytes);
+}
+
+/* Some programs ask for the variable information at every frame, so it bypasses the table. */
+long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer)
+{
+	if (cmd == FBIOGET_VSCREENINFO)
+		return fbdev_get_var_to_user(file->fbdev, pointer);
+	return dispatch(file, cmd, pointer);
 }

@@ -88,6 +88,8 @@ ioctl_handler fbdev_get_cmap, fbdev_put_cmap, fbdev_get_console_map, fbdev_put_c
 
 /* screeninfo.c */
 
+long fbdev_get_var_to_user(struct fbdev *fbdev, void __user *to);
+
 /* Decodes what `var` asks for. Returns false if that is invalid. */
 bool fbdev_read_geometry(const struct fb_var_screeninfo *var,
 			 const struct fb_var_screeninfo *previous,

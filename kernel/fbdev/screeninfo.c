@@ -33,15 +33,36 @@ static void describe_var(const struct fbdev *fbdev, const struct fbdev_settings 
 		panel_describe_var(&settings->panel, var);
 }
 
-void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
+static const struct fb_var_screeninfo *cached_var(struct fbdev *fbdev)
 {
 	if (!fbdev->var_is_valid) {
 		fbdev_start(fbdev);
 		describe_var(fbdev, &fbdev->settings, fbdev_state(fbdev),
 			     display_default_state(fbdev->display), &fbdev->var);
 		fbdev->var_is_valid = true;
+		fbdev->var_updates++;
 	}
-	*var = fbdev->var;
+	return &fbdev->var;
+}
+
+void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
+{
+	*var = *cached_var(fbdev);
+}
+
+/* The copy may sleep in a page fault. If the cache changes meanwhile, it is made again. */
+long fbdev_get_var_to_user(struct fbdev *fbdev, void __user *to)
+{
+	unsigned int updates;
+
+	do {
+		const struct fb_var_screeninfo *var = cached_var(fbdev);
+
+		updates = fbdev->var_updates;
+		if (copy_to_user(to, var, sizeof(*var)))
+			return -EFAULT;
+	} while (updates != fbdev->var_updates);
+	return 0;
 }
 
 void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix)
