@@ -10,7 +10,7 @@ struct port_region {
 	size_t references, mappings;
 	void *memory; /* NULL while it is suspended */
 	size_t bytes;
-	bool stored; /* it has been mapped since port_region_take_dirty() last looked */
+	bool written; /* it has been mapped since the last port_region_take_dirty() */
 };
 
 struct port_region *port_region_create(const struct port_region_ops *ops, void *context)
@@ -40,12 +40,12 @@ void port_region_put(struct port_region *region)
 	port_free(region);
 }
 
-/* A tail hides the rest of a page from programs. Nothing is hidden here, so it goes unused. */
+/* `tail` hides the rest of the last page from programs. Nothing is hidden here, so it is unused. */
 void port_region_back(struct port_region *region, void *memory, size_t bytes, void *tail)
 {
 	region->memory = memory;
 	region->bytes = bytes;
-	region->stored = region->mappings > 0;
+	region->written = region->mappings > 0;
 }
 
 void port_region_suspend(struct port_region *region)
@@ -57,17 +57,17 @@ void port_region_take_dirty(struct port_region *region,
 			    void (*dirty)(void *context, size_t offset, size_t bytes),
 			    void *context)
 {
-	bool stored = region->stored;
+	bool written = region->written;
 
-	region->stored = region->mappings > 0;
-	if (stored && region->bytes)
+	region->written = region->mappings > 0;
+	if (written && region->bytes)
 		dirty(context, 0, ROUND_UP(region->bytes, PAGE_BYTES));
 }
 
 void plain_region_map(struct port_region *region)
 {
 	port_region_get(region);
-	region->stored = true;
+	region->written = true;
 	if (region->mappings++ == 0 && region->ops.mapped)
 		region->ops.mapped(region->context, true);
 }

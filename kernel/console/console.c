@@ -1,4 +1,4 @@
-/* Joins the terminal emulator to /dev/tty1, the keyboard and the kernel's log. */
+/* Connects the terminal emulator to /dev/tty1, the keyboard and the kernel's log. */
 #include "kernel/console/console.h"
 
 #include "kernel/input/input.h"
@@ -7,16 +7,16 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 
-/* The size while there is no display. */
-#define FIRST_COLUMNS 80
-#define FIRST_ROWS 25
+/* The terminal's size while there is no display. */
+#define DEFAULT_COLUMNS 80
+#define DEFAULT_ROWS 25
 #define CHUNK_BYTES 128
 #define PANIC_END "panic: end\n"
 #define ERASE_BELOW "\r\n\033[J"
 
 static struct console console = { .keyboard = { .mode = K_UNICODE, .locks = LOCK_NUM } };
 
-static void type(const char *bytes, size_t count)
+static void send_input(const char *bytes, size_t count)
 {
 	if (!count || !console.tty.open_count)
 		return;
@@ -27,7 +27,7 @@ static void type(const char *bytes, size_t count)
 
 static void transmit(struct tty *tty)
 {
-	/* A reply is echoed, which calls this again. The echo then waits for the loop below. */
+	/* Echoing a reply calls this function again. The loop below then picks up the echo. */
 	static bool running;
 	struct terminal *terminal = &console.terminal;
 	char bytes[CHUNK_BYTES];
@@ -37,9 +37,9 @@ static void transmit(struct tty *tty)
 	running = true;
 	while (tty_has_output(tty)) {
 		terminal_write(terminal, bytes, tty_take_output(tty, bytes, sizeof(bytes)));
-		type(terminal->reply, terminal->reply_bytes);
+		send_input(terminal->reply, terminal->reply_bytes);
 		terminal->reply_bytes = 0;
-		view_note_output();
+		view_on_output();
 	}
 	running = false;
 }
@@ -50,15 +50,15 @@ static const struct tty_ops console_ops = {
 	.process_ended = console_process_ended,
 };
 
-static void hear(unsigned event, unsigned code, int value)
+static void handle_key(unsigned event, unsigned code, int value)
 {
 	char bytes[KEYBOARD_MAX_BYTES];
 	size_t count = keyboard_translate(&console.keyboard, &console.terminal.modes, event, code,
 					  value, bytes);
 
 	if (count && value != KEY_RELEASED)
-		view_note_key();
-	type(bytes, count);
+		view_on_key();
+	send_input(bytes, count);
 }
 
 static void write_log(const char *text, size_t bytes)
@@ -66,7 +66,7 @@ static void write_log(const char *text, size_t bytes)
 	static bool cleared_for_panic;
 	struct terminal *terminal = &console.terminal;
 
-	/* No half-read sequence, region or colour that a program left may hide a panic. */
+	/* An unfinished escape sequence, scrolling region or colour must not hide a panic. */
 	if (panicking && !cleared_for_panic) {
 		cleared_for_panic = true;
 		terminal_soft_reset(terminal);
@@ -82,19 +82,19 @@ static void write_log(const char *text, size_t bytes)
 	if (panicking && bytes == strlen(PANIC_END) && !memcmp(text, PANIC_END, bytes))
 		view_show_panic();
 	else
-		view_note_output();
+		view_on_output();
 }
 
 static void console_init(void)
 {
 	static struct log_console log = { .write = write_log };
 
-	if (terminal_init(&console.terminal, FIRST_COLUMNS, FIRST_ROWS) ||
+	if (terminal_init(&console.terminal, DEFAULT_COLUMNS, DEFAULT_ROWS) ||
 	    tty_register(&console.tty, &console_ops, "tty0", 0) ||
 	    tty_add_node(&console.tty, "tty1", 1))
 		panic("no memory for /dev/tty0");
-	console.tty.winsize = (struct winsize){ .ws_row = FIRST_ROWS, .ws_col = FIRST_COLUMNS };
-	input_listen(hear);
+	console.tty.winsize = (struct winsize){ .ws_row = DEFAULT_ROWS, .ws_col = DEFAULT_COLUMNS };
+	input_listen(handle_key);
 	input_watch_terminal(&console.tty);
 	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {
 		view_start(&console);

@@ -1,6 +1,6 @@
 /*
  * The console: one virtual terminal, /dev/tty0 and /dev/tty1, shown on a display if the command
- * line has console=tty0. This is what its three files share.
+ * line has console=tty0. This header is shared by console.c, ioctl.c and view.c.
  */
 #pragma once
 
@@ -19,7 +19,7 @@ struct console {
 	struct keyboard keyboard;
 	struct vt_mode switching;
 	bool graphics; /* KD_GRAPHICS */
-	/* The processes that last set these, whose violent death undoes them. */
+	/* The processes that last set those two modes. If one is killed, its mode is reset. */
 	int graphics_owner, keyboard_owner;
 };
 
@@ -27,10 +27,10 @@ struct console {
 long console_ioctl(struct tty *tty, uint32_t cmd, void __user *argument);
 void console_process_ended(struct tty *tty, const struct process *process, bool killed);
 
-/* view.c. Until view_start() the others do nothing. Only the first and the last may sleep. */
+/* view.c. The others do nothing before view_start(). Only the first and the last may sleep. */
 void view_start(struct console *console);
-void view_note_output(void);
-void view_note_key(void);
-void view_note_killed(const struct process *process);
-void view_come_back(void);
+void view_on_output(void);
+void view_on_key(void);
+void view_on_kill(const struct process *process);
+void view_restore(void);
 void view_show_panic(void);

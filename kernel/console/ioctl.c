@@ -63,7 +63,7 @@ static int set_mode(struct console *console, uintptr_t mode)
 	if (mode > KD_TEXT1)
 		return -EINVAL;
 	if (console->graphics && mode != KD_GRAPHICS)
-		view_come_back();
+		view_restore();
 	console->graphics = mode == KD_GRAPHICS;
 	console->graphics_owner = console->graphics ? current_process()->pid : 0;
 	return 0;
@@ -190,5 +190,5 @@ void console_process_ended(struct tty *tty, const struct process *process, bool 
 		set_mode(console, KD_TEXT);
 		console->switching = (struct vt_mode){ .mode = VT_AUTO };
 	}
-	view_note_killed(process);
+	view_on_kill(process);
 }

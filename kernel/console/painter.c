@@ -4,7 +4,7 @@
 #include "kernel/console/colour.h"
 #include "kernel/fb/port.h"
 
-#define RUN_CELLS 16 /* drawn together, to call the pixel code less often */
+#define RUN_CELLS 16 /* cells that are drawn together, to call the pixel code less often */
 #define WIDEST_GLYPH 16
 #define WHITE 0xffffffffU
 #define VGA_CELL_BITS 16
@@ -18,25 +18,25 @@ struct job {
 };
 
 /* A cell's background and foreground. */
-struct ink {
+struct colour_pair {
 	uint32_t colours[2];
 };
 
 static const struct cell empty_cell = { .character = ' ' };
 
-/* The largest font that leaves enough cells. */
+/* Returns the largest font that gives enough columns and rows. */
 static const struct font *choose_font(const struct pixel_image *image)
 {
 	static const struct {
 		const struct font *font;
-		unsigned least_columns, least_rows;
+		unsigned min_columns, min_rows;
 	} choices[] = { { &font_16x32, 128, 40 },
 			{ &font_12x24, 128, 40 },
 			{ &font_8x16, 60, 20 } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(choices); i++)
-		if (image->width / choices[i].font->width >= choices[i].least_columns &&
-		    image->height / choices[i].font->height >= choices[i].least_rows)
+		if (image->width / choices[i].font->width >= choices[i].min_columns &&
+		    image->height / choices[i].font->height >= choices[i].min_rows)
 			return choices[i].font;
 	return &font_5x8;
 }
@@ -95,8 +95,8 @@ static void draw_text(const struct pixel_image *image, unsigned column, unsigned
 	}
 }
 
-/* In a format with few colours, two may come out the same. The text then turns white or black. */
-static struct ink ink_of(const struct job *job, const struct cell *cell)
+/* In a format with few colours, both may map to one value. The text is then white or black. */
+static struct colour_pair colours_of(const struct job *job, const struct cell *cell)
 {
 	uint32_t background = terminal_colour(job->terminal, cell->background);
 	uint32_t foreground = terminal_colour(job->terminal, cell->foreground);
@@ -104,12 +104,13 @@ static struct ink ink_of(const struct job *job, const struct cell *cell)
 
 	if (image->format.bits <= 8 && image->format.model != PIXEL_HAM &&
 	    foreground != background) {
-		uint32_t paper = pixel_quantise(image, background);
+		uint32_t background_value = pixel_quantise(image, background);
 
-		if (pixel_quantise(image, foreground) == paper)
-			foreground = pixel_quantise(image, WHITE) == paper ? PIXEL_OPAQUE : WHITE;
+		if (pixel_quantise(image, foreground) == background_value)
+			foreground = pixel_quantise(image, WHITE) == background_value ? PIXEL_OPAQUE
+										      : WHITE;
 	}
-	return (struct ink){ { background, foreground } };
+	return (struct colour_pair){ { background, foreground } };
 }
 
 static bool same_colours(const struct cell *a, const struct cell *b)
@@ -117,7 +118,7 @@ static bool same_colours(const struct cell *a, const struct cell *b)
 	return a->foreground == b->foreground && a->background == b->background;
 }
 
-/* Row `y` of a glyph, its last pixel in the lowest bit. */
+/* Returns row `y` of a glyph, with its rightmost pixel in the lowest bit. */
 static uint32_t glyph_row(const struct font *font, const uint8_t *glyph, unsigned y)
 {
 	const uint8_t *row = glyph + (size_t)y * font->row_bytes;
@@ -133,12 +134,12 @@ static void draw_run(const struct job *job, unsigned column, unsigned row, const
 	unsigned width = font->width;
 	uint32_t pixels[RUN_CELLS * WIDEST_GLYPH];
 	const uint8_t *glyphs[RUN_CELLS];
-	struct ink inks[RUN_CELLS];
+	struct colour_pair pairs[RUN_CELLS];
 
 	for (unsigned i = 0; i < count; i++) {
 		glyphs[i] = font_glyph(font, cells[i].character);
-		inks[i] = i && same_colours(&cells[i], &cells[i - 1]) ? inks[i - 1]
-								      : ink_of(job, &cells[i]);
+		pairs[i] = i && same_colours(&cells[i], &cells[i - 1]) ? pairs[i - 1]
+								       : colours_of(job, &cells[i]);
 	}
 	for (unsigned y = 0; y < font->height; y++) {
 		for (unsigned i = 0; i < count; i++) {
@@ -146,14 +147,14 @@ static void draw_run(const struct job *job, unsigned column, unsigned row, const
 			uint32_t bits = underline ? UINT32_MAX : glyph_row(font, glyphs[i], y);
 
 			for (unsigned x = width; x--; bits >>= 1)
-				pixels[i * width + x] = inks[i].colours[bits & 1];
+				pixels[i * width + x] = pairs[i].colours[bits & 1];
 		}
 		pixel_write(job->image, column * width, row * font->height + y, count * width,
 			    pixels);
 	}
 }
 
-/* How a cell looks. All that look like one another compare equal, so blanks are rarely drawn. */
+/* Normalises a cell so that cells which look alike compare equal. Blanks are then rarely drawn. */
 static struct cell appearance(struct cell cell, bool reversed)
 {
 	if (reversed)
@@ -164,7 +165,8 @@ static struct cell appearance(struct cell cell, bool reversed)
 	return cell;
 }
 
-/* Brings a row of `shown` up to date. Returns the cells that changed: 0 wide for none. */
+/* Brings a row of `shown` up to date. Returns the span of cells that changed, which may be empty.
+ */
 static struct fb_rect update_row(struct painter *painter, const struct terminal *terminal,
 				 unsigned row)
 {

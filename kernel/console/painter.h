@@ -1,7 +1,7 @@
 /*
  * Draws a terminal on a canvas of any format, text modes included. It remembers what it drew and
  * draws only the cells that differ, so it never reads the canvas, and scrolling by a thousand lines
- * costs no more than by one. It builds on the host.
+ * costs no more than by one. It also builds on the host, for tests.
  */
 #pragma once
 
@@ -9,25 +9,25 @@
 #include "kernel/display/canvas.h"
 #include "kernel/font/font.h"
 
-/* All zero is a painter that has drawn nothing. */
+/* A zeroed painter is valid, and has drawn nothing. */
 struct painter {
 	const struct font *font; /* NULL in a text mode */
 	unsigned columns, rows;
 	struct cell *shown;
-	uint32_t palette[TERMINAL_BASIC_COLOURS]; /* that `shown` was drawn with */
-	bool valid; /* clear this to have the whole canvas drawn afresh */
+	uint32_t palette[TERMINAL_BASIC_COLOURS]; /* the colours that `shown` was drawn with */
+	bool valid;				  /* clear this to redraw the whole canvas */
 };
 
 /*
  * Chooses the font, and gives the terminal as many cells as the canvas holds. Returns 0, -ENOMEM,
- * or -EINVAL if that is none.
+ * or -EINVAL if the canvas is too small for one cell.
  */
 int painter_fit(struct painter *painter, struct terminal *terminal,
 		const struct display_canvas *canvas);
 
 /*
- * For the canvas that was last fitted. Calls `drawn` for each small part that it changes. That may
- * sleep, and the terminal's text may change meanwhile.
+ * Draws on the canvas that painter_fit() last saw, and calls `drawn` for each small damaged area.
+ * That callback may sleep, and the terminal's text may change meanwhile.
  */
 void painter_draw(struct painter *painter, const struct terminal *terminal,
 		  const struct display_canvas *canvas,

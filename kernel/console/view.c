@@ -1,8 +1,8 @@
 /*
- * When the console draws, and when it leaves the display to programs.
+ * Decides when the console draws, and when it leaves the default framebuffer to programs.
  *
- * Output only changes the terminal's cells. A timer draws them later, and rests for a refresh after
- * each time, so a flood of text is never held up by more than it takes to show some of it.
+ * Output only changes the terminal's cells. A timer draws them later, at most once per refresh, so
+ * a program that prints a lot of text does not wait for each line to be drawn.
  */
 #include "kernel/console/console.h"
 #include "kernel/console/painter.h"
@@ -10,17 +10,17 @@
 #include "kernel/lib/log.h"
 #include "kernel/time/time.h"
 
-#define REST_NS (NS_PER_S / FB_REFRESH_HZ)
+#define DRAW_INTERVAL_NS (NS_PER_S / FB_REFRESH_HZ)
 
-/* What the display shows. */
+/* What the default framebuffer holds. */
 enum content {
 	CONSOLE,
-	PICTURE, /* a program's, until there is output */
+	PROGRAM_IMAGE, /* a program's image, which stays until the console has output */
 	/*
-	 * One from a command typed at the console, until the next key. That session's output is
-	 * drawn over it, or the next prompt would wipe the picture before anybody saw it.
+	 * The image of a command that was typed at the console, until the next key press. That
+	 * session's output is drawn over it. Otherwise the next prompt would erase it at once.
 	 */
-	OWN_PICTURE,
+	COMMAND_IMAGE,
 };
 
 static struct {
@@ -29,31 +29,32 @@ static struct {
 	struct port_timer *timer;
 	struct painter painter;
 	enum content content;
-	bool pending;	/* something waits to be drawn */
-	bool returning; /* and whatever a program left behind is to be undone first */
-	uint64_t rested_ns;
-	bool typed_at;	 /* ever */
-	int last_mapper; /* the process that gave up the last mapping */
+	bool pending;	/* the timer is set to draw */
+	bool restoring; /* it must first undo whatever a program has left behind */
+	uint64_t next_draw_ns;
+	bool has_had_key; /* a key has been pressed since boot */
+	int last_mapper;  /* the process that removed the last mapping */
 } view;
 
 static bool called_from_console(void)
 {
-	return view.typed_at && current_process() && current_process()->tty == &view.console->tty;
+	return view.has_had_key && current_process() &&
+	       current_process()->tty == &view.console->tty;
 }
 
 static void schedule(void)
 {
 	if (!view.pending && view.timer && !panicking)
-		port_timer_set(view.timer, view.rested_ns);
+		port_timer_set(view.timer, view.next_draw_ns);
 	view.pending = true;
 }
 
-static void note_drawn(void *context, struct fb_rect area)
+static void report_damage(void *context, struct fb_rect area)
 {
 	display_drawn(context, area);
 }
 
-/* The caller holds the canvas. */
+/* The caller has called display_begin_drawing(). */
 static void paint(struct display *display, const struct display_canvas *canvas)
 {
 	struct console *console = view.console;
@@ -65,23 +66,23 @@ static void paint(struct display *display, const struct display_canvas *canvas)
 		tty_resize(&console->tty,
 			   (struct winsize){ painter->rows, painter->columns, canvas->image.width,
 					     canvas->image.height });
-	painter_draw(painter, &console->terminal, canvas, note_drawn, display);
+	painter_draw(painter, &console->terminal, canvas, report_damage, display);
 }
 
 static bool may_draw(void)
 {
-	return panicking || (view.content != PICTURE && !view.console->graphics &&
+	return panicking || (view.content != PROGRAM_IMAGE && !view.console->graphics &&
 			     !display_mapped(view.display));
 }
 
-/* Each call into the display may sleep while a program takes over, so it asks again after each. */
+/* A program may take over while a call to the display sleeps, so this checks again after each. */
 static void draw(void *context)
 {
 	struct display *display = view.display;
 	struct display_canvas canvas;
 
-	if (view.returning && may_draw()) {
-		view.returning = false;
+	if (view.restoring && may_draw()) {
+		view.restoring = false;
 		view.painter.valid = false;
 		display_uncover(display);
 	}
@@ -90,40 +91,41 @@ static void draw(void *context)
 		return;
 	if (may_draw())
 		paint(display, &canvas);
-	view.rested_ns = time_now_ns() + REST_NS;
+	view.next_draw_ns = time_now_ns() + DRAW_INTERVAL_NS;
 	display_end_drawing(display);
-	if (view.returning && may_draw())
+	if (view.restoring && may_draw())
 		schedule();
 }
 
-void view_come_back(void)
+void view_restore(void)
 {
 	view.content = CONSOLE;
-	view.returning = true;
+	view.restoring = true;
 	schedule();
 }
 
-void view_note_output(void)
+void view_on_output(void)
 {
 	if (!view.display || view.console->graphics || display_mapped(view.display))
 		return;
-	if (view.content == PICTURE || (view.content == OWN_PICTURE && !called_from_console()))
-		view_come_back();
+	if (view.content == PROGRAM_IMAGE ||
+	    (view.content == COMMAND_IMAGE && !called_from_console()))
+		view_restore();
 	else
 		schedule();
 }
 
-void view_note_key(void)
+void view_on_key(void)
 {
-	view.typed_at = true;
-	if (view.content == OWN_PICTURE)
-		view.content = PICTURE;
+	view.has_had_key = true;
+	if (view.content == COMMAND_IMAGE)
+		view.content = PROGRAM_IMAGE;
 }
 
-void view_note_killed(const struct process *process)
+void view_on_kill(const struct process *process)
 {
 	if (process->pid == view.last_mapper)
-		view_come_back();
+		view_restore();
 }
 
 static void display_changed(struct display *display, enum display_event event)
@@ -132,38 +134,39 @@ static void display_changed(struct display *display, enum display_event event)
 
 	if (event == DISPLAY_CHOSEN && display != view.display) {
 		view.display = display;
-		view_come_back();
+		view_restore();
 	}
 	if (event == DISPLAY_CHOSEN || display != view.display)
 		return;
 	if (event == DISPLAY_RESHAPED) {
-		/* A program that set the mode gets a moment to map it, while it is still black. */
-		view.rested_ns = time_now_ns() + REST_NS;
+		/* Give the program that set the mode time to map the framebuffer while it is black.
+		 */
+		view.next_draw_ns = time_now_ns() + DRAW_INTERVAL_NS;
 		view.painter.valid = false;
 		view.content = CONSOLE;
 		schedule();
 		return;
 	}
 	if (event == DISPLAY_MAPPED) {
-		/* A return for an earlier program would now wipe this one's picture. */
-		view.returning = false;
+		/* To clean up after an earlier program would now erase this one's image. */
+		view.restoring = false;
 		view.last_mapper = 0;
 		return;
 	}
 	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->pid : 0;
-	if (event == DISPLAY_UNMAPPED && view.returning) { /* KD_TEXT came while it was mapped */
+	if (event == DISPLAY_UNMAPPED && view.restoring) { /* KD_TEXT came while it was mapped */
 		schedule();
 		return;
 	}
-	view.returning = false;
-	view.content = called_from_console() ? OWN_PICTURE : PICTURE;
+	view.restoring = false;
+	view.content = called_from_console() ? COMMAND_IMAGE : PROGRAM_IMAGE;
 }
 
 void view_show_panic(void)
 {
 	if (!view.display || !display_seize(view.display))
 		return;
-	view_come_back();
+	view_restore();
 	draw(NULL);
 }
 
@@ -179,5 +182,5 @@ void view_start(struct console *console)
 	view.console = console;
 	view.display = display;
 	display_listen(display_changed);
-	draw(NULL); /* so that the log and init find the terminal at its true size */
+	draw(NULL); /* this gives the terminal its real size before the log and init use it */
 }

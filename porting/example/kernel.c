@@ -20,13 +20,13 @@ extern const struct initcall initcall_start[], initcall_end[];
 extern uint8_t card_pixels[];
 _Noreturn void kernel_main(void);
 
-/* A Multiboot header, the way in, and the card: a PPM file, less its 15-byte header. */
+/* The Multiboot header, the entry point, and the test card: a PPM file without its header. */
 __asm__(".pushsection .multiboot, \"a\"; .long 0x1badb002, 0, -0x1badb002; .popsection\n"
 	".pushsection .text; .globl start; start: mov $stack_end, %esp; cld; call kernel_main\n"
 	".section .bss; .balign 16; .skip 8192; stack_end:\n"
 	".section .data; card_pixels: .incbin \"card.ppm\", 15; .popsection");
 
-/* The C library's part. */
+/* The C library functions that the subsystem needs. */
 
 void *memmove(void *to, const void *from, size_t bytes)
 {
@@ -202,7 +202,7 @@ void port_timer_set(struct port_timer *timer, uint64_t deadline_ns)
 	timer->deadline_ns = MIN(timer->deadline_ns, deadline_ns);
 }
 
-/* That was the port. What follows uses it. */
+/* The port ends here. The rest of the file uses it. */
 
 static int show_card(struct display *display)
 {
