@@ -235,7 +235,7 @@ static void start(void)
 	for (size_t i = 0; i < BUFFER_COUNT; i++) {
 		buffers[i] = allocate_dma_buf(BUFFER_BYTES);
 		mappings[1 + i] = map_file(buffers[i], BUFFER_BYTES);
-		store_noise(mappings[1 + i], BUFFER_BYTES);
+		write_mapped_noise(mappings[1 + i], BUFFER_BYTES);
 	}
 	write_noise();
 }

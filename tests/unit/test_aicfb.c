@@ -1,4 +1,4 @@
-/* AICFB's requests one by one, and the life of its buffers. */
+/* AICFB's ioctls one by one, and the lifetime of its buffers. */
 #include "tests/unit/support/layers.h"
 
 static void reports_its_layers(void **state)
@@ -48,12 +48,12 @@ static void settings_read_back_as_they_were_set(void **state)
 	struct snapshot got;
 
 	layers_start(&plain_driver);
-	struct picture video = picture_create(MPP_FMT_NV12, 20, 10, 4);
+	struct layer_image video = layer_create(MPP_FMT_NV12, 20, 10, 4);
 
 	random_fill(set.gamma.gamma_lut, sizeof(set.gamma.gamma_lut));
 	video.layer.data.pos = (struct mpp_point){ 3, 4 };
 	video.layer.data.scale_size = (struct mpp_size){ 33, 44 };
-	show_picture(&video);
+	show_layer(&video);
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_ALPHA_CONFIG, &set.alpha));
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_CK_CONFIG, &set.key));
 	assert_ok(program_ioctl(fb0, AICFB_SET_DISP_PROP, &set.properties));
@@ -88,13 +88,13 @@ static void takes_the_documented_layout_and_then_lists_of_it(void **state)
 	struct aicfb_layer_data_doc got = { .layer_id = VIDEO };
 
 	layers_start(&plain_driver);
-	struct picture video = picture_create(MPP_FMT_YUV420P, 50, 30, 2);
+	struct layer_image video = layer_create(MPP_FMT_YUV420P, 50, 30, 2);
 
 	list.layers[1] = documented(&video.layer.data);
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_LAYER_CONFIG_DOC, &list.layers[1]));
 	assert_ok(program_ioctl(fb0, AICFB_GET_LAYER_CONFIG_DOC, &got));
 	assert_memory_equal(&got, &list.layers[1], sizeof(got));
-	expect_picture(&video);
+	expect_layer(&video);
 	assert_screen_shows_scene();
 
 	base.layer.data.pos.y = 20;
@@ -102,27 +102,28 @@ static void takes_the_documented_layout_and_then_lists_of_it(void **state)
 	list.layers[0] = documented(&base.layer.data);
 	list.layers[1] = documented(&video.layer.data);
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_LAYER_CONFIG_LISTS, &list));
-	expect_picture(&base);
-	expect_picture(&video);
+	expect_layer(&base);
+	expect_layer(&video);
 	assert_screen_shows_scene();
 }
 
 static void a_list_is_checked_as_a_whole_and_shows_in_one_frame(void **state)
 {
 	layers_start(&plain_driver);
-	struct picture left = window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 40, 40 });
-	struct picture right =
+	struct layer_image left =
+		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 40, 40 });
+	struct layer_image right =
 		window_create(MPP_FMT_RGB_888, 3, (struct mpp_rect){ 40, 0, 40, 40 });
 
-	show_picture(&left);
-	show_picture(&right);
+	show_layer(&left);
+	show_layer(&right);
 	assert_screen_shows_scene();
 	left.layer.data.pos.x = 40;
 	right.layer.data.pos.x = 0;
 	fake->calls[FAKE_FLUSH_BUFFER] = 0;
 	assert_ok(send_list((struct aicfb_layer_data[]){ left.layer.data, right.layer.data }, 2));
-	expect_picture(&left);
-	expect_picture(&right);
+	expect_layer(&left);
+	expect_layer(&right);
 	assert_screen_shows_scene();
 	assert_int_equal(fake->calls[FAKE_FLUSH_BUFFER], 1);
 }
@@ -130,7 +131,7 @@ static void a_list_is_checked_as_a_whole_and_shows_in_one_frame(void **state)
 static void an_added_buffer_has_an_address_until_it_is_removed(void **state)
 {
 	layers_start(&plain_driver);
-	struct picture video = picture_create(MPP_FMT_RGB_888, 40, 40, 0);
+	struct layer_image video = layer_create(MPP_FMT_RGB_888, 40, 40, 0);
 	struct aicfb_layer_data *data = &video.layer.data;
 	struct dma_buf_info info = { data->buf.fd[0] };
 
@@ -139,12 +140,12 @@ static void an_added_buffer_has_an_address_until_it_is_removed(void **state)
 	data->buf.phy_addr[0] = info.phy_addr + 121;
 	data->buf.size.height -= 2;
 	video.layer.planes[0] += 121;
-	show_picture(&video);
+	show_layer(&video);
 	assert_screen_shows_scene();
 	assert_ok(program_ioctl(fb0, AICFB_RM_DMABUF, &info));
 	assert_screen_shows_scene();
 	data->enable = false;
-	show_picture(&video);
+	show_layer(&video);
 	data->enable = true;
 	assert_refused(AICFB_UPDATE_LAYER_CONFIG, data, EINVAL);
 	assert_refused(AICFB_RM_DMABUF, &info, EINVAL);
@@ -153,16 +154,16 @@ static void an_added_buffer_has_an_address_until_it_is_removed(void **state)
 static void a_flag_alone_can_say_that_a_window_has_a_descriptor(void **state)
 {
 	layers_start(&plain_driver);
-	struct picture window =
+	struct layer_image window =
 		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 1, 2, 30, 20 });
 
 	window.layer.data.buf.buf_type = MPP_PHY_ADDR;
-	show_picture(&window);
+	show_layer(&window);
 	assert_screen_shows_scene();
 	window.layer.data.buf.flags = 0;
 	assert_refused(AICFB_UPDATE_LAYER_CONFIG, &window.layer.data, EINVAL);
 	base.layer.data.buf.flags = MPP_BUF_PAN_DISPLAY_DMABUF; /* with a real address */
-	show_picture(&base);
+	show_layer(&base);
 	assert_screen_shows_scene();
 }
 
@@ -171,7 +172,7 @@ static void the_framebuffer_can_be_a_dma_buf(void **state)
 	struct dma_buf_info info;
 
 	layers_start(&rich_driver);
-	struct picture video = base;
+	struct layer_image video = base;
 
 	assert_ok(program_ioctl(fb0, AICFB_TO_DMABUF_FD, &info));
 	assert_int_equal(info.phy_addr, get_fix().smem_start);
@@ -180,8 +181,8 @@ static void the_framebuffer_can_be_a_dma_buf(void **state)
 	video.layer.data.pos.x = 7;
 	video.layer.data.buf.buf_type = MPP_DMA_BUF_FD;
 	video.layer.data.buf.fd[0] = info.fd;
-	show_picture(&video);
-	picture_scribble(&video, 0, 5000, 5000);
+	show_layer(&video);
+	layer_scribble(&video, 0, 5000, 5000);
 	assert_screen_shows_scene();
 }
 
@@ -254,13 +255,15 @@ static void a_put_of_another_format_resets_the_layers(void **state)
 	struct snapshot now;
 
 	layers_start(&rich_driver);
-	struct picture video = picture_create(MPP_FMT_NV12, 40, 40, 0);
-	struct picture first = window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 9, 9 });
-	struct picture second = window_create(MPP_FMT_RGB_565, 1, (struct mpp_rect){ 9, 9, 9, 9 });
+	struct layer_image video = layer_create(MPP_FMT_NV12, 40, 40, 0);
+	struct layer_image first =
+		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 9, 9 });
+	struct layer_image second =
+		window_create(MPP_FMT_RGB_565, 1, (struct mpp_rect){ 9, 9, 9, 9 });
 
-	show_picture(&video);
-	show_picture(&first);
-	show_picture(&second);
+	show_layer(&video);
+	show_layer(&first);
+	show_layer(&second);
 	put_var(get_var());
 	assert_screen_shows_scene();
 	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 24));
@@ -275,16 +278,16 @@ static void a_layer_keeps_its_buffers_until_it_lets_go(void **state)
 {
 	layers_start(&plain_driver);
 	size_t bytes = host_live_bytes();
-	struct picture video = picture_create(MPP_FMT_YUV444P, 600, 600, 0);
+	struct layer_image video = layer_create(MPP_FMT_YUV444P, 600, 600, 0);
 
-	show_picture(&video);
+	show_layer(&video);
 	program_exit();
 	fb0 = program_open("/dev/fb0");
 	assert_ok(program_ioctl(fb0, AICFB_POWEROFF, NULL));
 	assert_ok(program_ioctl(fb0, AICFB_POWERON, NULL));
 	assert_screen_shows_scene();
 	video.layer.data.enable = false;
-	show_picture(&video);
+	show_layer(&video);
 	assert_screen_shows_scene();
 	assert_true(host_live_bytes() < bytes + video.bytes[0]);
 }
@@ -298,14 +301,15 @@ static void every_heap_gives_zeroed_buffers(void **state)
 
 	rig_start(&plain_driver);
 	for (size_t i = 0; i < ARRAY_SIZE(heaps); i++) {
-		struct dma_heap_allocation_data request = { PAGE_BYTES + 1, .fd_flags = 2 };
+		struct dma_heap_allocation_data allocation = { PAGE_BYTES + 1, .fd_flags = 2 };
 
-		assert_ok(program_ioctl(program_open(heaps[i]), DMA_HEAP_IOCTL_ALLOC, &request));
-		assert_int_equal(program_size(request.fd), sizeof(seen));
-		assert_errno(program_mmap(request.fd, sizeof(seen) + 1, &mapping), EINVAL);
-		assert_ok(copy_from_user(seen, map_file(request.fd, sizeof(seen)), sizeof(seen)));
+		assert_ok(program_ioctl(program_open(heaps[i]), DMA_HEAP_IOCTL_ALLOC, &allocation));
+		assert_int_equal(program_size(allocation.fd), sizeof(seen));
+		assert_errno(program_mmap(allocation.fd, sizeof(seen) + 1, &mapping), EINVAL);
+		assert_ok(
+			copy_from_user(seen, map_file(allocation.fd, sizeof(seen)), sizeof(seen)));
 		assert_memory_equal(seen, zeros, sizeof(seen));
-		assert_ok(program_ioctl(request.fd, DMA_BUF_IOCTL_SYNC,
+		assert_ok(program_ioctl(allocation.fd, DMA_BUF_IOCTL_SYNC,
 					&(uint64_t){ DMA_BUF_SYNC_RW | DMA_BUF_SYNC_END }));
 	}
 }

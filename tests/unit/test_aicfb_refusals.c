@@ -1,26 +1,26 @@
-/* Bad AICFB and dma-heap requests: each gets its errno and changes nothing. */
+/* Bad AICFB and dma-heap ioctls: each gets its errno and changes nothing. */
 #include "tests/unit/support/layers.h"
 
-static struct picture video, window;
+static struct layer_image video, window;
 
 /* A busy scene, with 64x64 NV12 whose luma plane fills its buffer exactly. */
 static void start(void)
 {
 	layers_start(&rich_driver);
-	video = picture_create(MPP_FMT_NV12, 64, 64, 0);
+	video = layer_create(MPP_FMT_NV12, 64, 64, 0);
 	window = window_create(MPP_FMT_ARGB_8888, 1, (struct mpp_rect){ 10, 20, 32, 32 });
 	base.layer.data.buf.crop_en = true;
 	base.layer.data.buf.crop = (struct mpp_rect){ 0, 0, RIG_WIDTH, 20 };
-	show_picture(&base);
-	show_picture(&video);
-	show_picture(&window);
+	show_layer(&base);
+	show_layer(&video);
+	show_layer(&window);
 	assert_screen_shows_scene();
 }
 
 /* The layer with one change is refused, alone and at the end of a list. */
-#define assert_layer_refused(picture, change, error)                    \
+#define assert_layer_refused(image, change, error)                      \
 	do {                                                            \
-		struct aicfb_layer_data bad = (picture).layer.data;     \
+		struct aicfb_layer_data bad = (image).layer.data;       \
                                                                         \
 		bad.change;                                             \
 		assert_refused(AICFB_UPDATE_LAYER_CONFIG, &bad, error); \
@@ -62,7 +62,7 @@ static void sizes_must_be_sane_and_not_overflow(void **state)
 	assert_layer_refused(window, buf.size.width = (1 << 30) + 8, EINVAL);
 	assert_layer_refused(video, scale_size = ((struct mpp_size){ -8, 8 }), EINVAL);
 	assert_layer_refused(video, scale_size = ((struct mpp_size){ 8, INT32_MAX }), EINVAL);
-	struct picture wide = picture_create(MPP_FMT_YUV400, 8193, 1, 0);
+	struct layer_image wide = layer_create(MPP_FMT_YUV400, 8193, 1, 0);
 
 	assert_layer_refused(wide, enable = true, EINVAL);
 }
@@ -76,7 +76,7 @@ static void positions_and_crops_must_start_inside(void **state)
 	assert_layer_refused(window, pos.y = RIG_HEIGHT, EINVAL);
 	video.layer.data.buf.crop_en = true;
 	video.layer.data.buf.crop = (struct mpp_rect){ 2, 2, INT32_MAX, INT32_MAX };
-	show_picture(&video);
+	show_layer(&video);
 	assert_screen_shows_scene();
 	assert_layer_refused(video, buf.crop.x = 64, EINVAL);
 	assert_layer_refused(video, buf.crop.y = -2, EINVAL);
@@ -171,13 +171,13 @@ static void a_list_has_at_most_16_entries(void **state)
 	assert_refused(AICFB_UPDATE_LAYER_CONFIG_LISTS, &(uint32_t){ UINT32_MAX }, EINVAL);
 	assert_unchanged(&before);
 	assert_ok(send_list(layers, AICFB_LIST_MAX));
-	expect_picture(&video);
+	expect_layer(&video);
 	assert_screen_shows_scene();
 }
 
 static void bad_pointers_give_efault(void **state)
 {
-	static const uint32_t requests[] = {
+	static const uint32_t ioctls[] = {
 		AICFB_GET_LAYER_NUM,
 		AICFB_GET_LAYER_CAPABILITY,
 		AICFB_GET_LAYER_CONFIG,
@@ -209,8 +209,8 @@ static void bad_pointers_give_efault(void **state)
 	take_snapshot(&before);
 	size_t allocations = host_live_allocations();
 
-	for (size_t i = 0; i < ARRAY_SIZE(requests); i++)
-		assert_errno(program_ioctl(fb0, requests[i], HOST_BAD_POINTER), EFAULT);
+	for (size_t i = 0; i < ARRAY_SIZE(ioctls); i++)
+		assert_errno(program_ioctl(fb0, ioctls[i], HOST_BAD_POINTER), EFAULT);
 	assert_unchanged(&before);
 	assert_int_equal(host_live_allocations(), allocations);
 }
@@ -229,7 +229,7 @@ static void a_list_that_runs_off_its_memory_gives_efault(void **state)
 
 static void a_refused_answer_leaves_no_buffer_or_mapping(void **state)
 {
-	static struct dma_heap_allocation_data request = { PAGE_BYTES, .fd_flags = 2 };
+	static struct dma_heap_allocation_data allocation = { PAGE_BYTES, .fd_flags = 2 };
 	struct aicfb_screeninfo screen;
 
 	rig_start(&rich_driver);
@@ -237,8 +237,8 @@ static void a_refused_answer_leaves_no_buffer_or_mapping(void **state)
 	struct dma_buf_info info = { allocate_dma_buf(1) };
 	size_t allocations = host_live_allocations();
 
-	host_protect(&request, sizeof(request), HOST_READ_ONLY);
-	assert_errno(program_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &request), EFAULT);
+	host_protect(&allocation, sizeof(allocation), HOST_READ_ONLY);
+	assert_errno(program_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &allocation), EFAULT);
 	host_protect(&screen, sizeof(screen), HOST_READ_ONLY);
 	assert_errno(program_ioctl(fb0, AICFB_GET_SCREENINFO, &screen), EFAULT);
 	host_protect(&info, sizeof(info), HOST_READ_ONLY);
@@ -248,7 +248,7 @@ static void a_refused_answer_leaves_no_buffer_or_mapping(void **state)
 	assert_ok(program_echo(SYSFS "/mode", "1"));
 }
 
-static void the_heap_checks_its_requests(void **state)
+static void the_heap_checks_its_arguments(void **state)
 {
 	static struct dma_heap_allocation_data bad[] = {
 		{ 0, .fd_flags = 2 },	       { 1, .fd = 1 },
@@ -288,7 +288,7 @@ int main(void)
 		RIG_TEST(bad_pointers_give_efault),
 		RIG_TEST(a_list_that_runs_off_its_memory_gives_efault),
 		RIG_TEST(a_refused_answer_leaves_no_buffer_or_mapping),
-		RIG_TEST(the_heap_checks_its_requests),
+		RIG_TEST(the_heap_checks_its_arguments),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -6,7 +6,7 @@
 #define SLOTS (1 + AICFB_WINDOW_NUM) /* the windows, then the video layer */
 #define VIDEO_SLOT AICFB_WINDOW_NUM
 
-static struct picture pictures[SLOTS];
+static struct layer_image images[SLOTS];
 
 static void crop_at_random(struct mpp_buf *buf)
 {
@@ -34,40 +34,40 @@ static void place_video(struct aicfb_layer_data *data)
 			(struct mpp_size){ random_between(5, most), random_between(5, most) };
 }
 
-static struct picture random_video(void)
+static struct layer_image random_video(void)
 {
-	struct picture video = picture_create(scene_format(random_between(0, SCENE_FORMATS - 1)),
-					      random_between(2, 140), random_between(2, 100),
-					      random_between(0, 70));
+	struct layer_image video =
+		layer_create(scene_format(random_between(0, SCENE_FORMATS - 1)),
+			     random_between(2, 140), random_between(2, 100), random_between(0, 70));
 
 	place_video(&video.layer.data);
 	return video;
 }
 
 /* Each window keeps to a quarter of the screen, but may reach past the screen's far edges. */
-static struct picture random_window(unsigned window)
+static struct layer_image random_window(unsigned window)
 {
 	int right = window % 2 ? RIG_WIDTH + 9 : RIG_WIDTH / 2;
 	int bottom = window / 2 ? RIG_HEIGHT + 9 : RIG_HEIGHT / 2;
 	int x = (int)window % 2 * RIG_WIDTH / 2 + random_between(0, 9);
 	int y = (int)window / 2 * RIG_HEIGHT / 2 + random_between(0, 9);
-	struct picture picture =
+	struct layer_image image =
 		window_create(scene_format(random_between(0, SCENE_RGB_FORMATS - 1)), window,
 			      (struct mpp_rect){ x, y, random_between(2, right - x),
 						 random_between(2, bottom - y) });
 
-	crop_at_random(&picture.layer.data.buf);
+	crop_at_random(&image.layer.data.buf);
 	if (random_one_in(4))
-		picture.layer.data.buf.flags |= MPP_BUF_IS_PREMULTIPLY;
-	return picture;
+		image.layer.data.buf.flags |= MPP_BUF_IS_PREMULTIPLY;
+	return image;
 }
 
-static void replace(unsigned slot, struct picture picture)
+static void replace(unsigned slot, struct layer_image image)
 {
-	show_picture(&picture);
-	if (pictures[slot].bytes[0] && pictures[slot].mappings[0] != base.mappings[0])
-		picture_close(&pictures[slot]);
-	pictures[slot] = picture;
+	show_layer(&image);
+	if (images[slot].bytes[0] && images[slot].mappings[0] != base.mappings[0])
+		layer_close(&images[slot]);
+	images[slot] = image;
 }
 
 static void change_video(void)
@@ -77,13 +77,13 @@ static void change_video(void)
 
 static void move_video(void)
 {
-	place_video(&pictures[VIDEO_SLOT].layer.data);
-	show_picture(&pictures[VIDEO_SLOT]);
+	place_video(&images[VIDEO_SLOT].layer.data);
+	show_layer(&images[VIDEO_SLOT]);
 }
 
 static void change_window(void)
 {
-	unsigned window = pictures[0].mappings[0] == base.mappings[0] ? 0 : random_between(0, 3);
+	unsigned window = images[0].mappings[0] == base.mappings[0] ? 0 : random_between(0, 3);
 
 	replace(window, random_window(window));
 }
@@ -93,30 +93,29 @@ static void switch_layers_in_a_list(void)
 	struct aicfb_layer_data list[SLOTS];
 	uint32_t count = 0;
 
-	for (struct picture *picture = pictures; picture < pictures + SLOTS; picture++) {
-		if (!picture->bytes[0])
+	for (struct layer_image *image = images; image < images + SLOTS; image++) {
+		if (!image->bytes[0])
 			continue;
-		picture->layer.data.enable = !random_one_in(3);
-		list[count++] = picture->layer.data;
-		expect_picture(picture);
+		image->layer.data.enable = !random_one_in(3);
+		list[count++] = image->layer.data;
+		expect_layer(image);
 	}
 	assert_ok(send_list(list, count));
 }
 
 static void scribble(void)
 {
-	for (struct picture *picture = pictures; picture < pictures + SLOTS; picture++) {
+	for (struct layer_image *image = images; image < images + SLOTS; image++) {
 		unsigned plane = random_between(0, 2);
 
-		while (plane && !picture->bytes[plane])
+		while (plane && !image->bytes[plane])
 			plane--;
-		if (!picture->bytes[plane] || random_one_in(3))
+		if (!image->bytes[plane] || random_one_in(3))
 			continue;
-		int offset = random_between(0, (int)picture->bytes[plane] - 1);
+		int offset = random_between(0, (int)image->bytes[plane] - 1);
 		size_t bytes = random_between(1, 900);
 
-		picture_scribble(picture, plane, offset,
-				 MIN(bytes, picture->bytes[plane] - offset));
+		layer_scribble(image, plane, offset, MIN(bytes, image->bytes[plane] - offset));
 	}
 }
 
@@ -186,8 +185,8 @@ static void random_scene(void)
 
 	pixel_select_tier(random_between(PIXEL_TIER_GENERAL, PIXEL_TIER_SSE2));
 	layers_start(random_one_in(2) ? &plain_driver : &rich_driver);
-	memset(pictures, 0, sizeof(pictures));
-	pictures[0] = base;
+	memset(images, 0, sizeof(images));
+	images[0] = base;
 	change_video();
 	for (int step = 0; step < STEPS; step++) {
 		for (int count = random_between(1, 2); count; count--)
@@ -206,15 +205,15 @@ static void the_video_layer_shows_every_format(void **state)
 {
 	layers_start(&plain_driver);
 	base.layer.data.enable = false;
-	show_picture(&base);
+	show_layer(&base);
 	for (unsigned i = 0; i < SCENE_FORMATS; i++) {
-		struct picture video = picture_create(scene_format(i), 131, 37, i);
+		struct layer_image video = layer_create(scene_format(i), 131, 37, i);
 
 		video.layer.data.buf.flags = i % 4;
 		video.layer.data.buf.crop_en = true;
 		video.layer.data.buf.crop = (struct mpp_rect){ 41, 3, 999, 999 };
-		show_picture(&video);
-		picture_close(&video);
+		show_layer(&video);
+		layer_close(&video);
 		assert_screen_shows_scene();
 	}
 }
@@ -222,10 +221,10 @@ static void the_video_layer_shows_every_format(void **state)
 static void scaling_reaches_32_times_either_way(void **state)
 {
 	layers_start(&plain_driver);
-	struct picture video = picture_create(MPP_FMT_NV12, 256, 2, 0);
+	struct layer_image video = layer_create(MPP_FMT_NV12, 256, 2, 0);
 
 	video.layer.data.scale_size = (struct mpp_size){ 8, 64 };
-	show_picture(&video);
+	show_layer(&video);
 	assert_screen_shows_scene();
 	video.layer.data.scale_size = (struct mpp_size){ 7, 64 };
 	assert_refused(AICFB_UPDATE_LAYER_CONFIG, &video.layer.data, EINVAL);
@@ -236,10 +235,11 @@ static void scaling_reaches_32_times_either_way(void **state)
 static void the_key_matches_components_widened_by_repeating(void **state)
 {
 	layers_start(&plain_driver);
-	struct picture window = window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 8, 8 });
+	struct layer_image window =
+		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 8, 8 });
 
 	assert_ok(copy_to_user(window.mappings[0], "\x21\xf0", 2));
-	show_picture(&window);
+	show_layer(&window);
 	assert_ok(program_fsync(fb0));
 	assert_int_equal(fake_pixel(fake, 0, 0), 0xf70408);
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_CK_CONFIG,

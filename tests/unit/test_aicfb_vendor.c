@@ -1,10 +1,10 @@
 /* What ArtInChip's Linux driver does beyond their manual. */
 #include "tests/unit/support/layers.h"
 
-static struct picture added_screenful(void)
+static struct layer_image added_screenful(void)
 {
-	struct picture buffer = window_create(MPP_FMT_XRGB_8888, 0,
-					      (struct mpp_rect){ 0, 0, RIG_WIDTH, RIG_HEIGHT });
+	struct layer_image buffer = window_create(MPP_FMT_XRGB_8888, 0,
+						  (struct mpp_rect){ 0, 0, RIG_WIDTH, RIG_HEIGHT });
 	struct dma_buf_info info = { buffer.layer.data.buf.fd[0] };
 
 	assert_ok(program_ioctl(fb0, AICFB_ADD_DMABUF, &info));
@@ -17,10 +17,10 @@ static long pan_to_descriptor(int fd)
 			     &(struct fb_var_screeninfo){ .reserved = { fd } });
 }
 
-static void pan_to_buffer(const struct picture *buffer)
+static void pan_to_buffer(const struct layer_image *buffer)
 {
 	assert_ok(pan_to_descriptor(buffer->layer.data.buf.fd[0]));
-	expect_picture(buffer);
+	expect_layer(buffer);
 }
 
 static struct aicfb_layer_data first_window(void)
@@ -34,20 +34,20 @@ static struct aicfb_layer_data first_window(void)
 static void a_pan_shows_an_added_dma_buf_until_one_without(void **state)
 {
 	layers_start(&rich_driver);
-	struct picture first = added_screenful(), second = added_screenful();
+	struct layer_image first = added_screenful(), second = added_screenful();
 
 	pan_to_buffer(&first);
 	assert_screen_shows_scene();
 	pan_to_buffer(&second);
-	picture_scribble(&second, 0, 5000, 100);
+	layer_scribble(&second, 0, 5000, 100);
 	assert_screen_shows_scene();
 	assert_ok(pan_to_descriptor(0));
 	assert_screen_shows_fb();
 	assert_non_null(strstr(program_cat(SYSFS "/stats"), "direct 1"));
 }
 
-/* Whatever the display properties are, which act on the video layer alone. */
-static void a_dma_buf_shows_as_the_same_bytes_do_in_the_picture(void **state)
+/* The display properties do not matter, because they act only on the video layer. */
+static void a_dma_buf_shows_as_the_same_bytes_do_in_fb0(void **state)
 {
 	static const uint32_t codes[] = { V4L2_PIX_FMT_YUYV, V4L2_PIX_FMT_NV12, V4L2_PIX_FMT_GREY,
 					  0 };
@@ -65,19 +65,19 @@ static void a_dma_buf_shows_as_the_same_bytes_do_in_the_picture(void **state)
 						    .grayscale = codes[i] });
 		put_random_palette();
 		assert_true(program_pwrite(fb0, bytes, sizeof(bytes), 0) > 0);
-		uint64_t as_picture = screen_hash();
+		uint64_t as_fb0 = screen_hash();
 
 		write_noise();
 		assert_ok(pan_to_descriptor(info.fd));
-		assert_int_equal(screen_hash(), as_picture);
+		assert_int_equal(screen_hash(), as_fb0);
 	}
 }
 
-/* The console and the launcher go by that, also if the buffer is no longer mapped. */
+/* The console and the launcher rely on this, even if the buffer is no longer mapped. */
 static void such_a_pan_counts_as_drawing(void **state)
 {
 	rig_start(&plain_driver);
-	struct picture buffer = added_screenful();
+	struct layer_image buffer = added_screenful();
 
 	host_unmap_all();
 	assert_ok(pan_to_descriptor(0));
@@ -89,7 +89,7 @@ static void such_a_pan_counts_as_drawing(void **state)
 static void any_other_value_is_ignored(void **state)
 {
 	layers_start(&rich_driver);
-	struct picture added = added_screenful();
+	struct layer_image added = added_screenful();
 	const int rubbish[] = { -1, 999, program_open("/dev/fb0"), allocate_dma_buf(64 * KIB) };
 
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(rubbish); i++) {
@@ -114,17 +114,17 @@ static void a_buffer_that_is_too_small_is_refused(void **state)
 static void undoing_it_undoes_nothing_else(void **state)
 {
 	layers_start(&rich_driver);
-	struct picture panned = added_screenful(), own = added_screenful();
+	struct layer_image panned = added_screenful(), own = added_screenful();
 
 	pan_to_buffer(&panned);
 	panned.layer.data = first_window();
 	panned.layer.data.pos.x = base.layer.data.pos.x = 7;
-	show_picture(&panned);
+	show_layer(&panned);
 	assert_ok(pan_to_descriptor(0));
-	expect_picture(&base);
+	expect_layer(&base);
 	assert_screen_shows_scene();
 
-	show_picture(&own);
+	show_layer(&own);
 	assert_ok(pan_to_descriptor(0));
 	assert_screen_shows_scene();
 	assert_ok(pan_to_descriptor(panned.layer.data.buf.fd[0]));
@@ -140,7 +140,7 @@ static void the_fb_layer_is_the_first_window_as_it_is(void **state)
 	base.layer.data.pos.y = 4;
 	for (int enable = 1; enable >= 0; enable--) {
 		base.layer.data.enable = enable;
-		show_picture(&base);
+		show_layer(&base);
 		struct aicfb_layer_data window = first_window();
 
 		assert_memory_equal(&window, &base.layer.data, sizeof(window));
@@ -178,7 +178,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_pan_shows_an_added_dma_buf_until_one_without),
-		RIG_TEST(a_dma_buf_shows_as_the_same_bytes_do_in_the_picture),
+		RIG_TEST(a_dma_buf_shows_as_the_same_bytes_do_in_fb0),
 		RIG_TEST(such_a_pan_counts_as_drawing),
 		RIG_TEST(any_other_value_is_ignored),
 		RIG_TEST(a_buffer_that_is_too_small_is_refused),

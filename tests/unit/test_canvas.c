@@ -86,9 +86,10 @@ static void uncovering_undoes_what_a_program_left(void **state)
 	struct aicfb_gamma_config dark = { .enable = true };
 
 	start();
-	struct picture window = window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 9, 9 });
+	struct layer_image window =
+		window_create(MPP_FMT_RGB_565, 0, (struct mpp_rect){ 0, 0, 9, 9 });
 
-	show_picture(&window);
+	show_layer(&window);
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &dark));
 	assert_ok(program_ioctl(fb0, AICFB_POWEROFF, NULL));
 	program_exit();

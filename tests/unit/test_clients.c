@@ -54,7 +54,7 @@ static void the_default_client_keeps_its_state_while_another_owns_the_output(voi
 	assert_screen_shows_fb();
 	assert_ok(client_commit(TAKE));
 	assert_int_equal(other.event_counts[DISPLAY_EVENT_OUTPUT_GAINED], 1);
-	store_noise(mapping, get_fix().smem_len);
+	write_mapped_noise(mapping, get_fix().smem_len);
 	pan_to(0, 20, 0);
 	assert_ok(program_fsync(fb0));
 	assert_errno(program_echo(SYSFS "/mode", "0"), EBUSY);

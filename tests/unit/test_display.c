@@ -25,7 +25,7 @@ static unsigned driver_calls(void)
 	return calls;
 }
 
-static void the_check_follows_its_causes_and_touches_nothing(void **state)
+static void the_check_chooses_the_method_and_touches_nothing(void **state)
 {
 	static const struct {
 		uint32_t virtual_height, blank_level;
@@ -81,22 +81,22 @@ static bool is_direct(void)
 	return strstr(program_cat(SYSFS "/stats"), "direct 1");
 }
 
-static void the_device_pans_again_once_the_frame_is_left_alone(void **state)
+static void the_device_pans_again_once_the_scanout_buffer_is_unused(void **state)
 {
 	uint8_t byte = 0;
 
 	rig_start(&rich_driver);
 	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 32 });
 	write_noise();
-	int frame = program_open(SYSFS);
+	int scanout = program_open(SYSFS);
 
 	for (uint32_t use = 0; use < 3; use++) {
 		if (use == 0)
-			assert_int_equal(program_pread(frame, &byte, 1, 0), 1);
+			assert_int_equal(program_pread(scanout, &byte, 1, 0), 1);
 		else if (use == 1)
-			assert_int_equal(program_pwrite(frame, &byte, 1, 0), 1);
+			assert_int_equal(program_pwrite(scanout, &byte, 1, 0), 1);
 		else
-			host_unmap(map_file(frame, 1));
+			host_unmap(map_file(scanout, 1));
 		assert_false(is_direct());
 		pan_to(0, 1 + use, 0);
 		assert_true(is_direct());
@@ -104,7 +104,7 @@ static void the_device_pans_again_once_the_frame_is_left_alone(void **state)
 	}
 }
 
-static void start_with_room_in_ram(void)
+static void start_with_a_pan_area_in_ram(void)
 {
 	struct fake_config config = rich_driver;
 
@@ -117,20 +117,20 @@ static void a_device_that_shows_ram_flips_pages_without_a_copy(void **state)
 {
 	uint8_t byte;
 
-	start_with_room_in_ram();
+	start_with_a_pan_area_in_ram();
 	put_var((struct fb_var_screeninfo){ 40, 30, 40, 90, .bits_per_pixel = 32 });
 	uint64_t converted_pixels = the_display()->converted_pixels;
 	unsigned loads = fake->calls[FAKE_LOAD_BUFFER];
 	uint8_t *mapping = map_fb();
 
 	for (uint32_t page = 1; page <= 3; page++) {
-		store_noise(mapping, get_fix().smem_len);
+		write_mapped_noise(mapping, get_fix().smem_len);
 		pan_to(0, page % 3 * 30, 0);
 		assert_screen_shows_fb();
 	}
 	assert_int_equal(the_display()->converted_pixels, converted_pixels);
 
-	/* A look at the frame does not make the screen blink. */
+	/* Reading the scanout buffer does not make the screen flicker. */
 	assert_int_equal(program_pread(program_open(SYSFS), &byte, 1, 0), 1);
 	pan_to(0, 7, 0);
 	assert_true(is_direct());
@@ -138,9 +138,9 @@ static void a_device_that_shows_ram_flips_pages_without_a_copy(void **state)
 	assert_int_equal(fake->calls[FAKE_LOAD_BUFFER], loads);
 }
 
-static void without_room_in_one_piece_pages_flip_in_software(void **state)
+static void without_a_contiguous_pan_area_pages_flip_in_software(void **state)
 {
-	start_with_room_in_ram();
+	start_with_a_pan_area_in_ram();
 	fake->declining = BIT(FAKE_LOAD_BUFFER);
 	put_var((struct fb_var_screeninfo){ 40, 30, 40, 60, .bits_per_pixel = 32 });
 	write_noise();
@@ -171,7 +171,7 @@ static void colours_set_one_by_one_cost_one_frame(void **state)
 	}
 }
 
-static void a_request_that_fails_after_new_colours_is_undone_at_once(void **state)
+static void a_commit_that_fails_after_new_colours_is_undone_at_once(void **state)
 {
 	struct fake_config card = plain_driver;
 
@@ -184,7 +184,7 @@ static void a_request_that_fails_after_new_colours_is_undone_at_once(void **stat
 	assert_refused(FBIOPAN_DISPLAY, &(struct fb_var_screeninfo){ .yoffset = 30 }, EIO);
 }
 
-static void a_turned_palette_picture_keeps_its_colours(void **state)
+static void a_rotated_indexed_framebuffer_keeps_its_colours(void **state)
 {
 	struct fake_config small_card = rich_driver;
 	struct fb_var_screeninfo var = var_of(200, 160, 8);
@@ -230,7 +230,7 @@ static void any_number_of_planes_blend_in_one_place(void **state)
 
 static unsigned flushes_before, turns;
 static uint64_t converted_before;
-static uint8_t *frame_mapping;
+static uint8_t *scanout_mapping;
 
 static void look_meanwhile(void)
 {
@@ -239,7 +239,7 @@ static void look_meanwhile(void)
 		return;
 	turns++;
 	assert_int_equal(fake->calls[FAKE_FLUSH_RECT], flushes_before);
-	assert_true(!host_pauses || host_mapping_would_sleep(frame_mapping));
+	assert_true(!host_pauses || host_mapping_would_sleep(scanout_mapping));
 }
 
 static void others_run_between_strips_and_see_no_half_frame(void **state)
@@ -249,7 +249,7 @@ static void others_run_between_strips_and_see_no_half_frame(void **state)
 	rig_start(&large_driver);
 	put_var(var_of(WIDE, TALL, 16));
 	write_noise();
-	frame_mapping = map_file(program_open(SYSFS), 1);
+	scanout_mapping = map_file(program_open(SYSFS), 1);
 	flushes_before = fake->calls[FAKE_FLUSH_RECT];
 	converted_before = the_display()->converted_pixels;
 	host_pauses = turns = 0;
@@ -263,7 +263,7 @@ static void the_timer_finishes_the_frame_of_a_killed_program(void **state)
 {
 	rig_start(&large_driver);
 	put_var(var_of(WIDE, TALL, 16));
-	store_noise(map_fb(), get_fix().smem_len);
+	write_mapped_noise(map_fb(), get_fix().smem_len);
 	host_killed = true;
 	assert_errno(program_fsync(fb0), EINTR);
 	assert_screen_is_black();
@@ -273,7 +273,7 @@ static void the_timer_finishes_the_frame_of_a_killed_program(void **state)
 	assert_screen_shows_fb();
 }
 
-static void a_lost_display_comes_back_with_its_picture(void **state)
+static void a_lost_display_comes_back_with_its_contents(void **state)
 {
 	struct fb_var_screeninfo small = var_of(40, 30, 32);
 
@@ -289,7 +289,7 @@ static void a_lost_display_comes_back_with_its_picture(void **state)
 	assert_int_equal(screen_hash(), before);
 }
 
-static void drawn_tells_of_stores_that_nobody_watches(void **state)
+static void drawn_reports_writes_that_nobody_watches(void **state)
 {
 	struct fake_config card = rich_driver;
 
@@ -300,7 +300,7 @@ static void drawn_tells_of_stores_that_nobody_watches(void **state)
 
 	assert_ok(program_fsync(fb0));
 	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 0"));
-	store_noise(mapping, 4);
+	write_mapped_noise(mapping, 4);
 	assert_non_null(strstr(program_cat(SYSFS "/stats"), "drawn 1"));
 }
 
@@ -326,18 +326,18 @@ static void a_colour_that_fills_the_screen_counts_as_drawing(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		RIG_TEST(the_check_follows_its_causes_and_touches_nothing),
-		RIG_TEST(the_device_pans_again_once_the_frame_is_left_alone),
+		RIG_TEST(the_check_chooses_the_method_and_touches_nothing),
+		RIG_TEST(the_device_pans_again_once_the_scanout_buffer_is_unused),
 		RIG_TEST(a_device_that_shows_ram_flips_pages_without_a_copy),
-		RIG_TEST(without_room_in_one_piece_pages_flip_in_software),
+		RIG_TEST(without_a_contiguous_pan_area_pages_flip_in_software),
 		RIG_TEST(colours_set_one_by_one_cost_one_frame),
-		RIG_TEST(a_request_that_fails_after_new_colours_is_undone_at_once),
-		RIG_TEST(a_turned_palette_picture_keeps_its_colours),
+		RIG_TEST(a_commit_that_fails_after_new_colours_is_undone_at_once),
+		RIG_TEST(a_rotated_indexed_framebuffer_keeps_its_colours),
 		RIG_TEST(any_number_of_planes_blend_in_one_place),
 		RIG_TEST(others_run_between_strips_and_see_no_half_frame),
 		RIG_TEST(the_timer_finishes_the_frame_of_a_killed_program),
-		RIG_TEST(a_lost_display_comes_back_with_its_picture),
-		RIG_TEST(drawn_tells_of_stores_that_nobody_watches),
+		RIG_TEST(a_lost_display_comes_back_with_its_contents),
+		RIG_TEST(drawn_reports_writes_that_nobody_watches),
 		RIG_TEST(a_colour_that_fills_the_screen_counts_as_drawing),
 	};
 

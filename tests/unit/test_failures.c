@@ -1,6 +1,6 @@
 /*
  * Fails everything once. Each allocation and each call into the driver fails in turn during an
- * operation: that must then either be done all the same, or give an errno and change nothing.
+ * operation: that must then either succeed anyway, or give an errno and change nothing.
  */
 #include <stdlib.h>
 
@@ -12,7 +12,7 @@ struct scenario {
 	long (*operation)(void);
 };
 
-static struct picture video;
+static struct layer_image video;
 
 static long put(uint32_t width, uint32_t height, uint32_t virtual_height, uint32_t bits,
 		uint32_t rotate)
@@ -90,7 +90,7 @@ static long blank(void)
 	return program_ioctl(fb0, FBIOBLANK, (void *)FB_BLANK_NORMAL);
 }
 
-/* What stands before them. All leave /dev/fb0 mapped but the first two. */
+/* Their starting states. All but the first two leave /dev/fb0 mapped. */
 
 static void unmapped(void)
 {
@@ -124,7 +124,7 @@ static void shadowed(void)
 
 static void layered(void)
 {
-	show_picture(&video);
+	show_layer(&video);
 	video.layer.data.enable = false;
 }
 
@@ -146,7 +146,7 @@ static const struct scenario mode_changes[] = {
 	SCENARIO(unmapped_and_panned, set_fixed_mode),
 };
 
-static const struct scenario requests[] = {
+static const struct scenario ioctls[] = {
 	SCENARIO(direct, put_shadowed),	   SCENARIO(direct, put_smaller),
 	SCENARIO(direct, put_two_pages),   SCENARIO(direct, put_upside_down),
 	SCENARIO(shadowed, put_smaller),   SCENARIO(panned, put_smaller),
@@ -164,7 +164,7 @@ static void prepare(const struct fake_config *driver, const struct scenario *sce
 {
 	random_seed(1);
 	layers_start(driver);
-	video = picture_create(MPP_FMT_NV12, 30, 20, 0);
+	video = layer_create(MPP_FMT_NV12, 30, 20, 0);
 	scenario->prepare();
 	host_advance(RIG_REFRESH_NS);
 }
@@ -186,12 +186,12 @@ static bool disarm(void)
 
 static void assert_mapping_still_works(void)
 {
-	uint8_t *mapping = map_fb(), stored[64], seen[64];
+	uint8_t *mapping = map_fb(), written[64], seen[64];
 
-	random_fill(stored, sizeof(stored));
-	assert_ok(copy_to_user(mapping, stored, sizeof(stored)));
+	random_fill(written, sizeof(written));
+	assert_ok(copy_to_user(mapping, written, sizeof(written)));
 	assert_int_equal(program_pread(fb0, seen, sizeof(seen), 0), sizeof(seen));
-	assert_memory_equal(seen, stored, sizeof(seen));
+	assert_memory_equal(seen, written, sizeof(seen));
 	host_unmap(mapping);
 }
 
@@ -244,23 +244,23 @@ static void fail_each(const struct fake_config *driver, const struct scenario *t
 
 static void a_mode_change_is_all_or_nothing(void **state)
 {
-	struct fake_config no_room = rich_driver;
+	struct fake_config no_pan_area = rich_driver;
 
-	no_room.room_bytes = 0;
+	no_pan_area.room_bytes = 0;
 	fail_each(&rich_driver, mode_changes, ARRAY_SIZE(mode_changes));
-	fail_each(&no_room, mode_changes, ARRAY_SIZE(mode_changes));
+	fail_each(&no_pan_area, mode_changes, ARRAY_SIZE(mode_changes));
 }
 
-static void a_request_is_all_or_nothing(void **state)
+static void an_ioctl_is_all_or_nothing(void **state)
 {
 	struct fake_config in_ram = rich_driver;
 
 	in_ram.room_bytes = 0;
 	in_ram.loads_room = true;
-	fail_each(&in_ram, requests, ARRAY_SIZE(requests));
+	fail_each(&in_ram, ioctls, ARRAY_SIZE(ioctls));
 	fail_each(&rich_driver, &palette_change, 1);
-	fail_each(&rich_driver, requests, ARRAY_SIZE(requests));
-	fail_each(&plain_driver, requests, ARRAY_SIZE(requests));
+	fail_each(&rich_driver, ioctls, ARRAY_SIZE(ioctls));
+	fail_each(&plain_driver, ioctls, ARRAY_SIZE(ioctls));
 }
 
 /* False if the operation ended before the nth call. */
@@ -279,7 +279,7 @@ static bool break_for_a_while(const struct scenario *scenario, unsigned nth)
 	program_pread(fb0, page, sizeof(page), 0);
 	program_pwrite(fb0, page, sizeof(page), 0);
 	if (!program_mmap(fb0, 1, &mapping))
-		store_noise(mapping, PAGE_BYTES);
+		write_mapped_noise(mapping, PAGE_BYTES);
 	fake->failing = 0;
 	scenario->operation();
 	host_unmap_all();
@@ -293,8 +293,8 @@ static bool break_for_a_while(const struct scenario *scenario, unsigned nth)
 
 static void a_device_that_breaks_at_any_point_can_recover(void **state)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(requests); i++)
-		for (unsigned nth = 1; break_for_a_while(&requests[i], nth); nth++)
+	for (size_t i = 0; i < ARRAY_SIZE(ioctls); i++)
+		for (unsigned nth = 1; break_for_a_while(&ioctls[i], nth); nth++)
 			;
 	for (unsigned nth = 1; break_for_a_while(&palette_change, nth); nth++)
 		;
@@ -319,7 +319,7 @@ static void a_device_that_fails_to_come_up_leaks_nothing(void **state)
 
 static void a_buffer_that_cannot_be_made_leaks_nothing(void **state)
 {
-	struct dma_heap_allocation_data request = { PAGE_BYTES, .fd_flags = 2 };
+	struct dma_heap_allocation_data allocation = { PAGE_BYTES, .fd_flags = 2 };
 	struct dma_buf_info info = { 0 };
 
 	rig_start(&plain_driver);
@@ -328,7 +328,7 @@ static void a_buffer_that_cannot_be_made_leaks_nothing(void **state)
 		int fd;
 		uint32_t number;
 		void *argument;
-	} steps[] = { { heap, DMA_HEAP_IOCTL_ALLOC, &request },
+	} steps[] = { { heap, DMA_HEAP_IOCTL_ALLOC, &allocation },
 		      { fb0, AICFB_ADD_DMABUF, &info },
 		      { fb0, AICFB_TO_DMABUF_FD, &info } };
 
@@ -345,7 +345,7 @@ static void a_buffer_that_cannot_be_made_leaks_nothing(void **state)
 				break;
 			assert_int_equal(host_live_allocations(), allocations);
 		}
-		info.fd = (int32_t)request.fd;
+		info.fd = (int32_t)allocation.fd;
 	}
 }
 
@@ -355,7 +355,7 @@ static void a_failed_flush_is_reported_and_made_up_for(void **state)
 	uint8_t *mapping = map_fb();
 
 	fake->failing = BIT(FAKE_FLUSH_RECT);
-	store_noise(mapping, 9000);
+	write_mapped_noise(mapping, 9000);
 	host_advance(RIG_REFRESH_NS);
 	assert_errno(program_fsync(fb0), EIO);
 	assert_errno(host_msync(mapping), EIO);
@@ -378,7 +378,7 @@ static void a_device_that_stops_working_gives_eio_until_it_recovers(void **state
 
 		fake->failing = BIT(FAKE_LOAD_BUFFER);
 		assert_errno(put_smaller(), EIO);
-		store_noise(mapping, 2000);
+		write_mapped_noise(mapping, 2000);
 		host_advance(RIG_REFRESH_NS);
 		assert_errno(program_fsync(fb0), EIO);
 		assert_errno(program_pwrite(fb0, "a", 1, 0), EIO);
@@ -397,7 +397,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(a_mode_change_is_all_or_nothing),
-		RIG_TEST(a_request_is_all_or_nothing),
+		RIG_TEST(an_ioctl_is_all_or_nothing),
 		RIG_TEST(a_device_that_breaks_at_any_point_can_recover),
 		RIG_TEST(a_device_that_fails_to_come_up_leaks_nothing),
 		RIG_TEST(a_buffer_that_cannot_be_made_leaks_nothing),

@@ -28,11 +28,11 @@ static void the_end_behaves_as_on_linux(void **state)
 	}
 }
 
-static void bad_pointers_and_unknown_requests_are_refused(void **state)
+static void bad_pointers_and_unknown_ioctls_are_refused(void **state)
 {
-	static const uint32_t requests[] = { FBIOGET_VSCREENINFO, FBIOPUT_VSCREENINFO,
-					     FBIOGET_FSCREENINFO, FBIOGETCMAP,
-					     FBIOPUTCMAP,	  FBIOPAN_DISPLAY };
+	static const uint32_t ioctls[] = { FBIOGET_VSCREENINFO, FBIOPUT_VSCREENINFO,
+					   FBIOGET_FSCREENINFO, FBIOGETCMAP,
+					   FBIOPUTCMAP,		FBIOPAN_DISPLAY };
 	uint16_t levels[4] = { 0x1111 };
 	struct fb_cmap map = { 0, 4, levels, levels, HOST_BAD_POINTER };
 	struct snapshot before;
@@ -41,9 +41,9 @@ static void bad_pointers_and_unknown_requests_are_refused(void **state)
 	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 2));
 	write_noise();
 	take_snapshot(&before);
-	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
-		assert_errno(program_ioctl(fb0, requests[i], NULL), EFAULT);
-		assert_errno(program_ioctl(fb0, requests[i] | 1U << 30, levels), ENOTTY);
+	for (size_t i = 0; i < ARRAY_SIZE(ioctls); i++) {
+		assert_errno(program_ioctl(fb0, ioctls[i], NULL), EFAULT);
+		assert_errno(program_ioctl(fb0, ioctls[i] | 1U << 30, levels), ENOTTY);
 	}
 	assert_errno(program_pread(fb0, HOST_BAD_POINTER, 4, 0), EFAULT);
 	assert_errno(program_pwrite(fb0, HOST_BAD_POINTER, 4, 0), EFAULT);
@@ -82,7 +82,7 @@ static void its_own_mapping_can_be_a_calls_argument(void **state)
 	rig_start(driver);
 	uint8_t *mapping = map_fb();
 
-	store_noise(mapping, PAGE_BYTES);
+	write_mapped_noise(mapping, PAGE_BYTES);
 	assert_int_equal(program_pwrite(fb0, mapping, PAGE_BYTES, 2 * PAGE_BYTES), PAGE_BYTES);
 	assert_int_equal(program_pread(fb0, mapping + PAGE_BYTES, PAGE_BYTES, 0), PAGE_BYTES);
 	assert_ok(copy_to_user(mapping, &var, sizeof(var)));
@@ -220,7 +220,7 @@ static void reading_past_the_palettes_end_gives_what_there_is(void **state)
 	assert_refused(FBIOGETCMAP, &map, EINVAL);
 }
 
-static void only_writable_palettes_change_the_picture(void **state)
+static void only_writable_palettes_change_the_screen(void **state)
 {
 	struct fb_var_screeninfo var = var_of(RIG_WIDTH, RIG_HEIGHT, 32);
 	uint16_t level = 0x4444;
@@ -248,7 +248,7 @@ static void only_writable_palettes_change_the_picture(void **state)
 	assert_int_equal(colour_of_entry(1), 0x111111);
 }
 
-static void a_blanked_display_is_black_and_the_picture_comes_back(void **state)
+static void a_blanked_display_is_black_and_the_image_comes_back(void **state)
 {
 	rig_start(driver);
 	uint8_t *mapping = map_fb();
@@ -258,7 +258,7 @@ static void a_blanked_display_is_black_and_the_picture_comes_back(void **state)
 		write_noise();
 		assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)level));
 		assert_screen_is_black();
-		store_noise(mapping, 1000);
+		write_mapped_noise(mapping, 1000);
 		host_advance(RIG_REFRESH_NS);
 		assert_screen_is_black();
 		assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
@@ -277,7 +277,7 @@ static void vsync_returns_at_the_next_refresh_with_all_shown(void **state)
 	uint64_t start_ns = port_now_ns();
 
 	for (int frame = 0; frame < 10; frame++) {
-		store_noise(mapping, BYTES);
+		write_mapped_noise(mapping, BYTES);
 		host_advance(NS_PER_MS);
 		assert_ok(program_ioctl(fb0, FBIO_WAITFORVSYNC, frame % 2 ? &crtc : NULL));
 		assert_screen_shows_fb();
@@ -289,12 +289,12 @@ static void vsync_returns_at_the_next_refresh_with_all_shown(void **state)
 	assert_errno(program_ioctl(fb0, FBIO_WAITFORVSYNC, NULL), ERESTARTSYS);
 }
 
-static void the_picture_outlives_its_program(void **state)
+static void the_image_outlives_its_program(void **state)
 {
 	rig_start(driver);
 	for (uint32_t bits = 32; bits >= 4; bits /= 8) {
 		put_var(var_of(RIG_WIDTH, RIG_HEIGHT, bits));
-		store_noise(map_fb(), get_fix().smem_len);
+		write_mapped_noise(map_fb(), get_fix().smem_len);
 		program_exit();
 		host_advance(RIG_REFRESH_NS);
 		assert_int_not_equal(fake_pixel(fake, 0, 0) | fake_pixel(fake, 1, 0), 0);
@@ -307,7 +307,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(the_end_behaves_as_on_linux),
-		RIG_TEST(bad_pointers_and_unknown_requests_are_refused),
+		RIG_TEST(bad_pointers_and_unknown_ioctls_are_refused),
 		RIG_TEST(a_put_that_cannot_answer_changes_nothing),
 		RIG_TEST(a_write_that_faults_halfway_shows_what_it_wrote),
 		RIG_TEST(its_own_mapping_can_be_a_calls_argument),
@@ -317,10 +317,10 @@ int main(void)
 		RIG_TEST(a_palette_starts_standard_and_is_exact),
 		RIG_TEST(palette_ranges_are_checked),
 		RIG_TEST(reading_past_the_palettes_end_gives_what_there_is),
-		RIG_TEST(only_writable_palettes_change_the_picture),
-		RIG_TEST(a_blanked_display_is_black_and_the_picture_comes_back),
+		RIG_TEST(only_writable_palettes_change_the_screen),
+		RIG_TEST(a_blanked_display_is_black_and_the_image_comes_back),
 		RIG_TEST(vsync_returns_at_the_next_refresh_with_all_shown),
-		RIG_TEST(the_picture_outlives_its_program),
+		RIG_TEST(the_image_outlives_its_program),
 	};
 	int failures;
 

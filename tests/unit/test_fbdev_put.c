@@ -29,7 +29,7 @@ static void describes_the_drivers_mode_at_first(void **state)
 	assert_screen_is_black();
 }
 
-/* What a request for 21x10 gives. */
+/* What is granted for a size of 21x10. */
 static const struct grant {
 	uint32_t bits, grayscale, nonstd;
 	uint32_t reported_bits, type, visual, line_length, type_aux;
@@ -194,10 +194,10 @@ static void only_the_visible_size_must_fit_the_card(void **state)
 static void the_limits_are_8192_pixels_and_256_mib(void **state)
 {
 	struct fb_var_screeninfo var = var_of(8192, 8192, 32);
-	struct fake_config roomy = rich_driver;
+	struct fake_config config = rich_driver;
 
-	roomy.room_bytes = 0;
-	rig_start(&roomy);
+	config.room_bytes = 0;
+	rig_start(&config);
 	var.activate = FB_ACTIVATE_TEST;
 	put_var(var);
 	var.yres_virtual = 8193;
@@ -269,7 +269,7 @@ static void short_memory_gives_enomem(void **state)
 	assert_refused(FBIOPUT_VSCREENINFO, &var, ENOMEM);
 }
 
-static void the_same_format_and_size_keep_the_picture(void **state)
+static void the_same_format_and_size_keep_the_contents(void **state)
 {
 	struct snapshot before, after;
 
@@ -291,9 +291,9 @@ static void the_same_format_and_size_keep_the_picture(void **state)
 	}
 }
 
-static void rotation_turns_the_picture(void **state)
+static void the_output_is_rotated(void **state)
 {
-	/* The request, and where the first pixel of 40x32 then shows. */
+	/* The rotation, and where the first pixel of 40x32 then shows. */
 	static const uint32_t turns[][3] = { { 1, 31, 0 },  { 2, 39, 31 },   { 3, 0, 39 },
 					     { 90, 0, 39 }, { 180, 39, 31 }, { 270, 31, 0 } };
 
@@ -325,7 +325,7 @@ static void a_new_buffer_is_zeroed_and_mappings_lead_to_it(void **state)
 		assert_ok(copy_from_user(seen, mapping, bytes));
 		assert_memory_equal(seen, zeros, bytes);
 		assert_screen_is_black();
-		store_noise(mapping, sizeof(zeros)); /* also beyond the new end */
+		write_mapped_noise(mapping, sizeof(zeros)); /* also beyond the new end */
 		host_advance(RIG_REFRESH_NS);
 		assert_int_equal(program_pread(fb0, seen, sizeof(seen), 0), bytes);
 		assert_memory_not_equal(seen, zeros, bytes);
@@ -382,8 +382,8 @@ int main(void)
 		RIG_TEST(a_test_only_answers),
 		RIG_TEST(impossible_requests_change_nothing),
 		RIG_TEST(short_memory_gives_enomem),
-		RIG_TEST(the_same_format_and_size_keep_the_picture),
-		RIG_TEST(rotation_turns_the_picture),
+		RIG_TEST(the_same_format_and_size_keep_the_contents),
+		RIG_TEST(the_output_is_rotated),
 		RIG_TEST(a_new_buffer_is_zeroed_and_mappings_lead_to_it),
 		RIG_TEST(only_the_root_files_mapping_makes_it_busy),
 		RIG_TEST(a_pinned_mode_will_do_for_a_width_that_rounds_up_to_it),

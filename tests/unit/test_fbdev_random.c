@@ -76,7 +76,7 @@ static void choose_format(struct fb_var_screeninfo *var)
 	}
 }
 
-/* To the end of the last page, so with nothing of the card's memory or of an earlier picture. */
+/* Checks to the end of the last page, where nothing of video memory or an old image may leak. */
 static void assert_mapping_is_zeroed(void)
 {
 	static const uint8_t zeros[PAGE_BYTES];
@@ -162,7 +162,7 @@ static void set_some_mode(void)
 	snprintf(text, sizeof(text), "%d", random_between(0, (int)fake->mode_count - 1));
 	assert_ok(program_echo(SYSFS "/mode", text));
 	mapping = map_fb();
-	store_noise(mapping, get_fix().smem_len);
+	write_mapped_noise(mapping, get_fix().smem_len);
 }
 
 static void random_session(void)

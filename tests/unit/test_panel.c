@@ -80,7 +80,7 @@ static void a_put_of_something_else_is_ignored_or_refused(void **state)
 	put_var(get_var());
 }
 
-static void a_smaller_virtual_size_is_granted_and_keeps_the_picture(void **state)
+static void a_smaller_virtual_size_is_granted_and_keeps_the_contents(void **state)
 {
 	struct fb_var_screeninfo second = { .yoffset = HEIGHT }, var;
 
@@ -161,7 +161,7 @@ static void show_by(int way, uint8_t *mapping)
 		put_var(way == 3 ? get_var() : var_of(8, 8, 8));
 }
 
-static void a_manual_refresh_holds_stores_back(void **state)
+static void a_manual_refresh_holds_writes_back(void **state)
 {
 	struct fb_var_screeninfo test = var_of(WIDTH, HEIGHT, 16);
 
@@ -171,7 +171,7 @@ static void a_manual_refresh_holds_stores_back(void **state)
 		uint64_t before = screen_hash();
 		uint8_t *mapping = map_fb();
 
-		store_noise(mapping, SCREEN_BYTES);
+		write_mapped_noise(mapping, SCREEN_BYTES);
 		assert_ok(program_ioctl(fb0, FBIO_WAITFORVSYNC, NULL));
 		assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)FB_BLANK_NORMAL));
 		assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
@@ -190,7 +190,7 @@ static void a_write_shows_its_own_bytes_alone(void **state)
 	size_t white = 0;
 
 	start(panel_of(1, FB_PANEL_MANUAL_REFRESH));
-	store_noise(map_fb(), SCREEN_BYTES);
+	write_mapped_noise(map_fb(), SCREEN_BYTES);
 	assert_int_equal(program_pwrite(fb0, "\xff\xff", 2, PITCH + 6), 2);
 	host_advance(RIG_REFRESH_NS);
 	for (uint32_t at = 0; at < fake->width * fake->height; at++) {
@@ -208,12 +208,12 @@ int main(void)
 		RIG_TEST(it_describes_the_board),
 		RIG_TEST(one_buffer_cannot_be_panned),
 		RIG_TEST(a_put_of_something_else_is_ignored_or_refused),
-		RIG_TEST(a_smaller_virtual_size_is_granted_and_keeps_the_picture),
+		RIG_TEST(a_smaller_virtual_size_is_granted_and_keeps_the_contents),
 		RIG_TEST(padded_planes_follow_each_other),
 		RIG_TEST(planes_stay_where_the_virtual_size_says),
 		RIG_TEST(a_bad_panel_is_refused),
 		RIG_TEST(a_write_to_mode_ends_it),
-		RIG_TEST(a_manual_refresh_holds_stores_back),
+		RIG_TEST(a_manual_refresh_holds_writes_back),
 		RIG_TEST(a_write_shows_its_own_bytes_alone),
 	};
 	int failures;

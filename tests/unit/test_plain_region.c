@@ -23,14 +23,15 @@ bool host_is_reachable(const void *memory)
 	return false;
 }
 
-static void set_picture(struct pixel_format format)
+static void set_layer(struct pixel_format format)
 {
-	struct display_picture picture = { format, { WIDTH, HEIGHT }, { WIDTH, HEIGHT } };
+	struct display_geometry geometry = { format, { WIDTH, HEIGHT }, { WIDTH, HEIGHT } };
 
 	fb_lock(display->fb);
 	display_edit(display);
 	assert_int_equal(
-		display_finish(display, display_set_picture(display, &picture, PIXEL_UPRIGHT)), 0);
+		display_finish(display, display_set_geometry(display, &geometry, PIXEL_UPRIGHT)),
+		0);
 	fb_unlock(display->fb);
 }
 
@@ -42,7 +43,7 @@ static int start(void **state)
 	assert_int_equal(fb_dev_register(&card->dev), 0);
 	display = display_of(fb_get(0));
 	region = display->buffer->region;
-	set_picture((struct pixel_format){ PIXEL_RGB565 });
+	set_layer((struct pixel_format){ PIXEL_RGB565 });
 	return 0;
 }
 
@@ -55,7 +56,7 @@ static int stop(void **state)
 	return 0;
 }
 
-static void store_last_pixel(const void *pixel, size_t pixel_bytes)
+static void write_last_pixel(const void *pixel, size_t pixel_bytes)
 {
 	size_t bytes;
 	uint8_t *memory = plain_region_memory(region, &bytes);
@@ -70,36 +71,36 @@ static uint32_t last_pixel_after_a_refresh(void)
 	return fake_pixel(card, WIDTH - 1, HEIGHT - 1);
 }
 
-static void stores_show_at_every_refresh(void **state)
+static void mapped_writes_show_at_every_refresh(void **state)
 {
 	plain_region_map(region);
-	store_last_pixel(&(uint16_t){ 0xf800 }, 2);
+	write_last_pixel(&(uint16_t){ 0xf800 }, 2);
 	assert_int_equal(last_pixel_after_a_refresh(), 0xff0000);
 	plain_region_map(region);
 	plain_region_unmap(region);
-	store_last_pixel(&(uint16_t){ 0x001f }, 2);
+	write_last_pixel(&(uint16_t){ 0x001f }, 2);
 	assert_int_equal(last_pixel_after_a_refresh(), 0x0000ff);
 	plain_region_unmap(region);
 }
 
-static void the_last_store_shows_and_then_the_display_rests(void **state)
+static void the_last_write_shows_and_then_the_display_is_idle(void **state)
 {
 	plain_region_map(region);
 	host_advance(REFRESH_NS);
-	store_last_pixel(&(uint16_t){ 0x07e0 }, 2);
+	write_last_pixel(&(uint16_t){ 0x07e0 }, 2);
 	plain_region_unmap(region);
 	assert_int_equal(last_pixel_after_a_refresh(), 0x00ff00);
 	assert_int_equal(host_armed_timers(), 0);
 }
 
-static void a_mapping_follows_the_picture_into_the_device(void **state)
+static void a_mapping_follows_a_migration_to_video_memory(void **state)
 {
 	size_t bytes;
 
 	plain_region_map(region);
-	set_picture((struct pixel_format){ PIXEL_XRGB8888 });
+	set_layer((struct pixel_format){ PIXEL_XRGB8888 });
 	assert_ptr_equal(plain_region_memory(region, &bytes), display->fb->memory);
-	store_last_pixel(&(uint32_t){ 0x123456 }, 4);
+	write_last_pixel(&(uint32_t){ 0x123456 }, 4);
 	assert_int_equal(last_pixel_after_a_refresh(), 0x123456);
 	plain_region_unmap(region);
 }
@@ -107,10 +108,10 @@ static void a_mapping_follows_the_picture_into_the_device(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test_setup_teardown(stores_show_at_every_refresh, start, stop),
-		cmocka_unit_test_setup_teardown(the_last_store_shows_and_then_the_display_rests,
+		cmocka_unit_test_setup_teardown(mapped_writes_show_at_every_refresh, start, stop),
+		cmocka_unit_test_setup_teardown(the_last_write_shows_and_then_the_display_is_idle,
 						start, stop),
-		cmocka_unit_test_setup_teardown(a_mapping_follows_the_picture_into_the_device,
+		cmocka_unit_test_setup_teardown(a_mapping_follows_a_migration_to_video_memory,
 						start, stop),
 	};
 

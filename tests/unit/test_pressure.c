@@ -11,8 +11,8 @@
 #define PATCH_BYTES 300
 #define RETRY_NS (NS_PER_S / 5) /* within which a lost client tries again */
 
-static int frame_fd, mode_fd;
-static uint8_t *picture_mapping, *frame_mapping;
+static int scanout_fd, mode_fd;
+static uint8_t *fb0_mapping, *scanout_mapping;
 static size_t limit_bytes;
 static bool blank;
 
@@ -23,7 +23,7 @@ static struct {
 	uint8_t data[PATCH_BYTES];
 } patch;
 
-static bool frame_is_marked; /* so the screen is the frame, but need not be the picture */
+static bool scanout_is_marked; /* so the screen may differ from /dev/fb0 */
 
 static void start(bool two_clients)
 {
@@ -41,10 +41,10 @@ static void start(bool two_clients)
 		fake->declining |= random_one_in(4) ? BIT(FAKE_SET_SCANOUT) : 0;
 		client_start();
 	}
-	frame_fd = program_open(SYSFS);
+	scanout_fd = program_open(SYSFS);
 	mode_fd = program_open(SYSFS "/mode");
-	picture_mapping = frame_mapping = NULL;
-	blank = patch.intact = frame_is_marked = false;
+	fb0_mapping = scanout_mapping = NULL;
+	blank = patch.intact = scanout_is_marked = false;
 	limit_bytes = host_live_bytes() + PAGE_BYTES * random_between(0, 24);
 }
 
@@ -64,7 +64,7 @@ static struct snapshot before;
 static uint64_t palette_before;
 
 /* The checks themselves get all the memory that they want. Others may take all that is freed. */
-static void press(void)
+static void limit_memory(void)
 {
 	take_snapshot(&before);
 	palette_before = palette_sum();
@@ -72,8 +72,8 @@ static void press(void)
 	host_meanwhile = random_one_in(2) ? host_take_all_memory : NULL;
 }
 
-/* True if it was done. A refusal must have changed nothing. */
-static bool release(long result)
+/* Returns true on success. A call that failed must have changed nothing. */
+static bool lift_limit(long result)
 {
 	host_meanwhile = NULL;
 	host_memory_limit_bytes = HOST_MEMORY_BYTES;
@@ -85,10 +85,10 @@ static bool release(long result)
 	return false;
 }
 
-static bool request(uint32_t number, void *argument)
+static bool try_ioctl(uint32_t cmd, void *argument)
 {
-	press();
-	return release(program_ioctl(fb0, number, argument));
+	limit_memory();
+	return lift_limit(program_ioctl(fb0, cmd, argument));
 }
 
 static void unmap(uint8_t **mapping)
@@ -108,12 +108,12 @@ static void put(void)
 	var.xres_virtual = var.xres + 8 * random_one_in(4);
 	var.yres_virtual = var.yres * random_between(1, 2);
 	var.rotate = random_one_in(4) ? FB_ROTATE_UD : 0;
-	if (!request(FBIOPUT_VSCREENINFO, &var))
+	if (!try_ioctl(FBIOPUT_VSCREENINFO, &var))
 		return;
 	patch.intact = false;
 	if (get_fix().smem_len != before.fix.smem_len) {
-		frame_is_marked = false;
-		unmap(&picture_mapping);
+		scanout_is_marked = false;
+		unmap(&fb0_mapping);
 	}
 }
 
@@ -125,15 +125,15 @@ static void set_mode(void)
 	bool changes = fake->index != text[0] - '0';
 
 	free(mode);
-	unmap(&picture_mapping);
-	unmap(&frame_mapping);
-	press();
-	if (!release(program_pwrite(mode_fd, text, 1, 0))) {
+	unmap(&fb0_mapping);
+	unmap(&scanout_mapping);
+	limit_memory();
+	if (!lift_limit(program_pwrite(mode_fd, text, 1, 0))) {
 		assert_true(!needs_less || client_owns_output());
 		return;
 	}
 	patch.intact = false;
-	frame_is_marked &= !changes;
+	scanout_is_marked &= !changes;
 	blank = atoi(program_cat(GRAPHICS "/blank"));
 	assert_false(changes && blank);
 }
@@ -144,14 +144,14 @@ static void pan(void)
 
 	var.xoffset = random_between(0, (int)(var.xres_virtual - var.xres));
 	var.yoffset = random_between(0, (int)(var.yres_virtual - var.yres));
-	if (request(FBIOPAN_DISPLAY, &var) &&
+	if (try_ioctl(FBIOPAN_DISPLAY, &var) &&
 	    (var.xoffset != before.var.xoffset || var.yoffset != before.var.yoffset))
-		patch.intact = frame_is_marked = false;
+		patch.intact = scanout_is_marked = false;
 }
 
 static void toggle_blank(void)
 {
-	blank ^= request(FBIOBLANK, (void *)(uintptr_t)!blank);
+	blank ^= try_ioctl(FBIOBLANK, (void *)(uintptr_t)!blank);
 }
 
 static void change_palette(void)
@@ -159,7 +159,7 @@ static void change_palette(void)
 	uint16_t levels[16];
 
 	random_fill(levels, sizeof(levels));
-	if (request(FBIOPUTCMAP, &(struct fb_cmap){ 1, 15, levels, levels + 1, levels }))
+	if (try_ioctl(FBIOPUTCMAP, &(struct fb_cmap){ 1, 15, levels, levels + 1, levels }))
 		patch.intact = false;
 }
 
@@ -168,48 +168,48 @@ static void toggle_matrix(void)
 	struct aicfb_ccm_config same = { random_one_in(2),
 					 { 256, 0, 0, 0, 0, 256, 0, 0, 0, 0, 256, 0 } };
 
-	if (request(AICFB_UPDATE_CCM_CONFIG, &same))
+	if (try_ioctl(AICFB_UPDATE_CCM_CONFIG, &same))
 		patch.intact = false;
 }
 
 static void toggle_mapping(void)
 {
-	bool frame = random_one_in(2);
-	uint8_t **mapping = frame ? &frame_mapping : &picture_mapping;
-	int fd = frame ? frame_fd : fb0;
+	bool on_scanout = random_one_in(2);
+	uint8_t **mapping = on_scanout ? &scanout_mapping : &fb0_mapping;
+	int fd = on_scanout ? scanout_fd : fb0;
 
 	if (*mapping) {
 		unmap(mapping);
 		return;
 	}
-	press();
-	release(program_mmap(fd, program_size(fd), mapping));
+	limit_memory();
+	lift_limit(program_mmap(fd, program_size(fd), mapping));
 }
 
 static bool draw(int fd, uint8_t *mapping, const uint8_t *data, size_t bytes, size_t offset)
 {
-	press();
-	return release(mapping ? copy_to_user(mapping + offset, data, bytes)
-			       : program_pwrite(fd, data, bytes, offset));
+	limit_memory();
+	return lift_limit(mapping ? copy_to_user(mapping + offset, data, bytes)
+				  : program_pwrite(fd, data, bytes, offset));
 }
 
-static void draw_picture(void)
+static void draw_on_fb0(void)
 {
 	uint8_t data[PATCH_BYTES];
 
 	random_fill(data, sizeof(data));
-	assert_true(draw(fb0, picture_mapping, data, sizeof(data),
+	assert_true(draw(fb0, fb0_mapping, data, sizeof(data),
 			 random_between(0, (int)get_fix().smem_len - PATCH_BYTES)));
 	patch.intact = false;
 }
 
-static void draw_frame(void)
+static void draw_on_scanout(void)
 {
 	patch.bytes = PATCH_BYTES;
-	patch.offset = random_between(0, (int)program_size(frame_fd) - PATCH_BYTES);
+	patch.offset = random_between(0, (int)program_size(scanout_fd) - PATCH_BYTES);
 	random_fill(patch.data, patch.bytes);
-	patch.intact = draw(frame_fd, frame_mapping, patch.data, patch.bytes, patch.offset);
-	frame_is_marked |= patch.intact;
+	patch.intact = draw(scanout_fd, scanout_mapping, patch.data, patch.bytes, patch.offset);
+	scanout_is_marked |= patch.intact;
 }
 
 static void draw_as_console(void)
@@ -218,8 +218,8 @@ static void draw_as_console(void)
 	struct fb_rect area = { 1, random_between(0, 20), 9, 9 };
 	struct display_canvas canvas;
 
-	press();
-	if (!release(display_begin_drawing(display, &canvas)))
+	limit_memory();
+	if (!lift_limit(display_begin_drawing(display, &canvas)))
 		return;
 	pixel_fill_rect(&canvas.image, area, random_word());
 	display_drawn(display, area);
@@ -231,7 +231,7 @@ static void assert_patch_is_there(void)
 {
 	uint8_t seen[PATCH_BYTES];
 
-	assert_int_equal(program_pread(frame_fd, seen, patch.bytes, patch.offset), patch.bytes);
+	assert_int_equal(program_pread(scanout_fd, seen, patch.bytes, patch.offset), patch.bytes);
 	assert_memory_equal(seen, patch.data, patch.bytes);
 	if (!blank && !client_owns_output())
 		assert_memory_equal(fake->buffer + patch.offset, patch.data, patch.bytes);
@@ -255,7 +255,7 @@ static void check(void)
 		assert_screen_shows_client();
 	else if (blank)
 		assert_screen_is_black();
-	else if (!frame_is_marked && is_exact())
+	else if (!scanout_is_marked && is_exact())
 		assert_screen_shows_fb();
 	/* Nothing is left unflushed. */
 	shown = screen_hash();
@@ -275,10 +275,10 @@ static void (*const default_steps[])(void) = {
 	change_palette,
 	toggle_matrix,
 	toggle_mapping,
-	draw_picture,
-	draw_picture,
-	draw_frame,
-	draw_frame,
+	draw_on_fb0,
+	draw_on_fb0,
+	draw_on_scanout,
+	draw_on_scanout,
 	draw_as_console,
 };
 
@@ -305,8 +305,8 @@ static void commit_as_other(void)
 	bool owned = client_owns_output(), done;
 
 	(random_one_in(2) ? client_choose_state : client_choose_flip)();
-	press();
-	done = release(client_commit(flags | DISPLAY_COMMIT_EVENT));
+	limit_memory();
+	done = lift_limit(client_commit(flags | DISPLAY_COMMIT_EVENT));
 	assert_int_equal(client_owns_output(),
 			 owned || (done && (flags & DISPLAY_COMMIT_TAKE_OUTPUT)));
 	host_advance(RIG_REFRESH_NS);
@@ -315,8 +315,8 @@ static void commit_as_other(void)
 
 static void pin_as_other(void)
 {
-	press();
-	release(display_buffer_pin(PICK(other.buffers)));
+	limit_memory();
+	lift_limit(display_buffer_pin(PICK(other.buffers)));
 }
 
 /* This cannot fail, but the default client may have to wait for memory. */
@@ -324,12 +324,12 @@ static void give_output_back(void)
 {
 	bool dies = random_one_in(3);
 
-	press();
+	limit_memory();
 	if (dies)
 		client_stop();
 	else
 		display_release_output(other.client);
-	release(0);
+	lift_limit(0);
 	assert_false(client_owns_output());
 	host_advance(RETRY_NS);
 	if (dies)
@@ -364,7 +364,7 @@ static void handovers_with_little_memory_lose_nothing(void **state)
 }
 
 /* With nothing free, and others taking whatever is freed. */
-static void a_smaller_picture_takes_the_old_ones_memory(void **state)
+static void a_smaller_framebuffer_takes_the_old_ones_memory(void **state)
 {
 	struct fake_config config = rich_driver;
 	struct fb_var_screeninfo small = var_of(40, 30, 4),
@@ -381,7 +381,7 @@ static void a_smaller_picture_takes_the_old_ones_memory(void **state)
 		fake->failing = fails ? BIT(FAKE_FLUSH_RECT) : 0;
 		assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &small), fails ? EIO : 0);
 		fake->failing = 0;
-		release(0);
+		lift_limit(0);
 		assert_int_equal(fake->width, fails ? RIG_WIDTH : 40);
 		write_noise();
 		assert_screen_shows_fb();
@@ -389,7 +389,7 @@ static void a_smaller_picture_takes_the_old_ones_memory(void **state)
 	}
 }
 
-static void a_much_smaller_picture_does_so_even_if_the_driver_may_decline(void **state)
+static void a_much_smaller_one_does_so_even_if_the_driver_may_refuse(void **state)
 {
 	struct fake_config config = rich_driver;
 
@@ -406,7 +406,7 @@ static void a_much_smaller_picture_does_so_even_if_the_driver_may_decline(void *
 		fake->declining = round / 2 ? BIT(FAKE_BLANK) | BIT(FAKE_LOAD_BUFFER) : 0;
 		host_take_all_memory();
 		put_var(small);
-		release(0);
+		lift_limit(0);
 		assert_screen_is_black();
 		assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
 		write_noise();
@@ -415,7 +415,7 @@ static void a_much_smaller_picture_does_so_even_if_the_driver_may_decline(void *
 	}
 }
 
-static void unblanking_does_without_room_to_pan_in(void **state)
+static void unblanking_does_without_a_pan_area(void **state)
 {
 	struct fake_config config = rich_driver;
 
@@ -429,7 +429,7 @@ static void unblanking_does_without_room_to_pan_in(void **state)
 	pan_to(0, 30, 0);
 	host_take_all_memory();
 	assert_ok(program_ioctl(fb0, FBIOBLANK, FB_BLANK_UNBLANK));
-	release(0);
+	lift_limit(0);
 	assert_screen_shows_fb();
 }
 
@@ -454,9 +454,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(mixed_use_with_little_memory_loses_nothing),
 		cmocka_unit_test_teardown(handovers_with_little_memory_lose_nothing, stop),
-		RIG_TEST(a_smaller_picture_takes_the_old_ones_memory),
-		RIG_TEST(a_much_smaller_picture_does_so_even_if_the_driver_may_decline),
-		RIG_TEST(unblanking_does_without_room_to_pan_in),
+		RIG_TEST(a_smaller_framebuffer_takes_the_old_ones_memory),
+		RIG_TEST(a_much_smaller_one_does_so_even_if_the_driver_may_refuse),
+		RIG_TEST(unblanking_does_without_a_pan_area),
 		RIG_TEST(a_refusal_for_memory_does_not_touch_the_device),
 	};
 

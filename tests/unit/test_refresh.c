@@ -37,10 +37,10 @@ static void assert_rows_redrawn(unsigned least, unsigned most)
 
 static bool is_direct(uint8_t *mapping)
 {
-	uint32_t stored = random_word();
+	uint32_t written = random_word();
 
-	assert_ok(copy_to_user(mapping, &stored, sizeof(stored)));
-	return memcmp(fake->buffer, &stored, sizeof(stored)) == 0;
+	assert_ok(copy_to_user(mapping, &written, sizeof(written)));
+	return memcmp(fake->buffer, &written, sizeof(written)) == 0;
 }
 
 static void an_idle_screen_costs_nothing(void **state)
@@ -50,7 +50,7 @@ static void an_idle_screen_costs_nothing(void **state)
 		put_var(var_of(WIDTH, HEIGHT, bits));
 		uint8_t *mapping = map_fb();
 
-		store_noise(mapping, 100);
+		write_mapped_noise(mapping, 100);
 		start_counting();
 		host_advance(NS_PER_S);
 		assert_rows_redrawn(0, 0);
@@ -74,8 +74,8 @@ static void only_changed_rows_are_converted_and_flushed(void **state)
 		uint8_t *mapping = map_fb();
 
 		start_counting();
-		store_noise(mapping + PAGE_BYTES, 8);
-		store_noise(mapping + 13 * PAGE_BYTES, 8);
+		write_mapped_noise(mapping + PAGE_BYTES, 8);
+		write_mapped_noise(mapping + 13 * PAGE_BYTES, 8);
 		assert_rows_redrawn(2, 2 * formats[i].rows_in_a_page);
 		start_counting();
 		assert_int_equal(program_pwrite(fb0, "12345678", 8, 2 * PAGE_BYTES), 8);
@@ -83,7 +83,7 @@ static void only_changed_rows_are_converted_and_flushed(void **state)
 	}
 }
 
-static void stores_out_of_sight_are_not_drawn(void **state)
+static void writes_out_of_sight_are_not_drawn(void **state)
 {
 	rig_start(&wide_driver);
 	put_var((struct fb_var_screeninfo){ WIDTH, HEIGHT, WIDTH, 2 * HEIGHT,
@@ -91,31 +91,31 @@ static void stores_out_of_sight_are_not_drawn(void **state)
 	uint8_t *mapping = map_fb();
 
 	start_counting();
-	store_noise(mapping + 2 * WIDTH * HEIGHT, 2 * WIDTH * HEIGHT);
+	write_mapped_noise(mapping + 2 * WIDTH * HEIGHT, 2 * WIDTH * HEIGHT);
 	assert_rows_redrawn(0, 0);
 }
 
 static void a_layer_redraws_only_what_it_covers_and_shows(void **state)
 {
 	layers_start(&wide_driver);
-	struct picture video = picture_create(MPP_FMT_XRGB_8888, WIDTH, 16, 0);
+	struct layer_image video = layer_create(MPP_FMT_XRGB_8888, WIDTH, 16, 0);
 
-	/* The picture has no alpha of its own, and would hide the video. */
+	/* /dev/fb0 has no alpha channel, and so would hide the video. */
 	scene.alpha = (struct aicfb_alpha_config){ UI, true, AICFB_GLOBAL_ALPHA_MODE, 128 };
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_ALPHA_CONFIG, &scene.alpha));
-	show_picture(&video);
+	show_layer(&video);
 	start_counting();
-	picture_scribble(&video, 0, 3 * PAGE_BYTES, 8);
+	layer_scribble(&video, 0, 3 * PAGE_BYTES, 8);
 	assert_rows_redrawn(1, 1);
 	start_counting();
 	video.layer.data.pos.y = 30;
-	show_picture(&video);
+	show_layer(&video);
 	assert_rows_redrawn(32, 32);
 
 	scene.alpha.enable = false;
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_ALPHA_CONFIG, &scene.alpha));
 	start_counting();
-	picture_scribble(&video, 0, 0, video.bytes[0]);
+	layer_scribble(&video, 0, 0, video.bytes[0]);
 	assert_rows_redrawn(0, 0);
 }
 
@@ -124,13 +124,13 @@ static void nothing_is_copied_unless_something_is_on(void **state)
 	struct aicfb_gamma_config gamma = { .enable = true };
 
 	layers_start(&wide_driver);
-	struct picture video = picture_create(MPP_FMT_NV12, 16, 16, 0);
+	struct layer_image video = layer_create(MPP_FMT_NV12, 16, 16, 0);
 
 	assert_true(is_direct(base.mappings[0]));
-	show_picture(&video);
+	show_layer(&video);
 	assert_false(is_direct(base.mappings[0]));
 	video.layer.data.enable = false;
-	show_picture(&video);
+	show_layer(&video);
 	assert_true(is_direct(base.mappings[0]));
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_GAMMA_CONFIG, &gamma));
 	assert_false(is_direct(base.mappings[0]));
@@ -172,7 +172,7 @@ static void the_root_file_is_still_the_screen_while_the_device_pans(void **state
 	assert_screen_shows_fb();
 }
 
-static void a_card_that_shows_stores_is_not_watched(void **state)
+static void a_card_that_needs_no_flush_is_not_watched(void **state)
 {
 	struct fake_config card = wide_driver;
 
@@ -181,7 +181,7 @@ static void a_card_that_shows_stores_is_not_watched(void **state)
 	uint8_t *mapping = map_fb();
 	unsigned before = flushes();
 
-	store_noise(mapping, 5000);
+	write_mapped_noise(mapping, 5000);
 	host_advance(NS_PER_S);
 	assert_int_equal(host_armed_timers(), 0);
 	assert_int_equal(flushes(), before);
@@ -193,7 +193,7 @@ static void a_card_that_shows_stores_is_not_watched(void **state)
 static uint8_t *racing_mapping;
 static uint8_t racing_copy[RIG_WIDTH * RIG_HEIGHT * 4];
 
-static void store_meanwhile(void)
+static void write_meanwhile(void)
 {
 	size_t at = random_between(0, sizeof(racing_copy) - 1);
 
@@ -203,7 +203,7 @@ static void store_meanwhile(void)
 	assert_ok(copy_to_user(racing_mapping + at, racing_copy + at, 1));
 }
 
-/* Another thread stores wherever the kernel may sleep, while the picture changes its home. */
+/* Another thread writes wherever the kernel may sleep, while the framebuffer migrates. */
 static void race_a_switch(void)
 {
 	static uint8_t seen[sizeof(racing_copy)];
@@ -217,7 +217,7 @@ static void race_a_switch(void)
 		identity.enable = random_one_in(2);
 		var = get_var();
 		var.rotate = fake->ops.set_custom ? random_between(0, 3) : 2 * random_between(0, 1);
-		host_meanwhile = store_meanwhile;
+		host_meanwhile = write_meanwhile;
 		assert_ok(program_ioctl(fb0, AICFB_UPDATE_CCM_CONFIG, &identity));
 		put_var(var);
 		host_advance(RIG_REFRESH_NS);
@@ -230,7 +230,7 @@ static void race_a_switch(void)
 	rig_stop(NULL);
 }
 
-static void no_store_is_lost_in_a_switch_between_direct_and_shadow(void **state)
+static void no_write_is_lost_in_a_switch_between_direct_and_shadow(void **state)
 {
 	random_rounds(10, race_a_switch);
 }
@@ -240,13 +240,13 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(an_idle_screen_costs_nothing),
 		RIG_TEST(only_changed_rows_are_converted_and_flushed),
-		RIG_TEST(stores_out_of_sight_are_not_drawn),
+		RIG_TEST(writes_out_of_sight_are_not_drawn),
 		RIG_TEST(a_layer_redraws_only_what_it_covers_and_shows),
 		RIG_TEST(nothing_is_copied_unless_something_is_on),
 		RIG_TEST(the_device_pans_blanks_and_looks_up_colours_if_it_can),
 		RIG_TEST(the_root_file_is_still_the_screen_while_the_device_pans),
-		RIG_TEST(a_card_that_shows_stores_is_not_watched),
-		RIG_TEST(no_store_is_lost_in_a_switch_between_direct_and_shadow),
+		RIG_TEST(a_card_that_needs_no_flush_is_not_watched),
+		RIG_TEST(no_write_is_lost_in_a_switch_between_direct_and_shadow),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -237,19 +237,19 @@ static void the_last_page_shows_nothing_beyond_the_buffer(void **state)
 	assert_screen_shows_fb();
 }
 
-static void stores_to_the_root_file_show_with_no_call(void **state)
+static void mapped_writes_to_the_root_file_show_with_no_system_call(void **state)
 {
 	rig_start(&plain_driver);
 	int fd = program_open(SYSFS);
 	uint8_t *mapping = map_file(fd, program_size(fd));
 
-	store_noise(mapping, 5000);
+	write_mapped_noise(mapping, 5000);
 	host_advance(RIG_REFRESH_NS);
 	assert_screen_shows_fb();
-	store_noise(mapping + 9000, 100);
+	write_mapped_noise(mapping + 9000, 100);
 	assert_ok(program_fsync(fd));
 	assert_screen_shows_fb();
-	store_noise(mapping + 20000, 100);
+	write_mapped_noise(mapping + 20000, 100);
 	host_unmap(mapping);
 	program_close(fd);
 	host_advance(RIG_REFRESH_NS);
@@ -340,7 +340,7 @@ int main(void)
 		RIG_TEST(a_mapping_pins_the_mode_even_after_close),
 		RIG_TEST(the_root_file_is_the_drivers_buffer),
 		RIG_TEST(the_last_page_shows_nothing_beyond_the_buffer),
-		RIG_TEST(stores_to_the_root_file_show_with_no_call),
+		RIG_TEST(mapped_writes_to_the_root_file_show_with_no_system_call),
 		RIG_TEST(stats_count_the_calls_into_the_driver),
 		RIG_TEST(class_graphics_follows_the_device),
 		RIG_TEST(class_graphics_sets_the_device),

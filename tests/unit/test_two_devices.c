@@ -32,10 +32,10 @@ static int stop(void **unused)
 static void one_buffer_shows_on_both(void **state)
 {
 	start();
-	struct picture window =
+	struct layer_image window =
 		window_create(MPP_FMT_XRGB_8888, 0, (struct mpp_rect){ 0, 0, 9, 9 });
 
-	show_picture(&window);
+	show_layer(&window);
 	assert_ok(program_ioctl(fb1, AICFB_UPDATE_LAYER_CONFIG, &window.layer.data));
 	for (uint32_t colour = 1; colour <= 2; colour++) {
 		assert_ok(copy_to_user(window.mappings[0], &colour, sizeof(colour)));
@@ -48,7 +48,7 @@ static void one_buffer_shows_on_both(void **state)
 	}
 }
 
-static void the_other_devices_picture_and_addresses_are_refused(void **state)
+static void the_other_devices_framebuffer_and_addresses_are_refused(void **state)
 {
 	struct aicfb_layer_data layer;
 	struct dma_buf_info info;
@@ -71,8 +71,8 @@ static void one_goes_on_while_the_other_fails(void **state)
 {
 	start();
 	second->failing = FAKE_ALL_OPTIONAL;
-	store_noise(map_file(fb1, PAGE_BYTES), PAGE_BYTES);
-	picture_scribble(&base, 0, 0, PAGE_BYTES);
+	write_mapped_noise(map_file(fb1, PAGE_BYTES), PAGE_BYTES);
+	layer_scribble(&base, 0, 0, PAGE_BYTES);
 	assert_screen_shows_scene();
 	assert_errno(program_fsync(fb1), EIO);
 	assert_ok(program_fsync(fb0));
@@ -83,7 +83,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_teardown(one_buffer_shows_on_both, stop),
-		cmocka_unit_test_teardown(the_other_devices_picture_and_addresses_are_refused,
+		cmocka_unit_test_teardown(the_other_devices_framebuffer_and_addresses_are_refused,
 					  stop),
 		cmocka_unit_test_teardown(one_goes_on_while_the_other_fails, stop),
 	};

@@ -46,7 +46,7 @@ static uint8_t *noise(size_t bytes)
 	return data;
 }
 
-void store_noise(uint8_t *mapping, size_t bytes)
+void write_mapped_noise(uint8_t *mapping, size_t bytes)
 {
 	uint8_t *data = noise(bytes);
 	int error = copy_to_user(mapping, data, bytes);
@@ -174,7 +174,7 @@ void assert_unchanged(const struct snapshot *before)
 		fail_msg("%s", change);
 }
 
-void check_refused(uint32_t request, void *argument, size_t bytes, int error, const char *file,
+void check_refused(uint32_t cmd, void *argument, size_t bytes, int error, const char *file,
 		   int line)
 {
 	static uint8_t sent[PAGE_BYTES];
@@ -182,7 +182,7 @@ void check_refused(uint32_t request, void *argument, size_t bytes, int error, co
 
 	take_snapshot(&before);
 	memcpy(sent, argument, bytes);
-	_assert_int_equal(-program_ioctl(fb0, request, argument), error, file, line);
+	_assert_int_equal(-program_ioctl(fb0, cmd, argument), error, file, line);
 	_assert_memory_equal(argument, sent, bytes, file, line);
 	const char *change = change_since(&before);
 

@@ -8,7 +8,7 @@
 #define assert_ok(call) assert_int_equal(call, 0)
 #define assert_errno(call, error) assert_int_equal(-(call), error)
 
-/* A request for this size and depth, with all else zero. */
+/* Variable information with this size and depth, and all else zero. */
 struct fb_var_screeninfo var_of(uint32_t width, uint32_t height, uint32_t bits_per_pixel);
 
 /* These must succeed. */
@@ -16,16 +16,16 @@ struct fb_var_screeninfo put_var(struct fb_var_screeninfo var);
 void pan_to(uint32_t x, uint32_t y, uint32_t vmode);
 uint8_t *map_file(int fd, size_t bytes);
 uint8_t *map_fb(void);
-void store_noise(uint8_t *mapping, size_t bytes); /* plain stores, with no call after them */
-void write_noise(void);				  /* over the whole of /dev/fb0 */
-void put_random_palette(void);			  /* and waits for a refresh */
+void write_mapped_noise(uint8_t *mapping, size_t bytes); /* with no system call */
+void write_noise(void);					 /* over the whole of /dev/fb0 */
+void put_random_palette(void);				 /* and waits for a refresh */
 
 void assert_screen_is_black(void);
 
 /* Compares the screen with what /dev/fb0 holds, as fbdev_reference.h reads it. */
 void assert_screen_shows_fb(void);
 
-/* All that a refused request must leave alone. */
+/* Everything that a refused ioctl must leave unchanged. */
 struct snapshot {
 	struct fb_var_screeninfo var;
 	struct fb_fix_screeninfo fix;
@@ -45,8 +45,8 @@ void take_snapshot(struct snapshot *snapshot);
 /* Also after a refresh has passed. */
 void assert_unchanged(const struct snapshot *before);
 
-/* The request gives the error, and changes neither the device nor the `bytes` of its argument. */
-void check_refused(uint32_t request, void *argument, size_t bytes, int error, const char *file,
+/* The ioctl gives the error, and changes neither the device nor the `bytes` of its argument. */
+void check_refused(uint32_t cmd, void *argument, size_t bytes, int error, const char *file,
 		   int line);
-#define assert_refused(request, argument, error) \
-	check_refused(request, argument, sizeof(*(argument)), error, __FILE__, __LINE__)
+#define assert_refused(cmd, argument, error) \
+	check_refused(cmd, argument, sizeof(*(argument)), error, __FILE__, __LINE__)

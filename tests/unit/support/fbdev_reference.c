@@ -1,5 +1,5 @@
 /*
- * Reads /dev/fb0 as a program would, by the screen information alone. FOURCC pictures are read
+ * Reads /dev/fb0 as a program would, by the screen information alone. FOURCC formats are read
  * with kernel/pixel, which has references of its own; all else shares no code with the kernel.
  */
 #include "tests/unit/support/fbdev_reference.h"
@@ -144,7 +144,7 @@ static unsigned quarter_turns_clockwise(void)
 	return var.rotate < 4 ? var.rotate : 4 - var.rotate / 90;
 }
 
-/* How many entries of the picture's palette the device must show exactly; 0 if it need not. */
+/* How many entries of the framebuffer's palette the device must show exactly; 0 if it need not. */
 static uint32_t shared_entries(void)
 {
 	uint32_t format = fake->mode->layer_infos[0].format;

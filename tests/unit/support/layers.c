@@ -5,20 +5,20 @@
 #include <math.h>
 
 struct scene scene;
-struct picture base;
+struct layer_image base;
 
 /* The test's copies, which stay until the next start. */
 static uint8_t copies[16 * MIB];
 static size_t copied_bytes;
 
-static void add_plane(struct picture *picture, unsigned plane, int fd, size_t bytes)
+static void add_plane(struct layer_image *image, unsigned plane, int fd, size_t bytes)
 {
 	assert_true(range_fits(copied_bytes, bytes, sizeof(copies)));
-	picture->layer.planes[plane] = copies + copied_bytes;
+	image->layer.planes[plane] = copies + copied_bytes;
 	copied_bytes += bytes;
-	picture->bytes[plane] = bytes;
-	picture->mappings[plane] = map_file(fd, bytes);
-	picture_scribble(picture, plane, 0, bytes);
+	image->bytes[plane] = bytes;
+	image->mappings[plane] = map_file(fd, bytes);
+	layer_scribble(image, plane, 0, bytes);
 }
 
 void layers_start(const struct fake_config *config)
@@ -28,26 +28,26 @@ void layers_start(const struct fake_config *config)
 	scene = (struct scene){ .properties = { 50, 50, 50, 50 },
 				.alpha = { UI, true, AICFB_PIXEL_ALPHA_MODE, 255 },
 				.key = { UI } };
-	base = (struct picture){ .layer.data.layer_id = UI };
+	base = (struct layer_image){ .layer.data.layer_id = UI };
 	assert_ok(program_ioctl(fb0, AICFB_GET_LAYER_CONFIG, &base.layer.data));
 	add_plane(&base, 0, fb0, get_fix().smem_len);
-	expect_picture(&base);
+	expect_layer(&base);
 }
 
 int allocate_dma_buf(size_t bytes)
 {
-	struct dma_heap_allocation_data request = { .len = bytes, .fd_flags = O_RDWR };
+	struct dma_heap_allocation_data allocation = { .len = bytes, .fd_flags = O_RDWR };
 	int heap = program_open("/dev/dma_heap/reserved");
 
-	assert_ok(program_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &request));
+	assert_ok(program_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, &allocation));
 	program_close(heap);
-	return (int)request.fd;
+	return (int)allocation.fd;
 }
 
-struct picture picture_create(uint32_t format, int width, int height, unsigned padding_bytes)
+struct layer_image layer_create(uint32_t format, int width, int height, unsigned padding_bytes)
 {
-	struct picture picture = { .layer.data = { .enable = true, .layer_id = VIDEO } };
-	struct mpp_buf *buf = &picture.layer.data.buf;
+	struct layer_image image = { .layer.data = { .enable = true, .layer_id = VIDEO } };
+	struct mpp_buf *buf = &image.layer.data.buf;
 
 	*buf = (struct mpp_buf){ MPP_DMA_BUF_FD, .size = { width, height }, .format = format };
 	for (unsigned plane = 0; plane < AICFB_PLANE_NUM; plane++) {
@@ -58,51 +58,51 @@ struct picture picture_create(uint32_t format, int width, int height, unsigned p
 			break;
 		buf->stride[plane] = plane < 2 ? stride : 0;
 		buf->fd[plane] = allocate_dma_buf(stride * size.height);
-		add_plane(&picture, plane, buf->fd[plane], stride * size.height);
+		add_plane(&image, plane, buf->fd[plane], stride * size.height);
 	}
-	return picture;
+	return image;
 }
 
-struct picture window_create(uint32_t format, unsigned window, struct mpp_rect area)
+struct layer_image window_create(uint32_t format, unsigned window, struct mpp_rect area)
 {
-	struct picture picture = picture_create(format, area.width, area.height, 0);
+	struct layer_image image = layer_create(format, area.width, area.height, 0);
 
-	picture.layer.data.layer_id = UI;
-	picture.layer.data.rect_id = window;
-	picture.layer.data.pos = (struct mpp_point){ area.x, area.y };
-	picture.layer.data.buf.flags = MPP_BUF_PAN_DISPLAY_DMABUF;
-	return picture;
+	image.layer.data.layer_id = UI;
+	image.layer.data.rect_id = window;
+	image.layer.data.pos = (struct mpp_point){ area.x, area.y };
+	image.layer.data.buf.flags = MPP_BUF_PAN_DISPLAY_DMABUF;
+	return image;
 }
 
-void picture_scribble(const struct picture *picture, unsigned plane, size_t offset, size_t bytes)
+void layer_scribble(const struct layer_image *image, unsigned plane, size_t offset, size_t bytes)
 {
-	uint8_t *copy = (uint8_t *)picture->layer.planes[plane] + offset;
+	uint8_t *copy = (uint8_t *)image->layer.planes[plane] + offset;
 
 	random_fill(copy, bytes);
-	assert_ok(copy_to_user(picture->mappings[plane] + offset, copy, bytes));
+	assert_ok(copy_to_user(image->mappings[plane] + offset, copy, bytes));
 }
 
-void picture_close(const struct picture *picture)
+void layer_close(const struct layer_image *image)
 {
-	for (unsigned plane = 0; plane < AICFB_PLANE_NUM && picture->bytes[plane]; plane++) {
-		host_unmap(picture->mappings[plane]);
-		assert_ok(program_close(picture->layer.data.buf.fd[plane]));
+	for (unsigned plane = 0; plane < AICFB_PLANE_NUM && image->bytes[plane]; plane++) {
+		host_unmap(image->mappings[plane]);
+		assert_ok(program_close(image->layer.data.buf.fd[plane]));
 	}
 }
 
-void expect_picture(const struct picture *picture)
+void expect_layer(const struct layer_image *image)
 {
-	const struct aicfb_layer_data *data = &picture->layer.data;
+	const struct aicfb_layer_data *data = &image->layer.data;
 
-	*(data->layer_id == VIDEO ? &scene.video : &scene.windows[data->rect_id]) = picture->layer;
+	*(data->layer_id == VIDEO ? &scene.video : &scene.windows[data->rect_id]) = image->layer;
 }
 
-void show_picture(const struct picture *picture)
+void show_layer(const struct layer_image *image)
 {
-	struct aicfb_layer_data data = picture->layer.data;
+	struct aicfb_layer_data data = image->layer.data;
 
 	assert_ok(program_ioctl(fb0, AICFB_UPDATE_LAYER_CONFIG, &data));
-	expect_picture(picture);
+	expect_layer(image);
 }
 
 long send_list(const struct aicfb_layer_data *layers, uint32_t count)

@@ -8,7 +8,7 @@
 #define UI AICFB_LAYER_TYPE_UI
 
 /* A layer's settings and its memory, of which the test keeps a copy. */
-struct picture {
+struct layer_image {
 	struct scene_layer layer;
 	uint8_t *mappings[AICFB_PLANE_NUM]; /* of each plane */
 	size_t bytes[AICFB_PLANE_NUM];	    /* 0 for a plane that the format lacks */
@@ -18,27 +18,27 @@ extern struct scene scene;
 
 /* Starts the rig. `base` is then window 0: /dev/fb0, full of noise. */
 void layers_start(const struct fake_config *config);
-extern struct picture base;
+extern struct layer_image base;
 
 int allocate_dma_buf(size_t bytes);
 
 /* Noise in a dma-buf for each plane, as the whole of an enabled video layer at (0, 0). */
-struct picture picture_create(uint32_t format, int width, int height, unsigned padding_bytes);
+struct layer_image layer_create(uint32_t format, int width, int height, unsigned padding_bytes);
 
 /* The same as a window of the UI layer. */
-struct picture window_create(uint32_t format, unsigned window, struct mpp_rect area);
+struct layer_image window_create(uint32_t format, unsigned window, struct mpp_rect area);
 
-/* Stores noise to a part of a plane, through its mapping. */
-void picture_scribble(const struct picture *picture, unsigned plane, size_t offset, size_t bytes);
+/* Writes noise to a part of a plane, through its mapping. */
+void layer_scribble(const struct layer_image *image, unsigned plane, size_t offset, size_t bytes);
 
 /* Unmaps and closes its buffers. */
-void picture_close(const struct picture *picture);
+void layer_close(const struct layer_image *image);
 
-/* Puts the picture into the scene. The second also sends it to the device. */
-void expect_picture(const struct picture *picture);
-void show_picture(const struct picture *picture);
+/* Puts the layer into the scene. The second also sends it to the device. */
+void expect_layer(const struct layer_image *image);
+void show_layer(const struct layer_image *image);
 
-/* Sends a list of up to AICFB_LIST_MAX + 1 entries. Returns what the request did. */
+/* Sends a list of up to AICFB_LIST_MAX + 1 entries. Returns the ioctl's result. */
 long send_list(const struct aicfb_layer_data *layers, uint32_t count);
 
 /* Lets a refresh pass first. */

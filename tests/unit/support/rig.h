@@ -19,7 +19,7 @@ extern int fb0;
 /* Seven methods and one BGRA32 mode of RIG_WIDTH x RIG_HEIGHT. */
 extern const struct fake_config plain_driver;
 
-/* Every method, room to pan in, and these modes. The first is plain_driver's. */
+/* Every method, a pan area, and these modes. The first is plain_driver's. */
 extern const struct fake_config rich_driver;
 
 enum rich_mode {
@@ -47,6 +47,6 @@ int rig_stop(void **unused);
 
 #define RIG_TEST(test) cmocka_unit_test_teardown(test, rig_stop)
 
-/* Requests that cannot fail. */
+/* Ioctls that must succeed. */
 struct fb_var_screeninfo get_var(void);
 struct fb_fix_screeninfo get_fix(void);
