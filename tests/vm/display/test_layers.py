@@ -414,3 +414,18 @@ def test_the_heaps(vm, fb):
     assert read_only.map(1, mmap.PROT_READ).sum() == 0
     with fails(errno.EACCES):
         read_only.map(1)
+
+
+def test_full_screen_dma_bufs_are_flipped_without_a_copy_where_the_device_reads_ram(vm, fb):
+    # The pages are allocated narrower, so that their padded rows have the mode's pitch.
+    narrow = (WIDTH - aic.PADDING_BYTES // 4, HEIGHT)
+    pages = [Picture(fb.puppet, aic.XRGB, narrow, seed, layer_id=UI) for seed in (1, 2)]
+    before = stats(vm)["converted_pixels"]
+    for seed, page in enumerate(pages * 2):
+        aic.update_list(fb, changed(page.layer, size=SIZE))
+        expect(fb, page.data[0].reshape(HEIGHT, WIDTH, 4)[..., 2::-1], 0)
+        page.draw(10 + seed)
+        expect(fb, page.data[0].reshape(HEIGHT, WIDTH, 4)[..., 2::-1], 0)
+    reads_ram = "virtio" in vm.sh("cat /sys/fbdev/fb0/name")
+    assert int(stats(vm)["direct"]) == reads_ram
+    assert (stats(vm)["converted_pixels"] == before) == reads_ram
