@@ -4,6 +4,7 @@ OTHER_ARCHES := riscv64 arm64
 SPELLINGS_x86_64 := x86_64 x86-64 amd64 X86_64 X86-64 AMD64
 SPELLINGS_riscv64 := riscv64 riscv RISCV64 RISCV
 SPELLINGS_arm64 := arm64 aarch64 ARM64 AARCH64 AArch64
+SPELLINGS_armhf := armhf armel arm32 ARMHF
 # As compilers and QEMU call each, and the package that has its QEMU.
 PROCESSOR_x86_64 := x86_64
 PROCESSOR_riscv64 := riscv64
@@ -12,7 +13,7 @@ QEMU_PACKAGE_x86_64 := qemu-system-x86
 QEMU_PACKAGE_riscv64 := qemu-system-misc
 QEMU_PACKAGE_arm64 := qemu-system-arm
 
-NAMED_ARCH := $(strip $(foreach arch,x86_64 $(OTHER_ARCHES), \
+NAMED_ARCH := $(strip $(foreach arch,x86_64 $(OTHER_ARCHES) armhf, \
 	$(if $(filter $(SPELLINGS_$(arch)),$(or $(ARCH),x86_64)),$(arch))))
 ifneq ($(words $(NAMED_ARCH)) $(word 2,$(ARCH)),1 )
 # A board's SDK exports an ARCH for its own kernel.
@@ -23,7 +24,9 @@ else
 $(error ARCH=$(ARCH) is unknown; choose x86_64, riscv64 or arm64)
 endif
 endif
-override ARCH := $(NAMED_ARCH)
+# 32-bit ARM programs run on the arm64 kernel: see mk/armhf.mk.
+TEST_ARCH := $(NAMED_ARCH)
+override ARCH := $(NAMED_ARCH:armhf=arm64)
 
 # Empty for x86-64.
 CROSS := $(filter $(OTHER_ARCHES),$(ARCH))
@@ -34,4 +37,4 @@ BUILD_ROOT := $(BUILD)
 override BUILD := $(BUILD_ROOT)$(CROSS:%=/%)
 
 # $(MAKE) $(call for_arch,NAME) GOAL makes a goal for another processor.
-for_arch = ARCH=$(1) BUILD=$(BUILD_ROOT) CROSS_COMPILE=$(PROCESSOR_$(1))-linux-gnu-
+for_arch = ARCH=$(1) BUILD=$(BUILD_ROOT) CROSS_COMPILE=$(PROCESSOR_$(1:armhf=arm64))-linux-gnu-

@@ -71,7 +71,7 @@ $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/$(ARCH)/%.o
 
 .PHONY: guest guest-tests
 guest: $(GUEST_PROGRAMS) ## Build fbctl and the demos
-guest-tests: $(GUEST_TESTS) ## Build the programs that the VM tests run in the guest
+guest-tests: $(if $(filter armhf,$(TEST_ARCH)),armhf-tests,$(GUEST_TESTS)) ## Build the programs that the VM tests run in the guest
 
 .PHONY: screenshots
 screenshots: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio ## Take the pictures in docs/images again

@@ -56,7 +56,7 @@ lint-includes:
 	tools/check-includes $(filter %.c %.h %.S,$(FILES))
 
 # The other processors' C libraries are not installed.
-TIDY_FILES := $(filter-out $(foreach arch,$(OTHER_ARCHES),tests/vm/guest/$(arch)/%), \
+TIDY_FILES := $(filter-out $(foreach arch,$(OTHER_ARCHES) armhf,tests/vm/guest/$(arch)/%), \
 	$(filter %.c,$(LINT_C)))
 lint-tidy: $(TIDY_FILES:%=$(LINT)/%.tidy)
 

@@ -28,9 +28,11 @@ PACKAGES_unit32 := $(HOST_TEST_PACKAGES)
 PACKAGES_subsystem := gcc libc6-dev python3
 PACKAGES_stack := gcc gcc-aarch64-linux-gnu gcc-riscv64-linux-gnu python3
 PACKAGES_portable := $(PACKAGES_stack)
+ARMHF_PACKAGES := $(if $(filter armhf,$(TEST_ARCH)),gcc-arm-linux-gnueabihf libc6-dev-armhf-cross)
+PACKAGES_guest-tests := $(ARMHF_PACKAGES)
 # Every VM test needs these. A test names any others with the marker `packages`.
 PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3-pytest \
-	python3-pytest-xdist python3-pytest-timeout
+	python3-pytest-xdist python3-pytest-timeout $(ARMHF_PACKAGES)
 $(foreach goal,vm-test-quick vm-test-slow short-test conformance soak abuse, \
 	$(eval PACKAGES_$(goal) := $(PACKAGES_vm-test)))
 PACKAGES_test-packages := $(TEST_PACKAGES)
@@ -56,7 +58,8 @@ GOALS := $(or $(MAKECMDGOALS),image)
 BUILDING_GOALS := $(filter-out help clean uninstall test-all test-debian13 version missing-%,$(GOALS))
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
-CROSS_CONTENTS += $(if $(filter board,$(GOALS)),$(BOARD_PACKAGES))
+TEST_CONTENTS := $(if $(filter board,$(GOALS)),$(BOARD_PACKAGES)) \
+	$(if $(filter $(ARMHF_PACKAGES),$(NEEDED_PACKAGES)),musl musl-dev)
 
 set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are missing))
 
@@ -65,6 +68,8 @@ $(if $(NEEDED_PACKAGES),$(call set_up,tools/install-packages $(NEEDED_PACKAGES))
 $(if $(BUILDING_GOALS),$(call set_up,tools/unpack-packages $(UNPACKED) $(CONTENTS)))
 $(if $(and $(BUILDING_GOALS),$(strip $(CROSS_CONTENTS))), \
 	$(call set_up,tools/unpack-packages -a $(ARCH) $(CROSS_UNPACKED) $(CROSS_CONTENTS)))
+$(if $(strip $(TEST_CONTENTS)), \
+	$(call set_up,tools/unpack-packages -a $(TEST_ARCH) $(UNPACKED)/$(TEST_ARCH) $(TEST_CONTENTS)))
 endif
 
 # $(call packaged,PACKAGE,PATH) is the unpacked package's PATH, or else the system's.

@@ -2,7 +2,7 @@
 
 TEST_WORKERS ?= 2
 
-pytest = GAULEY_IMAGES='$(abspath $(BUILD_ROOT))' GAULEY_TEST_ARCH=$(ARCH) $(PYTHON) -m pytest
+pytest = GAULEY_IMAGES='$(abspath $(BUILD_ROOT))' GAULEY_TEST_ARCH=$(TEST_ARCH) $(PYTHON) -m pytest
 
 # $(call run_vm_tests,TIER,PATHS) collects the tests first, to learn what they need. It installs and
 # builds that, and then runs them. An empty TIER means both tiers.
@@ -26,7 +26,7 @@ test-slow: vm-test-slow unit32 fuzz-smoke ## Run the x86-64 tests that `make tes
 
 test-all: ## Run every test on every architecture
 	+$(call in_turn,'test $(call for_arch,x86_64)' 'test-slow $(call for_arch,x86_64)' \
-		$(foreach arch,$(OTHER_ARCHES),'test $(call for_arch,$(arch))'))
+		$(foreach arch,$(OTHER_ARCHES) armhf,'test $(call for_arch,$(arch))'))
 
 vm-test: image guest-tests ## Run the VM tests of both tiers; ARGS='-k NAME' or ARGS=PATH chooses some
 	$(call run_vm_tests)
@@ -45,8 +45,9 @@ test-packages:
 .PHONY: board host-reference
 
 # A board's root file system, made of Debian's packages.
-board: $(if $(BOARD_PACKAGES),$(BUILD)/board)
-$(BUILD)/board: $(BOARD_PACKAGES:%=$(CROSS_UNPACKED)/%/package.deb)
+BOARD := $(BUILD)/$(if $(filter armhf,$(TEST_ARCH)),armhf/)board
+board: $(if $(BOARD_PACKAGES),$(BOARD))
+$(BOARD): $(BOARD_PACKAGES:%=$(UNPACKED)/$(TEST_ARCH)/%/package.deb)
 	$(call say,GEN)
 	rm -rf $@ && mkdir -p $@/usr/lib && ln -s usr/lib $@/lib
 	for package in $^; do \

@@ -34,15 +34,16 @@
 #define AICFB_TO_DMABUF_FD 0x40084652		   /* struct dma_buf_info: fills in both */
 #define AICFB_SET_DISP_PROP 0x40104660		   /* struct aicfb_disp_prop */
 #define AICFB_GET_DISP_PROP 0x80104661		   /* struct aicfb_disp_prop */
-#define AICFB_GET_SCREENINFO 0x80284662		   /* struct aicfb_screeninfo */
-#define AICFB_POWERON 0x80044663		   /* the argument is unused */
-#define AICFB_POWEROFF 0x80044664		   /* the argument is unused */
-#define AICFB_GET_DMA_COHERENT 0x80014663	   /* char: a flag that changes nothing */
-#define AICFB_SET_DMA_COHERENT 0x40014664	   /* char */
-#define AICFB_UPDATE_CCM_CONFIG 0x80344665	   /* struct aicfb_ccm_config */
-#define AICFB_GET_CCM_CONFIG 0x80344666		   /* struct aicfb_ccm_config */
-#define AICFB_UPDATE_GAMMA_CONFIG 0x80c44667	   /* struct aicfb_gamma_config */
-#define AICFB_GET_GAMMA_CONFIG 0x80c44668	   /* struct aicfb_gamma_config */
+/* struct aicfb_screeninfo has a pointer, so its size differs between 32-bit and 64-bit programs. */
+#define AICFB_GET_SCREENINFO (0x80004662 | (uint32_t)sizeof(struct aicfb_screeninfo) << 16)
+#define AICFB_POWERON 0x80044663	     /* the argument is unused */
+#define AICFB_POWEROFF 0x80044664	     /* the argument is unused */
+#define AICFB_GET_DMA_COHERENT 0x80014663    /* char: a flag that changes nothing */
+#define AICFB_SET_DMA_COHERENT 0x40014664    /* char */
+#define AICFB_UPDATE_CCM_CONFIG 0x80344665   /* struct aicfb_ccm_config */
+#define AICFB_GET_CCM_CONFIG 0x80344666	     /* struct aicfb_ccm_config */
+#define AICFB_UPDATE_GAMMA_CONFIG 0x80c44667 /* struct aicfb_gamma_config */
+#define AICFB_GET_GAMMA_CONFIG 0x80c44668    /* struct aicfb_gamma_config */
 
 /* Each constant is both a layer_type and the layer_id of the only layer of that type. */
 #define AICFB_LAYER_TYPE_VIDEO 0

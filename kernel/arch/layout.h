@@ -15,3 +15,6 @@
 #define VMAP_END 0xffffc08000000000
 
 #define SYSCALL_COUNT 451
+/* The system calls that only 32-bit ARM has, such as set_tls. */
+#define COMPAT_PRIVATE_BASE 0xf0000
+#define COMPAT_PRIVATE_COUNT 6

@@ -9,7 +9,7 @@
 
 /* clang-format off */
 /* NOLINTBEGIN(bugprone-macro-parentheses): these are paths */
-#if defined(__aarch64__)
+#if defined(__aarch64__) || defined(__arm__) /* only test programs are built for 32 bits */
 #define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/arm64/name)
 #elif defined(__riscv)
 #define ARCH_HEADER(name) ARCH_QUOTE(kernel/arch/riscv64/name)

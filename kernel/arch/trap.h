@@ -19,8 +19,9 @@ struct trap_frame;
 static inline bool trap_frame_from_user(const struct trap_frame *frame);
 static inline uintptr_t trap_frame_fp(const struct trap_frame *frame);
 
-/* Sets the registers that a new program starts with. */
-static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp);
+/* Sets the registers that a new program starts with. `compat` is true for a 32-bit program. */
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp,
+				    bool compat);
 
 /* Sets the TLS pointer. It takes effect at the next trap_frame_make_current(). */
 static inline void trap_frame_set_thread_pointer(struct trap_frame *frame, uintptr_t pointer);

@@ -258,7 +258,9 @@ static int collect(void *context)
 
 		if (!events)
 			continue;
-		request->events[found++] = (struct epoll_event){ events, watch->wanted.data };
+		/* Assigning the whole structure could copy stack contents into its padding. */
+		request->events[found].events = events;
+		request->events[found++].data = watch->wanted.data;
 		watch->reported = last_edge(watch);
 		if (watch->wanted.events & EPOLLONESHOT)
 			watch->wanted.events = 0;

@@ -13,10 +13,6 @@
 
 #define TFD_TIMER_CANCEL_ON_SET 2 /* ignored, because the clock cannot be set */
 
-struct itimerspec {
-	struct timespec it_interval, it_value;
-};
-
 struct timerfd {
 	bool wall;	      /* CLOCK_REALTIME: absolute times count from 1970 */
 	uint64_t next_ns;     /* NEVER if it is disarmed */
@@ -102,7 +98,7 @@ SYSCALL(timerfd_create, int clock, unsigned flags)
 }
 
 /* Also reads the current setting. *timer is valid until the caller sleeps. */
-static int find_timer(int fd, struct timerfd **timer, struct itimerspec *setting)
+static int find_timer(int fd, struct timerfd **timer, struct timer_setting *setting)
 {
 	const struct file *file = fd_peek(current_fs(), fd);
 
@@ -111,8 +107,8 @@ static int find_timer(int fd, struct timerfd **timer, struct itimerspec *setting
 	if (file->ops != &timer_ops)
 		return -EINVAL;
 	*timer = file->context;
-	setting->it_interval = timespec_of((*timer)->interval_ns);
-	setting->it_value = timespec_of(count_expiries(*timer));
+	setting->interval_ns = (*timer)->interval_ns;
+	setting->value_ns = count_expiries(*timer);
 	return 0;
 }
 
@@ -125,37 +121,32 @@ static uint64_t first_expiry(const struct timerfd *timer, uint64_t value_ns, boo
 	return MIN(absolute ? value_ns : deadline_after(value_ns), NEVER - 1);
 }
 
-/* `wanted` is a struct itimerspec, which need not be aligned. */
-SYSCALL(timerfd_settime, int fd, unsigned flags, const struct timespec __user *wanted,
-	struct itimerspec __user *old_out)
+SYSCALL(timerfd_settime, int fd, unsigned flags, const void __user *from, void __user *old_out)
 {
-	uint64_t interval_ns, value_ns;
-	struct itimerspec old;
+	struct timer_setting wanted, old;
 	struct timerfd *timer;
-	int error = timespec_from_user(wanted, &interval_ns);
+	int error = itimerspec_from_user(from, &wanted);
 
-	if (!error)
-		error = timespec_from_user(wanted + 1, &value_ns);
 	if (!error && flags & ~(TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET))
 		error = -EINVAL;
 	if (!error)
 		error = find_timer(fd, &timer, &old);
 	if (error)
 		return error;
-	timer->next_ns = first_expiry(timer, value_ns, flags & TIMER_ABSTIME);
-	timer->interval_ns = interval_ns;
+	timer->next_ns = first_expiry(timer, wanted.value_ns, flags & TIMER_ABSTIME);
+	timer->interval_ns = wanted.interval_ns;
 	timer->expiries = 0;
 	poll_wake(&timer->source, 0);
-	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+	return old_out ? itimerspec_to_user(old_out, old) : 0;
 }
 
-SYSCALL(timerfd_gettime, int fd, struct itimerspec __user *out)
+SYSCALL(timerfd_gettime, int fd, void __user *out)
 {
 	time_note_reading();
 
-	struct itimerspec setting;
+	struct timer_setting setting;
 	struct timerfd *timer;
 	int error = find_timer(fd, &timer, &setting);
 
-	return error ? error : copy_to_user(out, &setting, sizeof(setting));
+	return error ? error : itimerspec_to_user(out, setting);
 }

@@ -2,6 +2,7 @@
 #include "kernel/fbdev/private.h"
 #include "kernel/fs/kernfs.h"
 #include "kernel/port/region.h"
+#include "kernel/syscall/compat.h"
 
 #define FBDEV_MAJOR 29
 #define NAME_BYTES 16
@@ -64,8 +65,70 @@ static uint64_t device_size(struct file *file)
 	return display_default_state(display_of_file(file))->bytes;
 }
 
+struct compat_fb_fix_screeninfo {
+	char id[16];
+	uint32_t smem_start, smem_len, type, type_aux, visual;
+	uint16_t xpanstep, ypanstep, ywrapstep;
+	uint32_t line_length, mmio_start, mmio_len, accel;
+	uint16_t capabilities, padding[2];
+};
+
+COMPAT_LAYOUT(fix_layout, fb_fix_screeninfo, compat_fb_fix_screeninfo, FIELD(id), FIELD(smem_start),
+	      FIELD(smem_len), FIELD(type), FIELD(type_aux), FIELD(visual), FIELD(xpanstep),
+	      FIELD(ypanstep), FIELD(ywrapstep), FIELD(line_length), FIELD(mmio_start),
+	      FIELD(mmio_len), FIELD(accel), FIELD(capabilities))
+
+struct compat_fb_cmap {
+	uint32_t start, len, red, green, blue, transp;
+};
+
+COMPAT_LAYOUT(cmap_layout, fb_cmap, compat_fb_cmap, FIELD(start), FIELD(len), FIELD(red),
+	      FIELD(green), FIELD(blue), FIELD(transp))
+
+struct compat_aicfb_screeninfo {
+	uint32_t format, bits_per_pixel, stride, width, height, framebuffer, smem_len;
+};
+
+COMPAT_LAYOUT(screen_layout, aicfb_screeninfo, compat_aicfb_screeninfo, FIELD(format),
+	      FIELD(bits_per_pixel), FIELD(stride), FIELD(width), FIELD(height), FIELD(framebuffer),
+	      FIELD(smem_len))
+
+/* The ioctls whose argument has another layout in a 32-bit program. */
+static const struct compat_ioctl {
+	uint32_t cmd;
+	bool is_written;
+	const struct compat_layout *(*layout)(void);
+} compat_ioctls[] = {
+	{ FBIOGET_FSCREENINFO, true, fix_layout },
+	{ FBIOGETCMAP, false, cmap_layout },
+	{ FBIOPUTCMAP, false, cmap_layout },
+	{ AICFB_GET_SCREENINFO, true, screen_layout },
+};
+
+static long run_compat_ioctl(struct file *file, const struct compat_ioctl *ioctl,
+			     void __user *pointer)
+{
+	union argument argument;
+	int error = struct_from_user(&argument, pointer, ioctl->layout());
+
+	/* Fail before the ioctl has any effect, if the argument is not writable. */
+	if (!error && ioctl->is_written)
+		error = struct_to_user(pointer, &argument, ioctl->layout());
+	if (!error)
+		error = fbdev_handle_ioctl(file->private, ioctl->cmd, &argument);
+	if (!error && ioctl->is_written)
+		error = struct_to_user(pointer, &argument, ioctl->layout());
+	return error;
+}
+
 static long device_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
+	size_t count = HAS_COMPAT && in_compat_syscall() ? ARRAY_SIZE(compat_ioctls) : 0;
+
+	for (const struct compat_ioctl *ioctl = compat_ioctls; ioctl < compat_ioctls + count;
+	     ioctl++)
+		if (ioctl_matches(cmd, ioctl->cmd, ioctl->layout()))
+			return run_compat_ioctl(file, ioctl, argument);
 	return fbdev_request(file->private, cmd, argument);
 }
 

@@ -133,17 +133,31 @@ static int handle(const struct ioctl *ioctl, struct fbdev_file *file, union argu
 	return error;
 }
 
+static const struct ioctl *find_ioctl(uint32_t cmd)
+{
+	for (const struct ioctl *ioctl = ioctls; ioctl < ioctls + ARRAY_SIZE(ioctls); ioctl++)
+		if (ioctl->cmd == cmd)
+			return ioctl;
+	return NULL;
+}
+
+int fbdev_handle_ioctl(struct fbdev_file *file, uint32_t cmd, union argument *argument)
+{
+	const struct ioctl *ioctl = find_ioctl(cmd);
+
+	return ioctl ? handle(ioctl, file, argument) : -ENOTTY;
+}
+
 /* The handler of an ioctl that is OUT but not IN must fill in every byte, padding included. */
 static __attribute__((noinline)) long dispatch(struct fbdev_file *file, uint32_t cmd,
 					       void __user *pointer)
 {
-	const struct ioctl *ioctl = ioctls;
+	const struct ioctl *ioctl = find_ioctl(cmd);
 	union argument argument;
 	int error;
 
-	while (ioctl->cmd != cmd)
-		if (++ioctl == ioctls + ARRAY_SIZE(ioctls))
-			return -ENOTTY;
+	if (!ioctl)
+		return -ENOTTY;
 	argument.value = (uintptr_t)pointer;
 	if ((ioctl->flags & (IN | PROBE)) && copy_from_user(&argument, pointer, ioctl->bytes))
 		return -EFAULT;

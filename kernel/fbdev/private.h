@@ -83,6 +83,9 @@ void fbdev_reset_settings(struct fbdev_settings *settings, unsigned int resets);
 /* ioctl.c: the ioctl method of /dev/fbN. */
 long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer);
 
+/* Runs an ioctl on a kernel copy of its argument, for a caller that converts the layout itself. */
+int fbdev_handle_ioctl(struct fbdev_file *file, uint32_t cmd, union argument *argument);
+
 /* cmap.c and console_map.c */
 ioctl_handler fbdev_get_cmap, fbdev_put_cmap, fbdev_get_console_map, fbdev_put_console_map;
 

@@ -226,6 +226,7 @@ SYSCALL(fcntl, int fd, int command, void __user *pointer)
 		file->flags = (file->flags & ~CHANGEABLE_FLAGS) | (argument & CHANGEABLE_FLAGS);
 		return 0;
 	case F_GETLK ... F_SETLKW:
+	case F_GETLK64 ... F_SETLKW64:
 	case F_OFD_GETLK ... F_OFD_SETLKW:
 		return lock_control(fd, command, pointer);
 	default:

@@ -1,5 +1,5 @@
 /*
- * Directories as programs use them: listing with getdents64, and the working directory.
+ * Directories as programs use them: listing with getdents, and the working directory.
  *
  * The file position of an open directory is the position of the next dentry to list. It stays valid
  * when other dentries are added or removed. A directory that has a backing file is listed from a
@@ -14,16 +14,18 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/failure.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 #define DIRENT_TYPE_SHIFT 12
 
-struct linux_dirent64 {
-	uint64_t d_ino;
-	uint64_t d_off;
-	uint16_t d_reclen;
-	uint8_t d_type;
-	char d_name[];
+/*
+ * A record has d_ino and d_off, then a 16-bit d_reclen, and then the name and its type. getdents64
+ * puts the type before the name. getdents puts it in the record's last byte, and uses longs.
+ */
+struct dirent_format {
+	size_t number_bytes;
+	bool type_is_last;
 };
 
 /*
@@ -31,6 +33,7 @@ struct linux_dirent64 {
  * directory may change meanwhile.
  */
 struct listing {
+	struct dirent_format format;
 	char *records;
 	size_t used, size;
 	uint64_t position; /* of the first name not listed yet */
@@ -56,19 +59,23 @@ static void list(struct listing *listing, uint64_t position, const char *name, u
 	if (position < listing->position)
 		return;
 
-	size_t length = strlen(name);
-	size_t bytes =
-		ROUND_UP(offsetof(struct linux_dirent64, d_name) + length + 1, sizeof(uint64_t));
-	struct linux_dirent64 *record = (struct linux_dirent64 *)(listing->records + listing->used);
+	size_t length = strlen(name), number_bytes = listing->format.number_bytes;
+	size_t header_bytes = 2 * number_bytes + sizeof(uint16_t);
+	uint16_t bytes =
+		(uint16_t)ROUND_UP(header_bytes + sizeof(uint8_t) + length + 1, number_bytes);
+	char *record = listing->records + listing->used;
+	bool type_is_last = listing->format.type_is_last;
 
 	listing->full |= bytes > listing->size - listing->used;
 	if (listing->full)
 		return;
-	record->d_ino = number;
-	record->d_off = listing->position = position + 1;
-	record->d_reclen = (uint16_t)bytes;
-	record->d_type = (uint8_t)(mode >> DIRENT_TYPE_SHIFT);
-	memcpy(record->d_name, name, length);
+	number = user_inode_number(number);
+	listing->position = position + 1;
+	memcpy(record, &number, number_bytes);
+	memcpy(record + number_bytes, &listing->position, number_bytes);
+	memcpy(record + 2 * number_bytes, &bytes, sizeof(bytes));
+	record[type_is_last ? bytes - 1U : header_bytes] = (char)(mode >> DIRENT_TYPE_SHIFT);
+	memcpy(record + header_bytes + !type_is_last, name, length + 1);
 	listing->used += bytes;
 }
 
@@ -130,13 +137,14 @@ static int take_snapshot(struct file *file)
 	return error;
 }
 
-static long read_dir(struct file *file, void __user *to, size_t size)
+static long read_dir(struct file *file, void __user *to, size_t size, struct dirent_format format)
 {
 	if (file->ops != &dir_ops)
 		return -ENOTDIR;
 
 	int error = take_snapshot(file);
-	struct listing listing = { .records = error ? NULL : kmalloc(PAGE_BYTES),
+	struct listing listing = { .format = format,
+				   .records = error ? NULL : kmalloc(PAGE_BYTES),
 				   .size = MIN(size, PAGE_BYTES),
 				   .position = file->position };
 
@@ -157,17 +165,28 @@ static long read_dir(struct file *file, void __user *to, size_t size)
 	return (long)listing.used;
 }
 
-SYSCALL(getdents64, int fd, void __user *to, unsigned size)
+static long getdents(int fd, void __user *to, size_t size, struct dirent_format format)
 {
 	struct file *file = fd_get(fd);
 
 	if (!file)
 		return -EBADF;
 
-	long result = read_dir(file, to, size);
+	long result = read_dir(file, to, size, format);
 
 	file_put(file);
 	return result;
+}
+
+SYSCALL(getdents64, int fd, void __user *to, unsigned size)
+{
+	return getdents(fd, to, size, (struct dirent_format){ sizeof(uint64_t), false });
+}
+
+/* The older C libraries of many boards use this. */
+SYSCALL(getdents, int fd, void __user *to, unsigned size)
+{
+	return getdents(fd, to, size, (struct dirent_format){ user_word_bytes(), true });
 }
 
 static int change_directory(struct inode *inode)

@@ -2,16 +2,17 @@
  * The system calls that read, write and seek. They keep the file position, and call the file's
  * methods.
  */
-#include "kernel/arch/layout.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/iov_iter.h"
 #include "kernel/lib/errno.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/signal.h"
 #include "kernel/proc/wait.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 #define TRANSFER_LIMIT_BYTES (2 * GIB - PAGE_BYTES) /* a larger read or write is cut short */
@@ -94,8 +95,9 @@ static ssize_t do_transfer(const struct transfer *transfer, void __user *buffer,
 /* Checks the pointer first, so that a method can add a count to it without wrapping around. */
 static ssize_t transfer_user(const struct transfer *transfer, void __user *buffer, size_t bytes)
 {
-	return (uintptr_t __force)buffer > USER_END ? -EFAULT
-						    : do_transfer(transfer, buffer, bytes);
+	if ((uintptr_t __force)buffer > active_mm->abi->user_end)
+		return -EFAULT;
+	return do_transfer(transfer, buffer, bytes);
 }
 
 static ssize_t transfer_kernel(const struct transfer *transfer, void *buffer, size_t bytes)
@@ -256,16 +258,23 @@ static ssize_t send(const struct transfer *out, const struct transfer *in, size_
 	return done ? (ssize_t)done : result;
 }
 
+static uint64_t max_user_offset(void)
+{
+	return in_narrow_syscall() ? INT32_MAX : INT64_MAX;
+}
+
 SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t bytes)
 {
 	struct transfer in, out;
+	size_t offset_bytes = in_narrow_syscall() ? sizeof(int32_t) : sizeof(int64_t);
 	uint64_t offset = 0;
 
-	if (user_offset && copy_from_user(&offset, user_offset, sizeof(offset)))
+	if (user_offset && copy_from_user(&offset, user_offset, offset_bytes))
 		return -EFAULT;
 
-	long result = offset > INT64_MAX ? -EINVAL
-					 : begin(&in, in_fd, READ, user_offset ? &offset : NULL);
+	long result = offset > max_user_offset()
+			      ? -EINVAL
+			      : begin(&in, in_fd, READ, user_offset ? &offset : NULL);
 
 	if (result)
 		return result;
@@ -275,7 +284,7 @@ SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t by
 		file_put(out.file);
 	}
 	file_put(in.file);
-	if (user_offset && copy_to_user(user_offset, &offset, sizeof(offset)))
+	if (user_offset && copy_to_user(user_offset, &offset, offset_bytes))
 		return -EFAULT;
 	return result;
 }
@@ -300,7 +309,7 @@ static long seek(struct file *file, int64_t offset, unsigned whence)
 	if (error)
 		return error;
 	file->position = (uint64_t)position;
-	return position;
+	return file->position > max_user_offset() ? -EOVERFLOW : position;
 }
 
 SYSCALL(lseek, int fd, int64_t offset, unsigned whence)
@@ -314,4 +323,12 @@ SYSCALL(lseek, int fd, int64_t offset, unsigned whence)
 
 	file_put(file);
 	return result;
+}
+
+/* How a 32-bit program seeks to a 64-bit offset. */
+SYSCALL(_llseek, int fd, uint32_t high, uint32_t low, int64_t __user *out, unsigned whence)
+{
+	int64_t position = sys_lseek(fd, (int64_t)((uint64_t)high << 32 | low), whence);
+
+	return position < 0 ? position : copy_to_user(out, &position, sizeof(position));
 }

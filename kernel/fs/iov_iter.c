@@ -4,6 +4,14 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/syscall/compat.h"
+
+struct compat_iovec {
+	uint32_t iov_base;
+	int32_t iov_len; /* signed, so that a negative length is refused */
+};
+
+COMPAT_LAYOUT(iovec_layout, iovec, compat_iovec, FIELD(iov_base), FIELD(iov_len))
 
 int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, size_t count)
 {
@@ -13,7 +21,7 @@ int iov_iter_from_user(struct iov_iter *iter, const struct iovec __user *from, s
 	iter->iov = kmalloc(count * sizeof(*from));
 	if (!iter->iov)
 		return -ENOMEM;
-	if (copy_from_user(iter->iov, from, count * sizeof(*from)))
+	if (array_from_user(iter->iov, from, count, iovec_layout()))
 		return -EFAULT;
 	for (size_t i = 0; i < count; i++)
 		if (add_overflows(iter->left_bytes, iter->iov[i].iov_len, &iter->left_bytes))

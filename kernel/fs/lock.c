@@ -10,8 +10,8 @@
 #include "kernel/fs/context.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
-#include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 #define LOCK_LIMIT 1024 /* ranges, on all files together */
@@ -33,6 +33,23 @@ struct flock {
 	int64_t l_start, l_len; /* a length of 0 means to the end, however the file grows */
 	int32_t l_pid;
 };
+
+struct compat_flock {
+	int16_t l_type, l_whence;
+	int32_t l_start, l_len, l_pid;
+};
+
+struct compat_flock64 {
+	int16_t l_type, l_whence;
+	int64_t l_start, l_len;
+	int32_t l_pid;
+};
+
+#define FIELDS_OF_FLOCK \
+	FIELD(l_type), FIELD(l_whence), CHECKED_FIELD(l_start), CHECKED_FIELD(l_len), FIELD(l_pid)
+
+COMPAT_LAYOUT(flock32_layout, flock, compat_flock, FIELDS_OF_FLOCK)
+COMPAT_LAYOUT(flock64_layout, flock, compat_flock64, FIELDS_OF_FLOCK)
 
 /* A lock needs no reference to its inode, because its owner has the inode open. */
 struct lock {
@@ -239,7 +256,7 @@ static int find_range(struct file *file, const struct flock *asked, struct lock 
 	return first < 0 ? -EINVAL : 0;
 }
 
-static int report_conflict(const struct lock *wanted, struct flock *answer, void __user *to)
+static void describe_conflict(const struct lock *wanted, struct flock *answer)
 {
 	const struct lock *lock = find_conflict(wanted);
 
@@ -251,15 +268,16 @@ static int report_conflict(const struct lock *wanted, struct flock *answer, void
 			lock->last == INT64_MAX ? 0 : (int64_t)(lock->last - lock->first + 1);
 		answer->l_pid = lock->pid;
 	}
-	return copy_to_user(to, answer, sizeof(*answer));
 }
 
 static int control(struct file *file, int fd, int command, void __user *argument)
 {
 	bool by_file = command >= F_OFD_GETLK;
+	const struct compat_layout *layout =
+		command <= F_SETLKW ? flock32_layout() : flock64_layout();
 	struct flock asked;
 
-	if (copy_from_user(&asked, argument, sizeof(asked)))
+	if (struct_from_user(&asked, argument, layout))
 		return -EFAULT;
 
 	struct lock wanted = { .inode = file->inode,
@@ -272,13 +290,17 @@ static int control(struct file *file, int fd, int command, void __user *argument
 		return error;
 	if (asked.l_type < F_RDLCK || asked.l_type > F_UNLCK || (by_file && asked.l_pid))
 		return -EINVAL;
-	if (command == F_GETLK || command == F_OFD_GETLK)
-		return asked.l_type == F_UNLCK ? -EINVAL
-					       : report_conflict(&wanted, &asked, argument);
+	if (command == F_GETLK || command == F_GETLK64 || command == F_OFD_GETLK) {
+		if (asked.l_type == F_UNLCK)
+			return -EINVAL;
+		describe_conflict(&wanted, &asked);
+		return struct_to_user(argument, &asked, layout);
+	}
 	if ((asked.l_type == F_RDLCK && !file_may_read(file)) ||
 	    (asked.l_type == F_WRLCK && !file_may_write(file)))
 		return -EBADF;
-	error = wait_until_free(&wanted, command == F_SETLKW || command == F_OFD_SETLKW);
+	error = wait_until_free(&wanted, command == F_SETLKW || command == F_SETLKW64 ||
+						 command == F_OFD_SETLKW);
 	if (error)
 		return error;
 	/* If another thread has closed the descriptor, nothing would ever drop the lock. */
@@ -287,6 +309,9 @@ static int control(struct file *file, int fd, int command, void __user *argument
 
 int lock_control(int fd, int command, void __user *argument)
 {
+	if (command >= F_GETLK64 && command <= F_SETLKW64 && !in_compat_syscall())
+		return -EINVAL;
+
 	struct file *file = fd_get(fd);
 	int error = file->flags & O_PATH ? -EBADF : control(file, fd, command, argument);
 

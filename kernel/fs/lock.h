@@ -9,6 +9,9 @@ enum {
 	F_GETLK = 5,
 	F_SETLK,
 	F_SETLKW,
+	F_GETLK64 = 12, /* these three are only for 32-bit programs */
+	F_SETLK64,
+	F_SETLKW64,
 	F_OFD_GETLK = 36,
 	F_OFD_SETLK,
 	F_OFD_SETLKW,

@@ -12,6 +12,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/page_cache.h"
 #include "kernel/mm/shmem.h"
@@ -69,7 +70,8 @@ static int show_uptime(void *context, struct text *text)
 
 static int show_cpuinfo(void *context, struct text *text)
 {
-	text_printf(text, "processor\t: 0\nphysical id\t: 0\ncore id\t\t: 0\ncpu cores\t: 1\n\n");
+	text_printf(text, "processor\t: 0\nphysical id\t: 0\ncore id\t\t: 0\ncpu cores\t: 1\n%s\n",
+		    current_process()->mm->abi->cpuinfo);
 	return 0;
 }
 

@@ -155,7 +155,7 @@ SHOW(auxv)
 {
 	const struct start_data *start = &of.process->mm->start_data;
 
-	text_append(text, start->auxiliary, sizeof(start->auxiliary));
+	text_append(text, start->auxiliary, start->auxiliary_bytes);
 }
 
 static const char *vma_name(const struct vma *vma)

@@ -30,6 +30,13 @@ struct signal_mask_argument {
 	size_t bytes;
 };
 
+struct compat_signal_mask_argument {
+	uint32_t mask, bytes;
+};
+
+COMPAT_LAYOUT(signal_mask_layout, signal_mask_argument, compat_signal_mask_argument, FIELD(mask),
+	      FIELD(bytes))
+
 /* What makes a descriptor ready in select's sets for reading, writing and exceptions. */
 static const unsigned set_events[SET_COUNT] = { POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR,
 						POLLPRI };
@@ -119,7 +126,7 @@ static int select(int count, uint64_t __user *const sets[SET_COUNT], uint64_t de
 		return -EINVAL;
 
 	struct select_request request = { .count = MIN(count, FD_LIMIT) };
-	size_t bytes = DIV_ROUND_UP(request.count, WORD_BITS) * sizeof(uint64_t);
+	size_t bytes = ROUND_UP(DIV_ROUND_UP((size_t)request.count, 8), user_word_bytes());
 
 	for (int set = 0; set < SET_COUNT; set++)
 		if (sets[set] && copy_from_user(request.wanted[set], sets[set], bytes))
@@ -147,11 +154,8 @@ SYSCALL(select, int count, uint64_t __user *readable, uint64_t __user *writable,
 	uint64_t deadline_ns = deadline_after(ns);
 
 	result = select(count, sets, deadline_ns);
-	if (timeout) {
-		struct timeval left = timeval_of(time_until(deadline_ns));
-
-		copy_to_user(timeout, &left, sizeof(left));
-	}
+	if (timeout)
+		timeval_to_user(timeout, time_until(deadline_ns));
 	return result;
 }
 
@@ -165,16 +169,13 @@ SYSCALL(pselect6, int count, uint64_t __user *readable, uint64_t __user *writabl
 	int result = poll_deadline_from_user(timeout, &deadline_ns);
 
 	if (!result && user_mask)
-		result = copy_from_user(&mask, user_mask, sizeof(mask));
+		result = struct_from_user(&mask, user_mask, signal_mask_layout());
 	if (!result)
 		result = signal_mask_during_syscall(mask.mask, mask.bytes);
 	if (result)
 		return result;
 	result = select(count, sets, deadline_ns);
-	if (timeout) {
-		struct timespec left = timespec_of(time_until(deadline_ns));
-
-		copy_to_user(timeout, &left, sizeof(left));
-	}
+	if (timeout)
+		timespec_to_user(timeout, time_until(deadline_ns));
 	return result;
 }

@@ -3,7 +3,6 @@
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/user.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
 
@@ -91,14 +90,11 @@ static void set_time(struct timespec *time, struct timespec wanted, struct times
 		*time = wanted.tv_nsec == UTIME_NOW ? now : wanted;
 }
 
-SYSCALL(utimensat, int dirfd, const char __user *pathname, const struct timespec __user *from,
-	unsigned flags)
+static int set_times(int dirfd, const char __user *pathname, const struct timespec times[2],
+		     unsigned flags)
 {
-	struct timespec times[2] = { { 0, UTIME_NOW }, { 0, UTIME_NOW } };
 	struct inode *inode;
 
-	if (from && copy_from_user(times, from, sizeof(times)))
-		return -EFAULT;
 	if (!time_is_valid(times[0]) || !time_is_valid(times[1]))
 		return -EINVAL;
 
@@ -109,6 +105,34 @@ SYSCALL(utimensat, int dirfd, const char __user *pathname, const struct timespec
 	set_time(&inode->atime, times[0], inode->ctime);
 	set_time(&inode->mtime, times[1], inode->ctime);
 	return share_of(inode) ? share_set_times(inode, times) : 0;
+}
+
+SYSCALL(utimensat, int dirfd, const char __user *pathname, const void __user *from, unsigned flags)
+{
+	struct timespec times[2] = { { 0, UTIME_NOW }, { 0, UTIME_NOW } };
+
+	if (from && array_from_user(times, from, ARRAY_SIZE(times), timespec_layout()))
+		return -EFAULT;
+	return set_times(dirfd, pathname, times, flags);
+}
+
+/* The older C libraries of many boards use this instead. */
+SYSCALL(utimes, const char __user *pathname, const void __user *from)
+{
+	struct timespec times[2];
+	struct timeval given[2];
+
+	if (!from)
+		return sys_utimensat(AT_FDCWD, pathname, NULL, 0);
+	if (array_from_user(given, from, ARRAY_SIZE(given), timeval_layout()))
+		return -EFAULT;
+	for (size_t i = 0; i < ARRAY_SIZE(given); i++) {
+		if ((uint64_t)given[i].tv_usec >= NS_PER_S / NS_PER_US)
+			return -EINVAL;
+		times[i] =
+			(struct timespec){ given[i].tv_sec, given[i].tv_usec * (int64_t)NS_PER_US };
+	}
+	return set_times(AT_FDCWD, pathname, times, 0);
 }
 
 SYSCALL(umask, uint32_t mask)

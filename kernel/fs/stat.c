@@ -2,6 +2,7 @@
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
+#include "kernel/fs/stat_abi.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
@@ -19,26 +20,6 @@
 #define X_OK 1
 #define ACCESS_BITS 7
 
-struct stat {
-	STAT_FIELDS;
-};
-
-/* A statx_timestamp ends in 32 bits of nanoseconds and 32 of zeros, so a timespec can stand in. */
-struct statx {
-	uint32_t stx_mask, stx_blksize;
-	uint64_t stx_attributes;
-	uint32_t stx_nlink, stx_uid, stx_gid, stx_mode;
-	uint64_t stx_ino, stx_size, stx_blocks, stx_attributes_mask;
-	struct timespec stx_atime, stx_btime, stx_ctime, stx_mtime;
-	uint32_t stx_rdev_major, stx_rdev_minor, stx_dev_major, stx_dev_minor;
-	uint64_t reserved[14];
-};
-
-struct statfs {
-	uint64_t f_type, f_bsize, f_blocks, f_bfree, f_bavail, f_files, f_ffree, f_fsid;
-	uint64_t f_namelen, f_frsize, f_flags, f_spare[4];
-};
-
 /* This may sleep, so the caller holds a reference to the inode. */
 static void fill_stat(struct file *file, struct stat *stat)
 {
@@ -52,7 +33,7 @@ static void fill_stat(struct file *file, struct stat *stat)
 		size = file->ops->size(file);
 	*stat = (struct stat){
 		.st_dev = FILE_SYSTEM_MINOR + v9fs_mount_index(inode),
-		.st_ino = v9fs_inode_number(inode),
+		.st_ino = user_inode_number(v9fs_inode_number(inode)),
 		.st_nlink = share_of(inode) ? share_link_count(inode) : inode_link_count(inode),
 		.st_mode = mode,
 		.st_uid = inode->uid,
@@ -118,7 +99,7 @@ SYSCALL(fstat, int fd, struct stat __user *to)
 	struct stat stat;
 	int error = stat_fd(fd, &stat);
 
-	return error ? error : copy_to_user(to, &stat, sizeof(stat));
+	return error ? error : struct_to_user(to, &stat, stat_layout());
 }
 
 SYSCALL(newfstatat, int dirfd, const char __user *pathname, struct stat __user *to, unsigned flags)
@@ -126,7 +107,7 @@ SYSCALL(newfstatat, int dirfd, const char __user *pathname, struct stat __user *
 	struct stat stat;
 	int error = stat_at(dirfd, pathname, flags, &stat);
 
-	return error ? error : copy_to_user(to, &stat, sizeof(stat));
+	return error ? error : struct_to_user(to, &stat, stat_layout());
 }
 
 SYSCALL(stat, const char __user *pathname, struct stat __user *to)
@@ -214,7 +195,7 @@ static int statfs_share(struct inode *inode, struct statfs __user *to)
 		.f_frsize = host.block_bytes,
 	};
 
-	return copy_to_user(to, &statfs, sizeof(statfs));
+	return struct_to_user(to, &statfs, statfs_layout());
 }
 
 /* libudev accepts a device only if statfs says that its directory is on sysfs. */
@@ -241,7 +222,7 @@ static int statfs_memory(const struct inode *inode, struct statfs __user *to)
 		.f_frsize = PAGE_BYTES,
 	};
 
-	return copy_to_user(to, &statfs, sizeof(statfs));
+	return struct_to_user(to, &statfs, statfs_layout());
 }
 
 static int statfs_inode(struct inode *inode, struct statfs __user *to)

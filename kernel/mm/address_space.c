@@ -202,9 +202,9 @@ int mm_map_anywhere(struct mm *mm, uintptr_t *start, size_t bytes,
 	size_t span = span_bytes(backing, bytes);
 	struct vma_backing extension = *backing;
 
-	if (*start < USER_START || !range_fits(*start, span, USER_END) ||
+	if (*start < USER_START || !range_fits(*start, span, mm->abi->user_end) ||
 	    !mm_is_free(mm, *start, *start + span))
-		*start = mm_find_gap(mm, span, MMAP_END);
+		*start = mm_find_gap(mm, span, mm->abi->mmap_end);
 	if (!*start || mm_map(mm, *start, *start + bytes, backing))
 		return -ENOMEM;
 	extension.first_index += bytes / PAGE_BYTES;
@@ -243,6 +243,7 @@ int mm_protect(struct mm *mm, uintptr_t start, uintptr_t end, unsigned protectio
 
 static bool copy_vmas(struct mm *mm, struct mm *from)
 {
+	mm->abi = from->abi;
 	mm->heap_start = from->heap_start;
 	mm->heap_end = from->heap_end;
 	mm->start_data = from->start_data;

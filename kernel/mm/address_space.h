@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "kernel/arch/abi.h"
 #include "kernel/mm/object.h"
 
 #define PROT_READ 1U
@@ -14,7 +15,7 @@
 #define PROT_ALL 7U
 
 #define VMA_LIMIT 4000		      /* in one address space */
-#define MMAP_END 0x00007f0000000000UL /* the stack is above this */
+#define MMAP_END 0x00007f0000000000UL /* for 64-bit programs; the stack is above this */
 
 struct inode;
 
@@ -38,15 +39,17 @@ struct vma {
 	struct list object_link; /* in the object's `vmas` */
 };
 
-#define AUXV_ENTRIES 17
+#define AUXV_ENTRIES 18
 
 /* What exec put on the stack, for /proc and core files. */
 struct start_data {
 	uintptr_t stack, arguments, environment, environment_end;
-	uint64_t auxiliary[AUXV_ENTRIES][2];
+	uint64_t auxiliary[AUXV_ENTRIES][2]; /* in the program's word size */
+	size_t auxiliary_bytes;
 };
 
 struct mm {
+	const struct abi *abi;
 	uint64_t *root;
 	struct list vmas;
 	struct vma *last_found;

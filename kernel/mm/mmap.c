@@ -35,7 +35,7 @@
 /* Returns the page-aligned end of a range, or 0 if it is unaligned or not in user space. */
 static uintptr_t range_end(uintptr_t start, size_t bytes)
 {
-	if (start % PAGE_BYTES || !range_fits(start, bytes, USER_END))
+	if (start % PAGE_BYTES || !range_fits(start, bytes, active_mm->abi->user_end))
 		return 0;
 	return start + ROUND_UP(bytes, PAGE_BYTES);
 }
@@ -85,7 +85,7 @@ static long place_mapping(uintptr_t start, size_t bytes, int flags,
 	bool fixed = flags & (MAP_FIXED | MAP_FIXED_NOREPLACE);
 	int error;
 
-	if (fixed && (start < USER_START || !range_end(start, bytes)))
+	if (fixed && (start < active_mm->abi->user_start || !range_end(start, bytes)))
 		return -EINVAL;
 	if ((flags & MAP_FIXED_NOREPLACE) && !mm_is_free(active_mm, start, start + bytes))
 		return -EEXIST;
@@ -156,7 +156,7 @@ SYSCALL(mprotect, uintptr_t start, size_t bytes, unsigned protection)
 static long move_mapping(uintptr_t start, uintptr_t end, size_t bytes,
 			 const struct vma_backing *backing)
 {
-	uintptr_t to = mm_find_gap(active_mm, bytes, MMAP_END);
+	uintptr_t to = mm_find_gap(active_mm, bytes, active_mm->abi->mmap_end);
 
 	if (!to || mm_map(active_mm, to, to + bytes, backing))
 		return -ENOMEM;

@@ -2,6 +2,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/signal_abi.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time.h"
@@ -138,7 +139,7 @@ SYSCALL(wait4, int id, int __user *status, unsigned options, struct rusage __use
 	if (error || !result.cause.source)
 		return error;
 	if ((status && copy_to_user(status, &result.status, sizeof(result.status))) ||
-	    (usage && copy_to_user(usage, &result.usage, sizeof(result.usage))))
+	    (usage && struct_to_user(usage, &result.usage, rusage_layout())))
 		return -EFAULT;
 	return (long)result.cause.source;
 }
@@ -161,8 +162,8 @@ SYSCALL(waitid, int idtype, int id, struct siginfo __user *info_out, unsigned op
 				 .si_code = result.cause.code,
 				 .source = result.cause.source,
 				 .si_value = result.cause.value };
-	if ((info_out && copy_to_user(info_out, &info, sizeof(info))) ||
-	    (usage && copy_to_user(usage, &result.usage, sizeof(result.usage))))
+	if ((info_out && struct_to_user(info_out, &info, siginfo_layout())) ||
+	    (usage && struct_to_user(usage, &result.usage, rusage_layout())))
 		return -EFAULT;
 	return 0;
 }

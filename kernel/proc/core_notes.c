@@ -100,7 +100,7 @@ static void add_process(struct core_buffer *buffer, const struct process *proces
 		if (!note.pr_psargs[i])
 			note.pr_psargs[i] = ' ';
 	add_note(buffer, "CORE", NT_PRPSINFO, &note, sizeof(note));
-	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, sizeof(start->auxiliary));
+	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, start->auxiliary_bytes);
 }
 
 static bool find_path(const struct vma *vma, char *path)

@@ -1,7 +1,8 @@
 /* Acts on signals: ends or stops the process, or runs a handler. */
 #include "kernel/arch/signal.h"
 #include "kernel/lib/errno.h"
-#include "kernel/mm/user.h"
+#include "kernel/mm/address_space.h"
+#include "kernel/proc/signal_abi.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
@@ -56,7 +57,7 @@ SYSCALL(sigaltstack, const struct sigaltstack __user *wanted, struct sigaltstack
 		       : on_signal_stack(current->frame->sp) ? SS_ONSTACK
 							     : 0;
 	if (wanted) {
-		if (copy_from_user(&stack, wanted, sizeof(stack)))
+		if (struct_from_user(&stack, wanted, sigaltstack_layout()))
 			return -EFAULT;
 		if (old.ss_flags == SS_ONSTACK)
 			return -EPERM;
@@ -64,11 +65,11 @@ SYSCALL(sigaltstack, const struct sigaltstack __user *wanted, struct sigaltstack
 			stack.ss_flags = 0;
 		if (stack.ss_flags && stack.ss_flags != SS_DISABLE)
 			return -EINVAL;
-		if (!stack.ss_flags && stack.ss_size < MINSIGSTKSZ)
+		if (!stack.ss_flags && stack.ss_size < active_mm->abi->min_signal_stack_bytes)
 			return -ENOMEM;
 		current->signal_stack = stack.ss_flags ? (struct sigaltstack){ 0 } : stack;
 	}
-	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+	return old_out ? struct_to_user(old_out, &old, sigaltstack_layout()) : 0;
 }
 
 static void settle_syscall(struct trap_frame *frame, bool restart)

@@ -1,7 +1,6 @@
 /* The ELF parser. It validates every value, so that exec can trust the result. */
 #include "kernel/proc/elf.h"
 
-#include "kernel/arch/abi.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/proc/elf_format.h"
@@ -16,14 +15,35 @@ static bool fetch(const struct elf_file *file, void *to, size_t bytes, uint64_t 
 	return true;
 }
 
-static bool is_program(const struct elf64_ehdr *header)
+/* Reads an ELF header or a program header, in either width. */
+static bool fetch_header(const struct elf_file *file, const struct elf_image *image, void *to,
+			 const struct compat_layout *layout, uint64_t offset)
 {
-	static const uint8_t little_endian_64[] = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB };
+	uint8_t packed[sizeof(struct compat_elf32_hdr)];
 
-	return !memcmp(header->e_ident, little_endian_64, sizeof(little_endian_64)) &&
+	if (!image->is_32_bit)
+		return fetch(file, to, layout->bytes, offset);
+	if (!fetch(file, packed, layout->compat_bytes, offset))
+		return false;
+	compat_unpack(to, packed, layout);
+	return true;
+}
+
+static bool read_file_header(const struct elf_file *file, struct elf64_ehdr *header,
+			     struct elf_image *image)
+{
+	static const uint8_t magic[] = { 0x7f, 'E', 'L', 'F' };
+	uint8_t *ident = header->e_ident;
+
+	if (!fetch(file, ident, sizeof(header->e_ident), 0) ||
+	    memcmp(ident, magic, sizeof(magic)) != 0 || ident[EI_DATA] != ELFDATA2LSB ||
+	    (ident[EI_CLASS] != ELFCLASS32 && ident[EI_CLASS] != ELFCLASS64))
+		return false;
+	image->is_32_bit = ident[EI_CLASS] == ELFCLASS32;
+	image->header_bytes = layout_bytes(phdr_layout(), image->is_32_bit);
+	return fetch_header(file, image, header, ehdr_layout(), 0) &&
 	       (header->e_type == ET_EXEC || header->e_type == ET_DYN) &&
-	       header->e_machine == ELF_MACHINE &&
-	       header->e_phentsize == ELF_PROGRAM_HEADER_BYTES && header->e_phnum <= MAX_HEADERS &&
+	       header->e_phentsize == image->header_bytes && header->e_phnum <= MAX_HEADERS &&
 	       header->e_phoff < ELF_ADDRESS_LIMIT;
 }
 
@@ -62,16 +82,19 @@ int elf_parse(const struct elf_file *file, struct elf_image *image)
 	bool entry_is_code = false;
 
 	memset(image, 0, sizeof(*image));
-	if (!fetch(file, &header, sizeof(header), 0) || !is_program(&header))
+	if (!read_file_header(file, &header, image))
 		return -ENOEXEC;
 	image->relocatable = header.e_type == ET_DYN;
+	image->machine = header.e_machine;
+	image->flags = header.e_flags;
 	image->entry = header.e_entry;
 	image->header_count = header.e_phnum;
 
 	for (size_t i = 0; i < header.e_phnum; i++) {
 		struct elf64_phdr phdr;
 
-		if (!fetch(file, &phdr, sizeof(phdr), header.e_phoff + i * sizeof(phdr)))
+		if (!fetch_header(file, image, &phdr, phdr_layout(),
+				  header.e_phoff + i * image->header_bytes))
 			return -ENOEXEC;
 		if (phdr.p_type == PT_INTERP && !read_interpreter(file, &phdr, image))
 			return -ENOEXEC;

@@ -4,7 +4,6 @@
 #include "kernel/lib/base.h"
 
 #define ELF_MAX_SEGMENTS 16
-#define ELF_PROGRAM_HEADER_BYTES 56
 
 /* Segments lie within the file and below this limit, and are in ascending order. */
 #define ELF_ADDRESS_LIMIT (1024 * GIB)
@@ -16,10 +15,13 @@ struct elf_segment {
 };
 
 struct elf_image {
+	bool is_32_bit;
+	uint16_t machine;
+	uint32_t flags;
 	bool relocatable; /* all addresses are relative to the load address */
 	bool executable_stack;
 	uint64_t entry, end;
-	uint64_t headers_address, header_count;
+	uint64_t headers_address, header_count, header_bytes;
 	char interpreter[256]; /* empty if it has none */
 	struct elf_segment segments[ELF_MAX_SEGMENTS];
 	size_t segment_count;
@@ -32,5 +34,5 @@ struct elf_file {
 	void *context;
 };
 
-/* Returns 0 or -ENOEXEC. */
+/* Returns 0 or -ENOEXEC. The caller decides whether it can run code for that machine. */
 int elf_parse(const struct elf_file *file, struct elf_image *image);

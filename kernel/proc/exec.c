@@ -8,6 +8,7 @@
 #include "kernel/proc/futex.h"
 #include "kernel/proc/load.h"
 #include "kernel/proc/thread.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 #define STRINGS_LIMIT_BYTES MIB /* for the arguments, and separately for the environment */
@@ -84,16 +85,16 @@ static int append_from_user(struct strings *strings, const char __user *text)
 	return 0;
 }
 
-static int append_vector(struct strings *strings, const char __user *const __user *vector)
+static int append_vector(struct strings *strings, const void __user *vector)
 {
 	int error = 0;
 
-	for (const char __user *text; vector && !error; vector++) {
-		if (copy_from_user(&text, vector, sizeof(text)))
+	for (uint64_t text; vector && !error; vector += user_word_bytes()) {
+		if (word_from_user(&text, vector))
 			return -EFAULT;
 		if (!text)
 			break;
-		error = append_from_user(strings, text);
+		error = append_from_user(strings, (const char __force __user *)text);
 	}
 	return error;
 }
@@ -185,7 +186,7 @@ static void start_program(const struct exec_args *args, const struct program *pr
 	current->clear_child_tid = NULL;
 	current->patient_until_ns = 0;
 	fpu_reset(current->fpu);
-	trap_frame_start(current->frame, program->entry, program->stack);
+	trap_frame_start(current->frame, program->entry, program->stack, program->mm->abi->compat);
 	trap_frame_make_current(current->frame);
 	fs_context_exec(process->fs);
 }
@@ -244,8 +245,8 @@ int process_exec(const char *path, const char *const *environment)
 	return finish(&args, error);
 }
 
-SYSCALL(execve, const char __user *path, const char __user *const __user *arguments,
-	const char __user *const __user *environment)
+SYSCALL(execve, const char __user *path, const void __user *arguments,
+	const void __user *environment)
 {
 	struct exec_args args = { 0 };
 	int error = append_from_user(&args.path, path);

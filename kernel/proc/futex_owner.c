@@ -6,6 +6,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/futex.h"
 #include "kernel/proc/thread.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 #define FUTEX_WAITERS 0x80000000U
@@ -21,6 +22,15 @@ struct robust_list_head {
 	uint64_t futex_offset;	  /* the offset from a link to its futex */
 	uint64_t list_op_pending; /* a link that is being added or removed, or 0 */
 };
+
+struct compat_robust_list_head {
+	uint32_t list;
+	int32_t futex_offset;
+	uint32_t list_op_pending;
+};
+
+COMPAT_LAYOUT(robust_list_layout, robust_list_head, compat_robust_list_head, FIELD(list),
+	      FIELD(futex_offset), FIELD(list_op_pending))
 
 static int put_futex(uint32_t __user *uaddr, uint32_t value)
 {
@@ -85,12 +95,11 @@ void futex_exit_robust_list(void)
 	uint64_t link, next;
 
 	current->robust_list = 0;
-	if (!head || copy_from_user(&list, (void __force __user *)head, sizeof(list)))
+	if (!head || struct_from_user(&list, (void __force __user *)head, robust_list_layout()))
 		return;
 	link = list.list;
 	for (int i = 0; i < ROBUST_LIST_LIMIT && link != head; i++, link = next) {
-		if (copy_from_user(&next, (void __force __user *)(link & ~LINK_IS_PI),
-				   sizeof(next)))
+		if (word_from_user(&next, (void __force __user *)(link & ~LINK_IS_PI)))
 			break;
 		mark_owner_died(link, &list);
 	}
@@ -100,7 +109,7 @@ void futex_exit_robust_list(void)
 
 SYSCALL(set_robust_list, uintptr_t head, size_t bytes)
 {
-	if (bytes != sizeof(struct robust_list_head))
+	if (bytes != user_size(robust_list_layout()))
 		return -EINVAL;
 	current->robust_list = head;
 	return 0;
@@ -109,13 +118,12 @@ SYSCALL(set_robust_list, uintptr_t head, size_t bytes)
 SYSCALL(get_robust_list, int id, uintptr_t __user *head_out, size_t __user *bytes_out)
 {
 	const struct thread *thread = id ? thread_find(id) : current;
-	const size_t bytes = sizeof(struct robust_list_head);
 	uintptr_t head;
 
 	if (!thread)
 		return -ESRCH;
 	head = thread->robust_list;
-	return copy_to_user(bytes_out, &bytes, sizeof(bytes))
+	return word_to_user(bytes_out, user_size(robust_list_layout()))
 		       ? -EFAULT
-		       : copy_to_user(head_out, &head, sizeof(head));
+		       : word_to_user(head_out, head);
 }

@@ -1,6 +1,6 @@
 /* The system calls that send signals: kill, tkill, tgkill and the sigqueue calls. */
 #include "kernel/lib/errno.h"
-#include "kernel/mm/user.h"
+#include "kernel/proc/signal_abi.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 
@@ -94,7 +94,7 @@ static int read_cause(const struct siginfo __user *from, int id, struct signal_c
 {
 	struct siginfo info;
 
-	if (copy_from_user(&info, from, sizeof(info)))
+	if (struct_from_user(&info, from, siginfo_layout()))
 		return -EFAULT;
 	*cause = (struct signal_cause){ info.si_code, info.source, info.si_value };
 	return (info.si_code >= SI_USER || info.si_code == SI_TKILL) && id != current->tid ? -EPERM

@@ -8,6 +8,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/load.h"
 #include "kernel/proc/process.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 
 enum {
@@ -19,6 +20,38 @@ enum {
 };
 
 #define RLIM_INFINITY UINT64_MAX
+#define COMPAT_RLIM_INFINITY UINT32_MAX
+
+struct compat_rlimit {
+	uint32_t rlim_cur, rlim_max;
+};
+
+static uint64_t widen(uint32_t limit)
+{
+	return limit == COMPAT_RLIM_INFINITY ? RLIM_INFINITY : limit;
+}
+
+/* These two need more than a table of fields, because infinity has another value in 32 bits. */
+static int rlimit_from_user(struct rlimit *limit, const void __user *from)
+{
+	struct compat_rlimit narrow;
+
+	if (!in_narrow_syscall())
+		return copy_from_user(limit, from, sizeof(*limit));
+	if (copy_from_user(&narrow, from, sizeof(narrow)))
+		return -EFAULT;
+	*limit = (struct rlimit){ widen(narrow.rlim_cur), widen(narrow.rlim_max) };
+	return 0;
+}
+
+static int rlimit_to_user(void __user *to, struct rlimit limit)
+{
+	const struct compat_rlimit narrow = { MIN(limit.rlim_cur, COMPAT_RLIM_INFINITY),
+					      MIN(limit.rlim_max, COMPAT_RLIM_INFINITY) };
+
+	return in_narrow_syscall() ? copy_to_user(to, &narrow, sizeof(narrow))
+				   : copy_to_user(to, &limit, sizeof(limit));
+}
 
 void limits_init(struct rlimit limits[RLIM_NLIMITS])
 {
@@ -50,8 +83,7 @@ SYSCALL(prlimit64, int id, unsigned resource, const struct rlimit __user *from,
 	int error = resource < RLIM_NLIMITS ? 0 : -EINVAL;
 
 	if (!error && from)
-		error = copy_from_user(&wanted, from, sizeof(wanted)) ? -EFAULT
-								      : check(resource, wanted);
+		error = rlimit_from_user(&wanted, from) ? -EFAULT : check(resource, wanted);
 	if (error)
 		return error;
 	process = id ? process_find(id) : current_process();
@@ -60,7 +92,7 @@ SYSCALL(prlimit64, int id, unsigned resource, const struct rlimit __user *from,
 	old = process->limits[resource];
 	if (from)
 		process->limits[resource] = wanted;
-	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+	return old_out ? rlimit_to_user(old_out, old) : 0;
 }
 
 SYSCALL(getrlimit, unsigned resource, struct rlimit __user *out)

@@ -1,8 +1,6 @@
 /* The program loader: maps an ELF executable and its interpreter, and builds the initial stack. */
 #include "kernel/proc/load.h"
 
-#include "kernel/arch/cpu.h"
-#include "kernel/arch/layout.h"
 #include "kernel/fs/path.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/random.h"
@@ -14,9 +12,6 @@
 #include "kernel/proc/failure.h"
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
-
-#define PROGRAM_BASE 0x555500000000UL /* for a position-independent executable */
-#define INTERPRETER_BASE 0x7e0000000000UL
 
 enum {
 	AT_NULL = 0,
@@ -30,6 +25,7 @@ enum {
 	AT_EUID = 12,
 	AT_GID = 13,
 	AT_EGID = 14,
+	AT_PLATFORM = 15,
 	AT_HWCAP = 16,
 	AT_CLKTCK = 17,
 	AT_SECURE = 23,
@@ -43,11 +39,18 @@ struct module {
 	struct shmem *shmem;
 	bool unreadable;
 	struct elf_image image;
+	const struct abi *abi;
 	uintptr_t base;
 };
 
 struct modules {
 	struct module program, interpreter;
+};
+
+/* The data at the very top of the stack, which the auxiliary vector points to. */
+struct stack_top {
+	uint8_t seed[16];
+	char platform[16];
 };
 
 static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
@@ -60,17 +63,25 @@ static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
 	}
 }
 
-static int parse(struct module *module, uintptr_t base)
+/* `program` is NULL when the module is the program itself, and not its interpreter. */
+static int parse(struct module *module, const struct module *program)
 {
 	struct elf_file file = { shmem_size(module->shmem), read_module, module };
+	const struct elf_image *image = &module->image;
 	int error = elf_parse(&file, &module->image);
+	const struct abi *abi = abi_of(image);
 
 	if (module->unreadable)
 		return -EIO;
-	module->base = module->image.relocatable ? base : 0;
-	if (!error && module->base + module->image.segments[0].address < USER_START)
+	if (error || !abi || (program && abi != program->abi))
 		return -ENOEXEC;
-	return error;
+	module->abi = abi;
+	if (image->relocatable)
+		module->base = program ? abi->interpreter_base : abi->program_base;
+	if (module->base + image->segments[0].address < abi->user_start ||
+	    module->base + image->end > abi->user_end - STACK_LIMIT_BYTES)
+		return -ENOEXEC;
+	return 0;
 }
 
 static int put(uintptr_t address, const void *from, size_t bytes)
@@ -122,38 +133,47 @@ static int map_module(const struct module *module)
 	return error;
 }
 
-/*
- * Copies the strings to `text`, and writes their addresses to the array at *vector. It advances
- * *vector past the array and its terminating NULL.
- */
+static size_t word_bytes(const struct mm *mm)
+{
+	return mm->abi->compat ? sizeof(uint32_t) : sizeof(uint64_t);
+}
+
+/* Writes one word of the new program's size at *address, and advances *address past it. */
+static int put_word(uintptr_t *address, uint64_t value)
+{
+	size_t bytes = word_bytes(active_mm);
+
+	*address += bytes;
+	return put(*address - bytes, &value, bytes);
+}
+
+/* Copies the strings to `text`, and writes their addresses and a NULL to the array at *vector. */
 static int put_strings(const struct strings *strings, uintptr_t text, uintptr_t *vector)
 {
 	int error = put(text, strings->text, strings->bytes);
 
-	for (size_t at = 0; at < strings->bytes && !error; at += strlen(strings->text + at) + 1) {
-		uintptr_t address = text + at;
-
-		error = put(*vector, &address, sizeof(address));
-		*vector += sizeof(address);
-	}
-	*vector += sizeof(uintptr_t);
-	return error;
+	for (size_t at = 0; at < strings->bytes && !error; at += strlen(strings->text + at) + 1)
+		error = put_word(vector, text + at);
+	return error ? error : put_word(vector, 0);
 }
 
-static int build_stack(struct program *program, const struct modules *modules,
-		       const struct strings *arguments, const struct strings *environment)
+static void add_auxiliary(struct mm *mm, uint64_t type, uint64_t value)
+{
+	struct start_data *start = &mm->start_data;
+	char *entry = (char *)start->auxiliary + start->auxiliary_bytes;
+	size_t bytes = word_bytes(mm);
+
+	memcpy(entry, &type, bytes);
+	memcpy(entry + bytes, &value, bytes);
+	start->auxiliary_bytes += 2 * bytes;
+}
+
+static void make_auxiliary_vector(struct mm *mm, const struct modules *modules, uintptr_t top)
 {
 	const struct module *main = &modules->program;
-	const struct vma_backing stack = { .protection = main->image.executable_stack
-								 ? PROT_ALL
-								 : PROT_READ | PROT_WRITE };
-	struct start_data *start = &program->mm->start_data;
-	uint8_t seed[16];
-	uintptr_t seed_at = USER_END - sizeof(seed), environment_at = seed_at - environment->bytes;
-	uintptr_t arguments_at = environment_at - arguments->bytes, vector;
-	const uint64_t auxiliary[AUXV_ENTRIES][2] = {
+	const uint64_t entries[][2] = {
 		{ AT_PHDR, main->base + main->image.headers_address },
-		{ AT_PHENT, ELF_PROGRAM_HEADER_BYTES },
+		{ AT_PHENT, main->image.header_bytes },
 		{ AT_PHNUM, main->image.header_count },
 		{ AT_PAGESZ, PAGE_BYTES },
 		{ AT_BASE, modules->interpreter.base },
@@ -162,32 +182,52 @@ static int build_stack(struct program *program, const struct modules *modules,
 		{ AT_EUID, 0 },
 		{ AT_GID, 0 },
 		{ AT_EGID, 0 },
-		{ AT_HWCAP, cpu_capabilities() },
+		{ AT_HWCAP, mm->abi->capabilities() },
 		{ AT_CLKTCK, 100 },
 		{ AT_SECURE, 0 },
-		{ AT_RANDOM, seed_at },
-		{ AT_EXECFN, arguments_at },
-		{ AT_SYSINFO_EHDR, VDSO_ADDRESS },
-		{ AT_NULL, 0 },
+		{ AT_RANDOM, top + offsetof(struct stack_top, seed) },
+		{ AT_EXECFN, mm->start_data.arguments },
 	};
+
+	_Static_assert(ARRAY_SIZE(entries) + 3 == AUXV_ENTRIES, "three more may follow");
+	for (size_t i = 0; i < ARRAY_SIZE(entries); i++)
+		add_auxiliary(mm, entries[i][0], entries[i][1]);
+	if (mm->abi->platform)
+		add_auxiliary(mm, AT_PLATFORM, top + offsetof(struct stack_top, platform));
+	if (!mm->abi->compat)
+		add_auxiliary(mm, AT_SYSINFO_EHDR, VDSO_ADDRESS);
+	add_auxiliary(mm, AT_NULL, 0);
+}
+
+static int build_stack(struct program *program, const struct modules *modules,
+		       const struct strings *arguments, const struct strings *environment)
+{
+	const struct vma_backing stack = { .protection = modules->program.image.executable_stack
+								 ? PROT_ALL
+								 : PROT_READ | PROT_WRITE };
+	struct mm *mm = program->mm;
+	struct start_data *start = &mm->start_data;
+	struct stack_top top = { 0 };
+	uintptr_t end = mm->abi->user_end, top_at = end - sizeof(top), vector;
 	size_t words = 1 + arguments->count + 1 + environment->count + 1;
 
-	random_fill(seed, sizeof(seed));
-	program->stack =
-		ROUND_DOWN(arguments_at - sizeof(auxiliary) - words * sizeof(uint64_t), 16);
-	vector = program->stack + sizeof(arguments->count);
-	*start = (struct start_data){ program->stack, arguments_at, environment_at,
-				      .environment_end = seed_at };
-	memcpy(start->auxiliary, auxiliary, sizeof(auxiliary));
-	if (program->stack < USER_END - STACK_LIMIT_BYTES / 2)
+	random_fill(top.seed, sizeof(top.seed));
+	if (mm->abi->platform)
+		snprintf(top.platform, sizeof(top.platform), "%s", mm->abi->platform);
+	start->environment_end = top_at;
+	start->environment = top_at - environment->bytes;
+	start->arguments = start->environment - arguments->bytes;
+	make_auxiliary_vector(mm, modules, top_at);
+	vector = ROUND_DOWN(start->arguments - start->auxiliary_bytes - words * word_bytes(mm), 16);
+	program->stack = start->stack = vector;
+	if (vector < end - STACK_LIMIT_BYTES / 2)
 		return -E2BIG;
-	if (mm_map(active_mm, USER_END - STACK_LIMIT_BYTES, USER_END, &stack) ||
-	    put(seed_at, seed, sizeof(seed)) ||
-	    put(program->stack, &arguments->count, sizeof(arguments->count)) ||
-	    put_strings(arguments, arguments_at, &vector) ||
-	    put_strings(environment, environment_at, &vector))
+	if (mm_map(mm, end - STACK_LIMIT_BYTES, end, &stack) || put(top_at, &top, sizeof(top)) ||
+	    put_word(&vector, arguments->count) ||
+	    put_strings(arguments, start->arguments, &vector) ||
+	    put_strings(environment, start->environment, &vector))
 		return -ENOMEM;
-	return put(vector, auxiliary, sizeof(auxiliary));
+	return put(vector, start->auxiliary, start->auxiliary_bytes);
 }
 
 static int build_mm(struct program *program, const struct modules *modules,
@@ -200,6 +240,7 @@ static int build_mm(struct program *program, const struct modules *modules,
 	program->mm = mm_create(NULL);
 	if (!program->mm)
 		return -ENOMEM;
+	program->mm->abi = main->abi;
 	program->entry = first->base + first->image.entry;
 	program->mm->heap_start = ROUND_UP(main->base + main->image.end, PAGE_BYTES);
 	program->mm->heap_end = program->mm->heap_start;
@@ -230,15 +271,15 @@ int program_open(const char *path, struct file **file, struct shmem **shmem)
 	return error;
 }
 
-static int open_interpreter(struct module *module, const char *path)
+static int open_interpreter(struct module *module, const struct module *program)
 {
 	struct file *file;
-	int error = program_open(path, &file, &module->shmem);
+	int error = program_open(program->image.interpreter, &file, &module->shmem);
 
 	if (error)
 		return error;
 	module->file = file;
-	return parse(module, INTERPRETER_BASE);
+	return parse(module, program);
 }
 
 int program_load(struct program *program, struct file *file, struct shmem *shmem,
@@ -251,9 +292,9 @@ int program_load(struct program *program, struct file *file, struct shmem *shmem
 		return -ENOMEM;
 	modules->program.file = file;
 	modules->program.shmem = shmem;
-	error = parse(&modules->program, PROGRAM_BASE);
+	error = parse(&modules->program, NULL);
 	if (!error && modules->program.image.interpreter[0])
-		error = open_interpreter(&modules->interpreter, modules->program.image.interpreter);
+		error = open_interpreter(&modules->interpreter, &modules->program);
 	if (!error)
 		error = build_mm(program, modules, arguments, environment);
 	if (modules->interpreter.file)

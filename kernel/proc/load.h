@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/mm/shmem.h"
+#include "kernel/proc/elf.h"
 
 #define STACK_LIMIT_BYTES (8 * MIB)
 
@@ -17,6 +18,9 @@ struct program {
 	struct mm *mm;
 	uintptr_t entry, stack;
 };
+
+/* Returns NULL if the kernel cannot run this kind of executable. */
+const struct abi *abi_of(const struct elf_image *image);
 
 /* Like file_open_executable(), but also records a missing path for /proc/failures. */
 int program_open(const char *path, struct file **file, struct shmem **shmem);

@@ -103,11 +103,10 @@ SYSCALL(sched_getparam, int id, int __user *out)
 
 SYSCALL(sched_rr_get_interval, int id, struct timespec __user *out)
 {
-	const struct timespec slice = timespec_of(TIME_SLICE_NS);
 	struct thread *thread;
 	int error = find_thread(id, &thread);
 
-	return error ? error : copy_to_user(out, &slice, sizeof(slice));
+	return error ? error : timespec_to_user(out, TIME_SLICE_NS);
 }
 
 static bool matches(const struct thread *thread, int which, int who)
@@ -150,13 +149,11 @@ SYSCALL(setpriority, unsigned which, int who, int nice)
 
 SYSCALL(sched_getaffinity, int id, unsigned bytes, void __user *out)
 {
-	const uint64_t mask = ONLY_CPU;
-
-	if (!bytes || bytes % sizeof(mask))
+	if (!bytes || bytes % user_word_bytes())
 		return -EINVAL;
 	if (id && !thread_find(id))
 		return -ESRCH;
-	return copy_to_user(out, &mask, sizeof(mask)) ? -EFAULT : (long)sizeof(mask);
+	return word_to_user(out, ONLY_CPU) ? -EFAULT : (long)user_word_bytes();
 }
 
 SYSCALL(sched_setaffinity, int id, unsigned bytes, const void __user *from)

@@ -2,6 +2,7 @@
 #include "kernel/event/signalfd.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/signal_abi.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/syscall/time.h"
@@ -170,13 +171,13 @@ SYSCALL(rt_sigaction, int signal, const struct sigaction __user *wanted,
 		return -EINVAL;
 	old = process->actions[signal];
 	if (wanted) {
-		if (copy_from_user(&action, wanted, sizeof(action)))
+		if (struct_from_user(&action, wanted, sigaction_layout()))
 			return -EFAULT;
 		process->actions[signal] = action;
 		if (signal_is_ignored(process, signal))
 			discard(process, SIGNAL_BIT(signal));
 	}
-	return old_out ? copy_to_user(old_out, &old, sizeof(old)) : 0;
+	return old_out ? struct_to_user(old_out, &old, sigaction_layout()) : 0;
 }
 
 static int read_mask(uint64_t *mask, const uint64_t __user *from, size_t mask_bytes)
@@ -264,5 +265,6 @@ SYSCALL(rt_sigtimedwait, const uint64_t __user *from, struct siginfo __user *inf
 		return error == -ETIMEDOUT ? -EAGAIN : -EINTR;
 	info = signal_take(wanted);
 	signal_pass_on();
-	return info_out && copy_to_user(info_out, &info, sizeof(info)) ? -EFAULT : info.si_signo;
+	return info_out && struct_to_user(info_out, &info, siginfo_layout()) ? -EFAULT
+									     : info.si_signo;
 }

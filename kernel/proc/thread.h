@@ -15,7 +15,14 @@ struct sigaltstack {
 /* siginfo_t */
 struct siginfo {
 	int32_t si_signo, si_errno, si_code, padding;
-	uint64_t source, si_value, rest[12];
+	union {
+		uint64_t source; /* see struct signal_cause */
+		struct {
+			int32_t si_pid;
+			uint32_t si_uid;
+		};
+	};
+	uint64_t si_value, rest[12];
 };
 
 struct fault {
@@ -72,6 +79,7 @@ struct thread {
 	uint32_t __user *clear_child_tid;
 	uintptr_t robust_list;
 	uint64_t random_state;
+	bool syscall_is_wide; /* see in_narrow_syscall() */
 	bool kernel_pointers; /* see user_access_kernel() */
 };
 

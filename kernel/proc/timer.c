@@ -26,9 +26,13 @@ struct sigevent {
 	int32_t sigev_signo, sigev_notify, sigev_notify_thread_id;
 };
 
-struct setting {
-	uint64_t interval_ns, value_ns;
+struct compat_sigevent {
+	uint32_t sigev_value;
+	int32_t sigev_signo, sigev_notify, sigev_notify_thread_id;
 };
+
+COMPAT_LAYOUT(sigevent_layout, sigevent, compat_sigevent, FIELD(sigev_value), FIELD(sigev_signo),
+	      FIELD(sigev_notify), FIELD(sigev_notify_thread_id))
 
 static struct list running = LIST_INIT(running);
 static size_t timer_count;
@@ -136,16 +140,16 @@ uint64_t timers_tick(uint64_t now_ns)
 	return first_ns;
 }
 
-static struct setting get(struct timer *timer)
+static struct timer_setting get(struct timer *timer)
 {
 	sched_account();
-	return (struct setting){ timer->interval_ns, update(timer, time_now_ns()) };
+	return (struct timer_setting){ timer->interval_ns, update(timer, time_now_ns()) };
 }
 
 /* Returns the previous setting. */
-static struct setting set(struct timer *timer, struct setting setting, bool absolute)
+static struct timer_setting set(struct timer *timer, struct timer_setting setting, bool absolute)
 {
-	struct setting old = get(timer);
+	struct timer_setting old = get(timer);
 	uint64_t now_ns = time_now_ns(), start_ns = now_ns;
 
 	list_remove(&timer->running_link);
@@ -195,7 +199,7 @@ SYSCALL(timer_create, int clock, const struct sigevent __user *from, int __user 
 	struct timer *timer;
 
 	process->next_timer_id = id == INT32_MAX ? 0 : id + 1;
-	if ((from && copy_from_user(&event, from, sizeof(event))) ||
+	if ((from && struct_from_user(&event, from, sigevent_layout())) ||
 	    copy_to_user(id_out, &id, sizeof(id)))
 		return -EFAULT;
 	if (clock_resolve(&clock) || !is_valid(&event))
@@ -222,31 +226,19 @@ SYSCALL(timer_delete, int id)
 	return 0;
 }
 
-static int timespecs_to_user(void __user *to, struct setting setting)
+SYSCALL(timer_settime, int id, int flags, const void __user *wanted, void __user *old_out)
 {
-	const struct timespec times[] = { timespec_of(setting.interval_ns),
-					  timespec_of(setting.value_ns) };
-
-	return copy_to_user(to, times, sizeof(times));
-}
-
-/* `wanted` is a struct itimerspec: the interval and then the value. */
-SYSCALL(timer_settime, int id, int flags, const struct timespec __user *wanted,
-	void __user *old_out)
-{
-	struct setting setting;
+	struct timer_setting setting;
 	struct timer *timer;
-	int error = wanted ? timespec_from_user(wanted, &setting.interval_ns) : -EINVAL;
+	int error = wanted ? itimerspec_from_user(wanted, &setting) : -EINVAL;
 
-	if (!error)
-		error = timespec_from_user(wanted + 1, &setting.value_ns);
 	if (error)
 		return error;
 	timer = find(id);
 	if (!timer)
 		return -EINVAL;
 	setting = set(timer, setting, flags & TIMER_ABSTIME);
-	return old_out ? timespecs_to_user(old_out, setting) : 0;
+	return old_out ? itimerspec_to_user(old_out, setting) : 0;
 }
 
 SYSCALL(timer_gettime, int id, void __user *out)
@@ -255,7 +247,7 @@ SYSCALL(timer_gettime, int id, void __user *out)
 
 	time_note_reading();
 	timer = find(id);
-	return timer ? timespecs_to_user(out, get(timer)) : -EINVAL;
+	return timer ? itimerspec_to_user(out, get(timer)) : -EINVAL;
 }
 
 SYSCALL(timer_getoverrun, int id)
@@ -265,44 +257,31 @@ SYSCALL(timer_getoverrun, int id)
 	return timer ? (long)timer->overruns : -EINVAL;
 }
 
-/* A nonzero remaining time is at least 1 us, so that an armed timer never looks disarmed. */
-static int timevals_to_user(void __user *to, struct setting setting)
-{
-	const struct timeval times[] = {
-		timeval_of(setting.interval_ns),
-		timeval_of(setting.value_ns ? MAX(setting.value_ns, NS_PER_US) : 0)
-	};
-
-	return copy_to_user(to, times, sizeof(times));
-}
-
 SYSCALL(getitimer, unsigned which, void __user *out)
 {
 	if (which >= INTERVAL_TIMERS)
 		return -EINVAL;
 	time_note_reading();
-	return timevals_to_user(out, get(&current->process->interval_timers[which]));
+	return itimerval_to_user(out, get(&current->process->interval_timers[which]));
 }
 
-SYSCALL(setitimer, unsigned which, const struct timeval __user *wanted, void __user *old_out)
+SYSCALL(setitimer, unsigned which, const void __user *wanted, void __user *old_out)
 {
-	struct setting setting = { 0 };
+	struct timer_setting setting = { 0 };
 	int error = which < INTERVAL_TIMERS ? 0 : -EINVAL;
 
 	if (!error && wanted)
-		error = timeval_from_user(wanted, &setting.interval_ns);
-	if (!error && wanted)
-		error = timeval_from_user(wanted + 1, &setting.value_ns);
+		error = itimerval_from_user(wanted, &setting);
 	if (error)
 		return error;
 	setting = set(&current->process->interval_timers[which], setting, false);
-	return old_out ? timevals_to_user(old_out, setting) : 0;
+	return old_out ? itimerval_to_user(old_out, setting) : 0;
 }
 
 SYSCALL(alarm, unsigned seconds)
 {
-	struct setting old = set(&current->process->interval_timers[ITIMER_REAL],
-				 (struct setting){ 0, seconds * NS_PER_S }, false);
+	struct timer_setting old = set(&current->process->interval_timers[ITIMER_REAL],
+				       (struct timer_setting){ 0, seconds * NS_PER_S }, false);
 
 	return (long)(old.value_ns / NS_PER_S + (old.value_ns % NS_PER_S > 0));
 }

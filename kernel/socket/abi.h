@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/fs/iov_iter.h"
+#include "kernel/syscall/compat.h"
 
 #define AF_UNSPEC 0
 #define AF_UNIX 1
@@ -57,10 +58,26 @@ struct msghdr {
 	uint32_t msg_flags;
 };
 
-/* The data follows this header, and the next header is at a multiple of CMSG_ALIGNMENT. */
+/* The data follows this header, and the next header is aligned to the program's word size. */
 struct cmsghdr {
 	size_t cmsg_len; /* including this header */
 	int32_t cmsg_level, cmsg_type;
 };
 
-#define CMSG_ALIGNMENT sizeof(size_t)
+struct compat_msghdr {
+	uint32_t msg_name;
+	int32_t msg_namelen;
+	uint32_t msg_iov, msg_iovlen, msg_control, msg_controllen, msg_flags;
+};
+
+COMPAT_LAYOUT(msghdr_layout, msghdr, compat_msghdr, FIELD(msg_name), FIELD(msg_namelen),
+	      FIELD(msg_iov), FIELD(msg_iovlen), FIELD(msg_control), FIELD(msg_controllen),
+	      FIELD(msg_flags))
+
+struct compat_cmsghdr {
+	uint32_t cmsg_len;
+	int32_t cmsg_level, cmsg_type;
+};
+
+COMPAT_LAYOUT(cmsghdr_layout, cmsghdr, compat_cmsghdr, FIELD(cmsg_len), FIELD(cmsg_level),
+	      FIELD(cmsg_type))

@@ -27,6 +27,8 @@ enum {
 	SO_RCVBUFFORCE,
 	SO_PROTOCOL = 38,
 	SO_DOMAIN,
+	SO_RCVTIMEO_NEW = 66,
+	SO_SNDTIMEO_NEW,
 };
 
 #define BOOLEAN_OPTIONS                                                              \
@@ -52,17 +54,32 @@ static bool is_boolean_option(unsigned option)
 	return option <= SO_PASSCRED && BOOLEAN_OPTIONS & BIT(option);
 }
 
-static int set_timeout(uint64_t *timeout_ns, const void __user *from, size_t bytes)
+/* The _NEW options have 64-bit times for every program. */
+static bool has_32_bit_times(unsigned option)
 {
+	return in_compat_syscall() && (option == SO_RCVTIMEO || option == SO_SNDTIMEO);
+}
+
+static int set_timeout(uint64_t *timeout_ns, unsigned option, const void __user *from, size_t bytes)
+{
+	union option_value value;
+	size_t needed = layout_bytes(timeval_layout(), has_32_bit_times(option));
+	struct timeval time;
 	uint64_t ns;
 
-	if (bytes < sizeof(struct timeval))
+	if (bytes < needed)
 		return -EINVAL;
+	if (copy_from_user(&value, from, needed))
+		return -EFAULT;
+	if (has_32_bit_times(option))
+		compat_unpack(&time, &value, timeval_layout());
+	else
+		time = value.timeout;
 
-	int error = timeval_from_user(from, &ns);
+	int error = duration_of(time.tv_sec, time.tv_usec, NS_PER_US, &ns);
 
 	if (error)
-		return error == -EINVAL ? -EDOM : error;
+		return -EDOM;
 	*timeout_ns = ns ? ns : NEVER;
 	return 0;
 }
@@ -83,9 +100,11 @@ static int set_option(struct socket *socket, unsigned option, const void __user 
 		return -EFAULT;
 	switch (option) {
 	case SO_RCVTIMEO:
-		return set_timeout(&socket->receive_timeout_ns, from, bytes);
+	case SO_RCVTIMEO_NEW:
+		return set_timeout(&socket->receive_timeout_ns, option, from, bytes);
 	case SO_SNDTIMEO:
-		return set_timeout(&socket->send_timeout_ns, from, bytes);
+	case SO_SNDTIMEO_NEW:
+		return set_timeout(&socket->send_timeout_ns, option, from, bytes);
 	case SO_SNDBUF:
 	case SO_SNDBUFFORCE:
 		socket->send_buffer_bytes = buffer_bytes(number);
@@ -146,20 +165,32 @@ static int get_number(struct socket *socket, unsigned option)
 	}
 }
 
+static int get_timeout(uint64_t ns, unsigned option, union option_value *value)
+{
+	const struct timeval time = timeval_of(ns == NEVER ? 0 : ns);
+
+	if (has_32_bit_times(option))
+		compat_pack(value, &time, timeval_layout());
+	else
+		value->timeout = time;
+	return (int)layout_bytes(timeval_layout(), has_32_bit_times(option));
+}
+
 /* Returns the value's size, or an errno. */
 static int get_option(struct socket *socket, unsigned option, union option_value *value)
 {
 	uint32_t owner = socket->peer_pid ? 0 : NOBODY;
-	uint64_t ns = option == SO_RCVTIMEO ? socket->receive_timeout_ns : socket->send_timeout_ns;
 
 	switch (option) {
 	case SO_PEERCRED:
 		value->credentials = (struct ucred){ socket->peer_pid, owner, owner };
 		return sizeof(value->credentials);
 	case SO_RCVTIMEO:
+	case SO_RCVTIMEO_NEW:
+		return get_timeout(socket->receive_timeout_ns, option, value);
 	case SO_SNDTIMEO:
-		value->timeout = timeval_of(ns == NEVER ? 0 : ns);
-		return sizeof(value->timeout);
+	case SO_SNDTIMEO_NEW:
+		return get_timeout(socket->send_timeout_ns, option, value);
 	case SO_LINGER:
 		value->linger[0] = value->linger[1] = 0;
 		return sizeof(value->linger);

@@ -9,18 +9,19 @@ static size_t control_data_space(const struct socket_io *io)
 {
 	size_t capacity = io->control_capacity - io->control_bytes;
 
-	return capacity - MIN(capacity, sizeof(struct cmsghdr));
+	return capacity - MIN(capacity, user_size(cmsghdr_layout()));
 }
 
 /* Appends a control message, which must fit. Returns false if the copy faults. */
 static bool put_control(struct socket_io *io, int type, const void *data, size_t bytes)
 {
-	struct cmsghdr header = { sizeof(header) + bytes, SOL_SOCKET, type };
+	size_t header_bytes = user_size(cmsghdr_layout());
+	struct cmsghdr header = { header_bytes + bytes, SOL_SOCKET, type };
 	char __user *to = io->control + io->control_bytes;
-	size_t end = io->control_bytes + ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT);
+	size_t end = io->control_bytes + ROUND_UP(header.cmsg_len, user_word_bytes());
 
-	if (copy_to_user(to, &header, sizeof(header)) ||
-	    copy_to_user(to + sizeof(header), data, bytes))
+	if (struct_to_user(to, &header, cmsghdr_layout()) ||
+	    copy_to_user(to + header_bytes, data, bytes))
 		return false;
 	io->control_bytes = MIN(end, io->control_capacity);
 	return true;
@@ -190,7 +191,7 @@ static int report(struct msghdr *header, const struct socket_io *io, struct msgh
 	}
 	header->msg_controllen = io->control_bytes;
 	header->msg_flags = io->result_flags | (io->flags & MSG_CMSG_CLOEXEC);
-	return copy_to_user(to, header, sizeof(*header));
+	return struct_to_user(to, header, msghdr_layout());
 }
 
 static ssize_t receive_msghdr(struct socket *socket, struct msghdr __user *user_header,
@@ -198,7 +199,7 @@ static ssize_t receive_msghdr(struct socket *socket, struct msghdr __user *user_
 {
 	struct msghdr header;
 
-	if (copy_from_user(&header, user_header, sizeof(header)))
+	if (struct_from_user(&header, user_header, msghdr_layout()))
 		return -EFAULT;
 	if (header.msg_iovlen > UIO_MAXIOV)
 		return -EMSGSIZE;

@@ -149,18 +149,19 @@ static int read_credentials(struct socket_io *io, const char __user *from, size_
 
 static int read_control(struct socket_io *io, const char __user *control, size_t bytes)
 {
+	size_t header_bytes = user_size(cmsghdr_layout());
 	struct cmsghdr header;
 	int error = bytes > CONTROL_LIMIT_BYTES ? -ENOBUFS : 0;
 
-	for (size_t at = 0; !error && at + sizeof(header) <= bytes;
-	     at += ROUND_UP(header.cmsg_len, CMSG_ALIGNMENT)) {
-		if (copy_from_user(&header, control + at, sizeof(header)))
+	for (size_t at = 0; !error && at + header_bytes <= bytes;
+	     at += ROUND_UP(header.cmsg_len, user_word_bytes())) {
+		if (struct_from_user(&header, control + at, cmsghdr_layout()))
 			return -EFAULT;
-		if (header.cmsg_len < sizeof(header) || header.cmsg_len > bytes - at)
+		if (header.cmsg_len < header_bytes || header.cmsg_len > bytes - at)
 			return -EINVAL;
 
-		const char __user *data = control + at + sizeof(header);
-		size_t data_bytes = header.cmsg_len - sizeof(header);
+		const char __user *data = control + at + header_bytes;
+		size_t data_bytes = header.cmsg_len - header_bytes;
 
 		if (header.cmsg_level != SOL_SOCKET)
 			continue;
@@ -207,7 +208,7 @@ SYSCALL(sendmsg, int fd, const struct msghdr __user *from, unsigned flags)
 
 	if (error)
 		return error;
-	error = copy_from_user(&header, from, sizeof(header));
+	error = struct_from_user(&header, from, msghdr_layout());
 	if (!error && header.msg_iovlen > UIO_MAXIOV)
 		error = -EMSGSIZE;
 	return socket_put(socket, error ? error : send_msghdr(socket, &header, flags));

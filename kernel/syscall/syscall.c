@@ -1,45 +1,93 @@
-/* The system call dispatcher. It uses the table that the macros in table.h build. */
+/* The system call dispatcher. It uses the tables that the macros in table.h build. */
 #include "kernel/arch/abi.h"
 #include "kernel/arch/trap.h"
 #include "kernel/lib/errno.h"
+#include "kernel/proc/thread.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/missing.h"
 
+#define ARGUMENTS 6
+
 /* Every supported calling convention allows passing more arguments than a function takes. */
-extern const struct syscall_info {
+struct syscall_info {
 	long (*function)(uint64_t, uint64_t, uint64_t, uint64_t, uint64_t, uint64_t);
 	const char *name;
 	const uint8_t *ints;
-} syscall_table[SYSCALL_COUNT];
+	bool is_wide;
+	char registers[ARGUMENTS + 1];
+};
 
-/* A program may leave garbage in the high half of an int argument. */
-static uint64_t argument(const struct trap_frame *frame, const struct syscall_info *call,
-			 unsigned index)
+extern const struct syscall_info syscall_table[SYSCALL_COUNT], compat_syscall_table[SYSCALL_COUNT],
+	compat_private_table[COMPAT_PRIVATE_COUNT];
+static const struct syscall_info no_syscall;
+
+static const struct syscall_info *decode_native(const struct trap_frame *frame, uint64_t number,
+						uint64_t *arguments)
 {
-	uint64_t value = trap_frame_argument(frame, index);
+	const struct syscall_info *call =
+		number < SYSCALL_COUNT ? &syscall_table[number] : &no_syscall;
 
-	return CALLER_EXTENDS_INTS && (*call->ints & BIT(index)) ? (uint64_t)(int32_t)value : value;
+#pragma GCC unroll 6
+	for (unsigned i = 0; i < ARGUMENTS; i++) {
+		uint64_t value = trap_frame_argument(frame, i);
+		/* A program may leave garbage in the high half of an int argument. */
+		bool extends = CALLER_EXTENDS_INTS && call->function && (*call->ints & BIT(i));
+
+		arguments[i] = extends ? (uint64_t)(int32_t)value : value;
+	}
+	return call;
+}
+
+/* table.h explains the letters in `registers`. */
+static const struct syscall_info *decode_compat(const struct trap_frame *frame, uint64_t number,
+						uint64_t *arguments)
+{
+	const struct syscall_info *call = &no_syscall;
+	size_t count = 0;
+
+	if (number < SYSCALL_COUNT)
+		call = &compat_syscall_table[number];
+	else if (number - COMPAT_PRIVATE_BASE < COMPAT_PRIVATE_COUNT)
+		call = &compat_private_table[number - COMPAT_PRIVATE_BASE];
+	for (unsigned i = 0; call->registers[i]; i++) {
+		uint64_t value = (uint32_t)trap_frame_argument(frame, i);
+
+		switch (call->registers[i]) {
+		case 'u':
+			arguments[count++] = value;
+			break;
+		case 's':
+			arguments[count++] = (uint64_t)(int32_t)value;
+			break;
+		case 'p':
+			arguments[count++] = value * PAGE_BYTES;
+			break;
+		case 'h':
+			arguments[count - 1] |= value << 32;
+			break;
+		}
+	}
+	while (count < ARGUMENTS)
+		arguments[count++] = 0;
+	current->syscall_is_wide = call->is_wide;
+	return call;
 }
 
 void syscall_handle(struct trap_frame *frame)
 {
-	static const struct syscall_info no_syscall;
-	uint64_t number = trap_frame_syscall_number(frame);
-	const struct syscall_info *call =
-		number < SYSCALL_COUNT ? &syscall_table[number] : &no_syscall;
+	uint64_t number = trap_frame_syscall_number(frame), arguments[ARGUMENTS];
+	const struct syscall_info *call = HAS_COMPAT && in_compat_syscall()
+						  ? decode_compat(frame, number, arguments)
+						  : decode_native(frame, number, arguments);
 	long result = -ENOSYS;
 
 	if (call->function)
-		result = call->function(argument(frame, call, 0), argument(frame, call, 1),
-					argument(frame, call, 2), argument(frame, call, 3),
-					argument(frame, call, 4), argument(frame, call, 5));
+		result = call->function(arguments[0], arguments[1], arguments[2], arguments[3],
+					arguments[4], arguments[5]);
 	else
 		missing_syscall(call->name, number);
-	if (result == -ENOENT || result == -ENOTTY) {
-		const uint64_t arguments[] = { trap_frame_argument(frame, 0),
-					       trap_frame_argument(frame, 1) };
-
+	if (result == -ENOENT || result == -ENOTTY)
 		missing_argument(call->name, arguments, result);
-	}
 	trap_frame_set_result(frame, result);
 	trap_prepare_return(frame);
 }

@@ -3,11 +3,14 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/random.h"
+#include "kernel/lib/string.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/page_cache.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/process.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
 
@@ -22,6 +25,7 @@ enum {
 #define LINUX_REBOOT_CMD_RESTART 0x01234567
 #define LINUX_REBOOT_CMD_HALT 0xcdef0123
 #define LINUX_REBOOT_CMD_POWER_OFF 0x4321fedc
+#define UTS_MACHINE 4		/* the index of `machine` in struct utsname */
 #define GETRANDOM_MAX_BYTES MIB /* the most that one call returns */
 
 struct sysinfo {
@@ -29,15 +33,25 @@ struct sysinfo {
 	uint64_t procs, totalhigh, freehigh, mem_unit;
 };
 
+/* The fields that are always zero are padding here. */
+struct compat_sysinfo {
+	uint32_t uptime, padding_for_loads[3], totalram, freeram, padding_for_other_memory[4];
+	uint16_t procs;
+	uint32_t padding_for_high_memory[2], mem_unit, padding[2];
+};
+
+COMPAT_LAYOUT(sysinfo_layout, sysinfo, compat_sysinfo, FIELD(uptime), FIELD(totalram),
+	      FIELD(freeram), FIELD(procs), FIELD(mem_unit))
+
 SYSCALL(uname, void __user *out)
 {
 	/*
 	 * Report the Linux version whose ABI this is. glibc checks the release, and Java cannot
 	 * start a process on a system whose name it does not know.
 	 */
-	static const char names[6][65] = { "Linux",	"gauley",     "6.12.0-gauley",
-					   "#1 Gauley", MACHINE_NAME, "" };
+	char names[6][65] = { "Linux", "gauley", "6.12.0-gauley", "#1 Gauley" };
 
+	snprintf(names[UTS_MACHINE], sizeof(names[0]), "%s", active_mm->abi->machine);
 	return copy_to_user(out, names, sizeof(names));
 }
 
@@ -45,14 +59,16 @@ SYSCALL(sysinfo, struct sysinfo __user *out)
 {
 	time_note_reading();
 
+	size_t unit_bytes =
+		in_compat_syscall() && memory_total_bytes() > UINT32_MAX ? PAGE_BYTES : 1;
 	struct sysinfo info = { .uptime = time_now_ns() / NS_PER_S,
-				.totalram = memory_total_bytes(),
-				.freeram = memory_free_bytes(),
-				.mem_unit = 1 };
+				.totalram = memory_total_bytes() / unit_bytes,
+				.freeram = memory_free_bytes() / unit_bytes,
+				.mem_unit = unit_bytes };
 
 	list_for_each(process, &processes, struct process, link)
 		info.procs++;
-	return copy_to_user(out, &info, sizeof(info));
+	return struct_to_user(out, &info, sysinfo_layout());
 }
 
 static long read_log(char __user *out, size_t size)

@@ -13,37 +13,6 @@
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD 1
 
-/* A timespec and a timeval both hold seconds and then a count of smaller units. */
-static int duration_from_user(const void __user *from, uint64_t unit_ns, uint64_t *ns)
-{
-	int64_t parts[2];
-
-	if (copy_from_user(parts, from, sizeof(parts)))
-		return -EFAULT;
-	if (parts[0] < 0 || (uint64_t)parts[1] >= NS_PER_S / unit_ns)
-		return -EINVAL;
-	if (mul_overflows(parts[0], NS_PER_S, ns) || add_overflows(*ns, parts[1] * unit_ns, ns))
-		*ns = NEVER;
-	return 0;
-}
-
-int timespec_from_user(const struct timespec __user *from, uint64_t *ns)
-{
-	return duration_from_user(from, 1, ns);
-}
-
-int timeval_from_user(const struct timeval __user *from, uint64_t *ns)
-{
-	return duration_from_user(from, NS_PER_US, ns);
-}
-
-static int timespec_to_user(struct timespec __user *to, uint64_t ns)
-{
-	struct timespec time = timespec_of(ns);
-
-	return copy_to_user(to, &time, sizeof(time));
-}
-
 uint64_t deadline_after(uint64_t ns)
 {
 	return ns == NEVER || add_overflows(ns, time_now_ns(), &ns) ? NEVER : ns;
@@ -117,13 +86,13 @@ SYSCALL(clock_getres, int clock, struct timespec __user *out)
 SYSCALL(gettimeofday, struct timeval __user *out, void __user *zone)
 {
 	const int32_t utc[2] = { 0 };
-	struct timeval now;
+	uint64_t now_ns;
 
 	time_note_reading();
-	now = timeval_of(time_wall_ns());
+	now_ns = time_wall_ns();
 	if (zone && copy_to_user(zone, utc, sizeof(utc)))
 		return -EFAULT;
-	return out ? copy_to_user(out, &now, sizeof(now)) : 0;
+	return out ? timeval_to_user(out, now_ns) : 0;
 }
 
 SYSCALL(time, long __user *out)
@@ -183,7 +152,7 @@ SYSCALL(getrusage, int who, struct rusage __user *out)
 	usage.ru_utime = timeval_of(who == RUSAGE_CHILDREN ? current->process->children_cpu_ns
 				    : who == RUSAGE_THREAD ? current->cpu_ns
 							   : current->process->cpu_ns);
-	return copy_to_user(out, &usage, sizeof(usage));
+	return struct_to_user(out, &usage, rusage_layout());
 }
 
 SYSCALL(times, void __user *out)
@@ -193,7 +162,8 @@ SYSCALL(times, void __user *out)
 	const uint64_t ticks[4] = { current->process->cpu_ns / CLOCK_TICK_NS, 0,
 				    current->process->children_cpu_ns / CLOCK_TICK_NS, 0 };
 
-	if (out && copy_to_user(out, ticks, sizeof(ticks)))
-		return -EFAULT;
+	for (size_t i = 0; out && i < ARRAY_SIZE(ticks); i++)
+		if (word_to_user(out + i * user_word_bytes(), ticks[i]))
+			return -EFAULT;
 	return (long)(time_now_ns() / CLOCK_TICK_NS);
 }

@@ -15,14 +15,17 @@
 enum {
 	DATA_PAGE,
 	CODE_PAGE,
-	PAGES
+	VECTORS_PAGE,
+	PAGES = HAS_COMPAT ? VECTORS_PAGE + 1 : VECTORS_PAGE
 };
 
 /* Defined in image.S. */
 extern const struct elf64_ehdr vdso_image;
+/* Defined by an architecture that runs 32-bit programs. */
+extern const char compat_vectors_start[], compat_vectors_end[];
 
 static struct vm_object object;
-static uintptr_t frames[PAGES];
+static uintptr_t frames[VECTORS_PAGE + 1];
 
 static int object_page(struct vm_object *unused, size_t index, uint64_t *entry)
 {
@@ -42,6 +45,9 @@ static int map_page(struct mm *mm, uintptr_t address, size_t index, unsigned pro
 
 int vdso_map(struct mm *mm)
 {
+	if (mm->abi->compat)
+		return map_page(mm, mm->abi->user_end, VECTORS_PAGE, PROT_READ | PROT_EXEC);
+
 	int error = map_page(mm, VDSO_ADDRESS - PAGE_BYTES, DATA_PAGE, PROT_READ);
 
 	return error ? error : map_page(mm, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
@@ -49,9 +55,9 @@ int vdso_map(struct mm *mm)
 
 const char *vdso_vma_name(const struct vma *vma)
 {
-	if (vma->backing.object != &object)
-		return NULL;
-	return vma->backing.first_index == DATA_PAGE ? "[vvar]" : "[vdso]";
+	static const char *const names[] = { "[vvar]", "[vdso]", "[vectors]" };
+
+	return vma->backing.object == &object ? names[vma->backing.first_index] : NULL;
 }
 
 uintptr_t vdso_signal_return(void)
@@ -76,8 +82,14 @@ static void vdso_init(void)
 		frames[i] = page_frame_alloc();
 		ASSERT(frames[i]);
 		page_frame_pin(frames[i]);
+		memset(phys_to_virt(frames[i]), 0, PAGE_BYTES);
 	}
-	memset(phys_to_virt(frames[DATA_PAGE]), 0, PAGE_BYTES);
+	if (HAS_COMPAT) {
+		size_t bytes = (size_t)(compat_vectors_end - compat_vectors_start);
+
+		memcpy(phys_to_virt(frames[VECTORS_PAGE] + PAGE_BYTES - bytes),
+		       compat_vectors_start, bytes);
+	}
 	memcpy(phys_to_virt(frames[CODE_PAGE]), &vdso_image, PAGE_BYTES);
 	vdso_update_clock();
 }

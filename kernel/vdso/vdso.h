@@ -1,6 +1,8 @@
 /*
  * The vDSO: a one-page shared library that is mapped into every program, and reads the clock
  * without a system call. The page before it holds struct vdso_data.
+ *
+ * A 32-bit program has no vDSO. It gets a page of helper functions above its stack instead.
  */
 #pragma once
 
@@ -18,7 +20,7 @@ struct vdso_data {
 /* Returns 0 or -ENOMEM. */
 int vdso_map(struct mm *mm);
 
-/* Returns the VMA's name in /proc/PID/maps, or NULL if it is not one of the vDSO's two. */
+/* Returns the VMA's name in /proc/PID/maps, or NULL if it is not one of these pages. */
 const char *vdso_vma_name(const struct vma *vma);
 
 /* Returns the address of the signal trampoline, for handlers that have no sa_restorer. */

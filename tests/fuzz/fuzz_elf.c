@@ -81,8 +81,30 @@ static void seed(uint16_t type, uint64_t base, uint16_t segments)
 	fuzz_seed(&program, sizeof(program));
 }
 
+static void seed_32_bit(void)
+{
+	const struct {
+		Elf32_Ehdr header;
+		Elf32_Phdr code;
+	} program = {
+		{ .e_ident = { 0x7f, 'E', 'L', 'F', ELFCLASS32, ELFDATA2LSB, EV_CURRENT },
+		  .e_type = ET_DYN,
+		  .e_machine = EM_ARM,
+		  .e_phoff = sizeof(Elf32_Ehdr),
+		  .e_phentsize = sizeof(Elf32_Phdr),
+		  .e_phnum = 1 },
+		{ .p_type = PT_LOAD,
+		  .p_flags = PF_X,
+		  .p_filesz = sizeof(program),
+		  .p_memsz = PAGE_BYTES },
+	};
+
+	fuzz_seed(&program, sizeof(program));
+}
+
 void fuzz_make_seeds(void)
 {
+	seed_32_bit();
 	seed(ET_EXEC, 4 * MIB, 2);
 	seed(ET_DYN, 0, ELF_MAX_SEGMENTS);
 }

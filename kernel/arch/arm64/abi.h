@@ -12,6 +12,8 @@
 
 #define CALLER_EXTENDS_INTS false
 #define MINSIGSTKSZ 5120
+#define SA_RESTORER BIT(26)
+#define HAS_COMPAT true
 
 struct sigaction {
 	uint64_t sa_handler, sa_flags, sa_restorer, sa_mask;

@@ -9,6 +9,7 @@
 
 #define PFR0_NO_FPU BIT(19)
 #define MMFR1_PAN (15UL << 20)
+#define SCTLR_CP15BEN BIT(5) /* allows the barrier instructions of ARMv6 */
 #define SCTLR_SPAN BIT(23)
 #define CPACR_FPEN (3UL << 20) /* SVE stays off: threads have no space to save it */
 #define MDSCR_TDCC BIT(12)
@@ -35,12 +36,18 @@ void cpu_init_features(void)
 	sysreg_write(cpacr_el1, CPACR_FPEN);
 	sysreg_write(mdscr_el1, MDSCR_TDCC);
 	sysreg_write(cntkctl_el1, time_is_virtual ? 0 : CNTKCTL_EL0VCTEN);
-	sysreg_write(tpidrro_el0, 0);
+	sysreg_write(sctlr_el1, sysreg_read(sctlr_el1) | SCTLR_CP15BEN);
 	cpu_has_pan = sysreg_read(id_aa64mmfr1_el1) & MMFR1_PAN;
 	if (cpu_has_pan)
 		sysreg_write(sctlr_el1, sysreg_read(sctlr_el1) & ~SCTLR_SPAN);
 	cpu_forbid_user_access();
 	sysreg_sync();
+}
+
+void trap_frame_make_current(struct trap_frame *frame)
+{
+	if (sysreg_read(tpidrro_el0) != frame->compat_thread_pointer)
+		sysreg_write(tpidrro_el0, frame->compat_thread_pointer);
 }
 
 /* The instruction cache may index the page by its user address, so all of it is invalidated. */

@@ -1,11 +1,11 @@
 /* The arm64 signal frame, in Linux's layout. */
 #include "kernel/arch/signal.h"
 
+#include "kernel/arch/arm64/compat/compat.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
 #include "kernel/vdso/vdso.h"
 
-#define SA_RESTORER BIT(26)
 #define PSTATE_NZCV 0xf0000000UL
 #define RECORDS_BYTES 4096
 #define FPSIMD_MAGIC 0x46508001
@@ -59,7 +59,7 @@ static void describe_abort(struct ucontext *context, const struct trap_frame *fr
 }
 
 /* A frame record (x29 and x30) goes above the signal frame, so that backtraces pass through it. */
-bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery)
+static bool native_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery)
 {
 	const size_t record_bytes = 2 * sizeof(uint64_t);
 	uintptr_t record = ROUND_DOWN(delivery->stack_end - record_bytes, 16);
@@ -94,7 +94,7 @@ bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *d
 	return true;
 }
 
-bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
+static bool native_frame_pop(struct trap_frame *frame, uint64_t *mask)
 {
 	struct rt_sigframe saved;
 	const struct ucontext *context = &saved.uc;
@@ -112,4 +112,16 @@ bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
 	frame->pstate = kept | (frame->pstate & PSTATE_NZCV);
 	frame->syndrome = 0;
 	return true;
+}
+
+bool signal_frame_push(struct trap_frame *frame, const struct signal_delivery *delivery)
+{
+	return trap_frame_is_compat(frame) ? compat_signal_frame_push(frame, delivery)
+					   : native_frame_push(frame, delivery);
+}
+
+bool signal_frame_pop(struct trap_frame *frame, uint64_t *mask)
+{
+	return trap_frame_is_compat(frame) ? compat_signal_frame_pop(frame, mask)
+					   : native_frame_pop(frame, mask);
 }

@@ -4,6 +4,7 @@
  */
 #include "kernel/arch/trap.h"
 
+#include "kernel/arch/arm64/compat/compat.h"
 #include "kernel/arch/cpu.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
@@ -12,7 +13,6 @@
 #define ESR_FSC 0x3f
 #define FSC_LAST_PAGE_FAULT 0x0f
 #define FSC_ALIGNMENT 0x21
-#define ESR_WNR BIT(6)
 /* Cache maintenance: reported as a write, but needs only read access. */
 #define ESR_CM BIT(8)
 
@@ -28,15 +28,20 @@ static void memory_abort(struct trap_frame *frame, unsigned access)
 	frame->fault_address = address;
 	if (status <= FSC_LAST_PAGE_FAULT)
 		trap_page_fault(frame, address, access);
-	else if (status == FSC_ALIGNMENT)
-		trap_fail(frame, "alignment fault", SIGBUS, BUS_ADRALN, address);
-	else
+	else if (status != FSC_ALIGNMENT)
 		trap_fail(frame, "bus error", SIGBUS, BUS_ADRERR, address);
+	else if (!trap_frame_is_compat(frame) || !compat_fix_alignment(frame))
+		trap_fail(frame, "alignment fault", SIGBUS, BUS_ADRALN, address);
 }
 
 static unsigned data_access(uint64_t syndrome)
 {
 	return (syndrome & ESR_WNR) && !(syndrome & ESR_CM) ? PROT_WRITE : PROT_READ;
+}
+
+static bool emulate(struct trap_frame *frame)
+{
+	return trap_frame_is_compat(frame) ? compat_emulate(frame) : emulate_register_read(frame);
 }
 
 static void exception(struct trap_frame *frame)
@@ -56,11 +61,12 @@ static void exception(struct trap_frame *frame)
 	case ESR_EC_SP_ALIGN:
 		trap_fail(frame, "misaligned stack", SIGBUS, BUS_ADRALN, frame->sp);
 		break;
+	case ESR_EC_BKPT32:
 	case ESR_EC_BRK64:
 		trap_fail(frame, "breakpoint", SIGTRAP, TRAP_BRKPT, frame->pc);
 		break;
 	default:
-		if (!trap_frame_from_user(frame) || !emulate_register_read(frame))
+		if (!trap_frame_from_user(frame) || !emulate(frame))
 			trap_fail(frame, "invalid instruction", SIGILL, ILL_ILLOPC, frame->pc);
 	}
 }

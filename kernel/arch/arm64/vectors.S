@@ -1,13 +1,15 @@
 /* The arm64 exception vector table, trap entry and return, and the context switch. */
 
 /* Offsets in struct trap_frame. */
+#define FRAME_X13 104
 #define FRAME_X30 240 /* followed by the stack pointer */
 #define FRAME_PC 256  /* followed by PSTATE */
 #define FRAME_THREAD_POINTER 272
-#define FRAME_BYTES 304
+#define FRAME_BYTES 320
 
 #define SWITCH_FRAME_BYTES 96
 #define UPPER_HALF_BIT 55
+#define PSTATE_AARCH32_BIT 4
 
 .macro pairs instruction, offset, first, second, rest:vararg
 	\instruction x\first, x\second, [sp, #\offset]
@@ -73,17 +75,19 @@ trap_vectors:
 	enter trap_handle_exception
 	vectors unexpected, unexpected, unexpected
 
-	/* From 64-bit user mode, and then from 32-bit user mode, which is not supported. */
+	/* From 64-bit user mode, and then from 32-bit user mode. */
 	vectors exception, interrupt, unexpected, unexpected
-	vectors unexpected, unexpected, unexpected, unexpected
+	vectors exception, interrupt, unexpected, unexpected
 
 	/* On entry, x0 and x1 are already saved in the trap frame, and x1 holds the handler. */
 trap_entry:
 	x2_to_x29 stp
-	mrs x2, sp_el0
-	stp x30, x2, [sp, #FRAME_X30]
-	mrs x2, elr_el1
 	mrs x3, spsr_el1
+	mov w2, w13 /* a 32-bit program's stack pointer */
+	tbnz x3, #PSTATE_AARCH32_BIT, 1f
+	mrs x2, sp_el0
+1:	stp x30, x2, [sp, #FRAME_X30]
+	mrs x2, elr_el1
 	stp x2, x3, [sp, #FRAME_PC]
 	mrs x2, tpidr_el0
 	str x2, [sp, #FRAME_THREAD_POINTER]
@@ -94,10 +98,13 @@ trap_entry:
 	.globl trap_return
 trap_return:
 	mov sp, x0
-	ldp x30, x2, [sp, #FRAME_X30]
-	update sp_el0, x2
+	ldp x30, x5, [sp, #FRAME_X30]
 	ldp x2, x3, [sp, #FRAME_PC]
-	update elr_el1, x2
+	tbz x3, #PSTATE_AARCH32_BIT, 2f
+	str x5, [sp, #FRAME_X13]
+	b 3f
+2:	update sp_el0, x5
+3:	update elr_el1, x2
 	update spsr_el1, x3
 	ldr x2, [sp, #FRAME_THREAD_POINTER]
 	update tpidr_el0, x2

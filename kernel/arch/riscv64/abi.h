@@ -12,6 +12,7 @@
 
 #define CALLER_EXTENDS_INTS true
 #define MINSIGSTKSZ 2048
+#define HAS_COMPAT false
 
 struct sigaction {
 	uint64_t sa_handler, sa_flags, sa_mask;

@@ -30,6 +30,11 @@ void cpu_init_features(void)
 	csr_write(scounteren, time_is_virtual ? 0 : SCOUNTEREN_ALL);
 }
 
+/* Nothing is needed here, because trap_return() records where the next trap frame goes. */
+void trap_frame_make_current(struct trap_frame *frame)
+{
+}
+
 uint64_t cpu_capabilities(void)
 {
 	return EXTENSION('i') | EXTENSION('m') | EXTENSION('a') | EXTENSION('f') | EXTENSION('d') |

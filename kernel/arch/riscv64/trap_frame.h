@@ -53,7 +53,8 @@ static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
 	return frame->fp;
 }
 
-static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp,
+				    bool compat)
 {
 	*frame = (struct trap_frame){ 0 };
 	frame->pc = pc;

@@ -13,11 +13,6 @@ enum pixel_tier cpu_fastest_tier(void)
 	return PIXEL_TIER_WORDS;
 }
 
-/* Nothing is needed here, because trap_return() records where the next trap frame goes. */
-void trap_frame_make_current(struct trap_frame *frame)
-{
-}
-
 /* The zeroed state already means round to nearest, with no traps. */
 void fpu_set_defaults(struct fpu_state *state)
 {

@@ -1,7 +1,7 @@
 /* The system call table of arm64 and riscv64, with Linux's generic numbers. */
 #include "kernel/syscall/table.h"
 
-	begin_syscalls
+	begin_syscalls syscall_table
 	syscalls 0, io_setup, io_destroy, io_submit, io_cancel, io_getevents, setxattr, lsetxattr
 	syscalls 7, fsetxattr, getxattr, lgetxattr, fgetxattr, listxattr, llistxattr, flistxattr
 	syscalls 14, removexattr, lremovexattr, fremovexattr, getcwd, lookup_dcookie, eventfd2

@@ -13,6 +13,8 @@
 #define CALLER_EXTENDS_INTS false
 #define RED_ZONE_BYTES 128
 #define MINSIGSTKSZ 2048
+#define SA_RESTORER BIT(26)
+#define HAS_COMPAT false
 
 struct sigaction {
 	uint64_t sa_handler, sa_flags, sa_restorer, sa_mask;

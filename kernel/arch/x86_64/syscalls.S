@@ -1,7 +1,7 @@
 /* The system call table of x86-64, with Linux's numbers. */
 #include "kernel/syscall/table.h"
 
-	begin_syscalls
+	begin_syscalls syscall_table
 	syscalls 0, read, write, open, close, stat, fstat, lstat, poll, lseek, mmap, mprotect, munmap
 	syscalls 12, brk, rt_sigaction, rt_sigprocmask, rt_sigreturn, ioctl, pread64, pwrite64, readv
 	syscalls 20, writev, access, pipe, select, sched_yield, mremap, msync, mincore, madvise

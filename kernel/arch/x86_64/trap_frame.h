@@ -75,7 +75,8 @@ static inline uintptr_t trap_frame_fp(const struct trap_frame *frame)
 	return frame->r.rbp;
 }
 
-static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp)
+static inline void trap_frame_start(struct trap_frame *frame, uintptr_t pc, uintptr_t sp,
+				    bool compat)
 {
 	*frame = (struct trap_frame){
 		.pc = pc, .cs = USER_CODE, .rflags = FLAG_INTERRUPTS, .sp = sp, .ss = USER_DATA

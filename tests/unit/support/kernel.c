@@ -12,6 +12,7 @@
 #include "kernel/port/region.h"
 #include "kernel/proc/failure.h"
 #include "kernel/socket/rights.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/time/time.h"
 #include "tests/unit/support/host.h"
 
@@ -19,6 +20,11 @@ const struct file_ops regular_ops, fifo_ops;
 
 void failure_note_listing(const struct inode *dir, int error)
 {
+}
+
+bool in_compat_syscall(void)
+{
+	return false;
 }
 
 void epoll_forget(struct file *file)

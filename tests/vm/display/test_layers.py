@@ -212,10 +212,10 @@ def test_a_new_format_turns_the_layers_off(fb):
 
 def test_screen_info_and_pan_by_index(fb):
     fb.put(SIZE, (WIDTH, 2 * HEIGHT), bits_per_pixel=16)
-    info = fb.ioctl(aic.GET_SCREEN_INFO, bytearray(40))
-    *description, address, size = struct.unpack_from("<5I4xQI", info)
+    info = fb.ioctl(aic.GET_SCREEN_INFO, bytearray(struct.calcsize(aic.SCREEN_INFO)))
+    *description, address, size = struct.unpack(aic.SCREEN_INFO, info)
     assert (*description, size) == (aic.RGB565, 16, 320, WIDTH, HEIGHT, 320 * 240)
-    assert fb.ioctl(aic.GET_SCREEN_INFO, bytearray(40)) == info
+    assert fb.ioctl(aic.GET_SCREEN_INFO, bytearray(struct.calcsize(aic.SCREEN_INFO))) == info
     data = Memory(fb.puppet, address, size).noise(1)
     for index in 1, 0:
         fb.ioctl(aic.PAN_TO, words(index))

@@ -41,9 +41,9 @@ struct registers {
 };
 
 /* Loads the registers, makes a system call, spins `spins` times, and saves them in `after`. */
-static inline long call_holding(const struct registers *before, struct registers *after, long spins,
-				long number, long a, long b, long c);
-static inline void clobber_vector_registers(void);
+static long call_holding(const struct registers *before, struct registers *after, long spins,
+			 long number, long a, long b, long c);
+static void clobber_vector_registers(void);
 static inline void call_with_no_stack(long number, long a, long b);
 static inline void set_thread_pointer(long address);
 

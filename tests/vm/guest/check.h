@@ -16,6 +16,7 @@
 #include <time.h>
 
 #include "kernel/lib/base.h"
+#include "tests/vm/guest/syscalls.h"
 
 #define FAIL(format, ...)                                                                  \
 	do {                                                                               \

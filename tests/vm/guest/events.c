@@ -137,7 +137,7 @@ static void a_small_buffer_starves_nobody(void)
 		CHECK_EQ(epoll_wait(set, events, 2, 0), 2);
 		seen |= BIT(events[0].data.fd % 64) | BIT(events[1].data.fd % 64);
 	}
-	CHECK_EQ(__builtin_popcountl(seen), 40);
+	CHECK_EQ(__builtin_popcountll(seen), 40);
 	CHECK_EQ(epoll_wait(set, events, 100, 0), 40);
 }
 

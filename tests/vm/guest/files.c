@@ -266,7 +266,7 @@ static void permissions_and_times_are_kept(void)
 	CHECK(status_of("a").st_mtim.tv_sec == 1234 && status_of("a").st_mtim.tv_nsec == 5678);
 	CHECK(status_of("a").st_atime > 1234);
 	CHECK_EQ(write(fd, "x", 1), 1);
-	CHECK(labs(status_of("a").st_mtime - time(NULL)) < 60);
+	CHECK(llabs(status_of("a").st_mtime - time(NULL)) < 60);
 	CHECK_OK(fsync(fd));
 	CHECK_OK(statfs("a", &file_system));
 	CHECK(file_system.f_namelen == NAME_MAX && file_system.f_bfree < file_system.f_blocks);

@@ -7,7 +7,6 @@
 #include <sys/stat.h>
 #include <sys/uio.h>
 
-#include "kernel/arch/layout.h"
 #include "tests/vm/guest/assembly.h"
 #include "tests/vm/guest/child.h"
 #include "uapi/aicfb.h"
@@ -59,7 +58,8 @@ static void kernel_memory_is_out_of_reach(void)
 		check_out_of_reach((char *)strtoul(*text, NULL, 16));
 
 	/* A length must not extend a valid pointer past the end of user space. */
-	CHECK_ERRNO(syscall(SYS_getrandom, USER_END, DIRECT_MAP - USER_END + MIB, 0), EFAULT);
+	CHECK_ERRNO(syscall(SYS_getrandom, USER_END, (size_t)(DIRECT_MAP - USER_END + MIB), 0),
+		    EFAULT);
 }
 
 static void forge_the_frame(int number, siginfo_t *info, void *context)
@@ -172,8 +172,9 @@ static void check_new_buffer(int fd, size_t bytes)
 		CHECK_EQ(outcome_of_access(grown + rounded, false), KILLED_BY(SIGBUS));
 	munmap(grown == MAP_FAILED ? mapping : grown,
 	       grown == MAP_FAILED ? rounded : rounded + MIB);
-	CHECK(syscall(SYS_mmap, NULL, 2 * PAGE_BYTES, PROT_READ, MAP_SHARED, fd, -PAGE_BYTES) ==
-	      -1);
+	/* The end of this range wraps around, unless the offset has only 32 bits. */
+	CHECK(sizeof(long) < sizeof(uint64_t) || syscall(SYS_mmap, NULL, 2 * PAGE_BYTES, PROT_READ,
+							 MAP_SHARED, fd, -PAGE_BYTES) == -1);
 }
 
 static int allocate_buffer(size_t bytes)

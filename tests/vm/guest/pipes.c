@@ -190,7 +190,7 @@ static void select_times_out_and_wakes(void)
 	CHECK_EQ(syscall(SYS_pselect6, ends[1], &readable, NULL, NULL, &timeout, NULL), 0);
 	CHECK(!FD_ISSET(ends[0], &readable) && !timeout.tv_nsec);
 #ifdef SYS_select
-	struct timeval older = { .tv_usec = WAIT_MS * 1000 };
+	struct kernel_timeval older = { .tv_usec = WAIT_MS * 1000 };
 
 	CHECK(!syscall(SYS_select, 0, NULL, NULL, NULL, &older) && !older.tv_usec);
 #endif

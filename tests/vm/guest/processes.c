@@ -2,8 +2,8 @@
  * Tests that exec, wait, crashes, sleep and clocks behave as on Linux. Run it in an empty
  * directory.
  */
-#include <elf.h>
 #include <fcntl.h>
+#include <link.h>
 #include <spawn.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
@@ -84,8 +84,8 @@ static void a_failed_exec_returns(void)
 static void a_broken_elf_file_is_refused(void)
 {
 	static struct {
-		Elf64_Ehdr header;
-		Elf64_Phdr segments[2];
+		ElfW(Ehdr) header;
+		ElfW(Phdr) segments[2];
 		char rest[MIB];
 	} good, bad;
 	size_t bytes = CHECK_OK(read(open("/proc/self/exe", O_RDONLY), &good, sizeof(good)));
@@ -98,8 +98,8 @@ static void a_broken_elf_file_is_refused(void)
 		CHECK_ERRNO(try_exec("bad"), ENOEXEC); \
 	} while (0)
 
-	/* On riscv64, an attributes segment comes before the first PT_LOAD. */
-	Elf64_Phdr *first = &bad.segments[good.segments[0].p_type != PT_LOAD];
+	/* On riscv64 and 32-bit ARM, another segment comes before the first PT_LOAD. */
+	ElfW(Phdr) *first = &bad.segments[good.segments[0].p_type != PT_LOAD];
 
 	CHECK_EQ(good.segments[first - bad.segments].p_type, PT_LOAD);
 	REFUSED_WITH(bad.header.e_ident[EI_MAG1] = 'X');
@@ -108,7 +108,7 @@ static void a_broken_elf_file_is_refused(void)
 	REFUSED_WITH(bad.header.e_phentsize = 1);
 	REFUSED_WITH(bad.header.e_phnum = UINT16_MAX);
 	REFUSED_WITH(bad.header.e_phoff = -8);
-	REFUSED_WITH(first->p_vaddr = 0xffffffff80000000);
+	REFUSED_WITH(first->p_vaddr = -(uintptr_t)PAGE_BYTES);
 	REFUSED_WITH(first->p_memsz = -PAGE_BYTES);
 	REFUSED_WITH(first->p_filesz = first->p_memsz + 1);
 	REFUSED_WITH(first->p_offset = GIB);
@@ -231,7 +231,7 @@ static void a_sleeper_wakes_beside_a_spinner_and_not_early(void)
 static void clocks_agree_and_never_go_back(void)
 {
 	struct timespec wall;
-	struct timeval day;
+	struct kernel_timeval day;
 
 	for (uint64_t last_ns = 0, i = 0; i < 10000; i++) {
 		uint64_t now_ns = monotonic_ns();

@@ -11,6 +11,7 @@
  *
  * Numbers are decimal. An argument written =HEX is the address of a buffer with those bytes.
  */
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "tests/vm/guest/check.h"
@@ -47,11 +48,42 @@ static void print_hex(const uint8_t *bytes, size_t count)
 	}
 }
 
+static void *address_argument(void)
+{
+	return (void *)(uintptr_t)args[0];
+}
+
+/* Returns the result, or minus errno. A 32-bit address is positive, however high it is. */
+static int64_t make_call(void)
+{
+	long a[MAX_ARGS];
+
+	for (size_t i = 0; i < MAX_ARGS; i++)
+		a[i] = (long)args[i];
+#ifdef __arm__
+	/* A file offset does not fit in one register. */
+	int64_t position;
+
+	if (a[0] == SYS__llseek)
+		return syscall(a[0], a[1], (long)(args[2] >> 32), a[2], &position, a[3]) ? -errno
+											 : position;
+	if (a[0] == SYS_mmap2 && args[6] % PAGE_BYTES)
+		return -EINVAL;
+	if (a[0] == SYS_mmap2)
+		a[6] = (long)(args[6] / PAGE_BYTES);
+	if (a[0] == SYS_pread64 || a[0] == SYS_pwrite64) {
+		a[5] = a[4];
+		a[6] = (long)(args[4] >> 32);
+	}
+#endif
+	long result = syscall(a[0], a[1], a[2], a[3], a[4], a[5], a[6]);
+
+	return result == -1 ? -errno : (int64_t)(unsigned long)result;
+}
+
 static void call(void)
 {
-	long result = syscall((long)args[0], args[1], args[2], args[3], args[4], args[5], args[6]);
-
-	printf("%ld", result == -1 ? -errno : result);
+	printf("%lld", (long long)make_call());
 	for (size_t i = 0; i < MAX_ARGS; i++) {
 		if (lengths[i])
 			print_hex(buffers[i], lengths[i]);
@@ -60,18 +92,18 @@ static void call(void)
 
 static void poke(void)
 {
-	memcpy((void *)args[0], buffers[1], lengths[1]);
+	memcpy(address_argument(), buffers[1], lengths[1]);
 }
 
 static void peek(void)
 {
-	print_hex((const uint8_t *)args[0], args[1]);
+	print_hex(address_argument(), args[1]);
 }
 
 /* Stores word(0), word(1) and so on, and not a byte beyond the count. */
 static void store_words(uint64_t (*word)(uint64_t index))
 {
-	uint64_t *to = (uint64_t *)args[0];
+	uint64_t *to = address_argument();
 	size_t whole = args[1] / sizeof(*to);
 	uint64_t last = word(whole);
 
@@ -105,7 +137,7 @@ static void noise(void)
 
 static void sum(void)
 {
-	const uint8_t *bytes = (const uint8_t *)args[0];
+	const uint8_t *bytes = address_argument();
 	unsigned long total = 0;
 
 	for (size_t i = 0; i < args[1]; i++)

@@ -95,7 +95,7 @@ static void another_process_shows_its_arguments_and_environment(void)
 
 static void status_and_auxv_describe_the_process(void)
 {
-	const uint64_t page_size[] = { AT_PAGESZ, PAGE_BYTES };
+	const unsigned long page_size[] = { AT_PAGESZ, PAGE_BYTES };
 	long resident_kib = status_field("\nVmRSS:");
 
 	CHECK(status_field("\nPid:") == getpid() && status_field("\nPPid:") == getppid());

@@ -8,7 +8,7 @@ from guests import cases_of, in_empty_directory
 from hardware import STACK_POINTER, monitor, register, stop_in_the_kernel
 from harness import Vm
 from pagetables import KERNEL_HALF, PAGE, RAM_START, kernel_pages
-from target import ON_PC, pc_only
+from target import ON_PC, native_only, pc_only
 
 MEMORY_MIB = 40
 STACK_BYTES = 16 << 10
@@ -41,6 +41,7 @@ def test_buffers_of_other_drivers(boot, device):
         vm.check(in_empty_directory(f"isolation {case}"))
 
 
+@native_only
 def test_kernel_memory_and_registers_are_out_of_reach(vm):
     """One address from each kind of mapping: by region, permissions, and RAM or device."""
     def device(address):
@@ -53,6 +54,7 @@ def test_kernel_memory_and_registers_are_out_of_reach(vm):
     vm.check(in_empty_directory(f"isolation {NEEDS_ADDRESSES} {addresses}"))
 
 
+@native_only
 def test_no_kernel_page_is_user_accessible_or_writable_and_executable(vm):
     pages = kernel_pages(vm)
     code = [page for page in pages if page.executable]
@@ -79,6 +81,7 @@ def stacks_in_use(vm):
 
 
 @pytest.mark.parametrize("command", ["true", "dd if=/dev/zero of=/dev/null bs=1M"])
+@native_only
 def test_kernel_stacks_have_guard_pages(vm, command):
     vm.start(f"echo; exec {command}").readline()
     try:

@@ -6,8 +6,10 @@ import pytest
 
 from guests import assert_memory_returns, cases_of, clean_up, free_kib, in_empty_directory, page_in
 from harness import Vm, wait_until
+from target import ON_ARMHF
 
-PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads", "vdso"]
+PROGRAMS = ["files", "pipes", "memory", "processes", "signals", "threads"]
+PROGRAMS += [] if ON_ARMHF else ["vdso"]
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ import pytest
 
 from guests import WORK, assert_memory_returns, free_kib, in_empty_directory, page_in
 from harness import BUILD, ROOT, Vm, assert_picture, wait_until
-from target import ON_PC
+from target import ARCH, ON_PC
 
 MANUAL = (ROOT / "docs/limits.md").read_text()
 MEMORY_MIB = 32
@@ -149,10 +149,12 @@ def test_a_large_mode_finds_its_buffer_after_churn(boot, device):
 def test_the_list_of_system_calls_is_the_kernels():
     symbols = subprocess.check_output(["nm", BUILD / "gauley.elf"], text=True)
     section = MANUAL.partition("\n## System calls\n")[2]
-    listed = re.findall(r"`(\w+)`", "\n".join(re.findall(r"^\|.*", section, re.MULTILINE)))
+    rows = [row for row in re.findall(r"(?m)^\|.*", section) if not ON_PC or "32-bit" not in row]
+    listed = re.findall(r"`(\w+)`", "\n".join(rows))
     if not ON_PC:
-        numbered = "".join((ROOT / path).read_text()
-                           for path in ("kernel/arch/virt/syscalls.S", "kernel/syscall/table.h"))
+        tables = [ROOT / "kernel/arch/virt/syscalls.S", ROOT / "kernel/syscall/table.h",
+                  *(ROOT / "kernel/arch" / ARCH).rglob("syscalls.S")]
+        numbered = "".join(path.read_text() for path in tables)
         listed = set(listed) & set(re.findall(r", (\w+)", numbered))
     found = re.findall(r" T sys_(?!riscv_)(\w+)$", symbols, re.MULTILINE)
     assert sorted(listed) == sorted(found)

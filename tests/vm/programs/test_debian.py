@@ -1,4 +1,4 @@
-"""Debian's unmodified fbset, fbcat and ffmpeg: the host's, or those of an arm64 root."""
+"""Debian's unmodified fbset, fbcat and ffmpeg: the host's, or those of an ARM root."""
 
 import io
 import shutil
@@ -13,7 +13,8 @@ from target import BOARD, ON_PC, pc_only
 from trees import as_root
 
 # Debian 12 has no programs for riscv64.
-pytestmark = [pytest.mark.arch("x86_64", "arm64"), pytest.mark.packages("fbset", "fbcat"),
+pytestmark = [pytest.mark.arch("x86_64", "arm64", "armhf"),
+              pytest.mark.packages("fbset", "fbcat"),
               pytest.mark.builds("board")]
 
 FBSET, FBCAT, FFMPEG = (ON_PC and shutil.which(name) or name

@@ -25,7 +25,7 @@ from gauley.errors import Panic, Stopped
 from gauley.files.hostfiles import HostFiles
 from gauley.vm.machine import Machine
 from gauley.options.values import accelerator
-from target import ARCH, BUILD, ON_PC, skip_unless_possible
+from target import ARCH, BUILD, ON_PC, TEST_PROGRAMS, skip_unless_possible
 
 ROOT = Path(__file__).resolve().parents[3]
 UBSAN_KERNEL = BUILD / "ubsan/gauley.elf"
@@ -173,7 +173,7 @@ def _guest_files(files, add, programs, test_programs):
     for path in programs:
         host.add_program(str(path))
     entries = host.entries
-    for path in (BUILD / "guest/tests").glob("*") if test_programs else ():
+    for path in TEST_PROGRAMS.glob("*") if test_programs else ():
         if path.is_file() and os.access(path, os.X_OK):
             entries[f"/usr/local/bin/{path.name}"] = cpio.copy_of(str(path))
     for path, content in dict(files).items():

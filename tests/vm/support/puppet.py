@@ -20,21 +20,24 @@ import pytest
 
 import fbmodel
 from harness import assert_picture
-from target import ON_PC
+from target import ON_ARMHF, ON_PC
 
-# x86-64's number, and the generic one that the other architectures use.
-NUMBERS = {"read": (0, 63), "write": (1, 64), "openat": (257, 56), "close": (3, 57),
-           "fstat": (5, 80), "lseek": (8, 62), "mmap": (9, 222), "munmap": (11, 215),
-           "ioctl": (16, 29), "pread": (17, 67), "pwrite": (18, 68), "msync": (26, 227),
-           "fsync": (74, 82), "sysinfo": (99, 179)}
-SYSCALLS = {name: numbers[not ON_PC] for name, numbers in NUMBERS.items()}
+# x86-64's number, the generic one, and that of 32-bit ARM.
+NUMBERS = {"read": (0, 63, 3), "write": (1, 64, 4), "openat": (257, 56, 322), "close": (3, 57, 6),
+           "fstat": (5, 80, 197), "lseek": (8, 62, 140), "mmap": (9, 222, 192),
+           "munmap": (11, 215, 91), "ioctl": (16, 29, 54), "pread": (17, 67, 180),
+           "pwrite": (18, 68, 181), "msync": (26, 227, 144), "fsync": (74, 82, 118),
+           "sysinfo": (99, 179, 116)}
+SYSCALLS = {name: numbers[0 if ON_PC else 2 if ON_ARMHF else 1]
+            for name, numbers in NUMBERS.items()}
 AT_FDCWD = -100
 GET_VAR, PUT_VAR, GET_FIX, GET_CMAP, PUT_CMAP, PAN = 0x4600, 0x4601, 0x4602, 0x4604, 0x4605, 0x4606
 BLANK, WAIT_FOR_VSYNC = 0x4611, 0x40044620
 ACTIVATE_TEST, YWRAP = 2, 256
-BAD_POINTERS = [0, 8, 0xffffffff80100000]
+BAD_POINTERS = [0, 8, 0xffff1000 if ON_ARMHF else 0xffffffff80100000]
 CHUNK_BYTES = 2048
 PAGE_BYTES = 4096
+c_word = c_uint32 if ON_ARMHF else c_uint64
 
 
 def structure(*groups):
@@ -50,10 +53,10 @@ Var = structure(
                "upper_margin lower_margin hsync_len vsync_len sync vmode rotate colorspace"),
     (c_uint32 * 4, "reserved"))
 Fix = structure(
-    (c_char * 16, "id"), (c_uint64, "smem_start"), (c_uint32, "smem_len type type_aux visual"),
-    (c_uint16, "xpanstep ypanstep ywrapstep"), (c_uint32, "line_length"), (c_uint64, "mmio_start"),
+    (c_char * 16, "id"), (c_word, "smem_start"), (c_uint32, "smem_len type type_aux visual"),
+    (c_uint16, "xpanstep ypanstep ywrapstep"), (c_uint32, "line_length"), (c_word, "mmio_start"),
     (c_uint32, "mmio_len accel"), (c_uint16, "capabilities"), (c_uint16 * 2, "reserved"))
-Cmap = structure((c_uint32, "start len"), (c_uint64, "red green blue transp"))
+Cmap = structure((c_uint32, "start len"), (c_word, "red green blue transp"))
 
 
 def changed(original, **fields):

@@ -11,13 +11,16 @@ import subprocess
 import pytest
 
 from gauley.architectures import ARCHITECTURES, PC
-from target import ARCH, ON_PC
+from target import ARMHF, ON_PC, TEST_ARCH
 
 TIERS = ("quick", "slow")
 # Tests in other directories are in the slow tier unless they are marked.
 QUICK_DIRECTORIES = ("boot", "display", "drivers", "interfaces")
 # Tests in other directories run on every architecture unless they are marked.
 X86_DIRECTORIES = ("interfaces", "launcher", "make", "toolkits")
+# Unless they are marked, the tests in these files also run with 32-bit ARM programs.
+ARMHF_FILES = ("test_abuse.py", "test_fbdev.py", "test_fbdev_use.py", "test_isolation.py",
+               "test_kernel.py", "test_layers.py", "test_syscalls.py")
 QXL_PACKAGE = "qemu-system-modules-spice"
 
 
@@ -41,13 +44,14 @@ def tier_of(item):
 
 def architectures_of(item):
     default = [PC] if item.path.parent.name in X86_DIRECTORIES else list(ARCHITECTURES)
-    return _closest(item, "arch", ARCHITECTURES, default)
+    default += [ARMHF] * (item.path.name in ARMHF_FILES)
+    return _closest(item, "arch", [*ARCHITECTURES, ARMHF], default)
 
 
 def is_selected(item):
     """GAULEY_TEST_TIER names one tier. Without it, both run."""
     tier = os.environ.get("GAULEY_TEST_TIER")
-    return ARCH in architectures_of(item) and tier_of(item) in ([tier] if tier else TIERS)
+    return TEST_ARCH in architectures_of(item) and tier_of(item) in ([tier] if tier else TIERS)
 
 
 @functools.cache

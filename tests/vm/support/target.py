@@ -10,13 +10,18 @@ import pytest
 from gauley.config import image_path
 from gauley.architectures import PC, ARCHITECTURES
 
-ARCH = os.environ.get("GAULEY_TEST_ARCH") or PC
+# "armhf" means the arm64 kernel with 32-bit test programs.
+ARMHF = "armhf"
+TEST_ARCH = os.environ.get("GAULEY_TEST_ARCH") or PC
+ON_ARMHF = TEST_ARCH == ARMHF
+ARCH = "arm64" if ON_ARMHF else TEST_ARCH
 ON_PC = ARCH == PC
 BUILD = Path(image_path("", ARCH))
 BUILD_ROOT = Path(image_path(""))
-TOOL_PREFIX = f"{ARCHITECTURES[ARCH].triplet}-"
+TEST_PROGRAMS = BUILD / ("armhf/tests" if ON_ARMHF else "guest/tests")
+TOOL_PREFIX = "arm-linux-gnueabihf-" if ON_ARMHF else f"{ARCHITECTURES[ARCH].triplet}-"
 # Debian's own programs with their C library. Debian 12 has none for riscv64.
-BOARD = BUILD / "board"
+BOARD = BUILD / ("armhf/board" if ON_ARMHF else "board")
 KEYBOARD, MOUSE = (("PS/2 keyboard", "PS/2 mouse") if ON_PC else
                    ("QEMU Virtio Keyboard", "QEMU Virtio Mouse"))
 
@@ -24,6 +29,7 @@ PC_DISPLAYS = ("isa-vga", "virtio-vga", "cirrus-vga", "qxl-vga", "qxl", "vmware-
 PC_OPTIONS = ("machine", "cpu", "programs")
 
 pc_only = pytest.mark.arch(PC)
+native_only = pytest.mark.arch(*ARCHITECTURES)
 
 
 @functools.cache

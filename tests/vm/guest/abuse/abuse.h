@@ -1,12 +1,12 @@
 /* Declarations that the files of `abuse` share. main.c describes the program. */
 #pragma once
 
-#include <sys/syscall.h>
+#include <limits.h>
 
 #include "tests/vm/guest/child.h"
 
 /* Workers map, unmap and protect only these slots, so they never damage their code or stacks. */
-#define ARENA 0x2000000000L
+#define ARENA (LONG_BIT == 64 ? (long)0x2000000000 : 0x60000000)
 #define SLOT_BYTES (512 * KIB)
 #define SLOTS 8
 

@@ -1,5 +1,4 @@
 /* Seeded random numbers, pointers and descriptors: mostly valid, and sometimes slightly wrong. */
-#include "kernel/arch/layout.h"
 #include "tests/vm/guest/abuse/abuse.h"
 
 __thread uint8_t *scratch;
@@ -58,8 +57,8 @@ long edge_pointer(void)
 	if (one_in(2))
 		return some_slot() + below(2 * PAGE_BYTES);
 	return ONE_OF(0, 1, -1, (long)read_only, (long)scratch + SCRATCH_BYTES - 3, USER_END,
-		      USER_END + PAGE_BYTES, INT64_MIN, DIRECT_MAP + MIB, VMAP_START + PAGE_BYTES,
-		      KERNEL_BASE + MIB);
+		      USER_END + PAGE_BYTES, LONG_MIN, (long)(DIRECT_MAP + MIB),
+		      (long)(VMAP_START + PAGE_BYTES), (long)(KERNEL_BASE + MIB));
 }
 
 long some_fd(void)
@@ -74,7 +73,7 @@ void corrupt(void *data, size_t bytes)
 	for (long count = ONE_OF(0, 0, 1, 1, 2); count && bytes >= sizeof(uint32_t); count--) {
 		uint32_t *word = (uint32_t *)data + below(bytes / sizeof(uint32_t));
 
-		*word = one_in(3) ? *word + ONE_OF(-1, 1) : edge_number();
+		*word = one_in(3) ? *word + (uint32_t)ONE_OF(-1, 1) : (uint32_t)edge_number();
 	}
 }
 

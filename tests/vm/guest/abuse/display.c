@@ -186,7 +186,7 @@ static long run_ioctl(const struct action *action)
 {
 	uint64_t argument[sizeof(struct layer_list) / sizeof(uint64_t) + 1] = { 0 };
 
-	if (action->number == AICFB_GET_SCREENINFO && !may_pin_mode)
+	if ((uint32_t)action->number == AICFB_GET_SCREENINFO && !may_pin_mode)
 		return -1;
 	if (action->fill)
 		action->fill(argument);

@@ -76,7 +76,7 @@ static long some_pollfds(void)
 /* Two timespecs, which also serve as a timeval, an itimerval or a pair of file times. */
 static long some_time(void)
 {
-	long times[4] = { 0, below(1000), 0, below(1000) };
+	int64_t times[4] = { 0, below(1000), 0, below(1000) };
 
 	corrupt(times, sizeof(times));
 	return place(times, sizeof(times));
@@ -116,10 +116,10 @@ static long some_argument(char kind)
 	case 't':
 		return some_time();
 	case 'a':
-		return one_in(20) ? ONE_OF(ARENA + 1, -PAGE_BYTES, INT64_MIN)
+		return one_in(20) ? ONE_OF(ARENA + 1, -PAGE_BYTES, LONG_MIN)
 				  : some_slot() + ONE_OF(0, 0, 0, PAGE_BYTES);
 	case 'L': /* a length that stays in the arena, or that fits nowhere */
-		return one_in(20) ? ONE_OF(0, -1, -PAGE_BYTES, INT64_MAX)
+		return one_in(20) ? ONE_OF(0, -1, -PAGE_BYTES, LONG_MAX)
 				  : 1 + below(ONE_OF(4 * PAGE_BYTES, 4 * PAGE_BYTES, SLOT_BYTES));
 	case 'r':
 		return ONE_OF(PROT_READ | PROT_WRITE, PROT_READ | PROT_WRITE, below(9));
@@ -141,7 +141,7 @@ static long some_argument(char kind)
 	case 'U': /* a futex command that changes a word and never waits */
 		return ONE_OF(5, 7, 8);
 	case 'B': /* the size of a robust list's head */
-		return one_in(10) ? edge_number() : 24;
+		return one_in(10) ? edge_number() : 3 * (long)sizeof(long);
 	case '8':
 		return one_in(10) ? edge_number() : 8;
 	case '-':
@@ -219,7 +219,7 @@ static long touch_slot(const struct action *action)
 static void corrupt_signal_frame(int number, siginfo_t *info, void *context)
 {
 	corrupt_mcontext(&((ucontext_t *)context)->uc_mcontext, corrupt,
-			 ONE_OF(0, INT64_MIN, -PAGE_BYTES, BIT(47), BIT(48)));
+			 ONE_OF(0, LONG_MIN, -PAGE_BYTES, (long)BIT(47), (long)BIT(48)));
 }
 
 /* Does things that the process is not expected to survive. */
@@ -306,6 +306,12 @@ const struct action system_actions[] = {
 #ifdef SYS_poll /* Linux's generic table lacks these system calls */
 	CALL(poll, 5, "Pss"), CALL(select, 3, "s0b0t"), OPENER(creat, 5, "Nm"), CALL(dup2, 5, "fF"),
 	CALL(rmdir, 8, "N"),
+#endif
+#ifdef __arm__ /* the other versions that 32-bit programs have */
+	CALL(pread64, 10, "fbl0ls"), CALL(ftruncate64, 3, "f0ls"), CALL(_llseek, 5, "fslbs"),
+	CALL(fstat64, 3, "fb"), CALL(fstatfs64, 2, "flb"), CALL(getdents, 5, "fbl"),
+	CALL(ugetrlimit, 1, "sb"), CALL(utimes, 2, "nt"), CALL(clock_gettime32, 2, "sb"),
+	CALL(clock_nanosleep_time32, 1, "sstb"), ACTION("cacheflush", 2, run_call, __ARM_NR_cacheflush, "aaz"),
 #endif
 	{ NULL },
 };
