@@ -6,7 +6,6 @@ struct display_state *display_duplicate_state(struct display_client *client)
 	struct display_state *state = &client->pending->state;
 
 	memcpy(state, &client->current->state, sizeof(*state));
-	state->output.keeps_scanout = client->current->config.keeps_scanout;
 	for (size_t i = 0; i < DISPLAY_PLANE_LIMIT; i++)
 		display_framebuffer_get(&state->planes[i].framebuffer);
 	return state;
@@ -30,6 +29,17 @@ static int commit_new_side(struct transaction *transaction)
 	return display_commit_state(transaction, NEW);
 }
 
+/* Whether the scanout buffer comes back from a copy, which has what a program drew on it. */
+static bool restores_scanout(struct transaction *transaction)
+{
+	for_each_migration(migration, transaction)
+		if (migration->buffer == transaction->client->scanout)
+			return migration->has_contents[OLD] &&
+			       (migration->storage[OLD].ram != migration->storage[NEW].ram ||
+				!migration->needs_ram[NEW]);
+	return false;
+}
+
 /* If the old side cannot be restored either, its client is lost and its buffers wait in RAM. */
 static void roll_back(struct transaction *transaction)
 {
@@ -46,6 +56,8 @@ static void roll_back(struct transaction *transaction)
 		shown->lost = display_commit_memory(transaction, OLD);
 	scene_build(client, client->current);
 	scene_damage_changes(&client->scene, client->pending, NULL);
+	if (restores_scanout(transaction))
+		scene_clear_damage(&client->scene);
 	if (shown != client)
 		scene_build(shown, shown->current);
 	if (!shown->lost)
@@ -59,6 +71,7 @@ static void swap_states(const struct transaction *transaction)
 
 	client->current = client->pending;
 	client->pending = old;
+	client->current->state.output.keeps_scanout = client->current->config.keeps_scanout;
 	client->lost = 0;
 	if (transaction_is_handover(transaction)) {
 		config_hide(&transaction->states[OLD]->config);

@@ -126,6 +126,10 @@ static void damage_clients(struct display_buffer *buffer, size_t offset, size_t 
 						   through_mapping);
 			else if (buffer->memory == display->fb->memory)
 				damage_device(display->fb, offset, bytes);
+
+			/* The writer refreshes the default client, but knows of no other. */
+			if (!through_mapping && client != display->default_client)
+				display_schedule_refresh(client);
 		}
 	}
 }

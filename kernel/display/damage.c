@@ -7,6 +7,12 @@ void scene_damage_all(struct scene *scene)
 	scene->border_damaged = true;
 }
 
+void scene_clear_damage(struct scene *scene)
+{
+	scene->damage.count = 0;
+	scene->border_damaged = false;
+}
+
 /* Adds the damage for a part of a source's framebuffer, except where an opaque plane hides it. */
 static void damage_source(struct scene *scene, size_t index, struct fb_rect area)
 {

@@ -80,13 +80,19 @@ bool display_mode_has_format(const struct fb_mode_info *mode, const struct pixel
 	       display_same_pixels(&image.format, format);
 }
 
+/* A column-major mode that is one pixel high has adjacent pixels too, but its pitch is no row's. */
+static bool has_plain_rows(const struct fb_mode_info *mode, const struct pixel_image *image)
+{
+	return mode->layer_infos[0].order == FB_ORDER_ROW_MAJOR && !image->step_bytes;
+}
+
 bool display_mode_is_plain(const struct fb_mode_info *mode, const struct pixel_format *format,
 			   bool text)
 {
 	struct pixel_image image;
 
 	return display_mode_image(&image, mode, nowhere) != text &&
-	       display_same_pixels(&image.format, format) && !image.step_bytes &&
+	       display_same_pixels(&image.format, format) && has_plain_rows(mode, &image) &&
 	       !mode->layer_infos[0].offset;
 }
 
@@ -111,7 +117,8 @@ bool display_mode_can_show(const struct fb_mode_info *mode, const struct display
 
 	if (!fb_size_equal(fb_mode_size(mode), output->size) ||
 	    display_mode_image(&image, mode, nowhere) == output->text ||
-	    !display_same_pixels(&image.format, &framebuffer->format) || image.step_bytes)
+	    !display_same_pixels(&image.format, &framebuffer->format) ||
+	    !has_plain_rows(mode, &image))
 		return false;
 	/* The only modes with several planes are bit planes. */
 	for (unsigned int i = 0; i < pixel_plane_count(&image.format); i++)

@@ -131,13 +131,14 @@ int display_reallocate(struct transaction *transaction, enum side side)
 
 static int prepare_migrations(struct transaction *transaction)
 {
-	struct display_client *shown = transaction->clients[OLD];
+	struct display *display = transaction->client->display;
 	int error;
 
 	/* A scanout buffer that is saved will not be composed again, so it must be up to date. */
-	if (shown->current->config.keeps_scanout && !shown->lost)
-		display_compose(shown);
-	shown->display->migrating = true;
+	for_each_client(client, display)
+		if (client->current->config.keeps_scanout && !client->lost)
+			display_compose(client);
+	display->migrating = true;
 	error = allocate_both_sides(transaction);
 	if (!error) {
 		save_resident(transaction);

@@ -124,6 +124,7 @@ bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct c
 /* damage.c */
 
 void scene_damage_all(struct scene *scene);
+void scene_clear_damage(struct scene *scene);
 void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
 			size_t bytes, bool through_mapping);
 

@@ -95,6 +95,55 @@ static void what_the_default_client_does_leaves_the_owner_alone(void **state)
 	assert_screen_shows_fb();
 }
 
+/* Without the mapping, the check would choose the framebuffer's own format as the mode. */
+static void what_was_drawn_through_sysfs_returns_in_its_mode(void **state)
+{
+	start(&rich_driver);
+	uint8_t *mapping = map_file(program_open(SYSFS), CLIENT_BUFFER_BYTES);
+
+	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 16));
+	write_mapped_noise(mapping, CLIENT_BUFFER_BYTES);
+	host_advance(RIG_REFRESH_NS);
+	uint64_t shown = screen_hash();
+
+	assert_ok(client_commit(TAKE));
+	host_unmap(mapping);
+	display_release_output(other.client);
+	assert_int_equal(screen_hash(), shown);
+}
+
+static void a_manual_refresh_shows_writes_only_when_a_commit_has_damage(void **state)
+{
+	const struct display_damage damage = { 0, { 0, 0, RIG_WIDTH, 1 } };
+
+	start(&rich_driver);
+	other.next.output.manual_refresh = true;
+	assert_ok(client_commit(TAKE));
+	uint64_t shown = screen_hash();
+
+	client_draw(0, 0, ROW_BYTES);
+	display_buffer_collect(other.buffers[0]);
+	assert_ok(display_wait_vblank(other.client));
+	assert_int_equal(screen_hash(), shown);
+	assert_ok(client_commit_with(&(struct display_commit){ 0, &damage, 1 }));
+	assert_screen_shows_client();
+}
+
+static void fb0_cannot_be_resized_while_another_client_shows_it(void **state)
+{
+	struct fb_var_screeninfo small = var_of(40, 30, 32);
+
+	start(&rich_driver);
+	other.next.planes[0].framebuffer = display_default_state(other.display)->framebuffer;
+	assert_ok(client_commit(TAKE));
+	write_noise();
+	host_advance(RIG_REFRESH_NS);
+	assert_screen_shows_fb();
+	assert_refused(FBIOPUT_VSCREENINFO, &small, EBUSY);
+	client_stop();
+	put_var(small);
+}
+
 static void a_test_or_an_invalid_state_changes_nothing(void **state)
 {
 	struct display_plane *plane = &other.next.planes[0];
@@ -329,6 +378,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		CLIENT_TEST(the_default_client_keeps_its_state_while_another_owns_the_output),
 		CLIENT_TEST(what_the_default_client_does_leaves_the_owner_alone),
+		CLIENT_TEST(what_was_drawn_through_sysfs_returns_in_its_mode),
+		CLIENT_TEST(a_manual_refresh_shows_writes_only_when_a_commit_has_damage),
+		CLIENT_TEST(fb0_cannot_be_resized_while_another_client_shows_it),
 		CLIENT_TEST(a_test_or_an_invalid_state_changes_nothing),
 		CLIENT_TEST(a_flip_is_shown_and_reported_at_the_next_vertical_blank),
 		CLIENT_TEST(vertical_blanks_are_counted_with_no_timer),

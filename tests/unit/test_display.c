@@ -289,6 +289,43 @@ static void a_lost_display_comes_back_with_its_contents(void **state)
 	assert_int_equal(screen_hash(), before);
 }
 
+/* The driver refuses to blank or to pan, and there is no memory to do that in software. */
+static void a_rollback_keeps_what_was_drawn_through_sysfs(void **state)
+{
+	struct fake_config config = rich_driver;
+
+	config.room_bytes = MIB;
+	for (int blanks = 0; blanks < 2; blanks++) {
+		struct fb_var_screeninfo tall = { 40, 30, 48, 1000, 8, .bits_per_pixel = 32 };
+		struct snapshot before;
+
+		rig_start(&config);
+		fake->declining = BIT(FAKE_PAN) | BIT(FAKE_BLANK);
+		uint8_t *mapping = map_file(program_open(SYSFS), PAGE_BYTES);
+
+		put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 16));
+		write_mapped_noise(mapping, PAGE_BYTES);
+		host_unmap(mapping);
+		host_advance(RIG_REFRESH_NS);
+		take_snapshot(&before);
+		host_memory_limit_bytes = host_live_bytes() + (blanks ? 0 : 64 * KIB);
+		assert_errno(blanks ? program_ioctl(fb0, FBIOBLANK, (void *)FB_BLANK_NORMAL)
+				    : program_ioctl(fb0, FBIOPUT_VSCREENINFO, &tall),
+			     ENOMEM);
+		host_memory_limit_bytes = HOST_MEMORY_BYTES;
+		assert_unchanged(&before);
+		rig_stop(NULL);
+	}
+}
+
+static void a_column_major_mode_of_one_row_is_shown(void **state)
+{
+	rig_start(&(struct fake_config){
+		.modes = { { FB_FORMAT_BGR24, 69, 1, .column_major = true } } });
+	write_noise();
+	assert_screen_shows_fb();
+}
+
 static void drawn_reports_writes_that_nobody_watches(void **state)
 {
 	struct fake_config card = rich_driver;
@@ -337,6 +374,8 @@ int main(void)
 		RIG_TEST(others_run_between_strips_and_see_no_half_frame),
 		RIG_TEST(the_timer_finishes_the_frame_of_a_killed_program),
 		RIG_TEST(a_lost_display_comes_back_with_its_contents),
+		RIG_TEST(a_rollback_keeps_what_was_drawn_through_sysfs),
+		RIG_TEST(a_column_major_mode_of_one_row_is_shown),
 		RIG_TEST(drawn_reports_writes_that_nobody_watches),
 		RIG_TEST(a_colour_that_fills_the_screen_counts_as_drawing),
 	};
