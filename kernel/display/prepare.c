@@ -82,6 +82,7 @@ static bool can_discard(struct transaction *transaction)
 	struct fb_pan no_pan = fb_no_pan(fb_info_of(client->display->fb, &config->mode));
 	bool may_refuse =
 		config->device_blanks || memcmp(&config->pan, &no_pan, sizeof(no_pan)) != 0;
+	bool may_hide_scanout = config->device_blanks && config->keeps_scanout;
 	size_t old_bytes = old_driver_bytes(transaction), new_bytes = new_driver_bytes(transaction);
 
 	for_each_migration(migration, transaction) {
@@ -91,7 +92,8 @@ static bool can_discard(struct transaction *transaction)
 			return false;
 		if (buffer->storage.ram)
 			old_bytes += ram_bytes(&buffer->storage);
-		if (migration->needs_ram[NEW] || (may_refuse && buffer == client->resizable))
+		if (migration->needs_ram[NEW] ||
+		    (buffer == client->resizable ? may_refuse : may_hide_scanout))
 			new_bytes += ram_bytes(&migration->storage[NEW]);
 	}
 	return transaction->commit->resize_bytes && new_bytes <= old_bytes;

@@ -415,6 +415,23 @@ static void a_much_smaller_one_does_so_even_if_the_driver_may_refuse(void **stat
 	}
 }
 
+/* If the driver refused to blank, the mapped scanout buffer would need RAM as well. */
+static void a_blanked_framebuffer_is_not_given_up_for_one_that_may_not_fit(void **state)
+{
+	struct fb_var_screeninfo var = var_of(RIG_WIDTH, RIG_HEIGHT, 16);
+
+	rig_start(&rich_driver);
+	map_file(program_open(SYSFS), PAGE_BYTES);
+	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 24));
+	write_noise();
+	assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)FB_BLANK_NORMAL));
+	take_snapshot(&before);
+	host_take_all_memory();
+	assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &var), ENOMEM);
+	lift_limit(0);
+	assert_unchanged(&before);
+}
+
 static void unblanking_does_without_a_pan_area(void **state)
 {
 	struct fake_config config = rich_driver;
@@ -456,6 +473,7 @@ int main(void)
 		cmocka_unit_test_teardown(handovers_with_little_memory_lose_nothing, stop),
 		RIG_TEST(a_smaller_framebuffer_takes_the_old_ones_memory),
 		RIG_TEST(a_much_smaller_one_does_so_even_if_the_driver_may_refuse),
+		RIG_TEST(a_blanked_framebuffer_is_not_given_up_for_one_that_may_not_fit),
 		RIG_TEST(unblanking_does_without_a_pan_area),
 		RIG_TEST(a_refusal_for_memory_does_not_touch_the_device),
 	};
