@@ -110,7 +110,8 @@ int display_recover(struct display_client *client)
 
 /*
  * The previous owner may be about to go away, so it loses the output even if the commit fails. The
- * default client is then lost, and its next access or the timer tries again.
+ * default client is then lost. No caller hears of that, and a program that only writes to its
+ * mapping makes no call that would recover it, so the commit is tried again at once.
  */
 void display_restore_default(struct display *display)
 {
@@ -125,6 +126,7 @@ void display_restore_default(struct display *display)
 	fallback->lost = error;
 	display->owner = fallback;
 	scene_build(owner, owner->current);
+	display_recover(fallback);
 	display_schedule_refresh(fallback);
 	display_report_handover(owner, fallback);
 }

@@ -84,7 +84,7 @@ struct display_stats {
 	uint64_t converted_pixels;
 };
 
-/* These need no lock and never sleep. A pointer that they return is valid until the caller does. */
+/* These need no lock and never sleep. A pointer that they return is valid until the next sleep. */
 
 struct fb *display_device(const struct display *display);
 struct display_stats display_stats(struct display *display);

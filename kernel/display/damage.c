@@ -63,7 +63,7 @@ static bool same_properties(const struct display_plane *a, const struct display_
 	return !DIFFER(a, b, source) && !DIFFER(a, b, destination) && a->rotation == b->rotation &&
 	       a->reflect_x == b->reflect_x && a->reflect_y == b->reflect_y &&
 	       same_blend(&a->blend, &b->blend) && a->has_adjustment == b->has_adjustment &&
-	       !DIFFER(a, b, adjustment);
+	       !DIFFER(a, b, adjustment) && a->auto_refresh == b->auto_refresh;
 }
 
 static bool has_damage(const struct display_commit *commit, size_t plane)
@@ -109,6 +109,7 @@ static bool must_redraw_all(const struct scene *scene, const struct checked_stat
 	return (old->config.keeps_scanout && !output->keeps_scanout) ||
 	       !fb_size_equal(old_output->size, output->size) ||
 	       old_output->rotation != output->rotation ||
+	       (old_output->manual_refresh && !output->manual_refresh) ||
 	       old->config.shares_palette != new->config.shares_palette ||
 	       (uses_palette(scene) && DIFFER(old_output, output, palette));
 }

@@ -11,16 +11,18 @@
 enum mapping_kind {
 	MAPPING_WATCHED = 1, /* a refresh has to look for dirty pages */
 	MAPPING_LIVE = 2,    /* the device shows them with no help */
-	MAPPING_MANUAL = 4,  /* they wait for a commit or a sync */
+	MAPPING_MANUAL = 4,  /* they wait for a commit's damage, or for the buffer's latch */
 };
 
-static enum mapping_kind kind_of(const struct display *display, const struct scene_buffer *entry)
+static enum mapping_kind kind_of(const struct display_client *client,
+				 const struct scene_buffer *entry)
 {
+	const struct display *display = client->display;
 	const struct display_buffer *buffer = entry->buffer;
 
 	if (entry->manual_refresh)
 		return MAPPING_MANUAL;
-	if (!display->fb->dev->shows_stores)
+	if (!display->fb->dev->shows_stores || client != display->owner)
 		return MAPPING_WATCHED;
 	if (buffer->memory == display->fb->memory)
 		return display_has_tail(display) ? MAPPING_WATCHED : MAPPING_LIVE;
@@ -35,7 +37,7 @@ static inline unsigned int mapping_kinds(const struct display_client *client)
 
 	for (size_t i = 0; i < scene->buffer_count; i++)
 		if (scene->buffers[i].buffer->mapped)
-			kinds |= kind_of(client->display, &scene->buffers[i]);
+			kinds |= kind_of(client, &scene->buffers[i]);
 	return kinds;
 }
 
@@ -71,7 +73,7 @@ void display_collect(struct display_client *client)
 
 	for (size_t i = 0; i < scene->buffer_count; i++)
 		if (scene->buffers[i].buffer->mapped &&
-		    kind_of(client->display, &scene->buffers[i]) == MAPPING_WATCHED)
+		    kind_of(client, &scene->buffers[i]) == MAPPING_WATCHED)
 			display_buffer_collect(scene->buffers[i].buffer);
 }
 

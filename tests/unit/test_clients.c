@@ -326,6 +326,57 @@ static void the_default_client_returns_once_there_is_memory(void **state)
 	assert_client_kept_its_buffers();
 }
 
+/* Its program may only write to a mapping, so nothing but the release can bring it back. */
+static void the_default_client_returns_despite_one_failure_of_the_device(void **state)
+{
+	start(&rich_driver);
+	uint64_t shown = screen_hash();
+
+	other.next.output.size = (struct fb_size){ 40, 30 };
+	for (unsigned call = 1; !fake->fail_nth_call; call++) {
+		assert_ok(client_commit(TAKE));
+		fake->fail_nth_call = call;
+		display_release_output(other.client);
+		assert_int_equal(screen_hash(), shown);
+	}
+}
+
+/* The fake driver ends the test if it is flushed while its buffer is unloaded. */
+static void a_former_owner_does_not_flush_the_device(void **state)
+{
+	struct fake_config config = ram_driver();
+
+	config.shows_stores = true;
+	start(&config);
+	other.next.output.size = (struct fb_size){ 40, 30 };
+	other.next.planes[0] = client_plane(0, 40, 30);
+	assert_ok(client_commit(TAKE));
+	assert_true(display_stats(other.display).direct);
+	fake->failing = BIT(FAKE_SET_MODE);
+	display_release_output(other.client);
+	assert_null(fake->buffer);
+	assert_ok(display_buffer_sync(other.buffers[0]));
+	fake->failing = 0;
+}
+
+static void writes_appear_when_a_manual_refresh_ends(void **state)
+{
+	bool *const switches[] = { &other.next.output.manual_refresh,
+				   &other.next.planes[0].auto_refresh };
+
+	start(&rich_driver);
+	other.next.planes[1] = client_plane(2, 8, 8);
+	for (size_t i = 0; i < ARRAY_SIZE(switches); i++) {
+		other.next.output.manual_refresh = true;
+		assert_ok(client_commit(TAKE));
+		client_draw(0, 0, CLIENT_BUFFER_BYTES);
+		display_buffer_collect(other.buffers[0]);
+		*switches[i] = !*switches[i];
+		assert_ok(client_commit(0));
+		assert_screen_shows_client();
+	}
+}
+
 /* One driver call or one allocation fails, or else every driver call from some point on. */
 static void arm_failure(void)
 {
@@ -389,6 +440,9 @@ int main(void)
 		CLIENT_TEST(seven_methods_scan_out_a_buffer_until_it_is_exported),
 		CLIENT_TEST(a_panic_takes_the_output_back),
 		CLIENT_TEST(the_default_client_returns_once_there_is_memory),
+		CLIENT_TEST(the_default_client_returns_despite_one_failure_of_the_device),
+		CLIENT_TEST(a_former_owner_does_not_flush_the_device),
+		CLIENT_TEST(writes_appear_when_a_manual_refresh_ends),
 		CLIENT_TEST(a_failure_in_a_commit_or_a_handover_loses_nothing),
 	};
 
