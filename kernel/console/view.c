@@ -139,8 +139,7 @@ static void display_changed(struct display *display, enum display_event event)
 	if (event == DISPLAY_CHOSEN || display != view.display)
 		return;
 	if (event == DISPLAY_RESHAPED) {
-		/* Give the program that set the mode time to map the framebuffer while it is black.
-		 */
+		/* Give the program time to map the new framebuffer while it is still black. */
 		view.next_draw_ns = time_now_ns() + DRAW_INTERVAL_NS;
 		view.painter.valid = false;
 		view.content = CONSOLE;

@@ -8,8 +8,7 @@ enum {
 	EDITS = 8,  /* the handler changes the pending state, which is then committed */
 	AICFB = 16, /* the same, but with aicfb_finish() */
 
-	/* With EDITS: programs make many such calls in a row, so the next vertical blank shows
-	 * them. */
+	/* With EDITS: programs call it many times in a row, so drawing waits for a vblank. */
 	NONBLOCK = 32,
 };
 
