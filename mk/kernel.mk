@@ -69,6 +69,7 @@ $1/kernel/%.o: %.S mk/kernel.mk
 
 $1/kernel/kernel/vdso/image.o: $(VDSO)
 $1/kernel/kernel/vdso/image.o: private KERNEL_CFLAGS += -DVDSO_FILE='"$(VDSO)"'
+$1/kernel/kernel/fbdev/%.o: private KERNEL_CFLAGS += -DDISPLAY_OPAQUE
 
 $1/gauley.elf: $(patsubst %,$1/kernel/%.o,$(basename $(KERNEL_ASSEMBLY) $(KERNEL_SOURCES) \
 		$(KERNEL_GENERATED))) linker.ld kernel/arch/$(ARCH)/layout.ld tools/symbols.awk

@@ -4,6 +4,11 @@
 #include "kernel/fbdev/fbdev.h"
 #include "kernel/mm/user.h"
 
+/* A port's own file.c may read display->fb and display->buffer. Gauley's build hides them. */
+#ifndef DISPLAY_OPAQUE
+#include "kernel/display/display.h"
+#endif
+
 /*
  * AICFB names buffers by 32-bit "physical" addresses, which here are only handles. Each /dev/fbN
  * has a range as large as it can grow, below the addresses of the dma-bufs.

@@ -43,3 +43,12 @@ def test_another_spelling_does_not_hide_it(tmp_path, directive):
 def test_an_include_downwards_passes(tmp_path):
     result = check(tmp_path, "kernel/display/new.c", '#include "kernel/fb/fb.h"', "kernel/fb/fb.h")
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_a_ports_own_fbdev_file_sees_the_display_and_gauleys_does_not(tmp_path):
+    (tmp_path / "file.c").write_text(
+        '#include "kernel/fbdev/private.h"\n'
+        "int flush(struct fbdev *fbdev) { return display_buffer_sync(fbdev->display->buffer); }")
+    command = "gcc", "-fsyntax-only", "-ffreestanding", f"-I{ROOT}", tmp_path / "file.c"
+    host.check(*command)
+    assert host.run(*command, "-DDISPLAY_OPAQUE").returncode
