@@ -148,7 +148,7 @@ static void port_release(struct file *file)
 static void queue_used(struct virtio_device *device)
 {
 	if (has_input())
-		poll_wake(&port.source, POLLIN);
+		poll_wake_own_pollers(&port.source, POLLIN);
 }
 
 /* Opens the port. The device's control messages are not needed, so they have no receive queue. */

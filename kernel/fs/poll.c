@@ -3,6 +3,7 @@
 
 #include "kernel/lib/errno.h"
 #include "kernel/proc/signal.h"
+#include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
 
 static struct wait_queue pollers;
@@ -29,6 +30,18 @@ void poll_wake(struct poll_source *source, unsigned events)
 	wake_all(&pollers);
 }
 
+void poll_wake_own_pollers(struct poll_source *source, unsigned events)
+{
+	struct thread *poller = source->poller > 0 ? thread_find(source->poller) : NULL;
+
+	poll_note(source, events);
+	wake_all(&source->waiters);
+	if (source->poller == SEVERAL_POLLERS)
+		wake_all(&pollers);
+	else if (poller && poller->sleeping && poller->queue == &pollers)
+		sched_wake(poller, 0);
+}
+
 void poll_again_at(uint64_t deadline_ns)
 {
 	scan_again_ns = MIN(scan_again_ns, deadline_ns);
@@ -42,7 +55,10 @@ int poll_wait_for(const struct file *file, uint64_t deadline_ns)
 unsigned poll_events(struct file *file)
 {
 	unsigned events = file->ops->poll ? file->ops->poll(file) : POLLIN | POLLOUT;
+	struct poll_source *source = file->source;
 
+	if (source && source->poller != current->tid)
+		source->poller = source->poller ? SEVERAL_POLLERS : current->tid;
 	return events | (events & POLLIN ? POLLRDNORM : 0) | (events & POLLOUT ? POLLWRNORM : 0);
 }
 

@@ -9,15 +9,24 @@
 #include "kernel/proc/wait.h"
 #include "kernel/syscall/time.h"
 
+#define SEVERAL_POLLERS (-1)
+
 /* Something that can become ready, such as a pipe. It starts zeroed, and its files point to it. */
 struct poll_source {
 	struct wait_queue waiters; /* threads blocked in a read or write of it */
 	/* The sequence number of the last wake-up of each kind, for edge-triggered epoll. */
 	uint64_t input, output, hang_up;
+	int poller; /* the ID of the only thread that has ever polled it, or 0 or SEVERAL_POLLERS */
 };
 
 /* Reports that these POLL events have happened, and wakes all waiters. Never sleeps. */
 void poll_wake(struct poll_source *source, unsigned events);
+
+/*
+ * The same, but threads that poll only other files stay asleep. The launcher's devices use this, so
+ * that its requests do not change the order in which programs run.
+ */
+void poll_wake_own_pollers(struct poll_source *source, unsigned events);
 
 /* Records the events without waking anyone, for a poll method that discovers them itself. */
 void poll_note(struct poll_source *source, unsigned events);

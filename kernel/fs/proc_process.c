@@ -5,6 +5,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
+#include "kernel/proc/minicore.h"
 #include "kernel/proc/thread.h"
 #include "kernel/vdso/vdso.h"
 
@@ -201,6 +202,13 @@ SHOW(oom_score_adj)
 	text_printf(text, "%d\n", of.process->oom_score_adj);
 }
 
+static int show_minicore(void *context, struct text *text)
+{
+	const struct process *process = proc_living_process((long)context);
+
+	return process ? minicore_show(process, text) : -ESRCH;
+}
+
 static int store_comm(void *context, const char *text, size_t bytes)
 {
 	struct thread *thread = thread_find((int)(long)context);
@@ -244,6 +252,7 @@ const struct attribute proc_process_files[] = {
 	{ .name = "cmdline", .show = show_cmdline },
 	{ .name = "environ", .show = show_environ },
 	{ .name = "maps", .show = show_maps },
+	{ .name = "minicore", .show = show_minicore },
 	{ .name = "oom_score_adj", .show = show_oom_score_adj, .store = store_oom_score_adj },
 	{ .name = "statm", .show = show_statm },
 };

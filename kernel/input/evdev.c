@@ -14,8 +14,8 @@
 /* Leaves the queue as it is if memory is short. */
 static void resize_queue(struct input_reader *reader, size_t capacity)
 {
-	size_t bytes = capacity * sizeof(struct input_event);
-	struct input_event *events = memory_can_spare(bytes) ? kmalloc(bytes) : NULL;
+	size_t bytes = capacity * sizeof(struct queued_event);
+	struct queued_event *events = memory_can_spare(bytes) ? kmalloc(bytes) : NULL;
 
 	if (!events)
 		return;
@@ -33,19 +33,21 @@ static bool is_full(const struct input_reader *reader)
 
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
 {
-	struct timeval now = timeval_of(reader->monotonic ? time_now_ns() : time_wall_ns());
+	const struct input_device *device = reader->device;
+	uint64_t now_ns = reader->monotonic ? time_now_ns() : time_wall_ns();
+	uint32_t packet = device->script.is_playing ? device->script.played : 0;
 
-	if (is_full(reader) && reader->device->scripted &&
-	    reader->capacity < READER_SCRIPTED_EVENTS)
+	/* Scripted events must not be lost, so the queue grows for them. */
+	if (is_full(reader) && packet && reader->capacity < READER_SCRIPTED_EVENTS)
 		resize_queue(reader, 2 * reader->capacity);
 	/* A reader that falls behind is told so, and can ask for the keys' state afresh. */
 	if (is_full(reader)) {
 		reader->read = reader->end;
 		reader->events[reader->end++ % reader->capacity] =
-			(struct input_event){ now, EV_SYN, SYN_DROPPED, 0 };
+			(struct queued_event){ now_ns, EV_SYN, SYN_DROPPED, 0, 0 };
 	}
 	reader->events[reader->end++ % reader->capacity] =
-		(struct input_event){ now, type, code, value };
+		(struct queued_event){ now_ns, type, code, value, packet };
 }
 
 void evdev_revoke(struct input_reader *reader)
@@ -73,6 +75,7 @@ static int evdev_open(struct file *file)
 		return -ENOMEM;
 	}
 	reader->device = device;
+	reader->packet = device->script.read;
 	list_append(&device->readers, &reader->link);
 	file->private = reader;
 	file->source = &input_source;
@@ -90,6 +93,15 @@ static void evdev_release(struct file *file)
 	kfree(reader);
 }
 
+static void note_poll(struct input_reader *reader)
+{
+	struct input_device *device = reader->device;
+
+	reader->attended = true;
+	if (reader->read == reader->end && reader->packet == device->script.read)
+		input_demand_note(&device->script.demand, reader->packet);
+}
+
 static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct input_reader *reader = file->private;
@@ -98,7 +110,7 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 
 	if (!bytes)
 		return 0;
-	reader->attended = true;
+	note_poll(reader);
 	while (!error && !reader->revoked && reader->read == reader->end)
 		error = poll_wait_for(file, NEVER);
 	if (reader->revoked)
@@ -106,19 +118,23 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 	while (!error && reader->read != reader->end &&
 	       bytes - count >= sizeof(struct input_event)) {
 		size_t position = reader->read;
-		struct input_event event = reader->events[position % reader->capacity];
+		struct queued_event queued = reader->events[position % reader->capacity];
+		struct input_event event = { timeval_of(queued.time_ns), queued.type, queued.code,
+					     queued.value };
 
 		error = copy_to_user((char __user *)to + count, &event, sizeof(event));
 		if (error)
 			break;
 		/* The copy may have slept, while the queue overflowed. */
 		reader->read = MAX(reader->read, position + 1);
+		reader->packet = MAX(reader->packet, queued.packet);
+		reader->device->script.read = MAX(reader->device->script.read, queued.packet);
 		count += sizeof(event);
 	}
 	return count ? (ssize_t)count : error;
 }
 
-/* Events that are written count as the device's own. */
+/* Events that a program writes are reported as if the device had sent them. */
 static ssize_t evdev_write(struct file *file, const void __user *from, size_t bytes,
 			   uint64_t offset)
 {
@@ -142,7 +158,7 @@ static unsigned evdev_poll(struct file *file)
 {
 	struct input_reader *reader = file->private;
 
-	reader->attended = true;
+	note_poll(reader);
 	if (reader->revoked)
 		return POLLHUP | POLLERR;
 	return POLLOUT | (reader->read != reader->end ? POLLIN : 0);

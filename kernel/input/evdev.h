@@ -1,4 +1,4 @@
-/* What the files of kernel/input share. */
+/* Declarations that are private to kernel/input. */
 #pragma once
 
 #include "kernel/fs/poll.h"
@@ -16,7 +16,15 @@ struct input_event {
 	int32_t value;
 };
 
-/* Since when some input has been seen to lie unread, and the reader's position then. */
+/* An event in a reader's queue. */
+struct queued_event {
+	uint64_t time_ns;
+	uint16_t type, code;
+	int32_t value;
+	uint32_t packet; /* the number of its scripted packet, or 0 */
+};
+
+/* Records when a reader was first seen to have unread input, and its position at that time. */
 struct input_backlog {
 	bool waiting;
 	size_t position;
@@ -27,12 +35,13 @@ struct input_backlog {
 struct input_reader {
 	struct input_device *device;
 	struct list link;
-	bool monotonic; /* times count from boot, not from 1970 */
-	bool revoked;	/* by EVIOCREVOKE: it can only be closed */
-	bool attended;	/* it has been read or polled */
+	bool monotonic;	 /* times count from boot, not from 1970 */
+	bool revoked;	 /* by EVIOCREVOKE: it can only be closed */
+	bool attended;	 /* it has been read or polled */
+	uint32_t packet; /* the last scripted packet that it has read */
 	struct input_backlog backlog;
 	size_t read, end, capacity;
-	struct input_event *events;
+	struct queued_event *events;
 };
 
 struct input_bits {
@@ -43,11 +52,12 @@ struct input_bits {
 /* input.c */
 
 extern struct list input_devices;
-extern struct poll_source input_source; /* for all of them, as there are few */
+extern struct poll_source input_source; /* shared by all devices, as there are few */
 
 /* The codes of one type that a device can report; for EV_SYN, the types. */
 struct input_bits input_capabilities(const struct input_device *device, unsigned type);
 bool input_is_keyboard(const struct input_device *device);
+struct input_device *input_first_keyboard(void); /* NULL if there is none */
 bool input_is_mouse(const struct input_device *device);
 bool input_is_touchscreen(const struct input_device *device);
 bool input_has_key(const struct input_device *device, unsigned key);
@@ -55,7 +65,7 @@ bool input_has_key(const struct input_device *device, unsigned key);
 /* The value that one finger has on an axis above ABS_MT_SLOT. */
 #define mt_slot_value(device, finger, axis) ((device)->fingers[finger][(axis)-ABS_MT_SLOT - 1])
 
-/* publish.c */
+/* sysfs.c */
 
 int input_add_to_sysfs(struct input_device *device); /* 0 or an errno */
 void input_remove_from_sysfs(const struct input_device *device);
@@ -65,10 +75,20 @@ void input_remove_from_sysfs(const struct input_device *device);
 #define INPUT_DIR "/sys/kernel/input"
 
 bool touchscreen_covers(uint32_t x, uint32_t y);
+bool touchscreen_is_down(unsigned finger);
 void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y);
 void touchscreen_lift(unsigned finger);
 
-/* words.c */
+/* delivery.c */
+
+/* Whether a program that reads its input has yet to read some. */
+bool delivery_is_behind(void);
+
+/* The script calls these before and after it reports a packet. */
+void delivery_begin_packet(struct input_device *device, bool is_release);
+void delivery_end_packet(struct input_device *device, bool is_release);
+
+/* match.c */
 
 /* If the line is `verb` and `count` numbers, between blanks and in any case, reads the numbers. */
 bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *numbers, size_t count);

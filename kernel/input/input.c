@@ -1,4 +1,4 @@
-/* Sifts what drivers report, and hands it to those who listen. */
+/* The input core: filters the events that drivers report, and passes them to readers. */
 #include "kernel/input/evdev.h"
 
 #include "kernel/lib/cmdline.h"
@@ -57,6 +57,14 @@ bool input_is_keyboard(const struct input_device *device)
 	return (device->keys[0] & FIRST_KEYS) == FIRST_KEYS;
 }
 
+struct input_device *input_first_keyboard(void)
+{
+	list_for_each(device, &input_devices, struct input_device, link)
+		if (input_is_keyboard(device))
+			return device;
+	return NULL;
+}
+
 bool input_is_mouse(const struct input_device *device)
 {
 	return input_has_key(device, BTN_LEFT);
@@ -67,7 +75,7 @@ bool input_is_touchscreen(const struct input_device *device)
 	return (device->properties & BIT(INPUT_PROP_DIRECT)) && (device->absolute & BIT(ABS_X));
 }
 
-/* INPUT_DEVICES if there is none left. */
+/* Chooses N for /dev/input/eventN. Returns INPUT_DEVICES if none is free. */
 static unsigned choose_number(const struct input_device *device)
 {
 	unsigned keyboard = cmdline_value(TOUCHSCREEN_PARAMETER) ? 1 : 0, mouse = keyboard + 1;
@@ -84,7 +92,7 @@ static unsigned choose_number(const struct input_device *device)
 	return __builtin_ctzl(free & ~(BIT(mouse + 1) - 1));
 }
 
-static void come_to_rest(struct input_device *device)
+static void reset_state(struct input_device *device)
 {
 	memset(device->keys_down, 0, sizeof(device->keys_down));
 	memset(device->fingers, 0, sizeof(device->fingers));
@@ -103,7 +111,7 @@ int input_register(struct input_device *device)
 	if (device->number >= INPUT_DEVICES)
 		return -ENFILE;
 	list_init(&device->readers);
-	come_to_rest(device);
+	reset_state(device);
 	list_append(&input_devices, &device->link);
 	error = evdev_register(device) ?: input_add_to_sysfs(device);
 	if (error)
@@ -126,10 +134,10 @@ static void deliver(struct input_device *device, unsigned type, unsigned code, i
 			evdev_queue(reader, type, code, value);
 }
 
-/* As on Linux, readers hear of another slot only once there is news about its finger. */
+/* As on Linux, readers get ABS_MT_SLOT only when something in the new slot has changed. */
 static bool track_axis(struct input_device *device, unsigned axis, int value)
 {
-	int32_t *told_finger = &device->axes[ABS_MT_SLOT].value;
+	int32_t *reported_slot = &device->axes[ABS_MT_SLOT].value;
 	int32_t *last = axis > ABS_MT_SLOT ? &mt_slot_value(device, device->finger, axis)
 					   : &device->axes[axis].value;
 
@@ -138,9 +146,9 @@ static bool track_axis(struct input_device *device, unsigned axis, int value)
 	if (axis == ABS_MT_SLOT || *last == value)
 		return false;
 	*last = value;
-	if (axis > ABS_MT_SLOT && *told_finger != (int32_t)device->finger) {
-		*told_finger = (int32_t)device->finger;
-		deliver(device, EV_ABS, ABS_MT_SLOT, *told_finger);
+	if (axis > ABS_MT_SLOT && *reported_slot != (int32_t)device->finger) {
+		*reported_slot = (int32_t)device->finger;
+		deliver(device, EV_ABS, ABS_MT_SLOT, *reported_slot);
 	}
 	return true;
 }
@@ -158,7 +166,7 @@ static bool track_key(struct input_device *device, unsigned key, int *value)
 	return true;
 }
 
-static bool is_news(struct input_device *device, unsigned type, unsigned code, int *value)
+static bool changes_state(struct input_device *device, unsigned type, unsigned code, int *value)
 {
 	switch (type) {
 	case EV_SYN:
@@ -178,8 +186,10 @@ static bool is_news(struct input_device *device, unsigned type, unsigned code, i
 
 void input_report(struct input_device *device, unsigned type, unsigned code, int value)
 {
-	if (!is_news(device, type, code, &value))
+	if (!changes_state(device, type, code, &value))
 		return;
+	if (device->script.is_playing && !device->reported)
+		device->script.played++;
 	device->reported = type != EV_SYN;
 	deliver(device, type, code, value);
 	/* A key that was down before a grab, as Enter often is, must not stay down for others. */

@@ -6,6 +6,7 @@
 
 #include "kernel/fs/kernfs.h"
 #include "kernel/input/codes.h"
+#include "kernel/input/demand.h"
 #include "kernel/proc/wait.h"
 
 #define KEY_WORDS (KEY_COUNT / 64)
@@ -20,18 +21,26 @@ struct input_device {
 	} id;
 	/* A bit for each type of event, and for each code, that it can report. */
 	uint64_t types, relative, absolute, misc, keys[KEY_WORDS];
-	struct input_absinfo
-		axes[ABS_COUNT]; /* the absolute ones; the input layer keeps the values */
-	uint64_t properties;	 /* Linux's INPUT_PROP bits */
+	/* The ranges of the absolute axes. The input core maintains their current values. */
+	struct input_absinfo axes[ABS_COUNT];
+	uint64_t properties; /* Linux's INPUT_PROP bits */
 	/* Optional. Runs at every open, and may sleep. Returns 0 or an errno. */
 	int (*open)(void);
 
-	/* The input layer's own. */
+	/* The rest is private to the input core. */
 	uint64_t keys_down[KEY_WORDS];
 	int32_t fingers[INPUT_MT_SLOTS][MT_AXES];
-	unsigned finger; /* the last that ABS_MT_SLOT chose */
-	bool reported;	 /* something, since the last SYN_REPORT */
-	bool scripted;	 /* the events being reported come from a script, and must not be lost */
+	unsigned finger; /* the slot that ABS_MT_SLOT last selected */
+	bool reported;	 /* whether there has been an event since the last SYN_REPORT */
+	/* Counts of scripted packets. See delivery.c. */
+	struct {
+		bool is_playing;  /* the events being reported come from a script */
+		uint32_t played;  /* the number of the last packet */
+		uint32_t pressed; /* the number of the last one that was not a release */
+		uint32_t read;	  /* the highest number that a program has read */
+		uint32_t handled; /* the highest one after which its reader came back for more */
+		struct input_demand demand; /* its position is a packet's number */
+	} script;
 	struct list readers;
 	struct input_reader *grabber; /* if set, nobody else gets events */
 	unsigned number;
@@ -46,7 +55,7 @@ static inline void input_add_key(struct input_device *device, unsigned key)
 }
 
 /*
- * Makes /dev/input/eventN and what describes it, at boot or later. The first keyboard and the first
+ * Creates /dev/input/eventN and its sysfs files, at boot or later. The first keyboard and the first
  * mouse have fixed numbers, and so has a touch screen that is there at boot. Returns 0 or an errno.
  */
 int input_register(struct input_device *device);
@@ -55,30 +64,29 @@ int input_register(struct input_device *device);
 void input_unregister(struct input_device *device);
 
 /*
- * Report a group of events, then SYN_REPORT. What says nothing is dropped: no motion, an axis's
- * present value, the release of a key that is up, and a second press unless the device has EV_REP.
- * Never sleeps.
+ * Reports one event. A packet is a series of events that ends with SYN_REPORT. Events that change
+ * nothing are dropped: zero motion, an axis's current value, the release of a key that is up, and
+ * a second press unless the device has EV_REP. Never sleeps.
  */
 void input_report(struct input_device *device, unsigned type, unsigned code, int value);
 
-/* One whole group: the key's PC scan code if it has one, the key, and SYN_REPORT. */
+/* Reports a whole packet: the key's PC scan code if it has one, the key, and SYN_REPORT. */
 void input_report_key(struct input_device *device, unsigned key, bool pressed);
 
 /* The key with that value of MSC_SCAN, or 0. */
 unsigned input_key_of_scan_code(uint8_t scan_code);
 
-#define TOUCHSCREEN_PARAMETER                                               \
-	"touchscreen" /* on the kernel's command line: there is one at boot \
-		       */
+/* The kernel parameter that creates the touch screen at boot. */
+#define TOUCHSCREEN_PARAMETER "touchscreen"
 
 struct input_device *touchscreen_device(void); /* NULL if there is none */
 
-/* Makes a pointer the first finger on the touch screen, if any. Its axes span the whole mode. */
+/* Lets a tablet, whose axes span the whole mode, act as finger 0 on the touch screen, if any. */
 void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo *y, bool pressed);
 
 /*
  * Whether a script has lines left, or input waits on a descriptor that a program reads or polls.
- * Nothing announces a change. Never sleeps.
+ * There is no wake-up when this changes. Never sleeps.
  */
 bool input_pending(void);
 
@@ -86,5 +94,5 @@ bool input_pending(void);
 struct tty;
 void input_watch_terminal(const struct tty *tty);
 
-/* Sets the one function that hears all devices. It must not sleep. */
+/* Sets the one function that receives the events of all devices. It must not sleep. */
 void input_listen(void (*listener)(unsigned type, unsigned code, int value));

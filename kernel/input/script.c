@@ -1,7 +1,10 @@
 /*
- * Scripted input. Lines that are written to /sys/kernel/input/script are queued, and a thread plays
- * each once programs have read what came before. So none is lost, and a program that only samples
- * the state still sees every press. docs/driving.md has the language.
+ * Scripted input. Lines that are written to /sys/kernel/input/script are queued, and a kernel
+ * thread plays them. docs/input.md describes the language.
+ *
+ * A line normally waits until programs have read everything before it, so that a program which only
+ * samples the state still sees every press. The exception is a finger that moves after a `wait`:
+ * that is played on schedule, so that a swipe takes its stated time however often programs poll.
  */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/errno.h"
@@ -11,18 +14,11 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
 #include "kernel/time/time.h"
-#include "kernel/tty/tty.h"
 
 #define SCRIPT_STEPS 2048
 #define WRITE_BYTES 4096
 #define MOST_WAIT_MS 60000
 #define LOOK_AGAIN_NS NS_PER_MS
-/*
- * A descriptor whose input lies untouched for so long is no longer being read. A program that is
- * busy may well come back to it, and takes all the longer on a loaded host.
- */
-#define IDLE_PATIENCE_NS (5000 * NS_PER_MS)
-#define BUSY_PATIENCE_NS (30000 * NS_PER_MS)
 
 enum verb {
 	TOUCH,
@@ -45,97 +41,68 @@ struct step {
 	uint32_t numbers[3];
 };
 
-/* The ring and the thread exist while there are steps. A step leaves once it has been played. */
+/* A ring buffer of the parsed lines. It and the thread exist only while lines are queued. */
 static struct step *steps;
 static size_t played, end;
-static const struct tty *terminal;
-
-void input_watch_terminal(const struct tty *tty)
-{
-	terminal = tty;
-}
-
-static bool is_awaited(struct input_backlog *backlog, bool unread, size_t position)
-{
-	if (!unread) {
-		backlog->waiting = false;
-		return false;
-	}
-	if (!backlog->waiting || backlog->position != position)
-		*backlog = (struct input_backlog){ true, position, time_now_ns(), time_idle_ns() };
-	return time_idle_ns() - backlog->idle_ns < IDLE_PATIENCE_NS &&
-	       time_now_ns() - backlog->since_ns < BUSY_PATIENCE_NS;
-}
-
-static bool terminal_is_behind(void)
-{
-	static struct input_backlog backlog;
-	bool unread =
-		terminal && terminal->attended && terminal->input.read != terminal->input.ready;
-
-	return is_awaited(&backlog, unread, unread ? terminal->input.read : 0);
-}
-
-static bool programs_are_behind(void)
-{
-	bool behind = terminal_is_behind();
-
-	list_for_each(device, &input_devices, struct input_device, link)
-		list_for_each(reader, &device->readers, struct input_reader, link)
-			behind |= is_awaited(&reader->backlog,
-					     reader->attended && reader->read != reader->end,
-					     reader->read);
-	return behind;
-}
 
 bool input_pending(void)
 {
-	return played != end || programs_are_behind();
+	return played != end || delivery_is_behind();
 }
 
-/* The one that a step other than WAIT is for, or NULL. */
+/* The device for a step other than WAIT, or NULL if there is no such device. */
 static struct input_device *device_of(const struct step *step)
 {
-	if (step->verb == TOUCH || step->verb == LIFT)
-		return touchscreen_device();
-	list_for_each(device, &input_devices, struct input_device, link)
-		if (input_is_keyboard(device))
-			return device;
-	return NULL;
-}
-
-static void sleep_for(uint64_t ns)
-{
-	wait_on(NULL, time_now_ns() + ns);
+	return step->verb == TOUCH || step->verb == LIFT ? touchscreen_device()
+							 : input_first_keyboard();
 }
 
 static void report(const struct step *step)
 {
 	struct input_device *device = device_of(step);
+	bool is_release = step->verb == LIFT || step->verb == RELEASE;
 
-	if (!device) /* it has been taken away since */
+	if (!device) /* it has been removed since the line was queued */
 		return;
-	device->scripted = true;
+	delivery_begin_packet(device, is_release);
 	if (step->verb == TOUCH)
 		touchscreen_touch(step->numbers[0], step->numbers[1], step->numbers[2]);
 	else if (step->verb == LIFT)
 		touchscreen_lift(step->numbers[0]);
 	else
 		input_report_key(device, step->numbers[0], step->verb == PRESS);
-	device->scripted = false;
+	delivery_end_packet(device, is_release);
+}
+
+static void wait_until_read(void)
+{
+	while (delivery_is_behind())
+		wait_on(NULL, time_now_ns() + LOOK_AGAIN_NS);
 }
 
 static void play(void *context)
 {
+	uint64_t due_ns = time_now_ns(); /* the time from which the next `wait` counts */
+	bool after_wait = false, after_move = false;
+
 	for (; played != end; played++) {
 		const struct step *step = &steps[played % SCRIPT_STEPS];
 
-		while (programs_are_behind())
-			sleep_for(LOOK_AGAIN_NS);
-		if (step->verb == WAIT)
-			sleep_for(step->numbers[0] * NS_PER_MS);
-		else
+		if (step->verb == WAIT) {
+			due_ns += step->numbers[0] * NS_PER_MS;
+			wait_on(NULL, due_ns);
+		} else {
+			bool is_move = step->verb == TOUCH && touchscreen_is_down(step->numbers[0]);
+
+			/* A finger's first move waits, so that programs see where it landed. */
+			if (!(is_move && after_wait && after_move))
+				wait_until_read();
+			if (!(is_move && after_wait))
+				due_ns = time_now_ns();
+			after_move = is_move;
 			report(step);
+		}
+		after_wait = step->verb == WAIT;
 		cond_resched();
 	}
 	kfree(steps);
@@ -219,18 +186,10 @@ static ssize_t script_write(struct file *file, const void __user *from, size_t b
 	return error ? error : (ssize_t)bytes;
 }
 
-static int show_pending(void *context, struct text *text)
-{
-	text_printf(text, "%d\n", input_pending());
-	return 0;
-}
-
 static void script_init(void)
 {
 	static const struct file_ops ops = { .write = script_write, .stream = true };
-	static const struct attribute pending = { .name = "pending", .show = show_pending };
 
 	ASSERT(!kernfs_add_file(INPUT_DIR "/script", &ops, NULL));
-	ASSERT(!kernfs_add_attributes(INPUT_DIR, &pending, 1, NULL));
 }
 INITCALL(INIT_SUBSYSTEM, script_init);

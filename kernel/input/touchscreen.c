@@ -1,5 +1,5 @@
 /*
- * The touch screen: glass that lies over what one display shows. It reports each finger in a slot
+ * The touch screen, which covers the visible area of one display. It reports each finger in a slot
  * (Linux's protocol B), and the finger that has been down longest as a plain pointer too.
  */
 #include "kernel/display/canvas.h"
@@ -14,7 +14,7 @@
 #define PRESSURE 128
 #define LIFTED (-1)
 
-static struct input_device glass = {
+static struct input_device touchscreen = {
 	.name = "Gauley touchscreen",
 	.location = "panel/input0",
 	.id = { .bus = BUS_HOST },
@@ -28,12 +28,12 @@ static struct input_device glass = {
 
 static struct display *display; /* NULL while there is no touch screen */
 static uint32_t display_number;
-static struct fb_size range; /* how many values the controller has across and down */
+static struct fb_size range; /* the number of values on each of the controller's axes */
 static uint16_t next_id;
 
 struct input_device *touchscreen_device(void)
 {
-	return display ? &glass : NULL;
+	return display ? &touchscreen : NULL;
 }
 
 static struct fb_rect screen_area(void)
@@ -50,35 +50,35 @@ bool touchscreen_covers(uint32_t x, uint32_t y)
 	return x < (uint32_t)area.width && y < (uint32_t)area.height;
 }
 
-static bool is_down(unsigned finger)
+bool touchscreen_is_down(unsigned finger)
 {
-	return mt_slot_value(&glass, finger, ABS_MT_TRACKING_ID) >= 0;
+	return mt_slot_value(&touchscreen, finger, ABS_MT_TRACKING_ID) >= 0;
 }
 
 static uint16_t age(unsigned finger)
 {
-	return (uint16_t)(next_id - mt_slot_value(&glass, finger, ABS_MT_TRACKING_ID));
+	return (uint16_t)(next_id - mt_slot_value(&touchscreen, finger, ABS_MT_TRACKING_ID));
 }
 
-static void end_group(void)
+static void end_packet(void)
 {
 	int oldest = -1;
 
 	for (int finger = 0; finger < INPUT_MT_SLOTS; finger++)
-		if (is_down(finger) && (oldest < 0 || age(finger) > age(oldest)))
+		if (touchscreen_is_down(finger) && (oldest < 0 || age(finger) > age(oldest)))
 			oldest = finger;
-	input_report(&glass, EV_KEY, BTN_TOUCH, oldest >= 0);
+	input_report(&touchscreen, EV_KEY, BTN_TOUCH, oldest >= 0);
 	if (oldest >= 0) {
-		input_report(&glass, EV_ABS, ABS_X,
-			     mt_slot_value(&glass, oldest, ABS_MT_POSITION_X));
-		input_report(&glass, EV_ABS, ABS_Y,
-			     mt_slot_value(&glass, oldest, ABS_MT_POSITION_Y));
+		input_report(&touchscreen, EV_ABS, ABS_X,
+			     mt_slot_value(&touchscreen, oldest, ABS_MT_POSITION_X));
+		input_report(&touchscreen, EV_ABS, ABS_Y,
+			     mt_slot_value(&touchscreen, oldest, ABS_MT_POSITION_Y));
 	}
-	input_report(&glass, EV_ABS, ABS_PRESSURE, oldest >= 0 ? PRESSURE : 0);
-	input_report(&glass, EV_SYN, SYN_REPORT, 0);
+	input_report(&touchscreen, EV_ABS, ABS_PRESSURE, oldest >= 0 ? PRESSURE : 0);
+	input_report(&touchscreen, EV_SYN, SYN_REPORT, 0);
 }
 
-/* The middle of one of `from` steps, among `to` steps. */
+/* Maps the middle of a step from a range of `from` steps to a range of `to` steps. */
 static int rescale(int64_t step, int64_t from, int64_t to)
 {
 	return from > 0 ? (int)((2 * CLAMP(step, 0, from - 1) + 1) * to / (2 * from)) : 0;
@@ -88,21 +88,22 @@ void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y)
 {
 	struct fb_rect area = screen_area();
 
-	input_report(&glass, EV_ABS, ABS_MT_SLOT, (int)finger);
-	if (!is_down(finger))
-		input_report(&glass, EV_ABS, ABS_MT_TRACKING_ID, next_id++);
-	input_report(&glass, EV_ABS, ABS_MT_POSITION_X, rescale(x, area.width, range.width));
-	input_report(&glass, EV_ABS, ABS_MT_POSITION_Y, rescale(y, area.height, range.height));
-	input_report(&glass, EV_ABS, ABS_MT_PRESSURE, PRESSURE);
-	end_group();
+	input_report(&touchscreen, EV_ABS, ABS_MT_SLOT, (int)finger);
+	if (!touchscreen_is_down(finger))
+		input_report(&touchscreen, EV_ABS, ABS_MT_TRACKING_ID, next_id++);
+	input_report(&touchscreen, EV_ABS, ABS_MT_POSITION_X, rescale(x, area.width, range.width));
+	input_report(&touchscreen, EV_ABS, ABS_MT_POSITION_Y,
+		     rescale(y, area.height, range.height));
+	input_report(&touchscreen, EV_ABS, ABS_MT_PRESSURE, PRESSURE);
+	end_packet();
 }
 
 void touchscreen_lift(unsigned finger)
 {
-	input_report(&glass, EV_ABS, ABS_MT_SLOT, (int)finger);
-	input_report(&glass, EV_ABS, ABS_MT_TRACKING_ID, LIFTED);
-	input_report(&glass, EV_ABS, ABS_MT_PRESSURE, 0);
-	end_group();
+	input_report(&touchscreen, EV_ABS, ABS_MT_SLOT, (int)finger);
+	input_report(&touchscreen, EV_ABS, ABS_MT_TRACKING_ID, LIFTED);
+	input_report(&touchscreen, EV_ABS, ABS_MT_PRESSURE, 0);
+	end_packet();
 }
 
 static int pixel_of(const struct input_absinfo *axis, uint32_t pixels)
@@ -114,7 +115,7 @@ static int pixel_of(const struct input_absinfo *axis, uint32_t pixels)
 	return rescale(step + 1, steps, pixels);
 }
 
-/* A press beside a panel misses the glass. A finger that is dragged off it stays at the edge. */
+/* A press outside the panel is ignored. A finger that is dragged off it stays at the edge. */
 void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo *y, bool pressed)
 {
 	static bool was_pressed, touching;
@@ -137,17 +138,17 @@ void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo
 
 static void describe_axes(void)
 {
-	glass.axes[ABS_X].maximum = (int32_t)range.width - 1;
-	glass.axes[ABS_Y].maximum = (int32_t)range.height - 1;
-	glass.axes[ABS_PRESSURE].maximum = MOST_PRESSURE;
-	glass.axes[ABS_MT_SLOT].maximum = INPUT_MT_SLOTS - 1;
-	glass.axes[ABS_MT_POSITION_X].maximum = glass.axes[ABS_X].maximum;
-	glass.axes[ABS_MT_POSITION_Y].maximum = glass.axes[ABS_Y].maximum;
-	glass.axes[ABS_MT_TRACKING_ID].maximum = UINT16_MAX;
-	glass.axes[ABS_MT_PRESSURE].maximum = MOST_PRESSURE;
+	touchscreen.axes[ABS_X].maximum = (int32_t)range.width - 1;
+	touchscreen.axes[ABS_Y].maximum = (int32_t)range.height - 1;
+	touchscreen.axes[ABS_PRESSURE].maximum = MOST_PRESSURE;
+	touchscreen.axes[ABS_MT_SLOT].maximum = INPUT_MT_SLOTS - 1;
+	touchscreen.axes[ABS_MT_POSITION_X].maximum = touchscreen.axes[ABS_X].maximum;
+	touchscreen.axes[ABS_MT_POSITION_Y].maximum = touchscreen.axes[ABS_Y].maximum;
+	touchscreen.axes[ABS_MT_TRACKING_ID].maximum = UINT16_MAX;
+	touchscreen.axes[ABS_MT_PRESSURE].maximum = MOST_PRESSURE;
 }
 
-/* A side of 0 is the screen's own. */
+/* A width or height of 0 stands for that of the visible area. */
 static int attach(uint32_t number, uint32_t width, uint32_t height)
 {
 	struct display *wanted = display_of(fb_get(number));
@@ -163,7 +164,7 @@ static int attach(uint32_t number, uint32_t width, uint32_t height)
 	range.width = width ?: (uint32_t)screen_area().width;
 	range.height = height ?: (uint32_t)screen_area().height;
 	describe_axes();
-	error = is_new ? input_register(&glass) : 0;
+	error = is_new ? input_register(&touchscreen) : 0;
 	if (error)
 		display = NULL;
 	return error;
@@ -188,7 +189,7 @@ static int store_setting(void *context, const char *text, size_t bytes)
 		return -EINVAL;
 	if (display && display_number == numbers[0]) {
 		display = NULL;
-		input_unregister(&glass);
+		input_unregister(&touchscreen);
 	}
 	return 0;
 }

@@ -15,7 +15,6 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page_table.h"
 #include "kernel/mm/user.h"
-#include "kernel/proc/elf_format.h"
 
 #define MOST_HEADERS 0xfffe
 
@@ -28,7 +27,7 @@ struct core {
 
 static char pattern[ATTRIBUTE_WRITE_BYTES + 1];
 
-/* The first page of a file is saved too, as it has the build's id. */
+/* The first page of a file is saved too, as it holds the build ID. */
 static bool is_saved(const struct vma *vma, uintptr_t address)
 {
 	uintptr_t at = address;
@@ -42,7 +41,7 @@ static bool is_saved(const struct vma *vma, uintptr_t address)
 	return pte && (*pte & (backing->shared ? PTE_COUNTED : PTE_OWN));
 }
 
-/* A segment is a run of saved pages, and then all up to the next such run. */
+/* A segment is a run of saved pages, followed by the unsaved pages up to the next run. */
 static struct elf64_phdr segment_from(const struct vma *vma, uintptr_t start)
 {
 	unsigned protection = vma->backing.protection;
@@ -65,7 +64,7 @@ static struct elf64_phdr segment_from(const struct vma *vma, uintptr_t start)
 	};
 }
 
-/* Leaves room for the file's header and that of the notes, and for the segments' offsets. */
+/* Appends the segments' headers and the notes. Returns the offset of the notes. */
 static size_t gather(struct core *core, const struct siginfo *info)
 {
 	size_t notes_offset;
@@ -81,13 +80,27 @@ static size_t gather(struct core *core, const struct siginfo *info)
 		}
 	}
 	notes_offset = core->head.bytes;
-	core_append_notes(&core->head, info, core->page);
+	core_append_notes(&core->head, current, info, core->page);
 	return notes_offset;
 }
 
 static struct elf64_phdr *headers_of(const struct core *core)
 {
 	return (struct elf64_phdr *)(core->head.data + sizeof(struct elf64_ehdr));
+}
+
+struct elf64_ehdr core_file_header(size_t program_headers)
+{
+	return (struct elf64_ehdr){
+		.e_ident = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
+		.e_type = ET_CORE,
+		.e_machine = ELF_MACHINE,
+		.e_version = EV_CURRENT,
+		.e_phoff = sizeof(struct elf64_ehdr),
+		.e_ehsize = sizeof(struct elf64_ehdr),
+		.e_phentsize = sizeof(struct elf64_phdr),
+		.e_phnum = (uint16_t)program_headers,
+	};
 }
 
 static int make_head(struct core *core, const struct siginfo *info)
@@ -104,16 +117,7 @@ static int make_head(struct core *core, const struct siginfo *info)
 	if (core->head.bytes > core->head.capacity || core->header_count > MOST_HEADERS)
 		return -EFBIG;
 
-	*(struct elf64_ehdr *)core->head.data = (struct elf64_ehdr){
-		.e_ident = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
-		.e_type = ET_CORE,
-		.e_machine = ELF_MACHINE,
-		.e_version = EV_CURRENT,
-		.e_phoff = sizeof(struct elf64_ehdr),
-		.e_ehsize = sizeof(struct elf64_ehdr),
-		.e_phentsize = sizeof(*headers),
-		.e_phnum = (uint16_t)core->header_count,
-	};
+	*(struct elf64_ehdr *)core->head.data = core_file_header(core->header_count);
 	headers = headers_of(core);
 	headers[0] = (struct elf64_phdr){ .p_type = PT_NOTE,
 					  .p_offset = offset,

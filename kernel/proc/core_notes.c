@@ -19,7 +19,6 @@ struct identity {
 	int32_t pr_pid, pr_ppid, pr_pgrp, pr_sid;
 };
 
-/* struct elf_prstatus */
 struct elf_prstatus {
 	int32_t si_signo, si_code, si_errno, pr_cursig;
 	uint64_t pr_sigpend, pr_sighold;
@@ -29,9 +28,9 @@ struct elf_prstatus {
 	int64_t pr_fpvalid;
 };
 
-/* struct elf_prpsinfo */
 struct elf_prpsinfo {
-	uint64_t pr_state, pr_flag;
+	char pr_state, pr_sname, pr_zomb, pr_nice, padding[4];
+	uint64_t pr_flag;
 	uint32_t pr_uid, pr_gid;
 	struct identity identity;
 	char pr_fname[16], pr_psargs[80];
@@ -88,10 +87,12 @@ static void add_thread(struct core_buffer *buffer, struct thread *thread, int si
 	core_add_register_notes(thread, add_note, buffer);
 }
 
-static void add_process(struct core_buffer *buffer, const struct process *process)
+static void add_process(struct core_buffer *buffer, const struct process *process, bool running)
 {
 	const struct start_data *start = &process->mm->start_data;
-	struct elf_prpsinfo note = { .identity = identity_of(process, process->pid) };
+	struct elf_prpsinfo note = { .pr_state = running ? 0 : 1,
+				     .pr_sname = running ? 'R' : 'S',
+				     .identity = identity_of(process, process->pid) };
 	size_t bytes = MIN(start->environment - start->arguments - 1, sizeof(note.pr_psargs) - 1);
 
 	memcpy(note.pr_fname, process->name, sizeof(note.pr_fname));
@@ -110,7 +111,7 @@ static bool find_path(const struct vma *vma, char *path)
 	return inode && inode_is(inode, S_IFREG) && inode_path(inode, path, PATH_BYTES) > 0;
 }
 
-/* A count and the page's size, then each mapping's place, then each one's path. */
+/* NT_FILE holds a count and the page size, then each mapping's range, then each one's path. */
 static void append_files(struct core_buffer *buffer, struct mm *mm, char *path)
 {
 	uint64_t header[] = { 0, PAGE_BYTES };
@@ -139,16 +140,16 @@ static void add_files(struct core_buffer *buffer, struct mm *mm, char *path)
 	align(buffer);
 }
 
-/* Debuggers take the first thread for the one that got the signal. */
-void core_append_notes(struct core_buffer *buffer, const struct siginfo *info, char *scratch)
+void core_append_notes(struct core_buffer *buffer, struct thread *first, const struct siginfo *info,
+		       char *scratch)
 {
-	struct process *process = current->process;
+	struct process *process = first->process;
 
-	add_thread(buffer, current, info->si_signo);
+	add_thread(buffer, first, info->si_signo);
 	add_note(buffer, "CORE", NT_SIGINFO, info, sizeof(*info));
-	add_process(buffer, process);
+	add_process(buffer, process, thread_is_busy(first));
 	add_files(buffer, process->mm, scratch);
 	list_for_each(thread, &threads, struct thread, link)
-		if (thread->process == process && thread != current)
+		if (thread->process == process && thread != first)
 			add_thread(buffer, thread, info->si_signo);
 }

@@ -1,4 +1,4 @@
-/* The end of threads and processes. */
+/* Thread and process exit. */
 #include "kernel/arch/cpu.h"
 #include "kernel/fs/file.h"
 #include "kernel/lib/log.h"
@@ -7,6 +7,7 @@
 #include "kernel/proc/core.h"
 #include "kernel/proc/failure.h"
 #include "kernel/proc/futex.h"
+#include "kernel/proc/minicore.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/virtual.h"
 #include "kernel/tty/tty.h"
@@ -104,7 +105,7 @@ _Noreturn void process_exit(int status)
 	thread_exit();
 }
 
-/* A fault that its handler has sent again is told as it first came. */
+/* If a handler has raised a fault's signal again, the original fault is recorded. */
 static void note_crash(const struct siginfo *info)
 {
 	const struct fault *fault = &current->fault;
@@ -123,6 +124,7 @@ _Noreturn void process_die(struct siginfo info)
 
 	if (begin_exit(process, info.si_signo) && (SIGNAL_BIT(info.si_signo) & DUMPING_CORE)) {
 		note_crash(&info);
+		minicore_keep(&info);
 		if (!process->undumpable && core_dump(&info))
 			process->status |= STATUS_CORE_DUMPED;
 	}

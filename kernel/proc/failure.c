@@ -1,6 +1,8 @@
 /*
  * /proc/failures: a line for each thing that went wrong, with tabs between its fields. Each kind
- * of line has room of its own, so that a search through many paths does not push out a crash.
+ * of line has a buffer of its own, so that a search through many paths does not push out a crash.
+ *
+ * /proc/crash_count is the number of `signal` and `memory` lines so far. It is cheaper to poll.
  */
 #include "kernel/proc/failure.h"
 
@@ -13,7 +15,8 @@
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/process.h"
 
-#define LINE_BYTES KIB /* a longer line is left out */
+#define LINE_BYTES KIB	 /* a longer line is left out */
+#define FIELDS_BYTES 128 /* enough for all that precedes the path in a `signal` line */
 #define RECENT_LINES 256
 #define HASH_FACTOR 16777619U
 
@@ -23,10 +26,15 @@ struct journal {
 	size_t size, bytes;
 };
 
-static char death_text[4 * KIB], lack_text[2 * KIB], path_text[24 * KIB];
+static char death_text[4 * KIB], lack_text[2 * KIB], device_text[2 * KIB], path_text[24 * KIB];
+static char tie_text[64];
 static struct journal deaths = { death_text, sizeof(death_text), 0 };
 static struct journal lacks = { lack_text, sizeof(lack_text), 0 };
+static struct journal devices = { device_text, sizeof(device_text), 0 };
+static struct journal ties = { tie_text, sizeof(tie_text), 0 };
 static struct journal paths = { path_text, sizeof(path_text), 0 };
+static struct journal *const journals[] = { &deaths, &ties, &lacks, &devices, &paths };
+static unsigned long crash_count;
 
 /* Hashes of lines that the journals hold, so that a program's retries do not fill one. */
 static uint32_t recent[RECENT_LINES];
@@ -71,10 +79,10 @@ static void add_field(const char *text)
 	add_text(text);
 }
 
-/* The field is empty for a node with no name. */
+/* The field is empty if the inode has no path, or one that is too long. */
 static void add_path_of(const struct inode *inode)
 {
-	static char path[LINE_BYTES];
+	static char path[LINE_BYTES - FIELDS_BYTES];
 
 	add_field(inode && inode_path(inode, path, sizeof(path)) > 0 ? path : "");
 }
@@ -127,6 +135,7 @@ void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
 	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", signal, code, address, pc, offset);
 	add_path_of(inode);
 	end_line(&deaths);
+	crash_count++;
 }
 
 void failure_note_memory(const struct process *killed, size_t bytes)
@@ -136,6 +145,7 @@ void failure_note_memory(const struct process *killed, size_t bytes)
 	add_field(killed->name);
 	add_format("\t%zu", bytes / KIB);
 	end_line(&deaths);
+	crash_count++;
 }
 
 void failure_note_syscall(const char *name)
@@ -161,6 +171,20 @@ void failure_note_listing(const struct inode *dir, int error)
 	end_line(&deaths);
 }
 
+void failure_note_socket(int family)
+{
+	start_line("socket");
+	add_format("\t%d", family);
+	end_line(&lacks);
+}
+
+void failure_note_tie(void)
+{
+	start_line("tie");
+	add_field(current_process() ? current_process()->name : "kernel");
+	end_line(&ties);
+}
+
 void failure_note_console(void)
 {
 	start_line("console");
@@ -168,24 +192,13 @@ void failure_note_console(void)
 	end_line(&lacks);
 }
 
-/* Nobody can bring in what is missing there. */
-static bool is_the_kernels(const char *path, size_t length)
-{
-	static const char *const dirs[] = { "/proc/", "/sys/", "/dev/", "/run/udev/" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(dirs); i++)
-		if (length >= strlen(dirs[i]) && !memcmp(path, dirs[i], strlen(dirs[i])))
-			return true;
-	return false;
-}
-
-void failure_note_path(int at, const char *path)
+/* Appends the absolute form of a path as a field, and returns where that field starts. */
+static const char *add_absolute_path(int at, const char *path)
 {
 	const struct file *file = at == AT_FDCWD ? NULL : fd_peek(current_fs(), at);
 	const struct inode *dir = file ? file->inode : current_fs()->cwd;
-	const char *whole = line + sizeof("path");
+	const char *field = line + line_bytes + 1;
 
-	start_line("path");
 	if (path[0] == '/' || dir == root_inode)
 		add_field("");
 	else
@@ -193,28 +206,61 @@ void failure_note_path(int at, const char *path)
 	if (path[0] != '/')
 		add_character('/');
 	add_text(path);
-	if (*path && !is_the_kernels(whole, line_bytes - sizeof("path")))
+	return field;
+}
+
+static bool field_starts_with(const char *field, const char *prefix)
+{
+	size_t length = strlen(prefix);
+
+	return field + length <= line + line_bytes && !memcmp(field, prefix, length);
+}
+
+void failure_note_path(int at, const char *path)
+{
+	if (!*path)
+		return;
+	start_line("path");
+
+	const char *field = add_absolute_path(at, path);
+
+	if (field_starts_with(field, "/dev/") || field_starts_with(field, "/sys/")) {
+		start_line("device");
+		add_absolute_path(at, path);
+		end_line(&devices);
+	} else if (!field_starts_with(field, "/proc/") && !field_starts_with(field, "/run/udev/")) {
 		end_line(&paths);
+	}
 }
 
 static int show_failures(void *context, struct text *text)
 {
-	text_append(text, deaths.text, deaths.bytes);
-	text_append(text, lacks.text, lacks.bytes);
-	text_append(text, paths.text, paths.bytes);
+	for (size_t i = 0; i < ARRAY_SIZE(journals); i++)
+		text_append(text, journals[i]->text, journals[i]->bytes);
 	return 0;
 }
 
 static int forget_failures(void *context, const char *text, size_t bytes)
 {
-	deaths.bytes = lacks.bytes = paths.bytes = recent_count = 0;
+	for (size_t i = 0; i < ARRAY_SIZE(journals); i++)
+		journals[i]->bytes = 0;
+	recent_count = 0;
 	return 0;
 }
 
-static void publish_failures(void)
+static int show_crash_count(void *context, struct text *text)
 {
-	static const struct attribute failures = { "failures", show_failures, forget_failures };
-
-	ASSERT(!kernfs_add_attributes("/proc", &failures, 1, NULL));
+	text_printf(text, "%lu\n", crash_count);
+	return 0;
 }
-INITCALL(INIT_SUBSYSTEM, publish_failures);
+
+static void failures_init(void)
+{
+	static const struct attribute files[] = {
+		{ .name = "failures", .show = show_failures, .store = forget_failures },
+		{ .name = "crash_count", .show = show_crash_count },
+	};
+
+	ASSERT(!kernfs_add_attributes("/proc", files, ARRAY_SIZE(files), NULL));
+}
+INITCALL(INIT_SUBSYSTEM, failures_init);

@@ -1,9 +1,13 @@
 /*
- * The scheduler. Whoever has had the processor least runs next, so a shell or a display's refresh
- * gets its turn at once however many programs are busy.
+ * The scheduler. The thread that has had the least CPU time runs next, so a shell or a display
+ * refresh runs promptly however many programs are busy.
  *
- * Under the virtual clock, the order must not depend on who was how fast. Threads then run in the
- * order in which they woke, and each until it sleeps, gives way or has used up a long turn.
+ * Under the virtual clock, the order must not depend on the host's speed. Threads then run in the
+ * order in which they woke, and each runs until it sleeps or yields. There are two exceptions:
+ *
+ * - The clock's controller runs as soon as it wakes, so that the launcher can always reach the
+ *   guest. The thread that it preempts continues next, so programs do not notice.
+ * - Once the guest has stalled, threads get time slices. See kernel/time/tie.c.
  */
 #include "kernel/arch/clock.h"
 #include "kernel/arch/cpu.h"
@@ -15,18 +19,20 @@
 #include "kernel/time/time.h"
 #include "kernel/time/virtual.h"
 
+/* Both are real times, and apply under the virtual clock. */
 #define LONG_TIME_SLICE_NS (200 * NS_PER_MS)
+#define DEVICE_PATIENCE_NS (4 * NS_PER_S)
 
 static struct thread boot_thread;
 struct thread *current = &boot_thread;
 bool need_resched;
 
 static struct list ready = LIST_INIT(ready); /* in order of vruntime_ns */
-static struct thread *exited;		     /* still on its stack until the next one runs */
+static struct thread *exited;		     /* its stack is in use until the next one runs */
 static bool idle, program_ran;
 static unsigned device_waiters;
 static uint64_t slice_start_ns, accounted_ns, idle_ns;
-static uint64_t fair_now_ns = TIME_SLICE_NS; /* about the vruntime_ns of those who are running */
+static uint64_t min_vruntime_ns = TIME_SLICE_NS; /* follows the threads that are running */
 
 bool thread_sleeps_in_real_time(const struct thread *thread)
 {
@@ -51,9 +57,24 @@ static void enqueue(struct thread *thread)
 	list_append(before, &thread->run_link);
 }
 
+static bool has_time_slices(void)
+{
+	return !time_is_virtual || tie_may_be_broken();
+}
+
+static bool controls_clock(const struct thread *thread)
+{
+	return time_is_virtual && thread->process && clock_is_controlled_by(thread->process);
+}
+
 static void make_ready(struct thread *thread)
 {
-	/* A long turn counts from when another thread begins to wait for it. */
+	if (controls_clock(thread)) {
+		list_append(ready.next, &thread->run_link);
+		need_resched |= thread != current;
+		return;
+	}
+	/* A long time slice counts from when another thread begins to wait for the CPU. */
 	if (time_is_virtual && !idle && list_empty(&ready))
 		slice_start_ns = clock_now_ns();
 	enqueue(thread);
@@ -66,7 +87,7 @@ static void make_ready(struct thread *thread)
 
 void sched_start(struct thread *thread)
 {
-	thread->vruntime_ns = fair_now_ns + TIME_SLICE_NS;
+	thread->vruntime_ns = min_vruntime_ns + TIME_SLICE_NS;
 	make_ready(thread);
 }
 
@@ -79,8 +100,8 @@ void sched_wake(struct thread *thread, int reason)
 			link = &(*link)->next_waiter;
 		*link = thread->next_waiter;
 	}
-	/* Sleeping earns a head start, but no more than a turn. */
-	thread->vruntime_ns = MAX(thread->vruntime_ns, fair_now_ns - TIME_SLICE_NS);
+	/* A thread that slept gets a head start of at most one time slice. */
+	thread->vruntime_ns = MAX(thread->vruntime_ns, min_vruntime_ns - TIME_SLICE_NS);
 	thread->wake_reason = reason;
 	thread->sleeping = false;
 	device_waiters -= thread->awaits_device;
@@ -110,18 +131,25 @@ uint64_t sched_idle_ns(void)
 	return idle_ns;
 }
 
+/* Returns when the timer interrupt is next needed for this. */
+static uint64_t watch_for_ties(uint64_t now_ns)
+{
+	if (idle || (list_empty(&ready) && !virtual_reader_waits()))
+		return NEVER;
+	if (tie_may_be_broken())
+		virtual_release_readers(now_ns);
+	return tie_watch(now_ns);
+}
+
 uint64_t sched_tick(uint64_t now_ns)
 {
-	uint64_t next_ns = NEVER;
+	uint64_t next_ns;
 
 	if (!idle)
 		sched_account();
 	if (!idle && list_empty(&ready))
-		fair_now_ns = MAX(fair_now_ns, current->vruntime_ns);
-	if (time_is_virtual)
-		virtual_watch_readers(now_ns);
-	else
-		next_ns = timers_tick(now_ns);
+		min_vruntime_ns = MAX(min_vruntime_ns, current->vruntime_ns);
+	next_ns = time_is_virtual ? watch_for_ties(now_ns) : timers_tick(now_ns);
 	list_for_each(thread, &threads, struct thread, link) {
 		if (!thread_sleeps_in_real_time(thread))
 			continue;
@@ -130,7 +158,7 @@ uint64_t sched_tick(uint64_t now_ns)
 		else
 			next_ns = MIN(next_ns, thread->deadline_ns);
 	}
-	if (idle || list_empty(&ready))
+	if (idle || list_empty(&ready) || !has_time_slices())
 		return next_ns;
 	if (now_ns < slice_end_ns())
 		return MIN(next_ns, slice_end_ns());
@@ -145,7 +173,7 @@ void sched_finish_switch(void)
 	exited = NULL;
 }
 
-/* Not under the virtual clock, where all sleep at every reading of it. */
+/* This is not done under the virtual clock, where the guest goes idle at every reading of it. */
 static void notify_idle(void)
 {
 	if (!program_ran || time_is_virtual)
@@ -159,20 +187,20 @@ static void notify_idle(void)
 static void wait_for_work(void)
 {
 	uint64_t start_ns = accounted_ns;
-	bool at_rest = !device_waiters;
+	bool no_device_wait = !device_waiters;
 
 	idle = true;
-	if (at_rest)
+	if (no_device_wait)
 		notify_idle();
 	while (list_empty(&ready)) {
-		if (time_is_virtual && at_rest && virtual_advance())
+		if (time_is_virtual && no_device_wait && virtual_advance())
 			cpu_take_interrupts();
 		else
 			cpu_wait_for_interrupt();
 	}
 	idle = false;
 	accounted_ns = clock_now_ns();
-	if (at_rest)
+	if (no_device_wait)
 		idle_ns += accounted_ns - start_ns;
 }
 
@@ -184,7 +212,7 @@ static void run_next(void)
 		wait_for_work();
 	current = list_first(&ready, struct thread, run_link);
 	list_remove(&current->run_link);
-	fair_now_ns = MAX(fair_now_ns, current->vruntime_ns);
+	min_vruntime_ns = MAX(min_vruntime_ns, current->vruntime_ns);
 	slice_start_ns = accounted_ns;
 	need_resched = false;
 	program_ran |= current->process != NULL;
@@ -193,7 +221,7 @@ static void run_next(void)
 	if (current == previous)
 		return;
 
-	/* A kernel thread runs in whatever space is loaded, which spares the TLB. */
+	/* A kernel thread keeps the previous address space, which avoids a TLB flush. */
 	if (current->process && (current->loading || current->process->mm)) {
 		mm_activate(current->loading ? current->loading : current->process->mm);
 		trap_frame_make_current(current->frame);
@@ -202,13 +230,20 @@ static void run_next(void)
 	sched_finish_switch();
 }
 
-/* Lets nobody overtake a thread because its device is slow. True if it woke within its turn. */
-static bool keep_slice(void)
+/*
+ * Keeps the CPU while the current thread waits for a device, so that the device's speed does not
+ * change the order of threads. Returns false if the wait takes too long and others must run.
+ */
+static bool wait_in_place(void)
 {
-	while (current->sleeping && !need_resched)
+	uint64_t deadline_ns = clock_now_ns() + DEVICE_PATIENCE_NS;
+
+	while (current->sleeping && (list_empty(&ready) || clock_now_ns() < deadline_ns))
 		cpu_wait_for_interrupt();
-	if (current->sleeping)
+	if (current->sleeping) {
+		tie_note_broken();
 		return false;
+	}
 	list_remove(&current->run_link);
 	return true;
 }
@@ -216,7 +251,7 @@ static bool keep_slice(void)
 void sched_switch(void)
 {
 	device_waiters += current->awaits_device;
-	if (time_is_virtual && current->awaits_device && keep_slice())
+	if (time_is_virtual && current->awaits_device && wait_in_place())
 		return;
 	sched_account();
 	run_next();
@@ -229,13 +264,39 @@ void sched_yield(void)
 	run_next();
 }
 
+/* Lets the clock's controller run, and then continues with the same time slice. */
+static void yield_to_controller(struct thread *controller)
+{
+	uint64_t start_ns = slice_start_ns;
+
+	sched_account();
+	list_append(controller->run_link.next, &current->run_link);
+	run_next();
+	slice_start_ns = start_ns;
+}
+
+void sched_preempt(void)
+{
+	struct thread *next = list_first(&ready, struct thread, run_link);
+
+	if (!next) {
+		need_resched = false;
+	} else if (controls_clock(next)) {
+		yield_to_controller(next);
+	} else {
+		if (time_is_virtual)
+			tie_note_broken();
+		sched_yield();
+	}
+}
+
 void cond_resched(void)
 {
 	if (panicking)
 		return;
 	cpu_take_interrupts();
 	if (need_resched)
-		sched_yield();
+		sched_preempt();
 }
 
 _Noreturn void sched_exit(void)

@@ -5,7 +5,7 @@
 #include "kernel/arch/trap.h"
 #include "kernel/proc/process.h"
 
-/* As sigaltstack takes it. */
+/* stack_t */
 struct sigaltstack {
 	uint64_t ss_sp;
 	int32_t ss_flags, padding;
@@ -32,7 +32,7 @@ struct fault {
 
 #define SCHED_RESET_ON_FORK 0x40000000 /* a flag in a policy */
 
-/* What a program has asked for: see priority.c. */
+/* The scheduling parameters that a program has set. See priority.c. */
 struct scheduling {
 	int policy, priority, nice;
 };
@@ -42,7 +42,7 @@ struct thread {
 	char name[TASK_COMM_LEN]; /* see thread_name() */
 	struct process *process;  /* NULL in a kernel thread */
 	struct list link;	  /* in `threads` */
-	struct mm *loading;	  /* what it runs in while exec fills that, or NULL */
+	struct mm *loading;	  /* the new address space while exec fills it, or NULL */
 
 	void *stack;		  /* ends in `frame` and `fpu` */
 	struct trap_frame *frame; /* the program's registers */
@@ -52,21 +52,22 @@ struct thread {
 	void *context;
 
 	struct list run_link;
-	uint64_t vruntime_ns; /* of those ready to run, the one with the least goes next */
+	uint64_t vruntime_ns; /* the runnable thread with the least of this runs next */
 	uint64_t cpu_ns;
+	uint64_t syscalls; /* how many system calls it has made */
 	struct scheduling scheduling;
 
 	bool sleeping, interruptible;
-	bool awaits_device; /* and so its deadline is on the real clock */
-	bool reads_clock;   /* which under the virtual one is a sleep */
-	bool makes_rounds;  /* it has news only after a program has run */
-	bool awaits_idle;   /* its deadline comes early once programs have run, and all sleep */
+	bool awaits_device; /* its deadline is then on the real clock */
+	bool reads_clock;   /* it sleeps for the duration of a virtual clock reading */
+	bool makes_rounds;  /* a periodic kernel timer, with no work until a program has run */
+	bool awaits_idle;   /* it also wakes when programs have run and the guest goes idle */
 	uint64_t slept_ns;  /* when it last fell asleep, on the virtual clock */
 	struct wait_queue *queue;
 	struct thread *next_waiter;
 	uint64_t deadline_ns;
 	int wake_reason;
-	uint64_t patient_until_ns; /* on the real clock, or 0: see virtual_watch_readers() */
+	uint64_t patient_until_ns; /* on the real clock, or 0: see virtual_release_readers() */
 
 	uint64_t pending, blocked;
 	uint64_t awaited;   /* in sigtimedwait, and so not to be dropped as ignored */
@@ -74,7 +75,7 @@ struct thread {
 	uint64_t saved_mask;
 	bool must_restart; /* the interrupted call starts again, even without SA_RESTART */
 	struct sigaltstack signal_stack;
-	struct fault fault; /* its last, as a handler may send the signal again to die of it */
+	struct fault fault; /* the last one, kept because a handler may raise the signal again */
 
 	uint32_t __user *clear_child_tid;
 	uintptr_t robust_list;
@@ -86,15 +87,21 @@ struct thread {
 extern struct thread *current;
 extern struct list threads;
 
-/* The first thread's name is that of the process. */
+/* The main thread has the name of its process. */
 static inline char *thread_name(struct thread *thread)
 {
 	return thread->tid == thread->process->pid ? thread->process->name : thread->name;
 }
 
+/* Reading the virtual clock is a short sleep, but counts as work. */
+static inline bool thread_is_busy(const struct thread *thread)
+{
+	return !thread->sleeping || thread->reads_clock;
+}
+
 /* thread.c */
 
-/* A thread in no process that does not run yet, or NULL. */
+/* Returns a new thread that has no process and does not run yet, or NULL if memory is short. */
 struct thread *thread_create(void);
 void thread_destroy(struct thread *thread);
 struct thread *thread_find(int id);
@@ -112,6 +119,9 @@ void sched_start(struct thread *thread);
 void sched_wake(struct thread *thread, int reason);
 void sched_yield(void);
 
+/* Gives up the CPU because `need_resched` is set. */
+void sched_preempt(void);
+
 /* Whether no other thread can run or waits for a device. */
 bool sched_others_idle(void);
 
@@ -123,13 +133,13 @@ void sched_switch(void);
 void sched_finish_switch(void);
 _Noreturn void sched_exit(void);
 
-/* Brings the current thread's and process's processor time up to date. */
+/* Brings the CPU time of the current thread and its process up to date. */
 void sched_account(void);
 
-/* The timer's interrupt. Returns when it is next needed. */
+/* Handles the timer interrupt. Returns the time at which the next one is needed. */
 uint64_t sched_tick(uint64_t now_ns);
 
-/* exit.c: ends the current thread, and with the last one its process. */
+/* exit.c: ends the current thread, and its process if it is the last thread. */
 _Noreturn void thread_exit(void);
 
 /* exit.c: ends the current process as the signal's default action does. */
@@ -137,13 +147,13 @@ _Noreturn void process_die(struct siginfo info);
 
 /* pending.c */
 
-/* False if a real-time signal finds the queue full, and its sender can be told. */
+/* Returns false if the queue is full and the sender of this real-time signal can be told so. */
 bool pending_add(struct process *process, const struct queued_signal *sent);
 void pending_withdraw(struct process *process, struct queued_signal *queued);
 
-/* To another thread, or for NULL to any. It keeps its place in the queue. */
+/* Redirects a queued signal to another thread, or to any if `to` is NULL. It keeps its place. */
 void pending_move(struct process *process, struct queued_signal *queued, struct thread *to);
-/* Drops what is pending for one thread, or for NULL what waits for any. */
+/* Drops these signals if pending for the thread, or for the whole process if `thread` is NULL. */
 void pending_discard(struct process *process, struct thread *thread, uint64_t signals);
 
 /* Takes the first of these pending signals from the current thread or its process. */
@@ -151,27 +161,27 @@ struct siginfo signal_take(uint64_t signals);
 
 /* signal.c, deliver.c */
 
-/* The signals that it would take now. */
+/* The thread's pending signals that it does not block. */
 static inline uint64_t thread_signals(const struct thread *thread)
 {
 	return (thread->pending | thread->process->pending) & ~thread->blocked;
 }
 
-/* To one thread, or for NULL to any that does not block it. They return 0 or -EAGAIN. */
+/* These send to one thread, or to the whole process if that is NULL. They return 0 or -EAGAIN. */
 int signal_send(struct process *process, struct thread *thread, int signal,
 		struct signal_cause cause);
 int signal_queue(struct process *process, struct queued_signal sent);
 
-/* Gives other threads the process's signals that the current one was chosen for, but now blocks. */
+/* Wakes another thread for any signal to the process that the current thread now blocks. */
 void signal_pass_on(void);
-/* Has one thread end, as soon as it runs. */
+/* Makes one thread exit as soon as it runs. */
 void thread_kill(struct thread *thread);
 
-/* For the current thread's own fault, which cannot be refused. True if a handler will run. */
+/* Signals the current thread's fault, even if blocked. Returns whether a handler will run. */
 bool signal_fault(struct fault fault);
 
 bool signal_is_ignored(const struct process *process, int signal);
 bool signal_stops(int signal);
 
-/* Acts on the pending signals, and settles an interrupted system call. */
+/* Acts on the pending signals, and restarts or fails an interrupted system call. */
 void signal_deliver(struct trap_frame *frame);

@@ -1,4 +1,4 @@
-/* What becomes of a trap: a program's fault is a signal, and the kernel's a panic. */
+/* Handles traps. A fault in a program raises a signal, and a fault in the kernel is a panic. */
 #include "kernel/arch/trap.h"
 
 #include "kernel/lib/errno.h"
@@ -46,7 +46,7 @@ void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned acces
 void trap_prepare_return(struct trap_frame *frame)
 {
 	if (need_resched)
-		sched_yield();
+		sched_preempt();
 	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
 	    trap_frame_result(frame) == -ERESTARTSYS)
 		signal_deliver(frame);

@@ -8,6 +8,7 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/failure.h"
 #include "kernel/proc/process.h"
 #include "kernel/syscall/syscall.h"
 
@@ -241,8 +242,10 @@ static int create_from_args(int family, unsigned type_and_flags, int protocol,
 
 	if (type_and_flags & ~(SOCK_TYPE_MASK | O_NONBLOCK | O_CLOEXEC))
 		return -EINVAL;
-	if (family != AF_UNIX && family != AF_NETLINK)
+	if (family != AF_UNIX && family != AF_NETLINK) {
+		failure_note_socket(family);
 		return -EAFNOSUPPORT;
+	}
 	if (type == SOCK_RAW)
 		type = SOCK_DGRAM;
 	if (type != SOCK_DGRAM &&

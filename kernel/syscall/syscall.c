@@ -81,6 +81,7 @@ void syscall_handle(struct trap_frame *frame)
 						  : decode_native(frame, number, arguments);
 	long result = -ENOSYS;
 
+	current->syscalls++;
 	if (call->function)
 		result = call->function(arguments[0], arguments[1], arguments[2], arguments[3],
 					arguments[4], arguments[5]);

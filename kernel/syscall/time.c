@@ -109,7 +109,7 @@ static int sleep_until(uint64_t deadline_ns)
 {
 	uint64_t real_ns;
 
-	if (!time_is_virtual || !clock_is_kept_by(current->process) ||
+	if (!time_is_virtual || !clock_is_controlled_by(current->process) ||
 	    add_overflows(clock_now_ns(), time_until(deadline_ns), &real_ns))
 		return wait_on(NULL, deadline_ns);
 	return wait_for_device(NULL, real_ns);

@@ -1,7 +1,7 @@
 /*
- * /dev/clock, for whoever drives the machine. Write a time to let the virtual clock run that far,
- * poll to wait until it has, and read the facts that tell whether the guest has settled. The real
- * clock can only be read.
+ * /dev/clock, through which the launcher controls the virtual clock. A write sets how far the clock
+ * may run, poll waits until it is there, and a read gives the figures that tell whether the guest
+ * is idle. The real clock can only be read.
  */
 #include "kernel/fs/file.h"
 #include "kernel/fs/poll.h"
@@ -11,7 +11,7 @@
 #include "kernel/lib/parse.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
-#include "kernel/proc/process.h"
+#include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
 #include "kernel/time/virtual.h"
 
@@ -21,24 +21,44 @@
 
 static struct poll_source source;
 
-/* Who wrote last, for as long as that file is open. */
-static const struct file *keeper_file;
-static int keeper_id;
+/* The last process that wrote is the controller, for as long as that file stays open. */
+static const struct file *controller_file;
+static int controller_pid;
 
-bool clock_is_kept_by(const struct process *process)
+bool clock_is_controlled_by(const struct process *process)
 {
-	return keeper_file && process->pid == keeper_id;
+	return controller_file && process->pid == controller_pid;
 }
 
 void clock_notify_limit(void)
 {
-	poll_wake(&source, POLLIN);
+	poll_wake_own_pollers(&source, POLLIN);
+}
+
+/*
+ * Nothing will happen before this time. It is NEVER if only the caller can make a program run
+ * again. The real clock gives the present in every other case.
+ */
+static uint64_t next_event_ns(uint64_t now_ns)
+{
+	if (time_is_virtual)
+		return virtual_next_ns();
+	if (timers_tick(now_ns) != NEVER)
+		return now_ns;
+	list_for_each(thread, &threads, struct thread, link) {
+		bool waits_for_ever =
+			thread->sleeping && !thread->awaits_device && thread->deadline_ns == NEVER;
+
+		if (thread != current && !thread->makes_rounds && !waits_for_ever)
+			return now_ns;
+	}
+	return NEVER;
 }
 
 static ssize_t clock_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	uint64_t now_ns = time_now_ns();
-	uint64_t next_ns = time_is_virtual ? virtual_next_ns() : now_ns;
+	uint64_t next_ns = next_event_ns(now_ns);
 	char line[LINE_BYTES];
 	size_t length = snprintf(line, sizeof(line), "now_ns=%lu idle_ns=%lu next_ns=%lu\n", now_ns,
 				 time_idle_ns(), next_ns);
@@ -70,8 +90,8 @@ static ssize_t clock_write(struct file *file, const void __user *from, size_t by
 		return -EFAULT;
 	if (parse_limit(text, bytes, &limit_ns))
 		return -EINVAL;
-	keeper_file = file;
-	keeper_id = current_process()->pid;
+	controller_file = file;
+	controller_pid = current_process()->pid;
 	virtual_set_limit(limit_ns);
 	return (ssize_t)bytes;
 }
@@ -89,8 +109,8 @@ static int clock_open(struct file *file)
 
 static void clock_release(struct file *file)
 {
-	if (file == keeper_file)
-		keeper_file = NULL;
+	if (file == controller_file)
+		controller_file = NULL;
 }
 
 static void clock_add_device(void)

@@ -1,4 +1,4 @@
-/* Chooses the guest's clock at boot, and passes each question on to it. */
+/* Chooses the guest's clock at boot, and forwards each call to the real or the virtual one. */
 #include "kernel/time/time.h"
 
 #include "kernel/arch/clock.h"
@@ -48,7 +48,7 @@ void time_tick_by(uint64_t deadline_ns)
 
 void time_note_reading(void)
 {
-	if (time_is_virtual && !clock_is_kept_by(current->process))
+	if (time_is_virtual && !clock_is_controlled_by(current->process))
 		virtual_spend_reading();
 }
 

@@ -14,14 +14,15 @@ uint64_t time_now_ns(void);
 /* Nanoseconds since 1970. */
 uint64_t time_wall_ns(void);
 
-/* The deadline for a time since 1970. */
+/* Converts a time since 1970 to a time since boot. */
 uint64_t time_from_wall(uint64_t wall_ns);
 
 /* How much of the time since boot passed with nothing to run and no device to wait for. */
 uint64_t time_idle_ns(void);
 
-/* Sees to it that timers_tick() runs no later than the deadline. */
+/* Makes timers_tick() run no later than the deadline. */
 void time_tick_by(uint64_t deadline_ns);
 
-/* Call this before telling a program the time, as a reading moves a virtual clock. May sleep. */
+/* Call this before giving a program the time, since a reading moves the virtual clock. May sleep.
+ */
 void time_note_reading(void);

@@ -1,10 +1,10 @@
 /*
  * The virtual clock. It moves only when every thread sleeps and none waits for a device, and then
- * jumps to the next deadline. Nothing that a program sees of it depends on the machine's speed:
+ * it jumps to the next deadline. Nothing that a program sees of it depends on the host's speed:
  *
- * - A reading of the clock is a short sleep. So a program that spins on the clock gets on, and the
- *   readings of several threads come in the order of their deadlines, whoever was quicker.
- * - Threads that are due together wake one by one, each when all sleep again.
+ * - Reading the clock is a short sleep. So a program that spins on the clock makes progress, and
+ *   readings by several threads complete in the order of their deadlines.
+ * - Threads that are due at the same time wake one by one, each when all others sleep again.
  */
 #include "kernel/time/virtual.h"
 
@@ -12,20 +12,20 @@
 #include "kernel/lib/errno.h"
 #include "kernel/proc/thread.h"
 
-/* A reading takes 1 us. That doubles, up to about 1 ms, while the guest reads and never rests. */
+/* A reading takes 1 us. That doubles, up to about 1 ms, while the guest reads and is never idle. */
 #define SHORTEST_READING_NS NS_PER_US
 #define READINGS_PER_DOUBLING 256
 #define MOST_DOUBLINGS 10
 #define REST_NS NS_PER_MS
 
-/* How long, in real time, a reading waits for a thread that may never sleep. */
+/* Once the guest has stalled, a reading waits this long in real time for other threads to sleep. */
 #define PATIENCE_NS (2 * NS_PER_S)
 
 static uint64_t now_ns, idle_ns, limit_ns = NEVER, timers_due_ns = NEVER;
 static bool at_limit;
-static uint64_t program_ran_ns; /* when one last did, the keeper of the clock aside */
+static uint64_t program_ran_ns; /* when a program other than the clock's controller last ran */
 
-static uint64_t readings;     /* since the last rest */
+static uint64_t readings;     /* since the guest was last idle for REST_NS */
 static uint64_t idle_then_ns; /* idle_ns at the last reading */
 static unsigned waiting_readers;
 
@@ -87,13 +87,13 @@ static bool do_one_due(void)
 void virtual_note_stop(void)
 {
 	current->slept_ns = now_ns;
-	if (current->process && !clock_is_kept_by(current->process))
+	if (current->process && !clock_is_controlled_by(current->process))
 		program_ran_ns = now_ns;
 }
 
 /*
- * The kernel's own rounds, such as a display's refresh, find nothing new until a program has run.
- * So the clock does not stop for a second one, and ten idle minutes are not 36,000 refreshes.
+ * A periodic kernel timer, such as a display's refresh, has no work until a program has run again.
+ * The clock skips such timers, so that ten idle minutes do not cost 36,000 refreshes.
  */
 uint64_t virtual_next_ns(void)
 {
@@ -112,6 +112,7 @@ bool virtual_advance(void)
 
 	list_for_each(thread, &threads, struct thread, link)
 		thread->patient_until_ns = 0;
+	tie_note_idle();
 	if (do_one_due())
 		return true;
 	stop_ns = MIN(virtual_next_ns(), limit_ns);
@@ -130,6 +131,7 @@ static void force(uint64_t to_ns)
 {
 	if (now_ns == limit_ns)
 		return;
+	tie_note_broken();
 	now_ns = CLAMP(to_ns, now_ns, limit_ns);
 	while (do_one_due())
 		continue;
@@ -151,7 +153,7 @@ static bool is_impatient(const struct thread *thread)
 	return thread->patient_until_ns && clock_now_ns() >= thread->patient_until_ns;
 }
 
-/* Readings are also all the processor time that programs use. */
+/* Computing takes no virtual time, so readings are the only CPU time that programs are charged. */
 void virtual_spend_reading(void)
 {
 	uint64_t spent_ns = next_reading_ns(), end_ns = now_ns + spent_ns;
@@ -167,13 +169,18 @@ void virtual_spend_reading(void)
 	waiting_readers--;
 }
 
-/*
- * A thread whose patience has run out reads without waiting for others, until all sleep again.
- * That holds for it alone: a later program must not find the clock hurried by an earlier one.
- */
-void virtual_watch_readers(uint64_t real_ns)
+bool virtual_reader_waits(void)
 {
-	if (!waiting_readers || now_ns == limit_ns)
+	return waiting_readers && now_ns != limit_ns;
+}
+
+/*
+ * A thread that has waited for PATIENCE_NS reads the clock without waiting for others, until all
+ * threads sleep again. That applies to it alone, so one program does not affect the next.
+ */
+void virtual_release_readers(uint64_t real_ns)
+{
+	if (!virtual_reader_waits())
 		return;
 	list_for_each(thread, &threads, struct thread, link) {
 		if (!thread->reads_clock)

@@ -1,41 +1,67 @@
-/* The virtual clock, for the scheduler and the rest of this folder. Others use time.h. */
+/* The virtual clock, for the scheduler and the rest of this directory. Other code uses time.h. */
 #pragma once
 
 #include "kernel/lib/base.h"
 
-/* A century: the clock never jumps further, so a sleep "for ever" cannot make it overflow. */
+/* A century. The clock never jumps further, so a sleep "for ever" cannot make it overflow. */
 #define VIRTUAL_END_NS (NS_PER_S * 60 * 60 * 24 * 36525)
 
 struct process;
 
 /* virtual.c */
 
-/* As in time.h. */
+/* These implement the functions of the same names in time.h. */
 uint64_t virtual_now_ns(void);
 uint64_t virtual_idle_ns(void);
 void virtual_tick_by(uint64_t deadline_ns);
 void virtual_spend_reading(void);
 
-/* For the current thread, as it falls asleep or ends. */
+/* Call this when the current thread falls asleep or exits. */
 void virtual_note_stop(void);
 
-/* Where the clock would jump next, were there no limit. */
+/* The time to which the clock would jump next, if it had no limit. */
 uint64_t virtual_next_ns(void);
 
-/* The clock runs no further than this. At first it is NEVER. */
+/* The clock runs no further than this limit. At boot the limit is NEVER. */
 void virtual_set_limit(uint64_t until_ns);
 
-/* Whether the clock has come to the limit that was last set, and done all that was due. */
+/* Whether the clock has reached its limit, and everything that was due by then has run. */
 bool virtual_at_limit(void);
 
-/* For when all threads sleep and none waits for a device. False if there is nothing left to do. */
+/*
+ * Wakes the next thread that is due, or moves the clock to the next deadline. Call it when all
+ * threads sleep and none waits for a device. Returns false if there is nothing left to do.
+ */
 bool virtual_advance(void);
 
-/* For the real clock's interrupt. */
-void virtual_watch_readers(uint64_t real_ns);
+/* Whether a thread is waiting for all others to sleep, so that it can finish reading the clock. */
+bool virtual_reader_waits(void);
+
+/* Called from the timer interrupt once ties may be broken. Lets readers that wait too long go on.
+ */
+void virtual_release_readers(uint64_t real_ns);
+
+/* tie.c */
+
+/* Called from the timer interrupt while a thread is kept waiting. Returns when to call it again. */
+uint64_t tie_watch(uint64_t real_ns);
+
+/* Call this when all threads sleep. */
+void tie_note_idle(void);
+
+/* Whether the guest has stalled, so that real time may now decide which thread goes first. */
+bool tie_may_be_broken(void);
+
+/* Call this when real time has made such a decision against the current thread. */
+void tie_note_broken(void);
 
 /* device.c */
 
-/* Whether this is the process that sets the limit, and so must never wait for the clock. */
-bool clock_is_kept_by(const struct process *process);
+/*
+ * Whether this process is the clock's controller, which is the one that sets its limit. Under the
+ * launcher that is the agent. The controller never waits for the clock or for a busy thread.
+ */
+bool clock_is_controlled_by(const struct process *process);
+
+/* Wakes whoever polls /dev/clock. */
 void clock_notify_limit(void);

@@ -158,6 +158,7 @@ static bool raises_signal(struct tty *tty, uint8_t byte)
 		}
 		tty->output.stopped = false;
 		echo(tty, byte);
+		tty->signals++;
 		tty_signal_foreground(tty, keys[i].signal);
 		return true;
 	}

@@ -60,6 +60,7 @@ void tty_input_mode_changed(struct tty *tty);
 
 /* read.c */
 void tty_listen(struct tty *tty);
+void tty_note_poll(struct tty *tty); /* call this at the start of a read or a poll */
 size_t tty_readable_bytes(struct tty *tty);
 bool tty_can_read(const struct tty *tty);
 ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offset);

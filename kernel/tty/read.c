@@ -14,6 +14,15 @@ void tty_listen(struct tty *tty)
 		tty->ops->resume_input(tty);
 }
 
+void tty_note_poll(struct tty *tty)
+{
+	tty->attended = true;
+	if (tty->input.read == tty->input.ready)
+		input_demand_note(&tty->input.demand, tty->input.consumed);
+	if (!tty->listening)
+		tty_listen(tty);
+}
+
 size_t tty_readable_bytes(struct tty *tty)
 {
 	size_t count = 0;
@@ -54,6 +63,7 @@ static ssize_t take(struct tty *tty, char __user *to, size_t limit, bool *line_e
 		return -EFAULT;
 	/* The copy may have slept, and meanwhile the input may have been flushed or read. */
 	tty->input.read = MAX(tty->input.read, position);
+	tty->input.consumed = MAX(tty->input.consumed, position);
 	return (ssize_t)count;
 }
 
@@ -90,9 +100,7 @@ ssize_t tty_read(struct file *file, void __user *to, size_t bytes, uint64_t offs
 	bool line_ended = false;
 	size_t count = 0;
 
-	tty->attended = true;
-	if (!tty->listening)
-		tty_listen(tty);
+	tty_note_poll(tty);
 	while (result >= 0 && count < bytes && !line_ended && !tty->hung_up) {
 		if (tty->input.read == tty->input.ready) {
 			uint64_t deadline_ns = read_deadline(tty, count);

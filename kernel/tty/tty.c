@@ -96,9 +96,7 @@ unsigned tty_poll(struct file *file)
 
 	if (tty->hung_up)
 		return POLLIN | POLLOUT | POLLERR | POLLHUP;
-	tty->attended = true;
-	if (!tty->listening)
-		tty_listen(tty);
+	tty_note_poll(tty);
 	return (tty_can_read(tty) ? POLLIN : 0) | (tty_can_write(tty) ? POLLOUT : 0);
 }
 

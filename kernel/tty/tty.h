@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernel/fs/poll.h"
+#include "kernel/input/demand.h"
 #include "kernel/proc/process.h"
 #include "kernel/tty/termios.h"
 
@@ -44,9 +45,10 @@ struct tty {
 	struct winsize winsize;
 	int session, pgrp; /* 0 unless it is a controlling terminal */
 	unsigned open_count;
-	bool hung_up;	/* the other end has closed permanently */
-	bool listening; /* an open file has asked for input, or has changed the settings */
-	bool attended;	/* an open file has been read or polled */
+	bool hung_up;	  /* the other end has closed permanently */
+	bool listening;	  /* an open file has asked for input, or has changed the settings */
+	bool attended;	  /* an open file has been read or polled */
+	uint64_t signals; /* how many signals typed keys have raised */
 	struct poll_source source;
 
 	/*
@@ -55,6 +57,8 @@ struct tty {
 	struct {
 		uint16_t items[TTY_INPUT_SIZE];
 		size_t read, ready, end;
+		size_t consumed; /* like `read`, but discarding input does not advance it */
+		struct input_demand demand; /* its position is `consumed` */
 		bool literal_next;
 		unsigned line_column; /* the column at which the line's echo began */
 	} input;

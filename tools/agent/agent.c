@@ -4,6 +4,7 @@
  * console. It has no heap, and touches its pages at the start, so as to keep working when the
  * guest's memory has run out.
  */
+#include <dirent.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -23,21 +24,6 @@
 static int port;
 static int child_ended[2]; /* a pipe that turns SIGCHLD into something to poll */
 
-static void sync_displays(void)
-{
-	for (int index = 0;; index++) {
-		char path[32];
-		int fd;
-
-		snprintf(path, sizeof(path), "/sys/fbdev/fb%d", index);
-		fd = open(path, O_RDWR);
-		if (fd < 0)
-			return;
-		fsync(fd);
-		close(fd);
-	}
-}
-
 static int read_file(const char *path)
 {
 	int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY);
@@ -55,6 +41,45 @@ static int read_file(const char *path)
 	return error;
 }
 
+/* Calls `visit` with the directory's descriptor and each name. readdir() would need the heap. */
+static int visit_directory(const char *path, void (*visit)(int dir, const char *name))
+{
+	int fd = open(path, O_RDONLY | O_DIRECTORY);
+	struct dirent entries[2];
+	int bytes;
+
+	if (fd < 0)
+		return -errno;
+	while ((bytes = getdents(fd, entries, sizeof(entries))) > 0) {
+		for (int at = 0; at < bytes;) {
+			const struct dirent *entry = (const void *)((char *)entries + at);
+
+			visit(fd, entry->d_name);
+			at += entry->d_reclen;
+		}
+	}
+
+	int error = bytes < 0 ? -errno : 0;
+
+	close(fd);
+	return error;
+}
+
+static void send_name(int dir, const char *name)
+{
+	port_send(EVENT_CONTENT, 0, name, strlen(name) + 1);
+}
+
+static void sync_display(int dir, const char *name)
+{
+	int fd = strncmp(name, "fb", 2) ? -1 : openat(dir, name, O_RDWR);
+
+	if (fd < 0)
+		return;
+	fsync(fd);
+	close(fd);
+}
+
 static int write_file(const char *path, const char *text)
 {
 	int fd = open(path, O_WRONLY | O_NONBLOCK | O_NOCTTY);
@@ -68,14 +93,14 @@ static int write_file(const char *path, const char *text)
 }
 
 /* `payload` is followed by two NULs. Returns 0 or a negative errno. */
-static int carry_out(const struct frame_header *header, const char *payload)
+static int carry_out(const struct message_header *header, const char *payload)
 {
 	switch (header->kind) {
 	case REQUEST_DESCRIBE:
 		launch_describe(payload, header->length);
 		return 0;
-	case REQUEST_PLACE:
-		launch_place(payload[0]);
+	case REQUEST_FLAGS:
+		launch_flags = payload[0];
 		return 0;
 	case REQUEST_START:
 		launch_describe(payload, header->length);
@@ -94,16 +119,20 @@ static int carry_out(const struct frame_header *header, const char *payload)
 		job_drain(header->slot);
 		return 0;
 	case REQUEST_RUN_CLOCK:
-		return clock_run(payload, NO_JOB);
-	case REQUEST_RUN_CLOCK_FOR_JOB:
-		return clock_run(payload, header->slot);
+		return clock_run(payload, NULL, 0);
+	case REQUEST_RUN_CLOCK_TO_EXIT:
+		return clock_run(payload, job_is_running, header->slot);
+	case REQUEST_RUN_CLOCK_TO_END:
+		return clock_run(payload, job_exists, header->slot);
 	case REQUEST_SYNC_DISPLAYS:
-		sync_displays();
+		visit_directory("/sys/fbdev", sync_display);
 		return 0;
 	case REQUEST_SYNC_SHARES:
 		return syncfs(port) ? -errno : 0;
 	case REQUEST_READ:
 		return read_file(payload);
+	case REQUEST_LIST:
+		return visit_directory(payload, send_name);
 	case REQUEST_WRITE:
 		return write_file(payload, payload + strlen(payload) + 1);
 	default:
@@ -113,7 +142,7 @@ static int carry_out(const struct frame_header *header, const char *payload)
 
 static void serve_request(void)
 {
-	struct frame_header header;
+	struct message_header header;
 	char payload[REQUEST_PAYLOAD_MAX + 2] = { 0 };
 	int32_t error;
 
@@ -152,7 +181,7 @@ static void on_child_ended(int number)
 {
 	int saved_errno = errno;
 
-	/* If the pipe is full, the news is there already. */
+	/* If the pipe is full, a wake-up is already pending. */
 	write(child_ended[1], "", 1);
 	errno = saved_errno;
 }
@@ -167,7 +196,7 @@ static void touch(uintptr_t start, size_t bytes, bool writing)
 	}
 }
 
-/* Of the first object, which is the program. Only the part that starts as zeros is written. */
+/* Touches the program's own segments. Only the part that starts as zeros is written to. */
 static int touch_segments(struct dl_phdr_info *object, size_t bytes, void *context)
 {
 	for (int i = 0; i < object->dlpi_phnum; i++) {
@@ -182,7 +211,7 @@ static int touch_segments(struct dl_phdr_info *object, size_t bytes, void *conte
 	return 1;
 }
 
-/* Pages come on first use, when there may be none. Inlined, this would miss the stack in use. */
+/* Faults in all pages now, while there is memory. If inlined, this would miss part of the stack. */
 static __attribute__((noinline)) void claim_memory(void)
 {
 	char stack[STACK_BYTES] = { 0 };

@@ -9,13 +9,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/agent/job.h"
 #include "tools/agent/port.h"
 
 #define HOLD "0" /* a limit in the past */
 
 static int device = -1;
-static int followed_slot = NO_JOB;
+static bool (*job_continues)(unsigned slot);
+static unsigned followed_slot;
 static bool running;
 
 static void set_running(bool now)
@@ -24,12 +24,13 @@ static void set_running(bool now)
 	port_send(EVENT_CLOCK, 0, &running, sizeof(running));
 }
 
-int clock_run(const char *limit, int slot)
+int clock_run(const char *limit, bool (*continues)(unsigned slot), unsigned slot)
 {
 	if (device < 0)
 		device = open("/dev/clock", O_RDWR | O_CLOEXEC);
 	if (device < 0 || write(device, limit, strlen(limit)) < 0)
 		return -errno;
+	job_continues = continues;
 	followed_slot = slot;
 	set_running(true);
 	return 0;
@@ -47,8 +48,8 @@ void clock_has_stopped(void)
 
 void clock_follow_job(void)
 {
-	if (followed_slot == NO_JOB || job_is_running(followed_slot))
+	if (!job_continues || job_continues(followed_slot))
 		return;
-	followed_slot = NO_JOB;
+	job_continues = NULL;
 	write(device, HOLD, strlen(HOLD));
 }

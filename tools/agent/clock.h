@@ -1,12 +1,16 @@
-/* Runs the virtual clock for the launcher. Until that first asks, the clock is left alone. */
+/* Runs the virtual clock for the launcher. Until the launcher first asks, the clock is left alone.
+ */
 #pragma once
 
-#define NO_JOB (-1)
+#include <stdbool.h>
 
-/* Lets it run to the limit, or until the job in that slot ends. Returns 0 or a negative errno. */
-int clock_run(const char *limit, int slot);
+/*
+ * Lets the clock run to the limit. If `continues` is given, the clock also stops once that returns
+ * false for the job in `slot`. Returns 0 or a negative errno.
+ */
+int clock_run(const char *limit, bool (*continues)(unsigned slot), unsigned slot);
 
-/* A descriptor that turns readable when clock_has_stopped() is due, or -1. */
+/* A descriptor that becomes readable when clock_has_stopped() should be called, or -1. */
 int clock_to_poll(void);
 void clock_has_stopped(void);
 

@@ -6,9 +6,11 @@
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "tools/agent/port.h"
@@ -16,7 +18,9 @@
 #define STATUS_SIGNALLED 128
 
 struct job {
-	pid_t pid;	    /* 0 in a free slot */
+	pid_t pid; /* 0 in a free slot */
+	bool is_foreground;
+	bool has_exited;    /* the job goes on only because it has left children */
 	int pipes[STREAMS]; /* our ends of its descriptors 0 to 2, or -1 */
 	size_t input_length;
 	char input[REQUEST_PAYLOAD_MAX];
@@ -36,14 +40,35 @@ static void close_descriptor(int *fd)
 	*fd = -1;
 }
 
+/* Like pipe2(), but the end to write to is a terminal that passes all bytes unchanged. */
+static int open_raw_pty(int pair[2])
+{
+	const int flags = O_RDWR | O_NOCTTY | O_CLOEXEC;
+	struct termios settings;
+
+	pair[0] = posix_openpt(flags);
+	if (pair[0] < 0)
+		return -1;
+	pair[1] = unlockpt(pair[0]) ? -1 : ioctl(pair[0], TIOCGPTPEER, flags);
+	if (pair[1] < 0) {
+		close(pair[0]);
+		return -1;
+	}
+	tcgetattr(pair[1], &settings);
+	cfmakeraw(&settings);
+	tcsetattr(pair[1], TCSANOW, &settings);
+	return 0;
+}
+
 /* Gives one end of each pipe to the job and the other to `ends`. */
 static bool open_pipes(struct job *job, int ends[STREAMS])
 {
 	for (int fd = 0; fd < STREAMS; fd++) {
 		int pair[2];
 		bool we_write = fd == STDIN_FILENO;
+		bool is_pty = fd == STDOUT_FILENO && (launch_flags & JOB_STDOUT_ON_PTY);
 
-		if (pipe2(pair, O_CLOEXEC))
+		if (is_pty ? open_raw_pty(pair) : pipe2(pair, O_CLOEXEC))
 			return false;
 		job->pipes[fd] = pair[we_write];
 		ends[fd] = pair[!we_write];
@@ -58,7 +83,8 @@ static bool relay_output(struct job *job, int fd)
 	enum event kind = fd == STDOUT_FILENO ? EVENT_STDOUT : EVENT_STDERR;
 	ssize_t count = port_relay(kind, job - jobs, job->pipes[fd]);
 
-	if (count == 0)
+	/* A pseudo-terminal reports its end with EIO. */
+	if (count == 0 || (count < 0 && errno == EIO))
 		close_descriptor(&job->pipes[fd]);
 	return count > 0;
 }
@@ -90,14 +116,23 @@ static void drain(struct job *job)
 	}
 }
 
-/* All that the job wrote is in its pipes by now; children that it left behind are not awaited. */
-static void finish(struct job *job, struct job_end end)
+static void free_slot(struct job *job)
 {
-	drain(job);
 	for (int fd = 0; fd < STREAMS; fd++)
 		close_descriptor(&job->pipes[fd]);
 	job->pid = 0;
-	send_event(EVENT_EXITED, job, &end, sizeof(end));
+}
+
+/* If the job has left children, its output pipes stay open for them. */
+static void report_exit(struct job *job, struct job_exit how)
+{
+	drain(job);
+	job->has_exited = true;
+	job->input_length = 0;
+	close_descriptor(&job->pipes[STDIN_FILENO]);
+	if (!how.has_children)
+		free_slot(job);
+	send_event(EVENT_EXITED, job, &how, sizeof(how));
 }
 
 void job_start(unsigned slot)
@@ -105,7 +140,8 @@ void job_start(unsigned slot)
 	struct job *job = &jobs[slot];
 	int ends[STREAMS] = { -1, -1, -1 };
 
-	*job = (struct job){ .pipes = { -1, -1, -1 } };
+	*job = (struct job){ .pipes = { -1, -1, -1 },
+			     .is_foreground = launch_flags & JOB_FOREGROUND };
 	job->pid = open_pipes(job, ends) ? launch(ends) : -1;
 	if (job->pid < 0) {
 		char message[128];
@@ -113,7 +149,7 @@ void job_start(unsigned slot)
 		snprintf(message, sizeof(message), "gauley-agent: cannot start: %s\n",
 			 strerror(errno));
 		send_event(EVENT_STDERR, job, message, strlen(message));
-		finish(job, (struct job_end){ .status = STATUS_CANNOT_RUN });
+		report_exit(job, (struct job_exit){ .status = STATUS_CANNOT_RUN });
 	} else {
 		send_event(EVENT_STARTED, job, &job->pid, sizeof(job->pid));
 	}
@@ -124,6 +160,11 @@ void job_start(unsigned slot)
 
 bool job_is_running(unsigned slot)
 {
+	return jobs[slot].pid && !jobs[slot].has_exited;
+}
+
+bool job_exists(unsigned slot)
+{
 	return jobs[slot].pid;
 }
 
@@ -131,7 +172,7 @@ void job_give_input(unsigned slot, const char *data, size_t length)
 {
 	struct job *job = &jobs[slot];
 
-	if (!job->pid)
+	if (!job_is_running(slot))
 		return;
 	memcpy(job->input, data, length);
 	job->input_length = length;
@@ -178,11 +219,22 @@ void jobs_relay(const struct pollfd fds[JOB_PIPES])
 	}
 }
 
-static struct job_end end_of(int wait_status)
+/* The agent is init, so every orphan becomes its child. */
+static bool has_children(void)
 {
-	if (WIFEXITED(wait_status))
-		return (struct job_end){ .status = WEXITSTATUS(wait_status) };
-	return (struct job_end){ STATUS_SIGNALLED + WTERMSIG(wait_status), WTERMSIG(wait_status) };
+	siginfo_t info;
+
+	return !waitid(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT);
+}
+
+static struct job_exit exit_of(const struct job *job, int wait_status)
+{
+	if (WIFSIGNALED(wait_status))
+		return (struct job_exit){ .status = STATUS_SIGNALLED + WTERMSIG(wait_status),
+					  .signal = WTERMSIG(wait_status) };
+	if (WEXITSTATUS(wait_status))
+		return (struct job_exit){ .status = WEXITSTATUS(wait_status) };
+	return (struct job_exit){ .has_children = job->is_foreground && has_children() };
 }
 
 void jobs_reap(void)
@@ -191,7 +243,16 @@ void jobs_reap(void)
 	pid_t pid;
 
 	while ((pid = waitpid(-1, &wait_status, WNOHANG)) > 0)
-		for (struct job *job = jobs; job < jobs + JOBS_MAX; job++)
-			if (job->pid == pid)
-				finish(job, end_of(wait_status));
+		for (unsigned slot = 0; slot < JOBS_MAX; slot++)
+			if (job_is_running(slot) && jobs[slot].pid == pid)
+				report_exit(&jobs[slot], exit_of(&jobs[slot], wait_status));
+	if (has_children())
+		return;
+	for (struct job *job = jobs; job < jobs + JOBS_MAX; job++) {
+		if (job->pid) {
+			drain(job);
+			free_slot(job);
+			send_event(EVENT_ENDED, job, NULL, 0);
+		}
+	}
 }

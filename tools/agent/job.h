@@ -10,9 +10,12 @@
 
 /* Starts the program that has been described. */
 void job_start(unsigned slot);
-bool job_is_running(unsigned slot);
 
-/* These do nothing to a job that has ended. Input of no length is the end of it. */
+/* After its process has exited, a job no longer runs. It exists until its slot is free. */
+bool job_is_running(unsigned slot);
+bool job_exists(unsigned slot);
+
+/* These do nothing to a job that has ended. Input of length 0 closes standard input. */
 void job_give_input(unsigned slot, const char *data, size_t length);
 void job_signal(unsigned slot, int number);
 void job_drain(unsigned slot);

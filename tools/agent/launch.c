@@ -20,7 +20,7 @@
 
 static char description[DESCRIPTION_MAX];
 static size_t description_length;
-static enum place next_place;
+unsigned launch_flags;
 
 void launch_describe(const char *piece, size_t length)
 {
@@ -30,15 +30,10 @@ void launch_describe(const char *piece, size_t length)
 	description_length += length;
 }
 
-void launch_place(enum place place)
-{
-	next_place = place;
-}
-
 void launch_forget(void)
 {
 	description_length = 0;
-	next_place = PLACE_NOWHERE;
+	launch_flags = 0;
 }
 
 /* Returns a descriptor of the console, now the agent's controlling terminal, or -1. */
@@ -64,7 +59,7 @@ static void enter_foreground(int console)
 	signal(SIGTTOU, SIG_DFL);
 }
 
-/* In the child: takes the description's folder and environment, and returns its arguments. */
+/* In the child: takes the description's directory and environment, and returns its arguments. */
 static char **unpack_description(void)
 {
 	char *end = description + description_length;
@@ -96,7 +91,7 @@ static _Noreturn void explain_failure(const char *name)
 	err(errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN, "%s", name);
 }
 
-/* In the child: becomes the program. Why it cannot always goes to the launcher. */
+/* In the child: becomes the program. If that fails, the reason goes to the launcher. */
 static _Noreturn void execute(const int ends[STREAMS], int console)
 {
 	char **argv;
@@ -104,12 +99,12 @@ static _Noreturn void execute(const int ends[STREAMS], int console)
 	signal(SIGPIPE, SIG_DFL);
 	for (int fd = 0; fd < STREAMS; fd++)
 		dup2(ends[fd], fd);
-	if (next_place == PLACE_NOWHERE)
+	if (console < 0)
 		setsid();
 	else
 		enter_foreground(console);
 	argv = unpack_description();
-	if (next_place == PLACE_ON_SCREEN) {
+	if (launch_flags & JOB_STREAMS_ON_CONSOLE) {
 		write(console, CLEAR_SCREEN, strlen(CLEAR_SCREEN));
 		for (int fd = 0; fd < STREAMS; fd++)
 			dup2(console, fd);
@@ -121,10 +116,10 @@ static _Noreturn void execute(const int ends[STREAMS], int console)
 
 pid_t launch(const int ends[STREAMS])
 {
-	int console = next_place == PLACE_NOWHERE ? -1 : take_console();
+	int console = (launch_flags & JOB_FOREGROUND) ? take_console() : -1;
 	pid_t pid;
 
-	if (next_place != PLACE_NOWHERE && console < 0)
+	if ((launch_flags & JOB_FOREGROUND) && console < 0)
 		return -1;
 	pid = fork();
 	if (pid == 0)

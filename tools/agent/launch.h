@@ -1,4 +1,4 @@
-/* Starting a program. The launcher describes it first, and each description serves once. */
+/* Starts a program. The launcher describes it first, and each description is used once. */
 #pragma once
 
 #include <stddef.h>
@@ -9,8 +9,9 @@
 #define STREAMS 3
 #define STATUS_CANNOT_RUN 126
 
+extern unsigned launch_flags; /* enum job_flags */
+
 void launch_describe(const char *piece, size_t length);
-void launch_place(enum place place);
 
 /* Gives the program `ends` as its descriptors 0 to 2. Returns its id, or -1 with errno set. */
 pid_t launch(const int ends[STREAMS]);

@@ -1,4 +1,4 @@
-/* Frames to and from the launcher, over a virtio serial port. */
+/* Sends and receives the messages of protocol.h, over a virtio serial port. */
 #include "tools/agent/port.h"
 
 #include <err.h>
@@ -9,9 +9,9 @@
 
 static int port;
 static struct {
-	struct frame_header header;
+	struct message_header header;
 	char payload[EVENT_PAYLOAD_MAX];
-} frame;
+} message;
 
 int port_open(void)
 {
@@ -43,24 +43,24 @@ static void write_all(const void *data, size_t length)
 	}
 }
 
-static void send_frame(enum event kind, unsigned slot, size_t length)
+static void send_message(enum event kind, unsigned slot, size_t length)
 {
-	frame.header = (struct frame_header){ kind, slot, length };
-	write_all(&frame, sizeof(frame.header) + length);
+	message.header = (struct message_header){ kind, slot, length };
+	write_all(&message, sizeof(message.header) + length);
 }
 
 void port_send(enum event kind, unsigned slot, const void *payload, size_t length)
 {
 	if (length)
-		memcpy(frame.payload, payload, length);
-	send_frame(kind, slot, length);
+		memcpy(message.payload, payload, length);
+	send_message(kind, slot, length);
 }
 
 ssize_t port_relay(enum event kind, unsigned slot, int fd)
 {
-	ssize_t count = read(fd, frame.payload, sizeof(frame.payload));
+	ssize_t count = read(fd, message.payload, sizeof(message.payload));
 
 	if (count > 0)
-		send_frame(kind, slot, count);
+		send_message(kind, slot, count);
 	return count;
 }

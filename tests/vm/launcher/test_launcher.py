@@ -30,7 +30,7 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
                 "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
-                "--clock", "--arch"}
+                "--clock", "--arch", "--allow-crash", "--pty"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
                                 "--virtual", "--record"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
@@ -49,10 +49,10 @@ def linked_program():
 @pytest.mark.parametrize("action", FLAGS)
 def test_flags_are_frozen_and_documented(action):
     listed = re.findall(r"(?m)^  -.*?(?:  |$)", host.check(GAULEY, action, "--help"))
-    assert set(re.findall(r"--[a-z]+", " ".join(listed))) == FLAGS[action]
+    assert set(re.findall(r"--[a-z-]+", " ".join(listed))) == FLAGS[action]
     for page in ("docs/launcher.md", "tools/gauley.1"):
         text = (ROOT / page).read_text().replace("\\-", "-")
-        assert FLAGS[action] - {"--help"} <= set(re.findall(r"--[a-z]+", text)), page
+        assert FLAGS[action] - {"--help"} <= set(re.findall(r"--[a-z-]+", text)), page
 
 
 def test_arguments_arrive_exactly():
@@ -143,9 +143,11 @@ def test_expect_counts_and_marks_the_differences():
     Image.fromarray(changed).convert("RGBA").save("changed.png")
     assert run("--expect", "changed.png", "--tolerance", "3").returncode == 0
     assert_one_line(run("--expect", "changed.png", "--tolerance", "2"), 1, "6 pixels differ",
-                    "changed.diff.png")
+                    "area 20,10,3,2", "--tolerance 3 would pass", "changed.diff.png")
     marked = (picture("changed.diff.png") == (255, 0, 255)).all(axis=2)
     assert np.array_equal(marked, (changed != PAINTED).any(axis=2))
+    assert run("--expect", "changed.png", "--tolerance", "3").returncode == 0
+    assert sorted(os.listdir()) == ["changed.png", "golden.png"]
     Image.fromarray(PAINTED[:100]).save("short.png")
     assert_one_line(run("--expect", "short.png"), 1, "3200 pixels", "160x120", "160x100")
 
@@ -281,7 +283,8 @@ def test_sweep_goes_on_after_a_hang():
     ("run --expect text", 125, ["text", "picture"]),
     ("run --expect ok.png --screenshot ./ok.png", 125, ["overwrite"]),
     ("run --screenshot no/a.png", 125, ["make the folder no"]),
-    ("run --screenshot /dev/stdout fbctl card", 125, ["/dev/stdout", "not seekable"]),
+    ("run --screenshot /dev/full fbctl card", 125, ["/dev/full", "No space"]),
+    ("run --pty --tty", 2, ["--pty", "--tty"]),
     ("run --device none --screenshot a.png", 125, ["--device"]),
     ("run --device nonsense", 125, ["nonsense"]),
     ("run --mode 8192x8192", 125, ["--mode"]),

@@ -60,7 +60,8 @@ def test_a_boot_that_hangs_is_reported_with_the_last_lines():
 @pytest.fixture
 def split_ovmf():
     """This machine's firmware in two files, under the names that Arch gives them."""
-    code = next(path for folder in ovmf.FOLDERS for path in Path(folder).glob("OVMF_CODE?4[mM].fd"))
+    code = next(path for directory in ovmf.DIRECTORIES
+                for path in Path(directory).glob("OVMF_CODE?4[mM].fd"))
     os.mkdir("x64")
     shutil.copy(code, "x64/OVMF_CODE.4m.fd")
     shutil.copy(code.with_name(code.name.replace("CODE", "VARS")), "x64/OVMF_VARS.4m.fd")

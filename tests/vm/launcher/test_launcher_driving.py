@@ -1,4 +1,4 @@
-"""Settling, input, ignored areas and recordings, from the command line: docs/driving.md."""
+"""Settling, input, ignored areas and recordings, from the command line: docs/input.md."""
 
 import re
 from pathlib import Path
@@ -97,9 +97,9 @@ def test_the_last_character_may_end_the_command():
 
 
 def test_after_with_input_sets_the_time_of_the_picture():
-    line = f"head -c 4 /dev/zero > /dev/fb0; sleep 599; {PAINT}; sleep 2; fbctl card"
-    succeeds("--clock virtual --mode 160x120 --key a --after 600 --screenshot a.png", "sh", "-c",
-             line)
+    line = f"{LISTENER} 0 & sleep 599; {PAINT}; sleep 2; fbctl card"
+    succeeds("--clock virtual --mode 160x120 --key a --after 600 --screenshot a.png", "--add",
+             LISTENER, "sh", "-c", line)
     assert_picture(picture("a.png"), PAINTED)
 
 

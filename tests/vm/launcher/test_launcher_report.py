@@ -9,8 +9,7 @@ import pytest
 from PIL import Image
 
 import host
-from launching import (PAINT, assert_one_line, compile_program, gauley, run_out_of_time,
-                       write_program)
+from launching import PAINT, compile_program, gauley, run_out_of_time, write_program
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -63,8 +62,9 @@ def report_of(*arguments, status):
     (["-s"], ", in /")])
 def test_a_fault_is_placed(folder, flags, place):
     compile_program("ui", FAULTS + CALLS_IT, *flags)
-    assert_one_line(gauley("run", "--", "./ui"), 139, "gauley: ui ", "SIGSEGV", "address 0x1234",
-                    place, f"{folder}/ui+0x")
+    line, = report_of("./ui", status=139)
+    assert all(part in line for part in (" ui ", "SIGSEGV", "address 0x1234", place,
+                                         f"{folder}/ui+0x")), line
 
 
 def test_a_fault_in_a_library_under_a_wrapper_script():
@@ -96,6 +96,20 @@ def test_what_gauley_lacks_is_named_only_after_a_failure():
     call, request = report_of("./ui", "fail", status=1)
     assert "kexec_load" in call and "0x46ee on /dev/fb0" in request
     assert report_of("./ui", status=0) == report_of("--quiet", "./ui", "fail", status=1) == []
+
+
+def test_missing_devices_and_refused_socket_families_are_named():
+    compile_program("ui", "#include <fcntl.h>\n#include <sys/socket.h>\n"
+                          'int main(void) { open("/dev/i2c-1", 0); open("/sys/class/leds/a", 0); '
+                          'open("/dev/shm/a", 0); return -socket(AF_CAN, SOCK_RAW, 1); }')
+    assert report_of("./ui", status=1) == [
+        "gauley: Gauley lacks the socket family AF_CAN",
+        "gauley: a program looked in vain for /dev/i2c-1, /sys/class/leds/a"]
+
+
+def test_no_file_of_this_machine_is_suggested_for_a_boards_root():
+    os.mkdir("board")
+    assert report_of("--root", "board", "cat", "/etc/debian_version", status=1) == []
 
 
 def test_a_program_that_needs_the_console_is_told_how_to_get_it():

@@ -217,13 +217,15 @@ class Vm:
         self._programs = []
         self._log_checked = self._console_read = 0
         self.machine = Machine(config)
-        self.qmp = self.machine.qmp             # vm.qmp("command", argument=value)
-        self.pid = self.machine.process.pid     # QEMU's
         try:
+            self.machine.start()
+            self.qmp = self.machine.qmp             # vm.qmp("command", argument=value)
+            self.pid = self.machine.process.pid     # QEMU's
             if config.agent:
                 self.wait_for(lambda: self.machine.agent.ready, lambda: "the agent")
         except BaseException:
-            print(self.log)
+            if hasattr(self.machine, "console"):
+                print(self.log)
             self.machine.close()
             raise
         Vm.running.append(self)

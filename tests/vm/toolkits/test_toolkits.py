@@ -1,6 +1,7 @@
 """Debian's toolkits and language runtimes run as they are: the table of docs/toolkits.md."""
 
 import runpy
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -71,6 +72,21 @@ def test_qt_draws_text_and_finds_the_keyboard_and_mouse(widgets):
                            ("btn", dict(down=True, button="left"))]:
             qt._session.qmp("input-send-event", events=[dict(type=kind, data=data)])
         shows_mostly(qt, GREEN)
+
+
+@needs_qt
+def test_a_qt_thread_pool_gives_one_screen_on_a_busy_host(tmp_path, capfd):
+    """The guests run at once, and so keep the host busy."""
+    def final_screen(_):
+        with running(program, "-platform", "linuxfb", clock="virtual", settle=True,
+                     timeout=START_TIMEOUT_S) as qt:
+            return qt.screenshot().tobytes()
+
+    program = build(tmp_path, "pool.cpp", "Qt5Widgets")
+    with ThreadPoolExecutor(4) as pool:
+        screen, = set(pool.map(final_screen, range(4)))
+    assert all(bytes([40 * task, 0, 255]) * (WIDTH // 2) in screen for task in range(6))
+    assert "may not repeat" not in capfd.readouterr().err
 
 
 @needs_qt

@@ -1,16 +1,35 @@
-"""Run a framebuffer program on Gauley in QEMU, touch it and check its pixels.
+"""Run a framebuffer program on Gauley in QEMU, operate it and check its pixels.
 
     with gauley.start(["./ui"], panel="480x272,format=rgb565,touch=on") as ui:
         ui.tap(120, 80)
         ui.expect("golden/menu.png")
 
-The names below are the interface. The modules behind them also serve the `gauley` command.
+The names in `__all__` are the public interface. The subpackages are private, and they also serve
+the `gauley` command.
 """
 
-from .api.keywords import start
-from .api.ui import Ui
+from typing import TYPE_CHECKING
+
 from .config import VERSION
-from .errors import BadOption, Failure, Panic, TimedOut
+from .errors import BadOption, CheckFailed, Failure, Panic, TimedOut
+
+if TYPE_CHECKING:
+    from .api.start import start
+    from .api.ui import Ui
 
 __version__ = VERSION
-__all__ = ["VERSION", "BadOption", "Failure", "Panic", "TimedOut", "Ui", "start"]
+__all__ = ["VERSION", "BadOption", "CheckFailed", "Failure", "Panic", "TimedOut", "Ui", "start"]
+
+
+def __getattr__(name: str) -> object:
+    """`start` and `Ui` are imported at first use, so that the command starts sooner."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .api.start import start
+    from .api.ui import Ui
+    globals().update(start=start, Ui=Ui)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

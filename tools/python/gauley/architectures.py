@@ -14,6 +14,7 @@ class Architecture(NamedTuple):
     qemu_package: str
     machine: str            # QEMU's
     cpu: str
+    pc_register: int        # the index of the program counter among the registers in a core file
     boot_file: str = ""     # beside the kernel's ELF file, where QEMU cannot boot that
 
     @property
@@ -27,10 +28,12 @@ class Architecture(NamedTuple):
 
 PC = "x86_64"
 ARCHITECTURES = {architecture.name: architecture for architecture in (
-    Architecture(PC, "x86_64", ("x86-64", "amd64", "x64"), 62, "qemu-system-x86", "q35", "max"),
+    Architecture(PC, "x86_64", ("x86-64", "amd64", "x64"), 62, "qemu-system-x86", "q35", "max",
+                 16),
     Architecture("riscv64", "riscv64", ("riscv", "risc-v", "rv64", "rv64gc"), 243,
-                 "qemu-system-misc", "virt", "rv64"),
-    Architecture("arm64", "aarch64", ("aarch64",), 183, "qemu-system-arm", "virt", "max", "Image"),
+                 "qemu-system-misc", "virt", "rv64", 0),
+    Architecture("arm64", "aarch64", ("aarch64",), 183, "qemu-system-arm", "virt", "max", 32,
+                 "Image"),
 )}
 CHOICES = "x86_64, riscv64 or arm64"
 

@@ -3,15 +3,14 @@
 import os
 import select
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+import time
 
 from .errors import Failure, OutputClosed
 
 STDIN, STDOUT, STDERR = 0, 1, 2
 
-writers: dict[int, int] = {}    # the stream to which each thread is writing now
+# For each thread that is writing now: the stream, and since when it has been blocked on it.
+writers: dict[int, tuple[int, float]] = {}
 
 
 def reserve() -> None:
@@ -24,8 +23,8 @@ def reserve() -> None:
 def _write(descriptor: int, data: bytes) -> None:
     while data:
         try:
-            writers[threading.get_ident()] = descriptor
-            data = data[os.write(descriptor, data):]
+            writers[threading.get_ident()] = descriptor, time.monotonic()
+            data = data[os.write(descriptor, data[:select.PIPE_BUF]):]
         except BlockingIOError:
             select.select([], [descriptor], [])
         except BrokenPipeError:
@@ -59,32 +58,3 @@ def read_stdin(most_bytes: int = 1 << 16) -> bytes:
         return os.read(STDIN, most_bytes)
     except OSError:
         return b""
-
-
-def check_writable(path: str, example: str) -> None:
-    """Find out before the run, and not after it."""
-    directory = os.path.dirname(path) or "."
-    if os.path.isdir(path):
-        raise Failure(f"{path} is a folder; name a file, like {example}")
-    if not os.path.isdir(directory):
-        raise Failure(f"cannot write {path}; make the folder {directory} first")
-    if not os.access(path if os.path.exists(path) else directory, os.W_OK):
-        raise Failure(f"cannot write {path}; choose a place where you may")
-
-
-@contextmanager
-def replacing(path: str) -> Iterator[BinaryIO]:
-    """Write a file whole or not at all. A link stays a link, and a file keeps its permissions."""
-    target = os.path.realpath(path)
-    draft = os.path.join(os.path.dirname(target), f".gauley-{os.urandom(6).hex()}")
-    try:
-        with open(draft, "xb") as file:
-            with suppress(FileNotFoundError):
-                os.chmod(draft, os.stat(target).st_mode)
-            yield file
-        os.replace(draft, target)
-    except OSError as error:
-        raise Failure(f"cannot write {path}: {error.strerror or error}") from None
-    finally:
-        with suppress(OSError):
-            os.unlink(draft)

@@ -15,22 +15,24 @@ class Spool:
     def __init__(self) -> None:
         import tempfile
         self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
     def write(self, data: bytes) -> None:
         try:
-            with self._turn:
+            with self._lock:
                 self._file.write(data)
         except OSError as error:
             raise Failure(f"cannot keep the program's output: {error.strerror}") from None
 
     def read(self, last_bytes: int | None = None) -> bytes:
-        with self._turn:
+        with self._lock:
             end = self._file.seek(0, os.SEEK_END)
             self._file.seek(0 if last_bytes is None else max(end - last_bytes, 0))
             return self._file.read()
 
-    def last_lines(self) -> list[str]:
-        tail = self.read(TAIL_BYTES).decode(errors="replace")
-        return [f"  {line}" for line in tail.splitlines()[-TAIL_LINES:]]
+    def ending(self, stream_name: str) -> list[str]:
+        """The last few lines under a heading, for a message."""
+        lines = self.read(TAIL_BYTES).decode(errors="replace").splitlines()[-TAIL_LINES:]
+        heading = f"the end of the program's {stream_name}:"
+        return lines and [heading, *(f"    {line}" for line in lines)]

@@ -3,19 +3,21 @@
 import os
 import signal
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from subprocess import CompletedProcess
 from typing import TYPE_CHECKING, Any, Union
 
-from ..errors import BadOption, Failure, TimedOut
-from ..options import inputs, values
+from ..errors import BadOption, CheckFailed, Failure, ProgramFailure
+from ..options import inputs, keywords, values
 from ..options.checks import wants_touch
-from ..options.table import Area, Input, Options
-from ..session.driving import drive, waits_for_less
+from ..options.table import Options
+from ..options.types import Area, Input
+from ..session.ending import end
+from ..session.operator import operate
 from ..session.plan import plan
-from ..session.script import check_touch, play
 from ..session.session import Session
-from ..vm.clock import Span
+from ..streams import say
+from ..vm.clock import Span, Until
 from .spool import Spool
 
 if TYPE_CHECKING:
@@ -25,20 +27,18 @@ Path = Union[str, "os.PathLike[str]"]
 Command = Union[Path, Sequence[Path]]
 Pixels = Union[str, Sequence[int]]      # "400,0,80,20" or (400, 0, 80, 20)
 
-EXPECT_TIMEOUT_S = 10
+EXPECT_TIMEOUT_S = 30
 TIMEOUT_S = 60
 PATIENCE_S = 60     # with a virtual clock that stands still, where a method has no timeout
+EXPLAINING_S = 10   # for the guest's answers, when explaining a failure
 PIPE_BYTES = 4096   # that surely fit one
 
 
 def arguments_of(command: Command) -> list[str]:
     """A single path is a command with no arguments."""
     words = [command] if isinstance(command, (str, os.PathLike)) else command
-    arguments = [os.fsdecode(word) if isinstance(word, (bytes, os.PathLike)) else str(word)
-                 for word in words]
-    if any("\0" in argument for argument in arguments):
-        raise BadOption("an argument holds a NUL character; take it out")
-    return arguments
+    return keywords.refuse_nul([os.fsdecode(word) if isinstance(word, (bytes, os.PathLike))
+                                else str(word) for word in words])
 
 
 class Ui:
@@ -49,51 +49,75 @@ class Ui:
         self._stdout, self._stderr = Spool(), Spool()
         self._fingers: set[int] = set()     # that are down
         self._moment_is_chosen = False      # by the test, on a clock that stands still
+        self._has_seen_hang = False         # the test has been told of one since its last input
         self._closed = False
-        self._live = session = Session(plan(options), options)
+        self._live = Session(plan(options), options)
         try:
-            session.prepare()
-            if options.command:
-                session.start(options.command, self._stdout.write, self._stderr.write)
-            if waits_for_less(session) and (lost_input := drive(session)):
-                raise Failure(self._with_report(lost_input))
-            self._moment_is_chosen = waits_for_less(session) and session.clock.is_virtual
-        except BaseException:
-            self._abandon()
+            self._begin()
+        except BaseException as cause:
+            self._end(cause)
             raise
+
+    def _begin(self) -> None:
+        session, options = self._live, self._options
+        session.prepare()
+        if options.command:
+            session.launch(options.command, self._stdout.write, self._stderr.write)
+        if options.ends_run_itself():
+            with self._waiting(None):
+                operate(session)
+                if session.script.lost:
+                    raise CheckFailed(session.script.lost)
+            self._moment_is_chosen = session.clock.is_virtual
 
     def __enter__(self) -> "Ui":
         return self
 
-    def __exit__(self, kind: object, *details: object) -> None:
-        if kind:
-            self._abandon()
+    def __exit__(self, kind: object, cause: BaseException | None, traceback: object) -> None:
+        __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
+        if cause:
+            self._end(cause)
         else:
             self.close()
 
     def close(self) -> None:
-        """Write the shares, `screenshot` and `record`, check `expect`, and end the machine."""
+        """Save the shares, `screenshot` and `record`, end the machine, and judge the run."""
+        __tracebackhide__ = True    # noqa: F841
+        if self._closed:
+            return
+        try:
+            self._await_reaction()
+        except BaseException as cause:
+            self._end(cause)
+            raise
+        self._end(None)
+
+    def _await_reaction(self) -> None:
+        """A test that ends with input still learns whether that made the program crash or hang."""
+        session = self._live
+        if session.reaction and not self._moment_is_chosen and not self._has_seen_hang:
+            from ..session.settling import await_reaction
+            with self._waiting(EXPECT_TIMEOUT_S):
+                await_reaction(session, Span(session.clock, is_cut_short=session.judge.has_failed))
+        elif self._options.screenshot or self._options.expect:
+            session.quiesce()
+
+    def _end(self, cause: BaseException | None) -> None:
+        """Raises only if there is no `cause`, so as not to hide that."""
+        __tracebackhide__ = True    # noqa: F841
         if self._closed:
             return
         self._closed = True
-        with self._live as session:
-            if self._options.expect and self.returncode:
-                session.abandon()
-                raise AssertionError(self._program_failure())
-            try:
-                difference = session.conclude()
-            except Failure:
-                session.abandon()
-                raise
-            if difference:
-                raise AssertionError(self._with_report(difference))
-            session.report(bool(self.returncode), session.picture_is_blank())
-
-    def _abandon(self) -> None:
-        if not self._closed:
-            self._closed = True
-            with self._live as session:
-                session.abandon()
+        with closing(self._live) as session:
+            outcome = end(session, cause)
+        problem = ", and ".join(filter(None, [outcome.program_failure, *outcome.problems]))
+        if problem and not outcome.cause:
+            raise CheckFailed(problem + self._details(outcome.report))
+        for entry in [*outcome.report, *outcome.losses]:
+            if entry not in str(cause):
+                say(entry)
+        if outcome.cause and not cause:
+            raise outcome.cause
 
     @property
     def _session(self) -> Session:
@@ -105,54 +129,68 @@ class Ui:
 
     @property
     def returncode(self) -> int | None:
-        """None while it runs, and 128 + N after signal N."""
-        return self._live.job.status if self._live.job else None
+        """None while it runs, and 128 + N after signal N. A test that reads it judges it too."""
+        if not (job := self._live.judge.job):
+            return None
+        status = job.status
+        if status and not self._closed:
+            self._live.judge.note_seen(job)
+        return status
 
     @property
     def stdout(self) -> bytes:
         """All that it has written so far."""
-        return self._output(self._stdout)
+        self._drain()
+        return self._stdout.read()
 
     @property
     def stderr(self) -> bytes:
-        return self._output(self._stderr)
+        self._drain()
+        return self._stderr.read()
 
-    def _output(self, spool: Spool) -> bytes:
-        if self._live.job and not self._closed:
+    def _drain(self) -> None:
+        if self._live.judge.job and not self._closed:
             with suppress(Failure):
-                self._live.job.drain()
-        return spool.read()
+                self._live.quiesce()
+                self._live.judge.job.drain()
 
     def finish(self, *, timeout: float | None = TIMEOUT_S) -> int:
         """Close the program's standard input, wait for its end, and return its status."""
-        if not (job := self._session.job):
+        session = self._session
+        if not (job := session.judge.job):
             raise BadOption("no program was started; give gauley.start a command")
-        with self._within(timeout):
+        with self._waiting(timeout):
+            session.quiesce()
             job.close_input()
-            self._session.clock.run(None, job)
-        return job.status or 0
+            session.clock.run(None, Until(job))
+        return self.returncode or 0
 
-    def run(self, command: Command, *, input: bytes | str = b"", text: bool = False,
+    def run(self, command: Command, *, input: bytes | str | None = None, text: bool = False,
             check: bool = False, timeout: float | None = TIMEOUT_S) -> "CompletedProcess[Any]":
         """Run another of the guest's programs to its end, as `subprocess.run` would."""
         session, argv = self._session, arguments_of(command)
+        data = input.encode() if isinstance(input, str) else bytes(memoryview(input or b""))
         stdout, stderr = bytearray(), bytearray()
-        job = session.start_beside(argv, stdout.extend, stderr.extend)
+        session.quiesce()
+        job = session.launch_beside(argv, stdout.extend, stderr.extend)
 
         def feed() -> None:
-            job.write(input.encode() if isinstance(input, str) else input)
+            job.write(data)
             job.close_input()
 
         try:
-            with self._within(timeout):
-                if len(input) <= PIPE_BYTES:
+            with self._waiting(timeout):
+                session.quiesce()
+                if len(data) <= PIPE_BYTES:
                     feed()
                 else:
                     session.watch.spawn(feed)   # the job may not read while the clock stands
-                session.clock.run(None, job)
-        except TimedOut:
-            job.kill(signal.SIGKILL)
+                session.clock.run(None, Until(job))
+        except BaseException:
+            with suppress(Failure):
+                job.kill(signal.SIGKILL)
             raise
+        session.judge.note_seen(job)
         self._moment_is_chosen = False
         outputs = [data.decode(errors="replace") if text else bytes(data)
                    for data in (stdout, stderr)]
@@ -167,18 +205,30 @@ class Ui:
         """Let that much of the guest's clock pass."""
         if not 0 <= seconds < 1e9:
             raise BadOption(f"cannot wait {seconds!r} s; give a number from 0 up")
-        with self._within(None):
-            Span(self._session.clock, None, seconds, PATIENCE_S).wait_out()
-        self._moment_is_chosen = self._session.clock.is_virtual
+        session, patient = self._session, Until(patience_s=PATIENCE_S)
+        session.waits_for_children = True
+        with self._waiting(None):
+            session.catch_up(Span(session.clock, patient))
+            Span(session.clock, patient, seconds).wait_out()
+        self._moment_is_chosen = session.clock.is_virtual
 
     def settle(self, *, ignore: Pixels | Sequence[Pixels] = (),
                timeout: float | None = TIMEOUT_S) -> None:
         """Wait until the screen has settled. TimedOut names the area that keeps changing."""
+        __tracebackhide__ = True    # noqa: F841
+        areas = self._areas(ignore)
+        with self._waiting(timeout):
+            self._settle(areas)
+            if unread := self._session.script.take_failure():
+                raise CheckFailed(unread, may_be_hung=True)
+
+    def _settle(self, ignore: Sequence[Area]) -> None:
         from ..session.settling import settle
-        session, areas = self._session, self._areas(ignore)
-        with self._within(timeout):
-            while not settle(session, self._span(), areas):
-                pass
+        session = self._session
+        session.waits_for_children = True
+        while not settle(session, self._span_of_program(), ignore):
+            pass
+        self._check_programs()
         self._moment_is_chosen = session.clock.is_virtual
 
     # Input. Each returns once the program has read it.
@@ -218,83 +268,121 @@ class Ui:
         return finger
 
     def _play(self, given: Input, settle: bool) -> None:
-        session = self._session
+        __tracebackhide__ = True    # noqa: F841
+        session, script = self._session, self._session.script
+        patient = Until(patience_s=PATIENCE_S)
         if self._options.panel or not wants_touch(self._options):
-            check_touch(session.agent, session.view, given)     # there is no need to wait for that
-        if settle:
-            self.settle()
-        self._check_alive()
-        with self._within(None):
-            play(session.agent, session.view, given, Span(session.clock, patience_s=PATIENCE_S))
-        self._moment_is_chosen = False
+            script.check_touch(given)   # there is no need to wait for that
+        session.waits_for_children = True
+        with self._waiting(TIMEOUT_S if settle else None):
+            self._prepare_for_input(given, settle,
+                                    Span(session.clock, patient, None, session.judge.has_failed))
+        self._moment_is_chosen = self._has_seen_hang = False
+        with self._waiting(None):
+            session.play(given, Span(session.clock, patient), may_leave=True)
 
-    # Pictures
+    def _prepare_for_input(self, given: Input, settle: bool, span: Span) -> None:
+        session, script = self._session, self._session.script
+        if settle:
+            self._settle(self._options.ignore)
+        else:
+            session.catch_up(span)
+        script.check_touch(given)
+        if not script.has_reader(given):
+            has_reader = script.await_reader(given, span, session.is_isolated)
+            self._check_programs()
+            if not has_reader:
+                raise CheckFailed(script.take_failure())
+            if settle:
+                self._settle(self._options.ignore)
+        self._check_programs()
+
+    # The screen
 
     def screenshot(self, path: Path | None = None) -> "Image":
         """The screen as it is now. It is saved too if a path is given."""
         from ..screen import images
-        image = self._session.view.photograph()
+        self._session.quiesce()
+        image = self._session.view.screenshot()
         if path is not None:
             images.save(image, os.fspath(path))
         return image
 
-    def expect(self, golden: Path, timeout: float | None = EXPECT_TIMEOUT_S, *,
+    def expect(self, golden: Path, timeout: float | None = EXPECT_TIMEOUT_S, *, settle: bool = True,
                tolerance: int | None = None, ignore: Pixels | Sequence[Pixels] = ()) -> None:
-        """Wait until the screen shows that picture, or raise AssertionError."""
-        __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
-        from ..session.expecting import problem_with
+        """Wait until the screen has settled on that golden image, or raise AssertionError.
+
+        With `settle=False`, the first frame that matches is enough.
+        """
+        __tracebackhide__ = True    # noqa: F841
         from ..screen.golden import Golden
-        options = self._options._replace(ignore=self._areas(ignore))
+        from ..session.expecting import Expectation
+        session, options = self._session, self._options.replace(ignore=self._areas(ignore))
         if tolerance is not None:
-            options = options._replace(tolerance=values.integer(0, 255)(str(tolerance)))
+            options = options.replace(tolerance=values.integer(0, 255)(str(tolerance)))
         expected = Golden(os.fspath(golden), options)
-        if Golden.updating:
-            if not self._moment_is_chosen:
-                self.settle(ignore=ignore)
-            self._check_alive()
-            expected.update(self.screenshot())
-        elif problem := problem_with(self._session, expected, timeout, self._moment_is_chosen):
-            raise AssertionError(self._with_report(problem))
-        self._moment_is_chosen = self._session.clock.is_virtual
+        try:
+            if not Golden.updating:
+                expected.load()
+        except Failure as failure:
+            raise CheckFailed(str(failure)) from None
+        session.waits_for_children = True
+        moment_is_chosen, self._moment_is_chosen = self._moment_is_chosen, False
+        with self._waiting(None):
+            Expectation(session, expected, timeout, settle).check(moment_is_chosen)
+        self._moment_is_chosen = session.clock.is_virtual and (settle or moment_is_chosen)
 
     # What the methods share
 
     def _areas(self, ignore: Pixels | Sequence[Pixels]) -> list[Area]:
-        return [*self._options.ignore, *map(values.area, values.texts(ignore))]
+        return [*self._options.ignore, *map(values.area, keywords.texts(ignore))]
+
+    def _check_programs(self) -> None:
+        judge = self._session.judge
+        if judge.has_failed():
+            raise CheckFailed(judge.failure())
+
+    def _span_of_program(self) -> Span:
+        """The time in which to wait for the screen. A program that exits may leave one."""
+        session, job = self._session, self._session.judge.job
+        self._check_programs()
+        if job and job.is_over(with_children=True):
+            if session.view.is_blank():
+                raise CheckFailed("the program has ended")
+            job = None
+        return Span(session.clock, Until(job, with_children=True), None, session.judge.has_failed)
 
     @contextmanager
-    def _within(self, timeout_s: float | None) -> Iterator[None]:
-        """A limit in real time. The virtual clock does not run on after it."""
+    def _waiting(self, timeout_s: float | None) -> Iterator[None]:
+        """Set a limit in real time, and add an explanation to a timeout or a failed check."""
+        __tracebackhide__ = True    # noqa: F841
+        session = self._session
         try:
-            with self._session.watch.limited(timeout_s):
+            with session.watch.limited(timeout_s):
                 yield
-        except BaseException:
-            with suppress(Failure):
-                self._session.clock.hold()
+        except BaseException as error:
+            with suppress(Failure), session.watch.limited(EXPLAINING_S, overrides=True):
+                session.clock.hold()
+                if isinstance(error, ProgramFailure):
+                    self._explain(error)
             raise
 
-    def _check_alive(self) -> None:
-        """A program that has ended well may have left its picture, or children."""
-        if self.returncode:
-            raise Failure(self._program_failure())
+    def _explain(self, failure: ProgramFailure) -> None:
+        """Add what `gauley run` would say, and the end of the program's output."""
+        session, report = self._live, []
+        self._has_seen_hang |= failure.may_be_hung
+        hung = session.reporter.snapshot_programs() if failure.may_be_hung else []
+        if session.judge.job:
+            session.judge.job.drain()
+        if not self._options.quiet:
+            session.judge.read_failures()
+            report = session.reporter.explain(has_failed=True)
+            if session.view.is_blank() and session.view.nothing_drawn not in str(failure):
+                report.append(session.view.nothing_drawn)
+            failure.add_details(session.reporter.describe_hang(hung))
+        failure.args = (f"{failure}{self._details(report)}",)
 
-    def _program_failure(self) -> str:
-        return self._with_report(f"the program has ended with status {self.returncode}")
-
-    def _span(self) -> Span:
-        """The time until the program ends, in which to wait for it to draw."""
-        session = self._session
-        running = session.job if self.returncode is None else None
-        self._check_alive()
-        if session.job and not running and session.view.is_blank():
-            raise Failure(self._with_report("the program has ended"))
-        return Span(session.clock, running)
-
-    def _with_report(self, problem: str) -> str:
-        """With what `gauley run` would say, and the end of the program's standard error."""
-        session = self._live
-        report = session.explain() + [session.view.nothing_drawn] * session.view.is_blank()
-        said = self._stderr.last_lines()
-        return "\n".join([problem, *(f"gauley: {line}" for line in report
-                                     if not self._options.quiet),
-                          *(["the program's last words:", *said] if said else [])])
+    def _details(self, report: list[str]) -> str:
+        lines = [*(f"gauley: {entry}" for entry in report), *self._stdout.ending("standard output"),
+                 *self._stderr.ending("standard error")]
+        return "".join(f"\n{line}" for line in lines)

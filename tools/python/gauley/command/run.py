@@ -2,30 +2,33 @@
 
 import os
 import signal
+from contextlib import closing
 
-from ..errors import Panic, Stopped, TimedOut
+from ..errors import CheckFailed, Stopped
 from ..options.table import Options
-from ..session.driving import drive
+from ..session.ending import Outcome, end
+from ..session.operator import operate
 from ..session.plan import INIT, plan
 from ..session.session import Session
 from ..streams import STDIN, read_stdin, say, stdin_is_ready, write_stderr, write_stdout
-from ..vm.agent import Job, Place
+from ..vm.agent import Job, JobFlags
 from . import signals
 
-STATUS_DIFFERENT = 1
 MANUAL_SCREENSHOT = "screen.png"
 # These fit the command's pipe, whether it reads them or not.
 EARLY_READS, EARLY_READ_BYTES = 8, 4096
 
 
-def _forward_input(job: Job) -> None:
+def _forward_input(session: Session, job: Job) -> None:
     while job.status is None and (data := read_stdin()):
         job.write(data)
     job.close_input()
+    session.forwards_stdin = False
 
 
-def _forward_waiting_input(job: Job) -> bool:
-    """So that it comes at the same virtual time in every run. Returns whether that was all."""
+def _forward_waiting_input(session: Session, job: Job) -> bool:
+    """Forward it at the same virtual time in every run. Returns whether that was all the input."""
+    session.quiesce()
     for _ in range(EARLY_READS):
         if not stdin_is_ready():
             break
@@ -36,79 +39,75 @@ def _forward_waiting_input(job: Job) -> bool:
     return False
 
 
-def _run_command(session: Session) -> str | None:
+def _run_command(session: Session) -> None:
     # In the background, reading the terminal then fails instead of stopping us.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    job = session.start(session.options.command or ["sh"], write_stdout, write_stderr)
-    if not (session.clock.is_virtual and _forward_waiting_input(job)):
-        session.watch.spawn(lambda: _forward_input(job))
-    return drive(session)
+    session.prepare()
+    job = session.launch(session.options.command or ["sh"], write_stdout, write_stderr)
+    if not (session.clock.is_virtual and _forward_waiting_input(session, job)):
+        session.forwards_stdin = True
+        session.watch.spawn(lambda: _forward_input(session, job))
+    operate(session)
 
 
-def _run_shell(session: Session) -> str | None:
+def _run_shell(session: Session) -> None:
     from ..screen import images
     from .terminal import Terminal
     screenshot = session.options.screenshot or MANUAL_SCREENSHOT
 
     def save_screen() -> None:
-        images.save(session.view.photograph(), screenshot)
+        images.save(session.view.screenshot(), screenshot)
 
+    session.prepare(echo=write_stdout)
+    session.forwards_stdin = True
     if session.config.window:
         say("the window has a shell too; Ctrl-Alt-G frees the mouse")
     elif session.config.devices:
         say(f"Ctrl-A S saves the screen to {screenshot}; `gauley run --vnc` shows it live")
     say("`exit` or Ctrl-A X ends the machine")
-    with Terminal(session, save_screen if session.config.devices else None, session.wind_up_early):
-        session.start([INIT], write_stdout, write_stderr, Place.NOWHERE)
-        return drive(session)
+    with Terminal(session, save_screen if session.config.devices else None):
+        session.launch([INIT], write_stdout, write_stderr, JobFlags(0))
+        operate(session)
 
 
-def _run_to_end(session: Session, interactive: bool) -> int:
-    session.prepare()
-    lost_input = _run_shell(session) if interactive else _run_command(session)
-    status = session.job and session.job.status or 0
-    for problem in filter(None, [lost_input, session.conclude()]):
-        say(problem)
-        status = status or STATUS_DIFFERENT
-    if not interactive:
-        session.report(bool(status), session.picture_is_blank())
-    return status
-
-
-def _give_up(session: Session, failure: TimedOut) -> TimedOut:
-    session.abandon()
-    if not session.job:
-        return failure
-    session.report(failed=True, blank=False)
-    remark = session.view.nothing_drawn
-    if not session.options.quiet and remark not in str(failure) and session.picture_is_blank():
-        return TimedOut(f"{failure}, and {remark}")
-    return failure
-
-
-def _run_or_abandon(session: Session, interactive: bool) -> int:
+def _run_to_end(session: Session, interactive: bool) -> Outcome:
     try:
-        return _run_to_end(session, interactive)
-    except Panic:
-        session.abandon()
-        raise
-    except TimedOut as failure:
-        raise _give_up(session, failure) from None
-    except Stopped:
-        if interactive and session.agent.ready and not session.options.expect:
-            return 0
-        raise
+        try:
+            (_run_shell if interactive else _run_command)(session)
+        finally:
+            signals.note_unwinding()
+    except BaseException as cause:
+        return end(session, cause)
+    return end(session)
+
+
+def _exit_status(session: Session, outcome: Outcome) -> int:
+    """Another process's crash changes a status of 0 only if the launcher judges or ends the run."""
+    options, job = session.options, session.judge.job
+    if job and job.status:
+        return job.status
+    if outcome.program_failure and (options.expect or options.ends_run_itself()):
+        if options.quiet:
+            say(outcome.program_failure)
+        return CheckFailed.status
+    return CheckFailed.status if outcome.problems else 0
 
 
 def run(options: Options) -> int:
     interactive = not options.command and os.isatty(STDIN)
     if options.window and interactive:
-        options = options._replace(append=f"console=tty0 {options.append}")
-    with Session(plan(options), options, write_stdout if interactive else None) as session:
-        try:
-            return _run_or_abandon(session, interactive)
-        except signals.Signalled:
-            session.save_shares()
-            raise
-        finally:
-            signals.note_unwinding()
+        options = options.replace(append=f"console=tty0 {options.append}")
+    if options.timeout:
+        signals.give_up_on_outputs_after(options.timeout)
+    planned = plan(options)
+    if interactive:
+        # A user at a shell sees for themselves what goes wrong.
+        options = options.replace(quiet=True, allow_crash=True)
+    with closing(Session(planned, options)) as session:
+        outcome = _run_to_end(session, interactive)
+    for entry in [*outcome.problems, *outcome.report, *outcome.losses]:
+        say(entry)
+    user_has_left = interactive and isinstance(outcome.cause, Stopped) and session.agent.ready
+    if outcome.cause and not (user_has_left and not options.expect):
+        raise outcome.cause
+    return 0 if outcome.cause else _exit_status(session, outcome)

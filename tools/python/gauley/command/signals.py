@@ -21,11 +21,20 @@ class Signalled(SystemExit):
 
 def _cut_off_outputs(alarm: int, frame: object) -> None:
     """A write that is interrupted starts again, and then finds /dev/null."""
-    for thread, descriptor in list(writers.items()):
+    for thread, (descriptor, since_s) in list(writers.items()):
+        if time.monotonic() - since_s < OUTPUT_PATIENCE_S:
+            continue
         with open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), descriptor)
         if thread in writers:       # it may have ended meanwhile
             signal.pthread_kill(thread, WAKE)
+
+
+def give_up_on_outputs_after(seconds: float) -> None:
+    """From then on, an output that nobody reads cannot keep the run from ending."""
+    signal.signal(WAKE, lambda wake, frame: None)
+    signal.signal(signal.SIGALRM, _cut_off_outputs)
+    signal.setitimer(signal.ITIMER_REAL, seconds + OUTPUT_PATIENCE_S, OUTPUT_PATIENCE_S / 4)
 
 
 def _on_signal(number: int, frame: object) -> None:
@@ -35,9 +44,7 @@ def _on_signal(number: int, frame: object) -> None:
             raise Signalled(status())
         return
     _first = number, time.monotonic()
-    signal.signal(WAKE, lambda wake, frame: None)
-    signal.signal(signal.SIGALRM, _cut_off_outputs)
-    signal.setitimer(signal.ITIMER_REAL, OUTPUT_PATIENCE_S, OUTPUT_PATIENCE_S)
+    give_up_on_outputs_after(0)
     if not _unwinding:
         raise Signalled(status())
 

@@ -3,22 +3,24 @@
 import itertools
 import os
 import re
-import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import NamedTuple
 
-from ..errors import BadOption, Failure, NeverSettled, Panic, TimedOut
+from ..errors import BadOption, Failure, Panic, Stopped, TimedOut
 from ..files.hostfiles import HostFiles
+from ..files.saving import check_writable
 from ..options import panels
 from ..options.checks import check
-from ..options.table import Mode, Options, Panel
+from ..options.table import Options
+from ..options.types import Mode, Panel
 from ..screen import images, sheet
-from ..session.driving import drive
+from ..session.ending import Outcome, end
+from ..session.operator import operate
 from ..session.plan import plan, plan_with
 from ..session.session import Session
-from ..streams import check_writable, say, write_stderr, write_stdout
+from ..streams import say, write_stderr, write_stdout
 from ..vm.watch import Watch
 
 DEFAULT_FORMATS = ("xrgb8888", "rgb888", "rgb565", "xrgb1555", "pal8", "grey8", "mono01", "nv12")
@@ -38,7 +40,7 @@ class Trial(NamedTuple):
     counts: bool = True     # towards the exit status
 
 
-class Outcome(NamedTuple):
+class Result(NamedTuple):
     cell: sheet.Cell
     reason: str             # a line that may explain a failure
     report: Sequence[str] = ()
@@ -49,16 +51,16 @@ def choose_trials(options: Options, asked: Sequence[Panel] | None, sizes: Sequen
     """In groups that belong together."""
     def trial(name: str, chosen: Options, counts: bool = True) -> Trial:
         core = options.core and f"{options.core}.{name.replace(' ', '-')}"
-        return Trial(name, chosen._replace(core=core), counts)
+        return Trial(name, chosen.replace(core=core), counts)
 
     if asked and (sizes or formats):
         raise BadOption("--panel does not go with --mode or --format; give a --panel for each")
     if asked:
-        return [[trial(panel.name, options._replace(panel=panel))] for panel in asked]
-    groups = [[trial(f"{name} {size}", options._replace(mode=size, format=name))
+        return [[trial(panel.name, options.replace(panel=panel))] for panel in asked]
+    groups = [[trial(f"{name} {size}", options.replace(mode=size, format=name))
                for size in sizes or DEFAULT_SIZES] for name in formats or DEFAULT_FORMATS]
     if not sizes and not formats:
-        groups.append([trial(PADDED_PANEL, options._replace(panel=panels.read(PADDED_PANEL)),
+        groups.append([trial(PADDED_PANEL, options.replace(panel=panels.read(PADDED_PANEL)),
                              counts=False)])
     return groups
 
@@ -69,40 +71,60 @@ def _last_line(output: bytes) -> str:
     return next(filter(None, plain), "")
 
 
-def _run(session: Session, name: str) -> Outcome:
-    options, tail = session.options, bytearray()
+def _run(session: Session, output_tail: bytearray) -> None:
+    options = session.options
 
     def keep_tail(data: bytes) -> None:
-        tail.extend(data)
-        del tail[:-TAIL_BYTES]
+        output_tail.extend(data)
+        del output_tail[:-TAIL_BYTES]
 
     sink = write_stderr if options.verbose else keep_tail
-    format_changes = session.view.stats()["format_changes"]
+    if options.timeout:
+        real_after = 0 if session.clock.is_virtual else options.after or 0
+        session.watch.limit_time(options.timeout + real_after)
+    job = session.launch(options.command, sink, sink)
+    session.quiesce()
+    job.close_input()
+    operate(session)
+
+
+def _verdict(session: Session, outcome: Outcome) -> str:
+    """What the contact sheet says of a run."""
+    if isinstance(outcome.cause, (Panic, TimedOut)):
+        return "panic" if isinstance(outcome.cause, Panic) else "timed out"
+    if outcome.cause:
+        raise outcome.cause
+    status = session.judge.job and session.judge.job.status
+    return ("running" if status is None else f"exit {status}") + (
+        ", a process failed" if outcome.program_failure and not status else "")
+
+
+def _try_panel(session: Session, name: str) -> Result:
+    session.boot()
     try:
-        if options.timeout:
-            real_after = 0 if session.clock.is_virtual else options.after or 0
-            session.watch.limit_time(options.timeout + real_after)
-        job = session.start(options.command, sink, sink)
-        job.close_input()
-        problem = drive(session)
-        passed = not job.status and not problem
-        verdict = "running" if job.status is None else f"exit {job.status}"
-        screen = session.take_picture()
-        session.wind_up()
-    except (TimedOut, Panic) as failure:
-        if isinstance(failure, Panic):
-            say(str(failure))
-        verdict, passed = "panic" if isinstance(failure, Panic) else "timed out", False
-        problem = failure.obstacle if isinstance(failure, NeverSettled) else None
-        screen = session.take_last_picture()
-        session.wind_up_early()
-    report = [] if passed else session.explain()
+        session.view.set_up()
+    except Failure as failure:
+        if failure is session.watch.interruption:
+            raise
+        return Result(sheet.Cell(name, "refused", False, None), str(failure))
+    session.reporter.saves_screenshots = False      # the sheet shows them
+    format_changes, output_tail = session.view.stats()["format_changes"], bytearray()
+    try:
+        _run(session, output_tail)
+    except Failure as failure:
+        outcome = end(session, failure, wants_screen=True)
+    else:
+        outcome = end(session, wants_screen=True)
+    cause, verdict = outcome.cause, _verdict(session, outcome)
     with suppress(Failure):
-        stats = session.view.stats()
-        report += [session.view.nothing_drawn] * (not stats["drawn"] and not options.tty)
-        verdict += ", switched format" * (stats["format_changes"] != format_changes)
-    return Outcome(sheet.Cell(name, verdict, passed, sheet.thumbnail(screen)),
-                   problem or _last_line(tail), report)
+        verdict += ", switched format" * (session.view.stats()["format_changes"] != format_changes)
+    passed = not (cause or outcome.program_failure or outcome.problems)
+    reasons = [cause.obstacle if isinstance(cause, TimedOut) else "", *outcome.problems,
+               _last_line(output_tail)]
+    has_details = isinstance(cause, Panic) or "\n" in str(cause)
+    thumbnail = outcome.screen and sheet.thumbnail(outcome.screen)
+    return Result(sheet.Cell(name, verdict, passed, thumbnail), next(filter(None, reasons), ""),
+                  [*outcome.report, *outcome.losses, *[str(cause)] * has_details])
 
 
 class Sweep:
@@ -111,34 +133,23 @@ class Sweep:
     def __init__(self, files: HostFiles) -> None:
         self._files = files
         self._sessions: set[Session] = set()
-        self._leaving = threading.Lock()    # keeps the sessions open
-        self._ended = False
+        self._has_ended = False
 
-    def attempt(self, trial: Trial) -> Outcome:
-        with Session(plan_with(self._files, trial.options), trial.options) as session:
+    def attempt(self, trial: Trial) -> Result:
+        with closing(Session(plan_with(self._files, trial.options), trial.options)) as session:
             self._sessions.add(session)
             try:
-                if self._ended:
-                    raise Failure("the sweep has ended")
-                session.wait_booted()
-                try:
-                    session.view.set_up()
-                except Failure as failure:
-                    return Outcome(sheet.Cell(trial.name, "refused", False, None), str(failure))
-                return _run(session, trial.name)
+                if self._has_ended:
+                    raise Stopped("the sweep has ended")
+                return _try_panel(session, trial.name)
             finally:
-                with self._leaving:
-                    self._sessions.remove(session)
+                self._sessions.remove(session)
 
     def end(self) -> None:
-        """Make the attempts that are under way fail, once their shares are saved."""
-        self._ended = True
-        with self._leaving:
-            for session in list(self._sessions):
-                try:
-                    session.save_shares()
-                finally:
-                    session.watch.fail(Failure("the sweep has ended"))
+        """Make the attempts that are under way save their shares and end."""
+        self._has_ended = True
+        for session in list(self._sessions):
+            session.watch.interrupt(Stopped("the sweep has ended"))
 
 
 def _machines_at_once(options: Options) -> int:
@@ -147,12 +158,12 @@ def _machines_at_once(options: Options) -> int:
     return 1 if alone else min(len(os.sched_getaffinity(0)), MACHINES_MAX)
 
 
-def _outcomes(futures: Sequence[Future[Outcome]]) -> Iterator[Outcome]:
+def _results(futures: Sequence[Future[Result]]) -> Iterator[Result]:
     """In order. Unlike a future's own wait, a Watch misses no signal."""
     watch = Watch()
-    finished: set[Future[Outcome]] = set()
+    finished: set[Future[Result]] = set()
 
-    def finish(future: Future[Outcome]) -> None:
+    def finish(future: Future[Result]) -> None:
         finished.add(future)
         watch.notify()
 
@@ -166,20 +177,20 @@ def sweep(options: Options, groups: list[list[Trial]], output: str) -> int:
     trials = list(itertools.chain(*groups))
     for trial in trials:
         check(trial.options)
-    attempts = Sweep(plan(trials[0].options._replace(screenshot=output)).files)
+    attempts = Sweep(plan(trials[0].options.replace(screenshot=output)).files)
     check_writable(output, "sweep.png")
     cells: list[sheet.Cell] = []
     said: set[str] = set()
     pool = ThreadPoolExecutor(_machines_at_once(options))
     try:
         futures = [pool.submit(attempts.attempt, trial) for trial in trials]
-        for cell, reason, report in _outcomes(futures):
+        for cell, reason, report in _results(futures):
             cells.append(cell)
             remark = f" ({reason})" if reason and not cell.passed else ""
             line = f"[{len(cells)}/{len(trials)}] {cell.name}: {cell.verdict}{remark}\n"
             write_stderr(line.encode())
             for line in report:
-                if line not in said and not options.quiet:
+                if line not in said:
                     say(line)
             said.update(report)
     finally:

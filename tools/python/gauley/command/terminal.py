@@ -14,10 +14,8 @@ ESCAPE = b"\x01"    # Ctrl-A
 class Terminal:
     """Within the `with` block every key goes to the guest, Ctrl-C included."""
 
-    def __init__(self, machine: Machine, save_screen: Callable[[], None] | None,
-                 wind_up: Callable[[], None]) -> None:
+    def __init__(self, machine: Machine, save_screen: Callable[[], None] | None) -> None:
         self._machine = machine
-        self._wind_up = wind_up
         self._save_screen = save_screen
         self._settings = termios.tcgetattr(STDIN)
 
@@ -45,15 +43,13 @@ class Terminal:
                 elif key != ESCAPE:
                     self._machine.console.send(key)
                 escaped = key == ESCAPE and not escaped
-        self._wind_up()
-        raise Stopped("the terminal hung up")
+        self._machine.watch.interrupt(Stopped("the terminal hung up"))
 
     def _obey(self, key: bytes) -> None:
         if key.lower() == b"x":
             write_stderr(b"\n")
-            self._wind_up()
-            raise Stopped("ended by Ctrl-A X")
-        if key.lower() == b"s" and self._save_screen:
+            self._machine.watch.interrupt(Stopped("ended by Ctrl-A X"))
+        elif key.lower() == b"s" and self._save_screen:
             try:
                 self._save_screen()
                 write_stderr(b"\n[screen saved]\n")

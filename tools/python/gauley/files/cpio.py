@@ -4,7 +4,7 @@ import os
 import stat
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import BinaryIO, NamedTuple
+from typing import IO, NamedTuple
 
 from ..errors import Failure
 
@@ -54,11 +54,11 @@ def paths_in(archive: str) -> set[str]:
     return paths
 
 
-def pad(output: BinaryIO, alignment: int = ALIGNMENT) -> None:
+def pad(output: IO[bytes], alignment: int = ALIGNMENT) -> None:
     output.write(bytes(-output.tell() % alignment))
 
 
-def append_file(output: BinaryIO, path: str, size: int) -> None:
+def append_file(output: IO[bytes], path: str, size: int) -> None:
     """Copy the first `size` bytes of a file."""
     with open(path, "rb") as source:
         while size:
@@ -68,7 +68,7 @@ def append_file(output: BinaryIO, path: str, size: int) -> None:
             size -= output.write(chunk)
 
 
-def _write_member(output: BinaryIO, inode: int, path: str, entry: Entry) -> None:
+def _write_member(output: IO[bytes], inode: int, path: str, entry: Entry) -> None:
     name = os.fsencode(path) + b"\0"
     size = size_of(entry)
     # inode, mode, uid, gid, links, mtime, size, four device numbers, name size, checksum
@@ -82,7 +82,7 @@ def _write_member(output: BinaryIO, inode: int, path: str, entry: Entry) -> None
     pad(output)
 
 
-def write(output: BinaryIO, entries: Mapping[str, Entry]) -> None:
+def write(output: IO[bytes], entries: Mapping[str, Entry]) -> None:
     """Append an archive of `entries`, keyed by path, and of the directories that lead to them."""
     members = {path.strip("/"): entry for path, entry in entries.items()}
     for path in list(members):

@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 
 from ..errors import BadOption, Failure
-from .table import Area, Input, Options
+from .table import Options
+from .types import Area, Input
 
 NO_TOUCH = "there is no touch screen; get one with a panel, as in --panel 480x272,touch=on"
 # The kernel numbers these after the PCI cards, in this order.
@@ -31,8 +32,8 @@ def displays(devices: Sequence[str]) -> list[tuple[int, int]]:
             for head in range(heads(devices[index]))]
 
 
-def pictured(options: Options) -> int:
-    """The display that pictures show. Unless one is aimed at, that is the first device named."""
+def display_number(options: Options) -> int:
+    """The N of the /dev/fbN that screenshots show. By default it is the first device named."""
     if options.display is not None or options.panel:
         return options.display or 0
     outputs = displays(options.device)
@@ -77,6 +78,9 @@ def _check_display(options: Options) -> None:
 
 def check(options: Options) -> None:
     _check_display(options)
+    if options.pty and options.tty:
+        raise BadOption("--pty does not go with --tty, which puts the output on the screen; "
+                        "leave one out")
     if any(given.points for given in options.inputs) and not wants_touch(options):
         raise BadOption(NO_TOUCH)
     # Without a panel, the program may choose another size.

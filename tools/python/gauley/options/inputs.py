@@ -1,19 +1,21 @@
-"""Taps, swipes and keys, as lines for the kernel's script. docs/panels.md has its language."""
+"""Taps, swipes and keys, as lines for the kernel's script. docs/input.md has its language."""
 
-import math
 from collections.abc import Sequence
 
 from ..errors import BadOption
 from . import keys, values
-from .table import Input
+from .types import Input
 
 FINGERS = 10
-TAP_MS = 50         # long enough for a program that only samples the state
+# Long enough for a program that only samples the state. Users' golden images of an animation that a
+# tap starts depend on this exact time.
+TAP_MS = 51
 SWIPE_S = 0.3
 SWIPE_MOST_S = 60
 SWIPE_STEP_MS = 20
 SWIPE_MOST_STEPS = 1000     # so that the kernel's queue holds them all
 CHARACTERS_AT_ONCE = 12
+CONTROL_KEYS = (keys.CODES["leftctrl"], keys.CODES["rightctrl"])
 
 
 def _finger(number: int) -> int:
@@ -33,30 +35,33 @@ def _lift(finger: int) -> str:
 def touch(point: str, finger: int) -> Input:
     """Put a finger down, or move it."""
     x, y = values.pixels(point, "120,80")
-    return Input(f"the touch at {x},{y}", [[_touch(finger, x, y)]], [(x, y)])
+    return Input(f"the touch at {x},{y}", "touch", [[_touch(finger, x, y)]], [(x, y)])
 
 
 def lift(finger: int) -> Input:
-    return Input("the release", [[_lift(finger)]])
+    return Input("the release", "touch", [[_lift(finger)]], needs_reader=False)
 
 
 def tap(point: str, finger: int = 0) -> Input:
     x, y = values.pixels(point, "120,80")
-    return Input(f"the tap at {x},{y}", [[_touch(finger, x, y), f"wait {TAP_MS}", _lift(finger)]],
-                 [(x, y)])
+    return Input(f"the tap at {x},{y}", "touch",
+                 [[_touch(finger, x, y), f"wait {TAP_MS}", _lift(finger)]], [(x, y)])
 
 
 def swipe(ends: str, finger: int = 0, seconds: float = SWIPE_S) -> Input:
     x, y, end_x, end_y = values.pixels(ends, "400,100,80,100")
     if not 0 <= seconds <= SWIPE_MOST_S:
         raise BadOption(f"a swipe cannot take {seconds!r} s; give 0 to {SWIPE_MOST_S}")
-    step_ms = max(SWIPE_STEP_MS, math.ceil(seconds * 1000 / SWIPE_MOST_STEPS))
-    steps = max(1, round(seconds * 1000 / step_ms))
+    total_ms = round(seconds * 1000)
+    moves = min(max(round(total_ms / SWIPE_STEP_MS), 1), SWIPE_MOST_STEPS)
     lines = []
-    for step in range(steps + 1):
-        lines += [_touch(finger, x + round((end_x - x) * step / steps),
-                         y + round((end_y - y) * step / steps)), f"wait {step_ms}"]
-    return Input(f"the swipe from {x},{y}", [[*lines, _lift(finger)]], [(x, y), (end_x, end_y)])
+    # The finger rests at each point for an equal share of the time, and then lifts.
+    for step in range(moves + 1):
+        rest_ms = total_ms * (step + 1) // (moves + 1) - total_ms * step // (moves + 1)
+        lines += [_touch(finger, x + round((end_x - x) * step / moves),
+                         y + round((end_y - y) * step / moves)), f"wait {rest_ms}"]
+    return Input(f"the swipe from {x},{y}", "touch", [[*lines, _lift(finger)]],
+                 [(x, y), (end_x, end_y)])
 
 
 def _stroke(codes: Sequence[int]) -> list[str]:
@@ -64,18 +69,20 @@ def _stroke(codes: Sequence[int]) -> list[str]:
 
 
 def key(name: str) -> Input:
-    return Input(f"the key {name.strip()}", [_stroke(keys.for_name(name))])
+    codes = keys.for_name(name)
+    return Input(f"the key {name.strip()}", "key", [_stroke(codes)],
+                 may_signal=any(code in CONTROL_KEYS for code in codes))
 
 
 def text(typed: str) -> Input:
-    """Any end of a line is the Enter key.
+    """Type a text. Any kind of line ending is the Enter key.
 
     No key is held from one part to the next, where it might repeat. The last character is a part of
-    its own, which tells a program that it ends from one that ended too early.
+    its own, because a program may exit on that character but not before it.
     """
     characters = typed.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     most, last = characters[:-1], characters[-1:]
     pieces = [most[at:at + CHARACTERS_AT_ONCE] for at in range(0, len(most), CHARACTERS_AT_ONCE)]
-    return Input(f"the text {typed[:20]!r}",
+    return Input(f"the text {typed[:20]!r}", "key",
                  [[line for character in piece for line in _stroke(keys.for_character(character))]
                   for piece in (*pieces, last)])

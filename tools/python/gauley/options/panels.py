@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from ..errors import BadOption
 from . import values
-from .table import DEFAULT_FORMAT, Panel
+from .types import DEFAULT_FORMAT, Panel
 
 MOST_MIB = 256
 SIZE = r"([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})"

@@ -1,21 +1,19 @@
-"""The options of `gauley`, which are also the keyword arguments of `gauley.start`."""
+"""The command line of `gauley`. Most of its options come from table.py."""
 
 import argparse
-import os
 from typing import Any, NoReturn
 
-from ..config import BOOT_METHODS, VERSION
+from ..config import VERSION
 from ..errors import BadOption
-from . import inputs, panels, values
-from .table import Options
+from . import panels, values
+from .table import OPTIONS, Option, Options, options_from
 
-GDB_PORT = 1234
 HELP_COLUMNS = 78
 SWEEP_TIMEOUT_S = 10
-DISPLAYS_MAX = 16
 
-RUN_EPILOG = """The exit status is the command's own, or 1 if the screen differs from --expect, 2
-for a bad option, 123 after a kernel panic, 124 at --timeout and 125 if the launcher fails."""
+RUN_EPILOG = """The exit status is the command's own, or 1 if a check failed (the screen differs
+from --expect, a process crashed or input was never read), 2 for a bad option, 123 after a kernel
+panic, 124 at --timeout and 125 if the launcher fails."""
 
 
 class Formatter(argparse.HelpFormatter):
@@ -35,8 +33,11 @@ class Parser(argparse.ArgumentParser):
         return action
 
     def split(self, arguments: list[str]) -> tuple[list[str], list[str]]:
-        """Our options, and the command. argparse would take a `--` out of the command, and mistake
-        a value like that of `--type -x` for an option."""
+        """Separate our options from the command.
+
+        argparse would remove a `--` from the command, and take the value in `--type -x` for an
+        option.
+        """
         own, rest = [], list(arguments)
         while rest and rest[0].startswith("-"):
             flag = rest.pop(0)
@@ -61,82 +62,15 @@ class Parser(argparse.ArgumentParser):
         raise BadOption(message if ";" in message else f"{message}; see `{self.prog} --help`")
 
 
-def _add_shared_options(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--add", action="append", default=[], metavar="PATH",
-        help="bring a file or folder into the guest, at the same path (repeatable)")
-    add("--root", type=values.root, metavar="/|none|DIR",
-        help="what else the guest sees: this machine's system folders (the default for a "
-             "command, unless --add names a file in them), nothing, or a board's file system")
-    add("--share", action="append", type=values.path, metavar="DIR",
-        help="let the guest write to a folder, at the same path (repeatable)")
-    add("--tty", action="store_true",
-        help="put the command's streams on the console, and show that on the screen")
-    add("--env", action="append", default=[], type=values.setting, metavar="NAME=VALUE",
-        help="set a variable for the command (repeatable)")
-    add("--device", action="append", type=values.device, metavar="NAME",
-        help=f"a display (repeatable; default VGA): {', '.join(values.DISPLAYS)}")
-    add("--arch", type=values.arch, metavar="NAME",
-        help="the processor: x86_64, riscv64 or arm64 (default: the command's own, or x86_64)")
-    add("--boot", type=values.word, choices=BOOT_METHODS, default="direct",
-        help="how to start the kernel (default direct, the fastest)")
-    add("--accel", type=values.accelerator, metavar="tcg|kvm",
-        help="how QEMU runs the guest (default: GAULEY_ACCEL, or else tcg)")
-    add("--memory", type=values.memory, metavar="SIZE",
-        help="the guest's memory, like 256M or 1G (default: sized to fit)")
-    add("--append", default="", metavar="WORDS", help="add to the kernel's command line")
-    add("--rotate", type=values.rotation, metavar="N",
-        help="turn the picture: 1 or cw, 2, 3 or ccw; 90, 180, 270 count counter-clockwise")
-    add("--display", type=values.integer(0, DISPLAYS_MAX - 1), metavar="N",
-        help="set and look at /dev/fbN (default 0)")
-    add("--core", type=values.path, metavar="FILE", help="save a core file if a program crashes")
-    add("--quiet", action="store_true", help="leave out the report on why the command failed")
-    add("--verbose", action="store_true",
-        help="show QEMU's command line and the kernel's log on standard error")
-    add("command", nargs=argparse.REMAINDER, metavar="COMMAND ARG...",
-        help="a program of the guest, or the path of one on this machine")
-
-
-def _add_driving_options(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--after", type=values.seconds, metavar="SECONDS",
-        help="take the picture this long after the command starts, and end with status 0")
-    add("--settle", action="store_true",
-        help="take the picture once the screen has settled, and end with status 0")
-    for flag, read, value, meaning in [
-            ("--tap", inputs.tap, "X,Y", "tap a pixel of the touch screen"),
-            ("--swipe", inputs.swipe, "X,Y,X,Y", "drag a finger from one pixel to another"),
-            ("--key", inputs.key, "NAME", "press a key, like enter, f1 or ctrl+c"),
-            ("--type", inputs.text, "TEXT", "type on a US keyboard")]:
-        add(flag, dest="inputs", action="append", type=read, metavar=value,
-            help=f"{meaning}, once the screen has settled (repeatable)")
-    add("--ignore", action="append", type=values.area, metavar="X,Y,W,H",
-        help="an area that settling and --expect leave out (repeatable)")
-    add("--clock", type=values.word, choices=("real", "virtual"),
-        help="a virtual clock stands still while programs run, and jumps when all sleep")
-
-
-def _add_run_options(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--panel", type=panels.read, metavar="SPEC",
-        help="be as strict as a board's driver: 480x272,format=rgb565,touch=on, or a name from "
-             "`gauley panels`")
-    add("--mode", type=values.size, metavar="WxH", help="the size of /dev/fb0")
-    add("--virtual", type=values.size, metavar="WxH", help="its size in memory, with --mode")
-    add("--format", type=values.format_name, metavar="NAME",
-        help="its pixel format, such as rgb565, mono01 or nv12")
-    add("--screenshot", metavar="FILE.png", help="save the screen when the command ends")
-    add("--record", type=values.path, metavar="FILE",
-        help="save the whole run as an animated .gif or .png")
-    add("--expect", type=values.path, metavar="FILE.png",
-        help="fail unless the screen shows this picture")
-    add("--tolerance", type=values.integer(0, 255), default=0, metavar="N",
-        help="how many levels a colour may differ from --expect (default 0)")
-    add("--timeout", type=values.seconds, metavar="SECONDS", help="give up with status 124")
-    add("--window", action="store_true", help="show the screen in a window")
-    add("--vnc", action="store_true", help="serve the screen by VNC on 127.0.0.1")
-    add("--gdb", nargs="?", const=GDB_PORT, type=values.integer(1, 65535), metavar="PORT",
-        help=f"wait for a debugger on 127.0.0.1 (default port {GDB_PORT})")
+def _add_option(parser: Parser, name: str, option: Option) -> None:
+    settings: dict[str, Any] = {"action": "store_true"}
+    if option.parse:
+        settings = {"action": "append" if option.repeats else "store", "type": option.parse,
+                    "metavar": option.metavar}
+    if option.bare is not None:
+        settings |= {"nargs": "?", "const": option.bare}
+    parser.add_argument("--" + name.replace("_", "-"), dest=option.field or name, help=option.help,
+                        **settings)
 
 
 def _add_sweep_options(parser: Parser) -> None:
@@ -166,11 +100,13 @@ def _make_parser() -> tuple[Parser, dict[str, Parser]]:
         help="run a command on many panels, and make a contact sheet",
         epilog="The exit status is 1 if the command failed on any panel.", allow_abbrev=False)
     actions.add_parser("panels", prog="gauley panels", help="list the named panels")
-    _add_run_options(run)
     _add_sweep_options(sweep)
     for action in (run, sweep):
-        _add_driving_options(action)
-        _add_shared_options(action)
+        for name, option in OPTIONS.items():
+            if action is run or option.in_sweep:
+                _add_option(action, name, option)
+        action.add_argument("command", nargs=argparse.REMAINDER, metavar="COMMAND ARG...",
+                            help="a program of the guest, or the path of one on this machine")
     return parser, {"run": run, "sweep": sweep}
 
 
@@ -184,13 +120,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parsed.command = command
     if parsed.action == "sweep" and not command:
         action.error("name the program to try; for example `gauley sweep -- fbctl card`")
-    try:
-        parsed.accel = parsed.accel or values.accelerator(os.environ.get("GAULEY_ACCEL") or "tcg")
-    except BadOption as error:
-        raise BadOption(f"GAULEY_ACCEL: {error}") from None
     return parsed
 
 
 def options_of(parsed: argparse.Namespace) -> Options:
-    return Options(**{name: value for name, value in vars(parsed).items()
-                      if name in Options._fields and value is not None})
+    return options_from({name: value for name, value in vars(parsed).items()
+                         if hasattr(Options, name) and value is not None})

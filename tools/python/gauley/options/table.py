@@ -1,91 +1,161 @@
-"""What a user asks of one run. Each field has the name of its long option."""
+"""Every option of a run, declared once.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+The command line (parser.py) and the keyword arguments of `gauley.start` (keywords.py) are both
+derived from this table. An option's flag is its name with dashes: `--allow-crash`.
+"""
 
-DEFAULT_FORMAT = "xrgb8888"
-NO_ROOT = "none"
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
+from ..config import BOOT_METHODS
+from ..errors import BadOption
+from . import inputs as gestures
+from . import panels, values
+from .types import Area, Input, Mode, Panel
 
-class Mode(NamedTuple):
-    width: int
-    height: int
-    format: str = DEFAULT_FORMAT    # what the depth in 800x480-16 stands for
-
-    def __str__(self) -> str:
-        return f"{self.width}x{self.height}"
-
-
-class Area(NamedTuple):
-    x: int
-    y: int
-    width: int
-    height: int
-
-    def __str__(self) -> str:
-        return ",".join(map(str, self))
+GDB_PORT = 1234
+DISPLAYS_MAX = 16
 
 
-class Panel(NamedTuple):
-    name: str           # as it was typed, but tidy
-    spec: str           # for `fbctl panel`
-    width: int
-    height: int
-    touch: bool
+class Option(NamedTuple):
+    help: str
+    default: Any = False
+    metavar: str | None = None
+    parse: Callable[[str], Any] | None = None   # None for a switch, which takes no value
+    repeats: bool = False
+    bare: Any = None            # its value if none is given, for an option that allows that
+    in_sweep: bool = True       # False if `gauley sweep` lacks it, or has a version of its own
+    field: str | None = None    # the field of Options that it sets, if not that of its own name
 
 
-class Input(NamedTuple):
-    """A tap, a key or the like."""
-
-    name: str                                   # for messages
-    parts: Sequence[Sequence[str]]              # of the kernel's script; each plays with no pause
-    points: Sequence[tuple[int, int]] = ()      # that must be on the touch screen
+def _switch(help: str, in_sweep: bool = True) -> Any:
+    return Option(help, in_sweep=in_sweep)
 
 
-class Options(NamedTuple):
-    """values.py turns text into these, and docs/launcher.md says what they mean."""
+def _value(metavar: str, parse: Callable[[str], Any], help: str, default: Any = None,
+           **more: Any) -> Any:
+    return Option(help, default, metavar, parse, **more)
+
+
+def _list(metavar: str, parse: Callable[[str], Any], help: str, default: Any = (),
+          **more: Any) -> Any:
+    return Option(f"{help} (repeatable)", default, metavar, parse, repeats=True, **more)
+
+
+def _input(metavar: str, parse: Callable[[str], Input], help: str) -> Any:
+    return _list(metavar, parse, f"{help}, once the screen has settled", field="inputs")
+
+
+class Options:
+    """What a user asks of one run. Treat it as immutable, and use `replace` to vary it."""
 
     command: Sequence[str] = ()
-    add: Sequence[str] = ()
-    root: str | None = None         # /, none or a directory; None chooses by the other options
-    share: Sequence[str] = ()
-    tty: bool = False
-    env: Sequence[tuple[str, str]] = ()
+    inputs: Sequence[Input] = ()    # from --tap, --swipe, --key and --type, in the order given
 
-    arch: str | None = None         # None: the command's own
-    device: Sequence[str] = ("VGA",)
-    boot: str = "direct"
-    accel: str = "tcg"
-    memory: int | None = None       # in MiB
-    append: str = ""
-    window: bool = False
-    vnc: bool = False
-    gdb: int | None = None
-    clock: str = "real"
+    # The display
+    panel: Panel | None = _value(
+        "SPEC", panels.read, "imitate a board's panel and be as strict as its driver: "
+        "480x272,format=rgb565,touch=on, or a name from `gauley panels`", in_sweep=False)
+    mode: Mode | None = _value("WxH", values.size, "the visible size of /dev/fb0", in_sweep=False)
+    virtual: Mode | None = _value("WxH", values.size, "its size in memory, with --mode",
+                                  in_sweep=False)
+    format: str | None = _value("NAME", values.format_name,
+                                "its pixel format, such as rgb565, mono01 or nv12", in_sweep=False)
+    rotate: int = _value("N", values.rotation, "rotate the image: 1 or cw, 2, 3 or ccw; "
+                         "90, 180 and 270 count counter-clockwise", 0)
+    display: int | None = _value("N", values.integer(0, DISPLAYS_MAX - 1),
+                                 "set up and look at /dev/fbN (default 0)")
 
-    display: int | None = None      # None: /dev/fb0, but see checks.pictured
-    panel: Panel | None = None
-    mode: Mode | None = None
-    virtual: Mode | None = None
-    format: str | None = None
-    rotate: int = 0                 # quarter turns, clockwise
+    # Operating the program
+    after: float | None = _value("SECONDS", values.seconds,
+                                 "end the run this long after the command starts")
+    settle: bool = _switch("end the run once the screen has settled")
+    tap = _input("X,Y", gestures.tap, "tap a pixel of the touch screen")
+    swipe = _input("X,Y,X,Y", gestures.swipe, "drag a finger from one pixel to another")
+    key = _input("NAME", gestures.key, "press a key, like enter, f1 or ctrl+c")
+    type = _input("TEXT", gestures.text, "type on a US keyboard")
+    clock: str = _value("real|virtual", values.one_of("real", "virtual"), "a virtual clock stands "
+                        "still while programs compute, and skips ahead when all sleep", "real")
+    timeout: float | None = _value("SECONDS", values.seconds, "give up with status 124",
+                                   in_sweep=False)
 
-    inputs: Sequence[Input] = ()    # --tap, --swipe, --key and --type, in their order
-    settle: bool = False
-    ignore: Sequence[Area] = ()
-    record: str | None = None
-    screenshot: str | None = None
-    expect: str | None = None
-    tolerance: int = 0
-    after: float | None = None
-    timeout: float | None = None
-    core: str | None = None
-    quiet: bool = False
-    verbose: bool = False
+    # Checking it
+    screenshot: str | None = _value("FILE.png", str, "save the screen when the run ends",
+                                    in_sweep=False)
+    record: str | None = _value("FILE", values.path, "save the whole run as an animated .gif or "
+                                ".png", in_sweep=False)
+    expect: str | None = _value("FILE.png", values.path, "fail unless the screen shows this "
+                                "golden image", in_sweep=False)
+    tolerance: int = _value("N", values.integer(0, 255), "how many levels a colour may differ "
+                            "from --expect (default 0)", 0, in_sweep=False)
+    ignore: Sequence[Area] = _list("X,Y,W,H", values.area,
+                                   "an area that settling and --expect leave out")
+    allow_crash: bool = _switch("report a crash of any process, but do not fail the run for it")
+    core: str | None = _value("FILE", values.path, "save a core file if a program crashes")
+
+    # Its files and environment
+    add: Sequence[str] = _list("PATH", str, "bring a file or directory into the guest, at the "
+                               "same path")
+    root: str | None = _value(
+        "/|none|DIR", values.root, "what else the guest sees: this machine's system directories "
+        "(the default for a command, unless --add names a file in them), nothing, or a board's "
+        "file system")
+    share: Sequence[str] = _list("DIR", values.path, "let the guest write to a directory, at the "
+                                 "same path")
+    env: Sequence[tuple[str, str]] = _list("NAME=VALUE", values.setting,
+                                           "set an environment variable for the command")
+    tty: bool = _switch("put the command's streams on the console, and show that on the screen")
+    pty: bool = _switch("give the command a raw pseudo-terminal for its standard output, so that "
+                        "printf is line-buffered")
+
+    # The machine
+    device: Sequence[str] = _list("NAME", values.device, "a display device, by default VGA: "
+                                  + ", ".join(values.DISPLAYS), ("VGA",))
+    arch: str | None = _value("NAME", values.arch, "the architecture: x86_64, riscv64 or arm64 "
+                              "(default: the command's own, or x86_64)")
+    boot: str = _value("|".join(BOOT_METHODS), values.one_of(*BOOT_METHODS),
+                       "how to start the kernel (default direct, the fastest)", "direct")
+    accel: str = _value("tcg|kvm", values.accelerator, "how QEMU runs the guest (default: "
+                        "GAULEY_ACCEL, or else tcg)", "tcg")
+    memory: int | None = _value("SIZE", values.memory, "the guest's memory, like 256M or 1G "
+                                "(default: sized to fit)")
+    append: str = _value("PARAMETERS", str, "add to the kernel's command line", "")
+
+    # Watching it
+    window: bool = _switch("show the screen in a window", in_sweep=False)
+    vnc: bool = _switch("serve the screen by VNC on 127.0.0.1", in_sweep=False)
+    gdb: int | None = _value("PORT", values.integer(1, 65535), "debug the kernel: wait for gdb on "
+                             f"127.0.0.1 (default port {GDB_PORT})", bare=GDB_PORT, in_sweep=False)
+    quiet: bool = _switch("leave out the report on why the command failed")
+    verbose: bool = _switch("show QEMU's command line and the kernel's log on standard error")
+
+    def __init__(self, **fields: Any) -> None:
+        vars(self).update({name: option.default for name, option in OPTIONS.items()}, **fields)
+
+    def replace(self, **fields: Any) -> "Options":
+        return Options(**vars(self) | fields)
 
     def size_asked(self) -> tuple[int, int] | None:
-        """Of the picture as it is shown, if the options name one."""
+        """The size of the visible area after rotation, if the options give one."""
         size = self.panel or self.mode
         if not size:
             return None
         return (size.height, size.width) if self.rotate % 2 else (size.width, size.height)
+
+    def ends_run_itself(self) -> bool:
+        """Whether the launcher ends the run, rather than waiting for the command to exit."""
+        return bool(self.inputs) or self.settle or self.after is not None
+
+
+OPTIONS = {name: option for name, option in vars(Options).items() if isinstance(option, Option)}
+
+
+def options_from(fields: dict[str, Any]) -> Options:
+    """Options from the fields that a user gave, with defaults from the environment for others."""
+    if "accel" not in fields and (accelerator := os.environ.get("GAULEY_ACCEL")):
+        try:
+            fields = fields | {"accel": values.accelerator(accelerator)}
+        except BadOption as error:
+            raise BadOption(f"GAULEY_ACCEL: {error}") from None
+    return Options(**fields)

@@ -1,14 +1,14 @@
-"""Read the values of options, as people type them."""
+"""Parse the values of options, in the forms that people really type."""
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from typing import TypeVar
 
 from ..architectures import CHOICES, arch_named
 from ..config import ACCELERATORS, image_path
 from ..errors import BadOption
-from .table import DEFAULT_FORMAT, NO_ROOT, Area, Mode
+from .types import DEFAULT_FORMAT, NO_ROOT, Area, Mode
 
 Item = TypeVar("Item")
 
@@ -26,22 +26,17 @@ DISPLAYS = ("VGA", "secondary-vga", "bochs-display", "isa-vga", "virtio-gpu-pci"
             "ramfb", "vmware-svga", "qxl-vga", "cirrus-vga", "none")
 
 
-def texts(value: object, between_numbers: str = ",") -> list[str]:
-    """A Python value as it would be typed: a text for each time that its option would be given."""
-    if isinstance(value, (str, bytes, os.PathLike)):
-        return [os.fsdecode(value)]
-    if isinstance(value, Mapping):
-        return [f"{name}={item}" for name, item in value.items()]
-    if not isinstance(value, Iterable):
-        return [f"{value:f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)]
-    items = list(value)
-    found = [text for item in items for text in texts(item, between_numbers)]
-    are_numbers = items and all(hasattr(item, "__float__") for item in items)
-    return [between_numbers.join(found)] if are_numbers else found
-
-
 def word(text: str) -> str:
     return text.strip().lower()
+
+
+def one_of(*choices: str) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if word(text) not in choices:
+            raise BadOption(f"{text!r} is not a choice; use {' or '.join(choices)}")
+        return word(text)
+
+    return read
 
 
 def size(text: str) -> Mode:
@@ -108,7 +103,7 @@ def formats(text: str) -> list[str]:
 
 
 def pixels(text: str, example: str) -> list[int]:
-    """As many numbers as `example` has."""
+    """Parse as many coordinates as `example` has."""
     parts = re.split(r"\s*[,x×*]\s*|\s+", word(text).strip("()[] "))
     if len(parts) != example.count(",") + 1 or not all(
             re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]*)?", part) for part in parts):
@@ -133,7 +128,7 @@ def rotation(text: str) -> int:
 
 
 def device(text: str) -> str:
-    """Mend the case of a display that we know; QEMU judges the rest."""
+    """Correct the case of a known device's name. QEMU checks any other."""
     name, comma, properties = text.strip().partition(",")
     return {known.lower(): known for known in DISPLAYS}.get(word(name), name) + comma + properties
 
@@ -158,7 +153,7 @@ def accelerator(text: str) -> str:
 def arch(text: str) -> str:
     name = arch_named(word(text))
     if not name:
-        raise BadOption(f"{text!r} is not a processor that Gauley has; use {CHOICES}")
+        raise BadOption(f"{text!r} is not an architecture that Gauley has; use {CHOICES}")
     return name
 
 

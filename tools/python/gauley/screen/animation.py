@@ -4,7 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO, NamedTuple
+from typing import IO, NamedTuple
 
 from PIL import GifImagePlugin, Image
 
@@ -42,7 +42,7 @@ def _with_palette(image: Image.Image) -> Image.Image:
     return image.quantize(method=MEDIAN_CUT if image.getcolors(FEW_COLOURS) else FAST_OCTREE)
 
 
-def write_gif(file: BinaryIO, size: tuple[int, int], frames: Iterable[Frame]) -> None:
+def write_gif(file: IO[bytes], size: tuple[int, int], frames: Iterable[Frame]) -> None:
     file.write(b"GIF89a" + struct.pack("<2H3x", *size) + GIF_LOOP_FOR_EVER)
     for frame, ticks in _timed(frames, GIF_TICK_MS):
         file.writelines(GifImagePlugin.getdata(
@@ -67,7 +67,7 @@ def _png_pixels(image: Image.Image) -> bytes:
     return pixels
 
 
-def write_png(file: BinaryIO, size: tuple[int, int], frames: Iterable[Frame]) -> None:
+def write_png(file: IO[bytes], size: tuple[int, int], frames: Iterable[Frame]) -> None:
     def write_start(count: int) -> None:
         file.write(PNG_SIGNATURE + _chunk(b"IHDR", struct.pack(">2I", *size) + PNG_8_BIT_RGB)
                    + _chunk(b"acTL", struct.pack(">2I", count, 0)))

@@ -1,4 +1,4 @@
-"""Compare the screen with a golden picture. Only runs that need Pillow import this."""
+"""Compare the screen with a golden image. Only runs that need Pillow import this."""
 
 import functools
 import itertools
@@ -6,8 +6,8 @@ import os
 from contextlib import suppress
 
 from ..errors import Failure
+from ..files.saving import check_writable
 from ..options.table import Options
-from ..streams import check_writable, replacing
 from . import images
 from .images import Image, ImageChops
 
@@ -15,18 +15,14 @@ MARK_COLOUR = (255, 0, 255)
 DIMMING = 4
 HOW_TO_MAKE = "make it with --screenshot, or with `pytest --gauley-update`"
 WIDTH_STEP_PIXELS = 8   # of the cards that round a width up
+SMALL_TOLERANCE = 16    # a larger one would hide real faults, so it is not suggested
 
 
-def _wrong_pixels(screen: Image.Image, expected: Image.Image, tolerance: int) -> Image.Image:
-    """A mask over both pictures: white where they differ, or where only one of them reaches."""
+def _differences(screen: Image.Image, expected: Image.Image) -> Image.Image:
+    """For each pixel that both images have, the largest difference of its three colours."""
     common = (0, 0, min(screen.width, expected.width), min(screen.height, expected.height))
     channels = ImageChops.difference(screen.crop(common), expected.crop(common)).split()
-    worst = functools.reduce(ImageChops.lighter, channels)
-    mask = Image.new("L", (max(screen.width, expected.width), max(screen.height, expected.height)))
-    for image in (screen, expected):
-        mask.paste(255, (0, 0, *image.size))
-    mask.paste(worst.point(lambda level: 255 * (level > tolerance)), common)
-    return mask
+    return functools.reduce(ImageChops.lighter, channels)
 
 
 def _without_margin(screen: Image.Image, size: tuple[int, int]) -> Image.Image:
@@ -39,60 +35,91 @@ def _without_margin(screen: Image.Image, size: tuple[int, int]) -> Image.Image:
     return screen.crop((0, 0, *size))
 
 
-def replace(image: Image.Image, path: str) -> None:
-    """Save it whole or not at all."""
-    with replacing(path) as file:
-        image.save(file, images.kind_of(path))
-
-
 class Golden:
     updating = False    # pytest's --gauley-update sets this
 
-    def __init__(self, path: str, options: Options) -> None:
-        """The options give the tolerance and the areas to ignore. Call `load` before comparing."""
+    def __init__(self, path: str, options: Options, screenshot: str | None = None) -> None:
+        """The options give the tolerance and the areas to ignore. Call `load` before comparing.
+
+        A failure's images go beside the golden one, or beside the screenshot if there is one.
+        """
+        stem = os.path.splitext(screenshot or path)[0]
         self.path = path
         self.ignore = options.ignore
         self._size_asked = options.size_asked()
         self._tolerance = options.tolerance
+        self._diff_path = f"{stem}.diff.png"
+        self._actual_path = None if screenshot else f"{stem}.actual.png"
 
     def load(self) -> None:
         self._image = images.load(self.path, HOW_TO_MAKE)
 
-    def update(self, screen: Image.Image) -> None:
-        """A picture that still matches is left alone, so that a diff shows only real changes."""
+    def accept(self, screen: Image.Image) -> None:
+        """After a pass, record the screen if asked to, and remove an old failure's images."""
+        if Golden.updating:
+            self._update(screen)
+        for path in filter(None, [self._diff_path, self._actual_path]):
+            with suppress(OSError):
+                os.unlink(path)
+
+    def _update(self, screen: Image.Image) -> None:
+        """An image that still matches is left alone, so that a commit shows only real changes."""
         with suppress(Failure):
             self.load()
             if self.matches(screen):
                 return
         with suppress(OSError):     # writing then says what is wrong
             os.makedirs(os.path.dirname(self.path), exist_ok=True)
-        replace(screen, self.path)
+        images.save(screen, self.path)
 
-    def _compare(self, screen: Image.Image) -> tuple[Image.Image, Image.Image]:
-        """The part of the screen that counts, and the mask of its wrong pixels."""
-        if self._image.size == self._size_asked:
-            screen = _without_margin(screen, self._image.size)
-        mask = _wrong_pixels(screen, self._image, self._tolerance)
-        return screen, images.blot(mask, self.ignore if screen.size == self._image.size else ())
+    def _crop(self, screen: Image.Image) -> Image.Image:
+        size = self._image.size
+        return _without_margin(screen, size) if size == self._size_asked else screen
+
+    def _wrong_pixels(self, screen: Image.Image) -> Image.Image:
+        """A mask over both images: white where they differ, or where only one of them reaches."""
+        expected = self._image
+        wrong = _differences(screen, expected).point(lambda level: 255 * (level > self._tolerance))
+        if screen.size == expected.size:
+            return images.blot(wrong, self.ignore)
+        mask = Image.new("L", (max(screen.width, expected.width),
+                               max(screen.height, expected.height)))
+        for image in (screen, expected):
+            mask.paste(255, (0, 0, *image.size))
+        mask.paste(wrong, (0, 0))
+        return mask
 
     def matches(self, screen: Image.Image) -> bool:
-        return not self._compare(screen)[1].getbbox()
+        return not self._wrong_pixels(self._crop(screen)).getbbox()
 
-    def explain(self, screen: Image.Image, stem: str) -> str:
-        """Say how a screen differs, and mark where in STEM.diff.png."""
-        screen, mask = self._compare(screen)
+    def _measure(self, screen: Image.Image, mask: Image.Image) -> str:
         count = mask.histogram()[255]
-        sizes = "" if screen.size == self._image.size else (
-            " (the screen is %dx%d, the picture %dx%d)" % (*screen.size, *self._image.size))
-        problem = (f"{count} {'pixel differs' if count == 1 else 'pixels differ'} "
-                   f"from {self.path}{sizes}")
-        marked = screen.point(lambda level: level // DIMMING).crop((0, 0, *mask.size))
+        problem = f"{count} {'pixel differs' if count == 1 else 'pixels differ'} from {self.path}"
+        if screen.size != self._image.size:
+            return problem + " (the screen is %dx%d, the picture %dx%d)" % (*screen.size,
+                                                                            *self._image.size)
+        left, top, right, bottom = mask.getbbox() or (0, 0, 0, 0)
+        largest = images.blot(_differences(screen, self._image), self.ignore).getextrema()[1]
+        advice = f" (--tolerance {largest} would pass)" if largest <= SMALL_TOLERANCE else ""
+        return (f"{problem}, in the area {left},{top},{right - left},{bottom - top}, by up to "
+                f"{largest} of 255 levels{advice}")
+
+    def explain(self, screen: Image.Image) -> str:
+        """Say how a screen differs, and save the images that show it."""
+        cropped = self._crop(screen)
+        mask = self._wrong_pixels(cropped)
+        problem = self._measure(cropped, mask)
+        marked = cropped.point(lambda level: level // DIMMING).crop((0, 0, *mask.size))
         marked.paste(MARK_COLOUR, mask=mask)
         try:
-            replace(marked, f"{stem}.diff.png")
+            images.save(marked, self._diff_path)
+            problem += f"; {self._diff_path} shows where"
+            if self._actual_path:
+                images.save(screen, self._actual_path)
+                problem += f", and {self._actual_path} the screen"
         except Failure as failure:
-            return f"{problem}; {failure}"
-        return f"{problem}; {stem}.diff.png shows where"
+            problem += f"; {failure}"
+        return problem
 
 
 class Inspection:
@@ -101,8 +128,7 @@ class Inspection:
     def __init__(self, options: Options) -> None:
         screenshot, expect = options.screenshot, options.expect
         self._screenshot = screenshot
-        self._stem = os.path.splitext(screenshot or expect or "")[0]
-        self._golden = Golden(expect, options) if expect else None
+        self._golden = Golden(expect, options, screenshot) if expect else None
         if self._golden and not Golden.updating:
             self._golden.load()
         if screenshot:
@@ -116,9 +142,12 @@ class Inspection:
         if self._screenshot:
             images.save(screen, self._screenshot)
 
-    def difference(self, screen: Image.Image) -> str | None:
-        if self._golden and Golden.updating:
-            self._golden.update(screen)
-        elif self._golden and not self._golden.matches(screen):
-            return self._golden.explain(screen, self._stem)
+    def difference(self, screen: Image.Image, all_else_passed: bool) -> str | None:
+        """How the screen differs from --expect. A run that failed records no golden image."""
+        if not self._golden:
+            return None
+        if not Golden.updating and not self._golden.matches(screen):
+            return self._golden.explain(screen)
+        if all_else_passed:
+            self._golden.accept(screen)
         return None

@@ -1,11 +1,12 @@
-"""Read, write and compare pictures. Only runs that need Pillow import this."""
+"""Read, write and compare images. Only runs that need Pillow import this."""
 
 import os
 import warnings
 from collections.abc import Sequence
 
 from ..errors import Failure
-from ..options.table import Area
+from ..files.saving import replacing
+from ..options.types import Area
 from ..vm.machine import Screen
 
 try:
@@ -28,10 +29,9 @@ def kind_of(path: str) -> str:
 
 
 def save(image: Image.Image, path: str) -> None:
-    try:
-        image.save(path, kind_of(path))
-    except OSError as error:
-        raise Failure(f"cannot write {path}: {error.strerror or error}") from None
+    """The file is replaced whole or not at all."""
+    with replacing(path) as file:
+        image.save(file, kind_of(path))
 
 
 def _as_rgb(image: Image.Image) -> Image.Image:
@@ -63,16 +63,16 @@ def load(path: str, advice: str) -> Image.Image:
 
 
 def blot(image: Image.Image, areas: Sequence[Area]) -> Image.Image:
-    """With those areas black."""
+    """The image with those areas made black."""
     image = image.copy() if areas else image
     for x, y, width, height in areas:
         image.paste(0, (x, y, x + width, y + height))
     return image
 
 
-def changed_box(before: Image.Image, after: Image.Image) -> Box | None:
-    """Round all pixels that differ; all of `after` if the sizes do."""
+def changed_box(before: Image.Image, after: Image.Image, ignore: Sequence[Area] = ()) -> Box | None:
+    """The bounding box of the pixels that differ, or all of `after` if the sizes differ."""
     if before.size != after.size:
         return 0, 0, after.width, after.height
-    box: Box | None = ImageChops.difference(before, after).getbbox()
+    box: Box | None = blot(ImageChops.difference(before, after), ignore).getbbox()
     return box

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ..errors import BadOption, Failure
-from ..streams import check_writable, replacing
+from ..files.saving import check_writable, replacing
 from ..vm.clock import NS_PER_MS, Clock, VirtualClock
 from . import animation, images
 from .images import Image
 from .view import View
 
-INTERVAL_MS = 34    # at most 30 pictures a second
+INTERVAL_MS = 34    # at most 30 frames a second
 # The time in ms, the screen's size, the box that changed, and the length of its packed pixels.
 HEADER = struct.Struct("<Q6HI")
 WRITERS = {".gif": animation.write_gif, ".png": animation.write_png, ".apng": animation.write_png}
@@ -30,7 +30,7 @@ class Recording:
         check_writable(path, "run.gif")
         self._path = path
         self._last: Image.Image | None = None
-        self._size = (0, 0)     # that holds every picture
+        self._size = (0, 0)     # that holds every frame
         self._start_ns: int | None = None
         self._last_ms = self._end_ms = -INTERVAL_MS
         self._stop = threading.Event()
@@ -47,9 +47,6 @@ class Recording:
             self._thread = threading.Thread(target=self._follow, args=(view, clock), daemon=True)
             self._thread.start()
 
-    def has_begun(self) -> bool:
-        return self._start_ns is not None
-
     def _follow(self, view: View, clock: Clock) -> None:
         """Whoever waits for the machine reports its end."""
         delay_ms = float(INTERVAL_MS)
@@ -59,8 +56,13 @@ class Recording:
                 self.add(view.glance(), now_ns)
                 delay_ms = INTERVAL_MS - (clock.now_ns() - now_ns) / NS_PER_MS
 
-    def stop(self) -> None:
-        """Take no more pictures but those that are added."""
+    def finish(self, screen: Image.Image, now_ns: int) -> None:
+        """End the recording with this screen."""
+        if self._start_ns is not None:
+            self._stop_following()
+            self.add(screen, now_ns)
+
+    def _stop_following(self) -> None:
         self._stop.set()
         if self._thread:
             self._thread.join()
@@ -99,7 +101,7 @@ class Recording:
         yield animation.Frame(part, place, start_ms, max(self._end_ms, start_ms + INTERVAL_MS))
 
     def save(self) -> None:
-        self.stop()
+        self._stop_following()
         if not self._last:
             return
         with self._spool, replacing(self._path) as file:

@@ -5,9 +5,10 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ..errors import Failure
-from ..options.checks import displays, pictured
-from ..options.table import DEFAULT_FORMAT, Options
-from ..vm.clock import Clock
+from ..options.checks import display_number, displays
+from ..options.table import Options
+from ..options.types import DEFAULT_FORMAT
+from ..vm.clock import Clock, Until
 from ..vm.machine import Machine
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ def _fbctl_arguments(options: Options) -> list[str]:
 
 class View:
     def __init__(self, machine: Machine, clock: Clock, options: Options) -> None:
-        self._number = pictured(options)
+        self._number = display_number(options)
         self.nothing_drawn = f"nothing was ever drawn on /dev/fb{self._number}"
         self._machine = machine
         self._agent = machine.agent
@@ -46,7 +47,7 @@ class View:
         complaint = bytearray()
         job = self._agent.start(["/bin/fbctl", "-d", str(self._options.display or 0), *arguments],
                                 lambda output: None, complaint.extend)
-        self._clock.run(None, job)
+        self._clock.run(None, Until(job))
         if job.status:
             reason = complaint.decode(errors="replace").strip().removeprefix("fbctl: ")
             others = "--panel" if self._options.panel else "--mode, --format"
@@ -54,9 +55,7 @@ class View:
 
     def stats(self) -> dict[str, int]:
         """The numbers in the display's sysfs file. It also tells where a panel is."""
-        lines = self._agent.read_file(f"/sys/fbdev/fb{self._number}/stats").decode()
-        stats = {name: int(value) for name, value in map(str.split, lines.splitlines())
-                 if value.isdigit()}
+        stats = self._agent.read_numbers(f"/sys/fbdev/fb{self._number}/stats")
         x, y = stats["screen_x"], stats["screen_y"]
         self._panel_box = ((x, y, x + stats["screen_width"], y + stats["screen_height"])
                            if stats["panel"] else None)
@@ -64,13 +63,13 @@ class View:
         return stats
 
     def is_blank(self) -> bool:
-        """Whether a picture would be empty because nothing was drawn. --tty puts text on it."""
+        """Whether nothing was ever drawn. With --tty, the console has drawn."""
         with suppress(Failure):
             return not self._options.tty and not self.stats()["drawn"]
         return False
 
     def glance(self) -> "Image":
-        """From outside alone, so also of a guest that hangs. A panel is where it was last seen."""
+        """What QEMU shows. This needs no answer from the guest, so it works if that hangs."""
         from .images import decode
         outputs = displays(self._options.device)
         if not outputs:
@@ -81,26 +80,26 @@ class View:
         return image.crop(box) if box and image.size == size else image
 
     def look(self) -> "Image":
-        """With all that has been drawn. Programs go on meanwhile, and notice nothing."""
+        """The screen with all that has been drawn so far. Programs do not notice."""
         self._agent.sync_displays()
         with suppress(Failure):     # a display with no driver still shows something
             self.stats()
         return self.glance()
 
-    def freeze(self) -> "Image":
-        """Stop all programs and look, so that the picture shows no request half done."""
+    def stop_programs(self) -> None:
+        """Stop all programs, so that a look shows no system call half done."""
         self._clock.hold()
         self._agent.kill_all(signal.SIGSTOP)
         if self._options.tty:
             self._clock.run(self._clock.now_ns() + CONSOLE_LAG_NS)
-        return self.look()
 
-    def photograph(self) -> "Image":
-        """A whole picture of programs that go on. A signal can end a wait, so few get one."""
+    def screenshot(self) -> "Image":
+        """Programs are stopped for it only if they are drawing, as a signal can end their waits."""
         from .images import changed_box
         image = self.look()
         if self._clock.is_virtual or not changed_box(image, self.look()):
             return image
-        image = self.freeze()
+        self.stop_programs()
+        image = self.look()
         self._agent.kill_all(signal.SIGCONT)
         return image

@@ -11,7 +11,8 @@ from ..files.programs import first_bytes, loader_of
 from ..files.roots import Root, SystemRoot, TreeRoot, in_system_directory
 from ..files.stale import remark_if_stale
 from ..options.checks import check, wants_touch
-from ..options.table import NO_ROOT, Options
+from ..options.table import Options
+from ..options.types import NO_ROOT
 from ..vm.agent import ENVIRONMENT
 
 INIT = "/init"
@@ -115,7 +116,7 @@ def plan_with(files: HostFiles, options: Options) -> Plan:
     devices = [device for device in options.device if device != "none"]
     words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
              + ["touchscreen"] * bool(options.panel and options.panel.touch)
-             + ["clock=virtual"] * (options.clock == "virtual") + [options.append])
+             + ["clock=virtual"] * (options.clock == "virtual") + ["minicores", options.append])
     if files.arch != PC and options.boot != "direct":
         raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")
     has_finger = wants_touch(options) and (options.vnc or options.window)

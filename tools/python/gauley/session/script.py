@@ -1,52 +1,196 @@
-"""Give input to the guest, through the kernel's script."""
+"""Send input to the guest through the kernel's script, and track whether programs read it."""
 
-import itertools
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
 
 from ..errors import BadOption
 from ..options.checks import NO_TOUCH, check_points
-from ..options.table import Input
+from ..options.types import Input
 from ..screen.view import View
 from ..vm.agent import Agent
-from ..vm.clock import Span
+from ..vm.clock import NS_PER_MS, NS_PER_S, Clock, Span
 
 SCRIPT = "/sys/kernel/input/script"
-PENDING = "/sys/kernel/input/pending"
+STATUS = "/sys/kernel/input/status"
 TOUCHSCREEN = "/sys/kernel/input/touchscreen"
+DEVICE_NAMES = {"touch": "the touch screen", "key": "the keyboard"}
 LINES_AT_ONCE = 48      # of at most 18 bytes, so they fit one request
-LOOK_AGAIN_NS = 10_000_000
-MOST_SLOWING = 10       # of that, for a slow program
+LOOK_AGAIN_NS = 10 * NS_PER_MS
+LONGEST_STEP_NS = 100 * NS_PER_MS
+# Input waits for a reader until both of these have passed, on the guest's clock and the real one.
+READER_PATIENCE_NS, READER_PATIENCE_S = 20 * NS_PER_S, 10
+# An open terminal keeps keys for a later read, so they need not wait as long for a reader.
+TYPE_AHEAD_NS = 5 * NS_PER_S
+BLOCKED_LOOKS = 5       # in a row, which show that no program will ever run again
 
 
-def input_waits(agent: Agent) -> bool:
-    return agent.read_file(PENDING).strip() != b"0"
+class Batch:
+    """Lines that have been sent, with the numbers that the kernel gave their packets."""
+
+    def __init__(self, given: Input, first_packet: int) -> None:
+        self.given = given
+        self.first_packet = first_packet
+        self.last_packet: int | None = None     # None while the kernel still plays them
 
 
-def check_touch(agent: Agent, view: View, given: Input) -> None:
-    if not given.points:
-        return
-    if agent.read_file(TOUCHSCREEN).strip() == b"off":
-        raise BadOption(NO_TOUCH)
-    stats = view.stats()
-    check_points(given, stats["screen_width"], stats["screen_height"])
+class Script:
+    def __init__(self, agent: Agent, view: View, clock: Clock) -> None:
+        self.status: dict[str, int] = {}    # the kernel's figures, as of the last `update`
+        self.lost: str | None = None        # names an input that no program can read any more
+        self._agent = agent
+        self._view = view
+        self._clock = clock
+        self._last: Batch | None = None
+        self._unread: list[Batch] = []
+        self._unsent: deque[tuple[Input, Sequence[str]]] = deque()
+        self._looks = 0                     # since the last batch was sent
+        self._look_ns: int | None = None    # the time of the next, if a wait for it was left
 
-
-def _wait_until_read(agent: Agent, span: Span) -> None:
-    for looks in itertools.count():
-        span.wait(LOOK_AGAIN_NS * min(1 + looks // 4, MOST_SLOWING))
-        if span.is_over() or not input_waits(agent):
+    def check_touch(self, given: Input) -> None:
+        if not given.points:
             return
+        if self._agent.read_file(TOUCHSCREEN).strip() == b"off":
+            raise BadOption(NO_TOUCH)
+        stats = self._view.stats()
+        check_points(given, stats["screen_width"], stats["screen_height"])
 
+    # What has become of the input so far
 
-def play(agent: Agent, view: View, given: Input, span: Span) -> bool:
-    """Return when programs have read it all, or False if the span's end cuts it short.
+    def _figure(self, given: Input, name: str) -> int:
+        return self.status.get(f"{given.device}_{name}", 0)
 
-    A job that ends during the last part has had what it wanted, such as a key's press.
-    """
-    check_touch(agent, view, given)
-    for lines in given.parts:
-        if span.is_over():
+    def _is_open(self, given: Input) -> bool:
+        return bool(self._figure(given, "open") or self._figure(given, "terminal"))
+
+    def update(self) -> None:
+        self.status = self._agent.read_numbers(STATUS)
+        if self._last and self._last.last_packet is None and not self.is_pending():
+            self._last.last_packet = self._figure(self._last.given, "played")
+        self._unread = [batch for batch in self._unread if not self._conclude(batch)]
+
+    def _conclude(self, batch: Batch) -> bool:
+        """Returns whether the batch's fate is known. A program may stop in the middle of one."""
+        read = self._figure(batch.given, "read")
+        if batch.last_packet is not None and read >= batch.last_packet:
+            return True
+        if self._is_open(batch.given):
             return False
+        if read < batch.first_packet:
+            self.lose(f"{batch.given.name} was never read")
+        return True
+
+    def lose(self, problem: str) -> None:
+        self.lost = self.lost or problem
+
+    def is_pending(self) -> bool:
+        """Whether the kernel still plays lines, or a program that reads input has some waiting."""
+        return bool(self.status["pending"])
+
+    def is_unread(self) -> bool:
+        return bool(self._unread)
+
+    def is_handled(self) -> bool:
+        """Whether the program that read the last input has asked for more, or closed the device."""
+        given = self._last and self._last.given
+        return not given or not self._is_open(given) or (
+            self._figure(given, "handled") >= self._figure(given, "played"))
+
+    def note_reaction(self) -> None:
+        """The screen has changed since the last input. Its release then need not be read."""
+        last = self._last
+        if last in self._unread and (self._figure(last.given, "read")
+                                     >= self._figure(last.given, "pressed")):
+            self._unread.remove(last)
+
+    def failure(self) -> str | None:
+        """Names the first input that has not been read, as of the last `update`."""
+        if self.lost or not self._unread:
+            return self.lost
+        given = self._unread[0].given
+        return f"{given.name} was never read, although {DEVICE_NAMES[given.device]} is open"
+
+    def take_failure(self) -> str | None:
+        """Like `failure`, but the caller tells the test, so the end of the run need not."""
+        failure, self.lost, self._unread = self.failure(), None, []
+        return failure
+
+    # Sending input
+
+    def has_reader(self, given: Input) -> bool:
+        """Whether the input can be sent at once. A missing device is for `play` to report."""
+        self.update()
+        return bool(self.status.get(f"{given.device}_open", True) or not given.needs_reader
+                    or given.may_signal and self._figure(given, "terminal"))
+
+    def await_reader(self, given: Input, span: Span, is_isolated: Callable[[], bool]) -> bool:
+        """Wait until some process has the device open. Returns False if none does.
+
+        `is_isolated` tells whether nothing outside the guest can wake a blocked program.
+        """
+        began_ns, began_s, blocked_looks = self._clock.read().now_ns, time.monotonic(), 0
+        while not self.has_reader(given):
+            if span.is_over():
+                return False
+            moment = self._clock.read()
+            waited_ns = moment.now_ns - began_ns
+            blocked_looks = blocked_looks + 1 if moment.all_are_blocked() else 0
+            is_blocked = blocked_looks >= BLOCKED_LOOKS
+            if self._is_open(given) and (is_blocked or waited_ns >= TYPE_AHEAD_NS):
+                break
+            if is_blocked and is_isolated() or (waited_ns >= READER_PATIENCE_NS and
+                                                time.monotonic() - began_s >= READER_PATIENCE_S):
+                self.lose(f"{given.name} was never read, as no process has "
+                          f"{DEVICE_NAMES[given.device]} open")
+                return False
+            span.wait(LONGEST_STEP_NS)
+        return True
+
+    def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
+        """Send the input and wait until it is no longer pending. See `resume`."""
+        self.check_touch(given)
+        self._unsent.extend((given, lines) for lines in given.parts if lines)
+        return self.resume(span, may_leave)
+
+    def resume(self, span: Span, may_leave: bool = False) -> bool:
+        """Go on with unfinished input. Returns False if the span's end cuts it short.
+
+        A job that ends during the last batch has had what it wanted, such as a key's press.
+
+        With `may_leave`, it also returns if a program stops the virtual clock by staying busy after
+        reading some of the input. The next call then goes on as if it had never returned.
+        """
+        while self._unsent or self._is_playing():
+            if not self._is_playing():
+                if span.is_over():
+                    return False
+                self._send(*self._unsent.popleft())
+            if self._look_ns is None:
+                step_ns = min(LOOK_AGAIN_NS * (1 + self._looks // 4), LONGEST_STEP_NS)
+                self._look_ns = self._clock.now_ns() + step_ns
+            if not span.run_to(self._look_ns, lambda: may_leave and self._has_begun_to_read()):
+                return False
+            self._look_ns = None
+            self._looks += 1
+            self.update()
+            if span.is_over():
+                return not self._unsent and (span.until.job_is_over() or not self._is_playing())
+        return True
+
+    def _is_playing(self) -> bool:
+        return bool(self._last and self._last.last_packet is None)
+
+    def _has_begun_to_read(self) -> bool:
+        self.update()
+        last = self._last
+        return bool(last and self._figure(last.given, "read") >= last.first_packet)
+
+    def _send(self, given: Input, lines: Sequence[str]) -> None:
+        self.update()
+        # A release belongs to the press before it.
+        first_packet = (self._figure(given, "played") + 1 if given.needs_reader
+                        else self._figure(given, "pressed"))
         for first in range(0, len(lines), LINES_AT_ONCE):
-            agent.write_file(SCRIPT, "\n".join(lines[first:first + LINES_AT_ONCE]))
-        _wait_until_read(agent, span)
-    return not span.is_over() or span.job_has_ended() or not input_waits(agent)
+            self._agent.write_file(SCRIPT, "\n".join(lines[first:first + LINES_AT_ONCE]))
+        self._last, self._looks, self._look_ns = Batch(given, first_packet), 0, None
+        self._unread.append(self._last)

@@ -1,31 +1,40 @@
-"""The life of one run: boot a machine, start the command, take its picture and wind up.
+"""One run: a machine, the command in it, and what is known about both.
 
-`gauley run`, `gauley sweep` and `gauley.start` all go through this.
+`gauley run`, `gauley sweep` and `gauley.start` all make a Session and `boot` it. Whatever happens
+next, they end it with `ending.end` and then `close` it.
 """
 
 import os
 from collections.abc import Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..architectures import PC
-from ..errors import Failure
+from ..errors import TimedOut
 from ..options.table import Options
+from ..options.types import Area, Input
 from ..screen.view import View
 from ..streams import say, write_stderr
-from ..vm.agent import Job, Place
+from ..vm.agent import Job, JobFlags
 from ..vm.boot import wait_booted
-from ..vm.clock import Clock, VirtualClock
+from ..vm.clock import Clock, Span, VirtualClock
 from ..vm.console import Sink
 from ..vm.machine import Machine
+from .judge import Judge
 from .plan import Plan
+from .script import Script
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-# For winding up after a timeout or Ctrl-C, when the guest may hang.
-GRACE_S = 5
+    from ..diagnosis.cores import Cores
+    from ..diagnosis.report import Reporter
+    from ..screen.golden import Inspection
+    from ..screen.recording import Recording
+
 LOG_MOST_BYTES = 1 << 20
+QUIESCE_S = 2
 
 
 def _environment(options: Options) -> dict[str, str]:
@@ -36,161 +45,148 @@ def _environment(options: Options) -> dict[str, str]:
     return env
 
 
-class Session(Machine):
-    """A machine that runs one command as the options say."""
+class Reaction:
+    """What has followed the last input, until the screen has settled again."""
 
-    def __init__(self, plan: Plan, options: Options, echo: Sink | None = None) -> None:
+    def __init__(self, screen: "Image", was_idle: bool) -> None:
+        self.screen_before = screen
+        self.was_idle = was_idle                # the guest, before the input
+        self.has_drawn = False
+        self.first_look_ns: int | None = None   # the guest's time at the first look after it
+
+
+class Session(Machine):
+    """Making one checks the files that the options name, and starts nothing."""
+
+    def __init__(self, plan: Plan, options: Options) -> None:
+        super().__init__(plan.config)
         self.options = options
-        self.job: Job | None = None     # the command's
+        self.is_started = False             # QEMU runs, and `view`, `judge` and the rest exist
+        self.reaction: Reaction | None = None
+        self.waits_for_children = False     # the run has gone on beyond the command's own life
+        self.forwards_stdin = False
+        self.settled_in_real_time = False   # under the virtual clock, which may not repeat
+        self.inspection: "Inspection | None" = None
+        self.recording: "Recording | None" = None
+        self.cores: "Cores | None" = None
         self._files = plan.files
         self._cwd = os.getcwd() if plan.files.is_visible(os.getcwd()) else "/"
-        self._inspection = self._recording = self._cores = None
+        self._was_idle = False              # when the screen last settled
         if options.screenshot or options.expect:
-            from ..screen.golden import Inspection
-            self._inspection = Inspection(options)
-        config = plan.config
-        with ExitStack() as cleanup:
-            if options.record:
-                from ..screen.recording import Recording
-                self._recording = Recording(options.record)
-                cleanup.callback(self._recording.save)
-            if options.core:
-                from ..diagnosis.cores import Cores
-                self._cores = Cores(options.core)
-                cleanup.callback(self._cores.close)
-                config = config._replace(exports=[*config.exports, self._cores.export])
-            super().__init__(config, echo or (write_stderr if options.verbose else None))
-            self._cleanup = cleanup.pop_all()
+            from ..screen import golden
+            self.inspection = golden.Inspection(options)
+        if options.record:
+            from ..screen import recording
+            self.recording = recording.Recording(options.record)
+        if options.core:
+            from ..diagnosis import cores
+            self.cores = cores.Cores(options.core)
+            self.config = self.config._replace(exports=[*self.config.exports, self.cores.export])
+
+    def boot(self, echo: Sink | None = None) -> None:
+        """`echo` is given the serial console's output."""
+        options = self.options
+        if self.cores:
+            self.cores.make_directory()
+        self.start(echo or (write_stderr if options.verbose else None))
         self.clock = (VirtualClock if options.clock == "virtual" else Clock)(self.agent)
         self.view = View(self, self.clock, options)
+        self.judge = Judge(self.agent, options.allow_crash)
+        self.script = Script(self.agent, self.view, self.clock)
+        self.is_started = True
         self.console.most_bytes = LOG_MOST_BYTES
-        if config.gdb_port:
+        self._announce()
+        if options.gdb:
             self.agent.answer_timeout_s = None      # a breakpoint may hold it for any time
-        if options.verbose:
+        wait_booted(self)
+        self.clock.begin()
+        if self.cores:
+            self.cores.enable(self.agent)
+
+    def _announce(self) -> None:
+        if self.options.verbose:
             import shlex
             say(shlex.join(self.argv))
-
-    def close(self) -> None:
-        with self._cleanup:
-            if self._recording:
-                self.process.kill()     # or the recorder may wait for a QEMU that hangs
-                self._recording.stop()
-            super().close()
-
-    def wait_booted(self) -> None:
         if port := self.options.gdb:
             gdb = "gdb" if self.config.arch == PC else "gdb-multiarch"
             say(f"waiting for: {gdb} {self.config.kernel} -ex 'target remote 127.0.0.1:{port}'")
         if self.options.vnc:
             say(f"the screen is at vnc://127.0.0.1:{self.qmp('query-vnc')['service']}")
-        wait_booted(self)
-        self.clock.begin()
-        if self._cores:
-            from ..diagnosis.cores import PATTERN, PATTERN_PATH
-            self.agent.write_file(PATTERN_PATH, PATTERN)
 
-    def prepare(self) -> None:
-        """All that comes before the command. --timeout counts from here."""
-        if self.options.timeout:
-            self.watch.limit_time(self.options.timeout)
-        self.wait_booted()
+    def prepare(self, echo: Sink | None = None) -> None:
+        """Boot, and do all else that comes before the command. --timeout counts from here."""
+        self.watch.limit_time(self.options.timeout or None)
+        self.boot(echo)
         self.view.set_up()
-        if self._recording:
-            self._recording.begin(self.view, self.clock)
+        if self.recording:
+            self.recording.begin(self.view, self.clock)
 
-    def start_beside(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
-                     place: Place = Place.NOWHERE) -> Job:
-        """Start a program in the command's directory and environment."""
-        return self.agent.start(argv, stdout, stderr, self._cwd, _environment(self.options), place)
-
-    def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
-              place: Place | None = None) -> Job:
-        """Start the command, at the console unless another `place` is given."""
-        if place is None:
-            place = Place.ON_SCREEN if self.options.tty else Place.AT_CONSOLE
-        self.job = self.start_beside(argv, stdout, stderr, place)
-        return self.job
-
-    def conclude(self) -> str | None:
-        """End the run with its picture. Returns how that differs from --expect, if it does."""
-        if not (self._inspection or self._recording):
-            self.wind_up()
-            return None
-        # The picture comes first, as fetching the output of a program that still runs takes time.
-        screen = self.take_picture()
+    def close(self) -> None:
         try:
-            self.wind_up()
+            super().close()
         finally:
-            if self._inspection:
-                self._inspection.keep(screen)
-        return self._inspection.difference(screen) if self._inspection else None
+            if self.cores:
+                self.cores.close()
 
-    def abandon(self) -> None:
-        """The run is cut short. Save what can be saved, without hiding the cause."""
-        if self._inspection or self._recording:
-            with suppress(Failure):
-                screen = self.take_last_picture()
-                if self._inspection:
-                    self._inspection.keep(screen)
-        self.wind_up_early()
+    # Programs
 
-    def take_picture(self) -> "Image":
-        """Programs stay stopped after it, and a recording ends with it."""
-        screen = self.view.freeze()
-        if self._recording and self._recording.has_begun():
-            self._recording.stop()
-            self._recording.add(screen, self.clock.now_ns())
-        return screen
+    def launch_beside(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
+                      flags: JobFlags = JobFlags(0)) -> Job:
+        """Start a program in the command's directory and environment."""
+        return self.agent.start(argv, self.watch.guard(stdout), self.watch.guard(stderr), self._cwd,
+                                _environment(self.options), flags)
 
-    def take_last_picture(self) -> "Image":
-        """After a panic or a timeout: from outside alone, if the guest does not answer."""
-        if self.agent.ready and not self.watch.failure:
-            self.watch.limit_time(GRACE_S)
-            with suppress(Failure):
-                return self.take_picture()
-        return self.view.glance()
+    def launch(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
+               flags: JobFlags | None = None) -> Job:
+        """Start the command. By default, it is the console's foreground job."""
+        if flags is None:
+            flags = JobFlags(JobFlags.FOREGROUND | JobFlags.STREAMS_ON_CONSOLE * self.options.tty
+                             | JobFlags.STDOUT_ON_PTY * self.options.pty)
+        self.judge.job = self.launch_beside(argv, stdout, stderr, flags)
+        return self.judge.job
 
-    def wind_up(self) -> None:
-        """Fetch all that the command has written: its output, its files and its core."""
-        if self.job:
-            self.job.drain()
-        if any(export.writable for export in self.config.exports):
-            self.agent.sync_shares()
-        if self._cores and self.job:
-            from ..diagnosis.failures import PATH, Failures
-            if crash := Failures(self.agent.read_file(PATH)).crash_of(self.job.pid):
-                if not self._cores.keep(crash.pid):
-                    raise Failure(f"the guest could not write all of {self.options.core}; "
-                                  "is the disk full?")
+    def is_isolated(self) -> bool:
+        """Whether nothing outside the guest can wake a blocked program."""
+        return not (self.forwards_stdin or self.options.window or self.options.vnc)
 
-    def wind_up_early(self) -> None:
-        if self.agent.ready and not self.watch.failure:
-            self.watch.limit_time(GRACE_S)
-            try:
-                self.wind_up()
-            except Failure as failure:
-                say(f"some of what the command wrote may be lost: {failure}")
+    def catch_up(self, span: Span) -> None:
+        """Finish any input that was left, and let programs do all that takes no virtual time.
 
-    def save_shares(self) -> None:
-        """When the run is broken off, and nothing else is wanted of it."""
-        if self.options.share:
-            self.wind_up_early()
+        What the launcher does next then comes at the same point in every run.
+        """
+        if self.script.resume(span):
+            span.run_to(0)
 
-    def picture_is_blank(self) -> bool:
-        """Whether the options ask for a picture, and nothing was ever drawn."""
-        return bool(self._inspection or self._recording) and self.view.is_blank()
+    def quiesce(self) -> None:
+        """Like `catch_up`, but give up soon if a program stays busy."""
+        if self.clock.is_virtual:
+            with suppress(TimedOut), self.watch.limited(QUIESCE_S):
+                self.catch_up(Span(self.clock))
 
-    def report(self, failed: bool, blank: bool) -> None:
-        if not self.options.quiet and (failed or blank):
-            for line in self.explain() + [self.view.nothing_drawn] * blank:
-                say(line)
+    # Input, and the reaction to it
 
-    def explain(self) -> list[str]:
-        """What the guest knows about why the command failed."""
-        from ..diagnosis import failures, report
-        if not self.job:
-            return []
-        content = b""
-        with suppress(Failure):
-            content = self.agent.read_file(failures.PATH)
-        return report.explain(self.job, failures.Failures(content), self._files, self.options)
+    def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
+        """See `Script.play`."""
+        screen = self.view.look()
+        self.note_screen(screen, self.options.ignore)
+        self.reaction = Reaction(screen, self._was_idle)
+        return self.script.play(given, span, may_leave)
+
+    def note_screen(self, screen: "Image", ignore: Sequence[Area],
+                    now_ns: int | None = None) -> None:
+        from ..screen.images import changed_box
+        if not (reaction := self.reaction):
+            return
+        reaction.first_look_ns = reaction.first_look_ns or now_ns
+        if reaction.has_drawn or changed_box(reaction.screen_before, screen, ignore):
+            reaction.has_drawn = True
+            self.script.note_reaction()
+
+    def note_settled(self, is_idle: bool) -> None:
+        self.reaction = None
+        self._was_idle = is_idle
+
+    @cached_property
+    def reporter(self) -> "Reporter":
+        from ..diagnosis.report import Reporter
+        return Reporter(self.agent, self.view, self.judge, self._files, self.options)

@@ -1,23 +1,49 @@
-"""Tell when the screen has settled, as docs/driving.md defines it, and if not then why."""
+"""Tell when the screen has settled, as docs/verdicts.md defines it, and if it has not, why."""
 
 import itertools
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from ..errors import NeverSettled, TimedOut
-from ..options.table import Area
+from ..errors import TimedOut
+from ..options.types import Area
 from ..screen import images
-from ..vm.clock import NS_PER_MS, STANDS_STILL, Moment, Span
-from .script import input_waits
+from ..screen.images import Image
+from ..vm.clock import NS_PER_MS, NS_PER_S, STANDS_STILL, Moment, Span
 from .session import Session
 
-IDLE_STILL_NS = 300 * NS_PER_MS
-BUSY_STILL_NS = 2000 * NS_PER_MS
-# Between looks. They are uneven, so that nothing that blinks keeps in step with them.
+# How long the screen must stay the same while the guest is idle, and how much of that it must idle.
+IDLE_STILL_NS, LEAST_IDLE_NS = 300 * NS_PER_MS, 270 * NS_PER_MS
+BUSY_STILL_NS = 2 * NS_PER_S
+# How long a program may take to react to input that it has read, and to read it at all.
+REACTION_NS, READING_NS = 10 * NS_PER_S, 20 * NS_PER_S
+# A busy program is in its main loop if it has polled for input or drawn within this time.
+LOOP_PERIOD_NS = NS_PER_S
+# Under the virtual clock, a guest that only reads the clock counts as settled after this real time.
+CLOCK_READER_PATIENCE_S = 20
+# The times between looks. They are uneven, so that nothing that blinks keeps in step with them.
 STEPS_NS = [milliseconds * NS_PER_MS for milliseconds in (23, 41, 13, 53, 31, 47, 17)]
 # No gap between two looks counts for more, so a host that stalls makes nothing look still.
 LONGEST_STEP_NS = 100 * NS_PER_MS
 CHANGES_KEPT = 200
+LARGEST_CURSOR_PIXELS = 32 * 64
+
+
+class Look(NamedTuple):
+    moment: Moment
+    still_ns: int       # how long the screen had stayed the same by then
+
+
+def _is_empty_console(screen: Image.Image) -> bool:
+    """Whether it is black apart from a cursor."""
+    box = screen.getbbox()
+    lit = screen.crop(box) if box else None
+    return not lit or lit.width * lit.height <= LARGEST_CURSOR_PIXELS and bool(lit.getcolors(1))
+
+
+def _was_mostly_idle(earlier: Moment, later: Moment) -> bool:
+    return 2 * (later.idle_ns - earlier.idle_ns) > later.now_ns - earlier.now_ns
 
 
 class Stillness:
@@ -26,68 +52,176 @@ class Stillness:
     def __init__(self, session: Session, ignore: Sequence[Area]) -> None:
         self.settled = False
         self._session = session
+        self._script = session.script
         self._ignore = ignore
-        self._looks = 0
-        self._drawn = self._input_waits = False
-        self._counted: images.Image.Image | None = None    # the last picture, less what is ignored
+        self._look_count = 0
+        self._drawn = self._input_is_pending = self._console_is_empty = False
+        self._screen: Image.Image | None = None
         self._changes: deque[tuple[int, images.Box]] = deque(maxlen=CHANGES_KEPT)
-        self._still: list[Moment] = []      # of the looks since the last change
+        self._still: list[Look] = []        # the looks since the last change
+        self._still_since_s = 0.0
+        self._polls: int | None = None
+        self._looped_ns: int | None = None  # when a program last polled, or drew in an ignored area
 
-    def pictures(self, span: Span) -> Iterator[images.Image.Image]:
-        """One for each look, until the span is over."""
+    def screens(self, span: Span) -> Iterator[Image.Image]:
+        """Look at the screen again and again, until the span is over."""
+        self._session.catch_up(span)
         for step_ns in itertools.cycle(STEPS_NS):
             if span.is_over():
                 return
             yield self._look()
-            moment = self._still[-1]
+            moment = self._still[-1].moment
             span.wait(max(step_ns, min(moment.next_ns - moment.now_ns, LONGEST_STEP_NS)))
 
-    def _look(self) -> images.Image.Image:
-        session = self._session
-        waited, self._input_waits = self._input_waits, input_waits(session.agent)
-        self._drawn = self._drawn or bool(session.view.stats()["drawn"])
-        moment, image = session.clock.read(), session.view.look()
-        before, self._counted = self._counted, images.blot(image, self._ignore)
-        box = before and images.changed_box(before, self._counted)
-        self._looks += 1
-        if box:
-            self._changes.append((self._looks, box))
-        if box or waited or self._input_waits or not self._drawn:
-            self._still.clear()
-        self._still.append(moment)
-        self.settled = self._is_still_enough()
-        return image
+    def now_ns(self) -> int:
+        """The guest's time at the last look."""
+        return self._still[-1].moment.now_ns
 
-    def _is_still_enough(self) -> bool:
-        last, still_ns, idle = self._still[-1], 0, None
-        for later, earlier in itertools.pairwise(reversed(self._still)):
-            still_ns += min(later.now_ns - earlier.now_ns, LONGEST_STEP_NS)
-            if still_ns >= IDLE_STILL_NS and idle is None:
-                idle = 2 * (last.idle_ns - earlier.idle_ns) > last.now_ns - earlier.now_ns
-            if idle or still_ns >= BUSY_STILL_NS:
+    def is_final(self) -> bool:
+        """Whether every program has been blocked for a while, with no timer that could wake it."""
+        for look in reversed(self._still):
+            if not look.moment.all_are_blocked():
+                break
+            if self._still[-1].still_ns - look.still_ns >= LONGEST_STEP_NS * 2:
                 return True
         return False
 
+    def _look(self) -> Image.Image:
+        session = self._session
+        self._script.update()
+        was_pending, self._input_is_pending = self._input_is_pending, self._script.is_pending()
+        self._drawn = self._drawn or bool(session.view.stats()["drawn"])
+        moment, screen = session.clock.read(), session.view.look()
+        self._look_count += 1
+        has_changed = self._compare(screen, moment)
+        if has_changed or was_pending or self._input_is_pending or not self._drawn:
+            self._still.clear()
+        self._add_look(moment)
+        session.note_screen(screen, self._ignore, moment.now_ns)
+        is_idle = self._is_idle()
+        self.settled = not self._awaits_reaction() and (is_idle or self._has_been_busy_for_long())
+        if self.settled:
+            session.note_settled(is_idle)
+        return screen
+
+    def _compare(self, screen: Image.Image, moment: Moment) -> bool:
+        """Returns whether the screen has changed outside the ignored areas."""
+        before, self._screen = self._screen, screen
+        polls, self._polls = self._polls, self._script.status["polls"]
+        differs = bool(before and images.changed_box(before, screen))
+        if differs or polls not in (None, self._polls):
+            self._looped_ns = moment.now_ns
+        if differs or not before:
+            self._console_is_empty = self._session.options.tty and _is_empty_console(screen)
+        box = images.changed_box(before, screen, self._ignore) if before and differs else None
+        if box:
+            self._changes.append((self._look_count, box))
+        return bool(box)
+
+    def _add_look(self, moment: Moment) -> None:
+        if self._still:
+            last = self._still[-1]
+            gap_ns = min(moment.now_ns - last.moment.now_ns, LONGEST_STEP_NS)
+            self._still.append(Look(moment, last.still_ns + gap_ns))
+        else:
+            self._still.append(Look(moment, 0))
+            self._still_since_s = time.monotonic()
+
+    def _is_idle(self) -> bool:
+        """Whether the screen has stayed the same for long enough while the guest was idle."""
+        last = self._still[-1]
+        if last.still_ns < IDLE_STILL_NS:
+            return False
+        if self.is_final():
+            return True
+        if not _was_mostly_idle(self._still[-2].moment, last.moment):
+            return False
+        for first in reversed(self._still):
+            if (last.still_ns - first.still_ns >= IDLE_STILL_NS
+                    and last.moment.idle_ns - first.moment.idle_ns >= LEAST_IDLE_NS):
+                return _was_mostly_idle(first.moment, last.moment)
+        return False
+
+    def _awaits_reaction(self) -> bool:
+        """Whether a program that sleeps may still read the last input, or draw its answer."""
+        reaction = self._session.reaction
+        if not reaction or reaction.first_look_ns is None or self.is_final():
+            return False
+        waited_ns = self.now_ns() - reaction.first_look_ns
+        if self._script.is_unread():
+            return waited_ns < READING_NS
+        return self.is_unanswered() and waited_ns < REACTION_NS
+
+    def is_unanswered(self) -> bool:
+        """Whether the program has neither drawn since the last input nor asked for more."""
+        reaction = self._session.reaction
+        return bool(reaction and not reaction.has_drawn and not self._script.is_handled())
+
+    def _has_been_busy_for_long(self) -> bool:
+        """Whether to accept the screen of a guest that does not go idle."""
+        session, still_ns = self._session, self._still[-1].still_ns
+        if still_ns < BUSY_STILL_NS or self._console_is_empty:
+            return False
+        if self._looped_ns is not None and self.now_ns() - self._looped_ns < LOOP_PERIOD_NS:
+            return True
+        reaction = session.reaction
+        # A guest that the input has made busy is working on that input, or hangs.
+        if reaction and reaction.was_idle:
+            if self.is_unanswered():
+                return False
+            if still_ns < REACTION_NS and not (reaction.has_drawn and self._script.is_handled()):
+                return False
+        if session.clock.is_virtual and not session.settled_in_real_time:
+            waited_s = time.monotonic() - self._still_since_s
+            session.settled_in_real_time = waited_s >= CLOCK_READER_PATIENCE_S
+            return session.settled_in_real_time
+        return True
+
+    def restless_area(self) -> Area | None:
+        """What keeps changing. Early changes, such as the first frame, do not count."""
+        boxes = [box for look, box in self._changes if 2 * look > self._look_count > 4]
+        if not boxes or self._session.clock.is_held_up():
+            return None
+        lefts, tops, rights, bottoms = zip(*boxes)
+        return Area(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
+
     def obstacle(self) -> str:
-        """What keeps it from settling. Early changes, such as the first frame, do not count."""
-        boxes = [box for look, box in self._changes if 2 * look > self._looks > 4]
-        if boxes:
-            lefts, tops, rights, bottoms = zip(*boxes)
-            area = Area(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
+        """What keeps the screen from settling."""
+        if area := self.restless_area():
             return f"the area {area} keeps changing; leave it out with --ignore {area}"
-        if self._session.agent.clock_runs and self._looks < len(STEPS_NS):
-            return STANDS_STILL
+        if self._session.clock.is_held_up() or not self._look_count:
+            return STANDS_STILL if self._session.clock.is_virtual else "there was no time to look"
         if not self._drawn:
             return self._session.view.nothing_drawn
-        if self._input_waits:
-            return "the program has not read all of its input"
+        if self._input_is_pending or self._script.is_unread():
+            return self._script.failure() or "the program has not read all of its input"
+        if self.is_unanswered():
+            return "the program has read its last input, but has not drawn or asked for more since"
         return "the guest is still busy"
+
+    def timed_out(self, problem: str) -> TimedOut:
+        return TimedOut(f"{problem} before the screen settled", self.obstacle(),
+                        may_be_hung=not self.restless_area())
 
 
 def settle(session: Session, span: Span, ignore: Sequence[Area]) -> bool:
-    """False if the span ends first."""
+    """Wait until the screen has settled. Returns False if the span ends first."""
     stillness = Stillness(session, ignore)
     try:
-        return any(stillness.settled for _ in stillness.pictures(span))
+        return any(stillness.settled for _ in stillness.screens(span))
     except TimedOut as failure:
-        raise NeverSettled(str(failure), stillness.obstacle()) from None
+        raise stillness.timed_out(str(failure)) from None
+
+
+def await_reaction(session: Session, span: Span) -> None:
+    """Like `settle`, but a screen that keeps moving or stays blank ends the wait too."""
+    stillness, began_ns = Stillness(session, session.options.ignore), None
+    try:
+        for _ in stillness.screens(span):
+            began_ns = began_ns or stillness.now_ns()
+            is_late = stillness.now_ns() - began_ns >= BUSY_STILL_NS
+            if stillness.settled or stillness.is_final() or is_late and not (
+                    stillness.is_unanswered() or session.script.is_unread()):
+                return
+    except TimedOut as failure:
+        raise stillness.timed_out(str(failure)) from None

@@ -1,4 +1,4 @@
-"""Run programs in the guest through its agent. tools/agent/protocol.h describes the frames."""
+"""Run programs in the guest through its agent. tools/agent/protocol.h describes the messages."""
 
 import enum
 import math
@@ -7,32 +7,34 @@ import socket
 import struct
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ..errors import Failure
 from .console import Sink, receive, transmit
 from .watch import Watch
 
 HEADER = struct.Struct("<cBH")
-JOB_END = struct.Struct("<HH")
+JOB_EXIT = struct.Struct("<HHH")
 REQUEST_PAYLOAD_MAX = 1024
 DESCRIPTION_MAX = 128 * 1024
 JOBS_MAX = 16
 ANSWER_TIMEOUT_S = 60
 
-DESCRIBE, PLACE, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O"
+DESCRIBE, FLAGS, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O"
 SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
-RUN_CLOCK, RUN_CLOCK_FOR_JOB = b"C", b"J"
+LIST, RUN_CLOCK, RUN_CLOCK_TO_EXIT, RUN_CLOCK_TO_END = b"L", b"C", b"J", b"E"
 READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
-STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED = b"s", b"t", b"1", b"2", b"x"
+STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED = b"s", b"t", b"1", b"2", b"x", b"e"
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin", "HOME": "/root", "TERM": "linux"}
 
 
-class Place(enum.IntEnum):
-    NOWHERE = 0         # a session of its own, with no terminal
-    AT_CONSOLE = 1      # the foreground of /dev/tty1, with pipes for its streams
-    ON_SCREEN = 2       # the same, with its streams on that terminal
+class JobFlags(enum.IntFlag):
+    """With none of these, a job has a session of its own and pipes for its streams."""
+
+    FOREGROUND = 1          # it is the foreground job of /dev/tty1
+    STREAMS_ON_CONSOLE = 2
+    STDOUT_ON_PTY = 4
 
 
 def _chunks(data: bytes) -> list[bytes]:
@@ -45,11 +47,16 @@ class Job:
     def __init__(self, agent: "Agent", slot: int, stdout: Sink, stderr: Sink) -> None:
         self.pid: int | None = None
         self.status: int | None = None      # as a shell gives it: 128 + N after signal N
-        self.signal = 0                     # that ended it
+        self.signal = 0                     # the one that killed it
+        self.has_children = False           # it has exited with 0, but its children still run
         self._agent = agent
         self.slot = slot
         self._sinks = {STDOUT: stdout, STDERR: stderr}
         self._input_taken = True
+
+    def is_over(self, with_children: bool = False) -> bool:
+        """Whether it has exited, and with `with_children` also all processes that it left."""
+        return self.status is not None and not (with_children and self.has_children)
 
     def write(self, data: bytes) -> None:
         """Give it standard input, waiting while its pipe is full."""
@@ -66,7 +73,7 @@ class Job:
 
     def drain(self) -> None:
         """Return when the sinks have all that it has written so far."""
-        if self.status is None:
+        if not self.is_over(with_children=True):
             self._agent.request(DRAIN, self.slot, b"")
 
     def _send_input(self, chunk: bytes) -> None:
@@ -79,8 +86,11 @@ class Job:
         if kind == STARTED:
             self.pid = int.from_bytes(payload, "little")
         elif kind == EXITED:
-            status, self.signal = JOB_END.unpack(payload)
+            status, self.signal, has_children = JOB_EXIT.unpack(payload)
+            self.has_children = bool(has_children)
             self.status = status
+        elif kind == ENDED:
+            self.has_children = False
         elif kind == INPUT_TAKEN:
             self._input_taken = True
         else:
@@ -93,26 +103,28 @@ class Agent:
         self.clock_runs = False
         self.watch = watch
         self.answer_timeout_s: float | None = ANSWER_TIMEOUT_S
+        # Asked when an answer is overdue. While it returns True, the wait goes on.
+        self.is_making_progress: Callable[[], bool] = lambda: False
         self._channel = channel
         self._jobs: dict[int, Job] = {}
-        self._turn = threading.RLock()
+        self._lock = threading.RLock()
         self._done = True
         self._errno = 0
         self._content = bytearray()
         self._silent_since_s = 0.0
 
     def start(self, argv: Sequence[str], stdout: Sink, stderr: Sink, cwd: str = "/",
-              env: Mapping[str, str] = {}, place: Place = Place.NOWHERE) -> Job:
+              env: Mapping[str, str] = {}, flags: JobFlags = JobFlags(0)) -> Job:
         settings = [f"{name}={value}" for name, value in {**ENVIRONMENT, **env}.items()]
         description = b"".join(os.fsencode(text) + b"\0" for text in (cwd, *settings, "", *argv))
         if len(description) > DESCRIPTION_MAX:
             raise Failure(f"the command is longer than {DESCRIPTION_MAX >> 10} KiB; "
                           "put its arguments in a file")
-        with self._turn:
+        with self._lock:
             slot = self._free_slot()
             job = self._jobs[slot] = Job(self, slot, stdout, stderr)
-            if place:
-                self.request(PLACE, slot, bytes([place]))
+            if flags:
+                self.request(FLAGS, slot, bytes([flags]))
             *first, last = _chunks(description)
             for chunk in first:
                 self.request(DESCRIBE, slot, chunk)
@@ -132,28 +144,40 @@ class Agent:
         if errno := self.request(SYNC_SHARES, 0, b""):
             raise Failure(f"cannot write all of the command's files: {os.strerror(errno)}")
 
-    def run_clock(self, limit_ns: int | None, job: Job | None = None) -> None:
-        """Let the virtual clock run until then, or until the job ends. See `clock_runs`."""
+    def run_clock(self, limit_ns: int | None, job: Job | None = None,
+                  with_children: bool = False) -> None:
+        """Let the virtual clock run to the limit, or until the job is over. See `clock_runs`."""
         limit = b"never" if limit_ns is None else b"%d" % limit_ns
-        if errno := self.request(RUN_CLOCK_FOR_JOB if job else RUN_CLOCK, job.slot if job else 0,
-                                 limit):
+        kind = RUN_CLOCK if not job else RUN_CLOCK_TO_END if with_children else RUN_CLOCK_TO_EXIT
+        if errno := self.request(kind, job.slot if job else 0, limit):
             raise Failure(f"cannot run the guest's clock: {os.strerror(errno)}")
 
     def read_file(self, path: str) -> bytes:
-        with self._turn:
-            if errno := self.request(READ, 0, os.fsencode(path)):
+        return self._fetch(READ, path)
+
+    def read_numbers(self, path: str) -> dict[str, int]:
+        """Read a file whose lines are `name value`, and keep the values that are numbers."""
+        lines = self.read_file(path).decode().splitlines()
+        return {name: int(value) for name, value in map(str.split, lines) if value.isdigit()}
+
+    def list_directory(self, path: str) -> list[str]:
+        return os.fsdecode(self._fetch(LIST, path)).split("\0")[:-1]
+
+    def _fetch(self, kind: bytes, path: str) -> bytes:
+        with self._lock:
+            if errno := self.request(kind, 0, os.fsencode(path)):
                 raise Failure(f"cannot read the guest's {path}: {os.strerror(errno)}")
             return bytes(self._content)
 
     def write_file(self, path: str, text: str) -> None:
-        """Give a short text to one of the kernel's files."""
+        """Write a short text to one of the kernel's files."""
         if errno := self.request(WRITE, 0, os.fsencode(f"{path}\0{text}")):
             raise Failure(f"cannot write the guest's {path}: {os.strerror(errno)}")
 
     def request(self, kind: bytes, slot: int, payload: bytes) -> int:
         """Return 0, or the errno with which it failed."""
-        with self._turn:
-            self._await_answer()    # to a request whose caller gave up
+        with self._lock:
+            self._await_answer()    # an earlier request may have been interrupted
             self._done = False
             self._content.clear()
             transmit(self._channel, HEADER.pack(kind, slot, len(payload)) + payload)
@@ -162,8 +186,9 @@ class Agent:
 
     def _await_answer(self) -> None:
         while not self.watch.wait(lambda: self._done, self.answer_timeout_s):
-            if time.monotonic() - self._silent_since_s >= (self.answer_timeout_s or 0):
-                raise Failure("the guest stopped answering; --verbose shows its log")
+            is_silent = time.monotonic() - self._silent_since_s >= (self.answer_timeout_s or 0)
+            if is_silent and not self.is_making_progress():
+                self.watch.fail(Failure("the guest stopped answering; --verbose shows its log"))
 
     def _free_slot(self) -> int:
         for slot in range(JOBS_MAX):
@@ -177,10 +202,10 @@ class Agent:
             pending += data
             # An answer waits behind output, and a pager may leave that unread for any time.
             self._silent_since_s = math.inf
-            self._take_frames(pending)
+            self._take_messages(pending)
             self._silent_since_s = time.monotonic()
 
-    def _take_frames(self, pending: bytearray) -> None:
+    def _take_messages(self, pending: bytearray) -> None:
         while len(pending) >= HEADER.size:
             kind, slot, length = HEADER.unpack_from(pending)
             end = HEADER.size + length
@@ -200,8 +225,10 @@ class Agent:
             self.clock_runs = any(payload)
         elif kind == CONTENT:
             self._content += payload
-        elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED):
-            job = self._jobs.pop(slot) if kind == EXITED else self._jobs[slot]
+        elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED):
+            job = self._jobs[slot]
             job.handle(kind, payload)
+            if job.is_over(with_children=True):
+                del self._jobs[slot]
         else:
             raise Failure("the guest's agent makes no sense; is the image of this version?")

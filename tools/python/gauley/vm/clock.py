@@ -1,4 +1,4 @@
-"""The guest's clock, real or virtual. Whoever waits for the guest does it through this."""
+"""The guest's clock, real or virtual. Every wait for the guest's time goes through this module."""
 
 import time
 from collections.abc import Callable
@@ -9,20 +9,39 @@ from .agent import Agent, Job
 
 NS_PER_MS, NS_PER_S = 1_000_000, 1_000_000_000
 DEVICE = "/dev/clock"
-# Longer than any boot, so that the command starts at the same time however the boot went.
+# This is longer than any boot, so the command starts at the same time however the boot went.
 VIRTUAL_START_NS = NS_PER_S // 10
 END_NS = 100 * 365 * 24 * 3600 * NS_PER_S   # about as far as the virtual clock goes
 STANDS_STILL = "the virtual clock stands still, as a program is busy and does not sleep"
+CHECK_INTERVAL_S = 0.25     # while the virtual clock is slow to reach its limit
+HELD_UP_S = 1
 
 
 class Moment(NamedTuple):
     now_ns: int
-    idle_ns: int    # how much of that passed with nothing to do
-    next_ns: int    # nothing will happen before this
+    idle_ns: int    # how much of that time passed with nothing to do
+    next_ns: int    # nothing will happen before this time
+
+    def all_are_blocked(self) -> bool:
+        """Whether every program is blocked and no timer is set, so that nothing will happen."""
+        return self.next_ns > END_NS
+
+
+class Until(NamedTuple):
+    """What else ends a run of the clock, besides the time."""
+
+    job: Job | None = None              # its exit
+    with_children: bool = False         # or only the exit of the children that it leaves
+    patience_s: float | None = None     # the clock stands still for so long, which is a timeout
+    # Asked while the virtual clock is slow to reach its limit. True gives up the wait.
+    may_leave: Callable[[], bool] = lambda: False
+
+    def job_is_over(self) -> bool:
+        return bool(self.job and self.job.is_over(self.with_children))
 
 
 class Clock:
-    """The real one, which runs whether we wait or not."""
+    """The real clock, which runs whether we wait or not."""
 
     is_virtual = False
 
@@ -33,7 +52,11 @@ class Clock:
         """Call this once the guest has booted."""
 
     def hold(self) -> None:
-        """Call this after a wait that was cut short."""
+        """Stop the virtual clock where it is. Call this after a wait has failed."""
+
+    def is_held_up(self) -> bool:
+        """Whether a busy program has kept the virtual clock from reaching its last limit."""
+        return False
 
     def read(self) -> Moment:
         line = self._agent.read_file(DEVICE).decode()
@@ -41,17 +64,14 @@ class Clock:
         return Moment(*(int(fields[name]) for name in Moment._fields))
 
     def now_ns(self) -> int:
-        """As `run` counts it."""
+        """The time, on the scale that `run` uses."""
         return time.monotonic_ns()
 
-    def run(self, until_ns: int | None, job: Job | None = None,
-            patience_s: float | None = None) -> None:
-        """Return at that time, or when the job has ended.
-
-        Raises TimedOut if the clock stands still for `patience_s` real seconds.
-        """
-        self._agent.watch.wait(lambda: job and job.status is not None,
-                               None if until_ns is None else (until_ns - self.now_ns()) / NS_PER_S)
+    def run(self, end_ns: int | None, until: Until = Until()) -> bool:
+        """Let time pass up to `end_ns`. Returns False only if `until.may_leave` ended the wait."""
+        self._agent.watch.wait(until.job_is_over,
+                               None if end_ns is None else (end_ns - self.now_ns()) / NS_PER_S)
+        return True
 
 
 class VirtualClock(Clock):
@@ -62,67 +82,84 @@ class VirtualClock(Clock):
     def __init__(self, agent: Agent) -> None:
         super().__init__(agent)
         self._observer: Callable[[int], object] | None = None
-        self._interval_ns = self._due_ns = 0
+        self._interval_ns = self._due_ns = self._seen_ns = 0
+        self._moved_s = time.monotonic()    # when the clock was last seen to move, or to rest
 
     def begin(self) -> None:
-        self._run_once(VIRTUAL_START_NS, None, None)
+        self._run_once(VIRTUAL_START_NS, Until())
 
     def hold(self) -> None:
         self._agent.run_clock(0)
+
+    def is_held_up(self) -> bool:
+        return self._agent.clock_runs and time.monotonic() - self._moved_s >= HELD_UP_S
 
     def now_ns(self) -> int:
         return self.read().now_ns
 
     def observe(self, observer: Callable[[int], object], interval_ns: int) -> None:
-        """Stop to call it with the time at that interval, except while nothing happens."""
+        """Stop at that interval to call `observer` with the time, except while nothing happens."""
         self._observer, self._interval_ns = observer, interval_ns
 
-    def run(self, until_ns: int | None, job: Job | None = None,
-            patience_s: float | None = None) -> None:
+    def run(self, end_ns: int | None, until: Until = Until()) -> bool:
         stop_ns = self._due_ns
-        while self._observer and (until_ns is None or stop_ns <= until_ns):
-            self._run_once(stop_ns, job, patience_s)
-            if job and job.status is not None:
-                return
+        while self._observer and (end_ns is None or stop_ns <= end_ns):
+            if not self._run_once(stop_ns, until):
+                return False
+            if until.job_is_over():
+                return True
             moment = self.read()
             self._observer(moment.now_ns)
             self._due_ns = moment.now_ns + self._interval_ns
             # If nothing is due, input from outside may still make something happen at any time.
-            is_endless = until_ns is None and moment.next_ns > END_NS
+            is_endless = end_ns is None and moment.all_are_blocked()
             stop_ns = self._due_ns if is_endless else max(self._due_ns, moment.next_ns)
-        self._run_once(until_ns, job, patience_s)
+        return self._run_once(end_ns, until)
 
-    def _run_once(self, until_ns: int | None, job: Job | None, patience_s: float | None) -> None:
-        agent, seen_ns = self._agent, None
-        agent.run_clock(until_ns, job)
-        while not agent.watch.wait(lambda: not agent.clock_runs or job and job.status is not None,
-                                   patience_s):
-            before_ns, seen_ns = seen_ns, self.now_ns()
-            if seen_ns == before_ns:
+    def _run_once(self, end_ns: int | None, until: Until) -> bool:
+        agent = self._agent
+        if not agent.clock_runs:
+            self._moved_s = time.monotonic()
+        began_s = time.monotonic()
+        agent.run_clock(end_ns, until.job, until.with_children)
+        while not agent.watch.wait(lambda: not agent.clock_runs or until.job_is_over(),
+                                   CHECK_INTERVAL_S):
+            before_ns, self._seen_ns = self._seen_ns, self.now_ns()
+            if self._seen_ns != before_ns:
+                self._moved_s = time.monotonic()
+            if until.may_leave():
+                return False
+            still_s = time.monotonic() - max(self._moved_s, began_s)
+            if until.patience_s is not None and still_s >= until.patience_s:
                 raise TimedOut(STANDS_STILL)
+        return True
 
 
 class Span:
-    """A stretch of the guest's time from now on. It may end with a job, or after some seconds."""
+    """A stretch of the guest's time from now on, in which to wait for something.
 
-    def __init__(self, clock: Clock, job: Job | None = None, seconds: float | None = None,
-                 patience_s: float | None = None) -> None:
+    It ends with `until`'s job, after `seconds`, or when `is_cut_short` returns True.
+    """
+
+    def __init__(self, clock: Clock, until: Until = Until(), seconds: float | None = None,
+                 is_cut_short: Callable[[], bool] = lambda: False) -> None:
+        self.until = until
+        self.is_cut_short = is_cut_short
         self._clock = clock
-        self._job = job
-        self._patience_s = patience_s
         self._end_ns = None if seconds is None else clock.now_ns() + round(seconds * NS_PER_S)
 
-    def job_has_ended(self) -> bool:
-        return bool(self._job and self._job.status is not None)
-
     def is_over(self) -> bool:
-        return (self.job_has_ended()
+        return (self.until.job_is_over() or self.is_cut_short()
                 or self._end_ns is not None and self._clock.now_ns() >= self._end_ns)
 
     def wait(self, step_ns: int) -> None:
-        until_ns = self._clock.now_ns() + step_ns
-        self._clock.run(until_ns if self._end_ns is None else min(until_ns, self._end_ns),
-                        self._job, self._patience_s)
+        self.run_to(self._clock.now_ns() + step_ns)
+
+    def run_to(self, end_ns: int, may_leave: Callable[[], bool] = lambda: False) -> bool:
+        """Returns False if the wait was given up, because of `may_leave` or `is_cut_short`."""
+        until = self.until._replace(may_leave=lambda: self.is_cut_short() or (
+            self._clock.is_held_up() and may_leave()))
+        return self._clock.run(end_ns if self._end_ns is None else min(end_ns, self._end_ns), until)
 
     def wait_out(self) -> None:
-        self._clock.run(self._end_ns, self._job, self._patience_s)
+        self._clock.run(self._end_ns, self.until)

@@ -19,7 +19,7 @@ def receive(channel: socket.socket) -> bytes:
     """The next bytes from QEMU, or none once it has ended."""
     try:
         return channel.recv(1 << 16)
-    except ConnectionResetError:
+    except OSError:
         return b""
 
 

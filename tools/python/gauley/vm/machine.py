@@ -2,7 +2,10 @@
 
 import os
 import re
-from typing import NamedTuple, TypeVar
+import socket
+import threading
+from contextlib import ExitStack, suppress
+from typing import NamedTuple
 
 from ..config import Config
 from ..errors import Failure, QemuFailed, Stopped
@@ -12,7 +15,6 @@ from .console import Console, Sink
 from .qmp import Qmp
 from .watch import Watch
 
-Self = TypeVar("Self")
 READER_PATIENCE_S = 1   # a reader may be stuck on an output that nobody takes
 
 
@@ -25,43 +27,88 @@ class Screen(NamedTuple):
     rows: bytes
 
 
-class Machine:
-    """Starts at once; `close`, or leaving the `with` block, ends it."""
+def _close_all(channels: list[socket.socket]) -> None:
+    for channel in channels:
+        channel.close()
 
-    def __init__(self, config: Config, echo: Sink | None = None) -> None:
-        """`echo` is given the console's output as it arrives."""
+
+class Machine:
+    """Call `start`, and then `close` whether or not that succeeded.
+
+    Everything that needs closing is made in a thread of its own. KeyboardInterrupt reaches only the
+    main thread, so it cannot come between making a thing and recording it.
+    """
+
+    def __init__(self, config: Config) -> None:
         self.config = config
         self.watch = Watch()
-        self._qemu_log = qemu.memory_file("log")
-        self._dump = qemu.memory_file("dump")
+        self._resources = ExitStack()
+        self._starting = threading.Lock()
+        self._start_up = Watch()    # apart from `watch`, which a QEMU that exits at once fails
+        self._is_closed = False
+        self._started: bool | Exception = False
+        self._parent: threading.Thread | None = None
+
+    def start(self, echo: Sink | None = None) -> None:
+        """`echo` is given the console's output as it arrives."""
+        self._parent = threading.Thread(target=self._be_parent, args=[echo], daemon=True)
+        self._parent.start()
+        self._start_up.wait(lambda: self._started)
+        if isinstance(self._started, Exception):
+            raise self._started
+
+    def _be_parent(self, echo: Sink | None) -> None:
+        """QEMU dies with the thread that started it, so this thread lasts as long as QEMU does."""
+        with self._starting:
+            if self._is_closed:
+                return
+            try:
+                self._start_qemu(echo)
+                self._started = True
+            except Exception as error:
+                self._started = error
+        self._start_up.notify()
+        if self._started is True:
+            self.process.wait()
+
+    def _start_qemu(self, echo: Sink | None) -> None:
+        config, resources = self.config, self._resources
+        self._qemu_log = resources.enter_context(qemu.memory_file("log"))
+        self._dump = resources.enter_context(qemu.memory_file("dump"))
         with qemu.Command(config.arch) as command:
+            resources.callback(_close_all, command.channels)
             command.add_machine(config)
             console = command.add_channel("console", "-serial")
             agent = command.add_agent_channel(config)
             self.qmp = Qmp(command.add_channel("qmp", "-qmp"))
+            resources.callback(self.qmp.close)
             self.process = command.start(self._qemu_log, self._dump)
         self.argv = command.argv
-        self.console = Console(console, self.watch, echo)
+        self.console = Console(console, self.watch, echo and self.watch.guard(echo))
         self.agent = Agent(agent, self.watch)
-        self._readers = {console: self.watch.spawn(self._follow_console),
-                         agent: self.watch.spawn(self.agent.read_to_end)}
+        for read in (self._follow_console, self.agent.read_to_end):
+            resources.callback(self.watch.spawn(read).join, READER_PATIENCE_S)
+        resources.callback(self.process.wait)
+        resources.callback(self.process.kill)
 
-    def __enter__(self: Self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
+    def kill(self) -> None:
+        """End QEMU now. That also ends any wait for it in another thread."""
+        with self._starting:
+            self._is_closed = True
+        if self._started is True:
+            self.process.kill()
 
     def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for channel, reader in self._readers.items():
-            reader.join(timeout=READER_PATIENCE_S)
-            if not reader.is_alive():
-                channel.close()
-        self.qmp.close()
-        for file in (self._qemu_log, self._dump):
-            file.close()
+        self.kill()
+        self._resources.close()
+        if self._parent and self._parent.is_alive():
+            self._parent.join()
+
+    def bytes_written(self) -> int | None:
+        """How much QEMU has written to files so far, if the host's kernel counts that."""
+        with suppress(OSError), open(f"/proc/{self.process.pid}/io", encoding="ascii") as counts:
+            return int(dict(line.split() for line in counts)["wchar:"])
+        return None
 
     def screendump(self, display: int = 0, head: int = 0) -> Screen:
         """What a display shows now."""
@@ -85,8 +132,8 @@ class Machine:
         """QEMU holds the console open for as long as it lives."""
         self.console.read_to_end()
         if self.process.wait() == 0:
-            last_words = self.console.text().strip().rpartition("\n")[2]
-            raise Stopped("the machine stopped" + (f" after: {last_words}" if last_words else ""))
+            last_line = self.console.text().strip().rpartition("\n")[2]
+            raise Stopped("the machine stopped" + (f" after: {last_line}" if last_line else ""))
         self._qemu_log.seek(0)
         complaint = " ".join(self._qemu_log.read().decode(errors="replace").split())
         raise QemuFailed(complaint or f"QEMU ended with status {self.process.returncode}")

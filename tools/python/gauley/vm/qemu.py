@@ -1,18 +1,15 @@
 """Turn a Config into QEMU's command line and the files that it names, and start QEMU.
 
-Every file reaches QEMU as an inherited descriptor, and those made here live in memory. So no path
+Every file reaches QEMU as an inherited descriptor, and those made here have no name. So no path
 needs quoting, and nothing is left behind however the launcher ends.
 """
 
-import ctypes
 import os
 import signal
 import socket
 import subprocess
-import threading
-from collections.abc import Sequence
-from queue import SimpleQueue
-from typing import BinaryIO
+from collections.abc import Callable, Sequence
+from typing import IO
 
 from ..architectures import PC, ARCHITECTURES
 from ..config import CHECKOUT, Config, Export, image_path
@@ -32,11 +29,30 @@ VIRT_ARGUMENTS = ("-global", "pci-device.romfile=",
                   "-device", "virtio-mouse-pci,addr=1.1,vectors=0")
 
 
-def memory_file(name: str) -> BinaryIO:
-    return open(os.memfd_create(name), "w+b")
+def memory_file(name: str) -> IO[bytes]:
+    """A file with no name. Some builds of Python, such as conda's, lack memfd_create."""
+    if hasattr(os, "memfd_create"):
+        return open(os.memfd_create(name), "w+b")
+    import tempfile
+    return tempfile.TemporaryFile()
 
 
-def path_of(file: BinaryIO) -> str:
+def _find_prctl() -> Callable[[int, int], object] | None:
+    """None if this Python was built without ctypes, or is linked statically."""
+    try:
+        import ctypes
+        return ctypes.CDLL(None).prctl
+    except (ImportError, OSError, AttributeError):
+        return None
+
+
+def is_on_path(program: str) -> bool:
+    """Importing shutil for this would slow down every start."""
+    return any(os.access(os.path.join(directory, program), os.X_OK)
+               for directory in os.get_exec_path())
+
+
+def path_of(file: IO[bytes]) -> str:
     """A name for an open file, good in this process and in a child that inherits it."""
     return f"/proc/self/fd/{file.fileno()}"
 
@@ -83,7 +99,8 @@ class Command:
         self._architecture = ARCHITECTURES[arch]
         self.argv = [self._architecture.qemu, "-nodefaults", "-no-user-config", "-no-reboot",
                      "-name", "Gauley"]
-        self._owned: list[BinaryIO | socket.socket] = []
+        self.channels: list[socket.socket] = []     # our ends, for the caller to close
+        self._owned: list[IO[bytes] | socket.socket] = []
         self._directories: list[int] = []
 
     def __enter__(self) -> "Command":
@@ -95,13 +112,20 @@ class Command:
         for descriptor in self._directories:
             os.close(descriptor)
 
-    def pass_file(self, file: BinaryIO) -> str:
-        file.flush()
+    def _new_file(self, name: str) -> IO[bytes]:
+        file = memory_file(name)
         self._owned.append(file)
+        return file
+
+    def pass_file(self, file: IO[bytes]) -> str:
+        file.flush()
+        if file not in self._owned:
+            self._owned.append(file)
         return path_of(file)
 
     def _add_socket(self, name: str) -> socket.socket:
         ours, theirs = socket.socketpair()
+        self.channels.append(ours)
         self._owned.append(theirs)
         self.argv += ["-chardev", f"socket,id={name},fd={theirs.fileno()}"]
         return ours
@@ -172,7 +196,7 @@ class Command:
         if not firmware.variables:
             self.argv += ["-bios", code]
             return
-        copy = memory_file("variables")
+        copy = self._new_file("variables")
         cpio.append_file(copy, firmware.variables, os.path.getsize(firmware.variables))
         variables = self.pass_file(copy)
         self.argv += [
@@ -182,7 +206,7 @@ class Command:
     def _make_initramfs(self, config: Config) -> str | None:
         if not config.initramfs and not config.files:
             return None
-        archive = memory_file("initramfs")
+        archive = self._new_file("initramfs")
         if config.initramfs:
             size = os.path.getsize(_require_image(config.initramfs, config.arch))
             cpio.append_file(archive, config.initramfs, size)
@@ -200,46 +224,26 @@ class Command:
             script += "module2 --nounzip /initramfs.cpio\n"
             files["initramfs.cpio"] = cpio.copy_of(initramfs)
         files["gauley-launch.cfg"] = cpio.regular(os.fsencode(script))
-        disk = memory_file("launch")
+        disk = self._new_file("launch")
         cpio.write(disk, files)
         cpio.pad(disk, 2048 * SECTOR_BYTES)     # a BIOS ignores a disk below one cylinder
         return self.pass_file(disk)
 
-    def start(self, log: BinaryIO, *shared: BinaryIO) -> "subprocess.Popen[bytes]":
-        """Start QEMU, which is killed when this process ends, even by SIGKILL.
-
-        Linux ties that to the thread that started it, so a thread stays for as long as it runs.
-        """
-        outcome: SimpleQueue[subprocess.Popen[bytes] | Exception] = SimpleQueue()
-
-        def start_and_stay() -> None:
-            try:
-                process = self._spawn(log, shared)
-            except Exception as error:
-                outcome.put(error)
-                return
-            outcome.put(process)
-            process.wait()
-
-        threading.Thread(target=start_and_stay, daemon=True).start()
-        if isinstance(result := outcome.get(), Exception):
-            raise result
-        return result
-
-    def _spawn(self, log: BinaryIO, shared: Sequence[BinaryIO]) -> "subprocess.Popen[bytes]":
-        prctl = ctypes.CDLL(None).prctl
-        parent = os.getpid()
+    def start(self, log: IO[bytes], *shared: IO[bytes]) -> "subprocess.Popen[bytes]":
+        """Start QEMU. Linux kills it when the calling thread ends, even by SIGKILL."""
+        if not is_on_path(self.argv[0]):
+            raise Failure(f"{self.argv[0]} is not on PATH; install it with "
+                          f"`sudo apt install {self._architecture.qemu_package}`")
+        prctl, parent = _find_prctl(), os.getpid()
+        wrapper = ["setpriv", "--pdeathsig", "KILL"] * (not prctl and is_on_path("setpriv"))
 
         def die_with_parent() -> None:
-            prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
+            if prctl:
+                prctl(PR_SET_PDEATHSIG, int(signal.SIGKILL))
             if os.getppid() != parent:
                 os._exit(1)
 
         inherited = [file.fileno() for file in self._owned] + [file.fileno() for file in shared]
-        try:
-            return subprocess.Popen(self.argv, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
-                                    pass_fds=inherited + self._directories, start_new_session=True,
-                                    preexec_fn=die_with_parent)
-        except FileNotFoundError:
-            raise Failure(f"{self._architecture.qemu} is not on PATH; install it with "
-                          f"`sudo apt install {self._architecture.qemu_package}`") from None
+        return subprocess.Popen(wrapper + self.argv, stdin=subprocess.DEVNULL, stdout=log,
+                                stderr=log, pass_fds=inherited + self._directories,
+                                start_new_session=True, preexec_fn=die_with_parent)

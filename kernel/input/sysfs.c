@@ -1,6 +1,7 @@
 /*
- * What lets programs find the input devices: their folders in /sys and udev's database, which
- * libudev and libinput read, and the list in /proc. It is all derived from `struct input_device`.
+ * Lets programs find the input devices: their directories in /sys and udev's database, which
+ * libudev and libinput read, and /proc/bus/input/devices. It is all derived from `struct
+ * input_device`.
  */
 #include "kernel/fs/kernfs.h"
 #include "kernel/input/evdev.h"
@@ -128,7 +129,7 @@ PRINTF_LIKE(2) static int add_link(const char *target, const char *format, ...)
 	return kernfs_add_link(path, target);
 }
 
-/* The folder inputN stands for the device, and eventN within it for its node in /dev. */
+/* The directory inputN stands for the device, and eventN within it for its node in /dev. */
 static int add_dirs(struct input_device *device)
 {
 	char outer[NAME_BYTES], inner[NAME_BYTES], target[NAME_BYTES];

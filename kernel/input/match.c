@@ -1,4 +1,4 @@
-/* Reads the lines that are written to the files in /sys/kernel/input. */
+/* Parses the lines that are written to the files in /sys/kernel/input. */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/parse.h"
 #include "kernel/lib/string.h"

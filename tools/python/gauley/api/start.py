@@ -1,0 +1,26 @@
+"""`gauley.start`."""
+
+from inspect import Parameter, signature
+from typing import Any
+
+from ..options.keywords import options_of
+from ..options.table import OPTIONS
+from .ui import Command, Ui, arguments_of
+
+
+def start(command: Command = (), **options: Any) -> Ui:
+    """Boot a machine and start `command` in it, as `gauley run` would with these long options.
+
+    A repeatable option takes a list. `tap`, `swipe`, `key` and `type` are done in their order, and
+    with `settle` and `after` before this returns. `screenshot`, `expect` and `record` take effect
+    when the machine is closed.
+    """
+    return Ui(options_of(arguments_of(command), options))
+
+
+# So that help() and interactive completion list the options.
+setattr(start, "__signature__", signature(start).replace(parameters=[
+    signature(start).parameters["command"],
+    *(Parameter(name, Parameter.KEYWORD_ONLY, default=None)
+      for name, option in OPTIONS.items() if not option.field),
+    Parameter("inputs", Parameter.VAR_KEYWORD)]))

@@ -1,0 +1,45 @@
+"""The values that options can have, beyond strings and numbers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+DEFAULT_FORMAT = "xrgb8888"
+NO_ROOT = "none"
+
+
+class Mode(NamedTuple):
+    width: int
+    height: int
+    format: str = DEFAULT_FORMAT    # what the depth in 800x480-16 stands for
+
+    def __str__(self) -> str:
+        return f"{self.width}x{self.height}"
+
+
+class Area(NamedTuple):
+    x: int
+    y: int
+    width: int
+    height: int
+
+    def __str__(self) -> str:
+        return ",".join(map(str, self))
+
+
+class Panel(NamedTuple):
+    name: str           # as it was typed, but normalised
+    spec: str           # for `fbctl panel`
+    width: int
+    height: int
+    touch: bool
+
+
+class Input(NamedTuple):
+    """A tap, a key or the like, as lines for the kernel's input script."""
+
+    name: str                                   # for messages
+    device: str                                 # "touch" or "key"
+    parts: Sequence[Sequence[str]]              # the lines, in batches that play without a pause
+    points: Sequence[tuple[int, int]] = ()      # pixels that must be on the touch screen
+    needs_reader: bool = True                   # False for a release, which cannot wait for one
+    may_signal: bool = False                    # like Ctrl-C, which a terminal acts on unread
