@@ -77,7 +77,8 @@ GOOD = archive(member("a", data=b"12345678"))
     (GOOD[:115], "cut short in a file"),
     (GOOD[:120], "cut short before its trailer"),
     (GOOD[:20] + b"g" + GOOD[21:], "not hexadecimal"),
-    (archive(member("a"), member("a/b")), "cannot unpack a/b: a part of its path is not a directory"),
+    (archive(member("a"), member("a/b")),
+     "cannot unpack a/b: a part of its path is not a directory"),
 ], ids=["gzip", "junk", "short", "no-trailer", "field", "path"])
 def test_a_broken_archive_is_named_with_its_cause(boot, tmp_path, content, message):
     path = tmp_path / "broken.cpio"

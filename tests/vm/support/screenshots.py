@@ -11,7 +11,7 @@ from PIL import Image
 
 import host
 from harness import ROOT, Vm
-from manual import blocks
+from manual import blocks, run_on_host
 
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"
@@ -23,9 +23,12 @@ def shot(vm, command):
     return vm.screen()
 
 
+def framed(picture):
+    return np.pad(picture, ((GAP, GAP), (GAP, GAP), (0, 0)))
+
+
 def panel(vm, name):
-    card = shot(vm, f"fbctl format {name} --size {PANEL_SIZE} && fbctl card")
-    return np.pad(card, ((GAP, GAP), (GAP, GAP), (0, 0)))
+    return framed(shot(vm, f"fbctl format {name} --size {PANEL_SIZE} && fbctl card"))
 
 
 def record_showpiece():
@@ -39,6 +42,17 @@ def record_showpiece():
         shutil.copy(f"{folder}/touch.gif", ROOT / "docs/images")
 
 
+def tutorial_failure():
+    """Follow the UI tutorial up to its failing test. Returns the three images, side by side."""
+    steps = blocks("docs/tutorial-ui.md")
+    failing = [label for label, _ in steps].index("sh fails")
+    with tempfile.TemporaryDirectory() as directory:
+        tree = host.copy_built_tree(Path(directory, "tree"))
+        run_on_host(steps[:failing + 1], tree)
+        return np.hstack([framed(np.asarray(Image.open(tree / f"golden/maximum{kind}.png")))
+                          for kind in ("", ".actual", ".diff")])
+
+
 def main():
     record_showpiece()
     with Vm() as vm:
@@ -46,6 +60,7 @@ def main():
             "card": shot(vm, "fbctl card"),
             "layers": shot(vm, "demo-layers 1"),
             "formats": np.vstack([np.hstack([panel(vm, name) for name in row]) for row in SHEET]),
+            "thermostat": tutorial_failure(),
         }
     for name, picture in pictures.items():
         Image.fromarray(picture).save(ROOT / f"docs/images/{name}.png", optimize=True)
