@@ -57,7 +57,7 @@ static void roll_back(struct transaction *transaction)
 	scene_build(client, client->current);
 	scene_damage_changes(&client->scene, client->pending, NULL);
 	if (restores_scanout(transaction))
-		scene_clear_damage(&client->scene);
+		scene_damage_restored(&client->scene);
 	if (shown != client)
 		scene_build(shown, shown->current);
 	if (!shown->lost)

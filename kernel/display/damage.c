@@ -7,10 +7,13 @@ void scene_damage_all(struct scene *scene)
 	scene->border_damaged = true;
 }
 
-void scene_clear_damage(struct scene *scene)
+/* Redrawing covers what a program drew on the scanout buffer, so it is only done if need be. */
+void scene_damage_restored(struct scene *scene)
 {
 	scene->damage.count = 0;
 	scene->border_damaged = false;
+	if (scene->copy_is_stale)
+		scene_damage_all(scene);
 }
 
 /* Adds the damage for a part of a source's framebuffer, except where an opaque plane hides it. */
@@ -31,6 +34,7 @@ static void damage_source(struct scene *scene, size_t index, struct fb_rect area
 void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
 			size_t bytes, bool through_mapping)
 {
+	scene->copy_is_stale = true;
 	for (size_t i = 0; i < scene->source_count; i++) {
 		const struct source *source = &scene->sources[i];
 		const struct pixel_image *image = &source->image;

@@ -137,9 +137,13 @@ static int prepare_migrations(struct transaction *transaction)
 	int error;
 
 	/* A scanout buffer that is saved will not be composed again, so it must be up to date. */
-	for_each_client(client, display)
-		if (client->current->config.keeps_scanout && !client->lost)
-			display_compose(client);
+	for_each_client(client, display) {
+		if (!client->current->config.keeps_scanout || client->lost)
+			continue;
+		display_collect(client);
+		display_compose(client);
+		client->scene.copy_is_stale = client->scene.damage.count;
+	}
 	display->migrating = true;
 	error = allocate_both_sides(transaction);
 	if (!error) {

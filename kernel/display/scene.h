@@ -58,6 +58,7 @@ struct scene {
 	/* Damage is added without the lock, because another display may find it. */
 	struct fb_damage damage;
 	bool border_damaged; /* the border is the part of the mode around the output */
+	bool copy_is_stale;  /* a plane was written after the scanout buffer was saved */
 
 	/* These are here to keep them off the compositor's stack. */
 	struct fb_damage drawing;
@@ -124,7 +125,10 @@ bool scene_next_cell(const struct scene *scene, struct cell_walk *walk, struct c
 /* damage.c */
 
 void scene_damage_all(struct scene *scene);
-void scene_clear_damage(struct scene *scene);
+
+/* Call it when a saved copy of the scanout buffer has been put back. */
+void scene_damage_restored(struct scene *scene);
+
 void scene_damage_bytes(struct scene *scene, const struct display_buffer *buffer, size_t offset,
 			size_t bytes, bool through_mapping);
 

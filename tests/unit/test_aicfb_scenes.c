@@ -248,6 +248,43 @@ static void the_key_matches_components_widened_by_repeating(void **state)
 	assert_int_equal(fake_pixel(fake, 0, 0), 0);
 }
 
+static struct layer_image scribbled;
+static bool to_scribble;
+
+static void scribble_once_the_mode_is_new(void)
+{
+	if (!to_scribble || fake->width == RIG_WIDTH)
+		return;
+	to_scribble = false;
+	layer_scribble(&scribbled, 0, 0, scribbled.bytes[0]);
+}
+
+/* The saved copy of the scanout buffer has a sysfs write, and lacks a layer's latest pixels. */
+static void a_rollback_keeps_what_was_drawn_on_a_layer(void **state)
+{
+	for (int during_commit = 0; during_commit < 2; during_commit++) {
+		const uint32_t black = 0;
+
+		layers_start(&rich_driver);
+		scribbled = window_create(MPP_FMT_XRGB_8888, 0, (struct mpp_rect){ 8, 8, 20, 20 });
+		show_layer(&scribbled);
+		assert_int_equal(program_pwrite(program_open(SYSFS), &black, 4, 0), 4);
+		struct fb_var_screeninfo var = get_var();
+
+		to_scribble = during_commit;
+		host_meanwhile = scribble_once_the_mode_is_new;
+		if (!during_commit)
+			layer_scribble(&scribbled, 0, 0, scribbled.bytes[0]);
+		var.rotate = FB_ROTATE_CW;
+		fake->failing = BIT(FAKE_FLUSH_RECT);
+		assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &var), EIO);
+		fake->failing = 0;
+		assert_false(to_scribble);
+		assert_screen_shows_scene();
+		rig_stop(NULL);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -255,6 +292,7 @@ int main(void)
 		RIG_TEST(the_video_layer_shows_every_format),
 		RIG_TEST(scaling_reaches_32_times_either_way),
 		RIG_TEST(the_key_matches_components_widened_by_repeating),
+		RIG_TEST(a_rollback_keeps_what_was_drawn_on_a_layer),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
