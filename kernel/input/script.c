@@ -80,6 +80,14 @@ static void wait_until_read(void)
 		wait_on(NULL, time_now_ns() + LOOK_AGAIN_NS);
 }
 
+/* Whether the queued step at that position moves a finger that is already down. */
+static bool is_move(size_t position)
+{
+	const struct step *step = &steps[position % SCRIPT_STEPS];
+
+	return position != end && step->verb == TOUCH && touchscreen_is_down(step->numbers[0]);
+}
+
 static void play(void *context)
 {
 	uint64_t due_ns = time_now_ns(); /* the time from which the next `wait` counts */
@@ -87,22 +95,23 @@ static void play(void *context)
 
 	for (; played != end; played++) {
 		const struct step *step = &steps[played % SCRIPT_STEPS];
+		bool is_wait = step->verb == WAIT;
+		bool is_in_swipe =
+			is_wait ? after_move || is_move(played + 1) : after_wait && is_move(played);
 
-		if (step->verb == WAIT) {
+		/* A swipe's first move waits too, so that programs see where the finger landed. */
+		if (!is_in_swipe || (!is_wait && !after_move))
+			wait_until_read();
+		if (!is_in_swipe)
+			due_ns = time_now_ns();
+		if (is_wait) {
 			due_ns += step->numbers[0] * NS_PER_MS;
 			wait_on(NULL, due_ns);
 		} else {
-			bool is_move = step->verb == TOUCH && touchscreen_is_down(step->numbers[0]);
-
-			/* A finger's first move waits, so that programs see where it landed. */
-			if (!(is_move && after_wait && after_move))
-				wait_until_read();
-			if (!(is_move && after_wait))
-				due_ns = time_now_ns();
-			after_move = is_move;
+			after_move = is_move(played);
 			report(step);
 		}
-		after_wait = step->verb == WAIT;
+		after_wait = is_wait;
 		cond_resched();
 	}
 	kfree(steps);

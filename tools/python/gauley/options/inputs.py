@@ -7,9 +7,7 @@ from . import keys, values
 from .types import Input
 
 FINGERS = 10
-# Long enough for a program that only samples the state. Users' golden images of an animation that a
-# tap starts depend on this exact time.
-TAP_MS = 51
+TAP_MS = 50     # long enough for a program that only samples the state
 SWIPE_S = 0.3
 SWIPE_MOST_S = 60
 SWIPE_STEP_MS = 20
