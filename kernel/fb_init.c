@@ -6,7 +6,9 @@
 
 static void start_subsystem(void)
 {
-	fb_prefer_mode(cmdline_value("video"));
+	for (const char *video = cmdline_next("video", NULL); video;
+	     video = cmdline_next("video", video))
+		fb_prefer_mode(video);
 	if (sysfs_add_lists() || dma_heap_register())
 		port_log("fb: no memory for /proc/fb and /dev/dma_heap");
 }
@@ -22,6 +24,7 @@ static bool publish(struct fb *fb)
 
 static void start_displays(void)
 {
+	fb_log_unused_preferences();
 	if (cmdline_value("fb_conformance"))
 		conformance_check_all();
 	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++)

@@ -23,10 +23,12 @@ static bool cycle_custom(struct trial *trial)
 {
 	struct fb_packed_mode mode = { 0 };
 
-	return trial_expect_0(trial, "describe_custom",
-			      trial->ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
-							  fb_mode_size(&trial->mode), &mode)) &&
-	       trial_expect_0(trial, "set_custom", trial->ops->set_custom(trial->dev, &mode)) &&
+	if (!trial_expect_0(trial, "describe_custom",
+			    trial->ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
+							fb_mode_size(&trial->mode), &mode)))
+		return false;
+	fb_layer_normalise(&mode.layer);
+	return trial_expect_0(trial, "set_custom", trial->ops->set_custom(trial->dev, &mode)) &&
 	       trial_with_buffer(trial, custom_is_current);
 }
 
@@ -57,6 +59,7 @@ static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size
 	if (mode.layer_count != 1)
 		return trial_fail(trial, "%ux%u is refused: layer_count is %u, but must be 1",
 				  size.width, size.height, mode.layer_count);
+	fb_layer_normalise(&mode.layer);
 	if (!fb_mode_check(fb_packed_mode_info(&mode), &fault))
 		return trial_fail(trial, "%ux%u is refused: " FB_FAULT_FORMAT, size.width,
 				  size.height, FB_FAULT_VALUES(fault));
@@ -68,7 +71,7 @@ static bool try_custom(struct trial *trial, uint32_t format, struct fb_size size
 			(uint32_t)mode.layer.height, mode.layer.format);
 	trial->thorough = (*accepted)++ == 0; /* the first size is the smallest, so the cheapest */
 	trial->index = trial->mode_count;
-	memcpy(trial->mode_storage, &mode, sizeof(mode));
+	fb_mode_copy(&trial->mode_storage, fb_packed_mode_info(&mode));
 	return trial_repeat(trial, cycle_custom, 1, "describe_custom and set_custom");
 }
 

@@ -56,6 +56,7 @@ bool check_ram_bytes(struct trial *trial)
 	if (!ops->describe_custom || ops->describe_custom(trial->dev, fb_mode_format(&trial->mode),
 							  (struct fb_size){ 648, 487 }, &custom))
 		return true;
+	fb_layer_normalise(&custom.layer);
 	trial->index = trial->mode_count;
 	reported_bytes = ops->ram_bytes(trial->dev, fb_packed_mode_info(&custom));
 	return trial_expect_0(trial, "set_custom", ops->set_custom(trial->dev, &custom)) &&

@@ -67,12 +67,14 @@ static bool hold_mode(struct trial *trial)
 {
 	size_t index = trial->index;
 	const struct fb_mode_info *held = trial->ops->get_mode_info(trial->dev, index);
+	union fb_any_mode copy;
 	bool same;
 
 	if (!held)
 		return trial_fail(trial, "mode %zu has vanished", index);
 	mode_exists(trial, (index + 1) % trial->mode_count);
-	same = !memcmp(held, &trial->mode, fb_mode_info_bytes(&trial->mode));
+	fb_mode_copy(&copy, held);
+	same = !memcmp(&copy, &trial->mode, fb_mode_info_bytes(&trial->mode));
 	return trial_expect_0(trial, "put_mode_info",
 			      trial->ops->put_mode_info(trial->dev, index)) &&
 	       (same ||

@@ -58,8 +58,7 @@ bool trial_describe(struct trial *trial, size_t index)
 	trial->index = index;
 	if (!mode)
 		return trial_fail(trial, "mode %zu has vanished", index);
-	memcpy(trial->mode_storage, mode,
-	       MIN(fb_mode_info_bytes(mode), sizeof(trial->mode_storage)));
+	fb_mode_copy(&trial->mode_storage, mode);
 	trial->ops->put_mode_info(trial->dev, index);
 	return true;
 }

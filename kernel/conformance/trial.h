@@ -23,8 +23,7 @@ struct trial {
 	size_t memory_bytes;
 	union {
 		struct fb_mode_info mode;
-		uint8_t mode_storage[sizeof(struct fb_mode_info) +
-				     FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
+		union fb_any_mode mode_storage;
 	};
 };
 

@@ -43,6 +43,30 @@ unsigned int fb_mode_depth(const struct fb_mode_info *mode)
 	return depth;
 }
 
+void fb_layer_normalise(struct fb_layer_info *layer)
+{
+	uint64_t along = layer->order == FB_ORDER_COLUMN_MAJOR ? layer->height : layer->width;
+	bool bit_plane = layer->format == FB_FORMAT_BIT_PLANE;
+
+	if (!layer->stride)
+		layer->stride = fb_format_bits(layer->format) / 8;
+	if (!layer->pitch)
+		layer->pitch = bit_plane ? DIV_ROUND_UP(along, 8) : along * layer->stride;
+}
+
+void fb_mode_copy(union fb_any_mode *copy, const struct fb_mode_info *mode)
+{
+	copy->info.buffer_size = mode->buffer_size;
+	copy->info.layer_count = mode->layer_count;
+	copy->info.reserved = 0;
+	if (mode->layer_count > FB_LAYER_LIMIT)
+		return;
+	for (uint32_t i = 0; i < mode->layer_count; i++) {
+		copy->info.layer_infos[i] = mode->layer_infos[i];
+		fb_layer_normalise(&copy->info.layer_infos[i]);
+	}
+}
+
 static bool within(struct fb_mode_fault *fault, const char *field, uint64_t value, uint64_t min,
 		   uint64_t max)
 {

@@ -7,6 +7,18 @@
 #include "kernel/fb/fb_dev.h"
 #include "kernel/fb/port.h"
 
+/* Storage for a mode with any number of layers. */
+union fb_any_mode {
+	struct fb_mode_info info;
+	uint8_t bytes[sizeof(struct fb_mode_info) + FB_LAYER_LIMIT * sizeof(struct fb_layer_info)];
+};
+
+/* Replaces a stride or pitch of 0, which means packed, by the real value. Any layer is safe. */
+void fb_layer_normalise(struct fb_layer_info *layer);
+
+/* Copies a driver's description of a mode and normalises its layers. Any mode is safe. */
+void fb_mode_copy(union fb_any_mode *copy, const struct fb_mode_info *mode);
+
 /* The reason why fb_mode_check() rejected a mode. */
 struct fb_mode_fault {
 	const char *place, *field, *rule;

@@ -14,6 +14,7 @@
 #define DESCRIPTOR_BYTES 18
 #define DESCRIPTOR_INTERLACED 0x80
 #define CLOCK_UNIT_KHZ 10
+#define LARGEST_SIZE_RATIO 5 /* that is believed of a display's width to its image's */
 
 #define DISPLAYID_TAG 0x70
 #define DISPLAYID_LENGTH 2
@@ -139,18 +140,47 @@ size_t edid_length(const uint8_t *edid, size_t bytes)
 	return MIN(bytes / EDID_BLOCK_BYTES, edid[EXTENSION_COUNT] + 1UL) * EDID_BLOCK_BYTES;
 }
 
+/* Some televisions and projectors give their aspect ratio as a size, at times scaled up. */
+static bool is_aspect_ratio(uint32_t width_mm, uint32_t height_mm)
+{
+	static const uint16_t ratios[][2] = {
+		{ 4, 3 },    { 5, 4 },	   { 16, 9 },	  { 16, 10 },	  { 21, 9 },
+		{ 160, 90 }, { 160, 100 }, { 1600, 900 }, { 1600, 1000 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(ratios); i++)
+		if (MAX(width_mm, height_mm) == ratios[i][0] &&
+		    MIN(width_mm, height_mm) == ratios[i][1])
+			return true;
+	return false;
+}
+
+/* By the standard, a size with only one of its two sides set is an aspect ratio too. */
+static bool is_size(uint32_t width_mm, uint32_t height_mm)
+{
+	return width_mm && height_mm && !is_aspect_ratio(width_mm, height_mm);
+}
+
+/* The timing's size is the more precise, but the base block's in centimetres is a check on it. */
+static void choose_size(const uint8_t *edid, struct edid_info *info)
+{
+	uint32_t width_mm = edid[WIDTH_CM] * 10, height_mm = edid[HEIGHT_CM] * 10;
+
+	if (!is_size(width_mm, height_mm))
+		width_mm = height_mm = 0;
+	if (is_size(info->width_mm, info->height_mm) &&
+	    info->width_mm * LARGEST_SIZE_RATIO >= width_mm)
+		return;
+	info->width_mm = width_mm;
+	info->height_mm = height_mm;
+}
+
 bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info)
 {
 	size_t length = edid_length(edid, bytes);
 
 	if (!length || !read_timing(edid, length, info))
 		return false;
-	if (!info->width_mm || !info->height_mm) {
-		/* If only one of the two bytes is set, it holds an aspect ratio and not a size. */
-		bool known = edid[WIDTH_CM] && edid[HEIGHT_CM];
-
-		info->width_mm = known ? edid[WIDTH_CM] * 10 : 0;
-		info->height_mm = known ? edid[HEIGHT_CM] * 10 : 0;
-	}
+	choose_size(edid, info);
 	return true;
 }

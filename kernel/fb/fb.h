@@ -79,8 +79,12 @@ struct fb {
 /* Returns fbN, or NULL if there is no such device. */
 struct fb *fb_get(size_t number);
 
-/* Sets the initial mode of devices that register later, from video=WxH[-BPP]. NULL means mode 0. */
+/*
+ * Takes the value of one video= parameter, which sets the initial mode of devices that register
+ * later. NULL forgets all values. Call the second function when all devices have registered.
+ */
 void fb_prefer_mode(const char *text);
+void fb_log_unused_preferences(void);
 
 /* Each device has its own lock, so a device that hangs does not block the others. */
 void fb_lock(struct fb *fb);

@@ -48,6 +48,7 @@ struct fb_dev_ops {
 	 * get_mode_info describes a mode, or returns NULL if there is no such mode. Modes are
 	 * numbered from 0 without gaps and never change. Mode 0 has the display's preferred size.
 	 * The core calls put_mode_info once for each description, which must stay valid until then.
+	 * A layer's stride or pitch may be 0, which means that there is no padding.
 	 */
 	struct fb_mode_info *(*get_mode_info)(struct fb_dev *dev, size_t index);
 	int (*put_mode_info)(struct fb_dev *dev, size_t index);

@@ -5,11 +5,14 @@
 #include "kernel/fb/edid.h"
 #include "kernel/fb/private.h"
 
-static int copy_mode(struct fb *fb, const struct fb_mode_info *mode)
+static int copy_mode(struct fb *fb, const struct fb_mode_info *given)
 {
+	union fb_any_mode normalised;
+	const struct fb_mode_info *mode = &normalised.info;
 	struct fb_mode_fault fault;
 	struct fb_mode_info *copy;
 
+	fb_mode_copy(&normalised, given);
 	if (!fb_mode_check(mode, &fault)) {
 		port_log("fb: mode %zu of %s is refused: " FB_FAULT_FORMAT, fb->mode_count,
 			 fb->dev->name, FB_FAULT_VALUES(fault));
@@ -19,7 +22,6 @@ static int copy_mode(struct fb *fb, const struct fb_mode_info *mode)
 	if (!copy)
 		return -ENOMEM;
 	memcpy(copy, mode, fb_mode_info_bytes(mode));
-	copy->reserved = 0;
 	fb->modes[fb->mode_count++] = copy;
 	return 0;
 }
@@ -91,6 +93,7 @@ int fb_describe_custom(const struct fb *fb, uint32_t format, struct fb_size size
 	if (error)
 		return error;
 	mode->custom.reserved = 0;
+	fb_layer_normalise(&mode->custom.layer);
 	if (mode->custom.layer_count != 1 || !fb_mode_valid(fb_info_of(fb, mode)) ||
 	    layer->format != format || layer->width < size.width || layer->height != size.height)
 		return -EINVAL;

@@ -57,28 +57,32 @@ static bool scan_rate(struct scanner *in)
 	return true;
 }
 
-static bool scan_mode_name(struct scanner *in, struct fb_mode_request *request)
+bool fb_scan_mode_name(struct scanner *in, struct fb_mode_name *name)
 {
-	if (!scan_size(in, &request->size))
+	*name = (struct fb_mode_name){ 0 };
+	if (!scan_size(in, &name->request.size))
 		return false;
-	/* In Linux, these letters choose how a monitor's timings are calculated. */
+	name->timing.at = in->at;
 	scan_literal(in, "m");
 	scan_literal(in, "r");
-	if (scan_literal(in, "-") && !scan_positive(in, &request->depth))
+	name->timing.end = in->at;
+	if (scan_literal(in, "-") && !scan_positive(in, &name->request.depth))
 		return false;
+	name->rate.at = in->at;
 	if (scan_literal(in, "@") && !scan_rate(in))
 		return false;
-	return scan_finished(*in);
+	name->rate.end = in->at;
+	return true;
 }
 
 int fb_parse_size(const char *text, size_t bytes, struct fb_mode_request *request)
 {
 	struct scanner in = scan_start(text, bytes);
-	struct fb_mode_request result = { 0 };
+	struct fb_mode_name name;
 
-	if (!scan_mode_name(&in, &result))
+	if (!fb_scan_mode_name(&in, &name) || !scan_finished(in))
 		return -EINVAL;
-	*request = result;
+	*request = name.request;
 	return 0;
 }
 

@@ -19,3 +19,13 @@ int fb_parse_size(const char *text, size_t bytes, struct fb_mode_request *reques
 
 /* Parses a mode index, or a size whose sides are at most FB_SIZE_LIMIT. */
 int fb_parse_mode(const char *text, size_t bytes, struct fb_mode_request *request);
+
+/* A size as fb_parse_size() takes it, with the parts of the text that have no effect. */
+struct fb_mode_name {
+	struct fb_mode_request request;
+	struct scanner timing; /* M and R, which in Linux choose how timings are calculated */
+	struct scanner rate;
+};
+
+/* Consumes such a size from the start of a longer text. Returns false if there is none. */
+bool fb_scan_mode_name(struct scanner *in, struct fb_mode_name *name);

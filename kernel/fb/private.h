@@ -12,3 +12,6 @@ static inline int fb_result(int value)
 /* modes.c */
 int fb_read_modes(struct fb *fb);
 void fb_read_edid(struct fb *fb);
+
+/* video.c: returns the mode that video= asks fbN to start in, or NULL. */
+const struct fb_mode_request *fb_preferred_mode(unsigned int number);

@@ -1,20 +1,11 @@
 /* The device registry: registers framebuffer devices, sets their initial mode, and locks them. */
-#include "kernel/fb/parse.h"
 #include "kernel/fb/private.h"
 
 static struct fb *devices[FB_DEV_LIMIT];
-static struct fb_mode_request initial_mode; /* from video=; all zero selects mode 0 */
 
 struct fb *fb_get(size_t number)
 {
 	return number < FB_DEV_LIMIT ? devices[number] : NULL;
-}
-
-void fb_prefer_mode(const char *text)
-{
-	initial_mode = (struct fb_mode_request){ 0 };
-	if (text && fb_parse_mode(text, strlen(text), &initial_mode))
-		port_log("fb: video=%s ignored: write it as 1024x768 or 1024x768-16", text);
 }
 
 void fb_lock(struct fb *fb)
@@ -56,10 +47,11 @@ static void destroy(struct fb *fb)
 
 static int enter_initial_mode(struct fb *fb)
 {
+	const struct fb_mode_request *preferred = fb_preferred_mode(fb->number);
 	struct fb_mode mode;
 
-	if (initial_mode.index || initial_mode.size.width) {
-		if (!fb_find_mode(fb, &initial_mode, &mode) && !fb_enter(fb, &mode))
+	if (preferred) {
+		if (!fb_find_mode(fb, preferred, &mode) && !fb_enter(fb, &mode))
 			return 0;
 		port_log("fb%u: cannot set the mode that video= asks for", fb->number);
 	}

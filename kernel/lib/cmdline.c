@@ -37,35 +37,35 @@ static bool matches(const char *value, const char *wanted)
 	return !strncmp(value, wanted, length) && (!value[length] || value[length] == ',');
 }
 
-/* Returns the last value of `key`, or NULL. If `wanted` is not NULL, only that value matches. */
-static const char *find(const char *key, const char *wanted)
+const char *cmdline_next(const char *key, const char *previous)
 {
 	size_t key_length = strlen(key);
-	const char *found = NULL;
 
-	for (const char *parameter = parameters; parameter < parameters + parameters_bytes;
-	     parameter += strlen(parameter) + 1) {
-		const char *value;
-
+	for (const char *parameter = previous ? previous + strlen(previous) + 1 : parameters;
+	     parameter < parameters + parameters_bytes; parameter += strlen(parameter) + 1) {
 		if (!*parameter || strncmp(parameter, key, key_length) != 0)
 			continue;
-		value = parameter + key_length;
-		if (*value == '=')
-			value++;
-		else if (*value)
-			continue;
-		if (!wanted || matches(value, wanted))
-			found = value;
+		if (parameter[key_length] == '=')
+			return parameter + key_length + 1;
+		if (!parameter[key_length])
+			return parameter + key_length;
 	}
-	return found;
+	return NULL;
 }
 
 const char *cmdline_value(const char *key)
 {
-	return find(key, NULL);
+	const char *last = NULL;
+
+	for (const char *value = cmdline_next(key, NULL); value; value = cmdline_next(key, value))
+		last = value;
+	return last;
 }
 
-bool cmdline_has(const char *key, const char *value)
+bool cmdline_has(const char *key, const char *wanted)
 {
-	return find(key, value) != NULL;
+	for (const char *value = cmdline_next(key, NULL); value; value = cmdline_next(key, value))
+		if (matches(value, wanted))
+			return true;
+	return false;
 }

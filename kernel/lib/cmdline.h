@@ -17,5 +17,8 @@ const char *cmdline_text(void);
 /* Returns the value of the last parameter with this key, "" if it has no value, or NULL. */
 const char *cmdline_value(const char *key);
 
-/* Whether any parameter is `key=value` or `key=value,options`. */
-bool cmdline_has(const char *key, const char *value);
+/* For a key that may be repeated: returns its value after `previous`, or its first after NULL. */
+const char *cmdline_next(const char *key, const char *previous);
+
+/* Whether any parameter is `key=wanted` or `key=wanted,options`. */
+bool cmdline_has(const char *key, const char *wanted);

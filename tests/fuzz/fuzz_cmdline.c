@@ -1,6 +1,7 @@
 /* Fuzzes the kernel's command line. */
 #include <stdlib.h>
 
+#include "kernel/fb/fb.h"
 #include "kernel/lib/cmdline.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -17,6 +18,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 	HOST_REQUIRE(kept <= CMDLINE_BYTES && kept >= MIN(strlen(line), CMDLINE_BYTES - 1) &&
 			     strncmp(cmdline_text(), line, kept) == 0,
 		     "the line was not kept as given");
+	fb_prefer_mode(line);
 	free(line);
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
 		const char *value = cmdline_value(keys[i]);
@@ -34,6 +36,7 @@ void fuzz_make_seeds(void)
 
 	fuzz_seed_text("console=ttyS0 console=tty0 quiet nomodeset video=1024x768-16 pixel=words");
 	fuzz_seed_text("\trdinit=\"/bin/my init\"  \"video=640X480\" = -- x=\r\n");
+	fuzz_seed_text("HDMI-A-1:800x480MR-32@60ime,rotate=90");
 	for (size_t i = 0; i < sizeof(long_line); i++)
 		long_line[i] = "quiet "[i % 6];
 	fuzz_seed(long_line, sizeof(long_line));

@@ -1,4 +1,6 @@
 /* kernel/fb by itself: registering a driver, its first mode, entering others, and damage. */
+#include <stdlib.h>
+
 #include "kernel/fb/fb.h"
 #include "tests/unit/support/checks.h"
 
@@ -152,6 +154,32 @@ static void a_mode_that_makes_no_sense_is_refused(void **state)
 	}
 }
 
+static void leave_out_stride_and_pitch(struct fb_mode_info *mode, size_t index)
+{
+	for (uint32_t i = 0; i < mode->layer_count; i++)
+		mode->layer_infos[i].stride = mode->layer_infos[i].pitch = 0;
+}
+
+static void a_stride_or_pitch_of_0_means_packed(void **state)
+{
+	const struct fake_config config = {
+		.modes = { { FB_FORMAT_RGBA32, 20, 9 },
+			   { FB_FORMAT_BGR24, 20, 9, .column_major = true },
+			   { FB_FORMAT_BIT_PLANE, 20, 9, .planes = 3 },
+			   { FB_FORMAT_BIT_PLANE, 20, 9, .planes = 1, .column_major = true } },
+		.spoil = leave_out_stride_and_pitch,
+	};
+
+	register_fake(&config);
+	for (size_t i = 0; i < core->mode_count; i++) {
+		struct fb_mode_info *real = fake_describe(&config.modes[i]);
+
+		assert_memory_equal(fb_mode_info(core, i), real, fb_mode_info_bytes(real));
+		free(real);
+	}
+	unregister_fake();
+}
+
 static void video_chooses_the_first_mode(void **state)
 {
 	static const struct {
@@ -165,6 +193,7 @@ static void video_chooses_the_first_mode(void **state)
 		      { NULL, 0 } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		fb_prefer_mode(NULL);
 		fb_prefer_mode(cases[i].text);
 		register_fake(&rich_driver);
 		assert_int_equal(fake->index, cases[i].index);
@@ -278,6 +307,7 @@ int main(void)
 		cmocka_unit_test(an_incomplete_driver_is_refused),
 		cmocka_unit_test(an_unaligned_buffer_is_refused_and_unloaded),
 		cmocka_unit_test(a_mode_that_makes_no_sense_is_refused),
+		cmocka_unit_test(a_stride_or_pitch_of_0_means_packed),
 		cmocka_unit_test(video_chooses_the_first_mode),
 		cmocka_unit_test(an_unloaded_driver_can_be_called_directly),
 		RIG_TEST(a_windows_size_is_taken_unless_the_mode_is_pinned),

@@ -123,6 +123,36 @@ static void falls_back_on_centimetres_but_not_on_an_aspect_ratio(void **state)
 	assert_int_equal(info.height_mm, 0);
 }
 
+static void an_aspect_ratio_in_millimetres_is_not_believed(void **state)
+{
+	static const struct {
+		uint32_t timing_mm[2], cm[2], expected_mm[2];
+	} cases[] = {
+		{ { 16, 9 }, { 115, 65 }, { 1150, 650 } },
+		{ { 160, 90 }, { 70, 39 }, { 700, 390 } },
+		{ { 1600, 900 }, { 89, 50 }, { 890, 500 } },
+		{ { 64, 27 }, { 80, 34 }, { 800, 340 } },
+		{ { 9, 16 }, { 0, 0 }, { 0, 0 } },
+		{ { 4, 3 }, { 0, 0 }, { 0, 0 } },
+		{ { 160, 100 }, { 16, 10 }, { 0, 0 } },
+		{ { 154, 86 }, { 16, 9 }, { 154, 86 } },
+		{ { 27, 27 }, { 3, 3 }, { 27, 27 } },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct edid_info given = full_hd;
+
+		given.width_mm = cases[i].timing_mm[0];
+		given.height_mm = cases[i].timing_mm[1];
+		fake_edid(edid, &given);
+		change(21, cases[i].cm[0]);
+		change(22, cases[i].cm[1]);
+		assert_true(edid_parse(edid, sizeof(edid), &info));
+		assert_int_equal(info.width_mm, cases[i].expected_mm[0]);
+		assert_int_equal(info.height_mm, cases[i].expected_mm[1]);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -135,6 +165,7 @@ int main(void)
 		cmocka_unit_test(skips_descriptors_that_are_no_timing),
 		cmocka_unit_test(counts_both_fields_of_an_interlaced_timing),
 		cmocka_unit_test(falls_back_on_centimetres_but_not_on_an_aspect_ratio),
+		cmocka_unit_test(an_aspect_ratio_in_millimetres_is_not_believed),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

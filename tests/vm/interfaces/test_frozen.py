@@ -6,6 +6,7 @@ test_driver_headers.py for drivers, and test_subsystem.py for ports.
 
 import hashlib
 import inspect
+import re
 
 import pytest
 
@@ -63,7 +64,7 @@ def test_kernel_parameters_are_read_and_documented():
                       for path in (ROOT / folder).rglob("*.c"))
     manual = (ROOT / "docs/booting.md").read_text()
     for word in KERNEL_PARAMETERS.split():
-        assert f'cmdline_value("{word}")' in sources and f"| `{word}" in manual, word
+        assert re.search(rf'cmdline_\w+\("{word}"', sources) and f"| `{word}" in manual, word
 
 
 def test_files(boot):
