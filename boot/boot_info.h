@@ -1,21 +1,12 @@
 /* The boot information: what the boot loader reported, in one form for all boot protocols. */
 #pragma once
 
-#include "kernel/lib/base.h"
+#include "drivers/port.h"
 
 #define BOOT_MEMORY_RANGES 128
 
 struct boot_range {
 	uint64_t start, end; /* physical addresses */
-};
-
-/* The firmware's linear RGB framebuffer; `address` is 0 if there is none. */
-struct boot_framebuffer {
-	uint64_t address;
-	uint32_t width, height, pitch_bytes, bits_per_pixel;
-	struct {
-		uint8_t offset, length; /* in bits */
-	} red, green, blue;
 };
 
 /* The serial port of a machine that is not a PC. Its registers are uncached in the direct map. */

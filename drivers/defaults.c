@@ -11,6 +11,16 @@ DEFAULT uint64_t port_fw_cfg_address(void)
 	return 0;
 }
 
+DEFAULT bool port_virtio_mmio_slot(unsigned int index, struct virtio_mmio_slot *slot)
+{
+	return false;
+}
+
+DEFAULT const struct boot_framebuffer *port_firmware_framebuffer(void)
+{
+	return NULL;
+}
+
 DEFAULT const uint8_t *port_text_glyph(uint8_t character, unsigned int height)
 {
 	return NULL;
@@ -52,6 +62,9 @@ DEFAULT bool firmware_fb_is_kept(void)
 	return false;
 }
 
+bool firmware_fb_replaced;
+
 DEFAULT void firmware_fb_replace(void)
 {
+	firmware_fb_replaced = true;
 }

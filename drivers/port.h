@@ -4,7 +4,7 @@
  * marked optional, for which defaults.c has weak definitions.
  *
  * The kernel must also link the two tables of kernel/lib/init.h, initcall and pci_drivers. It runs
- * the INITCALLs of INIT_BUS, and then those of INIT_PLATFORM.
+ * the INITCALLs of INIT_BUS, INIT_PLATFORM and INIT_FALLBACK, in that order.
  */
 #pragma once
 
@@ -27,10 +27,31 @@ uint64_t port_dma_address(const void *memory);
 /*
  * Access 1, 2 or 4 aligned bytes of PCI configuration space. A read gives all ones if there is no
  * device. `config_address` is bus << 16 | slot << 11 | function << 8 | offset. For a PC,
- * drivers/pci/pc.c implements both.
+ * drivers/pci/pc.c implements both. The defaults find no device until pci_use_ecam() is called.
  */
 uint32_t port_pci_read(uint32_t config_address, size_t bytes);
 void port_pci_write(uint32_t config_address, size_t bytes, uint32_t value);
+
+/* A place where a virtio-mmio device may be. */
+struct virtio_mmio_slot {
+	uint64_t address;
+	unsigned line; /* for irq_attach_line() */
+};
+
+/* Optional. Describes the slot with this index, or returns false after the last one. */
+bool port_virtio_mmio_slot(unsigned int index, struct virtio_mmio_slot *slot);
+
+/* A linear RGB framebuffer that the firmware or the boot loader has set up. */
+struct boot_framebuffer {
+	uint64_t address; /* 0 if there is none */
+	uint32_t width, height, pitch_bytes, bits_per_pixel;
+	struct {
+		uint8_t offset, length; /* in bits */
+	} red, green, blue;
+};
+
+/* Optional. Returns that framebuffer for the firmware driver, or NULL. */
+const struct boot_framebuffer *port_firmware_framebuffer(void);
 
 /* Optional. Returns fw_cfg's MMIO address, or 0 if it is at a PC's I/O ports or absent. */
 uint64_t port_fw_cfg_address(void);

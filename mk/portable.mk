@@ -2,12 +2,11 @@
 
 PORTABLE := $(BUILD)/portable
 # What another kernel can take: all of these files, but for the two that use Gauley itself.
-portable_files = $(filter-out kernel/fbdev/file.c drivers/fb/firmware.c, \
+portable_files = $(filter-out kernel/fbdev/file.c drivers/virtio/virtio.h, \
 	$(wildcard $(1:%=%.[ch])))
 PORTABLE_CORE := $(call portable_files,$(addprefix kernel/,pixel/* pixel/fast/* fb/* display/* \
 	fbdev/*) porting/*) kernel/dma_buf/dma_buf.h
-PORTABLE_DRIVERS := $(call portable_files,$(addprefix drivers/,* fb/* fb/*/* fw_cfg/fw_cfg \
-	$(addprefix pci/,pci config scan interrupt pc) $(addprefix virtio/,layout transport queue)))
+PORTABLE_DRIVERS := $(call portable_files,$(addprefix drivers/,* fb/* fb/*/* fw_cfg/* pci/* virtio/*))
 PORTABLE_SOURCES := $(filter %.c,$(PORTABLE_CORE))
 PORTABLE_TARGETS := x86_64 i386 arm64 riscv64
 

@@ -4,7 +4,8 @@
 MACHINE := tests/unit/machine
 MACHINE_TESTS := $(UNIT)/test_virtio_gpu $(UNIT)/test_firmware_fb
 MACHINE_OBJECTS := $(patsubst %.c,$(UNIT)/%.o,$(wildcard $(MACHINE)/*.c drivers/pci/*.c \
-	drivers/virtio/*.c drivers/fb/virtio_gpu/*.c drivers/fb/firmware.c drivers/fb/preferred.c))
+	drivers/virtio/*.c drivers/fb/virtio_gpu/*.c drivers/fb/firmware.c drivers/fb/preferred.c \
+	drivers/defaults.c))
 
 $(MACHINE_OBJECTS): UNIT_CFLAGS += -iquote $(MACHINE)
 $(MACHINE_TESTS): $(MACHINE_OBJECTS)

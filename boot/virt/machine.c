@@ -146,9 +146,25 @@ static void read_pci_lines(const struct fdt_node *node)
 
 static void read_pci(const struct fdt_node *node, int kind)
 {
-	virt.pci.configuration = range_of(node);
+	struct boot_range ecam = range_of(node);
+
+	virt.pci.ecam_address = ecam.start;
+	virt.pci.ecam_bytes = ecam.end - ecam.start;
 	read_pci_windows(node);
 	read_pci_lines(node);
+}
+
+static void read_virtio(const struct fdt_node *node, int kind)
+{
+	const struct virtio_mmio_slot slot = { range_of(node).start, line_of(node, 0) };
+	size_t at = virt.virtio_slot_count;
+
+	if (at == VIRT_VIRTIO_SLOTS)
+		return;
+	for (; at && virt.virtio_slots[at - 1].address < slot.address; at--)
+		virt.virtio_slots[at] = virt.virtio_slots[at - 1];
+	virt.virtio_slots[at] = slot;
+	virt.virtio_slot_count++;
 }
 
 struct device {
@@ -173,6 +189,7 @@ static const struct device devices[] = {
 	{ "arm,armv8-timer", read_timer, 0 },
 	{ "arm,psci-0.2", read_psci, 0 },
 	{ "pci-host-ecam-generic", read_pci, 0 },
+	{ "virtio,mmio", read_virtio, 0 },
 	{ 0 },
 };
 

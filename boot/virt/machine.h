@@ -2,14 +2,10 @@
 #pragma once
 
 #include "boot/boot_info.h"
+#include "drivers/pci/host_bridge.h"
+#include "drivers/port.h"
 
-#define PCI_SLOTS 32
-#define PCI_PINS 4
-
-/* A PCI host bridge window: a range of bus addresses, and the CPU address that it appears at. */
-struct pci_window {
-	uint64_t bus_address, address, bytes;
-};
+#define VIRT_VIRTIO_SLOTS 32
 
 struct virt_machine {
 	uint64_t cpu;	     /* the ID of the boot CPU */
@@ -39,11 +35,11 @@ struct virt_machine {
 	unsigned timer_line; /* the virtual timer's interrupt */
 	bool psci_by_smc;
 
-	struct {
-		struct boot_range configuration; /* the ECAM area, starting with bus 0 */
-		struct pci_window ports, memory, high_memory;
-		uint8_t lines[PCI_SLOTS][PCI_PINS]; /* the INTx routing of bus 0 */
-	} pci;
+	struct pci_host_bridge pci;
+
+	/* From the highest address down, which is the order in which QEMU fills them. */
+	struct virtio_mmio_slot virtio_slots[VIRT_VIRTIO_SLOTS];
+	size_t virtio_slot_count;
 };
 
 extern struct virt_machine virt;

@@ -21,7 +21,7 @@
 
 struct device {
 	struct p9_server server;
-	struct pci_device pci;
+	struct virtio_location location;
 	struct virtio_device virtio;
 	struct virtio_queue queue;
 	uint64_t timeout_ns;
@@ -102,7 +102,7 @@ static int start(struct device *device)
 	device->virtio.config_bytes = CONFIG_TAG_OFFSET + P9_TAG_BYTES;
 	device->timeout_ns = timeout_ns();
 
-	int error = virtio_open(&device->virtio, &device->pci);
+	int error = virtio_open_at(&device->virtio, &device->location);
 
 	if (error)
 		return error;
@@ -131,8 +131,7 @@ struct p9_server *p9_find(const char *tag)
 			device->tried = error != -ENOMEM;
 			device->running = !error;
 			if (error)
-				log_info("pci %s: 9p failed with error %d", device->pci.name,
-					 -error);
+				log_info("virtio-9p failed with error %d", -error);
 		}
 		if (device->running && !strcmp(device->server.tag, tag)) {
 			found = &device->server;
@@ -143,7 +142,7 @@ struct p9_server *p9_find(const char *tag)
 	return found;
 }
 
-static int probe(const struct pci_device *pci)
+static int probe(const struct virtio_location *location)
 {
 	struct device *device = kmalloc(sizeof(*device));
 	uint8_t *messages = device ? contiguous_alloc(2 * P9_MESSAGE_BYTES) : NULL;
@@ -152,12 +151,13 @@ static int probe(const struct pci_device *pci)
 		kfree(device);
 		return -ENOMEM;
 	}
-	device->pci = *pci;
+	device->location = *location;
 	device->server.request.data = messages;
 	device->server.reply.data = messages + P9_MESSAGE_BYTES;
 	list_append(&devices, &device->link);
 	return 0;
 }
 
-PCI_DRIVER(virtio_9p) = { "virtio-9p", VIRTIO_VENDOR_ID, VIRTIO_DEVICE_ID(VIRTIO_TYPE_9P), probe };
-PCI_DRIVER(transitional_9p) = { "virtio-9p", VIRTIO_VENDOR_ID, TRANSITIONAL_DEVICE_ID, probe };
+VIRTIO_DRIVER("virtio-9p", VIRTIO_TYPE_9P, probe);
+PCI_DRIVER(transitional_9p) = { "virtio-9p", VIRTIO_VENDOR_ID, TRANSITIONAL_DEVICE_ID,
+				probe_on_pci };

@@ -4,9 +4,7 @@
  * framebuffer itself. If its pixel layout is no FB_FORMAT_, or its address is not page-aligned,
  * they get a BGRA32 shadow buffer instead, which each flush converts.
  */
-#include "boot/boot_info.h"
 #include "drivers/driver.h"
-#include "kernel/lib/cmdline.h"
 #include "kernel/pixel/image.h"
 
 static const uint32_t direct_formats[] = {
@@ -19,13 +17,19 @@ struct firmware_fb {
 	struct fb_packed_mode mode;
 	struct pixel_image screen;
 	void *shadow; /* the shadow buffer, if one is needed and loaded */
+	uint32_t scratch[PIXEL_SPARE_PIXELS];
 };
-
-static bool replaced;
 
 static struct firmware_fb *firmware_of(struct fb_dev *dev)
 {
 	return container_of(dev, struct firmware_fb, dev);
+}
+
+static uint64_t framebuffer_address(void)
+{
+	const struct boot_framebuffer *given = port_firmware_framebuffer();
+
+	return given ? given->address : 0;
 }
 
 static struct fb_mode_info *get_mode_info(struct fb_dev *dev, size_t index)
@@ -45,7 +49,7 @@ static ssize_t get_mode(struct fb_dev *dev)
 
 static int load_direct(struct fb_dev *dev, void __phys **base_out)
 {
-	*base_out = phys_pointer(boot_info.framebuffer.address);
+	*base_out = phys_pointer(framebuffer_address());
 	return 0;
 }
 
@@ -83,7 +87,7 @@ static int load_converted(struct fb_dev *dev, void __phys **base_out)
 {
 	struct firmware_fb *fb = firmware_of(dev);
 	struct pixel_plane *screen = &fb->screen.planes[0];
-	uint64_t address = boot_info.framebuffer.address;
+	uint64_t address = framebuffer_address();
 
 	fb->shadow = port_alloc_dma(fb->mode.buffer_size);
 	if (!fb->shadow)
@@ -108,7 +112,8 @@ static int convert_rect(struct fb_dev *dev, struct fb_rect area)
 	     row.y++) {
 		port_pause();
 		port_claim_vectors();
-		pixel_convert(&fb->screen, row.x, row.y, &buffer, row, PIXEL_UPRIGHT);
+		pixel_convert_using(fb->scratch, &fb->screen, row.x, row.y, &buffer, row,
+				    PIXEL_UPRIGHT);
 	}
 	memory_fence();
 	return 0;
@@ -163,7 +168,7 @@ static uint32_t direct_format(const struct pixel_format *layout)
 static int register_framebuffer(void)
 {
 	static struct firmware_fb fb;
-	const struct boot_framebuffer *given = &boot_info.framebuffer;
+	const struct boot_framebuffer *given = port_firmware_framebuffer();
 	struct fb_size size = { given->width, given->height };
 	uint32_t format;
 
@@ -190,7 +195,7 @@ static int register_framebuffer(void)
 /* A framebuffer on a PCI card is registered when that card is probed, which keeps PCI order. */
 static int probe_card(const struct pci_device *pci)
 {
-	uint64_t address = boot_info.framebuffer.address;
+	uint64_t address = framebuffer_address();
 
 	if (!address || pci->class != PCI_CLASS_DISPLAY || !pci_decodes(pci, address))
 		return -ENODEV;
@@ -202,19 +207,9 @@ PCI_DRIVER(firmware_driver) = { .name = "firmware", .probe = probe_card };
 /* Any other framebuffer is registered after all other displays. */
 static void probe_elsewhere(void)
 {
-	uint64_t address = boot_info.framebuffer.address;
+	uint64_t address = framebuffer_address();
 
-	if (address && !replaced && !pci_driven_card_decodes(address))
+	if (address && !firmware_fb_replaced && !pci_driven_card_decodes(address))
 		register_framebuffer();
 }
 INITCALL(INIT_FALLBACK, probe_elsewhere);
-
-bool firmware_fb_is_kept(void)
-{
-	return cmdline_value("nomodeset") != NULL;
-}
-
-void firmware_fb_replace(void)
-{
-	replaced = true;
-}

@@ -178,7 +178,7 @@ static int start(struct device *device, struct virtio_input_event *events)
 	return kernel_thread_start(receive, device);
 }
 
-static int probe(const struct pci_device *pci)
+static int probe(const struct virtio_location *location)
 {
 	struct device *device = port_alloc(sizeof(*device));
 	struct virtio_input_event *events = port_alloc_dma(PAGE_BYTES);
@@ -187,7 +187,7 @@ static int probe(const struct pci_device *pci)
 	if (!device || !events)
 		goto free;
 	device->virtio.config_bytes = CONFIG_DATA + CONFIG_DATA_BYTES;
-	error = virtio_open(&device->virtio, pci);
+	error = virtio_open_at(&device->virtio, location);
 	if (error)
 		goto free;
 	error = start(device, events);
@@ -205,12 +205,7 @@ free:
 	return error;
 }
 
-PCI_DRIVER(virtio_input) = {
-	.name = "virtio-input",
-	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_INPUT),
-	.probe = probe,
-};
+VIRTIO_DRIVER("virtio-input", VIRTIO_ID_INPUT, probe);
 
 /* These are registered after the PS/2 devices, so that those keep their event numbers. */
 static void register_devices(void)

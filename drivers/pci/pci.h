@@ -1,6 +1,6 @@
 /*
- * The PCI bus. It is scanned once, at INIT_BUS, in order of bus, slot and function. This code
- * assigns no addresses or interrupt lines: it uses those that the firmware set up.
+ * The PCI bus. It is scanned once, at INIT_BUS, in order of bus, slot and function. It uses the
+ * addresses and interrupt lines that the firmware or pci_assign_resources() has set up.
  */
 #pragma once
 

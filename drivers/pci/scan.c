@@ -1,9 +1,7 @@
 /* PCI enumeration: finds the devices and probes the matching drivers. */
 #include "drivers/driver.h"
+#include "drivers/pci/host_bridge.h"
 
-#define BUSES 256
-#define SLOTS 32
-#define FUNCTIONS 8
 #define MAX_CARDS 16
 
 #define REG_IDS 0x00
@@ -97,7 +95,7 @@ static bool identify(struct pci_device *pci)
 	return true;
 }
 
-static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[BUSES])
+static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[PCI_BUSES])
 {
 	uint8_t functions = 1;
 
@@ -109,7 +107,7 @@ static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[BUSES])
 			continue;
 		header = pci_read8(&pci, REG_HEADER_TYPE);
 		if (header & HEADER_MULTI_FUNCTION)
-			functions = FUNCTIONS;
+			functions = PCI_FUNCTIONS;
 		if ((header & ~HEADER_MULTI_FUNCTION) == HEADER_BRIDGE)
 			bus_exists[pci_read8(&pci, REG_SECONDARY_BUS)] = true;
 		else
@@ -120,10 +118,10 @@ static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[BUSES])
 /* The bus behind a bridge has a higher number than the bridge's own, so one pass finds them all. */
 static void pci_scan(void)
 {
-	bool bus_exists[BUSES] = { [0] = true };
+	bool bus_exists[PCI_BUSES] = { [0] = true };
 
-	for (unsigned bus = 0; bus < BUSES; bus++)
-		for (unsigned slot = 0; bus_exists[bus] && slot < SLOTS; slot++)
+	for (unsigned bus = 0; bus < PCI_BUSES; bus++)
+		for (unsigned slot = 0; bus_exists[bus] && slot < PCI_SLOTS; slot++)
 			scan_slot(bus, slot, bus_exists);
 }
 INITCALL(INIT_BUS, pci_scan);

@@ -194,7 +194,7 @@ static int start(void)
 	return error ? error : dev_register("vport0p1", PORT_MAJOR, PORT_NUMBER, &ops, NULL);
 }
 
-static int probe(const struct pci_device *pci)
+static int probe(const struct virtio_location *location)
 {
 	if (port.buffers)
 		return -ENODEV;
@@ -203,7 +203,7 @@ static int probe(const struct pci_device *pci)
 		return -ENOMEM;
 	port.virtio.features = VIRTIO_CONSOLE_F_MULTIPORT;
 
-	int error = virtio_open(&port.virtio, pci);
+	int error = virtio_open_at(&port.virtio, location);
 
 	if (error)
 		return error;
@@ -213,9 +213,4 @@ static int probe(const struct pci_device *pci)
 	return error;
 }
 
-PCI_DRIVER(virtio_serial) = {
-	.name = "virtio-serial",
-	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_CONSOLE),
-	.probe = probe,
-};
+VIRTIO_DRIVER("virtio-serial", VIRTIO_ID_CONSOLE, probe);

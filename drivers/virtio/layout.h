@@ -1,25 +1,13 @@
-/* The virtio PCI transport's registers and the split virtqueue, with the specification's names. */
+/*
+ * What the files of drivers/virtio share: the split virtqueue, with the specification's names, and
+ * the interface of a transport.
+ */
 #pragma once
 
 #include "drivers/virtio/transport.h"
 
 #define VIRTIO_F_VERSION_1 BIT(32)
 #define VIRTIO_F_ACCESS_PLATFORM BIT(33)
-
-/* Offsets in virtio_pci_cap, the vendor capability that locates a group of registers. */
-#define VIRTIO_PCI_CAP_CFG_TYPE 3
-#define VIRTIO_PCI_CAP_BAR 4
-#define VIRTIO_PCI_CAP_OFFSET 8
-#define VIRTIO_PCI_CAP_LENGTH 12
-#define VIRTIO_PCI_CAP_NOTIFY_OFF_MULTIPLIER 16
-
-enum virtio_cap_type {
-	VIRTIO_PCI_CAP_COMMON_CFG = 1,
-	VIRTIO_PCI_CAP_NOTIFY_CFG,
-	VIRTIO_PCI_CAP_ISR_CFG,
-	VIRTIO_PCI_CAP_DEVICE_CFG,
-	VIRTIO_CAP_TYPES
-};
 
 #define VIRTIO_STATUS_ACKNOWLEDGE 0x01
 #define VIRTIO_STATUS_DRIVER 0x02
@@ -30,20 +18,10 @@ enum virtio_cap_type {
 #define VIRTIO_ISR_QUEUE 0x01
 #define VIRTIO_ISR_CONFIG 0x02
 
-struct virtio_pci_common_cfg {
-	uint32_t device_feature_select, device_feature;
-	uint32_t driver_feature_select, driver_feature;
-	uint16_t config_msix_vector, num_queues;
-	uint8_t device_status, config_generation;
-
-	uint16_t queue_select; /* selects the queue that the remaining fields refer to */
-	uint16_t queue_size, queue_msix_vector, queue_enable, queue_notify_off;
-	uint32_t queue_desc[2], queue_driver[2], queue_device[2];
-};
-
 #define VIRTQ_DESC_F_NEXT 0x01
 #define VIRTQ_DESC_F_WRITE 0x02
 #define VIRTQ_USED_F_NO_NOTIFY 0x01
+#define VIRTQ_USED_ALIGN 64
 
 struct virtq_desc {
 	uint64_t addr;
@@ -70,7 +48,37 @@ struct virtq_used {
 struct virtio_rings {
 	struct virtq_desc descriptors[VIRTIO_QUEUE_MAX_SIZE];
 	volatile struct virtq_avail available;
-	volatile struct virtq_used used;
+	_Alignas(VIRTQ_USED_ALIGN) volatile struct virtq_used used;
 };
 
 _Static_assert(sizeof(struct virtio_rings) <= PAGE_BYTES, "a queue is one page");
+
+/* A transport is the way to a device's registers. Methods that return int give 0 or an errno. */
+struct virtio_transport {
+	/* Maps the registers, `config` included. unmap is called even if this fails. */
+	int (*map)(struct virtio_device *device, const struct virtio_location *location);
+	void (*unmap)(struct virtio_device *device);
+
+	uint8_t (*get_status)(struct virtio_device *device);
+	void (*set_status)(struct virtio_device *device, uint8_t status);
+
+	/* Accepts those of the low (0) or high (1) 32 features that are offered, and returns them.
+	 */
+	uint32_t (*accept_features)(struct virtio_device *device, unsigned half, uint32_t wanted);
+
+	/* The handlers call virtio_interrupt(), and have the device as their context. */
+	int (*attach_interrupts)(struct virtio_device *device,
+				 const struct virtio_location *location);
+
+	/* select_queue returns the queue's largest size. enable_queue acts on the selected queue.
+	 */
+	uint32_t (*select_queue)(struct virtio_device *device, uint16_t index);
+	int (*enable_queue)(struct virtio_queue *queue);
+	void (*notify)(struct virtio_queue *queue);
+};
+
+/* `causes` has the VIRTIO_ISR bits. */
+void virtio_interrupt(struct virtio_device *device, uint32_t causes);
+
+/* Writes the bus address of DMA memory to a pair of 32-bit registers. */
+void virtio_write_address(void __iomem *halves, const volatile void *memory);

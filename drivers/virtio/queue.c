@@ -38,7 +38,7 @@ void virtio_queue_notify(struct virtio_queue *queue)
 {
 	memory_fence();
 	if (!(queue->rings->used.flags & VIRTQ_USED_F_NO_NOTIFY))
-		mmio_write16(queue->doorbell, queue->index);
+		queue->device->transport->notify(queue);
 }
 
 static bool has_used(const struct virtio_queue *queue)

@@ -1,7 +1,10 @@
 /* Gauley's implementation of drivers/port.h, except for the interrupt and PCI functions. */
+#include "boot/boot_info.h"
+#include "drivers/fb/firmware.h"
 #include "drivers/port.h"
 #include "kernel/arch/clock.h"
 #include "kernel/font/font.h"
+#include "kernel/lib/cmdline.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/vmap.h"
 #include "kernel/proc/wait.h"
@@ -35,6 +38,16 @@ void port_free_dma(void *memory, size_t bytes)
 uint64_t port_dma_address(const void *memory)
 {
 	return virt_to_phys(memory);
+}
+
+const struct boot_framebuffer *port_firmware_framebuffer(void)
+{
+	return &boot_info.framebuffer;
+}
+
+bool firmware_fb_is_kept(void)
+{
+	return cmdline_value("nomodeset") != NULL;
 }
 
 const uint8_t *port_text_glyph(uint8_t character, unsigned int height)

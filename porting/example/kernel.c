@@ -233,7 +233,7 @@ void kernel_main(void)
 {
 	HPET[HPET_ENABLE] = 1;
 	pixel_select_tier(PIXEL_TIER_WORDS);
-	for (long stage = INIT_BUS; stage <= INIT_PLATFORM; stage++)
+	for (long stage = INIT_BUS; stage <= INIT_FALLBACK; stage++)
 		for (const struct initcall *call = initcall_start; call < initcall_end; call++)
 			if (call->stage == stage)
 				call->function();

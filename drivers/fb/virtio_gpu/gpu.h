@@ -32,6 +32,8 @@ struct gpu_head {
 	uint32_t shown, spare;
 	bool shown_exists, spare_may_exist;
 	bool state_unknown; /* a request failed, so the host may be showing anything */
+
+	struct gpu_reply reply; /* to the last query; too large for a small kernel stack */
 };
 
 struct gpu {

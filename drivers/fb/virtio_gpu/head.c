@@ -297,14 +297,15 @@ static ssize_t gpu_read_edid(struct fb_dev *dev, void *edid, size_t bytes)
 	struct gpu_head *head = head_of(dev);
 	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_GET_EDID,
 				       .get_edid = { head->number } };
-	struct gpu_reply reply;
+	struct gpu_reply *reply = &head->reply;
 
 	if (!(head->gpu->virtio.features & VIRTIO_GPU_F_EDID))
 		return 0;
-	if (gpu_submit(head->gpu, &request, 1, &reply) || reply.edid.size > sizeof(reply.edid.edid))
+	if (gpu_submit(head->gpu, &request, 1, reply) ||
+	    reply->edid.size > sizeof(reply->edid.edid))
 		return -EIO;
-	bytes = MIN(bytes, reply.edid.size);
-	memcpy(edid, reply.edid.edid, bytes);
+	bytes = MIN(bytes, reply->edid.size);
+	memcpy(edid, reply->edid.edid, bytes);
 	return (ssize_t)bytes;
 }
 
@@ -319,11 +320,10 @@ static int gpu_preferred_size(struct fb_dev *dev, struct fb_size *size)
 {
 	struct gpu_head *head = head_of(dev);
 	struct gpu_request request = { .hdr.type = VIRTIO_GPU_CMD_GET_DISPLAY_INFO };
-	struct gpu_reply reply;
-	const struct virtio_gpu_display_one *display = &reply.pmodes[head->number];
+	const struct virtio_gpu_display_one *display = &head->reply.pmodes[head->number];
 	struct fb_size window;
 
-	if (gpu_submit(head->gpu, &request, 1, &reply))
+	if (gpu_submit(head->gpu, &request, 1, &head->reply))
 		return -EIO;
 	window = (struct fb_size){ display->r.width, display->r.height };
 	if (!display->enabled || !can_show(window) ||

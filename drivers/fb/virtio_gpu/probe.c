@@ -1,5 +1,5 @@
 /*
- * Probes for virtio GPUs (QEMU's virtio-gpu-pci and virtio-vga), and handles the configuration
+ * Probes for virtio GPUs on PCI and on virtio-mmio, and handles the configuration
  * interrupt that reports a resized host window.
  */
 #include "drivers/fb/virtio_gpu/gpu.h"
@@ -35,7 +35,7 @@ static int add_heads(struct gpu *gpu)
 	return error;
 }
 
-static int probe(const struct pci_device *pci)
+static int probe(const struct virtio_location *location)
 {
 	struct gpu *gpu = port_alloc(sizeof(*gpu));
 	int error;
@@ -45,7 +45,7 @@ static int probe(const struct pci_device *pci)
 	gpu->virtio.features = VIRTIO_GPU_F_EDID;
 	gpu->virtio.config_bytes = sizeof(struct virtio_gpu_config);
 	gpu->virtio.config_changed = config_changed;
-	error = virtio_open(&gpu->virtio, pci);
+	error = virtio_open_at(&gpu->virtio, location);
 	if (error)
 		goto free;
 	error = gpu_control_init(gpu);
@@ -65,9 +65,4 @@ free:
 	return error;
 }
 
-PCI_DRIVER(virtio_gpu_driver) = {
-	.name = "virtio-gpu",
-	.vendor_id = VIRTIO_VENDOR_ID,
-	.device_id = VIRTIO_DEVICE_ID(VIRTIO_ID_GPU),
-	.probe = probe,
-};
+VIRTIO_DRIVER("virtio-gpu", VIRTIO_ID_GPU, probe);

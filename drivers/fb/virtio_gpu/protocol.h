@@ -3,7 +3,6 @@
 
 #include "drivers/driver.h"
 
-#define VIRTIO_ID_GPU 16
 #define VIRTIO_GPU_F_EDID BIT(1)
 #define GPU_CONTROL_QUEUE 0
 #define VIRTIO_GPU_MAX_SCANOUTS 16

@@ -93,6 +93,11 @@ void irq_detach(void *context)
 			vectors[i].handler = NULL;
 }
 
+const struct boot_framebuffer *port_firmware_framebuffer(void)
+{
+	return &boot_info.framebuffer;
+}
+
 uint64_t port_real_ns(void)
 {
 	return machine_now_ns += CLOCK_READ_NS;

@@ -8,6 +8,7 @@ import host
 from guests import cases_of
 from harness import Vm, wait_until
 from launching import gauley
+from screens import Screen
 from target import ARCH, BUILD, TOOL_PREFIX
 
 pytestmark = [pytest.mark.arch("arm64", "riscv64"), pytest.mark.usefixtures("folder")]
@@ -63,6 +64,19 @@ def test_a_variant_has_its_timer_devices_and_power_switch(boot, variant):
     wait_until(lambda: vm.screen().shape[:2] == (480, 640), "the mode")
     vm.console_send("exit\n")
     vm.wait_power_off()
+
+
+@pytest.mark.parametrize("legacy", ["on", "off"])
+def test_virtio_mmio_displays_come_after_pci_in_the_order_given(boot, legacy):
+    vm = boot(["VGA", "virtio-gpu-device,xres=400,yres=300", "virtio-gpu-device,xres=320,yres=200"],
+              qemu_args=["-global", f"virtio-mmio.force-legacy={legacy}",
+                         "-device", "virtio-tablet-device"])
+    assert vm.sh("cat /proc/fb").split() == ["0", "bochs", "1", "virtio-gpu", "2", "virtio-gpu"]
+    assert "Virtio Tablet" in vm.sh("cat /proc/bus/input/devices")
+    for number, size in (1, (400, 300)), (2, (320, 200)):
+        screen = Screen(vm, number, display=number)
+        assert screen.mode.size == size
+        screen.try_mode("640x480")
 
 
 @pytest.fixture(scope="module", params=["cortex-a53", "max"])

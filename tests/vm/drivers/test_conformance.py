@@ -26,6 +26,7 @@ CHECKS_PER_HEAD = 17 + len(conformance.SCREEN_CHECKS)
     ("bochs-display,xres=1001,yres=701", {}, "bochs"),
     ("virtio-gpu-pci", {}, "virtio-gpu"),
     slow("virtio-vga,vectors=0", {"machine": "pc"}, "virtio-gpu"),
+    pytest.param("virtio-gpu-device", {}, "virtio-gpu", marks=pytest.mark.arch("riscv64")),
     ("ramfb", {}, "ramfb"),
     ("vmware-svga", {}, "vmware"),
     slow("qxl-vga,vgamem_mb=8", {}, "qxl"),

@@ -6,6 +6,8 @@
 #define barrier() ((void)0)
 #define memory_fence() ((void)0)
 
+extern uint8_t *port_io_window;
+
 uint32_t machine_in(uint16_t port, size_t bytes);
 void machine_out(uint16_t port, size_t bytes, uint32_t value);
 uint32_t mock_gpu_read(const void *address, size_t bytes);
