@@ -14,6 +14,16 @@ kernel_files = $(filter-out $(OTHERS_FILES),$(sort $(shell find $(wildcard $(KER
 KERNEL_SOURCES := $(filter-out kernel/vdso/library.c,$(call kernel_files,*.c))
 KERNEL_ASSEMBLY := $(call kernel_files,*.S)
 
+# DRIVERS='a.c b.c' on the command line adds drivers from outside the tree, for this build only.
+TOP := .
+include porting/sources.mk
+OUTSIDE := $(BUILD)/outside
+OUTSIDE_DRIVERS := $(if $(filter command,$(origin DRIVERS)),$(DRIVERS))
+ifneq ($(OUTSIDE_DRIVERS)$(wildcard $(OUTSIDE)),)
+KERNEL_SOURCES := $(KERNEL_SOURCES) $(call wrapped_sources,$(OUTSIDE),$(OUTSIDE_DRIVERS))
+$(BUILD)/gauley.elf $(BUILD)/ubsan/gauley.elf: $(OUTSIDE)/list
+endif
+
 MACHINE_FLAGS_x86_64 := -mcmodel=kernel -mno-red-zone -fcf-protection=none -D_MM_MALLOC_H_INCLUDED
 # This tuning is for a core that loads a word from any address, as QEMU does.
 MACHINE_FLAGS_riscv64 := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany \

@@ -5,7 +5,7 @@ SCREENSHOT := $(BUILD)/screen.png
 GDB_PORT ?= 1234
 
 .PHONY: run gdb test-debian13
-run: image ## Boot to a shell; ARGS='--device ramfb' passes options to `gauley run`
+run: image ## Boot to a shell; ARGS='--device ramfb' passes options to `gauley run`, DRIVERS=FILE.c adds a driver
 	if [ ! -t 0 ]; then \
 		$(GAULEY_RUN) --timeout 60 --screenshot $(SCREENSHOT) $(ARGS) -- tools/tour </dev/null && \
 		echo 'With no terminal to type in, that was a tour. The screen is in $(SCREENSHOT).'; \
