@@ -32,11 +32,16 @@ enum fb_layer_format {
 	FB_FORMAT_VGA_CHAR = 12, /* code page 437 */
 	FB_FORMAT_VGA_ATTR = 13, /* background in the high four bits, foreground in the low */
 
-	FB_FORMAT_BGR24 = 32,	  /* the bytes B, G, R */
-	FB_FORMAT_RGB565 = 33,	  /* a 16-bit word, red in the high bits */
-	FB_FORMAT_XRGB1555 = 34,  /* a 16-bit word, with the top bit unused */
-	FB_FORMAT_INDEX8 = 35,	  /* an index into the palette */
-	FB_FORMAT_BIT_PLANE = 36, /* layer i is bit i of the index; first pixel in the high bit */
+	FB_FORMAT_BGR24 = 32,	 /* the bytes B, G, R */
+	FB_FORMAT_RGB565 = 33,	 /* a 16-bit word, red in the high bits */
+	FB_FORMAT_XRGB1555 = 34, /* a 16-bit word, with the top bit unused */
+	FB_FORMAT_INDEX8 = 35,	 /* an index into the palette */
+
+	/*
+	 * Each such layer is the next bit of an index, with the first pixel in a byte's high bit.
+	 * On a device without a palette, one or two planes are grey levels, 0 being black.
+	 */
+	FB_FORMAT_BIT_PLANE = 36,
 };
 
 struct fb_layer_info {

@@ -65,10 +65,13 @@ static int decide_mode(const struct check *check)
 static bool shares_palette(const struct check *check)
 {
 	const struct display_plane *primary = check->primary;
+	unsigned int planes = fb_mode_planes(check->mode);
 
+	if (fb_mode_has_grey_planes(check->mode) && !check->fb->dev->ops->set_palette)
+		return false;
 	return primary && primary->framebuffer.format.model == PIXEL_INDEXED &&
 	       fb_mode_has_palette(check->mode) &&
-	       fb_mode_depth(check->mode) >= primary->framebuffer.format.bits &&
+	       (planes ? planes : 8) >= primary->framebuffer.format.bits &&
 	       display_can_use_palette(check->fb, check->output);
 }
 
@@ -91,7 +94,7 @@ static bool needs_no_conversion(const struct check *check)
 	       !check->output->manual_refresh &&
 	       (primary->framebuffer.format.model != PIXEL_INDEXED ||
 		check->config->shares_palette) &&
-	       display_mode_can_show(check->mode, check->output, &primary->framebuffer);
+	       display_mode_can_show(check->fb, check->mode, check->output, &primary->framebuffer);
 }
 
 /* The pan that would show the primary plane if its buffer were in video memory. */
@@ -118,8 +121,7 @@ static bool primary_equals_mode(const struct check *check)
 static bool may_offload(const struct check *check, enum offload offload)
 {
 	const struct fb_mode_info *mode = check->mode;
-	bool packed =
-		mode->layer_count == 1 && mode->layer_infos[0].stride && !fb_mode_is_text(mode);
+	bool packed = mode->layer_count == 1 && !fb_mode_planes(mode) && !fb_mode_is_text(mode);
 
 	return packed && !check->primary->wraps && !(check->config->refused & offload);
 }

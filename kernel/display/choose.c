@@ -42,12 +42,8 @@ struct mode_criteria display_mode_criteria(const struct display_client *client,
 
 static bool holds(const struct fb_mode_info *mode, struct fb_size size)
 {
-	struct display_geometry geometry;
-
-	if (fb_mode_size(mode).width < size.width || fb_mode_size(mode).height < size.height)
-		return false;
-	display_geometry_of_mode(&geometry, mode);
-	return !geometry.text;
+	return fb_mode_size(mode).width >= size.width && fb_mode_size(mode).height >= size.height &&
+	       !fb_mode_is_text(mode);
 }
 
 static uint64_t area(const struct fb_mode_info *mode)
@@ -58,7 +54,8 @@ static uint64_t area(const struct fb_mode_info *mode)
 static bool has_own_format(const struct search *search, const struct fb_mode_info *mode)
 {
 	return !(search->fb->dev->inexact_formats & BIT(fb_mode_format(mode))) &&
-	       display_mode_has_format(mode, &search->output->format, search->output->text);
+	       display_mode_has_format(search->fb, mode, &search->output->format,
+				       search->output->text);
 }
 
 static bool is_ideal(const struct search *search, const struct fb_mode_info *mode)

@@ -148,8 +148,9 @@ int display_set_controls(struct display *display, struct checked_state *checked)
 	if (!error)
 		error = set_scanout(display, config);
 	if (!error)
-		error = fb_set_palette(display->fb, shows_palette ? checked->state.output.palette
-								  : pixel_default_palette);
+		error = fb_set_palette(display->fb,
+				       shows_palette ? checked->state.output.palette
+						     : fb_mode_palette(fb_current(display->fb)));
 	display->controls_stale = error;
 	return error;
 }

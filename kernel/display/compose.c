@@ -228,7 +228,7 @@ static int draw_damage(struct display_client *client)
 	const struct config *config = &scene->checked->config;
 	struct fb_rect whole = fb_rect_of(output_of(scene)->size);
 	const struct fb_damage *damage = &scene->drawing;
-	bool composes = config_composes(config) && scene->target.width;
+	bool composes = config_composes(config);
 	uint64_t drawn_pixels = 0;
 
 	scene->drawing = scene->damage; /* more damage may come between strips */

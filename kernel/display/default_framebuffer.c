@@ -100,9 +100,10 @@ static int lay_out(struct display *display, const struct fb_mode_info *mode)
 	const struct fb_layer_info *layer = &mode->layer_infos[0];
 	struct fb_size size = geometry->virtual_size;
 	uint64_t pitch_bytes = pixel_min_pitch(&geometry->format, 0, size.width), bytes;
-	bool like_mode = !geometry->pitch_bytes && size.width == layer->width &&
-			 fb_size_equal(fb_mode_size(mode), geometry->size) &&
-			 display_mode_is_plain(mode, &geometry->format, geometry->text);
+	bool like_mode =
+		!geometry->pitch_bytes && size.width == layer->width &&
+		fb_size_equal(fb_mode_size(mode), geometry->size) &&
+		display_mode_is_plain(display->fb, mode, &geometry->format, geometry->text);
 
 	if (geometry->pitch_bytes && geometry->pitch_bytes < pitch_bytes)
 		return -EINVAL;
@@ -184,7 +185,7 @@ int display_default_use_mode(struct display *display, const struct fb_mode *mode
 	struct display_geometry geometry;
 	int error;
 
-	display_geometry_of_mode(&geometry, fb_info_of(display->fb, mode));
+	display_geometry_of_mode(&geometry, display->fb, fb_info_of(display->fb, mode));
 	set_geometry(display, &geometry, PIXEL_UPRIGHT);
 	output->has_mode = true;
 	output->mode = *mode;

@@ -26,40 +26,64 @@ void display_framebuffer_image(struct pixel_image *image,
 	}
 }
 
-static bool has_cells(const struct fb_mode_info *mode)
+/* Returns the first layer that has one of these formats, or NULL. */
+static const struct fb_layer_info *find_layer(const struct fb_mode_info *mode, uint64_t formats)
 {
-	const struct fb_layer_info *layers = mode->layer_infos;
+	for (uint32_t i = 0; i < mode->layer_count; i++)
+		if (formats & BIT(mode->layer_infos[i].format))
+			return &mode->layer_infos[i];
+	return NULL;
+}
 
-	return mode->layer_count == 2 && layers[0].format == FB_FORMAT_VGA_CHAR &&
-	       layers[1].format == FB_FORMAT_VGA_ATTR && layers[1].offset == layers[0].offset + 1 &&
-	       layers[0].stride == CELL_BYTES && layers[1].stride == CELL_BYTES &&
-	       layers[0].pitch == layers[1].pitch && layers[0].order == layers[1].order;
+/* Describes a layer's rows, and returns the bytes from one of its cells to the next. */
+static size_t take_layer(struct pixel_plane *plane, const struct fb_layer_info *layer, void *base)
+{
+	bool by_column = layer->order == FB_ORDER_COLUMN_MAJOR;
+
+	*plane = (struct pixel_plane){ (uint8_t *)base + layer->offset,
+				       by_column ? layer->stride : layer->pitch };
+	return by_column ? layer->pitch : layer->stride;
+}
+
+/* A cell is a character and, if the mode has them, an attribute. Each may be in any layer. */
+static void text_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base)
+{
+	const struct fb_layer_info *characters =
+		find_layer(mode, BIT(FB_FORMAT_ASCII) | BIT(FB_FORMAT_VGA_CHAR));
+	const struct fb_layer_info *attributes = find_layer(mode, BIT(FB_FORMAT_VGA_ATTR));
+	struct pixel_plane *planes = image->planes;
+
+	*image = (struct pixel_image){ .format = { .model = PIXEL_GREY, .bits = 8 },
+				       .width = fb_mode_size(mode).width,
+				       .height = fb_mode_size(mode).height };
+	image->step_bytes = take_layer(&planes[0], characters ? characters : attributes, base);
+	if (characters && attributes) {
+		image->format.bits = 8 * CELL_BYTES;
+		image->high_step_bytes = take_layer(&planes[1], attributes, base);
+		if (planes[1].base != planes[0].base + 1 ||
+		    planes[1].pitch_bytes != planes[0].pitch_bytes ||
+		    image->high_step_bytes != image->step_bytes)
+			return;
+		image->high_step_bytes = 0;
+	}
+	if (image->step_bytes == image->format.bits / 8U)
+		image->step_bytes = 0;
 }
 
 /*
- * Returns false if the mode holds text, or anything else that is not pixels. The image then treats
- * its values as grey levels, so that they can still be copied and cleared.
+ * Returns false if the mode holds text. The image then treats its cells as grey levels, so that
+ * they can still be copied and cleared. Layers of another kind than the first are left out.
  */
-bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base)
+bool display_mode_image(struct pixel_image *image, const struct fb *fb,
+			const struct fb_mode_info *mode, void *base)
 {
-	const struct fb_layer_info *layer = &mode->layer_infos[0];
-	bool by_column = layer->order == FB_ORDER_COLUMN_MAJOR;
-	size_t step_bytes = by_column ? layer->pitch : layer->stride;
-	unsigned int bits = has_cells(mode) ? 8 * CELL_BYTES : 8;
-
-	if (pixel_image_of_mode(image, mode, base))
-		return true;
-	*image = (struct pixel_image){
-		.format = { .model = PIXEL_GREY, .bits = (uint8_t)bits },
-		.width = (uint32_t)layer->width,
-		.height = (uint32_t)layer->height,
-		.planes = { { (uint8_t *)base + layer->offset,
-			      by_column ? layer->stride : layer->pitch } },
-		.step_bytes = step_bytes == bits / 8 ? 0 : step_bytes,
-	};
-	if (!layer->stride) /* a bit plane among layers of other kinds is not drawn on */
-		image->width = image->height = 0;
-	return false;
+	if (!pixel_image_of_mode(image, mode, base)) {
+		text_image(image, mode, base);
+		return false;
+	}
+	if (fb_mode_has_grey_planes(mode) && !fb->dev->ops->set_palette)
+		image->format.model = image->format.bits == 1 ? PIXEL_MONO10 : PIXEL_GREY;
+	return true;
 }
 
 /* Whether two formats differ at most in their alpha field, which devices ignore. */
@@ -71,35 +95,37 @@ bool display_same_pixels(const struct pixel_format *a, const struct pixel_format
 	return pixel_format_equal(a, &like_a);
 }
 
-bool display_mode_has_format(const struct fb_mode_info *mode, const struct pixel_format *format,
-			     bool text)
+bool display_mode_has_format(const struct fb *fb, const struct fb_mode_info *mode,
+			     const struct pixel_format *format, bool text)
 {
 	struct pixel_image image;
 
-	return display_mode_image(&image, mode, nowhere) != text &&
+	return display_mode_image(&image, fb, mode, nowhere) != text &&
 	       display_same_pixels(&image.format, format);
 }
 
 /* A column-major mode that is one pixel high has adjacent pixels too, but its pitch is no row's. */
 static bool has_plain_rows(const struct fb_mode_info *mode, const struct pixel_image *image)
 {
-	return mode->layer_infos[0].order == FB_ORDER_ROW_MAJOR && !image->step_bytes;
+	return mode->layer_infos[0].order == FB_ORDER_ROW_MAJOR && !image->step_bytes &&
+	       !image->column_planes;
 }
 
-bool display_mode_is_plain(const struct fb_mode_info *mode, const struct pixel_format *format,
-			   bool text)
+bool display_mode_is_plain(const struct fb *fb, const struct fb_mode_info *mode,
+			   const struct pixel_format *format, bool text)
 {
 	struct pixel_image image;
 
-	return display_mode_image(&image, mode, nowhere) != text &&
+	return display_mode_image(&image, fb, mode, nowhere) != text &&
 	       display_same_pixels(&image.format, format) && has_plain_rows(mode, &image) &&
 	       !mode->layer_infos[0].offset;
 }
 
-void display_geometry_of_mode(struct display_geometry *geometry, const struct fb_mode_info *mode)
+void display_geometry_of_mode(struct display_geometry *geometry, const struct fb *fb,
+			      const struct fb_mode_info *mode)
 {
 	struct pixel_image image;
-	bool text = !display_mode_image(&image, mode, nowhere);
+	bool text = !display_mode_image(&image, fb, mode, nowhere);
 
 	*geometry = (struct display_geometry){ .format = image.format,
 					       .size = fb_mode_size(mode),
@@ -109,14 +135,15 @@ void display_geometry_of_mode(struct display_geometry *geometry, const struct fb
 		geometry->format.bits = MIN(image.format.bits, GREY_BITS_LIMIT);
 }
 
-bool display_mode_can_show(const struct fb_mode_info *mode, const struct display_output *output,
+bool display_mode_can_show(const struct fb *fb, const struct fb_mode_info *mode,
+			   const struct display_output *output,
 			   const struct display_framebuffer *framebuffer)
 {
 	size_t pitch_bytes = framebuffer->planes[0].pitch_bytes;
 	struct pixel_image image;
 
 	if (!fb_size_equal(fb_mode_size(mode), output->size) ||
-	    display_mode_image(&image, mode, nowhere) == output->text ||
+	    display_mode_image(&image, fb, mode, nowhere) == output->text ||
 	    !display_same_pixels(&image.format, &framebuffer->format) ||
 	    !has_plain_rows(mode, &image))
 		return false;

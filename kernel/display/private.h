@@ -84,18 +84,21 @@ const struct display_plane *display_primary_plane(const struct display_state *st
 
 void display_framebuffer_image(struct pixel_image *image,
 			       const struct display_framebuffer *framebuffer);
-bool display_mode_image(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
+bool display_mode_image(struct pixel_image *image, const struct fb *fb,
+			const struct fb_mode_info *mode, void *base);
 bool display_same_pixels(const struct pixel_format *a, const struct pixel_format *b);
-bool display_mode_has_format(const struct fb_mode_info *mode, const struct pixel_format *format,
-			     bool text);
-void display_geometry_of_mode(struct display_geometry *geometry, const struct fb_mode_info *mode);
+bool display_mode_has_format(const struct fb *fb, const struct fb_mode_info *mode,
+			     const struct pixel_format *format, bool text);
+void display_geometry_of_mode(struct display_geometry *geometry, const struct fb *fb,
+			      const struct fb_mode_info *mode);
 
 /* Whether the mode has this format, in rows of adjacent pixels from the start of its buffer. */
-bool display_mode_is_plain(const struct fb_mode_info *mode, const struct pixel_format *format,
-			   bool text);
+bool display_mode_is_plain(const struct fb *fb, const struct fb_mode_info *mode,
+			   const struct pixel_format *format, bool text);
 
 /* Whether the mode can show a framebuffer's bytes as they are, given the right start and pitch. */
-bool display_mode_can_show(const struct fb_mode_info *mode, const struct display_output *output,
+bool display_mode_can_show(const struct fb *fb, const struct fb_mode_info *mode,
+			   const struct display_output *output,
 			   const struct display_framebuffer *framebuffer);
 
 /* choose.c */

@@ -73,6 +73,24 @@ static void add_planes(struct display_client *client)
 	}
 }
 
+static void set_target(struct display_client *client)
+{
+	struct scene *scene = &client->scene;
+	const struct fb *fb = client->display->fb;
+	const struct fb_mode_info *mode = fb_info_of(fb, &scene->checked->config.mode);
+	struct pixel_image *target = &scene->target;
+
+	display_mode_image(target, fb, mode, client->scanout->memory);
+	if (scene->checked->config.shares_palette) {
+		/* Indexed pixels are copied as they are between images with the same palette. */
+		target->palette = scene->checked->state.output.palette;
+	} else if (fb_mode_has_grey_planes(mode)) {
+		/* A device with a palette gets fb_mode_palette(), and so is grey too. */
+		target->format.model = PIXEL_GREY;
+		target->dithered = true;
+	}
+}
+
 void scene_build(struct display_client *client, const struct checked_state *checked)
 {
 	const struct config *config = &checked->config;
@@ -84,12 +102,6 @@ void scene_build(struct display_client *client, const struct checked_state *chec
 		add_buffer(client, client->resizable, checked->state.output.manual_refresh);
 	add_buffer(client, client->scanout, false);
 	add_planes(client);
-	if (!config_composes(config))
-		return;
-	display_mode_image(&scene->target, fb_info_of(client->display->fb, &config->mode),
-			   client->scanout->memory);
-
-	/* Indexed pixels are copied as they are between images that point to the same palette. */
-	if (config->shares_palette)
-		scene->target.palette = checked->state.output.palette;
+	if (config_composes(config))
+		set_target(client);
 }

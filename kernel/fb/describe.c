@@ -1,6 +1,8 @@
 /* Mode descriptions: the table of layer formats, validation, and helpers for listing modes. */
 #include "kernel/fb/describe.h"
 
+#include "kernel/pixel/format.h"
+
 static const struct layer_format {
 	const char *name;
 	uint8_t bits;
@@ -34,13 +36,39 @@ const char *fb_format_name(uint32_t format)
 	return layer_formats[format].name;
 }
 
+unsigned int fb_format_depth(uint32_t format)
+{
+	return layer_formats[format].depth;
+}
+
 unsigned int fb_mode_depth(const struct fb_mode_info *mode)
 {
 	unsigned int depth = 0;
 
 	for (uint32_t i = 0; i < mode->layer_count; i++)
-		depth += layer_formats[mode->layer_infos[i].format].depth;
+		depth += fb_format_depth(mode->layer_infos[i].format);
 	return depth;
+}
+
+unsigned int fb_mode_planes(const struct fb_mode_info *mode)
+{
+	unsigned int count = 0;
+
+	for (uint32_t i = 0; fb_mode_format(mode) == FB_FORMAT_BIT_PLANE && i < mode->layer_count;
+	     i++)
+		count += mode->layer_infos[i].format == FB_FORMAT_BIT_PLANE;
+	return count;
+}
+
+const uint32_t *fb_mode_palette(const struct fb_mode_info *mode)
+{
+	static const uint32_t greys[][FB_PALETTE_SIZE] = {
+		{ 0xff000000, 0xffffffff },
+		{ 0xff000000, 0xff555555, 0xffaaaaaa, 0xffffffff },
+	};
+
+	return fb_mode_has_grey_planes(mode) ? greys[fb_mode_planes(mode) - 1]
+					     : pixel_default_palette;
 }
 
 void fb_layer_normalise(struct fb_layer_info *layer)

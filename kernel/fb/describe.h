@@ -45,7 +45,9 @@ static inline bool fb_mode_valid(const struct fb_mode_info *mode)
 /* Returns a name such as "BGRA32". */
 const char *fb_format_name(uint32_t format);
 
-/* Returns the BPP of WxH-BPP: the bits per pixel of all layers together. XRGB1555 counts as 15. */
+/* These return the BPP of WxH-BPP, in which XRGB1555 counts as 15. A mode's is of all its layers.
+ */
+unsigned int fb_format_depth(uint32_t format);
 unsigned int fb_mode_depth(const struct fb_mode_info *mode);
 
 static inline size_t fb_mode_info_bytes(const struct fb_mode_info *mode)
@@ -75,6 +77,18 @@ static inline bool fb_mode_has_palette(const struct fb_mode_info *mode)
 	return fb_mode_format(mode) == FB_FORMAT_INDEX8 ||
 	       fb_mode_format(mode) == FB_FORMAT_BIT_PLANE;
 }
+
+/* Returns how many bit planes the mode's image has, which is 0 unless its first layer is one. */
+unsigned int fb_mode_planes(const struct fb_mode_info *mode);
+
+/* One or two bit planes are too few for colours, so they show grey levels unless told otherwise. */
+static inline bool fb_mode_has_grey_planes(const struct fb_mode_info *mode)
+{
+	return fb_mode_planes(mode) == 1 || fb_mode_planes(mode) == 2;
+}
+
+/* Returns the palette for a mode into which colours are converted. */
+const uint32_t *fb_mode_palette(const struct fb_mode_info *mode);
 
 static inline struct fb_pan fb_no_pan(const struct fb_mode_info *mode)
 {

@@ -92,7 +92,8 @@ struct fb_dev_ops {
 	 * Loads FB_PALETTE_SIZE colours, each 0x??RRGGBB, with all 8 bits per component. It is
 	 * called only in FB_FORMAT_INDEX8 and FB_FORMAT_BIT_PLANE modes, and always after such a
 	 * mode is loaded. A driver without this method must show pixel_default_palette in those
-	 * modes. For FB_FORMAT_MONO8, set_mode must load the grey ramp.
+	 * modes, except that one or two bit planes are grey levels from black to white. For
+	 * FB_FORMAT_MONO8, set_mode must load the grey ramp.
 	 */
 	int (*set_palette)(struct fb_dev *dev, const uint32_t *colours);
 
@@ -158,6 +159,12 @@ struct fb_dev_ops {
 	 * soon as this returns, so the device must not read it again.
 	 */
 	int (*set_scanout)(struct fb_dev *dev, const void *memory);
+
+	/*
+	 * Only for the conformance kit on the host. Returns what the panel shows at (x, y),
+	 * whatever the buffer holds: 0xRRGGBB or, in a text mode, attribute << 8 | character.
+	 */
+	uint32_t (*read_pixel)(struct fb_dev *dev, uint32_t x, uint32_t y);
 };
 
 /* A display device. A driver zeroes one inside its own structure, and uses container_of. */

@@ -73,9 +73,11 @@ unsigned int fb_mode_quality(const struct fb_mode_info *mode)
 	if (fb_mode_is_text(mode))
 		return 0;
 	if (format >= FB_FORMAT_MONO8 && format <= FB_FORMAT_MONO64)
-		return 3; /* better than one bit plane, worse than two */
+		return 5; /* better than two bit planes, which are grey too, and worse than three */
+	if (format == FB_FORMAT_BIT_PLANE)
+		return 2 * fb_mode_planes(mode);
 	/* Conversion is fastest into BGRA32. */
-	return 2 * fb_mode_depth(mode) + (format == FB_FORMAT_BGRA32);
+	return 2 * fb_format_depth(format) + (format == FB_FORMAT_BGRA32);
 }
 
 int fb_describe_custom(const struct fb *fb, uint32_t format, struct fb_size size,

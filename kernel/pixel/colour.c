@@ -235,3 +235,28 @@ void pixel_encode(const struct pixel_image *image, uint32_t *colours, size_t cou
 {
 	models[image->format.model].encode(image, colours, count);
 }
+
+/*
+ * Returns an entry of the 8x8 Bayer matrix, from 0 to 63: the bits of x ^ y and of y, interleaved
+ * and in reverse. It depends only on the position, so a partial update equals a full redraw.
+ */
+static uint32_t dither_threshold(uint32_t x, uint32_t y)
+{
+	uint32_t threshold = 0;
+
+	for (unsigned int bit = 0; bit < 3; bit++)
+		threshold = threshold << 2 | ((x ^ y) >> bit & 1) << 1 | (y >> bit & 1);
+	return threshold;
+}
+
+void pixel_encode_dithered(const struct pixel_image *image, uint32_t x, uint32_t y,
+			   uint32_t *colours, size_t count)
+{
+	uint32_t steps = low_bits(image->format.bits);
+
+	/* Adding (threshold + 0.5) / 64 of a step and rounding down leaves exact levels alone. */
+	for (size_t i = 0; i < count; i++)
+		colours[i] = (luma_of(colours[i]) * steps * 128 +
+			      (2 * dither_threshold(x + i, y) + 1) * 255) /
+			     (255 * 128);
+}

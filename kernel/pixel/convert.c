@@ -16,6 +16,7 @@ static bool is_gapless(const struct pixel_image *image, uint32_t width)
 	bool pairs = image->format.layout == PIXEL_YUV_PACKED && width == image->width;
 
 	return (pairs || is_contiguous(image)) && image->format.model != PIXEL_HAM &&
+	       !image->dithered &&
 	       image->planes[0].pitch_bytes * 8 == (size_t)width * stored_bits(&image->format);
 }
 

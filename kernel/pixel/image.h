@@ -51,6 +51,16 @@ struct pixel_image {
 	 * bytes.
 	 */
 	size_t step_bytes;
+	/*
+	 * If this is not 0, the high bytes of 16-bit pixels lie apart in planes[1], with this step.
+	 * step_bytes is then not 0 either.
+	 */
+	size_t high_step_bytes;
+	/* Bit i is set if bit plane i is column-major. Its pitch is then from column to column. */
+	uint8_t column_planes;
+	/* Writes use an ordered dither. Only for grey of up to 8 bits, and PIXEL_MONO10 of 1 bit.
+	 */
+	bool dithered;
 	/* PIXEL_PALETTE_SIZE colours, whose alpha is ignored. NULL means the initial palette. */
 	const uint32_t *palette;
 	/* The matrix for reading YUV. If it is NULL, format.space is used without adjustment. */
@@ -70,8 +80,8 @@ uint64_t pixel_image_pad(struct pixel_image *image, size_t pitch_bytes);
 
 /*
  * Initialises an image for a driver's mode whose buffer is at `base`. Any layer order and stride
- * are allowed, but the layers must lie inside the buffer. Returns false for a text mode, or if the
- * layers do not form one image.
+ * are allowed, but the layers must lie inside the buffer. The image is the first layer or, if that
+ * is a bit plane, all the bit planes. Returns false for a text mode.
  */
 bool pixel_image_of_mode(struct pixel_image *image, const struct fb_mode_info *mode, void *base);
 
@@ -97,9 +107,9 @@ const uint32_t *pixel_view(const struct pixel_image *image, uint32_t x, uint32_t
 			   uint32_t *scratch);
 
 /*
- * Writes `count` pixels from (x, y) rightwards, each as the format's nearest value, without
- * dithering. Neighbouring pixels are unchanged except for shared chroma, which is taken from the
- * first of the rows that share it. A HAM row must be written from left to right.
+ * Writes `count` pixels from (x, y) rightwards, each as the format's nearest value unless the
+ * image is dithered. Neighbouring pixels are unchanged except for shared chroma, which is taken
+ * from the first of the rows that share it. A HAM row must be written from left to right.
  */
 void pixel_write(const struct pixel_image *image, uint32_t x, uint32_t y, uint32_t count,
 		 const uint32_t *colours);

@@ -110,9 +110,11 @@ void pixel_fetch(const struct pixel_image *image, uint32_t x, uint32_t y, size_t
 void pixel_store(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
 		 const uint32_t *values);
 
-/* colour.c: both work in place. */
+/* colour.c: these work in place. The last is for a run that starts at (x, y). */
 void pixel_decode(const struct pixel_image *image, uint32_t *values, size_t count);
 void pixel_encode(const struct pixel_image *image, uint32_t *colours, size_t count);
+void pixel_encode_dithered(const struct pixel_image *image, uint32_t x, uint32_t y,
+			   uint32_t *colours, size_t count);
 
 /* palette.c */
 uint32_t pixel_nearest(const uint32_t *palette, unsigned int size, uint32_t colour);

@@ -130,14 +130,17 @@ static bool take_bit_planes(struct pixel_image *image, const struct fb_mode_info
 {
 	if (mode->layer_count > PIXEL_MAX_PLANES)
 		return false;
-	image->format.bits = (uint8_t)mode->layer_count;
+	image->format.bits = 0;
 	for (unsigned int i = 0; i < mode->layer_count; i++) {
 		const struct fb_layer_info *layer = &mode->layer_infos[i];
 
-		if (layer->format != FB_FORMAT_BIT_PLANE || layer->order != FB_ORDER_ROW_MAJOR ||
-		    layer->width != image->width || layer->height != image->height)
+		if (layer->format != FB_FORMAT_BIT_PLANE)
+			continue;
+		if (layer->width != image->width || layer->height != image->height)
 			return false;
-		image->planes[i] =
+		if (layer->order == FB_ORDER_COLUMN_MAJOR)
+			image->column_planes |= 1U << image->format.bits;
+		image->planes[image->format.bits++] =
 			(struct pixel_plane){ plane_at(base, layer->offset), layer->pitch };
 	}
 	return true;

@@ -164,12 +164,75 @@ INLINE void store_bytes(const struct pixel_image *image, size_t x, uint32_t y, s
 	}
 }
 
+/* The next five serve the layouts of unusual devices, a pixel at a time. */
+
+static uint8_t *plane_byte(const struct pixel_image *image, unsigned int bit, size_t x, size_t y,
+			   uint8_t *mask)
+{
+	bool by_column = image->column_planes >> bit & 1;
+	size_t along = by_column ? y : x;
+
+	*mask = 0x80 >> along % 8;
+	return row_start(image, bit, by_column ? x : y) + along / 8;
+}
+
+static void fetch_column_planes(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
+				uint32_t *values)
+{
+	uint8_t mask;
+
+	for (size_t i = 0; i < count; i++) {
+		values[i] = 0;
+		for (unsigned int bit = 0; bit < image->format.bits; bit++) {
+			const uint8_t *byte = plane_byte(image, bit, x + i, y, &mask);
+
+			values[i] |= *byte & mask ? 1U << bit : 0;
+		}
+	}
+}
+
+static void store_column_planes(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
+				const uint32_t *values)
+{
+	uint8_t mask;
+
+	for (size_t i = 0; i < count; i++) {
+		for (unsigned int bit = 0; bit < image->format.bits; bit++) {
+			uint8_t *byte = plane_byte(image, bit, x + i, y, &mask);
+
+			*byte = values[i] >> bit & 1 ? *byte | mask : *byte & ~mask;
+		}
+	}
+}
+
+static void fetch_split(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
+			uint32_t *values)
+{
+	for (size_t i = 0; i < count; i++)
+		values[i] = row_start(image, 0, y)[(x + i) * image->step_bytes] |
+			    row_start(image, 1, y)[(x + i) * image->high_step_bytes] << 8;
+}
+
+static void store_split(const struct pixel_image *image, size_t x, uint32_t y, size_t count,
+			const uint32_t *values)
+{
+	for (size_t i = 0; i < count; i++) {
+		row_start(image, 0, y)[(x + i) * image->step_bytes] = (uint8_t)values[i];
+		row_start(image, 1, y)[(x + i) * image->high_step_bytes] =
+			(uint8_t)(values[i] >> 8);
+	}
+}
+
 void pixel_fetch(const struct pixel_image *image, uint32_t x, uint32_t y, size_t count,
 		 uint32_t *values)
 {
 	unsigned int bits = stored_bits(&image->format);
 
-	if (image->format.layout != PIXEL_PACKED)
+	if (image->column_planes)
+		fetch_column_planes(image, x, y, count, values);
+	else if (image->high_step_bytes)
+		fetch_split(image, x, y, count, values);
+	else if (image->format.layout != PIXEL_PACKED)
 		fetch_planes(image, x, y, count, values);
 	else if (bits < 8)
 		fetch_bits(image, x, y, count, values);
@@ -190,7 +253,11 @@ void pixel_store(const struct pixel_image *image, uint32_t x, uint32_t y, size_t
 {
 	unsigned int bits = stored_bits(&image->format);
 
-	if (image->format.layout != PIXEL_PACKED)
+	if (image->column_planes)
+		store_column_planes(image, x, y, count, values);
+	else if (image->high_step_bytes)
+		store_split(image, x, y, count, values);
+	else if (image->format.layout != PIXEL_PACKED)
 		store_planes(image, x, y, count, values);
 	else if (bits < 8)
 		store_bits(image, x, y, count, values);

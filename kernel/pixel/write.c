@@ -59,6 +59,8 @@ static void encode_and_store(const struct pixel_image *image, uint32_t x, uint32
 {
 	if (image->format.model == PIXEL_HAM)
 		pixel_encode_ham(image, x, y, colours, count);
+	else if (image->dithered)
+		pixel_encode_dithered(image, x, y, colours, count);
 	else
 		pixel_encode(image, colours, count);
 	pixel_store(image, x, y, count, colours);
@@ -109,7 +111,8 @@ uint32_t pixel_quantise(const struct pixel_image *image, uint32_t colour)
 void pixel_fill_rect_using(uint32_t scratch[PIXEL_SPARE_PIXELS], const struct pixel_image *image,
 			   struct fb_rect area, uint32_t colour)
 {
-	bool raw_copy = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM;
+	bool raw_copy = image->format.model != PIXEL_YUV && image->format.model != PIXEL_HAM &&
+			!image->dithered;
 	uint32_t value = colour;
 
 	if (pixel_colours_at(image, 0, 0)) {

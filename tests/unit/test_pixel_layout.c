@@ -143,7 +143,6 @@ static void some_modes_make_no_picture(void **state)
 	struct fb_layer_info layers[] = {
 		{ FB_FORMAT_VGA_CHAR, FB_ORDER_ROW_MAJOR },
 		{ FB_FORMAT_BIT_PLANE + 1, FB_ORDER_ROW_MAJOR },
-		{ FB_FORMAT_BIT_PLANE, FB_ORDER_COLUMN_MAJOR },
 		{ FB_FORMAT_BGRA32, 3 },
 		{ FB_FORMAT_BGRA32, FB_ORDER_ROW_MAJOR, 1ULL << 32 },
 	};
