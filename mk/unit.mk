@@ -12,7 +12,7 @@ UNIT_LIBS := -lcmocka -lpixman-1 -lyuv -lm
 HOST_SOURCES += $(filter-out %/boot.c,$(wildcard kernel/conformance/*.c))
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
 	kernel/dma_buf/*.c kernel/fbdev/*.c tests/unit/support/*.c)
-HOST_SOURCES += sysfs/fbdev.c sysfs/graphics.c kernel/lib/cmdline.c kernel/lib/compat_layout.c \
+HOST_SOURCES += $(wildcard sysfs/*.c) kernel/lib/cmdline.c kernel/lib/compat_layout.c \
 	kernel/proc/elf.c
 HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c dentry.c file.c initramfs.c \
 	inode.c kernfs.c path.c)

@@ -44,7 +44,8 @@ struct fb {
 	struct fb_damage damage; /* not yet flushed */
 	/* The host window was resized, and preferred_size has not been called since. */
 	bool resized;
-	bool lock_broken; /* set after a panic: locking then does nothing */
+	uint64_t info_index; /* the last that any program wrote to sysfs's `info` */
+	bool lock_broken;    /* set after a panic: locking then does nothing */
 
 	/* Protected by the lock. */
 	/* The display's timer, which a resize fires; NULL if there is none. */

@@ -59,7 +59,8 @@ struct file_ops {
 	int (*mmap)(struct file *file, uint64_t offset, uint64_t bytes, struct vm_object **object);
 	/* Returns the POLL bits that are true now. poll.h says how to report a change. */
 	unsigned (*poll)(struct file *file);
-	bool stream; /* cannot seek */
+	bool stream;  /* cannot seek */
+	bool rewinds; /* every write sets the position to 0, so that a read gets the answer */
 };
 
 struct file {

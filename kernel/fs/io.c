@@ -69,7 +69,9 @@ static ssize_t transfer_at_position(const struct transfer *transfer, void __user
 	ssize_t count = transfer->direction == READ ? file->ops->read(file, buffer, bytes, offset)
 						    : file->ops->write(file, buffer, bytes, offset);
 
-	if (count > 0 && !file->ops->stream)
+	if (transfer->direction == WRITE && file->ops->rewinds)
+		file->position = 0;
+	else if (count > 0 && !file->ops->stream)
 		*transfer->position = offset + count;
 	return count;
 }

@@ -301,3 +301,16 @@ def test_a_mode_that_memory_cannot_hold_leaves_the_old_one(boot):
         puppet.open(f"{ROOT}/mode").write(b"3840x2160")
     assert current_mode(vm) == 0
     assert_picture(vm.screen(), picture)
+
+
+def test_a_read_after_a_write_starts_at_the_beginning(vm):
+    puppet = Puppet(vm)
+    mode, info = puppet.open(f"{ROOT}/mode"), puppet.open(f"{ROOT}/info")
+    for index in b"2", b"1":
+        mode.write(index)
+        assert mode.read(8) == index + b"\n" and mode.read(8) == b""
+        info.write(index)
+        assert len(info.read(100)) == 64
+    with fails(errno.EINVAL):
+        mode.write(b"999")
+    assert mode.read(1) + mode.read(1) == b"1\n"
