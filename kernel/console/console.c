@@ -1,7 +1,7 @@
 /* Connects the terminal emulator to /dev/tty1, the keyboard and the kernel's log. */
 #include "kernel/console/console.h"
 
-#include "kernel/input/input.h"
+#include "kernel/input/evdev.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
@@ -12,6 +12,7 @@
 #define DEFAULT_ROWS 25
 #define CHUNK_BYTES 128
 #define PANIC_END "panic: end\n"
+#define NO_KEYBOARD "No keyboard was found. Gauley drives PS/2 and virtio keyboards, but not USB.\n"
 #define ERASE_BELOW "\r\n\033[J"
 
 static struct console console = { .keyboard = { .mode = K_UNICODE, .locks = LOCK_NUM } };
@@ -85,6 +86,14 @@ static void write_log(const char *text, size_t bytes)
 		view_on_output();
 }
 
+static bool has_keyboard(void)
+{
+	list_for_each(device, &input_devices, struct input_device, link)
+		if (input_is_keyboard(device))
+			return true;
+	return false;
+}
+
 static void console_init(void)
 {
 	static struct log_console log = { .write = write_log };
@@ -99,6 +108,8 @@ static void console_init(void)
 	if (cmdline_has("console", "tty0") || cmdline_has("console", "tty1")) {
 		view_start(&console);
 		log_add_console(&log);
+		if (!has_keyboard())
+			write_log(NO_KEYBOARD, strlen(NO_KEYBOARD));
 	}
 }
 INITCALL(INIT_LATE, console_init);

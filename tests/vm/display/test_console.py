@@ -349,3 +349,9 @@ def test_con2fbmap_moves_the_console_to_another_display(boot):
     assert "framebuffer 0" in vm.sh([con2fbmap, 2])
     for console, display in (0, 0), (64, 0), (1, 2):
         assert vm.run([con2fbmap, console, display]).status
+
+
+@pc_only
+def test_a_machine_with_no_keyboard_says_so(boot):
+    vm = boot(machine="q35,i8042=off", cmdline="console=tty0 quiet")
+    wait_text(vm, "No keyboard was found. Gauley drives PS/2 and virtio keyboards, but not USB.")

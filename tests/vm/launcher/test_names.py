@@ -34,7 +34,8 @@ def test_one_spelling_of_a_size(vm, command):
         assert vm.run(command.format(size)).status != 0
 
 
-@pytest.mark.parametrize("word", ["video=800x480-32@60", 'video="800 × 480"'])
+@pytest.mark.parametrize("word", ["video=800x480-32@60e,rotate=0", 'video="800 × 480"',
+                                  "video=Virtual-1:800x480 video=640x480 video=efifb:off"])
 def test_the_same_on_the_command_line(boot, word):
     assert "size      800x480 " in boot(cmdline=word).sh("fbctl info")
 
