@@ -6,7 +6,7 @@ KERNEL_FOLDERS := boot kernel drivers sysfs
 # The files that only some processors take. `virt` is QEMU's machine of that name.
 own_folders = $(foreach name,$1,boot/$(name)/% kernel/arch/$(name)/%)
 OWN_FILES_x86_64 := $(call own_folders,x86_64) drivers/pci/pc.c drivers/ps2/%
-OWN_FILES_riscv64 := $(call own_folders,riscv64 virt)
+OWN_FILES_riscv64 := $(call own_folders,riscv64 virt) porting/smp/%
 OWN_FILES_arm64 := $(call own_folders,arm64 virt)
 OTHERS_FILES := $(filter-out $(OWN_FILES_$(ARCH)), \
 	$(foreach arch,x86_64 $(OTHER_ARCHES),$(OWN_FILES_$(arch))))

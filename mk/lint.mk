@@ -13,7 +13,8 @@ LINT_PYTHON = $(filter %.py $(call scripts_for,python),$(FILES))
 LINT_SHELL = $(filter %.sh $(call scripts_for,sh$$),$(FILES))
 
 # A C file is built for the kernel, for the guest, or else for the host.
-KERNEL_PATTERNS := boot/% drivers/% kernel/% porting/% sysfs/% tests/vm/drivers/%
+KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/% tests/vm/drivers/% \
+	$(filter-out porting/kit/%,$(filter porting/%,$(TREE)))
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
 # A kernel file is checked for the processor that owns it, and otherwise for ARCH.

@@ -35,6 +35,11 @@ PACKAGES_vm-test := $(PACKAGES_image) $(LAUNCHER_PACKAGES) python3-numpy python3
 	python3-pytest-xdist python3-pytest-timeout $(ARMHF_PACKAGES)
 $(foreach goal,vm-test-quick vm-test-slow short-test conformance soak abuse, \
 	$(eval PACKAGES_$(goal) := $(PACKAGES_vm-test)))
+# With DRIVER=, the conformance kit runs on the host and builds no image.
+KIT_DRIVER := $(if $(filter command,$(origin DRIVER)),$(DRIVER))
+ifneq ($(KIT_DRIVER),)
+PACKAGES_conformance := gcc libc6-dev
+endif
 PACKAGES_test-packages := $(TEST_PACKAGES)
 PACKAGES_test := $(PACKAGES_vm-test) $(if $(CROSS),,$(PACKAGES_unit))
 PACKAGES_test-slow := $(PACKAGES_vm-test) $(PACKAGES_fuzz)
@@ -55,7 +60,8 @@ UNPACKED := $(BUILD_ROOT)/packages
 CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
 
 GOALS := $(or $(MAKECMDGOALS),image)
-BUILDING_GOALS := $(filter-out help clean uninstall test-all test-debian13 version missing-%,$(GOALS))
+BUILDING_GOALS := $(filter-out help clean uninstall test-all test-debian13 version missing-% \
+	$(if $(KIT_DRIVER),conformance),$(GOALS))
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 TEST_CONTENTS := $(if $(filter board,$(GOALS)),$(BOARD_PACKAGES)) \

@@ -1,13 +1,18 @@
 # The subsystem on other processors: it links there, its stack is small, and it works in 32 bits.
 
 PORTABLE := $(BUILD)/portable
-# What another kernel can take: all of these files, but for the two that use Gauley itself.
-portable_files = $(filter-out kernel/fbdev/file.c drivers/virtio/virtio.h, \
-	$(wildcard $(1:%=%.[ch])))
+# What another kernel can take: all of these files, but for those that use Gauley itself.
+portable_files = $(filter-out kernel/fbdev/file.c drivers/virtio/virtio.h \
+	$(addprefix kernel/console/,console.% ioctl.c key% view.c),$(wildcard $(1:%=%.[ch])))
 PORTABLE_CORE := $(call portable_files,$(addprefix kernel/,pixel/* pixel/fast/* fb/* display/* \
 	fbdev/*) porting/*) kernel/dma_buf/dma_buf.h
 PORTABLE_DRIVERS := $(call portable_files,$(addprefix drivers/,* fb/* fb/*/* fw_cfg/* pci/* virtio/*))
-PORTABLE_SOURCES := $(filter %.c,$(PORTABLE_CORE))
+# What gauley.o has besides.
+PORTABLE_LIBRARY := $(call portable_files,$(addprefix kernel/,console/* font/* lib/format lib/string) \
+	sysfs/fb_file porting/defaults/* porting/library/*)
+# Only a PC compiles pc.c, and the example does.
+PORTABLE_SOURCES := $(filter-out drivers/pci/pc.c %.h,$(PORTABLE_CORE) $(PORTABLE_DRIVERS) \
+	$(PORTABLE_LIBRARY))
 PORTABLE_TARGETS := x86_64 i386 arm64 riscv64
 
 PORTABLE_CFLAGS := -std=gnu11 -O2 -I. $(WARNINGS) -ffreestanding -fno-pic -fno-stack-protector \
@@ -30,16 +35,18 @@ $(foreach target,$(PORTABLE_TARGETS),$(eval $(call portable_rule,$(target))))
 
 portable_objects = $(foreach target,$(PORTABLE_TARGETS),$(1:%.c=$(PORTABLE)/$(target)/%.o))
 
-# tests/vm/interfaces/test_subsystem.py links these. Only a PC compiles pc.c, and the example does.
+# tests/vm/interfaces/test_subsystem.py links these.
 .PHONY: portable
-portable: $(call portable_objects,$(filter-out drivers/pci/pc.c %.h,$(PORTABLE_CORE) \
-	$(PORTABLE_DRIVERS)))
+portable: $(call portable_objects,$(PORTABLE_SOURCES))
+
+# The library has regions of its own.
+STACK_SOURCES := $(filter-out porting/plain_region.c,$(PORTABLE_SOURCES))
 
 .PHONY: stack
-stack: $(call portable_objects,$(PORTABLE_SOURCES)) ## Show the subsystem's deepest stack
+stack: $(call portable_objects,$(PORTABLE_SOURCES)) ## Show the deepest stack of the subsystem and its drivers
 	@status=0; for target in $(PORTABLE_TARGETS); do \
 		echo "$$target:"; \
-		tools/stack-usage $(PORTABLE_SOURCES:%.c=$(PORTABLE)/$$target/%.ci) || status=1; \
+		tools/stack-usage $(STACK_SOURCES:%.c=$(PORTABLE)/$$target/%.ci) || status=1; \
 	done; exit $$status
 
 # The libraries are unpacked, since installing them would add an architecture to the system.
@@ -59,7 +66,7 @@ $(if $(filter test-slow unit32,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a i386 $(I386) $(I386_PACKAGES)))
 endif
 
-UNIT32_SUBJECTS := aicfb canvas clients conformance core display edid failures fbdev panel pixel plain \
+UNIT32_SUBJECTS := aicfb any canvas clients conformance core display edid failures fbdev panel pixel plain \
 	pressure refresh two
 UNIT32_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit32/%, \
 	$(wildcard $(UNIT32_SUBJECTS:%=tests/unit/test_%*.c)))

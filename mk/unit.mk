@@ -42,6 +42,8 @@ $(UNIT)/counted/%.o: %.c
 
 $(UNIT)/test_directories: $(patsubst %,$(UNIT)/counted/kernel/%.o,lib/splay fs/9p/snapshot \
 	fs/9p/snapshot_host fs/dentry fs/dir fs/inode fs/path)
+$(UNIT)/test_any_device: $(UNIT)/porting/kit/decode.o
+$(UNIT)/test_port_defaults: $(UNIT)/porting/defaults/heap.o $(UNIT)/porting/defaults/timers.o
 $(UNIT)/test_plain_region: $(UNIT)/porting/plain_region.o
 
 .PHONY: unit coverage

@@ -9,7 +9,7 @@ MACHINE_OBJECTS := $(patsubst %.c,$(UNIT)/%.o,$(wildcard $(MACHINE)/*.c drivers/
 
 $(MACHINE_OBJECTS): UNIT_CFLAGS += -iquote $(MACHINE)
 $(MACHINE_TESTS): $(MACHINE_OBJECTS)
-$(MACHINE_TESTS): UNIT_LIBS += $(UNIT)/libhost.a -T $(MACHINE)/tables.ld
+$(MACHINE_TESTS): UNIT_LIBS += $(UNIT)/libhost.a -T porting/kit/tables.ld
 
 # A kernel whose first display can be broken on purpose, to show that the kit notices.
 $(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/drivers/break_driver.o $(BUILD)/gauley.elf
@@ -25,9 +25,13 @@ DEVICE ?= VGA
 
 .PHONY: conformance soak
 conformance: export DEVICE := $(DEVICE)
-conformance: image guest-tests ## Check the driver of DEVICE=NAME; ARGS='--boot uefi --cmdline nomodeset'
+conformance: $(if $(KIT_DRIVER),,image guest-tests) ## Check DRIVER=FILE.c on the host, or the driver of DEVICE=NAME in QEMU
+ifneq ($(KIT_DRIVER),)
+	$(MAKE) -f porting/kit/Makefile CC='$(HOST_CC)' OBJECTS=$(BUILD)/kit
+else
 	GAULEY_IMAGES=$(BUILD_ROOT) GAULEY_TEST_ARCH=$(ARCH) PYTHONPATH=tools/python \
 		$(PYTHON) tests/vm/support/conformance.py $(ARGS) "$$DEVICE"
+endif
 
 soak: image guest-tests ## Make 10,000 mode changes and 100,000 flushes on each driver
 	GAULEY_SOAK=full PYTEST_TIMEOUT=0 $(pytest) -q -s tests/vm/display/test_soak.py $(ARGS)

@@ -19,6 +19,7 @@ extern const struct pci_driver pci_drivers_start[], pci_drivers_end[];
 static struct pci_device driven_cards[MAX_CARDS];
 static size_t driven_card_count;
 
+static bool bus_exists[PCI_BUSES];
 static bool vga_present;
 
 bool pci_driven_card_decodes(uint64_t address)
@@ -95,7 +96,7 @@ static bool identify(struct pci_device *pci)
 	return true;
 }
 
-static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[PCI_BUSES])
+static void scan_slot(uint8_t bus, uint8_t slot)
 {
 	uint8_t functions = 1;
 
@@ -118,10 +119,9 @@ static void scan_slot(uint8_t bus, uint8_t slot, bool bus_exists[PCI_BUSES])
 /* The bus behind a bridge has a higher number than the bridge's own, so one pass finds them all. */
 static void pci_scan(void)
 {
-	bool bus_exists[PCI_BUSES] = { [0] = true };
-
+	bus_exists[0] = true;
 	for (unsigned bus = 0; bus < PCI_BUSES; bus++)
 		for (unsigned slot = 0; bus_exists[bus] && slot < PCI_SLOTS; slot++)
-			scan_slot(bus, slot, bus_exists);
+			scan_slot(bus, slot);
 }
 INITCALL(INIT_BUS, pci_scan);

@@ -12,48 +12,7 @@
 
 #define INVERT_MAJOR 240 /* Linux reserves this major number for local use */
 
-static void invert_layer(uint8_t *memory, const struct fb_layer_info *layer, struct fb_rect area)
-{
-	bool by_column = layer->order == FB_ORDER_COLUMN_MAJOR;
-	size_t pixel_bytes = fb_format_bits(layer->format) / 8;
-
-	for (size_t y = area.y; y < area.y + area.height; y++) {
-		for (size_t x = area.x; x < area.x + area.width; x++) {
-			uint8_t *line = memory + layer->offset + (by_column ? x : y) * layer->pitch;
-			size_t along = by_column ? y : x;
-
-			if (!pixel_bytes)
-				line[along / 8] ^= 0x80 >> along % 8;
-			for (size_t i = 0; i < pixel_bytes; i++)
-				line[along * layer->stride + i] ^= 0xff;
-		}
-	}
-}
-
-static int invert(struct fb *fb, struct fb_rect area)
-{
-	const struct fb_mode_info *mode = fb_current(fb);
-	const struct fb_rect all = fb_rect_of(fb_mode_size(mode));
-	const struct fb_dev_ops *ops = fb->dev->ops;
-	bool whole = fb_rect_empty(area);
-
-	if (!fb->memory)
-		return -EIO;
-	if (!range_fits(area.x, area.width, all.width) ||
-	    !range_fits(area.y, area.height, all.height))
-		return -EINVAL;
-	for (uint32_t i = 0; i < mode->layer_count; i++)
-		invert_layer(fb->memory, &mode->layer_infos[i], whole ? all : area);
-	return whole || !ops->flush_rect ? ops->flush_buffer(fb->dev)
-					 : ops->flush_rect(fb->dev, area);
-}
-
-/*
- * Handles a write to /dev/fb_invertN. The data is a struct fb_rect: those pixels of the driver's
- * buffer are inverted, and exactly that rectangle is flushed. An empty rectangle inverts the whole
- * buffer and calls flush_buffer. Ordinary files cannot test this, because the core widens a write
- * to whole rows and always prefers flush_rect.
- */
+/* Handles a write to /dev/fb_invertN. The data is a struct fb_rect for conformance_invert(). */
 static ssize_t write_invert(struct file *file, const void __user *from, size_t bytes,
 			    uint64_t offset)
 {
@@ -66,7 +25,7 @@ static ssize_t write_invert(struct file *file, const void __user *from, size_t b
 	if (copy_from_user(&area, from, sizeof(area)))
 		return -EFAULT;
 	fb_lock(fb);
-	error = invert(fb, area);
+	error = conformance_invert(fb, area);
 	fb_unlock(fb);
 	return error < 0 ? error : (ssize_t)bytes;
 }
@@ -94,7 +53,9 @@ static size_t used_bytes(void)
 
 static void check_device(struct fb *fb)
 {
-	const struct conformance_options options = { report, fb, used_bytes };
+	const struct conformance_options options = { .report = report,
+						     .context = fb,
+						     .used_bytes = used_bytes };
 	struct fb_mode mode = fb->mode;
 
 	if (fb_unload(fb)) {

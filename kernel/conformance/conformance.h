@@ -1,8 +1,8 @@
 /*
  * The driver conformance checks. They call a driver's methods directly, as the core would, and
  * verify the contract in fb_dev.h. They depend only on port.h, so they also run in host tests.
- * Whether the display shows the right pixels can be seen only from outside the machine;
- * tests/vm/support/conformance.py checks that.
+ * What the display shows is checked by porting/kit on the host, and by
+ * tests/vm/support/conformance.py in QEMU.
  */
 #pragma once
 
@@ -18,6 +18,8 @@ struct conformance_options {
 	 * most often. An exact count finds a leak in any mode.
 	 */
 	size_t (*used_bytes)(void);
+	/* Optional. Returns how many of the wanted bytes at a buffer's base belong to it. */
+	size_t (*buffer_bytes)(void __phys *base, size_t wanted_bytes);
 };
 
 /*
@@ -26,6 +28,13 @@ struct conformance_options {
  * device is left unloaded, in an arbitrary mode.
  */
 unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options);
+
+/*
+ * Inverts a rectangle of the driver's buffer, and flushes exactly that. An empty rectangle inverts
+ * the whole buffer and calls flush_buffer. Ordinary drawing cannot test this, because the display
+ * widens a write to whole rows and always prefers flush_rect.
+ */
+int conformance_invert(struct fb *fb, struct fb_rect area);
 
 /* Gauley only: checks every registered device. Call it before any display is attached. */
 void conformance_check_all(void);

@@ -65,11 +65,15 @@ bool trial_describe(struct trial *trial, size_t index)
 
 bool trial_with_mapping(struct trial *trial, void __phys *base, size_t bytes, trial_check *check)
 {
+	size_t real_bytes = trial->buffer_bytes ? trial->buffer_bytes(base, bytes) : bytes;
 	bool passed;
 
 	if (phys_address(base) % PAGE_BYTES)
 		return trial_fail(trial, "the buffer of mode %zu, at 0x%zx, is not page-aligned",
 				  trial->index, (size_t)phys_address(base));
+	if (real_bytes < bytes)
+		return trial_fail(trial, "the buffer of mode %zu is too small: %zu bytes, not %zu",
+				  trial->index, real_bytes, bytes);
 	trial->memory = port_map_buffer(base, bytes);
 	trial->memory_bytes = bytes;
 	if (!trial->memory)
@@ -194,7 +198,10 @@ static bool has_method(const struct fb_dev_ops *ops, size_t offset)
 
 unsigned int conformance_check(struct fb_dev *dev, const struct conformance_options *options)
 {
-	struct trial trial = { .dev = dev, .ops = dev->ops, .used_bytes = options->used_bytes };
+	struct trial trial = { .dev = dev,
+			       .ops = dev->ops,
+			       .used_bytes = options->used_bytes,
+			       .buffer_bytes = options->buffer_bytes };
 	const char *blocker = NULL;
 	unsigned int failures = 0;
 

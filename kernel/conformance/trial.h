@@ -10,6 +10,7 @@ struct trial {
 	struct fb_dev *dev;
 	const struct fb_dev_ops *ops;
 	size_t (*used_bytes)(void);
+	size_t (*buffer_bytes)(void __phys *base, size_t wanted_bytes);
 	size_t mode_count;
 	char failure[TRIAL_LINE_BYTES]; /* the current check's first failure */
 

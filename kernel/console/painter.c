@@ -132,7 +132,7 @@ static void draw_run(const struct job *job, unsigned column, unsigned row, const
 {
 	const struct font *font = job->painter->font;
 	unsigned width = font->width;
-	uint32_t pixels[RUN_CELLS * WIDEST_GLYPH];
+	static uint32_t pixels[RUN_CELLS * WIDEST_GLYPH]; /* off the stack; nothing here sleeps */
 	const uint8_t *glyphs[RUN_CELLS];
 	struct colour_pair pairs[RUN_CELLS];
 

@@ -27,6 +27,11 @@ const uint8_t *font_glyph(const struct font *font, uint32_t character)
 	return font->bitmaps + (size_t)find(character)->glyph * font->height * font->row_bytes;
 }
 
+const uint8_t *font_vga_glyph(uint8_t byte, unsigned int height)
+{
+	return font_glyph(height == 8 ? &font_8x8 : &font_8x16, font_cp437[byte]);
+}
+
 uint8_t font_to_cp437(uint32_t character)
 {
 	return find(character)->cp437;

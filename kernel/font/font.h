@@ -27,5 +27,8 @@ const uint8_t *font_glyph(const struct font *font, uint32_t character);
 /* Code page 437, for VGA text: font_glyph(&font_8x16, font_cp437[i]) is the glyph of byte i. */
 extern const uint16_t font_cp437[FONT_CP437_COUNT];
 
+/* Returns the bitmap of such a byte, 8 pixels wide and 8 or 16 high. */
+const uint8_t *font_vga_glyph(uint8_t byte, unsigned int height);
+
 /* Returns the code page 437 byte that looks like the character, or '?' if there is none. */
 uint8_t font_to_cp437(uint32_t character);

@@ -7,7 +7,8 @@ struct output {
 };
 
 struct field {
-	bool left, zeros, wide;
+	bool left, zeros;
+	bool wide; /* the argument has 64 bits */
 	size_t width, precision;
 };
 
@@ -69,7 +70,8 @@ static struct field parse_field(const char **format, va_list *arguments)
 		field.precision = parse_count(format, arguments);
 	}
 	for (; **format == 'l' || **format == 'z'; ++*format)
-		field.wide = true;
+		field.wide = sizeof(long) == sizeof(uint64_t) || (*format)[-1] == 'l';
+	field.wide |= **format == 'p' && sizeof(void *) == sizeof(uint64_t);
 	return field;
 }
 
@@ -82,15 +84,15 @@ static void convert(struct output *out, const struct field *field, char kind, va
 	} else if (kind == 'c') {
 		put(out, (char)va_arg(*arguments, int));
 	} else if (kind == 'd') {
-		int64_t value = field->wide ? va_arg(*arguments, long) : va_arg(*arguments, int);
+		int64_t value = field->wide ? va_arg(*arguments, int64_t) : va_arg(*arguments, int);
 
 		put_number(out, field, value < 0 ? -(uint64_t)value : (uint64_t)value, 10,
 			   value < 0);
 	} else if (kind == '%') {
 		put(out, kind);
 	} else {
-		uint64_t value = field->wide || kind == 'p' ? va_arg(*arguments, uint64_t)
-							    : va_arg(*arguments, unsigned);
+		uint64_t value =
+			field->wide ? va_arg(*arguments, uint64_t) : va_arg(*arguments, unsigned);
 
 		put_number(out, field, value, kind == 'u' ? 10 : kind == 'o' ? 8 : 16, false);
 	}

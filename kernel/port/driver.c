@@ -52,7 +52,7 @@ bool firmware_fb_is_kept(void)
 
 const uint8_t *port_text_glyph(uint8_t character, unsigned int height)
 {
-	return font_glyph(height == 8 ? &font_8x8 : &font_8x16, font_cp437[character]);
+	return font_vga_glyph(character, height);
 }
 
 uint64_t port_real_ns(void)

@@ -87,9 +87,9 @@ void gpu_control_free(struct gpu *gpu)
 
 /*
  * Notifies the device and waits until it has answered every pending request. The size of each reply
- * goes into `written_bytes`, at the index that add_request() returned.
+ * goes into `reply_bytes`, at the index that add_request() returned.
  */
-static int wait_for_replies(struct gpu *gpu, uint32_t *written_bytes, uint64_t timeout_ns)
+static int wait_for_replies(struct gpu *gpu, uint64_t timeout_ns)
 {
 	virtio_queue_notify(&gpu->control);
 	for (; gpu->pending_count; gpu->pending_count--) {
@@ -98,7 +98,7 @@ static int wait_for_replies(struct gpu *gpu, uint32_t *written_bytes, uint64_t t
 
 		if (number < 0)
 			return number;
-		written_bytes[number] = bytes;
+		gpu->reply_bytes[number] = bytes;
 	}
 	free_deferred_buffer(gpu);
 	return 0;
@@ -142,10 +142,9 @@ static int check_reply(const struct gpu *gpu, const struct gpu_request *request,
 /* The caller holds the lock. */
 static int submit_locked(struct gpu *gpu, const struct gpu_request *requests, size_t count)
 {
-	uint32_t written_bytes[VIRTIO_QUEUE_MAX_SIZE];
 	uint64_t first_fence = gpu->fence + 1;
 	int numbers[GPU_BATCH_LIMIT];
-	int error = gpu->pending_count ? wait_for_replies(gpu, written_bytes, RETRY_TIMEOUT_NS) : 0;
+	int error = gpu->pending_count ? wait_for_replies(gpu, RETRY_TIMEOUT_NS) : 0;
 
 	if (error)
 		return error;
@@ -154,13 +153,13 @@ static int submit_locked(struct gpu *gpu, const struct gpu_request *requests, si
 		if (numbers[i] < 0)
 			return -EIO;
 	}
-	error = wait_for_replies(gpu, written_bytes, TIMEOUT_NS);
+	error = wait_for_replies(gpu, TIMEOUT_NS);
 	if (error && !gpu->failing)
 		port_log("virtio-gpu: the device %s",
 			 error == -ETIMEDOUT ? "does not answer" : "has corrupted its queue");
 	for (size_t i = 0; i < count && !error; i++)
 		error = check_reply(gpu, &requests[i], first_fence + i, &gpu->dma->replies[i].hdr,
-				    written_bytes[numbers[i]]);
+				    gpu->reply_bytes[numbers[i]]);
 	return error;
 }
 

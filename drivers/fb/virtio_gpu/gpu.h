@@ -44,6 +44,7 @@ struct gpu {
 	struct virtio_queue control;
 	struct gpu_dma_area *dma;
 	size_t pending_count; /* requests that the device has not answered yet */
+	uint32_t reply_bytes[VIRTIO_QUEUE_MAX_SIZE]; /* by the request's ID */
 	uint64_t fence;
 	bool failing;
 	void *deferred_buffer; /* to be freed when pending_count reaches 0 */

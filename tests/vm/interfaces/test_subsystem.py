@@ -1,17 +1,15 @@
 """The subsystem outside Gauley: its archive, example kernel, architectures and stack use."""
 
-import contextlib
 import re
-import socket
-import subprocess
+import shutil
 
 import numpy as np
 import pytest
 from PIL import Image
 
 import host
-from gauley.vm.qmp import Qmp
-from harness import BUILD, ROOT, assert_picture, wait_until
+import ports
+from harness import BUILD, ROOT, assert_picture
 
 pytestmark = pytest.mark.tier("slow")
 
@@ -30,7 +28,7 @@ REQUIRED_BY_DRIVERS = """port_map_registers port_unmap_registers port_alloc_dma 
 CORE = ["kernel/pixel", "kernel/pixel/fast", "kernel/fb", "kernel/display"]
 PARTS = {"core": ([], []), "fbdev": (["kernel/fbdev"], REQUIRED_BY_FBDEV),
          "drivers": (["drivers/**"], REQUIRED_BY_DRIVERS)}
-RELEASE = "5a77d6d"
+RELEASE, LATER_RELEASE = "5a77d6d", "56f7e0c"
 
 
 def built(target, folders, suffix):
@@ -75,32 +73,35 @@ def test_the_released_example_and_port_build_with_the_released_command(tmp_path)
 @pytest.mark.parametrize("target", COMPILERS)
 @pytest.mark.builds("portable")
 def test_the_stack_is_under_3_kib(target):
-    graphs = built(target, [*CORE, "kernel/fbdev", "porting"], ".ci")
-    report = host.check(ROOT / "tools/stack-usage", *graphs)
-    assert int(re.search(r"(\d+) bytes from kernel/fbdev/: fbdev_request", report)[1]) < 3072
+    graphs = built(target, ["kernel/**", "drivers/**", "sysfs", "porting/*"], ".ci")
+    report = host.check(ROOT / "tools/stack-usage", *graphs, cwd=ROOT)
+    for start in "kernel/fbdev/", r"drivers/: \w+_scan", "porting/library/: gauley_":
+        assert int(re.search(rf"(\d+) bytes from {start}", report)[1]) < 3072
+    assert re.search("drivers/: .*fb_dev_register .*(gpu_flush_rect|convert_rect)", report)
 
 
 @pytest.mark.parametrize("name, text, complaint", [
     ("kernel/pixel/tier.c", "void out(char *); static void a(void) { char b[2000]; out(b); }"
      "void (*p)(void) = a; void f(void) { char b[2000]; p(); out(b); }", "must stay under 3072"),
+    ("new.c", "void out(char *); static void a(void) { char b[2000]; out(b); }"
+     "struct s { void (*m)(void); } t = { .m = a };"
+     "void f(struct s *ops) { char b[2000]; ops->m(); out(b); }", "must stay under 3072"),
     ("new.c", "void f(void (*p)(void)) { p(); }", "calls through a pointer"),
     ("new.c", "static void a(void) {} void (*p)(void) = a;", "what calls new.c:a"),
     ("new.c", "int f(int n) { return n ? f(n - 1) * f(n - 2) : 2; }", "recursion"),
     ("new.c", "void out(char *); void f(int n) { char b[n]; out(b); }", "no bound"),
-], ids=["deep", "pointer", "callback", "recursion", "unbounded"])
+], ids=["deep", "method", "pointer", "callback", "recursion", "unbounded"])
 def test_the_stack_check_notices(name, text, complaint, tmp_path):
     (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / name).write_text(text)
     host.check("gcc", "-c", "-fcallgraph-info=su", "-fdump-ipa-cgraph", name, cwd=tmp_path)
-    result = host.run(ROOT / "tools/stack-usage", *tmp_path.glob("*.ci"))
+    result = host.run(ROOT / "tools/stack-usage", *tmp_path.glob("*.ci"), cwd=tmp_path)
     assert result.returncode and complaint in result.stderr.decode()
 
 
 @pytest.fixture(scope="module")
 def pack(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("pack")
-    host.check("tar", "-xf", BUILD / "gauley-subsystem.tar.gz", cwd=folder)
-    return folder / "gauley-subsystem"
+    return ports.unpack(tmp_path_factory.mktemp("pack"))
 
 
 @pytest.fixture(scope="module")
@@ -111,10 +112,12 @@ def example(pack):
 
 @pytest.mark.builds("subsystem")
 def test_every_file_of_the_pack_compiles_with_the_pack_alone(pack):
+    """The kit is for the host and the SMP example for riscv64. Their own tests build them."""
+    sources = [path.relative_to(pack) for path in pack.rglob("*.c")
+               if path.parent.name not in ("kit", "smp")]
     headers = host.check("gcc", "-print-file-name=include").strip()
     host.check("gcc", "-fsyntax-only", "-ffreestanding", "-nostdinc", f"-isystem{headers}", "-I.",
-               "-DPIXEL_VECTORS=0", *(path.relative_to(pack) for path in pack.rglob("*.c")),
-               cwd=pack, timeout=host.BUILD_TIMEOUT_S)
+               "-DPIXEL_VECTORS=0", *sources, cwd=pack, timeout=host.BUILD_TIMEOUT_S)
 
 
 @pytest.mark.builds("subsystem")
@@ -123,45 +126,43 @@ def test_the_links_of_the_packs_page_stay_in_the_pack(pack):
     assert targets and [name for name in targets if not (pack / "docs" / name).exists()] == []
 
 
-def test_the_example_has_at_most_300_lines():
-    assert sum(path.read_text().count("\n") for path in ROOT.glob("porting/example/*")) <= 300
-
-
-@contextlib.contextmanager
-def booted(example, log, *devices):
-    """Yield QMP once the example has printed its result."""
-    ours, theirs = socket.socketpair()
-    log.touch()
-    qemu = subprocess.Popen(
-        ["qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot", *devices,
-         "-kernel", example / "example.elf", "-serial", f"file:{log}", "-mon", "qmp,mode=control",
-         "-chardev", f"socket,id=qmp,fd={theirs.fileno()}"], pass_fds=[theirs.fileno()])
-    theirs.close()
-    try:
-        wait_until(lambda: re.search("example: .*\n", log.read_text()), "the example's last line")
-        with contextlib.closing(Qmp(ours)) as qmp:
-            yield qmp
-    finally:
-        qemu.kill()
-        qemu.wait()
+def test_the_example_has_at_most_200_lines():
+    assert sum(path.read_text().count("\n") for path in ROOT.glob("porting/example/*")) <= 200
 
 
 @pytest.mark.parametrize("device", ["VGA", "bochs-display", "ramfb", "virtio-gpu-pci",
                                     "vmware-svga", "qxl-vga", "cirrus-vga"])
 @pytest.mark.builds("subsystem")
 def test_the_example_shows_the_card_converted(example, device, tmp_path):
-    with booted(example, tmp_path / "log", "-device", device) as qmp:
-        qmp("screendump", filename=str(tmp_path / "screen.ppm"))
-    assert int(re.search(r"converted (\d+) pixels", (tmp_path / "log").read_text())[1]) >= 640 * 480
-    card = np.asarray(Image.open(example / "card.ppm")).astype(int)
-    assert card[[60, 60, 420], [40, 600, 40]].tolist() == [[255, 0, 0], [0, 255, 0], [0, 0, 255]]
-    bits = np.array([5, 6, 5])
-    stored = (card * (2 ** bits - 1) + 127) // 255
-    assert_picture(np.asarray(Image.open(tmp_path / "screen.ppm")),
-                   stored << (8 - bits) | stored >> (2 * bits - 8))
+    assert_shows_the_card_converted(example, device, tmp_path)
+
+
+@pytest.mark.packages("git")
+@pytest.mark.builds("subsystem")
+def test_the_released_example_works_with_today_s_files(pack, tmp_path):
+    if host.run("git", "cat-file", "-e", LATER_RELEASE, cwd=ROOT).returncode:
+        pytest.skip("this copy lacks the history that holds the release")
+    released = shutil.copytree(pack, tmp_path / "pack") / "porting/example"
+    for name in "Makefile", "kernel.c", "linker.ld":
+        (released / name).write_text(
+            host.check("git", "show", f"{LATER_RELEASE}:porting/example/{name}", cwd=ROOT))
+    host.make(released)
+    assert_shows_the_card_converted(released, "virtio-gpu-pci", tmp_path)
 
 
 @pytest.mark.builds("subsystem")
 def test_the_example_says_when_there_is_no_display(example, tmp_path):
-    with booted(example, tmp_path / "log"):
-        assert "example: no card is shown: error -19\n" in (tmp_path / "log").read_text()
+    with ports.booted("x86_64", example / "example.elf", tmp_path) as guest:
+        assert guest.wait_log("example: .*\n")[0] == "example: no card is shown: error -19\n"
+
+
+def assert_shows_the_card_converted(example, device, folder):
+    with ports.booted("x86_64", example / "example.elf", folder, "-device", device) as guest:
+        result = guest.wait_log("example: .*\n")[0]
+        screen = guest.screen()
+    assert int(re.search(r"converted (\d+) pixels", result)[1]) >= 640 * 480
+    card = np.asarray(Image.open(example / "card.ppm")).astype(int)
+    assert card[[60, 60, 420], [40, 600, 40]].tolist() == [[255, 0, 0], [0, 255, 0], [0, 0, 255]]
+    bits = np.array([5, 6, 5])
+    stored = (card * (2 ** bits - 1) + 127) // 255
+    assert_picture(screen, stored << (8 - bits) | stored >> (2 * bits - 8))
