@@ -6,6 +6,7 @@ import pytest
 
 import host
 from guests import cases_of
+from hardware import monitor
 from harness import Vm, wait_until
 from launching import gauley
 from screens import Screen
@@ -66,6 +67,18 @@ def test_a_variant_has_its_timer_devices_and_power_switch(boot, variant):
     vm.wait_power_off()
 
 
+def test_cards_behind_nested_bridges_get_their_addresses_and_interrupts(boot):
+    vm = boot(["pci-bridge,chassis_nr=1,addr=2,id=outer",
+               "pci-bridge,chassis_nr=2,bus=outer,addr=3,id=inner",
+               "virtio-gpu-pci,bus=inner,addr=6,vectors=0", "bochs-display,bus=outer,addr=5",
+               "VGA,addr=4"])
+    for number, display in enumerate([4, 3, 2]):
+        Screen(vm, number, display=display).try_mode("640x480")
+    # The first pin of slot 0 has the first line, and each slot on the way adds to that, modulo 4.
+    line = re.search(r"(?s)Bus +2, device +6,.*?IRQ (\d+)", monitor(vm.qmp, "info pci"))[1]
+    assert int(line) == {"riscv64": 32, "arm64": 35}[ARCH] + (2 + 3 + 6) % 4
+
+
 @pytest.mark.parametrize("legacy", ["on", "off"])
 def test_virtio_mmio_displays_come_after_pci_in_the_order_given(boot, legacy):
     vm = boot(["VGA", "virtio-gpu-device,xres=400,yres=300", "virtio-gpu-device,xres=320,yres=200"],
@@ -123,3 +136,12 @@ def test_an_overflow_of_the_kernels_stack_is_a_panic_with_a_backtrace(boot):
     gdb(["target remote gdb", "hbreak *process_exec", "continue", "set $sp = current->stack",
          "detach"], BUILD / "gauley.elf")
     assert re.search(r"(?s)page fault.* process_exec\+.* thread_main\+", vm.wait_panic())
+
+
+def test_the_launcher_numbers_a_virtio_mmio_display_as_the_kernel_does():
+    arguments = "run", "--arch", ARCH, "--device", "virtio-gpu-device", "--device", "VGA"
+    assert gauley(*arguments, "--mode", "320x240", "--screenshot", "card.png", "--display", "0",
+                  "--", "fbctl", "card").returncode == 0
+    assert gauley(*arguments, "--mode", "320x240", "--expect", "card.png", "--display", "1",
+                  "--", "fbctl", "-d", "1", "card").returncode == 0
+    assert b"a PC has no virtio-mmio" in gauley("run", *arguments[3:], "--", "true").stderr

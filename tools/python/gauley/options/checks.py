@@ -10,7 +10,7 @@ from .types import Area, Input
 
 NO_TOUCH = "there is no touch screen; get one with a panel, as in --panel 480x272,touch=on"
 # The kernel numbers these after the PCI cards, in this order.
-ON_NO_BUS = ("isa-vga", "ramfb")
+ON_NO_BUS = ("isa-vga", "ramfb", "virtio-gpu-device")
 # --device also takes what has no screen, such as a tablet. Those come last, for QEMU to judge.
 HAS_SCREEN = "VGA|vga|gpu|display|qxl"
 

@@ -23,7 +23,7 @@ DEPTHS = {"1": "mono10", "2": "pal2", "4": "pal4", "8": "pal8", "15": "xrgb1555"
 ROTATIONS = {"0": 0, "1": 1, "2": 2, "3": 3, "90": 3, "180": 2, "270": 1,
              "-90": 1, "-180": 2, "-270": 3, "cw": 1, "ccw": 3}
 DISPLAYS = ("VGA", "secondary-vga", "bochs-display", "isa-vga", "virtio-gpu-pci", "virtio-vga",
-            "ramfb", "vmware-svga", "qxl-vga", "cirrus-vga", "none")
+            "virtio-gpu-device", "ramfb", "vmware-svga", "qxl-vga", "cirrus-vga", "none")
 
 
 def word(text: str) -> str:

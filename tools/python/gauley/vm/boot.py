@@ -55,6 +55,8 @@ def _describe_hang(machine: Machine, problem: str) -> str:
 def _describe_refusal(machine: Machine, complaint: str) -> str:
     if machine.config.exports and ("fsdev" in complaint or "virtio-9p" in complaint):
         return f"{complaint}; without QEMU's virtio-9p, use --root none and no --share or --core"
+    if "No 'virtio-bus' bus found" in complaint and machine.config.machine != "virt":
+        return "a PC has no virtio-mmio; use the device's -pci form, or --arch riscv64 or arm64"
     if "ramfb device requires fw_cfg" in complaint:
         return f"this QEMU has no ramfb for {machine.config.arch}; use another --device, or QEMU 10"
     if machine.config.machine == "virt" and re.search(FILES_DO_NOT_FIT, complaint):
