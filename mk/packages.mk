@@ -49,12 +49,15 @@ PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
 PACKAGES_bench-guest := $(PACKAGES_bench-parts) $(PACKAGES_bench-host)
 PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd \
-	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core
+	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core gcc-arm-linux-gnueabihf \
+	libc6-dev-armhf-cross
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.
 CONTENTS := $(if $(CROSS)$(BUSYBOX),,busybox-static) $(if $(SPLEEN_DIR),,fonts-spleen) libstb-dev
 BOARD_PACKAGES := $(if $(filter arm64,$(ARCH)),libc6 fbset fbcat)
+# The pattern also matches libqt5widgets5t64, its name from Debian 13 on.
+QT_BOARD_PACKAGES := 'libqt5widgets5*' fonts-dejavu-core
 CROSS_CONTENTS := $(if $(CROSS),$(if $(BUSYBOX),,busybox-static) $(if $(GUEST_CC),,musl musl-dev))
 UNPACKED := $(BUILD_ROOT)/packages
 CROSS_UNPACKED := $(UNPACKED)/$(ARCH)
@@ -65,6 +68,7 @@ BUILDING_GOALS := $(filter-out help clean uninstall test-all test-debian13 versi
 NEEDED_PACKAGES := $(sort $(foreach goal,$(GOALS),$(PACKAGES_$(goal))))
 DRY_RUN := $(findstring n,$(filter-out -%,$(firstword $(MAKEFLAGS))))
 TEST_CONTENTS := $(if $(filter board,$(GOALS)),$(BOARD_PACKAGES)) \
+	$(if $(filter qt-board,$(GOALS)),qtbase5-dev) \
 	$(if $(filter $(ARMHF_PACKAGES),$(NEEDED_PACKAGES)),musl musl-dev)
 
 set_up = $(shell $(1) >&2)$(if $(filter 0,$(.SHELLSTATUS)),,$(error Packages are missing))
@@ -76,6 +80,8 @@ $(if $(and $(BUILDING_GOALS),$(strip $(CROSS_CONTENTS))), \
 	$(call set_up,tools/unpack-packages -a $(ARCH) $(CROSS_UNPACKED) $(CROSS_CONTENTS)))
 $(if $(strip $(TEST_CONTENTS)), \
 	$(call set_up,tools/unpack-packages -a $(TEST_ARCH) $(UNPACKED)/$(TEST_ARCH) $(TEST_CONTENTS)))
+$(if $(filter qt-board,$(GOALS)), \
+	$(call set_up,tools/unpack-packages -a armhf -r qt-board $(UNPACKED)/armhf $(QT_BOARD_PACKAGES)))
 endif
 
 # $(call packaged,PACKAGE,PATH) is the unpacked package's PATH, or else the system's.

@@ -42,7 +42,7 @@ test-packages:
 	@:
 
 # The goals below are for the tests' `builds` markers.
-.PHONY: board host-reference
+.PHONY: board qt-board host-reference
 
 # A board's root file system, made of Debian's packages.
 BOARD := $(BUILD)/$(if $(filter armhf,$(TEST_ARCH)),armhf/)board
@@ -52,6 +52,10 @@ $(BOARD): $(BOARD_PACKAGES:%=$(UNPACKED)/$(TEST_ARCH)/%/package.deb)
 	rm -rf $@ && mkdir -p $@/usr/lib && ln -s usr/lib $@/lib
 	for package in $^; do \
 		dpkg-deb --fsys-tarfile $$package | tar -x -m --keep-directory-symlink -C $@ || exit; done
+
+# The same with Qt for armhf, and Qt's headers. mk/packages.mk unpacks them for this goal.
+qt-board:
+	@:
 
 # This guest program also runs on the host, to show what Linux does.
 host-reference:

@@ -41,3 +41,8 @@ struct abi {
 };
 
 extern const struct abi compat_abi;
+
+static inline size_t abi_word_bytes(const struct abi *abi)
+{
+	return abi->compat ? sizeof(uint32_t) : sizeof(uint64_t);
+}

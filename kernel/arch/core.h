@@ -5,6 +5,7 @@
 
 struct thread;
 
+/* For a 32-bit program, the result starts with that program's smaller elf_gregset_t. */
 struct elf_gregset elf_gregset_of(const struct thread *thread);
 
 /* Calls `add` for each ELF note with further registers of the thread, such as the FPU's. */

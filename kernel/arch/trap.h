@@ -41,6 +41,14 @@ static inline void trap_frame_restart_syscall(struct trap_frame *frame);
 /* Call this before the frame's thread runs. The next trap from user mode is saved in this frame. */
 void trap_frame_make_current(struct trap_frame *frame);
 
+#define INSTRUCTION_TEXT_BYTES 32
+
+/*
+ * Writes the user instruction at the frame's `pc` in hexadecimal, as objdump groups it, into a
+ * buffer of INSTRUCTION_TEXT_BYTES. It leaves the buffer alone if it cannot read the instruction.
+ */
+void describe_instruction(const struct trap_frame *frame, char *text);
+
 _Noreturn void trap_return(struct trap_frame *frame);
 void context_switch(struct switch_frame **save, struct switch_frame *load);
 

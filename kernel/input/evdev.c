@@ -6,10 +6,18 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
-#include "kernel/mm/user.h"
+#include "kernel/syscall/compat.h"
 #include "kernel/time/time.h"
 
-#define WRITE_LIMIT_BYTES (READER_EVENTS * sizeof(struct input_event))
+/* It is the same whether the C library's time_t has 32 or 64 bits. */
+struct compat_input_event {
+	uint32_t input_event_sec, input_event_usec;
+	uint16_t type, code;
+	int32_t value;
+};
+
+COMPAT_LAYOUT(event_layout, input_event, compat_input_event, FIELD_AS(time.tv_sec, input_event_sec),
+	      FIELD_AS(time.tv_usec, input_event_usec), FIELD(type), FIELD(code), FIELD(value))
 
 /* Leaves the queue as it is if memory is short. */
 static void resize_queue(struct input_reader *reader, size_t capacity)
@@ -105,8 +113,8 @@ static void note_poll(struct input_reader *reader)
 static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct input_reader *reader = file->private;
-	int error = bytes < sizeof(struct input_event) ? -EINVAL : 0;
-	size_t count = 0;
+	size_t event_bytes = user_size(event_layout()), count = 0;
+	int error = bytes < event_bytes ? -EINVAL : 0;
 
 	if (!bytes)
 		return 0;
@@ -115,21 +123,20 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 		error = poll_wait_for(file, NEVER);
 	if (reader->revoked)
 		return -ENODEV;
-	while (!error && reader->read != reader->end &&
-	       bytes - count >= sizeof(struct input_event)) {
+	while (!error && reader->read != reader->end && bytes - count >= event_bytes) {
 		size_t position = reader->read;
 		struct queued_event queued = reader->events[position % reader->capacity];
 		struct input_event event = { timeval_of(queued.time_ns), queued.type, queued.code,
 					     queued.value };
 
-		error = copy_to_user((char __user *)to + count, &event, sizeof(event));
+		error = struct_to_user(to + count, &event, event_layout());
 		if (error)
 			break;
 		/* The copy may have slept, while the queue overflowed. */
 		reader->read = MAX(reader->read, position + 1);
 		reader->packet = MAX(reader->packet, queued.packet);
 		reader->device->script.read = MAX(reader->device->script.read, queued.packet);
-		count += sizeof(event);
+		count += event_bytes;
 	}
 	return count ? (ssize_t)count : error;
 }
@@ -139,15 +146,16 @@ static ssize_t evdev_write(struct file *file, const void __user *from, size_t by
 			   uint64_t offset)
 {
 	const struct input_reader *reader = file->private;
+	size_t event_bytes = user_size(event_layout()), count = 0;
 	struct input_event event;
-	size_t count = 0;
 
 	if (reader->revoked)
 		return -ENODEV;
-	if (bytes && bytes < sizeof(event))
+	if (bytes && bytes < event_bytes)
 		return -EINVAL;
-	for (; count + sizeof(event) <= MIN(bytes, WRITE_LIMIT_BYTES); count += sizeof(event)) {
-		if (copy_from_user(&event, (const char __user *)from + count, sizeof(event)))
+	for (; count + event_bytes <= MIN(bytes, READER_EVENTS * event_bytes);
+	     count += event_bytes) {
+		if (struct_from_user(&event, from + count, event_layout()))
 			return count ? (ssize_t)count : -EFAULT;
 		input_report(file->context, event.type, event.code, event.value);
 	}

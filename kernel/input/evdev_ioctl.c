@@ -6,6 +6,7 @@
 #include "kernel/mm/user.h"
 #include "kernel/proc/failure.h"
 #include "kernel/syscall/clocks.h"
+#include "kernel/syscall/compat.h"
 
 #define EVIOCGVERSION 0x80044501
 #define EVIOCGID 0x80084502
@@ -42,9 +43,10 @@ struct answer {
 
 static const uint64_t no_bits;
 
+/* A bitmap of at most 32 bits, which takes one of the caller's longs. */
 static struct answer word(const uint64_t *bits)
 {
-	return (struct answer){ bits, sizeof(*bits) };
+	return (struct answer){ bits, user_word_bytes() };
 }
 
 static struct answer text(const char *string)
@@ -73,6 +75,8 @@ static struct answer describe(const struct input_device *device, uint32_t cmd)
 	case EVIOCGSW:
 		return word(&no_bits);
 	default:
+		if (bits.count == 1 && cmd != EVIOCGBIT + EV_ABS)
+			return word(bits.words);
 		return (struct answer){ bits.words, bits.count * sizeof(*bits.words) };
 	}
 }

@@ -9,6 +9,7 @@
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
+#include "kernel/syscall/compat.h"
 
 #define DEVICES "devices/virtual/input"
 #define NAME_BYTES 96
@@ -21,15 +22,24 @@ static const struct {
 	{ "EV", EV_SYN }, { "KEY", EV_KEY }, { "REL", EV_REL }, { "ABS", EV_ABS }, { "MSC", EV_MSC }
 };
 
-/* Words in hexadecimal, the highest first, from the first that is not zero. */
+static uint64_t long_at(struct input_bits bits, size_t index)
+{
+	uint64_t value = 0;
+
+	memcpy(&value, (const char *)bits.words + index * user_word_bytes(), user_word_bytes());
+	return value;
+}
+
+/* Prints the reading program's longs in hexadecimal, from the highest that is not zero down. */
 static void print_bits(struct text *text, const struct input_device *device, unsigned type)
 {
 	struct input_bits bits = input_capabilities(device, type);
+	size_t count = bits.count * sizeof(*bits.words) / user_word_bytes();
 
-	while (bits.count > 1 && !bits.words[bits.count - 1])
-		bits.count--;
-	while (bits.count--)
-		text_printf(text, "%lx%c", bits.words[bits.count], bits.count ? ' ' : '\n');
+	while (count > 1 && !long_at(bits, count - 1))
+		count--;
+	while (count--)
+		text_printf(text, "%lx%c", long_at(bits, count), count ? ' ' : '\n');
 }
 
 static void print_capabilities(struct text *text, const struct input_device *device,

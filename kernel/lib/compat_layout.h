@@ -32,9 +32,9 @@ struct compat_layout {
 	}
 
 /*
- * A field is an integer or a pointer, or else has the same size in both layouts. Its 32-bit type
- * decides whether it is sign-extended on the way in. On the way out, a value that does not fit is
- * truncated, or for a CHECKED_FIELD is an error. FIELD_AS is for a field with two names.
+ * On the way in, a field is sign-extended if its 32-bit type is int32_t, and otherwise padded with
+ * zeros. On the way out, only its first bytes are kept. For a CHECKED_FIELD, which must be an
+ * integer, losing any of its value is an error. FIELD_AS is for a field with two names.
  */
 #define FIELD(name) COMPAT_FIELD(name, name, false)
 #define FIELD_AS(name, compat_name) COMPAT_FIELD(name, compat_name, false)

@@ -64,68 +64,41 @@ static struct elf64_phdr segment_from(const struct vma *vma, uintptr_t start)
 	};
 }
 
-/* Appends the segments' headers and the notes. Returns the offset of the notes. */
-static size_t gather(struct core *core, const struct siginfo *info)
+/* Fills in all headers and the notes. The segments' contents will start at the buffer's capacity.
+ */
+static void gather(struct core *core, const struct siginfo *info)
 {
-	size_t notes_offset;
+	struct elf64_phdr notes = { .p_type = PT_NOTE };
+	size_t offset = core->head.capacity;
 
-	core->head.bytes = sizeof(struct elf64_ehdr) + sizeof(struct elf64_phdr);
 	core->header_count = 1;
 	list_for_each(vma, &current->process->mm->vmas, struct vma, link) {
 		for (uintptr_t at = vma->start; at < vma->end; core->header_count++) {
 			struct elf64_phdr segment = segment_from(vma, at);
 
-			core_append(&core->head, &segment, sizeof(segment));
+			segment.p_offset = offset;
+			core_put_header(&core->head, core->header_count, &segment);
+			offset += segment.p_filesz;
 			at += segment.p_memsz;
 		}
 	}
-	notes_offset = core->head.bytes;
+	notes.p_offset = core->head.bytes = core_header_offset(&core->head, core->header_count);
 	core_append_notes(&core->head, current, info, core->page);
-	return notes_offset;
-}
-
-static struct elf64_phdr *headers_of(const struct core *core)
-{
-	return (struct elf64_phdr *)(core->head.data + sizeof(struct elf64_ehdr));
-}
-
-struct elf64_ehdr core_file_header(size_t program_headers)
-{
-	return (struct elf64_ehdr){
-		.e_ident = { 0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT },
-		.e_type = ET_CORE,
-		.e_machine = ELF_MACHINE,
-		.e_version = EV_CURRENT,
-		.e_phoff = sizeof(struct elf64_ehdr),
-		.e_ehsize = sizeof(struct elf64_ehdr),
-		.e_phentsize = sizeof(struct elf64_phdr),
-		.e_phnum = (uint16_t)program_headers,
-	};
+	notes.p_filesz = core->head.bytes - notes.p_offset;
+	core_put_header(&core->head, 0, &notes);
+	core_put_file_header(&core->head, core->header_count);
 }
 
 static int make_head(struct core *core, const struct siginfo *info)
 {
-	struct elf64_phdr *headers;
-	size_t offset;
-
 	gather(core, info);
 	core->head.data = kmalloc(ROUND_UP(core->head.bytes, PAGE_BYTES));
 	if (!core->head.data)
 		return -ENOMEM;
 	core->head.capacity = ROUND_UP(core->head.bytes, PAGE_BYTES);
-	offset = gather(core, info);
-	if (core->head.bytes > core->head.capacity || core->header_count > MOST_HEADERS)
-		return -EFBIG;
-
-	*(struct elf64_ehdr *)core->head.data = core_file_header(core->header_count);
-	headers = headers_of(core);
-	headers[0] = (struct elf64_phdr){ .p_type = PT_NOTE,
-					  .p_offset = offset,
-					  .p_filesz = core->head.bytes - offset };
-	offset = core->head.capacity;
-	for (size_t i = 1; i < core->header_count; offset += headers[i++].p_filesz)
-		headers[i].p_offset = offset;
-	return 0;
+	gather(core, info);
+	return core->head.bytes > core->head.capacity || core->header_count > MOST_HEADERS ? -EFBIG
+											   : 0;
 }
 
 static int open_file(struct core *core)
@@ -166,13 +139,13 @@ static int write_all(struct file *file, const char *data, size_t bytes)
 	return 0;
 }
 
-static int write_segment(struct core *core, const struct elf64_phdr *segment)
+static int write_segment(struct core *core, struct elf64_phdr segment)
 {
 	int error = 0;
 
-	for (size_t done = 0; done < segment->p_filesz && !error; done += PAGE_BYTES) {
+	for (size_t done = 0; done < segment.p_filesz && !error; done += PAGE_BYTES) {
 		if (copy_from_user(core->page,
-				   (const void __force __user *)(segment->p_vaddr + done),
+				   (const void __force __user *)(segment.p_vaddr + done),
 				   PAGE_BYTES))
 			memset(core->page, 0, PAGE_BYTES);
 		cond_resched();
@@ -189,7 +162,7 @@ static int write_core(struct core *core)
 		return error;
 	error = write_all(core->file, core->head.data, core->head.capacity);
 	for (size_t i = 1; i < core->header_count && !error; i++)
-		error = write_segment(core, &headers_of(core)[i]);
+		error = write_segment(core, core_get_header(&core->head, i));
 	if (!error && core->file->ops->fsync)
 		error = core->file->ops->fsync(core->file);
 	file_put(core->file);
@@ -198,7 +171,7 @@ static int write_core(struct core *core)
 
 bool core_dump(const struct siginfo *info)
 {
-	struct core core = { 0 };
+	struct core core = { .head.abi = current->process->mm->abi };
 	int error;
 
 	if (!pattern[0])

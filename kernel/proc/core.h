@@ -6,14 +6,24 @@
 
 /* A buffer that is filled in two passes. In the first it has no capacity, and only counts bytes. */
 struct core_buffer {
+	const struct abi *abi; /* of the process; a 32-bit one has a 32-bit core file */
 	char *data;
 	size_t capacity, bytes;
 };
 
 void core_append(struct core_buffer *buffer, const void *data, size_t bytes);
+void core_append_struct(struct core_buffer *buffer, const void *data,
+			const struct compat_layout *layout);
+void core_append_word(struct core_buffer *buffer, uint64_t word);
 
-/* The ELF header of a core file whose program headers follow it directly. */
-struct elf64_ehdr core_file_header(size_t program_headers);
+/* Returns the offset of a program header. They directly follow the ELF header. */
+size_t core_header_offset(const struct core_buffer *buffer, size_t index);
+
+/* These write in place, in the process's width, if the buffer has the capacity. */
+void core_put_file_header(struct core_buffer *buffer, size_t program_headers);
+void core_put_header(struct core_buffer *buffer, size_t index, const struct elf64_phdr *header);
+
+struct elf64_phdr core_get_header(const struct core_buffer *buffer, size_t index);
 
 /*
  * Appends the notes that describe a process. Debuggers take its thread `first` for the one that got

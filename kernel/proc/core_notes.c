@@ -4,6 +4,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/core.h"
+#include "kernel/proc/signal_abi.h"
 
 #define NOTE_ALIGNMENT 4
 
@@ -36,12 +37,31 @@ struct elf_prpsinfo {
 	char pr_fname[16], pr_psargs[80];
 };
 
-void core_append(struct core_buffer *buffer, const void *data, size_t bytes)
-{
-	if (range_fits(buffer->bytes, bytes, buffer->capacity))
-		memcpy(buffer->data + buffer->bytes, data, bytes);
-	buffer->bytes += bytes;
-}
+struct compat_elf_prstatus {
+	int32_t pr_info[3];
+	int16_t pr_cursig;
+	uint32_t pr_sigpend, pr_sighold;
+	int32_t pr_pid, pr_ppid, pr_pgrp, pr_sid;
+	struct compat_timeval pr_utime, padding_for_other_times[3];
+	uint32_t pr_reg[18];
+	int32_t pr_fpvalid;
+};
+
+struct compat_elf_prpsinfo {
+	char pr_state, pr_sname, padding_for_flags_and_user[10];
+	int32_t pr_pid, pr_ppid, pr_pgrp, pr_sid;
+	char pr_fname[16], pr_psargs[80];
+};
+
+#define FIELDS_OF_IDENTITY                                                      \
+	FIELD_AS(identity.pr_pid, pr_pid), FIELD_AS(identity.pr_ppid, pr_ppid), \
+		FIELD_AS(identity.pr_pgrp, pr_pgrp), FIELD_AS(identity.pr_sid, pr_sid)
+
+COMPAT_LAYOUT(prstatus_layout, elf_prstatus, compat_elf_prstatus, FIELD_AS(si_signo, pr_info),
+	      FIELD(pr_cursig), FIELD(pr_sigpend), FIELD(pr_sighold), FIELDS_OF_IDENTITY,
+	      FIELD(pr_utime.tv_sec), FIELD(pr_utime.tv_usec), FIELD(pr_reg), FIELD(pr_fpvalid))
+COMPAT_LAYOUT(prpsinfo_layout, elf_prpsinfo, compat_elf_prpsinfo, FIELD(pr_state), FIELD(pr_sname),
+	      FIELDS_OF_IDENTITY, FIELD(pr_fname), FIELD(pr_psargs))
 
 static void align(struct core_buffer *buffer)
 {
@@ -64,6 +84,13 @@ static void add_note(void *buffer, const char *owner, uint32_t type, const void 
 	align(buffer);
 }
 
+static void add_struct(struct core_buffer *buffer, uint32_t type, const void *data,
+		       const struct compat_layout *layout)
+{
+	start_note(buffer, "CORE", type, layout_bytes(layout, buffer->abi->compat));
+	core_append_struct(buffer, data, layout);
+}
+
 static struct identity identity_of(const struct process *process, int id)
 {
 	return (struct identity){ id, process->parent ? process->parent->pid : 0, process->pgid,
@@ -83,7 +110,7 @@ static void add_thread(struct core_buffer *buffer, struct thread *thread, int si
 		.pr_fpvalid = true,
 	};
 
-	add_note(buffer, "CORE", NT_PRSTATUS, &note, sizeof(note));
+	add_struct(buffer, NT_PRSTATUS, &note, prstatus_layout());
 	core_add_register_notes(thread, add_note, buffer);
 }
 
@@ -100,7 +127,7 @@ static void add_process(struct core_buffer *buffer, const struct process *proces
 	for (size_t i = 0; i < bytes; i++)
 		if (!note.pr_psargs[i])
 			note.pr_psargs[i] = ' ';
-	add_note(buffer, "CORE", NT_PRPSINFO, &note, sizeof(note));
+	add_struct(buffer, NT_PRPSINFO, &note, prpsinfo_layout());
 	add_note(buffer, "CORE", NT_AUXV, start->auxiliary, start->auxiliary_bytes);
 }
 
@@ -114,16 +141,18 @@ static bool find_path(const struct vma *vma, char *path)
 /* NT_FILE holds a count and the page size, then each mapping's range, then each one's path. */
 static void append_files(struct core_buffer *buffer, struct mm *mm, char *path)
 {
-	uint64_t header[] = { 0, PAGE_BYTES };
+	size_t count = 0;
 
 	list_for_each(vma, &mm->vmas, struct vma, link)
-		header[0] += find_path(vma, path);
-	core_append(buffer, header, sizeof(header));
+		count += find_path(vma, path);
+	core_append_word(buffer, count);
+	core_append_word(buffer, PAGE_BYTES);
 	list_for_each(vma, &mm->vmas, struct vma, link) {
-		const uint64_t place[] = { vma->start, vma->end, vma->backing.first_index };
-
-		if (find_path(vma, path))
-			core_append(buffer, place, sizeof(place));
+		if (!find_path(vma, path))
+			continue;
+		core_append_word(buffer, vma->start);
+		core_append_word(buffer, vma->end);
+		core_append_word(buffer, vma->backing.first_index);
 	}
 	list_for_each(vma, &mm->vmas, struct vma, link)
 		if (find_path(vma, path))
@@ -132,7 +161,7 @@ static void append_files(struct core_buffer *buffer, struct mm *mm, char *path)
 
 static void add_files(struct core_buffer *buffer, struct mm *mm, char *path)
 {
-	struct core_buffer measured = { 0 };
+	struct core_buffer measured = { .abi = buffer->abi };
 
 	append_files(&measured, mm, path);
 	start_note(buffer, "CORE", NT_FILE, measured.bytes);
@@ -146,7 +175,7 @@ void core_append_notes(struct core_buffer *buffer, struct thread *first, const s
 	struct process *process = first->process;
 
 	add_thread(buffer, first, info->si_signo);
-	add_note(buffer, "CORE", NT_SIGINFO, info, sizeof(*info));
+	add_struct(buffer, NT_SIGINFO, info, siginfo_layout());
 	add_process(buffer, process, thread_is_busy(first));
 	add_files(buffer, process->mm, scratch);
 	list_for_each(thread, &threads, struct thread, link)

@@ -112,10 +112,13 @@ static void note_crash(const struct siginfo *info)
 
 	if (info->si_signo == fault->signal &&
 	    (info->si_code <= SI_USER || info->source == fault->address))
-		failure_note_signal(fault->signal, fault->code, fault->address, fault->pc);
+		failure_note_signal(fault);
 	else
-		failure_note_signal(info->si_signo, info->si_code,
-				    info->si_code > SI_USER ? info->source : 0, current->frame->pc);
+		failure_note_signal(
+			&(struct fault){ .signal = info->si_signo,
+					 .code = info->si_code,
+					 .address = info->si_code > SI_USER ? info->source : 0,
+					 .pc = current->frame->pc });
 }
 
 _Noreturn void process_die(struct siginfo info)

@@ -13,7 +13,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
-#include "kernel/proc/process.h"
+#include "kernel/proc/thread.h"
 
 #define LINE_BYTES KIB	 /* a longer line is left out */
 #define FIELDS_BYTES 128 /* enough for all that precedes the path in a `signal` line */
@@ -122,17 +122,25 @@ static void end_line(struct journal *journal)
 	journal->bytes += line_bytes;
 }
 
-void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc)
+void failure_note_signal(const struct fault *fault)
 {
+	uintptr_t pc = fault->pc;
 	const struct process *process = current_process();
 	const struct vma *vma = mm_find_vma(process->mm, pc);
 	const struct inode *inode = vma && vma->start <= pc ? vma->backing.inode : NULL;
 	size_t offset = inode ? vma_index(vma, pc) * PAGE_BYTES + pc % PAGE_BYTES : 0;
 
+	if (fault->instruction[0]) {
+		start_line("instruction");
+		add_format("\t%d", process->pid);
+		add_field(fault->instruction);
+		end_line(&deaths);
+	}
 	start_line("signal");
 	add_format("\t%d", process->pid);
 	add_field(process->name);
-	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", signal, code, address, pc, offset);
+	add_format("\t%d\t%d\t0x%lx\t0x%lx\t0x%zx", fault->signal, fault->code, fault->address, pc,
+		   offset);
 	add_path_of(inode);
 	end_line(&deaths);
 	crash_count++;

@@ -3,12 +3,13 @@
 
 #include "kernel/lib/base.h"
 
+struct fault;
 struct file;
 struct inode;
 struct process;
 
-/* The current process is dying of a signal, which arrived at the instruction at `pc`. */
-void failure_note_signal(int signal, int code, uintptr_t address, uintptr_t pc);
+/* The current process is dying of a signal, which need not come from a real fault. */
+void failure_note_signal(const struct fault *fault);
 
 /* The OOM killer has chosen this process, which held that much memory. */
 void failure_note_memory(const struct process *killed, size_t bytes);

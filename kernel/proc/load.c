@@ -133,15 +133,10 @@ static int map_module(const struct module *module)
 	return error;
 }
 
-static size_t word_bytes(const struct mm *mm)
-{
-	return mm->abi->compat ? sizeof(uint32_t) : sizeof(uint64_t);
-}
-
 /* Writes one word of the new program's size at *address, and advances *address past it. */
 static int put_word(uintptr_t *address, uint64_t value)
 {
-	size_t bytes = word_bytes(active_mm);
+	size_t bytes = abi_word_bytes(active_mm->abi);
 
 	*address += bytes;
 	return put(*address - bytes, &value, bytes);
@@ -161,7 +156,7 @@ static void add_auxiliary(struct mm *mm, uint64_t type, uint64_t value)
 {
 	struct start_data *start = &mm->start_data;
 	char *entry = (char *)start->auxiliary + start->auxiliary_bytes;
-	size_t bytes = word_bytes(mm);
+	size_t bytes = abi_word_bytes(mm->abi);
 
 	memcpy(entry, &type, bytes);
 	memcpy(entry + bytes, &value, bytes);
@@ -218,7 +213,8 @@ static int build_stack(struct program *program, const struct modules *modules,
 	start->environment = top_at - environment->bytes;
 	start->arguments = start->environment - arguments->bytes;
 	make_auxiliary_vector(mm, modules, top_at);
-	vector = ROUND_DOWN(start->arguments - start->auxiliary_bytes - words * word_bytes(mm), 16);
+	vector = ROUND_DOWN(
+		start->arguments - start->auxiliary_bytes - words * abi_word_bytes(mm->abi), 16);
 	program->stack = start->stack = vector;
 	if (vector < end - STACK_LIMIT_BYTES / 2)
 		return -E2BIG;

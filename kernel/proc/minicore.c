@@ -66,10 +66,8 @@ static void append_minicore(struct core_buffer *file, struct thread *first,
 {
 	struct elf64_phdr headers[1 + STACKS] = { { .p_type = PT_NOTE } };
 	size_t count = find_stacks(first, headers);
-	const struct elf64_ehdr file_header = core_file_header(count);
 
-	core_append(file, &file_header, sizeof(file_header));
-	file->bytes += count * sizeof(*headers);
+	file->bytes = core_header_offset(file, count);
 	headers[0].p_offset = file->bytes;
 	core_append_notes(file, first, info, scratch);
 	headers[0].p_filesz = file->bytes - headers[0].p_offset;
@@ -80,14 +78,15 @@ static void append_minicore(struct core_buffer *file, struct thread *first,
 			mm_read(first->process->mm, file->data + stack->p_offset, stack->p_vaddr,
 				stack->p_filesz);
 	}
-	if (file->data)
-		memcpy(file->data + sizeof(file_header), headers, count * sizeof(*headers));
+	core_put_file_header(file, count);
+	for (size_t i = 0; i < count; i++)
+		core_put_header(file, i, &headers[i]);
 }
 
 /* The result's data is NULL if memory is short. Never sleeps, so both passes see the same. */
 static struct core_buffer make_minicore(struct thread *first, const struct siginfo *info)
 {
-	struct core_buffer measured = { 0 }, file = { 0 };
+	struct core_buffer measured = { .abi = first->process->mm->abi }, file = measured;
 	char *scratch = kmalloc(PAGE_BYTES);
 
 	if (!scratch)

@@ -28,6 +28,7 @@ struct siginfo {
 struct fault {
 	int signal, code;
 	uintptr_t address, pc;
+	char instruction[INSTRUCTION_TEXT_BYTES]; /* empty, except for SIGILL */
 };
 
 #define SCHED_RESET_ON_FORK 0x40000000 /* a flag in a policy */

@@ -11,11 +11,18 @@
 void trap_fail(const struct trap_frame *frame, const char *name, int signal, int code,
 	       uintptr_t address)
 {
+	struct fault fault = {
+		.signal = signal, .code = code, .address = address, .pc = frame->pc
+	};
+
 	if (!signal || !trap_frame_from_user(frame))
 		panic_at(frame->pc, trap_frame_fp(frame), "%s (address %lx)", name, address);
-	if (!signal_fault((struct fault){ signal, code, address, frame->pc }))
-		log_info("%s[%d]: %s at %lx, address %lx", current->process->name, current->tid,
-			 name, frame->pc, address);
+	if (signal == SIGILL)
+		describe_instruction(frame, fault.instruction);
+	if (!signal_fault(fault))
+		log_info("%s[%d]: %s at %lx, address %lx%s%s", current->process->name, current->tid,
+			 name, frame->pc, address, fault.instruction[0] ? ": " : "",
+			 fault.instruction);
 }
 
 void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned access)

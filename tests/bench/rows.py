@@ -128,5 +128,6 @@ ROWS = {
     "arm64-fill": (partial(against_linux, "fill a frame and `fsync`", Bench.fill, (None, 3),
                            arch="arm64"), VIRTIO),
     "arm64-launcher": (partial(waits.launcher_against_pc, "arm64"), ("VGA",)),
+    "arm64-armhf": (waits.armhf_against_arm64, ("VGA",)),
     "riscv64-launcher": (partial(waits.launcher_against_pc, "riscv64"), ("VGA",)),
 }

@@ -61,6 +61,17 @@ def launcher_against_pc(arch, device, rounds):
     return [Figure(f"`gauley run -- true`{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
 
 
+def armhf_against_arm64(device, rounds):
+    with tempfile.TemporaryDirectory() as folder:
+        def run_of(triplet):
+            subprocess.run([f"{triplet}-gcc", "-xc", "-", "-o", f"{folder}/{triplet}"], check=True,
+                           input=b"int main(void) { return 0; }")
+            return partial(time_run, device, f"{folder}/{triplet}", arch="arm64")
+
+        samples = warm_pair(run_of("arm-linux-gnueabihf"), run_of("aarch64-linux-gnu"), rounds)
+    return [Figure("`gauley run` of an empty armhf program", "cost", 1.2, "s", *samples, "arm64")]
+
+
 def output(device, rounds):
     def prints(count):
         return partial(time_run, device, "dd", "if=/dev/zero", "bs=4096", f"count={count // 4096}",

@@ -1,14 +1,24 @@
 /* The arm64 register notes of a core dump, in Linux's layout. */
 #include "kernel/arch/core.h"
 
+#include "kernel/arch/arm64/compat/compat.h"
+#include "kernel/lib/string.h"
 #include "kernel/proc/thread.h"
 
 #define NT_PRFPREG 2
+#define NT_ARM_VFP 0x400
 #define NT_ARM_TLS 0x401
 
 struct elf_gregset elf_gregset_of(const struct thread *thread)
 {
-	return thread->frame->all;
+	if (!trap_frame_is_compat(thread->frame))
+		return thread->frame->all;
+
+	const struct arm_registers registers = arm_registers_of(thread->frame);
+	struct elf_gregset set = { 0 };
+
+	memcpy(&set, &registers, sizeof(registers));
+	return set;
 }
 
 void core_add_register_notes(struct thread *thread,
@@ -16,6 +26,15 @@ void core_add_register_notes(struct thread *thread,
 					 const void *data, size_t bytes),
 			     void *context)
 {
+	if (trap_frame_is_compat(thread->frame)) {
+		struct user_vfp vfp;
+
+		vfp_get(&vfp, thread->fpu);
+		add(context, "LINUX", NT_ARM_VFP, &vfp, offsetof(struct user_vfp, padding));
+		add(context, "LINUX", NT_ARM_TLS, &thread->frame->compat_thread_pointer,
+		    sizeof(uint32_t));
+		return;
+	}
 	fpu_release();
 	add(context, "CORE", NT_PRFPREG, thread->fpu, sizeof(*thread->fpu));
 	add(context, "LINUX", NT_ARM_TLS, &thread->frame->thread_pointer, sizeof(uint64_t));

@@ -6,6 +6,7 @@
 
 #include "kernel/arch/arm64/compat/compat.h"
 #include "kernel/arch/cpu.h"
+#include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 
@@ -37,6 +38,18 @@ static void memory_abort(struct trap_frame *frame, unsigned access)
 static unsigned data_access(uint64_t syndrome)
 {
 	return (syndrome & ESR_WNR) && !(syndrome & ESR_CM) ? PROT_WRITE : PROT_READ;
+}
+
+void describe_instruction(const struct trap_frame *frame, char *text)
+{
+	struct instruction instruction = fetch_instruction(frame);
+
+	if (instruction.thumb && instruction.bytes == INSTRUCTION_BYTES)
+		snprintf(text, INSTRUCTION_TEXT_BYTES, "%04x %04x", instruction.code >> 16,
+			 instruction.code & UINT16_MAX);
+	else if (instruction.bytes)
+		snprintf(text, INSTRUCTION_TEXT_BYTES, instruction.thumb ? "%04x" : "%08x",
+			 instruction.code);
 }
 
 static bool emulate(struct trap_frame *frame)

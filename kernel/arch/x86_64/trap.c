@@ -5,7 +5,9 @@
 #include "kernel/arch/x86_64/controllers.h"
 #include "kernel/arch/x86_64/timestamp.h"
 #include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
+#include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
 
 #define FAULT_WRITE BIT(1)
@@ -94,4 +96,15 @@ void trap_handle(struct trap_frame *frame)
 
 	if (trap_frame_from_user(frame))
 		trap_prepare_return(frame);
+}
+
+/* Only a full decoder could tell where the instruction ends, so this gives its first bytes. */
+void describe_instruction(const struct trap_frame *frame, char *text)
+{
+	const size_t byte_width = sizeof("00 ") - 1, shown = 8;
+	const uint8_t __user *code = (const uint8_t __force __user *)frame->pc;
+	uint8_t byte;
+
+	for (size_t i = 0; i < shown && !copy_from_user(&byte, code + i, 1); i++)
+		snprintf(text + i * byte_width, sizeof("00 ..."), "%02x ...", byte);
 }

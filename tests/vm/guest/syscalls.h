@@ -7,8 +7,8 @@
 
 #include "kernel/arch/layout.h"
 
-#if defined(__arm__) && !defined(__GLIBC__)
-/* These are the versions that take musl's structures, in which time_t has 64 bits. */
+#if defined(__arm__) && (!defined(__GLIBC__) || _TIME_BITS == 64)
+/* These are the versions that take the C library's structures, in which time_t has 64 bits. */
 #undef SYS_futex
 #undef SYS_ppoll
 #undef SYS_pselect6
@@ -25,10 +25,12 @@
 #define SYS_timer_settime SYS_timer_settime64
 #define SYS_timerfd_gettime SYS_timerfd_gettime64
 #define SYS_timerfd_settime SYS_timerfd_settime64
-#define SYS_gettimeofday SYS_gettimeofday_time32 /* it has no other version */
 #endif
 
 #ifdef __arm__
+#ifndef SYS_gettimeofday
+#define SYS_gettimeofday SYS_gettimeofday_time32
+#endif
 #define SYS_mmap SYS_mmap2
 #define SYS_newfstatat SYS_fstatat64
 #define SYS_select SYS__newselect

@@ -11,9 +11,9 @@ import pytest
 
 from harness import wait_until
 from puppet import BAD_POINTERS, Puppet, fails
-from target import pc_only
+from target import ON_ARMHF, pc_only
 
-EVENT = struct.Struct("qqHHi")
+EVENT = struct.Struct("IIHHi" if ON_ARMHF else "qqHHi")
 EV_SYN, EV_KEY, EV_REL, EV_ABS, EV_MSC, EV_REP = 0, 1, 2, 3, 4, 0x14
 SYN = (EV_SYN, 0, 0)
 SYN_DROPPED = (EV_SYN, 3, 0)

@@ -7,6 +7,7 @@ import pytest
 
 from harness import Vm, wait_until
 from puppet import Puppet, fails
+from target import with_armhf
 
 SECOND = 10**9
 
@@ -29,6 +30,7 @@ def vm():
                                   "readings_wait_again_once_the_busy_thread_is_gone",
                                   "signals_do_not_renew_a_readers_patience",
                                   "exec_renews_a_readers_patience"])
+@with_armhf
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
 
@@ -39,6 +41,7 @@ def test_a_program_that_gave_up_waiting_does_not_hurry_the_next(vm):
           "virtual-time a_lock_goes_to_the_thread_that_waits")
 
 
+@with_armhf
 def test_two_boots_agree_on_the_date_the_dice_and_who_came_first(boot):
     script = "date; od -N 16 -x /dev/urandom; virtual-time threads_tell_the_time"
     first, second = (boot([], cmdline="clock=virtual").sh(script, env={"HURRY": hurry})

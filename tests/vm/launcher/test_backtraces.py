@@ -9,9 +9,8 @@ import pytest
 import gauley
 import host
 from acting import act, golden, on_both_clocks, run, saved_screen
-from gauley.architectures import ARCHITECTURES
 from harness import ROOT
-from target import ARCH, ON_PC
+from target import ON_PC, TOOL_PREFIX, with_armhf
 
 pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.arch("x86_64", "arm64", "riscv64"),
               pytest.mark.packages("gdb" if ON_PC else "gdb-multiarch")]
@@ -21,7 +20,7 @@ pytestmark = [pytest.mark.usefixtures("folder"), pytest.mark.arch("x86_64", "arm
 def actor(tmp_path_factory):
     """It links dynamically with glibc. Its path has characters that gdb treats specially."""
     path = tmp_path_factory.mktemp("my 'ui' $HOME") / "actor"
-    host.check(f"{ARCHITECTURES[ARCH].triplet}-gcc", "-g", f"-I{ROOT}", "-o", path,
+    host.check(f"{TOOL_PREFIX}gcc", "-g", f"-I{ROOT}", "-o", path,
                ROOT / "tests/vm/guest/actor.c", "-pthread")
     return str(path)
 
@@ -39,6 +38,7 @@ def functions_in(report):
 @pytest.mark.parametrize("script, functions", [
     ("poke=16", ["write_to_nowhere", "act", "main"]), ("abort", ["give_up", "act", "main"]),
     ("thread=1 abort deadlock", ["give_up", "act", "run_thread"])])
+@with_armhf
 def test_a_crash(actor, script, functions):
     with pytest.raises(gauley.CheckFailed) as caught:
         with act(f"green warn=5 {script}", actor=actor) as ui:
@@ -61,6 +61,7 @@ def test_an_endless_loop(actor, clock, wait):
     assert saved_screen(report) == "blue" and report.endswith("warning 5")
 
 
+@with_armhf
 def test_a_deadlock_before_the_first_frame(actor):
     with act("deadlock", actor=actor) as ui, pytest.raises(gauley.TimedOut) as caught:
         ui.settle(timeout=2)
@@ -75,6 +76,7 @@ def test_a_timeout_on_the_command_line(actor):
     assert functions_in(report) == ["spin_until_flag", "act", "run_thread"], report
 
 
+@with_armhf
 def test_without_gdb_one_frame_is_given(actor, monkeypatch):
     which = shutil.which
     monkeypatch.setattr("shutil.which", lambda name: None if "gdb" in name else which(name))

@@ -21,7 +21,8 @@ def write_elf(path, machine, bits=64, order="<"):
 
 
 @pytest.mark.parametrize("header, words", [
-    ((ARM, 32), "32-bit program for ARM"), ((RISCV, 32), "32-bit program for RISC-V"),
+    ((ARM, 32, ">"), "32-bit big-endian program for ARM"),
+    ((RISCV, 32), "32-bit program for RISC-V"),
     ((X86, 32), "32-bit program for x86"), ((ARM64, 64, ">"), "big-endian program for ARM"),
     ((MIPS, 32, ">"), "32-bit big-endian program for MIPS"), ((POWER,), "program for PowerPC"),
     ((999,), "ELF machine 999")])
@@ -29,6 +30,11 @@ def test_a_program_for_no_processor_of_ours(header, words):
     write_elf("board/usr/bin/ui", *header)
     for command in ["board/usr/bin/ui"], ["--root", "board", "ui"]:
         assert_one_line(gauley("run", *command), 125, words, "x86_64, riscv64 or arm64")
+
+
+def test_a_program_for_the_old_arm_abi():
+    write_elf("ui", ARM, 32)
+    assert_one_line(gauley("run", "./ui"), 125, "OABI", "armhf or armel")
 
 
 @pytest.mark.parametrize("machine, arch, package", [(RISCV, "riscv64", "qemu-system-misc"),

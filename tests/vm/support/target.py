@@ -29,6 +29,7 @@ PC_DISPLAYS = ("isa-vga", "virtio-vga", "cirrus-vga", "qxl-vga", "qxl", "vmware-
 PC_OPTIONS = ("machine", "cpu", "programs")
 
 pc_only = pytest.mark.arch(PC)
+with_armhf = pytest.mark.arch(*ARCHITECTURES, ARMHF)
 native_only = pytest.mark.arch(*ARCHITECTURES)
 
 

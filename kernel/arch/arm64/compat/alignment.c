@@ -105,7 +105,7 @@ static void set_register(struct arm_registers *registers, uint8_t index, uint32_
 
 bool compat_fix_alignment(struct trap_frame *frame)
 {
-	struct instruction instruction = compat_fetch(frame);
+	struct instruction instruction = fetch_instruction(frame);
 	struct arm_registers registers = arm_registers_of(frame);
 	struct transfer transfer = instruction.thumb ? decode_thumb(instruction.code, registers.r)
 						     : decode_a32(instruction.code, registers.r);

@@ -55,7 +55,8 @@ struct instruction {
 	bool thumb;
 };
 
-struct instruction compat_fetch(const struct trap_frame *frame);
+/* Reads the instruction at the frame's `pc`. This also works for a 64-bit program. */
+struct instruction fetch_instruction(const struct trap_frame *frame);
 
 /* Advances the program counter and the IT state past an instruction. */
 void compat_skip(struct arm_registers *registers, struct instruction instruction);

@@ -19,7 +19,7 @@ enum {
 	THUMB = 2,
 };
 
-struct instruction compat_fetch(const struct trap_frame *frame)
+struct instruction fetch_instruction(const struct trap_frame *frame)
 {
 	const uint16_t __user *at = (const uint16_t __force __user *)frame->pc;
 	struct instruction instruction = { .thumb = frame->pstate & PSR_THUMB };
@@ -137,7 +137,7 @@ static const struct emulation *find_emulation(struct instruction instruction)
 
 bool compat_emulate(struct trap_frame *frame)
 {
-	struct instruction instruction = compat_fetch(frame);
+	struct instruction instruction = fetch_instruction(frame);
 	const struct emulation *emulation = find_emulation(instruction);
 	struct arm_registers registers = arm_registers_of(frame);
 

@@ -28,6 +28,7 @@ class Crash(NamedTuple):
     pc: int = 0
     file: str = ""              # the guest's path of what is mapped at `pc`, if anything is
     offset: int = 0             # of the instruction in that file
+    instruction: str = ""       # for SIGILL: in hexadecimal, and its extension if that is known
 
     def fails_run(self) -> bool:
         return self.signal in FATAL_SIGNALS
@@ -49,6 +50,7 @@ class Failures:
         self.console_users: list[str] = []          # programs that took a pipe for the console
         self.devices: list[str] = []                # missing paths under /dev and /sys
         self.paths: list[str] = []                  # other missing paths
+        self._instructions: dict[str, str] = {}     # by process ID
         for line in dict.fromkeys(os.fsdecode(content).split("\n")):
             self._take(*line.split("\t"))
 
@@ -57,11 +59,14 @@ class Failures:
                  "device": self.devices, "path": self.paths}
         if kind in names:
             names[kind].append(fields[0])
+        elif kind == "instruction":
+            self._instructions[fields[0]] = fields[1]
         elif kind == "signal":
             pid, name, number, code, address, pc, offset, file = fields
             self.crashes.append(Crash(int(pid), name, int(number), int(code) > 0,
                                       int(address, 16) if 0 < int(code) < SI_KERNEL else None,
-                                      int(pc, 16), file, int(offset, 16)))
+                                      int(pc, 16), file, int(offset, 16),
+                                      self._instructions.pop(pid, "")))
         elif kind == "memory":
             self.crashes.append(Crash(int(fields[0]), fields[1], signal.SIGKILL))
         elif kind == "listing":

@@ -7,14 +7,25 @@ from typing import NamedTuple
 
 from ..architectures import ARCHITECTURES
 
-WORD = struct.Struct("<Q")
-PROGRAM_HEADERS_AT = 32             # where the ELF header has e_phoff
-SEGMENT = struct.Struct("<8xQ16xQ")     # p_offset and p_filesz. The first segment holds the notes.
 NOTE = struct.Struct("<III")
 NT_PRSTATUS, NT_PRPSINFO, NT_AUXV, NT_FILE = 1, 3, 6, 0x46494c45
-PR_REG_AT = 112
-PRPSINFO = struct.Struct("<xc38x16s")   # pr_sname and pr_fname
 AT_ENTRY = 9
+MAGIC_32 = b"\x7fELF\x01"
+ARM_PC_REGISTER = 15
+
+
+class Layout(NamedTuple):
+    word: struct.Struct
+    e_phoff_at: int
+    segment: struct.Struct      # p_offset and p_filesz. The first segment holds the notes.
+    prpsinfo: struct.Struct     # pr_sname and pr_fname
+    pr_reg_at: int
+
+
+LAYOUT_64 = Layout(struct.Struct("<Q"), 32, struct.Struct("<8xQ16xQ"), struct.Struct("<xc38x16s"),
+                   112)
+LAYOUT_32 = Layout(struct.Struct("<I"), 28, struct.Struct("<4xI8xI"), struct.Struct("<xc26x16s"),
+                   72)
 
 
 class Mapping(NamedTuple):
@@ -24,8 +35,8 @@ class Mapping(NamedTuple):
     path: str       # in the guest
 
 
-def _notes(data: bytes) -> Iterator[tuple[int, bytes]]:
-    at, size = SEGMENT.unpack_from(data, WORD.unpack_from(data, PROGRAM_HEADERS_AT)[0])
+def _notes(data: bytes, layout: Layout) -> Iterator[tuple[int, bytes]]:
+    at, size = layout.segment.unpack_from(data, layout.word.unpack_from(data, layout.e_phoff_at)[0])
     end = at + size
     while at < end:
         name_bytes, content_bytes, kind = NOTE.unpack_from(data, at)
@@ -34,14 +45,14 @@ def _notes(data: bytes) -> Iterator[tuple[int, bytes]]:
         at += content_bytes + -content_bytes % 4
 
 
-def _words(data: bytes) -> list[int]:
-    return [word for word, in WORD.iter_unpack(data)]
+def _words(data: bytes, word: struct.Struct) -> list[int]:
+    return [value for value, in word.iter_unpack(data)]
 
 
-def _mappings(note: bytes) -> list[Mapping]:
-    count, page_bytes = _words(note[:2 * WORD.size])
-    paths_at = (2 + 3 * count) * WORD.size
-    numbers = _words(note[2 * WORD.size:paths_at])
+def _mappings(note: bytes, word: struct.Struct) -> list[Mapping]:
+    count, page_bytes = _words(note[:2 * word.size], word)
+    paths_at = (2 + 3 * count) * word.size
+    numbers = _words(note[2 * word.size:paths_at], word)
     paths = os.fsdecode(note[paths_at:]).split("\0")
     return [Mapping(start, end, page * page_bytes, path) for start, end, page, path
             in zip(numbers[::3], numbers[1::3], numbers[2::3], paths)]
@@ -51,16 +62,18 @@ class Minicore:
     """Its first thread is the one that crashed, or else a busy one if there is any."""
 
     def __init__(self, data: bytes, arch: str) -> None:
-        notes = dict(reversed(list(_notes(data))))      # of each kind, the first
-        state, name = PRPSINFO.unpack_from(notes[NT_PRPSINFO])
-        auxiliary = _words(notes[NT_AUXV])
+        layout, pc_register = ((LAYOUT_32, ARM_PC_REGISTER) if data.startswith(MAGIC_32) else
+                               (LAYOUT_64, ARCHITECTURES[arch].pc_register))
+        notes = dict(reversed(list(_notes(data, layout))))      # of each kind, the first
+        state, name = layout.prpsinfo.unpack_from(notes[NT_PRPSINFO])
+        auxiliary = _words(notes[NT_AUXV], layout.word)
         self.data = data
         self.arch = arch
         self.name = os.fsdecode(name.partition(b"\0")[0])
         self.is_busy: bool = state == b"R"
-        self.pc: int = WORD.unpack_from(
-            notes[NT_PRSTATUS], PR_REG_AT + ARCHITECTURES[arch].pc_register * WORD.size)[0]
-        self.mappings = _mappings(notes[NT_FILE])
+        self.pc: int = layout.word.unpack_from(
+            notes[NT_PRSTATUS], layout.pr_reg_at + pc_register * layout.word.size)[0]
+        self.mappings = _mappings(notes[NT_FILE], layout.word)
         entry = self.mapping_at(dict(zip(auxiliary[::2], auxiliary[1::2])).get(AT_ENTRY, 0))
         self.executable = entry.path if entry else ""
 

@@ -12,6 +12,7 @@ from ..files.hostfiles import HostFiles
 from ..options.table import Options
 from ..screen.view import View
 from ..vm.agent import Agent
+from ..vm.cpu import FIRST_QEMU_WITH_THEAD, has_thead_extensions
 from .backtrace import backtrace, debugger_for, describe_place, innermost_frame
 from .failures import Crash, signal_name
 from .hints import hints, listing
@@ -91,6 +92,11 @@ class Reporter:
         if crash.is_fault:
             line += (f", in {describe_place(crash.file, crash.offset, self._files)}" if crash.file
                      else f", running at {crash.pc:#x}, which is in no file")
+        if crash.instruction:
+            line += f"; the instruction is {crash.instruction}"
+        if "XThead" in crash.instruction and not has_thead_extensions():
+            line += (f", and T-Head's extensions need QEMU {FIRST_QEMU_WITH_THEAD} or later; "
+                     "upgrade it, or build with -march=rv64gc")
         core = self._minicore(f"/proc/minicores/{crash.pid}")
         # If a handler has raised the fault's signal again, the backtrace begins in that handler.
         names_first_frame = bool(core and crash.is_fault and core.pc == crash.pc)

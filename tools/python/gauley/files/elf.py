@@ -1,18 +1,38 @@
-"""Read the segments and symbols of a 64-bit ELF file."""
+"""Read the segments and symbols of a little-endian ELF file.
+
+pyelftools would do this too, but importing it takes a quarter as long as a whole short run.
+"""
 
 import mmap
 import os
-import struct
 from collections.abc import Iterator
 from itertools import takewhile
+from struct import Struct
 from typing import NamedTuple
 
-MAGIC = b"\x7fELF\x02\x01"      # 64 bits, little-endian
-HEADER = struct.Struct("<32xQQ8xH2xH")
-SEGMENT = struct.Struct("<I4xQQQQQ8x")
-SECTION = struct.Struct("<4xI16xQQI20x")
-SYMBOL = struct.Struct("<I4xQQ")
-DYNAMIC = struct.Struct("<QQ")
+from ..architectures import EM_ARM
+
+
+class Layout(NamedTuple):
+    """The fields that are used of each structure. They have the same order in both widths."""
+
+    word: Struct
+    header: Struct
+    segment: Struct
+    section: Struct
+    symbol: Struct
+    dynamic: Struct
+
+
+# By the start of the file: the magic number, the width and the byte order.
+LAYOUTS = {
+    b"\x7fELF\x01\x01": Layout(*map(Struct, (
+        "<I", "<18xH8xIII4xH2xH", "<IIIIII8x", "<4xI8xIII12x", "<III4x", "<II"))),
+    b"\x7fELF\x02\x01": Layout(*map(Struct, (
+        "<Q", "<18xH12xQQI4xH2xH", "<I4xQQQQQ8x", "<4xI16xQQI20x", "<I4xQQ", "<QQ"))),
+}
+MAGIC_BYTES = 6
+EF_ARM_ABI_FLOAT_HARD = 0x400
 PT_LOAD, PT_DYNAMIC, PT_INTERP = 1, 2, 3
 DT_NULL, DT_NEEDED, DT_STRTAB, DT_RPATH, DT_RUNPATH = 0, 1, 5, 15, 29
 SYMBOL_TABLES = (2, 11)         # SHT_SYMTAB, and SHT_DYNSYM, which stripping leaves
@@ -39,13 +59,16 @@ class Elf:
     def __init__(self, path: str) -> None:
         with open(path, "rb") as file:
             self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        if self._data[:len(MAGIC)] != MAGIC:
-            raise ValueError(f"{path} is not a 64-bit ELF file")
-        segments_at, sections_at, segments, sections = self._table(HEADER, 0, 1)[0]
-        self._segments = [Segment(*row) for row in self._table(SEGMENT, segments_at, segments)]
-        self._sections = dict(enumerate(self._table(SECTION, sections_at, sections)))
+        if self._data[:MAGIC_BYTES] not in LAYOUTS:
+            raise ValueError(f"{path} is not a little-endian ELF file")
+        self._layout = layout = LAYOUTS[self._data[:MAGIC_BYTES]]
+        self.machine, segments_at, sections_at, self.flags, segments, sections = self._table(
+            layout.header, 0, 1)[0]
+        self._segments = [Segment(*row)
+                          for row in self._table(layout.segment, segments_at, segments)]
+        self._sections = dict(enumerate(self._table(layout.section, sections_at, sections)))
 
-    def _table(self, row: struct.Struct, offset: int, count: int) -> list[tuple[int, ...]]:
+    def _table(self, row: Struct, offset: int, count: int) -> list[tuple[int, ...]]:
         if offset + count * row.size > len(self._data):
             raise ValueError("the ELF file is cut short")
         return list(row.iter_unpack(self._data[offset:offset + count * row.size]))
@@ -56,11 +79,17 @@ class Elf:
         return os.fsdecode(self._data[offset:self._data.find(b"\0", offset)])
 
     def symbols(self) -> Iterator[Symbol]:
+        layout = self._layout.symbol
+        thumb_bit = int(self.machine == EM_ARM)     # it is set in the address of a Thumb function
         for kind, offset, size, link in self._sections.values():
             if kind in SYMBOL_TABLES and link in self._sections:
                 names_at = self._sections[link][1]
-                for name_at, *place in self._table(SYMBOL, offset, size // SYMBOL.size):
-                    yield Symbol(self._string(names_at + name_at), *place)
+                for name_at, address, length in self._table(layout, offset, size // layout.size):
+                    yield Symbol(self._string(names_at + name_at), address & ~thumb_bit, length)
+
+    def is_compatible(self, other: "Elf") -> bool:
+        """Whether both are for the same machine and have the same width."""
+        return self.machine == other.machine and self._layout is other._layout
 
     def is_whole(self) -> bool:
         return all(segment.offset + segment.file_bytes <= len(self._data)
@@ -72,8 +101,9 @@ class Elf:
                      if segment.kind == PT_INTERP), None)
 
     def _dynamic_strings(self, *tags: int) -> list[str]:
+        layout = self._layout.dynamic
         rows = [row for segment in self._segments if segment.kind == PT_DYNAMIC
-                for row in self._table(DYNAMIC, segment.offset, segment.file_bytes // DYNAMIC.size)]
+                for row in self._table(layout, segment.offset, segment.file_bytes // layout.size)]
         rows = list(takewhile(lambda row: row[0] != DT_NULL, rows))
         table = next((value for tag, value in rows if tag == DT_STRTAB), 0)
         return [self._string(self._offset_of(table) + value) for tag, value in rows if tag in tags]

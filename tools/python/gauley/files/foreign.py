@@ -2,10 +2,11 @@
 
 import os
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
-from ..architectures import ARCHITECTURES, is_for
-from .elf import Elf
+from ..architectures import ARCHITECTURES, EM_ARM
+from .elf import EF_ARM_ABI_FLOAT_HARD, Elf
 
 # glibc opens this one only when a thread is cancelled or exits.
 LATE_LIBRARY = "libgcc_s.so.1"
@@ -17,20 +18,30 @@ class Libraries(NamedTuple):
     missing: list[str]
 
 
-def _system_directories(arch: str) -> list[str]:
+def _triplet(program: Elf, arch: str) -> str:
+    """The name of Debian's directories for the program's ABI."""
+    if program.machine != EM_ARM:
+        return ARCHITECTURES[arch].triplet
+    hard_float = program.flags & EF_ARM_ABI_FLOAT_HARD or "armhf" in (program.interpreter() or "")
+    return "arm-linux-gnueabihf" if hard_float else "arm-linux-gnueabi"
+
+
+def _system_directories(triplet: str) -> list[str]:
     """Those where Debian's loader looks, and then that of Debian's cross compiler."""
-    triplet = ARCHITECTURES[arch].triplet
     return [f"/lib/{triplet}", f"/usr/lib/{triplet}", f"/usr/{triplet}/lib"]
 
 
-def _guest_path(library: str, arch: str) -> str:
-    _, searched, cross = _system_directories(arch)
+def _guest_path(library: str, triplet: str) -> str:
+    _, searched, cross = _system_directories(triplet)
     return library.replace(cross, searched, 1)
 
 
-def _find(name: str, directories: list[str], arch: str) -> str | None:
-    paths = (os.path.join(directory, name) for directory in directories)
-    return next((path for path in paths if os.path.isfile(path) and is_for(path, arch)), None)
+def _find(name: str, directories: list[str], program: Elf) -> str | None:
+    for path in (os.path.join(directory, name) for directory in directories):
+        with suppress(OSError, ValueError):
+            if os.path.isfile(path) and Elf(path).is_compatible(program):
+                return path
+    return None
 
 
 def _run_path(elf: Elf, path: str) -> list[str]:
@@ -43,7 +54,9 @@ def libraries_of(program: str, arch: str) -> Libraries:
     """As its loader would find them, with Debian's cross directory as the last place to look."""
     found = Libraries([], {}, [])
     user_path = list(filter(None, re.split("[:;]", os.environ.get("LD_LIBRARY_PATH", ""))))
-    system_path = _system_directories(arch)
+    main = Elf(program)
+    triplet = _triplet(main, arch)
+    system_path = _system_directories(triplet)
     seen: set[str] = set()
 
     def follow(path: str, inherited: list[str]) -> None:
@@ -53,24 +66,24 @@ def libraries_of(program: str, arch: str) -> Libraries:
             if name in seen:
                 continue
             seen.add(name)
-            if library := _find(name, ["."] if "/" in name else user_path + run_path, arch):
+            if library := _find(name, ["."] if "/" in name else user_path + run_path, main):
                 found.own.append(library)
-            elif library := _find(name, system_path, arch):
-                found.system[_guest_path(library, arch)] = library
+            elif library := _find(name, system_path, main):
+                found.system[_guest_path(library, triplet)] = library
             else:
                 found.missing.append(name)
                 continue
             follow(library, run_path)
 
-    if loader := Elf(program).interpreter():
+    if loader := main.interpreter():
         name = os.path.basename(loader)
         # musl's loader is its C library too.
         seen |= {name, "libc.so"}
-        if source := _find(name, [*user_path, os.path.dirname(loader), *system_path], arch):
+        if source := _find(name, [*user_path, os.path.dirname(loader), *system_path], main):
             found.system[loader] = source
         else:
             found.missing.append(loader)
-        if late := _find(LATE_LIBRARY, system_path, arch):
-            found.system[_guest_path(late, arch)] = late
+        if late := _find(LATE_LIBRARY, system_path, main):
+            found.system[_guest_path(late, triplet)] = late
     follow(program, [])
     return found

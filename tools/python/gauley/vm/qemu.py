@@ -15,6 +15,7 @@ from ..architectures import PC, ARCHITECTURES
 from ..config import CHECKOUT, Config, Export, image_path
 from ..errors import Failure
 from ..files import cpio
+from .cpu import cpu_option
 
 PROGRAM = ARCHITECTURES[PC].qemu
 AGENT = "/sbin/gauley-agent"
@@ -146,7 +147,7 @@ class Command:
     def add_machine(self, config: Config) -> None:
         # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
         self.argv += ["-machine", config.machine + ",smm=off" * (config.arch == PC)]
-        self.argv += ["-cpu", config.cpu, *(() if config.arch == PC else VIRT_ARGUMENTS)]
+        self.argv += ["-cpu", cpu_option(config), *(() if config.arch == PC else VIRT_ARGUMENTS)]
         self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
         for device, name in zip(config.devices, device_ids(config)):
             self.argv += ["-device", device if ",id=" in device else f"{device},id={name}"]

@@ -1,0 +1,30 @@
+"""QEMU's -cpu option. On riscv64 it turns on T-Head's extensions, which ArtInChip's SDK uses."""
+
+import functools
+import re
+import subprocess
+
+from ..architectures import ARCHITECTURES
+from ..config import Config
+
+RISCV = ARCHITECTURES["riscv64"]
+FIRST_QEMU_WITH_THEAD = 8
+THEAD_EXTENSIONS = ("ba", "bb", "bs", "cmo", "condmov", "fmemidx", "mac", "memidx", "mempair",
+                    "sync")
+
+
+@functools.cache
+def has_thead_extensions() -> bool:
+    try:
+        banner = subprocess.run([RISCV.qemu, "-version"], stdin=subprocess.DEVNULL,
+                                capture_output=True).stdout
+    except OSError:
+        return False    # starting the machine reports that QEMU is missing
+    major = re.search(rb"version (\d+)", banner)
+    return major is not None and int(major[1]) >= FIRST_QEMU_WITH_THEAD
+
+
+def cpu_option(config: Config) -> str:
+    if config.cpu != RISCV.cpu or not has_thead_extensions():
+        return config.cpu
+    return config.cpu + "".join(f",xthead{name}=on" for name in THEAD_EXTENSIONS)
