@@ -4,12 +4,14 @@
  *
  * Each line of a script produces one packet: the events up to a SYN_REPORT. Every device numbers
  * its scripted packets from 1. A packet counts as read once any program has read its first event,
- * or has read from the console what a key typed there. It counts as handled once that program has
+ * has read from the console what a key typed there, or has sampled the device's state by ioctl.
+ * It counts as handled once that program has
  * asked for more input.
  */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
+#include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
 #include "kernel/tty/tty.h"
 
@@ -115,6 +117,32 @@ void delivery_end_packet(struct input_device *device, bool is_release)
 	credit_terminal();
 }
 
+void delivery_note_read(struct input_reader *reader, uint32_t packet)
+{
+	struct input_device *device = reader->device;
+
+	reader->packet = MAX(reader->packet, packet);
+	if (packet > device->script.read + 1)
+		device->script.skipped = packet - 1;
+	device->script.read = MAX(device->script.read, packet);
+}
+
+/* A sample shows a release only to a program that has seen the press before it. */
+void delivery_note_sample(struct input_reader *reader)
+{
+	struct input_device *device = reader->device;
+	bool is_down = device->script.pressed == device->script.played;
+
+	if (reader->attended)
+		return;
+	if (reader->read != reader->end && (is_down || reader->has_sampled_press)) {
+		reader->has_sampled_press = is_down;
+		reader->packet = device->script.read = device->script.played;
+	}
+	if (reader->packet == device->script.read)
+		input_demand_note(&device->script.demand, reader->packet);
+}
+
 static void print_device(struct text *text, const char *name, struct input_device *device)
 {
 	if (!device)
@@ -128,18 +156,28 @@ static void print_device(struct text *text, const char *name, struct input_devic
 	text_printf(text, "%s_played %u\n", name, device->script.played);
 	text_printf(text, "%s_pressed %u\n", name, device->script.pressed);
 	text_printf(text, "%s_read %u\n", name, device->script.read);
+	text_printf(text, "%s_skipped %u\n", name, device->script.skipped);
 	text_printf(text, "%s_handled %u\n", name, device->script.handled);
+}
+
+/* These two tell whether the thread that keeps the guest busy is one that polls for input. */
+static void print_cpu_times(struct text *text)
+{
+	uint64_t loop_ns = terminal ? terminal->input.demand.loop_cpu_ns : 0, all_ns = 0;
+
+	list_for_each(device, &input_devices, struct input_device, link)
+		loop_ns = MAX(loop_ns, device->script.demand.loop_cpu_ns);
+	list_for_each(thread, &threads, struct thread, link)
+		if (thread->process && thread->process != current->process)
+			all_ns += thread->cpu_ns;
+	text_printf(text, "loop_cpu_ns %lu\nall_cpu_ns %lu\n", loop_ns, all_ns);
 }
 
 static int show_status(void *context, struct text *text)
 {
-	uint64_t polls = terminal ? terminal->input.demand.attempts : 0;
-
-	list_for_each(device, &input_devices, struct input_device, link)
-		polls += device->script.demand.attempts;
 	credit_terminal();
 	text_printf(text, "pending %d\n", input_pending());
-	text_printf(text, "polls %lu\n", polls);
+	print_cpu_times(text);
 	print_device(text, "touch", touchscreen_device());
 	print_device(text, "key", input_first_keyboard());
 	return 0;

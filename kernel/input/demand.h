@@ -9,10 +9,10 @@
 #include "kernel/lib/base.h"
 
 struct input_demand {
-	uint64_t attempts; /* how many system calls have looked for input and found none */
-	/* The last of them: its thread, and the count of that thread's system calls. */
+	uint64_t loop_cpu_ns; /* CPU time that threads have used between their attempts to read */
+	/* The last attempt that found no input: its thread, and that thread's counters then. */
 	int tid;
-	uint64_t syscall;
+	uint64_t syscall, cpu_ns;
 	size_t position;  /* how much input had been read by then */
 	bool is_repeated; /* the one before was at the same position */
 };

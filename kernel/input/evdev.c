@@ -134,8 +134,7 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 			break;
 		/* The copy may have slept, while the queue overflowed. */
 		reader->read = MAX(reader->read, position + 1);
-		reader->packet = MAX(reader->packet, queued.packet);
-		reader->device->script.read = MAX(reader->device->script.read, queued.packet);
+		delivery_note_read(reader, queued.packet);
 		count += event_bytes;
 	}
 	return count ? (ssize_t)count : error;

@@ -35,10 +35,11 @@ struct input_backlog {
 struct input_reader {
 	struct input_device *device;
 	struct list link;
-	bool monotonic;	 /* times count from boot, not from 1970 */
-	bool revoked;	 /* by EVIOCREVOKE: it can only be closed */
-	bool attended;	 /* it has been read or polled */
-	uint32_t packet; /* the last scripted packet that it has read */
+	bool monotonic;		/* times count from boot, not from 1970 */
+	bool revoked;		/* by EVIOCREVOKE: it can only be closed */
+	bool attended;		/* it has been read or polled */
+	uint32_t packet;	/* the last scripted packet that it has read */
+	bool has_sampled_press; /* and not yet the release that follows it */
 	struct input_backlog backlog;
 	size_t read, end, capacity;
 	struct queued_event *events;
@@ -80,6 +81,10 @@ void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y);
 void touchscreen_lift(unsigned finger);
 
 /* delivery.c */
+
+/* Call these when a program reads an event of that packet, and when it samples the state. */
+void delivery_note_read(struct input_reader *reader, uint32_t packet);
+void delivery_note_sample(struct input_reader *reader);
 
 /* Whether a program that reads its input has yet to read some. */
 bool delivery_is_behind(void);

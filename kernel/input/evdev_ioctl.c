@@ -118,6 +118,8 @@ static long answer_sized(const struct file *file, uint32_t cmd, void __user *to)
 	struct answer answer = describe(file->context, kind);
 	size_t room = (cmd & SIZE_FIELD) >> SIZE_SHIFT, bytes = MIN(answer.bytes, room);
 
+	if (kind == EVIOCGKEY || kind == EVIOCGMTSLOTS || kind - EVIOCGABS < ABS_COUNT)
+		delivery_note_sample(file->private);
 	if (answer.data && copy_to_user(to, answer.data, bytes))
 		return -EFAULT;
 	if (answer.data)

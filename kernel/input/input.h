@@ -38,6 +38,7 @@ struct input_device {
 		uint32_t played;  /* the number of the last packet */
 		uint32_t pressed; /* the number of the last one that was not a release */
 		uint32_t read;	  /* the highest number that a program has read */
+		uint32_t skipped; /* the last one that nobody read although a later one was */
 		uint32_t handled; /* the highest one after which its reader came back for more */
 		struct input_demand demand; /* its position is a packet's number */
 	} script;

@@ -2,7 +2,7 @@
  * /proc/failures: a line for each thing that went wrong, with tabs between its fields. Each kind
  * of line has a buffer of its own, so that a search through many paths does not push out a crash.
  *
- * /proc/crash_count is the number of `signal` and `memory` lines so far. It is cheaper to poll.
+ * /proc/crash_count counts the `signal`, `memory` and `listing` lines, and is cheaper to poll.
  */
 #include "kernel/proc/failure.h"
 
@@ -177,6 +177,7 @@ void failure_note_listing(const struct inode *dir, int error)
 	add_format("\t%d", -error);
 	add_path_of(dir);
 	end_line(&deaths);
+	crash_count++;
 }
 
 void failure_note_socket(int family)

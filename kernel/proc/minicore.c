@@ -2,7 +2,7 @@
  * Minicores: small ELF core files that hold only what a backtrace needs, which is each thread's
  * registers, the top of its stack and the list of mapped files.
  *
- * /proc/PID/minicore is that of a living process. With the kernel parameter `minicores`, the first
+ * /proc/PID/minicore is that of a living process. With the kernel parameter `minicores`, the last
  * few processes that crash also leave one in /proc/minicores/PID.
  */
 #include "kernel/proc/minicore.h"
@@ -19,6 +19,7 @@
 #define STACK_BYTES (64 * KIB) /* of each thread */
 #define STACKS 8	       /* further threads have only their registers saved */
 #define KEPT_CRASHES 4
+#define KEPT_DIR "/proc/minicores"
 
 static struct kept_crash {
 	struct core_buffer file;
@@ -132,7 +133,7 @@ static int show_kept(void *context, struct text *text)
 
 void minicore_keep(const struct siginfo *info)
 {
-	if (kept_count == KEPT_CRASHES || !cmdline_value("minicores"))
+	if (!cmdline_value("minicores"))
 		return;
 
 	struct core_buffer file = make_minicore(current, info);
@@ -140,11 +141,17 @@ void minicore_keep(const struct siginfo *info)
 	if (!file.data)
 		return;
 
-	struct kept_crash *crash = &kept[kept_count++];
+	struct kept_crash *crash = &kept[kept_count++ % KEPT_CRASHES];
+	char path[sizeof(KEPT_DIR "/") + sizeof(crash->name)];
 
+	if (crash->file.data) {
+		snprintf(path, sizeof(path), KEPT_DIR "/%s", crash->name);
+		kernfs_remove(path);
+		kfree(crash->file.data);
+	}
 	crash->file = file;
 	snprintf(crash->name, sizeof(crash->name), "%d", current->process->pid);
 	crash->attribute = (struct attribute){ .name = crash->name, .show = show_kept };
 	/* If this fails, the launcher reports the crash without a backtrace. */
-	kernfs_add_attributes("/proc/minicores", &crash->attribute, 1, crash);
+	kernfs_add_attributes(KEPT_DIR, &crash->attribute, 1, crash);
 }

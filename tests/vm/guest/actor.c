@@ -12,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/time.h>
 #include <time.h>
@@ -21,6 +22,8 @@
 
 #define PIXELS (64 * 64)
 #define DEVICES 2 /* the touch screen and the keyboard */
+#define KEY_BYTES 96
+#define EVIOCGKEY ((int)(0x80004518 | KEY_BYTES << 16))
 /* Backtraces should show these functions by name. */
 #define NAMED __attribute__((noinline))
 
@@ -133,6 +136,15 @@ static void serve(long period_ms)
 		await_release(period_ms);
 }
 
+/* Waits for a touch without reading any event. */
+static void sample(long period_ms)
+{
+	uint8_t keys[KEY_BYTES] = { 0 };
+
+	while (ioctl(devices[0].fd, EVIOCGKEY, keys) >= 0 && !keys[BTN_TOUCH / 8])
+		nap(period_ms);
+}
+
 static void busy_poll(long unused)
 {
 	while (!read_events(false))
@@ -234,6 +246,7 @@ static const struct {
 	{ "release", await_release },
 	{ "time-gesture", time_gesture },
 	{ "serve", serve },
+	{ "sample", sample },
 	{ "busy-poll", busy_poll },
 	{ "deadlock", deadlock },
 	{ "spin", spin_until_flag },

@@ -29,13 +29,35 @@ def outcome(result):
 def test_only_the_screen_that_follows_the_input_and_stays_is_a_match(clock, reaction, wrong, right):
     with act(f"blue open release {reaction} serve", clock) as ui:
         ui.tap(9, 9)
-        with pytest.raises(AssertionError, match="4096 pixels differ.*did not settle on it"):
+        with pytest.raises(AssertionError, match="4096 pixels differ") as caught:
             ui.expect(golden(wrong))
+        # On the real clock, the wrong screen may have gone before the first look.
+        assert "did not settle on it" in str(caught.value) or clock == "real"
         ui.expect(golden(right))
     assert colour_of(f"{wrong}.actual.png") == right
 
 
-def test_settle_false_accepts_a_passing_frame():
+def test_a_button_that_lights_up_is_not_yet_the_reaction():
+    with act("blue open press green release sleep=900 red serve") as ui:
+        ui.tap(9, 9)
+        with pytest.raises(AssertionError, match="4096 pixels differ"):
+            ui.expect(golden("green"))
+
+
+def test_settle_false_sees_a_program_that_stops_the_virtual_clock():
+    with act("blue spin") as ui:
+        ui.expect(golden("blue"), settle=False)
+
+
+def test_settle_false_records_a_screen_that_never_settles(monkeypatch):
+    for updating in (True, True, False):
+        monkeypatch.setattr("gauley.screen.golden.Golden.updating", updating)
+        with start("demo-pan", mode="160x120", clock="virtual") as ui:
+            ui.expect("frame.png", settle=False, timeout=2)
+    assert os.listdir() == ["frame.png"]
+
+
+def test_settle_false_accepts_a_brief_frame():
     with act("blue open release green sleep=100 red serve") as ui:
         ui.key("a")
         ui.expect(golden("green"), settle=False)
@@ -101,6 +123,16 @@ def test_a_crash_after_the_last_input_is_not_missed(clock, kind):
     with pytest.raises(gauley.CheckFailed, match="SIGSEGV"):
         with act("blue open release sleep=100 poke", clock) as ui:
             INPUTS[kind](ui)
+
+
+def test_a_crash_at_the_start_is_not_missed():
+    with pytest.raises(gauley.CheckFailed, match="SIGSEGV"), act("compute=2 poke"):
+        pass
+
+
+def test_a_program_that_reads_its_input_and_never_draws_is_not_hung():
+    with act("open release deadlock") as ui:
+        ui.tap(1, 1, settle=False)
 
 
 def test_a_hang_after_the_last_input_is_not_missed(monkeypatch):
@@ -186,7 +218,7 @@ def test_a_key_waits_for_the_event_device_although_the_console_is_open():
 @with_each_input
 @pytest.mark.parametrize("script", [
     "blue deadlock", "blue open deadlock", "blue open press deadlock", "blue exit",
-    "blue open sleep=1000 close deadlock"])
+    "blue open sleep=1000 close deadlock", "blue open sleep=1000 close open serve"])
 def test_input_that_nobody_reads_fails_the_test(kind, script):
     with pytest.raises(gauley.CheckFailed, match=f"the {kind} .*was never read"):
         with act(script) as ui:
@@ -200,6 +232,16 @@ def test_input_that_nobody_reads_fails_the_test(kind, script):
 def test_input_that_nobody_reads_fails_the_run(clock, options, name):
     status, message = outcome(run("blue open release green deadlock", options, clock))
     assert status == 1 and f"the {name} was never read" in message
+
+
+def test_a_later_input_that_is_read_does_not_excuse_a_lost_one():
+    status, message = outcome(run("blue open sleep=1000 close open serve", "--tap 1,1 --tap 2,2"))
+    assert status == 1 and "the tap at 1,1 was never read" in message
+
+
+def test_sampling_the_state_counts_as_reading_unless_it_misses_the_touch():
+    assert outcome(run("blue open sample=20 green deadlock", "--tap 1,1")) == (0, "")
+    assert "never read" in outcome(run("blue open sample=1000 green deadlock", "--tap 1,1"))[1]
 
 
 def test_unread_input_fails_the_test_at_its_end_too():
@@ -243,9 +285,11 @@ def test_the_empty_console_does_not_settle_while_the_program_is_busy(clock):
     assert result.returncode == 0 and colour_of("a.png") == "blue"
 
 
-@pytest.mark.parametrize("loading", ["watch-clock=8000", "sleep=200 watch-clock=3000"])
-def test_reading_the_clock_does_not_settle_the_screen(loading):
-    result = run(f"red {loading} blue deadlock", "--settle --screenshot a.png")
+@pytest.mark.parametrize("loading", [
+    "watch-clock=3000 blue", "sleep=200 watch-clock=3000 blue", "thread=2 watch-clock=3000 blue"])
+@on_both_clocks
+def test_reading_the_clock_does_not_settle_the_screen(clock, loading):
+    result = run(f"red {loading} open serve=16", "--settle --screenshot a.png", clock)
     assert outcome(result) == (0, "") and colour_of("a.png") == "blue"
 
 
@@ -268,6 +312,24 @@ def test_threads_finish_in_the_same_order_however_long_they_compute():
     assert outcome(run(script)) == (0, "warning 1\nwarning 2\nwarning 3\n")
 
 
+def test_input_is_the_same_however_long_its_handler_computes(monkeypatch):
+    def times_and_output(script):
+        with act(script) as ui:
+            ui.tap(1, 1)
+            ui.screenshot("a.png")
+            assert colour_of("a.png") == "green"
+            uptime = ui.run(["cat", "/proc/uptime"]).stdout
+            ui.type("ab", settle=False)
+            assert ui.finish() == 0
+            return uptime
+
+    monkeypatch.setattr("gauley.vm.clock.HELD_UP_S", 0)
+    monkeypatch.setattr("gauley.vm.clock.CHECK_INTERVAL_S", 0.02)
+    monkeypatch.setattr("gauley.session.session.QUIESCE_S", 0.01)
+    script = "blue open release compute={0} green release compute={0} release"
+    assert times_and_output(script.format(0)) == times_and_output(script.format(100))
+
+
 def test_the_launchers_own_requests_do_not_disturb_a_thread_that_waits_in_poll():
     script = "blue thread=2 open serve sleep=1 spin"
     with act(script) as ui, pytest.raises(gauley.TimedOut) as caught:
@@ -277,7 +339,7 @@ def test_the_launchers_own_requests_do_not_disturb_a_thread_that_waits_in_poll()
 
 def test_a_thread_that_spins_on_another_makes_progress_and_the_run_says_so():
     status, message = outcome(run("thread=1 set-flag spin"))
-    assert status == 0 and "actor kept running" in message and "may not repeat" in message
+    assert status == 0 and "actor held up" in message and "may not repeat" in message
 
 
 def test_a_program_that_only_ever_reads_the_clock_settles_and_the_run_says_so(monkeypatch, capfd):

@@ -99,7 +99,7 @@ class Ui:
             from ..session.settling import await_reaction
             with self._waiting(EXPECT_TIMEOUT_S):
                 await_reaction(session, Span(session.clock, is_cut_short=session.judge.has_failed))
-        elif self._options.screenshot or self._options.expect:
+        else:
             session.quiesce()
 
     def _end(self, cause: BaseException | None) -> None:
@@ -132,6 +132,8 @@ class Ui:
         """None while it runs, and 128 + N after signal N. A test that reads it judges it too."""
         if not (job := self._live.judge.job):
             return None
+        if job.status is None:
+            self._drain()
         status = job.status
         if status and not self._closed:
             self._live.judge.note_seen(job)
@@ -151,7 +153,7 @@ class Ui:
     def _drain(self) -> None:
         if self._live.judge.job and not self._closed:
             with suppress(Failure):
-                self._live.quiesce()
+                self._catch_up()
                 self._live.judge.job.drain()
 
     def finish(self, *, timeout: float | None = TIMEOUT_S) -> int:
@@ -160,7 +162,7 @@ class Ui:
         if not (job := session.judge.job):
             raise BadOption("no program was started; give gauley.start a command")
         with self._waiting(timeout):
-            session.quiesce()
+            self._catch_up()
             job.close_input()
             session.clock.run(None, Until(job))
         return self.returncode or 0
@@ -171,7 +173,8 @@ class Ui:
         session, argv = self._session, arguments_of(command)
         data = input.encode() if isinstance(input, str) else bytes(memoryview(input or b""))
         stdout, stderr = bytearray(), bytearray()
-        session.quiesce()
+        with self._waiting(timeout):
+            self._catch_up()
         job = session.launch_beside(argv, stdout.extend, stderr.extend)
 
         def feed() -> None:
@@ -302,7 +305,8 @@ class Ui:
     def screenshot(self, path: Path | None = None) -> "Image":
         """The screen as it is now. It is saved too if a path is given."""
         from ..screen import images
-        self._session.quiesce()
+        with self._waiting(None):
+            self._catch_up()
         image = self._session.view.screenshot()
         if path is not None:
             images.save(image, os.fspath(path))
@@ -322,8 +326,7 @@ class Ui:
             options = options.replace(tolerance=values.integer(0, 255)(str(tolerance)))
         expected = Golden(os.fspath(golden), options)
         try:
-            if not Golden.updating:
-                expected.load()
+            expected.load()
         except Failure as failure:
             raise CheckFailed(str(failure)) from None
         session.waits_for_children = True
@@ -336,6 +339,13 @@ class Ui:
 
     def _areas(self, ignore: Pixels | Sequence[Pixels]) -> list[Area]:
         return [*self._options.ignore, *map(values.area, keywords.texts(ignore))]
+
+    def _catch_up(self) -> None:
+        """Finish input that a busy program has delayed, unless the test knows that it hangs."""
+        session = self._session
+        if not self._has_seen_hang:
+            session.script.resume(Span(session.clock, Until(patience_s=PATIENCE_S)))
+        session.quiesce()
 
     def _check_programs(self) -> None:
         judge = self._session.judge

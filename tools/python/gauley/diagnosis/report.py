@@ -106,7 +106,7 @@ class Reporter:
         job, crashes = self._judge.job, self._judge.crashes
         crashes = [crash for crash in crashes if has_failed or crash.fails_run()]
         own = job and self._judge.crash_of(job)
-        shown = [crash for at, crash in enumerate(crashes) if at < CRASHES_MAX or crash == own]
+        shown = [crash for crash in crashes if crash in crashes[-CRASHES_MAX:] or crash == own]
         for crash in shown:
             if crash not in self._described:
                 self._described[crash] = self._describe_crash(crash)
@@ -115,7 +115,7 @@ class Reporter:
             entries.append(f"{len(crashes) - len(shown)} more processes crashed")
         if entries:
             entries[-1] = INDENT.join([entries[-1], *self._save_screen()])
-        if job and job.signal and not (own and own.pid == job.pid):
+        if job and job.signal and all(crash.pid != job.pid for crash in crashes):
             command = self._options.command
             name = os.path.basename(command[0]) if command else "sh"
             entries.append(f"{name} was ended by {signal_name(job.signal)}")
@@ -127,8 +127,8 @@ class Reporter:
         return [*self._crashes(has_failed),
                 *(f"the directory {path} could not be listed: {os.strerror(errno)}"
                   for errno, path in failures.listings),
-                *(f"real time had to decide which thread runs next, as {name} kept running without "
-                  "sleeping under the virtual clock; this run may not repeat"
+                *(f"real time had to decide which thread runs next, as {name} held up the others "
+                  "under the virtual clock; this run may not repeat"
                   for name in failures.ties),
                 *(hints(failures, self._files, self._options) if has_failed else [])]
 

@@ -39,7 +39,7 @@ class Golden:
     updating = False    # pytest's --gauley-update sets this
 
     def __init__(self, path: str, options: Options, screenshot: str | None = None) -> None:
-        """The options give the tolerance and the areas to ignore. Call `load` before comparing.
+        """The options give the tolerance and the areas to ignore.
 
         A failure's images go beside the golden one, or beside the screenshot if there is one.
         """
@@ -48,11 +48,17 @@ class Golden:
         self.ignore = options.ignore
         self._size_asked = options.size_asked()
         self._tolerance = options.tolerance
+        self._image = Image.new("RGB", (0, 0))      # no screen matches this
         self._diff_path = f"{stem}.diff.png"
         self._actual_path = None if screenshot else f"{stem}.actual.png"
 
     def load(self) -> None:
-        self._image = images.load(self.path, HOW_TO_MAKE)
+        """A golden image that is about to be recorded may be missing or damaged."""
+        try:
+            self._image = images.load(self.path, HOW_TO_MAKE)
+        except Failure:
+            if not Golden.updating:
+                raise
 
     def accept(self, screen: Image.Image) -> None:
         """After a pass, record the screen if asked to, and remove an old failure's images."""
@@ -64,10 +70,8 @@ class Golden:
 
     def _update(self, screen: Image.Image) -> None:
         """An image that still matches is left alone, so that a commit shows only real changes."""
-        with suppress(Failure):
-            self.load()
-            if self.matches(screen):
-                return
+        if self.matches(screen):
+            return
         with suppress(OSError):     # writing then says what is wrong
             os.makedirs(os.path.dirname(self.path), exist_ok=True)
         images.save(screen, self.path)
@@ -90,7 +94,8 @@ class Golden:
         return mask
 
     def matches(self, screen: Image.Image) -> bool:
-        return not self._wrong_pixels(self._crop(screen)).getbbox()
+        screen = self._crop(screen)
+        return screen.size == self._image.size and not self._wrong_pixels(screen).getbbox()
 
     def _measure(self, screen: Image.Image, mask: Image.Image) -> str:
         count = mask.histogram()[255]
@@ -129,7 +134,7 @@ class Inspection:
         screenshot, expect = options.screenshot, options.expect
         self._screenshot = screenshot
         self._golden = Golden(expect, options, screenshot) if expect else None
-        if self._golden and not Golden.updating:
+        if self._golden:
             self._golden.load()
         if screenshot:
             check_writable(screenshot, "screen.png")

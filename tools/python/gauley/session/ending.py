@@ -199,4 +199,9 @@ def end(session: Session, cause: BaseException | None = None,
     """
     if not session.is_started:
         return Outcome(cause, None, [], [], [], None)
-    return Ending(session, cause, wants_screen).run()
+    try:
+        return Ending(session, cause, wants_screen).run()
+    except KeyboardInterrupt as interrupt:
+        if not isinstance(cause, KeyboardInterrupt):    # only a second one gives up saving
+            Ending(session, interrupt, wants_screen).run()
+        raise

@@ -11,15 +11,14 @@ from .session import Session
 from .settling import Stillness
 
 # However short the timeout, there is this much time for a first look, and for a match to settle.
-FIRST_LOOK_S, CONFIRMATION_S = 2, 5
+FIRST_LOOK_S, CONFIRMATION_S = 2, 7
 
 
 class Expectation:
-    """One call of `expect`. When goldens are being recorded, every screen counts as a match."""
+    """One call of `expect`, which compares with a golden image or records it."""
 
     def __init__(self, session: Session, golden: Golden, timeout_s: float | None,
                  must_settle: bool) -> None:
-        self._may_be_hung = False
         self._session = session
         self._golden = golden
         self._timeout_s = timeout_s
@@ -27,10 +26,11 @@ class Expectation:
         self._stillness = Stillness(session, golden.ignore)
         self._began_s = time.monotonic()
         self._deadline_s = self._began_s + (math.inf if timeout_s is None else timeout_s)
-        self._screen: Image.Image | None = None
+        self._first_drawn: Image.Image | None = None
         self._first_settled: Image.Image | None = None
+        self._accepted: Image.Image | None = None
         self._matching_since_s: float | None = None
-        self._has_matched = self._is_final = False
+        self._has_looked = self._has_matched = self._is_final = self._may_be_hung = False
 
     def check(self, moment_is_chosen: bool) -> None:
         """Raise CheckFailed unless the screen matches and the programs have not failed.
@@ -38,63 +38,67 @@ class Expectation:
         A moment that the test has chosen on the virtual clock counts as settled.
         """
         __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
-        session = self._session
+        session, unread = self._session, None
         if moment_is_chosen:
-            self._screen = self._first_settled = session.view.look()
-        is_met = self._first_settled is not None and self._accepts(self._first_settled)
-        unread = None
-        if not is_met:
-            is_met = self._wait()
+            self._consider(session.view.look(), is_settled=True)
+        if not self._accepted:
+            self._wait()
             # A screen that has not settled says nothing of whether its input will be read.
             unread = session.script.take_failure() if self._stillness.settled else None
         session.judge.update()
         problems = [session.judge.failure(), unread]
-        if not is_met:
+        if not self._accepted:
             problems.append(self._explain(has_failed=any(problems)))
-        if any(problems):
+        if any(problems) or not self._accepted:
             raise CheckFailed(", and ".join(filter(None, problems)),
                               self._may_be_hung or bool(unread))
-        assert self._screen
-        self._golden.accept(self._screen)
+        self._golden.accept(self._accepted)
 
-    def _accepts(self, screen: Image.Image) -> bool:
-        return Golden.updating or self._golden.matches(screen)
+    def _consider(self, screen: Image.Image, is_settled: bool) -> None:
+        matches = self._golden.matches(screen)
+        self._has_looked = True
+        self._has_matched |= matches
+        # When recording, any screen will do once it has settled.
+        is_candidate = matches or Golden.updating
+        since_s = self._matching_since_s or time.monotonic()
+        self._matching_since_s = since_s if is_candidate else None
+        if is_settled and is_candidate or matches and not self._must_settle:
+            self._accepted = screen
+        if is_settled:
+            self._first_settled = self._first_settled or screen
+        if not self._must_settle and not self._first_drawn and not self._session.view.is_blank():
+            self._first_drawn = screen
 
     def _is_late(self) -> bool:
         now_s = time.monotonic()
-        if self._matching_since_s is not None:
+        if self._matching_since_s is not None and self._must_settle:
             return now_s >= max(self._deadline_s, self._matching_since_s + CONFIRMATION_S)
-        return now_s >= max(self._deadline_s, 0 if self._screen else self._began_s + FIRST_LOOK_S)
+        return now_s >= self._deadline_s and (self._has_looked
+                                              or now_s >= self._began_s + FIRST_LOOK_S)
 
-    def _wait(self) -> bool:
+    def _is_over(self) -> bool:
+        """This is also asked while a busy program stops the virtual clock, and so all looks."""
+        session = self._session
+        if not self._must_settle and not self._accepted and session.clock.is_held_up():
+            self._consider(session.view.look(), is_settled=False)
+        return bool(self._accepted) or self._is_late() or session.judge.has_failed()
+
+    def _wait(self) -> None:
         session, stillness = self._session, self._stillness
-        span = Span(session.clock,
-                    is_cut_short=lambda: self._is_late() or session.judge.has_failed())
-        for self._screen in stillness.screens(span):
-            if self._accepts(self._screen):
-                self._has_matched = True
-                self._matching_since_s = self._matching_since_s or time.monotonic()
-                # Without a golden image to compare with, the first frame would be the empty screen.
-                if stillness.settled or not (self._must_settle or Golden.updating):
-                    return True
-            else:
-                self._matching_since_s = None
-            if stillness.settled:
-                self._first_settled = self._first_settled or self._screen
-            if session.is_isolated() and (stillness.is_final() and stillness.settled
-                                          or self._will_stay_blank()):
-                self._is_final = True
+        for screen in stillness.screens(Span(session.clock, is_cut_short=self._is_over)):
+            self._consider(screen, stillness.settled)
+            self._is_final = session.is_isolated() and stillness.is_final() and (
+                stillness.settled or session.view.is_blank())
+            if self._accepted or self._is_final:
                 break
-        return False
-
-    def _will_stay_blank(self) -> bool:
-        job = self._session.judge.job
-        return bool(job and job.is_over(with_children=True) and self._session.view.is_blank()
-                    and self._session.clock.read().all_are_blocked())
+        # Of a screen that never settles, the first frame is the one that a later run will match.
+        if Golden.updating and not self._accepted:
+            self._accepted = self._first_drawn
 
     def _how_the_wait_ended(self) -> str:
         stillness = self._stillness
         if self._is_final:
+            self._may_be_hung = not self._first_settled
             return "the wait ended before its timeout, as no program would ever draw again"
         ending = f"the wait timed out after {self._timeout_s or 0:g} s"
         if self._first_settled and not self._session.clock.is_held_up():
@@ -108,8 +112,9 @@ class Expectation:
         if Golden.updating:
             return ending and f"{golden.path} was not recorded: {ending}"
         screen = self._first_settled or self._session.view.look()
-        difference = None if golden.matches(screen) else golden.explain(screen)
-        brief_match = self._has_matched and not has_failed and (
-            f"the screen showed {golden.path} but did not settle on it, which only settle=False "
-            "accepts")
-        return "; ".join(filter(None, [difference, brief_match or None, ending])) or None
+        matches = golden.matches(screen)
+        parts = [None if matches else golden.explain(screen)]
+        if (matches or self._has_matched) and not has_failed:
+            parts.append(f"the screen showed {golden.path} but did not settle on it, which only "
+                         "settle=False accepts")
+        return "; ".join(filter(None, [*parts, ending])) or None

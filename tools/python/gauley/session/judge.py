@@ -55,8 +55,11 @@ class Judge:
         job = self.job
         if not job or not job.status or job in self._seen_jobs and not even_if_seen:
             return None
-        if self._allow_crash and self.crash_of(job):
-            return None
+        if self._allow_crash:
+            with suppress(Failure):
+                self.update()       # the status may have come since the last one
+            if self.crash_of(job):
+                return None
         return f"the program has ended with status {job.status}"
 
     def _bad_event(self) -> str | None:

@@ -1,8 +1,8 @@
 """Send input to the guest through the kernel's script, and track whether programs read it."""
 
-import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from ..errors import BadOption
 from ..options.checks import NO_TOUCH, check_points
@@ -11,6 +11,9 @@ from ..screen.view import View
 from ..vm.agent import Agent
 from ..vm.clock import NS_PER_MS, NS_PER_S, Clock, Span
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 SCRIPT = "/sys/kernel/input/script"
 STATUS = "/sys/kernel/input/status"
 TOUCHSCREEN = "/sys/kernel/input/touchscreen"
@@ -18,10 +21,8 @@ DEVICE_NAMES = {"touch": "the touch screen", "key": "the keyboard"}
 LINES_AT_ONCE = 48      # of at most 18 bytes, so they fit one request
 LOOK_AGAIN_NS = 10 * NS_PER_MS
 LONGEST_STEP_NS = 100 * NS_PER_MS
-# Input waits for a reader until both of these have passed, on the guest's clock and the real one.
-READER_PATIENCE_NS, READER_PATIENCE_S = 20 * NS_PER_S, 10
-# An open terminal keeps keys for a later read, so they need not wait as long for a reader.
-TYPE_AHEAD_NS = 5 * NS_PER_S
+# How long input waits for a reader. Virtual time is cheap, so that clock can wait longer.
+READER_PATIENCE_NS, VIRTUAL_READER_PATIENCE_NS = 20 * NS_PER_S, 120 * NS_PER_S
 BLOCKED_LOOKS = 5       # in a row, which show that no program will ever run again
 
 
@@ -31,6 +32,7 @@ class Batch:
     def __init__(self, given: Input, first_packet: int) -> None:
         self.given = given
         self.first_packet = first_packet
+        self.is_begun = False                   # a program has read the first of them
         self.last_packet: int | None = None     # None while the kernel still plays them
 
 
@@ -38,6 +40,7 @@ class Script:
     def __init__(self, agent: Agent, view: View, clock: Clock) -> None:
         self.status: dict[str, int] = {}    # the kernel's figures, as of the last `update`
         self.lost: str | None = None        # names an input that no program can read any more
+        self.screen_before_end: "Image | None" = None
         self._agent = agent
         self._view = view
         self._clock = clock
@@ -72,11 +75,14 @@ class Script:
     def _conclude(self, batch: Batch) -> bool:
         """Returns whether the batch's fate is known. A program may stop in the middle of one."""
         read = self._figure(batch.given, "read")
-        if batch.last_packet is not None and read >= batch.last_packet:
+        skipped = self._figure(batch.given, "skipped")
+        is_skipped = not batch.is_begun and 0 < batch.first_packet <= skipped
+        batch.is_begun |= read >= batch.first_packet and not is_skipped
+        if batch.last_packet is not None and read >= batch.last_packet and not is_skipped:
             return True
-        if self._is_open(batch.given):
+        if self._is_open(batch.given) and not is_skipped:
             return False
-        if read < batch.first_packet:
+        if not batch.is_begun:
             self.lose(f"{batch.given.name} was never read")
         return True
 
@@ -128,18 +134,18 @@ class Script:
 
         `is_isolated` tells whether nothing outside the guest can wake a blocked program.
         """
-        began_ns, began_s, blocked_looks = self._clock.read().now_ns, time.monotonic(), 0
+        patience_ns = VIRTUAL_READER_PATIENCE_NS if self._clock.is_virtual else READER_PATIENCE_NS
+        end_ns, blocked_looks = self._clock.read().now_ns + patience_ns, 0
         while not self.has_reader(given):
             if span.is_over():
                 return False
             moment = self._clock.read()
-            waited_ns = moment.now_ns - began_ns
             blocked_looks = blocked_looks + 1 if moment.all_are_blocked() else 0
-            is_blocked = blocked_looks >= BLOCKED_LOOKS
-            if self._is_open(given) and (is_blocked or waited_ns >= TYPE_AHEAD_NS):
+            is_blocked, is_late = blocked_looks >= BLOCKED_LOOKS, moment.now_ns >= end_ns
+            # A terminal that is open but is not being read keeps keys for later.
+            if self._is_open(given) and (is_blocked or is_late):
                 break
-            if is_blocked and is_isolated() or (waited_ns >= READER_PATIENCE_NS and
-                                                time.monotonic() - began_s >= READER_PATIENCE_S):
+            if is_late or is_blocked and is_isolated():
                 self.lose(f"{given.name} was never read, as no process has "
                           f"{DEVICE_NAMES[given.device]} open")
                 return False
@@ -149,6 +155,7 @@ class Script:
     def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
         """Send the input and wait until it is no longer pending. See `resume`."""
         self.check_touch(given)
+        self.screen_before_end = None
         self._unsent.extend((given, lines) for lines in given.parts if lines)
         return self.resume(span, may_leave)
 
@@ -160,8 +167,8 @@ class Script:
         With `may_leave`, it also returns if a program stops the virtual clock by staying busy after
         reading some of the input. The next call then goes on as if it had never returned.
         """
-        while self._unsent or self._is_playing():
-            if not self._is_playing():
+        while self.is_unfinished():
+            if not self._is_playing() and self._look_ns is None:
                 if span.is_over():
                     return False
                 self._send(*self._unsent.popleft())
@@ -172,10 +179,20 @@ class Script:
                 return False
             self._look_ns = None
             self._looks += 1
-            self.update()
+            self._note_progress()
             if span.is_over():
                 return not self._unsent and (span.until.job_is_over() or not self._is_playing())
         return True
+
+    def is_unfinished(self) -> bool:
+        return bool(self._unsent) or self._is_playing() or self._look_ns is not None
+
+    def _note_progress(self) -> None:
+        """Keep the last screen from before the end of the input was read."""
+        screen = self._view.look() if self._is_playing() else None
+        self.update()
+        if screen and self._is_playing():
+            self.screen_before_end = screen
 
     def _is_playing(self) -> bool:
         return bool(self._last and self._last.last_packet is None)

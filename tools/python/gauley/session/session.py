@@ -51,7 +51,7 @@ class Reaction:
     def __init__(self, screen: "Image", was_idle: bool) -> None:
         self.screen_before = screen
         self.was_idle = was_idle                # the guest, before the input
-        self.has_drawn = False
+        self.has_drawn = False                  # since the end of the input, such as a release
         self.first_look_ns: int | None = None   # the guest's time at the first look after it
 
 
@@ -159,7 +159,7 @@ class Session(Machine):
 
     def quiesce(self) -> None:
         """Like `catch_up`, but give up soon if a program stays busy."""
-        if self.clock.is_virtual:
+        if self.clock.is_virtual and not self.clock.is_held_up():
             with suppress(TimedOut), self.watch.limited(QUIESCE_S):
                 self.catch_up(Span(self.clock))
 
@@ -178,9 +178,11 @@ class Session(Machine):
         if not (reaction := self.reaction):
             return
         reaction.first_look_ns = reaction.first_look_ns or now_ns
-        if reaction.has_drawn or changed_box(reaction.screen_before, screen, ignore):
-            reaction.has_drawn = True
+        if self.script.is_unread() and changed_box(reaction.screen_before, screen, ignore):
             self.script.note_reaction()
+        # A button that lights up under the finger is not yet the answer to a tap.
+        before = self.script.screen_before_end or reaction.screen_before
+        reaction.has_drawn = reaction.has_drawn or bool(changed_box(before, screen, ignore))
 
     def note_settled(self, is_idle: bool) -> None:
         self.reaction = None

@@ -15,11 +15,14 @@ from .session import Session
 
 # How long the screen must stay the same while the guest is idle, and how much of that it must idle.
 IDLE_STILL_NS, LEAST_IDLE_NS = 300 * NS_PER_MS, 270 * NS_PER_MS
-BUSY_STILL_NS = 2 * NS_PER_S
+# The same while it is busy: in a main loop that never sleeps, or with any other work.
+LOOPING_STILL_NS, BUSY_STILL_NS = 2 * NS_PER_S, 5 * NS_PER_S
 # How long a program may take to react to input that it has read, and to read it at all.
 REACTION_NS, READING_NS = 10 * NS_PER_S, 20 * NS_PER_S
-# A busy program is in its main loop if it has polled for input or drawn within this time.
-LOOP_PERIOD_NS = NS_PER_S
+# A busy guest is in a main loop if it has drawn in an ignored area within this time, or if a thread
+# that polls for input has had that share of the CPU time.
+LOOP_PERIOD_NS, LOOP_SHARE = NS_PER_S, 0.75
+FINAL_NS = 200 * NS_PER_MS      # for which all programs must be seen to be blocked
 # Under the virtual clock, a guest that only reads the clock counts as settled after this real time.
 CLOCK_READER_PATIENCE_S = 20
 # The times between looks. They are uneven, so that nothing that blinks keeps in step with them.
@@ -33,6 +36,8 @@ LARGEST_CURSOR_PIXELS = 32 * 64
 class Look(NamedTuple):
     moment: Moment
     still_ns: int       # how long the screen had stayed the same by then
+    loop_cpu_ns: int    # the CPU time of threads that poll for input
+    all_cpu_ns: int
 
 
 def _is_empty_console(screen: Image.Image) -> bool:
@@ -55,13 +60,13 @@ class Stillness:
         self._script = session.script
         self._ignore = ignore
         self._look_count = 0
-        self._drawn = self._input_is_pending = self._console_is_empty = False
+        self._drawn = self._input_is_pending = self._console_is_empty = self._is_busy = False
         self._screen: Image.Image | None = None
         self._changes: deque[tuple[int, images.Box]] = deque(maxlen=CHANGES_KEPT)
         self._still: list[Look] = []        # the looks since the last change
         self._still_since_s = 0.0
-        self._polls: int | None = None
-        self._looped_ns: int | None = None  # when a program last polled, or drew in an ignored area
+        self._drew_ns: int | None = None    # when a pixel last changed, even an ignored one
+        self._blocked: list[int] = []       # the times of the last looks that found all blocked
 
     def screens(self, span: Span) -> Iterator[Image.Image]:
         """Look at the screen again and again, until the span is over."""
@@ -79,12 +84,7 @@ class Stillness:
 
     def is_final(self) -> bool:
         """Whether every program has been blocked for a while, with no timer that could wake it."""
-        for look in reversed(self._still):
-            if not look.moment.all_are_blocked():
-                break
-            if self._still[-1].still_ns - look.still_ns >= LONGEST_STEP_NS * 2:
-                return True
-        return False
+        return len(self._blocked) > 2 and self._blocked[-1] - self._blocked[0] >= FINAL_NS
 
     def _look(self) -> Image.Image:
         session = self._session
@@ -94,9 +94,14 @@ class Stillness:
         moment, screen = session.clock.read(), session.view.look()
         self._look_count += 1
         has_changed = self._compare(screen, moment)
+        self._is_busy = bool(self._still) and not _was_mostly_idle(self._still[-1].moment, moment)
         if has_changed or was_pending or self._input_is_pending or not self._drawn:
             self._still.clear()
         self._add_look(moment)
+        if moment.all_are_blocked():
+            self._blocked.append(moment.now_ns)
+        else:
+            self._blocked.clear()
         session.note_screen(screen, self._ignore, moment.now_ns)
         is_idle = self._is_idle()
         self.settled = not self._awaits_reaction() and (is_idle or self._has_been_busy_for_long())
@@ -107,10 +112,9 @@ class Stillness:
     def _compare(self, screen: Image.Image, moment: Moment) -> bool:
         """Returns whether the screen has changed outside the ignored areas."""
         before, self._screen = self._screen, screen
-        polls, self._polls = self._polls, self._script.status["polls"]
         differs = bool(before and images.changed_box(before, screen))
-        if differs or polls not in (None, self._polls):
-            self._looped_ns = moment.now_ns
+        if differs:
+            self._drew_ns = moment.now_ns
         if differs or not before:
             self._console_is_empty = self._session.options.tty and _is_empty_console(screen)
         box = images.changed_box(before, screen, self._ignore) if before and differs else None
@@ -119,13 +123,13 @@ class Stillness:
         return bool(box)
 
     def _add_look(self, moment: Moment) -> None:
+        still_ns, status = 0, self._script.status
         if self._still:
             last = self._still[-1]
-            gap_ns = min(moment.now_ns - last.moment.now_ns, LONGEST_STEP_NS)
-            self._still.append(Look(moment, last.still_ns + gap_ns))
+            still_ns = last.still_ns + min(moment.now_ns - last.moment.now_ns, LONGEST_STEP_NS)
         else:
-            self._still.append(Look(moment, 0))
             self._still_since_s = time.monotonic()
+        self._still.append(Look(moment, still_ns, status["loop_cpu_ns"], status["all_cpu_ns"]))
 
     def _is_idle(self) -> bool:
         """Whether the screen has stayed the same for long enough while the guest was idle."""
@@ -134,7 +138,7 @@ class Stillness:
             return False
         if self.is_final():
             return True
-        if not _was_mostly_idle(self._still[-2].moment, last.moment):
+        if self._is_busy:
             return False
         for first in reversed(self._still):
             if (last.still_ns - first.still_ns >= IDLE_STILL_NS
@@ -150,24 +154,39 @@ class Stillness:
         waited_ns = self.now_ns() - reaction.first_look_ns
         if self._script.is_unread():
             return waited_ns < READING_NS
-        return self.is_unanswered() and waited_ns < REACTION_NS
+        return self._is_unanswered() and waited_ns < REACTION_NS
 
-    def is_unanswered(self) -> bool:
+    def is_reacting(self) -> bool:
+        """Whether the program may still be working on the last input, asleep or busy."""
+        return self._awaits_reaction() or self._is_unanswered() and self._is_busy
+
+    def _is_unanswered(self) -> bool:
         """Whether the program has neither drawn since the last input nor asked for more."""
         reaction = self._session.reaction
         return bool(reaction and not reaction.has_drawn and not self._script.is_handled())
 
+    def _is_in_main_loop(self) -> bool:
+        last = self._still[-1]
+        if self._drew_ns is not None and self.now_ns() - self._drew_ns < LOOP_PERIOD_NS:
+            return True
+        first = next(look for look in reversed(self._still)
+                     if last.still_ns - look.still_ns >= LOOP_PERIOD_NS)
+        return (last.loop_cpu_ns - first.loop_cpu_ns
+                > max(LOOP_SHARE * (last.all_cpu_ns - first.all_cpu_ns), 0))
+
     def _has_been_busy_for_long(self) -> bool:
         """Whether to accept the screen of a guest that does not go idle."""
         session, still_ns = self._session, self._still[-1].still_ns
-        if still_ns < BUSY_STILL_NS or self._console_is_empty:
+        if still_ns < LOOPING_STILL_NS or self._console_is_empty:
             return False
-        if self._looped_ns is not None and self.now_ns() - self._looped_ns < LOOP_PERIOD_NS:
+        if self._is_in_main_loop():
             return True
+        if still_ns < BUSY_STILL_NS:
+            return False
         reaction = session.reaction
         # A guest that the input has made busy is working on that input, or hangs.
         if reaction and reaction.was_idle:
-            if self.is_unanswered():
+            if self._is_unanswered():
                 return False
             if still_ns < REACTION_NS and not (reaction.has_drawn and self._script.is_handled()):
                 return False
@@ -195,7 +214,7 @@ class Stillness:
             return self._session.view.nothing_drawn
         if self._input_is_pending or self._script.is_unread():
             return self._script.failure() or "the program has not read all of its input"
-        if self.is_unanswered():
+        if self._is_unanswered():
             return "the program has read its last input, but has not drawn or asked for more since"
         return "the guest is still busy"
 
@@ -219,9 +238,8 @@ def await_reaction(session: Session, span: Span) -> None:
     try:
         for _ in stillness.screens(span):
             began_ns = began_ns or stillness.now_ns()
-            is_late = stillness.now_ns() - began_ns >= BUSY_STILL_NS
-            if stillness.settled or stillness.is_final() or is_late and not (
-                    stillness.is_unanswered() or session.script.is_unread()):
+            is_late = stillness.now_ns() - began_ns >= LOOPING_STILL_NS
+            if stillness.settled or stillness.is_final() or is_late and not stillness.is_reacting():
                 return
     except TimedOut as failure:
         raise stillness.timed_out(str(failure)) from None
