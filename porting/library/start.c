@@ -25,6 +25,16 @@ void port_claim_vectors(void)
 {
 }
 
+#ifdef __arm__
+/* libgcc calls this on a division by zero. */
+int raise(int signal);
+
+int raise(int signal)
+{
+	__builtin_trap();
+}
+#endif
+
 uint64_t port_dma_address(const void *memory)
 {
 	return host.heap_address + (uint64_t)((const char *)memory - (const char *)host.heap);
