@@ -11,6 +11,13 @@ $(MACHINE_OBJECTS): UNIT_CFLAGS += -iquote $(MACHINE)
 $(MACHINE_TESTS): $(MACHINE_OBJECTS)
 $(MACHINE_TESTS): UNIT_LIBS += $(UNIT)/libhost.a -T porting/kit/tables.ld
 
+# The library is a port itself, and its PCI bus is empty. ecam.o is for the mock machine, so this
+# compiles the source again.
+$(UNIT)/test_library: $(patsubst %.c,$(UNIT)/%.o,$(wildcard porting/library/*.c) \
+	$(patsubst %,porting/defaults/%.c,heap log timers) drivers/defaults.c drivers/fb/firmware.c \
+	kernel/fb/defaults.c $(patsubst %,drivers/pci/%.c,assign config scan))
+$(UNIT)/test_library: UNIT_LIBS += drivers/pci/ecam.c -T porting/kit/tables.ld
+
 # A kernel whose first display can be broken on purpose, to show that the kit notices.
 $(BUILD)/broken/gauley.elf: $(BUILD)/kernel/tests/vm/drivers/break_driver.o $(BUILD)/gauley.elf
 	@mkdir -p $(@D)

@@ -86,7 +86,7 @@ static void note_drawn(void *context, struct fb_rect area)
 	display_drawn(context, area);
 }
 
-/* The first call fits the terminal to the display before it takes any text, so lines wrap there. */
+/* The terminal is fitted to the display before it takes the text, so that lines wrap there. */
 static void draw(struct display *display)
 {
 	static struct display_canvas canvas; /* off the stack */
@@ -108,20 +108,18 @@ static bool start(void)
 	if (!library_fbdev(0) || terminal_init(&console.terminal, FIRST_COLUMNS, FIRST_ROWS))
 		return false;
 	console.display = library_fbdev(0)->display;
-	console.covered = console.changed = true;
+	console.covered = true;
 	display_listen(display_changed);
 	return true;
 }
 
 void console_poll(void)
 {
-	if (console.drawing || (!console.display && !(oldest_slot() && start())))
-		return;
-	if (console.painter.shown || display_mapped(console.display))
-		take_text();
-	if (!console.changed || display_mapped(console.display))
+	if (console.drawing || !(oldest_slot() || console.changed) || !(console.display || start()))
 		return;
 	console.drawing = true;
-	draw(console.display);
+	if (!display_mapped(console.display))
+		draw(console.display);
 	console.drawing = false;
+	take_text(); /* if it could not be drawn, the queue must still not fill up */
 }
