@@ -34,6 +34,7 @@ static struct {
 	uint64_t next_draw_ns;
 	bool has_had_key; /* a key has been pressed since boot */
 	int last_mapper;  /* the process that removed the last mapping */
+	int last_writer;  /* the process that last drew with write(), since the last key press */
 } view;
 
 static bool called_from_console(void)
@@ -104,9 +105,17 @@ void view_restore(void)
 	schedule();
 }
 
+/* A program's own messages must not erase what it has just drawn. */
+static bool called_by_last_writer(void)
+{
+	return view.content == PROGRAM_IMAGE && current_process() &&
+	       current_process()->pid == view.last_writer;
+}
+
 void view_on_output(void)
 {
-	if (!view.display || view.console->graphics || display_mapped(view.display))
+	if (!view.display || view.console->graphics || display_mapped(view.display) ||
+	    called_by_last_writer())
 		return;
 	if (view.content == PROGRAM_IMAGE ||
 	    (view.content == COMMAND_IMAGE && !called_from_console()))
@@ -118,6 +127,7 @@ void view_on_output(void)
 void view_on_key(void)
 {
 	view.has_had_key = true;
+	view.last_writer = 0;
 	if (view.content == COMMAND_IMAGE)
 		view.content = PROGRAM_IMAGE;
 }
@@ -153,6 +163,7 @@ static void display_changed(struct display *display, enum display_event event)
 		return;
 	}
 	view.last_mapper = event == DISPLAY_UNMAPPED && process ? process->pid : 0;
+	view.last_writer = event != DISPLAY_UNMAPPED && process ? process->pid : 0;
 	if (event == DISPLAY_UNMAPPED && view.restoring) { /* KD_TEXT came while it was mapped */
 		schedule();
 		return;

@@ -281,7 +281,8 @@ def test_children_that_are_left_behind_are_named(capfd):
 
 @on_both_clocks
 def test_the_empty_console_does_not_settle_while_the_program_is_busy(clock):
-    result = run("watch-clock=3000 blue deadlock", "--tty --settle --screenshot a.png", clock)
+    script = "watch-clock=6000 blue warn=1 deadlock"
+    result = run(script, "--tty --settle --screenshot a.png", clock)
     assert result.returncode == 0 and colour_of("a.png") == "blue"
 
 
