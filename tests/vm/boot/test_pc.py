@@ -85,7 +85,7 @@ def boot_with_fadt(boot, **members):
     """Stop the kernel while memory is still identity-mapped, to edit the table."""
     vm = boot(agent=False, kernel=BUILD / "gauley.elf",
               qemu_args=["-S", "-gdb", "unix:gdb,server=on,wait=off"])
-    steps = ["target remote gdb", "hbreak frames_init", "continue",
+    steps = ["target remote gdb", "hbreak page_frames_init", "continue",
              "set $fadt = *(unsigned *)(boot_info.acpi_root + 36)",
              "output/s *(char (*)[4])$fadt",
              *(f"set {FADT[name]} = {value}" for name, value in members.items()), "detach"]
