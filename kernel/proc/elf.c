@@ -89,6 +89,8 @@ int elf_parse(const struct elf_file *file, struct elf_image *image)
 	image->flags = header.e_flags;
 	image->entry = header.e_entry;
 	image->header_count = header.e_phnum;
+	/* As on Linux, a 32-bit program with no PT_GNU_STACK header may run code on its stack. */
+	image->executable_stack = image->is_32_bit;
 
 	for (size_t i = 0; i < header.e_phnum; i++) {
 		struct elf64_phdr phdr;

@@ -63,6 +63,18 @@ static void read_module(void *context, void *to, size_t bytes, uint64_t offset)
 	}
 }
 
+/*
+ * A 32-bit dynamic loader that is run as a command must leave the low addresses free, because the
+ * program that it loads may be linked there. So it ends where an interpreter would start.
+ */
+static uintptr_t program_base(const struct abi *abi, const struct elf_image *image)
+{
+	if (!abi->compat || image->interpreter[0] ||
+	    image->end > abi->interpreter_base - abi->program_base)
+		return abi->program_base;
+	return ROUND_DOWN(abi->interpreter_base - image->end, MIB);
+}
+
 /* `program` is NULL when the module is the program itself, and not its interpreter. */
 static int parse(struct module *module, const struct module *program)
 {
@@ -77,7 +89,7 @@ static int parse(struct module *module, const struct module *program)
 		return -ENOEXEC;
 	module->abi = abi;
 	if (image->relocatable)
-		module->base = program ? abi->interpreter_base : abi->program_base;
+		module->base = program ? abi->interpreter_base : program_base(abi, image);
 	if (module->base + image->segments[0].address < abi->user_start ||
 	    module->base + image->end > abi->user_end - STACK_LIMIT_BYTES)
 		return -ENOEXEC;

@@ -98,6 +98,29 @@ def test_a_dynamic_musl_program_runs_on_a_root_that_has_its_loader(folder):
     assert_ui_paints("--root", "board")
 
 
+def test_the_dynamic_loader_runs_a_large_program_that_has_a_fixed_address():
+    """This is how programs that ship their own C library are started."""
+    libraries = "/usr/arm-linux-gnueabihf/lib"
+    compile_c([ARMHF], "char big[16 << 20]; int main(void) { return big[5 << 20] + 7; }", "-no-pie",
+              "-o", "ui")
+    result = gauley("run", "--add", "ui", "--", f"{libraries}/ld-linux-armhf.so.3", "./ui")
+    assert result.returncode == 7, result.stderr
+
+
+# It calls exit(7) with two instructions that it has pushed.
+RUNS_ITS_STACK = """.global _start
+_start: adr r0, code; ldm r0, {r0, r1}; push {r0, r1}; mov r0, #7; bx sp
+code: mov r7, #1; svc #0
+"""
+
+
+@pytest.mark.parametrize("flags, status", [([], 7), (["-Wl,-z,noexecstack"], 139)])
+def test_the_stack_is_executable_unless_the_program_says_otherwise(flags, status):
+    host.check(ARMEL, "-nostdlib", "-static", *flags, "-xassembler", "-", "-o", "ui",
+               stdin=RUNS_ITS_STACK.encode())
+    assert gauley("run", "--", "./ui").returncode == status
+
+
 def test_a_static_program_at_the_address_of_older_linkers_runs_on_the_virtual_clock():
     compile_c([ARMEL], LIBRARY + PROGRAM, "-static", "-Wl,-Ttext-segment=0x8000",
               "-Wl,-z,max-page-size=0x8000", "-o", "ui")
