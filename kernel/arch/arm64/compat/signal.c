@@ -10,6 +10,8 @@
 #define SA_SIGINFO BIT(2)
 #define SYS_SIGRETURN 119
 #define STACK_ALIGNMENT 8
+/* In uc_flags of a frame with no siginfo. Without it, debuggers assume a much older layout. */
+#define SIGFRAME_MAGIC 0x5ac3c35a
 #define VFP_MAGIC 0x56465001
 #define FPEXC_ENABLED (1U << 30)
 #define FSR_WRITE (1U << 11)
@@ -80,6 +82,7 @@ bool compat_signal_frame_push(struct trap_frame *frame, const struct signal_deli
 	memset(&saved, 0, sizeof(saved));
 	compat_pack(&saved.info, delivery->info, siginfo_layout());
 	save_context(&saved.uc, frame, delivery->mask);
+	saved.uc.uc_flags = action->sa_flags & SA_SIGINFO ? 0 : SIGFRAME_MAGIC;
 	if (copy_to_user((void __force __user *)sp, (char *)&saved + skipped, bytes))
 		return false;
 

@@ -6,14 +6,17 @@ import shutil
 import subprocess
 import tempfile
 from contextlib import suppress
+from itertools import islice
 
 from ..architectures import PC
 from ..files.elf import Elf
 from ..files.hostfiles import HostFiles
 from .minicore import Minicore
+from .stack_scan import likely_calls, own_mapping_at
 
 TOOL_TIMEOUT_S = 20
 FRAMES_MAX = 24
+GUESSES_MAX = 8
 # gdb runs no script that comes with a program, and asks no server for symbols.
 GDB_SETTINGS = ("auto-load off", "debuginfod enabled off", "osabi GNU/Linux", "width 0",
                 "print frame-info location-and-address", "print frame-arguments presence",
@@ -120,10 +123,31 @@ def _frames(output: str, core: Minicore) -> list[str]:
     return frames
 
 
+def _reaches_the_program(output: str, core: Minicore) -> bool:
+    return any(own_mapping_at(core, int(match[1] or "0", 16))
+               for match in GDB_FRAME.finditer(output))
+
+
+def _guessed_frames(core: Minicore, files: HostFiles) -> list[str]:
+    frames = []
+    for path, offset in islice(likely_calls(core, files), GUESSES_MAX):
+        place = _function_at(path, offset) or f"{os.path.basename(path)}+{offset:#x}"
+        frames.append(f"{place}, probably")
+        if place.split()[0] == "main":
+            break
+    return frames
+
+
 def backtrace(core: Minicore, files: HostFiles) -> list[str] | None:
     """The first thread's frames, innermost first. Returns None if there is no gdb."""
     gdb = shutil.which(debugger_for(core.arch)) or shutil.which("gdb-multiarch")
-    return _frames(_ask_gdb(gdb, core, files), core) if gdb else None
+    if not gdb:
+        return None
+    output = _ask_gdb(gdb, core, files)
+    frames = _frames(output, core)
+    if frames and core.is_32_bit and not _reaches_the_program(output, core):
+        frames += _guessed_frames(core, files)
+    return frames
 
 
 def innermost_frame(core: Minicore, files: HostFiles) -> str:

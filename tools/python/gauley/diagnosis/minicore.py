@@ -11,7 +11,8 @@ NOTE = struct.Struct("<III")
 NT_PRSTATUS, NT_PRPSINFO, NT_AUXV, NT_FILE = 1, 3, 6, 0x46494c45
 AT_ENTRY = 9
 MAGIC_32 = b"\x7fELF\x01"
-ARM_PC_REGISTER = 15
+ARM_SP_REGISTER, ARM_PC_REGISTER = 13, 15
+ARM_SEGMENT = struct.Struct("<4xII4xI12x")      # p_offset, p_vaddr and p_filesz
 
 
 class Layout(NamedTuple):
@@ -62,7 +63,8 @@ class Minicore:
     """Its first thread is the one that crashed, or else a busy one if there is any."""
 
     def __init__(self, data: bytes, arch: str) -> None:
-        layout, pc_register = ((LAYOUT_32, ARM_PC_REGISTER) if data.startswith(MAGIC_32) else
+        self.is_32_bit = data.startswith(MAGIC_32)
+        layout, pc_register = ((LAYOUT_32, ARM_PC_REGISTER) if self.is_32_bit else
                                (LAYOUT_64, ARCHITECTURES[arch].pc_register))
         notes = dict(reversed(list(_notes(data, layout))))      # of each kind, the first
         state, name = layout.prpsinfo.unpack_from(notes[NT_PRPSINFO])
@@ -71,11 +73,18 @@ class Minicore:
         self.arch = arch
         self.name = os.fsdecode(name.partition(b"\0")[0])
         self.is_busy: bool = state == b"R"
-        self.pc: int = layout.word.unpack_from(
-            notes[NT_PRSTATUS], layout.pr_reg_at + pc_register * layout.word.size)[0]
+        self._registers = _words(notes[NT_PRSTATUS][layout.pr_reg_at:], layout.word)
+        self.pc = self._registers[pc_register]
         self.mappings = _mappings(notes[NT_FILE], layout.word)
         entry = self.mapping_at(dict(zip(auxiliary[::2], auxiliary[1::2])).get(AT_ENTRY, 0))
         self.executable = entry.path if entry else ""
+
+    def arm_stack(self) -> list[int]:
+        """The words on a 32-bit program's first stack, from the stack pointer upwards."""
+        headers_at, = LAYOUT_32.word.unpack_from(self.data, LAYOUT_32.e_phoff_at)
+        offset, start, size = ARM_SEGMENT.unpack_from(self.data, headers_at + ARM_SEGMENT.size)
+        words = _words(self.data[offset:offset + size], LAYOUT_32.word)
+        return words[max(self._registers[ARM_SP_REGISTER] - start, 0) // LAYOUT_32.word.size:]
 
     def mapping_at(self, address: int) -> Mapping | None:
         return next((mapping for mapping in self.mappings
