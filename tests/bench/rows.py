@@ -40,7 +40,7 @@ def clock(device, rounds):
 def store_against_vga(device, rounds):
     with boot("gauley", device) as vm, boot("gauley", "VGA") as vga:
         samples = paired(Bench(vm).store, Bench(vga).store, rounds)
-    return [Figure("a store until a screendump has it", "cost", 1.2, "s", *samples, "`VGA`")]
+    return [Figure("delay until QEMU shows a written pixel", "cost", 1.2, "s", *samples, "`VGA`")]
 
 
 def least_memory(system, device):
@@ -103,7 +103,7 @@ ROWS = {
     "square": (partial(against_linux, "fill 64x64 and `fsync`", Bench.square, (5, 2.5)), BOTH),
     "write": (partial(against_linux, "`write` a frame", Bench.write, (5, 3)), BOTH),
     "ioctl": (partial(against_linux, "`FBIOGET_VSCREENINFO`", Bench.query, (1.5, 1.5)), BOTH),
-    "store": (partial(against_linux, "a store until a screendump has it", Bench.store, (2, 3)),
+    "store": (partial(against_linux, "delay until QEMU shows a written pixel", Bench.store, (2, 3)),
               BOTH),
     # VGA scans RGB565 out as it is, so there would be no conversion to time.
     "rgb565": (partial(against_linux, "fill an RGB565 frame (Linux: XRGB)", Bench.fill, (1.8, 1.8),
@@ -111,8 +111,8 @@ ROWS = {
     "nv12": (partial(against_linux, "fill an NV12 frame (Linux: XRGB)", Bench.fill, (0.5, 0.5),
                      format_name="nv12"), BOTH),
     "flip": (partial(against_frame, "fill a frame and flip the page", Bench.flip, 1.1), VIRTIO),
-    "palette": (partial(against_frame, "256 colours, one a call, and `fsync`", Bench.palette, 25,
-                        format_name="index8"), VIRTIO),
+    "palette": (partial(against_frame, "256 palette entries, one per ioctl, and `fsync`",
+                        Bench.palette, 25, format_name="index8"), VIRTIO),
     "store-vga": (store_against_vga, VIRTIO),
     "clock": (clock, ("VGA",)),
     "boot": (waits.boot_overhead, BOTH),

@@ -101,7 +101,7 @@ def time_panel(device):
 def sweep(device, rounds):
     samples = warm_pair(partial(time_sweep, device), partial(time_panel, device), rounds)
     return [Figure("a sweep of 24 panels", "cost", 10, "s", *samples,
-                   "a run on one, with its picture")]
+                   "one panel, with a screenshot")]
 
 
 def time_first_frame(device):

@@ -235,7 +235,7 @@ int main(int argc, char **argv)
 		measure(&scene, 1920, 1080);
 	if (!*wanted)
 		printf("\nGeometric mean in the `%s` tier, without the 1-bit row and the scene: "
-		       "%.2f times as fast at 1920x1080 and %.2f at 320x240. The least row: "
+		       "%.2f times as fast at 1920x1080 and %.2f at 320x240. The lowest ratio: "
 		       "%.2f.\n",
 		       pixel_tier_name(pixel_current_tier()), large, small, least_ratio);
 	return EXIT_SUCCESS;
