@@ -11,7 +11,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -Wmissing-prototype
 .SECONDARY:
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-# Parallel unless told otherwise; but `make clean image` must take its goals in turn.
+# Parallel unless told otherwise; but `make clean image` must run its goals in order.
 ifeq ($(MAKELEVEL),0)
 MAKEFLAGS += -j$(shell nproc)
 endif
@@ -19,7 +19,7 @@ ifneq ($(filter clean,$(MAKECMDGOALS)),)
 .NOTPARALLEL:
 endif
 
-# A recipe announces itself with $(call say,CC). V=1 shows the commands as well.
+# A recipe prints a short progress line with $(call say,CC). V=1 shows the commands as well.
 say = @printf '  %-8s%s\n' '$(1)' '$(or $(2),$@)'
 ifneq ($(V),1)
 .SILENT:

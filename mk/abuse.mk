@@ -1,4 +1,4 @@
-# The random run from ring 3. `make test` includes a short one.
+# Random system calls from user mode. The slow test tier includes a short run.
 
 ABUSE := $(BUILD)/guest/tests/abuse
 GUEST_TESTS += $(ABUSE)

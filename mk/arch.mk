@@ -1,14 +1,14 @@
-# The processor to build for. x86-64 is built in build/, and each other in a folder of its name there.
+# The architecture to build for. x86-64 is built in build/, and the others in build/ARCH.
 
 OTHER_ARCHES := riscv64 arm64
 SPELLINGS_x86_64 := x86_64 x86-64 amd64 X86_64 X86-64 AMD64
 SPELLINGS_riscv64 := riscv64 riscv RISCV64 RISCV
 SPELLINGS_arm64 := arm64 aarch64 ARM64 AARCH64 AArch64
 SPELLINGS_armhf := armhf armel arm32 ARMHF
-# As compilers and QEMU call each, and the package that has its QEMU.
-PROCESSOR_x86_64 := x86_64
-PROCESSOR_riscv64 := riscv64
-PROCESSOR_arm64 := aarch64
+# Each architecture's name in GNU triplets and in QEMU, and the Debian package that has its QEMU.
+GNU_CPU_x86_64 := x86_64
+GNU_CPU_riscv64 := riscv64
+GNU_CPU_arm64 := aarch64
 QEMU_PACKAGE_x86_64 := qemu-system-x86
 QEMU_PACKAGE_riscv64 := qemu-system-misc
 QEMU_PACKAGE_arm64 := qemu-system-arm
@@ -30,11 +30,11 @@ override ARCH := $(NAMED_ARCH:armhf=arm64)
 
 # Empty for x86-64.
 CROSS := $(filter $(OTHER_ARCHES),$(ARCH))
-PROCESSOR := $(PROCESSOR_$(ARCH))
-CROSS_COMPILE ?= $(PROCESSOR)-linux-gnu-
+GNU_CPU := $(GNU_CPU_$(ARCH))
+CROSS_COMPILE ?= $(GNU_CPU)-linux-gnu-
 
 BUILD_ROOT := $(BUILD)
 override BUILD := $(BUILD_ROOT)$(CROSS:%=/%)
 
-# $(MAKE) $(call for_arch,NAME) GOAL makes a goal for another processor.
-for_arch = ARCH=$(1) BUILD=$(BUILD_ROOT) CROSS_COMPILE=$(PROCESSOR_$(1:armhf=arm64))-linux-gnu-
+# $(MAKE) $(call for_arch,NAME) GOAL makes a goal for another architecture.
+for_arch = ARCH=$(1) BUILD=$(BUILD_ROOT) CROSS_COMPILE=$(GNU_CPU_$(1:armhf=arm64))-linux-gnu-

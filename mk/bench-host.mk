@@ -1,5 +1,5 @@
-# The pixel benchmark, on the host and in the guest. It links the very objects that go into the
-# kernel, which are not relocatable.
+# The pixel benchmark, on the host and in the guest. It links the kernel's own object files,
+# which are not position-independent.
 
 BENCH_HOST := $(BUILD)/bench/host
 BENCH_HOST_OBJECTS := $(patsubst %.c,$(BUILD)/kernel/%.o,$(wildcard kernel/pixel/*.c \
@@ -21,7 +21,7 @@ BENCH_GUEST := $(BUILD)/bench/guest
 bench_in_guest = GAULEY_IMAGES=$(abspath $(BUILD)) $(PYTHON) tools/gauley run --accel tcg \
 	--memory 256M $(1) -- $(abspath $(BENCH_HOST)) -t $(or $(TIER),words) -r 7
 
-# An emulator is slow at vectors, so the libraries also get a run without theirs.
+# An emulator runs SIMD slowly, so the libraries are also measured with their SIMD code turned off.
 .PHONY: bench-guest
 bench-guest: $(BENCH_HOST) ## The same race in the guest, under TCG
 	$(call bench_in_guest) </dev/null >$(BENCH_GUEST).part

@@ -12,8 +12,8 @@ $(FUZZ)/%.o: %.c
 	$(call say,FUZZCC)
 	$(FUZZ_CC) $(UNIT_CFLAGS) $(HOST_FILE_FLAGS) $(FUZZ_GUIDANCE) -MMD -MP -c $< -o $@
 
-# Only the product's own branches guide the search. Random addresses would make each run another,
-# through the stack's depth and through compared pointers, which the short run leaves out too.
+# Only coverage of Gauley's own code guides the fuzzer. Stack depth is not tracked, because address
+# randomisation would make runs differ. The short run ignores comparisons for the same reason.
 FUZZ_COVERAGE := -fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth
 FUZZ_GUIDANCE = $(if $(filter tests/%,$<),,$(FUZZ_COVERAGE))
 

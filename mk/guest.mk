@@ -16,8 +16,8 @@ mkdir -p $(@D)
 $(GUEST_CC) $(GUEST_LDFLAGS) $^ -o $@
 endef
 
-# Another processor's musl is not installed, but lies where it was unpacked.
-$(GUEST)/musl.specs: $(MUSL)/usr/lib/$(PROCESSOR)-linux-musl/musl-gcc.specs
+# For another architecture, musl is only unpacked, so the paths in its specs file must change.
+$(GUEST)/musl.specs: $(MUSL)/usr/lib/$(GNU_CPU)-linux-musl/musl-gcc.specs
 	mkdir -p $(@D)
 	sed 's|/usr/|$(MUSL)&|g' $< >$@
 
@@ -53,12 +53,12 @@ $(GUEST)/panels.txt: $(GUEST)/bin/fbctl
 	$(call say,GEN)
 	$< panels --export >$@
 
-# They serve every processor, and only x86-64's fbctl runs here.
+# The tables are the same for every architecture, and only x86-64's fbctl can run on the host.
 .PHONY: guest-tables
 guest-tables: $(GUEST_TABLES)
 	$(if $(CROSS),+$(MAKE) $(call for_arch,x86_64) $@,:)
 
-# Each tests/vm/guest/NAME.c is a program, and so is each in the processor's folder there.
+# Each tests/vm/guest/NAME.c is a program, and so is each tests/vm/guest/ARCH/NAME.c.
 GUEST_TEST_FLAGS := -iquotetests/vm/guest/$(ARCH)
 GUEST_TESTS += $(patsubst tests/vm/guest/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/*.c)) \
 	$(patsubst tests/vm/guest/$(ARCH)/%.c,$(GUEST)/tests/%,$(wildcard tests/vm/guest/$(ARCH)/*.c))

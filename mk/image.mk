@@ -27,7 +27,7 @@ $(BUILD)/initramfs.cpio: $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS) $(shell find tool
 	$(call say,CPIO)
 	$(PYTHON) tools/make-initramfs $@ $(BUSYBOX) $(AGENT) $(GUEST_PROGRAMS)
 
-# fs.lst is emptied: at each disk that it cannot read, GRUB would try to load all that it lists.
+# fs.lst is emptied. Otherwise GRUB would try every module in it on each disk that it cannot read.
 $(BUILD)/gauley.iso: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio boot/grub.cfg mk/image.mk
 	$(call say,ISO)
 	rm -rf $(BUILD)/iso

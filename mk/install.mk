@@ -9,7 +9,7 @@ WHEEL_TREE := $(BUILD)/wheel
 WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
 DIST_INFO := gauley-$(VERSION).dist-info
 PACKAGE_FILES = $(shell cd tools/python && find gauley -name '*.py' -o -name py.typed)
-# The other processors whose images have been built, and so go along.
+# The other architectures whose images have been built. Those images are installed too.
 CARRIED := $(patsubst $(BUILD_ROOT)/%/image.stamp,%, \
 	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/image.stamp)))
 CARRIED_IMAGES := $(foreach arch,$(CARRIED),$(addprefix $(arch)/,$(call boot_files,$(arch))))
@@ -24,13 +24,13 @@ SOURCE_FORMAT := --show --showformat '$${source:Package} (= $${source:Version})\
 source_of = $(if $(wildcard $(UNPACKED)/$(1)),dpkg-deb,dpkg-query) $(SOURCE_FORMAT) \
 	$(or $(wildcard $(UNPACKED)/$(1)/package.deb),$(1))
 
-# Through the environment, a path stays one word whatever is in it.
+# The path is passed in the environment, so that spaces and quotes in it need no escaping.
 install uninstall: export TARGET = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
 deb: export TARGET = $(DEB_TREE)/usr
 wheel: export TARGET = $(WHEEL_TREE)
 
-# Each of these copies into the folder $(1), under TARGET. The package's metadata beside it is how
-# pytest finds the plug-in.
+# Each of these copies into the directory $(1), under TARGET. pytest finds the plug-in through the
+# metadata beside the package.
 define copy_package
 for file in $(PACKAGE_FILES); do \
 	install -D -m 644 tools/python/$$file "$$TARGET/$(1)/$$file" || exit; \
@@ -78,7 +78,7 @@ ifneq ($(CROSS),)
 install deb wheel: image
 	$(MAKE) $(call for_arch,x86_64) $@
 else
-# An old image might not fit the new launcher.
+# Rebuild the other architectures' images, because an old one might not work with the new launcher.
 install deb wheel: carried-images
 carried-images: image
 	$(foreach arch,$(CARRIED),$(MAKE) $(call for_arch,$(arch)) image &&) :

@@ -1,16 +1,16 @@
-# The kernel: every .c and .S file under KERNEL_FOLDERS that is not for other processors alone, and
-# the generated files in KERNEL_GENERATED.
+# The kernel: every .c and .S file under KERNEL_DIRS that is not specific to another architecture,
+# and the generated files in KERNEL_GENERATED.
 
-KERNEL_FOLDERS := boot kernel drivers sysfs
+KERNEL_DIRS := boot kernel drivers sysfs
 
-# The files that only some processors take. `virt` is QEMU's machine of that name.
-own_folders = $(foreach name,$1,boot/$(name)/% kernel/arch/$(name)/%)
-OWN_FILES_x86_64 := $(call own_folders,x86_64) drivers/pci/pc.c drivers/ps2/%
-OWN_FILES_riscv64 := $(call own_folders,riscv64 virt) porting/smp/%
-OWN_FILES_arm64 := $(call own_folders,arm64 virt)
+# The files that only some architectures use. `virt` is QEMU's machine of that name.
+own_dirs = $(foreach name,$1,boot/$(name)/% kernel/arch/$(name)/%)
+OWN_FILES_x86_64 := $(call own_dirs,x86_64) drivers/pci/pc.c drivers/ps2/%
+OWN_FILES_riscv64 := $(call own_dirs,riscv64 virt) porting/smp/%
+OWN_FILES_arm64 := $(call own_dirs,arm64 virt)
 OTHERS_FILES := $(filter-out $(OWN_FILES_$(ARCH)), \
 	$(foreach arch,x86_64 $(OTHER_ARCHES),$(OWN_FILES_$(arch))))
-kernel_files = $(filter-out $(OTHERS_FILES),$(sort $(shell find $(wildcard $(KERNEL_FOLDERS)) -name '$1')))
+kernel_files = $(filter-out $(OTHERS_FILES),$(sort $(shell find $(wildcard $(KERNEL_DIRS)) -name '$1')))
 KERNEL_SOURCES := $(filter-out kernel/vdso/library.c,$(call kernel_files,*.c))
 KERNEL_ASSEMBLY := $(call kernel_files,*.S)
 
@@ -64,8 +64,8 @@ $(VDSO): $(VDSO).o $(VDSO).ld
 	$(CROSS_COMPILE)ld -shared -s -T $(VDSO).ld -soname linux-vdso.so.1 --hash-style=both \
 		--no-undefined -z max-page-size=4096 -z noexecstack $< -o $@
 
-# $(call kernel_rules,folder,flags) makes folder/gauley.elf. It is linked twice: the second time
-# with the names of its functions, which go after the code and so move none of it.
+# $(call kernel_rules,DIR,FLAGS) makes DIR/gauley.elf. It is linked twice. The second link adds
+# the table of function names, which comes after the code and so changes no function's address.
 define kernel_rules
 $1/kernel/%.o: %.c mk/kernel.mk
 	$$(call say,CC)

@@ -17,11 +17,11 @@ KERNEL_PATTERNS := boot/% drivers/% kernel/% sysfs/% tests/vm/drivers/% \
 	$(filter-out porting/kit/%,$(filter porting/%,$(TREE)))
 GUEST_PATTERNS := tools/% tests/vm/% tests/bench/guest/%
 MUSL_INCLUDES := -nostdlibinc -isystem /usr/include/x86_64-linux-musl -idirafter /usr/include
-# A kernel file is checked for the processor that owns it, and otherwise for ARCH.
+# A kernel file is checked for the architecture that it belongs to, and otherwise for ARCH.
 arch_of = $(firstword $(foreach arch,$(ARCH) x86_64 $(OTHER_ARCHES), \
 	$(if $(filter $(OWN_FILES_$(arch)),$(1)),$(arch))) $(ARCH))
 kernel_flags = $(COMMON_KERNEL_CFLAGS) $(MACHINE_FLAGS_$(2)) $(call registers_$(2),$(1)) \
-	--target=$(PROCESSOR_$(2))-linux-gnu
+	--target=$(GNU_CPU_$(2))-linux-gnu
 flags_for = $(strip $(if $(filter $(KERNEL_PATTERNS),$(1)), \
 	$(call kernel_flags,$(1),$(call arch_of,$(1))), \
 	$(if $(filter $(GUEST_PATTERNS),$(1)),$(GUEST_CFLAGS) $(GUEST_TEST_FLAGS) $(MUSL_INCLUDES), \
@@ -43,7 +43,7 @@ $(LINT)/%.tidy: % $(LINT_INPUTS) $(filter %/.clang-tidy,$(TREE)) .clang-tidy
 $(LINT)/%.sparse: % $(LINT_INPUTS)
 	$(call say,SPARSE,$<)
 	mkdir -p $(@D)
-	sparse -Wsparse-error --arch=$(PROCESSOR_$(call arch_of,$<)) \
+	sparse -Wsparse-error --arch=$(GNU_CPU_$(call arch_of,$<)) \
 		$(filter-out -W% --target=% -march=%,$(call flags_for,$<)) $<
 	touch $@
 
@@ -56,7 +56,7 @@ lint-format:
 lint-includes:
 	tools/check-includes $(filter %.c %.h %.S,$(FILES))
 
-# The other processors' C libraries are not installed.
+# The other architectures' C libraries are not installed.
 TIDY_FILES := $(filter-out $(foreach arch,$(OTHER_ARCHES) armhf,tests/vm/guest/$(arch)/%), \
 	$(filter %.c,$(LINT_C)))
 lint-tidy: $(TIDY_FILES:%=$(LINT)/%.tidy)

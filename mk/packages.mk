@@ -10,8 +10,8 @@ HOST_TEST_PACKAGES := gcc libc6-dev libcmocka-dev libpixman-1-dev libyuv-dev pyt
 # Only x86-64 has an ISO, which ISO=no leaves out.
 WITH_ISO := $(if $(CROSS)$(filter no,$(ISO)),,yes)
 ISO_PACKAGES := grub-common grub-pc-bin grub-efi-amd64-bin xorriso mtools
-# dpkg-dev unpacks the sources of what Debian has not built for a processor.
-cross_packages = gcc-$(PROCESSOR_$(1))-linux-gnu libc6-dev-$(1)-cross dpkg-dev
+# dpkg-dev unpacks the sources of what Debian has not built for an architecture.
+cross_packages = gcc-$(GNU_CPU_$(1))-linux-gnu libc6-dev-$(1)-cross dpkg-dev
 
 PACKAGES_image := gcc binutils libc6-dev musl-tools python3 \
 	$(if $(CROSS),$(call cross_packages,$(ARCH))) $(if $(WITH_ISO),$(ISO_PACKAGES))

@@ -1,4 +1,4 @@
-# The subsystem on other processors: it links there, its stack is small, and it works in 32 bits.
+# Checks that the subsystem links on other architectures, needs little stack and works in 32 bits.
 
 PORTABLE := $(BUILD)/portable
 # What another kernel can take: all of these files, but for those that use Gauley itself.
@@ -52,8 +52,8 @@ stack: $(call portable_objects,$(PORTABLE_SOURCES)) ## Show the deepest stack of
 # The libraries are unpacked, since installing them would add an architecture to the system.
 I386 := $(UNPACKED)/i386
 I386_PACKAGES := libcmocka0 libpixman-1-0 libyuv0 libjpeg62-turbo
-I386_FOLDERS := $(abspath $(I386_PACKAGES:%=$(I386)/%/usr/lib/i386-linux-gnu))
-I386_LIBS := $(I386_FOLDERS:%=-L%) $(I386_FOLDERS:%=-Wl,-rpath,%) -Wl,--disable-new-dtags \
+I386_LIB_DIRS := $(abspath $(I386_PACKAGES:%=$(I386)/%/usr/lib/i386-linux-gnu))
+I386_LIBS := $(I386_LIB_DIRS:%=-L%) $(I386_LIB_DIRS:%=-Wl,-rpath,%) -Wl,--disable-new-dtags \
 	-l:libcmocka.so.0 -l:libpixman-1.so.0 -l:libyuv.so.0 -lm
 
 # gcc-multilib would remove the cross compilers. It is also what makes <asm/...> work with -m32.

@@ -29,7 +29,7 @@ $(LINUX): tests/bench/linux.py
 	$(call say,FETCH)
 	$(PYTHON) $< $(ARCH) $(@D)
 
-# What the rows that are named after a processor need. Debian 12 has no Linux for riscv64.
+# The files that the arm64 and riscv64 rows need. Debian 12 has no Linux for riscv64.
 BENCH_ARCHES := $(foreach arch,$(OTHER_ARCHES),$(if $(filter $(arch)-%,$(or $(ROWS),$(arch)-)),$(arch)))
 .PHONY: bench-parts
 bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAMS) $(LINUX))

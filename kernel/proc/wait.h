@@ -1,8 +1,8 @@
 /*
  * Sleeping and waking.
  *
- * There is one processor, and kernel code runs with interrupts off until it sleeps, calls
- * cond_resched() or returns to a program. So it needs no lock but for what it holds across a sleep,
+ * There is one CPU, and kernel code runs with interrupts off until it sleeps, calls cond_resched()
+ * or returns to a program. It therefore needs a lock only for data that it uses across a sleep,
  * and no wake-up can be lost in
  *
  *	while (!ready)

@@ -15,7 +15,7 @@
 #include "uapi/aicfb.h"
 
 #define LUMA_BYTES (LANDSCAPE_WIDTH * LANDSCAPE_HEIGHT)
-#define PICTURE_BYTES (LUMA_BYTES * 3 / 2)
+#define IMAGE_BYTES (LUMA_BYTES * 3 / 2)
 #define CLIP_FRAMES 240 /* from one end of the progress bar to the other */
 #define CHROMA_STEP 2
 
@@ -104,10 +104,10 @@ static void draw_interface(const struct scanline *scan, const void *player)
 }
 
 /* Returns a dma-buf that holds the landscape. */
-static int make_picture(void)
+static int create_image(void)
 {
 	static const struct pixel_format nv12 = { PIXEL_NV12 };
-	struct dma_heap_allocation_data buffer = { .len = PICTURE_BYTES, .fd_flags = O_RDWR };
+	struct dma_heap_allocation_data buffer = { .len = IMAGE_BYTES, .fd_flags = O_RDWR };
 	struct surface surface = { .box = { 0, 0, LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT } };
 	int heap = open("/dev/dma_heap/reserved", O_RDWR);
 
@@ -115,7 +115,7 @@ static int make_picture(void)
 		err(1, "/dev/dma_heap/reserved");
 	checked_ioctl(heap, DMA_HEAP_IOCTL_ALLOC, "DMA_HEAP_IOCTL_ALLOC", &buffer);
 
-	void *pixels = mmap(NULL, PICTURE_BYTES, PROT_WRITE, MAP_SHARED, (int)buffer.fd, 0);
+	void *pixels = mmap(NULL, IMAGE_BYTES, PROT_WRITE, MAP_SHARED, (int)buffer.fd, 0);
 
 	if (pixels == MAP_FAILED)
 		err(1, "cannot map the picture");
@@ -127,15 +127,15 @@ static int make_picture(void)
 /* Both planes are in one dma-buf, so the layer names them by address and not by descriptor. */
 static struct aicfb_layer_data make_video_layer(const struct framebuffer *fb)
 {
-	struct dma_buf_info picture = { .fd = make_picture() };
+	struct dma_buf_info image = { .fd = create_image() };
 
-	framebuffer_ioctl(fb, AICFB_ADD_DMABUF, &picture);
+	framebuffer_ioctl(fb, AICFB_ADD_DMABUF, &image);
 	return (struct aicfb_layer_data){
 		.enable = 1,
 		.layer_id = AICFB_LAYER_TYPE_VIDEO,
 		.scale_size = { fb->var.xres, fb->var.yres },
 		.buf = { .buf_type = MPP_PHY_ADDR,
-			 .phy_addr = { picture.phy_addr, picture.phy_addr + LUMA_BYTES },
+			 .phy_addr = { image.phy_addr, image.phy_addr + LUMA_BYTES },
 			 .stride = { LANDSCAPE_WIDTH, LANDSCAPE_WIDTH },
 			 .size = { LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT },
 			 .crop_en = 1,

@@ -1,6 +1,6 @@
 """Turn Spleen's PSF console fonts into the C tables that kernel/font reads.
 
-Usage: convert.py FOLDER OUTPUT.c
+Usage: convert.py DIR OUTPUT.c
 """
 
 import gzip
@@ -71,10 +71,10 @@ def complete(font: Font, model: Font) -> Font:
     }
 
 
-def load_fonts(folder: Path) -> dict[str, Font]:
+def load_fonts(directory: Path) -> dict[str, Font]:
     """All the sizes by name, with the same characters in each."""
     fonts = {
-        size: read_psf(folder / f"spleen-{size}.psfu.gz")
+        size: read_psf(directory / f"spleen-{size}.psfu.gz")
         for size in ("5x8", "8x16", "12x24", "16x32")
     }
     # Spleen has no 8x8 font. ASCII is padded from 5x8; the rest is resized, to reach the edges.

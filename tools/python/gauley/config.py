@@ -1,4 +1,4 @@
-"""What a machine is made of."""
+"""The configuration of a virtual machine, and the location of the boot images."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -11,11 +11,14 @@ VERSION = "0.1.0"
 BOOT_METHODS = ("direct", "bios", "uefi")
 ACCELERATORS = ("tcg", "kvm")
 PACKAGE = os.path.dirname(os.path.realpath(__file__))
-CHECKOUT = os.path.normpath(f"{PACKAGE}/../../..")      # if the package is in one
+CHECKOUT = os.path.normpath(f"{PACKAGE}/../../..")      # valid only in a source tree
 
 
 def image_path(name: str, arch: str = PC) -> str:
-    """The images are inside a wheel's package, in lib/gauley once installed, or else in build/."""
+    """Return the path of a boot image or of another built file.
+
+    A wheel has them inside the package, an installation in lib/gauley, and a source tree in build/.
+    """
     installed = filter(os.path.isdir, [f"{PACKAGE}/images", f"{PACKAGE}/../../images"])
     directory = os.path.normpath(next(installed, f"{CHECKOUT}/build"))
     directory = os.environ.get("GAULEY_IMAGES") or directory
@@ -23,7 +26,7 @@ def image_path(name: str, arch: str = PC) -> str:
 
 
 class Attachment(NamedTuple):
-    """Where the guest shows a part of an export. docs/files.md explains the kinds."""
+    """A mount of part of an export: one record of the mount table in docs/files.md."""
 
     kind: str           # system, root, share or hide
     source: str         # a path inside the export
@@ -31,7 +34,7 @@ class Attachment(NamedTuple):
 
 
 class Export(NamedTuple):
-    """A directory of this machine that QEMU serves by virtio-9p."""
+    """A host directory that QEMU serves by virtio-9p, with its mounts in the guest."""
 
     directory: str
     writable: bool
@@ -39,7 +42,7 @@ class Export(NamedTuple):
 
 
 class Config(NamedTuple):
-    """The defaults are a PC's. For another architecture, start from `config_for`."""
+    """A virtual machine. The defaults are for x86-64; `config_for` gives another architecture's."""
 
     arch: str = PC
     devices: Sequence[str] = ("VGA",)       # displays, each as QEMU's -device takes it
@@ -47,17 +50,17 @@ class Config(NamedTuple):
     machine: str = "q35"
     cpu: str = "max"
     memory_mib: int | None = None           # None: sized to fit the files
-    cmdline: str = ""                       # words after console=ttyS0
+    cmdline: str = ""                       # kernel parameters after console=ttyS0
     kernel: str = image_path("gauley.elf")
     initramfs: str | None = image_path("initramfs.cpio")
     files: Mapping[str, Entry] = {}         # laid over the initramfs, by guest path
     exports: Sequence[Export] = ()
-    exported_bytes: int = 0                 # of those files that are known to be needed
+    exported_bytes: int = 0                 # the size of the exported files known to be needed
     agent: bool = True                      # run the agent in place of /init
-    iso_alone: bool = False                 # by firmware: boot only what the ISO itself holds
+    iso_alone: bool = False                 # with firmware, boot the ISO's own kernel and initramfs
     accel: str = "tcg"                      # one of ACCELERATORS
     window: bool = False
-    gdb_port: int | None = None             # wait there for a debugger
+    gdb_port: int | None = None             # wait for a debugger on this TCP port
     qemu_args: Sequence[str] = ()
 
 

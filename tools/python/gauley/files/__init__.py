@@ -1,1 +1,1 @@
-"""Which of the host's files the guest sees, and the archives and ELF files behind that."""
+"""Make the host's files visible in the guest, and handle cpio archives and ELF files."""

@@ -44,7 +44,7 @@ def size_of(entry: Entry) -> int:
 
 
 def paths_in(archive: str) -> set[str]:
-    """The guest's paths of an archive's members; none if it is missing."""
+    """Return the guest path of each member of an archive, or nothing if the archive is missing."""
     paths = set()
     with suppress(FileNotFoundError), open(archive, "rb") as file:
         while (header := file.read(HEADER_BYTES)).startswith(MAGIC):

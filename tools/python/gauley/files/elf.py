@@ -14,7 +14,7 @@ from ..architectures import EM_ARM
 
 
 class Layout(NamedTuple):
-    """The fields that are used of each structure. They have the same order in both widths."""
+    """Formats for the fields that we use. They are in the same order in 32-bit and 64-bit files."""
 
     word: Struct
     header: Struct
@@ -24,7 +24,7 @@ class Layout(NamedTuple):
     dynamic: Struct
 
 
-# By the start of the file: the magic number, the width and the byte order.
+# The key is the start of the file: the magic number, the ELF class and the byte order.
 LAYOUTS = {
     b"\x7fELF\x01\x01": Layout(*map(Struct, (
         "<I", "<18xH8xIII4xH2xH", "<IIIIII8x", "<4xI8xIII12x", "<III4x", "<II"))),
@@ -88,7 +88,7 @@ class Elf:
                     yield Symbol(self._string(names_at + name_at), address & ~thumb_bit, length)
 
     def is_compatible(self, other: "Elf") -> bool:
-        """Whether both are for the same machine and have the same width."""
+        """Whether both files have the same machine type and ELF class (32 or 64 bits)."""
         return self.machine == other.machine and self._layout is other._layout
 
     def is_whole(self) -> bool:

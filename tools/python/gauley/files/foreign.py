@@ -1,4 +1,4 @@
-"""Find the libraries of a program for another architecture, where this machine's ldd is no help."""
+"""Find the libraries of a program for another architecture, which the host's ldd cannot do."""
 
 import os
 import re
@@ -14,7 +14,7 @@ LATE_LIBRARY = "libgcc_s.so.1"
 
 class Libraries(NamedTuple):
     own: list[str]              # on the program's run path or LD_LIBRARY_PATH
-    system: dict[str, str]      # the loader and the rest: our copy, by where the guest looks
+    system: dict[str, str]      # the loader and system libraries: host paths by guest path
     missing: list[str]
 
 
@@ -27,7 +27,7 @@ def _triplet(program: Elf, arch: str) -> str:
 
 
 def _system_directories(triplet: str) -> list[str]:
-    """Those where Debian's loader looks, and then that of Debian's cross compiler."""
+    """Return the directories that Debian's loader searches, and then its cross compiler's."""
     return [f"/lib/{triplet}", f"/usr/lib/{triplet}", f"/usr/{triplet}/lib"]
 
 
@@ -51,7 +51,7 @@ def _run_path(elf: Elf, path: str) -> list[str]:
 
 
 def libraries_of(program: str, arch: str) -> Libraries:
-    """As its loader would find them, with Debian's cross directory as the last place to look."""
+    """Find a program's libraries as its loader would, or else in the cross compiler's files."""
     found = Libraries([], {}, [])
     user_path = list(filter(None, re.split("[:;]", os.environ.get("LD_LIBRARY_PATH", ""))))
     main = Elf(program)

@@ -1,4 +1,4 @@
-"""Choose the host's files that go into the guest, each at the path that it has here."""
+"""Choose the host's files that go into the guest, where each keeps its host path."""
 
 import os
 import stat
@@ -15,18 +15,18 @@ SHARES_MAX = 15     # the kernel takes 16, and --core needs one
 # The guest has its own of these.
 RESERVED = ("/dev", "/proc", "/sys")
 SHARED_MEMORY = "/dev/shm"
-# Real directories in the guest, whatever they are here: they hold BusyBox and the agent.
+# These hold BusyBox and the agent, so they are directories in the guest even if the host has links.
 GUEST_DIRECTORIES = ("/bin", "/sbin")
 LOADER_CACHE = "/etc/ld.so.cache"
 
 
 def _is_reserved(real_path: str) -> bool:
-    """A directory in /dev/shm is an ordinary one, where some people build."""
+    """Whether the guest's kernel owns the path. Some people build in /dev/shm, so it is exempt."""
     return is_under(real_path, *RESERVED) and not real_path.startswith(SHARED_MEMORY + "/")
 
 
 def _route(path: str) -> tuple[dict[str, cpio.Entry], str]:
-    """Walk `path` as the guest would. Return the directories and links passed, and the end."""
+    """Resolve `path` as the guest would. Return the directories and links on it, and the result."""
     passed, here = {}, "/"
     steps = os.path.join(os.getcwd(), path).split("/")
     while steps:
@@ -44,7 +44,7 @@ def _route(path: str) -> tuple[dict[str, cpio.Entry], str]:
 
 
 class HostFiles:
-    """Files are copied into the initramfs, unless a share or the root has them there anyway."""
+    """The host files for a run. Those not in a share or the root are copied into the initramfs."""
 
     def __init__(self, root: Root | None = None, arch: str = PC) -> None:
         self.arch = arch
@@ -63,14 +63,14 @@ class HostFiles:
         return min(sum(map(os.path.getsize, self._exported)), SIZE_MAX_MIB << 20)
 
     def is_visible(self, path: str) -> bool:
-        """Whether the guest has this machine's file, which exists, at that very path."""
+        """Whether the guest sees this host file at the same path. The file must exist."""
         passed, end = _route(path)
         steps = [step for step, entry in passed.items() if stat.S_ISLNK(entry.mode)] + [end]
         return all(step in self.entries or is_under(step, *self._shares) or self.root.shows(step)
                    for step in steps)
 
     def source_of(self, guest_path: str) -> str | None:
-        """This machine's copy of a file in the guest, given a path with no links in it."""
+        """Return the host path of a guest file. `guest_path` must contain no symbolic links."""
         if guest_path in self.entries:
             return self.entries[guest_path].source
         if os.path.isfile(guest_path) and self.is_visible(guest_path):
@@ -94,7 +94,7 @@ class HostFiles:
             raise Failure(f"there may be {SHARES_MAX} shares at most; share a folder above them")
 
     def add(self, path: str) -> None:
-        """Bring a file or a whole directory, and every symbolic link on the way to it."""
+        """Add a file or a whole directory, and every symbolic link on the way to it."""
         if not os.path.exists(path):
             raise Failure(f"{path} does not exist; check the name")
         if _is_reserved(os.path.realpath(path)):
@@ -104,12 +104,12 @@ class HostFiles:
         self._add_tree(self._add_route(path))
 
     def add_directory(self, path: str) -> None:
-        """Bring a directory without its contents."""
+        """Add a directory without its contents."""
         if not _is_reserved(path):
             self.entries.setdefault(self._add_route(path), cpio.DIRECTORY)
 
     def add_program(self, path: str) -> None:
-        """Bring a program with its libraries, or a script with its interpreter."""
+        """Add a program with its libraries, or a script with its interpreter."""
         self._need(path)
         start = first_bytes(path)
         if start.startswith(b"#!"):
@@ -123,7 +123,7 @@ class HostFiles:
                           f"{remedy}, or name its folder in LD_LIBRARY_PATH")
 
     def add_with_libraries(self, path: str) -> None:
-        """Like `add`, with such libraries as can be found for the programs among the files."""
+        """Like `add`, but also add the libraries of any programs there. Skip missing ones."""
         known = self.entries.keys() | self._exported
         self.add(path)
         for name in (self.entries.keys() | self._exported) - known:
@@ -132,14 +132,14 @@ class HostFiles:
                 self.add_libraries(source)
 
     def _need(self, path: str) -> None:
-        """Like `add` for one file, but it is left to the root if that shows it."""
+        """Add one file, but do not copy it if the root already makes it visible."""
         if os.path.isfile(path) and self.root.shows(_route(path)[1]):
             self._exported.add(self._add_route(path))
         else:
             self.add(path)
 
     def add_libraries(self, program: str) -> list[str]:
-        """Return the names of those that were not found."""
+        """Add a program's shared libraries, and return the names of those that were not found."""
         if not is_for(program, self.arch):
             return []
         if self.arch != PC:
@@ -155,14 +155,17 @@ class HostFiles:
 
     def _add_libraries_to_tree(self, program: str, found: list[str],
                                missing: list[str]) -> list[str]:
-        """A program runs on the tree's system libraries, unless the tree lacks even its loader."""
+        """Add libraries under `--root DIR`.
+
+        The program uses the tree's system libraries, unless the tree lacks its dynamic loader.
+        """
         loader = loader_of(program)
         fits_tree = not loader or self.root.own_file(loader)
         for library in found:
             if not in_system_directory(library):
                 self.add(library)
             elif not fits_tree:
-                # Without our links, as the tree's /lib need not be laid out like ours.
+                # Leave out the host's symbolic links, since the tree's /lib may differ.
                 self.entries[library] = cpio.copy_of(library)
         return [] if fits_tree else missing
 
@@ -205,7 +208,7 @@ class HostFiles:
                 self.add_program(found)
 
     def _add_route(self, path: str) -> str:
-        """Bring the directories and links on the way; return where it ends."""
+        """Add the directories and symbolic links that lead to `path`, and return it resolved."""
         steps, end = _route(path)
         for step, entry in steps.items():
             self.entries.setdefault(step, entry)
@@ -229,7 +232,7 @@ class HostFiles:
                 raise Failure(f"the files to bring in pass {SIZE_MAX_MIB} MiB at {path}; add fewer")
 
     def _add_link(self, path: str) -> None:
-        """A link inside an added directory brings its target too, unless that is a directory."""
+        """Add a symbolic link from an added directory, and also its target if that is a file."""
         self.entries[path] = cpio.symlink(os.readlink(path))
         if os.path.isfile(path) and not _is_reserved(os.path.realpath(path)):
             self.add(path)

@@ -1,4 +1,4 @@
-"""What a program of this machine needs in order to start."""
+"""Find the dynamic loader and the shared libraries that a host program needs."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ def first_bytes(path: str) -> bytes:
 
 
 def libraries_of(program: str) -> tuple[list[str], list[str]]:
-    """The paths of those found and the names of the rest, as the host's loader sees them."""
+    """Run ldd. Return the paths of the libraries that it finds, and the names of missing ones."""
     try:
         listing = subprocess.run(["ldd", program], capture_output=True,
                                  env={**os.environ, "LC_ALL": "C"}).stdout

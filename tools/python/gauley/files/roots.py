@@ -10,7 +10,7 @@ from . import cpio
 
 FONT_CACHE = "/var/cache/fontconfig"
 TIME_ZONE = ("/etc/localtime", "/etc/timezone")
-# Where this exists, SDL and DirectFB leave the size that --mode set for one of its modes.
+# If this file exists, SDL and DirectFB switch to one of its modes, whatever --mode has set.
 VIDEO_MODES = "/etc/fb.modes"
 # The only directory on the guest's PATH that comes before the image's programs.
 FIRST_ON_PATH = "/usr/local/bin"
@@ -31,7 +31,7 @@ def system_directories() -> list[str]:
 
 
 def in_system_directory(path: str) -> bool:
-    """By its name, or by where its links lead."""
+    """Whether the path is in a system directory, either as written or with its links resolved."""
     directories = system_directories()
     return any(is_under(name, *directories)
                for name in (os.path.abspath(path), os.path.realpath(path)))
@@ -44,7 +44,7 @@ def _anyone_may_read(path: str) -> bool:
 
 
 class Root:
-    """`--root none`. The other roots say where they differ."""
+    """`--root none`, which shows no host files. It is also the base class of the other roots."""
 
     def __init__(self) -> None:
         self.exports: list[Export] = []
@@ -61,7 +61,7 @@ class Root:
 
 
 class SystemRoot(Root):
-    """`--root /`."""
+    """`--root /`, which shows the host's system directories."""
 
     def __init__(self, arch: str = PC) -> None:
         super().__init__()
@@ -82,10 +82,10 @@ class SystemRoot(Root):
         self.hidden = [*TIME_ZONE, VIDEO_MODES]
         self.hidden += [f"{FIRST_ON_PATH}/{name}" for name in rivals
                         if f"/bin/{name}" in self._image]
-        attachments = [Attachment("system", os.path.realpath(directory)[1:], directory)
-                       for directory in self._directories]
-        attachments += [Attachment("hide", "", path) for path in self.hidden]
-        self.exports = [Export("/", False, attachments)]
+        mounts = [Attachment("system", os.path.realpath(directory)[1:], directory)
+                  for directory in self._directories]
+        mounts += [Attachment("hide", "", path) for path in self.hidden]
+        self.exports = [Export("/", False, mounts)]
 
     def shows(self, real_path: str) -> bool:
         covered = real_path in self.hidden or (real_path in self._image
@@ -95,7 +95,7 @@ class SystemRoot(Root):
 
 
 class TreeRoot(Root):
-    """`--root DIR`."""
+    """`--root DIR`, which shows a whole tree, such as a board's root file system."""
 
     def __init__(self, directory: str, hidden: list[str]) -> None:
         super().__init__()
@@ -104,12 +104,12 @@ class TreeRoot(Root):
             raise Failure(f"--root takes /, none or a folder, and {directory} is not one; {advice}")
         self._directory = os.path.realpath(directory)
         self.hidden = hidden
-        attachments = [Attachment("root", "", "/")]
-        attachments += [Attachment("hide", "", path) for path in hidden]
-        self.exports = [Export(self._directory, False, attachments)]
+        mounts = [Attachment("root", "", "/")]
+        mounts += [Attachment("hide", "", path) for path in hidden]
+        self.exports = [Export(self._directory, False, mounts)]
 
     def own_file(self, guest_path: str) -> str | None:
-        """Symbolic links are resolved inside the tree, as the guest resolves them."""
+        """Find a file in the tree, resolving symbolic links within it as the guest does."""
         here, links = "/", 0
         steps = guest_path.split("/")
         while steps and links <= LINKS_MAX:

@@ -1,4 +1,4 @@
-"""Save the files that a user asked for, each whole or not at all."""
+"""Save the files that a user asked for. Each is written completely or not at all."""
 
 import errno
 import os
@@ -9,14 +9,14 @@ from typing import IO
 
 from ..errors import Failure
 
-# Paths such as /dev/stdout name an open file, which a rename would leave behind.
+# Paths such as /dev/stdout name an open file, so they must be written in place and not replaced.
 DESCRIPTOR_PATHS = ("/dev/std", "/dev/fd/", "/proc/")
-# A file that is a mount point, as in a container, or someone else's in a directory like /tmp.
+# rename gives these for a mount point, as in a container, or for another user's file in /tmp.
 CANNOT_RENAME = (errno.EBUSY, errno.EPERM)
 
 
 def check_writable(path: str, example: str) -> None:
-    """Find out before the run, and not after it."""
+    """Fail if `path` cannot be written, so that the user learns this before the run."""
     directory = os.path.dirname(path) or "."
     if os.path.isdir(path):
         raise Failure(f"{path} is a folder; name a file, like {example}")
@@ -33,7 +33,7 @@ def _must_write_in_place(path: str, target: str) -> bool:
 
 
 def _reserve(descriptor: int, size_bytes: int) -> None:
-    """On a full disk, fail before anything is overwritten."""
+    """Allocate the file's space first, so that a full disk fails before anything is overwritten."""
     old_bytes = os.fstat(descriptor).st_size
     try:
         if size_bytes > old_bytes:

@@ -1,4 +1,4 @@
-"""In a checkout, say when the images are older than their sources."""
+"""In a source tree, warn if the boot images are older than their sources."""
 
 import os
 from collections.abc import Iterator
@@ -10,12 +10,12 @@ from ..streams import say
 
 SOURCES = ("boot", "drivers", "kernel", "sysfs", "uapi", "tools/agent", "tools/demos", "tools/draw",
            "tools/fbctl", "tools/rootfs")
-ENDINGS = (".c", ".h", ".S", ".ld", ".cfg", "")     # so not an editor's own files
+ENDINGS = (".c", ".h", ".S", ".ld", ".cfg", "")     # this excludes editors' backup files
 STAMP = "image.stamp"
 
 
 def _files(directory: str) -> Iterator[tuple[int, str]]:
-    """The time and path of each. An editor may remove one meanwhile."""
+    """Yield each source file's modification time and path. Files may vanish during the scan."""
     with suppress(OSError), os.scandir(directory) as entries:
         for entry in entries:
             if entry.is_dir(follow_symlinks=False):
@@ -25,7 +25,7 @@ def _files(directory: str) -> Iterator[tuple[int, str]]:
 
 
 def remark_if_stale(config: Config) -> None:
-    """Whoever names the images with GAULEY_IMAGES has chosen them."""
+    """Warn if a source is newer than the images, unless the user chose them with GAULEY_IMAGES."""
     if os.environ.get("GAULEY_IMAGES") or not config.kernel.startswith(f"{CHECKOUT}/build/"):
         return
     stamp = os.path.join(os.path.dirname(config.kernel), STAMP)

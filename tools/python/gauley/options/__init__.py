@@ -1,1 +1,1 @@
-"""What a user can ask for: the options, how their values are parsed, and which go together."""
+"""Declare the launcher's options, parse their values, and check that they are compatible."""

@@ -11,12 +11,12 @@ from .types import Area, Input
 NO_TOUCH = "there is no touch screen; get one with a panel, as in --panel 480x272,touch=on"
 # The kernel numbers these after the PCI cards, in this order.
 ON_NO_BUS = ("isa-vga", "ramfb", "virtio-gpu-device")
-# --device also takes what has no screen, such as a tablet. Those come last, for QEMU to judge.
+# --device also accepts devices that are not displays, such as a tablet. Those are sorted last.
 HAS_SCREEN = "VGA|vga|gpu|display|qxl"
 
 
 def displays(devices: Sequence[str]) -> list[tuple[int, int]]:
-    """For each /dev/fbN: which of the devices shows it, and on which head."""
+    """Return the index of the device, and the head, for each /dev/fbN in order."""
     def rank(index: int) -> int:
         name = devices[index].partition(",")[0]
         if name in ON_NO_BUS:
@@ -41,7 +41,7 @@ def display_number(options: Options) -> int:
 
 
 def wants_touch(options: Options) -> bool:
-    """Besides a panel, the kernel's command line or `fbctl panel` can make a touch screen."""
+    """Whether a panel, a kernel parameter or a `fbctl panel` command creates a touch screen."""
     return (bool(options.panel and options.panel.touch) or "touchscreen" in options.append.split()
             or any("touch=" in word for word in options.command))
 

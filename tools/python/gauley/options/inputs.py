@@ -1,4 +1,4 @@
-"""Taps, swipes and keys, as lines for the kernel's script. docs/input.md has its language."""
+"""Turn taps, swipes and keys into the kernel's input script, which docs/input.md describes."""
 
 from collections.abc import Sequence
 

@@ -4,7 +4,7 @@ import re
 
 from ..errors import BadOption
 
-# Each row's first number, and the names from there on.
+# Each entry gives a key code, and the names of consecutive keys starting at that code.
 ROWS = {
     1: "esc 1 2 3 4 5 6 7 8 9 0 minus equal backspace tab q w e r t y u i o p leftbrace rightbrace "
        "enter leftctrl a s d f g h j k l semicolon apostrophe grave leftshift backslash z x c v b "
@@ -26,13 +26,13 @@ OTHER_NAMES = {
     "del": "delete", "ins": "insert", "pgup": "pageup", "pgdn": "pagedown",
     "arrowup": "up", "arrowdown": "down", "arrowleft": "left", "arrowright": "right"}
 
-# What the keys type, by their numbers.
+# The character that each key types, indexed by key code.
 PLAIN = "\0\x1b1234567890-=\b\tqwertyuiop[]\n\0asdfghjkl;'`\0\\zxcvbnm,./\0\0\0 "
 SHIFTED = '\0\0!@#$%^&*()_+\0\0QWERTYUIOP{}\0\0ASDFGHJKL:"~\0|ZXCVBNM<>?'
 
 
 def for_character(character: str) -> list[int]:
-    """The keys that are held together to type it."""
+    """Return the codes of the keys that must be held together to type a character."""
     if character != "\0" and character in PLAIN:
         return [PLAIN.index(character)]
     if character != "\0" and character in SHIFTED:
@@ -50,7 +50,7 @@ def _lookup(name: str) -> list[int] | None:
 
 
 def for_name(text: str) -> list[int]:
-    """The keys of a name like `enter`, `KEY_F1`, `ctrl+c` or `Ctrl-C`."""
+    """Return the key codes for a name like `enter`, `KEY_F1`, `ctrl+c` or `Ctrl-C`."""
     name = text.strip() or text
     if whole := _lookup(name):
         return whole

@@ -32,7 +32,7 @@ def refuse_nul(arguments: list[str]) -> list[str]:
 
 
 def _parse(option: Option, value: object) -> list[Any]:
-    """The option's values, one for each time that it is given."""
+    """Parse a keyword argument into a list, with one value for each repetition of the option."""
     if not option.parse:
         if value is not True:
             raise BadOption(f"{value!r} is not a value for a switch; give True or False")

@@ -18,7 +18,7 @@ panic, 124 at --timeout and 125 if the launcher fails."""
 
 class Formatter(argparse.HelpFormatter):
     def __init__(self, prog: str) -> None:
-        """To find the width, argparse would import shutil and three compressors at every start."""
+        """Use a fixed width. To find the terminal's, argparse imports shutil, which is slow."""
         super().__init__(prog, width=HELP_COLUMNS)
 
 
@@ -58,7 +58,7 @@ class Parser(argparse.ArgumentParser):
         return own, rest
 
     def error(self, message: str) -> NoReturn:
-        """One line, with a pointer to the help unless it has advice of its own."""
+        """Raise a one-line error. It refers to --help, unless the message already gives advice."""
         raise BadOption(message if ";" in message else f"{message}; see `{self.prog} --help`")
 
 

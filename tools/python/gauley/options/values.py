@@ -40,7 +40,7 @@ def one_of(*choices: str) -> Callable[[str], str]:
 
 
 def size(text: str) -> Mode:
-    """The refresh rate of Linux's form is read and dropped, as no display of QEMU's has one."""
+    """Parse a size such as 800x480-16@60. The rate is ignored, since QEMU's displays have none."""
     match = re.fullmatch(r"([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})m?r?"
                          r"(?:-([0-9]+))?(?:@[0-9.]+(?:hz)?)?", word(text))
     if not match:
@@ -63,7 +63,7 @@ def guest_table(name: str) -> list[str]:
 
 
 def _format_table() -> list[str]:
-    """A line is our name and its aliases, or `NAME: why that is refused`."""
+    """Each line lists a format's name and its aliases, or reads `NAME: why it is refused`."""
     return guest_table("formats.txt")
 
 
@@ -84,7 +84,7 @@ def format_name(text: str) -> str:
         if colon:
             raise BadOption(f"{text!r} is not one of our names; {answer.strip()}")
         return names.split()[0]
-    # Only swapped letters are guessed at: any other near name is apt to be another layout.
+    # Suggest only names with swapped letters. Any other similar name is probably another format.
     guesses = [name for name in format_names() if sorted(_format_key(name)) == sorted(key)]
     guess = f"try {' or '.join(guesses)}, or " if guesses else ""
     raise BadOption(f"unknown format {text!r}; {guess}see `gauley run -- fbctl formats`")
@@ -134,7 +134,7 @@ def device(text: str) -> str:
 
 
 def path(text: str) -> str:
-    """A shell leaves the ~ in --share=~/out alone."""
+    """Parse a path and expand its ~, which a shell does not do in --share=~/out."""
     if not text:
         raise BadOption("the name is empty; give a path")
     return text if os.path.lexists(text) else os.path.expanduser(text)
@@ -158,7 +158,7 @@ def arch(text: str) -> str:
 
 
 def memory(text: str) -> int:
-    """In MiB. As for QEMU, M and MB mean MiB too."""
+    """Parse an amount of memory, and return it in MiB. As in QEMU, M and MB also mean MiB."""
     match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)\s*(?:([kmg])i?b?)?", word(text))
     if not match:
         raise BadOption(f"{text!r} is not an amount of memory; write it like 256M or 1G")

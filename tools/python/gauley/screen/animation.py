@@ -19,7 +19,7 @@ PNG_8_BIT_RGB = bytes([8, 2, 0, 0, 0])
 
 
 class Frame(NamedTuple):
-    """A part of the picture that is drawn over the rest. The first is all of it."""
+    """A rectangle that is drawn over the previous frames. The first covers the whole image."""
 
     image: Image.Image
     place: tuple[int, int]

@@ -1,4 +1,4 @@
-"""Turn a user's options into a machine and the files that it sees."""
+"""Turn a user's options into a machine configuration and the set of files for the guest."""
 
 import os
 from typing import NamedTuple
@@ -17,7 +17,7 @@ from ..vm.agent import ENVIRONMENT
 
 INIT = "/init"
 VNC_ARGUMENTS = ("-vnc", "127.0.0.1:0,to=99")
-TABLET_ARGUMENTS = ("-device", "virtio-tablet-pci")     # by which a viewer's mouse is a finger
+TABLET_ARGUMENTS = ("-device", "virtio-tablet-pci")     # makes a viewer's mouse act as a finger
 
 
 class Plan(NamedTuple):
@@ -25,15 +25,18 @@ class Plan(NamedTuple):
     files: HostFiles
 
 
-def _is_the_images(path: str, arch: str) -> bool:
-    """A path in /bin is, if this machine lacks it or its programs are for another architecture."""
+def _is_in_boot_image(path: str, arch: str) -> bool:
+    """Whether `path` means a program of the boot image rather than of the host.
+
+    A path in /bin or /sbin does if the host has no such file, or if the guest is not x86-64.
+    """
     return os.path.dirname(path) in GUEST_DIRECTORIES and (arch != PC or not os.path.exists(path))
 
 
 def _file_of(command: str, tree: Root, arch: str) -> str | None:
-    """What a command starts, unless that is the image's own program."""
+    """Return the host file that a command runs, or None if it runs a program of the boot image."""
     if "/" in command:
-        ours = command if os.path.isfile(command) and not _is_the_images(command, arch) else None
+        ours = command if os.path.isfile(command) and not _is_in_boot_image(command, arch) else None
         return tree.own_file(os.path.join(os.getcwd(), command)) or ours
     paths = (tree.own_file(f"{directory}/{command}")
              for directory in ENVIRONMENT["PATH"].split(":"))
@@ -41,7 +44,7 @@ def _file_of(command: str, tree: Root, arch: str) -> str | None:
 
 
 def _choose_arch(options: Options) -> str:
-    """That of the command, or of the tree's interpreter for it."""
+    """Detect the architecture from the command, or for a script from its interpreter in --root."""
     tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
     program = _file_of(options.command[0] if options.command else "sh", tree, options.arch or PC)
     if program and (start := first_bytes(program)).startswith(b"#!"):
@@ -54,7 +57,11 @@ def _choose_arch(options: Options) -> str:
 
 
 def _choose_root(options: Options, arch: str) -> Root:
-    """Whoever picks system files by hand gets only those, and so keeps their pictures."""
+    """Return the root that --root names, or the default.
+
+    A user who adds system files with --add gets no others by default, because other files, such as
+    fonts, could change their screenshots.
+    """
     by_hand = not options.command or any(map(in_system_directory, options.add))
     name = options.root or (NO_ROOT if by_hand else "/")
     if name == NO_ROOT:
@@ -65,15 +72,15 @@ def _choose_root(options: Options, arch: str) -> Root:
     return TreeRoot(name, hidden=[] if options.command else [INIT])
 
 
-def _bring_command(files: HostFiles, name: str) -> None:
-    """A bare name is the guest's program."""
+def _add_command(files: HostFiles, name: str) -> None:
+    """Add the command's program and libraries. A name without a slash is a guest program."""
     if "/" not in name or files.root.own_file(os.path.join(os.getcwd(), name)):
         # A tree with no C library runs on Debian's cross libraries.
         program = _file_of(name, files.root, files.arch) if files.arch != PC else None
         if program and (loader := loader_of(program)) and not files.root.own_file(loader):
             files.add_libraries(program)
         return
-    if _is_the_images(name, files.arch):
+    if _is_in_boot_image(name, files.arch):
         return
     if os.path.isdir(name):
         raise Failure(f"{name} is a folder; name a program, and bring folders with --add")
@@ -89,7 +96,7 @@ def _gather_files(options: Options) -> HostFiles:
         files.share(path)
     files.add_directory(os.getcwd())
     if options.command:
-        _bring_command(files, options.command[0])
+        _add_command(files, options.command[0])
     for path in options.add:
         files.add_with_libraries(path)
     return files
@@ -112,7 +119,7 @@ def plan(options: Options) -> Plan:
 
 
 def plan_with(files: HostFiles, options: Options) -> Plan:
-    """For options that have been checked, and whose files have been gathered before."""
+    """Like `plan`, for options that are already checked and files that are already gathered."""
     devices = [device for device in options.device if device != "none"]
     words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
              + ["touchscreen"] * bool(options.panel and options.panel.touch)

@@ -6,11 +6,11 @@ from ..errors import Failure, QemuFailed, TimedOut
 from .machine import Machine
 
 BOOT_TIMEOUT_S = 120
-# Where /dev/kvm is itself emulated, it opens and then takes minutes to boot anything.
+# If the host is itself emulated, /dev/kvm may open but take minutes to boot anything.
 KVM_SILENCE_S = 5
-# A boot that is given less time than this has not hung.
+# If the user's timeout is shorter than this, an unfinished boot is not reported as a hang.
 HANG_MIN_S = 1
-# A QEMU that hangs itself must not hold up the report.
+# If QEMU itself has hung, waiting for its reply must not delay the report.
 ANSWER_TIMEOUT_S = 2
 LAST_LINES = 10
 SIZE_T_BYTES = 8
@@ -19,7 +19,10 @@ WITHOUT_KVM = "use --accel tcg, or leave out --accel and GAULEY_ACCEL"
 
 
 def _log_in_memory(machine: Machine) -> str:
-    """A quiet boot prints nothing. The two names are those in kernel/lib/log.c."""
+    """Read the kernel's log from guest memory, because a quiet boot does not print it.
+
+    The two symbols are defined in kernel/lib/log.c.
+    """
     from ..files.elf import Elf
     kernel = Elf(machine.config.kernel)
     symbols = {symbol.name: symbol for symbol in kernel.symbols()}
@@ -32,7 +35,7 @@ def _log_in_memory(machine: Machine) -> str:
 
 
 def _last_lines(machine: Machine) -> list[str]:
-    """Of the log, and then of what else the serial console has shown."""
+    """Return the last lines of the kernel's log, followed by any other serial output."""
     machine.qmp.set_timeout(ANSWER_TIMEOUT_S)
     try:
         logged = _log_in_memory(machine).splitlines()

@@ -1,4 +1,4 @@
-"""Find OVMF, the UEFI firmware for QEMU, which every distribution keeps in another place."""
+"""Find OVMF, the UEFI firmware for QEMU, whose location differs between distributions."""
 
 import os
 from typing import NamedTuple
@@ -12,14 +12,14 @@ DIRECTORIES = ("/usr/share/ovmf", "/usr/share/OVMF",                # Debian and
 # Builds for Secure Boot are left out: they need system-management mode, and a signed GRUB.
 NAMES = ("OVMF.fd", "OVMF.4m.fd", "OVMF_CODE.fd", "OVMF_CODE_4M.fd", "OVMF_CODE.4m.fd",
          "OVMF_CODE_4M.qcow2", "edk2-x86_64-code.fd")
-# How the name of the variables' file follows from that of the code.
+# Replacing the first string in a code file's name with the second gives its variable store's name.
 VARIABLES_NAMES = (("CODE", "VARS"), ("x86_64-code", "i386-vars"), ("code", "vars"))
 QCOW2_MAGIC = b"QFI\xfb"
 
 
 class Firmware(NamedTuple):
     code: str
-    variables: str | None       # None if the one file holds both
+    variables: str | None       # None if the code file also holds the variables
 
 
 def image_format(path: str) -> str:
@@ -28,7 +28,7 @@ def image_format(path: str) -> str:
 
 
 def _firmware_at(path: str) -> Firmware | None:
-    """None if the file is missing, or is code that lacks its variables."""
+    """Return the firmware at `path`, or None if the file or its variable store is missing."""
     if not os.path.isfile(path):
         return None
     directory, name = os.path.split(path)

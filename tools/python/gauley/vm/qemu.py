@@ -19,19 +19,20 @@ from .cpu import cpu_option
 
 PROGRAM = ARCHITECTURES[PC].qemu
 AGENT = "/sbin/gauley-agent"
-ATTACHMENTS_MEMBER = ".attach"
+MOUNT_TABLE_NAME = ".attach"
 SPARE_MEMORY_MIB = 512
 SECTOR_BYTES = 512
 PR_SET_PDEATHSIG = 1
-# `virt` has no PS/2 devices. Its mouse comes before any tablet, since the pointer that starts last
-# gets the buttons. Its cards need no ROMs, which its QEMU's package does not bring.
+# The `virt` machine has no PS/2 devices, so it gets virtio ones. The mouse comes before any tablet,
+# because QEMU sends buttons to the pointer that starts last. Option ROMs are disabled, because the
+# cards do not need them and QEMU's packages for these architectures do not include them.
 VIRT_ARGUMENTS = ("-global", "pci-device.romfile=",
                   "-device", "virtio-keyboard-pci,addr=1.0,multifunction=on,vectors=0",
                   "-device", "virtio-mouse-pci,addr=1.1,vectors=0")
 
 
 def memory_file(name: str) -> IO[bytes]:
-    """A file with no name. Some builds of Python, such as conda's, lack memfd_create."""
+    """Create an anonymous file. Some builds of Python, such as conda's, lack memfd_create."""
     if hasattr(os, "memfd_create"):
         return open(os.memfd_create(name), "w+b")
     import tempfile
@@ -39,7 +40,7 @@ def memory_file(name: str) -> IO[bytes]:
 
 
 def _find_prctl() -> Callable[[int, int], object] | None:
-    """None if this Python was built without ctypes, or is linked statically."""
+    """Return libc's prctl, or None if this Python lacks ctypes or is linked statically."""
     try:
         import ctypes
         return ctypes.CDLL(None).prctl
@@ -48,18 +49,18 @@ def _find_prctl() -> Callable[[int, int], object] | None:
 
 
 def is_on_path(program: str) -> bool:
-    """Importing shutil for this would slow down every start."""
+    """Like shutil.which, which is avoided because importing shutil slows down every start."""
     return any(os.access(os.path.join(directory, program), os.X_OK)
                for directory in os.get_exec_path())
 
 
 def path_of(file: IO[bytes]) -> str:
-    """A name for an open file, good in this process and in a child that inherits it."""
+    """Return a path for an open file that works in this process and in a child that inherits it."""
     return f"/proc/self/fd/{file.fileno()}"
 
 
 def device_ids(config: Config) -> list[str]:
-    """The name by which QMP knows each display: its own id= if it has one."""
+    """Return each display's QMP id: the one that the user gave with id=, or a generated one."""
     return [device.partition(",id=")[2].partition(",")[0] or f"display{index}"
             for index, device in enumerate(config.devices)]
 
@@ -81,8 +82,8 @@ def _export_tag(index: int) -> str:
     return f"export{index}"
 
 
-def _attachments(exports: Sequence[Export]) -> cpio.Entry:
-    """The records that tell the kernel where to show each export."""
+def _mount_table(exports: Sequence[Export]) -> cpio.Entry:
+    """Build the mount table, which tells the kernel where to mount each export."""
     fields = [field for index, export in enumerate(exports)
               for kind, source, target in export.attachments
               for field in (kind, "" if kind == "hide" else _export_tag(index), source, target)]
@@ -137,7 +138,10 @@ class Command:
         return self._add_socket(name)
 
     def add_agent_channel(self, config: Config) -> socket.socket:
-        """The same for the port of drivers/serial/virtio.c. Its slot leaves others their own."""
+        """Connect the agent's virtio-serial port to a socket, and return the other end.
+
+        The device takes a high PCI slot, so that it does not shift the other devices' addresses.
+        """
         if config.agent:
             self.argv += ["-device", "virtio-serial-pci,id=agent,addr=1e,max_ports=2,vectors=0,"
                                      "ioeventfd=off,disable-legacy=on",
@@ -145,7 +149,7 @@ class Command:
         return self._add_socket("agent")
 
     def add_machine(self, config: Config) -> None:
-        # With isa-vga over the system-management RAM, the BIOS would hang setting that up.
+        # isa-vga covers the system-management RAM, so the BIOS would hang if SMM were on.
         self.argv += ["-machine", config.machine + ",smm=off" * (config.arch == PC)]
         self.argv += ["-cpu", cpu_option(config), *(() if config.arch == PC else VIRT_ARGUMENTS)]
         self.argv += ["-accel", config.accel, "-display", "gtk" if config.window else "none"]
@@ -171,7 +175,7 @@ class Command:
         kernel = self.pass_file(open(_require_image(_boot_file(config), config.arch), "rb"))
         initramfs = self._make_initramfs(config)
         size_mib = ((os.path.getsize(initramfs) if initramfs else 0) + config.exported_bytes) >> 20
-        # Twice: a program that maps all its files privately needs their size again.
+        # Count the files twice, because a program that maps them privately may copy every page.
         self.argv += ["-m", str(config.memory_mib or SPARE_MEMORY_MIB + 2 * size_mib)]
         if config.boot == "direct":
             # There are no disks, and the BIOS would take 20 ms to find that out.
@@ -190,7 +194,7 @@ class Command:
             self._add_ovmf()
 
     def _add_ovmf(self) -> None:
-        """The firmware writes to its variables, so it gets a copy."""
+        """Add the UEFI firmware. It writes to its variable store, so it gets a copy of that."""
         from . import ovmf
         firmware = ovmf.find()
         code = self.pass_file(open(firmware.code, "rb"))
@@ -212,13 +216,13 @@ class Command:
             size = os.path.getsize(_require_image(config.initramfs, config.arch))
             cpio.append_file(archive, config.initramfs, size)
         if config.exports:
-            cpio.write(archive, {ATTACHMENTS_MEMBER: _attachments(config.exports)})
+            cpio.write(archive, {MOUNT_TABLE_NAME: _mount_table(config.exports)})
         if config.files:
             cpio.write(archive, config.files)
         return self.pass_file(archive)
 
     def _make_launch_disk(self, kernel: str, initramfs: str | None, words: list[str]) -> str:
-        """GRUB reads an archive as a file system; boot/grub.cfg looks for this one."""
+        """Make the disk that boot/grub.cfg looks for. It is a cpio archive, which GRUB can read."""
         script = f"multiboot2 /gauley.elf {' '.join(map(_grub_quote, words))}\n"
         files = {"gauley.elf": cpio.copy_of(kernel)}
         if initramfs:
