@@ -14,12 +14,24 @@ static void start_subsystem(void)
 }
 INITCALL(INIT_SUBSYSTEM, start_subsystem);
 
+/* The launcher turns DRM off for the options that describe /dev/fbN alone. */
+static bool publish_card(struct display *display)
+{
+	struct drm_card *card;
+
+	if (cmdline_has("drm", "off"))
+		return sysfs_add_no_drm() != -ENOMEM;
+	card = drm_card_create(display);
+	return card && !drm_register(card) && !sysfs_add_drm(card);
+}
+
 static bool publish(struct fb *fb)
 {
 	struct display *display = display_of(fb);
 	struct fbdev *fbdev = display ? fbdev_create(display) : NULL;
 
-	return fbdev && !sysfs_add_fb(display) && !sysfs_add_graphics(fbdev);
+	return fbdev && !sysfs_add_fb(display) && !sysfs_add_graphics(fbdev) &&
+	       publish_card(display);
 }
 
 static void start_displays(void)

@@ -26,6 +26,8 @@ $(ARMHF)/tests/%: $(ARMHF)/obj/tests/vm/guest/armhf/%.o
 $(ARMHF)/tests/abuse: $(call armhf_objects,tests/vm/guest/abuse/*.c)
 	$(guest_link)
 
+$(ARMHF)/tests/drm-refusals $(ARMHF)/tests/drm-scene: $(ARMHF)/obj/tools/draw/kms.o
+
 .PHONY: armhf-tests
 armhf-tests: $(addprefix $(ARMHF)/tests/,abuse $(basename $(notdir $(ARMHF_SOURCES))))
 

@@ -29,7 +29,7 @@ $(GUEST)/obj/%.o: %.c $(MUSL_SPECS)
 # fbctl and the demos use the kernel's own pixel code and fonts. The linker keeps what each needs.
 GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
 	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
-GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers demo-touch)
+GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers demo-planes demo-touch)
 GUEST_TABLES := $(if $(CROSS),,$(GUEST)/formats.txt $(GUEST)/panels.txt)
 
 $(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
@@ -68,6 +68,8 @@ $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/%.o
 	$(guest_link)
 $(GUEST)/tests/%: $(GUEST)/obj/tests/vm/guest/$(ARCH)/%.o
 	$(guest_link)
+
+$(GUEST)/tests/drm-refusals $(GUEST)/tests/drm-scene: $(GUEST)/obj/tools/draw/kms.o
 
 .PHONY: guest guest-tests
 guest: $(GUEST_PROGRAMS) ## Build fbctl and the demos

@@ -2,14 +2,14 @@
 
 PORTABLE := $(BUILD)/portable
 # What another kernel can take: all of these files, but for those that use Gauley itself.
-portable_files = $(filter-out kernel/fbdev/file.c drivers/virtio/virtio.h \
+portable_files = $(filter-out kernel/fbdev/file.c kernel/drm/file.c drivers/virtio/virtio.h \
 	$(addprefix kernel/console/,console.% ioctl.c key% view.c),$(wildcard $(1:%=%.[ch])))
 PORTABLE_CORE := $(call portable_files,$(addprefix kernel/,pixel/* pixel/fast/* fb/* display/* \
 	fbdev/*) porting/*) kernel/dma_buf/dma_buf.h
 PORTABLE_DRIVERS := $(call portable_files,$(addprefix drivers/,* fb/* fb/*/* fw_cfg/* pci/* virtio/*))
 # What gauley.o has besides.
-PORTABLE_LIBRARY := $(call portable_files,$(addprefix kernel/,console/* font/* lib/format lib/string) \
-	sysfs/fb_file porting/defaults/* porting/library/*)
+PORTABLE_LIBRARY := $(call portable_files,$(addprefix kernel/,console/* drm/* font/* lib/format \
+	lib/string) sysfs/fb_file porting/defaults/* porting/library/*)
 # Only a PC compiles pc.c, and the example does.
 PORTABLE_SOURCES := $(filter-out drivers/pci/pc.c %.h,$(PORTABLE_CORE) $(PORTABLE_DRIVERS) \
 	$(PORTABLE_LIBRARY))
@@ -66,7 +66,7 @@ $(if $(filter test-slow unit32,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a i386 $(I386) $(I386_PACKAGES)))
 endif
 
-UNIT32_SUBJECTS := aicfb any canvas clients conformance core display edid failures fbdev panel pixel plain \
+UNIT32_SUBJECTS := aicfb any canvas clients conformance core display drm edid failures fbdev panel pixel plain \
 	pressure refresh two
 UNIT32_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/unit32/%, \
 	$(wildcard $(UNIT32_SUBJECTS:%=tests/unit/test_%*.c)))

@@ -11,7 +11,7 @@ UNIT_LIBS := -lcmocka -lpixman-1 -lyuv -lm
 # The kernel's files that also build on the host, and what the tests share.
 HOST_SOURCES += $(filter-out %/boot.c,$(wildcard kernel/conformance/*.c))
 HOST_SOURCES += $(wildcard kernel/pixel/*.c kernel/pixel/*/*.c kernel/fb/*.c kernel/display/*.c \
-	kernel/dma_buf/*.c kernel/fbdev/*.c tests/unit/support/*.c)
+	kernel/dma_buf/*.c kernel/fbdev/*.c kernel/drm/*.c tests/unit/support/*.c)
 HOST_SOURCES += $(wildcard sysfs/*.c) kernel/lib/cmdline.c kernel/lib/compat_layout.c \
 	kernel/proc/elf.c
 HOST_SOURCES += $(addprefix kernel/fs/,attribute.c cpio.c descriptor.c dentry.c file.c initramfs.c \

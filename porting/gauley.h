@@ -100,7 +100,8 @@ unsigned long gauley_console_write(const char *text, unsigned long bytes);
 
 /*
  * Files, to put behind the kernel's own file system. The paths are /sys/fbdev/fbN, its children
- * `mode` and `info`, and /dev/fbN. uapi/fb.h and uapi/fbdev.h describe their binary data.
+ * `mode` and `info`, /dev/fbN and /dev/dri/cardN. The headers in uapi/ describe their binary data.
+ * A read of a card never waits: it gives -EAGAIN until gauley_poll() has delivered an event.
  */
 struct gauley_file;
 
@@ -115,10 +116,10 @@ void gauley_seek(struct gauley_file *file, unsigned long position);
 unsigned long gauley_size(struct gauley_file *file);
 int gauley_fsync(struct gauley_file *file);
 
-/* The ioctls of /dev/fbN, except those that need a dma-buf. */
+/* The ioctls of /dev/fbN and /dev/dri/cardN, except those that need a dma-buf. */
 long gauley_ioctl(struct gauley_file *file, unsigned int command, void *argument);
 
-/* A shared mapping of /sys/fbdev/fbN or /dev/fbN. It outlives the file. */
+/* A shared mapping of /sys/fbdev/fbN, /dev/fbN or a dumb buffer. It outlives the file. */
 struct gauley_mapping;
 
 /* Maps no page yet. Call gauley_fault() when a program touches a page that has no entry. */

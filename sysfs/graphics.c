@@ -153,7 +153,23 @@ static int store_blank(void *context, const char *text, size_t bytes)
 	return error ? error : fbdev_blank(context, level);
 }
 
+static int show_numbers(void *context, struct text *text)
+{
+	text_printf(text, "%u:%u\n", FBDEV_MAJOR, device_of(context)->number);
+	return 0;
+}
+
+static int show_event(void *context, struct text *text)
+{
+	unsigned int number = device_of(context)->number;
+
+	text_printf(text, "MAJOR=%u\nMINOR=%u\nDEVNAME=fb%u\n", FBDEV_MAJOR, number, number);
+	return 0;
+}
+
 static const struct attribute attributes[] = {
+	{ "dev", show_numbers, NULL },
+	{ "uevent", show_event, NULL },
 	{ "name", show_name, NULL },
 	{ "bits_per_pixel", show_depth, store_depth },
 	{ "virtual_size", show_virtual_size, store_virtual_size },
@@ -164,37 +180,25 @@ static const struct attribute attributes[] = {
 	{ "blank", show_blank, store_blank },
 };
 
-static void make_path(char *path, const char *dir, const struct fbdev *fbdev)
-{
-	snprintf(path, SYSFS_PATH_BYTES, "%s/graphics/fb%u", dir, device_of(fbdev)->number);
-}
-
-/* Xorg accepts a device only if this link exists and does not lead to the PCI bus. */
-static int add_bus_link(const char *dir)
-{
-	char path[SYSFS_PATH_BYTES + sizeof("/device/subsystem")];
-
-	snprintf(path, sizeof(path), "%s/device/subsystem", dir);
-	return kernfs_add_link(path, "../../../../../bus/platform");
-}
-
-/* As on Linux, /sys/class has only a link to the directory. Older versions of Xorg read it. */
+/*
+ * As on Linux, /sys/class has only a link to the directory. Xorg accepts a device only if it has a
+ * link to a bus, and that is not the PCI bus.
+ */
 int sysfs_add_graphics(struct fbdev *fbdev)
 {
-	char dir[SYSFS_PATH_BYTES], link[SYSFS_PATH_BYTES], target[SYSFS_PATH_BYTES];
-	int error;
+	unsigned int number = device_of(fbdev)->number;
+	char dir[SYSFS_PATH_BYTES];
 
-	make_path(dir, "/sys/devices/virtual", fbdev);
-	make_path(link, "/sys/class", fbdev);
-	make_path(target, "../../devices/virtual", fbdev);
-	error = kernfs_add_attributes(dir, attributes, ARRAY_SIZE(attributes), fbdev);
-	if (!error)
-		error = add_bus_link(dir);
-	if (!error)
-		error = kernfs_add_link(link, target);
-	if (error)
+	snprintf(dir, sizeof(dir), "/sys/devices/virtual/graphics/fb%u", number);
+	if (kernfs_add_attributes(dir, attributes, ARRAY_SIZE(attributes), fbdev) ||
+	    sysfs_link("/sys/bus/platform", "%s/device/subsystem", dir) ||
+	    sysfs_link("/sys/class/graphics", "%s/subsystem", dir) ||
+	    sysfs_add_char_device(dir, FBDEV_MAJOR, number) ||
+	    sysfs_link(dir, "/sys/class/graphics/fb%u", number)) {
 		kernfs_remove(dir);
-	return error;
+		return -ENOMEM;
+	}
+	return 0;
 }
 
 static int show_devices(void *context, struct text *text)

@@ -148,7 +148,7 @@ static int finish_previous_frame(struct display_client *client, unsigned int fla
 		return 0;
 	if (flags & DISPLAY_COMMIT_NONBLOCK)
 		return -EBUSY;
-	display_send_shown(client, display_refresh(client));
+	display_finish_frame(client);
 	return 0;
 }
 

@@ -140,3 +140,18 @@ void display_release_output(struct display_client *client)
 		display_restore_default(display);
 	fb_unlock(display->fb);
 }
+
+void display_client_reset(struct display_client *client)
+{
+	struct checked_state *current;
+
+	fb_lock(client->display->fb);
+	if (display_client_is_owner(client))
+		display_restore_default(client->display);
+	current = client->current;
+	display_clear_planes(&current->state);
+	memset(&current->state.output, 0, sizeof(current->state.output));
+	current->config.primary = NULL;
+	scene_build(client, current);
+	fb_unlock(client->display->fb);
+}

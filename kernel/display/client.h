@@ -120,6 +120,9 @@ void display_client_destroy(struct display_client *client);
  */
 void display_release_output(struct display_client *client);
 
+/* Releases the output and empties the state, which drops its buffers. That cannot fail either. */
+void display_client_reset(struct display_client *client);
+
 /* Shows all that the client has drawn, and returns at the next vertical blank: 0 or an errno. */
 int display_wait_vblank(struct display_client *client);
 
@@ -127,6 +130,9 @@ int display_wait_vblank(struct display_client *client);
 
 /* Returns the pending state, which starts as a copy of the committed one. */
 struct display_state *display_duplicate_state(struct display_client *client);
+
+/* If DISPLAY_EVENT_SHOWN is due, shows the frame and sends it without waiting for the timer. */
+void display_finish_frame(struct display_client *client);
 
 /* Drops the pending state. */
 void display_abort(struct display_client *client);

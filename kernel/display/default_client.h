@@ -21,6 +21,7 @@ struct display_geometry {
 	struct fb_size virtual_size;	  /* of the whole framebuffer */
 	uint32_t pitch_bytes;		  /* 0 asks for no more padding than direct scanout needs */
 	bool text, fixed, manual_refresh; /* as in struct display_output */
+	uint32_t width_mm, height_mm;	  /* of an emulated panel, if `fixed` */
 };
 
 /* What a commit has replaced. A front end forgets its own settings for the same things. */

@@ -133,9 +133,8 @@ void display_restore_default(struct display *display);
 
 uint64_t display_next_vblank_ns(void);
 
-/* Send DISPLAY_EVENT_SHOWN: at the next vertical blank, or now. */
+/* Sends DISPLAY_EVENT_SHOWN at the next vertical blank. */
 void display_request_shown(struct display_client *client);
-void display_send_shown(struct display_client *client, int error);
 
 /* Sends the events that are due, and sets the timer for the others. */
 void display_send_due_events(struct display_client *client, int refresh_error);

@@ -51,10 +51,16 @@ static void send(struct display_client *client, enum display_client_event_type t
 	display_send_event(client, &event);
 }
 
-void display_send_shown(struct display_client *client, int error)
+static void send_shown(struct display_client *client, int error)
 {
 	client->shown_sequence = NEVER;
 	send(client, DISPLAY_EVENT_SHOWN, error);
+}
+
+void display_finish_frame(struct display_client *client)
+{
+	if (client->shown_sequence != NEVER)
+		send_shown(client, display_refresh(client));
 }
 
 void display_send_due_events(struct display_client *client, int refresh_error)
@@ -65,7 +71,7 @@ void display_send_due_events(struct display_client *client, int refresh_error)
 		return;
 	sequence = display_last_vblank().sequence;
 	if (client->shown_sequence <= sequence)
-		display_send_shown(client, refresh_error);
+		send_shown(client, refresh_error);
 	if (client->vblank_sequence <= sequence) {
 		client->vblank_sequence = NEVER;
 		send(client, DISPLAY_EVENT_VBLANK, 0);

@@ -184,3 +184,22 @@ bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info)
 	choose_size(edid, info);
 	return true;
 }
+
+void edid_timing(const struct edid_info *info, uint32_t width, uint32_t height,
+		 struct edid_axis *horizontal, struct edid_axis *vertical)
+{
+	*horizontal = (struct edid_axis){ width, .front_porch = 48, .sync = 32, .back_porch = 80 };
+	*vertical = (struct edid_axis){ height, .front_porch = 3, .sync = 6, .back_porch = 14 };
+	if (info->horizontal.active == width && info->vertical.active == height) {
+		*horizontal = info->horizontal;
+		*vertical = info->vertical;
+	}
+}
+
+uint32_t edid_millimetres(const struct edid_info *info, bool vertical, uint32_t pixels)
+{
+	uint32_t whole_mm = vertical ? info->height_mm : info->width_mm;
+	uint32_t whole_pixels = vertical ? info->vertical.active : info->horizontal.active;
+
+	return whole_mm ? MAX((pixels * whole_mm + whole_pixels / 2) / whole_pixels, 1U) : 0;
+}

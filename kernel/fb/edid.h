@@ -29,3 +29,20 @@ size_t edid_length(const uint8_t *edid, size_t bytes);
  * of about 4K or more.
  */
 bool edid_parse(const uint8_t *edid, size_t bytes, struct edid_info *info);
+
+/*
+ * Gives the timing of a mode of this size: the monitor's own if it prefers that size, and otherwise
+ * the reduced blanking of a flat panel. `info` is all zero if there is no EDID.
+ */
+void edid_timing(const struct edid_info *info, uint32_t width, uint32_t height,
+		 struct edid_axis *horizontal, struct edid_axis *vertical);
+
+/* The length of an axis, with its blanking. */
+static inline uint64_t edid_total(struct edid_axis axis)
+{
+	return (uint64_t)axis.active + axis.front_porch + axis.sync + axis.back_porch;
+}
+
+/* Converts pixels to millimetres at the density of the preferred mode. Gives 0 if that is unknown.
+ */
+uint32_t edid_millimetres(const struct edid_info *info, bool vertical, uint32_t pixels);

@@ -10,6 +10,8 @@
 #include "uapi/aicfb.h"
 #include "uapi/fbdev.h"
 
+#define FBDEV_MAJOR 29
+
 /* The planes that AICFB's video layer and its UI layer's windows use. */
 #define AICFB_WINDOW DISPLAY_DEFAULT_PLANE /* window 0; the other windows follow it */
 #define AICFB_VIDEO (AICFB_WINDOW - 1)
@@ -24,7 +26,6 @@ struct fbdev_label {
 struct fbdev_panel {
 	bool refuses_put, pans;
 	uint32_t virtual_height; /* as granted to the program; the framebuffer may be taller */
-	uint32_t width_mm, height_mm;
 };
 
 struct aicfb_layers {

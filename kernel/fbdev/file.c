@@ -4,7 +4,6 @@
 #include "kernel/port/region.h"
 #include "kernel/syscall/compat.h"
 
-#define FBDEV_MAJOR 29
 #define NAME_BYTES 16
 
 int fbdev_offer_mapping(struct display_buffer *buffer, uint64_t offset, uint64_t bytes,

@@ -30,6 +30,8 @@ static bool read_panel(const struct fb_panel *panel, struct display_geometry *ge
 	geometry->pitch_bytes =
 		panel->line_length ? panel->line_length : (uint32_t)least_pitch_bytes;
 	geometry->fixed = true;
+	geometry->width_mm = millimetres(var.width, geometry->size.width);
+	geometry->height_mm = millimetres(var.height, geometry->size.height);
 	geometry->manual_refresh = panel->flags & FB_PANEL_MANUAL_REFRESH;
 	return true;
 }
@@ -53,8 +55,6 @@ int fbdev_put_panel(struct fbdev_file *file, union argument *argument)
 		.refuses_put = panel->flags & FB_PANEL_REFUSE_PUT,
 		.pans = panel->buffers > 1,
 		.virtual_height = geometry.virtual_size.height,
-		.width_mm = millimetres(panel->var.width, geometry.size.width),
-		.height_mm = millimetres(panel->var.height, geometry.size.height),
 	};
 	return display_set_pan(fbdev->display, 0, 0, false);
 }
@@ -97,12 +97,13 @@ bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan)
 	       range_fits(pan->y, rows, panel->virtual_height);
 }
 
-void panel_describe_var(const struct fbdev_panel *panel, struct fb_var_screeninfo *var)
+void panel_describe_var(const struct fbdev_panel *panel, const struct display_geometry *geometry,
+			struct fb_var_screeninfo *var)
 {
 	var->xres_virtual = var->xres;
 	var->yres_virtual = panel->virtual_height;
-	var->width = panel->width_mm;
-	var->height = panel->height_mm;
+	var->width = geometry->width_mm;
+	var->height = geometry->height_mm;
 }
 
 void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninfo *fix)

@@ -130,7 +130,8 @@ ioctl_handler fbdev_put_panel;
 bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 		     const struct fb_var_screeninfo *previous);
 bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan);
-void panel_describe_var(const struct fbdev_panel *panel, struct fb_var_screeninfo *var);
+void panel_describe_var(const struct fbdev_panel *panel, const struct display_geometry *geometry,
+			struct fb_var_screeninfo *var);
 void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninfo *fix);
 
 /* aicfb.c */

@@ -30,7 +30,7 @@ static void describe_var(const struct fbdev *fbdev, const struct fbdev_settings 
 		fbdev_describe_format(&geometry->format, var);
 	fbdev_describe_timing(display_device(fbdev->display), var);
 	if (geometry->fixed)
-		panel_describe_var(&settings->panel, var);
+		panel_describe_var(&settings->panel, geometry, var);
 }
 
 static const struct fb_var_screeninfo *cached_var(struct fbdev *fbdev)

@@ -61,6 +61,8 @@ struct file_ops {
 	unsigned (*poll)(struct file *file);
 	bool stream;  /* cannot seek */
 	bool rewinds; /* every write sets the position to 0, so that a read gets the answer */
+	/* The offset given to mmap only selects the VM object, which is mapped from its start. */
+	bool offset_selects_object;
 };
 
 struct file {

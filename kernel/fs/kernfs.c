@@ -59,6 +59,11 @@ int kernfs_add_link(const char *path, const char *target)
 	return publish_at(path, inode_create_link(target, strlen(target)));
 }
 
+int kernfs_add_attribute(const char *path, const struct attribute *attribute, void *context)
+{
+	return publish_at(path, attribute_create(attribute, context));
+}
+
 int kernfs_add_attributes(const char *dir, const struct attribute *table, size_t count,
 			  void *context)
 {
@@ -67,7 +72,7 @@ int kernfs_add_attributes(const char *dir, const struct attribute *table, size_t
 
 	for (size_t i = 0; i < count && !error; i++) {
 		snprintf(path, sizeof(path), "%s/%s", dir, table[i].name);
-		error = publish_at(path, attribute_create(&table[i], context));
+		error = kernfs_add_attribute(path, &table[i], context);
 	}
 	return error;
 }

@@ -47,6 +47,9 @@ struct attribute {
 	int (*store)(void *context, const char *text, size_t bytes);
 };
 
+/* Adds one attribute at this path, whatever its name. */
+int kernfs_add_attribute(const char *path, const struct attribute *attribute, void *context);
+
 /* Adds DIR/NAME for each attribute in the table, which must outlive the files. */
 int kernfs_add_attributes(const char *dir, const struct attribute *table, size_t count,
 			  void *context);

@@ -4,6 +4,7 @@
 #include "kernel/lib/errno.h"
 #include "kernel/proc/signal.h"
 #include "kernel/proc/thread.h"
+#include "kernel/syscall/time.h"
 #include "kernel/time/time.h"
 
 static struct wait_queue pollers;

@@ -7,7 +7,8 @@
 
 #include "kernel/fs/file.h"
 #include "kernel/proc/wait.h"
-#include "kernel/syscall/time.h"
+
+struct timespec;
 
 #define SEVERAL_POLLERS (-1)
 

@@ -63,7 +63,7 @@ static int back_with_file(struct vma_backing *backing, struct file *file, uint64
 		return -EOVERFLOW;
 	error = file->ops->mmap(file, offset, bytes, &backing->object);
 	if (!error && backing->object) {
-		backing->first_index = offset / PAGE_BYTES;
+		backing->first_index = file->ops->offset_selects_object ? 0 : offset / PAGE_BYTES;
 		backing->inode = file->inode;
 	}
 	return error;

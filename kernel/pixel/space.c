@@ -31,6 +31,7 @@ static const struct space spaces[PIXEL_SPACE_COUNT] = {
 	[PIXEL_BT601_FULL] = SPACE(2990, 1140, 0, 255, 255),
 	[PIXEL_BT709_FULL] = SPACE(2126, 722, 0, 255, 255),
 	[PIXEL_BT2020] = SPACE(2627, 593, 16, 219, 224),
+	[PIXEL_BT2020_FULL] = SPACE(2627, 593, 0, 255, 255),
 };
 
 /* The picture adjustments in fixed point, where ONE is 1.0. */

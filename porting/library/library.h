@@ -23,6 +23,7 @@ struct fbdev *library_fbdev(uint64_t number);
 /* console.c: takes in the queued text, and draws it. */
 void console_poll(void);
 
-/* region.c: maps a buffer of the display's default client. */
+/* region.c: maps a buffer of the display's default client, or a dumb buffer if `display` is NULL.
+ */
 int region_map(struct display *display, struct display_buffer *buffer, size_t offset, size_t bytes,
 	       void *context, struct gauley_mapping **result);

@@ -147,9 +147,13 @@ int region_map(struct display *display, struct display_buffer *buffer, size_t of
 {
 	struct gauley_mapping *mapping = port_alloc(sizeof(*mapping));
 	struct port_region *region = buffer->region;
-	int error = mapping ? fbdev_mmap(display, buffer, offset, bytes, NULL) : -ENOMEM;
-	bool is_first = list_empty(&region->mappings);
+	int error = -ENOMEM;
+	bool is_first;
 
+	if (mapping)
+		error = display ? fbdev_mmap(display, buffer, offset, bytes, NULL)
+				: fbdev_offer_mapping(buffer, offset, bytes, NULL);
+	is_first = list_empty(&region->mappings);
 	if (error) {
 		port_free(mapping);
 		return error;

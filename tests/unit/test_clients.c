@@ -21,16 +21,6 @@ static void start(const struct fake_config *config)
 	client_start();
 }
 
-/* A device like virtio-gpu. */
-static struct fake_config ram_driver(void)
-{
-	struct fake_config config = rich_driver;
-
-	config.in_ram = config.loads_room = config.scans_out_ram = true;
-	config.room_bytes = 0;
-	return config;
-}
-
 static uint64_t converted_pixels(void)
 {
 	return display_stats(other.display).converted_pixels;

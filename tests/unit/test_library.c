@@ -8,6 +8,7 @@
 
 #include "porting/gauley.h"
 #include "tests/unit/support/test.h"
+#include "uapi/drm.h"
 
 #define WIDTH 64
 #define HEIGHT 32
@@ -126,6 +127,7 @@ static void only_the_documented_paths_open(void **state)
 	static const char *const paths[] = { "",
 					     "/dev/fb",
 					     "/dev/fb1",
+					     "/dev/dri/card1",
 					     "/dev/fb0/mode",
 					     "/sys/fbdev/fb16",
 					     "/sys/fbdev/fb0/modes" };
@@ -196,6 +198,39 @@ static void the_console_yields_to_a_mapping_and_returns_with_more_text(void **st
 	assert_true(screen[0] == WHITE && screen[PAGE / 4] == 0);
 }
 
+static void a_card_flips_to_a_mapped_dumb_buffer(void **state)
+{
+	struct gauley_file *card = open_file("/dev/dri/card0");
+	struct drm_mode_crtc_page_flip flip = { .flags = DRM_MODE_PAGE_FLIP_EVENT };
+	struct drm_mode_card_res resources = { .crtc_id_ptr = (uintptr_t)&flip.crtc_id,
+					       .count_crtcs = 1 };
+	struct drm_mode_create_dumb dumb = { HEIGHT, WIDTH, 32 };
+	struct gauley_mapping *mapping;
+	struct drm_event_vblank event;
+	uint32_t console_pixel = screen[1];
+
+	assert_int_equal(gauley_ioctl(card, DRM_IOCTL_MODE_GETRESOURCES, &resources), 0);
+	assert_int_equal(gauley_ioctl(card, DRM_IOCTL_MODE_CREATE_DUMB, &dumb), 0);
+	struct drm_mode_fb_cmd image = { 0, WIDTH, HEIGHT, dumb.pitch, 32, 24, dumb.handle };
+	struct drm_mode_map_dumb map = { dumb.handle };
+
+	assert_int_equal(gauley_ioctl(card, DRM_IOCTL_MODE_ADDFB, &image), 0);
+	assert_int_equal(gauley_ioctl(card, DRM_IOCTL_MODE_MAP_DUMB, &map), 0);
+	assert_int_equal(gauley_mmap(card, map.offset, dumb.size, NULL, &mapping), 0);
+	assert_int_equal(gauley_fault(mapping, 0), 0);
+	entries[0].page[1] = 0x0000ff;
+	entries[0].dirty = 1;
+	flip.fb_id = image.fb_id;
+	assert_int_equal(gauley_ioctl(card, DRM_IOCTL_MODE_PAGE_FLIP, &flip), 0);
+	assert_int_equal(gauley_read(card, &event, sizeof(event)), -EAGAIN);
+	poll_after_a_refresh();
+	assert_int_equal(gauley_read(card, &event, sizeof(event)), sizeof(event));
+	assert_int_equal(screen[1], 0x3ff);
+	gauley_munmap(mapping);
+	gauley_close(card);
+	assert_int_equal(screen[1], console_pixel);
+}
+
 static void a_full_queue_says_how_much_it_took(void **state)
 {
 	static const char flood[20000];
@@ -212,6 +247,7 @@ int main(void)
 		cmocka_unit_test(mode_and_info_answer_after_any_write),
 		cmocka_unit_test(a_write_shows_at_the_file_position),
 		cmocka_unit_test(the_console_yields_to_a_mapping_and_returns_with_more_text),
+		cmocka_unit_test(a_card_flips_to_a_mapped_dumb_buffer),
 		cmocka_unit_test(a_full_queue_says_how_much_it_took),
 	};
 

@@ -14,6 +14,7 @@
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/modes.h"
 #include "tools/fbctl/panel.h"
+#include "tools/fbctl/planes.h"
 #include "tools/fbctl/text.h"
 
 #define FULL_TURN 360 /* degrees */
@@ -37,6 +38,7 @@ static const char help[] =
 	"                          SPEC is WxH or a name, then any of ,format=NAME ,pitch=BYTES\n"
 	"                          ,buffers=N ,put=refuse ,refresh=manual ,mm=WxH ,touch=on|WxH\n"
 	"                          It takes --rotate and --colorspace too.\n"
+	"  planes                list the planes of /dev/dri/cardN, and what each shows\n"
 	"  card                  draw the test card\n"
 	"  show FILE             show a PNG, JPEG, GIF, BMP or Netpbm file, shrunk if too large\n"
 	"  grab FILE.png         save what /dev/fbN holds\n"
@@ -158,6 +160,11 @@ static void run_panel(const char *spec)
 	set_panel(&fb, &panel);
 }
 
+static void run_planes(const char *unused)
+{
+	print_planes(fb.number);
+}
+
 static void paint(drawing_fn *drawing, const void *context, const char *text_caption)
 {
 	if (in_text_mode()) {
@@ -223,7 +230,7 @@ static const struct command {
 	{ "aliases", run_aliases, 0, 0, false, "" }, { "format", run_format, 0, 1, true, "svrc" },
 	{ "panels", run_panels, 0, 0, false, "e" },  { "panel", run_panel, 1, 1, false, "rc" },
 	{ "card", run_card, 0, 0, true, "" },	     { "show", run_show, 1, 1, true, "" },
-	{ "grab", run_grab, 1, 1, true, "" },
+	{ "grab", run_grab, 1, 1, true, "" },	     { "planes", run_planes, 0, 0, true, "" },
 };
 
 static void parse_size(const char *text, uint32_t *width, uint32_t *height)

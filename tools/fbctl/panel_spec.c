@@ -81,16 +81,31 @@ static bool read_mm(const char *text, struct panel *panel)
 	return true;
 }
 
-static bool read_touch(const char *text, struct panel *panel)
+static bool read_switch(const char *text, bool *on)
 {
 	static const char *const words[] = { "off", "on", "no", "yes", "false", "true", "0", "1" };
 
-	panel->touch_range = (struct fb_size){ 0 };
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		panel->touch = i % 2;
+		*on = i % 2;
 		if (!strcasecmp(text, words[i]))
 			return true;
 	}
+	return false;
+}
+
+/* The launcher acts on this key, before the kernel starts. */
+static bool read_drm(const char *text, struct panel *panel)
+{
+	bool on;
+
+	return read_switch(text, &on);
+}
+
+static bool read_touch(const char *text, struct panel *panel)
+{
+	panel->touch_range = (struct fb_size){ 0 };
+	if (read_switch(text, &panel->touch))
+		return true;
 	panel->touch = true;
 	return read_size(text, 2, MAX_TOUCH_RANGE, &panel->touch_range);
 }
@@ -108,6 +123,7 @@ static const struct key {
 	{ "refresh", read_refresh, "refresh=auto or refresh=manual", NULL },
 	{ "mm", read_mm, "sides from 1 to 65535, as in mm=95x54", NULL },
 	{ "touch", read_touch, "on, off, or sides from 2 to 65536, as in touch=4096x4096", "on" },
+	{ "drm", read_drm, "drm=on or drm=off", "on" },
 };
 
 /* Strips blanks. It also replaces control characters, so that a message stays on one line. */
@@ -151,7 +167,8 @@ static const struct key *read_setting(char *item, struct panel *panel)
 		return key;
 	}
 	errx(EXIT_USAGE,
-	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm or touch", name);
+	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm, touch or drm",
+	     name);
 }
 
 /* Returns the format for the depth in a size such as 800x480-16. `depth` is 0 if none was given. */

@@ -5,6 +5,7 @@
 #include "kernel/event/epoll.h"
 #include "kernel/fs/file.h"
 #include "kernel/fs/lock.h"
+#include "kernel/fs/poll.h"
 #include "kernel/lib/log.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
@@ -29,6 +30,16 @@ bool in_compat_syscall(void)
 
 void epoll_forget(struct file *file)
 {
+}
+
+void poll_wake(struct poll_source *source, unsigned events)
+{
+}
+
+/* With one thread nothing could end the wait, so every file is non-blocking. */
+int poll_wait_for(const struct file *file, uint64_t deadline_ns)
+{
+	return -EAGAIN;
 }
 
 void rights_collect_garbage(void)

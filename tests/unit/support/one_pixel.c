@@ -174,6 +174,7 @@ static uint32_t yuv_colour(const struct pixel_image *image, uint32_t x, uint32_t
 		[PIXEL_BT601_FULL] = { 0.299, 0.114, true },
 		[PIXEL_BT709_FULL] = { 0.2126, 0.0722, true },
 		[PIXEL_BT2020] = { 0.2627, 0.0593, false },
+		[PIXEL_BT2020_FULL] = { 0.2627, 0.0593, true },
 	};
 	double kr = spaces[image->format.space].kr, kb = spaces[image->format.space].kb;
 	double luma = sample_of(image, x, y, 0);

@@ -104,9 +104,15 @@ uint64_t program_size(int fd)
 
 int program_mmap(int fd, size_t bytes, uint8_t **mapping)
 {
+	return program_mmap_at(fd, 0, bytes, mapping);
+}
+
+int program_mmap_at(int fd, uint64_t offset, size_t bytes, uint8_t **mapping)
+{
 	struct vm_object *object;
 	uintptr_t address;
-	int error = file_of(fd)->ops->mmap(file_of(fd), 0, ROUND_UP(bytes, PAGE_BYTES), &object);
+	int error =
+		file_of(fd)->ops->mmap(file_of(fd), offset, ROUND_UP(bytes, PAGE_BYTES), &object);
 
 	if (error)
 		return error;

@@ -18,6 +18,7 @@ ssize_t program_pwrite(int fd, const void *from, size_t bytes, uint64_t offset);
 int program_fsync(int fd);
 uint64_t program_size(int fd);
 int program_mmap(int fd, size_t bytes, uint8_t **mapping);
+int program_mmap_at(int fd, uint64_t offset, size_t bytes, uint8_t **mapping); /* a DRM buffer */
 
 /* As `cat`: the text stays until the next call. An error gives "error N". */
 const char *program_cat(const char *path);

@@ -28,6 +28,15 @@ const struct fake_config rich_driver = {
 	.edid = { { RIG_WIDTH, 4, 8, 12 }, { RIG_HEIGHT, 1, 2, 3 }, 500, 300, 200 },
 };
 
+struct fake_config ram_driver(void)
+{
+	struct fake_config config = rich_driver;
+
+	config.in_ram = config.loads_room = config.scans_out_ram = true;
+	config.room_bytes = 0;
+	return config;
+}
+
 struct fake *fake;
 int fb0;
 

@@ -22,6 +22,9 @@ extern const struct fake_config plain_driver;
 /* Every method, a pan area, and these modes. The first is plain_driver's. */
 extern const struct fake_config rich_driver;
 
+/* rich_driver as a device like virtio-gpu, which scans out any RAM. */
+struct fake_config ram_driver(void);
+
 enum rich_mode {
 	RICH_BGRA32,
 	RICH_SMALL, /* 40x30, BGRA32 */

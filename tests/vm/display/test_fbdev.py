@@ -72,9 +72,10 @@ def test_a_write_to_mode_resets_the_fbdev_format(vm, fb):
 def test_class_graphics(vm, fb):
     fb.put(SIZE, (200, 300), bits_per_pixel=16, rotate=2, xoffset=3, yoffset=5)
     assert {name: vm.sh(f"cat {CLASS}/{name}") for name in vm.sh(f"ls {CLASS}").split()
-            if name not in ("modes", "blank", "device")} == {
+            if name not in ("modes", "blank", "device", "subsystem")} == {
         "name": fb.fix().id.decode() + "\n", "bits_per_pixel": "16\n", "virtual_size": "200,300\n",
-        "stride": "400\n", "pan": "3,5\n", "rotate": "2\n"}
+        "stride": "400\n", "pan": "3,5\n", "rotate": "2\n", "dev": "29:0\n",
+        "uevent": "MAJOR=29\nMINOR=0\nDEVNAME=fb0\n"}
     assert "U:1280x800p-60\n" in vm.sh(f"cat {CLASS}/modes")
     assert vm.sh(f"realpath {CLASS}/device/subsystem") == "/sys/bus/platform\n"
 

@@ -55,6 +55,7 @@ def test_the_card_shows_and_memory_returns(boot, name):
     counts = abuse(vm, SEED * len(MACHINES) + list(MACHINES).index(name), CALLS)
 
     for action in ("FBIOPUT_VSCREENINFO", "AICFB_UPDATE_LAYER_CONFIG", "/sys/fbdev/fb0/info",
+                   "DRM_IOCTL_MODE_ADDFB2", "DRM_IOCTL_MODE_CURSOR", "DRM_IOCTL_MODE_ATOMIC",
                    "mmap", "openat", "write", "epoll_ctl", "sendmsg", "lock"):
         assert {tried / 20 < succeeded < tried for name, tried, succeeded in counts
                 if name == action} == {True}, f"{action} is not nearly valid"

@@ -14,10 +14,11 @@
 enum {
 	FD_FBDEV = 0,
 	FD_HEAP,
+	FD_CARD,
 	FD_BUFFER, /* the first of BUFFERS dma-bufs */
 	BUFFERS = 3,
 	FD_OTHER = FD_BUFFER + BUFFERS,
-	FD_COUNT = 16,
+	FD_COUNT = 17,
 };
 
 #define SCRATCH_BYTES (16 * KIB)
@@ -44,7 +45,7 @@ struct action {
 /* clang-format on */
 
 /* Each table ends with a NULL name. */
-extern const struct action system_actions[], event_actions[], display_actions[];
+extern const struct action system_actions[], event_actions[], display_actions[], drm_actions[];
 
 /* choose.c: each thread's own sequence of random choices. */
 extern __thread uint8_t *scratch; /* SCRATCH_BYTES, followed by a guard page */
@@ -75,3 +76,6 @@ void open_events(void);
 
 /* display.c */
 void open_display(void);
+
+/* drm.c */
+void open_card(void);

@@ -123,6 +123,7 @@ static void run_worker(void)
 	for (int fd = 0; fd < FD_COUNT; fd++)
 		keep_as(open("/dev/fb0", O_RDWR), fd);
 	open_display();
+	open_card();
 	open_events();
 	for (long i = 1; i < THREADS; i++)
 		if (pthread_create(&threads[i], NULL, run_thread, (void *)i))
@@ -207,6 +208,7 @@ int main(int argc, char **argv)
 	add_actions(system_actions);
 	add_actions(event_actions);
 	add_actions(display_actions);
+	add_actions(drm_actions);
 	handle_signals();
 	begin_choices(strtoull(argv[1], NULL, 0));
 

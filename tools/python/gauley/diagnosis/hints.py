@@ -17,6 +17,7 @@ NAMES_MAX = 8       # in one line
 FILES_MAX = 5       # with a line each
 # Programs make their own files in these, so one that was missing may exist by now.
 WRITABLE_DEVICE_DIRECTORIES = ("/dev/shm", "/dev/pts")
+DRM_PATHS = ("/dev/dri", "/sys/class/drm")
 
 
 def listing(names: list[str]) -> str:
@@ -38,6 +39,13 @@ def _missing_devices(missed: list[str]) -> list[str]:
     paths = [os.path.normpath(path) for path in missed
              if not is_under(path, *WRITABLE_DEVICE_DIRECTORIES)]
     return [f"a program looked in vain for {listing(paths)}"] * bool(paths)
+
+
+def _wanted_drm(missed: list[str], options: Options) -> list[str]:
+    looked = any(is_under(os.path.normpath(path), *DRM_PATHS) for path in missed)
+    if options.has_drm() or not looked:
+        return []
+    return ["a program looked for DRM (/dev/dri), which these options leave out; add --drm on"]
 
 
 def _wanted_console(programs: list[str], options: Options) -> list[str]:
@@ -104,4 +112,5 @@ def hints(failures: Failures, files: HostFiles, options: Options) -> list[str]:
             *_lacks("ioctl", "ioctls", failures.ioctls),
             *_lacks("socket family", "socket families", families),
             *_wanted_console(failures.console_users, options), *_missing_devices(failures.devices),
+            *_wanted_drm([*failures.devices, *failures.paths], options),
             *_missing_files(failures.paths, files, options), *_foreign_program(files)]

@@ -16,6 +16,12 @@ SWITCHES = {"on": "on", "yes": "on", "true": "on", "1": "on",
             "off": "off", "no": "off", "false": "off", "0": "off"}
 
 
+def switch(text: str) -> str:
+    if values.word(text) not in SWITCHES:
+        raise BadOption(f"{text!r} is neither on nor off")
+    return SWITCHES[values.word(text)]
+
+
 def _rows(kind: str) -> dict[str, list[str]]:
     rows = (line.split(maxsplit=3) for line in values.guest_table("panels.txt"))
     return {name: rest for row_kind, name, *rest in rows if row_kind == kind}
@@ -52,11 +58,13 @@ KEYS: dict[str, tuple[Callable[[str], str | None], str]] = {
     "mm": (lambda text: _size(text, 1, 65535), "sides from 1 to 65535, as in mm=95x54"),
     "touch": (lambda text: SWITCHES.get(text) or _size(text, 2, 65536),
               "on, off, or sides from 2 to 65536, as in touch=4096x4096"),
+    "drm": (SWITCHES.get, "drm=on or drm=off"),
 }
 
 
 def _setting(item: str) -> tuple[str, str]:
-    key, _, typed = map(str.strip, ("touch=on" if item == "touch" else item).partition("="))
+    key, _, typed = map(str.strip, (f"{item}=on" if item in ("touch", "drm") else item)
+                        .partition("="))
     if key not in KEYS:
         raise BadOption(f"unknown panel key {key!r}; use {', '.join(KEYS)}")
     read_value, advice = KEYS[key]
@@ -103,4 +111,5 @@ def read(text: str) -> Panel:
         return ",".join([first, *(f"{key}={value}" for key, value in rest.items())])
 
     return Panel(spell(size if re.fullmatch(SIZE, items[0]) else items[0], given),
-                 spell(size, settings), width, height, settings.get("touch", "off") != "off")
+                 spell(size, settings), width, height, settings.get("touch", "off") != "off",
+                 settings.get("drm") == "on")

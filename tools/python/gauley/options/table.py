@@ -12,7 +12,7 @@ from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
 from . import panels, values
-from .types import Area, Input, Mode, Panel
+from .types import DEFAULT_FORMAT, Area, Input, Mode, Panel
 
 GDB_PORT = 1234
 DISPLAYS_MAX = 16
@@ -64,6 +64,8 @@ class Options:
                                 "its pixel format, such as rgb565, mono01 or nv12", in_sweep=False)
     rotate: int = _value("N", values.rotation, "rotate the image: 1 or cw, 2, 3 or ccw; "
                          "90, 180 and 270 count counter-clockwise", 0)
+    drm: str | None = _value("on|off", panels.switch, "whether the guest has /dev/dri (default: "
+                             "on, except with --panel, --format, --virtual or --rotate)")
     display: int | None = _value("N", values.integer(0, DISPLAYS_MAX - 1),
                                  "set up and look at /dev/fbN (default 0)")
 
@@ -142,6 +144,15 @@ class Options:
         if not size:
             return None
         return (size.height, size.width) if self.rotate % 2 else (size.width, size.height)
+
+    def has_drm(self) -> bool:
+        """A program that prefers DRM would ignore the options that describe /dev/fb0."""
+        if self.drm:
+            return self.drm == "on"
+        if self.panel:
+            return self.panel.drm
+        has_depth = self.mode and self.mode.format != DEFAULT_FORMAT
+        return not (self.format or has_depth or self.virtual or self.rotate)
 
     def ends_run_itself(self) -> bool:
         """Whether the launcher ends the run, rather than waiting for the command to exit."""

@@ -32,6 +32,7 @@ class Panel(NamedTuple):
     width: int
     height: int
     touch: bool
+    drm: bool = False
 
 
 class Input(NamedTuple):

@@ -123,6 +123,7 @@ def plan_with(files: HostFiles, options: Options) -> Plan:
     devices = [device for device in options.device if device != "none"]
     words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
              + ["touchscreen"] * bool(options.panel and options.panel.touch)
+             + ["drm=off"] * (not options.has_drm())
              + ["clock=virtual"] * (options.clock == "virtual") + ["minicores", options.append])
     if files.arch != PC and options.boot != "direct":
         raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")
