@@ -49,7 +49,7 @@ PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
 PACKAGES_bench-guest := $(PACKAGES_bench-parts) $(PACKAGES_bench-host)
 PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd \
-	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core gcc-arm-linux-gnueabihf \
+	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core weston gcc-arm-linux-gnueabihf \
 	libc6-dev-armhf-cross
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 

@@ -9,6 +9,15 @@ VM_BENCH_PYTHON := GAULEY_IMAGES=$(abspath $(BUILD)) PYTHONPATH=tools/python:tes
 $(VM_BENCH_PROGRAMS): $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o
 	$(guest_link)
 
+VM_BENCH_DRM := $(addprefix $(VM_BENCH)/,kmsbench first-weston drm-refusals)
+
+$(VM_BENCH)/kmsbench $(VM_BENCH)/first-weston: $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o \
+		$(GUEST)/obj/tools/draw/kms.o
+	$(guest_link)
+
+$(VM_BENCH)/drm-refusals: $(GUEST)/tests/drm-refusals
+	install -D $< $@
+
 $(VM_BENCH)/fbbench-glibc: tests/bench/guest/fbbench.c
 	$(call say,LD)
 	mkdir -p $(@D)
@@ -36,7 +45,7 @@ bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAM
 
 # The host's part starts only when QEMU's is over, as each needs the machine to itself.
 .PHONY: bench bench-docs
-bench: bench-parts $(VM_BENCH)/empty.elf $(VM_BENCH)/fbbench-glibc $(VM_BENCH)/first-frame ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
+bench: bench-parts $(VM_BENCH)/empty.elf $(VM_BENCH)/fbbench-glibc $(VM_BENCH)/first-frame $(VM_BENCH_DRM) ## Measure against Linux, pixman and libyuv; ROWS='fill boot' chooses some
 	$(foreach arch,$(BENCH_ARCHES),$(MAKE) $(call for_arch,$(arch)) bench-parts &&) :
 	$(VM_BENCH_PYTHON) tests/bench/bench.py $(ARGS) $(ROWS)
 	$(if $(ROWS),,$(MAKE) bench-guest && $(MAKE) bench-host)

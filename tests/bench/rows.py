@@ -5,6 +5,7 @@ import time
 from functools import partial
 from pathlib import Path
 
+import drm
 import waits
 from figures import Figure, on, paired
 from gauley.errors import Failure
@@ -114,6 +115,11 @@ ROWS = {
     "palette": (partial(against_frame, "256 palette entries, one per ioctl, and `fsync`",
                         Bench.palette, 25, format_name="index8"), VIRTIO),
     "store-vga": (store_against_vga, VIRTIO),
+    "drm-dirty": (drm.dirty, BOTH),
+    "drm-flip": (drm.flip, VIRTIO),
+    "drm-cursor": (drm.cursor, BOTH),
+    "drm-weston": (drm.weston, BOTH),
+    "drm-refusals": (drm.refusals, VIRTIO),
     "clock": (clock, ("VGA",)),
     "boot": (waits.boot_overhead, BOTH),
     "launcher": (waits.launcher, ("VGA",)),

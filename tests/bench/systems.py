@@ -17,6 +17,7 @@ from gauley.files.roots import SystemRoot
 
 BENCH = BUILD / "bench"
 FBBENCH, QT_PROGRAM = "/fbbench", str(BENCH / "first-frame")
+WESTON = str(BENCH / "first-weston")
 MEMORY_MIB = 512
 SAMPLE_S = 0.4
 LONGEST_REFRESH_S = 0.05
@@ -33,14 +34,14 @@ def _linux_files(bench, jobs):
 
 
 def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fbbench"):
-    """`system` is "gauley", "linux" or "empty". QT_PROGRAM gets this machine's files by 9p."""
+    """`system` is "gauley", "linux" or "empty". QT_PROGRAM and WESTON get their files by 9p."""
     bench = Path(image_path("bench", arch))
     shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
                   arch=arch, qemu_args=["-cpu", "cortex-a53"] * (arch == "arm64"))
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
     files, jobs = {FBBENCH: bench / program}, [device] + ["agent"] * (init == AGENT)
-    if init == QT_PROGRAM:
+    if init in (QT_PROGRAM, WESTON):
         host = HostFiles(SystemRoot())
         host.add_program(init)
         files, jobs, shared["exports"] = host.entries, [device, "9p"], host.exports()
@@ -178,9 +179,21 @@ class Bench:
     def store(self):
         return float(np.mean([self._store_once() for _ in range(8)]))
 
-    def flushes(self):
+    def move_cursor(self):
+        return self._each("move")
+
+    def _statistic(self, name):
         lines = self.vm.sh(["cat", "/sys/fbdev/fb0/stats"]).splitlines()
-        return int(dict(line.split(maxsplit=1) for line in lines)["flushes"])
+        return int(dict(line.split(maxsplit=1) for line in lines)[name])
+
+    def flushes(self):
+        return self._statistic("flushes")
+
+    def count(self, statistic, command, times):
+        """How much one of the display's counters grows for each time that the command runs."""
+        before = self._statistic(statistic)
+        self._time(command, times, next(self._colours)[0])
+        return (self._statistic(statistic) - before) / times
 
     def settle(self):
         """Wait until the flushes for what was drawn are over."""
