@@ -1,6 +1,6 @@
 # The benchmark in QEMU, against Debian's Linux and an empty kernel. See docs/performance.md.
 
-$(if $(and $(CROSS),$(filter bench,$(GOALS))),$(error `make bench` measures every processor; leave out ARCH))
+$(if $(and $(CROSS),$(filter bench,$(GOALS))),$(error `make bench` measures every architecture; leave out ARCH))
 
 VM_BENCH := $(BUILD)/bench
 VM_BENCH_PROGRAMS := $(VM_BENCH)/fbbench $(VM_BENCH)/linux-init

@@ -100,7 +100,7 @@ static int carry_out(const struct message_header *header, const char *payload)
 		launch_describe(payload, header->length);
 		return 0;
 	case REQUEST_FLAGS:
-		launch_flags = payload[0];
+		launch_flags = (uint8_t)payload[0];
 		return 0;
 	case REQUEST_START:
 		launch_describe(payload, header->length);

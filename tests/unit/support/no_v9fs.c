@@ -7,7 +7,7 @@
 
 #include "kernel/fs/9p/v9fs.h"
 
-int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase time)
+int v9fs_mount_all(const char *table, size_t bytes, enum mount_phase phase)
 {
 	return 0;
 }

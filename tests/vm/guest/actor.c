@@ -268,7 +268,8 @@ NAMED static void act(void)
 		const char *step = *next_step++;
 		size_t length = strcspn(step, "="), i = 0;
 
-		while (strlen(actions[i].name) != length || memcmp(actions[i].name, step, length))
+		while (strlen(actions[i].name) != length ||
+		       memcmp(actions[i].name, step, length) != 0)
 			if (++i == sizeof(actions) / sizeof(*actions))
 				exit(2);
 		actions[i].run(step[length] ? strtol(step + length + 1, NULL, 0) : 0);
