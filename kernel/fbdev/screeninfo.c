@@ -165,9 +165,23 @@ int fbdev_set_geometry(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
 	return 0;
 }
 
+/*
+ * A driver's mode of bit planes or grey levels is reported with flags that no program chose. They
+ * are dropped if a program leaves them in place and asks for a depth that cannot have them.
+ */
+static void drop_left_over_flags(const struct fbdev_label *label, struct fb_var_screeninfo *var,
+				 const struct fb_var_screeninfo *previous)
+{
+	bool left_over = !label->grayscale && !label->nonstd &&
+			 var->grayscale == previous->grayscale && var->nonstd == previous->nonstd;
+	struct pixel_format format;
+
+	if (left_over && !fbdev_format_of_var(var, previous, &format))
+		var->grayscale = var->nonstd = 0;
+}
+
 /* Inlined, its variables would stay on the stack all through the commit. */
-static __attribute__((noinline)) int set_var(struct fbdev *fbdev,
-					     const struct fb_var_screeninfo *var)
+static __attribute__((noinline)) int set_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
 {
 	const struct display_geometry *old = fbdev_pending_geometry(fbdev);
 	struct fb_var_screeninfo previous;
@@ -176,6 +190,7 @@ static __attribute__((noinline)) int set_var(struct fbdev *fbdev,
 	int error = 0;
 
 	fbdev_get_var(fbdev, &previous);
+	drop_left_over_flags(&fbdev->settings.label, var, &previous);
 	if (old->fixed) {
 		if (!panel_takes_var(fbdev, var, &previous))
 			return fbdev->pending.panel.refuses_put ? -EINVAL : 0;

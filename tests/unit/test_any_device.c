@@ -204,6 +204,27 @@ static void dev_fb_shows_a_picture_and_a_partial_update(void **state)
 	for_each_device(check_fbdev);
 }
 
+static void check_depth_change(void)
+{
+	struct fb_var_screeninfo var;
+
+	if (fb_mode_is_text(fb_current(core)))
+		return;
+	assert_ok(program_ioctl(fb0, FBIOGET_VSCREENINFO, &var));
+	if (var.bits_per_pixel == 32)
+		return;
+	var.bits_per_pixel = 32;
+	assert_ok(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &var));
+	assert_true(!var.grayscale && !var.nonstd);
+	draw_noise(0, PIXELS);
+	assert_shows_picture();
+}
+
+static void a_program_may_change_only_the_depth(void **state)
+{
+	for_each_device(check_depth_change);
+}
+
 static void check_sysfs(void)
 {
 	static uint8_t noise[BUFFER_BYTES], read_back[BUFFER_BYTES];
@@ -300,6 +321,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(dev_fb_shows_a_picture_and_a_partial_update),
+		RIG_TEST(a_program_may_change_only_the_depth),
 		RIG_TEST(sysfs_reaches_every_byte_of_the_buffer),
 		RIG_TEST(the_console_shows_text),
 		RIG_TEST(a_1_bit_panel_lights_as_many_pixels_as_the_luminance_says),
