@@ -16,10 +16,13 @@ MACHINE := $(shell $(CC) -dumpmachine)
 OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 on = $(if $(filter $(1),$(MACHINE)),$(2))
 
-FLAGS := -std=gnu11 -O2 -I$(TOP) -ffreestanding -fno-pie -fno-stack-protector \
-	-fno-asynchronous-unwind-tables -fno-strict-aliasing -fno-common -DPIXEL_VECTORS=0 \
+# What follows CFLAGS overrides them, because the code and its stack limit depend on it.
+OPTIMIZATION ?= -O2 -fomit-frame-pointer
+FLAGS := -I$(TOP) -ffreestanding -fno-pie -fno-stack-protector -fno-asynchronous-unwind-tables \
+	-fno-common -DPIXEL_VECTORS=0 \
 	$(call on,x86_64% i%86%,-mgeneral-regs-only) $(call on,x86_64%,-mno-red-zone) \
-	$(call on,aarch64%,-mgeneral-regs-only -mno-outline-atomics) $(CFLAGS)
+	$(call on,aarch64%,-mgeneral-regs-only -mno-outline-atomics) $(CFLAGS) \
+	-std=gnu11 -fno-strict-aliasing -fno-lto -Wno-error $(OPTIMIZATION)
 OBJECTS := objects/$(firstword $(shell echo $(call shell_word,$(CC) $(FLAGS)) | cksum))
 
 DIRECTORIES := kernel/* kernel/pixel/fast sysfs drivers drivers/* drivers/fb/* porting/defaults \

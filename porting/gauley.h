@@ -14,9 +14,12 @@ struct gauley_host {
 	/* Physically contiguous RAM for all allocations. Allow for three of the largest frames. */
 	void *heap;
 	unsigned long heap_bytes;
-	unsigned long long (*now_ns)(void); /* a clock that never goes back */
+	unsigned long long (*now_ns)(void); /* never goes back; a count of ticks will do */
 
-	/* Callbacks run with the lock held, and may call only gauley_console_write(). */
+	/*
+	 * Unless a comment says otherwise, callbacks run with the lock held, and the only function
+	 * here that they may call is gauley_console_write().
+	 */
 	void (*log)(const char *line); /* the line has no newline */
 
 	/*

@@ -79,6 +79,15 @@ int port_sleep_until(uint64_t deadline_ns)
 	return 0;
 }
 
+/* The default would sleep for at least a tick of the host's clock, which may be slow or stopped. */
+int port_wait(struct port_event *event, uint64_t deadline_ns)
+{
+	if (port_now_ns() >= deadline_ns)
+		return -ETIMEDOUT;
+	library_yield();
+	return 0;
+}
+
 /* A program's pointer may lead into a mapping of a display, and its fault needs the lock. */
 static int copy(int (*copier)(void *, const void *, unsigned long), void *to, const void *from,
 		size_t bytes)

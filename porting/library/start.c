@@ -177,6 +177,7 @@ int gauley_start(const struct gauley_host *given)
 	fb_prefer_mode(host.video);
 	set_up_pci();
 	probe_devices();
+	fb_log_unused_preferences();
 	while (count < FB_DEV_LIMIT && add_display(count))
 		count++;
 	library_leave();

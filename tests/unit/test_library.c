@@ -4,6 +4,7 @@
  * heap. The library starts only once, so the tests share it.
  */
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "porting/gauley.h"
@@ -23,6 +24,7 @@ static _Alignas(PAGE) char heap[1 << 20];
 static uint32_t screen[HEIGHT * WIDTH];
 static unsigned long long clock_ns;
 static int locked;
+static char last_log[256];
 
 static struct page_table_entry {
 	uint32_t *page;
@@ -32,6 +34,11 @@ static struct page_table_entry {
 static unsigned long long now_ns(void)
 {
 	return clock_ns;
+}
+
+static void log_line(const char *line)
+{
+	snprintf(last_log, sizeof(last_log), "%s", line);
 }
 
 static void lock(void)
@@ -99,6 +106,8 @@ static int start(void **state)
 		.heap = heap,
 		.heap_bytes = sizeof(heap),
 		.now_ns = now_ns,
+		.log = log_line,
+		.video = "Virtual-2:64x32",
 		.heap_address = 0x100000,
 		.map_device = map_device,
 		.lock = lock,
@@ -120,6 +129,11 @@ static int start(void **state)
 
 	return gauley_start(&(struct gauley_host){ .heap = heap }) != -EINVAL ||
 	       gauley_start(&host) != 1 || gauley_start(&host) != -EBUSY;
+}
+
+static void the_log_names_a_mode_for_a_missing_display(void **state)
+{
+	assert_string_equal(last_log, "fb: video= for connector 2 ignored: there is no fb1");
 }
 
 static void only_the_documented_paths_open(void **state)
@@ -243,6 +257,7 @@ static void a_full_queue_says_how_much_it_took(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(the_log_names_a_mode_for_a_missing_display),
 		cmocka_unit_test(only_the_documented_paths_open),
 		cmocka_unit_test(mode_and_info_answer_after_any_write),
 		cmocka_unit_test(a_write_shows_at_the_file_position),

@@ -27,7 +27,8 @@ def pack(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def pc_library(pack):
-    host.make(pack / "porting", "-j2", "CFLAGS=-m32")
+    """With options that suit a kernel but not the library."""
+    host.make(pack / "porting", "-j2", "CFLAGS=-m32 -O0 -std=c99 -flto -Wextra -Werror")
     return pack / "porting/gauley.o"
 
 
@@ -45,7 +46,7 @@ def test_the_object_needs_nothing_and_defines_only_what_the_header_declares(pc_l
 @pytest.mark.builds("portable")
 @pytest.mark.parametrize("device, flags, size, font, ink", [
     ("VGA", [], (1280, 800), "8x16", textmodel.GREY),
-    ("virtio-gpu-pci", [], (1280, 800), "8x16", textmodel.GREY),
+    ("virtio-gpu-pci", ["-DNO_TICKS"], (1280, 800), "8x16", textmodel.GREY),
     ("isa-vga", ["-DFIRMWARE"], (320, 200), "5x8", (173, 170, 173))])
 def test_the_manuals_first_port_works_in_a_kernel_with_clashing_names(
         pack, pc_library, tmp_path, device, flags, size, font, ink):
