@@ -76,6 +76,23 @@ static void scan_flags(struct scanner *in)
 		continue;
 }
 
+/* Consumes the name of a television standard, and any depth after it. */
+static bool scan_named_mode(struct scanner *in, struct fb_mode_request *request)
+{
+	uint64_t depth = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(named_modes); i++) {
+		if (!scan_literal(in, named_modes[i].name))
+			continue;
+		if (scan_literal(in, "-") && !scan_number(in, INT32_MAX, &depth))
+			return false;
+		request->size = named_modes[i].size;
+		request->depth = (uint32_t)depth;
+		return true;
+	}
+	return false;
+}
+
 /* Parses the part before the options. Returns false if it is not a mode. */
 static bool parse_mode(const char *text, struct scanner in, struct fb_mode_request *request)
 {
@@ -84,11 +101,11 @@ static bool parse_mode(const char *text, struct scanner in, struct fb_mode_reque
 
 	if (!parse_u64(in.at, (size_t)(in.end - in.at), &request->index))
 		return true;
-	for (size_t i = 0; i < ARRAY_SIZE(named_modes) && !name.request.size.width; i++)
-		if (scan_literal(&flags, named_modes[i].name))
-			name.request.size = named_modes[i].size;
-	if (!name.request.size.width && !fb_scan_mode_name(&flags, &name))
-		return false;
+	if (!scan_named_mode(&flags, &name.request)) {
+		flags = in;
+		if (!fb_scan_mode_name(&flags, &name))
+			return false;
+	}
 	in = flags;
 	scan_flags(&in);
 	if (!scan_finished(in))
@@ -104,6 +121,7 @@ void fb_prefer_mode(const char *text)
 {
 	struct fb_mode_request request = { 0 };
 	struct scanner in, prefix, mode;
+	struct preference *preference;
 	uint64_t connector;
 
 	if (!text) {
@@ -114,7 +132,11 @@ void fb_prefer_mode(const char *text)
 	prefix = take_prefix(&in);
 	connector = connector_number(prefix);
 	mode = take_until(&in, ',');
-	if (connector > FB_DEV_LIMIT || !parse_mode(text, mode, &request)) {
+	if (connector > FB_DEV_LIMIT) {
+		port_log("fb: video=%s ignored: there are at most %u displays", text, FB_DEV_LIMIT);
+		return;
+	}
+	if (!parse_mode(text, mode, &request)) {
 		port_log("fb: video=%s ignored: it sets no size, such as 1024x768 or "
 			 "Virtual-1:1024x768-16",
 			 text);
@@ -124,7 +146,10 @@ void fb_prefer_mode(const char *text)
 		log_ignored(text, "the name", prefix);
 	while (in.at < in.end)
 		log_ignored(text, "the option", take_until(&in, ','));
-	preferences[connector ? connector - 1 : ALL_DEVICES] = (struct preference){ true, request };
+	preference = &preferences[connector ? connector - 1 : ALL_DEVICES];
+	if (preference->given)
+		port_log("fb: video=%s: ignoring an earlier video= for the same display", text);
+	*preference = (struct preference){ true, request };
 }
 
 const struct fb_mode_request *fb_preferred_mode(unsigned int number)

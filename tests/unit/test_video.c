@@ -1,5 +1,4 @@
-/* Tests the video= parameter: which mode each device starts in, and what the log says is ignored.
- */
+/* Tests the video= parameter: the mode that each device starts in, and what the log says. */
 #include "kernel/fb/fb.h"
 #include "tests/unit/support/fake_driver.h"
 #include "tests/unit/support/test.h"
@@ -47,7 +46,10 @@ static void linux_s_syntax_is_taken_and_the_rest_is_named(void **state)
 		{ "Composite-1:PAL", 3, 0, NULL },
 		{ "VGA-1:d", 0, 0, "video=VGA-1:d ignored" },
 		{ "DSI-1:panel_orientation=upside_down", 0, 0, "upside_down ignored" },
-		{ "Virtual-17:80x48", 0, 0, "80x48 ignored" },
+		{ "Virtual-17:80x48", 0, 0, "80x48 ignored: there are at most 16" },
+		{ "PAL-32e", 3, 3, "ignoring the flags e" },
+		{ "PAL-", 0, 0, "PAL- ignored" },
+		{ "PAL-80x48", 0, 0, "PAL-80x48 ignored" },
 		{ "80x48q", 0, 0, "80x48q ignored" },
 		{ "80x48@", 0, 0, "80x48@ ignored" },
 		{ ":,", 0, 0, ":, ignored" },
@@ -68,7 +70,9 @@ static void linux_s_syntax_is_taken_and_the_rest_is_named(void **state)
 static void a_connector_s_own_mode_wins_and_other_values_do_no_harm(void **state)
 {
 	fb_prefer_mode("Virtual-2:80x48-16");
+	fb_prefer_mode("720x576");
 	fb_prefer_mode("80x48");
+	assert_non_null(strstr(host_last_log(), "ignoring an earlier video="));
 	fb_prefer_mode("efifb:off");
 	fb_prefer_mode("Virtual-3:80x48");
 	assert_two_devices_start_in(1, 2);
