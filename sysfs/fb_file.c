@@ -19,8 +19,7 @@ struct display_buffer *fb_file_buffer(const struct fb_file *file)
 	return file->kind == FB_FILE_DEVICE ? display_default_buffer(file->display) : NULL;
 }
 
-/* Makes a copy of `mode` or `info`, which may change while copy_to_user() sleeps. Gives its size.
- */
+/* Copies `mode` or `info`, which may change while copy_to_user() sleeps, and returns its size. */
 static size_t snapshot(const struct fb_file *file, union fb_any_mode *copy)
 {
 	const struct fb *fb = display_device(file->display);

@@ -5,23 +5,12 @@
  */
 #include "drivers/driver.h"
 #include "drivers/pci/host_bridge.h"
+#include "drivers/pci/registers.h"
 
-#define ECAM_BUS_BYTES MIB
-#define PORT_COUNT 0x10000
 #define FIRST_PORT 0x1000 /* lower ports are for legacy devices such as VGA */
 #define MAX_BRIDGE_DEPTH 8
 
-#define REG_VENDOR 0x00
-#define REG_HEADER_TYPE 0x0e
-#define REG_BAR(bar) (0x10 + 4 * (bar))
 #define REG_INTERRUPT 0x3c /* the line in the low byte, and the pin in the high byte */
-#define NO_VENDOR 0xffff
-#define HEADER_BRIDGE 0x01
-#define HEADER_MULTI_FUNCTION 0x80
-#define BAR_PORTS BIT(0)
-#define BAR_64_BIT BIT(2)
-#define BAR_FLAGS 0xfUL
-#define BAR_PORT_FLAGS 0x3UL
 
 /* Bridge registers. A window register holds the top bits of a base and of a limit address. */
 #define BRIDGE_BARS 2
@@ -75,7 +64,7 @@ static unsigned assign_bar(const struct pci_device *pci, unsigned bar)
 
 	if (wide)
 		bits |= (uint64_t)writable_bits(pci, bar + 1) << 32;
-	bits &= ~(for_ports ? BAR_PORT_FLAGS : BAR_FLAGS);
+	bits &= ~(uint64_t)(for_ports ? BAR_PORT_FLAGS : BAR_FLAGS);
 	bytes = bits & -bits;
 	if (!bytes)
 		return 1;
@@ -144,7 +133,7 @@ static bool set_up_function(const struct pci_host_bridge *host, const struct pci
 	if (!bridge)
 		pci_enable(pci, PCI_ENABLE_PORTS | PCI_ENABLE_MEMORY);
 	return bridge && depth < MAX_BRIDGE_DEPTH &&
-	       last_bus + 1 < MIN(PCI_BUSES, host->ecam_bytes / ECAM_BUS_BYTES);
+	       last_bus + 1 < MIN(PCI_BUSES, host->ecam_bytes / PCI_ECAM_BUS_BYTES);
 }
 
 static struct pci_device current_function(void)
@@ -156,7 +145,7 @@ static struct pci_device current_function(void)
 
 static bool exists(const struct pci_device *pci)
 {
-	return pci_read16(pci, REG_VENDOR) != NO_VENDOR;
+	return pci_read16(pci, REG_IDS) != NO_VENDOR;
 }
 
 /* Only function 0 says whether its slot has other functions. */
@@ -199,7 +188,7 @@ static struct pool pool_of(const struct pci_window *window)
 
 void pci_assign_resources(const struct pci_host_bridge *bridge)
 {
-	ports = (struct pool){ FIRST_PORT, port_io_window ? PORT_COUNT : 0 };
+	ports = (struct pool){ FIRST_PORT, port_io_window ? PCI_PORT_COUNT : 0 };
 	memory = pool_of(&bridge->memory);
 	high_memory = pool_of(&bridge->high_memory);
 	path[0] = (struct level){ 0 };

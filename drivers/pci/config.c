@@ -1,19 +1,14 @@
 /* Access to a PCI device's configuration space: its registers, BARs and capabilities. */
 #include "drivers/driver.h"
+#include "drivers/pci/registers.h"
 
 #define REG_COMMAND 0x04
 #define REG_STATUS 0x06
-#define REG_BAR(bar) (0x10 + 4 * (bar))
 #define REG_CAPABILITIES 0x34
 #define HEADER_BYTES 0x40
 #define MAX_CAPABILITIES 48 /* the most that fit after the header */
 
 #define STATUS_CAPABILITIES BIT(4)
-
-#define BAR_PORTS BIT(0)
-#define BAR_64_BIT BIT(2)
-#define BAR_FLAGS 0xfU
-#define BAR_PORT_FLAGS 0x3U
 
 static uint32_t config_address_of(const struct pci_device *pci, uint8_t offset)
 {

@@ -5,9 +5,7 @@
 #include "drivers/driver.h"
 #include "drivers/pci/host_bridge.h"
 
-#define BUS_BYTES MIB
 #define FUNCTION_BYTES (4 * KIB)
-#define PORT_COUNT 0x10000
 
 static uint64_t ecam_address, bus_count;
 static uint8_t __iomem *buses[PCI_BUSES]; /* each is mapped when it is first used */
@@ -15,9 +13,9 @@ static uint8_t __iomem *buses[PCI_BUSES]; /* each is mapped when it is first use
 void pci_use_ecam(const struct pci_host_bridge *bridge)
 {
 	ecam_address = bridge->ecam_address;
-	bus_count = bridge->ecam_bytes / BUS_BYTES;
-	if (!bridge->ports.bus_address && bridge->ports.bytes >= PORT_COUNT)
-		port_io_window = port_map_registers(bridge->ports.address, PORT_COUNT);
+	bus_count = bridge->ecam_bytes / PCI_ECAM_BUS_BYTES;
+	if (!bridge->ports.bus_address && bridge->ports.bytes >= PCI_PORT_COUNT)
+		port_io_window = port_map_registers(bridge->ports.address, PCI_PORT_COUNT);
 }
 
 static void __iomem *register_at(uint32_t config_address)
@@ -25,7 +23,8 @@ static void __iomem *register_at(uint32_t config_address)
 	uint8_t bus = config_address >> 16, function = config_address >> 8;
 
 	if (!buses[bus] && bus < bus_count)
-		buses[bus] = port_map_registers(ecam_address + bus * BUS_BYTES, BUS_BYTES);
+		buses[bus] = port_map_registers(ecam_address + bus * PCI_ECAM_BUS_BYTES,
+						PCI_ECAM_BUS_BYTES);
 	return buses[bus] ? buses[bus] + function * FUNCTION_BYTES + (config_address & 0xff) : NULL;
 }
 

@@ -10,6 +10,8 @@
 #define PCI_SLOTS 32
 #define PCI_FUNCTIONS 8
 #define PCI_PINS 4
+#define PCI_PORT_COUNT 0x10000
+#define PCI_ECAM_BUS_BYTES MIB
 
 /* A range of bus addresses, and the CPU address that it appears at. */
 struct pci_window {

@@ -1,17 +1,12 @@
 /* PCI enumeration: finds the devices and probes the matching drivers. */
 #include "drivers/driver.h"
 #include "drivers/pci/host_bridge.h"
+#include "drivers/pci/registers.h"
 
 #define MAX_CARDS 16
 
-#define REG_IDS 0x00
 #define REG_CLASS 0x0a
-#define REG_HEADER_TYPE 0x0e
 #define REG_SECONDARY_BUS 0x19 /* in a bridge's header */
-
-#define NO_VENDOR 0xffff
-#define HEADER_BRIDGE 0x01
-#define HEADER_MULTI_FUNCTION 0x80
 
 extern const struct pci_driver pci_drivers_start[], pci_drivers_end[];
 

@@ -62,16 +62,14 @@ struct virtio_transport {
 	uint8_t (*get_status)(struct virtio_device *device);
 	void (*set_status)(struct virtio_device *device, uint8_t status);
 
-	/* Accepts those of the low (0) or high (1) 32 features that are offered, and returns them.
-	 */
+	/* Accepts and returns the wanted features that are offered. `half` 1 is bits 32 to 63. */
 	uint32_t (*accept_features)(struct virtio_device *device, unsigned half, uint32_t wanted);
 
 	/* The handlers call virtio_interrupt(), and have the device as their context. */
 	int (*attach_interrupts)(struct virtio_device *device,
 				 const struct virtio_location *location);
 
-	/* select_queue returns the queue's largest size. enable_queue acts on the selected queue.
-	 */
+	/* select_queue returns the largest size. enable_queue acts on the selected queue. */
 	uint32_t (*select_queue)(struct virtio_device *device, uint16_t index);
 	int (*enable_queue)(struct virtio_queue *queue);
 	void (*notify)(struct virtio_queue *queue);

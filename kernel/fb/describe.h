@@ -45,8 +45,7 @@ static inline bool fb_mode_valid(const struct fb_mode_info *mode)
 /* Returns a name such as "BGRA32". */
 const char *fb_format_name(uint32_t format);
 
-/* These return the BPP of WxH-BPP, in which XRGB1555 counts as 15. A mode's is of all its layers.
- */
+/* These return the BPP of WxH-BPP. XRGB1555 counts as 15, and a mode sums its layers. */
 unsigned int fb_format_depth(uint32_t format);
 unsigned int fb_mode_depth(const struct fb_mode_info *mode);
 

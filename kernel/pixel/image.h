@@ -58,8 +58,7 @@ struct pixel_image {
 	size_t high_step_bytes;
 	/* Bit i is set if bit plane i is column-major. Its pitch is then from column to column. */
 	uint8_t column_planes;
-	/* Writes use an ordered dither. Only for grey of up to 8 bits, and PIXEL_MONO10 of 1 bit.
-	 */
+	/* Writes use an ordered dither. Only for grey of up to 8 bits, and 1-bit PIXEL_MONO10. */
 	bool dithered;
 	/* PIXEL_PALETTE_SIZE colours, whose alpha is ignored. NULL means the initial palette. */
 	const uint32_t *palette;

@@ -1,5 +1,4 @@
-/* Polled timers. They share the polling thread, so a device that hangs delays the other displays.
- */
+/* Polled timers. They share one thread, so a device that hangs delays the other displays. */
 #include "kernel/lib/list.h"
 #include "porting/defaults/defaults.h"
 

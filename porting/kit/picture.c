@@ -48,10 +48,11 @@ static bool is_checked(const struct fb *fb, uint32_t y)
 	       y + 1 == area.y + area.height || y + 1 == all.height;
 }
 
-#define for_each_pixel(fb, x, y)                                                                \
-	for (uint32_t(y) = 0; (y) < whole(fb).height; (y)++)                                    \
-		for (uint32_t(x) = 0, end = is_checked(fb, y) ? whole(fb).width : 0; (x) < end; \
-		     (x)++)
+/* NOLINTBEGIN(bugprone-macro-parentheses): x and y are names to declare. */
+#define for_each_pixel(fb, x, y)                        \
+	for (uint32_t y = 0; y < whole(fb).height; y++) \
+		for (uint32_t x = 0, end = is_checked(fb, y) ? whole(fb).width : 0; x < end; x++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Returns a colour that the mode's palette has, or a letter with an attribute. */
 static uint32_t noise(const struct fb *fb, uint32_t x, uint32_t y)
@@ -137,12 +138,13 @@ static bool check_picture(struct fb *fb)
 {
 	if (!draw(fb))
 		return false;
-	for_each_pixel(fb, x,
-		       y) if (!alike(fb, decode_pixel(fb, x, y),
-				     expected(fb, x, y))) return fail("the buffer has %06x at (%u, "
-								      "%u), where %06x was drawn",
-								      decode_pixel(fb, x, y), x, y,
-								      expected(fb, x, y));
+	for_each_pixel(fb, x, y) {
+		uint32_t held = decode_pixel(fb, x, y), drawn = expected(fb, x, y);
+
+		if (!alike(fb, held, drawn))
+			return fail("the buffer has %06x at (%u, %u), where %06x was drawn", held,
+				    x, y, drawn);
+	}
 	return true;
 }
 
@@ -150,16 +152,15 @@ static uint64_t panel_digest(struct fb *fb)
 {
 	uint64_t digest = 0;
 
-	for_each_pixel(fb, x, y) digest =
-		digest * 0x100000001b3 + fb->dev->ops->read_pixel(fb->dev, x, y);
+	for_each_pixel(fb, x, y)
+		digest = digest * 0x100000001b3 + fb->dev->ops->read_pixel(fb->dev, x, y);
 	return digest;
 }
 
 /* `before` is the panel's digest from before `method` was called. */
 static bool panel_shows_buffer(struct fb *fb, const char *method, uint64_t before)
 {
-	for_each_pixel(fb, x, y)
-	{
+	for_each_pixel(fb, x, y) {
 		uint32_t shown = fb->dev->ops->read_pixel(fb->dev, x, y);
 
 		if (alike(fb, shown, decode_pixel(fb, x, y)))

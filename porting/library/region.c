@@ -86,7 +86,8 @@ static void clean(const struct gauley_mapping *mapping, bool remove)
 void port_region_suspend(struct port_region *region)
 {
 	if (region->backed)
-		for_each_mapping(mapping, region) clean(mapping, true);
+		for_each_mapping(mapping, region)
+			clean(mapping, true);
 	region->backed = false;
 }
 
@@ -114,7 +115,8 @@ void port_region_take_dirty(struct port_region *region,
 {
 	size_t end = region->dirty ? DIV_ROUND_UP(region->bytes, PAGE_BYTES) : 0;
 
-	for_each_mapping(mapping, region) clean(mapping, false);
+	for_each_mapping(mapping, region)
+		clean(mapping, false);
 	for (size_t page = 0; page < end; page++) {
 		size_t first = page;
 

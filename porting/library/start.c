@@ -1,12 +1,9 @@
-/* Starts the library, and answers the drivers' questions about the machine from struct gauley_host.
- */
+/* Starts the library, and implements drivers/port.h from struct gauley_host. */
 #include "drivers/driver.h"
 #include "drivers/pci/host_bridge.h"
 #include "kernel/font/font.h"
 #include "kernel/pixel/tier.h"
 #include "porting/library/library.h"
-
-#define PORT_COUNT 0x10000
 
 extern const struct initcall initcall_start[], initcall_end[];
 
@@ -126,7 +123,7 @@ static void set_up_pci(void)
 	bridge.ecam_address = host.pci.ecam_address;
 	bridge.ecam_bytes = host.pci.ecam_bytes;
 	if (host.pci.ports_address)
-		bridge.ports = (struct pci_window){ 0, host.pci.ports_address, PORT_COUNT };
+		bridge.ports = (struct pci_window){ 0, host.pci.ports_address, PCI_PORT_COUNT };
 	bridge.memory = (struct pci_window){ host.pci.memory_address, host.pci.memory_address,
 					     host.pci.memory_bytes };
 	pci_use_ecam(&bridge);

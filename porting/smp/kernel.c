@@ -1,5 +1,4 @@
-/* The machine: the serial port, the clock, page tables and traps. Nothing here is about displays.
- */
+/* The kernel without its displays: the serial port, the clock, page tables and traps. */
 #include "kernel.h"
 
 #define UART ((volatile char *)0x10000000)

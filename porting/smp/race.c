@@ -1,7 +1,8 @@
 /*
- * What the four harts do. Hart 0 polls and prints on the console. Hart 1 changes the mode and,
- * while mappings pin that, turns the picture over, which moves it between the device and RAM. Harts
- * 2 and 3 count in mappings of /dev/fb0 meanwhile, and panic if a write is lost.
+ * What the four harts do. Hart 0 polls and prints on the console. Hart 1 changes the mode. While a
+ * mapping forbids that, it rotates the framebuffer by 180 degrees instead, which migrates it
+ * between the device and RAM. Harts 2 and 3 increment pixels through mappings of /dev/fb0
+ * meanwhile, and panic if a write is lost.
  */
 #include "kernel.h"
 #include "uapi/fb.h"

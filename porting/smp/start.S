@@ -1,4 +1,4 @@
-/* Each hart's way in, and the trap entry. */
+/* The entry points for starting a hart and for traps. */
 #include "kernel.h"
 
 	.section .text.start
