@@ -1,7 +1,7 @@
 /*
  * An allocator over one range of memory. It keeps a list of the blocks in use, in order of address,
  * and allocates from the gaps between them. Small blocks come from the bottom and whole pages from
- * the top, so that long-lived structures do not break up the room for framebuffers.
+ * the top, so that long-lived structures do not fragment the space for framebuffers.
  */
 #include "porting/defaults/defaults.h"
 

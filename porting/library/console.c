@@ -1,7 +1,7 @@
 /*
  * The console on the first display. Text waits in a queue without a lock until gauley_poll() passes
  * it to the terminal emulator. The console leaves the display alone while a program has it mapped,
- * and leaves a program's picture up until there is more text.
+ * and leaves a program's image up until there is more text.
  */
 #include "kernel/console/painter.h"
 #include "porting/library/library.h"
@@ -21,7 +21,7 @@ static struct {
 	struct display *display; /* NULL until there is text */
 	struct terminal terminal;
 	struct painter painter;
-	bool covered; /* by a program's picture */
+	bool covered; /* by a program's image */
 	bool changed; /* since it was last drawn */
 	bool drawing;
 } console;
