@@ -180,7 +180,10 @@ class Bench:
         return float(np.mean([self._store_once() for _ in range(8)]))
 
     def move_cursor(self):
-        return self._each("move")
+        """It ends with the cursor at rest."""
+        seconds = self._each("move")
+        self._time("move-and-wait", 1, 0)
+        return seconds
 
     def _statistic(self, name):
         lines = self.vm.sh(["cat", "/sys/fbdev/fb0/stats"]).splitlines()

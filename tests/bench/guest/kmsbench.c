@@ -102,7 +102,7 @@ int main(void)
 	kms_open(&kms, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(screens); i++)
 		screens[i] = kms_create_buffer(&kms, kms.mode.hdisplay, kms.mode.vdisplay, false);
-	cursor = kms_create_buffer(&kms, SQUARE_SIDE, SQUARE_SIDE, true);
+	cursor = kms_create_buffer(&kms, SQUARE_SIDE, SQUARE_SIDE, false); /* bochs has no ARGB */
 	fill_rows(&cursor, all_of(&cursor), UINT64_MAX);
 	crtc = kms_crtc(&kms, screens[0].fb_id);
 	KMS_CALL(&kms, MODE_SETCRTC, &crtc);
