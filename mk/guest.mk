@@ -30,11 +30,19 @@ $(GUEST)/obj/%.o: %.c $(MUSL_SPECS)
 GUEST_DRAW := $(call guest_objects,tools/draw/*.c kernel/pixel/*.c kernel/pixel/*/*.c \
 	kernel/fbdev/format.c kernel/font/*.c) $(FONT_TABLES:%.c=$(GUEST)/obj/%.o)
 GUEST_PROGRAMS += $(addprefix $(GUEST)/bin/,fbctl demo-pan demo-layers demo-planes demo-touch)
-GUEST_TABLES := $(if $(CROSS),,$(GUEST)/formats.txt $(GUEST)/panels.txt)
+GUEST_TABLES := $(if $(CROSS),,$(GUEST)/formats.txt $(GUEST)/bin/fbctl)
 
-$(GUEST)/bin/fbctl: $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c \
-		kernel/fb/parse.c) $(GUEST_DRAW)
+FBCTL_OBJECTS := $(call guest_objects,tools/fbctl/*.c kernel/fb/describe.c kernel/fb/parse.c) \
+	$(GUEST_DRAW)
+$(GUEST)/bin/fbctl: $(FBCTL_OBJECTS)
 	$(guest_link)
+
+# For `fbctl probe` on a 32-bit board. armhf.mk has the rule for the objects.
+ifeq ($(TEST_ARCH),armhf)
+guest: $(ARMHF)/bin/fbctl
+$(ARMHF)/bin/fbctl: $(FBCTL_OBJECTS:$(GUEST)/%=$(ARMHF)/%)
+	$(guest_link)
+endif
 
 $(GUEST)/bin/demo-%: $(GUEST)/obj/tools/demos/%.o \
 		$(call guest_objects,tools/demos/demo.c tools/demos/landscape.c) $(GUEST_DRAW)
@@ -44,14 +52,10 @@ $(GUEST)/bin/demo-touch: $(call guest_objects,tools/demos/finger.c tools/demos/h
 
 $(GUEST)/obj/tools/fbctl/stb.o: $(wildcard $(STB_DIR)/stb_image*.h)
 
-# For the launcher, which checks a format or a panel before it boots anything.
+# For the launcher, which checks a format before it boots anything. For a panel, it runs fbctl.
 $(GUEST)/formats.txt: $(GUEST)/bin/fbctl
 	$(call say,GEN)
 	$< aliases >$@
-
-$(GUEST)/panels.txt: $(GUEST)/bin/fbctl
-	$(call say,GEN)
-	$< panels --export >$@
 
 # The tables are the same for every architecture, and only x86-64's fbctl can run on the host.
 .PHONY: guest-tables

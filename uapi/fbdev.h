@@ -20,6 +20,7 @@
 #define FBIOBLANK 0x4611	     /* no pointer: the argument is an FB_BLANK_* level */
 #define FBIO_WAITFORVSYNC 0x40044620 /* a uint32_t holding 0, or NULL */
 #define FBIOPUT_PANEL 0x40ac46f0     /* struct fb_panel; Gauley's own */
+#define FBIOPUT_PANEL_V2 0x40cc46f0  /* struct fb_panel_v2; Gauley's own */
 
 /* How pixels lie in memory. */
 #define FB_TYPE_PACKED_PIXELS 0
@@ -140,6 +141,34 @@ struct fb_panel {
 	uint32_t line_length; /* 0 for no padding */
 	uint32_t buffers;     /* how many visible areas the framebuffer holds; 0 means 1 */
 	uint32_t flags;	      /* FB_PANEL_* */
+};
+
+/* Only FBIOPUT_PANEL_V2 takes these flags. */
+#define FB_PANEL_DRM_PUT 0x4	  /* a PUT is answered as by DRM's fbdev emulation */
+#define FB_PANEL_NO_VSYNC 0x8	  /* FBIO_WAITFORVSYNC gives ENOTTY */
+#define FB_PANEL_NO_BLANK 0x10	  /* FBIOBLANK gives EINVAL */
+#define FB_PANEL_ALPHA 0x20	  /* pixels are blended over black */
+#define FB_PANEL_EPAPER 0x40	  /* only MXCFB_SEND_UPDATE changes the screen */
+#define FB_PANEL_NO_TIMINGS 0x80  /* the pixel clock, margins and sync lengths are 0 */
+#define FB_PANEL_ZERO_MM 0x100	  /* the width and height are reported as 0 */
+#define FB_PANEL_UNKNOWN_MM 0x200 /* the width and height are reported as -1 */
+
+/*
+ * Values of `pan`. The three numbers are xpanstep, ypanstep and ywrapstep. The first value acts as
+ * the last with FB_PANEL_DRM_PUT or FB_PANEL_EPAPER.
+ */
+#define FB_PANEL_PAN_ON 0  /* 1,1,1 if there is room to pan, else 0,0,0 */
+#define FB_PANEL_PAN_OFF 1 /* 0,0,0, and even a pan to 0,0 gives EINVAL */
+#define FB_PANEL_PAN_Y 2   /* 0,1,0 */
+#define FB_PANEL_PAN_XY 3  /* 1,1,0 */
+
+/* A panel with more of its driver's properties. Zero in a new field means what fb_panel does. */
+struct fb_panel_v2 {
+	struct fb_panel panel;
+	char id[16];			     /* for fb_fix_screeninfo */
+	uint32_t xres_virtual, yres_virtual; /* where larger than the size and `buffers` give */
+	uint32_t smem_len;		     /* where larger than the framebuffer */
+	uint32_t pan;			     /* FB_PANEL_PAN_* */
 };
 
 /* `len` palette entries from `start` on. Full scale is 0xffff, and transp may be NULL. */

@@ -165,11 +165,27 @@ void display_buffer_collect(struct display_buffer *buffer)
 	port_region_take_dirty(buffer->region, region_dirty, buffer);
 }
 
+bool display_buffer_is_epaper(const struct display_buffer *buffer)
+{
+	return buffer->storage.latch_offset && buffer == buffer->display->buffer &&
+	       display_default_state(buffer->display)->geometry.epaper;
+}
+
+uint8_t *display_buffer_latched(const struct display_buffer *buffer)
+{
+	return buffer_shown_at(buffer, 0);
+}
+
+void display_buffer_damage(struct display_buffer *buffer, size_t offset, size_t bytes)
+{
+	damage_clients(buffer, offset, bytes, false);
+}
+
 void display_buffer_latch(struct display_buffer *buffer)
 {
 	size_t end;
 
-	if (!buffer->storage.latch_offset)
+	if (!buffer->storage.latch_offset || display_buffer_is_epaper(buffer))
 		return;
 	display_buffer_collect(buffer);
 	end = buffer->unlatched_end;

@@ -79,5 +79,13 @@ void display_buffer_collect(struct display_buffer *buffer);
 /* Lets planes see what was written to a latched buffer. The caller holds the lock; may sleep. */
 void display_buffer_latch(struct display_buffer *buffer);
 
+/*
+ * An e-paper panel's buffer is latched, but display_buffer_latch() does nothing to it. Its front
+ * end writes to the latched copy and reports the bytes that changed there, with the lock held.
+ */
+bool display_buffer_is_epaper(const struct display_buffer *buffer);
+uint8_t *display_buffer_latched(const struct display_buffer *buffer);
+void display_buffer_damage(struct display_buffer *buffer, size_t offset, size_t bytes);
+
 /* Returns when every display that shows the buffer is up to date. The caller holds no lock. */
 int display_buffer_sync(struct display_buffer *buffer);

@@ -22,6 +22,11 @@ struct display_geometry {
 	uint32_t pitch_bytes;		  /* 0 asks for no more padding than direct scanout needs */
 	bool text, fixed, manual_refresh; /* as in struct display_output */
 	uint32_t width_mm, height_mm;	  /* of an emulated panel, if `fixed` */
+
+	/* More of an emulated panel's properties. */
+	uint32_t min_bytes; /* the buffer's size, if that is more than the framebuffer needs */
+	bool pixel_alpha;   /* the framebuffer is blended over black by its alpha field */
+	bool epaper;	    /* with manual_refresh: the front end updates the latched copy itself */
 };
 
 /* What a commit has replaced. A front end forgets its own settings for the same things. */
@@ -106,7 +111,7 @@ int display_set_geometry(struct display *display, const struct display_geometry 
 /* Moves the visible area within the framebuffer, or gives -EINVAL. */
 int display_set_pan(struct display *display, uint32_t x, uint32_t y, bool wrap);
 
-/* Puts the visible area on DISPLAY_DEFAULT_PLANE, opaque and at this position. */
+/* Puts the visible area on DISPLAY_DEFAULT_PLANE, at this position. */
 void display_default_show(struct display *display, bool enabled, int32_t x, int32_t y);
 
 /* As display_set_plane(). A plane that is set in this way does not follow a pan. */

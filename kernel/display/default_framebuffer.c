@@ -17,6 +17,8 @@ void display_default_show(struct display *display, bool enabled, int32_t x, int3
 		.destination = { x, y, size.width, size.height },
 		.wraps = pending->wrap,
 		.blend.alpha = UINT8_MAX,
+		.blend.pixel_alpha =
+			pending->geometry.pixel_alpha && pending->geometry.format.alpha.length,
 	};
 
 	display_set_plane(display_pending_state(display), DISPLAY_DEFAULT_PLANE, &plane);
@@ -115,6 +117,7 @@ static int lay_out(struct display *display, const struct fb_mode_info *mode)
 		pitch_bytes = layer->pitch;
 	bytes = display_framebuffer_init(&pending->framebuffer, &geometry->format, size,
 					 (uint32_t)pitch_bytes, display->buffer);
+	bytes = MAX(bytes, (uint64_t)geometry->min_bytes);
 	if (bytes > PORT_REGION_MAX_BYTES)
 		return -EINVAL;
 	pending->bytes = (size_t)(like_mode ? MAX(bytes, mode->buffer_size) : bytes);
@@ -126,7 +129,8 @@ static bool same_geometry(const struct display_geometry *a, const struct display
 	return display_same_pixels(&a->format, &b->format) && fb_size_equal(a->size, b->size) &&
 	       fb_size_equal(a->virtual_size, b->virtual_size) &&
 	       a->pitch_bytes == b->pitch_bytes && a->text == b->text && a->fixed == b->fixed &&
-	       a->manual_refresh == b->manual_refresh;
+	       a->manual_refresh == b->manual_refresh && a->min_bytes == b->min_bytes &&
+	       a->pixel_alpha == b->pixel_alpha && a->epaper == b->epaper;
 }
 
 static void set_geometry(struct display *display, const struct display_geometry *geometry,

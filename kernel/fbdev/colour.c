@@ -39,8 +39,9 @@ static void update_window_blend(const struct fbdev *fbdev, struct display_state 
 	bool global = alpha->enable && alpha->mode != AICFB_PIXEL_ALPHA_MODE;
 
 	/* Plain fbdev programs leave their alpha bits zero, which must not make them invisible. */
-	bool alpha_meant =
-		index != AICFB_WINDOW || colour->alpha_asked || state->planes[AICFB_VIDEO].enabled;
+	bool alpha_meant = index != AICFB_WINDOW || colour->alpha_asked ||
+			   state->planes[AICFB_VIDEO].enabled ||
+			   fbdev_pending_geometry(fbdev)->pixel_alpha;
 
 	plane->blend.keyed = colour->key.enable;
 	plane->blend.key = colour->key.value;

@@ -22,10 +22,28 @@ struct fbdev_label {
 	uint32_t grayscale, nonstd, colorspace;
 };
 
+/* Where a panel can pan to. Each value allows all that the ones before it do. */
+enum fbdev_panning {
+	PANNING_REFUSED,
+	PANNING_ORIGIN,
+	PANNING_Y,
+	PANNING_XY,
+	PANNING_WRAPS,
+};
+
+/* Panning and blanking do not change what e-paper shows. They only affect later updates. */
+struct fbdev_epaper {
+	uint32_t pan_x, pan_y;
+	bool blanked;
+};
+
 /* These apply only while the default framebuffer's geometry is `fixed`. */
 struct fbdev_panel {
-	bool refuses_put, pans;
-	uint32_t virtual_height; /* as granted to the program; the framebuffer may be taller */
+	uint32_t flags; /* FB_PANEL_* */
+	enum fbdev_panning panning;
+	char id[16];			   /* empty for the name of Gauley's driver */
+	struct fb_size size, virtual_size; /* as granted; the geometry's may be larger */
+	struct fbdev_epaper epaper;
 };
 
 struct aicfb_layers {

@@ -54,6 +54,8 @@ static int wait_for_vsync(struct fbdev_file *file, union argument *argument)
 {
 	uint32_t output;
 
+	if (fbdev_has_panel_flag(file->fbdev, FB_PANEL_NO_VSYNC))
+		return -ENOTTY;
 	if (argument->value &&
 	    copy_from_user(&output, (const void __user *)argument->value, sizeof(output)))
 		return -EFAULT;
@@ -76,6 +78,7 @@ static const struct ioctl {
 	{ FBIOPUTCMAP, BYTES(cmap), IN | EDITS | NONBLOCK, fbdev_put_cmap },
 	{ FBIOBLANK, 0, 0, blank },
 	{ FBIOPUT_PANEL, BYTES(panel), IN | EDITS, fbdev_put_panel },
+	{ FBIOPUT_PANEL_V2, BYTES(panel_v2), IN | EDITS, fbdev_put_panel_v2 },
 	{ FBIOGET_CON2FBMAP, BYTES(console_map), IN | OUT, fbdev_get_console_map },
 	{ FBIOPUT_CON2FBMAP, BYTES(console_map), IN, fbdev_put_console_map },
 
@@ -173,5 +176,7 @@ long fbdev_request(struct fbdev_file *file, uint32_t cmd, void __user *pointer)
 {
 	if (cmd == FBIOGET_VSCREENINFO)
 		return fbdev_get_var_to_user(file->fbdev, pointer);
+	if (fbdev_has_panel_flag(file->fbdev, FB_PANEL_EPAPER) && !find_ioctl(cmd))
+		return epaper_ioctl(file->fbdev, cmd, pointer);
 	return dispatch(file, cmd, pointer);
 }

@@ -99,9 +99,8 @@ int fbdev_set_pan(const struct fbdev_file *file, const struct fbdev_pan *pan)
 		pan->dma_buf ? aicfb_added_buffer(file, pan->dma_buf) : NULL;
 	int error;
 
-	if (geometry->fixed && !panel_allows_pan(fbdev, pan))
-		return -EINVAL;
-	error = display_set_pan(fbdev->display, pan->x, pan->y, pan->wrap);
+	error = geometry->fixed ? panel_set_pan(fbdev, pan)
+				: display_set_pan(fbdev->display, pan->x, pan->y, pan->wrap);
 	if (error)
 		return error;
 	if (buffer)

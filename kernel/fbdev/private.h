@@ -32,6 +32,7 @@ union argument {
 	struct fb_var_screeninfo var;
 	struct fb_fix_screeninfo fix;
 	struct fb_panel panel;
+	struct fb_panel_v2 panel_v2;
 	struct fb_cmap cmap;
 	struct fb_con2fbmap console_map;
 	struct aicfb_layer_num layer_num;
@@ -123,16 +124,24 @@ int fbdev_set_pan(const struct fbdev_file *file, const struct fbdev_pan *pan);
 int fbdev_pan_file(const struct fbdev_file *file, const struct fbdev_pan *pan);
 void aicfb_forget_pan(struct fbdev *fbdev);
 
-/* panel.c. All but the first are only for a display that emulates a panel. */
-ioctl_handler fbdev_put_panel;
+/* panel.c. Those named panel_ are only for a display that emulates a panel. */
+ioctl_handler fbdev_put_panel, fbdev_put_panel_v2;
 
-/* Returns false if `var` asks for another size or format. Otherwise grants its virtual height. */
-bool panel_takes_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
-		     const struct fb_var_screeninfo *previous);
-bool panel_allows_pan(const struct fbdev *fbdev, const struct fbdev_pan *pan);
+/* Grants what the panel allows of `var`, and says whether its offsets are still to be set. */
+int panel_put_var(struct fbdev *fbdev, const struct fb_var_screeninfo *var,
+		  const struct fb_var_screeninfo *previous, bool *takes_offsets);
+int panel_set_pan(struct fbdev *fbdev, const struct fbdev_pan *pan);
 void panel_describe_var(const struct fbdev_panel *panel, const struct display_geometry *geometry,
 			struct fb_var_screeninfo *var);
 void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninfo *fix);
+
+static inline bool fbdev_has_panel_flag(const struct fbdev *fbdev, uint32_t flag)
+{
+	return (fbdev->settings.panel.flags & flag) && fbdev_geometry(fbdev)->fixed;
+}
+
+/* epaper.c: the ioctls that only an e-paper panel has. Any other gives -ENOTTY. */
+long epaper_ioctl(struct fbdev *fbdev, uint32_t cmd, void __user *pointer);
 
 /* aicfb.c */
 ioctl_handler aicfb_get_layer_num, aicfb_get_capability, aicfb_get_screen_size,

@@ -187,13 +187,13 @@ static __attribute__((noinline)) int set_var(struct fbdev *fbdev, struct fb_var_
 	struct fb_var_screeninfo previous;
 	struct display_geometry geometry;
 	enum pixel_rotation rotation;
-	int error = 0;
+	bool takes_offsets = true;
+	int error;
 
 	fbdev_get_var(fbdev, &previous);
 	drop_left_over_flags(&fbdev->settings.label, var, &previous);
 	if (old->fixed) {
-		if (!panel_takes_var(fbdev, var, &previous))
-			return fbdev->pending.panel.refuses_put ? -EINVAL : 0;
+		error = panel_put_var(fbdev, var, &previous, &takes_offsets);
 	} else if (keeps_text(var, old)) {
 		error = var->rotate ? -EINVAL : 0;
 	} else if (fbdev_read_geometry(var, &previous, &geometry, &rotation)) {
@@ -201,7 +201,7 @@ static __attribute__((noinline)) int set_var(struct fbdev *fbdev, struct fb_var_
 	} else {
 		error = -EINVAL;
 	}
-	return error ? error : set_pan(fbdev, var, &previous);
+	return error || !takes_offsets ? error : set_pan(fbdev, var, &previous);
 }
 
 int fbdev_put_var(struct fbdev *fbdev, struct fb_var_screeninfo *var)
@@ -234,6 +234,11 @@ int fbdev_blank(struct fbdev *fbdev, uint64_t level)
 
 	if (error)
 		return error;
-	display_pending_state(fbdev->display)->output.blank_level = (uint32_t)level;
-	return fbdev_finish(fbdev, 0, 0);
+	if (fbdev_has_panel_flag(fbdev, FB_PANEL_NO_BLANK))
+		error = -EINVAL;
+	else if (fbdev_has_panel_flag(fbdev, FB_PANEL_EPAPER))
+		fbdev->pending.panel.epaper.blanked = level != FB_BLANK_UNBLANK;
+	else
+		display_pending_state(fbdev->display)->output.blank_level = (uint32_t)level;
+	return fbdev_finish(fbdev, 0, error);
 }

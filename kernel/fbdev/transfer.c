@@ -67,8 +67,10 @@ ssize_t fbdev_write(struct display *display, struct display_buffer *buffer, cons
 		return count;
 	}
 	error = copy(buffer->memory + offset, NULL, from, (size_t)count, true);
-	display_buffer_written(buffer, offset, (size_t)count);
-	display_notify(display, DISPLAY_WRITTEN);
+	if (!display_buffer_is_epaper(buffer)) {
+		display_buffer_written(buffer, offset, (size_t)count);
+		display_notify(display, DISPLAY_WRITTEN);
+	}
 	flush_error = display_end_drawing(display);
 	if (error || flush_error)
 		return error ? error : flush_error;

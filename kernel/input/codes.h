@@ -19,7 +19,8 @@ enum {
 };
 enum {
 	SYN_REPORT,
-	SYN_DROPPED = 3
+	SYN_MT_REPORT = 2, /* ends one finger's events in multi-touch protocol A */
+	SYN_DROPPED
 };
 enum {
 	REL_X,
@@ -39,6 +40,11 @@ enum {
 };
 enum {
 	MSC_SCAN = 4 /* a PC scan code, plus SCAN_EXTENDED if it follows 0xe0 */
+};
+enum {
+	REP_DELAY,
+	REP_PERIOD,
+	REP_COUNT
 };
 enum {
 	BTN_LEFT = 0x110,

@@ -4,9 +4,8 @@
  *
  * Each line of a script produces one packet: the events up to a SYN_REPORT. Every device numbers
  * its scripted packets from 1. A packet counts as read once any program has read its first event,
- * has read from the console what a key typed there, or has sampled the device's state by ioctl.
- * It counts as handled once that program has
- * asked for more input.
+ * has read what a key typed on the console or what a touch sent to /dev/input/mice, or has sampled
+ * the device's state by ioctl. It counts as handled once that program has asked for more input.
  */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/init.h"
@@ -36,7 +35,7 @@ void input_watch_terminal(const struct tty *tty)
 	terminal = tty;
 }
 
-static bool is_awaited(struct input_backlog *backlog, bool unread, size_t position)
+bool delivery_is_awaited(struct input_backlog *backlog, bool unread, size_t position)
 {
 	if (!unread) {
 		backlog->waiting = false;
@@ -54,18 +53,19 @@ static bool terminal_is_behind(void)
 	bool unread =
 		terminal && terminal->attended && terminal->input.read != terminal->input.ready;
 
-	return is_awaited(&backlog, unread, unread ? terminal->input.read : 0);
+	return delivery_is_awaited(&backlog, unread, unread ? terminal->input.read : 0);
 }
 
 bool delivery_is_behind(void)
 {
 	bool behind = terminal_is_behind();
 
+	behind |= mice_is_behind();
 	list_for_each(device, &input_devices, struct input_device, link)
 		list_for_each(reader, &device->readers, struct input_reader, link)
-			behind |= is_awaited(&reader->backlog,
-					     reader->attended && reader->read != reader->end,
-					     reader->read);
+			behind |= delivery_is_awaited(
+				&reader->backlog, reader->attended && reader->read != reader->ready,
+				reader->read);
 	return behind;
 }
 
@@ -100,6 +100,7 @@ void delivery_begin_packet(struct input_device *device, bool is_release)
 {
 	credit_terminal();
 	device->script.is_playing = true;
+	device->script.is_numbered = false;
 	if (is_release || !input_is_keyboard(device))
 		return;
 	typed.keyboard = types_on_terminal(device) ? device : NULL;
@@ -117,14 +118,11 @@ void delivery_end_packet(struct input_device *device, bool is_release)
 	credit_terminal();
 }
 
-void delivery_note_read(struct input_reader *reader, uint32_t packet)
+void delivery_note_read(struct input_device *device, uint32_t first, uint32_t last)
 {
-	struct input_device *device = reader->device;
-
-	reader->packet = MAX(reader->packet, packet);
-	if (packet > device->script.read + 1)
-		device->script.skipped = packet - 1;
-	device->script.read = MAX(device->script.read, packet);
+	if (first > device->script.read + 1)
+		device->script.skipped = first - 1;
+	device->script.read = MAX(device->script.read, last);
 }
 
 /* A sample shows a release only to a program that has seen the press before it. */
@@ -143,15 +141,19 @@ void delivery_note_sample(struct input_reader *reader)
 		input_demand_note(&device->script.demand, reader->packet);
 }
 
+static bool is_open(const struct input_device *device)
+{
+	return !list_empty(&device->readers) || (types_on_terminal(device) && terminal->attended) ||
+	       (device == touchscreen_device() && mice_is_open());
+}
+
 static void print_device(struct text *text, const char *name, struct input_device *device)
 {
 	if (!device)
 		return;
 	if (input_is_demanded(&device->script.demand, device->script.read))
 		device->script.handled = device->script.read;
-	text_printf(text, "%s_open %d\n", name,
-		    !list_empty(&device->readers) ||
-			    (types_on_terminal(device) && terminal->attended));
+	text_printf(text, "%s_open %d\n", name, is_open(device));
 	text_printf(text, "%s_terminal %d\n", name, types_on_terminal(device));
 	text_printf(text, "%s_played %u\n", name, device->script.played);
 	text_printf(text, "%s_pressed %u\n", name, device->script.pressed);

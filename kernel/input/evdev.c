@@ -39,23 +39,36 @@ static bool is_full(const struct input_reader *reader)
 	return reader->end - reader->read == reader->capacity;
 }
 
+/* Gives all of a packet's events one time, and lets them be read. */
+static void end_packet(struct input_reader *reader)
+{
+	uint64_t now_ns = reader->monotonic ? time_now_ns() : time_wall_ns();
+
+	for (; reader->ready != reader->end; reader->ready++)
+		reader->events[reader->ready % reader->capacity].time_ns = now_ns;
+}
+
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value)
 {
 	const struct input_device *device = reader->device;
-	uint64_t now_ns = reader->monotonic ? time_now_ns() : time_wall_ns();
 	uint32_t packet = device->script.is_playing ? device->script.played : 0;
+	bool ends_packet = type == EV_SYN && code == SYN_REPORT;
 
+	if (evdev_is_masked(reader, type, code) || (ends_packet && reader->ready == reader->end))
+		return;
 	/* Scripted events must not be lost, so the queue grows for them. */
 	if (is_full(reader) && packet && reader->capacity < READER_SCRIPTED_EVENTS)
 		resize_queue(reader, 2 * reader->capacity);
 	/* A reader that falls behind is told so, and can ask for the keys' state afresh. */
 	if (is_full(reader)) {
-		reader->read = reader->end;
+		reader->read = reader->ready = reader->end;
 		reader->events[reader->end++ % reader->capacity] =
-			(struct queued_event){ now_ns, EV_SYN, SYN_DROPPED, 0, 0 };
+			(struct queued_event){ 0, EV_SYN, SYN_DROPPED, 0, 0 };
 	}
 	reader->events[reader->end++ % reader->capacity] =
-		(struct queued_event){ now_ns, type, code, value, packet };
+		(struct queued_event){ 0, type, code, value, packet };
+	if (ends_packet)
+		end_packet(reader);
 }
 
 void evdev_revoke(struct input_reader *reader)
@@ -106,7 +119,7 @@ static void note_poll(struct input_reader *reader)
 	struct input_device *device = reader->device;
 
 	reader->attended = true;
-	if (reader->read == reader->end && reader->packet == device->script.read)
+	if (reader->read == reader->ready && reader->packet == device->script.read)
 		input_demand_note(&device->script.demand, reader->packet);
 }
 
@@ -119,11 +132,11 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 	if (!bytes)
 		return 0;
 	note_poll(reader);
-	while (!error && !reader->revoked && reader->read == reader->end)
+	while (!error && !reader->revoked && reader->read == reader->ready)
 		error = poll_wait_for(file, NEVER);
 	if (reader->revoked)
 		return -ENODEV;
-	while (!error && reader->read != reader->end && bytes - count >= event_bytes) {
+	while (!error && reader->read != reader->ready && bytes - count >= event_bytes) {
 		size_t position = reader->read;
 		struct queued_event queued = reader->events[position % reader->capacity];
 		struct input_event event = { timeval_of(queued.time_ns), queued.type, queued.code,
@@ -134,7 +147,8 @@ static ssize_t evdev_read(struct file *file, void __user *to, size_t bytes, uint
 			break;
 		/* The copy may have slept, while the queue overflowed. */
 		reader->read = MAX(reader->read, position + 1);
-		delivery_note_read(reader, queued.packet);
+		reader->packet = MAX(reader->packet, queued.packet);
+		delivery_note_read(reader->device, queued.packet, queued.packet);
 		count += event_bytes;
 	}
 	return count ? (ssize_t)count : error;
@@ -168,7 +182,7 @@ static unsigned evdev_poll(struct file *file)
 	note_poll(reader);
 	if (reader->revoked)
 		return POLLHUP | POLLERR;
-	return POLLOUT | (reader->read != reader->end ? POLLIN : 0);
+	return POLLOUT | (reader->read != reader->ready ? POLLIN : 0);
 }
 
 static const struct file_ops evdev_ops = {

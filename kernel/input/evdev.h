@@ -9,6 +9,7 @@
 #define FIRST_EVENT_MINOR 64
 #define READER_EVENTS 256
 #define READER_SCRIPTED_EVENTS 32768
+#define READER_MASK_WORDS 21
 
 struct input_event {
 	struct timeval time;
@@ -41,7 +42,10 @@ struct input_reader {
 	uint32_t packet;	/* the last scripted packet that it has read */
 	bool has_sampled_press; /* and not yet the release that follows it */
 	struct input_backlog backlog;
-	size_t read, end, capacity;
+	uint64_t masked[READER_MASK_WORDS]; /* the events that it does not want; see evdev_mask.c */
+
+	/* The events from `read` to `ready` are whole packets. The rest await their SYN_REPORT. */
+	size_t read, ready, end, capacity;
 	struct queued_event *events;
 };
 
@@ -76,18 +80,21 @@ void input_remove_from_sysfs(const struct input_device *device);
 #define INPUT_DIR "/sys/kernel/input"
 
 bool touchscreen_covers(uint32_t x, uint32_t y);
-bool touchscreen_is_down(unsigned finger);
-void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y);
-void touchscreen_lift(unsigned finger);
+bool touchscreen_is_down(unsigned slot);
+void touchscreen_touch(unsigned slot, uint32_t x, uint32_t y);
+void touchscreen_lift(unsigned slot);
 
 /* delivery.c */
 
-/* Call these when a program reads an event of that packet, and when it samples the state. */
-void delivery_note_read(struct input_reader *reader, uint32_t packet);
+/* Call these when a program reads what those packets reported, and when it samples the state. */
+void delivery_note_read(struct input_device *device, uint32_t first, uint32_t last);
 void delivery_note_sample(struct input_reader *reader);
 
 /* Whether a program that reads its input has yet to read some. */
 bool delivery_is_behind(void);
+
+/* Whether a reader's unread input holds the script up. `position` grows as it reads. */
+bool delivery_is_awaited(struct input_backlog *backlog, bool unread, size_t position);
 
 /* The script calls these before and after it reports a packet. */
 void delivery_begin_packet(struct input_device *device, bool is_release);
@@ -99,9 +106,11 @@ void delivery_end_packet(struct input_device *device, bool is_release);
 bool input_match(const char *line, size_t bytes, const char *verb, uint32_t *numbers, size_t count);
 
 /* mice.c */
-void mice_report(unsigned type, unsigned code, int value);
+void mice_report(struct input_device *device, unsigned type, unsigned code, int value);
+bool mice_is_open(void);
+bool mice_is_behind(void); /* as delivery_is_behind(), for touches */
 
-/* evdev.c, evdev_ioctl.c */
+/* evdev.c, evdev_ioctl.c, evdev_mask.c */
 
 static inline unsigned evdev_minor(const struct input_device *device)
 {
@@ -112,3 +121,6 @@ int evdev_register(struct input_device *device);
 void evdev_revoke(struct input_reader *reader);
 void evdev_queue(struct input_reader *reader, unsigned type, unsigned code, int value);
 long evdev_ioctl(struct file *file, uint32_t cmd, void __user *argument);
+bool evdev_is_masked(const struct input_reader *reader, unsigned type, unsigned code);
+int evdev_get_mask(const struct input_reader *reader, const void __user *argument);
+int evdev_set_mask(struct input_reader *reader, const void __user *argument);

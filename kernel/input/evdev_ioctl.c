@@ -11,9 +11,14 @@
 #define EVIOCGVERSION 0x80044501
 #define EVIOCGID 0x80084502
 #define EVIOCGREP 0x80084503
+#define EVIOCSREP 0x40084503
+#define EVIOCGKEYCODE 0x80084504
+#define EVIOCGKEYCODE_V2 0x80284504
 #define EVIOCGEFFECTS 0x80044584
 #define EVIOCGRAB 0x40044590
 #define EVIOCREVOKE 0x40044591
+#define EVIOCGMASK 0x80104592
+#define EVIOCSMASK 0x40104593
 #define EVIOCSCLOCKID 0x400445a0
 
 /* These carry the size of the caller's buffer in SIZE_FIELD. */
@@ -35,6 +40,15 @@
 #define TYPE_FIELD 0xff00U
 
 #define EV_VERSION 0x010001
+
+#define INPUT_KEYMAP_BY_INDEX 1
+
+struct input_keymap_entry {
+	uint8_t flags, len;
+	uint16_t index;
+	uint32_t keycode;
+	uint8_t scancode[32];
+};
 
 struct answer {
 	const void *data; /* NULL if there is none */
@@ -165,10 +179,63 @@ static int set_clock(struct input_reader *reader, const void __user *from)
 	return 0;
 }
 
+/* Only what EVIOCGREP reports changes. The rate itself is that of the host's keyboard. */
+static int set_repeat(struct input_reader *reader, const void __user *from)
+{
+	struct input_device *device = reader->device;
+	int32_t repeat_ms[REP_COUNT];
+
+	if (!(device->types & BIT(EV_REP)))
+		return -ENOSYS;
+	if (copy_from_user(repeat_ms, from, sizeof(repeat_ms)))
+		return -EFAULT;
+	if (!device->grabber || device->grabber == reader)
+		for (unsigned code = 0; code < REP_COUNT; code++)
+			input_report(device, EV_REP, code, repeat_ms[code]);
+	return 0;
+}
+
+/* A device that reports scan codes has a keymap, with the scan code as its index. */
+static int look_up_key(const struct input_device *device, uint32_t scan_code, uint32_t *key)
+{
+	if (!(device->misc & BIT(MSC_SCAN)) || scan_code > UINT8_MAX)
+		return -EINVAL;
+	*key = input_key_of_scan_code((uint8_t)scan_code);
+	return 0;
+}
+
+static int get_keycode(const struct input_device *device, uint32_t __user *pair)
+{
+	uint32_t scan_code, key;
+
+	if (copy_from_user(&scan_code, pair, sizeof(scan_code)))
+		return -EFAULT;
+	return look_up_key(device, scan_code, &key) ?: copy_to_user(pair + 1, &key, sizeof(key));
+}
+
+static int get_keymap_entry(const struct input_device *device, void __user *argument)
+{
+	struct input_keymap_entry entry;
+	uint32_t scan_code = 0;
+
+	if (copy_from_user(&entry, argument, sizeof(entry)))
+		return -EFAULT;
+	if (entry.flags & INPUT_KEYMAP_BY_INDEX)
+		scan_code = entry.index;
+	else if (entry.len == 1 || entry.len == 2 || entry.len == 4)
+		memcpy(&scan_code, entry.scancode, entry.len);
+	else
+		return -EINVAL;
+	if (look_up_key(device, scan_code, &entry.keycode))
+		return -EINVAL;
+	entry.index = (uint16_t)scan_code;
+	entry.len = sizeof(scan_code);
+	memcpy(entry.scancode, &scan_code, sizeof(scan_code));
+	return copy_to_user(argument, &entry, sizeof(entry));
+}
+
 long evdev_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
-	/* The keyboard repeats by itself, at the delay and period that it starts with. */
-	static const uint32_t repeat_ms[] = { 500, 92 };
 	static const int32_t version = EV_VERSION;
 	const struct input_device *device = file->context;
 	struct input_reader *reader = file->private;
@@ -183,7 +250,17 @@ long evdev_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	case EVIOCGREP:
 		if (!(device->types & BIT(EV_REP)))
 			return -ENOSYS;
-		return copy_to_user(argument, repeat_ms, sizeof(repeat_ms));
+		return copy_to_user(argument, device->repeat_ms, sizeof(device->repeat_ms));
+	case EVIOCSREP:
+		return set_repeat(reader, argument);
+	case EVIOCGKEYCODE:
+		return get_keycode(device, argument);
+	case EVIOCGKEYCODE_V2:
+		return get_keymap_entry(device, argument);
+	case EVIOCGMASK:
+		return evdev_get_mask(reader, argument);
+	case EVIOCSMASK:
+		return evdev_set_mask(reader, argument);
 	case EVIOCGEFFECTS:
 		return copy_to_user(argument, &no_bits, sizeof(int32_t));
 	case EVIOCREVOKE:

@@ -7,6 +7,10 @@
 
 #define FIRST_KEYS 0xfffffffeUL /* Escape to S, by which udev knows a keyboard */
 
+/* A PC keyboard repeats by itself, and starts with these times. */
+#define REPEAT_DELAY_MS 500
+#define REPEAT_PERIOD_MS 92
+
 struct list input_devices = LIST_INIT(input_devices);
 struct poll_source input_source;
 static void (*the_listener)(unsigned type, unsigned code, int value);
@@ -72,7 +76,10 @@ bool input_is_mouse(const struct input_device *device)
 
 bool input_is_touchscreen(const struct input_device *device)
 {
-	return (device->properties & BIT(INPUT_PROP_DIRECT)) && (device->absolute & BIT(ABS_X));
+	bool is_touched = input_has_key(device, BTN_TOUCH) && !input_is_mouse(device);
+
+	return (is_touched || (device->properties & BIT(INPUT_PROP_DIRECT))) &&
+	       (device->absolute & BIT(ABS_X));
 }
 
 /* Chooses N for /dev/input/eventN. Returns INPUT_DEVICES if none is free. */
@@ -97,6 +104,8 @@ static void reset_state(struct input_device *device)
 	memset(device->keys_down, 0, sizeof(device->keys_down));
 	memset(device->fingers, 0, sizeof(device->fingers));
 	device->finger = 0;
+	device->repeat_ms[REP_DELAY] = REPEAT_DELAY_MS;
+	device->repeat_ms[REP_PERIOD] = REPEAT_PERIOD_MS;
 	for (unsigned finger = 0; finger < INPUT_MT_SLOTS; finger++)
 		mt_slot_value(device, finger, ABS_MT_TRACKING_ID) = -1;
 	for (unsigned axis = 0; axis < ABS_COUNT; axis++)
@@ -141,6 +150,9 @@ static bool track_axis(struct input_device *device, unsigned axis, int value)
 	int32_t *last = axis > ABS_MT_SLOT ? &mt_slot_value(device, device->finger, axis)
 					   : &device->axes[axis].value;
 
+	/* In protocol A, each packet repeats every finger. */
+	if (axis > ABS_MT_SLOT && !(device->absolute & BIT(ABS_MT_SLOT)))
+		return true;
 	if (axis == ABS_MT_SLOT && value >= 0 && value < INPUT_MT_SLOTS)
 		device->finger = value;
 	if (axis == ABS_MT_SLOT || *last == value)
@@ -166,11 +178,19 @@ static bool track_key(struct input_device *device, unsigned key, int *value)
 	return true;
 }
 
+static bool track_repeat(struct input_device *device, unsigned code, int value)
+{
+	if (code >= REP_COUNT || value < 0 || device->repeat_ms[code] == (uint32_t)value)
+		return false;
+	device->repeat_ms[code] = (uint32_t)value;
+	return true;
+}
+
 static bool changes_state(struct input_device *device, unsigned type, unsigned code, int *value)
 {
 	switch (type) {
 	case EV_SYN:
-		return code == SYN_REPORT && device->reported;
+		return code == SYN_MT_REPORT || (code == SYN_REPORT && device->reported);
 	case EV_KEY:
 		return input_has_key(device, code) && track_key(device, code, value);
 	case EV_REL:
@@ -179,6 +199,8 @@ static bool changes_state(struct input_device *device, unsigned type, unsigned c
 		return has(&device->absolute, ABS_COUNT, code) && track_axis(device, code, *value);
 	case EV_MSC:
 		return has(&device->misc, 64, code);
+	case EV_REP:
+		return (device->types & BIT(EV_REP)) && track_repeat(device, code, *value);
 	default:
 		return false;
 	}
@@ -186,19 +208,23 @@ static bool changes_state(struct input_device *device, unsigned type, unsigned c
 
 void input_report(struct input_device *device, unsigned type, unsigned code, int value)
 {
+	bool ends_packet = type == EV_SYN && code == SYN_REPORT;
+
 	if (!changes_state(device, type, code, &value))
 		return;
-	if (device->script.is_playing && !device->reported)
+	if (device->script.is_playing && !device->script.is_numbered) {
 		device->script.played++;
-	device->reported = type != EV_SYN;
+		device->script.is_numbered = true;
+	}
+	device->reported = !ends_packet;
 	deliver(device, type, code, value);
 	/* A key that was down before a grab, as Enter often is, must not stay down for others. */
 	if (!device->grabber || (type == EV_KEY && value == KEY_RELEASED)) {
 		if (the_listener)
 			the_listener(type, code, value);
-		if (input_is_mouse(device))
-			mice_report(type, code, value);
+		if (input_is_mouse(device) || input_is_touchscreen(device))
+			mice_report(device, type, code, value);
 	}
-	if (type == EV_SYN)
+	if (ends_packet)
 		poll_wake(&input_source, POLLIN);
 }

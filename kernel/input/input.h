@@ -32,9 +32,11 @@ struct input_device {
 	int32_t fingers[INPUT_MT_SLOTS][MT_AXES];
 	unsigned finger; /* the slot that ABS_MT_SLOT last selected */
 	bool reported;	 /* whether there has been an event since the last SYN_REPORT */
+	uint32_t repeat_ms[REP_COUNT];
 	/* Counts of scripted packets. See delivery.c. */
 	struct {
 		bool is_playing;  /* the events being reported come from a script */
+		bool is_numbered; /* they have been counted in `played` */
 		uint32_t played;  /* the number of the last packet */
 		uint32_t pressed; /* the number of the last one that was not a release */
 		uint32_t read;	  /* the highest number that a program has read */
@@ -67,7 +69,7 @@ void input_unregister(struct input_device *device);
 /*
  * Reports one event. A packet is a series of events that ends with SYN_REPORT. Events that change
  * nothing are dropped: zero motion, an axis's current value, the release of a key that is up, and
- * a second press unless the device has EV_REP. Never sleeps.
+ * a second press unless the device has EV_REP. Readers get only whole packets. Never sleeps.
  */
 void input_report(struct input_device *device, unsigned type, unsigned code, int value);
 

@@ -1,34 +1,49 @@
 /*
- * The touch screen, which covers the visible area of one display. It reports each finger in a slot
- * (Linux's protocol B), and the finger that has been down longest as a plain pointer too.
+ * The touch screen, which covers the visible area of one display. It reports the finger that has
+ * been down longest as a plain pointer. A multi-touch controller reports every finger too: all of
+ * them in each packet (Linux's protocol A), or the one that has changed, by its slot (protocol B).
  */
+#include "kernel/input/touchscreen.h"
+
 #include "kernel/display/canvas.h"
 #include "kernel/input/evdev.h"
 #include "kernel/lib/cmdline.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/init.h"
 #include "kernel/lib/log.h"
+#include "kernel/lib/string.h"
 
-#define MOST_RANGE 65536
 #define MOST_PRESSURE 255
 #define PRESSURE 128
 #define LIFTED (-1)
+#define PROTOCOLS (TOUCHSCREEN_PROTOCOL_A | TOUCHSCREEN_SINGLE)
+
+struct range {
+	uint32_t min, count;
+};
+
+struct settings {
+	uint32_t display_number, flags;
+	struct range x, y; /* of the controller's axes */
+};
+
+struct finger {
+	bool is_down;
+	uint16_t id;
+	int x, y; /* as the controller reports them */
+};
 
 static struct input_device touchscreen = {
 	.name = "Gauley touchscreen",
 	.location = "panel/input0",
 	.id = { .bus = BUS_HOST },
 	.types = BIT(EV_SYN) | BIT(EV_KEY) | BIT(EV_ABS),
-	.absolute = BIT(ABS_X) | BIT(ABS_Y) | BIT(ABS_PRESSURE) | BIT(ABS_MT_SLOT) |
-		    BIT(ABS_MT_POSITION_X) | BIT(ABS_MT_POSITION_Y) | BIT(ABS_MT_TRACKING_ID) |
-		    BIT(ABS_MT_PRESSURE),
 	.keys = { [BTN_TOUCH / 64] = BIT(BTN_TOUCH % 64) },
-	.properties = BIT(INPUT_PROP_DIRECT),
 };
 
 static struct display *display; /* NULL while there is no touch screen */
-static uint32_t display_number;
-static struct fb_size range; /* the number of values on each of the controller's axes */
+static struct settings settings;
+static struct finger fingers[INPUT_MT_SLOTS];
 static uint16_t next_id;
 
 struct input_device *touchscreen_device(void)
@@ -50,31 +65,71 @@ bool touchscreen_covers(uint32_t x, uint32_t y)
 	return x < (uint32_t)area.width && y < (uint32_t)area.height;
 }
 
-bool touchscreen_is_down(unsigned finger)
+bool touchscreen_is_down(unsigned slot)
 {
-	return mt_slot_value(&touchscreen, finger, ABS_MT_TRACKING_ID) >= 0;
+	return fingers[slot].is_down;
 }
 
-static uint16_t age(unsigned finger)
+/* The input core drops the events of axes that this controller lacks. */
+static void report_axis(unsigned axis, int value)
 {
-	return (uint16_t)(next_id - mt_slot_value(&touchscreen, finger, ABS_MT_TRACKING_ID));
+	input_report(&touchscreen, EV_ABS, axis, value);
 }
 
-static void end_packet(void)
+static void report_position(const struct finger *finger)
 {
-	int oldest = -1;
+	report_axis(ABS_MT_POSITION_X, finger->x);
+	report_axis(ABS_MT_POSITION_Y, finger->y);
+	report_axis(ABS_MT_PRESSURE, PRESSURE);
+}
 
-	for (int finger = 0; finger < INPUT_MT_SLOTS; finger++)
-		if (touchscreen_is_down(finger) && (oldest < 0 || age(finger) > age(oldest)))
-			oldest = finger;
-	input_report(&touchscreen, EV_KEY, BTN_TOUCH, oldest >= 0);
-	if (oldest >= 0) {
-		input_report(&touchscreen, EV_ABS, ABS_X,
-			     mt_slot_value(&touchscreen, oldest, ABS_MT_POSITION_X));
-		input_report(&touchscreen, EV_ABS, ABS_Y,
-			     mt_slot_value(&touchscreen, oldest, ABS_MT_POSITION_Y));
+static void report_slot(unsigned slot)
+{
+	const struct finger *finger = &fingers[slot];
+
+	report_axis(ABS_MT_SLOT, (int)slot);
+	report_axis(ABS_MT_TRACKING_ID, finger->is_down ? finger->id : LIFTED);
+	if (finger->is_down)
+		report_position(finger);
+	else
+		report_axis(ABS_MT_PRESSURE, 0);
+}
+
+/* With no finger down, there is one empty report. */
+static void report_all_fingers(bool any_is_down)
+{
+	for (const struct finger *finger = fingers; finger < fingers + INPUT_MT_SLOTS; finger++) {
+		if (finger->is_down) {
+			report_position(finger);
+			input_report(&touchscreen, EV_SYN, SYN_MT_REPORT, 0);
+		}
 	}
-	input_report(&touchscreen, EV_ABS, ABS_PRESSURE, oldest >= 0 ? PRESSURE : 0);
+	if (!any_is_down)
+		input_report(&touchscreen, EV_SYN, SYN_MT_REPORT, 0);
+}
+
+static uint16_t age(const struct finger *finger)
+{
+	return (uint16_t)(next_id - finger->id);
+}
+
+static void report_packet(unsigned changed_slot)
+{
+	const struct finger *oldest = NULL;
+
+	for (const struct finger *finger = fingers; finger < fingers + INPUT_MT_SLOTS; finger++)
+		if (finger->is_down && (!oldest || age(finger) > age(oldest)))
+			oldest = finger;
+	if (settings.flags & TOUCHSCREEN_PROTOCOL_A)
+		report_all_fingers(oldest);
+	else
+		report_slot(changed_slot);
+	input_report(&touchscreen, EV_KEY, BTN_TOUCH, oldest != NULL);
+	if (oldest) {
+		report_axis(ABS_X, oldest->x);
+		report_axis(ABS_Y, oldest->y);
+	}
+	report_axis(ABS_PRESSURE, oldest ? PRESSURE : 0);
 	input_report(&touchscreen, EV_SYN, SYN_REPORT, 0);
 }
 
@@ -84,26 +139,40 @@ static int rescale(int64_t step, int64_t from, int64_t to)
 	return from > 0 ? (int)((2 * CLAMP(step, 0, from - 1) + 1) * to / (2 * from)) : 0;
 }
 
-void touchscreen_touch(unsigned finger, uint32_t x, uint32_t y)
+static int raw_value(uint32_t pixel, uint32_t pixels, struct range range, uint32_t flip)
 {
-	struct fb_rect area = screen_area();
+	int step = rescale(pixel, pixels, range.count);
 
-	input_report(&touchscreen, EV_ABS, ABS_MT_SLOT, (int)finger);
-	if (!touchscreen_is_down(finger))
-		input_report(&touchscreen, EV_ABS, ABS_MT_TRACKING_ID, next_id++);
-	input_report(&touchscreen, EV_ABS, ABS_MT_POSITION_X, rescale(x, area.width, range.width));
-	input_report(&touchscreen, EV_ABS, ABS_MT_POSITION_Y,
-		     rescale(y, area.height, range.height));
-	input_report(&touchscreen, EV_ABS, ABS_MT_PRESSURE, PRESSURE);
-	end_packet();
+	return (int)range.min + (settings.flags & flip ? (int)range.count - 1 - step : step);
 }
 
-void touchscreen_lift(unsigned finger)
+/* Puts a pair of values for the screen's axes into the order of the controller's. */
+static struct fb_size on_axes(uint32_t x, uint32_t y)
 {
-	input_report(&touchscreen, EV_ABS, ABS_MT_SLOT, (int)finger);
-	input_report(&touchscreen, EV_ABS, ABS_MT_TRACKING_ID, LIFTED);
-	input_report(&touchscreen, EV_ABS, ABS_MT_PRESSURE, 0);
-	end_packet();
+	return settings.flags & TOUCHSCREEN_SWAP ? (struct fb_size){ y, x }
+						 : (struct fb_size){ x, y };
+}
+
+void touchscreen_touch(unsigned slot, uint32_t x, uint32_t y)
+{
+	struct fb_rect area = screen_area();
+	struct fb_size pixel = on_axes(x, y), pixels = on_axes(area.width, area.height);
+	struct finger *finger = &fingers[slot];
+
+	if (!finger->is_down)
+		finger->id = next_id++;
+	finger->is_down = true;
+	finger->x = raw_value(pixel.width, pixels.width, settings.x, TOUCHSCREEN_FLIP_X);
+	finger->y = raw_value(pixel.height, pixels.height, settings.y, TOUCHSCREEN_FLIP_Y);
+	report_packet(slot);
+}
+
+void touchscreen_lift(unsigned slot)
+{
+	if (!fingers[slot].is_down)
+		return;
+	fingers[slot].is_down = false;
+	report_packet(slot);
 }
 
 static int pixel_of(const struct input_absinfo *axis, uint32_t pixels)
@@ -136,34 +205,79 @@ void touchscreen_point(const struct input_absinfo *x, const struct input_absinfo
 		touchscreen_touch(0, MAX(across, 0), MAX(down, 0));
 }
 
-static void describe_axes(void)
+static uint64_t axes_of(uint32_t flags)
 {
-	touchscreen.axes[ABS_X].maximum = (int32_t)range.width - 1;
-	touchscreen.axes[ABS_Y].maximum = (int32_t)range.height - 1;
-	touchscreen.axes[ABS_PRESSURE].maximum = MOST_PRESSURE;
-	touchscreen.axes[ABS_MT_SLOT].maximum = INPUT_MT_SLOTS - 1;
-	touchscreen.axes[ABS_MT_POSITION_X].maximum = touchscreen.axes[ABS_X].maximum;
-	touchscreen.axes[ABS_MT_POSITION_Y].maximum = touchscreen.axes[ABS_Y].maximum;
-	touchscreen.axes[ABS_MT_TRACKING_ID].maximum = UINT16_MAX;
-	touchscreen.axes[ABS_MT_PRESSURE].maximum = MOST_PRESSURE;
+	uint64_t axes = BIT(ABS_X) | BIT(ABS_Y) | BIT(ABS_PRESSURE);
+
+	if (!(flags & TOUCHSCREEN_SINGLE))
+		axes |= BIT(ABS_MT_POSITION_X) | BIT(ABS_MT_POSITION_Y) | BIT(ABS_MT_PRESSURE);
+	if (!(flags & PROTOCOLS))
+		axes |= BIT(ABS_MT_SLOT) | BIT(ABS_MT_TRACKING_ID);
+	if (flags & TOUCHSCREEN_NO_PRESSURE)
+		axes &= ~(BIT(ABS_PRESSURE) | BIT(ABS_MT_PRESSURE));
+	return axes;
 }
 
-/* A width or height of 0 stands for that of the visible area. */
-static int attach(uint32_t number, uint32_t width, uint32_t height)
+static void describe_axis(unsigned axis, struct range range)
 {
-	struct display *wanted = display_of(fb_get(number));
-	bool is_new = !display;
+	bool exists = touchscreen.absolute & BIT(axis);
+
+	touchscreen.axes[axis].minimum = exists ? (int32_t)range.min : 0;
+	touchscreen.axes[axis].maximum = exists ? (int32_t)(range.min + range.count - 1) : 0;
+}
+
+static void describe_device(void)
+{
+	const struct range pressure = { 0, MOST_PRESSURE + 1 };
+
+	touchscreen.absolute = axes_of(settings.flags);
+	touchscreen.properties = settings.flags & TOUCHSCREEN_SINGLE ? 0 : BIT(INPUT_PROP_DIRECT);
+	describe_axis(ABS_X, settings.x);
+	describe_axis(ABS_Y, settings.y);
+	describe_axis(ABS_PRESSURE, pressure);
+	describe_axis(ABS_MT_SLOT, (struct range){ 0, INPUT_MT_SLOTS });
+	describe_axis(ABS_MT_POSITION_X, settings.x);
+	describe_axis(ABS_MT_POSITION_Y, settings.y);
+	describe_axis(ABS_MT_TRACKING_ID, (struct range){ 0, UINT16_MAX + 1 });
+	describe_axis(ABS_MT_PRESSURE, pressure);
+}
+
+static void detach(void)
+{
+	display = NULL;
+	memset(fingers, 0, sizeof(fingers));
+	input_unregister(&touchscreen);
+	mice_report(&touchscreen, EV_KEY, BTN_TOUCH, KEY_RELEASED);
+}
+
+static bool is_valid(const struct settings *wanted)
+{
+	return range_fits(wanted->x.min, wanted->x.count ?: FB_SIZE_LIMIT, TOUCHSCREEN_VALUES) &&
+	       range_fits(wanted->y.min, wanted->y.count ?: FB_SIZE_LIMIT, TOUCHSCREEN_VALUES) &&
+	       !(wanted->flags & ~TOUCHSCREEN_FLAGS) && (wanted->flags & PROTOCOLS) != PROTOCOLS;
+}
+
+/* A controller with other axes is another device, so open files are revoked. */
+static int attach(const struct settings *wanted)
+{
+	struct display *covered = display_of(fb_get(wanted->display_number));
+	struct fb_size pixels;
+	bool is_new;
 	int error;
 
-	if (!wanted)
+	if (!covered)
 		return -ENODEV;
-	if (MAX(width, height) > MOST_RANGE)
+	if (!is_valid(wanted))
 		return -EINVAL;
-	display = wanted;
-	display_number = number;
-	range.width = width ?: (uint32_t)screen_area().width;
-	range.height = height ?: (uint32_t)screen_area().height;
-	describe_axes();
+	if (display && axes_of(wanted->flags) != touchscreen.absolute)
+		detach();
+	is_new = !display;
+	display = covered;
+	settings = *wanted;
+	pixels = on_axes(screen_area().width, screen_area().height);
+	settings.x.count = settings.x.count ?: pixels.width;
+	settings.y.count = settings.y.count ?: pixels.height;
+	describe_device();
 	error = is_new ? input_register(&touchscreen) : 0;
 	if (error)
 		display = NULL;
@@ -172,25 +286,32 @@ static int attach(uint32_t number, uint32_t width, uint32_t height)
 
 static int show_setting(void *context, struct text *text)
 {
-	if (display)
-		text_printf(text, "on %u %u %u\n", display_number, range.width, range.height);
-	else
+	if (!display) {
 		text_printf(text, "off\n");
+		return 0;
+	}
+	text_printf(text, "on %u %u %u", settings.display_number, settings.x.count,
+		    settings.y.count);
+	if (settings.x.min || settings.y.min || settings.flags)
+		text_printf(text, " %u %u %u", settings.x.min, settings.y.min, settings.flags);
+	text_printf(text, "\n");
 	return 0;
 }
 
 static int store_setting(void *context, const char *text, size_t bytes)
 {
-	uint32_t numbers[3];
+	uint32_t numbers[6] = { 0 };
 
-	if (input_match(text, bytes, "on", numbers, 3))
-		return attach(numbers[0], numbers[1], numbers[2]);
+	if (input_match(text, bytes, "on", numbers, 3) ||
+	    input_match(text, bytes, "on", numbers, 6))
+		return attach(&(struct settings){ .display_number = numbers[0],
+						  .x = { numbers[3], numbers[1] },
+						  .y = { numbers[4], numbers[2] },
+						  .flags = numbers[5] });
 	if (!input_match(text, bytes, "off", numbers, 1))
 		return -EINVAL;
-	if (display && display_number == numbers[0]) {
-		display = NULL;
-		input_unregister(&touchscreen);
-	}
+	if (display && settings.display_number == numbers[0])
+		detach();
 	return 0;
 }
 
@@ -199,7 +320,7 @@ static void touchscreen_init(void)
 	static const struct attribute setting = { "touchscreen", show_setting, store_setting };
 
 	ASSERT(!kernfs_add_attributes(INPUT_DIR, &setting, 1, NULL));
-	if (cmdline_value(TOUCHSCREEN_PARAMETER) && attach(0, 0, 0))
+	if (cmdline_value(TOUCHSCREEN_PARAMETER) && attach(&(struct settings){ 0 }))
 		log_info("input: no display for the touch screen");
 }
 INITCALL(INIT_LATE, touchscreen_init);

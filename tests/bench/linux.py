@@ -1,8 +1,8 @@
 """Fetch Debian's Linux for the benchmark: linux.py ARCH FOLDER. Nothing is installed.
 
 FOLDER gets the kernel, uncompressed, as `vmlinux` (which QEMU starts by PVH) or for arm64 `Image`;
-`version`; the modules that may be needed, uncompressed; and `needs.json`, which lists those of each
-job in the order of loading.
+on x86-64 also `vmlinuz`, which UEFI can start; `version`; the modules that may be needed,
+uncompressed; and `needs.json`, which lists those of each job in the order of loading.
 """
 
 import json
@@ -75,6 +75,7 @@ def main(arch, folder):
         (folder / "needs.json").write_text(json.dumps({job: list(needs[job]) for job in needs}))
         image = next(scratch.glob("*/boot/vmlinuz-*")).read_bytes()
         if arch == "x86_64":
+            (folder / "vmlinuz").write_bytes(image)
             (folder / "vmlinux").write_bytes(uncompress_kernel(image))
         else:
             (folder / "Image").write_bytes(image)

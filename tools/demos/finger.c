@@ -12,7 +12,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#define EVIOCGPROP _IOR('E', 0x09, uint64_t)
+#define EVIOCGBIT_KEYS _IOR('E', 0x20 + EV_KEY, uint8_t[KEY_COUNT / 8])
 #define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_absinfo)
 #define DEVICES 32
 
@@ -24,10 +24,11 @@ struct input_event {
 
 static bool is_touchscreen(struct finger *finger)
 {
-	uint64_t properties = 0;
+	uint8_t keys[KEY_COUNT / 8] = { 0 };
 
-	return ioctl(finger->fd, (int)EVIOCGPROP, &properties) >= 0 &&
-	       (properties & BIT(INPUT_PROP_DIRECT)) &&
+	/* Single-touch controllers lack INPUT_PROP_DIRECT, so that cannot be the test. */
+	return ioctl(finger->fd, (int)EVIOCGBIT_KEYS, keys) >= 0 &&
+	       (keys[BTN_TOUCH / 8] & BIT(BTN_TOUCH % 8)) &&
 	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_X), &finger->x_axis) &&
 	       !ioctl(finger->fd, (int)EVIOCGABS(ABS_Y), &finger->y_axis);
 }
@@ -82,7 +83,7 @@ bool finger_read(struct finger *finger, const struct fb_var_screeninfo *var, int
 			finger->y_axis.value = event.value;
 		if (event.type == EV_KEY && event.code == BTN_TOUCH)
 			finger->down = event.value;
-	} while (event.type != EV_SYN);
+	} while (event.type != EV_SYN || event.code != SYN_REPORT);
 	locate(finger, var);
 	return true;
 }

@@ -33,11 +33,14 @@ static const char help[] =
 	"    --virtual WxH         the size in memory (default: the visible size)\n"
 	"    --rotate N            0 to 3 quarter turns clockwise, or degrees the other way\n"
 	"    --colorspace NAME     of YUV: bt601 (default), bt709, bt2020 or jpeg\n"
-	"  panels [--export]     list the named panels; with --export, as the launcher reads them\n"
+	"  panels                list the named panels\n"
 	"  panel SPEC            make /dev/fbN as strict as a board's, until the next `mode N`\n"
-	"                          SPEC is WxH or a name, then any of ,format=NAME ,pitch=BYTES\n"
-	"                          ,buffers=N ,put=refuse ,refresh=manual ,mm=WxH ,touch=on|WxH\n"
+	"                          SPEC is WxH or a name, then keys such as ,format=NAME\n"
+	"                          ,pitch=BYTES ,buffers=N ,put=drm ,pan=off ,touch=on\n"
 	"                          It takes --rotate and --colorspace too.\n"
+	"    --print               only check SPEC, and print it with a name expanded\n"
+	"  probe                 print the SPEC for this display and touch screen, also on Linux\n"
+	"  fbset FILE            print the SPEC for the saved output of `fbset -i`\n"
 	"  planes                list the planes of /dev/dri/cardN, and what each shows\n"
 	"  card                  draw the test card\n"
 	"  show FILE             show a PNG, JPEG, GIF, BMP or Netpbm file, shrunk if too large\n"
@@ -144,20 +147,35 @@ static void run_format(const char *name)
 
 static void run_panels(const char *unused)
 {
-	if (*given_options)
-		export_panels();
-	else
-		list_panels();
+	list_panels();
 }
 
 static void run_panel(const char *spec)
 {
 	struct panel panel = parse_panel(spec);
 
-	panel.request.var.rotate = wanted.rotate;
-	panel.request.var.colorspace = wanted.colorspace;
+	if (strchr(given_options, 'p')) {
+		print_panel(&panel);
+		return;
+	}
+	panel.var.rotate = wanted.rotate;
+	panel.var.colorspace = wanted.colorspace;
 	framebuffer_open(&fb, device);
 	set_panel(&fb, &panel);
+}
+
+static void run_probe(const char *unused)
+{
+	struct panel panel = probe_panel(&fb);
+
+	print_panel(&panel);
+}
+
+static void run_fbset(const char *path)
+{
+	struct panel panel = read_fbset(path);
+
+	print_panel(&panel);
 }
 
 static void run_planes(const char *unused)
@@ -228,7 +246,8 @@ static const struct command {
 	{ "modes", run_modes, 0, 0, true, "" },	     { "mode", run_mode, 0, 1, true, "" },
 	{ "info", run_info, 0, 1, true, "" },	     { "formats", run_formats, 0, 0, false, "" },
 	{ "aliases", run_aliases, 0, 0, false, "" }, { "format", run_format, 0, 1, true, "svrc" },
-	{ "panels", run_panels, 0, 0, false, "e" },  { "panel", run_panel, 1, 1, false, "rc" },
+	{ "panels", run_panels, 0, 0, false, "" },   { "panel", run_panel, 1, 1, false, "rcp" },
+	{ "probe", run_probe, 0, 0, true, "" },	     { "fbset", run_fbset, 1, 1, false, "" },
 	{ "card", run_card, 0, 0, true, "" },	     { "show", run_show, 1, 1, true, "" },
 	{ "grab", run_grab, 1, 1, true, "" },	     { "planes", run_planes, 0, 0, true, "" },
 };
@@ -267,7 +286,7 @@ static void parse_options(int argc, char **argv)
 		{ "virtual", required_argument, NULL, 'v' },
 		{ "rotate", required_argument, NULL, 'r' },
 		{ "colorspace", required_argument, NULL, 'c' },
-		{ "export", no_argument, NULL, 'e' },
+		{ "print", no_argument, NULL, 'p' },
 		{ 0 },
 	};
 
@@ -278,7 +297,7 @@ static void parse_options(int argc, char **argv)
 		case 'd':
 			device = optarg;
 			break;
-		case 'e':
+		case 'p':
 			break;
 		case 'h':
 			fputs(help, stdout);

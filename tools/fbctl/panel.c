@@ -10,22 +10,35 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "tools/fbctl/formats.h"
+#include "kernel/input/touchscreen.h"
 
 #define TOUCHSCREEN_FILE "/sys/kernel/input/touchscreen"
-#define ROUND_WIDTH 1024 /* a width for which no format needs padding */
 
-/* docs/panels.md gives the Linux source of each entry. */
+/* docs/panels.md gives the source of each entry. */
 static const struct named_panel named_panels[] = {
-	{ "ili9341", "240x320,format=rgb565,touch=4096x4096",
+	{ "ili9341",
+	  "240x320,format=rgb565,pan=off,vsync=off,timings=off,mm=0x0,id=fb_ili9341,"
+	  "touch=4096x4096,protocol=single",
 	  "SPI TFT (fbtft) with a resistive touch screen (ads7846)" },
-	{ "ssd1306", "128x64,format=mono10", "monochrome OLED (ssd1307fb)" },
-	{ "rpi-7inch", "800x480,format=rgb565,put=refuse,mm=154x86,touch=on",
+	{ "ssd1306", "128x64,format=mono10,pan=off,vsync=off,timings=off,mm=0x0,id=Solomon SSD1307",
+	  "monochrome OLED (ssd1307fb)" },
+	{ "rpi-7inch",
+	  "800x480,format=rgb565,put=drm,timings=off,mm=154x86,id=vc4drmfb,touch=on,pressure=off,"
+	  "drm=on",
 	  "Raspberry Pi 7-inch touch screen (vc4)" },
-	{ "artinchip-d211", "1024x600,format=argb8888,buffers=2,touch=on",
+	{ "artinchip-d211", "1024x600,format=argb8888,buffers=2,pan=y,alpha=on,touch=on",
 	  "ArtInChip D211 demo board (aicfb)" },
-	{ "efi-macbook", "1440x900,format=xrgb8888,pitch=5888",
+	{ "efi-macbook",
+	  "1440x900,format=argb8888,pitch=5888,pan=off,vsync=off,blank=off,mm=none,id=EFI VGA",
 	  "padded EFI framebuffer of a MacBook Pro (efifb)" },
+	{ "remarkable1",
+	  "1404x1872,format=rgb565,virtual=1408x3840,vsync=off,refresh=epaper,mm=none,"
+	  "id=mxc_epdc_fb,touch=768x1024,axes=flipx+flipy",
+	  "reMarkable 1 e-paper tablet (mxc_epdc_fb)" },
+	{ "kindle-voyage",
+	  "1072x1448,format=grey8,virtual=1088x6144,memory=6782976,vsync=off,refresh=epaper,"
+	  "mm=none,id=mxc_epdc_fb,touch=on",
+	  "Kindle Voyage e-reader (mxc_epdc_fb)" },
 };
 
 const struct named_panel *find_panel(const char *name)
@@ -50,28 +63,20 @@ void list_panels(void)
 		       named_panels[i].spec);
 }
 
-void export_panels(void)
+static uint32_t flag_if(bool condition, uint32_t flag)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(named_panels); i++)
-		printf("panel %s %s %s\n", named_panels[i].name, named_panels[i].spec,
-		       named_panels[i].description);
-	for (size_t i = 0; nth_format_name(i); i++) {
-		struct fb_var_screeninfo var = { 0 };
-
-		choose_format(nth_format_name(i), &var);
-
-		struct pixel_format format = pixel_format_of(&var);
-
-		printf("format %s %u\n", nth_format_name(i),
-		       (unsigned int)(8 * pixel_min_pitch(&format, 0, ROUND_WIDTH) / ROUND_WIDTH));
-	}
+	return condition ? flag : 0;
 }
 
 static void set_touch(const struct framebuffer *fb, const struct panel *panel)
 {
+	struct touch_range x = panel->touch_x, y = panel->touch_y;
+	uint32_t flags = panel->axes | flag_if(panel->no_pressure, TOUCHSCREEN_NO_PRESSURE) |
+			 flag_if(panel->protocol == PROTOCOL_A, TOUCHSCREEN_PROTOCOL_A) |
+			 flag_if(panel->protocol == PROTOCOL_SINGLE, TOUCHSCREEN_SINGLE);
 	int fd = open(TOUCHSCREEN_FILE, O_WRONLY);
-	int written = panel->touch ? dprintf(fd, "on %d %u %u\n", fb->number,
-					     panel->touch_range.width, panel->touch_range.height)
+	int written = panel->touch ? dprintf(fd, "on %d %u %u %u %u %u\n", fb->number, x.count,
+					     y.count, x.min, y.min, flags)
 				   : dprintf(fd, "off %d\n", fb->number);
 
 	if (written < 0)
@@ -79,11 +84,33 @@ static void set_touch(const struct framebuffer *fb, const struct panel *panel)
 	close(fd);
 }
 
+static uint32_t flags_of(const struct panel *panel)
+{
+	return flag_if(panel->put == PUT_REFUSE, FB_PANEL_REFUSE_PUT) |
+	       flag_if(panel->put == PUT_DRM, FB_PANEL_DRM_PUT) |
+	       flag_if(panel->refresh == REFRESH_MANUAL, FB_PANEL_MANUAL_REFRESH) |
+	       flag_if(panel->refresh == REFRESH_EPAPER, FB_PANEL_EPAPER) |
+	       flag_if(panel->mm == MM_ZERO, FB_PANEL_ZERO_MM) |
+	       flag_if(panel->mm == MM_NONE, FB_PANEL_UNKNOWN_MM) |
+	       flag_if(panel->no_vsync, FB_PANEL_NO_VSYNC) |
+	       flag_if(panel->no_blank, FB_PANEL_NO_BLANK) |
+	       flag_if(panel->no_timings, FB_PANEL_NO_TIMINGS) |
+	       flag_if(panel->alpha, FB_PANEL_ALPHA);
+}
+
 void set_panel(struct framebuffer *fb, const struct panel *panel)
 {
-	const struct fb_var_screeninfo *var = &panel->request.var;
+	const struct fb_var_screeninfo *var = &panel->var;
+	struct fb_panel_v2 request = {
+		.panel = { *var, panel->pitch_bytes, panel->buffers, flags_of(panel) },
+		.xres_virtual = panel->virtual_size.width,
+		.yres_virtual = panel->virtual_size.height,
+		.smem_len = panel->memory_bytes,
+		.pan = panel->pan,
+	};
 
-	if (ioctl(fb->fd, FBIOPUT_PANEL, &panel->request))
+	memcpy(request.id, panel->id, sizeof(request.id));
+	if (ioctl(fb->fd, FBIOPUT_PANEL_V2, &request))
 		errx(1, "%s cannot be this panel of %ux%u: %s", fb->name, var->xres, var->yres,
 		     errno == EINVAL   ? "try a smaller size, or a display with larger modes"
 		     : errno == EBUSY  ? "end the program that has mapped it"

@@ -5,129 +5,18 @@
 #include <string.h>
 
 #include "kernel/fb/parse.h"
-#include "tools/fbctl/aliases.h"
 #include "tools/fbctl/formats.h"
 #include "tools/fbctl/panel.h"
 
 #define MAX_MIB 256
-#define MAX_MM 65535
-#define MAX_TOUCH_RANGE 65536
 
-/* Each read_ function down to read_touch() returns true if the value is valid. */
-
-static bool read_size(const char *text, uint32_t min, uint32_t max, struct fb_size *size)
-{
-	struct fb_mode_request request;
-	size_t length = strlen(text);
-
-	if (!length || !isdigit((uint8_t)text[length - 1]) || strpbrk(text, "-@") ||
-	    fb_parse_size(text, length, &request))
-		return false;
-	*size = request.size;
-	return MIN(size->width, size->height) >= min && MAX(size->width, size->height) <= max;
-}
-
-static bool read_count(const char *text, uint32_t *count)
-{
-	long number = parse_number(text, INT32_MAX);
-
-	*count = (uint32_t)number;
-	return number > 0;
-}
-
-static bool read_flag(const char *text, const char *off, const char *on, uint32_t flag,
-		      struct panel *panel)
-{
-	panel->request.flags &= ~flag;
-	panel->request.flags |= strcasecmp(text, on) ? 0 : flag;
-	return !strcasecmp(text, off) || !strcasecmp(text, on);
-}
-
-static bool read_format(const char *text, struct panel *panel)
-{
-	choose_spelled_format(text, &panel->request.var);
-	return true;
-}
-
-static bool read_pitch(const char *text, struct panel *panel)
-{
-	panel->request.line_length = 0;
-	return !strcasecmp(text, "unpadded") || read_count(text, &panel->request.line_length);
-}
-
-static bool read_buffers(const char *text, struct panel *panel)
-{
-	return read_count(text, &panel->request.buffers);
-}
-
-static bool read_put(const char *text, struct panel *panel)
-{
-	return read_flag(text, "ignore", "refuse", FB_PANEL_REFUSE_PUT, panel);
-}
-
-static bool read_refresh(const char *text, struct panel *panel)
-{
-	return read_flag(text, "auto", "manual", FB_PANEL_MANUAL_REFRESH, panel);
-}
-
-static bool read_mm(const char *text, struct panel *panel)
-{
-	struct fb_size size;
-
-	if (!read_size(text, 1, MAX_MM, &size))
-		return false;
-	panel->request.var.width = size.width;
-	panel->request.var.height = size.height;
-	return true;
-}
-
-static bool read_switch(const char *text, bool *on)
-{
-	static const char *const words[] = { "off", "on", "no", "yes", "false", "true", "0", "1" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		*on = i % 2;
-		if (!strcasecmp(text, words[i]))
-			return true;
-	}
-	return false;
-}
-
-/* The launcher acts on this key, before the kernel starts. */
-static bool read_drm(const char *text, struct panel *panel)
-{
-	bool on;
-
-	return read_switch(text, &on);
-}
-
-static bool read_touch(const char *text, struct panel *panel)
-{
-	panel->touch_range = (struct fb_size){ 0 };
-	if (read_switch(text, &panel->touch))
-		return true;
-	panel->touch = true;
-	return read_size(text, 2, MAX_TOUCH_RANGE, &panel->touch_range);
-}
-
-static const struct key {
-	const char *name;
-	bool (*read)(const char *text, struct panel *panel);
-	const char *advice;
-	const char *if_bare; /* the value to use if the key has no "=VALUE", or NULL */
-} keys[] = {
-	{ "format", read_format, "a name, as in format=rgb565", NULL },
-	{ "pitch", read_pitch, "the bytes in a line, as in pitch=1024", NULL },
-	{ "buffers", read_buffers, "a number of screens, as in buffers=2", NULL },
-	{ "put", read_put, "put=ignore or put=refuse", NULL },
-	{ "refresh", read_refresh, "refresh=auto or refresh=manual", NULL },
-	{ "mm", read_mm, "sides from 1 to 65535, as in mm=95x54", NULL },
-	{ "touch", read_touch, "on, off, or sides from 2 to 65536, as in touch=4096x4096", "on" },
-	{ "drm", read_drm, "drm=on or drm=off", "on" },
+/* The keys that a specification gives itself, where that matters, as opposed to inheriting them. */
+struct given {
+	bool pitch, memory, touch;
+	bool controller; /* a key that describes the touch screen */
 };
 
-/* Strips blanks. It also replaces control characters, so that a message stays on one line. */
-static char *trim(char *text)
+char *trim(char *text)
 {
 	char *end = text;
 
@@ -149,26 +38,6 @@ static char *next_item(char **rest)
 			return item;
 	}
 	return NULL;
-}
-
-static const struct key *read_setting(char *item, struct panel *panel)
-{
-	const char *name = trim(strsep(&item, "="));
-
-	for (const struct key *key = keys; key < keys + ARRAY_SIZE(keys); key++) {
-		if (strcasecmp(name, key->name) != 0)
-			continue;
-
-		const char *value = item ? trim(item) : key->if_bare ?: "";
-
-		if (!*value || !key->read(value, panel))
-			errx(EXIT_USAGE, "'%s' is no value for %s; write %s", value, key->name,
-			     key->advice);
-		return key;
-	}
-	errx(EXIT_USAGE,
-	     "unknown panel key '%s'; use format, pitch, buffers, put, refresh, mm, touch or drm",
-	     name);
 }
 
 /* Returns the format for the depth in a size such as 800x480-16. `depth` is 0 if none was given. */
@@ -200,39 +69,90 @@ static void read_start(const char *item, struct panel *panel)
 
 	if (MAX(size.width, size.height) > FB_SIZE_LIMIT)
 		errx(EXIT_USAGE, "%s is too large; keep each side to %u", item, FB_SIZE_LIMIT);
-	*panel = (struct panel){ .request = { .var = { .xres = size.width, .yres = size.height },
-					      .buffers = 1 } };
-	choose_format(format_of_depth(mode.depth), &panel->request.var);
+	*panel = (struct panel){ .var = { .xres = size.width, .yres = size.height } };
+	choose_format(format_of_depth(mode.depth), &panel->var);
 }
 
-static void check_memory(const struct fb_panel *request)
+static uint32_t virtual_width(const struct panel *panel)
 {
-	const struct fb_var_screeninfo *var = &request->var;
-	struct pixel_format format = pixel_format_of(var);
-	uint32_t min = (uint32_t)pixel_min_pitch(&format, 0, var->xres);
-	uint32_t pitch = request->line_length ?: min;
-	struct pixel_image screen;
+	return MAX(panel->var.xres, panel->virtual_size.width);
+}
 
+uint64_t panel_min_pitch(const struct panel *panel)
+{
+	struct pixel_format format = pixel_format_of(&panel->var);
+
+	return pixel_min_pitch(&format, 0, virtual_width(panel));
+}
+
+/* The result is UINT64_MAX for sizes so large that the arithmetic could overflow. */
+uint64_t panel_min_bytes(const struct panel *panel)
+{
+	struct pixel_format format = pixel_format_of(&panel->var);
+	uint64_t pitch_bytes = MAX(panel_min_pitch(panel), (uint64_t)panel->pitch_bytes);
+	uint64_t rows = MAX((uint64_t)panel->var.yres * MAX(panel->buffers, 1U),
+			    (uint64_t)panel->virtual_size.height);
+	struct pixel_image image;
+
+	if (MAX(rows, pitch_bytes) > MAX_MIB * MIB)
+		return UINT64_MAX;
+	pixel_image_init(&image, &format, virtual_width(panel), (uint32_t)rows, NULL);
+	return pixel_image_pad(&image, (size_t)pitch_bytes);
+}
+
+static void check(const struct panel *panel)
+{
+	const struct fb_var_screeninfo *var = &panel->var;
+	struct pixel_format format = pixel_format_of(var);
+	struct fb_size virtual = panel->virtual_size;
+	uint64_t bytes = panel_min_bytes(panel);
+	uint32_t min = (uint32_t)panel_min_pitch(panel), pitch = panel->pitch_bytes ?: min;
+
+	if (virtual.width && (virtual.width < var->xres || virtual.height < var->yres))
+		errx(EXIT_USAGE, "virtual=%ux%u does not hold %ux%u; make it larger", virtual.width,
+		     virtual.height, var->xres, var->yres);
+	if (MAX(bytes, (uint64_t)panel->memory_bytes) > MAX_MIB * MIB)
+		errx(EXIT_USAGE,
+		     "the panel needs more than %d MiB; lower its size, pitch or buffers", MAX_MIB);
 	if (pitch < min)
 		errx(EXIT_USAGE, "pitch=%u is below a line of %u pixels in %s; give at least %u",
-		     pitch, var->xres, format_name(var), min);
+		     pitch, virtual_width(panel), format_name(var), min);
 	if (format.tile_width && pitch % format.tile_width)
 		errx(EXIT_USAGE, "pitch=%u would cut a tile of %s; give a multiple of %u", pitch,
 		     format_name(var), format.tile_width);
-	pixel_image_init(&screen, &format, var->xres, var->yres, NULL);
-	if (pixel_image_pad(&screen, pitch) > MAX_MIB * MIB / request->buffers)
-		errx(EXIT_USAGE,
-		     "the panel needs more than %d MiB; lower its size, pitch or buffers", MAX_MIB);
+	if (panel->memory_bytes && panel->memory_bytes < bytes)
+		errx(EXIT_USAGE, "memory=%u does not hold the framebuffer; give at least %u",
+		     panel->memory_bytes, (uint32_t)bytes);
+	if (panel->refresh == REFRESH_EPAPER && format.layout != PIXEL_PACKED)
+		errx(EXIT_USAGE, "refresh=epaper does not go with %s; use a format such as grey8",
+		     format_name(var));
 }
 
-/* Applies the KEY=VALUE items. Returns true if one of them sets the pitch. */
-static bool read_settings(char *rest, struct panel *panel)
+/* Applies the KEY=VALUE items. */
+static struct given read_settings(char *rest, struct panel *panel)
 {
-	bool has_pitch = false;
+	struct given given = { 0 };
 
-	for (char *item = next_item(&rest); item; item = next_item(&rest))
-		has_pitch |= read_setting(item, panel)->read == read_pitch;
-	return has_pitch;
+	for (char *item = next_item(&rest); item; item = next_item(&rest)) {
+		const char *name = trim(strsep(&item, "="));
+
+		name = read_panel_key(panel, name, item ? trim(item) : NULL);
+		given.pitch |= !strcmp(name, "pitch");
+		given.memory |= !strcmp(name, "memory");
+		given.touch |= !strcmp(name, "touch");
+		given.controller |= !strcmp(name, "protocol") || !strcmp(name, "pressure") ||
+				    !strcmp(name, "axes");
+	}
+	return given;
+}
+
+/* Whether two formats differ at most in whether their spare bits are called alpha. */
+static bool same_pixels(const struct fb_var_screeninfo *a, const struct fb_var_screeninfo *b)
+{
+	struct pixel_format first = pixel_format_of(a), second = pixel_format_of(b);
+
+	first.alpha = second.alpha;
+	return pixel_format_equal(&first, &second);
 }
 
 static char *copy_of(const char *spec)
@@ -255,14 +175,21 @@ struct panel parse_panel(const char *spec)
 	else
 		read_start(first, &panel);
 
-	struct pixel_format before = pixel_format_of(&panel.request.var);
-	bool has_pitch = read_settings(rest, &panel);
-	struct pixel_format after = pixel_format_of(&panel.request.var);
+	struct fb_var_screeninfo before = panel.var;
+	struct given given = read_settings(rest, &panel);
 
-	/* A named panel's pitch applies only to its own format. */
-	if (!has_pitch && !pixel_format_equal(&before, &after))
-		panel.request.line_length = 0;
-	check_memory(&panel.request);
+	/* A named panel's pitch applies only to its own format, and its memory grows as needed. */
+	if (!given.pitch && !same_pixels(&before, &panel.var))
+		panel.pitch_bytes = 0;
+	if (!given.memory && panel.memory_bytes < panel_min_bytes(&panel))
+		panel.memory_bytes = 0;
+
+	/* A key that describes the touch screen also asks for one. */
+	if (!given.touch && given.controller)
+		panel.touch = true;
+	if (!panel.touch)
+		panel.axes = panel.protocol = panel.no_pressure = 0;
+	check(&panel);
 	free(copy);
 	return panel;
 }

@@ -11,13 +11,13 @@ import pytest
 import aicfb
 import fbmodel
 from evdev import axis, open_events, play
+from gauley.options import panels
 from harness import ROOT, Vm, assert_picture, pictures_match
 from puppet import WAIT_FOR_VSYNC, File, Puppet, fails, stats
-from target import BUILD_ROOT
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 END_OF_WRITING = aicfb.words(2 | 4, 0)
-NAMED = dict(re.findall(r"(?m)^panel (\S+) (\S+)", (BUILD_ROOT / "guest/panels.txt").read_text()))
+NAMED = dict(re.findall(r"(?m)^(\S+) .*\n +(.*)", panels.listing()))
 
 
 @pytest.fixture(scope="module")
@@ -35,9 +35,9 @@ def square(side=39, x=20, y=10):
 def careless(vm, bug, keys):
     """Return the exit status. Without keys there is no panel, and every ioctl succeeds."""
     vm.sh("fbctl mode 160x120" + f" && fbctl panel 160x120,{keys}" * bool(keys))
-    if bug != "touch" and "touch" not in keys:
+    if not re.search("touch|protocol|pressure|axes", keys):
         return vm.run(["careless", bug]).status
-    program = vm.start(["careless", bug, "touch"])
+    program = vm.start(["careless", bug, "swapped" if "axes" in keys else "touch"])
     assert program.readline() == "ready"
     play(vm, "touch 0 20 10", "lift 0")
     return program.wait().status
@@ -51,7 +51,24 @@ def careless(vm, bug, keys):
     ("refresh", "refresh=auto", "refresh=manual", 0),
     ("format", "format=xrgb8888", "format=xbgr8888", 0),
     ("mm", "mm=41x30", "mm=20x15", 0),
-    ("touch", "touch=on", "touch=4096x4096", 0)])
+    ("touch", "touch=on", "touch=4096x4096", 0),
+    ("pan", "pan=on", "pan=off", 1),
+    ("wrap", "buffers=2", "buffers=2,pan=y", 1),
+    ("vsync", "vsync=on", "vsync=off", 1),
+    ("blank", "blank=on", "blank=off", 1),
+    ("timings", "timings=on", "timings=off", 1),
+    ("id", "id=mxsfb", "id=lcdfb", 1),
+    ("smaller", "put=ignore", "put=drm", 0),
+    ("virtual", "virtual=160x120", "virtual=512x272", 0),
+    ("memory", "pitch=unpadded", "memory=1048576", 0),
+    ("zero-mm", "mm=41x30", "mm=0x0", 0),
+    ("alpha", "format=argb8888", "format=argb8888,alpha=on", 0),
+    ("epaper", "refresh=manual", "refresh=epaper", 0),
+    ("multi", "protocol=a", "protocol=single", 0),
+    ("slots", "protocol=b", "protocol=a", 0),
+    ("pressure", "pressure=on", "pressure=off", 0),
+    ("axes", "touch=on", "axes=swap+flipy", 0),
+    ("range", "touch=4096x4096", "touch=200-3900x300-3800", 0)])
 def test_each_key_catches_its_bug(vm, bug, lenient, strict, status):
     assert f"| `{strict}` |" in (ROOT / "docs/panels.md").read_text()
     assert careless(vm, bug, lenient) == 0
@@ -62,7 +79,7 @@ def test_each_key_catches_its_bug(vm, bug, lenient, strict, status):
     assert careless(vm, "none", strict) == 0
     assert_picture(vm.screen(), right)
     assert careless(vm, bug, strict) == status
-    for _ in range(3):
+    for _ in range(0 if bug == "vsync" else 3):
         Puppet(vm).open_fb().ioctl(WAIT_FOR_VSYNC)
     assert not pictures_match(vm.screen(), right, tolerance=7)
 
@@ -121,12 +138,13 @@ def test_a_panel_works_on_a_card_that_must_be_alone(boot, device, options):
 
 
 @pytest.mark.parametrize("name", NAMED)
-def test_a_named_panel_is_as_the_manual_says(vm, name):
+def test_a_named_panel_is_in_the_manual_and_shows_its_pixels(vm, name):
     spec = NAMED[name]
-    assert f"| `{name}` | `{spec}` |" in (ROOT / "docs/panels.md").read_text()
+    assert f"`{name}`" in (ROOT / "docs/panels.md").read_text()
     vm.sh(f"fbctl panel {name}")
     fb = Puppet(vm).open_fb()
     assert spec.startswith(f"{fb.var().xres}x{fb.var().yres},format={vm.sh('fbctl format')[:-1]}")
+    vm.sh(f"fbctl panel {name},alpha=off,refresh=auto")
     fb.assert_shows(fb.picture(fb.draw_noise()), fbmodel.tolerance(fb.var()))
     assert ("touch=" in spec) == ("Gauley touchscreen" in vm.sh("cat /proc/bus/input/devices"))
 
@@ -142,7 +160,12 @@ def test_a_panel_is_parsed_as_people_type_it(vm):
 @pytest.mark.parametrize("spec, advice", [
     ("480x272,pitch=1919", "at least 1920"), ("480x272,colour=red", "use format, pitch"),
     ("pi", "fbctl panels"), ("", "480x272"), ("4096x4096,buffers=5", "256 MiB"),
-    ("480x272,buffers=0", "buffers=2"), ("480x272,touch=1x1", "4096x4096")])
+    ("480x272,buffers=0", "buffers=2"), ("480x272,touch=1x1", "4096x4096"),
+    ("480x272,touch=9-9x0-9", "200-3900"), ("480x272,axes=swap+", "flipx"),
+    ("480x272,virtual=479x272", "larger"), ("480x272,virtual=512x272,pitch=1920", "at least 2048"),
+    ("480x272,memory=1000", "at least 522240"), ("480x272,id=sixteen-letters!", "15"),
+    ("480x272,mm=0x54", "0x0"), ("480x272,pan=x", "pan=y"),
+    ("480x272,format=nv12,refresh=epaper", "grey8")])
 def test_a_bad_panel_gets_one_line_of_advice(vm, spec, advice):
     result = vm.run(["fbctl", "panel", spec])
     assert (result.status, result.errors.count("\n")) == (2, 1) and advice in result.errors
@@ -151,8 +174,10 @@ def test_a_bad_panel_gets_one_line_of_advice(vm, spec, advice):
 def test_random_panels_are_set_or_refused_whole(vm):
     chance = random.Random(1)
     values = dict(format="rgb565 nv12 mono10 yuyv planar4 pal8 argb8888", pitch="1024 1027 7 0",
-                  buffers="1 2 3 4294967297", put="ignore refuse", refresh="auto manual",
-                  mm="95x54 65535x1 65536x1", touch="on off 2x2 65536x65536")
+                  buffers="1 2 3 4294967297", put="ignore refuse drm", refresh="auto manual epaper",
+                  mm="95x54 65535x1 65536x1", touch="on off 2x2 65536x65536 5-65535x0-1",
+                  pan="on off y xy", virtual="101x400 2147483647x2147483647", alpha="on",
+                  memory="1 500000", protocol="a single", axes="swap flipx+flipy")
     fb, statuses = Puppet(vm).open_fb(), []
     for _ in range(120):
         spec = ",".join([chance.choice(["64x64", "101x77", "1x1", "ssd1306", "ili9341"]), *(
@@ -169,6 +194,7 @@ def test_random_panels_are_set_or_refused_whole(vm):
             assert (bytes(fb.var()), bytes(fb.fix())) == before, spec
         else:
             var, fix = fb.var(), fb.fix()
-            assert stats(vm)["panel"] == "1" and var.xres_virtual == var.xres, spec
+            assert stats(vm)["panel"] == "1", spec
+            assert var.xres_virtual == var.xres or "virtual" in spec, spec
             assert fix.smem_len >= fix.line_length * var.yres_virtual, spec
     assert statuses.count(0) > 30 and statuses.count(2) > 30

@@ -1,16 +1,17 @@
 /*
- * careless BUG [touch]: draws a red 10 mm square on blue, with one of the bugs that docs/panels.md
- * lists, or with "none". The square is at (20, 10) or, with "touch", where the screen is touched.
+ * careless BUG [touch|swapped]: draws a red 10 mm square on blue, with one of the bugs that
+ * docs/panels.md lists, or with "none". The square is at (20, 10), or else where the screen is
+ * touched. "swapped" is the calibration for a touch screen with axes=swap+flipy.
  */
 #include <fcntl.h>
 #include <sys/ioctl.h>
-#include <sys/time.h>
 
 #include "kernel/input/codes.h"
 #include "tests/vm/guest/child.h"
 #include "uapi/fbdev.h"
 
 #define EVIOCGABS(axis) _IOR('E', 0x40 + (axis), struct input_absinfo)
+#define MXCFB_SEND_UPDATE _IOW('F', 0x2e, uint32_t[18])
 #define SIDE_MM 10
 #define SIDE_AT_100_DPI 39
 
@@ -36,6 +37,10 @@ static void set_up(int fb)
 		wanted.green = (struct fb_bitfield){ 5, 6, 0 };
 		wanted.blue = (struct fb_bitfield){ 0, 5, 0 };
 	}
+	if (has("smaller")) {
+		wanted.xres /= 2;
+		wanted.yres_virtual = var.yres;
+	}
 	var = wanted;
 	if (ioctl(fb, FBIOPUT_VSCREENINFO, &var) && has("refuse"))
 		exit(1);
@@ -52,29 +57,70 @@ static void set_up(int fb)
 	var.yoffset = has("buffers") || var.yres_virtual > var.yres ? var.yres : 0;
 }
 
-static uint32_t pixel_on(int touchscreen, int code, uint32_t pixels)
+/* These bugs all treat something optional as essential. */
+static void insist(int fb, const struct fb_fix_screeninfo *fix)
+{
+	struct fb_var_screeninfo wrapped = { .yoffset = 1, .vmode = FB_VMODE_YWRAP };
+	uint32_t output = 0;
+
+	if ((has("pan") && ioctl(fb, FBIOPAN_DISPLAY, &var)) ||
+	    (has("wrap") && ioctl(fb, FBIOPAN_DISPLAY, &wrapped)) ||
+	    (has("vsync") && ioctl(fb, FBIO_WAITFORVSYNC, &output)) ||
+	    (has("blank") && ioctl(fb, FBIOBLANK, FB_BLANK_UNBLANK)) ||
+	    (has("timings") && !var.pixclock) || (has("id") && strcmp(fix->id, "mxsfb") != 0))
+		exit(1);
+}
+
+static uint32_t pixel_on(int touchscreen, int code, uint32_t pixels, bool flipped)
 {
 	struct input_absinfo axis;
 
 	CHECK_OK(ioctl(touchscreen, (int)EVIOCGABS(code), &axis));
-	return has("touch") ? (uint32_t)axis.value : axis.value * pixels / (axis.maximum + 1);
+	if (has("touch"))
+		return (uint32_t)axis.value;
+	if (has("range"))
+		axis.minimum = 0;
+	return (flipped ? axis.maximum - axis.value : axis.value - axis.minimum) * pixels /
+	       (axis.maximum - axis.minimum + 1);
 }
 
-static void wait_for_finger(uint32_t *x, uint32_t *y)
+/* Reads one packet. Returns false if a bug makes the program miss the touch in it. */
+static bool wait_for_finger(uint32_t *x, uint32_t *y, bool swapped)
 {
 	int touchscreen = CHECK_OK(open("/dev/input/event0", O_RDONLY));
+	uint64_t axes = 0;
 	struct {
-		struct timeval time;
+		long seconds, microseconds;
 		uint16_t type, code;
 		int32_t value;
 	} event;
 
 	dprintf(STDOUT_FILENO, "ready\n");
-	do
+	do {
 		CHECK_EQ(read(touchscreen, &event, sizeof(event)), sizeof(event));
-	while (event.type != EV_SYN);
-	*x = pixel_on(touchscreen, ABS_X, var.xres);
-	*y = pixel_on(touchscreen, ABS_Y, var.yres);
+		axes |= event.type == EV_ABS ? 1ULL << event.code : 0;
+	} while (event.type != EV_SYN || event.code != SYN_REPORT);
+	*x = pixel_on(touchscreen, swapped ? ABS_Y : ABS_X, var.xres, swapped);
+	*y = pixel_on(touchscreen, swapped ? ABS_X : ABS_Y, var.yres, false);
+	return (!has("multi") || axes >> ABS_MT_SLOT) &&
+	       (!has("slots") || (axes >> ABS_MT_TRACKING_ID & 1)) &&
+	       (!has("pressure") || (axes >> ABS_PRESSURE & 1));
+}
+
+static uint32_t side_in_pixels(void)
+{
+	uint32_t width = has("virtual") ? var.xres_virtual : var.xres, side = 0;
+
+	if (has("mm") || (!var.width && !has("zero-mm")))
+		return SIDE_AT_100_DPI;
+	while (side < width && (side + 1) * var.width <= SIDE_MM * width)
+		side++;
+	return side;
+}
+
+static uint32_t full(struct fb_bitfield field)
+{
+	return ((1U << field.length) - 1) << field.offset;
 }
 
 int main(int argc, char **argv)
@@ -87,21 +133,24 @@ int main(int argc, char **argv)
 	chosen_bug = argv[1];
 	set_up(fb);
 	CHECK_OK(ioctl(fb, FBIOGET_FSCREENINFO, &fix));
-	if (argc > 2)
-		wait_for_finger(&left, &top);
+	insist(fb, &fix);
+	if (argc > 2 && !wait_for_finger(&left, &top, !strcmp(argv[2], "swapped") && !has("axes")))
+		return 0;
 
 	uint8_t *memory = mmap(NULL, fix.smem_len, PROT_READ | PROT_WRITE, MAP_SHARED, fb, 0);
 	size_t bytes = var.bits_per_pixel / 8;
-	size_t pitch = has("pitch") ? var.xres * bytes : fix.line_length;
-	uint32_t side = has("mm") ? SIDE_AT_100_DPI : SIDE_MM * var.xres / var.width;
+	size_t pitch = has("pitch")    ? var.xres * bytes
+		       : has("memory") ? fix.smem_len / var.yres_virtual
+				       : fix.line_length;
+	uint32_t side = side_in_pixels(), update[18] = { 0, 0, var.xres, var.yres };
 
 	CHECK(memory != MAP_FAILED);
 	for (uint32_t y = 0; y < var.yres; y++) {
 		for (uint32_t x = 0; x < var.xres; x++) {
 			bool inside = x - left < side && y - top < side;
-			struct fb_bitfield field = inside ? var.red : var.blue;
-			uint32_t pixel = ((1U << field.length) - 1) << field.offset;
+			uint32_t pixel = full(inside ? var.red : var.blue);
 
+			pixel |= has("alpha") ? 0 : full(var.transp);
 			memcpy(memory + (var.yoffset + y) * pitch + x * bytes, &pixel, bytes);
 		}
 	}
@@ -109,5 +158,7 @@ int main(int argc, char **argv)
 		ioctl(fb, FBIOPAN_DISPLAY, &var);
 	if (!has("refresh"))
 		CHECK_OK(fsync(fb));
+	if (!has("epaper"))
+		ioctl(fb, (int)MXCFB_SEND_UPDATE, update);
 	return 0;
 }

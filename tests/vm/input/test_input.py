@@ -21,6 +21,8 @@ REL_X, REL_Y, REL_WHEEL = 0, 1, 8
 KEY_A, BTN_LEFT = 30, 0x110
 VERSION, ID, NAME, UNIQUE, KEYS_DOWN, BITS = 0x01, 0x02, 0x06, 0x08, 0x18, 0x20
 GRAB, REVOKE, SET_CLOCK = 0x40044590, 0x40044591, 0x400445a0
+REPEAT, SET_REPEAT, GET_KEYCODE, GET_KEYCODE_V2 = 0x03, 0x40084503, 0x80084504, 0x80284504
+GET_MASK, SET_MASK = 0x80104592, 0x40104593
 KDGKBMODE, KDSKBMODE, KDGKBENT = 0x4b44, 0x4b45, 0x4b46
 K_RAW, K_MEDIUMRAW, K_UNICODE, K_OFF = 0, 2, 3, 4
 
@@ -166,6 +168,58 @@ def test_a_reader_that_falls_behind_is_told(mouse):
     for _ in range(3):
         mouse.write((EVENT.pack(0, 0, EV_REL, REL_X, 1) + EVENT.pack(0, 0, *SYN)) * 50)
     assert report(mouse) == [SYN_DROPPED, (EV_REL, REL_X, 1)]
+
+
+def test_a_packet_comes_whole_and_with_one_time(mouse):
+    reader = mouse.puppet.open("/dev/input/event1", os.O_NONBLOCK)
+    mouse.write(EVENT.pack(0, 0, EV_REL, REL_X, 1))
+    with fails(errno.EAGAIN):
+        reader.read(EVENT.size)
+    mouse.write(EVENT.pack(0, 0, EV_REL, REL_Y, 2))
+    mouse.write(EVENT.pack(0, 0, *SYN))
+    events = list(EVENT.iter_unpack(reader.read(9 * EVENT.size)))
+    assert [event[2:] for event in events] == [(EV_REL, REL_X, 1), (EV_REL, REL_Y, 2), SYN]
+    assert events[0][:2] == events[1][:2] == events[2][:2] != (0, 0)
+
+
+def test_the_repeat_rate_can_be_set(keyboard, mouse):
+    for rate in (400, 80), (500, 92):
+        keyboard.ioctl(SET_REPEAT, struct.pack("2i", *rate))
+        assert query(keyboard, REPEAT, 8) == struct.pack("2i", *rate)
+    keyboard.write(EVENT.pack(0, 0, *SYN))
+    assert report(keyboard)[:2] == [(EV_REP, 0, 400), (EV_REP, 1, 80)]
+    with fails(errno.ENOSYS):
+        mouse.ioctl(SET_REPEAT, bytes(8))
+
+
+def test_the_keymap_has_the_scan_codes_that_events_have(keyboard, mouse):
+    entry = struct.Struct("BBHII28x")
+    assert keyboard.ioctl(GET_KEYCODE, bytearray(struct.pack("2I", 0xc8, 0)))[4] == 103
+    for asked in (0, 1, 0, 0, 0xc8), (1, 0, 0xc8, 0, 0):
+        assert entry.unpack(keyboard.ioctl(GET_KEYCODE_V2, bytearray(entry.pack(*asked))))[1:] == (
+            4, 0xc8, 103, 0xc8)
+    for device, scan_code in (keyboard, 0x10000), (mouse, 1):
+        with fails(errno.EINVAL):
+            device.ioctl(GET_KEYCODE, bytearray(struct.pack("2I", scan_code, 0)))
+
+
+def test_a_mask_hides_events_from_one_reader(mouse):
+    other, codes = mouse.puppet.open("/dev/input/event1"), mouse.puppet.allocate(4096)
+
+    def mask(request, device, kind, data):
+        codes.poke(0, data)
+        device.ioctl(request, struct.pack("IIQ", kind, len(data), codes.address))
+        return codes.peek(0, len(data))
+
+    assert mask(GET_MASK, mouse, EV_KEY, b"?" * 200) == b"\xff" * 96 + bytes(104)
+    assert mask(GET_MASK, mouse, 99, b"?" * 8) == bytes(8)
+    mask(SET_MASK, mouse, EV_REL, struct.pack("Q", 1 << REL_Y))
+    assert mask(GET_MASK, mouse, EV_REL, bytes(8)) == struct.pack("Q", 1 << REL_Y)
+    for code in REL_X, REL_Y:
+        mouse.write(EVENT.pack(0, 0, EV_REL, code, 1) + EVENT.pack(0, 0, *SYN))
+    assert (report(mouse), report(other)) == ([(EV_REL, REL_Y, 1)], [(EV_REL, REL_X, 1)])
+    with fails(errno.EFAULT):
+        mouse.ioctl(GET_MASK, struct.pack("IIQ", EV_KEY, 8, 8))
 
 
 def test_bad_requests(keyboard):

@@ -18,6 +18,7 @@ from test_input import EV_ABS, EV_KEY, EV_MSC, EV_REL, EVENT, KEY_A, BTN_LEFT, R
 
 X, Y, PRESSURE, SLOT, MT_X, MT_Y, MT_ID, MT_PRESSURE = 0, 1, 0x18, 0x2f, 0x35, 0x36, 0x39, 0x3a
 BTN_TOUCH = 0x14a
+SYN_MT = (0, 2, 0)
 TABLET = ["-device", "virtio-tablet-pci"]
 TABLET_MOST = 0x7fff
 
@@ -291,3 +292,52 @@ def test_the_demo_follows_a_finger_however_it_is_turned(vm, rotate):
     shows(56, 104, (0x42, 0x4d, 0x63))      # the kitchen's lamp
     tap(86, 128)
     shows(56, 104, (0xff, 0xcb, 0x52))
+
+
+def test_protocol_a_repeats_every_finger(vm):
+    vm.sh("fbctl panel 480x272,protocol=a,pressure=off")
+    glass, events = open_events(vm, 0), []
+    first, second = ([(EV_ABS, MT_X, x), (EV_ABS, MT_Y, 5), SYN_MT] for x in (10, 20))
+    play(vm, "touch 0 10 5", "touch 1 20 5", "lift 0", "lift 1")
+    wait_until(lambda: events.extend(read_now(glass)) or events.count(SYN) == 4, "events")
+    assert events == [*first, (EV_KEY, BTN_TOUCH, 1), (EV_ABS, X, 10), (EV_ABS, Y, 5), SYN,
+                      *first, *second, SYN, *second, (EV_ABS, X, 20), SYN,
+                      SYN_MT, (EV_KEY, BTN_TOUCH, 0), SYN]
+    assert int.from_bytes(ask(glass, 0x20 + EV_ABS, 8), "little") == sum(
+        1 << code for code in (X, Y, MT_X, MT_Y))
+
+
+def test_a_single_touch_controller_has_only_the_oldest_finger(vm, glass):
+    vm.sh("fbctl panel 480x272,protocol=single")
+    with fails(errno.ENODEV):
+        glass.read(EVENT.size)
+    glass = open_events(vm, 0)
+    assert ask(glass, 0x09, 8)[0] == 0
+    assert "ID_INPUT_TOUCHSCREEN=1" in vm.sh("cat /run/udev/data/c13:64")
+    play(vm, "touch 0 10 5", "touch 1 20 5", "lift 0", "lift 1")
+    assert groups(glass, 3) == [{(EV_KEY, BTN_TOUCH): 1, **absolute(X=10, Y=5, PRESSURE=128)},
+                                absolute(X=20), {(EV_KEY, BTN_TOUCH): 0, **absolute(PRESSURE=0)}]
+
+
+@pytest.mark.parametrize("keys, values, ranges", [
+    ("axes=swap", (20, 10), [(0, 271), (0, 479)]),
+    ("axes=flipx", (469, 20), [(0, 479), (0, 271)]),
+    ("axes=flipx+swap", (251, 10), [(0, 271), (0, 479)]),
+    ("axes=swap+flipy,touch=100-643x200-1159", (141, 1138), [(100, 643), (200, 1159)])])
+def test_axes_are_swapped_and_then_flipped(vm, keys, values, ranges):
+    vm.sh(f"fbctl panel 480x272,{keys}")
+    glass = open_events(vm, 0)
+    play(vm, "touch 0 10 20", "lift 0")
+    groups(glass, 2)
+    assert pointer(glass) == values
+    assert [axis(glass, code)[1:] for code in (X, Y, MT_X, MT_Y)] == ranges * 2
+
+
+def test_a_touch_moves_the_mouse_as_on_a_screen_of_1024x768(vm):
+    vm.sh("fbctl panel 513x385,touch=on")
+    mice = Puppet(vm).open("/dev/input/mice")
+    for line, packets in (("touch 0 266 187", [(0x09, 20, 10)]),
+                          ("touch 0 166 187", [(0x19, -127, 0), (0x19, -73, 0)]),
+                          ("lift 0", [(0x08, 0, 0)])):
+        play(vm, line)
+        assert [struct.unpack("Bbb", mice.read(3)) for _ in packets] == packets

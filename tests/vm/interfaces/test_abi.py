@@ -20,6 +20,7 @@ STRUCTURES = {
     "fb_layer_info": (48, "format 0 order 4 width 8 height 16 offset 24 stride 32 pitch 40"),
     "fb_mode_info": (16, "buffer_size 0 layer_count 8 reserved 12 layer_infos 16"),
     "fb_panel": (172, "var 0 line_length 160 buffers 164 flags 168"),
+    "fb_panel_v2": (204, "panel 0 id 172 xres_virtual 188 yres_virtual 192 smem_len 196 pan 200"),
     "mpp_point": (8, "x 0 y 4"),
     "mpp_size": (8, "width 0 height 4"),
     "mpp_rect": (16, "x 0 y 4 width 8 height 12"),
@@ -61,6 +62,9 @@ NUMBERS = {
                           "DIRECTCOLOR 0x1000 STATIC_PSEUDOCOLOR 0x2000 MONO01 0x4000 "
                           "MONO10 0x8000"),
     **pairs("", "FBIOPUT_PANEL 0x40ac46f0 FB_PANEL_REFUSE_PUT 1 FB_PANEL_MANUAL_REFRESH 2"),
+    **pairs("", "FBIOPUT_PANEL_V2 0x40cc46f0"),
+    **pairs("FB_PANEL_", "DRM_PUT 4 NO_VSYNC 8 NO_BLANK 0x10 ALPHA 0x20 EPAPER 0x40 "
+            "NO_TIMINGS 0x80 ZERO_MM 0x100 UNKNOWN_MM 0x200 PAN_ON 0 PAN_OFF 1 PAN_Y 2 PAN_XY 3"),
     **pairs("AICFB_", """
         WAIT_FOR_VSYNC 0x40044620  GET_LAYER_NUM 0x80084621  GET_LAYER_CAPABILITY 0xc0144622
         GET_LAYER_CONFIG 0xc05c4623  UPDATE_LAYER_CONFIG 0x405c4624

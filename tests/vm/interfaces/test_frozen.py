@@ -12,7 +12,7 @@ import pytest
 
 import gauley
 import host
-import launching
+from gauley.options import panels
 from harness import ROOT
 
 GOALS = """abuse bench bench-docs bench-guest bench-host clean compile_commands.json conformance
@@ -79,10 +79,10 @@ def test_each_mode_keeps_its_number(boot, device):
     assert hashlib.sha256(modes.encode()).hexdigest().startswith(digest), modes
 
 
-def test_named_panels():
-    lines = launching.gauley("panels").stdout.decode().splitlines()
-    listed = {name.split()[0]: spec.strip() for name, spec in zip(lines[::2], lines[1::2])}
-    assert PANELS.items() <= listed.items()
+@pytest.mark.parametrize("name", PANELS)
+def test_the_manual_gives_the_keys_that_restore_a_named_panel(name):
+    restored = re.search(rf"`({name},[^`]*)` \|\n", (ROOT / "docs/upgrading.md").read_text())[1]
+    assert panels.read(restored).spec == panels.read(PANELS[name]).spec
 
 
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.__name__)

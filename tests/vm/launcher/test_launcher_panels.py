@@ -1,13 +1,15 @@
 """--panel, --display and --virtual, `gauley panels`, and panels in a sweep."""
 
-import random
+import errno
+import itertools
 import socket
 import struct
+from pathlib import Path
 
 import pytest
 
 import host
-from gauley import BadOption
+from acting import on_both_clocks
 from gauley.options import panels, values
 from harness import TIMEOUT_S, assert_picture, wait_until
 from host import GAULEY
@@ -66,32 +68,113 @@ def test_the_list_of_panels_is_that_of_the_guest():
     assert host.check(GAULEY, "panels") == host.check(GAULEY, "run", "fbctl", "panels")
 
 
-def test_the_launcher_reads_a_panel_as_the_guest_does(vm):
-    def outcome(spec):
-        return vm.run(["sh", "-c", 'fbctl panel -- "$0" && fbctl info && '
-                       'cat /sys/kernel/input/touchscreen', spec])
+@pytest.mark.parametrize("typed, spec", [
+    ("\ufeff 101X77 , Format = RGB-565,,MM=95×54, touch\r\n",
+     "101x77,format=rgb565,mm=95x54,touch=on"),
+    ("64x48-16,format=grey,id=EFI VGA,DRM=yes", "64x48,format=grey8,id=EFI VGA,drm=on"),
+    ("64x48,pressure=off,axes=swap,touch=off", "64x48,format=xrgb8888"),
+    *((f"64X48M-{depth}@60", f"64x48,format={name}") for depth, name in values.DEPTHS.items())])
+def test_a_panel_is_read_as_people_type_it(typed, spec):
+    panel = panels.read(typed)
+    assert (panel.spec, panel.touch, panel.drm) == (spec, "touch" in spec, "drm" in spec)
 
-    chance = random.Random(2)
-    settings = ("format=RGB-565 format=mono10 format=grey pitch=1024 pitch=100 pitch=unpadded "
-                "buffers=2 buffers=0 buffers=99999 put=REFUSE put=no refresh=manual mm=95×54 "
-                "mm=0x1 touch touch=yes touch=off touch=1x1 touch=512*512 colour=red pitch").split()
-    taken = 0
-    for _ in range(40):
-        spec = " , ".join([chance.choice(["101X77", "ILI9341", "efi_macbook", "ssd1306", "pi"]),
-                           *chance.sample(settings, chance.randrange(3))])
-        try:
-            ours = panels.read(spec).spec
-        except BadOption:
-            assert outcome(spec).status == 2, spec
-        else:
-            taken += 1
-            assert outcome(spec) == outcome(ours) and outcome(ours).status == 0, spec
-    assert 10 < taken < 30
-    for spec, plain in [("64x48@60", "64x48"), ("64x48-16,format=grey8", "64x48,format=grey8"),
-                        *((f"64X48M-{depth}@60", f"64x48,format={name}")
-                          for depth, name in values.DEPTHS.items())]:
-        assert outcome(spec) == outcome(panels.read(spec).spec) == outcome(plain), spec
-    assert outcome("64x48-17").status == outcome("0x48").status == 2
+
+def test_a_host_that_cannot_run_fbctl_asks_a_guest(monkeypatch):
+    def refuse(*arguments):
+        raise OSError(errno.ENOEXEC, "Exec format error")
+
+    expected = panels.read("ili9341")
+    monkeypatch.setattr(panels, "_run_here", refuse)
+    assert panels.read("ili9341") == expected
+
+
+MODE = """mode "480x272"
+    geometry 480 272 480 544 16
+    timings 111111 2 2 2 2 41 10
+    rgba 5/0,6/5,5/11,0/0
+endmode
+"""
+DEVICE = """
+Frame buffer device information:
+    Name        : mxsfb
+    Address     : 0x8c100000
+    Size        : 557056
+    Type        : PACKED PIXELS
+    Visual      : TRUECOLOR
+    XPanStep    : 0
+    YPanStep    : 1
+    YWrapStep   : 0
+    LineLength  : 1024
+    Accelerator : No
+"""
+BUSYBOX = MODE.replace("    geometry", "\t# D: 9.000 MHz, H: 17.143 kHz, V: 59.940 Hz\n\tgeometry")
+WHOLE = "480x272,format=bgr565,pitch=1024,buffers=2,pan=y,id=mxsfb"
+
+
+@pytest.mark.parametrize("data, spec, untold", [
+    ((MODE + DEVICE).encode(), WHOLE, "tell put, vsync, blank, mm or touch,"),
+    (f"\x1b[1;32mroot@board\x1b[0m:~# fbset -i\n\n{MODE}{DEVICE}root@board:~# "
+     .replace("\n", "\r\n").encode("utf-8-sig"), WHOLE, "tell put,"),
+    ((MODE + DEVICE).replace("\n", "\n> ").replace("  ", "\u00a0 ").encode("utf-16"), WHOLE, "put"),
+    (BUSYBOX.encode(), "480x272,format=bgr565,buffers=2", "tell pitch, pan, put,"),
+    (b"geometry 128 64 128 64 1", "128x64,format=mono10", "tell format, pitch,"),
+    ((MODE + DEVICE).replace("mxsfb", "vc4drmfb").replace("Step    : 0", "Step    : 1").encode(),
+     "480x272,format=bgr565,pitch=1024,buffers=2,put=drm,pan=xy,id=vc4drmfb,drm=on", "tell mm or"),
+    (f"{WHOLE}\r\n".encode(), WHOLE, "")],
+    ids=["whole", "terminal", "mail", "busybox", "geometry", "drm", "probe"])
+def test_a_file_is_read_as_people_paste_it(data, spec, untold):
+    Path("my, board.txt").write_bytes(data)
+    panel = panels.read("my, board.txt")
+    assert panel.spec == spec and untold in panel.remark and bool(untold) == bool(panel.remark)
+    assert panels.read("my, board.txt,touch=on").touch
+
+
+def test_a_run_says_what_the_file_does_not_tell():
+    Path("board.fbset").write_text(MODE + DEVICE)
+    result = gauley("run", "--panel", "board.fbset", "cat", "/sys/class/graphics/fb0/stride")
+    assert (result.returncode, result.stdout) == (0, b"1024\n")
+    assert result.stderr.count(b"\n") == 1 and b"board.fbset: fbset does not tell" in result.stderr
+
+
+@pytest.mark.parametrize("text, advice", [
+    ("", "no `geometry` line"), (MODE * 2, "more than one mode"), ("geometry 480 272", "whole"),
+    ("geometry 0 0 0 0 16", "no size"), (MODE.replace("5/0,6/5", "6/0,5/6"), "no format"),
+    (MODE + DEVICE.replace("1024", "900"), "at least 960")])
+def test_a_bad_file_gets_one_line(text, advice):
+    Path("board.fbset").write_text(text)
+    assert_one_line(gauley("run", "--panel", "board.fbset", PATH="/nowhere"), 2, "board.fbset",
+                    advice)
+
+
+@pytest.mark.parametrize("protocol", ["a", "b", "single"])
+def test_a_touch_must_be_read_in_each_protocol(protocol):
+    def run(command):
+        return gauley("run", "--panel", f"160x120,protocol={protocol}", "--clock", "virtual",
+                      "--tap", "9,9", "--swipe", "9,9,99,9", "sh", "-c", f"{PAINT}; {command}")
+
+    assert run("cat /dev/input/event0 >/dev/null").returncode == 0
+    unread = run("sleep 99 </dev/input/event0")
+    assert unread.returncode == 1 and b"tap" in unread.stderr
+
+
+@on_both_clocks
+def test_a_program_may_read_its_touches_from_the_mouse(clock):
+    with start("sh", "-c", f"{PAINT}; cat /dev/input/mice", panel=TOUCH_PANEL, clock=clock) as ui:
+        ui.tap(80, 60)
+        ui.swipe(80, 60, 81, 60)
+        ui.press(80, 60, 0)
+        ui.press(10, 10, 1)
+        ui.release(1)
+        ui.release(0)
+        ui.settle()
+        assert [down for down, _ in itertools.groupby(flags & 1 for flags in ui.stdout[::3])] == [
+            1, 0] * 3
+
+
+def test_a_mouse_that_is_open_but_unread_fails_the_run():
+    result = gauley("run", "--panel", TOUCH_PANEL, "--clock", "virtual", "--tap", "9,9", "sh", "-c",
+                    f"{PAINT}; sleep 99 </dev/input/mice")
+    assert result.returncode == 1 and b"tap" in result.stderr
 
 
 def test_the_mouse_of_a_viewer_is_a_finger(capfd):

@@ -69,6 +69,13 @@ def test_fbcat_returns_what_the_screen_shows(vm, depth):
 
 
 @pc_only
+def test_what_fbset_prints_leads_back_to_the_panel(vm):
+    spec = "96x64,format=bgr565,pitch=256,virtual=100x200,pan=y,timings=off,id=EFI VGA"
+    vm.check(["fbctl", "panel", spec])
+    printed = vm.sh(f"{FBSET} -i | fbctl fbset -; fbctl mode 0")
+    assert printed == f"{spec}\n"
+
+
 @pytest.mark.packages("ffmpeg")
 def test_ffmpeg_plays_a_clip(boot):
     vm = boot(programs=[FBSET, FFMPEG], files={"/clip.png": clip_file()})

@@ -203,7 +203,8 @@ class Vm:
     running = []
 
     def __init__(self, devices="VGA", *, files=(), add=(), programs=(), test_programs=True,
-                 may_panic=False, cmdline="", kernel=None, arch=ARCH, **options):
+                 may_panic=False, cmdline="", kernel=None, arch=ARCH, boot_timeout_s=TIMEOUT_S,
+                 **options):
         defaults = config_for(arch)
         kernel = kernel or os.environ.get("GAULEY_TEST_KERNEL") or defaults.kernel
         devices = [devices] if isinstance(devices, str) else devices
@@ -222,7 +223,7 @@ class Vm:
             self.qmp = self.machine.qmp             # vm.qmp("command", argument=value)
             self.pid = self.machine.process.pid     # QEMU's
             if config.agent:
-                self.wait_for(lambda: self.machine.agent.ready, lambda: "the agent")
+                self.wait_for(lambda: self.machine.agent.ready, lambda: "the agent", boot_timeout_s)
         except BaseException:
             if hasattr(self.machine, "console"):
                 print(self.log)

@@ -21,7 +21,7 @@ X86_DIRECTORIES = ("interfaces", "launcher", "make", "toolkits")
 # Unless they are marked, the tests in these files also run with 32-bit ARM programs.
 ARMHF_FILES = ("test_abuse.py", "test_fbdev.py", "test_fbdev_use.py", "test_isolation.py",
                "test_kernel.py", "test_layers.py", "test_syscalls.py", "test_input.py",
-               "test_touch.py", "test_drm.py")
+               "test_touch.py", "test_drm.py", "test_panel_drivers.py")
 QXL_PACKAGE = "qemu-system-modules-spice"
 
 

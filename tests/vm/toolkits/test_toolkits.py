@@ -47,8 +47,9 @@ def test_a_qt_thread_pool_gives_one_screen_on_a_busy_host(tmp_path, capfd):
 
 
 @needs_qt
-def test_qt_takes_the_first_tap_where_it_lands(widgets):
-    with running(*widgets, panel=f"{WIDTH}x{HEIGHT},touch=4096x4096", clock="virtual") as qt:
+@pytest.mark.parametrize("keys", ["touch=4096x4096", "touch=200-3900x300-3800,protocol=a"])
+def test_qt_takes_the_first_tap_where_it_lands(widgets, keys):
+    with running(*widgets, panel=f"{WIDTH}x{HEIGHT},{keys}", clock="virtual") as qt:
         qt.settle(timeout=START_TIMEOUT_S)
         qt.tap(200, 90)
         qt.settle()
@@ -57,9 +58,11 @@ def test_qt_takes_the_first_tap_where_it_lands(widgets):
 
 
 @pytest.mark.packages("libts-bin")
-def test_tslib_takes_taps():
+@pytest.mark.parametrize("keys, env", [
+    ("touch=on", {}), ("protocol=single", {"TSLIB_TSDEVICE": "/dev/input/event0"})])
+def test_tslib_takes_taps(keys, env):
     """ts_test has three buttons along the top: Drag, Draw and Quit."""
-    with running("/usr/bin/ts_test", panel=f"{WIDTH}x{HEIGHT},touch=on") as ts_test:
+    with running("/usr/bin/ts_test", panel=f"{WIDTH}x{HEIGHT},{keys}", env=env) as ts_test:
         ts_test.tap(WIDTH // 2, 20)
         ts_test.swipe(40, 200, 280, 200)
         shows(ts_test, lambda screen: screen[200, 80:240].any(axis=1).all())

@@ -56,6 +56,9 @@ def choose_trials(options: Options, asked: Sequence[Panel] | None, sizes: Sequen
     if asked and (sizes or formats):
         raise BadOption("--panel does not go with --mode or --format; give a --panel for each")
     if asked:
+        for panel in asked:
+            if panel.remark and not options.quiet:
+                say(panel.remark)
         return [[trial(panel.name, options.replace(panel=panel))] for panel in asked]
     groups = [[trial(f"{name} {size}", options.replace(mode=size, format=name))
                for size in sizes or DEFAULT_SIZES] for name in formats or DEFAULT_FORMATS]

@@ -1,115 +1,111 @@
-"""Read a panel's description, so that a mistake is found before a machine starts.
+"""Read --panel, so that a mistake is found before a machine starts.
 
-`fbctl panel` has the last word. The names and the formats' sizes come from its own table.
+The grammar is in tools/fbctl/panel_keys.c alone. fbctl is a static program, so it runs here too.
 """
 
+import codecs
+import os
 import re
-from collections.abc import Callable
+import subprocess
 
+from ..config import image_path
 from ..errors import BadOption
 from . import values
-from .types import DEFAULT_FORMAT, Panel
+from .types import Panel
 
-MOST_MIB = 256
-SIZE = r"([0-9]{1,9})\s*[x×*]\s*([0-9]{1,9})"
-SWITCHES = {"on": "on", "yes": "on", "true": "on", "1": "on",
-            "off": "off", "no": "off", "false": "off", "0": "off"}
-
-
-def switch(text: str) -> str:
-    if values.word(text) not in SWITCHES:
-        raise BadOption(f"{text!r} is neither on nor off")
-    return SWITCHES[values.word(text)]
+MOST_SPEC_BYTES = 900       # what a request to the guest has room for
+MOST_FILE_BYTES = 1 << 20
+ESCAPE_SEQUENCE = r"\x1b(\[[0-?]*[ -/]*[@-~]|\][^\a\x1b]*\a)"
 
 
-def _rows(kind: str) -> dict[str, list[str]]:
-    rows = (line.split(maxsplit=3) for line in values.guest_table("panels.txt"))
-    return {name: rest for row_kind, name, *rest in rows if row_kind == kind}
+def _run_here(command: list[str], text: bytes) -> "subprocess.CompletedProcess[bytes]":
+    """An installed image may not be executable, so a copy in memory is run."""
+    try:
+        with open(image_path("guest/bin/fbctl"), "rb") as image:
+            program = image.read()
+    except FileNotFoundError as error:
+        raise BadOption(f"{error.filename} is missing; run `make image`") from None
+    with open(os.memfd_create("fbctl"), "wb") as copy:
+        copy.write(program)
+        copy.flush()
+        return subprocess.run(command, executable=f"/proc/self/fd/{copy.fileno()}", input=text,
+                              pass_fds=[copy.fileno()], capture_output=True, check=False)
+
+
+def _run_in_guest(command: list[str], text: bytes) -> "subprocess.CompletedProcess[bytes]":
+    from .. import start
+    with start(["sleep", "1000000"], root="none", quiet=True) as ui:
+        return ui.run(command, input=text)
+
+
+def _fbctl(*arguments: str, text: str = "") -> tuple[str, str]:
+    """Its output and its remark. If it fails, that remark is raised."""
+    command = ["fbctl", *arguments]
+    try:
+        result = _run_here(command, text.encode())
+    except OSError:     # this host cannot run x86-64 programs, or none from memory
+        result = _run_in_guest(command, text.encode())
+    remark = result.stderr.decode(errors="replace").strip().removeprefix("fbctl: ")
+    if not result.returncode:
+        return result.stdout.decode(errors="replace"), remark
+    # The launcher has better advice on formats, and its own list of panels.
+    if unknown := re.match("unknown format '(.*)';", remark):
+        values.format_name(unknown[1])
+    raise BadOption(remark.replace("`fbctl panels`", "`gauley panels`"))
 
 
 def listing() -> str:
-    return "".join(f"{name:16}{description}\n{'':16}{spec}\n"
-                   for name, (spec, description) in _rows("panel").items())
+    return _fbctl("panels")[0]
 
 
-# Each of these gives a value as fbctl takes it, or None if it is bad.
-
-def _size(text: str, least: int, most: int) -> str | None:
-    match = re.fullmatch(SIZE, text)
-    sides = [int(side) for side in match.groups()] if match else []
-    return "{}x{}".format(*sides) if sides and least <= min(sides) <= max(sides) <= most else None
+def _expand(spec: str) -> str:
+    if "\0" in spec or len(os.fsencode(spec)) > MOST_SPEC_BYTES:
+        raise BadOption(f"{spec[:20]!r}... is no panel; to use fbset's output, give a file's name")
+    return _fbctl("panel", "--print", "--", spec)[0].rstrip("\n")
 
 
-def _count(text: str) -> str | None:
-    return str(int(text)) if re.fullmatch("[0-9]{1,10}", text) and int(text) else None
+def _text_of(path: str) -> str:
+    """A terminal's log may have escape sequences, and Windows saves UTF-16."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(MOST_FILE_BYTES)
+    except OSError as error:
+        raise BadOption(f"cannot read {path}: {error.strerror}") from None
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    return re.sub(r"\r\n?", "\n", re.sub(ESCAPE_SEQUENCE, "", text)).strip()
 
 
-def _one_of(*words: str) -> Callable[[str], str | None]:
-    return lambda text: text if text in words else None
+def _read_file(path: str, keys: str) -> tuple[str, str]:
+    """The file holds fbset's output, or the one line that `fbctl probe` prints."""
+    text = _text_of(path)
+    try:
+        is_spec = re.fullmatch(r"[0-9]+x[0-9]+(,.*)?", text)
+        spec, remark = (text, "") if is_spec else _fbctl("fbset", "-", text=text)
+        return _expand(spec.strip() + keys), remark and f"{path}: {remark}"
+    except BadOption as error:
+        raise BadOption(f"{path}: {error}") from None
 
 
-KEYS: dict[str, tuple[Callable[[str], str | None], str]] = {
-    "format": (lambda text: text and values.format_name(text), "a name, as in format=rgb565"),
-    "pitch": (lambda text: text if text == "unpadded" else _count(text),
-              "the bytes in a line, as in pitch=1024"),
-    "buffers": (_count, "a number of screens, as in buffers=2"),
-    "put": (_one_of("ignore", "refuse"), "put=ignore or put=refuse"),
-    "refresh": (_one_of("auto", "manual"), "refresh=auto or refresh=manual"),
-    "mm": (lambda text: _size(text, 1, 65535), "sides from 1 to 65535, as in mm=95x54"),
-    "touch": (lambda text: SWITCHES.get(text) or _size(text, 2, 65536),
-              "on, off, or sides from 2 to 65536, as in touch=4096x4096"),
-    "drm": (SWITCHES.get, "drm=on or drm=off"),
-}
-
-
-def _setting(item: str) -> tuple[str, str]:
-    key, _, typed = map(str.strip, (f"{item}=on" if item in ("touch", "drm") else item)
-                        .partition("="))
-    if key not in KEYS:
-        raise BadOption(f"unknown panel key {key!r}; use {', '.join(KEYS)}")
-    read_value, advice = KEYS[key]
-    if not (value := read_value(typed)):
-        raise BadOption(f"{typed!r} is no value for {key}; write {advice}")
-    return key, value
-
-
-def _start(item: str) -> tuple[str, dict[str, str]]:
-    """The size and settings that a description's first item stands for."""
-    if named := _rows("panel").get(item.replace("_", "-")):
-        size, *settings = named[0].split(",")
-        return size, dict(map(_setting, settings))
-    if not re.match(SIZE, item):
-        raise BadOption(f"{item!r} is no panel; start with a size like 480x272, or a name from "
-                        "`gauley panels`")
-    mode = values.size(item)
-    return str(mode), {} if mode.format == DEFAULT_FORMAT else {"format": mode.format}
-
-
-def _check_memory(width: int, height: int, settings: dict[str, str]) -> None:
-    format_name = settings.get("format", DEFAULT_FORMAT)
-    least = -(-width * int(_rows("format")[format_name][0]) // 8)
-    pitch = int(settings.get("pitch", "unpadded").replace("unpadded", str(least)))
-    if pitch < least:
-        raise BadOption(f"pitch={pitch} is below a line of {width} pixels in {format_name}; "
-                        f"give at least {least}")
-    if pitch * height * int(settings.get("buffers", 1)) > MOST_MIB << 20:
-        raise BadOption(f"the panel needs more than {MOST_MIB} MiB; "
-                        "lower its size, pitch or buffers")
+def _read_spec_or_file(text: str) -> tuple[str, str]:
+    """A size or a name comes before a file of that name. Keys may follow a file too."""
+    try:
+        return _expand(text), ""
+    except BadOption as error:
+        if "' is no panel;" not in str(error):
+            raise
+        for end in range(len(text), 0, -1):
+            path = os.path.expanduser(text[:end].strip())
+            if text[end:end + 1] in ("", ",") and os.path.exists(path):
+                return _read_file(path, text[end:])
+        raise BadOption(f"{error}, or give a file with the output of `fbset -i`") from None
 
 
 def read(text: str) -> Panel:
-    items = [item for item in map(values.word, text.lstrip("\ufeff").split(",")) if item] or [""]
-    size, named = _start(items[0])
-    given = dict(map(_setting, items[1:]))
-    if given.get("format", named.get("format")) != named.get("format"):
-        named.pop("pitch", None)    # it belongs to the named panel's own format
-    settings = named | given
-    width, height, _ = values.size(size)
-    _check_memory(width, height, settings)
-
-    def spell(first: str, rest: dict[str, str]) -> str:
-        return ",".join([first, *(f"{key}={value}" for key, value in rest.items())])
-
-    return Panel(spell(size if re.fullmatch(SIZE, items[0]) else items[0], given),
-                 spell(size, settings), width, height, settings.get("touch", "off") != "off",
-                 settings.get("drm") == "on")
+    spec, remark = _read_spec_or_file(text)
+    size, *items = spec.split(",")
+    width, height = map(int, size.split("x"))
+    keys = dict(item.split("=", 1) for item in items)
+    typed = re.sub(r"\s*([,=])[\s,]*", r"\1", text.lstrip("\ufeff")).strip(", \t\r\n")
+    name = os.path.basename(typed) if remark or "/" in typed else typed.lower()
+    return Panel(name, spec, width, height, "touch" in keys, "drm" in keys, remark)

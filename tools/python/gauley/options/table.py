@@ -56,7 +56,8 @@ class Options:
     # The display
     panel: Panel | None = _value(
         "SPEC", panels.read, "imitate a board's panel and be as strict as its driver: "
-        "480x272,format=rgb565,touch=on, or a name from `gauley panels`", in_sweep=False)
+        "480x272,format=rgb565,touch=on, a name from `gauley panels`, or a file with the output "
+        "of `fbset -i`", in_sweep=False)
     mode: Mode | None = _value("WxH", values.size, "the visible size of /dev/fb0", in_sweep=False)
     virtual: Mode | None = _value("WxH", values.size, "its size in memory, with --mode",
                                   in_sweep=False)
@@ -64,7 +65,7 @@ class Options:
                                 "its pixel format, such as rgb565, mono01 or nv12", in_sweep=False)
     rotate: int = _value("N", values.rotation, "rotate the image: 1 or cw, 2, 3 or ccw; "
                          "90, 180 and 270 count counter-clockwise", 0)
-    drm: str | None = _value("on|off", panels.switch, "whether the guest has /dev/dri (default: "
+    drm: str | None = _value("on|off", values.switch, "whether the guest has /dev/dri (default: "
                              "on, except with --panel, --format, --virtual or --rotate)")
     display: int | None = _value("N", values.integer(0, DISPLAYS_MAX - 1),
                                  "set up and look at /dev/fbN (default 0)")

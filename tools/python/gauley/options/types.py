@@ -32,7 +32,8 @@ class Panel(NamedTuple):
     width: int
     height: int
     touch: bool
-    drm: bool = False
+    drm: bool
+    remark: str         # what a file of fbset's did not tell, or ""
 
 
 class Input(NamedTuple):

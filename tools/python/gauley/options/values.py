@@ -22,6 +22,8 @@ DEPTHS = {"1": "mono10", "2": "pal2", "4": "pal4", "8": "pal8", "15": "xrgb1555"
 # As in fb_var_screeninfo.rotate: quarter turns go clockwise, and degrees counter-clockwise.
 ROTATIONS = {"0": 0, "1": 1, "2": 2, "3": 3, "90": 3, "180": 2, "270": 1,
              "-90": 1, "-180": 2, "-270": 3, "cw": 1, "ccw": 3}
+SWITCHES = {"on": "on", "yes": "on", "true": "on", "1": "on",
+            "off": "off", "no": "off", "false": "off", "0": "off"}
 DISPLAYS = ("VGA", "secondary-vga", "bochs-display", "isa-vga", "virtio-gpu-pci", "virtio-vga",
             "virtio-gpu-device", "ramfb", "vmware-svga", "qxl-vga", "cirrus-vga", "none")
 
@@ -37,6 +39,12 @@ def one_of(*choices: str) -> Callable[[str], str]:
         return word(text)
 
     return read
+
+
+def switch(text: str) -> str:
+    if word(text) not in SWITCHES:
+        raise BadOption(f"{text!r} is neither on nor off")
+    return SWITCHES[word(text)]
 
 
 def size(text: str) -> Mode:

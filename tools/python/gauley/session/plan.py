@@ -13,6 +13,7 @@ from ..files.stale import remark_if_stale
 from ..options.checks import check, wants_touch
 from ..options.table import Options
 from ..options.types import NO_ROOT
+from ..streams import say
 from ..vm.agent import ENVIRONMENT
 
 INIT = "/init"
@@ -115,6 +116,8 @@ def plan(options: Options) -> Plan:
     planned = plan_with(_gather_files(options), options)
     if not options.quiet:
         remark_if_stale(planned.config)
+        if options.panel and options.panel.remark:
+            say(options.panel.remark)
     return planned
 
 
