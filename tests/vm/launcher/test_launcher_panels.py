@@ -79,6 +79,11 @@ def test_a_panel_is_read_as_people_type_it(typed, spec):
     assert (panel.spec, panel.touch, panel.drm) == (spec, "touch" in spec, "drm" in spec)
 
 
+def test_a_python_without_memfd_create_reads_a_panel(monkeypatch):
+    monkeypatch.delattr("os.memfd_create")
+    assert panels.read("64x48,touch").spec == "64x48,format=xrgb8888,touch=on"
+
+
 def test_a_host_that_cannot_run_fbctl_asks_a_guest(monkeypatch):
     def refuse(*arguments):
         raise OSError(errno.ENOEXEC, "Exec format error")

@@ -10,6 +10,7 @@ import subprocess
 
 from ..config import image_path
 from ..errors import BadOption
+from ..vm.qemu import memory_file
 from . import values
 from .types import Panel
 
@@ -25,9 +26,12 @@ def _run_here(command: list[str], text: bytes) -> "subprocess.CompletedProcess[b
             program = image.read()
     except FileNotFoundError as error:
         raise BadOption(f"{error.filename} is missing; run `make image`") from None
-    with open(os.memfd_create("fbctl"), "wb") as copy:
-        copy.write(program)
-        copy.flush()
+    with memory_file("fbctl") as written:
+        written.write(program)
+        os.fchmod(written.fileno(), 0o700)
+        # Linux does not run a file that is open for writing.
+        copy = open(f"/proc/self/fd/{written.fileno()}", "rb")
+    with copy:
         return subprocess.run(command, executable=f"/proc/self/fd/{copy.fileno()}", input=text,
                               pass_fds=[copy.fileno()], capture_output=True, check=False)
 
