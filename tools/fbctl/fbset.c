@@ -11,7 +11,6 @@
 #include "kernel/fb/parse.h"
 #include "tools/fbctl/panel.h"
 
-#define DRM_ID_SUFFIX "drmfb"
 #define INDEX_BITS 8
 
 struct report {
@@ -127,13 +126,11 @@ static void read_device_line(char *line, struct report *report)
 	}
 }
 
-/* A mail or a web page may have added a byte order mark, quoting or no-break spaces. */
+/* A mail or a web page may have added a byte order mark or quoting. */
 static char *clean(char *line)
 {
 	if (!strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
 		line += strlen(BYTE_ORDER_MARK);
-	for (char *space; (space = strstr(line, "\u00a0"));)
-		memset(space, ' ', strlen("\u00a0"));
 	line = trim(line);
 	return line + strspn(line, "> ");
 }
@@ -172,8 +169,9 @@ struct panel read_fbset(const char *path)
 		report.fix.visual = depth == 1 ? FB_VISUAL_MONO10 : FB_VISUAL_TRUECOLOR;
 
 	struct panel panel = panel_of_screeninfo(&report.var, &report.fix);
-	const char *suffix = strstr(panel.id, DRM_ID_SUFFIX);
-	bool is_drm = suffix && !strcmp(suffix, DRM_ID_SUFFIX);
+
+	/* DRM's id is the driver's name and "drmfb", cut to 15 characters, or "DRM emulated". */
+	bool is_drm = strcasestr(panel.id, "drm");
 
 	panel.mm = MM_GIVEN;
 	panel.no_timings &= report.has_timings;

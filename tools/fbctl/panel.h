@@ -65,7 +65,7 @@ void print_panel(const struct panel *panel);
 /* Parses "WxH[,KEY=VALUE...]" or "NAME[,KEY=VALUE...]". */
 struct panel parse_panel(const char *spec);
 
-/* Strips blanks. It also replaces control characters, so that a message stays on one line. */
+/* Turns control characters and no-break spaces into blanks, and strips the blanks at both ends. */
 char *trim(char *text);
 
 /* Returns the pitch that has no padding, and the bytes that the whole framebuffer needs. */

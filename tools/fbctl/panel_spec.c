@@ -9,6 +9,7 @@
 #include "tools/fbctl/panel.h"
 
 #define MAX_MIB 256
+#define NO_BREAK_SPACE "\u00a0"
 
 /* The keys that a specification gives itself, where that matters, as opposed to inheriting them. */
 struct given {
@@ -20,6 +21,8 @@ char *trim(char *text)
 {
 	char *end = text;
 
+	for (char *space; (space = strstr(text, NO_BREAK_SPACE));)
+		memset(space, ' ', strlen(NO_BREAK_SPACE));
 	for (; *end; end++)
 		if (iscntrl((uint8_t)*end))
 			*end = ' ';

@@ -72,6 +72,7 @@ def test_the_list_of_panels_is_that_of_the_guest():
     ("\ufeff 101X77 , Format = RGB-565,,MM=95×54, touch\r\n",
      "101x77,format=rgb565,mm=95x54,touch=on"),
     ("64x48-16,format=grey,id=EFI VGA,DRM=yes", "64x48,format=grey8,id=EFI VGA,drm=on"),
+    ("64x48,\u00a0touch=on", "64x48,format=xrgb8888,touch=on"),
     ("64x48,pressure=off,axes=swap,touch=off", "64x48,format=xrgb8888"),
     *((f"64X48M-{depth}@60", f"64x48,format={name}") for depth, name in values.DEPTHS.items())])
 def test_a_panel_is_read_as_people_type_it(typed, spec):
@@ -132,6 +133,12 @@ def test_a_file_is_read_as_people_paste_it(data, spec, untold):
     panel = panels.read("my, board.txt")
     assert panel.spec == spec and untold in panel.remark and bool(untold) == bool(panel.remark)
     assert panels.read("my, board.txt,touch=on").touch
+
+
+@pytest.mark.parametrize("name", ["atmel-hlcdcdrmf", "DRM emulated"])
+def test_drm_is_known_by_a_truncated_or_an_old_name(name):
+    Path("board.fbset").write_text(MODE + DEVICE.replace("mxsfb", name))
+    assert {"put=drm", "drm=on"} <= set(panels.read("board.fbset").spec.split(","))
 
 
 def test_a_run_says_what_the_file_does_not_tell():
