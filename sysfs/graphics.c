@@ -3,6 +3,8 @@
 #include "kernel/fs/kernfs.h"
 #include "sysfs/sysfs.h"
 
+static const struct fbdev *registered[FB_DEV_LIMIT]; /* by sysfs_add_graphics() */
+
 static const struct fb *device_of(const struct fbdev *fbdev)
 {
 	return display_device(fbdev->display);
@@ -28,7 +30,7 @@ static int parse_field(const char *text, size_t bytes, uint32_t *field)
 
 static int show_name(void *context, struct text *text)
 {
-	text_printf(text, "%s\n", device_of(context)->dev->name);
+	text_printf(text, "%s\n", fbdev_name(context));
 	return 0;
 }
 
@@ -198,14 +200,20 @@ int sysfs_add_graphics(struct fbdev *fbdev)
 		kernfs_remove(dir);
 		return -ENOMEM;
 	}
+	registered[number] = fbdev;
 	return 0;
 }
 
 static int show_devices(void *context, struct text *text)
 {
-	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++)
-		if (fb_get(number))
-			text_printf(text, "%u %s\n", number, fb_get(number)->dev->name);
+	for (unsigned int number = 0; number < FB_DEV_LIMIT; number++) {
+		const struct fb *fb = fb_get(number);
+		const struct fbdev *fbdev = registered[number];
+
+		if (fb)
+			text_printf(text, "%u %s\n", number,
+				    fbdev ? fbdev_name(fbdev) : fb->dev->name);
+	}
 	return 0;
 }
 

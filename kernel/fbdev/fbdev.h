@@ -100,7 +100,8 @@ struct fbdev *fbdev_create(struct display *display);
 /* Frees a structure that no file refers to any more. */
 void fbdev_destroy(struct fbdev *fbdev);
 
-/* These two never wait, even while a frame is being composed. */
+/* These three never wait, even while a frame is being composed. */
+const char *fbdev_name(const struct fbdev *fbdev); /* a panel's id, or else the driver's name */
 void fbdev_get_var(struct fbdev *fbdev, struct fb_var_screeninfo *var);
 void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix);
 

@@ -243,11 +243,8 @@ void panel_describe_fix(const struct fbdev_panel *panel, struct fb_fix_screeninf
 		fix->xpanstep = 0;
 	if (panel->panning < PANNING_WRAPS)
 		fix->ywrapstep = 0;
-	if (!panel->id[0])
-		return;
-	memcpy(fix->id, panel->id, sizeof(fix->id));
 
-	/* The panel stands for a real driver, and few of those take FOURCC codes. */
-	if (fix->type != FB_TYPE_FOURCC)
+	/* A panel with an id stands for a real driver, and few of those take FOURCC codes. */
+	if (panel->id[0] && fix->type != FB_TYPE_FOURCC)
 		fix->capabilities = 0;
 }

@@ -65,13 +65,20 @@ long fbdev_get_var_to_user(struct fbdev *fbdev, void __user *to)
 	return 0;
 }
 
+const char *fbdev_name(const struct fbdev *fbdev)
+{
+	const char *id = fbdev->settings.panel.id;
+
+	return fbdev_geometry(fbdev)->fixed && *id ? id : display_device(fbdev->display)->dev->name;
+}
+
 void fbdev_get_fix(struct fbdev *fbdev, struct fb_fix_screeninfo *fix)
 {
 	const struct display_default_state *base = display_default_state(fbdev->display);
 	const struct display_geometry *geometry = &base->geometry;
 	const struct fbdev_label *label = &fbdev->settings.label;
 	struct fb_var_screeninfo var = { .grayscale = label->grayscale, .nonstd = label->nonstd };
-	const char *name = display_device(fbdev->display)->dev->name;
+	const char *name = fbdev_name(fbdev);
 
 	memset(fix, 0, sizeof(*fix));
 	memcpy(fix->id, name, strnlen(name, sizeof(fix->id) - 1));

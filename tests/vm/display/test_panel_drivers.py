@@ -52,6 +52,7 @@ def test_a_named_panel_answers_as_its_driver(vm, name, fix_id, steps, answers, w
     fb = open_panel(vm, name)
     fix = fb.fix()
     assert (fix.id.decode(), fix.line_length, fix.smem_len) == (fix_id, pitch, memory)
+    assert vm.sh("cat /sys/class/graphics/fb0/name /proc/fb") == f"{fix_id}\n0 {fix_id}\n"
     assert ((fix.xpanstep, fix.ypanstep, fix.ywrapstep), fb.var().width) == (steps, width_mm)
     assert [error_of(fb.pan, 0, 0), error_of(fb.ioctl, WAIT_FOR_VSYNC),
             error_of(fb.ioctl, BLANK)] == answers.split()
