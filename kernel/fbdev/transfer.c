@@ -67,7 +67,9 @@ ssize_t fbdev_write(struct display *display, struct display_buffer *buffer, cons
 		return count;
 	}
 	error = copy(buffer->memory + offset, NULL, from, (size_t)count, true);
-	if (!display_buffer_is_epaper(buffer)) {
+	if (display_buffer_is_epaper(buffer)) {
+		buffer->written = true; /* but nothing shows until an update */
+	} else {
 		display_buffer_written(buffer, offset, (size_t)count);
 		display_notify(display, DISPLAY_WRITTEN);
 	}

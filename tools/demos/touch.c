@@ -2,7 +2,6 @@
  * demo-touch: a touch interface that works on any panel. Each change is animated over a few frames
  * and then the screen stops changing, so the same touches always give the same image.
  */
-#include <err.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -105,8 +104,7 @@ int main(int argc, char **argv)
 		bool moving = animate(&home);
 
 		surface_paint(&screen, draw_home, &home);
-		if (fsync(fb.fd))
-			err(1, "%s", fb.name);
+		framebuffer_flush(&fb);
 		if (!demo_should_draw(&fb, frame + 1))
 			break;
 		if (moving)

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -16,6 +17,12 @@
 #include "kernel/pixel/tier.h"
 
 #define BLANKS " \t\r\n"
+#define MXCFB_SEND_UPDATE _IOW('F', 0x2e, struct mxcfb_update_data)
+
+struct mxcfb_update_data {
+	uint32_t top, left, width, height;
+	uint32_t options[14];
+};
 
 long parse_number(const char *text, long limit)
 {
@@ -126,4 +133,15 @@ struct surface framebuffer_map(struct framebuffer *fb)
 	surface.image.palette = read_palette(fb, &surface.image.format);
 	pixel_select_tier(PIXEL_TIER_WORDS); /* fast both on a real CPU and in an emulator */
 	return surface;
+}
+
+void framebuffer_flush(const struct framebuffer *fb)
+{
+	struct mxcfb_update_data update = { .width = fb->var.xres, .height = fb->var.yres };
+
+	if (!strcmp(fb->fix.id, EPAPER_ID) && ioctl(fb->fd, MXCFB_SEND_UPDATE, &update) &&
+	    errno != ENOTTY)
+		err(1, "cannot update %s", fb->name);
+	if (fsync(fb->fd))
+		err(1, "%s", fb->name);
 }

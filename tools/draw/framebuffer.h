@@ -5,6 +5,7 @@
 #include "uapi/fbdev.h"
 
 #define EXIT_USAGE 2
+#define EPAPER_ID "mxc_epdc_fb"
 
 struct framebuffer {
 	char name[16]; /* "fb0" */
@@ -25,6 +26,9 @@ bool framebuffer_put(struct framebuffer *fb, const struct fb_var_screeninfo *wan
 
 /* Maps the framebuffer and returns its visible area. It does not work in text modes. */
 struct surface framebuffer_map(struct framebuffer *fb);
+
+/* Shows what has been drawn, also on a panel that must be flushed or has EPAPER_ID. */
+void framebuffer_flush(const struct framebuffer *fb);
 
 #define framebuffer_ioctl(fb, request, argument) \
 	checked_ioctl((fb)->fd, request, #request, argument)

@@ -192,8 +192,7 @@ static void paint(drawing_fn *drawing, const void *context, const char *text_cap
 
 		surface_paint(&surface, drawing, context);
 	}
-	if (fsync(fb.fd))
-		err(1, "%s", fb.name);
+	framebuffer_flush(&fb);
 }
 
 static void run_card(const char *unused)

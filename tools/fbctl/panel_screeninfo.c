@@ -9,7 +9,6 @@
 
 #define INDEX_BITS 8
 #define MAX_MM 65535
-#define EPAPER_ID "mxc_epdc_fb"
 
 /* Drivers use `nonstd` as they like, and give in `fix` what Gauley's flags there stand for. */
 static uint32_t nonstd_of(const struct fb_var_screeninfo *var, const struct fb_fix_screeninfo *fix)

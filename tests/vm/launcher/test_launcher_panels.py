@@ -38,6 +38,15 @@ def test_the_picture_does_not_flush_a_manual_panel():
     assert not picture("a.png").any()
 
 
+@pytest.mark.parametrize("command, shows", [
+    ("fbctl card", True), ("printf hello >/dev/fb0", False)])
+def test_epaper_settles_on_what_has_been_updated(command, shows):
+    host.check(GAULEY, "run", "--panel", "160x120,refresh=epaper,id=mxc_epdc_fb", "--settle",
+               "--timeout", str(TIMEOUT_S), "--screenshot", "a.png", "sh", "-c",
+               f"{command}; sleep 999")
+    assert picture("a.png").any() == shows
+
+
 @pytest.mark.parametrize("number", [1, 2, 3])
 def test_display_aims_at_a_head_or_a_card_in_the_order_of_the_kernel(number):
     host.check(GAULEY, "run", "--device", "ramfb", "--device", "virtio-gpu-pci,max_outputs=2",
