@@ -92,14 +92,17 @@ _Static_assert(ARRAY_SIZE(formats) <= DRM_FORMAT_LIMIT, "DRM_FORMAT_LIMIT is too
 
 const struct drm_format *drm_format_of_fourcc(uint32_t fourcc)
 {
-	for_each_format(format) if (format->fourcc == fourcc) return format;
+	for_each_format(format)
+		if (format->fourcc == fourcc)
+			return format;
 	return NULL;
 }
 
 const struct drm_format *drm_format_of_depth(uint32_t bits, uint32_t depth)
 {
-	for_each_format(format) if (depth && format->depth == depth &&
-				    format->pixels.bits == bits) return format;
+	for_each_format(format)
+		if (depth && format->depth == depth && format->pixels.bits == bits)
+			return format;
 	return NULL;
 }
 
@@ -109,7 +112,9 @@ const struct drm_format *drm_format_of_pixels(const struct pixel_format *pixels)
 	struct pixel_format plain = *pixels;
 
 	plain.space = 0;
-	for_each_format(format) if (pixel_format_equal(&format->pixels, &plain)) return format;
+	for_each_format(format)
+		if (pixel_format_equal(&format->pixels, &plain))
+			return format;
 	return NULL;
 }
 
@@ -129,8 +134,9 @@ uint32_t drm_plane_formats(const struct drm_card *card, size_t plane,
 {
 	uint32_t count = 0;
 
-	for_each_format(format) if (drm_plane_has_format(card, plane, format->fourcc))
-		fourccs[count++] = format->fourcc;
+	for_each_format(format)
+		if (drm_plane_has_format(card, plane, format->fourcc))
+			fourccs[count++] = format->fourcc;
 	return count;
 }
 

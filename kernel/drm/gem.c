@@ -18,7 +18,9 @@ struct handle {
 
 static struct handle *find_handle(struct drm_file *file, uint32_t number)
 {
-	for_each_handle(handle, file) if (handle->number == number) return handle;
+	for_each_handle(handle, file)
+		if (handle->number == number)
+			return handle;
 	return NULL;
 }
 
@@ -38,8 +40,7 @@ int drm_create_handle(struct drm_file *file, struct display_buffer *buffer, uint
 	if (!created)
 		return -ENOMEM;
 	created->number = 1;
-	for_each_handle(other, file)
-	{
+	for_each_handle(other, file) {
 		if (other->number != created->number) {
 			before = &other->link;
 			break;
@@ -140,8 +141,7 @@ int drm_buffer_at(struct drm_file *file, uint64_t offset, struct display_buffer 
 	int error = -EINVAL;
 
 	list_for_each(holder, &file->card->files, struct drm_file, link) {
-		for_each_handle(handle, holder)
-		{
+		for_each_handle(handle, holder) {
 			if (offset_of(handle->buffer) != offset)
 				continue;
 			if (holder == file) {
@@ -171,8 +171,7 @@ int drm_gem_open(struct drm_file *file, void *argument)
 	struct drm_gem_open *open = argument;
 
 	list_for_each(holder, &file->card->files, struct drm_file, link) {
-		for_each_handle(handle, holder)
-		{
+		for_each_handle(handle, holder) {
 			int error;
 
 			if (!handle->flinked || offset_of(handle->buffer) != open->name)
@@ -210,8 +209,7 @@ static int import(struct drm_file *file, struct display_buffer *buffer, uint32_t
 	/* The memory of another display's /dev/fbN may move or shrink at any time. */
 	if (!buffer->address && buffer != display_default_buffer(file->card->display))
 		return -EINVAL;
-	for_each_handle(handle, file)
-	{
+	for_each_handle(handle, file) {
 		if (handle->buffer == buffer) {
 			*number = handle->number;
 			return 0;
