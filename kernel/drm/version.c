@@ -62,18 +62,18 @@ int drm_set_version(struct drm_file *file, void *argument)
 	return 0;
 }
 
-/* Programs use this only to learn whether they are authenticated. */
+/* Programs ask this to learn whether they are authenticated, and check that the pid is theirs. */
 int drm_get_client(struct drm_file *file, void *argument)
 {
 	struct drm_client *client = argument;
 
 	if (client->idx)
 		return -EINVAL;
-	*client = (struct drm_client){ .auth = 1 };
+	*client = (struct drm_client){ .auth = 1, .pid = (unsigned long)port_thread_id() };
 	return 0;
 }
 
-/* The count is already zero. */
+/* There are no statistics, and the reply starts as zeros. */
 int drm_get_stats(struct drm_file *file, void *argument)
 {
 	return 0;

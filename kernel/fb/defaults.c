@@ -33,6 +33,11 @@ DEFAULT int port_pause(void)
 	return 0;
 }
 
+DEFAULT int port_thread_id(void)
+{
+	return 0;
+}
+
 DEFAULT void port_timer_hurry(struct port_timer *timer)
 {
 }

@@ -109,6 +109,9 @@ int port_lock_killable(struct port_lock *lock);
  */
 int port_pause(void);
 
+/* Optional. The id that gettid() would give the caller. The default returns 0. */
+int port_thread_id(void);
+
 /* Call this before using SIMD registers, and again after anything that may sleep. */
 void port_claim_vectors(void);
 

@@ -104,6 +104,11 @@ int port_pause(void)
 	return thread_is_killed() && !panicking ? -EINTR : 0;
 }
 
+int port_thread_id(void)
+{
+	return current->tid;
+}
+
 void port_claim_vectors(void)
 {
 	if (pixel_uses_vectors())

@@ -57,7 +57,7 @@ def test_a_scene_shows_and_a_kill_brings_the_console_back(boot, device, options)
 
 def test_bad_ioctls_give_linuxs_errno(vm):
     card = show_card(vm)
-    assert vm.sh("drm-refusals").startswith("0 of 127 ")
+    assert vm.sh("drm-refusals").startswith("0 of 128 ")
     assert_picture(vm.screen(), card)
 
 

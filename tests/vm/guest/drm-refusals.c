@@ -72,6 +72,10 @@ static int map(const struct kms *card, size_t bytes, uint64_t offset)
 
 static void try_queries(void)
 {
+	struct drm_client client = { 0 };
+
+	KMS_CALL(&kms, GET_CLIENT, &client);
+	EXPECT(getpid(), (int)client.pid);
 	EXPECT(EINVAL, kms_try(kms.fd, DRM_IO(0x60), NULL));
 	EXPECT(EINVAL, kms_try(kms.fd, DRM_IO(0xf0), NULL));
 	EXPECT(EFAULT, kms_try(kms.fd, DRM_IOCTL_VERSION, NULL));
