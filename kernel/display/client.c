@@ -145,9 +145,8 @@ void display_client_reset(struct display_client *client)
 {
 	struct checked_state *current;
 
+	display_release_output(client);
 	fb_lock(client->display->fb);
-	if (display_client_is_owner(client))
-		display_restore_default(client->display);
 	current = client->current;
 	display_clear_planes(&current->state);
 	memset(&current->state.output, 0, sizeof(current->state.output));

@@ -141,7 +141,7 @@ int drm_set_master(struct drm_file *file, void *argument)
 	if (card->master)
 		return card->master == file ? 0 : -EBUSY;
 	card->master = file;
-	if (file->kms->committer == file) {
+	if (file->kms->committer == file && !file->kms->on_console) {
 		drm_begin(file->kms);
 		error = drm_commit(file, DRM_COMMIT_NOW, 0);
 	}
@@ -150,12 +150,13 @@ int drm_set_master(struct drm_file *file, void *argument)
 	return 0;
 }
 
+/* The display forgets the planes, so that one with the console on it does not block a resize. */
 int drm_drop_master(struct drm_file *file, void *argument)
 {
 	if (file->card->master != file)
 		return -EINVAL;
 	file->card->master = NULL;
-	display_release_output(file->kms->client);
+	display_client_reset(file->kms->client);
 	return 0;
 }
 

@@ -15,14 +15,16 @@ const struct drm_mode_modeinfo *drm_mode_of(struct drm_kms *kms, const struct dr
 	return blob ? (const void *)blob->data : NULL;
 }
 
+/* Linux compares whole pixels with the size in fixed point, so it accepts clips that overhang. */
 static bool has_valid_clips(const struct drm_blob *blob, struct fb_size size)
 {
 	const struct drm_mode_rect *clips = (const void *)blob->data;
+	int64_t right = (int64_t)size.width << DRM_FRACTION_BITS;
+	int64_t bottom = (int64_t)size.height << DRM_FRACTION_BITS;
 
 	for (size_t i = 0; i < blob->bytes / sizeof(*clips); i++)
-		if (clips[i].x1 < 0 || clips[i].x1 >= clips[i].x2 ||
-		    clips[i].x2 > (int32_t)size.width || clips[i].y1 < 0 ||
-		    clips[i].y1 >= clips[i].y2 || clips[i].y2 > (int32_t)size.height)
+		if (clips[i].x1 < 0 || clips[i].x1 >= clips[i].x2 || clips[i].x2 > right ||
+		    clips[i].y1 < 0 || clips[i].y1 >= clips[i].y2 || clips[i].y2 > bottom)
 			return false;
 	return true;
 }

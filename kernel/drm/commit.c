@@ -13,8 +13,7 @@ struct drm_state *drm_begin(struct drm_kms *kms)
 	return &kms->pending;
 }
 
-/* One commit is in progress at a time, until its vertical blank. The timer may be later than that.
- */
+/* A non-blocking commit is in progress until its vertical blank, even if the timer runs late. */
 static int wait_for_previous(struct drm_card *card, uint32_t flags)
 {
 	struct fb *fb = display_device(card->display);
@@ -53,10 +52,10 @@ static int commit_to_display(struct drm_file *file, uint32_t flags,
 	struct fb *fb = display_device(file->card->display);
 	struct display_commit commit = { .flags = display_flags(file, flags),
 					 .damage = kms->damage };
-	int error = fb_lock_killable(fb);
+	int error;
 
-	if (error)
-		return error;
+	/* A killed program commits too, to take its framebuffers off the master's planes. */
+	fb_lock(fb);
 	drm_translate(file->card, display_duplicate_state(kms->client));
 	commit.damage_count = kms->damage_count;
 	error = display_commit(kms->client, &commit);

@@ -118,6 +118,69 @@ static void the_picture_follows_the_master(void **state)
 	assert_screen_shows_fb();
 }
 
+static void a_master_that_returns_leaves_the_console_as_it_has_become(void **state)
+{
+	static const uint32_t connector = DRM_ID_CONNECTOR;
+	struct drm_mode_crtc saved = { POINTER(&connector), 1, DRM_ID_CRTC };
+
+	kms_start(&rich_driver);
+	put_var(var_of(40, 30, 32));
+	assert_ok(kms_ioctl(MODE_GETCRTC, &saved));
+	assert_ok(kms_ioctl(MODE_SETCRTC, &saved));
+	assert_ok(kms_ioctl(DROP_MASTER, NULL));
+	put_var(var_of(RIG_WIDTH, RIG_HEIGHT, 32));
+	write_noise();
+	assert_ok(kms_ioctl(SET_MASTER, NULL));
+	assert_int_equal(fake->width, RIG_WIDTH);
+	assert_screen_shows_fb();
+}
+
+static void a_former_master_does_not_keep_the_console_from_being_resized(void **state)
+{
+	kms_start(&rich_driver);
+	struct kms_image image = kms_create_image(FOURCC("XR24"), 1, 1);
+	struct fb_var_screeninfo smaller = var_of(40, 30, 32);
+
+	kms_place(DRM_FIRST_OVERLAY, &image, 5, 5);
+	assert_ok(kms_commit(0));
+	assert_errno(program_ioctl(fb0, FBIOPUT_VSCREENINFO, &smaller), EBUSY);
+	assert_ok(kms_ioctl(DROP_MASTER, NULL));
+	put_var(smaller);
+	write_noise();
+	assert_ok(kms_ioctl(SET_MASTER, NULL));
+	assert_screen_shows_fb();
+}
+
+static void a_framebuffer_may_have_any_pitch_and_offset(void **state)
+{
+	const struct fake_config configs[] = { plain_driver, rich_driver, ram_driver() };
+	static const uint32_t layouts[][2] = { { 1, 0 }, { 0, 1 }, { 2, 2 }, { 4, 0 }, { 0, 4 } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(configs) * ARRAY_SIZE(layouts); i++) {
+		uint32_t pitch_bytes = RIG_WIDTH * 4 + layouts[i % ARRAY_SIZE(layouts)][0];
+		uint32_t offset = layouts[i % ARRAY_SIZE(layouts)][1];
+
+		kms_start(&configs[i / ARRAY_SIZE(layouts)]);
+		struct kms_image image =
+			kms_create_image(FOURCC("XR24"), RIG_WIDTH + 2, RIG_HEIGHT);
+		struct drm_mode_fb_cmd2 request = { .width = RIG_WIDTH,
+						    .height = RIG_HEIGHT,
+						    .pixel_format = FOURCC("XR24"),
+						    .handles = { image.handle },
+						    .pitches = { pitch_bytes },
+						    .offsets = { offset } };
+
+		assert_ok(kms_ioctl(MODE_ADDFB2, &request));
+		image.fb_id = request.fb_id;
+		image.pixels.width = RIG_WIDTH;
+		image.pixels.planes[0].base += offset;
+		image.pixels.planes[0].pitch_bytes = pitch_bytes;
+		assert_ok(kms_set_crtc(&image));
+		assert_screen_shows_image(&image);
+		kms_stop(NULL);
+	}
+}
+
 static void a_flip_completes_at_the_next_vertical_blank_and_copies_nothing(void **state)
 {
 	struct fake_config config = ram_driver();
@@ -318,8 +381,21 @@ static void damage_clips_limit_what_a_flip_redraws(void **state)
 	kms_set(PLANE_ID(DRM_PRIMARY), PROP_FB_DAMAGE_CLIPS, kms_blob(clips, sizeof(clips)));
 	assert_ok(kms_commit(0));
 	assert_screen_shows_image(&second);
-	clips[0].x2++;
-	kms_set(PLANE_ID(DRM_PRIMARY), PROP_FB_DAMAGE_CLIPS, kms_blob(clips, sizeof(clips)));
+}
+
+static void a_damage_clip_may_hang_over_the_right_and_bottom_edges(void **state)
+{
+	struct drm_mode_rect clip = { 0, 0, RIG_WIDTH << 16, RIG_HEIGHT + 1 };
+
+	start_showing(&plain_driver);
+	struct kms_image second = full_screen();
+
+	kms_place(DRM_PRIMARY, &second, 0, 0);
+	kms_set(PLANE_ID(DRM_PRIMARY), PROP_FB_DAMAGE_CLIPS, kms_blob(&clip, sizeof(clip)));
+	assert_ok(kms_commit(0));
+	assert_screen_shows_image(&second);
+	clip.x2++;
+	kms_set(PLANE_ID(DRM_PRIMARY), PROP_FB_DAMAGE_CLIPS, kms_blob(&clip, sizeof(clip)));
 	assert_errno(kms_commit(0), EINVAL);
 }
 
@@ -353,6 +429,9 @@ int main(void)
 		KMS_TEST(a_saved_crtc_brings_the_console_back),
 		KMS_TEST(an_overlay_can_go_on_the_console_in_any_mode),
 		KMS_TEST(the_picture_follows_the_master),
+		KMS_TEST(a_master_that_returns_leaves_the_console_as_it_has_become),
+		KMS_TEST(a_former_master_does_not_keep_the_console_from_being_resized),
+		KMS_TEST(a_framebuffer_may_have_any_pitch_and_offset),
 		KMS_TEST(a_flip_completes_at_the_next_vertical_blank_and_copies_nothing),
 		KMS_TEST(a_blocking_commit_waits_for_the_flip_before_it),
 		KMS_TEST(vblank_events_come_in_order_and_end_when_the_crtc_does),
@@ -362,6 +441,7 @@ int main(void)
 		KMS_TEST(prime_shares_buffers_with_the_heap_and_with_other_files),
 		KMS_TEST(a_panel_has_one_mode_and_format_and_shows_only_what_is_flushed),
 		KMS_TEST(damage_clips_limit_what_a_flip_redraws),
+		KMS_TEST(a_damage_clip_may_hang_over_the_right_and_bottom_edges),
 		KMS_TEST(legacy_gamma_is_the_palette_of_an_indexed_format),
 	};
 

@@ -4,6 +4,15 @@
 
 static struct kms_image screen, other_screen, small_screen, overlay;
 
+/* Here a killed thread never gets a lock that it may be refused, as if another thread held it. */
+int port_lock_killable(struct port_lock *lock)
+{
+	if (host_killed)
+		return -EINTR;
+	port_lock(lock);
+	return 0;
+}
+
 static void start(const struct fake_config *config)
 {
 	kms_start(config);
@@ -158,6 +167,25 @@ static void a_killed_program_leaves_nothing_even_in_a_flip_with_no_memory(void *
 	}
 }
 
+static void killing_a_former_master_removes_only_its_own_planes(void **state)
+{
+	start(&rich_driver);
+	int first = card, second = kms_open();
+
+	assert_ok(add_overlay());
+	assert_ok(kms_ioctl(DROP_MASTER, NULL));
+	card = second;
+	assert_ok(kms_ioctl(SET_MASTER, NULL));
+	screen = kms_create_image(FOURCC("XR24"), RIG_WIDTH, RIG_HEIGHT);
+	assert_ok(show_screen());
+	host_killed = true;
+	program_close(first);
+	host_killed = false;
+	host_advance(RIG_REFRESH_NS);
+	assert_int_equal(kms_value(PLANE_ID(DRM_PRIMARY), PROP_FB_ID), screen.fb_id);
+	assert_screen_shows_image(&screen);
+}
+
 static void removing_a_framebuffer_needs_no_memory(void **state)
 {
 	start(&rich_driver);
@@ -223,6 +251,7 @@ int main(void)
 		KMS_TEST(a_step_that_fails_changes_nothing),
 		KMS_TEST(the_first_open_fails_cleanly),
 		KMS_TEST(a_killed_program_leaves_nothing_even_in_a_flip_with_no_memory),
+		KMS_TEST(killing_a_former_master_removes_only_its_own_planes),
 		KMS_TEST(removing_a_framebuffer_needs_no_memory),
 		KMS_TEST(each_resource_has_its_limit),
 		KMS_TEST(a_read_only_argument_is_refused_before_the_commit),
