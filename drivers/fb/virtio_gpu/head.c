@@ -210,15 +210,13 @@ static int gpu_unload_buffer(struct fb_dev *dev, void __phys **base)
 	return 0;
 }
 
-static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
+/* If this were inlined, its requests would be on the stack beside those of show_buffer(). */
+static __attribute__((noinline)) int send_rect(struct gpu_head *head, struct fb_rect area)
 {
-	struct gpu_head *head = head_of(dev);
 	struct fb_rect all = whole_mode(head), rest = area;
 	struct gpu_request requests[GPU_BATCH_LIMIT];
 	size_t count = 0;
 
-	if (head->state_unknown)
-		return show_buffer(head);
 	if (head->backing_changed) {
 		requests[count++] = detach(head);
 		requests[count++] = attach(head, head->shown);
@@ -237,6 +235,13 @@ static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
 	requests[count++] = (struct gpu_request){ .hdr.type = VIRTIO_GPU_CMD_RESOURCE_FLUSH,
 						  .flush = { area, head->shown } };
 	return submit_change(head, requests, count);
+}
+
+static int gpu_flush_rect(struct fb_dev *dev, struct fb_rect area)
+{
+	struct gpu_head *head = head_of(dev);
+
+	return head->state_unknown ? show_buffer(head) : send_rect(head, area);
 }
 
 static int gpu_flush_buffer(struct fb_dev *dev)

@@ -77,7 +77,7 @@ def test_the_stack_is_under_3_kib(target):
     report = host.check(ROOT / "tools/stack-usage", *graphs, cwd=ROOT)
     for start in "kernel/fbdev/", r"drivers/: \w+_scan", "porting/library/: gauley_":
         assert int(re.search(rf"(\d+) bytes from {start}", report)[1]) < 3072
-    assert re.search("drivers/: .*fb_dev_register .*(gpu_flush_rect|convert_rect)", report)
+    assert re.search("drivers/: .*probe_drivers .*(gpu_add_head|bochs_add_card)", report)
 
 
 @pytest.mark.parametrize("name, text, complaint", [
