@@ -68,7 +68,7 @@ def boot_smp(pack, folder, *arguments, change=None):
     changed = re.sub(*change, source) if change else source
     assert (changed != source) == bool(change)
     (example / "port.c").write_text(changed)
-    host.make(example, "-j2")
+    host.make(example, "-j2", "CROSS_COMPILE=riscv64-linux-gnu-")   # `make test-all` sets another
     return ports.booted("riscv64", shutil.copy(example / "smp.elf", folder), folder, "-machine",
                         "virt", "-smp", "4", "-global", "pci-device.romfile=", *arguments)
 
