@@ -89,8 +89,10 @@ def test_shares_are_written_when_a_test_raises(writer):
 def test_ctrl_c_waits_for_as_long_as_saving_makes_progress(writer):
     """The launcher's patience is cut to a small part of the time that the saving takes."""
     size_bytes = 300 << 20
-    script = ("from gauley import cli; from gauley.session import ending; "
-              "from gauley.vm import agent; save = agent.Agent.sync_shares\n"
+    # A test run in the background inherits an ignored SIGINT, which the launcher would respect.
+    script = ("import signal; signal.signal(signal.SIGINT, signal.SIG_DFL)\n"
+              "from gauley import cli; from gauley.vm import agent\n"
+              "save = agent.Agent.sync_shares\n"
               "def hurry(self): self.answer_timeout_s = 0.5; save(self)\n"
               "agent.Agent.sync_shares = hurry; cli.run_and_exit()")
     with subprocess.Popen([sys.executable, "-c", script, "run", "--memory", "1G", *writer,

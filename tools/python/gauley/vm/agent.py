@@ -8,9 +8,10 @@ import struct
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 
 from ..errors import Failure
-from .console import Sink, receive, transmit
+from .console import Sink, receive
 from .watch import Watch
 
 HEADER = struct.Struct("<cBH")
@@ -178,9 +179,13 @@ class Agent:
         """Return 0, or the errno with which it failed."""
         with self._lock:
             self._await_answer()    # an earlier request may have been interrupted
-            self._done = False
             self._content.clear()
-            transmit(self._channel, HEADER.pack(kind, slot, len(payload)) + payload)
+            message = HEADER.pack(kind, slot, len(payload)) + payload
+            # If QEMU has ended, the console's reader reports that. No Python call may come between
+            # the next two statements, as a KeyboardInterrupt there would leave an answer owing.
+            with suppress(OSError):
+                self._done = False
+                self._channel.sendall(message)
             self._await_answer()
             return self._errno
 

@@ -3,6 +3,7 @@
 import re
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 
 from ..errors import Panic, Stopped
 from .watch import Watch
@@ -23,14 +24,6 @@ def receive(channel: socket.socket) -> bytes:
         return b""
 
 
-def transmit(channel: socket.socket, data: bytes) -> None:
-    """Send bytes to QEMU. If it has ended, the console's reader reports that."""
-    try:
-        channel.sendall(data)
-    except OSError:
-        pass
-
-
 class Console:
     def __init__(self, channel: socket.socket, watch: Watch, echo: Sink | None) -> None:
         self.log = bytearray()
@@ -43,7 +36,8 @@ class Console:
         return self.log.decode(errors="replace").replace("\r\n", "\n")
 
     def send(self, data: bytes) -> None:
-        transmit(self._channel, data)
+        with suppress(OSError):     # if QEMU has ended, `read_to_end` finds that out
+            self._channel.sendall(data)
 
     def read_to_end(self) -> None:
         while data := receive(self._channel):

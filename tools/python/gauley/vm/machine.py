@@ -1,5 +1,6 @@
 """A running QEMU with its console, agent and screens."""
 
+import _thread
 import os
 import re
 import socket
@@ -47,29 +48,30 @@ class Machine:
         self._start_up = Watch()    # apart from `watch`, which a QEMU that exits at once fails
         self._is_closed = False
         self._started: bool | Exception = False
-        self._parent: threading.Thread | None = None
+        self._parenting = threading.Lock()      # held by the thread that started QEMU
 
     def start(self, echo: Sink | None = None) -> None:
         """`echo` is given the console's output as it arrives."""
-        self._parent = threading.Thread(target=self._be_parent, args=[echo], daemon=True)
-        self._parent.start()
+        # Thread.start waits on a Condition, which a KeyboardInterrupt can leave broken.
+        _thread.start_new_thread(self._be_parent, (echo,))
         self._start_up.wait(lambda: self._started)
         if isinstance(self._started, Exception):
             raise self._started
 
     def _be_parent(self, echo: Sink | None) -> None:
         """QEMU dies with the thread that started it, so this thread lasts as long as QEMU does."""
-        with self._starting:
-            if self._is_closed:
-                return
-            try:
-                self._start_qemu(echo)
-                self._started = True
-            except Exception as error:
-                self._started = error
-        self._start_up.notify()
-        if self._started is True:
-            self.process.wait()
+        with self._parenting:
+            with self._starting:
+                if self._is_closed:
+                    return
+                try:
+                    self._start_qemu(echo)
+                    self._started = True
+                except Exception as error:
+                    self._started = error
+            self._start_up.notify()
+            if self._started is True:
+                self.process.wait()
 
     def _start_qemu(self, echo: Sink | None) -> None:
         config, resources = self.config, self._resources
@@ -101,8 +103,8 @@ class Machine:
     def close(self) -> None:
         self.kill()
         self._resources.close()
-        if self._parent and self._parent.is_alive():
-            self._parent.join()
+        with self._parenting:
+            pass
 
     def bytes_written(self) -> int | None:
         """How much QEMU has written to files so far, if the host's kernel counts that."""
