@@ -16,7 +16,7 @@
 
 #define WORKERS 4
 #define THREADS 3
-#define ACTION_LIMIT 200
+#define ACTION_LIMIT 256
 #define THREAD_ACTIONS 1000 /* at most */
 #define TICK_US 4000
 #define IDLE_TICKS 50 /* after this many, a worker counts as stuck */
