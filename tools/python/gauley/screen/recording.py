@@ -104,7 +104,11 @@ class Recording:
         self._stop_following()
         if not self._last:
             return
-        with self._spool, replacing(self._path) as file:
-            if self._failure:
-                raise self._failure
-            WRITERS[self._ending](file, self._size, self._frames())
+        try:
+            with replacing(self._path) as file:
+                if self._failure:
+                    raise self._failure
+                WRITERS[self._ending](file, self._size, self._frames())
+        finally:
+            with suppress(OSError):     # on a full disk, closing would repeat the error
+                self._spool.close()
