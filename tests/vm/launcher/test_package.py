@@ -107,7 +107,7 @@ def test_a_program_that_hangs_at_a_key_does_not_hang_the_test(monkeypatch):
     line = f"{PAINT}; read line < /dev/tty; while :; do :; done"
     with start("sh", "-c", line, mode="160x120", clock="virtual", settle=True,
                timeout=TIMEOUT_S) as ui:
-        monkeypatch.setattr("gauley.api.ui.PATIENCE_S", 0.3)
+        monkeypatch.setattr("gauley.api.screen.PATIENCE_S", 0.3)
         with pytest.raises(gauley.TimedOut, match="clock stands still"):
             ui.key("enter", settle=False)
             ui.wait(1)

@@ -136,7 +136,7 @@ def test_a_program_that_reads_its_input_and_never_draws_is_not_hung():
 
 
 def test_a_hang_after_the_last_input_is_not_missed(monkeypatch):
-    monkeypatch.setattr("gauley.api.ui.EXPECT_TIMEOUT_S", 3)
+    monkeypatch.setattr("gauley.api.base.EXPECT_TIMEOUT_S", 3)
     with pytest.raises(gauley.TimedOut, match="actor is busy"):
         with act("blue open release spin", "real") as ui:
             ui.tap(9, 9)

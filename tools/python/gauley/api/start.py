@@ -5,7 +5,8 @@ from typing import Any
 
 from ..options.keywords import options_of
 from ..options.table import OPTIONS
-from .ui import Command, Ui, arguments_of
+from .programs import Command, arguments_of
+from .ui import Ui
 
 
 def start(command: Command = (), **options: Any) -> Ui:
