@@ -141,11 +141,16 @@ static int show_stats(void *context, struct text *text)
 	return 0;
 }
 
+static int show_updates(void *context, struct text *text)
+{
+	text_printf(text, "%llu\n", (unsigned long long)display_count_updates(context));
+	return 0;
+}
+
 static const struct attribute attributes[] = {
-	{ "modes", show_modes, NULL },
-	{ "name", show_name, NULL },
-	{ "edid", show_edid, NULL },
-	{ "stats", show_stats, NULL },
+	{ "modes", show_modes, NULL },	   { "name", show_name, NULL },
+	{ "edid", show_edid, NULL },	   { "stats", show_stats, NULL },
+	{ "updates", show_updates, NULL },
 };
 
 static void make_path(char *path, const struct fb *fb, const char *child)

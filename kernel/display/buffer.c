@@ -121,6 +121,7 @@ static void damage_clients(struct display_buffer *buffer, size_t offset, size_t 
 			if (!scene_has_buffer(&client->scene, buffer))
 				continue;
 			display->drawn = true;
+			display->fb->stats.updates++;
 			if (buffer != client->scanout)
 				scene_damage_bytes(&client->scene, buffer, offset, bytes,
 						   through_mapping);

@@ -126,6 +126,12 @@ void display_client_reset(struct display_client *client);
 /* Shows all that the client has drawn, and returns at the next vertical blank: 0 or an errno. */
 int display_wait_vblank(struct display_client *client);
 
+/*
+ * Shows what has been drawn, and returns a number that is the same as at the last call only if the
+ * image on the device is too. Writes to a mapping of the device's own memory also count.
+ */
+uint64_t display_count_updates(struct display *display);
+
 /* For the rest, the caller holds the lock. */
 
 /* Returns the pending state, which starts as a copy of the committed one. */

@@ -67,14 +67,18 @@ void display_schedule_refresh(struct display_client *client)
 		port_timer_set(fb->timer, display_next_vblank_ns());
 }
 
-void display_collect(struct display_client *client)
+static void collect(struct display_client *client, enum mapping_kind kind)
 {
 	const struct scene *scene = &client->scene;
 
 	for (size_t i = 0; i < scene->buffer_count; i++)
-		if (scene->buffers[i].buffer->mapped &&
-		    kind_of(client, &scene->buffers[i]) == MAPPING_WATCHED)
+		if (scene->buffers[i].buffer->mapped && kind_of(client, &scene->buffers[i]) == kind)
 			display_buffer_collect(scene->buffers[i].buffer);
+}
+
+void display_collect(struct display_client *client)
+{
+	collect(client, MAPPING_WATCHED);
 }
 
 int display_refresh(struct display_client *client)
@@ -183,4 +187,12 @@ static __attribute__((noinline)) int sync_all_displays(struct display_buffer *bu
 int display_buffer_sync(struct display_buffer *buffer)
 {
 	return buffer->display ? sync_display(buffer->display, buffer) : sync_all_displays(buffer);
+}
+
+uint64_t display_count_updates(struct display *display)
+{
+	collect(display->owner, MAPPING_LIVE);
+	/* After a failure, the count still describes what the device shows. */
+	display_buffer_sync(display->default_client->scanout);
+	return display->fb->stats.updates;
 }

@@ -4,6 +4,7 @@
 /* A device that needs flushes may hold its own copy of the image, so all of it must be resent. */
 static void damage_all(struct fb *fb)
 {
+	fb->stats.updates++;
 	if (!fb->dev->shows_stores)
 		fb_damage(fb, FB_EVERYWHERE);
 }
@@ -50,6 +51,7 @@ int fb_set_scanout(struct fb *fb, const void *memory)
 		return error;
 	if (!memory || !fb->scanout)
 		damage_all(fb);
+	fb->stats.updates++;
 	fb->scanout = memory;
 	return 0;
 }

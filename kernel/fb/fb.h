@@ -30,6 +30,7 @@ struct fb_stats {
 	uint64_t flushes, flushed_bytes; /* flush calls to the driver, and the bytes they covered */
 	uint64_t flush_errors;
 	uint64_t mode_changes;
+	uint64_t updates; /* increases whenever the image on the device may have changed */
 };
 
 struct fb {

@@ -40,6 +40,7 @@ int fb_flush(struct fb *fb)
 				    rect_bytes(fb_current(fb), damage.bands[i]));
 	if (error)
 		fb_damage_merge(&fb->damage, &damage);
+	fb->stats.updates++;
 	return error;
 }
 

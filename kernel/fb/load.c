@@ -47,6 +47,7 @@ static int set_mode(struct fb *fb, const struct fb_mode *mode)
 	memset(fb->palette, 0, sizeof(fb->palette)); /* matches no real, opaque, palette */
 	fb->damage.count = 0;
 	fb->stats.mode_changes++;
+	fb->stats.updates++;
 
 	index = dev->ops->get_mode(dev);
 	if (index < 0)

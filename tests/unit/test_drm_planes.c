@@ -230,6 +230,7 @@ static void change_a_plane(size_t index)
 static void one_round(void)
 {
 	struct fake_config configs[] = { plain_driver, rich_driver, ram_driver() };
+	struct update_watch watch = { 0 };
 
 	kms_start(&PICK(configs));
 	images[0] = kms_create_image(FOURCC("XR24"), RIG_WIDTH, RIG_HEIGHT);
@@ -251,11 +252,13 @@ static void one_round(void)
 		} else {
 			assert_ok(kms_commit(FLIP));
 		}
+		assert_changes_are_counted(&watch);
 
 		/* A write appears within a refresh, with no call. */
 		kms_draw(drawn, offset, MIN(drawn->bytes - offset, 300U));
 		host_advance(RIG_REFRESH_NS);
 		assert_screen_shows_model();
+		assert_changes_are_counted(&watch);
 	}
 	program_close(card);
 	assert_screen_shows_fb();

@@ -188,6 +188,37 @@ static void any_format_shows_on_any_driver(void **state)
 	random_rounds(100, random_session);
 }
 
+static void toggle_blanking(void)
+{
+	long level = random_one_in(3) ? FB_BLANK_NORMAL : FB_BLANK_UNBLANK;
+
+	assert_ok(program_ioctl(fb0, FBIOBLANK, (void *)level));
+}
+
+static void counted_session(void)
+{
+	static void (*const steps[])(void) = { pan_somewhere, draw_somewhere, change_palette,
+					       toggle_blanking, set_some_mode };
+	struct update_watch watch = { 0 };
+
+	start_random_driver();
+	mapping = NULL;
+	put_something();
+	for (int step = 0; step < STEPS; step++) {
+		PICK(steps)();
+		assert_changes_are_counted(&watch);
+		host_advance(RIG_REFRESH_NS);
+		assert_changes_are_counted(&watch);
+		assert_int_equal(update_count(), watch.updates);
+	}
+	rig_stop(NULL);
+}
+
+static void updates_increases_with_each_change_and_then_rests(void **state)
+{
+	random_rounds(100, counted_session);
+}
+
 /* Whatever happens to /dev/fb0 meanwhile stays off the screen until the output comes back. */
 static void session_with_handovers(void)
 {
@@ -226,6 +257,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		RIG_TEST(any_format_shows_on_any_driver),
+		RIG_TEST(updates_increases_with_each_change_and_then_rests),
 		RIG_TEST(any_format_returns_from_a_handover_on_any_driver),
 	};
 

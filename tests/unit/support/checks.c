@@ -108,6 +108,21 @@ uint64_t screen_hash(void)
 	return hash;
 }
 
+uint64_t update_count(void)
+{
+	return strtoull(program_cat(SYSFS "/updates"), NULL, 10);
+}
+
+void assert_changes_are_counted(struct update_watch *watch)
+{
+	uint64_t updates = update_count();
+	uint64_t hash = screen_hash();
+
+	if (hash != watch->screen_hash)
+		assert_true(updates > watch->updates);
+	*watch = (struct update_watch){ updates, hash };
+}
+
 static uint64_t contents_hash(void)
 {
 	uint8_t page[PAGE_BYTES];

@@ -40,6 +40,13 @@ struct snapshot {
 };
 
 uint64_t screen_hash(void);
+uint64_t update_count(void);
+
+/* Fails if the screen has changed since the last call with `watch`, but `updates` has not. */
+struct update_watch {
+	uint64_t updates, screen_hash;
+};
+void assert_changes_are_counted(struct update_watch *watch);
 void take_snapshot(struct snapshot *snapshot);
 
 /* Also after a refresh has passed. */

@@ -65,7 +65,7 @@ def test_after_boot(vm):
 def test_the_root_is_a_regular_file_with_children(vm):
     assert vm.sh("ls /sys/fbdev") == "fb0\n"
     assert vm.sh(f"stat -c %F {ROOT}") == "regular file\n"
-    assert vm.sh(f"ls {ROOT}/").split() == ["edid", "info", "mode", "modes", "name", "stats"]
+    assert vm.sh(f"ls {ROOT}/").split() == "edid info mode modes name stats updates".split()
 
 
 def test_name_and_edid(vm):
@@ -75,7 +75,7 @@ def test_name_and_edid(vm):
     assert len(edid) % 128 == 0 and sum(edid) % 256 == 0
 
 
-@pytest.mark.parametrize("name", ["modes", "name", "edid", "stats"])
+@pytest.mark.parametrize("name", ["modes", "name", "edid", "stats", "updates"])
 def test_read_only_files(vm, name):
     assert vm.run(f"echo 1 > {ROOT}/{name}").status != 0
 
