@@ -1,9 +1,7 @@
-/* Draws demo-touch's user interface, a smart-home control panel. */
+/* Lays out demo-touch's user interface, a smart-home control panel. */
 #include "tools/demos/home.h"
 
 #include <math.h>
-
-#include "kernel/pixel/image.h"
 
 #define DOTS (2 * (WARMEST - COLDEST) + 1)
 #define DIAL_X 150
@@ -31,9 +29,9 @@ static const struct theme shaded = { 0xff101421, 0xff212839, 0xff424d63, 0xfff7f
 static const struct theme high_contrast = { BLACK,	BLACK, 0xff606060, WHITE,
 					    0xff404040, WHITE, WHITE,	   WHITE };
 
-/* The context for drawing one row. */
+/* The context for drawing one frame. */
 struct pen {
-	const struct scanline *scan;
+	struct display_list *list;
 	const struct home *home;
 	const struct theme *theme;
 	struct box grid;
@@ -64,8 +62,9 @@ static void tile(const struct pen *pen, struct box box, int radius, uint32_t col
 {
 	struct box place = placed(pen, box);
 
-	draw_round_box(pen->scan, place,
-		       MIN(scaled(pen, radius), MIN(place.width, place.height) / 2), colour);
+	radius = MIN(scaled(pen, radius), MIN(place.width, place.height) / 2);
+	display_list_add(pen->list,
+			 (struct shape){ .box = place, .colour = colour, .radius = radius });
 }
 
 static void pill(const struct pen *pen, struct box box, uint32_t colour)
@@ -82,7 +81,7 @@ static void label(const struct pen *pen, struct box box, enum alignment alignmen
 		place.y -= 1;
 		place.height += 2;
 	}
-	draw_text(pen->scan, place, alignment, pen->theme->text, text);
+	display_list_add(pen->list, (struct shape){ place, pen->theme->text, 0, text, alignment });
 }
 
 static uint32_t between(uint32_t from, uint32_t to, int setting)
@@ -204,14 +203,20 @@ static void draw_tabs(const struct pen *pen)
 	}
 }
 
-void draw_home(const struct scanline *scan, const void *context)
+static void clear_columns(const struct pen *pen, int x, int width, int height)
 {
-	const struct home *home = context;
-	struct pen pen = { scan, home, home->high_contrast ? &high_contrast : &shaded,
-			   grid_on(scan->width, scan->height), 0 };
+	display_list_add(pen->list, (struct shape){ .box = { x, 0, width, height },
+						    .colour = pen->theme->background });
+}
+
+void lay_out_home(struct display_list *list, const struct home *home, int width, int height)
+{
+	struct pen pen = { list, home, home->high_contrast ? &high_contrast : &shaded,
+			   grid_on(width, height), 0 };
 	int right = pen.grid.x + pen.grid.width;
 
-	pixel_fill(scan->row, pen.theme->background, scan->width);
+	list->count = 0;
+	clear_columns(&pen, 0, width, height);
 	draw_tabs(&pen);
 	pen.scroll = GRID_WIDTH * home->settings[PAGE] / ONE;
 	if (pen.scroll < GRID_WIDTH)
@@ -219,6 +224,6 @@ void draw_home(const struct scanline *scan, const void *context)
 	if (pen.scroll)
 		draw_lights(&pen);
 	/* Clip a sliding page to the grid. */
-	pixel_fill(scan->row, pen.theme->background, pen.grid.x);
-	pixel_fill(scan->row + right, pen.theme->background, scan->width - right);
+	clear_columns(&pen, 0, pen.grid.x, height);
+	clear_columns(&pen, right, width - right, height);
 }

@@ -1,7 +1,7 @@
 /* The state and layout of demo-touch's user interface, a smart-home control panel. */
 #pragma once
 
-#include "tools/draw/shapes.h"
+#include "tools/draw/display_list.h"
 
 /* The layout uses a virtual grid of this size, which is scaled to fit the screen. */
 #define GRID_WIDTH 480
@@ -45,4 +45,5 @@ extern const struct box controls[CONTROLS];
 /* Returns the rectangle that the grid occupies on a screen of this size. */
 struct box grid_on(int width, int height);
 
-drawing_fn draw_home; /* its context is a struct home */
+/* Fills `list` with the shapes that show this state on a screen of this size. */
+void lay_out_home(struct display_list *list, const struct home *home, int width, int height);

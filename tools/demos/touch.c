@@ -84,6 +84,16 @@ static bool animate(struct home *home)
 	return moving;
 }
 
+/* Paints the rows that differ from the frame before. The list before the first frame is empty. */
+static void paint(struct painter *painter, const struct home *home, long frame)
+{
+	static struct display_list lists[2];
+	struct display_list *before = &lists[frame % 2], *after = &lists[1 - frame % 2];
+
+	lay_out_home(after, home, painter->surface.box.width, painter->surface.box.height);
+	painter_update(painter, display_list_damage(before, after), draw_display_list, after);
+}
+
 int main(int argc, char **argv)
 {
 	static struct framebuffer fb;
@@ -95,6 +105,7 @@ int main(int argc, char **argv)
 	finger_open(&finger);
 
 	struct surface screen = framebuffer_map(&fb);
+	struct painter *painter = painter_create(&screen);
 	struct box grid = grid_on(screen.box.width, screen.box.height);
 
 	home.high_contrast = fb.var.bits_per_pixel <= HIGH_CONTRAST_MAX_BITS;
@@ -103,7 +114,7 @@ int main(int argc, char **argv)
 	for (long frame = 0; demo_should_draw(&fb, frame); frame++) {
 		bool moving = animate(&home);
 
-		surface_paint(&screen, draw_home, &home);
+		paint(painter, &home, frame);
 		framebuffer_flush(&fb);
 		if (!demo_should_draw(&fb, frame + 1))
 			break;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "kernel/font/font.h"
+#include "kernel/pixel/image.h"
 
 #define ALPHA_SHIFT 24
 
@@ -31,11 +32,6 @@ uint32_t gradient(const uint32_t *stops, int stop_count, int position, int lengt
 struct box box_around(int x, int y, int radius)
 {
 	return (struct box){ x - radius, y - radius, 2 * radius, 2 * radius };
-}
-
-bool scanline_crosses(const struct scanline *scan, struct box box)
-{
-	return scan->y >= box.y && scan->y < box.y + box.height;
 }
 
 /* Blends a colour over one pixel. `coverage` is the covered part of the pixel, out of FULL. */
@@ -77,16 +73,23 @@ static void draw_round(const struct scanline *scan, struct box box, int radius,
 
 	long r = 2L * MAX(radius, 1);
 	long dy = into_corner(scan->y - box.y, box.height, radius);
+	int end = MIN(box.x + box.width, scan->width);
+	int flat_end = MIN(box.x + box.width - (dy ? radius : 0), end);
+	bool is_solid = !step && *colours >= BLACK;
 
-	for (int x = MAX(box.x, 0); x < MIN(box.x + box.width, scan->width); x++) {
+	for (int x = MAX(box.x, 0); x < end; x++) {
 		long dx = into_corner(x - box.x, box.width, radius);
 		/* Near the edge, r^2 - d^2 is about 2r(r - d), which saves a square root. */
 		long inside = r * r - dx * dx - dy * dy + 2 * r;
 
-		if (inside >= 4 * r || !dx || !dy)
+		if (is_solid && x < flat_end && (!dx || !dy)) {
+			pixel_fill(scan->row + x, *colours, flat_end - x);
+			x = flat_end - 1;
+		} else if (inside >= 4 * r || !dx || !dy) {
 			plot(scan, x, colours[x * step], FULL);
-		else if (inside > 0)
+		} else if (inside > 0) {
 			plot(scan, x, colours[x * step], inside * FULL / (4 * r));
+		}
 	}
 }
 
@@ -115,12 +118,13 @@ static void draw_glyphs(const struct scanline *scan, struct box box, const struc
 	const struct font *font = size->font;
 	int line = (scan->y - box.y) / size->scale;
 
-	for (int x = 0; x < box.width; x++) {
-		int column = x / size->scale % font->width;
-		const uint8_t *glyph = font_glyph(font, text[x / size->scale / font->width]);
+	for (int x = box.x; *text; text++) {
+		const uint8_t *bits = font_glyph(font, *text) + line * font->row_bytes;
 
-		if (glyph[line * font->row_bytes + column / 8] & 0x80 >> column % 8)
-			plot(scan, box.x + x, colour, FULL);
+		for (unsigned int column = 0; column < font->width; column++, x += size->scale)
+			if (bits[column / 8] & 0x80 >> column % 8)
+				for (int i = 0; i < size->scale; i++)
+					plot(scan, x + i, colour, FULL);
 	}
 }
 

@@ -23,6 +23,11 @@ struct box {
 	int x, y, width, height;
 };
 
+/* The rows from `top` up to `end`, which is not included. */
+struct rows {
+	int top, end;
+};
+
 typedef void drawing_fn(const struct scanline *scan, const void *context);
 
 /* Interpolates between two colours: a factor of 0 gives `from`, and FULL gives `to`. */
@@ -32,7 +37,11 @@ uint32_t mix(uint32_t from, uint32_t to, int factor);
 uint32_t gradient(const uint32_t *stops, int stop_count, int position, int length);
 
 struct box box_around(int x, int y, int radius);
-bool scanline_crosses(const struct scanline *scan, struct box box);
+
+static inline bool scanline_crosses(const struct scanline *scan, struct box box)
+{
+	return scan->y >= box.y && scan->y < box.y + box.height;
+}
 
 void draw_box(const struct scanline *scan, struct box box, uint32_t colour);
 

@@ -10,6 +10,7 @@
 #define CHANNELS 3
 #define ERROR_UNIT 16 /* errors are kept in sixteenths of a level */
 #define MEMO_BITS 12
+#define CHROMA_ROWS 4 /* the most rows that share a YUV chroma sample */
 
 typedef int channel_errors[CHANNELS];
 
@@ -75,14 +76,23 @@ static uint32_t nearest(struct ditherer *ditherer, uint32_t wanted)
 	return memo->nearest;
 }
 
-/* Quantises each colour to one that the image has, and diffuses the error to its neighbours. */
-static void dither(struct ditherer *ditherer, uint32_t *row, int width)
+static bool is_zero(const channel_errors errors)
+{
+	return !(errors[0] | errors[1] | errors[2]);
+}
+
+/*
+ * Quantises each colour to one that the image has, and diffuses the error to its neighbours.
+ * Returns whether the next row inherits any.
+ */
+static bool dither(struct ditherer *ditherer, uint32_t *row, int width)
 {
 	channel_errors *errors = ditherer->errors;
 	channel_errors rightwards = { 0 }, diagonal = { 0 };
+	bool grey = is_grey(&ditherer->image->format), leaves_error = false;
 
 	for (int x = 0; x < width; x++) {
-		uint32_t colour = is_grey(&ditherer->image->format) ? to_grey(row[x]) : row[x];
+		uint32_t original = row[x], colour = grey ? to_grey(original) : original;
 		uint32_t wanted = colour & BLACK;
 
 		for (int c = 0; c < CHANNELS; c++) {
@@ -100,8 +110,16 @@ static void dither(struct ditherer *ditherer, uint32_t *row, int width)
 			errors[x + 1][c] = 5 * error + diagonal[c];
 			diagonal[c] = error;
 		}
+		leaves_error |= !is_zero(diagonal);
+		if (!is_zero(diagonal) || wanted != colour)
+			continue;
+
+		/* The image has this colour, so the rest of its run makes no error either. */
+		for (; x + 1 < width && row[x + 1] == original && is_zero(errors[x + 2]); x++)
+			row[x + 1] = row[x];
 	}
 	memset(errors[0], 0, sizeof(errors[0]));
+	return leaves_error;
 }
 
 static uint32_t image_row(const struct surface *surface, int y)
@@ -109,26 +127,63 @@ static uint32_t image_row(const struct surface *surface, int y)
 	return (surface->box.y + y) % surface->image.height;
 }
 
+struct painter *painter_create(const struct surface *surface)
+{
+	const struct box *box = &surface->box;
+	struct painter *painter = allocate(1, sizeof(*painter) + box->height * sizeof(bool));
+
+	painter->surface = *surface;
+	painter->row = allocate(box->width, sizeof(*painter->row));
+	painter->ditherer =
+		allocate(1, sizeof(struct ditherer) + (box->width + 1) * sizeof(channel_errors));
+	painter->ditherer->image = &painter->surface.image;
+	return painter;
+}
+
+/* Returns whether the next row inherits an error. */
+static bool paint_row(struct painter *painter, int y, drawing_fn *drawing, const void *context)
+{
+	const struct surface *surface = &painter->surface;
+	const struct scanline scan = { surface->box.width, surface->box.height, y, painter->row };
+	bool leaves_error = false;
+
+	pixel_fill(scan.row, 0, scan.width);
+	drawing(&scan, context);
+	if (has_few_colours(&surface->image.format))
+		leaves_error = dither(painter->ditherer, scan.row, scan.width);
+	pixel_write(&surface->image, surface->box.x, image_row(surface, y), scan.width, scan.row);
+	return leaves_error;
+}
+
+void painter_update(struct painter *painter, struct rows changed, drawing_fn *drawing,
+		    const void *context)
+{
+	const struct box *box = &painter->surface.box;
+	int y = ROUND_DOWN(MAX(changed.top, 0), CHROMA_ROWS);
+	int end = ROUND_UP(MAX(changed.end, 0), CHROMA_ROWS);
+	bool inherits_error = false;
+
+	if (y >= MIN(end, box->height))
+		return;
+	while (painter->inherits_error[y])
+		y--;
+	memset(painter->ditherer->errors, 0, (box->width + 1) * sizeof(channel_errors));
+	for (; y < box->height && (y < end || inherits_error || painter->inherits_error[y]); y++) {
+		painter->inherits_error[y] = inherits_error;
+		inherits_error = paint_row(painter, y, drawing, context);
+	}
+}
+
 void surface_paint_rows(const struct surface *surface, int top, int count, drawing_fn *drawing,
 			const void *context)
 {
-	const struct box *box = &surface->box;
-	struct scanline scan = { box->width, box->height, top,
-				 allocate(box->width, sizeof(*scan.row)) };
-	struct ditherer *ditherer =
-		allocate(1, sizeof(*ditherer) + (box->width + 1) * sizeof(channel_errors));
+	struct painter *painter = painter_create(surface);
 
-	ditherer->image = &surface->image;
-	for (; scan.y < MIN(top + count, box->height); scan.y++) {
-		pixel_fill(scan.row, 0, box->width);
-		drawing(&scan, context);
-		if (has_few_colours(&surface->image.format))
-			dither(ditherer, scan.row, box->width);
-		pixel_write(&surface->image, box->x, image_row(surface, scan.y), box->width,
-			    scan.row);
-	}
-	free(ditherer);
-	free(scan.row);
+	for (int y = top; y < MIN(top + count, surface->box.height); y++)
+		paint_row(painter, y, drawing, context);
+	free(painter->ditherer);
+	free(painter->row);
+	free(painter);
 }
 
 void surface_paint(const struct surface *surface, drawing_fn *drawing, const void *context)
