@@ -89,7 +89,7 @@ static int show(const struct file *file, struct text **shown)
 	return 0;
 }
 
-static ssize_t attribute_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
+ssize_t attribute_read(struct file *file, void __user *to, size_t bytes, uint64_t offset)
 {
 	struct text *text = file->private;
 	int error;
@@ -150,7 +150,7 @@ static int attribute_open(struct file *file)
 	return refused ? -EACCES : 0;
 }
 
-static void attribute_release(struct file *file)
+void attribute_release(struct file *file)
 {
 	text_put(file->private);
 }

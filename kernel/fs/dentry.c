@@ -2,7 +2,7 @@
  * Dentries: the names in a directory. Each directory keeps them in two splay trees, one by name for
  * lookups and one by position for listings, so that neither slows down in a large directory.
  */
-#include "kernel/fs/inode.h"
+#include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 
@@ -79,6 +79,8 @@ int dentry_add(struct inode *dir, const char *name, struct inode *inode)
 {
 	if (!create(dir, name, inode))
 		return -ENOSPC;
+	if (dir->sealed && !inode->published)
+		kernfs_adopt(inode);
 	inode_mark_modified(dir);
 	return 0;
 }

@@ -18,6 +18,7 @@
 #define O_TRUNC 0x200
 #define O_APPEND 0x400
 #define O_NONBLOCK 0x800
+#define O_NOATIME 0x40000
 #define O_CLOEXEC 0x80000
 #define O_PATH 0x200000
 #define O_TMPFILE 0x400000

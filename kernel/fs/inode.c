@@ -108,6 +108,16 @@ void inode_mark_modified(struct inode *inode)
 	inode->altered = true;
 }
 
+void inode_mark_accessed(struct inode *inode)
+{
+	const struct timespec *read = &inode->atime, *written = &inode->mtime;
+	bool is_stale = read->tv_sec == written->tv_sec ? read->tv_nsec <= written->tv_nsec
+							: read->tv_sec < written->tv_sec;
+
+	if (is_stale && inode_is(inode, S_IFREG) && !inode->backing)
+		inode->atime = timespec_of(time_wall_ns());
+}
+
 size_t inode_link_count(const struct inode *inode)
 {
 	return inode->nlink + (inode == root_inode);

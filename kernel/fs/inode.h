@@ -50,6 +50,7 @@ struct inode {
 	/* Held during a read or write, so that the data and the file position change together. */
 	struct mutex transfer_lock;
 	const struct attribute *attribute;
+	unsigned version; /* counts the writes to a fake attribute */
 
 	/*
 	 * For /proc: `populate` brings a directory's children up to date before they are used, and
@@ -121,6 +122,9 @@ struct inode *inode_get(struct inode *inode);
 void inode_put(struct inode *inode);
 
 void inode_mark_modified(struct inode *inode);
+
+/* As with Linux's relatime, only the first read after a change sets the access time. */
+void inode_mark_accessed(struct inode *inode);
 
 size_t inode_link_count(const struct inode *inode);
 

@@ -1,7 +1,7 @@
 /*
  * kernfs: the interface with which the kernel publishes files under /sys, /proc and /dev. Programs
  * cannot create, remove or rename anything in /sys and /proc, and O_TRUNC is ignored on published
- * files.
+ * files. The one exception is in fake.c.
  *
  * Paths are absolute, and missing parent directories are created. A file may have children: after
  * adding "/sys/fbdev/fb0" and "/sys/fbdev/fb0/mode", `fb0` is a regular file, `fb0/mode` opens the

@@ -6,6 +6,7 @@
 
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
+#include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/heap.h"
@@ -46,7 +47,6 @@ static int make_missing_dir(struct path *path)
 	if (error)
 		return error;
 	path->inode = dentry_find(path->dir, path->name)->inode;
-	path->inode->sealed = path->inode->published = path->dir->sealed;
 	return 0;
 }
 
@@ -219,7 +219,7 @@ int path_check_creation(const struct path *path)
 		return -EEXIST;
 	if (!inode_parent(path->dir))
 		return -ENOENT;
-	if (path->dir->sealed)
+	if (path->dir->sealed && !may_fake_in(path->dir))
 		return -EACCES;
 	return inode_quota_exceeded() ? -ENOSPC : 0;
 }

@@ -13,5 +13,15 @@ int publish(struct inode *dir, const char *name, struct inode *inode);
 /* Creates the inode for an attribute. Returns NULL if memory is short. */
 struct inode *attribute_create(const struct attribute *attribute, void *context);
 
+/* Two methods of an attribute, which fake ones share. */
+ssize_t attribute_read(struct file *file, void __user *to, size_t bytes, uint64_t offset);
+void attribute_release(struct file *file);
+
+/* Whether the current process may add fake files to this sealed directory: see fake.c. */
+bool may_fake_in(const struct inode *dir);
+
+/* Publishes an inode that a sealed directory has gained. A regular one becomes a fake attribute. */
+void kernfs_adopt(struct inode *inode);
+
 void dev_init(void);
 void proc_init(void);

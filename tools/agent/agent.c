@@ -16,6 +16,7 @@
 
 #include "kernel/lib/base.h"
 #include "tools/agent/clock.h"
+#include "tools/agent/files.h"
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
 
@@ -135,6 +136,14 @@ static int carry_out(const struct message_header *header, const char *payload)
 		return visit_directory(payload, send_name);
 	case REQUEST_WRITE:
 		return write_file(payload, payload + strlen(payload) + 1);
+	case REQUEST_STAGE:
+		return files_stage(payload);
+	case REQUEST_PLACE:
+		return files_place(payload);
+	case REQUEST_SEND:
+		return files_send(payload);
+	case REQUEST_CHECK_READ:
+		return files_check_read(payload);
 	default:
 		return -ENOSYS;
 	}

@@ -40,6 +40,18 @@ enum request {
 	REQUEST_READ = 'R',  /* a path: send that file as EVENT_CONTENT */
 	REQUEST_LIST = 'L',  /* a path: send each name in that directory, ended by NUL, likewise */
 	REQUEST_WRITE = 'W', /* the path of a file that exists, NUL, and text to write to it */
+	REQUEST_STAGE = 'B', /* a struct piece, whose bytes follow the message */
+	REQUEST_PLACE = 'N', /* a struct placement and a path: put what was staged there */
+	REQUEST_SEND = 'G',  /* a path: like REQUEST_READ, but for a whole regular file */
+	REQUEST_CHECK_READ = 'U', /* a path: fails with EAGAIN if it is unread since it was placed */
+};
+
+struct piece {
+	uint32_t offset, bytes;
+};
+
+struct placement {
+	uint32_t mode; /* of a regular file, a directory or a symbolic link */
 };
 
 /* With no flags, a job has a session of its own, no terminal, and pipes for its streams. */

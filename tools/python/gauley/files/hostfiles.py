@@ -1,4 +1,4 @@
-"""Choose the host's files that go into the guest, where each keeps its host path."""
+"""Choose the host's files that go into the guest. Each keeps its host path, but see placing.py."""
 
 import os
 import stat
@@ -23,6 +23,19 @@ LOADER_CACHE = "/etc/ld.so.cache"
 def _is_reserved(real_path: str) -> bool:
     """Whether the guest's kernel owns the path. Some people build in /dev/shm, so it is exempt."""
     return is_under(real_path, *RESERVED) and not real_path.startswith(SHARED_MEMORY + "/")
+
+
+def check_source(path: str) -> None:
+    if not os.path.exists(path):
+        raise Failure(f"{path} does not exist; check the name")
+    if _is_reserved(os.path.realpath(path)):
+        raise Failure(f"{path} cannot be brought in, as the guest has its own; copy it first")
+    if not os.path.isfile(path) and not os.path.isdir(path):
+        raise Failure(f"{path} is not a file or a folder; copy its contents to a file first")
+
+
+def may_need_libraries(path: str) -> bool:
+    return bool(os.stat(path).st_mode & stat.S_IXUSR) or ".so" in os.path.basename(path)
 
 
 def _route(path: str) -> tuple[dict[str, cpio.Entry], str]:
@@ -50,6 +63,7 @@ class HostFiles:
         self.arch = arch
         self.root = root or Root()
         self.entries = dict(self.root.links)
+        self.late_entries: dict[str, cpio.Entry] = {}   # placed after the boot: see placing.py
         self._shares: list[str] = []
         self._exported: set[str] = set()    # files that are needed, but not copied
         self._size = 0
@@ -77,6 +91,16 @@ class HostFiles:
             return guest_path
         return self.root.own_file(guest_path)
 
+    def share_with(self, guest_path: str) -> str | None:
+        """Return the share that holds this path, if any."""
+        return next((share for share in self._shares if is_under(guest_path, share)), None)
+
+    def count_bytes(self, path: str | None) -> None:
+        """Count a file that is copied into the guest towards the limit."""
+        self._size += os.path.getsize(path) if path else 0
+        if self._size > SIZE_MAX_MIB << 20:
+            raise Failure(f"the files to bring in pass {SIZE_MAX_MIB} MiB at {path}; add fewer")
+
     def share(self, path: str) -> None:
         """Let the guest write to a directory. Call this before any `add`."""
         directory = os.path.realpath(path)
@@ -95,12 +119,7 @@ class HostFiles:
 
     def add(self, path: str) -> None:
         """Add a file or a whole directory, and every symbolic link on the way to it."""
-        if not os.path.exists(path):
-            raise Failure(f"{path} does not exist; check the name")
-        if _is_reserved(os.path.realpath(path)):
-            raise Failure(f"{path} cannot be brought in, as the guest has its own; copy it first")
-        if not os.path.isfile(path) and not os.path.isdir(path):
-            raise Failure(f"{path} is not a file or a folder; copy its contents to a file first")
+        check_source(path)
         self._add_tree(self._add_route(path))
 
     def add_directory(self, path: str) -> None:
@@ -111,6 +130,10 @@ class HostFiles:
     def add_program(self, path: str) -> None:
         """Add a program with its libraries, or a script with its interpreter."""
         self._need(path)
+        self.add_needs_of(path)
+
+    def add_needs_of(self, path: str) -> None:
+        """Add only the libraries or the interpreter."""
         start = first_bytes(path)
         if start.startswith(b"#!"):
             self._add_interpreter(path, os.fsdecode(start[2:].partition(b"\n")[0]).split())
@@ -127,8 +150,7 @@ class HostFiles:
         known = self.entries.keys() | self._exported
         self.add(path)
         for name in (self.entries.keys() | self._exported) - known:
-            if (source := self.source_of(name)) and (os.stat(source).st_mode & stat.S_IXUSR
-                                                     or ".so" in os.path.basename(name)):
+            if (source := self.source_of(name)) and may_need_libraries(source):
                 self.add_libraries(source)
 
     def _need(self, path: str) -> None:
@@ -227,9 +249,7 @@ class HostFiles:
             self._exported.add(path)
         elif stat.S_ISREG(mode) and path not in self.entries:
             self.entries[path] = cpio.copy_of(path)
-            self._size += os.path.getsize(path)
-            if self._size > SIZE_MAX_MIB << 20:
-                raise Failure(f"the files to bring in pass {SIZE_MAX_MIB} MiB at {path}; add fewer")
+            self.count_bytes(path)
 
     def _add_link(self, path: str) -> None:
         """Add a symbolic link from an added directory, and also its target if that is a file."""

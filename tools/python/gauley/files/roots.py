@@ -59,6 +59,10 @@ class Root:
         """The host path of that guest file, if it is in a `--root DIR` tree."""
         return None
 
+    def has_own_directory(self, guest_path: str) -> bool:
+        """Whether that is a directory of a `--root DIR` tree."""
+        return False
+
 
 class SystemRoot(Root):
     """`--root /`, which shows the host's system directories."""
@@ -109,7 +113,14 @@ class TreeRoot(Root):
         self.exports = [Export(self._directory, False, mounts)]
 
     def own_file(self, guest_path: str) -> str | None:
-        """Find a file in the tree, resolving symbolic links within it as the guest does."""
+        path = self._resolve(guest_path)
+        return path if os.path.isfile(path) else None
+
+    def has_own_directory(self, guest_path: str) -> bool:
+        return os.path.isdir(self._resolve(guest_path))
+
+    def _resolve(self, guest_path: str) -> str:
+        """Find a path in the tree, resolving symbolic links within it as the guest does."""
         here, links = "/", 0
         steps = guest_path.split("/")
         while steps and links <= LINKS_MAX:
@@ -119,5 +130,4 @@ class TreeRoot(Root):
                 here, links = "/", links + 1
             else:
                 here = step
-        path = self._directory + here
-        return path if not steps and os.path.isfile(path) else None
+        return "" if steps else self._directory + here

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
-from . import panels, values
-from .types import DEFAULT_FORMAT, Area, Input, Mode, Panel
+from . import board, panels, values
+from .types import DEFAULT_FORMAT, Addition, Area, Input, Mode, Panel
 
 GDB_PORT = 1234
 DISPLAYS_MAX = 16
@@ -98,8 +98,9 @@ class Options:
     core: str | None = _value("FILE", values.path, "save a core file if a program crashes")
 
     # Its files and environment
-    add: Sequence[str] = _list("PATH", str, "bring a file or directory into the guest, at the "
-                               "same path")
+    add: Sequence[Addition] = _list(
+        "PATH[:DESTINATION]", board.addition, "bring a file or directory into the guest, at the "
+        "same path or at another, even under /sys or /dev")
     root: str | None = _value(
         "/|none|DIR", values.root, "what else the guest sees: this machine's system directories "
         "(the default for a command, unless --add names a file in them), nothing, or a board's "

@@ -26,6 +26,11 @@ class Area(NamedTuple):
         return ",".join(map(str, self))
 
 
+class Addition(NamedTuple):
+    source: str
+    destination: str | None = None      # None for the same path as on the host
+
+
 class Panel(NamedTuple):
     name: str           # as it was typed, but normalised
     spec: str           # for `fbctl panel`

@@ -34,6 +34,17 @@ def _is_in_boot_image(path: str, arch: str) -> bool:
     return os.path.dirname(path) in GUEST_DIRECTORIES and (arch != PC or not os.path.exists(path))
 
 
+def _placed_command(options: Options) -> str | None:
+    """Return the host file of a command that `--add SOURCE:DESTINATION` puts in the guest."""
+    if not options.command or not any(addition.destination for addition in options.add):
+        return None
+    from ..files.placing import source_of
+    name = options.command[0]
+    directories = [os.getcwd()] if "/" in name else ENVIRONMENT["PATH"].split(":")
+    sources = (source_of(options.add, os.path.join(directory, name)) for directory in directories)
+    return next(filter(None, sources), None)
+
+
 def _file_of(command: str, tree: Root, arch: str) -> str | None:
     """Return the host file that a command runs, or None if it runs a program of the boot image."""
     if "/" in command:
@@ -47,7 +58,8 @@ def _file_of(command: str, tree: Root, arch: str) -> str | None:
 def _choose_arch(options: Options) -> str:
     """Detect the architecture from the command, or for a script from its interpreter in --root."""
     tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
-    program = _file_of(options.command[0] if options.command else "sh", tree, options.arch or PC)
+    program = _placed_command(options) or _file_of(options.command[0] if options.command else "sh",
+                                                   tree, options.arch or PC)
     if program and (start := first_bytes(program)).startswith(b"#!"):
         interpreter = start[2:].partition(b"\n")[0].split()
         program = tree.own_file(os.fsdecode(interpreter[0])) if interpreter else None
@@ -63,7 +75,8 @@ def _choose_root(options: Options, arch: str) -> Root:
     A user who adds system files with --add gets no others by default, because other files, such as
     fonts, could change their screenshots.
     """
-    by_hand = not options.command or any(map(in_system_directory, options.add))
+    by_hand = not options.command or any(in_system_directory(source)
+                                         for source, destination in options.add if not destination)
     name = options.root or (NO_ROOT if by_hand else "/")
     if name == NO_ROOT:
         return Root()
@@ -96,10 +109,17 @@ def _gather_files(options: Options) -> HostFiles:
     for path in options.share:
         files.share(path)
     files.add_directory(os.getcwd())
-    if options.command:
+    if placed := _placed_command(options):
+        files.add_needs_of(placed)
+    elif options.command:
         _add_command(files, options.command[0])
-    for path in options.add:
-        files.add_with_libraries(path)
+    for source, destination in options.add:
+        if not destination:
+            files.add_with_libraries(source)
+    for addition in options.add:
+        if addition.destination:
+            from ..files.placing import place
+            place(files, addition)
     return files
 
 

@@ -21,6 +21,7 @@ from ..vm.boot import wait_booted
 from ..vm.clock import Clock, Span, VirtualClock
 from ..vm.console import Sink
 from ..vm.machine import Machine
+from .board import Board
 from .judge import Judge
 from .plan import Plan
 from .script import Script
@@ -93,6 +94,7 @@ class Session(Machine):
         self.view = View(self, self.clock, options)
         self.judge = Judge(self.agent, options.allow_crash)
         self.script = Script(self.agent, self.view, self.clock)
+        self.board = Board(self.agent, self.clock, options, self._files)
         self.is_started = True
         self.console.most_bytes = LOG_MOST_BYTES
         self._announce()
@@ -118,6 +120,7 @@ class Session(Machine):
         self.watch.limit_time(self.options.timeout or None)
         self.boot(echo)
         self.view.set_up()
+        self.board.set_up()
         if self.recording:
             self.recording.begin(self.view, self.clock)
 
@@ -167,10 +170,14 @@ class Session(Machine):
 
     def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
         """See `Script.play`."""
+        self.expect_reaction()
+        return self.script.play(given, span, may_leave)
+
+    def expect_reaction(self) -> None:
+        """Call this before anything that the program may react to."""
         screen = self.view.look()
         self.note_screen(screen, self.options.ignore)
         self.reaction = Reaction(screen, self._was_idle)
-        return self.script.play(given, span, may_leave)
 
     def note_screen(self, screen: "Image", ignore: Sequence[Area],
                     now_ns: int | None = None) -> None:

@@ -92,6 +92,7 @@ class Stillness:
         was_pending, self._input_is_pending = self._input_is_pending, self._script.is_pending()
         self._drawn = self._drawn or bool(session.view.stats()["drawn"])
         moment, screen = session.clock.read(), session.view.look()
+        self._input_is_pending |= session.board.awaits_reader(moment)
         self._look_count += 1
         has_changed = self._compare(screen, moment)
         self._is_busy = bool(self._still) and not _was_mostly_idle(self._still[-1].moment, moment)

@@ -27,7 +27,8 @@ LIST, RUN_CLOCK, RUN_CLOCK_TO_EXIT, RUN_CLOCK_TO_END = b"L", b"C", b"J", b"E"
 READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
 STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED = b"s", b"t", b"1", b"2", b"x", b"e"
 
-ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin", "HOME": "/root", "TERM": "linux"}
+ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin:/usr/sbin:/usr/local/sbin",
+               "HOME": "/root", "TERM": "linux"}
 
 
 class JobFlags(enum.IntFlag):
@@ -165,22 +166,27 @@ class Agent:
         return os.fsdecode(self._fetch(LIST, path)).split("\0")[:-1]
 
     def _fetch(self, kind: bytes, path: str) -> bytes:
+        errno, content = self.ask(kind, 0, os.fsencode(path))
+        if errno:
+            raise Failure(f"cannot read the guest's {path}: {os.strerror(errno)}")
+        return content
+
+    def ask(self, kind: bytes, slot: int, payload: bytes) -> tuple[int, bytes]:
+        """Like `request`, but also return the content that the agent has sent."""
         with self._lock:
-            if errno := self.request(kind, 0, os.fsencode(path)):
-                raise Failure(f"cannot read the guest's {path}: {os.strerror(errno)}")
-            return bytes(self._content)
+            return self.request(kind, slot, payload), bytes(self._content)
 
     def write_file(self, path: str, text: str) -> None:
         """Write a short text to one of the kernel's files."""
         if errno := self.request(WRITE, 0, os.fsencode(f"{path}\0{text}")):
             raise Failure(f"cannot write the guest's {path}: {os.strerror(errno)}")
 
-    def request(self, kind: bytes, slot: int, payload: bytes) -> int:
-        """Return 0, or the errno with which it failed."""
+    def request(self, kind: bytes, slot: int, payload: bytes, trailer: bytes = b"") -> int:
+        """Return 0, or the errno with which it failed. `trailer` follows the message as it is."""
         with self._lock:
             self._await_answer()    # an earlier request may have been interrupted
             self._content.clear()
-            message = HEADER.pack(kind, slot, len(payload)) + payload
+            message = HEADER.pack(kind, slot, len(payload)) + payload + trailer
             # If QEMU has ended, the console's reader reports that. No Python call may come between
             # the next two statements, as a KeyboardInterrupt there would leave an answer owing.
             with suppress(OSError):

@@ -1,0 +1,70 @@
+/*
+ * gauge HOW PATH: a UI for a 64x64 panel that shows the colour in a file, as six hexadecimal
+ * digits. HOW says when it looks:
+ *
+ *   reopen  once a second, with a new descriptor
+ *   reread  once a second, with the same descriptor
+ *   poll    whenever poll() reports a change, as for a GPIO
+ *   whole   all the time, and it fails unless the file is one letter, repeated as often as its code
+ */
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include "tests/vm/guest/check.h"
+
+#define PIXELS (64 * 64)
+#define BYTES_PER_CODE 100
+
+static void show(int fd)
+{
+	static uint32_t pixels[PIXELS];
+	char text[16] = { 0 };
+	int fb = CHECK_OK(open("/dev/fb0", O_WRONLY));
+
+	CHECK_OK(pread(fd, text, sizeof(text) - 1, 0));
+	for (int i = 0; i < PIXELS; i++)
+		pixels[i] = strtoul(text, NULL, 16);
+	CHECK_EQ(write(fb, pixels, sizeof(pixels)), sizeof(pixels));
+	close(fb);
+}
+
+/* Reads in small pieces, to give a writer every chance to come between them. */
+static char check_whole(const char *path)
+{
+	int fd = CHECK_OK(open(path, O_RDONLY));
+	char piece[64], letter = 0;
+	ssize_t count, total = 0;
+
+	while ((count = CHECK_OK(read(fd, piece, sizeof(piece))))) {
+		letter = total ? letter : piece[0];
+		total += count;
+		for (ssize_t i = 0; i < count; i++)
+			CHECK_EQ(piece[i], letter);
+	}
+	CHECK(total);
+	CHECK_EQ(total, letter * BYTES_PER_CODE);
+	close(fd);
+	return letter;
+}
+
+int main(int argc, char **argv)
+{
+	CHECK_EQ(argc, 3);
+	if (!strcmp(argv[1], "whole")) {
+		while (check_whole(argv[2]) != '.')
+			continue;
+		return 0;
+	}
+	for (int fd = CHECK_OK(open(argv[2], O_RDONLY));;) {
+		show(fd);
+		if (!strcmp(argv[1], "poll"))
+			CHECK_EQ(poll(&(struct pollfd){ fd, POLLPRI, 0 }, 1, -1), 1);
+		else
+			sleep(1);
+		if (!strcmp(argv[1], "reopen")) {
+			close(fd);
+			fd = CHECK_OK(open(argv[2], O_RDONLY));
+		}
+	}
+}

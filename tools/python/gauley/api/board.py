@@ -1,0 +1,42 @@
+"""The methods of `Ui` for the rest of the board: its files and serial ports."""
+
+from typing import Union
+
+from ..errors import BadOption
+from ..options.board import guest_path
+from ..options.checks import displays
+from ..vm import files
+from .base import Path, UiBase
+
+Data = Union[bytes, bytearray, memoryview, str]
+
+
+def bytes_of(data: Data) -> bytes:
+    if not isinstance(data, (bytes, bytearray, memoryview, str)):
+        raise BadOption(f"{data!r:.40} is neither text nor bytes; give a str, like \"21500\\n\"")
+    return data.encode() if isinstance(data, str) else bytes(data)
+
+
+class BoardMethods(UiBase):
+    def write(self, path: Path, data: Data) -> None:
+        """Replace the contents of a guest file all at once, and make it and its parents if need be.
+
+        The screen does not settle until a program has had the time to read it.
+        """
+        session, name, contents = self._session, guest_path(path), bytes_of(data)
+        with self._waiting(None):
+            self._prepare_for_write()
+            session.board.write(name, contents)
+
+    def read(self, path: Path) -> bytes:
+        """The contents of a guest file, as they are now."""
+        session, name = self._session, guest_path(path)
+        with self._waiting(None):
+            self._catch_up()
+            return files.read(session.agent, name)
+
+    def _prepare_for_write(self) -> None:
+        self._catch_up()
+        if displays(self._options.device):
+            self._session.expect_reaction()
+        self._moment_is_chosen = self._has_seen_hang = False
