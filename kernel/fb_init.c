@@ -9,7 +9,7 @@ static void start_subsystem(void)
 	for (const char *video = cmdline_next("video", NULL); video;
 	     video = cmdline_next("video", video))
 		fb_prefer_mode(video);
-	if (sysfs_add_lists() || dma_heap_register())
+	if (sysfs_add_lists() || sysfs_add_backlight_settings() || dma_heap_register())
 		port_log("fb: no memory for /proc/fb and /dev/dma_heap");
 }
 INITCALL(INIT_SUBSYSTEM, start_subsystem);

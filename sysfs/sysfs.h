@@ -24,6 +24,9 @@ int sysfs_add_no_drm(void);
 /* /proc/fb, and the parent directories of the above, which exist even if there is no device. */
 int sysfs_add_lists(void);
 
+/* /sys/kernel/backlight, which in turn creates /sys/class/backlight/backlight. */
+int sysfs_add_backlight_settings(void);
+
 /* Adds a relative link to `target`. Both paths are absolute. */
 PRINTF_LIKE(2) int sysfs_link(const char *target, const char *format, ...);
 

@@ -140,6 +140,8 @@ size_t keyboard_translate(struct keyboard *keyboard, const struct terminal_modes
 
 	if (type == EV_MSC && code == MSC_SCAN)
 		keyboard->scan_code = (uint8_t)value;
+	if (type == EV_SYN)
+		keyboard->scan_code = 0;
 	if (type != EV_KEY || code >= KEYMAP_KEYS || (released && !keyboard->down[code]))
 		return 0;
 	keyboard->down[code] = !released;
@@ -147,6 +149,8 @@ size_t keyboard_translate(struct keyboard *keyboard, const struct terminal_modes
 	case K_OFF:
 		return 0;
 	case K_RAW:
+		if (!keyboard->scan_code) /* a PC keyboard has no such key */
+			return 0;
 		if (keyboard->scan_code & SCAN_EXTENDED)
 			bytes[count++] = (char)PREFIX_EXTENDED;
 		bytes[count++] = (char)((keyboard->scan_code & ~SCAN_EXTENDED) | released);

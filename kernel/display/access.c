@@ -134,5 +134,6 @@ bool display_seize(struct display *display)
 	if (display->migrating)
 		return false;
 	display_restore_default(display);
+	display_set_backlight(display, (struct display_backlight){ 0 });
 	return !display->default_client->lost;
 }

@@ -69,6 +69,7 @@ static void swap_states(const struct transaction *transaction)
 	struct display_client *client = transaction->client;
 	struct checked_state *old = client->current;
 
+	client->display->backlight = transaction_backlight(transaction);
 	client->current = client->pending;
 	client->pending = old;
 	client->current->state.output.keeps_scanout = client->current->config.keeps_scanout;

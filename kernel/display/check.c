@@ -187,8 +187,8 @@ static void decide_method(const struct check *check)
 {
 	const struct transaction *transaction = check->transaction;
 	struct config *config = check->config;
-	bool hidden =
-		!transaction->on_device || (check->output->blank_level && !config->device_blanks);
+	bool hidden = !transaction->on_device ||
+		      (transaction_shows_black(transaction) && !config->device_blanks);
 	bool needs_scanout = config->keeps_scanout ||
 			     transaction_has_flag(transaction, DISPLAY_COMMIT_READ_SCANOUT);
 	bool direct = needs_no_conversion(check);
@@ -251,8 +251,8 @@ static void start_config(const struct check *check)
 	};
 	config->flips = previous && (previous->flips || (previous->primary && config->primary &&
 							 previous->primary != config->primary));
-	config->device_blanks = check->output->blank_level && check->fb->dev->ops->blank &&
-				!(config->refused & OFFLOAD_BLANK);
+	config->device_blanks = transaction_shows_black(check->transaction) &&
+				check->fb->dev->ops->blank && !(config->refused & OFFLOAD_BLANK);
 }
 
 int display_check(const struct transaction *transaction)

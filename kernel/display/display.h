@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "kernel/display/backlight.h"
 #include "kernel/display/default_client.h"
 
 /* The names under which ports first knew these two. */
@@ -23,6 +24,7 @@ struct display {
 	struct default_extras *default_extras;
 	struct display_buffer *attached; /* a reference to the RAM that the device scans out */
 	uint8_t *tail;			 /* see tail.c */
+	struct display_backlight backlight;
 	bool migrating;	     /* buffers are between two places, so a panic cannot draw */
 	bool controls_stale; /* display_set_controls() has failed, so a refresh tries again */
 	bool drawn;	     /* as in struct display_stats */

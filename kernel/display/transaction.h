@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "kernel/display/backlight.h"
 #include "kernel/display/client.h"
 #include "kernel/display/config.h"
 
@@ -60,6 +61,10 @@ static inline bool transaction_is_handover(const struct transaction *transaction
 {
 	return transaction->clients[OLD] != transaction->clients[NEW];
 }
+
+/* backlight.c: the backlight after the commit, and whether that or the new state blanks. */
+struct display_backlight transaction_backlight(const struct transaction *transaction);
+bool transaction_shows_black(const struct transaction *transaction);
 
 /* validate.c: whether the pending state makes sense on any device. */
 int display_validate(const struct transaction *transaction);

@@ -61,6 +61,7 @@ enum {
 	KEY_REPEATED
 };
 
+#define ENCODER_KEY 28 /* KEY_ENTER, which the encoder's push button reports */
 #define SCAN_EXTENDED 0x80
 #define BUS_I8042 0x11
 #define BUS_HOST 0x19

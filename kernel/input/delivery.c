@@ -131,7 +131,8 @@ void delivery_note_sample(struct input_reader *reader)
 	struct input_device *device = reader->device;
 	bool is_down = device->script.pressed == device->script.played;
 
-	if (reader->attended)
+	/* Relative motion leaves no state to sample. */
+	if (reader->attended || device == encoder_device())
 		return;
 	if (reader->read != reader->end && (is_down || reader->has_sampled_press)) {
 		reader->has_sampled_press = is_down;
@@ -182,6 +183,8 @@ static int show_status(void *context, struct text *text)
 	print_cpu_times(text);
 	print_device(text, "touch", touchscreen_device());
 	print_device(text, "key", input_first_keyboard());
+	print_device(text, "encoder", encoder_device());
+	print_device(text, "button", encoder_button_device());
 	return 0;
 }
 

@@ -61,6 +61,7 @@ extern struct poll_source input_source; /* shared by all devices, as there are f
 
 /* The codes of one type that a device can report; for EV_SYN, the types. */
 struct input_bits input_capabilities(const struct input_device *device, unsigned type);
+bool input_has_keys(const struct input_device *device); /* other than a pointer's buttons */
 bool input_is_keyboard(const struct input_device *device);
 struct input_device *input_first_keyboard(void); /* NULL if there is none */
 bool input_is_mouse(const struct input_device *device);
@@ -83,6 +84,11 @@ bool touchscreen_covers(uint32_t x, uint32_t y);
 bool touchscreen_is_down(unsigned slot);
 void touchscreen_touch(unsigned slot, uint32_t x, uint32_t y);
 void touchscreen_lift(unsigned slot);
+
+/* encoder.c. Both are NULL if there is no encoder. */
+
+struct input_device *encoder_device(void);
+struct input_device *encoder_button_device(void);
 
 /* delivery.c */
 

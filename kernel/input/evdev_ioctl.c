@@ -65,7 +65,7 @@ static struct answer word(const uint64_t *bits)
 
 static struct answer text(const char *string)
 {
-	return (struct answer){ string, strlen(string) + 1 };
+	return (struct answer){ *string ? string : NULL, strlen(string) + 1 };
 }
 
 static struct answer describe(const struct input_device *device, uint32_t cmd)
@@ -179,7 +179,7 @@ static int set_clock(struct input_reader *reader, const void __user *from)
 	return 0;
 }
 
-/* Only what EVIOCGREP reports changes. The rate itself is that of the host's keyboard. */
+/* This sets the rate of a key that a script holds. The host's keyboard keeps its own. */
 static int set_repeat(struct input_reader *reader, const void __user *from)
 {
 	struct input_device *device = reader->device;

@@ -7,9 +7,14 @@
 
 #define FIRST_KEYS 0xfffffffeUL /* Escape to S, by which udev knows a keyboard */
 
-/* A PC keyboard repeats by itself, and starts with these times. */
-#define REPEAT_DELAY_MS 500
-#define REPEAT_PERIOD_MS 92
+/* Linux gives every keyboard these times at first. */
+#define REPEAT_DELAY_MS 250
+#define REPEAT_PERIOD_MS 33
+
+/* The codes of Linux's KEY_* names. Between them are buttons, which would make it a pointer. */
+static const struct {
+	uint16_t first, last;
+} key_ranges[] = { { 1, 0xf8 }, { 0x160, 0x21e }, { 0x230, 0x2bd } };
 
 struct list input_devices = LIST_INIT(input_devices);
 struct poll_source input_source;
@@ -54,6 +59,11 @@ struct input_bits input_capabilities(const struct input_device *device, unsigned
 bool input_has_key(const struct input_device *device, unsigned key)
 {
 	return has(device->keys, KEY_COUNT, key);
+}
+
+bool input_has_keys(const struct input_device *device)
+{
+	return device->keys[0] || device->keys[1] || device->keys[2] || device->keys[3];
 }
 
 bool input_is_keyboard(const struct input_device *device)
@@ -112,10 +122,20 @@ static void reset_state(struct input_device *device)
 		device->axes[axis].value = 0;
 }
 
+/* A script can press any key on a keyboard, so that it also stands in for a board's buttons. */
+static void add_all_keys(struct input_device *device)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(key_ranges); i++)
+		for (unsigned key = key_ranges[i].first; key <= key_ranges[i].last; key++)
+			input_add_key(device, key);
+}
+
 int input_register(struct input_device *device)
 {
 	int error;
 
+	if (input_is_keyboard(device))
+		add_all_keys(device);
 	device->number = choose_number(device);
 	if (device->number >= INPUT_DEVICES)
 		return -ENFILE;

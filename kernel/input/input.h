@@ -16,6 +16,7 @@
 
 struct input_device {
 	const char *name, *location;
+	const char *by_path; /* optional: where udev would put a link to its node */
 	struct {
 		uint16_t bus, vendor, product, version;
 	} id;

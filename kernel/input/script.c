@@ -3,8 +3,9 @@
  * thread plays them. docs/input.md describes the language.
  *
  * A line normally waits until programs have read everything before it, so that a program which only
- * samples the state still sees every press. The exception is a finger that moves after a `wait`:
- * that is played on schedule, so that a swipe takes its stated time however often programs poll.
+ * samples the state still sees every press. The exceptions are a finger that moves after a `wait`
+ * and a release after a `hold`. They are played on schedule, so that the gesture takes its stated
+ * time however often programs poll.
  */
 #include "kernel/input/evdev.h"
 #include "kernel/lib/errno.h"
@@ -25,15 +26,20 @@ enum verb {
 	LIFT,
 	PRESS,
 	RELEASE,
+	CLOCKWISE,
+	COUNTERCLOCKWISE,
+	BUTTON,
 	WAIT,
+	HOLD,
 };
 
 static const struct {
 	const char *word;
 	size_t numbers;
 } verbs[] = {
-	[TOUCH] = { "touch", 3 },     [LIFT] = { "lift", 1 }, [PRESS] = { "press", 1 },
-	[RELEASE] = { "release", 1 }, [WAIT] = { "wait", 1 },
+	[TOUCH] = { "touch", 3 },     [LIFT] = { "lift", 1 },	 [PRESS] = { "press", 1 },
+	[RELEASE] = { "release", 1 }, [CLOCKWISE] = { "cw", 0 }, [COUNTERCLOCKWISE] = { "ccw", 0 },
+	[BUTTON] = { "button", 1 },   [WAIT] = { "wait", 1 },	 [HOLD] = { "hold", 1 },
 };
 
 struct step {
@@ -50,34 +56,79 @@ bool input_pending(void)
 	return played != end || delivery_is_behind();
 }
 
-/* The device for a step other than WAIT, or NULL if there is no such device. */
+/* The device that reports a step's events, or NULL if there is no such device. */
 static struct input_device *device_of(const struct step *step)
 {
-	return step->verb == TOUCH || step->verb == LIFT ? touchscreen_device()
-							 : input_first_keyboard();
+	switch (step->verb) {
+	case TOUCH:
+	case LIFT:
+		return touchscreen_device();
+	case PRESS:
+	case RELEASE:
+		return input_first_keyboard();
+	case CLOCKWISE:
+	case COUNTERCLOCKWISE:
+		return encoder_device();
+	case BUTTON:
+		return encoder_button_device();
+	default:
+		return NULL;
+	}
+}
+
+static bool is_release(const struct step *step)
+{
+	return step->verb == LIFT || step->verb == RELEASE ||
+	       (step->verb == BUTTON && !step->numbers[0]);
 }
 
 static void report(const struct step *step)
 {
 	struct input_device *device = device_of(step);
-	bool is_release = step->verb == LIFT || step->verb == RELEASE;
 
 	if (!device) /* it has been removed since the line was queued */
 		return;
-	delivery_begin_packet(device, is_release);
-	if (step->verb == TOUCH)
+	delivery_begin_packet(device, is_release(step));
+	if (step->verb == TOUCH) {
 		touchscreen_touch(step->numbers[0], step->numbers[1], step->numbers[2]);
-	else if (step->verb == LIFT)
+	} else if (step->verb == LIFT) {
 		touchscreen_lift(step->numbers[0]);
-	else
-		input_report_key(device, step->numbers[0], step->verb == PRESS);
-	delivery_end_packet(device, is_release);
+	} else if (device == encoder_device()) {
+		input_report(device, EV_REL, REL_X, step->verb == CLOCKWISE ? 1 : -1);
+		input_report(device, EV_SYN, SYN_REPORT, 0);
+	} else {
+		input_report_key(device, step->verb == BUTTON ? ENCODER_KEY : step->numbers[0],
+				 !is_release(step));
+	}
+	delivery_end_packet(device, is_release(step));
 }
 
 static void wait_until_read(void)
 {
 	while (delivery_is_behind())
 		wait_on(NULL, time_now_ns() + LOOK_AGAIN_NS);
+}
+
+/*
+ * Waits while the key that a step has just pressed repeats. The repeats are not counted as scripted
+ * packets, so a program that has had the press need not read them.
+ */
+static void hold(const struct step *press, uint32_t ms)
+{
+	struct input_device *device = device_of(press);
+	uint64_t start_ns = time_now_ns();
+
+	if (press->verb == PRESS && device && device->repeat_ms[REP_DELAY]) {
+		for (uint64_t at_ms = device->repeat_ms[REP_DELAY];
+		     at_ms < ms && device->repeat_ms[REP_PERIOD];
+		     at_ms += device->repeat_ms[REP_PERIOD]) {
+			wait_on(NULL, start_ns + at_ms * NS_PER_MS);
+			input_report_key(device, press->numbers[0], true);
+		}
+	}
+	wait_on(NULL, start_ns + ms * NS_PER_MS);
+	if (device && device->script.read < device->script.pressed)
+		wait_until_read();
 }
 
 /* Whether the queued step at that position moves a finger that is already down. */
@@ -91,6 +142,7 @@ static bool is_move(size_t position)
 static void play(void *context)
 {
 	uint64_t due_ns = time_now_ns(); /* the time from which the next `wait` counts */
+	struct step previous = { .verb = WAIT };
 	bool after_wait = false, after_move = false;
 
 	for (; played != end; played++) {
@@ -98,20 +150,24 @@ static void play(void *context)
 		bool is_wait = step->verb == WAIT;
 		bool is_in_swipe =
 			is_wait ? after_move || is_move(played + 1) : after_wait && is_move(played);
+		bool is_in_hold = step->verb == HOLD || (previous.verb == HOLD && is_release(step));
 
 		/* A swipe's first move waits too, so that programs see where the finger landed. */
-		if (!is_in_swipe || (!is_wait && !after_move))
+		if (is_in_swipe ? !is_wait && !after_move : !is_in_hold)
 			wait_until_read();
 		if (!is_in_swipe)
 			due_ns = time_now_ns();
 		if (is_wait) {
 			due_ns += step->numbers[0] * NS_PER_MS;
 			wait_on(NULL, due_ns);
+		} else if (step->verb == HOLD) {
+			hold(&previous, step->numbers[0]);
 		} else {
 			after_move = is_move(played);
 			report(step);
 		}
 		after_wait = is_wait;
+		previous = *step;
 		cond_resched();
 	}
 	kfree(steps);
@@ -122,10 +178,14 @@ static int check(const struct step *step)
 {
 	const struct input_device *device = device_of(step);
 
-	if (step->verb == WAIT)
+	if (step->verb == WAIT || step->verb == HOLD)
 		return step->numbers[0] <= MOST_WAIT_MS ? 0 : -EINVAL;
 	if (!device)
 		return -ENODEV;
+	if (device == encoder_device())
+		return 0;
+	if (step->verb == BUTTON)
+		return step->numbers[0] <= KEY_PRESSED ? 0 : -EINVAL;
 	if (step->verb == PRESS || step->verb == RELEASE)
 		return input_has_key(device, step->numbers[0]) ? 0 : -EINVAL;
 	if (step->numbers[0] >= INPUT_MT_SLOTS)

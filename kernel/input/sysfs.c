@@ -97,8 +97,10 @@ static int show_udev_record(void *context, struct text *text)
 	const struct input_device *device = context;
 
 	text_printf(text, "I:1\nE:ID_INPUT=1\n");
+	if (input_has_keys(device))
+		text_printf(text, "E:ID_INPUT_KEY=1\n");
 	if (input_is_keyboard(device))
-		text_printf(text, "E:ID_INPUT_KEY=1\nE:ID_INPUT_KEYBOARD=1\n");
+		text_printf(text, "E:ID_INPUT_KEYBOARD=1\n");
 	if (input_is_mouse(device))
 		text_printf(text, "E:ID_INPUT_MOUSE=1\n");
 	if (input_is_touchscreen(device))
@@ -153,6 +155,9 @@ static int add_dirs(struct input_device *device)
 	    add_link("../../../../../class/input", "%s/subsystem", inner))
 		return -ENOMEM;
 
+	snprintf(target, sizeof(target), "../event%u", number);
+	if (device->by_path && kernfs_add_link(device->by_path, target))
+		return -ENOMEM;
 	snprintf(target, sizeof(target), "../../input%u", number);
 	if (add_link(target, "%s/device", inner))
 		return -ENOMEM;
@@ -185,6 +190,8 @@ void input_remove_from_sysfs(const struct input_device *device)
 	static const char *const by_minor[] = { "/sys/dev/char/", "/run/udev/data/c" };
 	char path[NAME_BYTES];
 
+	if (device->by_path)
+		kernfs_remove(device->by_path);
 	for (size_t i = 0; i < ARRAY_SIZE(by_number); i++) {
 		snprintf(path, sizeof(path), "%s%u", by_number[i], device->number);
 		kernfs_remove(path);
@@ -204,8 +211,8 @@ static int show_list(void *context, struct text *text)
 			    device->id.version);
 		text_printf(text, "N: Name=\"%s\"\nP: Phys=%s\n", device->name, device->location);
 		text_printf(text, "S: Sysfs=/" DEVICES "/input%u\nU: Uniq=\n", device->number);
-		text_printf(text, "H: Handlers=%sevent%u \n",
-			    input_is_keyboard(device) ? "kbd " : "", device->number);
+		text_printf(text, "H: Handlers=%sevent%u \n", input_has_keys(device) ? "kbd " : "",
+			    device->number);
 		print_capabilities(text, device, "B: ");
 		text_printf(text, "\n");
 	}

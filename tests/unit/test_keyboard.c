@@ -69,6 +69,8 @@ static void raw_modes(void **state)
 	keyboard.mode = K_RAW;
 	keyboard_translate(&keyboard, &modes, EV_MSC, MSC_SCAN, 0xc8, NULL);
 	TYPES("\xe0\x48\xe0\xc8", KEY_UP, UP(KEY_UP));
+	keyboard_translate(&keyboard, &modes, EV_SYN, SYN_REPORT, 0, NULL);
+	TYPES("", KEY_UP, UP(KEY_UP));
 	keyboard.mode = K_OFF;
 	TYPES("", KEY_A, KEY_LEFTSHIFT);
 	keyboard.mode = K_XLATE;

@@ -5,6 +5,7 @@
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -13,6 +14,8 @@
 #include "kernel/input/touchscreen.h"
 
 #define TOUCHSCREEN_FILE "/sys/kernel/input/touchscreen"
+#define ENCODER_FILE "/sys/kernel/input/encoder"
+#define BACKLIGHT_FILE "/sys/kernel/backlight"
 
 /* docs/panels.md gives the source of each entry. */
 static const struct named_panel named_panels[] = {
@@ -68,20 +71,30 @@ static uint32_t flag_if(bool condition, uint32_t flag)
 	return condition ? flag : 0;
 }
 
+PRINTF_LIKE(2) static void write_setting(const char *path, const char *format, ...)
+{
+	int fd = open(path, O_WRONLY);
+	va_list arguments;
+
+	va_start(arguments, format);
+	if (fd < 0 || vdprintf(fd, format, arguments) < 0)
+		err(1, "cannot set up the panel in %s", path);
+	va_end(arguments);
+	close(fd);
+}
+
 static void set_touch(const struct framebuffer *fb, const struct panel *panel)
 {
 	struct touch_range x = panel->touch_x, y = panel->touch_y;
 	uint32_t flags = panel->axes | flag_if(panel->no_pressure, TOUCHSCREEN_NO_PRESSURE) |
 			 flag_if(panel->protocol == PROTOCOL_A, TOUCHSCREEN_PROTOCOL_A) |
 			 flag_if(panel->protocol == PROTOCOL_SINGLE, TOUCHSCREEN_SINGLE);
-	int fd = open(TOUCHSCREEN_FILE, O_WRONLY);
-	int written = panel->touch ? dprintf(fd, "on %d %u %u %u %u %u\n", fb->number, x.count,
-					     y.count, x.min, y.min, flags)
-				   : dprintf(fd, "off %d\n", fb->number);
 
-	if (written < 0)
-		err(1, "cannot set up the touch screen in %s", TOUCHSCREEN_FILE);
-	close(fd);
+	if (panel->touch)
+		write_setting(TOUCHSCREEN_FILE, "on %d %u %u %u %u %u\n", fb->number, x.count,
+			      y.count, x.min, y.min, flags);
+	else
+		write_setting(TOUCHSCREEN_FILE, "off %d\n", fb->number);
 }
 
 static uint32_t flags_of(const struct panel *panel)
@@ -117,4 +130,7 @@ void set_panel(struct framebuffer *fb, const struct panel *panel)
 		     : errno == ENOMEM ? "give the machine more memory"
 				       : strerror(errno));
 	set_touch(fb, panel);
+	write_setting(ENCODER_FILE, "%s\n", panel->encoder ? "on" : "off");
+	write_setting(BACKLIGHT_FILE, "%d %u %d\n", fb->number, panel->max_brightness,
+		      panel->drm || panel->put == PUT_DRM);
 }

@@ -41,7 +41,8 @@ struct panel {
 	char id[16];
 	uint8_t put, refresh, mm;
 	uint8_t pan; /* FB_PANEL_PAN_* */
-	uint8_t no_vsync, no_blank, no_timings, alpha, drm;
+	uint8_t no_vsync, no_blank, no_timings, alpha, drm, encoder;
+	uint32_t max_brightness;
 
 	uint8_t touch, protocol, no_pressure;
 	uint32_t axes; /* TOUCHSCREEN_SWAP and the flips */
@@ -79,7 +80,7 @@ const struct named_panel *find_panel(const char *name);
 
 void list_panels(void);
 
-/* Applies the panel to the device, and adds or removes the display's touch screen. */
+/* Applies the panel to the device, and adds or removes the touch screen, encoder and backlight. */
 void set_panel(struct framebuffer *fb, const struct panel *panel);
 
 /* panel_screeninfo.c: the panel that is nearest to a driver's screen information. */

@@ -251,6 +251,18 @@ static void print_axes(const struct panel *panel)
 	}
 }
 
+static bool read_backlight(const char *text, struct panel *panel)
+{
+	panel->max_brightness = 0;
+	return !strcmp(plain_switch(text), "off") || read_count(text, &panel->max_brightness);
+}
+
+static void print_backlight(const struct panel *panel)
+{
+	if (panel->max_brightness)
+		printf(",backlight=%u", panel->max_brightness);
+}
+
 /* clang-format off */
 #define VALUE(key, how) { #key, how, .read = read_##key, .print = print_##key }
 #define CHOICE(key, field, how, ...) \
@@ -281,6 +293,8 @@ static const struct key keys[] = {
 	SWITCH(pressure, no_pressure, "on", "off"),
 	VALUE(axes, "none, or any of swap, flipx and flipy, as in axes=swap+flipy"),
 	SWITCH(drm, drm, "off", "on"),
+	VALUE(backlight, "its highest brightness, as in backlight=255, or off"),
+	SWITCH(encoder, encoder, "off", "on"),
 };
 
 static bool read_value(const struct key *key, const char *text, struct panel *panel)
@@ -296,6 +310,13 @@ static bool read_value(const struct key *key, const char *text, struct panel *pa
 	return false;
 }
 
+/* Such a key needs no value. */
+static bool adds_device(const struct key *key)
+{
+	return key->read == read_touch || !strcmp(key->name, "drm") ||
+	       !strcmp(key->name, "encoder");
+}
+
 const char *read_panel_key(struct panel *panel, const char *name, const char *value)
 {
 	char names[TEXT_BYTES] = "";
@@ -308,7 +329,7 @@ const char *read_panel_key(struct panel *panel, const char *name, const char *va
 		if (strcasecmp(name, key->name) != 0)
 			continue;
 		if (!value)
-			value = key->read == read_touch || !strcmp(key->name, "drm") ? "on" : "";
+			value = adds_device(key) ? "on" : "";
 		if (!*value || !read_value(key, value, panel))
 			errx(EXIT_USAGE, "'%s' is no value for %s; write %s", value, key->name,
 			     key->advice);

@@ -1,5 +1,5 @@
 /*
- * `fbctl probe`: finds the panel that imitates the display and touch screen that it runs on. It
+ * `fbctl probe`: finds the panel that imitates the display and input devices that it runs on. It
  * works on Linux too, and only asks for a test or for the state that the display already has.
  */
 #include <err.h>
@@ -106,6 +106,17 @@ static uint8_t probe_pan(const struct framebuffer *fb, const struct panel *panel
 	return panel->pan;
 }
 
+static long read_number(const char *path, long max)
+{
+	int fd = open(path, O_RDONLY);
+	char text[16] = "";
+
+	if (fd < 0 || read(fd, text, sizeof(text) - 1) < 0)
+		err(1, "%s", path);
+	close(fd);
+	return parse_number(text, max);
+}
+
 /*
  * Gauley tells its blank level, so that can be set again. Linux does not. There, DRM's drivers are
  * known to blank, and any other is asked to unblank.
@@ -113,17 +124,11 @@ static uint8_t probe_pan(const struct framebuffer *fb, const struct panel *panel
 static bool can_blank(const struct framebuffer *fb, const struct panel *panel)
 {
 	unsigned long level = FB_BLANK_UNBLANK;
-	char path[64], text[16] = "";
+	char path[64];
 
 	if (is_gauley()) {
 		snprintf(path, sizeof(path), "/sys/class/graphics/%s/blank", fb->name);
-
-		int fd = open(path, O_RDONLY);
-
-		if (fd < 0 || read(fd, text, sizeof(text) - 1) < 0)
-			err(1, "%s", path);
-		close(fd);
-		level = (unsigned long)parse_number(text, FB_BLANK_POWERDOWN);
+		level = (unsigned long)read_number(path, FB_BLANK_POWERDOWN);
 	} else if (panel->put == PUT_DRM) {
 		return true;
 	}
@@ -153,8 +158,23 @@ static bool read_range(int fd, unsigned int axis, struct touch_range *range)
 	return true;
 }
 
+/* Unlike a mouse or a scroll wheel on a keyboard, it has one relative axis and nothing else. */
+static bool is_encoder(int fd)
+{
+	uint32_t types = 0, axes = 0;
+
+	ioctl(fd, (int)EVIOCGBIT(EV_SYN, sizeof(types)), &types);
+	ioctl(fd, (int)EVIOCGBIT(EV_REL, sizeof(axes)), &axes);
+	if (types != (BIT(EV_SYN) | BIT(EV_REL)) || __builtin_popcount(axes) != 1)
+		return false;
+	if (axes != BIT(REL_X))
+		warnx("this encoder reports relative axis %d, and a panel's reports REL_X",
+		      __builtin_ctz(axes));
+	return true;
+}
+
 /* Leaves the panel as it is if the device is something else, such as a touchpad or a pen. */
-static void probe_input(int fd, struct panel *panel)
+static void probe_touch(int fd, struct panel *panel)
 {
 	uint8_t keys[KEY_COUNT / 8] = { 0 }, axes[ABS_COUNT / 8] = { 0 }, properties[8] = { 0 };
 	struct touch_range x, y;
@@ -184,26 +204,44 @@ static void probe_input(int fd, struct panel *panel)
 	}
 }
 
-static void probe_touch(struct panel *panel)
+static void probe_inputs(struct panel *panel)
 {
 	const char *denied = NULL;
 	glob_t found;
 
 	if (glob("/dev/input/event*", 0, NULL, &found))
 		return;
-	for (size_t i = 0; i < found.gl_pathc && !panel->touch; i++) {
+	for (size_t i = 0; i < found.gl_pathc; i++) {
 		int fd = open(found.gl_pathv[i], O_RDONLY | O_NONBLOCK);
 
 		if (fd < 0) {
 			denied = errno == EACCES ? found.gl_pathv[i] : denied;
 			continue;
 		}
-		probe_input(fd, panel);
+		if (!panel->touch)
+			probe_touch(fd, panel);
+		panel->encoder |= is_encoder(fd);
 		close(fd);
 	}
 	if (denied && !panel->touch)
 		warnx("cannot open %s, which may be a touch screen; run this as root", denied);
 	globfree(&found);
+}
+
+/* Returns the highest brightness of the first backlight, or 0 if there is none. */
+static uint32_t probe_backlight(void)
+{
+	glob_t found;
+	long max;
+
+	if (glob("/sys/class/backlight/*/max_brightness", 0, NULL, &found))
+		return 0;
+	max = read_number(found.gl_pathv[0], INT32_MAX);
+	if (strcmp(found.gl_pathv[0], "/sys/class/backlight/backlight/max_brightness") != 0)
+		warnx("a panel's backlight is /sys/class/backlight/backlight, but this one has %s",
+		      found.gl_pathv[0]);
+	globfree(&found);
+	return (uint32_t)MAX(max, 0);
 }
 
 struct panel probe_panel(const struct framebuffer *fb)
@@ -217,6 +255,7 @@ struct panel probe_panel(const struct framebuffer *fb)
 	panel.pan = probe_pan(fb, &panel); /* this also undoes a pan by the console */
 	panel.no_vsync = !has_vsync(fb);
 	panel.drm = panel.put == PUT_DRM && !access("/dev/dri", F_OK);
-	probe_touch(&panel);
+	probe_inputs(&panel);
+	panel.max_brightness = probe_backlight();
 	return panel;
 }

@@ -38,6 +38,7 @@ def abuse(vm, seed, calls):
 
 def show_card(vm):
     """Choosing a mode also undoes the formats, layers and colours that programs left."""
+    vm.sh("echo 0 0 0 > /sys/kernel/backlight && echo off > /sys/kernel/input/encoder")
     vm.sh("echo 0 > /sys/fbdev/fb0/mode && fbctl card")
     return vm.screen()
 

@@ -30,7 +30,7 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
                 "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
-                "--clock", "--arch", "--allow-crash", "--pty", "--drm"}
+                "--turn", "--clock", "--arch", "--allow-crash", "--pty", "--drm"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
                                 "--virtual", "--record"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}

@@ -238,6 +238,24 @@ static long run_sysfs_write(const struct action *action)
 	return result;
 }
 
+static long run_board_setting(const struct action *action)
+{
+	static const char *const settings[][2] = {
+		{ "/sys/kernel/backlight", "0 40 0" },
+		{ "/sys/kernel/backlight", "0 200 1" },
+		{ "/sys/kernel/backlight", "0 0 0" },
+		{ "/sys/kernel/input/encoder", "on" },
+		{ "/sys/kernel/input/encoder", "off" },
+		{ "/sys/kernel/input/script", "cw\nbutton 1\nhold 1\nbutton 0\nccw" },
+	};
+	const char *const *setting = PICK(settings);
+	int fd = open(setting[0], O_WRONLY), bytes = (int)strlen(setting[1]);
+	long result = call(SYS_write, fd, place(setting[1], bytes), bytes, 0, 0, 0);
+
+	close(fd);
+	return result;
+}
+
 static long run_reopen(const struct action *action)
 {
 	keep_as(open("/dev/dma_heap/system", O_RDWR), FD_HEAP);
@@ -298,6 +316,9 @@ const struct action display_actions[] = {
 	SYSFS("/sys/class/graphics/fb0/pan", 3),
 	SYSFS("/sys/class/graphics/fb0/rotate", 1),
 	SYSFS("/sys/class/graphics/fb0/blank", 1),
+	SYSFS("/sys/class/backlight/backlight/brightness", 3),
+	SYSFS("/sys/class/backlight/backlight/bl_power", 3),
+	OWN("backlight_and_encoder", 4, run_board_setting),
 	{ NULL },
 };
 /* clang-format on */

@@ -2,7 +2,7 @@
 
 from ..errors import BadOption, CheckFailed
 from ..options import inputs
-from ..options.checks import wants_touch
+from ..options.checks import wants_encoder, wants_touch
 from ..options.table import Options
 from ..options.types import Input
 from ..vm.clock import Span, Until
@@ -33,9 +33,16 @@ class InputMethods(UiBase):
         self._play(inputs.lift(self._finger_down(finger)), False)
         self._fingers.remove(finger)
 
-    def key(self, name: str, *, settle: bool = True) -> None:
-        """Press and release a key like "enter", or several together like "ctrl+c"."""
-        self._play(inputs.key(str(name)), settle)
+    def key(self, name: str, *, hold: float = 0, settle: bool = True) -> None:
+        """Press a key like "enter", or several like "ctrl+c", and release it `hold` seconds later.
+
+        "enter" is also the encoder's push button, while a program has that open.
+        """
+        self._play(inputs.key(str(name), hold), settle)
+
+    def turn(self, steps: int, *, settle: bool = True) -> None:
+        """Turn the encoder clockwise, or with a negative number counter-clockwise."""
+        self._play(inputs.turn(str(steps)), settle)
 
     def type(self, text: str, *, settle: bool = True) -> None:
         self._play(inputs.text(str(text)), settle)
@@ -52,7 +59,7 @@ class InputMethods(UiBase):
         __tracebackhide__ = True    # noqa: F841
         session, script = self._session, self._session.script
         patient = Until(patience_s=PATIENCE_S)
-        if self._options.panel or not wants_touch(self._options):
+        if self._options.panel or not (wants_touch(self._options) or wants_encoder(self._options)):
             script.check_touch(given)   # there is no need to wait for that
         session.waits_for_children = True
         with self._waiting(TIMEOUT_S if settle else None):

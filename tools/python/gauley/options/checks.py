@@ -9,6 +9,7 @@ from .table import Options
 from .types import Area, Input
 
 NO_TOUCH = "there is no touch screen; get one with a panel, as in --panel 480x272,touch=on"
+NO_ENCODER = "there is no encoder; get one with a panel, as in --panel 480x272,encoder=on"
 # The kernel numbers these after the PCI cards, in this order.
 ON_NO_BUS = ("isa-vga", "ramfb", "virtio-gpu-device")
 # --device also accepts devices that are not displays, such as a tablet. Those are sorted last.
@@ -44,6 +45,11 @@ def wants_touch(options: Options) -> bool:
     """Whether a panel, a kernel parameter or a `fbctl panel` command creates a touch screen."""
     return (bool(options.panel and options.panel.touch) or "touchscreen" in options.append.split()
             or any("touch=" in word for word in options.command))
+
+
+def wants_encoder(options: Options) -> bool:
+    return (bool(options.panel and options.panel.encoder)
+            or any(",encoder" in word for word in options.command))
 
 
 def check_points(given: Input, width: int, height: int) -> None:
@@ -83,6 +89,8 @@ def check(options: Options) -> None:
                         "leave one out")
     if any(given.points for given in options.inputs) and not wants_touch(options):
         raise BadOption(NO_TOUCH)
+    if any(given.device == "encoder" for given in options.inputs) and not wants_encoder(options):
+        raise BadOption(NO_ENCODER)
     # Without a panel, the program may choose another size.
     if options.panel and (size := options.size_asked()):
         for given in options.inputs:

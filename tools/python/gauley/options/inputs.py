@@ -1,5 +1,6 @@
-"""Turn taps, swipes and keys into the kernel's input script, which docs/input.md describes."""
+"""Turn taps, keys and other input into the kernel's script, which docs/input.md describes."""
 
+import re
 from collections.abc import Sequence
 
 from ..errors import BadOption
@@ -13,6 +14,10 @@ SWIPE_MOST_S = 60
 SWIPE_STEP_MS = 20
 SWIPE_MOST_STEPS = 1000     # so that the kernel's queue holds them all
 CHARACTERS_AT_ONCE = 12
+HOLD_MOST_S = 60
+TURN_MOST_STEPS = 1000
+TURN_STEP_MS = 20
+TURN_STEPS_AT_ONCE = 24
 CONTROL_KEYS = (keys.CODES["leftctrl"], keys.CODES["rightctrl"])
 
 
@@ -62,14 +67,35 @@ def swipe(ends: str, finger: int = 0, seconds: float = SWIPE_S) -> Input:
                  [(x, y), (end_x, end_y)])
 
 
-def _stroke(codes: Sequence[int]) -> list[str]:
-    return [f"press {code}" for code in codes] + [f"release {code}" for code in reversed(codes)]
+def _stroke(codes: Sequence[int], hold_ms: int = 0) -> list[str]:
+    return [*(f"press {code}" for code in codes), *[f"hold {hold_ms}"] * bool(hold_ms),
+            *(f"release {code}" for code in reversed(codes))]
 
 
-def key(name: str) -> Input:
+def key(name: str, hold: float = 0) -> Input:
     codes = keys.for_name(name)
-    return Input(f"the key {name.strip()}", "key", [_stroke(codes)],
-                 may_signal=any(code in CONTROL_KEYS for code in codes))
+    if not isinstance(hold, (int, float)) or not 0 <= hold <= HOLD_MOST_S:
+        raise BadOption(f"a key cannot be held for {hold!r} s; give 0 to {HOLD_MOST_S}")
+    hold_ms = round(hold * 1000)
+    given = Input(f"the key {name.strip()}", "key", [_stroke(codes, hold_ms)],
+                  may_signal=any(code in CONTROL_KEYS for code in codes))
+    if codes != [keys.CODES["enter"]]:
+        return given
+    push = ["button 1", f"hold {hold_ms or TAP_MS}", "button 0"]
+    return given._replace(preferred=Input(given.name, "button", [push]))
+
+
+def turn(count: str) -> Input:
+    """Turn the encoder. As in `text`, the last step is a part of its own."""
+    number = count.strip().replace("\N{MINUS SIGN}", "-")
+    if not re.fullmatch(r"[+-]?[0-9]{1,9}", number) or abs(int(number)) > TURN_MOST_STEPS:
+        raise BadOption(f"cannot turn the encoder by {count!r}; give a whole number of steps from "
+                        f"-{TURN_MOST_STEPS} to {TURN_MOST_STEPS}, positive for clockwise")
+    steps = int(number)
+    step, most = "cw" if steps > 0 else "ccw", max(abs(steps) - 1, 0)
+    parts = [[step, f"wait {TURN_STEP_MS}"] * min(most - at, TURN_STEPS_AT_ONCE)
+             for at in range(0, most, TURN_STEPS_AT_ONCE)]
+    return Input(f"the turn by {steps}", "encoder", [*parts, [step] * bool(steps)])
 
 
 def text(typed: str) -> Input:

@@ -3,9 +3,10 @@
 import re
 
 from ..errors import BadOption
+from . import key_names
 
-# Each entry gives a key code, and the names of consecutive keys starting at that code.
-ROWS = {
+# A PC's keys, in the form of key_names.py.
+PC_ROWS = {
     1: "esc 1 2 3 4 5 6 7 8 9 0 minus equal backspace tab q w e r t y u i o p leftbrace rightbrace "
        "enter leftctrl a s d f g h j k l semicolon apostrophe grave leftshift backslash z x c v b "
        "n m comma dot slash rightshift kpasterisk leftalt space capslock f1 f2 f3 f4 f5 f6 f7 f8 "
@@ -17,7 +18,11 @@ ROWS = {
     119: "pause",
     125: "leftmeta rightmeta compose",
 }
-CODES = {name: code for first, row in ROWS.items() for code, name in enumerate(row.split(), first)}
+CODES = {name.replace("_", ""): code for first, row in (PC_ROWS | key_names.ROWS).items()
+         for code, name in enumerate(row.split(), first)}
+CODES |= {alias.replace("_", ""): CODES[name.replace("_", "")]
+          for alias, name in key_names.ALIASES.items()}
+PC_CODES = {CODES[name] for row in PC_ROWS.values() for name in row.split()}
 # None of these may be Linux's name for another key, as `menu` and `print` are.
 OTHER_NAMES = {
     "escape": "esc", "return": "enter", "ret": "enter", "spc": "space", "period": "dot",
@@ -49,13 +54,23 @@ def _lookup(name: str) -> list[int] | None:
     return [code] if code else None
 
 
+def _unknown(text: str) -> BadOption:
+    from difflib import get_close_matches
+    near = get_close_matches(text.strip().lower().removeprefix("key_")[:40], CODES, 1, 0.8)
+    advice = "use Linux's KEY_* names, like enter, esc, back, f1, a or ctrl+c"
+    return BadOption(f"unknown key {text!r}; " + f"try {''.join(near)}, or " * len(near) + advice)
+
+
 def for_name(text: str) -> list[int]:
     """Return the key codes for a name like `enter`, `KEY_F1`, `ctrl+c` or `Ctrl-C`."""
     name = text.strip() or text
-    if whole := _lookup(name):
+    parts = [_lookup(part.strip()) for part in re.split(r"(?<=[^+-])[+-]", name)]
+    chord = [code for part in parts for code in part or ()] if all(parts) else []
+    # `left-up` is two of a PC's keys, but `play-pause` is KEY_PLAYPAUSE.
+    is_pc_chord = chord and PC_CODES.issuperset(chord)
+    whole = _lookup(name)
+    if whole and (PC_CODES.issuperset(whole) or not is_pc_chord):
         return whole
-    chords = [_lookup(part.strip()) for part in re.split(r"(?<=[^+-])[+-]", name)]
-    if not all(chords):
-        raise BadOption(f"unknown key {text!r}; use Linux's names for a PC's keys, like enter, "
-                        "esc, left, f1, a or ctrl+c")
-    return list(dict.fromkeys(code for chord in chords for code in chord or ()))
+    if not chord:
+        raise _unknown(text)
+    return list(dict.fromkeys(chord))

@@ -112,4 +112,5 @@ def read(text: str) -> Panel:
     keys = dict(item.split("=", 1) for item in items)
     typed = re.sub(r"\s*([,=])[\s,]*", r"\1", text.lstrip("\ufeff")).strip(", \t\r\n")
     name = os.path.basename(typed) if remark or "/" in typed else typed.lower()
-    return Panel(name, spec, width, height, "touch" in keys, "drm" in keys, remark)
+    return Panel(name, spec, width, height, "touch" in keys, "drm" in keys, remark,
+                 "encoder" in keys)

@@ -51,7 +51,7 @@ class Options:
     """What a user asks of one run. Treat it as immutable, and use `replace` to vary it."""
 
     command: Sequence[str] = ()
-    inputs: Sequence[Input] = ()    # from --tap, --swipe, --key and --type, in the order given
+    inputs: Sequence[Input] = ()    # from --tap, --key and the like, in the order given
 
     # The display
     panel: Panel | None = _value(
@@ -76,7 +76,8 @@ class Options:
     settle: bool = _switch("end the run once the screen has settled")
     tap = _input("X,Y", gestures.tap, "tap a pixel of the touch screen")
     swipe = _input("X,Y,X,Y", gestures.swipe, "drag a finger from one pixel to another")
-    key = _input("NAME", gestures.key, "press a key, like enter, f1 or ctrl+c")
+    key = _input("NAME", gestures.key, "press a key, like enter, back or ctrl+c")
+    turn = _input("N", gestures.turn, "turn the encoder N steps clockwise, or back if negative")
     type = _input("TEXT", gestures.text, "type on a US keyboard")
     clock: str = _value("real|virtual", values.one_of("real", "virtual"), "a virtual clock stands "
                         "still while programs compute, and skips ahead when all sleep", "real")

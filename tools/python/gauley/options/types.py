@@ -39,14 +39,16 @@ class Panel(NamedTuple):
     touch: bool
     drm: bool
     remark: str         # what a file of fbset's did not tell, or ""
+    encoder: bool = False
 
 
 class Input(NamedTuple):
     """A tap, a key or the like, as lines for the kernel's input script."""
 
     name: str                                   # for messages
-    device: str                                 # "touch" or "key"
+    device: str                                 # "touch", "key", "encoder" or "button"
     parts: Sequence[Sequence[str]]              # the lines, in batches that play without a pause
     points: Sequence[tuple[int, int]] = ()      # pixels that must be on the touch screen
     needs_reader: bool = True                   # False for a release, which cannot wait for one
     may_signal: bool = False                    # like Ctrl-C, which a terminal acts on unread
+    preferred: "Input | None" = None            # is sent instead if its device is open

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import BadOption
-from ..options.checks import NO_TOUCH, check_points
+from ..options.checks import NO_ENCODER, NO_TOUCH, check_points
 from ..options.types import Input
 from ..screen.view import View
 from ..vm.agent import Agent
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 SCRIPT = "/sys/kernel/input/script"
 STATUS = "/sys/kernel/input/status"
 TOUCHSCREEN = "/sys/kernel/input/touchscreen"
-DEVICE_NAMES = {"touch": "the touch screen", "key": "the keyboard"}
+ENCODER = "/sys/kernel/input/encoder"
+DEVICE_NAMES = {"touch": "the touch screen", "key": "the keyboard", "encoder": "the encoder",
+                "button": "the encoder's button"}
 LINES_AT_ONCE = 48      # of at most 18 bytes, so they fit one request
 LOOK_AGAIN_NS = 10 * NS_PER_MS
 LONGEST_STEP_NS = 100 * NS_PER_MS
@@ -51,6 +53,8 @@ class Script:
         self._look_ns: int | None = None    # the time of the next, if a wait for it was left
 
     def check_touch(self, given: Input) -> None:
+        if given.device == "encoder" and self._agent.read_file(ENCODER).strip() == b"off":
+            raise BadOption(NO_ENCODER)
         if not given.points:
             return
         if self._agent.read_file(TOUCHSCREEN).strip() == b"off":
@@ -65,6 +69,9 @@ class Script:
 
     def _is_open(self, given: Input) -> bool:
         return bool(self._figure(given, "open") or self._figure(given, "terminal"))
+
+    def _choose(self, given: Input) -> Input:
+        return given.preferred if given.preferred and self._is_open(given.preferred) else given
 
     def update(self) -> None:
         self.status = self._agent.read_numbers(STATUS)
@@ -126,6 +133,7 @@ class Script:
     def has_reader(self, given: Input) -> bool:
         """Whether the input can be sent at once. A missing device is for `play` to report."""
         self.update()
+        given = self._choose(given)
         return bool(self.status.get(f"{given.device}_open", True) or not given.needs_reader
                     or given.may_signal and self._figure(given, "terminal"))
 
@@ -156,6 +164,7 @@ class Script:
         """Send the input and wait until it is no longer pending. See `resume`."""
         self.check_touch(given)
         self.screen_before_end = None
+        given = self._choose(given)
         self._unsent.extend((given, lines) for lines in given.parts if lines)
         return self.resume(span, may_leave)
 
