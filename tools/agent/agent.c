@@ -42,6 +42,30 @@ static int read_file(const char *path)
 	return error;
 }
 
+/* The kernel's status files are short, so one read gives all of each, and one message holds them.
+ */
+static int read_several(const char *paths)
+{
+	static char texts[PAGE_BYTES];
+	size_t length = 0;
+
+	for (; *paths; paths += strlen(paths) + 1) {
+		int fd = open(paths, O_RDONLY | O_NONBLOCK | O_NOCTTY);
+		ssize_t count = fd < 0 ? -1 : read(fd, texts + length, sizeof(texts) - length);
+		int error = count < 0 ? -errno : 0;
+
+		close(fd);
+		if (error)
+			return error;
+		length += count;
+		if (length == sizeof(texts))
+			return -EFBIG;
+		texts[length++] = '\0';
+	}
+	port_send(EVENT_CONTENT, 0, texts, length);
+	return 0;
+}
+
 /* Calls `visit` with the directory's descriptor and each name. readdir() would need the heap. */
 static int visit_directory(const char *path, void (*visit)(int dir, const char *name))
 {
@@ -132,6 +156,8 @@ static int carry_out(const struct message_header *header, const char *payload)
 		return syncfs(port) ? -errno : 0;
 	case REQUEST_READ:
 		return read_file(payload);
+	case REQUEST_READ_SEVERAL:
+		return read_several(payload);
 	case REQUEST_LIST:
 		return visit_directory(payload, send_name);
 	case REQUEST_WRITE:

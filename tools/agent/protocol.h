@@ -37,13 +37,15 @@ enum request {
 	REQUEST_RUN_CLOCK_TO_END = 'E',	 /* the same, but only once its children have exited too */
 	REQUEST_SYNC_DISPLAYS = 'F',
 	REQUEST_SYNC_SHARES = 'S',
-	REQUEST_READ = 'R',  /* a path: send that file as EVENT_CONTENT */
+	REQUEST_READ = 'R',	    /* a path: send that file as EVENT_CONTENT */
+	REQUEST_READ_SEVERAL = 'M', /* paths, each ended by NUL: send each text, ended likewise */
 	REQUEST_LIST = 'L',  /* a path: send each name in that directory, ended by NUL, likewise */
 	REQUEST_WRITE = 'W', /* the path of a file that exists, NUL, and text to write to it */
 	REQUEST_STAGE = 'B', /* a struct piece, whose bytes follow the message */
 	REQUEST_PLACE = 'N', /* a struct placement and a path: put what was staged there */
 	REQUEST_SEND = 'G',  /* a path: like REQUEST_READ, but for a whole regular file */
-	REQUEST_CHECK_READ = 'U', /* a path: fails with EAGAIN if it is unread since it was placed */
+	REQUEST_CHECK_READ =
+		'U', /* a path: fails with EAGAIN if it is unread since it was placed */
 };
 
 struct piece {

@@ -72,6 +72,8 @@ def blot(image: Image.Image, areas: Sequence[Area]) -> Image.Image:
 
 def changed_box(before: Image.Image, after: Image.Image, ignore: Sequence[Area] = ()) -> Box | None:
     """The bounding box of the pixels that differ, or all of `after` if the sizes differ."""
+    if before is after:
+        return None
     if before.size != after.size:
         return 0, 0, after.width, after.height
     box: Box | None = blot(ImageChops.difference(before, after), ignore).getbbox()

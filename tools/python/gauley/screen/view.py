@@ -40,6 +40,7 @@ class View:
         self._options = options
         self._panel_box: tuple[int, int, int, int] | None = None
         self._size_with_panel: tuple[int, int] | None = None
+        self._last: "tuple[bytes, Image] | None" = None     # the count of updates, and the screen
 
     def set_up(self) -> None:
         if not (arguments := _fbctl_arguments(self._options)):
@@ -85,6 +86,20 @@ class View:
         with suppress(Failure):     # a display with no driver still shows something
             self.stats()
         return self.glance()
+
+    def follow(self, asks_qemu: bool = False) -> "Image":
+        """Like `look`, but return the last image again if the kernel has seen no update since.
+
+        That is enough to tell when the screen changes. For an image to check, set `asks_qemu`.
+        """
+        try:
+            updates = self._agent.status.read(f"/sys/fbdev/fb{self._number}/updates")
+        except Failure:
+            return self.look()
+        if asks_qemu or not self._last or self._last[0] != updates:
+            self.stats()
+            self._last = updates, self.glance()
+        return self._last[1]
 
     def stop_programs(self) -> None:
         """Stop all programs, so that a look shows no system call half done."""

@@ -29,7 +29,7 @@ class Judge:
 
     def update(self) -> None:
         """Learn of new crashes. This is cheap if there are none."""
-        count = self._agent.read_file(failures.COUNT_PATH).strip()
+        count = self._agent.status.read(failures.COUNT_PATH).strip()
         if count != self._crash_count:
             self.read_failures()
             self._crash_count = count

@@ -95,6 +95,7 @@ class Session(Machine):
         self.judge = Judge(self.agent, options.allow_crash)
         self.script = Script(self.agent, self.view, self.clock)
         self.board = Board(self.agent, self.clock, options, self._files)
+        self.agent.status.is_enabled = not (options.window or options.vnc or options.gdb)
         self.is_started = True
         self.console.most_bytes = LOG_MOST_BYTES
         self._announce()
@@ -152,12 +153,12 @@ class Session(Machine):
         """Whether nothing outside the guest can wake a blocked program."""
         return not (self.forwards_stdin or self.options.window or self.options.vnc)
 
-    def catch_up(self, span: Span) -> None:
+    def catch_up(self, span: Span, may_skip: bool = False) -> None:
         """Finish any input that was left, and let programs do all that takes no virtual time.
 
         What the launcher does next then comes at the same point in every run.
         """
-        if self.script.resume(span):
+        if self.script.resume(span) and not (may_skip and self.clock.is_at_rest()):
             span.run_to(0)
 
     def quiesce(self) -> None:
@@ -175,7 +176,7 @@ class Session(Machine):
 
     def expect_reaction(self) -> None:
         """Call this before anything that the program may react to."""
-        screen = self.view.look()
+        screen = self.view.follow()
         self.note_screen(screen, self.options.ignore)
         self.reaction = Reaction(screen, self._was_idle)
 

@@ -1,6 +1,5 @@
 """Tell when the screen has settled, as docs/verdicts.md defines it, and if it has not, why."""
 
-import itertools
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -27,7 +26,7 @@ FINAL_NS = 200 * NS_PER_MS      # for which all programs must be seen to be bloc
 CLOCK_READER_PATIENCE_S = 20
 # The times between looks. They are uneven, so that nothing that blinks keeps in step with them.
 STEPS_NS = [milliseconds * NS_PER_MS for milliseconds in (23, 41, 13, 53, 31, 47, 17)]
-# No gap between two looks counts for more, so a host that stalls makes nothing look still.
+# On the real clock, no gap between two looks counts for more, in case the host has stalled.
 LONGEST_STEP_NS = 100 * NS_PER_MS
 CHANGES_KEPT = 200
 LARGEST_CURSOR_PIXELS = 32 * 64
@@ -52,13 +51,18 @@ def _was_mostly_idle(earlier: Moment, later: Moment) -> bool:
 
 
 class Stillness:
-    """Follows the screen from now on."""
+    """Follows the screen from now on.
 
-    def __init__(self, session: Session, ignore: Sequence[Area]) -> None:
+    If the screen `is_checked`, the first look and each one that may settle come from QEMU. Other
+    looks take the kernel's word that nothing has changed.
+    """
+
+    def __init__(self, session: Session, ignore: Sequence[Area], is_checked: bool = True) -> None:
         self.settled = False
         self._session = session
         self._script = session.script
         self._ignore = ignore
+        self._is_checked = is_checked
         self._look_count = 0
         self._drawn = self._input_is_pending = self._console_is_empty = self._is_busy = False
         self._screen: Image.Image | None = None
@@ -70,13 +74,21 @@ class Stillness:
 
     def screens(self, span: Span) -> Iterator[Image.Image]:
         """Look at the screen again and again, until the span is over."""
-        self._session.catch_up(span)
-        for step_ns in itertools.cycle(STEPS_NS):
-            if span.is_over():
-                return
+        self._session.catch_up(span, may_skip=True)
+        step = 0
+        while not span.is_over():
             yield self._look()
-            moment = self._still[-1].moment
-            span.wait(max(step_ns, min(moment.next_ns - moment.now_ns, LONGEST_STEP_NS)))
+            moment, quiet_steps = self._still[-1].moment, self._quiet_steps()
+            step_ns = max(STEPS_NS[step % len(STEPS_NS)],
+                          min(moment.next_ns - moment.now_ns, LONGEST_STEP_NS))
+            span.wait(step_ns * quiet_steps)
+            step += quiet_steps
+
+    def _quiet_steps(self) -> int:
+        """How many steps to take at once, as nothing will happen and the screen cannot settle."""
+        missing_ns = IDLE_STILL_NS - self._still[-1].still_ns
+        return max(1, min(self._session.clock.quiet_ns() // LONGEST_STEP_NS,
+                          -(-missing_ns // LONGEST_STEP_NS)))
 
     def now_ns(self) -> int:
         """The guest's time at the last look."""
@@ -84,14 +96,18 @@ class Stillness:
 
     def is_final(self) -> bool:
         """Whether every program has been blocked for a while, with no timer that could wake it."""
-        return len(self._blocked) > 2 and self._blocked[-1] - self._blocked[0] >= FINAL_NS
+        least_looks = 2 if self._session.clock.is_virtual else 3
+        return (len(self._blocked) >= least_looks
+                and self._blocked[-1] - self._blocked[0] >= FINAL_NS)
 
     def _look(self) -> Image.Image:
         session = self._session
         self._script.update()
         was_pending, self._input_is_pending = self._input_is_pending, self._script.is_pending()
         self._drawn = self._drawn or bool(session.view.stats()["drawn"])
-        moment, screen = session.clock.read(), session.view.look()
+        moment = session.clock.read()
+        screen = session.view.follow(self._is_checked and (
+            not self._still or self._still_ns_at(moment) >= IDLE_STILL_NS))
         self._input_is_pending |= session.board.awaits_reader(moment)
         self._look_count += 1
         has_changed = self._compare(screen, moment)
@@ -113,24 +129,33 @@ class Stillness:
     def _compare(self, screen: Image.Image, moment: Moment) -> bool:
         """Returns whether the screen has changed outside the ignored areas."""
         before, self._screen = self._screen, screen
-        differs = bool(before and images.changed_box(before, screen))
+        box = before and images.changed_box(before, screen)
+        differs = bool(box)
         if differs:
             self._drew_ns = moment.now_ns
         if differs or not before:
             self._console_is_empty = self._session.options.tty and _is_empty_console(screen)
-        box = images.changed_box(before, screen, self._ignore) if before and differs else None
+        if before and differs and self._ignore:
+            box = images.changed_box(before, screen, self._ignore)
         if box:
             self._changes.append((self._look_count, box))
         return bool(box)
 
+    def _still_ns_at(self, moment: Moment) -> int:
+        """How long the screen has stayed the same, if it has not changed since the last look."""
+        if not self._still:
+            return 0
+        last = self._still[-1]
+        gap_ns = moment.now_ns - last.moment.now_ns
+        is_exact = self._session.clock.is_virtual
+        return last.still_ns + (gap_ns if is_exact else min(gap_ns, LONGEST_STEP_NS))
+
     def _add_look(self, moment: Moment) -> None:
-        still_ns, status = 0, self._script.status
-        if self._still:
-            last = self._still[-1]
-            still_ns = last.still_ns + min(moment.now_ns - last.moment.now_ns, LONGEST_STEP_NS)
-        else:
+        if not self._still:
             self._still_since_s = time.monotonic()
-        self._still.append(Look(moment, still_ns, status["loop_cpu_ns"], status["all_cpu_ns"]))
+        status = self._script.status
+        self._still.append(Look(moment, self._still_ns_at(moment), status["loop_cpu_ns"],
+                                status["all_cpu_ns"]))
 
     def _is_idle(self) -> bool:
         """Whether the screen has stayed the same for long enough while the guest was idle."""
@@ -226,7 +251,7 @@ class Stillness:
 
 def settle(session: Session, span: Span, ignore: Sequence[Area]) -> bool:
     """Wait until the screen has settled. Returns False if the span ends first."""
-    stillness = Stillness(session, ignore)
+    stillness = Stillness(session, ignore, is_checked=False)
     try:
         return any(stillness.settled for _ in stillness.screens(span))
     except TimedOut as failure:
@@ -235,7 +260,7 @@ def settle(session: Session, span: Span, ignore: Sequence[Area]) -> bool:
 
 def await_reaction(session: Session, span: Span) -> None:
     """Like `settle`, but a screen that keeps moving or stays blank ends the wait too."""
-    stillness, began_ns = Stillness(session, session.options.ignore), None
+    stillness, began_ns = Stillness(session, session.options.ignore, is_checked=False), None
     try:
         for _ in stillness.screens(span):
             began_ns = began_ns or stillness.now_ns()

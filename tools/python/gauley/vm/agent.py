@@ -12,6 +12,7 @@ from contextlib import suppress
 
 from ..errors import Failure
 from .console import Sink, receive
+from .status import StatusCache
 from .watch import Watch
 
 HEADER = struct.Struct("<cBH")
@@ -24,8 +25,10 @@ ANSWER_TIMEOUT_S = 60
 DESCRIBE, FLAGS, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O"
 SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
 LIST, RUN_CLOCK, RUN_CLOCK_TO_EXIT, RUN_CLOCK_TO_END = b"L", b"C", b"J", b"E"
+READ_SEVERAL, STAGE, PLACE, SEND, CHECK_READ = b"M", b"B", b"N", b"G", b"U"
 READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
 STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED = b"s", b"t", b"1", b"2", b"x", b"e"
+UNDISTURBING = (READ, READ_SEVERAL, LIST, SEND, CHECK_READ)    # requests that only read
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin:/usr/sbin:/usr/local/sbin",
                "HOME": "/root", "TERM": "linux"}
@@ -107,10 +110,12 @@ class Agent:
         self.answer_timeout_s: float | None = ANSWER_TIMEOUT_S
         # Asked when an answer is overdue. While it returns True, the wait goes on.
         self.is_making_progress: Callable[[], bool] = lambda: False
+        self.status = StatusCache(self._read_several)
         self._channel = channel
         self._jobs: dict[int, Job] = {}
         self._lock = threading.RLock()
         self._done = True
+        self._disturbs = False      # the last request may wake a thread or change a status file
         self._errno = 0
         self._content = bytearray()
         self._silent_since_s = 0.0
@@ -157,9 +162,12 @@ class Agent:
     def read_file(self, path: str) -> bytes:
         return self._fetch(READ, path)
 
+    def _read_several(self, paths: Sequence[str]) -> list[bytes]:
+        return self._fetch(READ_SEVERAL, "\0".join(paths)).split(b"\0")[:-1]
+
     def read_numbers(self, path: str) -> dict[str, int]:
-        """Read a file whose lines are `name value`, and keep the values that are numbers."""
-        lines = self.read_file(path).decode().splitlines()
+        """Read a status file whose lines are `name value`, and keep the values that are numbers."""
+        lines = self.status.read(path).decode().splitlines()
         return {name: int(value) for name, value in map(str.split, lines) if value.isdigit()}
 
     def list_directory(self, path: str) -> list[str]:
@@ -168,7 +176,8 @@ class Agent:
     def _fetch(self, kind: bytes, path: str) -> bytes:
         errno, content = self.ask(kind, 0, os.fsencode(path))
         if errno:
-            raise Failure(f"cannot read the guest's {path}: {os.strerror(errno)}")
+            names = path.replace("\0", ", ")
+            raise Failure(f"cannot read the guest's {names}: {os.strerror(errno)}")
         return content
 
     def ask(self, kind: bytes, slot: int, payload: bytes) -> tuple[int, bytes]:
@@ -186,6 +195,7 @@ class Agent:
         with self._lock:
             self._await_answer()    # an earlier request may have been interrupted
             self._content.clear()
+            self._disturbs = kind not in UNDISTURBING
             message = HEADER.pack(kind, slot, len(payload)) + payload + trailer
             # If QEMU has ended, the console's reader reports that. No Python call may come between
             # the next two statements, as a KeyboardInterrupt there would leave an answer owing.
@@ -227,12 +237,16 @@ class Agent:
             self.watch.notify()
 
     def _handle(self, kind: bytes, slot: int, payload: bytes) -> None:
+        if kind not in (DONE, CONTENT) or self._disturbs:
+            self.status.note_disturbance()
         if kind == READY:
             self.ready = True
         elif kind == DONE:
             self._errno = -int.from_bytes(payload, "little", signed=True)
             self._done = True
         elif kind == CLOCK:
+            if not any(payload):
+                self.status.note_rest()
             self.clock_runs = any(payload)
         elif kind == CONTENT:
             self._content += payload

@@ -59,9 +59,20 @@ class Clock:
         return False
 
     def read(self) -> Moment:
-        line = self._agent.read_file(DEVICE).decode()
+        line = self._agent.status.read(DEVICE).decode()
         fields = dict(field.split("=") for field in line.split())
         return Moment(*(int(fields[name]) for name in Moment._fields))
+
+    def is_at_rest(self) -> bool:
+        """Whether the virtual clock has stopped, and nothing has disturbed the guest since."""
+        return self._agent.status.is_at_rest()
+
+    def quiet_ns(self) -> int:
+        """For how long nothing will happen in the guest, as far as that is known."""
+        if not self.is_at_rest():
+            return 0
+        moment = self.read()
+        return moment.next_ns - moment.now_ns
 
     def now_ns(self) -> int:
         """The time, on the scale that `run` uses."""

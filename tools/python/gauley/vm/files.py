@@ -8,9 +8,8 @@ import threading
 
 from ..errors import Failure
 from ..files.roots import is_under
-from .agent import Agent
+from .agent import CHECK_READ, PLACE, SEND, STAGE, Agent
 
-STAGE, PLACE, SEND, CHECK_READ = b"B", b"N", b"G", b"U"
 PIECE_BYTES = 32 * 1024     # the channel takes this much without blocking
 REGULAR, DIRECTORY = stat.S_IFREG | 0o644, stat.S_IFDIR | 0o755
 
