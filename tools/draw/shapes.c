@@ -52,10 +52,7 @@ static inline void plot(const struct scanline *scan, int x, uint32_t colour, int
 
 void draw_box(const struct scanline *scan, struct box box, uint32_t colour)
 {
-	if (!scanline_crosses(scan, box))
-		return;
-	for (int x = box.x; x < box.x + box.width; x++)
-		plot(scan, x, colour, FULL);
+	draw_round_box(scan, box, 0, colour);
 }
 
 /* Returns how far a pixel is into the rounded part at either end of a side, in half pixels. */
@@ -74,21 +71,28 @@ static void draw_round(const struct scanline *scan, struct box box, int radius,
 	long r = 2L * MAX(radius, 1);
 	long dy = into_corner(scan->y - box.y, box.height, radius);
 	int end = MIN(box.x + box.width, scan->width);
-	int flat_end = MIN(box.x + box.width - (dy ? radius : 0), end);
-	bool is_solid = !step && *colours >= BLACK;
+	bool is_opaque = step || *colours >= BLACK;
 
 	for (int x = MAX(box.x, 0); x < end; x++) {
 		long dx = into_corner(x - box.x, box.width, radius);
 		/* Near the edge, r^2 - d^2 is about 2r(r - d), which saves a square root. */
 		long inside = r * r - dx * dx - dy * dy + 2 * r;
 
-		if (is_solid && x < flat_end && (!dx || !dy)) {
-			pixel_fill(scan->row + x, *colours, flat_end - x);
-			x = flat_end - 1;
-		} else if (inside >= 4 * r || !dx || !dy) {
-			plot(scan, x, colours[x * step], FULL);
-		} else if (inside > 0) {
-			plot(scan, x, colours[x * step], inside * FULL / (4 * r));
+		if (inside < 4 * r && dx && dy) {
+			if (inside > 0)
+				plot(scan, x, colours[x * step], inside * FULL / (4 * r));
+		} else if (!is_opaque) {
+			plot(scan, x, *colours, FULL);
+		} else {
+			/* The shape is symmetric, so it covers all up to this pixel's mirror. */
+			int span_end = CLAMP(2 * box.x + box.width - x, x + 1, end);
+
+			if (step)
+				pixel_copy(scan->row + x, colours + x,
+					   (span_end - x) * sizeof(*colours));
+			else
+				pixel_fill(scan->row + x, *colours, span_end - x);
+			x = span_end - 1;
 		}
 	}
 }

@@ -48,7 +48,7 @@ void draw_box(const struct scanline *scan, struct box box, uint32_t colour);
 /* Draws a box with anti-aliased round corners. A radius of half the side gives a disc. */
 void draw_round_box(const struct scanline *scan, struct box box, int radius, uint32_t colour);
 
-/* Like draw_round_box(), but takes the colours from `source`, which is a whole row. */
+/* Like draw_round_box(), but takes the colours from `source`, a whole opaque row. */
 void draw_round_cutout(const struct scanline *scan, struct box box, int radius,
 		       const uint32_t *source);
 

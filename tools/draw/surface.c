@@ -63,8 +63,11 @@ static bool is_grey(const struct pixel_format *format)
 static uint32_t to_grey(uint32_t colour)
 {
 	static const struct pixel_image grey = { .format = { PIXEL_GREY8 } };
+	static struct memo last = { BLACK, BLACK };
 
-	return pixel_quantise(&grey, colour);
+	if (last.wanted != colour)
+		last = (struct memo){ colour, pixel_quantise(&grey, colour) };
+	return last.nearest;
 }
 
 static uint32_t nearest(struct ditherer *ditherer, uint32_t wanted)
@@ -95,6 +98,7 @@ static bool dither(struct ditherer *ditherer, uint32_t *row, int width)
 		uint32_t original = row[x], colour = grey ? to_grey(original) : original;
 		uint32_t wanted = colour & BLACK;
 
+#pragma GCC unroll 3
 		for (int c = 0; c < CHANNELS; c++) {
 			int level = (int)(colour >> 8 * c & FULL) +
 				    (rightwards[c] + errors[x + 1][c]) / ERROR_UNIT;
@@ -102,6 +106,7 @@ static bool dither(struct ditherer *ditherer, uint32_t *row, int width)
 			wanted |= (uint32_t)CLAMP(level, 0, FULL) << 8 * c;
 		}
 		row[x] = nearest(ditherer, wanted);
+#pragma GCC unroll 3
 		for (int c = 0; c < CHANNELS; c++) {
 			int error = (int)(wanted >> 8 * c & FULL) - (int)(row[x] >> 8 * c & FULL);
 

@@ -58,14 +58,14 @@ static struct box band(struct box disc, int first_step, int end_step)
 static void draw_ramp(const struct scanline *scan, struct box box, const uint32_t *stops, int count)
 {
 	for (int x = 0; scanline_crosses(scan, box) && x < box.width; x++)
-		draw_box(scan, column(box, x, box.width), gradient(stops, count, x, box.width));
+		scan->row[box.x + x] = gradient(stops, count, x, box.width);
 }
 
 static void draw_bars(const struct scanline *scan, struct box box)
 {
 	struct box letters = { box.x, box.y + box.height * 5 / 8, box.width, box.height / 3 };
 
-	for (int i = 0; i < (int)ARRAY_SIZE(bars); i++) {
+	for (int i = 0; scanline_crosses(scan, box) && i < (int)ARRAY_SIZE(bars); i++) {
 		draw_box(scan, column(box, i, ARRAY_SIZE(bars)), bars[i].colour);
 		draw_text(scan, column(letters, i, ARRAY_SIZE(bars)), ALIGN_CENTRE, bars[i].ink,
 			  bars[i].letter);
@@ -112,6 +112,8 @@ static void draw_disc(const struct scanline *scan, int cell, const char *caption
 	struct box disc = box_around(scan->width / 2, scan->height / 2, radius);
 	struct scanline bands = *scan;
 
+	if (!scanline_crosses(scan, inset(disc, -rim, -rim)))
+		return;
 	bands.row = allocate(scan->width, sizeof(*bands.row));
 	draw_bands(&bands, disc, caption);
 	draw_round_box(scan, inset(disc, -rim, -rim), radius + rim, WHITE);
@@ -137,22 +139,22 @@ static void draw_corners(const struct scanline *scan, int cell)
 /* Draws the grid, the chequered border and the outermost line. */
 static void draw_background(const struct scanline *scan, int cell, uint32_t background)
 {
-	int width = scan->width, height = scan->height, y = scan->y;
+	int width = scan->width, height = scan->height, y = scan->y, border = 2 + cell / 4;
 	/* The grid is offset so that a line runs through the centre. */
 	int grid_y = y + cell - height / 2 % cell, first_x = cell - width / 2 % cell;
 
+	pixel_fill(scan->row, grid_y % cell ? background : GRID, width);
+	for (int x = width / 2 % cell; x < width; x += cell)
+		scan->row[x] = GRID;
 	for (int x = 0; x < width; x++) {
 		int from_edge = MIN(MIN(x, width - 1 - x), MIN(y, height - 1 - y));
-		int grid_x = x + first_x;
 
-		if (from_edge == 0)
-			scan->row[x] = WHITE;
+		if (from_edge > border)
+			x = width - 2 - border; /* the last pixel before the right border */
 		else if (from_edge <= 2)
-			scan->row[x] = BLACK;
-		else if (from_edge <= 2 + cell / 4)
-			scan->row[x] = (grid_x / cell + grid_y / cell) % 2 ? WHITE : BLACK;
+			scan->row[x] = from_edge ? BLACK : WHITE;
 		else
-			scan->row[x] = grid_x % cell && grid_y % cell ? background : GRID;
+			scan->row[x] = ((x + first_x) / cell + grid_y / cell) % 2 ? WHITE : BLACK;
 	}
 }
 

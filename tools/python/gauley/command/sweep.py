@@ -199,7 +199,7 @@ def sweep(options: Options, groups: list[list[Trial]], output: str) -> int:
     finally:
         attempts.end()
         pool.shutdown(cancel_futures=True)
-    images.save(sheet.compose(cells, len(groups[0])), output)
+    images.save(sheet.compose(cells, len(groups[0])), output, sheet.COMPRESS_LEVEL)
     summary = f"{sum(cell.passed for cell in cells)} of {len(cells)} panels passed; see {output}\n"
     write_stdout(summary.encode(errors="surrogateescape"))
     failed = any(trial.counts and not cell.passed for trial, cell in zip(trials, cells))

@@ -28,10 +28,10 @@ def kind_of(path: str) -> str:
     return KINDS.get(os.path.splitext(path)[1].lower(), "PNG")
 
 
-def save(image: Image.Image, path: str) -> None:
+def save(image: Image.Image, path: str, compress_level: int = 6) -> None:
     """The file is replaced whole or not at all."""
     with replacing(path) as file:
-        image.save(file, kind_of(path))
+        image.save(file, kind_of(path), compress_level=compress_level)
 
 
 def _as_rgb(image: Image.Image) -> Image.Image:

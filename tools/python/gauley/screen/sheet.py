@@ -11,6 +11,7 @@ LABEL_HEIGHT = 30
 LABEL_SCALE = 2
 GLYPH_WIDTH = 6     # in Pillow's built-in font
 GAP = 12
+COMPRESS_LEVEL = 1  # a sheet is saved in half the time, and is a tenth larger
 BACKGROUND = (72, 72, 80)
 PASSED_COLOUR = (24, 110, 56)
 FAILED_COLOUR = (200, 30, 30)
