@@ -60,7 +60,7 @@ class InputMethods(UiBase):
         session, script = self._session, self._session.script
         patient = Until(patience_s=PATIENCE_S)
         if self._options.panel or not (wants_touch(self._options) or wants_encoder(self._options)):
-            script.check_touch(given)   # there is no need to wait for that
+            script.check_device(given)   # there is no need to wait for that
         session.waits_for_children = True
         with self._waiting(TIMEOUT_S if settle else None):
             self._prepare_for_input(given, settle,
@@ -75,7 +75,7 @@ class InputMethods(UiBase):
             self._settle(self._options.ignore)
         else:
             session.catch_up(span)
-        script.check_touch(given)
+        script.check_device(given)
         if not script.has_reader(given):
             has_reader = script.await_reader(given, span, session.is_isolated)
             self._check_programs()

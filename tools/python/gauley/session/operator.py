@@ -18,7 +18,7 @@ def _give(session: Session, given: Input, span: Span) -> bool:
     script, ignore = session.script, session.options.ignore
     is_ready = settle(session, span, ignore)
     if is_ready:
-        script.check_touch(given)
+        script.check_device(given)
     if is_ready and not script.has_reader(given):
         is_ready = (script.await_reader(given, span, session.is_isolated)
                     and settle(session, span, ignore))

@@ -52,12 +52,13 @@ class Script:
         self._looks = 0                     # since the last batch was sent
         self._look_ns: int | None = None    # the time of the next, if a wait for it was left
 
-    def check_touch(self, given: Input) -> None:
-        if given.device == "encoder" and self._agent.read_file(ENCODER).strip() == b"off":
+    def check_device(self, given: Input) -> None:
+        """Raise BadOption if the guest lacks the device, or the input is off the screen."""
+        if given.device == "encoder" and self._agent.status.read(ENCODER).strip() == b"off":
             raise BadOption(NO_ENCODER)
         if not given.points:
             return
-        if self._agent.read_file(TOUCHSCREEN).strip() == b"off":
+        if self._agent.status.read(TOUCHSCREEN).strip() == b"off":
             raise BadOption(NO_TOUCH)
         stats = self._view.stats()
         check_points(given, stats["screen_width"], stats["screen_height"])
@@ -162,7 +163,6 @@ class Script:
 
     def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
         """Send the input and wait until it is no longer pending. See `resume`."""
-        self.check_touch(given)
         self.screen_before_end = None
         given = self._choose(given)
         self._unsent.extend((given, lines) for lines in given.parts if lines)
@@ -182,25 +182,34 @@ class Script:
                     return False
                 self._send(*self._unsent.popleft())
             if self._look_ns is None:
-                step_ns = min(LOOK_AGAIN_NS * (1 + self._looks // 4), LONGEST_STEP_NS)
-                self._look_ns = self._clock.now_ns() + step_ns
+                self._look_ns = self._plan_look()
             if not span.run_to(self._look_ns, lambda: may_leave and self._has_begun_to_read()):
                 return False
             self._look_ns = None
-            self._looks += 1
             self._note_progress()
             if span.is_over():
                 return not self._unsent and (span.until.job_is_over() or not self._is_playing())
         return True
+
+    def _plan_look(self) -> int:
+        """The time of the next look. Looks before which nothing can happen are left out."""
+        quiet_ns, wait_ns = min(self._clock.quiet_ns(), NS_PER_S), 0
+        while wait_ns < max(quiet_ns, 1):
+            wait_ns += min(LOOK_AGAIN_NS * (1 + self._looks // 4), LONGEST_STEP_NS)
+            self._looks += 1
+        return self._clock.now_ns() + wait_ns
 
     def is_unfinished(self) -> bool:
         return bool(self._unsent) or self._is_playing() or self._look_ns is not None
 
     def _note_progress(self) -> None:
         """Keep the last screen from before the end of the input was read."""
-        screen = self._view.look() if self._is_playing() else None
         self.update()
-        if screen and self._is_playing():
+        if not self._is_playing():
+            return
+        screen = self._view.follow()
+        self.update()
+        if self._is_playing():
             self.screen_before_end = screen
 
     def _is_playing(self) -> bool:
