@@ -6,7 +6,15 @@
 
 #define AF_UNSPEC 0
 #define AF_UNIX 1
+#define AF_INET 2
+#define AF_INET6 10
 #define AF_NETLINK 16
+
+#define IPPROTO_IP 0
+#define IPPROTO_TCP 6
+#define IPPROTO_UDP 17
+#define IPPROTO_IPV6 41
+#define NETLINK_ROUTE 0
 #define NETLINK_KOBJECT_UEVENT 15
 
 #define SOCK_STREAM 1
@@ -19,29 +27,84 @@
 #define SCM_RIGHTS 1
 #define SCM_CREDENTIALS 2
 
+enum {
+	SO_DEBUG = 1,
+	SO_REUSEADDR,
+	SO_TYPE,
+	SO_ERROR,
+	SO_DONTROUTE,
+	SO_BROADCAST,
+	SO_SNDBUF,
+	SO_RCVBUF,
+	SO_KEEPALIVE,
+	SO_OOBINLINE,
+	SO_PRIORITY = 12,
+	SO_LINGER,
+	SO_REUSEPORT = 15,
+	SO_PASSCRED,
+	SO_PEERCRED,
+	SO_RCVTIMEO = 20,
+	SO_SNDTIMEO,
+	SO_BINDTODEVICE = 25,
+	SO_ATTACH_FILTER,
+	SO_DETACH_FILTER,
+	SO_ACCEPTCONN = 30,
+	SO_SNDBUFFORCE = 32,
+	SO_RCVBUFFORCE,
+	SO_PROTOCOL = 38,
+	SO_DOMAIN,
+	SO_RCVTIMEO_NEW = 66,
+	SO_SNDTIMEO_NEW,
+};
+
 #define MSG_OOB 0x1
 #define MSG_PEEK 0x2
 #define MSG_CTRUNC 0x8
 #define MSG_TRUNC 0x20
 #define MSG_DONTWAIT 0x40
 #define MSG_WAITALL 0x100
+#define MSG_ERRQUEUE 0x2000
 #define MSG_NOSIGNAL 0x4000
+#define MSG_WAITFORONE 0x10000
+#define MSG_FASTOPEN 0x20000000
 #define MSG_CMSG_CLOEXEC 0x40000000
 
-/* A union of struct sockaddr_un and struct sockaddr_nl. */
+/* Ports and addresses are big-endian. */
+struct sockaddr_in {
+	uint16_t sin_family;
+	uint8_t sin_port[2], sin_addr[4], sin_zero[8];
+};
+
+struct sockaddr_in6 {
+	uint16_t sin6_family;
+	uint8_t sin6_port[2];
+	uint32_t sin6_flowinfo;
+	uint8_t sin6_addr[16];
+	uint32_t sin6_scope_id;
+};
+
+struct sockaddr_nl {
+	uint16_t nl_family, nl_pad;
+	uint32_t nl_pid, nl_groups;
+};
+
 union sockaddr_any {
 	struct {
 		uint16_t family;
 		char sun_path[108 + 1]; /* one extra byte for a NUL that the program omitted */
 	};
-	struct {
-		uint16_t family, nl_pad;
-		uint32_t nl_pid, nl_groups;
-	} netlink;
+	struct sockaddr_in in;
+	struct sockaddr_in6 in6;
+	struct sockaddr_nl netlink;
 };
 
 #define FAMILY_BYTES sizeof(uint16_t)
 #define ADDRESS_BYTES (FAMILY_BYTES + 108)
+#define SOCKADDR_STORAGE_BYTES 128
+
+struct linger {
+	int32_t l_onoff, l_linger;
+};
 
 struct ucred {
 	int32_t pid;

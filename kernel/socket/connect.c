@@ -16,12 +16,15 @@ static int listen(struct socket *socket, unsigned backlog)
 {
 	if (socket->type == SOCK_DGRAM)
 		return -EOPNOTSUPP;
-	if (!socket->owns_name || socket->state == CONNECTED)
-		return -EINVAL;
+
+	int error = socket->ops->listen(socket);
+
+	if (error)
+		return error;
 	socket->state = LISTENING;
 	socket->backlog = backlog;
 	socket->peer_pid = current_process()->pid;
-	wake_all(&socket_space_waiters);
+	socket->ops->listener_changed();
 	return 0;
 }
 
@@ -33,31 +36,17 @@ SYSCALL(listen, int fd, unsigned backlog)
 	return error ? error : socket_put(socket, listen(socket, backlog));
 }
 
-/* For a datagram socket, connect only sets the default destination. */
-static int connect_datagram(struct socket *socket, const struct socket_name *name)
+/* As on Linux, the accept queue holds one more connection than the backlog. */
+bool socket_backlog_is_full(const struct socket *listener)
 {
-	struct socket *peer = NULL;
-	int error = name->address.family == AF_UNSPEC ? 0 : socket_find(socket, name, &peer);
-
-	if (error)
-		return error;
-	if (peer && peer->state == CONNECTED && peer->peer != socket)
-		return -EPERM;
-	socket->peer = peer;
-	socket->state = peer ? CONNECTED : UNCONNECTED;
-	poll_wake(&socket->source, POLLOUT);
-	wake_all(&socket_space_waiters);
-	return 0;
+	return listener->accept_count > listener->backlog;
 }
 
-static int queue_connection(struct socket *socket, struct socket *listener)
+int socket_queue_connection(struct socket *socket, struct socket *listener)
 {
 	struct socket *incoming;
-
-	if (socket->state != UNCONNECTED)
-		return socket->state == CONNECTED ? -EISCONN : -EINVAL;
-
-	int error = socket_create(socket->family, socket->type, &incoming);
+	int error = socket_create(listener->ops, listener->family, listener->type,
+				  listener->protocol, &incoming);
 
 	if (error)
 		return error;
@@ -72,27 +61,6 @@ static int queue_connection(struct socket *socket, struct socket *listener)
 	return 0;
 }
 
-/* As on Linux, the accept queue holds one more connection than the backlog. */
-static int connect(struct socket *socket, const struct socket_name *name)
-{
-	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
-
-	for (;;) {
-		struct socket *listener;
-		int error = socket_find(socket, name, &listener);
-
-		if (error)
-			return error;
-		if (listener->state != LISTENING || listener->read_shut)
-			return -ECONNREFUSED;
-		if (listener->accept_count <= listener->backlog)
-			return queue_connection(socket, listener);
-		error = socket_wait(socket, &socket_space_waiters, 0, deadline_ns);
-		if (error)
-			return error;
-	}
-}
-
 SYSCALL(connect, int fd, const void __user *from, int bytes)
 {
 	struct socket_name name;
@@ -103,23 +71,29 @@ SYSCALL(connect, int fd, const void __user *from, int bytes)
 		return error;
 	error = name_from_user(&name, from, bytes);
 	if (!error)
-		error = socket->type == SOCK_DGRAM ? connect_datagram(socket, &name)
-						   : connect(socket, &name);
+		error = socket->ops->connect(socket, &name);
 	return socket_put(socket, error);
 }
 
 static int wait_for_connection(struct socket *listener)
 {
 	uint64_t deadline_ns = deadline_after(listener->receive_timeout_ns);
-	int error = listener->state == LISTENING ? 0 : -EINVAL;
+	int error = listener->type == SOCK_DGRAM ? -EOPNOTSUPP : 0;
 
-	if (listener->type == SOCK_DGRAM)
-		return -EOPNOTSUPP;
 	while (!error && !listener->accept_count)
-		error = listener->read_shut
+		error = listener->state != LISTENING || listener->read_shut
 				? -EINVAL
 				: socket_wait(listener, &listener->source.waiters, 0, deadline_ns);
 	return error;
+}
+
+/* A connection that was reset while it waited still gives its peer's address. */
+static int peer_to_user(const struct socket *incoming, void __user *to, int __user *bytes_in_out)
+{
+	struct socket_name name = { 0 };
+
+	incoming->ops->get_name(incoming, true, &name);
+	return name_to_user(&name, to, bytes_in_out);
 }
 
 static int accept(struct socket *listener, void __user *name, int __user *name_bytes,
@@ -138,8 +112,8 @@ static int accept(struct socket *listener, void __user *name, int __user *name_b
 		return fd;
 	list_remove(&incoming->in_accept_queue);
 	listener->accept_count--;
-	wake_all(&socket_space_waiters);
-	error = name ? socket_peer_to_user(incoming, name, name_bytes) : 0;
+	listener->ops->listener_changed();
+	error = name ? peer_to_user(incoming, name, name_bytes) : 0;
 	if (error)
 		fd_close(fd);
 	return error ? error : fd;
@@ -158,11 +132,12 @@ SYSCALL(accept, int fd, void __user *name, int __user *name_bytes)
 	return sys_accept4(fd, name, name_bytes, 0);
 }
 
-static void shut(struct socket *socket, bool reading, bool writing)
+void socket_shut(struct socket *socket, bool reading, bool writing)
 {
 	socket->read_shut |= reading;
 	socket->write_shut |= writing;
 	poll_wake(&socket->source, POLLHUP);
+	wake_all(&socket_space_waiters);
 }
 
 SYSCALL(shutdown, int fd, unsigned how)
@@ -174,9 +149,5 @@ SYSCALL(shutdown, int fd, unsigned how)
 		return error;
 	if (how > SHUT_RDWR)
 		return socket_put(socket, -EINVAL);
-	shut(socket, how != SHUT_WR, how != SHUT_RD);
-	if (socket->peer && socket->type != SOCK_DGRAM)
-		shut(socket->peer, how != SHUT_RD, how != SHUT_WR);
-	wake_all(&socket_space_waiters);
-	return socket_put(socket, 0);
+	return socket_put(socket, socket->ops->shutdown(socket, how != SHUT_WR, how != SHUT_RD));
 }

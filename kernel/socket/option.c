@@ -1,52 +1,27 @@
-/* setsockopt and getsockopt. Only the timeouts and SO_PASSCRED change a socket's behaviour. */
+/* setsockopt and getsockopt. This file has the level SOL_SOCKET, and inet_option.c the others. */
+#include "kernel/lib/string.h"
 #include "kernel/mm/user.h"
+#include "kernel/socket/loopback.h"
 #include "kernel/socket/socket.h"
 #include "kernel/syscall/syscall.h"
 
-enum {
-	SO_DEBUG = 1,
-	SO_REUSEADDR,
-	SO_TYPE,
-	SO_ERROR,
-	SO_DONTROUTE,
-	SO_BROADCAST,
-	SO_SNDBUF,
-	SO_RCVBUF,
-	SO_KEEPALIVE,
-	SO_OOBINLINE,
-	SO_PRIORITY = 12,
-	SO_LINGER,
-	SO_PASSCRED = 16,
-	SO_PEERCRED,
-	SO_RCVTIMEO = 20,
-	SO_SNDTIMEO,
-	SO_ATTACH_FILTER = 26,
-	SO_DETACH_FILTER,
-	SO_ACCEPTCONN = 30,
-	SO_SNDBUFFORCE = 32,
-	SO_RCVBUFFORCE,
-	SO_PROTOCOL = 38,
-	SO_DOMAIN,
-	SO_RCVTIMEO_NEW = 66,
-	SO_SNDTIMEO_NEW,
-};
-
 #define BOOLEAN_OPTIONS                                                              \
 	(BIT(SO_DEBUG) | BIT(SO_REUSEADDR) | BIT(SO_DONTROUTE) | BIT(SO_BROADCAST) | \
-	 BIT(SO_KEEPALIVE) | BIT(SO_OOBINLINE) | BIT(SO_PASSCRED))
+	 BIT(SO_KEEPALIVE) | BIT(SO_OOBINLINE) | BIT(SO_REUSEPORT) | BIT(SO_PASSCRED))
 #define MIN_BUFFER_BYTES 2304
 #define NOBODY UINT32_MAX
 
 union option_value {
 	int number;
-	int linger[2];
+	struct linger linger;
+	struct tcp_info tcp_info;
 	struct ucred credentials;
 	struct timeval timeout;
 };
 
-bool socket_passes_credentials(const struct socket *socket)
+static bool is_inet(const struct socket *socket)
 {
-	return socket->option_flags & BIT(SO_PASSCRED);
+	return socket->family == AF_INET || socket->family == AF_INET6;
 }
 
 static bool is_boolean_option(unsigned option)
@@ -90,10 +65,34 @@ static int buffer_bytes(int asked)
 	return 2 * CLAMP(asked, MIN_BUFFER_BYTES, (int)SOCKET_QUEUE_BYTES);
 }
 
+static int set_linger(struct socket *socket, const void __user *from, size_t bytes)
+{
+	struct linger linger;
+
+	if (bytes < sizeof(linger))
+		return -EINVAL;
+	if (copy_from_user(&linger, from, sizeof(linger)))
+		return -EFAULT;
+	socket->linger = (struct linger){ !!linger.l_onoff, linger.l_linger };
+	return 0;
+}
+
+/* Every socket uses the only interface already. An empty name stands for any interface. */
+static int bind_to_device(const void __user *from, size_t bytes)
+{
+	char name[IFNAMSIZ] = { 0 };
+
+	if (copy_from_user(name, from, MIN(bytes, sizeof(name) - 1)))
+		return -EFAULT;
+	return !name[0] || !strcmp(name, LOOPBACK_NAME) ? 0 : -ENODEV;
+}
+
 static int set_option(struct socket *socket, unsigned option, const void __user *from, int bytes)
 {
 	int number;
 
+	if (option == SO_BINDTODEVICE && bytes >= 0)
+		return bind_to_device(from, bytes);
 	if (bytes < (int)sizeof(number))
 		return -EINVAL;
 	if (copy_from_user(&number, from, sizeof(number)))
@@ -113,10 +112,11 @@ static int set_option(struct socket *socket, unsigned option, const void __user 
 	case SO_RCVBUFFORCE:
 		socket->receive_buffer_bytes = buffer_bytes(number);
 		return 0;
-	case SO_LINGER: /* sent data is already in the peer's queue */
+	case SO_LINGER:
+		return set_linger(socket, from, bytes);
 	case SO_PRIORITY:
 		return 0;
-	case SO_ATTACH_FILTER: /* no netlink message ever arrives, so a filter has no work */
+	case SO_ATTACH_FILTER: /* no device event ever arrives, so a filter has no work */
 	case SO_DETACH_FILTER:
 		return socket->family == AF_NETLINK ? 0 : -ENOPROTOOPT;
 	default:
@@ -135,7 +135,11 @@ SYSCALL(setsockopt, int fd, int level, unsigned option, const void __user *from,
 
 	if (error)
 		return error;
-	error = level == SOL_SOCKET ? set_option(socket, option, from, bytes) : -EOPNOTSUPP;
+	if (level == SOL_SOCKET)
+		error = set_option(socket, option, from, bytes);
+	else
+		error = is_inet(socket) ? inet_set_option(socket, level, option, from, bytes)
+					: -EOPNOTSUPP;
 	return socket_put(socket, error);
 }
 
@@ -148,7 +152,7 @@ static int get_number(struct socket *socket, unsigned option)
 	case SO_DOMAIN:
 		return socket->family;
 	case SO_PROTOCOL:
-		return socket->family == AF_NETLINK ? NETLINK_KOBJECT_UEVENT : 0;
+		return socket->protocol;
 	case SO_ERROR:
 		return -socket_take_error(socket);
 	case SO_ACCEPTCONN:
@@ -192,7 +196,7 @@ static int get_option(struct socket *socket, unsigned option, union option_value
 	case SO_SNDTIMEO_NEW:
 		return get_timeout(socket->send_timeout_ns, option, value);
 	case SO_LINGER:
-		value->linger[0] = value->linger[1] = 0;
+		value->linger = socket->linger;
 		return sizeof(value->linger);
 	default:
 		value->number = get_number(socket, option);
@@ -208,7 +212,11 @@ SYSCALL(getsockopt, int fd, int level, unsigned option, void __user *to, int __u
 
 	if (bytes)
 		return bytes;
-	bytes = level == SOL_SOCKET ? get_option(socket, option, &value) : -EOPNOTSUPP;
+	if (level == SOL_SOCKET)
+		bytes = get_option(socket, option, &value);
+	else
+		bytes = is_inet(socket) ? inet_get_option(socket, level, option, &value)
+					: -EOPNOTSUPP;
 	if (socket_put(socket, bytes) < 0)
 		return bytes;
 	if (copy_from_user(&capacity, bytes_in_out, sizeof(capacity)))

@@ -13,10 +13,10 @@ static size_t control_data_space(const struct socket_io *io)
 }
 
 /* Appends a control message, which must fit. Returns false if the copy faults. */
-static bool put_control(struct socket_io *io, int type, const void *data, size_t bytes)
+static bool put_control(struct socket_io *io, int level, int type, const void *data, size_t bytes)
 {
 	size_t header_bytes = user_size(cmsghdr_layout());
-	struct cmsghdr header = { header_bytes + bytes, SOL_SOCKET, type };
+	struct cmsghdr header = { header_bytes + bytes, level, type };
 	char __user *to = io->control + io->control_bytes;
 	size_t end = io->control_bytes + ROUND_UP(header.cmsg_len, user_word_bytes());
 
@@ -27,12 +27,9 @@ static bool put_control(struct socket_io *io, int type, const void *data, size_t
 	return true;
 }
 
-static void put_credentials(struct socket_io *io, int sender)
+void socket_put_control(struct socket_io *io, int level, int type, const void *data, size_t bytes)
 {
-	struct ucred credentials = { .pid = sender };
-
-	if (control_data_space(io) < sizeof(credentials) ||
-	    !put_control(io, SCM_CREDENTIALS, &credentials, sizeof(credentials)))
+	if (control_data_space(io) < bytes || !put_control(io, level, type, data, bytes))
 		io->result_flags |= MSG_CTRUNC;
 }
 
@@ -47,7 +44,7 @@ static void put_rights(struct socket_io *io, const struct rights *rights)
 		if (fds[count] < 0)
 			break;
 	}
-	if (count && !put_control(io, SCM_RIGHTS, fds, count * sizeof(int)))
+	if (count && !put_control(io, SOL_SOCKET, SCM_RIGHTS, fds, count * sizeof(int)))
 		while (count)
 			fd_close(fds[--count]);
 	if (count < rights->count)
@@ -60,8 +57,8 @@ static void note_sender(const struct socket *socket, struct socket_io *io,
 	io->sender = message->sender;
 	io->name.bytes = message->name_bytes;
 	memcpy(&io->name.address, message->data + message->end, message->name_bytes);
-	if (socket_passes_credentials(socket))
-		put_credentials(io, message->sender);
+	if (socket->ops->describe)
+		socket->ops->describe(socket, io);
 }
 
 static ssize_t take_packet(struct socket *socket, struct socket_io *io)
@@ -103,7 +100,7 @@ static ssize_t take_stream(struct socket *socket, struct socket_io *io, bool *fi
 		size_t bytes = MIN(message->end - message->start, io->data->left_bytes);
 
 		*finished = io->sender && io->sender != message->sender &&
-			    socket_passes_credentials(socket);
+			    socket_has_option(socket, SO_PASSCRED);
 		if (*finished)
 			break;
 		if (iov_iter_write(io->data, message->data + message->start, bytes)) {
@@ -140,6 +137,12 @@ static ssize_t take(struct socket *socket, struct socket_io *io, bool *finished)
 	return result;
 }
 
+static bool lacks_connection(const struct socket *socket)
+{
+	return socket->type != SOCK_DGRAM &&
+	       (socket->state == UNCONNECTED || socket->state == LISTENING);
+}
+
 ssize_t socket_receive(struct socket *socket, struct socket_io *io)
 {
 	uint64_t deadline_ns = deadline_after(socket->receive_timeout_ns);
@@ -147,13 +150,19 @@ ssize_t socket_receive(struct socket *socket, struct socket_io *io)
 
 	if (io->flags & MSG_OOB)
 		return -EOPNOTSUPP;
-	if (socket->type != SOCK_DGRAM && socket->state != CONNECTED)
-		return socket->type == SOCK_STREAM ? -EINVAL : -ENOTCONN;
+	if (io->flags & MSG_ERRQUEUE && socket->family != AF_UNIX)
+		return -EAGAIN;
 	for (bool finished = false; !finished && result >= 0; done += MAX(result, 0)) {
-		if (!list_empty(&socket->messages))
+		if (socket->type == SOCK_DGRAM && socket->error)
+			result = socket_take_error(socket);
+		else if (!list_empty(&socket->messages))
 			result = take(socket, io, &finished);
-		else if (socket->read_shut)
-			return done ? done : socket_take_error(socket);
+		else if (lacks_connection(socket))
+			result = socket->ops == &unix_ops && socket->type == SOCK_STREAM
+					 ? -EINVAL
+					 : -ENOTCONN;
+		else if (socket->read_shut) /* a pending EPIPE is for the next write */
+			return done || socket->error == -EPIPE ? done : socket_take_error(socket);
 		else
 			result = socket_wait(socket, &socket->source.waiters, io->flags,
 					     deadline_ns);
@@ -176,7 +185,7 @@ SYSCALL(recvfrom, int fd, void __user *to, size_t bytes, unsigned flags, void __
 	long result = socket_put(socket, socket_receive(socket, &io));
 
 	if (result >= 0 && name)
-		error = name_to_user(io.name, name, name_bytes);
+		error = name_to_user(&io.name, name, name_bytes);
 	return error ? error : result;
 }
 

@@ -11,44 +11,12 @@
 
 #define CONTROL_LIMIT_BYTES (20 * KIB)
 
-static int find_datagram_target(struct socket *socket, const struct socket_name *name,
-				struct socket **target)
-{
-	int error = name->bytes ? socket_find(socket, name, target) : 0;
-
-	if (error)
-		return error;
-	if (!*target) {
-		error = socket->state == CONNECTED ? -ECONNREFUSED : -ENOTCONN;
-		socket->state = UNCONNECTED;
-		return error;
-	}
-	return (*target)->state == CONNECTED && (*target)->peer != socket ? -EPERM : 0;
-}
-
-static int find_target(struct socket *socket, const struct socket_name *name,
-		       struct socket **target)
-{
-	int error = 0;
-
-	*target = socket->peer;
-	if (socket->type == SOCK_DGRAM)
-		error = find_datagram_target(socket, name, target);
-	else if (socket->type == SOCK_STREAM && name->bytes)
-		error = socket->state == CONNECTED ? -EISCONN : -EOPNOTSUPP;
-	else if (socket->state != CONNECTED)
-		error = -ENOTCONN;
-	if (error)
-		return error;
-	return socket->write_shut || !*target || (*target)->read_shut ? -EPIPE : 0;
-}
-
 static int deliver(struct socket *socket, struct socket_io *io, struct message *message,
 		   uint64_t deadline_ns)
 {
 	for (;;) {
 		struct socket *target;
-		int error = find_target(socket, &io->name, &target);
+		int error = socket->ops->find_target(socket, &io->name, &target);
 
 		if (error)
 			return error;
@@ -82,10 +50,11 @@ static int send_message(struct socket *socket, struct socket_io *io, size_t byte
 	return error;
 }
 
-static ssize_t send_stream(struct socket *socket, struct socket_io *io, uint64_t deadline_ns)
+ssize_t socket_send_stream(struct socket *socket, struct socket_io *io)
 {
+	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
 	struct socket *target;
-	int error = find_target(socket, &io->name, &target);
+	int error = socket->ops->find_target(socket, &io->name, &target);
 	size_t done = 0;
 
 	while (!error && io->data->left_bytes) {
@@ -94,28 +63,28 @@ static ssize_t send_stream(struct socket *socket, struct socket_io *io, uint64_t
 		error = send_message(socket, io, bytes, deadline_ns);
 		done += error ? 0 : bytes;
 	}
-	if (done)
-		return (ssize_t)done;
-	if (error == -EPIPE && !(io->flags & MSG_NOSIGNAL))
-		signal_caller(SIGPIPE);
-	return error;
+	return done ? (ssize_t)done : error;
+}
+
+ssize_t socket_send_packet(struct socket *socket, struct socket_io *io)
+{
+	size_t bytes = io->data->left_bytes;
+
+	if (bytes > SOCKET_QUEUE_BYTES)
+		return -EMSGSIZE;
+
+	int error = send_message(socket, io, bytes, deadline_after(socket->send_timeout_ns));
+
+	return error ? error : (ssize_t)bytes;
 }
 
 ssize_t socket_send(struct socket *socket, struct socket_io *io)
 {
-	uint64_t deadline_ns = deadline_after(socket->send_timeout_ns);
-	size_t bytes = io->data->left_bytes;
+	ssize_t result = io->flags & MSG_OOB ? -EOPNOTSUPP : socket->ops->send(socket, io);
 
-	if (io->flags & MSG_OOB)
-		return -EOPNOTSUPP;
-	if (socket->type == SOCK_STREAM)
-		return send_stream(socket, io, deadline_ns);
-	if (bytes > SOCKET_QUEUE_BYTES)
-		return -EMSGSIZE;
-
-	int error = send_message(socket, io, bytes, deadline_ns);
-
-	return error ? error : (ssize_t)bytes;
+	if (result == -EPIPE && socket->type == SOCK_STREAM && !(io->flags & MSG_NOSIGNAL))
+		signal_caller(SIGPIPE);
+	return result;
 }
 
 SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const void __user *name,
@@ -183,7 +152,7 @@ static ssize_t send_msghdr(struct socket *socket, const struct msghdr *header, u
 
 	if (!result && header->msg_name && header->msg_namelen)
 		result = name_from_user(&io.name, header->msg_name, header->msg_namelen);
-	if (!result)
+	if (!result && socket->family == AF_UNIX)
 		result = read_control(&io, header->msg_control, header->msg_controllen);
 
 	bool had_rights = io.rights;

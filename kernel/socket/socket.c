@@ -1,16 +1,11 @@
-/*
- * Socket creation, destruction and file operations. Besides Unix sockets, there is the netlink
- * socket on which libudev listens for new devices. It is a datagram socket that never receives
- * anything.
- */
+/* A socket's life cycle and its file operations. */
 #include "kernel/socket/socket.h"
 
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
-#include "kernel/proc/failure.h"
 #include "kernel/proc/process.h"
-#include "kernel/syscall/syscall.h"
+#include "kernel/socket/loopback.h"
 
 #define SIOCOUTQ 0x5411
 
@@ -19,7 +14,8 @@ struct wait_queue socket_space_waiters;
 
 static size_t socket_count;
 
-int socket_create(int family, int type, struct socket **created)
+int socket_create(const struct socket_ops *ops, int family, int type, int protocol,
+		  struct socket **created)
 {
 	if (socket_count == SOCKET_LIMIT)
 		return -ENFILE;
@@ -28,8 +24,10 @@ int socket_create(int family, int type, struct socket **created)
 
 	if (!socket)
 		return -ENOMEM;
+	socket->ops = ops;
 	socket->family = family;
 	socket->type = type;
+	socket->protocol = protocol;
 	socket->send_buffer_bytes = socket->receive_buffer_bytes = SOCKET_QUEUE_BYTES;
 	socket->send_timeout_ns = socket->receive_timeout_ns = NEVER;
 	list_init(&socket->accept_queue);
@@ -49,39 +47,38 @@ void socket_connect_pair(struct socket *first, struct socket *second)
 	first->peer_pid = second->peer_pid = current_process()->pid;
 }
 
-/* The peer gets ECONNRESET if the closed socket was never accepted or had unread data. */
-static void notify_peer_closed(struct socket *peer, const struct socket *socket)
-{
-	peer->peer = NULL;
-	peer->peer_name = socket->name;
-	if (socket->type == SOCK_DGRAM) {
-		poll_wake(&peer->source, POLLOUT);
-		return;
-	}
-	peer->read_shut = peer->write_shut = true;
-	if (!socket->file || !list_empty(&socket->messages))
-		peer->error = -ECONNRESET;
-	poll_wake(&peer->source, POLLHUP);
-}
-
 static void free_socket(struct socket *socket)
 {
 	list_remove(&socket->link);
-	list_for_each(other, &sockets, struct socket, link)
-		if (other->peer == socket)
-			notify_peer_closed(other, socket);
+	list_for_each(other, &sockets, struct socket, link) {
+		if (other->peer == socket) {
+			other->peer = NULL;
+			other->ops->peer_closed(other, socket);
+		}
+	}
 	queue_clear(socket);
 	kfree(socket);
 	socket_count--;
 }
 
+void socket_drop_accept_queue(struct socket *listener)
+{
+	list_for_each_safe(incoming, &listener->accept_queue, struct socket, in_accept_queue)
+		free_socket(incoming);
+	list_init(&listener->accept_queue);
+	listener->accept_count = 0;
+}
+
 void socket_destroy(struct socket *socket)
 {
+	const struct socket_ops *ops = socket->ops;
 	struct inode *inode = socket->inode;
+	bool was_listening = socket->state == LISTENING;
 
-	list_for_each_safe(incoming, &socket->accept_queue, struct socket, in_accept_queue)
-		free_socket(incoming);
+	socket_drop_accept_queue(socket);
 	free_socket(socket);
+	if (was_listening)
+		ops->listener_changed();
 	wake_all(&socket_space_waiters);
 	if (inode)
 		inode_put(inode);
@@ -130,6 +127,15 @@ static ssize_t socket_write(struct file *file, const void __user *from, size_t b
 	return socket_write_iter(file, &iter);
 }
 
+/* A TCP socket is also writable when a write would fail at once. */
+static bool is_writable(const struct socket *socket)
+{
+	if (socket->state == LISTENING || socket->state == CONNECTING)
+		return false;
+	return !socket->peer || queue_is_writable(socket->peer) ||
+	       (socket->write_shut && socket->ops == &tcp_ops);
+}
+
 static unsigned socket_poll(struct file *file)
 {
 	const struct socket *socket = file->context;
@@ -139,7 +145,7 @@ static unsigned socket_poll(struct file *file)
 		events |= POLLIN | POLLRDHUP;
 	if (!list_empty(&socket->messages) || socket->accept_count)
 		events |= POLLIN;
-	if (socket->state != LISTENING && (!socket->peer || queue_is_writable(socket->peer)))
+	if (is_writable(socket))
 		events |= POLLOUT;
 	if ((socket->read_shut && socket->write_shut) ||
 	    (socket->state == UNCONNECTED && socket->type != SOCK_DGRAM))
@@ -162,10 +168,11 @@ static int readable_bytes(const struct socket *socket)
 static long socket_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	const struct socket *socket = file->context;
-	int bytes = socket->peer ? (int)socket->peer->queued_bytes : 0;
+	/* TCP counts only unacknowledged data as unsent, and there never is any. */
+	int bytes = socket->peer && socket->family == AF_UNIX ? (int)socket->peer->queued_bytes : 0;
 
 	if (cmd != FIONREAD && cmd != SIOCOUTQ)
-		return -ENOTTY;
+		return loopback_ioctl(cmd, argument);
 	if (cmd == FIONREAD && socket->state == LISTENING)
 		return -EINVAL;
 	if (cmd == FIONREAD)
@@ -173,7 +180,7 @@ static long socket_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	return copy_to_user(argument, &bytes, sizeof(bytes));
 }
 
-static const struct file_ops socket_ops = {
+static const struct file_ops socket_file_ops = {
 	.release = socket_release,
 	.read = socket_read,
 	.write = socket_write,
@@ -187,7 +194,7 @@ static const struct file_ops socket_ops = {
 int socket_install(struct socket *socket, unsigned flags)
 {
 	struct file *file;
-	int error = file_create_of_type(S_IFSOCK, &socket_ops, O_RDWR | flags, &file);
+	int error = file_create_of_type(S_IFSOCK, &socket_file_ops, O_RDWR | flags, &file);
 	int fd = error ? error : fd_install_new(file, flags & O_CLOEXEC);
 
 	if (fd >= 0) {
@@ -200,7 +207,7 @@ int socket_install(struct socket *socket, unsigned flags)
 
 struct socket *socket_of(const struct file *file)
 {
-	return file->ops == &socket_ops ? file->context : NULL;
+	return file->ops == &socket_file_ops ? file->context : NULL;
 }
 
 int socket_get(int fd, struct socket **socket)
@@ -233,64 +240,4 @@ int socket_wait(const struct socket *socket, struct wait_queue *queue, unsigned 
 	if (error == -ERESTARTSYS && deadline_ns != NEVER)
 		return -EINTR;
 	return error == -ETIMEDOUT ? -EAGAIN : error;
-}
-
-static int create_from_args(int family, unsigned type_and_flags, int protocol,
-			    struct socket **socket)
-{
-	int type = (int)(type_and_flags & SOCK_TYPE_MASK);
-
-	if (type_and_flags & ~(SOCK_TYPE_MASK | O_NONBLOCK | O_CLOEXEC))
-		return -EINVAL;
-	if (family != AF_UNIX && family != AF_NETLINK) {
-		failure_note_socket(family);
-		return -EAFNOSUPPORT;
-	}
-	if (type == SOCK_RAW)
-		type = SOCK_DGRAM;
-	if (type != SOCK_DGRAM &&
-	    (family != AF_UNIX || (type != SOCK_STREAM && type != SOCK_SEQPACKET)))
-		return -ESOCKTNOSUPPORT;
-	if (family == AF_UNIX ? protocol && protocol != AF_UNIX
-			      : protocol != NETLINK_KOBJECT_UEVENT)
-		return -EPROTONOSUPPORT;
-	return socket_create(family, type, socket);
-}
-
-SYSCALL(socket, int family, unsigned type, int protocol)
-{
-	struct socket *socket;
-	int error = create_from_args(family, type, protocol, &socket);
-
-	if (error)
-		return error;
-
-	int fd = socket_install(socket, type & ~SOCK_TYPE_MASK);
-
-	if (fd < 0)
-		socket_destroy(socket);
-	return fd;
-}
-
-SYSCALL(socketpair, int family, unsigned type, int protocol, int __user *to)
-{
-	int ends[2];
-
-	if (family == AF_NETLINK)
-		return -EOPNOTSUPP;
-	ends[0] = (int)sys_socket(family, type, protocol);
-	ends[1] = ends[0] < 0 ? ends[0] : (int)sys_socket(family, type, protocol);
-
-	int error = MIN(ends[1], 0);
-
-	if (!error) {
-		socket_connect_pair(socket_of(fd_peek(current_fs(), ends[0])),
-				    socket_of(fd_peek(current_fs(), ends[1])));
-		error = copy_to_user(to, ends, sizeof(ends));
-	}
-	if (error) {
-		fd_close(ends[0]);
-		fd_close(ends[1]);
-	}
-	return error;
 }

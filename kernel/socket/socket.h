@@ -1,7 +1,7 @@
 /*
- * Unix domain sockets: the private interface of this directory. Each socket has a queue of the
- * messages that were sent to it. A stream is a sequence of messages whose boundaries the reader
- * does not see.
+ * Sockets: the private interface of this directory. Each socket has a queue of the messages that
+ * were sent to it. A stream is a sequence of messages whose boundaries the reader does not see.
+ * Unix sockets, TCP, UDP and netlink all use these queues, and differ in their `socket_ops`.
  *
  * A system call holds a reference to its own socket's file. Any other socket may be closed during a
  * sleep, so it must be looked up again after each one.
@@ -12,6 +12,7 @@
 #include "kernel/fs/poll.h"
 #include "kernel/lib/errno.h"
 #include "kernel/socket/abi.h"
+#include "kernel/socket/inet.h"
 
 #define SOCKET_LIMIT 2048	       /* including connections that are not yet accepted */
 #define SOCKET_QUEUE_BYTES (208 * KIB) /* also the largest datagram */
@@ -41,15 +42,19 @@ struct message {
 enum socket_state {
 	UNCONNECTED,
 	LISTENING,
+	CONNECTING, /* TCP only: it waits for space in the listener's accept queue */
 	CONNECTED,
+	RESET, /* TCP only: the connection was refused or aborted */
 };
 
 struct socket {
-	int family, type;
+	const struct socket_ops *ops;
+	int family, type, protocol;
 	struct file *file; /* NULL until it is accepted */
 	struct list link;  /* in `sockets` */
 	struct poll_source source;
 
+	struct inet_sock inet; /* TCP and UDP have their addresses here, and not in `name` */
 	struct socket_name name;
 	struct inode *inode; /* the inode that its path names */
 	bool owns_name;	     /* false for an accepted socket, which has its listener's name */
@@ -70,6 +75,7 @@ struct socket {
 	bool writers_waiting; /* a writer has found the queue too full */
 
 	uint32_t option_flags; /* BIT(option) for each boolean option that is on */
+	struct linger linger;
 	int send_buffer_bytes, receive_buffer_bytes;
 	uint64_t send_timeout_ns, receive_timeout_ns;
 
@@ -90,14 +96,54 @@ struct socket_io {
 	unsigned result_flags;
 };
 
+/* What differs between protocols. Methods that return a number return a negative errno on failure.
+ */
+struct socket_ops {
+	int (*bind)(struct socket *socket, struct socket_name *name);
+	int (*connect)(struct socket *socket, struct socket_name *name);
+	int (*shutdown)(struct socket *socket, bool reading, bool writing);
+	ssize_t (*send)(struct socket *socket, struct socket_io *io);
+
+	/* Gives the socket's own address, or its last peer's even with -ENOTCONN. `name` is zeroed.
+	 */
+	int (*get_name)(const struct socket *socket, bool of_peer, struct socket_name *name);
+
+	/* Optional. Completes the address and control messages of a message that is being received.
+	 */
+	void (*describe)(const struct socket *socket, struct socket_io *io);
+
+	/* The rest are only for protocols with connections. This checks that the socket may listen.
+	 */
+	int (*listen)(struct socket *socket);
+
+	/* A listener has closed, or its accept queue has gained space. */
+	void (*listener_changed)(void);
+
+	/* Finds the socket whose queue gets the next message, for socket_send_stream() and others.
+	 */
+	int (*find_target)(struct socket *socket, const struct socket_name *name,
+			   struct socket **target);
+
+	/* `closed` was the socket's peer, and is about to be freed. */
+	void (*peer_closed)(struct socket *socket, const struct socket *closed);
+};
+
+extern const struct socket_ops unix_ops, tcp_ops, udp_ops, netlink_ops;
 extern struct list sockets;
+
+static inline bool socket_has_option(const struct socket *socket, unsigned option)
+{
+	return socket->option_flags & BIT(option);
+}
 
 /* Woken when any receive or accept queue gains space, or when any socket is shut down. */
 extern struct wait_queue socket_space_waiters;
 
 /* socket.c. Functions that return an int return a negative errno on failure. */
-int socket_create(int family, int type, struct socket **created);
+int socket_create(const struct socket_ops *ops, int family, int type, int protocol,
+		  struct socket **created);
 void socket_destroy(struct socket *socket);
+void socket_drop_accept_queue(struct socket *listener);
 void socket_connect_pair(struct socket *first, struct socket *second);
 int socket_take_error(struct socket *socket);
 
@@ -120,13 +166,22 @@ long socket_put(struct socket *socket, long result);
 int socket_wait(const struct socket *socket, struct wait_queue *queue, unsigned flags,
 		uint64_t deadline_ns);
 
+/* connect.c. Connects the socket to a new one, which it puts in the listener's accept queue. */
+int socket_queue_connection(struct socket *socket, struct socket *listener);
+bool socket_backlog_is_full(const struct socket *listener);
+
+/* Ends reading, writing or both on this socket alone, and wakes whoever waits for it. */
+void socket_shut(struct socket *socket, bool reading, bool writing);
+
 /* name.c */
 int name_from_user(struct socket_name *name, const void __user *from, int bytes);
-int name_to_user(struct socket_name name, void __user *to, int __user *bytes_in_out);
-int socket_peer_to_user(const struct socket *socket, void __user *to, int __user *bytes_in_out);
+int name_to_user(const struct socket_name *name, void __user *to, int __user *bytes_in_out);
+
+/* unix_name.c */
+int unix_bind(struct socket *socket, struct socket_name *name);
 
 /* Finds the socket of the same type that is bound to `name`. It may sleep before it finds it. */
-int socket_find(const struct socket *sender, const struct socket_name *name, struct socket **found);
+int unix_find(const struct socket *sender, const struct socket_name *name, struct socket **found);
 
 /* queue.c. A message belongs to its sender until queue_add(). */
 struct message *message_create(size_t bytes, const struct socket_name *name);
@@ -150,7 +205,17 @@ void rights_notinflight(const struct rights *rights);
 void rights_put_later(struct rights *rights);
 void rights_put_pending(void);
 
-/* send.c, receive.c, option.c */
+/* send.c. The last two serve a protocol's `send`, and wait while the target's queue is full. */
 ssize_t socket_send(struct socket *socket, struct socket_io *io);
+ssize_t socket_send_stream(struct socket *socket, struct socket_io *io);
+ssize_t socket_send_packet(struct socket *socket, struct socket_io *io);
+
+/* receive.c */
 ssize_t socket_receive(struct socket *socket, struct socket_io *io);
-bool socket_passes_credentials(const struct socket *socket);
+
+/* Appends a control message to what is being received, or sets MSG_CTRUNC. */
+void socket_put_control(struct socket_io *io, int level, int type, const void *data, size_t bytes);
+
+/* The system calls that mmsg.c repeats. */
+long sys_sendmsg(int fd, const struct msghdr __user *from, unsigned flags);
+long sys_recvmsg(int fd, struct msghdr __user *user_header, unsigned flags);

@@ -16,7 +16,7 @@ LINUX_TYPES = {
     "timespec64": "struct __kernel_timespec", "timeval": "struct __kernel_old_timeval",
     "elf32_hdr": "Elf32_Ehdr", "elf32_phdr": "Elf32_Phdr"}
 # These need the C library's headers, which conflict with several of Linux's.
-LIBC_STRUCTURES = ("msghdr", "cmsghdr", "elf_prstatus", "elf_prpsinfo", "input_event")
+LIBC_STRUCTURES = ("ifconf", "msghdr", "cmsghdr", "elf_prstatus", "elf_prpsinfo", "input_event")
 # No header has the kernel's form of these. The guest's programs check them through the C library.
 IN_NO_HEADER = ("sigaction", "signal_mask_argument")
 # The kernel needs only the start of this one.
@@ -26,7 +26,7 @@ HALF_FIELDS = (("timespec64", "tv_nsec"),)
 LINUX_HEADERS = """linux/time_types.h linux/time.h linux/resource.h linux/signal.h asm/stat.h
     asm/statfs.h linux/fcntl.h linux/uio.h linux/futex.h linux/sysinfo.h linux/elf.h linux/fb.h
     uapi/aicfb.h""".split()
-LIBC_HEADERS = ["sys/socket.h", "sys/procfs.h", "linux/input.h"]
+LIBC_HEADERS = ["sys/socket.h", "net/if.h", "sys/procfs.h", "linux/input.h"]
 
 SOURCE = re.sub(r"(?s)/\*.*?\*/", "", "".join(
     path.read_text() for path in sorted((ROOT / "kernel").rglob("*.[ch]"))))

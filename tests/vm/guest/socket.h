@@ -1,6 +1,7 @@
-/* Helpers for Unix sockets, for test programs that run in the guest and on the host. */
+/* Helpers for sockets, for test programs that run in the guest and on the host. */
 #pragma once
 
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
@@ -21,6 +22,27 @@ struct name {
 
 /* Expands to the address and length arguments of bind or connect. */
 #define NAME(name) (const struct sockaddr *)&(name).address, (name).bytes
+
+static inline void say(int fd, const char *text)
+{
+	CHECK_EQ(write(fd, text, strlen(text)), strlen(text));
+}
+
+static inline void hear(int fd, const char *text)
+{
+	char buffer[100];
+
+	CHECK_EQ(read(fd, buffer, sizeof(buffer)), strlen(text));
+	CHECK(!memcmp(buffer, text, strlen(text)));
+}
+
+static inline int waiting_bytes(int fd)
+{
+	int bytes;
+
+	CHECK_OK(ioctl(fd, FIONREAD, &bytes));
+	return bytes;
+}
 
 static inline struct pair pair_of(int type)
 {

@@ -1,6 +1,5 @@
 /* Tests Unix sockets. The same cases also run on the host's Linux. */
 #include <fcntl.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/time.h>
 #include <sys/uio.h>
@@ -14,31 +13,12 @@
 static char buffer[LARGE_BYTES];
 static struct pair pair;
 
-static void say(int fd, const char *text)
-{
-	CHECK_EQ(write(fd, text, strlen(text)), strlen(text));
-}
-
-static void hear(int fd, const char *text)
-{
-	CHECK_EQ(read(fd, buffer, 100), strlen(text));
-	CHECK(!memcmp(buffer, text, strlen(text)));
-}
-
 static int option(int fd, int which)
 {
 	int value;
 
 	CHECK_OK(getsockopt(fd, SOL_SOCKET, which, &value, &(socklen_t){ sizeof(value) }));
 	return value;
-}
-
-static int waiting_bytes(int fd)
-{
-	int bytes;
-
-	CHECK_OK(ioctl(fd, FIONREAD, &bytes));
-	return bytes;
 }
 
 static struct name name_by(int (*get)(int, struct sockaddr *, socklen_t *), int fd)

@@ -15,7 +15,7 @@ from target import pc_only
 TIOCSPTLCK, KDGKBENT, KDSKBENT = 0x40045431, 0x4b46, 0x4b47
 KEY_Q = 16
 PROGRAMS = ["events", "sockets", "rights", "terminals", "locks", "timers", "runtimes", "mutexes",
-            "faults"]
+            "faults", "tcp", "udp"]
 CASES = [(program, case) for program in PROGRAMS for case in cases_of(program)]
 
 
@@ -42,8 +42,9 @@ def test_case_passes_and_leaks_nothing(vm, program, case):
     assert_memory_returns(vm, before)
 
 
-def test_there_is_no_network(vm):
-    assert "Address family not supported" in vm.run("nc -l -p 7").errors
+@pytest.mark.parametrize("case", cases_of("offline"))
+def test_the_loopback_is_the_whole_network(vm, case):
+    vm.check(f"offline {case}")
 
 
 def test_a_pseudo_terminal_has_the_console_until_it_is_closed(vm):

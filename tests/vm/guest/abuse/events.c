@@ -1,12 +1,13 @@
 /* The workers' system calls on sockets, event files, pseudo-terminals and locks. */
 #include <fcntl.h>
+#include <net/if.h>
 #include <sys/epoll.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
 #include <sys/timerfd.h>
 
 #include "tests/vm/guest/abuse/abuse.h"
-#include "tests/vm/guest/socket.h"
+#include "tests/vm/guest/inet.h"
 
 /* Each kind of file has its own descriptors, so that most system calls get the right kind. */
 enum {
@@ -35,10 +36,23 @@ static long maybe_corrupt(void *data, size_t bytes)
 	return place(data, bytes);
 }
 
-static long some_address(void)
+static long some_inet_address(bool is_ipv6)
+{
+	static const char *const texts[][4] = {
+		{ "127.0.0.1", "127.0.0.2", "0.0.0.0", "192.0.2.1" },
+		{ "::1", "::", "::ffff:127.0.0.1", "2001:db8::1" }
+	};
+	struct inet_name name = inet_name(texts[is_ipv6][below(4)], (int)below(4));
+
+	return place(&name.address, sizeof(name.address));
+}
+
+static long some_address(long family)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
 
+	if (family != AF_UNIX)
+		return some_inet_address(family == AF_INET6);
 	address.sun_path[one_in(3) ? 0 : 1] = (char)ONE_OF('a', 'b', 's', 't');
 	if (one_in(20))
 		address.sun_family = ONE_OF(AF_UNSPEC, AF_NETLINK, AF_INET);
@@ -119,16 +133,16 @@ long some_event_argument(char kind)
 	case 'T':
 		return fd_among(FD_TERMINAL, 3);
 	case 'u':
-		return one_in(10) ? ONE_OF(AF_NETLINK, AF_INET, -1) : AF_UNIX;
+		return ONE_OF(AF_UNIX, AF_UNIX, AF_INET, AF_INET6, AF_NETLINK, below(20) - 1);
 	case 'y':
 		return ONE_OF(SOCK_STREAM, SOCK_STREAM, SOCK_DGRAM, SOCK_SEQPACKET, below(8)) |
 		       waiting;
 	case 'w': /* flags of a new descriptor */
 		return one_in(10) ? edge_number() : waiting;
 	case 'd':
-		return some_address();
+		return some_address(ONE_OF(AF_UNIX, AF_INET, AF_INET6));
 	case 'D': /* an address's length */
-		return one_in(6) ? below(120) : 4;
+		return one_in(6) ? below(140) : ONE_OF(4, sizeof(struct sockaddr_in6));
 	case 'h':
 		return some_message();
 	case 'H': /* send or receive flags */
@@ -148,6 +162,8 @@ long some_event_argument(char kind)
 		return some_small_numbers();
 	case 'q': /* a socket option */
 		return below(40);
+	case 'Y': /* its level */
+		return ONE_OF(SOL_SOCKET, SOL_SOCKET, IPPROTO_IP, IPPROTO_IPV6, IPPROTO_TCP);
 	case 'Q':
 		return ONE_OF(TCGETS, TCSETS, TCSETSF, TCFLSH, TCXONC, TIOCSPTLCK, TIOCPKT, TIOCSTI,
 			      TIOCSWINSZ, TIOCSCTTY, TIOCCONS, FIONREAD, TIOCOUTQ);
@@ -183,13 +199,30 @@ static long run_socketpair(const struct action *action)
 static long run_server(const struct action *action)
 {
 	long listener = FD_SOCKET + below(SOCKETS), caller = FD_SOCKET + below(SOCKETS);
-	long type = some_event_argument('y'), address = some_address();
+	long family = ONE_OF(AF_UNIX, AF_INET, AF_INET6), type = some_event_argument('y');
+	long address = some_address(family);
+	long bytes = family == AF_UNIX ? 4 : sizeof(struct sockaddr_in6);
 
-	keep_as(call(SYS_socket, AF_UNIX, type, 0, 0, 0, 0), listener);
-	call(SYS_bind, listener, address, 4, 0, 0, 0);
+	keep_as(call(SYS_socket, family, type, 0, 0, 0, 0), listener);
+	call(SYS_bind, listener, address, bytes, 0, 0, 0);
 	call(SYS_listen, listener, below(3), 0, 0, 0, 0);
-	keep_as(call(SYS_socket, AF_UNIX, type, 0, 0, 0, 0), caller);
-	return call(SYS_connect, caller, address, 4, 0, 0, 0);
+	keep_as(call(SYS_socket, family, type, 0, 0, 0, 0), caller);
+	return call(SYS_connect, caller, address, bytes, 0, 0, 0);
+}
+
+/* Asks about "lo", with an ioctl and with a netlink request for links or addresses. */
+static long run_interface(const struct action *action)
+{
+	struct ifreq request = { .ifr_name = "lo" };
+	uint16_t message[16] = { sizeof(message), 0, ONE_OF(18, 22, below(40)), ONE_OF(1, 0x301) };
+	long fd = FD_SOCKET + below(SOCKETS);
+
+	if (one_in(2))
+		keep_as(call(SYS_socket, AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK, 0, 0, 0, 0), fd);
+	call(SYS_ioctl, fd, ONE_OF(SIOCGIFCONF, SIOCGIFADDR, SIOCGIFNAME + below(64)),
+	     place(&request, sizeof(request)), 0, 0, 0);
+	return call(SYS_sendto, fd, maybe_corrupt(message, sizeof(message)), below(40),
+		    MSG_DONTWAIT, 0, 0);
 }
 
 /* Closes any received descriptors, which would otherwise fill the table. */
@@ -246,12 +279,13 @@ const struct action event_actions[] = {
 	CALL(timerfd_gettime, 1, "Vb"),
 
 	MAKER(socket, 2, "uyz", FD_SOCKET), OWN("socketpair", 8, run_socketpair),
-	OWN("server", 3, run_server), MAKER(accept4, 5, "Sbiw", FD_SOCKET), CALL(bind, 2, "SdD"),
+	OWN("server", 8, run_server), MAKER(accept4, 5, "Sbiw", FD_SOCKET), CALL(bind, 2, "SdD"),
 	CALL(listen, 1, "Ss"), CALL(connect, 3, "SdD"), CALL(shutdown, 1, "Ss"),
 	CALL(sendto, 3, "SblHdD"), CALL(recvfrom, 4, "SblHbi"), CALL(sendmsg, 20, "ShH"),
 	ACTION("recvmsg", 12, run_recvmsg, SYS_recvmsg, "ShH"),
-	CALL(getsockname, 1, "Sbi"), CALL(getpeername, 1, "Sbi"), CALL(setsockopt, 3, "S1qil"),
-	CALL(getsockopt, 2, "S1qbi"),
+	CALL(getsockname, 1, "Sbi"), CALL(getpeername, 1, "Sbi"), CALL(setsockopt, 3, "SYqil"),
+	CALL(getsockopt, 2, "SYqbi"), OWN("interface", 2, run_interface),
+	CALL(sendmmsg, 1, "Sh1H"),
 
 	OWN("openpty", 2, run_openpty), AS("ioctl-terminal", ioctl, 6, "TQi"),
 	CALL(flock, 4, "fj"), AS("lock", fcntl, 10, "fKk"),
