@@ -32,7 +32,7 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
                 "--turn", "--clock", "--arch", "--allow-crash", "--pty", "--drm"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
-                                "--virtual", "--record"},
+                                "--virtual", "--record", "--area", "--max-pixels"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 
 

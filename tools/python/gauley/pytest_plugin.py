@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from . import context
+
 
 def pytest_addoption(parser: Any) -> None:
     parser.getgroup("gauley").addoption(
@@ -14,3 +16,7 @@ def pytest_configure(config: Any) -> None:
         from .screen.golden import Golden
         Golden.updating = True
         config.add_cleanup(lambda: setattr(Golden, "updating", False))
+
+
+def pytest_runtest_setup(item: Any) -> None:
+    context.test_file = str(item.path)

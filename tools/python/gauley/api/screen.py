@@ -4,9 +4,11 @@ import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Union
 
+from .. import context
 from ..errors import BadOption, CheckFailed, Failure
-from ..options import keywords, values
-from ..options.types import Area
+from ..options import keywords
+from ..options.checks import check_area
+from ..options.table import Options
 from ..vm.clock import Span, Until
 from .base import EXPECT_TIMEOUT_S, PATIENCE_S, TIMEOUT_S, Path, UiBase
 
@@ -17,6 +19,11 @@ Pixels = Union[str, Sequence[int]]      # "400,0,80,20" or (400, 0, 80, 20)
 
 
 class ScreenMethods(UiBase):
+    def __init__(self, options: Options) -> None:
+        # If only a part of the screen had settled at the chosen moment, this is that part.
+        self._settled_area = options.area if options.after is None else None
+        super().__init__(options)
+
     def wait(self, seconds: float) -> None:
         """Let that much of the guest's clock pass."""
         if not 0 <= seconds < 1e9:
@@ -26,30 +33,36 @@ class ScreenMethods(UiBase):
         with self._waiting(None):
             session.catch_up(Span(session.clock, patient))
             Span(session.clock, patient, seconds).wait_out()
-        self._moment_is_chosen = session.clock.is_virtual
+        self._moment_is_chosen, self._settled_area = session.clock.is_virtual, None
 
-    def settle(self, *, ignore: Pixels | Sequence[Pixels] = (),
+    def settle(self, *, ignore: Pixels | Sequence[Pixels] = (), area: Pixels | None = None,
                timeout: float | None = TIMEOUT_S) -> None:
         """Wait until the screen has settled. TimedOut names the area that keeps changing."""
         __tracebackhide__ = True    # noqa: F841
-        areas = self._areas(ignore)
+        from ..screen import images
+        options = self._options_with(ignore=ignore, area=area)
         with self._waiting(timeout):
-            self._settle(areas)
+            self._settle(options.ignore)
+            self._settled_area = options.area
+            if options.area:    # one that is off the screen would always count as settled
+                images.cut(self._session.view.look(), options.area)
             if unread := self._session.script.take_failure():
                 raise CheckFailed(unread, may_be_hung=True)
 
-    def screenshot(self, path: Path | None = None) -> "Image":
-        """The screen as it is now. It is saved too if a path is given."""
+    def screenshot(self, path: Path | None = None, *, area: Pixels | None = None) -> "Image":
+        """The screen as it is now, or that area of it. It is saved too if a path is given."""
         from ..screen import images
+        part = keywords.options_of([], {"area": area}).area
         with self._waiting(None):
             self._catch_up()
-        image = self._session.view.screenshot()
+        image = images.cut(self._session.view.screenshot(), part)
         if path is not None:
             images.save(image, os.fspath(path))
         return image
 
     def expect(self, golden: Path, timeout: float | None = EXPECT_TIMEOUT_S, *, settle: bool = True,
-               tolerance: int | None = None, ignore: Pixels | Sequence[Pixels] = ()) -> None:
+               tolerance: int | None = None, ignore: Pixels | Sequence[Pixels] = (),
+               area: Pixels | None = None, max_pixels: int | None = None) -> None:
         """Wait until the screen has settled on that golden image, or raise AssertionError.
 
         With `settle=False`, the first frame that matches is enough.
@@ -57,19 +70,47 @@ class ScreenMethods(UiBase):
         __tracebackhide__ = True    # noqa: F841
         from ..screen.golden import Golden
         from ..session.expecting import Expectation
-        session, options = self._session, self._options.replace(ignore=self._areas(ignore))
-        if tolerance is not None:
-            options = options.replace(tolerance=values.integer(0, 255)(str(tolerance)))
-        expected = Golden(os.fspath(golden), options)
+        session = self._session
+        options = self._options_with(tolerance=tolerance, ignore=ignore, area=area,
+                                     max_pixels=max_pixels)
+        expected = Golden(context.locate(os.fspath(golden)), options)
         try:
             expected.load()
         except Failure as failure:
             raise CheckFailed(str(failure)) from None
         session.waits_for_children = True
-        moment_is_chosen, self._moment_is_chosen = self._moment_is_chosen, False
+        moment_is_chosen = self._moment_is_chosen and self._settled_area in (None, options.area)
+        self._moment_is_chosen = False
         with self._waiting(None):
-            Expectation(session, expected, timeout, settle).check(moment_is_chosen)
+            has_waited = Expectation(session, expected, timeout, settle).check(moment_is_chosen)
         self._moment_is_chosen = session.clock.is_virtual and (settle or moment_is_chosen)
+        if has_waited:
+            self._settled_area = options.area
 
-    def _areas(self, ignore: Pixels | Sequence[Pixels]) -> list[Area]:
-        return [*self._options.ignore, *map(values.area, keywords.texts(ignore))]
+    def find(self, image: "Path | Image", timeout: float | None = EXPECT_TIMEOUT_S, *,
+             settle: bool = True, tolerance: int | None = None,
+             ignore: Pixels | Sequence[Pixels] = (), area: Pixels | None = None) -> tuple[int, int]:
+        """Wait until the settled screen shows that image exactly once, and return its centre.
+
+        `area` limits the search and the settling. With `settle=False`, any frame is enough.
+        """
+        __tracebackhide__ = True    # noqa: F841
+        from ..session.finding import Finding, load_sought
+        session = self._session
+        options = self._options_with(tolerance=tolerance, ignore=ignore, area=area)
+        finding = Finding(session, *load_sought(image), options,
+                          None if area is None else options.area, timeout, settle)
+        session.waits_for_children = True
+        self._moment_is_chosen = False
+        with self._waiting(None):
+            return finding.centre()
+
+    def _options_with(self, **arguments: object) -> Options:
+        """The run's options, with a method's arguments in their place. Ignored areas add up."""
+        given = keywords.options_of([], arguments)
+        fields = {name: getattr(given, name) for name, value in arguments.items()
+                  if value is not None}
+        fields["ignore"] = [*self._options.ignore, *given.ignore]
+        options = self._options.replace(**fields).with_margins()
+        check_area(options)
+        return options

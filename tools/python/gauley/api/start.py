@@ -3,6 +3,7 @@
 from inspect import Parameter, signature
 from typing import Any
 
+from .. import context
 from ..options.keywords import options_of
 from ..options.table import OPTIONS
 from .programs import Command, arguments_of
@@ -16,7 +17,8 @@ def start(command: Command = (), **options: Any) -> Ui:
     with `settle` and `after` before this returns. `screenshot`, `expect` and `record` take effect
     when the machine is closed.
     """
-    return Ui(options_of(arguments_of(command), options))
+    chosen = options_of(arguments_of(command), options)
+    return Ui(chosen.replace(expect=chosen.expect and context.locate(chosen.expect)))
 
 
 # So that help() and interactive completion list the options.

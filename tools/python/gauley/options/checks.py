@@ -59,10 +59,22 @@ def check_points(given: Input, width: int, height: int) -> None:
                             f"use 0,0 to {width - 1},{height - 1}")
 
 
-def _check_area(area: Area, width: int, height: int) -> None:
+def _check_ignored(area: Area, width: int, height: int) -> None:
     if area.x >= width or area.y >= height:
         raise BadOption(f"--ignore {area} is off the {width}x{height} screen; "
                         "give X,Y and then the width and height")
+
+
+def check_area(options: Options) -> None:
+    if not (area := options.area):
+        return
+    size = options.size_asked()
+    if options.panel and size and not area.fits(*size):
+        raise BadOption(area.describe_misfit(*size))
+    for ignored in options.ignore_as_given():
+        if ignored.x <= area.x and ignored.y <= area.y and area.fits(*ignored.box()[2:]):
+            raise BadOption(f"--ignore {ignored} covers all of --area {area}, so any screen would "
+                            "pass; change one of them")
 
 
 def _check_display(options: Options) -> None:
@@ -84,6 +96,7 @@ def _check_display(options: Options) -> None:
 
 def check(options: Options) -> None:
     _check_display(options)
+    check_area(options)
     if options.pty and options.tty:
         raise BadOption("--pty does not go with --tty, which puts the output on the screen; "
                         "leave one out")
@@ -95,7 +108,7 @@ def check(options: Options) -> None:
     if options.panel and (size := options.size_asked()):
         for given in options.inputs:
             check_points(given, *size)
-        for area in options.ignore:
-            _check_area(area, *size)
+        for area in options.ignore_as_given():
+            _check_ignored(area, *size)
     if options.window and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise Failure("--window needs a desktop; use --screenshot FILE.png or --vnc instead")

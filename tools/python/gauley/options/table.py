@@ -12,7 +12,7 @@ from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
 from . import board, panels, values
-from .types import DEFAULT_FORMAT, Addition, Area, Input, Mode, Panel
+from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel
 
 GDB_PORT = 1234
 DISPLAYS_MAX = 16
@@ -95,6 +95,10 @@ class Options:
                             "from --expect (default 0)", 0, in_sweep=False)
     ignore: Sequence[Area] = _list("X,Y,W,H", values.area,
                                    "an area that settling and --expect leave out")
+    area: Area | None = _value("X,Y,W,H", values.area, "settle on, compare and save only this area",
+                               in_sweep=False)
+    max_pixels: int = _value("N", values.integer(0, values.SIDE_MAX_PIXELS ** 2), "how many pixels "
+                             "may differ by more than --tolerance (default 0)", 0, in_sweep=False)
     allow_crash: bool = _switch("report a crash of any process, but do not fail the run for it")
     core: str | None = _value("FILE", values.path, "save a core file if a program crashes")
 
@@ -141,6 +145,18 @@ class Options:
     def replace(self, **fields: Any) -> "Options":
         return Options(**vars(self) | fields)
 
+    def with_margins(self) -> "Options":
+        """These options, with everything outside `area` among the areas to ignore."""
+        if not self.area:
+            return self
+        (left, top, right, bottom), side = self.area.box(), values.SIDE_MAX_PIXELS
+        margins = [Margin(0, 0, side, top), Margin(0, bottom, side, side),
+                   Margin(0, 0, left, side), Margin(right, 0, side, side)]
+        return self.replace(ignore=[*self.ignore_as_given(), *margins])
+
+    def ignore_as_given(self) -> list[Area]:
+        return [area for area in self.ignore if not isinstance(area, Margin)]
+
     def size_asked(self) -> tuple[int, int] | None:
         """The size of the visible area after rotation, if the options give one."""
         size = self.panel or self.mode
@@ -172,4 +188,4 @@ def options_from(fields: dict[str, Any]) -> Options:
             fields = fields | {"accel": values.accelerator(accelerator)}
         except BadOption as error:
             raise BadOption(f"GAULEY_ACCEL: {error}") from None
-    return Options(**fields)
+    return Options(**fields).with_margins()

@@ -25,6 +25,25 @@ class Area(NamedTuple):
     def __str__(self) -> str:
         return ",".join(map(str, self))
 
+    def box(self) -> tuple[int, int, int, int]:
+        """Left, top, right and bottom, as Pillow has them."""
+        return self.x, self.y, self.x + self.width, self.y + self.height
+
+    def overlaps(self, other: "Area") -> bool:
+        return (-other.width < other.x - self.x < self.width
+                and -other.height < other.y - self.y < self.height)
+
+    def fits(self, width: int, height: int) -> bool:
+        return self.x + self.width <= width and self.y + self.height <= height
+
+    def describe_misfit(self, width: int, height: int) -> str:
+        return (f"the area {self} reaches beyond the {width}x{height} screen; "
+                "give X,Y and then the width and height")
+
+
+class Margin(Area):
+    """An area that is ignored because it lies outside --area."""
+
 
 class Addition(NamedTuple):
     source: str

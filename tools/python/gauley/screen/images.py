@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 
-from ..errors import Failure
+from ..errors import BadOption, Failure
 from ..files.saving import replacing
 from ..options.types import Area
 from ..vm.machine import Screen
@@ -34,7 +34,7 @@ def save(image: Image.Image, path: str, compress_level: int = 6) -> None:
         image.save(file, kind_of(path), compress_level=compress_level)
 
 
-def _as_rgb(image: Image.Image) -> Image.Image:
+def as_rgb(image: Image.Image) -> Image.Image:
     """A screen has no transparency, and 8 bits a colour.
 
     Pillow reads the high byte of 16-bit colour, but would clip 16-bit grey.
@@ -53,7 +53,7 @@ def load(path: str, advice: str) -> Image.Image:
             warnings.simplefilter("ignore")     # about metadata, which does not count here
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             with Image.open(path) as image:
-                return _as_rgb(image)
+                return as_rgb(image)
     except (Image.DecompressionBombWarning, Image.DecompressionBombError):
         raise Failure(f"{path} is larger than any screen; {advice}") from None
     except FileNotFoundError:
@@ -65,9 +65,16 @@ def load(path: str, advice: str) -> Image.Image:
 def blot(image: Image.Image, areas: Sequence[Area]) -> Image.Image:
     """The image with those areas made black."""
     image = image.copy() if areas else image
-    for x, y, width, height in areas:
-        image.paste(0, (x, y, x + width, y + height))
+    for area in areas:
+        image.paste(0, area.box())
     return image
+
+
+def cut(screen: Image.Image, area: Area | None) -> Image.Image:
+    """That area of the screen, or all of it."""
+    if area and not area.fits(*screen.size):
+        raise BadOption(area.describe_misfit(*screen.size))
+    return screen.crop(area.box()) if area else screen
 
 
 def changed_box(before: Image.Image, after: Image.Image, ignore: Sequence[Area] = ()) -> Box | None:

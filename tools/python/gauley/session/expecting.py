@@ -2,8 +2,11 @@
 
 import math
 import time
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from ..errors import CheckFailed
+from ..options.types import Area
 from ..screen.golden import Golden
 from ..screen.images import Image
 from ..vm.clock import Span
@@ -14,33 +17,34 @@ from .settling import Stillness
 FIRST_LOOK_S, CONFIRMATION_S = 2, 7
 
 
-class Expectation:
-    """One call of `expect`, which compares with a golden image or records it."""
+class ScreenWait(ABC):
+    """A wait for a screen that `_consider` accepts. `expect` and `find` both follow its rules."""
 
-    def __init__(self, session: Session, golden: Golden, timeout_s: float | None,
+    def __init__(self, session: Session, ignore: Sequence[Area], timeout_s: float | None,
                  must_settle: bool) -> None:
         self._session = session
-        self._golden = golden
         self._timeout_s = timeout_s
         self._must_settle = must_settle
-        self._stillness = Stillness(session, golden.ignore)
+        self._stillness = Stillness(session, ignore)
         self._began_s = time.monotonic()
         self._deadline_s = self._began_s + (math.inf if timeout_s is None else timeout_s)
-        self._first_drawn: Image.Image | None = None
         self._first_settled: Image.Image | None = None
         self._accepted: Image.Image | None = None
         self._matching_since_s: float | None = None
-        self._has_looked = self._has_matched = self._is_final = self._may_be_hung = False
+        self._has_looked = self._is_final = self._may_be_hung = False
 
-    def check(self, moment_is_chosen: bool) -> None:
-        """Raise CheckFailed unless the screen matches and the programs have not failed.
+    @abstractmethod
+    def _consider(self, screen: Image.Image, is_settled: bool) -> None:
+        """Call `_note_look`, and set `_accepted` if the screen will do."""
 
-        A moment that the test has chosen on the virtual clock counts as settled.
-        """
+    @abstractmethod
+    def _explain(self, has_failed: bool) -> str | None:
+        """Why no screen was accepted. `has_failed` tells whether there is another failure too."""
+
+    def _conclude(self) -> Image.Image:
+        """Raise CheckFailed unless a screen is accepted and the programs have not failed."""
         __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
         session, unread = self._session, None
-        if moment_is_chosen:
-            self._consider(session.view.look(), is_settled=True)
         if not self._accepted:
             self._wait()
             # A screen that has not settled says nothing of whether its input will be read.
@@ -52,22 +56,13 @@ class Expectation:
         if any(problems) or not self._accepted:
             raise CheckFailed(", and ".join(filter(None, problems)),
                               self._may_be_hung or bool(unread))
-        self._golden.accept(self._accepted)
+        return self._accepted
 
-    def _consider(self, screen: Image.Image, is_settled: bool) -> None:
-        matches = self._golden.matches(screen)
+    def _note_look(self, is_candidate: bool) -> None:
+        """A candidate is a screen that will do once it has settled."""
         self._has_looked = True
-        self._has_matched |= matches
-        # When recording, any screen will do once it has settled.
-        is_candidate = matches or Golden.updating
         since_s = self._matching_since_s or time.monotonic()
         self._matching_since_s = since_s if is_candidate else None
-        if is_settled and is_candidate or matches and not self._must_settle:
-            self._accepted = screen
-        if is_settled:
-            self._first_settled = self._first_settled or screen
-        if not self._must_settle and not self._first_drawn and not self._session.view.is_blank():
-            self._first_drawn = screen
 
     def _is_late(self) -> bool:
         now_s = time.monotonic()
@@ -91,9 +86,6 @@ class Expectation:
                 stillness.settled or session.view.is_blank())
             if self._accepted or self._is_final:
                 break
-        # Of a screen that never settles, the first frame is the one that a later run will match.
-        if Golden.updating and not self._accepted:
-            self._accepted = self._first_drawn
 
     def _how_the_wait_ended(self) -> str:
         stillness = self._stillness
@@ -105,6 +97,45 @@ class Expectation:
             return ending
         self._may_be_hung = not stillness.restless_area()
         return f"{ending} before the screen settled: {stillness.obstacle()}"
+
+
+class Expectation(ScreenWait):
+    """One call of `expect`, which compares with a golden image or records it."""
+
+    def __init__(self, session: Session, golden: Golden, timeout_s: float | None,
+                 must_settle: bool) -> None:
+        super().__init__(session, golden.ignore, timeout_s, must_settle)
+        self._golden = golden
+        self._first_drawn: Image.Image | None = None
+        self._has_matched = False
+
+    def check(self, moment_is_chosen: bool) -> bool:
+        """Returns whether it had to wait. A moment that the test has chosen counts as settled."""
+        __tracebackhide__ = True    # noqa: F841
+        if moment_is_chosen:
+            self._consider(self._session.view.look(), is_settled=True)
+        must_wait = not self._accepted
+        self._golden.accept(self._conclude())
+        return must_wait
+
+    def _consider(self, screen: Image.Image, is_settled: bool) -> None:
+        matches = self._golden.matches(screen)
+        self._has_matched |= matches
+        # When recording, any screen will do once it has settled.
+        is_candidate = matches or Golden.updating
+        self._note_look(is_candidate)
+        if is_settled and is_candidate or matches and not self._must_settle:
+            self._accepted = screen
+        if is_settled:
+            self._first_settled = self._first_settled or screen
+        if not self._must_settle and not self._first_drawn and not self._session.view.is_blank():
+            self._first_drawn = screen
+
+    def _wait(self) -> None:
+        super()._wait()
+        # Of a screen that never settles, the first frame is the one that a later run will match.
+        if Golden.updating and not self._accepted:
+            self._accepted = self._first_drawn
 
     def _explain(self, has_failed: bool) -> str | None:
         golden = self._golden

@@ -1,0 +1,31 @@
+"""What the pytest plug-in tells the rest of the package about the test that is running."""
+
+import os
+import sys
+from collections.abc import Iterator
+from types import FrameType
+
+PACKAGE_DIRECTORY = os.path.dirname(__file__) + os.sep
+
+test_file: str | None = None
+
+
+def callers() -> Iterator[FrameType]:
+    """The frames of the code that has called this package, from the innermost outwards."""
+    frame: FrameType | None = sys._getframe()
+    while frame:
+        if not frame.f_code.co_filename.startswith(PACKAGE_DIRECTORY):
+            yield frame
+        frame = frame.f_back
+
+
+def locate(path: str) -> str:
+    """Find an image in the working directory, beside the test file, or beside the calling file.
+
+    A new one belongs in the first of these places that has its directory, or else in the first.
+    """
+    files = filter(None, [test_file, next(callers()).f_code.co_filename])
+    places = [path, *(os.path.join(os.path.dirname(file), path) for file in files)]
+    found = [*filter(os.path.exists, places),
+             *(place for place in places if os.path.isdir(os.path.dirname(place) or ".")), path][0]
+    return found if found == path else found.removeprefix(os.path.join(os.getcwd(), ""))
