@@ -243,7 +243,7 @@ def test_the_plug_in_records_and_compares_in_several_workers():
 
 
 def test_an_update_that_fails_leaves_the_golden_whole(monkeypatch):
-    def fill_the_disk(image, file, kind):
+    def fill_the_disk(image, file, kind, **settings):
         file.write(b"half")
         raise OSError(28, os.strerror(28))
 
