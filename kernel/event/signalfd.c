@@ -44,6 +44,7 @@ static struct signalfd_siginfo take_record(uint64_t signals)
 	return (struct signalfd_siginfo){ .ssi_signo = info.si_signo,
 					  .ssi_code = info.si_code,
 					  .ssi_pid = timer ? 0 : (uint32_t)info.source,
+					  .ssi_uid = timer ? 0 : info.si_uid,
 					  .ssi_tid = timer ? (uint32_t)info.source : 0,
 					  .ssi_overrun = timer ? (uint32_t)(info.source >> 32) : 0,
 					  .ssi_status = child ? (int32_t)info.si_value : 0,

@@ -5,6 +5,7 @@
 #include "kernel/fs/publish.h"
 #include "kernel/lib/errno.h"
 #include "kernel/lib/string.h"
+#include "kernel/proc/process.h"
 
 struct list cached_dentries = LIST_INIT(cached_dentries);
 size_t cached_dentry_count;
@@ -89,6 +90,10 @@ int dentry_add_new(struct inode *dir, const char *name, struct inode *inode)
 {
 	if (!inode)
 		return -ENOSPC;
+	if (!inode->published && current_process()) {
+		inode->uid = current_process()->cred.uid.fs;
+		inode->gid = current_process()->cred.gid.fs;
+	}
 
 	int error = dentry_add(dir, name, inode);
 

@@ -12,10 +12,12 @@
  */
 #include "kernel/fs/poll.h"
 #include "kernel/fs/publish.h"
+#include "kernel/lib/errno.h"
 #include "kernel/mm/shmem.h"
 #include "kernel/proc/process.h"
 
 #define CHUNK_BYTES 256
+#define LIMIT_BYTES (4 * MIB) /* each reader has a copy */
 
 static struct poll_source source;
 
@@ -25,6 +27,8 @@ static int fake_show(void *context, struct text *text)
 	char chunk[CHUNK_BYTES];
 	size_t offset = 0, count;
 
+	if (shmem_size(inode->shmem) > LIMIT_BYTES)
+		return -EFBIG;
 	do {
 		count = shmem_read_kernel(inode->shmem, chunk, sizeof(chunk), offset);
 		text_append(text, chunk, count);
@@ -49,6 +53,9 @@ static ssize_t fake_read(struct file *file, void __user *to, size_t bytes, uint6
 
 static ssize_t fake_write(struct file *file, const void __user *from, size_t bytes, uint64_t offset)
 {
+	if (!range_fits(offset, bytes, LIMIT_BYTES))
+		return -EFBIG;
+
 	ssize_t written = regular_ops.write(file, from, bytes, offset);
 
 	if (written <= 0)

@@ -161,7 +161,10 @@ struct dentry *dentry_from_position(struct inode *dir, uint64_t position);
 /* Gives `inode` a name in `dir`. The dentry takes its own reference. Returns 0 or -ENOSPC. */
 int dentry_add(struct inode *dir, const char *name, struct inode *inode);
 
-/* Like dentry_add(), but takes over the caller's reference. A NULL inode gives -ENOSPC. */
+/*
+ * Like dentry_add(), but takes over the caller's reference, and gives an inode that is not
+ * published to the current user. A NULL inode gives -ENOSPC.
+ */
 int dentry_add_new(struct inode *dir, const char *name, struct inode *inode);
 
 void dentry_remove(struct dentry *dentry);

@@ -225,19 +225,31 @@ static void populate_process(struct inode *dir)
 	add_files(dir, proc_process_file_count);
 }
 
-static void populate_proc(struct inode *dir)
+/* Returns /proc/PID, which it makes if need be, or NULL if memory is short. */
+static struct dentry *dentry_of(const struct process *process, struct inode *proc)
 {
 	char name[NUMBER_BYTES];
 
+	if (process->fs->proc_dentry)
+		return process->fs->proc_dentry;
+	snprintf(name, sizeof(name), "%d", process->pid);
+	if (!publish(proc, name, create_dir(populate_process, process->pid)))
+		process->fs->proc_dentry = dentry_find(proc, name);
+	return process->fs->proc_dentry;
+}
+
+static void populate_proc(struct inode *dir)
+{
 	if (current_process())
 		snprintf(self_link->target, self_link->target_bytes + 1, "%d",
 			 current_process()->pid);
 	list_for_each(process, &processes, struct process, link) {
-		if (!process->fs || process->fs->proc_dentry)
-			continue;
-		snprintf(name, sizeof(name), "%d", process->pid);
-		if (!publish(dir, name, create_dir(populate_process, process->pid)))
-			process->fs->proc_dentry = dentry_find(dir, name);
+		struct dentry *dentry = process->fs ? dentry_of(process, dir) : NULL;
+
+		if (dentry) {
+			dentry->inode->uid = process->cred.uid.effective;
+			dentry->inode->gid = process->cred.gid.effective;
+		}
 	}
 }
 

@@ -106,6 +106,22 @@ SHOW(stat)
 	text_printf(text, "\n");
 }
 
+static void print_ids(struct text *text, const char *name, const struct ids *ids)
+{
+	text_printf(text, "%s:\t%u\t%u\t%u\t%u\n", name, ids->real, ids->effective, ids->saved,
+		    ids->fs);
+}
+
+static void print_cred(struct text *text, const struct cred *cred)
+{
+	print_ids(text, "Uid", &cred->uid);
+	print_ids(text, "Gid", &cred->gid);
+	text_printf(text, "Groups:\t");
+	for (uint32_t i = 0; i < cred->group_count; i++)
+		text_printf(text, "%u ", cred->groups[i]);
+	text_printf(text, "\n");
+}
+
 SHOW(status)
 {
 	const struct process *process = of.process;
@@ -121,7 +137,7 @@ SHOW(status)
 		    state_of(of));
 	text_printf(text, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\nTracerPid:\t0\n", process->pid, of.id,
 		    parent_of(process));
-	text_printf(text, "Uid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n");
+	print_cred(text, &process->cred);
 	text_printf(text, "VmSize:\t%8zu kB\nVmRSS:\t%8zu kB\n", mapped_bytes(process->mm) / KIB,
 		    process_memory_bytes(process) / KIB);
 	text_printf(text, "Threads:\t%zu\n", process->thread_count);

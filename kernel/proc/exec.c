@@ -171,7 +171,8 @@ static void start_program(const struct exec_args *args, const struct program *pr
 	struct process *process = current->process;
 
 	memcpy(process->name, args->name, sizeof(process->name));
-	process->undumpable = false;
+	process->undumpable = process->keeps_capabilities = false;
+	cred_exec(&process->cred);
 	timers_delete(process);
 	for (int signal = 1; signal <= SIGNAL_MAX; signal++)
 		process->actions[signal] = (struct sigaction){

@@ -115,6 +115,7 @@ static struct process *copy_process(struct process *parent, int id, uint64_t fla
 	child->executable = file_get(parent->executable);
 	child->borrows_mm = flags & CLONE_VFORK;
 	child->oom_score_adj = parent->oom_score_adj;
+	child->cred = parent->cred;
 	child->undumpable = parent->undumpable;
 	child->no_new_privileges = parent->no_new_privileges;
 	memcpy(child->name, thread_name(current), sizeof(child->name));

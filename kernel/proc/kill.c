@@ -11,7 +11,10 @@ static bool is_valid(int signal)
 
 static struct signal_cause from_caller(int code)
 {
-	return (struct signal_cause){ code, (uint64_t)current->process->pid, 0 };
+	const struct siginfo sender = { .si_pid = current->process->pid,
+					.si_uid = current->process->cred.uid.real };
+
+	return (struct signal_cause){ code, sender.source, 0 };
 }
 
 /* Init gets only the signals that it handles, because its death would power the machine off. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/lib/list.h"
+#include "kernel/proc/cred.h"
 #include "kernel/proc/limit.h"
 #include "kernel/proc/timer.h"
 #include "kernel/proc/wait.h"
@@ -31,7 +32,8 @@ struct process {
 
 	int oom_score_adj; /* thousandths of all memory to add to its OOM score */
 	int pdeath_signal; /* the signal that it gets when its parent exits, or 0 */
-	bool undumpable, no_new_privileges;
+	bool undumpable, no_new_privileges, keeps_capabilities;
+	struct cred cred;
 	struct rlimit limits[RLIM_NLIMITS];
 
 	uint64_t start_ns, cpu_ns, children_cpu_ns;

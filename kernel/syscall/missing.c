@@ -68,6 +68,9 @@ static void missing_file(int at, uint64_t path)
 {
 	char *text;
 
+	/* The launcher's agent looks for the files that it is about to make. */
+	if (current_process()->pid == INIT_PID)
+		return;
 	if (!path_copy((const char __force __user *)path, &text))
 		failure_note_path(at, text);
 	kfree(text);

@@ -10,6 +10,8 @@ enum {
 	PR_GET_PDEATHSIG = 2,
 	PR_GET_DUMPABLE = 3,
 	PR_SET_DUMPABLE = 4,
+	PR_GET_KEEPCAPS = 7,
+	PR_SET_KEEPCAPS = 8,
 	PR_SET_NAME = 15,
 	PR_GET_NAME = 16,
 	PR_SET_NO_NEW_PRIVS = 38,
@@ -46,6 +48,13 @@ SYSCALL(prctl, int option, uint64_t value)
 		return 0;
 	case PR_GET_DUMPABLE:
 		return !process->undumpable;
+	case PR_SET_KEEPCAPS:
+		if (value > 1)
+			return -EINVAL;
+		process->keeps_capabilities = value;
+		return 0;
+	case PR_GET_KEEPCAPS:
+		return process->keeps_capabilities;
 	case PR_SET_NAME:
 		return set_name(pointer);
 	case PR_GET_NAME:

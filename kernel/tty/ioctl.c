@@ -3,12 +3,26 @@
 #include "kernel/mm/user.h"
 #include "kernel/tty/internal.h"
 
-#define BAUD 115200
+static uint32_t speed_of(const struct tty *tty)
+{
+	static const uint32_t speeds[2][16] = {
+		{ 0, 50, 75, 110, 134, 150, 200, 300, 600, 1200, 1800, 2400, 4800, 9600, 19200,
+		  38400 },
+		{ 0, 57600, 115200, 230400, 460800, 500000, 576000, 921600, 1000000, 1152000,
+		  1500000, 2000000, 2500000, 3000000, 3500000, 4000000 },
+	};
+	uint32_t code = tty->termios.c_cflag & CBAUD;
+
+	return code == CBAUDEX ? tty->other_speed : speeds[code > CBAUDEX][code & ~CBAUDEX];
+}
 
 static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 {
-	struct termios settings;
-	int error = copy_from_user(&settings, from, sizeof(settings));
+	bool has_speeds = cmd == TCSETS2 || cmd == TCSETSW2 || cmd == TCSETSF2;
+	struct termios2 given = { .c_ospeed = speed_of(tty) };
+	int error =
+		copy_from_user(&given, from, has_speeds ? sizeof(given) : sizeof(given.settings));
+	const struct termios settings = given.settings;
 
 	if (!error && cmd != TCSETS && cmd != TCSETS2)
 		error = tty_drain(tty);
@@ -22,6 +36,7 @@ static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 	if (tty->termios.c_iflag & ~settings.c_iflag & IXON)
 		tty_set_stopped(tty, false);
 	tty->termios = settings;
+	tty->other_speed = given.c_ospeed;
 	tty_listen(tty);
 	tty_wake(tty);
 	return 0;
@@ -29,7 +44,7 @@ static int set_settings(struct tty *tty, uint32_t cmd, const void __user *from)
 
 static int get_settings_with_speeds(const struct tty *tty, void __user *to)
 {
-	struct termios2 settings = { tty->termios, BAUD, BAUD };
+	struct termios2 settings = { tty->termios, speed_of(tty), speed_of(tty) };
 
 	return copy_to_user(to, &settings, sizeof(settings));
 }

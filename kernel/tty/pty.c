@@ -2,6 +2,7 @@
  * Pseudo-terminals. Each open of /dev/ptmx creates a terminal, /dev/pts/N, and returns its master.
  * What the master writes is the terminal's input, and what it reads is the terminal's output.
  */
+#include "kernel/tty/pty.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/publish.h"
 #include "kernel/lib/init.h"
@@ -10,32 +11,15 @@
 #include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/user.h"
-#include "kernel/tty/internal.h"
+#include "kernel/tty/serial_abi.h"
 
 #define PTY_LIMIT 64
 #define PTMX_MINOR 2
 #define SLAVE_MAJOR 136
 #define CHUNK_BYTES 256
 
-/* A pty exists until its master and all its slave files are closed. */
-struct pty {
-	struct tty tty;
-	struct poll_source master;
-	unsigned number;
-	struct inode *inode; /* the slave's inode */
-	bool locked;	     /* the slave cannot be opened yet */
-	bool slave_was_open;
-	bool packet_mode;    /* TIOCPKT: each read starts with a status byte */
-	bool master_waiting; /* the master has found the input queue full */
-};
-
 static struct pty *ptys[PTY_LIMIT];
 static struct inode *dir;
-
-static struct pty *pty_of(struct tty *tty)
-{
-	return container_of(tty, struct pty, tty);
-}
 
 static void transmit(struct tty *tty)
 {
@@ -70,16 +54,20 @@ static void last_slave_closed(struct tty *tty)
 {
 	struct pty *pty = pty_of(tty);
 
-	pty->slave_was_open = true;
-	if (tty->hung_up)
+	if (tty->hung_up) {
 		destroy(pty);
-	else
+	} else if (pty->is_serial) {
+		serial_closed(pty);
+	} else {
+		pty->slave_was_open = true;
 		poll_wake(&pty->master, POLLHUP);
+	}
 }
 
 static const struct tty_ops pty_ops = {
 	.transmit = transmit,
 	.resume_input = resume_input,
+	.ioctl = serial_ioctl,
 	.closed = last_slave_closed,
 	.never_drains = true,
 };
@@ -215,6 +203,9 @@ static long master_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 		return tty_put_int(argument, tty->pgrp);
 	case TIOCGSID:
 		return tty->session ? tty_put_int(argument, tty->session) : -ENOTTY;
+	case PTY_MAKE_SERIAL:
+	case PTY_GET_SERIAL_STATUS:
+		return serial_master_ioctl(pty, cmd, argument);
 	case TIOCCONS:
 		return -EINVAL;
 	default:

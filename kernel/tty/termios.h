@@ -55,9 +55,13 @@ enum {
 #define OCRNL 0x8
 
 /* c_cflag */
+#define CBAUD 0x100f
+#define CBAUDEX 0x1000 /* alone, it is BOTHER: the speed is given as a number */
+#define B9600 0xd
 #define B115200 0x1002
 #define CS8 0x30
 #define CREAD 0x80
+#define HUPCL 0x400
 #define CLOCAL 0x800
 
 /* c_lflag */

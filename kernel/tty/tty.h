@@ -42,6 +42,7 @@ struct tty {
 	const char *name; /* NULL for a pseudo-terminal */
 	struct list link;
 	struct termios termios;
+	uint32_t other_speed; /* in baud, for BOTHER */
 	struct winsize winsize;
 	int session, pgrp; /* 0 unless it is a controlling terminal */
 	unsigned open_count;

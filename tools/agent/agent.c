@@ -19,6 +19,8 @@
 #include "tools/agent/files.h"
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
+#include "tools/agent/serial.h"
+#include "tools/agent/user.h"
 
 #define STACK_BYTES (4 * PAGE_BYTES) /* the deepest call, with a signal's frame on top */
 
@@ -170,6 +172,12 @@ static int carry_out(const struct message_header *header, const char *payload)
 		return files_send(payload);
 	case REQUEST_CHECK_READ:
 		return files_check_read(payload);
+	case REQUEST_MAKE_SERIAL:
+		return serial_create(header->slot, payload);
+	case REQUEST_EXCHANGE:
+		return serial_exchange(header->slot, payload, header->length);
+	case REQUEST_SET_USER:
+		return user_set(payload, header->length);
 	default:
 		return -ENOSYS;
 	}
@@ -191,15 +199,17 @@ static void serve_request(void)
 
 static void serve_once(void)
 {
-	struct pollfd fds[3 + JOB_PIPES] = { { port, POLLIN, 0 },
-					     { child_ended[0], POLLIN, 0 },
-					     { clock_to_poll(), POLLIN, 0 } };
+	struct pollfd fds[3 + JOB_PIPES + SERIALS_MAX] = { { port, POLLIN, 0 },
+							   { child_ended[0], POLLIN, 0 },
+							   { clock_to_poll(), POLLIN, 0 } };
 	char signals[64];
 
 	jobs_prepare_poll(&fds[3]);
+	serials_prepare_poll(&fds[3 + JOB_PIPES]);
 	if (poll(fds, ARRAY_SIZE(fds), -1) <= 0)
 		return;
 	jobs_relay(&fds[3]);
+	serials_relay(&fds[3 + JOB_PIPES]);
 	if (fds[2].revents)
 		clock_has_stopped();
 	if (fds[0].revents)

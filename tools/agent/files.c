@@ -20,6 +20,7 @@
 
 #define TEMPORARY_NAME ".gauley-new"
 #define STAGED "/dev/" TEMPORARY_NAME
+#define PARENT_MODE 0755
 #define MAXSYMLINKS 40
 #define SYSFS_MAGIC 0x62656572
 #define PROC_SUPER_MAGIC 0x9fa0
@@ -73,11 +74,11 @@ int files_stage(const char *payload)
 	return staging_error;
 }
 
-static int enter(struct place *place, const char *name)
+static int enter(struct place *place, const char *name, mode_t mode)
 {
 	int dir = openat(place->dir, name, O_PATH | O_DIRECTORY);
 
-	if (dir < 0 && errno == ENOENT && !mkdirat(place->dir, name, 0755))
+	if (dir < 0 && errno == ENOENT && !mkdirat(place->dir, name, mode))
 		dir = openat(place->dir, name, O_PATH | O_DIRECTORY);
 	if (dir < 0)
 		return -errno;
@@ -89,11 +90,11 @@ static int enter(struct place *place, const char *name)
 /* Moves to the directory of the path's last component, and makes those that are missing. */
 static int walk(struct place *place, char *path)
 {
-	int error = *path == '/' ? enter(place, "/") : 0;
+	int error = *path == '/' ? enter(place, "/", PARENT_MODE) : 0;
 
 	for (char *slash; !error && (slash = strchr(path, '/')); path = slash + 1) {
 		*slash = '\0';
-		error = *path ? enter(place, path) : 0;
+		error = *path ? enter(place, path, PARENT_MODE) : 0;
 	}
 	place->name = *path ? path : ".";
 	return error;
@@ -180,7 +181,8 @@ static int place_regular(struct place *place, mode_t mode)
 	if (error)
 		return error;
 	if (fstatat(place->dir, place->name, &old, 0))
-		return replace(place, &(struct stat){ .st_mode = mode });
+		return replace(place,
+			       &(struct stat){ .st_mode = mode, .st_uid = -1, .st_gid = -1 });
 	if (S_ISDIR(old.st_mode))
 		return -EISDIR;
 	if (S_ISCHR(old.st_mode) || S_ISSOCK(old.st_mode))
@@ -206,11 +208,11 @@ static int place_link(struct place *place)
 	return result_of(symlinkat(target, place->dir, place->name));
 }
 
-static int place_directory(struct place *place)
+static int place_directory(struct place *place, mode_t mode)
 {
 	int error = walk(place, buffer);
 
-	return error ? error : enter(place, place->name);
+	return error ? error : enter(place, place->name, mode);
 }
 
 int files_place(const char *payload)
@@ -222,7 +224,7 @@ int files_place(const char *payload)
 	memcpy(&placement, payload, sizeof(placement));
 	snprintf(buffer, sizeof(buffer), "%s", payload + sizeof(placement));
 	if (!error)
-		error = S_ISDIR(placement.mode)	  ? place_directory(&place)
+		error = S_ISDIR(placement.mode)	  ? place_directory(&place, placement.mode)
 			: S_ISLNK(placement.mode) ? place_link(&place)
 						  : place_regular(&place, placement.mode);
 	close(place.dir);

@@ -14,6 +14,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "tools/agent/user.h"
+
 #define STATUS_NOT_FOUND 127
 #define CONSOLE "/dev/tty1"
 #define CLEAR_SCREEN "\033[H\033[2J"
@@ -103,6 +105,8 @@ static _Noreturn void execute(const int ends[STREAMS], int console)
 		setsid();
 	else
 		enter_foreground(console);
+	if (user_become())
+		err(STATUS_CANNOT_RUN, "--user");
 	argv = unpack_description();
 	if (launch_flags & JOB_STREAMS_ON_CONSOLE) {
 		write(console, CLEAR_SCREEN, strlen(CLEAR_SCREEN));

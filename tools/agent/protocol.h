@@ -10,6 +10,7 @@
 #define AGENT_PORT "/dev/vport0p1"
 
 #define JOBS_MAX 16
+#define SERIALS_MAX 16 /* their numbers go in a message's `slot` */
 #define REQUEST_PAYLOAD_MAX 1024
 #define EVENT_PAYLOAD_MAX (16 * 1024 - sizeof(struct message_header))
 #define DESCRIPTION_MAX (128 * 1024)
@@ -46,6 +47,9 @@ enum request {
 	REQUEST_SEND = 'G',  /* a path: like REQUEST_READ, but for a whole regular file */
 	REQUEST_CHECK_READ =
 		'U', /* a path: fails with EAGAIN if it is unread since it was placed */
+	REQUEST_MAKE_SERIAL = 'T', /* a path for a serial port */
+	REQUEST_EXCHANGE = 'Y',	   /* input for a serial port: see serial_exchange() */
+	REQUEST_SET_USER = 'u',	   /* see user_set() */
 };
 
 struct piece {
@@ -73,6 +77,7 @@ enum event {
 	EVENT_INPUT_TAKEN = 't',
 	EVENT_STDOUT = '1',
 	EVENT_STDERR = '2',
+	EVENT_SERIAL = 'y', /* output of a serial port */
 	EVENT_EXITED = 'x', /* a struct job_exit */
 	EVENT_ENDED = 'e',  /* the children that the job left have exited too */
 };

@@ -135,6 +135,14 @@ def test_a_bad_read_says_why(ui, path, words):
         ui.read(path)
 
 
+def test_an_attribute_has_a_limit(ui):
+    ui.write(SENSOR, "1")
+    with pytest.raises(gauley.Failure, match="at most 4 MiB"):
+        ui.write(SENSOR, bytes((4 << 20) + 1))
+    assert "too large" in shell(ui, f"echo 2 | dd of={SENSOR} bs=1M seek=4 conv=notrunc")
+    assert ui.read(SENSOR) == b"1"
+
+
 def test_a_write_that_does_not_fit_loses_nothing():
     with start(memory=32) as ui:
         ui.write("/data", "old")

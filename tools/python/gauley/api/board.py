@@ -1,12 +1,17 @@
 """The methods of `Ui` for the rest of the board: its files and serial ports."""
 
-from typing import Union
+import os
+from typing import TYPE_CHECKING, Union
 
 from ..errors import BadOption
 from ..options.board import guest_path
 from ..options.checks import displays
 from ..vm import files
 from .base import Path, UiBase
+
+if TYPE_CHECKING:
+    from ..vm.serial import SerialLine
+    from .serial import Serial
 
 Data = Union[bytes, bytearray, memoryview, str]
 
@@ -34,6 +39,32 @@ class BoardMethods(UiBase):
         with self._waiting(None):
             self._catch_up()
             return files.read(session.agent, name)
+
+    def serial(self, path: Path) -> "Serial":
+        """The other end of a port that the option `serial` has made."""
+        from .serial import Serial
+        lines = self._session.board.serial_lines
+        if not (line := lines.get(os.path.normpath(os.fsdecode(path)))):
+            advice = f"use {' or '.join(lines)}" if lines else "give gauley.start serial=PATH"
+            raise BadOption(f"there is no serial port {os.fsdecode(path)}; {advice}")
+        return Serial(self, line)
+
+    def _write_serial(self, line: "SerialLine", data: bytes, timeout_s: float | None) -> None:
+        __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
+        from ..session import serial
+        with self._waiting(timeout_s):
+            self._prepare_for_write()
+            serial.write(self._session, line, data)
+
+    def _read_serial(self, line: "SerialLine", ending: bytes, size: int | None,
+                     timeout_s: float | None) -> bytes:
+        __tracebackhide__ = True    # noqa: F841
+        from ..session import serial
+        self._moment_is_chosen = False
+        with self._waiting(None):
+            self._catch_up()
+            with self._session.watch.limited(timeout_s):
+                return serial.read(self._session, line, ending, size)
 
     def _prepare_for_write(self) -> None:
         self._catch_up()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ..config import image_path
 from ..errors import BadOption, Failure
+from ..options.board import NO_DIRECTORY
 from ..options.types import Addition
 from . import cpio
 from .hostfiles import HostFiles, check_source, may_need_libraries
@@ -13,6 +14,9 @@ from .roots import is_under
 
 # The kernel and `fbctl panel` fill these first, so the agent places files there after the boot.
 KERNEL_DIRECTORIES = ("/dev", "/sys")
+ALWAYS_THERE = ("/", "/proc", "/root", "/run/dbus", "/run/lock", "/tmp", "/var/log", "/var/run",
+                "/var/tmp")
+MADE_FOR_USER = ("/home", "/run/user")
 
 
 def is_directory(files: HostFiles, guest_path: str) -> bool:
@@ -20,11 +24,23 @@ def is_directory(files: HostFiles, guest_path: str) -> bool:
     names = {*files.entries, *files.late_entries,
              *cpio.paths_in(image_path("initramfs.cpio", files.arch))}
     entry = files.entries.get(guest_path) or files.late_entries.get(guest_path)
-    return (guest_path in ("/", "/tmp", "/root", "/proc", *KERNEL_DIRECTORIES)
+    return (guest_path in (*ALWAYS_THERE, *KERNEL_DIRECTORIES)
             or bool(entry and stat.S_ISDIR(entry.mode))
             or any(name.startswith(guest_path + "/") for name in names)
             or os.path.isdir(guest_path) and files.is_visible(guest_path)
             or files.root.has_own_directory(guest_path))
+
+
+def provide_working_directory(files: HostFiles, path: str) -> None:
+    """Like the launcher's own, a directory of the host holds only what is added or shared."""
+    if is_directory(files, path) or is_under(path, "/proc", *KERNEL_DIRECTORIES):
+        return
+    if os.path.isdir(path):
+        files.add_directory(path)
+    # A link among the guest's files may still lead there, which only the guest can tell.
+    elif not any(is_under(path, name) for name, entry in files.entries.items()
+                 if stat.S_ISLNK(entry.mode)) and not is_under(path, *MADE_FOR_USER):
+        raise BadOption(NO_DIRECTORY.format(path))
 
 
 def source_of(additions: Sequence[Addition], guest_path: str) -> str | None:

@@ -12,7 +12,7 @@ from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
 from . import board, panels, values
-from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel
+from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel, User
 
 GDB_PORT = 1234
 DISPLAYS_MAX = 16
@@ -114,6 +114,14 @@ class Options:
                                  "same path")
     env: Sequence[tuple[str, str]] = _list("NAME=VALUE", values.setting,
                                            "set an environment variable for the command")
+    cwd: str | None = _value("DIR", board.directory, "the command's working directory (default: "
+                             "the same path as yours)")
+    user: User | None = _value("UID[:GID]", board.user, "the user that the command sees itself as; "
+                               "permissions are not checked (default 0)")
+    date: int | None = _value("ISO8601", board.date, "the guest's date at boot, like "
+                              "2030-12-31T23:59:50Z")
+    serial: Sequence[str] = _list("PATH", board.serial_port, "make a serial port, such as "
+                                  "/dev/ttymxc1, whose other end a Python test holds")
     tty: bool = _switch("put the command's streams on the console, and show that on the screen")
     pty: bool = _switch("give the command a raw pseudo-terminal for its standard output, so that "
                         "printf is line-buffered")

@@ -50,6 +50,11 @@ class Addition(NamedTuple):
     destination: str | None = None      # None for the same path as on the host
 
 
+class User(NamedTuple):
+    name: str               # or a number
+    group: str | None
+
+
 class Panel(NamedTuple):
     name: str           # as it was typed, but normalised
     spec: str           # for `fbctl panel`

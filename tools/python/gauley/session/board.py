@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
+from ..errors import BadOption, Failure
 from ..files.hostfiles import HostFiles
+from ..options.board import NO_DIRECTORY
 from ..options.table import Options
 from ..vm import files
 from ..vm.agent import Agent
 from ..vm.clock import NS_PER_S, Clock, Moment
+
+if TYPE_CHECKING:
+    from ..vm.serial import SerialLine
 
 # How long a program may take to read what the test has written. Virtual time is cheap.
 READING_NS, VIRTUAL_READING_NS = 6 * NS_PER_S, 12 * NS_PER_S
@@ -15,6 +21,8 @@ READING_NS, VIRTUAL_READING_NS = 6 * NS_PER_S, 12 * NS_PER_S
 
 class Board:
     def __init__(self, agent: Agent, clock: Clock, options: Options, host: HostFiles) -> None:
+        self.serial_lines: dict[str, "SerialLine"] = {}
+        self.login: dict[str, str] = {}     # the variables that describe --user
         self._agent = agent
         self._clock = clock
         self._options = options
@@ -29,6 +37,17 @@ class Board:
                 with open(entry.source, "rb") as source:
                     entry = entry._replace(data=source.read())
             files.write(self._agent, path, entry.data, entry.mode)
+        for number, path in enumerate(dict.fromkeys(self._options.serial)):
+            from ..vm.serial import SerialLine
+            self.serial_lines[path] = SerialLine(self._agent, number, path)
+        if self._options.user:
+            from .user import become
+            self.login = become(self._agent, self._options.user, dict(self._options.env))
+        if cwd := self._options.cwd:
+            try:
+                self._agent.list_directory(cwd)
+            except Failure:
+                raise BadOption(NO_DIRECTORY.format(cwd)) from None
 
     def write(self, path: str, data: bytes) -> None:
         files.write(self._agent, path, data)

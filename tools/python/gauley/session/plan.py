@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from ..architectures import PC, WrongArchitecture, arch_of
 from ..config import Config, config_for
-from ..errors import Failure
+from ..errors import BadOption, Failure
 from ..files.hostfiles import GUEST_DIRECTORIES, HostFiles
 from ..files.programs import first_bytes, loader_of
 from ..files.roots import Root, SystemRoot, TreeRoot, in_system_directory
 from ..files.stale import remark_if_stale
+from ..options.board import SERIALS_MAX
 from ..options.checks import check, wants_touch
 from ..options.table import Options
 from ..options.types import NO_ROOT
@@ -40,9 +41,23 @@ def _placed_command(options: Options) -> str | None:
         return None
     from ..files.placing import source_of
     name = options.command[0]
-    directories = [os.getcwd()] if "/" in name else ENVIRONMENT["PATH"].split(":")
+    directories = [options.cwd or os.getcwd()] if "/" in name else ENVIRONMENT["PATH"].split(":")
     sources = (source_of(options.add, os.path.join(directory, name)) for directory in directories)
     return next(filter(None, sources), None)
+
+
+def program_path(options: Options, root: Root) -> str:
+    """The command's first word. With --cwd, a relative path becomes an absolute one.
+
+    It starts at that directory if the guest has the program there, and otherwise at ours.
+    """
+    name = options.command[0]
+    if not options.cwd or "/" not in name:
+        return name
+    inside = os.path.normpath(os.path.join(options.cwd, name))
+    is_inside = (_placed_command(options) or root.own_file(inside)
+                 or os.path.exists(inside) and not os.path.exists(name))
+    return inside if is_inside else os.path.join(os.getcwd(), name)
 
 
 def _file_of(command: str, tree: Root, arch: str) -> str | None:
@@ -58,8 +73,8 @@ def _file_of(command: str, tree: Root, arch: str) -> str | None:
 def _choose_arch(options: Options) -> str:
     """Detect the architecture from the command, or for a script from its interpreter in --root."""
     tree = _choose_root(options, PC) if options.root not in (None, "/") else Root()
-    program = _placed_command(options) or _file_of(options.command[0] if options.command else "sh",
-                                                   tree, options.arch or PC)
+    program = _placed_command(options) or _file_of(
+        program_path(options, tree) if options.command else "sh", tree, options.arch or PC)
     if program and (start := first_bytes(program)).startswith(b"#!"):
         interpreter = start[2:].partition(b"\n")[0].split()
         program = tree.own_file(os.fsdecode(interpreter[0])) if interpreter else None
@@ -112,7 +127,7 @@ def _gather_files(options: Options) -> HostFiles:
     if placed := _placed_command(options):
         files.add_needs_of(placed)
     elif options.command:
-        _add_command(files, options.command[0])
+        _add_command(files, program_path(options, files.root))
     for source, destination in options.add:
         if not destination:
             files.add_with_libraries(source)
@@ -120,6 +135,9 @@ def _gather_files(options: Options) -> HostFiles:
         if addition.destination:
             from ..files.placing import place
             place(files, addition)
+    if options.cwd:
+        from ..files.placing import provide_working_directory
+        provide_working_directory(files, options.cwd)
     return files
 
 
@@ -133,6 +151,8 @@ def _require_working_directory() -> None:
 def plan(options: Options) -> Plan:
     _require_working_directory()
     check(options)
+    if len(set(options.serial)) > SERIALS_MAX:
+        raise BadOption(f"there may be {SERIALS_MAX} serial ports at most; leave some out")
     planned = plan_with(_gather_files(options), options)
     if not options.quiet:
         remark_if_stale(planned.config)
@@ -147,6 +167,7 @@ def plan_with(files: HostFiles, options: Options) -> Plan:
     words = (["console=tty0"] * options.tty + ["quiet"] * (not options.verbose)
              + ["touchscreen"] * bool(options.panel and options.panel.touch)
              + ["drm=off"] * (not options.has_drm())
+             + ([] if options.date is None else ["date=%d.%09d" % divmod(options.date, 10**9)])
              + ["clock=virtual"] * (options.clock == "virtual") + ["minicores", options.append])
     if files.arch != PC and options.boot != "direct":
         raise Failure(f"--boot {options.boot} is for x86_64; leave it out for {files.arch}")

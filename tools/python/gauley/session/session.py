@@ -23,7 +23,7 @@ from ..vm.console import Sink
 from ..vm.machine import Machine
 from .board import Board
 from .judge import Judge
-from .plan import Plan
+from .plan import Plan, program_path
 from .script import Script
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Session(Machine):
         self.recording: "Recording | None" = None
         self.cores: "Cores | None" = None
         self._files = plan.files
-        self._cwd = os.getcwd() if plan.files.is_visible(os.getcwd()) else "/"
+        self._cwd = options.cwd or (os.getcwd() if plan.files.is_visible(os.getcwd()) else "/")
         self._was_idle = False              # when the screen last settled
         if options.screenshot or options.expect:
             from ..screen import golden
@@ -138,7 +138,7 @@ class Session(Machine):
                       flags: JobFlags = JobFlags(0)) -> Job:
         """Start a program in the command's directory and environment."""
         return self.agent.start(argv, self.watch.guard(stdout), self.watch.guard(stderr), self._cwd,
-                                _environment(self.options), flags)
+                                self.board.login | _environment(self.options), flags)
 
     def launch(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
                flags: JobFlags | None = None) -> Job:
@@ -146,6 +146,8 @@ class Session(Machine):
         if flags is None:
             flags = JobFlags(JobFlags.FOREGROUND | JobFlags.STREAMS_ON_CONSOLE * self.options.tty
                              | JobFlags.STDOUT_ON_PTY * self.options.pty)
+        if self.options.command and argv[0] == self.options.command[0]:
+            argv = [program_path(self.options, self._files.root), *argv[1:]]
         self.judge.job = self.launch_beside(argv, stdout, stderr, flags)
         return self.judge.job
 

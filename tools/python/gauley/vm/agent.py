@@ -111,6 +111,7 @@ class Agent:
         # Asked when an answer is overdue. While it returns True, the wait goes on.
         self.is_making_progress: Callable[[], bool] = lambda: False
         self.status = StatusCache(self._read_several)
+        self.sinks: dict[tuple[bytes, int], Sink] = {}      # for other events, by kind and slot
         self._channel = channel
         self._jobs: dict[int, Job] = {}
         self._lock = threading.RLock()
@@ -250,6 +251,8 @@ class Agent:
             self.clock_runs = any(payload)
         elif kind == CONTENT:
             self._content += payload
+        elif sink := self.sinks.get((kind, slot)):
+            sink(payload)
         elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED):
             job = self._jobs[slot]
             job.handle(kind, payload)

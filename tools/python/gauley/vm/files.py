@@ -11,6 +11,7 @@ from ..files.roots import is_under
 from .agent import CHECK_READ, PLACE, SEND, STAGE, Agent
 
 PIECE_BYTES = 32 * 1024     # the channel takes this much without blocking
+ATTRIBUTE_MAX_MIB = 4
 REGULAR, DIRECTORY = stat.S_IFREG | 0o644, stat.S_IFDIR | 0o755
 
 OWN_NODE = "it is one of the kernel's own nodes, which cannot be replaced; choose another path"
@@ -43,6 +44,9 @@ def _why_not_written(path: str, error: int) -> str:
 
 def write(agent: Agent, path: str, data: bytes = b"", mode: int = REGULAR) -> None:
     """Make a file, a directory, or a symbolic link to `data`, and any missing parents."""
+    if is_under(path, "/sys") and len(data) > ATTRIBUTE_MAX_MIB << 20:
+        raise Failure(f"cannot write the guest's {path}: a file under /sys holds at most "
+                      f"{ATTRIBUTE_MAX_MIB} MiB; give it less")
     with _staging:
         for at in range(0, max(len(data), 1), PIECE_BYTES):
             piece = data[at:at + PIECE_BYTES]
