@@ -23,7 +23,7 @@ static int listen(struct socket *socket, unsigned backlog)
 		return error;
 	socket->state = LISTENING;
 	socket->backlog = backlog;
-	socket->peer_pid = current_process()->pid;
+	socket->peer_cred = current_ucred();
 	socket->ops->listener_changed();
 	return 0;
 }
@@ -51,7 +51,7 @@ int socket_queue_connection(struct socket *socket, struct socket *listener)
 	if (error)
 		return error;
 	socket_connect_pair(socket, incoming);
-	socket->peer_pid = listener->peer_pid;
+	socket->peer_cred = listener->peer_cred;
 	incoming->name = listener->name;
 	incoming->option_flags = listener->option_flags;
 	list_append(&listener->accept_queue, &incoming->in_accept_queue);

@@ -183,11 +183,10 @@ static int get_timeout(uint64_t ns, unsigned option, union option_value *value)
 /* Returns the value's size, or an errno. */
 static int get_option(struct socket *socket, unsigned option, union option_value *value)
 {
-	uint32_t owner = socket->peer_pid ? 0 : NOBODY;
-
 	switch (option) {
 	case SO_PEERCRED:
-		value->credentials = (struct ucred){ socket->peer_pid, owner, owner };
+		value->credentials = socket->peer_cred.pid ? socket->peer_cred
+							   : (struct ucred){ 0, NOBODY, NOBODY };
 		return sizeof(value->credentials);
 	case SO_RCVTIMEO:
 	case SO_RCVTIMEO_NEW:

@@ -99,7 +99,8 @@ static ssize_t take_stream(struct socket *socket, struct socket_io *io, bool *fi
 	list_for_each_safe(message, &socket->messages, struct message, link) {
 		size_t bytes = MIN(message->end - message->start, io->data->left_bytes);
 
-		*finished = io->sender && io->sender != message->sender &&
+		*finished = io->sender.pid &&
+			    memcmp(&io->sender, &message->sender, sizeof(io->sender)) != 0 &&
 			    socket_has_option(socket, SO_PASSCRED);
 		if (*finished)
 			break;
@@ -109,7 +110,7 @@ static ssize_t take_stream(struct socket *socket, struct socket_io *io, bool *fi
 		}
 		done += (ssize_t)bytes;
 		*finished = message->rights || !io->data->left_bytes;
-		if (!io->sender)
+		if (!io->sender.pid)
 			note_sender(socket, io, message);
 		if (message->rights)
 			put_rights(io, message->rights);

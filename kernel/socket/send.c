@@ -21,7 +21,7 @@ static int deliver(struct socket *socket, struct socket_io *io, struct message *
 		if (error)
 			return error;
 		if (queue_has_space(target)) {
-			message->sender = io->sender ? io->sender : current_process()->pid;
+			message->sender = io->sender.pid ? io->sender : current_ucred();
 			message->rights = io->rights;
 			io->rights = NULL;
 			queue_add(target, message);
@@ -103,7 +103,7 @@ SYSCALL(sendto, int fd, void __user *from, size_t bytes, unsigned flags, const v
 	return socket_put(socket, error ? error : socket_send(socket, &io));
 }
 
-/* Root may send the credentials of any process. */
+/* Permissions are not checked, so a program may send the credentials of any process. */
 static int read_credentials(struct socket_io *io, const char __user *from, size_t bytes)
 {
 	struct ucred credentials;
@@ -112,7 +112,7 @@ static int read_credentials(struct socket_io *io, const char __user *from, size_
 		return -EINVAL;
 	if (copy_from_user(&credentials, from, bytes))
 		return -EFAULT;
-	io->sender = credentials.pid;
+	io->sender = credentials;
 	return process_find(credentials.pid) ? 0 : -ESRCH;
 }
 

@@ -44,7 +44,15 @@ void socket_connect_pair(struct socket *first, struct socket *second)
 	first->peer = second;
 	second->peer = first;
 	first->state = second->state = CONNECTED;
-	first->peer_pid = second->peer_pid = current_process()->pid;
+	first->peer_cred = second->peer_cred = current_ucred();
+}
+
+struct ucred current_ucred(void)
+{
+	const struct process *process = current_process();
+
+	return (struct ucred){ process->pid, process->cred.uid.effective,
+			       process->cred.gid.effective };
 }
 
 static void free_socket(struct socket *socket)

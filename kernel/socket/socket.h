@@ -33,9 +33,9 @@ struct rights {
 struct message {
 	struct list link;
 	struct rights *rights; /* or NULL */
-	int sender;	       /* the sender's PID */
-	uint32_t start, end;   /* the range of `data` that is still unread */
-	uint32_t name_bytes;   /* the sender's address follows the data */
+	struct ucred sender;
+	uint32_t start, end; /* the range of `data` that is still unread */
+	uint32_t name_bytes; /* the sender's address follows the data */
 	char data[];
 };
 
@@ -62,7 +62,7 @@ struct socket {
 	enum socket_state state;
 	struct socket *peer;	      /* also NULL after the peer has closed */
 	struct socket_name peer_name; /* the peer's name when it closed */
-	int peer_pid;		      /* for a listener, its own PID */
+	struct ucred peer_cred;	      /* for a listener, its own */
 	bool read_shut, write_shut;
 	int error; /* a pending error, which is reported once */
 
@@ -89,7 +89,7 @@ struct socket_io {
 	unsigned flags;
 	struct socket_name name;
 	struct rights *rights; /* the files to send, which the first message takes */
-	int sender;
+	struct ucred sender;
 
 	char __user *control; /* the buffer for received control messages */
 	size_t control_capacity, control_bytes;
@@ -145,6 +145,7 @@ int socket_create(const struct socket_ops *ops, int family, int type, int protoc
 void socket_destroy(struct socket *socket);
 void socket_drop_accept_queue(struct socket *listener);
 void socket_connect_pair(struct socket *first, struct socket *second);
+struct ucred current_ucred(void);
 int socket_take_error(struct socket *socket);
 
 /* Creates a file for the socket and returns its descriptor. On failure the socket is unchanged. */

@@ -132,7 +132,7 @@ static ssize_t unix_send(struct socket *socket, struct socket_io *io)
 
 static void unix_describe(const struct socket *socket, struct socket_io *io)
 {
-	struct ucred credentials = { .pid = io->sender };
+	struct ucred credentials = io->sender;
 
 	if (socket_has_option(socket, SO_PASSCRED))
 		socket_put_control(io, SOL_SOCKET, SCM_CREDENTIALS, &credentials,
