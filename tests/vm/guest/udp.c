@@ -145,7 +145,7 @@ static void getifaddrs_lists_lo(void)
 
 	CHECK_OK(getifaddrs(&list));
 	for (const struct ifaddrs *entry = list; entry; entry = entry->ifa_next) {
-		if (strcmp(entry->ifa_name, "lo"))
+		if (strcmp(entry->ifa_name, "lo") != 0)
 			continue;
 		CHECK_EQ(entry->ifa_flags & 0xffff, flags);
 		found += is_address(entry->ifa_addr, HOME) &&
