@@ -97,6 +97,16 @@ def test_weston_passes_a_tap_and_a_key_to_its_client_and_settles(device, widgets
         assert ui.run(["grep", "flushes", "/sys/fbdev/fb0/stats"]).stdout == before
 
 
+@pytest.mark.packages("cage", "xwayland", "qtwayland5")
+@needs_qt
+def test_cage_runs_as_another_user(widgets):
+    with running("/usr/bin/cage", "--", widgets, "-platform", "wayland", add=widgets, user=1000,
+                 env={"WLR_RENDERER": "pixman"}) as ui:
+        shows_mostly(ui, BLUE, share=0.8)
+        ui.key("a")
+        shows_mostly(ui, RED, share=0.8)
+
+
 @pytest.mark.packages("weston")
 def test_the_report_says_how_to_get_the_card_that_weston_looked_for():
     result = gauley("run", "--format", "rgb565", "--env", "XDG_RUNTIME_DIR=/tmp", "--",
