@@ -135,11 +135,18 @@ static int overwrite(const struct place *place, const char *name, int flags, mod
 	return error;
 }
 
+/* The kernel sets the access time again at the next read. */
+static void mark_unread(int dir, const char *name)
+{
+	utimensat(dir, name, (const struct timespec[]){ { 0, 0 }, { 0, UTIME_OMIT } }, 0);
+}
+
 /* A share is another file system, so the contents are copied there before they are renamed. */
 static int replace_in_share(const struct place *place, mode_t mode)
 {
 	int error = overwrite(place, TEMPORARY_NAME, O_CREAT | O_EXCL, 0600);
 
+	mark_unread(place->dir, TEMPORARY_NAME);
 	if (!error)
 		error = result_of(fchmodat(place->dir, TEMPORARY_NAME, mode & ~S_IFMT, 0));
 	if (!error)
@@ -147,12 +154,6 @@ static int replace_in_share(const struct place *place, mode_t mode)
 	if (error && error != -EEXIST)
 		unlinkat(place->dir, TEMPORARY_NAME, 0);
 	return error;
-}
-
-/* The kernel sets the access time again at the next read. */
-static void mark_unread(int dir, const char *name)
-{
-	utimensat(dir, name, (const struct timespec[]){ { 0, 0 }, { 0, UTIME_OMIT } }, 0);
 }
 
 static int replace(const struct place *place, const struct stat *status)

@@ -77,7 +77,8 @@ def test_the_command_may_be_a_placed_program(name):
     ("one:", 2, "absolute path"), ("one:/etc", 2, "as in /etc/one"),
     ("one:/proc/a", 2, "kernel's own"), ("one:/" + "a/" * 600, 2, "shorten it"),
     ("one:{cwd}/out/a", 2, "in the share"), ("one:{cwd}/one/a", 2, "is a file"),
-    ("one:/dev/null", 125, "kernel's own"), ("one:/sys/class/graphics", 125, "is a directory"),
+    ("one:/dev/null", 2, "kernel's own"),
+    ("one:/dev/fb0", 125, "kernel's own"), ("one:/sys/class/graphics", 125, "is a directory"),
     ("one:/sys/class/graphics/fb0/name", 125, "kernel's own")], ids=lambda value: str(value)[:20])
 def test_a_bad_addition_gets_one_line(value, status, words):
     make_files({"one": "1", "out/kept": ""})
@@ -189,8 +190,19 @@ def test_the_screen_settles_only_after_a_write_is_read(clock, how, path, monkeyp
             assert colour_of("recorded.png") == colour
 
 
+def test_the_screen_also_waits_for_a_write_to_a_share_to_be_read(monkeypatch):
+    make_files({"out/colour": "0000ff"})
+    path = os.path.abspath("out/colour")
+    with start(GAUGE, "reopen", path, share="out", panel=PANEL, clock="virtual") as ui:
+        ui.write(path, "ff0000")
+        monkeypatch.setattr(Golden, "updating", True)
+        ui.expect("recorded.png")
+    assert colour_of("recorded.png") == "red"
+
+
 def test_a_write_that_nobody_reads_is_no_failure():
     Path("first").write_text("0000ff\n")
-    with start(GAUGE, "reopen", "/first", add="first:/first", panel=PANEL, clock="virtual") as ui:
+    with start(GAUGE, "reopen", "/first", add={"first": "/first"}, panel=PANEL,
+               clock="virtual") as ui:
         ui.write("/other", "ff0000")
         ui.expect(golden("blue"))

@@ -92,6 +92,13 @@ def test_output_that_nobody_reads_does_not_block_the_program():
     assert (result.returncode, result.stderr) == (0, b"")
 
 
+def test_the_report_says_how_to_get_a_port_and_names_nothing_that_was_made():
+    result = command("run", "--user", "1000", "--serial", "/dev/new/ttyUSB0", "--", "cat", PORT)
+    assert result.stderr.decode().splitlines()[1:] == [
+        f"gauley: a program looked in vain for {PORT}",
+        f"gauley: --serial {PORT} makes that serial port"]
+
+
 @pytest.mark.parametrize("paths, status, words", [
     (["ttyS1"], 2, "like /dev/ttymxc1"), (["/sys/tty"], 2, "kernel's own"),
     (["/dev/fb0"], 125, "already has"), ([f"/dev/ttyS{n}" for n in range(17)], 2, "16")])

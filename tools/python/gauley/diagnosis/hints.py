@@ -1,6 +1,7 @@
 """Name what a failed program asked for and did not get, and how to provide it where one can."""
 
 import os
+import re
 import shlex
 import socket
 import stat
@@ -39,6 +40,12 @@ def _missing_devices(missed: list[str]) -> list[str]:
     paths = [os.path.normpath(path) for path in missed
              if not is_under(path, *WRITABLE_DEVICE_DIRECTORIES)]
     return [f"a program looked in vain for {listing(paths)}"] * bool(paths)
+
+
+def _wanted_serial_port(missed: list[str], options: Options) -> list[str]:
+    ports = [path for path in missed
+             if re.fullmatch(r"/dev/tty[A-Za-z]+[0-9]+", path) and path not in options.serial]
+    return [f"--serial {port} makes that serial port" for port in ports[-1:]]
 
 
 def _wanted_drm(missed: list[str], options: Options) -> list[str]:
@@ -112,5 +119,6 @@ def hints(failures: Failures, files: HostFiles, options: Options) -> list[str]:
             *_lacks("ioctl", "ioctls", failures.ioctls),
             *_lacks("socket family", "socket families", families),
             *_wanted_console(failures.console_users, options), *_missing_devices(failures.devices),
+            *_wanted_serial_port(failures.devices, options),
             *_wanted_drm([*failures.devices, *failures.paths], options),
             *_missing_files(failures.paths, files, options), *_foreign_program(files)]

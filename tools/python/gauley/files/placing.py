@@ -1,12 +1,13 @@
 """`--add SOURCE:DESTINATION`: the host's files at other paths in the guest."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator, Sequence
 
 from ..config import image_path
 from ..errors import BadOption, Failure
-from ..options.board import NO_DIRECTORY
+from ..options.board import NO_DIRECTORY, OWN_NODES
 from ..options.types import Addition
 from . import cpio
 from .hostfiles import HostFiles, check_source, may_need_libraries
@@ -77,9 +78,8 @@ def _members(source: str, destination: str, top: str) -> Iterator[tuple[str, cpi
 
 
 def _check_destination(files: HostFiles, path: str) -> None:
-    if is_under(path, "/proc") and path != "/proc":
-        raise BadOption(f"{path} cannot be added, as /proc is the kernel's own; "
-                        "choose another path")
+    if re.fullmatch(OWN_NODES, path):
+        raise BadOption(f"{path} is the kernel's own, and cannot be replaced; choose another path")
     if share := files.share_with(path):
         raise BadOption(f"{path} is in the share {share}, which would hide it; "
                         "copy the file there, or choose another path")

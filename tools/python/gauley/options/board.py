@@ -10,6 +10,8 @@ from .types import Addition, User
 GUEST_PATH_MAX_BYTES = 1000     # so that it fits one request to the agent
 SERIALS_MAX = 16
 NO_DIRECTORY = "--cwd: the guest has no directory {}; check the name, or bring it with --add"
+# Every guest has these. Only the guest can tell of its other nodes.
+OWN_NODES = r"/dev/(clock|console|full|null|ptmx|u?random|tty|vport0p1|zero|pts/.*)|/proc/.*"
 ID_MAX = 2**32 - 2
 # Linux keeps the date as a signed count of nanoseconds since 1970, and leaves it 30 years to run.
 FIRST_YEAR, LAST_YEAR = 1970, 2231
@@ -56,7 +58,7 @@ def serial_port(text: str) -> str:
     if not text.strip().startswith("/"):
         raise BadOption(f"{text!r} is not an absolute path; write it like /dev/ttymxc1")
     path = "/" + os.path.normpath(guest_path(text.strip())).lstrip("/")
-    if path in ("/", "/dev") or re.match("/(proc|sys|dev/pts)(/|$)", path):
+    if re.fullmatch(f"{OWN_NODES}|/|/dev|/proc|/sys(/.*)?", path):
         raise BadOption(f"{path} is the kernel's own; choose a path like /dev/ttymxc1")
     return path
 

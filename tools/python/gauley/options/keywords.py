@@ -41,6 +41,8 @@ def _parse(option: Option, value: object) -> list[Any]:
         if option.bare is None:
             raise BadOption(f"True is not a value for it; give {option.metavar}")
         return [option.bare]
+    if isinstance(value, Mapping) and "[:" in (option.metavar or ""):
+        value = [f"{left}:{right}" for left, right in value.items()]
     is_size = option.metavar in ("WxH", "SPEC")
     return [option.parse(text) for text in refuse_nul(texts(value, "x" if is_size else ","))]
 

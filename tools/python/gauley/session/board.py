@@ -38,11 +38,15 @@ class Board:
                     entry = entry._replace(data=source.read())
             files.write(self._agent, path, entry.data, entry.mode)
         for number, path in enumerate(dict.fromkeys(self._options.serial)):
-            from ..vm.serial import SerialLine
-            self.serial_lines[path] = SerialLine(self._agent, number, path)
+            from ..vm import serial
+            if self._host.share_with(path):
+                raise BadOption(f"a serial port cannot be in a share, as {path} is; "
+                                "choose a path like /dev/ttymxc1")
+            self.serial_lines[path] = serial.SerialLine(self._agent, number, path)
         if self._options.user:
             from .user import become
-            self.login = become(self._agent, self._options.user, dict(self._options.env))
+            self.login = become(self._agent, self._options.user, dict(self._options.env),
+                                self._host)
         if cwd := self._options.cwd:
             try:
                 self._agent.list_directory(cwd)

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ..errors import BadOption, Failure
+from ..files.hostfiles import HostFiles
 from ..options.board import guest_path
 from ..options.types import User
 from ..vm import files
@@ -56,8 +57,11 @@ class Table:
         return row
 
 
-def become(agent: Agent, user: User, env: dict[str, str]) -> dict[str, str]:
+def become(agent: Agent, user: User, env: dict[str, str], host: HostFiles) -> dict[str, str]:
     """Make later programs run as that user. Returns the variables that a login would set."""
+    if share := host.share_with(PASSWD):
+        raise BadOption(f"--user does not go with sharing {share}, as it may add an account there; "
+                        "share less")
     accounts, groups = Table(agent, PASSWD, len(Account._fields)), Table(agent, GROUP, 4)
     known = accounts.find(user.name)
     group = user.group or (Account(*known).gid if known else user.name)
@@ -71,6 +75,6 @@ def become(agent: Agent, user: User, env: dict[str, str]) -> dict[str, str]:
     for name in ("HOME", "XDG_RUNTIME_DIR"):
         # A daemon's account often names a home that cannot exist, such as /dev/null.
         with suppress(Failure):
-            files.write(agent, guest_path((login | env)[name].rstrip("/")),
-                        mode=stat.S_IFDIR | 0o700)
+            if not host.share_with(path := guest_path((login | env)[name].rstrip("/"))):
+                files.write(agent, path, mode=stat.S_IFDIR | 0o700)
     return login

@@ -13,7 +13,7 @@ from .agent import REQUEST_PAYLOAD_MAX, Agent
 CREATE, EXCHANGE, OUTPUT = b"T", b"Y", b"y"
 KEPT_BYTES = 16 << 20       # of output that the test has not read; older output is dropped
 REASONS = {errno.EEXIST: "the guest already has a file or a device there",
-           errno.EACCES: "it cannot be in a share, /dev/pts, /proc or /sys"}
+           errno.EACCES: "its path leads into a share, /dev/pts, /proc or /sys"}
 
 
 class Reply(NamedTuple):
