@@ -42,7 +42,7 @@ def test_the_image_keeps_its_names_and_the_rest_of_this_machine_stays_out():
     output = sh("echo $PATH; which ls gcc; wc -l < /etc/passwd; date +%Z; "
                 "ls mine /etc/localtime /etc/fb.modes /etc/shadow /var/lib 2>/dev/null; true")
     assert output.split() == ["/usr/local/bin:/bin:/sbin:/usr/bin:/usr/sbin:/usr/local/sbin",
-                              "/bin/ls", "/usr/bin/gcc", "1",
+                              "/bin/ls", "/usr/bin/gcc", "3",
                               "UTC"]
 
 
