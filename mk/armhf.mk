@@ -4,7 +4,7 @@
 ifeq ($(TEST_ARCH),armhf)
 ARMHF := $(BUILD)/armhf
 ARMHF_MUSL := $(UNPACKED)/armhf/musl-dev
-# A 32-bit program has no vDSO.
+# A 32-bit program has no vDSO under the real clock.
 ARMHF_SOURCES := $(filter-out %/vdso.c,$(wildcard tests/vm/guest/*.c tests/vm/guest/armhf/*.c))
 armhf_objects = $(patsubst %.c,$(ARMHF)/obj/%.o,$(wildcard $(1)))
 

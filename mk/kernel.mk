@@ -29,6 +29,7 @@ MACHINE_FLAGS_x86_64 := -mcmodel=kernel -mno-red-zone -fcf-protection=none -D_MM
 MACHINE_FLAGS_riscv64 := -march=rv64imac_zicsr_zifencei -mabi=lp64 -mcmodel=medany \
 	-mno-strict-align -mtune=thead-c906
 MACHINE_FLAGS_arm64 := -mno-outline-atomics -mbranch-protection=none
+VDSO_FLAGS_arm64 := -mno-outline-atomics
 LINK_FLAGS_arm64 := --fix-cortex-a53-843419
 
 COMMON_KERNEL_CFLAGS := -std=gnu11 -O2 -g -I. $(WARNINGS) -ffreestanding -fno-pic -fno-pie \
@@ -57,7 +58,7 @@ $(VDSO).ld: kernel/vdso/library.ld kernel/arch/$(ARCH)/vdso.h
 $(VDSO).o: kernel/vdso/library.c mk/kernel.mk
 	$(call say,CC)
 	@mkdir -p $(@D)
-	$(CROSS_COMPILE)gcc $(COMMON_KERNEL_CFLAGS) -fpic -MMD -MP -c $< -o $@
+	$(CROSS_COMPILE)gcc $(COMMON_KERNEL_CFLAGS) $(VDSO_FLAGS_$(ARCH)) -fpic -MMD -MP -c $< -o $@
 
 $(VDSO): $(VDSO).o $(VDSO).ld
 	$(call say,LD)

@@ -201,8 +201,8 @@ static void make_auxiliary_vector(struct mm *mm, const struct modules *modules, 
 		add_auxiliary(mm, entries[i][0], entries[i][1]);
 	if (mm->abi->platform)
 		add_auxiliary(mm, AT_PLATFORM, top + offsetof(struct stack_top, platform));
-	if (!mm->abi->compat)
-		add_auxiliary(mm, AT_SYSINFO_EHDR, VDSO_ADDRESS);
+	if (vdso_address(mm))
+		add_auxiliary(mm, AT_SYSINFO_EHDR, vdso_address(mm));
 	add_auxiliary(mm, AT_NULL, 0);
 }
 

@@ -69,6 +69,8 @@ static bool controls_clock(const struct thread *thread)
 
 static void make_ready(struct thread *thread)
 {
+	if (time_is_virtual)
+		virtual_note_ready();
 	if (controls_clock(thread)) {
 		list_append(ready.next, &thread->run_link);
 		need_resched |= thread != current;

@@ -5,6 +5,7 @@
 #include "kernel/lib/panic.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
+#include "kernel/time/time.h"
 
 #define PAGE_FAULT "page fault"
 
@@ -61,4 +62,6 @@ void trap_prepare_return(struct trap_frame *frame)
 	if (frame->pc >= USER_END)
 		process_die((struct siginfo){ .si_signo = SIGSEGV, .si_code = SI_KERNEL });
 	fpu_load(current->fpu);
+	if (time_is_virtual)
+		virtual_grant_readings();
 }

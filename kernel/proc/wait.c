@@ -19,6 +19,8 @@ static int sleep(struct wait_queue *queue, uint64_t deadline_ns, unsigned how)
 		return 0;
 	if (interruptible && signal_pending())
 		return -ERESTARTSYS;
+	if (time_is_virtual && !for_device && virtual_skip_sleep(deadline_ns))
+		return -ETIMEDOUT;
 
 	if (queue) {
 		struct thread **link = &queue->first;

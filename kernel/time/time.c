@@ -18,19 +18,19 @@ uint64_t time_now_ns(void)
 	return time_is_virtual ? virtual_now_ns() : clock_now_ns();
 }
 
-static uint64_t boot_date_ns(void)
+uint64_t time_boot_date_ns(void)
 {
 	return time_is_virtual ? VIRTUAL_BOOT_DATE_NS : clock_boot_date_ns();
 }
 
 uint64_t time_wall_ns(void)
 {
-	return boot_date_ns() + time_now_ns();
+	return time_boot_date_ns() + time_now_ns();
 }
 
 uint64_t time_from_wall(uint64_t wall_ns)
 {
-	return wall_ns == NEVER ? NEVER : wall_ns - MIN(wall_ns, boot_date_ns());
+	return wall_ns == NEVER ? NEVER : wall_ns - MIN(wall_ns, time_boot_date_ns());
 }
 
 uint64_t time_idle_ns(void)

@@ -4,12 +4,15 @@
  */
 #pragma once
 
-#include "kernel/lib/base.h"
+#include "kernel/time/virtual.h"
 
 extern bool time_is_virtual;
 
 /* Nanoseconds since boot. */
 uint64_t time_now_ns(void);
+
+/* The date at which time_now_ns() was 0, in nanoseconds since 1970. */
+uint64_t time_boot_date_ns(void);
 
 /* Nanoseconds since 1970. */
 uint64_t time_wall_ns(void);
@@ -26,3 +29,10 @@ void time_tick_by(uint64_t deadline_ns);
 /* Call this before giving a program the time, since a reading moves the virtual clock. May sleep.
  */
 void time_note_reading(void);
+
+/* Call this first after a trap from user mode, since the vDSO may have moved the virtual clock. */
+static inline void time_enter_kernel(void)
+{
+	if (time_is_virtual)
+		virtual_collect_readings();
+}

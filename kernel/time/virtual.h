@@ -19,6 +19,19 @@ void virtual_spend_reading(void);
 /* Call this when the current thread falls asleep or exits. */
 void virtual_note_stop(void);
 
+/* Call this when a thread becomes ready to run. */
+void virtual_note_ready(void);
+
+/* If nothing else would happen before the deadline, moves the clock there and returns true. */
+bool virtual_skip_sleep(uint64_t deadline_ns);
+
+/*
+ * The first lets the vDSO read the clock, and is the last step before user mode. The second counts
+ * those readings, and is the first step after it. See kernel/vdso/data.h.
+ */
+void virtual_grant_readings(void);
+void virtual_collect_readings(void);
+
 /* The time to which the clock would jump next, if it had no limit. */
 uint64_t virtual_next_ns(void);
 

@@ -1,47 +1,70 @@
-/* The vDSO's code. It runs in user mode, and is linked separately from the kernel. */
+/*
+ * The vDSO's code. It runs in user mode, and is linked separately from the kernel. It has no unwind
+ * tables, so a debugger finds its caller only if it leaves the stack and frame pointers alone.
+ */
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/vdso.h"
 #include "kernel/syscall/clocks.h"
-#include "kernel/syscall/time.h"
-#include "kernel/vdso/vdso.h"
+#include "kernel/vdso/data.h"
 
-/* library.ld defines its address. */
+/* library.ld defines their addresses. */
 extern const struct vdso_data vdso_data __attribute__((visibility("hidden")));
+extern union vdso_spending vdso_spending __attribute__((visibility("hidden")));
 
 int VDSO_NAME(clock_gettime)(int clock, struct timespec *out);
 int VDSO_NAME(gettimeofday)(struct timeval *out, void *zone);
 
-/*
- * The kernel sets the data only once. The barrier keeps the other fields from being read earlier.
- */
-static bool can_read_clock(void)
+/* The kernel sets the scale only once. The barrier keeps its fields from being read earlier. */
+static inline bool read_real_clock(bool wall, struct timespec *now)
 {
-	bool known = vdso_data.scale.ns_per_count;
-
+	if (!vdso_data.scale.ns_per_count)
+		return false;
 	__asm__ volatile("" ::: "memory");
-	return known;
+	*now = timespec_of(counter_to_ns(&vdso_data.scale, cpu_timestamp()) +
+			   (wall ? vdso_data.boot_date_ns : 0));
+	return true;
 }
 
-static uint64_t now_ns(bool wall)
+/* The exchange fails if the kernel has been entered meanwhile, and so has replaced the budget. */
+static inline bool read_virtual_clock(bool wall, struct timespec *now)
 {
-	return counter_to_ns(&vdso_data.scale, cpu_timestamp()) +
-	       (wall ? vdso_data.boot_date_ns : 0);
+	const struct vdso_budget *budget = &vdso_data.budget;
+	uint64_t before = *(volatile uint64_t *)&vdso_spending.word, after;
+
+	__asm__ volatile("" ::: "memory");
+	after = before + budget->reading_ns;
+	if ((uint32_t)after > budget->total_ns)
+		return false;
+	*now = wall ? budget->wall : budget->since_boot;
+	now->tv_nsec += (uint32_t)after;
+	return __sync_bool_compare_and_swap(&vdso_spending.word, before, after);
+}
+
+/* Returns false if the reading needs a system call. */
+static inline __attribute__((always_inline)) bool read_clock(bool wall, struct timespec *now)
+{
+	return vdso_data.budget.reading_ns ? read_virtual_clock(wall, now)
+					   : read_real_clock(wall, now);
 }
 
 int VDSO_NAME(clock_gettime)(int clock, struct timespec *out)
 {
+	struct timespec now;
+
 	if ((unsigned)clock > CLOCK_BOOTTIME || clock == CLOCK_PROCESS_CPUTIME_ID ||
-	    clock == CLOCK_THREAD_CPUTIME_ID || !can_read_clock())
+	    clock == CLOCK_THREAD_CPUTIME_ID || !read_clock(clock_is_wall(clock), &now))
 		return vdso_syscall(SYS_CLOCK_GETTIME, clock, (long)out);
-	*out = timespec_of(now_ns(clock_is_wall(clock)));
+	*out = now;
 	return 0;
 }
 
 int VDSO_NAME(gettimeofday)(struct timeval *out, void *zone)
 {
-	if (!out || zone || !can_read_clock())
+	struct timespec now;
+
+	if (!out || zone || !read_clock(true, &now))
 		return vdso_syscall(SYS_GETTIMEOFDAY, (long)out, (long)zone);
-	*out = timeval_of(now_ns(true));
+	*out = (struct timeval){ now.tv_sec, (int64_t)((uint64_t)now.tv_nsec / NS_PER_US) };
 	return 0;
 }
 

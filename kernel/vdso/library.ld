@@ -12,6 +12,7 @@ PHDRS
 SECTIONS
 {
 	vdso_data = . - 4096;
+	vdso_spending = vdso_data - 8;
 	. = SIZEOF_HEADERS;
 	.hash : { *(.hash) } :text
 	.gnu.hash : { *(.gnu.hash) }

@@ -11,18 +11,29 @@
 #include "kernel/mm/page_table.h"
 #include "kernel/proc/elf_format.h"
 #include "kernel/time/time.h"
+#include "kernel/vdso/data.h"
+
+/* This address avoids conflicts with the top of the stack in a direct-mapped TLB such as QEMU's. */
+#define VDSO_ADDRESS (MMAP_END - 96 * PAGE_BYTES)
+#define COMPAT_VDSO_ADDRESS 0xffff4000 /* its code depends on this */
 
 enum {
+	SPENDING_PAGE,
 	DATA_PAGE,
 	CODE_PAGE,
+	COMPAT_CODE_PAGE,
 	VECTORS_PAGE,
-	PAGES = HAS_COMPAT ? VECTORS_PAGE + 1 : VECTORS_PAGE
+	PAGES = HAS_COMPAT ? VECTORS_PAGE + 1 : CODE_PAGE + 1
 };
 
 /* Defined in image.S. */
 extern const struct elf64_ehdr vdso_image;
 /* Defined by an architecture that runs 32-bit programs. */
 extern const char compat_vectors_start[], compat_vectors_end[];
+extern const char compat_vdso_start[], compat_vdso_end[];
+
+struct vdso_data *vdso_shared_data;
+union vdso_spending *vdso_shared_spending;
 
 static struct vm_object object;
 static uintptr_t frames[VECTORS_PAGE + 1];
@@ -38,24 +49,39 @@ static int object_page(struct vm_object *unused, size_t index, uint64_t *entry)
 static int map_page(struct mm *mm, uintptr_t address, size_t index, unsigned protection)
 {
 	const struct vma_backing backing = { &object, index, protection, .shared = true,
-					     .never_writable = true };
+					     .never_writable = !(protection & PROT_WRITE) };
 
 	return mm_map(mm, address, address + PAGE_BYTES, &backing);
 }
 
-int vdso_map(struct mm *mm)
+uintptr_t vdso_address(const struct mm *mm)
 {
 	if (mm->abi->compat)
-		return map_page(mm, mm->abi->user_end, VECTORS_PAGE, PROT_READ | PROT_EXEC);
+		return time_is_virtual ? COMPAT_VDSO_ADDRESS : 0;
+	return VDSO_ADDRESS;
+}
 
-	int error = map_page(mm, VDSO_ADDRESS - PAGE_BYTES, DATA_PAGE, PROT_READ);
+int vdso_map(struct mm *mm)
+{
+	uintptr_t code = vdso_address(mm);
+	bool compat = mm->abi->compat;
+	int error = 0;
 
-	return error ? error : map_page(mm, VDSO_ADDRESS, CODE_PAGE, PROT_READ | PROT_EXEC);
+	if (compat)
+		error = map_page(mm, mm->abi->user_end, VECTORS_PAGE, PROT_READ | PROT_EXEC);
+	if (!error && time_is_virtual)
+		error = map_page(mm, code - 2 * PAGE_BYTES, SPENDING_PAGE, PROT_READ | PROT_WRITE);
+	if (!error && code)
+		error = map_page(mm, code - PAGE_BYTES, DATA_PAGE, PROT_READ);
+	if (!error && code)
+		error = map_page(mm, code, compat ? COMPAT_CODE_PAGE : CODE_PAGE,
+				 PROT_READ | PROT_EXEC);
+	return error;
 }
 
 const char *vdso_vma_name(const struct vma *vma)
 {
-	static const char *const names[] = { "[vvar]", "[vdso]", "[vectors]" };
+	static const char *const names[] = { "[vvar]", "[vvar]", "[vdso]", "[vdso]", "[vectors]" };
 
 	return vma->backing.object == &object ? names[vma->backing.first_index] : NULL;
 }
@@ -67,9 +93,11 @@ uintptr_t vdso_signal_return(void)
 
 void vdso_update_clock(void)
 {
-	if (frames[DATA_PAGE] && !time_is_virtual)
-		*(struct vdso_data *)phys_to_virt(frames[DATA_PAGE]) =
-			(struct vdso_data){ clock_scale, clock_boot_date_ns() };
+	if (!vdso_shared_data)
+		return;
+	vdso_shared_data->boot_date_ns = time_boot_date_ns();
+	if (!time_is_virtual)
+		vdso_shared_data->scale = clock_scale;
 }
 
 static void vdso_init(void)
@@ -89,8 +117,13 @@ static void vdso_init(void)
 
 		memcpy(phys_to_virt(frames[VECTORS_PAGE] + PAGE_BYTES - bytes),
 		       compat_vectors_start, bytes);
+		memcpy(phys_to_virt(frames[COMPAT_CODE_PAGE]), compat_vdso_start,
+		       (size_t)(compat_vdso_end - compat_vdso_start));
 	}
 	memcpy(phys_to_virt(frames[CODE_PAGE]), &vdso_image, PAGE_BYTES);
+	vdso_shared_data = phys_to_virt(frames[DATA_PAGE]);
+	vdso_shared_spending =
+		phys_to_virt(frames[SPENDING_PAGE] + PAGE_BYTES - sizeof(*vdso_shared_spending));
 	vdso_update_clock();
 }
 INITCALL(INIT_FILES, vdso_init);

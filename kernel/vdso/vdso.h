@@ -1,21 +1,16 @@
 /*
  * The vDSO: a one-page shared library that is mapped into every program, and reads the clock
- * without a system call. The page before it holds struct vdso_data.
+ * without a system call. The pages before it hold its data: see data.h.
  *
- * A 32-bit program has no vDSO. It gets a page of helper functions above its stack instead.
+ * A 32-bit program gets a page of helper functions above its stack, and a vDSO only under the
+ * virtual clock.
  */
 #pragma once
 
-#include "kernel/arch/scale.h"
 #include "kernel/mm/address_space.h"
 
-/* This address avoids conflicts with the top of the stack in a direct-mapped TLB such as QEMU's. */
-#define VDSO_ADDRESS (MMAP_END - 96 * PAGE_BYTES)
-
-struct vdso_data {
-	struct counter_scale scale; /* zero while the clock needs a system call */
-	uint64_t boot_date_ns;
-};
+/* Returns where the program's vDSO is, or 0 if it has none. */
+uintptr_t vdso_address(const struct mm *mm);
 
 /* Returns 0 or -ENOMEM. */
 int vdso_map(struct mm *mm);

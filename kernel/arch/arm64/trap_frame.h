@@ -104,8 +104,13 @@ static inline bool trap_frame_is_syscall(const struct trap_frame *frame)
 	return ESR_EC(frame->syndrome) == ESR_EC_SVC64 || ESR_EC(frame->syndrome) == ESR_EC_SVC32;
 }
 
+/* The 32-bit vDSO has its number in the instruction, because r7 may be the frame pointer. */
 static inline uint64_t trap_frame_syscall_number(const struct trap_frame *frame)
 {
+	const uint16_t clock_gettime64 = 403;
+
+	if (trap_frame_is_compat(frame) && (uint16_t)frame->syndrome == clock_gettime64)
+		return clock_gettime64;
 	return (uint32_t)frame->x[trap_frame_is_compat(frame) ? 7 : 8];
 }
 

@@ -72,6 +72,8 @@ void trap_handle(struct trap_frame *frame)
 		syscall_handle(frame);
 		return;
 	}
+	if (trap_frame_from_user(frame))
+		time_enter_kernel();
 	if (frame->cause & CAUSE_INTERRUPT)
 		interrupts_handle();
 	else

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
@@ -199,6 +200,40 @@ static void a_thread_draws_and_ends(void)
 	pause();
 }
 
+/* The vDSO counts its readings in the last word of a page that every program can write. */
+static volatile uint64_t *vdso_spending(void)
+{
+	return (uint64_t *)(getauxval(AT_SYSINFO_EHDR) - PAGE_BYTES) - 1;
+}
+
+/* Any interrupt resets the count, so it takes a few tries. */
+static void readings_need_no_system_call(void)
+{
+	for (int tries = 0; (uint32_t)*vdso_spending() != 2 * NS_PER_US; tries++) {
+		CHECK(tries < 100);
+		rested_ns();
+		monotonic_ns();
+	}
+}
+
+static void writing_to_the_vdso_gains_no_more_than_readings(void)
+{
+	static const uint64_t values[] = { UINT64_MAX, INT32_MAX, 999, 0, 12345, NS_PER_S };
+	char *data = (char *)(vdso_spending() + 1);
+
+	CHECK_EQ(outcome_of_access(data, true), KILLED_BY(SIGSEGV));
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+		uint64_t start_ns = rested_ns(), passed_ns;
+
+		memset(data - PAGE_BYTES, 0xff, PAGE_BYTES);
+		*vdso_spending() = values[i];
+		sched_yield();
+		passed_ns = monotonic_ns() - start_ns;
+		CHECK(passed_ns < NS_PER_MS);
+		CHECK_EQ(passed_ns % NS_PER_US, 0);
+	}
+}
+
 static const struct test_case cases[] = {
 	CASE(every_wait_counts_it),
 	CASE(work_takes_no_time),
@@ -210,6 +245,8 @@ static const struct test_case cases[] = {
 	CASE(signals_do_not_renew_a_readers_patience),
 	CASE(exec_renews_a_readers_patience),
 	CASE(a_thread_draws_and_ends),
+	CASE(readings_need_no_system_call),
+	CASE(writing_to_the_vdso_gains_no_more_than_readings),
 };
 
 int main(int argc, char **argv)

@@ -5,9 +5,10 @@ import re
 
 import pytest
 
-from harness import Vm, wait_until
+import host
+from harness import ROOT, Vm, wait_until
 from puppet import Puppet, fails
-from target import with_armhf
+from target import TOOL_PREFIX, with_armhf
 
 SECOND = 10**9
 
@@ -29,10 +30,25 @@ def vm():
                                   "a_lock_goes_to_the_thread_that_waits",
                                   "readings_wait_again_once_the_busy_thread_is_gone",
                                   "signals_do_not_renew_a_readers_patience",
-                                  "exec_renews_a_readers_patience"])
+                                  "exec_renews_a_readers_patience",
+                                  "writing_to_the_vdso_gains_no_more_than_readings"])
 @with_armhf
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
+
+
+@with_armhf
+def test_the_vdso_changes_no_time_that_a_program_sees(boot, tmp_path):
+    """The digests come from a kernel that took every reading and sleep through the scheduler.
+    The programs use glibc, because musl uses no vDSO on armhf and riscv64."""
+    for name in "time", "trace":
+        host.check(f"{TOOL_PREFIX}gcc", "-static", "-O2", "-I.", "-D_GNU_SOURCE",
+                   f"tests/vm/guest/virtual-{name}.c", "-o", tmp_path / name, cwd=ROOT)
+    vm = boot([], cmdline="clock=virtual",
+              files={"/time": tmp_path / "time", "/trace": tmp_path / "trace"})
+    vm.check(["/time", "readings_need_no_system_call"])
+    assert vm.sh("/trace 1 1; /trace 2 2; /trace 5 5").split() == [
+        "c7524a722ea594f0", "81e8fc74fbbaa4d8", "ca0b423568bf6a70"]
 
 
 def test_a_program_that_gave_up_waiting_does_not_hurry_the_next(vm):
