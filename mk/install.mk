@@ -8,7 +8,8 @@ DEB := $(BUILD)/gauley_$(VERSION)_all.deb
 WHEEL_TREE := $(BUILD)/wheel
 WHEEL := $(BUILD)/gauley-$(VERSION)-py3-none-any.whl
 DIST_INFO := gauley-$(VERSION).dist-info
-PACKAGE_FILES = $(shell cd tools/python && find gauley -name '*.py' -o -name py.typed)
+PACKAGE_FILES = $(shell cd tools/python && find gauley -name '*.py' -o -name py.typed \
+	-o -path '*/static/*')
 # The other architectures whose images have been built. Those images are installed too.
 CARRIED := $(patsubst $(BUILD_ROOT)/%/image.stamp,%, \
 	$(wildcard $(OTHER_ARCHES:%=$(BUILD_ROOT)/%/image.stamp)))

@@ -47,8 +47,9 @@ $(LINT)/%.sparse: % $(LINT_INPUTS)
 		$(filter-out -W% --target=% -march=%,$(call flags_for,$<)) $<
 	touch $@
 
-.PHONY: lint lint-format lint-includes lint-tidy lint-sparse lint-python lint-types lint-shell
-lint: lint-format lint-includes lint-python lint-shell lint-types lint-sparse lint-tidy ## Run the static checks; FILES='a.c b.py' limits them
+.PHONY: lint lint-format lint-includes lint-tidy lint-sparse lint-python lint-types lint-shell \
+	lint-js
+lint: lint-format lint-includes lint-python lint-shell lint-js lint-types lint-sparse lint-tidy ## Run the static checks; FILES='a.c b.py' limits them
 
 lint-format:
 	$(if $(LINT_C),clang-format --dry-run -Werror $(LINT_C))
@@ -79,6 +80,11 @@ lint-types:
 
 lint-shell:
 	$(if $(LINT_SHELL),shellcheck $(LINT_SHELL))
+
+# Only Debian's own Node.js looks for modules in this directory by itself.
+lint-js: export NODE_PATH := /usr/share/nodejs
+lint-js:
+	$(if $(filter %.js,$(FILES)),eslint --format unix $(filter %.js,$(FILES)))
 
 compile_command = {"directory": "$(CURDIR)", "file": "$(1)", \
 	"command": "clang $(subst ",\",$(call clang_flags_for,$(1))) -c $(1)"},

@@ -44,7 +44,7 @@ PACKAGES_test-packages := $(TEST_PACKAGES)
 PACKAGES_test := $(PACKAGES_vm-test) $(if $(CROSS),,$(PACKAGES_unit))
 PACKAGES_test-slow := $(PACKAGES_vm-test) $(PACKAGES_fuzz)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
-	shellcheck python3-pil
+	shellcheck eslint python3-pil python3-pytest
 PACKAGES_bench-host := $(HOST_TEST_PACKAGES)
 PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
 PACKAGES_bench-guest := $(PACKAGES_bench-parts) $(PACKAGES_bench-host)

@@ -33,7 +33,7 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--turn", "--clock", "--arch", "--allow-crash", "--pty", "--drm", "--cwd", "--user",
                 "--date", "--serial"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
-                                "--virtual", "--record", "--area", "--max-pixels"},
+                                "--virtual", "--record", "--area", "--max-pixels", "--report"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 
 

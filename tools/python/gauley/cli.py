@@ -23,7 +23,11 @@ def _obey(arguments: list[str]) -> int:
         options = options_of(parsed)
         return sweep(options, choose_trials(options, parsed.panels, parsed.sizes, parsed.formats),
                      parsed.output)
-    return run(options_of(parsed))
+    options = options_of(parsed)
+    if options.report:
+        from .command.reporting import run_with_report
+        return run_with_report(options)
+    return run(options)
 
 
 def _status_of(arguments: list[str]) -> int:

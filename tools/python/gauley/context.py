@@ -4,10 +4,30 @@ import os
 import sys
 from collections.abc import Iterator
 from types import FrameType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .report.journal import Journal
+    from .report.trace import Trace
 
 PACKAGE_DIRECTORY = os.path.dirname(__file__) + os.sep
 
+run_id = os.urandom(8).hex()        # xdist's workers take the controller's
+start_directory: str | None = None  # where pytest was started
 test_file: str | None = None
+test_name: str | None = None
+journal: "Journal | None" = None    # of --gauley-report
+traces: list["Trace"] = []          # one for each running machine that is being reported on
+
+
+def shorten(path: str) -> str:
+    """The path as the user would type it in the directory where the run was started."""
+    return os.path.abspath(path).removeprefix(os.path.join(start_directory or os.getcwd(), ""))
+
+
+def name_of(item: Any) -> str:
+    """The argument that makes pytest run this one test."""
+    return f"{shorten(str(item.path))}::{item.nodeid.partition('::')[2]}"
 
 
 def callers() -> Iterator[FrameType]:

@@ -18,7 +18,11 @@ def start(command: Command = (), **options: Any) -> Ui:
     when the machine is closed.
     """
     chosen = options_of(arguments_of(command), options)
-    return Ui(chosen.replace(expect=chosen.expect and context.locate(chosen.expect)))
+    chosen = chosen.replace(expect=chosen.expect and context.locate(chosen.expect))
+    if chosen.report or context.journal:
+        from ..report.calls import TracedUi
+        return TracedUi(chosen)
+    return Ui(chosen)
 
 
 # So that help() and interactive completion list the options.

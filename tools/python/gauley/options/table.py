@@ -6,13 +6,16 @@ derived from this table. An option's flag is its name with dashes: `--allow-cras
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
 from . import board, panels, values
 from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel, User
+
+if TYPE_CHECKING:
+    from ..report.trace import Trace
 
 GDB_PORT = 1234
 DISPLAYS_MAX = 16
@@ -52,6 +55,7 @@ class Options:
 
     command: Sequence[str] = ()
     inputs: Sequence[Input] = ()    # from --tap, --key and the like, in the order given
+    trace: "Trace | None" = None    # records the run for a report
 
     # The display
     panel: Panel | None = _value(
@@ -99,6 +103,8 @@ class Options:
                                in_sweep=False)
     max_pixels: int = _value("N", values.integer(0, values.SIDE_MAX_PIXELS ** 2), "how many pixels "
                              "may differ by more than --tolerance (default 0)", 0, in_sweep=False)
+    report: str | None = _value("DIR", values.path, "write DIR/index.html, with the run's steps, "
+                                "screens, differences and output", in_sweep=False)
     allow_crash: bool = _switch("report a crash of any process, but do not fail the run for it")
     core: str | None = _value("FILE", values.path, "save a core file if a program crashes")
 

@@ -4,6 +4,7 @@ import itertools
 import os
 from contextlib import suppress
 
+from .. import context
 from ..errors import Failure
 from ..files.saving import check_writable
 from ..options.table import Options
@@ -13,6 +14,7 @@ from .difference import Difference
 from .images import Image
 
 HOW_TO_MAKE = "make it with --screenshot, or with `pytest --gauley-update`"
+RUN_HAS_FAILED = "the run has also failed in another way"
 WIDTH_STEP_PIXELS = 8   # of the cards that round a width up
 SMALL_TOLERANCE = 16    # a larger one would hide real faults, so it is not suggested
 
@@ -29,11 +31,12 @@ def _without_margin(screen: Image.Image, size: tuple[int, int]) -> Image.Image:
 
 class Golden:
     updating = False    # pytest's --gauley-update sets this
+    updates: list[str] = []     # a line for each image that was then made or changed
 
     def __init__(self, path: str, options: Options, screenshot: str | None = None) -> None:
         """The options give the area to compare, those to ignore, and how much may differ.
 
-        A failure's images go beside the golden one, or beside the screenshot if there is one.
+        A failure's images go to the report, or else beside the screenshot or the golden image.
         """
         stem = os.path.splitext(screenshot or path)[0]
         self.path = path
@@ -49,8 +52,11 @@ class Golden:
             self._image = images.load(self.path, HOW_TO_MAKE)
             self._check_size()
         except Failure:
-            if not Golden.updating:
-                raise
+            if Golden.updating:
+                return
+            if trace := self._options.trace:
+                trace.note_golden(self.path, self._options.area)
+            raise
 
     def _check_size(self) -> None:
         area, (width, height) = self._options.area, self._image.size
@@ -72,7 +78,16 @@ class Golden:
             return
         with suppress(OSError):     # writing then says what is wrong
             os.makedirs(os.path.dirname(self.path), exist_ok=True)
-        images.save(images.cut(screen, self._options.area), self.path)
+        options = self._options
+        image = images.cut(screen, options.area)
+        difference = self._compare(screen) if self._image.width else None
+        images.save(image, self.path)
+        # xdist can send only valid Unicode.
+        name = context.shorten(self.path).encode(errors="backslashreplace").decode()
+        Golden.updates.append(f"changed  {name}: {self._measure(difference, 'the old one')}"
+                              if difference else f"new      {name}")
+        if options.trace:
+            options.trace.note_golden(self.path, options.area, difference, recorded=image)
 
     def _compare(self, screen: Image.Image) -> Difference:
         options, size = self._options, self._image.size
@@ -97,23 +112,30 @@ class Golden:
         return (difference.actual.size == self._image.size
                 and difference.count <= self._options.max_pixels)
 
-    def _measure(self, difference: Difference) -> str:
+    def _measure(self, difference: Difference, name: str) -> str:
         count, allowed = difference.count, self._options.max_pixels
-        problem = f"{count} {'pixel differs' if count == 1 else 'pixels differ'} from {self.path}"
+        problem = f"{count} {'pixel differs' if count == 1 else 'pixels differ'} from {name}"
         if difference.actual.size != self._image.size:
             return problem + " (the screen is %dx%d, the picture %dx%d)" % (*difference.actual.size,
                                                                             *self._image.size)
         if allowed:
             problem += f" (--max-pixels allows {allowed})"
         (x, y), bounds, largest = self._origin(), difference.bounds(), difference.largest()
-        advice = f" (--tolerance {largest} would pass)" if largest <= SMALL_TOLERANCE else ""
+        is_slight = largest <= SMALL_TOLERANCE and not Golden.updating
+        advice = f" (--tolerance {largest} would pass)" if is_slight else ""
         return (f"{problem}, in the area {bounds._replace(x=x + bounds.x, y=y + bounds.y)}, "
                 f"by up to {largest} of 255 levels{advice}")
 
-    def explain(self, screen: Image.Image) -> str:
-        """Say how a screen differs, and save the images that show it."""
+    def explain(self, screen: Image.Image, doubt: str = "") -> str:
+        """Say how a screen differs, and save the images that show it.
+
+        `doubt` is a reason not to accept the screen as the new golden image.
+        """
         difference = self._compare(screen)
-        problem = self._measure(difference)
+        problem = self._measure(difference, self.path)
+        if trace := self._options.trace:
+            trace.note_golden(self.path, self._options.area, difference, doubt=doubt)
+            return f"{problem}; {trace.index} shows where"
         try:
             images.save(difference.image(), self._diff_path)
             problem += f"; {self._diff_path} shows where"
@@ -151,7 +173,7 @@ class Inspection:
         if not self._golden:
             return None
         if not Golden.updating and not self._golden.matches(screen):
-            return self._golden.explain(screen)
+            return self._golden.explain(screen, "" if all_else_passed else RUN_HAS_FAILED)
         if all_else_passed:
             self._golden.accept(screen)
         return None

@@ -188,7 +188,11 @@ class Ending:
                 session.kill()      # or the recorder may wait for a QEMU that hangs
             with self._step():
                 session.recording.save()
-        return Outcome(self._cause, program_failure, problems, report, self._losses, self._screen)
+        outcome = Outcome(self._cause, program_failure, problems, report, self._losses,
+                          self._screen)
+        if session.options.trace:
+            session.options.trace.note_end(outcome)
+        return outcome
 
 
 def end(session: Session, cause: BaseException | None = None,

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from ..errors import CheckFailed
 from ..options.types import Area
-from ..screen.golden import Golden
+from ..screen.golden import RUN_HAS_FAILED, Golden
 from ..screen.images import Image
 from ..vm.clock import Span
 from .session import Session
@@ -144,7 +144,9 @@ class Expectation(ScreenWait):
             return ending and f"{golden.path} was not recorded: {ending}"
         screen = self._first_settled or self._session.view.look()
         matches = golden.matches(screen)
-        parts = [None if matches else golden.explain(screen)]
+        is_unsettled = self._must_settle and not self._first_settled
+        doubt = RUN_HAS_FAILED if has_failed else "it had not settled" if is_unsettled else ""
+        parts = [None if matches else golden.explain(screen, doubt)]
         if (matches or self._has_matched) and not has_failed:
             parts.append(f"the screen showed {golden.path} but did not settle on it, which only "
                          "settle=False accepts")

@@ -120,6 +120,8 @@ class Session(Machine):
         """Boot, and do all else that comes before the command. --timeout counts from here."""
         self.watch.limit_time(self.options.timeout or None)
         self.boot(echo)
+        if self.options.trace:
+            self.options.trace.note_boot(self)
         self.view.set_up()
         self.board.set_up()
         if self.recording:
@@ -137,6 +139,9 @@ class Session(Machine):
     def launch_beside(self, argv: Sequence[str], stdout: Sink, stderr: Sink,
                       flags: JobFlags = JobFlags(0)) -> Job:
         """Start a program in the command's directory and environment."""
+        if trace := self.options.trace:
+            stdout = trace.copying(argv, "Standard output", stdout)
+            stderr = trace.copying(argv, "Standard error", stderr)
         return self.agent.start(argv, self.watch.guard(stdout), self.watch.guard(stderr), self._cwd,
                                 self.board.login | _environment(self.options), flags)
 
@@ -174,6 +179,8 @@ class Session(Machine):
     def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
         """See `Script.play`."""
         self.expect_reaction()
+        if self.options.trace and self.reaction:
+            self.options.trace.note_input(given, self.reaction.screen_before)
         return self.script.play(given, span, may_leave)
 
     def expect_reaction(self) -> None:
