@@ -18,6 +18,7 @@
 #define MISC_MAJOR 10
 #define CLOCK_MINOR 240 /* Linux leaves this one for local use */
 #define LINE_BYTES 96
+#define IDLE_PREFIX "idle "
 
 static struct poll_source source;
 
@@ -88,11 +89,16 @@ static ssize_t clock_write(struct file *file, const void __user *from, size_t by
 		return -EINVAL;
 	if (copy_from_user(text, from, bytes))
 		return -EFAULT;
-	if (parse_limit(text, bytes, &limit_ns))
+
+	size_t prefix_bytes =
+		strncmp(text, IDLE_PREFIX, strlen(IDLE_PREFIX)) ? 0 : strlen(IDLE_PREFIX);
+
+	if (parse_limit(text + prefix_bytes, bytes - prefix_bytes, &limit_ns))
 		return -EINVAL;
 	controller_file = file;
 	controller_pid = current_process()->pid;
 	virtual_set_limit(limit_ns);
+	virtual_stop_when_idle(prefix_bytes);
 	return (ssize_t)bytes;
 }
 

@@ -27,7 +27,7 @@
 #define PATIENCE_NS (2 * NS_PER_S)
 
 static uint64_t now_ns, idle_ns, limit_ns = NEVER, timers_due_ns = NEVER;
-static bool at_limit;
+static bool at_limit, stops_when_idle;
 static uint64_t program_ran_ns; /* when a program other than the clock's controller last ran */
 
 static uint64_t readings;     /* since the guest was last idle for REST_NS */
@@ -65,6 +65,11 @@ void virtual_set_limit(uint64_t until_ns)
 bool virtual_at_limit(void)
 {
 	return at_limit;
+}
+
+void virtual_stop_when_idle(bool on)
+{
+	stops_when_idle = on;
 }
 
 static void reach_limit(void)
@@ -147,7 +152,8 @@ static void note_alone(const struct thread *woken)
 
 bool virtual_skip_sleep(uint64_t deadline_ns)
 {
-	if (deadline_ns > alone_until_ns || !may_skip_sleep)
+	if (deadline_ns > alone_until_ns || !may_skip_sleep ||
+	    (stops_when_idle && !waiting_readers))
 		return false;
 	may_skip_sleep = false;
 	program_ran_ns = now_ns;
@@ -172,6 +178,8 @@ bool virtual_advance(void)
 	}
 	if (do_one_due())
 		return true;
+	if (stops_when_idle && !waiting_readers)
+		limit_ns = now_ns;
 	stop_ns = MIN(virtual_next_ns(), limit_ns);
 	if (at_limit || stop_ns > VIRTUAL_END_NS)
 		return false;

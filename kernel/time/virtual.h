@@ -38,6 +38,10 @@ uint64_t virtual_next_ns(void);
 /* The clock runs no further than this limit. At boot the limit is NEVER. */
 void virtual_set_limit(uint64_t until_ns);
 
+/* If this is on, the limit also counts as reached once all threads sleep and none reads the clock.
+ */
+void virtual_stop_when_idle(bool on);
+
 /* Whether the clock has reached its limit, and everything that was due by then has run. */
 bool virtual_at_limit(void);
 

@@ -20,6 +20,7 @@
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
 #include "tools/agent/serial.h"
+#include "tools/agent/tunnel.h"
 #include "tools/agent/user.h"
 
 #define STACK_BYTES (4 * PAGE_BYTES) /* the deepest call, with a signal's frame on top */
@@ -178,6 +179,11 @@ static int carry_out(const struct message_header *header, const char *payload)
 		return serial_exchange(header->slot, payload, header->length);
 	case REQUEST_SET_USER:
 		return user_set(payload, header->length);
+	case REQUEST_LISTEN:
+		return tunnels_listen(payload);
+	case REQUEST_DRAIN_TUNNELS:
+		tunnels_drain();
+		return 0;
 	default:
 		return -ENOSYS;
 	}
@@ -190,6 +196,10 @@ static void serve_request(void)
 	int32_t error;
 
 	port_read(&header, sizeof(header));
+	if (header.kind >= NOTICE_CONNECT) {
+		tunnels_serve_notice(&header);
+		return;
+	}
 	if (header.slot >= JOBS_MAX || header.length > REQUEST_PAYLOAD_MAX)
 		errx(1, "garbled request");
 	port_read(payload, header.length);
@@ -199,17 +209,25 @@ static void serve_request(void)
 
 static void serve_once(void)
 {
-	struct pollfd fds[3 + JOB_PIPES + SERIALS_MAX] = { { port, POLLIN, 0 },
-							   { child_ended[0], POLLIN, 0 },
-							   { clock_to_poll(), POLLIN, 0 } };
+	enum {
+		JOBS = 3,
+		SERIALS = JOBS + JOB_PIPES,
+		TUNNELS = SERIALS + SERIALS_MAX
+	};
+	static struct pollfd fds[TUNNELS + TUNNEL_FDS];
+	unsigned tunnel_count = tunnels_prepare_poll(&fds[TUNNELS]);
 	char signals[64];
 
-	jobs_prepare_poll(&fds[3]);
-	serials_prepare_poll(&fds[3 + JOB_PIPES]);
-	if (poll(fds, ARRAY_SIZE(fds), -1) <= 0)
+	fds[0] = (struct pollfd){ port, POLLIN, 0 };
+	fds[1] = (struct pollfd){ child_ended[0], POLLIN, 0 };
+	fds[2] = (struct pollfd){ clock_to_poll(), POLLIN, 0 };
+	jobs_prepare_poll(&fds[JOBS]);
+	serials_prepare_poll(&fds[SERIALS]);
+	if (poll(fds, TUNNELS + tunnel_count, -1) <= 0)
 		return;
-	jobs_relay(&fds[3]);
-	serials_relay(&fds[3 + JOB_PIPES]);
+	jobs_relay(&fds[JOBS]);
+	serials_relay(&fds[SERIALS]);
+	tunnels_relay(&fds[TUNNELS], tunnel_count);
 	if (fds[2].revents)
 		clock_has_stopped();
 	if (fds[0].revents)

@@ -47,9 +47,32 @@ enum request {
 	REQUEST_SEND = 'G',  /* a path: like REQUEST_READ, but for a whole regular file */
 	REQUEST_CHECK_READ =
 		'U', /* a path: fails with EAGAIN if it is unread since it was placed */
-	REQUEST_MAKE_SERIAL = 'T', /* a path for a serial port */
-	REQUEST_EXCHANGE = 'Y',	   /* input for a serial port: see serial_exchange() */
-	REQUEST_SET_USER = 'u',	   /* see user_set() */
+	REQUEST_MAKE_SERIAL = 'T',   /* a path for a serial port */
+	REQUEST_EXCHANGE = 'Y',	     /* input for a serial port: see serial_exchange() */
+	REQUEST_SET_USER = 'u',	     /* see user_set() */
+	REQUEST_LISTEN = 'l',	     /* 32 bits: a port whose connections go to the launcher */
+	REQUEST_DRAIN_TUNNELS = 'o', /* send all that programs have written to tunnels so far */
+};
+
+/*
+ * A tunnel is a TCP connection that goes on in the launcher. It has a slot of its own, which the
+ * agent chooses for --reverse and the launcher for --forward. The launcher may send a notice at any
+ * time, and gets no EVENT_DONE for it. Every number in a notice has 32 bits.
+ */
+#define REVERSE_PORTS_MAX 32
+#define TUNNELS_MAX 256
+#define FIRST_FORWARD_SLOT 128
+#define NOTICE_PAYLOAD_MAX (32 * 1024)
+#define TUNNEL_WINDOW_BYTES (256 * 1024) /* the agent's first allowance for EVENT_TUNNEL_DATA */
+
+enum notice {
+	NOTICE_CONNECT = 0x80, /* a port; the answer is EVENT_TUNNEL_OPENED or _REFUSED */
+	NOTICE_DATA,	       /* send no more until EVENT_TUNNEL_TAKEN */
+	NOTICE_LAST_DATA,      /* the same, followed by the end of the data */
+	NOTICE_WINDOW,	       /* a number of bytes to add to the allowance */
+	NOTICE_CLOSE,	       /* 1 to reset the connection, or 0 */
+	NOTICE_RESUME_CLOCK,   /* ends the host's turn */
+	NOTICE_LEND_TIME,      /* nanoseconds that the virtual clock may run, despite its limit */
 };
 
 struct piece {
@@ -80,6 +103,15 @@ enum event {
 	EVENT_SERIAL = 'y', /* output of a serial port */
 	EVENT_EXITED = 'x', /* a struct job_exit */
 	EVENT_ENDED = 'e',  /* the children that the job left have exited too */
+
+	EVENT_TUNNEL_OPENED = 0x80, /* 16 bits: the guest's port */
+	EVENT_TUNNEL_REFUSED,
+	EVENT_TUNNEL_DATA,
+	EVENT_TUNNEL_TAKEN, /* 32 bits: how many bytes the socket took; the end counts as one */
+	EVENT_TUNNEL_END,
+	EVENT_TUNNEL_RESET,
+	EVENT_TUNNEL_CLOSED, /* the slot is free again */
+	EVENT_HOSTS_TURN,    /* the virtual clock stands still until NOTICE_RESUME_CLOCK */
 };
 
 /* The slot is free again after this, or after EVENT_ENDED if `has_children` is set. */

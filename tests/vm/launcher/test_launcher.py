@@ -31,9 +31,10 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
                 "--turn", "--clock", "--arch", "--allow-crash", "--pty", "--drm", "--cwd", "--user",
-                "--date", "--serial"}
+                "--date", "--serial", "--reverse"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
-                                "--virtual", "--record", "--area", "--max-pixels", "--report"},
+                                "--virtual", "--record", "--area", "--max-pixels",
+                                "--forward", "--report"},
          "sweep": SHARED_FLAGS | {"--output", "--sizes", "--formats"}}
 
 

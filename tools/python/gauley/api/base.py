@@ -160,6 +160,7 @@ class UiBase:
         if not self._options.quiet:
             session.judge.read_failures()
             report = session.reporter.explain(has_failed=True)
+            report += session.relay.remarks() if session.relay else []
             if session.view.is_blank() and session.view.nothing_drawn not in str(failure):
                 report.append(session.view.nothing_drawn)
             failure.add_details(session.reporter.describe_hang(hung))

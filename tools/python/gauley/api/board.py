@@ -1,4 +1,4 @@
-"""The methods of `Ui` for the rest of the board: its files and serial ports."""
+"""The methods of `Ui` for the rest of the board: its files, serial ports and TCP ports."""
 
 import os
 from typing import TYPE_CHECKING, Union
@@ -39,6 +39,15 @@ class BoardMethods(UiBase):
         with self._waiting(None):
             self._catch_up()
             return files.read(session.agent, name)
+
+    def port(self, guest_port: int) -> int:
+        """The port of this machine's 127.0.0.1 that the option `forward` leads to that one."""
+        relay = self._session.relay
+        for pair in relay.forwards if relay else ():
+            if str(pair.guest) == str(guest_port).strip():
+                return pair.host
+        raise BadOption(f"the guest's port {guest_port} is not forwarded; "
+                        f'give gauley.start forward="0:{guest_port}"')
 
     def serial(self, path: Path) -> "Serial":
         """The other end of a port that the option `serial` has made."""

@@ -39,10 +39,17 @@ def _forward_waiting_input(session: Session, job: Job) -> bool:
     return False
 
 
+def _announce_ports(session: Session) -> None:
+    if session.relay and not all(pair.host for pair in session.options.forward):
+        for guest, host in session.relay.forwards:
+            say(f"the guest's port {guest} is at 127.0.0.1:{host}")
+
+
 def _run_command(session: Session) -> None:
     # In the background, reading the terminal then fails instead of stopping us.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
     session.prepare()
+    _announce_ports(session)
     job = session.launch(session.options.command or ["sh"], write_stdout, write_stderr)
     if not (session.clock.is_virtual and _forward_waiting_input(session, job)):
         session.forwards_stdin = True
@@ -59,6 +66,7 @@ def _run_shell(session: Session) -> None:
         images.save(session.view.screenshot(), screenshot)
 
     session.prepare(echo=write_stdout)
+    _announce_ports(session)
     session.forwards_stdin = True
     if session.config.window:
         say("the window has a shell too; Ctrl-Alt-G frees the mouse")

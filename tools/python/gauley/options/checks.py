@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from ..errors import BadOption, Failure
+from . import ports
 from .table import Options
 from .types import Area, Input
 
@@ -96,6 +97,7 @@ def _check_display(options: Options) -> None:
 
 def check(options: Options) -> None:
     _check_display(options)
+    ports.check(options.forward, options.reverse)
     check_area(options)
     if options.pty and options.tty:
         raise BadOption("--pty does not go with --tty, which puts the output on the screen; "

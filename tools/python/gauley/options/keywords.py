@@ -41,6 +41,7 @@ def _parse(option: Option, value: object) -> list[Any]:
         if option.bare is None:
             raise BadOption(f"True is not a value for it; give {option.metavar}")
         return [option.bare]
+    value = option.spell(value) if option.spell else value
     if isinstance(value, Mapping) and "[:" in (option.metavar or ""):
         value = [f"{left}:{right}" for left, right in value.items()]
     is_size = option.metavar in ("WxH", "SPEC")

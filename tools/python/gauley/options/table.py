@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..config import BOOT_METHODS
 from ..errors import BadOption
 from . import inputs as gestures
-from . import board, panels, values
-from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel, User
+from . import board, panels, ports, values
+from .types import DEFAULT_FORMAT, Addition, Area, Input, Margin, Mode, Panel, PortPair, User
 
 if TYPE_CHECKING:
     from ..report.trace import Trace
@@ -30,6 +30,7 @@ class Option(NamedTuple):
     bare: Any = None            # its value if none is given, for an option that allows that
     in_sweep: bool = True       # False if `gauley sweep` lacks it, or has a version of its own
     field: str | None = None    # the field of Options that it sets, if not that of its own name
+    spell: Callable[[object], list[str]] | None = None  # its own way to turn a keyword into text
 
 
 def _switch(help: str, in_sweep: bool = True) -> Any:
@@ -131,6 +132,12 @@ class Options:
     tty: bool = _switch("put the command's streams on the console, and show that on the screen")
     pty: bool = _switch("give the command a raw pseudo-terminal for its standard output, so that "
                         "printf is line-buffered")
+    reverse: Sequence[PortPair] = _list(
+        "GUEST[:HOST]", ports.reverse, "lead connections to a TCP port of the guest to a server on "
+        "this machine's 127.0.0.1", spell=ports.texts)
+    forward: Sequence[PortPair] = _list(
+        "HOST[:GUEST]", ports.forward, "lead connections to a TCP port of this machine's 127.0.0.1 "
+        "to a server in the guest; HOST 0 chooses a free port", spell=ports.texts, in_sweep=False)
 
     # The machine
     device: Sequence[str] = _list("NAME", values.device, "a display device, by default VGA: "

@@ -55,6 +55,11 @@ class User(NamedTuple):
     group: str | None
 
 
+class PortPair(NamedTuple):
+    guest: int
+    host: int       # 0 for a free one
+
+
 class Panel(NamedTuple):
     name: str           # as it was typed, but normalised
     spec: str           # for `fbctl panel`

@@ -120,6 +120,9 @@ class Ending:
         if self._guest_works() and session.judge.job:
             with self._step(lost):
                 session.judge.job.drain()
+        if self._guest_works() and session.relay:
+            with self._step(lost):
+                session.relay.drain()
         if self._guest_works() and self._has_shares:
             with self._step(lost):
                 self._save_shares()
@@ -151,9 +154,9 @@ class Ending:
     def _report(self, has_failed: bool) -> list[str]:
         session = self._session
         job, cause = session.judge.job, self._cause
+        report = session.relay.remarks() if session.relay else []
         if not job:
-            return []
-        report = []
+            return report
         if has_failed or session.judge.failures.is_remarkable():
             report += session.reporter.explain(has_failed)
         if session.settled_in_real_time:

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from ..diagnosis.report import Reporter
     from ..screen.golden import Inspection
     from ..screen.recording import Recording
+    from ..tunnels.relay import Relay
 
 LOG_MOST_BYTES = 1 << 20
 QUIESCE_S = 2
@@ -70,6 +71,7 @@ class Session(Machine):
         self.inspection: "Inspection | None" = None
         self.recording: "Recording | None" = None
         self.cores: "Cores | None" = None
+        self.relay: "Relay | None" = None
         self._files = plan.files
         self._cwd = options.cwd or (os.getcwd() if plan.files.is_visible(os.getcwd()) else "/")
         self._was_idle = False              # when the screen last settled
@@ -79,6 +81,9 @@ class Session(Machine):
         if options.record:
             from ..screen import recording
             self.recording = recording.Recording(options.record)
+        if options.forward or options.reverse:
+            from ..tunnels import relay
+            self.relay = relay.Relay(options.forward, options.reverse)
         if options.core:
             from ..diagnosis import cores
             self.cores = cores.Cores(options.core)
@@ -89,6 +94,8 @@ class Session(Machine):
         options = self.options
         if self.cores:
             self.cores.make_directory()
+        if self.relay:
+            self.relay.listen()
         self.start(echo or (write_stderr if options.verbose else None))
         self.clock = (VirtualClock if options.clock == "virtual" else Clock)(self.agent)
         self.view = View(self, self.clock, options)
@@ -103,6 +110,8 @@ class Session(Machine):
             self.agent.answer_timeout_s = None      # a breakpoint may hold it for any time
         wait_booted(self)
         self.clock.begin()
+        if self.relay:
+            self.relay.start(self.agent, self.clock.is_virtual)
         if self.cores:
             self.cores.enable(self.agent)
 
@@ -131,6 +140,8 @@ class Session(Machine):
         try:
             super().close()
         finally:
+            if self.relay:
+                self.relay.close()
             if self.cores:
                 self.cores.close()
 
@@ -158,13 +169,16 @@ class Session(Machine):
 
     def is_isolated(self) -> bool:
         """Whether nothing outside the guest can wake a blocked program."""
-        return not (self.forwards_stdin or self.options.window or self.options.vnc)
+        return not (self.forwards_stdin or self.options.window or self.options.vnc
+                    or self.relay and self.relay.can_wake_guest())
 
     def catch_up(self, span: Span, may_skip: bool = False) -> None:
         """Finish any input that was left, and let programs do all that takes no virtual time.
 
         What the launcher does next then comes at the same point in every run.
         """
+        if self.relay:
+            self.relay.catch_up()
         if self.script.resume(span) and not (may_skip and self.clock.is_at_rest()):
             span.run_to(0)
 

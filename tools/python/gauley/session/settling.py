@@ -65,6 +65,7 @@ class Stillness:
         self._is_checked = is_checked
         self._look_count = 0
         self._drawn = self._input_is_pending = self._console_is_empty = self._is_busy = False
+        self._awaits_host = False
         self._screen: Image.Image | None = None
         self._changes: deque[tuple[int, images.Box]] = deque(maxlen=CHANGES_KEPT)
         self._still: list[Look] = []        # the looks since the last change
@@ -115,7 +116,9 @@ class Stillness:
         if has_changed or was_pending or self._input_is_pending or not self._drawn:
             self._still.clear()
         self._add_look(moment)
-        if moment.all_are_blocked():
+        self._awaits_host = bool(session.relay and session.relay.schedule.delays_settling(
+            moment.now_ns, self._still[-1].still_ns))
+        if moment.all_are_blocked() and not self._awaits_host:
             self._blocked.append(moment.now_ns)
         else:
             self._blocked.clear()
@@ -173,7 +176,9 @@ class Stillness:
         return False
 
     def _awaits_reaction(self) -> bool:
-        """Whether a program that sleeps may still read the last input, or draw its answer."""
+        """Whether a program that sleeps may still read the last input, or draw an answer."""
+        if self._awaits_host:
+            return True
         reaction = self._session.reaction
         if not reaction or reaction.first_look_ns is None or self.is_final():
             return False
@@ -240,6 +245,8 @@ class Stillness:
             return self._session.view.nothing_drawn
         if self._input_is_pending or self._script.is_unread():
             return self._script.failure() or "the program has not read all of its input"
+        if self._awaits_host:
+            return "the program is waiting for a server behind --reverse"
         if self._is_unanswered():
             return "the program has read its last input, but has not drawn or asked for more since"
         return "the guest is still busy"

@@ -26,8 +26,10 @@ DESCRIBE, FLAGS, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O
 SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
 LIST, RUN_CLOCK, RUN_CLOCK_TO_EXIT, RUN_CLOCK_TO_END = b"L", b"C", b"J", b"E"
 READ_SEVERAL, STAGE, PLACE, SEND, CHECK_READ = b"M", b"B", b"N", b"G", b"U"
+LISTEN, DRAIN_TUNNELS = b"l", b"o"
 READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
 STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED = b"s", b"t", b"1", b"2", b"x", b"e"
+FIRST_TUNNEL_EVENT = b"\x80"
 UNDISTURBING = (READ, READ_SEVERAL, LIST, SEND, CHECK_READ)    # requests that only read
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin:/usr/sbin:/usr/local/sbin",
@@ -106,6 +108,9 @@ class Agent:
     def __init__(self, channel: socket.socket, watch: Watch) -> None:
         self.ready = False
         self.clock_runs = False
+        self.clock_run_count = 0
+        self.waits_for_host = False     # the agent holds the virtual clock for a tunnel's answer
+        self.on_tunnel_event: Callable[[bytes, int, bytes], None] | None = None
         self.watch = watch
         self.answer_timeout_s: float | None = ANSWER_TIMEOUT_S
         # Asked when an answer is overdue. While it returns True, the wait goes on.
@@ -115,6 +120,7 @@ class Agent:
         self._channel = channel
         self._jobs: dict[int, Job] = {}
         self._lock = threading.RLock()
+        self._sending = threading.Lock()
         self._done = True
         self._disturbs = False      # the last request may wake a thread or change a status file
         self._errno = 0
@@ -200,11 +206,17 @@ class Agent:
             message = HEADER.pack(kind, slot, len(payload)) + payload + trailer
             # If QEMU has ended, the console's reader reports that. No Python call may come between
             # the next two statements, as a KeyboardInterrupt there would leave an answer owing.
-            with suppress(OSError):
+            with suppress(OSError), self._sending:
                 self._done = False
                 self._channel.sendall(message)
             self._await_answer()
             return self._errno
+
+    def post(self, kind: bytes, slot: int, payload: bytes) -> None:
+        """Send a notice, which has no answer and need not wait for a request's."""
+        self.status.note_disturbance()
+        with suppress(OSError), self._sending:
+            self._channel.sendall(HEADER.pack(kind, slot, len(payload)) + payload)
 
     def _await_answer(self) -> None:
         while not self.watch.wait(lambda: self._done, self.answer_timeout_s):
@@ -248,9 +260,12 @@ class Agent:
         elif kind == CLOCK:
             if not any(payload):
                 self.status.note_rest()
+            self.clock_run_count += any(payload)
             self.clock_runs = any(payload)
         elif kind == CONTENT:
             self._content += payload
+        elif kind >= FIRST_TUNNEL_EVENT and self.on_tunnel_event:
+            self.on_tunnel_event(kind, slot, payload)
         elif sink := self.sinks.get((kind, slot)):
             sink(payload)
         elif slot in self._jobs and kind in (STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED):

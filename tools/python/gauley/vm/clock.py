@@ -136,7 +136,7 @@ class VirtualClock(Clock):
         while not agent.watch.wait(lambda: not agent.clock_runs or until.job_is_over(),
                                    CHECK_INTERVAL_S):
             before_ns, self._seen_ns = self._seen_ns, self.now_ns()
-            if self._seen_ns != before_ns:
+            if self._seen_ns != before_ns or agent.waits_for_host:
                 self._moved_s = time.monotonic()
             if until.may_leave():
                 return False

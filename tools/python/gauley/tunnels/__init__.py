@@ -1,0 +1,1 @@
+"""--forward and --reverse: TCP connections that travel over the channel to the agent."""
