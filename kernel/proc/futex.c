@@ -66,7 +66,7 @@ static int expect(const uint32_t __user *uaddr, uint32_t expected)
 }
 
 static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bitset,
-		uint64_t deadline_ns)
+		struct deadline deadline)
 {
 	struct waiter waiter = { .bitset = bitset };
 	int error = expect(uaddr, expected);
@@ -75,7 +75,7 @@ static int wait(const uint32_t __user *uaddr, uint32_t expected, uint32_t bitset
 		return error;
 	waiter.key = key_of(uaddr);
 	list_append(&waiters, &waiter.link);
-	error = wait_on(&waiter.queue, deadline_ns);
+	error = wait_until(&waiter.queue, deadline);
 	if (list_empty(&waiter.link))
 		return 0;
 	list_remove(&waiter.link);
@@ -105,9 +105,9 @@ static int wake(const uint32_t __user *uaddr, uint32_t bitset, int count,
 	return woken + requeued;
 }
 
-int futex_wait(const uint32_t __user *uaddr, uint32_t expected, uint64_t deadline_ns)
+int futex_wait(const uint32_t __user *uaddr, uint32_t expected, struct deadline deadline)
 {
-	return wait(uaddr, expected, FUTEX_BITSET_MATCH_ANY, deadline_ns);
+	return wait(uaddr, expected, FUTEX_BITSET_MATCH_ANY, deadline);
 }
 
 int futex_wake(uint32_t __user *uaddr, int count)
@@ -158,10 +158,10 @@ static int wake_op(uint32_t __user *uaddr, int count, uint32_t __user *uaddr2, i
 
 /* A wait with a timeout is not restarted after a signal, because the timeout would restart too. */
 static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint32_t bitset,
-			   bool timed, uint64_t deadline_ns)
+			   bool timed, struct deadline deadline)
 {
 	do {
-		int error = wait(uaddr, expected, bitset, deadline_ns);
+		int error = wait(uaddr, expected, bitset, deadline);
 
 		if (error != -ERESTARTSYS || !timed)
 			return error;
@@ -171,14 +171,14 @@ static int wait_in_syscall(const uint32_t __user *uaddr, uint32_t expected, uint
 
 /* Only FUTEX_WAIT's timeout is relative. FUTEX_LOCK_PI always uses CLOCK_REALTIME. */
 static int read_deadline(int command, bool wall, const struct timespec __user *timeout,
-			 uint64_t *deadline_ns)
+			 struct deadline *deadline)
 {
-	int error = timespec_from_user(timeout, deadline_ns);
+	int error = timespec_from_user(timeout, &deadline->ns);
 
 	if (command == FUTEX_WAIT)
-		*deadline_ns = deadline_after(*deadline_ns);
-	else if (wall || command == FUTEX_LOCK_PI)
-		*deadline_ns = time_from_wall(*deadline_ns);
+		deadline->ns = deadline_after(deadline->ns);
+	else
+		deadline->is_date = wall || command == FUTEX_LOCK_PI;
 	return error;
 }
 
@@ -199,7 +199,7 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 {
 	int command = operation & ~(FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME), error = 0;
 	int val2 = (int)(uintptr_t __force)timeout;
-	uint64_t deadline_ns = NEVER;
+	struct deadline deadline = { .ns = NEVER };
 
 	if ((uintptr_t __force)uaddr % sizeof(*uaddr) ||
 	    (!val3 && (command == FUTEX_WAIT_BITSET || command == FUTEX_WAKE_BITSET)))
@@ -207,7 +207,7 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 	if (timeout && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET ||
 			command == FUTEX_LOCK_PI || command == FUTEX_LOCK_PI2))
 		error = read_deadline(command, operation & FUTEX_CLOCK_REALTIME, timeout,
-				      &deadline_ns);
+				      &deadline);
 	if (command == FUTEX_CMP_REQUEUE)
 		error = expect(uaddr, val3);
 	if (error)
@@ -218,7 +218,7 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 	case FUTEX_WAIT_BITSET:
 		return wait_in_syscall(uaddr, value,
 				       command == FUTEX_WAIT ? FUTEX_BITSET_MATCH_ANY : val3,
-				       timeout, deadline_ns);
+				       timeout, deadline);
 	case FUTEX_WAKE:
 		return yield_after_wake(futex_wake(uaddr, (int)value));
 	case FUTEX_WAKE_BITSET:
@@ -231,9 +231,9 @@ SYSCALL(futex, uint32_t __user *uaddr, int operation, uint32_t value,
 		return yield_after_wake(wake_op(uaddr, (int)value, uaddr2, val2, val3));
 	case FUTEX_LOCK_PI:
 	case FUTEX_LOCK_PI2:
-		return futex_lock_pi(uaddr, deadline_ns);
+		return futex_lock_pi(uaddr, deadline);
 	case FUTEX_TRYLOCK_PI:
-		error = futex_lock_pi(uaddr, 0);
+		error = futex_lock_pi(uaddr, (struct deadline){ 0 });
 		return error == -ETIMEDOUT ? -EAGAIN : error;
 	case FUTEX_UNLOCK_PI:
 		return futex_unlock_pi(uaddr);

@@ -37,7 +37,7 @@ static int put_futex(uint32_t __user *uaddr, uint32_t value)
 	return copy_to_user(uaddr, &value, sizeof(value));
 }
 
-int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
+int futex_lock_pi(uint32_t __user *uaddr, struct deadline deadline)
 {
 	for (;;) {
 		uint32_t value;
@@ -53,7 +53,7 @@ int futex_lock_pi(uint32_t __user *uaddr, uint64_t deadline_ns)
 		if (!thread_find((int)(value & FUTEX_TID_MASK)))
 			return -ESRCH;
 		put_futex(uaddr, value | FUTEX_WAITERS);
-		error = futex_wait(uaddr, value | FUTEX_WAITERS, deadline_ns);
+		error = futex_wait(uaddr, value | FUTEX_WAITERS, deadline);
 		/* A C library would treat EINTR as success, so this is always restarted. */
 		current->must_restart = error == -ERESTARTSYS;
 		if (error && error != -EAGAIN)

@@ -67,6 +67,7 @@ struct thread {
 	struct wait_queue *queue;
 	struct thread *next_waiter;
 	uint64_t deadline_ns;
+	uint64_t awaited_date_ns; /* what `deadline_ns` stands for in wait_until(), or 0 */
 	int wake_reason;
 	uint64_t patient_until_ns; /* on the real clock, or 0: see virtual_release_readers() */
 

@@ -112,6 +112,8 @@ static void expire(struct timer *timer, uint64_t now_ns)
 /* Expires the timer if it is due. Returns its remaining time, or 0 if it is disarmed. */
 static uint64_t update(struct timer *timer, uint64_t now_ns)
 {
+	if (timer->is_dated)
+		now_ns += time_boot_date_ns();
 	if (clock_is_cpu(timer->clock) && cpu_clock_read(timer->clock, &now_ns))
 		list_remove(&timer->running_link);
 	if (!list_empty(&timer->running_link) && timer->next_ns <= now_ns)
@@ -160,9 +162,9 @@ static struct timer_setting set(struct timer *timer, struct timer_setting settin
 		return old;
 	if (clock_is_cpu(timer->clock))
 		cpu_clock_read(timer->clock, &start_ns);
+	timer->is_dated = absolute && clock_is_wall(timer->clock);
 	if (absolute)
-		timer->next_ns = clock_is_wall(timer->clock) ? time_from_wall(setting.value_ns)
-							     : setting.value_ns;
+		timer->next_ns = setting.value_ns;
 	else if (add_overflows(start_ns, setting.value_ns, &timer->next_ns))
 		timer->next_ns = NEVER;
 	list_append(&running, &timer->running_link);

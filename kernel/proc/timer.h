@@ -13,7 +13,8 @@ struct timer {
 
 	int clock;
 	uint64_t next_ns, interval_ns; /* in the time of `clock` */
-	struct list running_link;      /* empty while it is disarmed */
+	bool is_dated; /* `next_ns` is a date; otherwise CLOCK_REALTIME counts from boot here */
+	struct list running_link; /* empty while it is disarmed */
 
 	int signal;    /* 0 for none */
 	int thread_id; /* 0 for any thread */

@@ -29,10 +29,18 @@ struct mutex {
  */
 int wait_on(struct wait_queue *queue, uint64_t deadline_ns);
 
+/* A time on the guest's clock, or a date, which comes sooner or later if the date is set. */
+struct deadline {
+	uint64_t ns;
+	bool is_date;
+};
+
+int wait_until(struct wait_queue *queue, struct deadline deadline);
+
 /*
- * The same for drivers, with a deadline on the real clock, clock_now_ns(). Meanwhile the guest is
- * not idle, and a virtual clock stands still. The second ignores signals, and with no deadline is
- * taken to wait for another thread.
+ * Like wait_on() for drivers, with a deadline on the real clock, clock_now_ns(). Meanwhile the
+ * guest is not idle, and a virtual clock stands still. The second ignores signals, and with no
+ * deadline is taken to wait for another thread.
  */
 int wait_for_device(struct wait_queue *queue, uint64_t deadline_ns);
 int wait_uninterruptible(struct wait_queue *queue, uint64_t deadline_ns);

@@ -105,13 +105,14 @@ SYSCALL(time, long __user *out)
 }
 
 /* The process that controls the virtual clock would wait for itself, so it sleeps in real time. */
-static int sleep_until(uint64_t deadline_ns)
+static int sleep_until(struct deadline deadline)
 {
-	uint64_t real_ns;
+	uint64_t deadline_ns = deadline.is_date ? time_from_wall(deadline.ns) : deadline.ns,
+		 real_ns;
 
 	if (!time_is_virtual || !clock_is_controlled_by(current->process) ||
 	    add_overflows(clock_now_ns(), time_until(deadline_ns), &real_ns))
-		return wait_on(NULL, deadline_ns);
+		return wait_until(NULL, deadline);
 	return wait_for_device(NULL, real_ns);
 }
 
@@ -126,10 +127,11 @@ SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *tim
 		return error;
 	if (!(flags & TIMER_ABSTIME))
 		ns = deadline_after(ns);
-	else if (clock_is_wall(clock))
-		ns = time_from_wall(ns);
+
+	const struct deadline deadline = { ns, flags & TIMER_ABSTIME && clock_is_wall(clock) };
+
 	do {
-		if (sleep_until(ns) == -ETIMEDOUT)
+		if (sleep_until(deadline) == -ETIMEDOUT)
 			return 0;
 	} while (!signal_ends_syscall());
 	return left && !(flags & TIMER_ABSTIME) && timespec_to_user(left, time_until(ns)) ? -EFAULT

@@ -9,28 +9,11 @@
 #include "kernel/proc/thread.h"
 #include "kernel/time/virtual.h"
 
-#define VIRTUAL_BOOT_DATE_NS (1735689600 * NS_PER_S) /* 2025-01-01 00:00:00 UTC */
-
 bool time_is_virtual;
 
 uint64_t time_now_ns(void)
 {
 	return time_is_virtual ? virtual_now_ns() : clock_now_ns();
-}
-
-uint64_t time_boot_date_ns(void)
-{
-	return time_is_virtual ? VIRTUAL_BOOT_DATE_NS : clock_boot_date_ns();
-}
-
-uint64_t time_wall_ns(void)
-{
-	return time_boot_date_ns() + time_now_ns();
-}
-
-uint64_t time_from_wall(uint64_t wall_ns)
-{
-	return wall_ns == NEVER ? NEVER : wall_ns - MIN(wall_ns, time_boot_date_ns());
 }
 
 uint64_t time_idle_ns(void)
