@@ -8,6 +8,28 @@ int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes);
 
 static const char *corpus;
+static const uint8_t *input, *input_end;
+
+bool has_input(void)
+{
+	return input < input_end;
+}
+
+uint32_t take_byte(void)
+{
+	return has_input() ? *input++ : 0;
+}
+
+uint32_t take_number(void)
+{
+	uint32_t first = take_byte(), number = 0;
+
+	if (first < WHOLE_WORD)
+		return first;
+	for (int shift = 0; shift < 32; shift += 8)
+		number |= take_byte() << shift;
+	return number;
+}
 
 void fuzz_seed(const void *data, size_t bytes)
 {
@@ -38,6 +60,8 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t bytes)
 {
+	input = data;
+	input_end = data + bytes;
 	fuzz_one(data, bytes);
 	return 0;
 }

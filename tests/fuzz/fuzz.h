@@ -14,3 +14,9 @@ void fuzz_make_seeds(void);
 
 void fuzz_seed(const void *data, size_t bytes);
 void fuzz_seed_text(const char *text);
+
+/* These read the current input as a series of choices. Past its end, they return 0. */
+#define WHOLE_WORD 0xf8 /* a byte from here up says that four more make the number */
+bool has_input(void);
+uint32_t take_byte(void);
+uint32_t take_number(void);

@@ -7,30 +7,12 @@
 
 #define STEP_LIMIT 24
 #define SPARE_BYTES (512 * KIB) /* that one ioctl may take, which keeps images small */
-#define WHOLE_WORD 0xf8		/* a byte from here up says that four more make the number */
 #define ARGUMENT_WORDS 26
 
-static const uint8_t *input, *input_end;
 static struct kms_image images[3];
 static int files[2];
 
-static uint32_t take_byte(void)
-{
-	return input < input_end ? *input++ : 0;
-}
-
-static uint32_t take_number(void)
-{
-	uint32_t first = take_byte(), number = 0;
-
-	if (first < WHOLE_WORD)
-		return first;
-	for (int shift = 0; shift < 32; shift += 8)
-		number |= take_byte() << shift;
-	return number;
-}
-
-static uint64_t picture_after_a_refresh(void)
+static uint64_t screen_after_a_refresh(void)
 {
 	host_advance(RIG_REFRESH_NS);
 	return screen_hash();
@@ -40,7 +22,7 @@ static uint64_t picture_after_a_refresh(void)
 static void issue(uint32_t cmd, void *argument)
 {
 	uint32_t failure = take_byte();
-	uint64_t properties = kms_state_hash(), picture = picture_after_a_refresh();
+	uint64_t properties = kms_state_hash(), screen = screen_after_a_refresh();
 
 	host_memory_limit_bytes = host_live_bytes() + SPARE_BYTES;
 	host_fail_allocation(failure / 16 == 14 ? failure % 16 : 0);
@@ -51,9 +33,9 @@ static void issue(uint32_t cmd, void *argument)
 	host_fail_allocation(0);
 	fake->fail_nth_call = 0;
 	HOST_REQUIRE(result <= 0, "ioctl %#x gave %ld", cmd, result);
-	HOST_REQUIRE(
-		!result || (kms_state_hash() == properties && picture_after_a_refresh() == picture),
-		"ioctl %#x gave %ld, but changed something", cmd, result);
+	HOST_REQUIRE(!result ||
+			     (kms_state_hash() == properties && screen_after_a_refresh() == screen),
+		     "ioctl %#x gave %ld, but changed something", cmd, result);
 }
 
 static void step_ioctl(void)
@@ -155,8 +137,6 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 	static void (*const steps[])(void) = { step_ioctl, step_ioctl, step_atomic, step_other };
 	const struct fake_config configs[] = { plain_driver, rich_driver, ram_driver() };
 
-	input = data;
-	input_end = data + bytes;
 	random_seed(1);
 	kms_start(&configs[take_byte() % ARRAY_SIZE(configs)]);
 	files[0] = card;
@@ -164,7 +144,7 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 	images[0] = kms_create_image(FOURCC("XR24"), RIG_WIDTH, RIG_HEIGHT);
 	images[1] = kms_create_image(FOURCC("XR24"), RIG_WIDTH, RIG_HEIGHT);
 	images[2] = kms_create_image(FOURCC("NV12"), 30, 20);
-	for (int step = 0; step < STEP_LIMIT && input < input_end; step++)
+	for (int step = 0; step < STEP_LIMIT && has_input(); step++)
 		steps[take_byte() % ARRAY_SIZE(steps)]();
 	program_close(files[0]);
 	program_close(files[1]);

@@ -14,28 +14,10 @@
 #define BUFFER_COUNT 2
 #define BUFFER_BYTES (3 * PAGE_BYTES)
 #define SPARE_BYTES (512 * KIB) /* that one request may take, which keeps pictures small */
-#define WHOLE_WORD 0xf8		/* a byte from here up says that four more make the number */
 
-static const uint8_t *input, *input_end;
 static int buffers[BUFFER_COUNT];
 static uint8_t *mappings[1 + BUFFER_COUNT], *root_mapping;
 static size_t picture_mapped_bytes;
-
-static uint32_t take_byte(void)
-{
-	return input < input_end ? *input++ : 0;
-}
-
-static uint32_t take_number(void)
-{
-	uint32_t first = take_byte(), number = 0;
-
-	if (first < WHOLE_WORD)
-		return first;
-	for (int shift = 0; shift < 32; shift += 8)
-		number |= take_byte() << shift;
-	return number;
-}
 
 union argument {
 	uint32_t words[64];
@@ -269,10 +251,8 @@ void fuzz_one(const uint8_t *data, size_t bytes)
 					       step_request, step_palette, step_store,
 					       step_map,     step_mode };
 
-	input = data;
-	input_end = data + bytes;
 	start();
-	for (int step = 0; step < STEP_LIMIT && input < input_end; step++)
+	for (int step = 0; step < STEP_LIMIT && has_input(); step++)
 		steps[take_byte() % ARRAY_SIZE(steps)]();
 	check_against_a_redraw();
 	assert_ok(display_uncover(display_of(fake->dev.core)));
