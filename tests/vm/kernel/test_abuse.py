@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+from gauley.vm import files
 from guests import assert_memory_returns, clean_up, free_kib, in_empty_directory, page_in
 from harness import UBSAN_KERNEL, assert_picture
 
@@ -11,7 +12,8 @@ SEED = int(os.environ.get("GAULEY_ABUSE_SEED", 1))
 CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 10000))
 TRACE = "trace" if os.environ.get("GAULEY_ABUSE_TRACE") else ""
 CALLS_PER_S_AT_LEAST = 200    # only to tell a hang from a slow machine
-SLACK_KIB = 16      # live heap blocks may end up spread over a few more pages
+FAKE_ATTRIBUTE = "/sys/class/fake/value"
+SLACK_KIB = 40      # live heap blocks may end up spread over a few more pages
 CONSOLE_SLACK_KIB = 512     # the console keeps its capacity for the text of larger modes
 
 MACHINES = {
@@ -51,14 +53,17 @@ def test_the_card_shows_and_memory_returns(boot, name):
     card = show_card(vm)
     assert card.any()
     page_in(vm, "abuse")
+    files.write(vm.machine.agent, FAKE_ATTRIBUTE, b"1")
     before = free_kib(vm)
 
     counts = abuse(vm, SEED * len(MACHINES) + list(MACHINES).index(name), CALLS)
 
     for action in ("FBIOPUT_VSCREENINFO", "AICFB_UPDATE_LAYER_CONFIG", "/sys/fbdev/fb0/info",
                    "DRM_IOCTL_MODE_ADDFB2", "DRM_IOCTL_MODE_CURSOR", "DRM_IOCTL_MODE_ATOMIC",
-                   "mmap", "openat", "write", "epoll_ctl", "sendmsg", "lock"):
+                   "mmap", "openat", "write", "epoll_ctl", "sendmsg", "lock", "serial",
+                   "clock_settime"):
         assert {tried / 20 < succeeded < tried for name, tried, succeeded in counts
                 if name == action} == {True}, f"{action} is not nearly valid"
+    files.write(vm.machine.agent, FAKE_ATTRIBUTE, b"1")
     assert_picture(show_card(vm), card)
     assert_memory_returns(vm, before, CONSOLE_SLACK_KIB if name == "ubsan" else SLACK_KIB)

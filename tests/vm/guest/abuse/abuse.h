@@ -46,6 +46,7 @@ struct action {
 
 /* Each table ends with a NULL name. */
 extern const struct action system_actions[], event_actions[], display_actions[], drm_actions[];
+extern const struct action board_actions[];
 
 /* choose.c: each thread's own sequence of random choices. */
 extern __thread uint8_t *scratch; /* SCRATCH_BYTES, followed by a guard page */

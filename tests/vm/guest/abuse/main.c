@@ -209,6 +209,7 @@ int main(int argc, char **argv)
 	add_actions(event_actions);
 	add_actions(display_actions);
 	add_actions(drm_actions);
+	add_actions(board_actions);
 	handle_signals();
 	begin_choices(strtoull(argv[1], NULL, 0));
 

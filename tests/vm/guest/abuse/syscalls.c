@@ -21,6 +21,7 @@ static const char *const kernel_paths[] = {
 	"/sys/fbdev/fb0/stats", "/sys/class/graphics/fb0/modes", "/dev/input/mice",
 	"/proc/self/maps", "/proc/self/environ", "/proc/self/status", "/proc/self/task/",
 	"/proc/self/comm", "/proc/failures", "/sys/class/input/event1/device/uevent",
+	"/sys/class/fake/value", "/sys/class/fake/value",
 };
 /* clang-format on */
 
