@@ -187,6 +187,22 @@ void failure_note_socket(int family)
 	end_line(&lacks);
 }
 
+void failure_note_unreachable(const uint8_t address[16], unsigned port)
+{
+	start_line("unreachable\t");
+	for (int i = 0; i < 16; i++)
+		add_format("%02x", address[i]);
+	add_format("\t%u", port);
+	end_line(&devices);
+}
+
+void failure_note_refused(unsigned port)
+{
+	start_line("refused");
+	add_format("\t%u", port);
+	end_line(&devices);
+}
+
 void failure_note_tie(void)
 {
 	start_line("tie");

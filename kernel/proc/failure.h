@@ -19,6 +19,10 @@ void failure_note_syscall(const char *name);
 void failure_note_ioctl(const struct file *file, uint32_t cmd);
 void failure_note_socket(int family);
 
+/* A TCP connection has failed: its IPv6 address is not the guest's, or nothing listens there. */
+void failure_note_unreachable(const uint8_t address[16], unsigned port);
+void failure_note_refused(unsigned port);
+
 /* A directory could not be listed. `error` is a negative errno. */
 void failure_note_listing(const struct inode *dir, int error);
 

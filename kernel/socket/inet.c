@@ -31,7 +31,7 @@ static bool is_wildcard(const struct endpoint *endpoint)
 	return same_address(endpoint, &any_ipv4) || same_address(endpoint, &any_ipv6);
 }
 
-static bool is_loopback(const struct endpoint *endpoint)
+bool endpoint_is_loopback(const struct endpoint *endpoint)
 {
 	return endpoint_is_ipv4(endpoint) ? endpoint->address[IPV4_OFFSET] == LOOPBACK_NET
 					  : same_address(endpoint, &loopback_ipv6);
@@ -40,7 +40,7 @@ static bool is_loopback(const struct endpoint *endpoint)
 /* A socket may bind to a multicast or broadcast address, though nothing ever arrives there. */
 static bool can_be_bound(const struct endpoint *endpoint)
 {
-	return is_wildcard(endpoint) || is_loopback(endpoint) ||
+	return is_wildcard(endpoint) || endpoint_is_loopback(endpoint) ||
 	       (endpoint_is_ipv4(endpoint) &&
 		endpoint->address[IPV4_OFFSET] >= FIRST_MULTICAST_NET);
 }
@@ -193,12 +193,12 @@ int inet_route(struct socket *socket, const struct socket_name *name, struct end
 
 	if (is_wildcard(destination))
 		memcpy(destination->address, loopback->address, sizeof(loopback->address));
-	if (!is_loopback(destination) || (is_ipv4 && is_ipv6_only(socket)))
+	if (!endpoint_is_loopback(destination) || (is_ipv4 && is_ipv6_only(socket)))
 		return -ENETUNREACH;
 	if (!same_address(own, &any_ipv6) && endpoint_is_ipv4(own) != is_ipv4)
 		return is_ipv4 ? -ENETUNREACH : -EAFNOSUPPORT;
 	inet_autobind(socket);
-	*source = is_loopback(own) ? *own : *loopback;
+	*source = endpoint_is_loopback(own) ? *own : *loopback;
 	source->port = socket->inet.local.port;
 	return 0;
 }

@@ -41,6 +41,7 @@ struct tcp_info {
 void inet_init(struct socket *socket);
 int inet_bind(struct socket *socket, struct socket_name *name);
 bool endpoint_is_ipv4(const struct endpoint *endpoint);
+bool endpoint_is_loopback(const struct endpoint *endpoint);
 
 /* Gives the socket an ephemeral port, unless it has a port. */
 void inet_autobind(struct socket *socket);

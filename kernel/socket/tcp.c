@@ -3,6 +3,7 @@
  * with Unix sockets. This file adds what programs see of TCP: a connect that reports its result
  * later, and the difference between an orderly close and a reset.
  */
+#include "kernel/proc/failure.h"
 #include "kernel/proc/process.h"
 #include "kernel/socket/socket.h"
 
@@ -58,6 +59,16 @@ static void tcp_peer_closed(struct socket *socket, const struct socket *closed)
 		finish(socket);
 }
 
+/* A client of "localhost" may try ::1 before it finds its server on 127.0.0.1. That is no failure.
+ */
+static void note_refusal(uint16_t port)
+{
+	list_for_each(socket, &sockets, struct socket, link)
+		if (socket->state == LISTENING && socket->inet.local.port == port)
+			return;
+	failure_note_refused(port);
+}
+
 /* Completes or refuses the connection, unless the listener's accept queue is full. */
 static void try_to_connect(struct socket *socket)
 {
@@ -65,6 +76,7 @@ static void try_to_connect(struct socket *socket)
 	struct socket *listener = inet_find(IPPROTO_TCP, &inet->local, &inet->remote);
 
 	if (!listener) {
+		note_refusal(inet->remote.port);
 		reset(socket);
 		return;
 	}
@@ -133,6 +145,8 @@ static int start_connecting(struct socket *socket, const struct socket_name *nam
 	int error = socket->state == UNCONNECTED ? inet_route(socket, name, &source, &destination)
 						 : -EISCONN;
 
+	if (error == -ENETUNREACH && !endpoint_is_loopback(&destination))
+		failure_note_unreachable(destination.address, destination.port);
 	if (error)
 		return error;
 	socket->inet.local = source;

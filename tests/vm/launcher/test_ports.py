@@ -236,6 +236,15 @@ def test_a_guest_port_without_a_server_is_named_and_its_host_port_is_freed(capfd
     socket.create_server((LOOPBACK, port)).close()
 
 
+def test_a_failure_names_the_servers_that_the_guest_lacks():
+    line = "nc 192.0.2.1 80; nc 2001:db8::1 443; nc localhost 1883; "
+    line += "httpd -p 127.0.0.1:81; nc ::1 81"
+    report = gauley("run", "--", "sh", "-c", line).stderr.decode()
+    assert "reach 192.0.2.1:80, [2001:db8::1]:443, but the guest has only a loopback" in report
+    assert "connected to port 1883 while" in report and "add --reverse 1883" in report
+    assert "socket famil" not in report
+
+
 def test_a_taken_port_is_named():
     with socket.create_server((LOOPBACK, 0)) as taken:
         port = taken.getsockname()[1]

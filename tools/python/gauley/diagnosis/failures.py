@@ -47,6 +47,8 @@ class Failures:
         self.calls: list[str] = []
         self.ioctls: list[str] = []
         self.socket_families: list[int] = []
+        self.unreachable: list[tuple[bytes, int]] = []      # an IPv6 address and a TCP port
+        self.refused_ports: list[int] = []
         self.console_users: list[str] = []          # programs that took a pipe for the console
         self.devices: list[str] = []                # missing paths under /dev and /sys
         self.paths: list[str] = []                  # other missing paths
@@ -73,6 +75,10 @@ class Failures:
             self.listings.append((int(fields[0]), fields[1]))
         elif kind == "ioctl":
             self.ioctls.append(f"{fields[0]} on {fields[1]}")
+        elif kind == "unreachable":
+            self.unreachable.append((bytes.fromhex(fields[0]), int(fields[1])))
+        elif kind == "refused":
+            self.refused_ports.append(int(fields[0]))
         elif kind == "socket":
             self.socket_families.append(int(fields[0]))
 

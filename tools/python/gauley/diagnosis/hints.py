@@ -36,6 +36,24 @@ def _family_name(number: int) -> str:
     return next((family.name for family in socket.AddressFamily if family == number), str(number))
 
 
+def _address_name(address: bytes, port: int) -> str:
+    from ipaddress import IPv6Address
+    host = IPv6Address(address)
+    return f"{host.ipv4_mapped or f'[{host}]'}:{port}"
+
+
+def _missing_servers(failures: Failures, options: Options) -> list[str]:
+    lines = []
+    if names := [_address_name(*place) for place in failures.unreachable]:
+        lines.append(f"a program tried to reach {listing(names)}, but the guest has only a "
+                     "loopback; point it at localhost, and lead that port out with --reverse")
+    forwarded = {pair.guest for pair in options.forward}    # the agent's own attempts
+    if ports := [str(port) for port in failures.refused_ports if port not in forwarded]:
+        lines.append(f"a program connected to port {listing(ports)} while nothing listened there; "
+                     f"if the server is on this machine, add --reverse {ports[-1]}")
+    return lines
+
+
 def _missing_devices(missed: list[str]) -> list[str]:
     paths = [os.path.normpath(path) for path in missed
              if not is_under(path, *WRITABLE_DEVICE_DIRECTORIES)]
@@ -64,7 +82,7 @@ def _only_searched(path: str, missed: list[str]) -> bool:
     """A search along PATH misses in several directories. Only its last stop can matter."""
     directory, name = os.path.split(path)
     return (directory in GUEST_DIRECTORIES and f"{FIRST_ON_PATH}/{name}" in missed
-            and os.path.exists(f"/usr/bin/{name}"))
+            and any(os.path.exists(f"/usr/{later}/{name}") for later in ("bin", "sbin")))
 
 
 def _could_be_added(missed: list[str], files: HostFiles) -> list[str]:
@@ -118,6 +136,7 @@ def hints(failures: Failures, files: HostFiles, options: Options) -> list[str]:
     return [*_lacks("system call", "system calls", failures.calls),
             *_lacks("ioctl", "ioctls", failures.ioctls),
             *_lacks("socket family", "socket families", families),
+            *_missing_servers(failures, options),
             *_wanted_console(failures.console_users, options), *_missing_devices(failures.devices),
             *_wanted_serial_port(failures.devices, options),
             *_wanted_drm([*failures.devices, *failures.paths], options),
