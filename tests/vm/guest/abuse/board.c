@@ -5,6 +5,10 @@
 #include "kernel/tty/serial_abi.h"
 #include "tests/vm/guest/abuse/abuse.h"
 
+#ifndef SYS_clock_settime
+#define SYS_clock_settime SYS_clock_settime64
+#endif
+
 #define TCSETS2 0x402c542b
 #define IOCTLS_PER_PORT 6
 #define YEAR_2030_S 1893456000

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..errors import CheckFailed, TimedOut
-from ..vm.clock import NS_PER_MS, NS_PER_S, Span
+from ..vm.clock import END_NS, NS_PER_MS, NS_PER_S, Span
 from ..vm.serial import SerialLine
 from .session import Session
 
@@ -11,12 +11,12 @@ from .session import Session
 STEP_NS = 2 * NS_PER_MS
 # How long a program that has opened the port may take to set it up. It often ends that with a
 # flush, which would lose earlier input.
-SETTING_UP_NS = 2 * NS_PER_S
+SETTING_UP_NS, SETTING_UP_STEP_NS = 2 * NS_PER_S, 100 * NS_PER_MS
 BLOCKED_LOOKS = 5       # in a row, which show that no program will ever run again
 SHOWN_BYTES = 200
 
 
-def _looks(session: Session) -> Iterator[bool]:
+def _looks(session: Session, longest_step_ns: int = END_NS) -> Iterator[bool]:
     """Let time pass between looks, for as long as a program may still act.
 
     Each look says whether all programs are blocked.
@@ -30,17 +30,19 @@ def _looks(session: Session) -> Iterator[bool]:
         if has_failed:
             raise CheckFailed(session.judge.failure())
         blocked_looks = blocked_looks + 1 if is_blocked else 0
-        span.wait(STEP_NS if moment.all_are_blocked() else
-                  max(STEP_NS, moment.next_ns - moment.now_ns))
+        quiet_ns = 0 if moment.all_are_blocked() else moment.next_ns - moment.now_ns
+        span.wait(min(max(quiet_ns, STEP_NS), longest_step_ns))
 
 
 def _await_reader(session: Session, line: SerialLine) -> bool:
-    opened_ns = None
-    for is_blocked in _looks(session):
-        reply, now_ns = line.exchange(), session.clock.now_ns()
-        opened_ns = (opened_ns or now_ns) if reply.is_open else None
-        if opened_ns and (reply.is_attended or is_blocked or now_ns - opened_ns >= SETTING_UP_NS):
-            return True
+    """A program that closes the port again, as stty does, was only setting it up."""
+    while any(line.exchange().is_open for _ in _looks(session)):
+        end_ns = session.clock.now_ns() + SETTING_UP_NS
+        for is_blocked in _looks(session, SETTING_UP_STEP_NS):
+            if not (reply := line.exchange()).is_open:
+                break
+            if reply.is_attended or is_blocked or session.clock.now_ns() >= end_ns:
+                return True
     return False
 
 
