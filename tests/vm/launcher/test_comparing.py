@@ -16,6 +16,8 @@ from gauley.screen.search import positions
 from harness import ROOT, assert_picture
 from launching import FLICKER, PAINT, PAINTED, assert_one_line, gauley, picture, start
 
+pytestmark = pytest.mark.usefixtures("folder")
+
 # A white pixel between two black ones.
 MARK = Image.frombytes("L", (3, 1), b"\0\xff\0")
 
@@ -165,12 +167,11 @@ def test_it():
 """
 
 
-def test_goldens_are_looked_up_beside_the_test_file(tmp_path, monkeypatch):
+def test_goldens_are_looked_up_beside_the_test_file():
     def run_pytest(*options):
         host.check(sys.executable, "-m", "pytest", "suite", *options,
                    PYTHONPATH=ROOT / "tools/python")
 
-    monkeypatch.chdir(tmp_path)
     os.makedirs("suite/golden")
     Path("suite/test_it.py").write_text(BESIDE)
     run_pytest("--gauley-update")
