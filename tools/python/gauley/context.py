@@ -17,7 +17,7 @@ start_directory: str | None = None  # where pytest was started
 test_file: str | None = None
 test_name: str | None = None
 journal: "Journal | None" = None    # of --gauley-report
-traces: list["Trace"] = []          # one for each running machine that is being reported on
+traces: list["Trace"] = []          # of the running machines, the most recently used first
 
 
 def shorten(path: str) -> str:

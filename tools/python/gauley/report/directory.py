@@ -22,7 +22,7 @@ from .markup import STATIC
 from .records import Entry, Picture
 
 INDEX, FILES = "index.html", "gauley-files"
-ASSETS = ("report.css", "report.js", "comparison.js")
+ASSETS = ("report.css", "report.js", "comparison.css", "comparison.js")
 # An index.html with this near its beginning is ours, as are files with these names in FILES.
 SIGNATURE, SIGNATURE_WITHIN_BYTES = b'<meta name="generator" content="Gauley">', 512
 OWN_NAME = re.compile(r"[0-9a-f]{24}(\.small)?\.(png|txt|json)")
@@ -115,7 +115,11 @@ class Directory:
 
     def add_image(self, image: Image.Image) -> "Future[Picture]":
         self._room.acquire()
-        future = self._encoder.submit(self._store_image, image.copy())
+        try:
+            future = self._encoder.submit(self._store_image, image.copy())
+        except RuntimeError:    # Python is exiting, and runs no more threads
+            future = Future()
+            future.set_result(self._store_image(image))
         future.add_done_callback(lambda _: self._room.release())
         return future
 

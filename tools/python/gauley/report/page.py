@@ -40,7 +40,10 @@ def _duration(seconds: float | None) -> str:
 
 
 def _markers(step: Step, picture: Picture) -> Markup:
-    """A ring where a finger came down, and a line to where it was lifted."""
+    """A ring where a finger came down, and a line to where it was lifted; or what `find` found."""
+    if step.places:
+        return fill("places", width=picture.width, height=picture.height,
+                    outlines=join(fill("outline", **place._asdict()) for place in step.places))
     if not step.points:
         return Markup()
     (x, y), (end_x, end_y) = step.points[0], step.points[-1]
@@ -136,6 +139,7 @@ class EntryPage:
             details.append(fill(
                 "step-detail", **common, screen=_screen(step, False), result=step.result,
                 error=self._gist(step.error),
+                sought=fill("sought", path=step.sought.result().path) if step.sought else "",
                 sources=join(fill("source", **source._asdict()) for source in step.sources)))
         earlier = join(fill("earlier", name=_first_line(name), anchor=anchor)
                        for name, anchor in entry.earlier)

@@ -48,6 +48,8 @@ class Step:
     screen: "Future[Picture] | None" = None
     is_input: bool = False                          # the screen is then from just before it
     points: Sequence[tuple[int, int]] = ()
+    sought: "Future[Picture] | None" = None         # by `find`
+    places: Sequence[Area] = ()                     # where that was found
     seconds: float | None = None
     result: str = ""
     error: str = ""
@@ -89,6 +91,7 @@ class Entry:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)      # the launcher's own remarks
     outputs: list[Output] = field(default_factory=list)
+    last_error: BaseException | None = None             # that a step has raised
     # The name and anchor of each earlier test that last used one of this test's machines.
     earlier: list[tuple[str, str]] = field(default_factory=list)
 

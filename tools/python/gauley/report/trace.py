@@ -46,7 +46,6 @@ class Trace:
         self._takes_input = False
         self._comparisons: list[Comparison] = []    # for the next step that ends
         self._last_screen: "Future[Picture] | None" = None
-        self._last_error: BaseException | None = None
         context.traces.append(self)
 
     @property
@@ -68,7 +67,7 @@ class Trace:
     def _complete(self, step: Step, error: BaseException | None) -> None:
         step.comparisons, self._comparisons = self._comparisons, []
         if error:
-            step.error, self._last_error = describe(error), error
+            step.error, self._entry.last_error = describe(error), error
         if not step.is_input and not isinstance(error, INTERRUPTS):
             step.screen = self._look()
 
@@ -85,6 +84,7 @@ class Trace:
         step = Step(title, sources_of((frame, frame.f_lineno) for frame in context.callers()))
         self._entry.steps.append(step)
         self._step, self._takes_input = step, takes_input
+        context.traces.sort(key=lambda trace: trace is not self)
         began_s, error = time.monotonic(), None
         try:
             yield step
@@ -113,6 +113,10 @@ class Trace:
             self._entry.steps.append(step)
         step.is_input, step.points = True, given.points
         step.screen = self._journal.directory.add_image(screen)
+
+    def note_search(self, image: Image.Image, places: Sequence[Area]) -> None:
+        if self._step:
+            self._step.sought, self._step.places = self._journal.directory.add_image(image), places
 
     def note_golden(self, path: str, area: Area | None, difference: Difference | None = None,
                     recorded: Image.Image | None = None, doubt: str = "") -> None:
@@ -144,8 +148,8 @@ class Trace:
         return write
 
     def note_failure(self, error: BaseException) -> None:
-        """The test has failed. If no step has raised that error, it becomes one."""
-        if self._step or error is self._last_error:
+        """The test has failed. If no machine has a step with that error, it becomes one."""
+        if self._step or error is self._journal.entry.last_error:
             return
         sources = sources_of(reversed(list(traceback.walk_tb(error.__traceback__))))
         step = Step(sources[0].text if sources and sources[0].text else type(error).__name__,

@@ -68,6 +68,9 @@ class Golden:
         """After a pass, record the screen if asked to, and remove an old failure's images."""
         if Golden.updating:
             self._update(screen)
+        self._remove_stale_images()
+
+    def _remove_stale_images(self) -> None:
         for path in filter(None, [self._diff_path, self._actual_path]):
             with suppress(OSError):
                 os.unlink(path)
@@ -135,6 +138,7 @@ class Golden:
         problem = self._measure(difference, self.path)
         if trace := self._options.trace:
             trace.note_golden(self.path, self._options.area, difference, doubt=doubt)
+            self._remove_stale_images()
             return f"{problem}; {trace.index} shows where"
         try:
             images.save(difference.image(), self._diff_path)

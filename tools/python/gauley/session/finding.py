@@ -37,7 +37,7 @@ class Finding(ScreenWait):
     def __init__(self, session: Session, image: Image.Image, name: str, options: Options,
                  within: Area | None, timeout_s: float | None, must_settle: bool) -> None:
         super().__init__(session, options.ignore, timeout_s, must_settle)
-        self.places: list[Area] = []    # on the screen that was last searched
+        self._places: list[Area] = []   # on the screen that was last searched
         self._image = image
         self._name = name
         self._options = options
@@ -47,8 +47,12 @@ class Finding(ScreenWait):
 
     def centre(self) -> tuple[int, int]:
         __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
-        self._conclude()
-        return _centre(self.places[0])
+        try:
+            self._conclude()
+        finally:
+            if self._options.trace:
+                self._options.trace.note_search(self._image, self._places)
+        return _centre(self._places[0])
 
     def _search(self, screen: Image.Image) -> None:
         area = self._within or Area(0, 0, *screen.size)
@@ -57,30 +61,30 @@ class Finding(ScreenWait):
             return
         found = search.positions(part, self._image, self._options.tolerance)
         self._searched = part
-        self.places = [Area(area.x + x, area.y + y, *self._image.size)
-                       for x, y in itertools.islice(found, PLACES_NAMED + 1)]
+        self._places = [Area(area.x + x, area.y + y, *self._image.size)
+                        for x, y in itertools.islice(found, PLACES_NAMED + 1)]
 
     def _consider(self, screen: Image.Image, is_settled: bool) -> None:
         # A search is costly, so a screen that is still moving gets none until the time is up.
         if self._must_settle and not is_settled and time.monotonic() < self._deadline_s:
             return
-        before = self.places
+        before = self._places
         self._search(screen)
         if is_settled:
             self._first_settled = self._first_settled or screen
-        is_unique = len(self.places) == 1
+        is_unique = len(self._places) == 1
         self._note_look(is_unique)
         if not self._must_settle:
             self._accepted = screen if is_unique else None
             return
-        if self.places != before:
+        if self._places != before:
             self._placed_ns = self._stillness.now_ns()
         if is_unique and is_settled and self._is_at_rest():
             self._accepted = screen
 
     def _is_at_rest(self) -> bool:
         """A settled screen may still move in an ignored area, so an image there must stay put."""
-        return (not any(self.places[0].overlaps(area) for area in self._options.ignore)
+        return (not any(self._places[0].overlaps(area) for area in self._options.ignore)
                 or self._stillness.now_ns() - self._placed_ns >= IDLE_STILL_NS
                 or self._stillness.is_final())
 
@@ -92,9 +96,9 @@ class Finding(ScreenWait):
         return f"{self._describe_places(screen)}; {self._how_the_wait_ended()}"
 
     def _describe_places(self, screen: Image.Image) -> str:
-        name, count = self._name, len(self.places)
+        name, count = self._name, len(self._places)
         where = f"in the area {self._within}" if self._within else "on the screen"
-        centres = ["%d,%d" % _centre(place) for place in self.places[:PLACES_NAMED]]
+        centres = ["%d,%d" % _centre(place) for place in self._places[:PLACES_NAMED]]
         if count == 1:
             return (f"{name} is at {centres[0]} but has not come to rest, which only "
                     "settle=False accepts")

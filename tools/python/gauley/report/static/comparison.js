@@ -6,7 +6,7 @@
 const VIEWS = ["slider", "beside", "difference", "blink"];
 const SCALES = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 const LARGEST_OWN_SCALE = 12;   // when it chooses one itself
-const CHANGE_SHARE = 0.75;      // of the viewport, so that a change has some surroundings
+const CHANGE_SHARE = 0.85;      // of the viewport, so that a change has some surroundings
 const OUTLINE_GAP_SHARE = 1 / 80;
 const ARROW_PIXELS = 48;
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]};
@@ -39,7 +39,7 @@ class Magnifier {
   constructor(element) {
     this.element = element;
     this.viewport = element.querySelector(".viewport");
-    this.layer = element.querySelector(".layer");
+    this.window = element.querySelector(".window");
     this.slider = element.querySelector("input");
     this.overview = element.parentElement.querySelector(".overview");
     this.whole = {x: 0, y: 0, width: +element.dataset.width, height: +element.dataset.height};
@@ -71,9 +71,11 @@ class Magnifier {
         const place = screen.getBoundingClientRect();
         this.x = (event.clientX - place.x) / place.width * this.whole.width;
         this.y = (event.clientY - place.y) / place.height * this.whole.height;
+        this.shown = null;
         this.draw();
       });
     }
+    new ResizeObserver(() => this.viewport.clientWidth && this.refit()).observe(this.viewport);
     this.slider.addEventListener("input", () => this.draw());
     this.viewport.addEventListener("pointerdown", event => this.drag(event));
     this.viewport.addEventListener("keydown", event => {
@@ -125,8 +127,14 @@ class Magnifier {
     for (const button of this.element.querySelectorAll("button[data-view]")) {
       button.setAttribute("aria-pressed", button.dataset.view === view);
     }
+    this.refit();   // side by side, there is only half the room
+  }
+
+  refit() {
     if (this.shown) {
-      this.show(...this.shown);     // side by side, there is only half the room
+      this.show(...this.shown);
+    } else {
+      this.draw();
     }
   }
 
@@ -142,10 +150,10 @@ class Magnifier {
     this.show(box, CHANGE_SHARE);
   }
 
-  // The scale at which the box takes that share of a layer. Enlarged pixels all have one size.
+  // The scale at which the box takes that share of the window. Enlarged pixels all have one size.
   scaleFor(box, share) {
-    const layer = this.layer;
-    const scale = share * Math.min(layer.clientWidth / box.width, layer.clientHeight / box.height);
+    const {clientWidth, clientHeight} = this.window;
+    const scale = share * Math.min(clientWidth / box.width, clientHeight / box.height);
     return scale < 1 ? scale : Math.min(Math.floor(scale), LARGEST_OWN_SCALE);
   }
 
@@ -164,18 +172,24 @@ class Magnifier {
   }
 
   move(right, down) {
-    this.x += right / this.scale;
-    this.y += down / this.scale;
+    const [x, y] = this.centre();
+    this.x = x + right / this.scale;
+    this.y = y + down / this.scale;
     this.shown = null;
     this.draw();
   }
 
+  // As near to x and y as it can be. Those stay as they are, so that zooming in returns to them.
+  centre() {
+    return [keepInView(this.x, this.whole.width, this.window.clientWidth / this.scale),
+            keepInView(this.y, this.whole.height, this.window.clientHeight / this.scale)];
+  }
+
   draw() {
     const style = this.element.style;
-    this.x = keepInView(this.x, this.whole.width, this.layer.clientWidth / this.scale);
-    this.y = keepInView(this.y, this.whole.height, this.layer.clientHeight / this.scale);
-    style.setProperty("--x", this.x);
-    style.setProperty("--y", this.y);
+    const [x, y] = this.centre();
+    style.setProperty("--x", x);
+    style.setProperty("--y", y);
     style.setProperty("--scale", this.scale);
     style.setProperty("--split", `${this.slider.value}%`);
     this.element.querySelector(".scale").value = `${Math.round(100 * this.scale)}%`;
