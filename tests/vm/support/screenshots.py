@@ -10,12 +10,34 @@ import numpy as np
 from PIL import Image
 
 import host
+from browser import chromium
 from harness import ROOT, Vm
 from manual import blocks, run_on_host
 
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"
 GAP = 4
+REPORT_WINDOW = {"width": 1100, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+REPORT_SUITE = """
+import os, gauley, pytest
+
+@pytest.fixture
+def ui():
+    with gauley.start(["demo-touch"], panel="480x272,touch=on", clock="virtual") as ui:
+        yield ui
+
+def test_the_home_screen(ui):
+    ui.expect("golden/home.png")
+
+def test_one_degree_warmer(ui):
+    for _ in range(int(os.environ["TAPS"])):
+        ui.tap(384, 109)
+    ui.expect("golden/warmer.png")
+
+def test_the_lights_tab(ui):
+    ui.tap(408, 30)
+    ui.expect("golden/lights.png")
+"""
 
 
 def shot(vm, command):
@@ -53,11 +75,29 @@ def tutorial_failure():
                           for kind in ("", ".actual", ".diff")])
 
 
+def report():
+    """The report of a suite in which one test has turned the heating up too far."""
+    with tempfile.TemporaryDirectory() as directory, chromium() as browser:
+        Path(directory, "test_home.py").write_text(REPORT_SUITE)
+        for taps, option in (1, "--gauley-update"), (2, "--gauley-report=report"):
+            host.run(sys.executable, "-m", "pytest", option, cwd=directory, TAPS=taps,
+                     PYTHONPATH=ROOT / "tools/python")
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", REPORT_WINDOW)
+        browser.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
+        browser.get(Path(directory, "report/index.html").as_uri())
+        browser.execute_async_script(
+            "Promise.all([...document.querySelectorAll('.current .overview img')]"
+            ".map(image => image.decode())).then(arguments[0])")
+        browser.save_screenshot(f"{directory}/page.png")
+        return np.asarray(Image.open(f"{directory}/page.png").convert("RGB"))
+
+
 def main():
     record_showpiece()
     with Vm() as vm:
         pictures = {
             "card": shot(vm, "fbctl card"),
+            "report": report(),
             "layers": shot(vm, "demo-layers 1"),
             "formats": np.vstack([np.hstack([panel(vm, name) for name in row]) for row in SHEET]),
             "thermostat": tutorial_failure(),
