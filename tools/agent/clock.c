@@ -17,6 +17,9 @@
 
 /* A program that keeps reading the clock is never idle, so its turn ends after this long. */
 #define LONGEST_TURN_NS (20 * NS_PER_MS)
+/* An exchange without a pause would stop the clock for good, so its later turns take time. */
+#define FREE_TURNS 256
+#define SLOW_TURN_NS (5 * NS_PER_MS)
 
 static int device = -1; /* stays -1 under the real clock */
 static bool (*job_continues)(unsigned slot);
@@ -29,7 +32,7 @@ static enum {
 	GUESTS_TURN,
 	HOSTS_TURN
 } turn;
-static uint64_t turn_end_ns;
+static uint64_t turn_end_ns, turns_in_a_row;
 static bool has_traffic, has_forwarded_traffic; /* since the host's last turn began */
 static bool awaits_stop, was_set_since_poll;
 
@@ -45,12 +48,13 @@ static uint64_t now_ns(void)
 static int set_device(void)
 {
 	uint64_t until_ns = turn == HOSTS_TURN ? 0 : MAX(limit_ns, loan_end_ns);
+	bool stops_when_idle = turn == GUESTS_TURN && turns_in_a_row < FREE_TURNS;
 	char text[32] = "never";
 
 	if (turn == GUESTS_TURN)
 		until_ns = has_forwarded_traffic ? turn_end_ns : MIN(until_ns, turn_end_ns);
 	if (until_ns != UINT64_MAX)
-		snprintf(text, sizeof(text), "%s%" PRIu64, turn == GUESTS_TURN ? "idle " : "",
+		snprintf(text, sizeof(text), "%s%" PRIu64, stops_when_idle ? "idle " : "",
 			 until_ns);
 	awaits_stop = turn != HOSTS_TURN;
 	was_set_since_poll = true;
@@ -114,7 +118,7 @@ void clock_follow_job(void)
 static void begin_guests_turn(void)
 {
 	turn = GUESTS_TURN;
-	turn_end_ns = now_ns() + LONGEST_TURN_NS;
+	turn_end_ns = now_ns() + (turns_in_a_row < FREE_TURNS ? LONGEST_TURN_NS : SLOW_TURN_NS);
 }
 
 void clock_note_traffic(bool is_forwarded)
@@ -135,6 +139,7 @@ void clock_note_traffic(bool is_forwarded)
 void clock_resume(void)
 {
 	turn = NO_TURN;
+	turns_in_a_row = has_traffic ? turns_in_a_row + 1 : 0;
 	if (has_traffic) {
 		begin_guests_turn();
 		if (now_ns() > limit_ns + LONGEST_TURN_NS && limit_ns != UINT64_MAX)

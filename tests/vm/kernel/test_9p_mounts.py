@@ -54,7 +54,7 @@ def test_added_files_come_first_then_the_root_then_the_image(vm):
     assert vm.sh("cat /etc/both /etc/passwd") == "addedboard's"
     assert vm.sh("/bin/hostname") == "board\n"
     assert vm.sh("cat /etc/group").startswith("root:")
-    assert vm.sh("ls /etc").split() == ["both", "group", "passwd", "profile"]
+    assert vm.sh("ls /etc").split() == ["both", "group", "hosts", "passwd", "profile"]
 
 
 def test_the_roots_links_lead_to_files_of_all_three(vm):
@@ -184,7 +184,7 @@ def test_system_directories_lie_under_the_image_and_hide_private_files(boot, tmp
     for path in ("etc/shadow", "etc/closed/inner", "etc/localtime", "etc/fifo", "etc/away",
                  "var/mail", "home/file", "etc/../home/file"):
         assert "No such file" in vm.run(["cat", f"/{path}"]).errors, path
-    assert vm.sh("ls /etc /usr/bin").split() == ["/etc:", "away", "group", "open", "passwd",
+    assert vm.sh("ls /etc /usr/bin").split() == ["/etc:", "away", "group", "hosts", "open", "passwd",
                                                  "profile", "/usr/bin:", "env", "tool"]
 
 

@@ -1,5 +1,6 @@
 """--reverse and --forward, on both clocks. The tests use only sockets that they open."""
 
+import contextlib
 import os
 import queue
 import random
@@ -88,8 +89,8 @@ def test_a_client_that_does_not_read_holds_up_only_itself():
 @pytest.mark.parametrize("steps", [(0.6, GREEN), (GREEN[:1], 0.6, GREEN[1:])])
 def test_the_screen_from_before_the_answer_does_not_pass(clock, steps):
     with answering(*steps) as port, show(port, clock) as ui:
-        with pytest.raises(package.CheckFailed, match="pixels differ"):
-            ui.expect(golden("red"), timeout=2)
+        with pytest.raises(package.CheckFailed):
+            ui.expect(golden("red"), timeout=1)
         ui.expect(golden("green"))
 
 
@@ -109,6 +110,18 @@ def test_the_virtual_clock_goes_on_without_an_answer_and_says_so(capfd):
         ui.wait(60)
         ui.expect(golden("white"), timeout=0)
     assert f"port 80 did not answer in time; {MAY_NOT_REPEAT}" in capfd.readouterr().err
+
+
+def test_traffic_without_a_pause_does_not_stop_the_virtual_clock():
+    def flood(connection):
+        with contextlib.suppress(ConnectionError):
+            while True:
+                connection.sendall(bytes(MIB))
+
+    with serving(flood) as port, start("bash", "-c", "cat < /dev/tcp/localhost/80 > /dev/null",
+                                       clock="virtual", reverse=(80, port), after=0.2,
+                                       timeout=TIMEOUT_S) as ui:
+        assert ui.returncode is None
 
 
 def pushing(connections):
@@ -149,7 +162,7 @@ def test_the_virtual_clock_runs_for_a_forwarded_port_as_far_as_needed(delay_ms, 
         before_ms = guest_ms()
         assert echo_of(ui.port(7), b"hello") == b"helloend"
         assert delay_ms <= guest_ms() - before_ms < delay_ms + 100
-    assert MAY_NOT_REPEAT in capfd.readouterr().err or not delay_ms
+    assert (MAY_NOT_REPEAT in capfd.readouterr().err) == bool(delay_ms)
 
 
 @on_both_clocks

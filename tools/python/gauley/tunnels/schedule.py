@@ -171,7 +171,7 @@ class Schedule:
         """A server may sleep before it answers, while the test waits for it and holds the clock."""
         agent = self._agent
         ports = [connection.ports.guest for connection in self._waits if connection.is_forward]
-        if not ports:
+        if not ports or True in self._turn_due_s:
             return math.inf
         if agent.clock_runs or agent.clock_run_count != self._clock_runs_seen:
             self._clock_runs_seen, self._loan_due_s = agent.clock_run_count, now_s + QUIET_S
