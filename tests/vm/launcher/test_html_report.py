@@ -188,7 +188,10 @@ def test_the_magnifier_works_by_keyboard_and_does_not_smooth(page):
     def black_pixels():
         """In the viewport, away from its labels and its divider."""
         pixels = page.pixels(".viewport")[40:-10, 20:-20].sum(axis=2)
-        return (pixels == 0).sum(), len(np.unique(pixels))
+        rows, columns = np.nonzero(pixels == 0)
+        # Smoothing would put grey around them.
+        assert not rows.size or pixels[rows[0] - 1, columns[0] + 4] == 3 * 255
+        return rows.size
 
     page.open("test_screen")
     page.press("nn")
@@ -197,9 +200,9 @@ def test_the_magnifier_works_by_keyboard_and_does_not_smooth(page):
     assert page.one(".change").text == "Change 1 of 2 at 3,4,1,1"
     assert page.one(".scale").text == "1200%"
     page.one("input").send_keys("\ue010")       # End: all is the expected image
-    assert black_pixels() == (12 * 12, 3)       # black, white and the background
+    assert black_pixels() == 12 * 12
     page.press("\ue011")                        # Home: all is the actual one
-    assert black_pixels() == (0, 2)
+    assert black_pixels() == 0
     page.press("vv+")
     assert (page.pixels(".viewport") == (0, 255, 0)).all(axis=2).sum() == 16 * 16
 

@@ -17,7 +17,7 @@ from manual import blocks, run_on_host
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"
 GAP = 4
-REPORT_WINDOW = {"width": 1100, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+REPORT_WINDOW = {"width": 1100, "height": 860, "deviceScaleFactor": 1, "mobile": False}
 REPORT_SUITE = """
 import os, gauley, pytest
 
@@ -85,6 +85,7 @@ def report():
         browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", REPORT_WINDOW)
         browser.execute_cdp_cmd("Emulation.setScrollbarsHidden", {"hidden": True})
         browser.get(Path(directory, "report/index.html").as_uri())
+        browser.switch_to.active_element.send_keys("v")     # side by side
         browser.execute_async_script(
             "Promise.all([...document.querySelectorAll('.current .overview img')]"
             ".map(image => image.decode())).then(arguments[0])")

@@ -6,8 +6,9 @@
 const VIEWS = ["slider", "beside", "difference", "blink"];
 const SCALES = [1 / 16, 1 / 8, 1 / 4, 1 / 2, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32];
 const LARGEST_OWN_SCALE = 12;   // when it chooses one itself
-const CHANGE_SHARE = 0.85;      // of the viewport, so that a change has some surroundings
+const CHANGE_SHARE = 0.9;       // of the viewport, so that a change has some surroundings
 const OUTLINE_GAP_SHARE = 1 / 80;
+const DIVIDER_CLEARANCE_PIXELS = 24;
 const ARROW_PIXELS = 48;
 const ARROWS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]};
 
@@ -147,7 +148,20 @@ class Magnifier {
     this.change = index;
     this.element.querySelector(".change").value =
       `${index < 0 ? `${count} changes` : `Change ${index + 1} of ${count}`} at ${area}`;
+    for (const [name, value] of Object.entries(box)) {
+      this.element.style.setProperty(`--change-${name}`, value);
+    }
     this.show(box, CHANGE_SHARE);
+    this.divide(box);
+  }
+
+  // Puts the divider through the box, or to its left if it would hide so small a box.
+  divide(box) {
+    const width = box.width * this.scale;
+    const left = (box.x - this.centre()[0]) * this.scale;
+    const offset = width > 2 * DIVIDER_CLEARANCE_PIXELS ? width / 2 : -DIVIDER_CLEARANCE_PIXELS;
+    this.slider.value = 50 + 100 * (left + offset) / this.viewport.clientWidth;
+    this.draw();
   }
 
   // The scale at which the box takes that share of the window. Enlarged pixels all have one size.
