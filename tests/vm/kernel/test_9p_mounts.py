@@ -184,8 +184,8 @@ def test_system_directories_lie_under_the_image_and_hide_private_files(boot, tmp
     for path in ("etc/shadow", "etc/closed/inner", "etc/localtime", "etc/fifo", "etc/away",
                  "var/mail", "home/file", "etc/../home/file"):
         assert "No such file" in vm.run(["cat", f"/{path}"]).errors, path
-    assert vm.sh("ls /etc /usr/bin").split() == ["/etc:", "away", "group", "hosts", "open", "passwd",
-                                                 "profile", "/usr/bin:", "env", "tool"]
+    assert vm.sh("ls /etc /usr/bin").split() == [
+        "/etc:", "away", "group", "hosts", "open", "passwd", "profile", "/usr/bin:", "env", "tool"]
 
 
 def test_a_16_mib_guest_reads_more_than_its_memory_and_leaks_nothing(boot, tmp_path):
