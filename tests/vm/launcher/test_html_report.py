@@ -5,6 +5,7 @@ import re
 import shlex
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 import pytest
@@ -143,8 +144,11 @@ class Page:
         self.all("#tests a")[self.texts("#tests .name").index(name)].click()
         return self.one("").text
 
+    def file(self, selector, attribute):
+        return unquote(self.one(selector).get_attribute(attribute).removeprefix("file://"))
+
     def image(self, selector):
-        return self.one(f"{selector} img").get_attribute("src").removeprefix("file://")
+        return self.file(f"{selector} img", "src")
 
     def pixels(self, selector):
         """What the browser really draws there."""
@@ -234,7 +238,7 @@ def test_names_and_output_are_only_text(page, suite):
     assert page.one(".headline .message").text == rf"ValueError: {HOSTILE}\u202e"
     assert page.one(".log").text.endswith(rf"300000{chr(10)}{HOSTILE} \xff\x1b[1m\x00")
     assert not page.all("[onerror]") and (suite / "out/index.html").stat().st_size < 500_000
-    whole = page.one("details .remark a").get_attribute("href").removeprefix("file://")
+    whole = page.file("details .remark a", "href")
     assert Path(whole).read_text("utf-8-sig").split()[:300000] == list(map(str, range(1, 300001)))
 
 
@@ -331,7 +335,7 @@ def test_every_call_is_a_step_and_takes_no_virtual_time():
             ui.tap(*ui.find(ui.screenshot()))
             return ui.run(["head", "-n1", "/dev/clock"]).stdout
 
-    line = f"{ACTOR} open fill=255 serve & cat /dev/ttymxc1 & while usleep 7000; do :; done"
+    line = f"{ACTOR} open fill=255 serve & cat /dev/ttymxc1 & while usleep 37000; do :; done"
     assert times(report="out") == times()
     steps = re.findall(r'<code class="name">([\w.]+)\(', Path("out/index.html").read_text())
     assert steps == ["start", "swipe", "write", "serial", "serial.write", "wait", "screenshot",
