@@ -50,6 +50,10 @@ def echo_server(clock, delay_ms=0):
     return start(CALLER, "echo", "7", str(delay_ms), clock=clock, forward="0:7")
 
 
+def guest_ms(ui):
+    return int(re.match(rb"now_ns=(\d+)", ui.run(["head", "-1", "/dev/clock"]).stdout)[1]) / 1e6
+
+
 def echo_of(port, data):
     with connect(port) as client, ThreadPoolExecutor(1) as reader:
         answer = reader.submit(receive, client)
@@ -124,6 +128,14 @@ def test_traffic_without_a_pause_does_not_stop_the_virtual_clock():
         assert ui.returncode is None
 
 
+def test_telemetry_that_is_never_answered_soon_stops_delaying_the_screen():
+    line = "fbctl card; exec 3<> /dev/tcp/localhost/80; while echo >&3; do sleep 0.1; done"
+    with serving(receive) as port, start("bash", "-c", line, panel=PANEL, clock="virtual",
+                                         reverse=(80, port)) as ui:
+        ui.settle()
+        assert guest_ms(ui) < 1500
+
+
 def pushing(connections):
     def handle(connection):
         receive(connection, len(REQUEST))
@@ -154,14 +166,11 @@ def test_expect_keeps_waiting_while_a_server_can_wake_the_program(clock, capfd):
 
 @pytest.mark.parametrize("delay_ms", [0, 300])
 def test_the_virtual_clock_runs_for_a_forwarded_port_as_far_as_needed(delay_ms, capfd):
-    def guest_ms():
-        return int(re.match(rb"now_ns=(\d+)", ui.run(["head", "-1", "/dev/clock"]).stdout)[1]) / 1e6
-
     with echo_server("virtual", delay_ms) as ui:
         ui.wait(1)
-        before_ms = guest_ms()
+        before_ms = guest_ms(ui)
         assert echo_of(ui.port(7), b"hello") == b"helloend"
-        assert delay_ms <= guest_ms() - before_ms < delay_ms + 100
+        assert delay_ms <= guest_ms(ui) - before_ms < delay_ms + 100
     assert (MAY_NOT_REPEAT in capfd.readouterr().err) == bool(delay_ms)
 
 

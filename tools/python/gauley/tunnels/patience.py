@@ -12,6 +12,7 @@ REAL_CLOCK_ANSWER_S = 5.0   # for which the screen does not settle; this holds n
 REST_OF_ANSWER_S = 1.0
 CLIENT_S = 0.1              # for a client of a forwarded port, which owes nothing
 SHORTEST_S = 0.05
+SETTLING_S = 0.3            # a screen takes this long to settle, and so outlasts a shorter wait
 FULL_WAITS = 3              # so many answers may fail to come before the wait is shortened
 
 
@@ -29,8 +30,8 @@ class Patience:
     """One connection's wait. `rest` is shared by the connections to a port."""
 
     def __init__(self, is_forward: bool, is_virtual: bool, rest: Backoff) -> None:
-        answer_s = ANSWER_S if is_virtual else REAL_CLOCK_ANSWER_S
-        self._answer = Backoff(CLIENT_S if is_forward else answer_s, FULL_WAITS)
+        self._answer = (Backoff(CLIENT_S) if is_forward else Backoff(ANSWER_S, FULL_WAITS)
+                        if is_virtual else Backoff(REAL_CLOCK_ANSWER_S))
         self._rest = rest
         self._is_forward = is_forward
         self._awaited: Backoff | None = self._answer    # a server may speak first
@@ -39,6 +40,10 @@ class Patience:
 
     def is_waiting(self) -> bool:
         return self._awaited is not None
+
+    def delays_settling(self) -> bool:
+        awaited = self._awaited
+        return awaited is not None and awaited.seconds() > SETTLING_S
 
     def awaits_answer(self) -> bool:
         return self._awaited is self._answer

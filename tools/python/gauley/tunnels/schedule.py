@@ -47,8 +47,7 @@ class Schedule:
 
     def delays_settling(self, now_ns: int, still_ns: int) -> bool:
         """Whether the program may yet draw an answer of the host's. Call this at each look."""
-        is_waiting = any(patience.is_waiting() and not connection.is_forward
-                         for connection, patience in list(self._waits.items()))
+        is_waiting = any(patience.delays_settling() for patience in list(self._waits.values()))
         has_delivered, self._has_delivered = self._has_delivered, False
         if ((is_waiting or has_delivered) and still_ns < TRAFFIC_STILL_NS
                 or is_waiting and self._was_waiting and still_ns < UNANSWERED_STILL_NS):
