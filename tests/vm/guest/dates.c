@@ -133,7 +133,7 @@ static void sleep_for_date(time_t date)
 /* The C library would turn the date into a duration. */
 static void wait_on_futex_for_date(time_t date)
 {
-	const long deadline[2] = { date, 0 };
+	const int64_t deadline[2] = { date, 0 };
 	int word = 0;
 
 	CHECK_ERRNO(syscall(SYS_futex, &word, FUTEX_WAIT_BITSET_ON_DATE, 0, deadline, NULL, ~0),

@@ -8,10 +8,9 @@ import pytest
 
 from acting import on_both_clocks
 from launching import assert_one_line, gauley as command, start, write_program
-from target import ARCH, BUILD
+from target import TEST_PROGRAMS, with_armhf
 
 pytestmark = pytest.mark.usefixtures("folder")
-on_x86 = pytest.mark.skipif(ARCH != "x86_64", reason="it runs the host's programs")
 
 
 def output_of(*arguments, **options):
@@ -36,9 +35,10 @@ def test_a_program_may_set_the_date(clock):
         "2030-06-01", "2001-02-03", "2001-02-03"]
 
 
+@with_armhf
 @on_both_clocks
 def test_timers_follow_the_date(clock):
-    output_of(BUILD / "guest/tests/dates", clock=clock)
+    output_of(TEST_PROGRAMS / "dates", clock=clock)
 
 
 def test_the_working_directory():
@@ -52,8 +52,9 @@ def test_the_working_directory():
     assert output_of("./where", cwd="/", root=".").startswith("/\n")
 
 
+@with_armhf
 def test_a_daemon_can_change_its_user():
-    output_of(BUILD / "guest/tests/users")
+    output_of(TEST_PROGRAMS / "users")
 
 
 def test_a_new_user_has_an_account_and_directories():
@@ -85,7 +86,6 @@ def test_a_bad_value_gets_one_line(option, value, words):
     assert_one_line(command("run", option, value, "--", "true"), 2, words)
 
 
-@on_x86
 @pytest.mark.packages("dbus-daemon", "dbus-bin", "dbus-system-bus-common")
 @pytest.mark.parametrize("user", [None, 1000])
 def test_a_system_bus_starts_and_knows_its_clients(user):

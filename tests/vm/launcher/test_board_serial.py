@@ -9,10 +9,9 @@ import gauley
 from acting import PANEL, colour_of, on_both_clocks
 from gauley.screen.golden import Golden
 from launching import assert_one_line, compile_program, gauley as command, start
-from target import ARCH, BUILD
+from target import TEST_PROGRAMS, with_armhf
 
 pytestmark = pytest.mark.usefixtures("folder")
-on_x86 = pytest.mark.skipif(ARCH != "x86_64", reason="it runs the host's programs")
 
 PORT = "/dev/ttymxc1"
 RAW = f"exec 3<>{PORT}; stty raw -echo <&3"
@@ -22,9 +21,10 @@ def shell(script, **options):
     return start("sh", "-c", script, serial=PORT, **options)
 
 
+@with_armhf
 def test_each_port_answers_as_a_uart_does():
     paths = [PORT, "/dev/ttyS0", "/dev/serial/by-id/usb-FTDI", "/tmp/port"]
-    uart = str(BUILD / "guest/tests/uart")
+    uart = str(TEST_PROGRAMS / "uart")
     with start(serial=paths, add=uart) as ui:
         for path in paths:
             assert ui.run([uart, path]).stderr == b""
@@ -116,7 +116,6 @@ def with_crc(frame):
     return frame + struct.pack("<H", crc)
 
 
-@on_x86
 @pytest.mark.packages("libmodbus-dev")
 def test_libmodbus_reads_a_register():
     compile_program("master", r"""
@@ -138,7 +137,6 @@ def test_libmodbus_reads_a_register():
         assert (ui.finish(), ui.stdout) == (0, b"269")
 
 
-@on_x86
 @pytest.mark.packages("python3-serial")
 def test_pyserial_gets_what_was_written_before_it_started():
     program = (f"import serial, serial.rs485; port = serial.Serial({PORT!r}, 250000, exclusive=1); "
