@@ -331,15 +331,15 @@ def test_every_call_is_a_step_and_takes_no_virtual_time():
             ui.swipe(1, 2, 30, 40)
             ui.write("/etc/mode", "eco")
             ui.serial("/dev/ttymxc1").write(b"hello")
-            ui.wait(0.5)
             ui.tap(*ui.find(ui.screenshot()))
+            ui.wait(0.5)
             return ui.run(["head", "-n1", "/dev/clock"]).stdout
 
     line = f"{ACTOR} open fill=255 serve & cat /dev/ttymxc1 & while usleep 37000; do :; done"
     assert times(report="out") == times()
     steps = re.findall(r'<code class="name">([\w.]+)\(', Path("out/index.html").read_text())
-    assert steps == ["start", "swipe", "write", "serial", "serial.write", "wait", "screenshot",
-                     "find", "tap", "run", "close"]
+    assert steps == ["start", "swipe", "write", "serial", "serial.write", "screenshot", "find",
+                     "tap", "wait", "run", "close"]
     assert len(images_in("out")) <= 3
     assert "The image to find" in Path("out/index.html").read_text()
 
