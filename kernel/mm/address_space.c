@@ -317,10 +317,9 @@ void mm_follow_migration(void)
 {
 	page_table_load(NULL);
 	list_for_each(mm, &all_mms, struct mm, link) {
-		uint64_t *pte;
+		uintptr_t at = 0;
 
-		for (uintptr_t at = 0; (pte = page_table_next(mm->root, &at, USER_END));
-		     at += PAGE_BYTES)
+		for_each_pte(pte, mm->root, at, USER_END)
 			if (*pte & PTE_COUNTED)
 				*pte = pte_with_address(*pte, page_frame_follow(pte_address(*pte)));
 	}

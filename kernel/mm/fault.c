@@ -32,7 +32,7 @@ static uint64_t with_rights(const struct vma *vma, uint64_t pte)
 	return vma->backing.shared ? pte : pte_with_dirty(pte, true);
 }
 
-static void set_pte(struct mm *mm, uint64_t *pte, uint64_t value)
+static inline void set_pte(struct mm *mm, uint64_t *pte, uint64_t value)
 {
 	if (*pte & PTE_COUNTED) {
 		page_frame_put(pte_address(*pte));
@@ -194,11 +194,10 @@ void mm_read(struct mm *mm, void *to, uintptr_t address, size_t bytes)
 void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_private)
 {
 	struct vm_object *object = vma->backing.shared ? vma->backing.object : NULL;
-	uint64_t *pte;
+	uintptr_t at = start;
 	bool any = false;
 
-	for (uintptr_t at = start; (pte = page_table_next(vma->mm->root, &at, end));
-	     at += PAGE_BYTES) {
+	for_each_pte(pte, vma->mm->root, at, end) {
 		if (keep_private && (*pte & PTE_OWN))
 			continue;
 		if ((*pte & PTE_DIRTY) && object && object->ops->dirtied)
@@ -212,34 +211,36 @@ void vma_drop_pages(struct vma *vma, uintptr_t start, uintptr_t end, bool keep_p
 
 void vma_protect_pages(struct vma *vma)
 {
-	uint64_t *pte;
+	uintptr_t at = vma->start;
 
-	for (uintptr_t at = vma->start; (pte = page_table_next(vma->mm->root, &at, vma->end));
-	     at += PAGE_BYTES)
+	for_each_pte(pte, vma->mm->root, at, vma->end)
 		*pte = with_rights(vma, *pte);
 	mm_flush_tlb(vma->mm, vma->start, vma->end);
 }
 
 int vma_share_pages(struct vma *vma, uintptr_t start, uintptr_t end, struct mm *mm, uintptr_t to)
 {
-	uint64_t *pte;
+	uintptr_t at = start, table_start = 0;
+	uint64_t *table = NULL;
 	int error = 0;
 
 	if (vma->backing.shared)
 		return 0;
-	for (uintptr_t at = start; (pte = page_table_next(vma->mm->root, &at, end));
-	     at += PAGE_BYTES) {
-		uint64_t *copy =
-			memory_can_spare(0) ? page_table_pte(mm->root, to + at - start) : NULL;
+	for_each_pte(pte, vma->mm->root, at, end) {
+		uintptr_t target = to + at - start;
 
-		if (!copy) {
+		if (!table || target - table_start >= TABLE_SPAN) {
+			table_start = ROUND_DOWN(target, TABLE_SPAN);
+			table = memory_can_spare(0) ? page_table_pte(mm->root, table_start) : NULL;
+		}
+		if (!table) {
 			error = -ENOMEM;
 			break;
 		}
 		if (*pte & PTE_COUNTED) {
 			page_frame_get(pte_address(*pte));
 			*pte = pte_without_write(*pte);
-			set_pte(mm, copy, *pte);
+			set_pte(mm, &table[(target - table_start) / PAGE_BYTES], *pte);
 		}
 	}
 	mm_flush_tlb(vma->mm, start, end);

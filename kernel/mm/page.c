@@ -41,7 +41,7 @@ static bool is_free(size_t page)
 	return free_bits[page / WORD_BITS] & BIT(page % WORD_BITS);
 }
 
-static void mark_free(size_t page)
+static inline void mark_free(size_t page)
 {
 	size_t word = page / WORD_BITS;
 
@@ -49,6 +49,23 @@ static void mark_free(size_t page)
 	lowest_word = MIN(lowest_word, word);
 	highest_word = MAX(highest_word, word);
 	free_pages++;
+}
+
+/* Works a word of the bitmap at a time, since boot and a large display free many pages at once. */
+static void mark_range_free(size_t first, size_t pages)
+{
+	for (size_t page = first, end = first + pages, count; page < end; page += count) {
+		size_t word = page / WORD_BITS;
+		uint64_t bits;
+
+		count = MIN(end - page, WORD_BITS - page % WORD_BITS);
+		bits = UINT64_MAX >> (WORD_BITS - count) << page % WORD_BITS;
+		ASSERT(!(free_bits[word] & bits));
+		free_bits[word] |= bits;
+		lowest_word = MIN(lowest_word, word);
+		highest_word = MAX(highest_word, word);
+	}
+	free_pages += pages;
 }
 
 static uintptr_t mark_used(size_t page)
@@ -142,7 +159,7 @@ uintptr_t page_frame_alloc(void)
 	return frame;
 }
 
-static void drop(uintptr_t frame, uint32_t references)
+static inline void drop(uintptr_t frame, uint32_t references)
 {
 	size_t page = page_at(frame);
 
@@ -255,9 +272,10 @@ void *contiguous_alloc(size_t bytes)
 
 void contiguous_free(void *memory, size_t bytes)
 {
-	for (size_t offset = 0; memory && offset < bytes; offset += PAGE_BYTES)
-		page_free(memory + offset);
-	reservation_refund(memory ? bytes : 0);
+	if (!memory)
+		return;
+	mark_range_free(page_at(virt_to_phys(memory)), DIV_ROUND_UP(bytes, PAGE_BYTES));
+	reservation_refund(bytes);
 }
 
 static bool overlaps(const struct boot_range *range, uintptr_t start, size_t bytes)
@@ -270,18 +288,25 @@ static uintptr_t first_usable(const struct boot_range *range)
 	return MAX(range->start, (uintptr_t)kernel_end - KERNEL_BASE);
 }
 
+static bool is_taken(uintptr_t start, size_t bytes)
+{
+	return overlaps(&boot_info.initramfs, start, bytes) || overlaps(&bookkeeping, start, bytes);
+}
+
 static void add_memory(uintptr_t from, uintptr_t to)
 {
 	for (size_t i = 0; i < boot_info.memory_count; i++) {
 		const struct boot_range *range = &boot_info.memory[i];
 		uintptr_t end = MIN(range->end, to);
 
-		for (uintptr_t at = MAX(first_usable(range), from); at < end; at += PAGE_BYTES) {
-			if (overlaps(&boot_info.initramfs, at, PAGE_BYTES) ||
-			    overlaps(&bookkeeping, at, PAGE_BYTES))
+		for (uintptr_t at = MAX(first_usable(range), from), bytes; at < end; at += bytes) {
+			bytes = WORD_BITS * PAGE_BYTES;
+			if (end - at < bytes || is_taken(at, bytes))
+				bytes = PAGE_BYTES;
+			if (is_taken(at, bytes))
 				continue;
-			mark_free(page_at(at));
-			total_pages++;
+			mark_range_free(page_at(at), bytes / PAGE_BYTES);
+			total_pages += bytes / PAGE_BYTES;
 		}
 	}
 }

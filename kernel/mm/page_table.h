@@ -53,6 +53,23 @@ uint64_t *page_table_next_pde(uint64_t *root, uintptr_t *address, uintptr_t end)
 /* Returns the first entry in use between *address and `end`, or NULL. Advances *address to it. */
 uint64_t *page_table_next(uint64_t *root, uintptr_t *address, uintptr_t end);
 
+/* Like page_table_next(), from the page after `pte`. It walks the tables only when it has to. */
+static inline uint64_t *page_table_after(uint64_t *root, uintptr_t *address, uintptr_t end,
+					 uint64_t *pte)
+{
+	*address += PAGE_BYTES;
+	if (*address < end && *address % TABLE_SPAN && pte[1])
+		return pte + 1;
+	return page_table_next(root, address, end);
+}
+
+/* Visits the entries in use from the variable `address` up to `end`. The body may not sleep. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): `pte` is declared here. */
+#define for_each_pte(pte, root, address, end)                             \
+	for (uint64_t *pte = page_table_next(root, &(address), end); pte; \
+	     pte = page_table_after(root, &(address), end, pte))
+/* NOLINTEND(bugprone-macro-parentheses) */
+
 /* Frees the empty tables in a range. */
 void page_table_prune(uint64_t *root, uintptr_t start, uintptr_t end);
 

@@ -50,16 +50,17 @@ static struct mapping *reserve(size_t bytes)
 
 static void release(struct mapping *mapping)
 {
-	uint64_t *pte;
+	uintptr_t at = mapping->start;
+	size_t freed_bytes = 0;
 
-	for (uintptr_t at = mapping->start;
-	     (pte = page_table_next(kernel_root, &at, mapping->end));) {
+	for_each_pte(pte, kernel_root, at, mapping->end) {
 		if (mapping->owns_pages) {
 			page_free(table_of(*pte));
-			reservation_refund(PAGE_BYTES);
+			freed_bytes += PAGE_BYTES;
 		}
 		*pte = 0;
 	}
+	reservation_refund(freed_bytes);
 	page_table_prune(kernel_root, mapping->start, mapping->end);
 	tlb_flush(mapping->start, mapping->end);
 	list_remove(&mapping->link);
@@ -70,13 +71,13 @@ static void *map_physical(uintptr_t address, size_t bytes, enum caching caching)
 {
 	size_t offset = address % PAGE_BYTES;
 	struct mapping *mapping = reserve(offset + bytes);
+	uint64_t *pte = NULL;
 
 	if (!mapping)
 		return NULL;
 	address -= offset;
 	for (uintptr_t at = mapping->start; at < mapping->end; at += PAGE_BYTES) {
-		uint64_t *pte = page_table_pte(kernel_root, at);
-
+		pte = pte && at % TABLE_SPAN ? pte + 1 : page_table_pte(kernel_root, at);
 		if (!pte) {
 			release(mapping);
 			return NULL;
