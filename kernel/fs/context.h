@@ -5,6 +5,7 @@
 #pragma once
 
 #include "kernel/fs/inode.h"
+#include "kernel/proc/thread.h"
 
 struct descriptor {
 	struct file *file; /* NULL if free */
@@ -20,13 +21,19 @@ struct fs_context {
 };
 
 /* Returns the current process's context, or NULL in a kernel thread. */
-struct fs_context *current_fs(void);
+static inline struct fs_context *current_fs(void)
+{
+	return current->process ? current->process->fs : NULL;
+}
 
 /*
  * Returns the descriptor's file or NULL. It takes no reference, so the pointer is valid only until
  * the next sleep.
  */
-struct file *fd_peek(const struct fs_context *context, int fd);
+static inline struct file *fd_peek(const struct fs_context *context, int fd)
+{
+	return fd >= 0 && fd < context->capacity ? context->descriptors[fd].file : NULL;
+}
 
 /* Like fd_install, but takes over the caller's reference. */
 int fd_install_new(struct file *file, bool close_on_exec);

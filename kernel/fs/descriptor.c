@@ -24,13 +24,6 @@ enum {
 	F_DUPFD_CLOEXEC = 1030,
 };
 
-struct fs_context *current_fs(void)
-{
-	struct process *process = current_process();
-
-	return process ? process->fs : NULL;
-}
-
 /* Grows the table until it has descriptor `fd`. */
 static int reserve(struct fs_context *context, int fd)
 {
@@ -101,11 +94,6 @@ void fs_context_destroy(struct fs_context *context)
 	inode_put(context->cwd);
 	kfree(context->descriptors);
 	kfree(context);
-}
-
-struct file *fd_peek(const struct fs_context *context, int fd)
-{
-	return fd >= 0 && fd < context->capacity ? context->descriptors[fd].file : NULL;
 }
 
 struct file *fd_get(int fd)

@@ -92,12 +92,6 @@ void file_free_context(struct file *file)
 	kfree(file->context);
 }
 
-struct file *file_get(struct file *file)
-{
-	file->references++;
-	return file;
-}
-
 void file_put(struct file *file)
 {
 	if (--file->references) {

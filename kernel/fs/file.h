@@ -111,7 +111,12 @@ int fd_create(const struct file_ops *ops, void *context, struct poll_source *sou
 /* A `release` method for a file whose context is a single kmalloc() block. */
 void file_free_context(struct file *file);
 
-struct file *file_get(struct file *file);
+static inline struct file *file_get(struct file *file)
+{
+	file->references++;
+	return file;
+}
+
 void file_put(struct file *file); /* may sleep */
 
 /* Returns a new reference to the descriptor's file, or NULL. */

@@ -49,7 +49,7 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 		return -EBADF;
 	if (direction == READ ? !file->ops->read : !file->ops->write)
 		return -EINVAL;
-	if (direction == READ && !(file->flags & O_NOATIME))
+	if (direction == READ && file->inode->shmem && !(file->flags & O_NOATIME))
 		inode_mark_accessed(file->inode);
 	transfer->file = file_get(file);
 	transfer->direction = direction;

@@ -6,10 +6,17 @@
 
 #define SIGN_BIT 0x80
 
-static void widen(uint8_t *to, const uint8_t *from, const struct compat_field *field)
+static inline void widen(uint8_t *to, const uint8_t *from, const struct compat_field *field)
 {
 	bool negative = field->is_signed && (from[field->compat_bytes - 1] & SIGN_BIT);
+	uint64_t word = negative ? UINT64_MAX : 0;
 
+	/* Most fields are longs and pointers. A copy of a constant size needs no call. */
+	if (field->bytes == sizeof(word) && field->compat_bytes == sizeof(uint32_t)) {
+		__builtin_memcpy(&word, from, sizeof(uint32_t));
+		__builtin_memcpy(to, &word, sizeof(word));
+		return;
+	}
 	memset(to, negative ? UINT8_MAX : 0, field->bytes);
 	memcpy(to, from, MIN(field->bytes, field->compat_bytes));
 }

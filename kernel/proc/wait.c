@@ -17,7 +17,7 @@ static int sleep(struct wait_queue *queue, uint64_t deadline_ns, unsigned how)
 		return -ETIMEDOUT;
 	if (panicking)
 		return 0;
-	if (interruptible && signal_pending())
+	if (interruptible && current->process && thread_signals(current))
 		return -ERESTARTSYS;
 	if (time_is_virtual && !for_device && virtual_skip_sleep(deadline_ns))
 		return -ETIMEDOUT;

@@ -11,11 +11,6 @@
 
 bool time_is_virtual;
 
-uint64_t time_now_ns(void)
-{
-	return time_is_virtual ? virtual_now_ns() : clock_now_ns();
-}
-
 uint64_t time_idle_ns(void)
 {
 	return time_is_virtual ? virtual_idle_ns() : sched_idle_ns();

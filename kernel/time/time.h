@@ -4,12 +4,17 @@
  */
 #pragma once
 
+#include "kernel/arch/clock.h"
 #include "kernel/time/virtual.h"
+#include "kernel/vdso/data.h"
 
 extern bool time_is_virtual;
 
 /* Nanoseconds since boot. */
-uint64_t time_now_ns(void);
+static inline uint64_t time_now_ns(void)
+{
+	return time_is_virtual ? virtual_now_ns : clock_now_ns();
+}
 
 /* The date at which time_now_ns() was 0, in nanoseconds since 1970. */
 uint64_t time_boot_date_ns(void);
@@ -33,6 +38,6 @@ void time_note_reading(void);
 /* Call this first after a trap from user mode, since the vDSO may have moved the virtual clock. */
 static inline void time_enter_kernel(void)
 {
-	if (time_is_virtual)
+	if (time_is_virtual && vdso_shared_spending->spent_ns)
 		virtual_collect_readings();
 }

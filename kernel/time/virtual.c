@@ -26,7 +26,8 @@
 /* Once the guest has stalled, a reading waits this long in real time for other threads to sleep. */
 #define PATIENCE_NS (2 * NS_PER_S)
 
-static uint64_t now_ns, idle_ns, limit_ns = NEVER, timers_due_ns = NEVER;
+uint64_t virtual_now_ns;
+static uint64_t idle_ns, limit_ns = NEVER, timers_due_ns = NEVER;
 static bool at_limit, stops_when_idle;
 static uint64_t program_ran_ns; /* when a program other than the clock's controller last ran */
 
@@ -37,11 +38,6 @@ static unsigned waiting_readers;
 /* Up to this time, nothing concerns any thread but the current one. 0 if that is not known. */
 static uint64_t alone_until_ns;
 static bool may_skip_sleep; /* once per trap, so that a loop in the kernel still takes interrupts */
-
-uint64_t virtual_now_ns(void)
-{
-	return now_ns;
-}
 
 uint64_t virtual_idle_ns(void)
 {
@@ -57,7 +53,7 @@ void virtual_tick_by(uint64_t deadline_ns)
 
 void virtual_set_limit(uint64_t until_ns)
 {
-	limit_ns = MAX(until_ns, now_ns);
+	limit_ns = MAX(until_ns, virtual_now_ns);
 	at_limit = false;
 	alone_until_ns = 0;
 }
@@ -89,7 +85,7 @@ static struct thread *first_due(void)
 	struct thread *first = NULL;
 
 	list_for_each(thread, &threads, struct thread, link)
-		if (deadline_of(thread) <= now_ns &&
+		if (deadline_of(thread) <= virtual_now_ns &&
 		    (!first || thread->deadline_ns < first->deadline_ns))
 			first = thread;
 	return first;
@@ -102,8 +98,8 @@ static bool do_one_due(void)
 
 	if (first)
 		sched_wake(first, -ETIMEDOUT);
-	else if (timers_due_ns <= now_ns)
-		timers_due_ns = timers_tick(now_ns);
+	else if (timers_due_ns <= virtual_now_ns)
+		timers_due_ns = timers_tick(virtual_now_ns);
 	else
 		return false;
 	return true;
@@ -111,9 +107,9 @@ static bool do_one_due(void)
 
 void virtual_note_stop(void)
 {
-	current->slept_ns = now_ns;
+	current->slept_ns = virtual_now_ns;
 	if (current->process && !clock_is_controlled_by(current->process))
-		program_ran_ns = now_ns;
+		program_ran_ns = virtual_now_ns;
 }
 
 /*
@@ -128,7 +124,7 @@ uint64_t virtual_next_ns(void)
 		if (!thread->makes_rounds || thread->slept_ns <= program_ran_ns ||
 		    thread->wake_reason != -ETIMEDOUT)
 			stop_ns = MIN(stop_ns, deadline_of(thread));
-	return MAX(stop_ns, now_ns);
+	return MAX(stop_ns, virtual_now_ns);
 }
 
 void virtual_note_ready(void)
@@ -146,7 +142,7 @@ static void note_alone(const struct thread *woken)
 		return;
 	list_for_each(thread, &threads, struct thread, link)
 		due_ns = MIN(due_ns, deadline_of(thread));
-	if (due_ns > now_ns)
+	if (due_ns > virtual_now_ns)
 		alone_until_ns = MIN(due_ns - 1, MIN(limit_ns, VIRTUAL_END_NS));
 }
 
@@ -156,10 +152,10 @@ bool virtual_skip_sleep(uint64_t deadline_ns)
 	    (stops_when_idle && !waiting_readers))
 		return false;
 	may_skip_sleep = false;
-	program_ran_ns = now_ns;
+	program_ran_ns = virtual_now_ns;
 	if (!waiting_readers)
-		idle_ns += deadline_ns - now_ns;
-	now_ns = deadline_ns;
+		idle_ns += deadline_ns - virtual_now_ns;
+	virtual_now_ns = deadline_ns;
 	return true;
 }
 
@@ -179,28 +175,28 @@ bool virtual_advance(void)
 	if (do_one_due())
 		return true;
 	if (stops_when_idle && !waiting_readers)
-		limit_ns = now_ns;
+		limit_ns = virtual_now_ns;
 	stop_ns = MIN(virtual_next_ns(), limit_ns);
 	if (at_limit || stop_ns > VIRTUAL_END_NS)
 		return false;
-	if (stop_ns == now_ns)
+	if (stop_ns == virtual_now_ns)
 		reach_limit();
 	if (!waiting_readers)
-		idle_ns += stop_ns - now_ns;
-	now_ns = stop_ns;
+		idle_ns += stop_ns - virtual_now_ns;
+	virtual_now_ns = stop_ns;
 	return true;
 }
 
 /* Moves the clock although a thread can run. */
 static void force(uint64_t to_ns)
 {
-	if (now_ns == limit_ns)
+	if (virtual_now_ns == limit_ns)
 		return;
 	tie_note_broken();
-	now_ns = CLAMP(to_ns, now_ns, limit_ns);
+	virtual_now_ns = CLAMP(to_ns, virtual_now_ns, limit_ns);
 	while (do_one_due())
 		continue;
-	if (now_ns == limit_ns)
+	if (virtual_now_ns == limit_ns)
 		reach_limit();
 }
 
@@ -228,16 +224,17 @@ void virtual_grant_readings(void)
 {
 	static uint32_t serial;
 	struct vdso_budget *budget = &vdso_shared_data->budget;
-	uint64_t wall_ns = vdso_shared_data->boot_date_ns + now_ns;
-	uint64_t alone_ns = alone_until_ns - MIN(alone_until_ns, now_ns);
-	uint64_t second_ns = NS_PER_S - 1 - MAX(now_ns % NS_PER_S, wall_ns % NS_PER_S);
+	uint64_t wall_ns = vdso_shared_data->boot_date_ns + virtual_now_ns;
+	uint64_t alone_ns = alone_until_ns - MIN(alone_until_ns, virtual_now_ns);
+	uint64_t second_ns = NS_PER_S - 1 - MAX(virtual_now_ns % NS_PER_S, wall_ns % NS_PER_S);
 	uint64_t same_cost = READINGS_PER_DOUBLING - next_reading() % READINGS_PER_DOUBLING;
 
 	budget->reading_ns = (uint32_t)next_reading_ns();
 	budget->total_ns = (uint32_t)MIN(same_cost * budget->reading_ns, MIN(alone_ns, second_ns));
-	budget->since_boot = timespec_of(now_ns);
+	budget->since_boot = timespec_of(virtual_now_ns);
 	budget->wall = timespec_of(wall_ns);
 	*vdso_shared_spending = (union vdso_spending){ .serial = ++serial };
+	may_skip_sleep = true;
 }
 
 void virtual_collect_readings(void)
@@ -245,12 +242,11 @@ void virtual_collect_readings(void)
 	const struct vdso_budget *budget = &vdso_shared_data->budget;
 	uint64_t count = MIN(vdso_shared_spending->spent_ns, budget->total_ns) / budget->reading_ns;
 
-	may_skip_sleep = true;
 	if (!count)
 		return;
 	charge_readings(count, count * budget->reading_ns);
-	now_ns += count * budget->reading_ns;
-	program_ran_ns = now_ns - budget->reading_ns;
+	virtual_now_ns += count * budget->reading_ns;
+	program_ran_ns = virtual_now_ns - budget->reading_ns;
 }
 
 static bool is_impatient(const struct thread *thread)
@@ -260,7 +256,7 @@ static bool is_impatient(const struct thread *thread)
 
 void virtual_spend_reading(void)
 {
-	uint64_t spent_ns = next_reading_ns(), end_ns = now_ns + spent_ns;
+	uint64_t spent_ns = next_reading_ns(), end_ns = virtual_now_ns + spent_ns;
 
 	charge_readings(1, spent_ns);
 	if (is_impatient(current) && !sched_others_idle())
@@ -274,7 +270,7 @@ void virtual_spend_reading(void)
 
 bool virtual_reader_waits(void)
 {
-	return waiting_readers && now_ns != limit_ns;
+	return waiting_readers && virtual_now_ns != limit_ns;
 }
 
 /*

@@ -11,7 +11,7 @@ struct process;
 /* virtual.c */
 
 /* These implement the functions of the same names in time.h. */
-uint64_t virtual_now_ns(void);
+extern uint64_t virtual_now_ns;
 uint64_t virtual_idle_ns(void);
 void virtual_tick_by(uint64_t deadline_ns);
 void virtual_spend_reading(void);

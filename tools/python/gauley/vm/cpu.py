@@ -8,6 +8,8 @@ from ..architectures import ARCHITECTURES
 from ..config import Config
 
 RISCV = ARCHITECTURES["riscv64"]
+# The kernel hides these from programs, but QEMU would spend time on them at every system call.
+UNUSED_ON_ARM64 = ",pmu=off,sve=off,sme=off"
 FIRST_QEMU_WITH_THEAD = 8
 THEAD_EXTENSIONS = ("ba", "bb", "bs", "cmo", "condmov", "fmemidx", "mac", "memidx", "mempair",
                     "sync")
@@ -25,6 +27,8 @@ def has_thead_extensions() -> bool:
 
 
 def cpu_option(config: Config) -> str:
+    if config.arch == "arm64" and config.cpu == "max":
+        return config.cpu + UNUSED_ON_ARM64
     if config.cpu != RISCV.cpu or not has_thead_extensions():
         return config.cpu
     return config.cpu + "".join(f",xthead{name}=on" for name in THEAD_EXTENSIONS)
