@@ -50,7 +50,7 @@ PACKAGES_bench-parts := $(PACKAGES_image) $(LAUNCHER_PACKAGES)
 PACKAGES_bench-guest := $(PACKAGES_bench-parts) $(PACKAGES_bench-host)
 PACKAGES_bench := $(PACKAGES_bench-parts) $(PACKAGES_bench-host) python3-numpy zstd \
 	g++ pkg-config qtbase5-dev fontconfig fonts-dejavu-core weston gcc-arm-linux-gnueabihf \
-	libc6-dev-armhf-cross
+	libc6-dev-armhf-cross python3-pytest python3-pytest-xdist
 PACKAGES_test-debian13 := debootstrap debian-archive-keyring
 
 # These only go into the images. Installing busybox-static would remove a user's busybox.

@@ -9,9 +9,9 @@ VM_BENCH_PYTHON := GAULEY_IMAGES=$(abspath $(BUILD)) PYTHONPATH=tools/python:tes
 $(VM_BENCH_PROGRAMS): $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o
 	$(guest_link)
 
-VM_BENCH_DRM := $(addprefix $(VM_BENCH)/,kmsbench first-weston drm-refusals)
+VM_BENCH_DRM := $(addprefix $(VM_BENCH)/,kmsbench first-weston hold-up drm-refusals)
 
-$(VM_BENCH)/kmsbench $(VM_BENCH)/first-weston: $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o \
+$(filter-out %/drm-refusals,$(VM_BENCH_DRM)): $(VM_BENCH)/%: $(GUEST)/obj/tests/bench/guest/%.o \
 		$(GUEST)/obj/tools/draw/kms.o
 	$(guest_link)
 
@@ -39,7 +39,7 @@ $(LINUX): tests/bench/linux.py
 	$(PYTHON) $< $(ARCH) $(@D)
 
 # The files that the arm64 and riscv64 rows need. Debian 12 has no Linux for riscv64.
-BENCH_ARCHES := $(foreach arch,$(OTHER_ARCHES),$(if $(filter $(arch)-%,$(or $(ROWS),$(arch)-)),$(arch)))
+BENCH_ARCHES := $(foreach arch,$(OTHER_ARCHES),$(if $(filter $(arch)-%,$(or $(filter-out all,$(ROWS)),$(arch)-)),$(arch)))
 .PHONY: bench-parts
 bench-parts: $(DIRECT_IMAGES) $(if $(filter riscv64,$(ARCH)),,$(VM_BENCH_PROGRAMS) $(LINUX))
 

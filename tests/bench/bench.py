@@ -23,11 +23,12 @@ def describe_setting():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of: {' '.join(ROWS)}")
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"`all`, or of: {' '.join(ROWS)}")
     parser.add_argument("--device", choices=BOTH, help="only this display")
     parser.add_argument("--rounds", type=int, default=7, help="samples of each side (default 7)")
     options = parser.parse_args()
-    if unknown := set(options.rows) - set(ROWS):
+    names = ROWS if options.rows in ([], ["all"]) else options.rows
+    if unknown := set(names) - set(ROWS):
         parser.error(f"no row {unknown.pop()}; there are: {' '.join(ROWS)}")
     if options.rounds < 1:
         parser.error("--rounds must be at least 1")
@@ -35,7 +36,7 @@ def main():
     kept = results.load()
     kept["setting"] = describe_setting()
     print(kept["setting"])
-    for name in options.rows or ROWS:
+    for name in names:
         measure, devices = ROWS[name]
         for device in devices:
             if options.device in (None, device):
@@ -43,7 +44,7 @@ def main():
                 kept["rows"].setdefault(name, {})[device] = figures
                 results.save(kept)
                 for figure in figures:
-                    print(f"{name:18}{device:15}{results.sentence(figure)}", flush=True)
+                    print(f"{name:22}{device:15}{results.sentence(figure)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""Rewrite the tables of docs/performance.md, and its chart, from the last results."""
+"""Rewrite the tables of docs/performance.md, and its chart, from the last results.
+
+The tables of a pixel benchmark that has not been run stay as they are.
+"""
 
 import math
 import re
@@ -13,7 +16,11 @@ from systems import BENCH
 PAGE = ROOT / "docs/performance.md"
 CHART = ROOT / "docs/performance.svg"
 
-CHART_WIDTH, LABELS_WIDTH, MARGIN = 820, 270, 50
+# The rows whose figure on VGA leads the page, in that order.
+HEADLINES = ("launcher", "qt", "tap", "idle-loop", "arm64-armhf-idle-loop", "arm64-example",
+             "sweep", "first-pixel", "qt-linux", "fill", "memory", "hold-up")
+
+CHART_WIDTH, LABELS_WIDTH, MARGIN = 820, 290, 50
 ROW_HEIGHT, BAR_HEIGHT = 42, 15
 COLOURS = dict(zip(BOTH, ("#2a6fbb", "#e08a1e")))
 
@@ -23,18 +30,31 @@ def table(heading, lines):
     return "\n".join("| " + " | ".join(cells) + " |" for cells in (heading, rule, *lines))
 
 
+def grouped(lines):
+    """Brings the lines with one title together, and keeps the title only in the first."""
+    for title in dict.fromkeys(line[0] for line in lines):
+        for index, line in enumerate(line for line in lines if line[0] == title):
+            yield ["" if index else title, *line[1:]]
+
+
+def headline_table(figures):
+    return table(["", "Gauley", "against", "result", "target"], [
+        [figure.title, results.quantity(figure.ours, figure.unit), results.peer(figure),
+         results.result(figure), results.target(figure)] for figure in figures])
+
+
 def linux_table(figures):
-    return table(["", "display", "Gauley", "Linux", "times as fast", "target"], [
+    return table(["", "display", "Gauley", "Linux", "times as fast", "target"], grouped([
         [figure.title, f"`{device}`", results.quantity(figure.ours, "s"),
          results.quantity(figure.theirs, "s"), results.spread(figure), results.target(figure)]
-        for device, figure in figures])
+        for device, figure in figures]))
 
 
 def cost_table(figures):
-    return table(["", "display", "Gauley", "against", "result", "target"], [
+    return table(["", "display", "Gauley", "against", "result", "target"], grouped([
         [figure.title, f"`{device}`", results.quantity(figure.ours, figure.unit),
          results.peer(figure), results.spread(figure), results.target(figure)]
-        for device, figure in figures])
+        for device, figure in figures]))
 
 
 def svg_text(x, y, text, anchor="start"):
@@ -76,26 +96,33 @@ def chart(figures):
                       *parts, "</svg>\n"])
 
 
+def pixel_tables(setting):
+    """Each names its CPU, as the other tables may later be measured elsewhere."""
+    paths = {place: BENCH / f"{place}.md" for place in ("host", "guest")}
+    return {place: f"{path.read_text().strip()}\n\nMeasured on: {setting.partition(';')[0]}."
+            for place, path in paths.items() if path.exists()}
+
+
 def main():
     kept = results.load()
     missing = [name for name, (_, devices) in ROWS.items()
                if set(devices) - set(kept["rows"].get(name, ()))]
     if missing:
         sys.exit(f"no results yet; run: make bench ROWS='{' '.join(missing)}'")
-    for place in "host", "guest":
-        if not (BENCH / f"{place}.md").exists():
-            sys.exit(f"no results from the {place} yet; run: make bench-{place}")
     figures = [(device, figure) for name, (_, devices) in ROWS.items() for device in devices
                for figure in kept["rows"][name][device]]
     races = [(device, figure) for device, figure in figures if figure.kind == "faster"]
-    sections = {"linux": linux_table(races),
-                "costs": cost_table([pair for pair in figures if pair not in races]),
-                "host": (BENCH / "host.md").read_text().strip(),
-                "guest": (BENCH / "guest.md").read_text().strip(),
-                "setting": kept["setting"]}
-    PAGE.write_text(re.sub(r"(<!-- (\w+) -->\n).*?(<!-- end -->)",
-                           lambda match: f"{match[1]}\n{sections[match[2]]}\n\n{match[3]}",
-                           PAGE.read_text(), flags=re.DOTALL))
+    headlines = [figure for name in HEADLINES for figure in kept["rows"][name]["VGA"]]
+    others = [(device, figure) for device, figure in figures
+              if device != "VGA" or figure not in headlines]
+    sections = {"headlines": headline_table(headlines),
+                "linux": linux_table([pair for pair in others if pair in races]),
+                "costs": cost_table([pair for pair in others if pair not in races]),
+                "setting": kept["setting"], **pixel_tables(kept["setting"])}
+    PAGE.write_text(re.sub(
+        r"(<!-- (\w+) -->\n\n)(.*?)(\n\n<!-- end -->)",
+        lambda match: match[1] + sections.get(match[2], match[3]) + match[4],
+        PAGE.read_text(), flags=re.DOTALL))
     CHART.write_text(chart(races))
 
 

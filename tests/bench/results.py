@@ -48,12 +48,16 @@ def quantity(samples, unit):
     return f"{number(value)} {unit}".strip()
 
 
-def spread(figure):
+def spread(figure, meaning=""):
     """The median of the rounds, then the least and the most."""
     values = judged(figure)
     unit = f" {figure.unit}".rstrip() if figure.kind == "amount" else "×"
     limits = f" ({number(min(values))}–{number(max(values))})" if min(values) < max(values) else ""
-    return f"{number(median(values))}{unit}{limits}"
+    return f"{number(median(values))}{unit}{meaning}{limits}"
+
+
+def result(figure):
+    return spread(figure, {"faster": " as fast", "cost": " as long", "amount": ""}[figure.kind])
 
 
 def target(figure):
@@ -66,6 +70,5 @@ def peer(figure):
 
 
 def sentence(figure):
-    meaning = {"faster": " as fast", "cost": " as long", "amount": ""}[figure.kind]
     sides = f"{quantity(figure.ours, figure.unit)} against {peer(figure)}; " * bool(figure.theirs)
-    return f"{figure.title}: {spread(figure)}{meaning}; {sides}target {target(figure)}"
+    return f"{figure.title}: {result(figure)}; {sides}target {target(figure)}"

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 
 import drm
+import hold_up
+import suites
 import waits
 from figures import Figure, on, paired
 from gauley.errors import Failure
@@ -80,18 +82,16 @@ def idle(device, rounds):
 
 
 def scaling(device, rounds):
-    """Neither cost should grow at all; the targets allow a tenth for noise."""
-    memory_option = ",vgamem_mb=64" if device == "VGA" else ""
-    with boot("gauley", f"{device},xres=3840,yres=2160{memory_option}") as large_vm, \
-            boot("gauley", device) as small_vm:
-        large, small = Bench(large_vm), Bench(small_vm)
-        assert large_vm.screen().shape == (2160, 3840, 3)
-        squares = paired(large.square, small.square, rounds)
-        frames = paired(lambda: large.fill() / (3840 * 2160), lambda: small.fill() / (1280 * 800),
-                        rounds)
-    return [Figure("fill 64x64 at 3840x2160", "cost", 1.1, "s", *squares, "at 1280x800"),
-            Figure("fill a frame at 3840x2160, per pixel", "cost", 1.1, "s", *frames,
-                   "at 1280x800")]
+    large = f"{device},xres=3840,yres=2160" + ",vgamem_mb=64" * (device == "VGA")
+    with boot("gauley", large) as gauley_vm, boot("linux", large) as linux_vm:
+        gauley, linux = Bench(gauley_vm), Bench(linux_vm)
+        frames = paired(gauley.fill, linux.fill, rounds)
+        squares = paired(gauley.square, linux.square, rounds)
+        assert gauley_vm.screen().shape == linux_vm.screen().shape == (2160, 3840, 3)
+    return [Figure(f"fill {what} and `fsync`, at 3840x2160", "faster", targets[device != "VGA"],
+                   "s", *samples, "Linux")
+            for what, targets, samples in (("a frame", (5, 3), frames),
+                                           ("64x64", (5, 2.5), squares))]
 
 
 VIRTIO = ("virtio-gpu-pci",)
@@ -125,9 +125,12 @@ ROWS = {
     "launcher": (waits.launcher, ("VGA",)),
     "qt": (waits.qt_against_true, ("VGA",)),
     "qt-linux": (waits.qt_against_linux, ("VGA",)),
+    "tap": (suites.tap, ("VGA",)),
+    "idle-loop": (partial(suites.idle_loop, "x86-64", "x86_64-linux-gnu", 3), ("VGA",)),
     "sweep": (waits.sweep, ("VGA",)),
     "output": (waits.output, ("VGA",)),
     "scaling": (scaling, BOTH),
+    "hold-up": (hold_up.longest, BOTH),
     "memory": (memory, BOTH),
     "idle": (idle, BOTH),
     "arm64-first-pixel": (partial(waits.first_pixel, arch="arm64", target=10), BOTH),
@@ -135,5 +138,9 @@ ROWS = {
                            arch="arm64"), VIRTIO),
     "arm64-launcher": (partial(waits.launcher_against_pc, "arm64"), ("VGA",)),
     "arm64-armhf": (waits.armhf_against_arm64, ("VGA",)),
+    "arm64-idle-loop": (partial(suites.idle_loop, "arm64", "aarch64-linux-gnu", 6), ("VGA",)),
+    "arm64-armhf-idle-loop": (partial(suites.idle_loop, "armhf", "arm-linux-gnueabihf", 6),
+                              ("VGA",)),
+    "arm64-example": (suites.example, ("VGA",)),
     "riscv64-launcher": (partial(waits.launcher_against_pc, "riscv64"), ("VGA",)),
 }

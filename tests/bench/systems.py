@@ -33,20 +33,22 @@ def _linux_files(bench, jobs):
             **{f"/modules/{n}": bench / f"linux/{name}.ko" for n, name in enumerate(modules)}}
 
 
-def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fbbench"):
+def boot(system, device, init=AGENT, memory_mib=MEMORY_MIB, arch=PC, program="fbbench",
+         qemu_args=(), cmdline=""):
     """`system` is "gauley", "linux" or "empty". QT_PROGRAM and WESTON get their files by 9p."""
     bench = Path(image_path("bench", arch))
     shared = dict(accel="tcg", memory_mib=memory_mib, test_programs=False, agent=init == AGENT,
-                  arch=arch, qemu_args=["-cpu", "cortex-a53"] * (arch == "arm64"))
+                  arch=arch, qemu_args=[*["-cpu", "cortex-a53"] * (arch == "arm64"), *qemu_args])
     if system == "empty":
         return Vm(device, kernel=BENCH / "empty.elf", initramfs=None, **shared)
-    files, jobs = {FBBENCH: bench / program}, [device] + ["agent"] * (init == AGENT)
+    driver = device.partition(",")[0]
+    files, jobs = {FBBENCH: bench / program}, [driver] + ["agent"] * (init == AGENT)
     if init in (QT_PROGRAM, WESTON):
         host = HostFiles(SystemRoot())
         host.add_program(init)
-        files, jobs, shared["exports"] = host.entries, [device, "9p"], host.exports()
+        files, jobs, shared["exports"] = host.entries, [driver, "9p"], host.exports()
     if system == "gauley":
-        return Vm(device, files=files, cmdline=f'quiet rdinit="{init}"', **shared)
+        return Vm(device, files=files, cmdline=f'{cmdline} quiet rdinit="{init}"', **shared)
     words = ["console=ttyAMA0"] * (arch == "arm64") + [f"needs_{job}=1" for job in jobs[1:]]
     # For arm64, the launcher starts the `Image` that lies beside the kernel that it is given.
     return Vm(device, files=files | _linux_files(bench, jobs), kernel=bench / "linux/vmlinux",

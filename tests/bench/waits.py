@@ -53,20 +53,26 @@ def boot_overhead(device, rounds):
 
 def launcher(device, rounds):
     samples = warm_pair(partial(time_run, device), partial(time_boot, "empty", device), rounds)
-    return [Figure("`gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
+    return [Figure("a run: `gauley run -- true`", "cost", 3, "s", *samples, "an empty kernel")]
 
 
 def launcher_against_pc(arch, device, rounds):
     samples = warm_pair(partial(time_run, device, arch=arch), partial(time_run, device), rounds)
-    return [Figure(f"`gauley run -- true`{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
+    return [Figure(f"a run{on(arch)}", "cost", 1.3, "s", *samples, "x86-64")]
+
+
+def compile_for(triplet, source, directory):
+    """Returns the path of the program, which is linked dynamically with glibc."""
+    path = f"{directory}/{triplet}"
+    subprocess.run([f"{triplet}-gcc", "-O2", "-xc", "-", "-o", path], check=True, input=source)
+    return path
 
 
 def armhf_against_arm64(device, rounds):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as directory:
         def run_of(triplet):
-            subprocess.run([f"{triplet}-gcc", "-xc", "-", "-o", f"{folder}/{triplet}"], check=True,
-                           input=b"int main(void) { return 0; }")
-            return partial(time_run, device, f"{folder}/{triplet}", arch="arm64")
+            program = compile_for(triplet, b"int main(void) { return 0; }", directory)
+            return partial(time_run, device, program, arch="arm64")
 
         samples = warm_pair(run_of("arm-linux-gnueabihf"), run_of("aarch64-linux-gnu"), rounds)
     return [Figure("`gauley run` of an empty armhf program", "cost", 1.2, "s", *samples, "arm64")]
@@ -82,10 +88,10 @@ def output(device, rounds):
 
 
 def time_sweep(device):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as directory:
         start = time.perf_counter()
         summary = subprocess.check_output(
-            gauley("sweep", device, "--mode", SWEEP_SIZES, "--", *CARD), cwd=folder,
+            gauley("sweep", device, "--mode", SWEEP_SIZES, "--", *CARD), cwd=directory,
             stderr=subprocess.DEVNULL)
         seconds = time.perf_counter() - start
     assert summary.startswith(b"24 of 24")
@@ -93,14 +99,14 @@ def time_sweep(device):
 
 
 def time_panel(device):
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as directory:
         return time_run(device, *CARD, options=("--format", "rgb565", "--mode", "320x240",
-                                                "--screenshot", f"{folder}/card.png"))
+                                                "--screenshot", f"{directory}/card.png"))
 
 
 def sweep(device, rounds):
     samples = warm_pair(partial(time_sweep, device), partial(time_panel, device), rounds)
-    return [Figure("a sweep of 24 panels", "cost", 10, "s", *samples,
+    return [Figure("a sweep of 24 panels", "cost", 6, "s", *samples,
                    "one panel, with a screenshot")]
 
 
@@ -118,8 +124,7 @@ def time_first_frame(device):
 
 def qt_against_true(device, rounds):
     samples = warm_pair(partial(time_first_frame, device), partial(time_run, device), rounds)
-    return [Figure("`gauley run` to Qt's first frame", "cost", 4, "s", *samples,
-                   "`gauley run -- true`")]
+    return [Figure("`gauley run` to Qt's first frame", "cost", 3.5, "s", *samples, "a run")]
 
 
 def qt_against_linux(device, rounds):
