@@ -48,6 +48,8 @@ def _recording(method: Callable[..., Any], name: str, trace: Trace) -> Callable[
 
 
 def _record_calls(target: object, trace: Trace, prefix: str = "") -> None:
+    if not hasattr(target, "__dict__"):     # such as a named tuple
+        return
     for name, _ in inspect.getmembers(type(target), inspect.isfunction):
         if not name.startswith("_") and name not in vars(target):
             setattr(target, name, _recording(getattr(target, name), prefix + name, trace))
