@@ -41,6 +41,7 @@ ifneq ($(KIT_DRIVER),)
 PACKAGES_conformance := gcc libc6-dev
 endif
 PACKAGES_test-packages := $(TEST_PACKAGES)
+PACKAGES_screenshots := $(PACKAGES_vm-test) chromium chromium-driver python3-selenium
 PACKAGES_test := $(PACKAGES_vm-test) $(if $(CROSS),,$(PACKAGES_unit))
 PACKAGES_test-slow := $(PACKAGES_vm-test) $(PACKAGES_fuzz)
 PACKAGES_lint := $(PACKAGES_image) $(PACKAGES_fuzz) clang-format clang-tidy sparse flake8 mypy \
