@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kernel/fs/inode.h"
-#include "kernel/proc/thread.h"
+#include "kernel/proc/process.h"
 
 struct descriptor {
 	struct file *file; /* NULL if free */
@@ -23,7 +23,9 @@ struct fs_context {
 /* Returns the current process's context, or NULL in a kernel thread. */
 static inline struct fs_context *current_fs(void)
 {
-	return current->process ? current->process->fs : NULL;
+	struct process *process = current_process();
+
+	return process ? process->fs : NULL;
 }
 
 /*

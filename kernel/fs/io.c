@@ -37,7 +37,8 @@ struct transfer {
 };
 
 /* A NULL `position` selects the file position. On success the caller must put the file. */
-static int begin(struct transfer *transfer, int fd, enum direction direction, uint64_t *position)
+static inline int begin(struct transfer *transfer, int fd, enum direction direction,
+			uint64_t *position)
 {
 	struct file *file = fd_peek(current_fs(), fd);
 
@@ -57,8 +58,8 @@ static int begin(struct transfer *transfer, int fd, enum direction direction, ui
 	return 0;
 }
 
-static ssize_t transfer_at_position(const struct transfer *transfer, void __user *buffer,
-				    size_t bytes)
+static inline ssize_t transfer_at_position(const struct transfer *transfer, void __user *buffer,
+					   size_t bytes)
 {
 	struct file *file = transfer->file;
 	bool appends = transfer->direction == WRITE && file->flags & O_APPEND && file->inode->shmem;

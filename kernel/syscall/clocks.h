@@ -25,6 +25,13 @@ static inline int process_clock(int id)
 	return ~id * CPU_CLOCK_ID_STEP;
 }
 
+/* Whether the ID is valid and is not that of a CPU-time clock. */
+static inline bool clock_counts_time(int clock)
+{
+	return (unsigned)clock <= CLOCK_BOOTTIME && clock != CLOCK_PROCESS_CPUTIME_ID &&
+	       clock != CLOCK_THREAD_CPUTIME_ID;
+}
+
 /* Validates a clock ID, and replaces "the caller's CPU clock" by an explicit one. 0 or -EINVAL. */
 int clock_resolve(int *clock);
 

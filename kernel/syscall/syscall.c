@@ -2,6 +2,7 @@
 #include "kernel/arch/abi.h"
 #include "kernel/arch/trap.h"
 #include "kernel/lib/errno.h"
+#include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/compat.h"
 #include "kernel/syscall/missing.h"
@@ -77,7 +78,7 @@ static const struct syscall_info *decode_compat(const struct trap_frame *frame, 
 void syscall_handle(struct trap_frame *frame)
 {
 	uint64_t number = trap_frame_syscall_number(frame), arguments[ARGUMENTS];
-	const struct syscall_info *call = HAS_COMPAT && in_compat_syscall()
+	const struct syscall_info *call = HAS_COMPAT && active_mm->abi->compat
 						  ? decode_compat(frame, number, arguments)
 						  : decode_native(frame, number, arguments);
 	long result = -ENOSYS;

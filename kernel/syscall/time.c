@@ -120,8 +120,7 @@ SYSCALL(clock_nanosleep, int clock, int flags, const struct timespec __user *tim
 	struct timespec __user *left)
 {
 	uint64_t ns;
-	int error = clock_resolve(&clock) || clock_is_cpu(clock) ? -EINVAL
-								 : timespec_from_user(time, &ns);
+	int error = clock_counts_time(clock) ? timespec_from_user(time, &ns) : -EINVAL;
 
 	if (error)
 		return error;

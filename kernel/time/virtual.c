@@ -212,7 +212,7 @@ static uint64_t next_reading_ns(void)
 }
 
 /* Computing takes no virtual time, so readings are the only CPU time that programs are charged. */
-static void charge_readings(uint64_t count, uint64_t spent_ns)
+static inline void charge_readings(uint64_t count, uint64_t spent_ns)
 {
 	readings = next_reading() + count - 1;
 	idle_then_ns = idle_ns;
@@ -231,8 +231,9 @@ void virtual_grant_readings(void)
 
 	budget->reading_ns = (uint32_t)next_reading_ns();
 	budget->total_ns = (uint32_t)MIN(same_cost * budget->reading_ns, MIN(alone_ns, second_ns));
-	budget->since_boot = timespec_of(virtual_now_ns);
-	budget->wall = timespec_of(wall_ns);
+	budget->since_boot =
+		(struct vdso_time){ virtual_now_ns / NS_PER_S, virtual_now_ns % NS_PER_S };
+	budget->wall = (struct vdso_time){ wall_ns / NS_PER_S, wall_ns % NS_PER_S };
 	*vdso_shared_spending = (union vdso_spending){ .serial = ++serial };
 	may_skip_sleep = true;
 }

@@ -9,12 +9,15 @@
 #pragma once
 
 #include "kernel/arch/scale.h"
-#include "kernel/syscall/time.h"
+
+struct vdso_time {
+	uint64_t seconds, ns;
+};
 
 /* Spending all of the budget does not carry either time into the next second. */
 struct vdso_budget {
 	uint32_t reading_ns, total_ns;
-	struct timespec since_boot, wall; /* before the first reading */
+	struct vdso_time since_boot, wall; /* before the first reading */
 };
 
 /* At the start of a page that programs can only read. */

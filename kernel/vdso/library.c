@@ -5,6 +5,7 @@
 #include "kernel/arch/cpu.h"
 #include "kernel/arch/vdso.h"
 #include "kernel/syscall/clocks.h"
+#include "kernel/syscall/time.h"
 #include "kernel/vdso/data.h"
 
 /* library.ld defines their addresses. */
@@ -29,14 +30,14 @@ static inline bool read_real_clock(bool wall, struct timespec *now)
 static inline bool read_virtual_clock(bool wall, struct timespec *now)
 {
 	const struct vdso_budget *budget = &vdso_data.budget;
+	const struct vdso_time *start = wall ? &budget->wall : &budget->since_boot;
 	uint64_t before = *(volatile uint64_t *)&vdso_spending.word, after;
 
 	__asm__ volatile("" ::: "memory");
 	after = before + budget->reading_ns;
 	if ((uint32_t)after > budget->total_ns)
 		return false;
-	*now = wall ? budget->wall : budget->since_boot;
-	now->tv_nsec += (uint32_t)after;
+	*now = (struct timespec){ (int64_t)start->seconds, (int64_t)start->ns + (uint32_t)after };
 	return __sync_bool_compare_and_swap(&vdso_spending.word, before, after);
 }
 
@@ -51,8 +52,7 @@ int VDSO_NAME(clock_gettime)(int clock, struct timespec *out)
 {
 	struct timespec now;
 
-	if ((unsigned)clock > CLOCK_BOOTTIME || clock == CLOCK_PROCESS_CPUTIME_ID ||
-	    clock == CLOCK_THREAD_CPUTIME_ID || !read_clock(clock_is_wall(clock), &now))
+	if (!clock_counts_time(clock) || !read_clock(clock_is_wall(clock), &now))
 		return vdso_syscall(SYS_CLOCK_GETTIME, clock, (long)out);
 	*out = now;
 	return 0;
