@@ -39,7 +39,9 @@ const struct abi compat_abi = {
 	.user_start = 0x8000, /* older linkers put programs here */
 	.program_base = 0x400000,
 	.mmap_end = 0xf7000000,
-	.interpreter_base = 0xf7000000,
+	/* At mmap_end, the loader's data and Debian 12's clock_gettime share a slot of QEMU's TLB.
+	 */
+	.interpreter_base = 0xf7002000,
 	.user_end = 0xffff0000,
 };
 
