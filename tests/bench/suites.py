@@ -53,8 +53,9 @@ def idle_loop(name, triplet, target, device, rounds):
 def time_suite(project, workers):
     environment = os.environ | {"PYTHONPATH": str(ROOT / "tools/python"), "GAULEY_ACCEL": "tcg"}
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "pytest", "-n", str(workers)], cwd=project, check=True,
-                   env=environment, stdout=subprocess.DEVNULL)
+    result = subprocess.run([sys.executable, "-m", "pytest", "-n", str(workers)], cwd=project,
+                            env=environment, stdout=subprocess.PIPE, text=True)
+    assert not result.returncode, result.stdout
     return time.perf_counter() - start
 
 
