@@ -2,6 +2,7 @@
 #include "kernel/arch/signal.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/address_space.h"
+#include "kernel/proc/debug.h"
 #include "kernel/proc/signal_abi.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
@@ -144,8 +145,12 @@ void signal_deliver(struct trap_frame *frame)
 {
 	for (;;) {
 		wait_while_stopped(current->process);
+		debug_wait();
 		if (thread_signals(current)) {
-			act_on(frame, signal_take(thread_signals(current)));
+			struct siginfo info = signal_take(thread_signals(current));
+
+			if (debug_report_signal(info.si_signo))
+				act_on(frame, info);
 		} else if (current->mask_borrowed) {
 			current->blocked = current->saved_mask;
 			current->mask_borrowed = false;

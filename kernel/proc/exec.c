@@ -5,6 +5,7 @@
 #include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/debug.h"
 #include "kernel/proc/futex.h"
 #include "kernel/proc/load.h"
 #include "kernel/proc/thread.h"
@@ -231,6 +232,8 @@ static int finish(struct exec_args *args, int error)
 	kfree(args->path.text);
 	kfree(args->arguments.text);
 	kfree(args->environment.text);
+	if (!error)
+		debug_report(DEBUG_EXECUTED);
 	return error;
 }
 

@@ -6,6 +6,7 @@
 #include "kernel/mm/address_space.h"
 #include "kernel/mm/heap.h"
 #include "kernel/mm/user.h"
+#include "kernel/proc/debug.h"
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/syscall.h"
 #include "kernel/time/time.h"
@@ -140,8 +141,8 @@ static void wait_for_vfork(int id)
 			break;
 }
 
-SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_tid, uint64_t fourth,
-	uint64_t fifth)
+static long kernel_clone(uint64_t flags, uint64_t stack, int __user *parent_tid, uint64_t fourth,
+			 uint64_t fifth)
 {
 	uint32_t __user *child_tid =
 		(void __force __user *)(CLONE_TAKES_TLS_FIRST ? fifth : fourth);
@@ -201,6 +202,19 @@ SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_tid, uint64_t 
 	if (flags & CLONE_VFORK)
 		wait_for_vfork(id);
 	return id;
+}
+
+SYSCALL(clone, uint64_t flags, uint64_t stack, int __user *parent_tid, uint64_t fourth,
+	uint64_t fifth)
+{
+	long result;
+
+	if (!(flags & CLONE_THREAD))
+		debug_report(DEBUG_FORKING);
+	result = kernel_clone(flags, stack, parent_tid, fourth, fifth);
+	if (!(flags & CLONE_THREAD))
+		debug_report(DEBUG_FORKED);
+	return result;
 }
 
 SYSCALL(fork, void)

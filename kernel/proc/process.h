@@ -26,6 +26,7 @@ struct process {
 	size_t thread_count;
 	bool borrows_mm; /* uses the mm of a parent that waits in vfork */
 	bool stopped, exiting;
+	bool traced; /* see debug.h */
 	bool zombie; /* has exited, but has not been waited for */
 	int status;  /* the wait status; while alive, 0 or an unreported stop or continue */
 	struct wait_queue changed; /* woken by a change in a thread or child, and by SIGCONT */

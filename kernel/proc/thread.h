@@ -76,6 +76,7 @@ struct thread {
 	bool mask_borrowed; /* `blocked` goes back to `saved_mask` when the call returns */
 	uint64_t saved_mask;
 	bool must_restart; /* the interrupted call starts again, even without SA_RESTART */
+	int debug_signal;  /* the signal for which it waits for a debugger's answer */
 	struct sigaltstack signal_stack;
 	struct fault fault; /* the last one, kept because a handler may raise the signal again */
 

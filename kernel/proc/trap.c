@@ -20,7 +20,7 @@ void trap_fail(const struct trap_frame *frame, const char *name, int signal, int
 		panic_at(frame->pc, trap_frame_fp(frame), "%s (address %lx)", name, address);
 	if (signal == SIGILL)
 		describe_instruction(frame, fault.instruction);
-	if (!signal_fault(fault))
+	if (!signal_fault(fault) && !current->process->traced)
 		log_info("%s[%d]: %s at %lx, address %lx%s%s", current->process->name, current->tid,
 			 name, frame->pc, address, fault.instruction[0] ? ": " : "",
 			 fault.instruction);
@@ -53,10 +53,11 @@ void trap_page_fault(struct trap_frame *frame, uintptr_t address, unsigned acces
 
 void trap_prepare_return(struct trap_frame *frame)
 {
-	if (need_resched)
+	/* A debugger must hear of a breakpoint before another thread's event has it removed. */
+	if (need_resched && !(current->process->traced && thread_signals(current)))
 		sched_preempt();
 	if (thread_signals(current) || current->process->stopped || current->mask_borrowed ||
-	    trap_frame_result(frame) == -ERESTARTSYS)
+	    current->process->traced || trap_frame_result(frame) == -ERESTARTSYS)
 		signal_deliver(frame);
 	/* On x86-64, returning to an address that is not canonical would fault in the kernel. */
 	if (frame->pc >= USER_END)

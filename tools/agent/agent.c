@@ -4,7 +4,6 @@
  * console. It has no heap, and touches its pages at the start, so as to keep working when the
  * guest's memory has run out.
  */
-#include <dirent.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -16,6 +15,7 @@
 
 #include "kernel/lib/base.h"
 #include "tools/agent/clock.h"
+#include "tools/agent/directory.h"
 #include "tools/agent/files.h"
 #include "tools/agent/job.h"
 #include "tools/agent/port.h"
@@ -69,30 +69,6 @@ static int read_several(const char *paths)
 	return 0;
 }
 
-/* Calls `visit` with the directory's descriptor and each name. readdir() would need the heap. */
-static int visit_directory(const char *path, void (*visit)(int dir, const char *name))
-{
-	int fd = open(path, O_RDONLY | O_DIRECTORY);
-	struct dirent entries[2];
-	int bytes;
-
-	if (fd < 0)
-		return -errno;
-	while ((bytes = getdents(fd, entries, sizeof(entries))) > 0) {
-		for (int at = 0; at < bytes;) {
-			const struct dirent *entry = (const void *)((char *)entries + at);
-
-			visit(fd, entry->d_name);
-			at += entry->d_reclen;
-		}
-	}
-
-	int error = bytes < 0 ? -errno : 0;
-
-	close(fd);
-	return error;
-}
-
 static void send_name(int dir, const char *name)
 {
 	port_send(EVENT_CONTENT, 0, name, strlen(name) + 1);
@@ -138,7 +114,7 @@ static int carry_out(const struct message_header *header, const char *payload)
 		job_give_input(header->slot, payload, header->length);
 		return 0;
 	case REQUEST_SIGNAL:
-		job_signal(header->slot, payload[0]);
+		job_signal(header->slot, payload[0], payload[1]);
 		return 0;
 	case REQUEST_SIGNAL_ALL:
 		kill(-1, payload[0]);

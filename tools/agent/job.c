@@ -13,6 +13,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "tools/agent/directory.h"
 #include "tools/agent/port.h"
 
 #define STATUS_SIGNALLED 128
@@ -182,12 +183,42 @@ void job_give_input(unsigned slot, const char *data, size_t length)
 		close_descriptor(&job->pipes[STDIN_FILENO]);
 }
 
-void job_signal(unsigned slot, int number)
+static int family_signal, family_size;
+
+static void signal_if_in_family(int dir, const char *name)
+{
+	pid_t pid = atoi(name), session = getsid(pid);
+
+	if (pid <= getpid())
+		return;
+	for (const struct job *job = jobs; job < jobs + JOBS_MAX; job++)
+		if (job->pid && !job->is_foreground && (job->pid == pid || job->pid == session))
+			return;
+	family_size += !kill(pid, family_signal);
+}
+
+/*
+ * Signals the foreground job and its descendants, and returns how many they are. Those may have
+ * made sessions of their own, so this takes every process that is in no other job's session.
+ */
+static int signal_family(int number)
+{
+	family_signal = number;
+	family_size = 0;
+	visit_directory("/proc", signal_if_in_family);
+	return family_size;
+}
+
+void job_signal(unsigned slot, int number, enum signal_scope scope)
 {
 	pid_t pid = jobs[slot].pid;
 
+	if (!pid)
+		return;
 	/* A child that has yet to run has no process group of its own. */
-	if (pid && kill(-pid, number))
+	if (scope == SCOPE_FAMILY)
+		signal_family(number);
+	else if (scope == SCOPE_PROCESS || kill(-pid, number))
 		kill(pid, number);
 }
 
@@ -219,12 +250,12 @@ void jobs_relay(const struct pollfd fds[JOB_PIPES])
 	}
 }
 
-/* The agent is init, so every orphan becomes its child. */
+/* Whether the foreground job has left any. The agent is init, so every orphan becomes its child. */
 static bool has_children(void)
 {
 	siginfo_t info;
 
-	return !waitid(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT);
+	return !waitid(P_ALL, 0, &info, WEXITED | WNOHANG | WNOWAIT) && signal_family(0);
 }
 
 static struct job_exit exit_of(const struct job *job, int wait_status)
@@ -246,10 +277,8 @@ void jobs_reap(void)
 		for (unsigned slot = 0; slot < JOBS_MAX; slot++)
 			if (job_is_running(slot) && jobs[slot].pid == pid)
 				report_exit(&jobs[slot], exit_of(&jobs[slot], wait_status));
-	if (has_children())
-		return;
 	for (struct job *job = jobs; job < jobs + JOBS_MAX; job++) {
-		if (job->pid) {
+		if (job->pid && job->has_exited && !has_children()) {
 			drain(job);
 			free_slot(job);
 			send_event(EVENT_ENDED, job, NULL, 0);

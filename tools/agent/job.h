@@ -17,7 +17,7 @@ bool job_exists(unsigned slot);
 
 /* These do nothing to a job that has ended. Input of length 0 closes standard input. */
 void job_give_input(unsigned slot, const char *data, size_t length);
-void job_signal(unsigned slot, int number);
+void job_signal(unsigned slot, int number, enum signal_scope scope);
 void job_drain(unsigned slot);
 
 void jobs_prepare_poll(struct pollfd fds[JOB_PIPES]);

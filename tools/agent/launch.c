@@ -9,6 +9,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -18,6 +19,7 @@
 
 #define STATUS_NOT_FOUND 127
 #define CONSOLE "/dev/tty1"
+#define DEBUGGER "/proc/debugger/control"
 #define CLEAR_SCREEN "\033[H\033[2J"
 
 static char description[DESCRIPTION_MAX];
@@ -85,6 +87,12 @@ static char **unpack_description(void)
 	return argv;
 }
 
+static void become_traced(void)
+{
+	if (dprintf(open(DEBUGGER, O_WRONLY | O_CLOEXEC), "traceme") < 0)
+		err(STATUS_CANNOT_RUN, DEBUGGER);
+}
+
 static _Noreturn void explain_failure(const char *name)
 {
 	if (errno == ENOENT && !strchr(name, '/'))
@@ -113,6 +121,8 @@ static _Noreturn void execute(const int ends[STREAMS], int console)
 		for (int fd = 0; fd < STREAMS; fd++)
 			dup2(console, fd);
 	}
+	if (launch_flags & JOB_TRACED)
+		become_traced();
 	execvp(argv[0], argv);
 	dup2(ends[STDERR_FILENO], STDERR_FILENO);
 	explain_failure(argv[0]);

@@ -30,8 +30,8 @@ enum request {
 	REQUEST_FLAGS = 'P',	  /* one byte of enum job_flags, for the job being described */
 	REQUEST_START = 'X',	  /* the description's last piece, which starts the job */
 	REQUEST_INPUT = 'I',	  /* input, or its end if empty; then wait for EVENT_INPUT_TAKEN */
-	REQUEST_SIGNAL = 'K',	  /* one byte: the signal for the job's process group */
-	REQUEST_SIGNAL_ALL = 'A', /* the same for every process but the agent */
+	REQUEST_SIGNAL = 'K',	  /* two bytes: a signal for the job, and an enum signal_scope */
+	REQUEST_SIGNAL_ALL = 'A', /* one byte: a signal for every process but the agent */
 	REQUEST_DRAIN = 'O',	  /* send all the output that the job has written so far */
 	REQUEST_RUN_CLOCK = 'C',  /* a limit for /dev/clock, as text */
 	REQUEST_RUN_CLOCK_TO_EXIT = 'J', /* the same, but the job's exit stops the clock too */
@@ -89,6 +89,13 @@ enum job_flags {
 	JOB_FOREGROUND = 1,
 	JOB_STREAMS_ON_CONSOLE = 2, /* its three streams are on /dev/tty1 too */
 	JOB_STDOUT_ON_PTY = 4,	    /* its standard output is a raw pseudo-terminal */
+	JOB_TRACED = 8,		    /* it halts for /proc/debugger when its program is executed */
+};
+
+enum signal_scope {
+	SCOPE_GROUP,
+	SCOPE_PROCESS,
+	SCOPE_FAMILY, /* for the foreground job: all processes but those of other jobs */
 };
 
 enum event {

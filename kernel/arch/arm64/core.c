@@ -21,6 +21,29 @@ struct elf_gregset elf_gregset_of(const struct thread *thread)
 	return set;
 }
 
+void elf_gregset_apply(struct thread *thread, const struct elf_gregset *set)
+{
+	struct trap_frame *frame = thread->frame;
+	uint64_t kept = frame->pstate & ~PSTATE_NZCV;
+	struct arm_registers registers;
+
+	if (trap_frame_is_compat(frame)) {
+		memcpy(&registers, set, sizeof(registers));
+		arm_registers_set(frame, &registers);
+	} else {
+		frame->all = *set;
+		frame->pstate = kept | (set->pstate & PSTATE_NZCV);
+	}
+}
+
+bool fpu_set_word(struct fpu_state *state, size_t index, uint64_t value)
+{
+	if (index >= sizeof(state->v) / sizeof(value))
+		return false;
+	memcpy((char *)state->v + index * sizeof(value), &value, sizeof(value));
+	return true;
+}
+
 void core_add_register_notes(struct thread *thread,
 			     void (*add)(void *context, const char *owner, uint32_t type,
 					 const void *data, size_t bytes),

@@ -6,7 +6,6 @@
 #include "kernel/mm/user.h"
 #include "kernel/vdso/vdso.h"
 
-#define PSTATE_NZCV 0xf0000000UL
 #define RECORDS_BYTES 4096
 #define FPSIMD_MAGIC 0x46508001
 #define ESR_MAGIC 0x45535201

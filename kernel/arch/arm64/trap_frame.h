@@ -7,6 +7,7 @@
 #define LINK_REGISTER 30
 #define PSTATE_MODE 0xfUL /* 0 in user mode */
 #define PSTATE_AARCH32 0x10UL
+#define PSTATE_NZCV 0xf0000000UL
 #define PSR_THUMB 0x20UL
 #define THUMB_ADDRESS 1U /* this bit of a code address selects the Thumb instruction set */
 #define THUMB_SVC_BYTES 2

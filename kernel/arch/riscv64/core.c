@@ -11,6 +11,19 @@ struct elf_gregset elf_gregset_of(const struct thread *thread)
 	return thread->frame->all;
 }
 
+void elf_gregset_apply(struct thread *thread, const struct elf_gregset *set)
+{
+	thread->frame->all = *set;
+}
+
+bool fpu_set_word(struct fpu_state *state, size_t index, uint64_t value)
+{
+	if (index >= ARRAY_SIZE(state->f))
+		return false;
+	state->f[index] = value;
+	return true;
+}
+
 void core_add_register_notes(struct thread *thread,
 			     void (*add)(void *context, const char *owner, uint32_t type,
 					 const void *data, size_t bytes),

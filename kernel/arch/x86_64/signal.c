@@ -3,8 +3,6 @@
 
 #include "kernel/mm/user.h"
 
-#define FLAGS_USER_CHANGEABLE 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
-
 /* ucontext_t, with the fields of mcontext_t inline. */
 struct ucontext {
 	uint64_t uc_flags, uc_link;

@@ -22,6 +22,7 @@ enum {
 #define FLAG_DIRECTION BIT(10)
 #define FLAG_NESTED_TASK BIT(14)
 #define FLAG_ALIGNMENT_CHECK BIT(18)
+#define FLAGS_USER_CHANGEABLE 0x50dd5UL /* arithmetic, trap, direction, resume, alignment check */
 
 /* The general registers, in the order of mcontext_t. */
 struct registers {

@@ -30,7 +30,8 @@ SHARED_FLAGS = {"--help", "--add", "--env", "--device", "--boot", "--memory", "-
                 "--format", "--rotate", "--after", "--timeout", "--verbose", "--screenshot",
                 "--accel", "--root", "--share", "--tty", "--quiet", "--core", "--panel",
                 "--display", "--settle", "--tap", "--swipe", "--key", "--type", "--ignore",
-                "--turn", "--clock", "--arch", "--allow-crash", "--pty", "--drm", "--cwd", "--user",
+                "--turn", "--graceful",
+                "--clock", "--arch", "--allow-crash", "--pty", "--drm", "--cwd", "--user",
                 "--date", "--serial", "--reverse"}
 FLAGS = {"run": SHARED_FLAGS | {"--expect", "--tolerance", "--window", "--vnc", "--gdb",
                                 "--virtual", "--record", "--area", "--max-pixels",

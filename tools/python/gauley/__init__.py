@@ -14,20 +14,23 @@ from .config import VERSION
 from .errors import BadOption, CheckFailed, Failure, Panic, TimedOut
 
 if TYPE_CHECKING:
+    from .api.process import Process
     from .api.start import start
     from .api.ui import Ui
 
 __version__ = VERSION
-__all__ = ["VERSION", "BadOption", "CheckFailed", "Failure", "Panic", "TimedOut", "Ui", "start"]
+__all__ = ["VERSION", "BadOption", "CheckFailed", "Failure", "Panic", "Process", "TimedOut", "Ui",
+           "start"]
 
 
 def __getattr__(name: str) -> object:
-    """`start` and `Ui` are imported at first use, so that the command starts sooner."""
+    """`start` and the classes are imported at first use, so that the command starts sooner."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .api.process import Process
     from .api.start import start
     from .api.ui import Ui
-    globals().update(start=start, Ui=Ui)
+    globals().update(Process=Process, start=start, Ui=Ui)
     return globals()[name]
 
 

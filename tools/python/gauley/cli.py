@@ -24,6 +24,9 @@ def _obey(arguments: list[str]) -> int:
         return sweep(options, choose_trials(options, parsed.panels, parsed.sizes, parsed.formats),
                      parsed.output)
     options = options_of(parsed)
+    if parsed.action == "debug":
+        from .command.debug import debug
+        return debug(options)
     if options.report:
         from .command.reporting import run_with_report
         return run_with_report(options)

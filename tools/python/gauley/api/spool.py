@@ -15,6 +15,7 @@ class Spool:
     def __init__(self) -> None:
         import tempfile
         self._file = tempfile.SpooledTemporaryFile(IN_MEMORY_BYTES)
+        self.matched_bytes = 0      # how much of it `wait_for` has used up
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
@@ -25,14 +26,19 @@ class Spool:
         except OSError as error:
             raise Failure(f"cannot keep the program's output: {error.strerror}") from None
 
-    def read(self, last_bytes: int | None = None) -> bytes:
+    def size(self) -> int:
+        with self._lock:
+            return self._file.tell()
+
+    def read(self, start: int = 0) -> bytes:
+        """A negative start counts from the end."""
         with self._lock:
             end = self._file.seek(0, os.SEEK_END)
-            self._file.seek(0 if last_bytes is None else max(end - last_bytes, 0))
+            self._file.seek(start if start >= 0 else max(end + start, 0))
             return self._file.read()
 
-    def ending(self, stream_name: str) -> list[str]:
+    def ending(self, stream_name: str, owner: str = "the program") -> list[str]:
         """The last few lines under a heading, for a message."""
-        lines = self.read(TAIL_BYTES).decode(errors="replace").splitlines()[-TAIL_LINES:]
-        heading = f"the end of the program's {stream_name}:"
+        lines = self.read(-TAIL_BYTES).decode(errors="replace").splitlines()[-TAIL_LINES:]
+        heading = f"the end of {owner}'s {stream_name}:"
         return lines and [heading, *(f"    {line}" for line in lines)]

@@ -68,6 +68,10 @@ def debugger_for(arch: str) -> str:
     return "gdb" if arch == PC else "gdb-multiarch"
 
 
+def find_gdb(arch: str) -> str | None:
+    return shutil.which(debugger_for(arch)) or shutil.which("gdb-multiarch")
+
+
 def _symbol_commands(core: Minicore, files: HostFiles, directory: str) -> list[str]:
     """Link each mapped file into `directory`, and give the gdb commands that load their symbols.
 
@@ -140,7 +144,7 @@ def _guessed_frames(core: Minicore, files: HostFiles) -> list[str]:
 
 def backtrace(core: Minicore, files: HostFiles) -> list[str] | None:
     """The first thread's frames, innermost first. Returns None if there is no gdb."""
-    gdb = shutil.which(debugger_for(core.arch)) or shutil.which("gdb-multiarch")
+    gdb = find_gdb(core.arch)
     if not gdb:
         return None
     output = _ask_gdb(gdb, core, files)

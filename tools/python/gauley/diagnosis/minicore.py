@@ -9,6 +9,7 @@ from ..architectures import ARCHITECTURES
 
 NOTE = struct.Struct("<III")
 NT_PRSTATUS, NT_PRPSINFO, NT_AUXV, NT_FILE = 1, 3, 6, 0x46494c45
+NT_PRFPREG, NT_ARM_VFP = 2, 0x400
 AT_ENTRY = 9
 MAGIC_32 = b"\x7fELF\x01"
 ARM_SP_REGISTER, ARM_PC_REGISTER = 13, 15
@@ -20,13 +21,14 @@ class Layout(NamedTuple):
     e_phoff_at: int
     segment: struct.Struct      # p_offset and p_filesz. The first segment holds the notes.
     prpsinfo: struct.Struct     # pr_sname and pr_fname
+    pr_pid_at: int
     pr_reg_at: int
 
 
 LAYOUT_64 = Layout(struct.Struct("<Q"), 32, struct.Struct("<8xQ16xQ"), struct.Struct("<xc38x16s"),
-                   112)
+                   32, 112)
 LAYOUT_32 = Layout(struct.Struct("<I"), 28, struct.Struct("<4xI8xI"), struct.Struct("<xc26x16s"),
-                   72)
+                   24, 72)
 
 
 class Mapping(NamedTuple):
@@ -59,6 +61,17 @@ def _mappings(note: bytes, word: struct.Struct) -> list[Mapping]:
             in zip(numbers[::3], numbers[1::3], numbers[2::3], paths)]
 
 
+def _threads(data: bytes, layout: Layout) -> dict[int, tuple[bytes, bytes]]:
+    threads, tid, general = {}, 0, b""
+    for kind, note in _notes(data, layout):
+        if kind == NT_PRSTATUS:
+            tid = int.from_bytes(note[layout.pr_pid_at:][:4], "little")
+            general = note[layout.pr_reg_at:]
+        elif kind in (NT_PRFPREG, NT_ARM_VFP):
+            threads[tid] = general, note
+    return threads
+
+
 class Minicore:
     """Its first thread is the one that crashed, or else a busy one if there is any."""
 
@@ -71,6 +84,8 @@ class Minicore:
         auxiliary = _words(notes[NT_AUXV], layout.word)
         self.data = data
         self.arch = arch
+        self.auxv = notes[NT_AUXV]
+        self.threads = _threads(data, layout)   # each one's general and floating-point registers
         self.name = os.fsdecode(name.partition(b"\0")[0])
         self.is_busy: bool = state == b"R"
         self._registers = _words(notes[NT_PRSTATUS][layout.pr_reg_at:], layout.word)

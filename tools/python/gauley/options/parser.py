@@ -10,6 +10,8 @@ from .table import OPTIONS, Option, Options, options_from
 
 HELP_COLUMNS = 78
 SWEEP_TIMEOUT_S = 10
+# Under gdb, the user ends the run and judges it.
+NOT_IN_DEBUG = ("after", "settle", "graceful", "expect", "tolerance", "max_pixels", "report", "gdb")
 
 RUN_EPILOG = """The exit status is the command's own, or 1 if a check failed (the screen differs
 from --expect, a process crashed or input was never read), 2 for a bad option, 123 after a kernel
@@ -91,7 +93,8 @@ def _add_sweep_options(parser: Parser) -> None:
 def _make_parser() -> tuple[Parser, dict[str, Parser]]:
     parser = Parser(prog="gauley", description="Run framebuffer programs on Gauley in QEMU.")
     parser.add_argument("--version", action="version", version=f"gauley {VERSION}")
-    actions = parser.add_subparsers(dest="action", required=True, metavar="run|sweep|panels")
+    actions = parser.add_subparsers(dest="action", required=True,
+                                    metavar="run|sweep|debug|panels")
     run = actions.add_parser(
         "run", prog="gauley run", usage="%(prog)s [options] [-- COMMAND ARG...]",
         help="run a command, or give a shell", epilog=RUN_EPILOG, allow_abbrev=False)
@@ -99,15 +102,19 @@ def _make_parser() -> tuple[Parser, dict[str, Parser]]:
         "sweep", prog="gauley sweep", usage="%(prog)s [options] -- COMMAND ARG...",
         help="run a command on many panels, and make a contact sheet",
         epilog="The exit status is 1 if the command failed on any panel.", allow_abbrev=False)
+    debug = actions.add_parser(
+        "debug", prog="gauley debug", usage="%(prog)s [options] -- COMMAND ARG...",
+        help="open gdb on a program, stopped at main", allow_abbrev=False,
+        epilog="In gdb, `monitor help` tells how to give input and take screenshots.")
     actions.add_parser("panels", prog="gauley panels", help="list the named panels")
     _add_sweep_options(sweep)
-    for action in (run, sweep):
+    for action in (run, sweep, debug):
         for name, option in OPTIONS.items():
-            if action is run or option.in_sweep:
+            if action is run or (option.in_sweep if action is sweep else name not in NOT_IN_DEBUG):
                 _add_option(action, name, option)
         action.add_argument("command", nargs=argparse.REMAINDER, metavar="COMMAND ARG...",
                             help="a program of the guest, or the path of one on this machine")
-    return parser, {"run": run, "sweep": sweep}
+    return parser, {"run": run, "sweep": sweep, "debug": debug}
 
 
 def parse(arguments: list[str]) -> argparse.Namespace:
@@ -120,6 +127,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     parsed.command = command
     if parsed.action == "sweep" and not command:
         action.error("name the program to try; for example `gauley sweep -- fbctl card`")
+    if parsed.action == "debug" and not command:
+        action.error("name the program to debug; for example `gauley debug -- ./ui`")
     return parsed
 
 

@@ -84,6 +84,8 @@ class Options:
     key = _input("NAME", gestures.key, "press a key, like enter, back or ctrl+c")
     turn = _input("N", gestures.turn, "turn the encoder N steps clockwise, or back if negative")
     type = _input("TEXT", gestures.text, "type on a US keyboard")
+    graceful: bool = _switch("after the last screenshot, send SIGTERM and wait for the program, "
+                             "so that it can save coverage data")
     clock: str = _value("real|virtual", values.one_of("real", "virtual"), "a virtual clock stands "
                         "still while programs compute, and skips ahead when all sleep", "real")
     timeout: float | None = _value("SECONDS", values.seconds, "give up with status 124",

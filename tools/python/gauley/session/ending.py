@@ -43,6 +43,8 @@ class Ending:
         self._screen: "Image | None" = None
         self._hung: list["Minicore"] = []
         self._losses: list[str] = []
+        self._problem: str | None = None        # this and the next are from --graceful
+        self._remarks: list[str] = []
         self._bytes_written = 0
         self._has_asked_for_patience = False
 
@@ -97,6 +99,20 @@ class Ending:
         if session.recording:
             session.recording.finish(self._screen, session.clock.now_ns())
 
+    def _terminate(self) -> None:
+        """Input that the program reads only now has come too late for the screenshot."""
+        from .graceful import terminate
+        session = self._session
+        self._read_records()
+        if unread := session.script.failure():
+            session.script.lose(unread)
+        self._problem, remark = terminate(session)
+        self._remarks += [remark] if remark else []
+        if self._problem and not session.options.quiet:
+            hang = session.reporter.describe_hang(session.reporter.snapshot_programs())
+            self._problem = "\n    ".join([self._problem, *hang])
+        session.view.stop_programs()
+
     def _save_shares(self) -> None:
         """This takes as long as it must, provided that it makes progress."""
         session = self._session
@@ -117,6 +133,10 @@ class Ending:
         # The screenshot comes first, because fetching output and files can take long.
         with self._step():
             self._take_screenshot()
+        if (self._guest_works() and session.options.graceful
+                and not isinstance(self._cause, (*NO_SCREENSHOT, TimedOut))):
+            with self._step(lost):
+                self._terminate()
         if self._guest_works() and session.judge.job:
             with self._step(lost):
                 session.judge.job.drain()
@@ -144,7 +164,7 @@ class Ending:
         session = self._session
         if self._cause:
             return []
-        problems = [session.script.failure()]
+        problems = [session.script.failure(), self._problem]
         if session.inspection and self._screen:
             with self._step():
                 all_else_passed = not program_failure and not any(problems)
@@ -159,6 +179,7 @@ class Ending:
             return report
         if has_failed or session.judge.failures.is_remarkable():
             report += session.reporter.explain(has_failed)
+        report += self._remarks
         if session.settled_in_real_time:
             report.append(SETTLED_IN_REAL_TIME)
         if job.has_children and not session.waits_for_children and not cause:

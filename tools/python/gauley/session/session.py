@@ -50,9 +50,10 @@ def _environment(options: Options) -> dict[str, str]:
 class Reaction:
     """What has followed the last input, until the screen has settled again."""
 
-    def __init__(self, screen: "Image", was_idle: bool) -> None:
+    def __init__(self, screen: "Image", was_idle: bool, is_handled: bool) -> None:
         self.screen_before = screen
         self.was_idle = was_idle                # the guest, before the input
+        self.is_handled = is_handled            # False if only the program's answer can show that
         self.has_drawn = False                  # since the end of the input, such as a release
         self.first_look_ns: int | None = None   # the guest's time at the first look after it
 
@@ -197,11 +198,14 @@ class Session(Machine):
             self.options.trace.note_input(given, self.reaction.screen_before)
         return self.script.play(given, span, may_leave)
 
-    def expect_reaction(self) -> None:
-        """Call this before anything that the program may react to."""
+    def expect_reaction(self, is_handled: bool = True) -> None:
+        """Call this before anything that the program may react to.
+
+        Pass False if nothing else tracks whether the program has dealt with it, as for a signal.
+        """
         screen = self.view.follow()
         self.note_screen(screen, self.options.ignore)
-        self.reaction = Reaction(screen, self._was_idle)
+        self.reaction = Reaction(screen, self._was_idle, is_handled)
 
     def note_screen(self, screen: "Image", ignore: Sequence[Area],
                     now_ns: int | None = None) -> None:

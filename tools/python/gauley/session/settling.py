@@ -194,7 +194,8 @@ class Stillness:
     def _is_unanswered(self) -> bool:
         """Whether the program has neither drawn since the last input nor asked for more."""
         reaction = self._session.reaction
-        return bool(reaction and not reaction.has_drawn and not self._script.is_handled())
+        return bool(reaction and not reaction.has_drawn
+                    and not (reaction.is_handled and self._script.is_handled()))
 
     def _is_in_main_loop(self) -> bool:
         last = self._still[-1]

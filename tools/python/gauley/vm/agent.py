@@ -42,6 +42,15 @@ class JobFlags(enum.IntFlag):
     FOREGROUND = 1          # it is the foreground job of /dev/tty1
     STREAMS_ON_CONSOLE = 2
     STDOUT_ON_PTY = 4
+    TRACED = 8              # it halts for /proc/debugger when its program is executed
+
+
+class Scope(enum.IntEnum):
+    """Who gets a job's signal."""
+
+    GROUP = 0
+    PROCESS = 1
+    FAMILY = 2      # for the foreground job: all processes but those of other jobs
 
 
 def _chunks(data: bytes) -> list[bytes]:
@@ -65,18 +74,19 @@ class Job:
         """Whether it has exited, and with `with_children` also all processes that it left."""
         return self.status is not None and not (with_children and self.has_children)
 
-    def write(self, data: bytes) -> None:
-        """Give it standard input, waiting while its pipe is full."""
+    def write(self, data: bytes, wait: Callable[[Callable[[], bool]], bool] | None = None) -> None:
+        """Give it standard input. While its pipe is full, `wait` is used, which may give up."""
         for chunk in _chunks(data):
+            if wait and not self._input_taken and not wait(lambda: self._input_taken):
+                return
             self._send_input(chunk)
 
     def close_input(self) -> None:
         self._send_input(b"")
 
-    def kill(self, signal: int) -> None:
-        """Signal its whole process group."""
-        if self.status is None:
-            self._agent.request(SIGNAL, self.slot, bytes([signal]))
+    def kill(self, signal: int, scope: Scope = Scope.GROUP) -> None:
+        if not self.is_over(with_children=scope == Scope.FAMILY):
+            self._agent.request(SIGNAL, self.slot, bytes([signal, scope]))
 
     def drain(self) -> None:
         """Return when the sinks have all that it has written so far."""

@@ -1,0 +1,1 @@
+"""The server that gdb talks to in `gauley debug`."""
