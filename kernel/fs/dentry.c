@@ -80,8 +80,11 @@ int dentry_add(struct inode *dir, const char *name, struct inode *inode)
 {
 	if (!create(dir, name, inode))
 		return -ENOSPC;
-	if (dir->sealed && !inode->published)
-		kernfs_adopt(inode);
+	if (dir->sealed && !inode->published) {
+		inode->published = inode->sealed = true;
+		if (inode->shmem)
+			make_fake_attribute(inode);
+	}
 	inode_mark_modified(dir);
 	return 0;
 }

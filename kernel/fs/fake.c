@@ -83,7 +83,7 @@ bool may_fake_in(const struct inode *dir)
 	       inode_contains(dentry_find(root_inode, "sys")->inode, dir);
 }
 
-void kernfs_adopt(struct inode *inode)
+void make_fake_attribute(struct inode *inode)
 {
 	static const struct attribute attribute = { .show = fake_show };
 	static const struct file_ops ops = {
@@ -96,9 +96,6 @@ void kernfs_adopt(struct inode *inode)
 		.rewinds = true,
 	};
 
-	inode->published = inode->sealed = true;
-	if (!inode->shmem)
-		return;
 	inode->ops = &ops;
 	inode->attribute = &attribute;
 	inode->context = inode;

@@ -20,8 +20,8 @@ void attribute_release(struct file *file);
 /* Whether the current process may add fake files to this sealed directory: see fake.c. */
 bool may_fake_in(const struct inode *dir);
 
-/* Publishes an inode that a sealed directory has gained. A regular one becomes a fake attribute. */
-void kernfs_adopt(struct inode *inode);
+/* Turns a regular file that init has added to /sys into a fake attribute. */
+void make_fake_attribute(struct inode *inode);
 
 void dev_init(void);
 void proc_init(void);
