@@ -13,7 +13,7 @@ CALLS = int(os.environ.get("GAULEY_ABUSE_CALLS", 10000))
 TRACE = "trace" if os.environ.get("GAULEY_ABUSE_TRACE") else ""
 CALLS_PER_S_AT_LEAST = 200    # only to tell a hang from a slow machine
 FAKE_ATTRIBUTE = "/sys/class/fake/value"
-SLACK_KIB = 40      # live heap blocks may end up spread over a few more pages
+SLACK_KIB = 16      # live heap blocks may end up spread over a few more pages
 CONSOLE_SLACK_KIB = 512     # the console keeps its capacity for the text of larger modes
 
 MACHINES = {
@@ -45,15 +45,26 @@ def show_card(vm):
     return vm.screen()
 
 
+def allocate_what_lasts(vm):
+    """These allocations are made once and then kept, so they would look like a leak.
+
+    The first backlight and encoder make their parent directories, and a file that has been long
+    keeps the tables that index its pages.
+    """
+    vm.sh("echo 0 9 0 > /sys/kernel/backlight && echo on > /sys/kernel/input/encoder")
+    for size in (files.ATTRIBUTE_MAX_MIB << 20, 1):
+        files.write(vm.machine.agent, FAKE_ATTRIBUTE, bytes(size))
+
+
 @pytest.mark.parametrize("name", [
     pytest.param(name, marks=[pytest.mark.builds("kernel-ubsan")] * (name == "ubsan"))
     for name in MACHINES])
 def test_the_card_shows_and_memory_returns(boot, name):
     vm = boot(**MACHINES[name], memory_mib=64)
+    allocate_what_lasts(vm)
     card = show_card(vm)
     assert card.any()
     page_in(vm, "abuse")
-    files.write(vm.machine.agent, FAKE_ATTRIBUTE, b"1")
     before = free_kib(vm)
 
     counts = abuse(vm, SEED * len(MACHINES) + list(MACHINES).index(name), CALLS)

@@ -123,7 +123,7 @@ def test_a_program_that_needs_the_console_is_told_how_to_get_it():
 @pytest.mark.parametrize("options, command", [
     ([], "cat 'my font' nowhere 2>/dev/null; cat 'my font'"),
     (["--root", "none"], "cat /usr/include/stdio.h"),
-    ([], "cat /etc/fb.modes"),
+    pytest.param([], "cat /etc/fb.modes", marks=pytest.mark.packages("fbset")),
     ([], "/bin/gcc --version && cat /usr/include/stdio.h")])
 def test_the_advice_on_a_missing_file_works(options, command):
     Path("my font").touch()
