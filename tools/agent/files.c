@@ -1,6 +1,7 @@
 /*
- * A new file is first written under another name and then renamed, so that a program sees either
- * all of the old contents or all of the new. An attribute gets them in a single write instead.
+ * A file is first written under another name and then renamed, so that a program sees either all
+ * of the old contents or all of the new. An attribute gets them in a single write instead. So does
+ * a small file that exists, because a program may keep a sensor's file open and read it again.
  */
 #include "tools/agent/files.h"
 
@@ -21,6 +22,7 @@
 #define TEMPORARY_NAME ".gauley-new"
 #define STAGED "/dev/" TEMPORARY_NAME
 #define PARENT_MODE 0755
+#define SMALL_FILE_BYTES 4096 /* stdio takes so much in one read */
 #define MAXSYMLINKS 40
 #define SYSFS_MAGIC 0x62656572
 #define PROC_SUPER_MAGIC 0x9fa0
@@ -117,6 +119,14 @@ static int walk_and_follow(struct place *place)
 	return -ELOOP;
 }
 
+static bool holds_attributes(int dir)
+{
+	struct statfs status;
+
+	return !fstatfs(dir, &status) &&
+	       (status.f_type == SYSFS_MAGIC || status.f_type == PROC_SUPER_MAGIC);
+}
+
 /* Writes the staged contents over those of a file, with one system call if it takes them all. */
 static int overwrite(const struct place *place, const char *name, int flags, mode_t mode)
 {
@@ -126,8 +136,9 @@ static int overwrite(const struct place *place, const char *name, int flags, mod
 	int fd = openat(place->dir, name, O_WRONLY | O_NONBLOCK | flags, mode);
 	int error = fd < 0 || bytes < 0 || data == MAP_FAILED ? -errno : write_all(fd, data, bytes);
 
-	if (!error && !bytes)
-		ftruncate(fd, 0);
+	/* An attribute takes its length from the write, unless that is empty. */
+	if (!error && (!bytes || !holds_attributes(place->dir)))
+		ftruncate(fd, bytes);
 	if (bytes > 0 && data != MAP_FAILED)
 		munmap(data, bytes);
 	close(fd);
@@ -166,12 +177,17 @@ static int replace(const struct place *place, const struct stat *status)
 	return errno == EXDEV ? replace_in_share(place, status->st_mode) : -errno;
 }
 
-static bool holds_attributes(int dir)
+static bool stays_small(const struct stat *old)
 {
-	struct statfs status;
+	struct stat staged;
 
-	return !fstatfs(dir, &status) &&
-	       (status.f_type == SYSFS_MAGIC || status.f_type == PROC_SUPER_MAGIC);
+	return !stat(STAGED, &staged) && MAX(staged.st_size, old->st_size) <= SMALL_FILE_BYTES;
+}
+
+static int write_in_place(const struct place *place)
+{
+	mark_unread(place->dir, place->name);
+	return overwrite(place, place->name, 0, 0);
 }
 
 static int place_regular(struct place *place, mode_t mode)
@@ -188,11 +204,13 @@ static int place_regular(struct place *place, mode_t mode)
 		return -EISDIR;
 	if (S_ISCHR(old.st_mode) || S_ISSOCK(old.st_mode))
 		return -ENODEV;
-	if (S_ISREG(old.st_mode) && !holds_attributes(place->dir))
-		return replace(place, &old);
-	if (S_ISREG(old.st_mode))
-		mark_unread(place->dir, place->name);
-	return overwrite(place, place->name, 0, 0);
+	if (!S_ISREG(old.st_mode))
+		return overwrite(place, place->name, 0, 0);
+	if (holds_attributes(place->dir))
+		return write_in_place(place);
+	/* A running program or a read-only file in a share refuses a write, but not a rename. */
+	error = stays_small(&old) ? write_in_place(place) : -EFBIG;
+	return error ? replace(place, &old) : 0;
 }
 
 static int place_link(struct place *place)

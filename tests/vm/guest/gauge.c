@@ -5,10 +5,12 @@
  *   reopen  once a second, with a new descriptor
  *   reread  once a second, with the same descriptor
  *   poll    whenever poll() reports a change, as for a GPIO
+ *   late    the same, but it draws only a second after it has read the file
  *   whole   all the time, and it fails unless the file is one letter, repeated as often as its code
  */
 #include <fcntl.h>
 #include <poll.h>
+#include <stdbool.h>
 #include <unistd.h>
 
 #include "tests/vm/guest/check.h"
@@ -16,13 +18,14 @@
 #define PIXELS (64 * 64)
 #define BYTES_PER_CODE 100
 
-static void show(int fd)
+static void show(int fd, unsigned delay_s)
 {
 	static uint32_t pixels[PIXELS];
 	char text[16] = { 0 };
 	int fb = CHECK_OK(open("/dev/fb0", O_WRONLY));
 
 	CHECK_OK(pread(fd, text, sizeof(text) - 1, 0));
+	sleep(delay_s);
 	for (int i = 0; i < PIXELS; i++)
 		pixels[i] = strtoul(text, NULL, 16);
 	CHECK_EQ(write(fb, pixels, sizeof(pixels)), sizeof(pixels));
@@ -57,8 +60,10 @@ int main(int argc, char **argv)
 		return 0;
 	}
 	for (int fd = CHECK_OK(open(argv[2], O_RDONLY));;) {
-		show(fd);
-		if (!strcmp(argv[1], "poll"))
+		bool is_late = !strcmp(argv[1], "late");
+
+		show(fd, is_late ? 1 : 0);
+		if (is_late || !strcmp(argv[1], "poll"))
 			CHECK_EQ(poll(&(struct pollfd){ fd, POLLPRI, 0 }, 1, -1), 1);
 		else
 			sleep(1);

@@ -206,3 +206,26 @@ def test_a_write_that_nobody_reads_is_no_failure():
                clock="virtual") as ui:
         ui.write("/other", "ff0000")
         ui.expect(golden("blue"))
+
+
+@on_both_clocks
+def test_the_screen_from_before_a_write_is_no_match(clock):
+    Path("first").write_text("0000ff\n")
+    with start(GAUGE, "late", SENSOR, add=f"first:{SENSOR}", panel=PANEL, clock=clock) as ui:
+        ui.expect(golden("blue"))
+        ui.write(SENSOR, "ff0000")
+        with pytest.raises(gauley.CheckFailed, match="4096 pixels differ"):
+            ui.expect(golden("blue"), timeout=0)
+
+
+@pytest.mark.parametrize("place", ["added", "root", "share"])
+def test_a_program_may_keep_a_small_file_open(place):
+    make_files({"tree/etc/colour": "00000000ff"})
+    path, options = {"added": ("/dev/adc", {"add": "tree/etc/colour:/dev/adc"}),
+                     "root": ("/etc/colour", {"root": "tree"}),
+                     "share": (os.path.abspath("tree/etc/colour"), {"share": "tree"})}[place]
+    with start(GAUGE, "reread", path, panel=PANEL, clock="virtual", **options) as ui:
+        ui.expect(golden("blue"))
+        for colour, value in (("green", "ff00"), ("red", "ff0000")):
+            ui.write(path, value)
+            ui.expect(golden(colour), timeout=2)

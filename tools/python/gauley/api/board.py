@@ -1,6 +1,7 @@
 """The methods of `Ui` for the rest of the board: its files, serial ports and TCP ports."""
 
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Union
 
 from ..errors import BadOption
@@ -26,12 +27,13 @@ class BoardMethods(UiBase):
     def write(self, path: Path, data: Data) -> None:
         """Replace the contents of a guest file all at once, and make it and its parents if need be.
 
-        The screen does not settle until a program has had the time to read it.
+        The screen does not settle until a program has had the time to read it and to draw.
         """
         session, name, contents = self._session, guest_path(path), bytes_of(data)
         with self._waiting(None):
             self._prepare_for_write()
-            session.board.write(name, contents)
+            files.write(session.agent, name, contents)
+            self._note_written(name, lambda: files.is_unread(session.agent, name))
 
     def read(self, path: Path) -> bytes:
         """The contents of a guest file, as they are now."""
@@ -64,6 +66,7 @@ class BoardMethods(UiBase):
         with self._waiting(timeout_s):
             self._prepare_for_write()
             serial.write(self._session, line, data)
+            self._note_written(line.path, lambda: bool(line.exchange().unread_bytes))
 
     def _read_serial(self, line: "SerialLine", ending: bytes, size: int | None,
                      timeout_s: float | None) -> bytes:
@@ -80,3 +83,10 @@ class BoardMethods(UiBase):
         if displays(self._options.device):
             self._session.expect_reaction()
         self._moment_is_chosen = self._has_seen_hang = False
+
+    def _note_written(self, path: str, is_unread: Callable[[], bool]) -> None:
+        from ..screen.images import changed_box
+        session, reaction = self._session, self._session.reaction
+        if reaction:
+            session.board.note_written(path, is_unread, lambda: bool(changed_box(
+                reaction.screen_before, session.view.follow(), self._options.ignore)))

@@ -1,7 +1,6 @@
 """The rest of the board in one run: what is set up before the command, and what a test writes."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING
 
 from ..errors import BadOption, Failure
@@ -17,6 +16,25 @@ if TYPE_CHECKING:
 
 # How long a program may take to read what the test has written. Virtual time is cheap.
 READING_NS, VIRTUAL_READING_NS = 6 * NS_PER_S, 12 * NS_PER_S
+# How long it may then take to draw, as when one thread reads a sensor and another has a timer.
+DRAWING_NS = 2 * NS_PER_S
+
+
+class Write:
+    """Something that the test has written, until the program has had the time to react to it."""
+
+    def __init__(self, end_ns: int, is_unread: Callable[[], bool],
+                 has_drawn: Callable[[], bool]) -> None:
+        self._end_ns = end_ns
+        self._is_unread = is_unread
+        self._has_drawn = has_drawn
+        self._was_read = False
+
+    def is_pending(self, now_ns: int) -> bool:
+        if not self._was_read and not self._is_unread():
+            self._was_read = True
+            self._end_ns = min(self._end_ns, now_ns + DRAWING_NS)
+        return now_ns < self._end_ns and not (self._was_read and self._has_drawn())
 
 
 class Board:
@@ -27,8 +45,7 @@ class Board:
         self._clock = clock
         self._options = options
         self._host = host
-        # For each path that was written: when to give up on a reader, and whether it is unread.
-        self._written: dict[str, tuple[int, Callable[[], bool]]] = {}
+        self._writes: dict[str, Write] = {}     # by path
 
     def set_up(self) -> None:
         """Call this once the display is set up, so that the kernel's own files exist."""
@@ -53,17 +70,13 @@ class Board:
             except Failure:
                 raise BadOption(NO_DIRECTORY.format(cwd)) from None
 
-    def write(self, path: str, data: bytes) -> None:
-        files.write(self._agent, path, data)
-        self.note_written(path, partial(files.is_unread, self._agent, path))
-
-    def note_written(self, path: str, is_unread: Callable[[], bool]) -> None:
+    def note_written(self, path: str, is_unread: Callable[[], bool],
+                     has_drawn: Callable[[], bool]) -> None:
         patience_ns = VIRTUAL_READING_NS if self._clock.is_virtual else READING_NS
-        self._written[path] = self._clock.read().now_ns + patience_ns, is_unread
+        self._writes[path] = Write(self._clock.read().now_ns + patience_ns, is_unread, has_drawn)
 
     def awaits_reader(self, moment: Moment) -> bool:
-        """Whether a program may yet read something that the test has written, and react to it."""
-        self._written = {path: (end_ns, is_unread)
-                         for path, (end_ns, is_unread) in self._written.items()
-                         if moment.now_ns < end_ns and is_unread()}
-        return bool(self._written) and not moment.all_are_blocked()
+        """Whether a program may yet read something that the test has written, or react to it."""
+        self._writes = {path: write for path, write in self._writes.items()
+                        if write.is_pending(moment.now_ns)}
+        return bool(self._writes) and not moment.all_are_blocked()

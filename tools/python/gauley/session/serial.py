@@ -61,7 +61,6 @@ def write(session: Session, line: SerialLine, data: bytes) -> None:
         if _await_reader(session, line):
             obstacle = f"the program has stopped reading {line.path}"
             if _send(session, line, memoryview(data)):
-                session.board.note_written(line.path, lambda: bool(line.exchange().unread_bytes))
                 return
     except TimedOut as failure:
         raise TimedOut(f"{failure} before {_shown(data)} was sent", obstacle) from None
