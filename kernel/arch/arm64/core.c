@@ -38,7 +38,7 @@ void elf_gregset_apply(struct thread *thread, const struct elf_gregset *set)
 
 bool fpu_set_word(struct fpu_state *state, size_t index, uint64_t value)
 {
-	if (index >= sizeof(state->v) / sizeof(value))
+	if (index >= sizeof(state->v) / (sizeof(value)))
 		return false;
 	memcpy((char *)state->v + index * sizeof(value), &value, sizeof(value));
 	return true;
