@@ -64,9 +64,12 @@ static void the_check_chooses_the_method_and_touches_nothing(void **state)
 		const struct display_commit commit = {
 			cases[i].flags, .resize_bytes = display_default_pending(display)->bytes
 		};
+		const struct transaction transaction = {
+			client, &commit, .on_device = true,
+			.states = { client->current, client->pending }, .refused = cases[i].refused
+		};
 
-		assert_ok(display_check(&(struct transaction){ client, &commit, .on_device = true,
-							       .refused = cases[i].refused }));
+		assert_ok(display_check(&transaction));
 		assert_int_equal(client->pending->config.mode.index, RICH_SMALL);
 		assert_int_equal(client->pending->config.method, cases[i].method);
 		assert_int_equal(client->pending->config.scanout, cases[i].scanout);
