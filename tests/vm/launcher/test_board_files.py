@@ -229,3 +229,12 @@ def test_a_program_may_keep_a_small_file_open(place):
         for colour, value in (("green", "ff00"), ("red", "ff0000")):
             ui.write(path, value)
             ui.expect(golden(colour), timeout=2)
+
+
+@on_both_clocks
+def test_a_test_that_ends_with_a_write_sees_the_crash_that_it_causes(clock):
+    script = "until grep -qs 1 /sensor; do sleep 3; done; kill -SEGV $$"
+    with pytest.raises(gauley.CheckFailed, match="SIGSEGV"):
+        with start("sh", "-c", script, clock=clock) as ui:
+            ui.wait(0.3)
+            ui.write("/sensor", "1")

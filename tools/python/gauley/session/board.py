@@ -75,7 +75,7 @@ class Board:
         patience_ns = VIRTUAL_READING_NS if self._clock.is_virtual else READING_NS
         self._writes[path] = Write(self._clock.read().now_ns + patience_ns, is_unread, has_drawn)
 
-    def awaits_reader(self, moment: Moment) -> bool:
+    def awaits_reaction(self, moment: Moment) -> bool:
         """Whether a program may yet read something that the test has written, or react to it."""
         self._writes = {path: write for path, write in self._writes.items()
                         if write.is_pending(moment.now_ns)}

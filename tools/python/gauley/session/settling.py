@@ -65,7 +65,7 @@ class Stillness:
         self._is_checked = is_checked
         self._look_count = 0
         self._drawn = self._input_is_pending = self._console_is_empty = self._is_busy = False
-        self._awaits_host = False
+        self._awaits_host = self._write_is_pending = False
         self._screen: Image.Image | None = None
         self._changes: deque[tuple[int, images.Box]] = deque(maxlen=CHANGES_KEPT)
         self._still: list[Look] = []        # the looks since the last change
@@ -109,7 +109,8 @@ class Stillness:
         moment = session.clock.read()
         screen = session.view.follow(self._is_checked and (
             not self._still or self._still_ns_at(moment) >= IDLE_STILL_NS))
-        self._input_is_pending |= session.board.awaits_reader(moment)
+        self._write_is_pending = session.board.awaits_reaction(moment)
+        self._input_is_pending |= self._write_is_pending
         self._look_count += 1
         has_changed = self._compare(screen, moment)
         self._is_busy = bool(self._still) and not _was_mostly_idle(self._still[-1].moment, moment)
@@ -177,7 +178,7 @@ class Stillness:
 
     def _awaits_reaction(self) -> bool:
         """Whether a program that sleeps may still read the last input, or draw an answer."""
-        if self._awaits_host:
+        if self._awaits_host or self._write_is_pending:
             return True
         reaction = self._session.reaction
         if not reaction or reaction.first_look_ns is None or self.is_final():
@@ -244,6 +245,8 @@ class Stillness:
             return STANDS_STILL if self._session.clock.is_virtual else "there was no time to look"
         if not self._drawn:
             return self._session.view.nothing_drawn
+        if self._write_is_pending:
+            return "the program has not yet reacted to what the test wrote"
         if self._input_is_pending or self._script.is_unread():
             return self._script.failure() or "the program has not read all of its input"
         if self._awaits_host:
