@@ -29,9 +29,10 @@ def uptime(ui):
 
 
 def test_every_long_option_is_a_keyword():
+    inputs = {"tap", "swipe", "key", "type", "turn"}
     flags = set(re.findall(r"(?m)^  --([a-z-]+)", host.check(host.GAULEY, "run", "--help")))
     named = set(inspect.signature(gauley.start).parameters) - {"command", "inputs"}
-    assert named | {"tap", "swipe", "key", "type"} == {flag.replace("-", "_") for flag in flags}
+    assert named | inputs == {flag.replace("-", "_") for flag in flags}
 
 
 def test_keywords_take_python_values(folder):
