@@ -2,7 +2,8 @@
 # changed is checked again.
 
 LINT := $(BUILD)/lint
-TREE := $(shell find .ci boot drivers kernel porting sysfs tests tools uapi -type f ! -name '*.pyc' \
+TREE := $(shell find .ci boot drivers examples kernel porting sysfs tests tools uapi -name venv \
+	-prune -o -name report -path 'examples/*' -prune -o -type f ! -name '*.pyc' -print \
 	2>/dev/null | sort)
 SCRIPTS := $(foreach file,$(TREE),$(if $(suffix $(notdir $(file))),,$(file)))
 scripts_for = $(shell grep -lE '^.!/.*$(1)' $(SCRIPTS))
@@ -70,7 +71,7 @@ lint-sparse: $(SPARSE_FILES:%=$(LINT)/%.sparse)
 lint-python:
 	$(if $(LINT_PYTHON),$(PYTHON) -m flake8 $(LINT_PYTHON))
 
-TYPED_PYTHON = $(filter-out tests/%,$(LINT_PYTHON))
+TYPED_PYTHON = $(filter-out tests/% examples/%,$(LINT_PYTHON))
 MYPY = $(PYTHON) -m mypy --cache-dir $(LINT)/mypy
 
 # Every script is the module __main__, so mypy takes one at a time.

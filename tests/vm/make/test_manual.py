@@ -17,7 +17,7 @@ import pytest
 
 import host
 from harness import ROOT
-from manual import blocks, run_on_host
+from manual import TUTORIAL, blocks, run_on_host
 
 LABELS = r"sh( guest| norun| fails)?|console|text( output)?|python|make|c|\w+ file=\S+"
 PAGES = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"),
@@ -47,10 +47,10 @@ def test_blocks_are_labelled_and_links_are_whole(page):
 
 def test_the_readme_lists_every_page():
     table = (ROOT / "README.md").read_text().partition("\n## Manual\n")[2]
-    assert set(re.findall(r"\]\((.*?)\)", table)) == set(PAGES) - {"README.md"}
+    assert set(re.findall(r"\]\((docs/.*?)\)", table)) == set(PAGES) - {"README.md"}
 
 
-@pytest.mark.parametrize("page", pages_with("sh", "sh fails"))
+@pytest.mark.parametrize("page", sorted({*pages_with("sh", "sh fails")} - {TUTORIAL}))
 def test_host_commands(page, tmp_path):
     run_on_host(blocks(page), host.copy_built_tree(tmp_path / "tree"))
 

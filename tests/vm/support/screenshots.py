@@ -12,7 +12,7 @@ from PIL import Image
 import host
 from browser import chromium
 from harness import ROOT, Vm
-from manual import blocks, run_on_host
+from manual import blocks
 
 SHEET = [["rgb565", "nv12", "pal8"], ["planar4", "grey2", "mono01"]]
 PANEL_SIZE = "352x256"
@@ -64,15 +64,11 @@ def record_showpiece():
         shutil.copy(f"{folder}/touch.gif", ROOT / "docs/images")
 
 
-def tutorial_failure():
-    """Follow the UI tutorial up to its failing test. Returns the three images, side by side."""
-    steps = blocks("docs/tutorial-ui.md")
-    failing = [label for label, _ in steps].index("sh fails")
-    with tempfile.TemporaryDirectory() as directory:
-        tree = host.copy_built_tree(Path(directory, "tree"))
-        run_on_host(steps[:failing + 1], tree)
-        return np.hstack([framed(np.asarray(Image.open(tree / f"golden/maximum{kind}.png")))
-                          for kind in ("", ".actual", ".diff")])
+def thermostat():
+    """Three golden images of the example, side by side."""
+    goldens = ROOT / "examples/thermostat/tests/golden"
+    return np.hstack([framed(np.asarray(Image.open(goldens / f"{name}.png")))
+                      for name in ("home", "set-22", "offline")])
 
 
 def report():
@@ -101,7 +97,7 @@ def main():
             "report": report(),
             "layers": shot(vm, "demo-layers 1"),
             "formats": np.vstack([np.hstack([panel(vm, name) for name in row]) for row in SHEET]),
-            "thermostat": tutorial_failure(),
+            "thermostat": thermostat(),
         }
     for name, picture in pictures.items():
         Image.fromarray(picture).save(ROOT / f"docs/images/{name}.png", optimize=True)
