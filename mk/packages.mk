@@ -83,6 +83,9 @@ $(if $(strip $(TEST_CONTENTS)), \
 	$(call set_up,tools/unpack-packages -a $(TEST_ARCH) $(UNPACKED)/$(TEST_ARCH) $(TEST_CONTENTS)))
 $(if $(filter qt-board,$(GOALS)), \
 	$(call set_up,tools/unpack-packages -a armhf -r qt-board $(UNPACKED)/armhf $(QT_BOARD_PACKAGES)))
+$(if $(filter mosquitto-board,$(GOALS)), \
+	$(call set_up,tools/unpack-packages -a amd64 -r mosquitto-board $(UNPACKED)/amd64 \
+		mosquitto mosquitto-clients))
 endif
 
 # $(call packaged,PACKAGE,PATH) is the unpacked package's PATH, or else the system's.

@@ -42,7 +42,7 @@ test-packages:
 	@:
 
 # The goals below are for the tests' `builds` markers.
-.PHONY: board qt-board host-reference
+.PHONY: board qt-board mosquitto-board host-reference
 
 # A board's root file system, made of Debian's packages.
 BOARD := $(BUILD)/$(if $(filter armhf,$(TEST_ARCH)),armhf/)board
@@ -55,6 +55,10 @@ $(BOARD): $(BOARD_PACKAGES:%=$(UNPACKED)/$(TEST_ARCH)/%/package.deb)
 
 # The same with Qt for armhf, and Qt's headers. mk/packages.mk unpacks them for this goal.
 qt-board:
+	@:
+
+# The same with mosquitto. Installing that package would start a broker on this machine.
+mosquitto-board:
 	@:
 
 # This guest program also runs on the host, to show what Linux does.
