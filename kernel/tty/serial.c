@@ -83,8 +83,7 @@ long serial_ioctl(struct tty *tty, uint32_t cmd, void __user *argument)
 	}
 }
 
-/* As on Linux, the settings last but unread input does not, and the next open raises DTR and RTS.
- */
+/* As on Linux, the settings last and unread input does not. The next open raises DTR and RTS. */
 void serial_closed(struct pty *pty)
 {
 	tty_discard_input(&pty->tty);

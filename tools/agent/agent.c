@@ -45,8 +45,7 @@ static int read_file(const char *path)
 	return error;
 }
 
-/* The kernel's status files are short, so one read gives all of each, and one message holds them.
- */
+/* The kernel's status files are short, so each takes one read, and all fit one message. */
 static int read_several(const char *paths)
 {
 	static char texts[PAGE_BYTES];
@@ -113,6 +112,8 @@ static int carry_out(const struct message_header *header, const char *payload)
 	case REQUEST_INPUT:
 		job_give_input(header->slot, payload, header->length);
 		return 0;
+	case REQUEST_CHECK_INPUT:
+		return job_has_unread_input(header->slot) ? -EAGAIN : 0;
 	case REQUEST_SIGNAL:
 		job_signal(header->slot, payload[0], payload[1]);
 		return 0;

@@ -183,6 +183,15 @@ void job_give_input(unsigned slot, const char *data, size_t length)
 		close_descriptor(&job->pipes[STDIN_FILENO]);
 }
 
+bool job_has_unread_input(unsigned slot)
+{
+	int bytes = 0;
+
+	if (job_is_running(slot))
+		ioctl(jobs[slot].pipes[STDIN_FILENO], FIONREAD, &bytes);
+	return bytes > 0;
+}
+
 static int family_signal, family_size;
 
 static void signal_if_in_family(int dir, const char *name)

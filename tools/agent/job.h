@@ -15,6 +15,8 @@ void job_start(unsigned slot);
 bool job_is_running(unsigned slot);
 bool job_exists(unsigned slot);
 
+bool job_has_unread_input(unsigned slot);
+
 /* These do nothing to a job that has ended. Input of length 0 closes standard input. */
 void job_give_input(unsigned slot, const char *data, size_t length);
 void job_signal(unsigned slot, int number, enum signal_scope scope);

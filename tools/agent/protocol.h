@@ -45,8 +45,8 @@ enum request {
 	REQUEST_STAGE = 'B', /* a struct piece, whose bytes follow the message */
 	REQUEST_PLACE = 'N', /* a struct placement and a path: put what was staged there */
 	REQUEST_SEND = 'G',  /* a path: like REQUEST_READ, but for a whole regular file */
-	REQUEST_CHECK_READ =
-		'U', /* a path: fails with EAGAIN if it is unread since it was placed */
+	REQUEST_CHECK_READ = 'U',    /* a path: EAGAIN if it is unread since it was placed */
+	REQUEST_CHECK_INPUT = 'Q',   /* EAGAIN if the job has not read all of its input */
 	REQUEST_MAKE_SERIAL = 'T',   /* a path for a serial port */
 	REQUEST_EXCHANGE = 'Y',	     /* input for a serial port: see serial_exchange() */
 	REQUEST_SET_USER = 'u',	     /* see user_set() */

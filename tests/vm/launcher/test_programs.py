@@ -35,6 +35,14 @@ def test_each_match_uses_up_the_output_before_it(clock):
         assert "pty" not in str(failure.value)
 
 
+@pytest.mark.parametrize("encode", [str, str.encode])
+def test_the_end_of_a_match_is_not_the_start_of_a_line(encode):
+    with shell(f"echo é not ready 1; echo ready 2; echo ready 3; {IDLE}") as ui:
+        ui.wait_for(encode("not "))
+        assert ui.wait_for(encode(r"^ready (\d)\n"))[1] == encode("2")
+        assert ui.wait_for(encode(r"^ready (\d)"))[1] == encode("3")
+
+
 def test_the_virtual_clock_runs_only_as_far_as_the_match():
     with shell("for i in 1 2 3 4; do sleep 600; echo tick $i; done") as ui:
         ui.wait_for("tick 2")
@@ -42,7 +50,7 @@ def test_the_virtual_clock_runs_only_as_far_as_the_match():
 
 
 @pytest.mark.parametrize("script, message", [
-    ("sleep=100", "the program has ended with status 0 before the program printed 'never'"),
+    ("sleep=100", "the program has ended with status 0 before it printed 'never'"),
     ("sleep=100 exit=3", "status 3"),
     ("child=1 poke=8 serve=100", "(?s)actor has died of SIGSEGV.*at address 0x8")])
 @on_both_clocks

@@ -1,11 +1,12 @@
 """The life cycle of a `Ui`, and the helpers that all of its methods wait with."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from typing import Union
 
 from ..errors import CheckFailed, Failure, ProgramFailure
+from ..options.checks import displays
 from ..options.table import Options
 from ..options.types import Area
 from ..session.ending import end
@@ -119,6 +120,16 @@ class UiBase:
         if not self._has_seen_hang:
             session.script.resume(Span(session.clock, Until(patience_s=PATIENCE_S)))
         session.quiesce()
+
+    def _expect_reaction(self, is_handled: bool = True) -> None:
+        """Call this before a write or a signal. See `Session.expect_reaction`."""
+        if displays(self._options.device):
+            self._session.expect_reaction(is_handled)
+        self._moment_is_chosen = self._has_seen_hang = False
+
+    def _note_written(self, destination: Hashable, is_unread: Callable[[], bool]) -> None:
+        if reaction := self._session.reaction:
+            self._session.writes.add(destination, is_unread, reaction.screen_before)
 
     def _check_programs(self) -> None:
         judge = self._session.judge

@@ -1,12 +1,10 @@
 """The methods of `Ui` for the rest of the board: its files, serial ports and TCP ports."""
 
 import os
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Union
 
 from ..errors import BadOption
 from ..options.board import guest_path
-from ..options.checks import displays
 from ..vm import files
 from .base import Path, UiBase
 
@@ -25,13 +23,14 @@ def bytes_of(data: Data) -> bytes:
 
 class BoardMethods(UiBase):
     def write(self, path: Path, data: Data) -> None:
-        """Replace the contents of a guest file all at once, and make it and its parents if need be.
+        """Replace the contents of a guest file, and make it and its parents if need be.
 
         The screen does not settle until a program has had the time to read it and to draw.
         """
         session, name, contents = self._session, guest_path(path), bytes_of(data)
         with self._waiting(None):
-            self._prepare_for_write()
+            self._catch_up()
+            self._expect_reaction()
             files.write(session.agent, name, contents)
             self._note_written(name, lambda: files.is_unread(session.agent, name))
 
@@ -64,7 +63,8 @@ class BoardMethods(UiBase):
         __tracebackhide__ = True    # noqa: F841 (pytest then points at the test's own line)
         from ..session import serial
         with self._waiting(timeout_s):
-            self._prepare_for_write()
+            self._catch_up()
+            self._expect_reaction()
             serial.write(self._session, line, data)
             self._note_written(line.path, lambda: bool(line.exchange().unread_bytes))
 
@@ -77,16 +77,3 @@ class BoardMethods(UiBase):
             self._catch_up()
             with self._session.watch.limited(timeout_s):
                 return serial.read(self._session, line, ending, size)
-
-    def _prepare_for_write(self) -> None:
-        self._catch_up()
-        if displays(self._options.device):
-            self._session.expect_reaction()
-        self._moment_is_chosen = self._has_seen_hang = False
-
-    def _note_written(self, path: str, is_unread: Callable[[], bool]) -> None:
-        from ..screen.images import changed_box
-        session, reaction = self._session, self._session.reaction
-        if reaction:
-            session.board.note_written(path, is_unread, lambda: bool(changed_box(
-                reaction.screen_before, session.view.follow(), self._options.ignore)))

@@ -32,14 +32,16 @@ class Search(Generic[AnyStr]):
         return bool(self.match)
 
     def _search(self, spool: Spool, start: int) -> None:
-        data = spool.read(start)
+        """The byte before `start` is read too, to tell whether a line or a word begins there."""
+        skipped = min(start, 1)
+        data = spool.read(start - skipped)
         if isinstance(self.regex.pattern, bytes):
-            self.match = self.regex.search(data)
+            self.match = self.regex.search(data, skipped)
             used = self.match and data[:self.match.end()]
         else:
             # Bytes that are not UTF-8 keep their length this way.
             text = data.decode(errors="surrogateescape")
-            self.match = self.regex.search(text)
+            self.match = self.regex.search(text, skipped)
             used = self.match and text[:self.match.end()].encode(errors="surrogateescape")
         if used:
-            spool.matched_bytes = start + len(used)
+            spool.matched_bytes = start - skipped + len(used)

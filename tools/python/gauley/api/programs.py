@@ -10,7 +10,6 @@ from typing import Any, AnyStr, Union
 
 from ..errors import BadOption, CheckFailed, Failure, TimedOut
 from ..options import keywords
-from ..options.checks import displays
 from ..options.table import Options
 from ..session.waiting import await_idle, wait_until
 from ..vm.agent import Job, JobFlags, Scope
@@ -47,6 +46,7 @@ def _signal_number(given: int | str) -> int:
 class ProgramMethods(UiBase):
     def __init__(self, options: Options) -> None:
         self._spawned: list[Process] = []
+        self._old_bytes: dict[Spool, int] = {}      # the output from before the last signal or send
         super().__init__(options)
 
     @property
@@ -187,8 +187,10 @@ class ProgramMethods(UiBase):
             if not search.match:
                 session.judge.update()
                 problem = session.judge.failure() or _ending_of(process)
-                raise CheckFailed(f"{problem} before {process._name} printed {wanted}")
-        if session.reaction and job is session.judge.job:
+                who = "it" if problem == _ending_of(process) else process._name
+                raise CheckFailed(f"{problem} before {who} printed {wanted}")
+        if session.reaction and any(spool.matched_bytes > old_bytes
+                                    for spool, old_bytes in self._old_bytes.items()):
             session.reaction.is_handled = True
         return search.match
 
@@ -209,9 +211,8 @@ class ProgramMethods(UiBase):
         if process._job.is_over(with_children):
             session.judge.update()
             raise CheckFailed(session.judge.failure() or _ending_of(process))
-        if displays(self._options.device):
-            session.expect_reaction(is_handled=False)
-        self._moment_is_chosen = self._has_seen_hang = False
+        self._expect_reaction(is_handled=False)
+        self._old_bytes = {spool: spool.size() for spool in (self._stdout, self._stderr)}
 
     def _signal(self, process: Process, given: int | str) -> None:
         __tracebackhide__ = True    # noqa: F841
@@ -232,6 +233,7 @@ class ProgramMethods(UiBase):
             except TimedOut as failure:
                 raise TimedOut(str(failure), f"{process._name} has stopped reading its standard "
                                "input") from None
+            self._note_written(job, job.has_unread_input)
             session.quiesce()
             self._check_programs()
 

@@ -1,6 +1,5 @@
-"""The rest of the board in one run: what is set up before the command, and what a test writes."""
+"""Set up the rest of the board before the command: its files, serial ports and user."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..errors import BadOption, Failure
@@ -9,43 +8,18 @@ from ..options.board import NO_DIRECTORY
 from ..options.table import Options
 from ..vm import files
 from ..vm.agent import Agent
-from ..vm.clock import NS_PER_S, Clock, Moment
 
 if TYPE_CHECKING:
     from ..vm.serial import SerialLine
 
-# How long a program may take to read what the test has written. Virtual time is cheap.
-READING_NS, VIRTUAL_READING_NS = 6 * NS_PER_S, 12 * NS_PER_S
-# How long it may then take to draw, as when one thread reads a sensor and another has a timer.
-DRAWING_NS = 2 * NS_PER_S
-
-
-class Write:
-    """Something that the test has written, until the program has had the time to react to it."""
-
-    def __init__(self, end_ns: int, is_unread: Callable[[], bool],
-                 has_drawn: Callable[[], bool]) -> None:
-        self._end_ns = end_ns
-        self._is_unread = is_unread
-        self._has_drawn = has_drawn
-        self._was_read = False
-
-    def is_pending(self, now_ns: int) -> bool:
-        if not self._was_read and not self._is_unread():
-            self._was_read = True
-            self._end_ns = min(self._end_ns, now_ns + DRAWING_NS)
-        return now_ns < self._end_ns and not (self._was_read and self._has_drawn())
-
 
 class Board:
-    def __init__(self, agent: Agent, clock: Clock, options: Options, host: HostFiles) -> None:
+    def __init__(self, agent: Agent, options: Options, host: HostFiles) -> None:
         self.serial_lines: dict[str, "SerialLine"] = {}
         self.login: dict[str, str] = {}     # the variables that describe --user
         self._agent = agent
-        self._clock = clock
         self._options = options
         self._host = host
-        self._writes: dict[str, Write] = {}     # by path
 
     def set_up(self) -> None:
         """Call this once the display is set up, so that the kernel's own files exist."""
@@ -69,14 +43,3 @@ class Board:
                 self._agent.list_directory(cwd)
             except Failure:
                 raise BadOption(NO_DIRECTORY.format(cwd)) from None
-
-    def note_written(self, path: str, is_unread: Callable[[], bool],
-                     has_drawn: Callable[[], bool]) -> None:
-        patience_ns = VIRTUAL_READING_NS if self._clock.is_virtual else READING_NS
-        self._writes[path] = Write(self._clock.read().now_ns + patience_ns, is_unread, has_drawn)
-
-    def awaits_reaction(self, moment: Moment) -> bool:
-        """Whether a program may yet read something that the test has written, or react to it."""
-        self._writes = {path: write for path, write in self._writes.items()
-                        if write.is_pending(moment.now_ns)}
-        return bool(self._writes) and not moment.all_are_blocked()

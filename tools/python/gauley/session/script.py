@@ -163,7 +163,6 @@ class Script:
 
     def play(self, given: Input, span: Span, may_leave: bool = False) -> bool:
         """Send the input and wait until it is no longer pending. See `resume`."""
-        self.screen_before_end = None
         given = self._choose(given)
         self._unsent.extend((given, lines) for lines in given.parts if lines)
         return self.resume(span, may_leave)

@@ -25,6 +25,7 @@ from .board import Board
 from .judge import Judge
 from .plan import Plan, program_path
 from .script import Script
+from .writes import Writes
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -102,7 +103,8 @@ class Session(Machine):
         self.view = View(self, self.clock, options)
         self.judge = Judge(self.agent, options.allow_crash)
         self.script = Script(self.agent, self.view, self.clock)
-        self.board = Board(self.agent, self.clock, options, self._files)
+        self.board = Board(self.agent, options, self._files)
+        self.writes = Writes(self.clock)
         self.agent.status.is_enabled = not (options.window or options.vnc or options.gdb)
         self.is_started = True
         self.console.most_bytes = LOG_MOST_BYTES
@@ -205,6 +207,9 @@ class Session(Machine):
         """
         screen = self.view.follow()
         self.note_screen(screen, self.options.ignore)
+        if self.reaction and not self.reaction.has_drawn:   # an earlier answer may still be owing
+            is_handled &= self.reaction.is_handled
+        self.script.screen_before_end = None
         self.reaction = Reaction(screen, self._was_idle, is_handled)
 
     def note_screen(self, screen: "Image", ignore: Sequence[Area],

@@ -109,7 +109,7 @@ class Stillness:
         moment = session.clock.read()
         screen = session.view.follow(self._is_checked and (
             not self._still or self._still_ns_at(moment) >= IDLE_STILL_NS))
-        self._write_is_pending = session.board.awaits_reaction(moment)
+        self._write_is_pending = session.writes.are_pending(moment, screen, self._ignore)
         self._input_is_pending |= self._write_is_pending
         self._look_count += 1
         has_changed = self._compare(screen, moment)

@@ -1,6 +1,7 @@
 """Run programs in the guest through its agent. tools/agent/protocol.h describes the messages."""
 
 import enum
+import errno
 import math
 import os
 import socket
@@ -26,11 +27,11 @@ DESCRIBE, FLAGS, START, INPUT, SIGNAL, DRAIN = b"D", b"P", b"X", b"I", b"K", b"O
 SIGNAL_ALL, SYNC_DISPLAYS, SYNC_SHARES, READ, WRITE = b"A", b"F", b"S", b"R", b"W"
 LIST, RUN_CLOCK, RUN_CLOCK_TO_EXIT, RUN_CLOCK_TO_END = b"L", b"C", b"J", b"E"
 READ_SEVERAL, STAGE, PLACE, SEND, CHECK_READ = b"M", b"B", b"N", b"G", b"U"
-LISTEN, DRAIN_TUNNELS = b"l", b"o"
+CHECK_INPUT, LISTEN, DRAIN_TUNNELS = b"Q", b"l", b"o"
 READY, DONE, CONTENT, CLOCK = b"r", b"d", b"c", b"k"
 STARTED, INPUT_TAKEN, STDOUT, STDERR, EXITED, ENDED = b"s", b"t", b"1", b"2", b"x", b"e"
 FIRST_TUNNEL_EVENT = b"\x80"
-UNDISTURBING = (READ, READ_SEVERAL, LIST, SEND, CHECK_READ)    # requests that only read
+UNDISTURBING = (READ, READ_SEVERAL, LIST, SEND, CHECK_READ, CHECK_INPUT)    # these only read
 
 ENVIRONMENT = {"PATH": "/usr/local/bin:/bin:/sbin:/usr/bin:/usr/sbin:/usr/local/sbin",
                "HOME": "/root", "TERM": "linux"}
@@ -80,6 +81,10 @@ class Job:
             if wait and not self._input_taken and not wait(lambda: self._input_taken):
                 return
             self._send_input(chunk)
+
+    def has_unread_input(self) -> bool:
+        return not self.is_over() and self._agent.request(CHECK_INPUT, self.slot,
+                                                          b"") == errno.EAGAIN
 
     def close_input(self) -> None:
         self._send_input(b"")
@@ -165,16 +170,16 @@ class Agent:
 
     def sync_shares(self) -> None:
         """Return when all that was written to shares is on this machine."""
-        if errno := self.request(SYNC_SHARES, 0, b""):
-            raise Failure(f"cannot write all of the command's files: {os.strerror(errno)}")
+        if error := self.request(SYNC_SHARES, 0, b""):
+            raise Failure(f"cannot write all of the command's files: {os.strerror(error)}")
 
     def run_clock(self, limit_ns: int | None, job: Job | None = None,
                   with_children: bool = False) -> None:
         """Let the virtual clock run to the limit, or until the job is over. See `clock_runs`."""
         limit = b"never" if limit_ns is None else b"%d" % limit_ns
         kind = RUN_CLOCK if not job else RUN_CLOCK_TO_END if with_children else RUN_CLOCK_TO_EXIT
-        if errno := self.request(kind, job.slot if job else 0, limit):
-            raise Failure(f"cannot run the guest's clock: {os.strerror(errno)}")
+        if error := self.request(kind, job.slot if job else 0, limit):
+            raise Failure(f"cannot run the guest's clock: {os.strerror(error)}")
 
     def read_file(self, path: str) -> bytes:
         return self._fetch(READ, path)
@@ -191,10 +196,10 @@ class Agent:
         return os.fsdecode(self._fetch(LIST, path)).split("\0")[:-1]
 
     def _fetch(self, kind: bytes, path: str) -> bytes:
-        errno, content = self.ask(kind, 0, os.fsencode(path))
-        if errno:
+        error, content = self.ask(kind, 0, os.fsencode(path))
+        if error:
             names = path.replace("\0", ", ")
-            raise Failure(f"cannot read the guest's {names}: {os.strerror(errno)}")
+            raise Failure(f"cannot read the guest's {names}: {os.strerror(error)}")
         return content
 
     def ask(self, kind: bytes, slot: int, payload: bytes) -> tuple[int, bytes]:
@@ -204,8 +209,8 @@ class Agent:
 
     def write_file(self, path: str, text: str) -> None:
         """Write a short text to one of the kernel's files."""
-        if errno := self.request(WRITE, 0, os.fsencode(f"{path}\0{text}")):
-            raise Failure(f"cannot write the guest's {path}: {os.strerror(errno)}")
+        if error := self.request(WRITE, 0, os.fsencode(f"{path}\0{text}")):
+            raise Failure(f"cannot write the guest's {path}: {os.strerror(error)}")
 
     def request(self, kind: bytes, slot: int, payload: bytes, trailer: bytes = b"") -> int:
         """Return 0, or the errno with which it failed. `trailer` follows the message as it is."""
