@@ -202,7 +202,7 @@ def test_a_recording_in_real_time_survives_a_timeout():
     ("--record a.png --screenshot ./a.png", 125, ["overwrite"]),
     ("--clock fast", 2, ["virtual"]),
     ("--record run.mp4", 2, [".gif"]),
-    ("--record no/run.gif", 125, ["make the folder no"]),
+    ("--record no/run.gif", 125, ["make the directory no"]),
     ("--device none --settle", 125, ["--device"]),
 ])
 def test_a_mistake_gets_one_line_before_a_machine_starts(arguments, status, words):

@@ -24,14 +24,14 @@ def sh(line, *options):
     ([], True), (["--add", "data"], True), (["--root", " None"], False),
     (["--add", "/usr/include/errno.h"], False), (["--add", "link"], False),
     (["--add", "/usr/include/errno.h", "--root", "/"], True)])
-def test_when_the_system_folders_show(options, shown):
+def test_when_the_system_directories_show(options, shown):
     Path("data").touch()
     os.symlink("/usr/include/errno.h", "link")
     output = sh(f"cat {SYSTEM_FILE} 2>/dev/null; true", *options)
     assert output == (Path(SYSTEM_FILE).read_text() if shown else "")
 
 
-def test_a_shell_has_no_system_folders_unless_asked():
+def test_a_shell_has_no_system_directories_unless_asked():
     script = f"test -e {SYSTEM_FILE}".encode()
     assert gauley("run", stdin=script).returncode == 1
     assert gauley("run", "--root", "/", stdin=script).returncode == 0
@@ -115,7 +115,7 @@ def test_shares_take_writes_and_nothing_else_does():
     assert written == {"out, ü/inner/a": "1\n", "real/b": "2\n"}
 
 
-def test_the_working_folder_may_be_a_share_and_hold_the_program():
+def test_the_working_directory_may_be_a_share_and_hold_the_program():
     write_program("script", "#!/bin/sh\necho done >> log\n")
     Path("log").write_text("begun\n")
     host.check(GAULEY, "run", "--share", ".", "--add", "log", "--", "./script")
@@ -123,16 +123,16 @@ def test_the_working_folder_may_be_a_share_and_hold_the_program():
 
 
 @pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="this machine has no /dev/shm")
-def test_the_working_folder_may_be_in_shared_memory():
+def test_the_working_directory_may_be_in_shared_memory():
     with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
         write_program(f"{folder}/script", "#!/bin/sh\npwd\n")
         output = host.check(GAULEY, "run", "--", "./script", cwd=folder)
         assert output == f"{os.path.realpath(folder)}\n"
 
 
-def test_a_working_folder_that_was_removed_is_named():
+def test_a_working_directory_that_was_removed_is_named():
     result = host.run("sh", "-c", 'mkdir gone; cd gone; rmdir ../gone; "$0" run -- true', GAULEY)
-    assert_one_line(result, 125, "working folder has been removed")
+    assert_one_line(result, 125, "working directory has been removed")
 
 
 def test_as_many_shares_as_stated():

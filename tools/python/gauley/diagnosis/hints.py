@@ -116,7 +116,7 @@ def _missing_files(missed: list[str], files: HostFiles, options: Options) -> lis
     if len(paths) > FILES_MAX:
         lines.append(f"could not open {len(paths) - FILES_MAX} more that this machine has")
     if not files.root.exports and any(map(in_system_directory, paths)):
-        lines.append("--root / brings all of this machine's system folders")
+        lines.append("--root / brings all of this machine's system directories")
     return lines
 
 

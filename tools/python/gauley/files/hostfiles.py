@@ -31,7 +31,7 @@ def check_source(path: str) -> None:
     if _is_reserved(os.path.realpath(path)):
         raise Failure(f"{path} cannot be brought in, as the guest has its own; copy it first")
     if not os.path.isfile(path) and not os.path.isdir(path):
-        raise Failure(f"{path} is not a file or a folder; copy its contents to a file first")
+        raise Failure(f"{path} is not a file or a directory; copy its contents to a file first")
 
 
 def may_need_libraries(path: str) -> bool:
@@ -105,8 +105,8 @@ class HostFiles:
         """Let the guest write to a directory. Call this before any `add`."""
         directory = os.path.realpath(path)
         if not os.path.isdir(path):
-            advice = "share the folder that holds it" if os.path.exists(path) else "make it first"
-            raise Failure(f"--share takes a folder, and {path} is not one; {advice}")
+            advice = "share its directory" if os.path.exists(path) else "make it first"
+            raise Failure(f"--share takes a directory, and {path} is not one; {advice}")
         if (directory == "/" or os.path.abspath(path) in GUEST_DIRECTORIES
                 or _is_reserved(directory)):
             raise Failure(f"{path} cannot be shared, as the guest has its own; choose another")
@@ -115,7 +115,7 @@ class HostFiles:
             self._shares = [other for other in self._shares if not is_under(other, directory)]
             self._shares.append(directory)
         if len(self._shares) > SHARES_MAX:
-            raise Failure(f"there may be {SHARES_MAX} shares at most; share a folder above them")
+            raise Failure(f"there may be {SHARES_MAX} shares at most; share a directory above them")
 
     def add(self, path: str) -> None:
         """Add a file or a whole directory, and every symbolic link on the way to it."""
@@ -143,7 +143,7 @@ class HostFiles:
         elif missing := self.add_libraries(path):
             remedy = "install it" if self.arch == PC else "give the board's files with --root"
             raise Failure(f"{path} needs {missing[0]}, which is not on this machine; "
-                          f"{remedy}, or name its folder in LD_LIBRARY_PATH")
+                          f"{remedy}, or name its directory in LD_LIBRARY_PATH")
 
     def add_with_libraries(self, path: str) -> None:
         """Like `add`, but also add the libraries of any programs there. Skip missing ones."""

@@ -105,7 +105,8 @@ class TreeRoot(Root):
         super().__init__()
         if not os.path.isdir(directory):
             advice = "unpack or mount it first" if os.path.exists(directory) else "check the name"
-            raise Failure(f"--root takes /, none or a folder, and {directory} is not one; {advice}")
+            raise Failure(f"--root takes /, none or a directory, and {directory} is not one; "
+                          f"{advice}")
         self._directory = os.path.realpath(directory)
         self.hidden = hidden
         mounts = [Attachment("root", "", "/")]

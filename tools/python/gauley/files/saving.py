@@ -19,9 +19,9 @@ def check_writable(path: str, example: str) -> None:
     """Fail if `path` cannot be written, so that the user learns this before the run."""
     directory = os.path.dirname(path) or "."
     if os.path.isdir(path):
-        raise Failure(f"{path} is a folder; name a file, like {example}")
+        raise Failure(f"{path} is a directory; name a file, like {example}")
     if not os.path.isdir(directory):
-        raise Failure(f"cannot write {path}; make the folder {directory} first")
+        raise Failure(f"cannot write {path}; make the directory {directory} first")
     if not os.access(path if os.path.exists(path) else directory, os.W_OK):
         raise Failure(f"cannot write {path}; choose a place where you may")
 

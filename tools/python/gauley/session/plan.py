@@ -112,7 +112,7 @@ def _add_command(files: HostFiles, name: str) -> None:
     if _is_in_boot_image(name, files.arch):
         return
     if os.path.isdir(name):
-        raise Failure(f"{name} is a folder; name a program, and bring folders with --add")
+        raise Failure(f"{name} is a directory; name a program, and bring directories with --add")
     if os.path.exists(name) and not os.access(name, os.X_OK):
         raise Failure(f"{name} is not executable; make it so with `chmod +x`")
     files.add_program(name)
@@ -145,7 +145,7 @@ def _require_working_directory() -> None:
     try:
         os.getcwd()
     except FileNotFoundError:
-        raise Failure("the working folder has been removed; `cd` into one that exists") from None
+        raise Failure("the working directory has been removed; `cd` into one that exists") from None
 
 
 def plan(options: Options) -> Plan:

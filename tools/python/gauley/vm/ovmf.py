@@ -55,4 +55,4 @@ def find() -> Firmware:
         raise Failure(f"GAULEY_OVMF names {chosen}, which is only the code; "
                       "put its VARS file beside it")
     raise Failure(f"there is no OVMF at {chosen}; set GAULEY_OVMF to OVMF.fd, "
-                  "to OVMF_CODE.fd or to their folder")
+                  "to OVMF_CODE.fd or to their directory")
