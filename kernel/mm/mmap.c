@@ -182,10 +182,7 @@ SYSCALL(mremap, uintptr_t start, size_t old_bytes, size_t bytes, int flags)
 	if (bytes <= end - start)
 		return bytes < end - start && mm_unmap(active_mm, new_end, end) ? -ENOMEM
 										: (long)start;
-	/*
-	 * A display's mapping cannot grow, because only mmap checks it against the buffer's size.
-	 */
-	if (vma->backing.object && vma->backing.object->ops->mapped)
+	if (vma->backing.object && vma->backing.object->ops->dont_expand)
 		return -EFAULT;
 	if (could_never_fit(&vma->backing, bytes))
 		return -ENOMEM;

@@ -31,6 +31,9 @@ struct vm_object_ops {
 	 * called the extension. This is not called for MAP_FIXED, and must not sleep.
 	 */
 	size_t (*reach)(struct vm_object *object, size_t bytes);
+
+	/* mremap cannot lengthen a mapping, since it would skip the checks made for the first. */
+	bool dont_expand;
 };
 
 struct vm_object {

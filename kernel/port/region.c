@@ -120,6 +120,7 @@ struct port_region *port_region_create(const struct port_region_ops *ops, void *
 		.mapped = region_mapped,
 		.sync = region_sync,
 		.reach = region_reach,
+		.dont_expand = true,
 	};
 	static const struct port_region_ops no_ops;
 	struct port_region *region = kmalloc(sizeof(*region));

@@ -26,6 +26,9 @@ enum {
 	PAGES = HAS_COMPAT ? VECTORS_PAGE + 1 : CODE_PAGE + 1
 };
 
+_Static_assert(offsetof(struct vdso_data, budget) == 32 && sizeof(struct vdso_budget) == 40,
+	       "the 32-bit vDSO has these offsets in its instructions");
+
 /* Defined in image.S. */
 extern const struct elf64_ehdr vdso_image;
 /* Defined by an architecture that runs 32-bit programs. */
@@ -103,7 +106,7 @@ void vdso_update_clock(void)
 static void vdso_init(void)
 {
 	/* The first reference is never dropped, so no release method is needed. */
-	static const struct vm_object_ops ops = { .page = object_page };
+	static const struct vm_object_ops ops = { .page = object_page, .dont_expand = true };
 
 	vm_object_init(&object, &ops);
 	for (size_t i = 0; i < PAGES; i++) {

@@ -21,4 +21,5 @@ const char *vdso_vma_name(const struct vma *vma);
 /* Returns the address of the signal trampoline, for handlers that have no sa_restorer. */
 uintptr_t vdso_signal_return(void);
 
+/* Call this when the date at boot or the real clock's scale has changed. */
 void vdso_update_clock(void);

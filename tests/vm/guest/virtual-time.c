@@ -234,6 +234,14 @@ static void writing_to_the_vdso_gains_no_more_than_readings(void)
 	}
 }
 
+/* A longer mapping of the writable page would reach the data and code that all programs share. */
+static void the_vdso_cannot_grow(void)
+{
+	char *page = (char *)(vdso_spending() + 1) - PAGE_BYTES;
+
+	CHECK(mremap(page, PAGE_BYTES, 3 * PAGE_BYTES, MREMAP_MAYMOVE) == MAP_FAILED);
+}
+
 static const struct test_case cases[] = {
 	CASE(every_wait_counts_it),
 	CASE(work_takes_no_time),
@@ -247,6 +255,7 @@ static const struct test_case cases[] = {
 	CASE(a_thread_draws_and_ends),
 	CASE(readings_need_no_system_call),
 	CASE(writing_to_the_vdso_gains_no_more_than_readings),
+	CASE(the_vdso_cannot_grow),
 };
 
 int main(int argc, char **argv)

@@ -31,7 +31,8 @@ def vm():
                                   "readings_wait_again_once_the_busy_thread_is_gone",
                                   "signals_do_not_renew_a_readers_patience",
                                   "exec_renews_a_readers_patience",
-                                  "writing_to_the_vdso_gains_no_more_than_readings"])
+                                  "writing_to_the_vdso_gains_no_more_than_readings",
+                                  "the_vdso_cannot_grow"])
 @with_armhf
 def test_what_a_program_sees(vm, case):
     vm.check(["virtual-time", case])
