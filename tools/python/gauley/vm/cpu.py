@@ -1,4 +1,4 @@
-"""QEMU's -cpu option. On riscv64 it turns on T-Head's extensions, which ArtInChip's SDK uses."""
+"""QEMU's -cpu option, with the extensions that are turned on or off for each architecture."""
 
 import functools
 import re
@@ -9,8 +9,10 @@ from ..config import Config
 
 RISCV = ARCHITECTURES["riscv64"]
 # The kernel hides these from programs, but QEMU would spend time on them at every system call.
+# With KVM, QEMU's CPU has no property `sme`.
 UNUSED_ON_ARM64 = ",pmu=off,sve=off,sme=off"
 FIRST_QEMU_WITH_THEAD = 8
+# ArtInChip's SDK uses these.
 THEAD_EXTENSIONS = ("ba", "bb", "bs", "cmo", "condmov", "fmemidx", "mac", "memidx", "mempair",
                     "sync")
 
@@ -27,7 +29,7 @@ def has_thead_extensions() -> bool:
 
 
 def cpu_option(config: Config) -> str:
-    if config.arch == "arm64" and config.cpu == "max":
+    if config.arch == "arm64" and config.cpu == "max" and config.accel == "tcg":
         return config.cpu + UNUSED_ON_ARM64
     if config.cpu != RISCV.cpu or not has_thead_extensions():
         return config.cpu
