@@ -1,6 +1,37 @@
 /*
- * /proc/failures: a line for each thing that went wrong, with tabs between its fields. Each kind
- * of line has a buffer of its own, so that a search through many paths does not push out a crash.
+ * /proc/failures: a line for each thing that went wrong, with tabs between its fields.
+ *
+ * signal PID NAME SIGNAL CODE ADDRESS PC OFFSET FILE
+ *	A process died of a signal that dumps core on Linux. CODE is the si_code. It is above 0 for
+ *	a fault, whose si_addr is ADDRESS. FILE is the file that is mapped at PC, if any, and OFFSET
+ *	is the instruction's offset in it. If a handler catches a fault and raises the signal again,
+ *	the line describes the original fault.
+ * instruction PID TEXT
+ *	The instruction, in hexadecimal, that caused the SIGILL in the next line.
+ * memory PID NAME KIB
+ *	A process was killed because memory ran out.
+ * listing ERRNO PATH
+ *	A host directory could not be listed.
+ * tie NAME
+ *	The virtual clock fell back on real time because this process was busy.
+ * call NAME, ioctl REQUEST DEVICE, socket FAMILY
+ *	Gauley lacks this system call, ioctl or socket family. A system call without a name is given
+ *	by its number. Ioctls that only ask whether the device is a terminal are left out.
+ * unreachable ADDRESS PORT
+ *	A TCP connection left the loopback. ADDRESS is IPv6, or IPv4 mapped to it, in 32 hex digits.
+ * refused PORT
+ *	Nothing listened on this TCP port.
+ * console NAME
+ *	A process sent a KD or VT ioctl to a standard stream that is a pipe.
+ * device PATH
+ *	open, stat, access, chdir or execve did not find this path under /dev or /sys.
+ * path PATH
+ *	The same for any other path, except those in /proc and /run/udev.
+ *
+ * A path is absolute, but may contain . and .. components. Control characters become '?'.
+ *
+ * Related lines share a buffer, so that a search through many paths does not push out a crash. When
+ * a buffer is full, its older half is dropped. A line that repeats a recent one is left out.
  *
  * /proc/crash_count counts the `signal`, `memory` and `listing` lines, and is cheaper to poll.
  */

@@ -1,7 +1,15 @@
 /*
- * /dev/clock, through which the launcher controls the virtual clock. A write sets how far the clock
- * may run, poll waits until it is there, and a read gives the figures that tell whether the guest
- * is idle. The real clock can only be read.
+ * /dev/clock, through which the launcher controls the virtual clock.
+ *
+ * A write sets how far the clock may run, in nanoseconds since boot, or "never" for no limit. A
+ * time in the past, such as 0, holds the clock. With "idle " before the number, the clock also
+ * stops once all threads sleep and none is reading it. From its first write on, a process runs
+ * ahead of all others, and its readings do not advance the clock.
+ *
+ * poll gives POLLIN once the clock has reached that limit and all threads sleep.
+ *
+ * A read gives one line: now_ns= is the time, idle_ns= is how much of it the guest was idle, and
+ * next_ns= is the next deadline. The real clock can be read too, but a write to it gives EPERM.
  */
 #include "kernel/fs/file.h"
 #include "kernel/fs/poll.h"
