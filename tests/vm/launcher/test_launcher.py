@@ -283,7 +283,7 @@ def test_sweep_goes_on_after_a_hang():
     ("run -- ./text", 125, ["chmod +x"]),
     ("run -- ./", 125, ["--add"]),
     ("run --expect nothing.png", 125, ["nothing.png", "--screenshot"]),
-    ("run --expect text", 125, ["text", "picture"]),
+    ("run --expect text", 125, ["text", "an image"]),
     ("run --expect ok.png --screenshot ./ok.png", 125, ["overwrite"]),
     ("run --screenshot no/a.png", 125, ["make the directory no"]),
     ("run --screenshot /dev/full fbctl card", 125, ["/dev/full", "No space"]),

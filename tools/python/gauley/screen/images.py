@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..errors import BadOption, Failure
 from ..files.saving import replacing
@@ -12,7 +12,7 @@ from ..vm.machine import Screen
 try:
     from PIL import Image as Image, ImageChops as ImageChops
 except ImportError:
-    raise Failure("pictures need Pillow; install it with `sudo apt install python3-pil`") from None
+    raise Failure("images need Pillow; install it with `sudo apt install python3-pil`") from None
 
 Box = tuple[int, int, int, int]     # left, top, right and bottom, as Pillow has them
 KINDS = {".bmp": "BMP", ".jpg": "JPEG", ".jpeg": "JPEG", ".ppm": "PPM"}
@@ -47,19 +47,25 @@ def as_rgb(image: Image.Image) -> Image.Image:
     return image.convert("RGB")
 
 
-def load(path: str, advice: str) -> Image.Image:
+def as_rgba(image: Image.Image) -> Image.Image:
+    """Transparency may come from an alpha channel, a palette or one chosen colour."""
+    return (as_rgb(image) if image.mode.startswith("I") else image).convert("RGBA")
+
+
+def load(path: str, advice: str,
+         convert: Callable[[Image.Image], Image.Image] = as_rgb) -> Image.Image:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")     # about metadata, which does not count here
             warnings.simplefilter("error", Image.DecompressionBombWarning)
             with Image.open(path) as image:
-                return as_rgb(image)
+                return convert(image)
     except (Image.DecompressionBombWarning, Image.DecompressionBombError):
         raise Failure(f"{path} is larger than any screen; {advice}") from None
     except FileNotFoundError:
         raise Failure(f"{path} does not exist; {advice}") from None
     except (OSError, SyntaxError, ValueError):
-        raise Failure(f"{path} cannot be read as a picture; {advice}") from None
+        raise Failure(f"{path} cannot be read as an image; {advice}") from None
 
 
 def blot(image: Image.Image, areas: Sequence[Area]) -> Image.Image:

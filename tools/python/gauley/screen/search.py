@@ -35,11 +35,12 @@ def _unlike(image: Image.Image, colour: tuple[int, int, int], tolerance: int) ->
     return _any_colour(image.point(table))
 
 
-def _last_wrong_pixel(part: Image.Image, image: Image.Image,
+def _last_wrong_pixel(part: Image.Image, image: Image.Image, opaque: Image.Image,
                       tolerance: int) -> tuple[int, int] | None:
     """The last one rules out the most of the positions that are yet to come."""
     table = ([0] * (tolerance + 1) + [255] * (255 - tolerance)) * 3
-    index = _any_colour(ImageChops.difference(part, image).point(table)).tobytes().rfind(255)
+    wrong = _any_colour(ImageChops.difference(part, image).point(table))
+    index = ImageChops.darker(wrong, opaque).tobytes().rfind(255)
     return None if index < 0 else (index % image.width, index // image.width)
 
 
@@ -52,23 +53,31 @@ def _remaining(possible: Image.Image) -> Iterator[tuple[int, int]]:
             yield x, y
 
 
+def opaque_pixels(image: Image.Image) -> Image.Image:
+    """A mask of the pixels whose colour does not depend on what is behind them."""
+    return image.convert("RGBA").getchannel("A").point([0] * 255 + [255])
+
+
 def positions(screen: Image.Image, image: Image.Image, tolerance: int) -> Iterator[tuple[int, int]]:
-    """The top left corner of each place where no colour differs by more than the tolerance."""
+    """The top left corner of each place where no opaque pixel differs beyond the tolerance."""
     width, height = image.size
     if width > screen.width or height > screen.height:
         return
     possible = Image.new("L", (screen.width - width + 1, screen.height - height + 1), POSSIBLE)
-    turned = image.rotate(180)
+    image, opaque = image.convert("RGB"), opaque_pixels(image)
+    turned, turned_opaque = image.rotate(180), opaque.rotate(180)
     screen_unlike = functools.lru_cache(MASKS_KEPT)(functools.partial(_unlike, screen))
     owed_pixels = 0     # the work to do nearby, before the next pass over the screen
     for x, y in _remaining(possible):
-        wrong = _last_wrong_pixel(screen.crop((x, y, x + width, y + height)), image, tolerance)
+        part = screen.crop((x, y, x + width, y + height))
+        wrong = _last_wrong_pixel(part, image, opaque, tolerance)
         if not wrong:
             yield x, y
             continue
         screen_x, screen_y = x + wrong[0], y + wrong[1]
+        unlike = _unlike(turned, screen.getpixel((screen_x, screen_y)), tolerance)
         possible.paste(0, (screen_x - width + 1, screen_y - height + 1),
-                       _unlike(turned, screen.getpixel((screen_x, screen_y)), tolerance))
+                       ImageChops.darker(unlike, turned_opaque))
         owed_pixels -= 2 * width * height + OVERHEAD_PIXELS
         if owed_pixels < 0:
             possible.paste(0, (-wrong[0], -wrong[1]),

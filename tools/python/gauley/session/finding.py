@@ -15,16 +15,21 @@ from .session import Session
 from .settling import IDLE_STILL_NS
 
 PLACES_NAMED = 5
+HOW_TO_MAKE = "make it with ui.screenshot(path, area=(x, y, w, h))"
 
 
 def load_sought(image: object) -> tuple[Image.Image, str]:
     """The image that `find` was given as a path or a Pillow image, and its name for messages."""
     if isinstance(image, (str, os.PathLike)):
-        path = context.locate(os.fspath(image))
-        return images.load(path, "make it with ui.screenshot(path, area=(x, y, w, h))"), path
-    if not isinstance(image, Image.Image) or not image.width or not image.height:
+        name = context.locate(os.fspath(image))
+        sought = images.load(name, HOW_TO_MAKE, images.as_rgba)
+    elif isinstance(image, Image.Image) and image.width and image.height:
+        name, sought = "the %dx%d image" % image.size, images.as_rgba(image.copy())
+    else:
         raise BadOption("find needs the path of an image, or a Pillow image that is not empty")
-    return images.as_rgb(image.copy()), "the %dx%d image" % image.size
+    if not search.opaque_pixels(sought).getbbox():
+        raise BadOption(f"{name} has no opaque pixel, so it would match anywhere; {HOW_TO_MAKE}")
+    return sought, name
 
 
 def _centre(place: Area) -> tuple[int, int]:
@@ -107,8 +112,8 @@ class Finding(ScreenWait):
                      else f"more than {PLACES_NAMED} times")
             return (f"{name} is {where} {times}, at {' and '.join(centres)}; choose one with "
                     "area=, or use an image that shows more of its surroundings")
-        room = (self._searched or screen).size
-        if self._image.width > room[0] or self._image.height > room[1]:
+        size = (self._searched or screen).size
+        if self._image.width > size[0] or self._image.height > size[1]:
             return (f"{name} was never seen {where}: "
-                    + "it is %dx%d, which does not fit in %dx%d" % (*self._image.size, *room))
+                    + "it is %dx%d, which does not fit in %dx%d" % (*self._image.size, *size))
         return f"{name} was never seen {where}"
