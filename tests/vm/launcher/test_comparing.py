@@ -52,11 +52,15 @@ def test_an_area_is_recorded_settled_on_and_compared_alone():
     ("--mode 64x64 --area 60,0,5,5 --screenshot a.png", 2, "beyond the 64x64 screen"),
     ("--area 1,2,3", 2, "write it like"),
     ("--area 8,8,8,8 --ignore 0,0,16,16", 2, "covers all"),
+    ("--area 8,8,64,64 --ignore 0,0,40,99 --ignore 40,0,40,99 --expect red.png", 2, "covers all"),
+    ("--max-pixels 4096 --expect red.png", 2, "only 4096 pixels of red.png"),
+    ("--mode 64x64 --area 70,0,5,5", 2, "beyond the 64x64 screen"),
     ("--area 0,0,8,8 --expect red.png", 125, "red.png is 64x64"),
     ("--max-pixels -1", 2, "whole number")])
 def test_a_bad_area_or_count_gets_one_line(options, status, words):
     golden("red")
-    assert_one_line(gauley("run", *options.split(), "--", "fbctl", "card"), status, words)
+    result = gauley("run", "--settle", *options.split(), "--", "sh", "-c", "fbctl card; sleep 999")
+    assert_one_line(result, status, words)
 
 
 def test_max_pixels_counts_those_beyond_the_tolerance():
@@ -71,8 +75,11 @@ def test_max_pixels_counts_those_beyond_the_tolerance():
             ui.expect("wrong.png", max_pixels=2)
         with pytest.raises(AssertionError, match="3 pixels differ"):
             ui.expect("wrong.png", max_pixels=0)
-        with pytest.raises(AssertionError, match="the picture 160x119"):
-            ui.expect("short.png", max_pixels=100_000)
+        with pytest.raises(AssertionError, match="the image 160x119"):
+            ui.expect("short.png", max_pixels=1000)
+        Image.new("RGB", (2, 2), "red").save("dot.png")
+        with pytest.raises(package.BadOption, match="--max-pixels 3 would let any screen pass"):
+            ui.expect("dot.png", area=(8, 8, 2, 2), ignore=(9, 9, 5, 5))
 
 
 def test_one_area_that_has_settled_does_not_vouch_for_another(monkeypatch):
@@ -117,6 +124,21 @@ def test_find_gives_the_centre_or_says_why_not():
             ui.find(7)
 
 
+def test_find_compares_only_opaque_pixels():
+    """Under its transparent pixels, an icon has colours that are never shown."""
+    icon = Image.new("RGBA", (5, 3), (255, 0, 255, 0))
+    icon.paste(MARK.convert("RGBA"), (1, 1))
+    icon.save("alpha.png")
+    icon.quantize().save("palette.png")
+    icon.convert("RGB").save("key.png", transparency=(255, 0, 255))
+    icon.putpixel((0, 0), (0, 255, 0, 254))
+    with shell(f"{PAINT}; {mark(20, 30)}") as ui:
+        for image in (icon, "alpha.png", "palette.png", "key.png", MARK.convert("P")):
+            assert ui.find(image) == (20, 30)
+        with pytest.raises(package.BadOption, match="no opaque pixel"):
+            ui.find(MARK.convert("LA").point([*range(256), *[0] * 256]))
+
+
 @pytest.mark.parametrize("options", [{}, {"ignore": (0, 40, 160, 20)}, {"area": (0, 0, 8, 8)}])
 def test_find_waits_for_the_end_of_an_animation(options):
     frames = "; ".join(f"{PAINT}; {mark(x, 50)}; usleep 200000" for x in range(10, 101, 10))
@@ -150,8 +172,11 @@ def test_the_search_agrees_with_trying_every_position(seed):
         part = screen[y:y + chance.randint(1, 9), x:x + chance.randint(1, 9)].copy()
         part[0, 0, chance.randrange(3)] += chance.choice([0, 0, 2])
         windows = np.lib.stride_tricks.sliding_window_view(screen.astype(int), part.shape)
-        matches = np.argwhere((abs(windows - part) <= tolerance).all(axis=(2, 3, 4, 5)))
-        assert list(positions(Image.fromarray(screen), Image.fromarray(part), tolerance)) == [
+        is_clear = pixels.random((*part.shape[:2], 1)) < chance.choice([0, 0.3])
+        is_alike = (abs(windows - part) <= tolerance) | is_clear
+        matches = np.argwhere(is_alike.all(axis=(2, 3, 4, 5)))
+        image = Image.fromarray(np.uint8(np.dstack([part + 9 * is_clear, 255 - is_clear])))
+        assert list(positions(Image.fromarray(screen), image, tolerance)) == [
             (x, y) for y, x in matches]
 
 

@@ -4,39 +4,27 @@ With xdist, each worker is configured as the controller is.
 """
 
 import os
+import re
 from collections.abc import Generator
+from pathlib import Path
 from typing import Any
 
 import pytest
 
 from . import context
 
+# The files that can configure pytest. Those named for it need no section.
+CONFIGURATION_FILES = ("pytest.toml", ".pytest.toml", "pytest.ini", ".pytest.ini",
+                       "pyproject.toml", "tox.ini", "setup.cfg")
+PYTEST_SECTION = re.compile(rb"^\[(tool[.:])?pytest[].]", re.MULTILINE)
 
-class UpdatePlugin:
-    """Lists the golden images that were recorded. Test reports carry them from xdist's workers."""
 
-    def __init__(self, config: Any) -> None:
-        from .screen.golden import Golden
-        Golden.updating = True
-        config.add_cleanup(lambda: setattr(Golden, "updating", False))
-        self._unsent = Golden.updates
-        self._lines: list[str] = []
-
-    @pytest.hookimpl(hookwrapper=True)
-    def pytest_runtest_makereport(self) -> Generator[None, Any, None]:
-        (yield).get_result().gauley_updates = self._unsent.copy()
-        self._unsent.clear()
-
-    def pytest_runtest_logreport(self, report: Any) -> None:
-        self._lines += getattr(report, "gauley_updates", ())
-
-    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        lines = sorted([*self._lines, *self._unsent])
-        count = {0: "no golden image", 1: "1 golden image"}.get(len(lines),
-                                                                f"{len(lines)} golden images")
-        terminalreporter.write_sep("=", f"--gauley-update made or changed {count}")
-        for line in lines:
-            terminalreporter.write_line(line)
+def _configuration_file(directory: Path) -> Path | None:
+    for parent in (directory, *directory.parents):
+        for file in filter(os.path.isfile, (parent / name for name in CONFIGURATION_FILES)):
+            if "pytest" in file.name or PYTEST_SECTION.search(file.read_bytes()):
+                return file
+    return None
 
 
 def pytest_addoption(parser: Any) -> None:
@@ -47,8 +35,27 @@ def pytest_addoption(parser: Any) -> None:
                     help="write DIR/index.html, with each test's steps, screens and differences")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_load_initial_conftests(early_config: Any, args: list[str]) -> None:
+    """pytest chooses its configuration before it knows this plug-in's options.
+
+    It then takes the DIR of `--gauley-report DIR` for a test path, if that exists.
+    """
+    options = early_config.known_args_namespace
+    report = options.gauley_report
+    if "--gauley-report" not in args or options.inifilename or not os.path.exists(report or ""):
+        return
+    paths = [os.path.abspath(test.partition("::")[0]) for test in options.file_or_dir]
+    paths = [*filter(os.path.exists, paths)] or [os.getcwd()]
+    file = _configuration_file(Path(os.path.commonpath(paths)))
+    if file and file != early_config.inipath:
+        raise pytest.UsageError(f"pytest has taken {report} for a test path, and so has not read "
+                                f"{file}; write --gauley-report={report}")
+
+
 def pytest_configure(config: Any) -> None:
     if config.getoption("gauley_update"):
+        from .report.updates import UpdatePlugin
         config.pluginmanager.register(UpdatePlugin(config))
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Union
 
 from .. import context
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from PIL.Image import Image
 
 Pixels = Union[str, Sequence[int]]      # "400,0,80,20" or (400, 0, 80, 20)
+PREVIEW_S = 10      # to wait for the screen that a report shows in place of a missing golden image
 
 
 class ScreenMethods(UiBase):
@@ -39,13 +41,11 @@ class ScreenMethods(UiBase):
                timeout: float | None = TIMEOUT_S) -> None:
         """Wait until the screen has settled. TimedOut names the area that keeps changing."""
         __tracebackhide__ = True    # noqa: F841
-        from ..screen import images
         options = self._options_with(ignore=ignore, area=area)
         with self._waiting(timeout):
             self._settle(options.ignore)
             self._settled_area = options.area
-            if options.area:    # one that is off the screen would always count as settled
-                images.cut(self._session.view.look(), options.area)
+            self._session.view.check_area(options.area)
             if unread := self._session.script.take_failure():
                 raise CheckFailed(unread, may_be_hung=True)
 
@@ -76,7 +76,12 @@ class ScreenMethods(UiBase):
         expected = Golden(context.locate(os.fspath(golden)), options)
         try:
             expected.load()
+        except BadOption:
+            raise
         except Failure as failure:
+            if options.trace and settle and not self._moment_is_chosen:
+                with suppress(Failure), self._waiting(PREVIEW_S):
+                    self._settle(options.ignore)
             raise CheckFailed(str(failure)) from None
         session.waits_for_children = True
         moment_is_chosen = self._moment_is_chosen and self._settled_area in (None, options.area)
@@ -92,7 +97,8 @@ class ScreenMethods(UiBase):
              ignore: Pixels | Sequence[Pixels] = (), area: Pixels | None = None) -> tuple[int, int]:
         """Wait until the settled screen shows that image exactly once, and return its centre.
 
-        `area` limits the search and the settling. With `settle=False`, any frame is enough.
+        Only its opaque pixels count. `area` limits the search and the settling. With
+        `settle=False`, any frame is enough.
         """
         __tracebackhide__ = True    # noqa: F841
         from ..session.finding import Finding, load_sought

@@ -1,11 +1,13 @@
 """Compare the screen with a golden image. Only runs that need Pillow import this."""
 
+import hashlib
 import itertools
 import os
 from contextlib import suppress
+from typing import NamedTuple
 
 from .. import context
-from ..errors import Failure
+from ..errors import BadOption, Failure
 from ..files.saving import check_writable
 from ..options.table import Options
 from ..options.types import Area
@@ -29,9 +31,25 @@ def _without_margin(screen: Image.Image, size: tuple[int, int]) -> Image.Image:
     return screen.crop((0, 0, *size))
 
 
+def _sendable(text: str) -> str:
+    """xdist can send only valid Unicode."""
+    return text.encode(errors="backslashreplace").decode()
+
+
+class Use(NamedTuple):
+    """A golden image that a test has recorded, or has found to match, under --gauley-update."""
+
+    golden: str
+    test: str
+    change: str     # a line about it, or "" if the image was left alone
+    ignored: str
+    digest: str     # of the pixels that the test then had in it, without the ignored ones
+    is_exact: bool  # the test allows no difference in those
+
+
 class Golden:
     updating = False    # pytest's --gauley-update sets this
-    updates: list[str] = []     # a line for each image that was then made or changed
+    uses: list[Use] = []    # while updating, until the pytest plug-in takes them
 
     def __init__(self, path: str, options: Options, screenshot: str | None = None) -> None:
         """The options give the area to compare, those to ignore, and how much may differ.
@@ -52,17 +70,31 @@ class Golden:
             self._image = images.load(self.path, HOW_TO_MAKE)
             self._check_size()
         except Failure:
-            if Golden.updating:
-                return
-            if trace := self._options.trace:
-                trace.note_golden(self.path, self._options.area)
-            raise
+            if not Golden.updating:
+                if trace := self._options.trace:
+                    trace.note_golden(self.path, self._options.area)
+                raise
+        self._check_that_it_can_fail()
 
     def _check_size(self) -> None:
         area, (width, height) = self._options.area, self._image.size
         if area and (area.width, area.height) != (width, height):
             raise Failure(f"{self.path} is {width}x{height}, which is not the size of the area "
                           f"{area}; {HOW_TO_MAKE}")
+
+    def _check_that_it_can_fail(self) -> None:
+        """A count that was chosen for the whole screen may exceed the pixels of a small area."""
+        area, allowed = self._options.area, self._options.max_pixels
+        size = (area.width, area.height) if area else self._image.size
+        if not (area or allowed) or not size[0]:
+            return
+        compared = images.blot(Image.new("L", size, 255), self._ignored_parts()).histogram()[255]
+        if not compared:
+            raise BadOption(f"--ignore covers all of {self.path}, so any screen would pass; "
+                            "ignore less")
+        if compared <= allowed:
+            raise BadOption(f"--max-pixels {allowed} would let any screen pass, as only {compared} "
+                            f"pixels of {self.path} are compared; allow fewer")
 
     def accept(self, screen: Image.Image) -> None:
         """After a pass, record the screen if asked to, and remove an old failure's images."""
@@ -77,20 +109,29 @@ class Golden:
 
     def _update(self, screen: Image.Image) -> None:
         """An image that still matches is left alone, so that a commit shows only real changes."""
-        if self.matches(screen):
-            return
+        change = "" if self.matches(screen) else self._record(screen)
+        options, ignored = self._options, self._ignored_parts()
+        digest = hashlib.sha256(images.blot(self._image, ignored).tobytes()).hexdigest()
+        Golden.uses.append(Use(
+            _sendable(context.shorten(self.path)), _sendable(context.test_name or "pytest"), change,
+            str(ignored), f"{self._image.size} {digest}",
+            is_exact=not options.tolerance and not options.max_pixels))
+
+    def _record(self, screen: Image.Image) -> str:
+        """Returns a line that says what has changed."""
         with suppress(OSError):     # writing then says what is wrong
             os.makedirs(os.path.dirname(self.path), exist_ok=True)
         options = self._options
         image = images.cut(screen, options.area)
         difference = self._compare(screen) if self._image.width else None
         images.save(image, self.path)
-        # xdist can send only valid Unicode.
-        name = context.shorten(self.path).encode(errors="backslashreplace").decode()
-        Golden.updates.append(f"changed  {name}: {self._measure(difference, 'the old one')}"
-                              if difference else f"new      {name}")
         if options.trace:
             options.trace.note_golden(self.path, options.area, difference, recorded=image)
+        name = _sendable(context.shorten(self.path))
+        change = (f"changed  {name}: {self._measure(difference, 'the old one')}" if difference
+                  else f"new      {name}")
+        self._image = image
+        return change
 
     def _compare(self, screen: Image.Image) -> Difference:
         options, size = self._options, self._image.size
@@ -98,9 +139,13 @@ class Golden:
             screen = images.cut(screen, options.area)
         elif size == options.size_asked():
             screen = _without_margin(screen, size)
+        return Difference(self._image, screen, options.tolerance, self._ignored_parts())
+
+    def _ignored_parts(self) -> list[Area]:
+        """In the golden image's own coordinates."""
         x, y = self._origin()
-        ignore = [Area(area.x - x, area.y - y, area.width, area.height) for area in self.ignore]
-        return Difference(self._image, screen, options.tolerance, ignore)
+        return [area._replace(x=area.x - x, y=area.y - y)
+                for area in self._options.ignore_as_given()]
 
     def _origin(self) -> tuple[int, int]:
         """Where on the screen the golden image belongs."""
@@ -119,8 +164,8 @@ class Golden:
         count, allowed = difference.count, self._options.max_pixels
         problem = f"{count} {'pixel differs' if count == 1 else 'pixels differ'} from {name}"
         if difference.actual.size != self._image.size:
-            return problem + " (the screen is %dx%d, the picture %dx%d)" % (*difference.actual.size,
-                                                                            *self._image.size)
+            return problem + " (the screen is %dx%d, the image %dx%d)" % (*difference.actual.size,
+                                                                          *self._image.size)
         if allowed:
             problem += f" (--max-pixels allows {allowed})"
         (x, y), bounds, largest = self._origin(), difference.bounds(), difference.largest()

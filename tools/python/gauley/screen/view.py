@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ..errors import Failure
 from ..options.checks import display_number, displays
 from ..options.table import Options
-from ..options.types import DEFAULT_FORMAT
+from ..options.types import DEFAULT_FORMAT, Area
 from ..vm.clock import Clock, Until
 from ..vm.machine import Machine
 
@@ -100,6 +100,12 @@ class View:
             self.stats()
             self._last = updates, self.glance()
         return self._last[1]
+
+    def check_area(self, area: Area | None) -> None:
+        """Call this after settling, as an area that is off the screen always counts as settled."""
+        if area:
+            from .images import cut
+            cut(self.follow(), area)
 
     def stop_programs(self) -> None:
         """Stop all programs, so that a look shows no system call half done."""

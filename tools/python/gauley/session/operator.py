@@ -41,7 +41,8 @@ def operate(session: Session) -> None:
         return
     if options.settle or options.after is None:
         from .settling import settle
-        settle(session, span, options.ignore)
+        if settle(session, span, options.ignore):
+            session.view.check_area(options.area)
         return
     try:
         span.wait_out()
