@@ -19,7 +19,8 @@ from launching import assert_one_line, gauley, picture, start
 
 pytestmark = pytest.mark.usefixtures("folder")
 in_chromium = pytest.mark.packages(*browser.PACKAGES)
-HOSTILE = "</script></pre><img src=x onerror=alert(1)>$name &amp;"
+HOSTILE = "</script></pre><img src=x onerror=alert(1)>$name  &amp;"
+STEP_NAMES = r'<code class="name">([\w.]+)\('
 
 SUITE = f"""
 import gauley, pytest
@@ -294,6 +295,47 @@ def test_an_update_lists_its_changes_and_shows_old_beside_new(chromium):
     assert update()[0].startswith("no golden image")
 
 
+SHARING = """
+import os, pytest
+from acting import act
+
+@pytest.mark.parametrize("colour", os.environ["COLOURS"].split())
+def test_it(colour):
+    act(f"{colour} deadlock", settle=True, expect="red.png",
+        tolerance=os.environ["TOLERANCE"]).close()
+"""
+
+
+@pytest.mark.parametrize("colours, tolerance, workers, status, lines", [
+    ("red green", 0, 0, 1, ["changed", "conflict"]),
+    ("blue green", 0, 2, 1, ["changed", "conflict"]),
+    ("red green", 1, 0, 0, ["changed", "conflict"]),
+    ("green green", 0, 0, 0, ["changed"])])
+def test_an_update_notices_two_screens_in_one_golden_image(monkeypatch, colours, tolerance, workers,
+                                                           status, lines):
+    golden("red")
+    Path("test_it.py").write_text(SHARING)
+    monkeypatch.setenv("COLOURS", colours)
+    monkeypatch.setenv("TOLERANCE", str(tolerance))
+    result = run_pytest("--gauley-update", f"-n{workers}")
+    output = result.stdout.decode().partition("made or changed 1 golden image")[2]
+    assert sorted(set(re.findall(r"(\w+) +red.png: ", output))) == lines
+    assert result.returncode == status
+    assert ("test_it.py::test_it[green]" in output) == ("conflict" in lines)
+
+
+def test_pytest_does_not_lose_its_configuration_to_the_reports_directory():
+    os.makedirs("project/inside")
+    os.mkdir("outside")
+    Path("project/pytest.ini").write_text("[pytest]\npython_functions = check")
+    Path("project/test_it.py").write_text("def check(): pass")
+    result = run_pytest("--gauley-report", "../outside", cwd="project")
+    assert result.returncode == 4 and b"write --gauley-report=../outside" in result.stderr
+    for options in ("--gauley-report=../outside", "--gauley-report inside",
+                    "--gauley-report ../outside test_it.py"):
+        assert run_pytest(*options.split(), cwd="project").returncode == 0
+
+
 def test_a_rerun_replaces_only_the_reports_own_files():
     script = "open red release print=7 green deadlock"
     result = run(script, f"--tap 5,6 --expect {golden('blue')} --report out")
@@ -337,11 +379,42 @@ def test_every_call_is_a_step_and_takes_no_virtual_time():
 
     line = f"{ACTOR} open fill=255 serve & cat /dev/ttymxc1 & while usleep 37000; do :; done"
     assert times(report="out") == times()
-    steps = re.findall(r'<code class="name">([\w.]+)\(', Path("out/index.html").read_text())
+    steps = re.findall(STEP_NAMES, Path("out/index.html").read_text())
     assert steps == ["start", "swipe", "write", "serial", "serial.write", "screenshot", "find",
                      "tap", "wait", "run", "close"]
     assert len(images_in("out")) <= 3
     assert "The image to find" in Path("out/index.html").read_text()
+
+
+def test_working_with_programs_is_shown_step_by_step():
+    line = "read word; echo got $word; cat"
+    with start("sh", "-c", line, clock="virtual", report="out") as ui:
+        ui.send("this\n")
+        assert ui.wait_for(r"got (\w+)")[1] == "this"
+        mock = ui.spawn(["tr", "a-z", "A-Z"])
+        mock.send("mocked")
+        assert mock.finish() == 0
+    html = Path("out/index.html").read_text()
+    assert re.findall(STEP_NAMES, html) == ["start", "send", "wait_for", "spawn", "spawn.send",
+                                            "spawn.finish", "close"]
+    assert "got this\n" in html and "MOCKED" in html
+
+
+def test_a_missing_golden_image_shows_the_screen_that_would_be_recorded():
+    with pytest.raises(AssertionError), act("sleep=1000 green deadlock", report="out") as ui:
+        ui.expect("new.png")
+    assert "green" in map(colour_of, images_in("out"))
+
+
+def test_a_difference_that_the_test_wants_is_not_offered_for_acceptance():
+    golden("red")
+    Path("test_it.py").write_text("import pytest, acting\n"
+                                  "def test_it():\n"
+                                  "    with acting.act('blue deadlock') as ui:\n"
+                                  "        pytest.raises(AssertionError, ui.expect, 'red.png')")
+    assert run_pytest("--gauley-report=out").returncode == 0
+    html = Path("out/index.html").read_text()
+    assert "4,096 pixels differ" in html and "cp out/" not in html
 
 
 def test_the_machines_of_one_process_share_a_report():

@@ -1,5 +1,6 @@
 """A `Ui` that records every call of a public method as a step of the report."""
 
+import enum
 import functools
 import inspect
 import os
@@ -22,8 +23,10 @@ class Abbreviator(reprlib.Repr):
     def repr_instance(self, value: object, level: int) -> str:
         if isinstance(value, os.PathLike):
             return self.repr1(os.fspath(value), level)
+        if isinstance(value, enum.Enum):    # such as a signal
+            return value.name
         if hasattr(value, "getpixel"):
-            return "<a %dx%d image>" % getattr(value, "size")
+            return "<%dx%d image>" % getattr(value, "size")
         return super().repr_instance(value, level)
 
 

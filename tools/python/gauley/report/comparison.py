@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Iterator
 
 from .markup import Markup, counted, fill, join
-from .records import Comparison, Entry, Picture
+from .records import Comparison, Entry, StoredImage
 
 
 def _operand(path: str) -> str:
@@ -13,13 +13,15 @@ def _operand(path: str) -> str:
 
 
 def _advice(entry: Entry, comparison: Comparison, report: str) -> Iterator[Markup]:
-    def copying(picture: Picture, purpose: str) -> Markup:
-        paths = os.path.join(report, picture.path), comparison.golden
+    def copying(image: StoredImage, purpose: str) -> Markup:
+        paths = os.path.join(report, image.path), comparison.golden
         return fill("command", purpose=purpose, command=shlex.join(["cp", *map(_operand, paths)]))
 
     if comparison.was_recorded:
         if comparison.expected:
             yield copying(comparison.expected.result(), "If this change is a bug, undo it:")
+        return
+    if not entry.problems:      # the test has caught the failure, so it wants them to differ
         return
     if comparison.doubt:
         yield fill("warning", text=f"This screen is not fit to be accepted, as {comparison.doubt}.")
@@ -57,18 +59,18 @@ def _facts(comparison: Comparison) -> Iterator[str]:
 def _viewer(comparison: Comparison) -> Markup:
     labels = ("Old", "New") if comparison.was_recorded else ("Expected", "Actual")
     futures = (comparison.expected, comparison.actual, comparison.difference)
-    pictures = {kind: (label, future.result()) for kind, label, future in zip(
+    images = {kind: (label, future.result()) for kind, label, future in zip(
         ("expected", "actual", "difference"), (*labels, "Difference"), futures) if future}
-    if not pictures:
+    if not images:
         return Markup()
-    size = {"width": max(picture.width for _, picture in pictures.values()),
-            "height": max(picture.height for _, picture in pictures.values())}
+    size = {"width": max(image.width for _, image in images.values()),
+            "height": max(image.height for _, image in images.values())}
     outlines = join(fill("outline", **region._asdict()) for region in comparison.regions)
 
     def each(template: str) -> Markup:
-        return join(fill(template, **size, kind=kind, label=label, path=picture.path,
-                         own_width=picture.width, own_height=picture.height, outlines=outlines)
-                    for kind, (label, picture) in pictures.items())
+        return join(fill(template, **size, kind=kind, label=label, path=image.path,
+                         own_width=image.width, own_height=image.height, outlines=outlines)
+                    for kind, (label, image) in images.items())
 
     overview = fill("overview", **size, panes=each("pane"))
     if not comparison.difference:

@@ -19,7 +19,7 @@ from ..screen.images import Image
 from ..streams import say
 from . import page
 from .markup import STATIC
-from .records import Entry, Picture
+from .records import Entry, StoredImage
 
 INDEX, FILES = "index.html", "gauley-files"
 ASSETS = ("report.css", "report.js", "comparison.css", "comparison.js")
@@ -44,7 +44,7 @@ class Directory:
         self._has_complained = False
         # Images are encoded in the background, so that the test's timing stays as it is.
         self._encoder = ThreadPoolExecutor(1)
-        self._room = threading.Semaphore(WAITING_IMAGES_MAX)
+        self._queue_slots = threading.Semaphore(WAITING_IMAGES_MAX)
         try:
             self._check_index()
             (self._root / FILES).mkdir(parents=True, exist_ok=True)
@@ -99,28 +99,28 @@ class Directory:
                 self._has_complained = True
                 say(f"the report is incomplete: {error}")
 
-    def _store_image(self, image: Image.Image) -> Picture:
-        stem = f"{FILES}/{_name_for(repr(image.size).encode() + image.tobytes())}"
+    def _store_image(self, image: Image.Image) -> StoredImage:
+        stem = f"{FILES}/{_name_for(repr((image.mode, image.size)).encode() + image.tobytes())}"
         is_large = max(image.size) > LARGEST_OWN_THUMBNAIL_PIXELS
-        picture = Picture(f"{stem}.png", f"{stem}{'.small' * is_large}.png", *image.size)
+        stored = StoredImage(f"{stem}.png", f"{stem}{'.small' * is_large}.png", *image.size)
         with self._trying():
-            if not (self._root / picture.path).exists():
-                versions = {picture.path: image}
+            if not (self._root / stored.path).exists():
+                versions = {stored.path: image}
                 if is_large:
-                    versions[picture.thumbnail] = image.reduce(max(image.size) // THUMBNAIL_PIXELS)
+                    versions[stored.thumbnail] = image.reduce(max(image.size) // THUMBNAIL_PIXELS)
                 for name, version in versions.items():
                     with replacing(str(self._root / name)) as file:
                         version.save(file, "PNG")
-        return picture
+        return stored
 
-    def add_image(self, image: Image.Image) -> "Future[Picture]":
-        self._room.acquire()
+    def add_image(self, image: Image.Image) -> "Future[StoredImage]":
+        self._queue_slots.acquire()
         try:
             future = self._encoder.submit(self._store_image, image.copy())
         except RuntimeError:    # Python is exiting, and runs no more threads
             future = Future()
             future.set_result(self._store_image(image))
-        future.add_done_callback(lambda _: self._room.release())
+        future.add_done_callback(lambda _: self._queue_slots.release())
         return future
 
     def add_text(self, text: str) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..config import VERSION
 from .comparison import render_comparison
 from .markup import Markup, counted, fill, join, printable
-from .records import Entry, Output, Picture, Step
+from .records import Entry, Output, Step, StoredImage
 
 if TYPE_CHECKING:
     from .directory import Directory
@@ -39,32 +39,32 @@ def _duration(seconds: float | None) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
 
 
-def _markers(step: Step, picture: Picture) -> Markup:
+def _markers(step: Step, image: StoredImage) -> Markup:
     """A ring where a finger came down, and a line to where it was lifted; or what `find` found."""
     if step.places:
-        return fill("places", width=picture.width, height=picture.height,
+        return fill("places", width=image.width, height=image.height,
                     outlines=join(fill("outline", **place._asdict()) for place in step.places))
     if not step.points:
         return Markup()
     (x, y), (end_x, end_y) = step.points[0], step.points[-1]
-    return fill("markers", width=picture.width, height=picture.height, x=x, y=y, end_x=end_x,
-                end_y=end_y, radius=f"{MARKER_SHARE * max(picture.width, picture.height):.1f}")
+    return fill("markers", width=image.width, height=image.height, x=x, y=y, end_x=end_x,
+                end_y=end_y, radius=f"{MARKER_SHARE * max(image.width, image.height):.1f}")
 
 
 def _screen(step: Step, is_thumbnail: bool) -> Markup:
     if not step.screen:
         return Markup() if is_thumbnail else fill("remark", text="There was no screen to look at.")
-    picture = step.screen.result()
-    screen = fill("screen", path=picture.thumbnail if is_thumbnail else picture.path,
-                  width=picture.width, height=picture.height, markers=_markers(step, picture),
+    image = step.screen.result()
+    screen = fill("screen", path=image.thumbnail if is_thumbnail else image.path,
+                  width=image.width, height=image.height, markers=_markers(step, image),
                   description="" if is_thumbnail else f"The screen at {step.title}")
     if is_thumbnail:
         return screen
     places = " to ".join("%d,%d" % point for point in step.points)
     caption = ("The screen as the input arrived" if step.is_input else
                "The screen at the failure" if step.error else "The screen after this step")
-    return fill("step-screen", screen=screen, path=picture.path, width=picture.width,
-                height=picture.height, caption=caption + (places and f", marked at {places}"))
+    return fill("step-screen", screen=screen, path=image.path, width=image.width,
+                height=image.height, caption=caption + (places and f", marked at {places}"))
 
 
 class EntryPage:

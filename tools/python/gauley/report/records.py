@@ -11,7 +11,7 @@ from ..options.types import Area
 OUTPUT_MOST_BYTES = 8 << 20
 
 
-class Picture(NamedTuple):
+class StoredImage(NamedTuple):
     """An image in the report's directory. Both paths are relative to that."""
 
     path: str
@@ -31,9 +31,9 @@ class Comparison:
 
     golden: str
     was_recorded: bool
-    expected: "Future[Picture] | None" = None       # None if the golden image was missing
-    actual: "Future[Picture] | None" = None
-    difference: "Future[Picture] | None" = None
+    expected: "Future[StoredImage] | None" = None       # None if the golden image was missing
+    actual: "Future[StoredImage] | None" = None
+    difference: "Future[StoredImage] | None" = None
     pixel_count: int = 0
     largest_levels: int = 0
     regions: Sequence[Area] = ()                    # in the images' own coordinates
@@ -45,10 +45,10 @@ class Comparison:
 class Step:
     title: str
     sources: Sequence[Source] = ()                  # from the innermost caller outwards
-    screen: "Future[Picture] | None" = None
+    screen: "Future[StoredImage] | None" = None
     is_input: bool = False                          # the screen is then from just before it
     points: Sequence[tuple[int, int]] = ()
-    sought: "Future[Picture] | None" = None         # by `find`
+    sought: "Future[StoredImage] | None" = None         # by `find`
     places: Sequence[Area] = ()                     # where that was found
     seconds: float | None = None
     result: str = ""

@@ -17,7 +17,7 @@ from ..screen.difference import Difference
 from ..screen.images import Image
 from ..vm.console import Sink
 from .journal import Journal, describe, sources_of
-from .records import Comparison, Entry, Output, Picture, Problem, Step
+from .records import Comparison, Entry, Output, Problem, Step, StoredImage
 
 if TYPE_CHECKING:
     from ..session.ending import Outcome
@@ -45,7 +45,7 @@ class Trace:
         self._step: Step | None = None          # that is under way
         self._takes_input = False
         self._comparisons: list[Comparison] = []    # for the next step that ends
-        self._last_screen: "Future[Picture] | None" = None
+        self._last_screen: "Future[StoredImage] | None" = None
         context.traces.append(self)
 
     @property
@@ -56,7 +56,7 @@ class Trace:
         self._last_entry = entry
         return entry
 
-    def _look(self) -> "Future[Picture] | None":
+    def _look(self) -> "Future[StoredImage] | None":
         if not (session := self._session):
             return self._last_screen
         for look in (session.view.look, session.view.glance):

@@ -128,7 +128,7 @@ class Magnifier {
     for (const button of this.element.querySelectorAll("button[data-view]")) {
       button.setAttribute("aria-pressed", button.dataset.view === view);
     }
-    this.refit();   // side by side, there is only half the room
+    this.refit();   // side by side, there is only half the width
   }
 
   refit() {
