@@ -40,6 +40,7 @@ static int fake_show(void *context, struct text *text)
 static int fake_open(struct file *file)
 {
 	file->source = &source;
+	file->replaces = true;
 	file->seen = file->inode->version - 1;
 	return 0;
 }
@@ -60,8 +61,6 @@ static ssize_t fake_write(struct file *file, const void __user *from, size_t byt
 
 	if (written <= 0)
 		return written;
-	if (!offset)
-		shmem_resize(file->inode->shmem, (size_t)written);
 	file->inode->version++;
 	poll_wake(&source, POLLERR);
 	return written;

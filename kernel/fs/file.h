@@ -81,6 +81,7 @@ struct file {
 	/* Only kernel/fs changes the rest. */
 	struct inode *inode;
 	uint64_t position;
+	bool replaces; /* a write at offset 0 replaces the contents of this regular file */
 	size_t references;
 	size_t in_flight;    /* how many references are queued in sockets (SCM_RIGHTS) */
 	struct list watches; /* the epoll watches on it, which hold no reference */

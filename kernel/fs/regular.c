@@ -2,6 +2,7 @@
 #include "kernel/fs/9p/v9fs.h"
 #include "kernel/fs/context.h"
 #include "kernel/fs/path.h"
+#include "kernel/fs/regular_abi.h"
 #include "kernel/lib/errno.h"
 #include "kernel/mm/shmem.h"
 #include "kernel/mm/user.h"
@@ -47,8 +48,11 @@ static ssize_t regular_write(struct file *file, const void __user *from, size_t 
 {
 	ssize_t written = shmem_write(file->inode->shmem, from, bytes, offset);
 
-	if (written > 0)
-		inode_mark_modified(file->inode);
+	if (written <= 0)
+		return written;
+	inode_mark_modified(file->inode);
+	if (file->replaces && !offset)
+		return shmem_resize(file->inode->shmem, (size_t)written) ?: written;
 	return written;
 }
 
@@ -61,6 +65,10 @@ static long regular_ioctl(struct file *file, uint32_t cmd, void __user *argument
 {
 	int bytes = (int)(regular_size(file) - file->position);
 
+	if (cmd == FILE_REPLACE_ON_WRITE) {
+		file->replaces = true;
+		return 0;
+	}
 	return cmd == FIONREAD ? copy_to_user(argument, &bytes, sizeof(bytes)) : -ENOTTY;
 }
 

@@ -11,11 +11,13 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "kernel/fs/regular_abi.h"
 #include "kernel/lib/base.h"
 #include "tools/agent/port.h"
 
@@ -134,11 +136,14 @@ static int overwrite(const struct place *place, const char *name, int flags, mod
 	off_t bytes = lseek(staged, 0, SEEK_END);
 	void *data = bytes > 0 ? mmap(NULL, bytes, PROT_READ, MAP_SHARED, staged, 0) : NULL;
 	int fd = openat(place->dir, name, O_WRONLY | O_NONBLOCK | flags, mode);
-	int error = fd < 0 || bytes < 0 || data == MAP_FAILED ? -errno : write_all(fd, data, bytes);
+	int error = fd < 0 || bytes < 0 || data == MAP_FAILED ? -errno : 0;
 
-	/* An attribute takes its length from the write, unless that is empty. */
-	if (!error && (!bytes || !holds_attributes(place->dir)))
-		ftruncate(fd, bytes);
+	if (!error) {
+		ioctl(fd, FILE_REPLACE_ON_WRITE); /* an attribute does so unasked */
+		error = write_all(fd, data, bytes);
+	}
+	if (!error && !bytes)
+		ftruncate(fd, 0);
 	if (bytes > 0 && data != MAP_FAILED)
 		munmap(data, bytes);
 	close(fd);

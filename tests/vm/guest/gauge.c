@@ -7,6 +7,7 @@
  *   poll    whenever poll() reports a change, as for a GPIO
  *   late    the same, but it draws only a second after it has read the file
  *   whole   all the time, and it fails unless the file is one letter, repeated as often as its code
+ *   digits  every millisecond, and it fails unless the file is a digit N repeated N times, or is 0
  */
 #include <fcntl.h>
 #include <poll.h>
@@ -51,12 +52,26 @@ static char check_whole(const char *path)
 	return letter;
 }
 
+/* A sleeper that wakes preempts the writer, so this comes between its system calls. */
+static void check_digits(int fd)
+{
+	for (char text[16] = "1"; text[0] != '0'; usleep(1000)) {
+		ssize_t count = CHECK_OK(pread(fd, text, sizeof(text), 0));
+
+		CHECK(text[0] == '0' || count == text[0] - '0');
+	}
+}
+
 int main(int argc, char **argv)
 {
 	CHECK_EQ(argc, 3);
 	if (!strcmp(argv[1], "whole")) {
 		while (check_whole(argv[2]) != '.')
 			continue;
+		return 0;
+	}
+	if (!strcmp(argv[1], "digits")) {
+		check_digits(CHECK_OK(open(argv[2], O_RDONLY)));
 		return 0;
 	}
 	for (int fd = CHECK_OK(open(argv[2], O_RDONLY));;) {

@@ -175,6 +175,15 @@ def test_a_program_never_sees_half_a_write(path):
         assert ui.finish() == 0
 
 
+def test_a_shorter_value_never_has_the_end_of_the_old_one():
+    make_files({"out/level": "1"})
+    path = os.path.abspath("out/level")
+    with start(GAUGE, "digits", path, share="out", device="none") as ui:
+        for value in ["55555", "1"] * 50 + ["0"]:
+            ui.write(path, value)
+        assert ui.finish() == 0
+
+
 @on_both_clocks
 @pytest.mark.parametrize("how, path", [("reopen", "/run/sensor"), ("reread", SENSOR),
                                        ("poll", SENSOR)])
