@@ -21,6 +21,11 @@ static bool same_address(const struct endpoint *first, const struct endpoint *se
 	return !memcmp(first->address, second->address, sizeof(first->address));
 }
 
+bool endpoints_are_equal(const struct endpoint *first, const struct endpoint *second)
+{
+	return same_address(first, second) && first->port == second->port;
+}
+
 bool endpoint_is_ipv4(const struct endpoint *endpoint)
 {
 	return !memcmp(endpoint->address, any_ipv4.address, IPV4_OFFSET);
@@ -106,9 +111,13 @@ void inet_name(const struct socket *socket, const struct endpoint *endpoint,
 	}
 }
 
+/* A connection that was reset keeps its port only if bind asked for that one. */
 static bool has_port(const struct socket *socket, int protocol, uint16_t port)
 {
-	return socket->inet.local.port == port && socket->protocol == protocol;
+	const struct inet_sock *inet = &socket->inet;
+
+	return (socket->state == RESET ? inet->bound.port : inet->local.port) == port &&
+	       socket->protocol == protocol;
 }
 
 static bool both_have(const struct socket *first, const struct socket *second, unsigned option)
@@ -214,8 +223,7 @@ static int match(const struct socket *socket, const struct endpoint *source,
 	if (socket->type == SOCK_STREAM && socket->state != LISTENING)
 		return 0;
 	if (socket->state == CONNECTED)
-		return same_address(&inet->remote, source) && inet->remote.port == source->port ? 4
-												: 0;
+		return endpoints_are_equal(&inet->remote, source) ? 4 : 0;
 	if (!is_wildcard(&inet->local))
 		return 3;
 	return socket->family == AF_INET ? 2 : 1;

@@ -9,7 +9,7 @@
 #define IP_PKTINFO 8
 #define IPV6_RECVPKTINFO 49
 #define IPV6_V6ONLY 26
-#define INET_OPTION_COUNT 32
+#define INET_OPTION_COUNT 36
 
 struct socket;
 struct socket_name;
@@ -40,6 +40,7 @@ struct tcp_info {
 /* inet.c. Functions that return an int return 0 or a negative errno. */
 void inet_init(struct socket *socket);
 int inet_bind(struct socket *socket, struct socket_name *name);
+bool endpoints_are_equal(const struct endpoint *first, const struct endpoint *second);
 bool endpoint_is_ipv4(const struct endpoint *endpoint);
 bool endpoint_is_loopback(const struct endpoint *endpoint);
 

@@ -1,4 +1,4 @@
-/* The SIOCGIF ioctls, which any socket answers. The interface cannot be changed. */
+/* The SIOCGIF and SIOCSIF ioctls, which any socket answers. The interface cannot be changed. */
 #include "kernel/socket/loopback.h"
 
 #include "kernel/lib/errno.h"
@@ -9,18 +9,20 @@
 #define SIOCGIFNAME 0x8910
 #define SIOCGIFCONF 0x8912
 #define SIOCGIFFLAGS 0x8913
+#define SIOCSIFFLAGS 0x8914
 #define SIOCGIFADDR 0x8915
+#define SIOCSIFADDR 0x8916
 #define SIOCGIFDSTADDR 0x8917
 #define SIOCGIFBRDADDR 0x8919
 #define SIOCGIFNETMASK 0x891b
+#define SIOCSIFNETMASK 0x891c
 #define SIOCGIFMETRIC 0x891d
 #define SIOCGIFMTU 0x8921
 #define SIOCGIFHWADDR 0x8927
 #define SIOCGIFINDEX 0x8933
 #define SIOCGIFTXQLEN 0x8942
 
-/* All of a 32-bit program's struct ifreq. A 64-bit one has 8 more bytes, which are not used here.
- */
+/* All of a 32-bit program's struct ifreq. A 64-bit one has 8 more bytes, which are unused. */
 struct ifreq {
 	char ifr_name[IFNAMSIZ];
 	union ifreq_value {
@@ -83,9 +85,22 @@ static int list_interfaces(void __user *argument)
 	return struct_to_user(argument, &list, ifconf_layout());
 }
 
+/* A start-up script may set what is set already, as in `ifconfig lo 127.0.0.1 up`. */
+static int check_unchanged(const struct answer *current, const union ifreq_value *wanted)
+{
+	if (current->cmd == SIOCGIFFLAGS)
+		return wanted->number & IFF_UP ? 0 : -EPERM;
+	return memcmp(wanted->address.sin_addr, current->value.address.sin_addr,
+		      sizeof(wanted->address.sin_addr))
+		       ? -EPERM
+		       : 0;
+}
+
 int loopback_ioctl(uint32_t cmd, void __user *argument)
 {
-	const struct answer *answer = answer_to(cmd);
+	/* The number of each of these follows that of the ioctl that gets the same value. */
+	bool sets = cmd == SIOCSIFFLAGS || cmd == SIOCSIFADDR || cmd == SIOCSIFNETMASK;
+	const struct answer *answer = answer_to(sets ? cmd - 1 : cmd);
 	struct ifreq request;
 
 	if (cmd == SIOCGIFCONF)
@@ -97,6 +112,8 @@ int loopback_ioctl(uint32_t cmd, void __user *argument)
 	if (cmd == SIOCGIFNAME ? request.value.number != LOOPBACK_INDEX
 			       : strcmp(request.ifr_name, LOOPBACK_NAME) != 0)
 		return -ENODEV;
+	if (sets)
+		return check_unchanged(answer, &request.value);
 	request = (struct ifreq){ LOOPBACK_NAME, answer->value };
 	return copy_to_user(argument, &request, sizeof(request));
 }

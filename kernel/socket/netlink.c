@@ -55,8 +55,7 @@ struct ifaddrmsg {
 	uint32_t ifa_index;
 };
 
-/* A struct rtattr with its data. The members of the structures below are aligned as netlink asks.
- */
+/* A struct rtattr with its data, aligned as netlink asks. */
 #define ATTRIBUTE(bytes)                      \
 	struct {                              \
 		_Alignas(4) uint16_t rta_len; \

@@ -76,6 +76,18 @@ bool queue_is_writable(struct socket *socket)
 	return holds_less_than(socket, WRITABLE_BYTES);
 }
 
+size_t queue_readable_bytes(const struct socket *socket)
+{
+	size_t bytes = 0;
+
+	list_for_each(message, &socket->messages, struct message, link) {
+		bytes += message->end - message->start;
+		if (socket->type == SOCK_DGRAM)
+			break;
+	}
+	return bytes;
+}
+
 void queue_add(struct socket *socket, struct message *message)
 {
 	list_append(&socket->messages, &message->link);

@@ -144,6 +144,17 @@ static bool lacks_connection(const struct socket *socket)
 	       (socket->state == UNCONNECTED || socket->state == LISTENING);
 }
 
+/* Only TCP lets MSG_PEEK wait for all. If the wait fails, the peek gives what there is. */
+static void wait_to_peek_all(struct socket *socket, const struct socket_io *io,
+			     uint64_t deadline_ns)
+{
+	int error = 0;
+
+	while (!error && !lacks_connection(socket) && !socket->read_shut &&
+	       queue_has_space(socket) && queue_readable_bytes(socket) < io->data->left_bytes)
+		error = socket_wait(socket, &socket->source.waiters, io->flags, deadline_ns);
+}
+
 ssize_t socket_receive(struct socket *socket, struct socket_io *io)
 {
 	uint64_t deadline_ns = deadline_after(socket->receive_timeout_ns);
@@ -153,6 +164,8 @@ ssize_t socket_receive(struct socket *socket, struct socket_io *io)
 		return -EOPNOTSUPP;
 	if (io->flags & MSG_ERRQUEUE && socket->family != AF_UNIX)
 		return -EAGAIN;
+	if (io->flags & MSG_PEEK && io->flags & MSG_WAITALL && socket->ops == &tcp_ops)
+		wait_to_peek_all(socket, io, deadline_ns);
 	for (bool finished = false; !finished && result >= 0; done += MAX(result, 0)) {
 		if (socket->type == SOCK_DGRAM && socket->error)
 			result = socket_take_error(socket);

@@ -161,18 +161,6 @@ static unsigned socket_poll(struct file *file)
 	return events;
 }
 
-static int readable_bytes(const struct socket *socket)
-{
-	uint32_t bytes = 0;
-
-	list_for_each(message, &socket->messages, struct message, link) {
-		bytes += message->end - message->start;
-		if (socket->type == SOCK_DGRAM)
-			break;
-	}
-	return (int)bytes;
-}
-
 static long socket_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 {
 	const struct socket *socket = file->context;
@@ -184,7 +172,7 @@ static long socket_ioctl(struct file *file, uint32_t cmd, void __user *argument)
 	if (cmd == FIONREAD && socket->state == LISTENING)
 		return -EINVAL;
 	if (cmd == FIONREAD)
-		bytes = readable_bytes(socket);
+		bytes = (int)queue_readable_bytes(socket);
 	return copy_to_user(argument, &bytes, sizeof(bytes));
 }
 

@@ -96,31 +96,26 @@ struct socket_io {
 	unsigned result_flags;
 };
 
-/* What differs between protocols. Methods that return a number return a negative errno on failure.
- */
+/* What differs between protocols. A method that fails returns a negative errno. */
 struct socket_ops {
 	int (*bind)(struct socket *socket, struct socket_name *name);
 	int (*connect)(struct socket *socket, struct socket_name *name);
 	int (*shutdown)(struct socket *socket, bool reading, bool writing);
 	ssize_t (*send)(struct socket *socket, struct socket_io *io);
 
-	/* Gives the socket's own address, or its last peer's even with -ENOTCONN. `name` is zeroed.
-	 */
+	/* Fills the zeroed `name`. It gives the last peer's address even with -ENOTCONN. */
 	int (*get_name)(const struct socket *socket, bool of_peer, struct socket_name *name);
 
-	/* Optional. Completes the address and control messages of a message that is being received.
-	 */
+	/* Optional. Completes the address and control messages for a receive. */
 	void (*describe)(const struct socket *socket, struct socket_io *io);
 
-	/* The rest are only for protocols with connections. This checks that the socket may listen.
-	 */
+	/* The rest are for protocols with connections. This checks that the socket may listen. */
 	int (*listen)(struct socket *socket);
 
 	/* A listener has closed, or its accept queue has gained space. */
 	void (*listener_changed)(void);
 
-	/* Finds the socket whose queue gets the next message, for socket_send_stream() and others.
-	 */
+	/* Finds the socket whose queue gets the next message, for the functions in send.c. */
 	int (*find_target)(struct socket *socket, const struct socket_name *name,
 			   struct socket **target);
 
@@ -190,6 +185,7 @@ size_t message_page_capacity(const struct socket_name *name);
 void message_free(struct message *message);
 bool queue_has_space(struct socket *socket);
 bool queue_is_writable(struct socket *socket);
+size_t queue_readable_bytes(const struct socket *socket);
 void queue_add(struct socket *socket, struct message *message);
 void queue_remove_first(struct socket *socket);
 void queue_clear(struct socket *socket);

@@ -59,8 +59,7 @@ static void tcp_peer_closed(struct socket *socket, const struct socket *closed)
 		finish(socket);
 }
 
-/* A client of "localhost" may try ::1 before it finds its server on 127.0.0.1. That is no failure.
- */
+/* It is no failure if a client of "localhost" tries ::1 before its server on 127.0.0.1. */
 static void note_refusal(uint16_t port)
 {
 	list_for_each(socket, &sockets, struct socket, link)
@@ -94,6 +93,7 @@ static void try_to_connect(struct socket *socket)
 	struct socket *incoming = socket->peer;
 
 	incoming->inet = listener->inet;
+	incoming->inet.bound.port = 0;
 	incoming->inet.local = inet->remote;
 	incoming->inet.remote = inet->local;
 	incoming->linger = listener->linger;
@@ -110,9 +110,13 @@ static void tcp_listener_changed(void)
 			try_to_connect(socket);
 }
 
-/* Aborts whatever the socket is doing, after which it can connect or listen again. */
+/* Aborts whatever the socket is doing, after which it can connect or listen again. May sleep. */
 static void disconnect(struct socket *socket)
 {
+	mutex_lock(&socket->reading);
+	queue_clear(socket);
+	mutex_unlock(&socket->reading);
+
 	bool was_listening = socket->state == LISTENING;
 
 	if (socket->peer) {
@@ -152,6 +156,7 @@ static int start_connecting(struct socket *socket, const struct socket_name *nam
 	socket->inet.local = source;
 	socket->inet.remote = destination;
 	socket->inet.connect_is_pending = true;
+	socket->error = 0;
 	socket->state = CONNECTING;
 	try_to_connect(socket);
 	return 0;
@@ -227,10 +232,13 @@ static ssize_t tcp_send(struct socket *socket, struct socket_io *io)
 
 	if (result)
 		return result;
-	/* The first write after the peer has closed succeeds, and is answered with a reset. */
-	if (tcp_state(socket) == TCP_CLOSE_WAIT && !socket->peer) {
-		if (io->data->left_bytes)
-			reset(socket);
+	/* The first write after the peer has shut both directions succeeds, and causes a reset. */
+	if (tcp_state(socket) == TCP_CLOSE_WAIT && (!socket->peer || socket->peer->read_shut)) {
+		if (!io->data->left_bytes)
+			return 0;
+		if (socket->peer)
+			reset(socket->peer);
+		reset(socket);
 		return (ssize_t)io->data->left_bytes;
 	}
 	result = socket_send_stream(socket, io);

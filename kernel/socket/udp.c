@@ -71,7 +71,7 @@ static void deliver(struct socket *socket, const struct route *route, struct mes
 	}
 	message_free(message);
 	if (!target && socket->state == CONNECTED &&
-	    !memcmp(&route->destination, &socket->inet.remote, sizeof(route->destination))) {
+	    endpoints_are_equal(&route->destination, &socket->inet.remote)) {
 		socket->error = -ECONNREFUSED;
 		poll_wake(&socket->source, POLLERR);
 	}

@@ -28,6 +28,24 @@ static void lo_is_the_only_interface(void)
 	CHECK(list && !strcmp(list[0].if_name, "lo") && !list[1].if_name);
 }
 
+/* A board's start-up script runs `ifconfig lo 127.0.0.1 up`. */
+static void lo_can_be_set_only_to_what_it_is(void)
+{
+	int fd = socket_for("127.0.0.1", SOCK_DGRAM);
+	struct ifreq request = { .ifr_name = "lo", .ifr_flags = IFF_UP };
+	struct sockaddr_in *address = (void *)&request.ifr_addr;
+
+	CHECK_OK(ioctl(fd, SIOCSIFFLAGS, &request));
+	request.ifr_flags = IFF_LOOPBACK;
+	CHECK_ERRNO(ioctl(fd, SIOCSIFFLAGS, &request), EPERM);
+	*address = inet_name("127.0.0.1", 0).address.in;
+	CHECK_OK(ioctl(fd, SIOCSIFADDR, &request));
+	CHECK_ERRNO(ioctl(fd, SIOCSIFNETMASK, &request), EPERM);
+	*address = inet_name("255.0.0.0", 0).address.in;
+	CHECK_OK(ioctl(fd, SIOCSIFNETMASK, &request));
+	CHECK_ERRNO(ioctl(fd, SIOCSIFADDR, &request), EPERM);
+}
+
 static void localhost_resolves(void)
 {
 	static const struct {
@@ -61,6 +79,7 @@ static void ephemeral_ports_come_in_order_and_skip_taken_ones(void)
 static const struct test_case cases[] = {
 	CASE(other_addresses_are_unreachable),
 	CASE(lo_is_the_only_interface),
+	CASE(lo_can_be_set_only_to_what_it_is),
 	CASE(localhost_resolves),
 	CASE(ephemeral_ports_come_in_order_and_skip_taken_ones),
 };

@@ -174,6 +174,62 @@ static void each_direction_ends_by_itself(void)
 	say(pair.far, "still");
 }
 
+static void data_for_a_socket_that_is_shut_down_resets(void)
+{
+	pair = tcp_pair();
+	CHECK_OK(shutdown(pair.far, SHUT_RDWR));
+	hear(pair.near, "");
+	say(pair.near, "lost");
+	await(pair.near, POLLERR);
+	CHECK_ERRNO(send(pair.near, "x", 1, MSG_NOSIGNAL), EPIPE);
+	CHECK_ERRNO(read(pair.far, buffer, 9), ECONNRESET);
+}
+
+static void send_the_rest(void)
+{
+	pause_briefly();
+	say(pair.near, "cd");
+}
+
+static void a_peek_can_wait_for_all(void)
+{
+	pair = tcp_pair();
+	say(pair.near, "ab");
+	await(pair.far, POLLIN);
+	CHECK_EQ(recv(pair.far, buffer, 4, MSG_PEEK | MSG_WAITALL | MSG_DONTWAIT), 2);
+
+	pid_t child = spawn(send_the_rest);
+
+	CHECK_EQ(recv(pair.far, buffer, 4, MSG_PEEK | MSG_WAITALL), 4);
+	CHECK_EQ(outcome(child), 0);
+	close(pair.near);
+	CHECK_EQ(recv(pair.far, buffer, 9, MSG_PEEK | MSG_WAITALL), 4);
+}
+
+static void nothing_is_left_of_an_aborted_connection(void)
+{
+	int listener = listening_at(HOME, 1);
+
+	pair = tcp_pair();
+	say(pair.far, "old");
+	say(pair.near, "unread");
+	await(pair.far, POLLIN);
+	close(pair.far);
+	await(pair.near, POLLERR);
+	CHECK_OK(connect(pair.near, &(struct sockaddr){ .sa_family = AF_UNSPEC }, 16));
+	CHECK_OK(connect_to(pair.near, HOME, port_of(listener)));
+	CHECK_EQ(events_now(pair.near), POLLOUT);
+
+	int far = CHECK_OK(accept(listener, NULL, NULL));
+
+	close(listener);
+	say(far, "unread");
+	await(pair.near, POLLIN);
+	close(pair.near);
+	await(far, POLLERR);
+	CHECK_OK(bind_to(socket_for(HOME, SOCK_STREAM), HOME, port_of(far)));
+}
+
 static void write_to_near(void)
 {
 	say(pair.near, "x");
@@ -285,11 +341,15 @@ static void options_are_checked_kept_and_inherited(void)
 		{ IPPROTO_TCP, TCP_SYNCNT, 2, 2, 128 },
 		{ IPPROTO_TCP, TCP_USER_TIMEOUT, 9000, 9000, -1 },
 		{ IPPROTO_TCP, TCP_NOTSENT_LOWAT, 4096, 4096, 0 },
+		{ IPPROTO_TCP, TCP_LINGER2, 5, 5, 0 },
+		{ IPPROTO_TCP, TCP_WINDOW_CLAMP, 8192, 8192, 0 },
 		{ IPPROTO_IP, IP_TOS, 16, 16, 0 },
 		{ IPPROTO_IP, IP_TTL, 9, 9, 256 },
 		{ IPPROTO_IP, IP_MTU_DISCOVER, 2, 2, 9 },
 		{ IPPROTO_IPV6, IPV6_UNICAST_HOPS, 7, 7, -2 },
 		{ IPPROTO_IPV6, IPV6_TCLASS, 32, 32, 256 },
+		{ IPPROTO_IPV6, IPV6_RECVTCLASS, 1, 1, 0 },
+		{ IPPROTO_IPV6, IPV6_DONTFRAG, 1, 1, 0 },
 		{ SOL_SOCKET, SO_KEEPALIVE, 2, 1, 0 },
 	};
 	int listener = listening_at("::1", 1);
@@ -353,6 +413,9 @@ static const struct test_case cases[] = {
 	CASE(a_full_backlog_delays_a_connection),
 	CASE(data_arrives_whole_and_in_order),
 	CASE(each_direction_ends_by_itself),
+	CASE(data_for_a_socket_that_is_shut_down_resets),
+	CASE(a_peek_can_wait_for_all),
+	CASE(nothing_is_left_of_an_aborted_connection),
 	CASE(the_second_write_after_a_close_fails),
 	CASE(an_abrupt_close_resets),
 	CASE(a_port_has_one_listener),

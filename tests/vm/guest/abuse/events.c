@@ -161,7 +161,7 @@ long some_event_argument(char kind)
 	case 'i':
 		return some_small_numbers();
 	case 'q': /* a socket option */
-		return below(40);
+		return one_in(4) ? below(70) : below(40);
 	case 'Y': /* its level */
 		return ONE_OF(SOL_SOCKET, SOL_SOCKET, IPPROTO_IP, IPPROTO_IPV6, IPPROTO_TCP);
 	case 'Q':
