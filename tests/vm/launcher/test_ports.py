@@ -157,6 +157,19 @@ def test_what_a_test_pushes_arrives_before_its_next_call(clock, capfd):
     assert MAY_NOT_REPEAT not in capfd.readouterr().err
 
 
+def test_what_a_test_pushes_arrives_before_wait_for_moves_the_clock(capfd):
+    connections = queue.Queue()
+    line = "exec 3<> /dev/tcp/localhost/80; echo 'colour?' >&3; cat <&3 & sleep 1000"
+    with pushing(connections) as port, start("bash", "-c", line, clock="virtual",
+                                             reverse=(80, port)) as ui:
+        ui.wait(1)
+        before_ms = guest_ms(ui)
+        connections.get().sendall(b"news")
+        ui.wait_for(b"news")
+        assert guest_ms(ui) - before_ms < 100
+    assert MAY_NOT_REPEAT not in capfd.readouterr().err
+
+
 @on_both_clocks
 def test_expect_keeps_waiting_while_a_server_can_wake_the_program(clock, capfd):
     with answering(GREEN, 2.5, BLUE) as port, show(port, clock) as ui:
@@ -247,6 +260,18 @@ def test_a_server_that_is_not_listening_is_named():
     assert f"nothing listens on this machine's 127.0.0.1:{port}" in str(failure.value)
 
 
+def test_connections_that_wait_at_the_limit_are_explained():
+    def greet(connection):
+        connection.sendall(b"\n")
+        receive(connection)
+
+    line = "for i in $(seq 129); do exec {fd}<> /dev/tcp/127.0.0.1/80; read <&$fd; echo $i; done"
+    with serving(greet) as port, start("bash", "-c", line, reverse=(80, port)) as ui:
+        ui.wait_for("128", timeout=TIMEOUT_S)
+        with pytest.raises(package.TimedOut, match="128 connections through --reverse are open"):
+            ui.wait_for("129", timeout=0.1)
+
+
 def test_a_guest_port_without_a_server_is_named_and_its_host_port_is_freed(capfd):
     with start(forward="0:80") as ui:
         port = ui.port(80)
@@ -286,6 +311,8 @@ def test_a_bad_port_gets_one_line(options, words):
 
 @pytest.mark.parametrize("value, pairs", [
     (80, [(80, 80)]), ([80, 81], [(80, 80), (81, 81)]), ((80, 81), [(80, 81)]),
+    ((80, "81"), [(80, 81)]), ({80: "tcp:81"}, [(80, 81)]),
+    (("80:81", "82:83"), [(80, 81), (82, 83)]), ((80, 81, 82), [(80, 80), (81, 81), (82, 82)]),
     ({80: 81, 82: 83}, [(80, 81), (82, 83)]), (["80:81", (82, 83)], [(80, 81), (82, 83)])])
 def test_python_values_name_ports(value, pairs):
     from gauley.options.keywords import options_of

@@ -8,12 +8,12 @@ from .types import PortPair
 
 PORT_MAX = 65535
 PORTS_MAX = 32      # for each of the two options
+PORT = r"\s*(?:tcp:)?([0-9]{1,9})\s*"
 
 
 def _numbers(text: str, example: str) -> tuple[int, int]:
     """Parse one port or two. adb's prefix, as in tcp:8080, is accepted."""
-    port = r"\s*(?:tcp:)?([0-9]{1,9})\s*"
-    match = re.fullmatch(f"{port}(?::{port})?", text.lower())
+    match = re.fullmatch(f"{PORT}(?::{PORT})?", text.lower())
     if not match:
         raise BadOption(f"{text!r} is not a TCP port or a pair of them; write it like {example}")
     first, second = int(match[1]), int(match[2] or match[1])
@@ -41,9 +41,10 @@ def reverse(text: str) -> PortPair:
 def texts(value: object) -> list[str]:
     """Spell a Python value as text. A tuple of two ports is a pair, and a list is several."""
     if isinstance(value, Mapping):
-        value = list(value.items())
-    if isinstance(value, tuple) and len(value) == 2 and all(type(port) is int for port in value):
-        return ["%d:%d" % value]
+        return [f"{first}:{second}" for first, second in value.items()]
+    if isinstance(value, tuple) and len(value) == 2 and all(
+            re.fullmatch(PORT, str(port).lower()) for port in value):
+        return ["%s:%s" % value]
     if isinstance(value, Iterable) and not isinstance(value, (str, bytes)):
         return [text for item in value for text in texts(item)]
     return [str(value)]

@@ -18,6 +18,8 @@ def wait_until(session: Session, span: Span, condition: Callable[[], object]) ->
     on the guest's timers. So the wait ends at the same time in every run.
     """
     clock = session.clock
+    if clock.is_virtual and session.relay:
+        session.relay.catch_up()
     began_ns = now_ns = clock.now_ns()
     if clock.is_virtual:
         span.run_to(0, lambda: bool(condition()))

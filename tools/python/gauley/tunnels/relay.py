@@ -62,10 +62,10 @@ class Relay:
     def start(self, agent: Agent, is_virtual: bool) -> None:
         self._agent = agent
         self.schedule = Schedule(agent, is_virtual)
-        self._bell, self._button = socket.socketpair()
-        self._resources.enter_context(self._bell)
-        self._resources.enter_context(self._button)
-        self._button.setblocking(False)
+        self._wakeup_reader, self._wakeup_writer = socket.socketpair()
+        self._resources.enter_context(self._wakeup_reader)
+        self._resources.enter_context(self._wakeup_writer)
+        self._wakeup_writer.setblocking(False)
         agent.on_tunnel_event = self._take_event
         for port in self._reverses:
             if number := agent.request(LISTEN, 0, NUMBER.pack(port)):
@@ -100,7 +100,13 @@ class Relay:
         self._await_round()
 
     def remarks(self) -> list[str]:
-        return [*self._problems, *self.schedule.remarks()] if self._is_started else []
+        if not self._is_started:
+            return []
+        remarks = [*self._problems, *self.schedule.remarks()]
+        if all(slot in self._connections for slot in range(FIRST_FORWARD_SLOT)):
+            remarks.append(f"{FIRST_FORWARD_SLOT} connections through --reverse are open, so any "
+                           "others wait; have both the program and the server close theirs")
+        return remarks
 
     def _bytes_for_host(self) -> int:
         return sum(len(connection.for_host) for connection in list(self._connections.values()))
@@ -111,8 +117,8 @@ class Relay:
         self._agent.watch.wait(lambda: self._rounds_done == self._rounds_asked)
 
     def _wake(self) -> None:
-        with suppress(OSError):     # the bell has rung already, or the run is over
-            self._button.send(b"\0", socket.MSG_NOSIGNAL)
+        with suppress(OSError):     # a wake-up is pending already, or the run is over
+            self._wakeup_writer.send(b"\0", socket.MSG_NOSIGNAL)
 
     def _take_event(self, kind: bytes, slot: int, payload: bytes) -> None:
         self._events.append((kind, slot, payload))
@@ -142,7 +148,7 @@ class Relay:
 
     def _poll(self, wake_s: float) -> None:
         poller = select.poll()
-        poller.register(self._bell, select.POLLIN)
+        poller.register(self._wakeup_reader, select.POLLIN)
         for listener in self._listeners if self._free_slot() else ():
             poller.register(listener, select.POLLIN)
         for connection in self._connections.values():
@@ -150,8 +156,8 @@ class Relay:
                 poller.register(connection.host, events)
         timeout_ms = None if wake_s == math.inf else max(wake_s - time.monotonic(), 0) * 1000
         ready = dict(poller.poll(timeout_ms))
-        if self._bell.fileno() in ready:
-            self._bell.recv(4096)
+        if self._wakeup_reader.fileno() in ready:
+            self._wakeup_reader.recv(4096)
         for connection in self._connections.values():
             if connection.host.fileno() in ready:
                 self._read(connection)
