@@ -2,6 +2,15 @@
  * arm64 page-table entries for 4 KiB pages. See kernel/arch/paging.h. The Cortex-A53 has no
  * hardware dirty bit, so a writable page stays read-only in hardware until the kernel marks it
  * dirty.
+ *
+ * QEMU tolerates breaking these rules of the architecture, but a real core does not:
+ *
+ * - Break before make. A valid entry never changes directly to another page or size. Copy-on-write
+ *   clears the entry first, page migration runs on the kernel's own page tables, and the boot
+ *   tables have their own ASID.
+ * - Call icache_sync_page() whenever a page becomes executable or is migrated.
+ * - Unaligned access works only in normal memory. Video memory is therefore mapped as normal
+ *   uncached memory, and only registers as device memory.
  */
 #pragma once
 
