@@ -237,7 +237,7 @@ def test_a_program_may_keep_a_small_file_open(place):
         ui.expect(golden("blue"))
         for colour, value in (("green", "ff00"), ("red", "ff0000")):
             ui.write(path, value)
-            ui.expect(golden(colour), timeout=2)
+            ui.expect(golden(colour))
 
 
 @on_both_clocks

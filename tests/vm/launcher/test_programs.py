@@ -135,6 +135,14 @@ def test_a_spawned_process_runs_beside_the_program(clock):
         assert mock.finish() == 137
 
 
+def test_one_process_too_many_is_refused():
+    with shell(IDLE) as ui:
+        mocks = [ui.spawn(["cat"]) for _ in range(15)]
+        with pytest.raises(package.Failure, match="at most 16 programs"):
+            ui.spawn(["cat"])
+        assert mocks[0].finish() == ui.spawn(["cat"]).finish() == 0
+
+
 def test_a_spawned_process_s_crash_fails_the_test_unless_it_was_seen():
     with pytest.raises(package.CheckFailed, match="SIGABRT"), shell(IDLE) as ui:
         ui.spawn([ACTOR, "abort"])

@@ -31,7 +31,7 @@ from ..vm.clock import Span, Until
 from . import signals
 
 # A terminal sends Ctrl-C to gdb too, which then asks for the halt itself within this time.
-GDB_S_TURN_S = 0.5
+GDB_HALT_S = 0.5
 GDB_SETTINGS = ("sysroot target:", "can-use-hw-watchpoints 0", "remotetimeout 600")
 # The pipe drops gdb's remarks on connecting, which name every file that it reads.
 GDB_COMMANDS = ("pipe target remote {directory}/socket | cat > /dev/null",
@@ -107,7 +107,7 @@ class Debugging:
                       "program itself, or let its script start it with `exec`")
 
     def _note_interrupt(self, number: int, frame: object) -> None:
-        self._halt_at_s = time.monotonic() + GDB_S_TURN_S
+        self._halt_at_s = time.monotonic() + GDB_HALT_S
 
     def run(self, gdb_path: str) -> int:
         """Return gdb's exit status."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ..errors import CheckFailed, TimedOut
 from ..vm.clock import END_NS, NS_PER_MS, NS_PER_S, Span
 from ..vm.serial import SerialLine
+from .script import BLOCKED_LOOKS
 from .session import Session
 
 # A protocol's timeouts are short, so the clock must not run on for long after a message.
@@ -12,7 +13,6 @@ STEP_NS = 2 * NS_PER_MS
 # How long a program that has opened the port may take to set it up. It often ends that with a
 # flush, which would lose earlier input.
 SETTING_UP_NS, SETTING_UP_STEP_NS = 2 * NS_PER_S, 100 * NS_PER_MS
-BLOCKED_LOOKS = 5       # in a row, which show that no program will ever run again
 SHOWN_BYTES = 200
 
 

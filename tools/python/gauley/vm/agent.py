@@ -243,7 +243,8 @@ class Agent:
         for slot in range(JOBS_MAX):
             if slot not in self._jobs:
                 return slot
-        raise Failure(f"the guest's agent runs at most {JOBS_MAX} programs at once")
+        raise Failure(f"a test can run at most {JOBS_MAX} programs at once; let one of them end, "
+                      "or start several from one script")
 
     def read_to_end(self) -> None:
         pending = bytearray()
