@@ -11,10 +11,11 @@ SUBSYSTEM_FILES := $(PORTABLE_CORE) $(PORTABLE_DRIVERS) $(PORTABLE_LIBRARY) $(wi
 SUBSYSTEM_GENERATED := porting/example/card.ppm kernel/font/tables.c
 
 $(SUBSYSTEM)/card: tools/card/main.c tools/fbctl/card.c tools/draw/shapes.c tools/draw/surface.c \
-		kernel/font/font.c $(FONT_TABLES) $(wildcard tools/draw/*.h)
+		kernel/font/font.c $(FONT_TABLES) \
+		$(wildcard tools/draw/*.h kernel/pixel/*.[ch] kernel/pixel/fast/words*.c)
 	$(call say,HOSTLD)
 	mkdir -p $(@D)
-	$(HOST_CC) -std=gnu11 -I. $(WARNINGS) -ffunction-sections -Wl,--gc-sections \
+	$(HOST_CC) -std=gnu11 -I. $(WARNINGS) -DPIXEL_VECTORS=0 -ffunction-sections -Wl,--gc-sections \
 		$(filter %.c,$^) -o $@
 
 $(SUBSYSTEM)/porting/example/card.ppm: $(SUBSYSTEM)/card
