@@ -6,7 +6,7 @@
 #include "kernel/proc/thread.h"
 #include "kernel/syscall/compat.h"
 #include "kernel/syscall/missing.h"
-#include "kernel/time/time.h"
+#include "kernel/vdso/vdso.h"
 
 #define ARGUMENTS 6
 
@@ -83,7 +83,7 @@ void syscall_handle(struct trap_frame *frame)
 						  : decode_native(frame, number, arguments);
 	long result = -ENOSYS;
 
-	time_enter_kernel();
+	vdso_enter_kernel();
 	current->syscalls++;
 	if (call->function)
 		result = call->function(arguments[0], arguments[1], arguments[2], arguments[3],

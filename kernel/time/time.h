@@ -6,7 +6,6 @@
 
 #include "kernel/arch/clock.h"
 #include "kernel/time/virtual.h"
-#include "kernel/vdso/data.h"
 
 extern bool time_is_virtual;
 
@@ -34,10 +33,3 @@ void time_tick_by(uint64_t deadline_ns);
 /* Call this before giving a program the time, since a reading moves the virtual clock. May sleep.
  */
 void time_note_reading(void);
-
-/* Call this first after a trap from user mode, since the vDSO may have moved the virtual clock. */
-static inline void time_enter_kernel(void)
-{
-	if (time_is_virtual && vdso_shared_spending->spent_ns)
-		virtual_collect_readings();
-}

@@ -8,6 +8,8 @@
 #pragma once
 
 #include "kernel/mm/address_space.h"
+#include "kernel/time/time.h"
+#include "kernel/vdso/data.h"
 
 /* Returns where the program's vDSO is, or 0 if it has none. */
 uintptr_t vdso_address(const struct mm *mm);
@@ -23,3 +25,10 @@ uintptr_t vdso_signal_return(void);
 
 /* Call this when the date at boot or the real clock's scale has changed. */
 void vdso_update_clock(void);
+
+/* Call this first after a trap from user mode, since the vDSO may have moved the virtual clock. */
+static inline void vdso_enter_kernel(void)
+{
+	if (time_is_virtual && vdso_shared_spending->spent_ns)
+		virtual_collect_readings();
+}

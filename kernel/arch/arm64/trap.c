@@ -9,7 +9,7 @@
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
-#include "kernel/time/time.h"
+#include "kernel/vdso/vdso.h"
 
 /* Fields of an abort's ESR. Fault status codes below 16 are page faults. */
 #define ESR_FSC 0x3f
@@ -94,7 +94,7 @@ void trap_handle_exception(struct trap_frame *frame)
 		return;
 	}
 	if (trap_frame_from_user(frame))
-		time_enter_kernel();
+		vdso_enter_kernel();
 	exception(frame);
 	if (trap_frame_from_user(frame))
 		trap_prepare_return(frame);
@@ -104,7 +104,7 @@ void trap_handle_exception(struct trap_frame *frame)
 void trap_handle_interrupt(struct trap_frame *frame)
 {
 	frame->syndrome = 0;
-	time_enter_kernel();
+	vdso_enter_kernel();
 	interrupts_handle();
 	trap_prepare_return(frame);
 }

@@ -6,6 +6,7 @@
 #include "kernel/mm/address_space.h"
 #include "kernel/proc/thread.h"
 #include "kernel/time/time.h"
+#include "kernel/vdso/vdso.h"
 
 #define CAUSE_INTERRUPT BIT(63)
 
@@ -73,7 +74,7 @@ void trap_handle(struct trap_frame *frame)
 		return;
 	}
 	if (trap_frame_from_user(frame))
-		time_enter_kernel();
+		vdso_enter_kernel();
 	if (frame->cause & CAUSE_INTERRUPT)
 		interrupts_handle();
 	else

@@ -9,7 +9,7 @@
 #include "kernel/mm/address_space.h"
 #include "kernel/mm/user.h"
 #include "kernel/proc/thread.h"
-#include "kernel/time/time.h"
+#include "kernel/vdso/vdso.h"
 
 #define FAULT_WRITE BIT(1)
 #define FAULT_FETCH BIT(4)
@@ -84,7 +84,7 @@ void trap_handle(struct trap_frame *frame)
 
 	cpu_forbid_user_access();
 	if (trap_frame_from_user(frame))
-		time_enter_kernel();
+		vdso_enter_kernel();
 	if (frame->vector >= VECTOR_FIRST_IRQ)
 		interrupt((unsigned)frame->vector);
 	else if (frame->vector == VECTOR_PAGE_FAULT)
