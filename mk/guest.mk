@@ -80,7 +80,7 @@ guest: $(GUEST_PROGRAMS) ## Build fbctl and the demos
 guest-tests: $(if $(filter armhf,$(TEST_ARCH)),armhf-tests,$(GUEST_TESTS)) ## Build the programs that the VM tests run in the guest
 
 .PHONY: screenshots
-screenshots: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio ## Take the pictures in docs/images again
+screenshots: $(BUILD)/gauley.elf $(BUILD)/initramfs.cpio ## Take the screenshots in docs/images again
 	PYTHONPATH=tools/python $(PYTHON) tests/vm/support/screenshots.py
 
 -include $(shell find $(GUEST)/obj -name '*.d' 2>/dev/null)

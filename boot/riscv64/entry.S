@@ -81,7 +81,7 @@ refuse:
 
 no_sv48:
 	.ascii REFUSAL
-	.asciz "the processor lacks Sv48 paging\n"
+	.asciz "the CPU lacks Sv48 paging\n"
 
 	.bss
 	.balign 4096

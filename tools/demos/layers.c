@@ -118,7 +118,7 @@ static int create_image(void)
 	void *pixels = mmap(NULL, IMAGE_BYTES, PROT_WRITE, MAP_SHARED, (int)buffer.fd, 0);
 
 	if (pixels == MAP_FAILED)
-		err(1, "cannot map the picture");
+		err(1, "cannot map the image");
 	pixel_image_init(&surface.image, &nv12, LANDSCAPE_WIDTH, LANDSCAPE_HEIGHT, pixels);
 	paint_landscape(&surface);
 	return (int)buffer.fd;
@@ -158,7 +158,7 @@ int main(int argc, char **argv)
 {
 	static struct framebuffer fb;
 
-	demo_start(&fb, "Moves and scales an NV12 picture under a translucent interface.", argc,
+	demo_start(&fb, "Moves and scales an NV12 image under a translucent interface.", argc,
 		   argv);
 
 	struct fb_var_screeninfo var = { .xres = fb.var.xres, .yres = fb.var.yres };

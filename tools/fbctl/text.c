@@ -33,7 +33,7 @@ static struct text map_text(const struct framebuffer *fb)
 
 	if (layer->format != FB_FORMAT_VGA_CHAR ||
 	    layer->pitch != layer->width * sizeof(struct cell))
-		errx(1, "this text mode cannot show pictures; choose another with `fbctl mode`");
+		errx(1, "this text mode cannot show images; choose another with `fbctl mode`");
 
 	struct cell *cells = mmap(NULL, mode->buffer_size, PROT_READ | PROT_WRITE, MAP_SHARED,
 				  sysfs_open(fb, "", O_RDWR), 0);

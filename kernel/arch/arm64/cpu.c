@@ -32,7 +32,7 @@ void cpu_init_traps(void)
 void cpu_init_features(void)
 {
 	if (sysreg_read(id_aa64pfr0_el1) & PFR0_NO_FPU)
-		boot_refuse("the processor lacks floating point");
+		boot_refuse("the CPU lacks floating point");
 	sysreg_write(cpacr_el1, CPACR_FPEN);
 	sysreg_write(mdscr_el1, MDSCR_TDCC);
 	sysreg_write(cntkctl_el1, time_is_virtual ? 0 : CNTKCTL_EL0VCTEN);

@@ -26,7 +26,7 @@ void cpu_init_features(void)
 {
 	csr_write(sstatus, SSTATUS_FS | SSTATUS_SUM);
 	if (!fpu_has_doubles())
-		boot_refuse("the processor lacks floating point (the D extension)");
+		boot_refuse("the CPU lacks floating point (the D extension)");
 	csr_write(scounteren, time_is_virtual ? 0 : SCOUNTEREN_ALL);
 }
 

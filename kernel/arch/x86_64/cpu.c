@@ -110,7 +110,7 @@ static void require_features(void)
 
 	for (size_t i = 0; i < ARRAY_SIZE(needed); i++)
 		if (!(cpuid(needed[i].leaf).edx & BIT(needed[i].edx_bit)))
-			boot_refuse("the processor lacks %s", needed[i].name);
+			boot_refuse("the CPU lacks %s", needed[i].name);
 }
 
 static void enable_features(void)

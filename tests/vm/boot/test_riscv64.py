@@ -13,7 +13,7 @@ pytestmark = pytest.mark.arch("riscv64")
                                        ("rv64,d=off", "floating point")])
 def test_an_unsupported_hart_is_reported(boot, cpu, lack):
     vm = boot([], agent=False, qemu_args=["-cpu", cpu])
-    vm.console_expect(f"Gauley cannot run on this machine: the processor lacks {lack}")
+    vm.console_expect(f"Gauley cannot run on this machine: the CPU lacks {lack}")
 
 
 def test_glibc_reads_the_correct_time_from_the_vdso(boot, tmp_path):
