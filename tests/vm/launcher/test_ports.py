@@ -116,6 +116,15 @@ def test_the_virtual_clock_goes_on_without_an_answer_and_says_so(capfd):
     assert f"port 80 did not answer in time; {MAY_NOT_REPEAT}" in capfd.readouterr().err
 
 
+@pytest.mark.parametrize("speaks_first", [True, False])
+def test_a_greeting_is_missed_only_if_the_program_does_not_speak_first(speaks_first):
+    line = "exec 3<> /dev/tcp/localhost/80; sleep 1; " + "echo >&3; " * speaks_first
+    with serving(lambda connection: receive(connection, 1)) as port:
+        result = gauley("run", "--clock", "virtual", "--reverse", f"80:{port}", "--", "bash", "-c",
+                        line + "read -t 1 <&3")
+    assert (b"did not answer in time" in result.stderr) != speaks_first
+
+
 def test_traffic_without_a_pause_does_not_stop_the_virtual_clock():
     def flood(connection):
         with contextlib.suppress(ConnectionError):

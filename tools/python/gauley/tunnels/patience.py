@@ -36,6 +36,7 @@ class Patience:
         self._is_forward = is_forward
         self._awaited: Backoff | None = self._answer    # a server may speak first
         self._host_has_ended = False
+        self.is_silent = True                           # neither side has sent anything yet
         self.deadline_s = math.inf
 
     def is_waiting(self) -> bool:
@@ -52,6 +53,7 @@ class Patience:
         self._awaited, self.deadline_s = awaited, math.inf
 
     def note_guest_spoke(self) -> None:
+        self.is_silent = False
         is_stream = self._is_forward and self._answer.misses
         if not (self.awaits_answer() or self._host_has_ended or is_stream):
             self._await(self._answer)
@@ -59,6 +61,7 @@ class Patience:
     def note_host_spoke(self, has_ended: bool) -> None:
         if self._awaited is self._rest and not has_ended:
             self._rest.misses = 0
+        self.is_silent = False
         self._answer.misses = 0
         self._host_has_ended = has_ended
         may_go_on = self.is_waiting() and not has_ended and not self._is_forward

@@ -25,6 +25,7 @@ UNANSWERED_S, QUIET_S, LOAN_S = 0.1, 1, 0.01
 REACTION_NS = 300 * NS_PER_MS
 # A screen that has stayed the same for so long settles despite traffic, or a missing answer.
 TRAFFIC_STILL_NS, UNANSWERED_STILL_NS = 2 * NS_PER_S, 5 * NS_PER_S
+NO_ANSWER = "the server for port %d did not answer in time"
 
 
 class Schedule:
@@ -40,6 +41,8 @@ class Schedule:
         # The port of data that entered out of turn, and how often the clock had run by then.
         self._out_of_turn: tuple[int, int] | None = None
         self._reasons: dict[int, str] = {}      # why real time decided, for each guest port
+        # Servers that sent no greeting in time. None was owed if the guest then speaks first.
+        self._missed_greetings: set[Connection] = set()
         self._has_delivered = self._was_waiting = False
         self._unsettled_until_ns = 0
 
@@ -63,8 +66,10 @@ class Schedule:
 
     def remarks(self) -> list[str]:
         self.note_caught_up()
+        reasons = {connection.ports.guest: NO_ANSWER
+                   for connection in list(self._missed_greetings)} | self._reasons
         return [f"real time had to decide how far the virtual clock went, as {reason % port}; "
-                "this run may not repeat" for port, reason in list(self._reasons.items())]
+                "this run may not repeat" for port, reason in reasons.items()]
 
     # For the relay's thread
 
@@ -86,6 +91,8 @@ class Schedule:
     def note_event(self, connection: Connection, kind: bytes) -> None:
         self._expect_turn(connection)
         if kind == GUEST_DATA:
+            if self._waits[connection].is_silent:
+                self._missed_greetings.discard(connection)
             self._waits[connection].note_guest_spoke()
             self._delay_loan(connection, QUIET_S)
 
@@ -127,9 +134,11 @@ class Schedule:
 
     def _count_down(self, now_s: float) -> float:
         for connection, patience in self._waits.items():
-            if patience.count_down(now_s) and self._is_virtual:
-                self._reasons.setdefault(connection.ports.guest,
-                                         "the server for port %d did not answer in time")
+            has_missed = patience.count_down(now_s) and self._is_virtual
+            if has_missed and patience.is_silent:
+                self._missed_greetings.add(connection)
+            elif has_missed:
+                self._reasons.setdefault(connection.ports.guest, NO_ANSWER)
         return min((patience.deadline_s for patience in self._waits.values()), default=math.inf)
 
     def _gathered_s(self, connection: Connection) -> float:
