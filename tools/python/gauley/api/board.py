@@ -42,7 +42,7 @@ class BoardMethods(UiBase):
             return files.read(session.agent, name)
 
     def port(self, guest_port: int) -> int:
-        """The port of this machine's 127.0.0.1 that the option `forward` leads to that one."""
+        """The port of this machine's 127.0.0.1 that the option `forward` connects to that one."""
         relay = self._session.relay
         for pair in relay.forwards if relay else ():
             if str(pair.guest) == str(guest_port).strip():

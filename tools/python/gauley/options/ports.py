@@ -58,9 +58,9 @@ def check(forwards: Sequence[PortPair], reverses: Sequence[PortPair]) -> None:
     if max(len(forwards), len(reverses)) > PORTS_MAX:
         raise BadOption(f"--forward and --reverse take {PORTS_MAX} ports each at most; give fewer")
     if port := _repeated([pair.host for pair in set(forwards)]):
-        raise BadOption(f"--forward leads this machine's port {port} to two places; leave one out")
+        raise BadOption(f"--forward sends this machine's port {port} to two places; leave one out")
     if port := _repeated([pair.guest for pair in set(reverses)]):
-        raise BadOption(f"--reverse leads the guest's port {port} to two places; leave one out")
+        raise BadOption(f"--reverse sends the guest's port {port} to two places; leave one out")
     if both := {pair.guest for pair in forwards} & {pair.guest for pair in reverses}:
         raise BadOption(f"the guest's port {min(both)} is in both --forward and --reverse; use "
                         "--forward if the server is in the guest, and --reverse if it is here")

@@ -135,10 +135,10 @@ class Options:
     pty: bool = _switch("give the command a raw pseudo-terminal for its standard output, so that "
                         "printf is line-buffered")
     reverse: Sequence[PortPair] = _list(
-        "GUEST[:HOST]", ports.reverse, "lead connections to a TCP port of the guest to a server on "
+        "GUEST[:HOST]", ports.reverse, "send connections on a TCP port of the guest to a server on "
         "this machine's 127.0.0.1", spell=ports.texts)
     forward: Sequence[PortPair] = _list(
-        "HOST[:GUEST]", ports.forward, "lead connections to a TCP port of this machine's 127.0.0.1 "
+        "HOST[:GUEST]", ports.forward, "send connections on a TCP port of this machine's 127.0.0.1 "
         "to a server in the guest; HOST 0 chooses a free port", spell=ports.texts, in_sweep=False)
 
     # The machine

@@ -171,7 +171,7 @@ class Relay:
         if isinstance(connection.host_error, ConnectionRefusedError):
             guest, host = connection.ports
             self._problems[f"a program connected to port {guest}, but nothing listens on this "
-                           f"machine's {LOOPBACK}:{host}, where --reverse leads it; start that "
+                           f"machine's {LOOPBACK}:{host}, where --reverse sends it; start that "
                            "server first"] = None
 
     def _free_slot(self) -> int | None:
@@ -209,7 +209,7 @@ class Relay:
         self._remove(connection.slot)
         self._problems[f"a client connected to {LOOPBACK}:{connection.ports.host}, but nothing "
                        f"listened on the guest's port {connection.ports.guest}, where --forward "
-                       "leads it; wait until that server has started"] = None
+                       "sends it; wait until that server has started"] = None
 
     def _handle(self, kind: bytes, slot: int, payload: bytes) -> None:
         if kind == HOSTS_TURN:
