@@ -1,6 +1,5 @@
 """Settling, input, ignored areas and recordings, from the command line: docs/input.md."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -66,10 +65,8 @@ def test_text_arrives_as_text():
     assert (result.returncode, result.stdout.decode()) == (0, f"{text}\n")
 
 
-def test_keys_have_the_numbers_of_linux():
-    header = Path("/usr/include/linux/input-event-codes.h").read_text()
-    linux = {name.lower(): int(code) for name, code in re.findall(r"KEY_(\w+)\s+(\d+)\b", header)}
-    assert keys.CODES.items() <= linux.items() and not keys.OTHER_NAMES.keys() & linux.keys()
+def test_every_key_arrives():
+    """test_encoder.py compares the names and numbers with Linux's."""
     options = [f"--key=KEY_{name.upper()}" for name in keys.CODES if name != "esc"]
     heard = story(succeeds("--mode 64x64 --clock virtual", *options, LISTENER, "0"))
     assert heard[::2] == list(keys.CODES.values())[1:]
