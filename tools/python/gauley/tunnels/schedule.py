@@ -167,7 +167,7 @@ class Schedule:
         return max(turn_s, self._gathered_s(connection))
 
     def _note_out_of_turn(self, port: int) -> None:
-        runs_before = self._agent.clock_run_count - self._agent.clock_runs
+        runs_before = self._agent.clock_run_count - self._agent.clock_may_move()
         self._out_of_turn = self._out_of_turn or (port, runs_before)
 
     def _delay_loan(self, connection: Connection, seconds: float) -> None:

@@ -124,6 +124,7 @@ class Agent:
         self.ready = False
         self.clock_runs = False
         self.clock_run_count = 0
+        self._clock_job_is_over: Callable[[], bool] = lambda: False
         self.waits_for_host = False     # the agent holds the virtual clock for a tunnel's answer
         self.on_tunnel_event: Callable[[bytes, int, bytes], None] | None = None
         self.watch = watch
@@ -178,8 +179,13 @@ class Agent:
         """Let the virtual clock run to the limit, or until the job is over. See `clock_runs`."""
         limit = b"never" if limit_ns is None else b"%d" % limit_ns
         kind = RUN_CLOCK if not job else RUN_CLOCK_TO_END if with_children else RUN_CLOCK_TO_EXIT
+        self._clock_job_is_over = lambda: bool(job and job.is_over(with_children))
         if error := self.request(kind, job.slot if job else 0, limit):
             raise Failure(f"cannot run the guest's clock: {os.strerror(error)}")
+
+    def clock_may_move(self) -> bool:
+        """The job's end holds the clock at once, but `clock_runs` lasts until the guest is idle."""
+        return self.clock_runs and not self._clock_job_is_over()
 
     def read_file(self, path: str) -> bytes:
         return self._fetch(READ, path)
