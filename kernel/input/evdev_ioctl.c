@@ -142,7 +142,7 @@ static long answer_sized(const struct file *file, uint32_t cmd, void __user *to)
 		return answer_fingers(file->context, to, room);
 	if (cmd - EVIOCSABS < ABS_COUNT)
 		return set_axis(file->context, cmd - EVIOCSABS, to);
-	if (kind == EVIOCGUNIQ)
+	if (kind == EVIOCGPHYS || kind == EVIOCGUNIQ)
 		return -ENOENT;
 	/* Linux too refuses questions about what a device does not have. */
 	if ((cmd & TYPE_FIELD) == (EVIOCGBIT & TYPE_FIELD) &&

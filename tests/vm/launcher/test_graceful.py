@@ -29,7 +29,7 @@ def test_the_program_saves_its_files_after_the_screenshot(folder, clock):
 @pytest.mark.parametrize("command, status, words", [
     (f"exec {ACTOR} fill=255 deadlock", 0, "no handler for SIGTERM"),
     (script("exit 143"), 0, ""),
-    (script("exit 3"), 3, ""),
+    (script("exit 3"), 3, "in answer to the SIGTERM"),
     (script(f"exec {ACTOR} poke=8"), 139, "SIGSEGV"),
     (script(f"{ACTOR} poke=8; exit 0"), 1, "SIGSEGV"),
     (f"trap '' TERM; exec {ACTOR} fill=255 deadlock", 1, "did not exit within 10 s of SIGTERM")],
@@ -41,7 +41,7 @@ def test_its_end_is_judged(command, status, words):
     ui = start("sh", "-c", command, panel=PANEL, clock="virtual", add=ACTOR, graceful=True)
     ui.settle()
     if status:
-        with pytest.raises(package.CheckFailed, match=words or f"status {status}"):
+        with pytest.raises(package.CheckFailed, match=words):
             ui.close()
     ui.close()
 

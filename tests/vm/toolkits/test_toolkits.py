@@ -32,6 +32,14 @@ def test_qt_draws_text_and_finds_the_keyboard_and_mouse(widgets):
 
 
 @needs_qt
+def test_qt_probes_an_encoder_and_ends_gracefully(widgets):
+    with running(*widgets, panel=f"{WIDTH}x{HEIGHT},encoder=on", clock="virtual",
+                 graceful=True) as qt:
+        qt.settle(timeout=START_TIMEOUT_S)
+        assert b"\t0x80ff4507\t" not in qt.read("/proc/failures")   # EVIOCGPHYS
+
+
+@needs_qt
 def test_a_qt_thread_pool_gives_one_screen_on_a_busy_host(tmp_path, capfd):
     """The guests run at once, and so keep the host busy."""
     def final_screen(_):

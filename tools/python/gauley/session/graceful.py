@@ -13,6 +13,7 @@ GRACE_S = 10
 BUSY_GRACE_S = 30       # of real time, for a program that keeps the virtual clock from running
 NO_HANDLER = ("the program has no handler for SIGTERM, so it saved nothing at its end; for "
               "coverage data, give it one that leads to exit()")
+BAD_ANSWER = "the program failed only at the end, in answer to the SIGTERM of --graceful"
 
 
 class Termination(NamedTuple):
@@ -28,6 +29,7 @@ def terminate(session: Session) -> Termination:
     job, clock = session.judge.job, session.clock
     if not job or job.is_over(with_children=True):
         return Termination()
+    was_running = not job.is_over()
     job.kill(signal.SIGTERM, Scope.FAMILY)
     session.agent.kill_all(signal.SIGCONT)
     try:
@@ -40,6 +42,8 @@ def terminate(session: Session) -> Termination:
         if job.status == STATUS_SIGNALLED + signal.SIGTERM:
             job.status = job.signal = 0
     if job.is_over(with_children=True):
+        if job.status and was_running:
+            return Termination(remark=BAD_ANSWER)
         return Termination(remark=NO_HANDLER if has_no_handler else None)
     who = "the program's children" if job.is_over() else "the program"
     return Termination(f"{who} did not exit within {GRACE_S} s of SIGTERM; handle that signal, or "

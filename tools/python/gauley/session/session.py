@@ -42,6 +42,8 @@ QUIESCE_S = 2
 
 def _environment(options: Options) -> dict[str, str]:
     env = {name: os.environ[name] for name in ["LD_LIBRARY_PATH"] if name in os.environ}
+    if options.graceful:
+        env["QT_QPA_NO_SIGNAL_HANDLER"] = "1"   # Qt's own answers SIGTERM with _exit(1)
     env |= options.env
     # AddressSanitizer's check for leaks needs ptrace. A later setting overrides an earlier one.
     env["ASAN_OPTIONS"] = ":".join(filter(None, ["detect_leaks=0", env.get("ASAN_OPTIONS")]))
