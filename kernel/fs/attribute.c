@@ -125,6 +125,8 @@ static ssize_t attribute_write(struct file *file, const void __user *from, size_
 
 	int error = file->inode->attribute->store(file->context, text, bytes);
 
+	/* The kernel has read the value, so the launcher need not wait for a program to read it. */
+	inode_mark_accessed(file->inode);
 	return error ? error : (ssize_t)bytes;
 }
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+import gauley
 from acting import ACTOR, COLOURS, PANEL, golden, on_both_clocks
 from launching import start
 
@@ -79,3 +80,21 @@ def test_the_screen_from_before_a_turn_does_not_settle():
     with reacting(f"exec 3<{knob}; {RED}; dd count=1 <&3") as ui:
         ui.turn(1)
         assert settled_colour(ui) == "green"
+
+
+def test_a_write_to_the_kernel_s_attribute_awaits_no_reader():
+    with start("sh", "-c", f"{RED}; sleep 8; echo late; sleep 1000", panel=f"{PANEL},backlight=9",
+               clock="virtual", add=ACTOR) as ui:
+        ui.write("/sys/class/backlight/backlight/brightness", "5")
+        assert settled_colour(ui) == "red" and ui.stdout == b""
+
+
+@pytest.mark.parametrize("waiting, act", [
+    ("sleep 3; read line", lambda ui: ui.send("1\n")),
+    (AWAIT_SENSOR, lambda ui: ui.write("/sensor", "1")),
+    ("trap : USR1; sleep 1000 & wait", lambda ui: ui.signal("usr1"))],
+    ids=["send", "write", "signal"])
+def test_leaving_the_block_awaits_a_reaction_without_a_display(waiting, act):
+    with pytest.raises(gauley.CheckFailed, match="status 3"):
+        with start("sh", "-c", f"{waiting}; sleep 1; exit 3", device="none", clock="virtual") as ui:
+            act(ui)

@@ -13,6 +13,7 @@ from ..session.ending import end
 from ..session.operator import operate
 from ..session.plan import plan
 from ..session.session import Session
+from ..session.waiting import await_writes
 from ..streams import say
 from ..vm.clock import Span, Until
 from .spool import Spool
@@ -73,10 +74,15 @@ class UiBase:
     def _await_reaction(self) -> None:
         """A test that ends with input still learns whether that made the program crash or hang."""
         session = self._live
-        if session.reaction and not self._moment_is_chosen and not self._has_seen_hang:
+        may_wait = not self._moment_is_chosen and not self._has_seen_hang
+        span = Span(session.clock, is_cut_short=session.judge.has_failed)
+        if may_wait and session.reaction:
             from ..session.settling import await_reaction
             with self._waiting(EXPECT_TIMEOUT_S):
-                await_reaction(session, Span(session.clock, is_cut_short=session.judge.has_failed))
+                await_reaction(session, span)
+        elif may_wait and session.writes and not displays(self._options.device):
+            with self._waiting(EXPECT_TIMEOUT_S):
+                await_writes(session, span)
         else:
             session.quiesce()
 
@@ -125,11 +131,13 @@ class UiBase:
         """Call this before a write or a signal. See `Session.expect_reaction`."""
         if displays(self._options.device):
             self._session.expect_reaction(is_handled)
+        elif not is_handled:
+            self._note_written("signal", lambda: False)
         self._moment_is_chosen = self._has_seen_hang = False
 
     def _note_written(self, destination: Hashable, is_unread: Callable[[], bool]) -> None:
-        if reaction := self._session.reaction:
-            self._session.writes.add(destination, is_unread, reaction.screen_before)
+        reaction = self._session.reaction
+        self._session.writes.add(destination, is_unread, reaction and reaction.screen_before)
 
     def _check_programs(self) -> None:
         judge = self._session.judge

@@ -42,6 +42,12 @@ def wait_until(session: Session, span: Span, condition: Callable[[], object]) ->
     return True
 
 
+def await_writes(session: Session, span: Span) -> None:
+    """With no screen to follow, give programs the time to react to what the test has written."""
+    wait_until(session, span,
+               lambda: not session.writes.are_pending(session.clock.read(), None, ()))
+
+
 def await_idle(session: Session) -> None:
     """On the real clock, give programs a short time to finish what they are doing."""
     clock = session.clock
