@@ -69,6 +69,16 @@ def test_a_deadlock_before_the_first_frame(actor):
     assert functions_in(str(caught.value)) == ["deadlock", "act", "main"]
 
 
+@pytest.mark.parametrize("ending, is_hung", [("deadlock", True), ("serve", False),
+                                             ("green deadlock", False)])
+def test_a_wrong_screen_has_a_backtrace_if_the_tap_got_no_answer(ending, is_hung):
+    with act(f"blue open release {ending}") as ui:
+        ui.tap(1, 1)
+        with pytest.raises(gauley.CheckFailed, match="pixels differ") as caught:
+            ui.expect(golden("red"))
+    assert ("actor is waiting" in str(caught.value)) == is_hung
+
+
 def test_a_timeout_on_the_command_line(actor):
     result = run("blue thread=1 spin deadlock", "--settle --timeout 8", actor=actor)
     report = result.stderr.decode()

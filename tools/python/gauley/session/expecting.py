@@ -55,7 +55,7 @@ class ScreenWait(ABC):
             problems.append(self._explain(has_failed=any(problems)))
         if any(problems) or not self._accepted:
             raise CheckFailed(", and ".join(filter(None, problems)),
-                              self._may_be_hung or bool(unread))
+                              self._may_be_hung or self._stillness.seems_hung or bool(unread))
         return self._accepted
 
     def _note_look(self, is_candidate: bool) -> None:

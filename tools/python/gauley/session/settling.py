@@ -59,6 +59,7 @@ class Stillness:
 
     def __init__(self, session: Session, ignore: Sequence[Area], is_checked: bool = True) -> None:
         self.settled = False
+        self.seems_hung = False     # the screen has settled only because no answer to input came
         self._session = session
         self._script = session.script
         self._ignore = ignore
@@ -126,7 +127,9 @@ class Stillness:
         session.note_screen(screen, self._ignore, moment.now_ns)
         is_idle = self._is_idle()
         self.settled = not self._awaits_reaction() and (is_idle or self._has_been_busy_for_long())
+        self.seems_hung &= not has_changed
         if self.settled:
+            self.seems_hung |= self._is_unanswered() or not is_idle and self._has_drawn_nothing()
             session.note_settled(is_idle)
         return screen
 
@@ -197,6 +200,11 @@ class Stillness:
         reaction = self._session.reaction
         return bool(reaction and not reaction.has_drawn
                     and not (reaction.is_handled and self._script.is_handled()))
+
+    def _has_drawn_nothing(self) -> bool:
+        """Whether a guest that was idle before the last input has not drawn since."""
+        reaction = self._session.reaction
+        return bool(reaction and reaction.was_idle and not reaction.has_drawn)
 
     def _is_in_main_loop(self) -> bool:
         last = self._still[-1]
