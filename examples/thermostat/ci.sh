@@ -5,7 +5,8 @@ set -eu
 wheel=$(realpath "${1:?give the path of a Gauley wheel}")
 cd "$(dirname "$0")"
 
-python3 -m venv --clear --system-site-packages venv
+# Another python3 on PATH, such as pyenv's, would not see the system's pytest and Pillow.
+/usr/bin/python3 -m venv --clear --system-site-packages venv
 venv/bin/python3 -m pip install --no-index --no-deps --ignore-installed "$wheel"
 make
 venv/bin/python3 -m pytest -n auto --gauley-report=report

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 import textwrap
 
 import pytest
@@ -24,7 +23,7 @@ def test_the_ci_script_and_then_the_tutorial(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLE, project,
                     ignore=shutil.ignore_patterns("thermostat", "venv", "report", "__pycache__"))
     wheel, = BUILD_ROOT.glob("gauley-*.whl")
-    path = f"{project}/venv/bin:{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
+    path = f"{project}/venv/bin:{os.environ['PATH']}"
     settings = dict(PATH=path, PYTHONPATH="", GAULEY_IMAGES="", PYTEST_XDIST_AUTO_NUM_WORKERS=2)
     output = host.check(project / "ci.sh", wheel, timeout=host.BUILD_TIMEOUT_S, **settings)
     assert "13 passed" in output and (project / "report/index.html").exists()
