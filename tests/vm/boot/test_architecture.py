@@ -103,8 +103,11 @@ def test_a_program_in_a_root_without_libc_uses_the_cross_library(folder):
 
 def test_a_crash_is_traced_to_its_function(folder):
     build_ui(folder, GLIBC)
-    assert_one_line(gauley("run", "--core", "core", "--", "./ui", "crash"), 139, "SIGSEGV",
-                    "0x1234, in main (")
+    result = gauley("run", "--core", "core", "--", "./ui", "crash")
+    first_line, *others = result.stderr.decode().splitlines()
+    assert result.returncode == 139
+    assert "SIGSEGV" in first_line and "0x1234, in main (" in first_line
+    assert all("install gdb" in line for line in others)
     assert (folder / "core").read_bytes()[18] == ARCHITECTURES[ARCH].elf_machine
 
 
