@@ -1,12 +1,13 @@
-"""Fetch Debian's Linux for the benchmark: linux.py ARCH FOLDER. Nothing is installed.
+"""Fetch Debian's Linux for the benchmark: linux.py ARCH DIR. Nothing is installed.
 
-FOLDER gets the kernel, uncompressed, as `vmlinux` (which QEMU starts by PVH) or for arm64 `Image`;
+DIR gets the kernel, uncompressed, as `vmlinux` (which QEMU starts by PVH) or for arm64 `Image`;
 on x86-64 also `vmlinuz`, which UEFI can start; `version`; the modules that may be needed,
 uncompressed; and `needs.json`, which lists those of each job in the order of loading.
 """
 
 import json
 import lzma
+import platform
 import re
 import shutil
 import struct
@@ -30,9 +31,11 @@ def download(architecture, scratch):
     """The package only depends on the current build, which holds the files. Returns that name."""
     def unpack(package):
         if subprocess.run([UNPACK, "-a", architecture, scratch, package]).returncode:
-            sys.exit("Linux 6.12 comes with Debian 12's security updates; are they enabled?")
+            sys.exit("On Debian 12, Linux 6.12 is among the security updates; are they enabled?")
 
-    package = f"linux-image-6.12-{architecture}"
+    # Debian 13's own kernel is 6.12. Debian 12's is older, and it has 6.12 under another name.
+    is_debian_12 = platform.freedesktop_os_release().get("VERSION_CODENAME") == "bookworm"
+    package = f"linux-image-{'6.12-' * is_debian_12}{architecture}"
     unpack(package)
     build = subprocess.check_output(["dpkg-deb", "--field", scratch / package / "package.deb",
                                      "Depends"], text=True).split()[0]
