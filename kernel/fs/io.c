@@ -294,6 +294,12 @@ SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t by
 	return result;
 }
 
+/* Linux gives this error for files that cannot be spliced. Go copies instead, but not on ENOSYS. */
+SYSCALL(splice, int in_fd)
+{
+	return -EINVAL;
+}
+
 int file_seek_position(struct file *file, int64_t offset, unsigned whence, int64_t *position)
 {
 	uint64_t base = whence == SEEK_CUR ? file->position : 0;

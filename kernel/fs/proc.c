@@ -88,17 +88,19 @@ static int show_stat(void *context, struct text *text)
 	return 0;
 }
 
-static int show_cpus(void *context, struct text *text)
+static int show_zero(void *context, struct text *text)
 {
 	text_printf(text, "0\n");
 	return 0;
 }
 
 static const struct attribute cpu_attributes[] = {
-	{ .name = "online", .show = show_cpus },
-	{ .name = "possible", .show = show_cpus },
-	{ .name = "present", .show = show_cpus },
+	{ .name = "online", .show = show_zero },
+	{ .name = "possible", .show = show_zero },
+	{ .name = "present", .show = show_zero },
 };
+
+static const struct attribute tainted = { .name = "tainted", .show = show_zero };
 
 static const struct attribute system_attributes[] = {
 	{ .name = "cpuinfo", .show = show_cpuinfo }, { .name = "stat", .show = show_stat },
@@ -264,5 +266,6 @@ void proc_init(void)
 				      NULL));
 	ASSERT(!kernfs_add_attributes("/sys/devices/system/cpu", cpu_attributes,
 				      ARRAY_SIZE(cpu_attributes), NULL));
+	ASSERT(!kernfs_add_attributes("/proc/sys/kernel", &tainted, 1, NULL));
 	dir->populate = populate_proc;
 }

@@ -124,6 +124,7 @@ static void send_large(void)
 	CHECK_EQ(write(pair.near, buffer, LARGE_BYTES), LARGE_BYTES);
 	CHECK_EQ(pwrite(file, "file", 4, 0), 4);
 	CHECK_EQ(sendfile(pair.near, file, NULL, 9), 4);
+	CHECK_ERRNO(splice(file, NULL, pair.near, NULL, 1, 0), EINVAL);
 }
 
 static void data_arrives_whole_and_in_order(void)
