@@ -16,7 +16,10 @@ int main(void)
 	    fclose(settings))
 		err(1, SETTINGS);
 	setenv("XDG_RUNTIME_DIR", "/dev", 1);
-	execl("/usr/bin/weston", "weston", "--use-pixman", "--tty=1", "--shell=kiosk-shell.so",
+	/* Weston 10 needs a virtual terminal, and later versions refuse --tty. */
+	if (!freopen("/dev/tty1", "r+", stdin))
+		err(1, "/dev/tty1");
+	execl("/usr/bin/weston", "weston", "--use-pixman", "--shell=kiosk-shell.so",
 	      "--config=" SETTINGS, "--log=/dev/null", NULL);
 	err(1, "weston");
 }

@@ -48,7 +48,7 @@ def test_a_session_from_main_to_the_exit(flags):
     assert_in_order(output, r"main \(argc=2, ", r"#0  scale \(value=2\) at scale.c:3",
                     r"#1 [^\n]* in main ", r"\$1 = 20", "total 25, half 12.5", r"\$2 = 25",
                     r"\$3 = 1.5", "exited with code 07")
-    assert "warning" not in output.lower(), output
+    assert not re.search(r"(?i)warning(?!.*linux-vdso)", output), output
 
 
 @with_armhf

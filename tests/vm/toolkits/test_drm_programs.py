@@ -83,7 +83,7 @@ def widgets(tmp_path_factory):
 @needs_qt
 @both_devices
 def test_weston_passes_a_tap_and_a_key_to_its_client_and_settles(device, widgets):
-    script = ("/usr/bin/weston --use-pixman --tty=1 --shell=kiosk-shell.so --socket=wayland-0 & "
+    script = ("/usr/bin/weston --use-pixman --shell=kiosk-shell.so --socket=wayland-0 </dev/tty1 & "
               f"until [ -e /tmp/wayland-0 ]; do sleep 0.1; done; {widgets} -platform wayland")
     with running("sh", "-c", script, device=device, add=widgets, append="touchscreen",
                  clock="virtual", env=RUNTIME) as ui:
