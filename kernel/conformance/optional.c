@@ -6,6 +6,7 @@
 #define VSYNC_MIN_NS (2 * NS_PER_MS) /* the shortest plausible refresh period */
 #define VSYNC_MAX_NS NS_PER_S
 #define SPAN_COUNT 4UL
+#define SCANOUT_OFFSET 24 /* a whole number of pixels in every format, but not of pages */
 
 /* Picks a span along one axis: the first pixel, the last pixel, a part in the middle, or all. */
 static void span(size_t which, uint32_t length, uint32_t *start, uint32_t *count)
@@ -139,4 +140,47 @@ bool check_vsync(struct trial *trial)
 	return trial_describe(trial, 0) &&
 	       trial_expect_0(trial, "set_mode", trial->ops->set_mode(trial->dev, 0)) &&
 	       trial_with_buffer(trial, time_refreshes);
+}
+
+/* The driver may refuse any memory, but not the return to its own buffer. */
+static bool scan_out(struct trial *trial, const void *memory)
+{
+	int result = trial->ops->set_scanout(trial->dev, memory);
+
+	if (result > 0)
+		return trial_fail(trial, "set_scanout gave %d, but errors are negative", result);
+	return (memory || trial_expect_0(trial, "set_scanout(NULL)", result)) &&
+	       trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev)) &&
+	       trial_marks_kept(trial, "set_scanout");
+}
+
+/* It ends on the other memory, so that unload_buffer must clean up after set_scanout. */
+static bool switch_scanout(struct trial *trial)
+{
+	trial_mark(trial);
+	return scan_out(trial, trial->scanout) && scan_out(trial, NULL) &&
+	       scan_out(trial, trial->scanout);
+}
+
+static bool cycle_scanout(struct trial *trial)
+{
+	return trial_with_buffer(trial, switch_scanout);
+}
+
+static bool cycle_scanout_often(struct trial *trial)
+{
+	uint8_t *pages = port_alloc_pages(SCANOUT_OFFSET + trial->mode.buffer_size);
+	bool passed;
+
+	if (!pages)
+		return trial_fail(trial, "there is no memory to test mode %zu with", trial->index);
+	trial->scanout = pages + SCANOUT_OFFSET;
+	passed = trial_repeat(trial, cycle_scanout, 1, "set_scanout and unload");
+	port_free_pages(pages);
+	return passed;
+}
+
+bool check_scanout(struct trial *trial)
+{
+	return trial_each_mode(trial, trial_mode_is_packed, cycle_scanout_often);
 }

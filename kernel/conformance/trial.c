@@ -33,6 +33,7 @@ static const struct {
 	{ "preferred_size", check_preferred_size, OPTIONAL(preferred_size), false },
 	{ "ram_bytes", check_ram_bytes, OPTIONAL(ram_bytes), false },
 	{ "load_room", check_load_room, OPTIONAL(load_room), false },
+	{ "set_scanout", check_scanout, OPTIONAL(set_scanout), false },
 };
 
 bool trial_fail(struct trial *trial, const char *format, ...)

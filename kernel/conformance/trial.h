@@ -22,6 +22,7 @@ struct trial {
 	size_t index;
 	uint8_t *memory; /* its buffer, while that is loaded */
 	size_t memory_bytes;
+	const uint8_t *scanout; /* other memory of the buffer's size, for set_scanout */
 	union {
 		struct fb_mode_info mode;
 		union fb_any_mode mode_storage;
@@ -76,7 +77,7 @@ trial_check check_methods, check_modes, check_layers, check_get_put, check_set_m
 	check_cycles;
 
 /* optional.c */
-trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync;
+trial_check check_flush_rect, check_pan, check_palette, check_blank, check_vsync, check_scanout;
 
 /* queries.c */
 trial_check check_custom, check_edid, check_preferred_size;

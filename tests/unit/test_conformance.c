@@ -3,7 +3,7 @@
 #include "tests/unit/support/fake_driver.h"
 #include "tests/unit/support/test.h"
 
-#define CHECK_COUNT 17
+#define CHECK_COUNT 18
 
 static const struct fake_config sound_config = {
 	.modes = { { FB_FORMAT_BGRA32, 9, 7, .padding_bytes = 4 },
@@ -12,6 +12,7 @@ static const struct fake_config sound_config = {
 		   { FB_FORMAT_VGA_CHAR, 5, 3 },
 		   { FB_FORMAT_RGB565, 4, 6, .column_major = true } },
 	.optional = FAKE_ALL_OPTIONAL,
+	.scans_out_ram = true,
 	.room_bytes = 8 * PAGE_BYTES,
 	.width_step = 8,
 	.edid = { { 9, 8, 8, 8 }, { 7, 1, 1, 1 }, 25000 },
@@ -81,6 +82,7 @@ static void a_sound_driver_passes(void **state)
 	assert_int_equal(check(create(&sound_config)), 0);
 	assert_int_equal(count("ok "), CHECK_COUNT - 1); /* load_room is skipped */
 	plain.optional = 0;
+	plain.scans_out_ram = false;
 	assert_int_equal(check(create(&plain)), 0);
 	assert_int_equal(count("ok "), 7);
 	assert_int_equal(count(": left to the core"), CHECK_COUNT - 7);
@@ -104,6 +106,7 @@ static void each_failing_method_is_named(void **state)
 		[FAKE_SET_CUSTOM] = "FAIL custom: set_custom gave -5",
 		[FAKE_READ_EDID] = "FAIL read_edid: it gave -5",
 		[FAKE_PREFERRED_SIZE] = "FAIL preferred_size: it gave -5",
+		[FAKE_SET_SCANOUT] = "FAIL set_scanout: set_scanout(NULL) gave -5",
 	};
 
 	for (size_t method = 0; method < FAKE_METHOD_COUNT; method++) {
@@ -200,6 +203,15 @@ static int blank_by_clearing(struct fb_dev *dev, bool blank)
 	struct fake *fake = container_of(dev, struct fake, dev);
 
 	memset(fake->buffer, 0, fake->mode->buffer_size);
+	return 0;
+}
+
+static int scan_out_by_copying(struct fb_dev *dev, const void *memory)
+{
+	struct fake *fake = container_of(dev, struct fake, dev);
+
+	if (memory)
+		memcpy(fake->buffer, memory, fake->mode->buffer_size);
 	return 0;
 }
 
@@ -303,6 +315,7 @@ static void broken_optional_methods_are_found(void **state)
 {
 	BROKEN(ops->pan = pan_positive_errno, "FAIL pan: pan gave 22");
 	BROKEN(ops->blank = blank_by_clearing, "FAIL blank: the buffer of mode 0 has lost");
+	BROKEN(ops->set_scanout = scan_out_by_copying, "FAIL set_scanout: the buffer of mode 0");
 	BROKEN(ops->wait_vsync = no_wait, "FAIL wait_vsync: it returns every 0 us");
 	BROKEN(ops->describe_custom = round_down, "FAIL custom: 101x67 in format 2");
 	BROKEN(ops->describe_custom = refuse_all, "FAIL custom: every size was refused");
@@ -360,6 +373,7 @@ LEAKY(int, flush_rect, !memcmp(&area, &leaky_area, sizeof(area)), (dev, area), s
 LEAKY(int, pan, pan.y, (dev, pan), struct fb_pan pan)
 LEAKY(int, set_palette, true, (dev, colours), const uint32_t *colours)
 LEAKY(int, blank, blank, (dev, blank), bool blank)
+LEAKY(int, set_scanout, !memory, (dev, memory), const void *memory)
 LEAKY(int, wait_vsync, true, (dev))
 LEAKY(int, describe_custom, !fb_format_bits(format), (dev, format, size, mode), uint32_t format,
       struct fb_size size, struct fb_packed_mode *mode)
@@ -379,6 +393,7 @@ static void a_leak_in_any_method_is_found(void **state)
 	LEAKS(pan, "FAIL pan: 512 rounds of pan leaked");
 	LEAKS(set_palette, "FAIL set_palette: 512 rounds of set_palette leaked");
 	LEAKS(blank, "FAIL blank: 512 rounds of blank leaked");
+	LEAKS(set_scanout, "FAIL set_scanout: 512 rounds of set_scanout and unload leaked");
 	LEAKS(wait_vsync, "FAIL wait_vsync: 512 rounds of wait_vsync leaked");
 	LEAKS(describe_custom, "FAIL custom: 512 rounds of describe_custom leaked");
 	LEAKS(set_custom, "FAIL custom: 512 rounds of describe_custom and set_custom leaked");

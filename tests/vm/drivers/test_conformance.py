@@ -16,7 +16,7 @@ from screens import Layer, Mode, decode
 from selection import slow
 
 BROKEN_KERNEL = BUILD / "broken/gauley.elf"
-CHECKS_PER_HEAD = 17 + len(conformance.SCREEN_CHECKS)
+CHECKS_PER_HEAD = 18 + len(conformance.SCREEN_CHECKS)
 
 
 @pytest.mark.parametrize("device, options, driver", [
