@@ -153,8 +153,10 @@ def test_1280x800_shows_in_32_mib(boot, device):
 def test_the_shell_reads_the_serial_port_and_the_keyboard(boot):
     vm = boot(agent=False, cmdline="console=tty0")
     vm.console_expect("gauley:.*# ")
-    vm.console_send("echo $((6 * 7))\n")
+    vm.console_send("mkfifo /tmp/go; echo $((6 * 7))\n")
     vm.console_expect("42")
-    type_command(vm, "uname -m > /dev/ttyS0; exit")
+    # QEMU can hang if a QMP command arrives as it exits, so the shell waits until typing is over.
+    type_command(vm, "uname -m > /dev/ttyS0; cat /tmp/go; exit")
     vm.console_expect(MACHINE)
+    vm.console_send(": > /tmp/go\n")
     vm.wait_power_off()
