@@ -13,6 +13,7 @@
 #include "kernel/lib/log.h"
 #include "kernel/lib/string.h"
 #include "kernel/mm/address_space.h"
+#include "kernel/mm/heap.h"
 #include "kernel/mm/page.h"
 #include "kernel/mm/page_cache.h"
 #include "kernel/mm/shmem.h"
@@ -41,8 +42,10 @@ static int show_meminfo(void *context, struct text *text)
 		const char *label;
 		size_t bytes;
 	} lines[] = {
-		{ "MemTotal:", memory_total_bytes() },	  { "MemFree:", memory_free_bytes() },
-		{ "MemAvailable:", memory_free_bytes() }, { "Cached:", page_cache_bytes() },
+		{ "MemTotal:", memory_total_bytes() },
+		{ "MemFree:", memory_free_bytes() },
+		{ "MemAvailable:", memory_free_bytes() + heap_spare_bytes() },
+		{ "Cached:", page_cache_bytes() },
 		{ "Shmem:", shmem_used_bytes() },
 	};
 

@@ -22,7 +22,8 @@ def clean_up(vm):
 
 
 def free_kib(vm):
-    return int(re.search(r"MemFree: +(\d+) kB", vm.get("/proc/meminfo").decode())[1])
+    """Unlike MemFree, this does not drop by a page when one small block starts a new slab."""
+    return int(re.search(r"MemAvailable: +(\d+) kB", vm.get("/proc/meminfo").decode())[1])
 
 
 def page_in(vm, *programs):
@@ -30,8 +31,11 @@ def page_in(vm, *programs):
     vm.sh(f"pagein $(which busybox pagein {' '.join(programs)})")
 
 
-def assert_memory_returns(vm, before_kib, slack_kib=0):
-    """This waits, as orphans and display buffers are freed shortly after their last user."""
+def assert_memory_returns(vm, before_kib, slack_kib=1):
+    """This waits, as orphans and display buffers are freed shortly after their last user.
+
+    The idle guest's use varies by about 100 bytes, which the default slack allows for.
+    """
     try:
         wait_until(lambda: free_kib(vm) >= before_kib - slack_kib, timeout=10)
     except AssertionError:
