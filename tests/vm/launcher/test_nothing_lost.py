@@ -1,5 +1,6 @@
 """However a run ends, its shares are written, its files are whole, and nothing is left behind."""
 
+import contextlib
 import gc
 import os
 import signal
@@ -131,9 +132,16 @@ def test_a_screenshot_may_go_to_a_stream_or_through_a_link():
 
 
 def resources():
+    """Open files, threads and children. Those of an earlier test may still go away."""
     gc.collect()
-    children = [path.read_text() for path in Path("/proc/self/task").glob("*/children")]
-    return len(os.listdir("/proc/self/fd")), threading.active_count(), "".join(children)
+    found = set(threading.enumerate())
+    for path in Path("/proc/self/fd").iterdir():
+        with contextlib.suppress(FileNotFoundError):    # the listing's own descriptor
+            found.add((path.name, os.readlink(path)))
+    for path in Path("/proc/self/task").glob("*/children"):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            found.update(path.read_text().split())
+    return found
 
 
 def test_an_interrupted_start_leaves_no_qemu_thread_or_descriptor():
@@ -159,7 +167,7 @@ def test_an_interrupted_start_leaves_no_qemu_thread_or_descriptor():
     before, total = resources(), start_with_interrupt_at(0)
     for call in range(total, 0, -max(total // 60, 1)):
         start_with_interrupt_at(call)
-        assert resources() == before and not os.listdir(), f"after an interrupt at call {call}"
+        assert not resources() - before and not os.listdir(), f"after an interrupt at call {call}"
 
 
 def test_a_python_without_memfd_create(monkeypatch):
