@@ -1,6 +1,8 @@
 """Every driver passes the conformance kit, in every mode, and a broken one does not."""
 
 import contextlib
+import itertools
+import math
 import re
 
 import numpy as np
@@ -11,7 +13,7 @@ import conformance
 import diagnosis
 from harness import BUILD
 from puppet import noise
-from screencheck import PICTURES, CheckedScreen, watched_vm
+from screencheck import PATIENCE_REFRESHES, PICTURES, CheckedScreen, watched_vm
 from screens import Layer, Mode, decode
 from selection import slow
 
@@ -140,6 +142,23 @@ def test_each_head_has_a_viewer(tmp_path):
     with watched_vm("virtio-gpu-pci,max_outputs=2,id=card", head=1) as (vm, viewer):
         screen = CheckedScreen(vm, 1, viewer)
         assert conformance.verdict("screen_blank", screen, tmp_path) == "ok screen_blank"
+
+
+@pytest.mark.parametrize("stale_looks, verdict", [
+    (PATIENCE_REFRESHES, "ok screen_modes"), (math.inf, "FAIL screen_modes: .* too small a flush")])
+def test_a_stale_row_fails_only_if_it_shows_twice(tmp_path, stale_looks, verdict):
+    def look():
+        picture = true_look().copy()
+        if picture.any() and next(looks) < stale_looks:
+            picture[5] = 0
+        return picture
+
+    with watched_vm("ramfb") as (vm, viewer):
+        screen = CheckedScreen(vm, 0, viewer)
+        screen.first_modes = screen.first_modes[1:2]
+        looks, true_look, viewer.look = itertools.count(), viewer.look, look
+        assert re.match(verdict, conformance.verdict("screen_modes", screen, tmp_path))
+        assert next(looks) > PATIENCE_REFRESHES
 
 
 def test_a_screen_larger_than_a_viewer_gets_passes():

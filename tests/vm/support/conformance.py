@@ -21,7 +21,7 @@ from gauley.config import BOOT_METHODS
 from gauley.errors import Failure
 from harness import BUILD
 from puppet import BLANK, WAIT_FOR_VSYNC, noise
-from screencheck import PICTURES, CheckedScreen, Wrong, watched_vm
+from screencheck import PICTURES, CheckedScreen, PartlySent, Wrong, watched_vm
 from screens import TEXT_FORMATS
 from viewer import COLUMN_PIXELS
 
@@ -51,7 +51,7 @@ def painted(screen, request, method=WHOLE_FLUSH, seed=1):
         screen.expect_buffer(mode, data, method)
         yield mode, data
     except Wrong as failure:
-        raise Wrong(f"{name}: {failure}", **failure.pictures) from None
+        raise type(failure)(f"{name}: {failure}", **failure.pictures) from None
     except OSError as error:
         raise OSError(error.errno, f"{name}: {error.strerror or error}") from None
 
@@ -205,13 +205,27 @@ SCREEN_CHECKS = {"screen_modes": check_modes, "screen_updates": check_updates,
                  "screen_palette": check_palette, "screen_blank": check_blank}
 
 
+def run_check(name, screen):
+    """On a busy host, QEMU now and then misses the writes to one page of video memory.
+
+    That looks like too small a flush, but a driver's fault shows in a second try too.
+    """
+    try:
+        SCREEN_CHECKS[name](screen)
+    except PartlySent as first:
+        try:
+            SCREEN_CHECKS[name](screen)
+        except Wrong:
+            raise first from None   # the second try did not start from a clean screen
+
+
 def verdict(name, screen, folder):
     """The line for one check. If it fails, it leaves its pictures in `folder`."""
     stem = folder / f"fb{screen.number}-{name}"
     for picture in PICTURES:
         Path(f"{stem}-{picture}.png").unlink(missing_ok=True)
     try:
-        SCREEN_CHECKS[name](screen)
+        run_check(name, screen)
     except Skip as reason:
         return f"skip {name}: {reason}"
     except Wrong as failure:

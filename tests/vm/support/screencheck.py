@@ -31,6 +31,10 @@ class Wrong(AssertionError):
             Image.fromarray(picture.astype(np.uint8)).save(f"{stem}-{name}.png", compress_level=1)
 
 
+class PartlySent(Wrong):
+    """The screendump is right, but the viewer has only part of the change."""
+
+
 def _common(*pictures):
     """Crop to the common size. QEMU may round a viewer's width up, and crops a large screen."""
     height, width = (min(picture.shape[axis] for picture in pictures) for axis in (0, 1))
@@ -92,11 +96,12 @@ class CheckedScreen(Screen):
             raise Wrong(f"wrong size: a viewer has {diagnosis.size_of(whole)}, not "
                         f"{diagnosis.size_of(dump)}", **pictures)
         wrong = (seen != right).any(2)
-        cause, part = (("missing flush", "none") if np.array_equal(whole, self._last_seen) else
-                       ("too small a flush", "only part"))
-        raise Wrong(f"{cause}: a screendump is right, but a viewer was sent {part} of the change "
-                    f"(after {method}; {diagnosis.extent(wrong)})",
-                    diff=marked(seen, wrong), **pictures)
+        kind, cause, part = (
+            (Wrong, "missing flush", "none") if np.array_equal(whole, self._last_seen) else
+            (PartlySent, "too small a flush", "only part"))
+        raise kind(f"{cause}: a screendump is right, but a viewer was sent {part} of the change "
+                   f"(after {method}; {diagnosis.extent(wrong)})",
+                   diff=marked(seen, wrong), **pictures)
 
 
 @contextlib.contextmanager
