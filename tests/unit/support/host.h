@@ -34,6 +34,9 @@ extern size_t host_memory_limit_bytes;
 /* Lowers that limit as far as can be, as programs would that take all that is not reserved. */
 void host_take_all_memory(void);
 
+/* Restores the usual limit, and clears host_meanwhile so that the memory is not taken again. */
+void host_return_all_memory(void);
+
 /* Whether the range is page-aligned and inside port_alloc_pages() or port_map_buffer() memory. */
 bool host_pages_are_live(const void *memory, size_t bytes);
 

@@ -53,6 +53,12 @@ void host_take_all_memory(void)
 	host_memory_limit_bytes = live_bytes + reserved_bytes;
 }
 
+void host_return_all_memory(void)
+{
+	host_meanwhile = NULL;
+	host_memory_limit_bytes = HOST_MEMORY_BYTES;
+}
+
 static void *remember(enum block_kind kind, void *memory, size_t bytes)
 {
 	struct block *block = malloc(sizeof(*block));
