@@ -48,7 +48,7 @@ static void report(void *context, const char *line)
 
 static size_t used_bytes(void)
 {
-	return memory_total_bytes() - memory_free_bytes() - heap_spare_bytes();
+	return memory_total_bytes() - heap_available_bytes();
 }
 
 static void check_device(struct fb *fb)

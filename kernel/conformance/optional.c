@@ -46,6 +46,13 @@ bool check_flush_rect(struct trial *trial)
 	return trial_each_loaded_mode(trial, NULL, flush_rects);
 }
 
+/* For a call that the driver may refuse. */
+static bool expect_0_or_error(struct trial *trial, const char *method, int result)
+{
+	return result <= 0 ||
+	       trial_fail(trial, "%s gave %d, but errors are negative", method, result);
+}
+
 /* The driver may refuse any pan except the one back to (0, 0). */
 static bool pan_and_return(struct trial *trial)
 {
@@ -56,9 +63,8 @@ static bool pan_and_return(struct trial *trial)
 	trial_mark(trial);
 	if (trial->dev->room_bytes >= trial->mode.buffer_size + layer->pitch)
 		result = trial->ops->pan(trial->dev, down);
-	if (result > 0)
-		return trial_fail(trial, "pan gave %d, but errors are negative", result);
-	return trial_expect_0(trial, "pan back to (0, 0)", trial->ops->pan(trial->dev, origin)) &&
+	return expect_0_or_error(trial, "pan", result) &&
+	       trial_expect_0(trial, "pan back to (0, 0)", trial->ops->pan(trial->dev, origin)) &&
 	       trial_marks_kept(trial, "pan");
 }
 
@@ -147,9 +153,8 @@ static bool scan_out(struct trial *trial, const void *memory)
 {
 	int result = trial->ops->set_scanout(trial->dev, memory);
 
-	if (result > 0)
-		return trial_fail(trial, "set_scanout gave %d, but errors are negative", result);
-	return (memory || trial_expect_0(trial, "set_scanout(NULL)", result)) &&
+	return expect_0_or_error(trial, "set_scanout", result) &&
+	       (memory || trial_expect_0(trial, "set_scanout(NULL)", result)) &&
 	       trial_expect_0(trial, "flush_buffer", trial->ops->flush_buffer(trial->dev)) &&
 	       trial_marks_kept(trial, "set_scanout");
 }

@@ -44,7 +44,7 @@ static int show_meminfo(void *context, struct text *text)
 	} lines[] = {
 		{ "MemTotal:", memory_total_bytes() },
 		{ "MemFree:", memory_free_bytes() },
-		{ "MemAvailable:", memory_free_bytes() + heap_spare_bytes() },
+		{ "MemAvailable:", heap_available_bytes() },
 		{ "Cached:", page_cache_bytes() },
 		{ "Shmem:", shmem_used_bytes() },
 	};

@@ -105,7 +105,7 @@ void kfree(void *memory)
 		page_free(memory);
 }
 
-size_t heap_spare_bytes(void)
+size_t heap_available_bytes(void)
 {
-	return spare_bytes;
+	return memory_free_bytes() + spare_bytes;
 }

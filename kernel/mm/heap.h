@@ -9,5 +9,5 @@ void *kmalloc(size_t bytes);
 /* Accepts NULL. */
 void kfree(void *memory);
 
-/* Returns how many bytes of the slabs are not allocated. */
-size_t heap_spare_bytes(void);
+/* Returns the bytes in free pages, plus those of the slabs that are not allocated. */
+size_t heap_available_bytes(void);
