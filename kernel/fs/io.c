@@ -294,7 +294,10 @@ SYSCALL(sendfile, int out_fd, int in_fd, uint64_t __user *user_offset, size_t by
 	return result;
 }
 
-/* Linux gives this error for files that cannot be spliced. Go copies instead, but not on ENOSYS. */
+/*
+ * Linux gives EINVAL for files that cannot be spliced. Go then falls back on an ordinary copy,
+ * which it does not do after ENOSYS.
+ */
 SYSCALL(splice, int in_fd)
 {
 	return -EINVAL;

@@ -206,9 +206,10 @@ SCREEN_CHECKS = {"screen_modes": check_modes, "screen_updates": check_updates,
 
 
 def run_check(name, screen):
-    """On a busy host, QEMU now and then misses the writes to one page of video memory.
+    """Run the check, and run it again if the viewer got only part of a change.
 
-    That looks like too small a flush, but a driver's fault shows in a second try too.
+    On a busy host that can happen with a sound driver, probably through a race in QEMU's dirty
+    tracking. A flush that is always too small fails both times.
     """
     try:
         SCREEN_CHECKS[name](screen)
